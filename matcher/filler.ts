@@ -31,7 +31,7 @@ import {
   timeAt,
   timestampAt,
   uuidAt,
-} from './values.js';
+} from '../src/plan/values.js';
 
 /** A type's first `count` values, by index. */
 interface Values {

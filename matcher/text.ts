@@ -1,5 +1,5 @@
 import { add, base36, concat, constant, multiply, pick, repeat, slice, type Expr } from '../src/plan/expr.js';
-import { codeAt, codeCount, scatter } from './values.js';
+import { codeAt, codeCount, scatter } from '../src/plan/values.js';
 import { PROSE, PROSE_LENGTH, WORD_GRID } from './words.js';
 
 export interface TextShape {

@@ -7,7 +7,7 @@ import { cast, concat, constant, hex, multiply, unhex, xor } from '../../src/pla
 import { REPLICA } from '../../src/plan/plan.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
-import { uuidAt } from '../values.js';
+import { uuidAt } from '../../src/plan/values.js';
 import { lookUp, type KeyName, type Naming } from './naming.js';
 
 const HASH_DIGITS = 19;

@@ -24,7 +24,7 @@ import {
   timestampAt,
   uuidAt,
   type NativeForm,
-} from '../values.js';
+} from '../../src/plan/values.js';
 import { LETTERS } from '../words.js';
 
 /**

@@ -1,6 +1,6 @@
 import { isOrdered, type Bound } from '../../src/schema/bounds.js';
 import { integerRange, labelsOf, type ColumnType, type TypeOf } from '../../src/schema/types.js';
-import { DAY_SECONDS, daysUntil, nativeForm } from '../values.js';
+import { DAY_SECONDS, daysUntil, nativeForm } from '../../src/plan/values.js';
 import { allows, confine, listedIn } from './confine.js';
 import {
   binaries,

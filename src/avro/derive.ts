@@ -53,9 +53,11 @@ function typeFor(type: ColumnType, name: string, records: Set<string>): unknown 
     case 'interval':
       return 'string';
     case 'list':
-      return { type: 'array', items: typeFor(type.element, name, records) };
-    case 'map':
-      return { type: 'map', values: typeFor(type.value, name, records) };
+    case 'map': {
+      const item = typeFor(type.kind === 'list' ? type.element : type.value, name, records);
+      const held = type.holdsNulls ? ['null', item] : item;
+      return type.kind === 'list' ? { type: 'array', items: held } : { type: 'map', values: held };
+    }
     case 'struct':
       return deriveSchema(
         name,

@@ -1,8 +1,25 @@
-import { operandsOf, type Expr, type Fn } from '../plan/expr.js';
+import type { EngineName, Expr, Fn, Position } from '../plan/expr.js';
+import { Sharing, type Shared } from '../plan/sharing.js';
 import type { ColumnType } from '../schema/types.js';
+
+interface Named {
+  name: string;
+  value: string;
+}
+
+/** A list that is made element by element. Its SQL reads `<variable>.place`, and each name of a layer likewise. */
+export interface EachList {
+  variable: string;
+  length: string;
+  /** What an element computes once. Each layer reads only the layers before it. */
+  layers: Named[][];
+  item: string;
+  type: ColumnType;
+}
 
 /** What differs between engines in printing an expression. */
 export interface Dialect {
+  name: EngineName;
   identifier(name: string): string;
   literal(text: string): string;
   type(type: ColumnType): string;
@@ -10,26 +27,31 @@ export interface Dialect {
   /** The element at a 0-based index. */
   pick(values: string[], index: string): string;
   list(items: string[]): string;
+  each(list: EachList): string;
   map(key: string, value: string): string;
-  struct(fields: { name: string; value: string }[]): string;
+  struct(fields: Named[]): string;
 }
 
-/** The shared nodes under `roots`, in layers that each use only the layers before. */
-function sharedLayers(roots: readonly Expr[]): Extract<Expr, { node: 'shared' }>[][] {
-  const layers: Extract<Expr, { node: 'shared' }>[][] = [];
-  const depths = new Map<Expr, number>();
-  const depthOf = (expr: Expr): number => {
-    let depth = depths.get(expr);
-    if (depth === undefined) {
-      depth = operandsOf(expr).reduce((deepest, operand) => Math.max(deepest, depthOf(operand)), 0);
-      if (expr.node === 'shared') (layers[depth++] ??= []).push(expr);
-      depths.set(expr, depth);
-    }
-    return depth;
-  };
-  roots.forEach(depthOf);
-  return layers;
+/** For engines with lambdas: one pass over a list of structs for each layer, carrying what later passes read. */
+export function chained(
+  { variable, layers, item }: EachList,
+  positions: string,
+  struct: (fields: Named[]) => string,
+  transform: (from: string, body: string) => string,
+): string {
+  let from = transform(positions, struct([{ name: 'place', value: variable }]));
+  let names = ['place'];
+  for (const [index, layer] of layers.entries()) {
+    const later = [...layers.slice(index + 1).flatMap((next) => next.map(({ value }) => value)), item].join();
+    const carried = names.filter((name) => new RegExp(`${variable}\\.${name}\\b`).test(later));
+    const fields = [...carried.map((name) => ({ name, value: `${variable}.${name}` })), ...layer];
+    from = transform(from, struct(fields));
+    names = fields.map(({ name }) => name);
+  }
+  return transform(from, item);
 }
+
+const variableOf = ({ depth }: Position): string => `element_${depth}`;
 
 /**
  * Prints expressions over the relation `from`, and wraps it in the subqueries that compute their shared
@@ -40,7 +62,19 @@ export function compile(
   exprs: readonly Expr[],
   from: string,
 ): { values: string[]; from: string } {
+  const sharing = new Sharing();
   const aliases = new Map<Expr, string>();
+  let count = 0;
+
+  function named(layers: Shared[][], prefix: string): Named[][] {
+    return layers.map((layer) =>
+      layer.map((expr) => {
+        const name = `shared_${count++}`;
+        aliases.set(expr, prefix + name);
+        return { name, value: print(expr.value) };
+      }),
+    );
+  }
 
   function print(expr: Expr): string {
     switch (expr.node) {
@@ -63,24 +97,35 @@ export function compile(
           expr.values.map((value) => dialect.literal(value)),
           print(expr.index),
         );
+      case 'lookUp':
+        return `CAST(${dialect.pick(expr.values.map(String), print(expr.index))} AS ${dialect.type(expr.type)})`;
       case 'list':
         return dialect.list(expr.items.map(print));
+      case 'position':
+        return `${variableOf(expr)}.place`;
+      case 'each': {
+        const [variable, length] = [variableOf(expr.position), print(expr.length)];
+        const layers = named(sharing.layers([expr.item], expr.position), `${variable}.`);
+        return dialect.each({ variable, length, layers, item: print(expr.item), type: expr.type });
+      }
       case 'map':
         return dialect.map(print(expr.key), print(expr.value));
       case 'struct':
         return dialect.struct(expr.fields.map(({ name, value }) => ({ name, value: print(value) })));
+      case 'sql': {
+        const args = expr.args.map(print);
+        const pieces = expr.texts[dialect.name] ?? [];
+        // The line break ends any comment in the user's text.
+        return `(${pieces.map((piece) => (typeof piece === 'number' ? `(${args[piece]})` : piece)).join('')}\n)`;
+      }
+      case 'plugin':
+        return `${expr.name}(${expr.args.map(print).join(', ')})`;
       case 'shared':
         return aliases.get(expr) ?? print(expr.value);
     }
   }
 
-  for (const layer of sharedLayers(exprs)) {
-    const items = layer.map((expr) => {
-      const alias = `shared_${aliases.size}`;
-      aliases.set(expr, alias);
-      return `${print(expr.value)} AS ${alias}`;
-    });
-    from = `(SELECT *, ${items.join(', ')} FROM ${from})`;
-  }
+  for (const layer of named(sharing.layers(exprs), ''))
+    from = `(SELECT *, ${layer.map(({ name, value }) => `${value} AS ${name}`).join(', ')} FROM ${from})`;
   return { values: exprs.map(print), from };
 }

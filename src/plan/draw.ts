@@ -16,7 +16,7 @@ import {
 const hasher = await xxhash();
 
 /** Draws lie in [0, DRAW_RANGE). It is prime. */
-const DRAW_RANGE = 2 ** 31 - 1;
+export const DRAW_RANGE = 2 ** 31 - 1;
 const LOW_31 = 2 ** 31 - 1;
 const LOW_32 = 2 ** 32 - 1;
 /** Past this, one draw's remainder would favour the low values by more than 1%. */

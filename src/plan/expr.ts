@@ -1,11 +1,23 @@
-import { BIGINT, BINARY, BOOLEAN, TEXT, type ColumnType, type TypeOf } from '../schema/types.js';
+import { BIGINT, BINARY, BOOLEAN, DOUBLE, TEXT, type ColumnType, type TypeOf } from '../schema/types.js';
 
 /** The functions that every dialect prints. All arithmetic is on 64-bit integers and never overflows. */
 // prettier-ignore
 export type Fn =
-  | 'add' | 'multiply' | 'divide' | 'modulo' | 'and' | 'xor' | 'shiftRight' | 'less' | 'coalesce'
-  | 'concat' | 'slice' | 'repeat' | 'base36' | 'hex' | 'unhex' | 'bytes' | 'digest'
-  | 'unscale' | 'epochDays' | 'epochMicros' | 'dayMicros' | 'seconds' | 'listHead';
+  | 'add' | 'subtract' | 'multiply' | 'divide' | 'modulo' | 'and' | 'xor' | 'shiftRight' | 'least' | 'greatest'
+  | 'less' | 'equal' | 'isNull' | 'coalesce'
+  | 'concat' | 'slice' | 'cutBytes' | 'repeat' | 'reverse' | 'upper' | 'padStart' | 'printf'
+  | 'base36' | 'hex' | 'unhex' | 'bytes' | 'digest' | 'toJson'
+  | 'unscale' | 'toFloat' | 'addSteps' | 'epochDays' | 'epochMicros' | 'dayMicros' | 'seconds'
+  | 'listHead' | 'listAt' | 'zipMap';
+
+export const ENGINES = ['duckdb', 'spark', 'bigquery'] as const;
+export type EngineName = (typeof ENGINES)[number];
+
+/** The user's own SQL in pieces. A number stands for the argument at that index. */
+export type SqlText = (string | number)[];
+
+/** The user's own function. It gets one 64-bit integer or null for each argument, and gives the result as text. */
+export type Plugin = (args: (bigint | null)[]) => string | null;
 
 /** A pure, typed expression. It is plain data; a dialect prints it. */
 export type Expr = { type: ColumnType } & (
@@ -17,11 +29,19 @@ export type Expr = { type: ColumnType } & (
   | { node: 'when'; test: Expr; then: Expr; otherwise: Expr }
   | { node: 'cast'; value: Expr }
   | { node: 'pick'; index: Expr; values: string[] }
+  | { node: 'lookUp'; index: Expr; values: bigint[] }
   | { node: 'list'; items: Expr[] }
+  | { node: 'position'; depth: number }
+  | { node: 'each'; position: Position; length: Expr; item: Expr }
+  | { node: 'sql'; texts: Partial<Record<EngineName, SqlText>>; args: Expr[] }
+  | { node: 'plugin'; name: string; run: Plugin; args: Expr[] }
   | { node: 'map'; key: Expr; value: Expr }
   | { node: 'struct'; fields: { name: string; value: Expr }[] }
   | { node: 'shared'; value: Expr }
 );
+
+/** Which element of a list is being made, from 0. */
+export type Position = Extract<Expr, { node: 'position' }>;
 
 type Integer = Expr | number | bigint;
 type Text = Expr | string;
@@ -42,13 +62,16 @@ export const nullOf = (type: ColumnType): Expr => ({ node: 'null', type });
 export const cast = (value: Expr, type: ColumnType): Expr => ({ node: 'cast', value, type });
 
 /** Computed once per row however often it is used, so it must be safe to compute for every row. */
-export const shared = (value: Expr): Expr => ({ node: 'shared', value, type: value.type });
+export function shared(value: Expr): Expr {
+  return value.node === 'shared' ? value : { node: 'shared', value, type: value.type };
+}
 
 export function when(test: Expr, then: Expr, otherwise: Expr): Expr {
   return { node: 'when', test, then, otherwise, type: otherwise.type };
 }
 
 export const add = (a: Integer, b: Integer): Expr => call('add', BIGINT, a, b);
+export const subtract = (a: Integer, b: Integer): Expr => call('subtract', BIGINT, a, b);
 export const multiply = (a: Integer, b: Integer): Expr => call('multiply', BIGINT, a, b);
 /** For operands that are not negative, as is `modulo`: engines differ on the others. */
 export const divide = (a: Integer, b: Integer): Expr => call('divide', BIGINT, a, b);
@@ -57,6 +80,11 @@ export const and = (a: Integer, b: Integer): Expr => call('and', BIGINT, a, b);
 export const xor = (a: Integer, b: Integer): Expr => call('xor', BIGINT, a, b);
 export const shiftRight = (a: Integer, bits: number): Expr => call('shiftRight', BIGINT, a, bits);
 export const less = (a: Integer, b: Integer): Expr => call('less', BOOLEAN, a, b);
+export const equal = (a: Integer, b: Integer): Expr => call('equal', BOOLEAN, a, b);
+export const isNull = (value: Expr): Expr => call('isNull', BOOLEAN, value);
+/** For operands that are not null, as is `greatest`: engines differ on the others. */
+export const least = (a: Integer, b: Integer): Expr => call('least', BIGINT, a, b);
+export const greatest = (a: Integer, b: Integer): Expr => call('greatest', BIGINT, a, b);
 export const coalesce = (a: Expr, b: Integer | Text): Expr => call('coalesce', a.type, a, b);
 
 /** Null if any part is. */
@@ -64,6 +92,17 @@ export const concat = (...parts: Text[]): Expr => call('concat', TEXT, ...parts)
 /** `length` characters from the 0-based `start`. */
 export const slice = (text: Text, start: Integer, length: Integer): Expr =>
   call('slice', TEXT, text, start, length);
+/** As many whole characters from the start as fit so many bytes of UTF-8. */
+export const cutBytes = (text: Expr, most: number): Expr => call('cutBytes', TEXT, shared(text), most);
+/** For ASCII, as is `upper`. */
+export const reverse = (text: Expr): Expr => call('reverse', TEXT, text);
+export const upper = (text: Expr): Expr => call('upper', TEXT, text);
+/** For text that is no longer than `width`. */
+export const padStart = (text: Expr, width: number, fill: string): Expr =>
+  call('padStart', TEXT, text, width, fill);
+/** One conversion such as `%08.2f`, of a BIGINT, DOUBLE or text. Null if the value is. */
+export const printf = (conversion: string, value: Expr): Expr => call('printf', TEXT, conversion, value);
+export const toJson = (value: Expr): Expr => call('toJson', { kind: 'json' }, value);
 export const repeat = (text: Text, times: number): Expr => call('repeat', TEXT, text, times);
 /** Lower-case digits, padded with zeros to `width`, as is `hex`. */
 export const base36 = (value: Integer, width: number): Expr => call('base36', TEXT, value, width);
@@ -78,6 +117,13 @@ export function unscale(units: Integer, scale: number): Expr {
   return call('unscale', { kind: 'decimal', precision: 18, scale }, units, scale);
 }
 
+/** `units` × 10^exponent, by one multiplication or division, which every engine rounds alike. */
+export const toFloat = (units: Integer, exponent: number): Expr => call('toFloat', DOUBLE, units, exponent);
+
+/** `start` + `count` × `step` in decimals of one type, for numbers too long for 64 bits. */
+export const addSteps = (start: Expr, count: Expr, step: Expr): Expr =>
+  call('addSteps', start.type, start, count, step);
+
 export const epochDays = (days: Integer): Expr => call('epochDays', { kind: 'date' }, days);
 export const seconds = (count: Integer): Expr => call('seconds', { kind: 'interval' }, count);
 
@@ -91,10 +137,33 @@ export function dayMicros(micros: Integer): Expr {
 
 export const pick = (values: string[], index: Expr): Expr => ({ node: 'pick', index, values, type: TEXT });
 
-/** The first `length` of the items. */
-export function list(type: TypeOf<'list'>, items: Expr[], length: Expr): Expr {
-  return call('listHead', type, { node: 'list', items, type }, length);
+/** The integer at a 0-based index. */
+export function integerAt(values: readonly (number | bigint)[], index: Expr): Expr {
+  return { node: 'lookUp', index, values: values.map(BigInt), type: BIGINT };
 }
+
+/** The items, or the first `length` of them. */
+export function list(type: TypeOf<'list'>, items: Expr[], length?: Expr): Expr {
+  const all: Expr = { node: 'list', items, type };
+  return length ? call('listHead', type, all, length) : all;
+}
+
+/** `depth` is the number of lists that the element lies in. */
+export const positionAt = (depth: number): Position => ({ node: 'position', depth, type: BIGINT });
+
+/** A list with the item at each position below `length`. */
+export function each(position: Position, length: Integer, item: Expr): Expr {
+  const type = { kind: 'list', element: item.type } as const;
+  return { node: 'each', position, length: constant(length), item, type };
+}
+
+/** The element at a 0-based index, or null past the end. */
+export const listAt = (items: Expr, index: number, type: ColumnType): Expr =>
+  call('listAt', type, items, index);
+
+/** From two lists of one length. The keys must differ. */
+export const zipMap = (keys: Expr, values: Expr, type: TypeOf<'map'>): Expr =>
+  call('zipMap', type, keys, values);
 
 export function map(key: Expr, value: Expr): Expr {
   return { node: 'map', key, value, type: { kind: 'map', key: key.type, value: value.type } };
@@ -114,8 +183,11 @@ export function operandsOf(expr: Expr): Expr[] {
     case 'integer':
     case 'text':
     case 'null':
+    case 'position':
       return [];
     case 'call':
+    case 'sql':
+    case 'plugin':
       return expr.args;
     case 'when':
       return [expr.test, expr.then, expr.otherwise];
@@ -123,7 +195,10 @@ export function operandsOf(expr: Expr): Expr[] {
     case 'shared':
       return [expr.value];
     case 'pick':
+    case 'lookUp':
       return [expr.index];
+    case 'each':
+      return [expr.length, expr.item];
     case 'list':
       return expr.items;
     case 'map':
@@ -131,4 +206,11 @@ export function operandsOf(expr: Expr): Expr[] {
     case 'struct':
       return expr.fields.map((field) => field.value);
   }
+}
+
+/** Every node under the roots, once. */
+export function nodesIn(roots: readonly Expr[]): Expr[] {
+  const nodes = new Set(roots);
+  for (const node of nodes) for (const operand of operandsOf(node)) nodes.add(operand);
+  return [...nodes];
 }

@@ -19,8 +19,9 @@ export type ColumnType =
   | { kind: 'set'; labels: string[] }
   /** A type of one database alone, such as `inet`. Its values travel as text. */
   | { kind: 'native'; name: string; length?: number }
-  | { kind: 'list'; element: ColumnType }
-  | { kind: 'map'; key: ColumnType; value: ColumnType }
+  /** `holdsNulls` is set where an element, or a map's value, is meant to be null at times. */
+  | { kind: 'list'; element: ColumnType; holdsNulls?: boolean }
+  | { kind: 'map'; key: ColumnType; value: ColumnType; holdsNulls?: boolean }
   | { kind: 'struct'; fields: { name: string; type: ColumnType }[] };
 
 export type TypeOf<Kind extends ColumnType['kind']> = Extract<ColumnType, { kind: Kind }>;

@@ -17,8 +17,8 @@ import {
   unscale,
   when,
   type Expr,
-} from '../src/plan/expr.js';
-import { TEXT, type TypeOf } from '../src/schema/types.js';
+} from './expr.js';
+import { TEXT, type TypeOf } from '../schema/types.js';
 
 // Different indexes give different values in every function here, so keys and filler both use them.
 

@@ -1,0 +1,26 @@
+import type { Bounds } from '../../src/schema/bounds.js';
+import type { Structure } from '../../src/schema/structure.js';
+import type { Column, ColumnType, System, TableName } from '../../src/schema/types.js';
+
+/** A column, or anything nested in one. */
+export interface Part {
+  type: ColumnType;
+  nullable: boolean;
+  /** A field's description, documentation or comment. */
+  description?: string;
+  /** For a struct: its fields, as `type` lists them. */
+  fields?: (Part & { name: string })[];
+  /** For a list: its elements. For a map: its values. */
+  items?: Part;
+}
+
+export type SchemaColumn = Column & Part;
+
+/** A table as its schema describes it. */
+export interface SchemaTable extends TableName {
+  system: System;
+  columns: SchemaColumn[];
+  structure: Structure;
+  /** What its checks and partitions ask of single columns. */
+  bounds: Bounds;
+}

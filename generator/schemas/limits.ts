@@ -1,0 +1,33 @@
+import { quoted } from '../../src/errors/wording.js';
+import type { Part } from './schema.js';
+
+export const MOST_LEVELS = 32;
+export const MOST_FIELDS = 10_000;
+
+export const TOO_DEEP = `is nested more than ${MOST_LEVELS} levels deep. Flatten it.`;
+export const TOO_WIDE = `has more than ${MOST_FIELDS.toLocaleString('en-US')} fields, nested ones included. Split it.`;
+
+/**
+ * Refuses fields that are too many, too deep or named alike. It stops at the first fault, so it is
+ * also quick where shared types would unfold into billions of fields.
+ */
+export function checkFields(columns: (Part & { name: string })[], fail: (fault: string) => never): void {
+  let count = 0;
+  function visit(
+    { fields = [], items }: Pick<Part, 'fields' | 'items'>,
+    path: string[],
+    level: number,
+  ): void {
+    if (level > MOST_LEVELS) fail(`${quoted(path[0] ?? '')} ${TOO_DEEP}`);
+    if (items) visit(items, path, level + 1);
+    const seen = new Set<string>();
+    for (const field of fields) {
+      const inner = [...path, field.name];
+      if (++count > MOST_FIELDS) fail(`the table ${TOO_WIDE}`);
+      if (seen.size === seen.add(field.name.toLowerCase()).size)
+        fail(`two fields are named ${quoted(inner.join('.'))}. Rename one.`);
+      visit(field, inner, level + 1);
+    }
+  }
+  visit({ fields: columns }, [], -1);
+}

@@ -1,0 +1,29 @@
+import type { ColumnType } from '../../src/schema/types.js';
+import type { Part } from './schema.js';
+
+export type NamedPart = Part & { name: string };
+
+export function listOf(items: Part): Part {
+  return { type: { kind: 'list', element: items.type }, nullable: true, items };
+}
+
+export function mapOf(key: ColumnType, items: Part): Part {
+  return { type: { kind: 'map', key, value: items.type }, nullable: true, items };
+}
+
+export function structOf(fields: NamedPart[]): Part {
+  const type: ColumnType = { kind: 'struct', fields: fields.map(({ name, type }) => ({ name, type })) };
+  return { type, nullable: true, fields };
+}
+
+/** For a type of which no more is known: its fields may be null, and its elements may not. */
+export function partOf(type: ColumnType, nullable = true): Part {
+  if (type.kind === 'struct')
+    return {
+      type,
+      nullable,
+      fields: type.fields.map((field) => ({ name: field.name, ...partOf(field.type) })),
+    };
+  if (type.kind !== 'list' && type.kind !== 'map') return { type, nullable };
+  return { type, nullable, items: partOf(type.kind === 'list' ? type.element : type.value, false) };
+}

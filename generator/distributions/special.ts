@@ -1,0 +1,62 @@
+import { createRequire } from 'node:module';
+
+type Cephes = Record<'ndtr' | 'igam' | 'incbet', (...args: number[]) => number>;
+
+/** Cephes stops its series too early for large shapes, where the saddle point is good to 1e-7. */
+const LARGE_SHAPE = 2000;
+/** Past this, Cephes loses digits in the difference of two log-gammas. */
+const HUGE_SHAPE = 1e7;
+/** A tail holds less than exp(-deviance). Cephes throws on underflow, so it is not asked about these. */
+const FAR_DEVIANCE = 100;
+/** For the same reason. A smaller shape gives the same probabilities to a hundred digits. */
+const LEAST_SHAPE = 1e-100;
+
+let loaded: Cephes | undefined;
+
+/** On first use, since it takes 15 ms. Its CommonJS build is the one that is ready without an `await`. */
+function cephes(): Cephes {
+  return (loaded ??= createRequire(import.meta.url)('cephes') as Cephes);
+}
+
+export function normalCdf(z: number): number {
+  if (z * z > 2 * FAR_DEVIANCE) return z < 0 ? 0 : 1;
+  return cephes().ndtr(z);
+}
+
+/** `shape × (t - ln(1 + t))` for `t = gap / shape` and `x = shape + gap`, with no digits lost near zero. */
+function deviance(shape: number, x: number, gap: number): number {
+  const t = gap / shape;
+  if (Math.abs(t) > 1e-3) return gap - shape * (Math.log(x) - Math.log(shape));
+  return gap * t * (1 / 2 - t * (1 / 3 - t * (1 / 4 - t * (1 / 5 - t / 6))));
+}
+
+/** Barndorff-Nielsen's r*. At the mean it is 0/0, and its limit there is a sixth of the skewness. */
+function saddlePoint(totalDeviance: number, score: number, skewness: number): number {
+  const root = Math.sign(score) * Math.sqrt(2 * totalDeviance);
+  return normalCdf(root + (Math.abs(score) < 1e-4 ? skewness / 6 : Math.log(score / root) / root));
+}
+
+/** The regularised incomplete gamma function. */
+export function gammaCdf(shape: number, x: number): number {
+  if (x <= 0) return 0;
+  if (x === Infinity) return 1;
+  const gap = x - shape;
+  const total = deviance(shape, x, gap);
+  if (total > FAR_DEVIANCE) return gap < 0 ? 0 : 1;
+  if (shape > LARGE_SHAPE) return saddlePoint(total, gap / Math.sqrt(shape), 2 / Math.sqrt(shape));
+  return cephes().igam(Math.max(shape, LEAST_SHAPE), x);
+}
+
+/** The regularised incomplete beta function. `y` is `1 - x`, which the caller knows to more digits. */
+export function betaCdf(a: number, b: number, x: number, y: number): number {
+  if (x > y) return 1 - betaCdf(b, a, y, x);
+  const gap = x * b - y * a;
+  const total = deviance(a, x * a + x * b, gap) + deviance(b, y * a + y * b, -gap);
+  if (total > FAR_DEVIANCE) return gap < 0 ? 0 : 1;
+  if (Math.min(a, b) > LARGE_SHAPE) {
+    const precision = Math.sqrt(1 / a + 1 / b);
+    return saddlePoint(total, gap * precision, (2 * (1 / a - 1 / b)) / precision);
+  }
+  if (b > HUGE_SHAPE) return gammaCdf(a, -(b + (a - 1) / 2) * Math.log1p(-x));
+  return cephes().incbet(Math.max(a, LEAST_SHAPE), Math.max(b, LEAST_SHAPE), x);
+}

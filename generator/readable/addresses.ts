@@ -1,0 +1,108 @@
+import { compose, composeName, type Form, type Recipes } from './compose.js';
+import { cycled, distinct, isInert, numbered, sample, shuffled } from './dictionary.js';
+import { perLocale, type Locale } from './locale.js';
+import { oneOf, respelt, type Entries, type Piece } from './part.js';
+
+const ZIPS_PER_STATE = 40;
+/** For locales that write no postal address of their own, and so would get the American order. */
+const ZIP_BEFORE_CITY = /^(cs|da|de|el|es|fi|fr|hr|it|mk|nb|nl|pl|pt_PT|ro|sk|sl|sr|sv|tr)/;
+const LARGEST_FIRST = /^(ja|ko|zh)/;
+
+function placesOf(method: 'city' | 'street'): (locale: Locale) => Entries {
+  return perLocale((locale) =>
+    oneOf(
+      method,
+      sample(locale, method, (faker) => [faker.location[method]().trim()].find(isInert)),
+    ),
+  );
+}
+
+const cities = placesOf('city');
+const streets = placesOf('street');
+
+const buildings = perLocale((locale) =>
+  oneOf(
+    'building',
+    sample(locale, 'building', (faker) => faker.location.buildingNumber(), 1000),
+  ),
+);
+
+/** Undefined where the country has none. */
+const states = perLocale((locale): Record<'names' | 'codes', Entries> | undefined => {
+  const names = locale.definitions.location?.state;
+  if (!names) return undefined;
+  const codes = locale.definitions.location?.state_abbr ?? [];
+  // A locale with states and no abbreviations inherits the American ones.
+  const areParallel = codes.length === names.length && codes.includes('WY') === names.includes('Wyoming');
+  const codeOf = (name: string): string =>
+    areParallel
+      ? cycled(codes, names.indexOf(name))
+      : Array.from(name).slice(0, 3).join('').trim().toUpperCase();
+  const part = oneOf('state', shuffled(locale, 'state', distinct(names)));
+  return { names: part, codes: respelt(part, codeOf) };
+});
+
+/** Within the row's state, where Faker knows the ranges. Undefined where the country has none. */
+const zips = perLocale((locale): Entries | undefined => {
+  const { postcode, postcode_by_state: ranges } = locale.definitions.location ?? {};
+  const codes = states(locale)?.codes;
+  if (!postcode) return undefined;
+  if (!ranges || !codes?.entries.every((code) => code in ranges))
+    return oneOf(
+      'zip',
+      sample(locale, 'zip', (faker) => faker.location.zipCode()),
+    );
+  const lists = codes.entries.map((state) =>
+    sample(locale, `zip in ${state}`, (faker) => faker.location.zipCode({ state }), ZIPS_PER_STATE),
+  );
+  const entries = numbered(ZIPS_PER_STATE * lists.length, (index) =>
+    cycled(lists[index % lists.length] ?? [], Math.floor(index / lists.length)),
+  );
+  return { kind: 'entries', choices: [['zip', ZIPS_PER_STATE], ...codes.choices], entries };
+});
+
+/** A country with no states or zip codes still has to fill such a column. */
+const stateOr = (locale: Locale, form: 'names' | 'codes'): Entries =>
+  states(locale)?.[form] ?? cities(locale);
+const zipOr = (locale: Locale): Entries => zips(locale) ?? oneOf('zip', ['00000']);
+
+function streetAddress(locale: Locale): Piece[] {
+  const pattern = locale.definitions.location?.street_address?.normal ?? '';
+  const pieces = pattern.split(/({{.*?}})/).map((text) => {
+    if (!text.startsWith('{{')) return text;
+    return /building/i.test(text) ? buildings(locale) : streets(locale);
+  });
+  return pieces.filter((piece) => piece === streets(locale)).length === 1
+    ? pieces
+    : [buildings(locale), ' ', streets(locale)];
+}
+
+function fullAddresses(locale: Locale): Form[] {
+  const [street, city, state, zip] = [streetAddress(locale), cities(locale), states(locale), zips(locale)];
+  const spaced = (...pieces: (Piece | undefined)[]): Piece[] =>
+    pieces.flatMap((piece) => (piece === undefined ? [] : [' ', piece]));
+  const short = [...street, ', ', city];
+  if (LARGEST_FIRST.test(locale.name))
+    return [
+      [...spaced(zip, state?.names, city).slice(1), ' ', ...street],
+      [city, ' ', ...street],
+    ];
+  if (ZIP_BEFORE_CITY.test(locale.name) && !/_(CA|MX)/.test(locale.name))
+    return [[...street, ',', ...spaced(zip, city)], short];
+  return [[...short, ',', ...spaced(/^(en|pt)/.test(locale.name) ? state?.codes : state?.names, zip)], short];
+}
+
+export const ADDRESSES: Recipes = {
+  'location.street': (locale, longest) => composeName(longest, [streets(locale)]),
+  'location.buildingNumber': (locale, longest) =>
+    compose(longest, [respelt(buildings(locale), (number) => number.replace(/^[, ]+/, ''))]),
+  'location.streetAddress': (locale, longest) => compose(longest, streetAddress(locale)),
+  'location.city': (locale, longest) => composeName(longest, [cities(locale)]),
+  'location.state': (locale, longest) =>
+    longest <= 3
+      ? compose(longest, [stateOr(locale, 'codes')])
+      : composeName(longest, [stateOr(locale, 'names')]),
+  'location.stateCode': (locale, longest) => compose(longest, [stateOr(locale, 'codes')]),
+  'location.zipCode': (locale, longest) => compose(longest, [zipOr(locale)]),
+  'location.fullAddress': (locale, longest) => compose(longest, ...fullAddresses(locale)),
+};

@@ -1,0 +1,79 @@
+import { compose, composeName, type Recipe, type Recipes } from './compose.js';
+import { shuffled } from './dictionary.js';
+import { likelyCountry, perLocale, type Locale } from './locale.js';
+import { oneOf, type Piece } from './part.js';
+
+/** ISO 4217 codes. Each is the currency of the country that its first two letters name. */
+const OWN_CURRENCIES = `AED AFN ALL AMD AOA ARS AUD AZN BAM BBD BDT BHD BIF BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF CLP
+  CNY COP CRC CUP CVE CZK DJF DKK DOP DZD EGP ERN ETB FJD GBP GEL GHS GMD GNF GTQ GYD HKD HNL HTG HUF IDR ILS INR IQD
+  IRR ISK JMD JOD JPY KES KGS KHR KMF KPW KRW KWD KZT LAK LBP LKR LRD LSL LYD MAD MDL MGA MKD MMK MNT MOP MRU MUR MVR
+  MWK MXN MYR MZN NAD NGN NIO NOK NPR NZD OMR PAB PEN PGK PHP PKR PLN PYG QAR RON RSD RUB RWF SAR SBD SCR SDG SEK SGD
+  SLE SOS SRD SSP STN SYP SZL THB TJS TMT TND TOP TRY TTD TWD TZS UAH UGX USD UYU UZS VES VND VUV WST YER ZAR ZMW ZWG`;
+const SHARED_CURRENCIES = {
+  EUR: 'AD AT BE BG CY DE EE ES FI FR GR HR IE IT LT LU LV MC ME MT NL PT SI SK SM VA',
+  USD: 'EC FM MH PR PW SV TL',
+  XOF: 'BF BJ CI GW ML NE SN TG',
+  XAF: 'CF CG CM GA GQ TD',
+  XCD: 'AG DM GD KN LC VC',
+  AUD: 'KI NR TV',
+  CHF: 'LI',
+};
+const CURRENCY_OF = new Map([
+  ...OWN_CURRENCIES.split(/\s+/).map((currency) => [currency.slice(0, 2), currency] as const),
+  ...Object.entries(SHARED_CURRENCIES).flatMap(([currency, codes]) =>
+    codes.split(' ').map((code) => [code, currency] as const),
+  ),
+]);
+
+type Country = Record<'name' | 'alpha2' | 'alpha3' | 'currency', string>;
+
+const countries = perLocale((locale): Country[] => {
+  // Faker's names of countries are not tied to its codes. English comes second, or the machine's language would.
+  const names = new Intl.DisplayNames([locale.name.slice(0, 2), 'en'], { type: 'region' });
+  const all = (locale.definitions.location?.country_code ?? []).flatMap(({ alpha2, alpha3 }) => {
+    const currency = CURRENCY_OF.get(alpha2);
+    return currency === undefined ? [] : [{ name: names.of(alpha2) ?? alpha2, alpha2, alpha3, currency }];
+  });
+  return shuffled(locale, 'country', all);
+});
+
+/** Any country. */
+function anywhere(locale: Locale, field: keyof Country): Piece {
+  return oneOf(
+    'country',
+    countries(locale).map((country) => country[field]),
+  );
+}
+
+/** The country that the locale's cities, states and zip codes are in. */
+function atHome(locale: Locale, field: keyof Country): Piece {
+  const [language = '', region] = locale.name.split('_');
+  const [home] = [region, likelyCountry(language), 'US'].flatMap((code) =>
+    countries(locale).filter(({ alpha2 }) => alpha2 === code),
+  );
+  return home?.[field] ?? '';
+}
+
+function named(place: typeof anywhere): Recipe {
+  return (locale, longest) => {
+    const codes = [[place(locale, 'alpha3')], [place(locale, 'alpha2')]];
+    if (longest <= 3) return compose(longest, ...codes);
+    // One name cannot give way to a shorter one.
+    return composeName(longest, [place(locale, 'name')], ...(place === atHome ? codes : []));
+  };
+}
+
+function coded(place: typeof anywhere, field: keyof Country): Recipe {
+  return (locale, longest) => compose(longest, [place(locale, field)]);
+}
+
+export const COUNTRIES: Recipes = {
+  'location.country': named(anywhere),
+  'location.countryCode': coded(anywhere, 'alpha2'),
+  'location.countryCode3': coded(anywhere, 'alpha3'),
+  'location.currencyCode': coded(anywhere, 'currency'),
+  'location.homeCountry': named(atHome),
+  'location.homeCountryCode': coded(atHome, 'alpha2'),
+  'location.homeCountryCode3': coded(atHome, 'alpha3'),
+  'location.homeCurrencyCode': coded(atHome, 'currency'),
+};

@@ -35,7 +35,9 @@ const founders = perLocale((locale): Entries => {
 function names(locale: Locale): Form[] {
   const { legal_entity_type: types, name_pattern: patterns } = locale.definitions.company ?? {};
   // "and Sons" does not follow a trade.
-  const usable = distinct(types ?? []).filter((type) => isInert(type) && !/^(\p{Ll}+|&) /u.test(type));
+  const usable = distinct((types ?? []) as string[]).filter(
+    (type) => isInert(type) && !/^(\p{Ll}+|&) /u.test(type),
+  );
   const legal = oneOf('legal form', usable.length > 0 ? usable : ['Ltd']);
   const name = [founders(locale), ' ', TRADES];
   const leads = patterns?.every((pattern) => pattern.startsWith('{{company.legal_entity_type}}'));

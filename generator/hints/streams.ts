@@ -1,0 +1,113 @@
+import type { Hinted } from './hint.js';
+import type { Match } from './match.js';
+import { setOf } from './rule.js';
+import { COMPANIES, PERSONS } from './things.js';
+
+const LOCAL =
+  'location.streetAddress location.street location.buildingNumber location.city location.state location.stateCode location.zipCode location.fullAddress';
+
+/** The makers that agree when they share a stream, by what they describe. */
+const SUBJECTS = Object.entries({
+  person:
+    setOf(`person.firstName person.lastName person.middleName person.middleInitial person.fullName person.prefix
+    person.sex internet.email internet.username internet.displayName`),
+  address: setOf(
+    `${LOCAL} location.country location.countryCode location.countryCode3 location.currencyCode`,
+  ),
+  company: setOf('company.name company.website company.email internet.domainName'),
+  file: setOf('system.fileName system.filePath system.commonFileExt system.commonMimeType'),
+});
+
+/** Faker's cities, states and zip codes lie in the locale's own country. */
+const AT_HOME = new Map([
+  ['location.country', 'location.homeCountry'],
+  ['location.countryCode', 'location.homeCountryCode'],
+  ['location.countryCode3', 'location.homeCountryCode3'],
+  ['location.currencyCode', 'location.homeCurrencyCode'],
+]);
+
+/** Qualifiers that do not point to another person, address, company or file. */
+const NEUTRAL: Readonly<Record<string, ReadonlySet<string>>> = {
+  person: setOf('full legal work personal home business login account'),
+  address: setOf('address addr street city state province country nation postal iso'),
+  company: setOf('company business organization organisation org legal domain'),
+  file: setOf('file original'),
+};
+const ALWAYS_NEUTRAL = setOf('1 primary main current');
+/** In a table that is not itself about people, `customer_name` and a bare `email` are one person's. */
+const USUAL_PERSONS = ['customer', 'user', 'client', 'contact', 'member'];
+const SYNONYMS = new Map([
+  ['ship', 'shipping'],
+  ['bill', 'billing'],
+  ['cust', 'customer'],
+  ['emp', 'employee'],
+  ['supp', 'supplier'],
+]);
+
+interface Described {
+  faker: string;
+  subject: string;
+  whose: string;
+}
+
+const fakerOf = ({ hint }: Match): string | undefined =>
+  hint.kind === 'options' ? hint.options.faker : undefined;
+const usual = (word: string): string => SYNONYMS.get(word) ?? word;
+
+function describe(match: Match, owner: string[], implied: string | undefined): Described | undefined {
+  const faker =
+    match.words.startsWith('currency') && !fakerOf(match) ? 'location.currencyCode' : fakerOf(match);
+  const [subject] = SUBJECTS.find(([, makers]) => makers.has(faker ?? '')) ?? [];
+  if (faker === undefined || subject === undefined) return undefined;
+  // In `manager` and `supplier`, the head noun itself says whose name it is.
+  const role = PERSONS.has(match.words) || COMPANIES.has(match.words) ? [match.words] : [];
+  const words = [...match.qualifier.filter((word, index) => word !== 'to' || index === 0), ...role].map(
+    usual,
+  );
+  const isNeutral = (word: string): boolean =>
+    word === implied ||
+    owner.includes(word) ||
+    ALWAYS_NEUTRAL.has(word) ||
+    NEUTRAL[subject]?.has(word) === true;
+  const whose = words.filter((word) => !isNeutral(word)).join(' ');
+  const isCompanys = words.length > 0 ? COMPANIES.has(words.at(-1) ?? '') : COMPANIES.has(owner.at(-1) ?? '');
+  if (faker === 'internet.email' && isCompanys)
+    return {
+      faker: 'company.email',
+      subject: 'company',
+      whose: whose.replace(/^(company|organi[sz]ation)$/, ''),
+    };
+  return { faker, subject, whose };
+}
+
+/** Gives one stream to the columns about each person, address, company or file. */
+export function withStreams(
+  matches: (Match | undefined)[],
+  ownerName: string,
+  ownerWords: string[],
+): (Hinted | undefined)[] {
+  const owner = ownerWords.map(usual);
+  const mentioned = new Set(
+    matches.flatMap((match) => (match ? [...match.qualifier, match.words].map(usual) : [])),
+  );
+  const implied = owner.some((word) => PERSONS.has(word))
+    ? 'user'
+    : USUAL_PERSONS.find((word) => mentioned.has(word));
+  const all = matches.map((match) => match && describe(match, owner, implied));
+  const local = setOf(LOCAL);
+
+  return matches.map((match, index) => {
+    const own = all[index];
+    const plain = match && { hint: match.hint, words: match.words };
+    if (plain === undefined || own === undefined) return plain;
+    const group = all.filter((other) => other?.subject === own.subject && other.whose === own.whose);
+    const makers = group.map((other) => other?.faker ?? '');
+    if (own.faker === 'location.currencyCode' && !makers.some((name) => name.startsWith('location.country')))
+      return plain;
+    const faker = makers.some((name) => local.has(name)) ? (AT_HOME.get(own.faker) ?? own.faker) : own.faker;
+    // A second column with the same maker would be a copy of the first.
+    const isCopy = group.find((other) => other?.faker === own.faker) !== own;
+    const stream = [ownerName, own.subject, own.whose].filter(Boolean).join(': ');
+    return { ...plain, hint: { kind: 'options', options: isCopy ? { faker } : { faker, stream } } };
+  });
+}

@@ -1,0 +1,200 @@
+import {
+  beside,
+  either,
+  faker,
+  labels,
+  lengthOf,
+  mentions,
+  nothing,
+  template,
+  type Context,
+  type Rule,
+  type Rules,
+} from './rule.js';
+import { nameOfThing, titleOfThing } from './things.js';
+
+const isOnChain = (context: Context): boolean =>
+  mentions('ethereum eth blockchain')(context) || beside('gas miner wei')(context);
+const isNarrow =
+  (most: number) =>
+  ({ type }: Context): boolean =>
+    lengthOf(type) <= most;
+const onChain = (name: string, otherwise: Rule): Rule => either(isOnChain, faker(name), otherwise);
+
+/** A word of filler text with its space is seldom longer. */
+const WORD_WIDTH = 10;
+
+function prose(mostSentences: number): Rule {
+  return ({ type }) => {
+    const room = Math.floor(lengthOf(type) / WORD_WIDTH);
+    const most = Math.max(1, Math.min(12, room));
+    const sentences = Math.max(1, Math.min(mostSentences, Math.floor(room / most)));
+    const words = [Math.ceil(most / 3), most] as const;
+    return {
+      kind: 'options',
+      options: { text: room < 3 ? { words } : { sentences: [1, sentences], words } },
+    };
+  };
+}
+
+const hash: Rule = (context) => {
+  const name = { 32: 'string.md5', 40: 'string.sha1' }[lengthOf(context.type)] ?? 'string.sha256';
+  return onChain('finance.ethereumHash', faker(name))(context);
+};
+
+const street = either(
+  beside('city town zip zipcode postal postcode'),
+  faker('location.streetAddress'),
+  faker('location.fullAddress'),
+);
+const status = either(
+  mentions('order shipment shipping delivery lineitem'),
+  labels('delivered, shipped, processing, pending, cancelled, returned'),
+  either(
+    mentions('payment invoice transaction charge'),
+    labels('paid, pending, failed, refunded'),
+    labels('active, inactive, pending, suspended, closed'),
+  ),
+);
+const isPlace = (context: Context): boolean =>
+  beside('city country zip zipcode postal postcode street address county')(context) ||
+  mentions('address billing shipping home')(context);
+
+export const PEOPLE: Rules = {
+  'name, nm': nameOfThing,
+  title: titleOfThing,
+  'first name, given name, forename, fname, name first, preferred name': faker('person.firstName'),
+  'last name, family name, surname, lname, name last': faker('person.lastName'),
+  'middle name': faker('person.middleName'),
+  'middle initial': faker('person.middleInitial'),
+  'author, owner, manager, customer, employee, contact, assignee, reporter, reviewer, clerk, composer, director, sender, recipient':
+    faker('person.fullName'),
+  'salutation, honorific, name prefix, courtesy title': faker('person.prefix'),
+  'sex, gender': faker('person.sex'),
+  'marital status': labels('married, single, divorced, widowed'),
+  'email, e mail, mail, email address, e mail address, email addr, mail address': faker('internet.email'),
+  'user name, login, login name, handle, screen name, user, by': faker('internet.username'),
+  'display name, nickname, nick name': faker('internet.displayName'),
+  'phone, telephone, tel, mobile, cell phone, fax, phone number, phone no, phone num, telephone number, mobile number, fax number, contact number':
+    faker('phone.number'),
+  // No number with the area 900 or above is ever issued.
+  'ssn, social security number': template('9dd-dd-dddd'),
+  'job title, job, occupation, profession, designation': faker('person.jobTitle'),
+  role: labels('member, viewer, editor, admin, owner'),
+  'bio, biography': faker('person.bio'),
+};
+
+export const PLACES: Rules = {
+  'address, addr': onChain('finance.ethereumAddress', street),
+  'full address, formatted address, location': faker('location.fullAddress'),
+  'street address, address line, addr line, street': faker('location.streetAddress'),
+  'address 2, addr 2, address line 2, addr line 2, street 2, address 3, address line 3, apartment, apt, suite, suite number':
+    faker('location.secondaryAddress'),
+  'street number, house number, building number': faker('location.buildingNumber'),
+  'city, town, municipality, locality, birthplace, birth place': faker('location.city'),
+  state: either((context) => isPlace(context) || isNarrow(2)(context), faker('location.state'), status),
+  'province, prefecture, state province': faker('location.state'),
+  'state code, state abbr, state abbreviation, province code': faker('location.stateCode'),
+  region: either(
+    beside('postal zip postcode'),
+    faker('location.state'),
+    labels('North, South, East, West, Central'),
+  ),
+  'county, district': faker('location.county'),
+  'zip, zip code, postal code, postcode, post code, postal': faker('location.zipCode'),
+  'country, nation, nationality, citizenship': faker('location.country'),
+  'country code, country iso, country iso code, iso 2, alpha 2, country code 2':
+    faker('location.countryCode'),
+  'iso 3, alpha 3, country code 3': faker('location.countryCode3'),
+  continent: faker('location.continent'),
+  'currency, currency code, ccy': either(
+    ({ owner }) => owner.includes('currency'),
+    faker('finance.currencyCode'),
+    labels('USD, EUR, GBP, JPY, CAD, AUD, CHF, CNY, INR, BRL'),
+  ),
+  language: either(isNarrow(5), faker('location.languageCode'), faker('location.languageName')),
+  'language code, lang': faker('location.languageCode'),
+  locale: labels('en-US, en-GB, de-DE, fr-FR, es-ES, pt-BR, ja-JP, zh-CN'),
+  'time zone, tz': faker('location.timeZone'),
+  'airport, airport code, iata, iata code': faker('airline.airportCode'),
+  airline: faker('airline.airlineName'),
+};
+
+export const TRADE: Rules = {
+  'company, supplier, vendor, manufacturer, mfgr, organization, organisation, employer, merchant, brand, publisher':
+    faker('company.name'),
+  'department, dept, division': faker('person.jobArea'),
+  'product, item': faker('commerce.productName'),
+  'category, subcategory': faker('commerce.department'),
+  'color, colour': either(({ type }) => lengthOf(type) === 7, faker('color.rgb'), faker('color.human')),
+  'color code, color hex, hex color, colour code': faker('color.rgb'),
+  material: faker('commerce.productMaterial'),
+  genre: faker('music.genre'),
+  artist: faker('music.artist'),
+  'sku, product code, item code, part number, product number, model number': template('AAA-ddddd'),
+  'order number, invoice number, ticket number, reference number, order no, invoice no':
+    template('AA-Dddddddd'),
+  'serial number, tracking number, tracking code': template('AAdddddddddd'),
+  'coupon, coupon code, promo code, voucher code, discount code, confirmation code': template('KKKKKKKK'),
+  'isbn, isbn 13': faker('commerce.isbn'),
+  'ean, barcode, gtin': faker('commerce.ean'),
+  upc: faker('commerce.upc'),
+  iban: faker('finance.iban'),
+  'bic, swift code': faker('finance.bic'),
+  'account number, account no': template('Dddddddddd'),
+  'card number, credit card': faker('finance.creditCardNumber'),
+  'card type': faker('finance.creditCardIssuer'),
+  vin: faker('vehicle.vin'),
+  'license plate, licence plate, plate number': faker('vehicle.vrm'),
+  'status, status code': status,
+  priority: labels('medium, low, high, urgent'),
+  'severity, log level': labels('info, debug, warning, error, critical'),
+  segment: labels('consumer, corporate, small business, government, education'),
+  'tier, plan': labels('free, basic, standard, premium, enterprise'),
+  channel: labels('web, mobile, store, phone, partner'),
+  'payment method, payment type': labels('credit card, debit card, bank transfer, cash, voucher'),
+  'ship mode, shipping mode, ship method, shipping method': labels('ground, air, express, rail, sea, mail'),
+  flag: labels('N, Y'),
+};
+
+export const COMPUTING: Rules = {
+  'url, uri, link, href, referrer, referer, permalink, endpoint': faker('internet.url'),
+  'website, web site, homepage, home page, website url, homepage url, web address': faker('company.website'),
+  'image, photo, picture, thumbnail, logo, image url, photo url, picture url, thumbnail url, logo url, img url':
+    faker('image.url'),
+  'avatar, avatar url': faker('image.avatar'),
+  'domain, host, host name': faker('internet.domainName'),
+  slug: faker('lorem.slug'),
+  'ip, ip address, ip addr, ipv 4, ipv 4 address, ip v 4, remote addr, remote address':
+    faker('internet.ipv4'),
+  'ipv 6, ipv 6 address, ip v 6': faker('internet.ipv6'),
+  'mac, mac address, mac addr': faker('internet.mac'),
+  'user agent': faker('internet.userAgent'),
+  'http method, request method': labels('GET, POST, PUT, DELETE, PATCH'),
+  browser: labels('Chrome, Safari, Edge, Firefox, Opera'),
+  'os, operating system, platform': labels('Android, Windows, iOS, macOS, Linux'),
+  'device, device type, device category': labels('mobile, desktop, tablet'),
+  version: faker('system.semver'),
+  'uuid, guid': faker('string.uuid'),
+  'hash, checksum, digest, fingerprint, password, token, secret, salt': hash,
+  'md 5, md 5 hash, etag': faker('string.md5'),
+  'sha, sha 1, commit, commit hash': faker('git.commitSha'),
+  'sha 256, sha 256 hash': faker('string.sha256'),
+  'wallet, wallet address, contract address': faker('finance.ethereumAddress'),
+  miner: onChain('finance.ethereumAddress', nothing),
+  'root, uncle': onChain('finance.ethereumHash', nothing),
+  'file, attachment': faker('system.fileName'),
+  'path, file path': faker('system.filePath'),
+  'directory, folder': faker('system.directoryPath'),
+  'file extension, file ext, file type': faker('system.commonFileExt'),
+  'mime, mime type, content type, media type': faker('system.commonMimeType'),
+};
+
+export const WRITING: Rules = {
+  'subject, headline, heading, caption, subtitle': faker('lorem.title'),
+  'sentence, summary, message, msg, reason, remark, excerpt, question, instruction': prose(1),
+  'description, desc, descr, comment, note, text, review, feedback, detail, answer': prose(2),
+  'body, content, paragraph, abstract, overview, synopsis': prose(6),
+  'tag, keyword, label, word': faker('lorem.word'),
+  topic: onChain('finance.ethereumHash', faker('lorem.word')),
+};

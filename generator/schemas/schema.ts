@@ -24,3 +24,15 @@ export interface SchemaTable extends TableName {
   /** What its checks and partitions ask of single columns. */
   bounds: Bounds;
 }
+
+export type UnboundedTable = Omit<SchemaTable, 'bounds'>;
+
+/** What one source of schemas gives. A foreign key may still name a parent that is not among the tables. */
+export interface Found {
+  tables: UnboundedTable[];
+  notices: string[];
+  /** The BigQuery tables whose schemas were read. */
+  tablesRead?: string[];
+  /** Whether it is an Avro schema that Avro output can be written with as it stands. */
+  isAvro?: boolean;
+}

@@ -2,7 +2,7 @@ import { quoted, suggestion } from '../../src/errors/wording.js';
 import { firstRepeat } from '../../src/schema/columns.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Cursor } from './cursor.js';
-import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from './limits.js';
+import { checkFields, MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from './limits.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
 import { readRemark } from './remarks.js';
 import { readScalar, type TypeNames } from './scalar-parser.js';
@@ -76,9 +76,10 @@ export class TypeParser {
     let part: Part;
     if (kind === 'array' || kind === 'list') part = listOf(inner());
     else if (kind === 'map') {
-      const key = inner().type;
+      const key = inner();
+      checkFields([{ ...key, name: [...path, 'key'].join('.') }], (fault) => at.fail(fault, start));
       at.expect(',');
-      part = mapOf(key, inner());
+      part = mapOf(key.type, inner());
     } else if (kind === 'range') {
       const element = at.next('a type', 'word').value.toLowerCase();
       const advice = suggestion(element, [...RANGES.keys()]);

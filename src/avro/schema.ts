@@ -11,6 +11,8 @@ export interface AvroType {
   base: string;
   logical?: string;
   size?: number;
+  /** The BigQuery type that a string holds. */
+  sqlType?: string;
   /** An array's items, or a map's values. */
   inner?: AvroType;
   fields?: AvroField[];
@@ -21,6 +23,7 @@ export interface AvroField extends AvroType {
   /** The column's own name, which Avro's rules may not allow. */
   sourceName: string;
   hasDefault: boolean;
+  doc?: string;
 }
 
 export interface AvroSchema {
@@ -79,7 +82,7 @@ function describe(schema: unknown, named: Map<string, AvroType>): AvroType {
   const { type: base, logicalType: logical, precision, scale = 0, size } = given;
   if (typeof base !== 'string') return describe(base, named);
   const of = (type: ColumnType, more?: Partial<AvroType>): AvroType => {
-    const described = { type, nullable: base === 'null', base, size, ...more };
+    const described = { type, nullable: base === 'null', base, size, sqlType: given.sqlType, ...more };
     if (given.name !== undefined) named.set(given.name.replace(/^.*\./, ''), described);
     return described;
   };
@@ -105,6 +108,7 @@ function describe(schema: unknown, named: Map<string, AvroType>): AvroType {
       name: field.name,
       sourceName: field.sourceName ?? field.name,
       hasDefault: 'default' in field,
+      doc: typeof field.doc === 'string' ? field.doc : undefined,
     }));
     return of(
       { kind: 'struct', fields: fields.map(({ sourceName, type }) => ({ name: sourceName, type })) },

@@ -38,6 +38,8 @@ export interface ServerTable extends TableName {
   /** SQL for the number of a row's partition. */
   partitionSql?: string;
   notices?: string[];
+  /** Each column that has a comment, with that comment. */
+  comments(): Promise<[string, string][]>;
   /** The table, under the user's condition. */
   from: string;
   identifier(name: string): string;
@@ -97,6 +99,7 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
     ...(hasBounds(structure.partitioning) && { partitionColumn }),
     notices: server.notices ?? [],
     reading: (query) => query(),
+    describe: async () => ({ ...server.declared.uncut, comments: new Map(await server.comments()) }),
 
     async count() {
       const counts = ['*', ...columns.map(({ name }) => server.identifier(name))].map(

@@ -8,6 +8,8 @@ export interface Declared {
   structure: Structure;
   /** The columns of its primary, unique and foreign keys, carried over or not. */
   keys: string[];
+  /** Before it was cut down. Never for a manifest. */
+  uncut: { columns: Column[]; structure: Structure };
 }
 
 /** A constant in a check or an index may be a real value, so such a one is only named. */
@@ -52,6 +54,7 @@ export function shareable(
     ),
   );
   return {
+    uncut: { columns, structure: given },
     columns: shared,
     structure: { ...given, indexes, checks: checks(given.checks), leftOut },
     keys: [

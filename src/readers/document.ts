@@ -22,7 +22,10 @@ export async function readDocument(location: string, options: CloudOptions): Pro
 }
 
 export async function readJson(location: string, options: CloudOptions): Promise<unknown> {
-  const text = await readDocument(location, options);
+  return parseJson(await readDocument(location, options), location);
+}
+
+export function parseJson(text: string, location: string): unknown {
   try {
     return JSON.parse(text);
   } catch (error) {

@@ -50,6 +50,8 @@ export interface Table extends TableName {
   notices: string[];
   /** What else to try when a column is not found. */
   columnAdvice?: string;
+  /** All that a database's catalog says, with constants and each column's comment. Never for a manifest. */
+  describe?(): Promise<{ columns: Column[]; structure: Structure; comments: Map<string, string> }>;
   count(): Promise<Counts>;
   /**
    * About `share` of the rows, the same ones each time, as an engine table. For each column `i` among
@@ -73,6 +75,8 @@ export interface StoreOptions {
   where?: string;
   /** Whether every table is read, so that none may count the rows of those that inherit from it. */
   isWhole?: boolean;
+  /** Set where no row will be read, so that no grant to read rows is needed. */
+  isCatalogOnly?: boolean;
 }
 
 /** A place that holds tables. */

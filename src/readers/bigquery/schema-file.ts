@@ -63,10 +63,14 @@ const layouts = z.union([
 ]);
 
 /** A bare list of fields, `{"fields": […]}`, or all that `bq show --format=json` prints. */
-export async function readSchemaFile(location: string, options: CloudOptions): Promise<Field[]> {
+export function parseSchemaFile(document: unknown, location: string): Field[] {
   const fail = (fault: string): never => {
     throw new InputError(`${location} is not a BigQuery schema: ${fault}`);
   };
-  const fields = layouts.safeParse(await readJson(location, options)).data;
+  const fields = layouts.safeParse(document).data;
   return parseFields(fields ?? fail('it has no list of fields. Make one with bq show --schema.'), '', fail);
+}
+
+export async function readSchemaFile(location: string, options: CloudOptions): Promise<Field[]> {
+  return parseSchemaFile(await readJson(location, options), location);
 }

@@ -163,3 +163,10 @@ export async function listRoutines(session: MysqlSession): Promise<LeftOut[]> {
   );
   return rows.map(([name]) => ({ kind: 'routine', name }));
 }
+
+export async function listComments(session: MysqlSession, table: string): Promise<[string, string][]> {
+  const rows = await session.rows<[string, Text]>(
+    `SELECT column_name, column_comment FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = ${literal(table)} AND column_comment <> ''`,
+  );
+  return rows.map(([name, comment]) => [name, comment.toString()]);
+}

@@ -5,7 +5,7 @@ import { findName } from '../../schema/columns.js';
 import type { LeftOut } from '../../schema/structure.js';
 import { databaseTable, type Grouping } from '../database.js';
 import type { Store, StoreOptions, Table } from '../table.js';
-import { listRoutines, readDeclared } from './catalog.js';
+import { listComments, listRoutines, readDeclared } from './catalog.js';
 import { learnCollation } from './collation.js';
 import { groupingOf } from './grouping.js';
 import { partitionSql } from './partitions.js';
@@ -55,6 +55,7 @@ async function openTable(
     table,
     system: 'mysql',
     declared,
+    comments: () => listComments(session, table),
     partitionSql: partitioning && partitionSql(partitioning),
     from:
       where === undefined

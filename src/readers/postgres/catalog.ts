@@ -145,3 +145,12 @@ export async function listColumns(
   }
   return columns;
 }
+
+export async function listComments(client: pg.Client, { oid }: Relation): Promise<[string, string][]> {
+  const { rows } = await client.query<{ name: string; comment: string }>(
+    `SELECT attname AS name, col_description(attrelid, attnum) AS comment FROM pg_attribute
+     WHERE attrelid = $1 AND attnum > 0 AND col_description(attrelid, attnum) IS NOT NULL`,
+    [oid],
+  );
+  return rows.map(({ name, comment }) => [name, comment]);
+}

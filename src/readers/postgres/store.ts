@@ -7,7 +7,14 @@ import { bareColumn, findName } from '../../schema/columns.js';
 import { fullName } from '../../schema/types.js';
 import { databaseTable } from '../database.js';
 import type { Store, StoreOptions, Table } from '../table.js';
-import { listColumns, listRelations, nameOf, type PostgresColumn, type Relation } from './catalog.js';
+import {
+  listColumns,
+  listComments,
+  listRelations,
+  nameOf,
+  type PostgresColumn,
+  type Relation,
+} from './catalog.js';
 import { groupingOf } from './grouping.js';
 import { listRoutines, readStructure } from './structure.js';
 
@@ -20,10 +27,10 @@ async function openRelation(
   engine: Engine,
   client: pg.Client,
   relation: Relation,
-  { where, isWhole }: StoreOptions,
+  { where, isWhole, isCatalogOnly }: StoreOptions,
 ): Promise<Table> {
   const name = `${identifier(relation.schema)}.${identifier(relation.table)}`;
-  if (!relation.isReadable || !relation.isInUsableSchema) {
+  if (!isCatalogOnly && (!relation.isReadable || !relation.isInUsableSchema)) {
     const grant = relation.isInUsableSchema
       ? `SELECT ON ${name}`
       : `USAGE ON SCHEMA ${identifier(relation.schema)}`;
@@ -39,9 +46,10 @@ async function openRelation(
   const fault = (error: unknown): unknown =>
     postgresFault(error, `read ${relation.table}${where === undefined ? '' : ' with this --where'}`);
   // With a parameter this is a prepared statement, so the server refuses a second statement in `where`.
-  await client.query(`SELECT * FROM ${from} LIMIT $1`, [0]).catch((error: unknown) => {
-    throw fault(error);
-  });
+  if (!isCatalogOnly)
+    await client.query(`SELECT * FROM ${from} LIMIT $1`, [0]).catch((error: unknown) => {
+      throw fault(error);
+    });
 
   const described = await listColumns(client, relation);
   const columns = described.map(bareColumn);
@@ -51,6 +59,7 @@ async function openRelation(
     system: 'postgres',
     declared,
     partitionSql,
+    comments: () => listComments(client, relation),
     notices: relation.hidesRows
       ? ['Row security may hide rows from this user, and those are not counted.']
       : [],

@@ -1,0 +1,56 @@
+import { basename } from 'node:path';
+import type { CloudOptions } from '../../src/clients/google/options.js';
+import { codeOf, InputError } from '../../src/errors/input-error.js';
+import { parseSchemaFile } from '../../src/readers/bigquery/schema-file.js';
+import { parseJson, readDocument } from '../../src/readers/document.js';
+import { NO_STRUCTURE } from '../../src/schema/structure.js';
+import type { System } from '../../src/schema/types.js';
+import { bigQueryColumn } from './bigquery-fields.js';
+import { checkFields, MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from './limits.js';
+import type { Found, SchemaColumn, UnboundedTable } from './schema.js';
+import { readSql } from './sql/script.js';
+
+/** A level of an Avro record takes four of JSON's: a field, a union, a record and its list. */
+const MOST_JSON_LEVELS = 4 * MOST_LEVELS + 16;
+
+/** Level by level, so that nothing that recurses sees a document that is too deep for it. */
+function checkSize(document: unknown, fail: (fault: string) => never): void {
+  const isNode = (value: unknown): value is object => typeof value === 'object' && value !== null;
+  let fields = 0;
+  for (let level = 0, nodes = [document].filter(isNode); nodes.length > 0; level++) {
+    if (level > MOST_JSON_LEVELS) fail(`a field ${TOO_DEEP}`);
+    // Avro's named types are counted too, and there may be one for each field.
+    fields += nodes.filter((node) => 'name' in node).length;
+    if (fields > 2 * MOST_FIELDS + 1) fail(`the table ${TOO_WIDE}`);
+    nodes = nodes.flatMap((node) => Object.values(node).filter(isNode));
+  }
+}
+
+/** Any kind of schema that is text. `source` names it in errors, and `table` is for one that does not name itself. */
+export async function readSchemaText(text: string, source: string, table: string): Promise<Found> {
+  if (!/^\s*[[{]/.test(text)) return readSql(text, source, table);
+  const fail = (fault: string): never => {
+    throw new InputError(`${source}: ${fault}`);
+  };
+  const tableOf = (system: System, columns: SchemaColumn[]): UnboundedTable[] => {
+    checkFields(columns, fail);
+    return [{ table, system, columns, structure: NO_STRUCTURE }];
+  };
+  const document = parseJson(text, source);
+  checkSize(document, fail);
+  if ((document as { type?: unknown } | null)?.type !== 'record')
+    return {
+      tables: tableOf('bigquery', parseSchemaFile(document, source).map(bigQueryColumn)),
+      notices: [],
+    };
+  const { columns, notices } = (await import('./avro.js')).avroColumns(document, source, fail);
+  return { tables: tableOf('file', columns), notices, isAvro: notices.length === 0 };
+}
+
+export async function readSchemaAt(location: string, options: CloudOptions): Promise<Found> {
+  const text = await readDocument(location, options).catch((error: unknown) => {
+    if (!['ERR_STRING_TOO_LONG', 'ERR_FS_FILE_TOO_LARGE'].includes(codeOf(error) ?? '')) throw error;
+    throw new InputError(`${location} is too large for a schema. Dump it without its rows.`);
+  });
+  return readSchemaText(text, location, basename(location).replace(/(?<=.)\..*/s, ''));
+}

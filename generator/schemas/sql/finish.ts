@@ -1,0 +1,148 @@
+import { quoted } from '../../../src/errors/wording.js';
+import { columnsOf, type ForeignKey, type Index } from '../../../src/schema/structure.js';
+import { fullName, type TableName } from '../../../src/schema/types.js';
+import { checkFields } from '../limits.js';
+import type { SchemaColumn, UnboundedTable } from '../schema.js';
+import type { Script, Token } from '../tokens.js';
+import type { Catalog } from './catalog.js';
+import {
+  findColumn,
+  noSuchColumn,
+  type Draft,
+  type DraftColumn,
+  type DraftIndex,
+  type DraftKey,
+} from './draft.js';
+import { printFormula } from './formula.js';
+import { constraintNames } from './naming.js';
+import { partitioningOf } from './partitions.js';
+
+/** What every partition declares for itself counts as the table's. */
+function liftedKeys({ children, foreignKeys }: Draft): DraftKey[] {
+  const sameAs = (key: DraftKey) => (other: DraftKey) =>
+    fullName(other.parent) === fullName(key.parent) && other.columns.join() === key.columns.join();
+  return (children[0]?.foreignKeys ?? []).filter(
+    (key) => !foreignKeys.some(sameAs(key)) && children.every((child) => child.foreignKeys.some(sameAs(key))),
+  );
+}
+
+/** Only PostgreSQL's schemas are kept, and those that tell two tables apart. */
+function nameOf({ tables, dialect }: Catalog, { table, schema }: TableName): TableName {
+  const isNeeded =
+    dialect.system === 'postgres' ||
+    [...tables].some((other) => other.table === table && other.schema !== schema);
+  return schema !== undefined && isNeeded ? { table, schema } : { table };
+}
+
+/** The table as the script leaves it, with every name resolved. */
+export function finishTable(script: Script, catalog: Catalog, given: Draft): UnboundedTable {
+  const { system } = catalog.dialect;
+  const draft = { ...given, foreignKeys: [...given.foreignKeys, ...liftedKeys(given)] };
+  const name = nameOf(catalog, draft);
+  const fail = (fault: string, offset = draft.offset): never => script.fail(offset, fault);
+  checkFields(draft.columns, (fault) => fail(`in ${draft.table}, ${fault}`));
+  const names = constraintNames(draft, system);
+  const resolve = (owner: Draft, written: string, offset: number): string =>
+    findColumn(owner, written)?.name ?? fail(noSuchColumn(owner, written), offset);
+  const isDropped = (written: string | undefined, owner: Draft = draft): boolean =>
+    written !== undefined && owner.former.size > 0 && findColumn(owner, written) === null;
+  const usesDropped = (formula: Token[] = []): boolean =>
+    formula.some(({ kind, value }) => kind !== 'text' && isDropped(value));
+  const print = (formula: Token[]): string =>
+    printFormula(formula, system, ({ value }) => findColumn(draft, value)?.name);
+
+  function finishIndex(item: DraftIndex): Index[] {
+    const { offset, condition, parts, include, ...index } = item;
+    if (usesDropped(condition) || parts.some((part) => isDropped(part.column) || usesDropped(part.formula)))
+      return [];
+    const own = (column: string): string => resolve(draft, column, offset);
+    return [
+      {
+        ...index,
+        name: names.get(item) ?? '',
+        parts: parts.map(({ formula, column = '', ...part }) =>
+          formula ? { ...part, expression: print(formula) } : { ...part, column: own(column) },
+        ),
+        ...(include && { include: include.filter((column) => !isDropped(column)).map(own) }),
+        ...(condition && { where: print(condition) }),
+      },
+    ];
+  }
+
+  function finishKey(item: DraftKey): ForeignKey[] {
+    const { offset, target, ...key } = item;
+    const parent = target && catalog.tables.has(target) ? target : catalog.find(key.parent);
+    if (
+      key.columns.some((one) => isDropped(one)) ||
+      (parent && key.references.some((one) => isDropped(one, parent)))
+    )
+      return [];
+    const own = {
+      ...key,
+      name: names.get(item) ?? '',
+      columns: key.columns.map((one) => resolve(draft, one, offset)),
+    };
+    if (!parent) return [{ ...own, parent: nameOf(catalog, key.parent) }];
+    const primary = parent.indexes
+      .find(({ kind }) => kind === 'primary')
+      ?.parts.flatMap(({ column }) => column ?? []);
+    const references =
+      (key.references.length > 0 ? key.references : primary) ??
+      fail(`${draft.table} references ${parent.table}, which has no primary key. Name its columns.`, offset);
+    if (references.length !== key.columns.length)
+      fail(
+        `the foreign key ${quoted(own.name)} has not as many columns as it references. Make the lists match.`,
+        offset,
+      );
+    return [
+      {
+        ...own,
+        parent: nameOf(catalog, parent),
+        references: references.map((one) => resolve(parent, one, offset)),
+      },
+    ];
+  }
+
+  const indexes = draft.indexes
+    .flatMap(finishIndex)
+    .sort((a, b) => Number(b.kind === 'primary') - Number(a.kind === 'primary'));
+  const [primary, second] = indexes.filter(({ kind }) => kind === 'primary').map(columnsOf);
+  if (second)
+    fail(`${draft.table} has two primary keys. List their columns in one, as in PRIMARY KEY (a, b).`);
+  const leftOut = [...draft.leftOut];
+
+  function finishColumn({ formula, hasDefault, collation, ...column }: DraftColumn): SchemaColumn {
+    if (hasDefault) leftOut.push({ kind: 'default', name: column.name });
+    if (column.type.kind === 'enum' && column.type.labels.length === 0)
+      fail(`${quoted(column.name)} is an enum with no labels. Give it some.`);
+    const isRepeated = system === 'bigquery' && column.type.kind === 'list';
+    return {
+      ...column,
+      nullable: column.nullable && !isRepeated && !primary?.includes(column.name),
+      ...(formula && { generated: print(formula) }),
+      // To a sink, a PostgreSQL column's collation means one that calls different bytes equal.
+      ...(collation !== undefined && (system === 'mysql' || system === 'bigquery') && { collation }),
+    };
+  }
+
+  const columns = draft.columns.map(finishColumn);
+  if (columns.length === 0) fail(`${draft.table} is left with no columns. Add one.`);
+  const partitioning = partitioningOf(draft);
+  return {
+    ...name,
+    system,
+    columns,
+    structure: {
+      indexes,
+      foreignKeys: draft.foreignKeys.flatMap(finishKey),
+      checks: draft.checks.flatMap((check) =>
+        usesDropped(check.formula) ? [] : { name: names.get(check) ?? '', sql: print(check.formula) },
+      ),
+      ...(partitioning && { partitioning }),
+      leftOut: [
+        ...leftOut.map((item) => ({ ...item, name: `${fullName(name)}.${item.name}` })),
+        ...(draft.partitionBy && !partitioning ? [{ kind: 'partitioning', name: fullName(name) }] : []),
+      ],
+    },
+  };
+}

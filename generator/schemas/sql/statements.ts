@@ -1,0 +1,50 @@
+import { Cursor } from '../cursor.js';
+import { keywordOf, tokenAt, type Script, type Token } from '../tokens.js';
+
+/** Commands of psql, the mysql client, sqlite3 and sqlcmd, which end with their line. */
+const CLIENT_LINE = /(?:delimiter[ \t]+(\S+)|\\|\.[a-z]|go[ \t]*$).*/imy;
+const TABLE_STATEMENT = /(?:create(?: or replace)?|alter)\s+table\b/iy;
+const END_OF_DATA = /^\\\.\s*$/gm;
+
+function find(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {
+  pattern.lastIndex = offset;
+  return pattern.exec(text);
+}
+
+/** Each statement of a script. Rows of data are passed over, and never held. */
+export function* statementsOf(script: Script): Generator<Cursor> {
+  const { text } = script;
+  let [offset, delimiter] = [0, ';'];
+  let tokens: Token[] = [];
+  for (let token = tokenAt(script, 0); token; token = tokenAt(script, offset)) {
+    const client = tokens.length === 0 ? find(CLIENT_LINE, text, token.start) : null;
+    if (client) {
+      delimiter = client[1] ?? delimiter;
+      offset = token.start + client[0].length;
+      continue;
+    }
+    // People leave out the semicolon before a table, which would otherwise be lost in the statement before.
+    if (
+      tokens.length > 0 &&
+      delimiter === ';' &&
+      text[token.start - 1] === '\n' &&
+      find(TABLE_STATEMENT, text, token.start)
+    ) {
+      yield new Cursor(script, tokens);
+      tokens = [];
+    }
+    // MySQL's END$$ is a word and a delimiter.
+    const within = token.kind === 'word' ? token.value.indexOf(delimiter) : -1;
+    if (within < 0 && !text.startsWith(delimiter, token.start)) {
+      if (keywordOf(tokens[0]) !== 'insert') tokens.push(token);
+      offset = token.end;
+      continue;
+    }
+    offset = token.start + Math.max(within, 0) + delimiter.length;
+    if (keywordOf(tokens[0]) === 'copy' && tokens.some((one) => keywordOf(one) === 'stdin'))
+      offset = find(END_OF_DATA, text, offset)?.index ?? text.length;
+    if (tokens.length > 0) yield new Cursor(script, tokens);
+    tokens = [];
+  }
+  if (tokens.length > 0) yield new Cursor(script, tokens);
+}

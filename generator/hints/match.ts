@@ -70,9 +70,19 @@ function byHead(words: string[], rules: ReadonlyMap<string, Rule>, setting: Sett
   return undefined;
 }
 
+/** A name that says too little may finish its owner's, as `code` does in `country`. */
+function textOf(words: string[], setting: Setting): Match | undefined {
+  const phrase = [...setting.owner.slice(-1), ...words].filter((word) => word !== '1').join(' ');
+  const finished = words.length > 0 && phrase.includes(' ') ? TEXT_RULES.get(phrase) : undefined;
+  return byHead(headLast(words), TEXT_RULES, setting) ?? applied(finished, phrase, [], setting);
+}
+
 function numberOf(name: string, words: string[], setting: Setting): Match | undefined {
   const [first = '', unit = ''] = [words[0], wordsOf(name).at(-1)];
-  const leading = applied(LEADING.get(first), first, words.slice(1), setting);
+  // `tax_code` and `payment_number` name a thing, and measure nothing.
+  const leading = /^(code|number|no|num|index)$/.test(unit)
+    ? undefined
+    : applied(LEADING.get(first), first, words.slice(1), setting);
   // `delivery_days` is a span, which a singular `day` is not.
   if (TIME_UNITS.has(unit) && words.length > 1) {
     const isLong = /^(hours|days|weeks|months|years)$/.test(unit);
@@ -96,6 +106,6 @@ export function match(name: string, words: string[], setting: Setting): Match | 
     type,
   );
   if (moment) return { ...moment, qualifier: [] };
-  if (type.kind === 'text') return byHead(headLast(words), TEXT_RULES, setting);
+  if (type.kind === 'text') return textOf(words, setting);
   return isNumeric(type) ? numberOf(name, words, setting) : undefined;
 }

@@ -21,7 +21,7 @@ export const MEASURES: Rules = {
   'fee, tax, tip, freight, surcharge, toll, commission': measure(0, 100, 2),
   'salary, income, compensation': measure(20_000, 200_000, 2),
   'wage, hourly rate': measure(10, 150, 2),
-  'quantity, qty, unit': measure(1, 50),
+  'quantity, qty': measure(1, 50),
   'count, cnt, stock, inventory, view, click, like, impression, visit, vote, follower': COUNT,
   'discount, tax rate, interest rate, discount rate': share(0.3),
   'percent, percentage, pct, humidity': between(0, 100, 1),
@@ -37,6 +37,14 @@ export const MEASURES: Rules = {
 export const NUMBERS: Rules = {
   'ratio, probability, fraction, share, confidence': share(1),
   rate: either(mentions('rental daily nightly room pay'), measure(1, 100, 2), share(1)),
+  'fare amount': measure(3, 150, 2),
+  'fee amount, tax amount, tip amount, toll amount, discount amount, discount amt, shipping cost': measure(
+    0,
+    100,
+    2,
+  ),
+  'unit sold': measure(1, 50),
+  'type, status, kind, level, class, tier, mode, method, category, group': wholeOr(between(1, 5), nothing),
   'exchange rate': between(0.5, 2, 4),
   'heart rate': between(50, 180),
   'credit score': between(300, 850),

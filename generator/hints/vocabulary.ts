@@ -1,8 +1,9 @@
+import { COMPUTING, WRITING } from './content-rules.js';
 import { MOMENT_WORDS } from './moments.js';
 import { MEASURES, NUMBERS } from './number-rules.js';
 import { STAGE_WORDS } from './order.js';
 import { byPhrase, setOf } from './rule.js';
-import { COMPUTING, PEOPLE, PLACES, TRADE, WRITING } from './text-rules.js';
+import { PEOPLE, PLACES, TRADE } from './text-rules.js';
 import { THING_WORDS } from './things.js';
 import { wordsOf } from './words.js';
 
@@ -12,7 +13,7 @@ export const NUMBER_RULES = byPhrase(MEASURES, NUMBERS);
 /** Words that decide nothing, but that names are run together with. */
 const MODIFIERS =
   setOf(`id key ord mkt acct avail extended supply retail wholesale list net gross sub row session parent
-  source target home work office primary current avg receipt reciept media invoice lineitem`);
+  source target home work office primary current avg receipt media invoice lineitem trip`);
 
 const KNOWN = new Set([
   ...[...TEXT_RULES.keys(), ...NUMBER_RULES.keys()].flatMap((phrase) => phrase.split(' ')),

@@ -6,6 +6,13 @@ import { oneOf, respelt, type Entries, type Piece } from './part.js';
 const ZIPS_PER_STATE = 40;
 /** For locales that write no postal address of their own, and so would get the American order. */
 const ZIP_BEFORE_CITY = /^(cs|da|de|el|es|fi|fr|hr|it|mk|nb|nl|pl|pt_PT|ro|sk|sl|sr|sv|tr)/;
+/** Faker lists their states and their abbreviations in different orders. */
+const UNPAIRED = /^(en_IN|fr_CH|ur|zh_CN)$/;
+/** Faker knows one zip code in New York and ten in Maryland. */
+const WIDER_ZIPS: Readonly<Record<string, { min: number; max: number }>> = {
+  NY: { min: 10_001, max: 14_925 },
+  MD: { min: 20_601, max: 21_930 },
+};
 const LARGEST_FIRST = /^(ja|ko|zh)/;
 
 function placesOf(method: 'city' | 'street'): (locale: Locale) => Entries {
@@ -29,11 +36,14 @@ const buildings = perLocale((locale) =>
 
 /** Undefined where the country has none. */
 const states = perLocale((locale): Record<'names' | 'codes', Entries> | undefined => {
-  const names = locale.definitions.location?.state;
+  const names = locale.definitions.location?.state?.map((name) => name.trim());
   if (!names) return undefined;
   const codes = locale.definitions.location?.state_abbr ?? [];
   // A locale with states and no abbreviations inherits the American ones.
-  const areParallel = codes.length === names.length && codes.includes('WY') === names.includes('Wyoming');
+  const areParallel =
+    !UNPAIRED.test(locale.name) &&
+    codes.length === names.length &&
+    codes.includes('WY') === names.includes('Wyoming');
   const codeOf = (name: string): string =>
     areParallel
       ? cycled(codes, names.indexOf(name))
@@ -52,8 +62,21 @@ const zips = perLocale((locale): Entries | undefined => {
       'zip',
       sample(locale, 'zip', (faker) => faker.location.zipCode()),
     );
+  // Some of the ranges overlap, and a zip code lies in one state.
+  const taken = new Set<string>();
+  const untaken = (zip: string): string | undefined => (taken.size < taken.add(zip).size ? zip : undefined);
   const lists = codes.entries.map((state) =>
-    sample(locale, `zip in ${state}`, (faker) => faker.location.zipCode({ state }), ZIPS_PER_STATE),
+    sample(
+      locale,
+      `zip in ${state}`,
+      (faker) =>
+        untaken(
+          state in WIDER_ZIPS
+            ? String(faker.number.int(WIDER_ZIPS[state]))
+            : faker.location.zipCode({ state }),
+        ),
+      ZIPS_PER_STATE,
+    ),
   );
   const entries = numbered(ZIPS_PER_STATE * lists.length, (index) =>
     cycled(lists[index % lists.length] ?? [], Math.floor(index / lists.length)),

@@ -1,10 +1,11 @@
 import { cycled } from './dictionary.js';
 import { perLocale } from './locale.js';
 
-/** Latin letters that Unicode does not decompose and Faker does not know. */
+/** Letters that Faker does not know, or spells wrongly. */
 // prettier-ignore
 const LETTERS: Readonly<Record<string, string>> = {
   ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ð: 'd', þ: 'th', ı: 'i', ə: 'e', ŋ: 'n', ɛ: 'e', ɔ: 'o',
+  ь: '', ъ: '',
 };
 const SYLLABLES = Array.from('bdghjklmnprstwyz').flatMap((consonant) =>
   Array.from('aeiou', (vowel) => consonant + vowel),

@@ -45,7 +45,7 @@ export async function resolveLocale(given: string): Promise<string> {
       ? (named(home) ?? named(language) ?? names.find((name) => name.startsWith(`${language}_`)))
       : (named(wanted) ?? names.find((name) => name.toLowerCase().startsWith(`${wanted}_`)));
   if (found !== undefined) return found;
-  const advice = 'docs/readable-values.md says where to find them all.';
+  const advice = 'All are listed at https://fakerjs.dev/guide/localization.';
   throw new InputError(`there is no locale ${quoted(given)}. ${suggestion(wanted, names, advice)}`);
 }
 

@@ -12,7 +12,7 @@ interface BySex {
 export const SEX: Choice = ['sex', 2];
 const MOST_PER_SEX = 1000;
 /** Below this, one sex's short list is repeated, so that it does not cut the other's. */
-const FEW = 40;
+const FEW = 20;
 /** So that a whole name fits the 25 characters that many schemas give it. */
 const LONGEST_FIRST = 10;
 const LONGEST_LAST = 14;
@@ -31,7 +31,7 @@ function namesOf(locale: Locale, purpose: string, lists: BySex, longest: number)
   // Names that differ in ASCII too keep emails one to one.
   const usable = (names: readonly string[]): string[] => {
     const all = shuffled(locale, purpose, fitting(names.filter(isInert), longest));
-    const fresh = all.filter((name) => !taken.has(ascii(name)) && taken.add(ascii(name)));
+    const fresh = all.filter((name) => taken.size < taken.add(ascii(name)).size);
     return fresh.length > 0 ? fresh : all;
   };
   const { generic = [], female = [], male = [] } = lists;

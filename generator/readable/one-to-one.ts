@@ -2,21 +2,24 @@ import type { Piece } from './part.js';
 
 const DIGITS = Array.from('0123456789abcdef');
 
-/** What a piece's text may be, or begin with. */
-function openings(piece: Piece): string[] {
-  if (typeof piece === 'string') return [piece];
-  return piece.kind === 'digits' ? DIGITS : piece.entries;
+const hasOneWidth = (piece: Piece): boolean => typeof piece === 'string' || piece.kind === 'digits';
+
+/** Whether the text of these pieces might begin with `start` and still leave enough to be a whole text of theirs. */
+function mayAbsorb(pieces: readonly Piece[], start: string): boolean {
+  const [next] = pieces;
+  if (next === undefined || pieces.every(hasOneWidth)) return false;
+  const openings = typeof next === 'string' ? [next] : next.kind === 'digits' ? DIGITS : next.entries;
+  return openings.some((text) => text.startsWith(start) || (pieces.length > 1 && start.startsWith(text)));
 }
 
-/** Whether a reader of the whole text can tell which entry was chosen, given what may follow it. */
-function isLegible(entries: readonly string[], following: readonly string[]): boolean {
+/** Whether a reader of the whole text can tell which entry was chosen, given what follows it. */
+function isLegible(entries: readonly string[], following: readonly Piece[]): boolean {
   // Sorted, the entries that begin with another come straight after it.
   const sorted = entries.toSorted();
   return sorted.every((entry, index) => {
     for (let later = index + 1; sorted[later]?.startsWith(entry); later++) {
       const rest = sorted[later]?.slice(entry.length) ?? '';
-      if (rest === '' || following.some((next) => next.startsWith(rest) || rest.startsWith(next)))
-        return false;
+      if (rest === '' || mayAbsorb(following, rest)) return false;
     }
     return true;
   });
@@ -24,9 +27,10 @@ function isLegible(entries: readonly string[], following: readonly string[]): bo
 
 /** True only if the text can be read back into its choices from left to right. In doubt, false. */
 export function isOneToOne(pieces: readonly Piece[]): boolean {
-  return pieces.every((piece, index) => {
-    if (typeof piece === 'string' || piece.kind === 'digits') return true;
-    const next = pieces[index + 1];
-    return isLegible(piece.entries, next === undefined ? [] : openings(next));
-  });
+  return pieces.every(
+    (piece, index) =>
+      typeof piece === 'string' ||
+      piece.kind === 'digits' ||
+      isLegible(piece.entries, pieces.slice(index + 1)),
+  );
 }

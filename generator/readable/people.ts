@@ -31,15 +31,9 @@ const fullName = perLocale((locale): Form => {
 
 function middleNames(locale: Locale): Entries {
   const { female, male } = locale.definitions.person?.middle_name ?? {};
+  const usable = (names: readonly string[]): string[] => shuffled(locale, 'middle name', distinct(names));
   // A locale with no middle names inherits the English ones, and its own first names suit it better.
-  if (female && male && !male.includes('James'))
-    return bySex(
-      'middle name',
-      ...([female, male].map((names) => shuffled(locale, 'middle name', distinct(names))) as [
-        string[],
-        string[],
-      ]),
-    );
+  if (female && male && !male.includes('James')) return bySex('middle name', usable(female), usable(male));
   const first = firstNames(locale);
   return {
     ...first,

@@ -60,7 +60,7 @@ function sliceOf(unit: Unit, gap: string, count: Expr, most: number, choose: Cho
   return slice(units.join(''), from, subtract(integerAt(edges, add(first, count)), from));
 }
 
-/** So many units with `gap` between them. The first `made` of them bring their own gap. */
+/** So many units with `gap` between them. The first `made` of them are put together for each row, and the rest are one slice. */
 function series(unit: Unit, [least, most]: Range, gap: string, made: number, choose: Choose): Expr {
   const leading = Array.from({ length: Math.min(made, most) }, (_, place) => unit.make(choose, place));
   const count = least === most ? constant(least) : add(choose(`${unit.name}s`, most - least + 1), least);

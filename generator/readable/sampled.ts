@@ -31,7 +31,9 @@ const FIELDS: Readonly<Record<string, Method>> = {
 };
 
 /** The host of a URL or an email address, inside any text. */
-const HOST = /(?<=:\/\/|\w@)[\w-]+(\.[\w-]+)+/g;
+const HOST = /(?<=:\/\/|\S@)[\w-]+(\.[\w-]+)+/g;
+/** A name that is itself a domain, as some airlines' are. An SVG's namespace, which is followed by `%2F`, must stay. */
+const BARE_DOMAIN = /\w(?<!example)\.(com|org|net)\b(?!%)/i;
 
 export function methodsOf(locale: Locale): Map<string, Method> {
   const listing = locale.fakerFor('methods');
@@ -78,7 +80,7 @@ export function sampleMethod(locale: Locale, name: string, method: Method): Samp
     const [kind, text] = spelt(value) ?? [];
     if (kind === undefined || text === undefined) throw refusal('gives a list or an object, not one value');
     kinds.add(kind);
-    return kind !== 'text' || isInert(text) ? text : undefined;
+    return kind !== 'text' || (isInert(text) && !BARE_DOMAIN.test(text)) ? text : undefined;
   });
   const [kind] = kinds;
   if (kind === undefined || entries.length === 0) throw refusal(`has no data in the locale ${locale.name}`);

@@ -19,6 +19,8 @@ const MIME_TYPES = [
   'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
   ...['text/html', 'video/mp4', 'application/xml'],
 ];
+/** Any name before one of these makes a reserved domain. */
+const SUFFIXES = ['example', 'example.com', 'example.org', 'example.net'];
 const FOLDERS = ['/srv/files', '/var/data', '/home/shared', '/mnt/archive', '/opt/exports', '/data/uploads'];
 
 const word = (locale: Locale, name: string): Entries => oneOf(name, asciiWords(locale));
@@ -69,6 +71,7 @@ const ipv4: Recipe = (locale, longest) =>
 
 export const WEB: Recipes = {
   'internet.url': url,
+  'internet.domainSuffix': (_, longest) => compose(longest, [oneOf('suffix', SUFFIXES)], ['example']),
   'internet.ip': ipv4,
   'internet.ipv4': ipv4,
   // 2001:db8::/32 is reserved for documentation.

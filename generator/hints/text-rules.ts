@@ -9,7 +9,6 @@ import {
   nothing,
   template,
   type Context,
-  type Rule,
   type Rules,
 } from './rule.js';
 import { nameOfThing, titleOfThing } from './things.js';

@@ -1,3 +1,7 @@
+import type { BatchOptions } from './generator/batches.js';
+import type { GenerateOptions, GenerateResult } from './generator/generate.js';
+import type { RowOf } from './generator/spec/row-types.js';
+import type { Spec } from './generator/spec/types.js';
 import type { MatchOptions, MatchResult } from './matcher/match.js';
 import type { ProfileOptions } from './profilers/options.js';
 import type { ProfileResult } from './profilers/result.js';
@@ -6,9 +10,11 @@ import type { ResizeOptions, ResizeResult } from './scripts/resize/resize.js';
 import type { InspectOptions, InspectResult } from './verifier/inspect.js';
 import type { VerifyOptions, VerifyResult } from './verifier/verify.js';
 
+export type { ColumnSpec, Distribution, Plugins, TableSpec } from './generator/spec/types.js';
 export { InputError } from './src/errors/input-error.js';
 export type { Progress } from './src/options/options.js';
 export type { Check } from './verifier/compare.js';
+export type { BatchOptions, GenerateOptions, GenerateResult, RowOf, Spec };
 export type { InspectOptions, InspectResult };
 export type { LoadBatchesOptions, LoadBatchesResult, ResizeOptions, ResizeResult };
 export type { MatchOptions, MatchResult, ProfileOptions, ProfileResult, VerifyOptions, VerifyResult };
@@ -33,6 +39,37 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
 /** Tells what histograms disclose, and how skewed each key is. It needs no secret. */
 export async function inspect(options: InspectOptions): Promise<InspectResult> {
   return (await import('./verifier/inspect.js')).inspect(options);
+}
+
+/** Writes rows from a spec, or from a schema alone. */
+export async function generate(options: GenerateOptions): Promise<GenerateResult> {
+  return (await import('./generator/generate.js')).generate(options);
+}
+
+/** Batches of rows. Each loop over it starts from the first row. */
+export interface Rows<Row> extends AsyncIterable<Row[]> {
+  /** The first rows, or all if there are fewer. */
+  take(count: number): Promise<Row[]>;
+}
+
+/** The rows that `generate` would write for one table, as objects. They are made only as fast as they are taken. */
+export function rows<
+  const S extends Spec,
+  Table extends keyof S['tables'] & string = keyof S['tables'] & string,
+>(options: Omit<BatchOptions, 'spec' | 'table'> & { spec: S; table?: Table }): Rows<RowOf<S, Table>>;
+export function rows(options: BatchOptions): Rows<Record<string, unknown>>;
+export function rows(options: BatchOptions): Rows<unknown> {
+  async function* batches(limit?: number): AsyncGenerator<unknown[]> {
+    yield* (await import('./generator/batches.js')).batchesOf(options, limit);
+  }
+  return {
+    [Symbol.asyncIterator]: () => batches(),
+    async take(count) {
+      const taken: unknown[][] = [];
+      for await (const batch of batches(count)) taken.push(batch);
+      return taken.flat();
+    },
+  };
 }
 
 /** Grows a BigQuery table by copying its rows. */

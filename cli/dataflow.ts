@@ -7,6 +7,7 @@ export const ALIASES = new Map([
   ['--gcs-output-prefix', '--output-prefix'],
   ['--output-format', '--format'],
   ['--write-to-parquet', '--format=parquet'],
+  ['--strictly-positive', '--strictly-pos'],
   ['--sources-file', '--source-file'],
   ['--partition-column', '--partitioning-column'],
 ]);
@@ -27,6 +28,7 @@ export const IGNORED = new Map([
     .map((name) => [`--${name}`, true] as const),
   ['--save-main-session', false],
   ['--no-use-public-ips', false],
+  ['--use-public-ips', false],
 ]);
 
 export function ignoredNotices(flags: string[]): string[] {

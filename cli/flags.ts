@@ -9,6 +9,11 @@ export function nameList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...names];
 }
 
+/** For a flag that may be given several times. */
+export function repeated(one: string, earlier: string[] = []): string[] {
+  return [...earlier, one];
+}
+
 export function wholeNumber(text: string): number {
   if (!/^\d+$/.test(text)) throw new InvalidArgumentError('It must be a whole number, in digits.');
   return Number(text);

@@ -7,6 +7,7 @@ import { codeOf, InputError, messageOf } from '../src/errors/input-error.js';
 import { bqLoadBatchesCommand } from './bq-load-batches.js';
 import { ignoredNotices } from './dataflow.js';
 import { standardArguments } from './flags.js';
+import { generateCommand } from './generate.js';
 import { inspectCommand } from './inspect.js';
 import { matchCommand } from './match.js';
 import { printLines, printNotices } from './print.js';
@@ -32,6 +33,7 @@ function createProgram(): Command {
     inspectCommand(),
     matchCommand(),
     verifyCommand(),
+    generateCommand(),
     resizeCommand(),
     bqLoadBatchesCommand(),
   ]) {

@@ -76,7 +76,15 @@ export function drawBelow(count: number, at: Location): Expr {
   return modulo(count > WIDEST_FOR_ONE_DRAW ? wideDraw(at) : draw(at), count);
 }
 
-function gcd(a: number, b: number): number {
+/** The lanes of the element at a position, which cost far less than mixing a number of its own. */
+export function elementLanes(list: Location, position: Expr): Lanes {
+  const mask = (name: string): Expr => modulo(multiply(add(position, 1), constantAt(list, name)), DRAW_RANGE);
+  const lanes = { a: xor(list.lanes.a, mask('a step')), b: xor(list.lanes.b, mask('b step')) };
+  const lane = (name: string): Expr => shared(draw({ lanes, path: [...list.path, name] }));
+  return { a: lane('element a'), b: lane('element b') };
+}
+
+export function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);
 }
 
@@ -88,8 +96,12 @@ export function permute(number: Expr, count: number, at: Location): Expr {
   return modulo(add(multiply(modulo(number, count), stride), constantAt(at, 'start')), count);
 }
 
+/** True for about `share` of the rows. */
+export function chance(share: number, at: Location): Expr {
+  return less(draw(at), Math.ceil(share * DRAW_RANGE));
+}
+
 /** Null for about `share` of the rows, whatever the value is. */
 export function withNulls(value: Expr, share: number, at: Location): Expr {
-  if (share === 0) return value;
-  return when(less(draw(within(at, 'null')), Math.ceil(share * DRAW_RANGE)), nullOf(value.type), value);
+  return share === 0 ? value : when(chance(share, within(at, 'null')), nullOf(value.type), value);
 }

@@ -5,7 +5,7 @@ import { BIGINT, BINARY, BOOLEAN, DOUBLE, TEXT, type ColumnType, type TypeOf } f
 export type Fn =
   | 'add' | 'subtract' | 'multiply' | 'divide' | 'modulo' | 'and' | 'xor' | 'shiftRight' | 'least' | 'greatest'
   | 'less' | 'equal' | 'isNull' | 'coalesce'
-  | 'concat' | 'slice' | 'cutBytes' | 'repeat' | 'reverse' | 'upper' | 'padStart' | 'printf'
+  | 'concat' | 'slice' | 'cutBytes' | 'repeat' | 'upper' | 'padStart' | 'printf'
   | 'base36' | 'hex' | 'unhex' | 'bytes' | 'digest' | 'toJson'
   | 'unscale' | 'toFloat' | 'addSteps' | 'epochDays' | 'epochMicros' | 'dayMicros' | 'seconds'
   | 'listHead' | 'listAt' | 'zipMap';
@@ -94,8 +94,7 @@ export const slice = (text: Text, start: Integer, length: Integer): Expr =>
   call('slice', TEXT, text, start, length);
 /** As many whole characters from the start as fit so many bytes of UTF-8. */
 export const cutBytes = (text: Expr, most: number): Expr => call('cutBytes', TEXT, shared(text), most);
-/** For ASCII, as is `upper`. */
-export const reverse = (text: Expr): Expr => call('reverse', TEXT, text);
+/** For ASCII. */
 export const upper = (text: Expr): Expr => call('upper', TEXT, text);
 /** For text that is no longer than `width`. */
 export const padStart = (text: Expr, width: number, fill: string): Expr =>

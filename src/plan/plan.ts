@@ -9,6 +9,11 @@ export interface Plan extends TableName {
   source: RowSource;
   columns: PlannedColumn[];
   structure: Structure;
+  /**
+   * Set for generated rows, which text files hold as a warehouse loads them: bytes in base64, unless the schema is
+   * a database's, and no nested value in CSV. A twin's files are as `verify` reads them.
+   */
+  isGenerated?: boolean;
 }
 
 export interface PlannedColumn extends Column {

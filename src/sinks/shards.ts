@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import type { DuckDBValue } from '@duckdb/node-api';
 import type { Engine } from '../engines/duckdb/engine.js';
 import { literal } from '../engines/duckdb/quote.js';
-import { columnAlias, withRows } from '../engines/duckdb/rows.js';
+import { columnAlias, openRows } from '../engines/duckdb/rows.js';
 import { splitRows, type Plan, type PlannedColumn, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { misfitIn } from './fit.js';
@@ -41,28 +41,28 @@ async function withShards(
     plan.columns.map((column, index) => ({ column, value: columnAlias(index) })),
   );
   const done = shards.map(() => 0);
-  await withRows(engine, plan, (query) =>
-    use(async (index, path) => {
-      const shard = shards[index] as Shard;
-      const onShare = (share: number): void => {
-        done[index] = Math.round(share * (shard.end - shard.start));
-        engine.report({
-          step: `writing ${fullName(plan)}`,
-          rows: done.reduce((a, b) => a + b),
-          totalRows: plan.rows,
-        });
-      };
-      const rows = `SELECT ${select.join(', ')} FROM (${query(shard)})`;
-      const writing =
-        'write' in encoding
-          ? encoding.write(path, (consume) => engine.stream(rows, consume))
-          : engine.run(`COPY (${rows}) TO ${literal(path)} (${encoding.options(index)})`, { onShare });
-      await writing.catch((error: unknown) => {
-        throw misfitIn(error);
+  const { query, release } = await openRows(engine, plan, count);
+  await use(async (index, path) => {
+    const shard = shards[index] as Shard;
+    const onShare = (share: number): void => {
+      done[index] = Math.round(share * (shard.end - shard.start));
+      engine.report({
+        step: `writing ${fullName(plan)}`,
+        rows: done.reduce((a, b) => a + b),
+        totalRows: plan.rows,
       });
-      onShare(1);
-    }, shards),
-  );
+    };
+    const rows = `SELECT ${select.join(', ')} FROM (${query(shard)})`;
+    const writing =
+      'write' in encoding
+        ? encoding.write(path, (consume) => engine.stream(rows, consume))
+        : engine.run(`COPY (${rows}) TO ${literal(path)} (${encoding.options(index)})`, { onShare });
+    await writing.catch((error: unknown) => {
+      throw misfitIn(error);
+    });
+    onShare(1);
+  }, shards);
+  await release();
 }
 
 /** Writes one shard to each path, as many at once as there are threads. */

@@ -40,7 +40,6 @@ export const duckdb: Dialect = {
     cutBytes: ([text, most]) =>
       `CASE WHEN strlen(${text}) <= ${most} THEN ${text} ELSE left(${text}, length(rtrim(decode(encode(replace(${text}, '?', '.'))[1:${most}], 'replace'), '?'))) END`,
     repeat: named('repeat'),
-    reverse: named('reverse'),
     upper: named('upper'),
     padStart: named('lpad'),
     printf: named('printf'),

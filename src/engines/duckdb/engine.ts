@@ -1,7 +1,14 @@
 import { mkdtemp } from 'node:fs/promises';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
-import { DuckDBInstance, type DuckDBConnection, type DuckDBType, type DuckDBValue } from '@duckdb/node-api';
+import {
+  DuckDBInstance,
+  type DuckDBConnection,
+  type DuckDBScalarFunction,
+  type DuckDBType,
+  type DuckDBValue,
+  type JS,
+} from '@duckdb/node-api';
 import { Janitor } from '../../disk/janitor.js';
 import { InputError, messageOf, onPath } from '../../errors/input-error.js';
 import type { EngineOptions, Progress } from '../../options/options.js';
@@ -14,11 +21,15 @@ interface RunOptions {
 }
 
 const POLL_MS = 200;
+const THROWN = 'keytwin function fault ';
 const OUT_OF_MEMORY = 'Out of Memory Error';
 
 /** An embedded DuckDB with a private scratch folder, which lasts for one command. */
 export class Engine {
   private names = 0;
+  private readonly functions = new Set<string>();
+  /** What functions in JavaScript threw. DuckDB passes on only a text, which names one of these. */
+  private readonly thrown: unknown[] = [];
   private readonly copies: [path: string, original: string][] = [];
 
   constructor(
@@ -111,6 +122,32 @@ export class Engine {
     });
   }
 
+  /** The same as plain JavaScript values, made no faster than they are taken. */
+  async *batches(sql: string): AsyncGenerator<JS[][]> {
+    const connection = await this.instance.connect();
+    try {
+      yield* (await connection.stream(sql)).yieldRowsJs();
+    } catch (error) {
+      throw this.causeBehind(error);
+    } finally {
+      connection.closeSync();
+    }
+  }
+
+  /** Defines a function once. `fail` gives the text by which an error of its own comes out of the statement. */
+  async define(
+    name: string,
+    create: (fail: (error: unknown) => string) => DuckDBScalarFunction,
+  ): Promise<void> {
+    if (this.functions.size === this.functions.add(name).size) return;
+    const fn = create((error) => `${THROWN}${this.thrown.push(error) - 1}`);
+    await this.connected((connection) => Promise.resolve(connection.registerScalarFunction(fn)));
+  }
+
+  private causeBehind(error: unknown): unknown {
+    return this.thrown[parseInt(messageOf(error).split(THROWN)[1] ?? '')] ?? error;
+  }
+
   async describe(query: string): Promise<{ name: string; type: DuckDBType }[]> {
     return this.connected(async (connection) => {
       const result = await connection.run(`SELECT * FROM (${query}) LIMIT 0`);
@@ -123,6 +160,8 @@ export class Engine {
     const connection = await this.instance.connect();
     try {
       return await use(connection);
+    } catch (error) {
+      throw this.causeBehind(error);
     } finally {
       connection.closeSync();
     }
@@ -135,7 +174,11 @@ function defaultMemory(threads: number): string {
   return `${Math.floor(megabytes)}MB`;
 }
 
-export async function withEngine<T>(options: EngineOptions, use: (engine: Engine) => Promise<T>): Promise<T> {
+/** Passes on what `use` yields, and closes the engine when the reader stops. */
+export async function* yieldingWithEngine<Item, Result>(
+  options: EngineOptions,
+  use: (engine: Engine) => AsyncGenerator<Item, Result> | Promise<Result>,
+): AsyncGenerator<Item, Result> {
   const threads = options.threads ?? availableParallelism();
   const memory = options.memoryLimit ?? defaultMemory(threads);
   const scratch = await onPath('write to the temporary folder', tmpdir(), () =>
@@ -156,7 +199,8 @@ export async function withEngine<T>(options: EngineOptions, use: (engine: Engine
     engine = new Engine(instance, scratch, janitor, threads, options.onProgress ?? (() => undefined));
     // The defaults of both follow the machine's locale.
     await engine.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
-    return await use(engine);
+    const using = use(engine);
+    return using instanceof Promise ? await using : yield* using;
   } catch (error) {
     if (engine && error instanceof InputError) error.message = engine.withOriginalNames(error.message);
     if (!messageOf(error).includes(OUT_OF_MEMORY)) throw error;
@@ -169,6 +213,10 @@ export async function withEngine<T>(options: EngineOptions, use: (engine: Engine
     instance?.closeSync();
     janitor.sweep();
   }
+}
+
+export async function withEngine<T>(options: EngineOptions, use: (engine: Engine) => Promise<T>): Promise<T> {
+  return (await yieldingWithEngine<never, T>(options, use).next()).value;
 }
 
 /** Whether DuckDB failed for want of memory or disk, which says nothing about the file that it read. */

@@ -1,3 +1,4 @@
+import { narrowed } from '../../plan/narrow.js';
 import {
   COPY,
   fieldName,
@@ -12,6 +13,7 @@ import { fullName } from '../../schema/types.js';
 import { compile } from '../dialect.js';
 import { duckdb } from './dialect.js';
 import type { Engine } from './engine.js';
+import { definePlugins } from './plugins.js';
 import { fileList, identifier } from './quote.js';
 import { RANKS } from './ranking.js';
 
@@ -25,6 +27,12 @@ export function columnAlias(index: number): string {
 
 /** A busy key is expanded in pieces of this many rows, so that no list grows with its frequency. */
 const PIECE = 1024;
+
+/**
+ * DuckDB reads `range()` with one thread, and a table with all of them. So where there are too few shards to
+ * keep the threads busy, rows are numbered by a table, which takes a byte for each.
+ */
+const [FEWEST_TO_SPLIT, MOST_TO_SPLIT] = [200_000, 200_000_000];
 
 const [row, tuple, copy, replica] = compile(duckdb, [ROW, TUPLE, COPY, REPLICA], '').values;
 
@@ -73,35 +81,41 @@ function expandedRows(source: HistogramRows, ranks: string): string {
     ORDER BY ${[...ordered.values, ...withRanksAs(ranks, source).map((_, i) => i + 1)].join(', ')}`;
 }
 
-/** Gets a plan's rows ready to be read shard by shard, for as long as `use` runs. */
-export async function withRows<T>(
+/** Gets a plan's rows ready to be read shard by shard, until they are released. */
+export async function openRows(
   engine: Engine,
   plan: Plan,
-  use: (query: ShardQuery) => Promise<T>,
-): Promise<T> {
-  const select = (rows: string): string => {
-    const { values, from } = compile(
-      duckdb,
-      plan.columns.map((column) => column.value),
-      rows,
-    );
+  shards = Infinity,
+): Promise<{ query: ShardQuery; release: () => Promise<void> }> {
+  const exprs = plan.columns.map((column) => column.value);
+  await definePlugins(engine, exprs);
+  const select = (shard: Shard, rows: string): string => {
+    const { values, from } = compile(duckdb, narrowed(exprs, shard), rows);
     return `SELECT ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   };
   const { source } = plan;
-  if (source.kind === 'range') {
-    return use(({ start, end }) => select(`(SELECT range AS ${row} FROM range(${start}, ${end}))`));
+  const isSplit = shards < engine.threads && plan.rows > FEWEST_TO_SPLIT && plan.rows <= MOST_TO_SPLIT;
+  if (source.kind === 'range' && !isSplit) {
+    return {
+      query: (shard) => select(shard, `(SELECT range AS ${row} FROM range(${shard.start}, ${shard.end}))`),
+      release: () => Promise.resolve(),
+    };
   }
 
   // Only the keys are sorted. The other columns are functions of the row number, computed as they are written.
   const table = engine.freshName('ordered');
+  const stored = source.kind === 'range' ? [] : withRanksAs('BIGINT', source);
   await engine.sort(
-    `CREATE TABLE ${table} AS ${expandedRows(source, await rankType(engine, source))}`,
+    `CREATE TABLE ${table} AS ${source.kind === 'range' ? `SELECT true FROM range(${plan.rows})` : expandedRows(source, await rankType(engine, source))}`,
     engine.step(`ordering ${fullName(plan)}`, plan.rows),
   );
-  const result = await use(({ start, end }) =>
-    select(`(SELECT rowid AS ${row}, ${withRanksAs('BIGINT', source).join(', ')} FROM ${table}
-      WHERE rowid >= ${start} AND rowid < ${end})`),
-  );
-  await engine.run(`DROP TABLE ${table}`);
-  return result;
+  return {
+    query: (shard) =>
+      select(
+        shard,
+        `(SELECT ${[`rowid AS ${row}`, ...stored].join(', ')} FROM ${table}
+        WHERE rowid >= ${shard.start} AND rowid < ${shard.end})`,
+      ),
+    release: () => engine.run(`DROP TABLE ${table}`),
+  };
 }

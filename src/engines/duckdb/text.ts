@@ -1,4 +1,5 @@
 import type { ColumnType } from '../../schema/types.js';
+import { identifier, literal } from './quote.js';
 
 /** DuckDB prints each of these as twice its value. */
 const MISPRINTED = [2 ** 81, 2 ** 91, 2 ** 807].flatMap((value) => [value, -value]);
@@ -19,4 +20,31 @@ export function asText(type: ColumnType, value: string): string {
   const minutes = `((${days}) * 24 + hour(${value})) * 60 + minute(${value})`;
   const seconds = `CAST(CAST(${minutes} AS DECIMAL(24,0)) * 60 + microsecond(${value}) * 0.000001 AS VARCHAR)`;
   return `('PT' || rtrim(rtrim(${seconds}, '0'), '.') || 'S')`;
+}
+
+/** SQL for a value with `spell` applied to each single value in it. `spell` gives undefined to leave one as it is. */
+export function withLeaves(
+  type: ColumnType,
+  value: string,
+  spell: (type: ColumnType, value: string) => string | undefined,
+  depth = 0,
+): string | undefined {
+  const item = `leaf_${depth}`;
+  const inside = (inner: ColumnType, items: string): string | undefined => {
+    const spelled = withLeaves(inner, item, spell, depth + 1);
+    return spelled && `list_transform(${items}, lambda ${item}: ${spelled})`;
+  };
+  if (type.kind === 'list') return inside(type.element, value);
+  if (type.kind === 'map') {
+    const [keys, values] = [`map_keys(${value})`, `map_values(${value})`];
+    const spelled = [inside(type.key, keys), inside(type.value, values)];
+    return spelled.some(Boolean) ? `map(${spelled[0] ?? keys}, ${spelled[1] ?? values})` : undefined;
+  }
+  if (type.kind !== 'struct') return spell(type, value);
+  const changed = type.fields.flatMap(({ name, type: inner }) => {
+    const spelled = withLeaves(inner, `struct_extract(${value}, ${literal(name)})`, spell, depth);
+    return spelled === undefined ? [] : `${identifier(name)} := ${spelled}`;
+  });
+  if (changed.length === 0) return undefined;
+  return `CASE WHEN ${value} IS NOT NULL THEN struct_update(${value}, ${changed.join(', ')}) END`;
 }

@@ -60,7 +60,7 @@ export function avroEncoding(
       `no field of the Avro schema is a column of ${table} (${listed(names)}). Give that table's schema.`,
     );
   if (unused.length > 0)
-    notices.push(`The Avro schema has no field for ${listed(unused)} of ${table}, so the twin lacks them.`);
+    notices.push(`The Avro schema has no field for ${listed(unused)} of ${table}, so the output lacks them.`);
   const renamed = given ? [] : schema.fields.filter(({ name, sourceName }) => name !== sourceName);
   if (renamed.length > 0)
     notices.push(

@@ -1,15 +1,19 @@
 import type { Format } from '../../disk/formats.js';
 import { identifier, literal } from '../../engines/duckdb/quote.js';
-import { asText, needsSpelling } from '../../engines/duckdb/text.js';
+import { asText, needsSpelling, withLeaves } from '../../engines/duckdb/text.js';
 import { toDuckdb } from '../../engines/duckdb/types.js';
 import { InputError } from '../../errors/input-error.js';
 import { listed, quoted } from '../../errors/wording.js';
-import type { Plan } from '../../plan/plan.js';
+import type { Plan, PlannedColumn } from '../../plan/plan.js';
 import { columnNamed, firstRepeat } from '../../schema/columns.js';
 import { fullName, isNested, type ColumnType } from '../../schema/types.js';
 import type { Encoding } from '../shards.js';
 import { TWIN_MARK } from '../sink.js';
 import type { FileFormat } from './format.js';
+
+const ROW_GROUP_BYTES = 64_000_000;
+/** Up to here DuckDB's own 122,880 rows fit those bytes. */
+const WIDEST_USUAL_ROW = 520;
 
 /** Refuses what a file cannot hold, and tells of what it holds differently. */
 function noticesFor(plan: Plan, { format }: FileFormat): string[] {
@@ -32,16 +36,47 @@ function noticesFor(plan: Plan, { format }: FileFormat): string[] {
     );
 }
 
-function forText(format: Format, type: ColumnType, value: string): string {
-  if (needsSpelling(type) && !(format === 'jsonl' && type.kind === 'float')) return asText(type, value);
+/** SQL for a single value in a text file, where DuckDB would not write it well. */
+function spelling(plan: Plan, isJson: boolean, type: ColumnType, value: string): string | undefined {
+  if (
+    type.kind === 'binary' &&
+    plan.isGenerated &&
+    (isJson || plan.system === 'file' || plan.system === 'bigquery')
+  )
+    return `to_base64(${value})`;
+  if (needsSpelling(type) && !(isJson && type.kind === 'float')) return asText(type, value);
   // With no room for a digit before the point, DuckDB would write `.5`, which is not JSON.
-  if (format === 'jsonl' && type.kind === 'decimal' && type.precision && type.precision === type.scale) {
+  if (isJson && type.kind === 'decimal' && type.precision && type.precision === type.scale)
     return `CAST(${value} AS ${toDuckdb({ ...type, precision: type.precision + 1 })})`;
-  }
   // Widened as it is, the float 0.1 would be written as 0.10000000149011612.
-  if (format === 'jsonl' && type.kind === 'float' && type.bits === 32)
-    return `CAST(CAST(${value} AS VARCHAR) AS DOUBLE)`;
-  return format !== 'jsonl' && isNested(type) ? `to_json(${value})` : value;
+  return isJson && type.kind === 'float' && type.bits === 32
+    ? `CAST(CAST(${value} AS VARCHAR) AS DOUBLE)`
+    : undefined;
+}
+
+function forText(
+  plan: Plan,
+  format: Format,
+  { name, value: { type } }: PlannedColumn,
+  value: string,
+): string {
+  const isCell = format !== 'jsonl' && isNested(type);
+  if (isCell && plan.isGenerated)
+    throw new InputError(
+      `${fullName(plan)}.${name} is ${type.kind === 'struct' ? 'a record' : 'repeated'}, which ${format.toUpperCase()} cannot hold. ` +
+        `Write Parquet, Avro or JSON Lines, leave it out of --csv-schema-order, or make it JSON text (--hint '${name}=json', or json: true in a spec).`,
+    );
+  const spelled =
+    withLeaves(type, value, (leaf, sql) => spelling(plan, format === 'jsonl' || isCell, leaf, sql)) ?? value;
+  return isCell ? `to_json(${spelled})` : spelled;
+}
+
+/** A row group is held in memory, so wide rows get a short one. */
+function rowGroupSize({ columns }: Plan): string {
+  const width = columns.reduce((sum, { meanWidth = 0 }) => sum + meanWidth, 0);
+  return width > WIDEST_USUAL_ROW
+    ? `, ROW_GROUP_SIZE ${Math.max(2048, Math.floor(ROW_GROUP_BYTES / width))}`
+    : '';
 }
 
 /** The positions of the columns that `--csv-schema-order` names. */
@@ -53,7 +88,7 @@ function positionsIn(plan: Plan, order: string[], notices: string[]): number[] {
     throw new InputError(`${quoted(twice)} is named twice in --csv-schema-order. Name it once.`);
   const unused = names.filter((name) => !wanted.includes(name));
   if (unused.length > 0)
-    notices.push(`--csv-schema-order does not name ${listed(unused)}, so the twin lacks them.`);
+    notices.push(`--csv-schema-order does not name ${listed(unused)}, so the output lacks them.`);
   return wanted.map((name) => names.indexOf(name));
 }
 
@@ -81,11 +116,11 @@ export async function fileEncoding(
         .flatMap((position) => columns[position] ?? [])
         .map(
           ({ column, value }) =>
-            `${format === 'parquet' ? value : forText(format, column.value.type, value)} AS ${identifier(column.name)}`,
+            `${format === 'parquet' ? value : forText(plan, format, column, value)} AS ${identifier(column.name)}`,
         ),
     options(index) {
       if (format === 'parquet')
-        return `FORMAT parquet, ${codec}, KV_METADATA {${identifier(TWIN_MARK)}: '1'}`;
+        return `FORMAT parquet, ${codec}${rowGroupSize(plan)}, KV_METADATA {${identifier(TWIN_MARK)}: '1'}`;
       if (format === 'jsonl') return `FORMAT json, ${codec}`;
       const hasHeader = !csvOrder && (!joined || index === 0);
       return `FORMAT csv, ${codec}, HEADER ${hasHeader}, DELIMITER ${literal(format === 'tsv' ? '\t' : ',')}`;

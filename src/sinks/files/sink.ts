@@ -51,7 +51,7 @@ async function clearance(
 async function standardOutput(engine: Engine, options: SinkOptions, tables: TableName[]): Promise<Sink> {
   if (tables.length > 1)
     throw new InputError(
-      `standard output takes one table, and there are ${tables.length}. Name one histogram.`,
+      `standard output takes one table, and there are ${tables.length}. Name one histogram or table.`,
     );
   const format = await fileFormat(options, undefined);
   const notices: string[] = [];

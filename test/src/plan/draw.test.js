@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { withEngine } from '../../../src/engines/duckdb/engine.ts';
-import { withRows } from '../../../src/engines/duckdb/rows.ts';
+import { openRows } from '../../../src/engines/duckdb/rows.ts';
 import { drawBelow, lanesOf, permute, wideDraw, withNulls } from '../../../src/plan/draw.ts';
 import { add } from '../../../src/plan/expr.ts';
 import { ROW } from '../../../src/plan/plan.ts';
@@ -11,11 +11,10 @@ const at = (...path) => ({ lanes, path });
 /** Runs `query` over a table `t` of these expressions, as `column_0`, `column_1`, … */
 function evaluate(values, rows, query) {
   const plan = { table: 't', rows, source: { kind: 'range' }, columns: values.map((value) => ({ value })) };
-  return withEngine({}, (engine) =>
-    withRows(engine, plan, async (shard) =>
-      Object.values(await engine.row(`WITH t AS (${shard({ start: 0, end: rows })}) ${query}`)).map(Number),
-    ),
-  );
+  return withEngine({}, async (engine) => {
+    const shard = (await openRows(engine, plan)).query({ start: 0, end: rows });
+    return Object.values(await engine.row(`WITH t AS (${shard}) ${query}`)).map(Number);
+  });
 }
 
 // The 0.1% and 99.9% points of chi-square with 99 degrees of freedom.

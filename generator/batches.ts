@@ -1,0 +1,71 @@
+import { z } from 'zod';
+import { yieldingWithEngine } from '../src/engines/duckdb/engine.js';
+import { InputError } from '../src/errors/input-error.js';
+import { listed } from '../src/errors/wording.js';
+import { checkOptions, engineOptions, wholeNumber, type EngineOptions } from '../src/options/options.js';
+import { fullName } from '../src/schema/types.js';
+import { rowOptions, type RowOptions } from './options.js';
+import { planSpec } from './plans.js';
+import { recordsOf } from './records.js';
+import { findTables } from './source.js';
+import { blamed } from './trials.js';
+
+export interface BatchOptions extends RowOptions, Omit<EngineOptions, 'onProgress'> {
+  /** The rows in each batch but the last. Default: 2,048. */
+  batchRows?: number;
+  /** Ends the iteration with the signal's reason. */
+  signal?: AbortSignal;
+  /** Gets what `generate` gives as notices, such as a seed that was drawn. */
+  onNotice?: (notice: string) => void;
+}
+
+const OPTIONS = {
+  ...rowOptions,
+  threads: engineOptions.threads,
+  memoryLimit: engineOptions.memoryLimit,
+  batchRows: wholeNumber(1, 1_000_000).optional(),
+  signal: z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional(),
+  onNotice: engineOptions.onProgress,
+} satisfies Record<keyof BatchOptions, z.ZodType>;
+
+/** The first `limit` rows of one table. The engine makes them only as fast as they are taken. */
+export async function* batchesOf(
+  options: BatchOptions,
+  limit = Infinity,
+): AsyncGenerator<Record<string, unknown>[]> {
+  checkOptions(OPTIONS, options);
+  if (!(limit >= 0 && Math.floor(limit) === limit))
+    throw new InputError('take needs a whole number of rows.');
+  const { signal, batchRows = 2048 } = options;
+  signal?.throwIfAborted();
+  yield* yieldingWithEngine(options, async function* (engine) {
+    const found = await findTables(engine, options);
+    const names = found.tables.map(fullName);
+    if (names.length > 1)
+      throw new InputError(
+        `rows come from one table, and there are several: ${listed(names)}. Name one with table.`,
+      );
+    const source = await found.describe();
+    const { plans, notices, risks } = await planSpec(engine, source, names, options);
+    for (const notice of [...source.notices, ...notices]) options.onNotice?.(notice);
+    const waiting: Record<string, unknown>[] = [];
+    try {
+      for (const plan of plans) {
+        let left = Math.min(plan.rows, limit);
+        for await (const records of recordsOf(engine, plan, { start: 0, end: left })) {
+          signal?.throwIfAborted();
+          waiting.push(...records);
+          left -= records.length;
+          while (waiting.length >= batchRows || (left === 0 && waiting.length > 0)) {
+            yield waiting.splice(0, batchRows);
+            signal?.throwIfAborted();
+          }
+        }
+        if (left > 0)
+          throw new Error(`the engine stopped ${left} rows short of the end of ${fullName(plan)}.`);
+      }
+    } catch (error) {
+      throw blamed(error, risks);
+    }
+  });
+}

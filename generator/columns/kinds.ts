@@ -1,0 +1,194 @@
+import { cast, concat, constant, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
+import { nativeForm, subsetAt } from '../../src/plan/values.js';
+import { BIGINT, BOOLEAN, DOUBLE, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
+import type { Library } from '../readable/library.js';
+import { printType } from '../schemas/type-text.js';
+import { firstOf, PRESENTING } from '../spec/conflicts.js';
+import { LIMITS } from '../spec/limits.js';
+import type { Rule } from '../spec/rules.js';
+import type { Count } from '../spec/types.js';
+import { makerValues } from '../values/choices.js';
+import { codeValues, type Lengths } from '../values/codes.js';
+import { conversionsIn } from '../values/format.js';
+import { listValues, typeOfValues } from '../values/lists.js';
+import { spread } from '../values/permutations.js';
+import { orderedValues, rangeValues, typeOfRange } from '../values/ranges.js';
+import { parseTemplate, templateValues } from '../values/template.js';
+import { indexOf, type Value, type Values } from '../values/values.js';
+import type { Room } from '../values/widths.js';
+import type { Run } from './frame.js';
+
+const DEFAULT_LENGTH = 12;
+const FAKER_TYPES = {
+  text: TEXT,
+  integer: BIGINT,
+  float: DOUBLE,
+  boolean: BOOLEAN,
+  timestamp: { kind: 'timestamp', precision: 6, zoned: false },
+} satisfies Record<string, ColumnType>;
+
+/** What a row gives to values that are otherwise the same in all rows. */
+export interface Inputs {
+  base?: (element: number | undefined) => Expr;
+  length?: Expr;
+}
+
+/** Faker loads only for a run that needs it. */
+async function libraryOf({ options, site }: Rule, run: Pick<Run, 'locale'>): Promise<Library> {
+  const { openLibrary } = await import('../readable/library.js');
+  return openLibrary(options.locale ?? run.locale).catch(site.at('locale').rethrow);
+}
+
+export function lengthsOf(length: Count, { site }: Rule): Lengths {
+  const [least, most] = typeof length === 'number' ? [length, length] : length;
+  if (least > most) site.at('length').fail(`the minimum ${least} is above the maximum ${most}. Swap them.`);
+  return [least, most];
+}
+
+/** The room for the value itself, beside any prefix and suffix. */
+function roomOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = '' } }: Rule): Room {
+  const length = type?.kind === 'text' || type?.kind === 'binary' ? (type.length ?? Infinity) : Infinity;
+  const around = prefix + suffix;
+  return {
+    characters: Math.max(0, length - Array.from(around).length),
+    bytes: Math.max(
+      0,
+      Math.min(maxBytes, type?.kind === 'binary' ? length : Infinity) - Buffer.byteLength(around),
+    ),
+  };
+}
+
+/** The type of the column, where its own options tell it. */
+export async function typeOf(rule: Rule, run: Pick<Run, 'locale'>): Promise<ColumnType> {
+  const { options } = rule;
+  if (rule.type) return rule.type;
+  if (firstOf(options, ...PRESENTING, 'template', 'text', 'length', 'maxBytes')) return TEXT;
+  if (options.faker !== undefined) return FAKER_TYPES[(await libraryOf(rule, run)).kindOf(options.faker)];
+  return options.range
+    ? typeOfRange(options.range, options.step)
+    : options.values
+      ? typeOfValues(options.values)
+      : BIGINT;
+}
+
+function codesFor(rule: Rule, type: ColumnType, ownLength: Expr | undefined): Values {
+  const kind = type.kind === 'binary' ? 'binary' : 'text';
+  const most = Math.min(...Object.values<number>({ ...roomOf(rule) }));
+  const usual = type.kind === 'binary' && type.fixed ? most : Math.min(most, DEFAULT_LENGTH);
+  if (ownLength) return codeValues(kind, [0, LIMITS.elements], ownLength);
+  const lengths = lengthsOf(rule.options.length ?? usual, rule);
+  if (lengths[1] > most)
+    rule.site
+      .at('length')
+      .fail(
+        `a length of ${lengths[1]} overflows the column, which has room for ${most}. Lower it, or widen the column.`,
+      );
+  return codeValues(kind, lengths);
+}
+
+function spelled(count: number, type: ColumnType, spell: (index: Expr) => Expr): Values {
+  const at = (index: Expr): Value => ({ expr: cast(spell(index), type), identity: index });
+  return {
+    count,
+    limit: printType(type),
+    at,
+    ofSeed: (seeding) => at(shared(spread(indexOf(seeding, count), count))),
+  };
+}
+
+async function readableValues(rule: Rule, run: Pick<Run, 'locale'>, method: string): Promise<Values> {
+  const [library, room] = [await libraryOf(rule, run), roomOf(rule)];
+  const maker = ({ characters, bytes }: Room): ReturnType<Library['maker']> => {
+    const longest = Math.min(characters, bytes);
+    return rule.site
+      .at('faker')
+      .guard(() => library.maker(method, longest === Infinity ? undefined : Math.max(1, longest)));
+  };
+  return makerValues(maker(room), method, room, maker);
+}
+
+/** The values of a type, for a column that says nothing more. */
+async function plainValues(
+  rule: Rule,
+  run: Pick<Run, 'locale'>,
+  type: ColumnType,
+  inputs: Inputs,
+): Promise<Values> {
+  const { options, site } = rule;
+  const refuse = (option: Parameters<typeof firstOf>[1] | undefined): void => {
+    if (option)
+      site
+        .at(...option.split('.'))
+        .fail(`${option} is not for ${printType(type)}. Leave it out, or change the type.`);
+  };
+  const hasLength = firstOf(options, 'length', 'plugins.length');
+  const isNumbered = type.kind === 'text' && !hasLength && firstOf(options, ...PRESENTING);
+  const ordered = site.guard(() => orderedValues(isNumbered ? BIGINT : type, options.step));
+  if (type.kind !== 'text' && type.kind !== 'binary') refuse(hasLength);
+  if (ordered) return ordered;
+  refuse(firstOf(options, 'step', 'after', 'trend'));
+  const [labels, form] = [labelsOf(type), type.kind === 'native' && nativeForm(type)];
+  if (labels) return { ...listValues(type, labels.length > 0 ? labels : [null]), limit: printType(type) };
+  if (form) return spelled(form.count, type, form.at);
+  if (type.kind === 'uuid') return readableValues(rule, run, 'string.uuid');
+  if (type.kind === 'set')
+    return spelled(2 ** Math.min(type.labels.length, 30), type, (index) =>
+      subsetAt(type.labels.slice(0, 30), index),
+    );
+  if (type.kind !== 'json') return codesFor(rule, type, inputs.length);
+  return spelled(2 ** 50, type, (index) => {
+    const [id, score] = [divide(index, 100), modulo(index, 100)].map((part) => cast(part, TEXT));
+    return concat('{"id":', id as Expr, ',"score":', score as Expr, '}');
+  });
+}
+
+async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: Inputs): Promise<Values> {
+  const { options, site } = rule;
+  const { range, values, weights, template, text, faker, format } = options;
+  const type = await typeOf(rule, run);
+  const isText = type.kind === 'text';
+  if (range)
+    return site
+      .at('range')
+      .guard(() => rangeValues(isText ? typeOfRange(range, options.step) : type, range, options.step));
+  if (values) {
+    if (weights && weights.length !== values.length)
+      site
+        .at('weights')
+        .fail(`there are ${weights.length} weights for ${values.length} values. Give one for each.`);
+    if (weights?.every((weight) => weight === 0))
+      site.at('weights').fail('every weight is 0. Make one larger.');
+    const isNumbers =
+      isText && site.at('format').guard(() => conversionsIn(format ?? '').some((one) => !one.endsWith('s')));
+    return site
+      .at('values')
+      .guard(() => listValues(isNumbers ? typeOfValues(values) : type, values, weights));
+  }
+  if (template !== undefined) {
+    const slots = site.at('template').guard(() => parseTemplate(template));
+    const words = slots.flat().some(({ kind }) => kind === 'word') ? (await libraryOf(rule, run)).words : [];
+    return templateValues(
+      slots,
+      { words, base: inputs.base ?? (() => constant('')) },
+      { ...roomOf(rule), characters: Infinity },
+    );
+  }
+  if (faker !== undefined) return readableValues(rule, run, faker);
+  if (text === undefined) return plainValues(rule, run, type, inputs);
+  const [{ proseMaker }, library] = [await import('../readable/prose.js'), await libraryOf(rule, run)];
+  return makerValues(
+    site.at('text').guard(() => proseMaker(text, library)),
+    'the text',
+    roomOf(rule),
+  );
+}
+
+const KNOWN = new WeakMap<Rule, Values>();
+
+/** The values that a rule can give, before any format, prefix or suffix. */
+export async function valuesOf(rule: Rule, run: Pick<Run, 'locale'>, inputs: Inputs = {}): Promise<Values> {
+  if (inputs.base ?? inputs.length) return makeValues(rule, run, inputs);
+  const values = KNOWN.get(rule) ?? (await makeValues(rule, run, inputs));
+  KNOWN.set(rule, values);
+  return values;
+}

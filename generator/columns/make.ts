@@ -1,0 +1,54 @@
+import { add, cast, shared, slice, unhex, when } from '../../src/plan/expr.js';
+import { field } from '../../src/plan/plan.js';
+import { TEXT } from '../../src/schema/types.js';
+import type { Rule } from '../spec/rules.js';
+import { isComputed } from './capacity.js';
+import { sqlOf } from './expression.js';
+import { finished } from './finish.js';
+import type { Frame, Made } from './frame.js';
+import { nestedOf } from './nested.js';
+import { basesOf, missingOf, nullWhere } from './places.js';
+import { referenceOf } from './references.js';
+import { scalarOf } from './scalar.js';
+
+function rowIdOf({ spot: { row, isOrphan }, table }: Frame): Made {
+  return isOrphan ? { expr: when(isOrphan, add(row, table.rows), row), isFresh: true } : { expr: row };
+}
+
+/** The key that the row source carries, as canonical text. */
+function factKeyOf(rule: Rule, frame: Frame): Made {
+  if (frame.outer || frame.spot.row.node !== 'input')
+    rule.site
+      .at('keysOf')
+      .fail('a key from a source must be a column of its own, which no other table references.');
+  const [text, type = TEXT] = [field(0, TEXT), rule.type];
+  return { expr: type.kind === 'binary' ? unhex(slice(text, 2, 2 ** 31)) : cast(text, type) };
+}
+
+async function valueOf(rule: Rule, frame: Frame): Promise<Made> {
+  const { options } = rule;
+  if (rule.isRowId) return rowIdOf(frame);
+  if (options.keysOf) return factKeyOf(rule, frame);
+  if (rule.nesting) return finished(rule, frame, await nestedOf(rule, frame));
+  if (options.expr !== undefined) return finished(rule, frame, await sqlOf(rule, frame));
+  if (options.references !== undefined) return finished(rule, frame, await referenceOf(rule, frame));
+  if (!isComputed(rule)) return finished(rule, frame, await scalarOf(rule, frame));
+
+  const bases = await basesOf(rule, frame);
+  if (bases.length > 1 && options.format === undefined)
+    rule.site.at('from').fail('it shows several columns, so it needs a format with a conversion for each.');
+  const shown = { ...(bases[0] as Made), mayBeNull: bases.some(({ mayBeNull }) => mayBeNull) };
+  return finished(
+    rule,
+    frame,
+    shown,
+    bases.map(({ expr }) => expr),
+  );
+}
+
+/** A rule's value in a frame, with its nulls. */
+export async function make(rule: Rule, frame: Frame): Promise<Made> {
+  const made = nullWhere(await valueOf(rule, frame), await missingOf(rule, frame));
+  // Other columns may use it any number of times.
+  return { ...made, expr: rule.nesting && frame.outer ? made.expr : shared(made.expr) };
+}

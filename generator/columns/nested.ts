@@ -1,0 +1,202 @@
+import { drawBelow, elementLanes } from '../../src/plan/draw.js';
+import {
+  add,
+  cast,
+  constant,
+  each,
+  list,
+  modulo,
+  multiply,
+  positionAt,
+  shared,
+  struct,
+  zipMap,
+  type Expr,
+} from '../../src/plan/expr.js';
+import { isScalar, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { printType } from '../schemas/type-text.js';
+import { firstOf } from '../spec/conflicts.js';
+import { LIMITS } from '../spec/limits.js';
+import type { Rule } from '../spec/rules.js';
+import { lengthAt } from '../values/codes.js';
+import { asText } from '../values/format.js';
+import { indexOf, MOST_VALUES, valueOfSeed } from '../values/values.js';
+import { capacityOf } from './capacity.js';
+import { finished } from './finish.js';
+import { lanesFor, type Frame, type Made, type Place, type Spot } from './frame.js';
+import { lengthsOf, valuesOf } from './kinds.js';
+import { seedsIn } from './offsets.js';
+import { basesOf, placeOf } from './places.js';
+import { lengthPlugin } from './plugins.js';
+import { pickOf } from './seeding.js';
+
+const DEFAULT_LENGTHS = [0, 3] as const;
+const USUAL_WIDTH = 8;
+
+/** Where the parts draw from. With seeds or a base, that alone decides the whole value. */
+function innerSpot(rule: Rule, frame: Frame): Promise<Place & Partial<Spot>> {
+  return frame.once(rule, 'spot', async () => {
+    const place = await placeOf(rule, frame);
+    const pick = await pickOf(rule, frame, place, {
+      count: MOST_VALUES,
+      limit: 'a nested value',
+      isLoose: true,
+    });
+    if (pick.by === 'draw')
+      return { ...place, number: place.number, ...(!place.number && { root: place.path }) };
+    const seed =
+      pick.by === 'seed'
+        ? indexOf(pick.seeding, MOST_VALUES)
+        : pick.by === 'index'
+          ? pick.index
+          : pick.number;
+    // A path's first part is the seed, which no longer matters.
+    return {
+      lanes: lanesFor(seed),
+      path: [0, 'value'],
+      root: [0, 'value'],
+      number: undefined,
+      size: place.size,
+    };
+  });
+}
+
+/** The frame of a struct's fields. */
+export function partsOf(rule: Rule, frame: Frame): Promise<Frame> {
+  return frame.once(rule, 'parts', async () => frame.inner(rule.fields ?? [], await innerSpot(rule, frame)));
+}
+
+async function structOf(rule: Rule, frame: Frame): Promise<Made> {
+  const inner = await partsOf(rule, frame);
+  const fields: { name: string; value: Expr }[] = [];
+  let meanWidth = 0;
+  for (const field of inner.rules) {
+    const made = await inner.make(field);
+    if (field.options.omit) continue;
+    fields.push({ name: field.name, value: made.expr });
+    meanWidth += made.meanWidth ?? USUAL_WIDTH;
+  }
+  return { expr: struct(fields), meanWidth };
+}
+
+/** A map's keys differ because they are a run of consecutive seeds. */
+async function keyOf(rule: Rule, frame: Frame, at: Place, position: Expr, most: number): Promise<Expr> {
+  const own = firstOf(
+    rule.options,
+    'nulls',
+    'distribution',
+    'weights',
+    'from',
+    'after',
+    'trend',
+    'references',
+    'expr',
+    'plugins',
+    'seed',
+    'stream',
+  );
+  if (own ?? rule.nesting)
+    rule.site.fail(
+      `a map's keys are single values that must all differ, so ${own ?? 'a nested type'} is not for them. Leave it out.`,
+    );
+  const [capacity, seeds] = [await capacityOf(rule, frame), seedsIn(rule.options, rule.site)];
+  const count = seeds?.count ?? Math.min(capacity, MOST_VALUES / 2);
+  if (count > capacity || count < most)
+    rule.site.fail(
+      `the map needs ${Math.max(most, count)} different keys, and is sure of only ${Math.min(count, capacity)}. Give more keys, or a shorter length.`,
+    );
+  const offset = shared(modulo(add(drawBelow(count, at), position), count));
+  const made = await finished(
+    rule,
+    frame,
+    valueOfSeed(await valuesOf(rule, frame.run), { first: seeds?.first ?? 0n, count, offset }),
+  );
+  return made.mayBeNull || !isScalar(made.expr.type)
+    ? rule.site.fail('a key must be a single value, and never null. Change it.')
+    : made.expr;
+}
+
+function meanElements(rule: Rule): number {
+  const own = rule.items
+    ? [rule.options.length ?? DEFAULT_LENGTHS]
+        .flat()
+        .reduce((sum, end, _, ends) => sum + end / ends.length, 0)
+    : 1;
+  return (
+    own * Math.max(1, ...[...(rule.fields ?? []), ...(rule.items ? [rule.items] : [])].map(meanElements))
+  );
+}
+
+async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> {
+  if (meanElements(rule) > LIMITS.elements)
+    rule.site.fail(
+      `a value would have more than ${LIMITS.elements} elements on average, at all its levels. Shorten it.`,
+    );
+  const spot = await innerSpot(rule, frame);
+  const [least, most] = lengthsOf(rule.options.length ?? DEFAULT_LENGTHS, rule);
+  const length = rule.options.plugins?.length
+    ? lengthPlugin(rule, frame, spot)
+    : lengthAt([least, most], spot);
+  const stride = rule.options.plugins?.length ? LIMITS.elements : Math.max(1, most);
+  const position = positionAt(frame.spot.allPositions.length + 1);
+  const inner = frame.inner([items], {
+    ...spot,
+    lanes: elementLanes(spot, position),
+    number:
+      spot.number &&
+      shared(add(multiply(modulo(spot.number, Math.floor(2 ** 62 / stride)), stride), position)),
+    size: Math.min(spot.size * stride, MOST_VALUES),
+    positions: [...frame.spot.positions, position],
+    allPositions: [...frame.spot.allPositions, position],
+  });
+  const item = await inner.make(items);
+  const [values, holdsNulls] = [each(position, length, item.expr), item.mayBeNull ?? false];
+  const meanWidth = ((least + most) / 2) * (item.meanWidth ?? USUAL_WIDTH);
+  if (rule.key === undefined)
+    return { expr: { ...values, type: { kind: 'list', element: item.expr.type, holdsNulls } }, meanWidth };
+  const key = await keyOf(rule.key, inner, spot, position, most);
+  return {
+    expr: zipMap(each(position, length, key), values, {
+      kind: 'map',
+      key: key.type,
+      value: item.expr.type,
+      holdsNulls,
+    }),
+    meanWidth,
+  };
+}
+
+/** The columns in `from` as they are: as fields, as elements, or as values under their names. */
+async function collected(rule: Rule, frame: Frame): Promise<Made> {
+  const stray = firstOf(rule.options, 'length', 'seeds', 'unique', 'distribution', 'plugins.length');
+  if (stray)
+    rule.site
+      .at(...stray.split('.'))
+      .fail(
+        `${stray} conflicts with from, whose columns are the parts here. Leave it out, or give the parts rules of their own.`,
+      );
+  const bases = await basesOf(rule, frame);
+  const names = [rule.options.from ?? []].flat().map((name) => name.replace(/^.*\./, ''));
+  if (rule.nesting !== 'list' && new Set(names.map((name) => name.toLowerCase())).size < names.length)
+    rule.site.at('from').fail('two of its columns have one name. Name each once.');
+  if (rule.nesting === 'struct')
+    return { expr: struct(bases.map(({ expr }, index) => ({ name: names[index] as string, value: expr }))) };
+  const isOneType = new Set(bases.map(({ expr }) => printType(expr.type))).size === 1;
+  const items = bases.map(({ expr }) => (isOneType ? expr : cast(asText(expr), TEXT)));
+  const [element, holdsNulls] = [items[0]?.type as ColumnType, bases.some(({ mayBeNull }) => mayBeNull)];
+  const values = list({ kind: 'list', element, holdsNulls }, items);
+  if (rule.nesting === 'list') return { expr: values };
+  return {
+    expr: zipMap(list({ kind: 'list', element: TEXT }, names.map(constant)), values, {
+      kind: 'map',
+      key: TEXT,
+      value: element,
+      holdsNulls,
+    }),
+  };
+}
+
+export function nestedOf(rule: Rule, frame: Frame): Promise<Made> {
+  if (rule.fields) return structOf(rule, frame);
+  return rule.items ? repeatedOf(rule, rule.items, frame) : collected(rule, frame);
+}

@@ -1,0 +1,125 @@
+import { counted } from '../../src/errors/wording.js';
+import { drawBelow, within } from '../../src/plan/draw.js';
+import { equal, less, modulo, shared, when, type Expr } from '../../src/plan/expr.js';
+import type { Frequencies } from '../distributions/frequencies.js';
+import { readFrequencies } from '../distributions/histogram.js';
+import { piecesOf, type Axis } from '../distributions/pieces.js';
+import { sample } from '../distributions/sample.js';
+import type { Site } from '../spec/site.js';
+import type { Distribution, SeedOptions } from '../spec/types.js';
+import { shuffle } from '../values/permutations.js';
+import { MOST_VALUES, type Seeding } from '../values/values.js';
+import type { Place, Run } from './frame.js';
+
+export type Seeds = Omit<Seeding, 'offset'>;
+type HistogramName = { file: string; column?: string };
+
+const FREQUENCIES = new WeakMap<Run, Map<string, Frequencies>>();
+const keyOf = ({ file, column }: HistogramName): string => JSON.stringify([file, column]);
+
+function leavesOf(distribution: Distribution): Distribution[] {
+  return typeof distribution === 'object' && 'mix' in distribution
+    ? distribution.mix.flatMap((part) => leavesOf(part.distribution))
+    : [distribution];
+}
+
+/** Reads each histogram that the distribution names, once in a run. */
+async function frequenciesFor(
+  distribution: Distribution,
+  run: Run,
+): Promise<{ all: Frequencies[]; of: (name: HistogramName) => Frequencies }> {
+  const known = FREQUENCIES.get(run) ?? new Map<string, Frequencies>();
+  FREQUENCIES.set(run, known);
+  const all: Frequencies[] = [];
+  for (const leaf of leavesOf(distribution)) {
+    if (typeof leaf !== 'object' || !('histogram' in leaf)) continue;
+    const name = typeof leaf.histogram === 'string' ? { file: leaf.histogram } : leaf.histogram;
+    const frequencies =
+      known.get(keyOf(name)) ?? (await readFrequencies(run.engine, { ...name, file: run.pathOf(name.file) }));
+    known.set(keyOf(name), frequencies);
+    all.push(frequencies);
+  }
+  return { all, of: (name) => known.get(keyOf(name)) as Frequencies };
+}
+
+/** How many keys a distribution that is one histogram has. */
+export async function keysIn(
+  distribution: Distribution | undefined,
+  run: Run,
+  site: Site,
+): Promise<number | undefined> {
+  if (typeof distribution !== 'object' || !('histogram' in distribution)) return undefined;
+  return (await frequenciesFor(distribution, run).catch(site.at('distribution').rethrow)).all[0]?.keys;
+}
+
+/** The seeds that the options state. */
+export function seedsIn({ seeds, unique }: SeedOptions, site: Site): Seeds | undefined {
+  if (seeds === undefined) return unique === undefined ? undefined : { first: 0n, count: unique };
+  const [first, last] = seeds.map(BigInt) as [bigint, bigint];
+  if (first > last) site.at('seeds').fail(`the first seed ${first} is above the last, ${last}. Swap them.`);
+  if (last - first >= MOST_VALUES)
+    site.at('seeds').fail('there are more than 2^53 seeds. Narrow them, or give a range.');
+  return { first, count: Number(last - first) + 1 };
+}
+
+/** The level from location to seed: an offset below the axis's count. With `isExact`, flat rows reach every one. */
+export async function offsetOf(
+  distribution: Distribution,
+  axis: Axis,
+  place: Place,
+  isExact: boolean,
+  run: Run,
+  outer: Site,
+): Promise<Expr> {
+  const { count } = axis;
+  const { number, size } = place;
+  const site = outer.at('distribution');
+  if (distribution === 'flat') {
+    const drawn = drawBelow(count, place);
+    return shared(
+      isExact && number ? when(less(number, count), shuffle(number, count, place), drawn) : drawn,
+    );
+  }
+  if (distribution === 'sequential' || distribution === 'distinct') {
+    if (number === undefined)
+      return site.fail(
+        `${distribution} follows the row number, and this value follows from or the seeds around it. Leave one out.`,
+      );
+    if (distribution === 'distinct' && count < size)
+      site.fail(
+        `distinct needs a value for each of ${counted(size, 'row')}, and there are only ${count.toLocaleString('en-US')}. Give more, or use sequential.`,
+      );
+    return shared(distribution === 'distinct' ? shuffle(number, count, place) : modulo(number, count));
+  }
+  if (
+    typeof distribution === 'object' &&
+    'mix' in distribution &&
+    leavesOf(distribution).some((leaf) => leaf === 'sequential' || leaf === 'distinct')
+  ) {
+    const which = shared(
+      sample(
+        distribution.mix.map(({ weight }, start) => ({ start, count: 1, weight })),
+        within(place, 'mix'),
+      ),
+    );
+    const offsets: Expr[] = [];
+    for (const [index, part] of distribution.mix.entries())
+      offsets.push(
+        await offsetOf(part.distribution, axis, { ...place, ...within(place, index) }, false, run, outer),
+      );
+    return shared(offsets.reduceRight((rest, offset, index) => when(equal(which, index), offset, rest)));
+  }
+  const frequencies = await frequenciesFor(distribution, run).catch(site.rethrow);
+  return shared(site.guard(() => sample(piecesOf(distribution, axis, frequencies.of), place)));
+}
+
+export async function seedingOver(
+  seeds: Seeds,
+  distribution: Distribution | undefined,
+  place: Place,
+  run: Run,
+  site: Site,
+): Promise<Seeding> {
+  const axis = { count: seeds.count, origin: Number(seeds.first), unit: 1 };
+  return { ...seeds, offset: await offsetOf(distribution ?? 'flat', axis, place, true, run, site) };
+}

@@ -1,0 +1,23 @@
+import { quoted, suggestion } from '../../src/errors/wording.js';
+import type { Rule } from '../spec/rules.js';
+import { descend, type Run, type Table } from './frame.js';
+
+export interface Parent {
+  table: Table;
+  column: string;
+  rule: Rule;
+}
+
+/** What a rule's `references` names. A table's name may itself hold a dot. */
+export function parentOf({ options: { references = '' }, site }: Rule, { tables }: Run): Parent {
+  for (const table of tables) {
+    const column = references.slice(table.name.length + 1);
+    const rule =
+      references.startsWith(`${table.name}.`) && descend(table.rules, column, ({ fields }) => fields)?.at(-1);
+    if (rule) return { table, column, rule };
+  }
+  const all = tables.flatMap(({ name, rules }) => rules.map((rule) => `${name}.${rule.name}`));
+  return site
+    .at('references')
+    .fail(`there is no column ${quoted(references)}. ${suggestion(references, all)}`);
+}

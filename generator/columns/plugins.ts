@@ -1,0 +1,121 @@
+import { InputError, messageOf } from '../../src/errors/input-error.js';
+import { draw, DRAW_RANGE, within, type Location } from '../../src/plan/draw.js';
+import { cast, shared, unhex, type Expr } from '../../src/plan/expr.js';
+import { BIGINT, BOOLEAN, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { LIMITS } from '../spec/limits.js';
+import type { Rule } from '../spec/rules.js';
+import type { Place, Plugins } from '../spec/types.js';
+import { bigint } from '../values/values.js';
+import type { Frame } from './frame.js';
+
+let count = 0;
+
+type Argument = Place & { random: number; seed: bigint };
+
+/** `spell` gives the result as text, or undefined if it is not what the level needs. */
+function call(
+  level: keyof Plugins,
+  rule: Rule,
+  frame: Frame,
+  at: Location,
+  seed: Expr,
+  wanted: string,
+  spell: (result: unknown) => string | null | undefined,
+): Expr {
+  const plugin = rule.options.plugins?.[level] as (place: Argument) => unknown;
+  const [table, column] = [frame.table.name, rule.path.filter((name) => !name.startsWith('[')).join('.')];
+  const site = rule.site.at('plugins', level);
+  const run = ([random, given, row, ...element]: (bigint | null)[]): string | null => {
+    const place = {
+      table,
+      column,
+      row: Number(row),
+      element: element.map(Number),
+      random: Number(random) / DRAW_RANGE,
+      seed: given ?? 0n,
+    };
+    let text: string | null | undefined;
+    try {
+      text = spell(plugin(place));
+    } catch (error) {
+      throw new InputError(site.says(`it threw in row ${row}: ${messageOf(error)}`), { cause: error });
+    }
+    return text === undefined ? site.fail(`in row ${row} it did not return ${wanted}. Make it do so.`) : text;
+  };
+  const args = [draw(within(at, `${level} plugin`)), seed, frame.spot.row, ...frame.spot.positions].map(
+    (arg) => cast(arg, BIGINT),
+  );
+  return shared({ node: 'plugin', name: `keytwin_plugin_${++count}`, run, args, type: TEXT });
+}
+
+function wholeUpTo(most: number): (result: unknown) => string | undefined {
+  return (result) =>
+    (typeof result === 'bigint' || Number.isInteger(result)) && Number(result) >= 0 && Number(result) <= most
+      ? String(result)
+      : undefined;
+}
+
+export function nullPlugin(rule: Rule, frame: Frame, at: Location): Expr {
+  const spell = (result: unknown): string | undefined =>
+    typeof result === 'boolean' ? String(result) : undefined;
+  return cast(call('null', rule, frame, at, bigint(0), 'true or false', spell), BOOLEAN);
+}
+
+export function seedPlugin(rule: Rule, frame: Frame, at: Location): Expr {
+  return cast(
+    call(
+      'seed',
+      rule,
+      frame,
+      at,
+      bigint(0),
+      'a whole number from 0 to 2^53 - 1',
+      wholeUpTo(Number.MAX_SAFE_INTEGER),
+    ),
+    BIGINT,
+  );
+}
+
+export function lengthPlugin(rule: Rule, frame: Frame, at: Location): Expr {
+  return shared(
+    cast(
+      call(
+        'length',
+        rule,
+        frame,
+        at,
+        bigint(0),
+        `a whole number from 0 to ${LIMITS.elements}`,
+        wholeUpTo(LIMITS.elements),
+      ),
+      BIGINT,
+    ),
+  );
+}
+
+function spelled(result: unknown, type: ColumnType): string | null | undefined {
+  if (result === null || result === undefined || result instanceof Promise)
+    return result === null ? null : undefined;
+  if (type.kind === 'binary')
+    return result instanceof Uint8Array ? Buffer.from(result).toString('hex') : undefined;
+  if (result instanceof Date) return result.toISOString();
+  if (
+    typeof result === 'string' ||
+    typeof result === 'number' ||
+    typeof result === 'bigint' ||
+    typeof result === 'boolean'
+  )
+    return String(result);
+  const plain = (_: string, value: unknown): unknown =>
+    typeof value === 'bigint' ? String(value) : value instanceof Map ? Object.fromEntries(value) : value;
+  return isNested(type) || type.kind === 'json' ? JSON.stringify(result, plain) : undefined;
+}
+
+export function valuePlugin(rule: Rule, frame: Frame, at: Location, seed: Expr, type: ColumnType): Expr {
+  const text = call('value', rule, frame, at, seed, "a value of the column's type, or null", (result) =>
+    spelled(result, type),
+  );
+  return type.kind === 'binary'
+    ? unhex(text)
+    : cast(isNested(type) ? cast(text, { kind: 'json' }) : text, type);
+}

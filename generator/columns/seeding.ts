@@ -1,0 +1,124 @@
+import {
+  cast,
+  coalesce,
+  isNull,
+  least,
+  less,
+  modulo,
+  shared,
+  subtract,
+  when,
+  type Expr,
+} from '../../src/plan/expr.js';
+import { BIGINT, BOOLEAN } from '../../src/schema/types.js';
+import { printType } from '../schemas/type-text.js';
+import type { Rule } from '../spec/rules.js';
+import { shuffle } from '../values/permutations.js';
+import { MOST_VALUES, type Seeding, type Values } from '../values/values.js';
+import type { Frame, Place } from './frame.js';
+import { groupSeeding } from './groups.js';
+import { keysIn, offsetOf, seedingOver, seedsIn } from './offsets.js';
+import { basesOf } from './places.js';
+import { seedPlugin } from './plugins.js';
+import { keyOffset } from './unique-keys.js';
+
+/** What picks a row's value. */
+export type Pick =
+  | { by: 'seed'; seeding: Seeding }
+  /** The value at this index, in the values' own order. */
+  | { by: 'index'; index: Expr; isNull?: Expr }
+  /** A value that no other number below `count` gets. */
+  | { by: 'number'; number: Expr; count: number }
+  | { by: 'draw' };
+
+type Domain = Omit<Values, 'at'>;
+
+/** The base modulo the count, never negative. */
+async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Pick> {
+  const [base, ...others] = await basesOf(rule, frame);
+  const type = base?.expr.type ?? BOOLEAN;
+  if (base === undefined || others.length > 0 || !['integer', 'year', 'boolean'].includes(type.kind))
+    return rule.site
+      .at('by')
+      .fail(
+        `by: value needs one integer column to index the values, and from gives ${others.length > 0 ? 'several' : printType(type)}. Use by: hash.`,
+      );
+  const number = shared(base.mayBeNull ? coalesce(cast(base.expr, BIGINT), 0) : cast(base.expr, BIGINT));
+  const below = subtract(count - 1, modulo(subtract(-1, least(number, -1)), count));
+  const index = shared(when(less(number, 0), below, modulo(number, count)));
+  return { by: 'index', index, ...(base.mayBeNull && { isNull: isNull(base.expr) }) };
+}
+
+/** A distribution's parameters are in the column's own values where those are numbers. */
+function axisOf({ count, grid }: Domain): { count: number; origin: number; unit: number } {
+  if (grid?.units.family !== 'number') return { count, origin: 0, unit: 1 };
+  const [origin, unit] = [grid.least, grid.step].map((units) =>
+    Number(`${units}e${grid.units.exponent}`),
+  ) as [number, number];
+  return { count: Math.min(count, Number(grid.count)), origin, unit };
+}
+
+/** Decides what picks the value, among `domain.count` of them. */
+export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Domain): Promise<Pick> {
+  const { options, site } = rule;
+  const { distribution } = options;
+  const { run } = frame;
+  if (options.by === 'value') return indexByValue(rule, frame, domain.count);
+  if (options.plugins?.seed)
+    return {
+      by: 'seed',
+      seeding: { first: 0n, count: MOST_VALUES, offset: shared(seedPlugin(rule, frame, place)) },
+    };
+  const grouped = await groupSeeding(rule, frame, place);
+  if (grouped) return { by: 'seed', seeding: grouped };
+
+  const hasList = (options.range ?? options.values ?? options.references) !== undefined;
+  const keys = hasList ? undefined : await keysIn(distribution, run, site);
+  const seeds = seedsIn(options, site) ?? (keys === undefined ? undefined : { first: 0n, count: keys });
+  const option = options.seeds ? 'seeds' : options.unique ? 'unique' : 'distribution';
+  const tooMany = (wanted: number): never =>
+    site
+      .at(option)
+      .fail(
+        `it asks for ${wanted.toLocaleString('en-US')} different values, and ${domain.limit} holds only ${domain.count.toLocaleString('en-US')}. Ask for fewer, or widen the column.`,
+      );
+  if (seeds && seeds.count > domain.count) tooMany(seeds.count);
+  if (seeds && domain.isLoose && place.number)
+    run.notices.add(
+      site
+        .at(option)
+        .says('two seeds may give one value here, so the column may have fewer values than seeds.'),
+    );
+
+  const digit = await keyOffset(rule, frame);
+  if (digit && seeds) return { by: 'seed', seeding: { first: seeds.first, ...digit } };
+  if (digit) return { by: 'number', number: digit.offset, count: digit.count };
+  if (distribution === 'distinct' && domain.isLoose && (seeds ?? !domain.numbered))
+    site
+      .at('distribution')
+      .fail(
+        'distinct cannot hold, since two seeds may give one value here. Leave out the seeds, or choose values that cannot repeat.',
+      );
+  if (seeds) return { by: 'seed', seeding: await seedingOver(seeds, distribution, place, run, site) };
+  if (distribution === undefined || distribution === 'flat') return { by: 'draw' };
+  if (distribution === 'distinct' && !hasList && place.number) {
+    const size = Math.max(1, place.size);
+    if (!domain.numbered && size > domain.count) tooMany(size);
+    const walked = shuffle(place.number, size, place);
+    // Past its table's rows, a stream goes on to values that it has not had.
+    if (run.isEndless)
+      return {
+        by: 'number',
+        number: shared(
+          when(
+            less(place.number, size),
+            walked,
+            modulo(place.number, domain.numbered ? MOST_VALUES : domain.count),
+          ),
+        ),
+        count: size,
+      };
+    return { by: 'number', number: shared(walked), count: size };
+  }
+  return { by: 'index', index: await offsetOf(distribution, axisOf(domain), place, false, run, site) };
+}

@@ -1,0 +1,100 @@
+import { wideDraw, within, drawBelow, type Location } from '../../src/plan/draw.js';
+import {
+  add,
+  divide,
+  greatest,
+  least,
+  less,
+  modulo,
+  multiply,
+  shared,
+  subtract,
+  when,
+  type Expr,
+} from '../../src/plan/expr.js';
+import { piecesOf } from '../distributions/pieces.js';
+import { sample } from '../distributions/sample.js';
+import type { Rule } from '../spec/rules.js';
+import type { Site } from '../spec/site.js';
+import { isNarrow, lastOf, type Grid } from '../values/grid.js';
+import { MOST_VALUES, type Values } from '../values/values.js';
+import type { Frame } from './frame.js';
+import { columnNamed } from './places.js';
+
+// `after` and `trend`: a place in one range that follows the place in another.
+
+/** A trend works out a place in this many parts of the range. */
+const PARTS = 2 ** 20;
+const NOISE_STEPS = 512;
+const DEFAULT_SPREAD = 0.1;
+const NEEDS_RANGE = 'needs a range with even steps and at most 2^53 values';
+
+function ownGrid({ grid }: Values, site: Site): Grid {
+  return grid && isNarrow(grid) && grid.count <= MOST_VALUES
+    ? grid
+    : site.fail(`it ${NEEDS_RANGE}. Give the column one.`);
+}
+
+async function baseOrder(
+  name: string,
+  rule: Rule,
+  frame: Frame,
+  site: Site,
+): Promise<{ grid: Grid; index: Expr }> {
+  const { order } = await columnNamed(frame, name, site, rule);
+  return order && order.grid.count <= MOST_VALUES
+    ? order
+    : site.fail(`${name} ${NEEDS_RANGE}. Give it one, or use expr.`);
+}
+
+/** Even over the values that are not below the base. */
+export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: Location): Promise<Expr> {
+  const [name = '', site] = [rule.options.after, rule.site.at('after')];
+  const [own, { grid: other, index }] = [ownGrid(values, site), await baseOrder(name, rule, frame, site)];
+  if (own.units.family !== other.units.family)
+    site.fail(
+      `${name} is a ${other.units.family}, and this is a ${own.units.family}. Name a column of the same kind.`,
+    );
+  const finest = Math.min(own.units.exponent, other.units.exponent);
+  const [mine, theirs] = [own, other].map(
+    ({ units }) => units.micros * 10n ** BigInt(units.exponent - finest),
+  ) as [bigint, bigint];
+  const [start, step] = [own.least * mine, own.step * mine];
+  if (lastOf(other) * theirs >= lastOf(own) * mine + step)
+    site.fail(`the range of ${name} ends after this one. Raise this column's maximum.`);
+  const [gap, stride] = [other.least * theirs - start + step - 1n, other.step * theirs];
+  if ([gap, stride * other.count, step].some((size) => size > 2n ** 61n || size < -(2n ** 61n)))
+    site.fail(`the ranges of this column and ${name} are too wide or too fine together. Narrow them.`);
+  const first = shared(least(divide(greatest(add(multiply(index, stride), gap), 0), step), own.count - 1n));
+  return shared(add(first, modulo(wideDraw(at), subtract(own.count, first))));
+}
+
+/** About the base's share of its range, with normal noise that is folded back in at both ends. */
+export async function indexOnTrend(rule: Rule, frame: Frame, values: Values, at: Location): Promise<Expr> {
+  const { trend = '' } = rule.options;
+  const { with: name, spread = DEFAULT_SPREAD } = typeof trend === 'string' ? { with: trend } : trend;
+  const site = rule.site.at('trend');
+  const [{ count }, base] = [ownGrid(values, site), await baseOrder(name, rule, frame, site)];
+  const coarse = base.grid.count / BigInt(2 ** 40) + 1n;
+  const share = divide(
+    add(multiply(divide(base.index, coarse), PARTS), PARTS / 2),
+    (base.grid.count + coarse - 1n) / coarse,
+  );
+
+  const width = Math.ceil((8 * spread * PARTS) / NOISE_STEPS);
+  const bell = piecesOf(
+    { normal: { mean: (NOISE_STEPS - 1) / 2, sd: (spread * PARTS) / width } },
+    { count: NOISE_STEPS, origin: 0, unit: 1 },
+    () => site.fail(''),
+  );
+  const noise = add(
+    multiply(sample(bell, within(at, 'noise')), width),
+    drawBelow(width, within(at, 'fine noise')),
+  );
+  const turned = shared(modulo(add(add(share, noise), 8 * PARTS - (width * NOISE_STEPS) / 2), 2 * PARTS));
+  const part = shared(when(less(turned, PARTS), turned, subtract(2 * PARTS - 1, turned)));
+
+  const [whole, rest] = [count / BigInt(PARTS), count % BigInt(PARTS)];
+  const start = add(multiply(part, whole), divide(multiply(part, rest), PARTS));
+  return shared(whole === 0n ? start : least(add(start, drawBelow(Number(whole) + 1, at)), count - 1n));
+}

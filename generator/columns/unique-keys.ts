@@ -1,0 +1,165 @@
+import { counted } from '../../src/errors/wording.js';
+import { add, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
+import { firstOf } from '../spec/conflicts.js';
+import type { Rule } from '../spec/rules.js';
+import type { Site } from '../spec/site.js';
+import { spread } from '../values/permutations.js';
+import { bigint, MOST_VALUES } from '../values/values.js';
+import { capacityOf, isComputed } from './capacity.js';
+import { descend, unknownColumn, type Frame, type Table } from './frame.js';
+import { groupsOf } from './groups.js';
+import { valuesOf } from './kinds.js';
+import { seedsIn } from './offsets.js';
+import { parentOf } from './parents.js';
+
+// A key is unique because some of its columns are the digits of the row number, in a mixed radix.
+
+export interface Digit {
+  /** The product of the sizes of the digits before it. */
+  radix: number;
+  size: number;
+  /** Whether it is turned by the digits before it, to spread over all its values. Otherwise it counts up from 0. */
+  isTurned: boolean;
+}
+
+/** Columns that move as one: a column, or the references of one stream. */
+interface Member {
+  rules: Rule[];
+  size: number;
+  isBounded: boolean;
+}
+
+export function keysOf(
+  table: Table,
+): { names: readonly string[]; rules: Rule[]; site: Site; isPrimary: boolean }[] {
+  const { spec, site } = table;
+  const keys = [
+    ...(spec.primaryKey ? [{ names: spec.primaryKey, site: site.at('primaryKey'), isPrimary: true }] : []),
+    ...(spec.uniqueKeys ?? []).map((names, index) => ({
+      names,
+      site: site.at('uniqueKeys', index),
+      isPrimary: false,
+    })),
+  ];
+  return keys.map((key) => {
+    const rules = key.names.map(
+      (name) => descend(table.rules, name, () => undefined)?.[0] ?? key.site.fail(unknownColumn(table, name)),
+    );
+    if (new Set(rules).size < rules.length) key.site.fail('it names a column twice. Name it once.');
+    return { ...key, rules };
+  });
+}
+
+/** Whether these columns together differ in every row, by their own options or as a declared key. */
+export function areUnique(rules: Rule[], table: Table): boolean {
+  return (
+    rules.some(isDistinct) || keysOf(table).some((key) => key.rules.every((rule) => rules.includes(rule)))
+  );
+}
+
+function isDistinct({ isRowId, repeatsKeys, options, nesting }: Rule): boolean {
+  return (
+    Boolean(isRowId ?? (options.keysOf && !repeatsKeys)) ||
+    (options.distribution === 'distinct' && !nesting && options.references === undefined)
+  );
+}
+
+const moveTogether = (a: Rule, b: Rule): boolean =>
+  a === b ||
+  (a.options.stream !== undefined &&
+    a.options.stream === b.options.stream &&
+    a.options.references !== undefined &&
+    b.options.references !== undefined);
+
+async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<Member> {
+  const { run, table } = frame;
+  const { options } = rule;
+  const rules = table.rules.filter((other) => moveTogether(rule, other));
+  const isTied =
+    firstOf(options, 'from', 'weights', 'after', 'trend', 'orphans', 'plugins.seed') ??
+    (await groupsOf(frame)).get(rule);
+  const isEven = [undefined, 'flat', 'sequential', 'distinct'].includes(options.distribution as string);
+  if (isTied || !isEven || isComputed(rule)) return { rules, size: 1, isBounded: true };
+  const seeds = seedsIn(options, rule.site)?.count;
+  const capacity = await capacityOf(rule, frame);
+  if (options.references !== undefined) {
+    const parents = rules.filter((one) => key.includes(one)).map((one) => parentOf(one, run));
+    const isApart = areUnique(
+      parents.map((parent) => parent.rule),
+      parentOf(rule, run).table,
+    );
+    return { rules, size: isApart ? (seeds ?? capacity) : 1, isBounded: true };
+  }
+  const canNumber =
+    seeds === undefined && (await valuesOf(rule, run)).numbered?.(bigint(0), table.rows, frame.spot);
+  const size = canNumber ? MOST_VALUES : Math.min(seeds ?? capacity, capacity);
+  return { rules, size, isBounded: seeds !== undefined || size < table.rows };
+}
+
+async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
+  const { rows } = frame.table;
+  const digits = new Map<Rule, Digit>();
+  const settled: Rule[][] = [];
+  for (const { rules, site, isPrimary, names } of keysOf(frame.table).sort(
+    (a, b) => a.rules.length - b.rules.length,
+  )) {
+    const nullable = isPrimary && rules.find(({ options }) => options.nulls ?? options.plugins?.null);
+    if (nullable) nullable.site.fail('it is in the primary key, which allows no null. Leave out nulls.');
+    if (rules.some(isDistinct) || settled.some((some) => some.every((rule) => rules.includes(rule))))
+      continue;
+    const members: Member[] = [];
+    for (const rule of rules)
+      if (!members.some((member) => member.rules.includes(rule)))
+        members.push(await memberOf(rule, rules, frame));
+    const digitOf = (member: Member): Digit | undefined => digits.get(member.rules[0] as Rule);
+    // A first digit of another key can be the first of this one too. Then come those that have few values to give.
+    const first = members.find((member) => digitOf(member)?.radix === 1);
+    const free = members.filter((member) => !digitOf(member) && member.size > 1);
+    const rank = (member: Member): number => (member.isBounded ? -member.size : 0);
+    let radix = 1;
+    const used: Member[] = [];
+    for (const member of [...(first ? [first] : []), ...free.sort((a, b) => rank(a) - rank(b))]) {
+      if (radix >= rows && used.length > 0 && !frame.run.isEndless) break;
+      if (radix >= MOST_VALUES) break;
+      for (const rule of member.rules)
+        digits.set(rule, { radix, size: member.size, isTurned: member.isBounded });
+      used.push(member);
+      radix *= member.size;
+    }
+    if (radix < rows)
+      site.fail(
+        `the key (${names.join(', ')}) has too few possible values: ${radix.toLocaleString('en-US')}, for ${counted(rows, 'row')}. Ask for fewer rows, or give its columns more values.`,
+      );
+    settled.push(used.flatMap((member) => member.rules.filter((rule) => rules.includes(rule))));
+  }
+  return digits;
+}
+
+const DIGITS = new WeakMap<Table, Map<Rule, Digit>>();
+
+/** Fails unless every key of the table can hold. */
+export async function checkKeys(frame: Frame): Promise<Map<Rule, Digit>> {
+  const digits = DIGITS.get(frame.table) ?? (await assignDigits(frame.top));
+  DIGITS.set(frame.table, digits);
+  return digits;
+}
+
+/** The digit of the row number that a column is, if a key needs it. It is below `count`. */
+export async function keyOffset(
+  rule: Rule,
+  frame: Frame,
+): Promise<{ offset: Expr; count: number } | undefined> {
+  const { table, run } = frame;
+  const digit = (await checkKeys(frame)).get(rule);
+  if (digit === undefined) return undefined;
+  const { radix, size, isTurned } = digit;
+  const { row } = frame.spot;
+  const high = radix === 1 ? row : divide(row, radix);
+  if (isTurned && radix > 1)
+    return {
+      offset: shared(modulo(add(high, spread(shared(modulo(modulo(row, radix), size)), size)), size)),
+      count: size,
+    };
+  const count = run.isEndless ? size : Math.max(1, Math.min(size, Math.ceil(table.rows / radix)));
+  return { offset: shared(modulo(high, count)), count };
+}

@@ -1,0 +1,115 @@
+import type { z } from 'zod';
+import { formatNamed } from '../src/disk/formats.js';
+import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import {
+  checkOptions,
+  engineOptions,
+  flag,
+  refuseOptions,
+  wholeNumber,
+  type EngineOptions,
+} from '../src/options/options.js';
+import type { Plan } from '../src/plan/plan.js';
+import { fullName } from '../src/schema/types.js';
+import { openSink } from '../src/sinks/open.js';
+import { sinkOptions, type SinkOptions, type Written } from '../src/sinks/sink.js';
+import type { ColumnRule } from './explain.js';
+import { rowOptions, type RowOptions } from './options.js';
+import { planSpec } from './plans.js';
+import { recordsOf } from './records.js';
+import { findTables } from './source.js';
+import { blamed } from './trials.js';
+
+export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions {
+  /** Gives so many rows of each table as text, and writes nothing. */
+  preview?: number;
+  /** Gives the spec that makes the same rows as the schema and flags do, and writes nothing. */
+  printSpec?: boolean;
+  /** Gives the rule of each column. With it, an output is optional. */
+  explain?: boolean;
+}
+
+export interface GenerateResult {
+  tables: Written[];
+  /** The seed that the run used, also where it drew one. */
+  seed: number;
+  notices: string[];
+  preview?: { table: string; columns: string[]; rows: (string | null)[][] }[];
+  /** As YAML. */
+  spec?: string;
+  rules?: ColumnRule[];
+}
+
+const OPTIONS = {
+  ...engineOptions,
+  ...sinkOptions,
+  ...rowOptions,
+  preview: wholeNumber(1, 10_000).optional(),
+  printSpec: flag.optional(),
+  explain: flag.optional(),
+} satisfies Record<keyof GenerateOptions, z.ZodType>;
+
+async function previewOf(engine: Engine, plans: Plan[], count: number): Promise<GenerateResult['preview']> {
+  const previews: GenerateResult['preview'] = [];
+  for (const plan of plans) {
+    const columns = plan.columns.map(({ name }) => name);
+    const rows: (string | null)[][] = [];
+    for await (const records of recordsOf(engine, plan, { start: 0, end: Math.min(count, plan.rows) }, true))
+      rows.push(...records.map((record) => columns.map((name) => record[name] as string | null)));
+    previews.push({ table: fullName(plan), columns, rows });
+  }
+  return previews;
+}
+
+export async function generate(given: GenerateOptions): Promise<GenerateResult> {
+  checkOptions(OPTIONS, given);
+  const { preview, printSpec, explain, spec, schemaFile, ddl, inputTable, schemaFrom, avroSchemaFile } =
+    given;
+  if (printSpec) refuseOptions(given, ['spec', 'preview', 'explain'], 'conflicts with --print-spec');
+  // An Avro schema to write is a schema too.
+  const options =
+    (spec ?? schemaFile ?? ddl ?? inputTable ?? schemaFrom) === undefined
+      ? { ...given, schemaFile: avroSchemaFile }
+      : given;
+  const hasOutput = (options.output ?? options.outputPrefix ?? options.outputBqTable) !== undefined;
+  const isWriting = preview === undefined && !printSpec && (hasOutput || !explain);
+
+  return withEngine(options, async (engine) => {
+    const found = await findTables(engine, options);
+    const followsSchema =
+      found.isAvro &&
+      (options.format ?? formatNamed(options.output ?? '')) === 'avro' &&
+      !options.primaryKeyCols;
+    const output = { ...options, avroSchemaFile: avroSchemaFile ?? (followsSchema ? schemaFile : undefined) };
+    const sink = isWriting ? await openSink(engine, output, found.tables, found.tablesRead) : undefined;
+    try {
+      const source = await found.describe((table) => sink?.boundsOf?.(table));
+      const { plans, seed, notices, risks } = await planSpec(
+        engine,
+        source,
+        found.tables.map(fullName),
+        options,
+      );
+      const making = async (): Promise<Pick<GenerateResult, 'tables' | 'preview'>> => ({
+        tables: (await sink?.write(plans)) ?? [],
+        ...(preview !== undefined && { preview: await previewOf(engine, plans, preview) }),
+      });
+      const made = await making().catch((error: unknown) => {
+        throw blamed(error, risks);
+      });
+      const unwritten =
+        hasOutput && !isWriting
+          ? [`Nothing is written with ${printSpec ? '--print-spec' : '--preview'}.`]
+          : [];
+      return {
+        ...made,
+        seed,
+        notices: [...source.notices, ...notices, ...(sink?.notices ?? []), ...unwritten],
+        ...(printSpec && { spec: (await import('./spec/yaml.js')).printSpec(source.spec) }),
+        ...(explain && { rules: (await import('./explain.js')).explain(source, plans) }),
+      };
+    } finally {
+      await sink?.close();
+    }
+  });
+}

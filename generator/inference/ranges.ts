@@ -1,0 +1,200 @@
+import { InputError } from '../../src/errors/input-error.js';
+import type { Bound } from '../../src/schema/bounds.js';
+import type { ColumnType } from '../../src/schema/types.js';
+import type { Hint } from '../hints/hint.js';
+import type { ColumnSpec } from '../spec/types.js';
+import { FLOAT_DIGITS } from '../values/grid.js';
+import { DAY, decimalText, momentIn, momentText, numberIn, SECOND, type Exact } from '../values/literals.js';
+import { decimalDigits, unitsOf } from '../values/units.js';
+import { periodOf, type Controls } from './controls.js';
+
+type Ends = [least: bigint, most: bigint];
+type Limit = [least: bigint | undefined, most: bigint | undefined];
+
+const USUAL_MOST = 100_000_000;
+const USUAL_DECIMALS = 2;
+const YEAR = 31_556_952n * SECOND;
+const EPOCH_UNITS: Partial<Record<string, bigint>> = {
+  seconds: SECOND,
+  milliseconds: 1000n,
+  microseconds: 1n,
+};
+
+/** A range for a column, with what decides whether another can come after it. */
+export interface Ranged {
+  options: ColumnSpec;
+  /** Ranges of one kind are comparable. */
+  kind: string;
+  /** In that kind's units: for dates and timestamps, days. */
+  most: number;
+}
+
+function floorOf(value: bigint, size: bigint): bigint {
+  return (value - (((value % size) + size) % size)) / size;
+}
+
+/** The part of a range within a limit. Where they do not meet, the range moves inside the limit. */
+function inside([least, most]: Ends, [from, to]: Limit): Ends {
+  const [low, high] = [
+    from !== undefined && from > least ? from : least,
+    to !== undefined && to < most ? to : most,
+  ];
+  if (low <= high) return [low, high];
+  const start = from ?? high - (most - least);
+  return [start, to ?? start + (most - least)];
+}
+
+/** What the bounds allow, in units. `count` gives the most units that do not pass a constant, and whether they reach it. */
+function limitsIn(bounds: Bound[], count: (text: string) => [bigint, boolean] | undefined): Limit[] {
+  return bounds.flatMap((bound): Limit[] => {
+    if (bound.kind !== 'range') return [];
+    const [from, to] = [bound.from, bound.to].map((end) => (end === undefined ? undefined : count(end)));
+    return [
+      [
+        from && from[0] + BigInt(!from[1] || (bound.excludesFrom ?? false)),
+        to && to[0] - BigInt(to[1] && !bound.includesTo),
+      ],
+    ];
+  });
+}
+
+/** As a number where that keeps its digits. */
+function written(units: bigint, exponent: number): number | string {
+  const text = decimalText(units, exponent);
+  return String(units).replace(/0+$/, '').length <= 15 && Math.abs(Number(text)) < 1e21 ? Number(text) : text;
+}
+
+function counter(decimals: number): (text: string | number | bigint) => [bigint, boolean] | undefined {
+  const count = ({ digits, exponent }: Exact): [bigint, boolean] =>
+    exponent + decimals >= 0
+      ? [digits * 10n ** BigInt(exponent + decimals), true]
+      : [floorOf(digits, 10n ** BigInt(-exponent - decimals)), false];
+  return (text) => {
+    const number = numberIn(text);
+    return number && count(number);
+  };
+}
+
+/** The first of the integers from 1 that the bounds allow, and how many there are. */
+export function keyRoom(bounds: Bound[], most: bigint): Ends {
+  return limitsIn(bounds, counter(0)).reduce(inside, [1n, most]);
+}
+
+export function numberRange(
+  type: ColumnType,
+  hint: Hint | undefined,
+  cap: string | undefined,
+  bounds: Bound[],
+  controls: Controls,
+): Ranged {
+  const isWhole = type.kind === 'integer' || type.kind === 'year';
+  const own = hint?.kind === 'number' ? hint : undefined;
+  const [least, most] = isWhole ? [controls.minInt, controls.maxInt] : [controls.minFloat, controls.maxFloat];
+  const isFree = own === undefined || own.isMeasure;
+  // A measure's own range gives way to the flags. An age or a latitude only narrows to them.
+  const high = isFree
+    ? ((cap !== undefined && !(Number(most) < Number(cap)) ? cap : most) ?? own?.range[1] ?? USUAL_MOST)
+    : own.range[1];
+  const wanted = isWhole ? 0 : (controls.floatPrecision ?? own?.decimals ?? USUAL_DECIMALS);
+  const isSmallFloat =
+    type.kind === 'float' &&
+    type.bits === 32 &&
+    (most ?? cap) === undefined &&
+    Number(high) >= 10 ** (FLOAT_DIGITS[32] - wanted);
+  const top = isSmallFloat ? 10 ** Math.max(0, FLOAT_DIGITS[32] - wanted - 1) : high;
+  const size = Math.floor(Math.log10(Math.max(Math.abs(Number(top)), Math.abs(Number(least ?? 0)), 0.1))) + 1;
+  const decimals = Math.min(
+    wanted,
+    type.kind === 'float' ? FLOAT_DIGITS[type.bits] - size : decimalDigits(type).scale,
+  );
+  const count = counter(decimals);
+  const below = (amount: string | number | bigint): bigint => count(amount)?.[0] ?? 0n;
+  const above = (amount: string | number | bigint): bigint => below(amount) + BigInt(!count(amount)?.[1]);
+
+  const usual =
+    controls.strictlyPos === false
+      ? -below(top)
+      : own && above(own.range[0]) <= below(top)
+        ? above(own.range[0])
+        : 1n;
+  const ends: Ends = isFree
+    ? [
+        least === undefined ? (usual < 1n && controls.strictlyPos !== false ? 1n : usual) : above(least),
+        below(top),
+      ]
+    : [above(own.range[0]), below(top)];
+  // A minimum alone may lie past the usual maximum.
+  if (ends[0] > ends[1] && (most ?? cap) === undefined)
+    ends[1] = ends[0] + (ends[0] > below(USUAL_MOST) ? ends[0] : below(USUAL_MOST));
+  if (ends[0] > ends[1])
+    throw new InputError(
+      `the minimum ${decimalText(ends[0], -decimals)} is above the maximum ${top}. Change one${least === undefined ? ', or give --strictly-pos False' : ''}.`,
+    );
+  const flags: Limit[] = isFree
+    ? []
+    : [
+        [controls.strictlyPos ? 1n : undefined, undefined],
+        [least === undefined ? undefined : above(least), most === undefined ? undefined : below(most)],
+        [undefined, cap === undefined ? undefined : below(cap)],
+      ];
+  const held = unitsOf(type, -decimals)?.limits ?? ends;
+  if (isFree && least !== undefined && ends[0] > held[1])
+    throw new InputError(`the minimum ${least} overflows its type. Lower it.`);
+  const [low, last] = [...flags, ...limitsIn(bounds, count), held].reduce(inside, ends);
+  const range = [written(low, -decimals), written(last, -decimals)] as const;
+  return {
+    options: { range, ...(!isWhole && { step: written(1n, -decimals) }) },
+    kind: `${decimals} decimals`,
+    most: Number(range[1]),
+  };
+}
+
+export function momentRange(
+  type: ColumnType,
+  hint: Hint | undefined,
+  bounds: Bound[],
+  controls: Controls,
+): Ranged {
+  const { form = 'timestamp', yearsAgo } = hint?.kind === 'moment' ? hint : {};
+  const epochUnit =
+    type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'text'
+      ? undefined
+      : (EPOCH_UNITS[form] ?? SECOND);
+  const size =
+    epochUnit ?? (type.kind === 'date' || (type.kind === 'text' && form === 'date') ? DAY : SECOND);
+  const [first, last] = periodOf(controls);
+  const period: Ends = yearsAgo
+    ? inside(
+        [last - BigInt(yearsAgo[1]) * YEAR, last - BigInt(yearsAgo[0]) * YEAR],
+        [controls.minDate === undefined ? undefined : first, last],
+      )
+    : [first, last];
+  const count = (text: string): [bigint, boolean] | undefined => {
+    const micros = momentIn(text);
+    return epochUnit
+      ? counter(0)(text)
+      : micros === undefined
+        ? undefined
+        : [floorOf(micros, size), micros % size === 0n];
+  };
+  const units = unitsOf(type);
+  const held = units?.limits.map((end) => (epochUnit ? end : (end * units.micros) / size)) as
+    Limit | undefined;
+  const ends = [...limitsIn(bounds, count), ...(held ? [held] : [])].reduce(inside, [
+    floorOf(period[0], size),
+    floorOf(period[1], size),
+  ]);
+  if (epochUnit)
+    return {
+      options: {
+        range: [written(ends[0], 0), written(ends[1], 0)],
+        ...(type.kind !== 'integer' && { step: 1 }),
+      },
+      kind: form,
+      most: Number(ends[1]),
+    };
+  const [from = '', to = ''] = ends.map((end) =>
+    momentText(end * size).slice(0, size === DAY ? 10 : undefined),
+  );
+  return { options: { range: [from, to] }, kind: 'moment', most: Number(ends[1] * size) / Number(DAY) };
+}

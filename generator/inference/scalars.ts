@@ -1,0 +1,139 @@
+import { InputError } from '../../src/errors/input-error.js';
+import type { Bound } from '../../src/schema/bounds.js';
+import { integerRange, type ColumnType } from '../../src/schema/types.js';
+import type { Hint, Hinted } from '../hints/hint.js';
+import type { Part } from '../schemas/schema.js';
+import type { ColumnSpec } from '../spec/types.js';
+import { decimalDigits } from '../values/units.js';
+import type { Controls } from './controls.js';
+import { keyRoom, momentRange, numberRange, type Ranged } from './ranges.js';
+
+/** Shorter than this, a column holds codes and not words. */
+const SHORTEST_FOR_WORDS = 10;
+const MOMENT_WIDTHS: Partial<Record<string, number>> = { date: 10, timestamp: 19 };
+const SIZE_IN_DESCRIPTION =
+  /\b(?:N?VARCHAR2?|N?CHAR|CHARACTER(?: VARYING)?|STRING|BYTES|VARBINARY)\s*\(\s*(\d{1,9})\s*(?:BYTES?|CHARS?)?\s*\)/i;
+
+export interface Inferred extends Partial<Ranged> {
+  options: ColumnSpec;
+  why: string;
+  /** Whether it is a number that rises with a trend. */
+  isMeasure?: boolean;
+  /** Whether its range ends on the run's last date. */
+  isDated?: boolean;
+}
+
+export interface Single {
+  part: Part;
+  hinted?: Hinted;
+  /** The N of a name that ends in `_max_N`. */
+  cap?: string;
+  bounds: Bound[];
+  /** How many values a key has, and how rows fall on them. */
+  keys: { count: number; isAsked: boolean; distribution?: 'zipf' | 'binomial' };
+  /** Whether it is part of a unique key, so that its values must be sure to differ. */
+  isUnique: boolean;
+}
+
+const isNumber = ({ kind }: ColumnType): boolean => ['integer', 'decimal', 'float'].includes(kind);
+
+/** Keys count from 1 in every type, so that a text key joins an integer key through a cast. */
+function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number): ColumnSpec | undefined {
+  const { distribution } = keys;
+  const skew = distribution && { distribution };
+  if (type.kind === 'uuid') return { seeds: [1, keys.count], ...skew };
+  if (type.kind === 'text' && String(keys.count).length <= room)
+    return { seeds: [1, keys.count], format: '%d', ...skew };
+  if (type.kind === 'text' || type.kind === 'binary')
+    return {
+      seeds: [1, keys.isAsked ? keys.count : Math.min(keys.count, (type.kind === 'text' ? 36 : 256) ** room)],
+      ...skew,
+    };
+  if (!isNumber(type)) return undefined;
+  const { precision, scale } = decimalDigits(type);
+  const held =
+    type.kind === 'integer'
+      ? integerRange(type)[1]
+      : type.kind === 'float'
+        ? 10n ** (type.bits === 32 ? 6n : 15n) - 1n
+        : 10n ** BigInt(precision - scale) - 1n;
+  const [first, last] = keyRoom(
+    bounds,
+    [held, BigInt(cap ?? held), 10n ** 15n].reduce((a, b) => (a < b ? a : b)),
+  );
+  const available = Math.max(1, Number(last - first + 1n));
+  if (keys.isAsked && keys.count > available)
+    throw new InputError(
+      `--n-keys ${keys.count} is more than the ${available} keys that it holds. Lower it, or widen the column.`,
+    );
+  const count = Math.min(keys.count, available);
+  return type.kind === 'integer'
+    ? { seeds: [Number(first), Number(first) + count - 1], ...skew }
+    : { range: [Number(first), Number(first) + count - 1], step: 1, unique: count, ...skew };
+}
+
+function textOptions(
+  hint: Hint | undefined,
+  { part, bounds, isUnique }: Single,
+  room: number,
+  controls: Controls,
+): Omit<Inferred, 'why'> | undefined {
+  if (hint?.kind === 'moment' && (MOMENT_WIDTHS[hint.form ?? 'timestamp'] ?? Infinity) <= room)
+    return { ...momentRange(part.type, hint, bounds, controls), isDated: true };
+  if (hint?.kind !== 'options') return undefined;
+  const { values, template, text } = hint.options;
+  const isTooLong =
+    values?.some((value) => Buffer.byteLength(String(value)) > room) ?? (template?.length ?? 0) > room;
+  return isTooLong || (isUnique && text) ? undefined : { options: hint.options };
+}
+
+/** The rule for a single value, from its checks, its name and its type, in that order. */
+export function scalarFor(single: Single, controls: Controls): Inferred {
+  const { part, hinted, cap, bounds, isUnique } = single;
+  const { type } = part;
+  const hint = hinted?.hint;
+  const stated =
+    type.kind === 'text' || type.kind === 'binary'
+      ? SIZE_IN_DESCRIPTION.exec(part.description ?? '')?.[1]
+      : undefined;
+  const limit = stated === undefined ? {} : { maxBytes: Number(stated) };
+  const room = Math.min(limit.maxBytes ?? Infinity, ('length' in type ? type.length : undefined) ?? Infinity);
+  const byName = `name: ${hinted?.words}`;
+
+  const [list, ...others] = bounds.flatMap((bound) => (bound.kind === 'in' ? [bound.values] : []));
+  const values = list?.filter((value) => value !== null && others.every((other) => other.includes(value)));
+  if (values?.length) return { options: { values: [...new Set(values)] }, why: 'a check or partition' };
+  const key = hint?.kind === 'key' && keyOptions(single, room);
+  if (key) return { options: { ...key, ...limit }, why: 'a key' };
+  if (type.kind === 'date' || type.kind === 'timestamp' || (hint?.kind === 'moment' && isNumber(type)))
+    return {
+      ...momentRange(type, hint, bounds, controls),
+      why: hinted?.words ? byName : 'type',
+      isDated: true,
+    };
+  if (isNumber(type) && hint?.kind === 'options' && bounds.length === 0)
+    return { options: hint.options, why: byName };
+  if (isNumber(type))
+    return {
+      ...numberRange(type, hint, cap, bounds, controls),
+      why: hint?.kind === 'number' ? byName : 'type',
+      isMeasure: hint?.kind !== 'number' || hint.isMeasure,
+    };
+  if (type.kind === 'year') return { options: { range: [1970, 2025] }, why: 'type' };
+  if (type.kind !== 'text')
+    return {
+      options: hint?.kind === 'options' ? { ...hint.options, ...limit } : limit,
+      why: hint?.kind === 'options' ? byName : 'type',
+    };
+  const named = textOptions(hint, single, room, controls);
+  if (named) return { ...named, options: { ...named.options, ...limit }, why: byName };
+  return {
+    options: {
+      ...(room >= SHORTEST_FOR_WORDS &&
+        !isUnique &&
+        !type.fixed && { text: { words: [1, room < 25 ? 1 : 3] } }),
+      ...limit,
+    },
+    why: 'type',
+  };
+}

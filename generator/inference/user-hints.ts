@@ -1,0 +1,90 @@
+import type { CloudOptions } from '../../src/clients/google/options.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { listed, quoted, suggestion } from '../../src/errors/wording.js';
+import { fullName } from '../../src/schema/types.js';
+import { wordsOf } from '../hints/words.js';
+import type { Part, SchemaTable } from '../schemas/schema.js';
+import type { ColumnSpec } from '../spec/types.js';
+import { parseYaml, readYaml } from '../spec/yaml.js';
+import type { Controls } from './controls.js';
+
+/** `key` and `none` replace what the name says. Options are laid over the rule, or replace it. */
+export type UserHint = 'key' | 'none' | ColumnSpec;
+
+interface Entry {
+  part: Part;
+  /** The table's name, and then the names from the column down. */
+  path: string[];
+}
+
+function entriesIn(parts: (Part & { name: string })[], outer: string[]): Entry[] {
+  const fieldsOf = (part: Part): (Part & { name: string })[] =>
+    part.fields ?? (part.items ? fieldsOf(part.items) : []);
+  return parts.flatMap((part) => [
+    { part, path: [...outer, part.name] },
+    ...entriesIn(fieldsOf(part), [...outer, part.name]),
+  ]);
+}
+
+const spelling = (name: string): string => wordsOf(name).join('_');
+
+/** The columns of that name or path. If there are none, those whose names end in its words. `*` is any text. */
+function matches(pattern: string, entries: Entry[]): Entry[] {
+  const source = pattern
+    .split('*')
+    .map((piece) => piece.replace(/[\\^$.|?+()[\]{}]/g, '\\$&'))
+    .join('[^.]*');
+  const whole = new RegExp(`(^|\\.)${source}$`, 'is');
+  const tests: ((entry: Entry) => boolean)[] = [
+    ({ path }) => whole.test(path.join('.')),
+    ({ path }) => spelling(pattern) !== '' && spelling(path.at(-1) ?? '') === spelling(pattern),
+    ({ path }) =>
+      spelling(pattern) !== '' &&
+      !pattern.includes('.') &&
+      spelling(path.at(-1) ?? '').endsWith(`_${spelling(pattern)}`),
+  ];
+  return tests.map((test) => entries.filter(test)).find((found) => found.length > 0) ?? [];
+}
+
+function parseHint(name: string, hint: unknown): UserHint {
+  const given =
+    typeof hint === 'string' && hint.trimStart().startsWith('{')
+      ? parseYaml(hint, `the hint for ${name}`).spec
+      : hint;
+  if (typeof given === 'object' && given !== null && !Array.isArray(given)) return given;
+  if (typeof given !== 'string')
+    throw new InputError(
+      `the hint for ${name} is neither text nor a mapping. Write one such as commerce.isbn or { values: [a, b] }.`,
+    );
+  const word = given.trim();
+  return word === 'key' || word === 'none' ? word : word === 'json' ? { json: true } : { faker: word };
+}
+
+/** The hint for each part that has one. A later hint replaces an earlier one, and a flag's replaces a file's. */
+export async function userHintsFor(
+  tables: SchemaTable[],
+  options: Controls & CloudOptions,
+  notices: string[],
+): Promise<Map<Part, UserHint>> {
+  const { hintsFile, hints = {} } = options;
+  const inFile = hintsFile === undefined ? {} : (await readYaml(hintsFile, options)).spec;
+  if (typeof inFile !== 'object' || inFile === null || Array.isArray(inFile))
+    throw new InputError(
+      `${hintsFile} is not a mapping from column names to hints. Write lines such as "sku: commerce.isbn".`,
+    );
+  const entries = tables.flatMap((table) => entriesIn(table.columns, [fullName(table)]));
+  const found = new Map<Part, UserHint>();
+  const unused: string[] = [];
+  for (const [name, hint] of [...Object.entries(inFile), ...Object.entries(hints)]) {
+    const [parsed, parts] = [parseHint(name, hint), matches(name, entries)];
+    for (const { part } of parts) found.set(part, parsed);
+    if (parts.length > 0) continue;
+    if (Object.hasOwn(hints, name))
+      throw new InputError(
+        `the hint for ${quoted(name)} matches no column. ${suggestion(name, [...new Set(entries.map(({ path }) => path.slice(1).join('.')))])}`,
+      );
+    unused.push(name);
+  }
+  if (unused.length > 0) notices.push(`No column matches ${listed(unused)} in ${hintsFile}.`);
+  return found;
+}

@@ -1,0 +1,203 @@
+import { randomInt } from 'node:crypto';
+import { isAbsolute, join } from 'node:path';
+import type { CloudOptions } from '../src/clients/google/options.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { constant, epochMicros } from '../src/plan/expr.js';
+import { ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
+import { bareColumn } from '../src/schema/columns.js';
+import { columnsOf } from '../src/schema/structure.js';
+import { Frame, type Run, type Table } from './columns/frame.js';
+import { groupsOf } from './columns/groups.js';
+import { make } from './columns/make.js';
+import { partsOf } from './columns/nested.js';
+import { checkKeys } from './columns/unique-keys.js';
+import { readSchema } from './schemas/read.js';
+import type { SchemaTable } from './schemas/schema.js';
+import { printType } from './schemas/type-text.js';
+import { RuleMaker } from './spec/rules.js';
+import type { Site } from './spec/site.js';
+import type { Seed, Spec, TableSpec } from './spec/types.js';
+import { structureOf } from './structure.js';
+import { runTrials } from './trials.js';
+import { momentText, parseMoment } from './values/literals.js';
+
+/** A checked spec, and where it is from. */
+export interface Source {
+  spec: Spec;
+  site: Site;
+  /** What its relative paths start from. */
+  folder: string;
+  /** The schema that it was inferred from, by table. A database gets those types and constraints. */
+  schemas?: Map<string, SchemaTable>;
+}
+
+export interface Planned {
+  plans: Plan[];
+  seed: number;
+  notices: string[];
+  /** Where the user's own SQL or code may still fail on a later row. */
+  risks: Site[];
+}
+
+export const isRandom = (seed: Seed | undefined): seed is 'random' => seed === 'random' || seed === -1;
+
+/** A seed to use, with the notice that tells how to have it again. */
+export function drawSeed(advice: (seed: number) => string, notices: Set<string>): number {
+  const seed = randomInt(2 ** 47);
+  notices.add(`Drew the seed ${seed}. For the same rows again, ${advice(seed)}.`);
+  return seed;
+}
+
+function startRun(engine: Engine, { spec, site, folder }: Source, isEndless: boolean): Run {
+  const notices = new Set<string>();
+  const drawn = new Map<Site, number>();
+  const { now: given } = spec;
+  const now =
+    given === undefined
+      ? BigInt(Math.floor(Date.now() / 1000)) * 1_000_000n
+      : site.at('now').guard(() => parseMoment(given));
+  return {
+    engine,
+    tables: [],
+    locale: spec.locale ?? 'en',
+    seed: isRandom(spec.seed) ? drawSeed((seed) => `give --seed ${seed}`, notices) : (spec.seed ?? 0),
+    isEndless,
+    notices,
+    chain: [],
+    make,
+    partsOf,
+    seedOf(seed, at) {
+      if (!isRandom(seed)) return seed;
+      drawn.set(at, drawn.get(at) ?? drawSeed((one) => `set seed: ${one} at ${at.name}`, notices));
+      return drawn.get(at) ?? 0;
+    },
+    now() {
+      if (given === undefined)
+        notices.add(
+          `An expr reads the clock, so the rows depend on when they are made. To pin it, give --now '${momentText(now)}'.`,
+        );
+      return epochMicros(constant(now), false);
+    },
+    pathOf: (file) => (isAbsolute(file) || file.includes('://') ? file : join(folder, file)),
+  };
+}
+
+async function openTable(
+  run: Run,
+  name: string,
+  spec: TableSpec,
+  site: Site,
+  cloud: CloudOptions,
+): Promise<Table & { source: RowSource }> {
+  const { ddl, schemaFile } = spec;
+  if (ddl !== undefined && schemaFile !== undefined)
+    site.at('schemaFile').fail('schemaFile conflicts with ddl. Leave one out.');
+  const from = {
+    ...cloud,
+    table: name,
+    ...(schemaFile === undefined ? { ddl } : { schemaFile: run.pathOf(schemaFile) }),
+  };
+  const schema =
+    (ddl ?? schemaFile) === undefined
+      ? undefined
+      : await readSchema(run.engine, from).catch(site.at(ddl === undefined ? 'schemaFile' : 'ddl').rethrow);
+  const rules = new RuleMaker().columns(schema?.tables[0]?.columns ?? [], spec.columns, site, spec.rowId);
+  if (rules.every(({ options }) => options.omit))
+    site.fail('it has no column to write. Give columns, ddl or schemaFile.');
+  const table = { name, rules, spec, site, trials: new Map() };
+
+  const [keyed, second] = rules.filter(({ options }) => options.keysOf);
+  second?.site.at('keysOf').fail('only one column can give a table its rows. Leave it out.');
+  const named = keyed?.options.keysOf;
+  if (!keyed || !named)
+    return {
+      ...table,
+      rows: spec.rows ?? site.fail('it needs rows, as in rows: 1000.'),
+      source: { kind: 'range' },
+    };
+  const { readFactKeys } = await import('./fact-keys.js');
+  const keys = await readFactKeys(
+    run.engine,
+    keyed,
+    { ...named, source: run.pathOf(named.source) },
+    spec.rows,
+    run.seed,
+    cloud,
+  ).catch(keyed.site.at('keysOf').rethrow);
+  keyed.type = keys.type;
+  keyed.repeatsKeys = keys.rows > keys.count;
+  for (const notice of keys.notices) run.notices.add(notice);
+  return { ...table, rows: keys.rows, source: keys.source };
+}
+
+async function planTable(
+  run: Run,
+  table: Table,
+  source: RowSource,
+  schema: SchemaTable | undefined,
+): Promise<Plan> {
+  const frame = Frame.of(run, table, ROW);
+  await groupsOf(frame);
+  await checkKeys(frame);
+  const structure = schema?.structure ?? structureOf(table, run);
+  const keyed = [
+    ...structure.indexes.filter(({ kind }) => kind !== 'plain').flatMap(columnsOf),
+    ...structure.foreignKeys.flatMap(({ columns }) => columns),
+  ];
+  const primary = table.spec.primaryKey ?? [];
+  const columns: PlannedColumn[] = [];
+  for (const rule of table.rules) {
+    const { expr: value, mayBeNull = false, meanWidth } = await frame.make(rule);
+    if (rule.options.omit) continue;
+    const declared = schema?.columns.find(({ name }) => name === rule.name);
+    const isKept = declared && printType(declared.type) === printType(value.type);
+    const nullable =
+      !primary.includes(rule.name) && (mayBeNull || (declared?.nullable ?? rule.nullable ?? false));
+    columns.push({
+      ...(isKept ? bareColumn(declared) : { name: rule.name, declared: printType(value.type) }),
+      type: isKept && !rule.nesting ? declared.type : value.type,
+      nullable,
+      value,
+      ...((rule.nesting ?? (meanWidth ?? 0) > 100) ? { meanWidth } : {}),
+      ...((keyed.includes(rule.name) || rule.options.keysOf) && { role: 'key' }),
+    });
+  }
+  // Columns named by digits come first in a mapping, wherever the schema has them.
+  const place = ({ name }: PlannedColumn): number =>
+    schema?.columns.findIndex((one) => one.name === name) ?? 0;
+  const { table: name = table.name, schema: namespace, system = 'file' } = schema ?? {};
+  return {
+    table: name,
+    schema: namespace,
+    system,
+    rows: table.rows,
+    source,
+    columns: schema ? columns.sort((a, b) => place(a) - place(b)) : columns,
+    structure,
+    isGenerated: true,
+  };
+}
+
+/** The plans of the tables in `wanted`. The others serve as parents. */
+export async function planSpec(
+  engine: Engine,
+  source: Source,
+  wanted: string[],
+  cloud: CloudOptions,
+  isEndless = false,
+): Promise<Planned> {
+  const run = startRun(engine, source, isEndless);
+  const tables: Awaited<ReturnType<typeof openTable>>[] = [];
+  for (const [name, spec] of Object.entries(source.spec.tables))
+    tables.push(await openTable(run, name, spec, source.site.at('tables', name), cloud));
+  run.tables = tables;
+  const plans: Plan[] = [];
+  const risks: Site[] = [];
+  for (const table of tables.filter(({ name }) => wanted.includes(name))) {
+    const plan = await planTable(run, table, table.source, source.schemas?.get(table.name));
+    await runTrials(engine, plan, [...table.trials.values()]);
+    plans.push(plan);
+    risks.push(...[...table.trials.values()].map(({ site }) => site));
+  }
+  return { plans, seed: run.seed, notices: [...run.notices], risks };
+}

@@ -1,0 +1,57 @@
+import type { JS } from '@duckdb/node-api';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
+import { asText, withLeaves } from '../src/engines/duckdb/text.js';
+import type { Plan, Shard } from '../src/plan/plan.js';
+import { isNested, type ColumnType } from '../src/schema/types.js';
+
+/** JavaScript has no value that holds these whole. */
+const AS_TEXT = ['decimal', 'time', 'interval', 'uuid', 'json'];
+
+function plain(type: ColumnType, value: JS): unknown {
+  if (value === null) return null;
+  if (type.kind === 'list') return (value as JS[]).map((item) => plain(type.element, item));
+  if (type.kind === 'map')
+    return new Map(
+      (value as { key: JS; value: JS }[]).map((entry) => [
+        plain(type.key, entry.key),
+        plain(type.value, entry.value),
+      ]),
+    );
+  return type.kind === 'struct'
+    ? Object.fromEntries(
+        type.fields.map(({ name, type: inner }) => [
+          name,
+          plain(inner, (value as Record<string, JS>)[name] ?? null),
+        ]),
+      )
+    : value;
+}
+
+/** Some of a plan's rows as objects, a vector at a time. With `isText`, every value is as a CSV file shows it. */
+export async function* recordsOf(
+  engine: Engine,
+  plan: Plan,
+  shard: Shard,
+  isText = false,
+): AsyncGenerator<Record<string, unknown>[]> {
+  const { query, release } = await openRows(engine, plan);
+  const select = plan.columns.map(({ value: { type } }, index) => {
+    const value = columnAlias(index);
+    if (isText) return isNested(type) ? `CAST(to_json(${value}) AS VARCHAR)` : asText(type, value);
+    return (
+      withLeaves(type, value, (leaf, sql) => (AS_TEXT.includes(leaf.kind) ? asText(leaf, sql) : undefined)) ??
+      value
+    );
+  });
+  for await (const rows of engine.batches(`SELECT ${select.join(', ')} FROM (${query(shard)})`))
+    yield rows.map((row) =>
+      Object.fromEntries(
+        plan.columns.map(({ name, value }, index) => [
+          name,
+          isText ? row[index] : plain(value.type, row[index] ?? null),
+        ]),
+      ),
+    );
+  await release();
+}

@@ -1,0 +1,160 @@
+import { dirname } from 'node:path';
+import { pickTables } from '../src/discovery/pick.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { InputError } from '../src/errors/input-error.js';
+import { quoted, suggestion } from '../src/errors/wording.js';
+import { refuseOptions } from '../src/options/options.js';
+import type { Bounds } from '../src/schema/bounds.js';
+import { findName } from '../src/schema/columns.js';
+import { fullName, type TableName } from '../src/schema/types.js';
+import { checkControls, controlOptions } from './inference/controls.js';
+import type { RowOptions } from './options.js';
+import { drawSeed, isRandom, type Source } from './plans.js';
+import { readSchema } from './schemas/read.js';
+import { checkSpec } from './spec/check.js';
+import { pathText, Site } from './spec/site.js';
+import type { ColumnSpec, Spec } from './spec/types.js';
+
+const USUAL_ROWS = 1000;
+const SCHEMA_SOURCES = ['schemaFile', 'ddl', 'inputTable', 'schemaFrom'] as const;
+
+export interface Described extends Source {
+  /** Why a column of a schema got its rule. */
+  reasons?: Map<ColumnSpec, string>;
+  notices: string[];
+}
+
+/** The tables to write. Their names are known, so that the output can be checked first. */
+export interface Found {
+  tables: TableName[];
+  /** The BigQuery tables that the run reads rows from. */
+  tablesRead: string[];
+  isAvro: boolean;
+  /** `boundsOf` tells what a table that exists in the output asks of its values. */
+  describe(boundsOf?: (table: TableName) => Bounds | undefined): Promise<Described>;
+}
+
+function tableNamed(wanted: string, names: string[], flag: string): string {
+  const name = findName(wanted, names);
+  if (name === undefined)
+    throw new InputError(`${flag}: there is no table ${quoted(wanted)}. ${suggestion(wanted, names)}`);
+  return name;
+}
+
+function rowsByTable({ tableRows = {} }: RowOptions, names: string[]): Map<string, number> {
+  return new Map(
+    Object.entries(tableRows).map(([name, rows]) => [tableNamed(name, names, '--table-rows'), rows]),
+  );
+}
+
+/** The spec with the flags that take the place of its own settings. */
+function withFlags(spec: Spec, { seed, locale, now }: RowOptions): Spec {
+  return {
+    version: 1,
+    ...spec,
+    ...(seed !== undefined && { seed }),
+    ...(locale !== undefined && { locale }),
+    ...(now !== undefined && { now }),
+  };
+}
+
+async function fromSpec(given: Spec | string, options: RowOptions): Promise<Found> {
+  refuseOptions(
+    options,
+    SCHEMA_SOURCES,
+    'conflicts with --spec, whose tables may have their own ddl or schemaFile',
+  );
+  refuseOptions(
+    { ...options, strictlyPos: options.strictlyPos?.toString() },
+    Object.keys(controlOptions),
+    'is for a schema, and a spec says that in its columns',
+  );
+  const { spec: read, site } =
+    typeof given === 'string'
+      ? await (await import('./spec/yaml.js')).readYaml(given, options)
+      : { spec: given, site: new Site(pathText) };
+  const spec = withFlags(checkSpec(read, site), options);
+  const names = Object.keys(spec.tables);
+  const rows = rowsByTable(options, names);
+  const tables = Object.fromEntries(
+    Object.entries(spec.tables).map(([name, table]) => [
+      name,
+      { ...table, rows: rows.get(name) ?? options.numRecords ?? table.rows },
+    ]),
+  );
+  if (options.table !== undefined)
+    refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and --table names one');
+  const wanted =
+    options.table === undefined
+      ? pickTables(names, (name) => name, options, 'the spec')
+      : [tableNamed(options.table, names, '--table')];
+  const sources = Object.values(tables).flatMap(({ columns = {} }) =>
+    Object.values(columns).flatMap((column) => (typeof column === 'object' && column.keysOf?.source) || []),
+  );
+  return {
+    tables: wanted.map((table) => ({ table })),
+    tablesRead: sources.filter((source) => source.startsWith('bq://')),
+    isAvro: false,
+    describe: () =>
+      Promise.resolve({
+        spec: { ...spec, tables },
+        site,
+        folder: typeof given === 'string' && !given.includes('://') ? dirname(given) : '.',
+        notices: [],
+      }),
+  };
+}
+
+async function fromSchema(engine: Engine, options: RowOptions): Promise<Found> {
+  if (SCHEMA_SOURCES.every((name) => options[name] === undefined))
+    throw new InputError(
+      'there is nothing to generate from. Give --spec, --schema-file, --ddl, --input-table or --schema-from.',
+    );
+  checkControls(options);
+  const { inferTables, isInBigQuery, SCHEMA_SITE: site } = await import('./inference/infer.js');
+  const schema = await readSchema(engine, options);
+  const own = rowsByTable(options, schema.tables.map(fullName));
+  const rows = (table: string): { count: number; isAsked: boolean; isDefault: boolean } => {
+    const asked = own.get(table) ?? options.numRecords;
+    return {
+      count: asked ?? USUAL_ROWS,
+      isAsked:
+        own.has(table) || (schema.tables.length === 1 && (asked ?? options.primaryKeyCols) !== undefined),
+      isDefault: asked === undefined,
+    };
+  };
+  return {
+    tables: schema.tables,
+    tablesRead:
+      options.factTable !== undefined && (await isInBigQuery(options.factTable)) ? [options.factTable] : [],
+    isAvro: schema.isAvro,
+    async describe(boundsOf) {
+      const bounded = schema.tables.map((table) => {
+        const bounds = new Map(table.bounds);
+        for (const [column, more] of boundsOf?.(table) ?? [])
+          bounds.set(column, [...(bounds.get(column) ?? []), ...more]);
+        return { ...table, bounds };
+      });
+      const { tables, schemas, reasons, notices } = await inferTables(bounded, rows, options);
+      const drawn = new Set<string>();
+      const seed = isRandom(options.seed)
+        ? drawSeed((one) => `give --seed ${one}`, drawn)
+        : (options.seed ?? 0);
+      const { tables: checked, ...settings } = checkSpec(withFlags({ tables }, { ...options, seed }), site);
+      return {
+        spec: { ...settings, tables: checked },
+        site,
+        folder: '.',
+        schemas,
+        reasons,
+        notices: [...schema.notices, ...notices, ...drawn],
+      };
+    },
+  };
+}
+
+export async function findTables(engine: Engine, options: RowOptions): Promise<Found> {
+  // A locale is checked even where no column turns out to need it.
+  if (options.locale !== undefined) await (await import('./readable/library.js')).openLibrary(options.locale);
+  return options.spec === undefined ? fromSchema(engine, options) : fromSpec(options.spec, options);
+}

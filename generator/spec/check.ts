@@ -1,0 +1,65 @@
+import type { z } from 'zod';
+import { LIMITS } from './limits.js';
+import { shapesOf } from './shape.js';
+import type { Path, Site } from './site.js';
+import type { ColumnSpec, Spec } from './types.js';
+
+/** Without recursion, so that neither depth nor a cycle can overflow the stack. */
+function checkSize(spec: unknown, site: Site): void {
+  let nodes = 0;
+  for (let [level, depth] = [[spec], 0]; level.length > 0; depth++) {
+    if (depth > LIMITS.levels)
+      site.fail(`it is nested more than ${LIMITS.levels} levels deep, or holds itself. Flatten it.`);
+    level = level.flatMap((node) => {
+      const inner: unknown[] = typeof node === 'object' && node !== null ? Object.values(node) : [];
+      nodes += inner.length;
+      if (nodes > LIMITS.nodes)
+        site.fail(`it has more than ${LIMITS.nodes} entries, with its aliases written out. Split it.`);
+      return inner;
+    });
+  }
+}
+
+/** Of a union's branches, the one that has the value's form tells what is wrong with it. */
+function causeOf(issue: z.core.$ZodIssue, outer: Path): { path: Path; message: string } {
+  const path = [...outer, ...(issue.path as Path)];
+  if (issue.code === 'unrecognized_keys')
+    return { path: [...path, issue.keys[0] ?? ''], message: issue.message };
+  const isOtherForm = ({ code, path: inner }: z.core.$ZodIssue): boolean =>
+    inner.length === 0 && (code === 'invalid_type' || code === 'invalid_value');
+  const branch = issue.code === 'invalid_union' && issue.errors.find((issues) => !issues.some(isOtherForm));
+  if (branch) return firstCause(branch, path);
+  const message = issue.input === undefined ? 'is required' : issue.message;
+  return { path, message: `it ${message}${message.endsWith('?') ? '' : '.'}` };
+}
+
+/** A misspelt option comes first, since it is often why another is missing. */
+function firstCause(issues: z.core.$ZodIssue[], outer: Path): { path: Path; message: string } {
+  return causeOf(
+    issues.find(({ code }) => code === 'unrecognized_keys') ?? (issues[0] as z.core.$ZodIssue),
+    outer,
+  );
+}
+
+const SHAPES = shapesOf(false);
+
+function check(shape: z.ZodType, value: unknown, site: Site): void {
+  checkSize(value, site);
+  const issues = shape.safeParse(value, { reportInput: true }).error?.issues;
+  if (issues === undefined) return;
+  const { path, message } = firstCause(issues, []);
+  site.at(...path).fail(message);
+}
+
+export function checkColumn(column: ColumnSpec, site: Site): ColumnSpec {
+  check(SHAPES.column, column, site);
+  return column;
+}
+
+export function checkSpec(spec: unknown, site: Site): Spec {
+  check(SHAPES.spec, spec, site);
+  const count = Object.keys((spec as Spec).tables).length;
+  if (count === 0 || count > LIMITS.tables)
+    site.at('tables').fail(`it must have from 1 to ${LIMITS.tables} tables.`);
+  return spec as Spec;
+}

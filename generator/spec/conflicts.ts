@@ -1,0 +1,121 @@
+import type { Rule } from './rules.js';
+import type { ColumnSpec } from './types.js';
+
+type Option = keyof ColumnSpec | `plugins.${keyof NonNullable<ColumnSpec['plugins']>}`;
+
+/** Each says what the values are. */
+export const SOURCES: Option[] = [
+  'range',
+  'values',
+  'template',
+  'text',
+  'faker',
+  'expr',
+  'references',
+  'keysOf',
+  'plugins.value',
+];
+export const SEEDING: Option[] = ['seeds', 'unique', 'distribution'];
+export const PRESENTING: Option[] = ['format', 'prefix', 'suffix'];
+const TIED: Option[] = ['after', 'trend'];
+const PARTS = { list: ['items'], map: ['key', 'value'], struct: ['fields'] } satisfies Record<
+  string,
+  Option[]
+>;
+
+const without = (all: Option[], ...some: Option[]): Option[] =>
+  all.filter((option) => !some.includes(option));
+
+/** Each option, and those that it leaves nothing to do. */
+const EXCLUDES: [Option, Option[]][] = [
+  ...SOURCES.map((source): [Option, Option[]] => [
+    source,
+    [...without(SOURCES, source), 'length', 'plugins.length'],
+  ]),
+  ...without(SOURCES, 'range').map((source): [Option, Option[]] => [source, ['step', ...TIED]]),
+  ['seeds', ['unique']],
+  ['weights', [...SEEDING, 'plugins.seed']],
+  ['plugins.seed', [...SEEDING, 'from']],
+  ['plugins.null', ['nulls']],
+  ['plugins.length', ['length']],
+  ['after', ['trend', ...SEEDING, 'plugins.seed']],
+  ['trend', [...SEEDING, 'plugins.seed']],
+  ['expr', [...SEEDING, 'from', 'plugins.seed']],
+  ['keysOf', [...SEEDING, ...PRESENTING, 'from', 'nulls', 'stream', 'seed', 'plugins.seed', 'plugins.null']],
+  ['references', [...PRESENTING, 'maxBytes']],
+];
+
+const NEEDS: [Option, Option][] = [
+  ['weights', 'values'],
+  ['by', 'from'],
+  ['orphans', 'references'],
+];
+
+const FOR_SCALARS: Option[] = [
+  ...without(SOURCES, 'expr', 'references', 'plugins.value'),
+  ...PRESENTING,
+  ...TIED,
+  'step',
+  'maxBytes',
+  'locale',
+];
+
+export function has(options: ColumnSpec, option: Option): boolean {
+  const [outer, inner] = option.split('.') as [keyof ColumnSpec, string?];
+  return (inner === undefined ? options[outer] : options.plugins?.[inner as 'seed']) !== undefined;
+}
+
+/** The first of these options that the column has. */
+export function firstOf(options: ColumnSpec, ...wanted: Option[]): Option | undefined {
+  return wanted.find((option) => has(options, option));
+}
+
+/** Refuses any option that would do nothing. `advice` follows the error for a column with no type. */
+export function checkConflicts({ options, site, nesting, type, nullable }: Rule, advice: string): void {
+  const refuse = (some: Option[], why: string): void => {
+    const found = firstOf(options, ...some);
+    if (found) site.at(...found.split('.')).fail(`${found} ${why}`);
+  };
+  for (const [option, others] of EXCLUDES)
+    if (has(options, option)) refuse(others, `conflicts with ${option}. Leave one out.`);
+  for (const [option, needed] of NEEDS)
+    if (!has(options, needed)) refuse([option], `needs ${needed}. Give that too.`);
+  if (options.by === 'value')
+    refuse(
+      [...SEEDING, 'weights', ...TIED, 'plugins.value'],
+      'conflicts with by: value, where the base picks the value. Leave one out.',
+    );
+  if (!firstOf(options, 'faker', 'text', 'template'))
+    refuse(['locale'], 'is for faker, text and template. Leave it out.');
+  if (nullable === false && (options.nulls ?? options.plugins?.null))
+    refuse(['nulls', 'plugins.null'], 'conflicts with the schema, which allows no null here. Leave it out.');
+
+  const isWhole = firstOf(options, 'expr', 'references', 'plugins.value');
+  for (const [kind, parts] of Object.entries(PARTS))
+    if (kind !== nesting || isWhole)
+      refuse(
+        parts,
+        isWhole
+          ? `conflicts with ${isWhole}. Leave one out.`
+          : `is for ${kind === 'list' ? 'an array' : `a ${kind}`}. Change the type, or leave it out.`,
+      );
+  if (nesting)
+    refuse([...FOR_SCALARS, 'by'], 'is for a single value. Move it into items, fields, key or value.');
+  else if (options.json && !isWhole && options.by !== 'value')
+    refuse(['json'], 'is for a struct, an array or a map. Leave it out.');
+  if (nesting === 'struct') refuse(['length', 'plugins.length'], 'is not for a struct. Leave it out.');
+  if (
+    !type &&
+    !nesting &&
+    !firstOf(
+      options,
+      ...without(SOURCES, 'plugins.value'),
+      ...PRESENTING,
+      ...SEEDING,
+      'from',
+      'length',
+      'plugins.seed',
+    )
+  )
+    site.fail(`it needs a type, as in { type: long }.${advice}`);
+}

@@ -1,0 +1,138 @@
+import type { Spec } from './types.js';
+
+// The types of the rows that a spec gives, as far as its own type tells. What it does not tell is `unknown`.
+
+interface Scalars {
+  boolean: boolean;
+  bool: boolean;
+  byte: number;
+  tinyint: number;
+  short: number;
+  smallint: number;
+  int: number;
+  integer: number;
+  year: number;
+  float: number;
+  real: number;
+  double: number;
+  float64: number;
+  long: bigint;
+  bigint: bigint;
+  int64: bigint;
+  string: string;
+  text: string;
+  varchar: string;
+  char: string;
+  enum: string;
+  uuid: string;
+  json: string;
+  decimal: string;
+  numeric: string;
+  bignumeric: string;
+  time: string;
+  interval: string;
+  geography: string;
+  date: Date;
+  timestamp: Date;
+  timestamptz: Date;
+  datetime: Date;
+  binary: Uint8Array;
+  bytes: Uint8Array;
+}
+
+type Trimmed<Text extends string> = Text extends ` ${infer Rest}` ? Trimmed<Rest> : Text;
+
+type Named<Name extends string> = Name extends keyof Scalars
+  ? Scalars[Name]
+  : Name extends `array<${infer Item}>`
+    ? Named<Trimmed<Item>>[]
+    : Name extends `map<${infer Key},${infer Item}>`
+      ? Map<Named<Trimmed<Key>>, Named<Trimmed<Item>>>
+      : Name extends `${infer Head extends keyof Scalars}(${string})`
+        ? Scalars[Head]
+        : unknown;
+
+type OfType<Name> = Name extends string ? Named<Lowercase<Name>> : unknown;
+
+/** With no type, whole numbers are longs and other numbers doubles. */
+type OfLiterals<Literal> = [Literal] extends [string | null]
+  ? Literal
+  : [Literal] extends [boolean | null]
+    ? Literal
+    : unknown;
+
+type Shown =
+  { format: string } | { prefix: string } | { suffix: string } | { template: string } | { text: object };
+
+type Referenced<
+  S extends Spec,
+  Name,
+> = Name extends `${infer Table extends keyof S['tables'] & string}.${infer Column}`
+  ? Column extends keyof RowOf<S, Table>
+    ? RowOf<S, Table>[Column]
+    : unknown
+  : unknown;
+
+type Present<S extends Spec, Column> = Column extends { json: true }
+  ? string
+  : Column extends { type: `${string}<${string}` }
+    ? OfType<Column['type']>
+    : Column extends { fields: infer Fields }
+      ? Column extends { type: 'json' | 'string' }
+        ? string
+        : Row<S, Fields>
+      : Column extends { items: infer Item }
+        ? ValueOf<S, Item>[]
+        : Column extends { value: infer Item }
+          ? Map<Column extends { key: infer Key } ? ValueOf<S, Key> : string, ValueOf<S, Item>>
+          : Column extends Shown
+            ? Column extends { type: infer Name }
+              ? OfType<Name>
+              : string
+            : Column extends { type: 'string'; values: readonly (infer Literal extends string | null)[] }
+              ? Literal
+              : Column extends { type: infer Name }
+                ? OfType<Name>
+                : Column extends { values: readonly (infer Literal)[] }
+                  ? OfLiterals<Literal>
+                  : Column extends { references: infer Name }
+                    ? Referenced<S, Name>
+                    : unknown;
+
+type MayBeNull = { nulls: number } | { expr: unknown } | { plugins: { null: unknown } | { value: unknown } };
+
+type ValueOf<S extends Spec, Column> = Column extends string
+  ? OfType<Column>
+  : | Present<S, Column>
+    | (Column extends MayBeNull
+        ? null
+        : Column extends { values: readonly (infer Literal)[] }
+          ? Extract<Literal, null>
+          : never);
+
+type Indexes<Count, Found extends number[] = []> = Found['length'] extends Count
+  ? Found[number]
+  : Found['length'] extends 100
+    ? number
+    : Indexes<Count, [...Found, Found['length']]>;
+
+type NamesOf<Name, Column> = Column extends { omit: true }
+  ? never
+  : Column extends { repeat: infer Count }
+    ? `${Name & string}_${number extends Count ? number : Indexes<Count>}`
+    : Name;
+
+type Row<S extends Spec, Columns> = {
+  -readonly [Name in keyof Columns as NamesOf<Name, Columns[Name]>]: ValueOf<S, Columns[Name]>;
+};
+
+/** A row of one of a spec's tables. The spec must keep its literal types: write it in the call, or `as const`. */
+export type RowOf<S extends Spec, Table extends keyof S['tables'] = keyof S['tables']> = Table extends unknown
+  ? (S['tables'][Table] extends { columns: infer Columns } ? Row<S, Columns> : unknown) &
+      (S['tables'][Table] extends { rowId: infer Name extends string } ? Record<Name, bigint> : unknown) &
+      (S['tables'][Table] extends { ddl: string } | { schemaFile: string }
+        ? Record<string, unknown>
+        : S['tables'][Table] extends { columns: object } | { rowId: string }
+          ? unknown
+          : Record<string, unknown>)
+  : never;

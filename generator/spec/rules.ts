@@ -1,0 +1,187 @@
+import { quoted, suggestion } from '../../src/errors/wording.js';
+import { findName, firstRepeat } from '../../src/schema/columns.js';
+import { BIGINT, type ColumnType } from '../../src/schema/types.js';
+import type { Part } from '../schemas/schema.js';
+import { parseType } from '../schemas/type-text.js';
+import { checkConflicts } from './conflicts.js';
+import { LIMITS } from './limits.js';
+import type { Site } from './site.js';
+import type { Columns, ColumnSpec } from './types.js';
+
+const NESTINGS = new Map([
+  ['array', 'list'],
+  ['list', 'list'],
+  ['map', 'map'],
+  ['struct', 'struct'],
+] as const);
+export type Nesting = 'list' | 'map' | 'struct';
+
+/** A column or a part of one, with what a schema gave and what the spec says of it. */
+export interface Rule {
+  name: string;
+  /** The names from the column down. They set its draws apart. */
+  path: string[];
+  options: ColumnSpec;
+  site: Site;
+  /** Absent where the options decide it. */
+  type?: ColumnType;
+  /** What a schema says of nulls. */
+  nullable?: boolean;
+  nesting?: Nesting;
+  fields?: Rule[];
+  /** A list's elements, or a map's values. */
+  items?: Rule;
+  key?: Rule;
+  isRowId?: boolean;
+  /** Set where `keysOf` gives some key several rows. */
+  repeatsKeys?: boolean;
+}
+
+type Named = Part & { name: string };
+
+/** What is said of one column, and where. `inner` is what dotted names say of its fields. */
+interface Entry {
+  name: string;
+  options: ColumnSpec;
+  site: Site;
+  part?: Part;
+  inner: Entry[];
+}
+
+const optionsOf = (given: ColumnSpec | string = {}): ColumnSpec =>
+  typeof given === 'string' ? { type: given } : given;
+
+function entriesOf(columns: Columns = {}, site: Site): Entry[] {
+  return Object.entries(columns).map(([name, given]) => ({
+    name,
+    options: optionsOf(given),
+    site: site.at(name),
+    inner: [],
+  }));
+}
+
+/** Makes the rules of one table, and counts them. */
+export class RuleMaker {
+  private count = 0;
+
+  columns(parts: Named[], columns: Columns | undefined, site: Site, rowId?: string): Rule[] {
+    const rules = this.fields(parts, entriesOf(columns, site.at('columns')), site, []);
+    if (rowId === undefined) return rules;
+    if (rules.some(({ name }) => name.toLowerCase() === rowId.toLowerCase()))
+      site
+        .at('rowId')
+        .fail(
+          `${quoted(rowId)} is a column already. Rename one, or give that column distribution: sequential.`,
+        );
+    return [
+      { name: rowId, path: [rowId], options: {}, site: site.at('rowId'), type: BIGINT, isRowId: true },
+      ...rules,
+    ];
+  }
+
+  private fields(parts: Named[], given: Entry[], site: Site, path: string[]): Rule[] {
+    const entries: Entry[] = parts.map((part) => ({
+      name: part.name,
+      options: {},
+      site: site.at('columns', part.name),
+      part,
+      inner: [],
+    }));
+    const names = parts.map(({ name }) => name);
+    const refined = new Set<Entry>();
+    for (const entry of given) {
+      const [head = '', ...rest] = entry.name.split('.');
+      const [same, outer] = [entry.name, head].map(
+        (name) => entries[names.indexOf(findName(name, names) ?? '')],
+      );
+      if (same && refined.size < refined.add(same).size)
+        Object.assign(same, { options: entry.options, site: entry.site });
+      else if (!same && outer?.part && (outer.part.items ?? outer.part).fields)
+        outer.inner.push({ ...entry, name: rest.join('.') });
+      else entries.push(entry);
+    }
+    const rules = entries.flatMap((entry) => {
+      const { repeat, ...options } = entry.options;
+      const copies =
+        repeat === undefined ? [entry.name] : Array.from({ length: repeat }, (_, i) => `${entry.name}_${i}`);
+      return copies.map((name) => this.rule({ ...entry, name, options }, path, names));
+    });
+    const twice = firstRepeat(rules.map(({ name }) => name.toLowerCase()));
+    rules
+      .findLast(({ name }) => name.toLowerCase() === twice)
+      ?.site.fail(`two columns are named ${quoted(twice ?? '')}. Rename one.`);
+    return rules;
+  }
+
+  private rule(
+    { name, options, site, part: given, inner }: Entry,
+    outer: string[],
+    others: string[] = [],
+  ): Rule {
+    if (++this.count > LIMITS.columns)
+      site.fail(`the table has more than ${LIMITS.columns} columns. Split it.`);
+    const path = [...outer, name];
+    const bare = NESTINGS.get(options.type?.trim().toLowerCase() as 'list');
+    const { type: written } = options;
+    const stated =
+      written === undefined || bare ? undefined : site.at('type').guard(() => parseType(written));
+    const part = stated ?? (bare && bare !== given?.type.kind ? undefined : given);
+    const implied = options.fields
+      ? 'struct'
+      : (options.key ?? options.value)
+        ? 'map'
+        : options.items
+          ? 'list'
+          : undefined;
+    const isJsonText = implied && part && (part.type.kind === 'json' || part.type.kind === 'text');
+    const nesting = bare ?? (part && !isJsonText ? NESTINGS.get(part.type.kind as 'list') : implied);
+    const rule: Rule = {
+      name,
+      path,
+      site,
+      nesting,
+      type: part?.type,
+      nullable: given?.nullable,
+      options: isJsonText ? { json: true, ...options } : options,
+    };
+    checkConflicts(
+      rule,
+      others.length > 0 && !given ? ` If it is in the schema: ${suggestion(name, others)}` : '',
+    );
+    if (!nesting || (options.expr ?? options.references ?? options.plugins?.value))
+      return { ...rule, nesting: undefined };
+
+    const child = (key: 'items' | 'key' | 'value', of: Part | undefined, fields: Entry[] = []): Rule => {
+      if (optionsOf(options[key]).repeat ?? optionsOf(options[key]).omit)
+        site.at(key).fail('repeat and omit are for columns and fields. Leave them out here.');
+      if (!options[key] && !of) site.fail(`it needs ${key}, as in ${key}: { type: string }.`);
+      return this.rule(
+        { name: `[${key}]`, options: optionsOf(options[key]), site: site.at(key), part: of, inner: fields },
+        path,
+      );
+    };
+    const isCollected = options.from !== undefined && !implied && !part;
+    if (isCollected) return rule;
+    if (nesting === 'list') return { ...rule, items: child('items', part?.items, inner) };
+    if (nesting === 'map') {
+      const key: Part = {
+        type: part?.type.kind === 'map' ? part.type.key : { kind: 'text' },
+        nullable: false,
+      };
+      return {
+        ...rule,
+        key: child('key', part?.type.kind === 'map' || !options.key ? key : undefined),
+        items: child('value', part?.items, inner),
+      };
+    }
+    const fields = this.fields(
+      part?.fields ?? [],
+      [...entriesOf(options.fields, site.at('fields')), ...inner],
+      site,
+      path,
+    );
+    if (fields.every((field) => field.options.omit))
+      site.fail('a struct needs a field that is written, as in fields: { a: long }.');
+    return { ...rule, fields };
+  }
+}

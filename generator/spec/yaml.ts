@@ -1,0 +1,140 @@
+import {
+  Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  parseDocument,
+  stringify,
+  visit,
+  type Node,
+  type Scalar,
+} from 'yaml';
+import type { CloudOptions } from '../../src/clients/google/options.js';
+import { withoutPasswords } from '../../src/clients/url.js';
+import { statIfAny } from '../../src/disk/paths.js';
+import { InputError, messageOf } from '../../src/errors/input-error.js';
+import { readDocument } from '../../src/readers/document.js';
+import { LIMITS } from './limits.js';
+import { pathText, Site, type Path } from './site.js';
+import type { ColumnSpec, Spec } from './types.js';
+
+/** Where the path's last key stands, or the nearest key above it. */
+function offsetOf(document: Document, path: Path): number {
+  let node: unknown = document.contents;
+  let offset = 0;
+  for (const key of path) {
+    if (isAlias(node)) node = node.resolve(document);
+    const pair = isMap(node)
+      ? node.items.find((item) => isScalar(item.key) && item.key.value === key)
+      : undefined;
+    node = isSeq(node) && typeof key === 'number' ? node.items[key] : pair?.value;
+    offset = ((pair?.key ?? node) as Node | undefined)?.range?.[0] ?? offset;
+  }
+  return offset;
+}
+
+/** Keeps as text what a JavaScript number would change: digits past the fifteenth, and `007` among a text's values. */
+function keepDigits(document: Document): void {
+  const isNumber = ({ value }: Scalar): boolean => typeof value === 'number' || typeof value === 'bigint';
+  visit(document, {
+    Map(_, map) {
+      const [type, values] = [map.get('type'), map.get('values')];
+      if (typeof type !== 'string' || !/^(string|text|varchar|char)\b/i.test(type) || !isSeq(values)) return;
+      for (const item of values.items) if (isScalar(item) && isNumber(item)) item.value = item.source;
+    },
+    Scalar(_, scalar) {
+      const { value, source = '' } = scalar;
+      if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) scalar.value = Number(value);
+      const digits = source
+        .replace(/e.*/i, '')
+        .replace(/\D/g, '')
+        .replace(/^0+|0+$/g, '');
+      if (typeof value === 'number' && digits.length > 17) scalar.value = source;
+    },
+  });
+}
+
+/** The site names lines in the text. */
+interface Parsed {
+  spec: unknown;
+  site: Site;
+}
+
+/** JSON is YAML too. */
+export async function readYaml(location: string, options: CloudOptions): Promise<Parsed> {
+  const tooLarge = new InputError(
+    `${location} is larger than the ${LIMITS.bytes / 1e6} MB that a spec may be. Split it.`,
+  );
+  // UTF-16 takes two bytes for each character.
+  if (((await statIfAny(location))?.size ?? 0) > 2 * LIMITS.bytes) throw tooLarge;
+  const text = await readDocument(location, options);
+  if (text.length > LIMITS.bytes) throw tooLarge;
+  return parseYaml(text, location);
+}
+
+export function parseYaml(text: string, location: string): Parsed {
+  const lineCounter = new LineCounter();
+  const place = (offset: number): string => `${location}:${lineCounter.linePos(offset).line}`;
+  const tooDeep = `it is nested more than ${LIMITS.levels} levels deep. Flatten it.`;
+  try {
+    const document = parseDocument(text, {
+      lineCounter,
+      intAsBigInt: true,
+      merge: true,
+      stringKeys: true,
+      prettyErrors: false,
+    });
+    const [fault] = [...document.errors, ...document.warnings];
+    if (fault?.code === 'RESOURCE_EXHAUSTION') throw new InputError(`${location}: ${tooDeep}`);
+    if (fault?.code === 'DUPLICATE_KEY')
+      throw new InputError(`${place(fault.pos[0])}: this name is given twice. Rename or remove one.`);
+    if (fault)
+      throw new InputError(
+        `${place(fault.pos[0])}: this is not valid YAML: ${fault.message.replace(/[:;] .*/s, '')}. Check its indents, quotes and brackets.`,
+      );
+    keepDigits(document);
+    return {
+      spec: document.toJS({ maxAliasCount: LIMITS.aliases }),
+      site: new Site((path) => `${place(offsetOf(document, path))}: ${pathText(path)}`),
+    };
+  } catch (error) {
+    if (error instanceof InputError) throw error;
+    if (error instanceof RangeError) throw new InputError(`${location}: ${tooDeep}`);
+    throw new InputError(
+      /alias count/i.test(messageOf(error))
+        ? `${location}: its aliases expand more than ${LIMITS.aliases} times. Write fewer, or use repeat.`
+        : `${location}: this is not valid YAML: ${messageOf(error)}. Check its anchors.`,
+    );
+  }
+}
+
+const ONE_LINE = { lineWidth: 0, aliasDuplicateObjects: false };
+
+/** Options as they stand between the braces of a column. */
+export function printOptions(options: ColumnSpec): string {
+  const shown = { ...options, ...(options.plugins && { plugins: Object.keys(options.plugins) }) };
+  return stringify(shown, { ...ONE_LINE, collectionStyle: 'flow', flowCollectionPadding: false })
+    .trim()
+    .slice(1, -1);
+}
+
+/** As YAML, with each column that has no parts on one line. */
+export function printSpec(spec: Spec): string {
+  const document = new Document(spec, ONE_LINE);
+  visit(document, {
+    Seq: (_, list) => void (list.flow = true),
+    Map(_, map) {
+      const isColumn =
+        typeof map.get('type') === 'string' &&
+        !map.items.some(({ value }) => isMap(value) && value.has('type'));
+      if (isColumn && !map.has('fields')) map.flow = true;
+    },
+    Pair(_, { key, value }) {
+      if (isScalar(key) && key.value === 'source' && isScalar(value))
+        value.value = withoutPasswords(String(value.value));
+    },
+  });
+  return document.toString({ ...ONE_LINE, flowCollectionPadding: false });
+}

@@ -1,0 +1,171 @@
+import type { Engine } from '../../src/engines/duckdb/engine.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { quoted, suggestion } from '../../src/errors/wording.js';
+import { CLOCKS, RANDOMS, type Mention } from './mentions.js';
+
+/** A node of DuckDB's syntax tree. */
+interface Node {
+  class?: string;
+  function_name?: string;
+  schema?: string;
+  catalog?: string;
+  column_names?: string[];
+  query_location?: number;
+  syntax_type?: string;
+  children?: Node[];
+  lhs?: Node;
+  expr?: Node;
+}
+
+interface Statement {
+  node: { select_list?: Node[]; from_table?: { type: string }; where_clause?: unknown };
+}
+
+const PURE_CLASSES = new Set(
+  'BETWEEN CASE CAST COLLATE COLUMN_REF COMPARISON CONJUNCTION CONSTANT FUNCTION LAMBDA OPERATOR TYPE'.split(
+    ' ',
+  ),
+);
+/** DuckDB calls these constant, and yet they read settings or the catalog, or plan a query of their own. */
+const NOT_PURE =
+  /^(current_|getenv$|getvariable$|version$|json_(de)?serialize|pg_|has_|__|combine$|finalize$|vector_type$|alias$|get_block_size$)/;
+const TAKES_LAMBDA = /^((list|array)_)?(transform|apply|filter|reduce)$/;
+const ONE_EXPRESSION = 'Write one expression over the columns of its row, with no subquery.';
+
+async function parsed(engine: Engine, sql: string): Promise<Node> {
+  const trees: Node[] = [];
+  // Alone it shows a comma or an alias. In brackets it shows a clause or a second statement.
+  for (const statement of [`SELECT ${sql}`, `SELECT (${sql}\n)`]) {
+    const { tree } = await engine.row<{ tree: string }>(
+      'SELECT CAST(json_serialize_sql(CAST($1 AS VARCHAR)) AS VARCHAR) AS tree',
+      [statement],
+    );
+    const { statements = [], error_message: fault } = JSON.parse(tree) as {
+      statements?: Statement[];
+      error_message?: string;
+    };
+    const { select_list: items = [], from_table: from, where_clause: where } = statements[0]?.node ?? {};
+    if (fault !== undefined && trees.length === 0 && !fault.includes('Only SELECT'))
+      throw new InputError(`it is not valid SQL: ${fault}. ${ONE_EXPRESSION}`);
+    if (statements.length !== 1 || items.length !== 1 || from?.type !== 'EMPTY' || where)
+      throw new InputError(`it is more than an expression. ${ONE_EXPRESSION}`);
+    trees.push(items[0] as Node);
+  }
+  return trees[0] as Node;
+}
+
+/** Every expression in a tree, with the lambda parameters that are bound there. */
+function* walk(value: unknown, bound: string[], isLambda = false): Generator<[Node, string[]]> {
+  if (typeof value !== 'object' || value === null) return;
+  const node = value as Node;
+  if (node.class !== undefined) yield [node, bound];
+  if (node.class === 'LAMBDA' && (isLambda || node.syntax_type === 'LAMBDA_KEYWORD')) {
+    const names = [...walk(node.lhs, [])].flatMap(([{ column_names: own = [] }]) =>
+      own.map((name) => name.toLowerCase()),
+    );
+    yield* walk(node.expr, [...bound, ...names]);
+    return;
+  }
+  for (const [key, inner] of Object.entries(node)) {
+    // Elsewhere an arrow reads JSON.
+    if (key !== 'children' || !TAKES_LAMBDA.test(node.function_name ?? '')) yield* walk(inner, bound);
+    else for (const [index, child] of (node.children ?? []).entries()) yield* walk(child, bound, index > 0);
+  }
+}
+
+interface Overload {
+  kind: string;
+  stability: string | null;
+  definition: string | null;
+  parameters: string[];
+}
+
+const CATALOGS = new WeakMap<Engine, Map<string, Overload[]>>();
+
+async function functionsOf(engine: Engine): Promise<Map<string, Overload[]>> {
+  let functions = CATALOGS.get(engine);
+  if (functions === undefined) {
+    const rows = await engine.rows<Overload & { name: string }>(`
+      SELECT DISTINCT lower(function_name) AS name, function_type AS kind, stability, macro_definition AS definition,
+        CASE WHEN kind = 'macro' THEN parameters ELSE [] END AS parameters FROM duckdb_functions() WHERE internal`);
+    functions = new Map();
+    for (const row of rows) functions.set(row.name, [...(functions.get(row.name) ?? []), row]);
+    CATALOGS.set(engine, functions);
+  }
+  return functions;
+}
+
+/** Whether a call gives one value from its arguments alone. A macro does if all that it is made of does. */
+async function isPure(
+  engine: Engine,
+  { function_name: given = '', schema = '', catalog = '', children = [] }: Node,
+): Promise<boolean> {
+  const name = given.toLowerCase();
+  const overloads = ((await functionsOf(engine)).get(name) ?? []).filter(
+    ({ kind }) => kind === 'scalar' || kind === 'macro',
+  );
+  if (
+    overloads.length === 0 ||
+    NOT_PURE.test(name) ||
+    !['', 'main'].includes(schema + catalog) ||
+    (name === 'age' && children.length < 2)
+  )
+    return false;
+  for (const { stability, definition, parameters } of overloads) {
+    if (definition === null && stability !== 'CONSISTENT') return false;
+    for (const [node, bound] of definition === null
+      ? []
+      : walk(
+          await parsed(engine, definition),
+          parameters.map((one) => one.toLowerCase()),
+        )) {
+      if (
+        !PURE_CLASSES.has(node.class ?? '') ||
+        (node.column_names && !bound.includes(node.column_names[0]?.toLowerCase() ?? ''))
+      )
+        return false;
+      if (
+        node.class === 'FUNCTION' &&
+        node.function_name !== name &&
+        node.function_name !== 'error' &&
+        !(await isPure(engine, node))
+      )
+        return false;
+    }
+  }
+  return true;
+}
+
+async function refusal(engine: Engine, name: string): Promise<string> {
+  const functions = await functionsOf(engine);
+  if (functions.has(name))
+    return `${name}() is not allowed, since it is not a function of its row alone. For chance and time there are random() and now().`;
+  const near = suggestion(name, [...functions.keys()]);
+  return `there is no function ${quoted(name)}. ${near.startsWith('Did') ? near : "See DuckDB's list of scalar functions."}`;
+}
+
+/** Checks with DuckDB's own parser that the text is one pure expression, and finds what it mentions. */
+export async function mentionsIn(engine: Engine, sql: string): Promise<Mention[]> {
+  const bytes = Buffer.from(`SELECT ${sql}`);
+  const mentions = new Map<number, Mention>();
+  const mention = (node: Node, pattern: RegExp, name: string, isCall: boolean): void => {
+    const start = bytes.subarray(0, node.query_location).toString().length - 'SELECT '.length;
+    const text = pattern.exec(sql.slice(start))?.[0];
+    if (text === undefined)
+      throw new InputError(
+        `keytwin cannot tell where ${quoted(name)} stands in it. Write that more plainly.`,
+      );
+    mentions.set(start, { start, end: start + text.length, name, isCall });
+  };
+  for (const [node, bound] of walk(await parsed(engine, sql), [])) {
+    if (!PURE_CLASSES.has(node.class ?? ''))
+      throw new InputError(`it has a ${node.class?.toLowerCase().replace('_', ' ')}. ${ONE_EXPRESSION}`);
+    const [column, called = ''] = [node.column_names?.[0], node.function_name?.toLowerCase()];
+    if (column !== undefined && !bound.includes(column.toLowerCase()))
+      mention(node, /^("([^"]|"")*"|[\w$\P{ASCII}]+)/u, column, false);
+    else if (RANDOMS.has(called) || CLOCKS.has(called)) mention(node, /^"?\w+"?\s*\(\s*\)/, called, true);
+    else if (node.class === 'FUNCTION' && called !== 'date' && !(await isPure(engine, node)))
+      throw new InputError(await refusal(engine, called));
+  }
+  return [...mentions.values()].sort((a, b) => a.start - b.start);
+}

@@ -1,0 +1,59 @@
+import { causeOf, isResourceFault, type Engine } from '../src/engines/duckdb/engine.js';
+import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
+import { InputError, messageOf } from '../src/errors/input-error.js';
+import { listed } from '../src/errors/wording.js';
+import type { Plan } from '../src/plan/plan.js';
+import type { Trial } from './columns/frame.js';
+import type { Site } from './spec/site.js';
+
+const TRIED_ROWS = 2048;
+const OF_VALUES = /^(Conversion|Invalid Input|Out of Range|Binder) Error/;
+
+/** Whether the engine failed on a value, which only the user's own SQL or code can make it do. */
+function isValueFault(error: unknown): boolean {
+  return !(error instanceof InputError) && !isResourceFault(error) && OF_VALUES.test(messageOf(error));
+}
+
+function causeIn(error: unknown): string {
+  return causeOf(error).replace(/ when casting from source column \w+/, '');
+}
+
+/** For a fault on a row that no trial reached: the user's, if any column has their SQL or code. */
+export function blamed(error: unknown, risks: Site[]): unknown {
+  if (risks.length === 0 || !isValueFault(error)) return error;
+  const places = listed(
+    risks.map(({ name }) => name),
+    5,
+  );
+  return new InputError(
+    `${risks.length > 1 ? 'one of ' : ''}${places}: a value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`,
+  );
+}
+
+/** Computes each value for the first rows and the last, so that a fault names its column and costs no time. */
+export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Promise<void> {
+  for (const { site, value, longest } of trials) {
+    const columns = [{ name: '', type: value.type, nullable: true, value }];
+    const { query, release } = await openRows(engine, { ...plan, columns });
+    const ends = [
+      { start: 0, end: Math.min(plan.rows, TRIED_ROWS) },
+      { start: Math.max(0, plan.rows - 1), end: plan.rows },
+    ];
+    let text = columnAlias(0);
+    for (let { type } = value; longest !== undefined && type.kind === 'list'; type = type.element)
+      text += '[1]';
+    const { most } = await engine
+      .row<{ most: bigint | null }>(
+        `SELECT max(length(CAST(${text} AS VARCHAR))) AS most FROM (${ends.map(query).join(' UNION ALL ')})`,
+      )
+      .catch((error: unknown) => {
+        if (!isValueFault(error)) throw error;
+        return site.fail(`its value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`);
+      });
+    if (Number(most) > (longest ?? Infinity))
+      site.fail(
+        `it has values of ${most} characters, which overflow its type's ${longest}. Shorten them, or widen the type.`,
+      );
+    await release();
+  }
+}

@@ -1,0 +1,103 @@
+import { constantAt, DRAW_RANGE, drawBelow, lanesOf, within, type Location } from '../../src/plan/draw.js';
+import {
+  add,
+  cast,
+  concat,
+  constant,
+  divide,
+  less,
+  modulo,
+  multiply,
+  shared,
+  when,
+  type Expr,
+} from '../../src/plan/expr.js';
+import { TEXT } from '../../src/schema/types.js';
+import type { Choose, Maker } from './maker.js';
+import { spread } from './permutations.js';
+import { bigint, capped, MOST_VALUES, type Value, type Values } from './values.js';
+import { cut, fits, type Room } from './widths.js';
+
+function remembering(choose: Choose, made = new Map<string, Expr>()): Choose {
+  return (name, count) => {
+    const key = `${count} ${name}`;
+    const index = made.get(key) ?? shared(choose(name, count));
+    made.set(key, index);
+    return index;
+  };
+}
+
+/** For each row's lanes, so that columns of one stream compute a choice once. */
+const DRAWN = new WeakMap<object, Map<string, Choose>>();
+
+export function drawnChoices(at: Location): Choose {
+  const byPath = DRAWN.get(at.lanes) ?? new Map<string, Choose>();
+  const key = JSON.stringify(at.path);
+  const choose = byPath.get(key) ?? remembering((name, count) => drawBelow(count, within(at, name)));
+  DRAWN.set(at.lanes, byPath.set(key, choose));
+  return choose;
+}
+
+/** The index's digits in a mixed radix. Each is turned by those before it, so that all of them vary from the start. */
+function digitChoices(index: Expr): Choose {
+  const at = { lanes: lanesOf(index), path: ['value'] };
+  let radix = 1n;
+  return remembering((name, count) => {
+    const before = radix;
+    radix *= BigInt(count);
+    if (before >= MOST_VALUES) return drawBelow(count, within(at, name));
+    const digit = spread(shared(modulo(divide(index, before), count)), count);
+    const turn = modulo(
+      multiply(modulo(modulo(index, before), DRAW_RANGE), constantAt(at, name)),
+      DRAW_RANGE,
+    );
+    return modulo(add(digit, add(turn, constantAt(at, `${name} start`))), count);
+  });
+}
+
+function combinations(maker: Maker): number {
+  let product = 1n;
+  maker.make(remembering((_, count) => ((product *= BigInt(count)), bigint(0))));
+  return capped(product);
+}
+
+/** `refit` gives the maker for less room, where there is one. */
+export function makerValues(maker: Maker, limit: string, room: Room, refit?: (room: Room) => Maker): Values {
+  const count = combinations(maker);
+  const isLoose =
+    !maker.isOneToOne ||
+    !fits(
+      maker.make(() => bigint(0)),
+      room,
+    );
+  const at = (index: Expr): Value => ({
+    expr: cut(maker.make(digitChoices(index)), room),
+    ...(!isLoose && { identity: index }),
+  });
+  const drawn = (place: Location): Value => ({ expr: cut(maker.make(drawnChoices(place)), room) });
+
+  function numbered(number: Expr, wanted: number, place: Location): Value | undefined {
+    const digits = String(wanted).length;
+    const tag = cast(add(number, 1), TEXT);
+    const rest = { characters: room.characters - digits - 1, bytes: room.bytes - digits - 1 };
+    const shorter = refit?.(rest) ?? maker;
+    if (shorter.tagged && fits(shorter.tagged(drawnChoices(place), constant('0'.repeat(digits))), room))
+      return { expr: shorter.tagged(drawnChoices(place), tag), identity: number };
+    if (!isLoose && wanted <= count) return at(number);
+    if (!(maker.takesSuffix ?? maker.tagged) || Math.min(rest.characters, rest.bytes) < 1) return undefined;
+    if (
+      isLoose ||
+      !fits(
+        maker.make(() => bigint(0)),
+        rest,
+      )
+    )
+      return { expr: concat(cut(shorter.make(drawnChoices(place)), rest), ' ', tag), identity: number };
+    const round = concat(' ', cast(add(divide(number, count), 1), TEXT));
+    return {
+      expr: concat(at(shared(modulo(number, count))).expr, when(less(number, count), constant(''), round)),
+      identity: number,
+    };
+  }
+  return { count, limit, isLoose, at, drawn, numbered };
+}

@@ -1,0 +1,98 @@
+import { drawBelow, lanesOf, wideDraw, within, type Location } from '../../src/plan/draw.js';
+import {
+  add,
+  base36,
+  concat,
+  constant,
+  digest,
+  divide,
+  greatest,
+  hex,
+  less,
+  modulo,
+  multiply,
+  repeat,
+  shared,
+  slice,
+  subtract,
+  unhex,
+  when,
+  type Expr,
+} from '../../src/plan/expr.js';
+import type { Value, Values } from './values.js';
+
+/** `piece` is the most units that one number below 2^53 spells. It is even. */
+const ALPHABETS = {
+  text: { radix: 36, piece: 10, width: 1, spell: base36, finish: (text: Expr): Expr => text },
+  binary: { radix: 256, piece: 6, width: 2, spell: hex, finish: unhex },
+};
+
+/** Past this many pieces, a long value repeats itself. */
+const MOST_PIECES = 100;
+/** One draw fills this many characters, which spares the default length a second piece. */
+const WIDEST_CODE = 12;
+
+export type Lengths = readonly [least: number, most: number];
+
+export function lengthAt([least, most]: Lengths, at: Location): Expr {
+  return least === most
+    ? constant(least)
+    : shared(add(drawBelow(most - least + 1, within(at, 'length')), least));
+}
+
+/** One to one, also on the last n digits alone, for every n. The factors are prime to both radixes. */
+function scrambled(index: Expr, half: number): Expr {
+  const [low, high] = [shared(modulo(index, half)), divide(index, half)];
+  const first = shared(add(multiply(low, 37_373_729), 12_345_677));
+  const second = add(add(multiply(high, 37_373_729), divide(first, half)), multiply(low, 23_456_789));
+  return add(multiply(modulo(second, half), half), modulo(first, half));
+}
+
+/** Letters and digits, or bytes. `ownLength` takes the place of a drawn length, which `lengths` then bound. */
+export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLength?: Expr): Values {
+  const { radix, piece, width, spell, finish } = ALPHABETS[kind];
+  const [least, most] = lengths;
+
+  /** Ends in the digits of `last`, of which there are `lastUnits`. */
+  function code(last: Expr, lastUnits: number, length: Expr, at: Location): Expr {
+    const needed = Math.ceil((most - lastUnits) / piece);
+    const pieces = Array.from({ length: Math.min(needed, MOST_PIECES) }, (_, index) => {
+      const units = needed > MOST_PIECES ? piece : Math.min(piece, most - lastUnits - index * piece);
+      return spell(drawBelow(radix ** units, within(at, index)), units * width);
+    });
+    const times = Math.max(1, Math.ceil(needed / MOST_PIECES));
+    const end = spell(last, lastUnits * width);
+    const all =
+      pieces.length === 0 ? end : concat(...(times > 1 ? [repeat(concat(...pieces), times)] : pieces), end);
+    const total = times > 1 ? times * MOST_PIECES * piece + lastUnits : most;
+    if (most === 0) return constant('');
+    if (least === total && !ownLength) return all;
+    return slice(all, multiply(subtract(total, length), width), multiply(length, width));
+  }
+
+  const units = Math.min(most, piece);
+  return {
+    count: radix ** units,
+    limit: `a length of ${most}`,
+    isLoose: ownLength !== undefined,
+    meanWidth: ownLength ? undefined : (least + most) / 2,
+    at(index): Value {
+      const at = { lanes: lanesOf(index), path: ['value'] };
+      // A value is never too short to tell its index from the others.
+      let needed = constant(units);
+      for (let digits = units - 1; digits >= Math.max(1, least); digits--)
+        needed = when(less(index, radix ** digits), constant(digits), needed);
+      const length =
+        ownLength ??
+        (least >= units ? lengthAt(lengths, at) : shared(greatest(lengthAt(lengths, at), needed)));
+      const last = modulo(scrambled(index, radix ** (piece / 2)), radix ** units);
+      return { expr: finish(code(last, units, length, at)), ...(!ownLength && { identity: index }) };
+    },
+    drawn(at) {
+      const isWidest = kind === 'text' && most >= WIDEST_CODE;
+      const last = isWidest ? wideDraw(at) : drawBelow(radix ** units, at);
+      const text = shared(code(last, isWidest ? WIDEST_CODE : units, ownLength ?? lengthAt(lengths, at), at));
+      return { expr: finish(text), ...(kind === 'binary' && { identity: digest(text) }) };
+    },
+  };
+}

@@ -1,0 +1,152 @@
+import { InputError } from '../../src/errors/input-error.js';
+import { drawBelow, within } from '../../src/plan/draw.js';
+import { cast, integerAt, less, shared, subtract, when } from '../../src/plan/expr.js';
+import { BIGINT, DOUBLE, integerRange, type ColumnType, type TypeOf } from '../../src/schema/types.js';
+import { printType } from '../schemas/type-text.js';
+import type { ColumnSpec } from '../spec/types.js';
+import { gridOf, valueAt, type Grid, type Range } from './grid.js';
+import { DAY, decimalText, momentIn, numberIn, parseSpan, textOf } from './literals.js';
+import { spread } from './permutations.js';
+import { decimalDigits } from './units.js';
+import { capped, identityOfInteger, indexOf, MOST_VALUES, type Values } from './values.js';
+
+/** One wide draw is even up to here. */
+const WIDEST_DRAW = 2n ** 52n;
+const MOST_MONTHS = 6000;
+
+/** With `isSpread`, the first seeds lie all over the range. Otherwise they are its first values. */
+function gridValues(grid: Grid, isSpread: boolean, limit: string): Values {
+  const count = capped(grid.count);
+  const at: Values['at'] = (index) => valueAt(grid, [index, 1n]);
+  const coarse = grid.count / WIDEST_DRAW + 1n;
+  return {
+    count,
+    grid,
+    limit,
+    at,
+    ...(isSpread && { ofSeed: (seeding) => at(shared(spread(indexOf(seeding, count), count))) }),
+    ...(grid.count > WIDEST_DRAW && {
+      drawn: (place) =>
+        valueAt(
+          grid,
+          [drawBelow(Number(grid.count / coarse), place), coarse],
+          [drawBelow(Number(coarse < WIDEST_DRAW ? coarse : WIDEST_DRAW), within(place, 'fine')), 1n],
+        ),
+    }),
+  };
+}
+
+/** A day that a month lacks becomes its last. */
+function monthlyValues(type: ColumnType, range: Range, months: number): Values {
+  const { units } = gridOf(type, range, undefined);
+  const [first, last] = range.map((end) => units.parse(end) * units.micros) as [bigint, bigint];
+  const start = new Date(Number(first / 1000n));
+  const steps: bigint[] = [];
+  for (let micros = first; micros <= last;) {
+    if (steps.push(micros / units.micros) > MOST_MONTHS)
+      throw new InputError(
+        `the range has more than ${MOST_MONTHS} steps of months. Narrow it, or step by days.`,
+      );
+    const next = new Date(start);
+    next.setUTCMonth(start.getUTCMonth() + months * steps.length);
+    if (next.getUTCDate() !== start.getUTCDate()) next.setUTCDate(0);
+    if (Number.isNaN(next.getTime())) break;
+    micros = first + BigInt(next.getTime() - start.getTime()) * 1000n;
+  }
+  return {
+    count: steps.length,
+    limit: 'the range',
+    at(index) {
+      const counted = shared(integerAt(steps, index));
+      return { expr: units.valueOf(counted), identity: identityOfInteger(counted) };
+    },
+  };
+}
+
+/** The type that a range's ends and step are written in. */
+export function typeOfRange(range: Range, step: ColumnSpec['step']): ColumnType {
+  const numbers = [...range, step ?? 1].map(numberIn);
+  if (numbers[0]) return numbers.every((number) => (number?.exponent ?? 0) >= 0) ? BIGINT : DOUBLE;
+  if (momentIn(range[0]) === undefined && textOf(range[0]).includes(':'))
+    return { kind: 'time', precision: 6, zoned: false };
+  const isDays =
+    range.every((end) => !textOf(end).includes(':')) &&
+    (typeof step !== 'string' || parseSpan(step).micros % DAY === 0n);
+  return isDays ? { kind: 'date' } : { kind: 'timestamp', precision: 6, zoned: false };
+}
+
+export function rangeValues(type: ColumnType, range: Range, step: ColumnSpec['step']): Values {
+  const span =
+    (type.kind === 'date' || type.kind === 'timestamp') && typeof step === 'string'
+      ? parseSpan(step)
+      : undefined;
+  if (span && span.months > 0 && span.micros === 0n) return monthlyValues(type, range, span.months);
+  return gridValues(gridOf(type, range, step), step === undefined && type.kind !== 'integer', 'the range');
+}
+
+/** An integer with no range is its seed, so widths agree. A seed that the type lacks wraps around. */
+function integerValues(type: TypeOf<'integer'>): Values {
+  const [least, most] = integerRange(type);
+  const size = most - least + 1n;
+  const free = gridValues(
+    gridOf(type, [0, most < MOST_VALUES ? most : MOST_VALUES - 1], undefined),
+    false,
+    '',
+  );
+  const at: Values['at'] = (index) =>
+    size > MOST_VALUES || least === 0n
+      ? free.at(index)
+      : { expr: cast(when(less(most, index), subtract(index, size), index), type) };
+  return {
+    count: capped(size),
+    limit: printType(type),
+    grid: free.grid,
+    at,
+    drawn: (place) => free.drawn?.(place) ?? free.at(shared(drawBelow(free.count, place))),
+    ofSeed(seeding) {
+      const { first, count, offset } = seeding;
+      const last = first + BigInt(count) - 1n;
+      return first >= least && last <= most
+        ? valueAt(gridOf(type, [first, last], undefined), [offset, 1n])
+        : at(indexOf(seeding, capped(size)));
+    },
+  };
+}
+
+/** What a column of an ordered type holds if it has no range. */
+export function defaultRange(type: ColumnType): Range | undefined {
+  switch (type.kind) {
+    case 'integer':
+      return [0, [integerRange(type)[1], BigInt(MOST_VALUES - 1)].reduce((a, b) => (a < b ? a : b))];
+    case 'year':
+      return [1901, 2155];
+    case 'float':
+      return [0, 999_999];
+    case 'decimal': {
+      const { precision, scale } = decimalDigits(type);
+      const digits = Math.min(precision, Math.max(15, scale + 6));
+      return [0, decimalText(10n ** BigInt(digits) - 1n, -scale)];
+    }
+    case 'date':
+      return ['2000-01-01', '2029-12-31'];
+    case 'timestamp':
+      return ['2000-01-01', '2029-12-31 23:59:59'];
+    case 'time':
+      return ['00:00:00', '23:59:59'];
+    case 'interval':
+      return ['1 second', '365 days'];
+    default:
+      return undefined;
+  }
+}
+
+/** The values of an ordered type with no range. */
+export function orderedValues(type: ColumnType, step: ColumnSpec['step']): Values | undefined {
+  const range = defaultRange(type);
+  if (range === undefined) return undefined;
+  if (type.kind === 'integer' && step === undefined) return integerValues(type);
+  return {
+    ...rangeValues(type, range, step),
+    limit: `the default range of ${printType(type)}, ${range.join(' to ')},`,
+  };
+}

@@ -1,0 +1,90 @@
+import { cutBytes, slice, type Expr } from '../../src/plan/expr.js';
+
+/** The most that a text may have. Either may be Infinity. */
+export interface Room {
+  characters: number;
+  bytes: number;
+}
+
+export const ANY_ROOM: Room = { characters: Infinity, bytes: Infinity };
+
+const measures: Record<keyof Room, (text: string) => number> = {
+  characters: (text) => Array.from(text).length,
+  bytes: (text) => Buffer.byteLength(text),
+};
+
+/** The most that an integer can be, as far as its form shows. */
+function largest(expr: Expr | undefined): number {
+  if (expr?.node === 'integer') return Number(expr.value);
+  if (expr?.node === 'shared' || expr?.node === 'cast') return largest(expr.value);
+  if (expr?.node === 'lookUp') return Number(expr.values.reduce((a, b) => (a > b ? a : b)));
+  if (expr?.node === 'when') return Math.max(largest(expr.then), largest(expr.otherwise));
+  if (expr?.node !== 'call') return Infinity;
+  const [first = Infinity, second = Infinity] = expr.args.map((arg, index) =>
+    expr.fn === 'modulo' && index === 0 ? 0 : largest(arg),
+  );
+  const bounds = {
+    modulo: second - 1,
+    add: first + second,
+    multiply: first * second,
+    divide: first,
+    least: Math.min(first, second),
+  };
+  return (bounds as Partial<Record<string, number>>)[expr.fn] ?? Infinity;
+}
+
+/** The most that a text can have, as far as its form shows. */
+function longest(expr: Expr, measure: keyof Room): number {
+  const of = (inner: Expr | undefined): number => (inner ? longest(inner, measure) : Infinity);
+  if (expr.node === 'text') return measures[measure](expr.value);
+  if (expr.node === 'null') return 0;
+  if (expr.type.kind === 'integer')
+    return Math.min(20, largest(expr) === Infinity ? 20 : String(largest(expr)).length);
+  if (expr.node === 'pick')
+    return expr.values.reduce((most, text) => Math.max(most, measures[measure](text)), 0);
+  if (expr.node === 'when') return Math.max(of(expr.then), of(expr.otherwise));
+  if (expr.node === 'shared' || expr.node === 'cast') return of(expr.value);
+  if (expr.node !== 'call') return Infinity;
+  const [first, second, third] = expr.args;
+  switch (expr.fn) {
+    case 'concat':
+      return expr.args.reduce((sum, part) => sum + of(part), 0);
+    case 'slice':
+      return Math.min(
+        of(first),
+        largest(third) * (isAscii(first as Expr) || measure === 'characters' ? 1 : 4),
+      );
+    case 'upper':
+      return of(first);
+    case 'hex':
+    case 'base36':
+    case 'padStart':
+    case 'cutBytes':
+      return largest(second);
+    case 'epochDays':
+      return 10;
+    default:
+      return Infinity;
+  }
+}
+
+function isAscii(expr: Expr): boolean {
+  const bytes = longest(expr, 'bytes');
+  if (expr.node === 'text') return bytes === expr.value.length;
+  return (
+    expr.node === 'call' &&
+    (expr.fn === 'concat' ? expr.args.every(isAscii) : expr.fn === 'hex' || expr.fn === 'base36')
+  );
+}
+
+export function fits(text: Expr, room: Room): boolean {
+  return (['characters', 'bytes'] as const).every(
+    (measure) => room[measure] === Infinity || longest(text, measure) <= room[measure],
+  );
+}
+
+/** Costs nothing where the text fits anyway. */
+export function cut(text: Expr, { characters, bytes }: Room): Expr {
+  const short = fits(text, { ...ANY_ROOM, characters }) ? text : slice(text, 0, characters);
+  return fits(short, { ...ANY_ROOM, bytes }) ? short : cutBytes(short, bytes);
+}

@@ -28,7 +28,9 @@ function checkSize(document: unknown, fail: (fault: string) => never): void {
 
 /** Any kind of schema that is text. `source` names it in errors, and `table` is for one that does not name itself. */
 export async function readSchemaText(text: string, source: string, table: string): Promise<Found> {
-  if (!/^\s*[[{]/.test(text)) return readSql(text, source, table);
+  if (text.trim() === '') throw new InputError(`${source} is empty. Give a schema with at least one column.`);
+  // JSON under a comment or in a Markdown fence is still meant as JSON, and is refused as such.
+  if (!/^\s*([[{]|\/\/|```json)/.test(text)) return readSql(text, source, table);
   const fail = (fault: string): never => {
     throw new InputError(`${source}: ${fault}`);
   };

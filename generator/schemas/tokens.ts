@@ -92,7 +92,7 @@ export function tokenAt(script: Script, from: number): Token | undefined {
     return quotedAt(script, start, '[', ']');
   const number = matchAt(/\d+(?:\.\d+)?(?![\p{L}\d_])/uy, text, start);
   const word = number ?? matchAt(/[\p{L}\p{N}_][\p{L}\p{M}\p{N}_$]{0,1024}/uy, text, start);
-  const value = word ?? first;
+  const value = word ?? String.fromCodePoint(text.codePointAt(start) ?? 0);
   return { kind: number ? 'number' : word ? 'word' : 'sign', value, start, end: start + value.length };
 }
 

@@ -25,7 +25,9 @@ const add: Change = (at, catalog, draft) => {
   };
   if (at.sees('partition', 'if not exists partition')) return false;
   at.take('column', 'columns');
-  return at.sees('(') ? at.list(one) : one();
+  if (at.sees('(')) at.list(one);
+  else one();
+  return true;
 };
 
 function redefine(isRenamed: boolean): Change {
@@ -77,7 +79,10 @@ const drop: Change = (at, catalog, draft) => {
 };
 
 const rename: Change = (at, catalog, draft) => {
-  if (at.take('to', 'as') ?? at.peek(1) === undefined) return (draft.table = catalog.tableName(at).table);
+  if (at.take('to', 'as') ?? at.peek(1) === undefined) {
+    catalog.put(draft, catalog.tableName(at).table);
+    return true;
+  }
   if (at.sees('constraint', 'index', 'key')) return false;
   at.take('column');
   const column = requireColumn(at, draft, catalog.name(at));

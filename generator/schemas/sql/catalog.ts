@@ -16,6 +16,8 @@ export class Catalog {
   readonly leftOut: LeftOut[] = [];
   /** Where a name with no schema belongs, after USE or SET search_path. */
   schema?: string;
+  /** By names in lower case. It may still list a table that was dropped or renamed. */
+  private readonly byName = new Map<string, Draft[]>();
 
   constructor(
     readonly dialect: Dialect,
@@ -94,10 +96,18 @@ export class Catalog {
     return draft;
   }
 
-  private called({ table }: TableName): Draft[] {
-    const wanted = table.toLowerCase();
-    return [...this.tables].filter(
-      (draft) => draft.table.length === table.length && draft.table.toLowerCase() === wanted,
+  /** The tables of this name in any case and any schema. */
+  called({ table }: TableName): Draft[] {
+    return (this.byName.get(table.toLowerCase()) ?? []).filter(
+      (draft) => this.tables.has(draft) && draft.table.toLowerCase() === table.toLowerCase(),
     );
+  }
+
+  /** Adds the table, or gives a new name to one that is there. */
+  put(draft: Draft, table = draft.table): void {
+    const others = this.called({ table }).filter((other) => other !== draft);
+    draft.table = table;
+    this.byName.set(table.toLowerCase(), [...others, draft]);
+    this.tables.add(draft);
   }
 }

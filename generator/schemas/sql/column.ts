@@ -46,8 +46,9 @@ const computed: Clause = ({ at, catalog, column }) => {
 
 /** One operand, and any that signs join to it, so that a missing comma after it is still found. */
 function skipValue(at: Cursor): void {
-  if (at.isDone || at.sees(',', ')')) at.lacks('a value');
-  for (let isOwed = true; !at.isDone && !at.sees(',', ')');) {
+  const isOver = (): boolean => at.isDone || at.sees(',', ')') !== undefined;
+  if (isOver()) at.lacks('a value');
+  for (let isOwed = true; !isOver();) {
     const sign = at.peek()?.kind === 'sign' ? at.keyword() : '';
     if (at.take('with time zone', 'without time zone', 'varying', 'precision')) continue;
     if (at.take('at time zone', 'value for')) isOwed = true;
@@ -105,7 +106,7 @@ export function readType(at: Cursor, catalog: Catalog, name: string): DraftColum
     ? { type: TEXT, nullable: true }
     : new TypeParser(at, catalog.typeNames).type([name]);
   const tokens = at.tokens.slice(first, at.index);
-  const column: DraftColumn = { ...part, name, declared: declaredAs(system, part.type, tokens) };
+  const column: DraftColumn = { ...part, name, declared: declaredAs(system, part, tokens) };
   if (!/^(small|big)?serial[248]?$/.test(keywordOf(tokens[0]))) return column;
   return { ...column, nullable: false, identity: system === 'mysql' ? 'default' : 'serial' };
 }
@@ -124,7 +125,15 @@ export function readColumn(at: Cursor, catalog: Catalog, draft: Draft): DraftCol
   const name = catalog.name(at, 'the name of a column');
   at.take(':');
   const column = readType(at, catalog, name);
+  // MySQL's SERIAL is a unique key too.
+  if (column.identity === 'default') key('unique')({ at, catalog, draft, column });
   readClauses(at, catalog, draft, column);
+  // MariaDB prints its JSON as LONGTEXT with such a check.
+  const [call, , checked] = draft.checks.at(-1)?.formula ?? [];
+  if (column.declared === 'longtext' && keywordOf(call) === 'json_valid' && checked?.value === name) {
+    draft.checks.pop();
+    Object.assign(column, { type: { kind: 'json' }, declared: 'json', collation: undefined });
+  }
   if (!at.isDone && !at.sees(',', ')', 'first', 'after'))
     at.fail(
       `keytwin does not understand ${quoted(at.peek()?.value.slice(0, 40) ?? '')} in the column ${quoted(name)}. Put a comma before it, or remove it.`,

@@ -71,7 +71,11 @@ function readOptions(at: Cursor, catalog: Catalog, draft: Draft): void {
 export function createTable(at: Cursor, catalog: Catalog, replaces: boolean): void {
   const yields = at.take('if not exists');
   const draft = newDraft(catalog.tableName(at), at.offset);
-  if (catalog.dialect.isLoose && draft.table.startsWith('sqlite_')) return;
+  // SQLite's own tables, and those behind a virtual table, whose names it prints as strings.
+  const isShadow =
+    at.peek(-1)?.kind === 'text' &&
+    /_(data|idx|content|docsize|config|segments|segdir|stat)$/.test(draft.table);
+  if (catalog.dialect.isLoose && (isShadow || draft.table.startsWith('sqlite_'))) return;
   if (at.take('cluster by')) while (!at.isDone && at.peek(-1)?.value !== ')') at.skip();
 
   if (at.take('partition of')) {
@@ -97,5 +101,5 @@ export function createTable(at: Cursor, catalog: Catalog, replaces: boolean): vo
   if (earlier && !replaces)
     at.fail(`the table ${quoted(fullName(draft))} is created twice. Rename or remove one.`, draft.offset);
   if (earlier) catalog.tables.delete(earlier);
-  catalog.tables.add(draft);
+  catalog.put(draft);
 }

@@ -1,5 +1,5 @@
 import { toPostgres } from '../../../src/schema/postgres-types.js';
-import type { ColumnType, System } from '../../../src/schema/types.js';
+import type { Column, System } from '../../../src/schema/types.js';
 import type { Token } from '../tokens.js';
 import { printType } from '../type-printer.js';
 import { printFormula } from './formula.js';
@@ -16,7 +16,7 @@ const MYSQL_SYNONYMS = new Map([
 ]);
 
 /** A sink of the same system creates a column with this text, so it must be that system's own spelling. */
-export function declaredAs(system: System, type: ColumnType, tokens: Token[]): string {
+export function declaredAs(system: System, { type, domain }: Omit<Column, 'name'>, tokens: Token[]): string {
   if (tokens.length === 0) return printType(type);
   const written = printFormula(tokens, system, () => undefined);
   if (system === 'file' || system === 'bigquery' || type.kind === 'enum' || type.kind === 'set')
@@ -27,5 +27,10 @@ export function declaredAs(system: System, type: ColumnType, tokens: Token[]): s
   const [, own, brackets] = OWN_NAMES.exec(bare) ?? [];
   if (own) return own + (brackets ? '[]' : '');
   const { kind } = type.kind === 'list' ? type.element : type;
-  return ['native', 'enum', 'struct', 'map'].includes(kind) ? bare : toPostgres(type, '');
+  if (domain || ['native', 'enum', 'struct', 'map'].includes(kind)) return bare;
+  return toPostgres(type, '').replace(
+    /^(timestamp|time)(tz)?(\(\d\))?/,
+    (_, name: string, zone?: string, digits?: string) =>
+      `${name}${digits ?? ''} ${zone ? 'with' : 'without'} time zone`,
+  );
 }

@@ -107,7 +107,7 @@ export function renameTable(at: Cursor, catalog: Catalog): void {
     const draft = catalog.subject(at, catalog.tableName(at));
     at.expect('to');
     const { table } = catalog.tableName(at);
-    if (draft) draft.table = table;
+    if (draft) catalog.put(draft, table);
   } while (at.take(','));
 }
 

@@ -1,7 +1,8 @@
 import { BIGQUERY, MYSQL, POSTGRES, SNOWFLAKE, SPARK, SQLITE, STANDARD, type Dialect } from './dialects.js';
 
 /** A word where a type stands: after a name, so that a column called `serial` says nothing. */
-const typed = (names: string): string => `[(,] ?(?!key |index )\\S{1,200} (${names})\\b(?! ?\\.)`;
+const typed = (names: string): string =>
+  `[(,] ?(?!key |index )(\\w+|["\x60[][^"\x60\\]]{1,200}["\x60\\]]) (${names})\\b(?! ?\\.)`;
 
 /** What only one dialect writes, in code without its comments and strings. The first that matches decides. */
 const SIGNS: [Dialect, string[]][] = [

@@ -27,10 +27,10 @@ function liftedKeys({ children, foreignKeys }: Draft): DraftKey[] {
 }
 
 /** Only PostgreSQL's schemas are kept, and those that tell two tables apart. */
-function nameOf({ tables, dialect }: Catalog, { table, schema }: TableName): TableName {
+function nameOf(catalog: Catalog, { table, schema }: TableName): TableName {
   const isNeeded =
-    dialect.system === 'postgres' ||
-    [...tables].some((other) => other.table === table && other.schema !== schema);
+    catalog.dialect.system === 'postgres' ||
+    catalog.called({ table }).some((other) => other.schema !== schema);
   return schema !== undefined && isNeeded ? { table, schema } : { table };
 }
 

@@ -89,18 +89,25 @@ const IDLE = [
   'show',
 ];
 
+/** As in CREATE SCHEMA s CREATE TABLE t (…). A routine's body makes its tables only when it is called. */
+function hidesTable({ tokens }: Cursor): boolean {
+  const words = tokens.map(keywordOf);
+  const index = words.findIndex((word, i) => i > 0 && word === 'create' && words[i + 1] === 'table');
+  return (
+    index > 0 &&
+    !words.slice(0, index).some((word) => /^(grant|revoke|show|procedure|function|trigger|event)$/.test(word))
+  );
+}
+
 function run(at: Cursor, catalog: Catalog): void {
+  if (hidesTable(at) && !at.sees('create table'))
+    catalog.notice(at.offset, 'passed over a CREATE TABLE that stands inside another statement.');
   const statement = STATEMENTS.get(at.take(...STATEMENTS.keys()) ?? '');
   if (statement) statement(at, catalog, []);
   else if (at.keyword(1) === 'table' && !at.sees(...IDLE))
     at.fail(
       `keytwin does not understand ${quoted(`${at.peek()?.value} TABLE`)}. Check its spelling, or remove the statement.`,
     );
-  else if (
-    !at.sees('grant', 'revoke', 'show') &&
-    at.tokens.some((token, i) => keywordOf(token) === 'create' && at.keyword(i + 1) === 'table')
-  )
-    catalog.notice(at.offset, 'passed over a CREATE TABLE that stands inside another statement.');
 }
 
 function readColumnList(script: Script, catalog: Catalog, table: string): void {
@@ -109,7 +116,7 @@ function readColumnList(script: Script, catalog: Catalog, table: string): void {
   do readElement(at, catalog, draft);
   while (at.take(',') && !at.isDone);
   if (!at.isDone) at.lacks('a comma');
-  catalog.tables.add(draft);
+  catalog.put(draft);
 }
 
 /** Gives each offset's line, without reading the text again for each of many notices. */

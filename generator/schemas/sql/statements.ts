@@ -14,9 +14,9 @@ function find(pattern: RegExp, text: string, offset: number): RegExpExecArray | 
 /** Each statement of a script. Rows of data are passed over, and never held. */
 export function* statementsOf(script: Script): Generator<Cursor> {
   const { text } = script;
-  let [offset, delimiter] = [0, ';'];
+  let delimiter = ';';
   let tokens: Token[] = [];
-  for (let token = tokenAt(script, 0); token; token = tokenAt(script, offset)) {
+  for (let offset = 0, token = tokenAt(script, offset); token; token = tokenAt(script, offset)) {
     const client = tokens.length === 0 ? find(CLIENT_LINE, text, token.start) : null;
     if (client) {
       delimiter = client[1] ?? delimiter;

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { resolveColumn } from '../src/discovery/keys.js';
 import { withEngine } from '../src/engines/duckdb/engine.js';
+import { rankKeys } from '../src/engines/duckdb/ranking.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
@@ -87,7 +88,7 @@ export async function match(options: MatchOptions): Promise<MatchResult> {
     try {
       const confinement = confinementOf(manifests, sink);
       const naming = await (isDense
-        ? denseNaming(engine, scaling, confinement)
+        ? denseNaming(engine, scaling, confinement, (ranking) => rankKeys(engine, ranking))
         : hashedNaming(engine, scaling));
       notices.push(...equalityNotices(manifests));
       const plans = scaling.tables.map((histogram) => {

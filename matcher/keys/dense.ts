@@ -1,5 +1,4 @@
 import type { Engine } from '../../src/engines/duckdb/engine.js';
-import { rankKeys } from '../../src/engines/duckdb/ranking.js';
 import { keyColumns, PARTITION_FIELD, type KeyColumn } from '../../src/histogram/manifest.js';
 import { add, cast, less, multiply, shared, slice, unhex, when, type Expr } from '../../src/plan/expr.js';
 import { REPLICA, type KeyRanking, type RankClass } from '../../src/plan/plan.js';
@@ -44,6 +43,7 @@ export async function denseNaming(
   engine: Engine,
   scaling: Scaling,
   confinement: Confinement,
+  rankKeys: (ranking: KeyRanking) => Promise<RankClass[]>,
 ): Promise<Naming> {
   engine.report({ step: 'naming keys', rows: 0 });
   const types = await typesAtScale(engine, scaling);
@@ -72,7 +72,7 @@ export async function denseNaming(
   );
   const distinctSlots = [...new Set(members.map(({ slot }) => slot))].sort();
   const groups = distinctSlots.map((slot) => members.filter((member) => member.slot === slot));
-  const first = members.length === 0 ? [] : await rankKeys(engine, { groups });
+  const first = members.length === 0 ? [] : await rankKeys({ groups });
   const given = distinctSlots.map((slot) => JSON.parse(slot) as Slot & { isCopied?: boolean });
 
   // The later copies of each rank follow all the first ones, and need names only in the columns that are copied.

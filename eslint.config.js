@@ -5,7 +5,17 @@ import globals from 'globals';
 import typescript from 'typescript-eslint';
 
 /** Imports point down this list only. */
-const LAYERS = ['cli', 'index.ts', 'profilers', 'matcher', 'generator', 'verifier', 'scripts', 'src'];
+const LAYERS = [
+  'cli',
+  'index.ts',
+  'streamer',
+  'profilers',
+  'matcher',
+  'generator',
+  'verifier',
+  'scripts',
+  'src',
+];
 
 const zones = [
   ...LAYERS.slice(1).map((target, index) => ({
@@ -16,7 +26,7 @@ const zones = [
   { target: 'matcher', from: 'verifier', message: 'The verifier shares no logic with the matcher.' },
   {
     target: 'cli',
-    from: ['profilers', 'matcher', 'generator', 'verifier', 'scripts'],
+    from: ['streamer', 'profilers', 'matcher', 'generator', 'verifier', 'scripts'],
     message: 'The CLI calls the public API.',
   },
 ];

@@ -1,0 +1,10 @@
+/** What keytwin's SQL relies on, whatever the cluster's defaults are. */
+export const SESSION_SETTINGS = new Map([
+  ['spark.sql.variable.substitute', 'false'],
+  ['spark.sql.session.timeZone', 'UTC'],
+  ['spark.sql.ansi.enabled', 'true'],
+  ['spark.sql.parser.escapedStringLiterals', 'false'],
+]);
+
+/** The driver takes its statements from keytwin, so it must run on the same machine. */
+export const FIXED_SETTINGS = new Map([...SESSION_SETTINGS, ['spark.submit.deployMode', 'client']]);

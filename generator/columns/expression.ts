@@ -65,7 +65,8 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
   }
   const node = {
     node: 'sql',
-    texts: { duckdb: [...pieces, sql.slice(done)] },
+    // The line break ends any comment in the user's text.
+    texts: { duckdb: [...pieces, `${sql.slice(done)}\n`] },
     args,
     type: TEXT,
   } as const satisfies Expr;

@@ -1,8 +1,9 @@
+import { InputError } from '../errors/input-error.js';
 import type { EngineName, Expr, Fn, Position } from '../plan/expr.js';
 import { Sharing, type Shared } from '../plan/sharing.js';
 import type { ColumnType } from '../schema/types.js';
 
-interface Named {
+export interface Named {
   name: string;
   value: string;
 }
@@ -17,12 +18,27 @@ export interface EachList {
   type: ColumnType;
 }
 
+/** What an engine cannot compute. Its message is the reason and the fix, to follow a column's name. */
+export class Unable extends InputError {}
+
+export function infix(operator: string): (args: string[]) => string {
+  return (args) => `(${args.join(` ${operator} `)})`;
+}
+
+export function calling(name: string): (args: string[]) => string {
+  return (args) => `${name}(${args.join(', ')})`;
+}
+
 /** What differs between engines in printing an expression. */
 export interface Dialect {
   name: EngineName;
   identifier(name: string): string;
   literal(text: string): string;
   type(type: ColumnType): string;
+  /** Where digits alone are not a 64-bit integer. */
+  integer?(value: bigint): string;
+  /** Rewrites what the engine would compute otherwise than DuckDB does. */
+  lower?(exprs: readonly Expr[]): Expr[];
   functions: Record<Fn, (args: string[], result: ColumnType) => string>;
   /** The element at a 0-based index. */
   pick(values: string[], index: string): string;
@@ -59,9 +75,10 @@ const variableOf = ({ depth }: Position): string => `element_${depth}`;
  */
 export function compile(
   dialect: Dialect,
-  exprs: readonly Expr[],
+  given: readonly Expr[],
   from: string,
 ): { values: string[]; from: string } {
+  const exprs = dialect.lower?.(given) ?? given;
   const sharing = new Sharing();
   const aliases = new Map<Expr, string>();
   let count = 0;
@@ -81,7 +98,7 @@ export function compile(
       case 'input':
         return dialect.identifier(expr.name);
       case 'integer':
-        return expr.value < 0n ? `(${expr.value})` : String(expr.value);
+        return dialect.integer?.(expr.value) ?? (expr.value < 0n ? `(${expr.value})` : String(expr.value));
       case 'text':
         return dialect.literal(expr.value);
       case 'null':
@@ -114,9 +131,12 @@ export function compile(
         return dialect.struct(expr.fields.map(({ name, value }) => ({ name, value: print(value) })));
       case 'sql': {
         const args = expr.args.map(print);
-        const pieces = expr.texts[dialect.name] ?? [];
-        // The line break ends any comment in the user's text.
-        return `(${pieces.map((piece) => (typeof piece === 'number' ? `(${args[piece]})` : piece)).join('')}\n)`;
+        const pieces = expr.texts[dialect.name];
+        if (!pieces)
+          throw new Unable(
+            expr.lacks?.[dialect.name] ?? `its expr has no text for ${dialect.name}. Give one.`,
+          );
+        return `(${pieces.map((piece) => (typeof piece === 'number' ? `(${args[piece]})` : piece)).join('')})`;
       }
       case 'plugin':
         return `${expr.name}(${expr.args.map(print).join(', ')})`;

@@ -13,7 +13,9 @@ export type Fn =
 export const ENGINES = ['duckdb', 'spark', 'bigquery'] as const;
 export type EngineName = (typeof ENGINES)[number];
 
-/** The user's own SQL in pieces. A number stands for the argument at that index. */
+export type PerEngine<T> = Partial<Record<EngineName, T>>;
+
+/** SQL in pieces. A number stands for the argument at that index. */
 export type SqlText = (string | number)[];
 
 /** The user's own function. It gets one 64-bit integer or null for each argument, and gives the result as text. */
@@ -33,7 +35,8 @@ export type Expr = { type: ColumnType } & (
   | { node: 'list'; items: Expr[] }
   | { node: 'position'; depth: number }
   | { node: 'each'; position: Position; length: Expr; item: Expr }
-  | { node: 'sql'; texts: Partial<Record<EngineName, SqlText>>; args: Expr[] }
+  /** `lacks` says why an engine has no text. */
+  | { node: 'sql'; texts: PerEngine<SqlText>; lacks?: PerEngine<string>; args: Expr[] }
   | { node: 'plugin'; name: string; run: Plugin; args: Expr[] }
   | { node: 'map'; key: Expr; value: Expr }
   | { node: 'struct'; fields: { name: string; value: Expr }[] }
@@ -176,6 +179,15 @@ export function struct(fields: { name: string; value: Expr }[]): Expr {
   return { node: 'struct', fields, type };
 }
 
+/** SQL of keytwin's own for some engines, in which `$0` stands for the first argument. */
+export function native(type: ColumnType, templates: PerEngine<string>, ...args: (Integer | Text)[]): Expr {
+  const texts = Object.entries(templates).map(([engine, template]): [string, SqlText] => [
+    engine,
+    template.split(/\$(\d+)/).map((piece, index) => (index % 2 === 1 ? Number(piece) : piece)),
+  ]);
+  return { node: 'sql', texts: Object.fromEntries(texts), args: args.map(constant), type };
+}
+
 export function operandsOf(expr: Expr): Expr[] {
   switch (expr.node) {
     case 'input':
@@ -204,6 +216,37 @@ export function operandsOf(expr: Expr): Expr[] {
       return [expr.key, expr.value];
     case 'struct':
       return expr.fields.map((field) => field.value);
+  }
+}
+
+export function withOperands(expr: Expr, map: (operand: Expr) => Expr): Expr {
+  switch (expr.node) {
+    case 'input':
+    case 'integer':
+    case 'text':
+    case 'null':
+    case 'position':
+      return expr;
+    case 'call':
+    case 'sql':
+    case 'plugin':
+      return { ...expr, args: expr.args.map(map) };
+    case 'when':
+      return { ...expr, test: map(expr.test), then: map(expr.then), otherwise: map(expr.otherwise) };
+    case 'cast':
+    case 'shared':
+      return { ...expr, value: map(expr.value) };
+    case 'pick':
+    case 'lookUp':
+      return { ...expr, index: map(expr.index) };
+    case 'list':
+      return { ...expr, items: expr.items.map(map) };
+    case 'each':
+      return { ...expr, length: map(expr.length), item: map(expr.item) };
+    case 'map':
+      return { ...expr, key: map(expr.key), value: map(expr.value) };
+    case 'struct':
+      return { ...expr, fields: expr.fields.map(({ name, value }) => ({ name, value: map(value) })) };
   }
 }
 

@@ -44,7 +44,8 @@ export interface HistogramRows {
  * hash, and then by hash.
  */
 export interface KeyRanking {
-  groups: { path: string; field: string; where?: { field: string; value: number } }[][];
+  /** With a `mask`, only those bits of the field are compared with `value`. */
+  groups: { path: string; field: string; where?: { field: string; value: number; mask?: number } }[][];
 }
 
 /** The hashes that exactly these groups hold. They have consecutive ranks. */

@@ -1,7 +1,7 @@
 import type { Expr } from './expr.js';
 import { ROW, type Shard } from './plan.js';
 
-function withOperands(expr: Expr, map: (operand: Expr) => Expr): Expr {
+export function withOperands(expr: Expr, map: (operand: Expr) => Expr): Expr {
   switch (expr.node) {
     case 'input':
     case 'integer':

@@ -11,6 +11,8 @@ import { misfitIn } from './fit.js';
 export type Encoding = {
   /** The select list, from each column and the SQL for its value. */
   select(columns: { column: PlannedColumn; value: string }[]): string[];
+  /** Whether it writes an enum as it does text. That saves building a dictionary. */
+  takesEnums?: boolean;
 } & (
   | {
       /** The options of DuckDB's COPY. */
@@ -41,7 +43,7 @@ async function withShards(
     plan.columns.map((column, index) => ({ column, value: columnAlias(index) })),
   );
   const done = shards.map(() => 0);
-  const { query, release } = await openRows(engine, plan, count);
+  const { query, release } = await openRows(engine, plan, count, encoding.takesEnums);
   await use(async (index, path) => {
     const shard = shards[index] as Shard;
     const onShare = (share: number): void => {
@@ -72,22 +74,9 @@ export async function writeShards(
   encoding: Encoding,
   paths: string[],
 ): Promise<void> {
-  await withShards(engine, plan, encoding, paths.length, async (write) => {
-    const waiting = [...paths.entries()];
-    const work = async (): Promise<void> => {
-      for (let next = waiting.shift(); next; next = waiting.shift()) {
-        await write(...next).catch((error: unknown) => {
-          waiting.length = 0;
-          throw error;
-        });
-      }
-    };
-    // Every worker stops before an error is passed on, so that none writes during the clean-up.
-    const failed = (await Promise.allSettled(Array.from({ length: engine.threads }, work))).find(
-      (r) => r.status === 'rejected',
-    );
-    if (failed) throw failed.reason;
-  });
+  await withShards(engine, plan, encoding, paths.length, (write) =>
+    engine.sideBySide(paths.map((path, index) => () => write(index, path))),
+  );
 }
 
 /** Hands each shard to `consume` in order as a scratch file, and makes the next one meanwhile. */

@@ -21,6 +21,7 @@ interface RunOptions {
 }
 
 const POLL_MS = 200;
+const NODE_POOL = 4;
 const THROWN = 'keytwin function fault ';
 const OUT_OF_MEMORY = 'Out of Memory Error';
 
@@ -95,6 +96,34 @@ export class Engine {
       if (!messageOf(error).includes(OUT_OF_MEMORY)) throw error;
       await this.run(`SET debug_force_external = true; ${sql}`, options);
     });
+  }
+
+  /** How many statements can run at once: each takes a thread of Node's pool. */
+  get lanes(): number {
+    return Math.min(this.threads, Number(process.env.UV_THREADPOOL_SIZE) || NODE_POOL);
+  }
+
+  /**
+   * Does the jobs side by side. A statement's own thread spins while a worker has its work, so as many workers
+   * stand down as there are jobs running. All have stopped before an error is passed on.
+   */
+  async sideBySide(jobs: (() => Promise<void>)[]): Promise<void> {
+    const waiting = [...jobs];
+    let busy = Math.min(this.lanes, waiting.length);
+    const makeRoom = (): Promise<void> => this.run(`SET external_threads = ${Math.max(busy, 1)}`);
+    const work = async (): Promise<void> => {
+      try {
+        for (let next = waiting.shift(); next; next = waiting.shift()) await next();
+      } finally {
+        waiting.length = 0;
+        if (--busy > 0) await makeRoom();
+      }
+    };
+    if (busy > 1) await makeRoom();
+    const failed = (await Promise.allSettled(Array.from({ length: busy }, work))).find(
+      (result) => result.status === 'rejected',
+    );
+    if (failed) throw failed.reason;
   }
 
   /** Reports a statement's progress as a step over so many rows. */

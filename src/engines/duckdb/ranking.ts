@@ -22,7 +22,7 @@ export async function rankKeys(engine: Engine, { groups }: KeyRanking): Promise<
         INSERT INTO key_hashes
         SELECT hash, ${words.map((_, word) => maskOf(group, word)).join(', ')}
         FROM (SELECT DISTINCT ${identifier(field)} AS hash FROM read_parquet(${fileList([path])}, hive_partitioning = false)
-          ${where ? `WHERE ${identifier(where.field)} = ${where.value}` : ''})
+          ${where ? `WHERE (${identifier(where.field)} & ${where.mask ?? -1}) = ${where.value}` : ''})
         WHERE hash IS NOT NULL`);
     }
   }

@@ -13,6 +13,7 @@ import { fullName } from '../../schema/types.js';
 import { compile } from '../dialect.js';
 import { duckdb } from './dialect.js';
 import type { Engine } from './engine.js';
+import { withLists } from './lists.js';
 import { definePlugins } from './plugins.js';
 import { fileList, identifier } from './quote.js';
 import { RANKS } from './ranking.js';
@@ -81,41 +82,52 @@ function expandedRows(source: HistogramRows, ranks: string): string {
     ORDER BY ${[...ordered.values, ...withRanksAs(ranks, source).map((_, i) => i + 1)].join(', ')}`;
 }
 
-/** Gets a plan's rows ready to be read shard by shard, until they are released. */
+/**
+ * Gets a plan's rows ready to be read shard by shard, until they are released. `shards` is how many equal ones
+ * there are. With `takesEnums`, a text column may come as an enum.
+ */
 export async function openRows(
   engine: Engine,
   plan: Plan,
   shards = Infinity,
+  takesEnums = false,
 ): Promise<{ query: ShardQuery; release: () => Promise<void> }> {
-  const exprs = plan.columns.map((column) => column.value);
+  const { exprs, table: lists, drops } = await withLists(engine, plan, takesEnums);
   await definePlugins(engine, exprs);
+  const release = async (): Promise<void> => (drops.length > 0 ? engine.run(drops.join(';')) : undefined);
   const select = (shard: Shard, rows: string): string => {
-    const { values, from } = compile(duckdb, narrowed(exprs, shard), rows);
+    // A cross product with one row keeps the order of the other side.
+    const withAll = lists === undefined ? rows : `(SELECT * FROM ${rows}, ${lists})`;
+    const { values, from } = compile(duckdb, narrowed(exprs, shard), withAll);
     return `SELECT ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   };
   const { source } = plan;
-  const isSplit = shards < engine.threads && plan.rows > FEWEST_TO_SPLIT && plan.rows <= MOST_TO_SPLIT;
+  const longest = Math.ceil(plan.rows / shards);
+  const isSplit =
+    Math.min(shards, engine.lanes) < engine.threads && longest > FEWEST_TO_SPLIT && longest <= MOST_TO_SPLIT;
   if (source.kind === 'range' && !isSplit) {
     return {
       query: (shard) => select(shard, `(SELECT range AS ${row} FROM range(${shard.start}, ${shard.end}))`),
-      release: () => Promise.resolve(),
+      release,
     };
   }
 
-  // Only the keys are sorted. The other columns are functions of the row number, computed as they are written.
   const table = engine.freshName('ordered');
-  const stored = source.kind === 'range' ? [] : withRanksAs('BIGINT', source);
+  drops.push(`DROP TABLE ${table}`);
+  if (source.kind === 'range') {
+    await engine.run(`CREATE TABLE ${table} AS SELECT true FROM range(${longest})`);
+    const numbered = ({ start, end }: Shard): string =>
+      `(SELECT rowid + ${start} AS ${row} FROM ${table} WHERE rowid < ${end - start})`;
+    return { query: (shard) => select(shard, numbered(shard)), release };
+  }
+
+  // Only the keys are sorted. The other columns are functions of the row number, computed as they are written.
   await engine.sort(
-    `CREATE TABLE ${table} AS ${source.kind === 'range' ? `SELECT true FROM range(${plan.rows})` : expandedRows(source, await rankType(engine, source))}`,
+    `CREATE TABLE ${table} AS ${expandedRows(source, await rankType(engine, source))}`,
     engine.step(`ordering ${fullName(plan)}`, plan.rows),
   );
-  return {
-    query: (shard) =>
-      select(
-        shard,
-        `(SELECT ${[`rowid AS ${row}`, ...stored].join(', ')} FROM ${table}
-        WHERE rowid >= ${shard.start} AND rowid < ${shard.end})`,
-      ),
-    release: () => engine.run(`DROP TABLE ${table}`),
-  };
+  const stored = ({ start, end }: Shard): string =>
+    `(SELECT ${[`rowid AS ${row}`, ...withRanksAs('BIGINT', source)].join(', ')} FROM ${table}
+    WHERE rowid >= ${start} AND rowid < ${end})`;
+  return { query: (shard) => select(shard, stored(shard)), release };
 }

@@ -111,6 +111,7 @@ export async function fileEncoding(
   const positions = csvOrder ? positionsIn(plan, csvOrder, notices) : [...plan.columns.keys()];
   const codec = `COMPRESSION ${format === 'parquet' && compression === 'none' ? 'uncompressed' : literal(compression)}`;
   return {
+    takesEnums: format === 'parquet',
     select: (columns) =>
       positions
         .flatMap((position) => columns[position] ?? [])

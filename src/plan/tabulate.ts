@@ -1,0 +1,113 @@
+import { BIGINT, isNested } from '../schema/types.js';
+import { add, cast, input, operandsOf, shared, subtract, type Expr } from './expr.js';
+import { intervals } from './intervals.js';
+import { withOperands } from './narrow.js';
+
+/** A list to compute once: `value` at each PLACE below `length`. */
+export interface Tabulation {
+  name: string;
+  length: number;
+  value: Expr;
+}
+
+export const PLACE = input('list_place', BIGINT);
+
+/** A dictionary of fewer entries costs nothing to speak of. */
+const FEWEST_ENTRIES = 4;
+/** About what a look-up costs, in arithmetic operations. Work on text counts as this much too. */
+const LOOK_UP_COST = 5;
+
+/** Whether the node's value depends on more than its operands. */
+const isOpaque = ({ node }: Expr): boolean => ['input', 'position', 'plugin', 'sql', 'each'].includes(node);
+
+function costAbove(basis: Expr, expr: Expr): number {
+  const nodes = new Set([expr]);
+  let cost = 0;
+  for (const node of nodes) {
+    if (node === basis) continue;
+    const isText = node.type.kind === 'text' && operandsOf(node)[0]?.type.kind !== 'text';
+    if (node.node === 'pick' || node.node === 'lookUp') cost += LOOK_UP_COST;
+    else if (node.node === 'call' || (node.node === 'cast' && isText))
+      cost += node.type.kind === 'text' ? LOOK_UP_COST : 1;
+    for (const operand of operandsOf(node)) nodes.add(operand);
+  }
+  return cost;
+}
+
+function rewriter(
+  change: (expr: Expr, rewrite: (expr: Expr) => Expr) => Expr | undefined,
+): (expr: Expr) => Expr {
+  const done = new Map<Expr, Expr>();
+  return function rewrite(expr: Expr): Expr {
+    const result = done.get(expr) ?? change(expr, rewrite) ?? withOperands(expr, rewrite);
+    done.set(expr, result);
+    return result;
+  };
+}
+
+/**
+ * The same values by look-ups in lists: for dictionaries, and for whatever depends only on one integer with at most
+ * `longest` values, as a device's attributes do on the device. `isWide` marks the roots too large to list.
+ */
+export function tabulated(
+  roots: readonly Expr[],
+  longest: number,
+  isWide: (index: number) => boolean,
+): { exprs: Expr[]; lists: Tabulation[] } {
+  const intervalOf = intervals();
+  const lengthOf = (expr: Expr): number => {
+    const interval = intervalOf(expr);
+    return interval ? Number(interval[1] - interval[0]) + 1 : Infinity;
+  };
+
+  /** The small integers that each decide the node alone, outermost first. Undefined for a constant. */
+  const known = new Map<Expr, Expr[] | undefined>();
+  function basesOf(expr: Expr): Expr[] | undefined {
+    if (known.has(expr)) return known.get(expr);
+    const [first, ...others] = isOpaque(expr)
+      ? [[]]
+      : operandsOf(expr)
+          .map(basesOf)
+          .filter((one) => one !== undefined);
+    const common = first?.filter((basis) => others.every((bases) => bases.includes(basis)));
+    const bases = common && expr.node === 'shared' && lengthOf(expr) <= longest ? [expr, ...common] : common;
+    known.set(expr, bases);
+    return bases;
+  }
+
+  const lists: Tabulation[] = [];
+  function lookUp(value: Expr, length: number, index: Expr): Expr {
+    const name = `list_${lists.length}`;
+    lists.push({ name, length, value });
+    const { type } = value;
+    const found: Expr = {
+      node: 'call',
+      fn: 'listAt',
+      args: [input(name, { kind: 'list', element: type }), index],
+      type,
+    };
+    // An engine may keep a list of text in a form of its own.
+    return type.kind === 'text' ? cast(found, type) : found;
+  }
+
+  const dictionary = (expr: Expr, rewrite: (expr: Expr) => Expr): Expr | undefined =>
+    (expr.node === 'pick' || expr.node === 'lookUp') && expr.values.length >= FEWEST_ENTRIES
+      ? lookUp({ ...expr, index: PLACE }, expr.values.length, rewrite(expr.index))
+      : undefined;
+
+  let isListing = true;
+  const rewrite = rewriter((expr, inner) => {
+    const basis = isListing && !isNested(expr.type) ? basesOf(expr)?.at(-1) : undefined;
+    if (!basis || costAbove(basis, expr) <= LOOK_UP_COST + 1) return dictionary(expr, inner);
+    const [least = 0n] = intervalOf(basis) ?? [];
+    const standIn = shared(cast(add(PLACE, least), basis.type));
+    const value = rewriter((node) => (node === basis ? standIn : undefined))(expr);
+    const found = lookUp(value, lengthOf(basis), least === 0n ? inner(basis) : subtract(inner(basis), least));
+    return expr.node === 'shared' ? shared(found) : found;
+  });
+  const exprs = roots.map((root, index) => {
+    isListing = !isWide(index);
+    return rewrite(root);
+  });
+  return { exprs, lists };
+}

@@ -3,7 +3,7 @@ import type { ColumnType } from '../schema/types.js';
 
 // These spellings are part of the histogram format: a change to one changes hashes.
 // They work on text, so that no value passes through a type that would round it.
-const MACROS = String.raw`
+export const MACROS = String.raw`
   CREATE OR REPLACE MACRO without_zero_fraction(t) AS
     CASE WHEN contains(t, '.') THEN rtrim(rtrim(t, '0'), '.') ELSE t END;
 

@@ -36,20 +36,26 @@ export interface Source {
   close(): Promise<void>;
 }
 
-const ONE_TABLE = 'picks among the tables of a database or folder, and the source is one table';
+export const ONE_TABLE = 'picks among the tables of a database or folder, and the source is one table';
+
+/** Whether a folder that may be these tables is meant so. A bare column name says that it is one table. */
+export function meansWhole(tables: { table: string }[] | undefined, options: SourceOptions): boolean {
+  const isQualified = (name: string): boolean =>
+    tables?.some(({ table }) => name.toLowerCase().startsWith(`${table.toLowerCase()}.`)) ?? false;
+  const named = [...(options.keyCols ?? []), ...(options.keepCols ?? [])];
+  const isWhole =
+    tables !== undefined &&
+    (named.length === 0 || named.some(isQualified) || (options.include ?? options.exclude) !== undefined);
+  if (isWhole)
+    refuseOptions(options, ['columns', 'textCols'], 'is for one table, and the folder holds several');
+  else refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
+  return isWhole;
+}
 
 async function fileSource(engine: Engine, location: string, options: SourceOptions): Promise<Source> {
   const path = await localCopy(engine, location, options);
   const found = options.table === undefined ? await listTables(path) : undefined;
-  const isQualified = (name: string): boolean =>
-    found?.listings.some(({ table }) => name.toLowerCase().startsWith(`${table.toLowerCase()}.`)) ?? false;
-  const named = [...(options.keyCols ?? []), ...(options.keepCols ?? [])];
-  // A bare column name says that the folder is one table.
-  const whole =
-    named.length === 0 || named.some(isQualified) || (options.include ?? options.exclude) ? found : undefined;
-  if (whole)
-    refuseOptions(options, ['columns', 'textCols'], 'is for one table, and the folder holds several');
-  else refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
+  const whole = meansWhole(found?.listings, options) ? found : undefined;
   const listings = whole
     ? pickTables(whole.listings, ({ table }) => table, options, location)
     : [await listFiles(path)].map((listing) => ({ ...listing, table: options.table ?? listing.table }));

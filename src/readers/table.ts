@@ -52,6 +52,11 @@ export interface Table extends TableName {
   columnAdvice?: string;
   /** All that a database's catalog says, with constants and each column's comment. Never for a manifest. */
   describe?(): Promise<{ columns: Column[]; structure: Structure; comments: Map<string, string> }>;
+  /** For files: SQL that reads them and needs nothing of this run, but for any copy in its scratch folder. */
+  scan?: {
+    from: string;
+    columns: (TallyValue & { sql: string; loss?: { reason: string; fatal: boolean } })[];
+  };
   count(): Promise<Counts>;
   /**
    * About `share` of the rows, the same ones each time, as an engine table. For each column `i` among

@@ -9,8 +9,13 @@ const CLOCK = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})?`;
 const MOMENT = String.raw`${DAY}[ T](${CLOCK}|\d\d:\d\d)`;
 const ZONE = String.raw`( ?UTC|Z| ?[+-]\d\d(:?\d\d)?)`;
 
-const matches = (value: string, pattern: string): string => `regexp_full_match(${value}, '${pattern}')`;
-const fits = (value: string, type: string): string => `TRY_CAST(${value} AS ${type}) IS NOT NULL`;
+/** What an engine needs in order to tell how a value is spelled. */
+export interface SpellingSql {
+  matches: (value: string, pattern: string) => string;
+  fits: (value: string, type: string) => string;
+  /** A moment without its fraction, as the engine reads it. */
+  instant: (value: string) => string;
+}
 
 /** A space before the zone, which Ruby and BigQuery write, is not DuckDB's spelling. */
 function instant(value: string): string {
@@ -18,7 +23,11 @@ function instant(value: string): string {
 }
 
 /** The spellings that give a value a type. No value has two. `007`, `+5` and `1e5` have none: they are codes. */
-const SPELLINGS = {
+const spellingsFor = ({
+  matches,
+  fits,
+  instant,
+}: SpellingSql): Record<Spelling, (value: string) => string> => ({
   integer: (v) => `${matches(v, INTEGER_PATTERN)} AND ${fits(v, 'BIGINT')}`,
   longInteger: (v) => `${matches(v, String.raw`-?[1-9]\d{18,37}(\.0+)?`)} AND NOT ${fits(v, 'BIGINT')}`,
   whole: (v) => `${matches(v, String.raw`-?(0|[1-9]\d*)\.0+|-0`)} AND ${fits(v, 'BIGINT')}`,
@@ -34,9 +43,17 @@ const SPELLINGS = {
   local: (v) => `${matches(v, MOMENT)} AND ${fits(v, 'TIMESTAMP')}`,
   zoned: (v) => `${matches(v, MOMENT + ZONE)} AND ${fits(instant(v), 'TIMESTAMP')}`,
   time: (v) => matches(v, CLOCK),
-} satisfies Record<string, (value: string) => string>;
+});
 
-type Spelling = keyof typeof SPELLINGS;
+const SPELLINGS = spellingsFor({
+  matches: (value, pattern) => `regexp_full_match(${value}, '${pattern}')`,
+  fits: (value, type) => `TRY_CAST(${value} AS ${type}) IS NOT NULL`,
+  instant,
+});
+
+// prettier-ignore
+type Spelling =
+  | 'integer' | 'longInteger' | 'whole' | 'fraction' | 'notFinite' | 'boolean' | 'uuid' | 'date' | 'local' | 'zoned' | 'time';
 const NAMES = Object.keys(SPELLINGS) as Spelling[];
 const bitOf = (spelling: Spelling): number => 1 << NAMES.indexOf(spelling);
 const OTHER = 1 << NAMES.length;
@@ -60,14 +77,21 @@ const TYPES: { type: ColumnType; spellings: Spelling[]; inQuotes?: boolean }[] =
 
 const HEAD_ROWS = 2048;
 
-function typeFor(seen: number, { quoted }: SpelledColumn): ColumnType {
+/** SQL for the bit of a value's spelling. The bits of all a column's values give its `typeFor`. */
+export function spellingBit(sql: SpellingSql, value: string): string {
+  const tests = spellingsFor(sql);
+  const cases = NAMES.map((name) => `WHEN ${tests[name](value)} THEN ${bitOf(name)}`);
+  return `CASE WHEN ${value} IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END`;
+}
+
+export function typeFor(seen: number, { quoted }: Pick<SpelledColumn, 'quoted'>): ColumnType {
   const covers = (spellings: Spelling[]): boolean =>
     spellings.reduce((rest, name) => rest & ~bitOf(name), seen) === 0;
   if (seen === 0 || seen === bitOf('notFinite')) return TEXT;
   return TYPES.find(({ spellings, inQuotes }) => covers(spellings) && (inQuotes || !quoted))?.type ?? TEXT;
 }
 
-function isSurelyText(seen: number, column: SpelledColumn): boolean {
+export function isSurelyText(seen: number, column: Pick<SpelledColumn, 'quoted'>): boolean {
   return (seen & ~bitOf('notFinite')) !== 0 && typeFor(seen, column) === TEXT;
 }
 

@@ -44,7 +44,7 @@ function partitionsOf(root: string, paths: string[]): Listing['partitions'] {
   }));
 }
 
-function withoutExtensions(name: string): string {
+export function withoutExtensions(name: string): string {
   return name.replace(/(?<=.)(\.(snappy|zstd|gz))?(\.[a-z]\w*)?(\.gz)?$/i, '');
 }
 
@@ -80,6 +80,12 @@ async function listFolder(folder: string): Promise<Listing> {
 async function listPattern(pattern: string): Promise<Listing> {
   const paths = (await glob(pattern, { expandDirectories: false })).sort();
   if (paths.length === 0) throw new InputError(`no file matches ${pattern}. Check the pattern.`);
+  const { table, root } = patternParts(pattern);
+  return { table, paths, partitions: partitionsOf(root, paths), notices: [] };
+}
+
+/** The table that a pattern names, and the folder in which it starts. */
+export function patternParts(pattern: string): { table: string; root: string } {
   const fixed = pattern.slice(0, pattern.search(/[*?[{(]/));
   const root = dirname(`${fixed}x`);
   // `sales-*.csv` is named by its stem, and `sales/*.csv` and `sales/part-*` by their folder.
@@ -87,7 +93,7 @@ async function listPattern(pattern: string): Promise<Listing> {
     .slice(0, -1)
     .replace(/[-_. \d]+$/, '');
   const table = stem === '' || /^part$|=/.test(stem) ? basename(resolve(root)) : withoutExtensions(stem);
-  return { table, paths, partitions: partitionsOf(root, paths), notices: [] };
+  return { table, root };
 }
 
 /** A file, a folder of shards or a pattern. A path that exists is never taken for a pattern. */
@@ -105,6 +111,12 @@ export async function listFiles(source: string): Promise<Listing> {
   throw new InputError(`${source} does not exist. Check the path.`);
 }
 
+/** The table of a file or sub-folder in a folder of tables. Undefined where its name shows a part of one table. */
+export function tableOf(entry: string, isFolder: boolean): string | undefined {
+  const name = isFolder ? entry : withoutExtensions(entry).replace(SHARD_NUMBER, '');
+  return /^(part|data)?$|^\d+$|=/.test(name) ? undefined : name;
+}
+
 /**
  * The tables of a folder: each data file, and each sub-folder of shards. Files whose names differ only in a
  * shard's number are one table. Undefined if the path is not a folder of tables.
@@ -118,8 +130,8 @@ export async function listTables(
   const tables = new Map<string, string[]>();
   for (const path of all.filter(isData)) {
     const [top = '', ...below] = relative(folder, path).split(sep);
-    const name = below.length > 0 ? top : withoutExtensions(top).replace(SHARD_NUMBER, '');
-    if (/^(part|data)?$|^\d+$|=/.test(name)) return undefined;
+    const name = tableOf(top, below.length > 0);
+    if (name === undefined) return undefined;
     tables.set(name, [...(tables.get(name) ?? []), path]);
   }
   const others = all.filter((path) => !isData(path) && !/^schema.*\.sql$/.test(basename(path)));

@@ -134,6 +134,10 @@ export async function fileTable(
     columns: columns.map(({ name, type, declared, nullable }) => ({ name, type, declared, nullable })),
     notices,
     columnAdvice: scan.columnAdvice,
+    scan: {
+      from: scan.from,
+      columns: columns.map((one) => ({ ...tallyValue(one), sql: one.sql, loss: one.loss })),
+    },
 
     async count() {
       const counts = ['*', ...columns.map(({ sql }) => sql)].map((what, i) => `count(${what}) AS count_${i}`);

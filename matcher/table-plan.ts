@@ -1,6 +1,7 @@
 import {
   PARTITION_FIELD,
   storedColumns,
+  storedType,
   type FillerColumn,
   type KeptColumn,
   type ManifestColumn,
@@ -32,11 +33,12 @@ export interface PlanSettings {
 /** Filler with this share of different values is taken to grow with its table, as names do and statuses do not. */
 const GROWING = 0.1;
 
-function keptValue({ type, verbatim }: KeptColumn, index: number): Expr {
+function keptValue(column: KeptColumn, index: number): Expr {
+  const { type, verbatim } = column;
   if (verbatim) return field(index, TEXT);
   return type.kind === 'binary'
     ? unhex(slice(field(index, TEXT), 2, 2 ** 31))
-    : cast(field(index, TEXT), type);
+    : cast(field(index, storedType(column)), type);
 }
 
 /** Without partitions, if a key's names could not keep to them. */

@@ -48,9 +48,11 @@ export async function typesAtScale(
       // The manifest's count is rounded, so only one that comes near the limit is counted again.
       let count = BigInt(Math.ceil(1.1 * column.distinct * Math.ceil(scale)));
       if (holding(column.type, count) !== column.type) {
-        const { found } = await engine.row<{ found: bigint }>(
-          `SELECT count(DISTINCT ${identifier(column.field)}) AS found FROM ${rowsOf(table)}`,
-        );
+        const { found } = table.remote
+          ? { found: await table.remote.distinct(column.field) }
+          : await engine.row<{ found: bigint }>(
+              `SELECT count(DISTINCT ${identifier(column.field)}) AS found FROM ${rowsOf(table)}`,
+            );
         count = found * BigInt(Math.ceil(scale));
       }
       for (const one of family.get(column) ?? [column])

@@ -4,9 +4,11 @@ import { quoted } from '../errors/wording.js';
 import { firstRepeat } from '../schema/columns.js';
 import type { Structure } from '../schema/structure.js';
 import {
+  BIGINT,
   isScalar,
   labelsOf,
   SYSTEMS,
+  TEXT,
   type Column,
   type ColumnType,
   type System,
@@ -80,6 +82,12 @@ export function isStoredTyped(type: ColumnType): boolean {
     ['boolean', 'integer', 'float', 'date'].includes(type.kind) ||
     (type.kind === 'timestamp' && type.precision <= 6)
   );
+}
+
+/** The type of a column's field in a histogram file. */
+export function storedType(column: KeyColumn | KeptColumn): ColumnType {
+  if (column.role === 'key') return BIGINT;
+  return !column.verbatim && isStoredTyped(column.type) ? column.type : TEXT;
 }
 
 const size = z

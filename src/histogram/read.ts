@@ -15,6 +15,12 @@ export interface Histogram {
   manifest: Manifest;
   /** The file's column names, which follow the order in which the owner named the keys. */
   fields: string[];
+  /** Set where the rows stay in another engine. `path` is then only a name, and DuckDB cannot read it. */
+  remote?: {
+    distinct(field: string): Promise<bigint>;
+    /** Whether the field has a hash that is none of these. */
+    hasOther(field: string, hashes: string[]): Promise<boolean>;
+  };
 }
 
 /** What is wrong with the histogram's rows, if anything. It reads all of them. */
@@ -41,10 +47,21 @@ async function faultInRows(
     '0',
     ...keyColumns(manifest).map(({ field }) => `coalesce(bit_or(${identifier(field)}), 0)`),
   ];
-  const rows = await engine.row<{ least: bigint | null; total: bigint; signs: bigint | number }>(`
+  const rows = await engine.row<Totals>(`
     SELECT min(coalesce(${FREQUENCY}, 0)) AS least, coalesce(sum(${FREQUENCY}), 0) AS total,
       least(${signs.join(', ')}) AS signs
     FROM ${rowsOf(histogram)}`);
+  return faultInTotals(rows, manifest);
+}
+
+/** Of a histogram's rows: the least frequency, their sum, and a number below 0 if any hash is. */
+interface Totals {
+  least: bigint | null;
+  total: bigint;
+  signs: bigint | number;
+}
+
+export function faultInTotals(rows: Totals, manifest: Manifest): string | undefined {
   if (rows.least !== null && rows.least < 0n) return `it has a negative frequency (${rows.least})`;
   if (rows.least === 0n) return 'it has a frequency that is zero or missing';
   if (rows.signs < 0) return 'it has a negative hash';
@@ -80,7 +97,11 @@ export async function openHistograms(
   const { paths, ...located } = await locateHistograms(engine, options);
   const histograms: Histogram[] = [];
   for (const path of paths) histograms.push(await openHistogram(engine, path));
+  checkTogether(histograms, options);
+  return { ...located, histograms };
+}
 
+export function checkTogether(histograms: Histogram[], options: HistogramOptions): void {
   const first = histograms[0] as Histogram;
   const stranger = histograms.find((h) => h.manifest.secretFingerprint !== first.manifest.secretFingerprint);
   if (stranger) {
@@ -95,5 +116,4 @@ export async function openHistograms(
       `${options.histogram ?? options.histogramTable} holds two histograms of the table ${quoted(twice)}. Remove one.`,
     );
   }
-  return { ...located, histograms };
 }

@@ -2,11 +2,11 @@ import type { Engine } from '../engines/duckdb/engine.js';
 import { literal } from '../engines/duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
-import { FREQUENCY, keyColumns, type ManifestColumn } from '../histogram/manifest.js';
+import { FREQUENCY, keyColumns, type Manifest, type ManifestColumn } from '../histogram/manifest.js';
 import type { Histogram } from '../histogram/read.js';
 import { fullName } from '../schema/types.js';
 import { copiedColumns, fixedIn } from './copied.js';
-import { factorOf, type ScaleOptions } from './options.js';
+import { factorOf, type Factor, type ScaleOptions } from './options.js';
 import { linksOf, proposeLinks } from './references.js';
 import { sample } from './sample.js';
 
@@ -58,6 +58,16 @@ function errorNotice(tables: Scaled[], scale: number): string {
   );
 }
 
+function mustPropose(manifests: Manifest[], { whole, fraction }: Factor, options: ScaleOptions): boolean {
+  return linksOf(manifests).length === 0 && (fraction > 0 || (whole !== 1 && options.fixed !== undefined));
+}
+
+/** Whether the scale can be worked out only from the histograms' rows, on this machine. */
+export function needsHashes(manifests: Manifest[], options: ScaleOptions): boolean {
+  const factor = factorOf(options, manifests, fixedIn(manifests, options.fixed ?? []).tables);
+  return factor.fraction > 0 || mustPropose(manifests, factor, options);
+}
+
 export async function scaleHistograms(
   engine: Engine,
   histograms: Histogram[],
@@ -67,14 +77,11 @@ export async function scaleHistograms(
   const fixed = fixedIn(manifests, options.fixed ?? []);
   const factor = factorOf(options, manifests, fixed.tables);
   const scale = factor.whole + factor.fraction;
-  const recorded = linksOf(manifests);
-  const needsLinks =
-    recorded.length === 0 && scale !== 1 && (factor.fraction > 0 || options.fixed !== undefined);
-  if (histograms.some(({ path }) => path === '') && (needsLinks || factor.fraction > 0))
+  if (histograms.some(({ path }) => path === '') && needsHashes(manifests, options))
     throw new InputError('this scale can be worked out only from the hashes. Give --histogram.');
-  const { links, notices } = needsLinks
+  const { links, notices } = mustPropose(manifests, factor, options)
     ? await proposeLinks(engine, histograms)
-    : { links: recorded, notices: [] };
+    : { links: linksOf(manifests), notices: [] };
   const copied = scale > 1 ? copiedColumns(manifests, links, fixed) : new Set<ManifestColumn>();
 
   const samples =

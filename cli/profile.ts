@@ -4,6 +4,7 @@ import { counted } from '../src/errors/wording.js';
 import { nameList, wholeNumber, withCommonFlags } from './flags.js';
 import { aligned, printJson, printLines, printNotices, readableBytes } from './print.js';
 import { withProgress } from './progress.js';
+import { withTextFlags } from './text-flags.js';
 
 const EXAMPLES = String.raw`
 Examples:
@@ -83,14 +84,6 @@ export function profileCommand(): Command {
     .option('--output-table <table>', 'write the histogram to this table instead')
     .option('--keys-only', 'scan only the key and kept columns, and assume the shape of the rest')
     .option('--max-bytes-billed <n>', 'fail at no cost if the query would bill more', wholeNumber)
-    .option('--dry-run', 'print the query and the bytes that it would scan')
-    .optionsGroup('Text files:')
-    .option('--columns <names>', 'the columns of a file with no header', nameList)
-    .option('--null-string <text>', 'the text that means NULL (default: an empty field)')
-    .option('--delimiter <text>', 'the field delimiter (default: from the first line)')
-    .option('--quote <char>', 'the quote, or an empty string for none (default: ")')
-    .option('--escape <char>', 'what precedes a quote inside quotes (default: another quote)')
-    .option('--encoding <name>', 'such as windows-1252 (default: UTF-8, or as the file is marked)')
-    .option('--text-cols <names>', 'columns that stay text, whatever they look like', nameList);
-  return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);
+    .option('--dry-run', 'print the query and the bytes that it would scan');
+  return withCommonFlags(withTextFlags(command, 'Text files:')).addHelpText('after', EXAMPLES).action(run);
 }

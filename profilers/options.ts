@@ -13,6 +13,7 @@ import {
   wholeNumber,
   type EngineOptions,
 } from '../src/options/options.js';
+import { textOptions } from '../src/readers/files/text-options.js';
 import type { SourceOptions } from '../src/readers/source.js';
 
 export interface ProfileOptions extends SourceOptions, EngineOptions {
@@ -37,18 +38,6 @@ export interface ProfileOptions extends SourceOptions, EngineOptions {
   keysOnly?: boolean;
 }
 
-const character = z.string().regex(/^[ -~]?$/, 'must be one character, or empty');
-
-const FILE_OPTIONS = {
-  columns: names.min(1, 'must name a column').optional(),
-  nullString: z.string().optional(),
-  delimiter: text.refine((given) => Buffer.byteLength(given) <= 4, 'must be at most 4 bytes').optional(),
-  quote: character.optional(),
-  escape: character.optional(),
-  encoding: text.optional(),
-  textCols: names.optional(),
-};
-
 const BIGQUERY_OPTIONS = {
   outputTable: text.optional(),
   dryRun: flag.optional(),
@@ -59,7 +48,7 @@ const BIGQUERY_OPTIONS = {
 const OPTIONS = {
   ...engineOptions,
   ...cloudOptions,
-  ...FILE_OPTIONS,
+  ...textOptions,
   ...BIGQUERY_OPTIONS,
   source: text.optional(),
   inputTable: text.optional(),
@@ -89,7 +78,7 @@ export function checkedSource(options: ProfileOptions): { source: string; isBigQ
     if (options.where !== undefined)
       throw new InputError('--where is for database tables. Filter the file before you profile it.');
   } else {
-    refuseOptions(options, Object.keys(FILE_OPTIONS), 'is for files, and the source is a database');
+    refuseOptions(options, Object.keys(textOptions), 'is for files, and the source is a database');
   }
   if (place !== 'bigquery')
     refuseOptions(options, Object.keys(BIGQUERY_OPTIONS), 'is for a source in BigQuery');

@@ -73,7 +73,15 @@ async function standardOutput(engine: Engine, options: SinkOptions, tables: Tabl
   };
 }
 
-export async function openFileSink(engine: Engine, options: SinkOptions, tables: TableName[]): Promise<Sink> {
+/** Another engine's way to fill each of a table's paths with a shard. */
+export type ShardWriter = (plan: Plan, layout: Layout, paths: string[]) => Promise<void>;
+
+export async function openFileSink(
+  engine: Engine,
+  options: SinkOptions,
+  tables: TableName[],
+  writer?: ShardWriter,
+): Promise<Sink> {
   if (options.output === '-') return standardOutput(engine, options, tables);
   const path = options.output ?? options.outputPrefix ?? '';
   const layout = await layoutFor(
@@ -98,8 +106,9 @@ export async function openFileSink(engine: Engine, options: SinkOptions, tables:
     await onPath('write to', join(layout.folder, files[0] ?? ''), () =>
       mkdir(dirname(paths[0]), { recursive: true }),
     );
-    await writeShards(engine, plan, await fileEncoding(plan, layout.format, notices), paths);
-    if (layout.format.format !== 'parquet') await writeReceipt(paths);
+    if (writer) await writer(plan, layout, paths);
+    else await writeShards(engine, plan, await fileEncoding(plan, layout.format, notices), paths);
+    if (writer || layout.format.format !== 'parquet') await writeReceipt(paths);
     return { table: fullName(plan), rows: plan.rows, files: files.map((file) => join(layout.folder, file)) };
   }
 

@@ -11,6 +11,7 @@ import { makerValues } from '../values/choices.js';
 import { codeValues, type Lengths } from '../values/codes.js';
 import { conversionsIn } from '../values/format.js';
 import { listValues, typeOfValues } from '../values/lists.js';
+import { elementOfPeriod, periodValues } from '../values/periods.js';
 import { spread } from '../values/permutations.js';
 import { orderedValues, rangeValues, typeOfRange } from '../values/ranges.js';
 import { parseTemplate, templateValues } from '../values/template.js';
@@ -147,6 +148,8 @@ async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: Inputs):
   const { range, values, weights, template, text, faker, format } = options;
   const type = await typeOf(rule, run);
   const isText = type.kind === 'text';
+  if (range && elementOfPeriod(type))
+    return site.at('range').guard(() => periodValues(type, range, options.step));
   if (range)
     return site
       .at('range')

@@ -60,9 +60,13 @@ export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: L
     ({ units }) => units.micros * 10n ** BigInt(units.exponent - finest),
   ) as [bigint, bigint];
   const [start, step] = [own.least * mine, own.step * mine];
-  if (lastOf(other) * theirs >= lastOf(own) * mine + step)
-    site.fail(`the range of ${name} ends after this one. Raise this column's maximum.`);
-  const [gap, stride] = [other.least * theirs - start + step - 1n, other.step * theirs];
+  // The base is rounded up to a step of this range, and with `strictly` past any step that it is on.
+  const lead = rule.options.strictly ? step : 0n;
+  if (lastOf(other) * theirs + lead >= lastOf(own) * mine + step)
+    site.fail(
+      `the range of ${name} ends ${lead ? 'no earlier than' : 'after'} this one. Raise this column's maximum.`,
+    );
+  const [gap, stride] = [other.least * theirs - start + (lead || step - 1n), other.step * theirs];
   if ([gap, stride * other.count, step].some((size) => size > 2n ** 61n || size < -(2n ** 61n)))
     site.fail(`the ranges of this column and ${name} are too wide or too fine together. Narrow them.`);
   const first = shared(least(divide(greatest(add(multiply(index, stride), gap), 0), step), own.count - 1n));

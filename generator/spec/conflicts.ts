@@ -49,6 +49,7 @@ const NEEDS: [Option, Option][] = [
   ['weights', 'values'],
   ['by', 'from'],
   ['orphans', 'references'],
+  ['strictly', 'after'],
 ];
 
 const FOR_SCALARS: Option[] = [

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { flag, oneOf, text, wholeNumber } from '../../src/options/options.js';
+import { textOptions } from '../../src/readers/files/text-options.js';
 import { LIMITS } from './limits.js';
 import type { ColumnSpec, KeyGroup, Spec, TableSpec } from './types.js';
 
@@ -126,6 +127,7 @@ export function shapesOf(isForFiles: boolean): { spec: z.ZodType; column: z.ZodT
         ...inPrograms(z.bigint()),
       ),
       after: text.describe('Never less than this column'),
+      strictly: flag.describe('With after: never equal to it either'),
       trend: either(
         'must name a column',
         text,
@@ -154,7 +156,10 @@ export function shapesOf(isForFiles: boolean): { spec: z.ZodType; column: z.ZodT
       ),
       references: text.describe('As table.column'),
       orphans: share.describe('The share of rows whose reference has no parent'),
-      keysOf: options<Loose>({ source: text, table: text, column: text }, ['source', 'column']),
+      keysOf: options<Loose>({ source: text, table: text, column: text, ...textOptions }, [
+        'source',
+        'column',
+      ]),
       fields: named(inner),
       items: inner,
       key: inner,

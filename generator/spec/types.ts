@@ -1,4 +1,5 @@
 import type { EngineName } from '../../src/plan/expr.js';
+import type { TextOptions } from '../../src/readers/files/scan.js';
 
 /** A number may be written as text, which keeps all its digits. */
 export type Scalar = string | number | bigint | boolean | Date;
@@ -71,6 +72,8 @@ export interface ColumnSpec extends SeedOptions {
   step?: number | bigint | string;
   /** Never less than this column. */
   after?: string;
+  /** With `after`: never equal to it either. */
+  strictly?: boolean;
   /** Rises with this column. `spread` is the noise, as a share of the range. Default: 0.1. */
   trend?: string | { with: string; spread?: number };
   values?: readonly (Scalar | null)[];
@@ -100,7 +103,7 @@ export interface ColumnSpec extends SeedOptions {
   /** The share of rows whose reference has no parent. */
   orphans?: number;
   /** Gives the table a row for each different value in a column of a file or a database table. */
-  keysOf?: { source: string; table?: string; column: string };
+  keysOf?: { source: string; table?: string; column: string } & TextOptions;
 
   fields?: Columns;
   items?: ColumnSpec | string;

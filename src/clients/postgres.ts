@@ -99,11 +99,11 @@ export function postgresFault(error: unknown, doing: string): unknown {
       ? ({
           '42501': 'Ask for that grant.',
           '23514':
-            'Give a filler column a value with --filler. For a key, drop that check for the load, or load into an empty database.',
+            'Give its columns values that pass, with --filler in match or --hint in generate. For a key, drop that check for the load, or load into an empty database.',
           '23505':
             'Have the owner profile every column of that index and its condition as a key, or drop it for the load.',
           '2BP01': `Drop that first: ${error.detail?.replaceAll('\n', '; ')}.`,
         }[error.code ?? ''] ?? error.hint)
-      : `The column ${column} has a value that its type there does not allow: give it one with --filler, or write files.`;
+      : `The column ${column} has a value that its type there does not allow: give it one with --filler in match or --hint in generate, or write files.`;
   return new InputError(`cannot ${doing}: ${error.message}.${advice ? ` ${advice}` : ''}`);
 }

@@ -14,6 +14,7 @@ import {
   modulo,
   multiply,
   shiftRight,
+  subtract,
   unscale,
   when,
   type Expr,
@@ -120,12 +121,23 @@ const IPV4 = {
 };
 const DAYS = daysUntil(9999);
 
-/** In hundredths of a degree. */
-const [LONGITUDES, LATITUDES] = [18_000, 8000];
+/** In hundredths of a degree. Longitudes within 90 degrees suit MySQL too, which reads the latitude first. */
+const [LONGITUDES, NEAR_LONGITUDES, LATITUDES] = [36_000, 18_000, 14_000];
 
-function placeAt(index: Expr): Expr {
-  const degrees = (hundredths: Expr): Expr => cast(unscale(hundredths, 2), TEXT);
-  return concat('POINT(', degrees(modulo(index, LONGITUDES)), ' ', degrees(divide(index, LONGITUDES)), ')');
+/** Points on the Earth, away from its poles. */
+function places(before: string, between: string, longitudes: number): Omit<NativeForm, 'family'> {
+  const degrees = (index: Expr, count: number): Expr => cast(unscale(subtract(index, count / 2), 2), TEXT);
+  return {
+    count: longitudes * LATITUDES,
+    at: (index) =>
+      concat(
+        before,
+        degrees(modulo(index, longitudes), longitudes),
+        between,
+        degrees(divide(index, longitudes), LATITUDES),
+        ')',
+      ),
+  };
 }
 
 const RANGES = {
@@ -165,16 +177,16 @@ const NATIVE_FORMS = new Map<string, Omit<NativeForm, 'family'> & { family?: str
   ['tsvector', numbered("'word#'")],
   ['tsquery', { ...numbered("'word#'"), family: 'tsvector' }],
   ['jsonpath', numbered('$[#]')],
-  ['point', numbered('(#,0)')],
+  ['point', places('(', ',', LONGITUDES)],
   ['line', numbered('{1,-1,#}')],
   ['lseg', numbered('[(0,0),(^,1)]')],
   ['box', numbered('(^,1),(0,0)')],
   ['path', numbered('[(0,0),(^,1),(0,2)]')],
   ['polygon', numbered('((0,0),(^,0),(0,1))')],
   ['circle', numbered('<(0,0),^>')],
-  ['geography', { count: LONGITUDES * LATITUDES, at: placeAt }],
-  ['wkt:geometry', { ...numbered('POINT(# 0)'), family: 'wkt:point' }],
-  ['wkt:point', numbered('POINT(# 0)')],
+  ['geography', places('POINT(', ' ', LONGITUDES)],
+  ['wkt:geometry', { ...places('POINT(', ' ', NEAR_LONGITUDES), family: 'wkt:point' }],
+  ['wkt:point', places('POINT(', ' ', NEAR_LONGITUDES)],
   ['wkt:linestring', numbered('LINESTRING(0 0,^ 1)')],
   ['wkt:polygon', numbered('POLYGON((0 0,^ 0,0 1,0 0))')],
   ['wkt:multipoint', numbered('MULTIPOINT(# 0)')],

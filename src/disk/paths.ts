@@ -1,5 +1,5 @@
 import type { Stats } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { codeOf, onPath } from '../errors/input-error.js';
 
@@ -22,4 +22,10 @@ export function fileNameOf(table: string): string {
   return table.replace(/^\.|[. ]$|[\p{Cc}/\\:*?"<>|%]/gu, (character) =>
     Buffer.from(character).toString('hex').toUpperCase().replace(/../g, '%$&'),
   );
+}
+
+/** Undefined if nothing has this name, and empty for a folder. */
+export async function firstLineOf(path: string): Promise<string | undefined> {
+  const stats = await statIfAny(path);
+  return stats && (stats.isFile() ? (await readFile(path, 'utf8')).split('\n')[0] : '');
 }

@@ -65,6 +65,10 @@ export async function openSink(
     throw new InputError(
       'name one output: -o with a folder, a file or a URL, or --output-prefix, or --output-bq-table.',
     );
+  if (options.shard !== undefined && (!isFiles || location === '-' || outputBqTable !== undefined))
+    throw new InputError(
+      '--shard writes files that the parts share. Give a folder or a prefix, on a disk or in a bucket.',
+    );
   if (location === undefined || outputBqTable === undefined)
     return openOne(engine, location ?? '', options, tables, inputs);
 

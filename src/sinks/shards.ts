@@ -6,6 +6,7 @@ import { columnAlias, openRows } from '../engines/duckdb/rows.js';
 import { splitRows, type Plan, type PlannedColumn, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { misfitIn } from './fit.js';
+import { MOST_FILES } from './part.js';
 
 /** How a sink wants a table's rows in files. */
 export type Encoding = {
@@ -28,30 +29,39 @@ export type Encoding = {
 );
 
 export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): number {
-  return asked ?? Math.min(99_999, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));
+  return asked ?? Math.min(MOST_FILES, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));
 }
+
+const rowsIn = ({ start, end }: Shard): number => end - start;
 
 async function withShards(
   engine: Engine,
   plan: Plan,
   encoding: Encoding,
   count: number,
+  wanted: number[] | undefined,
   use: (write: (index: number, path: string) => Promise<void>, shards: Shard[]) => Promise<void>,
 ): Promise<void> {
   const shards = splitRows(plan.rows, count);
   const select = encoding.select(
     plan.columns.map((column, index) => ({ column, value: columnAlias(index) })),
   );
+  const totalRows = wanted
+    ? wanted.reduce((sum, index) => sum + rowsIn(shards[index] as Shard), 0)
+    : plan.rows;
   const done = shards.map(() => 0);
-  const { query, release } = await openRows(engine, plan, count, encoding.takesEnums);
+  const { query, release } = await openRows(engine, plan, count, {
+    takesEnums: encoding.takesEnums,
+    wanted: wanted?.length,
+  });
   await use(async (index, path) => {
     const shard = shards[index] as Shard;
     const onShare = (share: number): void => {
-      done[index] = Math.round(share * (shard.end - shard.start));
+      done[index] = Math.round(share * rowsIn(shard));
       engine.report({
         step: `writing ${fullName(plan)}`,
         rows: done.reduce((a, b) => a + b),
-        totalRows: plan.rows,
+        totalRows,
       });
     };
     const rows = `SELECT ${select.join(', ')} FROM (${query(shard)})`;
@@ -67,15 +77,28 @@ async function withShards(
   await release();
 }
 
-/** Writes one shard to each path, as many at once as there are threads. */
+/** Writes one shard to each path that is given, as many at once as there are threads. */
 export async function writeShards(
   engine: Engine,
   plan: Plan,
   encoding: Encoding,
-  paths: string[],
+  paths: (string | undefined)[],
+  onWritten?: (path: string, index: number) => Promise<void>,
 ): Promise<void> {
-  await withShards(engine, plan, encoding, paths.length, (write) =>
-    engine.sideBySide(paths.map((path, index) => () => write(index, path))),
+  const wanted = paths.flatMap((path, index) => (path === undefined ? [] : { path, index }));
+  await withShards(
+    engine,
+    plan,
+    encoding,
+    paths.length,
+    wanted.map(({ index }) => index),
+    (write) =>
+      engine.sideBySide(
+        wanted.map(({ path, index }) => async () => {
+          await write(index, path);
+          await onWritten?.(path, index);
+        }),
+      ),
   );
 }
 
@@ -87,7 +110,7 @@ export async function streamShards(
   count: number,
   consume: (path: string, rows: number) => Promise<void>,
 ): Promise<void> {
-  await withShards(engine, plan, encoding, count, async (write, shards) => {
+  await withShards(engine, plan, encoding, count, undefined, async (write, shards) => {
     const paths = shards.map(() => engine.freshPath('shard'));
     await write(0, paths[0] as string);
     for (const [index, { start, end }] of shards.entries()) {

@@ -26,6 +26,8 @@ export interface SinkOptions extends CloudOptions {
   dialect?: 'postgres' | 'mysql';
   /** Files per table. Default: one for each two million rows. */
   shards?: number;
+  /** As `i/n`, with i from 0: makes one of n parts, into a folder or prefix that the other parts share. */
+  shard?: string;
   /** Replace what an earlier run of keytwin wrote there. */
   overwrite?: boolean;
 }
@@ -42,6 +44,7 @@ export const sinkOptions = {
   compression: oneOf(['none', 'snappy', 'gzip', 'zstd', 'lz4', 'deflate']).optional(),
   dialect: oneOf(['postgres', 'mysql']).optional(),
   shards: wholeNumber(1, 99_999).optional(),
+  shard: text.optional(),
   overwrite: flag.optional(),
 };
 

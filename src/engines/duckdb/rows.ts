@@ -84,13 +84,13 @@ function expandedRows(source: HistogramRows, ranks: string): string {
 
 /**
  * Gets a plan's rows ready to be read shard by shard, until they are released. `shards` is how many equal ones
- * there are. With `takesEnums`, a text column may come as an enum.
+ * there are, and `wanted` how many of them will be read. With `takesEnums`, a text column may come as an enum.
  */
 export async function openRows(
   engine: Engine,
   plan: Plan,
   shards = Infinity,
-  takesEnums = false,
+  { takesEnums = false, wanted = shards }: { takesEnums?: boolean; wanted?: number } = {},
 ): Promise<{ query: ShardQuery; release: () => Promise<void> }> {
   const { exprs, table: lists, drops } = await withLists(engine, plan, takesEnums);
   await definePlugins(engine, exprs);
@@ -104,7 +104,7 @@ export async function openRows(
   const { source } = plan;
   const longest = Math.ceil(plan.rows / shards);
   const isSplit =
-    Math.min(shards, engine.lanes) < engine.threads && longest > FEWEST_TO_SPLIT && longest <= MOST_TO_SPLIT;
+    Math.min(wanted, engine.lanes) < engine.threads && longest > FEWEST_TO_SPLIT && longest <= MOST_TO_SPLIT;
   if (source.kind === 'range' && !isSplit) {
     return {
       query: (shard) => select(shard, `(SELECT range AS ${row} FROM range(${shard.start}, ${shard.end}))`),

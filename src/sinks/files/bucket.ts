@@ -6,13 +6,14 @@ import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName, type TableName } from '../../schema/types.js';
+import { partOf } from '../part.js';
 import { schemaScript, scriptName } from '../schema/script.js';
 import { streamShards } from '../shards.js';
 import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../sink.js';
 import { fileEncoding } from './encoding.js';
 import { layoutFor } from './layout.js';
-
-const MARK = { keytwin: TWIN_MARK };
+import { partSink } from './part-sink.js';
+import { firstLineIn, MARK, occupantsIn, sharedBucket } from './shared-bucket.js';
 
 /**
  * Uploads each shard as it is made, under a hidden name, and copies them into place once all are there: a
@@ -27,13 +28,14 @@ export async function openBucketSink(
   const { bucket, name } = await openBucket(url, options);
   const layout = await layoutFor(options, name, name.endsWith('/') || extname(name) === '', tables.length);
   const folder = `${posix.normalize(layout.folder)}/`.replace(/^\.\/$|(?<=\/)\/$/, '');
+  const part = partOf(options);
+  if (part) return partSink(engine, sharedBucket(engine, bucket, folder, layout), layout, part, options);
   const hidden = (table: string): string => `${folder}_keytwin_partial_${digestOf(layout.stem(table))}/`;
 
   async function toReplace(): Promise<string[]> {
     const found: string[] = [];
     for (const table of tables.map(fullName)) {
-      for (const object of await bucket.list(folder + layout.stem(table))) {
-        if (!layout.occupies(object.name.slice(folder.length).split('/')[0] ?? '', table)) continue;
+      for (const object of await occupantsIn(bucket, folder, layout, table)) {
         if (!options.overwrite)
           throw new InputError(
             `${bucket.url(object.name)} exists already. Choose another output, or replace it with --overwrite.`,
@@ -89,11 +91,7 @@ export async function openBucketSink(
         written.push({ table, rows: plan.rows, files: names.map((object) => bucket.url(object)) });
       }
       if (layout.isFolder) {
-        const { name: script } = await scriptName(plans, async (one) =>
-          (await bucket.list(folder + one)).some((object) => object.name === folder + one)
-            ? (await bucket.read(folder + one)).toString().split('\n')[0]
-            : undefined,
-        );
+        const { name: script } = await scriptName(plans, (one) => firstLineIn(bucket, folder + one));
         const { text, notices: lacking } = await schemaScript(plans, options.dialect);
         const [path, from] = [engine.freshPath('sql'), `${hidden(fullName(plans[0] as Plan))}schema`];
         await writeFile(path, text);

@@ -4,10 +4,11 @@ import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName } from '../../schema/types.js';
+import { MOST_FILES, partOf } from '../part.js';
 import { shardCount } from '../shards.js';
 import type { SinkOptions } from '../sink.js';
 import { fileFormat, type FileFormat } from './format.js';
-import { receiptFor } from './ownership.js';
+import { isReceipt, receiptFor } from './ownership.js';
 
 const ROWS_PER_FILE = 2_000_000;
 
@@ -40,12 +41,17 @@ export async function layoutFor(
     );
   if (single && (options.shards ?? 1) > 1)
     throw new InputError(`${options.output} is one file. For --shards, give a folder or --output-prefix.`);
+  if (single)
+    refuseOptions(options, ['shard'], `needs a folder or --output-prefix, and ${options.output} is one file`);
   if (!isFolder || options.outputPrefix !== undefined)
     refuseOptions(options, ['dialect'], 'is for the schema.sql of a folder');
+  const parts = partOf(options)?.count ?? 1;
   const format = await fileFormat(options, single ? options.output : undefined);
 
   function shardNames(stem: string, plan: Plan): string[] {
-    const count = shardCount(plan, ROWS_PER_FILE, options.shards);
+    // Each part gets as many files as the others.
+    const each = Math.min(shardCount(plan, ROWS_PER_FILE * parts), Math.floor(MOST_FILES / parts));
+    const count = options.shards ?? each * parts;
     const padded = (number: number): string => String(number).padStart(5, '0');
     return Array.from(
       { length: count },
@@ -64,7 +70,8 @@ export async function layoutFor(
       stem,
       files: (plan) => shardNames(stem(fullName(plan)), plan),
       occupies: (entry, table) =>
-        entry === receiptFor(stem(table)) || /^(.*)-\d{5}-of-\d{5}\./s.exec(entry)?.[1] === stem(table),
+        entry === receiptFor(stem(table)) ||
+        /^(.*)-\d{5}-of-\d{5}\./s.exec(isReceipt(entry) ? entry.slice(1) : entry)?.[1] === stem(table),
     };
   }
   if (isFolder) {

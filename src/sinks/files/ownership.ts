@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { open, readFile, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
-import { statIfAny } from '../../disk/paths.js';
+import { firstLineOf, statIfAny } from '../../disk/paths.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { readMetadata } from '../../histogram/file.js';
 import { TWIN_MARK } from '../sink.js';
@@ -13,6 +13,15 @@ const SAMPLE_BYTES = 1 << 16;
 /** One receipt serves all the shards of a table. */
 export function receiptFor(name: string): string {
   return `.${name.replace(/-\d{5}-of-\d{5}\..*$/s, '')}.keytwin`;
+}
+
+/** A shard that `--shard` made has a receipt of its own, since no part may write another's. */
+export function shardReceiptFor(path: string): string {
+  return join(dirname(path), `.${basename(path)}.keytwin`);
+}
+
+export function isReceipt(path: string): boolean {
+  return /^\..*\.keytwin$/s.test(basename(path));
 }
 
 /** Of the size and both ends: enough to tell a twin from data that was later saved under its name. */
@@ -36,11 +45,21 @@ export async function writeReceipt(paths: [string, ...string[]]): Promise<void> 
   await writeFile(join(dirname(paths[0]), receiptFor(basename(paths[0]))), lines);
 }
 
+export async function shardReceipt(path: string, run: string): Promise<string> {
+  return `${await fingerprint(path)} ${run}\n`;
+}
+
+/** The run that made this file as one of its parts. */
+export async function runOf(path: string): Promise<string | undefined> {
+  const [print, run] = (await firstLineOf(shardReceiptFor(path)))?.split(' ') ?? [];
+  return run !== undefined && print === (await fingerprint(path)) ? run : undefined;
+}
+
 /** Whether `--overwrite` may remove this file: keytwin wrote it as a twin, or it holds nothing. */
 export async function isReplaceable(engine: Engine, path: string): Promise<boolean> {
   const stats = await statIfAny(path);
   if (!stats?.isFile()) return false;
-  if (stats.size === 0 || /^\..*\.keytwin$/s.test(basename(path))) return true;
+  if (stats.size === 0 || isReceipt(path) || (await runOf(path)) !== undefined) return true;
   const receipt = join(dirname(path), receiptFor(basename(path)));
   if ((await statIfAny(receipt)) && (await readFile(receipt, 'utf8')).includes(await fingerprint(path)))
     return true;

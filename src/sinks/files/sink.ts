@@ -1,27 +1,27 @@
 import { createReadStream } from 'node:fs';
-import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
+import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { namesFolder, statIfAny } from '../../disk/paths.js';
+import { entriesOf } from '../../disk/entries.js';
+import { firstLineOf, namesFolder, statIfAny } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName, type TableName } from '../../schema/types.js';
+import { partOf } from '../part.js';
 import { schemaScript, scriptName } from '../schema/script.js';
 import { shardCount, streamShards, writeShards } from '../shards.js';
 import type { Sink, SinkOptions, Written } from '../sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { layoutFor, type Layout } from './layout.js';
-import { isReplaceable, writeReceipt } from './ownership.js';
+import { isReceipt, isReplaceable, writeReceipt } from './ownership.js';
+import { partSink } from './part-sink.js';
+import { sharedFolder } from './shared-folder.js';
 
 /** Small, so that the first rows reach a pipe soon. */
 const ROWS_PER_PIECE = 250_000;
-
-async function entriesOf(folder: string): Promise<string[]> {
-  return (await statIfAny(folder)) ? onPath('write to', folder, () => readdir(folder)) : [];
-}
 
 /** The entries to replace. Fails if the output is taken, or holds anything that keytwin did not write. */
 async function clearance(
@@ -35,7 +35,7 @@ async function clearance(
     const path = join(layout.folder, name);
     const isFolder = (await statIfAny(path))?.isDirectory() && !layout.single;
     const files = isFolder ? (await entriesOf(path)).map((entry) => join(path, entry)) : [path];
-    if (!overwrite && files.length > 0 && !name.endsWith('.keytwin')) {
+    if (!overwrite && files.length > 0 && !isReceipt(name)) {
       throw new InputError(`${path} exists already. Choose another output, or replace it with --overwrite.`);
     }
     for (const file of files) {
@@ -90,6 +90,9 @@ export async function openFileSink(
     options.output !== undefined && (await namesFolder(path)),
     tables.length,
   );
+  const part = partOf(options);
+  if (part) return partSink(engine, await sharedFolder(engine, layout), layout, part, options);
+
   async function toReplace(): Promise<string[]> {
     const found: string[] = [];
     for (const table of tables)
@@ -114,11 +117,7 @@ export async function openFileSink(
 
   /** Gives the earlier script that it replaces. */
   async function stageScript(plans: Plan[]): Promise<string[]> {
-    const { name, isTaken } = await scriptName(plans, async (one) => {
-      const path = join(layout.folder, one);
-      const stats = await statIfAny(path);
-      return stats && (stats.isFile() ? (await readFile(path, 'utf8')).split('\n')[0] : '');
-    });
+    const { name, isTaken } = await scriptName(plans, (one) => firstLineOf(join(layout.folder, one)));
     const script = await schemaScript(plans, options.dialect);
     await writeFile(staging.path(name), script.text);
     notices.push(...script.notices);

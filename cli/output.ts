@@ -22,7 +22,7 @@ export function withOutputFlags(command: Command): Command {
     )
     .option(
       '--format <format>',
-      'parquet, avro, csv, tsv or jsonl (default: from the name, else parquet)',
+      'parquet, avro, csv, tsv, jsonl or delta (default: from the name, else parquet)',
       (name) => name.toLowerCase().replace(/^json$/, 'jsonl'),
     )
     .option('--avro-schema-file <path>', 'write Avro that follows this schema')

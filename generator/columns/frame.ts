@@ -39,7 +39,7 @@ export interface Run {
   tables: Table[];
   locale: string;
   seed: number;
-  /** Whether rows go on past each table's own count. */
+  /** Whether the rows are those that a stream has past each table's own. */
   isEndless: boolean;
   notices: Set<string>;
   /** The rules that are being made, each for the one before it. */

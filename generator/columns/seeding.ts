@@ -15,6 +15,7 @@ import { printType } from '../schemas/type-text.js';
 import type { Rule } from '../spec/rules.js';
 import { shuffle } from '../values/permutations.js';
 import { MOST_VALUES, type Seeding, type Values } from '../values/values.js';
+import { laterPick } from './endless.js';
 import type { Frame, Place } from './frame.js';
 import { groupSeeding } from './groups.js';
 import { keysIn, offsetOf, seedingOver, seedsIn } from './offsets.js';
@@ -90,6 +91,8 @@ export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Dom
         .says('two seeds may give one value here, so the column may have fewer values than seeds.'),
     );
 
+  const later = await laterPick(rule, frame, place);
+  if (later) return later;
   const digit = await keyOffset(rule, frame);
   if (digit && seeds) return { by: 'seed', seeding: { first: seeds.first, ...digit } };
   if (digit) return { by: 'number', number: digit.offset, count: digit.count };
@@ -105,19 +108,6 @@ export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Dom
     const size = Math.max(1, place.size);
     if (!domain.numbered && size > domain.count) tooMany(size);
     const walked = shuffle(place.number, size, place);
-    // Past its table's rows, a stream goes on to values that it has not had.
-    if (run.isEndless)
-      return {
-        by: 'number',
-        number: shared(
-          when(
-            less(place.number, size),
-            walked,
-            modulo(place.number, domain.numbered ? MOST_VALUES : domain.count),
-          ),
-        ),
-        count: size,
-      };
     return { by: 'number', number: shared(walked), count: size };
   }
   return { by: 'index', index: await offsetOf(distribution, axisOf(domain), place, false, run, site) };

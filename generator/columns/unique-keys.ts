@@ -57,7 +57,7 @@ export function areUnique(rules: Rule[], table: Table): boolean {
   );
 }
 
-function isDistinct({ isRowId, repeatsKeys, options, nesting }: Rule): boolean {
+export function isDistinct({ isRowId, repeatsKeys, options, nesting }: Rule): boolean {
   return (
     Boolean(isRowId ?? (options.keysOf && !repeatsKeys)) ||
     (options.distribution === 'distinct' && !nesting && options.references === undefined)
@@ -71,7 +71,7 @@ const moveTogether = (a: Rule, b: Rule): boolean =>
     a.options.references !== undefined &&
     b.options.references !== undefined);
 
-async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<Member> {
+export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<Member> {
   const { run, table } = frame;
   const { options } = rule;
   const rules = table.rules.filter((other) => moveTogether(rule, other));
@@ -119,7 +119,7 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
     let radix = 1;
     const used: Member[] = [];
     for (const member of [...(first ? [first] : []), ...free.sort((a, b) => rank(a) - rank(b))]) {
-      if (radix >= rows && used.length > 0 && !frame.run.isEndless) break;
+      if (radix >= rows && used.length > 0) break;
       if (radix >= MOST_VALUES) break;
       for (const rule of member.rules)
         digits.set(rule, { radix, size: member.size, isTurned: member.isBounded });
@@ -149,7 +149,7 @@ export async function keyOffset(
   rule: Rule,
   frame: Frame,
 ): Promise<{ offset: Expr; count: number } | undefined> {
-  const { table, run } = frame;
+  const { table } = frame;
   const digit = (await checkKeys(frame)).get(rule);
   if (digit === undefined) return undefined;
   const { radix, size, isTurned } = digit;
@@ -160,6 +160,6 @@ export async function keyOffset(
       offset: shared(modulo(add(high, spread(shared(modulo(modulo(row, radix), size)), size)), size)),
       count: size,
     };
-  const count = run.isEndless ? size : Math.max(1, Math.min(size, Math.ceil(table.rows / radix)));
+  const count = Math.max(1, Math.min(size, Math.ceil(table.rows / radix)));
   return { offset: shared(modulo(high, count)), count };
 }

@@ -16,6 +16,8 @@ async function openOne(
 ): Promise<Sink> {
   const system = options.outputBqTable === undefined ? systemAt(location) : 'bigquery';
   if (system !== 'bigquery') refuseOptions(options, ['writeDisp'], 'is for BigQuery, and the output is not');
+  if (options.format === 'delta' && holdsFiles(system))
+    return (await import('./delta/sink.js')).openDeltaSink(engine, options, tables);
   if (system === 'file') return (await import('./files/sink.js')).openFileSink(engine, options, tables);
   if (system === 'storage')
     return (await import('./files/bucket.js')).openBucketSink(engine, location, options, tables);

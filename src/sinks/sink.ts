@@ -19,7 +19,7 @@ export interface SinkOptions extends CloudOptions {
   /** The columns to write as CSV, in this order and with no header. */
   csvSchemaOrder?: string[];
   /** Default: what the output's extension says, else Parquet, or CSV on standard output. */
-  format?: 'parquet' | 'avro' | 'csv' | 'tsv' | 'jsonl';
+  format?: 'parquet' | 'avro' | 'csv' | 'tsv' | 'jsonl' | 'delta';
   /** Default: `snappy` for Parquet, `deflate` for Avro, and `none` for text, which takes only `gzip` besides. */
   compression?: 'none' | 'snappy' | 'gzip' | 'zstd' | 'lz4' | 'deflate';
   /** The dialect of the `schema.sql` in a folder. Default: `mysql` for a MySQL source, else `postgres`. */
@@ -40,7 +40,7 @@ export const sinkOptions = {
   writeDisp: oneOf(['WRITE_APPEND', 'WRITE_TRUNCATE', 'WRITE_EMPTY']).optional(),
   avroSchemaFile: text.optional(),
   csvSchemaOrder: names.min(1, 'must name a column').optional(),
-  format: oneOf(FORMATS).optional(),
+  format: oneOf([...FORMATS, 'delta']).optional(),
   compression: oneOf(['none', 'snappy', 'gzip', 'zstd', 'lz4', 'deflate']).optional(),
   dialect: oneOf(['postgres', 'mysql']).optional(),
   shards: wholeNumber(1, 99_999).optional(),
@@ -53,7 +53,7 @@ export interface Written {
   rows: number;
   /** Empty for a database or standard output. */
   files: string[];
-  /** The BigQuery table that got the rows. */
+  /** The BigQuery or Delta table that got the rows. */
   destination?: string;
 }
 

@@ -21,6 +21,7 @@ const INSIDE: Partial<Record<Format, Compression[]>> = {
 };
 
 function chosenFormat(options: SinkOptions, fileName: string | undefined): Format {
+  if (options.format === 'delta') throw new Error('a Delta table has a sink of its own');
   const named = fileName === undefined ? undefined : formatNamed(fileName);
   const stated = options.format ?? named;
   const votes: [by: string, format: Format | undefined][] = [

@@ -1,5 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { nameList, positiveNumber, wholeNumber } from './flags.js';
+import { withTextFlags } from './text-flags.js';
 
 /** For a flag such as `--hint name=value`, which may be given several times. */
 function assignments<T>(
@@ -24,7 +25,7 @@ function seed(text: string): number | 'random' {
 
 /** The flags that say which rows to make. */
 export function withRowFlags(command: Command): Command {
-  return command
+  command
     .optionsGroup('Rows from one of:')
     .option('--spec <path>', 'a spec, in YAML or JSON')
     .option('--schema-file <path>', 'a BigQuery JSON schema, an Avro schema, or CREATE TABLE statements')
@@ -47,7 +48,7 @@ export function withRowFlags(command: Command): Command {
     .optionsGroup('For a schema:')
     .option(
       '--hint <column=rule>',
-      'a Faker method, key, json, none or { spec options }; may be repeated',
+      'a Faker method, a name such as email, key, json, none or { spec options }; may be repeated',
       assignments('sku=commerce.isbn', String),
     )
     .option('--hints-file <path>', 'the same in YAML or JSON')
@@ -70,6 +71,7 @@ export function withRowFlags(command: Command): Command {
     .option('--fact-table-name <name>', 'its name, if the place is a database')
     .option('--source-joining-key-col <name>', "the fact table's key column")
     .option('--dest-joining-key-col <name>', 'the column that gets those keys');
+  return withTextFlags(command, 'For a fact table in a text file:');
 }
 
 /** `--hint` is `hints` in the library. */

@@ -1,6 +1,4 @@
-import { parseName } from '../src/clients/google/names.js';
 import type { CloudOptions } from '../src/clients/google/options.js';
-import { systemAt } from '../src/clients/url.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
@@ -10,16 +8,11 @@ import { InputError } from '../src/errors/input-error.js';
 import { lanesOf, wideDraw } from '../src/plan/draw.js';
 import { add, digest } from '../src/plan/expr.js';
 import { COPY, field, TUPLE, type HistogramRows } from '../src/plan/plan.js';
-import { canonicalText, defineCanonicalForms } from '../src/readers/canonical.js';
-import { findSource } from '../src/readers/source.js';
-import { valueName, type Tallied } from '../src/readers/table.js';
-import { columnNamed } from '../src/schema/columns.js';
-import { isScalar, TEXT, type ColumnType } from '../src/schema/types.js';
+import { canonicalText } from '../src/readers/canonical.js';
+import { TEXT, type ColumnType } from '../src/schema/types.js';
+import { distinctKeys, type FactColumn } from './fact-table.js';
 import { printType } from './schemas/type-text.js';
 import type { Rule } from './spec/rules.js';
-import type { ColumnSpec } from './spec/types.js';
-
-type Named = NonNullable<ColumnSpec['keysOf']>;
 
 export interface FactKeys {
   rows: number;
@@ -28,33 +21,6 @@ export interface FactKeys {
   source: HistogramRows;
   type: ColumnType;
   notices: string[];
-}
-
-async function withTable<T>(
-  engine: Engine,
-  { source, table, column }: Named,
-  cloud: CloudOptions,
-  use: (table: Tallied) => Promise<T>,
-): Promise<T> {
-  if (systemAt(source) === 'bigquery') {
-    const name = parseName(source).tableId ?? table;
-    const found =
-      name !== undefined &&
-      (await (
-        await (await import('../src/readers/bigquery/store.js')).openBigQuery(engine, source, cloud)
-      )(name));
-    if (!found) throw new InputError(`${source} has no such table. Write bq://project/dataset/table.`);
-    return use(found);
-  }
-  const found = await findSource(engine, source, { ...cloud, table, keyCols: [column] });
-  try {
-    const [only] = found.tables;
-    if (found.isWhole || !only)
-      throw new InputError('the source holds several tables. Name one, with --fact-table-name or table.');
-    return await use(await only.open());
-  } finally {
-    await found.close();
-  }
 }
 
 /** SQL for whether a key's canonical text is a value of the type, and comes back from it unchanged. */
@@ -67,34 +33,25 @@ function isHeld({ type = TEXT, options: { maxBytes } }: Rule): string {
   return `lower(${canonicalText(type, asText(type, `TRY_CAST(key AS ${toDuckdb(type)})`))}) = lower(key)`;
 }
 
+function rowNotices(column: string, count: number, wanted = count): string[] {
+  if (count === 0) return [`${column} has no keys, so there are no rows.`];
+  return wanted < count
+    ? [
+        `${column} has ${counted(count, 'key')}, and each gets its row, so there are ${counted(count, 'row')} and not ${wanted.toLocaleString('en-US')}.`,
+      ]
+    : [];
+}
+
 /** The different keys of a source as a row source, on disk. With more rows than keys, each key gets an even share. */
 export async function readFactKeys(
   engine: Engine,
   rule: Rule,
-  named: Named,
+  named: FactColumn,
   wanted: number | undefined,
   seed: number,
   cloud: CloudOptions,
 ): Promise<FactKeys> {
-  await defineCanonicalForms(engine);
-  const keys = engine.freshName('fact_keys');
-  const found = await withTable(engine, named, cloud, async (table) => {
-    const name = columnNamed(
-      'the fact table',
-      named.column,
-      table.columns.map((one) => one.name),
-    );
-    const column = table.columns.find((one) => one.name === name);
-    if (!column || !isScalar(column.type))
-      throw new InputError(`${name} is nested, and cannot be a key. Name another column.`);
-    const { from, values } = await table.tally([{ column, equality: 'binary' }]);
-    const value = valueName(0);
-    await table.reading(() =>
-      engine.sort(`CREATE TABLE ${keys} AS SELECT DISTINCT ${values[0]?.canonical(value)} AS key
-        FROM (SELECT DISTINCT ${value} FROM ${from} WHERE ${value} IS NOT NULL) ORDER BY key`),
-    );
-    return column.type;
-  });
+  const { keys, type: found, notices } = await distinctKeys(engine, named, cloud);
   const type = rule.type ?? found;
   const totals = await engine.row<{ count: bigint; misfits: bigint; apart: bigint }>(`
     SELECT count(*) AS count, count(*) FILTER (WHERE NOT coalesce(${isHeld({ ...rule, type })}, false)) AS misfits,
@@ -102,14 +59,15 @@ export async function readFactKeys(
   const [count, misfits] = [Number(totals.count), Number(totals.misfits + totals.count - totals.apart)];
   if (misfits > 0)
     throw new InputError(
-      `${counted(misfits, 'key')} of ${named.column} would not survive as ${printType(type)}${rule.options.maxBytes === undefined ? '' : ` of ${rule.options.maxBytes} bytes`}. Give this column the fact table's type, ${printType(found)}.`,
+      `${counted(misfits, 'key')} of ${named.column} would not survive as ${printType(type)}${rule.options.maxBytes === undefined ? '' : ` of ${rule.options.maxBytes} bytes`}. Give this column the fact table's type, ${printType(found)}${found.kind === 'text' ? ', or name a text that means NULL with --null-string' : ''}.`,
     );
 
   const rows = count === 0 ? 0 : Math.max(wanted ?? 0, count);
   const path = engine.freshPath('parquet');
   const [each, more] = [Math.floor(rows / Math.max(count, 1)), rows % Math.max(count, 1)];
-  await engine.run(`COPY (SELECT CAST(${each} + CAST(rowid < ${more} AS BIGINT) AS BIGINT) AS frequency, key FROM ${keys}) TO ${literal(path)} (FORMAT parquet);
-    DROP TABLE ${keys}`);
+  await engine.run(
+    `COPY (SELECT CAST(${each} + CAST(rowid < ${more} AS BIGINT) AS BIGINT) AS frequency, key FROM ${keys}) TO ${literal(path)} (FORMAT parquet)`,
+  );
   const order = [wideDraw({ lanes: lanesOf(add(TUPLE, COPY)), path: [seed] })];
   return {
     rows,
@@ -123,11 +81,6 @@ export async function readFactKeys(
       tuple: digest(field(0, TEXT)),
       order,
     },
-    notices:
-      wanted === undefined || wanted === rows
-        ? []
-        : [
-            `${named.column} has ${counted(count, 'key')}, and each gets its row, so there are ${counted(rows, 'row')} and not ${wanted.toLocaleString('en-US')}.`,
-          ],
+    notices: [...notices, ...rowNotices(named.column, count, wanted)],
   };
 }

@@ -7,6 +7,7 @@ import { refuseOptions } from '../src/options/options.js';
 import type { Bounds } from '../src/schema/bounds.js';
 import { findName } from '../src/schema/columns.js';
 import { fullName, type TableName } from '../src/schema/types.js';
+import type { SinkOptions } from '../src/sinks/sink.js';
 import { checkControls, controlOptions } from './inference/controls.js';
 import type { RowOptions } from './options.js';
 import { drawSeed, isRandom, type Source } from './plans.js';
@@ -17,6 +18,8 @@ import type { ColumnSpec, Spec } from './spec/types.js';
 
 const USUAL_ROWS = 1000;
 const SCHEMA_SOURCES = ['schemaFile', 'ddl', 'inputTable', 'schemaFrom'] as const;
+
+type Asked = RowOptions & Pick<SinkOptions, 'output' | 'outputPrefix' | 'overwrite'>;
 
 export interface Described extends Source {
   /** Why a column of a schema got its rule. */
@@ -105,14 +108,17 @@ async function fromSpec(given: Spec | string, options: RowOptions): Promise<Foun
   };
 }
 
-async function fromSchema(engine: Engine, options: RowOptions): Promise<Found> {
+async function fromSchema(engine: Engine, options: Asked): Promise<Found> {
   if (SCHEMA_SOURCES.every((name) => options[name] === undefined))
     throw new InputError(
       'there is nothing to generate from. Give --spec, --schema-file, --ddl, --input-table or --schema-from.',
     );
   checkControls(options);
-  const { inferTables, isInBigQuery, SCHEMA_SITE: site } = await import('./inference/infer.js');
+  const { factOf, inferTables, SCHEMA_SITE: site } = await import('./inference/infer.js');
   const schema = await readSchema(engine, options);
+  const fact = await factOf(schema.tables, options);
+  if (fact && options.overwrite)
+    (await import('./fact-table.js')).refuseToReplace(fact.keysOf, fact.table, options);
   const own = rowsByTable(options, schema.tables.map(fullName));
   const rows = (table: string): { count: number; isAsked: boolean; isDefault: boolean } => {
     const asked = own.get(table) ?? options.numRecords;
@@ -125,8 +131,7 @@ async function fromSchema(engine: Engine, options: RowOptions): Promise<Found> {
   };
   return {
     tables: schema.tables,
-    tablesRead:
-      options.factTable !== undefined && (await isInBigQuery(options.factTable)) ? [options.factTable] : [],
+    tablesRead: fact?.keysOf.source.startsWith('bq://') ? [fact.keysOf.source] : [],
     isAvro: schema.isAvro,
     async describe(boundsOf) {
       const bounded = schema.tables.map((table) => {
@@ -135,7 +140,11 @@ async function fromSchema(engine: Engine, options: RowOptions): Promise<Found> {
           bounds.set(column, [...(bounds.get(column) ?? []), ...more]);
         return { ...table, bounds };
       });
-      const { tables, schemas, reasons, notices } = await inferTables(bounded, rows, options);
+      const counted = fact && {
+        ...fact,
+        count: (await (await import('./fact-table.js')).distinctKeys(engine, fact.keysOf, options)).count,
+      };
+      const { tables, schemas, reasons, notices } = await inferTables(bounded, rows, options, counted);
       const drawn = new Set<string>();
       const seed = isRandom(options.seed)
         ? drawSeed((one) => `give --seed ${one}`, drawn)
@@ -153,7 +162,7 @@ async function fromSchema(engine: Engine, options: RowOptions): Promise<Found> {
   };
 }
 
-export async function findTables(engine: Engine, options: RowOptions): Promise<Found> {
+export async function findTables(engine: Engine, options: Asked): Promise<Found> {
   // A locale is checked even where no column turns out to need it.
   if (options.locale !== undefined) await (await import('./readable/library.js')).openLibrary(options.locale);
   return options.spec === undefined ? fromSchema(engine, options) : fromSpec(options.spec, options);

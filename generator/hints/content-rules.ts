@@ -57,7 +57,8 @@ export const COMPUTING: Rules = {
   'device, device type, device category': labels('mobile, desktop, tablet'),
   version: faker('system.semver'),
   'uuid, guid': faker('string.uuid'),
-  'hash, checksum, digest, fingerprint, password, token, secret, salt': hash,
+  'hash, checksum, digest, fingerprint, password, token, secret, salt, api key, secret key, access key, private key, public key, license key, licence key':
+    hash,
   'md 5, md 5 hash, etag': faker('string.md5'),
   'sha, sha 1, commit, commit hash': faker('git.commitSha'),
   'sha 256, sha 256 hash': faker('string.sha256'),
@@ -73,7 +74,7 @@ export const COMPUTING: Rules = {
 
 export const WRITING: Rules = {
   'subject, headline, heading, caption, subtitle': faker('lorem.title'),
-  'sentence, summary, message, msg, reason, remark, excerpt, question, instruction': prose(1),
+  'sentence, summary, message, msg, reason, remark, excerpt, quote, question, instruction': prose(1),
   'description, desc, descr, comment, note, text, review, feedback, detail, answer': prose(2),
   'body, content, paragraph, abstract, overview, synopsis': prose(6),
   'tag, keyword, label, word': faker('lorem.word'),

@@ -5,8 +5,17 @@ export type Hint =
   | { kind: 'key' }
   /** Options of a spec as they stand: `faker` with its `stream`, `text`, `template`, or `values` with `weights`. */
   | { kind: 'options'; options: ColumnSpec }
-  /** A measure, such as a price, follows the run's number flags and trend. An age or a latitude does not. */
-  | { kind: 'number'; range: [least: number, most: number]; decimals: number; isMeasure: boolean }
+  /**
+   * A measure, such as a price, follows the run's number flags and trend. An age or a latitude does not. A range
+   * from 0 starts just above it, unless it `hasZero` as a flag and an hour do.
+   */
+  | {
+      kind: 'number';
+      range: [least: number, most: number];
+      decimals: number;
+      isMeasure: boolean;
+      hasZero?: true;
+    }
   | {
       kind: 'moment';
       /** How a column that is no date or timestamp holds it: as ISO text, or as a count since 1970. */

@@ -1,6 +1,6 @@
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Hinted } from './hint.js';
-import { isNumeric, match } from './match.js';
+import { isNumeric, match, type Match } from './match.js';
 import { isBound, ordered, type Sibling } from './order.js';
 import { withStreams } from './streams.js';
 import { termsOf } from './vocabulary.js';
@@ -10,6 +10,8 @@ const BOUND: Hinted = {
   hint: { kind: 'number', range: [0, 1000], decimals: 2, isMeasure: true },
   words: 'min, max',
 };
+
+const BARE_EMAIL = /^(e ?)?mail( addr(ess)?)?$/;
 
 /** Without the table's initials, which TPC schemas put before every name: `c_name`, `lo_revenue`. */
 function withoutPrefix(names: string[][]): string[][] {
@@ -22,11 +24,32 @@ function withoutPrefix(names: string[][]): string[][] {
   return isShared && (prefix.length === 1 || names.length > 2) ? names.map((words) => words.slice(1)) : names;
 }
 
-/** What the names of one table's columns, or of one struct's fields, say that they hold. */
-export function hintsFor(parts: { name: string; type: ColumnType }[], owner: string): (Hinted | undefined)[] {
+/**
+ * What the names of one table's columns, or of one struct's fields, say that they hold. A column with
+ * the user's own `faker` gets only a stream, so that it agrees with the others.
+ */
+export function hintsFor(
+  parts: { name: string; type: ColumnType; faker?: string }[],
+  owner: string,
+): (Hinted | undefined)[] {
   const terms = withoutPrefix(parts.map(({ name }) => termsOf(name)));
-  const setting = { owner: termsOf(owner), around: new Set(terms.flat()) };
-  const matches = parts.map(({ name, type }, index) => match(name, terms[index] ?? [], { ...setting, type }));
+  const setting = {
+    owner: termsOf(owner),
+    around: new Set(terms.flat()),
+    hasEmail: terms.some((words) => BARE_EMAIL.test(words.join(' '))),
+  };
+  const matches = parts.map(({ name, type, faker }, index): Match | undefined => {
+    const words = terms[index] ?? [];
+    const own = match(name, words, { ...setting, type });
+    if (faker === undefined) return own;
+    return {
+      words: '',
+      qualifier: words.slice(0, -1),
+      ...own,
+      hint: { kind: 'options', options: { faker } },
+      isGiven: true,
+    };
+  });
   const hints = withStreams(matches, owner, setting.owner);
   const columns = parts.map(({ name, type }, index) => ({
     name,

@@ -9,6 +9,8 @@ import { wordsOf } from './words.js';
 /** A hint, with the words that say whose value it is. */
 export interface Match extends Hinted {
   qualifier: string[];
+  /** Set where the user gave the hint. */
+  isGiven?: boolean;
 }
 
 type Setting = Omit<Context, 'qualifier'>;
@@ -20,6 +22,13 @@ const TRAILING =
 const QUESTIONS = setOf('is has can was should');
 const COUNTING = setOf('num n nb number count total');
 const TIME_UNITS = setOf('ms millis sec secs seconds minutes mins hours days weeks months years time');
+/** In text, `api_key` is a secret and no key to join on. */
+const SECRETS = /\b(api|secret|access|private|public|license|licence) key$|\bid token$/;
+/** Numbers that text often holds. */
+const SPELLED = setOf(
+  'price cost amount balance salary quantity qty age latitude lat longitude lon lng year',
+);
+const VAGUE = setOf('code number no type');
 const KEY_TYPES = setOf('integer decimal float text uuid binary');
 const LEADING = byPhrase(MEASURES);
 
@@ -35,7 +44,7 @@ function headLast(words: string[]): string[] {
 }
 
 function keyOf(words: string[], type: ColumnType): string | undefined {
-  if (!KEY_TYPES.has(type.kind)) return undefined;
+  if (!KEY_TYPES.has(type.kind) || (type.kind === 'text' && SECRETS.test(words.join(' ')))) return undefined;
   // `key_name` is about a key, whereas `id_customer` is one. TPC-DS calls its keys `sk`.
   const word = words.find(
     (each, index) => each === 'id' || (each === 'key' && (index > 0 || words.length === 1)),
@@ -74,7 +83,10 @@ function byHead(words: string[], rules: ReadonlyMap<string, Rule>, setting: Sett
 function textOf(words: string[], setting: Setting): Match | undefined {
   const phrase = [...setting.owner.slice(-1), ...words].filter((word) => word !== '1').join(' ');
   const finished = words.length > 0 && phrase.includes(' ') ? TEXT_RULES.get(phrase) : undefined;
-  return byHead(headLast(words), TEXT_RULES, setting) ?? applied(finished, phrase, [], setting);
+  const own = byHead(headLast(words), TEXT_RULES, setting);
+  const isVague = own === undefined || (words.length === 1 && VAGUE.has(own.words));
+  const number = SPELLED.has(words.at(-1) ?? '') ? byHead(words, NUMBER_RULES, setting) : undefined;
+  return (isVague ? applied(finished, phrase, [], setting) : undefined) ?? own ?? number;
 }
 
 function numberOf(name: string, words: string[], setting: Setting): Match | undefined {

@@ -5,9 +5,13 @@ const wholeOr = (whole: Rule, otherwise: Rule): Rule => either(({ type }) => isW
 /** A share of 1, or in a column of whole numbers a percentage. */
 const share = (most: number): Rule => wholeOr(between(0, most * 100), between(0, most, 2));
 
+const fromZero =
+  (most: number): Rule =>
+  () => ({ kind: 'number', range: [0, most], decimals: 0, isMeasure: false, hasZero: true });
+
 export const COUNT = measure(0, 1000);
 export const DURATION = measure(1, 3600);
-export const FLAG = between(0, 1);
+export const FLAG = fromZero(1);
 
 /** These also decide a name that they begin, such as `amount_paid`. */
 export const MEASURES: Rules = {
@@ -62,8 +66,8 @@ export const NUMBERS: Rules = {
   'day, dom, month day': between(1, 28),
   'weekday, dow, week day': between(1, 7),
   'year day': between(1, 365),
-  'hour, day hour': between(0, 23),
-  'minute, second': between(0, 59),
+  'hour, day hour': fromZero(23),
+  'minute, second': fromZero(59),
   'line number, line no, line num': between(1, 7),
   priority: between(1, 5),
   'latitude, lat': between(-90, 90, 6),

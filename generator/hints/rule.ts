@@ -10,6 +10,8 @@ export interface Context {
   owner: string[];
   /** The words of all its columns' names. */
   around: ReadonlySet<string>;
+  /** Whether one of its columns is an email, and says nothing about whose. */
+  hasEmail: boolean;
 }
 
 export type Rule = (context: Context) => Hint | undefined;

@@ -3,8 +3,7 @@ import type { Match } from './match.js';
 import { setOf } from './rule.js';
 import { COMPANIES, PERSONS } from './things.js';
 
-const LOCAL =
-  'location.streetAddress location.street location.buildingNumber location.city location.state location.stateCode location.zipCode location.fullAddress';
+const WITH_STATE = 'location.state location.stateCode location.fullAddress';
 
 /** The makers that agree when they share a stream, by what they describe. */
 const SUBJECTS = Object.entries({
@@ -12,13 +11,14 @@ const SUBJECTS = Object.entries({
     setOf(`person.firstName person.lastName person.middleName person.middleInitial person.fullName person.prefix
     person.sex internet.email internet.username internet.displayName`),
   address: setOf(
-    `${LOCAL} location.country location.countryCode location.countryCode3 location.currencyCode`,
+    `${WITH_STATE} location.streetAddress location.street location.buildingNumber location.city location.zipCode
+    location.country location.countryCode location.countryCode3 location.currencyCode`,
   ),
   company: setOf('company.name company.website company.email internet.domainName'),
   file: setOf('system.fileName system.filePath system.commonFileExt system.commonMimeType'),
 });
 
-/** Faker's cities, states and zip codes lie in the locale's own country. */
+/** Faker's states are real ones of the locale's own country. Its cities are invented, and could lie anywhere. */
 const AT_HOME = new Map([
   ['location.country', 'location.homeCountry'],
   ['location.countryCode', 'location.homeCountryCode'],
@@ -48,6 +48,7 @@ interface Described {
   faker: string;
   subject: string;
   whose: string;
+  isGiven?: boolean;
 }
 
 const fakerOf = ({ hint }: Match): string | undefined =>
@@ -71,13 +72,13 @@ function describe(match: Match, owner: string[], implied: string | undefined): D
     NEUTRAL[subject]?.has(word) === true;
   const whose = words.filter((word) => !isNeutral(word)).join(' ');
   const isCompanys = words.length > 0 ? COMPANIES.has(words.at(-1) ?? '') : COMPANIES.has(owner.at(-1) ?? '');
-  if (faker === 'internet.email' && isCompanys)
+  if (faker === 'internet.email' && isCompanys && !match.isGiven)
     return {
       faker: 'company.email',
       subject: 'company',
       whose: whose.replace(/^(company|organi[sz]ation)$/, ''),
     };
-  return { faker, subject, whose };
+  return { faker, subject, whose, isGiven: match.isGiven };
 }
 
 /** Gives one stream to the columns about each person, address, company or file. */
@@ -94,7 +95,7 @@ export function withStreams(
     ? 'user'
     : USUAL_PERSONS.find((word) => mentioned.has(word));
   const all = matches.map((match) => match && describe(match, owner, implied));
-  const local = setOf(LOCAL);
+  const local = setOf(WITH_STATE);
 
   return matches.map((match, index) => {
     const own = all[index];
@@ -106,7 +107,8 @@ export function withStreams(
       return plain;
     const faker = makers.some((name) => local.has(name)) ? (AT_HOME.get(own.faker) ?? own.faker) : own.faker;
     // A second column with the same maker would be a copy of the first.
-    const isCopy = group.find((other) => other?.faker === own.faker) !== own;
+    const same = group.filter((other) => other?.faker === own.faker);
+    const isCopy = (same.find((other) => !other?.isGiven) ?? same[0]) !== own;
     const stream = [ownerName, own.subject, own.whose].filter(Boolean).join(': ');
     return { ...plain, hint: { kind: 'options', options: isCopy ? { faker } : { faker, stream } } };
   });

@@ -45,7 +45,7 @@ export const PEOPLE: Rules = {
   'last name, family name, surname, lname, name last': faker('person.lastName'),
   'middle name': faker('person.middleName'),
   'middle initial': faker('person.middleInitial'),
-  'author, owner, manager, customer, employee, contact, assignee, reporter, reviewer, clerk, composer, director, sender, recipient':
+  'person, author, owner, manager, customer, employee, contact, assignee, reporter, reviewer, clerk, composer, director, sender, recipient':
     faker('person.fullName'),
   'salutation, honorific, name prefix, courtesy title': faker('person.prefix'),
   'sex, gender': faker('person.sex'),
@@ -134,4 +134,11 @@ export const TRADE: Rules = {
   'payment method, payment type': labels('credit card, debit card, bank transfer, cash, voucher'),
   'ship mode, shipping mode, ship method, shipping method': labels('ground, air, express, rail, sea, mail'),
   flag: labels('N, Y'),
+  'event type, action': labels('view, click, search, login, purchase, signup, logout'),
+  'type, kind': labels('standard, basic, special, custom, other'),
+  'utm source, traffic source': labels('direct, search, newsletter, social, partner'),
+  'utm medium': labels('organic, cpc, email, referral, display'),
+  code: template('AAAddd'),
+  'number, no': template('Ddddddddd'),
+  'make, vehicle make': faker('vehicle.manufacturer'),
 };

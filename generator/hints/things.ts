@@ -8,7 +8,8 @@ export const PERSONS = setOf(`
 
 export const COMPANIES = setOf(`
   company supplier supp vendor manufacturer mfgr organization organisation org business employer merchant firm partner
-  store shop brand bank carrier shipper publisher agency distributor retailer studio provider`);
+  store shop brand bank carrier shipper publisher agency distributor retailer studio provider
+  restaurant hotel`);
 
 const title = faker('lorem.title');
 
@@ -48,7 +49,7 @@ const NAMES: readonly (readonly [ReadonlySet<string>, Rule])[] = [
   [setOf('column field table schema key'), nothing],
   [
     setOf(`film movie playlist project event course campaign promotion promo team group plan task post page report type
-      warehouse device sensor app application service channel topic game territory role location station center`),
+      warehouse device sensor app application service channel topic game territory role location station center place venue`),
     title,
   ],
 ];
@@ -59,11 +60,16 @@ function ruleFor(words: readonly string[]): Rule | undefined {
     .findLast((rule) => rule !== undefined);
 }
 
-/** `supplier_name` is a company's wherever it stands. A bare `name` is its owner's, or else a person's. */
+/**
+ * `supplier_name` is a company's wherever it stands. A bare `name` is its owner's, or else a person's.
+ * Beside an email it is a person's, unless the owner is a company.
+ */
 export function nameOfThing(context: Context): ReturnType<Rule> {
   const { qualifier, owner } = context;
   const isBare = qualifier.every((word) => /^(full|short|long|official|common|.|\d+)$/.test(word));
-  return (ruleFor(qualifier) ?? (isBare ? (ruleFor(owner) ?? faker('person.fullName')) : title))(context);
+  const isPerson = context.hasEmail && !owner.some((word) => COMPANIES.has(word));
+  const bare = (isPerson ? undefined : ruleFor(owner)) ?? faker('person.fullName');
+  return (ruleFor(qualifier) ?? (isBare ? bare : title))(context);
 }
 
 /** A person's title is a job, and that of most other things is a few words. */

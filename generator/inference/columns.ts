@@ -1,4 +1,5 @@
-import type { Bounds } from '../../src/schema/bounds.js';
+import type { Bound, Bounds } from '../../src/schema/bounds.js';
+import type { Comparison } from '../../src/schema/expressions.js';
 import type { Hinted } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
 import type { Part } from '../schemas/schema.js';
@@ -6,9 +7,12 @@ import { printType } from '../schemas/type-text.js';
 import { firstOf, SEEDING, SOURCES } from '../spec/conflicts.js';
 import type { Site } from '../spec/site.js';
 import type { ColumnSpec } from '../spec/types.js';
-import type { Controls } from './controls.js';
+import { momentText } from '../values/literals.js';
+import { periodOf, type Controls } from './controls.js';
+import { kindOf } from './ranges.js';
 import { scalarFor, type Inferred, type Single } from './scalars.js';
-import type { UserHint } from './user-hints.js';
+import { tie, type Tieable } from './ties.js';
+import { isAlias, type UserHint } from './user-hints.js';
 
 const REPEATS = [0, 3] as const;
 const CAPPED = /^(.*?)_?max_(\d{1,18})$/is;
@@ -26,6 +30,10 @@ export interface Setting {
   unhinted: Set<string>;
   /** Columns that take their values from another table. */
   joined: Set<string>;
+  /** What the table's checks ask of two columns. */
+  comparisons: Comparison[];
+  /** Collects those that hold. */
+  held: Set<Comparison>;
   /** Collects the reason for each rule, by its options. */
   reasons: Map<ColumnSpec, string>;
   onDated(): void;
@@ -44,6 +52,8 @@ interface Place {
   column?: string;
   hinted?: Hinted;
   hint?: UserHint;
+  /** Those that the order of the row's columns adds. The column's own checks have the last word. */
+  bounds?: Bound[];
   site: Site;
 }
 
@@ -103,26 +113,42 @@ function partFor(part: Part, place: Place, setting: Setting): Inferred {
       part,
       hinted,
       cap: CAPPED.exec(name)?.[2],
-      bounds: setting.bounds.get(column ?? '') ?? [],
+      bounds: [...(place.bounds ?? []), ...(setting.bounds.get(column ?? '') ?? [])],
       keys: setting.keys(column),
       isUnique: setting.unique.has(column ?? ''),
     };
     const found = site.guard(() => scalarFor(single, setting.controls));
-    const { stream, maxBytes } = found.options;
-    const options = {
+    const isNamed = hint === 'key' || isAlias(hint);
+    if (isNamed && found.why === 'type' && !found.isDated)
+      site.fail(
+        `the hint ${hint} says nothing about a column of ${printType(type)}. Give a Faker method such as internet.email, or options such as { values: [a, b] }.`,
+      );
+    if (hint === 'key' && found.isDated)
+      site.fail(`a column of ${printType(type)} cannot be a key. Give it a hint such as { unique: 100 }.`);
+    const given = place.hinted?.hint;
+    const isAgreeing =
+      own.faker !== undefined && given?.kind === 'options' && !firstOf(own, ...SEEDING, 'from');
+    const { maxBytes } = found.options;
+    const stream = isAgreeing ? given.options.stream : replaces(hint) ? undefined : found.options.stream;
+    const plain = {
       type: printType(type),
-      ...found.options,
       ...(stream !== undefined && { stream: [...path, stream].join('.') }),
     };
     inferred = replaces(hint)
       ? {
-          options: { type: options.type, ...(maxBytes !== undefined && { maxBytes }), ...own },
+          options: { ...plain, ...(maxBytes !== undefined && { maxBytes }), ...own },
           why: 'a hint',
+          kind: kindOf(type, own),
         }
       : {
           ...found,
-          options: { ...options, ...own },
-          ...(Object.keys(own).length > 0 && { why: `${found.why}, and a hint` }),
+          options: {
+            type: plain.type,
+            ...found.options,
+            ...(plain.stream !== undefined && { stream: plain.stream }),
+            ...own,
+          },
+          ...((isNamed || Object.keys(own).length > 0) && { why: `${found.why}, and a hint` }),
         };
     if (inferred.isDated && !setting.joined.has(column ?? '')) setting.onDated();
   }
@@ -141,53 +167,48 @@ export function columnsFor(
   setting: Setting,
 ): Map<string, ColumnSpec> {
   const isTop = path.length === 0;
-  const plain = parts.map((part) => ({
-    name: CAPPED.exec(part.name)?.[1] || part.name,
-    type: leafOf(part).type,
-  }));
+  const plain = parts.map((part) => {
+    const hint = setting.hints.get(part);
+    return {
+      name: isAlias(hint) ? hint : CAPPED.exec(part.name)?.[1] || part.name,
+      type: leafOf(part).type,
+      faker: typeof hint === 'object' ? hint.faker : undefined,
+    };
+  });
   const hinted = hintsFor(plain, owner);
-  const inferred = parts.map((part, index) =>
-    partFor(
-      part,
-      {
-        name: part.name,
-        path,
-        column: isTop ? part.name : undefined,
-        hinted: hinted[index],
-        hint: setting.hints.get(part),
-        site: site.at(part.name),
-      },
-      setting,
-    ),
+  const columns = parts.map((part, index): Tieable => {
+    const { name } = part;
+    const [hint, bounds] = [setting.hints.get(part), [] as Bound[]];
+    const place = {
+      name,
+      path,
+      column: isTop ? name : undefined,
+      hinted: hinted[index],
+      hint,
+      bounds,
+      site: site.at(name),
+    };
+    const column: Tieable = {
+      name,
+      hinted: hinted[index],
+      after: parts[plain.findIndex((one) => one.name === hinted[index]?.after)]?.name,
+      inferred: partFor(part, place, setting),
+      isUnique: isTop && setting.unique.has(name),
+      isNullable: part.nullable,
+    };
+    if (!replaces(hint))
+      column.narrow = (bound) => {
+        bounds.push(bound);
+        column.inferred = partFor(part, place, setting);
+      };
+    return column;
+  });
+  const ranged = columns.filter(
+    ({ name, inferred }) => inferred.kind !== undefined && !(isTop && setting.joined.has(name)),
   );
-  const rangeAt = (index: number): Inferred | undefined =>
-    inferred[index]?.kind === undefined || (isTop && setting.joined.has(parts[index]?.name ?? ''))
-      ? undefined
-      : inferred[index];
-
-  const { trendBy = 'date' } = setting.controls;
-  const dated = parts.findIndex(
-    ({ name }, index) =>
-      name.toLowerCase() === trendBy.toLowerCase() &&
-      rangeAt(index) &&
-      (setting.controls.trendBy !== undefined || rangeAt(index)?.isDated),
-  );
-  for (const [index, { name }] of parts.entries()) {
-    const own = rangeAt(index);
-    if (!own || (isTop && setting.unique.has(name)) || firstOf(own.options, 'after', 'trend')) continue;
-    const before = plain.findIndex((one) => one.name === hinted[index]?.after);
-    const base = rangeAt(before);
-    const isWithin =
-      base?.kind === own.kind &&
-      (own.options.range?.[1].toString().length === 10 ? Math.floor(base?.most ?? 0) : (base?.most ?? 0)) <=
-        (own.most ?? 0);
-    if (isWithin) own.options.after = parts[before]?.name;
-    else if (dated >= 0 && dated !== index && own.isMeasure && isTrendable(own.options))
-      own.options.trend = parts[dated]?.name;
-  }
-  return new Map(parts.map(({ name }, index) => [name, inferred[index]?.options ?? {}]));
-}
-
-function isTrendable({ range = [0, 0], step = 1 }: ColumnSpec): boolean {
-  return range.every((end) => Math.abs(Number(end) / Number(step)) < 2 ** 52);
+  const lastDay = momentText(periodOf(setting.controls)[1]).slice(0, 10);
+  for (const one of tie(ranged, isTop ? setting.comparisons : [], setting.controls, lastDay))
+    setting.held.add(one);
+  for (const { inferred } of columns) setting.reasons.set(inferred.options, inferred.why);
+  return new Map(columns.map(({ name, inferred }) => [name, inferred.options]));
 }

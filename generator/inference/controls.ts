@@ -1,14 +1,16 @@
 import { z } from 'zod';
 import { InputError } from '../../src/errors/input-error.js';
-import { flag, names, oneOf, text, wholeNumber } from '../../src/options/options.js';
+import { flag, names, oneOf, refuseOptions, text, wholeNumber } from '../../src/options/options.js';
+import type { TextOptions } from '../../src/readers/files/scan.js';
+import { textOptions } from '../../src/readers/files/text-options.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { DAY, momentIn, numberIn, SECOND } from '../values/literals.js';
 
 /** A number, or its digits as text. */
 type Amount = number | bigint | string;
 
-/** What steers the rows that are made from a schema. */
-export interface Controls {
+/** What steers the rows that are made from a schema. The options for text files are for the fact table. */
+export interface Controls extends TextOptions {
   /** The share of nulls in each column that allows them. Default: 0. */
   pNull?: number;
   /** The number of different values in each key column. Default: one for each row. */
@@ -34,7 +36,7 @@ export interface Controls {
   strictlyPos?: boolean;
   /** The date column that numbers rise with, or `none`. Default: one named `date`. */
   trendBy?: string;
-  /** By column name: a Faker method, `key`, `json`, `none`, or the options of a spec's column. */
+  /** By column name: a Faker method, a name to read it as, `key`, `json`, `none`, or the options of a spec's column. */
   hints?: Record<string, string | ColumnSpec>;
   /** The same in a YAML or JSON file. */
   hintsFile?: string;
@@ -91,6 +93,7 @@ export const controlOptions = {
   factTableName: text.optional(),
   sourceJoiningKeyCol: text.optional(),
   destJoiningKeyCol: text.optional(),
+  ...textOptions,
 } satisfies Record<keyof Controls, z.ZodType>;
 
 /** The first and the last moment, in microseconds. By default the last is the start of today, so none lies ahead. */
@@ -127,6 +130,8 @@ export function checkControls(controls: Controls): void {
     if (strictlyPos && Number(least) <= 0)
       throw new InputError(`--min-${kind} ${least} conflicts with --strictly-pos. Leave one out.`);
   }
+  if (factTable === undefined)
+    refuseOptions(controls, Object.keys(textOptions), 'says how to read a --fact-table, and there is none');
   const joining = [factTable, sourceJoiningKeyCol, destJoiningKeyCol];
   if (joining.includes(undefined) && [...joining, factTableName].some((given) => given !== undefined))
     throw new InputError(

@@ -2,9 +2,10 @@ import type { CloudOptions } from '../../src/clients/google/options.js';
 import { statIfAny } from '../../src/disk/paths.js';
 import { formatNamed } from '../../src/disk/formats.js';
 import { InputError } from '../../src/errors/input-error.js';
-import { counted, quoted, suggestion } from '../../src/errors/wording.js';
+import { counted, listed, quoted, suggestion } from '../../src/errors/wording.js';
+import { textOptions } from '../../src/readers/files/text-options.js';
 import { columnNamed } from '../../src/schema/columns.js';
-import { fullName } from '../../src/schema/types.js';
+import { fullName, isNested } from '../../src/schema/types.js';
 import type { SchemaTable } from '../schemas/schema.js';
 import { Site, type Path } from '../spec/site.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
@@ -45,24 +46,64 @@ export async function isInBigQuery(factTable: string): Promise<boolean> {
   return /^[^/\\]+\.[^/\\]+$/.test(factTable) && !formatNamed(factTable) && !(await statIfAny(factTable));
 }
 
-async function factOf(tables: SchemaTable[], controls: Controls): Promise<Common['fact']> {
+/** The fact table's column, and the one that takes its keys. */
+export async function factOf(tables: SchemaTable[], controls: Controls): Promise<Common['fact']> {
   const { factTable, factTableName: table, sourceJoiningKeyCol = '', destJoiningKeyCol = '' } = controls;
   if (factTable === undefined) return undefined;
   const only = onlyTable(tables, '--fact-table');
-  const isBigQuery = await isInBigQuery(factTable);
+  const names = only.columns.map(({ name }) => name);
+  const column = columnNamed(fullName(only), destJoiningKeyCol, names);
+  if (only.columns.some(({ name, type }) => name === column && isNested(type)))
+    throw new InputError(`${fullName(only)}.${column} is nested, and cannot take keys. Name another column.`);
+  const reading = Object.entries(controls).filter(
+    ([name, value]) => name in textOptions && value !== undefined,
+  );
   return {
     table: fullName(only),
-    column: columnNamed(
-      fullName(only),
-      destJoiningKeyCol,
-      only.columns.map(({ name }) => name),
-    ),
+    column,
     keysOf: {
-      source: isBigQuery ? factTable.replace(/^(bq:\/\/)?/, 'bq://') : factTable,
+      source: (await isInBigQuery(factTable)) ? factTable.replace(/^(bq:\/\/)?/, 'bq://') : factTable,
       ...(table !== undefined && { table }),
       column: sourceJoiningKeyCol,
+      ...Object.fromEntries(reading),
     },
   };
+}
+
+/** Says which flag leaves a key too few values, which the plan cannot know. */
+function checkKeys(
+  name: string,
+  spec: TableSpec,
+  most: number,
+  { controls, fact }: Common,
+  factKeys = 0,
+): void {
+  const { primaryKey = [], uniqueKeys = [], rows = 0, columns = {} } = spec;
+  const tooFew = (key: readonly string[], count: number, advice: string): InputError =>
+    new InputError(
+      `${name}: the key (${key.join(', ')}) has too few possible values: ${count.toLocaleString('en-US')}, for ${counted(rows, 'row')}. ${advice}`,
+    );
+  if (fact && rows > factKeys && [primaryKey, ...uniqueKeys].some((key) => key.join() === fact.column))
+    throw tooFew([fact.column], factKeys, 'The fact table has no more, so leave out --num-records.');
+  const isLimited = primaryKey.some((column) => (columns[column] as ColumnSpec).seeds);
+  if (
+    most < rows &&
+    isLimited &&
+    uniqueKeys.length === 0 &&
+    controls.primaryKeyCols &&
+    controls.nKeys !== undefined
+  )
+    throw tooFew(primaryKey, most, 'Raise --n-keys, or ask for fewer rows.');
+}
+
+function keyNotices({ controls: { nKeys, keySkewDistribution = 'none' }, reasons }: Common): string[] {
+  const keys = [...reasons].filter(([, why]) => /^a (foreign )?key/.test(why));
+  const advice = "Name one with --hint 'column=key'.";
+  if (nKeys !== undefined && keys.length === 0)
+    return [`--n-keys changes nothing, since no column is a key. ${advice}`];
+  return keySkewDistribution === 'none' || keys.some(([{ distribution }]) => distribution)
+    ? []
+    : [`--key-skew-distribution changes nothing, since no column is a key that may repeat. ${advice}`];
 }
 
 function checkTrend(specs: TableSpec[], { trendBy }: Controls, tables: SchemaTable[]): void {
@@ -85,39 +126,57 @@ export async function inferTables(
   given: SchemaTable[],
   rows: (table: string) => { count: number; isAsked: boolean; isDefault: boolean },
   options: Controls & CloudOptions & { locale?: string },
+  fact?: Common['fact'] & { count: number },
 ): Promise<Inference> {
   const tables = options.primaryKeyCols
     ? [withPrimaryKey(onlyTable(given, '--primary-key-cols'), options.primaryKeyCols)]
     : given;
   const [links, notices] = [linksOf(tables), new Set<string>()];
   const today = `Dates run up to today, so the rows change from day to day. To pin them, give --max-date '${momentText(periodOf(options)[1])}'.`;
+  const rowsOf = (table: string): number =>
+    Math.max(fact && rows(table).isDefault ? 0 : rows(table).count, fact?.count ?? 0);
   const common: Common = {
     ...links,
     controls: options,
     locale: options.locale ?? 'en',
     hints: await userHintsFor(tables, options, links.notices),
     reasons: new Map(),
-    rows: new Map(tables.map((table) => [fullName(table), rows(fullName(table)).count])),
-    fact: await factOf(tables, options),
+    rows: new Map(tables.map((table) => [fullName(table), rowsOf(fullName(table))])),
+    fact,
     onDated: () => options.maxDate ?? notices.add(today),
   };
 
   // A table that stops short may make its children do so too.
   const specs = new Map<string, TableSpec>();
+  const unheld = new Set<string>();
   for (let isSettled = false; !isSettled;) {
     isSettled = true;
+    unheld.clear();
     for (const table of tables) {
       const name = fullName(table);
-      const { spec, most } = await tableFor(table, common, SCHEMA_SITE.at('tables', name));
-      specs.set(name, common.fact && rows(name).isDefault ? { ...spec, rows: undefined } : spec);
-      if (most >= (spec.rows ?? 0) || rows(name).isAsked || common.fact) continue;
+      const { isAsked, isDefault, count } = rows(name);
+      const mayStop = !isAsked && !fact;
+      const { spec, most, checks } = await tableFor(
+        table,
+        common,
+        SCHEMA_SITE.at('tables', name),
+        mayStop && isDefault,
+      );
+      for (const check of checks) unheld.add(`${name}.${check}`);
+      specs.set(name, fact ? { ...spec, rows: isDefault ? undefined : count } : spec);
+      if (!mayStop) checkKeys(name, spec, most, common, fact?.count);
+      if (most >= (spec.rows ?? 0) || !mayStop) continue;
       common.rows.set(name, most);
       isSettled = false;
     }
   }
   for (const [name, count] of common.rows)
-    if (count < rows(name).count)
+    if (count < rowsOf(name))
       notices.add(`${name} gets ${counted(count, 'row')}, since its keys have no more values.`);
+  if (unheld.size > 0)
+    notices.add(
+      `Rows may break these checks, unless a --hint gives values that pass: ${listed([...unheld])}.`,
+    );
   checkTrend([...specs.values()], options, tables);
 
   const kept = tables.map((table) => ({
@@ -131,6 +190,6 @@ export async function inferTables(
     tables: Object.fromEntries(specs),
     schemas: new Map(kept.map((table) => [fullName(table), table])),
     reasons: common.reasons,
-    notices: [...links.notices, ...notices],
+    notices: [...links.notices, ...notices, ...keyNotices(common)],
   };
 }

@@ -2,7 +2,8 @@ import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Hint } from '../hints/hint.js';
-import type { ColumnSpec } from '../spec/types.js';
+import { isNumeric } from '../hints/match.js';
+import type { ColumnSpec, Scalar } from '../spec/types.js';
 import { FLOAT_DIGITS } from '../values/grid.js';
 import { DAY, decimalText, momentIn, momentText, numberIn, SECOND, type Exact } from '../values/literals.js';
 import { decimalDigits, unitsOf } from '../values/units.js';
@@ -25,8 +26,15 @@ export interface Ranged {
   options: ColumnSpec;
   /** Ranges of one kind are comparable. */
   kind: string;
-  /** In that kind's units: for dates and timestamps, days. */
-  most: number;
+}
+
+/** The kind of a range that the user gave, where another column can follow it. */
+export function kindOf(type: ColumnType, { range, step, from }: ColumnSpec): string | undefined {
+  if (!Array.isArray(range) || typeof step === 'string' || from !== undefined) return undefined;
+  const ends = range as Scalar[];
+  if (type.kind === 'date' || type.kind === 'timestamp')
+    return ends.every((end) => typeof end === 'string' && momentIn(end) !== undefined) ? 'moment' : undefined;
+  return isNumeric(type) && ends.every((end) => Math.abs(Number(end)) < 1e12) ? 'number' : undefined;
 }
 
 function floorOf(value: bigint, size: bigint): bigint {
@@ -111,9 +119,12 @@ export function numberRange(
   const below = (amount: string | number | bigint): bigint => count(amount)?.[0] ?? 0n;
   const above = (amount: string | number | bigint): bigint => below(amount) + BigInt(!count(amount)?.[1]);
 
+  const isPositive = controls.strictlyPos !== false && least === undefined;
   const usual =
     controls.strictlyPos === false
-      ? -below(top)
+      ? below(top) > 0n
+        ? -below(top)
+        : below(top) - below(USUAL_MOST)
       : own && above(own.range[0]) <= below(top)
         ? above(own.range[0])
         : 1n;
@@ -122,13 +133,13 @@ export function numberRange(
         least === undefined ? (usual < 1n && controls.strictlyPos !== false ? 1n : usual) : above(least),
         below(top),
       ]
-    : [above(own.range[0]), below(top)];
+    : [own.range[0] === 0 && isPositive && !own.hasZero ? 1n : above(own.range[0]), below(top)];
   // A minimum alone may lie past the usual maximum.
   if (ends[0] > ends[1] && (most ?? cap) === undefined)
     ends[1] = ends[0] + (ends[0] > below(USUAL_MOST) ? ends[0] : below(USUAL_MOST));
   if (ends[0] > ends[1])
     throw new InputError(
-      `the minimum ${decimalText(ends[0], -decimals)} is above the maximum ${top}. Change one${least === undefined ? ', or give --strictly-pos False' : ''}.`,
+      `the minimum ${decimalText(ends[0], -decimals)} is above the maximum ${top}. Change one${isPositive ? ', or give --strictly-pos False' : ''}.`,
     );
   const flags: Limit[] = isFree
     ? []
@@ -141,11 +152,12 @@ export function numberRange(
   if (isFree && least !== undefined && ends[0] > held[1])
     throw new InputError(`the minimum ${least} overflows its type. Lower it.`);
   const [low, last] = [...flags, ...limitsIn(bounds, count), held].reduce(inside, ends);
-  const range = [written(low, -decimals), written(last, -decimals)] as const;
+  // A range that had to move down, as an age does below --max-int 10, stays above 0 where it can.
+  const first = ends[0] > 0n && low < 1n && last > 0n ? 1n : low;
+  const range = [written(first, -decimals), written(last, -decimals)] as const;
   return {
     options: { range, ...(!isWhole && { step: written(1n, -decimals) }) },
-    kind: `${decimals} decimals`,
-    most: Number(range[1]),
+    kind: 'number',
   };
 }
 
@@ -190,11 +202,10 @@ export function momentRange(
         range: [written(ends[0], 0), written(ends[1], 0)],
         ...(type.kind !== 'integer' && { step: 1 }),
       },
-      kind: form,
-      most: Number(ends[1]),
+      kind: epochUnit === SECOND ? 'seconds' : form,
     };
   const [from = '', to = ''] = ends.map((end) =>
     momentText(end * size).slice(0, size === DAY ? 10 : undefined),
   );
-  return { options: { range: [from, to] }, kind: 'moment', most: Number(ends[1] * size) / Number(DAY) };
+  return { options: { range: [from, to] }, kind: 'moment' };
 }

@@ -1,9 +1,11 @@
 import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
-import { integerRange, type ColumnType } from '../../src/schema/types.js';
+import { BIGINT, integerRange } from '../../src/schema/types.js';
 import type { Hint, Hinted } from '../hints/hint.js';
+import { isNumeric } from '../hints/match.js';
 import type { Part } from '../schemas/schema.js';
 import type { ColumnSpec } from '../spec/types.js';
+import { elementOfPeriod } from '../values/periods.js';
 import { decimalDigits } from '../values/units.js';
 import type { Controls } from './controls.js';
 import { keyRoom, momentRange, numberRange, type Ranged } from './ranges.js';
@@ -35,8 +37,6 @@ export interface Single {
   isUnique: boolean;
 }
 
-const isNumber = ({ kind }: ColumnType): boolean => ['integer', 'decimal', 'float'].includes(kind);
-
 /** Keys count from 1 in every type, so that a text key joins an integer key through a cast. */
 function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number): ColumnSpec | undefined {
   const { distribution } = keys;
@@ -49,7 +49,7 @@ function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number)
       seeds: [1, keys.isAsked ? keys.count : Math.min(keys.count, (type.kind === 'text' ? 36 : 256) ** room)],
       ...skew,
     };
-  if (!isNumber(type)) return undefined;
+  if (!isNumeric(type)) return undefined;
   const { precision, scale } = decimalDigits(type);
   const held =
     type.kind === 'integer'
@@ -74,12 +74,23 @@ function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number)
 
 function textOptions(
   hint: Hint | undefined,
-  { part, bounds, isUnique }: Single,
+  { part, bounds, cap, isUnique }: Single,
   room: number,
   controls: Controls,
 ): Omit<Inferred, 'why'> | undefined {
   if (hint?.kind === 'moment' && (MOMENT_WIDTHS[hint.form ?? 'timestamp'] ?? Infinity) <= room)
     return { ...momentRange(part.type, hint, bounds, controls), isDated: true };
+  if (hint?.kind === 'number') {
+    const type =
+      hint.decimals === 0 ? BIGINT : ({ kind: 'decimal', precision: 18, scale: hint.decimals } as const);
+    const { options } = numberRange(type, hint, cap, [], controls);
+    const longest = Math.max(
+      ...(options.range ?? []).map((end) => Number(end).toFixed(hint.decimals).length),
+    );
+    return longest > room || bounds.length > 0
+      ? undefined
+      : { options: { ...options, ...(hint.decimals > 0 && { format: `%.${hint.decimals}f` }) } };
+  }
   if (hint?.kind !== 'options') return undefined;
   const { values, template, text } = hint.options;
   const isTooLong =
@@ -105,20 +116,25 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
   if (values?.length) return { options: { values: [...new Set(values)] }, why: 'a check or partition' };
   const key = hint?.kind === 'key' && keyOptions(single, room);
   if (key) return { options: { ...key, ...limit }, why: 'a key' };
-  if (type.kind === 'date' || type.kind === 'timestamp' || (hint?.kind === 'moment' && isNumber(type)))
+  if (type.kind === 'date' || type.kind === 'timestamp' || (hint?.kind === 'moment' && isNumeric(type)))
     return {
       ...momentRange(type, hint, bounds, controls),
       why: hinted?.words ? byName : 'type',
       isDated: true,
     };
-  if (isNumber(type) && hint?.kind === 'options' && bounds.length === 0)
+  if (isNumeric(type) && hint?.kind === 'options' && bounds.length === 0)
     return { options: hint.options, why: byName };
-  if (isNumber(type))
+  if (isNumeric(type))
     return {
       ...numberRange(type, hint, cap, bounds, controls),
       why: hint?.kind === 'number' ? byName : 'type',
       isMeasure: hint?.kind !== 'number' || hint.isMeasure,
     };
+  const element = elementOfPeriod(type);
+  const period = element && momentRange(element, undefined, [], controls).options;
+  // A period of days needs two of them.
+  if (period && period.range?.[0] !== period.range?.[1])
+    return { options: period, why: 'type', isDated: true };
   if (type.kind === 'year') return { options: { range: [1970, 2025] }, why: 'type' };
   if (type.kind !== 'text')
     return {

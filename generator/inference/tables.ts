@@ -1,10 +1,11 @@
 import { columnNamed } from '../../src/schema/columns.js';
-import { columnsIn } from '../../src/schema/expressions.js';
+import { columnsIn, comparisonsIn, type Comparison } from '../../src/schema/expressions.js';
 import { columnsOf, type Index } from '../../src/schema/structure.js';
 import { fullName, integerRange, isNested } from '../../src/schema/types.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { valuesOf } from '../columns/kinds.js';
 import { lanesFor } from '../columns/frame.js';
+import { withBareConstants } from '../schemas/bounds.js';
 import type { SchemaTable } from '../schemas/schema.js';
 import { printType } from '../schemas/type-text.js';
 import { checkColumn } from '../spec/check.js';
@@ -13,6 +14,7 @@ import { RuleMaker, type Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { bigint } from '../values/values.js';
+import { countOf, keepApart } from './apart.js';
 import { columnsFor, type Setting } from './columns.js';
 import type { Links } from './links.js';
 
@@ -21,7 +23,7 @@ export interface Common extends Pick<Setting, 'controls' | 'hints' | 'reasons' |
   locale: string;
   rows: Map<string, number>;
   /** The column that takes a fact table's keys, and its options. */
-  fact?: { table: string; column: string; keysOf: ColumnSpec['keysOf'] };
+  fact?: { table: string; column: string; keysOf: NonNullable<ColumnSpec['keysOf']> };
 }
 
 /** The table with that primary key. One that it had stays unique. */
@@ -89,8 +91,7 @@ function rulesFor(
   table: SchemaTable,
   common: Common,
   site: Site,
-  unique: Set<string>,
-  unhinted: Set<string>,
+  { unique, unhinted, comparisons, held }: Pick<Setting, 'unique' | 'unhinted' | 'comparisons' | 'held'>,
 ): Map<string, ColumnSpec> {
   const { controls, fact, reasons } = common;
   const name = fullName(table);
@@ -113,6 +114,8 @@ function rulesFor(
     keys,
     unique,
     unhinted,
+    comparisons,
+    held,
     joined,
   });
   const replace = (column: string, why: string, options: ColumnSpec): void =>
@@ -121,7 +124,12 @@ function rulesFor(
   for (const column of table.columns) {
     const { nulls, maxBytes } = rules.get(column.name) ?? {};
     const [type, link, hint] = [printType(column.type), links.get(column.name), common.hints.get(column)];
-    if (fact?.table === name && fact.column === column.name)
+    const isFact = fact?.table === name && fact.column === column.name;
+    if (isFact && hint !== undefined && hint !== 'key')
+      site
+        .at('columns', column.name)
+        .fail("it takes the fact table's keys, which a hint would change. Leave out the hint.");
+    if (isFact)
       replace(column.name, 'the fact table', {
         type,
         keysOf: fact.keysOf,
@@ -135,18 +143,22 @@ function rulesFor(
     );
     const isUnique = together.some((one) => unique.has(one.name));
     const parents = common.rows.get(link.table) ?? 0;
-    const held = Math.min(
+    if (fact?.table === link.table && fact.column === link.column && column.nullable) {
+      replace(column.name, "a foreign key to the fact table's keys", { type, nulls: 1 });
+      continue;
+    }
+    const room = Math.min(
       ...together.map((one) => (one.type.kind === 'integer' ? Number(integerRange(one.type)[1]) : Infinity)),
     );
     const count = link.isPinned
       ? 1
-      : Math.min(parents, held, (isUnique ? undefined : controls.nKeys) ?? Infinity);
+      : Math.min(parents, room, (isUnique ? undefined : controls.nKeys) ?? Infinity);
     const mustHave = !column.nullable || (link.isFull ?? false);
     const own =
       typeof hint === 'object' && !firstOf(hint, 'faker', 'values', 'range', 'template', 'text', 'expr')
         ? hint
         : undefined;
-    if (hint !== undefined && own === undefined)
+    if (hint !== undefined && hint !== 'key' && own === undefined)
       site
         .at('columns', column.name)
         .fail(
@@ -166,6 +178,8 @@ function rulesFor(
       ...own,
     });
   }
+  for (const one of comparisons)
+    if (!held.has(one) && keepApart(one, rules, name, common.rows)) held.add(one);
   return rules;
 }
 
@@ -182,8 +196,7 @@ async function capacityOf(
     const options = rules.get(name) ?? {};
     const { references, stream, unique, seeds, keysOf } = options;
     if (references !== undefined) {
-      const parent = [...common.rows].find(([table]) => references.startsWith(`${table}.`));
-      sizes.set(stream ?? `.${name}`, unique ?? parent?.[1] ?? 0);
+      sizes.set(stream ?? `.${name}`, countOf(options, common.rows) ?? 0);
     } else if (keysOf ?? firstOf(options, 'expr', 'from', 'fields', 'items', 'key'))
       sizes.set(`.${name}`, Infinity);
     else {
@@ -199,16 +212,44 @@ async function capacityOf(
   return [...sizes.values()].reduce((a, b) => a * b, 1);
 }
 
-/** The table's spec, and the most rows that its keys allow. */
+/** A country that is a key goes through the countries in turn. So must the row's other columns about it. */
+function walkCountries(rules: Map<string, ColumnSpec>, keys: { names: string[] }[]): void {
+  const isCountry = ({ faker = '' }: ColumnSpec): boolean => /^location\.(country|currencyCode)/.test(faker);
+  const keyed = keys.flatMap(
+    ({ names: [name = '', ...more] }) => (more.length === 0 && rules.get(name)) || [],
+  );
+  const streams = keyed.filter(isCountry).flatMap(({ stream }) => stream ?? []);
+  for (const options of rules.values())
+    if (isCountry(options) && !keyed.includes(options) && streams.includes(options.stream ?? ''))
+      options.distribution ??= 'sequential';
+}
+
+/** A column with fewer readable values than this gives them up, and does not shorten its table. */
+const FEWEST_ROWS = 100;
+
+/**
+ * The table's spec, the most rows that its keys allow, and the checks that its rows may break. With `mayStop`, a
+ * key such as a country's code keeps its readable values, and they limit the rows.
+ */
 export async function tableFor(
   table: SchemaTable,
   common: Common,
   site: Site,
-): Promise<{ spec: TableSpec; most: number }> {
+  mayStop: boolean,
+): Promise<{ spec: TableSpec; most: number; checks: string[] }> {
   const rows = common.rows.get(fullName(table)) ?? 0;
   const keys = uniqueKeysOf(table);
-  const [unique, unhinted] = [new Set(keys.flatMap(({ names }) => names)), new Set<string>()];
-  let rules = rulesFor(table, common, site, unique, unhinted);
+  const checks = table.structure.checks.map(({ name, sql }) => ({
+    name,
+    parts: comparisonsIn(withBareConstants(sql), table.system),
+  }));
+  const limits = {
+    unique: new Set(keys.flatMap(({ names }) => names)),
+    unhinted: new Set<string>(),
+    comparisons: checks.flatMap(({ parts }) => parts.filter((part) => part !== undefined)),
+    held: new Set<Comparison>(),
+  };
+  let rules = rulesFor(table, common, site, limits);
   let most = Infinity;
   for (const { names } of keys) {
     let capacity = await capacityOf(names, rules, common, site, rows);
@@ -216,12 +257,15 @@ export async function tableFor(
     for (const name of names
       .toReversed()
       .filter((one) => common.reasons.get(rules.get(one) ?? {})?.startsWith('name'))) {
-      if (capacity >= rows) break;
-      rules = rulesFor(table, common, site, unique, unhinted.add(name));
+      if (capacity >= rows || (mayStop && capacity >= FEWEST_ROWS && rules.get(name)?.faker)) break;
+      limits.unhinted.add(name);
+      limits.held.clear();
+      rules = rulesFor(table, common, site, limits);
       capacity = await capacityOf(names, rules, common, site, rows);
     }
     most = Math.min(most, capacity);
   }
+  walkCountries(rules, keys);
   const [primaryKey, others] = [
     keys.find(({ isPrimary }) => isPrimary)?.names,
     keys.filter(({ isPrimary }) => !isPrimary).map(({ names }) => names),
@@ -234,5 +278,8 @@ export async function tableFor(
       columns: Object.fromEntries(rules),
     },
     most,
+    checks: checks
+      .filter(({ parts }) => !parts.every((part) => part && limits.held.has(part)))
+      .map(({ name }) => name),
   };
 }

@@ -8,8 +8,14 @@ import type { ColumnSpec } from '../spec/types.js';
 import { parseYaml, readYaml } from '../spec/yaml.js';
 import type { Controls } from './controls.js';
 
-/** `key` and `none` replace what the name says. Options are laid over the rule, or replace it. */
-export type UserHint = 'key' | 'none' | ColumnSpec;
+/**
+ * Text replaces what the name says: it is `key`, `none`, or another name to read the column as. Options are laid
+ * over the rule, or replace it.
+ */
+export type UserHint = string | ColumnSpec;
+
+export const isAlias = (hint: UserHint | undefined): hint is string =>
+  typeof hint === 'string' && hint !== 'key' && hint !== 'none';
 
 interface Entry {
   part: Part;
@@ -57,7 +63,7 @@ function parseHint(name: string, hint: unknown): UserHint {
       `the hint for ${name} is neither text nor a mapping. Write one such as commerce.isbn or { values: [a, b] }.`,
     );
   const word = given.trim();
-  return word === 'key' || word === 'none' ? word : word === 'json' ? { json: true } : { faker: word };
+  return word === 'json' ? { json: true } : /^\w+$/.test(word) ? word : { faker: word };
 }
 
 /** The hint for each part that has one. A later hint replaces an earlier one, and a flag's replaces a file's. */

@@ -40,7 +40,7 @@ function partitionBounds({ method, partitions }: Partitioning): Bound[] | undefi
 }
 
 /** MySQL 8 prints a string as _utf8mb4'a', and people write DATE '2020-01-01'. Only the constant bounds a column. */
-function withBareConstants(sql: string): string {
+export function withBareConstants(sql: string): string {
   return sql.replace(/(?:\b(?:_[a-z\d]+|date |timestamp ))?('[^']*')/gi, '$1');
 }
 

@@ -115,23 +115,71 @@ function boundIn(terms: Token[]): Bound | undefined {
   }
 }
 
-/** Adds what a CHECK asks of single columns by comparing them with constants. `domainOf` is the column that VALUE means. */
-function addBounds(bounds: Bounds, sql: string, system: System, domainOf?: string): void {
-  const tokens = bare(tokensOf(sql, system) ?? []);
-  if (tokens.some((token) => isWord(token, /^(or|case|not)$/i))) return;
+/** Without each `x IS NULL OR` whose column the rest speaks of: rows that pass the rest pass the whole. */
+function withoutNullCases(tokens: Token[]): Token[] {
+  const at = tokens.findIndex(
+    ({ value }, index) =>
+      isWord(tokens[index + 1], /^is$/i) &&
+      isWord(tokens[index + 2], /^null$/i) &&
+      (isWord(tokens[index + 3], /^or$/i) ||
+        (index + 3 === tokens.length && isWord(tokens[index - 1], /^or$/i))) &&
+      tokens.some((other, place) => place !== index && other.value === value),
+  );
+  return at < 0 ? tokens : withoutNullCases(tokens.toSpliced(at + 3 === tokens.length ? at - 1 : at, 4));
+}
+
+/** The parts of a CHECK that must all hold. One that has alternatives is a single part with no tokens. */
+function termsOf(sql: string, system: System): Token[][] {
+  const tokens = withoutNullCases(bare(tokensOf(sql, system) ?? []));
   const terms: Token[][] = [[]];
+  if (tokens.some((token) => isWord(token, /^(or|case|not)$/i))) return terms;
   for (const [index, token] of tokens.entries()) {
     if (isWord(token, /^and$/i) && !isWord(tokens[index - 2], /^between$/i)) terms.push([]);
     else terms.at(-1)?.push(token);
   }
-  for (const [subject, ...rest] of terms) {
+  return terms;
+}
+
+const isName = (token: Token | undefined): token is Token => token?.kind === 'word' || token?.kind === 'name';
+
+/** Adds what a CHECK asks of single columns by comparing them with constants. `domainOf` is the column that VALUE means. */
+function addBounds(bounds: Bounds, sql: string, system: System, domainOf?: string): void {
+  for (const [subject, ...rest] of termsOf(sql, system)) {
     const [column, bound] = [domainOf ?? subject?.value ?? '', boundIn(rest)];
-    if (bound && (subject?.kind === 'word' || subject?.kind === 'name'))
+    if (bound && isName(subject))
       bounds.set(column, [
         ...(bounds.get(column) ?? []),
         bound.kind === 'range' ? { ...bound, allowsNull: true } : bound,
       ]);
   }
+}
+
+/** Of two columns of a row. */
+export interface Comparison {
+  left: string;
+  operator: '<' | '<=' | '<>';
+  right: string;
+}
+
+const OPERATORS = new Map<string, Comparison['operator']>([
+  ['<', '<'],
+  ['>', '<'],
+  ['<=', '<='],
+  ['>=', '<='],
+  ['<>', '<>'],
+  ['!=', '<>'],
+]);
+
+/** What a CHECK asks besides bounds. Undefined stands for a part that is no comparison of two columns. */
+export function comparisonsIn(sql: string, system: System): (Comparison | undefined)[] {
+  return termsOf(sql, system)
+    .filter(([subject, ...rest]) => !isName(subject) || !boundIn(rest))
+    .map(([first, sign, second, ...more]) => {
+      const operator = sign?.kind === 'sign' ? OPERATORS.get(sign.value) : undefined;
+      if (!isName(first) || !isName(second) || operator === undefined || more.length > 0) return undefined;
+      const [left, right] = sign?.value.startsWith('>') ? [second, first] : [first, second];
+      return { left: left.value, operator, right: right.value };
+    });
 }
 
 /** What a table's checks, and those of its columns' domains, ask of single columns. */

@@ -1,0 +1,117 @@
+import { normalize, resolve } from 'node:path';
+import { parseName } from '../src/clients/google/names.js';
+import type { CloudOptions } from '../src/clients/google/options.js';
+import { holdsFiles, systemAt } from '../src/clients/url.js';
+import { fileNameOf } from '../src/disk/paths.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { InputError } from '../src/errors/input-error.js';
+import { refuseOptions } from '../src/options/options.js';
+import { defineCanonicalForms } from '../src/readers/canonical.js';
+import { textOptions } from '../src/readers/files/text-options.js';
+import { findSource } from '../src/readers/source.js';
+import { valueName, type Table, type Tallied } from '../src/readers/table.js';
+import { columnNamed } from '../src/schema/columns.js';
+import { isScalar, type ColumnType } from '../src/schema/types.js';
+import type { SinkOptions } from '../src/sinks/sink.js';
+import type { ColumnSpec } from './spec/types.js';
+
+export type FactColumn = NonNullable<ColumnSpec['keysOf']>;
+
+export interface DistinctKeys {
+  /** An engine table with each key's canonical text in `key`, in order. */
+  keys: string;
+  count: number;
+  type: ColumnType;
+  notices: string[];
+}
+
+type Opened = Tallied & Partial<Pick<Table, 'notices' | 'columnAdvice'>>;
+
+async function withTable<T>(
+  engine: Engine,
+  { source, table, column, ...text }: FactColumn,
+  cloud: CloudOptions,
+  use: (table: Opened) => Promise<T>,
+): Promise<T> {
+  if (!holdsFiles(systemAt(source)))
+    refuseOptions(text, Object.keys(textOptions), 'is for files, and the fact table is in a database');
+  if (systemAt(source) === 'bigquery') {
+    const name = parseName(source).tableId ?? table;
+    const { openBigQuery } = await import('../src/readers/bigquery/store.js');
+    const found = name !== undefined && (await (await openBigQuery(engine, source, cloud))(name));
+    if (!found) throw new InputError(`${source} has no such table. Write bq://project/dataset/table.`);
+    return use(found);
+  }
+  if (table !== undefined && holdsFiles(systemAt(source)))
+    throw new InputError(
+      `${source} is no database, so it has no table ${table}. Give that table's own path.`,
+    );
+  // The run's other options, such as `include`, are about the tables that it makes.
+  const { project, location, apiEndpoint, storageEndpoint } = cloud;
+  const reading = { project, location, apiEndpoint, storageEndpoint, ...text, table, keyCols: [column] };
+  const found = await findSource(engine, source, reading);
+  try {
+    const [only] = found.tables;
+    if (found.isWhole || !only)
+      throw new InputError('the source holds several tables. Name one, with --fact-table-name or table.');
+    return await use(await only.open());
+  } finally {
+    await found.close();
+  }
+}
+
+async function read(engine: Engine, named: FactColumn, cloud: CloudOptions): Promise<DistinctKeys> {
+  await defineCanonicalForms(engine);
+  const keys = engine.freshName('fact_keys');
+  return withTable(engine, named, cloud, async (table) => {
+    const names = table.columns.map((one) => one.name);
+    const name = columnNamed('the fact table', named.column, names, table.columnAdvice);
+    const column = table.columns[names.indexOf(name)];
+    if (!column || !isScalar(column.type))
+      throw new InputError(`${name} is nested, and cannot be a key. Name another column.`);
+    const { from, values } = await table.tally([{ column, equality: 'binary' }]);
+    const value = valueName(0);
+    await table.reading(() =>
+      engine.sort(`CREATE TABLE ${keys} AS SELECT DISTINCT ${values[0]?.canonical(value)} AS key
+        FROM (SELECT DISTINCT ${value} FROM ${from} WHERE ${value} IS NOT NULL) ORDER BY key`),
+    );
+    const { count } = await engine.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${keys}`);
+    return { keys, count: Number(count), type: column.type, notices: table.notices ?? [] };
+  });
+}
+
+const READ = new WeakMap<Engine, Map<string, DistinctKeys>>();
+
+/** The different keys of a fact table. A run reads them once, though a schema needs their count before the plan does. */
+export async function distinctKeys(
+  engine: Engine,
+  named: FactColumn,
+  cloud: CloudOptions,
+): Promise<DistinctKeys> {
+  const known = READ.get(engine) ?? new Map<string, DistinctKeys>();
+  const id = JSON.stringify(Object.entries({ ...named, source: normalize(named.source) }).sort());
+  const keys = known.get(id) ?? (await read(engine, named, cloud));
+  READ.set(engine, known.set(id, keys));
+  return keys;
+}
+
+/** keytwin may have written the fact table too, and then nothing else stops `--overwrite` from replacing it. */
+export function refuseToReplace(
+  { source, table: factName }: FactColumn,
+  table: string,
+  { output, outputPrefix }: Pick<SinkOptions, 'output' | 'outputPrefix'>,
+): void {
+  const place = (location: string): string =>
+    location.includes('://') ? location.replace(/\/+$/, '') : resolve(location).replaceAll('\\', '/');
+  const fact = place(source);
+  const after = (start: string): string | undefined =>
+    fact.startsWith(start) ? fact.slice(start.length) : undefined;
+  const isReplaced = holdsFiles(systemAt(source))
+    ? ((output !== undefined && after(`${place(output)}/${fileNameOf(table)}`)?.match(/^(\/|$)/)) ??
+      (outputPrefix !== undefined && after(place(outputPrefix))?.match(/^(-?\*|-\d{5}-of-)/)))
+    : false;
+  if (isReplaced || (output !== undefined && place(output) === fact && (factName ?? table) === table))
+    throw new InputError(
+      'the output is the fact table, which --overwrite would replace. Choose another output, or another name with --table.',
+    );
+}

@@ -10,6 +10,7 @@ export interface Run {
   firstRank: bigint;
   pool: Pool;
   firstIndex: bigint;
+  lastIndex: bigint;
 }
 
 /** Either a name for every rank, or the slots that share too many keys for their types. */
@@ -88,7 +89,8 @@ function serve(claims: Claim[], reserved: Span[], tight: boolean): Allocation {
     for (const candidate of room) {
       if (served === count) break;
       for (const given of ledger.take(candidate, count - served, tight || candidate.least >= 0n)) {
-        runs.push({ groups, firstRank: firstRank + served, pool: given.pool, firstIndex: given.least });
+        const { pool, least: firstIndex, most: lastIndex } = given;
+        runs.push({ groups, firstRank: firstRank + served, pool, firstIndex, lastIndex });
         served += sizeOf([given]);
       }
     }
@@ -131,7 +133,7 @@ function byEarliestEnd(claims: Claim[]): Claim[] {
 }
 
 /** Gives each rank a name that every column which holds it can store. The tightest classes choose first. */
-export function allocate(classes: RankClass[], slots: Slot[]): Allocation {
+export function allocate(classes: RankClass[], slots: Slot[], taken: Span[] = []): Allocation {
   const rooms = slots.map(roomOf);
   const claims = leastWantedFirst(
     classes
@@ -140,7 +142,9 @@ export function allocate(classes: RankClass[], slots: Slot[]): Allocation {
   );
   const reserved = [
     ...new Set(slots.flatMap(({ type, bounds = [] }) => [...namedValues(type), ...listedIn(bounds)])),
-  ].flatMap(lookalikes);
+  ]
+    .flatMap(lookalikes)
+    .concat(taken);
   const usual = serve(claims, reserved, false);
   if ('runs' in usual) return usual;
   const tight = serve(byEarliestEnd(claims), reserved, true);

@@ -7,15 +7,21 @@ import type { ColumnType } from '../../src/schema/types.js';
 import type { Confinement } from '../confinement.js';
 import { allocate, sizeOf, type Run } from './allocate.js';
 import { lookUp, type Naming } from './naming.js';
+import { span } from './pools.js';
 import { roomOf, type Slot } from './room.js';
 import { typesAtScale, wider } from './widen.js';
 
 /** Names every rank. Where no name is left, it gives up a partition's bounds, or else widens a type. */
-export function fitNames(classes: RankClass[], given: Slot[]): { slots: Slot[]; runs: Run[] } {
+export function fitNames(
+  classes: RankClass[],
+  given: Slot[],
+  kept: Run[] = [],
+): { slots: Slot[]; runs: Run[] } {
+  const taken = kept.map(({ pool, firstIndex, lastIndex }) => span(pool, firstIndex, lastIndex));
   let slots = given;
   for (;;) {
-    const allocation = allocate(classes, slots);
-    if ('runs' in allocation) return { slots, runs: allocation.runs };
+    const allocation = allocate(classes, slots, taken);
+    if ('runs' in allocation) return { slots, runs: [...kept, ...allocation.runs] };
     const crowded = allocation.crowded
       .map((group) => slots[group] as Slot)
       .sort((a, b) => Number(sizeOf(roomOf(a)) - sizeOf(roomOf(b))));
@@ -38,15 +44,19 @@ function asType(name: Expr, type: ColumnType): Expr {
 /** A key column, or its part in one partition, with its slot as JSON. */
 type Member = KeyRanking['groups'][number][number] & { column: KeyColumn; slot: string };
 
-/** Small, consecutive values in the source's own types. They hold for this set of histograms only. */
+/**
+ * Small, consecutive values in the source's own types. They hold for this set of histograms only. With
+ * `keepsFirst`, as in a stream, the first copy has the names that it has at a scale of 1.
+ */
 export async function denseNaming(
   engine: Engine,
   scaling: Scaling,
   confinement: Confinement,
   rankKeys: (ranking: KeyRanking) => Promise<RankClass[]>,
+  keepsFirst = false,
 ): Promise<Naming> {
   engine.report({ step: 'naming keys', rows: 0 });
-  const types = await typesAtScale(engine, scaling);
+  const types = keepsFirst ? undefined : await typesAtScale(engine, scaling);
   const members = scaling.tables.flatMap(({ path, manifest }) =>
     keyColumns(manifest).flatMap((column) => {
       const parts = confinement(manifest, column.name);
@@ -56,10 +66,10 @@ export async function denseNaming(
         terms.flatMap((term) => (kind !== 'plain' && term.column === column.name ? (term.prefix ?? []) : [])),
       );
       const slot = {
-        type: types.get(column) ?? column.type,
+        type: types?.get(column) ?? column.type,
         width: meanWidth && Math.min(Math.round(meanWidth), ...prefixes),
         digits,
-        isCopied: scaling.copied.has(column) || undefined,
+        isCopied: (!keepsFirst && scaling.copied.has(column)) || undefined,
       };
       return parts.map((bounds, index): Member => ({
         path,
@@ -73,19 +83,20 @@ export async function denseNaming(
   const distinctSlots = [...new Set(members.map(({ slot }) => slot))].sort();
   const groups = distinctSlots.map((slot) => members.filter((member) => member.slot === slot));
   const first = members.length === 0 ? [] : await rankKeys({ groups });
-  const given = distinctSlots.map((slot) => JSON.parse(slot) as Slot & { isCopied?: boolean });
+  const given = distinctSlots.map((slot) => JSON.parse(slot) as Slot);
 
   // The later copies of each rank follow all the first ones, and need names only in the columns that are copied.
   const total = first.reduce((sum, { count }) => sum + count, 0n);
   const more = BigInt(Math.ceil(scaling.scale) - 1);
   const later = first
     .map(({ groups: all, firstRank, count }) => ({
-      groups: all.filter((group) => given[group]?.isCopied),
+      groups: all.filter((group) => groups[group]?.some(({ column }) => scaling.copied.has(column))),
       firstRank: total + firstRank * more,
       count: count * more,
     }))
     .filter((rankClass) => rankClass.groups.length > 0);
-  const { slots, runs } = fitNames([...first, ...later], given);
+  const fit = fitNames(keepsFirst ? first : [...first, ...later], given);
+  const { slots, runs } = keepsFirst ? fitNames(later, fit.slots, fit.runs) : fit;
 
   return {
     ranked: true,

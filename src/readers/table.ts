@@ -69,6 +69,8 @@ export interface Table extends TableName {
    */
   sampleStretches?(columns: Column[], rows: number): Promise<string>;
   tally(requests: TallyRequest[]): Promise<Tally>;
+  /** For files: a relation of the rows in their order, and SQL for each column's value, or for text that spells it. */
+  inOrder?: { from: string; values: string[] };
   /** Runs queries over a tally, which may read the source itself, and reports a fault in it as the user's. */
   reading<T>(query: () => Promise<T>): Promise<T>;
 }

@@ -182,6 +182,7 @@ export async function fileTable(
       return { ...tally, from, frequency: 'CAST(sum(weight) AS BIGINT)' };
     },
 
+    inOrder: { from: scan.from, values: columns.map(({ sql }) => sql) },
     reading: (query) => reading(listing, scan, query),
   };
 }

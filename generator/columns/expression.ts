@@ -67,6 +67,7 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
     node: 'sql',
     // The line break ends any comment in the user's text.
     texts: { duckdb: [...pieces, `${sql.slice(done)}\n`] },
+    lacks: {},
     args,
     type: TEXT,
   } as const satisfies Expr;

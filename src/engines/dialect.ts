@@ -39,6 +39,7 @@ export interface Dialect {
   integer?(value: bigint): string;
   /** Rewrites what the engine would compute otherwise than DuckDB does. */
   lower?(exprs: readonly Expr[]): Expr[];
+  /** After `lower`, so `toJson` may get only text. */
   functions: Record<Fn, (args: string[], result: ColumnType) => string>;
   /** The element at a 0-based index. */
   pick(values: string[], index: string): string;

@@ -35,7 +35,7 @@ export type Expr = { type: ColumnType } & (
   | { node: 'list'; items: Expr[] }
   | { node: 'position'; depth: number }
   | { node: 'each'; position: Position; length: Expr; item: Expr }
-  /** `lacks` says why an engine has no text. */
+  /** The user's own has `lacks`, which says why an engine has no text. */
   | { node: 'sql'; texts: PerEngine<SqlText>; lacks?: PerEngine<string>; args: Expr[] }
   | { node: 'plugin'; name: string; run: Plugin; args: Expr[] }
   | { node: 'map'; key: Expr; value: Expr }
@@ -62,7 +62,12 @@ function call(fn: Fn, type: ColumnType, ...args: (Integer | Text)[]): Expr {
 
 export const input = (name: string, type: ColumnType): Expr => ({ node: 'input', name, type });
 export const nullOf = (type: ColumnType): Expr => ({ node: 'null', type });
-export const cast = (value: Expr, type: ColumnType): Expr => ({ node: 'cast', value, type });
+
+export function cast(value: Expr, type: ColumnType): Expr {
+  // Straight from a decimal, each engine would round to 32 bits in its own way.
+  const isByDouble = value.type.kind === 'decimal' && type.kind === 'float' && type.bits === 32;
+  return { node: 'cast', value: isByDouble ? cast(value, DOUBLE) : value, type };
+}
 
 /** Computed once per row however often it is used, so it must be safe to compute for every row. */
 export function shared(value: Expr): Expr {
@@ -160,7 +165,7 @@ export function each(position: Position, length: Integer, item: Expr): Expr {
 }
 
 /** The element at a 0-based index, or null past the end. */
-export const listAt = (items: Expr, index: number, type: ColumnType): Expr =>
+export const listAt = (items: Expr, index: Integer, type: ColumnType): Expr =>
   call('listAt', type, items, index);
 
 /** From two lists of one length. The keys must differ. */

@@ -13,11 +13,11 @@ def plain(value):
     if isinstance(value, (bytes, bytearray)):
         return value.hex()
     if isinstance(value, dict):
-        return [[plain(key), plain(item)] for key, item in value.items()]
+        return plain(list(value.values()))
     if isinstance(value, (list, tuple)):
         return [plain(item) for item in value]
     if isinstance(value, datetime.datetime):
-        return plain(value - datetime.datetime(1970, 1, 1))
+        return plain(value.replace(tzinfo=None) - datetime.datetime(1970, 1, 1))
     if isinstance(value, datetime.date):
         return str((value - datetime.date(1970, 1, 1)).days)
     if isinstance(value, datetime.timedelta):
@@ -30,8 +30,10 @@ spark.sparkContext.setLogLevel("OFF")
 for line in sys.stdin:
     try:
         frame = spark.sql(json.loads(line))
+        # Through Arrow, since collect() loses the order of a map and fails in the year 1.
+        columns = frame.toArrow().columns if frame.columns else []
         answer = {
-            "rows": [plain(row) for row in frame.collect()],
+            "rows": plain(list(zip(*(column.to_pylist() for column in columns)))),
             "columns": [{"name": field.name, "type": field.dataType.simpleString()} for field in frame.schema],
         }
     except Exception as error:

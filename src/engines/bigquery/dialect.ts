@@ -1,21 +1,29 @@
-import type { ColumnType } from '../../schema/types.js';
 import { calling, infix, type Dialect, type Named } from '../dialect.js';
+import { lower } from './lower.js';
 import { identifier, literal } from './quote.js';
-import { toGoogleSql } from './types.js';
+import { isBoxed, toGoogleSql } from './types.js';
 
 function struct(fields: Named[]): string {
   return `STRUCT(${fields.map(({ name, value }) => `${value} AS ${identifier(name)}`).join(', ')})`;
 }
 
-/** An array cannot hold an array, so a struct goes between. */
-const isBoxed = ({ kind }: ColumnType): boolean => kind === 'list' || kind === 'map';
 const digitsOf = (value = ''): string => value.replace(/\D/g, '');
+
+/** DuckDB's escapes are in capitals, and it leaves the two separators alone. An escaped backslash is set aside meanwhile. */
+const RESPELLED = [
+  ['\\\\', '\x01'],
+  ...'0b 0e 0f 1a 1b 1c 1d 1e 1f'.split(' ').map((code) => [`\\u00${code}`, `\\u00${code.toUpperCase()}`]),
+  ['\\u2028', '\u2028'],
+  ['\\u2029', '\u2029'],
+  ['\x01', '\\\\'],
+];
 
 export const bigquery: Dialect = {
   name: 'bigquery',
   identifier,
   literal,
   type: toGoogleSql,
+  lower,
   functions: {
     add: infix('+'),
     subtract: infix('-'),
@@ -42,7 +50,11 @@ export const bigquery: Dialect = {
     upper: calling('UPPER'),
     padStart: calling('LPAD'),
     printf: calling('FORMAT'),
-    toJson: calling('TO_JSON'),
+    toJson: ([text]) =>
+      RESPELLED.reduce(
+        (json, pair) => `REPLACE(${json}, ${pair.map(literal).join(', ')})`,
+        `TO_JSON_STRING(${text})`,
+      ),
     base36: ([value, width]) => {
       const digits = Array.from({ length: Number(width) }, (_, index) => {
         const unit = 36n ** BigInt(Number(width) - 1 - index);
@@ -66,7 +78,7 @@ export const bigquery: Dialect = {
         ? `TIMESTAMP_MICROS(${micros})`
         : `DATETIME(TIMESTAMP_MICROS(${micros}), 'UTC')`,
     dayMicros: ([micros]) => `TIME(TIMESTAMP_MICROS(${micros}), 'UTC')`,
-    seconds: ([count]) => `MAKE_INTERVAL(second => ${count})`,
+    seconds: ([count]) => `(INTERVAL (${count}) SECOND)`,
     listHead: ([items, length]) =>
       `ARRAY(SELECT item FROM UNNEST(${items}) AS item WITH OFFSET AS place WHERE place < ${length} ORDER BY place)`,
     listAt: ([items, index], result) =>
@@ -83,7 +95,7 @@ export const bigquery: Dialect = {
     const element = type.kind === 'list' && isBoxed(type.element) ? `STRUCT(${item} AS element)` : item;
     return `ARRAY(SELECT ${element} FROM ${from} AS ${variable} ORDER BY ${variable}.place)`;
   },
-  pick: (values, index) => `[${values.join(', ')}][OFFSET(${index})]`,
+  pick: (values, index) => `[${values.join()}][SAFE_OFFSET(${index})]`,
   list: (items) => `[${items.join(', ')}]`,
   map: (key, value) => `[STRUCT(${key} AS key, ${value} AS value)]`,
   struct,

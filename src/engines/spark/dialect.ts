@@ -1,4 +1,5 @@
 import { calling, chained, infix, type Dialect, type Named } from '../dialect.js';
+import { lowered, pruned } from '../lowering/lower.js';
 import { identifier, literal } from './quote.js';
 import { toSpark } from './types.js';
 
@@ -7,6 +8,7 @@ export const SPARK_SETTINGS: Readonly<Record<string, string>> = {
   'spark.sql.variable.substitute': 'false',
   'spark.sql.parser.escapedStringLiterals': 'false',
   'spark.sql.ansi.enabled': 'true',
+  'spark.sql.decimalOperations.allowPrecisionLoss': 'false',
   'spark.sql.session.timeZone': 'UTC',
 };
 
@@ -27,6 +29,7 @@ export const spark: Dialect = {
   identifier,
   literal,
   type: toSpark,
+  lower: (exprs) => pruned(lowered(exprs, 'spark'), 'spark'),
   integer: (value) => (value < 0n ? `(${value}L)` : `${value}L`),
   functions: {
     add: infix('+'),
@@ -54,7 +57,7 @@ export const spark: Dialect = {
     upper: calling('upper'),
     padStart: ([text, width, fill]) => `lpad(${text}, ${int(width)}, ${fill})`,
     printf: ([conversion, value]) => `IF(${value} IS NULL, NULL, format_string(${conversion}, ${value}))`,
-    toJson: calling('to_json'),
+    toJson: ([text]) => `btrim(to_json(array(${text})), '[]')`,
     base36: ([value, width]) => padded(`conv(CAST(${value} AS STRING), 10, 36)`, width),
     hex: ([value, width]) => padded(`hex(${value})`, width),
     unhex: calling('unhex'),
@@ -82,7 +85,7 @@ export const spark: Dialect = {
       struct,
       (from, body) => `transform(${from}, ${list.variable} -> ${body})`,
     ),
-  pick: (values, index) => `array(${values.join(', ')})[${int(index)}]`,
+  pick: (values, index) => `get(array(${values.join(', ')}), ${int(index)})`,
   list: (items) => `array(${items.join(', ')})`,
   map: (key, value) => `map(${key}, ${value})`,
   struct,

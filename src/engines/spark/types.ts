@@ -1,4 +1,4 @@
-import { heldDigits } from '../held.js';
+import { heldDigits } from '../lowering/held.js';
 import { signedBits, type ColumnType } from '../../schema/types.js';
 import { identifier } from './quote.js';
 

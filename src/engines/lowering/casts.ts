@@ -1,0 +1,143 @@
+// Casts with DuckDB's results. A `cast` node that comes out of here is one that the engine's own CAST gets right.
+import { bytes, cast, concat, shared, struct, zipMap, type Expr } from '../../plan/expr.js';
+import { BIGINT, DOUBLE, isNested, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
+import { Unable } from '../dialect.js';
+import { both, retyped } from './both.js';
+import { narrowed, widened } from './floats.js';
+import { isTextual, isWhole, scaleOf } from './held.js';
+import { jsonText } from './json.js';
+import { eachPart, fieldsOf, unlessNull } from './parts.js';
+import { spelled } from './spelling.js';
+
+type Convert = (leaf: Expr, to: ColumnType) => Expr;
+
+function refuse({ type }: Expr, to: ColumnType): never {
+  throw new Unable(`only DuckDB casts ${type.kind} to ${to.kind}. Change the type, or use --engine duckdb.`);
+}
+
+/** What is left of a type for an engine, which knows nothing of lengths, labels and nulls. */
+const outline = (type: ColumnType): string =>
+  JSON.stringify(type, [
+    'kind',
+    'bits',
+    'signed',
+    'precision',
+    'scale',
+    'zoned',
+    'element',
+    'key',
+    'value',
+    'fields',
+    'name',
+    'type',
+  ]);
+
+/** A nested value of the same shape, with each single value converted. */
+export function rebuilt(given: Expr, to: ColumnType, convert: Convert, level = 0): Expr {
+  const from = given.type;
+  if (!isNested(from) && !isNested(to)) return convert(given, to);
+  const inner: Convert = (part, type) => rebuilt(part, type, convert, level + 1);
+  return unlessNull(given, (value) => {
+    if (from.kind === 'list' && to.kind === 'list')
+      return eachPart(value, from, level, (item) => inner(item, to.element));
+    if (from.kind === 'map' && to.kind === 'map') {
+      const keys = eachPart(value, from, level, (item, key = item) => inner(key, to.key));
+      return zipMap(
+        keys,
+        eachPart(value, from, level, (item) => inner(item, to.value)),
+        to,
+      );
+    }
+    if (from.kind !== 'struct' || to.kind !== 'struct') return refuse(value, to);
+    const fields = fieldsOf(value, from);
+    return struct(
+      to.fields.map(({ name, type }) => {
+        const field = fields.find((one) => one.name.toLowerCase() === name.toLowerCase());
+        return { name, value: inner(field?.value ?? refuse(value, to), type) };
+      }),
+    );
+  });
+}
+
+function toExact(value: Expr, to: ColumnType, scale: number): Expr {
+  const from = value.type;
+  const wide = (number: Expr): Expr => both(from, ['$0', 'CAST($0 AS BIGNUMERIC)'], number);
+  if (from.kind === 'float' && to.kind !== 'decimal') {
+    const halfToEven = 'IF(ABS($0 - TRUNC($0)) = 0.5, 2 * ROUND($0 / 2), $0)';
+    return cast(both(DOUBLE, ['rint($0)', halfToEven], shared(value)), to);
+  }
+  if (from.kind === 'float') {
+    const units = both(DOUBLE, `round($0 * 1e${scale})`, widened(value));
+    return cast(
+      both(
+        to,
+        [`CAST($0 AS DECIMAL(38,0)) * 1e-${scale}BD`, `CAST($0 AS BIGNUMERIC) / BIGNUMERIC '1e${scale}'`],
+        units,
+      ),
+      to,
+    );
+  }
+  if (from.kind === 'boolean') return cast(cast(value, BIGINT), to);
+  // Spark cuts on the way to an integer, and BigQuery's two decimals keep 9 and 38 digits.
+  if (isTextual(from))
+    return cast(isWhole(to) ? value : both(to, ['$0', `ROUND($0, ${scale})`], wide(value)), to);
+  return cast(
+    (scaleOf(from) ?? refuse(value, to)) > scale ? both(to, `round($0, ${scale})`, value) : value,
+    to,
+  );
+}
+
+function toTime(value: Expr, to: TypeOf<'time'>): Expr {
+  const from = value.type;
+  if (to.zoned && from.kind === 'time') return retyped(concat(spelled(value), '+00'), to);
+  if (to.zoned && isTextual(from))
+    return both(to, "IF(instr(replace($0, '-', '+'), '+') > 0, $0, concat($0, '+00'))", shared(value));
+  if (to.zoned || (from.kind !== 'text' && from.kind !== 'timestamp')) return refuse(value, to);
+  const moment = from.kind === 'text' ? "CAST(concat('1970-01-01 ', $0) AS TIMESTAMP_NTZ)" : '$0';
+  return both(to, [`substr(CAST(${moment} AS STRING), 12)`, 'CAST($0 AS TIME)'], value);
+}
+
+function single(value: Expr, to: ColumnType): Expr {
+  const from = value.type;
+  if (outline(from) === outline(to)) return value;
+  const scale = scaleOf(to);
+  if (scale !== undefined) return toExact(value, to, scale);
+  switch (to.kind) {
+    case 'json':
+      return retyped(isTextual(from) ? value : jsonText(value), to);
+    case 'uuid':
+      return both(to, value.node === 'call' && value.fn === 'concat' ? '$0' : 'lower($0)', value);
+    case 'float': {
+      const double = cast(from.kind === 'boolean' ? cast(value, BIGINT) : value, DOUBLE);
+      return to.bits === 32 ? narrowed(shared(double)) : double;
+    }
+    case 'boolean':
+      if (!isTextual(from)) return both(to, '$0 <> 0', value);
+      return both(to, ['CAST($0 AS BOOLEAN)', "LOWER($0) IN ('true', 't', 'yes', 'y', '1')"], value);
+    case 'time':
+      return from.kind === 'time' && from.zoned === to.zoned ? value : toTime(value, to);
+    case 'date':
+    case 'timestamp':
+      return cast(value, to);
+    case 'binary':
+      // In text, DuckDB reads a backslash as the start of an escape.
+      return value.node === 'text' && !value.value.includes('\\') ? bytes(value) : refuse(value, to);
+    case 'interval':
+      return refuse(value, to);
+    default:
+      return to.kind === 'text' ? spelled(value) : retyped(spelled(value), to);
+  }
+}
+
+export function converted(value: Expr, to: ColumnType): Expr {
+  if (outline(value.type) === outline(to)) return value;
+  return isTextual(to) ? single(value, to) : rebuilt(value, to, single);
+}
+
+/** The result of the user's own text, whose type only the engine knows. */
+export function coerced(value: Expr, to: ColumnType): Expr {
+  if (isNested(to)) return both(to, ['$0', '$1'], cast(value, to), value);
+  if (to.kind === 'float') return single(cast(value, DOUBLE), to);
+  if (to.kind === 'decimal') return single(retyped(value, TEXT), to);
+  return cast(value, to);
+}

@@ -1,0 +1,66 @@
+// Each engine's own function spells numbers, times and bytes in its own way, and Spark's leaves out null fields.
+import { cast, coalesce, concat, toJson, type Expr } from '../../plan/expr.js';
+import { DOUBLE, TEXT } from '../../schema/types.js';
+import { both } from './both.js';
+import { floatText, widened } from './floats.js';
+import { heldDigits } from './held.js';
+import { eachPart, fieldsOf, joined, unlessNull } from './parts.js';
+import { decimalText, spelled } from './spelling.js';
+
+/** DuckDB takes a decimal of no more digits through a double. */
+const DOUBLE_DIGITS = 15;
+const STRING_OR_SPACE = String.raw`("(?:[^"\\]|\\.)*")|\s+`;
+
+const quotedName = (name: string): string =>
+  JSON.stringify(name).replace(/\\u(....)|\\./g, (all, code?: string) =>
+    code ? `\\u${code.toUpperCase()}` : all,
+  );
+
+/** The text of DuckDB's `to_json`. Null if the value is. */
+export function jsonText(value: Expr, level = 0): Expr {
+  const { type } = value;
+  const inner = (part: Expr): Expr => coalesce(jsonText(part, level + 1), 'null');
+  switch (type.kind) {
+    case 'list':
+    case 'map':
+      return unlessNull(value, (whole) => {
+        const parts = eachPart(whole, type, level, (item, key) =>
+          key ? concat(toJson(spelled(key)), ':', inner(item)) : inner(item),
+        );
+        return type.kind === 'list'
+          ? concat('[', joined(parts, ','), ']')
+          : concat('{', joined(parts, ','), '}');
+      });
+    case 'struct':
+      return unlessNull(value, (whole) =>
+        concat(
+          ...fieldsOf(whole, type).flatMap((field, index) => [
+            `${index ? ',' : '{'}${quotedName(field.name)}:`,
+            inner(field.value),
+          ]),
+          '}',
+        ),
+      );
+    case 'json':
+      return both(
+        TEXT,
+        ['regexp_replace($0, $1, $2)', 'REGEXP_REPLACE($0, $1, $3)'],
+        value,
+        STRING_OR_SPACE,
+        '$1',
+        '\\1',
+      );
+    case 'float':
+      return floatText(widened(value), 'json');
+    case 'decimal': {
+      const { precision, scale } = heldDigits(type);
+      return precision > DOUBLE_DIGITS ? decimalText(value, scale) : floatText(cast(value, DOUBLE), 'json');
+    }
+    case 'boolean':
+    case 'integer':
+    case 'year':
+      return spelled(value);
+    default:
+      return unlessNull(spelled(value), toJson);
+  }
+}

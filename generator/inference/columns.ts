@@ -91,6 +91,7 @@ function partFor(part: Part, place: Place, setting: Setting): Inferred {
       type: printType(type.key),
       ...(type.key.kind === 'text' && type.key.length === undefined && { faker: 'lorem.word' }),
     };
+    setting.reasons.set(key, 'type');
     const most =
       type.key.kind === 'boolean'
         ? 2

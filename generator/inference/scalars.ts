@@ -119,7 +119,7 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
   if (type.kind === 'date' || type.kind === 'timestamp' || (hint?.kind === 'moment' && isNumeric(type)))
     return {
       ...momentRange(type, hint, bounds, controls),
-      why: hinted?.words ? byName : 'type',
+      why: hint?.kind === 'moment' && (hint.form ?? hint.yearsAgo) ? byName : 'type',
       isDated: true,
     };
   if (isNumeric(type) && hint?.kind === 'options' && bounds.length === 0)

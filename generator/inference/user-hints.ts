@@ -57,7 +57,11 @@ function parseHint(name: string, hint: unknown): UserHint {
     typeof hint === 'string' && hint.trimStart().startsWith('{')
       ? parseYaml(hint, `the hint for ${name}`).spec
       : hint;
-  if (typeof given === 'object' && given !== null && !Array.isArray(given)) return given;
+  if (typeof given === 'object' && given !== null && !Array.isArray(given)) {
+    const joined = Object.keys(given).find((key) => key.includes(':'));
+    if (joined === undefined) return given;
+    throw new InputError(`the hint for ${name} has ${quoted(joined)}. Put a space after each colon.`);
+  }
   if (typeof given !== 'string')
     throw new InputError(
       `the hint for ${name} is neither text nor a mapping. Write one such as commerce.isbn or { values: [a, b] }.`,

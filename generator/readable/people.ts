@@ -64,14 +64,19 @@ function account(gap: string, endings: string[], endingWidth: number): Recipe {
     const slot = {
       kind: 'tag',
       untagged: oneOf(`number${gap}`, shuffled(locale, 'account', tails)),
-      after: endings.length > 1 ? oneOf('mail domain', endings) : '',
+      after: endings.length > 1 ? oneOf('mail domain', endings) : (endings[0] ?? ''),
     } as const;
     const room = longest - endingWidth - (hasNumber ? 2 : 0);
     return compose(longest, ...handles(locale, gap, room).map((handle) => [...handle, slot]));
   };
 }
 
-const email = account('.', DOMAINS, DOMAIN_WIDTH);
+/** Cut short, `example.com` would be another domain, and not a reserved one. */
+const email: Recipe = (locale, longest) =>
+  (longest > DOMAIN_WIDTH ? account('.', DOMAINS, DOMAIN_WIDTH) : account('.', ['@test'], '@test'.length))(
+    locale,
+    longest,
+  );
 const username = account('_', [''], 0);
 const sexType: Recipe = (_, longest) => compose(longest, [sexes('female', 'male')], [sexes('F', 'M')]);
 

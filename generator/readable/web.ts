@@ -45,6 +45,14 @@ function fileNames(locale: Locale): Form[] {
   ];
 }
 
+/** Cut short, `example.com` would be another domain, and not a reserved one. */
+const orShorter =
+  (recipe: Recipe): Recipe =>
+  (locale, longest) =>
+    longest < 'https://example.com'.length
+      ? compose(longest, ['http://', word(locale, 'page'), TAG, '.test'])
+      : recipe(locale, longest);
+
 const url: Recipe = (locale, longest) => {
   const hosts = domains(locale).map((form) =>
     form.filter((piece) => typeof piece === 'string' || piece.kind !== 'tag'),
@@ -59,8 +67,9 @@ const url: Recipe = (locale, longest) => {
 
 function image(folder: string): Recipe {
   const file = [{ kind: 'tag', untagged: decimalDigits(folder, 9) }, '.jpg'] as const;
-  return (_, longest) =>
-    compose(longest, [`https://images.example.com/${folder}/`, ...file], ['https://example.com/', ...file]);
+  return orShorter((_, longest) =>
+    compose(longest, [`https://images.example.com/${folder}/`, ...file], ['https://example.com/', ...file]),
+  );
 }
 
 const ipv4: Recipe = (locale, longest) =>
@@ -70,7 +79,7 @@ const ipv4: Recipe = (locale, longest) =>
   ]);
 
 export const WEB: Recipes = {
-  'internet.url': url,
+  'internet.url': orShorter(url),
   'internet.domainSuffix': (_, longest) => compose(longest, [oneOf('suffix', SUFFIXES)], ['example']),
   'internet.ip': ipv4,
   'internet.ipv4': ipv4,

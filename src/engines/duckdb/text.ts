@@ -9,11 +9,24 @@ export function needsSpelling(type: ColumnType): boolean {
   return type.kind === 'binary' || type.kind === 'interval' || (type.kind === 'float' && type.bits === 64);
 }
 
+/** Where a FLOAT's shortest digits lie on a tie, as those of 3496734.75 do, DuckDB prints the DOUBLE's. */
+function shortestSingle(value: string): string {
+  const [text, wide] = [`CAST(${value} AS VARCHAR)`, `CAST(${value} AS DOUBLE)`];
+  const cases = [5, 6, 7, 8]
+    .map((decimals) => `printf('%.${decimals}e', ${wide})`)
+    .map(
+      (digits) =>
+        `WHEN TRY_CAST(${digits} AS FLOAT) = ${value} THEN CAST(CAST(${digits} AS DOUBLE) AS VARCHAR)`,
+    );
+  return `(CASE WHEN ${text} <> CAST(${wide} AS VARCHAR) THEN ${text} ${cases.join(' ')} END)`;
+}
+
 /** SQL that prints a value as text which PostgreSQL, DuckDB and keytwin's readers all take back whole. */
 export function asText(type: ColumnType, value: string): string {
   if (type.kind === 'binary') return String.raw`('\x' || lower(hex(${value})))`;
   if (type.kind === 'float' && type.bits === 64)
     return `(CASE ${value} ${MISPRINTED.map((one) => `WHEN ${one} THEN '${one}'`).join(' ')} ELSE CAST(${value} AS VARCHAR) END)`;
+  if (type.kind === 'float') return shortestSingle(value);
   if (type.kind !== 'interval') return `CAST(${value} AS VARCHAR)`;
   // SQL compares intervals as if each month had 30 days.
   const days = `(year(${value}) * 12 + month(${value})) * 30 + day(${value})`;

@@ -1,12 +1,13 @@
 import { deriveSchema } from '../../avro/derive.js';
 import { parseAvroSchema, type AvroField, type AvroSchema } from '../../avro/schema.js';
 import { writeAvro } from '../../avro/write.js';
+import { asText, withLeaves } from '../../engines/duckdb/text.js';
 import { InputError } from '../../errors/input-error.js';
 import { listed, quoted, suggestion } from '../../errors/wording.js';
-import type { Plan } from '../../plan/plan.js';
+import type { Plan, PlannedColumn } from '../../plan/plan.js';
 import { readJson } from '../../readers/document.js';
 import { findName } from '../../schema/columns.js';
-import { fullName } from '../../schema/types.js';
+import { fullName, isNested, type ColumnType } from '../../schema/types.js';
 import { fitted, type Target } from '../fit.js';
 import type { Encoding } from '../shards.js';
 import type { SinkOptions } from '../sink.js';
@@ -26,6 +27,13 @@ function targetOf({ type, nullable, base, logical = base }: AvroField): Target {
     description: `the Avro type ${logical}`,
     ...(logical.endsWith('millis') && { rounded: toMillis }),
   };
+}
+
+/** An interval inside a list or a record gets the text that one on its own does, which a cast would not give it. */
+function withIntervalsSpelled({ value: { type } }: PlannedColumn, value: string): string {
+  const spell = (leaf: ColumnType, sql: string): string | undefined =>
+    leaf.kind === 'interval' ? asText(leaf, sql) : undefined;
+  return (isNested(type) ? withLeaves(type, value, spell) : undefined) ?? value;
 }
 
 /** Follows the user's schema, whose fields are found among the columns by name, or else makes one. */
@@ -71,7 +79,9 @@ export function avroEncoding(
     select: (columns) =>
       sources.map(({ field, index }) => {
         const source = columns[index];
-        return source ? fitted(source.column, source.value, targetOf(field)) : 'NULL';
+        return source
+          ? fitted(source.column, withIntervalsSpelled(source.column, source.value), targetOf(field))
+          : 'NULL';
       }),
     write: (path, produce) =>
       writeAvro(path, { schema, fields: sources.map(({ field }) => field), isDeflated }, produce),

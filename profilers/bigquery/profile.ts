@@ -1,51 +1,21 @@
 import { connectBigQuery } from '../../src/clients/google/bigquery.js';
-import { LIMITS } from '../../src/clients/google/limits.js';
 import { nameOf, parseName, parseTable, type Named } from '../../src/clients/google/names.js';
-import { chooseKeys, type Choice } from '../../src/discovery/keys.js';
+import { chooseKeys } from '../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../src/discovery/overlap.js';
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
-import { everyPartition } from '../../src/readers/bigquery/partitions.js';
 import { fetchQuery } from '../../src/readers/bigquery/rows.js';
 import { destinationsFor, type Destination } from '../destination.js';
 import type { ProfileOptions } from '../options.js';
 import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../result.js';
-import { chooseColumns } from '../roles.js';
 import { loadSecret } from '../secret.js';
-import { checkTable, intoFile, intoTable, type Task } from './output.js';
+import { checkTable, intoFile, intoTable } from './output.js';
 import { Queries, refusalIn } from './queries.js';
-import { profileQuery } from './query.js';
-import { candidatesQuery, datasetTables, describeTable, type SourceTable } from './tables.js';
+import { candidatesQuery, datasetTables, describeTable } from './tables.js';
+import { taskFor } from './task.js';
 
-const MOST_ROWS_COUNTED_EXACTLY = 1_000_000;
-
-function taskFor(
-  { table: source, keyCols, keepCols, structure }: Choice<SourceTable>,
-  isWhole: boolean,
-  options: ProfileOptions,
-): Task {
-  const { table, ref, resource, columns } = source;
-  const chosen = chooseColumns(source, keyCols, keepCols);
-  const sql = profileQuery({
-    source: ref,
-    table,
-    columns,
-    chosen,
-    structure,
-    where: isWhole ? everyPartition(resource, 'keytwin_source') : options.where,
-    equality: options.equality ?? 'source',
-    keysOnly: options.keysOnly ?? false,
-    isLarge: Number(resource.numRows) > MOST_ROWS_COUNTED_EXACTLY,
-  });
-  if (sql.length > LIMITS.queryCharacters)
-    throw new InputError(
-      `${nameOf(ref)} has too many columns for one query. Give --keys-only, or profile a narrower view.`,
-    );
-  return { table, sql, chosen };
-}
-
-function targetOf({ output = '', outputTable }: ProfileOptions): Named | undefined {
+export function targetOf({ output = '', outputTable }: ProfileOptions): Named | undefined {
   if (outputTable !== undefined) return parseTable(outputTable);
   return /^bq:/i.test(output) ? parseName(output) : undefined;
 }

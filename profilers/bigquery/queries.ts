@@ -2,8 +2,8 @@ import type { BigQueryApi, Job, JobConfiguration } from '../../src/clients/googl
 import { JobError } from '../../src/clients/google/jobs.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
+import { REFUSAL } from '../query/query.js';
 import type { Secret } from '../secret.js';
-import { REFUSAL } from './query.js';
 
 /** The queries of one run, which share a location and a budget. */
 export class Queries {

@@ -1,17 +1,11 @@
+import { literal } from '../../engines/bigquery/quote.js';
 import { InputError } from '../../errors/input-error.js';
 import { quoted } from '../../errors/wording.js';
 import type { Column } from '../../schema/types.js';
+import type { Spelling } from '../spelling.js';
 import type { Equality } from '../table.js';
 
 // GoogleSQL for the spellings of ../canonical.ts. A change to one changes hashes.
-
-/** How BigQuery groups one column and spells each group. */
-export interface Spelling {
-  /** What to group by. It may split what the source calls equal, but never merge. */
-  group: (value: string) => string;
-  canonical: (group: string) => string;
-  rule: string;
-}
 
 /**
  * The shortest digits that give the float back, which CAST does not always find. Next to a power of two,
@@ -81,5 +75,7 @@ export function spellingOf(column: Column, equality: Equality): Spelling {
         group,
         canonical: (value) => `NORMALIZE_AND_CASEFOLD(${value}, NFKC)`,
         rule: `collation:${column.collation}`,
+        // BigQuery has no function for a collation's sort key, so case folding stands in for it.
+        collated: (text) => `COLLATE(${text}, ${literal(column.collation ?? '')})`,
       };
 }

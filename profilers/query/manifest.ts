@@ -1,12 +1,13 @@
-import { literal } from '../../src/engines/bigquery/quote.js';
 import { FORMAT_VERSION } from '../../src/histogram/manifest.js';
 import { assumedShape } from '../../src/histogram/shapes.js';
 import type { Structure } from '../../src/schema/structure.js';
-import { hasWidth, isScalar, type Column } from '../../src/schema/types.js';
+import { hasWidth, type Column, type System } from '../../src/schema/types.js';
 import type { Chosen } from '../roles.js';
+import type { Flavour } from './flavour.js';
 
 export interface ManifestJob {
   table: string;
+  system: System;
   columns: Column[];
   chosen: Chosen[];
   structure?: Structure;
@@ -20,30 +21,21 @@ export interface ManifestJob {
 interface Inputs {
   value: (column: Column) => string;
   /** Aggregates over the hashed groups, for each chosen column. */
-  stored: { rule: string; distinct: string; isDigits: string }[];
+  stored: { rule: string; distinct: string; isDigits: string; isAncient: string }[];
+  fingerprint: string;
   hashOf: (text: string) => string;
 }
 
 /** A member of a JSON object, from SQL for the text of its value. */
 const member = (name: string, value: string): string => `',"${name}":', ${value}`;
-const twoDigits = (count: string): string =>
-  `FORMAT('%.0f', ROUND(${count}, 2 - LENGTH(CAST(${count} AS STRING))))`;
 
-function widthOf({ type }: Column, value: string): string {
-  return `LENGTH(${type.kind === 'json' ? `TO_JSON_STRING(${value})` : value})`;
-}
-
-function distinctOf({ type }: Column, value: string, isLarge: boolean): string {
-  if (type.kind === 'native') return `COUNTIF(${value} IS NOT NULL)`;
-  const groupable = isScalar(type) ? value : `IF(${value} IS NULL, NULL, TO_JSON_STRING(${value}))`;
-  return isLarge ? `APPROX_COUNT_DISTINCT(${groupable})` : `COUNT(DISTINCT ${groupable})`;
-}
-
-/** SQL for the manifest's JSON, and the aggregates that it uses. BigQuery rounds them, so the table tells no more than a file. */
+/** SQL for the manifest's JSON, and the aggregates that it uses. The engine rounds them, so the table tells no more than a file. */
 export function manifestSql(
+  flavour: Flavour,
   job: ManifestJob,
   inputs: Inputs,
 ): { measures: { source: string[]; hashed: string[] }; json: string } {
+  const { literal, format, twoDigits } = flavour;
   const measures = { source: ['COUNT(*) AS row_count'], hashed: ['COUNT(*) AS group_count'] };
   const measure = (over: keyof typeof measures, sql: string): string => {
     const name = `${over}_${measures[over].length}`;
@@ -53,14 +45,14 @@ export function manifestSql(
 
   function shape(column: Column, distinct: string | undefined): string[] {
     const value = inputs.value(column);
-    const nulls = measure('source', `COUNTIF(${value} IS NULL)`);
+    const nulls = measure('source', `${flavour.countIf}(${value} IS NULL)`);
     const width =
       hasWidth(column.type) &&
-      measure('source', `AVG(IF(${value} IS NULL, NULL, ${widthOf(column, value)}))`);
+      measure('source', `AVG(IF(${value} IS NULL, NULL, ${flavour.width(column.type, value)}))`);
     return [
-      member('nullShare', `FORMAT('%.5e', ${nulls} / GREATEST(row_count, 1))`),
-      member('distinct', twoDigits(distinct ?? measure('source', distinctOf(column, value, job.isLarge)))),
-      ...(width ? [member('meanWidth', `FORMAT('%.1f', ROUND(IFNULL(${width}, 0) * 10) / 10)`)] : []),
+      member('nullShare', `${format}('%.5e', IFNULL(${nulls}, 0) / GREATEST(row_count, 1))`),
+      member('distinct', twoDigits(distinct ?? measure('source', flavour.distinct(column.type, value, job.isLarge)))),
+      ...(width ? [member('meanWidth', `${format}('%.1f', ROUND(IFNULL(${width}, 0) * 10) / 10)`)] : []),
     ];
   }
 
@@ -78,14 +70,17 @@ export function manifestSql(
     const { type } = column;
     const measured = shape(column, measure('hashed', stored.distinct));
     if (role === 'kept') {
-      const verbatim = type.kind === 'interval' || (type.kind === 'decimal' && (type.precision ?? 0) > 38);
+      const verbatim = type.kind === 'interval' || (type.kind === 'time' && type.zoned) || (type.kind === 'decimal' && (type.precision ?? 0) > 38);
+      // No engine reads such a day back from its canonical text.
+      if (job.system !== 'bigquery' && (type.kind === 'date' || type.kind === 'timestamp'))
+        measured.push(`IF(${measure('hashed', stored.isAncient)} > 0, ',"verbatim":true', '')`);
       return [{ role, field, ...(verbatim && { verbatim }) }, measured];
     }
     if (type.kind === 'text')
       measured.push(`IF(${measure('hashed', stored.isDigits)}, ',"digits":true', '')`);
     if (type.kind === 'boolean') {
       const hashes = ['false', 'true'].map(inputs.hashOf).join(', ');
-      measured.push(member('labelHashes', `FORMAT('["%d","%d"]', LEAST(${hashes}), GREATEST(${hashes}))`));
+      measured.push(member('labelHashes', `${format}('["%d","%d"]', LEAST(${hashes}), GREATEST(${hashes}))`));
     }
     return [{ role, field, equality: stored.rule }, measured];
   }
@@ -93,10 +88,10 @@ export function manifestSql(
   const open = (object: object): string => JSON.stringify(object).slice(0, -1);
   const lines = [
     literal(
-      open({ version: FORMAT_VERSION, table: job.table, system: 'bigquery', structure: job.structure }),
+      open({ version: FORMAT_VERSION, table: job.table, system: job.system, structure: job.structure }),
     ),
     member('rows', 'CAST(row_count AS STRING)'),
-    member('secretFingerprint', `'"', @fingerprint, '"'`),
+    member('secretFingerprint', `'"', ${inputs.fingerprint}, '"'`),
     `',"columns":['`,
     ...job.columns.map((column, index) => {
       const [known, measured] = describe(column);
@@ -106,5 +101,5 @@ export function manifestSql(
     }),
     "']}'",
   ];
-  return { measures, json: `ARRAY_TO_STRING([\n      ${lines.join(',\n      ')}], '')` };
+  return { measures, json: flavour.join(`\n      ${lines.join(',\n      ')}`) };
 }

@@ -1,0 +1,42 @@
+import { LIMITS } from '../../src/clients/google/limits.js';
+import { nameOf } from '../../src/clients/google/names.js';
+import type { Choice } from '../../src/discovery/keys.js';
+import { tablePath } from '../../src/engines/bigquery/quote.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { spellingOf } from '../../src/readers/bigquery/canonical.js';
+import { everyPartition } from '../../src/readers/bigquery/partitions.js';
+import type { ProfileOptions } from '../options.js';
+import { MOST_ROWS_COUNTED_EXACTLY, profileQuery, SOURCE, type SecretSql } from '../query/query.js';
+import { chooseColumns } from '../roles.js';
+import type { Task } from './output.js';
+import type { SourceTable } from './tables.js';
+
+/** The query for one table. Unless `secret` says otherwise, it takes the parameters `salt` and `fingerprint`. */
+export function taskFor(
+  { table: source, keyCols, keepCols, structure }: Choice<SourceTable>,
+  isWhole: boolean,
+  options: Pick<ProfileOptions, 'where' | 'equality' | 'keysOnly'>,
+  secret: SecretSql = { salt: '@salt', fingerprint: '@fingerprint' },
+): Task {
+  const { table, ref, resource, columns } = source;
+  const chosen = chooseColumns(source, keyCols, keepCols);
+  const { sql } = profileQuery('bigquery', {
+    from: `${tablePath(ref)} AS ${SOURCE}`,
+    spell: spellingOf,
+    system: 'bigquery',
+    secret,
+    table,
+    columns,
+    chosen,
+    structure,
+    where: isWhole ? everyPartition(resource, SOURCE) : options.where,
+    equality: options.equality ?? 'source',
+    keysOnly: options.keysOnly ?? false,
+    isLarge: Number(resource.numRows) > MOST_ROWS_COUNTED_EXACTLY,
+  });
+  if (sql.length > LIMITS.queryCharacters)
+    throw new InputError(
+      `${nameOf(ref)} has too many columns for one query. Give --keys-only, or profile a narrower view.`,
+    );
+  return { table, sql, chosen };
+}

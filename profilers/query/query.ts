@@ -1,0 +1,137 @@
+import { REFUSAL } from '../../src/engines/spark/faults.js';
+import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
+import type { EngineName } from '../../src/plan/expr.js';
+import { INTEGER_PATTERN } from '../../src/readers/canonical.js';
+import type { Spelling } from '../../src/readers/spelling.js';
+import type { Equality } from '../../src/readers/table.js';
+import type { Column } from '../../src/schema/types.js';
+import { COLLISION_ADVICE } from '../dictionary.js';
+import type { Chosen } from '../roles.js';
+import { FLAVOURS, type Flavour } from './flavour.js';
+import { manifestSql, type ManifestJob } from './manifest.js';
+
+export { REFUSAL };
+/** The alias of the source's relation. */
+export const SOURCE = 'keytwin_source';
+/** The name of the hashed groups, which the query reads three times. */
+export const HASHED = 'keytwin_hashed';
+export const MOST_ROWS_COUNTED_EXACTLY = 1_000_000;
+
+/** SQL for the two texts that come from the secret. */
+export interface SecretSql {
+  salt: string;
+  fingerprint: string;
+}
+
+export interface ProfileJob extends ManifestJob {
+  /** The source, as a FROM clause. */
+  from: string;
+  /** A column's value there. Default: the column of that name in SOURCE. */
+  read?: (column: Column) => string;
+  spell: (column: Column, equality: Equality) => Spelling;
+  where?: string;
+  equality: Equality;
+  secret: SecretSql;
+}
+
+interface Part extends Chosen, Spelling {
+  /** Its name in `source`. */
+  from: string;
+  i: number;
+}
+
+/** Conditions under which the histogram would not be exact, each with what to tell the user. */
+function refusals(flavour: Flavour, keys: Part[]): [condition: string, message: string][] {
+  if (keys.length === 0) return [];
+  return [
+    [
+      flavour.collides(
+        HASHED,
+        keys.map(({ i }) => [`field_${i}`, `text_${i}`]),
+      ),
+      `different key values collided in a hash. ${COLLISION_ADVICE}`,
+    ],
+    ...keys.flatMap(({ column, collated, i }): [string, string][] =>
+      collated
+        ? [
+            [
+              `(SELECT COUNT(DISTINCT ${collated(`value_${i}`)}) <> COUNT(DISTINCT text_${i})
+      OR COUNT(DISTINCT ${collated(`text_${i}`)}) <> COUNT(DISTINCT text_${i}) FROM ${HASHED})`,
+              `the collation of ${column.name} does more to its values than ignore case. Profile it with --equality binary.`,
+            ],
+          ]
+        : [],
+    ),
+  ];
+}
+
+/**
+ * One query, `sql`, for the histogram's rows and for a last row of frequency 0 that holds the manifest. For an
+ * engine that would compute the hashed groups for each reader, the same in two: `hashed`, and the `rest`.
+ */
+export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
+  const flavour = FLAVOURS[engine];
+  const { identifier, literal, hashFrom } = flavour;
+  const { columns, chosen, where, read = ({ name }) => `${SOURCE}.${identifier(name)}` } = job;
+  const alias = (column: Column): string => `column_${columns.indexOf(column)}`;
+  const digestOf = (text: string): string => flavour.sha256(`${job.secret.salt} || ${text}`);
+  const parts = chosen.map((choice, i): Part => {
+    const spelling = job.spell(choice.column, choice.role === 'key' ? job.equality : 'binary');
+    return { ...choice, ...spelling, from: alias(choice.column), i };
+  });
+  const keys = parts.filter(({ role }) => role === 'key');
+  const each = (sql: (part: Part) => string): string => parts.map((part) => `,\n    ${sql(part)}`).join('');
+  const scanned = job.keysOnly ? chosen.map(({ column }) => column) : columns;
+  const groupBy = (terms: (string | number)[]): string =>
+    terms.length > 0 ? ` GROUP BY ${terms.join(', ')}` : '';
+
+  const { measures, json } = manifestSql(flavour, job, {
+    value: alias,
+    stored: parts.map(({ i, rule }) => ({
+      rule,
+      distinct: `COUNT(DISTINCT field_${i})`,
+      isDigits: flavour.allMatch(`text_${i}`, INTEGER_PATTERN),
+      isAncient: `${flavour.countIf}(text_${i} LIKE '% BC')`,
+    })),
+    hashOf: (text) => hashFrom(digestOf(literal(text))),
+    fingerprint: job.secret.fingerprint,
+  });
+  const checks = refusals(flavour, keys).map(
+    ([test, message]) => `WHEN ${test}\n    THEN ${flavour.error}(${literal(REFUSAL + message)})\n    `,
+  );
+
+  const source = `source AS ${flavour.inlined}(
+  SELECT ${scanned.map((column) => `${read(column)} AS ${alias(column)}`).join(', ') || '1 AS one'}
+  FROM ${job.from}${where === undefined ? '' : `\n  WHERE (${where}\n  )`}
+)`;
+  const spelled = `grouped AS (
+  SELECT COUNT(*) AS weight${each(({ group, from, i }) => `${group(from)} AS value_${i}`)}
+  FROM source${groupBy(parts.map(({ i }) => `value_${i}`))} HAVING COUNT(*) > 0
+), spelled AS (
+  SELECT *${each(({ canonical, i }) => `${canonical(`value_${i}`)} AS text_${i}`)}
+  FROM grouped
+)`;
+  const hashed = `SELECT *${each(({ role, i }) => `${role === 'key' ? hashFrom(`digest_${i}`) : `text_${i}`} AS field_${i}`)}
+  FROM (SELECT ${['*', ...keys.map(({ i }) => `${digestOf(`text_${i}`)} AS digest_${i}`)].join(', ')} FROM spelled)`;
+  const result = `shapes AS (
+  SELECT ${measures.source.join(',\n    ')}
+  FROM source
+), counts AS (
+  SELECT ${measures.hashed.join(',\n    ')}
+  FROM ${HASHED}
+)
+SELECT ${engine === 'duckdb' ? 'CAST(SUM(weight) AS BIGINT)' : 'SUM(weight)'} AS ${FREQUENCY}${each(({ field, i }) => `hashed.field_${i} AS ${identifier(field)}`)},
+    CAST(NULL AS STRING) AS ${MANIFEST_COLUMN}
+FROM ${HASHED} AS hashed${groupBy(parts.map(({ i }) => i + 2))} HAVING COUNT(*) > 0
+UNION ALL
+SELECT 0, ${'NULL, '.repeat(parts.length)}${checks.length > 0 ? `CASE ${checks.join('')}ELSE ${json} END` : json}
+FROM shapes CROSS JOIN counts`;
+  // In a file, the order in which groups come out would tell of the source's. A table in BigQuery has none.
+  const positions = [...parts.map(({ i }) => i + 2), 1].join(', ');
+  const order = { bigquery: '', duckdb: `\nORDER BY ${positions}`, spark: `\nSORT BY ${positions}` }[engine];
+  return {
+    sql: `WITH ${source}, ${spelled}, ${HASHED} AS (\n  ${hashed}\n), ${result}${order}`,
+    hashed: `WITH ${source}, ${spelled}\n${hashed}`,
+    rest: `WITH ${source}, ${result}${order}`,
+  };
+}

@@ -1,6 +1,6 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { pairingOf, type Composite, type KeyAt, type Pairing } from './pairs.js';
+import type { Side } from './site.js';
 import { idName } from './tuples.js';
 
 /** For each frequency, how many keys have it. */
@@ -9,7 +9,7 @@ export type Spectrum = Map<bigint, bigint>;
 export interface ColumnMeasures {
   nulls: bigint;
   spectrum: Spectrum;
-  /** Of each value with its frequency. It compares across sides only for a kept column. */
+  /** Of each value with its frequency. Only a kept column has one. */
   checksum: bigint;
 }
 
@@ -45,134 +45,181 @@ export function tuplesOf(manifest: Manifest): number[][] {
   );
 }
 
-const TOTAL = `CAST(coalesce(sum(${FREQUENCY}), 0) AS BIGINT)`;
+/** A column as one number, and two of those as one. */
+const [PER_TABLE, PER_PLACE] = [65536, 2 ** 32];
+const placeOf = ({ table, column }: KeyAt): number => table * PER_TABLE + column;
+const keyAt = (place: bigint): KeyAt => ({
+  table: Math.floor(Number(place) / PER_TABLE),
+  column: Number(place) % PER_TABLE,
+});
 
-async function spectrumOf(engine: Engine, counts: string): Promise<Spectrum> {
-  const levels = await engine.rows<{ n: bigint; keys: bigint }>(
-    `SELECT n, count(*) AS keys FROM ${counts} GROUP BY n`,
-  );
-  return new Map(levels.map(({ n, keys }) => [n, keys]));
+function total({ site }: Side): string {
+  return `CAST(COALESCE(SUM(${FREQUENCY}), 0) AS ${site.bigint})`;
 }
 
-async function measureColumn(
-  engine: Engine,
-  tuples: string,
-  at: KeyAt,
-  isKey: boolean,
-): Promise<ColumnMeasures> {
-  await engine.run(
-    `CREATE OR REPLACE TABLE counts AS SELECT ${idName(at.column)} AS id, ${TOTAL} AS n FROM ${tuples} GROUP BY id`,
+/** Each group of these columns: how many alike groups it stands for, as `times`, and the rows of each, as `n`. */
+function groupsOf(side: Side, manifest: Manifest, relation: string, columns: number[]): string {
+  const { site, times } = side;
+  const ids = columns.map(idName).join(', ');
+  const keys = columns.filter((index) => storedColumns(manifest)[index]?.role === 'key');
+  const isPlain = times === undefined || keys.length === 0;
+  const many = isPlain ? '1' : `GREATEST(${['1', ...keys.map((index) => times(idName(index)))].join(', ')})`;
+  const n = isPlain ? total(side) : site.divide(total(side), many);
+  return `(SELECT ${ids}, ${many} AS times, ${n} AS n FROM ${relation} GROUP BY ${ids})`;
+}
+
+/** The rows of each table. */
+export async function countRows(side: Side): Promise<bigint[]> {
+  const found = await side.site.rows<'place' | 'total'>(
+    side.relations.map(
+      (relation, table) => `SELECT ${table} AS place, ${total(side)} AS total FROM ${relation}`,
+    ),
   );
-  if (isKey)
-    await engine.run(
-      `INSERT INTO key_counts SELECT ${at.table}, ${at.column}, id, n FROM counts WHERE id IS NOT NULL`,
-    );
-  return {
-    ...(await engine.row<{ nulls: bigint; checksum: bigint }>(
-      'SELECT coalesce(max(n) FILTER (id IS NULL), 0) AS nulls, coalesce(sum(hash(hash(id, n))), 0) AS checksum FROM counts',
-    )),
-    spectrum: await spectrumOf(engine, '(SELECT n FROM counts WHERE id IS NOT NULL)'),
-  };
+  return found.sort((a, b) => Number(a.place - b.place)).map((row) => row.total);
+}
+
+/** A relation of each value of each column: its `place`, `is_key`, `id`, `times` and `n`. */
+function countValues(side: Side, manifests: Manifest[]): Promise<string> {
+  const selects = manifests.flatMap((manifest, table) =>
+    storedColumns(manifest).map(
+      ({ role }, column) =>
+        `SELECT ${placeOf({ table, column })} AS place, ${Number(role === 'key')} AS is_key, ${idName(column)} AS id, times, n
+         FROM ${groupsOf(side, manifest, side.relations[table] as string, [column])}`,
+    ),
+  );
+  return side.site.store(['place', 'is_key', 'id', 'times', 'n'], selects);
+}
+
+async function columnMeasures({ site }: Side, counts: string): Promise<(at: KeyAt) => ColumnMeasures> {
+  const levels = await site.rows<'place' | 'n' | 'kinds' | 'missing' | 'checksum'>([
+    `SELECT place, n, SUM(IF(id IS NULL, 0, times)) AS kinds, SUM(IF(id IS NULL, n, 0)) AS missing,
+       SUM(CAST(IF(is_key = 1, 0, ${site.hash(['id', 'n'])}) AS ${site.wide})) AS checksum
+     FROM ${counts} GROUP BY place, n`,
+  ]);
+  const columns = new Map<number, ColumnMeasures>();
+  const at = (place: number): ColumnMeasures =>
+    columns.get(place) ?? { nulls: 0n, spectrum: new Map(), checksum: 0n };
+  for (const { place, n, kinds, missing, checksum } of levels) {
+    const column = at(Number(place));
+    if (kinds > 0n) column.spectrum.set(n, kinds);
+    columns.set(Number(place), {
+      ...column,
+      nulls: column.nulls + missing,
+      checksum: column.checksum + checksum,
+    });
+  }
+  return (key) => at(placeOf(key));
+}
+
+async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum[][]> {
+  const levels = await side.site.rows<'place' | 'n' | 'kinds'>(
+    manifests.flatMap((manifest, table) =>
+      tuplesOf(manifest).map(
+        (together, column) => `SELECT ${placeOf({ table, column })} AS place, n, SUM(times) AS kinds
+          FROM ${groupsOf(side, manifest, side.relations[table] as string, together)} GROUP BY n`,
+      ),
+    ),
+  );
+  const spectra = manifests.map((manifest) => tuplesOf(manifest).map((): Spectrum => new Map()));
+  for (const { place, n, kinds } of levels) spectra[keyAt(place).table]?.[keyAt(place).column]?.set(n, kinds);
+  return spectra;
 }
 
 /**
- * A checksum of which kinds of key share a row, where a key's kind is its frequency in every key column
- * of every table. Renaming keys keeps it. Moving keys between rows, which keeps every spectrum and every
+ * For each table, a checksum of which kinds of key share a row, where a key's kind is its frequency in every key
+ * column of every table. Renaming keys keeps it. Moving keys between rows, which keeps every spectrum and every
  * two-way join, changes it.
  */
-async function patternOf(engine: Engine, tuples: string, manifest: Manifest): Promise<bigint> {
-  const stored = storedColumns(manifest);
-  const keys = [...stored.keys()].filter((index) => stored[index]?.role === 'key');
-  const parts = stored.map(({ role }, i) => (role === 'key' ? `kinds_${i}.kind` : idName(i)));
-  // Which of a row's keys are equal, as in a row that is its own parent.
-  const repeats = keys.slice(1).map(
-    (i) =>
-      `CASE ${idName(i)} ${keys
-        .filter((j) => j < i)
-        .map((j) => `WHEN ${idName(j)} THEN ${j}`)
-        .join(' ')} END`,
+async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys: string): Promise<bigint[]> {
+  const kinds = await site.store(
+    ['id', 'kind'],
+    [`SELECT id, BIT_XOR(${site.hash(['place', 'n'])}) AS kind FROM ${keys} GROUP BY id`],
   );
-  const { pattern } = await engine.row<{ pattern: bigint }>(`
-    SELECT coalesce(sum(CAST(hash(hash(${['0', ...parts, ...repeats].join(', ')})) >> 1 AS HUGEINT) * ${FREQUENCY}), 0) AS pattern
-    FROM ${tuples} ${keys.map((i) => `LEFT JOIN kinds kinds_${i} ON kinds_${i}.id = ${idName(i)}`).join(' ')}`);
-  return pattern;
+  const selects = manifests.map((manifest, table) => {
+    const stored = storedColumns(manifest);
+    const own = [...stored.keys()].filter((index) => stored[index]?.role === 'key');
+    const parts = stored.map(({ role }, i) => (role === 'key' ? `kinds_${i}.kind` : idName(i)));
+    // Which of a row's keys are equal, as in a row that is its own parent.
+    const repeats = own.slice(1).map((i) => {
+      const cases = own.filter((j) => j < i).map((j) => `WHEN ${idName(j)} THEN ${j}`);
+      return `CASE ${idName(i)} ${cases.join(' ')} END`;
+    });
+    const joins = own.map((i) => `LEFT JOIN ${kinds} AS kinds_${i} ON kinds_${i}.id = ${idName(i)}`);
+    return `SELECT ${table} AS place, SUM(CAST(${site.hash(['0', ...parts, ...repeats])} AS ${site.wide}) * ${FREQUENCY}) AS checksum
+      FROM ${relations[table]} AS tuples ${joins.join(' ')}`;
+  });
+  const found = await site.rows<'place' | 'checksum'>(selects);
+  return found.sort((a, b) => Number(a.place - b.place)).map(({ checksum }) => checksum);
 }
 
-async function overlapsOf(engine: Engine, pairs: Pairing['pairs']): Promise<Overlap[]> {
-  const place = ({ table, column }: KeyAt): number => table * 65536 + column;
-  const [a, b] = ['a', 'b'].map((side) => `${side}.table_at * 65536 + ${side}.column_at`);
-  const listed = pairs?.map(
-    (pair) =>
-      `(${pair
-        .map(place)
-        .sort((x, y) => x - y)
-        .join()})`,
-  );
-  if (listed)
-    await engine.run(
-      `CREATE OR REPLACE TABLE pairs AS SELECT DISTINCT * FROM (VALUES ${listed.join()}) AS pairs(low, high)`,
-    );
+async function overlapsOf({ site }: Side, keys: string, pairs: Pairing['pairs']): Promise<Overlap[]> {
+  const codes = pairs?.map((pair) => {
+    const places = pair.map(placeOf);
+    return BigInt(Math.min(...places)) * BigInt(PER_PLACE) + BigInt(Math.max(...places));
+  });
   // In this order, so that keys which meet only by chance are never joined.
-  const left = listed ? `(SELECT a.*, high FROM key_counts a JOIN pairs ON low = ${a})` : 'key_counts';
-  return engine.rows<Overlap>(`
-    WITH a AS MATERIALIZED (FROM ${left})
-    SELECT {'table': a.table_at, 'column': a.column_at} AS "left", {'table': b.table_at, 'column': b.column_at} AS "right",
-      sum(CAST(a.n AS HUGEINT) * b.n) AS "joinRows", sum(a.n) AS "leftMatched", sum(b.n) AS "rightMatched"
-    FROM a JOIN key_counts b ON a.id = b.id AND ${a} < ${b}${listed ? ` AND high = ${b}` : ''}
-    GROUP BY a.table_at, a.column_at, b.table_at, b.column_at`);
+  const left = codes
+    ? await site.store(
+        ['place', 'id', 'times', 'n', 'partner'],
+        [
+          `SELECT place, id, times, n, code - place * ${PER_PLACE} AS partner
+           FROM ${keys} AS own JOIN ${site.codes([...new Set(codes)])} AS pairs ON ${site.divide('code', String(PER_PLACE))} = place`,
+        ],
+      )
+    : keys;
+  const found = await site.rows<'low' | 'high' | 'joined' | 'lefts' | 'rights'>([
+    `SELECT a.place AS low, b.place AS high, SUM(CAST(a.n * a.times AS ${site.wide}) * b.n) AS joined,
+       SUM(a.n * a.times) AS lefts, SUM(b.n * b.times) AS rights
+     FROM ${left} AS a JOIN ${keys} AS b ON a.id = b.id AND a.place < b.place${codes ? ' AND a.partner = b.place' : ''}
+     GROUP BY a.place, b.place`,
+  ]);
+  return found.map(({ low, high, joined, lefts, rights }) => ({
+    left: keyAt(low),
+    right: keyAt(high),
+    joinRows: joined,
+    leftMatched: lefts,
+    rightMatched: rights,
+  }));
 }
 
 async function compositeRows(
-  engine: Engine,
-  relations: string[],
-  { tables, columns }: Composite,
-): Promise<bigint> {
-  const side = (end: 0 | 1): string =>
-    `(SELECT ${columns.map((pair, i) => `${idName(pair[end])} AS part_${i}`).join(', ')}, ${TOTAL} AS n FROM ${relations[tables[end]]} GROUP BY ALL)`;
-  const { rows } = await engine.row<{ rows: bigint }>(
-    `SELECT coalesce(sum(CAST(a.n AS HUGEINT) * b.n), 0) AS rows FROM ${side(0)} a JOIN ${side(1)} b USING (${columns.map((_, i) => `part_${i}`).join(', ')})`,
-  );
-  return rows;
+  side: Side,
+  manifests: Manifest[],
+  composites: Composite[],
+): Promise<Measures['composites']> {
+  const selects = composites.map(({ tables, columns }, index) => {
+    const [a, b] = ([0, 1] as const).map((end) =>
+      groupsOf(side, manifests[tables[end]] as Manifest, side.relations[tables[end]] as string, [
+        ...new Set(columns.map((pair) => pair[end])),
+      ]),
+    );
+    const equal = columns.map(([child, parent]) => `a.${idName(child)} = b.${idName(parent)}`);
+    return `SELECT ${index} AS place, SUM(CAST(a.n * a.times AS ${side.site.wide}) * b.n) AS joined
+      FROM ${a} AS a JOIN ${b} AS b ON ${equal.join(' AND ')}`;
+  });
+  const found = await side.site.rows<'place' | 'joined'>(selects);
+  return composites.map(({ subject }, index) => ({
+    subject,
+    joinRows: found.find(({ place }) => Number(place) === index)?.joined ?? 0n,
+  }));
 }
 
-export async function measure(engine: Engine, manifests: Manifest[], relations: string[]): Promise<Measures> {
-  await engine.run(
-    'CREATE OR REPLACE TABLE key_counts (table_at INTEGER, column_at INTEGER, id BIGINT, n BIGINT)',
-  );
-  const partial: Omit<TableMeasures, 'pattern'>[] = [];
-  for (const [table, manifest] of manifests.entries()) {
-    const relation = relations[table] as string;
-    const { rows } = await engine.row<{ rows: bigint }>(`SELECT ${TOTAL} AS rows FROM ${relation}`);
-    const columns: ColumnMeasures[] = [];
-    for (const [column, { role }] of storedColumns(manifest).entries()) {
-      columns.push(await measureColumn(engine, relation, { table, column }, role === 'key'));
-    }
-    const tuples: Spectrum[] = [];
-    for (const together of tuplesOf(manifest)) {
-      tuples.push(
-        await spectrumOf(
-          engine,
-          `(SELECT ${TOTAL} AS n FROM ${relation} GROUP BY ${together.map(idName).join(', ')})`,
-        ),
-      );
-    }
-    partial.push({ rows, columns, tuples });
-  }
-
-  await engine.run(
-    'CREATE OR REPLACE TABLE kinds AS SELECT id, bit_xor(hash(hash(table_at, column_at, n))) AS kind FROM key_counts GROUP BY id',
-  );
-  const tables: TableMeasures[] = [];
-  for (const [table, measures] of partial.entries()) {
-    tables.push({
-      ...measures,
-      pattern: await patternOf(engine, relations[table] as string, manifests[table] as Manifest),
-    });
-  }
-
+export async function measure(side: Side, manifests: Manifest[], rows?: bigint[]): Promise<Measures> {
+  const totals = rows ?? (await countRows(side));
+  const counts = await countValues(side, manifests);
+  const keys = `(SELECT * FROM ${counts} WHERE is_key = 1 AND id IS NOT NULL)`;
+  const columnAt = await columnMeasures(side, counts);
+  const spectra = await tupleSpectra(side, manifests);
+  const patterns = await patternsOf(side, manifests, keys);
   const { pairs, composites } = pairingOf(manifests);
-  const joins: Measures['composites'] = [];
-  for (const composite of composites)
-    joins.push({ subject: composite.subject, joinRows: await compositeRows(engine, relations, composite) });
-  return { tables, overlaps: await overlapsOf(engine, pairs), composites: joins };
+  return {
+    tables: manifests.map((manifest, table) => ({
+      rows: totals[table] ?? 0n,
+      columns: storedColumns(manifest).map((_, column) => columnAt({ table, column })),
+      tuples: spectra[table] ?? [],
+      pattern: patterns[table] ?? 0n,
+    })),
+    overlaps: await overlapsOf(side, keys, pairs),
+    composites: await compositeRows(side, manifests, composites),
+  };
 }

@@ -1,8 +1,8 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { ScaleOptions } from '../src/scale/options.js';
 import { COPIES_FIELD, type Scaled, type Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
+import type { Side } from './site.js';
 import { idName } from './tuples.js';
 
 /** A twin that has lost a few rows is still compared at its scale. */
@@ -20,44 +20,56 @@ export function apparentScale(manifests: Manifest[], twinRows: number[]): ScaleO
   return { scale, fixed: fixed.length > 0 ? fixed : undefined };
 }
 
-/** The tuples that a scale makes of each table's: a copied key is another key in each copy. */
-export async function atScale(
-  engine: Engine,
-  scaling: Scaling,
-  tables: Scaled[],
-  relations: string[],
-): Promise<string[]> {
-  const most = Math.ceil(scaling.scale);
-  if (most === 1) return relations;
+/** In the embedded engine: the same tuples with small ids, which have room for one more digit. */
+async function numbered({ site, relations }: Side, tables: Scaled[]): Promise<string[]> {
   const keys = tables.flatMap(({ manifest }, table) =>
     storedColumns(manifest).flatMap(({ role }, index) =>
       role === 'key' ? `SELECT ${idName(index)} AS id FROM ${relations[table]}` : [],
     ),
   );
-  const numbers = engine.freshName('numbers');
-  await engine.run(
-    `CREATE TABLE ${numbers} AS SELECT DISTINCT id FROM (${['SELECT 0::BIGINT AS id', ...keys].join(' UNION ALL ')})`,
-  );
-
-  const scaled: string[] = [];
-  for (const [table, { manifest, copies = COPIES_FIELD }] of tables.entries()) {
-    const stored = storedColumns(manifest);
-    const ids = stored.map(
-      ({ role }, i) => `${role === 'key' ? `numbers_${i}.rowid * ${most}` : idName(i)} AS ${idName(i)}`,
-    );
-    const joins = stored.map(({ role }, i) =>
+  const all = ['SELECT 0::BIGINT AS id', ...keys].join(' UNION ALL ');
+  const numbers = await site.store(['id'], [`SELECT DISTINCT id FROM (${all})`]);
+  const stored: string[] = [];
+  for (const [table, { manifest, copies }] of tables.entries()) {
+    const columns = storedColumns(manifest);
+    const carried = [FREQUENCY, ...(copies === undefined ? [COPIES_FIELD] : [])];
+    const ids = columns.map(({ role }, i) => (role === 'key' ? `numbers_${i}.rowid` : idName(i)));
+    const joins = columns.map(({ role }, i) =>
       role === 'key' ? `LEFT JOIN ${numbers} numbers_${i} ON numbers_${i}.id = ${idName(i)}` : '',
     );
-    const name = engine.freshName('numbered');
-    await engine.run(
-      `CREATE TABLE ${name} AS SELECT ${[FREQUENCY, `${copies} AS copies`, ...ids].join(', ')} FROM ${relations[table]} ${joins.join(' ')}`,
-    );
-    const copied = stored.map(
-      (column, i) => `${idName(i)}${scaling.copied.has(column) ? ' + replica' : ''} AS ${idName(i)}`,
-    );
-    scaled.push(
-      `(SELECT ${[FREQUENCY, ...copied].join(', ')} FROM (SELECT *, unnest(range(copies)) AS replica FROM ${name}))`,
+    stored.push(
+      await site.store(
+        [...carried, ...columns.map((_, i) => idName(i))],
+        [`SELECT ${[...carried, ...ids].join(', ')} FROM ${relations[table]} ${joins.join(' ')}`],
+      ),
     );
   }
-  return scaled;
+  return stored;
+}
+
+/**
+ * The tuples that a scale makes of each table's: a copied key is another key in each copy. Only the first copy
+ * meets the keys that are not copied, and a sampled one has fewer rows. All copies between those two are alike, so
+ * one stands for them, and the work does not grow with the scale.
+ */
+export async function atScale(side: Side, scaling: Scaling, tables: Scaled[]): Promise<Side> {
+  if (scaling.scale <= 1) return side;
+  const { site } = side;
+  const whole = Math.floor(scaling.scale);
+  const relations = site.hasTextIds ? side.relations : await numbered(side, tables);
+  const inCopy = (id: string, kind: string): string =>
+    site.hasTextIds ? `${id} || CAST(${kind} AS STRING)` : `${id} * 10 + ${kind}`;
+  return {
+    site,
+    times: (id) => `IF(${site.hasTextIds ? `${id} LIKE '%1'` : `${id} % 10 = 1`}, ${whole - 1}, 1)`,
+    relations: tables.map(({ manifest, copies = COPIES_FIELD }, table) => {
+      const ids = storedColumns(manifest).map(
+        (column, i) =>
+          `${column.role === 'key' ? inCopy(idName(i), scaling.copied.has(column) ? 'code' : '0') : idName(i)} AS ${idName(i)}`,
+      );
+      const many = `CASE code WHEN 0 THEN LEAST(${copies}, 1) WHEN 1 THEN LEAST(${copies}, ${whole}) - 1 ELSE ${copies} - ${whole} END`;
+      return `(SELECT ${[`${FREQUENCY} * (${many}) AS ${FREQUENCY}`, ...ids].join(', ')}
+        FROM ${relations[table]} AS tuples CROSS JOIN ${site.codes([0n, 1n, 2n])} AS kinds WHERE ${many} > 0)`;
+    }),
+  };
 }

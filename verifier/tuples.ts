@@ -1,12 +1,13 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
-import { FREQUENCY, storedColumns, type KeptColumn, type Manifest } from '../src/histogram/manifest.js';
+import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { rowsOf } from '../src/histogram/file.js';
 import { canonicalText } from '../src/readers/canonical.js';
 import { valueName, type Tallied, type TallyValue } from '../src/readers/table.js';
 import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';
+import type { SiteSql } from './site.js';
 
 // Both sides are brought to one form, so that the same SQL measures them: for each table, a relation of
 // `frequency` and one number for each key or kept column. Equal keys, and no others, have equal numbers.
@@ -16,15 +17,15 @@ export function idName(index: number): string {
 }
 
 /** A kept value's number is the same on both sides, since the value itself must be. */
-function keptId({ type }: KeptColumn, text: string): string {
-  return `CASE WHEN ${text} IS NOT NULL THEN hash(${canonicalText(type, text)}) END`;
+export function keptId({ hash }: SiteSql, canonical: string): string {
+  return `CASE WHEN ${canonical} IS NOT NULL THEN ${hash([canonical])} END`;
 }
 
-export function histogramTuples(histogram: Scaled): string {
+export function histogramTuples(site: SiteSql, histogram: Scaled): string {
   const ids = storedColumns(histogram.manifest).map((column, index) => {
     const value = identifier(column.field);
     const isFloat = column.role === 'kept' && column.type.kind === 'float' && !column.verbatim;
-    return `${column.role === 'key' ? value : keptId(column, asText(isFloat ? column.type : TEXT, value))} AS ${idName(index)}`;
+    return `${column.role === 'key' ? value : keptId(site, canonicalText(column.type, asText(isFloat ? column.type : TEXT, value)))} AS ${idName(index)}`;
   });
   return `(SELECT ${[FREQUENCY, ...ids, ...(histogram.copies === undefined ? [COPIES_FIELD] : [])].join(', ')} FROM ${rowsOf(histogram)})`;
 }
@@ -32,6 +33,7 @@ export function histogramTuples(histogram: Scaled): string {
 /** A twin's keys are compared by its own collations. A source's are compared as they were when it was profiled. */
 export async function tableTuples(
   engine: Engine,
+  site: SiteSql,
   pairs: { manifest: Manifest; table: Tallied }[],
   isSource: boolean,
 ): Promise<string[]> {
@@ -54,7 +56,7 @@ export async function tableTuples(
         const values = `(SELECT DISTINCT ${valueName(index)} AS raw FROM ${tally.from}) WHERE raw IS NOT NULL`;
         if (column.role === 'kept') {
           await engine.run(
-            `CREATE TABLE ${name}_${index} AS SELECT raw, ${keptId(column, 'canonical')} AS id FROM (SELECT raw, ${text} AS canonical FROM ${values})`,
+            `CREATE TABLE ${name}_${index} AS SELECT raw, ${keptId(site, canonicalText(column.type, 'canonical'))} AS id FROM (SELECT raw, ${text} AS canonical FROM ${values})`,
           );
           continue;
         }

@@ -2,15 +2,16 @@ import type { z } from 'zod';
 import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
-import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
+import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
 import { checkOptions, engineOptions, names, text, type EngineOptions } from '../src/options/options.js';
 import type { Tallied } from '../src/readers/table.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import { compare, structureCheck, type Check } from './compare.js';
-import { measure } from './measure.js';
+import { countRows, measure } from './measure.js';
 import { apparentScale, atScale } from './scale.js';
+import { embeddedSite, type Site } from './site.js';
 import { discoveredTables, profiledTables, type OpenSource } from './source.js';
 import { histogramTuples, tableTuples } from './tuples.js';
 import { openTwin } from './twin.js';
@@ -47,6 +48,7 @@ const OPTIONS = {
 /** The twin's tables that have all their keys, and a check of each table's columns. */
 async function readTwin(
   engine: Engine,
+  site: Site,
   manifests: Manifest[],
   twin: string,
   options: VerifyOptions,
@@ -65,7 +67,7 @@ async function readTwin(
     return {
       checks,
       present: tables.map(({ manifest }) => manifest),
-      relations: await tableTuples(engine, tables, twin === options.source),
+      relations: await tableTuples(engine, site, tables, twin === options.source),
     };
   } finally {
     await place.close();
@@ -75,20 +77,13 @@ async function readTwin(
 async function scalingOf(
   engine: Engine,
   histograms: Histogram[],
-  twin: { present: Manifest[]; relations: string[] },
+  twin: { present: Manifest[]; rows: bigint[] },
   options: VerifyOptions,
 ): Promise<Scaling> {
   if ((options.scale ?? options.targetRows ?? options.targetGb) !== undefined)
     return scaleHistograms(engine, histograms, options);
-  const rows: number[] = [];
-  for (const relation of twin.relations)
-    rows.push(
-      Number(
-        (await engine.row<{ rows: bigint }>(`SELECT coalesce(sum(${FREQUENCY}), 0) AS rows FROM ${relation}`))
-          .rows,
-      ),
-    );
-  const apparent = options.twin === undefined ? undefined : apparentScale(twin.present, rows);
+  const apparent =
+    options.twin === undefined ? undefined : apparentScale(twin.present, twin.rows.map(Number));
   return scaleHistograms(engine, histograms, { ...apparent, fixed: options.fixed ?? apparent?.fixed }).catch(
     (error: unknown) => {
       // Row counts that no scale could have given are a difference, not the user's mistake.
@@ -118,9 +113,12 @@ async function run(
   if (reference !== undefined) opened.source ??= await profiledTables(engine, reference, all, options);
   const { source } = opened;
 
-  const twin = await readTwin(engine, all, location, options);
+  const site = embeddedSite(engine, true);
+  const twin = await readTwin(engine, site, all, location, options);
   const { present: manifests } = twin;
-  const scaling = await scalingOf(engine, histograms, twin, options);
+  const side = { site, relations: twin.relations };
+  const rows = await countRows(side);
+  const scaling = await scalingOf(engine, histograms, { ...twin, rows }, options);
   if (source && scaling.scale % 1 !== 0)
     throw new InputError(
       'a sample is chosen by hashes, which the source does not have. Verify it against the histograms, with no --source.',
@@ -129,14 +127,15 @@ async function run(
   const own = source
     ? await tableTuples(
         engine,
+        site,
         source.tables.filter(({ manifest }) => manifests.includes(manifest)),
         true,
       )
-    : tables.map(histogramTuples);
+    : tables.map((table) => histogramTuples(site, table));
   engine.report({ step: `measuring the ${source ? 'source' : 'histograms'}`, rows: 0 });
-  const expected = await measure(engine, manifests, await atScale(engine, scaling, tables, own));
+  const expected = await measure(await atScale({ site, relations: own }, scaling, tables), manifests);
   engine.report({ step: 'measuring the twin', rows: 0 });
-  const sides = [expected, await measure(engine, manifests, twin.relations)] as const;
+  const sides = [expected, await measure(side, manifests, rows)] as const;
 
   const checks = [...twin.checks, ...compare(manifests, sides)];
   const { scale } = scaling;

@@ -51,7 +51,10 @@ export function manifestSql(
       measure('source', `AVG(IF(${value} IS NULL, NULL, ${flavour.width(column.type, value)}))`);
     return [
       member('nullShare', `${format}('%.5e', IFNULL(${nulls}, 0) / GREATEST(row_count, 1))`),
-      member('distinct', twoDigits(distinct ?? measure('source', flavour.distinct(column.type, value, job.isLarge)))),
+      member(
+        'distinct',
+        twoDigits(distinct ?? measure('source', flavour.distinct(column.type, value, job.isLarge))),
+      ),
       ...(width ? [member('meanWidth', `${format}('%.1f', ROUND(IFNULL(${width}, 0) * 10) / 10)`)] : []),
     ];
   }
@@ -70,7 +73,10 @@ export function manifestSql(
     const { type } = column;
     const measured = shape(column, measure('hashed', stored.distinct));
     if (role === 'kept') {
-      const verbatim = type.kind === 'interval' || (type.kind === 'time' && type.zoned) || (type.kind === 'decimal' && (type.precision ?? 0) > 38);
+      const verbatim =
+        type.kind === 'interval' ||
+        (type.kind === 'time' && type.zoned) ||
+        (type.kind === 'decimal' && (type.precision ?? 0) > 38);
       // No engine reads such a day back from its canonical text.
       if (job.system !== 'bigquery' && (type.kind === 'date' || type.kind === 'timestamp'))
         measured.push(`IF(${measure('hashed', stored.isAncient)} > 0, ',"verbatim":true', '')`);

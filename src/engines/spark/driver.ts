@@ -74,6 +74,11 @@ def entries(url):
     return [{"name": one.getPath().getName(), "isFolder": one.isDirectory(), "bytes": one.getLen()}
             for one in system.listStatus(path)]
 
+def firstMatch(pattern):
+    system, path = located(pattern)
+    found = system.globStatus(path)
+    return found[0].getPath().toString() if found else None
+
 def move(url, to):
     system, path = located(url)
     target = located(to)[1]
@@ -96,7 +101,7 @@ def fault(error):
         cause = cause.getCause()
     return causes or [{"kind": type(error).__name__, "message": str(error)}]
 
-ACTIONS = {f.__name__: f for f in [start, run, describe, rows, hide, entries, move, remove, removeAtEnd]}
+ACTIONS = {f.__name__: f for f in [start, run, describe, rows, hide, entries, firstMatch, move, remove, removeAtEnd]}
 
 def answer(request):
     try:

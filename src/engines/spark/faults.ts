@@ -30,6 +30,13 @@ export function faultFrom(causes: Cause[]): Error {
   if (refusal) return new InputError(refusal.slice(refusal.indexOf(REFUSAL) + REFUSAL.length));
   const [first = '', root = first] = [messages[0], messages.at(-1)];
   const said = first.startsWith('Job aborted') ? root : first.includes(root) ? first : `${first} (${root})`;
+  // Spark's message quotes the row, which may be private.
+  if (messages.some((message) => message.includes('MALFORMED_RECORD')))
+    return new InputError(
+      `a row of ${/file (\S+?)\.?(?: |$)/.exec(first)?.[1] ?? 'a file'} is not whole, or has other fields than the table. Mend it, or set --delimiter, --quote or --escape.`,
+    );
+  if (/PARQUET_TYPE_(ILLEGAL|NOT_SUPPORTED)/.test(said))
+    return new InputError(`Spark says: ${said} Write that column as text, or use --engine duckdb.`);
   const isInput =
     /(Analysis|Parse|NoSuch\w+|AlreadyExists|UnsupportedFileSystem|SparkClassNotFound)Exception$/.test(
       causes[0]?.kind ?? '',

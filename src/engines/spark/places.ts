@@ -12,7 +12,11 @@ export function sparkUrl(path: string): string {
 
 /** The same for reading, where Spark takes every path for a pattern. */
 export function literalUrl(path: string): string {
-  return sparkUrl(path).replace(/[\\*?[\]{}]/g, '\\$&');
+  return literalName(sparkUrl(path));
+}
+
+export function literalName(name: string): string {
+  return name.replace(/[\\*?[\]{}]/g, '\\$&');
 }
 
 /** The parts of `catalog://db/table`, or of `catalog://db`. Undefined for any other place. */

@@ -137,6 +137,11 @@ export class Spark {
     return (await this.ask<Entry[] | null>('entries', [sparkUrl(path)])) ?? undefined;
   }
 
+  /** The first path that matches one of Hadoop's patterns, if any does. */
+  async firstMatch(pattern: string): Promise<string | undefined> {
+    return (await this.ask<string | null>('firstMatch', [sparkUrl(pattern)])) ?? undefined;
+  }
+
   /** Fails if `to` exists. */
   async move(path: string, to: string): Promise<void> {
     await this.ask('move', [sparkUrl(path), sparkUrl(to)]);
@@ -198,4 +203,27 @@ export async function withSpark<T>(options: SessionOptions, use: (spark: Spark) 
     await child?.ended;
     janitor.sweep();
   }
+}
+
+export interface LazySpark {
+  spark: () => Promise<Spark>;
+  close: () => Promise<void>;
+}
+
+/** Spark takes seconds to start, so it does only once the input has been checked and something needs it. */
+export function lazySpark(options: SessionOptions): LazySpark {
+  let started: Promise<Spark> | undefined;
+  let ended: Promise<unknown> | undefined;
+  let release = (): void => undefined;
+  const released = new Promise<void>((resolve) => (release = resolve));
+  return {
+    spark: () =>
+      (started ??= new Promise((resolve, reject) => {
+        ended = withSpark(options, (spark) => (resolve(spark), released)).catch(reject);
+      })),
+    async close() {
+      release();
+      await ended;
+    },
+  };
 }

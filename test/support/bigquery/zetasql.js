@@ -14,7 +14,7 @@ const LANGUAGE = {
     `ANALYTIC_FUNCTIONS NUMERIC_TYPE BIGNUMERIC_TYPE GEOGRAPHY JSON_TYPE INTERVAL_TYPE RANGE_TYPE
     V_1_1_WITH_ON_SUBQUERY V_1_1_ORDER_BY_IN_AGGREGATE V_1_2_CIVIL_TIME V_1_2_SAFE_FUNCTION_CALL V_1_3_DATE_TIME_CONSTRUCTORS
     V_1_3_ADDITIONAL_STRING_FUNCTIONS V_1_3_EXTENDED_DATE_TIME_SIGNATURES V_1_3_ANNOTATION_FRAMEWORK V_1_3_COLLATION_SUPPORT
-    NAMED_ARGUMENTS JSON_VALUE_EXTRACTION_FUNCTIONS`
+    NAMED_ARGUMENTS JSON_VALUE_EXTRACTION_FUNCTIONS V_1_3_IS_DISTINCT V_1_3_DECIMAL_ALIAS`
       .split(/\s+/)
       .map((name) => `FEATURE_${name}`),
 };
@@ -53,6 +53,9 @@ function fieldOf({ name, type }, index) {
 export function connectZetasql(address) {
   const require = createRequire(join(TOOLS, 'package.json'));
   const grpc = require('@grpc/grpc-js');
+  // The analyzer's tree for a plan is far deeper than the default of 100.
+  const protobuf = require('protobufjs');
+  protobuf.util.recursionLimit = protobuf.Reader.recursionLimit = 2000;
   const protos = require('@grpc/proto-loader').loadSync('local_service.proto', {
     includeDirs: [join(ZETASQL, 'protos')],
     longs: String,

@@ -112,9 +112,12 @@ export async function listFiles(source: string): Promise<Listing> {
 }
 
 /** The table of a file or sub-folder in a folder of tables. Undefined where its name shows a part of one table. */
-export function tableOf(entry: string, isFolder: boolean): string | undefined {
-  const name = isFolder ? entry : withoutExtensions(entry).replace(SHARD_NUMBER, '');
-  return /^(part|data)?$|^\d+$|=/.test(name) ? undefined : name;
+export function tableOf(entry: string, isFolder: boolean, isAlone = false): string | undefined {
+  const stem = isFolder ? entry : withoutExtensions(entry);
+  const name = isFolder ? stem : stem.replace(SHARD_NUMBER, '');
+  // With no number and beside other tables, `part` is one of them, as in TPC-H.
+  const isShard = /^(part|data)$/.test(name) && (isAlone || name !== stem);
+  return isShard || /^\d*$|=/.test(name) ? undefined : name;
 }
 
 /**
@@ -128,9 +131,10 @@ export async function listTables(
   const all = await filesIn(folder);
   const isData = (path: string): boolean => formatNamed(path) !== undefined || /\.dat(\.gz)?$/i.test(path);
   const tables = new Map<string, string[]>();
+  const isAlone = new Set(all.filter(isData).map((path) => relative(folder, path).split(sep)[0])).size === 1;
   for (const path of all.filter(isData)) {
     const [top = '', ...below] = relative(folder, path).split(sep);
-    const name = tableOf(top, below.length > 0);
+    const name = tableOf(top, below.length > 0, isAlone);
     if (name === undefined) return undefined;
     tables.set(name, [...(tables.get(name) ?? []), path]);
   }

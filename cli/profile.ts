@@ -2,19 +2,24 @@ import { Command } from 'commander';
 import { profile, type ProfileOptions, type ProfileResult } from '../index.js';
 import { counted } from '../src/errors/wording.js';
 import { nameList, wholeNumber, withCommonFlags } from './flags.js';
+import { literalLines } from './literals.js';
 import { aligned, printJson, printLines, printNotices, readableBytes } from './print.js';
 import { withProgress } from './progress.js';
+import { withQueryFlags, workloadLines } from './queries.js';
 import { withTextFlags } from './text-flags.js';
 
 const EXAMPLES = String.raw`
 Examples:
   keytwin profile postgres://host/shop -o hist/
   keytwin profile sales.csv --key-cols item_id,store_id -o hist/
+  keytwin profile exports/ --queries workload.sql -o hist/
   keytwin profile routes.dat --columns src,dst,stops --null-string '\N' --key-cols src,dst -o hist/
   keytwin profile postgres://host/shop --table sales --key-cols item_id --keep-cols status -o hist/
   keytwin profile --input-table my-project.shop.sales --key-cols item_id --output-table shop.sales_hist`;
 
-function report({ tables, reveals }: ProfileResult): string[] {
+const MOST_LITERALS = 50;
+
+function report({ tables, reveals, queries }: ProfileResult): string[] {
   const [only] = tables.length === 1 ? tables : [];
   const lines = tables.map(({ table, rows, keys }) => [
     table,
@@ -32,6 +37,8 @@ function report({ tables, reveals }: ProfileResult): string[] {
           '',
           `Wrote ${tables.length} histograms to ${tables[0]?.path.replace(/[^/\\]*$/, '')}.`,
         ]),
+    ...workloadLines(queries),
+    ...literalLines(tables, MOST_LITERALS),
     '',
     only ? 'This histogram reveals:' : 'They reveal:',
     ...reveals.map((sentence) => `  - ${sentence}`),
@@ -85,5 +92,9 @@ export function profileCommand(): Command {
     .option('--keys-only', 'scan only the key and kept columns, and assume the shape of the rest')
     .option('--max-bytes-billed <n>', 'fail at no cost if the query would bill more', wholeNumber)
     .option('--dry-run', 'print the query and the bytes that it would scan');
-  return withCommonFlags(withTextFlags(command, 'Text files:')).addHelpText('after', EXAMPLES).action(run);
+  return withCommonFlags(
+    withTextFlags(withQueryFlags(command, 'give these queries the same counts on the twin'), 'Text files:'),
+  )
+    .addHelpText('after', EXAMPLES)
+    .action(run);
 }

@@ -49,3 +49,12 @@ export function keyNotices(manifest: Manifest, plan: Plan, isDense: boolean): st
       : []),
   ];
 }
+
+/** The columns whose values could not all be put in the classes that queries gave them. */
+export function classNotices(manifest: Manifest, names: string[], isDense: boolean): string[] {
+  if (names.length === 0) return [];
+  const why = isDense
+    ? 'keytwin found no value for some of their classes'
+    : 'a hash has no class. --keys dense keeps them';
+  return [`Filters on ${listed(names)} of ${fullName(manifest)} will select other rows, because ${why}.`];
+}

@@ -1,4 +1,6 @@
+import { InputError } from '../src/errors/input-error.js';
 import {
+  classFields,
   PARTITION_FIELD,
   storedColumns,
   storedType,
@@ -6,19 +8,33 @@ import {
   type KeptColumn,
   type ManifestColumn,
 } from '../src/histogram/manifest.js';
-import { lanesOf } from '../src/plan/draw.js';
-import { cast, constant, slice, unhex, type Expr } from '../src/plan/expr.js';
+import { lanesOf, type Location } from '../src/plan/draw.js';
+import {
+  add,
+  cast,
+  coalesce,
+  constant,
+  modulo,
+  multiply,
+  slice,
+  unhex,
+  xor,
+  type Expr,
+} from '../src/plan/expr.js';
 import { field, ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
+import { isGrowing } from '../src/scale/copied.js';
 import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
 import { boundedColumns, hasBounds, type Bound } from '../src/schema/bounds.js';
 import { bareColumn } from '../src/schema/columns.js';
 import { NO_STRUCTURE, type Structure } from '../src/schema/structure.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
 import { boundedFiller } from './bounded.js';
+import { classedValues } from './classes/columns.js';
 import type { Confinement } from './confinement.js';
 import { filler } from './filler.js';
 import { allows } from './keys/confine.js';
 import { lookUp, type Naming } from './keys/naming.js';
+import { classNotices } from './notices.js';
 import { orderOf, tupleId, type Order } from './order.js';
 
 export interface PlanSettings {
@@ -28,10 +44,19 @@ export interface PlanSettings {
   confinement: Confinement;
   /** The text that the user gave for all of a column's values. */
   given: Map<ManifestColumn, string>;
+  /** Gets what the plan could not keep. */
+  notices?: string[];
 }
 
-/** Filler with this share of different values is taken to grow with its table, as names do and statuses do not. */
-const GROWING = 0.1;
+/** Sets apart the tuples that differ only in their classes, so that their rows are shuffled apart too. */
+function withClasses(tuple: Expr, classes: Expr[]): Expr {
+  if (classes.length === 0) return tuple;
+  const mixed = classes.reduce(
+    (all, next) => modulo(add(multiply(all, 1_000_003), coalesce(next, 999_983)), 2 ** 41 - 21),
+    cast(constant(1), BIGINT),
+  );
+  return xor(tuple, multiply(mixed, 2 ** 20 - 3));
+}
 
 function keptValue(column: KeptColumn, index: number): Expr {
   const { type, verbatim } = column;
@@ -60,23 +85,41 @@ function structureOf({ manifest }: Scaled, naming: Naming): Structure {
 }
 
 /** The plan of one histogram's twin. */
-export function planTable(scaled: Scaled, { seed, order, naming, confinement, given }: PlanSettings): Plan {
+export function planTable(
+  scaled: Scaled,
+  { seed, order, naming, confinement, given, notices }: PlanSettings,
+): Plan {
   const { path, manifest, rows } = scaled;
   const { table, schema, system } = manifest;
   const stored = storedColumns(manifest);
   const lanes = lanesOf(ROW);
   const isPartitioned = hasBounds(manifest.structure?.partitioning);
 
+  const fields = [
+    ...stored.map((column) => ({ name: column.field, ranked: column.role === 'key' && naming.ranked })),
+    ...(isPartitioned ? [{ name: PARTITION_FIELD, ranked: false }] : []),
+    ...classFields(manifest).map((one) => ({ name: one.field, ranked: false })),
+  ];
+  const fieldOf = (name: string): Expr =>
+    field(
+      fields.findIndex((one) => one.name === name),
+      BIGINT,
+    );
+  const locationOf = ({ name }: ManifestColumn): Location => ({
+    lanes,
+    path: [seed, fullName(manifest), name],
+  });
+  const growthOf = (column: FillerColumn): number =>
+    isGrowing(column, manifest) ? rows / Math.max(1, manifest.rows) : 1;
+
   function fillerOf(column: FillerColumn): Expr {
     const text = given.get(column);
     if (text !== undefined)
       return column.type.kind === 'native' ? constant(text) : cast(constant(text), column.type);
-    const isGrowing =
-      column.distinct > 2 && column.distinct >= GROWING * manifest.rows * (1 - column.nullShare);
-    const distinct = isGrowing
+    const distinct = isGrowing(column, manifest)
       ? Math.ceil((column.distinct * rows) / Math.max(1, manifest.rows))
       : column.distinct;
-    const at = { lanes, path: [seed, fullName(manifest), column.name] };
+    const at = locationOf(column);
     const plain = (bounds: Bound[]): Expr => {
       const nullShare = bounds.every((bound) => allows(bound, null)) ? column.nullShare : 0;
       return filler(column.type, { ...column, distinct, nullShare }, rows, at);
@@ -94,11 +137,30 @@ export function planTable(scaled: Scaled, { seed, order, naming, confinement, gi
     );
   }
 
+  const missed = new Set<string>();
+  const classed = classedValues(manifest, {
+    fieldOf,
+    locationOf,
+    growthOf,
+    plain: (column) => fillerOf({ ...column, nullShare: 0 }),
+    positionOf: (column) =>
+      column.role === 'key' ? naming.nameOf(column).positionOf?.(fieldOf(column.field)) : undefined,
+    onMiss: ({ name }) => missed.add(name),
+  });
+
   function plan(column: ManifestColumn): PlannedColumn {
     const { type, meanWidth } = column;
     const described = { ...bareColumn(column), meanWidth };
+    const value = classed.get(column);
+    if (value && given.has(column))
+      throw new InputError(
+        `queries test ${fullName(manifest)}.${column.name}, so --filler would break their counts. Leave it out.`,
+      );
+    // Like a kept value, it must not be rounded or computed anew.
+    if (value && column.role === 'filler' && column.classes?.tests.length)
+      return { ...described, value, role: 'kept' };
     if (column.role === 'filler')
-      return { ...described, value: fillerOf(column), ...(given.has(column) && { role: 'given' }) };
+      return { ...described, value: value ?? fillerOf(column), ...(given.has(column) && { role: 'given' }) };
     const index = stored.indexOf(column);
     if (column.role === 'kept') {
       // A text file's numbers may have more digits than the float that they were read as.
@@ -111,15 +173,14 @@ export function planTable(scaled: Scaled, { seed, order, naming, confinement, gi
       };
     }
     const key = naming.nameOf(column);
+    if (key.missesClasses ?? column.classes?.tests.length) missed.add(column.name);
     const widened = key.type !== type && { type: key.type, declared: undefined, domain: undefined };
     return { ...described, ...widened, role: 'key', value: key.valueOf(field(index, BIGINT)) };
   }
 
   const columns = manifest.columns.map(plan);
-  const fields = [
-    ...stored.map((column) => ({ name: column.field, ranked: column.role === 'key' && naming.ranked })),
-    ...(isPartitioned ? [{ name: PARTITION_FIELD, ranked: false }] : []),
-  ];
+  notices?.push(...classNotices(manifest, [...missed], naming.ranked));
+  const classes = classFields(manifest).map((one) => fieldOf(one.field));
   const source: RowSource =
     fields.length === 0
       ? { kind: 'range' }
@@ -128,7 +189,7 @@ export function planTable(scaled: Scaled, { seed, order, naming, confinement, gi
           path,
           fields,
           copies: scaled.copies ?? COPIES_FIELD,
-          tuple: tupleId(stored),
+          tuple: withClasses(tupleId(stored), classes),
           order: orderOf(scaled, columns, order, seed),
         };
   return { table, schema, system, rows, source, columns, structure: structureOf(scaled, naming) };

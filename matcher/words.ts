@@ -8,7 +8,7 @@ export const WORD_GRID = 8;
 export const PROSE_LENGTH = 4096;
 
 /** Park and Miller's generator: these constants must be the same in every run. */
-function sequence(seed: number): (below: number) => number {
+export function sequence(seed: number): (below: number) => number {
   let state = seed;
   return (below) => (state = (state * 48_271) % (2 ** 31 - 1)) % below;
 }

@@ -5,15 +5,24 @@ import {
   FORMAT_VERSION,
   FREQUENCY,
   PARTITION_FIELD,
+  QUERIES_VERSION,
   type KeptColumn,
   type KeyColumn,
   type Manifest,
   type Shape,
 } from '../src/histogram/manifest.js';
 import { rowsOf, writeFile } from '../src/histogram/file.js';
-import { valueName, type Equality, type Table, type Tally, type TallyValue } from '../src/readers/table.js';
+import {
+  valueName,
+  type Equality,
+  type Table,
+  type Tally,
+  type TallyRequest,
+  type TallyValue,
+} from '../src/readers/table.js';
 import type { Structure } from '../src/schema/structure.js';
 import { fullName, labelsOf } from '../src/schema/types.js';
+import { planClasses, type Classed } from './classed.js';
 import {
   hashedDictionary,
   holdsOnlyIntegers,
@@ -26,6 +35,7 @@ import { doubtsAbout } from './doubts.js';
 import type { Chosen } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
+import type { TableWorkload } from './workload.js';
 
 interface Stored {
   dictionary: Dictionary;
@@ -61,17 +71,30 @@ async function store(
 }
 
 /** Sorted by its hashes, because the order in which groups come out follows the source's. */
-function histogramQuery(tally: Tally, stored: Stored[], manifest: Manifest): string {
-  if (stored.length === 0)
+function histogramQuery(
+  tally: Tally,
+  stored: Stored[],
+  classed: Classed | undefined,
+  manifest: Manifest,
+): string {
+  const fields = [
+    ...stored.map(({ column, dictionary }) => ({ name: column.field, sql: `${dictionary.table}.stored` })),
+    ...(classed?.fields ?? []),
+  ].map(({ name, sql }) => `${sql} AS ${identifier(name)}`);
+  if (fields.length === 0)
     return `SELECT CAST(${manifest.rows} AS BIGINT) AS ${FREQUENCY} WHERE ${manifest.rows} > 0`;
-  const fields = stored.map(
-    ({ column, dictionary }) => `${dictionary.table}.stored AS ${identifier(column.field)}`,
-  );
-  const joins = stored.map(({ column, dictionary: { table } }, i) => {
-    const hasNulls = manifest.columns.some(({ name, nullShare }) => name === column.name && nullShare > 0);
-    return `${hasNulls ? 'LEFT ' : ''}JOIN ${table} ON ${table}.raw = ${valueName(i)}`;
+  const joins = [
+    ...stored.map(({ column, dictionary: { table } }, i) => ({
+      table,
+      value: valueName(i),
+      column: column.name,
+    })),
+    ...(classed?.dictionaries ?? []),
+  ].map(({ table, value, column }) => {
+    const hasNulls = manifest.columns.some(({ name, nullShare }) => name === column && nullShare > 0);
+    return `${hasNulls ? 'LEFT ' : ''}JOIN ${table} ON ${table}.raw = ${value}`;
   });
-  const positions = stored.map((_, i) => i + 2).join(', ');
+  const positions = fields.map((_, i) => i + 2).join(', ');
   // A sort is fastest when every column is in its key.
   return `SELECT ${tally.frequency} AS ${FREQUENCY}, ${fields.join(', ')} FROM ${tally.from} ${joins.join(' ')}
     GROUP BY ${positions} ORDER BY ${positions}, 1`;
@@ -99,18 +122,29 @@ function intervalNotices({ column, role }: Chosen): string[] {
 export async function writeHistogram(
   engine: Engine,
   table: Table,
-  job: { chosen: Chosen[]; structure?: Structure; equality: Equality; secret: Secret; path: string },
+  job: {
+    chosen: Chosen[];
+    structure?: Structure;
+    equality: Equality;
+    secret: Secret;
+    path: string;
+    workload?: TableWorkload;
+  },
 ): Promise<{ manifest: Manifest; tuples: number; notices: string[] }> {
-  const { structure, secret } = job;
+  const { structure, secret, workload } = job;
   const { partitionColumn } = table;
   const chosen: Chosen[] = [
     ...job.chosen,
     ...(partitionColumn ? [{ column: partitionColumn, role: 'kept', field: PARTITION_FIELD } as const] : []),
   ];
   const counts = await table.count();
-  const tally = await table.tally(
-    chosen.map(({ column, role }) => ({ column, equality: role === 'key' ? job.equality : 'binary' })),
-  );
+  const requests = chosen.map(({ column, role }): TallyRequest => ({
+    column,
+    equality: role === 'key' ? job.equality : 'binary',
+  }));
+  const taken = chosen.map(({ field }) => field);
+  const classify = workload && (await planClasses(engine, table, workload, requests, taken));
+  const tally = await table.tally(requests);
 
   engine.report({ step: `hashing ${fullName(table)}`, rows: 0 });
   const stored: Stored[] = [];
@@ -122,10 +156,15 @@ export async function writeHistogram(
     stored.filter(({ column }) => column.role === 'key').map(({ dictionary }) => dictionary.table),
   );
 
-  const known = new Map(stored.map(({ column, dictionary }) => [column.name, dictionary.distinct]));
+  const classed = await classify?.(tally);
+
+  const known = new Map([
+    ...(classed?.distinct ?? []),
+    ...stored.map(({ column, dictionary }) => [column.name, dictionary.distinct] as const),
+  ]);
   const shapes = await measureShapes(engine, table, counts, known);
   const manifest: Manifest = {
-    version: FORMAT_VERSION,
+    version: workload ? QUERIES_VERSION : FORMAT_VERSION,
     table: table.table,
     schema: table.schema,
     system: table.system,
@@ -134,11 +173,14 @@ export async function writeHistogram(
     columns: table.columns.map((column, index) => ({
       ...(stored.find((entry) => entry.column.name === column.name)?.column ?? { ...column, role: 'filler' }),
       ...(shapes[index] as Shape),
+      ...(classed?.classes.has(column.name) && { classes: classed.classes.get(column.name) }),
+      ...(workload?.grouped.includes(column.name) && { isGrouped: true }),
     })),
     structure,
+    ...(workload && { comparisons: classed?.comparisons, queries: workload.queries }),
   };
 
-  await writeFile(engine, histogramQuery(tally, stored, manifest), manifest, job.path);
+  await writeFile(engine, histogramQuery(tally, stored, classed, manifest), manifest, job.path);
   const written = await engine.row<{ tuples: bigint; total: bigint }>(
     `SELECT count(*) AS tuples, coalesce(sum(${FREQUENCY}), 0) AS total FROM ${rowsOf({ path: job.path })}`,
   );

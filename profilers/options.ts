@@ -15,8 +15,9 @@ import {
 } from '../src/options/options.js';
 import { textOptions } from '../src/readers/files/text-options.js';
 import type { SourceOptions } from '../src/readers/source.js';
+import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 
-export interface ProfileOptions extends SourceOptions, EngineOptions {
+export interface ProfileOptions extends SourceOptions, EngineOptions, WorkloadOptions {
   /** A file, a glob, a folder of shards or of tables, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. */
   source?: string;
   /** In place of `source`: a BigQuery table or view, as `project.dataset.table`. */
@@ -50,6 +51,7 @@ const OPTIONS = {
   ...cloudOptions,
   ...textOptions,
   ...BIGQUERY_OPTIONS,
+  ...workloadOptions,
   source: text.optional(),
   inputTable: text.optional(),
   output: text.optional(),
@@ -67,6 +69,7 @@ const OPTIONS = {
 /** Checks the options, alone and together, and gives the source. */
 export function checkedSource(options: ProfileOptions): { source: string; isBigQuery: boolean } {
   checkOptions(OPTIONS, options);
+  checkWorkloadOptions(options);
   const { inputTable, output, outputTable } = options;
   const source = options.source ?? inputTable;
   if (source === undefined || (options.source !== undefined && inputTable !== undefined))

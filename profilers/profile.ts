@@ -1,14 +1,17 @@
+import { holdsFiles, systemAt } from '../src/clients/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
 import { findSource } from '../src/readers/source.js';
 import type { Table } from '../src/readers/table.js';
+import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
 import { destinationsFor, type Destination } from './destination.js';
 import { writeHistogram } from './histogram.js';
 import { checkedSource, type ProfileOptions } from './options.js';
 import { resultOf, withLeftOut, type Profiled, type ProfileResult } from './result.js';
 import { chooseColumns } from './roles.js';
 import { loadSecret } from './secret.js';
+import { applyWorkload } from './workload.js';
 
 /** Hashes in the embedded engine, so that the secret stays on this machine. */
 async function profileHere(
@@ -17,6 +20,12 @@ async function profileHere(
   options: ProfileOptions,
 ): Promise<ProfileResult> {
   const { equality = 'source' } = options;
+  const place = systemAt(location);
+  const parsed =
+    options.queries === undefined
+      ? undefined
+      : await parseWorkload(engine, options.queries, holdsFiles(place) ? 'file' : place, options);
+  if (parsed) refuseFaults(parsed.queries, options);
   const source = await findSource(engine, location, options);
   try {
     const secret = await loadSecret(options.secretFile);
@@ -28,11 +37,15 @@ async function profileHere(
     );
     const tables: Table[] = [];
     for (const table of source.tables) tables.push(await table.open());
+    let workload: Awaited<ReturnType<typeof applyWorkload>> | undefined;
     const { choices, notices } = await chooseKeys(
       tables,
       { ...options, isWhole: source.isWhole },
       (candidates) => measureOverlaps(engine, candidates),
+      parsed &&
+        (async (chosen) => (workload = await applyWorkload(engine, source, chosen, parsed.queries, options))),
     );
+    notices.push(...(parsed?.notices ?? []), ...(workload?.notices ?? []));
 
     const profiled: Profiled[] = [];
     for (const [index, { table, keyCols, keepCols, structure }] of withLeftOut(
@@ -46,6 +59,7 @@ async function profileHere(
         equality,
         secret,
         path: draft,
+        workload: workload?.tables.get(table),
       };
       const made = await engine.withScratchTables(() => writeHistogram(engine, table, job));
       profiled.push({ ...made, path });
@@ -56,7 +70,8 @@ async function profileHere(
       );
     }
     await output.publish();
-    return resultOf(profiled, [...secret.notices, ...source.notices, ...notices], source.isWhole);
+    const result = resultOf(profiled, [...secret.notices, ...source.notices, ...notices], source.isWhole);
+    return workload ? { ...result, queries: workload.queries } : result;
   } finally {
     await source.close();
   }

@@ -1,6 +1,6 @@
 import type { RankClass } from '../../src/plan/plan.js';
 import { listedIn } from './confine.js';
-import { INTEGERS, lookalikes, span, type Pool, type Span } from './pools.js';
+import { lookalikes, span, type Pool, type Span } from './pools.js';
 import { alsoIn, namedValues, roomOf, type Slot } from './room.js';
 
 /** Consecutive ranks that take consecutive names of one pool. */
@@ -14,7 +14,7 @@ export interface Run {
 }
 
 /** Either a name for every rank, or the slots that share too many keys for their types. */
-export type Allocation = { runs: Run[] } | { crowded: number[] };
+export type Allocation = { runs: Run[] } | { crowded: RankClass };
 
 const compare = (a: bigint, b: bigint): number => (a < b ? -1 : a > b ? 1 : 0);
 
@@ -27,11 +27,9 @@ class Ledger {
   private readonly taken = new Map<string, Span[]>();
 
   add(given: Span): void {
-    const spans = [...(this.taken.get(given.pool.id) ?? []), given];
-    this.taken.set(
-      given.pool.id,
-      spans.sort((a, b) => compare(a.least, b.least)),
-    );
+    const spans = this.taken.get(given.pool.id) ?? [];
+    spans.splice(spans.findLastIndex(({ least }) => least <= given.least) + 1, 0, given);
+    this.taken.set(given.pool.id, spans);
   }
 
   /** Takes up to `count` free names of a span: the lowest, or of negative ones those nearest to zero. */
@@ -39,19 +37,22 @@ class Ledger {
     const gaps: Span[] = [];
     let from = least;
     for (const used of [...(this.taken.get(pool.id) ?? []), span(pool, most + 1n, most + 1n)]) {
+      if (used.most < from) continue;
       const to = used.least <= most ? used.least - 1n : most;
       if (from <= to) gaps.push(span(pool, from, to));
-      if (used.most >= from) from = used.most + 1n;
+      from = used.most + 1n;
+      if (from > most) break;
     }
     const got: Span[] = [];
+    let rest = count;
     for (const gap of upward ? gaps : gaps.reverse()) {
-      const rest = count - sizeOf(got);
       if (rest === 0n) break;
       if (sizeOf([gap]) <= rest) got.push(gap);
       else
         got.push(
           upward ? span(pool, gap.least, gap.least + rest - 1n) : span(pool, gap.most - rest + 1n, gap.most),
         );
+      rest -= sizeOf(got.slice(-1));
     }
     got.forEach((given) => this.add(given));
     return got;
@@ -69,7 +70,10 @@ function sharedRoom(groups: number[], slots: Slot[], rooms: Span[][]): Span[] {
         : digits
           ? 1
           : 2 + width;
-  const [first, ...others] = members.sort((a, b) => freedom(a.slot) - freedom(b.slot));
+  const [first, ...others] = members.sort(
+    (a, b) =>
+      freedom(a.slot) - freedom(b.slot) || Number(b.slot.isClassed ?? 0) - Number(a.slot.isClassed ?? 0),
+  );
   return others.reduce(
     (spans, { slot, room }) => spans.flatMap((s) => alsoIn(s, slot, room)),
     first?.room ?? [],
@@ -78,23 +82,25 @@ function sharedRoom(groups: number[], slots: Slot[], rooms: Span[][]): Span[] {
 
 interface Claim extends RankClass {
   room: Span[];
+  /** Set where it takes the lowest names, whatever their sign. */
+  isTight?: boolean;
 }
 
-function serve(claims: Claim[], reserved: Span[], tight: boolean): Allocation {
+function serve(claims: Claim[], reserved: Span[]): Allocation {
   const ledger = new Ledger();
   reserved.forEach((name) => ledger.add(name));
   const runs: Run[] = [];
-  for (const { groups, firstRank, count, room } of claims) {
+  for (const { groups, firstRank, count, room, isTight = false } of claims) {
     let served = 0n;
     for (const candidate of room) {
       if (served === count) break;
-      for (const given of ledger.take(candidate, count - served, tight || candidate.least >= 0n)) {
+      for (const given of ledger.take(candidate, count - served, isTight || candidate.least >= 0n)) {
         const { pool, least: firstIndex, most: lastIndex } = given;
         runs.push({ groups, firstRank: firstRank + served, pool, firstIndex, lastIndex });
         served += sizeOf([given]);
       }
     }
-    if (served < count) return { crowded: groups };
+    if (served < count) return { crowded: { groups, firstRank, count } };
   }
   return { runs: runs.sort((a, b) => compare(a.firstRank, b.firstRank)) };
 }
@@ -114,39 +120,60 @@ function leastWantedFirst(claims: Claim[]): Claim[] {
 }
 
 /**
- * Integer ranges that are nearly full: those that end soonest go first and take their lowest values,
- * which finds room whenever there is any.
+ * For ranges that are nearly full: those that end soonest go first and take their lowest values, which finds
+ * room whenever there is any. A class with room for all the keys can wait, and keeps its own choice.
  */
 function byEarliestEnd(claims: Claim[]): Claim[] {
-  const floor = -claims.reduce((sum, { count }) => sum + count, 0n);
+  const total = claims.reduce((sum, { count }) => sum + count, 0n);
+  const pools = ({ room }: Claim): number => new Set(room.map(({ pool }) => pool.id)).size;
   const end = ({ room }: Claim): bigint =>
-    room.reduce((top, s) => (s.pool === INTEGERS && s.most > top ? s.most : top), 0n);
-  return claims
+    room
+      .filter(({ pool }) => pool === room[0]?.pool)
+      .map(({ most }) => most)
+      .reduce((a, b) => (a > b ? a : b), -(2n ** 64n));
+  const tight = claims
+    .filter(({ room }) => sizeOf(room) < total)
     .map((claim) => {
-      if (claim.room[0]?.pool !== INTEGERS) return claim;
-      const whole = claim.room
-        .filter(({ pool }) => pool === INTEGERS)
-        .map((s) => span(s.pool, s.least > floor ? s.least : floor, s.most));
-      return { ...claim, room: [...whole.sort((a, b) => compare(a.least, b.least)), ...claim.room] };
+      const first = claim.room.filter(({ pool }) => pool === claim.room[0]?.pool);
+      return {
+        ...claim,
+        isTight: true,
+        room: [...first.sort((a, b) => compare(a.least, b.least)), ...claim.room],
+      };
     })
-    .sort((a, b) => compare(end(a), end(b)));
+    .sort((a, b) => Number(pools(a) > 1) - Number(pools(b) > 1) || compare(end(a), end(b)));
+  return [...tight, ...claims.filter(({ room }) => sizeOf(room) >= total)];
+}
+
+/** The names that queries leave each class, and those that no class may have. */
+export interface Limits {
+  roomFor(rankClass: RankClass, room: Span[], slots: Slot[]): Span[];
+  reserved: Span[];
 }
 
 /** Gives each rank a name that every column which holds it can store. The tightest classes choose first. */
-export function allocate(classes: RankClass[], slots: Slot[], taken: Span[] = []): Allocation {
+export function allocate(
+  classes: RankClass[],
+  slots: Slot[],
+  taken: Span[] = [],
+  limits?: Limits,
+): Allocation {
   const rooms = slots.map(roomOf);
   const claims = leastWantedFirst(
     classes
-      .map((rankClass) => ({ ...rankClass, room: sharedRoom(rankClass.groups, slots, rooms) }))
+      .map((rankClass) => {
+        const room = sharedRoom(rankClass.groups, slots, rooms);
+        return { ...rankClass, room: limits?.roomFor(rankClass, room, slots) ?? room };
+      })
       .sort((a, b) => compare(sizeOf(a.room), sizeOf(b.room))),
   );
   const reserved = [
     ...new Set(slots.flatMap(({ type, bounds = [] }) => [...namedValues(type), ...listedIn(bounds)])),
   ]
     .flatMap(lookalikes)
-    .concat(taken);
-  const usual = serve(claims, reserved, false);
+    .concat(taken, limits?.reserved ?? []);
+  const usual = serve(claims, reserved);
   if ('runs' in usual) return usual;
-  const tight = serve(byEarliestEnd(claims), reserved, true);
+  const tight = serve(byEarliestEnd(claims), reserved);
   return 'runs' in tight ? tight : usual;
 }

@@ -44,7 +44,10 @@ function intervalsOf(bound: Bound): Interval[] {
 
 /** The names of an ordered type that lie within the bound. */
 export function confine(room: Span[], bound: Bound): Span[] {
-  const intervals = intervalsOf(bound);
+  return within(room, intervalsOf(bound));
+}
+
+export function within(room: Span[], intervals: Interval[]): Span[] {
   return room.flatMap(({ pool, least, most }) =>
     intervals.flatMap(([from, to]) => {
       const [first, end] = [pool.firstFrom?.(from), pool.firstFrom?.(to)];

@@ -9,6 +9,10 @@ export interface KeyName {
   valueOf: (key: Expr) => Expr;
   /** Whether its values keep to the column's partitions. */
   keepsBounds?: boolean;
+  /** Where its value lies, as a multiple of a unit. Undefined if its names have no order. */
+  positionOf?: (key: Expr) => { unit: bigint; number: Expr } | undefined;
+  /** Set if some of its values lie outside the classes that queries gave them. */
+  missesClasses?: boolean;
 }
 
 /** How a run turns hashes into values: equal hashes get equal values, and different ones different values. */

@@ -9,6 +9,7 @@ import {
   modulo,
   multiply,
   seconds,
+  subtract,
   unscale,
   type Expr,
 } from '../../src/plan/expr.js';
@@ -39,6 +40,8 @@ export interface Pool {
   at: (index: Expr) => Expr;
   /** For names in order: the index of the first at or above a number in millionths, or a moment in microseconds from 2000. */
   firstFrom?: (position: bigint) => bigint;
+  /** For those too: a name's position is `steps` times `unit`. */
+  scale?: { unit: number; steps: (index: Expr) => Expr };
 }
 
 /** The indexes of a pool from `least` to `most`. */
@@ -78,31 +81,43 @@ function skippingMoments(index: Expr, base: number, each: number): Expr {
   return add(skipping(add(index, bases * BigInt(base - 1)), base), -bases * BigInt(base));
 }
 
-export const INTEGERS: Pool = { id: 'integer', width: 17, at: (index) => index, firstFrom: inSteps(1e6) };
-export const DAYS: Pool = { id: 'day', width: 10, at: dateAt, firstFrom: inSteps(DAY_SECONDS * 1e6) };
+export const INTEGERS: Pool = {
+  id: 'integer',
+  width: 17,
+  at: (index) => index,
+  firstFrom: inSteps(1e6),
+  scale: { unit: 1e6, steps: (index) => index },
+};
+export const DAYS: Pool = {
+  id: 'day',
+  width: 10,
+  at: dateAt,
+  firstFrom: inSteps(DAY_SECONDS * 1e6),
+  scale: { unit: DAY_SECONDS * 1e6, steps: (index) => index },
+};
 export const MOMENTS: Pool = {
   id: 'moment',
   width: 19,
   at: (index) => timestampAt(skippingMoments(index, DAY_SECONDS, 1), false),
   firstFrom: inSteps(1e6, DAY_SECONDS),
+  scale: { unit: 1e6, steps: (index) => skippingMoments(index, DAY_SECONDS, 1) },
 };
 
 /** The moments whose seconds have exactly so many decimals, for a partition that has more keys than seconds. */
 export function instants(decimals: number, lastYear: number): Span {
   const unit = 10 ** (6 - decimals);
   const firstFrom = inSteps(unit, 10);
+  const steps = (index: Expr): Expr => skippingMoments(index, 10, DAY_SECONDS * 10 ** (decimals - 1));
   const at = (index: Expr): Expr =>
-    epochMicros(
-      add(
-        multiply(skippingMoments(index, 10, DAY_SECONDS * 10 ** (decimals - 1)), unit),
-        Date.UTC(2000, 0) * 1000,
-      ),
-      false,
-    );
+    epochMicros(add(multiply(steps(index), unit), Date.UTC(2000, 0) * 1000), false);
   const [least, most] = [1971, lastYear].map((year) =>
     firstFrom(BigInt(daysUntil(year) * DAY_SECONDS) * 1_000_000n),
   );
-  return span({ id: `instant ${decimals}`, width: 26, at, firstFrom }, least ?? 0, most ?? 0);
+  return span(
+    { id: `instant ${decimals}`, width: 26, at, firstFrom, scale: { unit, steps } },
+    least ?? 0,
+    most ?? 0,
+  );
 }
 export const UUIDS: Pool = { id: 'uuid', width: 36, at: uuidAt };
 export const INTERVALS: Pool = { id: 'interval', width: 40, at: (index) => seconds(add(index, 1)) };
@@ -113,17 +128,40 @@ export function fractions(scale: number, whole: number): Span {
     id: `fraction ${scale}`,
     width: Math.max(whole, 1) + 1 + scale,
     at: (index: Expr) => unscale(skipping(index, 10), scale),
-    ...(scale <= 6 && { firstFrom: inSteps(10 ** (6 - scale), 10) }),
+    ...(scale <= 6 && {
+      firstFrom: inSteps(10 ** (6 - scale), 10),
+      scale: { unit: 10 ** (6 - scale), steps: (index: Expr) => skipping(index, 10) },
+    }),
   };
   return span(pool, 0, 9n * 10n ** BigInt(Math.min(whole + scale, 16) - 1) - 1n);
 }
 
+/** The same below zero, at negative indexes, for up to six decimals. */
+export function negativeFractions(scale: number, whole: number): Span {
+  const { pool, most } = fractions(scale, whole);
+  const steps = (index: Expr): Expr => subtract(0, skipping(subtract(-1, index), 10));
+  const own = {
+    id: `negative ${pool.id}`,
+    width: pool.width + 1,
+    at: (index: Expr) => unscale(steps(index), scale),
+  };
+  return span({ ...pool, ...own, scale: { unit: 10 ** (6 - scale), steps } }, -most - 1n, -1);
+}
+
 /** The times of day whose seconds have exactly `decimals` decimals. */
 export function times(decimals: number): Span {
-  const at = (index: Expr): Expr =>
-    timeAt(decimals === 0 ? index : skipping(index, 10), 10 ** (6 - decimals));
+  const unit = 10 ** (6 - decimals);
+  const steps = (index: Expr): Expr => (decimals === 0 ? index : skipping(index, 10));
+  const at = (index: Expr): Expr => timeAt(steps(index), unit);
+  const firstFrom = inSteps(unit, decimals === 0 ? undefined : 10);
   return span(
-    { id: `time ${decimals}`, width: decimals === 0 ? 8 : 9 + decimals, at },
+    {
+      id: `time ${decimals}`,
+      width: decimals === 0 ? 8 : 9 + decimals,
+      at,
+      firstFrom,
+      scale: { unit, steps },
+    },
     0,
     (decimals === 0 ? DAY_SECONDS : DAY_SECONDS * 9 * 10 ** (decimals - 1)) - 1,
   );

@@ -14,6 +14,7 @@ import {
   label,
   MOMENTS,
   natives,
+  negativeFractions,
   PLENTY,
   span,
   texts,
@@ -31,6 +32,8 @@ export interface Slot {
   digits?: boolean;
   /** What a partition or a check allows. */
   bounds?: Bound[];
+  /** Set where queries test the column, whose classes may be as narrow as any bounds. */
+  isClassed?: boolean;
 }
 
 /** From 1 upward, as ids run; then 0 and below. */
@@ -126,8 +129,14 @@ function roomOfType(slot: Slot): Span[] {
 /** Names that only narrow bounds have a use for. */
 function spareRoom(type: ColumnType): Span[] {
   if (type.kind === 'integer' && type.bits === 64) return [span(INTEGERS, PLENTY + 1n, 2n ** 63n - PLENTY)];
-  if (type.kind === 'float')
-    return numbered(1, type.bits === 32 ? 2 : 6).map((decimals) => fractions(decimals, 4));
+  if (type.kind === 'float' || type.kind === 'decimal') {
+    const digits = type.kind === 'float' ? (type.bits === 32 ? 6 : 15) : (type.precision ?? 15);
+    const own = type.kind === 'decimal' && type.precision !== undefined ? (type.scale ?? 0) : undefined;
+    return numbered(1, Math.min(own ?? digits, 6)).flatMap((decimals) => {
+      const whole = digits - (own ?? decimals);
+      return [...(own === undefined ? [fractions(decimals, whole)] : []), negativeFractions(decimals, whole)];
+    });
+  }
   if (type.kind !== 'timestamp') return [];
   return [
     span(MOMENTS, daysUntil(type.lastYear ? 1971 : 1000) * (DAY_SECONDS - 1), -1),
@@ -138,7 +147,7 @@ function spareRoom(type: ColumnType): Span[] {
 /** The names that a slot holds, the most fitting first. */
 export function roomOf(slot: Slot): Span[] {
   const { type, bounds } = slot;
-  if (bounds === undefined) return roomOfType(slot);
+  if (bounds === undefined) return [...roomOfType(slot), ...(slot.isClassed ? spareRoom(type) : [])];
   if (isOrdered(type)) return bounds.reduce(confine, [...roomOfType(slot), ...spareRoom(type)]);
   const named = bounds.some(({ kind }) => kind === 'in') ? listedIn(bounds) : labelsOf(type);
   if (named)
@@ -160,7 +169,7 @@ export function alsoIn(candidate: Span, slot: Slot, room: Span[]): Span[] {
     if (listedIn(bounds).some((value) => label(value).pool.id === candidate.pool.id)) return [];
     return candidate.pool.width <= (slot.type.length ?? Infinity) ? [candidate] : [];
   }
-  return [...room, ...(slot.bounds ? [] : spareRoom(slot.type))]
+  return [...room, ...(slot.bounds || slot.isClassed ? [] : spareRoom(slot.type))]
     .filter(({ pool }) => pool.id === candidate.pool.id)
     .map(({ least, most }) =>
       span(

@@ -140,11 +140,15 @@ async function propose<T extends Described>(
   ];
 }
 
-/** Each table's keys: those named for a single table, or else those that are declared or proposed, with any that are named. */
+/**
+ * Each table's keys: those named for a single table, or else those that are declared or proposed, with any that
+ * are named. `addMore` may then add to them.
+ */
 export async function chooseKeys<T extends Described>(
   tables: T[],
   { keyCols = [], keepCols = [], isWhole }: Asked,
   measure: (candidates: (Candidate & { table: T })[]) => Promise<Overlaps>,
+  addMore?: (choices: Choice<T>[]) => Promise<unknown>,
 ): Promise<{ choices: Choice<T>[]; notices: string[] }> {
   const resolve = (name: string): { table: T; column: string } => {
     const [only] = tables as [T];
@@ -168,7 +172,10 @@ export async function chooseKeys<T extends Described>(
     keepCols: own(kept, table),
     structure: table.structure,
   }));
-  if (!isWhole && keys.length > 0) return { choices, notices: [] };
+  if (!isWhole && keys.length > 0) {
+    await addMore?.(choices);
+    return { choices, notices: [] };
+  }
 
   const notices: string[] = [];
   for (const choice of choices) {
@@ -188,5 +195,6 @@ export async function chooseKeys<T extends Described>(
   notices.push(...keepPartners(choices));
   for (const choice of choices)
     choice.keyCols = [...new Set(choice.keyCols)].filter((name) => !choice.keepCols.includes(name));
+  await addMore?.(choices);
   return { choices, notices: [...notices, ...(isWhole ? undeclaredNotices(choices) : [])] };
 }

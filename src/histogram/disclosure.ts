@@ -1,7 +1,7 @@
 import { listed } from '../errors/wording.js';
 import { boundedColumns } from '../schema/bounds.js';
 import { fullName, type ColumnType } from '../schema/types.js';
-import type { Manifest, ManifestColumn } from './manifest.js';
+import { classesOf, type Manifest, type ManifestColumn } from './manifest.js';
 
 function holds(type: ColumnType, kinds: ColumnType['kind'][]): boolean {
   if (kinds.includes(type.kind)) return true;
@@ -49,6 +49,30 @@ export function disclosure(
       (names) =>
         `The real values of ${spell === listed ? names.join(', ') : spell(names)}, beside their keys. A rare one can unmask a hash in every histogram of this secret.`,
     ),
+    ...about(
+      (column) => classesOf(column) !== undefined,
+      (names) =>
+        `The literals and patterns that queries test ${spell(names)} with, and each row's class among them, beside its keys: ` +
+        'whether it is NULL, which literal it equals or which two it lies between, and which patterns it matches. Also about how many values each class has.',
+    ),
+    ...about(
+      (column) => column.role === 'key' && (column.classes?.tests.length ?? 0) > 0,
+      (names) =>
+        `Which hash of ${spell(names)} is which literal. That unmasks it in every histogram of this secret.`,
+    ),
+    ...about(
+      (column) => classesOf(column)?.tests.some(({ kind }) => kind === 'period') ?? false,
+      (names) => `The year, quarter or month of each row's ${spell(names)}, since queries group by it.`,
+    ),
+    ...about(
+      ({ name }, { comparisons = [] }) => comparisons.some(({ left, right }) => [left, right].includes(name)),
+      (names) => `How ${spell(names)} compare within each row.`,
+    ),
+    ...(manifests.some(({ queries }) => queries?.length)
+      ? [
+          "Each query's counts of rows and groups, and a digest of its text, against which a guess can be checked.",
+        ]
+      : []),
     ...about(
       ({ name }, { structure }) => boundedColumns(structure?.partitioning).includes(name),
       (names) => `The bounds of the partitions by ${spell(names)}, and in which of them each row's keys lie.`,

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
+import { misfitIn } from '../workload/misfit.js';
 import { firstRepeat } from '../schema/columns.js';
 import type { Structure } from '../schema/structure.js';
 import {
@@ -14,9 +15,19 @@ import {
   type System,
   type TableName,
 } from '../schema/types.js';
+import {
+  classes,
+  comparisons,
+  recordedQueries,
+  type Classes,
+  type Comparison,
+  type RecordedQuery,
+} from './classes.js';
 import { checks, name, structure } from './structure-schema.js';
 
 export const FORMAT_VERSION = 1;
+/** Of a histogram that was made with queries, whose classes a reader of version 1 would pass over. */
+export const QUERIES_VERSION = 2;
 /** The manifest's key in the Parquet file's key-value metadata. */
 export const MANIFEST_KEY = 'keytwin';
 /** The manifest's column where the histogram is a table, which has no such metadata. */
@@ -36,6 +47,8 @@ export interface Shape {
 
 export interface FillerColumn extends Column, Shape {
   role: 'filler';
+  /** Set where queries test the column. */
+  classes?: Classes;
 }
 
 export interface KeyColumn extends Column, Shape {
@@ -47,6 +60,9 @@ export interface KeyColumn extends Column, Shape {
   digits?: boolean;
   /** For an enum or boolean: the hashes of all its labels, sorted, so that none is tied to its label. */
   labelHashes?: string[];
+  classes?: Classes;
+  /** Set where it is a key only because queries group by it. */
+  isGrouped?: boolean;
 }
 
 export interface KeptColumn extends Column, Shape {
@@ -59,12 +75,32 @@ export interface KeptColumn extends Column, Shape {
 export type ManifestColumn = FillerColumn | KeyColumn | KeptColumn;
 
 export interface Manifest extends TableName {
-  version: typeof FORMAT_VERSION;
+  version: typeof FORMAT_VERSION | typeof QUERIES_VERSION;
   system: System;
   rows: number;
   secretFingerprint: string;
   columns: ManifestColumn[];
   structure?: Structure;
+  comparisons?: Comparison[];
+  /** The counts of the queries that name this table first. */
+  queries?: RecordedQuery[];
+}
+
+export function classesOf(column: ManifestColumn): Classes | undefined {
+  return column.role === 'kept' ? undefined : column.classes;
+}
+
+/** The fields that queries add, each with the number of values that it may hold, from 0. */
+export function classFields({
+  columns,
+  comparisons: compared = [],
+}: Manifest): { field: string; count: number }[] {
+  return [
+    ...columns
+      .flatMap((column) => classesOf(column) ?? [])
+      .map(({ field, list }) => ({ field, count: list.length })),
+    ...compared.map(({ field, literals }) => ({ field, count: 2 * literals.length + 1 })),
+  ];
 }
 
 /** The columns that the histogram has a field for. */
@@ -138,7 +174,7 @@ const column = z.object({
 const stored = column.extend({ type: columnType.refine(isScalar, 'must be a scalar type'), field: name });
 
 const manifest: z.ZodType<Manifest> = z.object({
-  version: z.literal(FORMAT_VERSION),
+  version: z.literal([FORMAT_VERSION, QUERIES_VERSION]),
   table: name,
   schema: name.optional(),
   system: z.enum(SYSTEMS),
@@ -147,13 +183,15 @@ const manifest: z.ZodType<Manifest> = z.object({
   columns: z
     .array(
       z.discriminatedUnion('role', [
-        column.extend({ role: z.literal('filler') }),
+        column.extend({ role: z.literal('filler'), classes: classes.optional() }),
         stored.extend({ role: z.literal('kept'), verbatim: z.boolean().optional() }),
         stored
           .extend({
             role: z.literal('key'),
             equality: z.string(),
             digits: z.boolean().optional(),
+            classes: classes.optional(),
+            isGrouped: z.boolean().optional(),
             labelHashes: z.array(z.string().regex(/^\d{1,19}$/)).optional(),
           })
           .refine(
@@ -164,6 +202,8 @@ const manifest: z.ZodType<Manifest> = z.object({
     )
     .min(1),
   structure: structure.optional(),
+  comparisons: comparisons.optional(),
+  queries: recordedQueries.optional(),
 });
 
 export function parseManifest(json: string, path: string): Manifest {
@@ -178,9 +218,9 @@ export function parseManifest(json: string, path: string): Manifest {
     throw broken('it is not JSON');
   }
   const version = z.object({ version: z.number() }).safeParse(data).data?.version ?? 0;
-  if (version > FORMAT_VERSION) {
+  if (version > QUERIES_VERSION) {
     throw new InputError(
-      `${path} has format version ${version}, and this keytwin reads up to ${FORMAT_VERSION}. Upgrade keytwin.`,
+      `${path} has format version ${version}, and this keytwin reads up to ${QUERIES_VERSION}. Upgrade keytwin.`,
     );
   }
   const result = manifest.safeParse(data);
@@ -190,7 +230,12 @@ export function parseManifest(json: string, path: string): Manifest {
   }
   const repeat =
     firstRepeat(result.data.columns.map((c) => c.name)) ??
-    firstRepeat([FREQUENCY, ...storedColumns(result.data).map((c) => c.field.toLowerCase())]);
+    firstRepeat([
+      FREQUENCY,
+      ...[...storedColumns(result.data), ...classFields(result.data)].map((c) => c.field.toLowerCase()),
+    ]);
   if (repeat !== undefined) throw broken(`it has two columns named ${quoted(repeat)}`);
+  const misfit = misfitIn(result.data);
+  if (misfit !== undefined) throw broken(misfit);
   return result.data;
 }

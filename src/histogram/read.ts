@@ -8,7 +8,14 @@ import { firstRepeat } from '../schema/columns.js';
 import { fullName } from '../schema/types.js';
 import { readManifest, rowsOf } from './file.js';
 import { locateHistograms, type HistogramOptions, type Located } from './locate.js';
-import { FREQUENCY, keyColumns, PARTITION_FIELD, storedColumns, type Manifest } from './manifest.js';
+import {
+  classFields,
+  FREQUENCY,
+  keyColumns,
+  PARTITION_FIELD,
+  storedColumns,
+  type Manifest,
+} from './manifest.js';
 
 export interface Histogram {
   path: string;
@@ -33,6 +40,7 @@ async function faultInRows(
   const expected = [
     { field: FREQUENCY, allowed: ['BIGINT'] },
     ...(hasBounds(manifest.structure?.partitioning) ? [{ field: PARTITION_FIELD, allowed: ['BIGINT'] }] : []),
+    ...classFields(manifest).map(({ field }) => ({ field, allowed: ['BIGINT'] })),
     ...storedColumns(manifest).map(({ field, role, type }) => ({
       field,
       allowed: role === 'key' ? ['BIGINT'] : ['VARCHAR', toDuckdb(type)],
@@ -41,6 +49,11 @@ async function faultInRows(
   for (const { field, allowed } of expected) {
     const type = types[histogram.fields.indexOf(field)]?.replace(' WITH TIME ZONE', 'TZ');
     if (!allowed.includes(type ?? '')) return `it lacks the ${allowed.join(' or ')} column ${quoted(field)}`;
+  }
+
+  for (const { field, count } of classFields(manifest)) {
+    const strays = `SELECT 1 FROM ${rowsOf(histogram)} WHERE ${identifier(field)} NOT BETWEEN 0 AND ${count - 1} LIMIT 1`;
+    if ((await engine.rows(strays)).length > 0) return `${quoted(field)} has a class that its manifest lacks`;
   }
 
   const signs = [

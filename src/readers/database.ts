@@ -17,6 +17,7 @@ import {
 } from '../schema/types.js';
 import { canonicalInterval, canonicalText } from './canonical.js';
 import type { Declared } from './declared.js';
+import { OUTCOME, outcomeSql } from './outcome.js';
 import { valueName, type Table, type TallyRequest, type TallyValue } from './table.js';
 
 /** How a server groups one column and prints each group. */
@@ -43,6 +44,7 @@ export interface ServerTable extends TableName {
   /** The table, under the user's condition. */
   from: string;
   identifier(name: string): string;
+  literal(text: string): string;
   /** Integer expressions for a value's width, and for a digest of it. */
   measure(column: Column): [width: string, digest: string];
   /** A repeatable condition that holds for about `share` of the rows. */
@@ -123,20 +125,42 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
       );
     },
 
+    async sorted({ name }, texts) {
+      // The column lends its collation to the texts.
+      const own = `SELECT ${server.identifier(name)} AS word, -1 AS place FROM ${from} WHERE false`;
+      const words = [own, ...texts.map((text, i) => `SELECT ${server.literal(text)}, ${i}`)].join(
+        ' UNION ALL ',
+      );
+      const ranks = await fetch(`SELECT place, rank() OVER (ORDER BY word) FROM (${words}) AS words`, [
+        ['place', 'INTEGER'],
+        ['rank', 'INTEGER'],
+      ]);
+      const places = await engine.rows<{ place: number }>(
+        `SELECT min(place) AS place FROM ${ranks} GROUP BY rank ORDER BY rank`,
+      );
+      return places.map(({ place }) => texts[place] ?? '');
+    },
+
     async tally(requests) {
       const groupings: Grouping[] = [];
-      for (const request of requests)
-        groupings.push(
-          request.column === partitionColumn
-            ? { group: server.partitionSql ?? '', rule: 'binary' }
-            : await server.grouping(request),
-        );
+      for (const request of requests) {
+        const { column, among } = request;
+        const group =
+          column === partitionColumn
+            ? server.partitionSql
+            : among &&
+              outcomeSql(
+                server.identifier(column.name),
+                among.map((text) => server.literal(text)),
+              );
+        groupings.push(group === undefined ? await server.grouping(request) : { group, rule: 'binary' });
+      }
       const printed = [...groupings.map(({ group, print = group }) => print), 'count(*)'];
       const groupBy =
         groupings.length > 0 ? `GROUP BY ${groupings.map(({ group }) => group).join(', ')}` : '';
-      const types = requests.map(({ column: { type } }, i): [string, string] => [
+      const types = requests.map(({ column: { type }, among }, i): [string, string] => [
         valueName(i),
-        type.kind === 'integer' && signedBits(type) <= 64 ? 'BIGINT' : 'VARCHAR',
+        among || (type.kind === 'integer' && signedBits(type) <= 64) ? 'BIGINT' : 'VARCHAR',
       ]);
       return {
         from: await fetch(
@@ -145,7 +169,9 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
           groupings.map(({ finish }) => finish),
         ),
         frequency: 'CAST(sum(weight) AS BIGINT)',
-        values: requests.map(({ column }, i) => tallyValue(column.type, groupings[i] as Grouping)),
+        values: requests.map(({ column, among }, i) =>
+          among ? OUTCOME : tallyValue(column.type, groupings[i] as Grouping),
+        ),
       };
     },
   };

@@ -12,7 +12,7 @@ import { listFiles, listTables } from './files/listing.js';
 import { openFiles } from './files/open.js';
 import type { TextOptions } from './files/scan.js';
 import { openDatabase } from './stores.js';
-import type { Table } from './table.js';
+import type { Runner, Table } from './table.js';
 
 export interface SourceOptions extends TextOptions, CloudOptions, Picking {
   /** The one database table or view to read. For files, the name to give their one table. */
@@ -33,6 +33,8 @@ export interface Source {
   /** What belongs to no table, such as views. */
   leftOut: LeftOut[];
   notices: string[];
+  /** Set where a server runs the user's queries. */
+  runner?: Runner;
   close(): Promise<void>;
 }
 
@@ -93,7 +95,14 @@ async function databaseSource(engine: Engine, url: string, options: SourceOption
       tables.push({ name: fullName(table), open: () => Promise.resolve(table) });
     }
     const leftOut = contents.leftOut.filter(({ name }) => isPicked(name, options));
-    return { isWhole, tables, leftOut, notices: contents.notices, close: () => store.close() };
+    return {
+      isWhole,
+      tables,
+      leftOut,
+      notices: contents.notices,
+      runner: store.runner,
+      close: () => store.close(),
+    };
   } catch (error) {
     await store.close();
     throw error;

@@ -13,6 +13,11 @@ export interface Counts {
 export interface TallyRequest {
   column: Column;
   equality: Equality;
+  /**
+   * In place of the value, its outcome among these texts, which are in the order of `Table.sorted`. With none,
+   * that is 0 for every value but NULL, and any table can give it.
+   */
+  among?: string[];
 }
 
 /** Some columns of a table, where the engine can query them. */
@@ -33,6 +38,8 @@ export interface TallyValue {
   oneToOne: boolean;
   /** Set where keytwin decided the column's type from its values. */
   inferred?: boolean;
+  /** Set where a raw value has the column's type, and is not text that spells it. */
+  isTyped?: boolean;
   /** An enum's labels as canonical text, where a collation makes that differ from their spelling. */
   labels?: string[];
 }
@@ -55,7 +62,7 @@ export interface Table extends TableName {
   /** For files: SQL that reads them and needs nothing of this run, but for any copy in its scratch folder. */
   scan?: {
     from: string;
-    columns: (TallyValue & { sql: string; loss?: { reason: string; fatal: boolean } })[];
+    columns: (TallyValue & { name: string; sql: string; loss?: { reason: string; fatal: boolean } })[];
   };
   count(): Promise<Counts>;
   /**
@@ -68,6 +75,8 @@ export interface Table extends TableName {
    * The table has a column `stretch` besides.
    */
   sampleStretches?(columns: Column[], rows: number): Promise<string>;
+  /** The texts in the order of a column's collation on its server, with one for all those that are equal. */
+  sorted?(column: Column, texts: string[]): Promise<string[]>;
   tally(requests: TallyRequest[]): Promise<Tally>;
   /** For files: a relation of the rows in their order, and SQL for each column's value, or for text that spells it. */
   inOrder?: { from: string; values: string[] };
@@ -76,7 +85,25 @@ export interface Table extends TableName {
 }
 
 /** As much of a table as it takes to count its keys. */
-export type Tallied = Pick<Table, 'system' | 'columns' | 'tally' | 'reading'>;
+export type Tallied = Pick<Table, 'system' | 'columns' | 'tally' | 'reading' | 'scan'>;
+
+/** Why one of the user's queries cannot be used. The others go on. */
+export class QueryFault extends Error {
+  constructor(
+    message: string,
+    readonly isLate = false,
+  ) {
+    super(message);
+  }
+}
+
+/** Runs the user's SELECTs, read-only. */
+export interface Runner {
+  /** Whose SQL it takes, where `file` is DuckDB's. */
+  system: System;
+  /** The one number that a query gives. It throws a QueryFault if the query fails or takes longer. */
+  count(query: string, milliseconds: number): Promise<number>;
+}
 
 export interface StoreOptions {
   where?: string;
@@ -91,6 +118,8 @@ export interface Store {
   /** Undefined if there is no such table. */
   table(name: string): Promise<Table | undefined>;
   tableNames(): Promise<string[]>;
+  /** It sees the same snapshot as the tables. */
+  runner?: Runner;
   /** The tables that hold its rows, each row once, and what else it has. */
   contents(): Promise<{ tables: string[]; leftOut: LeftOut[]; notices: string[] }>;
   close(): Promise<void>;

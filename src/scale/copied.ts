@@ -2,7 +2,7 @@ import { resolveColumn } from '../discovery/keys.js';
 import { matchesTable } from '../discovery/pick.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
-import { keyColumns, type Manifest, type ManifestColumn } from '../histogram/manifest.js';
+import { keyColumns, type Manifest, type ManifestColumn, type Shape } from '../histogram/manifest.js';
 import { boundedColumns } from '../schema/bounds.js';
 import { columnsOf, isPlainlyUnique } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
@@ -11,6 +11,13 @@ import type { Link } from './references.js';
 export interface Fixed {
   tables: Set<Manifest>;
   columns: Set<ManifestColumn>;
+}
+
+/** A column with this share of different values is taken to grow with its table, as names do and statuses do not. */
+const GROWING = 0.1;
+
+export function isGrowing({ distinct, nullShare }: Shape, { rows }: Manifest): boolean {
+  return distinct > 2 && distinct >= GROWING * rows * (1 - nullShare);
 }
 
 export function fixedIn(manifests: Manifest[], names: string[]): Fixed {
@@ -50,6 +57,10 @@ export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed
         (column) => !fixed.columns.has(column) && !['boolean', 'enum', 'set'].includes(column.type.kind),
       ),
   );
+  // What queries only group by keeps its groups and its filters, as a status does.
+  for (const manifest of scaled)
+    for (const column of keyColumns(manifest))
+      if (column.isGrouped && (column.classes || !isGrowing(column, manifest))) copied.delete(column);
   // A fixed table's rows point into the first copy, so they ask nothing of their parents.
   const pairs = links.filter(({ child }) => !fixed.tables.has(child)).flatMap((link) => link.pairs);
   for (let size = -1; size !== copied.size;) {

@@ -107,6 +107,15 @@ export async function scaleHistograms(
   );
   if (scale > 1 && held.length > 0)
     notices.push(`These keys have the same values in every copy: ${listed(held)}.`);
+  const filtered = manifests.flatMap((manifest) =>
+    keyColumns(manifest).flatMap((c) =>
+      copied.has(c) && c.classes?.tests.length ? `${fullName(manifest)}.${c.name}` : [],
+    ),
+  );
+  if (filtered.length > 0)
+    notices.push(
+      `Queries filter these keys, whose classes hold only in the first copy: ${listed(filtered)}. --fixed keeps a key's values.`,
+    );
   if (samples) notices.push(errorNotice(scaled, scale));
   else if (options.targetGb !== undefined) notices.push(`That size takes a scale of ${scale}.`);
   return { scale, tables, copied, notices };

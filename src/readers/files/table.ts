@@ -7,6 +7,7 @@ import { quoted } from '../../errors/wording.js';
 import { columnNamed } from '../../schema/columns.js';
 import { TEXT, type Column } from '../../schema/types.js';
 import { canonicalText } from '../canonical.js';
+import { OUTCOME, outcomeSql } from '../outcome.js';
 import { valueName, type Table, type TallyValue } from '../table.js';
 import { canonicalSpelled, inferTypes } from './infer.js';
 import type { Listing } from './listing.js';
@@ -82,6 +83,7 @@ function tallyValue({ type, spelled, inferred }: FileColumn): TallyValue {
   return {
     rule: 'binary',
     inferred,
+    isTyped: !spelled,
     oneToOne: type.kind === 'text' || (type.kind === 'integer' && !spelled),
     canonical: (value) =>
       spelled ? canonicalSpelled(type, value) : canonicalText(type, asText(type, value)),
@@ -136,7 +138,7 @@ export async function fileTable(
     columnAdvice: scan.columnAdvice,
     scan: {
       from: scan.from,
-      columns: columns.map((one) => ({ ...tallyValue(one), sql: one.sql, loss: one.loss })),
+      columns: columns.map((one) => ({ ...tallyValue(one), name: one.name, sql: one.sql, loss: one.loss })),
     },
 
     async count() {
@@ -162,14 +164,16 @@ export async function fileTable(
 
     async tally(requests) {
       const wanted = requests.map(({ column }) => find(column));
-      for (const { name, loss } of wanted) {
+      for (const { name, loss } of wanted.filter((_, i) => !requests[i]?.among)) {
         if (loss?.fatal)
           throw new InputError(`${quoted(name)} cannot be a key: ${loss.reason}. Export it as text.`);
         if (loss)
           notices.push(`${quoted(name)}: ${loss.reason}, so values that differ by less count as one.`);
       }
-      const values = wanted.map(({ sql }, i) => `${sql} AS ${valueName(i)}, `).join('');
-      const tally = { values: wanted.map(tallyValue) };
+      const values = wanted
+        .map(({ sql }, i) => `${requests[i]?.among ? outcomeSql(sql, []) : sql} AS ${valueName(i)}, `)
+        .join('');
+      const tally = { values: wanted.map((one, i) => (requests[i]?.among ? OUTCOME : tallyValue(one))) };
       // A column of Parquet is cheaper to read again than to copy. Text is parsed once.
       if (scan.rowId !== undefined) {
         // Old writers got minimums and maximums right only for signed integers, and DuckDB would skip keys by them.

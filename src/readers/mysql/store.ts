@@ -1,4 +1,4 @@
-import { connectMysql, identifier, mysqlFault, type MysqlSession } from '../../clients/mysql.js';
+import { connectMysql, identifier, literal, mysqlFault, type MysqlSession } from '../../clients/mysql.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError } from '../../errors/input-error.js';
 import { findName } from '../../schema/columns.js';
@@ -9,6 +9,7 @@ import { listComments, listRoutines, readDeclared } from './catalog.js';
 import { learnCollation } from './collation.js';
 import { groupingOf } from './grouping.js';
 import { partitionSql } from './partitions.js';
+import { mysqlRunner } from './runner.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 
@@ -62,6 +63,7 @@ async function openTable(
         ? identifier(table)
         : `(SELECT * FROM ${identifier(table)} WHERE (${where}\n)) AS filtered`,
     identifier,
+    literal,
     measure: ({ name }) => [`CHAR_LENGTH(${identifier(name)})`, `CRC32(${identifier(name)})`],
     sampled: (share) => Promise.resolve(`RAND(1) < ${share}`),
     grouping: (request) => groupingOf(request, (name) => learnCollation(session, name)),
@@ -88,6 +90,7 @@ export async function openMysql(engine: Engine, url: string, { where }: StoreOpt
         return name === undefined ? undefined : openTable(engine, session, name, where);
       },
       tableNames: () => Promise.resolve(names),
+      runner: mysqlRunner(session),
       contents: async () => ({
         tables: all.filter(isTable).map(({ name }) => name),
         leftOut: [...all.filter((one) => !isTable(one)), ...(await listRoutines(session))],

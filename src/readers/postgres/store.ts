@@ -1,6 +1,6 @@
 import type pg from 'pg';
 import { to as copyTo } from 'pg-copy-streams';
-import { connectPostgres, identifier, postgresFault } from '../../clients/postgres.js';
+import { connectPostgres, identifier, literal, postgresFault } from '../../clients/postgres.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { bareColumn, findName } from '../../schema/columns.js';
@@ -16,6 +16,7 @@ import {
   type Relation,
 } from './catalog.js';
 import { groupingOf } from './grouping.js';
+import { postgresRunner } from './runner.js';
 import { listRoutines, readStructure } from './structure.js';
 
 /** The names that a relation answers to, the usual one first. */
@@ -65,6 +66,7 @@ async function openRelation(
       : [],
     from,
     identifier,
+    literal,
     measure({ name, type }) {
       const text = `${identifier(name)}::text COLLATE "C"`;
       return [`length(${type.kind === 'binary' ? identifier(name) : text})`, `hashtextextended(${text}, 0)`];
@@ -117,6 +119,7 @@ export async function openPostgres(engine: Engine, url: string, options: StoreOp
         return relation && openRelation(engine, client, relation, options);
       },
       tableNames: () => Promise.resolve(relations.flatMap((relation) => namesOf(relation).slice(0, 1))),
+      runner: postgresRunner(client),
       contents: () => contentsOf(client, relations),
       close: () => client.end(),
     };

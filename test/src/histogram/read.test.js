@@ -44,7 +44,7 @@ describe('match and verify refuse', () => {
       /is broken: at columns\.1\.type/,
     ],
     ['two columns of one name', { edit: (m) => (m.columns[1].name = 'k') }, /two columns named "k"/],
-    ['a later format', { edit: (m) => (m.version = 2) }, /format version 2.*Upgrade keytwin/],
+    ['a later format', { edit: (m) => (m.version = 3) }, /format version 3.*Upgrade keytwin/],
   ])('%s', async (_, change, message) => {
     const { at, histogram } = await altered(change);
     await expectRefused(at, histogram, message);

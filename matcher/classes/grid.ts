@@ -1,0 +1,73 @@
+import {
+  dayMicros,
+  epochDays,
+  epochMicros,
+  multiply,
+  toFloat,
+  unscale,
+  type Expr,
+} from '../../src/plan/expr.js';
+import type { ColumnType } from '../../src/schema/types.js';
+import {
+  ceilDivide,
+  DECIMALS,
+  familyOf,
+  floorDivide,
+  greater,
+  lesser,
+  MICROSECOND,
+  ONE,
+  unitOf,
+} from '../../src/workload/positions.js';
+import { limitsOf, overlap, type Stretch } from './stretches.js';
+
+/** Evenly spaced values of a type, numbered by 64-bit integers: the n-th lies at n × `unit`. */
+export interface Grid {
+  unit: bigint;
+  /** The numbers of the values in a stretch. Empty if `from` is above `to`. */
+  within(stretch: Stretch): Stretch;
+  at(number: Expr): Expr;
+}
+
+/** Decimals past the literals' own, so that every gap between two has values. */
+const SPARE_DECIMALS = 3;
+/** Whole digits past the largest literal's, for the values above it. */
+const SPARE_DIGITS = 1;
+
+function decimalsOf(position: bigint): number {
+  return position === 0n ? 0 : Math.max(0, DECIMALS - (/0*$/.exec(String(position))?.[0].length ?? 0));
+}
+
+/** A grid as fine as the type and the size of the literals allow, or as fine as they need. */
+export function gridOf(type: ColumnType, literals: bigint[]): Grid {
+  const grid = (unit: bigint, most: bigint, at: Grid['at']): Grid => ({
+    unit,
+    at,
+    within(stretch) {
+      const { from, to } = overlap(stretch, limitsOf(type));
+      return { from: greater(ceilDivide(from, unit), -most), to: lesser(floorDivide(to, unit), most) };
+    },
+  });
+  const own = unitOf(type);
+  if (type.kind === 'decimal' || type.kind === 'float') {
+    // So many digits come back from a float as they went in.
+    const digits = type.kind === 'decimal' ? 18 : type.bits === 64 ? 15 : 6;
+    const largest = literals.reduce((all, at) => greater(all, at < 0n ? -at : at), 100n * ONE);
+    const room = digits - String(largest / ONE).length - SPARE_DIGITS;
+    const needed =
+      own === undefined
+        ? literals.reduce((all, at) => Math.max(all, decimalsOf(at)), 0) + SPARE_DECIMALS
+        : decimalsOf(own);
+    const scale = Math.max(0, Math.min(needed, room, type.kind === 'decimal' && own === undefined ? 9 : 17));
+    return grid(ONE / 10n ** BigInt(scale), 10n ** BigInt(digits) - 1n, (number) =>
+      scale === 0 ? number : type.kind === 'float' ? toFloat(number, -scale) : unscale(number, scale),
+    );
+  }
+  const unit = own ?? ONE;
+  return grid(unit, 2n ** 63n - 1n, (number) => {
+    if (familyOf(type) === 'number') return number;
+    if (type.kind === 'date') return epochDays(number);
+    const micros = multiply(number, unit / MICROSECOND);
+    return type.kind === 'timestamp' ? epochMicros(micros, type.zoned) : dayMicros(micros);
+  });
+}

@@ -1,0 +1,142 @@
+import { outcomesOf, type Classes, type Part, type ValueClass } from '../../src/histogram/classes.js';
+import { BIGINT, integerRange, type ColumnType } from '../../src/schema/types.js';
+import {
+  ceilDivide,
+  dateOf,
+  DAY,
+  familyOf,
+  floorDivide,
+  greater,
+  lesser,
+  monthAt,
+  ONE,
+  positionOf,
+} from '../../src/workload/positions.js';
+
+/** The positions from `from` to `to`, both included. */
+export interface Stretch {
+  from: bigint;
+  to: bigint;
+}
+
+const FAR = 10n ** 310n * ONE;
+export const EVERYWHERE: Stretch = { from: -FAR, to: FAR };
+export const YEAR_2000 = monthAt(2000 * 12);
+
+export function overlap(a: Stretch, b: Stretch): Stretch {
+  return { from: greater(a.from, b.from), to: lesser(a.to, b.to) };
+}
+
+/** Where a test of literals has this outcome. */
+export function stretchAt(positions: bigint[], outcome: number): Stretch {
+  const [before, own] = [positions[Math.floor(outcome / 2) - 1], positions[Math.floor(outcome / 2)]];
+  if (outcome % 2 === 1 && own !== undefined) return { from: own, to: own };
+  return { from: before === undefined ? -FAR : before + 1n, to: own === undefined ? FAR : own - 1n };
+}
+
+/** All that a type holds. */
+export function limitsOf(type: ColumnType): Stretch {
+  if (type.kind === 'year') return { from: 1901n * ONE, to: 2155n * ONE };
+  if (type.kind === 'integer') return { from: integerRange(type)[0] * ONE, to: integerRange(type)[1] * ONE };
+  if (type.kind === 'time') return { from: 0n, to: DAY - 1n };
+  if (familyOf(type) === 'moment') {
+    const last = type.kind === 'timestamp' ? type.lastYear : undefined;
+    return { from: last ? ONE : monthAt(12), to: monthAt(((last ?? 9999) + 1) * 12) - 1n };
+  }
+  const digits = type.kind === 'decimal' ? (type.precision ?? 29) - (type.scale ?? 0) : 38;
+  return { from: 1n - 10n ** BigInt(digits) * ONE, to: 10n ** BigInt(digits) * ONE - 1n };
+}
+
+const dayOfYear = (date: Date): number =>
+  Math.floor((date.getTime() - new Date(0).setUTCFullYear(date.getUTCFullYear())) / 86_400_000) + 1;
+
+const PART_OF: Record<Part, (date: Date) => number> = {
+  year: (date) => date.getUTCFullYear(),
+  quarter: (date) => Math.floor(date.getUTCMonth() / 3) + 1,
+  month: (date) => date.getUTCMonth() + 1,
+  // A week belongs to the year of its Thursday.
+  week: (date) =>
+    Math.ceil(dayOfYear(new Date(date.getTime() + (4 - (date.getUTCDay() || 7)) * 86_400_000)) / 7),
+  day: (date) => date.getUTCDate(),
+  doy: dayOfYear,
+  dow: (date) => date.getUTCDay(),
+  isodow: (date) => date.getUTCDay() || 7,
+  hour: (date) => date.getUTCHours(),
+  minute: (date) => date.getUTCMinutes(),
+};
+
+/** What a class asks of an ordered value: to lie in a stretch, and to have some parts within their own. */
+export interface Confines extends Stretch {
+  parts: { part: Part; least: bigint; most: bigint }[];
+}
+
+/** The confines of each class of a column. */
+export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass) => Confines {
+  const positions = classes.tests.map((test) =>
+    test.kind === 'literals'
+      ? test.literals.map((text) => positionOf(test.steps.length > 0 ? BIGINT : type, text) ?? 0n)
+      : [],
+  );
+  return (own) => {
+    let stretch = EVERYWHERE;
+    const parts: Confines['parts'] = [];
+    for (const [index, outcome] of outcomesOf(classes, own).entries()) {
+      const test = classes.tests[index];
+      const within =
+        test?.kind === 'period'
+          ? { from: monthAt(outcome * test.months), to: monthAt((outcome + 1) * test.months) - 1n }
+          : stretchAt(positions[index] ?? [], outcome);
+      const part = test?.kind === 'literals' ? (test.steps[0]?.fn as Part | undefined) : undefined;
+      const [least, most] = [ceilDivide(within.from, ONE), floorDivide(within.to, ONE)];
+      const yearAt = (year: bigint): bigint => monthAt(Number(greater(0n, lesser(year, 10_000n))) * 12);
+      if (part === undefined) stretch = overlap(stretch, within);
+      else if (part !== 'year') parts.push({ part, least, most });
+      else
+        stretch = overlap(stretch, {
+          from: least < 1n ? -FAR : yearAt(least),
+          to: most > 9999n ? FAR : yearAt(most + 1n) - 1n,
+        });
+    }
+    return { ...stretch, parts };
+  };
+}
+
+/** Days enough for every date of the year to fall on every day of the week. */
+const MOST_MISSES = 15_000;
+
+/** Up to `most` stretches whose every moment has the parts that are asked, from the end that is closed. */
+export function stretchesIn(confines: Confines, type: ColumnType, most: number): Stretch[] {
+  const whole = overlap(confines, limitsOf(type));
+  if (whole.from > whole.to) return [];
+  if (confines.parts.length === 0) return [whole];
+  const [isOpenBelow, isOpenAbove] = [whole.from > confines.from, whole.to < confines.to];
+  const isDownward = isOpenBelow && !isOpenAbove && type.kind !== 'time';
+  const start = isDownward ? whole.to : isOpenBelow && type.kind !== 'time' ? YEAR_2000 : whole.from;
+  const spans: Partial<Record<Part, bigint>> = { minute: 60n * ONE, hour: 3600n * ONE };
+  const parts = confines.parts
+    .map((one) => ({ ...one, span: spans[one.part] ?? DAY }))
+    .sort((a, b) => Number(b.span - a.span));
+  const found: Stretch[] = [];
+  for (let at = start, misses = 0; at >= whole.from && at <= whole.to && misses < MOST_MISSES;) {
+    const date = dateOf(at);
+    const failed = parts.find(
+      ({ part, least, most: top }) => PART_OF[part](date) < least || PART_OF[part](date) > top,
+    );
+    const span = (failed ?? parts.at(-1))?.span ?? DAY;
+    const piece = overlap(whole, {
+      from: floorDivide(at, span) * span,
+      to: (floorDivide(at, span) + 1n) * span - 1n,
+    });
+    const last = found.at(-1);
+    misses++;
+    if (!failed && last && (last.to + 1n === piece.from || piece.to + 1n === last.from))
+      Object.assign(last, { from: lesser(last.from, piece.from), to: greater(last.to, piece.to) });
+    else if (!failed && found.length === most) break;
+    else if (!failed) {
+      found.push(piece);
+      misses = 0;
+    }
+    at = isDownward ? piece.from - 1n : piece.to + 1n;
+  }
+  return found;
+}

@@ -1,0 +1,132 @@
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
+import { valueName, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
+import type { Column } from '../src/schema/types.js';
+import { hasPositions, typeAfter } from '../src/workload/positions.js';
+import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
+import { classDictionary, comparisonSql, type Classing } from './classes.js';
+
+/** What a workload asks of one table, besides its keys. */
+export interface Asked {
+  columns: { column: Column; tests: Test[] }[];
+  comparisons: Omit<Comparison, 'field'>[];
+}
+
+/** The fields that a workload adds to a histogram. */
+export interface Classed {
+  classes: Map<string, Classes>;
+  comparisons: Comparison[];
+  /** The exact distinct counts that came with the classes. */
+  distinct: [string, number][];
+  fields: { name: string; sql: string }[];
+  dictionaries: { table: string; value: string; column: string }[];
+}
+
+/** Texts that the usual collations order otherwise than by their bytes. */
+const PROBES = ['0', 'B', '_', 'a', 'a b', 'aa', 'c'];
+
+/** In order, with one for all those that are equal. */
+function ordered(literals: string[], rule: TextRule): string[] {
+  const byFolded = new Map(literals.toReversed().map((text) => [folded(text, rule), text]));
+  return [...byFolded].sort(([a], [b]) => byBytes(a, b)).map(([, text]) => text);
+}
+
+/** Puts a column's literals in its own order. Where that is a server's, the server will place each row too. */
+async function settled(
+  table: Table,
+  column: Column,
+  given: Test[],
+): Promise<{ tests: Test[]; rule: TextRule }> {
+  const rule = textRuleOf(column, table.system);
+  const tests = given.map((test) =>
+    test.kind === 'literals' && !hasPositions(typeAfter(column.type, test.steps) ?? column.type)
+      ? { ...test, literals: ordered(test.literals, rule) }
+      : test,
+  );
+  const own = tests.find((test) => test.kind === 'literals' && test.steps.length === 0);
+  if (!table.sorted || column.type.kind !== 'text' || own?.kind !== 'literals' || !own.isOrdered)
+    return { tests, rule };
+  if ((await table.sorted(column, PROBES)).join() === ordered(PROBES, rule).join()) return { tests, rule };
+  const literals = await table.sorted(column, own.literals);
+  return {
+    tests: [{ ...own, literals }, ...tests.filter((test) => test !== own)],
+    rule: { ...rule, isLinguistic: true },
+  };
+}
+
+/** Adds the workload's columns to a table's one tally, and gives the step that makes classes of them. */
+export async function planClasses(
+  engine: Engine,
+  table: Table,
+  asked: Asked,
+  requests: TallyRequest[],
+  taken: string[],
+): Promise<(tally: Tally) => Promise<Classed>> {
+  const names = new Set(taken.map((name) => name.toLowerCase()));
+  const fieldFor = (stem: string): string => {
+    let name = stem;
+    while (names.has(name.toLowerCase())) name += '_';
+    names.add(name.toLowerCase());
+    return name;
+  };
+  const compared = asked.comparisons.flatMap(({ left, right }) => [left, right]);
+  const planned: (Classing & { name: string; isNullOnly: boolean })[] = [];
+  for (const { column, tests: given } of asked.columns) {
+    const { tests, rule } = await settled(table, column, given);
+    const isNullOnly = tests.length === 0 && !compared.includes(column.name);
+    // A key's own values serve, unless a collation has folded them.
+    const shared = requests.findIndex(
+      (one) =>
+        one.column === column && (table.system === 'file' || !['text', 'enum'].includes(column.type.kind)),
+    );
+    const value =
+      shared >= 0
+        ? shared
+        : requests.push({ column, equality: 'binary', ...(isNullOnly && { among: [] }) }) - 1;
+    const among = rule.isLinguistic && tests[0]?.kind === 'literals' ? tests[0].literals : undefined;
+    const place = among && requests.push({ column, equality: 'binary', among }) - 1;
+    planned.push({
+      name: column.name,
+      type: isNullOnly ? { kind: 'boolean' } : column.type,
+      system: table.system,
+      tests,
+      rule,
+      value,
+      place,
+      isNullOnly,
+    });
+  }
+
+  return async (tally) => {
+    const result: Classed = {
+      classes: new Map(),
+      comparisons: [],
+      distinct: [],
+      fields: [],
+      dictionaries: [],
+    };
+    for (const classing of planned) {
+      const { name, tests, rule, value, isNullOnly } = classing;
+      const {
+        table: dictionary,
+        list,
+        distinct,
+      } = await table.reading(() => classDictionary(engine, tally, classing));
+      const field = fieldFor(`${name}_class`);
+      result.classes.set(name, { field, tests, list, ...rule });
+      result.fields.push({ name: field, sql: `${dictionary}.stored` });
+      result.dictionaries.push({ table: dictionary, value: valueName(value), column: name });
+      if (!isNullOnly) result.distinct.push([name, distinct]);
+    }
+    for (const comparison of asked.comparisons) {
+      const sides = [comparison.left, comparison.right].map((name) => {
+        const index = planned.findIndex((one) => one.name === name);
+        return { table: result.dictionaries[index]?.table ?? '', type: (planned[index] as Classing).type };
+      });
+      const field = fieldFor(`${comparison.left}_to_${comparison.right}`);
+      result.comparisons.push({ field, ...comparison });
+      result.fields.push({ name: field, sql: comparisonSql(comparison, sides) });
+    }
+    return result;
+  };
+}

@@ -1,0 +1,225 @@
+import type { Choice } from '../src/discovery/keys.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { RecordedQuery } from '../src/histogram/classes.js';
+import type { Source } from '../src/readers/source.js';
+import type { Table } from '../src/readers/table.js';
+import { leavesOf, type Bound as ValueBound } from '../src/schema/bounds.js';
+import { boundsFrom } from '../src/schema/expressions.js';
+import type { Column } from '../src/schema/types.js';
+import { countQuery } from '../src/workload/counting.js';
+import { Needs, type Role } from '../src/workload/needs.js';
+import { hasPositions, numberAt, positionOf, spell, unitOf } from '../src/workload/positions.js';
+import { sandboxWith } from '../src/workload/sandbox.js';
+import { DEFAULT_TIMEOUT, type WorkloadOptions } from '../src/workload/options.js';
+import {
+  analyse,
+  bind,
+  faultLine,
+  refuseFaults,
+  usedColumns,
+  type Bound,
+  type Limit,
+  type Parsed,
+} from '../src/workload/workload.js';
+import type { Asked } from './classed.js';
+
+/** What became of one query. */
+export interface ProfiledQuery {
+  file: string;
+  line: number;
+  /** On the source, after its joins and filters. Absent if it was not counted. */
+  rows?: number;
+  groups?: number;
+  /** Why it was not used, or not counted. */
+  fault?: string;
+  limits: Limit[];
+}
+
+/** What a workload adds to one table's histogram. */
+export interface TableWorkload extends Asked {
+  /** The keys that only a GROUP BY or DISTINCT asked for. */
+  grouped: string[];
+  queries: RecordedQuery[];
+}
+
+function constantsIn(bound: ValueBound): string[] {
+  if (bound.kind === 'outside') return bound.others.flatMap(constantsIn);
+  return (bound.kind === 'in' ? bound.values : [bound.from, bound.to]).filter(
+    (text) => typeof text === 'string',
+  );
+}
+
+/** Cuts a column at the bounds of its partitions and checks too, so that a class keeps to them. */
+function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
+  const all = [
+    ...(structure?.partitioning ? leavesOf(structure.partitioning) : []),
+    boundsFrom(table.system, table.columns, structure?.checks.map(({ sql }) => sql) ?? []),
+  ];
+  for (const column of table.columns) {
+    const own = needs.columns.get(column);
+    const bounds = all.flatMap((some) => some.get(column.name) ?? []);
+    if (own?.isTested && needs.roleOf(column) === 'filler')
+      for (const text of bounds.flatMap(constantsIn)) own.cut([], [text], hasPositions(column.type));
+  }
+}
+
+/** A key is named before the column that it is compared with is drawn, so its class must leave room for that. */
+function leaveRoom(table: Table, needs: Needs): void {
+  for (const { left, right, literals } of needs.comparisons(table)) {
+    const columns = [left, right].map(
+      (name) => table.columns.find((column) => column.name === name) as Column,
+    );
+    const [key, other] = columns.toSorted(
+      (a, b) => Number(needs.roleOf(b) === 'key') - Number(needs.roleOf(a) === 'key'),
+    ) as [Column, Column];
+    if (needs.roleOf(key) !== 'key') continue;
+    const cuts = needs
+      .of(other)
+      .tests()
+      .flatMap((test) => (test.kind === 'literals' && test.steps.length === 0 ? test.literals : []));
+    const unit = unitOf(other.type) ?? 0n;
+    for (const cut of cuts)
+      for (const distance of literals.map((text) => (numberAt(text) ?? 0n) * (key.name === left ? 1n : -1n)))
+        needs.of(key).cut(
+          [],
+          [-unit, 0n, unit].map((step) =>
+            spell(key.type, (positionOf(other.type, cut) ?? 0n) + distance + step),
+          ),
+          true,
+        );
+  }
+}
+
+function needsOf(queries: Bound[], choices: Choice<Table>[]): { needs: Needs; limits: Limit[][] } {
+  const roles = new Map<Column, Role>(
+    choices.flatMap(({ table, keyCols, keepCols }) =>
+      table.columns.map(
+        (column) =>
+          [
+            column,
+            keepCols.includes(column.name) ? 'kept' : keyCols.includes(column.name) ? 'key' : 'filler',
+          ] as const,
+      ),
+    ),
+  );
+  const needs = new Needs((column) => roles.get(column) ?? 'filler');
+  const system = choices[0]?.table.system ?? 'file';
+  return { needs, limits: queries.map(({ resolved }) => (resolved ? analyse(resolved, needs, system) : [])) };
+}
+
+/** Makes keys of the columns that the queries join or group. That may ask for more, so it goes on until it does not. */
+function addKeys(queries: Bound[], choices: Choice<Table>[]): ReturnType<typeof needsOf> {
+  for (;;) {
+    const found = needsOf(queries, choices);
+    const added = choices.flatMap(({ table, keyCols }) => {
+      const names = table.columns.flatMap((column) => {
+        const { isJoined, isGrouped } = found.needs.columns.get(column) ?? {};
+        return (isJoined || isGrouped) && found.needs.roleOf(column) === 'filler' ? column.name : [];
+      });
+      keyCols.push(...names);
+      return names;
+    });
+    if (added.length === 0) return found;
+  }
+}
+
+async function countAll(
+  engine: Engine,
+  source: Source,
+  tables: Table[],
+  queries: Bound[],
+  options: WorkloadOptions,
+): Promise<Map<Bound, RecordedQuery | string>> {
+  const { queryTimeout: seconds = DEFAULT_TIMEOUT } = options;
+  const counts = new Map<Bound, RecordedQuery | string>();
+  if (seconds === 0) return counts;
+  const used = usedColumns(queries);
+  const copies = tables.flatMap((table) =>
+    used.has(table) ? { ...table, from: table, used: used.get(table) ?? new Set<string>() } : [],
+  );
+  const sandbox = source.runner
+    ? undefined
+    : await engine.withScratchTables(() => sandboxWith(engine, 'file', copies));
+  try {
+    for (const [index, query] of queries.entries()) {
+      const runner = source.runner ?? sandbox;
+      if (!query.resolved || !runner) continue;
+      engine.report({ step: `counting query ${index + 1} of ${queries.length}`, rows: 0 });
+      const counted = await countQuery(runner, query, seconds);
+      if ('fault' in counted && !counted.isLate && options.strict)
+        refuseFaults([{ ...query, fault: `the source refuses it: ${counted.fault}` }], options);
+      counts.set(
+        query,
+        'counts' in counted
+          ? { digest: query.digest, ...counted.counts }
+          : counted.isLate
+            ? counted.fault
+            : `the source refuses it: ${counted.fault}`,
+      );
+    }
+  } finally {
+    sandbox?.close();
+  }
+  return counts;
+}
+
+/** Adds a workload's keys to the choices, works out each table's tests, and counts each query on the source. */
+export async function applyWorkload(
+  engine: Engine,
+  source: Source,
+  choices: Choice<Table>[],
+  parsed: Parsed[],
+  options: WorkloadOptions,
+): Promise<{ tables: Map<Table, TableWorkload>; queries: ProfiledQuery[]; notices: string[] }> {
+  const tables = choices.map(({ table }) => table);
+  const queries = bind(parsed, tables);
+  refuseFaults(queries, options);
+  const chosen = choices.map(({ keyCols }) => [...keyCols]);
+  const { needs, limits } = addKeys(queries, choices);
+  for (const choice of choices) {
+    cutAtBounds(choice, needs);
+    leaveRoom(choice.table, needs);
+  }
+  const counts = await countAll(engine, source, tables, queries, options);
+
+  function workloadOf({ table, keyCols }: Choice<Table>, index: number): [Table, TableWorkload] {
+    const comparisons = needs.comparisons(table);
+    const columns = table.columns.flatMap((column) => {
+      const [own, role] = [needs.columns.get(column), needs.roleOf(column)];
+      const tests = own?.tests() ?? [];
+      const isCompared = comparisons.some(({ left, right }) => [left, right].includes(column.name));
+      return own?.isTested && role !== 'kept' && (role === 'filler' || tests.length > 0 || isCompared)
+        ? { column, tests }
+        : [];
+    });
+    const grouped = table.columns
+      .filter(
+        (column) =>
+          keyCols.includes(column.name) &&
+          !chosen[index]?.includes(column.name) &&
+          !needs.of(column).isJoined,
+      )
+      .map(({ name }) => name);
+    // A query's counts go with the first table that it names.
+    const own = queries
+      .filter(({ resolved }) => ([...(resolved?.reads.keys() ?? [])][0] ?? tables[0]) === table)
+      .map((query) => counts.get(query));
+    return [table, { columns, comparisons, grouped, queries: own.filter((one) => typeof one === 'object') }];
+  }
+
+  const results = queries.map((query, index): ProfiledQuery => {
+    const found = counts.get(query) ?? query.fault;
+    const outcome =
+      typeof found === 'string' ? { fault: found } : { rows: found?.rows, groups: found?.groups };
+    return { file: query.file, line: query.line, ...outcome, limits: limits[index] ?? [] };
+  });
+  return {
+    tables: new Map(choices.map(workloadOf)),
+    queries: results,
+    notices: results.flatMap((query, index) =>
+      query.fault === undefined
+        ? []
+        : `${faultLine(query, query.fault)} ${queries[index]?.resolved ? 'Its counts are not recorded.' : 'It was left out.'}`,
+    ),
+  };
+}

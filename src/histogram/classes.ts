@@ -1,0 +1,136 @@
+import { z } from 'zod';
+import { name } from './structure-schema.js';
+
+// What a workload adds to a manifest. It is all data: a closed list of steps, and literals that stay text.
+
+export const TEXT_STEPS = ['lower', 'upper', 'trim', 'length'] as const;
+// prettier-ignore
+export const PARTS = ['year', 'quarter', 'month', 'week', 'day', 'doy', 'dow', 'isodow', 'hour', 'minute'] as const;
+export type Part = (typeof PARTS)[number];
+
+/** A function of one value. `start` counts from 1. */
+export type Step =
+  | { fn: (typeof TEXT_STEPS)[number] | Part }
+  | { fn: 'substring'; start: number; length?: number }
+  | { fn: 'right' | 'pad'; length: number };
+
+/**
+ * A question about a value, whose answer is a small number: the outcome.
+ * - `literals`: 2i + 1 for the i-th literal, and 2i for the gap before it. With no order, every gap is 0.
+ * - `like`: 1 for a match. A backslash escapes the next character.
+ * - `period`: the number of the year, quarter or month, counted from the year 0.
+ */
+export type Test =
+  | { kind: 'literals'; steps: Step[]; literals: string[]; isOrdered: boolean }
+  | { kind: 'like'; steps: Step[]; pattern: string }
+  | { kind: 'period'; months: number };
+
+/** The values of a column that no test tells apart. */
+export interface ValueClass {
+  /** The place of each test whose outcome is not 0, with that outcome. */
+  outcomes: [test: number, outcome: number][];
+  /** To two significant digits. */
+  distinct: number;
+}
+
+/** How text compares, where that is not by its bytes. */
+export interface TextRule {
+  ignoresCase?: boolean;
+  ignoresAccents?: boolean;
+  ignoresPadding?: boolean;
+  /** Set where the literals are in a server's order, which is not that of their bytes. */
+  isLinguistic?: boolean;
+}
+
+export interface Classes extends TextRule {
+  /** The histogram's column that holds each row's place in `list`, or NULL for NULL. */
+  field: string;
+  tests: Test[];
+  list: ValueClass[];
+}
+
+/** Two columns of one row. Its field holds the outcome of `left - right` among the literals, in seconds for moments. */
+export interface Comparison {
+  field: string;
+  left: string;
+  right: string;
+  literals: string[];
+}
+
+/** What a query gave on the source. */
+export interface Counts {
+  rows: number;
+  groups?: number;
+  /** The rows of each derived table and CTE. Null for one that cannot run alone. */
+  inner?: (number | null)[];
+}
+
+export interface RecordedQuery extends Counts {
+  /** Of its text, which the manifest does not hold. */
+  digest: string;
+}
+
+const count = z.int().min(0);
+const size = count.max(2 ** 20);
+const steps = z.array(
+  z.union([
+    z.object({ fn: z.enum([...TEXT_STEPS, ...PARTS]) }),
+    z.object({ fn: z.literal('substring'), start: size.min(1), length: size.optional() }),
+    z.object({ fn: z.enum(['right', 'pad']), length: size }),
+  ]),
+);
+const flag = z.boolean().optional();
+
+export const classes: z.ZodType<Classes> = z
+  .object({
+    field: name,
+    tests: z.array(
+      z.discriminatedUnion('kind', [
+        z.object({
+          kind: z.literal('literals'),
+          steps,
+          literals: z.array(z.string()),
+          isOrdered: z.boolean(),
+        }),
+        z.object({ kind: z.literal('like'), steps, pattern: z.string() }),
+        z.object({ kind: z.literal('period'), months: z.literal([1, 3, 12]) }),
+      ]),
+    ),
+    list: z.array(z.object({ outcomes: z.array(z.tuple([count, count.max(2 ** 31)])), distinct: count })),
+    ignoresCase: flag,
+    ignoresAccents: flag,
+    ignoresPadding: flag,
+    isLinguistic: flag,
+  })
+  .refine(
+    ({ tests, list }) =>
+      list.every(({ outcomes }) =>
+        outcomes.every(([place, outcome]) => {
+          const test = tests[place];
+          const most =
+            test?.kind === 'literals' ? 2 * test.literals.length : test?.kind === 'like' ? 1 : 120_000;
+          return test !== undefined && outcome <= most;
+        }),
+      ),
+    'a class has an outcome that no test gives',
+  );
+
+export const comparisons: z.ZodType<Comparison[]> = z.array(
+  z.object({ field: name, left: name, right: name, literals: z.array(z.string()) }),
+);
+
+export const recordedQueries: z.ZodType<RecordedQuery[]> = z.array(
+  z.object({
+    digest: z.string().regex(/^[0-9a-f]{16}$/),
+    rows: count,
+    groups: count.optional(),
+    inner: z.array(count.nullable()).optional(),
+  }),
+);
+
+/** The outcome of each test, in order. */
+export function outcomesOf({ tests }: Classes, { outcomes }: ValueClass): number[] {
+  const all = tests.map(() => 0);
+  for (const [test, outcome] of outcomes) all[test] = outcome;
+  return all;
+}

@@ -1,0 +1,138 @@
+import { QueryFault } from '../readers/table.js';
+import { typeName } from './constants.js';
+import { lookUp, type Output, type Scope } from './scope.js';
+import type { Expression, QueryNode } from './syntax.js';
+import { AGGREGATES, call, columnsIn, type Catalogued, type Demand, type Value } from './values.js';
+
+export interface Context {
+  scope: Scope;
+  demands: Demand[];
+  reads: Map<Catalogued, Set<string>>;
+  /** `isTest` is set where only the existence of a row counts. */
+  subquery(node: QueryNode, isTest: boolean): Output[];
+}
+
+const OPERATORS: Record<string, string | undefined> = {
+  COMPARE_EQUAL: '=',
+  COMPARE_NOTEQUAL: '<>',
+  COMPARE_LESSTHAN: '<',
+  COMPARE_LESSTHANOREQUALTO: '<=',
+  COMPARE_GREATERTHAN: '>',
+  COMPARE_GREATERTHANOREQUALTO: '>=',
+  COMPARE_DISTINCT_FROM: 'same',
+  COMPARE_NOT_DISTINCT_FROM: 'same',
+};
+
+/** Rows compare field by field. */
+function compared(operator: string, left: Value, right: Value): Value {
+  const [a = [], b = []] = [left, right].map((side) =>
+    side.kind === 'call' && side.name === 'row' ? side.args : [side],
+  );
+  if (a.length < 2 || a.length !== b.length) return call(operator, left, right);
+  return call('and', ...a.map((field, index) => call(operator, field, b[index] as Value)));
+}
+
+/** `= ANY (…)` takes an array, which PostgreSQL's drivers spell as text. */
+function elementsOf(value: Value): Value[] {
+  const [array] = value.kind === 'call' && value.name === 'unnest' ? value.args : [];
+  const inner = array?.kind === 'call' && array.name === 'cast' ? array.args[0] : array;
+  if (inner?.kind === 'call' && /^(array_constructor|list_value)$/.test(inner.name)) return inner.args;
+  if (inner?.kind !== 'constant' || !inner.text?.startsWith('{')) return [value];
+  return [...inner.text.matchAll(/"((?:[^"\\]|\\.)*)"|[^{},]+/gs)].map(([bare, text]) => ({
+    kind: 'constant',
+    type: 'VARCHAR',
+    text: text?.replace(/\\(.)/gs, '$1') ?? (/^null$/i.test(bare) ? null : bare.trim()),
+  }));
+}
+
+function subqueryValue(node: Expression, context: Context): Value {
+  const isTest = node.subquery_type?.includes('EXISTS') ?? false;
+  const values = context.subquery(node.subquery?.node as QueryNode, isTest).map(({ value }) => value);
+  if (isTest) return call('exists');
+  const result: Value =
+    values.length === 1 ? { kind: 'either', args: values.flatMap(elementsOf) } : call('row', ...values);
+  return node.child
+    ? compared(OPERATORS[node.comparison_type ?? ''] ?? '=', valueOf(node.child, context), result)
+    : result;
+}
+
+function functionValue(node: Expression, context: Context): Value {
+  const name = node.function_name?.toLowerCase() ?? '';
+  const operands = (node.children ?? []).filter((operand) => operand.class !== 'STAR');
+  const args = operands.map((operand, index): Value => {
+    // MySQL names a unit as if it were a column.
+    const unit =
+      index === 0 && /^(timestamp|date)(diff|add)$/.test(name) && operands.length === 3
+        ? operand.column_names?.[0]
+        : undefined;
+    return unit === undefined ? valueOf(operand, context) : { kind: 'constant', text: unit, type: 'VARCHAR' };
+  });
+  if (node.class === 'WINDOW') {
+    const partitions = (node.partitions ?? []).map((term) => valueOf(term, context));
+    const orders = (node.orders ?? []).map(({ expression }) => valueOf(expression, context));
+    return call(`${name} over`, ...args, ...partitions, ...orders);
+  }
+  if (!AGGREGATES.test(name)) return call(name, ...args);
+  const filter = node.filter ? valueOf(node.filter, context) : undefined;
+  if (filter) context.demands.push({ of: 'truth', value: filter });
+  if (name === 'count' && node.distinct)
+    for (const value of args) context.demands.push({ of: 'identity', value, clause: 'count(DISTINCT)' });
+  return {
+    kind: 'aggregate',
+    name,
+    args: filter ? [call('if', filter, ...args)] : args,
+    isDistinct: node.distinct,
+  };
+}
+
+/** The value of an expression. The subqueries and conditions in it add their own demands. */
+export function valueOf(node: Expression, context: Context): Value {
+  if (node.folded) return { kind: 'constant', ...node.folded };
+  const of = (operand: Expression | null | undefined): Value => valueOf(operand as Expression, context);
+  switch (node.class) {
+    case 'COLUMN_REF': {
+      const value = lookUp(context.scope, node.column_names ?? []);
+      for (const { table, column } of columnsIn(value)) context.reads.get(table)?.add(column.name);
+      return value;
+    }
+    case 'COMPARISON':
+      return compared(OPERATORS[node.type] ?? node.type, of(node.left), of(node.right));
+    case 'BETWEEN': {
+      const input = of(node.input);
+      return call('and', call('>=', input, of(node.lower)), call('<=', input, of(node.upper)));
+    }
+    case 'CONJUNCTION':
+    case 'OPERATOR': {
+      const [first, ...rest] = (node.children ?? []).map(of);
+      if (first && node.type.endsWith('_IN'))
+        return call('or', ...rest.map((item) => compared('=', first, item)));
+      return call(
+        node.type.replace(/^(OPERATOR|CONJUNCTION)_/, '').toLowerCase(),
+        ...(first ? [first, ...rest] : []),
+      );
+    }
+    case 'CAST':
+      return call('cast', of(node.child), {
+        kind: 'constant',
+        text: node.cast_type ? typeName(node.cast_type) : '',
+        type: 'VARCHAR',
+      });
+    case 'CASE':
+      return (node.case_checks ?? []).reduceRight((otherwise, { when_expr: when, then_expr: then }) => {
+        const condition = of(when);
+        context.demands.push({ of: 'truth', value: condition });
+        return call('if', condition, of(then), otherwise);
+      }, of(node.else_expr));
+    case 'SUBQUERY':
+      return subqueryValue(node, context);
+    case 'FUNCTION':
+    case 'WINDOW':
+      return functionValue(node, context);
+    case 'COLLATE':
+      return call('collate', of(node.child));
+    case 'PARAMETER':
+      throw new QueryFault('it has a parameter with no value. Write the value in its place');
+    default:
+      return { kind: 'unknown', what: `a ${node.class.toLowerCase().replace('_', ' ')}` };
+  }
+}

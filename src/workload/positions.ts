@@ -1,0 +1,126 @@
+import type { Step } from '../histogram/classes.js';
+import { BIGINT, labelsOf, type ColumnType } from '../schema/types.js';
+
+// Every ordered value has a position: a whole number of 10^-24ths of one, or of a second. Moments count from
+// 1970 and times from midnight, so one exact arithmetic serves them all.
+
+export const DECIMALS = 24;
+export const ONE = 10n ** BigInt(DECIMALS);
+export const DAY = 86_400n * ONE;
+export const MICROSECOND = ONE / 1_000_000n;
+
+/** Values that can be compared with one another. Those of `label` and `uuid` are tested only for equality. */
+export type Family = 'number' | 'moment' | 'time' | 'text' | 'label' | 'uuid';
+
+export function familyOf(type: ColumnType): Family | undefined {
+  if (['integer', 'year', 'decimal', 'float'].includes(type.kind)) return 'number';
+  if (type.kind === 'date' || type.kind === 'timestamp') return 'moment';
+  if (type.kind === 'time') return type.zoned ? undefined : 'time';
+  if (type.kind === 'text' || type.kind === 'uuid') return type.kind;
+  return labelsOf(type) ? 'label' : undefined;
+}
+
+export function hasPositions(type: ColumnType): boolean {
+  return ['number', 'moment', 'time'].includes(familyOf(type) ?? '');
+}
+
+/** The type of what the steps make of a value. Undefined if one of them does not take what it is given. */
+export function typeAfter(type: ColumnType, steps: Step[]): ColumnType | undefined {
+  return steps.reduce<ColumnType | undefined>((given, { fn }) => {
+    const family = given && familyOf(given);
+    if (['lower', 'upper', 'trim', 'substring', 'right', 'pad', 'length'].includes(fn))
+      return family !== 'text' ? undefined : fn === 'length' ? BIGINT : given;
+    return family === 'moment' || (family === 'time' && ['hour', 'minute'].includes(fn)) ? BIGINT : undefined;
+  }, type);
+}
+
+export const ascending = (a: bigint, b: bigint): number => (a < b ? -1 : a > b ? 1 : 0);
+export const lesser = (a: bigint, b: bigint): bigint => (a < b ? a : b);
+export const greater = (a: bigint, b: bigint): bigint => (a > b ? a : b);
+export const floorDivide = (a: bigint, b: bigint): bigint => a / b - BigInt(a % b < 0n);
+export const ceilDivide = (a: bigint, b: bigint): bigint => -floorDivide(-a, b);
+
+export function numberAt(text: string): bigint | undefined {
+  const [, sign, whole = '', fraction = '', exponent = '0'] =
+    /^\s*([+-]?)(\d{0,400})(?:\.(\d{0,400}))?(?:e([+-]?\d{1,3}))?\s*$/i.exec(text) ?? [];
+  if (whole + fraction === '') return undefined;
+  const shift = DECIMALS + Number(exponent) - fraction.length;
+  const digits = BigInt(whole + fraction);
+  const size = shift >= 0 ? digits * 10n ** BigInt(shift) : ceilDivide(digits, 10n ** BigInt(-shift));
+  return sign === '-' ? -size : size;
+}
+
+function clockAt(text: string): bigint | undefined {
+  const [, hours, minutes, seconds = '0'] = /^(\d+):(\d\d?)(?::(\d\d?(?:\.\d+)?))?$/.exec(text) ?? [];
+  return hours === undefined
+    ? undefined
+    : BigInt(Number(hours) * 3600 + Number(minutes) * 60) * ONE + (numberAt(seconds) ?? 0n);
+}
+
+/** The start of a month, counted from January of the year 0. */
+export function monthAt(months: number): bigint {
+  return (BigInt(new Date(0).setUTCFullYear(0, months, 1)) * ONE) / 1000n;
+}
+
+export function dateOf(position: bigint): Date {
+  return new Date(Number(floorDivide(position, ONE / 1000n)));
+}
+
+const MOMENT =
+  /^(\d{4})(?:[-/](\d\d?)[-/](\d\d?)|(\d\d)(\d\d))(?:[ T]+([\d:.]+))? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
+
+function momentAt(text: string, isZoned: boolean): bigint | undefined {
+  const found = MOMENT.exec(text);
+  if (!found) return undefined;
+  const [, year, , , , , clock = '0:0', sign, hours = '0', minutes = '0'] = found;
+  const [month, day] = [found[2] ?? found[4], found[3] ?? found[5]].map(Number) as [number, number];
+  const time = clockAt(clock);
+  if (time === undefined || month < 1 || month > 12 || day < 1 || day > 31) return undefined;
+  const offset = isZoned ? (clockAt(`${hours}:${minutes}`) ?? 0n) * (sign === '-' ? -1n : 1n) : 0n;
+  return monthAt(Number(year) * 12 + month - 1) + BigInt(day - 1) * DAY + time - offset;
+}
+
+/** Undefined for text that spells no value of the type's family. */
+export function positionOf(type: ColumnType, text: string): bigint | undefined {
+  const family = familyOf(type);
+  if (family === 'moment') return momentAt(text.trim(), type.kind === 'timestamp' && type.zoned);
+  if (family === 'time') return clockAt(text.trim());
+  if (/^(true|false)$/i.test(text)) return /^t/i.test(text) ? ONE : 0n;
+  // Two spellings may be one float.
+  return numberAt(type.kind === 'float' && numberAt(text) !== undefined ? String(Number(text)) : text);
+}
+
+export function spellNumber(position: bigint): string {
+  const digits = String(position < 0n ? -position : position).padStart(DECIMALS + 1, '0');
+  const fraction = digits.slice(-DECIMALS).replace(/0+$/, '');
+  return `${position < 0n ? '-' : ''}${digits.slice(0, -DECIMALS)}${fraction && '.'}${fraction}`;
+}
+
+/** The canonical text of a position. */
+export function spell(type: ColumnType, position: bigint): string {
+  const family = familyOf(type);
+  if (family === 'number') return spellNumber(position);
+  const [day = '', clock = ''] = dateOf(position).toISOString().split(/[T.]/);
+  const time = clock + spellNumber(position - floorDivide(position, ONE) * ONE).slice(1);
+  if (family === 'time') return position >= DAY ? '24:00:00' : time;
+  return time === '00:00:00' ? day : `${day} ${time}`;
+}
+
+/** An interval as DuckDB prints one, such as `1 year 3 days 02:00:00`. */
+export function intervalOf(text: string): { months: number; rest: bigint } {
+  const amount = (unit: string): number => Number(new RegExp(`(-?\\d+) ${unit}`).exec(text)?.[1] ?? 0);
+  const [, sign, clock = ''] = /(-?)(\d+:[\d:.]+)$/.exec(text) ?? [];
+  return {
+    months: 12 * amount('year') + amount('mon'),
+    rest: BigInt(amount('day')) * DAY + (clockAt(clock) ?? 0n) * (sign ? -1n : 1n),
+  };
+}
+
+/** The distance between two neighbouring values of the type. Absent where that varies. */
+export function unitOf(type: ColumnType): bigint | undefined {
+  if (type.kind === 'date') return DAY;
+  if (type.kind === 'time' || type.kind === 'timestamp')
+    return ONE / 10n ** BigInt(Math.min(type.precision, 6));
+  if (type.kind === 'float' || (type.kind === 'decimal' && type.precision === undefined)) return undefined;
+  return type.kind === 'decimal' ? ONE / 10n ** BigInt(Math.min(type.scale ?? 0, DECIMALS)) : ONE;
+}

@@ -1,0 +1,215 @@
+import { quoted, suggestion } from '../errors/wording.js';
+import { QueryFault } from '../readers/table.js';
+import { fullName } from '../schema/types.js';
+import { valueOf, type Context } from './expressions.js';
+import { named, renamed, sameName, type Output, type Relation, type Scope } from './scope.js';
+import type { Expression, From, QueryNode } from './syntax.js';
+import { call, columnsIn, type Catalogued, type Demand, type Value } from './values.js';
+
+/** What one query reads, and what it asks of the twin. */
+export interface Resolved {
+  demands: Demand[];
+  /** The names of the columns that it reads, by table, in the order that it names the tables. */
+  reads: Map<Catalogued, Set<string>>;
+}
+
+/** The CTEs in sight, the innermost first. Each mention of one reads rows of its own. */
+type Ctes = { name: string; outputs: () => Output[] }[];
+
+function tableNamed(
+  tables: Catalogued[],
+  { table_name: name = '', schema_name: schema = '' }: From,
+): Catalogued {
+  const all = tables.map((table) => ({ name: fullName(table), table }));
+  const inAnySchema = tables.filter(({ table }) => sameName(table, name));
+  const found =
+    named(all, `${schema}.${name}`)[0]?.table ??
+    named(all, name)[0]?.table ??
+    (inAnySchema.length === 1 ? inAnySchema[0] : undefined);
+  if (found) return found;
+  throw new QueryFault(`there is no table ${quoted(name)}. ${suggestion(name, tables.map(fullName))}`);
+}
+
+function either(left: Output[], right: Output[]): Output[] {
+  return left.map(({ name, value }, index) => ({
+    name,
+    value: { kind: 'either', args: [value, right[index]?.value ?? value] },
+  }));
+}
+
+function hasAggregate(value: Value): boolean {
+  return value.kind === 'aggregate' || ('args' in value && value.args.some(hasAggregate));
+}
+
+class Resolver {
+  readonly result: Resolved = { demands: [], reads: new Map() };
+
+  constructor(private readonly tables: Catalogued[]) {}
+
+  private demand(of: Demand['of'], value: Value, clause?: string): void {
+    this.result.demands.push({ of, value, clause });
+  }
+
+  private context(scope: Scope, ctes: Ctes): Context {
+    return {
+      ...this.result,
+      scope,
+      subquery: (node, isTest) => this.query(node, scope, ctes, isTest ? 'test' : 'inner'),
+    };
+  }
+
+  private relation(from: From, scope: Scope, ctes: Ctes): Relation {
+    const { table_name: name = '', column_name_alias: names } = from;
+    const alias = from.alias || name;
+    if (from.sample) this.demand('truth', { kind: 'unknown', what: 'a sample' }, 'FROM');
+    if (from.subquery)
+      return {
+        alias,
+        outputs: renamed(
+          this.query(
+            from.subquery.node,
+            { ...scope, relations: [], merged: [], outer: scope },
+            ctes,
+            'inner',
+          ),
+          names,
+        ),
+      };
+    if (from.values) {
+      const rows = from.values.map((row) => row.map((item) => valueOf(item, this.context(scope, ctes))));
+      const outputs = (rows[0] ?? []).map((_, i): Output => ({
+        name: `col${i}`,
+        value: { kind: 'either', args: rows.flatMap((row) => row[i] ?? []) },
+      }));
+      return { alias, outputs };
+    }
+    if (from.type !== 'BASE_TABLE') return { alias, outputs: [], isOpen: true };
+    const cte = from.schema_name ? undefined : ctes.find((one) => sameName(one.name, name));
+    if (cte) return { alias, outputs: renamed(cte.outputs(), names) };
+    const [table, row] = [tableNamed(this.tables, from), Symbol(alias)];
+    if (!this.result.reads.has(table)) this.result.reads.set(table, new Set());
+    const outputs = table.columns.map((column): Output => ({
+      name: column.name,
+      value: { kind: 'column', table, column, row },
+    }));
+    return { alias, outputs: renamed(outputs, names) };
+  }
+
+  /** Adds the relations of a FROM clause to the scope. */
+  private from(from: From, scope: Scope, ctes: Ctes): void {
+    if (from.type === 'EMPTY') return;
+    if (!from.left || !from.right) {
+      scope.relations.push(this.relation(from, scope, ctes));
+      return;
+    }
+    const sideOf = (side: From): Output[] => {
+      const first = scope.relations.length;
+      this.from(side, scope, ctes);
+      return scope.relations.slice(first).flatMap(({ outputs }) => outputs);
+    };
+    const [left, right] = [sideOf(from.left), sideOf(from.right)];
+    const common = left
+      .map(({ name }) => name)
+      .filter((name) => from.ref_type === 'NATURAL' && named(right, name).length > 0);
+    for (const name of [...(from.using_columns ?? []), ...common]) {
+      const sides = [left, right].map((side) => named(side, name).map(({ value }) => value));
+      if (sides.some((side) => side.length === 0))
+        throw new QueryFault(`there is no column ${quoted(name)} on both sides of USING`);
+      const [a, b] = sides.map((args): Value => ({ kind: 'either', args })) as [Value, Value];
+      this.demand('truth', call('=', a, b), 'USING');
+      scope.merged.push({ name, value: { kind: 'either', args: [a, b] } });
+    }
+    if (from.condition) this.demand('truth', valueOf(from.condition, this.context(scope, ctes)), 'ON');
+  }
+
+  private selected(item: Expression, context: Context): Output[] {
+    const { relations, merged } = context.scope;
+    if (item.class !== 'STAR')
+      return [
+        {
+          name: item.alias || (item.column_names?.at(-1) ?? item.function_name ?? ''),
+          value: valueOf(item, context),
+        },
+      ];
+    if (item.relation_name)
+      return relations.find(({ alias }) => sameName(alias, item.relation_name ?? ''))?.outputs ?? [];
+    return [
+      ...merged,
+      ...relations.flatMap(({ outputs }) => outputs).filter(({ name }) => named(merged, name).length === 0),
+    ];
+  }
+
+  private select(node: QueryNode, outer: Scope | undefined, ctes: Ctes): Output[] {
+    const scope: Scope = { relations: [], merged: [], aliases: [], outer };
+    const context = this.context(scope, ctes);
+    if (node.from_table) this.from(node.from_table, scope, ctes);
+    if (node.where_clause) this.demand('truth', valueOf(node.where_clause, context), 'WHERE');
+    for (const item of node.select_list ?? []) scope.aliases.push(...this.selected(item, context));
+    const values = scope.aliases.map(({ value }) => value);
+    const termOf = (term: Expression): Value =>
+      (term.value?.type.id === 'INTEGER' ? values[Number(term.value.value) - 1] : undefined) ??
+      valueOf(term, context);
+
+    const isByAll = node.aggregate_handling === 'FORCE_AGGREGATES';
+    for (const value of isByAll
+      ? values.filter((one) => !hasAggregate(one))
+      : (node.group_expressions ?? []).map(termOf))
+      this.demand('identity', value, 'GROUP BY');
+    if (node.having) this.demand('truth', valueOf(node.having, context), 'HAVING');
+    if (node.qualify) this.demand('truth', valueOf(node.qualify, context), 'QUALIFY');
+    for (const { distinct_on_targets: on, orders = [] } of node.modifiers) {
+      for (const value of on ? (on.length > 0 ? on.map(termOf) : values) : [])
+        this.demand('identity', value, 'DISTINCT');
+      // Only to find unknown columns. Here an alias comes before a column of its name.
+      for (const { expression } of orders.filter((order) => order.expression.class !== 'STAR'))
+        valueOf(expression, { ...context, demands: [], scope: { ...scope, merged: scope.aliases } });
+    }
+    return scope.aliases;
+  }
+
+  query(node: QueryNode, outer: Scope | undefined, given: Ctes, place: 'top' | 'inner' | 'test'): Output[] {
+    const ctes = node.cte_map.map.reduce<Ctes>(
+      (earlier, { key, value }) => [
+        {
+          name: key,
+          outputs: () => renamed(this.query(value.query.node, outer, earlier, 'inner'), value.aliases),
+        },
+        ...earlier,
+      ],
+      given,
+    );
+    if (place === 'inner' && node.modifiers.some(({ type }) => type.startsWith('LIMIT')))
+      this.demand('truth', { kind: 'unknown', what: 'in a subquery' }, 'LIMIT');
+    if (node.type === 'SELECT_NODE') return this.select(node, outer, ctes);
+    if (!node.left || !node.right) throw new QueryFault('it is not a SELECT');
+
+    const [first, second] = [node.left, node.right];
+    const left = renamed(this.query(first, outer, ctes, 'inner'), node.aliases);
+    const step = (before: Output[]): Output[] =>
+      either(
+        left,
+        this.query(
+          second,
+          outer,
+          node.cte_name ? [{ name: node.cte_name, outputs: () => before }, ...ctes] : ctes,
+          'inner',
+        ),
+      );
+    // A recursive step also reads what the step before it gave.
+    const outputs = node.cte_name ? step(step(left)) : step(left);
+    if (!(node.union_all ?? (node.setop_all && node.setop_type?.startsWith('UNION'))))
+      for (const { value } of outputs) this.demand('identity', value, node.setop_type ?? 'UNION');
+    return outputs;
+  }
+}
+
+/** Throws a QueryFault for a table or column that does not exist. */
+export function resolve(tree: QueryNode, tables: Catalogued[]): Resolved {
+  const resolver = new Resolver(tables);
+  resolver.query(tree, undefined, [], 'top');
+  // A star and USING read columns that the query does not name.
+  const { demands, reads } = resolver.result;
+  for (const { table, column } of demands.flatMap(({ value }) => columnsIn(value)))
+    reads.get(table)?.add(column.name);
+  return resolver.result;
+}

@@ -1,0 +1,113 @@
+import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
+import { causeOf, type Engine } from '../engines/duckdb/engine.js';
+import { identifier, literal } from '../engines/duckdb/quote.js';
+import { toDuckdb } from '../engines/duckdb/types.js';
+import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';
+import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
+import { textRuleOf } from './text-rule.js';
+
+/** A DuckDB for the user's own SQL, which can write nothing, read no file and change no setting. */
+export class Sandbox implements Runner {
+  readonly system = 'file';
+
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    private readonly connection: DuckDBConnection,
+  ) {}
+
+  /** With no path, it has no tables. `system` is whose arithmetic to follow. */
+  static async open(engine: Engine, system: System, path?: string): Promise<Sandbox> {
+    const { memory } = await engine.row<{ memory: string }>(
+      "SELECT current_setting('memory_limit') AS memory",
+    );
+    const instance = await DuckDBInstance.create(path ?? ':memory:', {
+      ...(path !== undefined && { access_mode: 'READ_ONLY' }),
+      threads: String(path === undefined ? 1 : engine.threads),
+      memory_limit: memory,
+      temp_directory: engine.freshPath('spill'),
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+    });
+    const connection = await instance.connect();
+    await connection.run(`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
+      SET integer_division = ${system === 'postgres'}; SET enable_external_access = false; SET lock_configuration = true`);
+    return new Sandbox(instance, connection);
+  }
+
+  async rows(sql: string, values?: string[], milliseconds = 60_000): Promise<unknown[][]> {
+    // An interrupt that comes between two phases of a query is lost, so it is repeated.
+    let repeat: NodeJS.Timeout | undefined;
+    const timer = setTimeout(
+      () => (repeat = setInterval(() => this.connection.interrupt(), 10)),
+      milliseconds,
+    );
+    try {
+      return (await this.connection.runAndReadAll(sql, values)).getRowsJS();
+    } catch (error) {
+      throw new QueryFault(causeOf(error), repeat !== undefined);
+    } finally {
+      clearTimeout(timer);
+      clearInterval(repeat);
+    }
+  }
+
+  async count(sql: string, milliseconds: number): Promise<number> {
+    return Number((await this.rows(sql, undefined, milliseconds))[0]?.[0]);
+  }
+
+  close(): void {
+    this.connection.closeSync();
+    this.instance.closeSync();
+  }
+}
+
+/** A table to copy, with the types that its columns are to have. Only those in `used` get their values. */
+export interface Copied extends TableName {
+  table: string;
+  from: Tallied;
+  columns: Column[];
+  used: Set<string>;
+}
+
+async function rowsOf({ from, columns, used }: Copied, system: System): Promise<string> {
+  const wanted = from.columns.filter(
+    ({ name, type }) => used.has(name) && (from.scan !== undefined || isScalar(type)),
+  );
+  let relation = from.scan?.from;
+  let texts = wanted.map(({ name }) => from.scan?.columns.find((column) => column.name === name)?.sql);
+  if (relation === undefined) {
+    const tally = await from.tally(wanted.map((column) => ({ column, equality: 'binary' })));
+    relation = `(SELECT *, unnest(range(weight)) FROM ${tally.from})`;
+    texts = tally.values.map(({ canonical }, index) => canonical(valueName(index)));
+  }
+  const values = columns.map((column) => {
+    const value = texts[wanted.findIndex(({ name }) => name === column.name)] ?? 'NULL';
+    // Ruby and BigQuery write a space before a zone.
+    const tidy =
+      column.type.kind === 'timestamp' && column.type.zoned
+        ? String.raw`regexp_replace(CAST(${value} AS VARCHAR), ' ([+-][\d:]+)$', '\1')`
+        : value;
+    const { ignoresCase, ignoresAccents } = textRuleOf(column, system);
+    const collation = [ignoresCase && 'NOCASE', ignoresAccents && 'NOACCENT'].filter(Boolean).join('.');
+    return `TRY_CAST(${tidy} AS ${toDuckdb(column.type)})${collation && ` COLLATE ${collation}`} AS ${identifier(column.name)}`;
+  });
+  return `SELECT ${values.join(', ')} FROM ${relation}`;
+}
+
+/** Copies tables that no server holds into a sandbox. */
+export async function sandboxWith(engine: Engine, system: System, tables: Copied[]): Promise<Sandbox> {
+  const [path, database] = [engine.freshPath('duckdb'), engine.freshName('copies')];
+  await engine.run(`ATTACH ${literal(path)} AS ${database}`);
+  for (const table of tables) {
+    engine.report({ step: `loading ${table.table}`, rows: 0 });
+    const [schema, name] = [table.schema ?? 'main', table.table].map(identifier);
+    const rows = await rowsOf(table, system);
+    await table.from.reading(() =>
+      engine.run(
+        `CREATE SCHEMA IF NOT EXISTS ${database}.${schema}; CREATE TABLE ${database}.${schema}.${name} AS ${rows}`,
+      ),
+    );
+  }
+  await engine.run(`DETACH ${database}`);
+  return Sandbox.open(engine, system, path);
+}

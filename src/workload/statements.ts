@@ -1,0 +1,127 @@
+import { InputError } from '../errors/input-error.js';
+import { keywordOf, tokenAt, type Script, type Spelling, type Token } from '../schema/tokens.js';
+import type { System } from '../schema/types.js';
+import type { Entry } from './logs.js';
+
+/** A token that knows whether it touched the one before it, as the halves of `<=` do. */
+export interface Word extends Pick<Token, 'kind' | 'value'> {
+  isAttached?: boolean;
+  line?: number;
+}
+
+export interface Statement {
+  words: Word[];
+  line: number;
+  /** Why it could not be cut into words. */
+  fault?: string;
+}
+
+export const keyword = (word: Word | undefined): string => keywordOf(word && { ...word, start: 0, end: 0 });
+
+/** keytwin's own SQL, as words. */
+export function sql(text: string): Word[] {
+  return [...text.matchAll(/\w+|\S/g)].map(({ 0: value, index }) => ({
+    kind: /\w/.test(value) ? 'word' : 'sign',
+    value,
+    isAttached: /\S/.test(text[index - 1] ?? ''),
+  }));
+}
+
+const POSTGRES: Spelling = { hasDollarQuotes: true, hasNestedComments: true };
+const MYSQL: Spelling = { hasEscapes: true, hasHashComments: true };
+const SET_OPERATORS = ['union', 'intersect', 'except', 'all', 'distinct'];
+/** Published workloads put a count, a number or a name before each query. */
+const LABEL = /^[ \t]*(?:[\w.]+ ?(?:\|\||[|#:,\t]) ?)+(?=select\s|with\s)/gim;
+/** A quote that runs into the next query was never closed. */
+const RUNAWAY = /;[ \t]*\n\s*(select|with)\s/i;
+
+function nextToken(script: Script, from: number): Token | undefined {
+  const token = tokenAt(script, from);
+  if (token?.kind !== 'text' && token?.kind !== 'name') return token;
+  const raw = script.text.slice(token.start, token.end);
+  if (RUNAWAY.test(raw)) script.fail(token.start, 'a quote never ends. Close it.');
+  if (!script.spelling.hasEscapes || raw.startsWith('`')) return token;
+  // In MySQL a double quote makes text, and the backslash of \% and \_ stays in it.
+  const text = raw.replace(/\\(.)/gs, (escape, next: string) =>
+    '%_'.includes(next) ? `\\${escape}` : escape,
+  );
+  return { ...token, kind: 'text', value: tokenAt({ ...script, text }, 0)?.value ?? '' };
+}
+
+/** Puts the values that a PostgreSQL log gives in place of `$1`, `$2`, …. */
+function bound(words: Word[], parameters: string): Word[] {
+  const values = new Map<string | undefined, Word>(
+    [...parameters.matchAll(/\$(\d+) = (?:NULL|'((?:[^']|'')*)')/g)].map(([, number, text]) => [
+      number,
+      text === undefined
+        ? { kind: 'word', value: 'NULL' }
+        : { kind: 'text', value: text.replaceAll("''", "'") },
+    ]),
+  );
+  const valueAt = (index: number): Word | undefined =>
+    keyword(words[index]) === '$' ? values.get(words[index + 1]?.value) : undefined;
+  return words.flatMap((word, index) => valueAt(index) ?? (valueAt(index - 1) ? [] : word));
+}
+
+/** Cuts SQL at each semicolon, and where a line starts another SELECT without one. */
+export function statementsIn({ text: given, line: first, parameters }: Entry, system: System): Statement[] {
+  const text = given.replace(LABEL, '').replace(/^\\[a-z].*/gm, '');
+  const statements: Statement[] = [];
+  let [offset, counted, line, depth, hasSelect] = [0, 0, first, 0, false];
+  let words: Word[] = [];
+  const lineAt = (place: number): number => {
+    for (; counted < place; counted++) if (text[counted] === '\n') line++;
+    return line;
+  };
+  const close = (fault?: string): void => {
+    if (words.length > 0 || fault)
+      statements.push({
+        words: parameters ? bound(words, parameters) : words,
+        line: words[0]?.line ?? line,
+        fault,
+      });
+    [words, depth, hasSelect] = [[], 0, false];
+  };
+  const script: Script = {
+    text,
+    spelling: system === 'mysql' ? MYSQL : POSTGRES,
+    fail(at, fault) {
+      lineAt(at);
+      offset = at + (text.slice(at) + ';\n').search(/;[ \t]*\n/) + 1;
+      throw new InputError(fault);
+    },
+  };
+
+  while (offset < text.length) {
+    let token: Token | undefined;
+    try {
+      token = nextToken(script, offset);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      close(error.message.replace(/\.$/, ''));
+      continue;
+    }
+    if (token === undefined) break;
+    const [word, isAttached] = [keywordOf(token), token.start === offset];
+    offset = token.end;
+    const startsQuery =
+      word === 'select' || (word === 'with' && !/^\s*(rollup|ties)\b/i.test(text.slice(offset, offset + 20)));
+    if (startsQuery && hasSelect && depth === 0 && text[token.start - 1] === '\n')
+      if (!SET_OPERATORS.includes(keyword(words.at(-1)))) close();
+    if (word === ';') close();
+    // What stands between two queries, such as `||17`, is part of neither.
+    else if (words.length > 0 || !(token.kind === 'number' || /^[|#:,]$/.test(word))) {
+      depth += Number(word === '(') - Number(word === ')');
+      hasSelect ||= word === 'select' && depth === 0;
+      words.push({ kind: token.kind, value: token.value, isAttached, line: lineAt(token.start) });
+    }
+  }
+  close();
+  return statements;
+}
+
+/** For each word, how many brackets it lies in. A bracket lies outside itself. */
+export function depthsOf(words: Word[]): number[] {
+  let depth = 0;
+  return words.map((word) => (keyword(word) === '(' ? depth++ : keyword(word) === ')' ? --depth : depth));
+}

@@ -1,0 +1,38 @@
+import type { TextRule } from '../histogram/classes.js';
+import type { Column, System } from '../schema/types.js';
+
+/** How a column's text compares, as far as the name of its type or collation tells. */
+export function textRuleOf({ type, collation = '', declared = '' }: Column, system: System): TextRule {
+  if (type.kind !== 'text' && type.kind !== 'enum') return {};
+  const isBlind = system === 'mysql' ? /_ci$/.test(collation) : collation !== '' || /citext/.test(declared);
+  const rule = {
+    ignoresCase: isBlind,
+    ignoresAccents: system === 'mysql' && isBlind && !/_as_/.test(collation),
+    ignoresPadding:
+      (type.kind === 'text' && type.fixed) || (system === 'mysql' && !/nopad|_0900_/.test(collation)),
+  };
+  return Object.fromEntries(Object.entries(rule).filter(([, isSet]) => isSet));
+}
+
+/** One spelling for all the texts that the rule calls equal. A pattern sees padding, so it is kept for those. */
+export function folded(text: string, rule: TextRule, keepsPadding = false): string {
+  const plain = rule.ignoresAccents ? text.normalize('NFD').replace(/\p{M}/gu, '').normalize() : text;
+  const cased = rule.ignoresCase ? plain.toLowerCase() : plain;
+  return rule.ignoresPadding && !keepsPadding ? cased.replace(/ +$/, '') : cased;
+}
+
+/** The same in DuckDB. */
+export function foldedSql(text: string, rule: TextRule, keepsPadding = false): string {
+  const plain = rule.ignoresAccents ? `strip_accents(${text})` : text;
+  const cased = rule.ignoresCase ? `lower(${plain})` : plain;
+  return rule.ignoresPadding && !keepsPadding ? `rtrim(${cased}, ' ')` : cased;
+}
+
+/** By code points, which is the order of UTF-8's bytes. */
+export function byBytes(a: string, b: string): number {
+  return /[\ud800-\uffff]/.test(a + b)
+    ? Buffer.compare(Buffer.from(a), Buffer.from(b))
+    : a < b
+      ? -1
+      : Number(a > b);
+}

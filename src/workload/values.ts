@@ -1,0 +1,89 @@
+import { fullName, type Column, type TableName } from '../schema/types.js';
+
+export interface Catalogued extends TableName {
+  columns: Column[];
+}
+
+/** A column of a table, as one mention of that table in a query reads it. */
+export interface ColumnValue {
+  kind: 'column';
+  table: Catalogued;
+  column: Column;
+  /** The same for two columns of one row. */
+  row: symbol;
+}
+
+export interface Constant {
+  kind: 'constant';
+  text: string | null;
+  /** DuckDB's name for its type. */
+  type: string;
+  readsClock?: boolean;
+}
+
+/** An operator or a function. CASE is `if`, BETWEEN is `and`, and a cast is `cast` with the type as a last argument. */
+export interface Call {
+  kind: 'call' | 'aggregate';
+  name: string;
+  args: Value[];
+  isDistinct?: boolean;
+}
+
+/** What an expression computes from the tables, once aliases, CTEs and subqueries are seen through. */
+export type Value =
+  | ColumnValue
+  | Constant
+  | Call
+  /** One of several, as a column of a UNION is. */
+  | { kind: 'either'; args: Value[] }
+  | { kind: 'unknown'; what: string };
+
+/** What a clause asks of the twin: that a condition holds for the same rows, or that the same values are equal. */
+export interface Demand {
+  of: 'truth' | 'identity';
+  value: Value;
+  /** Absent where it does not decide the counts, as for a CASE in the select list. */
+  clause?: string;
+}
+
+export const AGGREGATES =
+  /^(count(_star|_if)?|sum|avg|mean|min|max|median|mode|every|any_value|first|last|arg_(min|max)|corr|list|(stddev|var|covar|regr|percentile|quantile|approx|bool|bit)(_\w+)?|variance|\w+_agg|group_concat)$/;
+
+export const call = (name: string, ...args: Value[]): Call => ({ kind: 'call', name, args });
+
+export function columnsIn(value: Value): ColumnValue[] {
+  return value.kind === 'column' ? [value] : 'args' in value ? value.args.flatMap(columnsIn) : [];
+}
+
+export function nameOf({ table, column }: ColumnValue): string {
+  return `${fullName(table)}.${column.name}`;
+}
+
+const INFIX: Record<string, string | undefined> = {
+  '~~': 'LIKE',
+  '~~*': 'ILIKE',
+  '!~~': 'NOT LIKE',
+  '!~~*': 'NOT ILIKE',
+  and: 'AND',
+  or: 'OR',
+  same: 'IS NOT DISTINCT FROM',
+};
+const DEEPEST = 4;
+
+/** Roughly as the query wrote it, for a report. */
+export function described(value: Value, depth = 0): string {
+  if (value.kind === 'column') return value.column.name;
+  if (value.kind === 'unknown') return value.what;
+  if (value.kind === 'constant') {
+    if (value.text === null) return 'NULL';
+    return /INT(EGER)?$|DECIMAL|DOUBLE/.test(value.type) ? String(Number(value.text)) : `'${value.text}'`;
+  }
+  if (value.kind === 'either') return value.args[0] ? described(value.args[0], depth) : '…';
+  if (depth > DEEPEST) return '…';
+  const args = value.args.slice(0, 4).map((arg) => described(arg, depth + 1));
+  const infix = INFIX[value.name] ?? (/^\W/.test(value.name) ? value.name : undefined);
+  if (value.name === 'cast') return `CAST(${args[0]} AS ${args[1]?.replaceAll("'", '')})`;
+  if (infix === undefined || args.length < 2)
+    return `${value.name.replace('_star', '')}(${args.join(', ') || (value.kind === 'aggregate' ? '*' : '')})`;
+  return depth > 1 ? `(${args.join(` ${infix} `)})` : args.join(` ${infix} `);
+}

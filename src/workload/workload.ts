@@ -1,0 +1,145 @@
+import type { CloudOptions } from '../clients/google/options.js';
+import type { Engine } from '../engines/duckdb/engine.js';
+import { InputError } from '../errors/input-error.js';
+import { counted } from '../errors/wording.js';
+import { QueryFault } from '../readers/table.js';
+import type { System } from '../schema/types.js';
+import { foldConstants } from './constants.js';
+import { Analysis } from './demands.js';
+import type { Needs } from './needs.js';
+import type { WorkloadOptions } from './options.js';
+import { readWorkload, type Query } from './read.js';
+import { resolve, type Resolved } from './resolve.js';
+import { Sandbox } from './sandbox.js';
+import { keyword } from './statements.js';
+import { parseAll, type QueryNode } from './syntax.js';
+import { columnsIn, described, nameOf, type Catalogued, type Value } from './values.js';
+
+/** A query with its tree, or else with a fault. */
+export type Parsed = Query & { tree?: QueryNode };
+
+/** A query with its tables found, or else with a fault. */
+export type Bound = Query & { resolved?: Resolved };
+
+/** Functions that act on the server, which a read-only transaction does not stop. */
+const ACTING =
+  /^(pg_(?!typeof|column_size|size_pretty)\w+|lo_\w+|dblink\w*|set_config|nextval|setval|txid_\w+|\w+_to_xml\w*|ts_stat|sleep|benchmark|get_lock|release_\w*locks?|load_file|sys_\w+)$/;
+
+function actingCall({ words }: Query): string | undefined {
+  const name = words.find(
+    ({ kind, value }, i) =>
+      kind !== 'text' && keyword(words[i + 1]) === '(' && ACTING.test(value.toLowerCase()),
+  );
+  return name && `it calls ${name.value}, which may act on the server, and so is never run`;
+}
+
+/** Reads and parses a workload. It needs no table yet. */
+export async function parseWorkload(
+  engine: Engine,
+  location: string,
+  system: System,
+  options: CloudOptions,
+): Promise<{ queries: Parsed[]; notices: string[] }> {
+  engine.report({ step: 'parsing the queries', rows: 0 });
+  const { queries, notices } = await readWorkload(location, system, options);
+  const sandbox = await Sandbox.open(engine, system);
+  try {
+    const trees = await parseAll(sandbox, queries);
+    const parsed = queries.map((query, index): Parsed => {
+      const tree = trees[index];
+      const fault = query.fault ?? (tree instanceof QueryFault ? tree.message : actingCall(query));
+      return fault === undefined ? { ...query, tree: tree as QueryNode } : { ...query, fault };
+    });
+    await foldConstants(
+      sandbox,
+      parsed.flatMap(({ tree }) => tree ?? []),
+    );
+    return { queries: parsed, notices };
+  } finally {
+    sandbox.close();
+  }
+}
+
+export function bind(queries: Parsed[], tables: Catalogued[]): Bound[] {
+  return queries.map(({ tree, ...query }) => {
+    try {
+      return { ...query, resolved: tree && resolve(tree, tables) };
+    } catch (error) {
+      if (!(error instanceof QueryFault)) throw error;
+      return { ...query, fault: error.message };
+    }
+  });
+}
+
+export function faultLine({ file, line }: Pick<Query, 'file' | 'line'>, fault: string): string {
+  return `${file}, line ${line}: ${fault.replace(/(?<![.?])$/, '.')}`;
+}
+
+/** Fails under `strict` if a query has a fault, and always if every one has. */
+export function refuseFaults(queries: Query[], { strict }: WorkloadOptions): void {
+  const faults = queries.flatMap((query) => (query.fault === undefined ? [] : faultLine(query, query.fault)));
+  if (faults.length === 0 || (!strict && faults.length < queries.length)) return;
+  const more =
+    faults.length > 1 ? ` ${counted(faults.length - 1, 'more statement')} cannot be used either.` : '';
+  throw new InputError(
+    `${faults[0]}${more}${faults.length < queries.length ? ' Mend that, or leave out --strict.' : ''}`,
+  );
+}
+
+/** A construct whose counts the twin cannot be made to have. */
+export interface Limit {
+  /** The clause, and what in it is not kept. */
+  construct: string;
+  /** As `table.column`: keeping these would make it exact. */
+  keep: string[];
+}
+
+function aggregateIn(value: Value): Value | undefined {
+  if (value.kind === 'aggregate' && columnsIn(value).length > 0) return value;
+  return 'args' in value ? value.args.map(aggregateIn).find(Boolean) : undefined;
+}
+
+function why(value: Value, needs: Needs): string {
+  const columns = columnsIn(value);
+  const aggregate = aggregateIn(value);
+  if (value.kind === 'unknown') return 'which rows it takes is not kept';
+  if (JSON.stringify(value, ['args', 'readsClock']).includes('"readsClock":true'))
+    return 'it reads the clock';
+  if (aggregate) return `${described(aggregate, 1)} is computed from made-up values`;
+  if (
+    value.kind !== 'call' ||
+    !/^[<>=]+$/.test(value.name) ||
+    value.args.some(({ kind }) => kind !== 'column')
+  )
+    return 'it is computed from made-up values';
+  const roles = columns.map(({ column }) => needs.roleOf(column));
+  if (roles.includes('kept')) return 'only one side is kept';
+  if (columns[0]?.row !== columns[1]?.row) return 'the order of values in different rows is not kept';
+  return `the order of two ${roles.includes('filler') ? 'such columns' : 'keys'} is not kept`;
+}
+
+/** Records what a query needs, and gives what keeps it from being exact. */
+export function analyse({ demands }: Resolved, needs: Needs, system: System): Limit[] {
+  const limits = new Map<string, Limit>();
+  for (const { of, value, clause } of demands) {
+    const analysis = new Analysis(needs, system);
+    if (analysis[of](value) || clause === undefined) continue;
+    for (const failure of of === 'truth' ? analysis.failures : [value]) {
+      const construct = `${clause} ${described(failure)}: ${why(failure, needs)}`;
+      const keep = columnsIn(failure).filter(({ column }) => needs.roleOf(column) !== 'kept');
+      limits.set(construct, {
+        construct,
+        keep: construct.endsWith('clock') ? [] : [...new Set(keep.map(nameOf))],
+      });
+    }
+  }
+  return [...limits.values()];
+}
+
+/** The names of the columns that any of the queries reads, by table. */
+export function usedColumns(queries: Bound[]): Map<Catalogued, Set<string>> {
+  const used = new Map<Catalogued, Set<string>>();
+  for (const [table, names] of queries.flatMap(({ resolved }) => [...(resolved?.reads ?? [])]))
+    used.set(table, new Set([...(used.get(table) ?? []), ...names]));
+  return used;
+}

@@ -1,0 +1,143 @@
+import type { CloudOptions } from '../../src/clients/google/options.js';
+import type { Engine } from '../../src/engines/duckdb/engine.js';
+import { InputError } from '../../src/errors/input-error.js';
+import type { Counts } from '../../src/histogram/classes.js';
+import { QUERIES_VERSION, type Manifest, type ManifestColumn } from '../../src/histogram/manifest.js';
+import { countQuery, type Counted } from '../../src/workload/counting.js';
+import { Needs } from '../../src/workload/needs.js';
+import { DEFAULT_TIMEOUT, type WorkloadOptions } from '../../src/workload/options.js';
+import {
+  analyse,
+  bind,
+  parseWorkload,
+  refuseFaults,
+  type Bound,
+  type Limit,
+} from '../../src/workload/workload.js';
+import { withRunner } from './runner.js';
+
+/** What became of one query. */
+export interface QueryCheck {
+  file: string;
+  line: number;
+  /** `exact` only where the query ran on the twin, and every count equals the source's. */
+  status: 'exact' | 'differs' | 'unchecked';
+  source?: Counts;
+  twin?: Counts;
+  /** Why it differs or was not checked. */
+  reason?: string;
+  /** The constructs that keytwin cannot keep. A query with one is exact only by the luck of its data. */
+  limits: Limit[];
+}
+
+export interface QueryOptions extends WorkloadOptions, CloudOptions {
+  source?: string;
+  twin?: string;
+  csvSchemaOrder?: string[];
+}
+
+const UNRECORDED =
+  'the histograms have no counts for it: profile did not get this text, or could not count it';
+
+function areEqual(source: Counts, twin: Counts): boolean {
+  const inner = source.inner ?? [];
+  return (
+    source.rows === twin.rows &&
+    source.groups === twin.groups &&
+    inner.every((rows, i) => rows === null || rows === twin.inner?.[i])
+  );
+}
+
+function reasonFor(limits: Limit[]): string {
+  if (limits.length === 0)
+    return 'nothing in the query accounts for that. Check that the twin is whole, has dense keys, and that match gave no notice';
+  const keep = [...new Set(limits.flatMap((limit) => limit.keep))];
+  const advice = limits.every((limit) => limit.keep.length > 0)
+    ? `. To make it exact, profile with --keep-cols ${keep.join()}`
+    : '';
+  return limits.map(({ construct }) => construct).join('; ') + advice;
+}
+
+function judged(
+  expected: Counted | undefined,
+  found: Counted | undefined,
+  limits: Limit[],
+  scale: number,
+): Omit<QueryCheck, 'file' | 'line' | 'limits'> {
+  if (!expected || 'fault' in expected)
+    return { status: 'unchecked', reason: expected ? `on the source, ${expected.fault}` : UNRECORDED };
+  const { counts: source } = expected;
+  if (!found) return { status: 'unchecked', source, reason: '--query-timeout is 0' };
+  if ('fault' in found)
+    return {
+      status: found.isLate ? 'unchecked' : 'differs',
+      source,
+      reason: found.isLate ? found.fault : `it fails on the twin: ${found.fault}`,
+    };
+  const sides = { source, twin: found.counts };
+  if (scale !== 1) return { status: 'unchecked', ...sides, reason: 'its counts hold at a scale of 1 only' };
+  return areEqual(source, found.counts)
+    ? { status: 'exact', ...sides }
+    : { status: 'differs', ...sides, reason: reasonFor(limits) };
+}
+
+/** Reads the workload, before any other work is done, and gives the function that runs it on the twin. */
+export async function openQueries(
+  engine: Engine,
+  manifests: Manifest[],
+  options: QueryOptions,
+): Promise<((location: string, scale: number) => Promise<QueryCheck[]>) | undefined> {
+  if (options.queries === undefined) return undefined;
+  const { queryTimeout: seconds = DEFAULT_TIMEOUT } = options;
+  const reference = options.twin === undefined ? undefined : options.source;
+  if (reference === undefined && !manifests.some(({ version }) => version === QUERIES_VERSION))
+    throw new InputError(
+      'these histograms have no counts of queries. Profile with --queries, or give --source to count them there.',
+    );
+  const system = manifests[0]?.system ?? 'file';
+  const queries = bind((await parseWorkload(engine, options.queries, system, options)).queries, manifests);
+  refuseFaults(queries, options);
+  const needs = new Needs((column) => (column as ManifestColumn).role);
+  const recorded = new Map(
+    manifests.flatMap(({ queries: own = [] }) => own).map(({ digest, ...counts }) => [digest, { counts }]),
+  );
+
+  async function countOn(
+    place: string,
+    some: Bound[],
+    csvSchemaOrder?: string[],
+  ): Promise<Map<Bound, Counted>> {
+    const counts = new Map<Bound, Counted>();
+    if (seconds === 0 || some.length === 0) return counts;
+    await withRunner(engine, manifests, some, { ...options, twin: place, csvSchemaOrder }, async (runner) => {
+      for (const [index, query] of some.entries()) {
+        engine.report({ step: `running query ${index + 1} of ${some.length}`, rows: 0 });
+        counts.set(query, await countQuery(runner, query, seconds));
+      }
+    });
+    return counts;
+  }
+
+  return async (location, scale) => {
+    const usable = queries.filter(({ resolved }) => resolved);
+    const live = reference === undefined ? undefined : await countOn(reference, usable);
+    const expectedOf = (query: Bound): Counted | undefined =>
+      live ? live.get(query) : recorded.get(query.digest);
+    const found = await countOn(
+      location,
+      usable.filter((query) => 'counts' in (expectedOf(query) ?? {})),
+      options.csvSchemaOrder,
+    );
+    return queries.map((query): QueryCheck => {
+      const { file, line, resolved, fault } = query;
+      if (!resolved) return { file, line, status: 'unchecked', reason: fault, limits: [] };
+      const limits = analyse(resolved, needs, system);
+      return { file, line, ...judged(expectedOf(query), found.get(query), limits, scale), limits };
+    });
+  };
+}
+
+/** Whether no query differs. With `strict`, each must also have been checked. */
+export function queriesPass(checks: QueryCheck[] | undefined, { strict }: WorkloadOptions): boolean {
+  return checks?.every(({ status }) => status === 'exact' || (status === 'unchecked' && !strict)) ?? true;
+}

@@ -7,16 +7,19 @@ export const DATA = process.env.KEYTWIN_BENCH_DATA ?? fileURLToPath(new URL('.da
 
 const GENERATOR = 'tpchgen-cli==4.0.0';
 
-/** Runs the TPC-H generator. The first call installs it from PyPI, which needs Python. */
-function tpchgen(...args) {
-  const run = (program, ...rest) =>
-    execFileSync(program, rest, { stdio: ['ignore', process.stderr, process.stderr] });
+const run = (program, ...args) =>
+  execFileSync(program, args, { stdio: ['ignore', process.stderr, process.stderr] });
+
+/** Installs packages from PyPI, which needs Python, and gives the folder of their programs. */
+export function fromPypi(...packages) {
   const isWindows = process.platform === 'win32';
   const tools = join(DATA, 'venv', isWindows ? 'Scripts' : 'bin');
   if (!existsSync(tools)) run(isWindows ? 'python' : 'python3', '-m', 'venv', join(DATA, 'venv'));
-  run(join(tools, 'pip'), 'install', '--quiet', '--disable-pip-version-check', GENERATOR);
-  run(join(tools, 'tpchgen-cli'), ...args);
+  run(join(tools, 'pip'), 'install', '--quiet', '--disable-pip-version-check', ...packages);
+  return tools;
 }
+
+const tpchgen = (...args) => run(join(fromPypi(GENERATOR), 'tpchgen-cli'), ...args);
 
 /** TPC-H `lineitem` at scale 1. */
 export function lineitem() {

@@ -13,4 +13,7 @@ if (sql) {
   if (result.ok === false) throw new Error('the twin differs from its histogram');
 }
 const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
-console.log(JSON.stringify({ cpu: (userCPUTime + systemCPUTime) / 1e6, peakMiB: maxRSS / 1024 }));
+// Rows on standard output leave it no room.
+console[options?.output === '-' ? 'error' : 'log'](
+  JSON.stringify({ cpu: (userCPUTime + systemCPUTime) / 1e6, peakMiB: maxRSS / 1024 }),
+);

@@ -3,10 +3,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { keytwin, ROOT, startNode } from './support/cli.js';
 import { workspace } from './support/files.js';
+import { generated } from './support/specs.js';
 
-const README = readFileSync(join(ROOT, 'README.md'), 'utf8');
-const blocks = (language) =>
-  [...README.matchAll(/```(\w+)\n(.*?)```/gs)]
+const blocks = (language, page = 'README.md') =>
+  [...readFileSync(join(ROOT, page), 'utf8').matchAll(/```(\w+)\n(.*?)```/gs)]
     .filter((block) => block[1] === language)
     .map((block) => block[2]);
 const TABLES = {
@@ -33,9 +33,21 @@ test("the README's commands run", async () => {
   expect(results[3].stdout).toMatch(/items\.id = sales\.item_id +join rows +2 +2 +ok/);
 });
 
-test("the README's program runs against the built package", async () => {
-  const at = workspace({ ...TABLES, 'program.mjs': blocks('js')[0] });
+test.each([
+  ['README.md', 0, 'true'],
+  ['docs/library.md', 0, '100 bigint'],
+  ['docs/library.md', 1, '[7,7,null,null,7]'],
+])('in %s, program %i runs against the built package', async (page, index, output) => {
+  const at = workspace({ ...TABLES, 'program.mjs': blocks('js', page)[index] });
   mkdirSync(at('node_modules'));
   symlinkSync(ROOT, at('node_modules', 'keytwin'), 'junction');
-  expect(await startNode(['program.mjs'], { cwd: at() }).done).toMatchObject({ code: 0, stdout: 'true\n' });
+  expect(await startNode(['program.mjs'], { cwd: at() }).done).toMatchObject({
+    code: 0,
+    stdout: `${output}\n`,
+  });
+});
+
+test("the manual's spec runs", async () => {
+  const db = await generated(workspace().write('spec.yaml', blocks('yaml', 'docs/spec.md')[0]));
+  expect((await db.count('events JOIN devices ON device = id')) / 100_000).toBeCloseTo(0.99, 2);
 });

@@ -64,12 +64,11 @@ type OfLiterals<Literal> = [Literal] extends [string | null]
 type Shown =
   { format: string } | { prefix: string } | { suffix: string } | { template: string } | { text: object };
 
-type Referenced<
-  S extends Spec,
-  Name,
-> = Name extends `${infer Table extends keyof S['tables'] & string}.${infer Column}`
-  ? Column extends keyof RowOf<S, Table>
-    ? RowOf<S, Table>[Column]
+type Referenced<S extends Spec, Name> = Name extends `${infer Table}.${infer Column}`
+  ? Table extends keyof S['tables']
+    ? RowOf<S, Table> extends Record<Column, infer Value>
+      ? Value
+      : unknown
     : unknown
   : unknown;
 

@@ -1,4 +1,4 @@
-import { storedColumns, type KeptColumn, type KeyColumn } from '../src/histogram/manifest.js';
+import { storedColumns, storedType, type KeptColumn, type KeyColumn } from '../src/histogram/manifest.js';
 import { draw, lanesOf, wideDraw } from '../src/plan/draw.js';
 import {
   add,
@@ -25,7 +25,8 @@ const MOST_ROWS_FOR_ONE_DRAW = 2 ** 24;
 /** A number that looks random and differs between tuples. Each field turns by its own amount, so that equal ones do not cancel. */
 export function tupleId(stored: (KeyColumn | KeptColumn)[]): Expr {
   const turned = stored.map((column, index) => {
-    const hash = column.role === 'key' ? field(index, BIGINT) : digest(cast(field(index, column.type), TEXT));
+    const hash =
+      column.role === 'key' ? field(index, BIGINT) : digest(cast(field(index, storedType(column)), TEXT));
     const bits = and(coalesce(hash, 0), 2n ** BigInt(TUPLE_BITS) - 1n);
     const turn = (7 * index) % TUPLE_BITS;
     if (turn === 0) return bits;

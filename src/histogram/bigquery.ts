@@ -1,5 +1,5 @@
-import { connectBigQuery } from '../clients/google/bigquery.js';
-import { nameOf, parseName, parseTable } from '../clients/google/names.js';
+import { connectBigQuery, type BigQueryApi, type TableResource } from '../clients/google/bigquery.js';
+import { nameOf, parseName, parseTable, type Named, type TableRef } from '../clients/google/names.js';
 import type { CloudOptions } from '../clients/google/options.js';
 import { requirePlainTable } from '../clients/google/tables.js';
 import type { Engine } from '../engines/duckdb/engine.js';
@@ -29,17 +29,14 @@ function looksRight(fields: Field[]): boolean {
   );
 }
 
-/** Downloads one histogram table, or all those of keytwin's in a dataset. */
-export async function fetchHistograms(
-  engine: Engine,
-  location: string,
-  options: CloudOptions,
-): Promise<{ found: Bare[]; isFolder: boolean }> {
-  const named = parseName(location);
-  const api = await connectBigQuery(options, { reads: named });
+/** One histogram table, or all those of keytwin's in a dataset. */
+export async function histogramTables(
+  api: BigQueryApi,
+  named: Named,
+): Promise<{ ref: TableRef; table: TableResource }[]> {
   const dataset = api.resolve(named);
   const isFolder = named.tableId === undefined;
-  const found: Bare[] = [];
+  const found: { ref: TableRef; table: TableResource }[] = [];
   for (const tableId of named.tableId === undefined ? await api.tableIds(dataset) : [named.tableId]) {
     const ref = { ...dataset, tableId };
     const table = await api.table(ref);
@@ -50,10 +47,32 @@ export async function fetchHistograms(
       throw new InputError(
         `${nameOf(ref)} is not a histogram, which has a frequency and INT64 hashes. Make one with keytwin profile.`,
       );
-    const types = fields.map((field): [string, string] => [field.name, TYPES.get(declaredType(field)) ?? '']);
-    found.push({ name: nameOf(ref), table: tableId, relation: await fetchTable(engine, api, ref, types) });
+    found.push({ ref, table });
   }
-  return { found, isFolder };
+  return found;
+}
+
+/** Downloads them. */
+export async function fetchHistograms(
+  engine: Engine,
+  location: string,
+  options: CloudOptions,
+): Promise<{ found: Bare[]; isFolder: boolean }> {
+  const named = parseName(location);
+  const api = await connectBigQuery(options, { reads: named });
+  const found: Bare[] = [];
+  for (const { ref, table } of await histogramTables(api, named)) {
+    const types = fieldsOf(table).map((field): [string, string] => [
+      field.name,
+      TYPES.get(declaredType(field)) ?? '',
+    ]);
+    found.push({
+      name: nameOf(ref),
+      table: ref.tableId,
+      relation: await fetchTable(engine, api, ref, types),
+    });
+  }
+  return { found, isFolder: named.tableId === undefined };
 }
 
 export async function fetchSchema(

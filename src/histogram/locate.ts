@@ -55,12 +55,18 @@ function notHistogram(name: string): InputError {
   );
 }
 
+/** The files of a histogram that Spark wrote, which is a folder named as a file. Empty for any other path. */
+async function sparkParts(path: string): Promise<string[]> {
+  const isFolder = /\.parquet[/\\]*$/i.test(path) && (await statIfAny(path))?.isDirectory();
+  return isFolder ? (await parquetFilesIn(path)).filter((file) => /^part-\d+-/.test(basename(file))) : [];
+}
+
 /** Files with no manifest are taken for exports of tables, whose shards BigQuery numbers with twelve digits. */
 async function findFiles(engine: Engine, location: string): Promise<Found> {
   const stats = await statIfAny(location);
   if (!stats && !isDynamicPattern(location))
     throw new InputError(`the histogram ${location} does not exist. Check the path.`);
-  const isFolder = stats?.isDirectory() ?? false;
+  const isFolder = (stats?.isDirectory() ?? false) && (await sparkParts(location)).length === 0;
   const paths = isFolder
     ? await parquetFilesIn(location)
     : stats
@@ -70,7 +76,9 @@ async function findFiles(engine: Engine, location: string): Promise<Found> {
   const exports = new Map<string, string[]>();
   for (const path of paths) {
     const stem = path.replace(/[-_.]?\d{12}(?=[^/\\]*$)/, '');
-    if ((await readMetadata(engine, path, MANIFEST_KEY)) !== undefined) files.push(path);
+    const parts = await sparkParts(path);
+    if (parts.length > 0) exports.set(path, parts);
+    else if ((await readMetadata(engine, path, MANIFEST_KEY)) !== undefined) files.push(path);
     else exports.set(stem, [...(exports.get(stem) ?? []), path]);
   }
   const bare = [...exports].map(([stem, shards]) => ({
@@ -118,26 +126,43 @@ async function toFile(engine: Engine, bare: Bare, path: string, options: Histogr
   return !isOurs;
 }
 
-/** Local histogram files for what the user named, wherever it is and whichever tool made it. */
-export async function locateHistograms(engine: Engine, options: HistogramOptions): Promise<Located> {
-  const { histogram, histogramTable } = options;
+export function histogramLocation({ histogram, histogramTable }: HistogramOptions): string {
   const location = histogram ?? histogramTable;
   if (location === undefined || (histogram !== undefined && histogramTable !== undefined))
     throw new InputError('name the histogram once: with --histogram, or in BigQuery with --histogram-table.');
+  return location;
+}
+
+/** `--histogram-table` may name a file too. */
+export function namesTable({ histogramTable }: HistogramOptions): boolean {
+  return histogramTable !== undefined && !/[/\\]|\.parquet$/i.test(histogramTable);
+}
+
+export function noHistogram(location: string, isTable: boolean): InputError {
+  return new InputError(
+    `${location} holds no histogram${isTable ? '' : ' (*.parquet)'}. Make one with keytwin profile.`,
+  );
+}
+
+export function unusedSchemaNotices({ schemaFile, inputTable }: HistogramOptions): string[] {
+  return (schemaFile ?? inputTable) === undefined
+    ? []
+    : ["The histogram's manifest has the schema, so the one that you gave is not used."];
+}
+
+/** Local histogram files for what the user named, wherever it is and whichever tool made it. */
+export async function locateHistograms(engine: Engine, options: HistogramOptions): Promise<Located> {
+  const location = histogramLocation(options).replace(/^file:(\/\/)?(?=\/)/i, '');
   if (options.schemaFile !== undefined)
     refuseOptions(options, ['inputTable'], 'gives a schema, and so does --schema-file');
   const system = systemAt(location);
   if (system === 'postgres' || system === 'mysql')
     throw new InputError('a histogram is not kept in that database. Give a path, or a gs:// or bq:// URL.');
-  const isTable =
-    system === 'bigquery' || (histogramTable !== undefined && !/[/\\]|\.parquet$/i.test(location));
+  const isTable = system === 'bigquery' || namesTable(options);
   const { found, isFolder }: Found = isTable
     ? await (await import('./bigquery.js')).fetchHistograms(engine, location, options)
     : await findFiles(engine, await localCopy(engine, location, options));
-  if (found.length === 0)
-    throw new InputError(
-      `${location} holds no histogram${isTable ? '' : ' (*.parquet)'}. Make one with keytwin profile.`,
-    );
+  if (found.length === 0) throw noHistogram(location, isTable);
 
   const paths: string[] = [];
   let schemaUses = 0;
@@ -152,7 +177,6 @@ export async function locateHistograms(engine: Engine, options: HistogramOptions
         `${location} holds several histograms with no manifest, and each needs its own schema. Name one.`,
       );
   }
-  const isUnused = schemaUses === 0 && (options.schemaFile ?? options.inputTable) !== undefined;
   const tablesRead = [
     ...(isTable ? [location] : []),
     ...(options.inputTable === undefined ? [] : [options.inputTable]),
@@ -161,8 +185,6 @@ export async function locateHistograms(engine: Engine, options: HistogramOptions
     paths,
     isFolder,
     tablesRead,
-    notices: isUnused
-      ? ["The histogram's manifest has the schema, so the one that you gave is not used."]
-      : [],
+    notices: schemaUses === 0 ? unusedSchemaNotices(options) : [],
   };
 }

@@ -1,0 +1,45 @@
+import { rowsOf } from '../../histogram/file.js';
+import { BIGINT, DOUBLE } from '../../schema/types.js';
+import type { Engine } from '../duckdb/engine.js';
+import { identifier } from '../duckdb/quote.js';
+import { asText } from '../duckdb/text.js';
+import type { Flavour } from './flavour.js';
+
+/** The most tuples that are written into SQL. */
+export const MOST_INLINE = 200_000;
+
+/** A query for a histogram file's rows with every value as text, and whether each column holds 64-bit integers. */
+export async function spelledRows(
+  engine: Engine,
+  path: string,
+): Promise<{ query: string; columns: { name: string; isInteger: boolean }[] }> {
+  const columns = await engine.describe(`FROM ${rowsOf({ path })}`);
+  const texts = columns.map(({ name, type }) => {
+    const value = identifier(name);
+    // A narrow float is spelled as the double that it equals, for an engine that has only those.
+    const isFloat = ['FLOAT', 'DOUBLE'].includes(type.toString());
+    return `${isFloat ? `replace(replace(${asText(DOUBLE, `CAST(${value} AS DOUBLE)`)}, 'inf', 'Infinity'), 'nan', 'NaN')` : `CAST(${value} AS VARCHAR)`} AS ${value}`;
+  });
+  return {
+    query: `SELECT ${texts.join(', ')} FROM ${rowsOf({ path })}`,
+    columns: columns.map(({ name, type }) => ({ name, isInteger: type.toString() === 'BIGINT' })),
+  };
+}
+
+/** A query that holds the rows of a histogram file in its own text. */
+export async function inlineRows(
+  engine: Engine,
+  { dialect, values }: Flavour,
+  path: string,
+): Promise<string> {
+  const { query, columns } = await spelledRows(engine, path);
+  const rows: (string | null)[][] = [];
+  for await (const batch of engine.batches(query)) rows.push(...(batch as typeof rows));
+  const cells = columns.map((_, index) => `cell_${index}`);
+  const named = columns.map(
+    ({ name, isInteger }, i) =>
+      `${isInteger ? `CAST(${cells[i]} AS ${dialect.type(BIGINT)})` : cells[i]} AS ${dialect.identifier(name)}`,
+  );
+  // A row of nulls has no frequency and no hash, so every query passes over it.
+  return `SELECT ${named.join(', ')} FROM ${values(cells, rows.length > 0 ? rows : [cells.map(() => null)])}`;
+}

@@ -1,0 +1,74 @@
+import { nodesIn } from '../../plan/expr.js';
+import { fieldName, TUPLE, type HistogramRows } from '../../plan/plan.js';
+import { BIGINT } from '../../schema/types.js';
+import { compile } from '../dialect.js';
+import { SERIES } from './flavour.js';
+import type { Reached } from './ranking.js';
+import { integers, type StageColumn, type Stages } from './stages.js';
+
+/** Each field in its stored type, which TUPLE knows. One that it does not read is a number. */
+export function fieldColumns({ fields, tuple }: HistogramRows): StageColumn[] {
+  const read = nodesIn([tuple]).filter((expr) => expr.node === 'input');
+  return fields.map((_, index) => ({
+    name: fieldName(index),
+    type: read.find(({ name }) => name === fieldName(index))?.type ?? BIGINT,
+  }));
+}
+
+/** Each histogram row with its TUPLE and its `total` of rows. A table has its kept values as text, so all are cast. */
+function tuplesOf(stages: Stages, source: HistogramRows, { relation }: Reached): string {
+  const { dialect } = stages.flavour;
+  const read = (name = ''): string => `histogram.${dialect.identifier(name)}`;
+  const copies = stages.bigint(typeof source.copies === 'string' ? read(source.copies) : source.copies);
+  const frequency = stages.bigint(read('frequency'));
+  const fields = fieldColumns(source).map(
+    ({ name, type }, i) => `CAST(${read(source.fields[i]?.name)} AS ${dialect.type(type)}) AS ${name}`,
+  );
+  const { values, from } = compile(
+    dialect,
+    [source.tuple],
+    `(SELECT ${frequency} * ${copies} AS total, ${copies} AS copies, ${fields.join(', ')}
+FROM ${relation} AS histogram WHERE ${frequency} > 0)`,
+  );
+  return `(SELECT *, ${values.join()} AS ${stages.print(TUPLE)} FROM ${from})`;
+}
+
+/**
+ * A stage that has each histogram row once for each SERIES of its rows, which start at the copy `piece`. Pieces
+ * are dealt to all tasks, so a key with a billion rows is no more work for one task than any billion rows.
+ */
+export function piecesOf(
+  stages: Stages,
+  source: HistogramRows,
+  { histogram, ranks, rows, tasks }: { histogram: Reached; ranks?: string; rows: number; tasks: number },
+): string {
+  const { flavour } = stages;
+  const tuple = stages.print(TUPLE);
+  const fields = source.fields.map(({ ranked }, i) =>
+    ranked ? `ranks_${i}.key_rank AS ${fieldName(i)}` : fieldName(i),
+  );
+  const joins = source.fields.map(({ ranked }, i) =>
+    ranked ? `\nLEFT JOIN ${ranks} AS ranks_${i} ON ranks_${i}.key_hash = tuples.${fieldName(i)}` : '',
+  );
+  let query = `SELECT ${[...fields, tuple, 'total', 'copies'].join(', ')}, ${stages.bigint(0)} AS piece
+FROM ${tuplesOf(stages, source, histogram)} AS tuples${joins.join('')}`;
+
+  const columns = [...fieldColumns(source), ...integers('tuple_id', 'total', 'copies')];
+  const carried = columns.map(({ name }) => name);
+  const dealt = (piece: string, from: string, isDealt: boolean): string =>
+    `SELECT ${isDealt ? flavour.spread('hash', tasks, [tuple, 'piece']) : ''}${carried.join(', ')}, ${piece} AS piece FROM (${from})`;
+  const steps: number[] = [];
+  for (let step = SERIES; step < rows; step *= SERIES) steps.unshift(step);
+  for (const step of steps) {
+    const last = `${step === steps[0] ? 'total' : `LEAST(piece + ${step * SERIES}, total)`} - 1`;
+    const cut = flavour.expand(carried, { name: 'part', first: 'piece', last, step }, `(${query})`);
+    // One task can cut a key into a million pieces. Past that, the larger parts are dealt too.
+    query = dealt('part', cut, step === SERIES || (step === SERIES ** 2 && rows > SERIES * 1e6));
+  }
+  return stages.add({
+    stem: 'pieces',
+    columns: [...columns, ...integers('piece')],
+    selects: [query],
+    rows: histogram.tuples + Math.floor(rows / SERIES),
+  });
+}

@@ -1,0 +1,93 @@
+import { rowsOf } from '../../histogram/file.js';
+import type { RemoteHistogram, Store } from '../../histogram/remote.js';
+import type { KeyRanking, Plan, RankClass } from '../../plan/plan.js';
+import type { Engine } from '../duckdb/engine.js';
+import { rankKeys } from '../duckdb/ranking.js';
+import { classesQuery, maskedKeys, rankedKeys, type Reached } from './ranking.js';
+import { rowQueries, type RowQuery, type Split } from './rows.js';
+import { Stages, withStages } from './stages.js';
+
+/** What a program needs of the engine that it is for. */
+export interface Host {
+  /** The relation that reads a histogram file of this machine's there. */
+  reachFile(path: string, tuples: number): Promise<string>;
+  /** Makes the stages that wait. Absent where they are only printed. */
+  settle?(): Promise<void>;
+}
+
+/** Turns the plans of one run into stages and queries. */
+export class Program {
+  private readonly reached = new Map<string, Reached>();
+  private store?: Store;
+  private ranked?: { ranking: KeyRanking; classes: RankClass[]; keys?: string; ranks?: string };
+
+  constructor(
+    private readonly engine: Engine,
+    readonly stages: Stages,
+    private readonly host: Host,
+  ) {}
+
+  /** Has the run read these where they lie. With no store to ask, each group is taken for a class of one key. */
+  reads(histograms: RemoteHistogram[], store: Store | undefined): void {
+    for (const histogram of histograms) this.reached.set(histogram.path, histogram);
+    this.store = store;
+  }
+
+  private readonly reach = (path: string): Reached => this.reached.get(path) as Reached;
+
+  private async reachAll(paths: string[]): Promise<void> {
+    for (const path of paths) {
+      if (this.reached.has(path)) continue;
+      const { count } = await this.engine.row<{ count: bigint }>(
+        `SELECT count(*) AS count FROM ${rowsOf({ path })}`,
+      );
+      this.reached.set(path, {
+        relation: await this.host.reachFile(path, Number(count)),
+        tuples: Number(count),
+      });
+    }
+  }
+
+  /** Only the sizes of the classes are needed here. The ranks are made again by the engine that uses them. */
+  async rankKeys(ranking: KeyRanking): Promise<RankClass[]> {
+    const { store, stages, host } = this;
+    if (this.reached.size === 0) {
+      this.ranked = { ranking, classes: await rankKeys(this.engine, ranking) };
+    } else if (store === undefined) {
+      const classes = ranking.groups.map((_, group) => ({
+        groups: [group],
+        firstRank: BigInt(group),
+        count: 1n,
+      }));
+      this.ranked = { ranking, classes };
+    } else {
+      const own = host.settle ? stages : new Stages(stages.flavour);
+      const keys = maskedKeys(own, ranking, this.reach);
+      await host.settle?.();
+      const { sql, classesFrom } = classesQuery(ranking, keys);
+      const classes = classesFrom(await store.rows(withStages(own.take(), sql), 'naming keys'));
+      this.ranked = { ranking, classes, keys: own === stages ? keys : undefined };
+    }
+    return this.ranked.classes;
+  }
+
+  /** Adds the stages that all tables share. */
+  async begin(): Promise<void> {
+    const { ranked, stages } = this;
+    if (ranked === undefined) return;
+    const { ranking, classes } = ranked;
+    await this.reachAll(ranking.groups.flat().map(({ path }) => path));
+    ranked.ranks = rankedKeys(
+      stages,
+      ranking,
+      ranked.keys ?? maskedKeys(stages, ranking, this.reach),
+      classes,
+    );
+  }
+
+  /** Adds a table's own stages, and gives the queries for its rows. */
+  async queries(plan: Plan, split: Split): Promise<RowQuery[]> {
+    if (plan.source.kind === 'histogram') await this.reachAll([plan.source.path]);
+    return rowQueries(this.stages, plan, { reach: this.reach, ranks: this.ranked?.ranks }, split);
+  }
+}

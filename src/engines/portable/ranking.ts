@@ -1,0 +1,98 @@
+import type { KeyRanking, RankClass } from '../../plan/plan.js';
+import { maskOf, wordsFor } from '../../plan/rank-masks.js';
+import { MOST_BUCKETS, numbered, offsetsOf, ROWS_PER_BUCKET } from './numbering.js';
+import { clamp, integers, unionOf, type Stages } from './stages.js';
+
+/** A histogram where an engine can read it. */
+export interface Reached {
+  relation: string;
+  tuples: number;
+}
+
+/** The histogram at a plan's path. */
+export type Reach = (path: string) => Reached;
+
+/** BigQuery cannot plan a query of very many tables. */
+const COLUMNS_PER_SELECT = 40;
+const FEWEST_BUCKETS = 16;
+
+/** A stage of each distinct hash, with the set of groups that hold it. */
+export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach): string {
+  const { dialect } = stages.flavour;
+  const words = wordsFor(groups.length);
+  const members = groups.flatMap((columns, group) => columns.map((member) => ({ ...member, group })));
+  const selects = members.map(({ path, field, where, group }) => {
+    const hash = `histogram.${dialect.identifier(field)}`;
+    const masks = words.map((word, index) => `${stages.bigint(String(maskOf([group], index)))} AS ${word}`);
+    const tested = stages.bigint(`histogram.${dialect.identifier(where?.field ?? field)}`);
+    const filter = where
+      ? ` AND ${where.mask === undefined ? tested : `(${tested} & ${where.mask})`} = ${where.value}`
+      : '';
+    return `SELECT ${hash} AS key_hash, ${masks.join(', ')} FROM ${reach(path).relation} AS histogram WHERE ${hash} IS NOT NULL${filter}`;
+  });
+  const merged = (from: string): string =>
+    `SELECT key_hash, ${words.map((word) => `BIT_OR(${word}) AS ${word}`).join(', ')} FROM ${from} GROUP BY key_hash`;
+  const parts = Array.from({ length: Math.ceil(selects.length / COLUMNS_PER_SELECT) }, (_, part) =>
+    merged(`(\n${unionOf(selects.slice(part * COLUMNS_PER_SELECT, (part + 1) * COLUMNS_PER_SELECT))})`),
+  );
+  const shape = {
+    columns: integers('key_hash', ...words),
+    rows: members.reduce((sum, { path }) => sum + reach(path).tuples, 0),
+  };
+  const whole =
+    parts.length === 1
+      ? parts
+      : [merged(stages.add({ ...shape, stem: 'key_parts', selects: parts, isCheap: true }))];
+  return stages.add({ ...shape, stem: 'keys', selects: whole });
+}
+
+/** The query for the sizes of the classes, and what makes classes of its rows. */
+export function classesQuery(
+  { groups }: KeyRanking,
+  keys: string,
+): { sql: string; classesFrom: (rows: (string | null)[][]) => RankClass[] } {
+  const words = wordsFor(groups.length).join(', ');
+  return {
+    sql: `SELECT COUNT(*) AS size, ${words} FROM ${keys} GROUP BY ${words} ORDER BY ${words}`,
+    classesFrom(rows) {
+      let next = 0n;
+      return rows.map((row) => {
+        const [count = 0n, ...masks] = row.map((cell) => BigInt(cell ?? 0));
+        const holds = (group: number): boolean => masks.some((mask, word) => mask & maskOf([group], word));
+        return { groups: [...groups.keys()].filter(holds), firstRank: (next += count) - count, count };
+      });
+    },
+  };
+}
+
+/** A stage of each `key_hash` and its `key_rank`. Hashes are uniform, so equal ranges of them make the buckets of a class. */
+export function rankedKeys(
+  stages: Stages,
+  { groups }: KeyRanking,
+  keys: string,
+  classes: RankClass[],
+): string {
+  const { flavour } = stages;
+  const words = wordsFor(groups.length);
+  const total = classes.reduce((sum, { count }) => sum + Number(count), 0);
+  const size = Math.max(total / MOST_BUCKETS, clamp(total / FEWEST_BUCKETS, 1, ROWS_PER_BUCKET));
+  let buckets = 0;
+  // With no class there is no key, and any row will do.
+  const rows = (classes.length > 0 ? classes : [{ groups: [], count: 1n }]).map(({ groups: own, count }) => {
+    const parts = Math.ceil(Number(count) / size);
+    const width = 2n ** 62n / BigInt(parts) + 1n;
+    return [(buckets += parts) - parts, width, ...words.map((_, word) => maskOf(own, word))].map(String);
+  });
+  const names = ['first_bucket', 'width', ...words];
+  const table = `(SELECT ${names.map((name) => `${stages.bigint(name)} AS ${name}`).join(', ')} FROM ${flavour.values(names, rows)})`;
+  const from = `(SELECT ${flavour.small('classes')}key_hash, first_bucket + ${stages.divide(stages.divide('key_hash', 2), 'width')} AS bucket
+FROM ${keys} JOIN ${table} AS classes USING (${words.join(', ')}))`;
+  const offsets = offsetsOf(stages, from, buckets);
+  const byHash = integers('key_hash').map((column) => ({ ...column, isNeverNull: true }));
+  return stages.add({
+    stem: 'ranks',
+    columns: integers('key_hash', 'key_rank'),
+    selects: [numbered(stages, { from, offsets, keys: byHash }, 'key_rank', ['key_hash'])],
+    rows: total,
+  });
+}

@@ -1,0 +1,86 @@
+import type { Expr } from '../../plan/expr.js';
+import { BIGINT, type ColumnType } from '../../schema/types.js';
+import { compile } from '../dialect.js';
+import type { Flavour } from './flavour.js';
+
+export interface StageColumn {
+  name: string;
+  type: ColumnType;
+}
+
+/** A relation that later queries read: the rows of all its selects together. */
+export interface Stage {
+  /** What kind of rows it has, as a name in SQL. */
+  stem: string;
+  columns: StageColumn[];
+  selects: string[];
+  /** At most, or about that many where chance decides. */
+  rows: number;
+  /** Set where computing it again for each reader costs less than storing it. */
+  isCheap?: boolean;
+  /** The column by whose ranges it is read. */
+  slicedBy?: string;
+}
+
+export type NamedStage = Stage & { relation: string };
+
+export function integers(...names: string[]): StageColumn[] {
+  return names.map((name) => ({ name, type: BIGINT }));
+}
+
+/** Gathers the stages of a run in order. Its caller makes each a view, a table or a common table expression. */
+export class Stages {
+  private waiting: NamedStage[] = [];
+  private count = 0;
+
+  constructor(
+    readonly flavour: Flavour,
+    private readonly nameOf = ({ stem }: Stage, number: number): string => `keytwin_${number}_${stem}`,
+  ) {}
+
+  /** Gives the SQL that reads the stage. */
+  add(stage: Stage): string {
+    const relation = this.nameOf(stage, ++this.count);
+    this.waiting.push({ ...stage, relation });
+    return relation;
+  }
+
+  /** The stages that were added since the last call. */
+  take(): NamedStage[] {
+    return this.waiting.splice(0);
+  }
+
+  /** For an expression with no shared part. */
+  print(expr: Expr): string {
+    return compile(this.flavour.dialect, [expr], '').values.join();
+  }
+
+  bigint(sql: string | number): string {
+    return `CAST(${sql} AS ${this.flavour.dialect.type(BIGINT)})`;
+  }
+
+  divide(a: string, b: string | number): string {
+    return this.flavour.dialect.functions.divide([a, String(b)], BIGINT);
+  }
+
+  modulo(a: string, b: string | number): string {
+    return this.flavour.dialect.functions.modulo([a, String(b)], BIGINT);
+  }
+}
+
+export function unionOf(selects: string[]): string {
+  return selects.join('\nUNION ALL\n');
+}
+
+export function clamp(value: number, least: number, most: number): number {
+  return Math.min(most, Math.max(least, Math.ceil(value)));
+}
+
+/** The query with those of the stages that it needs before it, as common table expressions. */
+export function withStages(stages: NamedStage[], query: string): string {
+  const needed: string[] = [];
+  for (const { relation, selects } of stages.toReversed())
+    if ([query, ...needed].some((sql) => sql.includes(relation)))
+      needed.unshift(`${relation} AS (\n${unionOf(selects)}\n)`);
+  return needed.length === 0 ? query : `WITH ${needed.join(', ')}\n${query}`;
+}

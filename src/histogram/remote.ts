@@ -1,0 +1,128 @@
+// Histograms in the form of tables, opened where they lie. Only the manifest and a few sums leave that engine.
+import type { Dialect } from '../engines/dialect.js';
+import { InputError } from '../errors/input-error.js';
+import { counted, quoted } from '../errors/wording.js';
+import {
+  classFields,
+  FREQUENCY,
+  keyColumns,
+  MANIFEST_COLUMN,
+  parseManifest,
+  storedColumns,
+  type Manifest,
+} from './manifest.js';
+import {
+  histogramLocation,
+  noHistogram,
+  unusedSchemaNotices,
+  type HistogramOptions,
+  type Located,
+} from './locate.js';
+import { checkTogether, faultInTotals, type Histogram } from './read.js';
+
+/** An engine that answers queries with small results. */
+export interface Store {
+  dialect: Dialect;
+  /** Every cell as text. */
+  rows(sql: string, step: string): Promise<(string | null)[][]>;
+}
+
+/** A table that has the columns of a histogram. */
+export interface Lying {
+  /** As the user knows it. */
+  name: string;
+  relation: string;
+  fields: string[];
+  /** Its rows, where the engine knows that without a query. */
+  tuples?: number;
+}
+
+export type RemoteHistogram = Histogram & { relation: string; tuples: number };
+
+function broken(name: string, fault: string): InputError {
+  return new InputError(`the histogram ${name} is broken: ${fault}. Ask its owner for a fresh copy.`);
+}
+
+async function firstRow(
+  store: Store,
+  { name, relation }: Lying,
+  select: string,
+  where = 'TRUE',
+): Promise<(string | null)[]> {
+  const [row = []] = await store.rows(
+    `SELECT ${select} FROM ${relation} AS histogram WHERE ${where}`,
+    `reading ${name}`,
+  );
+  return row;
+}
+
+/** Gives the number of its tuples. */
+async function checkRows(store: Store, table: Lying, manifest: Manifest): Promise<number> {
+  const signs = keyColumns(manifest).map(({ field }) => `MIN(histogram.${store.dialect.identifier(field)})`);
+  const frequency = `histogram.${FREQUENCY}`;
+  const sums = ['COUNT(*)', `MIN(COALESCE(${frequency}, 0))`, `SUM(${frequency})`, ...signs];
+  const [tuples, least = null, total, ...lowest] = await firstRow(
+    store,
+    table,
+    sums.map((sum, index) => `${sum} AS sum_${index}`).join(', '),
+    `histogram.${MANIFEST_COLUMN} IS NULL`,
+  );
+  const fault = faultInTotals(
+    {
+      least: least === null ? null : BigInt(least),
+      total: BigInt(total ?? 0),
+      signs: Math.min(0, ...lowest.map(Number)),
+    },
+    manifest,
+  );
+  if (fault !== undefined) throw broken(table.name, fault);
+  return Number(tuples);
+}
+
+/** Reads the manifest, and checks the rows against it unless `isTrusted`. */
+export async function openRemote(store: Store, table: Lying, isTrusted = false): Promise<RemoteHistogram> {
+  const { name, relation } = table;
+  const column = (field: string): string => `histogram.${store.dialect.identifier(field)}`;
+  const json = column(MANIFEST_COLUMN);
+  const [count, text] = await firstRow(store, table, `COUNT(${json}) AS manifests, MAX(${json}) AS manifest`);
+  if (count !== '1') throw broken(name, `it has ${counted(Number(count), 'manifest row')}`);
+  const manifest = parseManifest(text ?? '', name);
+  const lacking = [...storedColumns(manifest), ...classFields(manifest)].find(
+    ({ field }) => !table.fields.includes(field),
+  );
+  if (lacking) throw broken(name, `it lacks the column ${quoted(lacking.field)}`);
+  return {
+    path: name,
+    relation,
+    manifest,
+    fields: table.fields.filter((field) => field !== MANIFEST_COLUMN),
+    tuples: isTrusted ? (table.tuples ?? manifest.rows) : await checkRows(store, table, manifest),
+    remote: {
+      distinct: async (field) =>
+        BigInt((await firstRow(store, table, `COUNT(DISTINCT ${column(field)}) AS found`))[0] ?? 0),
+      hasOther: async (field, hashes) =>
+        (
+          await firstRow(store, table, 'COUNT(*) AS found', `${column(field)} NOT IN (${hashes.join(', ')})`)
+        )[0] !== '0',
+    },
+  };
+}
+
+/** Opens the tables that the options name, and checks that they belong together. */
+export async function openAllRemote(
+  store: Store,
+  { tables, isFolder }: { tables: Lying[]; isFolder: boolean },
+  options: HistogramOptions,
+  isTrusted = false,
+): Promise<Omit<Located, 'paths'> & { histograms: RemoteHistogram[] }> {
+  if (tables.length === 0) throw noHistogram(histogramLocation(options), true);
+  const histograms: RemoteHistogram[] = [];
+  for (const table of tables) histograms.push(await openRemote(store, table, isTrusted));
+  checkTogether(histograms, options);
+  return {
+    histograms,
+    isFolder,
+    notices: unusedSchemaNotices(options),
+    tablesRead: tables.map(({ name }) => name),
+  };
+}

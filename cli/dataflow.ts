@@ -34,5 +34,7 @@ export const IGNORED = new Map([
 export function ignoredNotices(flags: string[]): string[] {
   return flags.length === 0
     ? []
-    : [`Ignored ${flags.join(', ')}: keytwin runs on its own engine, not on Dataflow.`];
+    : [
+        `Ignored ${flags.join(', ')}: keytwin does not run on Dataflow. For more than one machine, give --engine spark or --engine bigquery.`,
+      ];
 }

@@ -1,16 +1,18 @@
 import { Command, Option } from 'commander';
 import { generate, type GenerateOptions, type GenerateResult } from '../index.js';
 import { wholeNumber, withCommonFlags } from './flags.js';
-import { runWriting, withOutputFlags } from './output.js';
+import { withOutputFlags } from './output.js';
 import { aligned, printable, printLines } from './print.js';
 import { withHints, withRowFlags } from './row-flags.js';
+import { runOnEngine, withVenueFlags } from './venue.js';
 
 const EXAMPLES = `
 Examples:
   keytwin generate --schema-file customers.json --num-records 1000000 -o out/
   keytwin generate --ddl "id int, full_name string, email string" --preview
   keytwin generate --schema-from postgres://host/shop -o postgres://host/empty_db
-  keytwin generate --spec iot.yaml -o out/`;
+  keytwin generate --spec iot.yaml -o out/
+  keytwin generate --spec iot.yaml --engine spark --master yarn -o hdfs:///data/iot/`;
 
 const WIDEST_CELL = 40;
 
@@ -41,21 +43,16 @@ function printDetails({ rules, preview = [], spec }: GenerateResult, stream: Nod
   }
 }
 
-async function run({
-  outputTable,
-  ...flags
-}: GenerateOptions & { json?: boolean; outputTable?: string }): Promise<void> {
-  const options = withHints({ ...flags, outputBqTable: flags.outputBqTable ?? outputTable });
-  const result = await runWriting(generate, options);
+async function run(flags: GenerateOptions & { json?: boolean }): Promise<void> {
+  const options = withHints(flags);
+  const result = await runOnEngine(generate, options);
   const isPiped = options.output === '-' && result.tables.length > 0;
   if (!options.json) printDetails(result, isPiped ? process.stderr : process.stdout);
 }
 
 export function generateCommand(): Command {
-  const command = withOutputFlags(withRowFlags(new Command('generate')))
+  const command = withVenueFlags(withOutputFlags(withRowFlags(new Command('generate'))))
     .description('write rows from a spec, or readable and joinable rows from a schema alone')
-    // Google's documentation has this spelling, which in profile means the histogram.
-    .addOption(new Option('--output-table <table>').hideHelp().conflicts('outputBqTable'))
     .optionsGroup('Look first:')
     .addOption(
       new Option('--preview [rows]', 'print the first rows as a table, and write nothing')

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { formatNamed } from '../src/disk/formats.js';
-import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
 import {
   checkOptions,
   engineOptions,
@@ -11,16 +11,23 @@ import {
 } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
-import { openSink } from '../src/sinks/open.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/sinks/sink.js';
+import {
+  venueOptions,
+  withVenue,
+  type OpenVenue,
+  type PlannedJob,
+  type VenueOptions,
+} from '../src/sinks/venue.js';
 import type { ColumnRule } from './explain.js';
 import { rowOptions, type RowOptions } from './options.js';
+import { refuseUnpinned } from './pinning.js';
 import { planSpec } from './plans.js';
 import { recordsOf } from './records.js';
 import { findTables } from './source.js';
 import { blamed } from './trials.js';
 
-export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions {
+export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions, VenueOptions {
   /** Gives so many rows of each table as text, and writes nothing. */
   preview?: number;
   /** Gives the spec that makes the same rows as the schema and flags do, and writes nothing. */
@@ -38,11 +45,14 @@ export interface GenerateResult {
   /** As YAML. */
   spec?: string;
   rules?: ColumnRule[];
+  /** With BigQuery as the engine: the jobs that make the tables. */
+  jobs?: PlannedJob[];
 }
 
 const OPTIONS = {
   ...engineOptions,
   ...sinkOptions,
+  ...venueOptions,
   ...rowOptions,
   preview: wholeNumber(1, 10_000).optional(),
   printSpec: flag.optional(),
@@ -61,7 +71,7 @@ async function previewOf(engine: Engine, plans: Plan[], count: number): Promise<
   return previews;
 }
 
-export async function generate(given: GenerateOptions): Promise<GenerateResult> {
+export async function generate(given: GenerateOptions, open?: OpenVenue): Promise<GenerateResult> {
   checkOptions(OPTIONS, given);
   const { preview, printSpec, explain, spec, schemaFile, ddl, inputTable, schemaFrom, avroSchemaFile } =
     given;
@@ -71,17 +81,18 @@ export async function generate(given: GenerateOptions): Promise<GenerateResult> 
     (spec ?? schemaFile ?? ddl ?? inputTable ?? schemaFrom) === undefined
       ? { ...given, schemaFile: avroSchemaFile }
       : given;
-  const hasOutput = (options.output ?? options.outputPrefix ?? options.outputBqTable) !== undefined;
+  const hasOutput =
+    (options.output ?? options.outputPrefix ?? options.outputBqTable ?? options.outputTable) !== undefined;
   const isWriting = preview === undefined && !printSpec && (hasOutput || !explain);
 
-  return withEngine(options, async (engine) => {
+  return withVenue(options, open, async (engine, venue) => {
     const found = await findTables(engine, options);
     const followsSchema =
       found.isAvro &&
       (options.format ?? formatNamed(options.output ?? '')) === 'avro' &&
       !options.primaryKeyCols;
     const output = { ...options, avroSchemaFile: avroSchemaFile ?? (followsSchema ? schemaFile : undefined) };
-    const sink = isWriting ? await openSink(engine, output, found.tables, found.tablesRead) : undefined;
+    const sink = isWriting ? await venue.openSink(output, found.tables, found.tablesRead) : undefined;
     try {
       const source = await found.describe((table) => sink?.boundsOf?.(table));
       const { plans, seed, notices, risks } = await planSpec(
@@ -90,6 +101,7 @@ export async function generate(given: GenerateOptions): Promise<GenerateResult> 
         found.tables.map(fullName),
         options,
       );
+      if (options.shard !== undefined) refuseUnpinned([...source.notices, ...notices]);
       const making = async (): Promise<Pick<GenerateResult, 'tables' | 'preview'>> => ({
         tables: (await sink?.write(plans)) ?? [],
         ...(preview !== undefined && { preview: await previewOf(engine, plans, preview) }),
@@ -105,6 +117,7 @@ export async function generate(given: GenerateOptions): Promise<GenerateResult> 
         ...made,
         seed,
         notices: [...source.notices, ...notices, ...(sink?.notices ?? []), ...unwritten],
+        ...(sink && venue.jobs && { jobs: venue.jobs }),
         ...(printSpec && { spec: (await import('./spec/yaml.js')).printSpec(source.spec) }),
         ...(explain && { rules: (await import('./explain.js')).explain(source, plans) }),
       };

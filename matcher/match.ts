@@ -1,11 +1,8 @@
 import type { z } from 'zod';
 import { resolveColumn } from '../src/discovery/keys.js';
-import { withEngine } from '../src/engines/duckdb/engine.js';
-import { rankKeys } from '../src/engines/duckdb/ranking.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
-import { openHistograms } from '../src/histogram/read.js';
 import {
   checkOptions,
   engineOptions,
@@ -16,8 +13,14 @@ import {
 } from '../src/options/options.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms } from '../src/scale/scale.js';
-import { openSink } from '../src/sinks/open.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/sinks/sink.js';
+import {
+  venueOptions,
+  withVenue,
+  type OpenVenue,
+  type PlannedJob,
+  type VenueOptions,
+} from '../src/sinks/venue.js';
 import { confinementOf } from './confinement.js';
 import { denseNaming } from './keys/dense.js';
 import { hashedNaming } from './keys/hashed.js';
@@ -25,12 +28,13 @@ import { equalityNotices, keyNotices } from './notices.js';
 import { ORDERS } from './order.js';
 import { planTable } from './table-plan.js';
 
-export interface MatchOptions extends HistogramOptions, ScaleOptions, SinkOptions, EngineOptions {
+export interface MatchOptions
+  extends HistogramOptions, ScaleOptions, SinkOptions, EngineOptions, VenueOptions {
   /** Decides the filler and the order of rows, not the names of keys. Default: 0. */
   seed?: number;
   /**
    * `dense` keeps the keys' types, and needs every table in one run. `hash` lets tables matched apart join.
-   * Default: `dense` for a folder, `hash` for a file.
+   * Default: `dense` for a folder or a histogram with queries, and else `hash`.
    */
   keys?: 'dense' | 'hash';
   /** Default: `shuffled`. `source` sorts a table by the key that its source was sorted by, if there was one. */
@@ -42,11 +46,14 @@ export interface MatchOptions extends HistogramOptions, ScaleOptions, SinkOption
 export interface MatchResult {
   tables: Written[];
   notices: string[];
+  /** With BigQuery as the engine: the jobs that make the twin. */
+  jobs?: PlannedJob[];
 }
 
 const OPTIONS = {
   ...engineOptions,
   ...sinkOptions,
+  ...venueOptions,
   ...histogramOptions,
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).optional(),
   keys: oneOf(['dense', 'hash']).optional(),
@@ -55,7 +62,7 @@ const OPTIONS = {
   ...scaleOptions,
 } satisfies Record<keyof MatchOptions, z.ZodType>;
 
-function givenFiller(manifests: Manifest[], assignments: string[]): Map<ManifestColumn, string> {
+export function givenFiller(manifests: Manifest[], assignments: string[]): Map<ManifestColumn, string> {
   return new Map(
     assignments.map((assignment) => {
       const [, name, text = ''] = /^(.+?)=(.*)$/s.exec(assignment) ?? [];
@@ -72,27 +79,28 @@ function givenFiller(manifests: Manifest[], assignments: string[]): Map<Manifest
   );
 }
 
-export async function match(options: MatchOptions): Promise<MatchResult> {
+export async function match(options: MatchOptions, open?: OpenVenue): Promise<MatchResult> {
   checkOptions(OPTIONS, options);
   const { seed = 0, order = 'shuffled' } = options;
 
-  return withEngine(options, async (engine) => {
-    const { histograms, isFolder, notices, tablesRead } = await openHistograms(engine, options);
+  return withVenue(options, open, async (engine, venue) => {
+    const { histograms, isFolder, notices, tablesRead } = await venue.openHistograms(options);
     const manifests = histograms.map(({ manifest }) => manifest);
-    const isDense = (options.keys ?? (isFolder ? 'dense' : 'hash')) === 'dense';
+    const hasQueries = manifests.some(({ queries }) => queries);
+    const isDense = (options.keys ?? (isFolder || hasQueries ? 'dense' : 'hash')) === 'dense';
     const given = givenFiller(manifests, options.filler ?? []);
     const scaling = await scaleHistograms(engine, histograms, options);
     notices.push(...scaling.notices);
-    const sink = await openSink(engine, options, manifests, tablesRead);
+    const sink = await venue.openSink(options, manifests, tablesRead);
     let tables: Written[];
     try {
       const confinement = confinementOf(manifests, sink);
       const naming = await (isDense
-        ? denseNaming(engine, scaling, confinement, (ranking) => rankKeys(engine, ranking))
+        ? denseNaming(engine, scaling, confinement, (ranking) => venue.rankKeys(ranking))
         : hashedNaming(engine, scaling));
       notices.push(...equalityNotices(manifests));
       const plans = scaling.tables.map((histogram) => {
-        const plan = planTable(histogram, { seed, order, naming, confinement, given });
+        const plan = planTable(histogram, { seed, order, naming, confinement, given, notices });
         notices.push(...keyNotices(histogram.manifest, plan, isDense));
         return plan;
       });
@@ -100,6 +108,6 @@ export async function match(options: MatchOptions): Promise<MatchResult> {
     } finally {
       await sink.close();
     }
-    return { tables, notices: [...notices, ...sink.notices] };
+    return { tables, notices: [...notices, ...sink.notices], ...(venue.jobs && { jobs: venue.jobs }) };
   });
 }

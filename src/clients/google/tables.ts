@@ -25,6 +25,17 @@ export function scratchLike(table: TableResource): TableResource {
   };
 }
 
+/** Appends JSON Lines to a table that exists. */
+export function jsonLoad(destinationTable: TableRef, like: TableResource): JobConfiguration['load'] {
+  return {
+    destinationTable,
+    sourceFormat: 'NEWLINE_DELIMITED_JSON',
+    writeDisposition: 'WRITE_APPEND',
+    createDisposition: 'CREATE_NEVER',
+    destinationEncryptionConfiguration: like.encryptionConfiguration,
+  };
+}
+
 export function copyJob(
   sourceTables: TableRef[],
   destinationTable: TableRef,

@@ -14,11 +14,24 @@ import { TWIN_MARK, type SinkOptions } from '../sink.js';
 import { fieldFor } from './encoding.js';
 
 export const TWIN_LABELS = { keytwin: 'twin' };
+/** On a twin that was made inside BigQuery: a digest of the queries that made it. */
+export const RUN_LABEL = 'keytwin_run';
 
 export interface Destination {
   ref: TableRef;
   existing?: TableResource;
   disposition: NonNullable<SinkOptions['writeDisp']>;
+  /** Set on a table with rows that may stay only if this is the run that made them. */
+  earlierRun?: string;
+}
+
+/** The name of a twin's table in the output. */
+export function tableIn(output: Named, table: TableName): string {
+  const tableId = output.tableId ?? tableIdFor(fullName(table));
+  if (isTableId(tableId)) return tableId;
+  throw new InputError(
+    `BigQuery cannot name a table ${quoted(tableId)}. Match it alone, and name it with --output-bq-table.`,
+  );
 }
 
 /** The table for one twin, once it is clear that it may be written. `inputs` are the tables that the run reads. */
@@ -26,19 +39,19 @@ export async function destinationFor(
   api: BigQueryApi,
   output: Named,
   table: TableName & { system?: System },
-  options: SinkOptions,
+  options: SinkOptions & { isRepeatable: boolean },
   inputs: Named[],
 ): Promise<Destination> {
-  const ref = { ...api.resolve(output), tableId: output.tableId ?? tableIdFor(fullName(table)) };
+  const ref = { ...api.resolve(output), tableId: tableIn(output, table) };
   const name = nameOf(ref);
-  if (!isTableId(ref.tableId))
-    throw new InputError(
-      `BigQuery cannot name a table ${quoted(ref.tableId)}. Match it alone, and name it with --output-bq-table.`,
-    );
-  const { outputBqTable, overwrite, writeDisp } = options;
+  const { outputBqTable, overwrite, writeDisp, isRepeatable } = options;
   const disposition =
     writeDisp ??
-    (overwrite ? 'WRITE_TRUNCATE' : outputBqTable === undefined ? 'WRITE_EMPTY' : 'WRITE_APPEND');
+    (overwrite
+      ? 'WRITE_TRUNCATE'
+      : outputBqTable === undefined || isRepeatable
+        ? 'WRITE_EMPTY'
+        : 'WRITE_APPEND');
   const existing = await api.tableIfAny(ref);
   if (existing === undefined) return { ref, disposition };
 
@@ -61,6 +74,9 @@ export async function destinationFor(
     throw new InputError(
       `the partitions of ${name} expire, and a twin's dates are long past, so its rows would vanish. Remove the expiration.`,
     );
+  const earlierRun = existing.labels?.[RUN_LABEL];
+  if (isRepeatable && earlierRun && disposition === 'WRITE_EMPTY' && !isEmpty)
+    return { ref, existing, disposition, earlierRun };
   if (writeDisp === undefined && disposition !== 'WRITE_APPEND' && !isEmpty)
     checkReplaceable(name, isTwin ? TWIN_MARK : null, overwrite);
   if (disposition === 'WRITE_EMPTY' && !isEmpty)

@@ -77,7 +77,7 @@ export function fieldFor(plan: Plan, { name, type, value, nullable }: PlannedCol
 }
 
 /** A field's types at every level, without what does not change how a value is written. */
-function outline(field: Field): string {
+export function outline(field: Field): string {
   return JSON.stringify([
     typeOf(field),
     field.mode === 'REPEATED',
@@ -85,8 +85,8 @@ function outline(field: Field): string {
   ]);
 }
 
-/** Writes the plan's columns as the fields of the same names in the table `tableName`. */
-export function loadEncoding(plan: Plan, fields: Field[], tableName: string): Encoding {
+/** For each of the plan's columns, the field of the same name in the table `tableName`. */
+export function targetFields(plan: Plan, fields: Field[], tableName: string): Field[] {
   const names = fields.map(({ name }) => name);
   const targets = plan.columns.map(({ name }) => {
     const field = fields[names.indexOf(findName(name, names) ?? '')];
@@ -100,7 +100,11 @@ export function loadEncoding(plan: Plan, fields: Field[], tableName: string): En
     throw new InputError(
       `${tableName} requires ${quoted(unfilled.name)}, which ${fullName(plan)} lacks. Choose a new table.`,
     );
+  return targets;
+}
 
+export function loadEncoding(plan: Plan, fields: Field[], tableName: string): Encoding {
+  const targets = targetFields(plan, fields, tableName);
   return {
     select: (columns) =>
       columns.map(({ column, value }, index) => {

@@ -1,0 +1,163 @@
+import { JobError } from '../../clients/google/jobs.js';
+import { nameOf } from '../../clients/google/names.js';
+import { refuseUnable } from '../../engines/abilities.js';
+import type { Engine } from '../../engines/duckdb/engine.js';
+import { FLAVOURS } from '../../engines/portable/flavour.js';
+import { Program } from '../../engines/portable/program.js';
+import { Stages } from '../../engines/portable/stages.js';
+import { InputError, messageOf } from '../../errors/input-error.js';
+import { counted } from '../../errors/wording.js';
+import type { KeyRanking, Plan, RankClass } from '../../plan/plan.js';
+import { fieldsOf } from '../../schema/bigquery-types.js';
+import { fullName } from '../../schema/types.js';
+import { checkReplaceable } from '../database.js';
+import { shardCount } from '../shards.js';
+import { TWIN_MARK, type Sink, type Written } from '../sink.js';
+import type { PlannedJob, RunOptions } from '../venue.js';
+import { targetFields } from './encoding.js';
+import type { Staying } from './histograms.js';
+import { checkFields, ROWS_PER_JOB, splitOf, twinQuery } from './queries.js';
+import { Scratch, type Filling } from './scratch.js';
+import { writtenTo, type Staged, type Twin, type Twins } from './twins.js';
+import { uploadOf } from './upload.js';
+
+const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
+
+/** Makes twins by queries inside BigQuery. All is planned and checked before the first row is made. */
+export class Run implements Sink {
+  readonly notices: string[];
+  readonly boundsOf: Sink['boundsOf'];
+  private readonly scratch: Scratch;
+  private readonly program: Program;
+  private readonly uploads = new Map<string, () => Promise<void>>();
+  private earlierJobs = 0;
+  private mayResume = false;
+
+  constructor(
+    engine: Engine,
+    private readonly twins: Twins,
+    private readonly options: RunOptions,
+    staying: Staying | undefined,
+    /** Gets every job that is planned. */
+    private readonly jobs: PlannedJob[],
+  ) {
+    ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
+    this.scratch = new Scratch(twins, engine.report, staying?.states);
+    this.program = new Program(engine, new Stages(FLAVOURS.bigquery, this.scratch.nameStage), {
+      reachFile: async (path, tuples) => {
+        const { relation, load } = await uploadOf(engine, twins, this.scratch, { path, tuples });
+        this.uploads.set(relation, load);
+        return relation;
+      },
+      settle: () => this.fill(this.planned(this.waiting('naming keys'))),
+    });
+    if (!staying) return;
+    this.program.reads(staying.histograms, options.dryRun ? undefined : staying.store);
+    for (const [index, { relation }] of staying.histograms.entries())
+      this.scratch.knowSize(relation, staying.states[index]?.bytes ?? 0);
+  }
+
+  private waiting(step: string): Filling[] {
+    return this.program.stages.take().map((stage) => this.scratch.fillingOf(step, stage));
+  }
+
+  private planned(fillings: Filling[]): Filling[] {
+    this.jobs.push(...fillings.flatMap((filling) => this.scratch.jobsOf(filling)));
+    return fillings;
+  }
+
+  private async fill(fillings: Filling[]): Promise<void> {
+    for (const filling of fillings) this.earlierJobs += await this.scratch.fill(filling).catch(this.advise);
+  }
+
+  /** Says what to do about a job that failed. */
+  private readonly advise = (error: unknown): never => {
+    const reason = error instanceof JobError ? error.reason : '';
+    if (reason === 'invalidQuery') throw new InputError(messageOf(error));
+    if (TOO_LARGE.includes(reason))
+      throw new Error(`${messageOf(error)} Raise --shards, or run in a project with reserved slots.`, {
+        cause: error,
+      });
+    this.mayResume = this.scratch.isUsed;
+    const resume = ' Run the same command within two days to go on from the jobs that are done.';
+    if (this.mayResume && error instanceof Error) error.message += resume;
+    throw error;
+  };
+
+  rankKeys(ranking: KeyRanking): Promise<RankClass[]> {
+    return this.program.rankKeys(ranking);
+  }
+
+  /** A twin's own scratch tables. Its rows are in the last. */
+  private async plan(twin: Twin): Promise<Staged & { fillings: Filling[] }> {
+    const { plan, layout, ref, mostJobs } = twin;
+    const columns = targetFields(plan, fieldsOf(layout), nameOf(ref));
+    if (twin.earlierRun === undefined) checkFields(plan, columns, nameOf(ref));
+    const jobs = shardCount(plan, ROWS_PER_JOB, this.options.shards);
+    if ((this.options.shards ?? 0) > mostJobs)
+      throw new InputError(`${nameOf(ref)} can take ${counted(mostJobs, 'job')} in a day. Lower --shards.`);
+    const queries = await this.program.queries(plan, splitOf(plan, Math.min(jobs, mostJobs)));
+    const selects = queries.map((query) => twinQuery(plan, query));
+    const scratch = this.scratch.refFor('partial', ref.tableId, selects);
+    const last = {
+      step: `writing ${fullName(plan)}`,
+      ref: scratch,
+      layout,
+      columns,
+      selects,
+      rows: plan.rows,
+    };
+    const run = scratch.tableId.slice(-16);
+    return { ...twin, scratch, run, fillings: [...this.waiting(`ordering ${fullName(plan)}`), last] };
+  }
+
+  /** Whether the table holds what this run would make. Fails if it holds another twin. */
+  private isDone({ ref, existing, earlierRun, run, plan }: Staged): boolean {
+    if (earlierRun === undefined || this.options.dryRun) return false;
+    if (earlierRun !== run || Number(existing?.numRows) !== plan.rows)
+      checkReplaceable(nameOf(ref), TWIN_MARK, false);
+    this.notices.push(
+      `${nameOf(ref)} was made by the same queries before, and stays as it is. --overwrite makes it again.`,
+    );
+    return true;
+  }
+
+  async write(plans: Plan[]): Promise<Written[]> {
+    const { api } = this.twins;
+    refuseUnable(plans, 'bigquery');
+    const twins = this.twins.of(plans);
+    await this.program.begin();
+    const shared = this.waiting('naming keys');
+    const all: Awaited<ReturnType<typeof this.plan>>[] = [];
+    for (const twin of twins) all.push(await this.plan(twin));
+    const open = all.filter((twin) => !this.isDone(twin));
+    if (open.length === 0) return all.map(writtenTo);
+
+    // Tables with the same stage share it.
+    const fillings = new Map(
+      [...shared, ...open.flatMap((twin) => twin.fillings)].map((one) => [one.ref.tableId, one]),
+    );
+    this.jobs.push(...[...this.uploads].map(() => ({ step: 'loading the histogram', bytes: 0 })));
+    this.planned([...fillings.values()]);
+    this.jobs.push(...open.map(({ plan }) => ({ step: `copying ${fullName(plan)} into place`, bytes: 0 })));
+    if (this.options.dryRun) return [];
+
+    for (const load of this.uploads.values()) await load();
+    await this.fill([...fillings.values()]);
+    for (const { scratch, plan } of open) {
+      const { numRows } = await api.table(scratch);
+      if (Number(numRows) !== plan.rows)
+        throw new InputError(
+          `${fullName(plan)} came to ${counted(Number(numRows), 'row')}, and not ${plan.rows}. Let nothing change its histogram or scratch tables during a run.`,
+        );
+    }
+    await this.twins.publish(open).catch(this.advise);
+    if (this.earlierJobs > 0)
+      this.notices.push(`An earlier run had done ${counted(this.earlierJobs, 'job')} already.`);
+    return all.map(writtenTo);
+  }
+
+  async close(): Promise<void> {
+    if (!this.mayResume) await this.scratch.drop();
+  }
+}

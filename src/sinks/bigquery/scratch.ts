@@ -1,0 +1,126 @@
+import type { TableResource } from '../../clients/google/bigquery.js';
+import { digestOf, runJob } from '../../clients/google/jobs.js';
+import { LIMITS } from '../../clients/google/limits.js';
+import { nameOf, type TableRef } from '../../clients/google/names.js';
+import { scratchLike } from '../../clients/google/tables.js';
+import { tablePath } from '../../engines/bigquery/quote.js';
+import type { Stage } from '../../engines/portable/stages.js';
+import { InputError } from '../../errors/input-error.js';
+import { counted } from '../../errors/wording.js';
+import type { Progress } from '../../options/options.js';
+import { toBigQuery } from '../../schema/bigquery-types.js';
+import { hasWidth } from '../../schema/types.js';
+import type { PlannedJob } from '../venue.js';
+import { insertInto } from './queries.js';
+import type { Twins } from './twins.js';
+
+/** A scratch table, and the queries whose rows it gets. */
+export interface Filling {
+  step: string;
+  ref: TableRef;
+  layout: TableResource;
+  columns: { name: string }[];
+  selects: string[];
+  rows: number;
+}
+
+/** What a kept value of text is taken to weigh. */
+const TEXT_BYTES = 32;
+
+/**
+ * The scratch tables of a run. Each is named after its queries, and each job after its table, so a run that
+ * was cut short finds what is done and goes on from there.
+ */
+export class Scratch {
+  /** The sizes of the tables that queries read. One that is sliced is read once by all of them together. */
+  private readonly sizes = new Map<string, { bytes: number; isSliced?: boolean }>();
+  private readonly stages = new Map<string, TableRef>();
+  private readonly made: TableRef[] = [];
+
+  constructor(
+    private readonly twins: Twins,
+    private readonly report: (progress: Progress) => void,
+    /** What tells the inputs from other tables that had their names. */
+    private readonly salt: unknown,
+  ) {}
+
+  refFor(stem: string, ...contents: unknown[]): TableRef {
+    const { api, output } = this.twins;
+    const dataset = api.resolve(output);
+    const tableId = `_keytwin_${stem}_${digestOf(nameOf(dataset), this.salt, ...contents)}`;
+    return { projectId: dataset.projectId, datasetId: dataset.datasetId, tableId };
+  }
+
+  knowSize(relation: string, bytes: number, isSliced?: boolean): void {
+    this.sizes.set(relation, { bytes, isSliced });
+  }
+
+  readonly nameStage = ({ stem, columns, selects, rows, slicedBy }: Stage): string => {
+    const ref = this.refFor(stem, selects);
+    const width = columns.reduce((sum, { type }) => sum + (hasWidth(type) ? TEXT_BYTES : 8), 0);
+    this.stages.set(tablePath(ref), ref);
+    this.knowSize(tablePath(ref), rows * width, slicedBy !== undefined);
+    return tablePath(ref);
+  };
+
+  fillingOf(step: string, stage: Stage & { relation: string }): Filling {
+    const { relation, columns, selects, rows, slicedBy } = stage;
+    const fields = columns.map(({ name, type }) => ({ name, type: toBigQuery(type).type }));
+    const layout = {
+      schema: { fields },
+      clustering: slicedBy === undefined ? undefined : { fields: [slicedBy] },
+    };
+    return { step, ref: this.stages.get(relation) as TableRef, layout, columns, selects, rows };
+  }
+
+  /** Fails if one is too long for BigQuery. */
+  jobsOf({ step, selects }: Filling): PlannedJob[] {
+    return selects.map((sql) => {
+      if (Buffer.byteLength(sql) > LIMITS.queryCharacters)
+        throw new InputError(
+          `${step} takes a query of ${counted(Buffer.byteLength(sql), 'byte')}, and BigQuery allows a million. Leave out some columns, or use another engine.`,
+        );
+      const read = [...this.sizes].filter(([relation]) => sql.includes(relation));
+      const bytes = read.reduce(
+        (sum, [, size]) => sum + size.bytes / (size.isSliced ? selects.length : 1),
+        0,
+      );
+      return { step, bytes: Math.ceil(bytes) };
+    });
+  }
+
+  /** Gives the table as it is, which an earlier run may have made. */
+  create(ref: TableRef, layout: TableResource): Promise<TableResource> {
+    this.made.push(ref);
+    return this.twins.api.createTable(ref, scratchLike(layout));
+  }
+
+  /** Gives the number of its jobs that an earlier run did. */
+  async fill({ step, ref, layout, columns, selects, rows }: Filling): Promise<number> {
+    const { api, location } = this.twins;
+    const created = Number((await this.create(ref, layout)).creationTime);
+    let earlier = 0;
+    for (const [index, select] of selects.entries()) {
+      this.report({ step, rows: Math.round((rows * index) / selects.length), totalRows: rows });
+      const { isEarlier } = await runJob(api, {
+        // With the table's time in it, an id serves no table that was dropped.
+        id: `${ref.tableId.slice(1)}_${created}_${index}`,
+        location,
+        configuration: { query: { query: insertInto(tablePath(ref), columns, select), useLegacySql: false } },
+        countsFrom: () => Promise.resolve(created),
+      });
+      earlier += Number(isEarlier);
+    }
+    return earlier;
+  }
+
+  get isUsed(): boolean {
+    return this.made.length > 0;
+  }
+
+  /** One that cannot be deleted expires. */
+  async drop(): Promise<void> {
+    for (const ref of this.made.splice(0).reverse())
+      await this.twins.api.deleteTable(ref).catch(() => undefined);
+  }
+}

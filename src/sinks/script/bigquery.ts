@@ -1,0 +1,54 @@
+import { LIMITS } from '../../clients/google/limits.js';
+import { nameOf } from '../../clients/google/names.js';
+import { identifier } from '../../engines/bigquery/quote.js';
+import type { Engine } from '../../engines/duckdb/engine.js';
+import { tableIn } from '../bigquery/destination.js';
+import { openBigQueryHistograms } from '../bigquery/histograms.js';
+import { splitOf, twinQuery } from '../bigquery/queries.js';
+import { outputOf } from '../bigquery/twins.js';
+import { bigQueryOutput } from '../bigquery/venue.js';
+import { refuseOptions } from '../../options/options.js';
+import type { RunOptions } from '../venue.js';
+import type { Printer } from './printer.js';
+
+function filled(create: string, table: string, selects: string[]): string[] {
+  return selects.map(
+    (select, index) => `${index === 0 ? `${create} AS` : `INSERT INTO ${table}`}\n${select}`,
+  );
+}
+
+export function bigQueryPrinter(engine: Engine, options: RunOptions): Printer {
+  const output = bigQueryOutput(options);
+  if (!output) refuseOptions(options, ['shards'], 'splits the writing of a table, and no output is named');
+  return {
+    async openHistograms(program, given) {
+      const { opened, staying } = await openBigQueryHistograms(engine, given, output && outputOf(output, 1));
+      if (staying) program.reads(staying.histograms, staying.store);
+      return opened;
+    },
+    settings: [],
+    split: (plan) => (output ? splitOf(plan, options.shards ?? 1) : {}),
+    select: twinQuery,
+    stage: ({ relation, selects, slicedBy }) => ({
+      create: filled(
+        `CREATE TEMP TABLE ${relation}${slicedBy === undefined ? '' : ` CLUSTER BY ${slicedBy}`}`,
+        relation,
+        selects,
+      ),
+      drop: [`DROP TABLE ${relation}`],
+    }),
+    writer(tables) {
+      // With no dataset there is no place for a table, and BigQuery keeps a query's result by itself.
+      if (!output) return Promise.resolve(undefined);
+      const named = outputOf(output, tables.length);
+      return Promise.resolve((plan, queries) => {
+        const table = identifier(
+          nameOf({ ...named, projectId: named.projectId ?? options.project, tableId: tableIn(named, plan) }),
+        );
+        const selects = queries.map((query) => twinQuery(plan, query));
+        return filled(`CREATE TABLE ${table} OPTIONS (labels = [('keytwin', 'twin')])`, table, selects);
+      });
+    },
+    longest: LIMITS.queryCharacters,
+  };
+}

@@ -1,0 +1,61 @@
+import type { Engine } from '../../engines/duckdb/engine.js';
+import type { RowQuery } from '../../engines/portable/rows.js';
+import { catalogParts } from '../../engines/spark/places.js';
+import { SESSION_SETTINGS } from '../../engines/spark/settings.js';
+import type { HistogramOptions } from '../../histogram/locate.js';
+import { catalogName, parquetRelation } from '../../histogram/spark.js';
+import { catalogTables } from '../spark/catalog.js';
+import { plainQuery, sparkEncoding, WRITE_SETTINGS } from '../spark/encoding.js';
+import { openSparkHistograms } from '../spark/histograms.js';
+import { lazySession } from '../spark/session.js';
+import { folderStatements, stageStatements, tableStatement } from '../spark/statements.js';
+import { folderFormat, folderOf } from '../spark/url.js';
+import { sparkOutput } from '../spark/venue.js';
+import { tasksFor } from '../spark/writer.js';
+import type { RunOptions } from '../venue.js';
+import { fullName } from '../../schema/types.js';
+import { digestOf } from '../../clients/google/jobs.js';
+import type { Printer } from './printer.js';
+
+export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOptions): Printer {
+  const output = sparkOutput(options);
+  // Spark starts only to read the manifests of histograms that lie there.
+  const { spark, close } = lazySession(options);
+  // Keeps the stages of two scripts apart.
+  const { histogram, histogramTable } = options;
+  const run = digestOf(histogram, histogramTable, output, options.outputTable);
+  return {
+    openHistograms: (program, given) => openSparkHistograms(engine, program, spark, given),
+    file: parquetRelation,
+    settings: [...SESSION_SETTINGS, ...WRITE_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),
+    split: (plan) => ({ tasks: tasksFor(plan, options) }),
+    select: plainQuery,
+    stage: (stage) => stageStatements(stage, { database: [], run }),
+    async writer(tables) {
+      if (output === undefined || catalogParts(output)) {
+        const names = new Map(
+          catalogTables(options, options.outputTable, tables).map((name, i) => [
+            fullName(tables[i] ?? { table: '' }),
+            name,
+          ]),
+        );
+        return (plan, queries) =>
+          queries.map((query) =>
+            tableStatement(catalogName(names.get(fullName(plan)) ?? []), plainQuery(plan, query)),
+          );
+      }
+      const format = await folderFormat(options);
+      return async (plan, queries, notices) => {
+        const { using, query } = await sparkEncoding(plan, format, notices);
+        const folder = folderOf(output, plan);
+        return folderStatements(
+          folder,
+          using,
+          query(queries[0] as RowQuery),
+          `keytwin_partial_${digestOf(folder)}`,
+        );
+      };
+    },
+    close,
+  };
+}

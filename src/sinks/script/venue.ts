@@ -1,0 +1,157 @@
+import { dirname, sep } from 'node:path';
+import { refuseUnable } from '../../engines/abilities.js';
+import type { Engine } from '../../engines/duckdb/engine.js';
+import { chosenEngine } from '../../engines/options.js';
+import { FLAVOURS } from '../../engines/portable/flavour.js';
+import { inlineRows, MOST_INLINE } from '../../engines/portable/inline.js';
+import { Program } from '../../engines/portable/program.js';
+import type { RowQuery } from '../../engines/portable/rows.js';
+import { Stages, withStages, type NamedStage } from '../../engines/portable/stages.js';
+import { InputError } from '../../errors/input-error.js';
+import { counted, quoted } from '../../errors/wording.js';
+import { checkOptions, flag, refuseOptions } from '../../options/options.js';
+import { nodesIn, type EngineName } from '../../plan/expr.js';
+import type { Plan } from '../../plan/plan.js';
+import { fullName } from '../../schema/types.js';
+import type { OpenVenue, RunOptions, Venue } from '../venue.js';
+import { bigQueryPrinter } from './bigquery.js';
+import { duckdbPrinter } from './duckdb.js';
+import type { Printer, TableWriter } from './printer.js';
+import { sparkPrinter } from './spark.js';
+
+export interface ScriptOptions {
+  /** Gives each table as one SELECT that writes nothing, as a dbt model or a view is. */
+  select?: boolean;
+}
+
+export interface SqlResult {
+  sql: string;
+  notices: string[];
+}
+
+const PRINTERS: Record<EngineName, (engine: Engine, options: RunOptions) => Printer> = {
+  duckdb: duckdbPrinter,
+  spark: sparkPrinter,
+  bigquery: bigQueryPrinter,
+};
+
+const NOT_PRINTED = [
+  'outputPrefix',
+  'writeDisp',
+  'avroSchemaFile',
+  'dialect',
+  'overwrite',
+  'shard',
+  'dryRun',
+  'preview',
+  'printSpec',
+  'explain',
+];
+const OUTPUT = ['output', 'outputTable', 'outputBqTable', 'format', 'compression', 'csvSchemaOrder'];
+
+function refusePlugins(plans: Plan[]): void {
+  for (const plan of plans) {
+    const column = plan.columns.find(({ value }) => nodesIn([value]).some(({ node }) => node === 'plugin'));
+    if (column)
+      throw new InputError(
+        `a script cannot make the column ${quoted(column.name)} of ${fullName(plan)}: its plug-in runs only inside keytwin. Use keytwin generate.`,
+      );
+  }
+}
+
+/** A name goes into a comment without what could end the comment, or the statement. */
+function heading(plan: Plan): string {
+  return `-- ${fullName(plan).replace(/[^\p{L}\p{N}_. -]/gu, '?')}: ${counted(plan.rows, 'row')}`;
+}
+
+/** A venue that prints the statements for another to run. `script` has them once its sink is written. */
+function scriptVenue(engine: Engine, options: RunOptions & ScriptOptions, script: { sql: string }): Venue {
+  const name = chosenEngine(options);
+  refuseOptions(options, NOT_PRINTED, 'is not for a script');
+  if (options.select) refuseOptions(options, OUTPUT, 'is for an output, and --select writes none');
+  const printer = PRINTERS[name](engine, options);
+  const stages = new Stages(FLAVOURS[name]);
+  const program = new Program(engine, stages, {
+    async reachFile(path, tuples) {
+      // A file in the engine's scratch folder is gone before the script runs.
+      if (printer.file && !path.startsWith(dirname(engine.freshPath('')) + sep))
+        return stages.add({
+          stem: 'histogram',
+          columns: [],
+          selects: [`SELECT * FROM ${printer.file(path)}`],
+          rows: tuples,
+          isCheap: true,
+        });
+      if (tuples > MOST_INLINE)
+        throw new InputError(
+          `the script would have to hold ${counted(tuples, 'key tuple')} in its text, since ${name} cannot read them where they are. Have match or generate run it, with --engine ${name}.`,
+        );
+      return stages.add({
+        stem: 'histogram',
+        columns: [],
+        selects: [await inlineRows(engine, stages.flavour, path)],
+        rows: tuples,
+      });
+    },
+  });
+
+  const creating = (all: NamedStage[]): string[] => all.flatMap((stage) => printer.stage(stage).create);
+  const dropping = (all: NamedStage[]): string[] =>
+    all.toReversed().flatMap((stage) => printer.stage(stage).drop);
+
+  async function print(plans: Plan[], write: TableWriter | undefined, notices: string[]): Promise<string> {
+    await program.begin();
+    const shared = stages.take();
+    const statements = write ? [...printer.settings, ...creating(shared)] : [];
+    for (const plan of plans) {
+      const queries = await program.queries(plan, printer.split(plan));
+      const own = stages.take();
+      const [first, ...others] = write
+        ? [...creating(own), ...(await write(plan, queries, notices)), ...dropping(own)]
+        : [withStages([...shared, ...own], printer.select(plan, queries[0] as RowQuery))];
+      statements.push(`${heading(plan)}\n${first}`, ...others);
+    }
+    if (write) statements.push(...dropping(shared));
+    const needs = write || name === 'bigquery' ? '' : " The session's time zone must be UTC.";
+    // dbt wraps a model in a statement of its own.
+    const end = options.select && plans.length === 1 ? '\n' : ';\n';
+    return `-- Made by keytwin sql --engine ${name}.${needs}\n${statements.join(';\n')}${end}`;
+  }
+
+  return {
+    openHistograms: (given) => printer.openHistograms(program, given),
+    rankKeys: (ranking) => program.rankKeys(ranking),
+    async openSink(_, tables) {
+      const write = options.select ? undefined : await printer.writer(tables);
+      const notices: string[] = [];
+      return {
+        notices,
+        async write(plans) {
+          refusePlugins(plans);
+          refuseUnable(plans, name);
+          script.sql = await print(plans, write, notices);
+          if (Buffer.byteLength(script.sql) > (printer.longest ?? Infinity))
+            throw new InputError(
+              `the script has ${counted(Buffer.byteLength(script.sql), 'byte')}, more than ${name} takes. Print fewer tables or shards, keep the histogram in a table, or have match or generate run it with --engine ${name}.`,
+            );
+          return [];
+        },
+        close: () => Promise.resolve(),
+      };
+    },
+    close: printer.close,
+  };
+}
+
+/** The script for what `command` would write. */
+export async function scriptOf<Options extends RunOptions>(
+  command: (options: Options, open: OpenVenue) => Promise<{ notices: string[] }>,
+  { select, ...options }: Options & ScriptOptions,
+): Promise<SqlResult> {
+  checkOptions({ select: flag.optional() }, { select });
+  const script = { sql: '' };
+  const { notices } = await command(options as Options, (engine) =>
+    Promise.resolve(scriptVenue(engine, { ...options, select }, script)),
+  );
+  return { sql: script.sql, notices };
+}

@@ -1,0 +1,62 @@
+import { copyFile, readdir, rename } from 'node:fs/promises';
+import { join } from 'node:path';
+import { namesFolder } from '../../disk/paths.js';
+import { Staging } from '../../disk/staging.js';
+import { nullOf } from '../../plan/expr.js';
+import type { Plan } from '../../plan/plan.js';
+import { fullName, type TableName } from '../../schema/types.js';
+import { layoutFor } from '../files/layout.js';
+import { openFileSink } from '../files/sink.js';
+import type { Sink, SinkOptions } from '../sink.js';
+import { refuseAvro, sparkEncoding } from './encoding.js';
+import { intoFolder } from './statements.js';
+import { checked, type SparkWriter } from './writer.js';
+
+/** Spark's files by the numbers of their tasks. A task with no rows writes none, unless it is the first. */
+async function partsIn(folder: string): Promise<Map<number, string>> {
+  const parts = (await readdir(folder)).filter((name) => name.startsWith('part-'));
+  return new Map(parts.map((name) => [parseInt(name.slice('part-'.length)), join(folder, name)]));
+}
+
+/** The same columns in no rows. */
+function emptied(plan: Plan): Plan {
+  const columns = plan.columns.map((column) => ({ ...column, value: nullOf(column.value.type) }));
+  return { ...plan, rows: 0, source: { kind: 'range' }, columns };
+}
+
+/** Files on this machine, in the embedded engine's layout. The executors must have the same folder mounted. */
+export async function openLocalSink(
+  writer: SparkWriter,
+  options: SinkOptions,
+  tables: TableName[],
+): Promise<Sink> {
+  const { engine } = writer;
+  const path = options.output ?? options.outputPrefix ?? '';
+  const isFolder = options.output !== undefined && (await namesFolder(path));
+  const { folder, format } = await layoutFor(options, path, isFolder, tables.length);
+  refuseAvro(format);
+
+  async function writeParts(plan: Plan, tasks: number): Promise<Map<number, string>> {
+    const { using, query } = await sparkEncoding(plan, format, []);
+    const into = work.path(engine.freshName('table'));
+    await writer.write(plan, tasks, (rows) => intoFolder(into, using, query(rows)));
+    return partsIn(into);
+  }
+
+  const sink = await openFileSink(engine, options, tables, async (plan, _, paths) => {
+    const parts = await writeParts(plan, paths.length);
+    const isShort = plan.source.kind === 'range' && parts.size < Math.min(plan.rows, paths.length);
+    if (isShort || parts.size === 0)
+      throw new Error(
+        `Spark's executors did not write all of ${fullName(plan)} to ${folder}. Mount it on each of them, or write to a URL that they share.`,
+      );
+    const [empty] = parts.size < paths.length ? (await writeParts(emptied(plan), 1)).values() : [];
+    for (const [index, to] of paths.entries()) {
+      const part = parts.get(index);
+      await (part === undefined ? copyFile(empty ?? '', to) : rename(part, to));
+    }
+  });
+  const work = await Staging.open(folder, engine.janitor);
+  writer.keep = { folder: work.path('') };
+  return checked(sink, (plan) => sparkEncoding(plan, format, sink.notices));
+}

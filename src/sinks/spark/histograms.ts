@@ -1,0 +1,37 @@
+import type { Engine } from '../../engines/duckdb/engine.js';
+import type { Program } from '../../engines/portable/program.js';
+import { isUrl } from '../../engines/spark/places.js';
+import type { Spark } from '../../engines/spark/runner.js';
+import { InputError } from '../../errors/input-error.js';
+import { histogramLocation, namesTable, type HistogramOptions } from '../../histogram/locate.js';
+import { openHistograms } from '../../histogram/read.js';
+import { openAllRemote } from '../../histogram/remote.js';
+import { findInSpark, sparkStore } from '../../histogram/spark.js';
+import type { ScaleOptions } from '../../scale/options.js';
+import { needsHashes } from '../../scale/scale.js';
+import type { Opened } from '../venue.js';
+
+/** Histograms in a catalog or at a URL stay there. Those in BigQuery or on this machine are opened here. */
+export async function openSparkHistograms(
+  engine: Engine,
+  program: Program,
+  spark: () => Promise<Spark>,
+  options: HistogramOptions & ScaleOptions,
+): Promise<Opened> {
+  const location = histogramLocation(options);
+  if (/^bq:/i.test(location) || !(isUrl(location) || namesTable(options)))
+    return openHistograms(engine, options);
+  const store = sparkStore(await spark());
+  const opened = await openAllRemote(store, await findInSpark(await spark(), options), options);
+  if (
+    needsHashes(
+      opened.histograms.map(({ manifest }) => manifest),
+      options,
+    )
+  )
+    throw new InputError(
+      `this scale is worked out from the hashes, on this machine. Copy ${location} here, or give a whole --scale with no --fixed.`,
+    );
+  program.reads(opened.histograms, store);
+  return opened;
+}

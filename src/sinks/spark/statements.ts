@@ -1,0 +1,68 @@
+// The statements of a Spark run, which a printed script has too.
+import { randomBytes } from 'node:crypto';
+import { unionOf, type NamedStage } from '../../engines/portable/stages.js';
+import { literalUrl, sparkUrl } from '../../engines/spark/places.js';
+import { literal } from '../../engines/spark/quote.js';
+import { catalogName } from '../../histogram/spark.js';
+
+/** A name that no other run has. */
+export function partialName(): string {
+  return `keytwin_partial_${randomBytes(8).toString('hex')}`;
+}
+
+/** Where stages are stored: in a folder that the executors share, or as tables of a database that have `run` in their names. */
+export type Keep = { folder: string } | { database: string[]; run: string };
+
+/** Replaces whatever is in the folder. */
+export function intoFolder(folder: string, using: string, query: string): string {
+  return `INSERT OVERWRITE DIRECTORY ${literal(sparkUrl(folder))} ${using}\n${query}`;
+}
+
+/**
+ * Stages are stored and not cached: a cache keeps the queries behind it in every plan that reads it, and plans
+ * then grow as a power of the stages.
+ */
+export function stageStatements(
+  { relation, selects, isCheap }: NamedStage,
+  keep: Keep,
+): { create: string[]; drop: string[] } {
+  const [query, view] = [unionOf(selects), `CREATE OR REPLACE TEMPORARY VIEW ${relation}`];
+  const drop = [`DROP VIEW ${relation}`];
+  if (isCheap) return { create: [`${view} AS\n${query}`], drop };
+  if ('folder' in keep) {
+    const folder = `${keep.folder}/${relation}`;
+    return {
+      create: [
+        intoFolder(folder, 'USING parquet', query),
+        `${view} USING parquet OPTIONS (path ${literal(literalUrl(folder))})`,
+      ],
+      drop,
+    };
+  }
+  const table = catalogName([...keep.database, `${relation}_${keep.run}`]);
+  const dropTable = `DROP TABLE IF EXISTS ${table}`;
+  return {
+    create: [`CREATE TABLE ${table} AS\n${query}`, `${view} AS SELECT * FROM ${table}`],
+    drop: [...drop, dropTable],
+  };
+}
+
+/** Through an external table, which unlike `intoFolder` refuses a folder that is not empty. */
+export function folderStatements(
+  folder: string,
+  using: string,
+  query: string,
+  table = partialName(),
+): [string, string] {
+  return [
+    `CREATE TABLE ${table} ${using}\nLOCATION ${literal(sparkUrl(folder))} AS\n${query}`,
+    `DROP TABLE ${table}`,
+  ];
+}
+
+/** The property by which `--overwrite` knows a twin. */
+export const TWIN_PROPERTY = { key: 'keytwin', value: 'twin' };
+
+export function tableStatement(table: string, query: string): string {
+  return `CREATE TABLE ${table} TBLPROPERTIES ('${TWIN_PROPERTY.key}' = '${TWIN_PROPERTY.value}') AS\n${query}`;
+}

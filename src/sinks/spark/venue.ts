@@ -1,0 +1,54 @@
+import type { Engine } from '../../engines/duckdb/engine.js';
+import { catalogParts, isUrl } from '../../engines/spark/places.js';
+import { InputError } from '../../errors/input-error.js';
+import type { HistogramOptions } from '../../histogram/locate.js';
+import { refuseOptions } from '../../options/options.js';
+import type { RunOptions, Venue } from '../venue.js';
+import { catalogTables, openCatalogSink } from './catalog.js';
+import { openLocalSink } from './files.js';
+import { openSparkHistograms } from './histograms.js';
+import { lazySession } from './session.js';
+import { openUrlSink } from './url.js';
+import { SparkWriter } from './writer.js';
+
+/** The one output that is named, if Spark can write there. Undefined for `outputTable`, or for none. */
+export function sparkOutput(options: RunOptions): string | undefined {
+  const { output, outputPrefix, outputTable } = options;
+  refuseOptions(options, ['outputBqTable', 'writeDisp'], 'is for BigQuery, which Spark does not write here');
+  if ([output, outputPrefix, outputTable].filter((one) => one !== undefined).length > 1)
+    throw new InputError(
+      'name one output: -o with a folder or a URL, or --output-prefix, or --output-table.',
+    );
+  if (options.format === 'delta')
+    throw new InputError(
+      'Spark writes Delta as a table of its catalog. Give --output-table, with --conf spark.sql.sources.default=delta.',
+    );
+  const location = output ?? outputPrefix;
+  if (location !== undefined && /^(-$|(postgres(ql)?|mysql|mariadb|bq):)/i.test(location))
+    throw new InputError(
+      'Spark writes files, or tables of its catalog. Give a folder, a URL or catalog://db, or use --engine duckdb for this output.',
+    );
+  return location;
+}
+
+export function sparkVenue(
+  engine: Engine,
+  options: RunOptions & HistogramOptions,
+  { spark, close } = lazySession(options),
+): Venue {
+  const { outputTable } = options;
+  const writer = new SparkWriter(engine, spark);
+  return {
+    openHistograms: (given) => openSparkHistograms(engine, writer.program, spark, given),
+    rankKeys: (ranking) => writer.program.rankKeys(ranking),
+    async openSink(given, tables) {
+      const location = sparkOutput(options);
+      if ((location ?? outputTable) === undefined)
+        throw new InputError('name an output: -o with a folder, a URL or catalog://db, or --output-table.');
+      if (location === undefined || catalogParts(location))
+        return openCatalogSink(writer, given, catalogTables(given, outputTable, tables));
+      return (isUrl(location) ? openUrlSink : openLocalSink)(writer, given, tables);
+    },
+    close,
+  };
+}

@@ -1,0 +1,82 @@
+import { withEngine, type Engine } from '../engines/duckdb/engine.js';
+import { rankKeys } from '../engines/duckdb/ranking.js';
+import { chosenEngine, engineChoice, type EngineChoice } from '../engines/options.js';
+import type { HistogramOptions } from '../histogram/locate.js';
+import { openHistograms } from '../histogram/read.js';
+import { flag, refuseOptions, text, type EngineOptions } from '../options/options.js';
+import type { KeyRanking, RankClass } from '../plan/plan.js';
+import type { ScaleOptions } from '../scale/options.js';
+import type { TableName } from '../schema/types.js';
+import { openSink } from './open.js';
+import type { Sink, SinkOptions } from './sink.js';
+
+export interface VenueOptions extends EngineChoice {
+  /** With Spark, a table of its catalog, as `db.table`. With another engine, the same as `outputBqTable`. */
+  outputTable?: string;
+  /** BigQuery only: gives the jobs that the run would start, and writes nothing. */
+  dryRun?: boolean;
+}
+
+export const venueOptions = { ...engineChoice, outputTable: text.optional(), dryRun: flag.optional() };
+
+/** A job in BigQuery, with the most bytes that it scans. */
+export interface PlannedJob {
+  step: string;
+  bytes: number;
+}
+
+export type Opened = Awaited<ReturnType<typeof openHistograms>>;
+
+/** Where the rows of one run are made. Plans are always made here, with the embedded engine's help. */
+export interface Venue {
+  openHistograms(options: HistogramOptions & ScaleOptions): Promise<Opened>;
+  /** `inputs` are the tables that the run reads, and so may not write. */
+  openSink(options: SinkOptions, tables: TableName[], inputs: string[]): Promise<Sink>;
+  rankKeys(ranking: KeyRanking): Promise<RankClass[]>;
+  jobs?: PlannedJob[];
+  close?(): Promise<void>;
+}
+
+export type RunOptions = VenueOptions & SinkOptions & EngineOptions;
+
+export type OpenVenue = (engine: Engine, options: RunOptions) => Promise<Venue>;
+
+/** The options with BigQuery's table under one name. */
+export function withBqTable<Options extends SinkOptions>(
+  options: Options,
+  outputTable: string | undefined,
+): Options {
+  if (outputTable !== undefined) refuseOptions(options, ['outputBqTable'], 'conflicts with --output-table');
+  return { ...options, outputBqTable: options.outputBqTable ?? outputTable };
+}
+
+async function venueFor(engine: Engine, options: RunOptions): Promise<Venue> {
+  const name = chosenEngine(options);
+  if (name !== 'bigquery') refuseOptions(options, ['dryRun'], 'is for --engine bigquery');
+  if (name !== 'duckdb')
+    refuseOptions(options, ['shard'], `is for the embedded engine, and ${name} spreads the work itself`);
+  if (name === 'spark') return (await import('./spark/venue.js')).sparkVenue(engine, options);
+  if (name === 'bigquery') return (await import('./bigquery/venue.js')).bigQueryVenue(engine, options);
+  return {
+    openHistograms: (given) => openHistograms(engine, given),
+    openSink: (given, tables, inputs) =>
+      openSink(engine, withBqTable(given, options.outputTable), tables, inputs),
+    rankKeys: (ranking) => rankKeys(engine, ranking),
+  };
+}
+
+/** Runs a command at the venue that its options choose, or at the one that `open` gives. */
+export function withVenue<T>(
+  options: RunOptions,
+  open: OpenVenue | undefined,
+  use: (engine: Engine, venue: Venue) => Promise<T>,
+): Promise<T> {
+  return withEngine(options, async (engine) => {
+    const venue = await (open ?? venueFor)(engine, options);
+    try {
+      return await use(engine, venue);
+    } finally {
+      await venue.close?.();
+    }
+  });
+}

@@ -4,17 +4,9 @@ import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../index.ts';
 import { mariadb, postgres, services } from './support/databases.js';
 import { duckdb, name, text, workspace } from './support/files.js';
+import { FLIGHTS } from './support/flights.js';
 
 const data = (...parts) => join(services.data, ...parts);
-
-const FLIGHTS = {
-  routes: [
-    'airline,airline_id,src,src_id,dst,dst_id,codeshare,stops,equipment',
-    'airline_id,src,src_id,dst_id',
-  ],
-  airports: ['id,name,city,country,iata,icao,lat,lon,alt,utc_offset,dst,tz,type,source', 'id,iata'],
-  airlines: ['id,name,alias,iata,icao,callsign,country,active', 'id'],
-};
 
 /** From plain SQL on the original files. */
 const FIGURES = {

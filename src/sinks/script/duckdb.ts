@@ -89,6 +89,7 @@ export function duckdbPrinter(engine: Engine, options: RunOptions): Printer {
     openHistograms: (_, given) => openHistograms(engine, given),
     file: (path) => rowsOf({ path }),
     settings: ["SET TimeZone = 'UTC'", "SET Calendar = 'gregorian'"],
+    needs: "It needs TimeZone = 'UTC'.",
     split: () => ({}),
     select,
     stage({ relation, selects, isCheap }) {

@@ -21,6 +21,8 @@ export interface Printer {
   file?: (path: string) => string;
   /** What the session must be set to first. */
   settings: string[];
+  /** What of that a lone SELECT cannot do without, as a sentence. */
+  needs?: string;
   split(plan: Plan): Split;
   select(plan: Plan, query: RowQuery): string;
   stage(stage: NamedStage): { create: string[]; drop: string[] };

@@ -28,6 +28,7 @@ export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOpti
     openHistograms: (program, given) => openSparkHistograms(engine, program, spark, given),
     file: parquetRelation,
     settings: [...SESSION_SETTINGS, ...WRITE_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),
+    needs: 'It needs spark.sql.session.timeZone=UTC and spark.sql.constraintPropagation.enabled=false.',
     split: (plan) => ({ tasks: tasksFor(plan, options) }),
     select: plainQuery,
     stage: (stage) => stageStatements(stage, { database: [], run }),

@@ -112,7 +112,7 @@ function scriptVenue(engine: Engine, options: RunOptions & ScriptOptions, script
       statements.push(`${heading(plan)}\n${first}`, ...others);
     }
     if (write) statements.push(...dropping(shared));
-    const needs = write || name === 'bigquery' ? '' : " The session's time zone must be UTC.";
+    const needs = write || printer.needs === undefined ? '' : ` ${printer.needs}`;
     // dbt wraps a model in a statement of its own.
     const end = options.select && plans.length === 1 ? '\n' : ';\n';
     return `-- Made by keytwin sql --engine ${name}.${needs}\n${statements.join(';\n')}${end}`;

@@ -15,6 +15,8 @@ export const WRITE_SETTINGS = new Map([
   ['spark.sql.parquet.datetimeRebaseModeInWrite', 'CORRECTED'],
   ['spark.sql.legacy.allowNonEmptyLocationInCTAS', 'false'],
   ['spark.sql.legacy.createHiveTableByDefault', 'false'],
+  // With it, planning a clustered twin takes time that doubles with each kept column.
+  ['spark.sql.constraintPropagation.enabled', 'false'],
   // A task writes one shard.
   ['spark.sql.files.maxRecordsPerFile', '0'],
   // A small file of pieces stands for many rows, so it gets a task of its own.

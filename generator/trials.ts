@@ -2,6 +2,7 @@ import { causeOf, isResourceFault, type Engine } from '../src/engines/duckdb/eng
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
 import { InputError, messageOf } from '../src/errors/input-error.js';
 import { listed } from '../src/errors/wording.js';
+import { nodesIn } from '../src/plan/expr.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { Trial } from './columns/frame.js';
 import type { Site } from './spec/site.js';
@@ -33,6 +34,8 @@ export function blamed(error: unknown, risks: Site[]): unknown {
 /** Computes each value for the first rows and the last, so that a fault names its column and costs no time. */
 export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Promise<void> {
   for (const { site, value, longest } of trials) {
+    // What has a text only for other engines can be tried only there.
+    if (nodesIn([value]).some((expr) => expr.node === 'sql' && !expr.texts.duckdb)) continue;
     const columns = [{ name: '', type: value.type, nullable: true, value }];
     const { query, release } = await openRows(engine, { ...plan, columns });
     const ends = [

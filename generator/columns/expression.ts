@@ -1,39 +1,35 @@
-import { compile } from '../../src/engines/dialect.js';
-import { duckdb } from '../../src/engines/duckdb/dialect.js';
-import { causeOf } from '../../src/engines/duckdb/engine.js';
-import { fromDuckdb } from '../../src/engines/duckdb/types.js';
+import { causeOf, type Engine } from '../../src/engines/duckdb/engine.js';
+import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
-import { cast, input, nullOf, shared, toFloat, type Expr, type SqlText } from '../../src/plan/expr.js';
+import {
+  cast,
+  ENGINES,
+  shared,
+  toFloat,
+  type EngineName,
+  type Expr,
+  type PerEngine,
+  type SqlText,
+} from '../../src/plan/expr.js';
 import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { firstOf, PRESENTING } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
+import type { Site } from '../spec/site.js';
+import { checkForeign } from '../sql/foreign.js';
 import { CLOCKS, RANDOMS, type Mention } from '../sql/mentions.js';
 import { mentionsIn } from '../sql/parse.js';
+import { translate } from '../sql/translate.js';
+import { argumentName, portable, typesOf } from '../sql/typing.js';
 import { toTry } from './finish.js';
 import type { Frame, Made } from './frame.js';
 import { columnNamed, placeOf } from './places.js';
 
 const RANDOM_DIGITS = 15;
 
-/** Any list or map that SQL makes may hold nulls, and DuckDB's widest integers are decimals elsewhere. */
-function portable(type: ColumnType): ColumnType {
-  if (type.kind === 'list') return { ...type, element: portable(type.element), holdsNulls: true };
-  if (type.kind === 'map') return { ...type, value: portable(type.value), holdsNulls: true };
-  if (type.kind === 'struct')
-    return {
-      ...type,
-      fields: type.fields.map(({ name, type: inner }, index) => ({
-        name: name || `field_${index}`,
-        type: portable(inner),
-      })),
-    };
-  if (type.kind !== 'native') return type;
-  return type.name.endsWith('hugeint') ? { kind: 'decimal', precision: 38, scale: 0 } : TEXT;
-}
-
 async function argumentFor(
   { name, isCall }: Mention,
   draws: number,
+  site: Site,
   rule: Rule,
   frame: Frame,
 ): Promise<Expr> {
@@ -42,11 +38,64 @@ async function argumentFor(
       toFloat(drawBelow(10 ** RANDOM_DIGITS, within(await placeOf(rule, frame), draws)), -RANDOM_DIGITS),
     );
   const clock = isCall || !frame.find(name, rule) ? CLOCKS.get(name.toLowerCase()) : undefined;
-  if (clock === undefined) return (await columnNamed(frame, name, rule.site.at('expr'), rule)).expr;
+  if (clock === undefined) return (await columnNamed(frame, name, site, rule)).expr;
   const now = frame.run.now();
   return clock === 'date'
     ? cast(now, { kind: 'date' })
     : cast(now, { kind: 'timestamp', precision: 6, zoned: clock === 'instant' });
+}
+
+/** Gathers what a rule's texts mention. The same column, or the same draw in order, is one argument for them all. */
+function gathering(
+  rule: Rule,
+  frame: Frame,
+): { args: Expr[]; indexesOf: (mentions: Mention[], site: Site) => Promise<number[]> } {
+  const [args, keys]: [Expr[], string[]] = [[], []];
+  async function indexesOf(mentions: Mention[], site: Site): Promise<number[]> {
+    const indexes: number[] = [];
+    let draws = 0;
+    for (const mention of mentions) {
+      const isDraw = mention.isCall && RANDOMS.has(mention.name);
+      const key = JSON.stringify(isDraw ? draws : [mention.name, mention.isCall]);
+      if (!keys.includes(key)) {
+        args.push(await argumentFor(mention, draws, site, rule, frame));
+        keys.push(key);
+      }
+      indexes.push(keys.indexOf(key));
+      draws += Number(isDraw);
+    }
+    return indexes;
+  }
+  return { args, indexesOf };
+}
+
+function inPieces(sql: string, mentions: Mention[], indexes: number[]): SqlText {
+  const between = (index: number): string => sql.slice(mentions[index - 1]?.end ?? 0, mentions[index]?.start);
+  // The line break ends any comment in the user's text.
+  return [
+    ...indexes.flatMap((argument, index) => [between(index), argument]),
+    `${between(mentions.length)}\n`,
+  ];
+}
+
+async function typeOfText(engine: Engine, text: SqlText, args: Expr[]): Promise<ColumnType> {
+  const sql = text.map((piece) => (typeof piece === 'number' ? `(${argumentName(piece)})` : piece)).join('');
+  const [type = TEXT] = await typesOf(engine, `SELECT (${sql})`, args).catch((error: unknown) => {
+    throw new InputError(`it does not fit the types of its columns: ${causeOf(error)}. Cast them.`);
+  });
+  return type;
+}
+
+/** The type of the value before any format, where the rule's own type says it. */
+function declaredType({ type, options }: Rule): ColumnType | undefined {
+  if (
+    !type ||
+    options.json ||
+    firstOf(options, ...PRESENTING) ||
+    ['text', 'binary', 'json'].includes(type.kind)
+  )
+    return undefined;
+  return isNested(type) ? portable(type) : type;
 }
 
 /** The value of a rule's `expr`. */
@@ -54,52 +103,44 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
   const { engine } = frame.run;
   const site = rule.site.at('expr');
   const { expr: given = '' } = rule.options;
-  const sql =
-    (typeof given === 'string' ? given : given.duckdb) ?? site.fail('it has no text for duckdb. Give one.');
-  const [args, pieces]: [Expr[], SqlText] = [[], []];
-  let [done, draws] = [0, 0];
-  for (const mention of await mentionsIn(engine, sql).catch(site.rethrow)) {
-    pieces.push(sql.slice(done, mention.start), args.length);
-    args.push(await argumentFor(mention, draws, rule, frame));
-    [done, draws] = [mention.end, draws + Number(mention.isCall && RANDOMS.has(mention.name))];
-  }
-  const node = {
-    node: 'sql',
-    // The line break ends any comment in the user's text.
-    texts: { duckdb: [...pieces, `${sql.slice(done)}\n`] },
-    lacks: {},
-    args,
-    type: TEXT,
-  } as const satisfies Expr;
+  const isSingle = typeof given === 'string';
+  const own: PerEngine<string> = isSingle ? { duckdb: given } : given;
+  const siteOf = (name: EngineName): Site => (isSingle ? site : site.at(name));
+  if (ENGINES.every((name) => own[name] === undefined))
+    site.fail('it has no text. Give one, or one for each engine.');
 
-  // Columns of a relation, since the engine would fold a constant null into an untyped one.
-  const stand = args.map((arg, index) => ({ name: `argument_${index}`, type: arg.type }));
-  const { values } = compile(
-    duckdb,
-    [{ ...node, args: stand.map(({ name, type }) => input(name, type)) }],
-    '',
-  );
-  const nulls = compile(
-    duckdb,
-    stand.map(({ type }) => nullOf(type)),
-    '',
-  ).values.map((value, index) => `, ${value} AS argument_${index}`);
-  const [found] = await engine
-    .describe(`SELECT ${values.join()} FROM (SELECT 0${nulls.join('')})`)
-    .catch((error: unknown) =>
-      site.fail(`it does not fit the types of its columns: ${causeOf(error)}. Cast them.`),
+  const { args, indexesOf } = gathering(rule, frame);
+  const [texts, lacks]: [PerEngine<SqlText>, PerEngine<string>] = [{}, {}];
+  let found: { type: ColumnType; translation?: Expr } | undefined;
+  let why = '';
+  if (own.duckdb !== undefined) {
+    const { tree, mentions } = await mentionsIn(engine, own.duckdb).catch(siteOf('duckdb').rethrow);
+    const indexes = await indexesOf(mentions, siteOf('duckdb'));
+    texts.duckdb = inPieces(own.duckdb, mentions, indexes);
+    found = { type: await typeOfText(engine, texts.duckdb, args).catch(siteOf('duckdb').rethrow) };
+    const located = new Map(mentions.map(({ location }, index) => [location, indexes[index] as number]));
+    const translation = isSingle ? await translate(engine, tree, located, args) : undefined;
+    if (typeof translation === 'string') why = `, and keytwin cannot translate ${translation}`;
+    else found.translation = translation;
+  }
+  for (const name of ['spark', 'bigquery'] as const) {
+    const text = own[name];
+    if (text === undefined) continue;
+    const isColumn = (word: string): boolean => frame.find(word, rule) !== undefined;
+    const { sql, mentions } = siteOf(name).guard(() => checkForeign(name, text, isColumn));
+    texts[name] = inPieces(sql, mentions, await indexesOf(mentions, siteOf(name)));
+  }
+  for (const name of ENGINES)
+    lacks[name] =
+      `${site.name} has no text for ${name}${why}. Give one, as in expr: { ${isSingle ? 'duckdb: …, ' : '…, '}${name}: … }.`;
+
+  const type =
+    found?.type ??
+    portable(
+      rule.type ??
+        site.fail('with no text for duckdb, keytwin cannot tell its type. Give the column a type.'),
     );
-  const own = portable(found ? fromDuckdb(found.type) : TEXT);
-  const isTyped =
-    rule.type &&
-    !rule.options.json &&
-    !firstOf(rule.options, ...PRESENTING) &&
-    rule.type.kind !== 'text' &&
-    rule.type.kind !== 'binary' &&
-    rule.type.kind !== 'json';
-  const expr = shared(
-    cast(node, isTyped && rule.type ? (isNested(rule.type) ? portable(rule.type) : rule.type) : own),
-  );
+  const expr = shared(cast({ node: 'sql', texts, lacks, args, ...found, type }, declaredType(rule) ?? type));
   toTry(rule, frame, expr);
   return { expr, mayBeNull: true };
 }

@@ -4,7 +4,11 @@ export interface Mention {
   end: number;
   name: string;
   isCall: boolean;
+  /** That of its node in DuckDB's tree. */
+  location?: number;
 }
+
+export const ONE_EXPRESSION = 'Write one expression over the columns of its row, with no subquery.';
 
 export const RANDOMS = new Set(['random', 'rand']);
 

@@ -1,21 +1,8 @@
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import { CLOCKS, RANDOMS, type Mention } from './mentions.js';
-
-/** A node of DuckDB's syntax tree. */
-interface Node {
-  class?: string;
-  function_name?: string;
-  schema?: string;
-  catalog?: string;
-  column_names?: string[];
-  query_location?: number;
-  syntax_type?: string;
-  children?: Node[];
-  lhs?: Node;
-  expr?: Node;
-}
+import { CLOCKS, ONE_EXPRESSION, RANDOMS, type Mention } from './mentions.js';
+import { readTree, type Node } from './tree.js';
 
 interface Statement {
   node: { select_list?: Node[]; from_table?: { type: string }; where_clause?: unknown };
@@ -30,7 +17,6 @@ const PURE_CLASSES = new Set(
 const NOT_PURE =
   /^(current_|getenv$|getvariable$|version$|json_(de)?serialize|pg_|has_|__|combine$|finalize$|vector_type$|alias$|get_block_size$)/;
 const TAKES_LAMBDA = /^((list|array)_)?(transform|apply|filter|reduce)$/;
-const ONE_EXPRESSION = 'Write one expression over the columns of its row, with no subquery.';
 
 async function parsed(engine: Engine, sql: string): Promise<Node> {
   const trees: Node[] = [];
@@ -40,7 +26,7 @@ async function parsed(engine: Engine, sql: string): Promise<Node> {
       'SELECT CAST(json_serialize_sql(CAST($1 AS VARCHAR)) AS VARCHAR) AS tree',
       [statement],
     );
-    const { statements = [], error_message: fault } = JSON.parse(tree) as {
+    const { statements = [], error_message: fault } = readTree(tree) as {
       statements?: Statement[];
       error_message?: string;
     };
@@ -145,7 +131,7 @@ async function refusal(engine: Engine, name: string): Promise<string> {
 }
 
 /** Checks with DuckDB's own parser that the text is one pure expression, and finds what it mentions. */
-export async function mentionsIn(engine: Engine, sql: string): Promise<Mention[]> {
+export async function mentionsIn(engine: Engine, sql: string): Promise<{ tree: Node; mentions: Mention[] }> {
   const bytes = Buffer.from(`SELECT ${sql}`);
   const mentions = new Map<number, Mention>();
   const mention = (node: Node, pattern: RegExp, name: string, isCall: boolean): void => {
@@ -155,9 +141,10 @@ export async function mentionsIn(engine: Engine, sql: string): Promise<Mention[]
       throw new InputError(
         `keytwin cannot tell where ${quoted(name)} stands in it. Write that more plainly.`,
       );
-    mentions.set(start, { start, end: start + text.length, name, isCall });
+    mentions.set(start, { start, end: start + text.length, name, isCall, location: node.query_location });
   };
-  for (const [node, bound] of walk(await parsed(engine, sql), [])) {
+  const tree = await parsed(engine, sql);
+  for (const [node, bound] of walk(tree, [])) {
     if (!PURE_CLASSES.has(node.class ?? ''))
       throw new InputError(`it has a ${node.class?.toLowerCase().replace('_', ' ')}. ${ONE_EXPRESSION}`);
     const [column, called = ''] = [node.column_names?.[0], node.function_name?.toLowerCase()];
@@ -167,5 +154,5 @@ export async function mentionsIn(engine: Engine, sql: string): Promise<Mention[]
     else if (node.class === 'FUNCTION' && called !== 'date' && !(await isPure(engine, node)))
       throw new InputError(await refusal(engine, called));
   }
-  return [...mentions.values()].sort((a, b) => a.start - b.start);
+  return { tree, mentions: [...mentions.values()].sort((a, b) => a.start - b.start) };
 }

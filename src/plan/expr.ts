@@ -35,8 +35,11 @@ export type Expr = { type: ColumnType } & (
   | { node: 'list'; items: Expr[] }
   | { node: 'position'; depth: number }
   | { node: 'each'; position: Position; length: Expr; item: Expr }
-  /** The user's own has `lacks`, which says why an engine has no text. */
-  | { node: 'sql'; texts: PerEngine<SqlText>; lacks?: PerEngine<string>; args: Expr[] }
+  /**
+   * The user's own has `lacks`, which says why an engine has no text. `translation` stands for DuckDB's text on the
+   * other engines, and reads each argument as an input that is named by its index.
+   */
+  | { node: 'sql'; texts: PerEngine<SqlText>; lacks?: PerEngine<string>; translation?: Expr; args: Expr[] }
   | { node: 'plugin'; name: string; run: Plugin; args: Expr[] }
   | { node: 'map'; key: Expr; value: Expr }
   | { node: 'struct'; fields: { name: string; value: Expr }[] }
@@ -221,37 +224,6 @@ export function operandsOf(expr: Expr): Expr[] {
       return [expr.key, expr.value];
     case 'struct':
       return expr.fields.map((field) => field.value);
-  }
-}
-
-export function withOperands(expr: Expr, map: (operand: Expr) => Expr): Expr {
-  switch (expr.node) {
-    case 'input':
-    case 'integer':
-    case 'text':
-    case 'null':
-    case 'position':
-      return expr;
-    case 'call':
-    case 'sql':
-    case 'plugin':
-      return { ...expr, args: expr.args.map(map) };
-    case 'when':
-      return { ...expr, test: map(expr.test), then: map(expr.then), otherwise: map(expr.otherwise) };
-    case 'cast':
-    case 'shared':
-      return { ...expr, value: map(expr.value) };
-    case 'pick':
-    case 'lookUp':
-      return { ...expr, index: map(expr.index) };
-    case 'list':
-      return { ...expr, items: expr.items.map(map) };
-    case 'each':
-      return { ...expr, length: map(expr.length), item: map(expr.item) };
-    case 'map':
-      return { ...expr, key: map(expr.key), value: map(expr.value) };
-    case 'struct':
-      return { ...expr, fields: expr.fields.map(({ name, value }) => ({ name, value: map(value) })) };
   }
 }
 

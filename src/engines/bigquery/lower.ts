@@ -1,10 +1,11 @@
 import { cast, list, listAt, native, nodesIn, shared, struct, type Expr } from '../../plan/expr.js';
+import { rewritten } from '../../plan/rewrite.js';
 import { toBigQuery } from '../../schema/bigquery-types.js';
 import { DOUBLE, TEXT, type ColumnType } from '../../schema/types.js';
 import { rebuilt } from '../lowering/casts.js';
 import { floatText } from '../lowering/floats.js';
 import { typesIn } from '../lowering/held.js';
-import { lowered, pruned, rewritten } from '../lowering/lower.js';
+import { lowered, pruned } from '../lowering/lower.js';
 import { literal } from './quote.js';
 import { isBoxed } from './types.js';
 

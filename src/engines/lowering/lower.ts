@@ -1,23 +1,9 @@
-import { withOperands, type EngineName, type Expr } from '../../plan/expr.js';
+import type { EngineName, Expr } from '../../plan/expr.js';
+import { rewriter, rewritten } from '../../plan/rewrite.js';
 import { retyped } from './both.js';
 import { coerced, converted } from './casts.js';
 import { jsonText } from './json.js';
 import { printed } from './printf.js';
-
-/** Applies `change` to each node once, operands first. */
-export function rewritten(
-  exprs: readonly Expr[],
-  change: (expr: Expr) => Expr,
-  before = (expr: Expr) => expr,
-): Expr[] {
-  const done = new Map<Expr, Expr>();
-  function rewrite(expr: Expr): Expr {
-    const result = done.get(expr) ?? change(withOperands(before(expr), rewrite));
-    done.set(expr, result);
-    return result;
-  }
-  return exprs.map(rewrite);
-}
 
 /** Without the operands that only other engines' texts read. */
 function forEngine(engine: EngineName): (expr: Expr) => Expr {
@@ -35,12 +21,18 @@ function bare(expr: Expr, engine: EngineName): Expr | undefined {
   return expr.node === 'sql' && expr.texts[engine]?.length === 1 ? expr.args[0] : undefined;
 }
 
-function withoutDifference(expr: Expr, engine: EngineName): Expr {
+/** What stands for DuckDB's text, over the node's own operands. */
+function translated(expr: Expr): Expr | undefined {
+  if (expr.node !== 'sql' || !expr.translation) return undefined;
+  const bind = rewriter((part) => (part.node === 'input' ? expr.args[Number(part.name)] : undefined));
+  return retyped(bind(expr.translation), expr.type);
+}
+
+function withoutDifference(expr: Expr): Expr {
   if (expr.node === 'cast') {
     const isUsers = expr.value.node === 'sql' && expr.value.lacks !== undefined;
     return isUsers ? coerced(expr.value, expr.type) : converted(expr.value, expr.type);
   }
-  if (expr.node === 'sql' && expr.lacks) return bare(expr, engine) ?? expr;
   if (expr.node !== 'call') return expr;
   const [first, second] = expr.args;
   if (expr.fn === 'toJson' && first) return retyped(jsonText(first), expr.type);
@@ -49,7 +41,7 @@ function withoutDifference(expr: Expr, engine: EngineName): Expr {
 
 /** The same values as on DuckDB, from what Spark and BigQuery compute alike. */
 export function lowered(exprs: readonly Expr[], engine: EngineName): Expr[] {
-  return rewritten(exprs, (expr) => withoutDifference(expr, engine), forEngine(engine));
+  return rewritten(exprs, withoutDifference, (expr) => translated(expr) ?? forEngine(engine)(expr));
 }
 
 /** For the last step before printing, since it no longer keeps the types of single values. */

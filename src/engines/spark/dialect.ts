@@ -10,6 +10,8 @@ export const SPARK_SETTINGS: Readonly<Record<string, string>> = {
   'spark.sql.ansi.enabled': 'true',
   'spark.sql.decimalOperations.allowPrecisionLoss': 'false',
   'spark.sql.session.timeZone': 'UTC',
+  // Spark resolves one subquery in each pass.
+  'spark.sql.analyzer.maxIterations': '10000',
 };
 
 function struct(fields: Named[]): string {

@@ -1,0 +1,164 @@
+// The check of a text for Spark or BigQuery, whose parsers are not at hand. Every word must be known: as a listed
+// function, as a keyword of expressions, or as a column, which keytwin replaces. So none is left to name a table.
+import { InputError } from '../../src/errors/input-error.js';
+import { suggestion } from '../../src/errors/wording.js';
+import { CLOCKS, ONE_EXPRESSION, RANDOMS, type Mention } from './mentions.js';
+import { tokensOf, type Token } from './tokens.js';
+import {
+  CLAUSES,
+  FUNCTIONS,
+  OPERATORS,
+  SOFT_WORDS,
+  TAKES_FROM,
+  TAKES_NOTHING,
+  VALUES,
+  type Foreign,
+} from './vocabulary.js';
+
+/** A pair of brackets, with the word before it and the lambda parameters that are bound inside. */
+interface Scope {
+  closer: string;
+  call: string;
+  bound: string[];
+  commas: number;
+  /** After AS, where names are types and aliases. */
+  isTyping: boolean;
+}
+
+const NONE: Token = { kind: 'symbol', text: '', key: '', isSpaced: false };
+/** Spark reads these as the time at which it runs. */
+const MOVING_DAYS = /^'\s*(now|today|tomorrow|yesterday)\b/i;
+const UNIT_FIRST = /^(timestamp|date_?)(add|diff)$/;
+const UNIT_LAST = /_(trunc|diff)$|^(last_day|week)$/;
+
+const more = (): never => {
+  throw new InputError(`it is more than an expression. ${ONE_EXPRESSION}`);
+};
+
+function checkCall(engine: Foreign, name: string, isEmpty: boolean): void {
+  const plain = engine === 'bigquery' ? name.replace(/^safe\./, '') : name;
+  if (FUNCTIONS[engine].has(plain) && (!isEmpty || TAKES_NOTHING.has(plain))) return;
+  const near = FUNCTIONS[engine].has(plain) ? '' : suggestion(plain, [...FUNCTIONS[engine]]);
+  throw new InputError(
+    `${name}() is not allowed, since keytwin does not know it for a function of its row alone on ${engine}. ${near.startsWith('Did') ? near : 'For chance and time there are random() and now().'}`,
+  );
+}
+
+/** The parameters of a lambda that starts here: `x ->` or `(x, y) ->`. */
+function parametersAt(tokens: Token[], index: number): string[] {
+  const rest = tokens.slice(index, index + 8).map(({ kind, key }) => (kind === 'word' ? 'w' : key || '?'));
+  const head = /^(w|\( w( , w)* \)) ->/.exec(rest.join(' '))?.[1]?.split(' ') ?? [];
+  return tokens.slice(index, index + head.length).flatMap(({ kind, key }) => (kind === 'word' ? key : []));
+}
+
+/** Checks that the text is one pure expression. Gives it as the engine will get it, with what that mentions. */
+export function checkForeign(
+  engine: Foreign,
+  given: string,
+  isColumn: (name: string) => boolean,
+): { sql: string; mentions: Mention[] } {
+  const tokens = tokensOf(engine, given);
+  if (tokens.length === 0) throw new InputError(`it is empty. ${ONE_EXPRESSION}`);
+  const at = (index: number): Token => tokens[index] ?? NONE;
+  const scopes: Scope[] = [{ closer: '', call: '', bound: [], commas: 0, isTyping: false }];
+  const mentions: Mention[] = [];
+  let sql = '';
+
+  /** Whether a word such as `day` is meant as a keyword where a column has that name too. */
+  function isKeyword(index: number, { call, commas }: Scope): boolean {
+    const [before, after] = [at(index - 1), at(index + 1)];
+    const followsValue =
+      before.kind === 'symbol'
+        ? [')', ']', '::'].includes(before.key)
+        : index > 0 && !OPERATORS.has(before.key);
+    const isUnit =
+      engine === 'spark'
+        ? UNIT_FIRST.test(call) && commas === 0 && /^(?!date|time)/.test(at(index).key)
+        : UNIT_LAST.test(call) && (commas > 0 || call === 'week') && after.key === ')';
+    return followsValue || isUnit || after.kind === 'string' || (call === 'extract' && after.key === 'from');
+  }
+
+  /** What a word or a quoted name stands for, and how many tokens that takes. Nothing, if it stays as it is. */
+  function mentionAt(index: number, scope: Scope): [name: string, length: number] | undefined {
+    const [{ kind, key, text }, before, after] = [at(index), at(index - 1), at(index + 1)];
+    const isField = before.key === '.';
+    if (!isField && kind === 'word') {
+      if (
+        CLAUSES.has(key) &&
+        (!isColumn(text) ||
+          key === 'select' ||
+          after.key === '(' ||
+          (after.kind === 'word' && !OPERATORS.has(after.key) && !VALUES.has(after.key)))
+      )
+        more();
+      if (
+        key === 'from' &&
+        !TAKES_FROM.has(scope.call) &&
+        !(before.key === 'distinct' && ['is', 'not'].includes(at(index - 2).key))
+      )
+        more();
+      if (key === 'as') scope.isTyping = scopes.length > 1 || more();
+      if (key === 'as' || OPERATORS.has(key) || VALUES.has(key)) return undefined;
+    }
+    if (after.key === '(') {
+      const isEmpty = at(index + 2).key === ')';
+      if (!isField && isEmpty && (RANDOMS.has(key) || CLOCKS.has(key))) return [key, 3];
+      let name = key || text;
+      for (let part = index; at(part - 1).key === '.'; part -= 2)
+        name = `${at(part - 2).key || at(part - 2).text}.${name}`;
+      if (!((scope.isTyping || before.key === '::') && SOFT_WORDS.has(name)))
+        checkCall(engine, name, isEmpty);
+      return undefined;
+    }
+    const isPrefix =
+      engine === 'bigquery' &&
+      ['safe', 'net'].includes(key) &&
+      after.key === '.' &&
+      [3, 5].some((gap) => at(index + gap).key === '(');
+    if (
+      isField ||
+      isPrefix ||
+      before.key === 'as' ||
+      after.key === '=>' ||
+      scopes.some(({ bound }) => bound.includes(key))
+    )
+      return undefined;
+    const name =
+      kind === 'word' ? text : text.slice(1, -1).replace(engine === 'spark' ? /`(`)/g : /\\(.)/g, '$1');
+    return SOFT_WORDS.has(key) && (scope.isTyping || !isColumn(name) || isKeyword(index, scope))
+      ? undefined
+      : [name, 1];
+  }
+
+  for (let index = 0; index < tokens.length; index++) {
+    const [{ kind, key, text, isSpaced }, scope] = [at(index), scopes.at(-1) as Scope];
+    if (engine === 'spark' && scopes.length > 1) scope.bound.push(...parametersAt(tokens, index));
+    if (key === '(' || key === '[')
+      scopes.push({
+        closer: key === '(' ? ')' : ']',
+        call: at(index - 1).key,
+        bound: [],
+        commas: 0,
+        isTyping: false,
+      });
+    if ((key === ')' || key === ']') && scopes.pop()?.closer !== key)
+      throw new InputError(`it has a ${key} that closes nothing. ${ONE_EXPRESSION}`);
+    if (key === ',')
+      Object.assign(scopes.length > 1 ? scope : more(), { commas: scope.commas + 1, isTyping: false });
+    if (key === '|' && at(index + 1).key === '>') more();
+    const isCast =
+      /^(date|timestamp(_.tz)?)$/.test(at(index - 1).key === '(' ? scope.call : at(index - 1).key) ||
+      ['as', '::'].includes(at(index + 1).key);
+    if (engine === 'spark' && kind === 'string' && isCast && MOVING_DAYS.test(text))
+      throw new InputError(`${text} would read Spark's own clock. Use now().`);
+    const [name, length = 1] =
+      (kind === 'word' || kind === 'name' ? mentionAt(index, scope) : undefined) ?? [];
+    sql += isSpaced ? ' ' : '';
+    if (name !== undefined)
+      mentions.push({ start: sql.length, end: sql.length + text.length, name, isCall: length > 1 });
+    sql += text;
+    index += length - 1;
+  }
+  if (scopes.length > 1) throw new InputError(`it lacks a ${scopes.at(-1)?.closer}. Close the bracket.`);
+  return { sql, mentions };
+}

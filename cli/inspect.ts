@@ -2,6 +2,7 @@ import { Command } from 'commander';
 import { InputError, inspect, type InspectOptions, type InspectResult } from '../index.js';
 import { counted, listed, quoted } from '../src/errors/wording.js';
 import { withCommonFlags, withHistogramFlags } from './flags.js';
+import { literalLines } from './literals.js';
 import { aligned, printable, printJson, printLines, printNotices } from './print.js';
 import { withProgress } from './progress.js';
 
@@ -119,6 +120,7 @@ async function run(
     ...revealLines(result),
     ...keptLines(result.tables),
     ...labelLines(result.tables),
+    ...literalLines(result.tables),
     '',
     'This is pseudonymisation, not anonymity: keep the secret to yourself.',
   ]);

@@ -4,12 +4,15 @@ import { counted } from '../src/errors/wording.js';
 import { nameList, withCommonFlags, withHistogramFlags, withScaleFlags } from './flags.js';
 import { aligned, printJson, printLines } from './print.js';
 import { withProgress } from './progress.js';
+import { withQueryFlags } from './queries.js';
+import { queryLines } from './query-checks.js';
 
 const EXAMPLES = `
 Exits with 1 if anything differs.
 
 Examples:
   keytwin verify --histogram hist/ twin/ --report report.html
+  keytwin verify --histogram hist/ twin/ --queries workload.sql
   keytwin verify --source postgres://host/shop postgres://host/twin_db
   keytwin verify --histogram hist/ postgres://host/twin_db --json
   keytwin verify --histogram-table shop.sales_hist bq://my-project/bench/sales`;
@@ -17,7 +20,7 @@ Examples:
 /** Past this, a table of every check would hide the ones that matter. */
 const MOST_SHOWN = 150;
 
-function report({ checks, scale }: VerifyResult, sides: string[]): string[] {
+function report({ checks, scale, queries }: VerifyResult, sides: string[]): string[] {
   const isBrief = checks.length > MOST_SHOWN;
   const shown = checks.filter(
     ({ ok, measure }) => !isBrief || !ok || measure === 'rows' || measure === 'join rows',
@@ -41,6 +44,7 @@ function report({ checks, scale }: VerifyResult, sides: string[]): string[] {
     failed === 0
       ? `The ${sides[1]} matches${at}: all ${counted(checks.length, 'check')} passed.`
       : `The ${sides[1]} differs${at}: ${failed} of ${counted(checks.length, 'check')} failed.`,
+    ...queryLines(queries),
   ];
 }
 
@@ -70,5 +74,9 @@ export function verifyCommand(): Command {
       'compare with the real tables instead; with no twin, compare those with the histograms',
     )
     .option('--report <path>', 'also write the result as one HTML page, with plots');
-  return withCommonFlags(withScaleFlags(command)).addHelpText('after', EXAMPLES).action(run);
+  return withCommonFlags(
+    withScaleFlags(withQueryFlags(command, 'run these queries on the twin, and compare their counts')),
+  )
+    .addHelpText('after', EXAMPLES)
+    .action(run);
 }

@@ -3,6 +3,7 @@ import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
 import { rowsOf } from '../src/histogram/file.js';
+import { testedIn, type Tested } from '../src/histogram/literals.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import { FREQUENCY, storedColumns, type KeptColumn, type KeyColumn } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
@@ -42,6 +43,8 @@ interface InspectedTable {
   keys: KeySkew[];
   kept: KeptValues[];
   labels: { column: string; labels: string[] }[];
+  /** For a histogram that was made with queries: the literals that it holds. */
+  literals?: Tested[];
 }
 
 export interface InspectResult {
@@ -114,7 +117,14 @@ async function inspectTable(engine: Engine, histogram: Histogram): Promise<Inspe
   const labels = manifest.columns
     .map(({ name, type }) => ({ column: name, labels: labelsIn(type) }))
     .filter((column) => column.labels.length > 0);
-  return { table, rows: manifest.rows, keys, kept, labels };
+  return {
+    table,
+    rows: manifest.rows,
+    keys,
+    kept,
+    labels,
+    ...(manifest.queries && { literals: testedIn(manifest) }),
+  };
 }
 
 export async function inspect(options: InspectOptions): Promise<InspectResult> {

@@ -8,15 +8,17 @@ import { checkOptions, engineOptions, names, text, type EngineOptions } from '..
 import type { Tallied } from '../src/readers/table.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 import { compare, structureCheck, type Check } from './compare.js';
 import { countRows, measure } from './measure.js';
+import { openQueries, queriesPass, type QueryCheck } from './queries/verify.js';
 import { apparentScale, atScale } from './scale.js';
 import { embeddedSite, type Site } from './site.js';
 import { discoveredTables, profiledTables, type OpenSource } from './source.js';
 import { histogramTuples, tableTuples } from './tuples.js';
 import { openTwin } from './twin.js';
 
-export interface VerifyOptions extends HistogramOptions, ScaleOptions, EngineOptions {
+export interface VerifyOptions extends HistogramOptions, ScaleOptions, EngineOptions, WorkloadOptions {
   /** What `match` got as its output: a folder, a file, a prefix or a URL. With none, `source` stands in for it. */
   twin?: string;
   /** The real tables, to compare the twin with in place of the histograms. With no histogram, their keys are found as in `profile`. */
@@ -33,12 +35,15 @@ export interface VerifyResult {
   /** As given, or else as the twin's row counts show it. */
   scale: number;
   checks: Check[];
+  /** With `queries`: each of them, with its counts on both sides. */
+  queries?: QueryCheck[];
 }
 
 const OPTIONS = {
   ...engineOptions,
   ...histogramOptions,
   ...scaleOptions,
+  ...workloadOptions,
   twin: text.optional(),
   source: text.optional(),
   csvSchemaOrder: names.optional(),
@@ -112,6 +117,7 @@ async function run(
   const all = histograms.map(({ manifest }) => manifest);
   if (reference !== undefined) opened.source ??= await profiledTables(engine, reference, all, options);
   const { source } = opened;
+  const runQueries = await openQueries(engine, all, options);
 
   const site = embeddedSite(engine, true);
   const twin = await readTwin(engine, site, all, location, options);
@@ -139,7 +145,9 @@ async function run(
 
   const checks = [...twin.checks, ...compare(manifests, sides)];
   const { scale } = scaling;
+  const queries = await runQueries?.(location, scale);
   await writeReport?.({
+    queries,
     manifests,
     unmeasured: all.filter((one) => !manifests.includes(one)),
     checks,
@@ -147,11 +155,17 @@ async function run(
     reference: source ? 'source' : 'histogram',
     scale,
   });
-  return { ok: checks.every(({ ok }) => ok), scale, checks };
+  return {
+    ok: checks.every(({ ok }) => ok) && queriesPass(queries, options),
+    scale,
+    checks,
+    ...(queries && { queries }),
+  };
 }
 
 export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   checkOptions(OPTIONS, options);
+  checkWorkloadOptions(options);
   const location = options.twin ?? options.source;
   if (location === undefined)
     throw new InputError('name the twin, as in keytwin verify --histogram hist/ twin/.');

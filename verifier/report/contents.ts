@@ -5,6 +5,7 @@ import type { Check } from '../compare.js';
 import { disclosedBy } from '../disclosed.js';
 import type { Measures, Overlap } from '../measure.js';
 import type { KeyAt } from '../pairs.js';
+import type { QueryCheck } from '../queries/verify.js';
 import { curvesOf } from './curves.js';
 import type { Difference, JoinData, JoinEnd, KeyData, ReportData } from './data.js';
 import { closest, edgesOf, pairOf } from './edges.js';
@@ -16,6 +17,7 @@ export interface ReportInput {
   /** Tables that the twin lacks, or lacks a key of. Their histograms disclose as much as any. */
   unmeasured?: Manifest[];
   checks: Check[];
+  queries?: QueryCheck[];
   sides: readonly [expected: Measures, found: Measures];
   /** What to call the expected side. */
   reference: ReportData['reference'];

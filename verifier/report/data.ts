@@ -65,5 +65,7 @@ export interface ReportData {
   ends: JoinEnd[];
   joins: JoinData[];
   edges: EdgeData[];
+  /** `counts` are the rows of each side, and then the groups. */
+  queries?: { name: string; status: 'exact' | 'differs' | 'unchecked'; counts: Figure[]; reason: string }[];
   disclosed: { sentence: string; tables: string[]; columns: string[] }[];
 }

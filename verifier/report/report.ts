@@ -4,6 +4,7 @@ import type { Janitor } from '../../src/disk/janitor.js';
 import { statIfAny } from '../../src/disk/paths.js';
 import { Staging } from '../../src/disk/staging.js';
 import { InputError, onPath } from '../../src/errors/input-error.js';
+import { withQueries } from '../queries/report.js';
 import { contentsOf, type ReportInput } from './contents.js';
 import { OPENING, pageOf } from './page.js';
 
@@ -44,7 +45,7 @@ export async function openReport(
   // Only the file system knows which names it takes.
   await stage('');
   return async (input) => {
-    await stage(await pageOf(contentsOf(input)));
+    await stage(await pageOf(withQueries(contentsOf(input), input.queries)));
     await staging.publish([name], (await hasEarlier(path)) ? [name] : []);
   };
 }

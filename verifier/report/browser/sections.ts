@@ -110,6 +110,31 @@ function tables(view: View): Child[] {
   ]);
 }
 
+function queries({ data, shows }: View): Child[] {
+  const shown = (data.queries ?? []).filter(({ name }) => shows(name, []));
+  if (shown.length === 0) return [];
+  const head = [
+    'query',
+    'not kept',
+    'rows in source',
+    'rows in twin',
+    'groups in source',
+    'groups in twin',
+    'result',
+  ];
+  return pagedTable(
+    head,
+    2,
+    failedFirst(shown, (query) => query.status === 'exact'),
+    (query) => [
+      query.name,
+      query.reason,
+      ...query.counts.map(spelled),
+      query.status === 'unchecked' ? 'not checked' : status(query.status === 'exact'),
+    ],
+  );
+}
+
 /** Never filtered: a part of it could be taken for the whole. */
 function disclosure({ data }: View): Child[] {
   const items = data.disclosed.map(({ sentence, tables: where, columns }) => {
@@ -126,9 +151,10 @@ function disclosure({ data }: View): Child[] {
   ];
 }
 
-export function sectionsOf({ verdict, reference }: ReportData): Section[] {
+export function sectionsOf({ differences: failed, queries: run, reference }: ReportData): Section[] {
   return [
-    ...(verdict.ok ? [] : [{ id: 'differences', title: 'Differences', render: differences }]),
+    ...(failed.length === 0 ? [] : [{ id: 'differences', title: 'Differences', render: differences }]),
+    ...(run ? [{ id: 'queries', title: 'Queries', render: queries }] : []),
     {
       id: 'graph',
       title: 'Join graph',

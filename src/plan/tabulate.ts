@@ -1,7 +1,7 @@
 import { BIGINT, isNested } from '../schema/types.js';
 import { add, cast, input, operandsOf, shared, subtract, type Expr } from './expr.js';
 import { intervals } from './intervals.js';
-import { withOperands } from './narrow.js';
+import { rewriter } from './rewrite.js';
 
 /** A list to compute once: `value` at each PLACE below `length`. */
 export interface Tabulation {
@@ -32,17 +32,6 @@ function costAbove(basis: Expr, expr: Expr): number {
     for (const operand of operandsOf(node)) nodes.add(operand);
   }
   return cost;
-}
-
-function rewriter(
-  change: (expr: Expr, rewrite: (expr: Expr) => Expr) => Expr | undefined,
-): (expr: Expr) => Expr {
-  const done = new Map<Expr, Expr>();
-  return function rewrite(expr: Expr): Expr {
-    const result = done.get(expr) ?? change(expr, rewrite) ?? withOperands(expr, rewrite);
-    done.set(expr, result);
-    return result;
-  };
 }
 
 /**

@@ -7,6 +7,7 @@ import type { ProfileOptions } from './profilers/options.js';
 import type { ProfileResult } from './profilers/result.js';
 import type { LoadBatchesOptions, LoadBatchesResult } from './scripts/load/options.js';
 import type { ResizeOptions, ResizeResult } from './scripts/resize/resize.js';
+import type { ScriptOptions, SqlResult } from './src/sinks/script/venue.js';
 import type { InspectOptions, InspectResult } from './verifier/inspect.js';
 import type { VerifyOptions, VerifyResult } from './verifier/verify.js';
 
@@ -15,7 +16,7 @@ export { InputError } from './src/errors/input-error.js';
 export type { Progress } from './src/options/options.js';
 export type { Check } from './verifier/compare.js';
 export type { BatchOptions, GenerateOptions, GenerateResult, RowOf, Spec };
-export type { InspectOptions, InspectResult };
+export type { InspectOptions, InspectResult, SqlResult };
 export type { LoadBatchesOptions, LoadBatchesResult, ResizeOptions, ResizeResult };
 export type { MatchOptions, MatchResult, ProfileOptions, ProfileResult, VerifyOptions, VerifyResult };
 
@@ -44,6 +45,17 @@ export async function inspect(options: InspectOptions): Promise<InspectResult> {
 /** Writes rows from a spec, or from a schema alone. */
 export async function generate(options: GenerateOptions): Promise<GenerateResult> {
   return (await import('./generator/generate.js')).generate(options);
+}
+
+export type SqlOptions = (MatchOptions | GenerateOptions) & ScriptOptions;
+
+/** Gives the script with which an engine does the work of `match` or `generate` by itself. */
+export async function sql(options: SqlOptions): Promise<SqlResult> {
+  const { scriptOf } = await import('./src/sinks/script/venue.js');
+  const { histogram, histogramTable } = options as MatchOptions;
+  return (histogram ?? histogramTable) === undefined
+    ? scriptOf((await import('./generator/generate.js')).generate, options as GenerateOptions)
+    : scriptOf((await import('./matcher/match.js')).match, options as MatchOptions);
 }
 
 /** Batches of rows. Each loop over it starts from the first row. */

@@ -13,6 +13,7 @@ import { matchCommand } from './match.js';
 import { printLines, printNotices } from './print.js';
 import { profileCommand } from './profile.js';
 import { resizeCommand } from './resize.js';
+import { sqlCommand } from './sql.js';
 import { verifyCommand } from './verify.js';
 
 const FAILED = 1;
@@ -34,6 +35,7 @@ function createProgram(): Command {
     matchCommand(),
     verifyCommand(),
     generateCommand(),
+    sqlCommand(),
     resizeCommand(),
     bqLoadBatchesCommand(),
   ]) {

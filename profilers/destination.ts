@@ -34,7 +34,7 @@ interface Place {
 /** The metadata of a histogram in a bucket, which spares downloading it to learn its secret. */
 const FINGERPRINT_KEY = 'keytwin-secret-fingerprint';
 
-function checkFile(output: string, count: number): void {
+export function checkFile(output: string, count: number): void {
   if (extname(output).toLowerCase() !== '.parquet')
     throw new InputError('a histogram is a Parquet file. Give -o NAME.parquet, or a folder as -o NAME/.');
   if (count > 1)

@@ -16,20 +16,19 @@ export interface Secret {
 
 const SHORTEST_SAFE = 16;
 
+/** 128 bits in 32 characters leave room for a 23-byte value in one block of SHA-256. */
+export const SALT = { prefix: 'keytwin salt:', digits: 32 };
+export const FINGERPRINT = { prefix: 'keytwin fingerprint:', digits: 16 };
+
 function derive(secret: Buffer, notices: string[]): Secret {
-  const digest = (purpose: string): string =>
-    createHash('sha256').update(purpose).update(secret).digest('hex');
+  const digest = ({ prefix, digits }: typeof SALT): string =>
+    createHash('sha256').update(prefix).update(secret).digest('hex').slice(0, digits);
   if (secret.length < SHORTEST_SAFE) {
     notices.push(
       `The secret is short, and whoever guesses it can undo the hashes. Use ${SHORTEST_SAFE} or more random characters.`,
     );
   }
-  // 128 bits in 32 characters leave room for a 23-byte value in one block of SHA-256.
-  return {
-    salt: digest('keytwin salt:').slice(0, 32),
-    fingerprint: digest('keytwin fingerprint:').slice(0, 16),
-    notices,
-  };
+  return { salt: digest(SALT), fingerprint: digest(FINGERPRINT), notices };
 }
 
 /** The same secret whichever editor saved it. Bytes that are not text count as they are. */

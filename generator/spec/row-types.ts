@@ -117,7 +117,7 @@ type Indexes<Count, Found extends number[] = []> = Found['length'] extends Count
 
 type NamesOf<Name, Column> = Column extends { omit: true }
   ? never
-  : Column extends { repeat: infer Count }
+  : Column extends { repeat: infer Count extends number }
     ? `${Name & string}_${number extends Count ? number : Indexes<Count>}`
     : Name;
 

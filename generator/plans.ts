@@ -2,10 +2,11 @@ import { randomInt } from 'node:crypto';
 import { isAbsolute, join } from 'node:path';
 import type { CloudOptions } from '../src/clients/google/options.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
-import { constant, epochMicros } from '../src/plan/expr.js';
+import { constant, epochMicros, less, when } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { bareColumn } from '../src/schema/columns.js';
 import { columnsOf } from '../src/schema/structure.js';
+import { growthOf } from './columns/endless.js';
 import { Frame, type Run, type Table } from './columns/frame.js';
 import { groupsOf } from './columns/groups.js';
 import { make } from './columns/make.js';
@@ -17,6 +18,7 @@ import { printType } from './schemas/type-text.js';
 import { RuleMaker } from './spec/rules.js';
 import type { Site } from './spec/site.js';
 import type { Seed, Spec, TableSpec } from './spec/types.js';
+import type { Streaming } from './streaming.js';
 import { structureOf } from './structure.js';
 import { runTrials } from './trials.js';
 import { momentText, parseMoment } from './values/literals.js';
@@ -48,7 +50,7 @@ export function drawSeed(advice: (seed: number) => string, notices: Set<string>)
   return seed;
 }
 
-function startRun(engine: Engine, { spec, site, folder }: Source, isEndless: boolean): Run {
+function startRun(engine: Engine, { spec, site, folder }: Source): Run {
   const notices = new Set<string>();
   const drawn = new Map<Site, number>();
   const { now: given } = spec;
@@ -61,7 +63,7 @@ function startRun(engine: Engine, { spec, site, folder }: Source, isEndless: boo
     tables: [],
     locale: spec.locale ?? 'en',
     seed: isRandom(spec.seed) ? drawSeed((seed) => `give --seed ${seed}`, notices) : (spec.seed ?? 0),
-    isEndless,
+    isEndless: false,
     notices,
     chain: [],
     make,
@@ -178,15 +180,32 @@ async function planTable(
   };
 }
 
+/** The plan with rows past the table's own. Those before stay the batch run's, since they keep its expressions. */
+async function withLaterRows(
+  run: Run,
+  table: Table,
+  plan: Plan,
+  schema: SchemaTable | undefined,
+): Promise<{ plan: Plan; room: number }> {
+  const endless = { ...run, isEndless: true };
+  const later = await planTable(endless, table, plan.source, schema);
+  const columns = plan.columns.map((column, index) => ({
+    ...column,
+    value: when(less(ROW, plan.rows), column.value, (later.columns[index] ?? column).value),
+  }));
+  return { plan: { ...plan, columns }, room: (await growthOf(Frame.of(endless, table, ROW))).room };
+}
+
 /** The plans of the tables in `wanted`. The others serve as parents. */
 export async function planSpec(
   engine: Engine,
   source: Source,
   wanted: string[],
   cloud: CloudOptions,
-  isEndless = false,
+  streaming?: Streaming,
 ): Promise<Planned> {
-  const run = startRun(engine, source, isEndless);
+  const batch = startRun(engine, source);
+  const run = streaming?.adapt(batch) ?? batch;
   const tables: Awaited<ReturnType<typeof openTable>>[] = [];
   for (const [name, spec] of Object.entries(source.spec.tables))
     tables.push(await openTable(run, name, spec, source.site.at('tables', name), cloud));
@@ -194,9 +213,14 @@ export async function planSpec(
   const plans: Plan[] = [];
   const risks: Site[] = [];
   for (const table of tables.filter(({ name }) => wanted.includes(name))) {
-    const plan = await planTable(run, table, table.source, source.schemas?.get(table.name));
-    await runTrials(engine, plan, [...table.trials.values()]);
-    plans.push(plan);
+    const schema = source.schemas?.get(table.name);
+    streaming?.offerFields(table);
+    const plan = await planTable(run, table, table.source, schema);
+    const trials = [...table.trials.values()].filter(({ value }) => !streaming?.inputIn(value));
+    await runTrials(engine, plan, trials);
+    const grown = streaming && (await withLaterRows(run, table, plan, schema));
+    streaming?.rooms.set(table.name, grown?.room ?? 0);
+    plans.push(grown?.plan ?? plan);
     risks.push(...[...table.trials.values()].map(({ site }) => site));
   }
   return { plans, seed: run.seed, notices: [...run.notices], risks };

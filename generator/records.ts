@@ -28,14 +28,13 @@ function plain(type: ColumnType, value: JS): unknown {
     : value;
 }
 
-/** Some of a plan's rows as objects, a vector at a time. With `isText`, every value is as a CSV file shows it. */
-export async function* recordsOf(
+/** The rows of a query for the plan's columns as objects, a vector at a time. */
+export async function* recordsIn(
   engine: Engine,
   plan: Plan,
-  shard: Shard,
+  query: string,
   isText = false,
 ): AsyncGenerator<Record<string, unknown>[]> {
-  const { query, release } = await openRows(engine, plan);
   const select = plan.columns.map(({ value: { type } }, index) => {
     const value = columnAlias(index);
     if (isText) return isNested(type) ? `CAST(to_json(${value}) AS VARCHAR)` : asText(type, value);
@@ -44,7 +43,7 @@ export async function* recordsOf(
       value
     );
   });
-  for await (const rows of engine.batches(`SELECT ${select.join(', ')} FROM (${query(shard)})`))
+  for await (const rows of engine.batches(`SELECT ${select.join(', ')} FROM (${query})`))
     yield rows.map((row) =>
       Object.fromEntries(
         plan.columns.map(({ name, value }, index) => [
@@ -53,5 +52,16 @@ export async function* recordsOf(
         ]),
       ),
     );
+}
+
+/** The same for some of a plan's rows. With `isText`, every value is as a CSV file shows it. */
+export async function* recordsOf(
+  engine: Engine,
+  plan: Plan,
+  shard: Shard,
+  isText = false,
+): AsyncGenerator<Record<string, unknown>[]> {
+  const { query, release } = await openRows(engine, plan);
+  yield* recordsIn(engine, plan, query(shard), isText);
   await release();
 }

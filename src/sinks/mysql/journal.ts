@@ -23,18 +23,25 @@ export async function settleJournal(session: MysqlSession): Promise<void> {
   await session.run(`DROP TABLE ${JOURNAL}`);
 }
 
+const among = (tables: string[]): string => `IN (${["''", ...tables.map(literal)].join(', ')})`;
+
+/** Those of the tables whose engine cannot roll a load back. */
+export async function withoutTransactions(session: MysqlSession, tables: string[]): Promise<string[]> {
+  const found = await session.rows<[string]>(`
+    SELECT table_name FROM information_schema.tables JOIN information_schema.engines USING (engine)
+    WHERE table_schema = DATABASE() AND transactions <> 'YES' AND table_name ${among(tables)}`);
+  return found.flat();
+}
+
 /** Drops the tables' INSERT triggers, once it is sure that they can be made again. */
 export async function openJournal(
   session: MysqlSession,
   tables: string[],
 ): Promise<{ keepRows: () => Promise<unknown> }> {
-  const among = `IN (${["''", ...tables.map(literal)].join(', ')})`;
   const triggers = await session.rows<[string, string]>(`
     SELECT trigger_name, definer FROM information_schema.triggers
-    WHERE event_object_schema = DATABASE() AND event_manipulation = 'INSERT' AND event_object_table ${among} ORDER BY action_order`);
-  const fragile = await session.rows<[string]>(`
-    SELECT table_name FROM information_schema.tables JOIN information_schema.engines USING (engine)
-    WHERE table_schema = DATABASE() AND transactions <> 'YES' AND table_name ${among}`);
+    WHERE event_object_schema = DATABASE() AND event_manipulation = 'INSERT' AND event_object_table ${among(tables)} ORDER BY action_order`);
+  const fragile = await withoutTransactions(session, tables);
   if (triggers.length + fragile.length === 0) return { keepRows: () => Promise.resolve() };
 
   await session.run(
@@ -59,7 +66,7 @@ export async function openJournal(
       `INSERT INTO ${JOURNAL} (name, mode, definition) VALUES (${[name, mode, definition].map(literal).join(', ')})`,
     );
   }
-  for (const [name] of fragile) await session.run(`INSERT INTO ${JOURNAL} (name) VALUES (${literal(name)})`);
+  for (const name of fragile) await session.run(`INSERT INTO ${JOURNAL} (name) VALUES (${literal(name)})`);
   for (const [name] of triggers) await session.run(`DROP TRIGGER ${identifier(name)}`);
   return { keepRows: () => session.run(`DELETE FROM ${JOURNAL} WHERE definition IS NULL`) };
 }

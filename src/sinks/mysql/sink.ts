@@ -5,6 +5,7 @@ import type { Plan } from '../../plan/plan.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { loaded, ROWS_PER_LOAD, textNotices } from '../database.js';
+import type { Purpose } from '../feeds/database.js';
 import { loadable, plainer, takeSteps } from '../schema/carried.js';
 import { fitTo } from '../schema/existing.js';
 import { shardCount, streamShards } from '../shards.js';
@@ -172,9 +173,10 @@ export async function openMysqlSink(
   url: string,
   options: SinkOptions,
   tables: TableName[],
+  purpose?: Purpose,
 ): Promise<Sink> {
   const session = await connectMysql(url);
-  const found = await survey(session, tables, options.overwrite).catch(async (error: unknown) => {
+  const found = await survey(session, tables, options.overwrite, purpose).catch(async (error: unknown) => {
     await session.close();
     throw mysqlFault(error, 'write to the database');
   });

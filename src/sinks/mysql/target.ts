@@ -6,6 +6,7 @@ import { boundsFrom } from '../../schema/expressions.js';
 import type { ForeignKey } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { checkReplaceable } from '../database.js';
+import type { Purpose } from '../feeds/database.js';
 import type { Existing } from '../schema/existing.js';
 import { TWIN_MARK } from '../sink.js';
 import type { Features } from './columns.js';
@@ -18,7 +19,7 @@ export interface Survey {
   /** Earlier twins. */
   replaced: string[];
   /** The user's own empty tables. */
-  existing: Map<string, Existing & { foreignKeys: ForeignKey[] }>;
+  existing: Map<string, Existing & { foreignKeys: ForeignKey[]; isTwin: boolean }>;
 }
 
 async function tableComments(session: MysqlSession): Promise<Map<string, string>> {
@@ -76,30 +77,35 @@ async function checkUnreferenced(session: MysqlSession, replaced: string[]): Pro
   }
 }
 
-/** Locks the database against other runs, and finds what stands where the tables go. Fails unless all of it may be loaded or replaced. */
-export async function survey(
-  session: MysqlSession,
-  tables: TableName[],
-  overwrite: boolean | undefined,
-): Promise<Survey> {
+async function lockForLoad(session: MysqlSession): Promise<void> {
   // The server may still be rolling back a run that was killed.
   const [[locked] = []] = await session.rows<[string | number]>(
     `SELECT GET_LOCK(CONCAT(${literal(PARTIAL)}, LEFT(DATABASE(), 40)), 10)`,
   );
   if (Number(locked) !== 1)
     throw new InputError('another keytwin run is loading this database. Wait for it to end.');
-  await session.run("SET foreign_key_checks = 0, sql_mode = CONCAT(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')");
+  await session.run('SET foreign_key_checks = 0');
   await settleJournal(session);
+}
+
+/** Locks the database against other runs, and finds what stands where the tables go. Fails unless all of it may be loaded or replaced. */
+export async function survey(
+  session: MysqlSession,
+  tables: TableName[],
+  overwrite: boolean | undefined,
+  purpose: Purpose = 'load',
+): Promise<Survey> {
+  await session.run("SET sql_mode = CONCAT(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')");
+  if (purpose !== 'append') await lockForLoad(session);
 
   const comments = await tableComments(session);
   const result: Survey = { replaced: [], existing: new Map() };
   for (const name of tables.map(fullName).filter((one) => comments.has(one))) {
     const comment = comments.get(name) ?? null;
-    if (
-      comment !== TWIN_MARK &&
-      comment !== 'VIEW' &&
-      (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0
-    ) {
+    const isTwin = comment === TWIN_MARK;
+    const isEmpty =
+      comment !== 'VIEW' && (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0;
+    if (purpose === 'append' || (isEmpty && !isTwin)) {
       const definition = await definitionOf(session, name);
       const columns = await listColumns(session, name, definition);
       const bounds = boundsFrom(
@@ -107,9 +113,15 @@ export async function survey(
         columns,
         checksIn(definition).map(({ sql }) => sql),
       );
-      result.existing.set(name, { columns, bounds, parents: [], foreignKeys: foreignKeysIn(definition) });
+      result.existing.set(name, {
+        columns,
+        bounds,
+        isTwin,
+        parents: [],
+        foreignKeys: foreignKeysIn(definition),
+      });
     } else {
-      checkReplaceable(name, comment, overwrite);
+      checkReplaceable(name, comment, (purpose === 'stream' && isEmpty) || overwrite);
       result.replaced.push(name);
     }
   }

@@ -42,13 +42,17 @@ export class Loader {
 
   attempt = (sql: string): Promise<string | undefined> => this.undoing(() => this.client.query(sql));
 
+  async copyFile(plan: Plan, table: string, path: string, freeze = false): Promise<void> {
+    const sql = `COPY ${table} (${columnList(plan)}) FROM STDIN (FORMAT csv${freeze ? ', FREEZE' : ''})`;
+    await pipeline(createReadStream(path, { highWaterMark: 1 << 20 }), this.client.query(copyFrom(sql)));
+  }
+
   /** `ready` runs just before the first rows go, so the server can finish other work while they are made. */
   async copy(
     plan: Plan,
     table: string,
     { freeze = false, ready }: { freeze?: boolean; ready?: () => Promise<void> } = {},
   ): Promise<void> {
-    const sql = `COPY ${table} (${columnList(plan)}) FROM STDIN (FORMAT csv${freeze ? ', FREEZE' : ''})`;
     let started: Promise<void> | undefined;
     await streamShards(
       this.engine,
@@ -57,7 +61,7 @@ export class Loader {
       shardCount(plan, ROWS_PER_LOAD, this.shards),
       async (path) => {
         await (started ??= ready?.());
-        await pipeline(createReadStream(path, { highWaterMark: 1 << 20 }), this.client.query(copyFrom(sql)));
+        await this.copyFile(plan, table, path, freeze);
       },
     );
   }

@@ -4,6 +4,7 @@ import type { Plan } from '../../plan/plan.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { loaded, textNotices } from '../database.js';
+import type { Purpose } from '../feeds/database.js';
 import { carried, loadable, plainer, takeSteps } from '../schema/carried.js';
 import { TWIN_MARK, type Sink, type SinkOptions } from '../sink.js';
 import { Definitions, POSTGRES, tableName } from './ddl.js';
@@ -72,11 +73,12 @@ export async function openPostgresSink(
   url: string,
   options: SinkOptions,
   tables: TableName[],
+  purpose?: Purpose,
 ): Promise<Sink> {
   const client = await connectPostgres(url);
   const found = await client
     .query('BEGIN')
-    .then(() => survey(client, tables, options.overwrite))
+    .then(() => survey(client, tables, options.overwrite, purpose))
     .catch(async (error: unknown) => {
       await client.end();
       throw postgresFault(error, 'write to the database');

@@ -4,6 +4,7 @@ import { listColumns } from '../../readers/postgres/catalog.js';
 import { boundsFrom } from '../../schema/expressions.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { checkReplaceable } from '../database.js';
+import type { Purpose } from '../feeds/database.js';
 import type { Existing } from '../schema/existing.js';
 import { TWIN_MARK } from '../sink.js';
 import { tableName } from './ddl.js';
@@ -14,7 +15,7 @@ export interface Survey {
   /** The quoted names of earlier twins. */
   replaced: string[];
   /** The user's own empty tables, by their full names. */
-  existing: Map<string, Existing & { oid: number }>;
+  existing: Map<string, Existing & { oid: number; isTwin: boolean }>;
 }
 
 /** Finds what stands where the tables go, and changes nothing. Fails unless all of it may be loaded or replaced. */
@@ -22,6 +23,7 @@ export async function survey(
   client: pg.Client,
   tables: TableName[],
   overwrite: boolean | undefined,
+  purpose: Purpose = 'load',
 ): Promise<Survey> {
   const schema = (await client.query<{ name: string | null }>('SELECT current_schema() AS name')).rows[0]
     ?.name;
@@ -49,21 +51,20 @@ export async function survey(
     );
     const [relation] = rows;
     if (relation === undefined) continue;
-    const isEmpty =
-      relation.comment !== TWIN_MARK &&
-      relation.isPlain &&
-      (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
-    if (isEmpty) {
+    const isTwin = relation.comment === TWIN_MARK;
+    const isEmpty = relation.isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
+    if (purpose === 'append' || (isEmpty && !isTwin)) {
       const columns = await listColumns(client, relation);
       result.existing.set(fullName(table), {
         oid: relation.oid,
+        isTwin,
         columns,
         bounds: boundsFrom('postgres', columns, relation.checks),
         parents: [],
       });
       found.set(relation.oid, { name: fullName(table), parents: relation.parents });
     } else {
-      checkReplaceable(fullName(table), relation.comment, overwrite);
+      checkReplaceable(fullName(table), relation.comment, (purpose === 'stream' && isEmpty) || overwrite);
       result.replaced.push(name);
     }
   }

@@ -1,0 +1,38 @@
+import { systemAt } from '../../clients/url.js';
+import type { Engine } from '../../engines/duckdb/engine.js';
+import { InputError } from '../../errors/input-error.js';
+import { refuseOptions } from '../../options/options.js';
+import type { TableName } from '../../schema/types.js';
+import type { Feed, FeedOptions, Writer } from '../feed.js';
+
+export const FORMAT_OPTIONS = ['format', 'compression', 'avroSchemaFile', 'csvSchemaOrder'];
+
+/** Checks a stream's output before any row is made. A client loads only if it is the output. */
+export async function openFeed(
+  engine: Engine,
+  output: string,
+  options: FeedOptions,
+  tables: TableName[],
+  writer: Writer,
+): Promise<Feed> {
+  if (/^kafka:\/\//i.test(output)) return (await import('../kafka/feed.js')).openKafkaFeed(output, options);
+  refuseOptions(options, ['keyColumn'], 'is for Kafka, and the output is not');
+  if (/^(?!postgres|mysql|mariadb)[a-z][\w+:-]+:\/\//i.test(output))
+    throw new InputError(
+      'a stream goes to standard output, a folder, or a postgres://, mysql:// or kafka:// URL.',
+    );
+  const system = systemAt(output);
+  if (system === 'file') {
+    if (options.format === 'delta')
+      return (await import('../delta/sink.js')).openDeltaFeed(engine, output, options, tables, writer);
+    return output === '-'
+      ? (await import('./standard-output.js')).openStandardOutput(options, tables)
+      : (await import('./files.js')).openFileFeed(engine, output, options, tables, writer);
+  }
+  refuseOptions(options, FORMAT_OPTIONS, 'is for files, and the output is a database');
+  const database =
+    system === 'postgres'
+      ? await (await import('../postgres/feed.js')).postgresDatabase(engine, output, options, tables)
+      : await (await import('../mysql/feed.js')).mysqlDatabase(engine, output, options, tables);
+  return (await import('./database.js')).openDatabaseFeed(database, writer);
+}

@@ -1,0 +1,51 @@
+import { connectPostgres, literal, postgresFault } from '../../clients/postgres.js';
+import type { Engine } from '../../engines/duckdb/engine.js';
+import type { Plan } from '../../plan/plan.js';
+import type { TableName } from '../../schema/types.js';
+import type { FeedOptions } from '../feed.js';
+import type { Database } from '../feeds/database.js';
+import { tableName } from './ddl.js';
+import { copyEncoding } from './encoding.js';
+import { advanceSequences } from './existing.js';
+import { Loader } from './loader.js';
+import { openPostgresSink } from './sink.js';
+import { survey } from './target.js';
+
+export async function postgresDatabase(
+  engine: Engine,
+  url: string,
+  { overwrite }: FeedOptions,
+  tables: TableName[],
+): Promise<Database> {
+  const client = await connectPostgres(url);
+  const loader = new Loader(client, engine, undefined);
+  let schema = '';
+
+  async function advance(plans: Plan[]): Promise<void> {
+    await client.query('BEGIN');
+    for (const plan of plans) await advanceSequences(loader, tableName(plan, schema));
+    await client.query('COMMIT');
+  }
+
+  return {
+    system: 'postgres',
+    tableOptions: '',
+    literal,
+    run: async (sql) => (await client.query(sql)).rowCount ?? 0,
+    rows: async (text) => (await client.query<unknown[]>({ text, rowMode: 'array' })).rows,
+    openSink: () => openPostgresSink(engine, url, { overwrite }, tables, 'stream'),
+    async survey() {
+      const found = await survey(client, tables, false, 'append');
+      ({ schema } = found);
+      return found.existing;
+    },
+    encodingOf: (plan) => copyEncoding(plan.columns.length),
+    load: (plan, { path }) => loader.copyFile(plan, tableName(plan, schema), path),
+    fault: postgresFault,
+    async close(plans) {
+      // If the connection is gone, the error that ended the stream says so.
+      await advance(plans).catch(() => undefined);
+      await client.end();
+    },
+  };
+}

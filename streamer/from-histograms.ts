@@ -1,0 +1,148 @@
+import { rowOptions } from '../generator/options.js';
+import { confinementOf, type Confinement } from '../matcher/confinement.js';
+import { denseNaming } from '../matcher/keys/dense.js';
+import { hashedNaming } from '../matcher/keys/hashed.js';
+import type { Naming } from '../matcher/keys/naming.js';
+import { givenFiller } from '../matcher/match.js';
+import { equalityNotices, keyNotices } from '../matcher/notices.js';
+import { planTable } from '../matcher/table-plan.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { identifier } from '../src/engines/duckdb/quote.js';
+import { rankKeys } from '../src/engines/duckdb/ranking.js';
+import { InputError } from '../src/errors/input-error.js';
+import { counted } from '../src/errors/wording.js';
+import { rowsOf } from '../src/histogram/file.js';
+import { histogramOptions } from '../src/histogram/locate.js';
+import { keyColumns, storedColumns, type Manifest } from '../src/histogram/manifest.js';
+import { openHistograms, type Histogram } from '../src/histogram/read.js';
+import { refuseOptions } from '../src/options/options.js';
+import type { Plan, RankClass } from '../src/plan/plan.js';
+import { linksOf, proposeLinks, type Link } from '../src/scale/references.js';
+import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import { fullName } from '../src/schema/types.js';
+import type { StreamOptions } from './options.js';
+import type { Origin } from './origin.js';
+
+/** Dense names are set aside for about so many rows, which most keys of 32 bits can hold. */
+const DENSE_ROWS = 1e9;
+const MOST_COPIES = 2 ** 30;
+
+/** Names for as many copies as there can be without a date or its like turning into text. */
+async function denseCopies(
+  engine: Engine,
+  scaling: Scaling,
+  confinement: Confinement,
+): Promise<{ naming: Naming; copies: number }> {
+  let ranked: Promise<RankClass[]> | undefined;
+  const namingFor = (scale: number): Promise<Naming> =>
+    denseNaming(
+      engine,
+      { ...scaling, scale },
+      confinement,
+      (ranking) => (ranked ??= rankKeys(engine, ranking)),
+      true,
+    );
+  const keys = scaling.tables.flatMap(({ manifest }) => keyColumns(manifest));
+  const first = await namingFor(1);
+  const rows = scaling.tables.reduce((sum, { manifest }) => sum + manifest.rows, 1);
+  for (let copies = Math.max(1000, Math.ceil(DENSE_ROWS / rows)); ; copies = Math.ceil(copies / 2)) {
+    const naming = await namingFor(copies);
+    if (copies <= 2 || keys.every((key) => naming.nameOf(key).type.kind === first.nameOf(key).type.kind))
+      return { naming, copies };
+  }
+}
+
+/** The plan without the foreign keys that rows of the source break, since a database checks each batch. */
+async function withoutBroken(
+  engine: Engine,
+  plan: Plan,
+  links: Link[],
+  histograms: Histogram[],
+): Promise<Plan> {
+  const rows = (manifest: Manifest): string =>
+    rowsOf(histograms.find((one) => one.manifest === manifest) as Histogram);
+  const { foreignKeys, leftOut } = plan.structure;
+  const structure = { ...plan.structure, foreignKeys: [...foreignKeys], leftOut: [...leftOut] };
+  for (const { child, parent, pairs } of links.filter(
+    (link) => fullName(link.child) === fullName(plan) && !link.isProposed,
+  )) {
+    const [own, theirs] = [0, 1].map((end) => pairs.map((pair) => identifier(pair[end]?.field ?? ''))) as [
+      string[],
+      string[],
+    ];
+    const orphans = await engine.rows(`SELECT 1 FROM (
+      SELECT ${own.join(', ')} FROM ${rows(child)} WHERE ${own.map((name) => `${name} IS NOT NULL`).join(' AND ')}
+      EXCEPT SELECT ${theirs.join(', ')} FROM ${rows(parent)}) LIMIT 1`);
+    const index = structure.foreignKeys.findIndex(
+      (key) =>
+        fullName(key.parent) === fullName(parent) &&
+        key.columns.join() === pairs.map(([{ name }]) => name).join(),
+    );
+    for (const { name } of orphans.length > 0 && index >= 0 ? structure.foreignKeys.splice(index, 1) : [])
+      structure.leftOut.push({
+        kind: 'foreign key that rows of the source break',
+        name: `${fullName(plan)}.${name}`,
+      });
+  }
+  return { ...plan, structure };
+}
+
+/** Tells one histogram's rows from another's, however its file was written. */
+async function contentOf(engine: Engine, histogram: Histogram): Promise<string> {
+  const values = ['frequency', ...storedColumns(histogram.manifest).map(({ field }) => identifier(field))];
+  const line = values.map((value) => `coalesce(CAST(${value} AS VARCHAR), '')`).join(" || ',' || ");
+  const sql = `SELECT CAST(coalesce(bit_xor(md5_number(${line})), 0) AS VARCHAR) AS digest FROM ${rowsOf(histogram)}`;
+  return (await engine.row<{ digest: string }>(sql)).digest;
+}
+
+/** Twins, whose every round is a fresh copy of the key space. */
+export async function fromHistograms(engine: Engine, options: StreamOptions): Promise<Origin> {
+  const { seed = 0, order = 'shuffled', filler = [], fixed } = options;
+  const unused = Object.keys(rowOptions).filter((name) => name !== 'seed' && !(name in histogramOptions));
+  refuseOptions(options, unused, 'is for a spec or a schema, and the rows are from a histogram');
+  if (seed === 'random' || seed < 0) throw new InputError("a histogram's --seed must be a whole number.");
+  const { histograms, isFolder, notices } = await openHistograms(engine, options);
+  const manifests = histograms.map(({ manifest }) => manifest);
+  const isDense = (options.keys ?? (isFolder ? 'dense' : 'hash')) === 'dense';
+  const given = givenFiller(manifests, filler);
+  // Two copies tell which keys are copied and which tables are fixed.
+  const scaling = await scaleHistograms(engine, histograms, { scale: 2, fixed });
+  const recorded = linksOf(manifests);
+  const proposed = recorded.length === 0 && manifests.length > 1 && (await proposeLinks(engine, histograms));
+  const links = proposed ? proposed.links : recorded;
+
+  return {
+    tables: manifests,
+    async plan(feed) {
+      const confinement = confinementOf(manifests, feed);
+      const { naming, copies } = isDense
+        ? await denseCopies(engine, scaling, confinement)
+        : { naming: await hashedNaming(engine, scaling), copies: MOST_COPIES };
+      notices.push(...scaling.notices, ...(proposed ? proposed.notices : []), ...equalityNotices(manifests));
+      const [plans, contents]: [Plan[], string[]] = [[], []];
+      for (const table of scaling.tables) {
+        const { manifest } = table;
+        const plan = planTable(
+          { ...table, copies: 1, rows: manifest.rows },
+          { seed, order, naming, confinement, given },
+        );
+        notices.push(...keyNotices(manifest, plan, isDense));
+        plans.push(await withoutBroken(engine, plan, links, histograms));
+        if (options.checkpoint !== undefined) contents.push(await contentOf(engine, table));
+      }
+      const members = scaling.tables.map(({ manifest, copies: own }) => ({
+        name: fullName(manifest),
+        rows: manifest.rows,
+        room: manifest.rows * (own === 1 ? 1 : copies),
+        parents: links.filter(({ child }) => child === manifest).map(({ parent }) => fullName(parent)),
+      }));
+      const length = members.reduce((sum, { room }) => sum + room, 0);
+      if (length < DENSE_ROWS / 2 && members.some(({ rows, room }) => room > rows))
+        notices.push(
+          `The keys' types have names for ${counted(copies, 'round')}, so the stream ends after ${counted(length, 'row')}. For more, give --keys hash, or name the narrow keys in --fixed.`,
+        );
+      const identity = { contents, isDense, order, filler, fixed };
+      return { plans, members, isRenewed: true, seed, identity, readings: [], notices, risks: [] };
+    },
+  };
+}

@@ -1,0 +1,97 @@
+import { periodOf } from '../generator/inference/controls.js';
+import { isRandom, planSpec } from '../generator/plans.js';
+import { findTables } from '../generator/source.js';
+import type { Spec, TableSpec } from '../generator/spec/types.js';
+import { Streaming } from '../generator/streaming.js';
+import { momentText } from '../generator/values/literals.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { refuseOptions } from '../src/options/options.js';
+import { textOptions } from '../src/readers/files/text-options.js';
+import { fullName } from '../src/schema/types.js';
+import type { State } from './checkpoint.js';
+import type { StreamOptions } from './options.js';
+import type { Origin } from './origin.js';
+
+/** What sizes the key spaces of a table that states no rows. */
+const USUAL_ROWS = 1000;
+/** A table that ends sooner is worth a notice. */
+const FEW_ROWS = 1e7;
+
+function withRows(table: TableSpec): TableSpec {
+  const hasKeys = Object.values(table.columns ?? {}).some(
+    (column) => typeof column === 'object' && column.keysOf,
+  );
+  return hasKeys ? table : { ...table, rows: table.rows ?? USUAL_ROWS };
+}
+
+function drawsOwnSeed(node: unknown): boolean {
+  if (typeof node !== 'object' || node === null) return false;
+  return Object.entries(node).some(
+    ([key, value]) => (key === 'seed' && isRandom(value as number)) || drawsOwnSeed(value),
+  );
+}
+
+/** A spec or a schema. What the first run drew or read from the calendar, a later one takes from the checkpoint. */
+export async function fromSpec(
+  engine: Engine,
+  given: StreamOptions,
+  earlier: State | undefined,
+): Promise<Origin> {
+  refuseOptions(given, ['keys', 'order', 'filler', 'fixed'], 'is for a histogram, and there is none');
+  const isDated = given.spec === undefined && given.maxDate === undefined && given.checkpoint !== undefined;
+  const maxDate = isDated ? (earlier?.maxDate ?? momentText(periodOf({})[1])) : undefined;
+  const options = {
+    ...given,
+    ...(given.watch !== undefined &&
+      Object.fromEntries(Object.keys(textOptions).map((name) => [name, undefined]))),
+    ...(maxDate !== undefined && { maxDate }),
+    ...(earlier && isRandom(given.seed) && { seed: earlier.seed }),
+  };
+  const found = await findTables(engine, options);
+  const names = found.tables.map(fullName);
+
+  return {
+    tables: found.tables,
+    async plan(feed, fields) {
+      const source = await found.describe((table) => feed.boundsOf?.(table));
+      const { seed: asked, now, ...rest } = source.spec;
+      const tables = Object.fromEntries(
+        Object.entries(rest.tables).map(([name, table]) => [name, withRows(table)]),
+      );
+      if (given.checkpoint !== undefined && drawsOwnSeed(tables))
+        source.site.fail(
+          'a column with seed: random would change when the stream goes on from its checkpoint. Give it a number.',
+        );
+      const spec: Spec = { ...rest, tables, seed: earlier && isRandom(asked) ? earlier.seed : asked };
+      const streaming = new Streaming(fields);
+      const { plans, seed, notices, risks } = await planSpec(
+        engine,
+        { ...source, spec },
+        names,
+        options,
+        streaming,
+      );
+      const members = plans.map((plan) => {
+        const name = fullName(plan);
+        const parents = [...(streaming.parents.get(name) ?? [])];
+        return { name, rows: plan.rows, parents, room: Math.max(plan.rows, streaming.rooms.get(name) ?? 0) };
+      });
+      for (const { name, room } of members.filter((member) => member.room < FEW_ROWS && member.rows > 0))
+        notices.push(
+          `${name} ends within ${room.toLocaleString('en-US')} rows, since its unique key has no more values.`,
+        );
+      return {
+        plans,
+        members,
+        isRenewed: false,
+        seed,
+        identity: { tables, locale: spec.locale ?? 'en' },
+        now,
+        maxDate,
+        readings: streaming.readings,
+        notices: [...source.notices, ...notices],
+        risks,
+      };
+    },
+  };
+}

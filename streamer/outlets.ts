@@ -1,0 +1,56 @@
+import { rm } from 'node:fs/promises';
+import { recordsIn } from '../generator/records.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { literal } from '../src/engines/duckdb/quote.js';
+import { columnAlias } from '../src/engines/duckdb/rows.js';
+import type { Plan } from '../src/plan/plan.js';
+import type { Outlet } from '../src/sinks/feed.js';
+import { misfitIn } from '../src/sinks/fit.js';
+
+/** One table's rows of a commit: in a file for a sink, or else as objects. */
+export interface Made {
+  rows: number;
+  path: string;
+  records: Record<string, unknown>[];
+}
+
+export async function makeRecords(engine: Engine, plan: Plan, query: string): Promise<Made> {
+  const vectors: Made['records'][] = [];
+  for await (const records of recordsIn(engine, plan, query)) vectors.push(records);
+  const records = vectors.flat();
+  return { rows: records.length, path: '', records };
+}
+
+/** `index` counts the files of one run of text, of which only the first has a header. */
+export async function makeFile(
+  engine: Engine,
+  plan: Plan,
+  query: string,
+  outlet: Outlet,
+  index: number,
+): Promise<Made> {
+  const { encoding } = outlet;
+  const path = outlet.freshPath?.() ?? engine.freshPath('part');
+  const select = encoding.select(
+    plan.columns.map((column, place) => ({ column, value: columnAlias(place) })),
+  );
+  const sql = `SELECT ${select.join(', ')} FROM (${query})`;
+  let rows = 0;
+  try {
+    if ('write' in encoding)
+      await encoding.write(path, (consume) =>
+        engine.stream(sql, (some) => ((rows += some.length), consume(some))),
+      );
+    else {
+      const copy = `COPY (${sql}) TO ${literal(path)} (${encoding.options(index)})`;
+      rows = Number((await engine.row<{ Count: bigint }>(copy)).Count);
+    }
+  } catch (error) {
+    throw misfitIn(error);
+  }
+  return { rows, path, records: [] };
+}
+
+export async function discard(parts: Made[]): Promise<void> {
+  for (const { path } of parts) if (path !== '') await rm(path, { force: true });
+}

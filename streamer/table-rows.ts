@@ -1,0 +1,112 @@
+import { compile } from '../src/engines/dialect.js';
+import { duckdb } from '../src/engines/duckdb/dialect.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { withLists, type Listed } from '../src/engines/duckdb/lists.js';
+import { definePlugins } from '../src/engines/duckdb/plugins.js';
+import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
+import { narrowed } from '../src/plan/narrow.js';
+import { field, fieldName, REPLICA, ROW, type Plan, type Shard } from '../src/plan/plan.js';
+import { BIGINT } from '../src/schema/types.js';
+import { row, type Delivery, type Span } from './deliveries.js';
+
+/** Below this, planning a commit's query costs more than running it, so the rows of many are made at once. */
+const FEWEST_ALONE = 20_000;
+const [FEWEST_AHEAD, MOST_AHEAD, COMMITS_AHEAD] = [2048, 60_000, 64];
+
+const [replica] = compile(duckdb, [REPLICA], '').values;
+
+/** Rows that were made before their commits. */
+interface Block {
+  from: number;
+  to: number;
+  table: Promise<string>;
+  uses: Set<Promise<unknown>>;
+}
+
+/** For a table whose keys come from a histogram: what gives a delivery those of its round. */
+async function openKeys(engine: Engine, plan: Plan): Promise<((delivery: Delivery) => string) | undefined> {
+  const { source, rows } = plan;
+  if (source.kind === 'range') return undefined;
+  const values = [...source.fields.map((_, index) => field(index, BIGINT)), ROW];
+  const columns = values.map((value) => ({ name: '', type: BIGINT, nullable: true, value }));
+  const { query } = await openRows(engine, { ...plan, columns });
+  const fields = source.fields.map((_, index) => `${columnAlias(index)} AS ${fieldName(index)}`);
+  return ({ relation, shard: { start, end } }) => {
+    const first = start % rows;
+    const needed: Shard =
+      first + end - start <= rows ? { start: first, end: first + end - start } : { start: 0, end: rows };
+    return `(SELECT delivered.*, ${row} // ${rows} AS ${replica}, ${fields.join(', ')}
+      FROM ${relation} delivered JOIN (${query(needed)}) ON ${columnAlias(fields.length)} = ${row} % ${rows})`;
+  };
+}
+
+/** Makes the rows of one table, span by span. */
+export class TableRows {
+  private block?: Block;
+
+  private constructor(
+    private readonly engine: Engine,
+    private readonly listed: Listed,
+    private readonly deliver: (span: Span) => Delivery | undefined,
+    private readonly withKeys: Awaited<ReturnType<typeof openKeys>>,
+  ) {}
+
+  /** `expected` is about how many rows will be made, which says how much is worth preparing. */
+  static async open(
+    engine: Engine,
+    plan: Plan,
+    expected: number,
+    deliver: TableRows['deliver'],
+  ): Promise<TableRows> {
+    const listed = await withLists(engine, { ...plan, rows: expected }, false);
+    await definePlugins(engine, listed.exprs);
+    return new TableRows(engine, listed, deliver, await openKeys(engine, plan));
+  }
+
+  private query(delivery: Delivery): string {
+    const rows = this.withKeys?.(delivery) ?? delivery.relation;
+    // A row that was held back follows the one whose slot it comes at.
+    const ordered =
+      delivery.isOrdered && !this.withKeys ? rows : `(FROM ${rows} ORDER BY arrival, ${row} DESC)`;
+    const { exprs, table: lists } = this.listed;
+    const { values, from } = compile(
+      duckdb,
+      narrowed(exprs, delivery.shard),
+      lists ? `(FROM ${ordered}, ${lists})` : ordered,
+    );
+    return `SELECT arrival, ${row}, ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
+  }
+
+  private blockFor(span: Span, horizon: number): Block {
+    const old = this.block;
+    if (old && old.from <= span.from && span.to <= old.to) return old;
+    const size = span.to - span.from;
+    const to = Math.min(
+      horizon,
+      span.from + Math.min(MOST_AHEAD, Math.max(FEWEST_AHEAD, COMMITS_AHEAD * size)),
+    );
+    const name = this.engine.freshName('ahead');
+    const sql = `CREATE TABLE ${name} AS ${this.query(this.deliver({ ...span, to }) as Delivery)}`;
+    const dropping =
+      old && Promise.allSettled(old.uses).then(async () => this.engine.run(`DROP TABLE ${await old.table}`));
+    const table = Promise.allSettled([this.engine.run(sql), dropping]).then((results) => {
+      for (const result of results) if (result.status === 'rejected') throw result.reason;
+      return name;
+    });
+    return (this.block = { from: span.from, to, table, uses: new Set() });
+  }
+
+  /** Hands over the query of a span's rows, unless it can have none. Rows up to the slot `horizon` may be made ahead. */
+  async use<T>(span: Span, horizon: number, consume: (query: string) => Promise<T>): Promise<T | undefined> {
+    const delivery = this.deliver(span);
+    if (!delivery) return undefined;
+    if (span.isFlush || horizon <= span.to || span.to - span.from >= FEWEST_ALONE)
+      return consume(this.query(delivery));
+    const { table, uses } = this.blockFor(span, horizon);
+    const using = table.then((name) =>
+      consume(`FROM ${name} WHERE arrival >= ${span.from} AND arrival < ${span.to}`),
+    );
+    uses.add(using);
+    return using.finally(() => uses.delete(using));
+  }
+}

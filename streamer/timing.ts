@@ -1,0 +1,81 @@
+import { parseMoment } from '../generator/values/literals.js';
+import type { Feed } from '../src/sinks/feed.js';
+import type { State } from './checkpoint.js';
+import type { Disorder } from './deliveries.js';
+import { paceOf, slotAt, timeAt, withEpoch, type Epoch, type Pace } from './epochs.js';
+import { microsOf, type StreamOptions } from './options.js';
+import { simulatedPacer, steadyPacer, type Clock, type Pacer } from './pacer.js';
+
+const SECOND = 1_000_000;
+const USUAL_LATENESS = 10 * SECOND;
+/** The most rows of a commit that joins several batches: in a file, and as objects in memory. */
+const [MOST_JOINED, MOST_OBJECTS] = [200_000, 20_000];
+
+/** Where each batch is a file or a transaction, they come less often. */
+export function paceFor(
+  { rowsPerSecond, rowsPerBatch = 1, batchInterval }: StreamOptions,
+  feed: Feed | undefined,
+): Pace {
+  const isFine = rowsPerSecond !== undefined && (!feed || feed.isSeamless);
+  const interval = microsOf(batchInterval) ?? (isFine ? SECOND / 10 : SECOND);
+  return rowsPerSecond === undefined
+    ? { rows: rowsPerBatch, batches: 1, interval }
+    : paceOf(rowsPerSecond, interval);
+}
+
+export function disorderOf(options: StreamOptions, { rows, batches, interval }: Pace): Disorder | undefined {
+  const { late = 0, outOfOrder = 0, duplicates = 0 } = options;
+  if (late + outOfOrder + duplicates === 0) return undefined;
+  const lateBatches = Math.ceil((microsOf(options.lateBy) ?? USUAL_LATENESS) / interval);
+  const slotsOf = (count: number): number => Math.min(1e15, Math.ceil((count * rows) / batches));
+  return { late, outOfOrder, duplicates, lateSlots: slotsOf(lateBatches), shortSlots: slotsOf(1) };
+}
+
+interface Timing {
+  options: StreamOptions;
+  pace: Pace;
+  disorder?: Disorder;
+  clock: Clock;
+  /** The slot at which the stream ends, whatever the time. */
+  end: number;
+  /** Whether the clock counts from a given start, and not with the real one. */
+  isPinned: boolean;
+  feed?: Feed;
+  threads: number;
+}
+
+/** Starts this run's clock, in `state`. The horizon is a slot that the run does not pass. */
+export function startPacer(state: State, timing: Timing): { pacer: Pacer; horizon: number } {
+  const { options, pace, disorder, clock, isPinned, feed, threads } = timing;
+  const start = parseMoment(state.start);
+  const time = isPinned
+    ? state.epochs.length === 0
+      ? start
+      : undefined
+    : BigInt(Math.floor(clock.now())) * 1000n;
+  // An old epoch stays for as long as one of its rows may still come.
+  const oldest = disorder ? Math.max(state.floor, state.slot - disorder.lateSlots) : state.slot;
+  state.epochs = withEpoch(state.epochs, pace, state.slot, time).filter(
+    (_, index, all) => (all[index + 1]?.slot ?? Infinity) > oldest,
+  );
+  const epoch = state.epochs.at(-1) as Epoch;
+  const duration = microsOf(options.duration);
+  if (options.rowsPerSecond !== undefined) {
+    const most = feed ? MOST_JOINED : MOST_OBJECTS;
+    return {
+      pacer: steadyPacer({ epoch, clock, first: state.slot, end: timing.end, most, duration }),
+      horizon: timing.end,
+    };
+  }
+  // Several tables are mixed batch by batch, so their batches do show.
+  const isJoined = feed?.isSeamless && state.commits.length === 1;
+  const left = duration === undefined ? undefined : Number(start + BigInt(duration) - timeAt(epoch, 0));
+  const end = Math.min(
+    timing.end,
+    left === undefined ? Infinity : slotAt(epoch, Math.ceil(left / epoch.interval)),
+  );
+  return {
+    pacer: simulatedPacer(epoch, end, isJoined ? MOST_JOINED : undefined, threads),
+    horizon: end,
+  };
+}

@@ -8,7 +8,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import mysql from 'mysql2/promise';
 import selfsigned from 'selfsigned';
-import { startTools } from './tools.js';
+import { hasKafka, hasPythonPackage, startTools } from './tools.js';
 
 /** It needs percent-encoding in a URL, and must never show in any output. */
 const PASSWORD = 'p@ss/w0rd#marker';
@@ -140,6 +140,11 @@ export default async function start(project) {
         'BigQuery, Cloud Storage and Avro',
         'ZetaSQL, fake-gcs-server and fastavro are not installed. Get them with `npm run test:tools`.',
       );
+
+    if (!hasKafka()) missing('Kafka', 'its jars are not installed. Get them with `npm run test:tools`.');
+    for (const [tests, name] of Object.entries({ Delta: 'deltalake', Spark: 'pyspark' }))
+      if (!hasPythonPackage(name))
+        missing(tests, `${name} is not installed. Get it with \`npm run test:tools\`.`);
 
     services.chromium = ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean);
     if (!services.chromium)

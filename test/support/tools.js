@@ -13,7 +13,13 @@ export const ZETASQL = join(TOOLS, 'node_modules/@fivetrandevelopers/zetasql/lib
 
 export const PYTHON = join(TOOLS, 'venv/bin/python');
 
-async function listening(port, program, args, stops) {
+export const KAFKA_JARS = join(TOOLS, 'kafka');
+
+export const hasKafka = () => existsSync(KAFKA_JARS);
+export const hasPythonPackage = (name) =>
+  globSync(`venv/lib/*/site-packages/${name}/__init__.py`, { cwd: TOOLS }).length > 0;
+
+export async function listening(port, program, args, stops) {
   const child = spawn(program, args, { stdio: 'ignore' });
   const exit = once(child, 'exit');
   stops.push(() => (child.kill('SIGKILL'), exit));
@@ -23,7 +29,7 @@ async function listening(port, program, args, stops) {
       await once(socket, 'connect');
       return `127.0.0.1:${port}`;
     } catch (error) {
-      if (attempt === 300 || child.exitCode !== null) throw error;
+      if (attempt === 1200 || child.exitCode !== null) throw error;
       await setTimeout(100);
     } finally {
       socket.destroy();

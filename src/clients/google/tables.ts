@@ -2,7 +2,7 @@ import { InputError } from '../../errors/input-error.js';
 import type { JobConfiguration, TableResource } from './bigquery.js';
 import { nameOf, type TableRef } from './names.js';
 
-const SCRATCH_LIFE_MS = 2 * 24 * 3600 * 1000;
+export const SCRATCH_LIFE_MS = 2 * 24 * 3600 * 1000;
 
 /** What a copy job needs to be alike in its sources and its destination. */
 export function layoutOf(table: TableResource): TableResource {

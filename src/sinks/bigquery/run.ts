@@ -79,7 +79,7 @@ export class Run implements Sink {
         cause: error,
       });
     this.mayResume = this.scratch.isUsed;
-    const resume = ' Run the same command within two days to go on from the jobs that are done.';
+    const resume = ' Run the same command within a day to go on from the jobs that are done.';
     if (this.mayResume && error instanceof Error) error.message += resume;
     throw error;
   };

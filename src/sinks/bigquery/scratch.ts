@@ -2,7 +2,7 @@ import type { TableResource } from '../../clients/google/bigquery.js';
 import { digestOf, runJob } from '../../clients/google/jobs.js';
 import { LIMITS } from '../../clients/google/limits.js';
 import { nameOf, type TableRef } from '../../clients/google/names.js';
-import { scratchLike } from '../../clients/google/tables.js';
+import { SCRATCH_LIFE_MS, scratchLike } from '../../clients/google/tables.js';
 import { tablePath } from '../../engines/bigquery/quote.js';
 import type { Stage } from '../../engines/portable/stages.js';
 import { InputError } from '../../errors/input-error.js';
@@ -35,7 +35,8 @@ export class Scratch {
   /** The sizes of the tables that queries read. One that is sliced is read once by all of them together. */
   private readonly sizes = new Map<string, { bytes: number; isSliced?: boolean }>();
   private readonly stages = new Map<string, TableRef>();
-  private readonly made: TableRef[] = [];
+  /** Each with the time at which it expires. */
+  private readonly made = new Map<TableRef, number>();
 
   constructor(
     private readonly twins: Twins,
@@ -90,9 +91,20 @@ export class Scratch {
   }
 
   /** Gives the table as it is, which an earlier run may have made. */
-  create(ref: TableRef, layout: TableResource): Promise<TableResource> {
-    this.made.push(ref);
-    return this.twins.api.createTable(ref, scratchLike(layout));
+  async create(ref: TableRef, layout: TableResource): Promise<TableResource> {
+    const table = await this.twins.api.createTable(ref, scratchLike(layout));
+    this.made.set(ref, Number(table.expirationTime));
+    return table;
+  }
+
+  /** A run may last longer than a scratch table would. */
+  private async prolong(): Promise<void> {
+    const later = Date.now() + SCRATCH_LIFE_MS;
+    for (const [ref, expires] of this.made) {
+      if (!(later - expires > SCRATCH_LIFE_MS / 8)) continue;
+      await this.twins.api.patchTable(ref, { expirationTime: String(later) });
+      this.made.set(ref, later);
+    }
   }
 
   /** Gives the number of its jobs that an earlier run did. */
@@ -102,6 +114,7 @@ export class Scratch {
     let earlier = 0;
     for (const [index, select] of selects.entries()) {
       this.report({ step, rows: Math.round((rows * index) / selects.length), totalRows: rows });
+      await this.prolong();
       const { isEarlier } = await runJob(api, {
         // With the table's time in it, an id serves no table that was dropped.
         id: `${ref.tableId.slice(1)}_${created}_${index}`,
@@ -115,12 +128,11 @@ export class Scratch {
   }
 
   get isUsed(): boolean {
-    return this.made.length > 0;
+    return this.made.size > 0;
   }
 
   /** One that cannot be deleted expires. */
   async drop(): Promise<void> {
-    for (const ref of this.made.splice(0).reverse())
-      await this.twins.api.deleteTable(ref).catch(() => undefined);
+    for (const ref of this.made.keys()) await this.twins.api.deleteTable(ref).catch(() => undefined);
   }
 }

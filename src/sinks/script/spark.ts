@@ -4,9 +4,10 @@ import { catalogParts } from '../../engines/spark/places.js';
 import { SESSION_SETTINGS } from '../../engines/spark/settings.js';
 import type { HistogramOptions } from '../../histogram/locate.js';
 import { catalogName, parquetRelation } from '../../histogram/spark.js';
+import { refuseOptions } from '../../options/options.js';
 import { catalogTables } from '../spark/catalog.js';
-import { plainQuery, sparkEncoding, WRITE_SETTINGS } from '../spark/encoding.js';
-import { openSparkHistograms } from '../spark/histograms.js';
+import { plainQuery, settingStatements, sparkEncoding } from '../spark/encoding.js';
+import { liesInSpark, openSparkHistograms } from '../spark/histograms.js';
 import { lazySession } from '../spark/session.js';
 import { folderStatements, stageStatements, tableStatement } from '../spark/statements.js';
 import { folderFormat, folderOf } from '../spark/url.js';
@@ -20,6 +21,8 @@ import type { Printer } from './printer.js';
 export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOptions): Printer {
   const output = sparkOutput(options);
   // Spark starts only to read the manifests of histograms that lie there.
+  if (!liesInSpark(options))
+    refuseOptions(options, ['master', 'conf'], 'is for the session that runs the script');
   const { spark, close } = lazySession(options);
   // Keeps the stages of two scripts apart.
   const { histogram, histogramTable } = options;
@@ -27,7 +30,10 @@ export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOpti
   return {
     openHistograms: (program, given) => openSparkHistograms(engine, program, spark, given),
     file: parquetRelation,
-    settings: [...SESSION_SETTINGS, ...WRITE_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),
+    settings: [
+      ...[...SESSION_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),
+      ...settingStatements({}),
+    ],
     needs: 'It needs spark.sql.session.timeZone=UTC and spark.sql.constraintPropagation.enabled=false.',
     split: (plan) => ({ tasks: tasksFor(plan, options) }),
     select: plainQuery,

@@ -1,4 +1,5 @@
 // Spark's files spell values as the embedded engine's do, so that the same readers take both.
+import { settingsOf, type SparkOptions } from '../../engines/options.js';
 import type { RowQuery } from '../../engines/portable/rows.js';
 import { identifier, literal } from '../../engines/spark/quote.js';
 import { InputError } from '../../errors/input-error.js';
@@ -9,7 +10,7 @@ import { fileEncoding } from '../files/encoding.js';
 import type { FileFormat } from '../files/format.js';
 
 /** For every statement that writes a twin. */
-export const WRITE_SETTINGS = new Map([
+const WRITE_SETTINGS = new Map([
   // The default, INT96, has no time zone and is deprecated.
   ['spark.sql.parquet.outputTimestampType', 'TIMESTAMP_MICROS'],
   ['spark.sql.parquet.datetimeRebaseModeInWrite', 'CORRECTED'],
@@ -24,6 +25,24 @@ export const WRITE_SETTINGS = new Map([
   // Else a view's files are looked at again by each query that names it.
   ['spark.sql.legacy.storeAnalyzedPlanForView', 'true'],
 ]);
+
+/** Without these, rows could be lost. */
+const NEEDED = ['spark.sql.files.maxRecordsPerFile', 'spark.sql.legacy.allowNonEmptyLocationInCTAS'];
+
+/** The statements that set what the user has not. */
+export function settingStatements(options: SparkOptions): string[] {
+  const given = settingsOf(options);
+  const clash = NEEDED.find(
+    (name) => (given.get(name) ?? WRITE_SETTINGS.get(name)) !== WRITE_SETTINGS.get(name),
+  );
+  if (clash)
+    throw new InputError(
+      `keytwin needs ${clash}=${WRITE_SETTINGS.get(clash)}. Leave that --conf out. --shards sets the number of files.`,
+    );
+  return [...WRITE_SETTINGS]
+    .filter(([name]) => !given.has(name))
+    .map(([name, value]) => `SET ${name} = ${value}`);
+}
 
 export interface SparkEncoding {
   /** The USING and OPTIONS clauses. */

@@ -1,5 +1,5 @@
 import { copyFile, readdir, rename } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { namesFolder } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
 import { nullOf } from '../../plan/expr.js';
@@ -38,6 +38,8 @@ export async function openLocalSink(
 
   async function writeParts(plan: Plan, tasks: number): Promise<Map<number, string>> {
     const { using, query } = await sparkEncoding(plan, format, []);
+    // Tasks may still write when a run is stopped, so Spark removes the folder again as it ends.
+    await (await writer.spark()).removeAtEnd(dirname(work.path('')));
     const into = work.path(engine.freshName('table'));
     await writer.write(plan, tasks, (rows) => intoFolder(into, using, query(rows)));
     return partsIn(into);

@@ -11,6 +11,11 @@ import type { ScaleOptions } from '../../scale/options.js';
 import { needsHashes } from '../../scale/scale.js';
 import type { Opened } from '../venue.js';
 
+export function liesInSpark(options: HistogramOptions): boolean {
+  const location = options.histogram ?? options.histogramTable ?? '';
+  return !/^bq:/i.test(location) && (isUrl(location) || namesTable(options));
+}
+
 /** Histograms in a catalog or at a URL stay there. Those in BigQuery or on this machine are opened here. */
 export async function openSparkHistograms(
   engine: Engine,
@@ -19,8 +24,7 @@ export async function openSparkHistograms(
   options: HistogramOptions & ScaleOptions,
 ): Promise<Opened> {
   const location = histogramLocation(options);
-  if (/^bq:/i.test(location) || !(isUrl(location) || namesTable(options)))
-    return openHistograms(engine, options);
+  if (!liesInSpark(options)) return openHistograms(engine, options);
   const store = sparkStore(await spark());
   const opened = await openAllRemote(store, await findInSpark(await spark(), options), options);
   if (

@@ -5,6 +5,7 @@ import type { HistogramOptions } from '../../histogram/locate.js';
 import { refuseOptions } from '../../options/options.js';
 import type { RunOptions, Venue } from '../venue.js';
 import { catalogTables, openCatalogSink } from './catalog.js';
+import { settingStatements } from './encoding.js';
 import { openLocalSink } from './files.js';
 import { openSparkHistograms } from './histograms.js';
 import { lazySession } from './session.js';
@@ -37,7 +38,7 @@ export function sparkVenue(
   { spark, close } = lazySession(options),
 ): Venue {
   const { outputTable } = options;
-  const writer = new SparkWriter(engine, spark);
+  const writer = new SparkWriter(engine, spark, settingStatements(options));
   return {
     openHistograms: (given) => openSparkHistograms(engine, writer.program, spark, given),
     rankKeys: (ranking) => writer.program.rankKeys(ranking),

@@ -14,7 +14,6 @@ import type { Plan } from '../../plan/plan.js';
 import { fullName } from '../../schema/types.js';
 import { shardCount } from '../shards.js';
 import type { Sink, SinkOptions } from '../sink.js';
-import { WRITE_SETTINGS } from './encoding.js';
 import { stageStatements, type Keep } from './statements.js';
 
 const ROWS_PER_TASK = 2_000_000;
@@ -26,13 +25,14 @@ export class SparkWriter {
   keep: Keep = { database: [], run: '' };
   /** What takes away each stage that exists. */
   private readonly drops: string[][] = [];
-  private isSet = false;
   private hasBegun = false;
 
   constructor(
     readonly engine: Engine,
     /** Starts Spark at its first call. */
     readonly spark: () => Promise<Spark>,
+    /** Statements that run before any other. */
+    private readonly settings: string[],
   ) {
     this.program = new Program(engine, new Stages(FLAVOURS.spark), {
       reachFile: (path, tuples) => this.reachFile(path, tuples),
@@ -56,8 +56,7 @@ export class SparkWriter {
 
   private async settle(step: string): Promise<void> {
     const spark = await this.spark();
-    for (const [name, value] of this.isSet ? [] : WRITE_SETTINGS) await spark.run(`SET ${name} = ${value}`);
-    this.isSet = true;
+    for (const sql of this.settings.splice(0)) await spark.run(sql);
     for (const stage of this.program.stages.take()) {
       const { create, drop } = stageStatements(stage, this.keep);
       for (const sql of create) await spark.run(sql, { step });

@@ -10,7 +10,7 @@ import { workspace } from '../support/files.js';
 import { histogramsOf } from '../support/histograms.js';
 
 const SALES = { 'sales.csv': 'item_id,store_id,note\n1,1,a\n1,2,b\n2,2,c\n' };
-const LARGE = { t: ['SELECT range % 1000 AS k, md5(range::VARCHAR) AS note FROM range(3000000)', ['k']] };
+const SMALL = { t: ['SELECT range % 100 AS k, md5(range::VARCHAR) AS note FROM range(1000)', ['k']] };
 
 test('the main job runs, with flags spelled either way, and verify exits 1 on a difference', async () => {
   const at = workspace(SALES);
@@ -63,7 +63,7 @@ test.each([
   expect(stderr).not.toContain('hunter2');
 });
 
-test.each(['', 'profile', 'match', 'verify'])('`keytwin %s --help` has an example', async (command) => {
+test.each(['', 'profile', 'inspect', 'match', 'verify', 'generate', 'sql', 'resize', 'bq-load-batches'])('`keytwin %s --help` has an example', async (command) => {
   expect(await keytwin([command, '--help'].filter(Boolean))).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(/Examples?:\n {2}keytwin /),
@@ -103,8 +103,8 @@ describe.each(['SIGINT', 'SIGKILL'])('after %s', (signal) => {
   });
 
   test('match leaves no files', async () => {
-    const { at } = await histogramsOf(LARGE);
-    await interrupt(at, ['match', '--histogram', 'hist', '-o', 'twin/'], () =>
+    const { at } = await histogramsOf(SMALL);
+    await interrupt(at, ['match', '--histogram', 'hist', '--scale', '2000', '-o', 'twin/'], () =>
       at.list().some((name) => name.includes('part-')),
     );
   });
@@ -113,15 +113,15 @@ describe.each(['SIGINT', 'SIGKILL'])('after %s', (signal) => {
     'a load leaves $name without the table, and a rerun completes it',
     async ({ create, missing, schema }, { skip }) => {
       skip(missing);
-      const { at } = await histogramsOf({ t: ['SELECT range % 1000 AS k FROM range(1000000)', ['k']] });
+      const { at } = await histogramsOf(SMALL);
       const db = await create();
       const tables = () =>
         db.column(`SELECT table_name FROM information_schema.tables WHERE table_schema = ${schema}`);
       const args = ['match', '--histogram', 'hist', '-o', db.url];
-      await interrupt(at, args, () => at.list('tmp').some((name) => name.endsWith('.shard')));
+      await interrupt(at, [...args, '--scale', '1000'], () => at.list('tmp').some((name) => name.endsWith('.shard')));
       expect(await tables()).not.toContain('t');
       expect((await keytwin(args, { cwd: at() })).code).toBe(0);
-      expect([await tables(), await db.count('t')]).toEqual([['t'], 1_000_000]);
+      expect([await tables(), await db.count('t')]).toEqual([['t'], 1000]);
     },
   );
 });

@@ -8,6 +8,8 @@ import type { ProfileResult } from './profilers/result.js';
 import type { LoadBatchesOptions, LoadBatchesResult } from './scripts/load/options.js';
 import type { ResizeOptions, ResizeResult } from './scripts/resize/resize.js';
 import type { ScriptOptions, SqlResult } from './src/sinks/script/venue.js';
+import type { StreamBatch } from './streamer/commits.js';
+import type { StreamOptions } from './streamer/options.js';
 import type { InspectOptions, InspectResult } from './verifier/inspect.js';
 import type { VerifyOptions, VerifyResult } from './verifier/verify.js';
 
@@ -17,6 +19,7 @@ export type { Progress } from './src/options/options.js';
 export type { Check } from './verifier/compare.js';
 export type { BatchOptions, GenerateOptions, GenerateResult, RowOf, Spec };
 export type { InspectOptions, InspectResult, SqlResult };
+export type { StreamBatch, StreamOptions };
 export type { LoadBatchesOptions, LoadBatchesResult, ResizeOptions, ResizeResult };
 export type { MatchOptions, MatchResult, ProfileOptions, ProfileResult, VerifyOptions, VerifyResult };
 
@@ -82,6 +85,14 @@ export function rows(options: BatchOptions): Rows<unknown> {
       return taken.flat();
     },
   };
+}
+
+/**
+ * A live feed of a spec's, a schema's or histograms' rows. It runs as it is iterated. With an output, each batch
+ * tells what was committed there.
+ */
+export async function* stream(options: StreamOptions): AsyncGenerator<StreamBatch, void, undefined> {
+  yield* (await import('./streamer/stream.js')).streamOf(options);
 }
 
 /** Grows a BigQuery table by copying its rows. */

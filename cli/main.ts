@@ -14,6 +14,7 @@ import { printLines, printNotices } from './print.js';
 import { profileCommand } from './profile.js';
 import { resizeCommand } from './resize.js';
 import { sqlCommand } from './sql.js';
+import { streamCommand } from './stream.js';
 import { verifyCommand } from './verify.js';
 
 const FAILED = 1;
@@ -36,6 +37,7 @@ function createProgram(): Command {
     verifyCommand(),
     generateCommand(),
     sqlCommand(),
+    streamCommand(),
     resizeCommand(),
     bqLoadBatchesCommand(),
   ]) {

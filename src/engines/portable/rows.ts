@@ -145,10 +145,10 @@ function bucketed(
         `SELECT ${names}, ${stages.divide('order_0', String(spread / BigInt(buckets) + 1n))} AS bucket FROM ${from}`
     : withSearchedBuckets(stages, keys, buckets, {
         from: rowsIn(pieces),
-        where: `${stages.modulo('tuple_id + copy_number', sampleStep(rows / buckets, source.copies))} = 0`,
+        where: `${stages.modulo('(tuple_id + copy_number)', sampleStep(rows / buckets, source.copies))} = 0`,
       });
   const count = expansions?.(histogram.tuples) ?? 1;
-  const slice = stages.modulo(`tuple_id + ${stages.divide('piece', SERIES)}`, count);
+  const slice = stages.modulo(`(tuple_id + ${stages.divide('piece', SERIES)})`, count);
   const selects = Array.from({ length: count }, (_, index) =>
     withBuckets(rowsIn(count === 1 ? pieces : `(SELECT * FROM ${pieces} WHERE ${slice} = ${index})`)),
   );

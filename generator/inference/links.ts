@@ -91,7 +91,8 @@ export function linksOf(tables: SchemaTable[]): Links {
     }
     for (const line of lines.flat()) {
       const { table: owner, column } =
-        line.find((one) => linkOf(one.table, one.column)?.stream === undefined) ?? (line.at(-1) as Link);
+        line.find((one) => linkOf(one.table, one.column)?.stream === undefined) ??
+        line.reduce((_, last) => last);
       const link = linkOf(owner, column);
       if (link) link.isPinned = true;
       else result.constant.set(owner, (result.constant.get(owner) ?? new Set<string>()).add(column));

@@ -103,7 +103,9 @@ export function numberRange(
   const high = isFree
     ? ((cap !== undefined && !(Number(most) < Number(cap)) ? cap : most) ?? own?.range[1] ?? USUAL_MOST)
     : own.range[1];
-  const wanted = isWhole ? 0 : (controls.floatPrecision ?? own?.decimals ?? USUAL_DECIMALS);
+  // Below a low maximum, a quantity needs decimals too.
+  const named = Math.max(own?.decimals ?? USUAL_DECIMALS, Number(most) < 10 ? USUAL_DECIMALS : 0);
+  const wanted = isWhole ? 0 : (controls.floatPrecision ?? named);
   const isSmallFloat =
     type.kind === 'float' &&
     type.bits === 32 &&

@@ -57,6 +57,7 @@ function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number)
       : type.kind === 'float'
         ? 10n ** (type.bits === 32 ? 6n : 15n) - 1n
         : 10n ** BigInt(precision - scale) - 1n;
+  if (held < 1n) return undefined;
   const [first, last] = keyRoom(
     bounds,
     [held, BigInt(cap ?? held), 10n ** 15n].reduce((a, b) => (a < b ? a : b)),
@@ -98,6 +99,11 @@ function textOptions(
   return isTooLong || (isUnique && text) ? undefined : { options: hint.options };
 }
 
+/** Whether whole numbers that a name gave, such as seconds since 1970, keep within the flags. */
+function obey(numbers: readonly unknown[] = [], { minInt, maxInt }: Controls): boolean {
+  return !numbers.some((number) => Number(number) < Number(minInt) || Number(number) > Number(maxInt));
+}
+
 /** The rule for a single value, from its checks, its name and its type, in that order. */
 export function scalarFor(single: Single, controls: Controls): Inferred {
   const { part, hinted, cap, bounds, isUnique } = single;
@@ -116,13 +122,23 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
   if (values?.length) return { options: { values: [...new Set(values)] }, why: 'a check or partition' };
   const key = hint?.kind === 'key' && keyOptions(single, room);
   if (key) return { options: { ...key, ...limit }, why: 'a key' };
-  if (type.kind === 'date' || type.kind === 'timestamp' || (hint?.kind === 'moment' && isNumeric(type)))
+  const isDate = type.kind === 'date' || type.kind === 'timestamp';
+  const moment =
+    isDate || (hint?.kind === 'moment' && isNumeric(type))
+      ? momentRange(type, hint, bounds, controls)
+      : undefined;
+  if (moment && (isDate || obey(moment.options.range, controls)))
     return {
-      ...momentRange(type, hint, bounds, controls),
+      ...moment,
       why: hint?.kind === 'moment' && (hint.form ?? hint.yearsAgo) ? byName : 'type',
       isDated: true,
     };
-  if (isNumeric(type) && hint?.kind === 'options' && bounds.length === 0)
+  if (
+    isNumeric(type) &&
+    hint?.kind === 'options' &&
+    bounds.length === 0 &&
+    obey(hint.options.values, controls)
+  )
     return { options: hint.options, why: byName };
   if (isNumeric(type))
     return {

@@ -169,6 +169,17 @@ test.each([
   ).toBe(expected);
 });
 
+test('a quantity gets decimals under a maximum that leaves it no whole number', async () =>
+  expect(await rulesOf({ ddl: 'qty double', maxFloat: 0.5 })).toEqual({
+    qty: 'range: [0.01, 0.5], step: 0.01',
+  }));
+
+test('a time or a status in an integer keeps within --max-int', async () =>
+  expect(await rulesOf({ ddl: 'time_sec long, status_code int', maxInt: 99 })).toEqual({
+    time_sec: 'range: [1, 99]',
+    status_code: 'range: [1, 99]',
+  }));
+
 test('a size in a description limits bytes, cuts no character, and leaves domains reserved', async () => {
   const { make, rows } = await generating();
   const sizes = { name: 10, city: 7, note: 20, email: 12, url: 18 };

@@ -41,9 +41,10 @@ function onlyTable(tables: SchemaTable[], flag: string): SchemaTable {
 }
 
 /** A fact table is in BigQuery if it says so, or is written as a table and is not on disk. */
-export async function isInBigQuery(factTable: string): Promise<boolean> {
+async function isInBigQuery(factTable: string): Promise<boolean> {
   if (factTable.startsWith('bq://')) return true;
-  return /^[^/\\]+\.[^/\\]+$/.test(factTable) && !formatNamed(factTable) && !(await statIfAny(factTable));
+  const isFile = formatNamed(factTable) !== undefined || /[/\\*?[{]|\.(dat|txt|gz)$/i.test(factTable);
+  return factTable.includes('.') && !isFile && !(await statIfAny(factTable));
 }
 
 /** The fact table's column, and the one that takes its keys. */

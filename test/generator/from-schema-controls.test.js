@@ -253,6 +253,14 @@ test('rows that depend on today say so, and the flag that they name pins them', 
   expect((await generate({ ddl: 'n int', preview: 1 })).notices).toEqual([]);
 });
 
+test('with an output, a preview writes nothing and an explanation writes', async () => {
+  const { at } = await generating();
+  const options = { ddl: 'n int', output: at('t.parquet') };
+  expect((await generate({ ...options, preview: 3 })).preview[0].rows).toHaveLength(3);
+  expect(at.list()).toEqual([]);
+  expect((await generate({ ...options, explain: true })).tables).toMatchObject([{ rows: 1000 }]);
+});
+
 const SHOP = `
 CREATE TABLE users (id bigserial PRIMARY KEY, boss_id bigint REFERENCES users, email varchar(40) NOT NULL UNIQUE, full_name text,
   dob date, age int, tags text[], fine numeric(30,20), "a: b" jsonb, "null" text CHECK ("null" IN ('007', 'true', '1e3')));

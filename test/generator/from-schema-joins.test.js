@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { generate } from '../../index.ts';
+import { cloud, cloudTest } from '../support/cloud.js';
 import { mariadb, postgres, SERVERS, services } from '../support/databases.js';
 import { expectBadInput, text } from '../support/files.js';
 import { generating } from '../support/generated.js';
@@ -42,6 +43,20 @@ test('a fact table that keytwin wrote is not overwritten', async () => {
       `${text(at('out/generated/*.parquet'))} JOIN ${text(at('out/generated_too/*.parquet'))} ON k = id`,
     ),
   ).toBe(5);
+});
+
+test.each([
+  ['missing.dat', /missing.dat does not exist/],
+  ['missing-*.par*', /no file matches/],
+])('%s is taken for a file, and not for a BigQuery table', (factTable, pattern) =>
+  expectBadInput(generate({ ddl: 'id int', factTable, ...JOINING, preview: 1 }), pattern),
+);
+
+cloudTest('a fact table may lie in a bucket', async () => {
+  const bq = await cloud();
+  const factTable = (await bq.bucket({ 'fact.csv': 'k\n4\n9\n4\n' }))('fact.csv');
+  const { preview } = await generate({ ddl: 'id int', factTable, ...JOINING, preview: 5, ...bq.options });
+  expect(preview[0].rows.flat().sort()).toEqual(['4', '9']);
 });
 
 test.skipIf(!services.data)("OpenFlights' routes, with no header, each find their airport", async () => {

@@ -34,6 +34,8 @@ export function withOutputFlags(command: Command): Command {
     .option('--dialect <name>', "of a folder's schema.sql: postgres or mysql (default: the source's)")
     .option('--shards <n>', 'files per table (default: one per two million rows)', wholeNumber)
     .option('--shard <i/n>', 'make only part i of n, from 0, into a folder or prefix that the parts share')
+    .option('--resume', 'finish an interrupted run, and keep the shards that it had made')
+    .option('--spreadsheet-safe', "in CSV, put ' before headers and text that start as a formula does")
     .option('--overwrite', 'replace what keytwin wrote there before');
 }
 

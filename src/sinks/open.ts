@@ -5,7 +5,15 @@ import { refuseOptions } from '../options/options.js';
 import type { TableName } from '../schema/types.js';
 import type { Sink, SinkOptions, Written } from './sink.js';
 
-const FILE_OPTIONS = ['outputPrefix', 'format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'dialect'];
+const FILE_OPTIONS = [
+  'outputPrefix',
+  'format',
+  'compression',
+  'avroSchemaFile',
+  'csvSchemaOrder',
+  'spreadsheetSafe',
+  'dialect',
+];
 
 async function openOne(
   engine: Engine,
@@ -16,6 +24,13 @@ async function openOne(
 ): Promise<Sink> {
   const system = options.outputBqTable === undefined ? systemAt(location) : 'bigquery';
   if (system !== 'bigquery') refuseOptions(options, ['writeDisp'], 'is for BigQuery, and the output is not');
+  if (options.format === 'delta') refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');
+  if (system !== 'file' || location === '-' || options.format === 'delta')
+    refuseOptions(
+      options,
+      ['resume'],
+      'is for plain files on a disk, and this output starts again by itself',
+    );
   if (options.format === 'delta' && holdsFiles(system))
     return (await import('./delta/sink.js')).openDeltaSink(engine, options, tables);
   if (system === 'file') return (await import('./files/sink.js')).openFileSink(engine, options, tables);
@@ -74,7 +89,11 @@ export async function openSink(
   if (location === undefined || outputBqTable === undefined)
     return openOne(engine, location ?? '', options, tables, inputs);
 
-  const withoutFiles = { ...options, ...Object.fromEntries(FILE_OPTIONS.map((name) => [name, undefined])) };
+  const withoutFiles = {
+    ...options,
+    resume: undefined,
+    ...Object.fromEntries(FILE_OPTIONS.map((name) => [name, undefined])),
+  };
   const table = await openOne(engine, '', withoutFiles, tables, inputs);
   return both(
     await openOne(

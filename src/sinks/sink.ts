@@ -28,6 +28,10 @@ export interface SinkOptions extends CloudOptions {
   shards?: number;
   /** As `i/n`, with i from 0: makes one of n parts, into a folder or prefix that the other parts share. */
   shard?: string;
+  /** Keeps the finished shards of an interrupted run with the same options, into a folder or prefix on a disk. */
+  resume?: boolean;
+  /** In CSV and TSV, puts `'` before each header and text that a spreadsheet would run as a formula. */
+  spreadsheetSafe?: boolean;
   /** Replace what an earlier run of keytwin wrote there. */
   overwrite?: boolean;
 }
@@ -45,6 +49,8 @@ export const sinkOptions = {
   dialect: oneOf(['postgres', 'mysql']).optional(),
   shards: wholeNumber(1, 99_999).optional(),
   shard: text.optional(),
+  resume: flag.optional(),
+  spreadsheetSafe: flag.optional(),
   overwrite: flag.optional(),
 };
 

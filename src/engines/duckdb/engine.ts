@@ -170,7 +170,10 @@ export class Engine {
   ): Promise<void> {
     if (this.functions.size === this.functions.add(name).size) return;
     const fn = create((error) => `${THROWN}${this.thrown.push(error) - 1}`);
-    await this.connected((connection) => Promise.resolve(connection.registerScalarFunction(fn)));
+    await this.connected((connection) => {
+      connection.registerScalarFunction(fn);
+      return Promise.resolve();
+    });
   }
 
   private causeBehind(error: unknown): unknown {

@@ -1,3 +1,7 @@
+import { tmpdir, totalmem } from 'node:os';
+import { freeBytes, gigabytes } from '../../disk/space.js';
+import { InputError } from '../../errors/input-error.js';
+import { counted } from '../../errors/wording.js';
 import { narrowed } from '../../plan/narrow.js';
 import {
   COPY,
@@ -34,6 +38,9 @@ const PIECE = 1024;
  * keep the threads busy, rows are numbered by a table, which takes a byte for each.
  */
 const [FEWEST_TO_SPLIT, MOST_TO_SPLIT] = [200_000, 200_000_000];
+
+/** A row's sort key alone takes this. */
+const LEAST_SORTED_BYTES = 8;
 
 const [row, tuple, copy, replica] = compile(duckdb, [ROW, TUPLE, COPY, REPLICA], '').values;
 
@@ -82,6 +89,15 @@ function expandedRows(source: HistogramRows, ranks: string): string {
     ORDER BY ${[...ordered.values, ...withRanksAs(ranks, source).map((_, i) => i + 1)].join(', ')}`;
 }
 
+async function checkSortRoom(plan: Plan): Promise<void> {
+  const [least, free] = [plan.rows * LEAST_SORTED_BYTES, await freeBytes(tmpdir())];
+  if (least > free + totalmem())
+    throw new InputError(
+      `ordering the ${counted(plan.rows, 'row')} of ${fullName(plan)} needs more than ${gigabytes(least)}, and ${tmpdir()} has ` +
+        `${gigabytes(free)} free. Lower --scale, point TMPDIR to a larger disk, or use --engine spark or bigquery.`,
+    );
+}
+
 /**
  * Gets a plan's rows ready to be read shard by shard, until they are released. `shards` is how many equal ones
  * there are, and `wanted` how many of them will be read. With `takesEnums`, a text column may come as an enum.
@@ -121,6 +137,7 @@ export async function openRows(
     return { query: (shard) => select(shard, numbered(shard)), release };
   }
 
+  await checkSortRoom(plan);
   // Only the keys are sorted. The other columns are functions of the row number, computed as they are written.
   await engine.sort(
     `CREATE TABLE ${table} AS ${expandedRows(source, await rankType(engine, source))}`,

@@ -71,6 +71,17 @@ function forText(
   return isCell ? `to_json(${spelled})` : spelled;
 }
 
+/** Text that a spreadsheet would run. Quotes before it count, so that guarding keeps different values apart. */
+const FORMULA = /^'*[ \t\r\n]*[=+\-@\t\r]/;
+const NUMBER = String.raw`-?\d+(\.\d+)?`;
+
+function guarded({ value: { type } }: PlannedColumn, value: string): string {
+  if (!['text', 'enum', 'set', 'native', 'json'].includes(type.kind)) return value;
+  const text = `CAST(${value} AS VARCHAR)`;
+  return `CASE WHEN regexp_matches(${text}, ${literal(FORMULA.source)}) AND NOT regexp_full_match(${text}, '${NUMBER}')
+    THEN '''' || ${text} ELSE ${text} END`;
+}
+
 /** A row group is held in memory, so wide rows get a short one. */
 function rowGroupSize({ columns }: Plan): string {
   const width = columns.reduce((sum, { meanWidth = 0 }) => sum + meanWidth, 0);
@@ -109,16 +120,19 @@ export async function fileEncoding(
       notices,
     );
   const positions = csvOrder ? positionsIn(plan, csvOrder, notices) : [...plan.columns.keys()];
+  const spelled = (column: PlannedColumn, value: string): string => {
+    if (format === 'parquet') return `${value} AS ${identifier(column.name)}`;
+    const text = forText(plan, format, column, value);
+    const header = file.isSpreadsheetSafe && FORMULA.test(column.name) ? `'${column.name}` : column.name;
+    return `${file.isSpreadsheetSafe ? guarded(column, text) : text} AS ${identifier(header)}`;
+  };
   const codec = `COMPRESSION ${format === 'parquet' && compression === 'none' ? 'uncompressed' : literal(compression)}`;
   return {
     takesEnums: format === 'parquet',
     select: (columns) =>
       positions
         .flatMap((position) => columns[position] ?? [])
-        .map(
-          ({ column, value }) =>
-            `${format === 'parquet' ? value : forText(plan, format, column, value)} AS ${identifier(column.name)}`,
-        ),
+        .map(({ column, value }) => spelled(column, value)),
     options(index) {
       if (format === 'parquet')
         return `FORMAT parquet, ${codec}${rowGroupSize(plan)}, KV_METADATA {${identifier(TWIN_MARK)}: '1'}`;

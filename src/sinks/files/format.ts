@@ -1,6 +1,7 @@
 import type { AvroSchema } from '../../avro/schema.js';
 import { formatNamed, type Format } from '../../disk/formats.js';
 import { InputError } from '../../errors/input-error.js';
+import { refuseOptions } from '../../options/options.js';
 import type { SinkOptions } from '../sink.js';
 
 type Compression = NonNullable<SinkOptions['compression']>;
@@ -12,6 +13,7 @@ export interface FileFormat {
   avroSchema?: AvroSchema;
   /** The columns to write, in this order and with no header. */
   csvOrder?: string[];
+  isSpreadsheetSafe?: boolean;
 }
 
 /** The default comes first. */
@@ -47,6 +49,7 @@ function chosenFormat(options: SinkOptions, fileName: string | undefined): Forma
 /** The format from the options, and from the name where the output is one file. */
 export async function fileFormat(options: SinkOptions, fileName: string | undefined): Promise<FileFormat> {
   const format = chosenFormat(options, fileName);
+  if (format !== 'csv' && format !== 'tsv') refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');
   const isGz = /\.gz$/i.test(fileName ?? '');
   const inside = INSIDE[format];
   if (inside && isGz)
@@ -68,6 +71,7 @@ export async function fileFormat(options: SinkOptions, fileName: string | undefi
     compression,
     extension: isGzipped ? `${format}.gz` : format,
     csvOrder: options.csvSchemaOrder,
+    isSpreadsheetSafe: options.spreadsheetSafe,
     avroSchema:
       avroSchemaFile === undefined
         ? undefined

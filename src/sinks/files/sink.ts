@@ -5,23 +5,27 @@ import { pipeline } from 'node:stream/promises';
 import { entriesOf } from '../../disk/entries.js';
 import { firstLineOf, namesFolder, statIfAny } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import { isResourceFault, type Engine } from '../../engines/duckdb/engine.js';
 import { InputError, onPath } from '../../errors/input-error.js';
+import { counted } from '../../errors/wording.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName, type TableName } from '../../schema/types.js';
-import { partOf } from '../part.js';
+import { partOf, runIdOf } from '../part.js';
 import { schemaScript, scriptName } from '../schema/script.js';
 import { shardCount, streamShards, writeShards } from '../shards.js';
 import type { Sink, SinkOptions, Written } from '../sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
+import { KeptShards } from './kept-shards.js';
 import { layoutFor, type Layout } from './layout.js';
 import { isReceipt, isReplaceable, writeReceipt } from './ownership.js';
 import { partSink } from './part-sink.js';
+import { checkRoom } from './room.js';
 import { sharedFolder } from './shared-folder.js';
 
 /** Small, so that the first rows reach a pipe soon. */
 const ROWS_PER_PIECE = 250_000;
+const FEWEST_ROWS_TO_KEEP = 100_000;
 
 /** The entries to replace. Fails if the output is taken, or holds anything that keytwin did not write. */
 async function clearance(
@@ -103,14 +107,42 @@ export async function openFileSink(
   const staging = await Staging.open(layout.folder, engine.janitor);
   const notices: string[] = [];
 
-  async function stage(plan: Plan): Promise<Written> {
+  /** Undefined for a run that is too short to resume. */
+  async function keptFor(plans: Plan[]): Promise<KeptShards | undefined> {
+    const isLong = plans.reduce((sum, { rows }) => sum + rows, 0) >= FEWEST_ROWS_TO_KEEP;
+    if (writer || !isLong || plans.flatMap((plan) => layout.files(plan)).length < 2) return undefined;
+    const run = await runIdOf(engine, plans, [layout.format, options.shards]);
+    const kept = new KeptShards(
+      layout.folder,
+      plans.map((plan) => layout.stem(fullName(plan))),
+      run,
+    );
+    await (options.resume ? kept.recall() : kept.discard());
+    return kept;
+  }
+
+  async function writeMissing(plan: Plan, table: number, paths: string[], kept?: KeptShards): Promise<void> {
+    const encoding = await fileEncoding(plan, layout.format, notices);
+    const missing: (string | undefined)[] = [];
+    for (const [shard, path] of paths.entries())
+      missing.push((await kept?.restore(table, shard, path)) ? undefined : path);
+    const restored = paths.length - missing.filter(Boolean).length;
+    if (restored > 0)
+      notices.push(`Resumed ${fullName(plan)} with ${restored} of ${counted(paths.length, 'shard')} done.`);
+    else await checkRoom(engine, plan, encoding, layout.format, staging.path(''));
+    if (restored < paths.length)
+      await writeShards(engine, plan, encoding, missing, async (path, shard) =>
+        kept?.keep(table, shard, path),
+      );
+  }
+
+  async function stage(plan: Plan, table: number, kept?: KeptShards): Promise<Written> {
     const files = layout.files(plan);
     const paths = files.map((file) => staging.path(file)) as [string, ...string[]];
     await onPath('write to', join(layout.folder, files[0] ?? ''), () =>
       mkdir(dirname(paths[0]), { recursive: true }),
     );
-    if (writer) await writer(plan, layout, paths);
-    else await writeShards(engine, plan, await fileEncoding(plan, layout.format, notices), paths);
+    await (writer ? writer(plan, layout, paths) : writeMissing(plan, table, paths, kept));
     if (writer || layout.format.format !== 'parquet') await writeReceipt(paths);
     return { table: fullName(plan), rows: plan.rows, files: files.map((file) => join(layout.folder, file)) };
   }
@@ -127,11 +159,19 @@ export async function openFileSink(
   return {
     notices,
     async write(plans) {
+      const kept = await keptFor(plans);
       const written: Written[] = [];
-      for (const plan of plans) written.push(await stage(plan));
-      const script = layout.isFolder ? await stageScript(plans) : [];
-      // Looked at again, since the run may have been long.
-      await staging.publish(await readdir(staging.path('')), [...(await toReplace()), ...script]);
+      try {
+        for (const [table, plan] of plans.entries()) written.push(await stage(plan, table, kept));
+        const script = layout.isFolder ? await stageScript(plans) : [];
+        // Looked at again, since the run may have been long.
+        await staging.publish(await readdir(staging.path('')), [...(await toReplace()), ...script]);
+      } catch (error) {
+        // Only a run that lacked disk or memory can end otherwise the next time.
+        if (!isResourceFault(error)) await kept?.discard();
+        throw error;
+      }
+      await kept?.discard();
       return written;
     },
     close: () => Promise.resolve(),

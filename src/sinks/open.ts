@@ -62,6 +62,15 @@ function both(files: Sink, table: Sink): Sink {
   };
 }
 
+/** The options with BigQuery's table under one name. */
+export function withBqTable<Options extends SinkOptions>(
+  options: Options,
+  outputTable: string | undefined,
+): Options {
+  if (outputTable !== undefined) refuseOptions(options, ['outputBqTable'], 'conflicts with --output-table');
+  return { ...options, outputBqTable: options.outputBqTable ?? outputTable };
+}
+
 /**
  * Checks the output before any row is made. A database's driver loads only if it is the output. `inputs` are
  * the BigQuery tables that the run reads, and so may not write.

@@ -7,7 +7,7 @@ import { flag, refuseOptions, text, type EngineOptions } from '../options/option
 import type { KeyRanking, RankClass } from '../plan/plan.js';
 import type { ScaleOptions } from '../scale/options.js';
 import type { TableName } from '../schema/types.js';
-import { openSink } from './open.js';
+import { openSink, withBqTable } from './open.js';
 import type { Sink, SinkOptions } from './sink.js';
 
 export interface VenueOptions extends EngineChoice {
@@ -41,20 +41,19 @@ export type RunOptions = VenueOptions & SinkOptions & EngineOptions;
 
 export type OpenVenue = (engine: Engine, options: RunOptions) => Promise<Venue>;
 
-/** The options with BigQuery's table under one name. */
-export function withBqTable<Options extends SinkOptions>(
-  options: Options,
-  outputTable: string | undefined,
-): Options {
-  if (outputTable !== undefined) refuseOptions(options, ['outputBqTable'], 'conflicts with --output-table');
-  return { ...options, outputBqTable: options.outputBqTable ?? outputTable };
-}
+const RESUMING = {
+  spark: 'Spark retries a failed task by itself',
+  bigquery: 'a run in BigQuery goes on from its finished jobs with no flag',
+};
 
 async function venueFor(engine: Engine, options: RunOptions): Promise<Venue> {
   const name = chosenEngine(options);
   if (name !== 'bigquery') refuseOptions(options, ['dryRun'], 'is for --engine bigquery');
-  if (name !== 'duckdb')
+  if (name !== 'duckdb') {
     refuseOptions(options, ['shard'], `is for the embedded engine, and ${name} spreads the work itself`);
+    refuseOptions(options, ['resume'], `is for the embedded engine, and ${RESUMING[name]}`);
+    refuseOptions(options, ['spreadsheetSafe'], `is for the embedded engine, and not for ${name}`);
+  }
   if (name === 'spark') return (await import('./spark/venue.js')).sparkVenue(engine, options);
   if (name === 'bigquery') return (await import('./bigquery/venue.js')).bigQueryVenue(engine, options);
   return {

@@ -120,7 +120,7 @@ cloudTest("Google's command lines profile, match and verify a table", async () =
   );
   expect(made).toMatchObject({
     code: 0,
-    stderr: expect.stringMatching(/^notice: Ignored --runner, --save_main_session[^\n]*\n$/),
+    stderr: expect.stringMatching(/^notice: Ignored --runner, --save_main_session.*--engine spark.*\n$/),
   });
   const tuples = await bq.count('(SELECT DISTINCT item_id, store_id FROM {sales})');
   expect(made.stdout).toContain(`2,000 rows of sales in ${tuples} key tuples`);

@@ -1,7 +1,8 @@
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
-import { withBqTable, type PlannedJob, type RunOptions, type Venue } from '../venue.js';
+import { withBqTable } from '../open.js';
+import type { PlannedJob, RunOptions, Venue } from '../venue.js';
 import { openBigQueryHistograms, type Staying } from './histograms.js';
 import { Run } from './run.js';
 import { outputOf, Twins } from './twins.js';

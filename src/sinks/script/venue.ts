@@ -42,6 +42,8 @@ const NOT_PRINTED = [
   'dialect',
   'overwrite',
   'shard',
+  'resume',
+  'spreadsheetSafe',
   'dryRun',
   'preview',
   'printSpec',

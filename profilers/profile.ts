@@ -20,13 +20,14 @@ async function profileHere(
   options: ProfileOptions,
 ): Promise<ProfileResult> {
   const { equality = 'source' } = options;
-  const place = systemAt(location);
+  const place = options.inputTable === undefined ? systemAt(location) : 'bigquery';
   const parsed =
     options.queries === undefined
       ? undefined
       : await parseWorkload(engine, options.queries, holdsFiles(place) ? 'file' : place, options);
   if (parsed) refuseFaults(parsed.queries, options);
-  const source = await findSource(engine, location, options);
+  const open = place === 'bigquery' ? (await import('./bigquery-tables.js')).bigQuerySource : findSource;
+  const source = await open(engine, location, options);
   try {
     const secret = await loadSecret(options.secretFile);
     const output = await destinationsFor(
@@ -79,6 +80,9 @@ async function profileHere(
 
 export async function profile(options: ProfileOptions): Promise<ProfileResult> {
   const { source, isBigQuery } = checkedSource(options);
-  const run = isBigQuery ? (await import('./bigquery/profile.js')).profileBigQuery : profileHere;
+  const run =
+    isBigQuery && options.queries === undefined
+      ? (await import('./bigquery/profile.js')).profileBigQuery
+      : profileHere;
   return withEngine(options, (engine) => run(engine, source, options));
 }

@@ -1,6 +1,6 @@
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import { listed } from '../src/errors/wording.js';
-import { keyColumns, type Manifest } from '../src/histogram/manifest.js';
+import { classesOf, keyColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName, type ColumnType } from '../src/schema/types.js';
 
@@ -50,11 +50,23 @@ export function keyNotices(manifest: Manifest, plan: Plan, isDense: boolean): st
   ];
 }
 
-/** The columns whose values could not all be put in the classes that queries gave them. */
-export function classNotices(manifest: Manifest, names: string[], isDense: boolean): string[] {
-  if (names.length === 0) return [];
+/** The columns whose values could not all be put in the classes that queries gave them, or are there only in one collation. */
+export function classNotices(manifest: Manifest, missed: string[], isDense: boolean): string[] {
+  const table = fullName(manifest);
   const why = isDense
     ? 'keytwin found no value for some of their classes'
     : 'a hash has no class. --keys dense keeps them';
-  return [`Filters on ${listed(names)} of ${fullName(manifest)} will select other rows, because ${why}.`];
+  const collated = manifest.columns
+    .filter((column) => classesOf(column)?.isLinguistic)
+    .map(({ name }) => name);
+  return [
+    ...(missed.length > 0
+      ? [`Filters on ${listed(missed)} of ${table} will select other rows, because ${why}.`]
+      : []),
+    ...(collated.length > 0
+      ? [
+          `Queries order ${listed(collated)} of ${table} by the source's collation. Their counts hold where the twin has that collation too.`,
+        ]
+      : []),
+  ];
 }

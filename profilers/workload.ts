@@ -90,7 +90,7 @@ function leaveRoom(table: Table, needs: Needs): void {
   }
 }
 
-function needsOf(queries: Bound[], choices: Choice<Table>[]): { needs: Needs; limits: Limit[][] } {
+function needsOf(queries: Bound[], choices: Choice<Table>[]): Needs {
   const roles = new Map<Column, Role>(
     choices.flatMap(({ table, keyCols, keepCols }) =>
       table.columns.map(
@@ -103,23 +103,29 @@ function needsOf(queries: Bound[], choices: Choice<Table>[]): { needs: Needs; li
     ),
   );
   const needs = new Needs((column) => roles.get(column) ?? 'filler');
-  const system = choices[0]?.table.system ?? 'file';
-  return { needs, limits: queries.map(({ resolved }) => (resolved ? analyse(resolved, needs, system) : [])) };
+  limitsOf(queries, needs, choices);
+  return needs;
+}
+
+function limitsOf(queries: Bound[], needs: Needs, [first]: Choice<Table>[]): Limit[][] {
+  return queries.map(({ resolved }) =>
+    resolved ? analyse(resolved, needs, first?.table.system ?? 'file') : [],
+  );
 }
 
 /** Makes keys of the columns that the queries join or group. That may ask for more, so it goes on until it does not. */
-function addKeys(queries: Bound[], choices: Choice<Table>[]): ReturnType<typeof needsOf> {
+function addKeys(queries: Bound[], choices: Choice<Table>[]): Needs {
   for (;;) {
-    const found = needsOf(queries, choices);
+    const needs = needsOf(queries, choices);
     const added = choices.flatMap(({ table, keyCols }) => {
       const names = table.columns.flatMap((column) => {
-        const { isJoined, isGrouped } = found.needs.columns.get(column) ?? {};
-        return (isJoined || isGrouped) && found.needs.roleOf(column) === 'filler' ? column.name : [];
+        const { isJoined, isGrouped } = needs.columns.get(column) ?? {};
+        return (isJoined || isGrouped) && needs.roleOf(column) === 'filler' ? column.name : [];
       });
       keyCols.push(...names);
       return names;
     });
-    if (added.length === 0) return found;
+    if (added.length === 0) return needs;
   }
 }
 
@@ -139,7 +145,7 @@ async function countAll(
   );
   const sandbox = source.runner
     ? undefined
-    : await engine.withScratchTables(() => sandboxWith(engine, 'file', copies));
+    : await engine.withScratchTables(() => sandboxWith(engine, tables[0]?.system ?? 'file', copies, queries));
   try {
     for (const [index, query] of queries.entries()) {
       const runner = source.runner ?? sandbox;
@@ -175,7 +181,9 @@ export async function applyWorkload(
   const queries = bind(parsed, tables);
   refuseFaults(queries, options);
   const chosen = choices.map(({ keyCols }) => [...keyCols]);
-  const { needs, limits } = addKeys(queries, choices);
+  const needs = addKeys(queries, choices);
+  // Once more, since what one query needs can add to what an earlier one does.
+  const limits = limitsOf(queries, needs, choices);
   for (const choice of choices) {
     cutAtBounds(choice, needs);
     leaveRoom(choice.table, needs);

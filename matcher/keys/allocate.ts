@@ -1,7 +1,9 @@
 import type { RankClass } from '../../src/plan/plan.js';
+import { ascending } from '../../src/workload/positions.js';
 import { listedIn } from './confine.js';
 import { lookalikes, span, type Pool, type Span } from './pools.js';
 import { alsoIn, namedValues, roomOf, type Slot } from './room.js';
+import { share } from './share.js';
 
 /** Consecutive ranks that take consecutive names of one pool. */
 export interface Run {
@@ -15,8 +17,6 @@ export interface Run {
 
 /** Either a name for every rank, or the slots that share too many keys for their types. */
 export type Allocation = { runs: Run[] } | { crowded: RankClass };
-
-const compare = (a: bigint, b: bigint): number => (a < b ? -1 : a > b ? 1 : 0);
 
 export function sizeOf(spans: Span[]): bigint {
   return spans.reduce((sum, { least, most }) => sum + most - least + 1n, 0n);
@@ -82,19 +82,17 @@ function sharedRoom(groups: number[], slots: Slot[], rooms: Span[][]): Span[] {
 
 interface Claim extends RankClass {
   room: Span[];
-  /** Set where it takes the lowest names, whatever their sign. */
-  isTight?: boolean;
 }
 
 function serve(claims: Claim[], reserved: Span[]): Allocation {
   const ledger = new Ledger();
   reserved.forEach((name) => ledger.add(name));
   const runs: Run[] = [];
-  for (const { groups, firstRank, count, room, isTight = false } of claims) {
+  for (const { groups, firstRank, count, room } of claims) {
     let served = 0n;
     for (const candidate of room) {
       if (served === count) break;
-      for (const given of ledger.take(candidate, count - served, isTight || candidate.least >= 0n)) {
+      for (const given of ledger.take(candidate, count - served, candidate.least >= 0n)) {
         const { pool, least: firstIndex, most: lastIndex } = given;
         runs.push({ groups, firstRank: firstRank + served, pool, firstIndex, lastIndex });
         served += sizeOf([given]);
@@ -102,7 +100,7 @@ function serve(claims: Claim[], reserved: Span[]): Allocation {
     }
     if (served < count) return { crowded: { groups, firstRank, count } };
   }
-  return { runs: runs.sort((a, b) => compare(a.firstRank, b.firstRank)) };
+  return { runs: runs.sort((a, b) => ascending(a.firstRank, b.firstRank)) };
 }
 
 /** Names that few other classes could use come first, so that a choice here starves nobody. */
@@ -119,30 +117,17 @@ function leastWantedFirst(claims: Claim[]): Claim[] {
   );
 }
 
-/**
- * For ranges that are nearly full: those that end soonest go first and take their lowest values, which finds
- * room whenever there is any. A class with room for all the keys can wait, and keeps its own choice.
- */
-function byEarliestEnd(claims: Claim[]): Claim[] {
-  const total = claims.reduce((sum, { count }) => sum + count, 0n);
-  const pools = ({ room }: Claim): number => new Set(room.map(({ pool }) => pool.id)).size;
-  const end = ({ room }: Claim): bigint =>
-    room
-      .filter(({ pool }) => pool === room[0]?.pool)
-      .map(({ most }) => most)
-      .reduce((a, b) => (a > b ? a : b), -(2n ** 64n));
-  const tight = claims
-    .filter(({ room }) => sizeOf(room) < total)
-    .map((claim) => {
-      const first = claim.room.filter(({ pool }) => pool === claim.room[0]?.pool);
-      return {
-        ...claim,
-        isTight: true,
-        room: [...first.sort((a, b) => compare(a.least, b.least)), ...claim.room],
-      };
-    })
-    .sort((a, b) => Number(pools(a) > 1) - Number(pools(b) > 1) || compare(end(a), end(b)));
-  return [...tight, ...claims.filter(({ room }) => sizeOf(room) >= total)];
+/** Where rooms are nearly full. A class with room for all the keys can wait, and keeps its own choice. */
+function serveTight(claims: Claim[], reserved: Span[]): Allocation {
+  const total = claims.reduce((sum, { count }) => sum + count, sizeOf(reserved));
+  const tight = claims.filter(({ room }) => sizeOf(room) < total);
+  const shares = share(tight, reserved);
+  if (typeof shares === 'number') return { crowded: tight[shares] as Claim };
+  const others = claims.filter(({ room }) => sizeOf(room) >= total);
+  return serve(
+    [...tight.map((claim, index) => ({ ...claim, room: shares[index] ?? [] })), ...others],
+    reserved,
+  );
 }
 
 /** The names that queries leave each class, and those that no class may have. */
@@ -165,7 +150,7 @@ export function allocate(
         const room = sharedRoom(rankClass.groups, slots, rooms);
         return { ...rankClass, room: limits?.roomFor(rankClass, room, slots) ?? room };
       })
-      .sort((a, b) => compare(sizeOf(a.room), sizeOf(b.room))),
+      .sort((a, b) => ascending(sizeOf(a.room), sizeOf(b.room))),
   );
   const reserved = [
     ...new Set(slots.flatMap(({ type, bounds = [] }) => [...namedValues(type), ...listedIn(bounds)])),
@@ -173,7 +158,5 @@ export function allocate(
     .flatMap(lookalikes)
     .concat(taken, limits?.reserved ?? []);
   const usual = serve(claims, reserved);
-  if ('runs' in usual) return usual;
-  const tight = serve(byEarliestEnd(claims), reserved);
-  return 'runs' in tight ? tight : usual;
+  return 'runs' in usual ? usual : serveTight(claims, reserved);
 }

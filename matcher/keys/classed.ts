@@ -42,6 +42,8 @@ export interface Membership {
 
 /** Up to so many names are listed, which lets them be as short as the source's. */
 const [FEW, MOST_LISTED] = [500, 50_000];
+/** So many texts of a template may be refused, and so many templates give none. */
+const PATIENCE = 100;
 /** In no other pool's names. */
 const MARKER = '_';
 const BLIND = { ignoresCase: true, ignoresAccents: true, ignoresPadding: true };
@@ -110,17 +112,21 @@ export class ClassedNames {
 
   private listed(templates: Iterable<Template>, count: number, accepts: (text: string) => boolean): string[] {
     const names = new Map<string, string>();
+    let fruitless = 0;
     for (const template of templates) {
+      const [before, capacity] = [names.size, capacityOf(template)];
       for (
-        let index = 0;
-        index < Math.min(capacityOf(template), 4 * MOST_LISTED) && names.size < count;
+        let index = 0, refused = 0;
+        index < capacity && names.size < count && refused < PATIENCE;
         index++
       ) {
         const text = textIn(template, index);
         const plain = folded(text, BLIND);
-        if (!this.taken.has(plain) && accepts(text) && this.isFree(Array.from(plain))) names.set(plain, text);
+        if (this.taken.has(plain) || names.has(plain)) continue;
+        if (accepts(text) && this.isFree(Array.from(plain))) names.set(plain, text);
+        else refused++;
       }
-      if (names.size === count) break;
+      if (names.size === count || (names.size === before && ++fruitless === PATIENCE)) break;
     }
     return [...names.values()];
   }
@@ -144,7 +150,8 @@ export class ClassedNames {
         count > MOST_LISTED
           ? []
           : this.listed(templatesFor(conditions, { ...search, alphabet: DIGITS }), 3 * count + 20, fits);
-      if (isNumber || digits.length >= 3 * count) return joined(digits.map(BigInt));
+      if (isNumber) return joined([...new Set([...digits.map(BigInt), ...nearZero(room, conditions)])]);
+      if (digits.length >= 3 * count) return joined(digits.map(BigInt));
     }
     const template = count > FEW ? this.fromTemplate(conditions, count, width, longest) : undefined;
     if (template || count > MOST_LISTED) return template ? [template] : [];
@@ -197,6 +204,18 @@ export class ClassedNames {
     );
     return numbers.map(BigInt).reduce(without, others);
   }
+}
+
+/** Of the integers nearest to zero in a room, those whose digits meet the conditions. */
+function nearZero(room: Span[], conditions: Condition[]): bigint[] {
+  return room
+    .filter(({ pool }) => pool === INTEGERS)
+    .flatMap(({ least, most }) =>
+      Array.from({ length: Math.min(FEW, Number(most - least) + 1) }, (_, i) =>
+        most < 1n ? most - BigInt(i) : least + BigInt(i),
+      ),
+    )
+    .filter((number) => holds(String(number), conditions));
 }
 
 /** Integers as the fewest spans. */

@@ -52,7 +52,7 @@ export function disclosure(
     ...about(
       (column) => classesOf(column) !== undefined,
       (names) =>
-        `The literals and patterns that queries test ${spell(names)} with, and each row's class among them, beside its keys: ` +
+        `For ${spell(names)}: the literals and patterns of the queries, and each row's class among them, beside its keys. That is ` +
         'whether it is NULL, which literal it equals or which two it lies between, and which patterns it matches. Also about how many values each class has.',
     ),
     ...about(
@@ -62,7 +62,7 @@ export function disclosure(
     ),
     ...about(
       (column) => classesOf(column)?.tests.some(({ kind }) => kind === 'period') ?? false,
-      (names) => `The year, quarter or month of each row's ${spell(names)}, since queries group by it.`,
+      (names) => `The year, quarter or month of each row's ${spell(names)}, which queries group by or test.`,
     ),
     ...about(
       ({ name }, { comparisons = [] }) => comparisons.some(({ left, right }) => [left, right].includes(name)),

@@ -1,5 +1,6 @@
 import { identifier, literal } from '../engines/duckdb/quote.js';
 import { QueryFault } from '../readers/table.js';
+import { numberAt, spellNumber } from './positions.js';
 import type { Sandbox } from './sandbox.js';
 import { walk, type Expression, type QueryNode, type SqlType } from './syntax.js';
 import { AGGREGATES } from './values.js';
@@ -32,7 +33,10 @@ function plain({
   const { upper, lower } = value as { upper?: string; lower?: string };
   const digits = lower === undefined ? String(value) : String((BigInt(upper ?? 0) << 64n) + BigInt(lower));
   return {
-    text: type.id === 'DECIMAL' ? `${digits}e-${type.type_info?.scale ?? 0}` : digits,
+    text:
+      type.id === 'DECIMAL'
+        ? spellNumber(numberAt(`${digits}e-${type.type_info?.scale ?? 0}`) ?? 0n)
+        : digits,
     type: typeName(type),
   };
 }
@@ -66,6 +70,9 @@ export async function foldConstants(sandbox: Sandbox, trees: QueryNode[]): Promi
   const pending = new Map<string, Expression[]>();
   walk(trees, (node) => {
     if (node.value) node.folded = plain(node.value);
+    return !node.value;
+  });
+  walk(trees, (node) => {
     const text = node.child?.value?.value;
     // Most are a date in its usual spelling, and need no engine.
     if (/^(DATE|TIMESTAMP)$/.test(node.cast_type?.id ?? '') && typeof text === 'string')

@@ -257,7 +257,13 @@ export class Analysis {
     if (first !== second || !canOrder || roles.includes('kept') || !roles.includes('filler')) return false;
     if (first === 'text' || (isPlainEquality && roles.includes('key'))) return false;
     this.needs.compare(left.of, right.of, right.by - left.by);
-    return true;
+    // Two values are drawn together only within one stretch each, which a row's own month is.
+    return all(columns, (column) => {
+      const parts = this.needs.of(column).cycles();
+      const isMonthly = parts.every((part) => part === 'month' || part === 'quarter');
+      if (parts.length > 0 && isMonthly) this.needs.of(column).add({ kind: 'period', months: 1 });
+      return isMonthly;
+    });
   }
 
   private compared(operator: string, a: Value, b: Value): boolean {

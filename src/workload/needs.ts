@@ -28,6 +28,12 @@ export class ColumnNeeds {
     return true;
   }
 
+  /** The parts of a moment that are tested, other than the year. Each cuts a class into many stretches. */
+  cycles(): string[] {
+    const parts = [...this.cuts.values()].flatMap(({ steps }) => steps[0]?.fn ?? []);
+    return hasPositions(this.type) ? parts.filter((part) => part !== 'year') : [];
+  }
+
   add(test: Test): void {
     this.others.set(JSON.stringify(test), test);
     this.isTested = true;

@@ -11,6 +11,8 @@ export interface Resolved {
   demands: Demand[];
   /** The names of the columns that it reads, by table, in the order that it names the tables. */
   reads: Map<Catalogued, Set<string>>;
+  /** The schemas that it names tables in, in lower case. */
+  schemas: Set<string>;
 }
 
 /** The CTEs in sight, the innermost first. Each mention of one reads rows of its own. */
@@ -42,7 +44,7 @@ function hasAggregate(value: Value): boolean {
 }
 
 class Resolver {
-  readonly result: Resolved = { demands: [], reads: new Map() };
+  readonly result: Resolved = { demands: [], reads: new Map(), schemas: new Set() };
 
   constructor(private readonly tables: Catalogued[]) {}
 
@@ -87,6 +89,7 @@ class Resolver {
     const cte = from.schema_name ? undefined : ctes.find((one) => sameName(one.name, name));
     if (cte) return { alias, outputs: renamed(cte.outputs(), names) };
     const [table, row] = [tableNamed(this.tables, from), Symbol(alias)];
+    if (from.schema_name) this.result.schemas.add(from.schema_name.toLowerCase());
     if (!this.result.reads.has(table)) this.result.reads.set(table, new Set());
     const outputs = table.columns.map((column): Output => ({
       name: column.name,

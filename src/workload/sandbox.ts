@@ -4,6 +4,7 @@ import { identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
+import type { Resolved } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 
 /** A DuckDB for the user's own SQL, which can write nothing, read no file and change no setting. */
@@ -95,7 +96,12 @@ async function rowsOf({ from, columns, used }: Copied, system: System): Promise<
 }
 
 /** Copies tables that no server holds into a sandbox. */
-export async function sandboxWith(engine: Engine, system: System, tables: Copied[]): Promise<Sandbox> {
+export async function sandboxWith(
+  engine: Engine,
+  system: System,
+  tables: Copied[],
+  queries: { resolved?: Resolved }[],
+): Promise<Sandbox> {
   const [path, database] = [engine.freshPath('duckdb'), engine.freshName('copies')];
   await engine.run(`ATTACH ${literal(path)} AS ${database}`);
   for (const table of tables) {
@@ -107,6 +113,17 @@ export async function sandboxWith(engine: Engine, system: System, tables: Copied
         `CREATE SCHEMA IF NOT EXISTS ${database}.${schema}; CREATE TABLE ${database}.${schema}.${name} AS ${rows}`,
       ),
     );
+  }
+  // A query may name a table with the schema that it had on a server.
+  const schemas = new Set(queries.flatMap(({ resolved }) => [...(resolved?.schemas ?? [])]));
+  for (const schema of [...schemas].map((name) => `${database}.${identifier(name)}`)) {
+    const views = tables
+      .filter((table) => table.schema === undefined)
+      .map(
+        ({ table }) =>
+          `CREATE VIEW IF NOT EXISTS ${schema}.${identifier(table)} AS FROM main.${identifier(table)}`,
+      );
+    await engine.run([`USE ${database}`, `CREATE SCHEMA IF NOT EXISTS ${schema}`, ...views].join(';'));
   }
   await engine.run(`DETACH ${database}`);
   return Sandbox.open(engine, system, path);

@@ -8,6 +8,10 @@ import { keyword, sql, type Word } from './statements.js';
 const MYSQL_ONLY =
   /^(sql_(no_cache|cache|calc_found_rows|(small|big|buffer)_result)|high_priority|straight_join)$/;
 
+/** Reserved in DuckDB, and plain names elsewhere: the Join Order Benchmark has a table `at`. */
+const DUCKDB_ONLY =
+  /^(at|anti|semi|asof|positional|glob|lambda|map|struct|pivot|unpivot|unpack|qualify|show|describe|summarize)$/;
+
 /** The places in which DuckDB reads a server's SQL differently, or not at all. */
 function forDuckdb(words: Word[], from: System): Word[] {
   const result: Word[] = [];
@@ -16,7 +20,19 @@ function forDuckdb(words: Word[], from: System): Word[] {
     const [before = '', own = '', next = '', third = ''] = [-1, 0, 1, 2].map((step) =>
       keyword(words[i + step]),
     );
-    if (from !== 'mysql') result.push(word);
+    const isAlias = ['as', '.'].includes(before) || next === '.' || (own === 'at' && next !== 'time');
+    if (DUCKDB_ONLY.test(own) && isAlias) result.push({ ...word, kind: 'name' });
+    // TPC-DS adds `14 days`, and TPC-H gives an interval a precision.
+    else if (/^[+-]$/.test(before) && word.kind === 'number' && next === 'days')
+      result.push(...sql('INTERVAL'), { ...word, isAttached: false });
+    else if (own === 'day' && words[i - 1]?.kind === 'text' && next === '(') {
+      result.push(word);
+      i += 3;
+    }
+    // BigQuery quotes a project, a dataset and a table as one name.
+    else if (from === 'bigquery' && word.kind === 'name')
+      result.push({ ...word, value: word.value.replace(/^.*\./, '') });
+    else if (from !== 'mysql') result.push(word);
     else if (own === 'straight_join' && !['select', 'distinct'].includes(before)) result.push(...sql('JOIN'));
     else if (/^(use|force|ignore) (index|key)$/.test(`${own} ${next}`))
       while (i < words.length && keyword(words[i]) !== ')') i++;

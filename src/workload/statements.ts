@@ -84,7 +84,7 @@ export function statementsIn({ text: given, line: first, parameters }: Entry, sy
   };
   const script: Script = {
     text,
-    spelling: system === 'mysql' ? MYSQL : POSTGRES,
+    spelling: system === 'mysql' || system === 'bigquery' ? MYSQL : POSTGRES,
     fail(at, fault) {
       lineAt(at);
       offset = at + (text.slice(at) + ';\n').search(/;[ \t]*\n/) + 1;

@@ -71,19 +71,19 @@ const INFIX: Record<string, string | undefined> = {
 const DEEPEST = 4;
 
 /** Roughly as the query wrote it, for a report. */
-export function described(value: Value, depth = 0): string {
+export function described(value: Value, depth = 0, isInner = false): string {
   if (value.kind === 'column') return value.column.name;
   if (value.kind === 'unknown') return value.what;
   if (value.kind === 'constant') {
     if (value.text === null) return 'NULL';
     return /INT(EGER)?$|DECIMAL|DOUBLE/.test(value.type) ? String(Number(value.text)) : `'${value.text}'`;
   }
-  if (value.kind === 'either') return value.args[0] ? described(value.args[0], depth) : '…';
+  if (value.kind === 'either') return value.args[0] ? described(value.args[0], depth, isInner) : '…';
   if (depth > DEEPEST) return '…';
-  const args = value.args.slice(0, 4).map((arg) => described(arg, depth + 1));
   const infix = INFIX[value.name] ?? (/^\W/.test(value.name) ? value.name : undefined);
+  const args = value.args.slice(0, 4).map((arg) => described(arg, depth + 1, infix !== undefined));
   if (value.name === 'cast') return `CAST(${args[0]} AS ${args[1]?.replaceAll("'", '')})`;
   if (infix === undefined || args.length < 2)
     return `${value.name.replace('_star', '')}(${args.join(', ') || (value.kind === 'aggregate' ? '*' : '')})`;
-  return depth > 1 ? `(${args.join(` ${infix} `)})` : args.join(` ${infix} `);
+  return depth > 1 && isInner ? `(${args.join(` ${infix} `)})` : args.join(` ${infix} `);
 }

@@ -115,13 +115,29 @@ function why(value: Value, needs: Needs): string {
   const roles = columns.map(({ column }) => needs.roleOf(column));
   if (roles.includes('kept')) return 'only one side is kept';
   if (columns[0]?.row !== columns[1]?.row) return 'the order of values in different rows is not kept';
-  return `the order of two ${roles.includes('filler') ? 'such columns' : 'keys'} is not kept`;
+  if (!roles.includes('filler')) return 'the order of two keys is not kept';
+  return columns.some(({ column }) => needs.of(column).cycles().length > 0)
+    ? 'their order is not kept beside a test of the day or hour'
+    : 'the order of two such columns is not kept';
+}
+
+/** The term that a condition holds to a list of literals, as IN does. */
+function listedBy(value: Value): string[] {
+  if (value.kind !== 'call') return [];
+  if (value.name === 'and') return value.args.flatMap(listedBy);
+  const [first, second] = value.args;
+  if (value.name === '=') return first && second?.kind === 'constant' ? [described(first)] : [];
+  const [own = [], ...others] = value.name === 'or' ? value.args.map(listedBy) : [];
+  return own.filter((term) => others.every((some) => some.includes(term)));
 }
 
 /** Records what a query needs, and gives what keeps it from being exact. */
 export function analyse({ demands }: Resolved, needs: Needs, system: System): Limit[] {
   const limits = new Map<string, Limit>();
+  const listed = demands.flatMap(({ value, clause }) => (clause === 'WHERE' ? listedBy(value) : []));
   for (const { of, value, clause } of demands) {
+    // Each of its groups is then one literal's class.
+    if (of === 'identity' && value.kind === 'call' && listed.includes(described(value))) continue;
     const analysis = new Analysis(needs, system);
     if (analysis[of](value) || clause === undefined) continue;
     for (const failure of of === 'truth' ? analysis.failures : [value]) {

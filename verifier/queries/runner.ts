@@ -37,7 +37,7 @@ export async function withRunner(
       });
       copies.push({ table: manifest.table, schema: manifest.schema, from, columns, used: names });
     }
-    const sandbox = await sandboxWith(engine, manifests[0]?.system ?? 'file', copies);
+    const sandbox = await sandboxWith(engine, manifests[0]?.system ?? 'file', copies, queries);
     await use(sandbox).finally(() => sandbox.close());
   } finally {
     await twin.close();

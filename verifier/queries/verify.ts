@@ -2,10 +2,16 @@ import type { CloudOptions } from '../../src/clients/google/options.js';
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { Counts } from '../../src/histogram/classes.js';
-import { QUERIES_VERSION, type Manifest, type ManifestColumn } from '../../src/histogram/manifest.js';
+import {
+  classesOf,
+  QUERIES_VERSION,
+  type Manifest,
+  type ManifestColumn,
+} from '../../src/histogram/manifest.js';
 import { countQuery, type Counted } from '../../src/workload/counting.js';
 import { Needs } from '../../src/workload/needs.js';
 import { DEFAULT_TIMEOUT, type WorkloadOptions } from '../../src/workload/options.js';
+import type { Resolved } from '../../src/workload/resolve.js';
 import {
   analyse,
   bind,
@@ -45,6 +51,18 @@ function areEqual(source: Counts, twin: Counts): boolean {
     source.rows === twin.rows &&
     source.groups === twin.groups &&
     inner.every((rows, i) => rows === null || rows === twin.inner?.[i])
+  );
+}
+
+/** The columns that a query reads and that the source's server ordered. */
+function collationLimits({ reads }: Resolved): Limit[] {
+  return [...reads].flatMap(([table, names]) =>
+    table.columns
+      .filter((column) => names.has(column.name) && classesOf(column as ManifestColumn)?.isLinguistic)
+      .map(({ name }) => ({
+        construct: `the order of ${name}: it holds only in the source's collation`,
+        keep: [],
+      })),
   );
 }
 
@@ -98,6 +116,8 @@ export async function openQueries(
   const queries = bind((await parseWorkload(engine, options.queries, system, options)).queries, manifests);
   refuseFaults(queries, options);
   const needs = new Needs((column) => (column as ManifestColumn).role);
+  // What one query needs can limit an earlier one.
+  for (const { resolved } of queries) if (resolved) analyse(resolved, needs, system);
   const recorded = new Map(
     manifests.flatMap(({ queries: own = [] }) => own).map(({ digest, ...counts }) => [digest, { counts }]),
   );
@@ -131,7 +151,7 @@ export async function openQueries(
     return queries.map((query): QueryCheck => {
       const { file, line, resolved, fault } = query;
       if (!resolved) return { file, line, status: 'unchecked', reason: fault, limits: [] };
-      const limits = analyse(resolved, needs, system);
+      const limits = [...analyse(resolved, needs, system), ...collationLimits(resolved)];
       return { file, line, ...judged(expectedOf(query), found.get(query), limits, scale), limits };
     });
   };

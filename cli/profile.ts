@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { profile, type ProfileOptions, type ProfileResult } from '../index.js';
 import { counted } from '../src/errors/wording.js';
+import { withEngineFlags } from './engine-flags.js';
 import { nameList, wholeNumber, withCommonFlags } from './flags.js';
 import { literalLines } from './literals.js';
 import { aligned, printJson, printLines, printNotices, readableBytes } from './print.js';
@@ -15,7 +16,8 @@ Examples:
   keytwin profile exports/ --queries workload.sql -o hist/
   keytwin profile routes.dat --columns src,dst,stops --null-string '\N' --key-cols src,dst -o hist/
   keytwin profile postgres://host/shop --table sales --key-cols item_id --keep-cols status -o hist/
-  keytwin profile --input-table my-project.shop.sales --key-cols item_id --output-table shop.sales_hist`;
+  keytwin profile --input-table my-project.shop.sales --key-cols item_id --output-table shop.sales_hist
+  keytwin profile --engine spark --master yarn catalog://shop/sales --key-cols item_id -o hdfs:///hist/`;
 
 const MOST_LITERALS = 50;
 
@@ -69,7 +71,7 @@ export function profileCommand(): Command {
     .description('read the keys of a table, database or folder into hashed histograms')
     .argument(
       '[source]',
-      'a CSV, TSV, JSON Lines, Parquet or Avro file, glob or folder, or a postgres://, mysql://, bq:// or gs:// URL',
+      'a CSV, TSV, JSON Lines, Parquet or Avro file, glob or folder, or a postgres://, mysql://, bq:// or gs:// URL; for Spark, any URL of its own or catalog://db/table',
     )
     .option('-o, --output <path>', 'a .parquet file, or a folder that gets <table>.parquet')
     .option(
@@ -86,12 +88,13 @@ export function profileCommand(): Command {
     .optionsGroup('Databases:')
     .option('--where <condition>', 'an SQL condition on the rows')
     .option('--equality <rule>', "source: the column's collation decides (default); binary: as in a file")
-    .optionsGroup('BigQuery:')
-    .option('--input-table <table>', 'the source, as project.dataset.table')
+    .optionsGroup('BigQuery and Spark:')
+    .option('--input-table <table>', 'the source, as project.dataset.table or db.table')
     .option('--output-table <table>', 'write the histogram to this table instead')
     .option('--keys-only', 'scan only the key and kept columns, and assume the shape of the rest')
-    .option('--max-bytes-billed <n>', 'fail at no cost if the query would bill more', wholeNumber)
-    .option('--dry-run', 'print the query and the bytes that it would scan');
+    .option('--max-bytes-billed <n>', 'BigQuery: fail at no cost if the query would bill more', wholeNumber)
+    .option('--dry-run', 'BigQuery: print the query and the bytes that it would scan');
+  withEngineFlags(command);
   return withCommonFlags(
     withTextFlags(withQueryFlags(command, 'give these queries the same counts on the twin'), 'Text files:'),
   )

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { verify, type VerifyOptions, type VerifyResult } from '../index.js';
 import { counted } from '../src/errors/wording.js';
+import { withEngineFlags } from './engine-flags.js';
 import { nameList, withCommonFlags, withHistogramFlags, withScaleFlags } from './flags.js';
 import { aligned, printJson, printLines } from './print.js';
 import { withProgress } from './progress.js';
@@ -15,7 +16,9 @@ Examples:
   keytwin verify --histogram hist/ twin/ --queries workload.sql
   keytwin verify --source postgres://host/shop postgres://host/twin_db
   keytwin verify --histogram hist/ postgres://host/twin_db --json
-  keytwin verify --histogram-table shop.sales_hist bq://my-project/bench/sales`;
+  keytwin verify --histogram-table shop.sales_hist bq://my-project/bench/sales
+  keytwin verify --engine bigquery --histogram bq://my-project/hist bq://my-project/bench
+  keytwin verify --engine spark --master yarn --histogram hist/ hdfs:///bench/twin/`;
 
 /** Past this, a table of every check would hide the ones that matter. */
 const MOST_SHOWN = 150;
@@ -67,16 +70,18 @@ async function run(
 export function verifyCommand(): Command {
   const command = withHistogramFlags(new Command('verify'))
     .description('compare a twin with its histograms')
-    .argument('[twin]', "the twin's folder, file or prefix, or a postgres://, mysql://, bq:// or gs:// URL")
+    .argument(
+      '[twin]',
+      "the twin's folder, file or prefix, or a postgres://, mysql://, bq:// or gs:// URL; for Spark, any URL of its own or catalog://db",
+    )
     .option('--csv-schema-order <names>', 'the columns of CSV files with no header', nameList)
     .option(
       '--source <place>',
       'compare with the real tables instead; with no twin, compare those with the histograms',
     )
     .option('--report <path>', 'also write the result as one HTML page, with plots');
-  return withCommonFlags(
-    withScaleFlags(withQueryFlags(command, 'run these queries on the twin, and compare their counts')),
-  )
+  withQueryFlags(command, 'run these queries on the twin, and compare their counts');
+  return withCommonFlags(withEngineFlags(withScaleFlags(command)))
     .addHelpText('after', EXAMPLES)
     .action(run);
 }

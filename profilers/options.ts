@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { cloudOptions } from '../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../src/clients/url.js';
+import { chosenEngine, engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import {
   checkOptions,
@@ -17,14 +18,14 @@ import { textOptions } from '../src/readers/files/text-options.js';
 import type { SourceOptions } from '../src/readers/source.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 
-export interface ProfileOptions extends SourceOptions, EngineOptions, WorkloadOptions {
-  /** A file, a glob, a folder of shards or of tables, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. */
+export interface ProfileOptions extends SourceOptions, EngineChoice, EngineOptions, WorkloadOptions {
+  /** A file, a glob, a folder of shards or of tables, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. For Spark, any URL of its own or `catalog://db/table`. */
   source?: string;
-  /** In place of `source`: a BigQuery table or view, as `project.dataset.table`. */
+  /** In place of `source`: a BigQuery table or view, as `project.dataset.table`, or one of Spark's. */
   inputTable?: string;
   /** A `.parquet` file, or a folder that gets `<table>.parquet`. Either may be in `gs://`. */
   output?: string;
-  /** In place of `output`, for a source in BigQuery: the table to write. */
+  /** In place of `output`, for BigQuery or Spark: the table to write. */
   outputTable?: string;
   /** `binary` hashes text as a file's would be, whatever the collation. Default: `source`. */
   equality?: 'source' | 'binary';
@@ -35,7 +36,7 @@ export interface ProfileOptions extends SourceOptions, EngineOptions, WorkloadOp
   dryRun?: boolean;
   /** BigQuery only: fail, at no cost, where the query would bill more. */
   maxBytesBilled?: number;
-  /** BigQuery only: scan just the key and kept columns. Filler then has an assumed shape. */
+  /** BigQuery and Spark only: scan just the key and kept columns. Filler then has an assumed shape. */
   keysOnly?: boolean;
 }
 
@@ -48,6 +49,7 @@ const BIGQUERY_OPTIONS = {
 
 const OPTIONS = {
   ...engineOptions,
+  ...engineChoice,
   ...cloudOptions,
   ...textOptions,
   ...BIGQUERY_OPTIONS,
@@ -71,24 +73,30 @@ export function checkedSource(options: ProfileOptions): { source: string; isBigQ
   checkOptions(OPTIONS, options);
   checkWorkloadOptions(options);
   const { inputTable, output, outputTable } = options;
+  const isSpark = chosenEngine(options) === 'spark';
   const source = options.source ?? inputTable;
   if (source === undefined || (options.source !== undefined && inputTable !== undefined))
     throw new InputError(
-      'name one source: a file, a folder or a URL, or a BigQuery table with --input-table.',
+      `name one source: a file, a folder or a URL, or a ${isSpark ? 'catalog' : 'BigQuery'} table with --input-table.`,
     );
-  const place = inputTable === undefined ? systemAt(source) : 'bigquery';
-  if (holdsFiles(place)) {
+  const place = isSpark ? 'spark' : inputTable === undefined ? systemAt(source) : 'bigquery';
+  if (options.engine === (place === 'bigquery' ? 'duckdb' : 'bigquery'))
+    throw new InputError('a table in BigQuery is profiled there, and nothing else is. Leave --engine out.');
+  if (place === 'spark') {
+    refuseOptions(options, ['dryRun', 'maxBytesBilled'], 'is for a source in BigQuery');
+    refuseOptions(options, ['queries'], 'needs the embedded engine');
+  } else if (holdsFiles(place)) {
     if (options.where !== undefined)
       throw new InputError('--where is for database tables. Filter the file before you profile it.');
   } else {
     refuseOptions(options, Object.keys(textOptions), 'is for files, and the source is a database');
   }
-  if (place !== 'bigquery')
-    refuseOptions(options, Object.keys(BIGQUERY_OPTIONS), 'is for a source in BigQuery');
+  const hasTables = place === 'bigquery' || place === 'spark';
+  if (!hasTables) refuseOptions(options, Object.keys(BIGQUERY_OPTIONS), 'is for a source in BigQuery');
   const outputs = [output, outputTable].filter((given) => given !== undefined).length;
   if (outputs > 1 || (outputs === 0 && !options.dryRun))
     throw new InputError(
-      `name one output: -o with a .parquet file or a folder${place === 'bigquery' ? ', or --output-table' : ''}.`,
+      `name one output: -o with a .parquet file or a folder${hasTables ? ', or --output-table' : ''}.`,
     );
   return { source, isBigQuery: place === 'bigquery' };
 }

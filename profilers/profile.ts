@@ -81,8 +81,10 @@ async function profileHere(
 export async function profile(options: ProfileOptions): Promise<ProfileResult> {
   const { source, isBigQuery } = checkedSource(options);
   const run =
-    isBigQuery && options.queries === undefined
-      ? (await import('./bigquery/profile.js')).profileBigQuery
-      : profileHere;
+    options.engine === 'spark'
+      ? (await import('./spark/profile.js')).profileSpark
+      : isBigQuery && options.queries === undefined
+        ? (await import('./bigquery/profile.js')).profileBigQuery
+        : profileHere;
   return withEngine(options, (engine) => run(engine, source, options));
 }

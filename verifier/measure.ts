@@ -1,6 +1,6 @@
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { pairingOf, type Composite, type KeyAt, type Pairing } from './pairs.js';
-import type { Side } from './site.js';
+import type { Side, Site } from './site.js';
 import { idName } from './tuples.js';
 
 /** For each frequency, how many keys have it. */
@@ -57,6 +57,11 @@ function total({ site }: Side): string {
   return `CAST(COALESCE(SUM(${FREQUENCY}), 0) AS ${site.bigint})`;
 }
 
+/** A sum of products that may pass 64 bits, as its digits. */
+function wideSum({ wide }: Site, a: string, b: string): string {
+  return `CAST(SUM(CAST(${a} AS ${wide}) * ${b}) AS STRING)`;
+}
+
 /** Each group of these columns: how many alike groups it stands for, as `times`, and the rows of each, as `n`. */
 function groupsOf(side: Side, manifest: Manifest, relation: string, columns: number[]): string {
   const { site, times } = side;
@@ -70,7 +75,8 @@ function groupsOf(side: Side, manifest: Manifest, relation: string, columns: num
 
 /** The rows of each table. */
 export async function countRows(side: Side): Promise<bigint[]> {
-  const found = await side.site.rows<'place' | 'total'>(
+  const found = await side.site.rows(
+    ['place', 'total'],
     side.relations.map(
       (relation, table) => `SELECT ${table} AS place, ${total(side)} AS total FROM ${relation}`,
     ),
@@ -91,11 +97,14 @@ function countValues(side: Side, manifests: Manifest[]): Promise<string> {
 }
 
 async function columnMeasures({ site }: Side, counts: string): Promise<(at: KeyAt) => ColumnMeasures> {
-  const levels = await site.rows<'place' | 'n' | 'kinds' | 'missing' | 'checksum'>([
-    `SELECT place, n, SUM(IF(id IS NULL, 0, times)) AS kinds, SUM(IF(id IS NULL, n, 0)) AS missing,
-       SUM(CAST(IF(is_key = 1, 0, ${site.hash(['id', 'n'])}) AS ${site.wide})) AS checksum
+  const levels = await site.rows(
+    ['place', 'n', 'kinds', 'missing', 'checksum'],
+    [
+      `SELECT place, n, SUM(IF(id IS NULL, 0, times)) AS kinds, SUM(IF(id IS NULL, n, 0)) AS missing,
+       ${wideSum(site, `IF(is_key = 1, 0, ${site.hash(['id', 'n'])})`, '1')} AS checksum
      FROM ${counts} GROUP BY place, n`,
-  ]);
+    ],
+  );
   const columns = new Map<number, ColumnMeasures>();
   const at = (place: number): ColumnMeasures =>
     columns.get(place) ?? { nulls: 0n, spectrum: new Map(), checksum: 0n };
@@ -112,7 +121,8 @@ async function columnMeasures({ site }: Side, counts: string): Promise<(at: KeyA
 }
 
 async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum[][]> {
-  const levels = await side.site.rows<'place' | 'n' | 'kinds'>(
+  const levels = await side.site.rows(
+    ['place', 'n', 'kinds'],
     manifests.flatMap((manifest, table) =>
       tuplesOf(manifest).map(
         (together, column) => `SELECT ${placeOf({ table, column })} AS place, n, SUM(times) AS kinds
@@ -145,10 +155,10 @@ async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys
       return `CASE ${idName(i)} ${cases.join(' ')} END`;
     });
     const joins = own.map((i) => `LEFT JOIN ${kinds} AS kinds_${i} ON kinds_${i}.id = ${idName(i)}`);
-    return `SELECT ${table} AS place, SUM(CAST(${site.hash(['0', ...parts, ...repeats])} AS ${site.wide}) * ${FREQUENCY}) AS checksum
+    return `SELECT ${table} AS place, ${wideSum(site, site.hash(['0', ...parts, ...repeats]), FREQUENCY)} AS checksum
       FROM ${relations[table]} AS tuples ${joins.join(' ')}`;
   });
-  const found = await site.rows<'place' | 'checksum'>(selects);
+  const found = await site.rows(['place', 'checksum'], selects);
   return found.sort((a, b) => Number(a.place - b.place)).map(({ checksum }) => checksum);
 }
 
@@ -167,12 +177,15 @@ async function overlapsOf({ site }: Side, keys: string, pairs: Pairing['pairs'])
         ],
       )
     : keys;
-  const found = await site.rows<'low' | 'high' | 'joined' | 'lefts' | 'rights'>([
-    `SELECT a.place AS low, b.place AS high, SUM(CAST(a.n * a.times AS ${site.wide}) * b.n) AS joined,
+  const found = await site.rows(
+    ['low', 'high', 'joined', 'lefts', 'rights'],
+    [
+      `SELECT a.place AS low, b.place AS high, ${wideSum(site, 'a.n * a.times', 'b.n')} AS joined,
        SUM(a.n * a.times) AS lefts, SUM(b.n * b.times) AS rights
      FROM ${left} AS a JOIN ${keys} AS b ON a.id = b.id AND a.place < b.place${codes ? ' AND a.partner = b.place' : ''}
      GROUP BY a.place, b.place`,
-  ]);
+    ],
+  );
   return found.map(({ low, high, joined, lefts, rights }) => ({
     left: keyAt(low),
     right: keyAt(high),
@@ -194,10 +207,10 @@ async function compositeRows(
       ]),
     );
     const equal = columns.map(([child, parent]) => `a.${idName(child)} = b.${idName(parent)}`);
-    return `SELECT ${index} AS place, SUM(CAST(a.n * a.times AS ${side.site.wide}) * b.n) AS joined
+    return `SELECT ${index} AS place, ${wideSum(side.site, 'a.n * a.times', 'b.n')} AS joined
       FROM ${a} AS a JOIN ${b} AS b ON ${equal.join(' AND ')}`;
   });
-  const found = await side.site.rows<'place' | 'joined'>(selects);
+  const found = await side.site.rows(['place', 'joined'], selects);
   return composites.map(({ subject }, index) => ({
     subject,
     joinRows: found.find(({ place }) => Number(place) === index)?.joined ?? 0n,

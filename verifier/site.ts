@@ -19,8 +19,8 @@ export interface Site extends SiteSql {
   hasTextIds?: boolean;
   /** Keeps the rows of all the selects, and gives their relation. A column whose name starts with `id` holds ids. */
   store(columns: string[], selects: string[]): Promise<string>;
-  /** The rows of all the selects, which have the same columns, all integers. */
-  rows<Name extends string>(selects: string[]): Promise<Record<Name, bigint>[]>;
+  /** The rows of all the selects, which have these columns in this order, all integers. */
+  rows<Name extends string>(names: Name[], selects: string[]): Promise<Record<Name, bigint>[]>;
 }
 
 /** One side's tables, as `tuples.ts` describes them. */
@@ -60,9 +60,12 @@ export const SITE_SQL: Record<EngineName, SiteSql> = {
   },
 };
 
-export function asIntegers<Name extends string>(row: object): Record<Name, bigint> {
-  const cells = Object.entries(row) as [Name, string | number | bigint | null][];
-  return Object.fromEntries(cells.map(([name, cell]) => [name, BigInt(cell ?? 0)])) as Record<Name, bigint>;
+export function asIntegers<Name extends string>(names: Name[], cells: unknown[]): Record<Name, bigint> {
+  const integers = names.map((name, index) => [
+    name,
+    BigInt((cells[index] ?? 0) as string | number | bigint),
+  ]);
+  return Object.fromEntries(integers) as Record<Name, bigint>;
 }
 
 /** Runs one select at a time, so that many tables need the memory of one. `isAlone` allows DuckDB's own, faster hash. */
@@ -76,10 +79,10 @@ export function embeddedSite(engine: Engine, isAlone: boolean): Site {
       for (const select of selects) await engine.run(`INSERT INTO ${name} ${select}`);
       return name;
     },
-    async rows<Name extends string>(selects: string[]) {
+    async rows(names, selects) {
       const rows: object[][] = [];
       for (const select of selects) rows.push(await engine.rows<object>(select));
-      return rows.flat().map((row) => asIntegers<Name>(row));
+      return rows.flat().map((row) => asIntegers(names, Object.values(row)));
     },
   };
 }

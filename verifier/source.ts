@@ -13,13 +13,8 @@ import {
 import { findSource, type SourceOptions } from '../src/readers/source.js';
 import type { Table, Tallied } from '../src/readers/table.js';
 import { fullName } from '../src/schema/types.js';
-import { openTwin } from './twin.js';
-
-/** A source's tables, each with the manifest that says which of its columns to compare. */
-export interface OpenSource {
-  tables: { manifest: Manifest; table: Tallied }[];
-  close(): Promise<void>;
-}
+import type { Site } from './site.js';
+import { embeddedTables, type Tables } from './tables.js';
 
 async function closingOnError<T>(place: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
   return action().catch(async (error: unknown) => {
@@ -28,41 +23,27 @@ async function closingOnError<T>(place: { close(): Promise<void> }, action: () =
   });
 }
 
-/** The tables that the histograms were made from. */
-export async function profiledTables(
-  engine: Engine,
-  location: string,
-  manifests: Manifest[],
-  options: SourceOptions,
-): Promise<OpenSource> {
-  const source = await openTwin(
-    engine,
-    { ...options, twin: location, csvSchemaOrder: undefined },
-    manifests.length,
-  );
-  return closingOnError(source, async () => {
-    const tables: OpenSource['tables'] = [];
-    for (const manifest of manifests) {
-      const table = await source.tableFor(manifest);
-      if (
-        !table ||
-        !storedColumns(manifest).every(({ name }) => table.columns.some((column) => column.name === name))
-      )
-        throw new InputError(
-          `the source lacks the table ${quoted(fullName(manifest))}, or one of its keys. Give the source that was profiled.`,
-        );
-      tables.push({ manifest, table });
-    }
-    return { tables, close: () => source.close() };
-  });
+/** Fails unless these are the tables that the histograms were made from. */
+export async function checkProfiled(source: Tables, manifests: Manifest[]): Promise<void> {
+  for (const manifest of manifests) {
+    const columns = await source.columnsOf(manifest);
+    if (
+      !columns ||
+      !storedColumns(manifest).every(({ name }) => columns.some((column) => column.name === name))
+    )
+      throw new InputError(
+        `the source lacks the table ${quoted(fullName(manifest))}, or one of its keys. Give the source that was profiled.`,
+      );
+  }
 }
 
 /** Every table, with the keys that `profile` would choose. */
 export async function discoveredTables(
   engine: Engine,
+  site: Site,
   location: string,
   options: SourceOptions,
-): Promise<OpenSource> {
+): Promise<{ manifests: Manifest[]; tables: Tables }> {
   if (systemAt(location) === 'bigquery')
     throw new InputError('a source in BigQuery needs its --histogram, which names the keys. Give that too.');
   const source = await findSource(engine, location, options);
@@ -70,7 +51,7 @@ export async function discoveredTables(
     const opened: Table[] = [];
     for (const table of source.tables) opened.push(await table.open());
     const { choices } = await chooseKeys(opened, source, (candidates) => measureOverlaps(engine, candidates));
-    const tables: OpenSource['tables'] = [];
+    const tables: { manifest: Manifest; table: Tallied }[] = [];
     for (const { table, keyCols, structure } of choices) {
       const { rows, nonNull } = await table.count();
       const columns = table.columns.map((column, index): ManifestColumn => {
@@ -94,6 +75,12 @@ export async function discoveredTables(
         },
       });
     }
-    return { tables, close: () => source.close() };
+    return {
+      manifests: tables.map(({ manifest }) => manifest),
+      tables: embeddedTables(engine, site, {
+        tableFor: (wanted) => Promise.resolve(tables.find(({ manifest }) => manifest === wanted)?.table),
+        close: () => source.close(),
+      }),
+    };
   });
 }

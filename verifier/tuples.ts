@@ -1,10 +1,16 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
-import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
+import {
+  FREQUENCY,
+  storedColumns,
+  type KeptColumn,
+  type KeyColumn,
+  type Manifest,
+} from '../src/histogram/manifest.js';
 import { rowsOf } from '../src/histogram/file.js';
 import { canonicalText } from '../src/readers/canonical.js';
-import { valueName, type Tallied, type TallyValue } from '../src/readers/table.js';
+import { valueName, type Equality, type Tallied, type TallyValue } from '../src/readers/table.js';
 import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';
 import type { SiteSql } from './site.js';
@@ -31,6 +37,10 @@ export function histogramTuples(site: SiteSql, histogram: Scaled): string {
 }
 
 /** A twin's keys are compared by its own collations. A source's are compared as they were when it was profiled. */
+export function equalityOf(column: KeyColumn | KeptColumn, isSource: boolean): Equality {
+  return column.role === 'kept' || (isSource && column.equality === 'binary') ? 'binary' : 'source';
+}
+
 export async function tableTuples(
   engine: Engine,
   site: SiteSql,
@@ -43,10 +53,7 @@ export async function tableTuples(
     const stored = storedColumns(manifest);
     const columns = stored.map(({ name }) => table.columns.find((column) => column.name === name) as Column);
     const tally = await table.tally(
-      stored.map((one, i) => {
-        const isBinary = one.role === 'kept' || (isSource && one.equality === 'binary');
-        return { column: columns[i] as Column, equality: isBinary ? 'binary' : 'source' };
-      }),
+      stored.map((one, i) => ({ column: columns[i] as Column, equality: equalityOf(one, isSource) })),
     );
     const name = engine.freshName('tuples');
 

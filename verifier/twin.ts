@@ -7,7 +7,7 @@ import { formatNamed } from '../src/disk/formats.js';
 import { fileNameOf, statIfAny } from '../src/disk/paths.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
-import { keyColumns, type Manifest } from '../src/histogram/manifest.js';
+import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import { localCopy } from '../src/readers/files/download.js';
 import { listFiles, type Listing } from '../src/readers/files/listing.js';
 import { openFiles } from '../src/readers/files/open.js';
@@ -16,15 +16,26 @@ import type { Tallied } from '../src/readers/table.js';
 import { findName } from '../src/schema/columns.js';
 import { fullName } from '../src/schema/types.js';
 
-export interface Twin {
+export interface Twin<Table = Tallied> {
   /** Undefined if the twin lacks this table. */
-  tableFor(manifest: Manifest): Promise<Tallied | undefined>;
+  tableFor(manifest: Manifest): Promise<Table | undefined>;
   close(): Promise<void>;
 }
 
-const SHARD_SUFFIX = '-[0-9][0-9][0-9][0-9][0-9]-of-*';
+export const SHARD_SUFFIX = '-[0-9][0-9][0-9][0-9][0-9]-of-*';
 /** Keys of these kinds can be spelled in several ways in a text file. Any other value is its own text. */
 const SPELLED = ['integer', 'decimal', 'float', 'boolean', 'uuid', 'date', 'time', 'timestamp'];
+
+export function isSpelledKey({ role, type }: ManifestColumn): boolean {
+  return role === 'key' && SPELLED.includes(type.kind);
+}
+
+export function requireDataset(url: string, tableCount: number): void {
+  if (tableCount > 1 && parseName(url).tableId !== undefined)
+    throw new InputError(
+      `${url} is one table, and there are ${tableCount} histograms. Name the dataset, as bq://project/dataset.`,
+    );
+}
 
 async function filesLike(prefix: string, suffix: string): Promise<string[]> {
   const found = await glob(escapePath(prefix.replaceAll(sep, '/')) + suffix, { expandDirectories: false });
@@ -61,7 +72,7 @@ async function fileTwin(engine: Engine, twin: string, tableCount: number, order?
   return {
     async tableFor(manifest) {
       const listing = await findTable(twin, fullName(manifest), tableCount === 1);
-      const spelled = keyColumns(manifest).filter(({ type }) => SPELLED.includes(type.kind));
+      const spelled = manifest.columns.filter(isSpelledKey);
       if (listing === undefined) return undefined;
       const names = manifest.columns.map(({ name }) => name);
       const table = await openFiles(engine, listing, {
@@ -83,10 +94,7 @@ async function bigQueryTwin(
   tableCount: number,
   options: CloudOptions,
 ): Promise<Twin> {
-  if (tableCount > 1 && parseName(url).tableId !== undefined)
-    throw new InputError(
-      `${url} is one table, and there are ${tableCount} histograms. Name the dataset, as bq://project/dataset.`,
-    );
+  requireDataset(url, tableCount);
   const open = await (await import('../src/readers/bigquery/store.js')).openBigQuery(engine, url, options);
   return { tableFor: (manifest) => open(tableIdFor(fullName(manifest))), close: () => Promise.resolve() };
 }

@@ -1,24 +1,28 @@
 import type { z } from 'zod';
 import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import { engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
 import { checkOptions, engineOptions, names, text, type EngineOptions } from '../src/options/options.js';
-import type { Tallied } from '../src/readers/table.js';
+import { defineCanonicalForms } from '../src/readers/canonical.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 import { compare, structureCheck, type Check } from './compare.js';
+import { openRemote, withHashes } from './engines/open.js';
+import { isRemote, NEEDS_HASHES } from './engines/remote.js';
 import { countRows, measure } from './measure.js';
 import { openQueries, queriesPass, type QueryCheck } from './queries/verify.js';
 import { apparentScale, atScale } from './scale.js';
-import { embeddedSite, type Site } from './site.js';
-import { discoveredTables, profiledTables, type OpenSource } from './source.js';
-import { histogramTuples, tableTuples } from './tuples.js';
-import { openTwin } from './twin.js';
+import { embeddedSite } from './site.js';
+import { checkProfiled, discoveredTables } from './source.js';
+import { openEmbedded, type Tables } from './tables.js';
+import { histogramTuples } from './tuples.js';
 
-export interface VerifyOptions extends HistogramOptions, ScaleOptions, EngineOptions, WorkloadOptions {
+export interface VerifyOptions
+  extends HistogramOptions, ScaleOptions, EngineOptions, EngineChoice, WorkloadOptions {
   /** What `match` got as its output: a folder, a file, a prefix or a URL. With none, `source` stands in for it. */
   twin?: string;
   /** The real tables, to compare the twin with in place of the histograms. With no histogram, their keys are found as in `profile`. */
@@ -41,6 +45,7 @@ export interface VerifyResult {
 
 const OPTIONS = {
   ...engineOptions,
+  ...engineChoice,
   ...histogramOptions,
   ...scaleOptions,
   ...workloadOptions,
@@ -50,96 +55,103 @@ const OPTIONS = {
   report: text.optional(),
 } satisfies Record<keyof VerifyOptions, z.ZodType>;
 
-/** The twin's tables that have all their keys, and a check of each table's columns. */
-async function readTwin(
-  engine: Engine,
-  site: Site,
+/** What a run has open, to close in reverse order. */
+type Opened = { close(): Promise<void> }[];
+
+/** The tables that have all their keys, and a check of each table's columns. */
+async function checkTables(
+  twin: Tables,
   manifests: Manifest[],
-  twin: string,
-  options: VerifyOptions,
-): Promise<{ checks: Check[]; present: Manifest[]; relations: string[] }> {
-  const place = await openTwin(engine, { ...options, twin }, manifests.length);
-  try {
-    const checks: Check[] = [];
-    const tables: { manifest: Manifest; table: Tallied }[] = [];
-    for (const manifest of manifests) {
-      const table = await place.tableFor(manifest);
-      const found = table?.columns.map(({ name }) => name);
-      checks.push(structureCheck(manifest, found));
-      if (table && storedColumns(manifest).every(({ name }) => found?.includes(name)))
-        tables.push({ manifest, table });
-    }
-    return {
-      checks,
-      present: tables.map(({ manifest }) => manifest),
-      relations: await tableTuples(engine, site, tables, twin === options.source),
-    };
-  } finally {
-    await place.close();
+): Promise<{ checks: Check[]; present: Manifest[] }> {
+  const [checks, present]: [Check[], Manifest[]] = [[], []];
+  for (const manifest of manifests) {
+    const found = (await twin.columnsOf(manifest))?.map(({ name }) => name);
+    checks.push(structureCheck(manifest, found));
+    if (found && storedColumns(manifest).every(({ name }) => found.includes(name))) present.push(manifest);
   }
+  return { checks, present };
 }
 
 async function scalingOf(
-  engine: Engine,
-  histograms: Histogram[],
+  scaled: (options: ScaleOptions) => Promise<Scaling>,
   twin: { present: Manifest[]; rows: bigint[] },
   options: VerifyOptions,
 ): Promise<Scaling> {
-  if ((options.scale ?? options.targetRows ?? options.targetGb) !== undefined)
-    return scaleHistograms(engine, histograms, options);
+  if ((options.scale ?? options.targetRows ?? options.targetGb) !== undefined) return scaled(options);
   const apparent =
     options.twin === undefined ? undefined : apparentScale(twin.present, twin.rows.map(Number));
-  return scaleHistograms(engine, histograms, { ...apparent, fixed: options.fixed ?? apparent?.fixed }).catch(
-    (error: unknown) => {
-      // Row counts that no scale could have given are a difference, not the user's mistake.
-      if (!(error instanceof InputError) || options.fixed) throw error;
-      return scaleHistograms(engine, histograms, {});
-    },
-  );
+  return scaled({ ...apparent, fixed: options.fixed ?? apparent?.fixed }).catch((error: unknown) => {
+    // Row counts that no scale could have given are a difference, not the user's mistake.
+    if (!(error instanceof InputError) || options.fixed || error.cause === NEEDS_HASHES) throw error;
+    return scaled({});
+  });
 }
 
 async function run(
   engine: Engine,
   options: VerifyOptions,
   location: string,
-  opened: { source?: OpenSource },
+  opened: Opened,
 ): Promise<VerifyResult> {
   const writeReport =
     options.report === undefined
       ? undefined
       : await (await import('./report/report.js')).openReport(options.report, engine.janitor);
+  const remote = await openRemote(engine, location, options);
+  if (remote) opened.push(remote);
+  await defineCanonicalForms(engine);
+  const site = embeddedSite(engine, remote === undefined);
+  async function open(place: string, count: number, csvSchemaOrder?: string[]): Promise<Tables> {
+    const tables = await (remote?.reaches(place)
+      ? remote.open(place, count, csvSchemaOrder)
+      : openEmbedded(engine, site, { ...options, twin: place, csvSchemaOrder }, count));
+    opened.push(tables);
+    return tables;
+  }
+
   const reference = options.twin === undefined ? undefined : options.source;
   const isBare = reference !== undefined && (options.histogram ?? options.histogramTable) === undefined;
-  if (isBare) opened.source = await discoveredTables(engine, reference, options);
+  if (isBare && remote?.reaches(reference))
+    throw new InputError(
+      `with --engine ${options.engine}, a source needs its --histogram, which names the keys. Give that too.`,
+    );
+  const discovered = isBare ? await discoveredTables(engine, site, reference, options) : undefined;
+  if (discovered) opened.push(discovered.tables);
   const histograms =
-    opened.source?.tables.map(({ manifest }): Histogram => ({ manifest, path: '', fields: [] })) ??
+    discovered?.manifests.map((manifest): Histogram => ({ manifest, path: '', fields: [] })) ??
+    (await remote?.histograms()) ??
     (await openHistograms(engine, options)).histograms;
   const all = histograms.map(({ manifest }) => manifest);
-  if (reference !== undefined) opened.source ??= await profiledTables(engine, reference, all, options);
-  const { source } = opened;
+  const source =
+    discovered?.tables ?? (reference === undefined ? undefined : await open(reference, all.length));
+  if (source) await checkProfiled(source, all);
   const runQueries = await openQueries(engine, all, options);
 
-  const site = embeddedSite(engine, true);
-  const twin = await readTwin(engine, site, all, location, options);
+  const place = await open(location, all.length, options.csvSchemaOrder);
+  const twin = await checkTables(place, all);
   const { present: manifests } = twin;
-  const side = { site, relations: twin.relations };
+  engine.report({ step: 'reading the twin', rows: 0 });
+  const side = await place.sideOf(manifests, location === options.source);
   const rows = await countRows(side);
-  const scaling = await scalingOf(engine, histograms, { ...twin, rows }, options);
+  const scaling = await scalingOf(
+    async (scale) => scaleHistograms(engine, await withHashes(remote, histograms, scale), scale),
+    { ...twin, rows },
+    options,
+  );
   if (source && scaling.scale % 1 !== 0)
     throw new InputError(
       'a sample is chosen by hashes, which the source does not have. Verify it against the histograms, with no --source.',
     );
   const tables = scaling.tables.filter(({ manifest }) => manifests.includes(manifest));
-  const own = source
-    ? await tableTuples(
-        engine,
-        site,
-        source.tables.filter(({ manifest }) => manifests.includes(manifest)),
-        true,
-      )
-    : tables.map((table) => histogramTuples(site, table));
   engine.report({ step: `measuring the ${source ? 'source' : 'histograms'}`, rows: 0 });
-  const expected = await measure(await atScale({ site, relations: own }, scaling, tables), manifests);
+  const expected = await engine.withScratchTables(async () => {
+    const own = source
+      ? await source.sideOf(manifests, true)
+      : remote && tables.every(isRemote)
+        ? remote.sideOf(tables)
+        : { site, relations: tables.map((table) => histogramTuples(site, table)) };
+    return measure(await atScale(own, scaling, tables), manifests);
+  });
   engine.report({ step: 'measuring the twin', rows: 0 });
   const sides = [expected, await measure(side, manifests, rows)] as const;
 
@@ -169,10 +181,10 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   const location = options.twin ?? options.source;
   if (location === undefined)
     throw new InputError('name the twin, as in keytwin verify --histogram hist/ twin/.');
-  const opened: { source?: OpenSource } = {};
+  const opened: Opened = [];
   try {
     return await withEngine(options, (engine) => run(engine, options, location, opened));
   } finally {
-    await opened.source?.close();
+    for (const one of opened.reverse()) await one.close();
   }
 }

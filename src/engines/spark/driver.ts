@@ -63,6 +63,11 @@ def hide(view, text):
         jvm.java.util.Collections.singletonList(text), jvm.org.apache.spark.sql.Encoders.STRING())
     data.createOrReplaceTempView(view)
 
+def keep(view, sql):
+    frame = spark.sql(sql).persist()
+    frame.count()
+    spark._jsparkSession.createDataFrame(frame._jdf.rdd(), frame._jdf.schema()).createOrReplaceTempView(view)
+
 def located(url):
     path = spark._jvm.org.apache.hadoop.fs.Path(url)
     return path.getFileSystem(spark._jsparkSession.sessionState().newHadoopConf()), path
@@ -101,7 +106,7 @@ def fault(error):
         cause = cause.getCause()
     return causes or [{"kind": type(error).__name__, "message": str(error)}]
 
-ACTIONS = {f.__name__: f for f in [start, run, describe, rows, hide, entries, firstMatch, move, remove, removeAtEnd]}
+ACTIONS = {f.__name__: f for f in [start, run, describe, rows, hide, keep, entries, firstMatch, move, remove, removeAtEnd]}
 
 def answer(request):
     try:

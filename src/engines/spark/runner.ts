@@ -132,6 +132,14 @@ export class Spark {
     await this.ask('hide', [view, value]);
   }
 
+  /**
+   * Makes a view of a query's rows, which the executors keep and can compute again. Unlike CACHE TABLE, it leaves
+   * the query out of the plans that read it, which would grow as a power of the steps.
+   */
+  async keep(view: string, sql: string): Promise<void> {
+    await this.ask('keep', [view, sql]);
+  }
+
   /** What a folder holds, or a file itself, on any file system of Spark's. Undefined if it does not exist. */
   async entries(path: string): Promise<Entry[] | undefined> {
     return (await this.ask<Entry[] | null>('entries', [sparkUrl(path)])) ?? undefined;

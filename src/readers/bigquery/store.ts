@@ -1,5 +1,5 @@
-import { connectBigQuery } from '../../clients/google/bigquery.js';
-import { parseName, type TableRef } from '../../clients/google/names.js';
+import { connectBigQuery, type BigQueryApi, type TableResource } from '../../clients/google/bigquery.js';
+import { parseName, type Named, type TableRef } from '../../clients/google/names.js';
 import type { CloudOptions } from '../../clients/google/options.js';
 import { identifier, tablePath } from '../../engines/bigquery/quote.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
@@ -10,7 +10,20 @@ import { spellingOf } from './canonical.js';
 import { everyPartition } from './partitions.js';
 import { fetchQuery } from './rows.js';
 
-/** Opens the tables of a dataset for counting. If the URL names a table, that one answers to any name. */
+/** Finds the tables of a dataset. If `named` is a table, that one answers to any name. */
+export async function openTables(
+  api: BigQueryApi,
+  named: Named,
+): Promise<(tableId: string) => Promise<{ ref: TableRef; table: TableResource } | undefined>> {
+  if (named.tableId === undefined) await api.locationOf(api.resolve(named));
+  return async (tableId) => {
+    const ref: TableRef = { ...api.resolve(named), tableId: named.tableId ?? tableId };
+    const table = await (named.tableId === undefined ? api.tableIfAny(ref) : api.table(ref));
+    return table && { ref, table };
+  };
+}
+
+/** Opens them for counting in the embedded engine. */
 export async function openBigQuery(
   engine: Engine,
   url: string,
@@ -19,12 +32,12 @@ export async function openBigQuery(
   const named = parseName(url);
   const api = await connectBigQuery(options, { reads: named });
   await defineCanonicalForms(engine);
-  if (named.tableId === undefined) await api.locationOf(api.resolve(named));
+  const find = await openTables(api, named);
 
   return async (tableId) => {
-    const ref: TableRef = { ...api.resolve(named), tableId: named.tableId ?? tableId };
-    const table = await (named.tableId === undefined ? api.tableIfAny(ref) : api.table(ref));
-    if (table === undefined) return undefined;
+    const found = await find(tableId);
+    if (found === undefined) return undefined;
+    const { ref, table } = found;
     const filter = everyPartition(table, 'twin');
     return {
       system: 'bigquery',

@@ -1,0 +1,118 @@
+import { dirname, join, resolve, sep } from 'node:path';
+import { systemAt } from '../../src/clients/url.js';
+import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
+import type { Engine } from '../../src/engines/duckdb/engine.js';
+import { fileList, literal } from '../../src/engines/duckdb/quote.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { quoted } from '../../src/errors/wording.js';
+import { refuseOptions } from '../../src/options/options.js';
+import { MACROS } from '../../src/readers/canonical.js';
+import { findSource } from '../../src/readers/source.js';
+import type { Table } from '../../src/readers/table.js';
+import type { Column } from '../../src/schema/types.js';
+import { checkFile } from '../destination.js';
+import { FLAVOURS } from '../query/flavour.js';
+import { profileQuery } from '../query/query.js';
+import { chooseColumns } from '../roles.js';
+import {
+  choiceFor,
+  ONE_TABLE,
+  PADDING,
+  secretSql,
+  type ProfileScriptOptions,
+  type Script,
+} from './script.js';
+
+type Scan = NonNullable<Table['scan']>;
+
+/** Files on this machine, whose types the embedded engine finds as it does for `profile`. */
+export async function localTable(
+  engine: Engine,
+  source: string,
+  options: ProfileScriptOptions,
+): Promise<{ table: Table; scan: Scan }> {
+  refuseOptions(
+    options,
+    ['schemaFile'],
+    "is for a table in BigQuery or Spark's catalog, and files state their own columns",
+  );
+  const { tables, isWhole } = await findSource(engine, source, options);
+  const [only] = tables;
+  if (isWhole || !only) throw new InputError(ONE_TABLE);
+  const table = await only.open();
+  const scratch = dirname(engine.freshPath('tmp')) + sep;
+  if (!table.scan || table.scan.from.includes(scratch))
+    throw new InputError(
+      `keytwin reads ${source} through a converted copy, which a script would not have. Save it as Parquet, or as UTF-8 text with one kind of line ending.`,
+    );
+  return { table, scan: table.scan };
+}
+
+/** COPY makes no folder for a file, and one level of them for partitions. So a copy of nothing makes each. */
+async function folderStatements(folder: string): Promise<string[]> {
+  if (await statIfAny(folder)) return [];
+  return [
+    ...(await folderStatements(dirname(folder))),
+    `-- Makes the folder.\nCOPY (SELECT 1 AS a, 1 AS b LIMIT 0) TO ${literal(folder)} (PARTITION_BY a, OVERWRITE_OR_IGNORE)`,
+  ];
+}
+
+export async function duckdbScript(
+  engine: Engine,
+  source: string,
+  options: ProfileScriptOptions,
+): Promise<Script> {
+  const { output = '' } = options;
+  if ([source, output].some((place) => systemAt(place) !== 'file'))
+    throw new InputError(
+      'a DuckDB script reads and writes files on its own machine. Give paths, or use keytwin profile.',
+    );
+  const isFolder = output !== '-' && (await namesFolder(output));
+  if (!isFolder) checkFile(output, 1);
+  const { table, scan } = await localTable(engine, source, options);
+  const path = resolve(isFolder ? join(output, `${fileNameOf(table.table)}.parquet`) : output);
+
+  const { keyCols, keepCols } = await choiceFor(table, options);
+  const chosen = chooseColumns(table, keyCols, keepCols);
+  const scanned = (column: Column): Scan['columns'][number] =>
+    scan.columns[table.columns.indexOf(column)] as Scan['columns'][number];
+  const losses = chosen.flatMap(({ column }) => {
+    const { loss } = scanned(column);
+    if (loss?.fatal)
+      throw new InputError(`${quoted(column.name)} cannot be a key: ${loss.reason}. Export it as text.`);
+    return loss ? `${quoted(column.name)}: ${loss.reason}.` : [];
+  });
+  const trimmed = `nfc_normalize(regexp_replace(getvariable('keytwin_secret')::VARCHAR, ${literal(PADDING)}, '', 'g'))`;
+  const { salt, fingerprint } = secretSql(FLAVOURS.duckdb, trimmed, 'Set the variable keytwin_secret first.');
+  const { sql } = profileQuery('duckdb', {
+    table: table.table,
+    system: 'file',
+    columns: table.columns,
+    chosen,
+    from: scan.from,
+    read: (column) => scanned(column).sql,
+    spell: (column) => ({ ...scanned(column), group: (value) => value }),
+    secret: { salt: "getvariable('keytwin_salt')", fingerprint: "getvariable('keytwin_fingerprint')" },
+    equality: 'binary',
+    keysOnly: false,
+    isLarge: false,
+  });
+  return {
+    usage: [
+      'The secret is the variable keytwin_secret:',
+      `  duckdb -bail -cmd "SET VARIABLE keytwin_secret = getenv('KEYTWIN_SECRET')" -f THIS_FILE`,
+    ],
+    statements: [
+      `SET VARIABLE keytwin_salt = ${salt}`,
+      `SET VARIABLE keytwin_fingerprint = ${fingerprint}`,
+      "SET TimeZone = 'UTC';\nSET Calendar = 'gregorian'",
+      MACROS.replaceAll('REPLACE MACRO', 'REPLACE TEMPORARY MACRO')
+        .replace(/^ {2}/gm, '')
+        .replace(/^\n|;$/g, ''),
+      `SELECT error(file || ' exists already') FROM glob(${fileList([path])})`,
+      ...(await folderStatements(dirname(path))),
+      `COPY (\n${sql}\n) TO ${literal(path)} (FORMAT parquet)`,
+    ],
+    notices: [...table.notices, ...losses],
+  };
+}

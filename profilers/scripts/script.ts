@@ -1,0 +1,58 @@
+import { readSchema } from '../../generator/schemas/read.js';
+import { chooseKeys, type Choice, type Described } from '../../src/discovery/keys.js';
+import type { Engine } from '../../src/engines/duckdb/engine.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { fullName, type Column } from '../../src/schema/types.js';
+import type { ProfileOptions } from '../options.js';
+import type { Flavour } from '../query/flavour.js';
+import type { SecretSql } from '../query/query.js';
+import { FINGERPRINT, SALT } from '../secret.js';
+
+type Unused = 'secretFile' | 'overwrite' | 'include' | 'exclude' | 'dryRun' | 'maxBytesBilled';
+
+export interface ProfileScriptOptions extends Omit<ProfileOptions, Unused> {
+  /** The columns of a table in BigQuery or Spark's catalog, so that neither is asked. For Spark, any schema that `generate` reads. */
+  schemaFile?: string;
+}
+
+export interface Script {
+  /** Lines that say how to run it. */
+  usage: string[];
+  statements: string[];
+  notices: string[];
+}
+
+export const ONE_TABLE = 'a script is for one table. Name it, and its keys without the table in front.';
+
+/** Spaces and line breaks at either end, as a pattern that all three engines read alike. */
+export const PADDING = String.raw`^\s+|\s+$`;
+
+/** What `loadSecret` derives, from SQL for the secret without its padding. An empty one stops the script. */
+export function secretSql({ sha256, literal, error }: Flavour, secret: string, advice: string): SecretSql {
+  const checked = `CASE WHEN LENGTH(${secret}) > 0 THEN ${secret} ELSE ${error}(${literal(`keytwin: the secret is missing. ${advice}`)}) END`;
+  const derived = ({ prefix, digits }: typeof SALT): string =>
+    `SUBSTR(${sha256(`${literal(prefix)} || ${checked}`)}, 1, ${digits})`;
+  return { salt: derived(SALT), fingerprint: derived(FINGERPRINT) };
+}
+
+export async function choiceFor<T extends Described>(
+  table: T,
+  options: ProfileScriptOptions,
+): Promise<Choice<T>> {
+  const { choices } = await chooseKeys([table], { ...options, isWhole: false }, () => {
+    throw new InputError(ONE_TABLE);
+  });
+  return choices[0] as Choice<T>;
+}
+
+/** The columns of the file's only table, or of the one with this name. */
+export async function columnsIn(engine: Engine, schemaFile: string, name: string): Promise<Column[]> {
+  const { tables } = await readSchema(engine, { schemaFile, table: name });
+  const [table = tables[0]] = tables.filter((one) => fullName(one) === name);
+  return (table?.columns ?? []).map(({ name: own, type, nullable, collation }) => ({
+    name: own,
+    type,
+    nullable,
+    collation,
+  }));
+}

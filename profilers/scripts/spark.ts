@@ -1,0 +1,149 @@
+import type { Engine } from '../../src/engines/duckdb/engine.js';
+import { isUrl } from '../../src/engines/spark/places.js';
+import { literal } from '../../src/engines/spark/quote.js';
+import { lazySpark } from '../../src/engines/spark/runner.js';
+import { SESSION_SETTINGS } from '../../src/engines/spark/settings.js';
+import { toSpark } from '../../src/engines/spark/types.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { catalogName } from '../../src/histogram/spark.js';
+import { refuseOptions } from '../../src/options/options.js';
+import { openDataFile } from '../../src/readers/files/data-file.js';
+import type { SparkFiles } from '../../src/readers/spark/listing.js';
+import { SparkReader } from '../../src/readers/spark/reader.js';
+import { catalogSource, sourceFiles } from '../../src/readers/spark/source.js';
+import { columnOf } from '../../src/readers/spark/types.js';
+import {
+  csvReading,
+  jsonReading,
+  READ_STATEMENTS,
+  tableOver,
+  viewStatement,
+  type Reading,
+  type SparkTable,
+} from '../../src/readers/spark/views.js';
+import { isNested } from '../../src/schema/types.js';
+import { folderStatements } from '../../src/sinks/spark/statements.js';
+import { FLAVOURS } from '../query/flavour.js';
+import { catalogOutputs, outputPaths } from '../spark/output.js';
+import { sparkTask } from '../spark/statements.js';
+import { localTable } from './duckdb.js';
+import {
+  choiceFor,
+  columnsIn,
+  ONE_TABLE,
+  PADDING,
+  secretSql,
+  type ProfileScriptOptions,
+  type Script,
+} from './script.js';
+
+const [FILES, SECRET, DERIVED] = ['keytwin_files', 'keytwin_secret', 'keytwin_derived'];
+
+/** The embedded engine finds the columns, so that the script can be made with no Spark at hand. */
+async function localFiles(
+  engine: Engine,
+  source: string,
+  files: SparkFiles,
+  options: ProfileScriptOptions,
+): Promise<SparkTable> {
+  const { table, scan } = await localTable(engine, source, options);
+  const { columns } = table;
+  const { format, head } = await openDataFile(engine, files.first);
+  const reading: Reading =
+    format === 'parquet'
+      ? { format, options: {} }
+      : format === 'jsonl'
+        ? jsonReading(
+            head,
+            columns.map(({ name, type }) => [name, isNested(type) ? toSpark(type) : 'STRING']),
+          )
+        : csvReading({ ...files, format }, head, options);
+  const spelled = columns.filter(({ type }, i) =>
+    reading.schema ? !isNested(type) : scan.columns[i]?.inferred,
+  );
+  return tableOver(
+    { table: table.table, columns, relation: FILES, setup: viewStatement(FILES, files, reading) },
+    (name) => (spelled.some((column) => column.name === name) ? 'spelled' : 'typed'),
+    reading,
+  );
+}
+
+async function sourceTable(
+  engine: Engine,
+  reader: SparkReader,
+  source: string,
+  options: ProfileScriptOptions,
+): Promise<SparkTable> {
+  const named = catalogSource(source, options);
+  if (named === undefined) {
+    refuseOptions(
+      options,
+      ['schemaFile'],
+      "is for a table in Spark's catalog, and files state their own columns",
+    );
+    const { tables, isWhole } = await sourceFiles(reader.lister, source, options);
+    const [files] = tables;
+    if (isWhole || !files) throw new InputError(ONE_TABLE);
+    const isSparks =
+      isUrl(source) || files.format === 'orc' || files.format === 'delta' || files.format === 'avro';
+    return isSparks ? reader.fileTable(files, options) : localFiles(engine, source, files, options);
+  }
+  if (named.table === undefined) throw new InputError(ONE_TABLE);
+  const [parts, table] = [[...named.database, named.table], options.table ?? named.table];
+  if (options.schemaFile === undefined) return reader.catalogTable(parts, table);
+  const columns = (await columnsIn(engine, options.schemaFile, named.table)).map((column) => ({
+    ...column,
+    ...columnOf(column.name, column.type, column.nullable),
+  }));
+  return tableOver({ table, columns, relation: catalogName(parts) }, () => 'typed');
+}
+
+export async function sparkScript(
+  engine: Engine,
+  source: string,
+  options: ProfileScriptOptions,
+): Promise<Script> {
+  const { spark, close } = lazySpark({
+    ...options,
+    usesCatalog: catalogSource(source, options) !== undefined,
+  });
+  const table = await sourceTable(engine, new SparkReader(spark), source, options).finally(close);
+  const [name] = catalogOutputs(options, [table.table]) ?? [];
+  const [path = ''] = name ? [] : outputPaths(options.output ?? '', [table.table]);
+
+  const { salt, fingerprint } = secretSql(
+    FLAVOURS.spark,
+    `REGEXP_REPLACE(secret, ${literal(PADDING)}, '')`,
+    'Set KEYTWIN_SECRET.',
+  );
+  const secret = {
+    salt: `(SELECT salt FROM ${DERIVED})`,
+    fingerprint: `(SELECT fingerprint FROM ${DERIVED})`,
+  };
+  const { before, query, after } = sparkTask(await choiceFor(table, options), options, secret, true);
+  return {
+    usage: [
+      "The secret is KEYTWIN_SECRET in the driver's environment, as for: spark-sql -f THIS_FILE",
+      `In a notebook, define the view ${SECRET} from your store of secrets instead.`,
+    ],
+    statements: [
+      [...[...SESSION_SETTINGS].map(([key, value]) => `SET ${key} = ${value}`), ...READ_STATEMENTS].join(
+        ';\n',
+      ),
+      // Over VALUES, the driver works it out, and plans show the column but not its value. An unset variable reads as null.
+      `CREATE OR REPLACE TEMPORARY VIEW ${SECRET} AS
+SELECT NULLIF(secret, 'null') AS secret FROM (SELECT REFLECT('java.lang.System', 'getenv', 'KEYTWIN_SECRET') AS secret FROM VALUES (1))`,
+      `CREATE OR REPLACE TEMPORARY VIEW ${DERIVED} AS\nSELECT ${salt} AS salt,\n  ${fingerprint} AS fingerprint\nFROM ${SECRET}`,
+      ...(table.setup === undefined ? [] : [table.setup]),
+      before,
+      ...(name
+        ? [`CREATE TABLE ${catalogName(name)} USING parquet AS\n${query}`]
+        : [
+            'SET spark.sql.legacy.allowNonEmptyLocationInCTAS = false',
+            ...folderStatements(path, 'USING parquet', query),
+          ]),
+      after,
+    ],
+    notices: [],
+  };
+}

@@ -1,0 +1,88 @@
+import { chooseKeys } from '../../src/discovery/keys.js';
+import { overlapsFrom, type OverlapRow } from '../../src/discovery/overlap.js';
+import type { Engine } from '../../src/engines/duckdb/engine.js';
+import { catalogParts } from '../../src/engines/spark/places.js';
+import { literal } from '../../src/engines/spark/quote.js';
+import { lazySpark, type Spark } from '../../src/engines/spark/runner.js';
+import { refuseOptions } from '../../src/options/options.js';
+import { SparkReader } from '../../src/readers/spark/reader.js';
+import { findSparkSource } from '../../src/readers/spark/source.js';
+import type { SparkTable } from '../../src/readers/spark/views.js';
+import type { ProfileOptions } from '../options.js';
+import { MOST_ROWS_COUNTED_EXACTLY } from '../query/query.js';
+import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../result.js';
+import { loadSecret } from '../secret.js';
+import { openSparkOutput } from './output.js';
+import { candidatesQuery, sparkTask } from './statements.js';
+
+const SALT_VIEW = 'keytwin_salt';
+/** An exact count of each column's values shuffles every row once for each, with room for them all. */
+const MOST_CELLS_COUNTED_EXACTLY = 100_000_000;
+const MOST_COLUMNS_COUNTED_EXACTLY = 50;
+
+async function isLarge(spark: Spark, { relation, columns }: SparkTable): Promise<boolean> {
+  if (columns.length > MOST_COLUMNS_COUNTED_EXACTLY) return true;
+  const most = Math.floor(
+    Math.min(MOST_ROWS_COUNTED_EXACTLY, MOST_CELLS_COUNTED_EXACTLY / columns.length ** 2),
+  );
+  return (await spark.rows(`SELECT 1 FROM ${relation} LIMIT 1 OFFSET ${most}`)).length > 0;
+}
+
+/** The same in a session that is open, or that opens when it is first needed. */
+export async function profileIn(
+  start: () => Promise<Spark>,
+  engine: Engine,
+  location: string,
+  options: ProfileOptions,
+): Promise<ProfileResult> {
+  const reader = new SparkReader(start);
+  const source = await findSparkSource(reader, location, options);
+  const { isWhole } = source;
+  if (isWhole) refuseOptions(options, ['where'], 'needs the table that it is for');
+  const secret = await loadSecret(options.secretFile);
+  const names = source.tables.map(({ name }) => name);
+  const output = await openSparkOutput(engine, () => reader.spark(), options, names, secret.fingerprint);
+  try {
+    const spark = await reader.spark();
+    const tables: SparkTable[] = [];
+    for (const table of source.tables) tables.push(await table.open());
+    const { choices, notices } = await chooseKeys(tables, { ...options, isWhole }, async (candidates) =>
+      overlapsFrom(await spark.rows<OverlapRow>(candidatesQuery(candidates), { step: 'finding the keys' })),
+    );
+
+    await spark.hide(SALT_VIEW, secret.salt);
+    const hidden = { salt: `(SELECT value FROM ${SALT_VIEW})`, fingerprint: literal(secret.fingerprint) };
+    const profiled: Profiled[] = [];
+    for (const [index, choice] of withLeftOut(choices, source.leftOut).entries()) {
+      const task = sparkTask(
+        choice,
+        options,
+        hidden,
+        !options.keysOnly && (await isLarge(spark, choice.table)),
+      );
+      await spark.run(task.before, { step: `hashing ${choice.table.table}` });
+      profiled.push(await output.write(index, task.query));
+      await spark.run(task.after);
+    }
+    await output.publish();
+    return resultOf(profiled, [...secret.notices, ...source.notices, ...notices], isWhole);
+  } finally {
+    await output.close();
+  }
+}
+
+/** Groups, hashes and measures on Spark's executors, which also write the histogram's rows. */
+export async function profileSpark(
+  engine: Engine,
+  location: string,
+  options: ProfileOptions,
+): Promise<ProfileResult> {
+  const { inputTable, outputTable, output = '' } = options;
+  const usesCatalog = (inputTable ?? outputTable) !== undefined || [location, output].some(catalogParts);
+  const { spark, close } = lazySpark({ ...options, usesCatalog });
+  try {
+    return await profileIn(spark, engine, location, options);
+  } finally {
+    await close();
+  }
+}

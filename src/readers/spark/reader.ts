@@ -1,0 +1,197 @@
+import { literalUrl } from '../../engines/spark/places.js';
+import { identifier, literal } from '../../engines/spark/quote.js';
+import type { Spark, SparkField } from '../../engines/spark/runner.js';
+import { toSpark } from '../../engines/spark/types.js';
+import { InputError } from '../../errors/input-error.js';
+import { catalogName } from '../../histogram/spark.js';
+import { columnNamed } from '../../schema/columns.js';
+import type { ColumnType } from '../../schema/types.js';
+import { spellingBit, typeFor } from '../files/infer.js';
+import type { TextOptions } from '../files/scan.js';
+import { SPELLING_SQL, type Held } from './canonical.js';
+import { Lister, type SparkFiles, type SparkFormat } from './listing.js';
+import { columnFrom, columnOf, fromSpark } from './types.js';
+import {
+  csvReading,
+  fieldText,
+  jsonReading,
+  READ_STATEMENTS,
+  refuseCsvOptions,
+  tableOver,
+  viewStatement,
+  type Reading,
+  type SparkTable,
+} from './views.js';
+
+export interface ReadOptions extends TextOptions {
+  /** The types that text in files is taken to spell, which spares finding them. A column that is not here is text. */
+  types?: Map<string, ColumnType>;
+}
+
+const HEAD_CHARACTERS = 1 << 18;
+/** The lines of a JSON file that give the order of its fields. */
+const ORDERING_LINES = 1000;
+
+function heldAs({ type }: SparkField): Held {
+  return typeof type === 'string' && /^interval (year|month)/.test(type) ? 'months' : 'typed';
+}
+
+function formatShown(head: string): SparkFormat {
+  if (head.startsWith('PAR1')) return 'parquet';
+  if (/^ORC($|\p{Cc}|\uFFFD)/u.test(head)) return 'orc';
+  if (head.startsWith('Obj\u0001')) return 'avro';
+  return /^\s*(\{\s*"|\[\s*(\{|$))/.test(head) ? 'jsonl' : 'csv';
+}
+
+/** Opens files and catalog tables as Spark's. Of their rows, only the first line of a text file comes here. */
+export class SparkReader {
+  readonly lister: Lister;
+  private views = 0;
+  private ready: Promise<Spark> | undefined;
+
+  constructor(private readonly start: () => Promise<Spark>) {
+    this.lister = new Lister(start);
+  }
+
+  spark(): Promise<Spark> {
+    return (this.ready ??= this.start().then(async (spark) => {
+      for (const statement of READ_STATEMENTS) await spark.run(statement);
+      return spark;
+    }));
+  }
+
+  /** The tables of a database, without views. */
+  async tableNames(database: string[]): Promise<{ tables: string[]; views: string[] }> {
+    const spark = await this.spark();
+    const where = database.length > 0 ? ` IN ${catalogName(database)}` : '';
+    const all = await spark.rows<{ tableName: string; isTemporary: boolean }>(`SHOW TABLES${where}`);
+    // Not every catalog has views.
+    const views = await spark
+      .rows<{ viewName: string; isTemporary: boolean }>(`SHOW VIEWS${where}`)
+      .catch(() => []);
+    const names = views.filter(({ isTemporary }) => !isTemporary).map(({ viewName }) => viewName);
+    const tables = all.filter(({ isTemporary }) => !isTemporary).map(({ tableName }) => tableName);
+    return { tables: tables.filter((name) => !names.includes(name)).sort(), views: names.sort() };
+  }
+
+  async catalogTable(parts: string[], table = parts.at(-1) ?? ''): Promise<SparkTable> {
+    const relation = catalogName(parts);
+    const fields = await (await this.spark()).describe(`SELECT * FROM ${relation}`);
+    const held = new Map(fields.map((field) => [field.name, heldAs(field)]));
+    return tableOver(
+      { table, relation, columns: fields.map(columnFrom) },
+      (name) => held.get(name) ?? 'typed',
+    );
+  }
+
+  /** A view of the lines of the table's first file, or of all its files where the first may be empty. */
+  private async lines(view: string, files: SparkFiles): Promise<{ lines: string; head: string }> {
+    const spark = await this.spark();
+    const lines = `${view}_lines`;
+    for (const pattern of new Set([literalUrl(files.first), files.pattern])) {
+      const options = Object.entries({ ...(pattern === files.pattern && files.options), path: pattern });
+      await spark.run(
+        `CREATE OR REPLACE TEMPORARY VIEW ${lines} USING text OPTIONS (${options.map(([name, value]) => `${name} ${literal(value)}`).join(', ')})`,
+      );
+      const [row] = await spark.rows<{ head: string }>(
+        `SELECT LEFT(value, ${HEAD_CHARACTERS}) AS head FROM ${lines} WHERE value <> '' LIMIT 1`,
+      );
+      if (row) return { lines, head: row.head };
+    }
+    return { lines, head: '' };
+  }
+
+  /** Spark sorts a document's fields by name, and would round its numbers. So they are put in order, and read as text. */
+  private async json(
+    view: string,
+    files: SparkFiles,
+    { lines, head }: { lines: string; head: string },
+  ): Promise<{ reading: Reading; quoted: string[] }> {
+    const spark = await this.spark();
+    const bare = { ...files, options: { ...files.options, recursiveFileLookup: 'true' } };
+    await spark.run(viewStatement(view, bare, jsonReading(head)));
+    const fields = await spark.describe(`SELECT * FROM ${view}`);
+    const orders = await spark.rows<{ names: string | null }>(
+      `SELECT TO_JSON(JSON_OBJECT_KEYS(value)) AS names FROM ${lines} LIMIT ${ORDERING_LINES}`,
+    );
+    const order = [...new Set(orders.flatMap(({ names }) => JSON.parse(names ?? '[]') as string[]))];
+    const place = ({ name }: SparkField): number =>
+      order.includes(name) ? order.indexOf(name) : order.length;
+    const schema = fields
+      .toSorted((a, b) => place(a) - place(b))
+      .map(({ name, type }): [string, string] => [
+        name,
+        typeof type === 'string' ? 'STRING' : toSpark(fromSpark(type)),
+      ]);
+    const quoted = fields.filter(({ type }) => type === 'string').map(({ name }) => name);
+    return { reading: jsonReading(head, schema), quoted };
+  }
+
+  /** The spellings in each of these columns, from all their values. */
+  private async spellings(table: string, view: string, texts: string[]): Promise<number[]> {
+    if (texts.length === 0) return [];
+    const rows = await (
+      await this.spark()
+    ).rows<{ place: number; seen: number }>(
+      `SELECT place, BIT_OR(${spellingBit(SPELLING_SQL, 'value')}) AS seen
+       FROM (SELECT POSEXPLODE(ARRAY(${texts.join(', ')})) AS (place, value) FROM ${view}) GROUP BY place`,
+      { step: `reading ${table}` },
+    );
+    return texts.map((_, index) => rows.find(({ place }) => place === index)?.seen ?? 0);
+  }
+
+  async fileTable(files: SparkFiles, options: ReadOptions): Promise<SparkTable> {
+    const spark = await this.spark();
+    const { table } = files;
+    const view = `keytwin_files_${++this.views}`;
+    const isText = ['csv', 'tsv', 'jsonl', undefined].includes(files.format);
+    const start = isText ? await this.lines(view, files) : { lines: '', head: '' };
+    const format = files.format ?? formatShown(start.head);
+    const isCsv = format === 'csv' || format === 'tsv';
+    if (!isCsv) refuseCsvOptions(options, files, format);
+    const assumed = isText && start.head === '' ? options.types && [...options.types.keys()] : undefined;
+    const { reading, quoted = [] }: { reading: Reading; quoted?: string[] } =
+      isCsv || assumed
+        ? { reading: csvReading(files, start.head, { ...options, columns: options.columns ?? assumed }) }
+        : format === 'jsonl'
+          ? await this.json(view, files, start)
+          : { reading: { format, options: {} } };
+    if (reading.schema?.length === 0)
+      throw new InputError(`${files.first} holds no JSON objects with fields.`);
+    const setup = viewStatement(view, files, reading);
+    await spark.run(setup);
+    const fields = await spark.describe(`SELECT * FROM ${view}`);
+
+    const names = fields.map(({ name }) => name);
+    const isFolders = (name: string): boolean =>
+      decodeURI(files.first.replace(/%(?![0-7][\da-f])/gi, '%25')).includes(`/${name}=`);
+    const spelled = fields.filter(
+      ({ name, type }) => type === 'string' && (reading.schema ?? isFolders(name)),
+    );
+    const texts = (options.textCols ?? []).map((name) => columnNamed(table, name, names));
+    const open = options.types ? [] : spelled.filter(({ name }) => !texts.includes(name));
+    const seen = await this.spellings(
+      table,
+      view,
+      open.map(({ name }) => fieldText(identifier(name), false, reading.nullString)),
+    );
+    const typeOf = (field: SparkField): ColumnType =>
+      options.types?.get(field.name) ??
+      typeFor(seen[open.indexOf(field)] ?? 0, { quoted: quoted.includes(field.name) });
+    const columns = fields.map((field) =>
+      spelled.includes(field) ? columnOf(field.name, typeOf(field)) : columnFrom(field),
+    );
+    const held = new Map(
+      fields.map((field) => [field.name, spelled.includes(field) ? 'spelled' : heldAs(field)]),
+    );
+    const columnAdvice =
+      isCsv && !options.columns
+        ? 'These come from the first line: give --columns if it is no header.'
+        : undefined;
+    return tableOver(
+      { table, relation: view, setup, columns, columnAdvice },
+      (name) => held.get(name) ?? 'typed',
+      reading,
+    );
+  }
+}

@@ -1,0 +1,102 @@
+// What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or its canonical value.
+import type { Dialect } from '../../src/engines/dialect.js';
+import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
+import type { Histogram } from '../../src/histogram/read.js';
+import type { RemoteHistogram } from '../../src/histogram/remote.js';
+import type { Spelling } from '../../src/readers/spelling.js';
+import type { Equality } from '../../src/readers/table.js';
+import type { Column, ColumnType } from '../../src/schema/types.js';
+import type { Side, Site } from '../site.js';
+import { tablesOf, type Tables } from '../tables.js';
+import { equalityOf, idName, keptId } from '../tuples.js';
+import type { Twin } from '../twin.js';
+
+/** An engine that is not the embedded one, for one run. */
+export interface Remote {
+  /** Whether it can read this twin or source. */
+  reaches(place: string): boolean;
+  open(place: string, tableCount: number, csvSchemaOrder?: string[]): Promise<Tables>;
+  /** Those that lie in this engine stay there, and any others are opened on this machine. */
+  histograms(): Promise<Histogram[]>;
+  sideOf(histograms: RemoteHistogram[]): Side;
+  /** The histograms on this machine, for a scale that is worked out from their hashes. */
+  download(): Promise<Histogram[]>;
+  close(): Promise<void>;
+}
+
+export interface RemoteTable {
+  columns: Column[];
+  relation: string;
+  /** A condition on TWIN that the engine insists on. */
+  where?: string;
+  read: (column: Column, alias: string) => string;
+  spell: (column: Column, equality: Equality) => Spelling;
+  /** The canonical form of a text that stands for a value of this type. Default: the text. */
+  respell?: (type: ColumnType, text: string) => string;
+}
+
+/** The cause of the error that `download` gives where an engine cannot. */
+export const NEEDS_HASHES = Symbol('needs hashes');
+
+export function isRemote<T extends Histogram>(histogram: T): histogram is T & RemoteHistogram {
+  return 'relation' in histogram;
+}
+
+export const TWIN = 'twin';
+
+/** Neither engine plans a query of very many tables well. */
+const SELECTS_PER_QUERY = 40;
+
+export function unions(selects: string[]): string[] {
+  return Array.from({ length: Math.ceil(selects.length / SELECTS_PER_QUERY) }, (_, index) =>
+    selects.slice(index * SELECTS_PER_QUERY, (index + 1) * SELECTS_PER_QUERY).join('\nUNION ALL\n'),
+  );
+}
+
+function tuplesQuery(site: Site, manifest: Manifest, table: RemoteTable, isSource: boolean): string {
+  const parts = storedColumns(manifest).map((stored, i) => {
+    const column = table.columns.find(({ name }) => name === stored.name) as Column;
+    const { group, canonical } = table.spell(column, equalityOf(stored, isSource));
+    const text = canonical(`value_${i}`);
+    const isRespelled = stored.role === 'kept' && column.type.kind === 'text';
+    return {
+      value: `${group(table.read(column, TWIN))} AS value_${i}`,
+      text: `${(isRespelled && table.respell?.(stored.type, text)) || text} AS text_${i}`,
+      id: `${stored.role === 'key' ? `text_${i}` : `CAST(${keptId(site, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
+    };
+  });
+  const each = (part: 'value' | 'text' | 'id'): string => parts.map((one) => `, ${one[part]}`).join('');
+  const groups = parts.length > 0 ? ` GROUP BY ${parts.map((_, i) => i + 2).join(', ')}` : '';
+  return `SELECT ${FREQUENCY}${each('id')} FROM (SELECT ${FREQUENCY}${each('text')} FROM (
+  SELECT COUNT(*) AS ${FREQUENCY}${each('value')}
+  FROM ${table.relation} AS ${TWIN}${table.where ? ` WHERE ${table.where}` : ''}${groups}))`;
+}
+
+/** Each table is read once, into its tuples. */
+export function remoteTables(site: Site, place: Twin<RemoteTable>): Tables {
+  return tablesOf(place, async (pairs, isSource) => {
+    const relations: string[] = [];
+    for (const { manifest, table } of pairs) {
+      const columns = [FREQUENCY, ...storedColumns(manifest).map((_, index) => idName(index))];
+      relations.push(await site.store(columns, [tuplesQuery(site, manifest, table, isSource)]));
+    }
+    return { site, relations };
+  });
+}
+
+/** In a histogram's table, kept values are their canonical text already. */
+export function histogramSide(
+  site: Site,
+  { identifier }: Pick<Dialect, 'identifier'>,
+  histograms: RemoteHistogram[],
+): Side {
+  const relations = histograms.map(({ manifest, relation }) => {
+    const ids = storedColumns(manifest).map(({ field, role }, index) => {
+      const value = `histogram.${identifier(field)}`;
+      return `CAST(${role === 'key' ? value : keptId(site, value)} AS STRING) AS ${idName(index)}`;
+    });
+    return `(SELECT ${[`histogram.${FREQUENCY}`, ...ids].join(', ')}
+  FROM ${relation} AS histogram WHERE histogram.${MANIFEST_COLUMN} IS NULL)`;
+  });
+  return { site, relations };
+}

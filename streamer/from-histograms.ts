@@ -103,7 +103,8 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
   if (seed === 'random' || seed < 0) throw new InputError("a histogram's --seed must be a whole number.");
   const { histograms, isFolder, notices } = await openHistograms(engine, options);
   const manifests = histograms.map(({ manifest }) => manifest);
-  const isDense = (options.keys ?? (isFolder ? 'dense' : 'hash')) === 'dense';
+  const isDense =
+    (options.keys ?? (isFolder || manifests.some(({ queries }) => queries) ? 'dense' : 'hash')) === 'dense';
   const given = givenFiller(manifests, filler);
   // Two copies tell which keys are copied and which tables are fixed.
   const scaling = await scaleHistograms(engine, histograms, { scale: 2, fixed });
@@ -124,7 +125,7 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
         const { manifest } = table;
         const plan = planTable(
           { ...table, copies: 1, rows: manifest.rows },
-          { seed, order, naming, confinement, given },
+          { seed, order, naming, confinement, given, notices },
         );
         notices.push(...keyNotices(manifest, plan, isDense));
         plans.push(await withoutBroken(engine, plan, links, histograms));

@@ -7,7 +7,7 @@ import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { globSync } from 'tinyglobby';
-import { SPARK_SETTINGS } from '../../dist/src/engines/spark/dialect.js';
+import { SESSION_SETTINGS } from '../../dist/src/engines/spark/settings.js';
 import { PYTHON, TOOLS } from './tools.js';
 
 /** Undefined where Spark is not installed: use `describe.skipIf(!SPARK_HOME)`. */
@@ -61,7 +61,7 @@ export function sparkConf(folder, more = {}) {
  */
 export function startSpark({ master = 'local[1]', conf = {} } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'keytwin-spark-'));
-  const flags = sparkConf(folder, { ...SPARK_SETTINGS, ...conf }).map(
+  const flags = sparkConf(folder, { ...Object.fromEntries(SESSION_SETTINGS), ...conf }).map(
     (one) => `--conf ${JSON.stringify(one)}`,
   );
   const child = spawn(PYTHON, [fileURLToPath(new URL('spark-session.py', import.meta.url))], {

@@ -3,17 +3,6 @@ import { lowered, pruned } from '../lowering/lower.js';
 import { identifier, literal } from './quote.js';
 import { toSpark } from './types.js';
 
-/** What a session must be set to before it runs this dialect's SQL. */
-export const SPARK_SETTINGS: Readonly<Record<string, string>> = {
-  'spark.sql.variable.substitute': 'false',
-  'spark.sql.parser.escapedStringLiterals': 'false',
-  'spark.sql.ansi.enabled': 'true',
-  'spark.sql.decimalOperations.allowPrecisionLoss': 'false',
-  'spark.sql.session.timeZone': 'UTC',
-  // Spark resolves one subquery in each pass.
-  'spark.sql.analyzer.maxIterations': '10000',
-};
-
 function struct(fields: Named[]): string {
   return `named_struct(${fields.map(({ name, value }) => `${literal(name)}, ${value}`).join(', ')})`;
 }

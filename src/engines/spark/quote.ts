@@ -1,4 +1,4 @@
-/** A name has no escapes, so one that holds `${` needs SPARK_SETTINGS. */
+/** A name has no escapes, so one that holds `${` needs SESSION_SETTINGS. */
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }

@@ -4,6 +4,9 @@ export const SESSION_SETTINGS = new Map([
   ['spark.sql.session.timeZone', 'UTC'],
   ['spark.sql.ansi.enabled', 'true'],
   ['spark.sql.parser.escapedStringLiterals', 'false'],
+  ['spark.sql.decimalOperations.allowPrecisionLoss', 'false'],
+  // Spark resolves one subquery in each pass, and gives up after 100.
+  ['spark.sql.analyzer.maxIterations', '10000'],
 ]);
 
 /** The driver takes its statements from keytwin, so it must run on the same machine. */

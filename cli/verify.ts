@@ -3,6 +3,7 @@ import { verify, type VerifyOptions, type VerifyResult } from '../index.js';
 import { counted } from '../src/errors/wording.js';
 import { withEngineFlags } from './engine-flags.js';
 import { nameList, withCommonFlags, withHistogramFlags, withScaleFlags } from './flags.js';
+import { describeJobs } from './jobs.js';
 import { aligned, printJson, printLines } from './print.js';
 import { withProgress } from './progress.js';
 import { withQueryFlags } from './queries.js';
@@ -57,14 +58,12 @@ async function run(
 ): Promise<void> {
   const result = await withProgress((onProgress) => verify({ ...options, twin, onProgress }));
   if (!result.ok) process.exitCode = 1;
+  const sides =
+    twin === undefined ? ['histogram', 'source'] : [options.source ? 'source' : 'histogram', 'twin'];
   if (json) printJson(result);
-  else
-    printLines(
-      report(
-        result,
-        twin === undefined ? ['histogram', 'source'] : [options.source ? 'source' : 'histogram', 'twin'],
-      ),
-    );
+  else if (result.jobs)
+    printLines([...(result.ok ? [] : report(result, sides)), ...describeJobs(result.jobs)]);
+  else printLines(report(result, sides));
 }
 
 export function verifyCommand(): Command {
@@ -81,7 +80,9 @@ export function verifyCommand(): Command {
     )
     .option('--report <path>', 'also write the result as one HTML page, with plots');
   withQueryFlags(command, 'run these queries on the twin, and compare their counts');
-  return withCommonFlags(withEngineFlags(withScaleFlags(command)))
-    .addHelpText('after', EXAMPLES)
-    .action(run);
+  withEngineFlags(withScaleFlags(command)).option(
+    '--dry-run',
+    "print BigQuery's jobs and the bytes that they would scan, and run none",
+  );
+  return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);
 }

@@ -5,12 +5,21 @@ import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
-import { checkOptions, engineOptions, names, text, type EngineOptions } from '../src/options/options.js';
+import {
+  checkOptions,
+  engineOptions,
+  flag,
+  names,
+  text,
+  type EngineOptions,
+} from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
-import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import type { PlannedJob } from '../src/sinks/venue.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 import { compare, structureCheck, type Check } from './compare.js';
+import { plannedJobs } from './engines/dry-run.js';
 import { openRemote, withHashes } from './engines/open.js';
 import { isRemote, NEEDS_HASHES } from './engines/remote.js';
 import { countRows, measure } from './measure.js';
@@ -31,6 +40,8 @@ export interface VerifyOptions
   csvSchemaOrder?: string[];
   /** A path for the result as one HTML page. It replaces only an earlier report. */
   report?: string;
+  /** BigQuery's engine only: check just the tables' columns, and give the jobs that the other checks take. */
+  dryRun?: boolean;
 }
 
 export interface VerifyResult {
@@ -41,6 +52,8 @@ export interface VerifyResult {
   checks: Check[];
   /** With `queries`: each of them, with its counts on both sides. */
   queries?: QueryCheck[];
+  /** With `dryRun`: each job, and an estimate of the bytes that it scans. */
+  jobs?: PlannedJob[];
 }
 
 const OPTIONS = {
@@ -53,6 +66,7 @@ const OPTIONS = {
   source: text.optional(),
   csvSchemaOrder: names.optional(),
   report: text.optional(),
+  dryRun: flag.optional(),
 } satisfies Record<keyof VerifyOptions, z.ZodType>;
 
 /** What a run has open, to close in reverse order. */
@@ -130,6 +144,14 @@ async function run(
   const place = await open(location, all.length, options.csvSchemaOrder);
   const twin = await checkTables(place, all);
   const { present: manifests } = twin;
+  if (remote && options.dryRun) {
+    const own = histograms.filter(isRemote).filter(({ manifest }) => manifests.includes(manifest));
+    const jobs = await plannedJobs(remote, place, manifests, {
+      source: reference !== undefined && remote.reaches(reference) ? source : undefined,
+      histograms: !source && own.length > 0 && !needsHashes(all, options) ? own : undefined,
+    });
+    return { ok: twin.checks.every(({ ok }) => ok), scale: options.scale ?? 1, checks: twin.checks, jobs };
+  }
   engine.report({ step: 'reading the twin', rows: 0 });
   const side = await place.sideOf(manifests, location === options.source);
   const rows = await countRows(side);

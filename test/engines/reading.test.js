@@ -5,7 +5,7 @@ import { match, profile, verify } from '../../index.ts';
 import { profileScript } from '../../profilers/script.ts';
 import { query } from '../support/bigquery/work.js';
 import { MAIN, startNode } from '../support/cli.js';
-import { cloud, standInTest } from '../support/cloud.js';
+import { cloud, injectFaults, standInTest } from '../support/cloud.js';
 import { duckdb, expectBadInput, text, workspace } from '../support/files.js';
 import { countsOf } from '../support/hashes.js';
 import {
@@ -74,15 +74,59 @@ describe('verify in BigQuery', () => {
     const keys = { keyCols: ['a', 'b'], keepCols: ['tag'] };
     await profile({ ...bq.options, source: bq.url('real'), ...keys, outputTable: bq.path('hist') });
     const options = { ...bq.options, histogramTable: bq.path('hist') };
+    const jobsOf = async (run) => {
+      const before = bq.standIn.jobs.size;
+      return [await run(), [...bq.standIn.jobs.values()].slice(before)];
+    };
     const requests = [];
     bq.standIn.fault = (event) => void requests.push(event.path);
 
-    expect((await verify({ ...options, engine, twin: bq.url('renamed') })).ok).toBe(true);
+    const right = { ...options, engine, twin: bq.url('renamed') };
+    const [planned, ofManifest] = await jobsOf(() => verify({ ...right, dryRun: true }));
+    expect(ofManifest).toHaveLength(1);
+    const [{ ok }, [, , ...ran]] = await jobsOf(() => verify(right));
+    expect(ok).toBe(true);
+    expect(planned.jobs).toHaveLength(ran.length);
+    const total = (numbers) => numbers.reduce((sum, number) => sum + Number(number), 0);
+    const scanned = total(ran.map(({ statistics }) => statistics.totalBytesProcessed));
+    const estimated = total(planned.jobs.map(({ bytes }) => bytes));
+    expect(estimated).toBeGreaterThanOrEqual(scanned);
+    expect(estimated).toBeLessThan(3 * scanned);
     expect(requests.filter((request) => request.endsWith('/data'))).toEqual([]);
     const { checks } = await sameChecks({ ...options, twin: bq.url('moved') }, { engine });
     expect(checks.filter(({ ok }) => !ok).map(({ measure }) => measure)).toEqual(['pattern']);
     expect(requests.filter((request) => request.endsWith('/data'))).not.toEqual([]);
   });
+
+  standInTest("keeps a source's keys out of the twin's dataset", async () => {
+    const bq = await cloud();
+    await bq.table('real', 'k STRING', [{ k: 'private' }, { k: 'private' }, { k: null }]);
+    await bq.table('twin', 'k STRING', [{ k: 'a' }, { k: 'a' }, { k: null }]);
+    const at = workspace({ 't.csv': 'k\nprivate\nprivate\n\n' });
+    await profile({ source: at('t.csv'), keyCols: ['k'], output: at('hist/') });
+    injectFaults(bq.standIn, ({ method }) => method === 'DELETE', Array(100).fill('denied'));
+    const places = { histogram: at('hist'), source: bq.url('real'), twin: bq.url('twin') };
+    expect((await verify({ ...bq.options, ...places, engine })).ok).toBe(true);
+
+    const cells = [];
+    for (const table of await bq.tables())
+      if (table.startsWith('_keytwin')) cells.push(...(await bq.rows(`SELECT * FROM {${table}}`)).flat());
+    expect(cells).toContain('2');
+    expect(cells.join()).not.toContain('private');
+  });
+
+  test.each([
+    [{ engine, twin: 'twin/' }, /Name it as bq:\/\/project\/dataset/],
+    [{ engine, queries: 'q.sql' }, /--queries is for the embedded engine/],
+    [{ engine, csvSchemaOrder: ['a'] }, /--csv-schema-order is for files/],
+    [{ engine, master: 'yarn' }, /--master is for --engine spark/],
+    [{ dryRun: true }, /--dry-run is for --engine bigquery/],
+    [{ engine: 'spark', dryRun: true }, /--dry-run is for --engine bigquery/],
+    [{ engine: 'spark', queries: 'q.sql' }, /--queries is for the embedded engine/],
+    [{ engine: 'spark' }, /verifies files and catalog tables/],
+  ])('%j is refused', (more, message) =>
+    expectBadInput(verify({ histogram: 'hist/', twin: 'bq://p/d', ...more }), message),
+  );
 });
 
 describe('a profile script', () => {
@@ -161,6 +205,8 @@ describe('starting Spark', () => {
     [{ source: 'postgres://127.0.0.1/shop' }, /reads files and catalog tables/],
     [{ source: 'shop.sales' }, /does not exist.*catalog:\/\/db\/table/],
     [{ encoding: 'latin1' }, /as UTF-8/],
+    [{ queries: 'q.sql' }, /--queries needs the embedded engine/],
+    [{ dryRun: true }, /--dry-run is for a source in BigQuery/],
   ])('%j is refused first', async (more, message) => {
     const { at, options } = fakeSpark('touch started');
     await expectBadInput(profile({ ...options, ...more }), message);

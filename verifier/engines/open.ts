@@ -12,12 +12,14 @@ import { isRemote, type Remote } from './remote.js';
 export async function openRemote(
   engine: Engine,
   twin: string,
-  options: HistogramOptions & EngineChoice & { source?: string },
+  options: HistogramOptions & EngineChoice & { source?: string; dryRun?: boolean },
 ): Promise<Remote | undefined> {
   const name = chosenEngine(options);
+  if (name !== 'bigquery') refuseOptions(options, ['dryRun'], 'is for --engine bigquery');
   if (name === 'duckdb') return undefined;
   refuseOptions(options, ['queries'], `is for the embedded engine, and would bring rows out of ${name}`);
   if (name === 'spark') return (await import('./spark.js')).sparkRemote(engine, twin, options);
+  if (options.dryRun) refuseOptions(options, ['report'], 'needs the checks, and --dry-run makes none');
   refuseOptions(options, ['csvSchemaOrder'], 'is for files, and the twin is in BigQuery');
   // The scale is not known yet, so it must not decide where the histograms are opened.
   const unscaled = {

@@ -1,4 +1,4 @@
-// What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or its canonical value.
+// What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or what stands for its value.
 import type { Dialect } from '../../src/engines/dialect.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/read.js';
@@ -21,6 +21,8 @@ export interface Remote {
   sideOf(histograms: RemoteHistogram[]): Side;
   /** The histograms on this machine, for a scale that is worked out from their hashes. */
   download(): Promise<Histogram[]>;
+  /** In a dry run: the bytes of each job that was asked for since the last call. */
+  takeJobs?: () => number[];
   close(): Promise<void>;
 }
 
@@ -33,6 +35,8 @@ export interface RemoteTable {
   spell: (column: Column, equality: Equality) => Spelling;
   /** The canonical form of a text that stands for a value of this type. Default: the text. */
   respell?: (type: ColumnType, text: string) => string;
+  /** An id that stands for a key's canonical text. Default: the text. */
+  disguise?: (text: string) => string;
 }
 
 /** The cause of the error that `download` gives where an engine cannot. */
@@ -40,6 +44,10 @@ export const NEEDS_HASHES = Symbol('needs hashes');
 
 export function isRemote<T extends Histogram>(histogram: T): histogram is T & RemoteHistogram {
   return 'relation' in histogram;
+}
+
+export function holdsIds(column: string): boolean {
+  return /^id(_|$)/.test(column);
 }
 
 export const TWIN = 'twin';
@@ -58,11 +66,12 @@ function tuplesQuery(site: Site, manifest: Manifest, table: RemoteTable, isSourc
     const column = table.columns.find(({ name }) => name === stored.name) as Column;
     const { group, canonical } = table.spell(column, equalityOf(stored, isSource));
     const text = canonical(`value_${i}`);
+    const key = table.disguise?.(`text_${i}`) ?? `text_${i}`;
     const isRespelled = stored.role === 'kept' && column.type.kind === 'text';
     return {
       value: `${group(table.read(column, TWIN))} AS value_${i}`,
       text: `${(isRespelled && table.respell?.(stored.type, text)) || text} AS text_${i}`,
-      id: `${stored.role === 'key' ? `text_${i}` : `CAST(${keptId(site, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
+      id: `${stored.role === 'key' ? key : `CAST(${keptId(site, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
     };
   });
   const each = (part: 'value' | 'text' | 'id'): string => parts.map((one) => `, ${one[part]}`).join('');

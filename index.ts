@@ -5,6 +5,7 @@ import type { Spec } from './generator/spec/types.js';
 import type { MatchOptions, MatchResult } from './matcher/match.js';
 import type { ProfileOptions } from './profilers/options.js';
 import type { ProfileResult } from './profilers/result.js';
+import type { ProfileScriptOptions } from './profilers/script.js';
 import type { LoadBatchesOptions, LoadBatchesResult } from './scripts/load/options.js';
 import type { ResizeOptions, ResizeResult } from './scripts/resize/resize.js';
 import type { ScriptOptions, SqlResult } from './src/sinks/script/venue.js';
@@ -50,10 +51,13 @@ export async function generate(options: GenerateOptions): Promise<GenerateResult
   return (await import('./generator/generate.js')).generate(options);
 }
 
-export type SqlOptions = (MatchOptions | GenerateOptions) & ScriptOptions;
+export type SqlOptions = ((MatchOptions | GenerateOptions) & ScriptOptions) | ProfileScriptOptions;
 
-/** Gives the script with which an engine does the work of `match` or `generate` by itself. */
+/** Gives the script with which an engine does the work of `profile`, `match` or `generate` by itself. */
 export async function sql(options: SqlOptions): Promise<SqlResult> {
+  const { source, keyCols } = options as ProfileScriptOptions;
+  if ((source ?? keyCols) !== undefined)
+    return (await import('./profilers/script.js')).profileScript(options as ProfileScriptOptions);
   const { scriptOf } = await import('./src/sinks/script/venue.js');
   const { histogram, histogramTable } = options as MatchOptions;
   return (histogram ?? histogramTable) === undefined

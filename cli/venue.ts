@@ -1,26 +1,14 @@
 import type { Command } from 'commander';
 import type { MatchOptions, MatchResult } from '../index.js';
-import { counted } from '../src/errors/wording.js';
 import { withEngineFlags } from './engine-flags.js';
+import { describeJobs } from './jobs.js';
 import { runWriting } from './output.js';
-import { aligned, printLines, readableBytes } from './print.js';
+import { printLines } from './print.js';
 
 export function withVenueFlags(command: Command): Command {
   return withEngineFlags(command)
     .option('--output-table <table>', "a table of Spark's catalog to write, or else of BigQuery")
     .option('--dry-run', "print BigQuery's jobs and the bytes that they would scan, and write nothing");
-}
-
-function describeJobs(jobs: NonNullable<MatchResult['jobs']>): string[] {
-  const bytesOf = (some: typeof jobs): number => some.reduce((sum, { bytes }) => sum + bytes, 0);
-  const lines = [...new Set(jobs.map(({ step }) => step))].map((step) => {
-    const own = jobs.filter((job) => job.step === step);
-    return [step, own.length.toLocaleString('en-US'), readableBytes(bytesOf(own))];
-  });
-  return [
-    ...aligned([['step', 'jobs', 'scanned'], ...lines], [1, 2]),
-    `${counted(jobs.length, 'job')} would scan up to about ${counted(bytesOf(jobs), 'byte')} (${readableBytes(bytesOf(jobs))}). Nothing was written.`,
-  ];
 }
 
 /** Runs a command that writes tables on any engine, and tells what it wrote or would do. */

@@ -113,6 +113,30 @@ test('a script writes the files that generate does, and never over others', asyn
   }
 });
 
+test("the profile query is printed without the secret, and its histogram's twin has the source's counts", async () => {
+  const at = workspace({ 't.csv': 'k;v\na;1\na;2\nb;3\n' });
+  const secret = 'what only the owner knows';
+  const flags = [at('t.csv'), '--key-cols', 'k', '--delimiter', ';', '-o', at('hist/')];
+  const { stdout, code } = await keytwin(['sql', ...flags], { env: { KEYTWIN_SECRET: secret } });
+  expect([code, stdout.includes(secret), at.list()]).toEqual([0, false, ['t.csv']]);
+  const db = await duckdb(`SET VARIABLE keytwin_secret = ${text(secret)}; ${stdout}`);
+  await match({ histogram: at('hist'), output: at('twin.parquet') });
+  const counts = await db.column(`SELECT count(*) FROM ${text(at('twin.parquet'))} GROUP BY k ORDER BY 1`);
+  expect(counts.map(Number)).toEqual([1, 2]);
+});
+
+test.each([
+  ['t.csv --key-cols k --select', '--select is not for the profile query'],
+  [`--spec ${IOT} --keep-cols k`, '--keep-cols is for the profile query'],
+  [`--spec ${IOT} --scale 2`, '--scale is for a twin'],
+  ['--histogram hist --num-records 5', '--num-records is not for a twin'],
+])("sql %s mixes two commands' flags", async (flags, message) => {
+  expect(await keytwin(['sql', ...flags.split(' ')])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining(message),
+  });
+});
+
 test.each([
   [{ select: true, output: 'out/' }, /--output is for an output, and --select writes none/],
   [{ overwrite: true }, /--overwrite is not for a script/],

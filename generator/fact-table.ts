@@ -10,7 +10,7 @@ import { defineCanonicalForms } from '../src/readers/canonical.js';
 import { textOptions } from '../src/readers/files/text-options.js';
 import { findSource } from '../src/readers/source.js';
 import { valueName, type Table, type Tallied } from '../src/readers/table.js';
-import { columnNamed } from '../src/schema/columns.js';
+import { columnNamed, findName } from '../src/schema/columns.js';
 import { isScalar, type ColumnType } from '../src/schema/types.js';
 import type { SinkOptions } from '../src/sinks/sink.js';
 import type { ColumnSpec } from './spec/types.js';
@@ -49,7 +49,8 @@ async function withTable<T>(
   // The run's other options, such as `include`, are about the tables that it makes.
   const { project, location, apiEndpoint, storageEndpoint } = cloud;
   const reading = { project, location, apiEndpoint, storageEndpoint, ...text, table, keyCols: [column] };
-  const found = await findSource(engine, source, reading);
+  const needsType = (name: string): boolean => findName(column, [name]) !== undefined;
+  const found = await findSource(engine, source, { ...reading, needsType });
   try {
     const [only] = found.tables;
     if (found.isWhole || !only)

@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { statIfAny } from '../src/disk/paths.js';
 import { codeOf, InputError, onPath } from '../src/errors/input-error.js';
-import { markedEncoding } from '../src/readers/files/encoding.js';
+import { textIn } from '../src/readers/files/encoding.js';
 
 export interface Secret {
   /** What each hash starts from. It is as private as the secret. */
@@ -33,18 +33,10 @@ function derive(secret: Buffer, notices: string[]): Secret {
 
 /** The same secret whichever editor saved it. Bytes that are not text count as they are. */
 async function readSecret(path: string): Promise<Buffer> {
-  let secret: Buffer = await onPath('read the secret file', path, () => readFile(path));
-  try {
-    secret = Buffer.from(
-      new TextDecoder(markedEncoding(secret), { fatal: true })
-        .decode(secret)
-        .replace(/\r\n?/g, '\n')
-        .trim()
-        .normalize(),
-    );
-  } catch {
-    return secret;
-  }
+  const bytes = await onPath('read the secret file', path, () => readFile(path));
+  const text = textIn(bytes);
+  if (text === undefined) return bytes;
+  const secret = Buffer.from(text.replace(/\r\n?/g, '\n').trim().normalize());
   if (secret.length === 0)
     throw new InputError(`the secret file ${path} is empty. Put 32 or more random characters in it.`);
   return secret;

@@ -78,7 +78,7 @@ async function fileTwin(engine: Engine, twin: string, tableCount: number, order?
       const table = await openFiles(engine, listing, {
         needsType: (column) => spelled.some(({ name }) => name === column),
         columns: order?.map((name) => findName(name, names) ?? name),
-        columnsIfEmpty: names,
+        expected: names,
       });
       // The user chose this order, so it is no difference.
       if (order) table.columns.sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name));

@@ -17,3 +17,8 @@ const BY_EXTENSION = new Map<string, Format>([
 export function formatNamed(path: string): Format | undefined {
   return BY_EXTENSION.get(/\.(\w+?)(\.gz)?$/.exec(path.toLowerCase())?.[1] ?? '');
 }
+
+/** Workbooks are only read, so they are no `Format`. */
+export function isWorkbookName(path: string): boolean {
+  return /\.xls[xm]$/i.test(path);
+}

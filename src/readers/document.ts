@@ -1,16 +1,15 @@
 import { readFile } from 'node:fs/promises';
 import type { CloudOptions } from '../clients/google/options.js';
 import { InputError, messageOf, onPath } from '../errors/input-error.js';
-import { markedEncoding } from './files/encoding.js';
+import { textIn } from './files/encoding.js';
 
-/** The text of a small file, in UTF-8 or UTF-16, with LF line endings. */
+/** The text of a small file, in UTF-8, UTF-16 or Windows-1252, with LF line endings. */
 export function decodeDocument(bytes: Buffer, name: string): string {
-  try {
-    return new TextDecoder(markedEncoding(bytes), { fatal: true }).decode(bytes).replace(/\r+\n|\r/g, '\n');
-  } catch (error) {
-    if (!(error instanceof TypeError)) throw error;
-    throw new InputError(`${name} is not UTF-8 or UTF-16 text. Save it as UTF-8.`);
-  }
+  const text = textIn(bytes);
+  if (text === undefined)
+    throw new InputError(`${name} is not UTF-8, UTF-16 or Windows-1252 text. Save it as UTF-8.`);
+  // Files that were joined may have a byte-order mark each.
+  return text.replace(/\r+\n|\r/g, '\n').replace(/^\uFEFF/gm, '');
 }
 
 /** A schema or a listing, from a path or a `gs://` URL. */

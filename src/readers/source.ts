@@ -1,6 +1,7 @@
 import type { CloudOptions } from '../clients/google/options.js';
 import { holdsFiles, systemAt } from '../clients/url.js';
 import { isPicked, pickTables, type Picking } from '../discovery/pick.js';
+import { isWorkbookName } from '../disk/formats.js';
 import type { Engine } from '../engines/duckdb/engine.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
@@ -10,7 +11,7 @@ import { fullName } from '../schema/types.js';
 import { localCopy } from './files/download.js';
 import { listFiles, listTables } from './files/listing.js';
 import { openFiles } from './files/open.js';
-import type { TextOptions } from './files/scan.js';
+import type { FileOptions, TextOptions } from './files/scan.js';
 import { openDatabase } from './stores.js';
 import type { Runner, Table } from './table.js';
 
@@ -49,18 +50,25 @@ export function meansWhole(tables: { table: string }[] | undefined, options: Sou
     tables !== undefined &&
     (named.length === 0 || named.some(isQualified) || (options.include ?? options.exclude) !== undefined);
   if (isWhole)
-    refuseOptions(options, ['columns', 'textCols'], 'is for one table, and the folder holds several');
+    refuseOptions(options, ['columns', 'textCols'], 'is for one table, and the source holds several');
   else refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
   return isWhole;
 }
 
-async function fileSource(engine: Engine, location: string, options: SourceOptions): Promise<Source> {
+async function fileSource(
+  engine: Engine,
+  location: string,
+  options: SourceOptions & FileOptions,
+): Promise<Source> {
   const path = await localCopy(engine, location, options);
-  const found = options.table === undefined ? await listTables(path) : undefined;
-  const whole = meansWhole(found?.listings, options) ? found : undefined;
+  const { table, sheet } = options;
+  const found = (table ?? sheet) === undefined ? await listTables(path) : undefined;
+  // A workbook with one sheet is one table, as a CSV file is.
+  const isOneFile = isWorkbookName(path) && (found?.listings.length ?? 0) <= 1;
+  const whole = meansWhole(isOneFile ? undefined : found?.listings, options) ? found : undefined;
   const listings = whole
-    ? pickTables(whole.listings, ({ table }) => table, options, location)
-    : [await listFiles(path)].map((listing) => ({ ...listing, table: options.table ?? listing.table }));
+    ? pickTables(whole.listings, (listing) => listing.table, options, location)
+    : [await listFiles(path)].map((listing) => ({ ...listing, table: table ?? sheet ?? listing.table }));
   return {
     isWhole: whole !== undefined,
     tables: listings.map((listing) => ({
@@ -68,7 +76,7 @@ async function fileSource(engine: Engine, location: string, options: SourceOptio
       open: () => openFiles(engine, listing, options),
     })),
     leftOut: [],
-    notices: whole?.notices ?? [],
+    notices: (isOneFile ? found : whole)?.notices ?? [],
     close: () => Promise.resolve(),
   };
 }
@@ -109,6 +117,10 @@ async function databaseSource(engine: Engine, url: string, options: SourceOption
   }
 }
 
-export async function findSource(engine: Engine, location: string, options: SourceOptions): Promise<Source> {
+export async function findSource(
+  engine: Engine,
+  location: string,
+  options: SourceOptions & FileOptions,
+): Promise<Source> {
   return (holdsFiles(systemAt(location)) ? fileSource : databaseSource)(engine, location, options);
 }

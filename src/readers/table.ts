@@ -62,7 +62,14 @@ export interface Table extends TableName {
   /** For files: SQL that reads them and needs nothing of this run, but for any copy in its scratch folder. */
   scan?: {
     from: string;
-    columns: (TallyValue & { name: string; sql: string; loss?: { reason: string; fatal: boolean } })[];
+    columns: (TallyValue & {
+      name: string;
+      /** Asking for it throws an InputError where the column's values have two meanings. */
+      readonly sql: string;
+      /** Set where `sql` turns a local spelling of dates or numbers into the standard one. */
+      isRespelled?: boolean;
+      loss?: { reason: string; fatal: boolean };
+    })[];
   };
   count(): Promise<Counts>;
   /**

@@ -1,7 +1,7 @@
 import { parse, type Options } from 'csv-parse/sync';
 import { InputError } from '../../errors/input-error.js';
 import { counted, listed, quoted } from '../../errors/wording.js';
-import { firstRepeat } from '../../schema/columns.js';
+import { findName, firstRepeat } from '../../schema/columns.js';
 import type { DataFile } from './data-file.js';
 import type { TextOptions } from './scan.js';
 
@@ -13,10 +13,14 @@ export interface CsvLayout {
   skip: number;
   hasHeader: boolean;
   names: string[];
+  /** The places of the columns that the header does not name. */
+  unnamed: number[];
 }
 
-const DELIMITERS = [',', '\t', ';', '|'];
-const NO_HEADER = 'If it has no header, name its columns with --columns';
+export const DELIMITERS = [',', '\t', ';', '|'];
+const NO_HEADER =
+  'If the header is on a later line, give --skip-lines. If there is none, name its columns with --columns';
+const SAMPLE_RECORDS = 60;
 
 /** Settings under which csv-parse splits records where DuckDB does, and objects to little else. */
 export function lenient({
@@ -35,20 +39,37 @@ export function lenient({
   };
 }
 
-function firstRecord(text: string, options: Options): string[] {
+function firstRecords(text: string, options: Options, count: number): string[][] {
   try {
-    return parse(text, { ...options, to: 1 })[0] ?? [];
+    return parse(text, { ...options, to: count, skip_records_with_error: count > 1 });
   } catch {
     return [];
   }
 }
 
-/** Reads a file's delimiter and column names from its first line. Nothing else is guessed. */
-export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
-  const { columns, quote = '"', escape = quote } = options;
+/** Whether a space follows every delimiter, as in a file that was typed. It is then no part of a value. */
+function isSpaced(text: string, marks: Parameters<typeof lenient>[0], header: string[]): boolean {
+  if (header.length < 2 || !header.slice(1).every((name) => /^ \S/.test(name))) return false;
+  const spaced = lenient({ ...marks, delimiter: `${marks.delimiter} ` });
+  const rows = firstRecords(text, { ...spaced, skip_empty_lines: true }, SAMPLE_RECORDS);
+  return rows.every((fields) => fields.length === rows[0]?.length);
+}
+
+/** Without the spaces around them, unless only those tell two apart. */
+function namesIn(header: string[]): string[] {
+  const trimmed = header.map((name, index) => name.trim() || `column${index + 1}`);
+  const isShared = (name: string): boolean => trimmed.indexOf(name) !== trimmed.lastIndexOf(name);
+  return trimmed.map((name, index) => (isShared(name) && header[index]?.trim() ? header[index] : name));
+}
+
+/** A file's text from its first row on, the lines before that, and any delimiter that it or the user states. */
+export function openingOf(
+  file: DataFile,
+  options: TextOptions,
+): { body: string; skip: number; announced?: string; stated?: string } {
+  const { quote = '"' } = options;
   // Excel reads, and some programs write, a first line that names the delimiter.
   const [preamble = '', announced] = /^(?:"?sep=(.)"?(?:\r\n?|\n))?[\r\n]*/.exec(file.head) ?? [];
-  const body = file.head.slice(preamble.length);
   const stated = options.delimiter?.replace(/^(\\t|tab)$/, '\t') ?? announced;
   if (
     stated !== undefined &&
@@ -56,31 +77,43 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
   ) {
     throw new InputError('--delimiter must differ from the quote, the line break and the --null-string.');
   }
+  const skip = preamble.match(/\r\n?|\n/g)?.length ?? 0;
+  return { body: file.head.slice(preamble.length), skip, announced, stated };
+}
 
+/** Reads a file's delimiter and column names from its first line. */
+export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
+  const { columns, quote = '"', escape = quote } = options;
+  const { body, skip, announced, stated } = openingOf(file, options);
+  const line = skip + 1 + (file.linesDropped ?? 0);
+  const headerWith = (delimiter: string): string[] =>
+    firstRecords(body, lenient({ delimiter, quote, escape }), 1)[0] ?? [];
   const usual = file.format === 'tsv' ? '\t' : ',';
   const candidates = (stated === undefined ? [usual, ...DELIMITERS] : [stated]).map((delimiter) => ({
     delimiter,
-    fields: firstRecord(body, lenient({ delimiter, quote, escape })),
+    fields: headerWith(delimiter),
   }));
-  const { delimiter = usual, fields = [] } =
+  const { delimiter: mark = usual, fields: first = [] } =
     candidates.find((candidate) => candidate.fields.length === columns?.length) ??
     candidates.toSorted((a, b) => b.fields.length - a.fields.length)[0] ??
     {};
-  const skip = preamble.match(/\r\n?|\n/g)?.length ?? 0;
+  const hasSpaces = stated === undefined && isSpaced(body, { delimiter: mark, quote, escape }, first);
+  const [delimiter, fields] = hasSpaces ? [`${mark} `, headerWith(`${mark} `)] : [mark, first];
 
   if (columns === undefined) {
     if (fields.length === 0)
-      throw new InputError(`${file.name} has no readable header on line ${skip + 1}. ${NO_HEADER}.`);
-    const names = fields.map((name, index) => (name.trim() === '' ? `column${index + 1}` : name));
+      throw new InputError(`${file.name} has no readable header on line ${line}. ${NO_HEADER}.`);
+    const names = namesIn(fields);
     const twice = firstRepeat(names);
     if (twice !== undefined)
       throw new InputError(`${file.name} has two columns named ${quoted(twice)}. ${NO_HEADER}.`);
     if (names.some((name) => /[\0\uFFFD]/.test(name))) {
       throw new InputError(
-        `${file.name}, line ${skip + 1}: the header is not UTF-8 text. Name its encoding with --encoding.`,
+        `${file.name}, line ${line}: the header is not UTF-8 text. Name its encoding with --encoding.`,
       );
     }
-    return { delimiter, quote, escape, skip, hasHeader: true, names };
+    const unnamed = [...fields.keys()].filter((index) => fields[index]?.trim() === '');
+    return { delimiter, quote, escape, skip, hasHeader: true, names, unnamed };
   }
 
   const twice = firstRepeat(columns);
@@ -88,12 +121,13 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
     throw new InputError(`--columns names ${quoted(twice)} twice. Give each column its own name.`);
   if (fields.length > 0 && fields.length !== columns.length) {
     throw new InputError(
-      `${file.name}, line ${skip + 1}: the row has ${counted(fields.length, 'field')}, and --columns names ` +
+      `${file.name}, line ${line}: the row has ${counted(fields.length, 'field')}, and --columns names ` +
         `${columns.length} (${listed(columns)}). Name every column, or set --delimiter.`,
     );
   }
-  const hasHeader = fields.length > 0 && fields.every((name, index) => name === columns[index]);
+  const hasHeader =
+    fields.length > 0 && fields.every((name, index) => findName(name, columns) === columns[index]);
   // In a file of one column, a blank line is a NULL.
   const skipped = !hasHeader && columns.length === 1 && announced === undefined ? 0 : skip;
-  return { delimiter, quote, escape, skip: skipped, hasHeader, names: columns };
+  return { delimiter, quote, escape, skip: skipped, hasHeader, names: columns, unnamed: [] };
 }

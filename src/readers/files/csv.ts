@@ -4,6 +4,7 @@ import { parse } from 'csv-parse';
 import { fileList, literal } from '../../engines/duckdb/quote.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import { counted, listed } from '../../errors/wording.js';
+import { findName } from '../../schema/columns.js';
 import { layoutOf, lenient, type CsvLayout } from './csv-layout.js';
 import { contentOf, type DataFile } from './data-file.js';
 import { compressionOf, type Scan, type TextOptions } from './scan.js';
@@ -12,7 +13,7 @@ const LONGEST_LINE = 16_000_000;
 
 /** DuckDB counts records. An editor counts lines, and a quoted value may hold several. */
 async function lineOfRecord(file: DataFile, layout: CsvLayout, record: number): Promise<number> {
-  let line = 1;
+  let line = 1 + (file.linesDropped ?? 0);
   if (record === 1) return line;
   const parser = parse({ ...lenient(layout), to: record - 1 });
   const records: AsyncIterable<string[]> = pipeline(contentOf(file), parser, () => undefined);
@@ -27,7 +28,7 @@ function faultIn(message: string, { names }: CsvLayout): string {
       Number(found) > names.length ? 'more fields than' : `${counted(Number(found), 'field')} for`;
     return (
       `the row has ${fields} the table's ${counted(names.length, 'column')} (${listed(names)}). ` +
-      'Mend the row, remove any title above the header, or set --delimiter'
+      'Mend the row, give --skip-lines for a title above the header, or set --delimiter'
     );
   }
   if (/Invalid unicode/i.test(message))
@@ -42,14 +43,16 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
   const layout = layoutOf(first, options);
   for (const file of files) {
     const other = layoutOf(file, options);
-    if (JSON.stringify(other) === JSON.stringify(layout)) continue;
+    const names = other.names.map((name) => findName(name, layout.names));
+    if (JSON.stringify({ ...other, names }) === JSON.stringify(layout)) continue;
     throw new InputError(
       `${file.name} (${listed(other.names)}) and ${first.name} (${listed(layout.names)}) differ in their columns ` +
         'or delimiter, so they are not shards of one table. Profile them one at a time, or give --columns if they have no header.',
     );
   }
 
-  const { delimiter, quote, escape, skip, hasHeader, names } = layout;
+  const { delimiter, quote, escape, skip, hasHeader, names, unnamed } = layout;
+  const isEmpty = options.nullString ? "= ''" : 'IS NULL';
   return {
     from: `read_csv(${fileList(files.map(({ path }) => path))},
       columns = {${names.map((_, index) => `field_${index}: 'VARCHAR'`).join(', ')}},
@@ -57,12 +60,18 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
       nullstr = ${literal(options.nullString ?? '')}, allow_quoted_nulls = false, header = ${hasHeader}, skip = ${skip},
       ${compressionOf(files)} max_line_size = ${LONGEST_LINE}, buffer_size = ${LONGEST_LINE},
       auto_detect = false, strict_mode = true, hive_partitioning = false)`,
-    columns: names.map((name, index) => ({ name, sql: `field_${index}` })),
+    columns: names.map((name, index) => ({
+      name,
+      sql: `field_${index}`,
+      isUnnamed: unnamed.includes(index),
+    })),
+    delimiter,
+    isBlank: names.map((_, index) => `field_${index} ${isEmpty}`).join(' AND '),
     notices:
       options.columns && hasHeader ? ['The first line repeats --columns, and was read as a header.'] : [],
     columnAdvice: options.columns
       ? undefined
-      : 'These come from the first line: remove any title above the header, or give --columns if there is none.',
+      : 'If the header is on a later line, give --skip-lines, and if there is none, --columns.',
     async explain(error) {
       const message = messageOf(error);
       const record = /CSV Error on Line: (\d+)/.exec(message)?.[1];

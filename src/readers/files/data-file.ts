@@ -2,29 +2,36 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { Writable, type Readable, pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
-import { formatNamed, type Format } from '../../disk/formats.js';
+import { formatNamed, isWorkbookName, type Format } from '../../disk/formats.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError, messageOf, onPath } from '../../errors/input-error.js';
-import { markedEncoding } from './encoding.js';
+import { quoted } from '../../errors/wording.js';
+import { decoded, looksWestern, markedEncoding, WESTERN } from './encoding.js';
+import type { TextOptions } from './scan.js';
 
 /** A file in a form that DuckDB reads. */
 export interface DataFile {
   /** As the user named it. */
   name: string;
-  /** The file itself, or a copy in the scratch folder that is plain UTF-8, or Parquet in place of Avro. */
+  /** The file itself, or a copy in the scratch folder that is plain UTF-8, CSV for a sheet, or Parquet for Avro. */
   path: string;
   gzipped: boolean;
   format: Format;
   /** The start of its text. */
   head: string;
+  /** The sheet of a workbook that it is a copy of. */
+  sheet?: string;
+  /** The lines at the start of the original that the copy lacks. */
+  linesDropped?: number;
+  /** What was assumed in making the copy. */
+  notices?: string[];
 }
 
 const HEAD_BYTES = 1 << 18;
 
 /** What a file's first bytes show it to be, where that is something keytwin does not read. */
 const FOREIGN: [RegExp, string][] = [
-  [/^504b0304/, 'a ZIP archive or an Excel workbook. Unpack it, or save it as CSV'],
-  [/^d0cf11e0/, 'an Excel workbook. Save it as CSV'],
+  [/^d0cf11e0/, 'an .xls workbook, or one with a password. Save it as .xlsx with none, or as CSV'],
   [/^(28b52ffd|425a683.314159|fd377a585a)/, 'compressed with something other than gzip. Unpack it'],
   [/^(fffe0000|0000feff)/, 'UTF-32 text. Save it as UTF-8'],
 ];
@@ -78,12 +85,54 @@ export async function rewritten(
   return { ...file, path, gzipped: false, head: (await headOf(path, false)).toString() };
 }
 
-async function inspect(engine: Engine, name: string, encoding: string | undefined): Promise<DataFile> {
+export async function isAllUtf8(file: DataFile): Promise<boolean> {
+  const decoder = decoderFor('utf-8');
+  try {
+    for await (const chunk of contentOf(file)) decoder.decode(chunk as Buffer, { stream: true });
+    decoder.decode();
+    return true;
+  } catch (error) {
+    if (codeOf(error) !== 'ERR_ENCODING_INVALID_ENCODED_DATA') throw error;
+    return false;
+  }
+}
+
+/** A UTF-8 copy of a file that is not UTF-8 and names no encoding, if all of it reads as Windows-1252. */
+export async function asWestern(engine: Engine, file: DataFile): Promise<DataFile> {
+  let line = 1 + (file.linesDropped ?? 0);
+  const copy = await rewritten(engine, file, WESTERN, (text) => {
+    const lines = text.split(/\r\n?|\n/);
+    if (!looksWestern(text))
+      throw new InputError(
+        `${file.name}, line ${line + lines.findIndex((one) => !looksWestern(one))}: the file is not all UTF-8, and this line ` +
+          'does not read as Windows-1252. Name its encoding, such as --encoding windows-1250, windows-1251 or shift_jis.',
+      );
+    line += lines.length - 1;
+    return text;
+  });
+  const notice =
+    'The text is not UTF-8, and was read as Windows-1252. If it is not Western European, give --encoding.';
+  return { ...copy, notices: [...(file.notices ?? []), notice] };
+}
+
+async function sheetOf(engine: Engine, name: string, wanted: string | undefined): Promise<DataFile> {
+  const { path, sheet } = await (await import('./workbook/sheet.js')).sheetToCsv(engine, name, wanted);
+  const head = (await headOf(path, false)).toString();
+  return { name: `${name} (sheet ${quoted(sheet)})`, path, gzipped: false, head, format: 'csv', sheet };
+}
+
+async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOptions): Promise<DataFile> {
   const raw = await headOf(name, false);
   const gzipped = raw.toString('hex', 0, 2) === '1f8b';
   const bytes = gzipped ? await headOf(name, true) : raw;
   const foreign = FOREIGN.find(([magic]) => magic.test(bytes.toString('hex', 0, 8)));
   if (foreign) throw new InputError(`${name} is ${foreign[1]}.`);
+  if (bytes.toString('hex', 0, 4) === '504b0304') {
+    if (gzipped) throw new InputError(`${name} is a workbook or a ZIP archive inside gzip. Unpack it.`);
+    return sheetOf(engine, name, sheet);
+  }
+  if (isWorkbookName(name))
+    throw new InputError(`${name} is not an Excel workbook. Save it again, or name it for what it is.`);
 
   if (raw.toString('latin1', 0, 4) === 'Obj\u0001') {
     const path = await (await import('../../avro/read.js')).avroToParquet(engine, name);
@@ -114,6 +163,8 @@ async function inspect(engine: Engine, name: string, encoding: string | undefine
     await pipeline(contentOf(file), createWriteStream(path));
     return { ...file, path, gzipped: false };
   }
+  if ((marked ?? encoding) === undefined && decoded(bytes, 'utf-8', true) === undefined)
+    return asWestern(engine, file);
   const actual = marked ?? decoderFor(encoding ?? 'utf-8').encoding;
   if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewritten(engine, file, actual);
   // DuckDB takes a gzip file that was cut short for a whole one.
@@ -121,8 +172,12 @@ async function inspect(engine: Engine, name: string, encoding: string | undefine
   return file;
 }
 
-export async function openDataFile(engine: Engine, name: string, encoding?: string): Promise<DataFile> {
-  return onPath('read', name, () => inspect(engine, name, encoding)).catch((error: unknown) => {
+export async function openDataFile(
+  engine: Engine,
+  name: string,
+  options: TextOptions = {},
+): Promise<DataFile> {
+  return onPath('read', name, () => inspect(engine, name, options)).catch((error: unknown) => {
     if (!codeOf(error)?.startsWith('Z_')) throw error;
     throw new InputError(`${name} is a broken gzip file (${messageOf(error)}). Copy or compress it again.`);
   });

@@ -5,3 +5,47 @@ export function markedEncoding(bytes: Buffer): string | undefined {
   if (/^(fffe|..00..00)/.test(start)) return 'utf-16le';
   return /^(feff|00..00..)/.test(start) ? 'utf-16be' : undefined;
 }
+
+export const WESTERN = 'windows-1252';
+
+/** Undefined if the bytes are not of this encoding. They may end within a character if `isStart`. */
+export function decoded(bytes: Buffer, encoding: string, isStart = false): string | undefined {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  try {
+    // Unless it streams, Node 20 takes Windows-1252 for Latin-1, which has no euro sign or curly quotes.
+    return decoder.decode(bytes, { stream: true }) + (isStart ? '' : decoder.decode());
+  } catch (error) {
+    if (error instanceof TypeError && 'code' in error && error.code === 'ERR_ENCODING_INVALID_ENCODED_DATA')
+      return undefined;
+    throw error;
+  }
+}
+
+/** What other encodings look like when they are read as Windows-1252, and Western text does not. */
+const MISREAD = new RegExp(
+  [
+    // Bytes that are unassigned, or are not text.
+    String.raw`[\x01-\x08\x0E-\x19\x81\x8D\x8F\x90\x9D]`,
+    // UTF-8, in a file that mixes the two.
+    '[ÂÃ][¡-¿]|â€',
+    // Cyrillic, Greek, Arabic and the scripts of East Asia have whole words outside ASCII.
+    '(?=[^\\0-\\x7F]{0,3}[À-ÿ])[^\\0-\\x7F\\xA0«»“”„‘’…–—]{4}',
+    // Letters of Central Europe, DOS and the Macintosh fall on signs and rare capitals.
+    '[a-z][ŠŽŸŒ]|[A-Za-z][‚ƒ„†‡ˆ‰‹¡¢£¤¥¦¨¬¯±³¸¹¼¾¿][a-z]',
+  ].join('|'),
+);
+
+/** Whether text that was read as Windows-1252, for want of a mark, shows no sign of another encoding. */
+export function looksWestern(text: string): boolean {
+  return !MISREAD.test(text);
+}
+
+/** A whole file's text, in UTF-8, UTF-16 or Windows-1252. Undefined if it is none of them. */
+export function textIn(bytes: Buffer): string | undefined {
+  if (/^(fffe0000|0000feff)/.test(bytes.toString('hex', 0, 4))) return undefined;
+  const marked = markedEncoding(bytes);
+  const text = decoded(bytes, marked ?? 'utf-8');
+  if (text !== undefined || marked || bytes.includes(0)) return text;
+  const western = decoded(bytes, WESTERN);
+  return western !== undefined && looksWestern(western) ? western : undefined;
+}

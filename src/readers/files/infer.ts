@@ -75,7 +75,7 @@ const TYPES: { type: ColumnType; spellings: Spelling[]; inQuotes?: boolean }[] =
   { type: { kind: 'time', precision: 6, zoned: false }, spellings: ['time'], inQuotes: true },
 ];
 
-const HEAD_ROWS = 2048;
+export const HEAD_ROWS = 2048;
 
 /** SQL for the bit of a value's spelling. The bits of all a column's values give its `typeFor`. */
 export function spellingBit(sql: SpellingSql, value: string): string {
@@ -96,9 +96,21 @@ export function isSurelyText(seen: number, column: Pick<SpelledColumn, 'quoted'>
 }
 
 /** In a column that is not text, spaces around a value mean nothing, and a blank or a quoted null string is NULL. */
-function withoutBlanks(value: string, nullString: string | undefined): string {
+export function withoutBlanks(value: string, nullString: string | undefined): string {
   const trimmed = `CASE WHEN ${value} LIKE ' %' OR ${value} LIKE '% ' THEN trim(${value}) ELSE ${value} END`;
   return `CASE WHEN ${trimmed} NOT IN ('', ${literal(nullString ?? '')}) THEN ${trimmed} END`;
+}
+
+/** SQL for whether text is a date or a moment in the standard spelling. */
+export function isMoment(value: string): string {
+  return `(${SPELLINGS.date(value)} OR ${SPELLINGS.local(value)} OR ${SPELLINGS.zoned(value)})`;
+}
+
+export interface Inferred {
+  type: ColumnType;
+  sql: string;
+  /** One of its values: one that has no standard spelling, if there is any, or else a fraction. */
+  example?: string;
 }
 
 /** Decides each column's type from all its values, and gives SQL for the text that spells each value. */
@@ -107,8 +119,9 @@ export async function inferTypes(
   from: string,
   columns: SpelledColumn[],
   nullString: string | undefined,
-): Promise<{ type: ColumnType; sql: string }[]> {
+): Promise<Inferred[]> {
   const padded = new Set<number>();
+  const examples = new Map<number, string>();
 
   /** The spellings in each column, given those that some of its rows have. */
   async function spellingsIn(rows: string, known: number[]): Promise<number[]> {
@@ -126,12 +139,18 @@ export async function inferTypes(
       ),
       ...NAMES.map((name) => `WHEN ${SPELLINGS[name]('value')} THEN ${bitOf(name)}`),
     ];
-    const found = await engine.rows<{ place: number; seen: number; blanks: boolean }>(`
-      SELECT place, bit_or(CASE WHEN value IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END) AS seen,
-        bool_or(value IS DISTINCT FROM cell) AS blanks
-      FROM (SELECT place, known, cell, ${withoutBlanks('cell', nullString)} AS value FROM (${cells})) GROUP BY place`);
+    const found = await engine.rows<{
+      place: number;
+      seen: number;
+      blanks: boolean;
+      example: string | null;
+    }>(`
+      SELECT place, bit_or(spelling) AS seen, bool_or(value IS DISTINCT FROM cell) AS blanks, arg_max(value, spelling) AS example
+      FROM (SELECT place, cell, value, CASE WHEN value IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END AS spelling
+        FROM (SELECT place, known, cell, ${withoutBlanks('cell', nullString)} AS value FROM (${cells}))) GROUP BY place`);
     const all = [...known];
-    for (const { place, seen, blanks } of found) {
+    for (const { place, seen, blanks, example } of found) {
+      if (example !== null) examples.set(place, example);
       all[place] = seen;
       if (blanks) padded.add(place);
     }
@@ -142,7 +161,8 @@ export async function inferTypes(
   const seen = await spellingsIn('', await spellingsIn(`LIMIT ${HEAD_ROWS * columns.length}`, []));
   return columns.map((column, i) => {
     const type = typeFor(seen[i] ?? 0, column);
-    return { type, sql: type !== TEXT && padded.has(i) ? withoutBlanks(column.sql, nullString) : column.sql };
+    const sql = type !== TEXT && padded.has(i) ? withoutBlanks(column.sql, nullString) : column.sql;
+    return { type, sql, example: examples.get(i) };
   });
 }
 

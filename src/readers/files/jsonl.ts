@@ -51,7 +51,7 @@ function isObject(line: string): boolean {
 }
 
 /** DuckDB's own line numbers skip blank lines. */
-async function firstBadLine(files: DataFile[]): Promise<InputError | undefined> {
+async function firstBadLine(files: DataFile[], cause?: unknown): Promise<InputError | undefined> {
   for (const file of files) {
     let number = 0;
     for await (const bytes of createInterface({
@@ -61,10 +61,11 @@ async function firstBadLine(files: DataFile[]): Promise<InputError | undefined> 
       const line = Buffer.from(bytes, 'latin1');
       const at = `${file.name}, line ${++number}`;
       if (!isUtf8(line))
-        return new InputError(`${at}: the text is not UTF-8. Name its encoding with --encoding.`);
+        return new InputError(`${at}: the text is not UTF-8. Name its encoding with --encoding.`, { cause });
       if (bytes.trim() === '' || isObject(line.toString())) continue;
       return new InputError(
         `${at}: this is not a whole JSON object. JSON Lines has one object on each line.`,
+        { cause },
       );
     }
   }
@@ -81,7 +82,7 @@ export async function scanJsonl(engine: Engine, files: [DataFile, ...DataFile[]]
          SELECT json_group_structure(json) AS structure, count(*) FILTER (json_type(json) <> 'OBJECT') AS others FROM ${from})`,
     )
     .catch(async (error: unknown) => {
-      throw (isArray || isResourceFault(error) ? undefined : await firstBadLine(files)) ?? error;
+      throw (isArray || isResourceFault(error) ? undefined : await firstBadLine(files, error)) ?? error;
     });
   if (found.others > 0n || !found.names?.length) {
     throw (

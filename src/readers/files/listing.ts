@@ -1,14 +1,16 @@
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
-import { formatNamed } from '../../disk/formats.js';
+import { formatNamed, isWorkbookName } from '../../disk/formats.js';
 import { statIfAny } from '../../disk/paths.js';
-import { InputError } from '../../errors/input-error.js';
-import { counted, listed } from '../../errors/wording.js';
+import { InputError, onPath } from '../../errors/input-error.js';
+import { counted, listed, quoted } from '../../errors/wording.js';
 
 /** The files of one table. */
 export interface Listing {
   table: string;
   paths: string[];
+  /** Set where the table is one of a workbook's sheets. */
+  sheet?: string;
   /** Columns that folders such as `day=2024-01-01` give, with each file's value. */
   partitions: { name: string; values: (string | null)[] }[];
   notices: string[];
@@ -48,11 +50,11 @@ export function withoutExtensions(name: string): string {
   return name.replace(/(?<=.)(\.(snappy|zstd|gz))?(\.[a-z]\w*)?(\.gz)?$/i, '');
 }
 
-/** Hadoop and its kin mark what is not data with a leading dot or underscore. */
+/** Hadoop and its kin mark what is not data with a leading dot or underscore, and Excel its lock files with `~$`. */
 async function filesIn(folder: string): Promise<string[]> {
   const found = await glob('**', { cwd: folder });
   return found
-    .filter((path) => !/(^|\/)_[^=/]*(\/|$)/.test(path))
+    .filter((path) => !/(^|\/)(_|~\$)[^=/]*(\/|$)/.test(path))
     .sort()
     .map((path) => join(folder, path));
 }
@@ -120,15 +122,76 @@ export function tableOf(entry: string, isFolder: boolean, isAlone = false): stri
   return isShard || /^\d*$|=/.test(name) ? undefined : name;
 }
 
+interface Tables {
+  listings: Listing[];
+  notices: string[];
+}
+
+/** A table for each visible sheet that holds anything. An only sheet takes the name of its file. */
+async function listSheets(path: string): Promise<Tables> {
+  const { sheetsIn } = await import('./workbook/sheet.js');
+  const sheets = await onPath('read', path, () => sheetsIn(path));
+  const named = (isHidden: boolean): string[] =>
+    sheets.filter((sheet) => sheet.isHidden === isHidden).map(({ name }) => name);
+  const [shown, hidden] = [named(false), named(true)];
+  return {
+    listings: shown.map((sheet) => ({
+      table: shown.length === 1 ? withoutExtensions(basename(path)) : sheet.trim(),
+      paths: [path],
+      sheet,
+      partitions: [],
+      notices: [],
+    })),
+    notices: hidden.map(
+      (sheet) => `Left out the hidden sheet ${quoted(sheet)} of ${path}. --sheet reads it.`,
+    ),
+  };
+}
+
+/** A sheet gives way to a data file of its name, which is likely its export. */
+async function withSheets({ listings, notices }: Tables, workbooks: string[]): Promise<Tables> {
+  const all = { listings: [...listings], notices: [...notices] };
+  for (const path of workbooks) {
+    const sheets = await listSheets(path);
+    all.notices.push(...sheets.notices);
+    for (const listing of sheets.listings) {
+      const earlier = all.listings.find(({ table }) => table.toLowerCase() === listing.table.toLowerCase());
+      const [name, other] = [quoted(listing.table), earlier?.paths[0]];
+      if (earlier?.sheet !== undefined)
+        throw new InputError(
+          `${other} and ${path} both hold a table ${name}. Rename a sheet, or profile them one at a time.`,
+        );
+      if (earlier) all.notices.push(`Left out ${name} in ${path}, since ${other} is a table of that name.`);
+      else all.listings.push(listing);
+    }
+  }
+  return all;
+}
+
+/** The sheets of a workbook, or of those in a folder, as tables. */
+export async function sheetTables(location: string): Promise<Listing[]> {
+  const isFolder = (await statIfAny(location))?.isDirectory();
+  const paths = isFolder
+    ? (await filesIn(location)).filter((path) => isTopWorkbook(location, path))
+    : [location];
+  return (await withSheets({ listings: [], notices: [] }, paths.filter(isWorkbookName))).listings;
+}
+
+function isTopWorkbook(folder: string, path: string): boolean {
+  return isWorkbookName(path) && relative(folder, path) === basename(path);
+}
+
 /**
- * The tables of a folder: each data file, and each sub-folder of shards. Files whose names differ only in a
+ * The tables of a workbook, or of a folder: each data file, and each sub-folder of shards. Files whose names differ only in a
  * shard's number are one table. Undefined if the path is not a folder of tables.
  */
-export async function listTables(
-  folder: string,
-): Promise<{ listings: Listing[]; notices: string[] } | undefined> {
-  if (!(await statIfAny(folder))?.isDirectory()) return undefined;
-  const all = await filesIn(folder);
+export async function listTables(folder: string): Promise<Tables | undefined> {
+  const stats = await statIfAny(folder);
+  if (stats?.isFile() && isWorkbookName(folder)) return listSheets(folder);
+  if (!stats?.isDirectory()) return undefined;
+  const found = await filesIn(folder);
+  const workbooks = found.filter((path) => isTopWorkbook(folder, path));
+  const all = found.filter((path) => !workbooks.includes(path));
   const isData = (path: string): boolean => formatNamed(path) !== undefined || /\.dat(\.gz)?$/i.test(path);
   const tables = new Map<string, string[]>();
   const isAlone = new Set(all.filter(isData).map((path) => relative(folder, path).split(sep)[0])).size === 1;
@@ -139,14 +202,12 @@ export async function listTables(
     tables.set(name, [...(tables.get(name) ?? []), path]);
   }
   const others = all.filter((path) => !isData(path) && !/^schema.*\.sql$/.test(basename(path)));
-  if (tables.size === 0) return undefined;
-  return {
-    listings: [...tables].map(([table, paths]) => ({
-      table,
-      paths,
-      partitions: partitionsOf(folder, paths),
-      notices: [],
-    })),
-    notices: leftOutFiles(others),
-  };
+  if (tables.size + workbooks.length === 0) return undefined;
+  const listings = [...tables].map(([table, paths]) => ({
+    table,
+    paths,
+    partitions: partitionsOf(folder, paths),
+    notices: [],
+  }));
+  return withSheets({ listings, notices: leftOutFiles(others) }, workbooks);
 }

@@ -1,50 +1,65 @@
 import type { Engine } from '../../engines/duckdb/engine.js';
-import { InputError, messageOf } from '../../errors/input-error.js';
+import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import { defineCanonicalForms } from '../canonical.js';
 import type { Table } from '../table.js';
 import { scanCsv } from './csv.js';
-import { openDataFile, rewritten, type DataFile } from './data-file.js';
+import { openDataFile, type DataFile } from './data-file.js';
 import { scanJsonl } from './jsonl.js';
 import type { Listing } from './listing.js';
+import { mendedFiles, withoutTitle } from './mend.js';
 import { scanParquet } from './parquet.js';
-import type { Scan } from './scan.js';
-import { fileTable, reading, type FileOptions } from './table.js';
+import { reading } from './reading.js';
+import type { FileOptions, Scan } from './scan.js';
+import { fileTable } from './table.js';
 
 type Files = [DataFile, ...DataFile[]];
 
-const CSV_OPTIONS = ['columns', 'nullString', 'delimiter', 'quote', 'escape'] as const;
+const MARKS = ['delimiter', 'quote', 'escape'] as const;
+const CSV_OPTIONS = ['columns', 'nullString', 'skipLines', ...MARKS] as const;
 
-async function scanOf(engine: Engine, files: Files, options: FileOptions): Promise<Scan> {
-  const [{ format, name }] = files;
-  const other = files.find((file) => file.format !== format);
+const kindOf = ({ format, sheet }: DataFile): string => (sheet === undefined ? format : 'a workbook');
+const isDelimited = ({ format }: DataFile): boolean => format === 'csv' || format === 'tsv';
+
+function checkKinds(files: Files, options: FileOptions): void {
+  const [first] = files;
+  const other = files.find((file) => kindOf(file) !== kindOf(first));
   if (other)
     throw new InputError(
-      `${name} and ${other.name} have different formats. Name one table's files with a pattern.`,
+      `${first.name} and ${other.name} have different formats. Name one table's files with a pattern.`,
     );
-  if (format === 'csv' || format === 'tsv') return scanCsv(files, options);
-
-  refuseOptions(options, CSV_OPTIONS, `is for CSV and TSV, and ${name} is ${format}`);
-  return format === 'parquet' ? scanParquet(engine, files) : scanJsonl(engine, files);
+  const refused = first.sheet !== undefined ? MARKS : isDelimited(first) ? [] : CSV_OPTIONS;
+  refuseOptions(options, refused, `is for CSV and TSV, and ${first.name} is ${kindOf(first)}`);
+  if (first.sheet === undefined)
+    refuseOptions(options, ['sheet'], `is for workbooks, and ${first.name} is ${kindOf(first)}`);
 }
 
-/** Whether DuckDB stopped at a second kind of line ending, or at a line of only spaces. */
-function hasUntidyLines(error: unknown): boolean {
-  const words =
-    /state machine reached an invalid state|Original Line: [ \r]+\n|Malformed JSON.*unexpected content/;
-  return error instanceof InputError && words.test(messageOf(error.cause));
+/** A scan that turns to mended copies of the files when a fault shows, here or in a later query. */
+async function scanOf(engine: Engine, listing: Listing, files: Files, options: FileOptions): Promise<Scan> {
+  async function mend(error: unknown): Promise<Scan> {
+    const copies = await mendedFiles(engine, files, error, options);
+    if (copies === undefined) throw error;
+    return scanOf(engine, listing, copies as Files, options);
+  }
+  return reading(listing, undefined, async () => {
+    if (isDelimited(files[0])) return scanCsv(files, options);
+    return files[0].format === 'parquet' ? scanParquet(engine, files) : scanJsonl(engine, files);
+  }).then(
+    (scan) => ({
+      ...scan,
+      notices: [...files.flatMap(({ notices = [] }) => notices), ...scan.notices],
+      mend,
+    }),
+    mend,
+  );
 }
 
-/** Keeps the number of lines, so that later errors still name the right one. */
-function tidy(lines: string): string {
-  return lines.replace(/\r+\n|\r/g, '\n').replace(/^ +$/gm, '');
-}
-
-/** Opens a table's files, and reads text files through once to decide their types. */
-export async function openFiles(engine: Engine, all: Listing, options: FileOptions): Promise<Table> {
+/** Opens a table's files, and reads text files through to decide their types. */
+export async function openFiles(engine: Engine, all: Listing, given: FileOptions): Promise<Table> {
   await defineCanonicalForms(engine);
   const opened: DataFile[] = [];
-  for (const path of all.paths) opened.push(await openDataFile(engine, path, options.encoding));
+  for (const path of all.paths)
+    opened.push(await openDataFile(engine, path, { ...given, sheet: all.sheet ?? given.sheet }));
 
   // Jobs that write shards leave empty files for the shards that got no rows.
   const hasContent = opened.map((file) => file.format === 'parquet' || file.head !== '');
@@ -54,29 +69,13 @@ export async function openFiles(engine: Engine, all: Listing, options: FileOptio
     ...all,
     partitions: all.partitions.map(({ name, values }) => ({ name, values: keep(values) })),
   };
+  const kept = keep(opened) as Files;
+  if (!hasContent.includes(true) && given.expected)
+    return fileTable(engine, listing, scanCsv(kept, { columns: given.expected }), given);
 
-  if (!hasContent.includes(true) && options.columnsIfEmpty) {
-    const scan = scanCsv(keep(opened) as Files, { columns: options.columnsIfEmpty });
-    return fileTable(engine, listing, scan, options);
-  }
-
-  const open = async (files: DataFile[]): Promise<Table> =>
-    fileTable(
-      engine,
-      listing,
-      await reading(listing, undefined, () => scanOf(engine, files as Files, options)),
-      options,
-    );
-  try {
-    return await open(keep(opened));
-  } catch (error) {
-    if (!hasUntidyLines(error)) throw error;
-    const uniform: DataFile[] = [];
-    for (const file of keep(opened)) uniform.push(await rewritten(engine, file, 'utf-8', tidy));
-    const table = await open(uniform);
-    table.notices.push(
-      'All line endings were read as LF, and lines of only spaces as blank, inside quoted values too.',
-    );
-    return table;
-  }
+  checkKinds(kept, given);
+  const options = kept[0].sheet === undefined ? given : { ...given, delimiter: ',' };
+  const files: DataFile[] = [];
+  for (const file of kept) files.push(isDelimited(file) ? await withoutTitle(engine, file, options) : file);
+  return fileTable(engine, listing, await scanOf(engine, listing, files as Files, options), options);
 }

@@ -1,7 +1,9 @@
 import type { Column } from '../../schema/types.js';
 import type { DataFile } from './data-file.js';
+import type { DateOrder } from './local-dates.js';
+import type { DecimalMark } from './local-numbers.js';
 
-/** How to read text files. */
+/** How to read text files and workbooks. */
 export interface TextOptions {
   /** The column names of files that have no header. */
   columns?: string[];
@@ -13,10 +15,27 @@ export interface TextOptions {
   quote?: string;
   /** What comes before a quote inside a quoted value. Default: another quote. */
   escape?: string;
-  /** For files with no byte-order mark. Default: UTF-8. */
+  /** For files with no byte-order mark. Default: UTF-8, or else Windows-1252. */
   encoding?: string;
   /** Columns that stay text whatever their values look like. */
   textCols?: string[];
+  /** How many lines stand above the header. Default: those that look like a title. */
+  skipLines?: number;
+  /** Whether a row with every field empty is a row of NULLs. Default: not if some column is otherwise full. */
+  blankRows?: 'keep' | 'skip';
+  /** The order of day, month and year in dates such as 01/02/2024, where the values leave it open. */
+  dateOrder?: DateOrder;
+  /** The decimal mark in numbers such as 1,234, where the values leave it open. */
+  decimalMark?: DecimalMark;
+  /** The one sheet to read of a workbook. */
+  sheet?: string;
+}
+
+export interface FileOptions extends TextOptions {
+  /** Given where only some columns are wanted. The others are read as text, which saves deciding their type. */
+  needsType?: (column: string) => boolean;
+  /** The columns that the files should have: those of a file with nothing in it, and how a header is meant. */
+  expected?: string[];
 }
 
 /** A column whose type the file states. */
@@ -32,6 +51,8 @@ export interface SpelledColumn {
   sql: string;
   /** A JSON string stays text even if it spells a number. */
   quoted?: boolean;
+  /** Set where the header gives it no name. */
+  isUnnamed?: boolean;
 }
 
 /** What differs between file formats. */
@@ -43,10 +64,16 @@ export interface Scan {
   rowId?: string;
   /** Conditions that each pick a stretch of rows which can be read alone, spread over a large table. */
   stretches?: { where: string; rows: number }[];
+  /** Set for CSV and TSV. */
+  delimiter?: string;
+  /** For CSV and TSV: the condition that every field of a row is empty. */
+  isBlank?: string;
   notices: string[];
   columnAdvice?: string;
   /** The user's error behind one of DuckDB's, if this format can tell more than DuckDB does. */
   explain?(error: unknown): Promise<Error | undefined>;
+  /** The same columns, from copies without the fault behind an error. It throws that error if there are none. */
+  mend?(error: unknown): Promise<Scan>;
 }
 
 /** DuckDB's `compression` option with its comma. Without one, mixed shards are told apart by their extensions. */

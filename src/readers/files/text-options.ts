@@ -1,5 +1,7 @@
 import { z } from 'zod';
-import { names, text } from '../../options/options.js';
+import { names, oneOf, text, wholeNumber } from '../../options/options.js';
+import { DATE_ORDERS } from './local-dates.js';
+import { DECIMAL_MARKS } from './local-numbers.js';
 import type { TextOptions } from './scan.js';
 
 const character = z.string().regex(/^[ -~]?$/, 'must be one character, or empty');
@@ -12,4 +14,16 @@ export const textOptions = {
   escape: character.optional(),
   encoding: text.optional(),
   textCols: names.optional(),
+  skipLines: wholeNumber(0, 1_000_000).optional(),
+  blankRows: oneOf(['keep', 'skip']).optional(),
+  dateOrder: oneOf(DATE_ORDERS).optional(),
+  decimalMark: z.enum(DECIMAL_MARKS, "must be '.' or ','").optional(),
+  sheet: text.optional(),
 } satisfies Record<keyof TextOptions, z.ZodType>;
+
+/** Those of a command's options that say how to read files. */
+export function textOptionsIn(options: TextOptions): TextOptions {
+  return Object.fromEntries(
+    Object.entries(options).filter(([name, value]) => name in textOptions && value !== undefined),
+  );
+}

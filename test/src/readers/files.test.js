@@ -144,7 +144,7 @@ describe("a CSV column's type", () => {
     [['""', 'x'], /empty text/],
     [['x ', 'x'], /outer spaces/],
     [['e\u0301'], /decomposed accents/],
-    [['15/01/2024', '20 Feb 2024'], /looks like dates/],
+    [['15/01/2024', '01/15/2024'], /looks like dates/],
     [['"1,234"', 'x'], /numbers with separators/],
     [['1', '2', 'Total'], /mostly numbers/],
   ])('of %j stays text, with a notice that --text-cols ends', async (values, notice) => {
@@ -198,8 +198,13 @@ describe('a broken source is refused, and leaves nothing behind', () => {
     [{ 't.csv': `${long}7\n` }, 't.csv', /line 50002: the row has 1 field for/],
     [{ 't/a.csv': 'k,n\n1,a\n', 't/b.csv': 'k,n\n1,a\n2\n' }, 't', /b\.csv, line 3/],
     [{ 't.csv': 'k,n\n1,a\n2,"open\n3,c\n' }, 't.csv', /line 3: a quoted value does not end/],
-    [{ 't.csv': Buffer.from(CSV, 'latin1') }, 't.csv', /line 2: the text is not UTF-8.*--encoding/],
-    [{ 't.csv': 'Sales report\nk,n\n1,a\n' }, 't.csv', /line 2.*title above the header/],
+    [
+      { 't.csv': Buffer.from(CSV, 'latin1') },
+      't.csv',
+      /line 2: the text is not UTF-8/,
+      { encoding: 'utf-8' },
+    ],
+    [{ 't.csv': 'Sales report\nk,n\n1,a\n' }, 't.csv', /line 2.*--skip-lines/, { skipLines: 0 }],
     [{ 't.csv': 'k,k\n1,2\n' }, 't.csv', /two columns named "k"/],
     [{ 't.csv': '' }, 't.csv', /no readable header.*--columns/],
     [

@@ -1,4 +1,4 @@
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { InputError, stream, type StreamBatch, type StreamOptions } from '../index.js';
 import { counted } from '../src/errors/wording.js';
 import { nameList, positiveNumber, repeated, wholeNumber, withCommonFlags } from './flags.js';
@@ -151,11 +151,15 @@ export function streamCommand(): Command {
     .option('--compression <codec>', 'as in generate')
     .option('--avro-schema-file <path>', 'as in generate')
     .option('--csv-schema-order <names>', 'as in generate', nameList)
+    .option('--spreadsheet-safe', 'as in generate')
     .option('--key-column <name>', 'the key of Kafka messages')
     .option(
       '--checkpoint <path>',
       'a file or folder that records the progress; the same command goes on from it',
     )
     .option('--overwrite', 'a new stream replaces what keytwin wrote there before');
+  // The library refuses these, and says what a stream has in their place.
+  for (const flags of ['--resume', '--shard <i/n>', '--shards <n>'])
+    command.addOption(new Option(flags).hideHelp());
   return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);
 }

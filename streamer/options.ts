@@ -92,13 +92,13 @@ const duration = z
 const SHARE = 'must be a share from 0 to 1';
 const share = z.number(SHARE).min(0, SHARE).max(1, SHARE).optional();
 const RATE = 'must be a number from 0.001 to 1000000000';
-const { format, compression, avroSchemaFile, csvSchemaOrder, overwrite } = sinkOptions;
+const { format, compression, avroSchemaFile, csvSchemaOrder, spreadsheetSafe, overwrite } = sinkOptions;
 
 const OPTIONS = {
   ...engineOptions,
   ...histogramOptions,
   ...rowOptions,
-  ...{ format, compression, avroSchemaFile, csvSchemaOrder, overwrite },
+  ...{ format, compression, avroSchemaFile, csvSchemaOrder, spreadsheetSafe, overwrite },
   keys: oneOf(['dense', 'hash']).optional(),
   order: oneOf(ORDERS).optional(),
   filler: names.optional(),
@@ -137,6 +137,9 @@ const OPTIONS = {
 export const hasRecords = ({ watch, records }: StreamOptions): boolean => (watch ?? records) !== undefined;
 
 export function checkStreamOptions(options: StreamOptions): void {
+  const given = Object(options) as object;
+  refuseOptions(given, ['resume'], 'is for a batch run, and a stream goes on from its --checkpoint');
+  refuseOptions(given, ['shard', 'shards'], 'is for a batch run, and a stream is one sequence of batches');
   checkOptions(OPTIONS, options);
   const { rowsPerSecond, rowsPerBatch, watch, records, late = 0, outOfOrder = 0, duplicates = 0 } = options;
   if ([rowsPerSecond, rowsPerBatch, watch, records].filter((given) => given !== undefined).length !== 1)

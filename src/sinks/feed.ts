@@ -6,7 +6,7 @@ import type { SinkOptions } from './sink.js';
 
 export interface FeedOptions extends Pick<
   SinkOptions,
-  'format' | 'compression' | 'avroSchemaFile' | 'csvSchemaOrder' | 'overwrite'
+  'format' | 'compression' | 'avroSchemaFile' | 'csvSchemaOrder' | 'spreadsheetSafe' | 'overwrite'
 > {
   /** The column whose value is a Kafka message's key. */
   keyColumn?: string;

@@ -114,6 +114,20 @@ describe('rolling files', () => {
     expect(contents('out')).toEqual(contents('whole'));
   });
 
+  test('of CSV are guarded for spreadsheets on request', async () => {
+    const at = workspace();
+    const spec = { tables: { t: { columns: { '@a': { values: ['=1+1'] } } } } };
+    await batchesOf({
+      spec,
+      rowsPerBatch: 1,
+      maxRows: 1,
+      format: 'csv',
+      spreadsheetSafe: true,
+      output: at('out/'),
+    });
+    expect(readFileSync(at('out/t/batch-0000000001.csv'), 'utf8')).toBe("'@a\n'=1+1\n");
+  });
+
   test('are replaced only on request, and only if keytwin wrote them', async () => {
     const at = workspace();
     const options = { spec: EVENTS, rowsPerBatch: 10, output: at('out/'), overwrite: true };

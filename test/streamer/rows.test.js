@@ -224,5 +224,8 @@ test.each([
   [{ rowsPerBatch: 1, output: '-', format: 'parquet' }, /needs a folder/],
   [{ rowsPerBatch: 1, output: '-', keyColumn: 'id' }, /--key-column is for Kafka/],
   [{ rowsPerBatch: 1, numRecords: 0 }, /nothing to stream/],
+  [{ rowsPerBatch: 1, resume: true }, /--resume is for a batch run.*--checkpoint/],
+  [{ rowsPerBatch: 1, shard: '0/2' }, /--shard is for a batch run/],
+  [{ rowsPerBatch: 1, output: '-', spreadsheetSafe: true }, /--spreadsheet-safe is for CSV/],
   [{ watch: 'no such folder' }, /cannot watch no such folder/],
 ])('%j is refused', (options, message) => expectBadInput(streamed({ spec: EVENTS, ...options }), message));

@@ -28,7 +28,7 @@ async function openLake(engine: Engine, options: SinkOptions, names: TableName[]
   const { output = '-', compression } = options;
   refuseOptions(
     options,
-    ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'dialect', 'shard'],
+    ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'spreadsheetSafe', 'dialect', 'shard'],
     'is not for --format delta',
   );
   if (output === '-' || systemAt(output) !== 'file' || !(await namesFolder(output)))

@@ -5,7 +5,13 @@ import { refuseOptions } from '../../options/options.js';
 import type { TableName } from '../../schema/types.js';
 import type { Feed, FeedOptions, Writer } from '../feed.js';
 
-export const FORMAT_OPTIONS = ['format', 'compression', 'avroSchemaFile', 'csvSchemaOrder'];
+export const FORMAT_OPTIONS = [
+  'format',
+  'compression',
+  'avroSchemaFile',
+  'csvSchemaOrder',
+  'spreadsheetSafe',
+];
 
 /** Checks a stream's output before any row is made. A client loads only if it is the output. */
 export async function openFeed(

@@ -88,7 +88,7 @@ export async function openKafkaFeed(url: string, options: FeedOptions): Promise<
   const { keyColumn, format } = options;
   refuseOptions(
     { ...options, format: format === 'jsonl' ? undefined : format },
-    ['format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'overwrite'],
+    ['format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'spreadsheetSafe', 'overwrite'],
     'is not for Kafka, whose topic gets more messages of JSON',
   );
   const { addresses, topic } = parseUrl(url);

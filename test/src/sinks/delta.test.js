@@ -81,6 +81,18 @@ result = dict(lake=read('lake/t', 'id'), files=rows(pq.read_table('files/t'), 'i
   });
 });
 
+test.each([
+  [{ resume: true }, /--resume is for plain files/],
+  [{ shard: '0/2' }, /--shard is not for --format delta/],
+])('a batch run with %j is refused, since it is one commit', async (options, message) => {
+  const at = workspace();
+  await expectBadInput(
+    generate({ spec: specOf('a'), numRecords: 4, format: 'delta', output: at('lake/'), ...options }),
+    message,
+  );
+  expect(at.list()).toEqual([]);
+});
+
 test('a second run of the same stream is refused at its first clash', async () => {
   const at = workspace();
   const options = { spec: specOf('a'), rowsPerBatch: 2, format: 'delta', output: at('lake/') };

@@ -1,3 +1,5 @@
+import { readdir, rm } from 'node:fs/promises';
+import { dirname, extname, join } from 'node:path';
 import { parseType, printType } from '../generator/schemas/type-text.js';
 import { readingName, type Field } from '../generator/streaming.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
@@ -19,6 +21,8 @@ const MOST_ROWS = 100_000;
 
 interface Opened extends Arrival {
   table: Table;
+  /** Removes the copies that reading made, as it does of UTF-16 and Avro. A stream would fill the disk with them. */
+  release(): Promise<void>;
 }
 
 /** SQL for a field in the type that is wanted, and for whether that loses its value. */
@@ -60,6 +64,7 @@ export class Inbox implements Pacer {
 
   /** The next file that has records. */
   private async open(): Promise<Opened | undefined> {
+    const scratch = dirname(this.engine.freshPath('any'));
     for (let arrival; (arrival = await this.arrivals.next(this.signal));) {
       const { columns, nullString, delimiter, quote, escape, encoding, textCols } = this.options;
       const listing = { table: arrival.path, paths: [arrival.path], partitions: [], notices: [] };
@@ -67,12 +72,18 @@ export class Inbox implements Pacer {
         arrival.name === undefined
           ? {}
           : { columns, nullString, delimiter, quote, escape, encoding, textCols };
+      const before = await readdir(scratch);
       const table = await openFiles(this.engine, listing, text);
+      const copies = (await readdir(scratch)).filter((name) => extname(name) && !before.includes(name));
+      const release = async (): Promise<void> => {
+        for (const name of copies) await rm(join(scratch, name), { force: true });
+      };
       for (const notice of table.notices) this.options.onNotice?.(`${arrival.path}: ${notice}`);
       const first = await table.reading(() =>
         this.engine.rows(`SELECT 1 FROM ${table.inOrder?.from} LIMIT 1`),
       );
-      if (first.length > 0) return { ...arrival, table };
+      if (first.length > 0) return { ...arrival, table, release };
+      await release();
     }
     return undefined;
   }
@@ -167,6 +178,7 @@ export class Inbox implements Pacer {
       const isBegun = begun !== undefined && begun.name === opened.name;
       const first = isBegun ? begun.from : from;
       this.current = { name: opened.name, from: first, to: first + (await this.load(opened, first)) };
+      await opened.release();
       if (isBegun && begun.to !== this.current.to)
         throw new InputError(
           `${opened.path} has changed since the checkpoint began it. Restore it, or start with a new checkpoint.`,

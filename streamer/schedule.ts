@@ -145,9 +145,7 @@ export class Schedule {
     const { offset = 0, tables = [] } = this.eras[0]?.phases.at(-1) ?? {};
     if (offset < LONG_WAIT) return [];
     const names = listed(tables.map(({ name }) => name));
-    return [
-      `Parents come first, so ${counted(offset, 'row')} come before the first of ${names}. For less, lower their rows.`,
-    ];
+    return [`Parents come first, so ${counted(offset, 'row')} come before the first of ${names}.`];
   }
 
   /** SQL for a row's slot, and for the last slot before its children may come, which is null if there is none. */

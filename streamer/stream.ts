@@ -25,6 +25,8 @@ import { disorderOf, paceFor, startPacer } from './timing.js';
 const SIMULATED_START = '2025-01-01 00:00:00';
 /** Rows that take about as long to make as it takes to prepare for many. */
 const MANY_ROWS = 2_000_000;
+/** Each file repeats the labels of an enum, which pays only in one of so many rows. */
+const LARGE_BATCH = 50_000;
 
 interface Opened {
   engine: Engine;
@@ -78,7 +80,15 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
     const deliver = (span: Span): ReturnType<typeof deliveryOf> =>
       inbox?.deliveryOf(span) ??
       deliveryOf(name, span, { schedule, epochs: state.epochs, seed: endless.seed, disorder });
-    lanes.push({ plan, outlet, rows: await TableRows.open(engine, plan, expected / plans.length, deliver) });
+    const takesEnums =
+      outlet?.encoding.takesEnums === true && pace.rows / pace.batches >= LARGE_BATCH * plans.length;
+    const rows = await TableRows.open(
+      engine,
+      plan,
+      { expected: expected / plans.length, takesEnums },
+      deliver,
+    );
+    lanes.push({ plan, outlet, rows });
   }
 
   const commits = new Commits({ ...opened, lanes }, state);
@@ -97,6 +107,8 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
       feed,
       threads: engine.threads,
     });
+    // Commits are made side by side, and a statement's own thread spins while a worker has its work.
+    await engine.run(`SET external_threads = ${Math.min(pacer.depth, engine.lanes)}`);
     yield* commits.run(pacer, horizon);
   }
   if (disorder) yield* commits.flush();

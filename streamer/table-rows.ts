@@ -51,14 +51,17 @@ export class TableRows {
     private readonly withKeys: Awaited<ReturnType<typeof openKeys>>,
   ) {}
 
-  /** `expected` is about how many rows will be made, which says how much is worth preparing. */
+  /**
+   * `expected` is about how many rows will be made, which says how much is worth preparing. With `takesEnums`,
+   * a text column may come as an enum.
+   */
   static async open(
     engine: Engine,
     plan: Plan,
-    expected: number,
+    { expected, takesEnums }: { expected: number; takesEnums: boolean },
     deliver: TableRows['deliver'],
   ): Promise<TableRows> {
-    const listed = await withLists(engine, { ...plan, rows: expected }, false);
+    const listed = await withLists(engine, { ...plan, rows: expected }, takesEnums);
     await definePlugins(engine, listed.exprs);
     return new TableRows(engine, listed, deliver, await openKeys(engine, plan));
   }

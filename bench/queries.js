@@ -1,27 +1,33 @@
 // Runs TPC-H's 22 queries on its twins, in DuckDB and PostgreSQL, and times a large workload. See docs/queries.md.
-import { execFileSync } from 'node:child_process';
-import { chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { chmodSync, createReadStream, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import { parseArgs } from 'node:util';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { aligned } from '../dist/cli/print.js';
-import { queryLines } from '../dist/cli/query-checks.js';
-import { match, profile, verify } from '../dist/index.js';
+import pg from 'pg';
+import { from as copyFrom } from 'pg-copy-streams';
+import { errorOf } from '../dist/cli/query-checks.js';
+import { inspect, match, profile, verify } from '../dist/index.js';
 import { literal } from '../dist/src/engines/duckdb/quote.js';
 import { startPostgres, writeCertificate } from '../test/support/services.js';
 import { DATA, tpchCsv } from './data.js';
+import { measure } from './measure.js';
 import { tpchQueries, variedQueries } from './tpch-queries.js';
 import { FOREIGN_KEYS, PRIMARY_KEYS, TABLES } from './tpch.js';
 
+const SHRINK = Number(process.env.KEYTWIN_BENCH_SCALE ?? 1);
 const { values: flags } = parseArgs({
   options: {
-    scale: { type: 'string', default: '0.1' },
+    scale: { type: 'string', default: String(SHRINK) },
+    // PostgreSQL loads and indexes the tables four times.
+    'plan-scale': { type: 'string', default: String(SHRINK / 5) },
     parts: { type: 'string', default: 'counts,plans,profile' },
     'keep-cols': { type: 'string' },
   },
 });
-const RUNS = 2;
+/** A query runs up to so many times, within about so many milliseconds. One run may take `LIMIT`. */
+const [RUNS, ENOUGH, LIMIT] = [3, 500, 10_000];
 process.env.KEYTWIN_SECRET = 'a secret for the benchmark';
 
 mkdirSync(DATA, { recursive: true });
@@ -41,6 +47,11 @@ const keysOf = (table) => [
 const duckdb = await (await DuckDBInstance.create(at('sides.duckdb'))).connect();
 const parquet = (side, table) => literal(at(side, table, '*.parquet'));
 
+function printTable(title, [head, ...rows]) {
+  const lines = [head, head.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`);
+  console.log(`\n${title}\n\n${lines.join('\n')}`);
+}
+
 async function writeSide(side, rowsOf) {
   for (const table of tables) {
     mkdirSync(at(side, table), { recursive: true });
@@ -48,8 +59,8 @@ async function writeSide(side, rowsOf) {
   }
 }
 
-async function writeSource() {
-  tpchCsv(flags.scale, at('csv'));
+async function writeSource(scale) {
+  tpchCsv(scale, at('csv'));
   await writeSide('source', (table) => {
     const types = [...columnsOf(table).matchAll(/(\w+) (\w+(?:\(.*?\))?)/g)].map(
       ([, name, type]) => `${name}: '${type}'`,
@@ -92,12 +103,13 @@ function shapeOf(node) {
 
 async function fastest(run) {
   const times = [];
-  for (let round = 0; round < RUNS; round++) {
-    const start = performance.now();
-    await run();
-    times.push(performance.now() - start);
-  }
+  while (times.length < RUNS && times.reduce((sum, time) => sum + time, 0) < ENOUGH) times.push(await run());
   return Math.min(...times);
+}
+
+function unlessLate(error) {
+  if (!/statement timeout|interrupt/i.test(error.message)) throw error;
+  return LIMIT;
 }
 
 async function inDuckdb(side) {
@@ -107,22 +119,19 @@ async function inDuckdb(side) {
   const results = [];
   for (const text of texts) {
     const [[, plan]] = (await duckdb.runAndReadAll(`EXPLAIN (FORMAT json) ${text}`)).getRows();
-    results.push({
-      plan: JSON.parse(plan)[0],
-      milliseconds: await fastest(() => duckdb.runAndReadAll(text)),
+    const milliseconds = await fastest(async () => {
+      const [start, timer] = [performance.now(), setTimeout(() => duckdb.interrupt(), LIMIT)];
+      await duckdb.runAndReadAll(text).catch(unlessLate);
+      clearTimeout(timer);
+      return Math.min(LIMIT, performance.now() - start);
     });
+    results.push({ plan: JSON.parse(plan)[0], milliseconds });
   }
   return results;
 }
 
 /** Takes the tables that DuckDB holds. Every side gets the same indexes, unique only on a key of one column. */
-async function inPostgres(server) {
-  const psql = (input) =>
-    execFileSync(
-      'psql',
-      ['-qAtX', '-v', 'ON_ERROR_STOP=1', '-f', '-', `${server}/postgres?sslmode=disable`],
-      { input, encoding: 'utf8' },
-    );
+async function inPostgres(client) {
   for (const table of tables) {
     await duckdb.run(`COPY ${table} TO ${literal(at('rows.csv'))}`);
     const indexes = keysOf(table)
@@ -131,16 +140,27 @@ async function inPostgres(server) {
         (columns, i) =>
           `CREATE ${i === 0 && !columns.includes(',') ? 'UNIQUE' : ''} INDEX ON ${table} (${columns});`,
       );
-    psql(`SET client_min_messages = warning; DROP TABLE IF EXISTS ${table}; CREATE UNLOGGED TABLE ${table} (${columnsOf(table)});
-      \\copy ${table} FROM '${at('rows.csv')}' (FORMAT csv, HEADER)\n${indexes.join('')} VACUUM ANALYZE ${table};`);
-  }
-  return texts.map((text) => {
-    const runs = Array.from(
-      { length: RUNS },
-      () => JSON.parse(psql(`SET jit = off; EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) ${text}`))[0],
+    await client.query(`DROP TABLE IF EXISTS ${table}; CREATE UNLOGGED TABLE ${table} (${columnsOf(table)})`);
+    await pipeline(
+      createReadStream(at('rows.csv')),
+      client.query(copyFrom(`COPY ${table} FROM STDIN (FORMAT csv, HEADER)`)),
     );
-    return { plan: runs[0].Plan, milliseconds: Math.min(...runs.map((run) => run['Execution Time'])) };
-  });
+    await client.query(indexes.join(''));
+    await client.query(`VACUUM ANALYZE ${table}`);
+  }
+  await client.query(`SET jit = off; SET statement_timeout = ${LIMIT}`);
+  const explained = async (options, text) =>
+    (await client.query(`EXPLAIN (${options}) ${text}`)).rows[0]['QUERY PLAN'][0];
+  const results = [];
+  for (const text of texts)
+    results.push({
+      plan: (await explained('FORMAT JSON', text)).Plan,
+      milliseconds: await fastest(() =>
+        explained('ANALYZE, TIMING OFF, FORMAT JSON', text).then((run) => run['Execution Time'], unlessLate),
+      ),
+    });
+  await client.query('RESET statement_timeout');
+  return results;
 }
 
 function reportPlans(engine, { source, ...sides }) {
@@ -148,88 +168,122 @@ function reportPlans(engine, { source, ...sides }) {
     side.map(({ plan, milliseconds }, i) => ({
       isSame: JSON.stringify(shapeOf(plan)) === JSON.stringify(shapeOf(source[i].plan)),
       ratio: milliseconds / source[i].milliseconds,
+      isCut: Math.max(milliseconds, source[i].milliseconds) >= LIMIT,
     })),
   );
   const summary = (label, figure) => [label, ...compared.map(figure)];
   const meanOf = (side, term) =>
     Math.exp(side.reduce((sum, { ratio }) => sum + term(Math.log(ratio)), 0) / side.length).toFixed(2);
   const rows = [
-    [engine, ...Object.keys(sides)],
+    ['query', ...Object.keys(sides)],
     ...names.map((name, i) =>
-      summary(name, (side) => `${side[i].isSame ? 'same' : 'other'} ${side[i].ratio.toFixed(2)}`),
+      summary(
+        name,
+        (side) =>
+          `${side[i].isSame ? 'same' : 'other'}, ${side[i].ratio.toFixed(2)}${side[i].isCut ? ' (cut off)' : ''}`,
+      ),
     ),
     summary('same plan', (side) => `${side.filter(({ isSame }) => isSame).length} of ${side.length}`),
     summary('mean ratio', (side) => meanOf(side, (log) => log)),
     summary('mean factor off', (side) => meanOf(side, Math.abs)),
   ];
-  console.log(`\n${aligned(rows, [1, 2, 3]).join('\n')}`);
+  printTable(
+    `${engine} at scale ${flags['plan-scale']}: the plan, and the run time over the source's.`,
+    rows,
+  );
+}
+
+/** Makes the twin of the source in a folder of this name. */
+async function twin(side, options) {
+  await profile({ source: at('source'), output: at('hist/'), overwrite: true, ...options });
+  const { notices } = await match({ histogram: at('hist'), output: at(`${side}/`), overwrite: true });
+  for (const notice of notices) console.error(notice);
+}
+
+const withQueries = { queries: at('sql'), keepCols: flags['keep-cols']?.split(',') };
+
+async function counts() {
+  await twin('queries', { ...withQueries, queryTimeout: 600 });
+  const { queries } = await verify({
+    histogram: at('hist'),
+    twin: at('queries'),
+    queries: at('sql'),
+    queryTimeout: 600,
+  });
+  printTable(`Counts at scale ${flags.scale}.`, [
+    ['query', 'source rows', 'twin rows', 'source groups', 'twin groups', 'result', 'not kept'],
+    ...queries.map((query, i) => [
+      names[i],
+      ...['rows', 'groups'].flatMap((count) =>
+        [query.source, query.twin].map((side) => side?.[count]?.toLocaleString('en-US')),
+      ),
+      query.status + errorOf(query),
+      query.limits.map(({ construct }) => construct.replace(/: .*/, '')).join('; '),
+    ]),
+  ]);
+  const same = queries.filter(({ source, twin: found }) => found && source.rows === found.rows).length;
+  console.log(`\nThe same rows after joins and filters: ${same} of 22, target 16.`);
 }
 
 async function plans() {
-  await profile({ source: at('source'), output: at('key-hist/') });
-  await match({ histogram: at('key-hist'), output: at('keys only/') });
+  await twin('queries', { ...withQueries, queryTimeout: 0 });
+  await twin('keys only', {});
   await writeSide('uniform', uniformRows);
   await writeCertificate(work);
-  const server = await startPostgres(work, stops);
+  const client = new pg.Client(`${await startPostgres(work, stops)}/postgres?sslmode=disable`);
+  await client.connect();
   const [DuckDB, PostgreSQL] = [{}, {}];
-  for (const side of ['source', 'queries', 'keys only', 'uniform']) {
-    console.error(`running on ${side}`);
-    DuckDB[side] = await inDuckdb(side);
-    PostgreSQL[side] = await inPostgres(server);
+  try {
+    for (const side of ['source', 'queries', 'keys only', 'uniform']) {
+      console.error(`running on ${side}`);
+      DuckDB[side] = await inDuckdb(side);
+      PostgreSQL[side] = await inPostgres(client);
+    }
+  } finally {
+    await client.end();
   }
-  console.log("\nEach cell has the plan, and the run time over the source's.");
   for (const [engine, sides] of Object.entries({ DuckDB, PostgreSQL })) reportPlans(engine, sides);
 }
 
 /** Against a profile of the same keys, and against one of the keys that profile finds by itself. */
 async function profileTimes() {
   writeFileSync(at('many.sql'), variedQueries(texts, 1000).join(';\n'));
-  async function timed(options) {
-    const [start, cpu] = [performance.now(), process.cpuUsage()];
-    const result = await profile({ source: at('source'), output: at('timed/'), overwrite: true, ...options });
-    const { user, system } = process.cpuUsage(cpu);
-    return { result, wall: (performance.now() - start) / 1000, cpu: (user + system) / 1e6 };
-  }
-  const own = await timed({ queries: at('many.sql'), queryTimeout: 0, strict: true });
-  const keyCols = own.result.tables.flatMap(({ table, keys }) => keys.map((key) => `${table}.${key}`));
-  console.log(
-    `\nprofile with ${own.result.queries.length} queries: ${own.wall.toFixed(1)} s, ${own.cpu.toFixed(1)} s of CPU`,
+  const timed = (options) =>
+    measure({
+      command: 'profile',
+      options: { source: at('source'), output: at('timed/'), overwrite: true, ...options },
+    });
+  const own = timed({ queries: at('many.sql'), queryTimeout: 0, strict: true });
+  const keyCols = (await inspect({ histogram: at('timed') })).tables.flatMap(({ table, keys }) =>
+    keys.map(({ column }) => `${table}.${column}`),
   );
-  for (const [label, options] of [
-    ['the same keys', { keyCols }],
-    ['join keys', {}],
-  ]) {
-    const { wall, cpu } = await timed(options);
-    console.log(
-      `with only ${label}: ${wall.toFixed(1)} s, ratio ${(own.wall / wall).toFixed(2)} (by CPU ${(own.cpu / cpu).toFixed(2)}), target 3`,
-    );
-  }
+  const runs = {
+    '1,000 queries': own,
+    'the same keys, no queries': timed({ keyCols }),
+    'join keys only': timed({}),
+  };
+  printTable(`profile at scale ${flags.scale}. The target for each ratio is at most 3.`, [
+    ['profile of', 'seconds', 'CPU seconds', 'time of the queries over this', 'the same by CPU'],
+    ...Object.entries(runs).map(([label, { seconds, cpu }]) => [
+      label,
+      ...[seconds, cpu, own.seconds / seconds, own.cpu / cpu].map((figure) => figure.toFixed(2)),
+    ]),
+  ]);
 }
 
 try {
-  const parts = flags.parts.split(',');
-  await writeSource();
-  console.log(`TPC-H at scale ${flags.scale}.`);
-  if (parts.includes('counts') || parts.includes('plans')) {
-    mkdirSync(at('sql'));
-    for (const [index, text] of texts.entries()) writeFileSync(at('sql', `${names[index]}.sql`), text);
-    const options = { queries: at('sql'), queryTimeout: parts.includes('counts') ? 3600 : 0 };
-    await profile({
-      source: at('source'),
-      output: at('hist/'),
-      keepCols: flags['keep-cols']?.split(','),
-      ...options,
-    });
-    const { notices } = await match({ histogram: at('hist'), output: at('queries/') });
-    if (parts.includes('counts')) {
-      const { queries } = await verify({ histogram: at('hist'), twin: at('queries'), ...options });
-      console.log([...notices, ...queryLines(queries)].join('\n').replaceAll(at('sql/'), ''));
-      const exact = queries.filter(({ source, twin }) => source.rows === twin?.rows).length;
-      console.log(`The same rows after joins and filters: ${exact} of 22, target 16.`);
-    }
+  mkdirSync(at('sql'));
+  for (const [index, text] of texts.entries()) writeFileSync(at('sql', `${names[index]}.sql`), text);
+  console.log(`TPC-H; ${availableParallelism()} cores of ${cpus()[0].model}; Node ${process.version}`);
+  const parts = [
+    ['counts', counts, flags.scale],
+    ['profile', profileTimes, flags.scale],
+    ['plans', plans, flags['plan-scale']],
+  ].filter(([name]) => flags.parts.split(',').includes(name));
+  for (const [index, [, run, scale]] of parts.entries()) {
+    if (scale !== parts[index - 1]?.[2]) await writeSource(scale);
+    await run();
   }
-  if (parts.includes('plans')) await plans();
-  if (parts.includes('profile')) await profileTimes();
 } finally {
   duckdb.closeSync();
   await Promise.all(stops.map((stop) => stop()));

@@ -5,7 +5,7 @@ import { MOST_SHOWN, placeOf, spelled } from './queries.js';
 type QueryCheck = NonNullable<VerifyResult['queries']>[number];
 
 /** The largest error among a query's counts. */
-function errorOf({ source, twin }: QueryCheck): string {
+export function errorOf({ source, twin }: QueryCheck): string {
   const all = (counts: typeof source): (number | null | undefined)[] => [
     counts?.rows,
     counts?.groups,
@@ -43,7 +43,12 @@ export function queryLines(queries: VerifyResult['queries']): string[] {
   });
   const reasons = shown.flatMap((query) =>
     query.reason === undefined
-      ? []
+      ? query.limits
+          .slice(0, 1)
+          .map(
+            ({ construct }) =>
+              `${placeOf(query)}: exact on this twin, but perhaps not on another. ${construct}.`,
+          )
       : `${placeOf(query)}: ${query.status === 'differs' ? innerNote(query) : ''}${query.reason.replace(/(?<![.?])$/, '.')}`,
   );
   const [exact = 0, differs = 0, unchecked = 0] = ['exact', 'differs', 'unchecked'].map(

@@ -103,6 +103,6 @@ export function tokensOf(script: Script): Token[] {
 }
 
 /** A keyword in lower case, or a sign. Empty for anything else. */
-export function keywordOf(token: Token | undefined): string {
+export function keywordOf(token: Pick<Token, 'kind' | 'value'> | undefined): string {
   return token?.kind === 'word' || token?.kind === 'sign' ? token.value.toLowerCase() : '';
 }

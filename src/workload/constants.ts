@@ -9,15 +9,8 @@ const CLOCK =
   /^(now|today|curdate|utc_timestamp|current_(date|timestamp)|localtimestamp|get_current_timestamp)$/;
 const BATCH = 200;
 
-/** The functions of MySQL and PostgreSQL that DuckDB spells otherwise. */
-const RESPELLED: Record<string, ((args: string[]) => string | undefined) | undefined> = {
-  date_add: ([moment, interval]) => `(CAST(${moment} AS TIMESTAMP) + ${interval})`,
-  date_sub: ([moment, interval, third]) =>
-    third ? undefined : `(CAST(${moment} AS TIMESTAMP) - ${interval})`,
-  date: ([moment]) => `CAST(${moment} AS DATE)`,
-  to_date: ([text, form]) => (/^'YYYY-MM-DD'$/i.test(form ?? '') ? `CAST(${text} AS DATE)` : undefined),
-  str_to_date: ([text, form]) => `strptime(${text}, replace(replace(${form}, '%i', '%M'), '%s', '%S'))`,
-};
+/** These stay calls, so that each of their parts is a literal. */
+const COMPOUND = /^(row|list_value)$/;
 
 export function typeName({ id, type_info: info }: SqlType): string {
   if (id === 'DECIMAL') return `DECIMAL(${info?.width ?? 18},${info?.scale ?? 3})`;
@@ -49,7 +42,8 @@ function constantSql(node: Expression): string | undefined {
     const { text, type } = plain(node.value);
     return text === null ? 'NULL' : type === 'VARCHAR' ? literal(text) : `CAST(${literal(text)} AS ${type})`;
   }
-  if (!['CAST', 'FUNCTION'].includes(node.class) || AGGREGATES.test(name)) return undefined;
+  if (!['CAST', 'FUNCTION'].includes(node.class) || AGGREGATES.test(name) || COMPOUND.test(name))
+    return undefined;
   const operands = node.children ?? (node.child ? [node.child] : []);
   const args: string[] = [];
   for (const operand of operands) {
@@ -61,8 +55,9 @@ function constantSql(node: Expression): string | undefined {
   if (node.cast_type) return `CAST(${args.join()} AS ${typeName(node.cast_type)})`;
   // MySQL adds an interval to text.
   if (/^[+-]$/.test(name) && /^'\d{4}-/.test(args[0] ?? '')) args[0] = `TIMESTAMP ${args[0]}`;
+  if (name === 'date') return `CAST(${args.join()} AS DATE)`;
   if (name === '/') return `(${args.join(' / ')})`;
-  return RESPELLED[name]?.(args) ?? `${identifier(name)}(${args.join(', ')})`;
+  return `${identifier(name)}(${args.join(', ')})`;
 }
 
 /** Gives each constant expression in the trees its value, such as a date plus an interval. */

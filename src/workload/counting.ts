@@ -60,8 +60,25 @@ function resultRows(body: Word[], hasColumnNames: boolean): Word[] {
   ];
 }
 
+/** Whether a GROUP BY starts at `start`, and its groups owe nothing to the select list. */
+function groupsByName(body: Word[], start: number): boolean {
+  const terms = body.slice(start, clauseIn(body, /^having /, start));
+  return (
+    keyword(body[1]) !== 'distinct' &&
+    keyword(terms[0]) === 'group' &&
+    terms.every((word) => word.kind !== 'number' && keyword(word) !== 'all')
+  );
+}
+
+interface Counting {
+  rows: Word[];
+  groups?: Word[];
+  /** The groups without the select list. Servers let that hold columns that a grouped key decides, and DuckDB does not. */
+  bareGroups?: Word[];
+}
+
 /** The queries for a block's rows after its joins and filters, and for its groups if it has any. */
-function countsFor(words: Word[], outer: Word[], isMysql: boolean): { rows: Word[]; groups?: Word[] } {
+function countsFor(words: Word[], outer: Word[], isMysql: boolean): Counting {
   const { head: own, body } = partsOf(words);
   const head =
     own.length > 0 && outer.length > 0 ? [...outer, ...sql(','), ...own.slice(1)] : [...outer, ...own];
@@ -89,7 +106,18 @@ function countsFor(words: Word[], outer: Word[], isMysql: boolean): { rows: Word
   ];
   const rows = select(sql('count(*)'));
   if (keyword(body[1]) === 'distinct' || clauseIn(body, /^(group by$|(having|qualify) )/, end) < body.length)
-    return { rows, groups: result };
+    return {
+      rows,
+      groups: result,
+      bareGroups: groupsByName(body, end)
+        ? [
+            ...head,
+            ...sql('SELECT count(*) FROM (SELECT 1'),
+            ...body.slice(from),
+            ...sql(') AS keytwin_result'),
+          ]
+        : undefined,
+    };
   const depths = depthsOf(body);
   const distinct = body.findIndex(
     (_, i) =>
@@ -132,13 +160,19 @@ export async function countQuery(
   const count = async (query: Word[]): Promise<number> =>
     runner.count(spelled(query, system, runner.system), Math.max(1, Math.ceil(deadline - Date.now())));
   const isMysql = runner.system === 'mysql';
-  const { rows, groups } = countsFor(words, [], isMysql);
+  const { rows, groups, bareGroups } = countsFor(words, [], isMysql);
   const refused = (error: unknown): null => {
     if (!(error instanceof QueryFault) || error.isLate) throw error;
     return null;
   };
   try {
-    const counts: Counts = { rows: await count(rows), ...(groups && { groups: await count(groups) }) };
+    const counts: Counts = { rows: await count(rows) };
+    if (groups)
+      counts.groups = await count(groups).catch((error: unknown) => {
+        if (!bareGroups || runner.system !== 'file' || !/must appear in the GROUP BY/.test(messageOf(error)))
+          throw error;
+        return count(bareGroups);
+      });
     for (const block of innerBlocks(words))
       (counts.inner ??= []).push(
         await count(countsFor(block, partsOf(words).head, isMysql).rows).catch(refused),

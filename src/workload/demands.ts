@@ -1,6 +1,8 @@
 import type { Step } from '../histogram/classes.js';
-import { isScalar, type ColumnType, type System } from '../schema/types.js';
+import { BIGINT, isScalar, type ColumnType, type System } from '../schema/types.js';
+import { inverseOf, isEpoch, momentIn, wholesAround } from './inverse.js';
 import type { Needs } from './needs.js';
+import { fieldOf, patternsOf, searchOf, type Patterns } from './patterns.js';
 import {
   familyOf,
   hasPositions,
@@ -11,19 +13,29 @@ import {
   spellNumber,
   typeAfter,
 } from './positions.js';
-import { distanceOf, keepsValue, patternOf, periodAround, stepOf, textOf, truncationOf } from './terms.js';
+import {
+  COARSE_PARTS,
+  coarseOf,
+  differenceOf,
+  distanceOf,
+  keepsValue,
+  periodAround,
+  stepOf,
+  textOf,
+  truncationOf,
+  UNITS,
+} from './terms.js';
 import { call, columnsIn, type Call, type ColumnValue, type Constant, type Value } from './values.js';
 
 const COMPARISONS = ['=', '<>', 'same', '<', '<=', '>', '>='];
 const CHOICES = /^(coalesce|ifnull|nvl)$/;
-/** Parts with so few values that each can have a class. A finer one would give the moment away. */
-const COARSE_PARTS: Record<string, number | undefined> = {
-  quarter: 4,
-  month: 12,
-  dow: 7,
-  isodow: 7,
-  hour: 24,
-};
+/** Their result is of the family of their operands. */
+const ALIKE =
+  /^(min|max|cast|[-+*]|\/\/?|abs|round|floor|ceil(ing)?|trunc(ate)?|date(_trunc|_add|_sub)?|coalesce|ifnull|greatest|least)$/;
+/** They seldom make two different values equal. */
+const NEARLY_ONE_TO_ONE = /^(lower|upper|[lu]case|[blr]?trim|initcap|concat(_ws)?|\|\||md5|collate)$/;
+/** The years that every engine prints alike. */
+const isPrintable = (at: bigint): boolean => at > -62_135_596_800n * ONE && at < 253_402_300_800n * ONE;
 const UNSTEADY = /^(rand(om)?|now|uuid|gen_random_uuid|(row_number|ntile|lag|lead|\w+_value) over)$/;
 
 /** Calls `test` for every item, since each records what it needs. */
@@ -35,13 +47,13 @@ const constant = (text: string): Constant => ({ kind: 'constant', text, type: 'V
 function typeOf(value: Value | undefined): ColumnType | undefined {
   if (value?.kind === 'column') return value.column.type;
   if (!value || !('args' in value)) return undefined;
-  if (
-    value.kind === 'either' ||
-    /^(min|max|cast|[-+*]|abs|date(_trunc)?|coalesce|ifnull)$/.test(value.name)
-  ) {
+  if (value.kind !== 'either' && (differenceOf(value) || isEpoch(value))) return BIGINT;
+  if (value.kind === 'either' || ALIKE.test(value.name)) {
     const types = value.args.flatMap((arg) => typeOf(arg) ?? []);
-    const isDifference = value.kind === 'call' && value.name === '-' && types.length === 2;
-    return isDifference && !types.every((type) => familyOf(type) === 'number') ? undefined : types[0];
+    const isDifference =
+      value.kind === 'call' && value.name === '-' && (types.length === 2 || value.args.some(momentIn));
+    if (!isDifference || types.every((type) => familyOf(type) === 'number')) return types[0];
+    return types.every(({ kind }) => kind === 'date') ? BIGINT : undefined;
   }
   const { step, of } = stepOf(value) ?? {};
   const type = typeOf(of);
@@ -82,10 +94,23 @@ export class Analysis {
     if (value.name === 'count_if') return all(value.args, this.truth);
     if (value.name === 'if')
       return value.args.slice(1).every(this.same) && all(value.args.slice(0, 1), this.truth);
-    return this.isCondition(value)
-      ? this.truth(value)
-      : !UNSTEADY.test(value.name) && value.args.every(this.same);
+    if (this.isCondition(value)) return this.truth(value);
+    return this.coarse(value) || (!UNSTEADY.test(value.name) && value.args.every(this.same));
   };
+
+  /** Records the month, the day of the week or the like that a call gives of a moment. */
+  private coarse(value: Call): boolean {
+    const { of, months, parts = [] } = coarseOf(value) ?? {};
+    if (!of) return false;
+    return this.tested(of, [], ({ column }, steps) => {
+      if (steps.length > 0 || (months && familyOf(column.type) !== 'moment')) return false;
+      if (months) this.needs.of(column).add({ kind: 'period', months });
+      return all(parts, (fn) => {
+        const numbers = Array.from({ length: (COARSE_PARTS[fn] ?? 0) + 1 }, (_, number) => String(number));
+        return this.needs.of(column).cut([{ fn }], numbers, false);
+      });
+    });
+  }
 
   private isCondition({ name }: Call): boolean {
     return COMPARISONS.includes(name) || /^(and|or|not|is_(not_)?null|!?~~\*?|\w*like_escape)$/.test(name);
@@ -125,8 +150,12 @@ export class Analysis {
     const texts = literals.flatMap(({ text }) => text ?? []);
     const chosen = this.choice(value, (branch) => this.cut(branch, literals, isOrdered));
     if (chosen !== undefined) return chosen;
-    if (value.kind === 'aggregate' && /^(min|max)$/.test(value.name))
+    if ('name' in value && /^(min|max|least|greatest)$/.test(value.name))
       return all(value.args, (arg) => this.cut(arg, literals, true));
+    const patterns =
+      value.kind === 'call' &&
+      (searchOf(value, literals) ?? (isOrdered ? undefined : fieldOf(value, literals)));
+    if (patterns) return this.matched(patterns);
     const moved = value.kind === 'call' ? this.moved(value, literals) : undefined;
     return (
       moved ??
@@ -135,32 +164,56 @@ export class Analysis {
   }
 
   /** For a function that keeps order, cuts its argument where the function passes the literals. */
-  private moved(value: Call, literals: Constant[]): boolean | undefined {
-    const { name, args } = value;
-    const [a, b] = args;
-    const truncation = truncationOf(value);
-    const [inner, by] = truncation ? [truncation.of] : a?.kind === 'constant' ? [b, a] : [a, b];
-    const type = typeOf(inner);
-    if (!inner || !type || !hasPositions(type) || columnsIn(value).every(this.isKept)) return undefined;
-    if (name === '-' && a && b && a.kind !== 'constant' && b.kind !== 'constant')
-      return all(literals, (literal) => this.ordered(a, call('+', b, literal), true));
-    const [amount, factor] = by?.kind === 'constant' ? [distanceOf(by, type), numberAt(by.text ?? '')] : [];
-    const inverse = (at: bigint): bigint[] | undefined => {
-      if (truncation) return familyOf(type) === 'moment' ? periodAround(at, truncation.unit) : undefined;
-      if (args.length === 1) return name === 'abs' ? [at, -at] : name === '-' ? [-at] : undefined;
-      if (name === '*' && factor) return [((at * ONE) / factor / 10n ** 12n) * 10n ** 12n];
-      if (amount === undefined || !/^[+-]$/.test(name)) return undefined;
-      return [name === '+' ? at - amount : inner === a ? at + amount : amount - at];
-    };
-    const cuts = literals
-      .flatMap(({ text }) => (text === null ? [] : [positionOf(type, text)]))
-      .map((at) => (at === undefined ? at : inverse(at)));
-    if (cuts.includes(undefined)) return undefined;
-    return this.cut(
-      inner,
-      cuts.flatMap((some) => some ?? []).map((at) => constant(spell(type, at))),
-      true,
+  private moved(value: Call, given: Constant[]): boolean | undefined {
+    const literals = given.filter(({ text }) => text !== null);
+    if (columnsIn(value).every(this.isKept)) return undefined;
+    const apart = this.apart(value, literals);
+    const inverse = inverseOf(value);
+    const type = typeOf(inverse?.of);
+    if (apart !== undefined || !inverse || !type || !hasPositions(type)) return apart;
+    const found = literals.map((literal) => inverse.at(literal, type));
+    const cuts = found.flatMap((some) => some ?? []);
+    if (found.includes(undefined) || (familyOf(type) !== 'number' && !cuts.every(isPrintable)))
+      return undefined;
+    const isSteady = value.args.every((arg) => arg.kind !== 'constant' || !arg.readsClock);
+    return (
+      this.cut(
+        inverse.of,
+        cuts.map((at) => constant(spell(type, at))),
+        true,
+      ) && isSteady
     );
+  }
+
+  /** For the difference of two columns of a row, compares them at each distance. */
+  private apart(value: Call, literals: Constant[]): boolean | undefined {
+    const difference = differenceOf(value);
+    const [a, b] = difference ? [difference.to, difference.from] : value.name === '-' ? value.args : [];
+    if (!a || !b || a.kind === 'constant' || b.kind === 'constant') return undefined;
+    if (!difference)
+      return all(literals, (literal) => this.ordered(a, call('+', b, literal), true)) || undefined;
+    const { months, span = 0n } = UNITS[difference.unit] ?? {};
+    if (months)
+      return (
+        !difference.isWhole &&
+        all([a, b], (side) => this.same(call('date_trunc', constant(difference.unit), side)))
+      );
+    const distances = literals.flatMap(({ text }) => wholesAround(numberAt(text ?? '') ?? 0n));
+    // How many midnights lie between two moments also depends on their times of day.
+    const isDecided =
+      difference.isWhole ||
+      (difference.unit === 'day' && [a, b].every((side) => typeOf(side)?.kind === 'date'));
+    return all(distances, (count) => this.ordered(a, b, true, count * span)) && isDecided;
+  }
+
+  /** The columns under functions that seldom make two values equal. Keys of them come close, and often exactly. */
+  private nearKeysOf(value: Value): ColumnValue[] {
+    return branchesOf(value).flatMap((branch) => {
+      if (branch.kind === 'column') return isScalar(branch.column.type) && !this.isKept(branch) ? branch : [];
+      const isNear =
+        branch.kind === 'call' && (NEARLY_ONE_TO_ONE.test(branch.name) || CHOICES.test(branch.name));
+      return isNear ? branch.args.flatMap((arg) => this.nearKeysOf(arg)) : [];
+    });
   }
 
   /** Equal values stay equal, and different ones different. */
@@ -183,22 +236,10 @@ export class Analysis {
     }
     if (value.kind !== 'call') return this.same(value);
     if (value.name === 'row') return all(value.args, this.identity);
-    const [{ step, of } = {}, truncation] = [stepOf(value), truncationOf(value)];
-    const months = step?.fn === 'year' ? 12 : truncation?.months;
-    const parts = COARSE_PARTS[step?.fn ?? ''];
-    if (parts)
-      return this.cut(
-        value,
-        Array.from({ length: parts + 1 }, (_, part) => constant(String(part))),
-        false,
-      );
-    const moment = of ?? truncation?.of;
-    if (!moment || !months) return this.same(value);
-    return this.tested(moment, [], ({ column }, steps) => {
-      const isMoment = steps.length === 0 && familyOf(column.type) === 'moment';
-      if (isMoment) this.needs.of(column).add({ kind: 'period', months });
-      return isMoment;
-    });
+    const [dated] = truncationOf(value)?.unit === 'day' ? [truncationOf(value)?.of] : [];
+    if (dated?.kind === 'column' && dated.column.type.kind === 'date') return this.identity(dated);
+    for (const { column } of this.nearKeysOf(value)) this.needs.of(column).isGrouped = true;
+    return this.same(value);
   };
 
   private leavesOf(value: Value): Value[] {
@@ -222,7 +263,12 @@ export class Analysis {
     const columns = sides
       .filter((side) => side.kind === 'column')
       .filter(({ column }) => isScalar(column.type));
-    if (columns.length < sides.length) return false;
+    if (columns.length < sides.length) {
+      const near = [a, b].map((side) => this.nearKeysOf(side));
+      if (near.every((some) => some.length === 1))
+        for (const { column } of near.flat()) this.needs.of(column).isJoined = true;
+      return false;
+    }
     if (columns.some(this.isKept)) return columns.every(this.isKept);
     for (const { column } of columns) this.needs.of(column).isJoined = true;
     return left === a && right === b;
@@ -243,7 +289,7 @@ export class Analysis {
   }
 
   /** Two columns of one row are as far apart, as far as the comparison can tell. */
-  private ordered(a: Value, b: Value, isOrdered: boolean): boolean {
+  private ordered(a: Value, b: Value, isOrdered: boolean, distance = 0n): boolean {
     const [left, right] = [this.offsetOf(a), this.offsetOf(b)];
     if (!left || !right || left.of.row !== right.of.row) return false;
     const columns = [left.of.column, right.of.column];
@@ -256,7 +302,7 @@ export class Analysis {
     );
     if (first !== second || !canOrder || roles.includes('kept') || !roles.includes('filler')) return false;
     if (first === 'text' || (isPlainEquality && roles.includes('key'))) return false;
-    this.needs.compare(left.of, right.of, right.by - left.by);
+    this.needs.compare(left.of, right.of, right.by - left.by + distance);
     // Two values are drawn together only within one stretch each, which a row's own month is.
     return all(columns, (column) => {
       const parts = this.needs.of(column).cycles();
@@ -278,16 +324,34 @@ export class Analysis {
     );
   }
 
-  private matched(subject: Value, { pattern, isBlind }: { pattern: string; isBlind: boolean }): boolean {
+  private matched({ of: subject, patterns, isBlind }: Patterns): boolean {
     return this.tested(subject, isBlind ? [{ fn: 'lower' }] : [], ({ column }, given) => {
       const { type } = column;
-      if (type.kind === 'enum') return this.needs.of(column).cut([], [], true);
+      const needs = this.needs.of(column);
+      if (type.kind === 'enum') return needs.cut([], [], true);
+      // A moment's text is matched by its year, month or day.
+      if (familyOf(type) === 'moment' && given.every(({ fn }) => fn === 'lower'))
+        return all(patterns, (pattern) => {
+          const [, year, month, day] = /^(\d{4})(?:-(\d\d)(?:-(\d\d))?)?-?%$/.exec(pattern) ?? [];
+          const at = positionOf(type, `${year}-${month ?? 1}-${day ?? 1}`);
+          const ends = at === undefined ? [] : periodAround(at, day ? 'day' : month ? 'month' : 'year');
+          return (
+            ends.length > 0 &&
+            needs.cut(
+              [],
+              ends.map((end) => spell(type, end)),
+              true,
+            )
+          );
+        });
       if (type.kind !== 'text' || typeAfter(type, given)?.kind !== 'text') return false;
-      // PostgreSQL matches a CHAR with its padding.
-      const isPadded =
-        this.system === 'postgres' && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
-      const steps: Step[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
-      this.needs.of(column).add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
+      for (const pattern of patterns) {
+        // PostgreSQL matches a CHAR with its padding.
+        const isPadded =
+          this.system === 'postgres' && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
+        const steps: Step[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
+        needs.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
+      }
       return true;
     });
   }
@@ -295,8 +359,14 @@ export class Analysis {
   private atom(value: Value): boolean {
     const [a, b] = value.kind === 'call' ? value.args : [];
     if (value.kind === 'call' && a) {
-      const pattern = patternOf(value);
-      if (pattern) return this.matched(a, pattern);
+      const patterns = patternsOf(value);
+      const [printed = a] =
+        a.kind === 'call' && a.name === 'cast' && /CHAR|TEXT/.test(textOf(a.args[1]) ?? '') ? a.args : [];
+      if (patterns)
+        return this.matched({
+          ...patterns,
+          of: printed.kind === 'column' && familyOf(printed.column.type) === 'moment' ? printed : a,
+        });
       if (/^is_(not_)?null$/.test(value.name)) return this.nullness(a);
       if (b && COMPARISONS.includes(value.name)) {
         const isFlag =

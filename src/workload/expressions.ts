@@ -60,13 +60,15 @@ function functionValue(node: Expression, context: Context): Value {
   const name = node.function_name?.toLowerCase() ?? '';
   const operands = (node.children ?? []).filter((operand) => operand.class !== 'STAR');
   const args = operands.map((operand, index): Value => {
-    // MySQL names a unit as if it were a column.
-    const unit =
-      index === 0 && /^(timestamp|date)(diff|add)$/.test(name) && operands.length === 3
-        ? operand.column_names?.[0]
-        : undefined;
+    // Some servers name a unit as if it were a column.
+    const isUnit = index === 0 && /^(timestamp|date)(diff|add)$/.test(name) && operands.length === 3;
+    const unit = isUnit ? operand.column_names?.[0] : undefined;
     return unit === undefined ? valueOf(operand, context) : { kind: 'constant', text: unit, type: 'VARCHAR' };
   });
+  const [list, item] = args;
+  // DuckDB's `x IN [1, 2]`.
+  if (/^(list_|array_)?contains$/.test(name) && item && list?.kind === 'call' && list.name === 'list_value')
+    return call('or', ...list.args.map((element) => call('=', item, element)));
   if (node.class === 'WINDOW') {
     const partitions = (node.partitions ?? []).map((term) => valueOf(term, context));
     const orders = (node.orders ?? []).map(({ expression }) => valueOf(expression, context));

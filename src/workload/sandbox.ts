@@ -4,6 +4,7 @@ import { identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
+import { FOREIGN_FUNCTIONS } from './foreign.js';
 import type { Resolved } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 
@@ -30,7 +31,7 @@ export class Sandbox implements Runner {
       autoload_known_extensions: 'false',
     });
     const connection = await instance.connect();
-    await connection.run(`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian';
+    await connection.run(`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; ${FOREIGN_FUNCTIONS}
       SET integer_division = ${system === 'postgres'}; SET enable_external_access = false; SET lock_configuration = true`);
     return new Sandbox(instance, connection);
   }

@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
+import { QueryFault } from '../readers/table.js';
 import type { System } from '../schema/types.js';
-import { keyword, sql, type Word } from './statements.js';
+import { withDuckdbFormats } from './foreign.js';
+import { depthsOf, keyword, sql, type Word } from './statements.js';
 
 // What runs is spelled anew from its words, with no comment and no semicolon. So a server sees the one statement
 // that the parser saw, however the two differ in reading quotes and comments.
@@ -12,15 +14,28 @@ const MYSQL_ONLY =
 const DUCKDB_ONLY =
   /^(at|anti|semi|asof|positional|glob|lambda|map|struct|pivot|unpivot|unpack|qualify|show|describe|summarize)$/;
 
+/** Makes `GROUP BY ROLLUP (a, b)` of the `GROUP BY a, b` that the words end in. */
+function rollUp(words: Word[]): void {
+  const depths = depthsOf([...words, ...sql('x')]);
+  const group = words.findLastIndex((word, i) => keyword(word) === 'group' && depths[i] === depths.at(-1));
+  words.splice(group + 2, 0, ...sql('ROLLUP ('));
+  words.push(...sql(')'));
+}
+
+/** DuckDB matches a regular expression against a whole text, and MySQL against any part. */
+const anywhere = (regex: string): string => `(?s).*(?:${regex}).*`;
+
 /** The places in which DuckDB reads a server's SQL differently, or not at all. */
 function forDuckdb(words: Word[], from: System): Word[] {
   const result: Word[] = [];
+  const keywords = words.map(keyword);
   for (let i = 0; i < words.length; i++) {
     const word = words[i] as Word;
-    const [before = '', own = '', next = '', third = ''] = [-1, 0, 1, 2].map((step) =>
-      keyword(words[i + step]),
-    );
-    const isAlias = ['as', '.'].includes(before) || next === '.' || (own === 'at' && next !== 'time');
+    const before = keywords[i - 1] ?? '';
+    const own = keywords[i] ?? '';
+    const next = keywords[i + 1] ?? '';
+    const third = keywords[i + 2] ?? '';
+    const isAlias = before === 'as' || before === '.' || next === '.' || (own === 'at' && next !== 'time');
     if (DUCKDB_ONLY.test(own) && isAlias) result.push({ ...word, kind: 'name' });
     // TPC-DS adds `14 days`, and TPC-H gives an interval a precision.
     else if (/^[+-]$/.test(before) && word.kind === 'number' && next === 'days')
@@ -32,8 +47,22 @@ function forDuckdb(words: Word[], from: System): Word[] {
     // BigQuery quotes a project, a dataset and a table as one name.
     else if (from === 'bigquery' && word.kind === 'name')
       result.push({ ...word, value: word.value.replace(/^.*\./, '') });
-    else if (from !== 'mysql') result.push(word);
-    else if (own === 'straight_join' && !['select', 'distinct'].includes(before)) result.push(...sql('JOIN'));
+    // A query on files may have been written for any server.
+    else if (from === 'postgres' || from === 'bigquery') result.push(word);
+    else if (before === '(' && keywords[i - 2] === 'timestampdiff') result.push({ ...word, kind: 'text' });
+    else if (own === 'separator' && words[i + 1]?.kind === 'text') i++;
+    else if (own === 'with' && next === 'rollup') {
+      rollUp(result);
+      i++;
+    } else if (/^(regexp|rlike)$/.test(own) && words[i + 1]?.kind === 'text') {
+      const pattern = words[++i]?.value ?? '';
+      result.push(...sql('SIMILAR TO'), { kind: 'text', value: anywhere(pattern) });
+    } else if (own === 'div' && words[i + 1]?.kind === 'number') result.push(...sql('//'));
+    else if (before === 'as' && /^(un)?signed$/.test(own) && /^(\)|int(eger)?)$/.test(next)) {
+      result.push(...sql('BIGINT'));
+      if (next !== ')') i++;
+    } else if (own === 'straight_join' && !['select', 'distinct'].includes(before))
+      result.push(...sql('JOIN'));
     else if (/^(use|force|ignore) (index|key)$/.test(`${own} ${next}`))
       while (i < words.length && keyword(words[i]) !== ')') i++;
     else if (own === 'limit' && third === ',') {
@@ -53,6 +82,8 @@ function forDuckdb(words: Word[], from: System): Word[] {
 function spellWord({ kind, value }: Word, to: System): string {
   if (kind === 'name')
     return to === 'mysql' ? `\`${value.replaceAll('`', '``')}\`` : `"${value.replaceAll('"', '""')}"`;
+  // It would start a comment there, and a line break in a later text would end that.
+  if (to === 'mysql' && kind === 'sign' && value === '#') throw new QueryFault('MySQL has no operator #');
   if (kind !== 'text') return value;
   const text = `'${value.replaceAll("'", "''")}'`;
   if (to === 'file' || !value.includes('\\')) return text;
@@ -61,7 +92,7 @@ function spellWord({ kind, value }: Word, to: System): string {
 
 /** The words as SQL for a system, where `file` is DuckDB. */
 export function spelled(words: Word[], from: System, to: System): string {
-  return (to === 'file' ? forDuckdb(words, from) : words)
+  return (to === 'file' ? forDuckdb(withDuckdbFormats(words), from) : words)
     .map((word) => (word.isAttached ? '' : ' ') + spellWord(word, to))
     .join('')
     .trim();

@@ -7,6 +7,8 @@ import type { Entry } from './logs.js';
 export interface Word extends Pick<Token, 'kind' | 'value'> {
   isAttached?: boolean;
   line?: number;
+  /** Of a name. */
+  quote?: string;
 }
 
 export interface Statement {
@@ -16,7 +18,7 @@ export interface Statement {
   fault?: string;
 }
 
-export const keyword = (word: Word | undefined): string => keywordOf(word && { ...word, start: 0, end: 0 });
+export const keyword: (word: Word | undefined) => string = keywordOf;
 
 /** keytwin's own SQL, as words. */
 export function sql(text: string): Word[] {
@@ -34,6 +36,9 @@ const SET_OPERATORS = ['union', 'intersect', 'except', 'all', 'distinct'];
 const LABEL = /^[ \t]*(?:[\w.]+ ?(?:\|\||[|#:,\t]) ?)+(?=select\s|with\s)/gim;
 /** A quote that runs into the next query was never closed. */
 const RUNAWAY = /;[ \t]*\n\s*(select|with)\s/i;
+
+/** As in `'O\'Hara'`, which is no text elsewhere. */
+const MYSQL_APOSTROPHE = /[\s(,=]'[^'\n\\]*\p{L}\\'\p{L}/u;
 
 function nextToken(script: Script, from: number): Token | undefined {
   const token = tokenAt(script, from);
@@ -63,9 +68,16 @@ function bound(words: Word[], parameters: string): Word[] {
   return words.flatMap((word, index) => valueAt(index) ?? (valueAt(index - 1) ? [] : word));
 }
 
+/** A statement that quotes a name with backticks is MySQL's, and so its double quotes make text. */
+function withMysqlTexts(words: Word[]): Word[] {
+  return words.some(({ quote }) => quote === '`')
+    ? words.map((word) => (word.quote === '"' ? { ...word, kind: 'text' } : word))
+    : words;
+}
+
 /** Cuts SQL at each semicolon, and where a line starts another SELECT without one. */
 export function statementsIn({ text: given, line: first, parameters }: Entry, system: System): Statement[] {
-  const text = given.replace(LABEL, '').replace(/^\\[a-z].*/gm, '');
+  const text = given.replace(LABEL, '').replace(/^(\\[a-z]|#(?![\d>])).*/gm, '');
   const statements: Statement[] = [];
   let [offset, counted, line, depth, hasSelect] = [0, 0, first, 0, false];
   let words: Word[] = [];
@@ -76,15 +88,16 @@ export function statementsIn({ text: given, line: first, parameters }: Entry, sy
   const close = (fault?: string): void => {
     if (words.length > 0 || fault)
       statements.push({
-        words: parameters ? bound(words, parameters) : words,
+        words: withMysqlTexts(parameters ? bound(words, parameters) : words),
         line: words[0]?.line ?? line,
         fault,
       });
     [words, depth, hasSelect] = [[], 0, false];
   };
+  const isMysql = system === 'mysql' || (system === 'file' && MYSQL_APOSTROPHE.test(text));
   const script: Script = {
     text,
-    spelling: system === 'mysql' || system === 'bigquery' ? MYSQL : POSTGRES,
+    spelling: isMysql || system === 'bigquery' ? MYSQL : POSTGRES,
     fail(at, fault) {
       lineAt(at);
       offset = at + (text.slice(at) + ';\n').search(/;[ \t]*\n/) + 1;
@@ -113,7 +126,8 @@ export function statementsIn({ text: given, line: first, parameters }: Entry, sy
     else if (words.length > 0 || !(token.kind === 'number' || /^[|#:,]$/.test(word))) {
       depth += Number(word === '(') - Number(word === ')');
       hasSelect ||= word === 'select' && depth === 0;
-      words.push({ kind: token.kind, value: token.value, isAttached, line: lineAt(token.start) });
+      const quote = token.kind === 'name' ? text[token.start] : undefined;
+      words.push({ kind: token.kind, value: token.value, isAttached, line: lineAt(token.start), quote });
     }
   }
   close();

@@ -107,8 +107,8 @@ export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(Que
     for (const [json] of rows) {
       // JavaScript would round an integer of more than 53 bits.
       const exact = String(json).replace(
-        /(?<="(?:value|upper|lower)":)(-?\d{16,}|-?Infinity|NaN)(?=[,}])/g,
-        '"$1"',
+        /("(?:value|upper|lower)":)(-?\d{16,}|-?Infinity|NaN)(?=[,}])/g,
+        '$1"$2"',
       );
       const { statements, error_message: fault = 'it is empty' } = JSON.parse(exact) as Serialized;
       trees.push(
@@ -124,5 +124,8 @@ export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(Que
 export function walk(tree: unknown, visit: (expression: Expression) => boolean): void {
   if (typeof tree !== 'object' || tree === null) return;
   if ('class' in tree && !visit(tree as Expression)) return;
-  for (const inner of Object.values(tree)) walk(inner, visit);
+  for (const key in tree) {
+    const inner = (tree as Record<string, unknown>)[key];
+    if (typeof inner === 'object') walk(inner, visit);
+  }
 }

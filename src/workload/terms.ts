@@ -44,35 +44,97 @@ export function stepOf({ name, args }: Call): { step: Step; of: Value } | undefi
   return on(part !== undefined && { fn: part });
 }
 
-const MONTHS: Record<string, number | undefined> = { year: 12, quarter: 3, month: 1 };
-const SPANS: Record<string, bigint | undefined> = {
-  week: 7n * DAY,
-  day: DAY,
-  hour: 3600n * ONE,
-  minute: 60n * ONE,
-  second: ONE,
+export const UNITS: Record<string, { months?: number; span?: bigint } | undefined> = {
+  year: { months: 12 },
+  quarter: { months: 3 },
+  month: { months: 1 },
+  week: { span: 7n * DAY },
+  day: { span: DAY },
+  hour: { span: 3600n * ONE },
+  minute: { span: 60n * ONE },
+  second: { span: ONE },
 };
 /** 1970 began on a Thursday. */
 const MONDAY = 4n * DAY;
 
+/** A call that prints a moment. */
+function formatOf({ name, args }: Call): { format: string; of: Value } | undefined {
+  const [of, given] = args[0]?.kind === 'constant' ? args.toReversed() : args;
+  const text = textOf(given);
+  return of && text !== undefined && name === 'strftime' ? { of, format: text } : undefined;
+}
+
 /** A call that cuts a moment down to the start of its year, day or the like. */
-export function truncationOf({ name, args }: Call): { unit: string; months?: number; of: Value } | undefined {
+export function truncationOf(value: Call): { unit: string; of: Value } | undefined {
+  const { name, args } = value;
+  const printed = formatOf(value);
+  if (printed?.format === '%Y-%m-%d') return { unit: 'day', of: printed.of };
   const isDay = name === 'date' || (name === 'cast' && textOf(args[1]) === 'DATE');
   const [unit = '', of] = isDay
     ? ['day', args[0]]
     : /^date_?trunc$/.test(name)
       ? [textOf(args[0])?.toLowerCase(), args[1]]
       : [];
-  return of && (MONTHS[unit] ?? SPANS[unit]) ? { unit, months: MONTHS[unit], of } : undefined;
+  return of && UNITS[unit] ? { unit, of } : undefined;
 }
 
-function monthOf(position: bigint): number {
+/** Parts with so few values that each can have a class. A finer one would give the moment away. */
+export const COARSE_PARTS: Record<string, number | undefined> = {
+  quarter: 4,
+  month: 12,
+  dow: 7,
+  isodow: 7,
+  hour: 24,
+};
+// prettier-ignore
+const PRINTED_PARTS: Record<string, string | undefined> = {
+  Y: 'year', y: 'year', m: 'month', b: 'month', B: 'month', a: 'dow', A: 'dow', w: 'dow', H: 'hour', I: 'hour', p: 'hour',
+};
+
+/** A call that tells no more of a moment than its period of so many months, and some coarse parts. */
+export function coarseOf(value: Call): { of: Value; months?: number; parts: Part[] } | undefined {
+  const [{ step, of: stepped } = {}, truncation, printed] = [
+    stepOf(value),
+    truncationOf(value),
+    formatOf(value),
+  ];
+  const months = value.name === 'last_day' ? 1 : UNITS[truncation?.unit ?? '']?.months;
+  const of = truncation?.of ?? printed?.of ?? stepped ?? value.args[0];
+  if (of && months) return { of, months, parts: [] };
+  const named = { dayofweek: 'dow', weekday: 'dow', dayname: 'dow', monthname: 'month' }[value.name];
+  const all = printed
+    ? [...printed.format.matchAll(/%-?(.)/g)].map(([, letter = '']) => PRINTED_PARTS[letter])
+    : [step?.fn ?? named];
+  if (!of || !all.every((part) => part === 'year' || COARSE_PARTS[part ?? ''])) return undefined;
+  if (!all.includes('year')) return { of, parts: all as Part[] };
+  return {
+    of,
+    months: all.includes('month') ? 1 : 12,
+    parts: all.filter((part) => !UNITS[part ?? '']?.months) as Part[],
+  };
+}
+
+/** A call that counts the units from one moment to another: whole ones, or else the starts of them that it passes. */
+export function differenceOf({
+  name,
+  args,
+}: Call): { unit: string; from: Value; to: Value; isWhole: boolean } | undefined {
+  const isMysql = name === 'datediff' && args.length === 2;
+  const [to, from] = isMysql ? args : args.toReversed();
+  const unit = isMysql ? 'day' : (textOf(args[0])?.toLowerCase().replace(/s$/, '') ?? '');
+  const isKnown = isMysql || (args.length === 3 && /^(date_?(diff|sub)|timestampdiff)$/.test(name));
+  return isKnown && from && to && UNITS[unit]
+    ? { unit, from, to, isWhole: !/^date_?diff$/.test(name) }
+    : undefined;
+}
+
+export function monthOf(position: bigint): number {
   return dateOf(position).getUTCFullYear() * 12 + dateOf(position).getUTCMonth();
 }
 
 /** The start of the period that holds a moment, and of the next. */
 export function periodAround(position: bigint, unit: string): bigint[] {
-  const [months = 1, span] = [MONTHS[unit], SPANS[unit]];
+  const { months = 1, span } = UNITS[unit] ?? {};
   if (span === undefined)
     return [0, 1].map((next) => monthAt((Math.floor(monthOf(position) / months) + next) * months));
   return [0n, 1n].map((next) => (floorDivide(position - MONDAY, span) + next) * span + MONDAY);
@@ -102,26 +164,4 @@ export function keepsValue(type: ColumnType, target = ''): boolean {
           Number(/,(\d+)/.exec(target)?.[1] ?? 0))
     );
   return target === type.kind.toUpperCase();
-}
-
-const escaped = (text: string): string => text.replace(/[\\%_]/g, '\\$&');
-
-/** A call as a LIKE pattern, in which a backslash escapes. */
-export function patternOf({ name, args }: Call): { pattern: string; isBlind: boolean } | undefined {
-  const [given, escape = ''] = [textOf(args[1]), textOf(args[2])];
-  if (given === undefined) return undefined;
-  const plain = {
-    starts_with: `${escaped(given)}%`,
-    '^@': `${escaped(given)}%`,
-    ends_with: `%${escaped(given)}`,
-    contains: `%${escaped(given)}%`,
-  }[name];
-  if (plain !== undefined) return { pattern: plain, isBlind: false };
-  if (!/^(!?~~\*?|(not_)?i?like_escape)$/.test(name)) return undefined;
-  let pattern = '';
-  for (let characters = Array.from(given), i = 0; i < characters.length; i++) {
-    const own = characters[i] ?? '';
-    pattern += own === escape ? escaped(characters[++i] ?? '') : own === '\\' ? '\\\\' : own;
-  }
-  return { pattern, isBlind: /\*|ilike/.test(name) };
 }

@@ -6,12 +6,12 @@ import { QueryFault } from '../readers/table.js';
 import type { System } from '../schema/types.js';
 import { foldConstants } from './constants.js';
 import { Analysis } from './demands.js';
+import { hazardIn } from './guard.js';
 import type { Needs } from './needs.js';
 import type { WorkloadOptions } from './options.js';
 import { readWorkload, type Query } from './read.js';
 import { resolve, type Resolved } from './resolve.js';
 import { Sandbox } from './sandbox.js';
-import { keyword } from './statements.js';
 import { parseAll, type QueryNode } from './syntax.js';
 import { columnsIn, described, nameOf, type Catalogued, type Value } from './values.js';
 
@@ -20,18 +20,6 @@ export type Parsed = Query & { tree?: QueryNode };
 
 /** A query with its tables found, or else with a fault. */
 export type Bound = Query & { resolved?: Resolved };
-
-/** Functions that act on the server, which a read-only transaction does not stop. */
-const ACTING =
-  /^(pg_(?!typeof|column_size|size_pretty)\w+|lo_\w+|dblink\w*|set_config|nextval|setval|txid_\w+|\w+_to_xml\w*|ts_stat|sleep|benchmark|get_lock|release_\w*locks?|load_file|sys_\w+)$/;
-
-function actingCall({ words }: Query): string | undefined {
-  const name = words.find(
-    ({ kind, value }, i) =>
-      kind !== 'text' && keyword(words[i + 1]) === '(' && ACTING.test(value.toLowerCase()),
-  );
-  return name && `it calls ${name.value}, which may act on the server, and so is never run`;
-}
 
 /** Reads and parses a workload. It needs no table yet. */
 export async function parseWorkload(
@@ -47,7 +35,7 @@ export async function parseWorkload(
     const trees = await parseAll(sandbox, queries);
     const parsed = queries.map((query, index): Parsed => {
       const tree = trees[index];
-      const fault = query.fault ?? (tree instanceof QueryFault ? tree.message : actingCall(query));
+      const fault = query.fault ?? (tree instanceof QueryFault ? tree.message : hazardIn(query.words));
       return fault === undefined ? { ...query, tree: tree as QueryNode } : { ...query, fault };
     });
     await foldConstants(
@@ -105,6 +93,8 @@ function why(value: Value, needs: Needs): string {
   if (value.kind === 'unknown') return 'which rows it takes is not kept';
   if (JSON.stringify(value, ['args', 'readsClock']).includes('"readsClock":true'))
     return 'it reads the clock';
+  if (JSON.stringify(value, ['args', 'name']).includes(' over"'))
+    return 'the order and values in a window are not kept';
   if (aggregate) return `${described(aggregate, 1)} is computed from made-up values`;
   if (
     value.kind !== 'call' ||

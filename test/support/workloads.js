@@ -90,10 +90,16 @@ function atom({ alias, columns }, random) {
           `${name} ${operator} ${alias}.${partner.name}${one(['', family === 'moment' ? " + INTERVAL '23 days'" : ' - 2'])}`,
       ),
     );
-  if (family === 'number') forms.push(() => `${name} + 1 ${operator} 2 * ${literal()}`);
+  if (family === 'number')
+    forms.push(
+      () => `${name} + 1 ${operator} 2 * ${literal()}`,
+      () =>
+        `${one([`${name} / 4`, `round(${name})`, `floor(${name} / 2)`, `abs(${name})`])} ${operator} ${below(5) - 1}`,
+    );
   if (family === 'moment')
     forms.push(
       () => `${name} ${operator} ${literal()} + INTERVAL '${below(3)}' MONTH`,
+      () => `${name} - INTERVAL '${1 + below(2)}' MONTH ${operator} ${literal()}`,
       () => `extract(year FROM ${name}) ${operator} ${2019 + below(3)}`,
       () => `CAST(${name} AS DATE) ${operator} ${KINDS.DATE(below(20), random)}`,
       () => `extract(${one(['month', 'quarter'])} FROM ${name}) ${operator} ${1 + below(4)}`,

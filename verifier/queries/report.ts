@@ -9,7 +9,7 @@ export function withQueries(data: ReportData, checks: QueryCheck[] | undefined):
     name: `${basename(file)}:${line}`,
     status,
     counts: [source?.rows, twin?.rows, source?.groups, twin?.groups].map((count) => count ?? ''),
-    reason: status === 'exact' ? '' : limits.map(({ construct }) => construct).join('; '),
+    reason: limits.map(({ construct }) => construct).join('; '),
   }));
   const [exact, differing] = ['exact', 'differs'].map(
     (own) => checks.filter(({ status }) => status === own).length,

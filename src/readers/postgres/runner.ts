@@ -14,7 +14,9 @@ export function postgresRunner(client: pg.Client): Runner {
       volatile ??= new Set(
         (
           await client.query<{ proname: string }>(
-            "SELECT proname FROM pg_proc WHERE proname <> ALL ($1) GROUP BY 1 HAVING bool_and(provolatile = 'v' AND pronamespace = 'pg_catalog'::regnamespace)",
+            // A function in C or another untrusted language can reach files and the network.
+            `SELECT proname FROM pg_proc JOIN pg_language ON pg_language.oid = prolang WHERE proname <> ALL ($1) GROUP BY 1
+             HAVING bool_and(provolatile = 'v' AND (pronamespace = 'pg_catalog'::regnamespace OR NOT lanpltrusted))`,
             [HARMLESS],
           )
         ).rows.map(({ proname }) => proname),

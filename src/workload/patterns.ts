@@ -1,0 +1,73 @@
+import { textOf } from './terms.js';
+import type { Call, Constant, Value } from './values.js';
+
+/** LIKE patterns, in which a backslash escapes, whose matches decide a test of some text. */
+export interface Patterns {
+  of: Value;
+  patterns: string[];
+  isBlind?: boolean;
+}
+
+const escaped = (text: string): string => text.replace(/[\\%_]/g, '\\$&');
+
+function likePattern(given: string, escape: string): string {
+  let pattern = '';
+  for (let characters = Array.from(given), i = 0; i < characters.length; i++) {
+    const own = characters[i] ?? '';
+    pattern += own === escape ? escaped(characters[++i] ?? '') : own === '\\' ? '\\\\' : own;
+  }
+  return pattern;
+}
+
+const PLAIN_REGEX = /^(\^?)((?:[^\\^$.*+?()[\]{}|]|\\[^\w\s]|\.\*?)*)(\$?)$/u;
+
+/** For plain texts with anchors, `.`, `.*` and `|`. Engines differ on whether all of a text must match, so it has both. */
+function regexPatterns(given: string): string[] | undefined {
+  const regex = /^\(\?s\)\.\*\(\?:(.*)\)\.\*$/s.exec(given)?.[1] ?? given;
+  const [, start = '', inner, end = ''] = /^(\^?)\(([^()]*)\)(\$?)$/.exec(regex) ?? [];
+  const branches = (inner ?? regex).split(/(?<!\\)\|/).map((one) => PLAIN_REGEX.exec(start + one + end));
+  if (branches.includes(null)) return undefined;
+  return branches.flatMap((branch) => {
+    const [, head, body = '', tail] = branch ?? [];
+    const whole = body.replace(/\\.|\.\*|./gsu, (piece) =>
+      piece === '.*' ? '%' : piece === '.' ? '_' : escaped(piece.replace(/^\\/, '')),
+    );
+    return [whole, `${head ? '' : '%'}${whole}${tail ? '' : '%'}`];
+  });
+}
+
+/** A call that is true or false, as patterns. */
+export function patternsOf({ name, args: [of, second, third] }: Call): Patterns | undefined {
+  const given = textOf(second);
+  if (given === undefined || !of) return undefined;
+  const [isStart, isEnd] = [/^(starts_with|prefix|\^@)$/.test(name), /^(ends_with|suffix)$/.test(name)];
+  if (isStart || isEnd || name === 'contains')
+    return { of, patterns: [`${isStart ? '' : '%'}${escaped(given)}${isEnd ? '' : '%'}`] };
+  if (/^(!?~~\*?|(not_)?i?like_escape)$/.test(name))
+    return { of, patterns: [likePattern(given, textOf(third) ?? '')], isBlind: /\*|ilike/.test(name) };
+  const isBlind = textOf(third) === 'i';
+  const patterns =
+    /^regexp_(matches|full_match|like)$/.test(name) && (!third || isBlind) && regexPatterns(given);
+  return patterns ? { of, patterns, isBlind } : undefined;
+}
+
+/** A search whose result is compared with literals, as patterns. Only the places 0 and 1 are told apart. */
+export function searchOf({ name, args }: Call, literals: Constant[]): Patterns | undefined {
+  const [of, needle] = name === 'locate' ? args.toReversed() : args;
+  const text = textOf(needle);
+  if (!/^(position|strpos|instr|locate)$/.test(name) || args.length > 2 || !of || !text) return undefined;
+  if (literals.some((literal) => !/^[01]$/.test(literal.text ?? '0'))) return undefined;
+  const starts = literals.some((literal) => literal.text === '1') ? [`${escaped(text)}%`] : [];
+  return { of, patterns: [`%${escaped(text)}%`, ...starts] };
+}
+
+/** The first or second field of a text, where it is to equal one of the literals. */
+export function fieldOf({ name, args: [of, by, place] }: Call, literals: Constant[]): Patterns | undefined {
+  const [mark, number] = [escaped(textOf(by) ?? ''), textOf(place)];
+  if (name !== 'split_part' || !of || mark === '' || (number !== '1' && number !== '2')) return undefined;
+  const before = number === '1' ? '' : `%${mark}`;
+  const patterns = literals.flatMap(({ text }) =>
+    ['', `${mark}%`].map((end) => before + escaped(text ?? '') + end),
+  );
+  return { of, patterns: [...patterns, `${before}%${mark}%`] };
+}

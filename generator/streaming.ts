@@ -1,5 +1,5 @@
 import { epochMicros, input, nodesIn, shared, type Expr } from '../src/plan/expr.js';
-import { ROW } from '../src/plan/plan.js';
+import { ROW, type Plan } from '../src/plan/plan.js';
 import { findName } from '../src/schema/columns.js';
 import { BIGINT, type ColumnType } from '../src/schema/types.js';
 import type { Frame, Made, Run, Table } from './columns/frame.js';
@@ -15,16 +15,20 @@ export interface Field {
   type: ColumnType;
 }
 
-export const readingName = (index: number): string => `reading_${index}`;
+/** A field as a plan reads it: in the type that it is wanted in, from the input of this name. */
+export interface Reading extends Field {
+  input: string;
+}
+
+const readingName = (index: number): string => `reading_${index}`;
 
 /** What a stream adds to the planning of a spec, and what it learns from that. */
 export class Streaming {
-  /** The fields that the plans read, each in the type that it is wanted in, and under its `readingName`. */
-  readonly readings: Field[] = [];
   /** The tables that each table references. */
   readonly parents = new Map<string, Set<string>>();
   /** How many rows each table can have before one of its keys would repeat. */
   readonly rooms = new Map<string, number>();
+  private readonly read: Field[] = [];
   private readonly given = new Map<Rule, Field>();
   private readonly inputs = new Map<Expr, string>([[CLOCK, 'the clock']]);
 
@@ -66,11 +70,19 @@ export class Streaming {
     return nodesIn([value]).flatMap((node) => this.inputs.get(node) ?? [])[0];
   }
 
+  /** The fields that reach a column. The others may hold anything. */
+  readingsOf(plans: Plan[]): Reading[] {
+    const nodes = nodesIn(plans.flatMap(({ columns }) => columns.map(({ value }) => value)));
+    return this.read
+      .map((field, index) => ({ ...field, input: readingName(index) }))
+      .filter((reading) => nodes.some((node) => node.node === 'input' && node.name === reading.input));
+  }
+
   private fromRecord(rule: Rule): Made | undefined {
     const field = this.given.get(rule);
     if (!field) return undefined;
-    if (!this.readings.includes(field)) this.readings.push(field);
-    const expr = input(readingName(this.readings.indexOf(field)), field.type);
+    if (!this.read.includes(field)) this.read.push(field);
+    const expr = input(readingName(this.read.indexOf(field)), field.type);
     this.inputs.set(expr, `the field ${field.name}`);
     return { expr: shared(expr), mayBeNull: true };
   }

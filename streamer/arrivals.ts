@@ -1,6 +1,6 @@
 import { readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { formatNamed } from '../src/disk/formats.js';
+import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { InputError, onPath } from '../src/errors/input-error.js';
 import type { StreamOptions } from './options.js';
@@ -51,7 +51,7 @@ export async function watchFolder(
     for (const name of names) {
       const path = join(folder, name);
       const isHidden =
-        /^[._]|\.(tmp|part|partial)$/.test(name) || resolve(path) === resolve(checkpoint ?? '');
+        /^[._~]|\.(tmp|part|partial)$/.test(name) || resolve(path) === resolve(checkpoint ?? '');
       if (isHidden || ignored.has(name) || (given.has(name) && !recent.has(name))) continue;
       const stats = await stat(path).catch(() => undefined);
       if (!stats) continue;
@@ -60,7 +60,7 @@ export async function watchFolder(
           onNotice?.(
             `${path} has changed since it was read, and is not read again. Write each file under a hidden name, and then rename it.`,
           );
-      } else if (!stats.isFile() || formatNamed(name) === undefined) {
+      } else if (!stats.isFile() || (formatNamed(name) === undefined && !isWorkbookName(name))) {
         ignored.add(name);
         onNotice?.(`Left out ${path}, which is not a file with a data extension.`);
       } else if (stats.size > 0) {

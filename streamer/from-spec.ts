@@ -5,6 +5,7 @@ import type { Spec, TableSpec } from '../generator/spec/types.js';
 import { Streaming } from '../generator/streaming.js';
 import { momentText } from '../generator/values/literals.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
+import { counted } from '../src/errors/wording.js';
 import { refuseOptions } from '../src/options/options.js';
 import { textOptions } from '../src/readers/files/text-options.js';
 import { fullName } from '../src/schema/types.js';
@@ -76,10 +77,11 @@ export async function fromSpec(
         const parents = [...(streaming.parents.get(name) ?? [])];
         return { name, rows: plan.rows, parents, room: Math.max(plan.rows, streaming.rooms.get(name) ?? 0) };
       });
-      for (const { name, room } of members.filter((member) => member.room < FEW_ROWS && member.rows > 0))
-        notices.push(
-          `${name} ends within ${room.toLocaleString('en-US')} rows, since its unique key has no more values.`,
-        );
+      const limits = members
+        .filter(({ room, rows }) => room < FEW_ROWS && rows > 0)
+        .map(({ name, room }) => `${name} within ${counted(room, 'row')}`);
+      if (limits.length > 0)
+        notices.push(`A table ends once a unique key has no more values: ${limits.join('; ')}.`);
       return {
         plans,
         members,
@@ -88,7 +90,7 @@ export async function fromSpec(
         identity: { tables, locale: spec.locale ?? 'en' },
         now,
         maxDate,
-        readings: streaming.readings,
+        readings: streaming.readingsOf(plans),
         notices: [...source.notices, ...notices],
         risks,
       };

@@ -1,15 +1,17 @@
 import { readdir, rm } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
 import { parseType, printType } from '../generator/schemas/type-text.js';
-import { readingName, type Field } from '../generator/streaming.js';
+import type { Field, Reading } from '../generator/streaming.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
 import { openFiles } from '../src/readers/files/open.js';
+import type { FileOptions } from '../src/readers/files/scan.js';
+import { textOptionsIn } from '../src/readers/files/text-options.js';
 import type { Table } from '../src/readers/table.js';
 import { findName } from '../src/schema/columns.js';
-import { BIGINT, isNested, type ColumnType } from '../src/schema/types.js';
+import { BIGINT, isNested, type Column, type ColumnType } from '../src/schema/types.js';
 import type { Arrival, Arrivals } from './arrivals.js';
 import type { State } from './checkpoint.js';
 import { clock as clockColumn, row, type Delivery, type Span } from './deliveries.js';
@@ -19,19 +21,13 @@ import type { Clock, Cut, Pacer } from './pacer.js';
 const INSTANT: ColumnType = { kind: 'timestamp', precision: 6, zoned: true };
 const MOST_ROWS = 100_000;
 
-interface Opened extends Arrival {
-  table: Table;
-  /** Removes the copies that reading made, as it does of UTF-16 and Avro. A stream would fill the disk with them. */
-  release(): Promise<void>;
-}
-
 /** SQL for a field in the type that is wanted, and for whether that loses its value. */
 function conversion(
-  { columns, inOrder }: Table,
+  { columns, scan }: Table,
   { name, type }: Field,
 ): { raw: string; value: string; isLost: string } {
   const names = columns.map((column) => column.name);
-  const raw = inOrder?.values[names.indexOf(findName(name, names) ?? '')] ?? 'NULL';
+  const raw = scan?.columns[names.indexOf(findName(name, names) ?? '')]?.sql ?? 'NULL';
   const value = `TRY_CAST(${isNested(type) ? `TRY_CAST(${raw} AS JSON)` : raw} AS ${toDuckdb(type)})`;
   const isRounded = ['integer', 'decimal'].includes(type.kind)
     ? ` OR TRY_CAST(${raw} AS DOUBLE) <> CAST(${value} AS DOUBLE)`
@@ -44,12 +40,12 @@ function conversion(
 /** Turns the records that arrive into slots. Each gives one row, whose number is its id and whose clock is its time. */
 export class Inbox implements Pacer {
   readonly depth = 1;
-  private waiting?: Opened;
+  private waiting?: Arrival;
   private current?: { name?: string; from: number; to: number };
   private fields: Field[] = [];
   private readonly stored: string;
   /** The fields that the plan reads. */
-  readings: Field[] = [];
+  readings: Reading[] = [];
 
   constructor(
     private readonly engine: Engine,
@@ -62,28 +58,35 @@ export class Inbox implements Pacer {
     this.stored = engine.freshName('records');
   }
 
-  /** The next file that has records. */
-  private async open(): Promise<Opened | undefined> {
-    const scratch = dirname(this.engine.freshPath('any'));
-    for (let arrival; (arrival = await this.arrivals.next(this.signal));) {
-      const { columns, nullString, delimiter, quote, escape, encoding, textCols } = this.options;
-      const listing = { table: arrival.path, paths: [arrival.path], partitions: [], notices: [] };
-      const text =
-        arrival.name === undefined
-          ? {}
-          : { columns, nullString, delimiter, quote, escape, encoding, textCols };
-      const before = await readdir(scratch);
-      const table = await openFiles(this.engine, listing, text);
-      const copies = (await readdir(scratch)).filter((name) => extname(name) && !before.includes(name));
-      const release = async (): Promise<void> => {
-        for (const name of copies) await rm(join(scratch, name), { force: true });
-      };
-      for (const notice of table.notices) this.options.onNotice?.(`${arrival.path}: ${notice}`);
-      const first = await table.reading(() =>
-        this.engine.rows(`SELECT 1 FROM ${table.inOrder?.from} LIMIT 1`),
+  /** Hands over a file as a table, and then removes the copies and tables that reading it made. */
+  private async withTable<T>(
+    { path, name }: Arrival,
+    needsType: FileOptions['needsType'],
+    use: (table: Table, count: number) => Promise<T>,
+  ): Promise<T> {
+    const { engine } = this;
+    const scratch = dirname(engine.freshPath('any'));
+    const before = await readdir(scratch);
+    const listing = { table: path, paths: [path], partitions: [], notices: [] };
+    const options = { ...(name !== undefined && textOptionsIn(this.options)), needsType };
+    const { table, rows } = await engine.withScratchTables(async () => {
+      const opened = await openFiles(engine, listing, options);
+      // Counting also settles what blank rows mean.
+      return { table: opened, ...(await opened.count()) };
+    });
+    const result = await use(table, rows);
+    for (const copy of await readdir(scratch))
+      if (extname(copy) !== '' && !before.includes(copy)) await rm(join(scratch, copy));
+    return result;
+  }
+
+  /** The columns of the first file that has records. */
+  private async firstColumns(): Promise<Column[] | undefined> {
+    while ((this.waiting = await this.arrivals.next(this.signal))) {
+      const columns = await this.withTable(this.waiting, undefined, (table, count) =>
+        Promise.resolve(count > 0 ? table.columns : undefined),
       );
-      if (first.length > 0) return { ...arrival, table, release };
-      await release();
+      if (columns) return columns;
     }
     return undefined;
   }
@@ -103,9 +106,8 @@ export class Inbox implements Pacer {
         name,
         type: parseType(type).type,
       })));
-    this.waiting = await this.open();
-    if (!this.waiting) return undefined;
-    const { columns } = this.waiting.table;
+    const columns = await this.firstColumns();
+    if (!columns) return undefined;
     const named = this.named.flatMap((field) => field ?? []);
     const names = named.map(({ name }) => name);
     for (const name of names.filter(
@@ -123,7 +125,20 @@ export class Inbox implements Pacer {
   }
 
   /** Stores a file's records from this slot on. Gives their count. */
-  private async load({ path, table }: Opened, from: number): Promise<number> {
+  private async load(arrival: Arrival, from: number): Promise<number> {
+    // A field that is wanted as text keeps its spelling, however much that looks like a date or a number.
+    const typed = [...this.named, ...this.readings].flatMap((field) =>
+      field && field.type.kind !== 'text' ? field.name : [],
+    );
+    const needsType = (column: string): boolean => findName(column, typed) !== undefined;
+    return this.withTable(arrival, needsType, async (table, count) => {
+      if (count > 0) await this.store(arrival.path, table, from);
+      for (const notice of table.notices) this.options.onNotice?.(`${arrival.path}: ${notice}`);
+      return count;
+    });
+  }
+
+  private async store(path: string, table: Table, from: number): Promise<void> {
     const [id, time] = this.named.map((field) => field && { field, ...conversion(table, field) });
     const read = this.readings.map((field) => ({ field, ...conversion(table, field) }));
     const checks = [id && { ...id, isLost: `(${id.isLost} OR ${id.value} < 0)` }, time, ...read].flatMap(
@@ -133,10 +148,10 @@ export class Inbox implements Pacer {
       `coalesce(id, rowid + ${from})`,
       `coalesce(time, make_timestamptz(${Math.round(this.clock.now()) * 1000}))`,
     ];
-    const values = read.map(({ value }, index) => `, ${value} AS ${readingName(index)}`);
-    const made = read.map(({ field }, index) => {
+    const values = read.map(({ field, value }) => `, ${value} AS ${field.input}`);
+    const made = read.map(({ field }) => {
       const own = field.name === id?.field.name ? number : field.name === time?.field.name ? instant : 'NULL';
-      return `, coalesce(${readingName(index)}, CAST(${own} AS ${toDuckdb(field.type)})) AS ${readingName(index)}`;
+      return `, coalesce(${field.input}, CAST(${own} AS ${toDuckdb(field.type)})) AS ${field.input}`;
     });
     const faults = checks.map(
       ({ isLost, raw }, index) => `WHEN ${isLost} THEN {'place': ${index}, 'text': CAST(${raw} AS VARCHAR)}`,
@@ -144,19 +159,18 @@ export class Inbox implements Pacer {
     await table.reading(() =>
       this.engine.run(`
         CREATE OR REPLACE TABLE ${this.stored}_read AS SELECT ${id?.value ?? 'NULL::BIGINT'} AS id, ${time?.value ?? 'NULL::TIMESTAMPTZ'} AS time,
-          CASE WHEN false THEN {'place': 0, 'text': ''} ${faults.join(' ')} END AS fault${values.join('')} FROM ${table.inOrder?.from};
+          CASE WHEN false THEN {'place': 0, 'text': ''} ${faults.join(' ')} END AS fault${values.join('')} FROM ${table.scan?.from};
         CREATE OR REPLACE VIEW ${this.stored} AS SELECT rowid + ${from} AS arrival, ${number} AS ${row},
           epoch_us(${instant}) AS ${clockColumn}${made.join('')} FROM ${this.stored}_read`),
     );
     const found = await this.engine.row<{
-      count: bigint;
       record: bigint | null;
       fault: { place: number; text: string } | null;
     }>(
-      `SELECT count(*) AS count, min(rowid) FILTER (fault IS NOT NULL) + 1 AS record, arg_min(fault, rowid) AS fault FROM ${this.stored}_read`,
+      `SELECT min(rowid) FILTER (fault IS NOT NULL) + 1 AS record, arg_min(fault, rowid) AS fault FROM ${this.stored}_read`,
     );
     const { field } = checks[found.fault?.place ?? -1] ?? {};
-    if (!field) return Number(found.count);
+    if (!field) return;
     const wanted =
       field === id?.field
         ? 'a whole number from 0, as an id is. Mend it, or name another field'
@@ -171,17 +185,16 @@ export class Inbox implements Pacer {
   /** Waits for the record at a slot. Gives the end of its file's slots, unless the stream ends first. */
   async reach(from: number): Promise<number | undefined> {
     while (!this.current || from >= this.current.to) {
-      const opened = this.waiting ?? (await this.open());
-      if (!opened) return undefined;
+      const arrival = this.waiting ?? (await this.arrivals.next(this.signal));
+      if (!arrival) return undefined;
       const begun = this.earlier?.current;
       [this.waiting, this.earlier] = [undefined, undefined];
-      const isBegun = begun !== undefined && begun.name === opened.name;
+      const isBegun = begun !== undefined && begun.name === arrival.name;
       const first = isBegun ? begun.from : from;
-      this.current = { name: opened.name, from: first, to: first + (await this.load(opened, first)) };
-      await opened.release();
+      this.current = { name: arrival.name, from: first, to: first + (await this.load(arrival, first)) };
       if (isBegun && begun.to !== this.current.to)
         throw new InputError(
-          `${opened.path} has changed since the checkpoint began it. Restore it, or start with a new checkpoint.`,
+          `${arrival.path} has changed since the checkpoint began it. Restore it, or start with a new checkpoint.`,
         );
     }
     return this.current.to;

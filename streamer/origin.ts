@@ -1,4 +1,4 @@
-import type { Field } from '../generator/streaming.js';
+import type { Field, Reading } from '../generator/streaming.js';
 import type { Site } from '../generator/spec/site.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { TableName } from '../src/schema/types.js';
@@ -20,7 +20,7 @@ export interface Endless {
   /** For a schema whose dates would run up to another day tomorrow. */
   maxDate?: string;
   /** The fields of records that the plans read. */
-  readings: Field[];
+  readings: Reading[];
   notices: string[];
   /** Where the user's own SQL or code may fail on a later row. */
   risks: Site[];

@@ -1,5 +1,6 @@
 import { appendFileSync, utimesSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { dirname } from 'node:path';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { stream } from '../../index.ts';
 import { duckdb, expectBadInput, workspace } from '../support/files.js';
 import { batchRows, EVENTS, range, streamed } from '../support/streams.js';
@@ -36,6 +37,11 @@ test("a record's id is its row number, its timestamp is the clock, and the spec 
     { ...batch[3], name: null, loud: null, next: 2n },
     { ...batch[9], next: null, tier: rows[0].tier },
   ]);
+});
+
+test('a field that no column reads may change its type', async () => {
+  const records = [[{ n: 1, other: 1 }], [{ n: 2, other: 'text' }]];
+  expect(await streamed({ spec: withColumns({ n: 'int' }), records })).toMatchObject([{ n: 1 }, { n: 2 }]);
 });
 
 test('ids and timestamps are made where records have none', async () => {
@@ -99,6 +105,21 @@ test('files of any format are read as they arrive, each once, also across runs t
   expect(rows.map(({ id, pair }) => `${id}${pair}`)).toEqual(['0a1', '1b2', '2c3', '3d4', '4e5']);
   expect(notices.join()).toMatch(/Left out .*notes.txt.*a.jsonl has changed/);
   expect(await streamed({ ...options, duration: '600ms' })).toEqual([]);
+});
+
+test('a file from a spreadsheet is read as meant, and leaves no copy behind', async () => {
+  const at = workspace();
+  const text = 'Sales\r\n\r\ncode;day;price;unused\r\n13/02/2024;01/02/2024;1.234,5;01/02/2024\r\n;;;\r\n';
+  arrive(at, 'a.csv', Buffer.from(`\ufeff${text}`, 'utf16le'));
+  const spec = { tables: { t: { columns: { code: 'string', day: 'date', price: 'decimal(9,2)' } } } };
+  vi.stubEnv('TMPDIR', dirname(at.write('tmp/mine', '')));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const batches = stream({ spec, watch: at('in'), dateOrder: 'dmy' });
+  const { rows } = (await batches.next()).value;
+  const left = at.list('tmp').filter((name) => name.includes('file_'));
+  await batches.return();
+  expect(rows).toEqual([{ code: '13/02/2024', day: new Date('2024-02-01'), price: '1234.50' }]);
+  expect(left).toEqual([]);
 });
 
 test.each([

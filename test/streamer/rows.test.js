@@ -78,7 +78,7 @@ describe('row n of the stream is row n of the batch run', () => {
     const notices = [];
     const rows = await streamed({ spec, rowsPerBatch: 50, onNotice: (notice) => notices.push(notice) });
     expect(rows.map(({ id }) => id)).toEqual(range(127).map((n) => n + 1));
-    expect(notices.join()).toMatch(/ends within 127 rows.*has ended/);
+    expect(notices.join()).toMatch(/t within 127 rows.*has ended/);
   });
 });
 

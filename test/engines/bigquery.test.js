@@ -12,7 +12,7 @@ import { histogramsOf, rewriteManifest } from '../support/histograms.js';
 // With three jobs, a table is made as one of billions of rows is.
 vi.mock('../../src/sinks/bigquery/queries.ts', async (original) => {
   const real = await original();
-  const asIfLarge = { jobs: 3, storesNumbers: true, expansions: () => 2 };
+  const asIfLarge = { jobs: 3, numberings: 2, expansions: () => 2 };
   return { ...real, splitOf: (plan, jobs) => (jobs === 3 ? asIfLarge : real.splitOf(plan, jobs)) };
 });
 
@@ -125,7 +125,9 @@ standInTest('a trillion rows take jobs within the limits', async () => {
     ...flags,
   ]);
   expect(stdout).toMatch(/^writing events +1,000 +14.55 TiB$/m);
-  expect(stdout).toMatch(/^1,002 jobs would scan/m);
+  // A job that scans nothing gets little CPU, so the two billion numbers that each job reads take ten.
+  expect(stdout).toMatch(/^ordering events +10 +0 B$/m);
+  expect(stdout).toMatch(/^1,011 jobs would scan/m);
 
   const { at, histogram } = await histogramsOf({ t: ['SELECT 1 AS k', ['k']] });
   await rewriteManifest(at('hist/t.parquet'), 1e9, (column) => column);
@@ -133,6 +135,8 @@ standInTest('a trillion rows take jobs within the limits', async () => {
   const { jobs } = await match({ ...options, dryRun: true, scale: 1000 });
   expect(jobs.filter(({ step }) => step === 'writing t')).toHaveLength(1000);
   expect(jobs.filter(({ step }) => step === 'ordering t')).toHaveLength(1003);
+  // Counting the buckets reads one column of the stored rows.
+  expect(Math.max(...jobs.map(({ bytes }) => bytes))).toBe(8e12);
   expect([await bq.tables(), bq.standIn.jobs.size]).toEqual([[], 0]);
 });
 

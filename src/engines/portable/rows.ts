@@ -41,8 +41,8 @@ export interface Split {
   expansions?: (tuples: number) => number;
   /** Tasks of one query that each give a stretch of the rows, in order. Default: 1. */
   tasks?: number;
-  /** Has the jobs of a range read their row numbers from a stage. */
-  storesNumbers?: boolean;
+  /** Has the jobs of a range read their row numbers from a stage, which so many queries fill. */
+  numberings?: number;
 }
 
 /** SQL for each column's value, over the relation `from`. */
@@ -205,12 +205,14 @@ export function rowQueries(stages: Stages, plan: Plan, inputs: Inputs, split: Sp
 
   const row = stages.print(ROW);
   const shards = splitRows(rows, jobs);
-  if (!split.storesNumbers) return shards.map((shard) => over(flavour.range(row, shard, tasks), shard));
+  if (!split.numberings) return shards.map((shard) => over(flavour.range(row, shard, tasks), shard));
   const most = Math.ceil(rows / jobs);
   const numbers = stages.add({
     stem: 'numbers',
     columns: integers('place'),
-    selects: [`SELECT place FROM ${flavour.range('place', { start: 0, end: most }, tasks)}`],
+    selects: splitRows(most, split.numberings).map(
+      (part) => `SELECT place FROM ${flavour.range('place', part, tasks)}`,
+    ),
     rows: most,
   });
   return shards.map((shard) =>

@@ -23,7 +23,7 @@ const [LEAST_EXPANDED, EXPANDED_PER_TUPLE, MOST_EXPANDED] = [200_000_000, 1000, 
 export function splitOf({ rows }: Plan, jobs: number): Split {
   return {
     jobs,
-    storesNumbers: rows / jobs > MOST_ROWS_FROM_NOTHING,
+    numberings: rows / jobs > MOST_ROWS_FROM_NOTHING ? clamp(rows / jobs / LEAST_EXPANDED, 1, MOST_JOBS) : 0,
     expansions: (tuples) =>
       clamp(rows / clamp(tuples * EXPANDED_PER_TUPLE, LEAST_EXPANDED, MOST_EXPANDED), 1, MOST_JOBS),
   };

@@ -32,8 +32,8 @@ const TEXT_BYTES = 32;
  * was cut short finds what is done and goes on from there.
  */
 export class Scratch {
-  /** The sizes of the tables that queries read. One that is sliced is read once by all of them together. */
-  private readonly sizes = new Map<string, { bytes: number; isSliced?: boolean }>();
+  /** The bytes of each table that a query scans, if it is one of so many that fill a table. */
+  private readonly sizes = new Map<string, (sql: string, queries: number) => number>();
   private readonly stages = new Map<string, TableRef>();
   /** Each with the time at which it expires. */
   private readonly made = new Map<TableRef, number>();
@@ -52,15 +52,19 @@ export class Scratch {
     return { projectId: dataset.projectId, datasetId: dataset.datasetId, tableId };
   }
 
-  knowSize(relation: string, bytes: number, isSliced?: boolean): void {
-    this.sizes.set(relation, { bytes, isSliced });
+  knowSize(relation: string, bytes: number): void {
+    this.sizes.set(relation, () => bytes);
   }
 
   readonly nameStage = ({ stem, columns, selects, rows, slicedBy }: Stage): string => {
     const ref = this.refFor(stem, selects);
-    const width = columns.reduce((sum, { type }) => sum + (hasWidth(type) ? TEXT_BYTES : 8), 0);
     this.stages.set(tablePath(ref), ref);
-    this.knowSize(tablePath(ref), rows * width, slicedBy !== undefined);
+    this.sizes.set(tablePath(ref), (sql, queries) => {
+      const read = columns.filter(({ name }) => sql.includes(name) || sql.includes('SELECT *'));
+      const width = read.reduce((sum, { type }) => sum + (hasWidth(type) ? TEXT_BYTES : 8), 0);
+      // A stage that is sliced is read once by all the queries together.
+      return (rows * width) / (slicedBy === undefined ? 1 : queries);
+    });
     return tablePath(ref);
   };
 
@@ -82,10 +86,7 @@ export class Scratch {
           `${step} takes a query of ${counted(Buffer.byteLength(sql), 'byte')}, and BigQuery allows a million. Leave out some columns, or use another engine.`,
         );
       const read = [...this.sizes].filter(([relation]) => sql.includes(relation));
-      const bytes = read.reduce(
-        (sum, [, size]) => sum + size.bytes / (size.isSliced ? selects.length : 1),
-        0,
-      );
+      const bytes = read.reduce((sum, [, bytesIn]) => sum + bytesIn(sql, selects.length), 0);
       return { step, bytes: Math.ceil(bytes) };
     });
   }

@@ -35,6 +35,7 @@ import { doubtsAbout } from './doubts.js';
 import type { Chosen } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
+import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 
 interface Stored {
@@ -70,19 +71,19 @@ async function store(
   };
 }
 
-/** Sorted by its hashes, because the order in which groups come out follows the source's. */
 function histogramQuery(
+  { threads }: Engine,
   tally: Tally,
   stored: Stored[],
   classed: Classed | undefined,
   manifest: Manifest,
 ): string {
+  const { rows } = manifest;
   const fields = [
     ...stored.map(({ column, dictionary }) => ({ name: column.field, sql: `${dictionary.table}.stored` })),
     ...(classed?.fields ?? []),
-  ].map(({ name, sql }) => `${sql} AS ${identifier(name)}`);
-  if (fields.length === 0)
-    return `SELECT CAST(${manifest.rows} AS BIGINT) AS ${FREQUENCY} WHERE ${manifest.rows} > 0`;
+  ].map(({ name, sql }) => ({ name: identifier(name), sql }));
+  if (fields.length === 0) return `SELECT CAST(${rows} AS BIGINT) AS ${FREQUENCY} WHERE ${rows} > 0`;
   const joins = [
     ...stored.map(({ column, dictionary: { table } }, i) => ({
       table,
@@ -94,10 +95,11 @@ function histogramQuery(
     const hasNulls = manifest.columns.some(({ name, nullShare }) => name === column && nullShare > 0);
     return `${hasNulls ? 'LEFT ' : ''}JOIN ${table} ON ${table}.raw = ${value}`;
   });
-  const positions = fields.map((_, i) => i + 2).join(', ');
-  // A sort is fastest when every column is in its key.
-  return `SELECT ${tally.frequency} AS ${FREQUENCY}, ${fields.join(', ')} FROM ${tally.from} ${joins.join(' ')}
-    GROUP BY ${positions} ORDER BY ${positions}, 1`;
+  const source = { from: `${tally.from} ${joins.join(' ')}`, fields, frequency: tally.frequency };
+  const distinct = Math.max(0, ...stored.map(({ dictionary }) => dictionary.distinct));
+  return !classed && isNearlyUnique(source, { rows, distinct, threads })
+    ? sortedTuples(source)
+    : groupedTuples(source);
 }
 
 /** Tells where an inferred type may have changed which keys are equal. */
@@ -180,7 +182,7 @@ export async function writeHistogram(
     ...(workload && { comparisons: classed?.comparisons, queries: workload.queries }),
   };
 
-  await writeFile(engine, histogramQuery(tally, stored, classed, manifest), manifest, job.path);
+  await writeFile(engine, histogramQuery(engine, tally, stored, classed, manifest), manifest, job.path);
   const written = await engine.row<{ tuples: bigint; total: bigint }>(
     `SELECT count(*) AS tuples, coalesce(sum(${FREQUENCY}), 0) AS total FROM ${rowsOf({ path: job.path })}`,
   );

@@ -12,7 +12,7 @@ export interface Tabulation {
 
 export const PLACE = input('list_place', BIGINT);
 
-/** A dictionary of fewer entries costs nothing to speak of. */
+/** A dictionary of fewer entries costs nothing to speak of, unless they are text, which a sink can take as an enum. */
 const FEWEST_ENTRIES = 4;
 /** About what a look-up costs, in arithmetic operations. Work on text counts as this much too. */
 const LOOK_UP_COST = 5;
@@ -80,7 +80,8 @@ export function tabulated(
   }
 
   const dictionary = (expr: Expr, rewrite: (expr: Expr) => Expr): Expr | undefined =>
-    (expr.node === 'pick' || expr.node === 'lookUp') && expr.values.length >= FEWEST_ENTRIES
+    (expr.node === 'pick' || expr.node === 'lookUp') &&
+    expr.values.length >= (expr.type.kind === 'text' ? 2 : FEWEST_ENTRIES)
       ? lookUp({ ...expr, index: PLACE }, expr.values.length, rewrite(expr.index))
       : undefined;
 

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readFileSync, statSync } from 'node:fs';
 import { gunzipSync } from 'node:zlib';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { profile } from '../../index.ts';
+import { groupedTuples, sortedTuples } from '../../profilers/tuples.ts';
 import { refuseCollisions } from '../../profilers/dictionary.ts';
 import { withEngine } from '../../src/engines/duckdb/engine.ts';
 import { SERVERS } from '../support/databases.js';
@@ -224,4 +225,14 @@ test.each([
     profile({ source: at('t.csv'), keyCols: ['k'], output: at('hist/'), ...options }),
     message,
   );
+});
+
+test('a sort alone and a grouping give the same tuples, with nulls and runs across vectors', async () => {
+  const db = await duckdb(`CREATE TABLE t AS
+    SELECT nullif(range % 7000, 0) AS a, nullif(range % 3, 0) AS b FROM range(30000)
+    UNION ALL SELECT NULL, NULL FROM range(5000) UNION ALL SELECT 5, 2 FROM range(5000)`);
+  const source = { from: 't', frequency: 'count(*)', fields: ['a', 'b'].map((sql) => ({ sql, name: sql })) };
+  const expected = await db.rows('SELECT count(*), a, b FROM t GROUP BY a, b ORDER BY a, b');
+  expect(await db.rows(sortedTuples(source))).toEqual(expected);
+  expect(await db.rows(groupedTuples(source))).toEqual(expected);
 });

@@ -2,6 +2,7 @@ import { InputError } from '../errors/input-error.js';
 import type { EngineName, Expr, Fn, Position } from '../plan/expr.js';
 import { Sharing, type Shared } from '../plan/sharing.js';
 import type { ColumnType } from '../schema/types.js';
+import { stepsOf, type Fencing } from './fences.js';
 
 export interface Named {
   name: string;
@@ -39,6 +40,9 @@ export interface Dialect {
   integer?(value: bigint): string;
   /** Rewrites what the engine would compute otherwise than DuckDB does. */
   lower?(exprs: readonly Expr[]): Expr[];
+  fencing?: Fencing;
+  /** Which of an element's shared values get a name. The others are printed where they are read. */
+  passes?(layers: Shared[][], item: Expr): Shared[][];
   /** After `lower`, so `toJson` may get only text. */
   functions: Record<Fn, (args: string[], result: ColumnType) => string>;
   /** The element at a 0-based index. */
@@ -84,20 +88,19 @@ export function compile(
   const aliases = new Map<Expr, string>();
   let count = 0;
 
-  function named(layers: Shared[][], prefix: string): Named[][] {
-    return layers.map((layer) =>
-      layer.map((expr) => {
-        const name = `shared_${count++}`;
-        aliases.set(expr, prefix + name);
-        return { name, value: print(expr.value) };
-      }),
-    );
+  function aliased(expr: Expr, value: string, prefix = ''): Named {
+    const name = `shared_${count++}`;
+    aliases.set(expr, prefix + name);
+    return { name, value };
   }
+
+  const named = (layer: Shared[], prefix = ''): Named[] =>
+    layer.map((expr) => aliased(expr, print(expr.value), prefix));
 
   function print(expr: Expr): string {
     switch (expr.node) {
       case 'input':
-        return dialect.identifier(expr.name);
+        return aliases.get(expr) ?? dialect.identifier(expr.name);
       case 'integer':
         return dialect.integer?.(expr.value) ?? (expr.value < 0n ? `(${expr.value})` : String(expr.value));
       case 'text':
@@ -123,7 +126,8 @@ export function compile(
         return `${variableOf(expr)}.place`;
       case 'each': {
         const [variable, length] = [variableOf(expr.position), print(expr.length)];
-        const layers = named(sharing.layers([expr.item], expr.position), `${variable}.`);
+        const all = sharing.layers([expr.item], expr.position);
+        const layers = (dialect.passes?.(all, expr.item) ?? all).map((layer) => named(layer, `${variable}.`));
         return dialect.each({ variable, length, layers, item: print(expr.item), type: expr.type });
       }
       case 'map':
@@ -146,7 +150,13 @@ export function compile(
     }
   }
 
-  for (const layer of named(sharing.layers(exprs), ''))
-    from = `(SELECT *, ${layer.map(({ name, value }) => `${value} AS ${name}`).join(', ')} FROM ${from})`;
+  const { fencing } = dialect;
+  for (const step of stepsOf(sharing.layers(exprs), exprs, fencing)) {
+    const added =
+      'computes' in step
+        ? named(step.computes)
+        : step.carries.map((expr) => aliased(expr, (fencing as Fencing).carry(print(expr), expr.type)));
+    from = `(SELECT *, ${added.map(({ name, value }) => `${value} AS ${name}`).join(', ')} FROM ${from})`;
+  }
   return { values: exprs.map(print), from };
 }

@@ -2,6 +2,7 @@
 import { fileURLToPath } from 'node:url';
 import { tableOf } from '../support/plans.js';
 import { AWKWARD } from './expressions.js';
+import { COLUMNS, OWN, SINGLE } from './texts.js';
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const byName = (list, column) => Object.fromEntries(list.map((one) => [one, column(one)]));
@@ -14,13 +15,19 @@ const TYPES = [
 ];
 
 // prettier-ignore
-export const DISTRIBUTIONS = {
+const DISTRIBUTIONS = {
   flat: 'flat', sequential: 'sequential', distinct: 'distinct', normal: { normal: { mean: 50, sd: 9 } },
   exponential: 'exponential', zipf: 'zipf', binomial: { binomial: { p: 0.3 } }, beta: { beta: { alpha: 0.5, beta: 2 } },
   gamma: { gamma: { shape: 2, scale: 10 } }, pareto: { pareto: { shape: 1.16 } }, lognormal: { lognormal: { mu: 3 } },
   mix: { mix: [{ weight: 3, distribution: 'zipf' }, { weight: 1, distribution: 'sequential' }] },
   histogram: { histogram: { file: path('../fixtures/histogram-v1/orders.parquet'), column: 'customer_id' } },
 };
+
+const withTexts = (texts) =>
+  tableOf({
+    ...Object.fromEntries(Object.entries(COLUMNS).map(([name, column]) => [name, { ...column, omit: true }])),
+    ...Object.fromEntries(texts.map((expr) => [expr.spark ?? expr, { expr }])),
+  });
 
 // prettier-ignore
 export const SPECS = {
@@ -69,4 +76,6 @@ export const SPECS = {
     document: { type: 'string', json: true, fields: { a: { type: 'double', range: [0, 1], nulls: 0.3 }, b: 'map<date, bytes>', c: 'decimal(6,2)' } },
     derived: { type: 'long', from: 'order' },
   }),
+  ...Object.fromEntries(Object.entries(SINGLE).map(([name, texts]) => [`single texts on ${name}`, withTexts(texts)])),
+  'a text for each engine': withTexts(OWN),
 };

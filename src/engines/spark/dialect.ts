@@ -1,5 +1,7 @@
 import { calling, chained, infix, type Dialect, type Named } from '../dialect.js';
+import { typesIn } from '../lowering/held.js';
 import { lowered, pruned } from '../lowering/lower.js';
+import { fewestPasses } from './passes.js';
 import { identifier, literal } from './quote.js';
 import { toSpark } from './types.js';
 
@@ -21,6 +23,15 @@ export const spark: Dialect = {
   literal,
   type: toSpark,
   lower: (exprs) => pruned(lowered(exprs, 'spark'), 'spark'),
+  // Spark starts a method at a projection that reads each of its inputs twice. A method takes 255 slots of parameters,
+  // and a BIGINT that may be null fills three.
+  fencing: {
+    room: 120,
+    width: 84,
+    carry: (name, type) =>
+      `${typesIn(type).some(({ kind }) => kind === 'map') ? 'coalesce' : 'least'}(${name}, ${name})`,
+  },
+  passes: fewestPasses,
   integer: (value) => (value < 0n ? `(${value}L)` : `${value}L`),
   functions: {
     add: infix('+'),

@@ -7,6 +7,8 @@ export const SESSION_SETTINGS = new Map([
   ['spark.sql.decimalOperations.allowPrecisionLoss', 'false'],
   // Spark resolves one subquery in each pass, and gives up after 100.
   ['spark.sql.analyzer.maxIterations', '10000'],
+  // The JVM compiles no longer method. Where fences cannot prevent one, a class for each subquery is quicker.
+  ['spark.sql.codegen.hugeMethodLimit', '8000'],
 ]);
 
 /** The driver takes its statements from keytwin, so it must run on the same machine. */

@@ -8,6 +8,7 @@ import { aligned, printJson, printLines } from './print.js';
 import { withProgress } from './progress.js';
 import { withQueryFlags } from './queries.js';
 import { queryLines } from './query-checks.js';
+import { withTextFlags } from './text-flags.js';
 
 const EXAMPLES = `
 Exits with 1 if anything differs.
@@ -79,6 +80,7 @@ export function verifyCommand(): Command {
       'compare with the real tables instead; with no twin, compare those with the histograms',
     )
     .option('--report <path>', 'also write the result as one HTML page, with plots');
+  withTextFlags(command, 'For a --source in text files, or else for the twin:');
   withQueryFlags(command, 'run these queries on the twin, and compare their counts');
   withEngineFlags(withScaleFlags(command)).option(
     '--dry-run',

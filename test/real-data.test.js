@@ -110,23 +110,20 @@ describe.skipIf(!services.data)('Chinook', () => {
 describe.skipIf(!services.data)("other writers' Parquet", () => {
   const files = services.data ? readdirSync(data('parquet')).filter((file) => file.endsWith('.parquet')) : [];
 
-  test.each(files.filter((file) => file !== 'nulls.snappy.parquet'))(
-    '%s has a twin of the same types',
-    async (file) => {
-      const at = workspace();
-      const db = await duckdb();
-      const types = (path) => db.rows(`SELECT column_name, column_type FROM (DESCRIBE FROM ${text(path)})`);
-      const source = data('parquet', file);
-      const scalars = (await types(source)).filter(([, type]) => !/STRUCT|MAP|\[/.test(type));
-      await profile({ source, keyCols: scalars.map(([column]) => column), output: at('h.parquet') });
-      await match({ histogram: at('h.parquet'), keys: 'dense', output: at('twin.parquet') });
+  test.each(files)('%s has a twin of the same types', async (file) => {
+    const at = workspace();
+    const db = await duckdb();
+    const types = (path) => db.rows(`SELECT column_name, column_type FROM (DESCRIBE FROM ${text(path)})`);
+    const source = data('parquet', file);
+    const scalars = (await types(source)).filter(([, type]) => !/STRUCT|MAP|\[/.test(type));
+    await profile({ source, keyCols: scalars.map(([column]) => column), output: at('h.parquet') });
+    await match({ histogram: at('h.parquet'), keys: 'dense', output: at('twin.parquet') });
 
-      expect(await types(at('twin.parquet'))).toEqual(await types(source));
-      for (const [column] of scalars) {
-        const spectrum = (path) =>
-          db.column(`SELECT count(*) FROM ${text(path)} GROUP BY ${name(column)} ORDER BY 1`);
-        expect(await spectrum(at('twin.parquet'))).toEqual(await spectrum(source));
-      }
-    },
-  );
+    expect(await types(at('twin.parquet'))).toEqual(await types(source));
+    for (const [column] of scalars) {
+      const spectrum = (path) =>
+        db.column(`SELECT count(*) FROM ${text(path)} GROUP BY ${name(column)} ORDER BY 1`);
+      expect(await spectrum(at('twin.parquet'))).toEqual(await spectrum(source));
+    }
+  });
 });

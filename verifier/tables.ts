@@ -1,11 +1,10 @@
-import type { CloudOptions } from '../src/clients/google/options.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import type { Manifest } from '../src/histogram/manifest.js';
 import type { Tallied } from '../src/readers/table.js';
 import type { Column } from '../src/schema/types.js';
 import type { Side, Site } from './site.js';
 import { tableTuples } from './tuples.js';
-import { openTwin, type Twin } from './twin.js';
+import { openTwin, type Twin, type TwinOptions } from './twin.js';
 
 /** The tables of a twin or a source, in whichever engine reads them. */
 export interface Tables {
@@ -47,7 +46,7 @@ export function embeddedTables(engine: Engine, site: Site, place: Twin<Tallied>)
 export async function openEmbedded(
   engine: Engine,
   site: Site,
-  options: CloudOptions & { twin: string; csvSchemaOrder?: string[] },
+  options: TwinOptions,
   tableCount: number,
 ): Promise<Tables> {
   return embeddedTables(engine, site, await openTwin(engine, options, tableCount));

@@ -3,14 +3,17 @@ import { escapePath, glob, isDynamicPattern } from 'tinyglobby';
 import { parseName, tableIdFor } from '../src/clients/google/names.js';
 import type { CloudOptions } from '../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../src/clients/url.js';
-import { formatNamed } from '../src/disk/formats.js';
+import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
 import { fileNameOf, statIfAny } from '../src/disk/paths.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
+import { refuseOptions } from '../src/options/options.js';
 import { localCopy } from '../src/readers/files/download.js';
-import { listFiles, type Listing } from '../src/readers/files/listing.js';
+import { listFiles, sheetTables, type Listing } from '../src/readers/files/listing.js';
 import { openFiles } from '../src/readers/files/open.js';
+import type { TextOptions } from '../src/readers/files/scan.js';
+import { textOptions } from '../src/readers/files/text-options.js';
 import { openDatabase } from '../src/readers/stores.js';
 import type { Tallied } from '../src/readers/table.js';
 import { findName } from '../src/schema/columns.js';
@@ -20,6 +23,12 @@ export interface Twin<Table = Tallied> {
   /** Undefined if the twin lacks this table. */
   tableFor(manifest: Manifest): Promise<Table | undefined>;
   close(): Promise<void>;
+}
+
+export interface TwinOptions extends CloudOptions {
+  twin: string;
+  csvSchemaOrder?: string[];
+  reading?: TextOptions;
 }
 
 export const SHARD_SUFFIX = '-[0-9][0-9][0-9][0-9][0-9]-of-*';
@@ -42,7 +51,7 @@ async function filesLike(prefix: string, suffix: string): Promise<string[]> {
   return found.filter((path) => formatNamed(path)).sort();
 }
 
-/** A table's files, in each layout that `match` writes, or as `<table>.<ext>` in a folder. */
+/** A table's files, in each layout that `match` writes, as `<table>.<ext>` in a folder, or as a sheet. */
 async function findTable(twin: string, table: string, isOnly: boolean): Promise<Listing | undefined> {
   const name = fileNameOf(table);
   const isFolder = (await statIfAny(twin))?.isDirectory();
@@ -55,13 +64,24 @@ async function findTable(twin: string, table: string, isOnly: boolean): Promise<
     ];
     if (paths.length > 0) return { table, paths, partitions: [], notices: [] };
   }
+  const sheets = await sheetTables(twin);
+  const sheet = findName(
+    table,
+    sheets.map((one) => one.table),
+  );
+  if (sheet !== undefined) return sheets.find((one) => one.table === sheet);
   const isTable = isFolder ? (await filesLike(join(twin, sep), '*')).length > 0 : true;
   return isOnly && isTable ? listFiles(twin) : undefined;
 }
 
-async function fileTwin(engine: Engine, twin: string, tableCount: number, order?: string[]): Promise<Twin> {
+async function fileTwin(
+  engine: Engine,
+  twin: string,
+  tableCount: number,
+  { csvSchemaOrder: order, reading }: TwinOptions,
+): Promise<Twin> {
   const stats = await statIfAny(twin);
-  if (tableCount > 1 && (stats ? !stats.isDirectory() : isDynamicPattern(twin))) {
+  if (tableCount > 1 && (stats ? !stats.isDirectory() && !isWorkbookName(twin) : isDynamicPattern(twin))) {
     throw new InputError(
       `${twin} is one table, and there are ${tableCount} histograms. Name the twin's folder, or one histogram.`,
     );
@@ -78,6 +98,9 @@ async function fileTwin(engine: Engine, twin: string, tableCount: number, order?
       const table = await openFiles(engine, listing, {
         needsType: (column) => spelled.some(({ name }) => name === column),
         columns: order?.map((name) => findName(name, names) ?? name),
+        // Where every column has NULLs, a row of them is no blank line.
+        blankRows: manifest.columns.every(({ nullShare }) => nullShare > 0) ? 'keep' : undefined,
+        ...reading,
         expected: names,
       });
       // The user chose this order, so it is no difference.
@@ -99,15 +122,16 @@ async function bigQueryTwin(
   return { tableFor: (manifest) => open(tableIdFor(fullName(manifest))), close: () => Promise.resolve() };
 }
 
-export async function openTwin(
-  engine: Engine,
-  options: CloudOptions & { twin: string; csvSchemaOrder?: string[] },
-  tableCount: number,
-): Promise<Twin> {
+export async function openTwin(engine: Engine, options: TwinOptions, tableCount: number): Promise<Twin> {
   const { twin } = options;
   const system = systemAt(twin);
   if (holdsFiles(system))
-    return fileTwin(engine, await localCopy(engine, twin, options, true), tableCount, options.csvSchemaOrder);
+    return fileTwin(engine, await localCopy(engine, twin, options, true), tableCount, options);
+  refuseOptions(
+    options.reading ?? {},
+    Object.keys(textOptions),
+    'is for files, and these tables are in a database',
+  );
   if (system === 'bigquery') return bigQueryTwin(engine, twin, tableCount, options);
   const store = await openDatabase(engine, twin, { isWhole: tableCount > 1 });
   return { tableFor: (manifest) => store.table(fullName(manifest)), close: () => store.close() };

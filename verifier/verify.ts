@@ -10,10 +10,13 @@ import {
   engineOptions,
   flag,
   names,
+  refuseOptions,
   text,
   type EngineOptions,
 } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
+import type { TextOptions } from '../src/readers/files/scan.js';
+import { textOptions, textOptionsIn } from '../src/readers/files/text-options.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import type { PlannedJob } from '../src/sinks/venue.js';
@@ -30,8 +33,9 @@ import { checkProfiled, discoveredTables } from './source.js';
 import { openEmbedded, type Tables } from './tables.js';
 import { histogramTuples } from './tuples.js';
 
+/** The options for reading files are those of the source, or with none, of the twin. */
 export interface VerifyOptions
-  extends HistogramOptions, ScaleOptions, EngineOptions, EngineChoice, WorkloadOptions {
+  extends HistogramOptions, ScaleOptions, EngineOptions, EngineChoice, TextOptions, WorkloadOptions {
   /** What `match` got as its output: a folder, a file, a prefix or a URL. With none, `source` stands in for it. */
   twin?: string;
   /** The real tables, to compare the twin with in place of the histograms. With no histogram, their keys are found as in `profile`. */
@@ -61,6 +65,7 @@ const OPTIONS = {
   ...engineChoice,
   ...histogramOptions,
   ...scaleOptions,
+  ...textOptions,
   ...workloadOptions,
   twin: text.optional(),
   source: text.optional(),
@@ -116,9 +121,12 @@ async function run(
   await defineCanonicalForms(engine);
   const site = embeddedSite(engine, remote === undefined);
   async function open(place: string, count: number, csvSchemaOrder?: string[]): Promise<Tables> {
+    const reading = place === (options.source ?? location) ? textOptionsIn(options) : {};
+    if (remote?.reaches(place))
+      refuseOptions(reading, Object.keys(textOptions), 'is for the embedded engine');
     const tables = await (remote?.reaches(place)
       ? remote.open(place, count, csvSchemaOrder)
-      : openEmbedded(engine, site, { ...options, twin: place, csvSchemaOrder }, count));
+      : openEmbedded(engine, site, { ...options, twin: place, csvSchemaOrder, reading }, count));
     opened.push(tables);
     return tables;
   }

@@ -142,7 +142,11 @@ export default async function start(project) {
       );
 
     if (!hasKafka()) missing('Kafka', 'its jars are not installed. Get them with `npm run test:tools`.');
-    for (const [tests, name] of Object.entries({ Delta: 'deltalake', Spark: 'pyspark' }))
+    for (const [tests, name] of Object.entries({
+      Delta: 'deltalake',
+      Spark: 'pyspark',
+      workbook: 'xlsxwriter',
+    }))
       if (!hasPythonPackage(name))
         missing(tests, `${name} is not installed. Get it with \`npm run test:tools\`.`);
 

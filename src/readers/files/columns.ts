@@ -3,9 +3,9 @@ import { literal } from '../../engines/duckdb/quote.js';
 import { toDuckdb } from '../../engines/duckdb/types.js';
 import { columnNamed, findName } from '../../schema/columns.js';
 import { TEXT } from '../../schema/types.js';
-import { settleTypes, type Settled } from './conventions.js';
 import type { Listing } from './listing.js';
 import type { FileOptions, Scan, SpelledColumn, TypedColumn } from './scan.js';
+import { settleTypes, type Settled } from './settle.js';
 
 export interface FileColumn extends TypedColumn, Pick<Settled, 'isRespelled' | 'ambiguity'> {
   /** Whether `sql` gives text that only spells the type. */

@@ -20,7 +20,6 @@ export interface CsvLayout {
 export const DELIMITERS = [',', '\t', ';', '|'];
 const NO_HEADER =
   'If the header is on a later line, give --skip-lines. If there is none, name its columns with --columns';
-const SAMPLE_RECORDS = 60;
 
 /** Settings under which csv-parse splits records where DuckDB does, and objects to little else. */
 export function lenient({
@@ -39,20 +38,12 @@ export function lenient({
   };
 }
 
-function firstRecords(text: string, options: Options, count: number): string[][] {
+function firstRecord(text: string, options: Options): string[] {
   try {
-    return parse(text, { ...options, to: count, skip_records_with_error: count > 1 });
+    return parse(text, { ...options, to: 1 })[0] ?? [];
   } catch {
     return [];
   }
-}
-
-/** Whether a space follows every delimiter, as in a file that was typed. It is then no part of a value. */
-function isSpaced(text: string, marks: Parameters<typeof lenient>[0], header: string[]): boolean {
-  if (header.length < 2 || !header.slice(1).every((name) => /^ \S/.test(name))) return false;
-  const spaced = lenient({ ...marks, delimiter: `${marks.delimiter} ` });
-  const rows = firstRecords(text, { ...spaced, skip_empty_lines: true }, SAMPLE_RECORDS);
-  return rows.every((fields) => fields.length === rows[0]?.length);
 }
 
 /** Without the spaces around them, unless only those tell two apart. */
@@ -86,19 +77,16 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
   const { columns, quote = '"', escape = quote } = options;
   const { body, skip, announced, stated } = openingOf(file, options);
   const line = skip + 1 + (file.linesDropped ?? 0);
-  const headerWith = (delimiter: string): string[] =>
-    firstRecords(body, lenient({ delimiter, quote, escape }), 1)[0] ?? [];
+
   const usual = file.format === 'tsv' ? '\t' : ',';
   const candidates = (stated === undefined ? [usual, ...DELIMITERS] : [stated]).map((delimiter) => ({
     delimiter,
-    fields: headerWith(delimiter),
+    fields: firstRecord(body, lenient({ delimiter, quote, escape })),
   }));
-  const { delimiter: mark = usual, fields: first = [] } =
+  const { delimiter = usual, fields = [] } =
     candidates.find((candidate) => candidate.fields.length === columns?.length) ??
     candidates.toSorted((a, b) => b.fields.length - a.fields.length)[0] ??
     {};
-  const hasSpaces = stated === undefined && isSpaced(body, { delimiter: mark, quote, escape }, first);
-  const [delimiter, fields] = hasSpaces ? [`${mark} `, headerWith(`${mark} `)] : [mark, first];
 
   if (columns === undefined) {
     if (fields.length === 0)

@@ -66,6 +66,7 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
       isUnnamed: unnamed.includes(index),
     })),
     delimiter,
+    isSheet: first.sheet !== undefined,
     isBlank: names.map((_, index) => `field_${index} ${isEmpty}`).join(' AND '),
     notices:
       options.columns && hasHeader ? ['The first line repeats --columns, and was read as a header.'] : [],

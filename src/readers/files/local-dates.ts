@@ -1,8 +1,10 @@
 // Dates as people and spreadsheets spell them, and SQL that respells them as ISO 8601.
 import { literal } from '../../engines/duckdb/quote.js';
-
-export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
-export type DateOrder = (typeof DATE_ORDERS)[number];
+import { quoted } from '../../errors/wording.js';
+import { BIGINT, DOUBLE, TEXT } from '../../schema/types.js';
+import type { Convention, Sampled } from './convention.js';
+import { isMoment } from './infer.js';
+import { DATE_ORDERS, type DateOrder, type TextOptions } from './scan.js';
 
 // prettier-ignore
 const MONTHS = ['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'];
@@ -27,10 +29,6 @@ const CLOCK = String.raw`(?:(?:,? +|T| at )(\d\d?):(\d\d)(:\d\d(?:\.\d{1,9})?)?(
 const MOMENT = `^${WEEKDAY}(${DAYS})${CLOCK}$`;
 const PARTS = String.raw`^(\d+|[a-z]+)(?:st|nd|rd|th)?[^\da-z]*(\d+|[a-z]+)(?:st|nd|rd|th)?[^\da-z]*(\d+)`;
 
-export function looksLikeDate(text: string): boolean {
-  return new RegExp(MOMENT, 'i').test(text);
-}
-
 /** SQL that names a value, so that it is computed once. */
 function given(name: string, value: string, body: string): string {
   return `list_transform([${value}], lambda ${name}: ${body})[1]`;
@@ -51,7 +49,7 @@ function isoDay(year: string, month: string, day: string): string {
 }
 
 /** SQL for a value in ISO 8601, or NULL if it is not spelled as a date. `order` counts only where the value leaves it open. */
-export function isoMoment(value: string, order: DateOrder): string {
+function isoMoment(value: string, order: DateOrder): string {
   const [dmy, mdy, ymd] = [isoDay(C, B, A), isoDay(C, A, B), isoDay(A, B, C)];
   const day = `CASE WHEN ${A} >= 'a' THEN ${mdy} WHEN length(${A}) = 4 THEN ${ymd}
     WHEN ${B} >= 'a' AND (length(${C}) = 4 OR ${order !== 'ymd'}) THEN ${dmy} ELSE ${{ dmy, mdy, ymd }[order]} END`;
@@ -62,7 +60,42 @@ export function isoMoment(value: string, order: DateOrder): string {
   return withParts(value, `${day} || CASE WHEN m['hour'] = '' THEN '' ELSE ${clock} END`);
 }
 
-/** SQL for whether a date's year has two digits. */
-export function hasShortYear(value: string): string {
-  return String.raw`NOT regexp_matches(regexp_extract(${value}, ${literal(MOMENT)}, 1, 'i'), '\d{4}')`;
+const ORDER_NAMES = { dmy: 'with the day first', mdy: 'with the month first', ymd: 'with the year first' };
+
+export function dateConvention({ dateOrder }: TextOptions): Convention<DateOrder> {
+  const moment = new RegExp(MOMENT, 'i');
+  return {
+    ways: DATE_ORDERS,
+    stated: dateOrder,
+    changesType: false,
+    mayApply: ({ type, example = '' }) => type === TEXT && moment.test(example),
+    respell: isoMoment,
+    isValid: isMoment,
+    // A year of two digits.
+    isDoubtful: String.raw`NOT bool_and(regexp_matches(regexp_extract(value, ${literal(MOMENT)}, 1, 'i'), '\d{4}'))`,
+    isRuledOut: 'false',
+    describe: (way, { ways, matters, isDoubtful }) =>
+      `dates${matters || ways.length < DATE_ORDERS.length ? ` ${ORDER_NAMES[way]}` : ''}${isDoubtful ? ', from 1969 to 2068' : ''}`,
+    ambiguity: ({ ways, isDoubtful }) =>
+      isDoubtful
+        ? `it looks like dates whose years have two digits. To read them as 1969 to 2068, give --date-order ${ways.join(' or ')}`
+        : 'its dates may have the day or the month first, as 01/02/2024 may. Give --date-order dmy or mdy',
+  };
+}
+
+/** A spreadsheet's numbers for the days from 1970 to 2064. */
+const SERIALS = { from: 25_569, to: 60_000 };
+
+/** Only its name tells a column of dates that lost their format from one of numbers. */
+export function serialNotices({ name, type, example }: Sampled): string[] {
+  const isNamed = /(^|[^a-z])(date|day)$|_(at|on)$/.test(
+    name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase(),
+  );
+  const isSerial =
+    (type === BIGINT || type === DOUBLE) && Number(example) >= SERIALS.from && Number(example) < SERIALS.to;
+  return isNamed && isSerial
+    ? [
+        `${quoted(name)} was read as numbers. If they are a spreadsheet's serial dates, format them as dates and save it again.`,
+      ]
+    : [];
 }

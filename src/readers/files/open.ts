@@ -12,6 +12,7 @@ import { scanParquet } from './parquet.js';
 import { reading } from './reading.js';
 import type { FileOptions, Scan } from './scan.js';
 import { fileTable } from './table.js';
+import { totalNotices } from './total.js';
 
 type Files = [DataFile, ...DataFile[]];
 
@@ -42,7 +43,11 @@ async function scanOf(engine: Engine, listing: Listing, files: Files, options: F
     return scanOf(engine, listing, copies as Files, options);
   }
   return reading(listing, undefined, async () => {
-    if (isDelimited(files[0])) return scanCsv(files, options);
+    if (isDelimited(files[0])) {
+      const scan = scanCsv(files, options);
+      for (const file of files) scan.notices.push(...(await totalNotices(file)));
+      return scan;
+    }
     return files[0].format === 'parquet' ? scanParquet(engine, files) : scanJsonl(engine, files);
   }).then(
     (scan) => ({

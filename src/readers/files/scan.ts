@@ -1,7 +1,10 @@
 import type { Column } from '../../schema/types.js';
 import type { DataFile } from './data-file.js';
-import type { DateOrder } from './local-dates.js';
-import type { DecimalMark } from './local-numbers.js';
+
+export const DATE_ORDERS = ['dmy', 'mdy', 'ymd'] as const;
+export type DateOrder = (typeof DATE_ORDERS)[number];
+export const DECIMAL_MARKS = ['.', ','] as const;
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 
 /** How to read text files and workbooks. */
 export interface TextOptions {
@@ -66,6 +69,8 @@ export interface Scan {
   stretches?: { where: string; rows: number }[];
   /** Set for CSV and TSV. */
   delimiter?: string;
+  /** Set for a sheet, whose cells spell numbers with a point wherever it was saved. */
+  isSheet?: boolean;
   /** For CSV and TSV: the condition that every field of a row is empty. */
   isBlank?: string;
   notices: string[];

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { names, oneOf, text, wholeNumber } from '../../options/options.js';
-import { DATE_ORDERS } from './local-dates.js';
-import { DECIMAL_MARKS } from './local-numbers.js';
-import type { TextOptions } from './scan.js';
+import { DATE_ORDERS, DECIMAL_MARKS, type TextOptions } from './scan.js';
 
 const character = z.string().regex(/^[ -~]?$/, 'must be one character, or empty');
 

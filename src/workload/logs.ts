@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { parse } from 'csv-parse/sync';
 
 /** Some SQL, and the line of its file on which it starts. */
@@ -8,10 +9,12 @@ export interface Entry {
   parameters?: string;
 }
 
-const STATEMENT = /^(?:duration: [\d.]+ ms\s+)?(?:statement|execute (?!fetch from)[^:]*): (.*)$/s;
-const POSTGRES_LINE = /^(?!\t|\s*--).*?\b(LOG|DETAIL): {2}(?:\w{5}: )?(.*)$/;
+const STATEMENT = /^(?:duration:\s[\d.]+\sms\s+)?(?:statement|execute\s(?!fetch from)[^:]*):\s(.*)$/s;
+const POSTGRES_LINE = /^(?!\t|\s*--).*?\b(LOG|DETAIL):\s+(?:\w{5}: )?(.*)$/;
 const POSTGRES_SIGN =
-  /^(?!\s*--)[^'\n]*\bLOG: {2}(\w{5}: )?(duration: |statement: |execute |database system|connection |checkpoint )/m;
+  /^(?!\s*--)[^'\n]*\bLOG:\s+(\w{5}: )?(duration:|statement:|execute\s|database system|connection |checkpoint )/m;
+/** `docker compose logs` puts the container's name before every line, a statement's later ones too. */
+const COMPOSE_PREFIX = /^[\w.-]+ +\| /gm;
 const GENERAL_LINE = /^(?:\d{4}-\d\d-\d\dT\S+|\d{6} +\d\d?:\d\d:\d\d|\t)\s+\d+ ([A-Z][\w ]*?)(?:\t(.*))?$/;
 const MYSQL_BANNER = /^(\S.*, Version: .*started with:|Tcp port: .*|Time\s+Id\s+Command\s+Argument)$/gm;
 
@@ -19,7 +22,7 @@ function fromMessage(message: unknown, detail: unknown, line: number): Entry[] {
   const text = STATEMENT.exec(String(message))?.[1];
   return text === undefined
     ? []
-    : [{ text, line, parameters: /^parameters: (.*)$/is.exec(String(detail))?.[1] }];
+    : [{ text, line, parameters: /^parameters:\s(.*)$/is.exec(String(detail))?.[1] }];
 }
 
 /** In PostgreSQL's own format, a message goes on in the lines that start with a tab. */
@@ -71,10 +74,11 @@ function generalEntries(lines: string[]): Entry[] {
 }
 
 /** The SQL in a script, or in a statement log of PostgreSQL (stderr, csvlog, jsonlog) or MySQL (general, slow). */
-export function entriesIn(text: string): { entries: Entry[]; isMysql?: boolean } {
+export function entriesIn(given: string): { entries: Entry[]; isMysql?: boolean } {
+  const text = given.includes('\x1b[') ? stripVTControlCharacters(given) : given;
   if (/^\s*\{.*"message":/.test(text)) return { entries: jsonEntries(text.split('\n')) };
   if (/^\d{4}-\d\d-\d\d [\d:.]+ [^,\n]+,("[^\n]*?")?,/.test(text)) return { entries: csvEntries(text) };
-  if (POSTGRES_SIGN.test(text)) return { entries: postgresEntries(text.split('\n')) };
+  if (POSTGRES_SIGN.test(text)) return { entries: postgresEntries(text.replace(COMPOSE_PREFIX, '').split('\n')) };
   const bare = text.replace(MYSQL_BANNER, '');
   // A slow log is a script whose other lines are comments.
   if (/^# Query_time: /m.test(bare)) return { entries: [{ text: bare, line: 1 }], isMysql: true };

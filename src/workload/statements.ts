@@ -56,7 +56,7 @@ function nextToken(script: Script, from: number): Token | undefined {
 /** Puts the values that a PostgreSQL log gives in place of `$1`, `$2`, …. */
 function bound(words: Word[], parameters: string): Word[] {
   const values = new Map<string | undefined, Word>(
-    [...parameters.matchAll(/\$(\d+) = (?:NULL|'((?:[^']|'')*)')/g)].map(([, number, text]) => [
+    [...parameters.matchAll(/\$(\d+)\s=\s(?:NULL|'((?:[^']|'')*)')/g)].map(([, number, text]) => [
       number,
       text === undefined
         ? { kind: 'word', value: 'NULL' }

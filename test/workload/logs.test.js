@@ -23,6 +23,13 @@ ${STAMP} [7] LOG:  statement: SELECT relname FROM pg_catalog.pg_class`,
     ["2 SELECT a FROM t WHERE b = 'x'", "6 SELECT a FROM t WHERE b = 'o''k' AND c = NULL"],
   ],
   [
+    "PostgreSQL's stderr from Docker Compose, in colour and with a no-break space",
+    [`${STAMP} [7] LOG:\u00a0 statement:\u00a0SELECT a FROM t`, '\tWHERE b = 1']
+      .map((line) => `\x1b[36mdb-1  | \x1b[0m${line}`)
+      .join('\n'),
+    ['1 SELECT a FROM t WHERE b = 1'],
+  ],
+  [
     "PostgreSQL's csvlog",
     [
       csvLine('statement: SELECT ""A""\nFROM t'),

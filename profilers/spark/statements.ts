@@ -2,6 +2,8 @@
 import type { Choice } from '../../src/discovery/keys.js';
 import { overlapQuery } from '../../src/discovery/overlap.js';
 import type { Candidate } from '../../src/discovery/propose.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { quoted } from '../../src/errors/wording.js';
 import type { SparkTable } from '../../src/readers/spark/views.js';
 import type { ProfileOptions } from '../options.js';
 import { HASHED, profileQuery, SOURCE, type SecretSql } from '../query/query.js';
@@ -20,11 +22,17 @@ export function sparkTask(
   secret: SecretSql,
   isLarge: boolean,
 ): SparkTask {
+  const chosen = chooseColumns(table, keyCols, keepCols);
+  const local = chosen.find(({ column, role }) => role === 'key' && table.local?.includes(column.name));
+  if (local)
+    throw new InputError(
+      `${quoted(local.column.name)} in ${table.table} looks like dates or numbers in a local spelling, which only the embedded engine converts. Use --engine duckdb, or hash it as it is spelled with --text-cols.`,
+    );
   const { hashed, rest } = profileQuery('spark', {
     table: table.table,
     system: 'file',
     columns: table.columns,
-    chosen: chooseColumns(table, keyCols, keepCols),
+    chosen,
     from: `${table.relation} AS ${SOURCE}`,
     read: (column) => table.read(column, SOURCE),
     spell: table.spell,

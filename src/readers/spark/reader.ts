@@ -5,16 +5,19 @@ import { toSpark } from '../../engines/spark/types.js';
 import { InputError } from '../../errors/input-error.js';
 import { catalogName } from '../../histogram/spark.js';
 import { columnNamed } from '../../schema/columns.js';
-import type { ColumnType } from '../../schema/types.js';
+import { TEXT, type ColumnType } from '../../schema/types.js';
 import { spellingBit, typeFor } from '../files/infer.js';
 import type { TextOptions } from '../files/scan.js';
 import { SPELLING_SQL, type Held } from './canonical.js';
 import { Lister, type SparkFiles, type SparkFormat } from './listing.js';
+import { LOCAL_SPELLING } from './local.js';
+import { matches } from './numbers.js';
 import { columnFrom, columnOf, fromSpark } from './types.js';
 import {
   csvReading,
   fieldText,
   jsonReading,
+  optionsClause,
   READ_STATEMENTS,
   refuseCsvOptions,
   tableOver,
@@ -84,15 +87,38 @@ export class SparkReader {
     );
   }
 
+  private async linesView(view: string, options: Record<string, string>): Promise<void> {
+    await (
+      await this.spark()
+    ).run(`CREATE OR REPLACE TEMPORARY VIEW ${view} USING text ${optionsClause(options)}`);
+  }
+
+  /** Fails on lines that Spark would misread without a word. */
+  private async checkLines(view: string, files: SparkFiles, isOneColumn: boolean): Promise<void> {
+    // A pattern sees the decoded text, in which each bad byte is U+FFFD. CONTAINS sees the bytes.
+    const isForeign = `value RLIKE ${literal(String.raw`\x00`)} OR (value RLIKE ${literal('\uFFFD')} AND NOT CONTAINS(value, ${literal('\uFFFD')}))`;
+    await this.linesView(`${view}_all`, { ...files.options, path: files.pattern });
+    const [found] = await (
+      await this.spark()
+    ).rows<{ file: string; isBlank: boolean }>(
+      `SELECT INPUT_FILE_NAME() AS file, value = '' AS isBlank FROM ${view}_all
+       WHERE ${isForeign}${isOneColumn ? " OR value = ''" : ''} LIMIT 1`,
+      { step: `reading ${files.table}` },
+    );
+    if (found === undefined) return;
+    throw new InputError(
+      found.isBlank
+        ? `${found.file} has one column and blank lines, which are NULLs that Spark would skip. Use Parquet, or --engine duckdb.`
+        : `${found.file} is not UTF-8 text, and Spark reads no other here. Convert it, or use --engine duckdb.`,
+    );
+  }
+
   /** A view of the lines of the table's first file, or of all its files where the first may be empty. */
   private async lines(view: string, files: SparkFiles): Promise<{ lines: string; head: string }> {
     const spark = await this.spark();
     const lines = `${view}_lines`;
     for (const pattern of new Set([literalUrl(files.first), files.pattern])) {
-      const options = Object.entries({ ...(pattern === files.pattern && files.options), path: pattern });
-      await spark.run(
-        `CREATE OR REPLACE TEMPORARY VIEW ${lines} USING text OPTIONS (${options.map(([name, value]) => `${name} ${literal(value)}`).join(', ')})`,
-      );
+      await this.linesView(lines, { ...(pattern === files.pattern && files.options), path: pattern });
       const [row] = await spark.rows<{ head: string }>(
         `SELECT LEFT(value, ${HEAD_CHARACTERS}) AS head FROM ${lines} WHERE value <> '' LIMIT 1`,
       );
@@ -128,16 +154,21 @@ export class SparkReader {
   }
 
   /** The spellings in each of these columns, from all their values. */
-  private async spellings(table: string, view: string, texts: string[]): Promise<number[]> {
+  private async spellings(
+    table: string,
+    view: string,
+    texts: string[],
+  ): Promise<{ seen: number; isLocal: boolean }[]> {
     if (texts.length === 0) return [];
     const rows = await (
       await this.spark()
-    ).rows<{ place: number; seen: number }>(
-      `SELECT place, BIT_OR(${spellingBit(SPELLING_SQL, 'value')}) AS seen
+    ).rows<{ place: number; seen: number; isLocal: boolean }>(
+      `SELECT place, BIT_OR(${spellingBit(SPELLING_SQL, 'value')}) AS seen,
+         IFNULL(BOOL_AND(${matches('value', LOCAL_SPELLING)}), FALSE) AS isLocal
        FROM (SELECT POSEXPLODE(ARRAY(${texts.join(', ')})) AS (place, value) FROM ${view}) GROUP BY place`,
       { step: `reading ${table}` },
     );
-    return texts.map((_, index) => rows.find(({ place }) => place === index)?.seen ?? 0);
+    return texts.map((_, index) => rows.find(({ place }) => place === index) ?? { seen: 0, isLocal: false });
   }
 
   async fileTable(files: SparkFiles, options: ReadOptions): Promise<SparkTable> {
@@ -149,6 +180,8 @@ export class SparkReader {
     const format = files.format ?? formatShown(start.head);
     const isCsv = format === 'csv' || format === 'tsv';
     if (!isCsv) refuseCsvOptions(options, files, format);
+    const isProfiled = options.types === undefined;
+    if (isProfiled && (isCsv || format === 'jsonl')) await this.checkLines(view, files, false);
     const assumed = isText && start.head === '' ? options.types && [...options.types.keys()] : undefined;
     const { reading, quoted = [] }: { reading: Reading; quoted?: string[] } =
       isCsv || assumed
@@ -158,6 +191,7 @@ export class SparkReader {
           : { reading: { format, options: {} } };
     if (reading.schema?.length === 0)
       throw new InputError(`${files.first} holds no JSON objects with fields.`);
+    if (isCsv && reading.schema?.length === 1) await this.checkLines(view, files, true);
     const setup = viewStatement(view, files, reading);
     await spark.run(setup);
     const fields = await spark.describe(`SELECT * FROM ${view}`);
@@ -170,17 +204,19 @@ export class SparkReader {
     );
     const texts = (options.textCols ?? []).map((name) => columnNamed(table, name, names));
     const open = options.types ? [] : spelled.filter(({ name }) => !texts.includes(name));
-    const seen = await this.spellings(
+    const found = await this.spellings(
       table,
       view,
       open.map(({ name }) => fieldText(identifier(name), false, reading.nullString)),
     );
     const typeOf = (field: SparkField): ColumnType =>
       options.types?.get(field.name) ??
-      typeFor(seen[open.indexOf(field)] ?? 0, { quoted: quoted.includes(field.name) });
+      typeFor(found[open.indexOf(field)]?.seen ?? 0, { quoted: quoted.includes(field.name) });
     const columns = fields.map((field) =>
       spelled.includes(field) ? columnOf(field.name, typeOf(field)) : columnFrom(field),
     );
+    // As if unquoted, since a JSON string that spells a plain number is text on every engine.
+    const local = open.filter((_, i) => found[i]?.isLocal && typeFor(found[i].seen, {}) === TEXT);
     const held = new Map(
       fields.map((field) => [field.name, spelled.includes(field) ? 'spelled' : heldAs(field)]),
     );
@@ -189,7 +225,7 @@ export class SparkReader {
         ? 'These come from the first line: give --columns if it is no header.'
         : undefined;
     return tableOver(
-      { table, relation: view, setup, columns, columnAdvice },
+      { table, relation: view, setup, columns, columnAdvice, local: local.map(({ name }) => name) },
       (name) => held.get(name) ?? 'typed',
       reading,
     );

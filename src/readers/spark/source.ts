@@ -17,6 +17,9 @@ export interface SparkSource {
   notices: string[];
 }
 
+/** Spark honours these of the options for text files. Any other is refused. */
+const HONOURED = ['columns', 'nullString', 'delimiter', 'quote', 'escape', 'encoding', 'textCols'];
+
 /** Whether Spark reads this place: files, or its catalog. */
 export function isSparkPlace(place: string): boolean {
   return !/^(postgres(ql)?|mysql|mariadb|bq):/i.test(place);
@@ -52,6 +55,8 @@ export async function sourceFiles(
 ): Promise<{ isWhole: boolean; tables: SparkFiles[]; notices: string[] }> {
   if (!isSparkPlace(location))
     throw new InputError('--engine spark reads files and catalog tables. Profile this source without it.');
+  const others = Object.keys(textOptions).filter((name) => !HONOURED.includes(name));
+  refuseOptions(options, others, 'needs the embedded engine');
   if (!/^utf-?8$/i.test(options.encoding ?? 'utf-8'))
     throw new InputError('Spark reads text files here as UTF-8. Convert them, or use --engine duckdb.');
   const found = options.table === undefined ? await lister.tables(location) : undefined;

@@ -32,6 +32,8 @@ export interface SparkTable extends Described {
   relation: string;
   /** The statement that makes `relation`, where that is a view. */
   setup?: string;
+  /** Columns of text that look like dates or numbers in a local spelling, which the embedded engine would convert. */
+  local?: string[];
   /** A column's value in `alias`, which names the relation. */
   read: (column: Column, alias: string) => string;
   spell: (column: Column, equality: Equality) => Spelling;
@@ -94,6 +96,11 @@ export function jsonReading(head: string, schema?: Reading['schema']): Reading {
   return { format: 'jsonl', schema, options };
 }
 
+export function optionsClause(options: Record<string, string>): string {
+  const each = Object.entries(options).map(([name, value]) => `${name} ${literal(value)}`);
+  return `OPTIONS (${each.join(', ')})`;
+}
+
 export function viewStatement(view: string, files: SparkFiles, { format, options, schema }: Reading): string {
   const all = {
     path: format === 'delta' ? files.pattern.replace(/\\(.)/g, '$1') : files.pattern,
@@ -104,9 +111,7 @@ export function viewStatement(view: string, files: SparkFiles, { format, options
   };
   const columns = schema?.map(([name, type]) => `${identifier(name)} ${type}`).join(', ');
   return `CREATE OR REPLACE TEMPORARY VIEW ${view}${columns ? ` (${columns})` : ''}
-USING ${format === 'jsonl' ? 'json' : format} OPTIONS (${Object.entries(all)
-    .map(([name, value]) => `${name} ${literal(value)}`)
-    .join(', ')})`;
+USING ${format === 'jsonl' ? 'json' : format} ${optionsClause(all)}`;
 }
 
 /** The text in a field of a file. Where it spells another type, spaces around it mean nothing, and a blank is NULL. */
@@ -116,7 +121,7 @@ export function fieldText(field: string, isText: boolean, nullString: string | u
 }
 
 export function tableOver(
-  base: Pick<SparkTable, 'table' | 'relation' | 'setup' | 'columns' | 'columnAdvice'>,
+  base: Pick<SparkTable, 'table' | 'relation' | 'setup' | 'columns' | 'columnAdvice' | 'local'>,
   heldAs: (name: string) => Held,
   reading?: Reading,
 ): SparkTable {

@@ -8,6 +8,8 @@ if (sql) {
     await DuckDBInstance.create(':memory:', { autoinstall_known_extensions: 'false' })
   ).connect();
   await connection.run(sql);
+} else if (command === 'stream') {
+  for await (const batch of keytwin.stream(options)) void batch;
 } else {
   const result = await keytwin[command](options);
   if (result.ok === false) throw new Error('the twin differs from its histogram');

@@ -41,6 +41,8 @@ interface Values {
 
 const DEFAULT_WIDTH = 8;
 const LONGEST_LIST = 3;
+/** Each element is written out, so a list within this many lists has only one. */
+const LEVELS_OF_LONG_LISTS = 3;
 /** Timestamps spread over these years, which every timestamp type holds. */
 const TIMESTAMP_SPAN = daysUntil(2020) * DAY_SECONDS;
 const JSON_FRAME = ['{"v": "', '"}'] as const;
@@ -69,10 +71,17 @@ function decimalValues(
   };
 }
 
-function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: Location): Values {
+/** `lists` is how many lists lie around the type. */
+function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: Location, lists = 0): Values {
   const upTo = (most: number, value: Values['at']): Values => ({ count: Math.min(wanted, most), at: value });
   const inner = (innerType: ColumnType, name: string, count = wanted): ((index: Expr) => Expr) => {
-    const values = valuesOf(innerType, count, DEFAULT_WIDTH, within(at, name));
+    const values = valuesOf(
+      innerType,
+      count,
+      DEFAULT_WIDTH,
+      within(at, name),
+      lists + Number(type.kind === 'list'),
+    );
     return (index) => cast(values.at(modulo(index, values.count)), innerType);
   };
   switch (type.kind) {
@@ -128,10 +137,11 @@ function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: Locat
       return form ? upTo(form.count, form.at) : textValues(wanted, DEFAULT_WIDTH, Infinity, at);
     }
     case 'list': {
-      const element = inner(type.element, 'element', wanted * LONGEST_LIST);
+      const length = lists < LEVELS_OF_LONG_LISTS ? LONGEST_LIST : 1;
+      const element = inner(type.element, 'element', wanted * length);
       const items = (index: Expr): Expr[] =>
-        Array.from({ length: LONGEST_LIST }, (_, i) => element(add(multiply(index, LONGEST_LIST), i)));
-      return upTo(wanted, (index) => list(type, items(index), add(modulo(index, LONGEST_LIST), 1)));
+        Array.from({ length }, (_, i) => element(add(multiply(index, length), i)));
+      return upTo(wanted, (index) => list(type, items(index), add(modulo(index, length), 1)));
     }
     case 'map':
       return upTo(wanted, (index) => map(inner(type.key, 'key')(index), inner(type.value, 'value')(index)));

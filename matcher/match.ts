@@ -26,6 +26,7 @@ import { denseNaming } from './keys/dense.js';
 import { hashedNaming } from './keys/hashed.js';
 import { equalityNotices, keyNotices } from './notices.js';
 import { ORDERS } from './order.js';
+import { refuseWideRows } from './widths.js';
 import { planTable } from './table-plan.js';
 
 export interface MatchOptions
@@ -89,6 +90,7 @@ export async function match(options: MatchOptions, open?: OpenVenue): Promise<Ma
     const hasQueries = manifests.some(({ queries }) => queries);
     const isDense = (options.keys ?? (isFolder || hasQueries ? 'dense' : 'hash')) === 'dense';
     const given = givenFiller(manifests, options.filler ?? []);
+    for (const manifest of manifests) refuseWideRows(manifest, given);
     const scaling = await scaleHistograms(engine, histograms, options);
     notices.push(...scaling.notices);
     const sink = await venue.openSink(options, manifests, tablesRead);

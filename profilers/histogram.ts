@@ -1,5 +1,6 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
+import { InputError } from '../src/errors/input-error.js';
 import { counted, quoted } from '../src/errors/wording.js';
 import {
   FORMAT_VERSION,
@@ -20,6 +21,7 @@ import {
   type TallyRequest,
   type TallyValue,
 } from '../src/readers/table.js';
+import { excessIn } from '../src/schema/limits.js';
 import type { Structure } from '../src/schema/structure.js';
 import { fullName, labelsOf } from '../src/schema/types.js';
 import { planClasses, type Classed } from './classed.js';
@@ -134,6 +136,8 @@ export async function writeHistogram(
   },
 ): Promise<{ manifest: Manifest; tuples: number; notices: string[] }> {
   const { structure, secret, workload } = job;
+  const excess = excessIn(fullName(table), table.columns);
+  if (excess !== undefined) throw new InputError(excess);
   const { partitionColumn } = table;
   const chosen: Chosen[] = [
     ...job.chosen,

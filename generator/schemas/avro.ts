@@ -1,7 +1,7 @@
 import { parseAvroSchema, type AvroField, type AvroType } from '../../src/avro/schema.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { TEXT, type ColumnType } from '../../src/schema/types.js';
-import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from './limits.js';
+import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
 import type { Part, SchemaColumn } from './schema.js';
 import { native } from './type-names.js';

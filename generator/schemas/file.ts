@@ -6,7 +6,8 @@ import { parseJson, readDocument } from '../../src/readers/document.js';
 import { NO_STRUCTURE } from '../../src/schema/structure.js';
 import type { System } from '../../src/schema/types.js';
 import { bigQueryColumn } from './bigquery-fields.js';
-import { checkFields, MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from './limits.js';
+import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
+import { checkFields } from './fields.js';
 import type { Found, SchemaColumn, UnboundedTable } from './schema.js';
 import { readSql } from './sql/script.js';
 

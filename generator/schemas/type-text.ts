@@ -1,7 +1,7 @@
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
 import { Cursor } from './cursor.js';
-import { checkFields } from './limits.js';
+import { checkFields } from './fields.js';
 import type { Part, SchemaColumn } from './schema.js';
 import { tokensOf, type Script } from '../../src/schema/tokens.js';
 import { TypeParser } from './type-parser.js';

@@ -1,3 +1,5 @@
+import { MOST_FIELDS, MOST_ROWS } from '../../src/schema/limits.js';
+
 /** Each is well above real use. Past one, a spec is refused before any work. */
 export const LIMITS = {
   bytes: 2_000_000,
@@ -8,8 +10,8 @@ export const LIMITS = {
   levels: 100,
   tables: 2000,
   /** Of one table, nested and repeated ones included. */
-  columns: 10_000,
-  rows: 1e15,
+  columns: MOST_FIELDS,
+  rows: MOST_ROWS,
   /** Of a text or a binary value. */
   length: 1_000_000,
   /** The mean in one value, at all its levels together. */

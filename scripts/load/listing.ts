@@ -9,7 +9,7 @@ export interface ListedFile {
 
 /** A size, a time unless the listing is from `du`, and a URL that may hold spaces. */
 const FILE_LINE =
-  /^(\d+(?:\.\d+)?)(?: ?([KMGTP]?)(i?)B)?\s+(?:\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)?\s+)?(gs:\/\/[^/]+\/.*)$/i;
+  /^(\d{1,16}(?:\.\d{1,6})?)(?: ?([KMGTP]?)(i?)B)?\s+(?:\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-][\d:]+)?\s+)?(gs:\/\/[^/]+\/.*)$/i;
 const FOLDER_LINE = /^gs:\/\/[^/]+(\/.*)?\/:?$/;
 /** What `--all-versions` and `--etag` add. A load job rejects a generation. */
 const VERSION = /(#\d+)?(\s+(metageneration|etag)=\S+)*$/;
@@ -41,6 +41,8 @@ export function parseListing(text: string, name: string): ListedFile[] {
     }
     const uri = /[#=]/.test(url) ? url.replace(VERSION, '') : url;
     const size = sizeIn(digits, prefix, binary);
+    if (!Number.isSafeInteger(size.mostBytes))
+      throw new InputError(`${name}, line ${index + 1}: no file is that large. Make the listing again.`);
     // Of two versions of a file, the live one is not known.
     if (!uri.endsWith('/') && size.mostBytes >= (files.get(uri)?.mostBytes ?? 0))
       files.set(uri, { uri, ...size });

@@ -3,6 +3,7 @@ import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import { misfitIn } from '../workload/misfit.js';
 import { firstRepeat } from '../schema/columns.js';
+import { excessIn, isDeeperThan, MOST_LEVELS, MOST_ROWS } from '../schema/limits.js';
 import type { Structure } from '../schema/structure.js';
 import {
   BIGINT,
@@ -178,7 +179,7 @@ const manifest: z.ZodType<Manifest> = z.object({
   table: name,
   schema: name.optional(),
   system: z.enum(SYSTEMS),
-  rows: z.int().min(0),
+  rows: z.int().min(0).max(MOST_ROWS),
   secretFingerprint: z.string().regex(/^[0-9a-f]{16}$/),
   columns: z
     .array(
@@ -217,6 +218,8 @@ export function parseManifest(json: string, path: string): Manifest {
   } catch {
     throw broken('it is not JSON');
   }
+  // A struct in a struct takes three levels.
+  if (isDeeperThan(4 * MOST_LEVELS, data)) throw broken(`it is nested more than ${MOST_LEVELS} levels deep`);
   const version = z.object({ version: z.number() }).safeParse(data).data?.version ?? 0;
   if (version > QUERIES_VERSION) {
     throw new InputError(
@@ -228,6 +231,8 @@ export function parseManifest(json: string, path: string): Manifest {
     const issue = result.error.issues[0];
     throw broken(`at ${issue?.path.join('.') || 'the top'}: ${issue?.message}`);
   }
+  const excess = excessIn(result.data.table, result.data.columns);
+  if (excess !== undefined) throw new InputError(`in ${path}, ${excess}`);
   const repeat =
     firstRepeat(result.data.columns.map((c) => c.name)) ??
     firstRepeat([

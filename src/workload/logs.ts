@@ -78,7 +78,8 @@ export function entriesIn(given: string): { entries: Entry[]; isMysql?: boolean 
   const text = given.includes('\x1b[') ? stripVTControlCharacters(given) : given;
   if (/^\s*\{.*"message":/.test(text)) return { entries: jsonEntries(text.split('\n')) };
   if (/^\d{4}-\d\d-\d\d [\d:.]+ [^,\n]+,("[^\n]*?")?,/.test(text)) return { entries: csvEntries(text) };
-  if (POSTGRES_SIGN.test(text)) return { entries: postgresEntries(text.replace(COMPOSE_PREFIX, '').split('\n')) };
+  if (POSTGRES_SIGN.test(text))
+    return { entries: postgresEntries(text.replace(COMPOSE_PREFIX, '').split('\n')) };
   const bare = text.replace(MYSQL_BANNER, '');
   // A slow log is a script whose other lines are comments.
   if (/^# Query_time: /m.test(bare)) return { entries: [{ text: bare, line: 1 }], isMysql: true };

@@ -63,12 +63,15 @@ test.each([
   expect(stderr).not.toContain('hunter2');
 });
 
-test.each(['', 'profile', 'inspect', 'match', 'verify', 'generate', 'sql', 'resize', 'bq-load-batches'])('`keytwin %s --help` has an example', async (command) => {
-  expect(await keytwin([command, '--help'].filter(Boolean))).toMatchObject({
-    code: 0,
-    stdout: expect.stringMatching(/Examples?:\n {2}keytwin /),
-  });
-});
+test.each(['', 'profile', 'inspect', 'match', 'verify', 'generate', 'sql', 'resize', 'bq-load-batches'])(
+  '`keytwin %s --help` has an example',
+  async (command) => {
+    expect(await keytwin([command, '--help'].filter(Boolean))).toMatchObject({
+      code: 0,
+      stdout: expect.stringMatching(/Examples?:\n {2}keytwin /),
+    });
+  },
+);
 
 test('-o - streams one table with one header, and ends quietly when the pipe closes', async () => {
   const { histogram } = await histogramsOf({ t: ['SELECT range % 5 AS k FROM range(300000)', ['k']] });
@@ -118,7 +121,9 @@ describe.each(['SIGINT', 'SIGKILL'])('after %s', (signal) => {
       const tables = () =>
         db.column(`SELECT table_name FROM information_schema.tables WHERE table_schema = ${schema}`);
       const args = ['match', '--histogram', 'hist', '-o', db.url];
-      await interrupt(at, [...args, '--scale', '1000'], () => at.list('tmp').some((name) => name.endsWith('.shard')));
+      await interrupt(at, [...args, '--scale', '1000'], () =>
+        at.list('tmp').some((name) => name.endsWith('.shard')),
+      );
       expect(await tables()).not.toContain('t');
       expect((await keytwin(args, { cwd: at() })).code).toBe(0);
       expect([await tables(), await db.count('t')]).toEqual([['t'], 1000]);

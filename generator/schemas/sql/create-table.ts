@@ -1,7 +1,7 @@
 import { quoted } from '../../../src/errors/wording.js';
 import { fullName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
-import { MOST_FIELDS, TOO_WIDE } from '../limits.js';
+import { MOST_FIELDS, TOO_WIDE } from '../../../src/schema/limits.js';
 import type { Catalog } from './catalog.js';
 import { readColumn } from './column.js';
 import { readConstraint, startsConstraint } from './constraints.js';

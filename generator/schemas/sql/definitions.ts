@@ -1,5 +1,5 @@
 import type { Cursor } from '../cursor.js';
-import { checkFields } from '../limits.js';
+import { checkFields } from '../fields.js';
 import { structOf } from '../parts.js';
 import type { SchemaColumn } from '../schema.js';
 import { native } from '../type-names.js';

@@ -1,7 +1,7 @@
 import { quoted } from '../../../src/errors/wording.js';
 import { columnsOf, type ForeignKey, type Index } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import { checkFields } from '../limits.js';
+import { checkFields } from '../fields.js';
 import type { SchemaColumn, UnboundedTable } from '../schema.js';
 import type { Script, Token } from '../../../src/schema/tokens.js';
 import type { Catalog } from './catalog.js';

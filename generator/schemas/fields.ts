@@ -1,11 +1,6 @@
 import { quoted } from '../../src/errors/wording.js';
+import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import type { Part } from './schema.js';
-
-export const MOST_LEVELS = 32;
-export const MOST_FIELDS = 10_000;
-
-export const TOO_DEEP = `is nested more than ${MOST_LEVELS} levels deep. Flatten it.`;
-export const TOO_WIDE = `has more than ${MOST_FIELDS.toLocaleString('en-US')} fields, nested ones included. Split it.`;
 
 /**
  * Refuses fields that are too many, too deep or named alike. It stops at the first fault, so it is

@@ -1,0 +1,47 @@
+import { quoted } from '../errors/wording.js';
+import type { Column, ColumnType } from './types.js';
+
+export const MOST_LEVELS = 32;
+/** Each list within a list doubles the time that DuckDB takes to open a Parquet file. */
+const MOST_LISTS = 16;
+export const MOST_FIELDS = 10_000;
+export const MOST_ROWS = 1e15;
+
+export const TOO_DEEP = `is nested more than ${MOST_LEVELS} levels deep. Flatten it.`;
+export const TOO_WIDE = `has more than ${MOST_FIELDS.toLocaleString('en-US')} fields, nested ones included. Split it.`;
+
+function innerTypes(type: ColumnType): ColumnType[] {
+  if (type.kind === 'list') return [type.element];
+  if (type.kind === 'map') return [type.key, type.value];
+  return type.kind === 'struct' ? type.fields.map((field) => field.type) : [];
+}
+
+const listsIn = (type: ColumnType): number =>
+  Number(type.kind === 'list' || type.kind === 'map') + Math.max(0, ...innerTypes(type).map(listsIn));
+
+/** What is past a limit in a table's columns, as a sentence with its fix. */
+export function excessIn(table: string, columns: Column[]): string | undefined {
+  let count = columns.length;
+  for (const column of columns) {
+    let types = [column.type];
+    for (let level = 0; types.length > 0; level++) {
+      if (level > MOST_LEVELS) return `${table}.${quoted(column.name)} ${TOO_DEEP}`;
+      for (const type of types) if (type.kind === 'struct') count += type.fields.length;
+      if (count > MOST_FIELDS) return `${table} ${TOO_WIDE}`;
+      types = types.flatMap(innerTypes);
+    }
+    if (listsIn(column.type) > MOST_LISTS)
+      return `${table}.${quoted(column.name)} has more than ${MOST_LISTS} lists or maps within each other. Flatten it.`;
+  }
+  return undefined;
+}
+
+/** Whether parsed JSON is nested deeper than this. It uses no stack, so it is safe on any. */
+export function isDeeperThan(most: number, json: unknown): boolean {
+  let values = [json];
+  for (let level = 0; level <= most; level++)
+    values = values.flatMap((value): unknown[] =>
+      typeof value === 'object' && value ? Object.values(value) : [],
+    );
+  return values.length > 0;
+}

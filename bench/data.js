@@ -19,19 +19,23 @@ export function fromPypi(...packages) {
   return tools;
 }
 
-const tpchgen = (...args) => run(join(fromPypi(GENERATOR), 'tpchgen-cli'), ...args);
+const tpchgen = (...args) => [join(fromPypi(GENERATOR), 'tpchgen-cli'), ...args];
+
+/** The command line that writes `lineitem` at scale 1 into the folder, as Parquet with Snappy. */
+export const tpchgenLineitem = (folder) =>
+  tpchgen('parquet', '--scale-factor', '1', '--tables', 'lineitem', '--output-dir', folder);
 
 /** TPC-H `lineitem` at scale 1. */
 export function lineitem() {
   const path = join(DATA, 'lineitem.parquet');
   if (existsSync(path)) return path;
   mkdirSync(DATA, { recursive: true });
-  tpchgen('parquet', '--scale-factor', '1', '--tables', 'lineitem', '--output-dir', join(DATA, 'partial'));
+  run(...tpchgenLineitem(join(DATA, 'partial')));
   renameSync(join(DATA, 'partial', 'lineitem.parquet'), path);
   return path;
 }
 
 /** Writes every TPC-H table into the folder as CSV. */
 export function tpchCsv(scale, folder) {
-  tpchgen('csv', '--scale-factor', String(scale), '--output-dir', folder);
+  run(...tpchgen('csv', '--scale-factor', String(scale), '--output-dir', folder));
 }

@@ -20,6 +20,11 @@ export function measure(task) {
   return { ...JSON.parse(stdout ?? stderr), seconds: (performance.now() - start) / 1000 };
 }
 
+/** The task of a program that does not print its own cost. */
+export const external = (...program) => ({
+  program: ['python3', fileURLToPath(new URL('cost.py', import.meta.url)), ...program],
+});
+
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /** Runs all the tasks in order, so many times. */

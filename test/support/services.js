@@ -1,5 +1,5 @@
 // Starts the servers that the tests use, on loopback, and stops them afterwards.
-import { execFileSync, fork, spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -8,6 +8,7 @@ import { delimiter, join, resolve } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import mysql from 'mysql2/promise';
 import selfsigned from 'selfsigned';
+import { runPostgres } from './postgres.js';
 import { hasKafka, hasPythonPackage, startTools } from './tools.js';
 
 /** It needs percent-encoding in a URL, and must never show in any output. */
@@ -33,17 +34,7 @@ export async function writeCertificate(folder) {
 }
 
 export async function startPostgres(folder, stops) {
-  const port = await freePort();
-  const child = fork(new URL('postgres-server.js', import.meta.url), [folder, String(port), PASSWORD], {
-    execArgv: [],
-  });
-  const exit = once(child, 'exit');
-  stops.push(() => (child.connected && child.disconnect(), exit));
-  await Promise.race([
-    once(child, 'message'),
-    exit.then(() => Promise.reject(new Error('PostgreSQL did not start'))),
-  ]);
-  return `postgres://postgres:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}`;
+  return runPostgres({ folder, port: await freePort(), password: PASSWORD, stops });
 }
 
 function findProgram(name) {

@@ -57,7 +57,7 @@ export type SqlOptions = ((MatchOptions | GenerateOptions) & ScriptOptions) | Pr
 export async function sql(options: SqlOptions): Promise<SqlResult> {
   const { source, keyCols } = options as ProfileScriptOptions;
   if ((source ?? keyCols) !== undefined)
-    return (await import('./profilers/script.js')).profileScript(options as ProfileScriptOptions);
+    return (await import('./profilers/script.js')).profileScript(options);
   const { scriptOf } = await import('./src/sinks/script/venue.js');
   const { histogram, histogramTable } = options as MatchOptions;
   return (histogram ?? histogramTable) === undefined

@@ -31,5 +31,7 @@ export function matchCommand(): Command {
     .option('--seed <n>', 'decides filler and row order (default: 0)', wholeNumber);
   return withCommonFlags(withScaleFlags(withVenueFlags(withOutputFlags(command))))
     .addHelpText('after', EXAMPLES)
-    .action(async (options: MatchOptions & { json?: boolean }) => void (await runOnEngine(match, options)));
+    .action(async (options: MatchOptions & { json?: boolean }) => {
+      await runOnEngine(match, options);
+    });
 }

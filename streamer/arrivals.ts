@@ -47,7 +47,8 @@ export async function watchFolder(
   async function settled(): Promise<string[]> {
     const names = new Set(await list());
     for (const known of [given, ignored]) for (const name of known) if (!names.has(name)) known.delete(name);
-    const [found, looks]: [{ name: string; time: number }[], typeof seen] = [[], new Map()];
+    const found: { name: string; time: number }[] = [];
+    const looks = new Map<string, { look: string; since: number }>();
     for (const name of names) {
       const path = join(folder, name);
       const isHidden =
@@ -80,8 +81,9 @@ export async function watchFolder(
   return {
     async next(signal) {
       while (waiting.length === 0 && !signal.aborted) {
-        for (const name of await settled()) waiting.push(name);
-        if (waiting.length === 0) await clock.sleep(POLL_MS, signal);
+        const names = await settled();
+        for (const name of names) waiting.push(name);
+        if (names.length === 0) await clock.sleep(POLL_MS, signal);
       }
       const name = signal.aborted ? undefined : waiting.shift();
       if (name === undefined) return undefined;
@@ -125,7 +127,10 @@ export function gatherRecords(
       const lines: string[] = [];
       const enough = new AbortController();
       let wake = (): void => undefined;
-      const stop = (): void => (enough.abort(), wake());
+      const stop = (): void => {
+        enough.abort();
+        wake();
+      };
       signal.addEventListener('abort', stop);
       const isShort = (): boolean => count < skipped + first;
       while (!signal.aborted && (isShort() || (!enough.signal.aborted && lines.length < MOST_GATHERED))) {

@@ -145,7 +145,7 @@ export class Commits {
           queue.push(this.prepare(this.spanTo(from, cut), horizon, cut.due));
         const [ready] = queue;
         await sleepUntil(clock, ready ? (ready.due?.last ?? 0) : pacer.isTimed ? deadline : 0, signal);
-        if (!ready || (!inbox && (signal.aborted as boolean))) break;
+        if (!ready || (!inbox && signal.aborted)) break;
         yield* this.commit(queue.shift() as Ready);
       }
     } finally {

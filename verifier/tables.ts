@@ -36,7 +36,7 @@ export function tablesOf<T extends { columns: Column[] }>(
   };
 }
 
-export function embeddedTables(engine: Engine, site: Site, place: Twin<Tallied>): Tables {
+export function embeddedTables(engine: Engine, site: Site, place: Twin): Tables {
   return tablesOf(place, async (pairs, isSource) => ({
     site,
     relations: await tableTuples(engine, site, pairs, isSource),

@@ -29,6 +29,8 @@ export interface TwinOptions extends CloudOptions {
   twin: string;
   csvSchemaOrder?: string[];
   reading?: TextOptions;
+  /** A source may spell its kept values in a local way too. A twin has them as the histogram does. */
+  isSource?: boolean;
 }
 
 export const SHARD_SUFFIX = '-[0-9][0-9][0-9][0-9][0-9]-of-*';
@@ -78,7 +80,7 @@ async function fileTwin(
   engine: Engine,
   twin: string,
   tableCount: number,
-  { csvSchemaOrder: order, reading }: TwinOptions,
+  { csvSchemaOrder: order, reading, isSource }: TwinOptions,
 ): Promise<Twin> {
   const stats = await statIfAny(twin);
   if (tableCount > 1 && (stats ? !stats.isDirectory() && !isWorkbookName(twin) : isDynamicPattern(twin))) {
@@ -92,7 +94,10 @@ async function fileTwin(
   return {
     async tableFor(manifest) {
       const listing = await findTable(twin, fullName(manifest), tableCount === 1);
-      const spelled = manifest.columns.filter(isSpelledKey);
+      const spelled = manifest.columns.filter(
+        (column) =>
+          isSpelledKey(column) || (isSource && column.role === 'kept' && SPELLED.includes(column.type.kind)),
+      );
       if (listing === undefined) return undefined;
       const names = manifest.columns.map(({ name }) => name);
       const table = await openFiles(engine, listing, {

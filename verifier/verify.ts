@@ -126,7 +126,12 @@ async function run(
       refuseOptions(reading, Object.keys(textOptions), 'is for the embedded engine');
     const tables = await (remote?.reaches(place)
       ? remote.open(place, count, csvSchemaOrder)
-      : openEmbedded(engine, site, { ...options, twin: place, csvSchemaOrder, reading }, count));
+      : openEmbedded(
+          engine,
+          site,
+          { ...options, twin: place, csvSchemaOrder, reading, isSource: place === options.source },
+          count,
+        ));
     opened.push(tables);
     return tables;
   }

@@ -146,7 +146,7 @@ async function translated(
   const tree = JSON.parse(JSON.stringify(given), (_, node: Node | null) => {
     if (node?.class === 'LAMBDA') refuse('a lambda or an arrow');
     const isLeaf = node?.class === 'COLUMN_REF' || node?.children?.length === 0;
-    const index = isLeaf ? located.get(node?.query_location) : undefined;
+    const index = isLeaf ? located.get(node.query_location) : undefined;
     if (index === undefined) return node;
     const names = [argumentName(index), ...(node?.column_names?.slice(1) ?? [])];
     const column = { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: node?.alias, column_names: names };

@@ -72,7 +72,7 @@ function refusals(flavour: Flavour, keys: Part[]): [condition: string, message: 
 export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
   const flavour = FLAVOURS[engine];
   const { identifier, literal, hashFrom } = flavour;
-  const { columns, chosen, where, read = ({ name }) => `${SOURCE}.${identifier(name)}` } = job;
+  const { columns, chosen, where, read = ({ name }: Column) => `${SOURCE}.${identifier(name)}` } = job;
   const alias = (column: Column): string => `column_${columns.indexOf(column)}`;
   const digestOf = (text: string): string => flavour.sha256(`${job.secret.salt} || ${text}`);
   const parts = chosen.map((choice, i): Part => {

@@ -128,7 +128,10 @@ export function compile(
         const [variable, length] = [variableOf(expr.position), print(expr.length)];
         const all = sharing.layers([expr.item], expr.position);
         const layers = (dialect.passes?.(all, expr.item) ?? all).map((layer) => named(layer, `${variable}.`));
-        return dialect.each({ variable, length, layers, item: print(expr.item), type: expr.type });
+        const item = print(expr.item);
+        // Another list may run through the same position, and name other values.
+        for (const one of all.flat()) aliases.delete(one);
+        return dialect.each({ variable, length, layers, item, type: expr.type });
       }
       case 'map':
         return dialect.map(print(expr.key), print(expr.value));

@@ -63,15 +63,23 @@ test.each([
   expect(stderr).not.toContain('hunter2');
 });
 
-test.each(['', 'profile', 'inspect', 'match', 'verify', 'generate', 'sql', 'resize', 'bq-load-batches'])(
-  '`keytwin %s --help` has an example',
-  async (command) => {
-    expect(await keytwin([command, '--help'].filter(Boolean))).toMatchObject({
-      code: 0,
-      stdout: expect.stringMatching(/Examples?:\n {2}keytwin /),
-    });
-  },
-);
+test.each([
+  '',
+  'profile',
+  'inspect',
+  'match',
+  'verify',
+  'generate',
+  'sql',
+  'stream',
+  'resize',
+  'bq-load-batches',
+])('`keytwin %s --help` has an example', async (command) => {
+  expect(await keytwin([command, '--help'].filter(Boolean))).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/Examples?:\n {2}keytwin /),
+  });
+});
 
 test('-o - streams one table with one header, and ends quietly when the pipe closes', async () => {
   const { histogram } = await histogramsOf({ t: ['SELECT range % 5 AS k FROM range(300000)', ['k']] });

@@ -74,7 +74,10 @@ test.skipIf(!SPARK_HOME).each(['the IoT example', 'keys and derived columns'])(
       plan.columns.map(({ value }) => value),
       sampleOf(plan),
     );
-    const { rows } = await engines.spark.query(`EXPLAIN CODEGEN ${query}`);
+    // A run reads the row number only through the columns, so no fence carries it for the query's own use.
+    const { rows } = await engines.spark.query(
+      `EXPLAIN CODEGEN SELECT * EXCEPT (row_number) FROM (${query})`,
+    );
     const sizes = Array.from(String(rows).matchAll(/maxMethodCodeSize:(-?\d+)/g), ([, size]) => Number(size));
     expect(Math.min(...sizes)).toBeGreaterThan(0);
     expect(sizes.reduce((a, b) => Math.max(a, b))).toBeLessThanOrEqual(8000);

@@ -57,7 +57,7 @@ test.each([
   ['1  gs://b/a.csv\n1  gs://b/b.tsv', /b\.tsv have different formats/],
   [`1  ${AT}  gs://b/part-0`, /part-0 does not show a format.*--source-format/],
   ['TOTAL: 0 objects\n', /has no files with data/],
-  [Buffer.from(CLEAN, 'latin1'), /is not UTF-8 or UTF-16/],
+  [Buffer.from('1  gs://b/\xcc\xee\xf1\xea\xe2\xe0.avro', 'latin1'), /Save it as UTF-8/],
 ])('the listing %j is refused', async (content, message) => {
   await expectBadInput(plan(content), message);
 });

@@ -139,7 +139,7 @@ describe.skipIf(!hasChromium)('the page', () => {
 
   test('keeps awkward names as text', async () => {
     const table = `</script><b id="a">'$& = .(`;
-    const columns = ['<!--<script>', '"><img src=x>&amp;\u2028', '__proto__'];
+    const columns = ['<!--<script>', '"><img src=x>\u2028&amp;', '__proto__'];
     const at = workspace({ 't.csv': `${columns.map(name)}\n1,1,2\n2,1,2\n` });
     await profile({ source: at('t.csv'), table, keyCols: columns, output: at('hist/') });
     await verify({ histogram: at('hist'), twin: at('t.csv'), report: at('report.html') });

@@ -121,19 +121,26 @@ async function sheetOf(engine: Engine, name: string, wanted: string | undefined)
   return { name: `${name} (sheet ${quoted(sheet)})`, path, gzipped: false, head, format: 'csv', sheet };
 }
 
-async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOptions): Promise<DataFile> {
+/** A file's first bytes, as they are and unpacked. Refuses what they show to be unreadable. */
+export async function startOf(
+  name: string,
+): Promise<{ raw: Buffer; bytes: Buffer; gzipped: boolean; isWorkbook: boolean }> {
   const raw = await headOf(name, false);
   const gzipped = raw.toString('hex', 0, 2) === '1f8b';
   const bytes = gzipped ? await headOf(name, true) : raw;
   const foreign = FOREIGN.find(([magic]) => magic.test(bytes.toString('hex', 0, 8)));
   if (foreign) throw new InputError(`${name} is ${foreign[1]}.`);
-  if (bytes.toString('hex', 0, 4) === '504b0304') {
-    if (gzipped) throw new InputError(`${name} is a workbook or a ZIP archive inside gzip. Unpack it.`);
-    return sheetOf(engine, name, sheet);
-  }
-  if (isWorkbookName(name))
+  const isWorkbook = bytes.toString('hex', 0, 4) === '504b0304';
+  if (isWorkbook && gzipped)
+    throw new InputError(`${name} is a workbook or a ZIP archive inside gzip. Unpack it.`);
+  if (!isWorkbook && isWorkbookName(name))
     throw new InputError(`${name} is not an Excel workbook. Save it again, or name it for what it is.`);
+  return { raw, bytes, gzipped, isWorkbook };
+}
 
+async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOptions): Promise<DataFile> {
+  const { raw, bytes, gzipped, isWorkbook } = await startOf(name);
+  if (isWorkbook) return sheetOf(engine, name, sheet);
   if (raw.toString('latin1', 0, 4) === 'Obj\u0001') {
     const path = await (await import('../../avro/read.js')).avroToParquet(engine, name);
     return { name, path, gzipped: false, head: '', format: 'parquet' };

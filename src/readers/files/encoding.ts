@@ -31,7 +31,7 @@ const MISREAD = new RegExp(
     // Cyrillic, Greek, Arabic and the scripts of East Asia have whole words outside ASCII.
     '(?=[^\\0-\\x7F]{0,3}[À-ÿ])[^\\0-\\x7F\\xA0«»“”„‘’…–—]{4}',
     // Letters of Central Europe, DOS and the Macintosh fall on signs and rare capitals.
-    '[a-z][ŠŽŸŒ]|[A-Za-z][‚ƒ„†‡ˆ‰‹¡¢£¤¥¦¨¬¯±³¸¹¼¾¿][a-z]',
+    '[a-z][ŠŽŸŒ]|[A-Za-z][ŠŽŸŒ‚ƒ„†‡ˆ‰‹¡¢£¤¥¦¨¬¯±³¸¹¼¾¿][a-z]',
   ].join('|'),
 );
 

@@ -4,6 +4,7 @@ import { formatNamed, isWorkbookName } from '../../disk/formats.js';
 import { statIfAny } from '../../disk/paths.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 import { counted, listed, quoted } from '../../errors/wording.js';
+import { startOf } from './data-file.js';
 
 /** The files of one table. */
 export interface Listing {
@@ -130,7 +131,7 @@ interface Tables {
 /** A table for each visible sheet that holds anything. An only sheet takes the name of its file. */
 async function listSheets(path: string): Promise<Tables> {
   const { sheetsIn } = await import('./workbook/sheet.js');
-  const sheets = await onPath('read', path, () => sheetsIn(path));
+  const sheets = await onPath('read', path, () => startOf(path).then(() => sheetsIn(path)));
   const named = (isHidden: boolean): string[] =>
     sheets.filter((sheet) => sheet.isHidden === isHidden).map(({ name }) => name);
   const [shown, hidden] = [named(false), named(true)];

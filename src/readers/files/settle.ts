@@ -86,7 +86,8 @@ async function apply<Way extends string>(
     const chosen = [convention.stated, ...(shown.size === 1 ? shown : [])].find(
       (way) => way !== undefined && ways.includes(way),
     );
-    const way = chosen ?? (ways[0] as Way);
+    const [first] = ways as [Way];
+    const way = chosen ?? first;
     if (column.type === TEXT || way !== convention.standard) {
       const sql = convention.respell(column.text, way);
       const [{ type }] = (await inferTypes(engine, from, [{ name: column.name, sql }], undefined)) as [

@@ -142,7 +142,7 @@ export class DeltaTable {
   private async adopt(
     files: DataFile[],
     first: number,
-  ): Promise<{ adds: object[]; discard(): Promise<void> }> {
+  ): Promise<{ adds: object[]; discard: () => Promise<void> }> {
     await onPath('write to', this.folder, () => mkdir(this.folder, { recursive: true }));
     const [adds, names]: [object[], string[]] = [[], []];
     for (const { path, rows } of files.filter((file) => file.rows > 0)) {

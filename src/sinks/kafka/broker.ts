@@ -61,7 +61,8 @@ export class Broker {
 
   /** Each attempt has a new client, so none relies on what an earlier one knew of the cluster. */
   private async trying<T>(patience: number, request: (producer: Producer) => Promise<T>): Promise<T> {
-    for (const start = performance.now(); ; await setTimeout(RETRY_MS)) {
+    const start = performance.now();
+    for (;;) {
       this.producer ??= new this.kafka.Producer({
         clientId: 'keytwin',
         bootstrapBrokers: this.addresses,
@@ -85,6 +86,7 @@ export class Broker {
       } finally {
         answered.abort();
       }
+      await setTimeout(RETRY_MS);
     }
   }
 

@@ -3,6 +3,7 @@ import type { ColumnType } from '../schema/types.js';
 
 // These spellings are part of the histogram format: a change to one changes hashes.
 // They work on text, so that no value passes through a type that would round it.
+// A macro copies its argument to each use, so nested ones go through a list of one value, or planning takes seconds.
 export const MACROS = String.raw`
   CREATE OR REPLACE MACRO without_zero_fraction(t) AS
     CASE WHEN contains(t, '.') THEN rtrim(rtrim(t, '0'), '.') ELSE t END;
@@ -24,7 +25,9 @@ export const MACROS = String.raw`
     CASE WHEN regexp_full_match(t, '-?[1-9]\d*(\.\d*[1-9])?') THEN t
       WHEN lower(ltrim(t, '-')) = 'nan' THEN 'NaN'
       WHEN lower(ltrim(t, '-')) IN ('inf', 'infinity') THEN with_sign(t[1] = '-', 'Infinity')
-      ELSE with_sign(t[1] = '-', ltrim(without_zero_fraction(without_exponent(lower(ltrim(t, '-')))), '0')) END;
+      ELSE list_value(lower(ltrim(t, '-'))).apply(lambda spelled: without_exponent(spelled))
+        .apply(lambda plain: ltrim(without_zero_fraction(plain), '0'))
+        .apply(lambda keytwin_bare: with_sign(t[1] = '-', keytwin_bare))[1] END;
 
   CREATE OR REPLACE MACRO canonical_time(t) AS
     regexp_replace(regexp_replace(t, '\+00$', ''), '\.0+$|(\.\d*[1-9])0+$', '\1');

@@ -9,7 +9,8 @@ const CLI = fileURLToPath(new URL('../dist/cli/main.js', import.meta.url));
 
 function milliseconds(...args) {
   const start = performance.now();
-  execFileSync(process.execPath, args);
+  // Variables such as NODE_EXTRA_CA_CERTS would add the same time to both, and flatter the ratio.
+  execFileSync(process.execPath, args, { env: {} });
   return performance.now() - start;
 }
 

@@ -1,6 +1,5 @@
 import { Command } from 'commander';
 import { sql, type SqlOptions } from '../index.js';
-import { refuseOptions } from '../src/options/options.js';
 import { withEngineFlags } from './engine-flags.js';
 import { nameList, wholeNumber, withCommonFlags, withScaleFlags } from './flags.js';
 import { withKeyFlags } from './match.js';
@@ -41,7 +40,9 @@ function namesOf(withFlags: (command: Command) => Command): string[] {
 }
 
 /** One command has the flags of three, and each script takes only its own. */
-function refuseStrays(flags: Record<string, unknown>): void {
+async function refuseStrays(flags: Record<string, unknown>): Promise<void> {
+  // It brings zod, which --help does without.
+  const { refuseOptions } = await import('../src/options/options.js');
   const [twin, profile, rows] = [namesOf(withTwinFlags), namesOf(withProfileFlags), namesOf(withRowFlags)];
   const rowsBut = (...shared: string[]): string[] => rows.filter((name) => !shared.includes(name));
   if ((flags.source ?? flags.keyCols) !== undefined) {
@@ -62,7 +63,7 @@ async function run(
   { json, ...flags }: SqlOptions & { json?: boolean },
 ): Promise<void> {
   const options = { ...flags, ...(source !== undefined && { source }) };
-  refuseStrays(options);
+  await refuseStrays(options);
   const result = await withProgress((onProgress) => sql({ ...withHints(options), onProgress }));
   printNotices(result.notices);
   if (json) printJson(result);

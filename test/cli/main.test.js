@@ -148,3 +148,10 @@ test('progress gives the rate and the time left', () => {
     'writing t: 25%, 500,000 rows/s, 12 s left',
   );
 });
+
+test('many shards on standard output bring no warning', async () => {
+  const args = ['generate', '--ddl', 'a int', '--num-records', '30', '--shards', '15', '-o', '-'];
+  const { code, stdout, stderr } = await keytwin(args);
+  expect([code, stdout.trim().split('\n').length]).toEqual([0, 31]);
+  expect(stderr).not.toMatch(/Warning/);
+});

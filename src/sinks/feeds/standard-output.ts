@@ -1,20 +1,13 @@
-import { createReadStream } from 'node:fs';
 import { identifier, literal } from '../../engines/duckdb/quote.js';
 import { InputError } from '../../errors/input-error.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import type { Feed, FeedOptions, Outlet } from '../feed.js';
 import { fileEncoding } from '../files/encoding.js';
 import { fileFormat } from '../files/format.js';
+import { printFile } from '../files/print.js';
 
 /** Tells the rows of several tables apart. */
 const TABLE_FIELD = '_table';
-
-/** Waits until the bytes have left, so that a slow reader slows the stream. */
-function print(bytes: Buffer): Promise<void> {
-  return new Promise((resolve, reject) =>
-    process.stdout.write(bytes, (error) => (error ? reject(error) : resolve())),
-  );
-}
 
 /** Lines of text, with one header for the whole stream. */
 export async function openStandardOutput(options: FeedOptions, tables: TableName[]): Promise<Feed> {
@@ -49,9 +42,7 @@ export async function openStandardOutput(options: FeedOptions, tables: TableName
       return outlets;
     },
     async commit(_, parts) {
-      for (const { path } of parts)
-        for await (const bytes of createReadStream(path, { highWaterMark: 1 << 20 }))
-          await print(bytes as Buffer);
+      for (const { path } of parts) await printFile(path);
     },
     close: () => Promise.resolve(),
   };

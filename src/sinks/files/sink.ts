@@ -1,7 +1,5 @@
-import { createReadStream } from 'node:fs';
 import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { pipeline } from 'node:stream/promises';
 import { entriesOf } from '../../disk/entries.js';
 import { firstLineOf, namesFolder, statIfAny } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
@@ -19,6 +17,7 @@ import { fileFormat } from './format.js';
 import { KeptShards } from './kept-shards.js';
 import { layoutFor, type Layout } from './layout.js';
 import { isReceipt, isReplaceable, writeReceipt } from './ownership.js';
+import { printFile } from './print.js';
 import { partSink } from './part-sink.js';
 import { checkRoom } from './room.js';
 import { sharedFolder } from './shared-folder.js';
@@ -67,9 +66,7 @@ async function standardOutput(engine: Engine, options: SinkOptions, tables: Tabl
         const pieces = ['parquet', 'avro'].includes(format.format)
           ? 1
           : shardCount(plan, ROWS_PER_PIECE, options.shards);
-        await streamShards(engine, plan, encoding, pieces, (path) =>
-          pipeline(createReadStream(path), process.stdout, { end: false }),
-        );
+        await streamShards(engine, plan, encoding, pieces, printFile);
       }
       return plans.map((plan) => ({ table: fullName(plan), rows: plan.rows, files: [] }));
     },

@@ -51,7 +51,9 @@ export class Rows {
 
   private async countNow(columns: FileColumn[]): Promise<Counts & { blank: number }> {
     const stored = await this.store(({ from, isBlank = 'false' }) => {
-      const counted = ['*', `CASE WHEN ${isBlank} THEN 1 END`, ...columns.map(({ sql }) => sql)];
+      // A required column of Parquet cannot hold a NULL, so it need not be read.
+      const values = columns.map(({ sql, nullable }) => (nullable ? sql : '*'));
+      const counted = ['*', `CASE WHEN ${isBlank} THEN 1 END`, ...values];
       return `SELECT ${counted.map((what, i) => `count(${what}) AS count_${i}`).join(', ')} FROM ${from}`;
     });
     const [rows = 0, blank = 0, ...nonNull] = Object.values(

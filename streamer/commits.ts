@@ -138,14 +138,15 @@ export class Commits {
     const { clock, signal, inbox } = this.line;
     const queue: Ready[] = [];
     const { deadline = Infinity } = pacer;
+    const isStopped = (): boolean => signal.aborted;
     try {
       // Records that have been taken go out even after the signal, since their source may not give them again.
-      for (let from = this.state.slot; !signal.aborted && clock.now() < deadline + GRACE_MS;) {
+      for (let from = this.state.slot; !isStopped() && clock.now() < deadline + GRACE_MS;) {
         for (let cut; queue.length < pacer.depth && (cut = await pacer.next(from)); from = cut.to)
           queue.push(this.prepare(this.spanTo(from, cut), horizon, cut.due));
         const [ready] = queue;
         await sleepUntil(clock, ready ? (ready.due?.last ?? 0) : pacer.isTimed ? deadline : 0, signal);
-        if (!ready || (!inbox && signal.aborted)) break;
+        if (!ready || (!inbox && isStopped())) break;
         yield* this.commit(queue.shift() as Ready);
       }
     } finally {

@@ -1,6 +1,5 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import type { Manifest } from '../src/histogram/manifest.js';
-import type { Tallied } from '../src/readers/table.js';
 import type { Column } from '../src/schema/types.js';
 import type { Side, Site } from './site.js';
 import { tableTuples } from './tuples.js';

@@ -1,4 +1,4 @@
-// Makes a small, skewed shop, builds its twin, and compares join sizes. `npm start` runs it.
+// Makes a small, skewed shop, builds its twin, and compares join sizes. An argument names a file for the report.
 import { randomBytes } from 'node:crypto';
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -55,8 +55,9 @@ try {
     await db.run(`CREATE TABLE twin.${table} AS FROM read_parquet($1)`, [files[0]]);
   }
 
-  console.log('keytwin verify --histogram hist/ twin/');
-  const { ok, checks } = await verify({ histogram, twin });
+  const [report] = process.argv.slice(2);
+  console.log(`keytwin verify --histogram hist/ twin/${report ? ` --report ${report}` : ''}`);
+  const { ok, checks } = await verify({ histogram, twin, report });
   console.log(`${checks.filter((check) => check.ok).length} of ${checks.length} checks passed.\n`);
   if (!ok) process.exitCode = 1;
 

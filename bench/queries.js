@@ -78,12 +78,15 @@ function uniformRows(table) {
     (column) =>
       `${column}s AS MATERIALIZED (SELECT ${column} AS value, row_number() OVER () - 1 AS place FROM (SELECT DISTINCT ${column} FROM own))`,
   );
-  const joins = drawn.map(
+  // With the count inside the join's condition, DuckDB would compare every pair of rows.
+  const places = drawn.map(
     (column, i) =>
-      `JOIN ${column}s ON ${column}s.place = hash(file_row_number * 64 + ${i}) % (SELECT count(*) FROM ${column}s)::UBIGINT`,
+      `(hash(file_row_number * 64 + ${i}) % (SELECT count(*) FROM ${column}s)::UBIGINT)::BIGINT AS place_${i}`,
   );
-  return `WITH own AS (FROM read_parquet(${parquet('source', table)}, file_row_number = true)), ${pools}
-    SELECT ${columns.map((column) => (drawn.includes(column) ? `${column}s.value AS ${column}` : column))} FROM own ${joins.join(' ')}`;
+  const joins = drawn.map((column, i) => `JOIN ${column}s ON ${column}s.place = place_${i}`);
+  return `WITH own AS (FROM read_parquet(${parquet('source', table)}, file_row_number = true)), ${pools},
+    placed AS MATERIALIZED (SELECT *, ${places} FROM own)
+    SELECT ${columns.map((column) => (drawn.includes(column) ? `${column}s.value AS ${column}` : column))} FROM placed ${joins.join(' ')}`;
 }
 
 /** The tree of operators and tables, without costs or filters. */

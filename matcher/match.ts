@@ -24,7 +24,7 @@ import {
 import { confinementOf } from './confinement.js';
 import { denseNaming } from './keys/dense.js';
 import { hashedNaming } from './keys/hashed.js';
-import { equalityNotices, keyNotices } from './notices.js';
+import { equalityNotices, keyNotices, orderNotices } from './notices.js';
 import { ORDERS } from './order.js';
 import { refuseWideRows } from './widths.js';
 import { planTable } from './table-plan.js';
@@ -100,7 +100,7 @@ export async function match(options: MatchOptions, open?: OpenVenue): Promise<Ma
       const naming = await (isDense
         ? denseNaming(engine, scaling, confinement, (ranking) => venue.rankKeys(ranking))
         : hashedNaming(engine, scaling));
-      notices.push(...equalityNotices(manifests));
+      notices.push(...equalityNotices(manifests), ...orderNotices(manifests, order));
       const plans = scaling.tables.map((histogram) => {
         const plan = planTable(histogram, { seed, order, naming, confinement, given, notices });
         notices.push(...keyNotices(histogram.manifest, plan, isDense));

@@ -3,6 +3,7 @@ import { listed } from '../src/errors/wording.js';
 import { classesOf, keyColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName, type ColumnType } from '../src/schema/types.js';
+import type { Order } from './order.js';
 
 function typeName(type: ColumnType): string {
   if (type.kind === 'integer' && !type.signed) return `${toDuckdb({ ...type, signed: true })} UNSIGNED`;
@@ -23,6 +24,16 @@ export function equalityNotices(manifests: Manifest[]): string[] {
   return [
     `Text keys were compared under different rules: ${rules.join('; ')}. A join across two rules may miss rows. ` +
       'If there is one, the owner can profile both with --equality binary.',
+  ];
+}
+
+/** The tables that `--order source` cannot sort, because their histograms name no key that they were sorted by. */
+export function orderNotices(manifests: Manifest[], order: Order): string[] {
+  const unsorted = manifests.filter(({ structure }) => !structure?.sortedBy).map(fullName);
+  if (order !== 'source' || unsorted.length === 0) return [];
+  return [
+    `The rows of ${listed(unsorted)} stay shuffled: --order source knows only the order of a database table that lay sorted by a key. ` +
+      '--order clustered sorts any twin by its keys.',
   ];
 }
 

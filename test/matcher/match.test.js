@@ -46,6 +46,14 @@ describe('rows', () => {
     expect(await clustered.count(neighbours('item < before'))).toBe(0);
   });
 
+  test('stay shuffled, with a notice, where --order source has no order to follow', async () => {
+    const { at, histogram } = await histogramsOf(SALES);
+    const shuffled = await match({ histogram, output: at('a/') });
+    const asSource = await match({ histogram, output: at('b/'), order: 'source' });
+    expect(await digestOf(asSource)).toEqual(await digestOf(shuffled));
+    expect(asSource.notices).toEqual([...shuffled.notices, expect.stringMatching(/sales stay shuffled/)]);
+  });
+
   test('of one very busy key are all there', async () => {
     const { at, histogram } = await histogramsOf({
       t: ['SELECT least(range, 2) + (range > 1026)::INT AS k FROM range(1000000)', ['k']],

@@ -110,8 +110,9 @@ async function speeds() {
 function memory() {
   const cases = {
     'rows to a pipe': [2e6, { rowsPerBatch: 1000, late: 0.1, lateBy: '1 hour', output: '-' }],
+    // The allocators take about a thousand commits to reach their level.
     'commits to Delta': [
-      2e5,
+      2e6,
       { rowsPerBatch: 1000, format: 'delta', output: join(work, 'small/'), overwrite: true },
     ],
   };

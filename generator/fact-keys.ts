@@ -14,7 +14,7 @@ import { distinctKeys, type FactColumn } from './fact-table.js';
 import { printType } from './schemas/type-text.js';
 import type { Rule } from './spec/rules.js';
 
-export interface FactKeys {
+interface FactKeys {
   rows: number;
   /** Of different keys. */
   count: number;

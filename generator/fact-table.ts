@@ -17,7 +17,7 @@ import type { ColumnSpec } from './spec/types.js';
 
 export type FactColumn = NonNullable<ColumnSpec['keysOf']>;
 
-export interface DistinctKeys {
+interface DistinctKeys {
   /** An engine table with each key's canonical text in `key`, in order. */
   keys: string;
   count: number;

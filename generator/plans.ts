@@ -33,7 +33,7 @@ export interface Source {
   schemas?: Map<string, SchemaTable>;
 }
 
-export interface Planned {
+interface Planned {
   plans: Plan[];
   seed: number;
   notices: string[];

@@ -28,7 +28,7 @@ export interface Described extends Source {
 }
 
 /** The tables to write. Their names are known, so that the output can be checked first. */
-export interface Found {
+interface Found {
   tables: TableName[];
   /** The BigQuery tables that the run reads rows from. */
   tablesRead: string[];

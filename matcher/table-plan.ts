@@ -37,7 +37,7 @@ import { lookUp, type Naming } from './keys/naming.js';
 import { classNotices } from './notices.js';
 import { orderOf, tupleId, type Order } from './order.js';
 
-export interface PlanSettings {
+interface PlanSettings {
   seed: number;
   order: Order;
   naming: Naming;

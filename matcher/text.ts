@@ -2,7 +2,7 @@ import { add, base36, concat, constant, multiply, pick, repeat, slice, type Expr
 import { codeAt, codeCount, scatter } from '../src/plan/values.js';
 import { PROSE, PROSE_LENGTH, WORD_GRID } from './words.js';
 
-export interface TextShape {
+interface TextShape {
   distinct: number;
   meanWidth: number;
   maxWidth: number;

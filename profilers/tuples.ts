@@ -4,7 +4,7 @@ import type { Tally } from '../src/readers/table.js';
 /** Runs are counted on one thread, which is the slower way where there are more than these. */
 const MOST_THREADS_FOR_RUNS = 4;
 
-export interface TupleSource {
+interface TupleSource {
   /** The tally, joined to its dictionaries. */
   from: string;
   /** Each field's SQL and its quoted name. */

@@ -34,7 +34,7 @@ export interface Delivery {
   isOrdered: boolean;
 }
 
-export interface Timetable {
+interface Timetable {
   schedule: Schedule;
   epochs: Epoch[];
   seed: number;

@@ -64,7 +64,7 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
 }
 
 /** Sizes within the capacities, as even as those allow, whose product comes near `wanted` and never passes it. */
-export function factorsNear(wanted: number, capacities: number[]): number[] {
+function factorsNear(wanted: number, capacities: number[]): number[] {
   const sizes = capacities.map(() => 1);
   let rest = wanted;
   [...capacities.entries()]

@@ -11,7 +11,7 @@ import { shuffle } from '../values/permutations.js';
 import { MOST_VALUES, type Seeding } from '../values/values.js';
 import type { Place, Run } from './frame.js';
 
-export type Seeds = Omit<Seeding, 'offset'>;
+type Seeds = Omit<Seeding, 'offset'>;
 type HistogramName = { file: string; column?: string };
 
 const FREQUENCIES = new WeakMap<Run, Map<string, Frequencies>>();

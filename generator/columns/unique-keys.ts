@@ -14,7 +14,7 @@ import { parentOf } from './parents.js';
 
 // A key is unique because some of its columns are the digits of the row number, in a mixed radix.
 
-export interface Digit {
+interface Digit {
   /** The product of the sizes of the digits before it. */
   radix: number;
   size: number;
@@ -51,7 +51,7 @@ export function keysOf(
 }
 
 /** Whether these columns together differ in every row, by their own options or as a declared key. */
-export function areUnique(rules: Rule[], table: Table): boolean {
+function areUnique(rules: Rule[], table: Table): boolean {
   return (
     rules.some(isDistinct) || keysOf(table).some((key) => key.rules.every((rule) => rules.includes(rule)))
   );

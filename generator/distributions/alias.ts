@@ -1,5 +1,5 @@
 /** A draw that lands in a bucket gives the bucket's own index below the threshold, and otherwise the alias. */
-export interface Bucket {
+interface Bucket {
   threshold: number;
   alias: number;
 }

@@ -7,8 +7,6 @@ import { FREQUENCY, keyColumns, type KeyColumn, type Manifest } from '../../src/
 import { openHistograms } from '../../src/histogram/read.js';
 import type { Frequencies, HistogramColumn } from './frequencies.js';
 
-export type { Frequencies, HistogramColumn };
-
 function keyOf(manifest: Manifest, { file, column }: HistogramColumn): KeyColumn {
   const keys = keyColumns(manifest);
   const names = keys.map(({ name }) => name);

@@ -6,9 +6,9 @@ import { frequencyCurve, type Frequencies, type HistogramColumn } from './freque
 import { sharesOf } from './shares.js';
 import { split } from './split.js';
 
-export type { Axis, Piece };
+export type { Axis };
 /** The distributions under which each row draws for itself. */
-export type Shaped = Exclude<Distribution, 'sequential' | 'distinct'>;
+type Shaped = Exclude<Distribution, 'sequential' | 'distinct'>;
 
 type FrequenciesOf = (histogram: HistogramColumn) => Frequencies;
 

@@ -15,7 +15,7 @@ import { linksOf } from './links.js';
 import { tableFor, withPrimaryKey, type Common } from './tables.js';
 import { userHintsFor } from './user-hints.js';
 
-export interface Inference {
+interface Inference {
   tables: Record<string, TableSpec>;
   schemas: Map<string, SchemaTable>;
   reasons: Map<ColumnSpec, string>;

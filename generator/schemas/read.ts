@@ -37,7 +37,7 @@ export const schemaOptions = {
   exclude: names.optional(),
 };
 
-export interface Schema {
+interface Schema {
   tables: SchemaTable[];
   notices: string[];
   /** The BigQuery tables whose schemas were read. */

@@ -13,7 +13,7 @@ export function typeNames(entries: Record<string, Sized | ColumnType>): Map<stri
 }
 
 export const integer = (bits: number, signed = true): ColumnType => ({ kind: 'integer', bits, signed });
-export const FLOAT: ColumnType = { kind: 'float', bits: 32 };
+const FLOAT: ColumnType = { kind: 'float', bits: 32 };
 
 export function decimal(bare: { precision?: number; scale?: number }): Sized {
   return (precision, scale = 0) => ({

@@ -61,7 +61,7 @@ const FOR_SCALARS: Option[] = [
   'locale',
 ];
 
-export function has(options: ColumnSpec, option: Option): boolean {
+function has(options: ColumnSpec, option: Option): boolean {
   const [outer, inner] = option.split('.') as [keyof ColumnSpec, string?];
   return (inner === undefined ? options[outer] : options.plugins?.[inner as 'seed']) !== undefined;
 }

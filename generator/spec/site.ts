@@ -3,7 +3,7 @@ import { InputError } from '../../src/errors/input-error.js';
 export type Path = readonly (string | number)[];
 
 /** How errors and notices name a place in a spec. */
-export type Locator = (path: Path) => string;
+type Locator = (path: Path) => string;
 
 export function pathText(path: Path): string {
   const step = (key: string | number): string =>

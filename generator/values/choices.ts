@@ -30,7 +30,7 @@ function remembering(choose: Choose, made = new Map<string, Expr>()): Choose {
 /** For each row's lanes, so that columns of one stream compute a choice once. */
 const DRAWN = new WeakMap<object, Map<string, Choose>>();
 
-export function drawnChoices(at: Location): Choose {
+function drawnChoices(at: Location): Choose {
   const byPath = DRAWN.get(at.lanes) ?? new Map<string, Choose>();
   const key = JSON.stringify(at.path);
   const choose = byPath.get(key) ?? remembering((name, count) => drawBelow(count, within(at, name)));

@@ -98,7 +98,7 @@ export function isNarrow(grid: Grid): boolean {
   );
 }
 
-export function unitsAt({ least, step }: Grid, index: Expr): Expr {
+function unitsAt({ least, step }: Grid, index: Expr): Expr {
   const steps = step === 1n ? index : multiply(index, step);
   return least === 0n ? steps : add(steps, least);
 }

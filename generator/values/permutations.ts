@@ -17,7 +17,7 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
 const MOST_LISTED = 64;
 
 /** A step that visits all of `count` places, and keeps early visits far apart. */
-export function strideFor(count: number): number {
+function strideFor(count: number): number {
   let stride = Math.max(1, Math.round(count * GOLDEN));
   while (gcd(stride, count) !== 1) stride++;
   return stride;

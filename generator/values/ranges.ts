@@ -114,7 +114,7 @@ function integerValues(type: TypeOf<'integer'>): Values {
 }
 
 /** What a column of an ordered type holds if it has no range. */
-export function defaultRange(type: ColumnType): Range | undefined {
+function defaultRange(type: ColumnType): Range | undefined {
   switch (type.kind) {
     case 'integer':
       return [0, [integerRange(type)[1], BigInt(MOST_VALUES - 1)].reduce((a, b) => (a < b ? a : b))];

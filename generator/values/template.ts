@@ -67,7 +67,7 @@ type Slot =
   | { kind: 'word'; isUpper: boolean }
   | { kind: 'base'; element?: number };
 
-export type Template = Slot[][];
+type Template = Slot[][];
 
 /** Its alternatives. */
 export function parseTemplate(template: string): Template {
@@ -121,7 +121,7 @@ function areApart(one: Slot[], other: Slot[]): boolean {
   return (a.isWhole && b.isWhole && a.places.length !== b.places.length) || a.places.some(differs);
 }
 
-export interface TemplateInputs {
+interface TemplateInputs {
   words: string[];
   /** The text of `\v`, or of `\v0` and onward. */
   base(element: number | undefined): Expr;

@@ -47,7 +47,7 @@ export function capped(count: bigint): number {
   return Math.min(Number(count), MOST_VALUES);
 }
 
-export function remainder(value: bigint, divisor: bigint): bigint {
+function remainder(value: bigint, divisor: bigint): bigint {
   return ((value % divisor) + divisor) % divisor;
 }
 

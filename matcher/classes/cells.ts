@@ -16,13 +16,13 @@ import { stretchAt } from './stretches.js';
 export const WILD = '';
 export const ANY_ONE = '__';
 
-export interface Cells {
+interface Cells {
   cells: string[];
   alphabet: string;
 }
 
 /** The pieces of a pattern between its `%`s. */
-export function piecesOf(pattern: string): string[][] {
+function piecesOf(pattern: string): string[][] {
   const pieces: string[][] = [[]];
   for (const [whole, escaped] of pattern.matchAll(/\\(.)|./gsu)) {
     if (whole === '%') pieces.push([]);

@@ -108,7 +108,7 @@ function labelValue(labels: string[], { classes, at, onMiss }: Drawn, place: Exp
   return lookUp(place, cases, TEXT);
 }
 
-export interface ClassSettings {
+interface ClassSettings {
   /** Reads one of the histogram's fields. */
   fieldOf(name: string): Expr;
   locationOf(column: ManifestColumn): Location;

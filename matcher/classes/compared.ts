@@ -26,7 +26,7 @@ export interface Side extends Drawn {
   given?: { unit: bigint; number: Expr };
 }
 
-export interface Link {
+interface Link {
   left: Side;
   right: Side;
   literals: string[];

@@ -47,7 +47,7 @@ export function literalsOf({ type, classes }: Pick<Drawn, 'type' | 'classes'>): 
 }
 
 /** One of its class's windows for each row. */
-export interface Windowed {
+interface Windowed {
   of: (field: (window: Window) => bigint) => Expr;
   /** The column's value for a number of the grid. */
   finish: (number: Expr) => Expr;

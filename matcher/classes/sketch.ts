@@ -3,7 +3,7 @@ import { ANY_ONE, lengthsIn, matches, type Condition } from './cells.js';
 // A sketch is a guess at a text that meets some conditions. It is made of their literals alone, and judged later.
 
 /** Gives a number below the one given. */
-export type Chance = (below: number) => number;
+type Chance = (below: number) => number;
 
 export function anyOf<T>(items: T[], chance: Chance): T | undefined {
   return items[chance(Math.max(1, items.length))];

@@ -68,7 +68,7 @@ function safeAlphabet(
   return alphabet;
 }
 
-export interface Search extends Sizes {
+interface Search extends Sizes {
   /** The only letters to use. */
   alphabet?: string;
   /** Put before the free cells, where the texts must differ from all plain codes. */

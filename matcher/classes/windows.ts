@@ -32,7 +32,7 @@ export interface Window {
 }
 
 /** A class has windows, or else one value that lies off the grid, or else none that keytwin can find. */
-export interface Supply {
+interface Supply {
   windows: Window[];
   value?: string;
 }

@@ -16,7 +16,7 @@ export interface Run {
 }
 
 /** Either a name for every rank, or the slots that share too many keys for their types. */
-export type Allocation = { runs: Run[] } | { crowded: RankClass };
+type Allocation = { runs: Run[] } | { crowded: RankClass };
 
 export function sizeOf(spans: Span[]): bigint {
   return spans.reduce((sum, { least, most }) => sum + most - least + 1n, 0n);

@@ -23,7 +23,7 @@ export interface SecretSql {
   fingerprint: string;
 }
 
-export interface ProfileJob extends ManifestJob {
+interface ProfileJob extends ManifestJob {
   /** The source, as a FROM clause. */
   from: string;
   /** A column's value there. Default: the column of that name in SOURCE. */

@@ -23,7 +23,7 @@ import type { Profiled } from '../result.js';
 type OutputOptions = Pick<ProfileOptions, 'output' | 'outputTable' | 'overwrite'>;
 
 /** Where the histograms of a run go. None appears until all are published. */
-export interface SparkOutput {
+interface SparkOutput {
   write(index: number, query: string): Promise<Profiled>;
   publish(): Promise<void>;
   close(): Promise<void>;

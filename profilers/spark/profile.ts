@@ -29,7 +29,7 @@ async function isLarge(spark: Spark, { relation, columns }: SparkTable): Promise
 }
 
 /** The same in a session that is open, or that opens when it is first needed. */
-export async function profileIn(
+async function profileIn(
   start: () => Promise<Spark>,
   engine: Engine,
   location: string,

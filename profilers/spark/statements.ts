@@ -9,7 +9,7 @@ import type { ProfileOptions } from '../options.js';
 import { HASHED, profileQuery, SOURCE, type SecretSql } from '../query/query.js';
 import { chooseColumns } from '../roles.js';
 
-export interface SparkTask {
+interface SparkTask {
   /** Keeps the hashed groups on the executors. */
   before: string;
   query: string;

@@ -1,7 +1,7 @@
 import { isGzipped } from './formats.js';
 import type { ListedFile } from './listing.js';
 
-export interface BatchLimits {
+interface BatchLimits {
   loadBytes: number;
   loadUris: number;
   loadUriBytes: number;

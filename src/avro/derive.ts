@@ -1,6 +1,6 @@
 import { signedBits, type ColumnType } from '../schema/types.js';
 
-export interface AvroColumn {
+interface AvroColumn {
   name: string;
   type: ColumnType;
   nullable: boolean;

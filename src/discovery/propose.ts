@@ -7,7 +7,7 @@ export interface Candidate {
   column: Column;
 }
 
-export interface Reference {
+interface Reference {
   child: Candidate;
   parent: Candidate;
   share: number;

@@ -14,7 +14,7 @@ export interface Fencing {
 }
 
 /** One subquery: it computes shared values, or it is a fence. */
-export type Step = { computes: Shared[] } | { carries: Expr[] };
+type Step = { computes: Shared[] } | { carries: Expr[] };
 
 /** What a loop over a list costs, in operations. */
 const LOOP = 30;

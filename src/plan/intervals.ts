@@ -3,7 +3,7 @@ import type { Expr, Fn } from './expr.js';
 import { ROW } from './plan.js';
 
 /** The least and the most that an integer can be. */
-export type Interval = [least: bigint, most: bigint];
+type Interval = [least: bigint, most: bigint];
 
 const lower = (a: bigint, b: bigint): bigint => (a < b ? a : b);
 const higher = (a: bigint, b: bigint): bigint => (a > b ? a : b);

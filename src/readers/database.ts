@@ -33,7 +33,7 @@ export interface Grouping {
 }
 
 /** What differs between database servers in reading a table. */
-export interface ServerTable extends TableName {
+interface ServerTable extends TableName {
   system: System;
   declared: Declared;
   /** SQL for the number of a row's partition. */

@@ -8,7 +8,7 @@ import { columnsOf, isPlainlyUnique } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
 import type { Link } from './references.js';
 
-export interface Fixed {
+interface Fixed {
   tables: Set<Manifest>;
   columns: Set<ManifestColumn>;
 }

@@ -11,7 +11,7 @@ import type { Link } from './references.js';
 const ENOUGH = 100;
 
 /** For each table, an engine table of its histogram's rows, `stored`, and how many of their rows are `taken`. */
-export type Samples = Map<Manifest, string>;
+type Samples = Map<Manifest, string>;
 
 function joined({ pairs }: Link): string {
   const side = (alias: string, { field, role }: Link['pairs'][number][number]): string =>

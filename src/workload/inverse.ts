@@ -14,7 +14,7 @@ import { differenceOf, distanceOf, monthOf, periodAround, textOf, truncationOf, 
 import type { Call, Constant, Value } from './values.js';
 
 /** A function that keeps or reverses the order of one operand, or does so on each side of 0. */
-export interface Inverse {
+interface Inverse {
   of: Value;
   /** The operand's positions at which the function may pass the literal. Undefined if that is not known. */
   at(literal: Constant, type: ColumnType): bigint[] | undefined;

@@ -4,7 +4,7 @@ import { ascending, familyOf, hasPositions, positionOf, spell, spellNumber, type
 import type { Catalogued, ColumnValue } from './values.js';
 
 /** What a workload needs kept of one column. */
-export class ColumnNeeds {
+class ColumnNeeds {
   isJoined = false;
   isGrouped = false;
   /** Set once some query looks at it, if only for NULL. */

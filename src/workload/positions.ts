@@ -10,7 +10,7 @@ export const DAY = 86_400n * ONE;
 export const MICROSECOND = ONE / 1_000_000n;
 
 /** Values that can be compared with one another. Those of `label` and `uuid` are tested only for equality. */
-export type Family = 'number' | 'moment' | 'time' | 'text' | 'label' | 'uuid';
+type Family = 'number' | 'moment' | 'time' | 'text' | 'label' | 'uuid';
 
 export function familyOf(type: ColumnType): Family | undefined {
   if (['integer', 'year', 'decimal', 'float'].includes(type.kind)) return 'number';

@@ -11,7 +11,7 @@ export interface Word extends Pick<Token, 'kind' | 'value'> {
   quote?: string;
 }
 
-export interface Statement {
+interface Statement {
   words: Word[];
   line: number;
   /** Why it could not be cut into words. */

@@ -13,7 +13,7 @@ interface Size {
 /** A text costs two bytes more than its length, and a disguised id has 24. */
 const [ID_BYTES, INTEGER_BYTES] = [26, 8];
 
-export interface Estimate {
+interface Estimate {
   site: Site;
   know(relation: string, size: Size): void;
   /** The bytes of each job since the last call. */

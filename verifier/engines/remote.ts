@@ -26,7 +26,7 @@ export interface Remote {
   close(): Promise<void>;
 }
 
-export interface RemoteTable {
+interface RemoteTable {
   columns: Column[];
   relation: string;
   /** A condition on TWIN that the engine insists on. */

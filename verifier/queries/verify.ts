@@ -36,7 +36,7 @@ export interface QueryCheck {
   limits: Limit[];
 }
 
-export interface QueryOptions extends WorkloadOptions, CloudOptions {
+interface QueryOptions extends WorkloadOptions, CloudOptions {
   source?: string;
   twin?: string;
   csvSchemaOrder?: string[];

@@ -27,7 +27,7 @@ export class JobError extends Error {
   }
 }
 
-export interface JobOrder {
+interface JobOrder {
   /** Each try adds its number. */
   id: string;
   location: string;

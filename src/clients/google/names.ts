@@ -77,7 +77,7 @@ export function nameOf({ projectId, datasetId, tableId }: Named): string {
   return [projectId, datasetId, tableId].filter((part) => part !== undefined).join('.');
 }
 
-export interface ObjectName {
+interface ObjectName {
   bucket: string;
   name: string;
 }

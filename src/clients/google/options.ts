@@ -27,7 +27,7 @@ export const cloudOptions = {
   storageEndpoint: endpoint.optional(),
 };
 
-export interface Endpoint {
+interface Endpoint {
   /** Undefined for Google's own. */
   url?: string;
   isLoopback: boolean;

@@ -23,7 +23,7 @@ import { fileList, identifier } from './quote.js';
 import { RANKS } from './ranking.js';
 
 /** Prints the query for one shard's rows, in order. Its columns are named by `columnAlias`. */
-export type ShardQuery = (shard: Shard) => string;
+type ShardQuery = (shard: Shard) => string;
 
 /** Users' names stay out of the query, because DuckDB takes `a` and `A` for one name. */
 export function columnAlias(index: number): string {

@@ -8,7 +8,7 @@ import { rowQueries, type RowQuery, type Split } from './rows.js';
 import { Stages, withStages } from './stages.js';
 
 /** What a program needs of the engine that it is for. */
-export interface Host {
+interface Host {
   /** The relation that reads a histogram file of this machine's there. */
   reachFile(path: string, tuples: number): Promise<string>;
   /** Makes the stages that wait. Absent where they are only printed. */

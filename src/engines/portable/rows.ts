@@ -27,7 +27,7 @@ import { fieldColumns, piecesOf } from './pieces.js';
 import type { Reach } from './ranking.js';
 import { clamp, integers, type Stages } from './stages.js';
 
-export interface Inputs {
+interface Inputs {
   reach: Reach;
   /** The stage that ranked fields are looked up in. */
   ranks?: string;

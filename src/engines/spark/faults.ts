@@ -7,7 +7,7 @@ export interface Cause {
 }
 
 /** A statement that failed while it ran. */
-export class SparkError extends Error {
+class SparkError extends Error {
   override name = 'SparkError';
 }
 

@@ -30,7 +30,7 @@ export type SparkType =
   | { type: 'udt'; sqlType: SparkType };
 
 /** What a statement is called in progress and in Spark's UI. With `totalRows`, finished tasks count as rows. */
-export type Step = Omit<Progress, 'rows'>;
+type Step = Omit<Progress, 'rows'>;
 
 export interface Entry {
   name: string;
@@ -166,7 +166,7 @@ export class Spark {
 }
 
 /** Starts the user's Spark once for all that `use` does, and waits for it to end. */
-export async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Promise<T>): Promise<T> {
+async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Promise<T>): Promise<T> {
   const program = findSpark();
   const report = options.onProgress ?? (() => undefined);
   const settings = [...settingsOf(options)];

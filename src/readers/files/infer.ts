@@ -91,7 +91,7 @@ export function typeFor(seen: number, { quoted }: Pick<SpelledColumn, 'quoted'>)
   return TYPES.find(({ spellings, inQuotes }) => covers(spellings) && (inQuotes || !quoted))?.type ?? TEXT;
 }
 
-export function isSurelyText(seen: number, column: Pick<SpelledColumn, 'quoted'>): boolean {
+function isSurelyText(seen: number, column: Pick<SpelledColumn, 'quoted'>): boolean {
   return (seen & ~bitOf('notFinite')) !== 0 && typeFor(seen, column) === TEXT;
 }
 

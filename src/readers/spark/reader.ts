@@ -26,7 +26,7 @@ import {
   type SparkTable,
 } from './views.js';
 
-export interface ReadOptions extends TextOptions {
+interface ReadOptions extends TextOptions {
   /** The types that text in files is taken to spell, which spares finding them. A column that is not here is text. */
   types?: Map<string, ColumnType>;
 }

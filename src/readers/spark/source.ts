@@ -10,7 +10,7 @@ import type { Lister, SparkFiles } from './listing.js';
 import type { SparkReader } from './reader.js';
 import type { SparkTable } from './views.js';
 
-export interface SparkSource {
+interface SparkSource {
   isWhole: boolean;
   tables: { name: string; open(): Promise<SparkTable> }[];
   leftOut: LeftOut[];

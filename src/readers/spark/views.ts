@@ -12,7 +12,7 @@ import { spellingOf, type Held } from './canonical.js';
 import type { SparkFiles, SparkFormat } from './listing.js';
 
 /** For every session that reads a source or a twin. */
-export const READ_SETTINGS = new Map([
+const READ_SETTINGS = new Map([
   // A folder's name spells a value as a CSV file does, and gets its type by the same rules.
   ['spark.sql.sources.partitionColumnTypeInference.enabled', 'false'],
   ['spark.sql.files.ignoreCorruptFiles', 'false'],

@@ -67,7 +67,7 @@ export function deltaFields({ columns }: Plan): DeltaField[] {
 }
 
 /** As Spark prints a type. A part that may not be null says so, since keytwin's own all may. */
-export function typeText(type: DeltaType): string {
+function typeText(type: DeltaType): string {
   if (typeof type === 'string') return type.replaceAll(' ', '');
   const part = (inner: DeltaType, nullable: boolean): string =>
     typeText(inner) + (nullable ? '' : ' not null');

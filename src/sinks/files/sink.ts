@@ -75,7 +75,7 @@ async function standardOutput(engine: Engine, options: SinkOptions, tables: Tabl
 }
 
 /** Another engine's way to fill each of a table's paths with a shard. */
-export type ShardWriter = (plan: Plan, layout: Layout, paths: string[]) => Promise<void>;
+type ShardWriter = (plan: Plan, layout: Layout, paths: string[]) => Promise<void>;
 
 export async function openFileSink(
   engine: Engine,

@@ -7,7 +7,7 @@ import { fullName } from '../../schema/types.js';
 import type { Encoding } from '../shards.js';
 import { conversion, INSERT_LINES, LOAD_LINES } from './encoding.js';
 
-export interface Loader {
+interface Loader {
   encoding: Encoding;
   load(plan: Plan, table: string, path: string, rows: number): Promise<void>;
 }

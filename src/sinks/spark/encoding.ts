@@ -44,7 +44,7 @@ export function settingStatements(options: SparkOptions): string[] {
     .map(([name, value]) => `SET ${name} = ${value}`);
 }
 
-export interface SparkEncoding {
+interface SparkEncoding {
   /** The USING and OPTIONS clauses. */
   using: string;
   query: (rows: RowQuery) => string;

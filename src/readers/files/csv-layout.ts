@@ -18,6 +18,7 @@ export interface CsvLayout {
 }
 
 export const DELIMITERS = [',', '\t', ';', '|'];
+const SPACED_SAMPLE = 20;
 const NO_HEADER =
   'If the header is on a later line, give --skip-lines. If there is none, name its columns with --columns';
 
@@ -38,9 +39,9 @@ export function lenient({
   };
 }
 
-function firstRecord(text: string, options: Options): string[] {
+function firstRecords(text: string, options: Options, count: number): string[][] {
   try {
-    return parse(text, { ...options, to: 1 })[0] ?? [];
+    return parse(text, { ...options, to: count });
   } catch {
     return [];
   }
@@ -81,7 +82,7 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
   const usual = file.format === 'tsv' ? '\t' : ',';
   const candidates = (stated === undefined ? [usual, ...DELIMITERS] : [stated]).map((delimiter) => ({
     delimiter,
-    fields: firstRecord(body, lenient({ delimiter, quote, escape })),
+    fields: firstRecords(body, lenient({ delimiter, quote, escape }), 1)[0] ?? [],
   }));
   const { delimiter = usual, fields = [] } =
     candidates.find((candidate) => candidate.fields.length === columns?.length) ??
@@ -118,4 +119,13 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
   // In a file of one column, a blank line is a NULL.
   const skipped = !hasHeader && columns.length === 1 && announced === undefined ? 0 : skip;
   return { delimiter, quote, escape, skip: skipped, hasHeader, names: columns, unnamed: [] };
+}
+
+/** Whether a header, and the rows that the file's head holds, are typed as `id, name`: with a space after each delimiter. */
+export function isSpaced(file: DataFile, options: TextOptions, layout: CsvLayout): boolean {
+  if (!layout.hasHeader || options.delimiter !== undefined || file.sheet !== undefined) return false;
+  const records = firstRecords(openingOf(file, options).body, lenient(layout), SPACED_SAMPLE);
+  const [names = [], ...rows] = records.map((fields) => fields.slice(1));
+  const filled = rows.flat().filter((field) => field !== '');
+  return names.length > 0 && [...names, ...filled].every((field) => field.startsWith(' '));
 }

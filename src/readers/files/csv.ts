@@ -5,11 +5,13 @@ import { fileList, literal } from '../../engines/duckdb/quote.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import { counted, listed } from '../../errors/wording.js';
 import { findName } from '../../schema/columns.js';
-import { layoutOf, lenient, type CsvLayout } from './csv-layout.js';
+import { isSpaced, layoutOf, lenient, type CsvLayout } from './csv-layout.js';
 import { contentOf, type DataFile } from './data-file.js';
 import { compressionOf, type Scan, type TextOptions } from './scan.js';
 
 const LONGEST_LINE = 16_000_000;
+const SPACED =
+  'A space follows each delimiter, and was left out of the values. With --delimiter, it stays in them.';
 
 /** DuckDB counts records. An editor counts lines, and a quoted value may hold several. */
 async function lineOfRecord(file: DataFile, layout: CsvLayout, record: number): Promise<number> {
@@ -52,6 +54,12 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
   }
 
   const { delimiter, quote, escape, skip, hasHeader, names, unnamed } = layout;
+  const spaced = files.some((file) => isSpaced(file, options, layout));
+  const cell = (index: number): string => {
+    const field = `field_${index}`;
+    if (!spaced || index === 0) return field;
+    return `(CASE WHEN ${field} LIKE ' %' THEN nullif(ltrim(${field}, ' '), ${literal(options.nullString ?? '')}) ELSE ${field} END)`;
+  };
   const isEmpty = options.nullString ? "= ''" : 'IS NULL';
   return {
     from: `read_csv(${fileList(files.map(({ path }) => path))},
@@ -62,14 +70,18 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
       auto_detect = false, strict_mode = true, hive_partitioning = false)`,
     columns: names.map((name, index) => ({
       name,
-      sql: `field_${index}`,
+      sql: cell(index),
       isUnnamed: unnamed.includes(index),
     })),
     delimiter,
     isSheet: first.sheet !== undefined,
-    isBlank: names.map((_, index) => `field_${index} ${isEmpty}`).join(' AND '),
-    notices:
-      options.columns && hasHeader ? ['The first line repeats --columns, and was read as a header.'] : [],
+    isBlank: names.map((_, index) => `${cell(index)} ${isEmpty}`).join(' AND '),
+    notices: [
+      ...(options.columns && hasHeader
+        ? ['The first line repeats --columns, and was read as a header.']
+        : []),
+      ...(spaced ? [SPACED] : []),
+    ],
     columnAdvice: options.columns
       ? undefined
       : 'If the header is on a later line, give --skip-lines, and if there is none, --columns.',

@@ -4,7 +4,7 @@ import { identifier, literal } from '../../engines/spark/quote.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import type { Column } from '../../schema/types.js';
-import { layoutOf } from '../files/csv-layout.js';
+import { isSpaced, layoutOf } from '../files/csv-layout.js';
 import type { TextOptions } from '../files/scan.js';
 import type { Spelling } from '../spelling.js';
 import type { Equality } from '../table.js';
@@ -67,10 +67,16 @@ export function csvReading(files: SparkFiles, head: string, options: TextOptions
     head,
     format: format === 'tsv' ? format : 'csv',
   } as const;
-  const { delimiter, quote, escape, hasHeader, names } = layoutOf(file, options);
+  const layout = layoutOf(file, options);
+  const { delimiter, quote, escape, hasHeader, names } = layout;
   if (/^"?sep=."?$/.test(head.split(/[\r\n]/)[0] ?? ''))
     throw new InputError(
       `${first} starts with a sep= line, which Spark cannot skip. Remove it, or use --engine duckdb.`,
+    );
+  if (isSpaced(file, options, layout))
+    throw new InputError(
+      `${first} has a space after each delimiter, which Spark would keep in the values. ` +
+        'Give --delimiter, with that space or without it, or use --engine duckdb.',
     );
   return {
     format: 'csv',

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { generate, profile, verify } from '../../../index.ts';
 import { readDocument } from '../../../src/readers/document.ts';
 import { titleLines } from '../../../src/readers/files/title.ts';
+import { csvReading } from '../../../src/readers/spark/views.ts';
 import { expectBadInput, workspace } from '../../support/files.js';
 import { countsOf, profiled } from '../../support/hashes.js';
 import { histogramOf } from '../../support/tables.js';
@@ -40,6 +41,30 @@ describe('a file as people save it', () => {
       /Windows-1252[^]*2 lines above[^]*day first[^]*decimal comma[^]*Left out 2 rows/,
     );
     expect((await verify({ histogram: clean.output, source: at('german.csv') })).ok).toBe(true);
+  });
+
+  test('may have a space after each delimiter, which a stated delimiter keeps', async () => {
+    const at = workspace({
+      'clean.csv': 'n,k,z\n1,a,x\n2,"b, c",x\n3,,\n4,,\n',
+      'typed.csv': 'n, k, z\n1, a, x\n2, "b, c", x\n3, , \n4,,\n',
+      'stray.csv': 'n, k\n1, a\n2,b\n',
+      'plain.csv': 'n, k\n1, a\n',
+    });
+    const [clean, typed] = [
+      await histogramOf(at('clean.csv'), ['n', 'k', 'z']),
+      await histogramOf(at('typed.csv'), ['n', 'k', 'z']),
+    ];
+    expect(typed.held).toEqual(clean.held);
+    expect(typed.notices).toMatch(/A space follows each delimiter/);
+    expect((await profiled(at('stray.csv'))).counts).toEqual(countsOf([' a', 'b']));
+    expect((await profiled(at('plain.csv'))).counts).toEqual(countsOf(['a']));
+    expect((await profiled(at('plain.csv'), { delimiter: ',' })).counts).toEqual(countsOf([' a']));
+  });
+
+  test('with such spaces is refused on Spark, unless its delimiter is stated', () => {
+    const reading = (options) => csvReading({ first: 't.csv', isOne: true }, 'n, k\n', options);
+    expect(() => reading({})).toThrow(/t\.csv has a space after each delimiter.*--delimiter/);
+    expect(reading({ delimiter: ', ' }).options.sep).toBe(', ');
   });
 
   test('gives a fact table the keys of the clean file', async () => {

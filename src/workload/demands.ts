@@ -1,6 +1,7 @@
 import type { Step } from '../histogram/classes.js';
-import { BIGINT, isScalar, type ColumnType, type System } from '../schema/types.js';
-import { inverseOf, isEpoch, momentIn, wholesAround } from './inverse.js';
+import { isScalar, type System } from '../schema/types.js';
+import { branchesOf, CHOICES, leavesOf, offsetOf, typeOf } from './branches.js';
+import { inverseOf, wholesAround } from './inverse.js';
 import type { Needs } from './needs.js';
 import { fieldOf, patternsOf, searchOf, type Patterns } from './patterns.js';
 import {
@@ -17,8 +18,6 @@ import {
   COARSE_PARTS,
   coarseOf,
   differenceOf,
-  distanceOf,
-  keepsValue,
   periodAround,
   stepOf,
   textOf,
@@ -28,10 +27,6 @@ import {
 import { call, columnsIn, type Call, type ColumnValue, type Constant, type Value } from './values.js';
 
 const COMPARISONS = ['=', '<>', 'same', '<', '<=', '>', '>='];
-const CHOICES = /^(coalesce|ifnull|nvl)$/;
-/** Their result is of the family of their operands. */
-const ALIKE =
-  /^(min|max|cast|[-+*]|\/\/?|abs|round|floor|ceil(ing)?|trunc(ate)?|date(_trunc|_add|_sub)?|coalesce|ifnull|greatest|least)$/;
 /** They seldom make two different values equal. */
 const NEARLY_ONE_TO_ONE = /^(lower|upper|[lu]case|[blr]?trim|initcap|concat(_ws)?|\|\||md5|collate)$/;
 /** The years that every engine prints alike. */
@@ -42,31 +37,6 @@ const UNSTEADY = /^(rand(om)?|now|uuid|gen_random_uuid|(row_number|ntile|lag|lea
 const all = <T>(items: T[], test: (item: T) => boolean): boolean => items.map(test).every(Boolean);
 
 const constant = (text: string): Constant => ({ kind: 'constant', text, type: 'VARCHAR' });
-
-/** The type of the one column behind a value, where no function has changed it. */
-function typeOf(value: Value | undefined): ColumnType | undefined {
-  if (value?.kind === 'column') return value.column.type;
-  if (!value || !('args' in value)) return undefined;
-  if (value.kind !== 'either' && (differenceOf(value) || isEpoch(value))) return BIGINT;
-  if (value.kind === 'either' || ALIKE.test(value.name)) {
-    const types = value.args.flatMap((arg) => typeOf(arg) ?? []);
-    const isDifference =
-      value.kind === 'call' && value.name === '-' && (types.length === 2 || value.args.some(momentIn));
-    if (!isDifference || types.every((type) => familyOf(type) === 'number')) return types[0];
-    return types.every(({ kind }) => kind === 'date') ? BIGINT : undefined;
-  }
-  const { step, of } = stepOf(value) ?? {};
-  const type = typeOf(of);
-  return step && type && typeAfter(type, [step]);
-}
-
-/** The values that a value is always one of, without casts that change nothing. */
-function branchesOf(value: Value): Value[] {
-  if (value.kind === 'either') return value.args.flatMap(branchesOf);
-  const [inner, target] = value.kind === 'call' && value.name === 'cast' ? value.args : [];
-  const type = typeOf(inner);
-  return inner && type && keepsValue(type, textOf(target)) ? branchesOf(inner) : [value];
-}
 
 /**
  * Works out what must be recorded for an expression to behave on the twin as on the source. Each method
@@ -222,7 +192,7 @@ export class Analysis {
       if (!this.isKept(value)) this.needs.of(value.column).isGrouped = isScalar(value.column.type);
       return isScalar(value.column.type);
     }
-    const branches = this.leavesOf(value);
+    const branches = leavesOf(value);
     // A constant in place of a value is one group with the rows that hold it.
     if (branches.length > 1 || branches[0] !== value) {
       const literals = branches
@@ -241,16 +211,6 @@ export class Analysis {
     for (const { column } of this.nearKeysOf(value)) this.needs.of(column).isGrouped = true;
     return this.same(value);
   };
-
-  private leavesOf(value: Value): Value[] {
-    return branchesOf(value).flatMap((branch) => {
-      if (branch.kind !== 'call') return [branch];
-      const args = CHOICES.test(branch.name)
-        ? branch.args
-        : { if: branch.args.slice(1), nullif: branch.args.slice(0, 1) }[branch.name];
-      return args?.flatMap((arg) => this.leavesOf(arg)) ?? [branch];
-    });
-  }
 
   private joined(a: Value, b: Value): boolean {
     // Whichever row is least, its key meets the same rows. How many those are may differ.
@@ -274,23 +234,9 @@ export class Analysis {
     return left === a && right === b;
   }
 
-  /** A column plus a constant. */
-  private offsetOf(value: Value): { of: ColumnValue; by: bigint } | undefined {
-    const [only, ...others] = branchesOf(value);
-    if (only?.kind === 'column' && others.length === 0) return { of: only, by: 0n };
-    if (only?.kind !== 'call' || others.length > 0 || !/^[+-]$/.test(only.name)) return undefined;
-    const [a, b] =
-      only.name === '+' && only.args[0]?.kind === 'constant' ? only.args.toReversed() : only.args;
-    const inner = a && this.offsetOf(a);
-    const by = inner && b?.kind === 'constant' ? distanceOf(b, inner.of.column.type) : undefined;
-    return inner && by !== undefined
-      ? { of: inner.of, by: inner.by + (only.name === '+' ? by : -by) }
-      : undefined;
-  }
-
   /** Two columns of one row are as far apart, as far as the comparison can tell. */
   private ordered(a: Value, b: Value, isOrdered: boolean, distance = 0n): boolean {
-    const [left, right] = [this.offsetOf(a), this.offsetOf(b)];
+    const [left, right] = [offsetOf(a), offsetOf(b)];
     if (!left || !right || left.of.row !== right.of.row) return false;
     const columns = [left.of.column, right.of.column];
     if (columns[0] === columns[1]) return this.nullness(left.of);

@@ -169,7 +169,7 @@ describe.skipIf(!SPARK_HOME)('on Spark', () => {
     },
   );
 
-  thorough('JSON shards in partition folders are read as the embedded engine reads them', async () => {
+  test('JSON shards in partition folders are read as the embedded engine reads them', async () => {
     const at = workspace({
       't/day=2024-01-01/a.jsonl':
         '{"z":12345678901234567890.50,"id":"007","n":{"a":1}}\n{"z":1e3,"id":"7"}\n',

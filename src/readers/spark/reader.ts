@@ -207,7 +207,7 @@ export class SparkReader {
     const found = await this.spellings(
       table,
       view,
-      open.map(({ name }) => fieldText(identifier(name), false, reading.nullString)),
+      open.map(({ name }) => fieldText(name, identifier(name), false, reading)),
     );
     const typeOf = (field: SparkField): ColumnType =>
       options.types?.get(field.name) ??

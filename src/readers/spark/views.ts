@@ -10,6 +10,7 @@ import type { Spelling } from '../spelling.js';
 import type { Equality } from '../table.js';
 import { spellingOf, type Held } from './canonical.js';
 import type { SparkFiles, SparkFormat } from './listing.js';
+import { replaced } from './numbers.js';
 
 /** For every session that reads a source or a twin. */
 const READ_SETTINGS = new Map([
@@ -120,10 +121,21 @@ export function viewStatement(view: string, files: SparkFiles, { format, options
 USING ${format === 'jsonl' ? 'json' : format} ${optionsClause(all)}`;
 }
 
-/** The text in a field of a file. Where it spells another type, spaces around it mean nothing, and a blank is NULL. */
-export function fieldText(field: string, isText: boolean, nullString: string | undefined): string {
-  if (!isText) return `IF(TRIM(${field}) IN ('', ${literal(nullString ?? '')}), NULL, TRIM(${field}))`;
-  return nullString === undefined ? field : `NULLIF(IFNULL(${field}, ''), ${literal(nullString)})`;
+/**
+ * The text in the column `name`, of a file or a folder's name, which SQL reads as `field`. Where it spells another
+ * type, spaces around it mean nothing, and a blank is NULL.
+ */
+export function fieldText(name: string, field: string, isText: boolean, reading?: Reading): string {
+  const { format, nullString }: Partial<Reading> = reading?.schema?.some(([own]) => own === name)
+    ? reading
+    : {};
+  if (isText)
+    return nullString === undefined ? field : `NULLIF(IFNULL(${field}, ''), ${literal(nullString)})`;
+  const trimmed = `TRIM(${field})`;
+  // With its sign, the exponent of a JSON number is not mistaken for a code such as 1e5.
+  const value =
+    format === 'jsonl' ? replaced(trimmed, String.raw`\A(-?[\d.]+)[eE](\d+)\z`, '$1e+$2') : trimmed;
+  return `IF(${trimmed} IN ('', ${literal(nullString ?? '')}), NULL, ${value})`;
 }
 
 export function tableOver(
@@ -135,10 +147,7 @@ export function tableOver(
     ...base,
     read({ name, type }, alias) {
       const field = `${alias}.${identifier(name)}`;
-      const isInFile = reading?.schema?.some(([own]) => own === name);
-      return heldAs(name) === 'spelled'
-        ? fieldText(field, type.kind === 'text', isInFile ? reading?.nullString : undefined)
-        : field;
+      return heldAs(name) === 'spelled' ? fieldText(name, field, type.kind === 'text', reading) : field;
     },
     spell: (column, equality) => spellingOf(column, heldAs(column.name), equality),
   };

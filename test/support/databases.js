@@ -8,12 +8,12 @@ export const services = inject('services');
 const freshName = () => `test_${randomBytes(6).toString('hex')}`;
 
 /** A new database for this test. `rows` gives every value as text, or null. */
-export async function postgres(setup) {
+export async function postgres(setup, server = services.postgres) {
   const name = freshName();
-  const admin = await new pg.Client(`${services.postgres}/postgres`).connect();
+  const admin = await new pg.Client(`${server}/postgres`).connect();
   await admin.query(`CREATE DATABASE ${name}`);
   await admin.end();
-  const url = `${services.postgres}/${name}`;
+  const url = `${server}/${name}`;
   const client = await new pg.Client({
     connectionString: url,
     types: { getTypeParser: () => (text) => text },
@@ -28,6 +28,7 @@ export async function mariadb(setup, server = services.mariadb) {
   const name = freshName();
   const connection = await mysql.createConnection({
     uri: server,
+    allowPublicKeyRetrieval: true,
     multipleStatements: true,
     rowsAsArray: true,
     typeCast: (field) => field.string('utf8'),
@@ -38,6 +39,9 @@ export async function mariadb(setup, server = services.mariadb) {
   );
   return database(`${server}/${name}`, async (sql) => (await connection.query(sql))[0]);
 }
+
+export const postgres18 = (setup) => postgres(setup, services.postgres18);
+export const mysql8 = (setup) => mariadb(setup, services.mysql);
 
 function database(url, rows) {
   return {

@@ -1,14 +1,13 @@
 // Starts the servers that the tests use, on loopback, and stops them afterwards.
-import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { tmpdir, userInfo } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
-import mysql from 'mysql2/promise';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
 import selfsigned from 'selfsigned';
+import { mysqlProducts, runMysql } from './mysql.js';
 import { runPostgres } from './postgres.js';
+import { condaPrograms, findProgram } from './programs.js';
 import { hasKafka, hasPythonPackage, startTools } from './tools.js';
 
 /** It needs percent-encoding in a URL, and must never show in any output. */
@@ -33,57 +32,8 @@ export async function writeCertificate(folder) {
   return [certificate, key];
 }
 
-export async function startPostgres(folder, stops) {
-  return runPostgres({ folder, port: await freePort(), password: PASSWORD, stops });
-}
-
-function findProgram(name) {
-  return [...process.env.PATH.split(delimiter), '/usr/sbin']
-    .map((folder) => join(folder, name))
-    .find(existsSync);
-}
-
-async function startMariadb(folder, name, flags, stops) {
-  const port = await freePort();
-  const common = [
-    '--no-defaults',
-    `--datadir=${join(folder, name)}`,
-    `--user=${userInfo().username}`,
-    '--innodb-log-file-size=16M',
-  ];
-  execFileSync(findProgram('mariadb-install-db'), [...common, '--skip-test-db'], { stdio: 'pipe' });
-  const init = join(folder, `${name}.sql`);
-  writeFileSync(
-    init,
-    `CREATE USER tester IDENTIFIED BY '${PASSWORD}';\nGRANT ALL ON *.* TO tester WITH GRANT OPTION;\n`,
-  );
-  const child = spawn(
-    findProgram('mariadbd'),
-    [
-      ...common,
-      ...flags,
-      `--port=${port}`,
-      `--socket=${join(folder, `${name}.sock`)}`,
-      `--init-file=${init}`,
-      '--bind-address=127.0.0.1',
-      '--character-set-server=utf8mb4',
-      '--default-time-zone=+05:45',
-      '--innodb-flush-log-at-trx-commit=0',
-    ],
-    { stdio: 'ignore' },
-  );
-  const exit = once(child, 'exit');
-  stops.push(() => (child.kill(), exit));
-  const url = `mysql://tester:${encodeURIComponent(PASSWORD)}@127.0.0.1:${port}`;
-  for (let attempt = 1; ; attempt++) {
-    try {
-      await (await mysql.createConnection(url)).end();
-      return url;
-    } catch (error) {
-      if (attempt === 300 || child.exitCode !== null) throw error;
-      await setTimeout(200);
-    }
-  }
+export async function startPostgres(folder, stops, name, programs) {
+  return runPostgres({ folder, name, programs, port: await freePort(), password: PASSWORD, stops });
 }
 
 function missing(tests, advice) {
@@ -92,6 +42,11 @@ function missing(tests, advice) {
 }
 
 export default async function start(project) {
+  // The servers that `tools/keep-servers.js` keeps running spare each run their start.
+  if (process.env.KEYTWIN_TEST_SERVICES) {
+    project.provide('services', JSON.parse(readFileSync(process.env.KEYTWIN_TEST_SERVICES, 'utf8')));
+    return undefined;
+  }
   const folder = mkdtempSync(join(tmpdir(), 'keytwin-services-'));
   chmodSync(folder, 0o755);
   const stops = [];
@@ -104,25 +59,31 @@ export default async function start(project) {
     const [certificate, key] = await writeCertificate(folder);
     const services = { password: PASSWORD, certificate, postgres: await startPostgres(folder, stops) };
 
-    if (findProgram('mariadbd') && findProgram('mariadb-install-db')) {
-      services.mariadb = await startMariadb(
-        folder,
-        'mariadb',
-        [`--ssl-cert=${certificate}`, `--ssl-key=${key}`],
-        stops,
-      );
-      services.mariadbNoInfile = await startMariadb(
-        folder,
-        'no-infile',
-        ['--local-infile=0', '--skip-ssl'],
-        stops,
-      );
+    const postgres18 = condaPrograms('postgres-18');
+    if (postgres18) services.postgres18 = await startPostgres(folder, stops, 'postgres-18', postgres18);
+    else missing('PostgreSQL 18', 'it is not installed. Get it with `npm run test:servers`.');
+
+    services.pgbouncer = findProgram('pgbouncer');
+    if (!services.pgbouncer)
+      missing('connection pool', 'pgbouncer is not installed. Get it with `apt-get install pgbouncer`.');
+
+    const { mariadb, mysql } = mysqlProducts();
+    const startMysql = async (product, name, flags) => {
+      const port = await freePort();
+      services[name] = await runMysql(product, { folder, name, port, password: PASSWORD, flags, stops });
+    };
+    const tls = [`--ssl-cert=${certificate}`, `--ssl-key=${key}`];
+    if (mariadb) {
+      await startMysql(mariadb, 'mariadb', tls);
+      await startMysql(mariadb, 'mariadbNoInfile', ['--local-infile=0', '--skip-ssl']);
     } else {
       missing(
         'MariaDB',
         'MariaDB is not installed. Get it with `apt-get install mariadb-server` or `brew install mariadb`.',
       );
     }
+    if (mysql) await startMysql(mysql, 'mysql', [...tls, '--local-infile=1']);
+    else missing('MySQL', 'MySQL 8.4 is not installed. Get it with `npm run test:servers`.');
 
     const tools = await startTools([await freePort(), await freePort()], stops);
     if (tools) Object.assign(services, tools);

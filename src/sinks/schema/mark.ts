@@ -1,0 +1,82 @@
+// The comment by which `--overwrite` knows that a database table is a twin, as in
+// `keytwin twin place=3f1c9a0b5d7e2c48 rows=100 checksum=214748364`.
+//
+// Comments travel: CREATE TABLE LIKE, a dump and a rename all take them along. So the mark holds a digest of the
+// place that keytwin wrote to, and counts nowhere else. Earlier releases wrote only `keytwin twin`.
+import { createHash } from 'node:crypto';
+import { InputError } from '../../errors/input-error.js';
+import { counted, quoted } from '../../errors/wording.js';
+import { checkReplaceable } from '../database.js';
+import { TWIN_MARK } from '../sink.js';
+
+/** Whatever tells a table from its copies: the server's id, if it has one, and the database, schema and table names. */
+export type Place = string[];
+
+/** What a table holds. The checksum is a word without spaces, which does not depend on the order of rows. */
+export interface Contents {
+  rows: number;
+  checksum?: string;
+}
+
+const MARK = new RegExp(`^${TWIN_MARK}(?: place=(\\w+)(?: rows=(\\d+)(?: checksum=(\\S+))?)?)?$`);
+
+function digestOf(place: Place): string {
+  return createHash('sha256').update(JSON.stringify(place)).digest('hex').slice(0, 16);
+}
+
+/** A stream gives no `contents`, since its rows are still to come. */
+export function markOf(place: Place, contents?: Contents): string {
+  const rows = contents ? ` rows=${contents.rows}` : '';
+  const checksum = contents?.checksum ? ` checksum=${contents.checksum}` : '';
+  return `${TWIN_MARK} place=${digestOf(place)}${rows}${checksum}`;
+}
+
+/** Whether the comment is a mark at all, whichever place it names. */
+export function isMark(comment: string | null): boolean {
+  return MARK.test(comment ?? '');
+}
+
+/** Whether the comment marks a twin at this place. An earlier release's mark names none, and counts anywhere. */
+export function isTwinAt(place: Place, comment: string | null): boolean {
+  return comment === TWIN_MARK || MARK.exec(comment ?? '')?.[1] === digestOf(place);
+}
+
+/** A table that stands where a twin is to go. */
+export interface Occupant {
+  name: string;
+  place: Place;
+  comment: string | null;
+  /** Reads the whole table. It is called only for a twin that will be replaced. */
+  contents(): Promise<Contents>;
+}
+
+/** Fails unless the table may be replaced. Gives a notice if that removes rows which keytwin may not have written. */
+export async function approveReplacement(table: Occupant, overwrite: boolean | undefined): Promise<string[]> {
+  const { name, place, comment } = table;
+  const isTwin = isTwinAt(place, comment);
+  if (!isTwin && isMark(comment)) {
+    throw new InputError(
+      `the table ${quoted(name)} exists already, is not empty, and is not a twin that keytwin wrote there. It has the comment of a twin in another place, as a copied, renamed or restored table does, so even --overwrite leaves it alone. Drop or empty it if its rows can go, or load into another database.`,
+    );
+  }
+  checkReplaceable(name, isTwin ? TWIN_MARK : null, overwrite);
+
+  const now = await table.contents();
+  if (now.rows === 0) return [];
+  const [, digest, rows, checksum] = MARK.exec(comment ?? '') ?? [];
+  const replacing = `Replacing ${name} and its ${counted(now.rows, 'row')}.`;
+  if (digest === undefined)
+    return [
+      `${replacing} It has the mark of an earlier release of keytwin, which does not show whether the table is a copy of a twin, or holds rows that others wrote.`,
+    ];
+  if (rows === undefined)
+    return [`${replacing} A stream wrote it, so keytwin cannot tell whether others have changed it too.`];
+  const isSame =
+    Number(rows) === now.rows &&
+    (checksum === undefined || now.checksum === undefined || checksum === now.checksum);
+  return isSame
+    ? []
+    : [
+        `${replacing} It has changed since keytwin wrote it with ${counted(Number(rows), 'row')}, and those changes are lost.`,
+      ];
+}

@@ -32,7 +32,7 @@ const zones = [
 ];
 
 export default defineConfig(
-  { ignores: ['dist', 'bench/.data', 'test/tools'] },
+  { ignores: ['dist', 'bench/.data', 'test/tools', 'test/released/api.d.ts'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -6,6 +6,7 @@ export function withTextFlags(command: Command, heading: string): Command {
   return command
     .optionsGroup(heading)
     .option('--columns <names>', 'the columns of a file with no header', nameList)
+    .option('--has-header', 'the first row, or each JSON key, names a column even if it looks like data')
     .option('--null-string <text>', 'the text that means NULL (default: an empty field)')
     .option('--delimiter <text>', 'the field delimiter (default: from the first line)')
     .option('--quote <char>', 'the quote, or an empty string for none (default: ")')

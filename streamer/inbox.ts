@@ -6,6 +6,7 @@ import type { Engine } from '../src/engines/duckdb/engine.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
+import { refuseToWatch } from '../src/readers/files/lake.js';
 import { openFiles } from '../src/readers/files/open.js';
 import type { FileOptions } from '../src/readers/files/scan.js';
 import { textOptionsIn } from '../src/readers/files/text-options.js';
@@ -68,7 +69,11 @@ export class Inbox implements Pacer {
     const scratch = dirname(engine.freshPath('any'));
     const before = await readdir(scratch);
     const listing = { table: path, paths: [path], partitions: [], notices: [] };
-    const options = { ...(name !== undefined && textOptionsIn(this.options)), needsType };
+    if (name !== undefined) await refuseToWatch(engine, dirname(path));
+    const options = {
+      ...(name === undefined ? { hasHeader: true } : textOptionsIn(this.options)),
+      needsType,
+    };
     const { table, rows } = await engine.withScratchTables(async () => {
       const opened = await openFiles(engine, listing, options);
       // Counting also settles what blank rows mean.
@@ -101,6 +106,7 @@ export class Inbox implements Pacer {
 
   /** The fields and their types, which the first file settles. Undefined if the stream ends before one comes. */
   async learnFields(): Promise<Field[] | undefined> {
+    if (this.options.watch !== undefined) await refuseToWatch(this.engine, this.options.watch);
     if (this.earlier)
       return (this.fields = this.earlier.fields.map(({ name, type }) => ({
         name,

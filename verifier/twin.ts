@@ -10,7 +10,8 @@ import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import { refuseOptions } from '../src/options/options.js';
 import { localCopy } from '../src/readers/files/download.js';
-import { listFiles, sheetTables, type Listing } from '../src/readers/files/listing.js';
+import { lakeTableAt } from '../src/readers/files/lake.js';
+import { listFiles, listTables, sheetTables, type Listing } from '../src/readers/files/listing.js';
 import { openFiles } from '../src/readers/files/open.js';
 import type { TextOptions } from '../src/readers/files/scan.js';
 import { textOptions } from '../src/readers/files/text-options.js';
@@ -54,10 +55,20 @@ async function filesLike(prefix: string, suffix: string): Promise<string[]> {
 }
 
 /** A table's files, in each layout that `match` writes, as `<table>.<ext>` in a folder, or as a sheet. */
-async function findTable(twin: string, table: string, isOnly: boolean): Promise<Listing | undefined> {
+async function findTable(
+  twin: string,
+  table: string,
+  isOnly: boolean,
+  isSource = false,
+): Promise<Listing | undefined> {
   const name = fileNameOf(table);
   const isFolder = (await statIfAny(twin))?.isDirectory();
-  if (isFolder && (await statIfAny(join(twin, name)))?.isDirectory()) return listFiles(join(twin, name));
+  if (isFolder && isOnly && (await lakeTableAt(twin))) return listFiles(twin);
+  // A source's tables may lie at any depth, and one table's folder may hold another's.
+  const nested = async (): Promise<Listing | undefined> =>
+    isFolder ? (await listTables(twin))?.listings.find((one) => one.table === table) : undefined;
+  if (isFolder && (await statIfAny(join(twin, name)))?.isDirectory())
+    return (isSource ? await nested() : undefined) ?? listFiles(join(twin, name));
   const stems = isFolder ? [join(twin, name)] : [...(isOnly ? [twin] : []), `${twin}-${name}`];
   for (const stem of stems) {
     const paths = [
@@ -73,7 +84,7 @@ async function findTable(twin: string, table: string, isOnly: boolean): Promise<
   );
   if (sheet !== undefined) return sheets.find((one) => one.table === sheet);
   const isTable = isFolder ? (await filesLike(join(twin, sep), '*')).length > 0 : true;
-  return isOnly && isTable ? listFiles(twin) : undefined;
+  return (await nested()) ?? (isOnly && isTable ? listFiles(twin) : undefined);
 }
 
 async function fileTwin(
@@ -93,7 +104,7 @@ async function fileTwin(
   }
   return {
     async tableFor(manifest) {
-      const listing = await findTable(twin, fullName(manifest), tableCount === 1);
+      const listing = await findTable(twin, fullName(manifest), tableCount === 1, isSource);
       const spelled = manifest.columns.filter(
         (column) =>
           isSpelledKey(column) || (isSource && column.role === 'kept' && SPELLED.includes(column.type.kind)),

@@ -3,7 +3,8 @@ import { InputError } from '../../errors/input-error.js';
 import { counted, listed, quoted } from '../../errors/wording.js';
 import { findName, firstRepeat } from '../../schema/columns.js';
 import type { DataFile } from './data-file.js';
-import type { TextOptions } from './scan.js';
+import { whyNotHeader } from './header.js';
+import type { FileOptions, TextOptions } from './scan.js';
 
 export interface CsvLayout {
   delimiter: string;
@@ -18,7 +19,8 @@ export interface CsvLayout {
 }
 
 export const DELIMITERS = [',', '\t', ';', '|'];
-const SPACED_SAMPLE = 20;
+/** How many records at the start of a file show how it is laid out. */
+export const LAYOUT_SAMPLE = 20;
 const NO_HEADER =
   'If the header is on a later line, give --skip-lines. If there is none, name its columns with --columns';
 
@@ -41,7 +43,7 @@ export function lenient({
 
 function firstRecords(text: string, options: Options, count: number): string[][] {
   try {
-    return parse(text, { ...options, to: count });
+    return parse(text, { ...options, to: count, skip_records_with_error: count > 1 });
   } catch {
     return [];
   }
@@ -50,8 +52,9 @@ function firstRecords(text: string, options: Options, count: number): string[][]
 /** Without the spaces around them, unless only those tell two apart. */
 function namesIn(header: string[]): string[] {
   const trimmed = header.map((name, index) => name.trim() || `column${index + 1}`);
-  const isShared = (name: string): boolean => trimmed.indexOf(name) !== trimmed.lastIndexOf(name);
-  return trimmed.map((name, index) => (isShared(name) && header[index]?.trim() ? header[index] : name));
+  const lastPlaces = new Map(trimmed.map((name, index) => [name, index]));
+  const shared = new Set(trimmed.filter((name, index) => lastPlaces.get(name) !== index));
+  return trimmed.map((name, index) => (shared.has(name) && header[index]?.trim() ? header[index] : name));
 }
 
 /** A file's text from its first row on, the lines before that, and any delimiter that it or the user states. */
@@ -73,8 +76,16 @@ export function openingOf(
   return { body: file.head.slice(preamble.length), skip, announced, stated };
 }
 
+/** Whether the user, a histogram or another shard has already said that these are the names of columns. */
+export function areKnownNames(names: string[], { hasHeader, expected = [] }: FileOptions): boolean {
+  const known = new Set(expected.map((name) => name.trim().toLowerCase()));
+  return (
+    hasHeader === true || names.filter((name) => known.has(name.toLowerCase())).length > names.length / 2
+  );
+}
+
 /** Reads a file's delimiter and column names from its first line. */
-export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
+export function layoutOf(file: DataFile, options: FileOptions): CsvLayout {
   const { columns, quote = '"', escape = quote } = options;
   const { body, skip, announced, stated } = openingOf(file, options);
   const line = skip + 1 + (file.linesDropped ?? 0);
@@ -93,14 +104,23 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
     if (fields.length === 0)
       throw new InputError(`${file.name} has no readable header on line ${line}. ${NO_HEADER}.`);
     const names = namesIn(fields);
-    const twice = firstRepeat(names);
-    if (twice !== undefined)
-      throw new InputError(`${file.name} has two columns named ${quoted(twice)}. ${NO_HEADER}.`);
     if (names.some((name) => /[\0\uFFFD]/.test(name))) {
       throw new InputError(
         `${file.name}, line ${line}: the header is not UTF-8 text. Name its encoding with --encoding.`,
       );
     }
+    const rows = (): string[][] =>
+      firstRecords(body, lenient({ delimiter, quote, escape }), LAYOUT_SAMPLE).slice(1);
+    const doubt = areKnownNames(names, options) ? undefined : whyNotHeader(fields, rows());
+    if (doubt !== undefined)
+      throw new InputError(
+        `${file.name}, line ${line}: the first row looks like data and not like a header, since ${doubt}. ` +
+          `If the file has no header, read it by itself and name its ${counted(fields.length, 'column')} with --columns. ` +
+          'If this row is the header, give --has-header.',
+      );
+    const twice = firstRepeat(names);
+    if (twice !== undefined)
+      throw new InputError(`${file.name} has two columns named ${quoted(twice)}. ${NO_HEADER}.`);
     const unnamed = [...fields.keys()].filter((index) => fields[index]?.trim() === '');
     return { delimiter, quote, escape, skip, hasHeader: true, names, unnamed };
   }
@@ -115,7 +135,8 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
     );
   }
   const hasHeader =
-    fields.length > 0 && fields.every((name, index) => findName(name, columns) === columns[index]);
+    fields.length > 0 &&
+    (options.hasHeader === true || fields.every((name, index) => findName(name, columns) === columns[index]));
   // In a file of one column, a blank line is a NULL.
   const skipped = !hasHeader && columns.length === 1 && announced === undefined ? 0 : skip;
   return { delimiter, quote, escape, skip: skipped, hasHeader, names: columns, unnamed: [] };
@@ -124,7 +145,7 @@ export function layoutOf(file: DataFile, options: TextOptions): CsvLayout {
 /** Whether a header, and the rows that the file's head holds, are typed as `id, name`: with a space after each delimiter. */
 export function isSpaced(file: DataFile, options: TextOptions, layout: CsvLayout): boolean {
   if (!layout.hasHeader || options.delimiter !== undefined || file.sheet !== undefined) return false;
-  const records = firstRecords(openingOf(file, options).body, lenient(layout), SPACED_SAMPLE);
+  const records = firstRecords(openingOf(file, options).body, lenient(layout), LAYOUT_SAMPLE);
   const [names = [], ...rows] = records.map((fields) => fields.slice(1));
   const filled = rows.flat().filter((field) => field !== '');
   return names.length > 0 && [...names, ...filled].every((field) => field.startsWith(' '));

@@ -1,26 +1,40 @@
 import { resolve } from 'node:path';
 import { pipeline } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { parse } from 'csv-parse';
 import { fileList, literal } from '../../engines/duckdb/quote.js';
-import { InputError, messageOf } from '../../errors/input-error.js';
+import { codeOf, InputError, messageOf } from '../../errors/input-error.js';
 import { counted, listed } from '../../errors/wording.js';
 import { findName } from '../../schema/columns.js';
 import { isSpaced, layoutOf, lenient, type CsvLayout } from './csv-layout.js';
 import { contentOf, type DataFile } from './data-file.js';
-import { compressionOf, type Scan, type TextOptions } from './scan.js';
+import { LONGEST_LINE } from './long-lines.js';
+import { compressionOf, type FileOptions, type Scan } from './scan.js';
 
-const LONGEST_LINE = 16_000_000;
+const LONG_ROW = 'the row is longer than 16 MB, or a quote is never closed. Mend the row';
 const SPACED =
   'A space follows each delimiter, and was left out of the values. With --delimiter, it stays in them.';
 
 /** DuckDB counts records. An editor counts lines, and a quoted value may hold several. */
-async function lineOfRecord(file: DataFile, layout: CsvLayout, record: number): Promise<number> {
+async function findRecord(
+  file: DataFile,
+  layout: CsvLayout,
+  record: number,
+): Promise<{ line: number; isLong: boolean }> {
   let line = 1 + (file.linesDropped ?? 0);
-  if (record === 1) return line;
-  const parser = parse({ ...lenient(layout), to: record - 1 });
-  const records: AsyncIterable<string[]> = pipeline(contentOf(file), parser, () => undefined);
-  for await (const fields of records) line += fields.join().split(/\r\n?|\n/).length;
-  return line;
+  const parser = parse({
+    ...lenient(layout),
+    to: record,
+    max_record_size: LONGEST_LINE,
+    on_record(fields: string[], { records }) {
+      if (records < record) line += fields.join().split(/\r\n?|\n/).length;
+      return fields;
+    },
+  });
+  const fault = await finished(pipeline(contentOf(file), parser, () => undefined).resume(), {
+    writable: false,
+  }).catch(codeOf);
+  return { line, isLong: fault === 'CSV_MAX_RECORD_SIZE' };
 }
 
 function faultIn(message: string, { names }: CsvLayout): string {
@@ -35,17 +49,18 @@ function faultIn(message: string, { names }: CsvLayout): string {
   }
   if (/Invalid unicode/i.test(message))
     return 'the text is not UTF-8. Name its encoding, such as --encoding windows-1252';
-  if (/Maximum line size/i.test(message))
-    return 'the row is longer than 16 MB, or a quote is never closed. Mend the row';
+  if (/Maximum line size/i.test(message)) return LONG_ROW;
   return 'a quoted value does not end where its field does. Mend the row, or set --quote or --escape';
 }
 
-export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions): Scan {
+export function scanCsv(files: [DataFile, ...DataFile[]], options: FileOptions): Scan {
   const [first] = files;
   const layout = layoutOf(first, options);
-  for (const file of files) {
-    const other = layoutOf(file, options);
-    const names = other.names.map((name) => findName(name, layout.names));
+  for (const file of files.slice(1)) {
+    const other = layoutOf(file, { ...options, expected: layout.names });
+    const names = other.names.map((name, i) =>
+      name === layout.names[i] ? name : findName(name, layout.names),
+    );
     if (JSON.stringify({ ...other, names }) === JSON.stringify(layout)) continue;
     throw new InputError(
       `${file.name} (${listed(other.names)}) and ${first.name} (${listed(layout.names)}) differ in their columns ` +
@@ -77,7 +92,7 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
     isSheet: first.sheet !== undefined,
     isBlank: names.map((_, index) => `${cell(index)} ${isEmpty}`).join(' AND '),
     notices: [
-      ...(options.columns && hasHeader
+      ...(options.columns && hasHeader && !options.hasHeader
         ? ['The first line repeats --columns, and was read as a header.']
         : []),
       ...(spaced ? [SPACED] : []),
@@ -90,11 +105,11 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: TextOptions):
       const record = /CSV Error on Line: (\d+)/.exec(message)?.[1];
       if (record === undefined) return undefined;
       const file = files.find(({ path }) => message.includes(`file = ${resolve(path)}\n`)) ?? first;
+      const { line, isLong } = await findRecord(file, layout, Number(record));
       // DuckDB's message quotes the row, which may be private, and is not passed on.
-      return new InputError(
-        `${file.name}, line ${await lineOfRecord(file, layout, Number(record))}: ${faultIn(message, layout)}.`,
-        { cause: error },
-      );
+      return new InputError(`${file.name}, line ${line}: ${isLong ? LONG_ROW : faultIn(message, layout)}.`, {
+        cause: error,
+      });
     },
   };
 }

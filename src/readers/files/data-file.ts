@@ -7,6 +7,7 @@ import type { Engine } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError, messageOf, onPath } from '../../errors/input-error.js';
 import { quoted } from '../../errors/wording.js';
 import { decoded, looksWestern, markedEncoding, WESTERN } from './encoding.js';
+import { LONGEST_LINE, mayHaveLongLine, refuseLongLines } from './long-lines.js';
 import type { TextOptions } from './scan.js';
 
 /** A file in a form that DuckDB reads. */
@@ -28,25 +29,53 @@ export interface DataFile {
 }
 
 const HEAD_BYTES = 1 << 18;
+const HEAD_LINES = 2;
 
 /** What a file's first bytes show it to be, where that is something keytwin does not read. */
 const FOREIGN: [RegExp, string][] = [
   [/^d0cf11e0/, 'an .xls workbook, or one with a password. Save it as .xlsx with none, or as CSV'],
   [/^(28b52ffd|425a683.314159|fd377a585a)/, 'compressed with something other than gzip. Unpack it'],
+  // "ORC", and soon after it a control character, which no text has.
+  [
+    /^4f5243(..)*?(0[0-8bcef]|1.)/,
+    'an ORC file, which only Spark reads here. Use keytwin profile --engine spark, or convert it to Parquet',
+  ],
   [/^(fffe0000|0000feff)/, 'UTF-32 text. Save it as UTF-8'],
 ];
+
+const DATABASES: [RegExp, string][] = [
+  [
+    /^SQLite format 3\0/,
+    'an SQLite database. Export each table to a file, as with: sqlite3 -header -csv FILE "SELECT * FROM t" > t.csv',
+  ],
+  [
+    // Eight bytes of a checksum come first, which are fewer characters once they are decoded.
+    /^.{2,8}DUCK.\0{3}/s,
+    `a DuckDB database. Export its tables to a folder, as with: duckdb FILE "EXPORT DATABASE 'tables' (FORMAT parquet)"`,
+  ],
+];
+
+/** Refuses a file whose first characters show it to be a database. */
+export function refuseDatabase(name: string, start: string): void {
+  const database = DATABASES.find(([magic]) => magic.test(start));
+  if (database) throw new InputError(`${name} is ${database[1]}.`);
+}
 
 export function contentOf({ path, gzipped }: Pick<DataFile, 'path' | 'gzipped'>): Readable {
   return gzipped ? connect(createReadStream(path), createGunzip(), () => undefined) : createReadStream(path);
 }
 
+/** The start of a file. It takes in the first lines, which may be long in a wide table. */
 async function headOf(path: string, gzipped: boolean): Promise<Buffer> {
-  let head = Buffer.alloc(0);
-  for await (const chunk of contentOf({ path, gzipped })) {
-    head = Buffer.concat([head, chunk as Buffer]);
-    if (head.length >= HEAD_BYTES) break;
+  const chunks: Buffer[] = [];
+  let [size, breaks] = [0, 0];
+  for await (const chunk of contentOf({ path, gzipped }) as AsyncIterable<Buffer>) {
+    size += chunk.length;
+    breaks += chunk.toString('latin1').split(/\r\n?|\n/, HEAD_LINES + 1).length - 1;
+    chunks.push(chunk);
+    if (size > LONGEST_LINE || (size >= HEAD_BYTES && breaks >= HEAD_LINES)) break;
   }
-  return head;
+  return Buffer.concat(chunks);
 }
 
 function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {
@@ -128,8 +157,9 @@ export async function startOf(
   const raw = await headOf(name, false);
   const gzipped = raw.toString('hex', 0, 2) === '1f8b';
   const bytes = gzipped ? await headOf(name, true) : raw;
-  const foreign = FOREIGN.find(([magic]) => magic.test(bytes.toString('hex', 0, 8)));
+  const foreign = FOREIGN.find(([magic]) => magic.test(bytes.toString('hex', 0, 16)));
   if (foreign) throw new InputError(`${name} is ${foreign[1]}.`);
+  refuseDatabase(name, bytes.toString('latin1', 0, 16));
   const isWorkbook = bytes.toString('hex', 0, 4) === '504b0304';
   if (isWorkbook && gzipped)
     throw new InputError(`${name} is a workbook or a ZIP archive inside gzip. Unpack it.`);
@@ -170,12 +200,15 @@ async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOp
     await pipeline(contentOf(file), createWriteStream(path));
     return { ...file, path, gzipped: false };
   }
+  // Both read a gzip file to its end, because DuckDB takes one that was cut short for a whole one.
+  if (file.format === 'jsonl') {
+    if (gzipped)
+      await pipeline(contentOf(file), new Writable({ write: (_chunk, _encoding, done) => done() }));
+  } else if (gzipped || (await mayHaveLongLine(name))) await refuseLongLines(name, () => contentOf(file));
   if ((marked ?? encoding) === undefined && decoded(bytes, 'utf-8', true) === undefined)
     return asWestern(engine, file);
   const actual = marked ?? decoderFor(encoding ?? 'utf-8').encoding;
   if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewritten(engine, file, actual);
-  // DuckDB takes a gzip file that was cut short for a whole one.
-  if (gzipped) await pipeline(contentOf(file), new Writable({ write: (_chunk, _encoding, done) => done() }));
   return file;
 }
 

@@ -1,9 +1,41 @@
-import { mkdir } from 'node:fs/promises';
+import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import type { CloudOptions } from '../../clients/google/options.js';
+import type { Bucket, StoredObject } from '../../clients/google/storage.js';
 import { systemAt } from '../../clients/url.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
+import { isNeverLakeData } from './lake.js';
+import { lakeTableOf, lakeTablesIn } from './table-formats.js';
+
+const METADATA_PREFIXES = ['_delta_log/', '.hoodie/hoodie.properties', 'metadata/'];
+
+/** The metadata of the Delta Lake, Iceberg and Hudi tables that hold these objects, which `name` itself may not match. */
+async function metadataAround(
+  bucket: Bucket,
+  name: string,
+  objects: StoredObject[],
+): Promise<StoredObject[]> {
+  if (objects.every((object) => isNeverLakeData(object.name))) return [];
+  const [fixed = ''] = name.split(/[*?[]/);
+  const folders = ['', ...[...fixed.matchAll(/\//g)].map(({ index }) => fixed.slice(0, index + 1))];
+  const prefixes = folders.flatMap((folder) => METADATA_PREFIXES.map((prefix) => folder + prefix));
+  const around: StoredObject[][] = [];
+  for (const prefix of fixed === name ? prefixes : [...prefixes, fixed]) {
+    // The user may have the right to list only the folder that they named.
+    around.push(
+      await bucket.list(prefix).catch((error: unknown) => {
+        if (error instanceof InputError) return [];
+        throw error;
+      }),
+    );
+  }
+  return around
+    .flat()
+    .filter((object) =>
+      lakeTablesIn([object.name]).some(({ root }) => objects.some((one) => one.name.startsWith(root))),
+    );
+}
 
 /**
  * A local path or pattern for the same files. Objects in Cloud Storage are copied into the scratch folder.
@@ -25,13 +57,19 @@ export async function localCopy(
 
   const root = engine.freshPath('bucket');
   engine.nameAs(root + sep, bucket.url(''));
-  for (const object of objects) {
+  const all = new Map(
+    [...objects, ...(await metadataAround(bucket, name, objects))].map((one) => [one.name, one]),
+  );
+  const refused = lakeTablesIn(all.keys()).filter(({ format }) => format !== 'Delta Lake');
+  for (const object of all.values()) {
     const path = join(root, object.name);
     if (!path.startsWith(root + sep))
       throw new InputError(`${bucket.url(object.name)} has a name that no file can have. Rename it.`);
     engine.report({ step: `downloading ${bucket.url(object.name)}`, rows: 0 });
     await mkdir(dirname(path), { recursive: true });
-    await bucket.download(object.name, path);
+    // Such a table is refused when it is opened, for which the names of its files are enough.
+    if (lakeTableOf(object.name, refused) && !isNeverLakeData(path)) await writeFile(path, '');
+    else await bucket.download(object.name, path);
   }
   return join(root, name);
 }

@@ -6,7 +6,9 @@ import { toDuckdb } from '../../engines/duckdb/types.js';
 import { InputError } from '../../errors/input-error.js';
 import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../schema/types.js';
 import { contentOf, type DataFile } from './data-file.js';
-import { compressionOf, type Scan } from './scan.js';
+import { documentsIn, refuseValuesAsColumns, valuesOf, whyNotFieldNames } from './json-keys.js';
+import { LONGEST_LINE, TOO_LONG } from './long-lines.js';
+import { compressionOf, type FileOptions, type Scan } from './scan.js';
 
 /** What `json_group_structure` gives: the documents' shape, with a type name at each leaf. */
 type Structure = string | Structure[] | { [key: string]: Structure };
@@ -23,14 +25,21 @@ const LEAVES: Record<string, ColumnType> = {
 /** An object with more keys than this is a dictionary, whose keys are values and must stay out of the manifest. */
 const MOST_FIELDS = 100;
 
-function typeOf(structure: Structure): ColumnType {
+/** `sample` holds some of the values that have this structure. */
+function typeOf(structure: Structure, sample: unknown[]): ColumnType {
   if (typeof structure === 'string') return LEAVES[structure] ?? { kind: 'json' };
-  if (Array.isArray(structure)) return { kind: 'list', element: typeOf(structure[0] ?? 'NULL') };
-  const fields = Object.entries(structure).map(([name, inner]) => ({ name, type: typeOf(inner) }));
-  const names = new Set(fields.map(({ name }) => name.toLowerCase()));
+  if (Array.isArray(structure))
+    return { kind: 'list', element: typeOf(structure[0] ?? 'NULL', sample.flat()) };
+  const keys = Object.keys(structure);
+  const names = new Set(keys.map((name) => name.toLowerCase()));
   const isRecord =
-    names.size === fields.length && names.size > 0 && names.size <= MOST_FIELDS && !names.has('');
-  return isRecord ? { kind: 'struct', fields } : { kind: 'json' };
+    names.size === keys.length && names.size > 0 && names.size <= MOST_FIELDS && !names.has('');
+  if (!isRecord || whyNotFieldNames(keys, sample) !== undefined) return { kind: 'json' };
+  const fields = Object.entries(structure).map(([name, inner]) => ({
+    name,
+    type: typeOf(inner, valuesOf(sample, name)),
+  }));
+  return { kind: 'struct', fields };
 }
 
 /**
@@ -60,6 +69,7 @@ async function firstBadLine(files: DataFile[], cause?: unknown): Promise<InputEr
     })) {
       const line = Buffer.from(bytes, 'latin1');
       const at = `${file.name}, line ${++number}`;
+      if (line.length > LONGEST_LINE) return new InputError(`${at}: ${TOO_LONG}.`, { cause });
       if (!isUtf8(line))
         return new InputError(`${at}: the text is not UTF-8. Name its encoding with --encoding.`, { cause });
       if (bytes.trim() === '' || isObject(line.toString())) continue;
@@ -72,7 +82,11 @@ async function firstBadLine(files: DataFile[], cause?: unknown): Promise<InputEr
   return undefined;
 }
 
-export async function scanJsonl(engine: Engine, files: [DataFile, ...DataFile[]]): Promise<Scan> {
+export async function scanJsonl(
+  engine: Engine,
+  files: [DataFile, ...DataFile[]],
+  options: FileOptions,
+): Promise<Scan> {
   const isArray = /^\s*\[\s*\{/.test(files[0].head);
   const from = `read_json_objects(${fileList(files.map(({ path }) => path))}, ${compressionOf(files)}
     format = '${isArray ? 'array' : 'newline_delimited'}', hive_partitioning = false)`;
@@ -91,6 +105,9 @@ export async function scanJsonl(engine: Engine, files: [DataFile, ...DataFile[]]
     );
   }
 
+  const sample = documentsIn(files[0].head);
+  refuseValuesAsColumns(files[0].name, found.names, sample, options);
+
   const structures = new Map(Object.entries(JSON.parse(found.structure) as Record<string, Structure>));
   const [document, root] = [...structures.values()].includes('DOUBLE') ? [UNROUNDED, '/0'] : ['json', ''];
   const pointers = found.names.map((name) =>
@@ -106,7 +123,7 @@ export async function scanJsonl(engine: Engine, files: [DataFile, ...DataFile[]]
         return { ...column, sql: String.raw`regexp_replace(${column.sql}, '[eE](\d)', 'e+\1')` };
       if (typeof structure === 'string')
         return { ...column, quoted: structure === 'VARCHAR' || structure === 'JSON' };
-      const type = typeOf(structure);
+      const type = typeOf(structure, valuesOf(sample, key));
       return { ...column, type, declared: toDuckdb(type), nullable: true };
     }),
     notices: [],

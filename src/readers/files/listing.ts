@@ -4,12 +4,17 @@ import { formatNamed, isWorkbookName } from '../../disk/formats.js';
 import { statIfAny } from '../../disk/paths.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 import { counted, listed, quoted } from '../../errors/wording.js';
+import { identifierKind } from '../../schema/value-like.js';
 import { startOf } from './data-file.js';
+import { groupTables, mergeNotices, withoutExtensions } from './grouping.js';
+import { isNeverLakeData, lakeTableFinder } from './lake.js';
 
 /** The files of one table. */
 export interface Listing {
   table: string;
   paths: string[];
+  /** Set where the paths are all the data files in this folder. */
+  folder?: string;
   /** Set where the table is one of a workbook's sheets. */
   sheet?: string;
   /** Columns that folders such as `day=2024-01-01` give, with each file's value. */
@@ -17,8 +22,6 @@ export interface Listing {
   notices: string[];
 }
 
-/** As Beam, BigQuery, Spark and DuckDB number their files. A year is no such number. */
-const SHARD_NUMBER = /[-_.]?\d{5,}(-of-\d+|-[\da-f-]{36}.*)?$|(?<=^(part|data))[-_.]\d+$/;
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
 function decoded(text: string): string {
@@ -35,8 +38,12 @@ function partitionsOf(root: string, paths: string[]): Listing['partitions'] {
       new Map(
         relative(root, dirname(path))
           .split(sep)
-          .map((folder) => /^([^=]+)=(.*)$/s.exec(folder))
-          .flatMap((match) => (match ? [[decoded(match[1] ?? ''), decoded(match[2] ?? '')] as const] : [])),
+          .map((folder) => /^([^=]+)=(?!=$)(.*)$/s.exec(folder))
+          .flatMap((match) =>
+            match && identifierKind(decoded(match[1] ?? '')) === undefined
+              ? [[decoded(match[1] ?? ''), decoded(match[2] ?? '')] as const]
+              : [],
+          ),
       ),
   );
   return [...new Set(perFile.flatMap((values) => [...values.keys()]))].map((name) => ({
@@ -47,8 +54,23 @@ function partitionsOf(root: string, paths: string[]): Listing['partitions'] {
   }));
 }
 
-export function withoutExtensions(name: string): string {
-  return name.replace(/(?<=.)(\.(snappy|zstd|gz))?(\.[a-z]\w*)?(\.gz)?$/i, '');
+/** The name of the table in a folder. A partition's folder is named by a value, so its table's folder gives the name. */
+export function tableInFolder(folder: string): string {
+  const names = folder.split(/[/\\]/).filter(Boolean);
+  return names.findLast((name) => !name.includes('=') && identifierKind(name) === undefined) ?? 'table';
+}
+
+const within = (folder: string, path: string): string => relative(folder, path).replaceAll(sep, '/');
+
+/** The Delta Lake, Iceberg and Hudi tables among the folders that hold these files, as paths within `folder`. */
+async function lakeRootsIn(folder: string, paths: string[]): Promise<string[]> {
+  const around = lakeTableFinder();
+  const roots = new Set<string>();
+  for (const parent of new Set(paths.map((path) => dirname(resolve(path))))) {
+    const table = await around(parent);
+    if (table) roots.add(`${within(folder, table.root)}/`);
+  }
+  return [...roots];
 }
 
 /** Hadoop and its kin mark what is not data with a leading dot or underscore, and Excel its lock files with `~$`. */
@@ -60,10 +82,15 @@ async function filesIn(folder: string): Promise<string[]> {
     .map((path) => join(folder, path));
 }
 
-function leftOutFiles(paths: string[]): string[] {
-  return paths.length === 0
-    ? []
-    : [`Left out ${counted(paths.length, 'file')} with no data extension: ${listed(paths)}.`];
+/** The most files that are opened in order to say what they are. */
+const MOST_IDENTIFIED = 20;
+
+async function leftOutFiles(paths: string[]): Promise<string[]> {
+  if (paths.length === 0) return [];
+  const notices = [`Left out ${counted(paths.length, 'file')} with no data extension: ${listed(paths)}.`];
+  for (const path of paths.slice(0, MOST_IDENTIFIED))
+    await startOf(path).catch((error: unknown) => error instanceof InputError && notices.push(error.message));
+  return notices;
 }
 
 async function listFolder(folder: string): Promise<Listing> {
@@ -72,11 +99,22 @@ async function listFolder(folder: string): Promise<Listing> {
   const named = all.filter((path) => formatNamed(path) !== undefined);
   const paths = named.length > 0 ? named : all;
   const others = named.length > 0 ? all.filter((path) => formatNamed(path) === undefined) : [];
+  const table = tableInFolder(resolve(folder));
+  const isLake = (await lakeRootsIn(folder, paths)).length > 0;
   return {
-    table: basename(resolve(folder)),
+    table,
     paths,
+    folder,
     partitions: partitionsOf(folder, paths),
-    notices: leftOutFiles(others),
+    notices: [
+      ...(await leftOutFiles(others)),
+      ...(isLake
+        ? []
+        : mergeNotices(
+            table,
+            paths.map((path) => within(folder, path)),
+          )),
+    ],
   };
 }
 
@@ -95,7 +133,7 @@ export function patternParts(pattern: string): { table: string; root: string } {
   const stem = basename(`${fixed}x`)
     .slice(0, -1)
     .replace(/[-_. \d]+$/, '');
-  const table = stem === '' || /^part$|=/.test(stem) ? basename(resolve(root)) : withoutExtensions(stem);
+  const table = stem === '' || /^part$|=/.test(stem) ? tableInFolder(resolve(root)) : withoutExtensions(stem);
   return { table, root };
 }
 
@@ -112,15 +150,6 @@ export async function listFiles(source: string): Promise<Listing> {
   const pattern = source.replaceAll(sep, '/');
   if (isDynamicPattern(pattern)) return listPattern(pattern);
   throw new InputError(`${source} does not exist. Check the path.`);
-}
-
-/** The table of a file or sub-folder in a folder of tables. Undefined where its name shows a part of one table. */
-export function tableOf(entry: string, isFolder: boolean, isAlone = false): string | undefined {
-  const stem = isFolder ? entry : withoutExtensions(entry);
-  const name = isFolder ? stem : stem.replace(SHARD_NUMBER, '');
-  // With no number and beside other tables, `part` is one of them, as in TPC-H.
-  const isShard = /^(part|data)$/.test(name) && (isAlone || name !== stem);
-  return isShard || /^\d*$|=/.test(name) ? undefined : name;
 }
 
 interface Tables {
@@ -194,21 +223,30 @@ export async function listTables(folder: string): Promise<Tables | undefined> {
   const workbooks = found.filter((path) => isTopWorkbook(folder, path));
   const all = found.filter((path) => !workbooks.includes(path));
   const isData = (path: string): boolean => formatNamed(path) !== undefined || /\.dat(\.gz)?$/i.test(path);
-  const tables = new Map<string, string[]>();
-  const isAlone = new Set(all.filter(isData).map((path) => relative(folder, path).split(sep)[0])).size === 1;
-  for (const path of all.filter(isData)) {
-    const [top = '', ...below] = relative(folder, path).split(sep);
-    const name = tableOf(top, below.length > 0, isAlone);
-    if (name === undefined) return undefined;
-    tables.set(name, [...(tables.get(name) ?? []), path]);
-  }
-  const others = all.filter((path) => !isData(path) && !/^schema.*\.sql$/.test(basename(path)));
-  if (tables.size + workbooks.length === 0) return undefined;
-  const listings = [...tables].map(([table, paths]) => ({
-    table,
-    paths,
-    partitions: partitionsOf(folder, paths),
-    notices: [],
-  }));
-  return withSheets({ listings, notices: leftOutFiles(others) }, workbooks);
+  const data = all.filter(isData);
+  const roots = await lakeRootsIn(folder, all);
+  // The folder is such a table itself, or lies in one.
+  if (roots.some((root) => /^(\.\.)?\//.test(root)) && !data.every(isNeverLakeData)) return undefined;
+  const isInLake = (path: string): boolean => roots.some((root) => within(folder, path).startsWith(root));
+  const tables = groupTables(
+    data.map((path) => within(folder, path)),
+    tableInFolder(resolve(folder)),
+    roots,
+  );
+  if (tables === undefined || tables.size + workbooks.length === 0) return undefined;
+  const others = all.filter(
+    (path) => !isData(path) && !isInLake(path) && !/^schema.*\.sql$/.test(basename(path)),
+  );
+  const listings = [...tables].map(([table, own]) => {
+    const paths = own.map((path) => join(folder, path));
+    const root = roots.find((one) => own[0]?.startsWith(one));
+    return {
+      table,
+      paths,
+      folder: root && join(folder, root),
+      partitions: partitionsOf(folder, paths),
+      notices: root === undefined && own.every((path) => path.includes('/')) ? mergeNotices(table, own) : [],
+    };
+  });
+  return withSheets({ listings, notices: await leftOutFiles(others) }, workbooks);
 }

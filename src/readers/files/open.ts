@@ -6,6 +6,7 @@ import type { Table } from '../table.js';
 import { scanCsv } from './csv.js';
 import { openDataFile, type DataFile } from './data-file.js';
 import { scanJsonl } from './jsonl.js';
+import { withoutStaleFiles } from './lake.js';
 import type { Listing } from './listing.js';
 import { mendedFiles, withoutTitle } from './mend.js';
 import { scanParquet } from './parquet.js';
@@ -48,7 +49,7 @@ async function scanOf(engine: Engine, listing: Listing, files: Files, options: F
       for (const file of files) scan.notices.push(...(await totalNotices(file)));
       return scan;
     }
-    return files[0].format === 'parquet' ? scanParquet(engine, files) : scanJsonl(engine, files);
+    return files[0].format === 'parquet' ? scanParquet(engine, files) : scanJsonl(engine, files, options);
   }).then(
     (scan) => ({
       ...scan,
@@ -60,7 +61,8 @@ async function scanOf(engine: Engine, listing: Listing, files: Files, options: F
 }
 
 /** Opens a table's files, and reads text files through to decide their types. */
-export async function openFiles(engine: Engine, all: Listing, given: FileOptions): Promise<Table> {
+export async function openFiles(engine: Engine, found: Listing, given: FileOptions): Promise<Table> {
+  const all = await withoutStaleFiles(engine, found);
   await defineCanonicalForms(engine);
   const opened: DataFile[] = [];
   for (const path of all.paths)

@@ -10,6 +10,8 @@ export type DecimalMark = (typeof DECIMAL_MARKS)[number];
 export interface TextOptions {
   /** The column names of files that have no header. */
   columns?: string[];
+  /** Takes the first row, or the keys of JSON objects, for column names even if they look like values. */
+  hasHeader?: boolean;
   /** The unquoted text that means NULL. Default: an empty field. */
   nullString?: string;
   /** Default: whichever of comma, tab, semicolon and bar splits the first line. */

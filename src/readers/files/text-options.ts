@@ -1,11 +1,12 @@
 import { z } from 'zod';
-import { names, oneOf, text, wholeNumber } from '../../options/options.js';
+import { flag, names, oneOf, text, wholeNumber } from '../../options/options.js';
 import { DATE_ORDERS, DECIMAL_MARKS, type TextOptions } from './scan.js';
 
 const character = z.string().regex(/^[ -~]?$/, 'must be one character, or empty');
 
 export const textOptions = {
   columns: names.min(1, 'must name a column').optional(),
+  hasHeader: flag.optional(),
   nullString: z.string().optional(),
   delimiter: text.refine((given) => Buffer.byteLength(given) <= 4, 'must be at most 4 bytes').optional(),
   quote: character.optional(),

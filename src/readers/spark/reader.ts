@@ -6,8 +6,11 @@ import { InputError } from '../../errors/input-error.js';
 import { catalogName } from '../../histogram/spark.js';
 import { columnNamed } from '../../schema/columns.js';
 import { TEXT, type ColumnType } from '../../schema/types.js';
+import { LAYOUT_SAMPLE } from '../files/csv-layout.js';
+import { refuseDatabase } from '../files/data-file.js';
 import { spellingBit, typeFor } from '../files/infer.js';
-import type { TextOptions } from '../files/scan.js';
+import { documentsIn, holdsDictionary, refuseValuesAsColumns, valuesOf } from '../files/json-keys.js';
+import type { FileOptions, TextOptions } from '../files/scan.js';
 import { SPELLING_SQL, type Held } from './canonical.js';
 import { Lister, type SparkFiles, type SparkFormat } from './listing.js';
 import { LOCAL_SPELLING } from './local.js';
@@ -46,7 +49,7 @@ function formatShown(head: string): SparkFormat {
   return /^\s*(\{\s*"|\[\s*(\{|$))/.test(head) ? 'jsonl' : 'csv';
 }
 
-/** Opens files and catalog tables as Spark's. Of their rows, only the first line of a text file comes here. */
+/** Opens files and catalog tables as Spark's. Of their rows, only the first lines of a text file come here. */
 export class SparkReader {
   readonly lister: Lister;
   private views = 0;
@@ -119,10 +122,10 @@ export class SparkReader {
     const lines = `${view}_lines`;
     for (const pattern of new Set([literalUrl(files.first), files.pattern])) {
       await this.linesView(lines, { ...(pattern === files.pattern && files.options), path: pattern });
-      const [row] = await spark.rows<{ head: string }>(
-        `SELECT LEFT(value, ${HEAD_CHARACTERS}) AS head FROM ${lines} WHERE value <> '' LIMIT 1`,
+      const rows = await spark.rows<{ head: string }>(
+        `SELECT LEFT(value, ${HEAD_CHARACTERS}) AS head FROM ${lines} WHERE value <> '' LIMIT ${LAYOUT_SAMPLE}`,
       );
-      if (row) return { lines, head: row.head };
+      if (rows.length > 0) return { lines, head: rows.map(({ head }) => head).join('\n') };
     }
     return { lines, head: '' };
   }
@@ -132,11 +135,22 @@ export class SparkReader {
     view: string,
     files: SparkFiles,
     { lines, head }: { lines: string; head: string },
+    options: FileOptions,
   ): Promise<{ reading: Reading; quoted: string[] }> {
     const spark = await this.spark();
     const bare = { ...files, options: { ...files.options, recursiveFileLookup: 'true' } };
     await spark.run(viewStatement(view, bare, jsonReading(head)));
     const fields = await spark.describe(`SELECT * FROM ${view}`);
+    const sample = documentsIn(head);
+    refuseValuesAsColumns(
+      files.first,
+      fields.map(({ name }) => name),
+      sample,
+      options,
+    );
+    // The keys of a dictionary would become field names in the histogram, so it is read as JSON text.
+    const isText = ({ name, type }: SparkField): boolean =>
+      typeof type === 'string' || holdsDictionary(fromSpark(type), valuesOf(sample, name));
     const orders = await spark.rows<{ names: string | null }>(
       `SELECT TO_JSON(JSON_OBJECT_KEYS(value)) AS names FROM ${lines} LIMIT ${ORDERING_LINES}`,
     );
@@ -145,9 +159,9 @@ export class SparkReader {
       order.includes(name) ? order.indexOf(name) : order.length;
     const schema = fields
       .toSorted((a, b) => place(a) - place(b))
-      .map(({ name, type }): [string, string] => [
-        name,
-        typeof type === 'string' ? 'STRING' : toSpark(fromSpark(type)),
+      .map((field): [string, string] => [
+        field.name,
+        isText(field) ? 'STRING' : toSpark(fromSpark(field.type)),
       ]);
     const quoted = fields.filter(({ type }) => type === 'string').map(({ name }) => name);
     return { reading: jsonReading(head, schema), quoted };
@@ -172,22 +186,34 @@ export class SparkReader {
   }
 
   async fileTable(files: SparkFiles, options: ReadOptions): Promise<SparkTable> {
+    await this.lister.refuseLakeFiles(files);
     const spark = await this.spark();
     const { table } = files;
     const view = `keytwin_files_${++this.views}`;
     const isText = ['csv', 'tsv', 'jsonl', undefined].includes(files.format);
     const start = isText ? await this.lines(view, files) : { lines: '', head: '' };
-    const format = files.format ?? formatShown(start.head);
+    // A control character shows a binary file, whatever its name says.
+    const isBinary = /[^\P{Cc}\t\r\n]/u.test(start.head.slice(0, 16));
+    if (isBinary) refuseDatabase(files.first, start.head);
+    const shown = formatShown(start.head);
+    const format = isBinary && shown !== 'csv' ? shown : (files.format ?? shown);
     const isCsv = format === 'csv' || format === 'tsv';
     if (!isCsv) refuseCsvOptions(options, files, format);
     const isProfiled = options.types === undefined;
     if (isProfiled && (isCsv || format === 'jsonl')) await this.checkLines(view, files, false);
-    const assumed = isText && start.head === '' ? options.types && [...options.types.keys()] : undefined;
+    const expected = options.types && [...options.types.keys()];
+    const assumed = isText && start.head === '' ? expected : undefined;
     const { reading, quoted = [] }: { reading: Reading; quoted?: string[] } =
       isCsv || assumed
-        ? { reading: csvReading(files, start.head, { ...options, columns: options.columns ?? assumed }) }
+        ? {
+            reading: csvReading(files, start.head, {
+              ...options,
+              expected,
+              columns: options.columns ?? assumed,
+            }),
+          }
         : format === 'jsonl'
-          ? await this.json(view, files, start)
+          ? await this.json(view, files, start, { ...options, expected })
           : { reading: { format, options: {} } };
     if (reading.schema?.length === 0)
       throw new InputError(`${files.first} holds no JSON objects with fields.`);

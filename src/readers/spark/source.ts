@@ -1,5 +1,5 @@
 import { pickTables } from '../../discovery/pick.js';
-import { catalogParts, nameParts } from '../../engines/spark/places.js';
+import { catalogParts, isUrl, nameParts } from '../../engines/spark/places.js';
 import { InputError } from '../../errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../histogram/manifest.js';
 import { refuseOptions } from '../../options/options.js';
@@ -18,7 +18,16 @@ interface SparkSource {
 }
 
 /** Spark honours these of the options for text files. Any other is refused. */
-const HONOURED = ['columns', 'nullString', 'delimiter', 'quote', 'escape', 'encoding', 'textCols'];
+const HONOURED = [
+  'columns',
+  'hasHeader',
+  'nullString',
+  'delimiter',
+  'quote',
+  'escape',
+  'encoding',
+  'textCols',
+];
 
 /** Whether Spark reads this place: files, or its catalog. */
 export function isSparkPlace(place: string): boolean {
@@ -67,6 +76,8 @@ export async function sourceFiles(
       tables: pickTables(found.tables, ({ table }) => table, options, location),
     };
   const files = await lister.one(location);
+  // A script for local files is made without Spark's reader, which checks every other source.
+  if (!isUrl(location)) await lister.refuseLakeFiles(files);
   return { isWhole: false, tables: [{ ...files, table: options.table ?? files.table }], notices: [] };
 }
 

@@ -5,7 +5,7 @@ import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import type { Column } from '../../schema/types.js';
 import { isSpaced, layoutOf } from '../files/csv-layout.js';
-import type { TextOptions } from '../files/scan.js';
+import type { FileOptions, TextOptions } from '../files/scan.js';
 import type { Spelling } from '../spelling.js';
 import type { Equality } from '../table.js';
 import { spellingOf, type Held } from './canonical.js';
@@ -59,7 +59,7 @@ export function refuseCsvOptions(options: TextOptions, { first }: SparkFiles, fo
 }
 
 /** From the start of the first file, as for the embedded engine. */
-export function csvReading(files: SparkFiles, head: string, options: TextOptions): Reading {
+export function csvReading(files: SparkFiles, head: string, options: FileOptions): Reading {
   const { first, format = 'csv' } = files;
   const file = {
     name: first,

@@ -109,8 +109,8 @@ export class Log {
     }
   }
 
-  /** A relation of the actions in force: the last for each file and application, and the last of each other kind. */
-  private actions(): string {
+  /** A relation of every action since the last checkpoint, and of those in it, as JSON. */
+  private lines(): string {
     const { version, paths } = this.checkpoint;
     const commits = Array.from({ length: this.version - version }, (_, i) =>
       this.commitPath(version + 1 + i),
@@ -122,11 +122,16 @@ export class Log {
         `SELECT CAST(file_index AS BIGINT) AS place, json
          FROM read_json_objects(${fileList(commits)}, format = 'newline_delimited', hive_partitioning = false)`,
     ];
+    return `(${sources.filter(Boolean).join(' UNION ALL ')})`;
+  }
+
+  /** A relation of the actions in force: the last for each file and application, and the last of each other kind. */
+  private actions(): string {
     return `(SELECT unnest(arg_max(action, place)) FROM (
         SELECT place, action, coalesce('file ' || coalesce(action.add.path, action.remove.path), 'txn ' || action.txn.appId,
           CASE WHEN action.metaData IS NOT NULL THEN 'metadata' WHEN action.protocol IS NOT NULL THEN 'protocol' END) AS subject
         FROM (SELECT place, from_json(json, ${literal(JSON.stringify(ACTIONS))}) AS action
-          FROM (${sources.filter(Boolean).join(' UNION ALL ')})))
+          FROM ${this.lines()}))
       WHERE subject IS NOT NULL GROUP BY subject)`;
   }
 
@@ -157,6 +162,20 @@ export class Log {
   async files(): Promise<string[]> {
     const sql = `SELECT "add".path FROM ${this.actions()} WHERE "add" IS NOT NULL ORDER BY ALL`;
     return (await this.ask<{ path: string }>(sql)).map(({ path }) => path);
+  }
+
+  private async hasAny(jsonPath: string): Promise<boolean> {
+    const sql = `SELECT 1 FROM ${this.lines()} WHERE (json ->> ${literal(jsonPath)}) IS NOT NULL LIMIT 1`;
+    return (await this.ask(sql)).length > 0;
+  }
+
+  /** Whether a file has had rows marked as deleted, which stay in it. */
+  hasDeletionVectors(): Promise<boolean> {
+    return this.hasAny('$.add.deletionVector.storageType');
+  }
+
+  hasRemovedFiles(): Promise<boolean> {
+    return this.hasAny('$.remove.path');
   }
 
   /** Makes the next version. False if another writer has made it first. `scratch` is a folder on this file system. */

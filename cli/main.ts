@@ -2,7 +2,6 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { withoutPasswords } from '../src/clients/url.js';
-import { sweepAll } from '../src/disk/janitor.js';
 import { codeOf, InputError, messageOf } from '../src/errors/input-error.js';
 import { bqLoadBatchesCommand } from './bq-load-batches.js';
 import { ignoredNotices } from './dataflow.js';
@@ -13,6 +12,7 @@ import { matchCommand } from './match.js';
 import { printLines, printNotices } from './print.js';
 import { profileCommand } from './profile.js';
 import { resizeCommand } from './resize.js';
+import { handleSignals, wasSignalled } from './signals.js';
 import { sqlCommand } from './sql.js';
 import { streamCommand } from './stream.js';
 import { verifyCommand } from './verify.js';
@@ -61,16 +61,7 @@ function exitCodeFor(error: unknown): number {
   return error instanceof InputError ? BAD_INPUT : FAILED;
 }
 
-for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
-  process.once(signal, () => {
-    try {
-      sweepAll();
-    } finally {
-      // Dying of the signal does not wait for the engine's threads, as process.exit would.
-      process.kill(process.pid, signal);
-    }
-  });
-}
+handleSignals();
 
 let isPipeClosed = false;
 process.stdout.on('error', (error) => {
@@ -82,5 +73,5 @@ const program = createProgram();
 const { args, ignored } = standardArguments(process.argv.slice(2), program);
 printNotices(ignoredNotices(ignored));
 await program.parseAsync(args, { from: 'user' }).catch((error: unknown) => {
-  process.exitCode = exitCodeFor(error);
+  process.exitCode = wasSignalled() ? FAILED : exitCodeFor(error);
 });

@@ -5,6 +5,7 @@ import type { Readable } from 'node:stream';
 import mysql from 'mysql2';
 import { codeOf, InputError, messageOf, onPath } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
+import { connectionLost, isDisconnection, screened, type ServerError } from './mysql-errors.js';
 import { URL_ADVICE } from './url.js';
 
 export function identifier(name: string): string {
@@ -24,6 +25,8 @@ const OPTIONS = [
   'ssl-cert',
   'ssl-key',
   'ssl',
+  'server-public-key-path',
+  'get-server-public-key',
   'socket',
   'connect-timeout',
   'user',
@@ -33,7 +36,11 @@ const OPTIONS = [
 
 /** `ssl-mode`, `ssl_mode` and `sslMode` are all in use. */
 function bare(name: string): string {
-  return name.toLowerCase().replace(/[-_]/g, '').replace('socketpath', 'socket');
+  return name
+    .toLowerCase()
+    .replace(/[-_]/g, '')
+    .replace('socketpath', 'socket')
+    .replace('allowpublickeyretrieval', 'getserverpublickey');
 }
 
 function optionsIn(url: URL): Map<string, string> {
@@ -44,13 +51,15 @@ function optionsIn(url: URL): Map<string, string> {
   return new Map([...url.searchParams].map(([name, value]) => [bare(name), value]));
 }
 
+async function fileIn(options: Map<string, string>, name: string): Promise<Buffer | undefined> {
+  const path = options.get(name);
+  return path === undefined ? undefined : onPath('read', path, () => readFile(path));
+}
+
 /** The TLS settings to try in turn, as the mysql client's `--ssl-mode` means them. */
 async function tlsFor(options: Map<string, string>, host: string): Promise<(mysql.SslOptions | undefined)[]> {
   const [ca, cert, key] = await Promise.all(
-    ['sslca', 'sslcert', 'sslkey'].map(async (name) => {
-      const path = options.get(name);
-      return path === undefined ? undefined : onPath('read', path, () => readFile(path));
-    }),
+    ['sslca', 'sslcert', 'sslkey'].map((name) => fileIn(options, name)),
   );
   const ssl = options.get('ssl');
   // mysql2's own spelling: a JSON object of TLS options.
@@ -98,6 +107,8 @@ async function attemptsFor(location: string): Promise<mysql.ConnectionOptions[]>
     connectTimeout:
       Number(options.get('connecttimeout') ?? CONNECT_SECONDS) *
       (url.searchParams.has('connectTimeout') ? 1 : 1000),
+    serverPublicKey: await fileIn(options, 'serverpublickeypath'),
+    allowPublicKeyRetrieval: /^(true|1|on|)$/i.test(options.get('getserverpublickey') ?? 'false'),
     charset: 'utf8mb4',
     supportBigNumbers: true,
     bigNumberStrings: true,
@@ -109,28 +120,90 @@ async function attemptsFor(location: string): Promise<mysql.ConnectionOptions[]>
 
 /** A session whose rows come as arrays, with no value turned into a lossy number or date. */
 export class MysqlSession {
-  constructor(private readonly connection: mysql.Connection) {}
+  /** Why the connection ended. mysql2 gives the reason once, and afterwards says only that it is closed. */
+  private lost: Error | undefined;
+  /** Fails each statement that is still running. */
+  private readonly running = new Set<(error: Error) => void>();
 
-  async rows<Row extends unknown[]>(sql: string): Promise<Row[]> {
-    return (await this.connection.promise().query(sql))[0] as Row[];
+  constructor(
+    private readonly connection: mysql.Connection,
+    private readonly config: mysql.ConnectionOptions,
+    private readonly isSource: boolean,
+  ) {
+    connection.on('error', (error: Error) => this.lose(error));
+  }
+
+  private lose(reason: Error): Error {
+    this.lost ??= connectionLost(reason);
+    // mysql2 tells only the connection, and not a stream of rows, when the server goes away.
+    for (const fail of this.running) fail(this.lost);
+    return this.lost;
+  }
+
+  private explained(error: ServerError): Error {
+    return this.lost ?? (isDisconnection(error) ? this.lose(error) : screened(error, this.isSource));
+  }
+
+  private query<Result>(options: mysql.QueryOptions): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      if (this.lost) throw this.lost;
+      this.running.add(reject);
+      this.connection.query(options, (error, result) => {
+        this.running.delete(reject);
+        if (error) reject(this.explained(error));
+        else resolve(result as Result);
+      });
+    });
+  }
+
+  rows<Row extends unknown[]>(sql: string): Promise<Row[]> {
+    return this.query({ sql });
   }
 
   /** `infile` is what a LOAD DATA LOCAL reads, whichever file the server asks for. */
-  async run(sql: string, infile?: () => Readable): Promise<mysql.ResultSetHeader> {
-    return (
-      await this.connection.promise().query<mysql.ResultSetHeader>({ sql, infileStreamFactory: infile })
-    )[0];
+  run(sql: string, infile?: () => Readable): Promise<mysql.ResultSetHeader> {
+    return this.query({ sql, infileStreamFactory: infile });
   }
 
-  stream(sql: string): Readable {
+  async *stream<Row extends unknown[]>(sql: string): AsyncGenerator<Row[]> {
+    if (this.lost) throw this.lost;
     const rows = this.connection.query(sql).stream({ highWaterMark: 4096 });
-    // mysql2 tells only the connection, not the stream, when the server goes away.
     const fail = (error: Error): void => void rows.destroy(error);
-    this.connection.once('error', fail);
-    return rows.once('close', () => this.connection.off('error', fail));
+    this.running.add(fail);
+    try {
+      for await (const first of rows as AsyncIterable<Row>) {
+        const batch = [first];
+        while (rows.readableLength > 0 && !rows.destroyed) batch.push(rows.read() as Row);
+        yield batch;
+      }
+    } catch (error) {
+      throw this.explained(error as ServerError);
+    } finally {
+      this.running.delete(fail);
+    }
+  }
+
+  /** Ends the session at once. A server does not notice that a client has gone while a statement runs, so that takes a KILL. */
+  async kill(): Promise<void> {
+    if (this.lost) return;
+    const isBusy = this.running.size > 0;
+    this.lose(new Error('keytwin was stopped'));
+    if (isBusy) {
+      const other = mysql
+        .createConnection(this.config)
+        .on('error', () => undefined)
+        .promise();
+      // If that fails, the session ends when its statement does.
+      await other
+        .query(`KILL ${this.connection.threadId}`)
+        .then(() => other.end())
+        .catch(() => other.destroy());
+    }
+    this.connection.destroy();
   }
 
   async close(): Promise<void> {
+    if (this.lost) return this.connection.destroy();
     await this.connection
       .promise()
       .end()
@@ -138,7 +211,17 @@ export class MysqlSession {
   }
 }
 
-export async function connectMysql(url: string): Promise<MysqlSession> {
+// A fixed mode, so that quoting means one thing and a value that does not fit is an error. MySQL may be set to hide
+// the primary keys that it generates, and MariaDB skips a comment with that version.
+const SETTINGS = `SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES',
+  sql_select_limit = 18446744073709551615 /*!80030 , show_gipk_in_create_table_and_information_schema = ON */`;
+
+const NEEDS_PUBLIC_KEY =
+  "this user's password can be sent only over TLS, or encrypted with the server's public key. Connect with TLS, or add " +
+  'server-public-key-path=FILE to the options of the URL, or get-server-public-key=true on a network that you trust.';
+
+/** The errors of a source are screened more strictly than a target's, since its rows are real. */
+export async function connectMysql(url: string, role: 'source' | 'target' = 'target'): Promise<MysqlSession> {
   const attempts = await attemptsFor(url).catch((error: unknown) => {
     throw error instanceof InputError
       ? error
@@ -146,35 +229,20 @@ export async function connectMysql(url: string): Promise<MysqlSession> {
   });
   let failure = '';
   for (const config of attempts) {
-    const connection = mysql.createConnection(config).on('error', () => undefined);
+    const connection = mysql.createConnection(config);
+    const session = new MysqlSession(connection, config, role === 'source');
     try {
       await connection.promise().connect();
-      const session = new MysqlSession(connection);
-      // A fixed mode, so that quoting means one thing and a value that does not fit is an error.
-      await session.run("SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES'");
+      await session.run(SETTINGS);
       return session;
     } catch (error) {
       connection.destroy();
-      failure = `${config.socketPath ?? `${config.host}:${config.port}`}: ${messageOf(error)}`;
+      const reason = /RSA public key/.test(messageOf(error))
+        ? NEEDS_PUBLIC_KEY
+        : `${messageOf(error)}. Check the URL, its ssl-mode, and the password (MYSQL_PWD).`;
+      failure = `${config.socketPath ?? `${config.host}:${config.port}`}: ${reason}`;
       if (codeOf(error) !== 'HANDSHAKE_NO_SSL_SUPPORT') break;
     }
   }
-  throw new InputError(
-    `cannot connect to MySQL at ${failure}. Check the URL, its ssl-mode, and the password (MYSQL_PWD).`,
-  );
-}
-
-/** Classes of SQLSTATE that come from what was asked, not from the server's health. */
-const ASKED_WRONGLY = /^(0A|21|22|23|25|42)/;
-
-export function mysqlFault(error: unknown, doing: string): unknown {
-  const state = error instanceof Error && 'sqlState' in error ? String(error.sqlState) : '';
-  if (!ASKED_WRONGLY.test(state)) return error;
-  const code = codeOf(error) ?? '';
-  const advice = code.includes('ACCESS_DENIED')
-    ? ' Ask for that grant.'
-    : /WRONG_(COLUMN|TABLE)_NAME|TOO_LONG_IDENT/.test(code)
-      ? ' MySQL allows 64 characters and no trailing space: write files, or have the owner rename it.'
-      : '';
-  return new InputError(`cannot ${doing}: ${messageOf(error).replace(/\.$/, '')}.${advice}`);
+  throw new InputError(`cannot connect to MySQL at ${failure}`);
 }

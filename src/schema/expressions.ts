@@ -13,15 +13,16 @@ const WORDS = new Set(
   `and or not is null true false unknown in any all array between like ilike case when then else end distinct from as cast
   value div mod both leading trailing for interval year month day hour minute second
   smallint integer bigint numeric decimal real double precision boolean text character varying bpchar varchar char
-  date time timestamp with without zone signed unsigned json jsonb uuid bytea regconfig "char"
+  date time timestamp with without zone signed unsigned charset utf8mb4 json jsonb uuid bytea regconfig "char"
   abs ceil ceiling floor round trunc sign sqrt power greatest least coalesce nullif ifnull if num_nonnulls num_nulls
   lower upper lcase ucase length char_length octet_length trim btrim ltrim rtrim left right substr substring replace
   concat concat_ws md5 reverse lpad rpad split_part extract date_part date_trunc to_days datediff cardinality array_length
   to_tsvector setweight json_valid json_extract json_unquote json_value jsonb_typeof`.split(/\s+/),
 );
 
+// A backslash is allowed only doubled, so that a string ends at the same place whether or not it is an escape.
 const TOKEN =
-  /\s*(?:'((?:[^'\\]|'')*)'|(["`])((?:(?!\2).|\2\2)+)\2|(\d+(?:\.\d+)?)(?!\w)|([a-z_]\w*)(?!['$])|(::|[()[\],]|[-+*/%<>=!|~]+))/isy;
+  /\s*(?:'((?:[^'\\]|''|\\\\)*)'|(["`])((?:(?!\2).|\2\2)+)\2|(\d+(?:\.\d+)?)(?!\w)|([a-z_]\w*)(?!['$])|(::|[()[\],]|[-+*/%<>=!|~]+))/isy;
 
 function tokensOf(sql: string, system: System): Token[] | undefined {
   const tokens: Token[] = [];
@@ -29,11 +30,12 @@ function tokensOf(sql: string, system: System): Token[] | undefined {
     const [whole, text, quote, name, number, word, sign = ''] = TOKEN.exec(sql) ?? [];
     if (
       whole === undefined ||
+      (system !== 'mysql' && text?.includes('\\')) ||
       /--|\/\*|\*\//.test(sign) ||
       (quote && quote !== (system === 'mysql' ? '`' : '"'))
     )
       return undefined;
-    if (text !== undefined) tokens.push({ kind: 'text', value: text.replaceAll("''", "'") });
+    if (text !== undefined) tokens.push({ kind: 'text', value: text.replace(/(['\\])\1/g, '$1') });
     else if (quote) tokens.push({ kind: 'name', value: name?.replaceAll(quote + quote, quote) ?? '' });
     else tokens.push({ kind: number ? 'number' : word ? 'word' : 'sign', value: number ?? word ?? sign });
   }

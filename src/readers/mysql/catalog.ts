@@ -1,4 +1,5 @@
 import { identifier, literal, type MysqlSession } from '../../clients/mysql.js';
+import { codeOf } from '../../errors/input-error.js';
 import { fromMysql } from '../../schema/mysql-types.js';
 import {
   ACTIONS,
@@ -9,13 +10,13 @@ import {
 } from '../../schema/structure.js';
 import type { Column } from '../../schema/types.js';
 import { shareable, type Declared } from '../declared.js';
+import { NAME, standardExpression, STRING } from './expression.js';
 import { readPartitions } from './partitions.js';
 
 // Constraints come from the table's definition, since information_schema hides them from a user who may only SELECT.
 
 type Text = string | Buffer;
 
-const NAME = '`(?:[^`]|``)*`';
 const NAMES = `${NAME}(?:, ?${NAME})*`;
 const namesIn = (text = ''): string[] =>
   [...text.matchAll(new RegExp(NAME, 'g'))].map(([name]) => name.slice(1, -1).replaceAll('``', '`'));
@@ -24,7 +25,10 @@ const namesIn = (text = ''): string[] =>
 export async function definitionOf(session: MysqlSession, table: string): Promise<string> {
   const [[, definition = ''] = []] = await session
     .rows<Text[]>(`SHOW CREATE TABLE ${identifier(table)}`)
-    .catch(() => []);
+    .catch((error: unknown) => {
+      if (codeOf(error)?.includes('ACCESS_DENIED')) return [];
+      throw error;
+    });
   return definition.toString();
 }
 
@@ -51,33 +55,54 @@ export function foreignKeysIn(definition: string): ForeignKey[] {
 /** MariaDB's JSON is LONGTEXT with such a check. */
 const JSON_CHECK = /^json_valid\(`.*`\)$/s;
 
+/** As little of a line as will do, with no name or string cut in two. So a comment is never taken for a clause. */
+const SOME = `(?:${NAME}|${STRING}|[^'\`\\n])*?`;
+
 /** MariaDB prints a column's own check on its line, where it has the column's name. */
-export function checksIn(definition: string): NamedCheck[] {
+function allChecksIn(definition: string): { check: NamedCheck; isEnforced: boolean }[] {
   const pattern = new RegExp(
-    `^  (?:CONSTRAINT )?(${NAME})(?: .*)? CHECK \\((.*)\\)(?: /\\*.*\\*/)?,?$`,
+    `^  (?:CONSTRAINT )?(${NAME})${SOME} CHECK \\((${SOME})\\)( /\\*.*\\*/)?,?$`,
     'gm',
   );
-  return [...definition.matchAll(pattern)].map(([, name, sql = '']) => ({ name: namesIn(name).join(), sql }));
+  return [...definition.matchAll(pattern)].map(([, name, sql = '', remark = '']) => ({
+    check: { name: namesIn(name).join(), sql: standardExpression(sql) },
+    isEnforced: !remark.includes('NOT ENFORCED'),
+  }));
+}
+
+/** The checks that rows must pass. */
+export function checksIn(definition: string): NamedCheck[] {
+  return allChecksIn(definition).flatMap(({ check, isEnforced }) => (isEnforced ? check : []));
+}
+
+/** By column. MySQL's information_schema has these too, but escaped twice and with text that is not ASCII garbled. */
+function generatedIn(definition: string): Map<string, string> {
+  const pattern = new RegExp(
+    `^  (${NAME})${SOME} GENERATED ALWAYS AS \\((${SOME})\\) (?:VIRTUAL|STORED)`,
+    'gm',
+  );
+  return new Map(
+    [...definition.matchAll(pattern)].map(([, name, sql = '']) => [
+      namesIn(name).join(),
+      standardExpression(sql),
+    ]),
+  );
 }
 
 export async function listColumns(
   session: MysqlSession,
   table: string,
   definition: string,
-): Promise<(Column & { hasDefault: boolean })[]> {
+): Promise<(Column & { hasDefault: boolean; isInvisible: boolean })[]> {
   const json = checksIn(definition).flatMap(({ sql }) => (JSON_CHECK.test(sql) ? namesIn(sql) : []));
   const rows = await session.rows<[string, Text, string | null, string, string, Text | null, string]>(
     `SHOW FULL COLUMNS FROM ${identifier(table)}`,
   );
-  const expressions = new Map(
-    await session.rows<[string, Text | null]>(
-      `SELECT column_name, generation_expression FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = ${literal(table)}`,
-    ),
-  );
+  const expressions = generatedIn(definition);
   return rows.map(([name, type, collation, nulls, , fallback, extra]) => {
     const isJson = json.includes(name);
     const declared = isJson ? 'json' : type.toString().replace(/ \/\*.*\*\/$/, '');
-    const generated = expressions.get(name)?.toString();
+    const generated = expressions.get(name);
     return {
       name,
       type: fromMysql(declared),
@@ -86,6 +111,7 @@ export async function listColumns(
       ...(collation && !isJson && { collation }),
       ...(generated && { generated, isVirtual: extra.includes('VIRTUAL') || undefined }),
       ...(extra.includes('auto_increment') && { identity: 'default' as const }),
+      isInvisible: extra.includes('INVISIBLE'),
       hasDefault: fallback !== null || /on update/i.test(extra),
     };
   });
@@ -120,7 +146,10 @@ async function listIndexes(session: MysqlSession, table: string): Promise<Index[
     };
     indexes.set(name, index);
     index.parts.push({
-      ...(column === null ? { expression: String(row[14]) } : { column }),
+      // MySQL escapes an index's expression once more than it does in the table's definition.
+      ...(column === null
+        ? { expression: standardExpression(String(row[14]).replace(/\\(.)/gs, '$1')) }
+        : { column }),
       ...(order === 'D' && { descending: true }),
       ...(prefix !== null && !method && { prefix: Number(prefix) }),
     });
@@ -133,10 +162,13 @@ export async function readDeclared(session: MysqlSession, table: string): Promis
   const described = await listColumns(session, table, definition);
   const columns: Column[] = [];
   const leftOut: LeftOut[] = [];
-  for (const { hasDefault, ...column } of described) {
+  for (const { hasDefault, isInvisible, ...column } of described) {
     columns.push(column);
     if (hasDefault) leftOut.push({ kind: 'default', name: `${table}.${column.name}` });
+    if (isInvisible) leftOut.push({ kind: 'invisibility of a column', name: `${table}.${column.name}` });
   }
+  for (const { check, isEnforced } of allChecksIn(definition))
+    if (!isEnforced) leftOut.push({ kind: 'unenforced check', name: `${table}.${check.name}` });
   const triggers = await session.rows<[string]>(
     `SELECT trigger_name FROM information_schema.triggers WHERE event_object_schema = DATABASE() AND event_object_table = ${literal(table)} ORDER BY 1`,
   );

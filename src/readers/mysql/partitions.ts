@@ -32,7 +32,9 @@ export async function readPartitions(
     kind.toLowerCase().includes(name),
   );
   const [, call = '', inner = expression ?? ''] = /^(\w+)\((.*)\)$/s.exec(expression ?? '') ?? [];
-  const keys = columns.filter(({ name }) => inner.split(',').includes(identifier(name)));
+  // MySQL keeps the names as they were quoted when the table was made, which under ANSI_QUOTES is with ".
+  const spellings = (name: string): string[] => [identifier(name), `"${name.replaceAll('"', '""')}"`, name];
+  const keys = inner.split(',').flatMap((key) => columns.filter(({ name }) => spellings(name).includes(key)));
   const inverse = method === 'range' ? INVERSES.get(call.toLowerCase()) : undefined;
   const isPlain = keys.length === inner.split(',').length && (call === '' || inverse);
   if (

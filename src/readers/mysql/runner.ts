@@ -1,36 +1,46 @@
+// Runs a workload's counts on MySQL or MariaDB, each within a time limit.
 import type { MysqlSession } from '../../clients/mysql.js';
+import { INTERRUPTED, mysqlFault, TIMED_OUT, type ServerError } from '../../clients/mysql-errors.js';
 import { messageOf } from '../../errors/input-error.js';
 import { QueryFault, type Runner } from '../table.js';
 
-/** MariaDB's and MySQL's numbers for a statement that ran out of time. */
-const LATE = [1969, 3024];
+/** The session's limit on a statement's time, as the server or the user's account set it. 0 means none. */
+interface TimeLimit {
+  name: string;
+  value: number;
+  /** MariaDB counts in seconds, and MySQL in milliseconds. */
+  millisecondsPerUnit: number;
+}
+
+async function readTimeLimit(session: MysqlSession): Promise<TimeLimit> {
+  const [[name = '', value] = []] = await session.rows<string[]>(
+    "SHOW VARIABLES WHERE variable_name IN ('max_statement_time', 'max_execution_time')",
+  );
+  return { name, value: Number(value), millisecondsPerUnit: name === 'max_statement_time' ? 1000 : 1 };
+}
 
 /** For a session in a read-only transaction. */
 export function mysqlRunner(session: MysqlSession): Runner {
-  let isMariadb: boolean | undefined;
-  const limit = (milliseconds?: number): Promise<unknown> =>
-    session.run(
-      isMariadb
-        ? `SET max_statement_time = ${milliseconds ? milliseconds / 1000 : 'DEFAULT'}`
-        : `SET max_execution_time = ${milliseconds ?? 'DEFAULT'}`,
-    );
+  let own: TimeLimit | undefined;
   return {
     system: 'mysql',
-    async count(query, milliseconds) {
-      isMariadb ??= String(await session.rows('SELECT version()')).includes('MariaDB');
-      await limit(milliseconds);
+    async count(query, milliseconds, isChosen = false) {
+      const { name, value, millisecondsPerUnit } = (own ??= await readTimeLimit(session));
+      const allowed = milliseconds / millisecondsPerUnit;
+      const isOwnLimit = !isChosen && value > 0 && value < allowed;
+      await session.run(`SET ${name} = ${isOwnLimit ? value : allowed}`);
       try {
         return Number((await session.rows(query))[0]?.[0]);
       } catch (error) {
-        const {
-          errno = 0,
-          sqlState,
-          fatal,
-        } = error as { errno?: number; sqlState?: string; fatal?: boolean };
-        if (sqlState === undefined || fatal) throw error;
-        throw new QueryFault(messageOf(error), LATE.includes(errno));
+        const { errno = 0, sqlState } = error as ServerError;
+        if (!sqlState || errno === INTERRUPTED) throw mysqlFault(error, 'run the queries');
+        const isLate = TIMED_OUT.includes(errno);
+        if (!isLate || !isOwnLimit) throw new QueryFault(messageOf(error), isLate);
+        const message = `it took more than ${(value * millisecondsPerUnit) / 1000} s, the ${name} of this user or server. To allow more, give --query-timeout`;
+        throw new QueryFault(message, true);
       } finally {
-        await limit();
+        // DEFAULT would be the server's limit, and not the user's.
+        await session.run(`SET ${name} = ${value}`);
       }
     },
   };

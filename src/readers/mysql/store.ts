@@ -1,4 +1,6 @@
-import { connectMysql, identifier, literal, mysqlFault, type MysqlSession } from '../../clients/mysql.js';
+import { connectMysql, identifier, literal, type MysqlSession } from '../../clients/mysql.js';
+import { mysqlFault } from '../../clients/mysql-errors.js';
+import { undoOnSignal } from '../../disk/interrupts.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError } from '../../errors/input-error.js';
 import { findName } from '../../schema/columns.js';
@@ -14,7 +16,7 @@ import { mysqlRunner } from './runner.js';
 const CHUNK_CHARACTERS = 1 << 16;
 
 async function* asCsv(
-  rows: AsyncIterable<(string | Buffer | null)[]>,
+  batches: AsyncIterable<(string | Buffer | null)[][]>,
   finishers: Grouping['finish'][],
 ): AsyncGenerator<string> {
   const cell = (value: string | Buffer | null, index: number): string => {
@@ -23,8 +25,8 @@ async function* asCsv(
     return `"${text.replaceAll('"', '""')}"`;
   };
   let chunk = '';
-  for await (const row of rows) {
-    chunk += `${row.map(cell).join(',')}\n`;
+  for await (const rows of batches) {
+    for (const row of rows) chunk += `${row.map(cell).join(',')}\n`;
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = '';
@@ -52,6 +54,8 @@ async function openTable(
     throw fault(error);
   });
   const { partitioning } = declared.structure;
+  // A star would leave out invisible columns.
+  const columns = declared.columns.map(({ name }) => identifier(name)).join(', ');
   return databaseTable(engine, {
     table,
     system: 'mysql',
@@ -61,7 +65,7 @@ async function openTable(
     from:
       where === undefined
         ? identifier(table)
-        : `(SELECT * FROM ${identifier(table)} WHERE (${where}\n)) AS filtered`,
+        : `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where}\n)) AS filtered`,
     identifier,
     literal,
     measure: ({ name }) => [`CHAR_LENGTH(${identifier(name)})`, `CRC32(${identifier(name)})`],
@@ -74,9 +78,10 @@ async function openTable(
 }
 
 export async function openMysql(engine: Engine, url: string, { where }: StoreOptions): Promise<Store> {
-  const session = await connectMysql(url);
+  const session = await connectMysql(url, 'source');
+  const release = undoOnSignal({ run: () => session.kill() });
+  const close = (): Promise<void> => session.close().finally(release);
   try {
-    await session.run('SET sql_select_limit = 18446744073709551615');
     await session.run('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
     await session.run('START TRANSACTION WITH CONSISTENT SNAPSHOT');
     const all = (await session.rows<(string | Buffer)[]>('SHOW FULL TABLES')).map(
@@ -96,10 +101,10 @@ export async function openMysql(engine: Engine, url: string, { where }: StoreOpt
         leftOut: [...all.filter((one) => !isTable(one)), ...(await listRoutines(session))],
         notices: [],
       }),
-      close: () => session.close(),
+      close,
     };
   } catch (error) {
-    await session.close();
-    throw error;
+    await close();
+    throw mysqlFault(error, 'read the database');
   }
 }

@@ -10,6 +10,8 @@ export interface Features {
   collations?: Set<string>;
   /** MariaDB's own types that it has. */
   types: Set<string>;
+  /** The setting, if one is on, by which every table must be created with a primary key. */
+  keySetting?: string;
 }
 
 /** Of the 65,535 bytes in a row, what bounded text may take at four bytes a character. */

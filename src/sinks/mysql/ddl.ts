@@ -1,10 +1,17 @@
 import { identifier, literal } from '../../clients/mysql.js';
 import type { Plan } from '../../plan/plan.js';
-import type { ForeignKey, Index, Partition, Partitioning } from '../../schema/structure.js';
+import {
+  columnsOf,
+  type ForeignKey,
+  type Index,
+  type Partition,
+  type Partitioning,
+} from '../../schema/structure.js';
 import { fullName, type ColumnType } from '../../schema/types.js';
 import { carried, freeName, indexNoun, itemOf, type Step } from '../schema/carried.js';
 import type { Script } from '../schema/script.js';
 import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type Features } from './columns.js';
+import { primaryKeyOf, surrogateKeyOf } from './primary-key.js';
 
 const LONGEST_NAME = 64;
 const list = (names: string[]): string => names.map(identifier).join(', ');
@@ -59,18 +66,36 @@ function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning):
   return `RANGE ${by} ${each(ranges, ({ to }) => ` VALUES LESS THAN (${to === undefined ? 'MAXVALUE' : value(to)})`)}`;
 }
 
+/** The primary key, where it cannot wait for the rows. A script may be run on a server that requires one. */
+function earlyKey(plan: Plan, { keySetting, collations }: Features): Index | undefined {
+  return keySetting !== undefined || collations === undefined ? primaryKeyOf(plan) : undefined;
+}
+
 export function createTable(plan: Plan, name: string, features: Features, comment?: string): string {
+  const key = earlyKey(plan, features);
+  const lines = plan.columns.map((column) =>
+    columnDefinition(
+      plan,
+      key && columnsOf(key).includes(column.name) ? { ...column, nullable: false } : column,
+      features,
+    ),
+  );
+  if (key) lines.push(indexDefinition(plan, key));
+  else if (features.keySetting !== undefined)
+    lines.push(
+      `${identifier(surrogateKeyOf(plan))} bigint unsigned NOT NULL AUTO_INCREMENT INVISIBLE PRIMARY KEY`,
+    );
   // MariaDB's name and MySQL's. The last is older than both, and ignores trailing spaces.
   const exact =
     ['utf8mb4_nopad_bin', 'utf8mb4_0900_bin'].find((one) => features.collations?.has(one)) ?? 'utf8mb4_bin';
   const { partitioning } = plan.structure;
   return (
-    `CREATE TABLE ${identifier(name)} (\n  ${plan.columns.map((column) => columnDefinition(plan, column, features)).join(',\n  ')}\n)` +
+    `CREATE TABLE ${identifier(name)} (\n  ${lines.join(',\n  ')}\n)` +
     ` DEFAULT CHARSET utf8mb4 COLLATE ${exact}${comment ? ` COMMENT ${literal(comment)}` : ''}${partitioning ? `\nPARTITION BY ${partitionBy(plan, partitioning)}` : ''}`
   );
 }
 
-function indexClause(plan: Plan, { name, kind, method, parts }: Index): string {
+function indexDefinition(plan: Plan, { name, kind, method, parts }: Index): string {
   const special = method === 'fulltext' || method === 'spatial' ? method.toUpperCase() : undefined;
   const terms = parts.map(({ column, expression, prefix, descending }) => {
     const length = prefix ?? (plan.system !== 'mysql' && isLong(plan, column) ? INDEXED_LENGTH : undefined);
@@ -80,21 +105,19 @@ function indexClause(plan: Plan, { name, kind, method, parts }: Index): string {
     kind === 'primary'
       ? 'PRIMARY KEY'
       : `${special ?? (kind === 'unique' ? 'UNIQUE' : '')} INDEX ${identifier(name)}`.trim();
-  return `ADD ${start} (${terms.join(', ')})`;
+  return `${start} (${terms.join(', ')})`;
 }
 
-/** The clauses of ALTER TABLE that give a loaded table its indexes, checks and numbering. */
+/** The clauses of ALTER TABLE that give a loaded table its indexes and numbering. */
 export function finishingClauses(plan: Plan, features: Features): Step[] {
-  const { indexes, checks } = plan.structure;
+  const { indexes } = plan.structure;
   return [
-    ...indexes.map((index) => ({
-      sql: indexClause(plan, index),
-      item: itemOf(plan, indexNoun(index), index.name),
-    })),
-    ...checks.map(({ name, sql }) => ({
-      sql: `ADD CONSTRAINT ${identifier(name)} CHECK (${sql})`,
-      item: itemOf(plan, 'check', name),
-    })),
+    ...indexes
+      .filter((index) => index !== earlyKey(plan, features))
+      .map((index) => ({
+        sql: `ADD ${indexDefinition(plan, index)}`,
+        item: itemOf(plan, indexNoun(index), index.name),
+      })),
     // Only one column of a table can be numbered, and an index must start with it.
     ...plan.columns
       .filter(
@@ -107,6 +130,14 @@ export function finishingClauses(plan: Plan, features: Features): Step[] {
         item: itemOf(plan, 'numbering', column.name),
       })),
   ];
+}
+
+/** `taken` has the names in use, on a server where a check's name is one of the whole database. */
+export function checkClauses(plan: Plan, taken: Set<string> | undefined): Step[] {
+  return plan.structure.checks.map(({ name, sql }) => ({
+    sql: `ADD CONSTRAINT ${identifier(taken ? freeName(taken, name, plan.table, LONGEST_NAME) : name)} CHECK (${sql})`,
+    item: itemOf(plan, 'check', name),
+  }));
 }
 
 /** `nameOf` gives a table's present name from its full one. A foreign key's name is one of the whole database. */

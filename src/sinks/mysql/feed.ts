@@ -1,4 +1,5 @@
-import { connectMysql, literal, mysqlFault } from '../../clients/mysql.js';
+import { connectMysql, literal } from '../../clients/mysql.js';
+import { mysqlFault } from '../../clients/mysql-errors.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { listed } from '../../errors/wording.js';

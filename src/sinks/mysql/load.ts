@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 
 import { identifier, type MysqlSession } from '../../clients/mysql.js';
+import { CHECK_VIOLATED, withoutValues } from '../../clients/mysql-errors.js';
 import { InputError } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName } from '../../schema/types.js';
@@ -35,10 +36,15 @@ function loadData(session: MysqlSession): Loader {
       const [warning] = (await session.rows<[string, number, string]>('SHOW WARNINGS')).filter(
         ([level]) => level !== 'Note',
       );
-      if (warning)
+      if (warning) {
+        const [, errno, message] = warning;
+        const advice = CHECK_VIOLATED.includes(Number(errno))
+          ? 'keytwin cannot make values that pass this check. Drop it for the load, or load into an empty database.'
+          : "Write files, or load into an empty database of the source's kind.";
         throw new InputError(
-          `cannot load ${fullName(plan)}: ${warning[2]}. Write files, or load into an empty database of the source's kind.`,
+          `cannot load ${fullName(plan)}: ${withoutValues(message).replace(/\.$/, '')}. ${advice}`,
         );
+      }
       if (affectedRows !== rows)
         throw new Error(`the server took ${affectedRows} of ${rows} rows of ${fullName(plan)}.`);
     },

@@ -1,4 +1,6 @@
-import { connectMysql, identifier, mysqlFault, type MysqlSession } from '../../clients/mysql.js';
+import { connectMysql, identifier, literal, type MysqlSession } from '../../clients/mysql.js';
+import { mysqlFault } from '../../clients/mysql-errors.js';
+import { undoOnSignal } from '../../disk/interrupts.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
@@ -6,15 +8,20 @@ import { leftOutNotices } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { loaded, ROWS_PER_LOAD, textNotices } from '../database.js';
 import type { Purpose } from '../feeds/database.js';
-import { loadable, plainer, takeSteps } from '../schema/carried.js';
+import { loadable, plainer, takeSteps, type Step } from '../schema/carried.js';
 import { fitTo } from '../schema/existing.js';
+import { markOf } from '../schema/mark.js';
 import { shardCount, streamShards } from '../shards.js';
-import { TWIN_MARK, type Sink, type SinkOptions } from '../sink.js';
+import type { Sink, SinkOptions } from '../sink.js';
 import { columnType } from './columns.js';
-import { createTable, finishingClauses, foreignKeySteps, mysqlPlans } from './ddl.js';
-import { openJournal, settleJournal } from './journal.js';
+import { checkClauses, createTable, finishingClauses, foreignKeySteps, mysqlPlans } from './ddl.js';
+import { openJournal, settleJournal, WAY_BACK } from './journal.js';
 import { loaderFor } from './load.js';
+import { surrogateKeyNotices } from './primary-key.js';
+import { recover } from './recovery.js';
 import {
+  checkNames,
+  contentsOf,
   dropPartials,
   featuresOf,
   foreignKeyNames,
@@ -27,12 +34,15 @@ import {
 /** One run's work on a database. */
 class Load {
   readonly notices: string[] = [];
+  /** Set once the rows begin to appear. From then on, finishing is the only way to leave the output whole. */
+  isPublishing = false;
 
   constructor(
     private readonly engine: Engine,
     private readonly session: MysqlSession,
     private readonly found: Survey,
     private readonly shards: number | undefined,
+    private readonly purpose: Purpose,
   ) {}
 
   /** The reason, if the server refuses the statement. Anything else that fails ends the run. */
@@ -53,12 +63,21 @@ class Load {
     );
   }
 
+  /** All at once rebuilds the table once. One by one finds which the rows do not allow. */
+  private async alter(name: string, clauses: Step[]): Promise<void> {
+    const alter = (sql: string): Promise<string | undefined> =>
+      this.attempt(`ALTER TABLE ${identifier(name)} ${sql}`);
+    if (clauses.length > 0 && (await alter(clauses.map(({ sql }) => sql).join(', '))))
+      this.notices.push(...(await takeSteps(clauses, alter)));
+  }
+
   /** Gives the plan as it was made. */
   private async stage(plan: Plan, name: string): Promise<Plan> {
     const { session } = this;
     const features = await featuresOf(session);
+    const place = [...this.found.place, fullName(plan)];
     try {
-      await session.run(createTable(plan, name, features, TWIN_MARK));
+      await session.run(createTable(plan, name, features, markOf(place)));
       await this.fill(loadable(plan), name);
     } catch (error) {
       const fallback = isRefusal(error) ? plainer(plan) : undefined;
@@ -66,13 +85,13 @@ class Load {
       await session.run(`DROP TABLE IF EXISTS ${identifier(name)}`);
       return this.stage(fallback, name);
     }
-    // All at once rebuilds the table once. One by one finds which the rows do not allow.
-    const alter = (sql: string): Promise<string | undefined> =>
-      this.attempt(`ALTER TABLE ${identifier(name)} ${sql}`);
-    const clauses = finishingClauses(plan, features);
-    if (clauses.length > 0 && (await alter(clauses.map(({ sql }) => sql).join(', '))))
-      this.notices.push(...(await takeSteps(clauses, alter)));
+    await this.alter(name, finishingClauses(plan, features));
+    if (this.purpose === 'load') {
+      const mark = markOf(place, await contentsOf(session, name));
+      await session.run(`ALTER TABLE ${identifier(name)} COMMENT ${literal(mark)}`);
+    }
     this.notices.push(
+      ...surrogateKeyNotices(plan, features.keySetting),
       ...textNotices(plan, false, (column) => columnType(plan, column, features) === 'longtext'),
     );
     await session.rows(`ANALYZE TABLE ${identifier(name)}`);
@@ -106,12 +125,17 @@ class Load {
           );
       }
     }
+    this.isPublishing = true;
     await journal.keepRows();
     await session.run('COMMIT');
+    await settleJournal(session);
     for (const { name } of tables) await session.rows(`ANALYZE TABLE ${identifier(name)}`);
   }
 
-  private async link(plans: Plan[], nameOf: (table: string) => string): Promise<void> {
+  /** Adds checks and foreign keys, whose names must be free in the whole database. */
+  private async constrain(plans: Plan[], nameOf: (table: string) => string): Promise<void> {
+    const taken = await checkNames(this.session);
+    for (const plan of plans) await this.alter(nameOf(fullName(plan)), checkClauses(plan, taken));
     this.notices.push(
       ...(await takeSteps(foreignKeySteps(plans, nameOf, await foreignKeyNames(this.session)), this.attempt)),
     );
@@ -139,9 +163,12 @@ class Load {
       names.set(fullName(plan), name);
       plans.push(await this.stage(plan, name));
     }
-    this.notices.unshift(...leftOutNotices(plans.flatMap(({ structure }) => structure.leftOut)));
-    // Foreign keys go in before the tables appear, unless an earlier twin still has their names.
-    if (replaced.length === 0) await this.link(plans, (table) => names.get(table) ?? table);
+    this.notices.unshift(
+      ...this.found.notices,
+      ...leftOutNotices(plans.flatMap(({ structure }) => structure.leftOut)),
+    );
+    // Constraints go in before the tables appear, unless an earlier twin still has their names.
+    if (replaced.length === 0) await this.constrain(plans, (table) => names.get(table) ?? table);
     await this.fillExisting(given);
 
     const renames = [
@@ -153,7 +180,7 @@ class Load {
         `RENAME TABLE ${renames.map((pair) => pair.map(identifier).join(' TO ')).join(', ')}`,
       );
     await dropPartials(session);
-    if (replaced.length > 0) await this.link(plans, (table) => table);
+    if (replaced.length > 0) await this.constrain(plans, (table) => table);
     await this.noteOrphans(plans);
   }
 }
@@ -164,7 +191,7 @@ function isRefusal(error: unknown): boolean {
   return (
     error instanceof Error &&
     'sqlState' in error &&
-    !/full|space|memory|killed|shutdown/i.test(error.message.replace(/fulltext/gi, ''))
+    !/full|space|memory|killed|shutdown|interrupted/i.test(error.message.replace(/fulltext/gi, ''))
   );
 }
 
@@ -173,30 +200,41 @@ export async function openMysqlSink(
   url: string,
   options: SinkOptions,
   tables: TableName[],
-  purpose?: Purpose,
+  purpose: Purpose = 'load',
 ): Promise<Sink> {
   const session = await connectMysql(url);
   const found = await survey(session, tables, options.overwrite, purpose).catch(async (error: unknown) => {
     await session.close();
     throw mysqlFault(error, 'write to the database');
   });
-  const load = new Load(engine, session, found, options.shards);
+  const load = new Load(engine, session, found, options.shards, purpose);
   return {
     notices: load.notices,
     boundsOf: (table) => found.existing.get(fullName(table))?.bounds,
     async write(plans) {
+      // One recovery serves both a signal and the failure that it causes.
+      let recovery: Promise<void> | undefined;
+      const recoverOnce = (): Promise<void> => (recovery ??= recover(url, session));
+      const running = load.run(plans);
+      const release = undoOnSignal({
+        doing: 'leaving the database whole, with its triggers',
+        ifSkipped: WAY_BACK,
+        run: () =>
+          recovery ?? (load.isPublishing ? running.catch(recoverOnce) : session.kill().then(recoverOnce)),
+      });
       try {
-        await load.run(plans);
+        await running;
       } catch (error) {
-        // If the connection is gone, the next run does this.
-        await session
-          .run('ROLLBACK')
-          .then(() => settleJournal(session))
-          .then(() => dropPartials(session))
-          .catch(() => undefined);
-        throw mysqlFault(error, 'write to the database');
+        const fault = mysqlFault(error, 'write to the database');
+        await recoverOnce().catch((failure: unknown) => {
+          throw new Error(`${messageOf(fault).replace(/\.?$/, '.')} Then ${messageOf(failure)}`, {
+            cause: error,
+          });
+        });
+        throw fault;
+      } finally {
+        release();
       }
-      await settleJournal(session);
       return loaded(plans);
     },
     close: () => session.close(),

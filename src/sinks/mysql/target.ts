@@ -5,17 +5,20 @@ import { checksIn, definitionOf, foreignKeysIn, listColumns } from '../../reader
 import { boundsFrom } from '../../schema/expressions.js';
 import type { ForeignKey } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
-import { checkReplaceable } from '../database.js';
 import type { Purpose } from '../feeds/database.js';
 import type { Existing } from '../schema/existing.js';
-import { TWIN_MARK } from '../sink.js';
+import { approveReplacement, isMark, isTwinAt, type Contents, type Place } from '../schema/mark.js';
 import type { Features } from './columns.js';
 import { settleJournal } from './journal.js';
+import { primaryKeySetting } from './primary-key.js';
 
 /** MySQL cannot roll back a CREATE TABLE, so tables are loaded under these names and renamed at once. */
 export const PARTIAL = '_keytwin_partial_';
 
 export interface Survey {
+  /** The server and the database, which with a table's name make its place. */
+  place: Place;
+  notices: string[];
   /** Earlier twins. */
   replaced: string[];
   /** The user's own empty tables. */
@@ -33,8 +36,7 @@ async function tableComments(session: MysqlSession): Promise<Map<string, string>
 /** Also removes what a killed run left. The lock shows that no other run is at work. */
 export async function dropPartials(session: MysqlSession): Promise<void> {
   for (const [name, comment] of await tableComments(session)) {
-    if (name.startsWith(PARTIAL) && comment === TWIN_MARK)
-      await session.run(`DROP TABLE ${identifier(name)}`);
+    if (name.startsWith(PARTIAL) && isMark(comment)) await session.run(`DROP TABLE ${identifier(name)}`);
   }
 }
 
@@ -48,6 +50,7 @@ export async function featuresOf(session: MysqlSession): Promise<Features> {
   }
   return {
     types,
+    keySetting: await primaryKeySetting(session),
     collations: new Set((await session.rows<[string]>('SHOW COLLATION')).map(([name]) => name)),
   };
 }
@@ -57,6 +60,30 @@ export async function foreignKeyNames(session: MysqlSession): Promise<Set<string
     'SELECT constraint_name FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()',
   );
   return new Set(rows.map(([name]) => name.toLowerCase()));
+}
+
+/** The names of the database's checks. Undefined on MariaDB, where each table has names of its own. */
+export async function checkNames(session: MysqlSession): Promise<Set<string> | undefined> {
+  if (String(await session.rows('SELECT version()')).includes('MariaDB')) return undefined;
+  const rows = await session.rows<[string]>(
+    "SELECT constraint_name FROM information_schema.table_constraints WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'",
+  );
+  return new Set(rows.map(([name]) => name.toLowerCase()));
+}
+
+/** MySQL keeps an id with its data. MariaDB has none, so there a place is only its names. */
+async function placeOf(session: MysqlSession): Promise<Place> {
+  const [[, server = ''] = []] = await session.rows<string[]>("SHOW VARIABLES LIKE 'server_uuid'");
+  return [server, String(await session.rows('SELECT DATABASE()'))];
+}
+
+export async function contentsOf(session: MysqlSession, table: string): Promise<Contents> {
+  const columns = await session.rows<[string]>(`SHOW COLUMNS FROM ${identifier(table)}`);
+  const digests = columns.map(([name]) => `IFNULL(CRC32(CAST(${identifier(name)} AS BINARY)), '')`);
+  const [[rows, checksum] = []] = await session.rows<string[]>(
+    `SELECT COUNT(*), IFNULL(SUM(CRC32(CONCAT_WS(',', ${digests.join(', ')}))), 0) FROM ${identifier(table)}`,
+  );
+  return { rows: Number(rows), checksum };
 }
 
 /** A rename would take a foreign key along to the table that is then dropped. */
@@ -77,15 +104,14 @@ async function checkUnreferenced(session: MysqlSession, replaced: string[]): Pro
   }
 }
 
-async function lockForLoad(session: MysqlSession): Promise<void> {
-  // The server may still be rolling back a run that was killed.
+/** It waits, since the server may still be rolling back a run that was killed. */
+export async function lockForLoad(session: MysqlSession, seconds = 10): Promise<void> {
   const [[locked] = []] = await session.rows<[string | number]>(
-    `SELECT GET_LOCK(CONCAT(${literal(PARTIAL)}, LEFT(DATABASE(), 40)), 10)`,
+    `SELECT GET_LOCK(CONCAT(${literal(PARTIAL)}, LEFT(DATABASE(), 40)), ${seconds})`,
   );
   if (Number(locked) !== 1)
     throw new InputError('another keytwin run is loading this database. Wait for it to end.');
   await session.run('SET foreign_key_checks = 0');
-  await settleJournal(session);
 }
 
 /** Locks the database against other runs, and finds what stands where the tables go. Fails unless all of it may be loaded or replaced. */
@@ -96,13 +122,17 @@ export async function survey(
   purpose: Purpose = 'load',
 ): Promise<Survey> {
   await session.run("SET sql_mode = CONCAT(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')");
-  if (purpose !== 'append') await lockForLoad(session);
+  if (purpose !== 'append') {
+    await lockForLoad(session);
+    await settleJournal(session);
+  }
 
   const comments = await tableComments(session);
-  const result: Survey = { replaced: [], existing: new Map() };
+  const result: Survey = { place: await placeOf(session), notices: [], replaced: [], existing: new Map() };
   for (const name of tables.map(fullName).filter((one) => comments.has(one))) {
     const comment = comments.get(name) ?? null;
-    const isTwin = comment === TWIN_MARK;
+    const place = [...result.place, name];
+    const isTwin = isTwinAt(place, comment);
     const isEmpty =
       comment !== 'VIEW' && (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0;
     if (purpose === 'append' || (isEmpty && !isTwin)) {
@@ -121,7 +151,10 @@ export async function survey(
         foreignKeys: foreignKeysIn(definition),
       });
     } else {
-      checkReplaceable(name, comment, (purpose === 'stream' && isEmpty) || overwrite);
+      const table = { name, place, comment, contents: () => contentsOf(session, name) };
+      result.notices.push(
+        ...(await approveReplacement(table, (purpose === 'stream' && isEmpty) || overwrite)),
+      );
       result.replaced.push(name);
     }
   }

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../index.ts';
-import { mariadb, postgres, services } from './support/databases.js';
+import { MYSQL_SERVERS, postgres, services } from './support/databases.js';
 import { duckdb, name, text, workspace } from './support/files.js';
 import { FLIGHTS } from './support/flights.js';
 
@@ -68,10 +68,10 @@ describe.skipIf(!services.data)('Chinook', () => {
     `SELECT count(*) FROM invoice_line l JOIN track t ON l.track_id = t.${id} GROUP BY ${genre} ORDER BY 1`,
   ];
 
-  test.for(['MariaDB', 'a CSV export'])(
-    'invoice_line from PostgreSQL joins track from %s as the originals do',
-    async (origin, { skip }) => {
-      skip(origin === 'MariaDB' && !services.mariadb);
+  test.for([...MYSQL_SERVERS, { name: 'a CSV export', missing: false }])(
+    'invoice_line from PostgreSQL joins track from $name as the originals do',
+    async ({ create, missing }, { skip }) => {
+      skip(missing);
       const at = workspace();
       const source = await postgres(script('Chinook_PostgreSql.sql', 'CREATE TABLE'));
       await profile({
@@ -81,9 +81,9 @@ describe.skipIf(!services.data)('Chinook', () => {
         output: at('hist/'),
       });
 
-      const keyCols = origin === 'MariaDB' ? ['TrackId', 'GenreId'] : ['track_id', 'genre_id'];
-      if (origin === 'MariaDB') {
-        const { url } = await mariadb(script('Chinook_MySql.sql', 'CREATE TABLE'));
+      const keyCols = create ? ['TrackId', 'GenreId'] : ['track_id', 'genre_id'];
+      if (create) {
+        const { url } = await create(script('Chinook_MySql.sql', 'CREATE TABLE'));
         await profile({ source: url, table: 'Track', keyCols, output: at('hist/') });
       } else {
         const rows = await source.rows('SELECT track_id, name, genre_id, composer, unit_price FROM track');

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
 import { keytwin } from '../support/cli.js';
-import { mariadb, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, mysqlSeries, postgres, SERVERS } from '../support/databases.js';
 import { duckdb, expectBadInput, readHistogram, text, workspace } from '../support/files.js';
 import { rewriteManifest } from '../support/histograms.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
@@ -109,11 +109,12 @@ test('a table that cannot be read names the grant, and nothing is written', asyn
   );
 });
 
-test.skipIf(!services.mariadb)(
-  'in MariaDB, SELECT is enough to find the keys, and its lack is named',
-  async () => {
-    const source = await mariadb(
-      'CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (a int REFERENCES a (id)); CREATE TABLE c (x int)',
+test.for(MYSQL_SERVERS)(
+  'in $name, SELECT is enough to find the keys, and its lack is named',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(
+      'CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (a int, FOREIGN KEY (a) REFERENCES a (id)); CREATE TABLE c (x int)',
     );
     const [user] = await source.column('SELECT DATABASE()');
     await source.rows(
@@ -187,24 +188,24 @@ test('a database that declares no foreign key gets the same proposals, and no co
   expect((await expectTwin(source, profiled.histogram, await postgres())).notices).toEqual([]);
 });
 
-test.for([
-  ['postgres', postgres],
-  ['mysql', mariadb],
-])('the schema.sql of a folder runs as %s', async ([dialect, create], { skip }) => {
-  skip(create === mariadb && !services.mariadb);
-  const at = workspace();
-  const { histogram } = await profiledDatabase(await postgres(SHOP));
-  await match({ histogram, output: at('twin/'), dialect });
-  const script = readFileSync(at('twin/schema.sql'), 'utf8');
-  const target = await create(script);
-  expect(script).toMatch(/-- Not carried over \(view\): grown/);
-  expect(
-    await target.count(
-      `information_schema.table_constraints WHERE constraint_type = 'FOREIGN KEY' AND constraint_name IN ('log_who_fkey', 'users_country_fkey')${dialect === 'mysql' ? ' AND constraint_schema = DATABASE()' : ''}`,
-    ),
-  ).toBe(2);
-  await expect(target.rows("INSERT INTO country VALUES ('a'), ('a')")).rejects.toThrow(/duplicate/i);
-});
+test.for(SERVERS)(
+  'the schema.sql of a folder runs in $name',
+  async ({ system: dialect, create, missing }, { skip }) => {
+    skip(missing);
+    const at = workspace();
+    const { histogram } = await profiledDatabase(await postgres(SHOP));
+    await match({ histogram, output: at('twin/'), dialect });
+    const script = readFileSync(at('twin/schema.sql'), 'utf8');
+    const target = await create(script);
+    expect(script).toMatch(/-- Not carried over \(view\): grown/);
+    expect(
+      await target.count(
+        `information_schema.table_constraints WHERE constraint_type = 'FOREIGN KEY' AND constraint_name IN ('log_who_fkey', 'users_country_fkey')${dialect === 'mysql' ? ' AND constraint_schema = DATABASE()' : ''}`,
+      ),
+    ).toBe(2);
+    await expect(target.rows("INSERT INTO country VALUES ('a'), ('a')")).rejects.toThrow(/duplicate/i);
+  },
+);
 
 test("an extension's type is text, unless --filler gives it a value", async () => {
   const source = await postgres(
@@ -273,19 +274,20 @@ test('a few codes are a reference where they are named for their table', async (
   });
 });
 
-test.skipIf(!services.mariadb)(
-  'a unique prefix holds at a scale, and a key that outgrows its existing column is refused by name',
-  async () => {
+test.for(MYSQL_SERVERS)(
+  'a unique prefix holds at a scale, and a key that outgrows its existing column is refused by name, in $name',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
     const schema = 'CREATE TABLE t (id tinyint unsigned PRIMARY KEY, mail varchar(100), UNIQUE (mail(10)));';
-    const source = await mariadb(
-      `${schema} INSERT INTO t SELECT seq, concat(seq, '@a.long.domain.example') FROM seq_1_to_100`,
+    const source = await create(
+      `${schema} INSERT INTO t SELECT seq, concat(seq, '@a.long.domain.example') FROM ${mysqlSeries(100)}`,
     );
     const { histogram } = await profiledDatabase(source);
-    expect((await expectTwin(source, histogram, await mariadb(), { scale: 4 })).notices).toEqual([
+    expect((await expectTwin(source, histogram, await create(), { scale: 4 })).notices).toEqual([
       expect.stringMatching(/id \(.* to SMALLINT UNSIGNED\),/),
     ]);
     await expectBadInput(
-      match({ histogram, output: (await mariadb(schema)).url, scale: 4 }),
+      match({ histogram, output: (await create(schema)).url, scale: 4 }),
       /t\.id is tinyint.*lower --scale/,
     );
   },

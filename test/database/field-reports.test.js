@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { match } from '../../index.ts';
 import { rewriteManifest } from '../support/histograms.js';
-import { mariadb, postgres, SERVERS, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
 
 const rows = (count, row) => Array.from({ length: count }, (_, i) => `(${row(i + 1)})`).join();
@@ -60,7 +60,6 @@ const CASES = {
 const ALL = Object.values(CASES)
   .map(([sql]) => sql)
   .join('\n');
-const [POSTGRES, MARIADB] = SERVERS;
 
 async function expectCases(source, target, scale = 1) {
   for (const [name, [, query]] of Object.entries(CASES)) {
@@ -69,7 +68,7 @@ async function expectCases(source, target, scale = 1) {
   }
 }
 
-describe.each(SERVERS)('in $name', ({ create, missing }) => {
+describe.each(SERVERS)('in $name', ({ system, create, missing }) => {
   test.skipIf(missing)(
     'the twin has the same catalog and the same figures, and ten times those at --scale 10',
     async () => {
@@ -99,7 +98,7 @@ describe.each(SERVERS)('in $name', ({ create, missing }) => {
     'the next plain INSERT works, after more rows than a statement has parameters',
     async () => {
       const tables =
-        create === postgres
+        system === 'postgres'
           ? 'CREATE TABLE a (id serial PRIMARY KEY, n int); CREATE TABLE b (id bigint GENERATED ALWAYS AS IDENTITY, n int);'
           : 'CREATE TABLE a (id int AUTO_INCREMENT PRIMARY KEY, n int); CREATE TABLE b (id bigint unsigned AUTO_INCREMENT UNIQUE, n int);';
       const source = await create(
@@ -117,10 +116,12 @@ describe.each(SERVERS)('in $name', ({ create, missing }) => {
   );
 });
 
-test.skipIf(MARIADB.missing).each([
-  ['PostgreSQL to MariaDB', POSTGRES, MARIADB],
-  ['MariaDB to PostgreSQL', MARIADB, POSTGRES],
-])('%s keeps every figure and foreign key', async (_, from, to) => {
+test.for(
+  SERVERS.flatMap((from) =>
+    SERVERS.filter((to) => to.system !== from.system).map((to) => [from.name, to.name, from, to]),
+  ),
+)('%s to %s keeps every figure and foreign key', async ([, , from, to], { skip }) => {
+  skip(from.missing || to.missing);
   const [source, target] = [await from.create(ALL), await to.create()];
   const { notices } = await expectTwin(source, (await profiledDatabase(source)).histogram, target);
   expect(notices).toEqual(['Not carried over (generation of a column): line.total.']);
@@ -150,16 +151,18 @@ test('enums, domains, arrays and zoned timestamps have valid values of their dec
     ]);
 });
 
-test.skipIf(!services.mariadb)(
-  'a zero date is a key of its own, and abc and ABC are one under a case-blind collation',
-  async () => {
+test.for(MYSQL_SERVERS)(
+  'a zero date is a key of its own, and abc and ABC are one under a case-blind collation, in $name',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
     const source =
-      await mariadb(`CREATE TABLE day (d date PRIMARY KEY); CREATE TABLE word (w varchar(5) COLLATE utf8mb4_general_ci PRIMARY KEY);
-    CREATE TABLE used (d date REFERENCES day (d), w varchar(5) COLLATE utf8mb4_general_ci REFERENCES word (w));
+      await create(`CREATE TABLE day (d date PRIMARY KEY); CREATE TABLE word (w varchar(5) COLLATE utf8mb4_general_ci PRIMARY KEY);
+    CREATE TABLE used (d date, w varchar(5) COLLATE utf8mb4_general_ci,
+      FOREIGN KEY (d) REFERENCES day (d), FOREIGN KEY (w) REFERENCES word (w));
     INSERT INTO day VALUES ('0000-00-00'), ('2020-01-01'); INSERT INTO word VALUES ('abc'), ('x');
     INSERT INTO used VALUES ('0000-00-00', 'abc'), ('0000-00-00', 'ABC'), (NULL, 'x')`);
     const { histogram } = await profiledDatabase(source);
-    for (const target of [await mariadb(), await postgres()]) {
+    for (const target of [await create(), await postgres()]) {
       await expectTwin(source, histogram, target);
       expect(await target.rows('SELECT count(d), count(DISTINCT d), count(DISTINCT w) FROM used')).toEqual([
         ['2', '1', '2'],

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { match } from '../../index.ts';
-import { mariadb, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, mysqlSeries, postgres } from '../support/databases.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
 
 const SCHEMA = `
@@ -80,17 +80,18 @@ test('partitions by an expression are named, and what all partitions declare cou
   ]).toEqual([1, 2]);
 });
 
-test.skipIf(!services.mariadb)(
-  "MariaDB's partitions get their rows there and in PostgreSQL, and back",
-  async () => {
-    const source = await mariadb(`
+test.for(MYSQL_SERVERS)(
+  'the partitions of $name get their rows there and in PostgreSQL, and back',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(`
     CREATE TABLE y (id int, d date, PRIMARY KEY (id, d)) PARTITION BY RANGE (YEAR(d)) (PARTITION a VALUES LESS THAN (1999), PARTITION b VALUES LESS THAN MAXVALUE);
     CREATE TABLE s (at timestamp NULL) PARTITION BY RANGE (UNIX_TIMESTAMP(at)) (PARTITION a VALUES LESS THAN (1700000000), PARTITION b VALUES LESS THAN (1800000000));
     CREATE TABLE l (c varchar(2)) PARTITION BY LIST COLUMNS (c) (PARTITION a VALUES IN ('x', 'y'), PARTITION b VALUES IN ('z'));
     CREATE TABLE h (id int PRIMARY KEY) PARTITION BY KEY (id) (PARTITION a, PARTITION b);
-    INSERT INTO y SELECT seq, '1998-12-01' + INTERVAL seq DAY FROM seq_1_to_100; INSERT INTO h SELECT seq FROM seq_1_to_9;
-    INSERT INTO s SELECT from_unixtime(1699999990 + seq) FROM seq_1_to_30; INSERT INTO l VALUES ('x'), ('y'), ('y'), ('z')`);
-    const [twin, other, back] = [await mariadb(), await postgres(), await mariadb()];
+    INSERT INTO y SELECT seq, '1998-12-01' + INTERVAL seq DAY FROM ${mysqlSeries(100)}; INSERT INTO h SELECT seq FROM ${mysqlSeries(9)};
+    INSERT INTO s SELECT from_unixtime(1699999990 + seq) FROM ${mysqlSeries(30)}; INSERT INTO l VALUES ('x'), ('y'), ('y'), ('z')`);
+    const [twin, other, back] = [await create(), await postgres(), await create()];
     const { histogram } = await profiledDatabase(source);
     const firstOf = (db, table) =>
       db === other ? `${table}_a` : `${table} PARTITION (${db === back ? `${table}_a` : 'a'})`;

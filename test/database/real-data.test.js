@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { match } from '../../index.ts';
-import { mariadb, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, services } from '../support/databases.js';
 import { catalogOf, expectTwin, foreignKeysOf, profiledDatabase } from '../support/schemas.js';
 
 /** A dump without the statements that choose its database, or that only the mysql client knows. */
@@ -21,17 +21,26 @@ const QUOTING = "; SET sql_mode = 'ANSI_QUOTES', foreign_key_checks = 1, autocom
 describe.skipIf(!services.data)('a whole database', () => {
   test.for([
     ['Chinook in PostgreSQL', 11, postgres, () => dump('chinook/Chinook_PostgreSql.sql')],
-    ['Chinook in MariaDB', 11, mariadb, () => `${dump('chinook/Chinook_MySql.sql')} DO 1${QUOTING}`],
-    [
-      'Sakila',
-      22,
-      mariadb,
-      () => `${LOOSELY}${dump('sakila/sakila-mv-schema.sql', 'sakila/sakila-mv-data.sql')} DO 1${QUOTING}`,
-    ],
+    ...MYSQL_SERVERS.flatMap(({ name, create, missing }) => [
+      [
+        `Chinook in ${name}`,
+        11,
+        create,
+        () => `${dump('chinook/Chinook_MySql.sql')} DO 1${QUOTING}`,
+        missing,
+      ],
+      [
+        `Sakila in ${name}`,
+        22,
+        create,
+        () => `${LOOSELY}${dump('sakila/sakila-mv-schema.sql', 'sakila/sakila-mv-data.sql')} DO 1${QUOTING}`,
+        missing,
+      ],
+    ]),
   ])(
     '%s has its catalog and every figure, and ten times those at --scale 10',
-    async ([, keys, create, script], { skip }) => {
-      skip(create === mariadb && !services.mariadb);
+    async ([, keys, create, script, missing = false], { skip }) => {
+      skip(missing);
       const [source, twin] = [await create(script()), await create()];
       const { histogram } = await profiledDatabase(source);
       expect(await foreignKeysOf(source)).toHaveLength(keys);
@@ -41,13 +50,14 @@ describe.skipIf(!services.data)('a whole database', () => {
     },
   );
 
-  test.skipIf(!services.mariadb)(
-    'Sakila goes into its own empty schema, triggers and all, and into PostgreSQL',
-    async () => {
-      const source = await mariadb(
+  test.for(MYSQL_SERVERS)(
+    'Sakila goes into its own empty schema, triggers and all, and into PostgreSQL, in $name',
+    async ({ create, missing }, { skip }) => {
+      skip(missing);
+      const source = await create(
         `${LOOSELY}${dump('sakila/sakila-mv-schema.sql', 'sakila/sakila-mv-data.sql')} DO 1${QUOTING}`,
       );
-      const migrated = await mariadb(`${LOOSELY}${dump('sakila/sakila-mv-schema.sql')} DO 1${QUOTING}`);
+      const migrated = await create(`${LOOSELY}${dump('sakila/sakila-mv-schema.sql')} DO 1${QUOTING}`);
       const { histogram } = await profiledDatabase(source);
       await expectTwin(source, histogram, migrated);
       expect(await migrated.count('information_schema.triggers WHERE trigger_schema = DATABASE()')).toBe(3);

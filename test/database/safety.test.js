@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { match, verify } from '../../index.ts';
 import { MAIN, ROOT, startNode } from '../support/cli.js';
-import { mariadb, postgres, SERVERS, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
 import { expectBadInput } from '../support/files.js';
 import { catalogOf, expectTwin, profiledDatabase, tablesOf } from '../support/schemas.js';
 
@@ -17,8 +17,8 @@ async function stateOf(db) {
   return [await catalogOf(db), rows];
 }
 
-describe.each(SERVERS)('in $name', ({ create, missing }) => {
-  const isPostgres = create === postgres;
+describe.each(SERVERS)('in $name', ({ system, create, missing }) => {
+  const isPostgres = system === 'postgres';
   /** A trigger that would change a key, and a table that cannot roll back where there are such. */
   const MIGRATED = isPostgres
     ? `${TABLES} CREATE FUNCTION f() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN NEW.a = NULL; RETURN NEW; END';
@@ -127,15 +127,19 @@ describe.each(SERVERS)('in $name', ({ create, missing }) => {
   );
 });
 
-test.skipIf(!services.mariadb)('a target that fills up is left as it was', async () => {
-  const { histogram } = await profiledDatabase(await mariadb(TABLES + ROWS));
-  const target = await mariadb(
-    'CREATE TABLE a (id int); CREATE TABLE b (id int, a int) ENGINE MEMORY MAX_ROWS 10',
-  );
-  const before = await stateOf(target);
-  await expect(match({ histogram, output: target.url, scale: 20_000 })).rejects.toThrow(/is full/);
-  expect(await stateOf(target)).toEqual(before);
-});
+test.for(MYSQL_SERVERS)(
+  'a target that fills up is left as it was, in $name',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const { histogram } = await profiledDatabase(await create(TABLES + ROWS));
+    const target = await create(
+      'CREATE TABLE a (id int); CREATE TABLE b (id int, a int) ENGINE MEMORY MAX_ROWS 10',
+    );
+    const before = await stateOf(target);
+    await expect(match({ histogram, output: target.url, scale: 20_000 })).rejects.toThrow(/is full/);
+    expect(await stateOf(target)).toEqual(before);
+  },
+);
 
 test('the stored histograms of a database, in format version 1, give their rows and schema', async () => {
   const target = await postgres();

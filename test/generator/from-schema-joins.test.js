@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { generate } from '../../index.ts';
 import { cloud, cloudTest } from '../support/cloud.js';
-import { mariadb, postgres, SERVERS, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, SERVERS, services } from '../support/databases.js';
 import { expectBadInput, text } from '../support/files.js';
 import { generating } from '../support/generated.js';
 import { foreignKeysOf } from '../support/schemas.js';
@@ -103,9 +103,15 @@ async function expectNoOrphans(db, count) {
   }
 }
 
-describe.each(SERVERS)('$name', ({ create, missing }) => {
+describe.each(SERVERS)('$name', ({ system, create, missing }) => {
   test.skipIf(missing)("a database's own tables are filled, and their keys and checks hold", async () => {
-    const db = await create(SHOP);
+    // MySQL 8 ignores REFERENCES in a column's definition.
+    const db = await create(
+      SHOP.replace(
+        /(\w+) ((?:int|bigint|char\(2\))[\w ]*) REFERENCES/g,
+        '$1 $2, FOREIGN KEY ($1) REFERENCES',
+      ),
+    );
     const { notices } = await generate({
       schemaFrom: db.url,
       output: db.url,
@@ -123,7 +129,7 @@ describe.each(SERVERS)('$name', ({ create, missing }) => {
     expect(
       (await db.rows('SELECT code, name FROM countries')).filter(([code, name]) => names.of(code) !== name),
     ).toEqual([]);
-    const [x, y] = create === postgres ? ['home[0]', 'home[1]'] : ['ST_X(home)', 'ST_Y(home)'];
+    const [x, y] = system === 'postgres' ? ['home[0]', 'home[1]'] : ['ST_X(home)', 'ST_Y(home)'];
     expect(await db.count(`users WHERE abs(${x}) <= 180 AND abs(${y}) <= 90`)).toBe(
       await db.count('users WHERE home IS NOT NULL'),
     );
@@ -164,12 +170,16 @@ describe.skipIf(!services.data)('a public script fills an empty database, whose 
     expect([await db.count('album'), await db.count('track')]).toEqual([50, 300]);
   });
 
-  test.skipIf(!services.mariadb)('Sakila, with its cycle and its tiny keys, in MariaDB', async () => {
-    const db = await mariadb();
-    const ddl = readFileSync(join(services.data, 'sakila/sakila-mv-schema.sql'), 'utf8');
-    const { notices } = await generate({ ddl, output: db.url, numRecords: 300 });
-    expect(notices).toContain('store gets 255 rows, since its keys have no more values.');
-    await expectNoOrphans(db, 22);
-    expect([await db.count('store'), await db.count('rental')]).toEqual([255, 300]);
-  });
+  test.for(MYSQL_SERVERS)(
+    'Sakila, with its cycle and its tiny keys, in $name',
+    async ({ create, missing }, { skip }) => {
+      skip(missing);
+      const db = await create();
+      const ddl = readFileSync(join(services.data, 'sakila/sakila-mv-schema.sql'), 'utf8');
+      const { notices } = await generate({ ddl, output: db.url, numRecords: 300 });
+      expect(notices).toContain('store gets 255 rows, since its keys have no more values.');
+      await expectNoOrphans(db, 22);
+      expect([await db.count('store'), await db.count('rental')]).toEqual([255, 300]);
+    },
+  );
 });

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { match, profile } from '../../index.ts';
-import { mariadb, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres } from '../support/databases.js';
 import { workspace } from '../support/files.js';
 import { histogramsOf, twinOf } from '../support/histograms.js';
 
@@ -163,14 +163,15 @@ describe('dense keys', () => {
     ).toEqual([['1200', '2', '60']]);
   });
 
-  test.skipIf(!services.mariadb)(
-    'of text meet an enum only where the source did, under a case-blind collation',
-    async () => {
+  test.for(MYSQL_SERVERS)(
+    'of text meet an enum only where the source did, under a case-blind collation, in $name',
+    async ({ create, missing }, { skip }) => {
+      skip(missing);
       const at = workspace();
-      const source = await mariadb(`CREATE TABLE t (rating enum('A','B','C'), code char(1));
+      const source = await create(`CREATE TABLE t (rating enum('A','B','C'), code char(1));
       INSERT INTO t VALUES ('A','a'), ('A','x'), ('B','y'), ('C','z')`);
       await profile({ source: source.url, table: 't', keyCols: ['rating', 'code'], output: at('hist/') });
-      const target = await mariadb();
+      const target = await create();
       expect((await match({ histogram: at('hist'), output: target.url })).notices).toEqual([]);
       expect(await target.count('t a JOIN t b ON a.rating = b.code')).toBe(2);
     },

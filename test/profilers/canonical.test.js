@@ -1,6 +1,6 @@
 // One value has one hash, whatever kind of source holds it. Expected hashes are computed apart from keytwin.
 import { describe, expect, test } from 'vitest';
-import { mariadb, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
 import { duckdb, text, workspace } from '../support/files.js';
 import { countsOf, profiled } from '../support/hashes.js';
 
@@ -113,25 +113,30 @@ const SOURCES = [
       return profiled(url, { table: 't' });
     },
   },
-  {
-    name: 'MariaDB',
-    missing: !services.mariadb,
+  ...MYSQL_SERVERS.map(({ name, create, missing }) => ({
+    name,
+    missing,
     async holding(type, values) {
       const rows = values.map((v) => `(${text(v).replaceAll('\\', '\\\\')})`);
       return profiled(
-        (await mariadb(`CREATE TABLE t (k ${type}); INSERT INTO t VALUES (NULL), ${rows}`)).url,
+        (await create(`CREATE TABLE t (k ${type}); INSERT INTO t VALUES (NULL), ${rows}`)).url,
         { table: 't' },
       );
     },
-  },
+  })),
 ];
 
 for (const [index, { name, missing, holding }] of SOURCES.entries()) {
   describe.skipIf(missing)(name, () => {
-    const cases = CASES.filter(({ types }) => types[index]).map(({ types, values }) => [
-      types[index],
-      values,
-    ]);
+    // MySQL takes MariaDB's types, but for three.
+    const inMysql = {
+      'text COLLATE utf8mb4_nopad_bin': 'text COLLATE utf8mb4_0900_bin',
+      uuid: null,
+      inet4: null,
+    };
+    const typeOf = (types) =>
+      name === 'MySQL' && types[2] in inMysql ? inMysql[types[2]] : types[Math.min(index, 2)];
+    const cases = CASES.map(({ types, values }) => [typeOf(types), values]).filter(([type]) => type);
     test.each(cases)('%s hashes its canonical text', async (type, values) => {
       const { counts } = await holding(type, Object.keys(values));
       expect(counts).toEqual(countsOf([null, ...Object.values(values)]));
@@ -170,13 +175,19 @@ describe('collations', () => {
     ['MariaDB', 'text COLLATE utf8mb4_uca1400_as_ci', 'collation:utf8mb4_uca1400_as_ci'],
     ['MariaDB', 'text COLLATE utf16_general_ci', 'collation:utf16_general_ci'],
     ['MariaDB', 'text COLLATE utf8mb4_bin', 'padded'],
+    ['MySQL', 'text COLLATE utf8mb4_0900_ai_ci', 'collation:utf8mb4_0900_ai_ci'],
+    ['MySQL', 'text COLLATE utf8mb4_0900_as_ci', 'collation:utf8mb4_0900_as_ci'],
+    ['MySQL', 'varchar(2000) COLLATE utf8mb4_unicode_ci', 'collation:utf8mb4_unicode_ci'],
+    ['MySQL', 'text COLLATE utf8mb4_general_ci', 'collation:utf8mb4_general_ci'],
+    ['MySQL', 'text COLLATE utf8mb4_bin', 'padded'],
     ['PostgreSQL', 'text COLLATE blind', 'collation:blind'],
     ['PostgreSQL', 'citext', 'citext'],
   ])("in %s, %s has the keys that the server's own join sees", async ([server, type, rule], { skip }) => {
-    skip(server === 'MariaDB' && !services.mariadb);
-    const db = await (server === 'MariaDB'
-      ? mariadb(table(type))
-      : postgres(`${ICU} CREATE EXTENSION citext; ${table(type)}`));
+    const { system, create, missing } = SERVERS.find(({ name }) => name === server);
+    skip(missing);
+    const db = await create(
+      system === 'mysql' ? table(type) : `${ICU} CREATE EXTENSION citext; ${table(type)}`,
+    );
     const { counts, manifest } = await profiled(db.url, { table: 't' });
 
     expect(joinSize(counts)).toBe(await db.count('t a JOIN t b ON a.k = b.k'));
@@ -186,10 +197,11 @@ describe('collations', () => {
     expect((await profiled(db.url, { table: 't', equality: 'binary' })).counts).toEqual(countsOf(WORDS));
   });
 
-  test.skipIf(!services.mariadb)(
-    'a case-blind key hashes as its lower-case ASCII spelling does in a file',
-    async () => {
-      const { url } = await mariadb(
+  test.for(MYSQL_SERVERS)(
+    'a case-blind key hashes as its lower-case ASCII spelling does in a file, in $name',
+    async ({ create, missing }, { skip }) => {
+      skip(missing);
+      const { url } = await create(
         "CREATE TABLE t (k varchar(9) COLLATE latin1_swedish_ci); INSERT INTO t VALUES ('Ab-1'), ('AB-1 ')",
       );
       expect((await profiled(url, { table: 't' })).counts).toEqual(countsOf(['ab-1', 'ab-1']));

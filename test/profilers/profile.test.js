@@ -99,10 +99,10 @@ describe('a marker planted in each column appears nowhere in the histogram', () 
 
   test.for(SERVERS)(
     'from $name, with its defaults and comments',
-    async ({ name, create, missing }, { skip }) => {
+    async ({ system, create, missing }, { skip }) => {
       skip(missing);
       const comment =
-        name === 'MariaDB' ? "ALTER TABLE t COMMENT 'MARKER'" : "COMMENT ON TABLE t IS 'MARKER'";
+        system === 'mysql' ? "ALTER TABLE t COMMENT 'MARKER'" : "COMMENT ON TABLE t IS 'MARKER'";
       const { url } = await create(
         `CREATE TABLE t AS ${SELECT}; ALTER TABLE t ADD extra varchar(20) DEFAULT 'MARKERDEFAULT'; ${comment}`,
       );

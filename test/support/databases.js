@@ -52,8 +52,18 @@ function database(url, rows) {
   };
 }
 
-/** Each kind of server that is running, for `describe.each`. */
-export const SERVERS = [
-  { name: 'PostgreSQL', create: postgres, missing: false, schema: 'current_schema()' },
-  { name: 'MariaDB', create: mariadb, missing: !services.mariadb, schema: 'database()' },
-];
+/** A table of the numbers from 1 to `count`, in a column `seq`, for MySQL and MariaDB. */
+export const mysqlSeries = (count) =>
+  `JSON_TABLE(CONCAT('[', REPEAT('0,', ${count - 1}), '0]'), '$[*]' COLUMNS (seq FOR ORDINALITY)) AS numbers`;
+
+// Servers, for `describe.each`. `system` is what a manifest calls their kind.
+export const POSTGRES_SERVERS = [{ name: 'PostgreSQL', create: postgres, missing: false }].map((server) => ({
+  ...server,
+  system: 'postgres',
+  schema: 'current_schema()',
+}));
+export const MYSQL_SERVERS = [
+  { name: 'MariaDB', create: mariadb, missing: !services.mariadb },
+  { name: 'MySQL', create: mysql8, missing: !services.mysql },
+].map((server) => ({ ...server, system: 'mysql', schema: 'database()' }));
+export const SERVERS = [...POSTGRES_SERVERS, ...MYSQL_SERVERS];

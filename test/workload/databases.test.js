@@ -14,8 +14,8 @@ const ROWS = Array.from({ length: 300 }, (_, i) => {
 });
 
 const TYPES = {
-  PostgreSQL: ["CREATE TYPE state AS ENUM ('sent', 'new', 'paid');", 'COLLATE "en-x-icu"', 'state'],
-  MariaDB: ['', 'CHARACTER SET utf8mb4 COLLATE utf8mb4_general_ci', "ENUM('sent', 'new', 'paid')"],
+  postgres: ["CREATE TYPE state AS ENUM ('sent', 'new', 'paid');", 'COLLATE "en-x-icu"', 'state'],
+  mysql: ['', 'CHARACTER SET utf8mb4 COLLATE utf8mb4_general_ci', "ENUM('sent', 'new', 'paid')"],
 };
 
 const FROMS = [
@@ -27,11 +27,11 @@ const FROMS = [
   'item WHERE due < done AND extract(year FROM done) = 2021',
 ];
 
-describe.each(SERVERS)('$name', ({ name, create, missing }) => {
+describe.each(SERVERS)('$name', ({ system, create, missing }) => {
   test.skipIf(missing)(
     'gives the same counts in its own collation, and runs nothing but SELECTs',
     async () => {
-      const [before, collation, status] = TYPES[name];
+      const [before, collation, status] = TYPES[system];
       const source =
         await create(`${before} CREATE TABLE item (id int PRIMARY KEY, parent int, name varchar(20) ${collation}, code char(4),
       status ${status}, price decimal(6,2) CHECK (price >= 0), due date, done date, extra json); INSERT INTO item VALUES ${ROWS}`);
@@ -63,7 +63,7 @@ describe.each(SERVERS)('$name', ({ name, create, missing }) => {
       const twin = await create();
       const { notices } = await match({ histogram: at('hist'), output: twin.url, threads: 1 });
       expect(notices).toEqual([expect.stringMatching(/order name of item by the source's collation/)]);
-      if (name === 'PostgreSQL') await twin.rows(`ALTER TABLE item ALTER name TYPE varchar(20) ${collation}`);
+      if (system === 'postgres') await twin.rows(`ALTER TABLE item ALTER name TYPE varchar(20) ${collation}`);
       const countsOn = async (db) => [
         ...(await db.rows(`SELECT ${FROMS.map((from) => `(SELECT count(*) FROM ${from})`)}`))[0].map(Number),
         (await db.rows(grouped)).length,

@@ -80,11 +80,11 @@ describe('match and verify refuse', () => {
 
 test.for(SERVERS)(
   "a manifest's declared type stays out of $name's SQL unless it is a plain type",
-  async ({ name, create, missing }, { skip }) => {
+  async ({ system, create, missing }, { skip }) => {
     skip(missing);
     const { histogram } = await altered({
       edit(manifest) {
-        manifest.system = name === 'MariaDB' ? 'mysql' : 'postgres';
+        manifest.system = system;
         manifest.columns[1].declared = 'bigint, smuggled bigint';
       },
     });

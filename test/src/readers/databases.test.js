@@ -1,7 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { profile } from '../../../index.ts';
-import { mariadb, postgres, SERVERS, services } from '../../support/databases.js';
+import { mariadb, mysqlSeries, postgres, SERVERS, services } from '../../support/databases.js';
 import { expectBadInput, workspace } from '../../support/files.js';
 import { countsOf, profiled } from '../../support/hashes.js';
 import { freePort } from '../../support/services.js';
@@ -15,7 +15,7 @@ const attempt = (source, options) =>
 
 afterEach(() => vi.unstubAllEnvs());
 
-for (const { name, create, missing } of SERVERS) {
+for (const { name, system, create, missing } of SERVERS) {
   describe.skipIf(missing)(name, () => {
     test('--where filters the counts and the shapes', async () => {
       const { url } = await create(TABLE);
@@ -39,7 +39,7 @@ for (const { name, create, missing } of SERVERS) {
     });
 
     test('a large table is sampled for its shapes, and counted exactly', async () => {
-      const numbers = name === 'MariaDB' ? 'seq_1_to_300000' : 'generate_series(1, 300000) AS seq';
+      const numbers = system === 'mysql' ? mysqlSeries(300_000) : 'generate_series(1, 300000) AS seq';
       const { url } = await create(
         `CREATE TABLE t AS SELECT seq % 2 AS k, seq AS id, seq % 5000 AS shop FROM ${numbers}`,
       );
@@ -50,8 +50,8 @@ for (const { name, create, missing } of SERVERS) {
 
     test('--where cannot write', async () => {
       const body =
-        name === 'MariaDB'
-          ? 'BEGIN DELETE FROM log; RETURN 1; END'
+        system === 'mysql'
+          ? 'DETERMINISTIC BEGIN DELETE FROM log; RETURN 1; END'
           : "LANGUAGE sql AS 'DELETE FROM log; SELECT 1'";
       const db = await create(
         `${TABLE} CREATE TABLE log AS SELECT 1 AS n; CREATE FUNCTION wipe() RETURNS int ${body}`,
@@ -92,7 +92,7 @@ for (const { name, create, missing } of SERVERS) {
 
     test('the password may come from the environment', async () => {
       const { url } = await create(TABLE);
-      vi.stubEnv(name === 'MariaDB' ? 'MYSQL_PWD' : 'PGPASSWORD', services.password);
+      vi.stubEnv(system === 'mysql' ? 'MYSQL_PWD' : 'PGPASSWORD', services.password);
       expect((await profiled(withoutPassword(url), { table: 't' })).counts).toEqual(ALL);
     });
   });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../../index.ts';
-import { mariadb, postgres, SERVERS, services } from '../../support/databases.js';
+import { mariadb, MYSQL_SERVERS, mysqlSeries, postgres, SERVERS, services } from '../../support/databases.js';
 import { duckdb, expectBadInput, name as quoted, text, workspace } from '../../support/files.js';
 
 /** For each type, an expression of the row number `n`. */
@@ -43,26 +43,37 @@ const SOURCES = {
     types:
       "SELECT attname, format_type(atttypid, atttypmod), attnotnull FROM pg_attribute WHERE attrelid = 't'::regclass AND attnum > 0 ORDER BY attnum",
   },
-  MariaDB: {
-    scalars: Object.keys(MYSQL_TYPES).length,
-    create() {
-      const columns = Object.entries({ ...MYSQL_TYPES, ...MYSQL_FILLER });
-      return mariadb(`CREATE TABLE t (${columns.map(([type], i) => `c${i} ${type} NULL`)}, required int NOT NULL DEFAULT 1);
-        INSERT INTO t SELECT ${columns.map(([, value]) => value)}, 1 FROM (SELECT CAST(floor(sqrt(seq)) AS UNSIGNED) AS n FROM seq_1_to_900) s;
-        INSERT INTO t () VALUES ()`);
-    },
-    types:
-      "SELECT column_name, column_type, is_nullable, collation_name FROM information_schema.columns WHERE table_schema = database() AND table_name = 't' ORDER BY ordinal_position",
-  },
+  ...Object.fromEntries(
+    MYSQL_SERVERS.map(({ name, create, missing }) => {
+      const scalars = Object.entries(MYSQL_TYPES).filter(
+        ([type]) => name === 'MariaDB' || !['uuid', 'inet6'].includes(type),
+      );
+      const columns = [...scalars, ...Object.entries(MYSQL_FILLER)];
+      return [
+        name,
+        {
+          missing,
+          scalars: scalars.length,
+          create: () =>
+            create(`CREATE TABLE t (${columns.map(([type], i) => `c${i} ${type} NULL`)}, required int NOT NULL DEFAULT 1);
+        INSERT INTO t SELECT ${columns.map(([, value]) => value)}, 1 FROM (SELECT CAST(floor(sqrt(seq)) AS UNSIGNED) AS n FROM ${mysqlSeries(900)}) s;
+        INSERT INTO t () VALUES ()`),
+          types:
+            "SELECT column_name, column_type, is_nullable, collation_name FROM information_schema.columns WHERE table_schema = database() AND table_name = 't' ORDER BY ordinal_position",
+        },
+      ];
+    }),
+  ),
 };
 
 const TARGETS = [
-  { target: 'PostgreSQL', system: 'PostgreSQL', create: () => postgres() },
-  { target: 'MariaDB', system: 'MariaDB', create: () => mariadb() },
+  { target: 'PostgreSQL', product: 'PostgreSQL', create: () => postgres(), missing: false },
+  ...MYSQL_SERVERS.map(({ name, create, missing }) => ({ target: name, product: name, create, missing })),
   {
     target: 'MariaDB with local_infile off',
-    system: 'MariaDB',
+    product: 'MariaDB',
     create: () => mariadb('', services.mariadbNoInfile),
+    missing: !services.mariadb,
   },
 ];
 
@@ -70,59 +81,55 @@ async function expectVerified(histogram, twin) {
   expect((await verify({ histogram, twin })).checks.filter(({ ok }) => !ok)).toEqual([]);
 }
 
-for (const [origin, { create, scalars, types }] of Object.entries(SOURCES)) {
-  describe.skipIf(origin === 'MariaDB' && !services.mariadb).each(['key', 'kept', 'filler'])(
-    `every ${origin} type, as %s`,
-    (role) => {
-      const names = Array.from({ length: scalars }, (_, i) => `c${i}`);
-      async function histogramOf(source, at, except = []) {
-        const chosen = names.filter((name) => !except.includes(name));
-        const roles = {
-          key: { keyCols: chosen },
-          kept: { keepCols: chosen },
-          filler: { keyCols: ['required'] },
-        };
-        await profile({ source: source.url, table: 't', ...roles[role], output: at('hist/') });
-        return at('hist');
+for (const [origin, { create, scalars, types, missing }] of Object.entries(SOURCES)) {
+  describe.skipIf(missing).each(['key', 'kept', 'filler'])(`every ${origin} type, as %s`, (role) => {
+    const names = Array.from({ length: scalars }, (_, i) => `c${i}`);
+    async function histogramOf(source, at, except = []) {
+      const chosen = names.filter((name) => !except.includes(name));
+      const roles = {
+        key: { keyCols: chosen },
+        kept: { keepCols: chosen },
+        filler: { keyCols: ['required'] },
+      };
+      await profile({ source: source.url, table: 't', ...roles[role], output: at('hist/') });
+      return at('hist');
+    }
+
+    test.for(TARGETS)('loads into $target', async ({ product, create: createTarget, missing }, { skip }) => {
+      skip(missing);
+      const [source, target] = [await create(), await createTarget()];
+      // PostgreSQL has no zero date and no time past 24 hours.
+      const foreign =
+        role === 'kept' && origin !== 'PostgreSQL' && product === 'PostgreSQL' ? ['c16', 'c17'] : [];
+      const histogram = await histogramOf(source, workspace(), foreign);
+      await match({ histogram, output: target.url });
+
+      await expectVerified(histogram, target.url);
+      if (product !== origin) return;
+      expect(await target.rows(types)).toEqual(await source.rows(types));
+      for (const column of role === 'filler' ? [] : names) {
+        const value = origin === 'PostgreSQL' ? `${column}::text` : `hex(concat(${column}))`;
+        const spectrum = `SELECT count(*) FROM t GROUP BY ${value} ORDER BY 1`;
+        expect(await target.rows(spectrum), column).toEqual(await source.rows(spectrum));
       }
+    });
 
-      test.for(TARGETS)('loads into $target', async ({ system, create: createTarget }, { skip }) => {
-        skip(system === 'MariaDB' && !services.mariadb);
-        const [source, target] = [await create(), await createTarget()];
-        // PostgreSQL has no zero date and no time past 24 hours.
-        const foreign =
-          role === 'kept' && origin === 'MariaDB' && system === 'PostgreSQL' ? ['c16', 'c17'] : [];
-        const histogram = await histogramOf(source, workspace(), foreign);
-        await match({ histogram, output: target.url });
-
-        await expectVerified(histogram, target.url);
-        if (system !== origin) return;
-        expect(await target.rows(types)).toEqual(await source.rows(types));
-        for (const column of role === 'filler' ? [] : names) {
-          const value = origin === 'PostgreSQL' ? `${column}::text` : `hex(concat(${column}))`;
-          const spectrum = `SELECT count(*) FROM t GROUP BY ${value} ORDER BY 1`;
-          expect(await target.rows(spectrum), column).toEqual(await source.rows(spectrum));
-        }
-      });
-
-      test.each([
-        ['parquet', 'dense'],
-        ['csv', 'dense'],
-        ['jsonl', 'dense'],
-        ['csv', 'hash'],
-        ['jsonl', 'hash'],
-      ])('is written to %s with %s keys', async (format, keys) => {
-        const at = workspace();
-        const histogram = await histogramOf(await create(), at);
-        await match({ histogram, output: at('twin/'), format, keys });
-        await expectVerified(histogram, at('twin'));
-      });
-    },
-  );
+    test.each([
+      ['parquet', 'dense'],
+      ['csv', 'dense'],
+      ['jsonl', 'dense'],
+      ['csv', 'hash'],
+      ['jsonl', 'hash'],
+    ])('is written to %s with %s keys', async (format, keys) => {
+      const at = workspace();
+      const histogram = await histogramOf(await create(), at);
+      await match({ histogram, output: at('twin/'), format, keys });
+      await expectVerified(histogram, at('twin'));
+    });
+  });
 }
 
-describe.each(TARGETS)('$target', ({ system, create }) => {
-  const missing = system === 'MariaDB' && !services.mariadb;
+describe.each(TARGETS)('$target', ({ create, missing }) => {
   const AWKWARD = [
     '',
     ' a',
@@ -237,14 +244,15 @@ test('a PostgreSQL twin has the schema of its source, and text for a type that k
   await expectBadInput(match({ histogram: at('hist'), output: at('twin/') }), /differ only in case/);
 });
 
-test.skipIf(!services.mariadb)(
-  "a PostgreSQL table that is too wide for MySQL's row still loads",
-  async () => {
+test.for(MYSQL_SERVERS)(
+  "a PostgreSQL table that is too wide for MySQL's row still loads, in $name",
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
     const at = workspace();
     const columns = Array.from({ length: 80 }, (_, i) => `'x'::varchar(255) AS c${i}`);
     const source = await postgres(`CREATE TABLE t AS SELECT ${columns}`);
     await profile({ source: source.url, table: 't', keyCols: ['c0'], output: at('hist/') });
-    const target = await mariadb();
+    const target = await create();
     await match({ histogram: at('hist'), output: target.url });
     await expectVerified(at('hist'), target.url);
   },

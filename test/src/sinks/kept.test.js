@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../../index.ts';
-import { mariadb, postgres, SERVERS, services } from '../../support/databases.js';
+import { MYSQL_SERVERS, postgres, SERVERS } from '../../support/databases.js';
 import { duckdb, expectBadInput, text, workspace } from '../../support/files.js';
 
 /** Profiles the column `v` as kept, and matches it. */
@@ -28,10 +28,11 @@ describe.each(SERVERS)('in $name', ({ create, missing }) => {
   });
 });
 
-test.skipIf(!services.mariadb)('the year 0 stays the year 0', async () => {
+test.for(MYSQL_SERVERS)('the year 0 stays the year 0, in $name', async ({ create, missing }, { skip }) => {
+  skip(missing);
   const [source, target] = [
-    await mariadb('CREATE TABLE t (v year); INSERT INTO t VALUES (0), (2000)'),
-    await mariadb(),
+    await create('CREATE TABLE t (v year); INSERT INTO t VALUES (0), (2000)'),
+    await create(),
   ];
   await carry(source.url, target.url, { table: 't' });
   expect(await target.column('SELECT v + 0 FROM t ORDER BY 1')).toEqual(['0', '2000']);
@@ -68,10 +69,11 @@ describe('--overwrite of twins that the user has built on', () => {
     };
   }
 
-  test.skipIf(!services.mariadb)(
-    'in MariaDB replaces tables joined by a foreign key together, or not at all',
-    async () => {
-      const { target, again } = await twins(mariadb);
+  test.for(MYSQL_SERVERS)(
+    'in $name replaces tables joined by a foreign key together, or not at all',
+    async ({ create, missing }, { skip }) => {
+      skip(missing);
+      const { target, again } = await twins(create);
       await target.rows(
         'ALTER TABLE a ADD PRIMARY KEY (id); ALTER TABLE b ADD FOREIGN KEY (id) REFERENCES a (id)',
       );

@@ -1,44 +1,48 @@
+// Hint rules for text columns that hold web and computing values (URLs, IP addresses, hashes, file names) or free
+// text (titles, comments). vocabulary.ts merges them with the other rule tables.
+
 import {
-  beside,
+  hasSibling,
   either,
   faker,
   labels,
   lengthOf,
   mentions,
-  nothing,
-  type Context,
-  type Rule,
-  type Rules,
+  noHint,
+  type HintContext,
+  type HintRule,
+  type HintRules,
 } from './rule.js';
 
-const isOnChain = (context: Context): boolean =>
-  mentions('ethereum eth blockchain')(context) || beside('gas miner wei')(context);
+const isOnChain = (context: HintContext): boolean =>
+  mentions('ethereum eth blockchain')(context) || hasSibling('gas miner wei')(context);
 
 /** On a blockchain, hashes and addresses are Ethereum's. */
-export const onChain = (name: string, otherwise: Rule): Rule => either(isOnChain, faker(name), otherwise);
+export const onChain = (name: string, otherwise: HintRule): HintRule =>
+  either(isOnChain, faker(name), otherwise);
 
-/** A word of filler text with its space is seldom longer. */
+/** A filler word and its following space are seldom longer than this. */
 const WORD_WIDTH = 10;
 
-function prose(mostSentences: number): Rule {
+function prose(mostSentences: number): HintRule {
   return ({ type }) => {
-    const room = Math.floor(lengthOf(type) / WORD_WIDTH);
-    const most = Math.max(1, Math.min(12, room));
-    const sentences = Math.max(1, Math.min(mostSentences, Math.floor(room / most)));
+    const wordsThatFit = Math.floor(lengthOf(type) / WORD_WIDTH);
+    const most = Math.max(1, Math.min(12, wordsThatFit));
+    const sentences = Math.max(1, Math.min(mostSentences, Math.floor(wordsThatFit / most)));
     const words = [Math.ceil(most / 3), most] as const;
     return {
       kind: 'options',
-      options: { text: room < 3 ? { words } : { sentences: [1, sentences], words } },
+      options: { text: wordsThatFit < 3 ? { words } : { sentences: [1, sentences], words } },
     };
   };
 }
 
-const hash: Rule = (context) => {
+const hash: HintRule = (context) => {
   const name = { 32: 'string.md5', 40: 'string.sha1' }[lengthOf(context.type)] ?? 'string.sha256';
   return onChain('finance.ethereumHash', faker(name))(context);
 };
 
-export const COMPUTING: Rules = {
+export const COMPUTING: HintRules = {
   'url, uri, link, href, referrer, referer, permalink, endpoint': faker('internet.url'),
   'website, web site, homepage, home page, website url, homepage url, web address': faker('company.website'),
   'image, photo, picture, thumbnail, logo, image url, photo url, picture url, thumbnail url, logo url, img url':
@@ -63,8 +67,8 @@ export const COMPUTING: Rules = {
   'sha, sha 1, commit, commit hash': faker('git.commitSha'),
   'sha 256, sha 256 hash': faker('string.sha256'),
   'wallet, wallet address, contract address': faker('finance.ethereumAddress'),
-  miner: onChain('finance.ethereumAddress', nothing),
-  'root, uncle': onChain('finance.ethereumHash', nothing),
+  miner: onChain('finance.ethereumAddress', noHint),
+  'root, uncle': onChain('finance.ethereumHash', noHint),
   'file, attachment': faker('system.fileName'),
   'path, file path': faker('system.filePath'),
   'directory, folder': faker('system.directoryPath'),
@@ -72,7 +76,7 @@ export const COMPUTING: Rules = {
   'mime, mime type, content type, media type': faker('system.commonMimeType'),
 };
 
-export const WRITING: Rules = {
+export const WRITING: HintRules = {
   'subject, headline, heading, caption, subtitle': faker('lorem.title'),
   'sentence, summary, message, msg, reason, remark, excerpt, quote, question, instruction': prose(1),
   'description, desc, descr, comment, note, text, review, feedback, detail, answer': prose(2),

@@ -1,13 +1,16 @@
+// The types of a hint: a guess, made from a column's name, at what the column holds. `generate` uses hints to make
+// plausible values from a schema alone, such as email addresses for a column called `email`.
+
 import type { ColumnSpec } from '../spec/types.js';
 
 /** What a column's name says that it holds. The run's flags and the column's type narrow it. */
 export type Hint =
   | { kind: 'key' }
-  /** Options of a spec as they stand: `faker` with its `stream`, `text`, `template`, or `values` with `weights`. */
+  /** Spec options to use unchanged: `faker` with its `stream`, `text`, `template`, or `values` with `weights`. */
   | { kind: 'options'; options: ColumnSpec }
   /**
-   * A measure, such as a price, follows the run's number flags and trend. An age or a latitude does not. A range
-   * from 0 starts just above it, unless it `hasZero` as a flag and an hour do.
+   * A measure, such as a price, follows the run's number flags and trend, whereas an age or a latitude keeps its own
+   * range. A range from 0 leaves out 0 itself unless `hasZero` is set, as it is for a flag or an hour.
    */
   | {
       kind: 'number';
@@ -24,10 +27,10 @@ export type Hint =
       yearsAgo?: [least: number, most: number];
     };
 
-export interface Hinted {
+export interface ColumnHint {
   hint: Hint;
   /** The words that decided it, for `--explain`. */
   words: string;
-  /** A sibling of the same kind of hint, number or moment, that this column is never less than. */
+  /** The name of another number or date column of the row that this column is never less than. */
   after?: string;
 }

@@ -1,19 +1,22 @@
+// The entry point for guessing what a table's columns hold from their names. It matches each name against the rules,
+// groups the columns that describe one person or address, and orders pairs such as `start_date` and `end_date`.
+
 import type { ColumnType } from '../../src/schema/types.js';
-import type { Hinted } from './hint.js';
-import { isNumeric, match, type Match } from './match.js';
-import { isBound, ordered, type Sibling } from './order.js';
+import type { ColumnHint } from './hint.js';
+import { isNumeric, matchName, type NameMatch } from './match.js';
+import { isRangeEnd, withOrdering, type Sibling } from './order.js';
 import { withStreams } from './streams.js';
 import { termsOf } from './vocabulary.js';
 
-/** For a `min_x` and a `max_x` that say nothing else, so that one can follow the other. */
-const BOUND: Hinted = {
+/** The hint for a `min_x` and a `max_x` that match no rule. They need a hint so that they can be ordered. */
+const BOUND: ColumnHint = {
   hint: { kind: 'number', range: [0, 1000], decimals: 2, isMeasure: true },
   words: 'min, max',
 };
 
 const BARE_EMAIL = /^(e ?)?mail( addr(ess)?)?$/;
 
-/** Without the table's initials, which TPC schemas put before every name: `c_name`, `lo_revenue`. */
+/** Drops the table's initials, which TPC schemas put before every name, as in `c_name` and `lo_revenue`. */
 function withoutPrefix(names: string[][]): string[][] {
   const prefix = names[0]?.[0] ?? '';
   const isShared =
@@ -25,22 +28,22 @@ function withoutPrefix(names: string[][]): string[][] {
 }
 
 /**
- * What the names of one table's columns, or of one struct's fields, say that they hold. A column with
- * the user's own `faker` gets only a stream, so that it agrees with the others.
+ * Returns a hint for each column of a table, or each field of a struct; `owner` is the table's or struct's name. A
+ * column for which the user chose a `faker` keeps it and gets only a stream, so that it agrees with its siblings.
  */
 export function hintsFor(
   parts: { name: string; type: ColumnType; faker?: string }[],
   owner: string,
-): (Hinted | undefined)[] {
+): (ColumnHint | undefined)[] {
   const terms = withoutPrefix(parts.map(({ name }) => termsOf(name)));
-  const setting = {
+  const context = {
     owner: termsOf(owner),
-    around: new Set(terms.flat()),
+    siblingWords: new Set(terms.flat()),
     hasEmail: terms.some((words) => BARE_EMAIL.test(words.join(' '))),
   };
-  const matches = parts.map(({ name, type, faker }, index): Match | undefined => {
+  const matches = parts.map(({ name, type, faker }, index): NameMatch | undefined => {
     const words = terms[index] ?? [];
-    const own = match(name, words, { ...setting, type });
+    const own = matchName(name, words, { ...context, type });
     if (faker === undefined) return own;
     return {
       words: '',
@@ -50,7 +53,7 @@ export function hintsFor(
       isGiven: true,
     };
   });
-  const hints = withStreams(matches, owner, setting.owner);
+  const hints = withStreams(matches, owner, context.owner);
   const columns = parts.map(({ name, type }, index) => ({
     name,
     type,
@@ -58,9 +61,9 @@ export function hintsFor(
     hinted: hints[index],
   }));
   const numbers = columns.filter(({ type }) => isNumeric(type));
-  return ordered(
+  return withOrdering(
     columns.map((column): Sibling =>
-      column.hinted === undefined && isNumeric(column.type) && isBound(column, numbers)
+      column.hinted === undefined && isNumeric(column.type) && isRangeEnd(column, numbers)
         ? { ...column, hinted: BOUND }
         : column,
     ),

@@ -1,20 +1,33 @@
-import { between, either, isWhole, measure, mentions, nothing, type Rule, type Rules } from './rule.js';
+// Hint rules for numeric columns: the plausible range and decimal places for names such as `price`, `age` or
+// `latitude`.
 
-const wholeOr = (whole: Rule, otherwise: Rule): Rule => either(({ type }) => isWhole(type), whole, otherwise);
+import {
+  between,
+  either,
+  isWhole,
+  measure,
+  mentions,
+  noHint,
+  type HintRule,
+  type HintRules,
+} from './rule.js';
 
-/** A share of 1, or in a column of whole numbers a percentage. */
-const share = (most: number): Rule => wholeOr(between(0, most * 100), between(0, most, 2));
+const wholeOr = (whole: HintRule, otherwise: HintRule): HintRule =>
+  either(({ type }) => isWhole(type), whole, otherwise);
+
+/** A fraction from 0 to `most`, or the same as a percentage in a column of whole numbers. */
+const share = (most: number): HintRule => wholeOr(between(0, most * 100), between(0, most, 2));
 
 const fromZero =
-  (most: number): Rule =>
+  (most: number): HintRule =>
   () => ({ kind: 'number', range: [0, most], decimals: 0, isMeasure: false, hasZero: true });
 
 export const COUNT = measure(0, 1000);
 export const DURATION = measure(1, 3600);
 export const FLAG = fromZero(1);
 
-/** These also decide a name that they begin, such as `amount_paid`. */
-export const MEASURES: Rules = {
+/** Unlike other rules, these also match at the start of a name, as in `amount_paid`. */
+export const MEASURES: HintRules = {
   'price, cost, fare, msrp': measure(1, 1000, 2),
   'amount, amt, total, subtotal, revenue, sales, payment, paid, spend, profit, refund, charge': measure(
     1,
@@ -38,7 +51,7 @@ export const MEASURES: Rules = {
   'temperature, temp': between(-10, 40, 1),
 };
 
-export const NUMBERS: Rules = {
+export const NUMBERS: HintRules = {
   'ratio, probability, fraction, share, confidence': share(1),
   rate: either(mentions('rental daily nightly room pay'), measure(1, 100, 2), share(1)),
   'fare amount': measure(3, 150, 2),
@@ -48,7 +61,7 @@ export const NUMBERS: Rules = {
     2,
   ),
   'unit sold': measure(1, 50),
-  'type, status, kind, level, class, tier, mode, method, category, group': wholeOr(between(1, 5), nothing),
+  'type, status, kind, level, class, tier, mode, method, category, group': wholeOr(between(1, 5), noHint),
   'exchange rate': between(0.5, 2, 4),
   'heart rate': between(50, 180),
   'credit score': between(300, 850),
@@ -62,7 +75,7 @@ export const NUMBERS: Rules = {
   'quarter, qoy, year quarter': between(1, 4),
   'month, moy, year month': between(1, 12),
   'week, week number, year week': between(1, 52),
-  // Valid in any month that stands beside it.
+  // Days up to 28 are valid whatever the row's month is.
   'day, dom, month day': between(1, 28),
   'weekday, dow, week day': between(1, 7),
   'year day': between(1, 365),
@@ -73,8 +86,8 @@ export const NUMBERS: Rules = {
   'latitude, lat': between(-90, 90, 6),
   'longitude, lon, lng, long': between(-180, 180, 6),
   'altitude, elevation': between(0, 3000, 1),
-  'zip, zip code, postal code, postcode, post code': wholeOr(between(10_000, 99_999), nothing),
-  'phone, phone number, mobile number': wholeOr(between(2_002_000_000, 9_899_999_999), nothing),
+  'zip, zip code, postal code, postcode, post code': wholeOr(between(10_000, 99_999), noHint),
+  'phone, phone number, mobile number': wholeOr(between(2_002_000_000, 9_899_999_999), noHint),
   port: between(1024, 65_535),
   'http status, http status code, status code, response code': () => ({
     kind: 'options',

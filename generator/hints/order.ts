@@ -1,21 +1,26 @@
-import type { Hinted } from './hint.js';
-import { setOf } from './rule.js';
+// Infers from column names which dates and numbers of a row must be in order, such as `order_date` <= `ship_date` or
+// `min_price` <= `max_price`. The later column's hint gets `after`, which names the earlier column.
+
+import type { ColumnHint } from './hint.js';
+import { wordSet } from './rule.js';
 
 export interface Sibling {
   name: string;
   words: string[];
-  hinted: Hinted | undefined;
+  hinted: ColumnHint | undefined;
 }
 
 type Sequence = readonly ReadonlySet<string>[];
 
-const sequence = (...stages: string[]): Sequence => stages.map(setOf);
+const sequence = (...stages: string[]): Sequence => stages.map(wordSet);
 
 const CREATED =
   'created create creation inserted added registered registration signup joined opened submitted';
 const BORN = 'birth birthday born dob';
 
-/** Stages that come one after another. A column follows the first sequence that has an earlier sibling for it. */
+/**
+ * Each sequence lists stages in time order. A column uses the first sequence in which a sibling has an earlier stage.
+ */
 const MOMENTS: readonly Sequence[] = [
   sequence(
     'start started begin began from since effective',
@@ -49,7 +54,7 @@ const MOMENTS: readonly Sequence[] = [
   ),
 ];
 
-/** These need the other words of both names to be the same. */
+/** Two numbers are ordered only if the other words of their names are the same. */
 const NUMBERS: readonly Sequence[] = [
   sequence('min minimum low lowest lower', 'max maximum high highest upper'),
 ];
@@ -59,30 +64,38 @@ export const STAGE_WORDS = [...MOMENTS, ...NUMBERS].flatMap((stages) =>
   stages.flatMap((stage) => [...stage]),
 );
 
-function placeIn(stages: Sequence, { words }: Sibling): { stage: number; rest: string } {
+function stageOf(stages: Sequence, { words }: Sibling): { stage: number; rest: string } {
   const stage = stages.findLastIndex((each) => words.some((word) => each.has(word)));
   return { stage, rest: words.filter((word) => !stages[stage]?.has(word)).join(' ') };
 }
 
-/** The siblings at earlier stages, the likeliest first: `trial_start` for `trial_end`, then the nearest stage. */
-function earlier(stages: Sequence, column: Sibling, siblings: Sibling[], isExact: boolean): Sibling[] {
-  const own = placeIn(stages, column);
+/**
+ * Returns the siblings at earlier stages, nearest stage first. Within a stage, one whose other words match comes
+ * first, so `trial_end` prefers `trial_start` to `plan_start`.
+ */
+function earlierSiblings(
+  stages: Sequence,
+  column: Sibling,
+  siblings: Sibling[],
+  isExact: boolean,
+): Sibling[] {
+  const own = stageOf(stages, column);
   return siblings
-    .map((sibling) => ({ sibling, ...placeIn(stages, sibling) }))
+    .map((sibling) => ({ sibling, ...stageOf(stages, sibling) }))
     .filter(({ stage, rest }) => stage >= 0 && stage < own.stage && (!isExact || rest === own.rest))
     .sort((a, b) => b.stage - a.stage || Number(b.rest === own.rest) - Number(a.rest === own.rest))
     .map(({ sibling }) => sibling);
 }
 
 /** Whether it is one end of a range whose other end is a sibling, as `min_x` is beside `max_x`. */
-export function isBound(column: Sibling, siblings: Sibling[]): boolean {
+export function isRangeEnd(column: Sibling, siblings: Sibling[]): boolean {
   return NUMBERS.some((stages) =>
-    [stages, stages.toReversed()].some((way) => earlier(way, column, siblings, true).length > 0),
+    [stages, stages.toReversed()].some((way) => earlierSiblings(way, column, siblings, true).length > 0),
   );
 }
 
-/** The hints, each with the sibling that it is never less than. */
-export function ordered(columns: Sibling[]): (Hinted | undefined)[] {
+/** Returns the hints with `after` set. An ordering that would close a cycle is skipped. */
+export function withOrdering(columns: Sibling[]): (ColumnHint | undefined)[] {
   const after = new Map<Sibling, Sibling>();
   const follows = (column: Sibling | undefined, other: Sibling): boolean =>
     column !== undefined && (column === other || follows(after.get(column), other));
@@ -94,7 +107,7 @@ export function ordered(columns: Sibling[]): (Hinted | undefined)[] {
     const siblings = columns.filter((other) => other.hinted?.hint.kind === kind);
     const sequences = kind === 'moment' ? MOMENTS : words.includes('year') ? YEARS : NUMBERS;
     const before = sequences
-      .flatMap((stages) => earlier(stages, column, siblings, kind === 'number'))
+      .flatMap((stages) => earlierSiblings(stages, column, siblings, kind === 'number'))
       .find((other) => !follows(other, column));
     if (before === undefined) return hinted;
     after.set(column, before);

@@ -1,27 +1,30 @@
+// Defines a hint rule, which is a function from a column's context to a hint, and the small builders (`faker`,
+// `labels`, `between`, `either`) with which the rule tables are written.
+
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Hint } from './hint.js';
 
 /** What a rule may look at, beyond the words that it matched. */
-export interface Context {
+export interface HintContext {
   type: ColumnType;
   /** The name's other words, such as `billing` in `billing_city`. */
   qualifier: string[];
   /** The words of the table's or the struct's name. */
   owner: string[];
-  /** The words of all its columns' names. */
-  around: ReadonlySet<string>;
-  /** Whether one of its columns is an email, and says nothing about whose. */
+  /** The words of all the column names in the same table or struct. */
+  siblingWords: ReadonlySet<string>;
+  /** Whether the table has an email column with no qualifier, which suggests that its rows are people. */
   hasEmail: boolean;
 }
 
-export type Rule = (context: Context) => Hint | undefined;
+export type HintRule = (context: HintContext) => Hint | undefined;
 
-/** By the phrases that a name may end in, with commas between them. Their words are singular. */
-export type Rules = Readonly<Record<string, Rule>>;
+/** A table of rules. Each key is a comma-separated list of phrases that a name may end in, with singular words. */
+export type HintRules = Readonly<Record<string, HintRule>>;
 
-export const setOf = (words: string): ReadonlySet<string> => new Set(words.trim().split(/\s+/));
+export const wordSet = (words: string): ReadonlySet<string> => new Set(words.trim().split(/\s+/));
 
-export function byPhrase(...tables: Rules[]): ReadonlyMap<string, Rule> {
+export function byPhrase(...tables: HintRules[]): ReadonlyMap<string, HintRule> {
   return new Map(
     tables
       .flatMap((table) => Object.entries(table))
@@ -35,16 +38,18 @@ export const lengthOf = (type: ColumnType): number =>
 export const isWhole = (type: ColumnType): boolean =>
   type.kind === 'integer' || (type.kind === 'decimal' && type.precision !== undefined && !type.scale);
 
-export const nothing: Rule = () => undefined;
+export const noHint: HintRule = () => undefined;
 export const faker =
-  (name: string): Rule =>
+  (name: string): HintRule =>
   () => ({ kind: 'options', options: { faker: name } });
 export const template =
-  (pattern: string): Rule =>
+  (pattern: string): HintRule =>
   () => ({ kind: 'options', options: { template: pattern } });
 
-/** The earlier a label, the more often it comes. A column too narrow for most of them gets their initials. */
-export function labels(list: string): Rule {
+/**
+ * Picks among the labels with Zipf weights (60, 30, 20...). A column too narrow for most labels gets their initials.
+ */
+export function labels(list: string): HintRule {
   const all = list.split(', ');
   return ({ type }) => {
     const whole = all.filter((label) => label.length <= lengthOf(type));
@@ -59,26 +64,31 @@ export function labels(list: string): Rule {
   };
 }
 
-export function between(least: number, most: number, decimals = 0): Rule {
+export function between(least: number, most: number, decimals = 0): HintRule {
   return () => ({ kind: 'number', range: [least, most], decimals, isMeasure: false });
 }
 
-export function measure(least: number, most: number, decimals = 0): Rule {
+export function measure(least: number, most: number, decimals = 0): HintRule {
   return () => ({ kind: 'number', range: [least, most], decimals, isMeasure: true });
 }
 
-/** One rule where `test` holds, and another elsewhere. */
-export function either(test: (context: Context) => boolean, then: Rule, otherwise: Rule): Rule {
+/** Applies `then` where `test` holds, and `otherwise` elsewhere. */
+export function either(
+  test: (context: HintContext) => boolean,
+  then: HintRule,
+  otherwise: HintRule,
+): HintRule {
   return (context) => (test(context) ? then : otherwise)(context);
 }
 
 /** Whether the name's other words, or the owner's, include one of these. */
-export function mentions(words: string): (context: Context) => boolean {
-  const wanted = setOf(words);
+export function mentions(words: string): (context: HintContext) => boolean {
+  const wanted = wordSet(words);
   return ({ qualifier, owner }) => [...qualifier, ...owner].some((word) => wanted.has(word));
 }
 
-export function beside(words: string): (context: Context) => boolean {
-  const wanted = [...setOf(words)];
-  return ({ around }) => wanted.some((word) => around.has(word));
+/** Tests whether any column name of the same table has one of these words. */
+export function hasSibling(words: string): (context: HintContext) => boolean {
+  const wanted = [...wordSet(words)];
+  return ({ siblingWords: around }) => wanted.some((word) => around.has(word));
 }

@@ -1,27 +1,30 @@
+// Hint rules for text columns about people, places and commerce. Each maps the phrases that a column name may end in
+// to a Faker method, a list of labels or a template.
+
 import { onChain } from './content-rules.js';
 import {
-  beside,
+  hasSibling,
   either,
   faker,
   labels,
   lengthOf,
   mentions,
-  nothing,
+  noHint,
   template,
-  type Context,
-  type Rules,
+  type HintContext,
+  type HintRules,
 } from './rule.js';
 import { nameOfThing, titleOfThing } from './things.js';
 
 const isNarrow =
   (most: number) =>
-  ({ type }: Context): boolean =>
+  ({ type }: HintContext): boolean =>
     lengthOf(type) <= most;
-/** As in `created_by`, and not in `order_by`. */
-const isAfterVerb = ({ qualifier }: Context): boolean => qualifier.some((word) => word.endsWith('ed'));
+/** True for `created_by`, and false for `order_by`. */
+const isAfterVerb = ({ qualifier }: HintContext): boolean => qualifier.some((word) => word.endsWith('ed'));
 
 const street = either(
-  beside('city town zip zipcode postal postcode'),
+  hasSibling('city town zip zipcode postal postcode'),
   faker('location.streetAddress'),
   faker('location.fullAddress'),
 );
@@ -34,11 +37,11 @@ const status = either(
     labels('active, inactive, pending, suspended, closed'),
   ),
 );
-const isPlace = (context: Context): boolean =>
-  beside('city country zip zipcode postal postcode street address county')(context) ||
+const isPlace = (context: HintContext): boolean =>
+  hasSibling('city country zip zipcode postal postcode street address county')(context) ||
   mentions('address billing shipping home')(context);
 
-export const PEOPLE: Rules = {
+export const PEOPLE: HintRules = {
   'name, nm': nameOfThing,
   title: titleOfThing,
   'first name, given name, forename, fname, name first, preferred name': faker('person.firstName'),
@@ -52,7 +55,7 @@ export const PEOPLE: Rules = {
   'marital status': labels('married, single, divorced, widowed'),
   'email, e mail, mail, email address, e mail address, email addr, mail address': faker('internet.email'),
   'user name, login, login name, handle, screen name, user': faker('internet.username'),
-  by: either(isAfterVerb, faker('internet.username'), nothing),
+  by: either(isAfterVerb, faker('internet.username'), noHint),
   'display name, nickname, nick name': faker('internet.displayName'),
   'phone, telephone, tel, mobile, cell phone, fax, phone number, phone no, phone num, telephone number, mobile number, fax number, contact number':
     faker('phone.number'),
@@ -63,7 +66,7 @@ export const PEOPLE: Rules = {
   'bio, biography': faker('person.bio'),
 };
 
-export const PLACES: Rules = {
+export const PLACES: HintRules = {
   'address, addr': onChain('finance.ethereumAddress', street),
   'full address, formatted address, location': faker('location.fullAddress'),
   'street address, address line, addr line, street': faker('location.streetAddress'),
@@ -75,7 +78,7 @@ export const PLACES: Rules = {
   'province, prefecture, state province': faker('location.state'),
   'state code, state abbr, state abbreviation, province code': faker('location.stateCode'),
   region: either(
-    beside('postal zip postcode'),
+    hasSibling('postal zip postcode'),
     faker('location.state'),
     labels('North, South, East, West, Central'),
   ),
@@ -99,7 +102,7 @@ export const PLACES: Rules = {
   airline: faker('airline.airlineName'),
 };
 
-export const TRADE: Rules = {
+export const TRADE: HintRules = {
   'company, supplier, vendor, manufacturer, mfgr, organization, organisation, employer, merchant, brand, publisher':
     faker('company.name'),
   'department, dept, division': faker('person.jobArea'),

@@ -1,8 +1,11 @@
+// Merges the hint rule tables, and normalises a column name into the words that they use: singular, and split where
+// they were run together. `OrderDates` and `orderdate` both become "order", "date".
+
 import { COMPUTING, WRITING } from './content-rules.js';
 import { MOMENT_WORDS } from './moments.js';
 import { MEASURES, NUMBERS } from './number-rules.js';
 import { STAGE_WORDS } from './order.js';
-import { byPhrase, setOf } from './rule.js';
+import { byPhrase, wordSet } from './rule.js';
 import { PEOPLE, PLACES, TRADE } from './text-rules.js';
 import { THING_WORDS } from './things.js';
 import { wordsOf } from './words.js';
@@ -10,9 +13,9 @@ import { wordsOf } from './words.js';
 export const TEXT_RULES = byPhrase(PEOPLE, PLACES, TRADE, COMPUTING, WRITING);
 export const NUMBER_RULES = byPhrase(MEASURES, NUMBERS);
 
-/** Words that decide nothing, but that names are run together with. */
+/** Words that have no rule, but must be known so that a name such as `acctbal` can be split. */
 const MODIFIERS =
-  setOf(`id key ord mkt acct avail extended supply retail wholesale list net gross sub row session parent
+  wordSet(`id key ord mkt acct avail extended supply retail wholesale list net gross sub row session parent
   source target home work office primary current avg receipt media invoice lineitem trip`);
 
 const KNOWN = new Set([
@@ -21,9 +24,9 @@ const KNOWN = new Set([
 ]);
 
 /** These end too many words by chance, such as `postage` and `businesslike`. */
-const NEVER_JOINED = setOf('age like');
-const SHORT_BUT_JOINED = setOf('id ip no');
-/** Longer than any two or three known words, and so not worth a search. */
+const NEVER_JOINED = wordSet('age like');
+const SHORT_BUT_JOINED = wordSet('id ip no');
+/** A longer word is not split, since it is unlikely to be two or three known words and the search is costly. */
 const LONGEST_JOINED = 32;
 
 function singular(word: string): string | undefined {
@@ -31,7 +34,10 @@ function singular(word: string): string | undefined {
   return forms.find((form) => KNOWN.has(form) && (form === word || form.length > 1));
 }
 
-/** `orderdate` as two known words. A word that has any unknown piece stays whole, as `monkey` and `capacity` do. */
+/**
+ * Segments a word into known words, longest prefix first, with backtracking: `orderdate` gives "order", "date". It
+ * fails if any piece is unknown, so `monkey` and `capacity` stay whole.
+ */
 function split(word: string): string[] | undefined {
   const isPiece = (piece: string): boolean =>
     KNOWN.has(piece) && !NEVER_JOINED.has(piece) && (piece.length > 2 || SHORT_BUT_JOINED.has(piece));
@@ -44,7 +50,7 @@ function split(word: string): string[] | undefined {
   return undefined;
 }
 
-/** A name's words as the rules spell them: singular, and apart. */
+/** Returns a name's words in the form that the rules use. */
 export function termsOf(name: string): string[] {
   return wordsOf(name).flatMap((word) => {
     const known = singular(word);

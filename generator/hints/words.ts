@@ -1,4 +1,6 @@
-/** Capitals that end before a capitalised word, or a plural such as `IDs`; a word in any other case; a number. */
+// Splits an identifier into lower-case words, whatever its case convention: `customerIDs` gives "customer", "ids".
+
+/** Matches a plural acronym (`IDs`), an acronym (`HTTP` in `HTTPServer`), an ordinary word, or a number. */
 const WORD = /\p{Lu}{2,}s(?!\p{Ll})|\p{Lu}+(?!\p{Ll})|\p{Lu}?[\p{Ll}\p{Lo}\p{M}]+|\d+/gu;
 
 /** The lower-case words and numbers of a name in snake, kebab, camel, Pascal or upper case. */

@@ -1,7 +1,10 @@
+// Makes a CHECK between two key columns hold, such as `follower_id <> followee_id`, by giving the columns disjoint
+// halves of their key range.
+
 import type { Comparison } from '../../src/schema/expressions.js';
 import type { ColumnSpec } from '../spec/types.js';
 
-/** The first and the last seed of a key, or row of a foreign key's parent. */
+/** Returns the first and last seed of a key, or the first and last parent row of a foreign key. */
 function seedsOf(
   { seeds, unique, references }: ColumnSpec,
   rows: Map<string, number>,
@@ -12,23 +15,23 @@ function seedsOf(
 }
 
 /** How many values a key or a foreign key draws from. */
-export function countOf(options: ColumnSpec, rows: Map<string, number>): number | undefined {
+export function keyValueCount(options: ColumnSpec, rows: Map<string, number>): number | undefined {
   const [first, last = 0] = seedsOf(options, rows) ?? [];
   return first === undefined ? undefined : last - first + 1;
 }
 
 /**
- * Makes a check between two keys hold, such as `follower_id <> followee_id`: one takes the first half of the keys,
- * and the other the second. Gives whether it holds.
+ * Gives the left column the lower half of the keys and the right column the upper half: keys 1 to 100 become 1 to 50
+ * and 51 to 100. It changes `rules` in place, and returns whether the check now holds.
  */
-export function keepApart(
+export function splitKeyRange(
   { left, right, operator }: Comparison,
   rules: Map<string, ColumnSpec>,
   table: string,
   rows: Map<string, number>,
 ): boolean {
   const [low = {}, high = {}] = [rules.get(left), rules.get(right)];
-  // In a tree no row is its own parent, and the root has none.
+  // A self-reference is generated as a tree, in which no row is its own parent and the root's parent is null.
   const isParent = (child: ColumnSpec, other: string): boolean =>
     child.references === `${table}.${other}` && child.nulls !== 0 && !child.unique;
   if (operator === '<>' && (isParent(low, right) || isParent(high, left))) return true;

@@ -1,6 +1,9 @@
+// Infers the spec options of each column of one table, recursing into structs, arrays and maps. It combines the rule
+// from a column's name and type (scalars.ts) with the user's hints, then adds dependencies between columns (ties.ts).
+
 import type { Bound, Bounds } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/schema/expressions.js';
-import type { Hinted } from '../hints/hint.js';
+import type { ColumnHint } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
 import type { Part } from '../schemas/schema.js';
 import { printType } from '../schemas/type-text.js';
@@ -9,69 +12,70 @@ import type { Site } from '../spec/site.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
 import { periodOf, type Controls } from './controls.js';
-import { kindOf } from './ranges.js';
-import { scalarFor, type Inferred, type Single } from './scalars.js';
-import { tie, type Tieable } from './ties.js';
+import { rangeKindOf } from './ranges.js';
+import { scalarFor, type InferredRule, type ScalarColumn } from './scalars.js';
+import { addDependencies, type RangedColumn } from './ties.js';
 import { isAlias, type UserHint } from './user-hints.js';
 
 const REPEATS = [0, 3] as const;
-const CAPPED = /^(.*?)_?max_(\d{1,18})$/is;
+const MAX_SUFFIX = /^(.*?)_?max_(\d{1,18})$/is;
 
-type Named = Part & { name: string };
+type NamedField = Part & { name: string };
 
 /** What the inference of one table's columns needs. Sets and maps are by column name. */
-export interface Setting {
+export interface TableContext {
   controls: Controls;
   hints: Map<Part, UserHint>;
   bounds: Bounds;
-  keys: (column: string | undefined) => Single['keys'];
+  keys: (column: string | undefined) => ScalarColumn['keys'];
   unique: Set<string>;
   /** Columns of a unique key whose names gave them too few values. */
   unhinted: Set<string>;
   /** Columns that take their values from another table. */
   joined: Set<string>;
-  /** What the table's checks ask of two columns. */
+  /** The comparisons between two columns that the table's CHECK constraints require. */
   comparisons: Comparison[];
-  /** Collects those that hold. */
-  held: Set<Comparison>;
-  /** Collects the reason for each rule, by its options. */
+  /** Collects the comparisons that the inferred rules satisfy. */
+  satisfied: Set<Comparison>;
+  /** Collects the reason for each column's options, which `--explain` prints. */
   reasons: Map<ColumnSpec, string>;
+  /** Called for each column whose range ends on the run's last date. */
   onDated(): void;
 }
 
 const leafOf = (part: Part): Part => (part.type.kind === 'list' && part.items ? leafOf(part.items) : part);
-const replaces = (hint: UserHint | undefined): boolean =>
+const replacesRule = (hint: UserHint | undefined): boolean =>
   typeof hint === 'object' &&
   firstOf(hint, ...SOURCES, ...SEEDING, 'from', 'length', 'format', 'prefix', 'suffix') !== undefined;
 
-interface Place {
+interface FieldContext {
   name: string;
   /** The names of the structs around it. */
   path: string[];
   /** Set for a column of the table itself. */
   column?: string;
-  hinted?: Hinted;
+  hinted?: ColumnHint;
   hint?: UserHint;
-  /** Those that the order of the row's columns adds. The column's own checks have the last word. */
+  /** Bounds added to keep the row's columns in order. The column's own checks take precedence over them. */
   bounds?: Bound[];
   site: Site;
 }
 
-function partFor(part: Part, place: Place, setting: Setting): Inferred {
-  const { name, path, column, hint, site } = place;
+function inferField(part: Part, field: FieldContext, context: TableContext): InferredRule {
+  const { name, path, column, hint, site } = field;
   const { type, items, fields } = part;
   const own = typeof hint === 'object' ? hint : {};
-  // A hint on a repeated field is for its elements, unless it speaks of the list.
+  // A hint on a repeated field applies to its elements, except for the options that describe the list itself.
   const { json, length, nulls, ...forItems } = own;
-  const inner = (key: string, more: Partial<Place>): ColumnSpec =>
-    partFor(items as Part, { ...place, column: undefined, site: site.at(key), ...more }, setting).options;
+  const inner = (key: string, more: Partial<FieldContext>): ColumnSpec =>
+    inferField(items as Part, { ...field, column: undefined, site: site.at(key), ...more }, context).options;
   const outer = { ...(json && { json }), ...(nulls !== undefined && { nulls }) };
-  let inferred: Inferred;
+  let inferred: InferredRule;
   if (fields) {
     inferred = {
       options: {
         type: 'struct',
-        fields: Object.fromEntries(columnsFor(fields, name, [...path, name], site.at('fields'), setting)),
+        fields: Object.fromEntries(columnsFor(fields, name, [...path, name], site.at('fields'), context)),
         ...own,
       },
       why: 'type',
@@ -91,7 +95,7 @@ function partFor(part: Part, place: Place, setting: Setting): Inferred {
       type: printType(type.key),
       ...(type.key.kind === 'text' && type.key.length === undefined && { faker: 'lorem.word' }),
     };
-    setting.reasons.set(key, 'type');
+    context.reasons.set(key, 'type');
     const most =
       type.key.kind === 'boolean'
         ? 2
@@ -107,18 +111,18 @@ function partFor(part: Part, place: Place, setting: Setting): Inferred {
       why: 'type',
     };
   } else {
-    const isUnhinted = hint === 'none' || replaces(hint) || setting.unhinted.has(column ?? '');
+    const isUnhinted = hint === 'none' || replacesRule(hint) || context.unhinted.has(column ?? '');
     const hinted =
-      hint === 'key' ? { hint: { kind: 'key' } as const, words: '' } : isUnhinted ? undefined : place.hinted;
+      hint === 'key' ? { hint: { kind: 'key' } as const, words: '' } : isUnhinted ? undefined : field.hinted;
     const single = {
       part,
       hinted,
-      cap: CAPPED.exec(name)?.[2],
-      bounds: [...(place.bounds ?? []), ...(setting.bounds.get(column ?? '') ?? [])],
-      keys: setting.keys(column),
-      isUnique: setting.unique.has(column ?? ''),
+      cap: MAX_SUFFIX.exec(name)?.[2],
+      bounds: [...(field.bounds ?? []), ...(context.bounds.get(column ?? '') ?? [])],
+      keys: context.keys(column),
+      isUnique: context.unique.has(column ?? ''),
     };
-    const found = site.guard(() => scalarFor(single, setting.controls));
+    const found = site.guard(() => scalarFor(single, context.controls));
     const isNamed = hint === 'key' || isAlias(hint);
     if (isNamed && found.why === 'type' && !found.isDated)
       site.fail(
@@ -126,20 +130,20 @@ function partFor(part: Part, place: Place, setting: Setting): Inferred {
       );
     if (hint === 'key' && found.isDated)
       site.fail(`a column of ${printType(type)} cannot be a key. Give it a hint such as { unique: 100 }.`);
-    const given = place.hinted?.hint;
+    const given = field.hinted?.hint;
     const isAgreeing =
       own.faker !== undefined && given?.kind === 'options' && !firstOf(own, ...SEEDING, 'from');
     const { maxBytes } = found.options;
-    const stream = isAgreeing ? given.options.stream : replaces(hint) ? undefined : found.options.stream;
+    const stream = isAgreeing ? given.options.stream : replacesRule(hint) ? undefined : found.options.stream;
     const plain = {
       type: printType(type),
       ...(stream !== undefined && { stream: [...path, stream].join('.') }),
     };
-    inferred = replaces(hint)
+    inferred = replacesRule(hint)
       ? {
           options: { ...plain, ...(maxBytes !== undefined && { maxBytes }), ...own },
           why: 'a hint',
-          kind: kindOf(type, own),
+          kind: rangeKindOf(type, own),
         }
       : {
           ...found,
@@ -151,36 +155,36 @@ function partFor(part: Part, place: Place, setting: Setting): Inferred {
           },
           ...((isNamed || Object.keys(own).length > 0) && { why: `${found.why}, and a hint` }),
         };
-    if (inferred.isDated && !setting.joined.has(column ?? '')) setting.onDated();
+    if (inferred.isDated && !context.joined.has(column ?? '')) context.onDated();
   }
-  const { pNull } = setting.controls;
+  const { pNull } = context.controls;
   if (pNull && part.nullable) inferred.options.nulls ??= pNull;
-  setting.reasons.set(inferred.options, inferred.why);
+  context.reasons.set(inferred.options, inferred.why);
   return inferred;
 }
 
-/** The rules of a table's columns, or of a struct's fields, with the ties between them. */
+/** Returns the options of a table's columns, or of a struct's fields, with the dependencies between them. */
 export function columnsFor(
-  parts: Named[],
+  parts: NamedField[],
   owner: string,
   path: string[],
   site: Site,
-  setting: Setting,
+  context: TableContext,
 ): Map<string, ColumnSpec> {
   const isTop = path.length === 0;
   const plain = parts.map((part) => {
-    const hint = setting.hints.get(part);
+    const hint = context.hints.get(part);
     return {
-      name: isAlias(hint) ? hint : CAPPED.exec(part.name)?.[1] || part.name,
+      name: isAlias(hint) ? hint : MAX_SUFFIX.exec(part.name)?.[1] || part.name,
       type: leafOf(part).type,
       faker: typeof hint === 'object' ? hint.faker : undefined,
     };
   });
   const hinted = hintsFor(plain, owner);
-  const columns = parts.map((part, index): Tieable => {
+  const columns = parts.map((part, index): RangedColumn => {
     const { name } = part;
-    const [hint, bounds] = [setting.hints.get(part), [] as Bound[]];
-    const place = {
+    const [hint, bounds] = [context.hints.get(part), [] as Bound[]];
+    const field = {
       name,
       path,
       column: isTop ? name : undefined,
@@ -189,27 +193,27 @@ export function columnsFor(
       bounds,
       site: site.at(name),
     };
-    const column: Tieable = {
+    const column: RangedColumn = {
       name,
       hinted: hinted[index],
       after: parts[plain.findIndex((one) => one.name === hinted[index]?.after)]?.name,
-      inferred: partFor(part, place, setting),
-      isUnique: isTop && setting.unique.has(name),
+      inferred: inferField(part, field, context),
+      isUnique: isTop && context.unique.has(name),
       isNullable: part.nullable,
     };
-    if (!replaces(hint))
+    if (!replacesRule(hint))
       column.narrow = (bound) => {
         bounds.push(bound);
-        column.inferred = partFor(part, place, setting);
+        column.inferred = inferField(part, field, context);
       };
     return column;
   });
   const ranged = columns.filter(
-    ({ name, inferred }) => inferred.kind !== undefined && !(isTop && setting.joined.has(name)),
+    ({ name, inferred }) => inferred.kind !== undefined && !(isTop && context.joined.has(name)),
   );
-  const lastDay = momentText(periodOf(setting.controls)[1]).slice(0, 10);
-  for (const one of tie(ranged, isTop ? setting.comparisons : [], setting.controls, lastDay))
-    setting.held.add(one);
-  for (const { inferred } of columns) setting.reasons.set(inferred.options, inferred.why);
+  const lastDay = momentText(periodOf(context.controls)[1]).slice(0, 10);
+  for (const one of addDependencies(ranged, isTop ? context.comparisons : [], context.controls, lastDay))
+    context.satisfied.add(one);
+  for (const { inferred } of columns) context.reasons.set(inferred.options, inferred.why);
   return new Map(columns.map(({ name, inferred }) => [name, inferred.options]));
 }

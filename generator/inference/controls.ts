@@ -1,3 +1,6 @@
+// The options that steer `generate` when it starts from a schema (null share, key count, date and number ranges,
+// hints, fact table), with their validation.
+
 import { z } from 'zod';
 import { InputError } from '../../src/errors/input-error.js';
 import { flag, names, oneOf, refuseOptions, text, wholeNumber } from '../../src/options/options.js';
@@ -96,7 +99,10 @@ export const controlOptions = {
   ...textOptions,
 } satisfies Record<keyof Controls, z.ZodType>;
 
-/** The first and the last moment, in microseconds. By default the last is the start of today, so none lies ahead. */
+/**
+ * Returns the run's date range in microseconds. By default it ends at the start of today, so no date is in the
+ * future.
+ */
 export function periodOf({ minDate = '2000-01-01', maxDate }: Controls): [first: bigint, last: bigint] {
   const today = ((BigInt(Date.now()) * 1000n) / DAY) * DAY;
   const last =

@@ -1,3 +1,7 @@
+// The entry point for turning a schema into a spec, which is how `generate` makes rows from a schema alone. It
+// resolves foreign keys and user hints, infers each table's rules, and lowers row counts that unique keys cannot
+// reach.
+
 import type { CloudOptions } from '../../src/clients/google/options.js';
 import { statIfAny } from '../../src/disk/paths.js';
 import { formatNamed } from '../../src/disk/formats.js';
@@ -12,7 +16,7 @@ import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
 import { periodOf, type Controls } from './controls.js';
 import { linksOf } from './links.js';
-import { tableFor, withPrimaryKey, type Common } from './tables.js';
+import { tableFor, withPrimaryKey, type SchemaContext } from './tables.js';
 import { userHintsFor } from './user-hints.js';
 
 interface Inference {
@@ -22,7 +26,7 @@ interface Inference {
   notices: string[];
 }
 
-/** The user wrote no spec, so a place in it is named as a table and a field. */
+/** The user wrote no spec, so errors name a location in the inferred spec as `table.field`. */
 function fieldAt([, table = 'the schema', ...rest]: Path): string {
   return [
     table,
@@ -40,15 +44,15 @@ function onlyTable(tables: SchemaTable[], flag: string): SchemaTable {
   );
 }
 
-/** A fact table is in BigQuery if it says so, or is written as a table and is not on disk. */
+/** A fact table is in BigQuery if it starts with bq://, or looks like `dataset.table` and is not a local file. */
 async function isInBigQuery(factTable: string): Promise<boolean> {
   if (factTable.startsWith('bq://')) return true;
   const isFile = formatNamed(factTable) !== undefined || /[/\\*?[{]|\.(dat|txt|gz)$/i.test(factTable);
   return factTable.includes('.') && !isFile && !(await statIfAny(factTable));
 }
 
-/** The fact table's column, and the one that takes its keys. */
-export async function factOf(tables: SchemaTable[], controls: Controls): Promise<Common['fact']> {
+/** Resolves --fact-table into the source of the keys and the generated column that receives them. */
+export async function factOf(tables: SchemaTable[], controls: Controls): Promise<SchemaContext['fact']> {
   const { factTable, factTableName: table, sourceJoiningKeyCol = '', destJoiningKeyCol = '' } = controls;
   if (factTable === undefined) return undefined;
   const only = onlyTable(tables, '--fact-table');
@@ -71,12 +75,12 @@ export async function factOf(tables: SchemaTable[], controls: Controls): Promise
   };
 }
 
-/** Says which flag leaves a key too few values, which the plan cannot know. */
+/** Refuses a unique key with too few values here, where the error can still name the flag that caused it. */
 function checkKeys(
   name: string,
   spec: TableSpec,
   most: number,
-  { controls, fact }: Common,
+  { controls, fact }: SchemaContext,
   factKeys = 0,
 ): void {
   const { primaryKey = [], uniqueKeys = [], rows = 0, columns = {} } = spec;
@@ -97,7 +101,7 @@ function checkKeys(
     throw tooFew(primaryKey, most, 'Raise --n-keys, or ask for fewer rows.');
 }
 
-function keyNotices({ controls: { nKeys, keySkewDistribution = 'none' }, reasons }: Common): string[] {
+function keyNotices({ controls: { nKeys, keySkewDistribution = 'none' }, reasons }: SchemaContext): string[] {
   const keys = [...reasons].filter(([, why]) => /^a (foreign )?key/.test(why));
   const advice = "Name one with --hint 'column=key'.";
   if (nKeys !== undefined && keys.length === 0)
@@ -122,12 +126,15 @@ function checkTrend(specs: TableSpec[], { trendBy }: Controls, tables: SchemaTab
   );
 }
 
-/** `rows` has each table's rows. With `isAsked`, a table must have them all, and may not stop at what its keys allow. */
+/**
+ * Infers a spec for each table. `rows` gives a table's row count. If the user asked for that count (`isAsked`) the
+ * table must reach it; otherwise the table may stop at the number of values that its keys have.
+ */
 export async function inferTables(
   given: SchemaTable[],
   rows: (table: string) => { count: number; isAsked: boolean; isDefault: boolean },
   options: Controls & CloudOptions & { locale?: string },
-  fact?: Common['fact'] & { count: number },
+  fact?: SchemaContext['fact'] & { count: number },
 ): Promise<Inference> {
   const tables = options.primaryKeyCols
     ? [withPrimaryKey(onlyTable(given, '--primary-key-cols'), options.primaryKeyCols)]
@@ -136,7 +143,7 @@ export async function inferTables(
   const today = `Dates run up to today, so the rows change from day to day. To pin them, give --max-date '${momentText(periodOf(options)[1])}'.`;
   const rowsOf = (table: string): number =>
     Math.max(fact && rows(table).isDefault ? 0 : rows(table).count, fact?.count ?? 0);
-  const common: Common = {
+  const context: SchemaContext = {
     ...links,
     controls: options,
     locale: options.locale ?? 'en',
@@ -147,36 +154,36 @@ export async function inferTables(
     onDated: () => options.maxDate ?? notices.add(today),
   };
 
-  // A table that stops short may make its children do so too.
+  // Iterate to a fixed point, because a table that gets fewer rows leaves its children fewer foreign key values.
   const specs = new Map<string, TableSpec>();
-  const unheld = new Set<string>();
+  const unsatisfied = new Set<string>();
   for (let isSettled = false; !isSettled;) {
     isSettled = true;
-    unheld.clear();
+    unsatisfied.clear();
     for (const table of tables) {
       const name = fullName(table);
       const { isAsked, isDefault, count } = rows(name);
       const mayStop = !isAsked && !fact;
       const { spec, most, checks } = await tableFor(
         table,
-        common,
+        context,
         SCHEMA_SITE.at('tables', name),
         mayStop && isDefault,
       );
-      for (const check of checks) unheld.add(`${name}.${check}`);
+      for (const check of checks) unsatisfied.add(`${name}.${check}`);
       specs.set(name, fact ? { ...spec, rows: isDefault ? undefined : count } : spec);
-      if (!mayStop) checkKeys(name, spec, most, common, fact?.count);
+      if (!mayStop) checkKeys(name, spec, most, context, fact?.count);
       if (most >= (spec.rows ?? 0) || !mayStop) continue;
-      common.rows.set(name, most);
+      context.rows.set(name, most);
       isSettled = false;
     }
   }
-  for (const [name, count] of common.rows)
+  for (const [name, count] of context.rows)
     if (count < rowsOf(name))
       notices.add(`${name} gets ${counted(count, 'row')}, since its keys have no more values.`);
-  if (unheld.size > 0)
+  if (unsatisfied.size > 0)
     notices.add(
-      `Rows may break these checks, unless a --hint gives values that pass: ${listed([...unheld])}.`,
+      `Rows may break these checks, unless a --hint gives values that pass: ${listed([...unsatisfied])}.`,
     );
   checkTrend([...specs.values()], options, tables);
 
@@ -190,7 +197,7 @@ export async function inferTables(
   return {
     tables: Object.fromEntries(specs),
     schemas: new Map(kept.map((table) => [fullName(table), table])),
-    reasons: common.reasons,
-    notices: [...links.notices, ...notices, ...keyNotices(common)],
+    reasons: context.reasons,
+    notices: [...links.notices, ...notices, ...keyNotices(context)],
   };
 }

@@ -1,16 +1,19 @@
+// Decides which parent column each foreign key column draws its values from. It also resolves foreign keys that
+// overlap or form a cycle, and reports those that the generated rows cannot satisfy.
+
 import { listed } from '../../src/errors/wording.js';
 import type { ForeignKey } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
 import type { SchemaTable } from '../schemas/schema.js';
 
-/** A column's parent. The columns of one foreign key share a stream, and so draw the same row of it. */
+/** A column's parent. The columns of one foreign key share a stream, so they draw the same parent row. */
 export interface Link {
   table: string;
   column: string;
   stream?: string;
   /** Set where it must always draw the parent's first row. */
   isPinned?: boolean;
-  /** Set where some of a key's columns may not be null alone. */
+  /** Set for a MATCH FULL key, whose columns must be all null or all not null. */
   isFull?: boolean;
 }
 

@@ -1,3 +1,7 @@
+// Computes the range of values for a number or date column. It starts from the column's hint or a default, then
+// narrows that by the run's flags, the column's checks and its type. The arithmetic is exact, in whole units such as
+// cents or days.
+
 import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
 import type { ColumnType } from '../../src/schema/types.js';
@@ -12,8 +16,8 @@ import { periodOf, type Controls } from './controls.js';
 type Ends = [least: bigint, most: bigint];
 type Limit = [least: bigint | undefined, most: bigint | undefined];
 
-const USUAL_MOST = 100_000_000;
-const USUAL_DECIMALS = 2;
+const DEFAULT_MAX = 100_000_000;
+const DEFAULT_DECIMALS = 2;
 const YEAR = 31_556_952n * SECOND;
 const EPOCH_UNITS: Partial<Record<string, bigint>> = {
   seconds: SECOND,
@@ -21,15 +25,15 @@ const EPOCH_UNITS: Partial<Record<string, bigint>> = {
   microseconds: 1n,
 };
 
-/** A range for a column, with what decides whether another can come after it. */
-export interface Ranged {
+/** A column's range, and its kind, which decides whether another column can be ordered after it. */
+export interface InferredRange {
   options: ColumnSpec;
   /** Ranges of one kind are comparable. */
   kind: string;
 }
 
-/** The kind of a range that the user gave, where another column can follow it. */
-export function kindOf(type: ColumnType, { range, step, from }: ColumnSpec): string | undefined {
+/** Returns the kind of a range that the user gave, or undefined if no column can be ordered after it. */
+export function rangeKindOf(type: ColumnType, { range, step, from }: ColumnSpec): string | undefined {
   if (!Array.isArray(range) || typeof step === 'string' || from !== undefined) return undefined;
   const ends = range as Scalar[];
   if (type.kind === 'date' || type.kind === 'timestamp')
@@ -37,12 +41,14 @@ export function kindOf(type: ColumnType, { range, step, from }: ColumnSpec): str
   return isNumeric(type) && ends.every((end) => Math.abs(Number(end)) < 1e12) ? 'number' : undefined;
 }
 
-function floorOf(value: bigint, size: bigint): bigint {
+function floorDivide(value: bigint, size: bigint): bigint {
   return (value - (((value % size) + size) % size)) / size;
 }
 
-/** The part of a range within a limit. Where they do not meet, the range moves inside the limit. */
-function inside([least, most]: Ends, [from, to]: Limit): Ends {
+/**
+ * Intersects a range with a limit. If they are disjoint, it moves inside: 1..10 with a minimum of 50 becomes 50..59.
+ */
+function clampRange([least, most]: Ends, [from, to]: Limit): Ends {
   const [low, high] = [
     from !== undefined && from > least ? from : least,
     to !== undefined && to < most ? to : most,
@@ -52,7 +58,9 @@ function inside([least, most]: Ends, [from, to]: Limit): Ends {
   return [start, to ?? start + (most - least)];
 }
 
-/** What the bounds allow, in units. `count` gives the most units that do not pass a constant, and whether they reach it. */
+/**
+ * Converts bounds to inclusive limits in units. `count` rounds a constant down to units, and says if that was exact.
+ */
 function limitsIn(bounds: Bound[], count: (text: string) => [bigint, boolean] | undefined): Limit[] {
   return bounds.flatMap((bound): Limit[] => {
     if (bound.kind !== 'range') return [];
@@ -66,26 +74,26 @@ function limitsIn(bounds: Bound[], count: (text: string) => [bigint, boolean] | 
   });
 }
 
-/** As a number where that keeps its digits. */
-function written(units: bigint, exponent: number): number | string {
+/** Returns a number if a double keeps all its digits, and decimal text otherwise. */
+function specNumber(units: bigint, exponent: number): number | string {
   const text = decimalText(units, exponent);
   return String(units).replace(/0+$/, '').length <= 15 && Math.abs(Number(text)) < 1e21 ? Number(text) : text;
 }
 
-function counter(decimals: number): (text: string | number | bigint) => [bigint, boolean] | undefined {
+function unitCounter(decimals: number): (text: string | number | bigint) => [bigint, boolean] | undefined {
   const count = ({ digits, exponent }: Exact): [bigint, boolean] =>
     exponent + decimals >= 0
       ? [digits * 10n ** BigInt(exponent + decimals), true]
-      : [floorOf(digits, 10n ** BigInt(-exponent - decimals)), false];
+      : [floorDivide(digits, 10n ** BigInt(-exponent - decimals)), false];
   return (text) => {
     const number = numberIn(text);
     return number && count(number);
   };
 }
 
-/** The first of the integers from 1 that the bounds allow, and how many there are. */
-export function keyRoom(bounds: Bound[], most: bigint): Ends {
-  return limitsIn(bounds, counter(0)).reduce(inside, [1n, most]);
+/** Returns the first and last integer from 1 to `most` that the bounds allow. */
+export function keyRange(bounds: Bound[], most: bigint): Ends {
+  return limitsIn(bounds, unitCounter(0)).reduce(clampRange, [1n, most]);
 }
 
 export function numberRange(
@@ -94,17 +102,17 @@ export function numberRange(
   cap: string | undefined,
   bounds: Bound[],
   controls: Controls,
-): Ranged {
+): InferredRange {
   const isWhole = type.kind === 'integer' || type.kind === 'year';
   const own = hint?.kind === 'number' ? hint : undefined;
   const [least, most] = isWhole ? [controls.minInt, controls.maxInt] : [controls.minFloat, controls.maxFloat];
   const isFree = own === undefined || own.isMeasure;
-  // A measure's own range gives way to the flags. An age or a latitude only narrows to them.
+  // The flags replace the range of a measure, but only narrow that of an age or a latitude.
   const high = isFree
-    ? ((cap !== undefined && !(Number(most) < Number(cap)) ? cap : most) ?? own?.range[1] ?? USUAL_MOST)
+    ? ((cap !== undefined && !(Number(most) < Number(cap)) ? cap : most) ?? own?.range[1] ?? DEFAULT_MAX)
     : own.range[1];
-  // Below a low maximum, a quantity needs decimals too.
-  const named = Math.max(own?.decimals ?? USUAL_DECIMALS, Number(most) < 10 ? USUAL_DECIMALS : 0);
+  // With a maximum under 10, even a whole quantity gets decimals, or it would have very few values.
+  const named = Math.max(own?.decimals ?? DEFAULT_DECIMALS, Number(most) < 10 ? DEFAULT_DECIMALS : 0);
   const wanted = isWhole ? 0 : (controls.floatPrecision ?? named);
   const isSmallFloat =
     type.kind === 'float' &&
@@ -117,7 +125,7 @@ export function numberRange(
     wanted,
     type.kind === 'float' ? FLOAT_DIGITS[type.bits] - size : decimalDigits(type).scale,
   );
-  const count = counter(decimals);
+  const count = unitCounter(decimals);
   const below = (amount: string | number | bigint): bigint => count(amount)?.[0] ?? 0n;
   const above = (amount: string | number | bigint): bigint => below(amount) + BigInt(!count(amount)?.[1]);
 
@@ -126,7 +134,7 @@ export function numberRange(
     controls.strictlyPos === false
       ? below(top) > 0n
         ? -below(top)
-        : below(top) - below(USUAL_MOST)
+        : below(top) - below(DEFAULT_MAX)
       : own && above(own.range[0]) <= below(top)
         ? above(own.range[0])
         : 1n;
@@ -138,7 +146,7 @@ export function numberRange(
     : [own.range[0] === 0 && isPositive && !own.hasZero ? 1n : above(own.range[0]), below(top)];
   // A minimum alone may lie past the usual maximum.
   if (ends[0] > ends[1] && (most ?? cap) === undefined)
-    ends[1] = ends[0] + (ends[0] > below(USUAL_MOST) ? ends[0] : below(USUAL_MOST));
+    ends[1] = ends[0] + (ends[0] > below(DEFAULT_MAX) ? ends[0] : below(DEFAULT_MAX));
   if (ends[0] > ends[1])
     throw new InputError(
       `the minimum ${decimalText(ends[0], -decimals)} is above the maximum ${top}. Change one${isPositive ? ', or give --strictly-pos False' : ''}.`,
@@ -150,15 +158,15 @@ export function numberRange(
         [least === undefined ? undefined : above(least), most === undefined ? undefined : below(most)],
         [undefined, cap === undefined ? undefined : below(cap)],
       ];
-  const held = unitsOf(type, -decimals)?.limits ?? ends;
-  if (isFree && least !== undefined && ends[0] > held[1])
+  const typeLimits = unitsOf(type, -decimals)?.limits ?? ends;
+  if (isFree && least !== undefined && ends[0] > typeLimits[1])
     throw new InputError(`the minimum ${least} overflows its type. Lower it.`);
-  const [low, last] = [...flags, ...limitsIn(bounds, count), held].reduce(inside, ends);
+  const [low, last] = [...flags, ...limitsIn(bounds, count), typeLimits].reduce(clampRange, ends);
   // A range that had to move down, as an age does below --max-int 10, stays above 0 where it can.
   const first = ends[0] > 0n && low < 1n && last > 0n ? 1n : low;
-  const range = [written(first, -decimals), written(last, -decimals)] as const;
+  const range = [specNumber(first, -decimals), specNumber(last, -decimals)] as const;
   return {
-    options: { range, ...(!isWhole && { step: written(1n, -decimals) }) },
+    options: { range, ...(!isWhole && { step: specNumber(1n, -decimals) }) },
     kind: 'number',
   };
 }
@@ -168,7 +176,7 @@ export function momentRange(
   hint: Hint | undefined,
   bounds: Bound[],
   controls: Controls,
-): Ranged {
+): InferredRange {
   const { form = 'timestamp', yearsAgo } = hint?.kind === 'moment' ? hint : {};
   const epochUnit =
     type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'text'
@@ -178,7 +186,7 @@ export function momentRange(
     epochUnit ?? (type.kind === 'date' || (type.kind === 'text' && form === 'date') ? DAY : SECOND);
   const [first, last] = periodOf(controls);
   const period: Ends = yearsAgo
-    ? inside(
+    ? clampRange(
         [last - BigInt(yearsAgo[1]) * YEAR, last - BigInt(yearsAgo[0]) * YEAR],
         [controls.minDate === undefined ? undefined : first, last],
       )
@@ -186,22 +194,22 @@ export function momentRange(
   const count = (text: string): [bigint, boolean] | undefined => {
     const micros = momentIn(text);
     return epochUnit
-      ? counter(0)(text)
+      ? unitCounter(0)(text)
       : micros === undefined
         ? undefined
-        : [floorOf(micros, size), micros % size === 0n];
+        : [floorDivide(micros, size), micros % size === 0n];
   };
   const units = unitsOf(type);
-  const held = units?.limits.map((end) => (epochUnit ? end : (end * units.micros) / size)) as
+  const typeLimits = units?.limits.map((end) => (epochUnit ? end : (end * units.micros) / size)) as
     Limit | undefined;
-  const ends = [...limitsIn(bounds, count), ...(held ? [held] : [])].reduce(inside, [
-    floorOf(period[0], size),
-    floorOf(period[1], size),
+  const ends = [...limitsIn(bounds, count), ...(typeLimits ? [typeLimits] : [])].reduce(clampRange, [
+    floorDivide(period[0], size),
+    floorDivide(period[1], size),
   ]);
   if (epochUnit)
     return {
       options: {
-        range: [written(ends[0], 0), written(ends[1], 0)],
+        range: [specNumber(ends[0], 0), specNumber(ends[1], 0)],
         ...(type.kind !== 'integer' && { step: 1 }),
       },
       kind: epochUnit === SECOND ? 'seconds' : form,

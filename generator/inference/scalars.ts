@@ -1,14 +1,17 @@
+// Infers the spec options of one scalar column. An IN list from a check decides first, then the hint from the
+// column's name, and then its type.
+
 import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
 import { BIGINT, integerRange } from '../../src/schema/types.js';
-import type { Hint, Hinted } from '../hints/hint.js';
+import type { Hint, ColumnHint } from '../hints/hint.js';
 import { isNumeric } from '../hints/match.js';
 import type { Part } from '../schemas/schema.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { elementOfPeriod } from '../values/periods.js';
 import { decimalDigits } from '../values/units.js';
 import type { Controls } from './controls.js';
-import { keyRoom, momentRange, numberRange, type Ranged } from './ranges.js';
+import { keyRange, momentRange, numberRange, type InferredRange } from './ranges.js';
 
 /** Shorter than this, a column holds codes and not words. */
 const SHORTEST_FOR_WORDS = 10;
@@ -16,7 +19,7 @@ const MOMENT_WIDTHS: Partial<Record<string, number>> = { date: 10, timestamp: 19
 const SIZE_IN_DESCRIPTION =
   /\b(?:N?VARCHAR2?|N?CHAR|CHARACTER(?: VARYING)?|STRING|BYTES|VARBINARY)\s*\(\s*(\d{1,9})\s*(?:BYTES?|CHARS?)?\s*\)/i;
 
-export interface Inferred extends Partial<Ranged> {
+export interface InferredRule extends Partial<InferredRange> {
   options: ColumnSpec;
   why: string;
   /** Whether it is a number that rises with a trend. */
@@ -25,42 +28,48 @@ export interface Inferred extends Partial<Ranged> {
   isDated?: boolean;
 }
 
-export interface Single {
+export interface ScalarColumn {
   part: Part;
-  hinted?: Hinted;
+  hinted?: ColumnHint;
   /** The N of a name that ends in `_max_N`. */
   cap?: string;
   bounds: Bound[];
-  /** How many values a key has, and how rows fall on them. */
+  /** How many distinct values a key has, whether --n-keys set that count, and how rows are distributed over them. */
   keys: { count: number; isAsked: boolean; distribution?: 'zipf' | 'binomial' };
   /** Whether it is part of a unique key, so that its values must be sure to differ. */
   isUnique: boolean;
 }
 
 /** Keys count from 1 in every type, so that a text key joins an integer key through a cast. */
-function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number): ColumnSpec | undefined {
+function keyOptions(
+  { part: { type }, keys, bounds, cap }: ScalarColumn,
+  maxLength: number,
+): ColumnSpec | undefined {
   const { distribution } = keys;
   const skew = distribution && { distribution };
   if (type.kind === 'uuid') return { seeds: [1, keys.count], ...skew };
-  if (type.kind === 'text' && String(keys.count).length <= room)
+  if (type.kind === 'text' && String(keys.count).length <= maxLength)
     return { seeds: [1, keys.count], format: '%d', ...skew };
   if (type.kind === 'text' || type.kind === 'binary')
     return {
-      seeds: [1, keys.isAsked ? keys.count : Math.min(keys.count, (type.kind === 'text' ? 36 : 256) ** room)],
+      seeds: [
+        1,
+        keys.isAsked ? keys.count : Math.min(keys.count, (type.kind === 'text' ? 36 : 256) ** maxLength),
+      ],
       ...skew,
     };
   if (!isNumeric(type)) return undefined;
   const { precision, scale } = decimalDigits(type);
-  const held =
+  const typeMax =
     type.kind === 'integer'
       ? integerRange(type)[1]
       : type.kind === 'float'
         ? 10n ** (type.bits === 32 ? 6n : 15n) - 1n
         : 10n ** BigInt(precision - scale) - 1n;
-  if (held < 1n) return undefined;
-  const [first, last] = keyRoom(
+  if (typeMax < 1n) return undefined;
+  const [first, last] = keyRange(
     bounds,
-    [held, BigInt(cap ?? held), 10n ** 15n].reduce((a, b) => (a < b ? a : b)),
+    [typeMax, BigInt(cap ?? typeMax), 10n ** 15n].reduce((a, b) => (a < b ? a : b)),
   );
   const available = Math.max(1, Number(last - first + 1n));
   if (keys.isAsked && keys.count > available)
@@ -75,11 +84,11 @@ function keyOptions({ part: { type }, keys, bounds, cap }: Single, room: number)
 
 function textOptions(
   hint: Hint | undefined,
-  { part, bounds, cap, isUnique }: Single,
-  room: number,
+  { part, bounds, cap, isUnique }: ScalarColumn,
+  maxLength: number,
   controls: Controls,
-): Omit<Inferred, 'why'> | undefined {
-  if (hint?.kind === 'moment' && (MOMENT_WIDTHS[hint.form ?? 'timestamp'] ?? Infinity) <= room)
+): Omit<InferredRule, 'why'> | undefined {
+  if (hint?.kind === 'moment' && (MOMENT_WIDTHS[hint.form ?? 'timestamp'] ?? Infinity) <= maxLength)
     return { ...momentRange(part.type, hint, bounds, controls), isDated: true };
   if (hint?.kind === 'number') {
     const type =
@@ -88,25 +97,26 @@ function textOptions(
     const longest = Math.max(
       ...(options.range ?? []).map((end) => Number(end).toFixed(hint.decimals).length),
     );
-    return longest > room || bounds.length > 0
+    return longest > maxLength || bounds.length > 0
       ? undefined
       : { options: { ...options, ...(hint.decimals > 0 && { format: `%.${hint.decimals}f` }) } };
   }
   if (hint?.kind !== 'options') return undefined;
   const { values, template, text } = hint.options;
   const isTooLong =
-    values?.some((value) => Buffer.byteLength(String(value)) > room) ?? (template?.length ?? 0) > room;
+    values?.some((value) => Buffer.byteLength(String(value)) > maxLength) ??
+    (template?.length ?? 0) > maxLength;
   return isTooLong || (isUnique && text) ? undefined : { options: hint.options };
 }
 
-/** Whether whole numbers that a name gave, such as seconds since 1970, keep within the flags. */
-function obey(numbers: readonly unknown[] = [], { minInt, maxInt }: Controls): boolean {
+/** Whether the integers that a hint gave, such as seconds since 1970, lie within --min-int and --max-int. */
+function withinIntFlags(numbers: readonly unknown[] = [], { minInt, maxInt }: Controls): boolean {
   return !numbers.some((number) => Number(number) < Number(minInt) || Number(number) > Number(maxInt));
 }
 
 /** The rule for a single value, from its checks, its name and its type, in that order. */
-export function scalarFor(single: Single, controls: Controls): Inferred {
-  const { part, hinted, cap, bounds, isUnique } = single;
+export function scalarFor(column: ScalarColumn, controls: Controls): InferredRule {
+  const { part, hinted, cap, bounds, isUnique } = column;
   const { type } = part;
   const hint = hinted?.hint;
   const stated =
@@ -114,20 +124,23 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
       ? SIZE_IN_DESCRIPTION.exec(part.description ?? '')?.[1]
       : undefined;
   const limit = stated === undefined ? {} : { maxBytes: Number(stated) };
-  const room = Math.min(limit.maxBytes ?? Infinity, ('length' in type ? type.length : undefined) ?? Infinity);
+  const maxLength = Math.min(
+    limit.maxBytes ?? Infinity,
+    ('length' in type ? type.length : undefined) ?? Infinity,
+  );
   const byName = `name: ${hinted?.words}`;
 
   const [list, ...others] = bounds.flatMap((bound) => (bound.kind === 'in' ? [bound.values] : []));
   const values = list?.filter((value) => value !== null && others.every((other) => other.includes(value)));
   if (values?.length) return { options: { values: [...new Set(values)] }, why: 'a check or partition' };
-  const key = hint?.kind === 'key' && keyOptions(single, room);
+  const key = hint?.kind === 'key' && keyOptions(column, maxLength);
   if (key) return { options: { ...key, ...limit }, why: 'a key' };
   const isDate = type.kind === 'date' || type.kind === 'timestamp';
   const moment =
     isDate || (hint?.kind === 'moment' && isNumeric(type))
       ? momentRange(type, hint, bounds, controls)
       : undefined;
-  if (moment && (isDate || obey(moment.options.range, controls)))
+  if (moment && (isDate || withinIntFlags(moment.options.range, controls)))
     return {
       ...moment,
       why: hint?.kind === 'moment' && (hint.form ?? hint.yearsAgo) ? byName : 'type',
@@ -137,7 +150,7 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
     isNumeric(type) &&
     hint?.kind === 'options' &&
     bounds.length === 0 &&
-    obey(hint.options.values, controls)
+    withinIntFlags(hint.options.values, controls)
   )
     return { options: hint.options, why: byName };
   if (isNumeric(type))
@@ -148,7 +161,7 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
     };
   const element = elementOfPeriod(type);
   const period = element && momentRange(element, undefined, [], controls).options;
-  // A period of days needs two of them.
+  // A period needs two different ends, so the date range must have more than one value.
   if (period && period.range?.[0] !== period.range?.[1])
     return { options: period, why: 'type', isDated: true };
   if (type.kind === 'year') return { options: { range: [1970, 2025] }, why: 'type' };
@@ -157,13 +170,13 @@ export function scalarFor(single: Single, controls: Controls): Inferred {
       options: hint?.kind === 'options' ? { ...hint.options, ...limit } : limit,
       why: hint?.kind === 'options' ? byName : 'type',
     };
-  const named = textOptions(hint, single, room, controls);
+  const named = textOptions(hint, column, maxLength, controls);
   if (named) return { ...named, options: { ...named.options, ...limit }, why: byName };
   return {
     options: {
-      ...(room >= SHORTEST_FOR_WORDS &&
+      ...(maxLength >= SHORTEST_FOR_WORDS &&
         !isUnique &&
-        !type.fixed && { text: { words: [1, room < 25 ? 1 : 3] } }),
+        !type.fixed && { text: { words: [1, maxLength < 25 ? 1 : 3] } }),
       ...limit,
     },
     why: 'type',

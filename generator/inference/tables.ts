@@ -1,3 +1,6 @@
+// Infers the spec of one table from its schema: the rules of its columns, its foreign keys and its unique keys. It
+// also estimates how many rows the unique keys allow, and lists the checks that the rows may break.
+
 import { columnNamed } from '../../src/schema/columns.js';
 import { columnsIn, comparisonsIn, type Comparison } from '../../src/schema/expressions.js';
 import { columnsOf, type Index } from '../../src/schema/structure.js';
@@ -14,19 +17,20 @@ import { RuleMaker, type Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { bigint } from '../values/values.js';
-import { countOf, keepApart } from './apart.js';
-import { columnsFor, type Setting } from './columns.js';
+import { keyValueCount, splitKeyRange } from './apart.js';
+import { columnsFor, type TableContext } from './columns.js';
 import type { Links } from './links.js';
 
 /** What the inference of all the tables shares. */
-export interface Common extends Pick<Setting, 'controls' | 'hints' | 'reasons' | 'onDated'>, Links {
+export interface SchemaContext
+  extends Pick<TableContext, 'controls' | 'hints' | 'reasons' | 'onDated'>, Links {
   locale: string;
   rows: Map<string, number>;
   /** The column that takes a fact table's keys, and its options. */
   fact?: { table: string; column: string; keysOf: NonNullable<ColumnSpec['keysOf']> };
 }
 
-/** The table with that primary key. One that it had stays unique. */
+/** Returns the table with the given primary key. A primary key that it already had becomes a unique key. */
 export function withPrimaryKey(table: SchemaTable, wanted: string[]): SchemaTable {
   const names = [
     ...new Set(
@@ -66,7 +70,9 @@ export function withPrimaryKey(table: SchemaTable, wanted: string[]): SchemaTabl
   };
 }
 
-/** An index on an expression or on some rows is taken to need its columns unique in all. */
+/**
+ * Lists the unique keys. A partial or expression index is treated as a unique key on the columns that it mentions.
+ */
 function uniqueKeysOf({
   structure,
   system,
@@ -89,33 +95,38 @@ function uniqueKeysOf({
 
 function rulesFor(
   table: SchemaTable,
-  common: Common,
+  context: SchemaContext,
   site: Site,
-  { unique, unhinted, comparisons, held }: Pick<Setting, 'unique' | 'unhinted' | 'comparisons' | 'held'>,
+  {
+    unique,
+    unhinted,
+    comparisons,
+    satisfied: satisfied,
+  }: Pick<TableContext, 'unique' | 'unhinted' | 'comparisons' | 'satisfied'>,
 ): Map<string, ColumnSpec> {
-  const { controls, fact, reasons } = common;
+  const { controls, fact, reasons } = context;
   const name = fullName(table);
   const links = new Map(
-    [...(common.links.get(name) ?? [])].filter(([column]) => fact?.table !== name || fact.column !== column),
+    [...(context.links.get(name) ?? [])].filter(([column]) => fact?.table !== name || fact.column !== column),
   );
   const skew = controls.keySkewDistribution === 'none' ? undefined : controls.keySkewDistribution;
   const isFree = (column = ''): boolean =>
     !unique.has(column) ||
     (controls.primaryKeyCols ?? []).some((one) => one.toLowerCase() === column.toLowerCase());
-  const keys: Setting['keys'] = (column) => ({
-    count: (isFree(column) ? controls.nKeys : undefined) ?? Math.max(1, common.rows.get(name) ?? 1),
+  const keys: TableContext['keys'] = (column) => ({
+    count: (isFree(column) ? controls.nKeys : undefined) ?? Math.max(1, context.rows.get(name) ?? 1),
     isAsked: isFree(column) && controls.nKeys !== undefined && !links.has(column ?? ''),
     distribution: unique.has(column ?? '') ? undefined : skew,
   });
   const joined = new Set([...links.keys(), ...(fact?.table === name ? [fact.column] : [])]);
   const rules = columnsFor(table.columns, table.table, [], site.at('columns'), {
-    ...common,
+    ...context,
     bounds: table.bounds,
     keys,
     unique,
     unhinted,
     comparisons,
-    held,
+    satisfied: satisfied,
     joined,
   });
   const replace = (column: string, why: string, options: ColumnSpec): void =>
@@ -123,7 +134,7 @@ function rulesFor(
 
   for (const column of table.columns) {
     const { nulls, maxBytes } = rules.get(column.name) ?? {};
-    const [type, link, hint] = [printType(column.type), links.get(column.name), common.hints.get(column)];
+    const [type, link, hint] = [printType(column.type), links.get(column.name), context.hints.get(column)];
     const isFact = fact?.table === name && fact.column === column.name;
     if (isFact && hint !== undefined && hint !== 'key')
       site
@@ -135,24 +146,24 @@ function rulesFor(
         keysOf: fact.keysOf,
         ...(maxBytes !== undefined && { maxBytes }),
       });
-    else if (common.constant.get(name)?.has(column.name))
+    else if (context.constant.get(name)?.has(column.name))
       replace(column.name, 'shared by foreign keys', { type, seeds: [1, 1] });
     if (link === undefined) continue;
     const together = table.columns.filter(
       (one) => one === column || (link.stream !== undefined && links.get(one.name)?.stream === link.stream),
     );
     const isUnique = together.some((one) => unique.has(one.name));
-    const parents = common.rows.get(link.table) ?? 0;
+    const parents = context.rows.get(link.table) ?? 0;
     if (fact?.table === link.table && fact.column === link.column && column.nullable) {
       replace(column.name, "a foreign key to the fact table's keys", { type, nulls: 1 });
       continue;
     }
-    const room = Math.min(
+    const typeMax = Math.min(
       ...together.map((one) => (one.type.kind === 'integer' ? Number(integerRange(one.type)[1]) : Infinity)),
     );
     const count = link.isPinned
       ? 1
-      : Math.min(parents, room, (isUnique ? undefined : controls.nKeys) ?? Infinity);
+      : Math.min(parents, typeMax, (isUnique ? undefined : controls.nKeys) ?? Infinity);
     const mustHave = !column.nullable || (link.isFull ?? false);
     const own =
       typeof hint === 'object' && !firstOf(hint, 'faker', 'values', 'range', 'template', 'text', 'expr')
@@ -179,15 +190,15 @@ function rulesFor(
     });
   }
   for (const one of comparisons)
-    if (!held.has(one) && keepApart(one, rules, name, common.rows)) held.add(one);
+    if (!satisfied.has(one) && splitKeyRange(one, rules, name, context.rows)) satisfied.add(one);
   return rules;
 }
 
-/** About how many rows a key can tell apart. Planning has the last word. */
+/** Estimates how many distinct values a key has. The planner makes the exact check later. */
 async function capacityOf(
   names: string[],
   rules: Map<string, ColumnSpec>,
-  common: Common,
+  context: SchemaContext,
   site: Site,
   rows: number,
 ): Promise<number> {
@@ -196,12 +207,12 @@ async function capacityOf(
     const options = rules.get(name) ?? {};
     const { references, stream, unique, seeds, keysOf } = options;
     if (references !== undefined) {
-      sizes.set(stream ?? `.${name}`, countOf(options, common.rows) ?? 0);
+      sizes.set(stream ?? `.${name}`, keyValueCount(options, context.rows) ?? 0);
     } else if (keysOf ?? firstOf(options, 'expr', 'from', 'fields', 'items', 'key'))
       sizes.set(`.${name}`, Infinity);
     else {
       const columns = { [name]: checkColumn(options, site.at('columns', name)) };
-      const values = await valuesOf(new RuleMaker().columns([], columns, site)[0] as Rule, common);
+      const values = await valuesOf(new RuleMaker().columns([], columns, site)[0] as Rule, context);
       const canNumber = values.numbered?.(bigint(0), rows, { lanes: lanesFor(bigint(0)), path: [] });
       const count = seeds
         ? Number(seeds[1]) - Number(seeds[0]) + 1
@@ -212,8 +223,10 @@ async function capacityOf(
   return [...sizes.values()].reduce((a, b) => a * b, 1);
 }
 
-/** A country that is a key goes through the countries in turn. So must the row's other columns about it. */
-function walkCountries(rules: Map<string, ColumnSpec>, keys: { names: string[] }[]): void {
+/**
+ * A unique country column takes the countries in sequence, so the row's other country columns must do so to agree.
+ */
+function alignCountryColumns(rules: Map<string, ColumnSpec>, keys: { names: string[] }[]): void {
   const isCountry = ({ faker = '' }: ColumnSpec): boolean => /^location\.(country|currencyCode)/.test(faker);
   const keyed = keys.flatMap(
     ({ names: [name = '', ...more] }) => (more.length === 0 && rules.get(name)) || [],
@@ -224,20 +237,20 @@ function walkCountries(rules: Map<string, ColumnSpec>, keys: { names: string[] }
       options.distribution ??= 'sequential';
 }
 
-/** A column with fewer readable values than this gives them up, and does not shorten its table. */
+/** A key column with fewer readable values than this drops its hint, so that it does not shorten its table. */
 const FEWEST_ROWS = 100;
 
 /**
- * The table's spec, the most rows that its keys allow, and the checks that its rows may break. With `mayStop`, a
- * key such as a country's code keeps its readable values, and they limit the rows.
+ * Returns the table's spec, the most rows that its keys allow, and the checks that its rows may break. With
+ * `mayStop`, a key such as a country code keeps its readable values, even though they limit the rows.
  */
 export async function tableFor(
   table: SchemaTable,
-  common: Common,
+  context: SchemaContext,
   site: Site,
   mayStop: boolean,
 ): Promise<{ spec: TableSpec; most: number; checks: string[] }> {
-  const rows = common.rows.get(fullName(table)) ?? 0;
+  const rows = context.rows.get(fullName(table)) ?? 0;
   const keys = uniqueKeysOf(table);
   const checks = table.structure.checks.map(({ name, sql }) => ({
     name,
@@ -247,25 +260,25 @@ export async function tableFor(
     unique: new Set(keys.flatMap(({ names }) => names)),
     unhinted: new Set<string>(),
     comparisons: checks.flatMap(({ parts }) => parts.filter((part) => part !== undefined)),
-    held: new Set<Comparison>(),
+    satisfied: new Set<Comparison>(),
   };
-  let rules = rulesFor(table, common, site, limits);
+  let rules = rulesFor(table, context, site, limits);
   let most = Infinity;
   for (const { names } of keys) {
-    let capacity = await capacityOf(names, rules, common, site, rows);
-    // Where the names give too few values, the types may give more.
+    let capacity = await capacityOf(names, rules, context, site, rows);
+    // While the key has too few values, drop its columns' hints one by one, since the bare types may give more.
     for (const name of names
       .toReversed()
-      .filter((one) => common.reasons.get(rules.get(one) ?? {})?.startsWith('name'))) {
+      .filter((one) => context.reasons.get(rules.get(one) ?? {})?.startsWith('name'))) {
       if (capacity >= rows || (mayStop && capacity >= FEWEST_ROWS && rules.get(name)?.faker)) break;
       limits.unhinted.add(name);
-      limits.held.clear();
-      rules = rulesFor(table, common, site, limits);
-      capacity = await capacityOf(names, rules, common, site, rows);
+      limits.satisfied.clear();
+      rules = rulesFor(table, context, site, limits);
+      capacity = await capacityOf(names, rules, context, site, rows);
     }
     most = Math.min(most, capacity);
   }
-  walkCountries(rules, keys);
+  alignCountryColumns(rules, keys);
   const [primaryKey, others] = [
     keys.find(({ isPrimary }) => isPrimary)?.names,
     keys.filter(({ isPrimary }) => !isPrimary).map(({ names }) => names),
@@ -279,7 +292,7 @@ export async function tableFor(
     },
     most,
     checks: checks
-      .filter(({ parts }) => !parts.every((part) => part && limits.held.has(part)))
+      .filter(({ parts }) => !parts.every((part) => part && limits.satisfied.has(part)))
       .map(({ name }) => name),
   };
 }

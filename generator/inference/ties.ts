@@ -1,55 +1,60 @@
+// Adds dependencies between the inferred columns of one row: an ordering (`after`) from checks or names, a trend of
+// measures over a date, and an age computed from a date of birth.
+
 import type { Bound } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/schema/expressions.js';
-import type { Hinted } from '../hints/hint.js';
+import type { ColumnHint } from '../hints/hint.js';
 import { firstOf, SEEDING } from '../spec/conflicts.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { momentIn, textOf } from '../values/literals.js';
 import type { Controls } from './controls.js';
-import type { Inferred } from './scalars.js';
+import type { InferredRule } from './scalars.js';
 
-// What one column of a row takes from another: `after`, `trend`, and an age from a date of birth.
-
-/** A column that has a range, and whose values are its table's own. */
-export interface Tieable {
+/** A column that has a range of its own, and does not take its values from another table. */
+export interface RangedColumn {
   name: string;
-  hinted?: Hinted;
+  hinted?: ColumnHint;
   /** The sibling that its name says it is never less than. */
   after?: string;
-  inferred: Inferred;
+  inferred: InferredRule;
   isUnique: boolean;
   isNullable: boolean;
-  /** Its rule again, under one more bound. Absent where the user gave the range. */
+  /** Infers the column's rule again under one more bound. It is absent where the user gave the range. */
   narrow?: (bound: Bound) => void;
 }
 
 const WORKING_AGE = 18;
 
-const endOf = ({ inferred }: Tieable, end: 0 | 1): string => textOf(inferred.options.range?.[end] ?? 0);
-const isMoment = ({ inferred }: Tieable): boolean => inferred.kind === 'moment';
-const mostOf = (column: Tieable): number =>
+const endOf = ({ inferred }: RangedColumn, end: 0 | 1): string => textOf(inferred.options.range?.[end] ?? 0);
+const isMoment = ({ inferred }: RangedColumn): boolean => inferred.kind === 'moment';
+const mostOf = (column: RangedColumn): number =>
   Number(isMoment(column) ? momentIn(endOf(column, 1)) : endOf(column, 1));
-const isBirth = ({ hinted }: Tieable): boolean =>
+const isBirth = ({ hinted }: RangedColumn): boolean =>
   hinted?.hint.kind === 'moment' && hinted.hint.yearsAgo !== undefined;
 
-/** Whether the range of `high` has a value for the last of `low`. A day lasts to its end, unless a check compares them. */
-function reaches({ low, high, isStrict, check }: Order): boolean {
+/**
+ * Whether the range of `high` has a value at or after the maximum of `low`. A date counts as lasting to the end of
+ * its day, unless a check compares the two.
+ */
+function isSatisfiable({ low, high, isStrict, check }: Order): boolean {
   const isByDay = !check && isMoment(high) && !endOf(high, 1).includes(':');
   const last = isByDay ? Number(momentIn(endOf(low, 1).slice(0, 10))) : mostOf(low);
   return isStrict ? last < mostOf(high) : last <= mostOf(high);
 }
 
 interface Order {
-  low: Tieable;
-  high: Tieable;
+  low: RangedColumn;
+  high: RangedColumn;
   isStrict: boolean;
   check?: Comparison;
 }
 
-/** At most one for each column, and none in a circle. Checks come before names. */
-function ordersOf(columns: Tieable[], comparisons: Comparison[]): Order[] {
-  const named = (name: string | undefined): Tieable | undefined => columns.find((one) => one.name === name);
-  const orders = new Map<Tieable, Order>();
-  const follows = (column: Tieable | undefined, other: Tieable): boolean =>
+/** Chooses at most one predecessor for each column, with no cycles. Checks take precedence over names. */
+function ordersOf(columns: RangedColumn[], comparisons: Comparison[]): Order[] {
+  const named = (name: string | undefined): RangedColumn | undefined =>
+    columns.find((one) => one.name === name);
+  const orders = new Map<RangedColumn, Order>();
+  const follows = (column: RangedColumn | undefined, other: RangedColumn): boolean =>
     column !== undefined && (column === other || follows(orders.get(column)?.low, other));
   const wanted = [
     ...comparisons
@@ -66,29 +71,29 @@ function ordersOf(columns: Tieable[], comparisons: Comparison[]): Order[] {
   return [...orders.values()];
 }
 
-/** Gives the comparisons that now hold. */
-function putInOrder(columns: Tieable[], comparisons: Comparison[], { minDate }: Controls): Comparison[] {
+/** Sets `after` on the ordered columns, narrowing ranges where needed. Returns the comparisons that now hold. */
+function putInOrder(columns: RangedColumn[], comparisons: Comparison[], { minDate }: Controls): Comparison[] {
   const orders = ordersOf(columns, comparisons);
   for (const { low, high } of orders) {
     if (minDate !== undefined || !isBirth(low) || !isMoment(high) || !high.hinted?.words.includes('hire'))
       continue;
     low.narrow?.({ kind: 'range', to: `${Number(endOf(high, 0).slice(0, 4)) - WORKING_AGE}-01-01` });
   }
-  // A column that ends earlier for one order may make the one before it do so too.
-  for (let rounds = orders.length; rounds > 0 && !orders.every(reaches); rounds--)
-    for (const { low, high, isStrict } of orders.filter((order) => !reaches(order)))
+  // Lowering one column's maximum may require lowering its predecessor's, so repeat until nothing changes.
+  for (let rounds = orders.length; rounds > 0 && !orders.every(isSatisfiable); rounds--)
+    for (const { low, high, isStrict } of orders.filter((order) => !isSatisfiable(order)))
       low.narrow?.({ kind: 'range', to: endOf(high, 1), includesTo: !isStrict });
-  const held = orders.filter(reaches);
-  for (const { low, high, isStrict } of held)
+  const satisfied = orders.filter(isSatisfiable);
+  for (const { low, high, isStrict } of satisfied)
     Object.assign(high.inferred.options, { after: low.name }, isStrict && { strictly: true });
-  return held.flatMap(({ check }) => check ?? []);
+  return satisfied.flatMap(({ check }) => check ?? []);
 }
 
 function isTrendable({ range = [0, 0], step = 1 }: ColumnSpec): boolean {
   return range.every((end) => Math.abs(Number(end) / Number(step)) < 2 ** 52);
 }
 
-function addTrend(columns: Tieable[], { trendBy }: Controls): void {
+function addTrend(columns: RangedColumn[], { trendBy }: Controls): void {
   const base = columns.find(
     (one) =>
       one.name.toLowerCase() === (trendBy ?? 'date').toLowerCase() &&
@@ -103,8 +108,11 @@ function addTrend(columns: Tieable[], { trendBy }: Controls): void {
   }
 }
 
-/** An age is counted on the run's last day, in SQL that every engine reads. An `expr` may be null, so it must allow that. */
-function addAge(columns: Tieable[], lastDay: string): void {
+/**
+ * Computes `age` from the date of birth as of the run's last day, in SQL that every engine reads. An `expr` may be
+ * null, so the age column must be nullable.
+ */
+function addAge(columns: RangedColumn[], lastDay: string): void {
   const [birth, ...others] = columns.filter(isBirth);
   const age = columns.find(({ name }) => name.toLowerCase() === 'age');
   if (!birth || others.length > 0 || !age?.isNullable || age.isUnique || !age.narrow) return;
@@ -126,15 +134,15 @@ function addAge(columns: Tieable[], lastDay: string): void {
   };
 }
 
-/** Gives the comparisons that hold. */
-export function tie(
-  columns: Tieable[],
+/** Adds the dependencies to the columns' options in place, and returns the comparisons that now hold. */
+export function addDependencies(
+  columns: RangedColumn[],
   comparisons: Comparison[],
   controls: Controls,
   lastDay: string,
 ): Comparison[] {
-  const held = putInOrder(columns, comparisons, controls);
+  const satisfied = putInOrder(columns, comparisons, controls);
   addTrend(columns, controls);
   if (controls.trendBy?.toLowerCase() !== 'age') addAge(columns, lastDay);
-  return held;
+  return satisfied;
 }

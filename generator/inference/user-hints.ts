@@ -1,3 +1,6 @@
+// Reads the hints that the user gives with --hint or in a hints file, and finds the columns and nested fields that
+// each one names.
+
 import type { CloudOptions } from '../../src/clients/google/options.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
@@ -9,8 +12,8 @@ import { parseYaml, readYaml } from '../spec/yaml.js';
 import type { Controls } from './controls.js';
 
 /**
- * Text replaces what the name says: it is `key`, `none`, or another name to read the column as. Options are laid
- * over the rule, or replace it.
+ * A text hint replaces the guess from the column's name: it is `key`, `none`, or another name to read the column as.
+ * An object holds spec options, which are merged into the inferred rule or replace it.
  */
 export type UserHint = string | ColumnSpec;
 
@@ -32,7 +35,7 @@ function entriesIn(parts: (Part & { name: string })[], outer: string[]): Entry[]
   ]);
 }
 
-const spelling = (name: string): string => wordsOf(name).join('_');
+const snakeCase = (name: string): string => wordsOf(name).join('_');
 
 /** The columns of that name or path. If there are none, those whose names end in its words. `*` is any text. */
 function matches(pattern: string, entries: Entry[]): Entry[] {
@@ -43,11 +46,11 @@ function matches(pattern: string, entries: Entry[]): Entry[] {
   const whole = new RegExp(`(^|\\.)${source}$`, 'is');
   const tests: ((entry: Entry) => boolean)[] = [
     ({ path }) => whole.test(path.join('.')),
-    ({ path }) => spelling(pattern) !== '' && spelling(path.at(-1) ?? '') === spelling(pattern),
+    ({ path }) => snakeCase(pattern) !== '' && snakeCase(path.at(-1) ?? '') === snakeCase(pattern),
     ({ path }) =>
-      spelling(pattern) !== '' &&
+      snakeCase(pattern) !== '' &&
       !pattern.includes('.') &&
-      spelling(path.at(-1) ?? '').endsWith(`_${spelling(pattern)}`),
+      snakeCase(path.at(-1) ?? '').endsWith(`_${snakeCase(pattern)}`),
   ];
   return tests.map((test) => entries.filter(test)).find((found) => found.length > 0) ?? [];
 }
@@ -70,7 +73,9 @@ function parseHint(name: string, hint: unknown): UserHint {
   return word === 'json' ? { json: true } : /^\w+$/.test(word) ? word : { faker: word };
 }
 
-/** The hint for each part that has one. A later hint replaces an earlier one, and a flag's replaces a file's. */
+/**
+ * Returns the hint of each field that has one. A later hint replaces an earlier one, and a flag overrides the file.
+ */
 export async function userHintsFor(
   tables: SchemaTable[],
   options: Controls & CloudOptions,

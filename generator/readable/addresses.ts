@@ -1,12 +1,18 @@
-import { compose, composeName, type Form, type Recipes } from './compose.js';
-import { cycled, distinct, isInert, numbered, sample, shuffled } from './dictionary.js';
+// Recipes for streets, cities, states, zip codes and whole addresses in a locale. Where Faker has the data, a row's
+// zip code lies in its state.
+
+import { compose, composeName, type Layout, type Recipes } from './compose.js';
+import { cyclicAt, distinct, isFormulaSafe, buildList, sample, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
-import { oneOf, respelt, type Entries, type Piece } from './part.js';
+import { oneOf, mapEntries, type Dictionary, type Piece } from './part.js';
 
 const ZIPS_PER_STATE = 40;
-/** For locales that write no postal address of their own, and so would get the American order. */
+/**
+ * These locales put the zip code before the city. Faker has no address pattern for them, and would use the American
+ * order.
+ */
 const ZIP_BEFORE_CITY = /^(cs|da|de|el|es|fi|fr|hr|it|mk|nb|nl|pl|pt_PT|ro|sk|sl|sr|sv|tr)/;
-/** Faker lists their states and their abbreviations in different orders. */
+/** In these locales, Faker lists the states and their abbreviations in different orders. */
 const UNPAIRED = /^(en_IN|fr_CH|ur|zh_CN)$/;
 /** Faker knows one zip code in New York and ten in Maryland. */
 const WIDER_ZIPS: Readonly<Record<string, { min: number; max: number }>> = {
@@ -15,11 +21,11 @@ const WIDER_ZIPS: Readonly<Record<string, { min: number; max: number }>> = {
 };
 const LARGEST_FIRST = /^(ja|ko|zh)/;
 
-function placesOf(method: 'city' | 'street'): (locale: Locale) => Entries {
+function placesOf(method: 'city' | 'street'): (locale: Locale) => Dictionary {
   return perLocale((locale) =>
     oneOf(
       method,
-      sample(locale, method, (faker) => [faker.location[method]().trim()].find(isInert)),
+      sample(locale, method, (faker) => [faker.location[method]().trim()].find(isFormulaSafe)),
     ),
   );
 }
@@ -34,8 +40,8 @@ const buildings = perLocale((locale) =>
   ),
 );
 
-/** Undefined where the country has none. */
-const states = perLocale((locale): Record<'names' | 'codes', Entries> | undefined => {
+/** The names and codes of the states, or undefined where the country has none. */
+const states = perLocale((locale): Record<'names' | 'codes', Dictionary> | undefined => {
   const names = locale.definitions.location?.state?.map((name) => name.trim());
   if (!names) return undefined;
   const codes = locale.definitions.location?.state_abbr ?? [];
@@ -46,14 +52,14 @@ const states = perLocale((locale): Record<'names' | 'codes', Entries> | undefine
     codes.includes('WY') === names.includes('Wyoming');
   const codeOf = (name: string): string =>
     areParallel
-      ? cycled(codes, names.indexOf(name))
+      ? cyclicAt(codes, names.indexOf(name))
       : Array.from(name).slice(0, 3).join('').trim().toUpperCase();
   const part = oneOf('state', shuffled(locale, 'state', distinct(names)));
-  return { names: part, codes: respelt(part, codeOf) };
+  return { names: part, codes: mapEntries(part, codeOf) };
 });
 
-/** Within the row's state, where Faker knows the ranges. Undefined where the country has none. */
-const zips = perLocale((locale): Entries | undefined => {
+/** Zip codes, within the row's state where Faker knows the ranges. It is undefined where the country has none. */
+const zips = perLocale((locale): Dictionary | undefined => {
   const { postcode, postcode_by_state: ranges } = locale.definitions.location ?? {};
   const codes = states(locale)?.codes;
   if (!postcode) return undefined;
@@ -78,16 +84,16 @@ const zips = perLocale((locale): Entries | undefined => {
       ZIPS_PER_STATE,
     ),
   );
-  const entries = numbered(ZIPS_PER_STATE * lists.length, (index) =>
-    cycled(lists[index % lists.length] ?? [], Math.floor(index / lists.length)),
+  const entries = buildList(ZIPS_PER_STATE * lists.length, (index) =>
+    cyclicAt(lists[index % lists.length] ?? [], Math.floor(index / lists.length)),
   );
   return { kind: 'entries', choices: [['zip', ZIPS_PER_STATE], ...codes.choices], entries };
 });
 
 /** A country with no states or zip codes still has to fill such a column. */
-const stateOr = (locale: Locale, form: 'names' | 'codes'): Entries =>
+const stateOr = (locale: Locale, form: 'names' | 'codes'): Dictionary =>
   states(locale)?.[form] ?? cities(locale);
-const zipOr = (locale: Locale): Entries => zips(locale) ?? oneOf('zip', ['00000']);
+const zipOr = (locale: Locale): Dictionary => zips(locale) ?? oneOf('zip', ['00000']);
 
 function streetAddress(locale: Locale): Piece[] {
   const pattern = locale.definitions.location?.street_address?.normal ?? '';
@@ -100,7 +106,7 @@ function streetAddress(locale: Locale): Piece[] {
     : [buildings(locale), ' ', streets(locale)];
 }
 
-function fullAddresses(locale: Locale): Form[] {
+function fullAddresses(locale: Locale): Layout[] {
   const [street, city, state, zip] = [streetAddress(locale), cities(locale), states(locale), zips(locale)];
   const spaced = (...pieces: (Piece | undefined)[]): Piece[] =>
     pieces.flatMap((piece) => (piece === undefined ? [] : [' ', piece]));
@@ -118,7 +124,7 @@ function fullAddresses(locale: Locale): Form[] {
 export const ADDRESSES: Recipes = {
   'location.street': (locale, longest) => composeName(longest, [streets(locale)]),
   'location.buildingNumber': (locale, longest) =>
-    compose(longest, [respelt(buildings(locale), (number) => number.replace(/^[, ]+/, ''))]),
+    compose(longest, [mapEntries(buildings(locale), (number) => number.replace(/^[, ]+/, ''))]),
   'location.streetAddress': (locale, longest) => compose(longest, streetAddress(locale)),
   'location.city': (locale, longest) => composeName(longest, [cities(locale)]),
   'location.state': (locale, longest) =>

@@ -1,9 +1,11 @@
+// Recipes for machine-made codes: UUIDs, hexadecimal hashes, and barcodes with a valid check digit.
+
 import { add, cast, divide, modulo, multiply, shared, subtract } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
-import { compose, type Form, type Recipe, type Recipes } from './compose.js';
+import { compose, type Layout, type Recipe, type Recipes } from './compose.js';
 import { hexDigits, hexFrom, type Digits } from './part.js';
 
-function uuid(dash: string): Form {
+function uuid(dash: string): Layout {
   return [
     ...[...hexDigits('uuid a', 8), dash, ...hexDigits('uuid b', 4), dash],
     ...[hexFrom('uuid c', 0x4000, 12), dash, hexFrom('uuid d', 0x8000, 14), dash],
@@ -11,13 +13,16 @@ function uuid(dash: string): Form {
   ];
 }
 
-/** A narrow column gets fewer digits, which stay one to one as a cut text would not. */
+/** A narrow column gets fewer digits. Truncating the text instead could make two different values equal. */
 function hash(name: string, digits: number, prefix = ''): Recipe {
   return (_, longest) =>
     compose(longest, [prefix, ...hexDigits(name, Math.max(1, Math.min(digits, longest - prefix.length)))]);
 }
 
-/** One of `count` numbers from `least`, then the check digit that ISBN-13, EAN and UPC share. */
+/**
+ * One of `count` numbers from `least`, followed by the GS1 check digit that ISBN-13, EAN and UPC share. Digits are
+ * weighted 3, 1, 3... from the right, and the check digit brings their sum to a multiple of 10.
+ */
 function barcode(name: string, least: number, count: number): Recipe {
   const places = String(least).length;
   const digits: Digits = {

@@ -1,9 +1,12 @@
+// Recipes for company names, and for websites, domains and email addresses that match the name. A name is built from
+// founders, a trade and a legal form, as in "Miller-Ortiz Logistics LLC".
+
 import { asciiOf } from './ascii.js';
-import { compose, composeName, type Form, type Recipes } from './compose.js';
-import { distinct, isInert, sample } from './dictionary.js';
+import { compose, composeName, type Layout, type Recipes } from './compose.js';
+import { distinct, isFormulaSafe, sample } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
 import { lastNames } from './names.js';
-import { oneOf, respelt, type Entries } from './part.js';
+import { oneOf, mapEntries, type Dictionary } from './part.js';
 
 const MOST_FOUNDERS = 1200;
 const LONGEST_PAIR = 15;
@@ -17,7 +20,7 @@ const TRADES = oneOf('trade', [
 ]);
 
 /** One last name or two. */
-const founders = perLocale((locale): Entries => {
+const founders = perLocale((locale): Dictionary => {
   const names = lastNames(locale).entries;
   const entries = sample(
     locale,
@@ -32,11 +35,11 @@ const founders = perLocale((locale): Entries => {
   return oneOf('founders', entries);
 });
 
-function names(locale: Locale): Form[] {
+function names(locale: Locale): Layout[] {
   const { legal_entity_type: types, name_pattern: patterns } = locale.definitions.company ?? {};
   // "and Sons" does not follow a trade.
   const usable = distinct((types ?? []) as string[]).filter(
-    (type) => isInert(type) && !/^(\p{Ll}+|&) /u.test(type),
+    (type) => isFormulaSafe(type) && !/^(\p{Ll}+|&) /u.test(type),
   );
   const legal = oneOf('legal form', usable.length > 0 ? usable : ['Ltd']);
   const name = [founders(locale), ' ', TRADES];
@@ -44,19 +47,19 @@ function names(locale: Locale): Form[] {
   return [leads ? [legal, ' ', ...name] : [...name, ' ', legal], name];
 }
 
-/** Domains that fit the company's name, longest first, each with a place for a tag. */
-export function domains(locale: Locale): Form[] {
-  const stem = respelt(founders(locale), (name) =>
+/** Returns the layouts of a domain that matches the company's name, longest first, each with a slot for a tag. */
+export function domains(locale: Locale): Layout[] {
+  const stem = mapEntries(founders(locale), (name) =>
     name.split('-').map(asciiOf(locale)).filter(Boolean).join('-'),
   );
   const ending = [{ kind: 'tag' }, '.example'] as const;
   return [
-    [stem, '-', respelt(TRADES, (trade) => trade.toLowerCase()), ...ending],
+    [stem, '-', mapEntries(TRADES, (trade) => trade.toLowerCase()), ...ending],
     [stem, ...ending],
   ];
 }
 
-const before = (start: string, forms: Form[]): Form[] => forms.map((form) => [start, ...form]);
+const before = (start: string, forms: Layout[]): Layout[] => forms.map((form) => [start, ...form]);
 
 export const COMPANIES: Recipes = {
   'company.name': (locale, longest) => composeName(longest, ...names(locale)),

@@ -1,16 +1,23 @@
+// Turns a layout, which is a sequence of fixed text, dictionaries and digits, into the SQL expression that builds a
+// readable value. For example, [first names, ' ', last names] becomes two dictionary lookups and a concatenation.
+// Every recipe in this folder ends here.
+
 import { concat, constant, pick, type Expr } from '../../src/plan/expr.js';
 import type { Choose, Maker } from '../values/maker.js';
-import { narrowed, widest } from './fit.js';
+import { narrowToFit, maxWidth } from './fit.js';
 import type { Locale } from './locale.js';
 import { isOneToOne } from './one-to-one.js';
-import { indexOf, respelt, type Entries, type Piece } from './part.js';
+import { mixedRadixIndex, mapEntries, type Dictionary, type Piece } from './part.js';
 
-/** `longest` is Infinity for a column of any width. */
+/** Builds the maker of one kind of value, of at most `longest` characters (Infinity for a column of any width). */
 export type Recipe = (locale: Locale, longest: number) => Maker;
-/** By the name that a user asks for. */
+/** Recipes by the Faker method name that a user asks for. */
 export type Recipes = Readonly<Record<string, Recipe>>;
 
-/** Where a tag goes. No digit may stand next to it, or two tags could give one text. */
+/**
+ * The position of a tag, which is a number that makes the values of a unique column differ. No digit may stand next
+ * to it, or two tags could give the same text.
+ */
 interface TagSlot {
   kind: 'tag';
   untagged?: Piece;
@@ -19,14 +26,15 @@ interface TagSlot {
 }
 
 /** One way to write a value. */
-export type Form = readonly (Piece | TagSlot)[];
+export type Layout = readonly (Piece | TagSlot)[];
 
 const isSlot = (piece: Piece | TagSlot): piece is TagSlot =>
   typeof piece !== 'string' && piece.kind === 'tag';
-const isEntries = (piece?: Piece): piece is Entries => typeof piece === 'object' && piece.kind === 'entries';
+const isEntries = (piece?: Piece): piece is Dictionary =>
+  typeof piece === 'object' && piece.kind === 'entries';
 
-function piecesOf(form: Form, tag?: Expr): Piece[] {
-  return form.flatMap((piece): Piece[] => {
+function piecesOf(layout: Layout, tag?: Expr): Piece[] {
+  return layout.flatMap((piece): Piece[] => {
     if (!isSlot(piece)) return [piece];
     if (tag === undefined) return [piece.untagged ?? ''];
     // The caller leaves room for the tag, whose width only it knows.
@@ -35,7 +43,7 @@ function piecesOf(form: Form, tag?: Expr): Piece[] {
 }
 
 /** Moves fixed text into the dictionary beside it, where it costs nothing for each row. */
-function folded(pieces: readonly Piece[]): Piece[] {
+function foldConstants(pieces: readonly Piece[]): Piece[] {
   const result: Piece[] = [];
   for (const piece of pieces.filter((each) => each !== '')) {
     const last = result.at(-1);
@@ -44,20 +52,20 @@ function folded(pieces: readonly Piece[]): Piece[] {
       result.splice(
         -1,
         1,
-        respelt(last, (entry) => entry + piece),
+        mapEntries(last, (entry) => entry + piece),
       );
     else if (typeof last === 'string' && isEntries(piece))
       result.splice(
         -1,
         1,
-        respelt(piece, (entry) => last + entry),
+        mapEntries(piece, (entry) => last + entry),
       );
     else result.push(piece);
   }
   return result;
 }
 
-function express(pieces: readonly Piece[], choose: Choose): Expr {
+function toExpression(pieces: readonly Piece[], choose: Choose): Expr {
   const chosen = new Map<string, Expr>();
   const chooseOnce: Choose = (name, count) => {
     const index = chosen.get(name) ?? choose(name, count);
@@ -68,24 +76,26 @@ function express(pieces: readonly Piece[], choose: Choose): Expr {
     if (typeof piece === 'string') return constant(piece);
     return piece.kind === 'digits'
       ? piece.make(chooseOnce)
-      : pick(piece.entries, indexOf(piece.choices, chooseOnce));
+      : pick(piece.entries, mixedRadixIndex(piece.choices, chooseOnce));
   });
   return parts.length === 1 && parts[0] ? parts[0] : concat(...parts);
 }
 
-/** Makes the first of the forms that always fits `longest`, or else the last one from its shorter entries. */
-export function compose(longest: number, ...forms: Form[]): Maker {
-  const form = forms.find((each) => widest(piecesOf(each)) <= longest) ?? forms.at(-1) ?? [];
-  const ready = (tag?: Expr): Piece[] => folded(narrowed(piecesOf(form, tag), longest));
+/**
+ * Uses the first layout that always fits in `longest` characters, or else the last one with only its shorter entries.
+ */
+export function compose(longest: number, ...layouts: Layout[]): Maker {
+  const layout = layouts.find((each) => maxWidth(piecesOf(each)) <= longest) ?? layouts.at(-1) ?? [];
+  const ready = (tag?: Expr): Piece[] => foldConstants(narrowToFit(piecesOf(layout, tag), longest));
   const pieces = ready();
   return {
-    make: (choose) => express(pieces, choose),
+    make: (choose) => toExpression(pieces, choose),
     isOneToOne: isOneToOne(pieces),
-    ...(form.some(isSlot) && { tagged: (choose: Choose, tag: Expr) => express(ready(tag), choose) }),
+    ...(layout.some(isSlot) && { tagged: (choose: Choose, tag: Expr) => toExpression(ready(tag), choose) }),
   };
 }
 
-/** The same for a name or a title, which may have a number put after it. */
-export function composeName(longest: number, ...forms: Form[]): Maker {
-  return { ...compose(longest, ...forms), takesSuffix: true };
+/** Like `compose`, for a name or a title, which can be made unique by appending a number. */
+export function composeName(longest: number, ...layouts: Layout[]): Maker {
+  return { ...compose(longest, ...layouts), takesSuffix: true };
 }

@@ -1,3 +1,6 @@
+// Recipes for country names, ISO country codes and currency codes. All come from one list, so they agree within a
+// row.
+
 import { compose, composeName, type Recipe, type Recipes } from './compose.js';
 import { shuffled } from './dictionary.js';
 import { likelyCountry, perLocale, type Locale } from './locale.js';
@@ -28,7 +31,8 @@ const CURRENCY_OF = new Map([
 type Country = Record<'name' | 'alpha2' | 'alpha3' | 'currency', string>;
 
 const countries = perLocale((locale): Country[] => {
-  // Faker's names of countries are not tied to its codes. English comes second, or the machine's language would.
+  // Faker's country names are not tied to its codes, so Intl names them. English is the fallback, or else the result
+  // would depend on the machine's language.
   const names = new Intl.DisplayNames([locale.name.slice(0, 2), 'en'], { type: 'region' });
   const all = (locale.definitions.location?.country_code ?? []).flatMap(({ alpha2, alpha3 }) => {
     const currency = CURRENCY_OF.get(alpha2);
@@ -37,8 +41,7 @@ const countries = perLocale((locale): Country[] => {
   return shuffled(locale, 'country', all);
 });
 
-/** Any country. */
-function anywhere(locale: Locale, field: keyof Country): Piece {
+function anyCountry(locale: Locale, field: keyof Country): Piece {
   return oneOf(
     'country',
     countries(locale).map((country) => country[field]),
@@ -46,7 +49,7 @@ function anywhere(locale: Locale, field: keyof Country): Piece {
 }
 
 /** The country that the locale's cities, states and zip codes are in. */
-function atHome(locale: Locale, field: keyof Country): Piece {
+function homeCountry(locale: Locale, field: keyof Country): Piece {
   const [language = '', region] = locale.name.split('_');
   const [home] = [region, likelyCountry(language), 'US'].flatMap((code) =>
     countries(locale).filter(({ alpha2 }) => alpha2 === code),
@@ -54,26 +57,26 @@ function atHome(locale: Locale, field: keyof Country): Piece {
   return home?.[field] ?? '';
 }
 
-function named(place: typeof anywhere): Recipe {
+function nameRecipe(country: typeof anyCountry): Recipe {
   return (locale, longest) => {
-    const codes = [[place(locale, 'alpha3')], [place(locale, 'alpha2')]];
+    const codes = [[country(locale, 'alpha3')], [country(locale, 'alpha2')]];
     if (longest <= 3) return compose(longest, ...codes);
-    // One name cannot give way to a shorter one.
-    return composeName(longest, [place(locale, 'name')], ...(place === atHome ? codes : []));
+    // The home country has no shorter name to fall back on, so a narrow column gets its code.
+    return composeName(longest, [country(locale, 'name')], ...(country === homeCountry ? codes : []));
   };
 }
 
-function coded(place: typeof anywhere, field: keyof Country): Recipe {
-  return (locale, longest) => compose(longest, [place(locale, field)]);
+function codeRecipe(country: typeof anyCountry, field: keyof Country): Recipe {
+  return (locale, longest) => compose(longest, [country(locale, field)]);
 }
 
 export const COUNTRIES: Recipes = {
-  'location.country': named(anywhere),
-  'location.countryCode': coded(anywhere, 'alpha2'),
-  'location.countryCode3': coded(anywhere, 'alpha3'),
-  'location.currencyCode': coded(anywhere, 'currency'),
-  'location.homeCountry': named(atHome),
-  'location.homeCountryCode': coded(atHome, 'alpha2'),
-  'location.homeCountryCode3': coded(atHome, 'alpha3'),
-  'location.homeCurrencyCode': coded(atHome, 'currency'),
+  'location.country': nameRecipe(anyCountry),
+  'location.countryCode': codeRecipe(anyCountry, 'alpha2'),
+  'location.countryCode3': codeRecipe(anyCountry, 'alpha3'),
+  'location.currencyCode': codeRecipe(anyCountry, 'currency'),
+  'location.homeCountry': nameRecipe(homeCountry),
+  'location.homeCountryCode': codeRecipe(homeCountry, 'alpha2'),
+  'location.homeCountryCode3': codeRecipe(homeCountry, 'alpha3'),
+  'location.homeCurrencyCode': codeRecipe(homeCountry, 'currency'),
 };

@@ -1,33 +1,41 @@
-import { cycled, widthOf } from './dictionary.js';
-import type { Entries, Piece } from './part.js';
+// Makes a readable value fit a narrow column by replacing the long entries of its dictionaries with short ones, so
+// that no text is cut off in the middle of a word.
+
+import { cyclicAt, widthOf } from './dictionary.js';
+import type { Dictionary, Piece } from './part.js';
 
 function widths(piece: Piece): number[] {
   if (typeof piece === 'string') return [widthOf(piece)];
   return piece.kind === 'digits' ? [piece.width] : piece.entries.map(widthOf);
 }
 
-export function widest(pieces: readonly Piece[]): number {
+export function maxWidth(pieces: readonly Piece[]): number {
   return pieces.reduce((sum, piece) => sum + Math.max(...widths(piece)), 0);
 }
 
 /**
- * Puts a short entry in the place of each long one. The count stays, so the rows with short entries still agree with
- * other columns, and so does the last of several choices, so a woman's name gives way to a woman's.
+ * Replaces each entry longer than `cap` with a short one. Indexes do not move, so rows with short entries still agree
+ * with other columns. The last of several choices is kept too, so a woman's name is replaced by a woman's name.
  */
-function capped(part: Entries, cap: number): Entries {
+function replaceLongEntries(part: Dictionary, cap: number): Dictionary {
   const groups = part.choices.length > 1 ? (part.choices.at(-1)?.[1] ?? 1) : 1;
   const short = Array.from({ length: groups }, (_, group) =>
     part.entries.filter((entry, index) => index % groups === group && widthOf(entry) <= cap),
   );
   const entries = part.entries.map((entry, index) => {
     const others = short[index % groups] ?? [];
-    return widthOf(entry) <= cap || others.length === 0 ? entry : cycled(others, Math.floor(index / groups));
+    return widthOf(entry) <= cap || others.length === 0
+      ? entry
+      : cyclicAt(others, Math.floor(index / groups));
   });
   return { ...part, entries };
 }
 
-/** Narrows the dictionaries until any text has at most `longest` characters, or they can get no narrower. */
-export function narrowed(pieces: readonly Piece[], longest: number): Piece[] {
+/**
+ * Narrows the dictionaries until any text has at most `longest` characters, or they can get no narrower. It is
+ * greedy: each step takes one character from the dictionary whose longest and shortest entries differ most.
+ */
+export function narrowToFit(pieces: readonly Piece[], longest: number): Piece[] {
   const spans = pieces.map((piece) => {
     const all = widths(piece);
     return { piece, least: Math.min(...all), cap: Math.max(...all) };
@@ -39,6 +47,6 @@ export function narrowed(pieces: readonly Piece[], longest: number): Piece[] {
     if (loosest.cap > loosest.least) loosest.cap--;
   }
   return spans.map(({ piece, cap }) =>
-    typeof piece !== 'string' && piece.kind === 'entries' ? capped(piece, cap) : piece,
+    typeof piece !== 'string' && piece.kind === 'entries' ? replaceLongEntries(piece, cap) : piece,
   );
 }

@@ -1,3 +1,6 @@
+// The entry point for readable values such as names and addresses. Given a Faker method name, it returns a maker of
+// SQL expressions, from one of this folder's recipes if there is one, and otherwise from a sample of Faker's results.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import type { Maker } from '../values/maker.js';
@@ -6,12 +9,12 @@ import { CODES } from './codes.js';
 import { COMPANIES } from './companies.js';
 import { compose } from './compose.js';
 import { COUNTRIES } from './countries.js';
-import { fitting } from './dictionary.js';
+import { entriesThatFit } from './dictionary.js';
 import { loadLocale, resolveLocale, type Locale } from './locale.js';
 import { oneOf } from './part.js';
 import { PEOPLE } from './people.js';
 import { PHONES } from './phones.js';
-import { methodsOf, sampleMethod, type Kind, type Sampled } from './sampled.js';
+import { methodsOf, sampleMethod, type FakerValueKind, type Sampled } from './sampled.js';
 import { TITLES } from './titles.js';
 import { WEB } from './web.js';
 import { words } from './words.js';
@@ -19,12 +22,12 @@ import { words } from './words.js';
 /** The readable values of one locale. */
 export interface Library {
   /**
-   * By Faker's method name, such as `person.firstName`. It always makes text, and prefers entries and forms of at most
-   * `longest` characters. A tag's digits come on top of those.
+   * Returns the maker for a Faker method name, such as `person.firstName`. It always makes text, and prefers entries
+   * and layouts of at most `longest` characters. The digits of a tag that makes values unique are not counted.
    */
   maker(name: string, longest?: number): Maker;
   /** What the maker's text may be cast to. */
-  kindOf(name: string): Kind;
+  kindOf(name: string): FakerValueKind;
   /** Lower-case words, with no duplicates, spaces or punctuation. */
   words: string[];
   /** Every name that `maker` knows. */
@@ -37,8 +40,8 @@ const RECIPES = new Map(
   ),
 );
 
-/** Words with no digit, which a number after them leaves readable, unlike a code. */
-const isWording = (entry: string): boolean => !/[\d/]/.test(entry) && !/^[A-Z]{1,4}$/.test(entry);
+/** Whether an entry is words and not a code, so that it stays readable with a number appended. */
+const isPlainWords = (entry: string): boolean => !/[\d/]/.test(entry) && !/^[A-Z]{1,4}$/.test(entry);
 
 function libraryOf(locale: Locale): Library {
   const methods = methodsOf(locale);
@@ -67,8 +70,8 @@ function libraryOf(locale: Locale): Library {
       const recipe = RECIPES.get(name);
       if (recipe) return recipe(locale, longest);
       const { kind, entries } = sampled(name);
-      const takesSuffix = kind === 'text' && entries.filter(isWording).length > entries.length * 0.8;
-      return { ...compose(Infinity, [oneOf(name, fitting(entries, longest))]), takesSuffix };
+      const takesSuffix = kind === 'text' && entries.filter(isPlainWords).length > entries.length * 0.8;
+      return { ...compose(Infinity, [oneOf(name, entriesThatFit(entries, longest))]), takesSuffix };
     },
     kindOf: (name) => (RECIPES.has(name) ? 'text' : sampled(name).kind),
     get words() {

@@ -1,3 +1,6 @@
+// Resolves a locale name such as `de-DE` to one of Faker's, and loads only that locale's data. It hands out seeded
+// Faker instances, so dictionaries are the same in every run.
+
 import { readdir } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
@@ -29,7 +32,7 @@ export function likelyCountry(language: string): string | undefined {
   return /^[a-z]{2,3}$/.test(language) ? new Intl.Locale(language).maximize().region : undefined;
 }
 
-/** Faker's name for a locale that the user spelt as POSIX, BCP 47 or Faker does. */
+/** Returns Faker's name for a locale given in POSIX, BCP 47 or Faker's own notation. */
 export async function resolveLocale(given: string): Promise<string> {
   const names = await localeNames();
   const wanted = given

@@ -1,3 +1,7 @@
+// Decides whether different choices of dictionary entries always give different text, so that a readable value can
+// serve as a unique key. It is a conservative test of unique decodability: ["Ann", "Anna"] followed by ["lee",
+// "alee"] fails, because "Annalee" can be read in two ways, but passes with a space between them.
+
 import type { Piece } from './part.js';
 
 const DIGITS = Array.from('0123456789abcdef');
@@ -13,7 +17,7 @@ function mayAbsorb(pieces: readonly Piece[], start: string): boolean {
 }
 
 /** Whether a reader of the whole text can tell which entry was chosen, given what follows it. */
-function isLegible(entries: readonly string[], following: readonly Piece[]): boolean {
+function isDecodable(entries: readonly string[], following: readonly Piece[]): boolean {
   // Sorted, the entries that begin with another come straight after it.
   const sorted = entries.toSorted();
   return sorted.every((entry, index) => {
@@ -31,6 +35,6 @@ export function isOneToOne(pieces: readonly Piece[]): boolean {
     (piece, index) =>
       typeof piece === 'string' ||
       piece.kind === 'digits' ||
-      isLegible(piece.entries, pieces.slice(index + 1)),
+      isDecodable(piece.entries, pieces.slice(index + 1)),
   );
 }

@@ -1,3 +1,6 @@
+// The pieces from which readable values are composed: fixed text, a dictionary of entries, or a run of digits. A
+// piece depends on named random choices, and columns that share a stream and a choice's name make the same choice.
+
 import { add, cast, hex, multiply, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import type { Choose } from '../values/maker.js';
@@ -5,7 +8,7 @@ import type { Choose } from '../values/maker.js';
 export type Choice = readonly [name: string, count: number];
 
 /** One entry for each combination of its choices, the last of which varies fastest. */
-export interface Entries {
+export interface Dictionary {
   kind: 'entries';
   choices: Choice[];
   entries: string[];
@@ -18,37 +21,39 @@ export interface Digits {
   make(choose: Choose): Expr;
 }
 
-export type Part = Entries | Digits;
-export type Piece = Part | string;
+export type Piece = Dictionary | Digits | string;
 
-/** One draw is even over up to 2^24 values, which is six hexadecimal digits. */
+/** One draw is uniform over up to 2^24 values, which is six hexadecimal digits. */
 const HEX_PER_CHOICE = 6;
 /** Two choices make one number, which halves the costly conversions to text. */
 const HEX_PER_PART = 2 * HEX_PER_CHOICE;
 
-export function oneOf(name: string, entries: string[]): Entries {
+export function oneOf(name: string, entries: string[]): Dictionary {
   return { kind: 'entries', choices: [[name, entries.length]], entries };
 }
 
-/** Another spelling of the same choices, which so agrees with the first. */
-export function respelt(part: Entries, spell: (entry: string, index: number) => string): Entries {
-  return { ...part, entries: part.entries.map(spell) };
+/** Transforms each entry and keeps the choices, so the result agrees with the original in every row. */
+export function mapEntries(
+  part: Dictionary,
+  transform: (entry: string, index: number) => string,
+): Dictionary {
+  return { ...part, entries: part.entries.map(transform) };
 }
 
-/** The choices as the digits of one number. */
-export function indexOf(choices: readonly Choice[], choose: Choose): Expr {
+/** Combines the choices into one mixed-radix number: choice 7 of 100 names and 1 of 2 sexes give 7 * 2 + 1 = 15. */
+export function mixedRadixIndex(choices: readonly Choice[], choose: Choose): Expr {
   return choices
     .map(([name, count]) => ({ index: choose(name, count), count }))
     .reduce((high, low) => ({ ...low, index: add(multiply(high.index, low.count), low.index) })).index;
 }
 
-/** With no leading zero, so that it needs no padding. Up to nine digits. */
+/** A number of up to nine digits. It has no leading zero, so it needs no padding. */
 export function decimalDigits(name: string, width: number): Digits {
   const least = 10 ** (width - 1);
   return { kind: 'digits', width, make: (choose) => cast(add(choose(name, 9 * least), least), TEXT) };
 }
 
-/** Four digits: the fixed high bits of `least`, and `bits` free ones. */
+/** Four hexadecimal digits, made of the fixed high bits of `least` and `bits` random low bits. */
 export function hexFrom(name: string, least: number, bits: number): Digits {
   return { kind: 'digits', width: 4, make: (choose) => hex(add(choose(name, 2 ** bits), least), 4) };
 }
@@ -63,6 +68,6 @@ export function hexDigits(name: string, total: number): Digits[] {
       `${name} ${part}.${half}`,
       16 ** digits,
     ]);
-    return { kind: 'digits', width, make: (choose) => hex(indexOf(choices, choose), width) };
+    return { kind: 'digits', width, make: (choose) => hex(mixedRadixIndex(choices, choose), width) };
   });
 }

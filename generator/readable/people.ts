@@ -1,25 +1,28 @@
+// Recipes for people's names, titles, sexes, user names and email addresses. They share their choices, so a row's
+// email address matches its name.
+
 import { asciiOf } from './ascii.js';
-import { compose, composeName, type Form, type Recipe, type Recipes } from './compose.js';
-import { distinct, numbered, shuffled } from './dictionary.js';
+import { compose, composeName, type Layout, type Recipe, type Recipes } from './compose.js';
+import { distinct, buildList, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
 import { bySex, firstNames, lastNames, SEX } from './names.js';
-import { oneOf, respelt, type Entries } from './part.js';
+import { oneOf, mapEntries, type Dictionary } from './part.js';
 
 /** Reserved by RFC 2606, so that no mail reaches anyone. */
 const DOMAINS = ['@example.com', '@example.org', '@example.net'];
 const DOMAIN_WIDTH = '@example.com'.length;
-const NUMBERS = numbered(100, (number) => (number === 0 ? '' : String(number)));
+const NUMBERS = buildList(100, (number) => (number === 0 ? '' : String(number)));
 /** In fewer characters, a number would crowd out the name. */
-const ROOM_FOR_NUMBER = 7;
+const MIN_WIDTH_FOR_NUMBER = 7;
 
-const sexes = (female: string, male: string): Entries => ({
+const sexes = (female: string, male: string): Dictionary => ({
   kind: 'entries',
   choices: [SEX],
   entries: [female, male],
 });
 
-/** In the order and with the spacing of the locale's most usual pattern. */
-const fullName = perLocale((locale): Form => {
+/** A full name, in the order and with the spacing of the locale's most usual pattern. */
+const fullName = perLocale((locale): Layout => {
   const patterns = (locale.definitions.person?.name ?? []).toSorted((a, b) => b.weight - a.weight);
   const [, lead, gap = ' '] =
     patterns
@@ -29,7 +32,7 @@ const fullName = perLocale((locale): Form => {
   return lead === 'last' ? [last, gap, first] : [first, gap, last];
 });
 
-function middleNames(locale: Locale): Entries {
+function middleNames(locale: Locale): Dictionary {
   const { female, male } = locale.definitions.person?.middle_name ?? {};
   const usable = (names: readonly string[]): string[] => shuffled(locale, 'middle name', distinct(names));
   // A locale with no middle names inherits the English ones, and its own first names suit it better.
@@ -41,37 +44,40 @@ function middleNames(locale: Locale): Entries {
   };
 }
 
-function prefixes(locale: Locale): Entries {
+function prefixes(locale: Locale): Dictionary {
   const { generic = ['Dr.'], female = generic, male = generic } = locale.definitions.person?.prefix ?? {};
   return bySex('prefix', female, male);
 }
 
-/** The name in lower-case ASCII, within `room` characters: whole, or as an initial and the start of the last name. */
-function handles(locale: Locale, gap: string, room: number): Form[] {
+/** The name in lower-case ASCII: whole, or as an initial and the start of the last name within `width` characters. */
+function handles(locale: Locale, gap: string, width: number): Layout[] {
   const [first, last] = [firstNames(locale), lastNames(locale)].map((names) =>
-    respelt(names, (name) => asciiOf(locale)(name)),
-  ) as [Entries, Entries];
+    mapEntries(names, (name) => asciiOf(locale)(name)),
+  ) as [Dictionary, Dictionary];
   return [
     [first, gap, last],
-    [respelt(first, (name) => name.charAt(0)), respelt(last, (name) => name.slice(0, Math.max(0, room - 1)))],
+    [
+      mapEntries(first, (name) => name.charAt(0)),
+      mapEntries(last, (name) => name.slice(0, Math.max(0, width - 1))),
+    ],
   ];
 }
 
 function account(gap: string, endings: string[], endingWidth: number): Recipe {
   return (locale, longest) => {
-    const hasNumber = longest - endingWidth >= ROOM_FOR_NUMBER;
+    const hasNumber = longest - endingWidth >= MIN_WIDTH_FOR_NUMBER;
     const tails = (hasNumber ? NUMBERS : ['']).flatMap((number) => endings.map((ending) => number + ending));
     const slot = {
       kind: 'tag',
       untagged: oneOf(`number${gap}`, shuffled(locale, 'account', tails)),
       after: endings.length > 1 ? oneOf('mail domain', endings) : (endings[0] ?? ''),
     } as const;
-    const room = longest - endingWidth - (hasNumber ? 2 : 0);
-    return compose(longest, ...handles(locale, gap, room).map((handle) => [...handle, slot]));
+    const width = longest - endingWidth - (hasNumber ? 2 : 0);
+    return compose(longest, ...handles(locale, gap, width).map((handle) => [...handle, slot]));
   };
 }
 
-/** Cut short, `example.com` would be another domain, and not a reserved one. */
+/** A narrow column gets the reserved domain `test`, since a truncated `example.com` could be a real domain. */
 const email: Recipe = (locale, longest) =>
   (longest > DOMAIN_WIDTH ? account('.', DOMAINS, DOMAIN_WIDTH) : account('.', ['@test'], '@test'.length))(
     locale,
@@ -85,7 +91,7 @@ export const PEOPLE: Recipes = {
   'person.lastName': (locale, longest) => composeName(longest, [lastNames(locale)]),
   'person.middleName': (locale, longest) => composeName(longest, [middleNames(locale)]),
   'person.middleInitial': (locale, longest) =>
-    compose(longest, [respelt(middleNames(locale), ([initial = '']) => initial)]),
+    compose(longest, [mapEntries(middleNames(locale), ([initial = '']) => initial)]),
   'person.fullName': (locale, longest) => composeName(longest, fullName(locale)),
   'person.prefix': (locale, longest) => compose(longest, [prefixes(locale)]),
   // Faker's words for the sexes come in no fixed order, so nothing tells which of a locale's is which.
@@ -98,6 +104,6 @@ export const PEOPLE: Recipes = {
     composeName(longest, [
       firstNames(locale),
       ' ',
-      respelt(lastNames(locale), ([initial = '']) => `${initial}.`),
+      mapEntries(lastNames(locale), ([initial = '']) => `${initial}.`),
     ]),
 };

@@ -1,4 +1,7 @@
-import { compose, type Form, type Recipes } from './compose.js';
+// The recipe for phone numbers in a locale's most common national format: a prefix sampled from Faker, followed by
+// four random digits.
+
+import { compose, type Layout, type Recipes } from './compose.js';
 import { distinct, sample } from './dictionary.js';
 import { perLocale } from './locale.js';
 import { decimalDigits, oneOf } from './part.js';
@@ -8,8 +11,11 @@ const TAIL = /\d(\D*\d){3}$/;
 
 const shapeOf = (number: string): string => TAIL.exec(number)?.[0].replace(/\d/g, '#') ?? '';
 
-/** As dialled within the country, since a leading plus would make a formula. Then the same in digits alone. */
-const forms = perLocale((locale): Form[] => {
+/**
+ * The first layout is the national format, since a spreadsheet reads a leading plus as a formula. The second has
+ * digits alone, for narrow columns.
+ */
+const layouts = perLocale((locale): Layout[] => {
   const numbers = sample(locale, 'phone', (faker) =>
     faker.phone.number({ style: 'national' }).trim().replace(/^\+/, '00'),
   );
@@ -29,5 +35,5 @@ const forms = perLocale((locale): Form[] => {
 });
 
 export const PHONES: Recipes = {
-  'phone.number': (locale, longest) => compose(longest, ...forms(locale)),
+  'phone.number': (locale, longest) => compose(longest, ...layouts(locale)),
 };

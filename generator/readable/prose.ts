@@ -1,3 +1,7 @@
+// Builds the SQL for a spec's `text` option: lorem ipsum words, sentences or paragraphs. The first few words are
+// picked for each row, and the rest is one substring of a fixed text embedded in the SQL, so long text costs little
+// more than short text.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
 import {
@@ -16,7 +20,7 @@ import {
 } from '../../src/plan/expr.js';
 import type { ColumnSpec, Count } from '../spec/types.js';
 import type { Choose, Maker } from '../values/maker.js';
-import { cycled, numbered, widthOf } from './dictionary.js';
+import { cyclicAt, buildList, widthOf } from './dictionary.js';
 import type { Library } from './library.js';
 import { capitalised } from './words.js';
 
@@ -27,20 +31,20 @@ type Random = (count: number) => number;
 interface Unit {
   name: string;
   mostWords: number;
-  /** One that is put together for each row. `place` tells apart those of one text. */
-  make(choose: Choose, place: number): Expr;
-  /** One that is written into the SQL. */
+  /** Builds an expression that varies by row. `position` distinguishes the units of one text. */
+  make(choose: Choose, position: number): Expr;
+  /** Writes one unit of the fixed text that is embedded in the SQL. */
   write(random: Random): string;
 }
 
 /** The SQL holds one text of the greatest length, and has to fit BigQuery's 1 MB. */
 const MOST_WORDS = 10_000;
-/** So many words are picked one by one. The rest is one slice, which costs the same at any length. */
+/** This many words are picked one by one. The rest is one slice, which costs the same at any length. */
 const PICKED_WORDS = 3;
 /** How far into the written text a slice may start. Engines scan up to there. */
 const SPARE_WORDS = 600;
 
-/** Park and Miller's generator: the written text must be the same in every run. */
+/** The Park-Miller (MINSTD) generator. It is seeded because the embedded text must be the same in every run. */
 function randomFrom(seed: number): Random {
   let state = seed;
   return (count) => (state = (state * 48271) % 2147483647) % count;
@@ -48,11 +52,11 @@ function randomFrom(seed: number): Random {
 
 const joined = (parts: Expr[]): Expr => (parts.length === 1 && parts[0] ? parts[0] : concat(...parts));
 
-/** `count` written units from a chosen start, each after `gap`. */
+/** Slices `count` units, each preceded by `gap`, out of the embedded text, from a random start. */
 function sliceOf(unit: Unit, gap: string, count: Expr, most: number, choose: Choose): Expr {
   const starts = Math.ceil(SPARE_WORDS / unit.mostWords);
   const random = randomFrom(20_250_101);
-  const units = numbered(starts - 1 + most, () => gap + unit.write(random));
+  const units = buildList(starts - 1 + most, () => gap + unit.write(random));
   const edges = [0];
   for (const text of units) edges.push((edges.at(-1) ?? 0) + widthOf(text));
   const first = choose(`later ${unit.name}s`, starts);
@@ -60,28 +64,37 @@ function sliceOf(unit: Unit, gap: string, count: Expr, most: number, choose: Cho
   return slice(units.join(''), from, subtract(integerAt(edges, add(first, count)), from));
 }
 
-/** So many units with `gap` between them. The first `made` of them are put together for each row, and the rest are one slice. */
-function series(unit: Unit, [least, most]: Range, gap: string, made: number, choose: Choose): Expr {
-  const leading = Array.from({ length: Math.min(made, most) }, (_, place) => unit.make(choose, place));
-  const count = least === most ? constant(least) : add(choose(`${unit.name}s`, most - least + 1), least);
-  const parts = leading.map((part, place) =>
-    place < least ? part : when(less(place, count), part, constant('')),
+/**
+ * From `least` to `most` units with `gap` between them. The first `perRow` are built per row, and the rest are one
+ * slice.
+ */
+function series(unit: Unit, [least, most]: Range, gap: string, perRow: number, choose: Choose): Expr {
+  const leading = Array.from({ length: Math.min(perRow, most) }, (_, position) =>
+    unit.make(choose, position),
   );
-  if (most > made) parts.push(sliceOf(unit, gap, greatest(subtract(count, made), 0), most - made, choose));
+  const count = least === most ? constant(least) : add(choose(`${unit.name}s`, most - least + 1), least);
+  const parts = leading.map((part, position) =>
+    position < least ? part : when(less(position, count), part, constant('')),
+  );
+  if (most > perRow)
+    parts.push(sliceOf(unit, gap, greatest(subtract(count, perRow), 0), most - perRow, choose));
   return parts.length === 0 ? constant('') : joined(parts);
 }
 
-function written(unit: Unit, [least, most]: Range, gap: string, random: Random): string {
-  return numbered(least + random(most - least + 1), () => unit.write(random)).join(gap);
+function writeUnits(unit: Unit, [least, most]: Range, gap: string, random: Random): string {
+  return buildList(least + random(most - least + 1), () => unit.write(random)).join(gap);
 }
 
 function wordOf(words: string[], opening: (word: string) => string): Unit {
   return {
     name: 'word',
     mostWords: 1,
-    make: (choose, place) =>
-      pick(words.map(place === 0 ? opening : (word) => ` ${word}`), choose(`word ${place}`, words.length)),
-    write: (random) => cycled(words, random(words.length)),
+    make: (choose, position) =>
+      pick(
+        words.map(position === 0 ? opening : (word) => ` ${word}`),
+        choose(`word ${position}`, words.length),
+      ),
+    write: (random) => cyclicAt(words, random(words.length)),
   };
 }
 
@@ -91,7 +104,7 @@ function sentenceOf(words: string[], count: Range): Unit {
     name: 'sentence',
     mostWords: count[1],
     make: (choose) => concat(series(word, count, ' ', PICKED_WORDS, choose), '.'),
-    write: (random) => `${capitalised(written(word, count, ' ', random))}.`,
+    write: (random) => `${capitalised(writeUnits(word, count, ' ', random))}.`,
   };
 }
 
@@ -100,7 +113,7 @@ function paragraphOf(sentence: Unit, count: Range): Unit {
     name: 'paragraph',
     mostWords: sentence.mostWords * count[1],
     make: (choose) => series(sentence, count, ' ', 1, choose),
-    write: (random) => written(sentence, count, ' ', random),
+    write: (random) => writeUnits(sentence, count, ' ', random),
   };
 }
 
@@ -114,10 +127,10 @@ function rangeOf(name: string, count: Count, lowest: 0 | 1): Range {
   );
 }
 
-/** Filler text. With no count at all, one sentence. */
+/** Returns the maker of filler text. If `text` gives no count, it makes one sentence. */
 export function proseMaker(text: NonNullable<ColumnSpec['text']>, library: Library): Maker {
   const sentence = (): Unit => sentenceOf(library.words, rangeOf('words', text.words ?? [4, 12], 1));
-  const [unit, count, gap, made] =
+  const [unit, count, gap, perRow] =
     text.paragraphs !== undefined
       ? [
           paragraphOf(sentence(), rangeOf('sentences', text.sentences ?? [3, 6], 1)),
@@ -135,7 +148,7 @@ export function proseMaker(text: NonNullable<ColumnSpec['text']>, library: Libra
       `text may have up to ${counted(total, 'word')}, and the limit is ${counted(MOST_WORDS, 'word')}. Ask for fewer.`,
     );
   return {
-    make: (choose) => series(unit, range, gap, made, choose),
+    make: (choose) => series(unit, range, gap, perRow, choose),
     isOneToOne: unit.name === 'word' && range[0] === range[1] && range[1] <= PICKED_WORDS,
     takesSuffix: true,
   };

@@ -1,14 +1,17 @@
+// Supports every Faker method that has no recipe of its own, by calling it many times and keeping the results as a
+// dictionary. Host names in the results are replaced with example.com.
+
 import type { Faker } from '@faker-js/faker';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
-import { isInert, sample } from './dictionary.js';
+import { isFormulaSafe, sample } from './dictionary.js';
 import type { Locale } from './locale.js';
 
-export type Kind = 'text' | 'integer' | 'float' | 'boolean' | 'timestamp';
+export type FakerValueKind = 'text' | 'integer' | 'float' | 'boolean' | 'timestamp';
 
 /** The results of one Faker method, as text. */
 export interface Sampled {
-  kind: Kind;
+  kind: FakerValueKind;
   entries: string[];
 }
 
@@ -48,7 +51,7 @@ export function methodsOf(locale: Locale): Map<string, Method> {
   return new Map([...own, ...Object.entries(FIELDS)]);
 }
 
-function spelt(value: unknown): [Kind, string] | undefined {
+function formatValue(value: unknown): [FakerValueKind, string] | undefined {
   if (value instanceof Date) return ['timestamp', value.toISOString().slice(0, 19).replace('T', ' ')];
   switch (typeof value) {
     case 'string':
@@ -68,7 +71,7 @@ export function sampleMethod(locale: Locale, name: string, method: Method): Samp
     new InputError(
       `the Faker method ${quoted(name)} ${reason}. Choose another, or give values or a template.`,
     );
-  const kinds = new Set<Kind>();
+  const kinds = new Set<FakerValueKind>();
   const entries = sample(locale, name, (faker) => {
     let value: unknown;
     try {
@@ -77,10 +80,10 @@ export function sampleMethod(locale: Locale, name: string, method: Method): Samp
       throw refusal(`needs arguments, or has no data in the locale ${locale.name}`);
     }
     if (value === undefined || value === null) return undefined;
-    const [kind, text] = spelt(value) ?? [];
+    const [kind, text] = formatValue(value) ?? [];
     if (kind === undefined || text === undefined) throw refusal('gives a list or an object, not one value');
     kinds.add(kind);
-    return kind !== 'text' || (isInert(text) && !BARE_DOMAIN.test(text)) ? text : undefined;
+    return kind !== 'text' || (isFormulaSafe(text) && !BARE_DOMAIN.test(text)) ? text : undefined;
   });
   const [kind] = kinds;
   if (kind === undefined || entries.length === 0) throw refusal(`has no data in the locale ${locale.name}`);

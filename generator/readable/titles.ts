@@ -1,11 +1,13 @@
+// Recipes for product names, such as "Rustic Steel Chair", and for short titles of filler words.
+
 import { composeName, type Recipes } from './compose.js';
-import { distinct, isInert, shuffled } from './dictionary.js';
+import { distinct, isFormulaSafe, shuffled } from './dictionary.js';
 import type { Locale } from './locale.js';
-import { oneOf, type Entries } from './part.js';
+import { oneOf, type Dictionary } from './part.js';
 import { capitalised, words } from './words.js';
 
-function productPart(locale: Locale, part: 'adjective' | 'material' | 'product'): Entries {
-  const entries = distinct(locale.definitions.commerce?.product_name?.[part] ?? []).filter(isInert);
+function productPart(locale: Locale, part: 'adjective' | 'material' | 'product'): Dictionary {
+  const entries = distinct(locale.definitions.commerce?.product_name?.[part] ?? []).filter(isFormulaSafe);
   return oneOf(`product ${part}`, shuffled(locale, part, entries));
 }
 

@@ -1,12 +1,15 @@
+// Recipes for URLs, IP and MAC addresses, slugs, file names and MIME types. Every host name is under a reserved
+// domain.
+
 import { domains } from './companies.js';
-import { compose, type Form, type Recipe, type Recipes } from './compose.js';
-import { numbered, sample, shuffled } from './dictionary.js';
+import { compose, type Layout, type Recipe, type Recipes } from './compose.js';
+import { buildList, sample, shuffled } from './dictionary.js';
 import type { Locale } from './locale.js';
-import { decimalDigits, oneOf, type Entries } from './part.js';
+import { decimalDigits, oneOf, type Dictionary } from './part.js';
 import { asciiWords } from './words.js';
 
 const TAG = { kind: 'tag', before: '-' } as const;
-const OCTETS = numbered(256, String);
+const OCTETS = buildList(256, String);
 /** No private, loopback, link-local or multicast address begins with one of these. */
 const FIRST_OCTETS = OCTETS.slice(1, 224).filter(
   (octet) => !/^(10|100|127|169|172|192|198|203)$/.test(octet),
@@ -23,21 +26,21 @@ const MIME_TYPES = [
 const SUFFIXES = ['example', 'example.com', 'example.org', 'example.net'];
 const FOLDERS = ['/srv/files', '/var/data', '/home/shared', '/mnt/archive', '/opt/exports', '/data/uploads'];
 
-const word = (locale: Locale, name: string): Entries => oneOf(name, asciiWords(locale));
-const octet = (locale: Locale, name: string, entries: string[]): Entries =>
+const word = (locale: Locale, name: string): Dictionary => oneOf(name, asciiWords(locale));
+const octet = (locale: Locale, name: string, entries: string[]): Dictionary =>
   oneOf(name, shuffled(locale, name, entries));
 
-function hexGroup(locale: Locale, name: string, spell: (digits: string) => string): Entries {
+function hexGroup(locale: Locale, name: string, format: (digits: string) => string): Dictionary {
   const entries = sample(
     locale,
     name,
-    (faker) => spell(faker.number.int(0xffff).toString(16).padStart(4, '0')),
+    (faker) => format(faker.number.int(0xffff).toString(16).padStart(4, '0')),
     1024,
   );
   return oneOf(name, entries);
 }
 
-function fileNames(locale: Locale): Form[] {
+function fileNames(locale: Locale): Layout[] {
   const ending = [{ kind: 'tag', before: '_' }, '.', oneOf('extension', EXTENSIONS)] as const;
   return [
     [word(locale, 'file'), '_', word(locale, 'file 2'), ...ending],
@@ -45,8 +48,8 @@ function fileNames(locale: Locale): Form[] {
   ];
 }
 
-/** Cut short, `example.com` would be another domain, and not a reserved one. */
-const orShorter =
+/** A narrow column gets the reserved domain `test`, since a truncated `example.com` could be a real domain. */
+const withNarrowFallback =
   (recipe: Recipe): Recipe =>
   (locale, longest) =>
     longest < 'https://example.com'.length
@@ -67,7 +70,7 @@ const url: Recipe = (locale, longest) => {
 
 function image(folder: string): Recipe {
   const file = [{ kind: 'tag', untagged: decimalDigits(folder, 9) }, '.jpg'] as const;
-  return orShorter((_, longest) =>
+  return withNarrowFallback((_, longest) =>
     compose(longest, [`https://images.example.com/${folder}/`, ...file], ['https://example.com/', ...file]),
   );
 }
@@ -79,24 +82,24 @@ const ipv4: Recipe = (locale, longest) =>
   ]);
 
 export const WEB: Recipes = {
-  'internet.url': orShorter(url),
+  'internet.url': withNarrowFallback(url),
   'internet.domainSuffix': (_, longest) => compose(longest, [oneOf('suffix', SUFFIXES)], ['example']),
   'internet.ip': ipv4,
   'internet.ipv4': ipv4,
   // 2001:db8::/32 is reserved for documentation.
   'internet.ipv6': (locale, longest) => {
-    const groups = numbered(6, (index) => `group ${index}`).map((name) =>
+    const groups = buildList(6, (index) => `group ${index}`).map((name) =>
       hexGroup(locale, name, (digits) => `:${digits}`),
     );
     return compose(longest, ['2001:0db8', ...groups], ['2001:db8:', ...groups.slice(0, 2)]);
   },
   'internet.mac': (locale, longest) => {
-    const spelt = (gap: string): Form =>
-      numbered(3, (index) => `mac ${index}`).flatMap((name, index) => [
+    const layout = (gap: string): Layout =>
+      buildList(3, (index) => `mac ${index}`).flatMap((name, index) => [
         index === 0 ? '' : gap,
         hexGroup(locale, name, (digits) => digits.slice(0, 2) + gap + digits.slice(2)),
       ]);
-    return compose(longest, spelt(':'), spelt(''));
+    return compose(longest, layout(':'), layout(''));
   },
   'lorem.slug': (locale, longest) => {
     const [a, b, c] = [word(locale, 'slug'), word(locale, 'slug 2'), word(locale, 'slug 3')];

@@ -1,38 +1,29 @@
-import { firstOf } from '../spec/conflicts.js';
+// Works out how many distinct values a column's rule is guaranteed to give. Unique keys, groups and map keys
+// use this capacity to decide whether they can be satisfied.
+
+import { firstOf, PRESENTING, SEEDING, SOURCES, TIED } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import { keepsApart } from '../values/format.js';
 import type { Frame } from './frame.js';
 import { valuesOf } from './kinds.js';
 import { parentOf } from './parents.js';
 
-/** Whether a rule's value is not one that a seed picks: it is made of parts, or of other columns. */
+/**
+ * Whether a rule's value is computed from its parts, its row or other columns, and not selected by a seed.
+ */
 export function isComputed(rule: Rule): boolean {
   const { options } = rule;
-  const isShown =
-    options.from !== undefined &&
-    !firstOf(
-      options,
-      'range',
-      'values',
-      'template',
-      'text',
-      'faker',
-      'references',
-      'seeds',
-      'unique',
-      'distribution',
-      'length',
-      'after',
-      'trend',
-      'plugins.value',
-    );
+  const hasOwnValues = firstOf(options, ...SOURCES, ...SEEDING, ...TIED, 'length');
+  const isShown = options.from !== undefined && !hasOwnValues;
   return (
     Boolean(rule.nesting ?? rule.isRowId ?? options.expr ?? options.keysOf) ||
-    (isShown && (options.by === 'value' || firstOf(options, 'format', 'prefix', 'suffix') !== undefined))
+    (isShown && (options.by === 'value' || firstOf(options, ...PRESENTING) !== undefined))
   );
 }
 
-/** How many seeds in a row are sure to give different values. */
+/**
+ * Returns how many consecutive seeds are sure to give different values. It is 1 when there is no guarantee.
+ */
 export async function capacityOf(rule: Rule, frame: Frame): Promise<number> {
   const { options } = rule;
   if (

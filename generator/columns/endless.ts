@@ -1,3 +1,8 @@
+// Keeps a table's unique keys unique in an unbounded stream, whose row numbers go past the table's `rows`. It
+// extends the mixed-radix scheme of unique-keys.ts: counters run on past their last value, and a key column
+// that was not needed before becomes a further digit. It also finds the row count at which a key would
+// repeat.
+
 import { drawBelow } from '../../src/plan/draw.js';
 import { add, divide, less, modulo, shared, when, type Expr } from '../../src/plan/expr.js';
 import { ROW } from '../../src/plan/plan.js';
@@ -11,13 +16,14 @@ import { seedingOver, seedsIn } from './offsets.js';
 import type { Pick } from './seeding.js';
 import { checkKeys, isDistinct, keysOf, memberOf } from './unique-keys.js';
 
-// How a table's keys stay unique in the rows that a stream has past the table's own.
-
-/** More rows than a stream needs. */
+/** A key that stays unique for this many rows needs no further digit. */
 const PLENTY = 1e12;
 
 interface Growth {
-  /** Columns that a key did not need for the table's own rows. Each moves on by one whenever the others repeat. */
+  /**
+   * Key columns that were not needed as digits for the table's own rows. Each advances by one whenever the
+   * other digits wrap around. If the digits repeat every 100 rows, row 205 has row 5's value advanced by 2.
+   */
   spares: Map<Rule, { radix: number; size: number }>;
   /** How many rows the table can have before a key would repeat. */
   room: number;
@@ -26,7 +32,7 @@ interface Growth {
 const isAlone = (rule: Rule, { table }: Frame): boolean =>
   keysOf(table).some(({ rules }) => rules.length === 1 && rules[0] === rule);
 
-/** How many values a column can count through. One that is a key by itself goes on past its last seed. */
+/** Returns how many values a column can count through. A single-column key continues past its last seed. */
 async function reachOf(rule: Rule, frame: Frame): Promise<number> {
   const { options, site } = rule;
   const seeds = seedsIn(options, site);
@@ -38,7 +44,7 @@ async function reachOf(rule: Rule, frame: Frame): Promise<number> {
     const counts = [PLENTY, 1e9, 1e8, 1e7, 1e6, 1e5, 1e4, capacity].map((count) =>
       Math.max(count - 1, capacity),
     );
-    // Values that the column's own kind has come before those with a number added.
+    // With enough natural values, the column uses those and adds no numeric suffix.
     if (capacity >= 1e6) return capacity;
     return counts.find((count) => values.numbered?.(bigint(0), count, frame.spot)) ?? capacity;
   }
@@ -51,14 +57,14 @@ async function reachOf(rule: Rule, frame: Frame): Promise<number> {
   return Math.max(Math.min(most, capacity), seeds?.count ?? 0);
 }
 
-/** The size that a digit of the row number has in a stream. */
+/** Returns the number of values that a column's digit of the row number has in a stream. */
 async function sizeOf(rule: Rule, frame: Frame): Promise<number> {
   const digit = (await checkKeys(frame)).get(rule);
   const grows = !digit || digit.size === MOST_VALUES || (digit.radix === 1 && isAlone(rule, frame));
   return grows ? reachOf(rule, frame) : digit.size;
 }
 
-/** How many rows the digits from `radix` up keep apart. */
+/** Returns how many rows stay unique through the digits of these columns, from the one at `radix` upward. */
 async function spanOf(rules: Rule[], frame: Frame, radix = 1): Promise<number> {
   const digits = await checkKeys(frame);
   let span = radix;
@@ -80,7 +86,7 @@ export function growthOf(frame: Frame): Promise<Growth> {
     const growth: Growth = { spares: new Map(), room: Infinity };
     for (const { rules } of keysOf(frame.table)) {
       let radix = await spanOf(rules, frame);
-      // Only digits repeat with a period, and a spare needs one.
+      // A spare column advances once per period, so the key must repeat with a period, as only digits do.
       const isPeriodic = !rules.some(isDistinct) && radix >= frame.table.rows;
       for (const rule of rules) {
         if (!isPeriodic || radix >= PLENTY || digits.has(rule) || growth.spares.has(rule)) continue;
@@ -90,7 +96,7 @@ export function growthOf(frame: Frame): Promise<Growth> {
         if (size === 1 || values?.numbered || (values && (values.drawn ?? rule.options.distribution)))
           continue;
         for (const one of together) growth.spares.set(one, { radix, size });
-        // A second spare would have to follow the first.
+        // One spare column is the limit, because a second would have to depend on the first.
         radix *= size;
         break;
       }
@@ -100,7 +106,10 @@ export function growthOf(frame: Frame): Promise<Growth> {
   });
 }
 
-/** What picks a value in a row past the table's own, where that differs from the rows before. */
+/**
+ * Returns the selector for rows past the table's own, or undefined if the ordinary selector serves for them
+ * too.
+ */
 export async function laterPick(rule: Rule, frame: Frame, place: Place): Promise<Pick | undefined> {
   const { run, spot } = frame;
   if (!run.isEndless || spot.row !== ROW || place.number !== ROW) return undefined;

@@ -1,3 +1,7 @@
+// Implements a column's `expr` option, the user's own SQL. Column names, random calls and clock calls in the
+// SQL become arguments that keytwin supplies, so the result is repeatable. DuckDB's SQL is translated for
+// Spark and BigQuery where possible, unless the spec gives a text for each engine.
+
 import { causeOf, type Engine } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
@@ -45,7 +49,10 @@ async function argumentFor(
     : cast(now, { kind: 'timestamp', precision: 6, zoned: clock === 'instant' });
 }
 
-/** Gathers what a rule's texts mention. The same column, or the same draw in order, is one argument for them all. */
+/**
+ * Collects the arguments of a rule's SQL texts. The texts for all engines share one argument for each column,
+ * and one for their first random call, their second, and so on.
+ */
 function gathering(
   rule: Rule,
   frame: Frame,
@@ -69,6 +76,7 @@ function gathering(
   return { args, indexesOf };
 }
 
+/** Splits SQL around its mentions, and puts the index of an argument in place of each. */
 function inPieces(sql: string, mentions: Mention[], indexes: number[]): SqlText {
   const between = (index: number): string => sql.slice(mentions[index - 1]?.end ?? 0, mentions[index]?.start);
   // The line break ends any comment in the user's text.
@@ -86,7 +94,7 @@ async function typeOfText(engine: Engine, text: SqlText, args: Expr[]): Promise<
   return type;
 }
 
-/** The type of the value before any format, where the rule's own type says it. */
+/** Returns the type to cast the SQL's result to, or undefined if finishValue does the conversion. */
 function declaredType({ type, options }: Rule): ColumnType | undefined {
   if (
     !type ||
@@ -98,7 +106,6 @@ function declaredType({ type, options }: Rule): ColumnType | undefined {
   return isNested(type) ? portable(type) : type;
 }
 
-/** The value of a rule's `expr`. */
 export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
   const { engine } = frame.run;
   const site = rule.site.at('expr');

@@ -1,3 +1,7 @@
+// The last steps for a column's value before nulls are added: applying `format`, `prefix` and `suffix`,
+// casting to the column's type, and enforcing its length. A step that may fail on some rows is registered as
+// a trial.
+
 import { bytes, cast, concat, each, slice, toJson, type Expr } from '../../src/plan/expr.js';
 import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
@@ -9,16 +13,19 @@ import { ANY_ROOM, cut, fits } from '../values/widths.js';
 import type { Frame, Made } from './frame.js';
 import { typeOf } from './kinds.js';
 
-/** Has the value tried before any row is written, as the first element of each list around it. */
+/** The options with which the user's own text decides how long a value is. */
+const USER_TEXT = ['template', 'range', 'values', 'expr', 'references', 'by'] as const;
+
+/** Registers a value to be test-computed before any row is written. In a list, the first element is tried. */
 export function toTry(rule: Rule, { table, spot }: Frame, value: Expr, longest?: number): void {
   const whole = spot.allPositions.reduceRight((item, position) => each(position, 1, item), value);
   const earlier = table.trials.get(rule);
-  // A column that another references is made again for each, and tried in its own table alone.
+  // A referenced column is rebuilt for each reference to it, but is tried only in its own table.
   if (spot.row.node === 'input' && (longest !== undefined || !earlier))
     table.trials.set(rule, { site: rule.site, value: whole, longest });
 }
 
-/** With its format, prefix and suffix. `shown` are the values that a format takes. */
+/** Applies the format, prefix and suffix. `shown` holds the arguments of the format. */
 function presented({ options, site }: Rule, made: Made, shown: Expr[]): Made {
   const { format, prefix, suffix } = options;
   const text =
@@ -57,7 +64,10 @@ function converted(rule: Rule, frame: Frame, made: Made, type: ColumnType): Made
   return { ...made, expr, ...(!isWhole && { identity: undefined, isFresh: false }) };
 }
 
-/** Turns a value into its column's: formatted, of its type, and within its limits. `shown` defaults to the value. */
+/**
+ * Formats a value, casts it to its column's type and keeps it within that type's limits. `shown` holds the
+ * arguments of the format, which default to the value itself.
+ */
 export async function finished(rule: Rule, frame: Frame, given: Made, shown = [given.expr]): Promise<Made> {
   const { options, site } = rule;
   const isPresented = firstOf(options, ...PRESENTING);
@@ -70,20 +80,8 @@ export async function finished(rule: Rule, frame: Frame, given: Made, shown = [g
   if (type.kind !== 'text') return converted(rule, frame, own, type);
 
   const made = converted(rule, frame, own, TEXT);
-  // A value that a seed picks has been made to fit, unless the user's own text or code decides its length.
-  const mayOverflow =
-    isPresented ??
-    firstOf(
-      options,
-      'template',
-      'range',
-      'values',
-      'expr',
-      'references',
-      'by',
-      'plugins.value',
-      'plugins.length',
-    );
+  // Generated text already fits. Only text whose length the user's own options or code decide may overflow.
+  const mayOverflow = isPresented ?? firstOf(options, ...USER_TEXT, 'plugins.value', 'plugins.length');
   if (!mayOverflow) return { ...made, expr: cast(made.expr, type) };
   const text = cut(made.expr, { ...ANY_ROOM, bytes: options.maxBytes ?? Infinity });
   const { length = Infinity } = type;

@@ -1,3 +1,7 @@
+// The state that is passed around while rules are turned into expressions. A Frame is a scope, like a stack
+// frame: one row, struct or list element, in which sibling columns are found by name and each is built once.
+// The file also defines the run, table and draw contexts that a frame refers to.
+
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { lanesOf, type Lanes, type Location } from '../../src/plan/draw.js';
@@ -9,14 +13,14 @@ import type { Site } from '../spec/site.js';
 import type { Seed, TableSpec } from '../spec/types.js';
 import type { Value } from '../values/values.js';
 
-/** A finished value, nulls included. Its `order` is that of the value before any null. */
+/** A column's finished value, nulls included. Its `order` describes the value before nulls were added. */
 export interface Made extends Value {
-  /** Set where an orphan's value is one that no row of the table has. */
+  /** Set when the value for an orphan reference is sure to be absent from this column's own rows. */
   isFresh?: boolean;
   meanWidth?: number;
 }
 
-/** A value to try on some rows before any is written, since the user's own text or code may fail. */
+/** A value to compute for some rows before any is written, since the user's own SQL or code may fail. */
 export interface Trial {
   site: Site;
   value: Expr;
@@ -39,11 +43,14 @@ export interface Run {
   tables: Table[];
   locale: string;
   seed: number;
-  /** Whether the rows are those that a stream has past each table's own. */
+  /** Whether the rows being planned are those of an unbounded stream, past each table's own `rows`. */
   isEndless: boolean;
   notices: Set<string>;
-  /** The rules that are being made, each for the one before it. */
+  /** The stack of rules that are being built, each needed by the one before it. It detects cycles. */
   chain: Rule[];
+  /**
+   * Builds a rule's value. It is a member so that a stream can wrap it, and so that imports form no cycle.
+   */
   make(rule: Rule, frame: Frame): Promise<Made>;
   /** The frame of a struct's fields. */
   partsOf(rule: Rule, frame: Frame): Promise<Frame>;
@@ -53,36 +60,37 @@ export interface Run {
   pathOf(file: string): string;
 }
 
-/** A place that draws come from. */
+/** A draw context that also knows its position among the rows, or among the elements of all rows' lists. */
 export interface Place extends Location {
-  /** Counts the places from 0. Absent where the draws follow another value, and so have no order of their own. */
+  /** The position, from 0. It is absent when the draws derive from another value, and so have no order. */
   number?: Expr;
-  /** How many places there are. */
+  /** The number of positions. */
   size: number;
 }
 
+/** The draw context of a frame. */
 export interface Spot extends Place {
   row: Expr;
-  /** What the paths of streams start with. */
+  /** The start of the draw path for a column with the `stream` option, or for a group. */
   root: Location['path'];
-  /** Those of the lists around it in its own table. */
+  /** The element positions of the enclosing lists in this table. */
   positions: Position[];
-  /** Those of any list around it, also in a table that references this one. */
+  /** The same, preceded by those of the enclosing lists in any table that references this one. */
   allPositions: Position[];
-  /** Where it holds, the row stands for a parent that the table lacks. */
+  /** When this is true, the row stands for the missing parent of an orphan reference. */
   isOrphan?: Expr;
 }
 
 const LANES = new WeakMap<Expr, Lanes>();
 
-/** Mixes each number once, however many columns follow it. */
+/** Returns the lanes of a number, cached so that it is hashed once however many columns draw from it. */
 export function lanesFor(number: Expr): Lanes {
   const lanes = LANES.get(number) ?? lanesOf(number);
   LANES.set(number, lanes);
   return lanes;
 }
 
-/** A row, a struct in it or an element of a list: where sibling columns are made, each once. */
+/** The scope of a row, of a struct in it or of a list element. `outer` is the enclosing scope. */
 export class Frame {
   private readonly kept = new Map<unknown, Map<string, unknown>>();
 
@@ -118,7 +126,10 @@ export class Frame {
     return new Frame(this.run, this.table, rules, { ...this.spot, ...spot }, this);
   }
 
-  /** Gives the same result each time, which keeps what it shares shared. */
+  /**
+   * Memoises a result in this frame. Shared nodes are recognised by object identity, so an expression that
+   * was built twice would be computed twice.
+   */
   async once<T>(owner: unknown, what: string, compute: () => T | Promise<T>): Promise<T> {
     const kept = this.kept.get(owner) ?? new Map<string, unknown>();
     this.kept.set(owner, kept);
@@ -126,7 +137,7 @@ export class Frame {
     return kept.get(what) as T;
   }
 
-  /** Runs a step that may need other columns, and names the cycle if it comes back to this one. */
+  /** Runs a step that may need other columns, and reports a cycle if it comes back to this one. */
   async needing<T>(rule: Rule, step: () => Promise<T>): Promise<T> {
     const { chain } = this.run;
     if (chain.includes(rule)) {
@@ -148,7 +159,10 @@ export class Frame {
     return this.once(rule, 'value', () => this.needing(rule, () => this.run.make(rule, this)));
   }
 
-  /** The nearest column of that name, a sibling first, and then each field that follows it after a dot. */
+  /**
+   * Resolves a name in this scope or the nearest enclosing one. For `a.b` it returns the rules of both a and
+   * b. A nested rule never finds itself (`asker`), so a field can use an outer column of the same name.
+   */
   find(name: string, asker?: Rule): { frame: Frame; rules: Rule[] } | undefined {
     const rules = descend(
       this.rules.filter((rule) => rule !== asker || !this.outer),
@@ -163,7 +177,7 @@ export class Frame {
   }
 }
 
-/** `nearer` are the rules that a name may mean before the table's own. */
+/** Returns the message for an unknown column. `nearer` holds the rules of an inner scope, to suggest too. */
 export function unknownColumn(table: Table, name: string, nearer: Rule[] = []): string {
   const names = (rules: Rule[], prefix = ''): string[] =>
     rules.flatMap((rule) =>
@@ -174,7 +188,10 @@ export function unknownColumn(table: Table, name: string, nearer: Rule[] = []): 
   return `${table.name} has no column ${quoted(name)}. ${suggestion(name, [...new Set(names([...nearer, ...table.rules]))])}`;
 }
 
-/** The rules along a dotted name. A name may itself hold dots. */
+/**
+ * Returns the rules along a dotted name. A column's name may itself hold dots, so longer names are tried
+ * first.
+ */
 export function descend(
   rules: Rule[],
   name: string,

@@ -1,6 +1,10 @@
+// Implements a table's `groups` option, which controls the number of distinct tuples in several columns. The
+// members of a correlated group derive their seeds from one shared seed. Those of a combinatorial group draw
+// independently, from seed counts whose product is near the number of tuples that was asked for.
+
 import { constantAt } from '../../src/plan/draw.js';
 import { add, divide, modulo, shared } from '../../src/plan/expr.js';
-import { firstOf, SEEDING } from '../spec/conflicts.js';
+import { firstOf, SEEDING, TIED } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import type { KeyGroup } from '../spec/types.js';
@@ -9,9 +13,15 @@ import { capacityOf, isComputed } from './capacity.js';
 import { descend, type Frame, type Place } from './frame.js';
 import { keysIn, offsetOf, seedingOver, seedsIn } from './offsets.js';
 
-/** Later members start this far from the group's seed at most, so that they do not all show one number. */
+/**
+ * The seeds of members after the first are shifted by less than this, so that they do not all hold one
+ * number.
+ */
 const MOST_SHIFT = 10_000;
+/** The number of seeds in a group that sets none. */
 const FREE_SEEDS = 2 ** 52;
+/** The options that give a column draws of its own, which a member of a group cannot have. */
+const OWN_SEED = ['seed', 'stream', 'plugins.seed'] as const;
 
 interface Group {
   id: string;
@@ -23,7 +33,7 @@ interface Group {
 const partsOf = (rule: Rule): Rule[] | undefined => rule.fields ?? (rule.items && partsOf(rule.items));
 const leafOf = (rule: Rule): Rule => (rule.nesting === 'list' && rule.items ? leafOf(rule.items) : rule);
 
-/** The group of each member. */
+/** Validates the table's groups, and maps each member to its group. */
 export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
   const { table } = frame;
   return frame.top.once(table, 'groups', () => {
@@ -37,17 +47,7 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
         const rule = leafOf(
           descend(table.rules, name, partsOf)?.at(-1) ?? site.fail(frame.top.unknown(name)),
         );
-        const own = firstOf(
-          rule.options,
-          ...SEEDING,
-          'weights',
-          'from',
-          'after',
-          'trend',
-          'seed',
-          'stream',
-          'plugins.seed',
-        );
+        const own = firstOf(rule.options, ...SEEDING, 'weights', 'from', ...TIED, ...OWN_SEED);
         if (own)
           rule.site
             .at(...own.split('.'))
@@ -63,7 +63,11 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
   });
 }
 
-/** Sizes within the capacities, as even as those allow, whose product comes near `wanted` and never passes it. */
+/**
+ * Factors `wanted` approximately, into sizes that are as equal as the capacities allow and whose product
+ * never exceeds it. It is greedy, smallest capacity first: 100 with capacities [3, 50, 50] gives 3 × 5 × 6 =
+ * 90.
+ */
 function factorsNear(wanted: number, capacities: number[]): number[] {
   const sizes = capacities.map(() => 1);
   let rest = wanted;
@@ -79,7 +83,7 @@ function factorsNear(wanted: number, capacities: number[]): number[] {
   return sizes;
 }
 
-/** The seeding that a rule's group gives it. `place` is the rule's own. */
+/** Returns the seed that a rule gets from its group, if it is in one. `context` is the rule's own. */
 export async function groupSeeding(rule: Rule, frame: Frame, place: Place): Promise<Seeding | undefined> {
   const group = (await groupsOf(frame)).get(rule);
   if (group === undefined) return undefined;
@@ -115,7 +119,8 @@ export async function groupSeeding(rule: Rule, frame: Frame, place: Place): Prom
     };
   });
   if (position === 0) return common;
-  // Each member takes the next digit of the seed, so that narrow members together still tell all seeds apart.
+  // Each member takes the next mixed-radix digit of the seed, plus the lower digits so that it varies from
+  // the start. Members with few values then still give a different tuple for every seed.
   const [seed, radix] = [indexOf(common, MOST_VALUES), product(capacities.slice(0, position))];
   const first = constantAt({ ...own, path: ['group', id] }, String(position)) % MOST_SHIFT;
   const offset = radix >= MOST_VALUES ? seed : shared(add(divide(seed, radix), modulo(seed, radix)));

@@ -1,3 +1,6 @@
+// Chooses a column's ValueSet from its options (`range`, `values`, `template`, `faker` or `text`), or from
+// its type when it has none of them. It also infers the type of a column that states none.
+
 import { cast, concat, constant, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { nativeForm, subsetAt } from '../../src/plan/values.js';
 import { BIGINT, BOOLEAN, DOUBLE, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
@@ -28,13 +31,13 @@ const FAKER_TYPES = {
   timestamp: { kind: 'timestamp', precision: 6, zoned: false },
 } satisfies Record<string, ColumnType>;
 
-/** What a row gives to values that are otherwise the same in all rows. */
+/** The parts of a value set that vary by row: the text of a template's `\v`, and a length from a plug-in. */
 export interface Inputs {
   base?: (element: number | undefined) => Expr;
   length?: Expr;
 }
 
-/** Faker loads only for a run that needs it. */
+/** Opens the Faker library, which is imported only by a run that needs it. */
 async function libraryOf({ options, site }: Rule, run: Pick<Run, 'locale'>): Promise<Library> {
   const { openLibrary } = await import('../readable/library.js');
   return openLibrary(options.locale ?? run.locale).catch(site.at('locale').rethrow);
@@ -46,7 +49,7 @@ export function lengthsOf(length: Count, { site }: Rule): Lengths {
   return [least, most];
 }
 
-/** The room for the value itself, beside any prefix and suffix. */
+/** Returns the length that is left for the value itself, after any prefix and suffix. */
 function roomOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = '' } }: Rule): Room {
   const length = type?.kind === 'text' || type?.kind === 'binary' ? (type.length ?? Infinity) : Infinity;
   const around = prefix + suffix;
@@ -59,7 +62,7 @@ function roomOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = ''
   };
 }
 
-/** The type of the column, where its own options tell it. */
+/** Returns the column's stated type, or the one that its options imply. */
 export async function typeOf(rule: Rule, run: Pick<Run, 'locale'>): Promise<ColumnType> {
   const { options } = rule;
   if (rule.type) return rule.type;
@@ -108,7 +111,7 @@ async function readableValues(rule: Rule, run: Pick<Run, 'locale'>, method: stri
   return makerValues(maker(room), method, room, maker);
 }
 
-/** The values of a type, for a column that says nothing more. */
+/** Returns the default values of a type, for a column with no option that defines its values. */
 async function plainValues(
   rule: Rule,
   run: Pick<Run, 'locale'>,

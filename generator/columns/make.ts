@@ -1,3 +1,6 @@
+// The entry point for turning one column's rule into an expression. It dispatches on the kind of rule (row
+// id, fact key, nested, SQL, reference or scalar), and then adds the nulls.
+
 import { add, cast, shared, slice, unhex, when } from '../../src/plan/expr.js';
 import { field } from '../../src/plan/plan.js';
 import { TEXT } from '../../src/schema/types.js';
@@ -15,7 +18,7 @@ function rowIdOf({ spot: { row, isOrphan }, table }: Frame): Made {
   return isOrphan ? { expr: when(isOrphan, add(row, table.rows), row), isFresh: true } : { expr: row };
 }
 
-/** The key that the row source carries, as canonical text. */
+/** Reads a `keysOf` column from the table's row source, which holds each key as canonical text. */
 function factKeyOf(rule: Rule, frame: Frame): Made {
   if (frame.outer || frame.spot.row.node !== 'input')
     rule.site
@@ -38,17 +41,13 @@ async function valueOf(rule: Rule, frame: Frame): Promise<Made> {
   if (bases.length > 1 && options.format === undefined)
     rule.site.at('from').fail('it shows several columns, so it needs a format with a conversion for each.');
   const shown = { ...(bases[0] as Made), mayBeNull: bases.some(({ mayBeNull }) => mayBeNull) };
-  return finished(
-    rule,
-    frame,
-    shown,
-    bases.map(({ expr }) => expr),
-  );
+  const formatArguments = bases.map(({ expr }) => expr);
+  return finished(rule, frame, shown, formatArguments);
 }
 
-/** A rule's value in a frame, with its nulls. */
+/** Builds a rule's value in a frame, nulls included. */
 export async function make(rule: Rule, frame: Frame): Promise<Made> {
   const made = nullWhere(await valueOf(rule, frame), await missingOf(rule, frame));
-  // Other columns may use it any number of times.
+  // The value is shared because other columns may use it any number of times.
   return { ...made, expr: rule.nesting && frame.outer ? made.expr : shared(made.expr) };
 }

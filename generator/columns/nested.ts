@@ -1,3 +1,6 @@
+// Builds the values of struct, array and map columns. Their fields and elements are rules too, which are
+// built in an inner frame with a draw context of its own.
+
 import { drawBelow, elementLanes } from '../../src/plan/draw.js';
 import {
   add,
@@ -32,16 +35,18 @@ import { pickOf } from './seeding.js';
 
 const DEFAULT_LENGTHS = [0, 3] as const;
 const USUAL_WIDTH = 8;
+/** Options that would let the keys of a map repeat or be null. */
+const MAY_REPEAT = ['nulls', 'distribution', 'weights', 'from', 'after', 'trend'] as const;
 
-/** Where the parts draw from. With seeds or a base, that alone decides the whole value. */
+/**
+ * Returns the draw context for the parts of a nested value. If the column has seeds or `from`, the parts draw
+ * from the seed alone, so that equal seeds give equal nested values.
+ */
 function innerSpot(rule: Rule, frame: Frame): Promise<Place & Partial<Spot>> {
   return frame.once(rule, 'spot', async () => {
     const place = await placeOf(rule, frame);
-    const pick = await pickOf(rule, frame, place, {
-      count: MOST_VALUES,
-      limit: 'a nested value',
-      isLoose: true,
-    });
+    const domain = { count: MOST_VALUES, limit: 'a nested value', isLoose: true };
+    const pick = await pickOf(rule, frame, place, domain);
     if (pick.by === 'draw')
       return { ...place, number: place.number, ...(!place.number && { root: place.path }) };
     const seed =
@@ -50,14 +55,10 @@ function innerSpot(rule: Rule, frame: Frame): Promise<Place & Partial<Spot>> {
         : pick.by === 'index'
           ? pick.index
           : pick.number;
-    // A path's first part is the seed, which no longer matters.
-    return {
-      lanes: lanesFor(seed),
-      path: [0, 'value'],
-      root: [0, 'value'],
-      number: undefined,
-      size: place.size,
-    };
+    // A path starts with the run's seed. It is fixed at 0 here, so that the value depends on the column's
+    // seed only.
+    const path = [0, 'value'];
+    return { lanes: lanesFor(seed), path, root: path, number: undefined, size: place.size };
   });
 }
 
@@ -79,22 +80,9 @@ async function structOf(rule: Rule, frame: Frame): Promise<Made> {
   return { expr: struct(fields), meanWidth };
 }
 
-/** A map's keys differ because they are a run of consecutive seeds. */
+/** Builds a map's key at a position. The keys of one map differ because they come from consecutive seeds. */
 async function keyOf(rule: Rule, frame: Frame, at: Place, position: Expr, most: number): Promise<Expr> {
-  const own = firstOf(
-    rule.options,
-    'nulls',
-    'distribution',
-    'weights',
-    'from',
-    'after',
-    'trend',
-    'references',
-    'expr',
-    'plugins',
-    'seed',
-    'stream',
-  );
+  const own = firstOf(rule.options, ...MAY_REPEAT, 'references', 'expr', 'plugins', 'seed', 'stream');
   if (own ?? rule.nesting)
     rule.site.fail(
       `a map's keys are single values that must all differ, so ${own ?? 'a nested type'} is not for them. Leave it out.`,
@@ -127,6 +115,7 @@ function meanElements(rule: Rule): number {
   );
 }
 
+/** Builds an array or a map. Its elements are numbered across rows as row × maximum length + position. */
 async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> {
   if (meanElements(rule) > LIMITS.elements)
     rule.site.fail(
@@ -155,18 +144,11 @@ async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> 
   if (rule.key === undefined)
     return { expr: { ...values, type: { kind: 'list', element: item.expr.type, holdsNulls } }, meanWidth };
   const key = await keyOf(rule.key, inner, spot, position, most);
-  return {
-    expr: zipMap(each(position, length, key), values, {
-      kind: 'map',
-      key: key.type,
-      value: item.expr.type,
-      holdsNulls,
-    }),
-    meanWidth,
-  };
+  const type = { kind: 'map', key: key.type, value: item.expr.type, holdsNulls } as const;
+  return { expr: zipMap(each(position, length, key), values, type), meanWidth };
 }
 
-/** The columns in `from` as they are: as fields, as elements, or as values under their names. */
+/** Assembles the columns in `from` unchanged into a struct, an array, or a map keyed by their names. */
 async function collected(rule: Rule, frame: Frame): Promise<Made> {
   const stray = firstOf(rule.options, 'length', 'seeds', 'unique', 'distribution', 'plugins.length');
   if (stray)
@@ -186,14 +168,8 @@ async function collected(rule: Rule, frame: Frame): Promise<Made> {
   const [element, holdsNulls] = [items[0]?.type as ColumnType, bases.some(({ mayBeNull }) => mayBeNull)];
   const values = list({ kind: 'list', element, holdsNulls }, items);
   if (rule.nesting === 'list') return { expr: values };
-  return {
-    expr: zipMap(list({ kind: 'list', element: TEXT }, names.map(constant)), values, {
-      kind: 'map',
-      key: TEXT,
-      value: element,
-      holdsNulls,
-    }),
-  };
+  const keys = list({ kind: 'list', element: TEXT }, names.map(constant));
+  return { expr: zipMap(keys, values, { kind: 'map', key: TEXT, value: element, holdsNulls }) };
 }
 
 export function nestedOf(rule: Rule, frame: Frame): Promise<Made> {

@@ -1,10 +1,15 @@
+// Applies a column's `distribution` option: it builds the expression that gives each row an offset among the
+// column's seeds or values. It also reads the `seeds` and `unique` options, and the histograms that
+// distributions name.
+
 import { counted } from '../../src/errors/wording.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
 import { equal, less, modulo, shared, when, type Expr } from '../../src/plan/expr.js';
-import type { Frequencies } from '../distributions/frequencies.js';
+import type { Axis } from '../distributions/curve.js';
+import type { Frequencies, HistogramColumn } from '../distributions/frequencies.js';
 import { readFrequencies } from '../distributions/histogram.js';
-import { piecesOf, type Axis } from '../distributions/pieces.js';
-import { sample } from '../distributions/sample.js';
+import { piecesOf } from '../distributions/pieces.js';
+import { sample, weightedIndex } from '../distributions/sample.js';
 import type { Site } from '../spec/site.js';
 import type { Distribution, SeedOptions } from '../spec/types.js';
 import { shuffle } from '../values/permutations.js';
@@ -12,10 +17,9 @@ import { MOST_VALUES, type Seeding } from '../values/values.js';
 import type { Place, Run } from './frame.js';
 
 type Seeds = Omit<Seeding, 'offset'>;
-type HistogramName = { file: string; column?: string };
 
 const FREQUENCIES = new WeakMap<Run, Map<string, Frequencies>>();
-const keyOf = ({ file, column }: HistogramName): string => JSON.stringify([file, column]);
+const keyOf = ({ file, column }: HistogramColumn): string => JSON.stringify([file, column]);
 
 function leavesOf(distribution: Distribution): Distribution[] {
   return typeof distribution === 'object' && 'mix' in distribution
@@ -27,7 +31,7 @@ function leavesOf(distribution: Distribution): Distribution[] {
 async function frequenciesFor(
   distribution: Distribution,
   run: Run,
-): Promise<{ all: Frequencies[]; of: (name: HistogramName) => Frequencies }> {
+): Promise<{ all: Frequencies[]; of: (name: HistogramColumn) => Frequencies }> {
   const known = FREQUENCIES.get(run) ?? new Map<string, Frequencies>();
   FREQUENCIES.set(run, known);
   const all: Frequencies[] = [];
@@ -42,7 +46,7 @@ async function frequenciesFor(
   return { all, of: (name) => known.get(keyOf(name)) as Frequencies };
 }
 
-/** How many keys a distribution that is one histogram has. */
+/** Returns the number of keys in the histogram, if the distribution is a single histogram. */
 export async function keysIn(
   distribution: Distribution | undefined,
   run: Run,
@@ -52,7 +56,7 @@ export async function keysIn(
   return (await frequenciesFor(distribution, run).catch(site.at('distribution').rethrow)).all[0]?.keys;
 }
 
-/** The seeds that the options state. */
+/** Returns the range of seeds that `seeds` or `unique` states, if either is given. */
 export function seedsIn({ seeds, unique }: SeedOptions, site: Site): Seeds | undefined {
   if (seeds === undefined) return unique === undefined ? undefined : { first: 0n, count: unique };
   const [first, last] = seeds.map(BigInt) as [bigint, bigint];
@@ -62,7 +66,10 @@ export function seedsIn({ seeds, unique }: SeedOptions, site: Site): Seeds | und
   return { first, count: Number(last - first) + 1 };
 }
 
-/** The level from location to seed: an offset below the axis's count. With `isExact`, flat rows reach every one. */
+/**
+ * Returns a row's offset, below the axis's count. With `isExact`, a flat distribution gives the first `count`
+ * rows a permutation of the offsets, so that every offset occurs if there are enough rows.
+ */
 export async function offsetOf(
   distribution: Distribution,
   axis: Axis,
@@ -96,12 +103,8 @@ export async function offsetOf(
     'mix' in distribution &&
     leavesOf(distribution).some((leaf) => leaf === 'sequential' || leaf === 'distinct')
   ) {
-    const which = shared(
-      sample(
-        distribution.mix.map(({ weight }, start) => ({ start, count: 1, weight })),
-        within(place, 'mix'),
-      ),
-    );
+    const weights = distribution.mix.map(({ weight }) => weight);
+    const which = weightedIndex(weights, within(place, 'mix'));
     const offsets: Expr[] = [];
     for (const [index, part] of distribution.mix.entries())
       offsets.push(

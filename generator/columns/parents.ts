@@ -1,3 +1,5 @@
+// Resolves a column's `references: table.column` option to the parent table and the parent column's rule.
+
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import type { Rule } from '../spec/rules.js';
 import { descend, type Run, type Table } from './frame.js';
@@ -8,7 +10,9 @@ export interface Parent {
   rule: Rule;
 }
 
-/** What a rule's `references` names. A table's name may itself hold a dot. */
+/**
+ * Finds the referenced column. Every table is tried as a prefix, since a table's name may itself hold a dot.
+ */
 export function parentOf({ options: { references = '' }, site }: Rule, { tables }: Run): Parent {
   for (const table of tables) {
     const column = references.slice(table.name.length + 1);

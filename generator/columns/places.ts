@@ -1,3 +1,6 @@
+// Decides what a column's draws depend on: its row, or the values of the base columns in its `from` option.
+// It also looks up other columns by name, and builds the test for whether a column is null in a row.
+
 import { chance, wideDraw, within } from '../../src/plan/draw.js';
 import { coalesce, constant, isNull, nullOf, shared, when, xor, type Expr } from '../../src/plan/expr.js';
 import type { Rule } from '../spec/rules.js';
@@ -6,16 +9,18 @@ import { identityOf } from '../values/values.js';
 import { lanesFor, type Frame, type Made, type Place } from './frame.js';
 import { nullPlugin } from './plugins.js';
 
-/** Stands for null among identities. */
+/** The identity of a null base value. */
 const NULL_IDENTITY = 2n ** 62n + 0x2545f491n;
 
-/** Null where `test` holds. */
+/** Makes the value null in the rows where `test` is true. */
 export function nullWhere(made: Made, test: Expr | undefined): Made {
   if (test === undefined) return made;
   return { ...made, expr: when(test, nullOf(made.expr.type), made.expr), mayBeNull: true };
 }
 
-/** A column by name, from wherever a rule stands. A field is null where a struct around it is. */
+/**
+ * Returns the value of a column that is visible from the frame. A field is null when an enclosing struct is.
+ */
 export async function columnNamed(frame: Frame, name: string, site: Site, asker?: Rule): Promise<Made> {
   const found = frame.find(name, asker) ?? site.fail(frame.unknown(name));
   async function inside(outer: Frame, [rule, ...rest]: Rule[]): Promise<Made> {
@@ -26,7 +31,7 @@ export async function columnNamed(frame: Frame, name: string, site: Site, asker?
   return inside(found.frame, found.rules);
 }
 
-/** The columns in a rule's `from`. */
+/** Returns the values of a rule's base columns, which are those in its `from` option. */
 export function basesOf(rule: Rule, frame: Frame): Promise<Made[]> {
   return frame.once(rule, 'bases', async () => {
     const bases: Made[] = [];
@@ -36,6 +41,7 @@ export function basesOf(rule: Rule, frame: Frame): Promise<Made[]> {
   });
 }
 
+/** Hashes the identities of the base values into one integer, from left to right. */
 function identityOfAll(frame: Frame, bases: Made[]): Promise<Expr> {
   const [last, earlier] = [bases.at(-1) as Made, bases.slice(0, -1)];
   const own = (): Expr => {
@@ -50,7 +56,9 @@ function identityOfAll(frame: Frame, bases: Made[]): Promise<Expr> {
   );
 }
 
-/** Where a rule's draws come from: its row or element, or the values that it is derived from. */
+/**
+ * Returns the context of a rule's draws: its row or element, or with `from`, the values of its base columns.
+ */
 export async function placeOf(rule: Rule, frame: Frame, stream = rule.options.stream): Promise<Place> {
   const { spot, run } = frame;
   const bases = await basesOf(rule, frame);
@@ -58,21 +66,16 @@ export async function placeOf(rule: Rule, frame: Frame, stream = rule.options.st
     rule.options.seed === undefined ? inherited : run.seedOf(rule.options.seed, rule.site),
     ...names,
   ];
-  // No column has an empty name, so these paths meet no column's.
+  // No column has an empty name, so a path with '' in it cannot collide with a column's own.
   if (bases.length === 0) {
-    const { lanes, number, size } = spot;
-    return {
-      lanes,
-      number,
-      size,
-      path: seeded(stream ? [...spot.root, '', stream] : [...spot.path, rule.name]),
-    };
+    const path = seeded(stream ? [...spot.root, '', stream] : [...spot.path, rule.name]);
+    return { lanes: spot.lanes, number: spot.number, size: spot.size, path };
   }
   const lanes = lanesFor(await identityOfAll(frame, bases));
   return { lanes, size: spot.size, path: seeded([run.seed, '', ...(stream ? ['', stream] : rule.path)]) };
 }
 
-/** Where the value is null. Columns of one stream still have nulls of their own. */
+/** Returns the test for a null value. Columns that name the same `stream` still get independent nulls. */
 export function missingOf(rule: Rule, frame: Frame): Promise<Expr | undefined> {
   return frame.once(rule, 'missing', async () => {
     const { nulls, plugins } = rule.options;

@@ -1,3 +1,6 @@
+// Wraps the JavaScript functions in a column's `plugins` option as expressions, which DuckDB calls for each
+// row. A function's result is checked, passed to the engine as text, and cast to its type there.
+
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 import { draw, DRAW_RANGE, within, type Location } from '../../src/plan/draw.js';
 import { cast, shared, unhex, type Expr } from '../../src/plan/expr.js';
@@ -12,7 +15,10 @@ let count = 0;
 
 type Argument = Place & { random: number; seed: bigint };
 
-/** `spell` gives the result as text, or undefined if it is not what the level needs. */
+/**
+ * Builds the call of one plug-in. `render` returns the result as text, or undefined if it is not valid, in
+ * which case the error says that `wanted` was expected.
+ */
 function call(
   level: keyof Plugins,
   rule: Rule,
@@ -62,35 +68,13 @@ export function nullPlugin(rule: Rule, frame: Frame, at: Location): Expr {
 }
 
 export function seedPlugin(rule: Rule, frame: Frame, at: Location): Expr {
-  return cast(
-    call(
-      'seed',
-      rule,
-      frame,
-      at,
-      bigint(0),
-      'a whole number from 0 to 2^53 - 1',
-      wholeUpTo(Number.MAX_SAFE_INTEGER),
-    ),
-    BIGINT,
-  );
+  const wanted = 'a whole number from 0 to 2^53 - 1';
+  return cast(call('seed', rule, frame, at, bigint(0), wanted, wholeUpTo(Number.MAX_SAFE_INTEGER)), BIGINT);
 }
 
 export function lengthPlugin(rule: Rule, frame: Frame, at: Location): Expr {
-  return shared(
-    cast(
-      call(
-        'length',
-        rule,
-        frame,
-        at,
-        bigint(0),
-        `a whole number from 0 to ${LIMITS.elements}`,
-        wholeUpTo(LIMITS.elements),
-      ),
-      BIGINT,
-    ),
-  );
+  const wanted = `a whole number from 0 to ${LIMITS.elements}`;
+  return shared(cast(call('length', rule, frame, at, bigint(0), wanted, wholeUpTo(LIMITS.elements)), BIGINT));
 }
 
 function spelled(result: unknown, type: ColumnType): string | null | undefined {

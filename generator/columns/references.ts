@@ -1,3 +1,7 @@
+// Implements a column's `references` option, a foreign key. Each row draws a row number in the parent table
+// and recomputes the parent column's value for it. Values are pure functions of the row number, so no join is
+// needed.
+
 import { chance, within } from '../../src/plan/draw.js';
 import { equal, greatest, modulo, nullOf, shared, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
@@ -8,8 +12,6 @@ import { seedingOver, seedsIn } from './offsets.js';
 import { parentOf, type Parent } from './parents.js';
 import { columnNamed, nullWhere, placeOf } from './places.js';
 import { pickOf } from './seeding.js';
-
-// A reference draws a row of its parent, and computes that row's value again. Nothing is looked up.
 
 async function parentRow(
   rule: Rule,
@@ -36,7 +38,8 @@ async function parentRow(
   const row = seeding ? indexOf(seeding, table.rows) : (pick as { index: Expr }).index;
   if (table !== frame.table || !place.number || rule.options.distribution === 'distinct' || seeds)
     return { row };
-  // Rows point to earlier rows, and so form a tree. Its root points to itself if it may not be null.
+  // In a self-reference, rows point to earlier rows and so form a tree. The root is null, or points to itself
+  // if the column allows no null.
   const own = frame.spot.row;
   const canBeNull = rule.options.nulls !== 0 && rule.nullable !== false;
   return { row: shared(modulo(row, greatest(own, 1))), ...(canBeNull && { isNull: equal(own, 0) }) };

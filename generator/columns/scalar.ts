@@ -1,3 +1,6 @@
+// Builds the value of an ordinary column that is not nested, by applying the column's selector to its
+// ValueSet. For an orphan reference to the column, it also finds a value that none of the column's rows has.
+
 import { drawBelow } from '../../src/plan/draw.js';
 import { add, coalesce, listAt, modulo, shared, when, type Expr } from '../../src/plan/expr.js';
 import type { Rule } from '../spec/rules.js';
@@ -11,7 +14,9 @@ import { lengthPlugin, valuePlugin } from './plugins.js';
 import { pickOf, type Pick } from './seeding.js';
 import { indexAfter, indexOnTrend } from './ties.js';
 
-/** What a template's `\v` shows: the base, or with none the row number. A null shows as nothing. */
+/**
+ * Returns the text of a template's `\v`: the base column, or the row number if there is none. Null is empty.
+ */
 function baseText(rule: Rule, bases: Made[], row: Expr): Inputs['base'] {
   const site = rule.site.at('template');
   const [first = row, ...others] = bases.map(({ expr }) => expr);
@@ -52,7 +57,10 @@ function picked(rule: Rule, values: Values, pick: Pick, place: Place): Value {
   }
 }
 
-/** A value that no row has, for the orphans of a column that references this one. */
+/**
+ * Returns a value that no row has, for the orphans of a column that references this one. It lies past the end
+ * of the range, or past the seeds in use. The result is undefined if no such value is certain.
+ */
 function spareValue({ options }: Rule, values: Values, pick: Pick, place: Place): Value | undefined {
   const { grid } = values;
   const room = grid && options.range ? (grid.units.limits[1] - lastOf(grid)) / grid.step : 0n;
@@ -73,7 +81,7 @@ function spareValue({ options }: Rule, values: Values, pick: Pick, place: Place)
   return pick.by === 'seed' ? valueOfSeed(values, spare) : values.at(indexOf(spare, values.count));
 }
 
-/** The plug-in gets the seed, however that is picked. */
+/** Builds the call of a `value` plug-in, which receives whatever integer the selector gives as its seed. */
 async function pluggedValue(rule: Rule, frame: Frame, place: Place): Promise<Made> {
   const domain = { count: MOST_VALUES, limit: 'a plug-in' };
   const pick = await pickOf(rule, frame, place, domain);
@@ -87,7 +95,7 @@ async function pluggedValue(rule: Rule, frame: Frame, place: Place): Promise<Mad
   return { expr, mayBeNull: true };
 }
 
-/** A value that a seed picks, before any format or null. */
+/** Builds a scalar column's value, before formatting and nulls. */
 export async function scalarOf(rule: Rule, frame: Frame): Promise<Made> {
   const { options } = rule;
   const { spot, run } = frame;

@@ -1,3 +1,7 @@
+// Decides how each row selects one of a column's values: by a seed, an index, a unique number or a plain
+// random draw. The choice follows from the column's options, and from any group or unique key that it belongs
+// to.
+
 import {
   cast,
   coalesce,
@@ -11,6 +15,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import { BIGINT, BOOLEAN } from '../../src/schema/types.js';
+import type { Axis } from '../distributions/curve.js';
 import { printType } from '../schemas/type-text.js';
 import type { Rule } from '../spec/rules.js';
 import { shuffle } from '../values/permutations.js';
@@ -23,7 +28,7 @@ import { basesOf } from './places.js';
 import { seedPlugin } from './plugins.js';
 import { keyOffset } from './unique-keys.js';
 
-/** What picks a row's value. */
+/** How a row selects its value from a ValueSet. */
 export type Pick =
   | { by: 'seed'; seeding: Seeding }
   /** The value at this index, in the values' own order. */
@@ -34,7 +39,7 @@ export type Pick =
 
 type Domain = Omit<Values, 'at'>;
 
-/** The base modulo the count, never negative. */
+/** Implements `by: value`. The index is the base column modulo the count, and is never negative. */
 async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Pick> {
   const [base, ...others] = await basesOf(rule, frame);
   const type = base?.expr.type ?? BOOLEAN;
@@ -50,8 +55,10 @@ async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Pi
   return { by: 'index', index, ...(base.mayBeNull && { isNull: isNull(base.expr) }) };
 }
 
-/** A distribution's parameters are in the column's own values where those are numbers. */
-function axisOf({ count, grid }: Domain): { count: number; origin: number; unit: number } {
+/**
+ * Returns the axis for a distribution, whose parameters are in the column's own values if those are numbers.
+ */
+function axisOf({ count, grid }: Domain): Axis {
   if (grid?.units.family !== 'number') return { count, origin: 0, unit: 1 };
   const [origin, unit] = [grid.least, grid.step].map((units) =>
     Number(`${units}e${grid.units.exponent}`),
@@ -59,7 +66,7 @@ function axisOf({ count, grid }: Domain): { count: number; origin: number; unit:
   return { count: Math.min(count, Number(grid.count)), origin, unit };
 }
 
-/** Decides what picks the value, among `domain.count` of them. */
+/** Returns the selector for a rule that has `domain.count` values. The first case that applies wins. */
 export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Domain): Promise<Pick> {
   const { options, site } = rule;
   const { distribution } = options;
@@ -107,8 +114,7 @@ export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Dom
   if (distribution === 'distinct' && !hasList && place.number) {
     const size = Math.max(1, place.size);
     if (!domain.numbered && size > domain.count) tooMany(size);
-    const walked = shuffle(place.number, size, place);
-    return { by: 'number', number: shared(walked), count: size };
+    return { by: 'number', number: shared(shuffle(place.number, size, place)), count: size };
   }
   return { by: 'index', index: await offsetOf(distribution, axisOf(domain), place, false, run, site) };
 }

@@ -1,3 +1,6 @@
+// Implements the `after` and `trend` options, which correlate a column with a base column. Both compute an
+// index in this column's range from the base value's index in its own range.
+
 import { wideDraw, within, drawBelow, type Location } from '../../src/plan/draw.js';
 import {
   add,
@@ -21,9 +24,7 @@ import { MOST_VALUES, type Values } from '../values/values.js';
 import type { Frame } from './frame.js';
 import { columnNamed } from './places.js';
 
-// `after` and `trend`: a place in one range that follows the place in another.
-
-/** A trend works out a place in this many parts of the range. */
+/** A trend is computed in fixed point, with the range divided into this many parts. */
 const PARTS = 2 ** 20;
 const NOISE_STEPS = 512;
 const DEFAULT_SPREAD = 0.1;
@@ -47,7 +48,10 @@ async function baseOrder(
     : site.fail(`${name} ${NEEDS_RANGE}. Give it one, or use expr.`);
 }
 
-/** Even over the values that are not below the base. */
+/**
+ * Draws uniformly among the values that are not below the base. If both columns run from 1 to 10 and the base
+ * is 4, the value is from 4 to 10, or from 5 with `strictly`.
+ */
 export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: Location): Promise<Expr> {
   const [name = '', site] = [rule.options.after, rule.site.at('after')];
   const [own, { grid: other, index }] = [ownGrid(values, site), await baseOrder(name, rule, frame, site)];
@@ -60,7 +64,8 @@ export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: L
     ({ units }) => units.micros * 10n ** BigInt(units.exponent - finest),
   ) as [bigint, bigint];
   const [start, step] = [own.least * mine, own.step * mine];
-  // The base is rounded up to a step of this range, and with `strictly` past any step that it is on.
+  // The base is rounded up to a step of this range. With `strictly`, a base that is on a step moves to the
+  // next.
   const lead = rule.options.strictly ? step : 0n;
   if (lastOf(other) * theirs + lead >= lastOf(own) * mine + step)
     site.fail(
@@ -73,7 +78,10 @@ export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: L
   return shared(add(first, modulo(wideDraw(at), subtract(own.count, first))));
 }
 
-/** About the base's share of its range, with normal noise that is folded back in at both ends. */
+/**
+ * Takes the base's relative position in its range, adds normal noise, and reflects the sum back in at both
+ * ends. A base at 90% of its range with a noise of +15% gives 105%, which is reflected to 95% of this range.
+ */
 export async function indexOnTrend(rule: Rule, frame: Frame, values: Values, at: Location): Promise<Expr> {
   const { trend = '' } = rule.options;
   const { with: name, spread = DEFAULT_SPREAD } = typeof trend === 'string' ? { with: trend } : trend;

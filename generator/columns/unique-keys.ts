@@ -1,3 +1,7 @@
+// Makes a table's primary and unique keys unique by construction, with no check of the rows. The row number
+// is written in a mixed radix, and each digit selects the value of one key column. For columns with 3 and 4
+// values, row 7 has the digits 7 mod 3 = 1 and 7 div 3 = 2, and no other row below 12 has that pair.
+
 import { counted } from '../../src/errors/wording.js';
 import { add, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { firstOf } from '../spec/conflicts.js';
@@ -12,17 +16,21 @@ import { valuesOf } from './kinds.js';
 import { seedsIn } from './offsets.js';
 import { parentOf } from './parents.js';
 
-// A key is unique because some of its columns are the digits of the row number, in a mixed radix.
-
 interface Digit {
   /** The product of the sizes of the digits before it. */
   radix: number;
   size: number;
-  /** Whether it is turned by the digits before it, to spread over all its values. Otherwise it counts up from 0. */
+  /**
+   * Whether the digit is rotated by the digits before it, to spread over all its values. If not, it counts
+   * from 0.
+   */
   isTurned: boolean;
 }
 
-/** Columns that move as one: a column, or the references of one stream. */
+/**
+ * Columns that share a digit: one column, or the references that name the same `stream`. `size` is 1 if the
+ * member cannot serve as a digit. `isBounded` is set if it should spread over a fixed set of values.
+ */
 interface Member {
   rules: Rule[];
   size: number;
@@ -83,11 +91,8 @@ export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<M
   const seeds = seedsIn(options, rule.site)?.count;
   const capacity = await capacityOf(rule, frame);
   if (options.references !== undefined) {
-    const parents = rules.filter((one) => key.includes(one)).map((one) => parentOf(one, run));
-    const isApart = areUnique(
-      parents.map((parent) => parent.rule),
-      parentOf(rule, run).table,
-    );
+    const parents = rules.filter((one) => key.includes(one)).map((one) => parentOf(one, run).rule);
+    const isApart = areUnique(parents, parentOf(rule, run).table);
     return { rules, size: isApart ? (seeds ?? capacity) : 1, isBounded: true };
   }
   const canNumber =
@@ -96,6 +101,10 @@ export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<M
   return { rules, size, isBounded: seeds !== undefined || size < table.rows };
 }
 
+/**
+ * Assigns digits greedily, shortest key first, until the sizes of each key's digits multiply to the row
+ * count.
+ */
 async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
   const { rows } = frame.table;
   const digits = new Map<Rule, Digit>();
@@ -112,7 +121,8 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
       if (!members.some((member) => member.rules.includes(rule)))
         members.push(await memberOf(rule, rules, frame));
     const digitOf = (member: Member): Digit | undefined => digits.get(member.rules[0] as Rule);
-    // A first digit of another key can be the first of this one too. Then come those that have few values to give.
+    // The lowest digit of another key can be the lowest of this one too. Bounded members follow, largest
+    // first, and then the others.
     const first = members.find((member) => digitOf(member)?.radix === 1);
     const free = members.filter((member) => !digitOf(member) && member.size > 1);
     const rank = (member: Member): number => (member.isBounded ? -member.size : 0);
@@ -137,14 +147,17 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
 
 const DIGITS = new WeakMap<Table, Map<Rule, Digit>>();
 
-/** Fails unless every key of the table can hold. */
+/** Returns the digit of each column that has one. It throws if a key has too few possible values. */
 export async function checkKeys(frame: Frame): Promise<Map<Rule, Digit>> {
   const digits = DIGITS.get(frame.table) ?? (await assignDigits(frame.top));
   DIGITS.set(frame.table, digits);
   return digits;
 }
 
-/** The digit of the row number that a column is, if a key needs it. It is below `count`. */
+/**
+ * Returns a column's digit of the row number, which is below `count`, or undefined if no key needs one from
+ * it.
+ */
 export async function keyOffset(
   rule: Rule,
   frame: Frame,

@@ -1,3 +1,6 @@
+// The parametric distributions that a spec can name: normal, exponential, Zipf, binomial, beta, gamma, Pareto
+// and log-normal. Each entry checks its parameters and gives the CDF over a column's offsets.
+
 import { InputError } from '../../src/errors/input-error.js';
 import type { Distribution } from '../spec/types.js';
 import type { Axis, Curve } from './curve.js';
@@ -8,7 +11,9 @@ export type Family =
   'normal' | 'exponential' | 'zipf' | 'binomial' | 'beta' | 'gamma' | 'pareto' | 'lognormal';
 export type ParametersOf = { [Name in Family]: Extract<Distribution, Record<Name, unknown>>[Name] };
 
-/** With less than this inside the range, a column would be little but its two ends. */
+/**
+ * With less probability than this inside the range, nearly every row would get the minimum or the maximum.
+ */
 const LEAST_INSIDE = 1e-3;
 
 const RULES = {
@@ -25,7 +30,10 @@ interface Definition<Parameters> {
   curve: (parameters: Parameters, axis: Axis) => Curve;
 }
 
-/** What falls outside the range goes to its nearer end, so `below` must hold for 0 and `count` too. */
+/**
+ * Clamps a distribution to the axis: what falls outside goes to the nearer end. The check of how much falls
+ * inside needs `below` to be defined at 0 and `count` too.
+ */
 function clamped(name: Family, { count, origin, unit }: Axis, below: Curve['below']): Curve {
   if (!(below(count) - below(0) >= LEAST_INSIDE)) {
     throw new InputError(
@@ -36,7 +44,7 @@ function clamped(name: Family, { count, origin, unit }: Axis, below: Curve['belo
   return { below, cuts: [1, count - 1] };
 }
 
-/** For a distribution of positive values, each of which goes to the nearest offset. */
+/** Discretises a continuous distribution of positive values, by rounding each to the nearest offset. */
 function rounded(name: Family, axis: Axis, cdf: (value: number) => number): Curve {
   return clamped(name, axis, (offset) => cdf(Math.max(0, axis.origin + (offset - 0.5) * axis.unit)));
 }

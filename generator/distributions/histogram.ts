@@ -1,3 +1,5 @@
+// Reads from a histogram file how often the keys of one column occur, for a spec's `histogram` distribution.
+
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { identifier } from '../../src/engines/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -24,7 +26,10 @@ function keyOf(manifest: Manifest, { file, column }: HistogramColumn): KeyColumn
   );
 }
 
-/** N rows have fewer than √(2N) different frequencies, so the result is small however many keys there are. */
+/**
+ * Counts the keys that have each frequency. N rows have fewer than √(2N) different frequencies, so the result
+ * is small however many keys there are.
+ */
 export async function readFrequencies(engine: Engine, source: HistogramColumn): Promise<Frequencies> {
   const { file } = source;
   const [histogram, ...others] = (await openHistograms(engine, { histogram: file })).histograms;

@@ -1,3 +1,6 @@
+// The entry point from a spec's `distribution` option to something that can be sampled. It builds the
+// distribution's CDF, mixtures included, and approximates it by weighted uniform pieces.
+
 import { InputError } from '../../src/errors/input-error.js';
 import type { Distribution } from '../spec/types.js';
 import type { Axis, Curve, Piece } from './curve.js';
@@ -6,8 +9,7 @@ import { frequencyCurve, type Frequencies, type HistogramColumn } from './freque
 import { sharesOf } from './shares.js';
 import { split } from './split.js';
 
-export type { Axis };
-/** The distributions under which each row draws for itself. */
+/** The distributions in which each row draws independently. The other two follow the row number. */
 type Shaped = Exclude<Distribution, 'sequential' | 'distinct'>;
 
 type FrequenciesOf = (histogram: HistogramColumn) => Frequencies;
@@ -47,7 +49,7 @@ function curveOf(distribution: Distribution, axis: Axis, frequencies: Frequencie
   return familyCurve(name, parameters, axis);
 }
 
-/** Pieces that tile the axis in order, with weights that add up to 1. */
+/** Returns pieces that cover the axis in order, with weights that add up to 1. */
 export function piecesOf(distribution: Shaped, axis: Axis, frequencies: FrequenciesOf): Piece[] {
   if (distribution === 'flat') return [{ start: 0, count: axis.count, weight: 1 }];
   return split(curveOf(distribution, axis, frequencies), axis.count);

@@ -1,3 +1,7 @@
+// Builds the expression that samples an offset from weighted uniform pieces. One draw (the "ticket") selects
+// a piece, by a CASE when there are few and by the alias method otherwise. A second draw selects an offset
+// inside it.
+
 import { draw, DRAW_RANGE, wideDraw, within, type Location } from '../../src/plan/draw.js';
 import {
   add,
@@ -16,17 +20,18 @@ import { aliasTable } from './alias.js';
 import type { Piece } from './curve.js';
 import { sharesOf } from './shares.js';
 
-/** Up to here, the branches of a CASE cost less than one look-up. */
+/** Up to this many pieces, the branches of a CASE cost less than one look-up. */
 const MOST_BRANCHES = 16;
-/** One draw's remainder favours the low offsets of a piece this wide by 0.003%. */
+/** Wider pieces need a wide draw. At this width, the modulo bias of a single draw is 0.003%. */
 const WIDEST_FOR_ONE_DRAW = 2 ** 16;
 const INTEGER_LIMIT = 2n ** 63n;
 
 const mostOf = (numbers: number[]): number => numbers.reduce((a, b) => Math.max(a, b));
 
-/** The pieces that can be drawn, with whole weights that add up to DRAW_RANGE. */
+/** Rescales the weights to integers that add up to DRAW_RANGE, and drops the pieces that get none. */
 function ticketed(pieces: Piece[]): Piece[] {
-  // Otherwise the rounding of the running sum could give a ticket to the far end of a tail.
+  // Negligible shares become 0 first, or rounding the running sum could give a ticket to the far end of a
+  // tail.
   const kept = sharesOf(pieces.map(({ weight }) => weight)).map((share) =>
     share * DRAW_RANGE < 0.5 ? 0 : share,
   );
@@ -40,7 +45,9 @@ function ticketed(pieces: Piece[]): Piece[] {
   });
 }
 
-/** The heaviest piece is tested first, so that most rows take few branches. */
+/**
+ * Samples by inverse CDF in a CASE. The heaviest piece is tested first, so that most rows take few branches.
+ */
 function byBranches(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
   const offsetIn = ({ start, count }: Piece): Expr =>
     count === 1 ? constant(start) : add(start, modulo(inner, count));
@@ -54,7 +61,11 @@ function byBranches(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
   return cast(offset, BIGINT);
 }
 
-/** One of the payloads, by its tickets. It takes one look-up if two payloads fit beside a threshold, or else two. */
+/**
+ * Selects one of the payloads by the alias method. When they fit 63 bits, a bucket's two payloads and its
+ * threshold are packed into one integer in a mixed radix, so that one look-up is enough. Otherwise the first
+ * look-up gives an index, and a second gives the payload.
+ */
 function choose(payloads: bigint[], tickets: number[], ticket: Expr): Expr {
   const buckets = aliasTable(tickets);
   const levels = BigInt(Math.ceil(DRAW_RANGE / buckets.length) + 1);
@@ -69,15 +80,13 @@ function choose(payloads: bigint[], tickets: number[], ticket: Expr): Expr {
   return when(isOwn, modulo(divide(entry, levels), radix), divide(entry, levels * radix));
 }
 
-/** Indexes always fit: the number of levels falls as the number of buckets rises. */
+/**
+ * Selects an index. Indexes always fit the packed form, since thresholds shrink as the buckets grow in
+ * number.
+ */
 function chooseIndex(tickets: number[], ticket: Expr): Expr {
-  return shared(
-    choose(
-      tickets.map((_, index) => BigInt(index)),
-      tickets,
-      ticket,
-    ),
-  );
+  const indexes = tickets.map((_, index) => BigInt(index));
+  return shared(choose(indexes, tickets, ticket));
 }
 
 function byAlias(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
@@ -94,11 +103,17 @@ function byAlias(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
   return add(integerAt(starts, index), modulo(inner, integerAt(counts, index)));
 }
 
-/** An offset, from a piece that is drawn by its weight. The weights may add up to anything above 0. */
+/** Draws a piece by its weight, and then an offset in it. The weights may add up to anything above 0. */
 export function sample(pieces: Piece[], at: Location): Expr {
   const drawn = ticketed(pieces);
   const isWide = drawn.some(({ count }) => count > WIDEST_FOR_ONE_DRAW);
   const ticket = shared(draw(within(at, 'piece')));
   const inner = shared((isWide ? wideDraw : draw)(within(at, 'offset')));
   return (drawn.length <= MOST_BRANCHES ? byBranches : byAlias)(drawn, ticket, inner);
+}
+
+/** Draws an index into `weights`, with a probability in proportion to its weight. */
+export function weightedIndex(weights: readonly number[], at: Location): Expr {
+  const pieces = weights.map((weight, start) => ({ start, count: 1, weight }));
+  return shared(sample(pieces, at));
 }

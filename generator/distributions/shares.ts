@@ -1,6 +1,8 @@
+// Validates a list of weights and normalises them to probabilities.
+
 import { InputError } from '../../src/errors/input-error.js';
 
-/** The weights, scaled to add up to 1. */
+/** Scales the weights to add up to 1. */
 export function sharesOf(weights: readonly number[]): number[] {
   const wrong = weights.find((weight) => !Number.isFinite(weight) || weight < 0);
   if (wrong !== undefined) throw new InputError(`a weight is ${wrong}. Give a finite number, 0 or more.`);

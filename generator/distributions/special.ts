@@ -1,19 +1,27 @@
+// The special functions behind the normal, gamma and beta CDFs. They come from the Cephes library, with
+// approximations for the extreme parameters at which Cephes is inaccurate or throws.
+
 import { createRequire } from 'node:module';
 
 type Cephes = Record<'ndtr' | 'igam' | 'incbet', (...args: number[]) => number>;
 
-/** Cephes stops its series too early for large shapes, where the saddle point is good to 1e-7. */
+/**
+ * Above this shape, Cephes stops its series too early, and the saddle-point approximation is good to 1e-7.
+ */
 const LARGE_SHAPE = 2000;
 /** Past this, Cephes loses digits in the difference of two log-gammas. */
 const HUGE_SHAPE = 1e7;
-/** A tail holds less than exp(-deviance). Cephes throws on underflow, so it is not asked about these. */
+/**
+ * A tail holds less than exp(-deviance), so beyond this the CDF is taken as 0 or 1. Cephes would throw on
+ * underflow.
+ */
 const FAR_DEVIANCE = 100;
-/** For the same reason. A smaller shape gives the same probabilities to a hundred digits. */
+/** Smaller shapes are raised to this, to avoid underflow too. The probabilities agree to a hundred digits. */
 const LEAST_SHAPE = 1e-100;
 
 let loaded: Cephes | undefined;
 
-/** On first use, since it takes 15 ms. Its CommonJS build is the one that is ready without an `await`. */
+/** Loads Cephes on first use, since that takes 15 ms. Only its CommonJS build loads without an `await`. */
 function cephes(): Cephes {
   return (loaded ??= createRequire(import.meta.url)('cephes') as Cephes);
 }
@@ -23,14 +31,20 @@ export function normalCdf(z: number): number {
   return cephes().ndtr(z);
 }
 
-/** `shape × (t - ln(1 + t))` for `t = gap / shape` and `x = shape + gap`, with no digits lost near zero. */
+/**
+ * Computes `shape × (t - ln(1 + t))` for `t = gap / shape` and `x = shape + gap`. Near zero it uses the
+ * Taylor series, which avoids cancellation.
+ */
 function deviance(shape: number, x: number, gap: number): number {
   const t = gap / shape;
   if (Math.abs(t) > 1e-3) return gap - shape * (Math.log(x) - Math.log(shape));
   return gap * t * (1 / 2 - t * (1 / 3 - t * (1 / 4 - t * (1 / 5 - t / 6))));
 }
 
-/** Barndorff-Nielsen's r*. At the mean it is 0/0, and its limit there is a sixth of the skewness. */
+/**
+ * Approximates a CDF by Barndorff-Nielsen's r* saddle-point formula. At the mean the formula is 0/0, and its
+ * limit there is a sixth of the skewness.
+ */
 function saddlePoint(totalDeviance: number, score: number, skewness: number): number {
   const root = Math.sign(score) * Math.sqrt(2 * totalDeviance);
   return normalCdf(root + (Math.abs(score) < 1e-4 ? skewness / 6 : Math.log(score / root) / root));

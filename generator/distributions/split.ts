@@ -1,18 +1,28 @@
+// Approximates a CDF by at most 2,048 uniform pieces, so that SQL can sample any distribution with integer
+// arithmetic. The algorithm is adaptive bisection: it keeps halving the interval in which the distribution is
+// furthest from uniform.
+
 import type { Curve, Piece } from './curve.js';
 
-/** Up to this many offsets, each is a piece. */
+/** An axis of up to this many offsets is exact: each offset is its own piece. */
 const MOST_EXACT = 1024;
 const MOST_PIECES = 2048;
-/** The probability that a piece may misplace. A smooth bell then takes about a thousand pieces. */
+/**
+ * The probability that one piece may put on the wrong offsets. A bell curve then takes about a thousand
+ * pieces.
+ */
 const TOLERANCE = 2 ** -20;
 /** Errors below this are rounding. */
 const NOISE = 1e-13;
-/** A lighter piece is never drawn. */
+/** A piece with less probability than this is never drawn. */
 const NEGLIGIBLE = 2 ** -34;
-/** Uneven, so that a symmetric or evenly spaced set of peaks does not pass for flat. */
+/**
+ * Where an interval is compared with a straight line, as shares of its width. They are uneven, so that
+ * symmetric or evenly spaced peaks are not mistaken for a flat stretch.
+ */
 const PROBES = [0.1459, 0.5, 0.7639, 1];
 
-/** The offsets in [start, end), with the probabilities below each bound. */
+/** The offsets in [start, end). `low` and `high` are the CDF at the two bounds. */
 interface Span {
   start: number;
   end: number;
@@ -21,11 +31,13 @@ interface Span {
 }
 
 interface Part extends Span {
-  /** Above TOLERANCE where the part should be halved, and the higher the sooner. */
+  /** The interval is halved if this is above TOLERANCE, highest first. */
   need: number;
 }
 
-/** The probability that drawing uniformly would misplace, as far as the probes can tell. */
+/**
+ * Estimates, at the probes, the total variation distance between the curve and a uniform draw over the span.
+ */
 function errorOf({ below }: Curve, { start, end, low, high }: Span): number {
   let [error, lastGap] = [0, 0];
   for (const probe of PROBES) {
@@ -41,13 +53,16 @@ function errorOf({ below }: Curve, { start, end, low, high }: Span): number {
 function partOf(curve: Curve, { start, end, low, high }: Span): Part {
   const [error, weight] = [errorOf(curve, { start, end, low, high }), high - low];
   const isHeavy = weight / (end - start) >= 1 / MOST_EXACT;
-  // However light the end of a tail is, spreading it over a wide piece would make wild outliers.
+  // Even a very light tail is split, since spreading it evenly over a wide piece would make extreme outliers.
   const isLopsided = weight > NEGLIGIBLE && error > weight / 4;
   const need = error < NOISE ? 0 : Math.max(error, isHeavy || isLopsided ? 8 * TOLERANCE : 0);
   return { start, end, low, high, need };
 }
 
-/** The search for a narrow peak leaves up to 53 flat parts around it, which would use up the pieces. */
+/**
+ * Merges two neighbours that are flat together. Bisecting towards a narrow peak leaves up to 53 flat
+ * intervals around it, which would use up the pieces.
+ */
 function joinIfFlat(curve: Curve, parts: Part[], index: number): void {
   const [left, right] = [parts[index], parts[index + 1]];
   if (left?.need !== 0 || right?.need !== 0) return;
@@ -75,7 +90,11 @@ function firstCuts({ cuts }: Curve, count: number): number[] {
   return inside.length <= MOST_PIECES / 2 ? inside.sort((a, b) => a - b) : [];
 }
 
-/** Tiles the offsets below `count` with pieces, in order, by halving whichever is least uniform. */
+/**
+ * Covers the offsets below `count` with pieces, in order. For example, if 4,096 offsets have 90% of their
+ * probability spread evenly over the first 1,024, the curve is cut at 2,048 and then at 1,024. The two flat
+ * intervals on the right are merged, which leaves two pieces with weights 0.9 and 0.1.
+ */
 export function split(curve: Curve, count: number): Piece[] {
   const parts: Part[] = [];
   for (const end of [...firstCuts(curve, count), count]) {

@@ -1,3 +1,6 @@
+// The CDF of the Zipf distribution, in which rank r has a weight of r^-exponent. The first terms are summed
+// and the rest come from the Euler-Maclaurin formula, so the cost does not grow with the number of ranks.
+
 import type { Curve } from './curve.js';
 
 /** After this many terms, the Euler-Maclaurin formula needs only one correction for eleven digits. */

@@ -1,10 +1,16 @@
+// Validates the structure of a spec, or of one column, against its Zod schema. The first problem becomes an
+// InputError that names its location in the spec.
+
 import type { z } from 'zod';
 import { LIMITS } from './limits.js';
 import { shapesOf } from './shape.js';
 import type { Path, Site } from './site.js';
 import type { ColumnSpec, Spec } from './types.js';
 
-/** Without recursion, so that neither depth nor a cycle can overflow the stack. */
+/**
+ * Enforces the limits on depth and size. The walk is breadth-first, so that neither deep nesting nor a cycle
+ * can overflow the stack.
+ */
 function checkSize(spec: unknown, site: Site): void {
   let nodes = 0;
   for (let [level, depth] = [[spec], 0]; level.length > 0; depth++) {
@@ -20,7 +26,10 @@ function checkSize(spec: unknown, site: Site): void {
   }
 }
 
-/** Of a union's branches, the one that has the value's form tells what is wrong with it. */
+/**
+ * Turns a Zod issue into a path and a message. When a value fits no branch of a union, the branch that
+ * expects the value's kind (a mapping, say) gives the most useful message.
+ */
 function causeOf(issue: z.core.$ZodIssue, outer: Path): { path: Path; message: string } {
   const path = [...outer, ...(issue.path as Path)];
   if (issue.code === 'unrecognized_keys')
@@ -33,12 +42,10 @@ function causeOf(issue: z.core.$ZodIssue, outer: Path): { path: Path; message: s
   return { path, message: `it ${message}${message.endsWith('?') ? '' : '.'}` };
 }
 
-/** A misspelt option comes first, since it is often why another is missing. */
+/** Reports an unknown option first, since a misspelt option is often why a required one is missing. */
 function firstCause(issues: z.core.$ZodIssue[], outer: Path): { path: Path; message: string } {
-  return causeOf(
-    issues.find(({ code }) => code === 'unrecognized_keys') ?? (issues[0] as z.core.$ZodIssue),
-    outer,
-  );
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? (issues[0] as z.core.$ZodIssue);
+  return causeOf(issue, outer);
 }
 
 const SHAPES = shapesOf(false);

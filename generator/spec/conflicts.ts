@@ -1,9 +1,12 @@
+// Checks that the options of one column in a spec make sense together. Tables list which options exclude or
+// require each other, so that an option that would have no effect is refused and not silently ignored.
+
 import type { Rule } from './rules.js';
 import type { ColumnSpec } from './types.js';
 
-type Option = keyof ColumnSpec | `plugins.${keyof NonNullable<ColumnSpec['plugins']>}`;
+export type Option = keyof ColumnSpec | `plugins.${keyof NonNullable<ColumnSpec['plugins']>}`;
 
-/** Each says what the values are. */
+/** The options that define a column's values. A column may have only one of them. */
 export const SOURCES: Option[] = [
   'range',
   'values',
@@ -15,9 +18,13 @@ export const SOURCES: Option[] = [
   'keysOf',
   'plugins.value',
 ];
+/** The options that say which seeds a column has, and how its rows are distributed over them. */
 export const SEEDING: Option[] = ['seeds', 'unique', 'distribution'];
+/** The options that turn a value into formatted text. */
 export const PRESENTING: Option[] = ['format', 'prefix', 'suffix'];
-const TIED: Option[] = ['after', 'trend'];
+/** The options that correlate a column with another. */
+export const TIED: Option[] = ['after', 'trend'];
+/** The options that describe what is inside each nested type. */
 const PARTS = { list: ['items'], map: ['key', 'value'], struct: ['fields'] } satisfies Record<
   string,
   Option[]
@@ -26,7 +33,7 @@ const PARTS = { list: ['items'], map: ['key', 'value'], struct: ['fields'] } sat
 const without = (all: Option[], ...some: Option[]): Option[] =>
   all.filter((option) => !some.includes(option));
 
-/** Each option, and those that it leaves nothing to do. */
+/** Pairs each option with the options that cannot be combined with it. */
 const EXCLUDES: [Option, Option[]][] = [
   ...SOURCES.map((source): [Option, Option[]] => [
     source,
@@ -45,6 +52,7 @@ const EXCLUDES: [Option, Option[]][] = [
   ['references', [...PRESENTING, 'maxBytes']],
 ];
 
+/** In each pair, the first option requires the second. */
 const NEEDS: [Option, Option][] = [
   ['weights', 'values'],
   ['by', 'from'],
@@ -66,12 +74,12 @@ function has(options: ColumnSpec, option: Option): boolean {
   return (inner === undefined ? options[outer] : options.plugins?.[inner as 'seed']) !== undefined;
 }
 
-/** The first of these options that the column has. */
+/** Returns the first of these options that the column sets. */
 export function firstOf(options: ColumnSpec, ...wanted: Option[]): Option | undefined {
   return wanted.find((option) => has(options, option));
 }
 
-/** Refuses any option that would do nothing. `advice` follows the error for a column with no type. */
+/** Refuses any option that would have no effect. `advice` is added to the error for a column with no type. */
 export function checkConflicts({ options, site, nesting, type, nullable }: Rule, advice: string): void {
   const refuse = (some: Option[], why: string): void => {
     const found = firstOf(options, ...some);
@@ -105,18 +113,7 @@ export function checkConflicts({ options, site, nesting, type, nullable }: Rule,
   else if (options.json && !isWhole && options.by !== 'value')
     refuse(['json'], 'is for a struct, an array or a map. Leave it out.');
   if (nesting === 'struct') refuse(['length', 'plugins.length'], 'is not for a struct. Leave it out.');
-  if (
-    !type &&
-    !nesting &&
-    !firstOf(
-      options,
-      ...without(SOURCES, 'plugins.value'),
-      ...PRESENTING,
-      ...SEEDING,
-      'from',
-      'length',
-      'plugins.seed',
-    )
-  )
+  const implyType = [...without(SOURCES, 'plugins.value'), ...PRESENTING, ...SEEDING];
+  if (!type && !nesting && !firstOf(options, ...implyType, 'from', 'length', 'plugins.seed'))
     site.fail(`it needs a type, as in { type: long }.${advice}`);
 }

@@ -1,24 +1,27 @@
+// The size limits of a spec. Each is well above real use, and a spec that passes one is refused before any
+// work starts.
+
 import { MOST_FIELDS, MOST_ROWS } from '../../src/schema/limits.js';
 
-/** Each is well above real use. Past one, a spec is refused before any work. */
 export const LIMITS = {
   bytes: 2_000_000,
   aliases: 10_000,
-  /** Mappings, lists and scalars, with every alias written out. */
+  /** The number of mappings, lists and scalars, with every YAML alias expanded. */
   nodes: 500_000,
-  /** Of the document. A struct in a struct takes two. */
+  /** The nesting depth of the document. Each nested struct takes two levels. */
   levels: 100,
   tables: 2000,
-  /** Of one table, nested and repeated ones included. */
+  /** The columns of one table, nested and repeated ones included. */
   columns: MOST_FIELDS,
   rows: MOST_ROWS,
-  /** Of a text or a binary value. */
+  /** The length of a text or binary value. */
   length: 1_000_000,
-  /** The mean in one value, at all its levels together. */
+  /** The mean number of elements in one array or map value, over all its levels. */
   elements: 10_000,
+  /** The entries of a `values` list. */
   values: 100_000,
-  /** Of a template, a format or an `expr`. */
+  /** The characters in a template, a format or an `expr`. */
   text: 10_000,
-  /** Columns that each need the next. */
+  /** The length of a chain of columns in which each depends on the next. */
   chain: 100,
 } as const;

@@ -1,6 +1,7 @@
-import type { Spec } from './types.js';
+// Derives the TypeScript type of a table's rows from the literal type of a spec, so that library users get
+// typed rows. This file holds types only. A column whose type cannot be derived is `unknown`.
 
-// The types of the rows that a spec gives, as far as its own type tells. What it does not tell is `unknown`.
+import type { Spec } from './types.js';
 
 interface Scalars {
   boolean: boolean;
@@ -42,6 +43,7 @@ interface Scalars {
 
 type Trimmed<Text extends string> = Text extends ` ${infer Rest}` ? Trimmed<Rest> : Text;
 
+/** The JavaScript type for a lower-case type name, such as `array<int>` or `decimal(10,2)`. */
 type Named<Name extends string> = Name extends keyof Scalars
   ? Scalars[Name]
   : Name extends `array<${infer Item}>`
@@ -54,7 +56,10 @@ type Named<Name extends string> = Name extends keyof Scalars
 
 type OfType<Name> = Name extends string ? Named<Lowercase<Name>> : unknown;
 
-/** With no type, whole numbers are longs and other numbers doubles. */
+/**
+ * The type of a `values` list with no `type`. Numbers are `unknown`, since whole numbers become longs and
+ * others doubles, and TypeScript cannot tell the two apart.
+ */
 type OfLiterals<Literal> = [Literal] extends [string | null]
   ? Literal
   : [Literal] extends [boolean | null]
@@ -72,6 +77,7 @@ type Referenced<S extends Spec, Name> = Name extends `${infer Table}.${infer Col
     : unknown
   : unknown;
 
+/** The type of a column's value when it is not null. */
 type Present<S extends Spec, Column> = Column extends { json: true }
   ? string
   : Column extends { type: `${string}<${string}` }
@@ -109,6 +115,7 @@ type ValueOf<S extends Spec, Column> = Column extends string
           ? Extract<Literal, null>
           : never);
 
+/** The union 0 | 1 | ... | Count - 1, for the names of repeated columns. Past 100 it is `number`. */
 type Indexes<Count, Found extends number[] = []> = Found['length'] extends Count
   ? Found[number]
   : Found['length'] extends 100

@@ -1,3 +1,7 @@
+// Merges the columns of a table's schema with the column options of its spec into a tree of rules. A rule
+// describes one column, or one field, element or map key inside it. The code in generator/columns/ turns
+// rules into expressions.
+
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { findName, firstRepeat } from '../../src/schema/columns.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
@@ -16,16 +20,21 @@ const NESTINGS = new Map([
 ] as const);
 export type Nesting = 'list' | 'map' | 'struct';
 
-/** A column or a part of one, with what a schema gave and what the spec says of it. */
+/**
+ * How to generate a column, or a part of a nested one: its type from the schema and its options from the
+ * spec.
+ */
 export interface Rule {
   name: string;
-  /** The names from the column down. They set its draws apart. */
+  /**
+   * The names from the top-level column down to this rule. They make its draws independent of other rules'.
+   */
   path: string[];
   options: ColumnSpec;
   site: Site;
-  /** Absent where the options decide it. */
+  /** Absent when the type is inferred from the options. */
   type?: ColumnType;
-  /** What a schema says of nulls. */
+  /** Whether the schema allows nulls. It is absent when there is no schema. */
   nullable?: boolean;
   nesting?: Nesting;
   fields?: Rule[];
@@ -39,7 +48,10 @@ export interface Rule {
 
 type Named = Part & { name: string };
 
-/** What is said of one column, and where. `inner` is what dotted names say of its fields. */
+/**
+ * The options that the spec gives one column. `inner` holds those given for its fields by dotted names, such
+ * as `address.city`.
+ */
 interface Entry {
   name: string;
   options: ColumnSpec;
@@ -60,25 +72,25 @@ function entriesOf(columns: Columns = {}, site: Site): Entry[] {
   }));
 }
 
-/** Makes the rules of one table, and counts them. */
+/** Builds the rules of one table, and counts them to enforce the limit on columns. */
 export class RuleMaker {
   private count = 0;
 
   columns(parts: Named[], columns: Columns | undefined, site: Site, rowId?: string): Rule[] {
     const rules = this.fields(parts, entriesOf(columns, site.at('columns')), site, []);
     if (rowId === undefined) return rules;
+    const at = site.at('rowId');
     if (rules.some(({ name }) => name.toLowerCase() === rowId.toLowerCase()))
-      site
-        .at('rowId')
-        .fail(
-          `${quoted(rowId)} is a column already. Rename one, or give that column distribution: sequential.`,
-        );
-    return [
-      { name: rowId, path: [rowId], options: {}, site: site.at('rowId'), type: BIGINT, isRowId: true },
-      ...rules,
-    ];
+      at.fail(
+        `${quoted(rowId)} is a column already. Rename one, or give that column distribution: sequential.`,
+      );
+    return [{ name: rowId, path: [rowId], options: {}, site: at, type: BIGINT, isRowId: true }, ...rules];
   }
 
+  /**
+   * Builds the rules of sibling columns. An entry that names a schema column refines it, and any other entry
+   * adds a column.
+   */
   private fields(parts: Named[], given: Entry[], site: Site, path: string[]): Rule[] {
     const entries: Entry[] = parts.map((part) => ({
       name: part.name,
@@ -160,6 +172,7 @@ export class RuleMaker {
         path,
       );
     };
+    // With `from` and no description of its parts, the nested value is assembled from the columns in `from`.
     const isCollected = options.from !== undefined && !implied && !part;
     if (isCollected) return rule;
     if (nesting === 'list') return { ...rule, items: child('items', part?.items, inner) };

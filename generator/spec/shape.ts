@@ -1,3 +1,6 @@
+// The Zod schema of a spec: every option, the values that it accepts, and the message for a wrong value. It
+// validates specs at run time, and the published spec.schema.json is generated from it.
+
 import { z } from 'zod';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { flag, oneOf, text, wholeNumber } from '../../src/options/options.js';
@@ -15,7 +18,7 @@ function mapping(shape: Record<string, z.ZodType>, noun = 'option'): z.ZodObject
   });
 }
 
-/** Every option may be left out, unless `required` names it. */
+/** A mapping in which every option is optional, except those that `required` names. */
 function options<T>(
   shape: Record<keyof T & string, z.ZodType>,
   required: string[] = [],
@@ -91,7 +94,10 @@ export const seed = either(
   z.literal('random'),
 );
 
-/** What a program may give, and a file cannot, is left out of the JSON Schema. */
+/**
+ * Builds the schemas of a spec and of one column. With `isForFiles` they leave out what only a program can
+ * pass (functions, bigints and dates), as the JSON Schema must.
+ */
 export function shapesOf(isForFiles: boolean): { spec: z.ZodType; column: z.ZodType } {
   const inPrograms = (...types: z.ZodType[]): z.ZodType[] => (isForFiles ? [] : types);
   const whole = either('must be a whole number', z.int(), ...inPrograms(z.int64('must fit 64 bits')));

@@ -1,8 +1,11 @@
+// A location in a spec, such as `shop.yaml:12: tables.orders.columns.id`. Planning carries one with every
+// table and rule, so that each error and notice can say where in the spec it applies.
+
 import { InputError } from '../../src/errors/input-error.js';
 
 export type Path = readonly (string | number)[];
 
-/** How errors and notices name a place in a spec. */
+/** Prints a path for a message. For a YAML file it adds the file name and the line. */
 type Locator = (path: Path) => string;
 
 export function pathText(path: Path): string {
@@ -15,9 +18,9 @@ export function pathText(path: Path): string {
   return path.map(step).join('').replace(/^\./, '') || 'the spec';
 }
 
+/** An InputError whose message already starts with a location. */
 class SiteError extends InputError {}
 
-/** A place in a spec, for the faults that are found there. */
 export class Site {
   constructor(
     private readonly locator: Locator,
@@ -32,6 +35,7 @@ export class Site {
     return this.locator(this.path);
   }
 
+  /** Prefixes the message with this location. */
   says(message: string): string {
     return `${this.name}: ${message}`;
   }
@@ -40,12 +44,13 @@ export class Site {
     throw new SiteError(this.says(message));
   }
 
-  /** Gives the place to an InputError that has none. */
+  /** Rethrows an error, adding this location to an InputError that has none yet. */
   readonly rethrow = (error: unknown): never => {
     if (error instanceof InputError && !(error instanceof SiteError)) this.fail(error.message);
     throw error;
   };
 
+  /** Runs the action, and adds this location to any InputError that it throws. */
   guard<T>(action: () => T): T {
     try {
       return action();

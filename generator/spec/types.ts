@@ -1,15 +1,21 @@
+// The public TypeScript types of a spec, the document that describes the tables and columns to generate. A
+// column gets its value in two steps: the row draws an integer called a seed, and the seed selects a value.
+
 import type { EngineName } from '../../src/plan/expr.js';
 import type { TextOptions } from '../../src/readers/files/scan.js';
 
 /** A number may be written as text, which keeps all its digits. */
 export type Scalar = string | number | bigint | boolean | Date;
-/** One number, or the least and the most. */
+/** A fixed number, or a minimum and a maximum. */
 export type Count = number | readonly [least: number, most: number];
 export type Whole = number | bigint;
 /** `random` and -1 draw a seed, which the run reports. */
 export type Seed = number | 'random';
 
-/** How rows fall on seeds. Parameters are in seeds, or in values where a column has a numeric range and no seeds. */
+/**
+ * How rows are distributed over seeds. Parameters are measured in seeds, or in the column's own values when
+ * it has a numeric range and no seeds.
+ */
 export type Distribution =
   | 'flat'
   | 'sequential'
@@ -29,7 +35,10 @@ export type Distribution =
   | { mix: readonly { weight: number; distribution: Distribution }[] }
   | { histogram: string | { file: string; column?: string } };
 
-/** Where a value stands. `element` has its index in each array or map around it, the outermost first. */
+/**
+ * Tells a plug-in which value it is computing. `element` has the value's index in each enclosing array or
+ * map, outermost first.
+ */
 export interface Place {
   table: string;
   column: string;
@@ -37,7 +46,10 @@ export interface Place {
   element: number[];
 }
 
-/** Each must be a pure function of its argument. `random` is a draw in [0, 1) that belongs to the place. */
+/**
+ * User functions that each replace one step of generation. Each must be a pure function of its argument.
+ * `random` is a draw in [0, 1) that is fixed for the table, column, row and element.
+ */
 export interface Plugins {
   seed?: (place: Place & { random: number }) => Whole;
   null?: (place: Place & { random: number }) => boolean;
@@ -48,7 +60,7 @@ export interface Plugins {
 export interface SeedOptions {
   /** The first and the last seed. */
   seeds?: readonly [first: Whole, last: Whole];
-  /** The same as the seeds from 0 to this less one. */
+  /** The number of different values. `unique: n` is short for `seeds: [0, n - 1]`. */
   unique?: number;
   distribution?: Distribution;
 }
@@ -58,23 +70,26 @@ export interface ColumnSpec extends SeedOptions {
   type?: string;
   /** The share of nulls. */
   nulls?: number;
-  /** Other columns may use it, and it is not written. */
+  /** Leaves the column out of the output. Other columns may still use it. */
   omit?: boolean;
-  /** So many columns, named `<name>_0` and onward. */
+  /** Makes this many columns, named `<name>_0` and onward. */
   repeat?: number;
-  /** In place of the spec's seed. */
+  /** Overrides the spec's seed for this column. */
   seed?: Seed;
-  /** Columns of a table that name one stream make the same draws. */
+  /** Columns of a table that name the same stream make the same draws. */
   stream?: string;
 
   range?: readonly [least: Scalar, most: Scalar];
   /** A number, or a time such as `15 seconds`. */
   step?: number | bigint | string;
-  /** Never less than this column. */
+  /** The name of a column that this one is never less than. */
   after?: string;
-  /** With `after`: never equal to it either. */
+  /** With `after`, makes the value greater and never equal. */
   strictly?: boolean;
-  /** Rises with this column. `spread` is the noise, as a share of the range. Default: 0.1. */
+  /**
+   * The name of a column that this one rises with. `spread` is the noise, as a share of the range. Default:
+   * 0.1.
+   */
   trend?: string | { with: string; spread?: number };
   values?: readonly (Scalar | null)[];
   weights?: readonly number[];
@@ -82,7 +97,7 @@ export interface ColumnSpec extends SeedOptions {
   text?: { words?: Count; sentences?: Count; paragraphs?: Count };
   /** A Faker method, such as `person.firstName`. */
   faker?: string;
-  /** In place of the spec's locale. */
+  /** Overrides the spec's locale for this column. */
   locale?: string;
   /** In characters, bytes or elements. */
   length?: Count;
@@ -93,12 +108,13 @@ export interface ColumnSpec extends SeedOptions {
   /** As for printf, with one conversion, or one for each column in `from`. */
   format?: string;
 
+  /** The base columns that this one is derived from. Equal base values give equal values here. */
   from?: string | readonly string[];
-  /** Default: `hash`. */
+  /** Whether the base's hash, or its integer value, selects the value. Default: `hash`. */
   by?: 'hash' | 'value';
   /** One SQL expression, or one for each engine. */
   expr?: string | Partial<Record<EngineName, string>>;
-  /** As `table.column`. */
+  /** The parent column, as `table.column`. */
   references?: string;
   /** The share of rows whose reference has no parent. */
   orphans?: number;
@@ -109,16 +125,16 @@ export interface ColumnSpec extends SeedOptions {
   items?: ColumnSpec | string;
   key?: ColumnSpec | string;
   value?: ColumnSpec | string;
-  /** Written as JSON text. */
+  /** Writes the value as JSON text. */
   json?: boolean;
   plugins?: Plugins;
 }
 
-/** Text alone is a type. */
+/** Columns by name. A string is short for `{ type: string }`. */
 export type Columns = Readonly<Record<string, ColumnSpec | string>>;
 
 export interface KeyGroup extends SeedOptions {
-  /** Nested ones as `struct.field`. */
+  /** The members of the group. A nested one is written as `struct.field`. */
   columns: readonly string[];
   /** Default: `correlated`. */
   kind?: 'correlated' | 'combinatorial';
@@ -129,12 +145,12 @@ export interface TableSpec {
   rows?: number;
   /** Columns to start from, such as `a string, b array<int>`. */
   ddl?: string;
-  /** The same from a BigQuery, Avro or SQL schema file. */
+  /** A BigQuery, Avro or SQL schema file with columns to start from. */
   schemaFile?: string;
   /** The name of a first column that numbers the rows from 0. */
   rowId?: string;
   columns?: Columns;
-  /** By their ids. */
+  /** Groups of columns whose values are chosen together, by group id. */
   groups?: Readonly<Record<string, KeyGroup>>;
   /** Columns that together differ in every row. */
   primaryKey?: readonly string[];

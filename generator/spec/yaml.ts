@@ -1,3 +1,5 @@
+// Reads a spec from YAML or JSON, keeping line numbers for error messages, and prints a spec back as YAML.
+
 import {
   Document,
   isAlias,
@@ -20,7 +22,7 @@ import { LIMITS } from './limits.js';
 import { pathText, Site, type Path } from './site.js';
 import type { ColumnSpec, Spec } from './types.js';
 
-/** Where the path's last key stands, or the nearest key above it. */
+/** Returns the offset in the text of the path's last key, or of the nearest ancestor that exists. */
 function offsetOf(document: Document, path: Path): number {
   let node: unknown = document.contents;
   let offset = 0;
@@ -35,7 +37,10 @@ function offsetOf(document: Document, path: Path): number {
   return offset;
 }
 
-/** Keeps as text what a JavaScript number would change: digits past the fifteenth, and `007` among a text's values. */
+/**
+ * Keeps a number as text when parsing would change it: one with more digits than a double holds, or one such
+ * as `007` in the `values` of a text column.
+ */
 function keepDigits(document: Document): void {
   const isNumber = ({ value }: Scalar): boolean => typeof value === 'number' || typeof value === 'bigint';
   visit(document, {
@@ -56,13 +61,13 @@ function keepDigits(document: Document): void {
   });
 }
 
-/** The site names lines in the text. */
+/** A spec that is not yet validated, with a root location that can name lines of its file. */
 interface Parsed {
   spec: unknown;
   site: Site;
 }
 
-/** JSON is YAML too. */
+/** Reads a spec file. JSON needs no parser of its own, since it is valid YAML. */
 export async function readYaml(location: string, options: CloudOptions): Promise<Parsed> {
   const tooLarge = new InputError(
     `${location} is larger than the ${LIMITS.bytes / 1e6} MB that a spec may be. Split it.`,
@@ -112,7 +117,7 @@ export function parseYaml(text: string, location: string): Parsed {
 
 const ONE_LINE = { lineWidth: 0, aliasDuplicateObjects: false };
 
-/** Options as they stand between the braces of a column. */
+/** Prints a column's options on one line, without the braces around them. */
 export function printOptions(options: ColumnSpec): string {
   const shown = { ...options, ...(options.plugins && { plugins: Object.keys(options.plugins) }) };
   return stringify(shown, { ...ONE_LINE, collectionStyle: 'flow', flowCollectionPadding: false })
@@ -120,7 +125,7 @@ export function printOptions(options: ColumnSpec): string {
     .slice(1, -1);
 }
 
-/** As YAML, with each column that has no parts on one line. */
+/** Prints a spec as YAML without passwords. Each column that is not nested takes one line. */
 export function printSpec(spec: Spec): string {
   const document = new Document(spec, ONE_LINE);
   visit(document, {

@@ -1,3 +1,7 @@
+// Turns a TextMaker, which assembles text such as a name from several independent choices, into a ValueSet.
+// The choices are either drawn at random, or decoded from an index so that different indexes make different
+// choices.
+
 import { constantAt, DRAW_RANGE, drawBelow, lanesOf, within, type Location } from '../../src/plan/draw.js';
 import {
   add,
@@ -18,6 +22,7 @@ import { spread } from './permutations.js';
 import { bigint, capped, MOST_VALUES, type Value, type Values } from './values.js';
 import { cut, fits, type Room } from './widths.js';
 
+/** Memoises a chooser, so that the same name and count always give the same shared expression. */
 function remembering(choose: Choose, made = new Map<string, Expr>()): Choose {
   return (name, count) => {
     const key = `${count} ${name}`;
@@ -27,7 +32,7 @@ function remembering(choose: Choose, made = new Map<string, Expr>()): Choose {
   };
 }
 
-/** For each row's lanes, so that columns of one stream compute a choice once. */
+/** The choosers by lanes and path, so that columns that name the same `stream` compute each choice once. */
 const DRAWN = new WeakMap<object, Map<string, Choose>>();
 
 function drawnChoices(at: Location): Choose {
@@ -38,7 +43,11 @@ function drawnChoices(at: Location): Choose {
   return choose;
 }
 
-/** The index's digits in a mixed radix. Each is turned by those before it, so that all of them vary from the start. */
+/**
+ * Reads the choices as the digits of the index in a mixed radix: with 3 first names and 4 surnames, index 7
+ * has the digits 7 mod 3 = 1 and 7 div 3 = 2. Each digit is then rotated by an amount that depends on the
+ * digits before it. This is still one to one, and makes every choice vary even among the first few indexes.
+ */
 function digitChoices(index: Expr): Choose {
   const at = { lanes: lanesOf(index), path: ['value'] };
   let radix = 1n;
@@ -55,27 +64,33 @@ function digitChoices(index: Expr): Choose {
   });
 }
 
+/**
+ * Counts the combinations of choices, by running the maker with a chooser that multiplies up their counts.
+ */
 function combinations(maker: Maker): number {
   let product = 1n;
   maker.make(remembering((_, count) => ((product *= BigInt(count)), bigint(0))));
   return capped(product);
 }
 
-/** `refit` gives the maker for less room, where there is one. */
+/**
+ * Returns the values of a maker, truncated to the limit. `refit`, if given, returns a maker of shorter texts,
+ * which is used to leave space for a number.
+ */
 export function makerValues(maker: Maker, limit: string, room: Room, refit?: (room: Room) => Maker): Values {
   const count = combinations(maker);
-  const isLoose =
-    !maker.isOneToOne ||
-    !fits(
-      maker.make(() => bigint(0)),
-      room,
-    );
+  const example = maker.make(() => bigint(0));
+  const isLoose = !maker.isOneToOne || !fits(example, room);
   const at = (index: Expr): Value => ({
     expr: cut(maker.make(digitChoices(index)), room),
     ...(!isLoose && { identity: index }),
   });
   const drawn = (place: Location): Value => ({ expr: cut(maker.make(drawnChoices(place)), room) });
 
+  /**
+   * Makes `wanted` different values, by the first way that works: a number in a natural position (as in an
+   * email address), the maker's own combinations, or a number at the end ("Ann Lee 2").
+   */
   function numbered(number: Expr, wanted: number, place: Location): Value | undefined {
     const digits = String(wanted).length;
     const tag = cast(add(number, 1), TEXT);
@@ -85,13 +100,7 @@ export function makerValues(maker: Maker, limit: string, room: Room, refit?: (ro
       return { expr: shorter.tagged(drawnChoices(place), tag), identity: number };
     if (!isLoose && wanted <= count) return at(number);
     if (!(maker.takesSuffix ?? maker.tagged) || Math.min(rest.characters, rest.bytes) < 1) return undefined;
-    if (
-      isLoose ||
-      !fits(
-        maker.make(() => bigint(0)),
-        rest,
-      )
-    )
+    if (isLoose || !fits(example, rest))
       return { expr: concat(cut(shorter.make(drawnChoices(place)), rest), ' ', tag), identity: number };
     const round = concat(' ', cast(add(divide(number, count), 1), TEXT));
     return {

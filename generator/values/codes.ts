@@ -1,3 +1,6 @@
+// The default values of text and binary columns: random-looking strings of letters and digits, or of bytes,
+// with a given range of lengths.
+
 import { drawBelow, lanesOf, wideDraw, within, type Location } from '../../src/plan/draw.js';
 import {
   add,
@@ -21,7 +24,10 @@ import {
 } from '../../src/plan/expr.js';
 import type { Value, Values } from './values.js';
 
-/** `piece` is the most units that one number below 2^53 spells. It is even. */
+/**
+ * `piece` is the most characters or bytes that one number below 2^53 can encode, and must be even. `width` is
+ * the number of digits that are printed for each.
+ */
 const ALPHABETS = {
   text: { radix: 36, piece: 10, width: 1, spell: base36, finish: (text: Expr): Expr => text },
   binary: { radix: 256, piece: 6, width: 2, spell: hex, finish: unhex },
@@ -29,7 +35,7 @@ const ALPHABETS = {
 
 /** Past this many pieces, a long value repeats itself. */
 const MOST_PIECES = 100;
-/** One draw fills this many characters, which spares the default length a second piece. */
+/** One wide draw fills this many characters, so that a code of the default length needs only one piece. */
 const WIDEST_CODE = 12;
 
 export type Lengths = readonly [least: number, most: number];
@@ -40,7 +46,11 @@ export function lengthAt([least, most]: Lengths, at: Location): Expr {
     : shared(add(drawBelow(most - least + 1, within(at, 'length')), least));
 }
 
-/** One to one, also on the last n digits alone, for every n. The factors are prime to both radixes. */
+/**
+ * Permutes the indexes below `half`², so that consecutive indexes look unrelated. For every n, it is also one
+ * to one on the last n digits alone, so a short code can keep only those. That holds because the factors are
+ * coprime with both radixes.
+ */
 function scrambled(index: Expr, half: number): Expr {
   const [low, high] = [shared(modulo(index, half)), divide(index, half)];
   const first = shared(add(multiply(low, 37_373_729), 12_345_677));
@@ -48,12 +58,15 @@ function scrambled(index: Expr, half: number): Expr {
   return add(multiply(modulo(second, half), half), modulo(first, half));
 }
 
-/** Letters and digits, or bytes. `ownLength` takes the place of a drawn length, which `lengths` then bound. */
+/**
+ * Returns the codes of one alphabet. `ownLength`, from a plug-in, replaces the drawn length and must be
+ * within `lengths`.
+ */
 export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLength?: Expr): Values {
   const { radix, piece, width, spell, finish } = ALPHABETS[kind];
   const [least, most] = lengths;
 
-  /** Ends in the digits of `last`, of which there are `lastUnits`. */
+  /** Builds a code of the maximum length that ends in the `lastUnits` digits of `last`, and keeps its end. */
   function code(last: Expr, lastUnits: number, length: Expr, at: Location): Expr {
     const needed = Math.ceil((most - lastUnits) / piece);
     const pieces = Array.from({ length: Math.min(needed, MOST_PIECES) }, (_, index) => {
@@ -78,7 +91,8 @@ export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLe
     meanWidth: ownLength ? undefined : (least + most) / 2,
     at(index): Value {
       const at = { lanes: lanesOf(index), path: ['value'] };
-      // A value is never too short to tell its index from the others.
+      // A code is made at least as long as its index has digits, so that different indexes give different
+      // codes.
       let needed = constant(units);
       for (let digits = units - 1; digits >= Math.max(1, least); digits--)
         needed = when(less(index, radix ** digits), constant(digits), needed);

@@ -1,3 +1,6 @@
+// Implements a column's printf-style `format` option as an expression, using only the conversions that
+// DuckDB, Spark and BigQuery print identically.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
 import { cast, concat, constant, printf, toJson, type Expr } from '../../src/plan/expr.js';
@@ -6,12 +9,12 @@ import { printType } from '../schemas/type-text.js';
 
 const WIDTH = String.raw`([-0]?[1-9]\d{0,2})?`;
 const DECIMALS = String.raw`(\.\d{1,2})?`;
-/** Those that every engine reads alike. */
+/** Matches the conversions that every engine treats alike. */
 const CONVERSION = new RegExp(
   `^%([+ ]?${WIDTH}(d|${DECIMALS}[fe])|${WIDTH}[xXo]|(?!0)${WIDTH}${DECIMALS}s)$`,
 );
 
-/** As every engine spells it. */
+/** Converts a value to text in a way that gives the same result on every engine. */
 export function asText(value: Expr): Expr {
   const { type } = value;
   if (type.kind === 'binary')
@@ -34,7 +37,7 @@ function converted(conversion: string, value: Expr): Expr {
   );
 }
 
-/** The format's text and conversions in turn, so that the conversions are at the odd places. */
+/** Splits a format so that the conversions are at the odd indexes: `a%db` gives ['a', '%d', 'b']. */
 function piecesOf(format: string): string[] {
   const pieces = [''];
   for (const [token] of format.matchAll(/%[^a-z%]*[a-z%]?|[^%]+/gi)) {
@@ -53,7 +56,7 @@ export function conversionsIn(format: string): string[] {
   return piecesOf(format).filter((_, index) => index % 2 === 1);
 }
 
-/** Whether different values stay different. */
+/** Whether different values always give different texts. A precision or a float conversion can merge them. */
 export function keepsApart(format: string): boolean {
   return conversionsIn(format).every((conversion) => !/[.fe]/.test(conversion));
 }

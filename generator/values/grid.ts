@@ -1,3 +1,6 @@
+// Represents a column's `range` and `step` as a grid: an arithmetic sequence of integers, counted in the
+// units of the column's type. It also builds the expression for the value at an index of that grid.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { add, addSteps, cast, constant, multiply, shared, type Expr } from '../../src/plan/expr.js';
 import type { ColumnType } from '../../src/schema/types.js';
@@ -6,7 +9,10 @@ import { DAY, decimalText, parseNumber, parseSpan, SECOND, textOf, type Exact } 
 import { decimalDigits, unitsOf, type Units } from './units.js';
 import { identityOfInteger, type Value } from './values.js';
 
-/** The values `least`, `least` + `step` and so on, in units. */
+/**
+ * The values `least`, `least` + `step` and so on, in units. A decimal from 1 to 2 in steps of 0.25 is counted
+ * in hundredths, with `least` 100, `step` 25 and `count` 5.
+ */
 export interface Grid {
   units: Units;
   least: bigint;
@@ -16,13 +22,16 @@ export interface Grid {
 
 export type Range = readonly [Scalar, Scalar];
 
-/** The digits that each float keeps through text and back. */
+/** The significant digits that survive a round trip through text, for each width of float. */
 export const FLOAT_DIGITS = { 32: 6, 64: 15 };
 
 const magnitude = ({ digits, exponent }: Exact): number =>
   digits === 0n ? -Infinity : String(digits < 0n ? -digits : digits).length + exponent;
 
-/** The power of ten in which a range of numbers is counted. With no step, it is as fine as the type is. */
+/**
+ * Returns the power of ten that is the unit of a numeric range. With no step, it is as fine as the type
+ * allows.
+ */
 function finestPower(type: ColumnType, range: Range, step: ColumnSpec['step']): number {
   const ends = range.map(parseNumber);
   const written = [...ends, ...(step === undefined ? [] : [parseNumber(step)])].filter(
@@ -87,7 +96,10 @@ export function lastOf({ least, step, count }: Grid): bigint {
   return least + step * (count - 1n);
 }
 
-/** Whether its units, and sums of a few of them, fit 64 bits and the decimals that hold those. */
+/**
+ * Whether 64-bit arithmetic is enough for the grid: its values, and sums of a few of them, fit a BIGINT, and
+ * for a decimal type also a DECIMAL(18).
+ */
 export function isNarrow(grid: Grid): boolean {
   const widest = grid.units.type.kind === 'decimal' ? 10n ** 18n : 2n ** 62n;
   return (
@@ -103,7 +115,10 @@ function unitsAt({ least, step }: Grid, index: Expr): Expr {
   return least === 0n ? steps : add(steps, least);
 }
 
-/** The value at the sum of the terms, each a count of so many steps. */
+/**
+ * Returns the value whose index is the sum of `count × steps` over the terms. Several terms can address a
+ * grid whose indexes do not fit 64 bits, which is then computed in DECIMAL(38).
+ */
 export function valueAt(grid: Grid, ...terms: [count: Expr, steps: bigint][]): Value {
   const { units } = grid;
   if (isNarrow(grid)) {

@@ -1,9 +1,12 @@
+// Implements a column's `values` and `weights` options. It checks each listed value against the column's
+// type, and builds the expression that looks one up by index.
+
 import { createHash } from 'node:crypto';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { bytes, cast, equal, integerAt, nullOf, pick, shared, when, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, BOOLEAN, DOUBLE, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
-import { sample } from '../distributions/sample.js';
+import { weightedIndex } from '../distributions/sample.js';
 import { printType } from '../schemas/type-text.js';
 import type { Scalar } from '../spec/types.js';
 import { isNarrow } from './grid.js';
@@ -41,11 +44,11 @@ function checkText(type: ColumnType, text: string): void {
   }
 }
 
-/** As the engine's `digest` gives it. */
+/** Computes in JavaScript what the `digest` expression computes in an engine. */
 const digestOf = (text: string): bigint =>
   BigInt(`0x${createHash('sha256').update(text).digest('hex').slice(0, 15)}`);
 
-/** The values' canonical texts, and the value at an index among them. */
+/** Returns the values' canonical texts, and a function that builds the look-up of one by its index. */
 function listOf(type: ColumnType, values: Scalar[]): { texts: string[]; at: (index: Expr) => Value } {
   const isNumber = unitsOf(type)?.family === 'number';
   const finest = isNumber
@@ -74,20 +77,16 @@ export function listValues(
   values: readonly (Scalar | null)[],
   weights?: readonly number[],
 ): Values {
+  // The look-up table cannot hold nulls, so another value fills their entries and a CASE restores them.
   const standIn = values.find((value) => value !== null);
-  const list =
-    standIn === undefined
-      ? undefined
-      : listOf(
-          type,
-          values.map((value) => value ?? standIn),
-        );
+  const filled = values.flatMap((value) => value ?? standIn ?? []);
+  const list = standIn === undefined ? undefined : listOf(type, filled);
   const nulls = values.flatMap((value, index) => (value === null ? index : []));
   const at = (index: Expr): Value => {
     if (list === undefined) return { expr: nullOf(type), mayBeNull: true };
     const value = list.at(index);
     const expr = nulls.reduce(
-      (rest, place) => when(equal(index, place), nullOf(rest.type), rest),
+      (rest, entry) => when(equal(index, entry), nullOf(rest.type), rest),
       value.expr,
     );
     return { ...value, expr, mayBeNull: nulls.length > 0 };
@@ -97,16 +96,6 @@ export function listValues(
     limit: 'the list of values',
     isLoose: new Set(list?.texts).size < values.length,
     at,
-    ...(weights && {
-      drawn: (place) =>
-        at(
-          shared(
-            sample(
-              weights.map((weight, start) => ({ start, count: 1, weight })),
-              place,
-            ),
-          ),
-        ),
-    }),
+    ...(weights && { drawn: (place) => at(weightedIndex(weights, place)) }),
   };
 }

@@ -1,8 +1,12 @@
+// Parses and prints the literals in a spec: numbers, timestamps ("moments"), times of day and durations.
+// Everything is held in bigints, with time in microseconds, so that no digit is lost. A function named
+// `...In` returns undefined for bad text, and one named `parse...` throws an InputError.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
 import type { Scalar } from '../spec/types.js';
 
-/** `digits` × 10^exponent, with no zero at the end of the digits. */
+/** The number `digits` × 10^exponent, with no trailing zero in the digits: 1.50 is 15 × 10^-1. */
 export interface Exact {
   digits: bigint;
   exponent: number;
@@ -32,7 +36,7 @@ export function parseNumber(value: Scalar): Exact {
   return number;
 }
 
-/** How many units of 10^exponent it is. Undefined if that is not whole. */
+/** Returns the number as a count of units of 10^exponent, or undefined if that count is not whole. */
 export function unitsIn({ digits, exponent: own }: Exact, exponent: number): bigint | undefined {
   return digits === 0n ? 0n : own < exponent ? undefined : digits * 10n ** BigInt(own - exponent);
 }
@@ -53,7 +57,7 @@ function clockIn(text: string): bigint | undefined {
   );
 }
 
-/** Microseconds since 1970, in UTC unless it names an offset. */
+/** Reads a timestamp as microseconds since 1970. It is in UTC unless it names an offset. */
 export function momentIn(value: Scalar): bigint | undefined {
   const [, day, clock = '0:00', sign, hours = 0, minutes = 0] =
     /^(\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+) ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?)?$/.exec(textOf(value).trim()) ??
@@ -84,7 +88,7 @@ export function parseClock(value: Scalar): bigint {
   throw new InputError(`${quoted(textOf(value))} is not a time of day. Write one such as 12:30:00.`);
 }
 
-/** As `2025-03-01 12:30:00`, with a fraction only where it has one. */
+/** Prints a timestamp as `2025-03-01 12:30:00`, with a fraction only if it has one. */
 export function momentText(micros: bigint): string {
   const fraction = ((micros % SECOND) + SECOND) % SECOND;
   const text = new Date(Number((micros - fraction) / 1000n)).toISOString().slice(0, 19).replace('T', ' ');
@@ -98,7 +102,9 @@ const SPANS: [names: RegExp, micros: bigint, months?: number][] = [
   [/^months?$/, 0n, 1], [/^quarters?$/, 0n, 3], [/^years?$/, 0n, 12],
 ];
 
-/** A length of time such as `1 hour 30 minutes`. Months are apart, since they differ in length. */
+/**
+ * Parses a duration such as `1 hour 30 minutes`. Months are counted separately, since they differ in length.
+ */
 export function parseSpan(value: Scalar): { micros: bigint; months: number } {
   const text = textOf(value).trim().toLowerCase();
   const wrong = new InputError(

@@ -1,3 +1,5 @@
+// Generates values for PostgreSQL's daterange, tsrange and tstzrange types, within a column's `range`.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { add, cast, concat, least, shared, type Expr } from '../../src/plan/expr.js';
 import { scatter } from '../../src/plan/values.js';
@@ -17,12 +19,14 @@ const ELEMENTS = new Map<string, ColumnType>([
 /** A period lasts up to this share of the range. */
 const LONGEST = 0.01;
 
-/** The type of its ends, for a range of dates or timestamps. */
+/** Returns the type of the bounds of a date or timestamp range type, and undefined for any other type. */
 export function elementOfPeriod(type: ColumnType): ColumnType | undefined {
   return type.kind === 'native' ? ELEMENTS.get(type.name) : undefined;
 }
 
-/** Periods that start and end within the range, each at its own start, spelt as PostgreSQL prints them. */
+/**
+ * Returns periods within the range, in PostgreSQL's syntax. They all differ, since each has its own start.
+ */
 export function periodValues(type: ColumnType, range: Range, step: ColumnSpec['step']): Values {
   const element = elementOfPeriod(type) ?? TIMESTAMP;
   const ends = rangeValues(element, range, step);

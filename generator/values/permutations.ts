@@ -1,3 +1,6 @@
+// Permutations of the integers below a count, as expressions. They let a column visit every value exactly
+// once in a random-looking order, with no state and no sort.
+
 import { constantAt, DRAW_RANGE, gcd, permute, type Location } from '../../src/plan/draw.js';
 import {
   add,
@@ -13,17 +16,23 @@ import {
 } from '../../src/plan/expr.js';
 
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
-/** Up to here a permutation is listed, since arithmetic reaches only a few of the permutations of a small set. */
+/**
+ * Up to this count a permutation is a look-up table, since arithmetic reaches few permutations of a small
+ * set.
+ */
 const MOST_LISTED = 64;
 
-/** A step that visits all of `count` places, and keeps early visits far apart. */
+/** Returns a stride that is coprime with `count`, and near `count` over the golden ratio. */
 function strideFor(count: number): number {
   let stride = Math.max(1, Math.round(count * GOLDEN));
   while (gcd(stride, count) !== 1) stride++;
   return stride;
 }
 
-/** One to one on [0, count), the same in every column. Neighbours land far apart. */
+/**
+ * Permutes [0, count) by Fibonacci hashing, so that neighbours land far apart. With a count of 10 the stride
+ * is 7, and 0, 1, 2, 3 become 0, 7, 4, 1. It takes no seed, so it is the same in every column.
+ */
 export function spread(index: Expr, count: number): Expr {
   if (count <= DRAW_RANGE) return modulo(multiply(index, strideFor(count)), count);
   const width = Math.floor(count / DRAW_RANGE);
@@ -34,7 +43,11 @@ export function spread(index: Expr, count: number): Expr {
   return when(less(index, BigInt(width) * BigInt(DRAW_RANGE)), moved, index);
 }
 
-/** Three Feistel rounds on a rectangle of about √count a side. The few numbers beyond it stay. */
+/**
+ * Permutes [0, count) by a three-round Feistel network. The number is split into a row and a column of a
+ * rectangle about √count on a side, and each round shifts one by a hash of the other, which is reversible.
+ * The few numbers outside the rectangle stay as they are: for a count of 70 it is 9 × 7, and 63 to 69 stay.
+ */
 function feistel(number: Expr, count: number, at: Location): Expr {
   const width = Math.ceil(Math.sqrt(count));
   const height = Math.floor(count / width);
@@ -52,7 +65,7 @@ function feistel(number: Expr, count: number, at: Location): Expr {
   return when(less(number, width * height), add(multiply(third, width), second), number);
 }
 
-/** Takes each value in [0, count) once, in an order that looks random, as `number` runs through `count` in a row. */
+/** A seeded permutation: any `count` consecutive numbers give each value in [0, count) exactly once. */
 export function shuffle(number: Expr, count: number, at: Location): Expr {
   if (count > MOST_LISTED) return feistel(shared(permute(number, count, at)), count, at);
   const order = Array.from({ length: count }, (_, index) => ({

@@ -1,3 +1,6 @@
+// The value sets of ordered types (numbers, dates, timestamps, times and intervals), from a column's `range`
+// and `step` or from the type's default range.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
 import { cast, integerAt, less, shared, subtract, when } from '../../src/plan/expr.js';
@@ -10,11 +13,13 @@ import { spread } from './permutations.js';
 import { decimalDigits } from './units.js';
 import { capped, identityOfInteger, indexOf, MOST_VALUES, type Values } from './values.js';
 
-/** One wide draw is even up to here. */
+/** One wide draw is uniform enough up to this count. A larger grid takes a coarse draw and a fine one. */
 const WIDEST_DRAW = 2n ** 52n;
 const MOST_MONTHS = 6000;
 
-/** With `isSpread`, the first seeds lie all over the range. Otherwise they are its first values. */
+/**
+ * With `isSpread`, consecutive seeds are scattered over the range. Otherwise they give consecutive values.
+ */
 function gridValues(grid: Grid, isSpread: boolean, limit: string): Values {
   const count = capped(grid.count);
   const at: Values['at'] = (index) => valueAt(grid, [index, 1n]);
@@ -36,7 +41,9 @@ function gridValues(grid: Grid, isSpread: boolean, limit: string): Values {
   };
 }
 
-/** A day that a month lacks becomes its last. */
+/**
+ * Lists the values of a range that steps by months. A day that a month lacks becomes that month's last day.
+ */
 function monthlyValues(type: ColumnType, range: Range, months: number): Values {
   const { units } = gridOf(type, range, undefined);
   const [first, last] = range.map((end) => units.parse(end) * units.micros) as [bigint, bigint];
@@ -63,7 +70,7 @@ function monthlyValues(type: ColumnType, range: Range, months: number): Values {
   };
 }
 
-/** The type that a range's ends and step are written in. */
+/** Infers a column's type from how its range and step are written. */
 export function typeOfRange(range: Range, step: ColumnSpec['step']): ColumnType {
   const numbers = [...range, step ?? 1].map(numberIn);
   if (numbers[0]) return numbers.every((number) => (number?.exponent ?? 0) >= 0) ? BIGINT : DOUBLE;
@@ -84,15 +91,15 @@ export function rangeValues(type: ColumnType, range: Range, step: ColumnSpec['st
   return gridValues(gridOf(type, range, step), step === undefined && type.kind !== 'integer', 'the range');
 }
 
-/** An integer with no range is its seed, so widths agree. A seed that the type lacks wraps around. */
+/**
+ * An integer column with no range holds its seed, so columns of different widths get equal values from equal
+ * seeds. A seed that does not fit the type wraps around.
+ */
 function integerValues(type: TypeOf<'integer'>): Values {
   const [least, most] = integerRange(type);
   const size = most - least + 1n;
-  const free = gridValues(
-    gridOf(type, [0, most < MOST_VALUES ? most : MOST_VALUES - 1], undefined),
-    false,
-    '',
-  );
+  const grid = gridOf(type, [0, most < MOST_VALUES ? most : MOST_VALUES - 1], undefined);
+  const free = gridValues(grid, false, '');
   const at: Values['at'] = (index) =>
     size > MOST_VALUES || least === 0n
       ? free.at(index)
@@ -100,7 +107,7 @@ function integerValues(type: TypeOf<'integer'>): Values {
   return {
     count: capped(size),
     limit: printType(type),
-    grid: free.grid,
+    grid,
     at,
     drawn: (place) => free.drawn?.(place) ?? free.at(shared(drawBelow(free.count, place))),
     ofSeed(seeding) {
@@ -113,7 +120,7 @@ function integerValues(type: TypeOf<'integer'>): Values {
   };
 }
 
-/** What a column of an ordered type holds if it has no range. */
+/** Returns the range that a column has when the spec gives none, or undefined for a type with no order. */
 function defaultRange(type: ColumnType): Range | undefined {
   switch (type.kind) {
     case 'integer':
@@ -140,7 +147,7 @@ function defaultRange(type: ColumnType): Range | undefined {
   }
 }
 
-/** The values of an ordered type with no range. */
+/** Returns the values of a column that has no `range`, or undefined for a type with no order. */
 export function orderedValues(type: ColumnType, step: ColumnSpec['step']): Values | undefined {
   const range = defaultRange(type);
   if (range === undefined) return undefined;

@@ -1,3 +1,7 @@
+// Implements a column's `template` option, such as `AA-dddddd`. It parses the template into alternatives made
+// of segments, builds the expression for the text, and works out whether different choices always give
+// different texts.
+
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
 import {
@@ -30,7 +34,10 @@ const DIGITS = '0123456789';
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
 const MOST_CHOICES = 500;
 
-/** One character of an alphabet. Up to `run` in a row are spelled from one choice. */
+/**
+ * A character class, such as `d` for a digit. Up to `run` consecutive characters are rendered from one
+ * choice.
+ */
 interface Letter {
   alphabet: string;
   run: number;
@@ -69,7 +76,7 @@ type Slot =
 
 type Template = Slot[][];
 
-/** Its alternatives. */
+/** Parses a template into its alternatives, which `|` separates. */
 export function parseTemplate(template: string): Template {
   const alternatives: Template = [[]];
   for (const [token] of template.matchAll(/\\v\d?|\\?[^]/gu)) {
@@ -92,13 +99,16 @@ export function parseTemplate(template: string): Template {
   return alternatives;
 }
 
-/** The characters that may stand at each place. Undefined where the width varies. */
+/** Returns the characters that are possible at each position, or undefined for a segment of varying width. */
 function placesOf(slot: Slot): string[] | undefined {
   if (slot.kind === 'text') return Array.from(slot.text);
   return slot.kind === 'letters' ? Array<string>(slot.length).fill(slot.letter.alphabet) : undefined;
 }
 
-/** Whether a text shows where each slot ends: all but one of varying width are followed by a sign that they cannot hold. */
+/**
+ * Whether a text can be split back into its segments in only one way. That holds when every segment of
+ * varying width, except the last, is followed by a separator that it cannot contain.
+ */
 function isPlain(slots: Slot[]): boolean {
   const isClosed = (next: Slot | undefined): boolean =>
     next?.kind === 'text' && /^[^\p{L}\p{M}\d]/u.test(next.text);
@@ -108,6 +118,9 @@ function isPlain(slots: Slot[]): boolean {
   );
 }
 
+/**
+ * Whether two alternatives can never give the same text, judging by their lengths and fixed-width prefixes.
+ */
 function areApart(one: Slot[], other: Slot[]): boolean {
   const [a, b] = [one, other].map((slots) => {
     const end = slots.findIndex((slot) => !placesOf(slot));
@@ -154,7 +167,8 @@ export function templateValues(template: Template, inputs: TemplateInputs, room:
       .map(({ expr }) => expr)
       .reduceRight((rest, expr, index) => when(equal(which, index), expr, rest)),
   });
-  // The alternatives take turns while each has values left. Then come the rest of the first, of the second, and so on.
+  // Indexes go round-robin over the alternatives until the smallest runs out. Then come the remaining values
+  // of the first, of the second, and so on. With 2 values in A and 4 in B, the order is A0 B0 A1 B1 B2 B3.
   const turns = Math.min(...all.map(({ count }) => count), Math.floor(2 ** 53 / all.length));
   const starts = all.reduce(
     (sums, { count }) => [...sums, (sums.at(-1) ?? 0n) + BigInt(count - turns)],

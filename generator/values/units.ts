@@ -1,3 +1,7 @@
+// Maps each ordered type to a count of whole units, such as days for a date or hundredths for a
+// DECIMAL(10,2). Ranges are computed on those integers, which every engine handles identically, and converted
+// to the type last.
+
 import { InputError } from '../../src/errors/input-error.js';
 import {
   cast,
@@ -25,23 +29,23 @@ import {
   unitsIn,
 } from './literals.js';
 
-/** How the values of an ordered type are counted in whole units, so that all arithmetic on them is on integers. */
+/** How the values of one ordered type are counted. */
 export interface Units {
   type: ColumnType;
   family: 'number' | 'moment' | 'time of day' | 'interval';
-  /** A unit is `micros` × 10^exponent of its family's own: one, or a microsecond. */
+  /** One unit is `micros` × 10^exponent: of 1 for numbers, and of a microsecond for the other families. */
   micros: bigint;
   exponent: number;
   limits: [least: bigint, most: bigint];
-  /** Fails for what the type cannot hold exactly. */
+  /** Converts a literal to units. It throws if the type cannot hold the literal exactly. */
   parse(value: Scalar): bigint;
-  /** From units that fit 64 bits. */
+  /** Converts a count of units, which must fit 64 bits, to a value of the type. */
   valueOf(units: Expr): Expr;
 }
 
 const FIRST_MOMENT = parseMoment('0001-01-01');
 const LARGEST = { 32: 3.4028234e38, 64: Number.MAX_VALUE };
-/** What the embedded engine holds of a wider decimal. */
+/** DuckDB's widest decimal. A wider type is generated with this precision and at most the scale below. */
 const MOST_DIGITS = 38;
 const MOST_WIDE_SCALE = 19;
 
@@ -100,7 +104,10 @@ function numberUnits(type: ColumnType, finest: number): Units {
   );
 }
 
-/** Undefined for a type with no order. `finest` is the power of ten that its numbers need, if the type allows. */
+/**
+ * Returns the units of a type, or undefined if it has no order. `finest` is the power of ten that the
+ * column's literals need, which becomes the unit if the type allows it.
+ */
 export function unitsOf(type: ColumnType, finest = 0): Units | undefined {
   const timed = (
     family: Units['family'],

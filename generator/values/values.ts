@@ -1,16 +1,22 @@
+// Defines ValueSet, the indexed set of values that a column can take. Ranges, lists, templates and the other
+// files in this folder each build one, and generator/columns/ decides which index or seed each row gets.
+
 import type { Location } from '../../src/plan/draw.js';
 import { add, and, cast, constant, digest, modulo, shared, toJson, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, isNested, signedBits, TEXT } from '../../src/schema/types.js';
 import type { Grid } from './grid.js';
 
-/** More than this many values count as this many. */
+/** A larger value set is treated as having this many values, so that counts fit a JavaScript number. */
 export const MOST_VALUES = 2 ** 53;
 
 export interface Value {
   expr: Expr;
-  /** A number from 0 that equal values share, where there is a cheaper one than a digest. */
+  /**
+   * A non-negative integer that equal values share, from which derived columns draw. It is set when there is
+   * a cheaper one than a digest of the value.
+   */
   identity?: Expr;
-  /** Its place in a range. */
+  /** The value's position in its range, which `after` and `trend` need. */
   order?: { grid: Grid; index: Expr };
   /** Set where `expr` itself may be null. */
   mayBeNull?: boolean;
@@ -23,23 +29,28 @@ export interface Seeding {
   offset: Expr;
 }
 
-/** The level from seed to value. It knows no table or column, so that equal seeds give equal values everywhere. */
+/**
+ * Maps seeds and indexes to values. It knows no table or column, so equal seeds give equal values everywhere.
+ */
 export interface Values {
   count: number;
   /** The value at an index below `count`, in their natural order. The index is a shared node. */
   at(index: Expr): Value;
-  /** Default: the value at the seed, modulo the count. */
+  /** The value for a seed. The default is the value whose index is the seed modulo the count. */
   ofSeed?(seeding: Seeding): Value;
-  /** For a column with no seeds. Default: the value at a drawn index. */
+  /** A random value, for a column with no seeds. The default is the value at a drawn index. */
   drawn?(at: Location): Value;
-  /** A value that differs for each number below `count`, which may be more than there are at indexes. */
+  /**
+   * A different value for each number below `count`, which may exceed the size of the set: a name can take a
+   * numeric suffix. It returns undefined if that many cannot be made.
+   */
   numbered?(number: Expr, count: number, at: Location): Value | undefined;
   /** Set where different indexes may give one value. */
   isLoose?: boolean;
   grid?: Grid;
-  /** What limits the count, for errors: "the range". */
+  /** Names what limits the count in error messages, such as "the range". */
   limit: string;
-  /** About how many bytes a value has, where that may be many. */
+  /** The approximate mean size in bytes, for values that may be large. */
   meanWidth?: number;
 }
 
@@ -68,14 +79,14 @@ export function identityOfInteger(integer: Expr): Expr {
   return and(integer, LOW_63);
 }
 
-/** An integer stands for itself, so that it has one identity whatever rule made it. */
+/** Returns a value's identity. An integer is its own identity, whichever rule made it. */
 export function identityOf({ expr, identity }: Value): Expr {
   if (expr.type.kind === 'integer' && signedBits(expr.type) <= 64)
     return identityOfInteger(cast(expr, BIGINT));
   return identity ?? digest(cast(isNested(expr.type) ? toJson(expr) : expr, TEXT));
 }
 
-/** A constant with the type that arithmetic needs: an engine may take a small literal for 32 bits. */
+/** A constant that is cast to BIGINT, since an engine may treat a small literal as 32 bits and overflow. */
 export function bigint(value: number | bigint): Expr {
   return cast(constant(value), BIGINT);
 }

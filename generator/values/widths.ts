@@ -1,6 +1,9 @@
+// Keeps generated text within a column's limits on characters and bytes. It computes an upper bound on the
+// length of a text expression, and adds a truncation only when the text might not fit.
+
 import { cutBytes, slice, type Expr } from '../../src/plan/expr.js';
 
-/** The most that a text may have. Either may be Infinity. */
+/** The maximum length of a text. Either limit may be Infinity. */
 export interface Room {
   characters: number;
   bytes: number;
@@ -13,7 +16,7 @@ const measures: Record<keyof Room, (text: string) => number> = {
   bytes: (text) => Buffer.byteLength(text),
 };
 
-/** The most that an integer can be, as far as its form shows. */
+/** Returns an upper bound for an integer expression, or Infinity if none is evident. */
 function largest(expr: Expr | undefined): number {
   if (expr?.node === 'integer') return Number(expr.value);
   if (expr?.node === 'shared' || expr?.node === 'cast') return largest(expr.value);
@@ -33,7 +36,7 @@ function largest(expr: Expr | undefined): number {
   return (bounds as Partial<Record<string, number>>)[expr.fn] ?? Infinity;
 }
 
-/** The most that a text can have, as far as its form shows. */
+/** Returns an upper bound for the length of a text expression, or Infinity if none is evident. */
 function longest(expr: Expr, measure: keyof Room): number {
   const of = (inner: Expr | undefined): number => (inner ? longest(inner, measure) : Infinity);
   if (expr.node === 'text') return measures[measure](expr.value);
@@ -83,7 +86,7 @@ export function fits(text: Expr, room: Room): boolean {
   );
 }
 
-/** Costs nothing where the text fits anyway. */
+/** Truncates a text to the limit. A text that is sure to fit is returned as it is. */
 export function cut(text: Expr, { characters, bytes }: Room): Expr {
   const short = fits(text, { ...ANY_ROOM, characters }) ? text : slice(text, 0, characters);
   return fits(short, { ...ANY_ROOM, bytes }) ? short : cutBytes(short, bytes);

@@ -1,5 +1,6 @@
 import { freshId, runJob } from '../../src/clients/google/jobs.js';
 import { isTableId, nameOf, type TableRef } from '../../src/clients/google/names.js';
+import { protectPolicies } from '../../src/clients/google/policies.js';
 import { identifier, tablePath } from '../../src/engines/bigquery/quote.js';
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -20,11 +21,12 @@ export interface Task {
   chosen: Chosen[];
 }
 
+/** Fails unless a histogram may be written to the table. Gives notices. */
 export async function checkTable(
   { api, location }: Queries,
   ref: TableRef,
   overwrite: boolean,
-): Promise<void> {
+): Promise<string[]> {
   if (!isTableId(ref.tableId))
     throw new InputError(`BigQuery cannot name a table ${quoted(ref.tableId)}. Choose another --table.`);
   const actual = await api.locationOf(ref);
@@ -41,6 +43,7 @@ export async function checkTable(
     throw new InputError(
       `${nameOf(ref)} exists already. Choose another table, or replace it with --overwrite.`,
     );
+  return existing ? protectPolicies(api, ref, existing, 'WRITE_TRUNCATE') : [];
 }
 
 export async function intoTable(

@@ -47,7 +47,8 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
 
   const refs =
     target && tables.map(({ table }) => ({ ...api.resolve(target), tableId: target.tableId ?? table }));
-  for (const one of refs ?? []) await checkTable(queries, one, overwrite);
+  const unchecked: string[] = [];
+  for (const one of refs ?? []) unchecked.push(...(await checkTable(queries, one, overwrite)));
   const secret = dryRun ? undefined : await loadSecret(options.secretFile);
   const files =
     secret && !refs
@@ -95,7 +96,10 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
     );
   }
   await files?.publish();
-  return { ...resultOf(profiled, [...secret.notices, ...notices], isWhole), jobs: queries.jobs };
+  return {
+    ...resultOf(profiled, [...secret.notices, ...unchecked, ...notices], isWhole),
+    jobs: queries.jobs,
+  };
 }
 
 /** Hashes and measures in BigQuery, so that no value leaves it. */

@@ -1,5 +1,5 @@
 import type { BigQueryApi, Job, JobConfiguration } from '../../src/clients/google/bigquery.js';
-import { JobError } from '../../src/clients/google/jobs.js';
+import { JobError } from '../../src/clients/google/job-errors.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
 import { REFUSAL } from '../query/query.js';
@@ -66,7 +66,10 @@ export class Queries {
 /** The user's error behind a job that failed. */
 export function refusalIn(error: unknown): unknown {
   if (!(error instanceof JobError)) return error;
-  if (error.message.includes(REFUSAL)) return new InputError(error.message.split(REFUSAL)[1]?.trim());
+  const refusal = error.find(new RegExp(`${REFUSAL}(.*)`))?.[1];
+  if (refusal !== undefined) return new InputError(refusal.trim());
+  // The dry run passed, so the query failed on a value: in --where, or in a view's own SQL.
+  if (error.reason === 'invalidQuery') return new InputError(error.message);
   return error.reason === 'bytesBilledLimitExceeded'
     ? new InputError(
         `${error.message} Nothing was billed for it. Raise --max-bytes-billed, or scan less with --where or --keys-only.`,

@@ -11,6 +11,10 @@ import { chooseColumns } from '../roles.js';
 import type { Task } from './output.js';
 import type { SourceTable } from './tables.js';
 
+function hasKnownSize({ type = 'TABLE', numRows }: SourceTable['resource']): boolean {
+  return numRows !== undefined && (type === 'TABLE' || type === 'SNAPSHOT');
+}
+
 /** The query for one table. Unless `secret` says otherwise, it takes the parameters `salt` and `fingerprint`. */
 export function taskFor(
   { table: source, keyCols, keepCols, structure }: Choice<SourceTable>,
@@ -32,7 +36,8 @@ export function taskFor(
     where: isWhole ? everyPartition(resource, SOURCE) : options.where,
     equality: options.equality ?? 'source',
     keysOnly: options.keysOnly ?? false,
-    isLarge: Number(resource.numRows) > MOST_ROWS_COUNTED_EXACTLY,
+    // A view or an external table states no size, and an exact count of each column may not fit BigQuery's memory.
+    isLarge: !hasKnownSize(resource) || Number(resource.numRows) > MOST_ROWS_COUNTED_EXACTLY,
   });
   if (sql.length > LIMITS.queryCharacters)
     throw new InputError(

@@ -65,7 +65,7 @@ function checkLoadable(file: ListedFile, format: SourceFormat): void {
   const { uri, bytes } = file;
   const [limit, what] =
     isText(format) && isGzipped(file)
-      ? [LIMITS.gzippedFileBytes, 'a gzipped file']
+      ? [LIMITS.unsplitFileBytes, 'a gzipped file']
       : [LIMITS.loadBytes, 'a load job'];
   if (bytes > limit)
     throw new InputError(

@@ -1,5 +1,6 @@
 import type { BigQueryApi, Job } from '../../src/clients/google/bigquery.js';
-import { digestOf, ended, findJob, JobError, runJob } from '../../src/clients/google/jobs.js';
+import { hasTooManyPartitions, JobError, withoutValues } from '../../src/clients/google/job-errors.js';
+import { digestOf, ended, findJob, runJob } from '../../src/clients/google/jobs.js';
 import { nameOf, type TableRef } from '../../src/clients/google/names.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { Load } from './configuration.js';
@@ -22,7 +23,8 @@ export function planned(files: ListedFile[]): LoadJob {
 function outcome(files: ListedFile[], id: string, job: Job, state: LoadJob['state']): LoadJob {
   const { outputRows = 0, badRecords = 0 } = job.statistics?.load ?? {};
   // BigQuery lists the records that it passed over as errors of a job that succeeded.
-  const error = job.status?.errors?.[0]?.message;
+  const [first] = job.status?.errors ?? [];
+  const error = first && withoutValues([first], id, job.jobReference?.location ?? '');
   return {
     ...planned(files),
     state,
@@ -107,7 +109,7 @@ export class Loader {
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
       // A listing does not tell which partitions its files touch.
-      if (files.length === 1 || !/too many partitions/i.test(error.message))
+      if (files.length === 1 || !hasTooManyPartitions(error))
         return [{ ...planned(files), state: 'failed', error: error.message }];
       const half = Math.ceil(files.length / 2);
       const first = await this.load(files.slice(0, half), isCreating);

@@ -1,5 +1,7 @@
+import { LIMITS } from '../../src/clients/google/limits.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
+import { PARTITION_SLICES } from '../../src/readers/bigquery/partitions.js';
 
 export interface Size {
   rows: number;
@@ -13,12 +15,16 @@ export interface Target {
 
 export const SOURCE = 'source';
 export const DESTINATION = 'destination';
+/** A scratch table without partitions, so that one query can fill it. */
+export const UNPARTITIONED = 'picked';
 
 /** One job. Any other table than SOURCE and DESTINATION is a scratch table, which one step fills. */
 export interface Step extends Size {
   kind: 'copy' | 'query';
   from: string[];
   into: string;
+  /** For a query that takes the rows of one slice of the partitions. Its size is an estimate. */
+  slice?: number;
 }
 
 const SIZE_TOLERANCE = 0.01;
@@ -46,11 +52,29 @@ function multiple(source: Size, { unit, amount }: Target): { copies: number; res
   return { copies: Math.round((amount - left) / source[unit]), rest };
 }
 
+/** The queries for the part of a copy. They read the first copy, which holds still and needs no partition filter. */
+function topUp(rest: Size, partitions: number): Step[] {
+  if (Math.min(partitions, rest.rows) <= LIMITS.partitionsPerJob)
+    return [{ kind: 'query', from: ['x1'], into: 'rest', ...rest }];
+  const share = (amount: number, slice: number): number => Math.floor((amount + slice) / PARTITION_SLICES);
+  const slices = Array.from({ length: PARTITION_SLICES }, (_, slice): Step => ({
+    kind: 'query',
+    from: [UNPARTITIONED],
+    into: `rest${slice}`,
+    slice,
+    rows: share(rest.rows, slice),
+    bytes: share(rest.bytes, slice),
+  }));
+  return [{ kind: 'query', from: ['x1'], into: UNPARTITIONED, ...rest }, ...slices];
+}
+
 /**
- * Scratch table k gets the source and all the scratch tables before it, which makes 2^k copies in one job
- * that names no table twice. The last step adds the right ones to the destination, which changes only then.
+ * Each scratch table gets all those before it, which doubles the rows in one job that names no table twice. The
+ * source is only ever copied alone, because the tables of one copy job need the same tags and the same history of
+ * dropped and renamed columns. The last step adds the right tables to the destination, which changes only then.
+ * `partitions` is the most that the source's rows may fall into.
  */
-export function planResize(source: Size, target: Target, isInPlace: boolean): Step[] {
+export function planResize(source: Size, target: Target, isInPlace: boolean, partitions = 1): Step[] {
   if (source.rows === 0)
     throw new InputError('the source has no rows, so copies of it cannot grow. Load some first.');
   if (isMet(source, target))
@@ -67,7 +91,8 @@ export function planResize(source: Size, target: Target, isInPlace: boolean): St
   const steps: Step[] = [];
   const pieces: Step[] = [];
   for (let times = 1; times <= Math.max(wanted, 1); times *= 2) {
-    const from = [SOURCE, ...steps.map(({ into }) => into)];
+    if (times === 2) steps.push({ kind: 'copy', from: ['x1'], into: 'x1b', ...source });
+    const from = times === 1 ? [SOURCE] : steps.map(({ into }) => into);
     const step: Step = {
       kind: 'copy',
       from,
@@ -79,10 +104,9 @@ export function planResize(source: Size, target: Target, isInPlace: boolean): St
     if (Math.floor(wanted / times) % 2 === 1) pieces.push(step);
   }
   if (rest[target.unit] > 0) {
-    // From the first copy, which holds still and needs no partition filter.
-    const step: Step = { kind: 'query', from: ['x1'], into: 'rest', ...rest };
-    steps.push(step);
-    pieces.push(step);
+    const queries = topUp(rest, partitions);
+    steps.push(...queries);
+    pieces.push(...queries.filter(({ into }) => into !== UNPARTITIONED));
   }
   const sum = (unit: keyof Size): number => pieces.reduce((total, piece) => total + piece[unit], 0);
   return [

@@ -1,7 +1,9 @@
 import { z } from 'zod';
 import { connectBigQuery, type TableResource } from '../../src/clients/google/bigquery.js';
+import { LIMITS } from '../../src/clients/google/limits.js';
 import { nameOf, tableFrom, type TableRef } from '../../src/clients/google/names.js';
 import { cloudOptions, type CloudOptions } from '../../src/clients/google/options.js';
+import { protectPolicies, refuseRowPolicies } from '../../src/clients/google/policies.js';
 import { layoutOf, requirePlainTable } from '../../src/clients/google/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
 import {
@@ -86,6 +88,18 @@ function outline(table: TableResource): string {
   ]);
 }
 
+/** The partitions that a query may write to when it inserts this table's rows. By ingestion time, that is one. */
+function mostPartitions({ timePartitioning, rangePartitioning, numPartitions }: TableResource): number {
+  return (timePartitioning ?? rangePartitioning)?.field
+    ? Number(numPartitions ?? LIMITS.partitionsPerTable)
+    : 1;
+}
+
+/** For how long a table keeps the rows of a date. */
+function partitionLife({ timePartitioning }: TableResource): number {
+  return Number(timePartitioning?.expirationMs ?? Infinity);
+}
+
 export async function resize(options: ResizeOptions): Promise<ResizeResult> {
   checkOptions(OPTIONS, options);
   const target = targetOf(options);
@@ -106,7 +120,8 @@ export async function resize(options: ResizeOptions): Promise<ResizeResult> {
       `${nameOf(ref)} would be in ${location}, and the source is in ${source.location}. Choose a dataset there.`,
     );
   const isInPlace = nameOf(ref) === nameOf(sourceRef);
-  let steps = planResize(sizeOf(source), target, isInPlace);
+  let steps = planResize(sizeOf(source), target, isInPlace, mostPartitions(source));
+  const notices = [REPEATS];
 
   const existing = isInPlace ? source : await api.tableIfAny(ref);
   const before = sizeOf(existing ?? {});
@@ -121,7 +136,25 @@ export async function resize(options: ResizeOptions): Promise<ResizeResult> {
       throw new InputError(
         `${nameOf(ref)} has ${describeSize(before)} already. Choose a new table, or name it as the source to grow it.`,
       );
+    else if (partitionLife(existing) < partitionLife(source))
+      throw new InputError(
+        `the partitions of ${nameOf(ref)} expire sooner than the source's, so old rows would vanish. Remove the expiration, or choose a new table.`,
+      );
+    else notices.push(...(await protectPolicies(api, ref, existing, 'WRITE_EMPTY')));
   }
+  if (steps.length > 0)
+    notices.push(
+      ...(await refuseRowPolicies(
+        api,
+        sourceRef,
+        'which cannot be kept when copies are joined',
+        'Save its rows as a new table, and resize that one',
+      )),
+    );
+  if (!existing && Object.keys(source.resourceTags ?? {}).length > 0)
+    notices.push(
+      `${nameOf(ref)} does not get the source's tags, so rules of access that depend on them do not cover it.`,
+    );
 
   const resizer = new Resizer(api, { sourceRef, source, ref, location, target, isInPlace });
   const added = steps.at(-1) ?? { rows: 0, bytes: 0 };
@@ -132,6 +165,6 @@ export async function resize(options: ResizeOptions): Promise<ResizeResult> {
     table: nameOf(ref),
     ...size,
     jobs: steps.map((step) => resizer.describe(step)),
-    notices: [REPEATS],
+    notices,
   };
 }

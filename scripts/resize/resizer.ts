@@ -1,12 +1,22 @@
 import type { BigQueryApi, JobConfiguration, TableResource } from '../../src/clients/google/bigquery.js';
+import { JobError } from '../../src/clients/google/job-errors.js';
 import { digestOf, runJob } from '../../src/clients/google/jobs.js';
 import { nameOf, type TableRef } from '../../src/clients/google/names.js';
-import { copyJob, layoutOf, scratchLike } from '../../src/clients/google/tables.js';
+import { copyJob, createLasting, layoutOf, scratchLike } from '../../src/clients/google/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { EngineOptions } from '../../src/options/options.js';
 import { fieldsOf } from '../../src/schema/bigquery-types.js';
-import { describeSize, DESTINATION, isMet, SOURCE, type Size, type Step, type Target } from './plan.js';
-import { topUpQuery } from './top-up.js';
+import {
+  describeSize,
+  DESTINATION,
+  isMet,
+  SOURCE,
+  UNPARTITIONED,
+  type Size,
+  type Step,
+  type Target,
+} from './plan.js';
+import { sliceQuery, topUpQuery } from './top-up.js';
 
 export interface ResizeJob extends Size {
   kind: 'copy' | 'query';
@@ -70,6 +80,10 @@ export class Resizer {
         source,
         isInPlace && step.into === DESTINATION ? 'WRITE_APPEND' : 'WRITE_EMPTY',
       );
+    if (step.slice !== undefined)
+      return {
+        query: { query: sliceQuery(from[0] as TableRef, into, source, step.slice), useLegacySql: false },
+      };
     const job = {
       from: from[0] as TableRef,
       into,
@@ -81,6 +95,20 @@ export class Resizer {
     return { query: { query: topUpQuery(job), useLegacySql: false } };
   }
 
+  private readonly advise = (error: unknown): never => {
+    if (!(error instanceof JobError)) throw error;
+    if (error.find(/diverging physical schemas/))
+      throw new InputError(
+        `BigQuery cannot join copies of ${nameOf(this.given.sourceRef)}, because columns were dropped or renamed in it or in the destination. ` +
+          'Nothing was added. Save its rows as a new table with CREATE TABLE … AS SELECT, and resize that one.',
+      );
+    if (error.find(/DML queries are not allowed/))
+      throw new InputError(
+        "part of a copy is written with INSERT, which BigQuery's sandbox does not allow. Nothing was added. Give a whole multiple of the source as --target-rows, or enable billing for the project.",
+      );
+    throw error;
+  };
+
   /** `since` is when the table was last known to lack this step's rows. */
   private async fill(step: Step, since: string | undefined): Promise<Size> {
     await runJob(this.api, {
@@ -88,15 +116,23 @@ export class Resizer {
       location: this.given.location,
       configuration: this.configuration(step),
       countsFrom: () => Promise.resolve(Number(since)),
-    });
+    }).catch(this.advise);
     return sizeOf(await this.api.table(this.refOf(step.into)));
   }
 
   private async fillScratch(step: Step): Promise<Size> {
     const { source, sourceRef, target } = this.given;
-    const table = await this.api.createTable(this.refOf(step.into), scratchLike(source));
+    const like =
+      step.into === UNPARTITIONED
+        ? { ...source, timePartitioning: undefined, rangePartitioning: undefined }
+        : source;
+    const table = await createLasting(this.api, this.refOf(step.into), scratchLike(like));
     const size = await this.fill(step, table.creationTime);
-    if (size.rows !== step.rows && (step.kind === 'copy' || target.unit === 'rows'))
+    if (
+      size.rows !== step.rows &&
+      (step.kind === 'copy' || target.unit === 'rows') &&
+      step.slice === undefined
+    )
       throw new Error(
         `${nameOf(sourceRef)} changed during the run, and nothing was added. Run the command again once it holds still.`,
       );
@@ -117,12 +153,17 @@ export class Resizer {
     // Made here and not by the copy, so that it cannot take on a scratch table's expiry.
     const table = isInPlace
       ? source
-      : await this.api.createTable(ref, { ...layoutOf(source), description, requirePartitionFilter });
+      : await createLasting(this.api, ref, { ...layoutOf(source), description, requirePartitionFilter });
     // An earlier job counts only if it ended after the table was seen without its rows.
-    return this.fill(
+    const size = await this.fill(
       step,
       String(Number(table.lastModifiedTime) + Number(sizeOf(table).rows === 0 || isInPlace)),
     );
+    if (size.rows < total.rows)
+      throw new InputError(
+        `${nameOf(ref)} has ${describeSize(size)} after the copy, and should have ${describeSize(total)}. Check that its partitions do not expire, and that nothing else deletes from it.`,
+      );
+    return size;
   }
 
   async run(steps: Step[], onProgress: EngineOptions['onProgress']): Promise<Size> {

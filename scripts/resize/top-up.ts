@@ -1,6 +1,8 @@
+import type { TableResource } from '../../src/clients/google/bigquery.js';
 import type { TableRef } from '../../src/clients/google/names.js';
 import { identifier, tablePath } from '../../src/engines/bigquery/quote.js';
-import { typeOf, type Field } from '../../src/schema/bigquery-types.js';
+import { partitionSlice } from '../../src/readers/bigquery/partitions.js';
+import { fieldsOf, typeOf, type Field } from '../../src/schema/bigquery-types.js';
 import type { Size, Target } from './plan.js';
 
 /** Few enough for one worker to add up. */
@@ -33,6 +35,16 @@ function sizeOf(field: Field, value: string, depth: number): string {
   }
 }
 
+function insertRows(into: TableRef, fields: Field[]): string {
+  const names = fields.map(({ name }) => identifier(name));
+  return `INSERT INTO ${tablePath(into)} (${names.join(', ')})\nSELECT ${names.map((name) => `keytwin_row.${name}`).join(', ')}`;
+}
+
+/** Inserts the rows that fall into one slice of the partitions of `like`. */
+export function sliceQuery(from: TableRef, into: TableRef, like: TableResource, slice: number): string {
+  return `${insertRows(into, fieldsOf(like))} FROM ${tablePath(from)} AS keytwin_row WHERE ${partitionSlice(like, 'keytwin_row', slice)}`;
+}
+
 /** Inserts part of a table: so many rows, or the rows that make up that share of its bytes, however uneven they are. */
 export function topUpQuery(job: {
   from: TableRef;
@@ -43,8 +55,7 @@ export function topUpQuery(job: {
   unit: Target['unit'];
 }): string {
   const { fields, whole, part } = job;
-  const names = fields.map(({ name }) => identifier(name));
-  const insert = `INSERT INTO ${tablePath(job.into)} (${names.join(', ')})\nSELECT ${names.map((name) => `keytwin_row.${name}`).join(', ')}`;
+  const insert = insertRows(job.into, fields);
   const from = `${tablePath(job.from)} AS keytwin_row`;
   if (job.unit === 'rows') return `${insert} FROM ${from} LIMIT ${part.rows}`;
   return `${insert} FROM (

@@ -98,8 +98,12 @@ const COUNT = avro.Type.forSchema('long');
 const METADATA = avro.Type.forSchema({ type: 'map', values: 'string' });
 const deflate = promisify(deflateRaw);
 
-function encodeBlock({ codec }: AvroSchema, records: object[]): Buffer {
-  let [block, end] = [Buffer.allocUnsafe(1 << 18), 0];
+/** BigQuery loads blocks of up to 16 MB, and deflating random bytes makes them a little larger. */
+const MOST_BLOCK_BYTES = 15e6;
+
+/** The first records that fit in a block, and how many they are. A record that is too large gets a block of its own. */
+function encodeBlock({ codec }: AvroSchema, records: object[]): { count: number; block: Buffer } {
+  let [block, end, count] = [Buffer.allocUnsafe(1 << 18), 0, 0];
   for (const record of records) {
     try {
       let next = codec.encode(record, block, end);
@@ -107,7 +111,9 @@ function encodeBlock({ codec }: AvroSchema, records: object[]): Buffer {
         block = Buffer.concat([block.subarray(0, end)], 2 * (block.length - next));
         next = codec.encode(record, block, end);
       }
+      if (next > MOST_BLOCK_BYTES && count > 0) break;
       end = next;
+      count++;
     } catch (error) {
       let field: string | undefined;
       codec.isValid(record, { errorHook: (path: string[]) => (field ??= path.join('.')) });
@@ -118,7 +124,7 @@ function encodeBlock({ codec }: AvroSchema, records: object[]): Buffer {
           );
     }
   }
-  return block.subarray(0, end);
+  return { count, block: block.subarray(0, end) };
 }
 
 /**
@@ -146,10 +152,14 @@ export async function writeAvro(
   let pending = file.appendFile(Buffer.concat([Buffer.from('Obj\u0001'), metadata, sync]));
   try {
     await produce(async (rows) => {
-      const block = encodeBlock(schema, rows.map(toRecord));
-      await pending;
-      pending = append(rows.length, block);
-      pending.catch(() => undefined);
+      const records = rows.map(toRecord);
+      while (records.length > 0) {
+        const { count, block } = encodeBlock(schema, records);
+        records.splice(0, count);
+        await pending;
+        pending = append(count, block);
+        pending.catch(() => undefined);
+      }
     });
     await pending;
   } finally {

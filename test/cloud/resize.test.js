@@ -79,7 +79,7 @@ cloudTest('--dry-run --json prints the jobs and changes nothing', async () => {
   const { jobs } = JSON.parse(stdout);
   expect([code, jobs.map(({ kind, rows }) => `${kind} ${rows}`)]).toEqual([
     0,
-    ['copy 100', 'copy 200', 'query 50', 'copy 350'],
+    ['copy 100', 'copy 100', 'copy 200', 'query 50', 'copy 350'],
   ]);
   expect([await rowsOf('t'), await bq.tables()]).toEqual([100, ['t']]);
 });
@@ -107,11 +107,11 @@ cloudTest('bad input is refused before any job starts', async () => {
   expect([bq.standIn?.jobs.size, await rowsOf('t')]).toEqual([before, 100]);
 });
 
-standInTest('1,000 rows become a billion and one in 22 jobs', async () => {
+standInTest('1,000 rows become a billion and one in 23 jobs', async () => {
   const { bq, options, rowsOf } = await setUp(1000);
   const before = bq.standIn.jobs.size;
   await resize({ ...options, targetRows: 1e9 + 1 });
-  expect([await rowsOf('t'), bq.standIn.jobs.size - before, await bq.tables()]).toEqual([1e9 + 1, 22, ['t']]);
+  expect([await rowsOf('t'), bq.standIn.jobs.size - before, await bq.tables()]).toEqual([1e9 + 1, 23, ['t']]);
 });
 
 standInTest('the size of every type passes the analyzer', async () => {
@@ -171,7 +171,7 @@ describe.each(['in place', 'into a new table'])('%s', (mode) => {
       350,
       table,
     ]);
-    expect(standIn.done()).toHaveLength(1 + 4);
+    expect(standIn.done()).toHaveLength(1 + 5);
   });
 
   standInTest("a rerun waits for the killed run's last job, and does not repeat it", async () => {

@@ -176,7 +176,6 @@ cloudTest('what cannot be made or may not be written is refused before any row i
     [{ output: 'out/' }, /writes only to BigQuery/],
     [{ resume: true }, /--resume is for the embedded engine.*with no flag/],
     [{ spreadsheetSafe: true }, /--spreadsheet-safe is for the embedded engine/],
-    [{ shards: 1001 }, /Lower --shards/],
     [{ engine: 'duckdb', dryRun: true }, /--dry-run is for --engine bigquery/],
   ])
     await expectBadInput(generate({ ...options, ...more }), message);

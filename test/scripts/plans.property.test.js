@@ -88,7 +88,7 @@ test('each resize plan meets its target, with one query at most and one job for 
           unit === 'rows' ? 0 : amount / 100,
         );
         expect(steps.filter(({ kind }) => kind === 'query').length).toBeLessThanOrEqual(1);
-        expect(steps.length).toBeLessThanOrEqual(Math.ceil(doublings) + 3);
+        expect(steps.length).toBeLessThanOrEqual(Math.ceil(doublings) + 4);
       },
     ),
     SETTINGS,

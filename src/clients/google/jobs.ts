@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import xxhash from 'xxhash-wasm';
 import type { BigQueryApi, Job, JobConfiguration } from './bigquery.js';
+import { JobError } from './job-errors.js';
 import { backOff, MOST_TRIES, PASSING_REASONS } from './retry.js';
 
 const FIRST_POLL_MS = 50;
@@ -18,15 +19,6 @@ export function freshId(kind: string): string {
   return `keytwin_${kind}_${randomBytes(8).toString('hex')}`;
 }
 
-export class JobError extends Error {
-  constructor(
-    message: string,
-    readonly reason: string,
-  ) {
-    super(message);
-  }
-}
-
 interface JobOrder {
   /** Each try adds its number. */
   id: string;
@@ -34,6 +26,8 @@ interface JobOrder {
   configuration: JobConfiguration;
   /** A local file for a load job to read. */
   upload?: string;
+  /** Whether the job reads only a twin's rows or hashes, so that its error cannot quote a row of a source. */
+  isSynthetic?: boolean;
   /**
    * For an id that an earlier run may have used: the time before which a job's work is gone, as when its
    * table was made anew.
@@ -68,12 +62,6 @@ async function submit(
   return api.call<Job>('start a job', { method: 'POST', path: 'jobs', body }, [409]);
 }
 
-function failureOf(id: string, { status }: Job): JobError {
-  const messages = [status?.errorResult, ...(status?.errors ?? [])].map((error) => error?.message ?? '');
-  const text = [...new Set(messages)].slice(0, 3).join(' ').replace(/\s+/g, ' ');
-  return new JobError(`the job ${id} failed: ${text}`, status?.errorResult?.reason ?? '');
-}
-
 /**
  * Has the work done exactly once. BigQuery runs an id once at most, and a job takes effect whole or not at
  * all, so the next id is tried only when the one before is known to have failed.
@@ -96,7 +84,7 @@ export async function runJob(
     } else if (PASSING_REASONS.includes(error.reason ?? '') && ++failures < MOST_TRIES) {
       await backOff(failures);
     } else {
-      throw failureOf(id, job);
+      throw new JobError(id, location, [error, ...(job.status?.errors ?? [])], order.isSynthetic);
     }
   }
 }

@@ -1,5 +1,5 @@
 import { InputError } from '../../errors/input-error.js';
-import type { JobConfiguration, TableResource } from './bigquery.js';
+import type { BigQueryApi, JobConfiguration, TableResource } from './bigquery.js';
 import { nameOf, type TableRef } from './names.js';
 
 export const SCRATCH_LIFE_MS = 2 * 24 * 3600 * 1000;
@@ -23,6 +23,30 @@ export function scratchLike(table: TableResource): TableResource {
     description: 'Scratch space of keytwin. It may be deleted once the run has ended.',
     expirationTime: String(Date.now() + SCRATCH_LIFE_MS),
   };
+}
+
+/**
+ * Creates a table whose partitions expire only if `table` says so. A new table inherits its dataset's default
+ * partition expiration, under which rows with old dates vanish as they arrive, and only an update can remove that.
+ */
+export async function createLasting(
+  api: BigQueryApi,
+  ref: TableRef,
+  table: TableResource,
+): Promise<TableResource> {
+  const made = await api.createTable(ref, table);
+  const { timePartitioning } = made;
+  if (!timePartitioning?.field || !timePartitioning.expirationMs || table.timePartitioning?.expirationMs)
+    return made;
+  await api
+    .patchTable(ref, { timePartitioning: { ...timePartitioning, expirationMs: null } })
+    .catch((error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(
+        `the dataset ${ref.datasetId} makes the partitions of new tables expire, so old rows would vanish, and keytwin ${error.message} Choose another dataset, or a table that is not partitioned by time.`,
+      );
+    });
+  return api.table(ref);
 }
 
 /** Appends JSON Lines to a table that exists. */

@@ -1,5 +1,6 @@
 import type { BigQueryApi, TableResource } from '../../clients/google/bigquery.js';
 import { isTableId, nameOf, tableIdFor, type Named, type TableRef } from '../../clients/google/names.js';
+import { protectPolicies } from '../../clients/google/policies.js';
 import { layoutOf, requirePlainTable } from '../../clients/google/tables.js';
 import { InputError } from '../../errors/input-error.js';
 import { quoted } from '../../errors/wording.js';
@@ -9,13 +10,9 @@ import { fieldsOf, typeOf } from '../../schema/bigquery-types.js';
 import type { Bounds } from '../../schema/bounds.js';
 import { firstRepeat } from '../../schema/columns.js';
 import { fullName, type System, type TableName } from '../../schema/types.js';
-import { checkReplaceable } from '../database.js';
-import { TWIN_MARK, type SinkOptions } from '../sink.js';
+import type { SinkOptions } from '../sink.js';
 import { fieldFor } from './encoding.js';
-
-export const TWIN_LABELS = { keytwin: 'twin' };
-/** On a twin that was made inside BigQuery: a digest of the queries that made it. */
-export const RUN_LABEL = 'keytwin_run';
+import { RUN_LABEL, whyNotTwin } from './labels.js';
 
 export interface Destination {
   ref: TableRef;
@@ -23,6 +20,13 @@ export interface Destination {
   disposition: NonNullable<SinkOptions['writeDisp']>;
   /** Set on a table with rows that may stay only if this is the run that made them. */
   earlierRun?: string;
+  notices?: string[];
+}
+
+export function existsAlready(ref: TableRef): InputError {
+  return new InputError(
+    `the table ${quoted(nameOf(ref))} exists already. Choose another table, or replace it with --overwrite.`,
+  );
 }
 
 /** The name of a twin's table in the output. */
@@ -64,9 +68,14 @@ export async function destinationFor(
       `${name} is a source or a histogram, which keytwin never writes to. Choose another table.`,
     );
   const isEmpty = existing.numRows === '0' && !existing.streamingBuffer;
-  const isTwin = existing.labels?.keytwin === TWIN_LABELS.keytwin;
+  const doubt = isEmpty ? undefined : whyNotTwin(ref, existing);
   // A manifest names no project or dataset, so the table's name is all there is to go by.
-  if (!isEmpty && !isTwin && table.system === 'bigquery' && table.table === ref.tableId)
+  if (
+    !isEmpty &&
+    existing.labels?.keytwin !== 'twin' &&
+    table.system === 'bigquery' &&
+    table.table === ref.tableId
+  )
     throw new InputError(
       `${name} has rows and the name of the profiled table, so it may be the source. Choose a new or empty table.`,
     );
@@ -75,14 +84,18 @@ export async function destinationFor(
       `the partitions of ${name} expire, and a twin's dates are long past, so its rows would vanish. Remove the expiration.`,
     );
   const earlierRun = existing.labels?.[RUN_LABEL];
-  if (isRepeatable && earlierRun && disposition === 'WRITE_EMPTY' && !isEmpty)
+  if (doubt && writeDisp === undefined && disposition !== 'WRITE_APPEND')
+    throw new InputError(
+      `the table ${quoted(name)} exists already and ${doubt}, so even --overwrite leaves it alone. Choose a new or empty table, or delete this one.`,
+    );
+  if (isRepeatable && earlierRun && disposition === 'WRITE_EMPTY' && !isEmpty && !doubt)
     return { ref, existing, disposition, earlierRun };
-  if (writeDisp === undefined && disposition !== 'WRITE_APPEND' && !isEmpty)
-    checkReplaceable(name, isTwin ? TWIN_MARK : null, overwrite);
+  if (writeDisp === undefined && disposition === 'WRITE_EMPTY' && !isEmpty) throw existsAlready(ref);
   if (disposition === 'WRITE_EMPTY' && !isEmpty)
     throw new InputError(`${name} has rows already. Choose another table, or another --write-disp.`);
   // An empty table was made for these rows, and keeps its schema.
-  return { ref, existing, disposition: writeDisp === undefined && isEmpty ? 'WRITE_APPEND' : disposition };
+  const chosen = writeDisp === undefined && isEmpty ? 'WRITE_APPEND' : disposition;
+  return { ref, existing, disposition: chosen, notices: await protectPolicies(api, ref, existing, chosen) };
 }
 
 /** The schema, partitioning and clustering of the twin. A table that is replaced keeps the last two. */
@@ -111,8 +124,8 @@ export function layoutFor(plan: Plan, { ref, existing, disposition }: Destinatio
   return { ...layoutOf(existing ?? {}), schema: { fields } };
 }
 
-/** The days over which filler may spread: so few that a table's daily quota of partition changes lasts for every shard. */
-export const PARTITIONS = 360;
+/** The partitions over which filler may spread. A key or a kept column may have more. */
+const PARTITIONS = 360;
 
 export function partitionBounds({ existing }: Destination): Bounds | undefined {
   const { field, type } = existing?.timePartitioning ?? {};

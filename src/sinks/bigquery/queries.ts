@@ -8,7 +8,6 @@ import { quoted } from '../../errors/wording.js';
 import type { Plan, PlannedColumn } from '../../plan/plan.js';
 import { declaredType, fromBigQuery, typeOf, type Field } from '../../schema/bigquery-types.js';
 import { fieldFor, outline } from './encoding.js';
-import { MOST_JOBS } from './twins.js';
 
 // On demand, a query gets about 256 CPU seconds for each MiB that it scans, and is billed 10 MiB at least. Rows
 // that come from nothing soon pass that, and rows that each read 8 bytes get 2 ms apiece.
@@ -17,6 +16,8 @@ import { MOST_JOBS } from './twins.js';
 const MOST_ROWS_FROM_NOTHING = 1_000_000;
 /** So that a job stays far below six hours, and little is lost with one that fails. */
 export const ROWS_PER_JOB = 1_000_000_000;
+/** Jobs run one after another and each takes seconds to start, so a table gets no more unless --shards asks for them. */
+export const MOST_JOBS = 1000;
 /** Expansion takes a few microseconds for a row. It gets the least allowance, or 10 ms for each tuple that it reads. */
 const [LEAST_EXPANDED, EXPANDED_PER_TUPLE, MOST_EXPANDED] = [200_000_000, 1000, 10_000_000_000];
 

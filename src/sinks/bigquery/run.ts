@@ -1,4 +1,4 @@
-import { JobError } from '../../clients/google/jobs.js';
+import { JobError } from '../../clients/google/job-errors.js';
 import { nameOf } from '../../clients/google/names.js';
 import { refuseUnable } from '../../engines/abilities.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
@@ -10,15 +10,15 @@ import { counted } from '../../errors/wording.js';
 import type { KeyRanking, Plan, RankClass } from '../../plan/plan.js';
 import { fieldsOf } from '../../schema/bigquery-types.js';
 import { fullName } from '../../schema/types.js';
-import { checkReplaceable } from '../database.js';
 import { shardCount } from '../shards.js';
-import { TWIN_MARK, type Sink, type Written } from '../sink.js';
+import type { Sink, Written } from '../sink.js';
 import type { PlannedJob, RunOptions } from '../venue.js';
+import { existsAlready } from './destination.js';
 import { targetFields } from './encoding.js';
 import type { Staying } from './histograms.js';
-import { checkFields, ROWS_PER_JOB, splitOf, twinQuery } from './queries.js';
+import { checkFields, MOST_JOBS, ROWS_PER_JOB, splitOf, twinQuery } from './queries.js';
 import { Scratch, type Filling } from './scratch.js';
-import { writtenTo, type Staged, type Twin, type Twins } from './twins.js';
+import { RowCountError, writtenTo, type Staged, type Twin, type Twins } from './twins.js';
 import { uploadOf } from './upload.js';
 
 const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
@@ -73,11 +73,16 @@ export class Run implements Sink {
   /** Says what to do about a job that failed. */
   private readonly advise = (error: unknown): never => {
     const reason = error instanceof JobError ? error.reason : '';
+    if (error instanceof JobError && error.find(/DML queries are not allowed/))
+      throw new InputError(
+        "--engine bigquery writes with INSERT, which BigQuery's sandbox does not allow. Leave out --engine, or enable billing for the project.",
+      );
     if (reason === 'invalidQuery') throw new InputError(messageOf(error));
     if (TOO_LARGE.includes(reason))
       throw new Error(`${messageOf(error)} Raise --shards, or run in a project with reserved slots.`, {
         cause: error,
       });
+    if (error instanceof RowCountError) throw error;
     this.mayResume = this.scratch.isUsed;
     const resume = ' Run the same command within a day to go on from the jobs that are done.';
     if (this.mayResume && error instanceof Error) error.message += resume;
@@ -90,13 +95,11 @@ export class Run implements Sink {
 
   /** A twin's own scratch tables. Its rows are in the last. */
   private async plan(twin: Twin): Promise<Staged & { fillings: Filling[] }> {
-    const { plan, layout, ref, mostJobs } = twin;
+    const { plan, layout, ref } = twin;
     const columns = targetFields(plan, fieldsOf(layout), nameOf(ref));
     if (twin.earlierRun === undefined) checkFields(plan, columns, nameOf(ref));
-    const jobs = shardCount(plan, ROWS_PER_JOB, this.options.shards);
-    if ((this.options.shards ?? 0) > mostJobs)
-      throw new InputError(`${nameOf(ref)} can take ${counted(mostJobs, 'job')} in a day. Lower --shards.`);
-    const queries = await this.program.queries(plan, splitOf(plan, Math.min(jobs, mostJobs)));
+    const jobs = this.options.shards ?? Math.min(shardCount(plan, ROWS_PER_JOB), MOST_JOBS);
+    const queries = await this.program.queries(plan, splitOf(plan, jobs));
     const selects = queries.map((query) => twinQuery(plan, query));
     const scratch = this.scratch.refFor('partial', ref.tableId, selects);
     const last = {
@@ -108,14 +111,18 @@ export class Run implements Sink {
       rows: plan.rows,
     };
     const run = scratch.tableId.slice(-16);
-    return { ...twin, scratch, run, fillings: [...this.waiting(`ordering ${fullName(plan)}`), last] };
+    return {
+      ...twin,
+      scratches: [scratch],
+      run,
+      fillings: [...this.waiting(`ordering ${fullName(plan)}`), last],
+    };
   }
 
   /** Whether the table holds what this run would make. Fails if it holds another twin. */
   private isDone({ ref, existing, earlierRun, run, plan }: Staged): boolean {
     if (earlierRun === undefined || this.options.dryRun) return false;
-    if (earlierRun !== run || Number(existing?.numRows) !== plan.rows)
-      checkReplaceable(nameOf(ref), TWIN_MARK, false);
+    if (earlierRun !== run || Number(existing?.numRows) !== plan.rows) throw existsAlready(ref);
     this.notices.push(
       `${nameOf(ref)} was made by the same queries before, and stays as it is. --overwrite makes it again.`,
     );
@@ -123,7 +130,6 @@ export class Run implements Sink {
   }
 
   async write(plans: Plan[]): Promise<Written[]> {
-    const { api } = this.twins;
     refuseUnable(plans, 'bigquery');
     const twins = this.twins.of(plans);
     await this.program.begin();
@@ -144,13 +150,6 @@ export class Run implements Sink {
 
     for (const load of this.uploads.values()) await load();
     await this.fill([...fillings.values()]);
-    for (const { scratch, plan } of open) {
-      const { numRows } = await api.table(scratch);
-      if (Number(numRows) !== plan.rows)
-        throw new InputError(
-          `${fullName(plan)} came to ${counted(Number(numRows), 'row')}, and not ${plan.rows}. Let nothing change its histogram or scratch tables during a run.`,
-        );
-    }
     await this.twins.publish(open).catch(this.advise);
     if (this.earlierJobs > 0)
       this.notices.push(`An earlier run had done ${counted(this.earlierJobs, 'job')} already.`);

@@ -1,13 +1,15 @@
 import type { TableResource } from '../../clients/google/bigquery.js';
+import { hasTooManyPartitions } from '../../clients/google/job-errors.js';
 import { digestOf, runJob } from '../../clients/google/jobs.js';
 import { LIMITS } from '../../clients/google/limits.js';
 import { nameOf, type TableRef } from '../../clients/google/names.js';
-import { SCRATCH_LIFE_MS, scratchLike } from '../../clients/google/tables.js';
+import { createLasting, SCRATCH_LIFE_MS, scratchLike } from '../../clients/google/tables.js';
 import { tablePath } from '../../engines/bigquery/quote.js';
 import type { Stage } from '../../engines/portable/stages.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
 import type { Progress } from '../../options/options.js';
+import { PARTITION_SLICES, partitionSlice } from '../../readers/bigquery/partitions.js';
 import { toBigQuery } from '../../schema/bigquery-types.js';
 import { hasWidth } from '../../schema/types.js';
 import type { PlannedJob } from '../venue.js';
@@ -93,7 +95,7 @@ export class Scratch {
 
   /** Gives the table as it is, which an earlier run may have made. */
   async create(ref: TableRef, layout: TableResource): Promise<TableResource> {
-    const table = await this.twins.api.createTable(ref, scratchLike(layout));
+    const table = await createLasting(this.twins.api, ref, scratchLike(layout));
     this.made.set(ref, Number(table.expirationTime));
     return table;
   }
@@ -113,17 +115,29 @@ export class Scratch {
     const { api, location } = this.twins;
     const created = Number((await this.create(ref, layout)).creationTime);
     let earlier = 0;
-    for (const [index, select] of selects.entries()) {
-      this.report({ step, rows: Math.round((rows * index) / selects.length), totalRows: rows });
-      await this.prolong();
+    async function insert(select: string, number: string): Promise<void> {
       const { isEarlier } = await runJob(api, {
         // With the table's time in it, an id serves no table that was dropped.
-        id: `${ref.tableId.slice(1)}_${created}_${index}`,
+        id: `${ref.tableId.slice(1)}_${created}_${number}`,
         location,
         configuration: { query: { query: insertInto(tablePath(ref), columns, select), useLegacySql: false } },
+        isSynthetic: true,
         countsFrom: () => Promise.resolve(created),
       });
       earlier += Number(isEarlier);
+    }
+    for (const [index, select] of selects.entries()) {
+      this.report({ step, rows: Math.round((rows * index) / selects.length), totalRows: rows });
+      await this.prolong();
+      await insert(select, String(index)).catch(async (error: unknown) => {
+        if (!hasTooManyPartitions(error)) throw error;
+        // The query gives the same rows each time, so the slices add up to them.
+        for (let slice = 0; slice < PARTITION_SLICES; slice++)
+          await insert(
+            `SELECT * FROM (${select}) AS keytwin_row WHERE ${partitionSlice(layout, 'keytwin_row', slice)}`,
+            `${index}_slice${slice}`,
+          );
+      });
     }
     return earlier;
   }

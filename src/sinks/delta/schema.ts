@@ -93,6 +93,17 @@ export function differenceFrom(theirs: DeltaField[], plan: Plan): string | undef
   return undefined;
 }
 
+/** The names, at any depth, that Spark's Delta library accepts only in a table with column mapping. */
+function namesNeedingMapping(type: DeltaType): string[] {
+  if (typeof type === 'string') return [];
+  if (type.type === 'array') return namesNeedingMapping(type.elementType);
+  if (type.type === 'map') return [type.keyType, type.valueType].flatMap(namesNeedingMapping);
+  return type.fields.flatMap((field) => [
+    ...(/[ ,;{}()\n\t=]/.test(field.name) ? [quoted(field.name)] : []),
+    ...namesNeedingMapping(field.type),
+  ]);
+}
+
 /** Parquet, with each value in the type that the table's schema states. Adds to `notices`. */
 export async function deltaEncoding(plan: Plan, parquet: FileFormat, notices: string[]): Promise<Encoding> {
   const encoding = await fileEncoding(plan, parquet, notices);
@@ -112,6 +123,12 @@ export async function deltaEncoding(plan: Plan, parquet: FileFormat, notices: st
     );
   if (cut.size > 0)
     notices.push(`Delta has no nanoseconds, so ${fullName(plan)} has microseconds in ${listed([...cut])}.`);
+  const awkward = namesNeedingMapping({ type: 'struct', fields: deltaFields(plan) });
+  if (awkward.length > 0)
+    notices.push(
+      `Spark will refuse to alter the Delta table ${fullName(plan)}, because of a space, tab, line break or one of ,;{}()= in ${listed(awkward)}. ` +
+        "Rename them, or set the table's property delta.columnMapping.mode to 'name' once keytwin has finished writing to it.",
+    );
   return {
     ...encoding,
     select: (columns) =>

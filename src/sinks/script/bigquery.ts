@@ -4,6 +4,7 @@ import { identifier } from '../../engines/bigquery/quote.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { tableIn } from '../bigquery/destination.js';
 import { openBigQueryHistograms } from '../bigquery/histograms.js';
+import { twinLabels } from '../bigquery/labels.js';
 import { splitOf, twinQuery } from '../bigquery/queries.js';
 import { outputOf } from '../bigquery/twins.js';
 import { bigQueryOutput } from '../bigquery/venue.js';
@@ -42,11 +43,17 @@ export function bigQueryPrinter(engine: Engine, options: RunOptions): Printer {
       if (!output) return Promise.resolve(undefined);
       const named = outputOf(output, tables.length);
       return Promise.resolve((plan, queries) => {
-        const table = identifier(
-          nameOf({ ...named, projectId: named.projectId ?? options.project, tableId: tableIn(named, plan) }),
+        const ref = {
+          ...named,
+          projectId: named.projectId ?? options.project,
+          tableId: tableIn(named, plan),
+        };
+        const table = identifier(nameOf(ref));
+        const labels = Object.entries(twinLabels(ref, plan.rows)).map(
+          ([key, value]) => `('${key}', '${value}')`,
         );
         const selects = queries.map((query) => twinQuery(plan, query));
-        return filled(`CREATE TABLE ${table} OPTIONS (labels = [('keytwin', 'twin')])`, table, selects);
+        return filled(`CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`, table, selects);
       });
     },
     longest: LIMITS.queryCharacters,

@@ -1,5 +1,5 @@
 // The stand-in's datasets and tables, with BigQuery's limits on changing them.
-import { bytesOf } from './values.js';
+import { bytesOf, isNull } from './values.js';
 
 export class Refusal extends Error {
   constructor(code, reason, message) {
@@ -19,6 +19,11 @@ export class Table {
   /** Each distinct row with its count, so that a billion copies take no room. */
   rows = new Map();
   changes = [];
+  /** What counts toward the daily quotas. */
+  used = { changes: 0, partitions: 0 };
+  rowAccessPolicies = [];
+  /** Set to stand for a table in which columns were dropped or renamed. A copy takes it on. */
+  physicalSchema = undefined;
 
   constructor(resource, clock) {
     this.clock = clock;
@@ -47,19 +52,63 @@ export class Table {
     return [...this.rows].flatMap(([row, times]) => Array(times).fill(row));
   }
 
-  describe() {
-    return this.resource.type === 'VIEW'
-      ? this.resource
-      : { ...this.resource, numRows: String(this.count), numBytes: String(this.bytes()) };
+  get partitionField() {
+    return (this.resource.timePartitioning ?? this.resource.rangePartitioning)?.field;
   }
 
-  change() {
-    if (this.changes.length >= 1500)
-      throw new Refusal(
-        403,
-        'quotaExceeded',
-        'Quota exceeded: Your table exceeded quota for imports or query appends per table',
-      );
+  /** The start of a row's partition: a time in milliseconds, or the number of a range. */
+  partitionOf(row) {
+    const { timePartitioning, rangePartitioning } = this.resource;
+    const value = row[this.fields.findIndex(({ name }) => name === this.partitionField)] ?? {};
+    if (isNull(value)) return null;
+    if (rangePartitioning) {
+      const { start, end, interval } = rangePartitioning.range;
+      const number = Number(value.int64Value);
+      return number < start || number >= end ? -1 : Math.floor((number - start) / interval);
+    }
+    const time = value.timestampValue ? value.timestampValue.seconds * 1000 : value.dateValue * 86_400_000;
+    if (Number.isNaN(time)) throw invalid('the stand-in partitions only by DATE and TIMESTAMP');
+    const length = { HOUR: 13, DAY: 10, MONTH: 7, YEAR: 4 }[timePartitioning.type];
+    return Date.parse(new Date(time).toISOString().slice(0, length) + (length === 13 ? ':00Z' : ''));
+  }
+
+  partitionsIn(rows) {
+    return this.partitionField ? new Set(rows.map((row) => this.partitionOf(row))).size : 0;
+  }
+
+  /** A partition that is older than the expiration is gone at once. */
+  expire() {
+    const { field, expirationMs } = this.resource.timePartitioning ?? {};
+    if (!field || !expirationMs) return;
+    for (const row of this.rows.keys())
+      if ((this.partitionOf(row) ?? Infinity) < Date.now() - expirationMs) this.rows.delete(row);
+  }
+
+  describe() {
+    if (this.resource.type === 'VIEW') return this.resource;
+    const numPartitions = this.partitionField && String(this.partitionsIn([...this.rows.keys()]));
+    return { ...this.resource, numRows: String(this.count), numBytes: String(this.bytes()), numPartitions };
+  }
+
+  /** Labels and the partitioning are merged key by key, and a null removes a key. */
+  patch(given) {
+    this.change();
+    for (const [name, value] of Object.entries(given)) {
+      this.resource[name] = ['labels', 'timePartitioning'].includes(name)
+        ? Object.fromEntries(
+            Object.entries({ ...this.resource[name], ...value }).filter(([, item]) => item !== null),
+          )
+        : value;
+    }
+  }
+
+  /** DML is subject to no daily quota. */
+  change({ partitions = 0, isDml = false } = {}) {
+    const exceeded = (quota) =>
+      new Refusal(403, 'quotaExceeded', `Quota exceeded: Your table exceeded quota for ${quota}`);
+    if (!isDml && this.used.changes >= 1500) throw exceeded('imports or query appends per table');
+    if (!isDml && this.used.partitions + partitions > 30_000)
+      throw exceeded('Number of partition modifications to a column partitioned table');
     if (this.changes.at(-5) > Date.now() - WINDOW_MS)
       throw new Refusal(
         403,
@@ -67,6 +116,7 @@ export class Table {
         'Exceeded rate limits: too many table update operations for this table',
       );
     this.changes.push(Date.now());
+    if (!isDml) this.used = { changes: this.used.changes + 1, partitions: this.used.partitions + partitions };
     this.resource.lastModifiedTime = this.clock();
   }
 }
@@ -98,13 +148,15 @@ export class Catalog {
   }
 
   create(ref, resource) {
-    const { location } = this.dataset(ref);
+    const { location, defaultPartitionExpirationMs: expirationMs } = this.dataset(ref);
     if (this.tables.has(keyOf(ref)))
       throw new Refusal(409, 'duplicate', `Already Exists: Table ${keyOf(ref)}`);
     const table = new Table(
       { ...resource, ...(resource.view && { type: 'VIEW' }), tableReference: ref, location },
       this.clock,
     );
+    if (expirationMs && resource.timePartitioning)
+      table.resource.timePartitioning = { expirationMs, ...resource.timePartitioning };
     const bad = table.fields.find(({ name }) => /[!"$()*,./;?@[\\\]^`{}~]/.test(name));
     if (bad) throw invalid(`Invalid field name "${bad.name}"`);
     const partitioning = resource.timePartitioning?.field;
@@ -119,8 +171,8 @@ export class Catalog {
     return table;
   }
 
-  /** A job's one atomic change. `rows` are pairs of a row and its count. */
-  commit({ destinationTable: ref, createDisposition, writeDisposition }, location, resource, rows) {
+  /** A job's one atomic change. `rows` are pairs of a row and its count. `kind` may be `copy` or `dml`. */
+  commit({ destinationTable: ref, createDisposition, writeDisposition }, location, resource, rows, kind) {
     this.dataset(ref, location);
     const isNew = !this.tables.has(keyOf(ref)) && createDisposition !== 'CREATE_NEVER';
     const table = isNew ? this.create(ref, resource) : this.table(ref);
@@ -131,10 +183,18 @@ export class Catalog {
     const isReplaced = writeDisposition === 'WRITE_TRUNCATE';
     if (!isReplaced && table.fields.length > 0 && shapeOf(table.fields) !== shapeOf(resource.schema.fields))
       throw invalid(`Provided Schema does not match Table ${keyOf(ref)}`);
-    table.change();
+    const partitions = table.partitionsIn(rows.map(([row]) => row));
+    if (kind !== 'copy' && partitions > 4000)
+      throw invalid(
+        `Too many partitions produced by query, allowed 4000, query produces at least ${partitions} partitions`,
+      );
+    table.change({ partitions, isDml: kind === 'dml' });
+    if (isReplaced || (kind === 'copy' && writeDisposition !== 'WRITE_APPEND')) table.rowAccessPolicies = [];
     if (isReplaced || table.fields.length === 0) table.resource.schema = resource.schema;
     if (isReplaced) table.rows.clear();
     for (const [row, times] of rows) table.rows.set(row, (table.rows.get(row) ?? 0) + times);
+    table.expire();
+    return table;
   }
 }
 

@@ -34,6 +34,8 @@ export class StandIn {
   /** Every statement that passed the analyzer. */
   statements = [];
   requests = [];
+  /** A project without billing, which has no DML and cannot lift the expiration of partitions. */
+  isSandbox = false;
   /**
    * Called for each request with `{ method, path, job }`. It may name a fault. Before the request takes effect:
    * `rate limit`, `500` or `denied`. After: `409`, `lost reply` or `no reply`. For a job: `backend error`, or a
@@ -145,12 +147,16 @@ export class StandIn {
       };
     }
     const table = catalog.table(ref);
+    if (data === 'rowAccessPolicies') return { rowAccessPolicies: table.rowAccessPolicies };
     if (data) return rowsPage(table.expanded(), parameters);
     if (method === 'DELETE') return void catalog.tables.delete(keyOf(ref));
-    if (method === 'PATCH') {
-      table.change();
-      Object.assign(table.resource, given);
-    }
+    if (method === 'PATCH' && this.isSandbox && given.timePartitioning?.expirationMs === null)
+      throw new Refusal(
+        403,
+        'billingNotEnabled',
+        'Partition expiration time must be less than 60 days while in sandbox mode',
+      );
+    if (method === 'PATCH') table.patch(given);
     return table.describe();
   }
 
@@ -207,7 +213,7 @@ export class StandIn {
       job.result = result;
       job.status = {
         state: 'DONE',
-        ...(errors.length > 0 && { errors: errors.map((message) => ({ message })) }),
+        ...(errors.length > 0 && { errors: errors.map((message) => ({ reason: 'invalid', message })) }),
       };
     } catch ({ reason = 'standIn', message }) {
       job.status = { state: 'DONE', errorResult: { reason, message }, errors: [{ reason, message }] };

@@ -30,13 +30,22 @@ export function copy({ catalog }, given, location) {
     )
   )
     throw invalid('Incompatible table partitioning specification');
+  if (new Set(sources.map(({ resource }) => JSON.stringify(resource.resourceTags))).size > 1)
+    throw invalid('All source tables must have identical tags');
+  const destination = catalog.tables.get(keyOf(given.destinationTable));
+  const joined =
+    destination?.count > 0 && given.writeDisposition === 'WRITE_APPEND' ? [...sources, destination] : sources;
+  if (new Set(joined.map(({ physicalSchema }) => physicalSchema)).size > 1)
+    throw invalid('Maximum limit on diverging physical schemas reached');
   const { schema, timePartitioning, rangePartitioning, clustering } = first.resource;
-  catalog.commit(
+  const table = catalog.commit(
     { writeDisposition: 'WRITE_EMPTY', ...given },
     location,
     { schema, timePartitioning, rangePartitioning, clustering },
     sources.flatMap((table) => [...table.rows]),
+    'copy',
   );
+  table.physicalSchema = first.physicalSchema;
   return {};
 }
 
@@ -92,6 +101,10 @@ export async function load(standIn, given, location, upload) {
     : await Promise.all(uris.map((uri) => sourceOf(standIn, uri)));
   if (sources.reduce((sum, { bytes }) => sum + bytes, 0) > 15e12)
     throw invalid('Total data size exceeds the limit for a load job');
+  if (given.allowQuotedNewlines && sources.some(({ bytes }) => bytes > 2 ** 32))
+    throw invalid(
+      'Input CSV files are not splittable and at least one of the files is larger than the maximum allowed size.',
+    );
 
   const existing = catalog.tables.get(keyOf(given.destinationTable));
   let fields = given.schema?.fields ?? existing?.fields ?? [];
@@ -199,9 +212,15 @@ export async function query(standIn, given, location) {
     .catch((error) => {
       throw new Refusal(400, 'invalidQuery', error.details || error.message);
     });
+  if (target && standIn.isSandbox)
+    throw new Refusal(
+      403,
+      'billingNotEnabled',
+      'Billing has not been enabled for this project. DML queries are not allowed in the free tier.',
+    );
   if (target) {
     const { resource } = tables[target];
-    catalog.commit({ destinationTable: resource.tableReference }, location, resource, once(rows));
+    catalog.commit({ destinationTable: resource.tableReference }, location, resource, once(rows), 'dml');
   }
   if (given.destinationTable)
     catalog.commit(

@@ -1,0 +1,29 @@
+// The labels by which --overwrite knows a twin. They name the table and count its rows, because labels stay on a
+// table that is cloned, renamed or added to. Twins of earlier versions have only the label `keytwin`.
+import type { TableResource } from '../../clients/google/bigquery.js';
+import { digestOf } from '../../clients/google/jobs.js';
+import { nameOf, type Named, type TableRef } from '../../clients/google/names.js';
+import { counted } from '../../errors/wording.js';
+
+const PLACE_LABEL = 'keytwin_table';
+export const ROWS_LABEL = 'keytwin_rows';
+/** On a twin that was made inside BigQuery: a digest of the queries that made it. */
+export const RUN_LABEL = 'keytwin_run';
+
+/** A label holds at most 63 lower-case characters, so the name is a digest. A printed script may not know the project. */
+export function twinLabels(table: Named, rows: number): Record<string, string> {
+  return { keytwin: 'twin', [PLACE_LABEL]: digestOf(nameOf(table)), [ROWS_LABEL]: String(rows) };
+}
+
+/** Why the table's rows may not be keytwin's, or undefined if it is a twin as keytwin left it. */
+export function whyNotTwin(ref: TableRef, table: TableResource): string | undefined {
+  const { keytwin, [PLACE_LABEL]: place, [ROWS_LABEL]: rows } = table.labels ?? {};
+  if (keytwin !== 'twin') return 'is not a twin that keytwin wrote';
+  const places = [ref, { ...ref, projectId: undefined }].map((name) => digestOf(nameOf(name)));
+  if (place === undefined ? table.cloneDefinition : !places.includes(place))
+    return "is not a twin that keytwin wrote, though it has a copy of another table's labels";
+  if (table.streamingBuffer) return 'has streamed rows that keytwin did not write';
+  if (rows !== undefined && Number(table.numRows) > Number(rows))
+    return `has ${counted(Number(table.numRows), 'row')} where keytwin wrote ${Number(rows).toLocaleString('en-US')}`;
+  return undefined;
+}

@@ -28,6 +28,8 @@ export class Streaming {
   readonly parents = new Map<string, Set<string>>();
   /** How many rows each table can have before one of its keys would repeat. */
   readonly rooms = new Map<string, number>();
+  /** Each file or table that the spec names, as it names it and as it was opened. */
+  readonly paths = new Map<string, string>();
   private readonly read: Field[] = [];
   private readonly given = new Map<Rule, Field>();
   private readonly inputs = new Map<Expr, string>([[CLOCK, 'the clock']]);
@@ -39,6 +41,10 @@ export class Streaming {
     return {
       ...run,
       now: () => epochMicros(CLOCK, false),
+      pathOf: (file) => {
+        this.paths.set(file, run.pathOf(file));
+        return run.pathOf(file);
+      },
       make: async (rule, frame) => {
         const made = this.fromRecord(rule) ?? (await run.make(rule, frame));
         this.note(rule, frame, made);

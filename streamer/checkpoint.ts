@@ -15,8 +15,10 @@ const count = z.int().nonnegative();
 const STATE = z.object({
   /** By which a sink knows the stream's commits. */
   id: z.uuid(),
-  /** Of all that decides the rows, the seed aside. */
+  /** A digest of the spec or the histograms' keys, and of the fields and delays. */
   fingerprint: z.string(),
+  /** A digest of each other input that decides the rows. The first release wrote none. */
+  inputs: z.record(z.string(), z.string()).optional(),
   seed: count,
   /** The last day of a schema's dates, which would otherwise move with the calendar. */
   maxDate: z.string().optional(),

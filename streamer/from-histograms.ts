@@ -1,11 +1,8 @@
 import { rowOptions } from '../generator/options.js';
-import { confinementOf, type Confinement } from '../matcher/confinement.js';
+import type { Confinement } from '../matcher/confinement.js';
 import { denseNaming } from '../matcher/keys/dense.js';
-import { hashedNaming } from '../matcher/keys/hashed.js';
 import type { Naming } from '../matcher/keys/naming.js';
-import { givenFiller } from '../matcher/match.js';
-import { equalityNotices, keyNotices } from '../matcher/notices.js';
-import { planTable } from '../matcher/table-plan.js';
+import { prepareTwin } from '../matcher/twin.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { rankKeys } from '../src/engines/duckdb/ranking.js';
@@ -13,15 +10,22 @@ import { InputError } from '../src/errors/input-error.js';
 import { counted } from '../src/errors/wording.js';
 import { rowsOf } from '../src/histogram/file.js';
 import { histogramOptions } from '../src/histogram/locate.js';
-import { keyColumns, storedColumns, type Manifest } from '../src/histogram/manifest.js';
+import {
+  classFields,
+  keyColumns,
+  PARTITION_FIELD,
+  storedColumns,
+  type Manifest,
+} from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
 import { refuseOptions } from '../src/options/options.js';
 import type { Plan, RankClass } from '../src/plan/plan.js';
 import { linksOf, proposeLinks, type Link } from '../src/scale/references.js';
-import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import type { Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
+import { rowsDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
-import type { Origin } from './origin.js';
+import type { Inputs, Origin } from './origin.js';
 
 /** Dense names are set aside for about so many rows, which most keys of 32 bits can hold. */
 const DENSE_ROWS = 1e9;
@@ -87,27 +91,25 @@ async function withoutBroken(
   return { ...plan, structure };
 }
 
-/** Tells one histogram's rows from another's, however its file was written. */
-async function contentOf(engine: Engine, histogram: Histogram): Promise<string> {
-  const values = ['frequency', ...storedColumns(histogram.manifest).map(({ field }) => identifier(field))];
-  const line = values.map((value) => `coalesce(CAST(${value} AS VARCHAR), '')`).join(" || ',' || ");
-  const sql = `SELECT CAST(coalesce(bit_xor(md5_number(${line})), 0) AS VARCHAR) AS digest FROM ${rowsOf(histogram)}`;
-  return (await engine.row<{ digest: string }>(sql)).digest;
+/** The fields that hold a row's classes and its partition, and not a column's value. */
+function otherFields({ manifest, fields }: Histogram): string[] {
+  return [
+    ...classFields(manifest).map(({ field }) => field),
+    ...fields.filter((field) => field === PARTITION_FIELD),
+  ];
 }
 
 /** Twins, whose every round is a fresh copy of the key space. */
 export async function fromHistograms(engine: Engine, options: StreamOptions): Promise<Origin> {
-  const { seed = 0, order = 'shuffled', filler = [], fixed } = options;
+  const { seed = 0, fixed } = options;
   const unused = Object.keys(rowOptions).filter((name) => name !== 'seed' && !(name in histogramOptions));
   refuseOptions(options, unused, 'is for a spec or a schema, and the rows are from a histogram');
   if (seed === 'random' || seed < 0) throw new InputError("a histogram's --seed must be a whole number.");
-  const { histograms, isFolder, notices } = await openHistograms(engine, options);
-  const manifests = histograms.map(({ manifest }) => manifest);
-  const isDense =
-    (options.keys ?? (isFolder || manifests.some(({ queries }) => queries) ? 'dense' : 'hash')) === 'dense';
-  const given = givenFiller(manifests, filler);
+  const opened = await openHistograms(engine, options);
+  const { histograms } = opened;
   // Two copies tell which keys are copied and which tables are fixed.
-  const scaling = await scaleHistograms(engine, histograms, { scale: 2, fixed });
+  const twin = await prepareTwin(engine, opened, { ...options, seed, scale: 2 });
+  const { manifests, scaling } = twin;
   const recorded = linksOf(manifests);
   const proposed = recorded.length === 0 && manifests.length > 1 && (await proposeLinks(engine, histograms));
   const links = proposed ? proposed.links : recorded;
@@ -115,22 +117,18 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
   return {
     tables: manifests,
     async plan(feed) {
-      const confinement = confinementOf(manifests, feed);
-      const { naming, copies } = isDense
-        ? await denseCopies(engine, scaling, confinement)
-        : { naming: await hashedNaming(engine, scaling), copies: MOST_COPIES };
-      notices.push(...scaling.notices, ...(proposed ? proposed.notices : []), ...equalityNotices(manifests));
-      const [plans, contents]: [Plan[], string[]] = [[], []];
-      for (const table of scaling.tables) {
-        const { manifest } = table;
-        const plan = planTable(
-          { ...table, copies: 1, rows: manifest.rows },
-          { seed, order, naming, confinement, given, notices },
-        );
-        notices.push(...keyNotices(manifest, plan, isDense));
-        plans.push(await withoutBroken(engine, plan, links, histograms));
-        if (options.checkpoint !== undefined) contents.push(await contentOf(engine, table));
-      }
+      let copies = MOST_COPIES;
+      const { confinement, notices, ...planned } = await twin.plan(feed, {
+        isOneCopy: true,
+        async denseNaming(within) {
+          const dense = await denseCopies(engine, scaling, within);
+          copies = dense.copies;
+          return dense.naming;
+        },
+      });
+      notices.push(...(proposed ? proposed.notices : []));
+      const plans: Plan[] = [];
+      for (const plan of planned.plans) plans.push(await withoutBroken(engine, plan, links, histograms));
       const members = scaling.tables.map(({ manifest, copies: own }) => ({
         name: fullName(manifest),
         rows: manifest.rows,
@@ -142,8 +140,34 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
         notices.push(
           `The keys' types have names for ${counted(copies, 'round')}, so the stream ends after ${counted(length, 'row')}. For more, give --keys hash, or name the narrow keys in --fixed.`,
         );
-      const identity = { contents, isDense, order, filler, fixed };
-      return { plans, members, isRenewed: true, seed, identity, readings: [], notices, risks: [] };
+
+      async function inputs(): Promise<Inputs> {
+        const [contents, tuples]: [string[], string[]] = [[], []];
+        for (const table of scaling.tables) {
+          const [stored, others] = [
+            storedColumns(table.manifest).map(({ field }) => field),
+            otherFields(table),
+          ];
+          const content = await rowsDigest(engine, table.path, stored);
+          contents.push(content);
+          tuples.push(
+            others.length > 0 ? await rowsDigest(engine, table.path, [...stored, ...others]) : content,
+          );
+        }
+        const { isDense, order, filler } = twin.settings;
+        const bounds = manifests.map((manifest) =>
+          manifest.columns.map(({ name }) => confinement(manifest, name)),
+        );
+        return {
+          identity: { contents, isDense, order, filler, fixed },
+          parts: {
+            // The counts that a workload gave on the source decide no row.
+            histograms: [tuples, manifests.map((manifest) => ({ ...manifest, queries: undefined }))],
+            bounds,
+          },
+        };
+      }
+      return { plans, members, isRenewed: true, seed, inputs, readings: [], notices, risks: [] };
     },
   };
 }

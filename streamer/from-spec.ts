@@ -1,17 +1,20 @@
 import { periodOf } from '../generator/inference/controls.js';
 import { isRandom, planSpec } from '../generator/plans.js';
 import { findTables } from '../generator/source.js';
+import { printType } from '../generator/schemas/type-text.js';
 import type { Spec, TableSpec } from '../generator/spec/types.js';
 import { Streaming } from '../generator/streaming.js';
-import { momentText } from '../generator/values/literals.js';
+import { momentText, parseMoment } from '../generator/values/literals.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { counted } from '../src/errors/wording.js';
 import { refuseOptions } from '../src/options/options.js';
+import type { Plan } from '../src/plan/plan.js';
 import { textOptions } from '../src/readers/files/text-options.js';
 import { fullName } from '../src/schema/types.js';
 import type { State } from './checkpoint.js';
+import { fileDigest, histogramDigest, rowsDigest, sampleDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
-import type { Origin } from './origin.js';
+import type { Inputs, Origin } from './origin.js';
 
 /** What sizes the key spaces of a table that states no rows. */
 const USUAL_ROWS = 1000;
@@ -30,6 +33,40 @@ function drawsOwnSeed(node: unknown): boolean {
   return Object.entries(node).some(
     ([key, value]) => (key === 'seed' && isRandom(value as number)) || drawsOwnSeed(value),
   );
+}
+
+/** What decides the rows of a spec, and is not in its text. `paths` has all that the spec refers to. */
+async function partsOf(
+  engine: Engine,
+  plans: Plan[],
+  paths: Map<string, string>,
+  tables: Spec['tables'],
+  options: StreamOptions,
+): Promise<Inputs['parts']> {
+  // Of a fact table only the keys count, so it may gain rows that bring no new key.
+  const factTables = Object.values(tables)
+    .flatMap(({ columns = {} }) => Object.values(columns))
+    .map((column) => typeof column === 'object' && column.keysOf?.source);
+  const [files, facts, sample]: [Record<string, string>, string[], string[]] = [{}, [], []];
+  for (const [name, path] of paths) {
+    if (factTables.includes(name)) continue;
+    const isSchema = Object.values(tables).some(({ schemaFile }) => schemaFile === name);
+    files[name] = await (isSchema ? fileDigest(path, options) : histogramDigest(engine, path));
+  }
+  for (const plan of plans) {
+    const { source } = plan;
+    if (source.kind === 'histogram')
+      facts.push(
+        await rowsDigest(
+          engine,
+          source.path,
+          source.fields.map(({ name }) => name),
+        ),
+      );
+    sample.push(await sampleDigest(engine, plan));
+  }
+  const types = plans.map(({ columns }) => columns.map(({ type }) => printType(type)));
+  return { files, facts, types, sample };
 }
 
 /** A spec or a schema. What the first run drew or read from the calendar, a later one takes from the checkpoint. */
@@ -87,7 +124,13 @@ export async function fromSpec(
         members,
         isRenewed: false,
         seed,
-        identity: { tables, locale: spec.locale ?? 'en' },
+        inputs: async () => ({
+          identity: { tables, locale: spec.locale ?? 'en' },
+          parts: {
+            ...(await partsOf(engine, plans, streaming.paths, tables, options)),
+            now: now === undefined ? null : parseMoment(now),
+          },
+        }),
         now,
         maxDate,
         readings: streaming.readingsOf(plans),

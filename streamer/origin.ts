@@ -5,6 +5,14 @@ import type { TableName } from '../src/schema/types.js';
 import type { Feed } from '../src/sinks/feed.js';
 import type { Member } from './schedule.js';
 
+/** What decides the rows, the seed aside. A checkpoint holds digests of it, so it must stay the same from release to release. */
+export interface Inputs {
+  /** What goes into the fingerprint, which every checkpoint has. Nothing can be added to it. */
+  identity: unknown;
+  /** The rest. A checkpoint is compared in the parts that it has, so a new input is a new part. */
+  parts: Partial<Record<'histograms' | 'bounds' | 'files' | 'facts' | 'types' | 'now' | 'sample', unknown>>;
+}
+
 /** Plans whose rows go on past their own count. */
 export interface Endless {
   plans: Plan[];
@@ -13,8 +21,8 @@ export interface Endless {
   /** Whether each round has keys of its own. */
   isRenewed: boolean;
   seed: number;
-  /** What decides the rows, the seed aside. It must stay the same from release to release. */
-  identity: unknown;
+  /** Called only for a checkpoint, since it reads every input once more. */
+  inputs(): Promise<Inputs>;
   /** The spec's `now`. */
   now?: string | Date;
   /** For a schema whose dates would run up to another day tomorrow. */

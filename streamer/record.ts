@@ -1,22 +1,56 @@
+import { rowOptions } from '../generator/options.js';
 import { InputError } from '../src/errors/input-error.js';
+import { histogramOptions } from '../src/histogram/locate.js';
+import { engineOptions } from '../src/options/options.js';
+import type { Plan } from '../src/plan/plan.js';
 import type { Outlet } from '../src/sinks/feed.js';
-import { digestOf, type Checkpoint, type State } from './checkpoint.js';
+import type { Checkpoint, State } from './checkpoint.js';
+import { fileDigest, valueDigest } from './digests.js';
 import type { Pace } from './epochs.js';
 import { hasRecords, microsOf, type StreamOptions } from './options.js';
-import type { Endless } from './origin.js';
+import type { Endless, Inputs } from './origin.js';
 
 // What ties a checkpoint to its rows and to its output.
 
-/** JSON that depends on no order of keys, and on no way of writing a number. */
-function canonical(value: unknown): string {
-  return JSON.stringify(value, (_, inner: unknown) => {
-    if (['bigint', 'number', 'function'].includes(typeof inner)) return String(inner);
-    if (typeof inner !== 'object' || inner === null || Array.isArray(inner)) return inner;
-    return Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)));
-  });
+/** How a refusal names each input that differs. */
+const DIFFERENCES: Record<keyof Inputs['parts'] | 'options', string> = {
+  histograms: 'other histograms: their classes, column statistics or constraints differ',
+  bounds: "other checks or partitions in the output's tables",
+  files: 'other contents in a file that the spec names',
+  facts: 'other keys in the fact table',
+  types: 'other column types',
+  now: 'another --now',
+  options:
+    'another --format, --csv-schema-order, --key-column, Avro schema or other option that shapes the rows',
+  sample: 'other values in its first rows, as from a plug-in that has changed',
+};
+
+/** The options that may change between runs, or that are covered by what they lead to. Any other one is compared. */
+const UNCOMPARED = new Set<string>([
+  ...Object.keys({ ...engineOptions, ...histogramOptions, ...rowOptions }),
+  ...([
+    ...(['rowsPerSecond', 'rowsPerBatch', 'batchInterval', 'duration', 'maxRows'] as const),
+    ...(['output', 'overwrite', 'compression', 'checkpoint', 'signal', 'onNotice'] as const),
+    // The fingerprint or the state has these.
+    ...(['keys', 'order', 'filler', 'fixed', 'watch', 'records', 'idField', 'timestampField'] as const),
+    ...(['late', 'lateBy', 'outOfOrder', 'duplicates', 'startTimestamp'] as const),
+  ] satisfies (keyof StreamOptions)[]),
+]);
+
+async function digestsOf({ parts }: Inputs, given: StreamOptions): Promise<Record<string, string>> {
+  const { avroSchemaFile } = given;
+  const options = {
+    ...Object.fromEntries(
+      Object.entries(given).filter(([name, value]) => !UNCOMPARED.has(name) && value !== false),
+    ),
+    avroSchemaFile: avroSchemaFile && (await fileDigest(avroSchemaFile, given)),
+  };
+  return Object.fromEntries(
+    Object.entries({ ...parts, options }).map(([name, part]) => [name, valueDigest(part)]),
+  );
 }
 
-function fingerprintOf({ identity, plans }: Endless, options: StreamOptions, pace: Pace): string {
+function fingerprintOf({ identity }: Inputs, plans: Plan[], options: StreamOptions, pace: Pace): string {
   const { idField, timestampField, late = 0, outOfOrder = 0, duplicates = 0 } = options;
   // Delays count in slots, so with any of them the pace decides what a commit holds.
   const disorder = late + outOfOrder + duplicates > 0 && [
@@ -27,23 +61,26 @@ function fingerprintOf({ identity, plans }: Endless, options: StreamOptions, pac
     pace,
   ];
   const tables = plans.map(({ table, rows, columns }) => [table, rows, columns.map(({ name }) => name)]);
-  return digestOf(canonical([identity, tables, idField, timestampField, hasRecords(options), disorder]));
+  return valueDigest([identity, tables, idField, timestampField, hasRecords(options), disorder]);
 }
 
 /** The checkpoint's state, or that of a new stream. Fails if the checkpoint is of other rows. */
-export function stateOf(
+export async function stateOf(
   checkpoint: Checkpoint | undefined,
   endless: Endless,
   options: StreamOptions,
   { id, pace, start }: { id: string; pace: Pace; start: string },
-): State {
+): Promise<State> {
   const { seed, maxDate, plans } = endless;
-  const fingerprint = fingerprintOf(endless, options, pace);
+  const given = checkpoint && (await endless.inputs());
+  const fingerprint = given ? fingerprintOf(given, plans, options, pace) : '';
+  const inputs = given && (await digestsOf(given, options));
   const earlier = checkpoint?.earlier;
   if (!earlier)
     return {
       id,
       fingerprint,
+      inputs,
       seed,
       maxDate,
       start,
@@ -53,19 +90,23 @@ export function stateOf(
       floor: 0,
       commits: plans.map(() => 0),
     };
+  const [, difference] =
+    Object.entries(DIFFERENCES).find(
+      ([name]) => earlier.inputs?.[name] && earlier.inputs[name] !== inputs?.[name],
+    ) ?? [];
   const other =
     earlier.seed !== seed
       ? `the seed ${earlier.seed}, and this one has ${seed}`
       : earlier.fingerprint !== fingerprint
         ? 'another spec, schema or histogram, or other fields or delays'
-        : options.startTimestamp !== undefined &&
-          earlier.start !== start &&
-          `a clock that started at ${earlier.start}`;
+        : options.startTimestamp !== undefined && earlier.start !== start
+          ? `a clock that started at ${earlier.start}`
+          : difference;
   if (other)
     throw new InputError(
       `the checkpoint ${checkpoint.path} is of a stream with ${other}. Run that stream, or give a new checkpoint.`,
     );
-  return structuredClone(earlier);
+  return { ...structuredClone(earlier), inputs };
 }
 
 /** Fails unless each table that keeps a record has exactly the commits that the checkpoint says it has. */

@@ -56,7 +56,7 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
     (options.rowsPerBatch === undefined ? undefined : SIMULATED_START);
   const pinned = given === undefined ? undefined : parseMoment(given);
   const start = momentText(pinned ?? BigInt(Math.floor(clock.now())) * 1000n);
-  const state = stateOf(checkpoint, endless, options, { id, pace, start });
+  const state = await stateOf(checkpoint, endless, options, { id, pace, start });
   notify(endless.notices);
 
   const outlets = await feed?.start(plans);

@@ -8,7 +8,7 @@ import { Program } from '../../engines/portable/program.js';
 import type { RowQuery } from '../../engines/portable/rows.js';
 import { Stages, withStages, type NamedStage } from '../../engines/portable/stages.js';
 import { InputError } from '../../errors/input-error.js';
-import { counted, quoted } from '../../errors/wording.js';
+import { counted, listed, quoted } from '../../errors/wording.js';
 import { checkOptions, flag, refuseOptions } from '../../options/options.js';
 import { nodesIn, type EngineName } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
@@ -64,6 +64,19 @@ function refusePlugins(plans: Plan[]): void {
 /** A name goes into a comment without what could end the comment, or the statement. */
 function heading(plan: Plan): string {
   return `-- ${fullName(plan).replace(/[^\p{L}\p{N}_. -]/gu, '?')}: ${counted(plan.rows, 'row')}`;
+}
+
+/** A batch run gives a database's tables their constraints, or writes those beside its files. A script does neither. */
+function constraintNotices(plans: Plan[]): string[] {
+  const constrained = plans.filter(
+    ({ system, isGenerated, structure: { indexes, foreignKeys, checks, leftOut } }) =>
+      (isGenerated ?? ['postgres', 'mysql'].includes(system)) &&
+      [indexes, foreignKeys, checks, leftOut].some((all) => all.length > 0),
+  );
+  if (constrained.length === 0) return [];
+  return [
+    `The script makes only the rows of ${listed(constrained.map(fullName))}, and no keys, indexes or checks. For those, have match or generate write the tables.`,
+  ];
 }
 
 /** A venue that prints the statements for another to run. `script` has them once its sink is written. */
@@ -131,6 +144,7 @@ function scriptVenue(engine: Engine, options: RunOptions & ScriptOptions, script
         async write(plans) {
           refusePlugins(plans);
           refuseUnable(plans, name);
+          notices.push(...constraintNotices(plans));
           script.sql = await print(plans, write, notices);
           if (Buffer.byteLength(script.sql) > (printer.longest ?? Infinity))
             throw new InputError(

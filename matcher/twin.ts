@@ -1,0 +1,99 @@
+// Plans a twin from open histograms. `match`, `stream` and `sql` all plan here, so they keep the same things, give
+// the same notices and refuse the same inputs.
+import { resolveColumn } from '../src/discovery/keys.js';
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { InputError } from '../src/errors/input-error.js';
+import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
+import type { Histogram } from '../src/histogram/read.js';
+import type { Plan } from '../src/plan/plan.js';
+import type { ScaleOptions } from '../src/scale/options.js';
+import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import type { Sink } from '../src/sinks/sink.js';
+import { confinementOf, type Confinement } from './confinement.js';
+import { hashedNaming } from './keys/hashed.js';
+import type { Naming } from './keys/naming.js';
+import { equalityNotices, keyNotices, orderNotices } from './notices.js';
+import type { Order } from './order.js';
+import { planTable } from './table-plan.js';
+import { refuseWideRows } from './widths.js';
+
+interface TwinOptions extends ScaleOptions {
+  seed?: number;
+  keys?: 'dense' | 'hash';
+  order?: Order;
+  filler?: string[];
+}
+
+/** The two things in which a batch run and a stream plan differently. */
+interface Planning {
+  /** Gives the keys their dense values. The caller knows which engine ranks them, and for how many copies. */
+  denseNaming(confinement: Confinement): Promise<Naming>;
+  /** Plans one copy of each table, which a stream then repeats with new keys. */
+  isOneCopy?: boolean;
+}
+
+interface PlannedTwin {
+  plans: Plan[];
+  notices: string[];
+  confinement: Confinement;
+}
+
+interface PreparedTwin {
+  manifests: Manifest[];
+  scaling: Scaling;
+  /** The options with their defaults filled in. */
+  settings: { seed: number; order: Order; filler: string[]; isDense: boolean };
+  /** `target` is the open output, whose existing tables may have checks that the values must satisfy. */
+  plan(target: Pick<Sink, 'boundsOf'>, planning: Planning): Promise<PlannedTwin>;
+}
+
+function givenFiller(manifests: Manifest[], assignments: string[]): Map<ManifestColumn, string> {
+  return new Map(
+    assignments.map((assignment) => {
+      const [, name, text = ''] = /^(.+?)=(.*)$/s.exec(assignment) ?? [];
+      if (name === undefined)
+        throw new InputError(`--filler ${assignment} has no value. Write table.column=value.`);
+      const { table, column } = resolveColumn(manifests, name);
+      const found = table.columns.find((one) => one.name === column && one.role === 'filler');
+      if (found === undefined)
+        throw new InputError(
+          `${name} is a key or is kept, so --filler would break its counts. Leave it out.`,
+        );
+      return [found, text];
+    }),
+  );
+}
+
+/** Does all that needs no output, so that bad input is refused before an output is touched. */
+export async function prepareTwin(
+  engine: Engine,
+  opened: { histograms: Histogram[]; isFolder: boolean; notices: string[] },
+  options: TwinOptions,
+): Promise<PreparedTwin> {
+  const { seed = 0, order = 'shuffled', filler = [] } = options;
+  const manifests = opened.histograms.map(({ manifest }) => manifest);
+  const hasQueries = manifests.some(({ queries }) => queries);
+  const isDense = (options.keys ?? (opened.isFolder || hasQueries ? 'dense' : 'hash')) === 'dense';
+  const given = givenFiller(manifests, filler);
+  for (const manifest of manifests) refuseWideRows(manifest, given);
+  const scaling = await scaleHistograms(engine, opened.histograms, options);
+
+  async function plan(target: Pick<Sink, 'boundsOf'>, planning: Planning): Promise<PlannedTwin> {
+    const confinement = confinementOf(manifests, target);
+    const naming = await (isDense ? planning.denseNaming(confinement) : hashedNaming(engine, scaling));
+    const notices = [
+      ...opened.notices,
+      ...scaling.notices,
+      ...equalityNotices(manifests),
+      ...orderNotices(manifests, order),
+    ];
+    const plans = scaling.tables.map((table) => {
+      const sized = planning.isOneCopy ? { ...table, copies: 1, rows: table.manifest.rows } : table;
+      const planned = planTable(sized, { seed, order, naming, confinement, given, notices });
+      notices.push(...keyNotices(table.manifest, planned, isDense));
+      return planned;
+    });
+    return { plans, notices, confinement };
+  }
+  return { manifests, scaling, settings: { seed, order, filler, isDense }, plan };
+}

@@ -1,11 +1,6 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
-import { asText } from '../src/engines/duckdb/text.js';
-import { toDuckdb } from '../src/engines/duckdb/types.js';
-import { isStoredTyped } from '../src/histogram/manifest.js';
-import { canonicalText, INTEGER_PATTERN } from '../src/readers/canonical.js';
 import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
-import type { ColumnType } from '../src/schema/types.js';
 
 /** An engine table that maps each distinct `raw` value of a column to what the histogram holds: `stored`. */
 export interface Dictionary {
@@ -66,17 +61,6 @@ export async function refuseCollisions(engine: Engine, tables: string[]): Promis
   );
 }
 
-export async function holdsOnlyIntegers(
-  engine: Engine,
-  dictionary: Dictionary,
-  value: TallyValue,
-): Promise<boolean> {
-  const others = await engine.rows(
-    `SELECT 1 FROM ${dictionary.table} WHERE NOT regexp_full_match(${value.canonical('raw')}, '${INTEGER_PATTERN}') LIMIT 1`,
-  );
-  return dictionary.distinct > 0 && others.length === 0;
-}
-
 export async function labelHashes(engine: Engine, labels: string[], salt: string): Promise<string[]> {
   const rows = await engine.rows<{ hash: bigint }>(
     `SELECT ${keyHash('label')} AS hash FROM unnest(CAST([${labels.map(literal).join(', ')}] AS VARCHAR[])) AS labels(label) ORDER BY 1`,
@@ -85,27 +69,10 @@ export async function labelHashes(engine: Engine, labels: string[], salt: string
   return rows.map(({ hash }) => String(hash));
 }
 
-export async function keptDictionary(
-  engine: Engine,
-  tally: Tally,
-  index: number,
-  type: ColumnType,
-): Promise<Dictionary & { verbatim: boolean }> {
+export async function keptDictionary(engine: Engine, tally: Tally, index: number): Promise<Dictionary> {
   const table = engine.freshName('dictionary');
   await engine.run(
     `CREATE TABLE ${table} AS SELECT raw, canonical AS stored FROM ${distinctValues(tally, index)}`,
   );
-  const dictionary = await measure(engine, table, false);
-
-  const back = canonicalText(type, asText(type, `TRY_CAST(stored AS ${toDuckdb(type)})`));
-  const changed = (): Promise<unknown[]> =>
-    engine.rows(`SELECT 1 FROM ${table} WHERE ${back} IS DISTINCT FROM stored LIMIT 1`);
-  // Parquet's interval has no sign and no microseconds, and its time no offset.
-  const verbatim =
-    type.kind === 'interval' ||
-    (type.kind === 'time' && type.zoned) ||
-    (type.kind !== 'binary' && (await changed()).length > 0);
-  if (!verbatim && isStoredTyped(type))
-    await engine.run(`ALTER TABLE ${table} ALTER stored TYPE ${toDuckdb(type)}`);
-  return { ...dictionary, verbatim };
+  return measure(engine, table, false);
 }

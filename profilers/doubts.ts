@@ -1,5 +1,7 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
-import { quoted } from '../src/errors/wording.js';
+// What to tell the owner of a key or a kept column whose values may not be read as they expect.
+import { counted, quoted } from '../src/errors/wording.js';
+import type { Flavour } from './query/flavour.js';
+import type { Chosen } from './roles.js';
 
 /** A sign that a text key stands for something other than its bytes. `mostly` asks for it in half the values. */
 interface Doubt {
@@ -8,12 +10,9 @@ interface Doubt {
   says: string;
 }
 
-const matches = (pattern: string): string => `regexp_full_match(raw, '${pattern}')`;
-const NUMBER = matches(String.raw`-?\d+(\.\d+)?`);
-
-const DOUBTS: Doubt[] = [
+const doubtsIn = ({ literal, isDecomposed }: Flavour, matches: (pattern: string) => string): Doubt[] => [
   {
-    test: String.raw`raw IN ('\N', 'NULL', 'null', 'N/A', 'n/a', '#N/A')`,
+    test: `raw IN (${literal('\\N')}, 'NULL', 'null', 'N/A', 'n/a', '#N/A')`,
     says: String.raw`has a value such as \N, NULL or N/A, which counts as a key. If it means NULL, give it as --null-string`,
   },
   { test: "raw = ''", says: 'has empty text, which counts as a key. Only an unquoted null string is NULL' },
@@ -22,7 +21,7 @@ const DOUBTS: Doubt[] = [
     says: 'has values with outer spaces, which do not meet the same values without',
   },
   {
-    test: 'raw <> nfc_normalize(raw)',
+    test: isDecomposed('raw'),
     says: 'has decomposed accents, which do not meet composed ones. Normalise the file to NFC',
   },
   {
@@ -39,18 +38,62 @@ const DOUBTS: Doubt[] = [
     says: 'has numbers with separators, units or other digits, so it meets only text spelled the same way',
   },
   {
-    test: `${NUMBER} AND NOT regexp_matches(raw, '^0[0-9]')`,
+    test: `${matches(String.raw`-?\d+(\.\d+)?`)} AND NOT ${matches('0[0-9].*')}`,
     mostly: true,
     says: 'is mostly numbers, but not only. Look for a total or title row, or a marker that needs --null-string',
   },
 ];
 
-/** Why a column of a text file, hashed exactly as it is spelled, may not meet the keys that its owner expects. */
-export async function doubtsAbout(engine: Engine, name: string, dictionary: string): Promise<string[]> {
-  const { found } = await engine.row<{ found: (boolean | null)[] }>(`
-    SELECT [${DOUBTS.map(({ test, mostly }) => `2 * count_if(${test}) > ${mostly ? 'count(*)' : 0}`).join(', ')}] AS found,
-      count(*) FROM ${dictionary}`);
-  return DOUBTS.filter((_, index) => found[index]).map(
-    ({ says }) => `The key ${quoted(name)} is read as text. It ${says}. (--text-cols accepts it as it is.)`,
+/** A notice that is due if an aggregate is above 0. */
+interface Suspicion {
+  count: string;
+  notice: (count: number) => string;
+}
+
+function suspicionsOf({ column, role }: Chosen, flavour: Flavour): Suspicion[] {
+  const name = quoted(column.name);
+  if (column.type.kind !== 'text')
+    return [
+      {
+        count: 'COUNT(raw) - COUNT(DISTINCT stored)',
+        notice: (count) =>
+          `${name} was read as ${column.declared}, and has ${counted(count, 'second spelling')} ` +
+          'of a value (as 5.0 is of 5), counted with it. If they are different keys, name the column in --text-cols.',
+      },
+    ];
+  const doubts = role === 'key' ? doubtsIn(flavour, (pattern) => flavour.matches('raw', pattern)) : [];
+  return doubts.map(({ test, mostly, says }) => ({
+    count: `2 * ${flavour.countIf}(${test}) - ${mostly ? 'COUNT(*)' : 0}`,
+    notice: () => `The key ${name} is read as text. It ${says}. (--text-cols accepts it as it is.)`,
+  }));
+}
+
+/**
+ * For a column of a text file, whose type was inferred: why its values may not meet those that its owner expects.
+ * `values` has each distinct spelling in `raw` and what it became in `stored`, and `row` runs a query on its engine.
+ */
+export async function spellingNotices(
+  choice: Chosen,
+  flavour: Flavour,
+  values: string,
+  row: (query: string) => Promise<Record<string, unknown> | undefined>,
+): Promise<string[]> {
+  const suspicions = suspicionsOf(choice, flavour);
+  if (suspicions.length === 0) return [];
+  const counts = await row(
+    `SELECT ${suspicions.map(({ count }, i) => `${count} AS count_${i}`).join(', ')} FROM ${values}`,
   );
+  return suspicions.flatMap(({ notice }, i) => {
+    const count = Number(counts?.[`count_${i}`] ?? 0);
+    return count > 0 ? notice(count) : [];
+  });
+}
+
+/** What follows from a column's type alone. */
+export function typeNotices({ column, role }: Pick<Chosen, 'column' | 'role'>): string[] {
+  return role === 'kept' && column.type.kind === 'interval'
+    ? [
+        `${quoted(column.name)} is kept as seconds, with 30 days to a month. It compares as before, but adds to a date differently.`,
+      ]
+    : [];
 }

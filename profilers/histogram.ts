@@ -1,77 +1,27 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { InputError } from '../src/errors/input-error.js';
-import { counted, quoted } from '../src/errors/wording.js';
 import {
   FORMAT_VERSION,
   FREQUENCY,
   PARTITION_FIELD,
   QUERIES_VERSION,
-  type KeptColumn,
-  type KeyColumn,
   type Manifest,
   type Shape,
 } from '../src/histogram/manifest.js';
 import { rowsOf, writeFile } from '../src/histogram/file.js';
-import {
-  valueName,
-  type Equality,
-  type Table,
-  type Tally,
-  type TallyRequest,
-  type TallyValue,
-} from '../src/readers/table.js';
+import { valueName, type Equality, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
 import { excessIn } from '../src/schema/limits.js';
 import type { Structure } from '../src/schema/structure.js';
-import { fullName, labelsOf } from '../src/schema/types.js';
+import { fullName } from '../src/schema/types.js';
 import { planClasses, type Classed } from './classed.js';
-import {
-  hashedDictionary,
-  holdsOnlyIntegers,
-  keptDictionary,
-  labelHashes,
-  refuseCollisions,
-  type Dictionary,
-} from './dictionary.js';
-import { doubtsAbout } from './doubts.js';
+import { refuseCollisions } from './dictionary.js';
 import type { Chosen } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
+import { store, type Stored } from './stored.js';
 import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
-
-interface Stored {
-  dictionary: Dictionary;
-  column: Omit<KeyColumn, keyof Shape> | Omit<KeptColumn, keyof Shape>;
-}
-
-async function store(
-  engine: Engine,
-  tally: Tally,
-  index: number,
-  { column, role, field }: Chosen,
-  salt: string,
-): Promise<Stored> {
-  if (role === 'kept') {
-    const { verbatim, ...dictionary } = await keptDictionary(engine, tally, index, column.type);
-    return { dictionary, column: { ...column, role, field, ...(verbatim && { verbatim }) } };
-  }
-  const value = tally.values[index] as TallyValue;
-  const dictionary = await hashedDictionary(engine, tally, index, salt);
-  const digits = column.type.kind === 'text' && (await holdsOnlyIntegers(engine, dictionary, value));
-  const labels = value.labels ?? labelsOf(column.type);
-  return {
-    dictionary,
-    column: {
-      ...column,
-      role,
-      field,
-      equality: value.rule,
-      ...(digits && { digits }),
-      ...(labels && { labelHashes: await labelHashes(engine, labels, salt) }),
-    },
-  };
-}
 
 function histogramQuery(
   { threads }: Engine,
@@ -102,25 +52,6 @@ function histogramQuery(
   return !classed && isNearlyUnique(source, { rows, distinct, threads })
     ? sortedTuples(source)
     : groupedTuples(source);
-}
-
-/** Tells where an inferred type may have changed which keys are equal. */
-async function spellingNotices(engine: Engine, { column, dictionary }: Stored): Promise<string[]> {
-  if (column.role === 'key' && column.type.kind === 'text' && !column.digits)
-    return doubtsAbout(engine, column.name, dictionary.table);
-  if (dictionary.merged === 0) return [];
-  return [
-    `${quoted(column.name)} was read as ${column.declared}, and has ${counted(dictionary.merged, 'second spelling')} ` +
-      'of a value (as 5.0 is of 5), counted with it. If they are different keys, name the column in --text-cols.',
-  ];
-}
-
-function intervalNotices({ column, role }: Chosen): string[] {
-  return role === 'kept' && column.type.kind === 'interval'
-    ? [
-        `${quoted(column.name)} is kept as seconds, with 30 days to a month. It compares as before, but adds to a date differently.`,
-      ]
-    : [];
 }
 
 export async function writeHistogram(
@@ -195,11 +126,5 @@ export async function writeHistogram(
       `${fullName(table)} gave ${counts.rows} rows and then ${written.total}. Profile a source that holds still.`,
     );
   }
-  const inferred = stored.filter((_, index) => tally.values[index]?.inferred);
-  const notices = await Promise.all(inferred.map((entry) => spellingNotices(engine, entry)));
-  return {
-    manifest,
-    tuples: Number(written.tuples),
-    notices: [...notices.flat(), ...chosen.flatMap(intervalNotices)],
-  };
+  return { manifest, tuples: Number(written.tuples), notices: stored.flatMap(({ notices }) => notices) };
 }

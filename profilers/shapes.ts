@@ -3,6 +3,7 @@ import type { Shape } from '../src/histogram/manifest.js';
 import type { Counts, Table } from '../src/readers/table.js';
 import { hasWidth, type Column } from '../src/schema/types.js';
 import { estimateDistinct, type Level } from './distinct.js';
+import { shapeOf } from './statistics.js';
 
 const SAMPLE_ROWS = 100_000;
 /** Keeps the sample of a very wide table small. */
@@ -72,11 +73,10 @@ export async function measureShapes(
   return table.columns.map((column, index) => {
     const values = nonNull[index] ?? 0;
     const { levels = [], meanWidth = 0 } = samples.get(column) ?? {};
-    return {
-      nullShare: rows === 0 ? 0 : Number((1 - values / rows).toPrecision(6)),
-      // Two significant digits: enough for filler, and too few to tell a count.
-      distinct: Number((known.get(column.name) ?? estimateDistinct(levels, values)).toPrecision(2)),
-      ...(hasWidth(column.type) && { meanWidth: Math.round(meanWidth * 10) / 10 }),
-    };
+    return shapeOf(column.type, {
+      nullShare: (rows - values) / Math.max(rows, 1),
+      distinct: known.get(column.name) ?? estimateDistinct(levels, values),
+      meanWidth,
+    });
   });
 }

@@ -1,7 +1,11 @@
 import * as google from '../../src/engines/bigquery/quote.js';
 import * as duck from '../../src/engines/duckdb/quote.js';
+import { asText } from '../../src/engines/duckdb/text.js';
+import { toDuckdb } from '../../src/engines/duckdb/types.js';
 import * as spark from '../../src/engines/spark/quote.js';
 import type { EngineName } from '../../src/plan/expr.js';
+import { canonicalText } from '../../src/readers/canonical.js';
+import { canonicalFloat, matches } from '../../src/readers/spark/numbers.js';
 import { isScalar, type ColumnType } from '../../src/schema/types.js';
 
 /** What differs between engines in the profile query. */
@@ -16,16 +20,30 @@ export interface Flavour {
   format: string;
   countIf: string;
   error: string;
-  allMatch: (text: string, pattern: string) => string;
+  /** Whether the whole text matches a regular expression. */
+  matches: (text: string, pattern: string) => string;
+  /** Whether a text has an accent as a character of its own. */
+  isDecomposed: (text: string) => string;
+  /** Whether a canonical text would change if DuckDB read it as this type. Undefined where none can. */
+  changes: (type: ColumnType, text: string) => string | undefined;
   width: (type: ColumnType, value: string) => string;
   distinct: (type: ColumnType, value: string, mayEstimate: boolean) => string;
-  /** A count, as the text of its first two digits and zeros. */
-  twoDigits: (count: string) => string;
   join: (texts: string) => string;
   /** Whether, among all these pairs in the rows of `from`, a hash has two texts. */
   collides: (from: string, pairs: [hash: string, text: string][]) => string;
   /** Makes a common table expression run anew for each reader. */
   inlined: string;
+}
+
+/** `changes` for engines other than DuckDB: the text has more digits than the type there, or is a day before the year 1. */
+function exceedsType(flavour: Flavour, type: ColumnType, text: string): string | undefined {
+  if (type.kind === 'decimal') {
+    const [precision = 0, scale = 0] = toDuckdb(type).match(/\d+/g)?.map(Number) ?? [];
+    const fraction = scale > 0 ? String.raw`(\.\d{1,${scale}})?` : '';
+    return `NOT ${flavour.matches(text, String.raw`-?(0|\d{0,${precision - scale}})${fraction}`)}`;
+  }
+  if (!['date', 'time', 'timestamp'].includes(type.kind)) return undefined;
+  return flavour.matches(text, toDuckdb(type) === 'TIMESTAMP_NS' ? '.* BC' : String.raw`.* BC|.*\.\d{7,}`);
 }
 
 const bigquery: Flavour = {
@@ -38,14 +56,15 @@ const bigquery: Flavour = {
   format: 'FORMAT',
   countIf: 'COUNTIF',
   error: 'ERROR',
-  allMatch: (text, pattern) => `LOGICAL_AND(REGEXP_CONTAINS(${text}, r'^(${pattern})$'))`,
+  matches: (text, pattern) => `REGEXP_CONTAINS(${text}, ${google.literal(`^(${pattern})$`)})`,
+  isDecomposed: (text) => `${text} <> NORMALIZE(${text}, NFC)`,
+  changes: (type, text) => exceedsType(bigquery, type, text),
   width: ({ kind }, value) => `LENGTH(${kind === 'json' ? `TO_JSON_STRING(${value})` : value})`,
   distinct(type, value, mayEstimate) {
     if (type.kind === 'native') return `COUNTIF(${value} IS NOT NULL)`;
     const groupable = isScalar(type) ? value : `IF(${value} IS NULL, NULL, TO_JSON_STRING(${value}))`;
     return mayEstimate ? `APPROX_COUNT_DISTINCT(${groupable})` : `COUNT(DISTINCT ${groupable})`;
   },
-  twoDigits: (count) => `FORMAT('%.0f', ROUND(${count}, 2 - LENGTH(CAST(${count} AS STRING))))`,
   join: (texts) => `ARRAY_TO_STRING([${texts}], '')`,
   collides: (from, pairs) =>
     `EXISTS(SELECT 1 FROM ${from}, UNNEST([${pairs.map(([hash, text]) => `STRUCT(${hash} AS stored, ${text} AS canonical)`).join(', ')}]) AS pair
@@ -67,7 +86,14 @@ const sparkFlavour: Flavour = {
   format: 'FORMAT_STRING',
   countIf: 'COUNT_IF',
   error: 'RAISE_ERROR',
-  allMatch: (text, pattern) => `BOOL_AND(${text} RLIKE ${spark.literal(String.raw`\A(${pattern})\z`)})`,
+  matches,
+  // Spark has no function that normalises text.
+  isDecomposed: (text) => matches(text, String.raw`(?s).*\pL[\u0300-\u036F].*`),
+  changes: (type, text) =>
+    type.kind === 'float' && type.bits === 64
+      ? // Any 15 digits survive as a float.
+        `IF(LENGTH(${text}) > 15, ${canonicalFloat(`TRY_CAST(${text} AS DOUBLE)`, 64)} <> ${text}, FALSE)`
+      : exceedsType(sparkFlavour, type, text),
   width: ({ kind }, value) => `LENGTH(${kind === 'json' ? `CAST(${value} AS STRING)` : value})`,
   distinct(type, value, mayEstimate) {
     const whole = isScalar(type) && type.kind !== 'native' ? value : `CAST(${value} AS STRING)`;
@@ -75,7 +101,6 @@ const sparkFlavour: Flavour = {
     // Each exact count is one more copy of every row in the shuffle.
     return mayEstimate ? `HLL_SKETCH_ESTIMATE(HLL_SKETCH_AGG(${digest}, 14))` : `COUNT(DISTINCT ${digest})`;
   },
-  twoDigits: (count) => `FORMAT_STRING('%.0f', DOUBLE(FORMAT_STRING('%.1e', DOUBLE(${count}))))`,
   join: (texts) => `CONCAT(${texts})`,
   collides: (from, pairs) =>
     hasTwoWitnesses(
@@ -92,10 +117,12 @@ const duckdb: Flavour = {
   format: 'PRINTF',
   countIf: 'COUNTIF',
   error: 'ERROR',
-  allMatch: (text, pattern) => `BOOL_AND(REGEXP_FULL_MATCH(${text}, '${pattern}'))`,
+  matches: (text, pattern) => `REGEXP_FULL_MATCH(${text}, ${duck.literal(pattern)})`,
+  isDecomposed: (text) => `${text} <> NFC_NORMALIZE(${text})`,
+  changes: (type, text) =>
+    `${canonicalText(type, asText(type, `TRY_CAST(${text} AS ${toDuckdb(type)})`))} IS DISTINCT FROM ${text}`,
   width: ({ kind }, value) => `${kind === 'binary' ? 'OCTET_LENGTH' : 'LENGTH'}(${value})`,
   distinct: (_, value) => `COUNT(DISTINCT IF(${value} IS NULL, NULL, HASH(${value})))`,
-  twoDigits: (count) => `CAST(ROUND(${count}, CAST(2 - LENGTH(CAST(${count} AS STRING)) AS INT)) AS STRING)`,
   join: (texts) => `CONCAT(${texts})`,
   collides: (from, pairs) =>
     hasTwoWitnesses(

@@ -1,8 +1,9 @@
 import { FORMAT_VERSION } from '../../src/histogram/manifest.js';
 import { assumedShape } from '../../src/histogram/shapes.js';
 import type { Structure } from '../../src/schema/structure.js';
-import { hasWidth, type Column, type System } from '../../src/schema/types.js';
+import type { Column, System } from '../../src/schema/types.js';
 import type { Chosen } from '../roles.js';
+import { flagsFor, numbersFor, type NumberName, type Rounding } from '../statistics.js';
 import type { Flavour } from './flavour.js';
 
 export interface ManifestJob {
@@ -20,8 +21,8 @@ export interface ManifestJob {
 /** SQL that the query's other parts provide. */
 interface Inputs {
   value: (column: Column) => string;
-  /** Aggregates over the hashed groups, for each chosen column. */
-  stored: { rule: string; distinct: string; isDigits: string; isAncient: string }[];
+  /** For each chosen column: its rule of equality, and in the hashed groups its canonical text and what is stored. */
+  stored: { rule: string; text: string; field: string }[];
   fingerprint: string;
   hashOf: (text: string) => string;
 }
@@ -29,13 +30,21 @@ interface Inputs {
 /** A member of a JSON object, from SQL for the text of its value. */
 const member = (name: string, value: string): string => `',"${name}":', ${value}`;
 
+/** SQL for a rounded number as JSON. */
+function rounded({ format }: Flavour, value: string, rounding: Rounding): string {
+  // Engines round a tie in different ways, so it is moved just above.
+  if ('significant' in rounding) return `${format}('%.${rounding.significant - 1}e', ${value} * (1 + 1e-13))`;
+  const power = 10 ** rounding.decimals;
+  return `${format}('%.${rounding.decimals}f', ROUND(${value} * ${power}) / ${power})`;
+}
+
 /** SQL for the manifest's JSON, and the aggregates that it uses. The engine rounds them, so the table tells no more than a file. */
 export function manifestSql(
   flavour: Flavour,
   job: ManifestJob,
   inputs: Inputs,
 ): { measures: { source: string[]; hashed: string[] }; json: string } {
-  const { literal, format, twoDigits } = flavour;
+  const { literal, format } = flavour;
   const measures = { source: ['COUNT(*) AS row_count'], hashed: ['COUNT(*) AS group_count'] };
   const measure = (over: keyof typeof measures, sql: string): string => {
     const name = `${over}_${measures[over].length}`;
@@ -44,19 +53,17 @@ export function manifestSql(
   };
 
   function shape(column: Column, distinct: string | undefined): string[] {
-    const value = inputs.value(column);
-    const nulls = measure('source', `${flavour.countIf}(${value} IS NULL)`);
-    const width =
-      hasWidth(column.type) &&
-      measure('source', `AVG(IF(${value} IS NULL, NULL, ${flavour.width(column.type, value)}))`);
-    return [
-      member('nullShare', `${format}('%.5e', IFNULL(${nulls}, 0) / GREATEST(row_count, 1))`),
-      member(
-        'distinct',
-        twoDigits(distinct ?? measure('source', flavour.distinct(column.type, value, job.isLarge))),
-      ),
-      ...(width ? [member('meanWidth', `${format}('%.1f', ROUND(IFNULL(${width}, 0) * 10) / 10)`)] : []),
-    ];
+    const [{ type }, value] = [column, inputs.value(column)];
+    const numbers: Record<NumberName, () => string> = {
+      nullShare: () =>
+        `IFNULL(${measure('source', `${flavour.countIf}(${value} IS NULL)`)}, 0) / GREATEST(row_count, 1)`,
+      distinct: () => distinct ?? measure('source', flavour.distinct(type, value, job.isLarge)),
+      meanWidth: () =>
+        `IFNULL(${measure('source', `AVG(IF(${value} IS NULL, NULL, ${flavour.width(type, value)}))`)}, 0)`,
+    };
+    return numbersFor(type).map(([name, rounding]) =>
+      member(name, rounded(flavour, numbers[name](), rounding)),
+    );
   }
 
   function describe(column: Column): [known: object, measured: string[]] {
@@ -66,25 +73,20 @@ export function manifestSql(
       if (!job.keysOnly) return [{ role: 'filler' }, shape(column, undefined)];
       return [
         { role: 'filler', ...assumedShape(column, 0), distinct: undefined },
-        [member('distinct', twoDigits('row_count'))],
+        numbersFor(column.type).flatMap(([name, rounding]) =>
+          name === 'distinct' ? member(name, rounded(flavour, 'row_count', rounding)) : [],
+        ),
       ];
     }
     const { role, field } = choice;
-    const { type } = column;
-    const measured = shape(column, measure('hashed', stored.distinct));
-    if (role === 'kept') {
-      const verbatim =
-        type.kind === 'interval' ||
-        (type.kind === 'time' && type.zoned) ||
-        (type.kind === 'decimal' && (type.precision ?? 0) > 38);
-      // No engine reads such a day back from its canonical text.
-      if (job.system !== 'bigquery' && (type.kind === 'date' || type.kind === 'timestamp'))
-        measured.push(`IF(${measure('hashed', stored.isAncient)} > 0, ',"verbatim":true', '')`);
-      return [{ role, field, ...(verbatim && { verbatim }) }, measured];
-    }
-    if (type.kind === 'text')
-      measured.push(`IF(${measure('hashed', stored.isDigits)}, ',"digits":true', '')`);
-    if (type.kind === 'boolean') {
+    const measured = [
+      ...shape(column, measure('hashed', `COUNT(DISTINCT ${stored.field})`)),
+      ...flagsFor(choice, flavour, stored.text).map(
+        ([name, test]) => `IF(${measure('hashed', test)}, ',"${name}":true', '')`,
+      ),
+    ];
+    if (role === 'kept') return [{ role, field }, measured];
+    if (column.type.kind === 'boolean') {
       const hashes = ['false', 'true'].map(inputs.hashOf).join(', ');
       measured.push(member('labelHashes', `${format}('["%d","%d"]', LEAST(${hashes}), GREATEST(${hashes}))`));
     }

@@ -1,9 +1,10 @@
 import { REFUSAL } from '../../src/engines/spark/faults.js';
+import { InputError } from '../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
 import type { EngineName } from '../../src/plan/expr.js';
-import { INTEGER_PATTERN } from '../../src/readers/canonical.js';
 import type { Spelling } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/readers/table.js';
+import { excessIn } from '../../src/schema/limits.js';
 import type { Column } from '../../src/schema/types.js';
 import { COLLISION_ADVICE } from '../dictionary.js';
 import type { Chosen } from '../roles.js';
@@ -70,6 +71,8 @@ function refusals(flavour: Flavour, keys: Part[]): [condition: string, message: 
  * engine that would compute the hashed groups for each reader, the same in two: `hashed`, and the `rest`.
  */
 export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
+  const excess = excessIn(job.table, job.columns);
+  if (excess !== undefined) throw new InputError(excess);
   const flavour = FLAVOURS[engine];
   const { identifier, literal, hashFrom } = flavour;
   const { columns, chosen, where, read = ({ name }: Column) => `${SOURCE}.${identifier(name)}` } = job;
@@ -87,12 +90,7 @@ export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' 
 
   const { measures, json } = manifestSql(flavour, job, {
     value: alias,
-    stored: parts.map(({ i, rule }) => ({
-      rule,
-      distinct: `COUNT(DISTINCT field_${i})`,
-      isDigits: flavour.allMatch(`text_${i}`, INTEGER_PATTERN),
-      isAncient: `${flavour.countIf}(text_${i} LIKE '% BC')`,
-    })),
+    stored: parts.map(({ i, rule }) => ({ rule, text: `text_${i}`, field: `field_${i}` })),
     hashOf: (text) => hashFrom(digestOf(literal(text))),
     fingerprint: job.secret.fingerprint,
   });

@@ -7,6 +7,7 @@ import { readSchemaFile } from '../../src/readers/bigquery/schema-file.js';
 import { targetOf } from '../bigquery/profile.js';
 import { describeTable } from '../bigquery/tables.js';
 import { taskFor } from '../bigquery/task.js';
+import { typeNotices } from '../doubts.js';
 import { FLAVOURS } from '../query/flavour.js';
 import {
   choiceFor,
@@ -54,7 +55,7 @@ export async function bigQueryScript(
   const table = describeTable(...(await sourceTable(source, options)), options.table);
   const trimmed = `NORMALIZE(REGEXP_REPLACE(@keytwin_secret, ${literal(PADDING)}, ''), NFC)`;
   const secret = secretSql(FLAVOURS.bigquery, trimmed, 'Give it as the parameter keytwin_secret.');
-  const { sql } = taskFor(await choiceFor(table, options), false, options, secret);
+  const { sql, chosen } = taskFor(await choiceFor(table, options), false, options, secret);
   const into = target && {
     ...target,
     projectId: target.projectId ?? options.project,
@@ -66,6 +67,6 @@ export async function bigQueryScript(
       ...(into ? [] : ['Save the result as a table, and give that to match as --histogram-table.']),
     ],
     statements: [into ? `CREATE TABLE ${identifier(nameOf(into))} AS\n${sql}` : sql],
-    notices: [],
+    notices: chosen.flatMap(typeNotices),
   };
 }

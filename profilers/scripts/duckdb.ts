@@ -4,16 +4,17 @@ import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { fileList, literal } from '../../src/engines/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
-import { quoted } from '../../src/errors/wording.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { MACROS } from '../../src/readers/canonical.js';
 import { findSource } from '../../src/readers/source.js';
 import type { Table } from '../../src/readers/table.js';
 import type { Column } from '../../src/schema/types.js';
 import { checkFile } from '../destination.js';
+import { typeNotices } from '../doubts.js';
 import { FLAVOURS } from '../query/flavour.js';
 import { profileQuery } from '../query/query.js';
-import { chooseColumns } from '../roles.js';
+import { chooseColumns, type Chosen } from '../roles.js';
+import { store } from '../stored.js';
 import {
   choiceFor,
   ONE_TABLE,
@@ -25,12 +26,34 @@ import {
 
 type Scan = NonNullable<Table['scan']>;
 
+interface LocalTable {
+  table: Table;
+  scan: Scan;
+  chosen: Chosen[];
+  /** What `profile` says about the chosen columns. Those about the files are the table's own. */
+  notices: string[];
+}
+
+/** Reads the chosen columns as `profile` does, for its refusals and its notices. */
+async function rehearse(engine: Engine, table: Table, chosen: Chosen[]): Promise<string[]> {
+  await table.count();
+  const tally = await table.tally(chosen.map(({ column }) => ({ column, equality: 'binary' })));
+  const notices: string[] = [];
+  for (const [index, choice] of chosen.entries()) {
+    // A column whose file states its type has no spellings to doubt, and is not read.
+    const stored =
+      tally.values[index]?.inferred && (await table.reading(() => store(engine, tally, index, choice, '')));
+    notices.push(...(stored ? stored.notices : typeNotices(choice)));
+  }
+  return notices;
+}
+
 /** Files on this machine, whose types the embedded engine finds as it does for `profile`. */
 export async function localTable(
   engine: Engine,
   source: string,
   options: ProfileScriptOptions,
-): Promise<{ table: Table; scan: Scan }> {
+): Promise<LocalTable> {
   refuseOptions(
     options,
     ['schemaFile'],
@@ -40,12 +63,15 @@ export async function localTable(
   const [only] = tables;
   if (isWhole || !only) throw new InputError(ONE_TABLE);
   const table = await only.open();
+  const { keyCols, keepCols } = await choiceFor(table, options);
+  const chosen = chooseColumns(table, keyCols, keepCols);
+  const notices = await rehearse(engine, table, chosen);
   const scratch = dirname(engine.freshPath('tmp')) + sep;
   if (!table.scan || table.scan.from.includes(scratch))
     throw new InputError(
       `keytwin reads ${source} through a converted copy, which a script would not have. Save it as Parquet, or as UTF-8 text with one kind of line ending.`,
     );
-  return { table, scan: table.scan };
+  return { table, scan: table.scan, chosen, notices };
 }
 
 /** COPY makes no folder for a file, and one level of them for partitions. So a copy of nothing makes each. */
@@ -69,19 +95,11 @@ export async function duckdbScript(
     );
   const isFolder = output !== '-' && (await namesFolder(output));
   if (!isFolder) checkFile(output, 1);
-  const { table, scan } = await localTable(engine, source, options);
+  const { table, scan, chosen, notices } = await localTable(engine, source, options);
   const path = resolve(isFolder ? join(output, `${fileNameOf(table.table)}.parquet`) : output);
 
-  const { keyCols, keepCols } = await choiceFor(table, options);
-  const chosen = chooseColumns(table, keyCols, keepCols);
   const scanned = (column: Column): Scan['columns'][number] =>
     scan.columns[table.columns.indexOf(column)] as Scan['columns'][number];
-  const losses = chosen.flatMap(({ column }) => {
-    const { loss } = scanned(column);
-    if (loss?.fatal)
-      throw new InputError(`${quoted(column.name)} cannot be a key: ${loss.reason}. Export it as text.`);
-    return loss ? `${quoted(column.name)}: ${loss.reason}.` : [];
-  });
   const trimmed = `nfc_normalize(regexp_replace(getvariable('keytwin_secret')::VARCHAR, ${literal(PADDING)}, '', 'g'))`;
   const { salt, fingerprint } = secretSql(FLAVOURS.duckdb, trimmed, 'Set the variable keytwin_secret first.');
   const { sql } = profileQuery('duckdb', {
@@ -113,6 +131,6 @@ export async function duckdbScript(
       ...(await folderStatements(dirname(path))),
       `COPY (\n${sql}\n) TO ${literal(path)} (FORMAT parquet)`,
     ],
-    notices: [...table.notices, ...losses],
+    notices: [...table.notices, ...notices],
   };
 }

@@ -5,6 +5,7 @@ import { lazySpark } from '../../src/engines/spark/runner.js';
 import { SESSION_SETTINGS } from '../../src/engines/spark/settings.js';
 import { toSpark } from '../../src/engines/spark/types.js';
 import { InputError } from '../../src/errors/input-error.js';
+import { quoted } from '../../src/errors/wording.js';
 import { catalogName } from '../../src/histogram/spark.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { openDataFile } from '../../src/readers/files/data-file.js';
@@ -24,6 +25,8 @@ import {
 import { isNested } from '../../src/schema/types.js';
 import { folderStatements } from '../../src/sinks/spark/statements.js';
 import { FLAVOURS } from '../query/flavour.js';
+import { chooseColumns } from '../roles.js';
+import { isInferred, noticesWithoutRows } from '../spark/notices.js';
 import { catalogOutputs, outputPaths } from '../spark/output.js';
 import { sparkTask } from '../spark/statements.js';
 import { localTable } from './duckdb.js';
@@ -39,15 +42,30 @@ import {
 
 const [FILES, SECRET, DERIVED] = ['keytwin_files', 'keytwin_secret', 'keytwin_derived'];
 
+const UNMENDED =
+  'Those notices are from the embedded engine. Spark takes every line as it stands, so the script counts any line that they skip, and fails on any that they mend.';
+const UNCHECKED =
+  'The script does not check how the keys are spelled, such as 5 beside 5.0, or N/A for NULL. keytwin profile --engine spark does.';
+
+interface ScriptTable extends SparkTable {
+  /** What `profile` says of this source, where the embedded engine has read it. */
+  profileNotices?: string[];
+}
+
 /** The embedded engine finds the columns, so that the script can be made with no Spark at hand. */
 async function localFiles(
   engine: Engine,
   source: string,
   files: SparkFiles,
   options: ProfileScriptOptions,
-): Promise<SparkTable> {
-  const { table, scan } = await localTable(engine, source, options);
+): Promise<ScriptTable> {
+  const { table, scan, chosen, notices } = await localTable(engine, source, options);
   const { columns } = table;
+  const respelled = chosen.find(({ column }) => scan.columns[columns.indexOf(column)]?.isRespelled);
+  if (respelled)
+    throw new InputError(
+      `${quoted(respelled.column.name)} has dates or numbers in a local spelling, which Spark cannot convert. Use --engine duckdb, or take it as it is spelled with --text-cols.`,
+    );
   const { format, head } = await openDataFile(engine, files.first);
   const reading: Reading =
     format === 'parquet'
@@ -61,11 +79,13 @@ async function localFiles(
   const spelled = columns.filter(({ type }, i) =>
     reading.schema ? !isNested(type) : scan.columns[i]?.inferred,
   );
-  return tableOver(
+  const own = tableOver(
     { table: table.table, columns, relation: FILES, setup: viewStatement(FILES, files, reading) },
     (name) => (spelled.some((column) => column.name === name) ? 'spelled' : 'typed'),
     reading,
   );
+  const unmended = format !== 'parquet' && table.notices.length > 0 ? [UNMENDED] : [];
+  return { ...own, profileNotices: [...table.notices, ...unmended, ...notices] };
 }
 
 async function sourceTable(
@@ -73,7 +93,7 @@ async function sourceTable(
   reader: SparkReader,
   source: string,
   options: ProfileScriptOptions,
-): Promise<SparkTable> {
+): Promise<ScriptTable> {
   const named = catalogSource(source, options);
   if (named === undefined) {
     refuseOptions(
@@ -120,7 +140,10 @@ export async function sparkScript(
     salt: `(SELECT salt FROM ${DERIVED})`,
     fingerprint: `(SELECT fingerprint FROM ${DERIVED})`,
   };
-  const { before, query, after } = sparkTask(await choiceFor(table, options), options, secret, true);
+  const choice = await choiceFor(table, options);
+  const { before, query, after } = sparkTask(choice, options, secret, true);
+  const chosen = chooseColumns(table, choice.keyCols, choice.keepCols);
+  const isSpelled = chosen.some(({ column }) => isInferred(table, column, options));
   return {
     usage: [
       "The secret is KEYTWIN_SECRET in the driver's environment, as for: spark-sql -f THIS_FILE",
@@ -144,6 +167,9 @@ SELECT NULLIF(secret, 'null') AS secret FROM (SELECT REFLECT('java.lang.System',
           ]),
       after,
     ],
-    notices: [],
+    notices: table.profileNotices ?? [
+      ...chosen.flatMap((one) => noticesWithoutRows(table, one)),
+      ...(isSpelled ? [UNCHECKED] : []),
+    ],
   };
 }

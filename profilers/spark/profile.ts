@@ -12,6 +12,7 @@ import type { ProfileOptions } from '../options.js';
 import { MOST_ROWS_COUNTED_EXACTLY } from '../query/query.js';
 import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../result.js';
 import { loadSecret } from '../secret.js';
+import { columnNotices } from './notices.js';
 import { openSparkOutput } from './output.js';
 import { candidatesQuery, sparkTask } from './statements.js';
 
@@ -61,7 +62,10 @@ async function profileIn(
         !options.keysOnly && (await isLarge(spark, choice.table)),
       );
       await spark.run(task.before, { step: `hashing ${choice.table.table}` });
-      profiled.push(await output.write(index, task.query));
+      const written = await output.write(index, task.query);
+      profiled.push(written);
+      for (const notice of await columnNotices(spark, choice, written.manifest, options))
+        notices.push(isWhole ? `${choice.table.table}: ${notice}` : notice);
       await spark.run(task.after);
     }
     await output.publish();

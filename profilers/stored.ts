@@ -1,0 +1,72 @@
+// Turns the keys and kept columns of a tally into what a histogram stores, and finds what to tell their owner.
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { toDuckdb } from '../src/engines/duckdb/types.js';
+import { isStoredTyped, type KeptColumn, type KeyColumn, type Shape } from '../src/histogram/manifest.js';
+import type { Tally, TallyValue } from '../src/readers/table.js';
+import { labelsOf } from '../src/schema/types.js';
+import { hashedDictionary, keptDictionary, labelHashes, type Dictionary } from './dictionary.js';
+import { spellingNotices, typeNotices } from './doubts.js';
+import { FLAVOURS } from './query/flavour.js';
+import type { Chosen } from './roles.js';
+import { flagsFor, type FlagName } from './statistics.js';
+
+export interface Stored {
+  dictionary: Dictionary;
+  column: Omit<KeyColumn, keyof Shape> | Omit<KeptColumn, keyof Shape>;
+  notices: string[];
+}
+
+async function flagsOf(
+  engine: Engine,
+  choice: Chosen,
+  { table }: Dictionary,
+  text: string,
+): Promise<Partial<Record<FlagName, true>>> {
+  const tests = flagsFor(choice, FLAVOURS.duckdb, text);
+  if (tests.length === 0) return {};
+  const { found } = await engine.row<{ found: (boolean | null)[] }>(
+    `SELECT [${tests.map(([, test]) => test).join(', ')}] AS found FROM ${table}`,
+  );
+  return Object.fromEntries(tests.filter((_, index) => found[index]).map(([name]) => [name, true]));
+}
+
+/** For the tally's value at `index`. */
+export async function store(
+  engine: Engine,
+  tally: Tally,
+  index: number,
+  choice: Chosen,
+  salt: string,
+): Promise<Stored> {
+  const { column, role, field } = choice;
+  const value = tally.values[index] as TallyValue;
+  const dictionary = await (role === 'kept'
+    ? keptDictionary(engine, tally, index)
+    : hashedDictionary(engine, tally, index, salt));
+  const flags = await flagsOf(
+    engine,
+    choice,
+    dictionary,
+    role === 'kept' ? 'stored' : value.canonical('raw'),
+  );
+  const isDoubted = value.inferred && (column.type.kind === 'text' ? !flags.digits : dictionary.merged > 0);
+  const notices = [
+    ...(isDoubted
+      ? await spellingNotices(choice, FLAVOURS.duckdb, dictionary.table, (query) => engine.row(query))
+      : []),
+    ...typeNotices(choice),
+  ];
+
+  if (role === 'kept') {
+    if (!flags.verbatim && isStoredTyped(column.type))
+      await engine.run(`ALTER TABLE ${dictionary.table} ALTER stored TYPE ${toDuckdb(column.type)}`);
+    return { dictionary, notices, column: { ...column, role, field, ...flags } };
+  }
+  const labels = value.labels ?? labelsOf(column.type);
+  const hashes = labels && { labelHashes: await labelHashes(engine, labels, salt) };
+  return {
+    dictionary,
+    notices,
+    column: { ...column, role, field, equality: value.rule, ...flags, ...hashes },
+  };
+}

@@ -1,5 +1,7 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import type { Manifest } from '../src/histogram/manifest.js';
+import { INVISIBILITY } from '../src/schema/columns.js';
+import type { Structure } from '../src/schema/structure.js';
 import type { Column } from '../src/schema/types.js';
 import type { Side, Site } from './site.js';
 import { tableTuples } from './tuples.js';
@@ -14,8 +16,24 @@ export interface Tables {
   close(): Promise<void>;
 }
 
+interface Described {
+  table?: string;
+  columns: Column[];
+  structure?: Structure;
+}
+
+/** Without any invisible column that the source lacks, such as the primary key that a MySQL server may add. */
+function comparedColumns({ table, columns, structure }: Described, manifest: Manifest): Column[] {
+  const isInvisible = (column: string): boolean =>
+    structure?.leftOut.some(({ kind, name }) => kind === INVISIBILITY && name === `${table}.${column}`) ??
+    false;
+  return columns.filter(
+    ({ name }) => !isInvisible(name) || manifest.columns.some((column) => column.name === name),
+  );
+}
+
 /** Opens each table once. */
-export function tablesOf<T extends { columns: Column[] }>(
+export function tablesOf<T extends Described>(
   place: Twin<T>,
   sideOf: (pairs: { manifest: Manifest; table: T }[], isSource: boolean) => Promise<Side>,
 ): Tables {
@@ -25,7 +43,10 @@ export function tablesOf<T extends { columns: Column[] }>(
     return opened.get(manifest);
   }
   return {
-    columnsOf: async (manifest) => (await open(manifest))?.columns,
+    async columnsOf(manifest) {
+      const table = await open(manifest);
+      return table && comparedColumns(table, manifest);
+    },
     async sideOf(manifests, isSource) {
       const pairs: { manifest: Manifest; table: T }[] = [];
       for (const manifest of manifests) pairs.push({ manifest, table: (await open(manifest)) as T });

@@ -8,6 +8,9 @@ export function bareColumn(column: Column): Column {
   return { name, type, declared, nullable, collation, generated, isVirtual, identity, domain };
 }
 
+/** The kind under which a structure's `leftOut` lists a column that SELECT * does not give, as `table.column`. */
+export const INVISIBILITY = 'invisibility of a column';
+
 function loosely(name: string): string {
   return name.trim().normalize().toLowerCase();
 }

@@ -135,6 +135,26 @@ for (const { name, create, missing } of MYSQL_SERVERS) {
       await expectAsBefore();
     });
 
+    test('stay through a stream, which says so', async () => {
+      const target = await create(
+        'CREATE TABLE a (id int PRIMARY KEY, v int); CREATE TRIGGER seven BEFORE INSERT ON a FOR EACH ROW SET NEW.v = 7',
+      );
+      const { child, done } = startNode([
+        MAIN,
+        'stream',
+        '--schema-from',
+        target.url,
+        '--rows-per-second',
+        '50',
+        '-o',
+        target.url,
+      ]);
+      await vi.waitUntil(() => target.count('a'), { timeout: 120_000 });
+      child.kill('SIGINT');
+      expect((await done).stderr).toContain('The trigger seven stays on');
+      expect([await target.count('a WHERE v <> 7'), (await triggersOf(target)).length]).toEqual([0, 1]);
+    });
+
     test('that cannot be restored are reported, with a way back that works', async () => {
       const { child, done, target, before } = await loading('generate');
       await target.rows("UPDATE _keytwin_journal SET mode = CONCAT('!', mode)");

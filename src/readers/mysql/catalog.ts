@@ -1,5 +1,6 @@
 import { identifier, literal, type MysqlSession } from '../../clients/mysql.js';
 import { codeOf } from '../../errors/input-error.js';
+import { INVISIBILITY } from '../../schema/columns.js';
 import { fromMysql } from '../../schema/mysql-types.js';
 import {
   ACTIONS,
@@ -165,7 +166,7 @@ export async function readDeclared(session: MysqlSession, table: string): Promis
   for (const { hasDefault, isInvisible, ...column } of described) {
     columns.push(column);
     if (hasDefault) leftOut.push({ kind: 'default', name: `${table}.${column.name}` });
-    if (isInvisible) leftOut.push({ kind: 'invisibility of a column', name: `${table}.${column.name}` });
+    if (isInvisible) leftOut.push({ kind: INVISIBILITY, name: `${table}.${column.name}` });
   }
   for (const { check, isEnforced } of allChecksIn(definition))
     if (!isEnforced) leftOut.push({ kind: 'unenforced check', name: `${table}.${check.name}` });

@@ -45,7 +45,7 @@ export async function settleJournal(session: MysqlSession): Promise<void> {
     const [place, name, , definition] = entry;
     if (definition === null) await session.run(`TRUNCATE TABLE ${identifier(name)}`);
     else if (!present.includes(name)) await createTrigger(session, entry);
-    await session.run(`DELETE FROM ${JOURNAL} WHERE place = ${Number(place)}`);
+    await session.run(`DELETE FROM ${JOURNAL} WHERE place = ${place}`);
   }
   await session.run(`DROP TABLE ${JOURNAL}`);
 }
@@ -60,14 +60,22 @@ export async function withoutTransactions(session: MysqlSession, tables: string[
   return found.flat();
 }
 
+/** In the order in which they run. */
+export function insertTriggers(
+  session: MysqlSession,
+  tables: string[],
+): Promise<[name: string, definer: string][]> {
+  return session.rows(`
+    SELECT trigger_name, definer FROM information_schema.triggers
+    WHERE event_object_schema = DATABASE() AND event_manipulation = 'INSERT' AND event_object_table ${among(tables)} ORDER BY action_order`);
+}
+
 /** Drops the tables' INSERT triggers, once it is sure that they can be made again. */
 export async function openJournal(
   session: MysqlSession,
   tables: string[],
 ): Promise<{ keepRows: () => Promise<unknown> }> {
-  const triggers = await session.rows<[string, string]>(`
-    SELECT trigger_name, definer FROM information_schema.triggers
-    WHERE event_object_schema = DATABASE() AND event_manipulation = 'INSERT' AND event_object_table ${among(tables)} ORDER BY action_order`);
+  const triggers = await insertTriggers(session, tables);
   const fragile = await withoutTransactions(session, tables);
   if (triggers.length + fragile.length === 0) return { keepRows: () => Promise.resolve() };
 

@@ -15,7 +15,7 @@ import { shardCount, streamShards } from '../shards.js';
 import type { Sink, SinkOptions } from '../sink.js';
 import { columnType } from './columns.js';
 import { checkClauses, createTable, finishingClauses, foreignKeySteps, mysqlPlans } from './ddl.js';
-import { openJournal, settleJournal, WAY_BACK } from './journal.js';
+import { insertTriggers, openJournal, settleJournal, WAY_BACK } from './journal.js';
 import { loaderFor } from './load.js';
 import { surrogateKeyNotices } from './primary-key.js';
 import { recover } from './recovery.js';
@@ -106,6 +106,10 @@ class Load {
       this.notices.push(...notices);
       return plan.rows > 0 ? { ...table, name, plan } : [];
     });
+    if (this.purpose === 'stream') {
+      for (const [name] of await insertTriggers(session, [...this.found.existing.keys()]))
+        this.notices.push(`The trigger ${name} stays on during a stream, so it may change the rows.`);
+    }
     const journal = await openJournal(
       session,
       tables.map(({ name }) => name),

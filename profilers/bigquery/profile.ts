@@ -7,6 +7,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { fetchQuery } from '../../src/readers/bigquery/rows.js';
 import { destinationsFor, type Destination } from '../destination.js';
+import { typeNotices } from '../doubts.js';
 import type { ProfileOptions } from '../options.js';
 import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../result.js';
 import { loadSecret } from '../secret.js';
@@ -84,6 +85,8 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
     };
   }
 
+  for (const { table, chosen } of tasks)
+    notices.push(...chosen.flatMap(typeNotices).map((notice) => (isWhole ? `${table}: ${notice}` : notice)));
   queries.keepToBudget();
   const profiled: Profiled[] = [];
   for (const [index, task] of tasks.entries()) {

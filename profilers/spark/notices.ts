@@ -16,8 +16,7 @@ type TextColumns = Pick<ProfileOptions, 'textCols'>;
 
 /** Whether keytwin decided the column's type from the text that spells its values. */
 export function isInferred(table: SparkTable, { name }: Column, { textCols = [] }: TextColumns): boolean {
-  const isTextFile = /^USING (csv|json) /m.test(table.setup ?? '');
-  return isTextFile && textCols.every((given) => findName(given, [name]) === undefined);
+  return table.isSpelled(name) && textCols.every((given) => findName(given, [name]) === undefined);
 }
 
 /** The notices that need no query. */

@@ -7,6 +7,7 @@ import { match, profile, verify } from '../../index.ts';
 import { profileScript } from '../../profilers/script.ts';
 import { loadSecret } from '../../profilers/secret.ts';
 import { canonicalFloat } from '../../src/readers/spark/numbers.ts';
+import { awkwardCsv } from '../support/awkward.js';
 import {
   countsIn,
   KEY_TYPES,
@@ -68,12 +69,15 @@ describe.skipIf(!SPARK_HOME)('on Spark', () => {
 
   /** Profiles on both engines, which must write the same rows and manifest. */
   async function expectSameHistogram(at, options) {
-    await profile({ ...options, output: at('here.parquet'), overwrite: true });
-    await profile({ ...options, output: at('there.parquet'), overwrite: true, engine });
+    const results = [
+      await profile({ ...options, output: at('here.parquet'), overwrite: true }),
+      await profile({ ...options, output: at('there.parquet'), overwrite: true, engine }),
+    ];
     const db = await duckdb();
     const [here, there] = [at('here.parquet'), at('there.parquet')];
     expect(await db.rows(`FROM ${text(there)}`)).toEqual(await db.rows(`FROM ${text(here)}`));
     expect(await shapesIn(there)).toEqual(await shapesIn(here));
+    return results;
   }
 
   test("results keep their digits and text, and errors are Spark's own", async () => {
@@ -105,6 +109,17 @@ describe.skipIf(!SPARK_HOME)('on Spark', () => {
     expect(logged).toContain('keytwin_salt');
     for (const hidden of [(await loadSecret()).salt, process.env.KEYTWIN_SECRET])
       expect(logged.includes(hidden)).toBe(false);
+  });
+
+  test('awkward spellings are kept, and warned of, as by the embedded engine', async () => {
+    const [keyCols, keepCols] = [
+      ['wholes', 'markers', 'words', 'zeros'],
+      ['long_decimals', 'fractions', 'nanoseconds', 'offsets'],
+    ];
+    const at = workspace({ 't.csv': awkwardCsv([...keyCols, ...keepCols], 8) });
+    const [here, there] = await expectSameHistogram(at, { source: at('t.csv'), keyCols, keepCols });
+    expect(there.notices).toEqual(here.notices);
+    expect(here.notices.join()).toMatch(/second spelling.*N\/A.*decomposed/);
   });
 
   thorough('text in a CSV file gets the same types and hashes', async () => {

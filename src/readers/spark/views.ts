@@ -35,6 +35,8 @@ export interface SparkTable extends Described {
   setup?: string;
   /** Columns of text that look like dates or numbers in a local spelling, which the embedded engine would convert. */
   local?: string[];
+  /** Whether a column's values are text that spells them, as in a CSV file or a folder's name. */
+  isSpelled: (name: string) => boolean;
   /** A column's value in `alias`, which names the relation. */
   read: (column: Column, alias: string) => string;
   spell: (column: Column, equality: Equality) => Spelling;
@@ -145,6 +147,7 @@ export function tableOver(
 ): SparkTable {
   return {
     ...base,
+    isSpelled: (name) => heldAs(name) === 'spelled',
     read({ name, type }, alias) {
       const field = `${alias}.${identifier(name)}`;
       return heldAs(name) === 'spelled' ? fieldText(name, field, type.kind === 'text', reading) : field;

@@ -80,6 +80,16 @@ function labelLines(tables: Tables): string[] {
   return lines.length === 0 ? [] : ['', 'Labels:', ...lines];
 }
 
+/** Each table's strings in full, so that nothing in a histogram is hidden from its owner. */
+function stringLines(tables: Tables): string[] {
+  return tables.flatMap(({ table, strings, kept }) => [
+    '',
+    `Every string in the histogram of ${table}:`,
+    ...strings.map(({ path, values }) => `  ${path}: ${values.map(quoted).join(', ')}`),
+    ...kept.map(({ column, values }) => `  values of ${column}: ${values.map(quoted).join(', ')}`),
+  ]);
+}
+
 function skewLines(tables: Tables): string[] {
   const rows = tables.flatMap(({ table, rows: total, keys }) =>
     keys.length === 0
@@ -113,9 +123,10 @@ async function run(
     printJson(result);
     return;
   }
-  // The disclosure comes last, where a long table of keys does not scroll it out of sight.
+  // The disclosure comes last, where long lists of keys and strings do not scroll it out of sight.
   printLines([
     ...skewLines(result.tables).slice(1),
+    ...stringLines(result.tables),
     '',
     ...revealLines(result),
     ...keptLines(result.tables),

@@ -16,13 +16,35 @@ interface Seen {
   isClustered: boolean;
 }
 
-async function seenIn(engine: Engine, sample: string, index: number, stretch: string): Promise<Seen> {
-  const levels = await engine.rows<Level & { widths: number; local: number }>(`
-    SELECT times::DOUBLE AS times, count(*)::DOUBLE AS "values", sum(widths)::DOUBLE AS widths, count_if(local)::DOUBLE AS local
-    FROM (SELECT count(*) AS times, sum(width_${index}) AS widths, min(${stretch}) = max(${stretch}) AS local
-          FROM ${sample} WHERE digest_${index} IS NOT NULL GROUP BY digest_${index})
-    GROUP BY times ORDER BY times`);
-  const sum = (term: (level: (typeof levels)[number]) => number): number =>
+/** How many of a column's values occur so many times, their widths, and how many of them keep to one stretch. */
+type SampledLevel = Level & { widths: number; local: number };
+
+/**
+ * The levels of each of a sample's columns. They are stacked into one, because a query for each would have to bind
+ * all the others too, and the time and memory would grow with the square of their number.
+ */
+async function levelsIn(
+  engine: Engine,
+  sample: string,
+  count: number,
+  stretch: string,
+): Promise<SampledLevel[][]> {
+  const places = Array.from({ length: count }, (_, place) => place);
+  const stacked = (prefix: string): string =>
+    `unnest([${places.map((place) => prefix + String(place)).join(', ')}])`;
+  const found = await engine.rows<SampledLevel & { place: number }>(`
+    SELECT place, times::DOUBLE AS times, count(*)::DOUBLE AS "values", sum(widths)::DOUBLE AS widths, count_if(local)::DOUBLE AS local
+    FROM (SELECT place, count(*) AS times, sum(width) AS widths, min(part) = max(part) AS local
+          FROM (SELECT ${stacked('')} AS place, ${stacked('width_')} AS width, ${stacked('digest_')} AS digest, ${stretch} AS part FROM ${sample})
+          WHERE digest IS NOT NULL GROUP BY place, digest)
+    GROUP BY place, times ORDER BY times`);
+  const levels = places.map((): SampledLevel[] => []);
+  for (const level of found) levels[level.place]?.push(level);
+  return levels;
+}
+
+function seenIn(levels: SampledLevel[]): Seen {
+  const sum = (term: (level: SampledLevel) => number): number =>
     levels.reduce((all, level) => all + term(level), 0);
   return {
     levels,
@@ -47,9 +69,8 @@ async function sampleColumns(
   const size = Math.min(SAMPLE_ROWS, SAMPLE_VALUES / columns.length);
   const seen = new Map<Column, Seen>();
   async function look(some: Column[], sample: string, stretch: string): Promise<void> {
-    await Promise.all(
-      some.map(async (column, i) => seen.set(column, await seenIn(engine, sample, i, stretch))),
-    );
+    const levels = await levelsIn(engine, sample, some.length, stretch);
+    some.forEach((column, i) => seen.set(column, seenIn(levels[i] ?? [])));
   }
   if (table.sampleStretches && rows > size && columns.length > 0)
     await look(columns, await table.sampleStretches(columns, size), 'stretch');

@@ -2,11 +2,18 @@ import type { z } from 'zod';
 import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
-import { rowsOf } from '../src/histogram/file.js';
+import { readMetadata, rowsOf } from '../src/histogram/file.js';
 import { testedIn, type Tested } from '../src/histogram/literals.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
-import { FREQUENCY, storedColumns, type KeptColumn, type KeyColumn } from '../src/histogram/manifest.js';
+import {
+  FREQUENCY,
+  MANIFEST_KEY,
+  storedColumns,
+  type KeptColumn,
+  type KeyColumn,
+} from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
+import { stringsIn, type HeldStrings } from '../src/histogram/strings.js';
 import { checkOptions, engineOptions, type EngineOptions } from '../src/options/options.js';
 import { fullName, TEXT, type ColumnType } from '../src/schema/types.js';
 import { disclosedBy, type Disclosed } from './disclosed.js';
@@ -35,6 +42,8 @@ interface KeptValues {
   singletons: number;
   /** The commonest values. */
   examples: string[];
+  /** Every value, the commonest first. */
+  values: string[];
 }
 
 interface InspectedTable {
@@ -43,6 +52,8 @@ interface InspectedTable {
   keys: KeySkew[];
   kept: KeptValues[];
   labels: { column: string; labels: string[] }[];
+  /** Every string in the manifest, such as the names of columns and of nested fields. */
+  strings: HeldStrings[];
   /** For a histogram that was made with queries: the literals that it holds. */
   literals?: Tested[];
 }
@@ -86,15 +97,16 @@ async function keySkew(engine: Engine, histogram: Histogram, { name, field }: Ke
 
 async function keptValues(engine: Engine, histogram: Histogram, column: KeptColumn): Promise<KeptValues> {
   const text = asText(column.type.kind === 'float' && !column.verbatim ? column.type : TEXT, 'value');
-  const found = await engine.row<{ values: bigint; singletons: bigint; examples: string[] | null }>(`
-    SELECT count(*) AS "values", count(*) FILTER (n = 1) AS singletons,
-      min_by(${text}, (-n, value), ${EXAMPLES}) AS examples
+  const found = await engine.row<{ singletons: bigint; values: string[] | null }>(`
+    SELECT count(*) FILTER (n = 1) AS singletons, list(${text} ORDER BY n DESC, value) AS "values"
     FROM ${countsOf(histogram, column.field)}`);
+  const values = found.values ?? [];
   return {
     column: column.name,
-    distinct: Number(found.values),
+    distinct: values.length,
     singletons: Number(found.singletons),
-    examples: found.examples ?? [],
+    examples: values.slice(0, EXAMPLES),
+    values,
   };
 }
 
@@ -103,6 +115,12 @@ function labelsIn(type: ColumnType): string[] {
   if (type.kind === 'map') return [type.key, type.value].flatMap(labelsIn);
   if (type.kind === 'struct') return type.fields.flatMap((field) => labelsIn(field.type));
   return 'labels' in type ? type.labels : [];
+}
+
+/** The manifest as the file has it, with any member that this version of keytwin does not know. */
+async function storedManifest(engine: Engine, { path, manifest }: Histogram): Promise<unknown> {
+  const json = await readMetadata(engine, path, MANIFEST_KEY);
+  return json === undefined ? manifest : JSON.parse(json);
 }
 
 async function inspectTable(engine: Engine, histogram: Histogram): Promise<InspectedTable> {
@@ -123,6 +141,7 @@ async function inspectTable(engine: Engine, histogram: Histogram): Promise<Inspe
     keys,
     kept,
     labels,
+    strings: stringsIn(await storedManifest(engine, histogram)),
     ...(manifest.queries && { literals: testedIn(manifest) }),
   };
 }

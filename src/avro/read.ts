@@ -12,12 +12,13 @@ import {
 } from '@duckdb/node-api';
 import avro from 'avsc';
 import { uncompress } from 'snappyjs';
-import { isResourceFault, type Engine } from '../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type Engine } from '../engines/duckdb/engine.js';
 import { fileList, identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
+import { withoutValues } from '../errors/without-values.js';
 import { TEXT, type ColumnType } from '../schema/types.js';
-import { parseAvroSchema, type AvroSchema, type AvroType } from './schema.js';
+import { parseAvroSchema, withoutDefaults, type AvroSchema, type AvroType } from './schema.js';
 
 type Done = (error: unknown, data?: Buffer) => void;
 
@@ -87,7 +88,8 @@ export async function avroToParquet(engine: Engine, name: string): Promise<strin
   let schema: AvroSchema | undefined;
   const decoder = new avro.streams.BlockDecoder({
     codecs: CODECS,
-    parseHook: (given: unknown) => (schema = parseAvroSchema(given, `the schema in ${name}`)).codec,
+    parseHook: (given: unknown) =>
+      (schema = parseAvroSchema(withoutDefaults(given), `the schema in ${name}`)).codec,
   });
   let sync: Buffer | undefined;
   decoder.on('metadata', (_type: unknown, _codec: unknown, header: { sync: Buffer }) => (sync = header.sync));
@@ -109,7 +111,7 @@ export async function avroToParquet(engine: Engine, name: string): Promise<strin
   } catch (error) {
     if (error instanceof InputError || isResourceFault(error)) throw error;
     throw new InputError(
-      `cannot read the Avro file ${name}: ${messageOf(error)}. Export it again, with deflate or snappy.`,
+      `cannot read the Avro file ${name}: ${withoutValues(messageOf(error))}. Export it again, with deflate or snappy.`,
     );
   }
   const columns = schema.fields.map(({ sourceName, type }, index) => {
@@ -117,9 +119,16 @@ export async function avroToParquet(engine: Engine, name: string): Promise<strin
     const value = ['list', 'map', 'struct'].includes(type.kind) ? `json -> ${index}` : `json ->> ${index}`;
     return `CAST((${value}) AS ${held}) AS ${identifier(sourceName)}`;
   });
-  await engine.run(
-    `COPY (SELECT ${columns.join(', ')} FROM read_ndjson_objects(${fileList([lines])})) TO ${literal(path)} (FORMAT parquet)`,
-  );
+  await engine
+    .run(
+      `COPY (SELECT ${columns.join(', ')} FROM read_ndjson_objects(${fileList([lines])})) TO ${literal(path)} (FORMAT parquet)`,
+    )
+    .catch((error: unknown) => {
+      if (isResourceFault(error)) throw error;
+      throw new InputError(
+        `cannot read the Avro file ${name}: ${withoutValues(causeOf(error))}. Export it as Parquet.`,
+      );
+    });
   await rm(lines);
   return path;
 }

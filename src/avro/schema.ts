@@ -142,6 +142,17 @@ function isLong(schema: unknown): boolean {
   return schema === 'long' || (schema as { type?: unknown } | null)?.type === 'long';
 }
 
+/**
+ * A copy of a schema with no default in any field or enum. Reading a file by its own schema uses none, and many writers
+ * allow defaults that avsc refuses, such as null for `["float", "null"]`.
+ */
+export function withoutDefaults(schema: unknown): unknown {
+  if (Array.isArray(schema)) return schema.map(withoutDefaults);
+  if (typeof schema !== 'object' || schema === null) return schema;
+  const members = Object.entries(schema).filter(([key]) => key !== 'default');
+  return Object.fromEntries(members.map(([key, member]) => [key, withoutDefaults(member)]));
+}
+
 export function parseAvroSchema(schema: unknown, name: string): AvroSchema {
   try {
     const codec = avro.Type.forSchema(schema as avro.Schema, {

@@ -1,12 +1,22 @@
 import { listed } from '../errors/wording.js';
 import { boundedColumns } from '../schema/bounds.js';
 import { fullName, type ColumnType } from '../schema/types.js';
+import { identifierKind } from '../schema/value-like.js';
 import { classesOf, type Manifest, type ManifestColumn } from './manifest.js';
 
 function holds(type: ColumnType, kinds: ColumnType['kind'][]): boolean {
   if (kinds.includes(type.kind)) return true;
-  if (type.kind === 'map') return holds(type.value, kinds);
+  if (type.kind === 'map') return holds(type.key, kinds) || holds(type.value, kinds);
+  if (type.kind === 'struct') return type.fields.some((field) => holds(field.type, kinds));
   return type.kind === 'list' && holds(type.element, kinds);
+}
+
+function fieldNames(type: ColumnType): string[] {
+  if (type.kind === 'list') return fieldNames(type.element);
+  if (type.kind === 'map') return [type.key, type.value].flatMap(fieldNames);
+  return type.kind === 'struct'
+    ? type.fields.flatMap((field) => [field.name, ...fieldNames(field.type)])
+    : [];
 }
 
 /** What someone who gets these histograms can learn from them. */
@@ -88,6 +98,11 @@ export function disclosure(
     ...about(
       ({ type }) => holds(type, ['struct']),
       (names) => `The names of the fields inside ${spell(names)}.`,
+    ),
+    ...about(
+      ({ name, type }) => [name, ...fieldNames(type)].some((one) => identifierKind(one) !== undefined),
+      (names) =>
+        `Names that look like real values, such as e-mail addresses, in or of ${spell(names)}. Rename them if they are private.`,
     ),
   ];
 }

@@ -1,4 +1,5 @@
 import { InputError } from '../../errors/input-error.js';
+import { withoutValues } from '../../errors/without-values.js';
 
 /** An exception of Spark's, or one behind it. */
 export interface Cause {
@@ -35,13 +36,24 @@ export function faultFrom(causes: Cause[]): Error {
     return new InputError(
       `a row of ${/file (\S+?)\.?(?: |$)/.exec(first)?.[1] ?? 'a file'} is not whole, or has other fields than the table. Mend it, or set --delimiter, --quote or --escape.`,
     );
+  const file = /file:? (\S+?)\.?(?: |$)/.exec(messages.join(' '))?.[1] ?? 'a file';
+  if (messages.some((message) => message.includes('CSV header does not conform')))
+    return new InputError(
+      `the first row of ${file} differs from the header of the table's first file. Give every file the same header, or none and --columns.`,
+    );
+  if (causes.some(({ kind }) => /(TextParsing|JsonParse|BadRecord)Exception$/.test(kind)))
+    return new InputError(`a row of ${file} cannot be parsed. Use --engine duckdb to find its line.`);
   if (/PARQUET_TYPE_(ILLEGAL|NOT_SUPPORTED)/.test(said))
     return new InputError(`Spark says: ${said} Write that column as text, or use --engine duckdb.`);
   const isInput =
     /(Analysis|Parse|NoSuch\w+|AlreadyExists|UnsupportedFileSystem|SparkClassNotFound)Exception$/.test(
       causes[0]?.kind ?? '',
     ) || /parse Master URL|INVALID_CONF_VALUE/.test(said);
-  return isInput ? new InputError(`Spark says: ${said}`) : new SparkError(`Spark failed: ${said}`);
+  return isInput
+    ? new InputError(`Spark says: ${said}`)
+    : new SparkError(
+        `Spark failed: ${/\[(CAST_|CANNOT_PARSE_|NUMERIC_VALUE_|INVALID_UTF8_)/.test(said) ? withoutValues(said) : said}`,
+      );
 }
 
 /** Why Spark ended by itself, from the last of its log. */

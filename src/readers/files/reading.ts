@@ -1,5 +1,6 @@
 import { causeOf, isResourceFault } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
+import { withoutValues } from '../../errors/without-values.js';
 import type { Listing } from './listing.js';
 import type { Scan } from './scan.js';
 
@@ -16,7 +17,9 @@ export async function reading<T>(
     const files = listing.paths.length === 1 ? listing.paths.join() : `the files of ${listing.table}`;
     throw (
       (await scan?.explain?.(error)) ??
-      new InputError(`cannot read ${files}: ${causeOf(error)}. Check or export it again.`, { cause: error })
+      new InputError(`cannot read ${files}: ${withoutValues(causeOf(error))}. Check or export it again.`, {
+        cause: error,
+      })
     );
   }
 }

@@ -9,6 +9,7 @@ import { valueName, type Table, type TallyValue } from '../table.js';
 import { typedColumns, type FileColumn } from './columns.js';
 import { canonicalSpelled } from './infer.js';
 import type { Listing } from './listing.js';
+import { nearlyTypedNotices } from './nearly-typed.js';
 import { Rows } from './rows.js';
 import type { FileOptions, Scan } from './scan.js';
 
@@ -146,6 +147,10 @@ export async function fileTable(
         const before = rows.scan.from;
         await rows.count(typed.columns);
         if (rows.scan.from !== before) from = await rows.store(grouped);
+      }
+      for (const [i, { name, type, inferred }] of wanted.entries()) {
+        if (inferred && type.kind === 'text' && !requests[i]?.among && opened.delimiter !== undefined)
+          rows.note(await nearlyTypedNotices(engine, name, from, valueName(i)));
       }
       return { ...tally, from, frequency: 'CAST(sum(weight) AS BIGINT)' };
     },

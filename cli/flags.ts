@@ -88,5 +88,6 @@ export function withScaleFlags(command: Command): Command {
       '--fixed <names>',
       'tables that keep their size, and any table.column whose keys are not copied',
       nameList,
-    );
+    )
+    .option('--allow-repeats', 'let the copies repeat fixed keys that are unique only by chance');
 }

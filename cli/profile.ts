@@ -82,6 +82,16 @@ export function profileCommand(): Command {
     .option('--include <tables>', 'of a database or folder, only these; * is a wildcard', nameList)
     .option('--exclude <tables>', 'all but these', nameList)
     .option('--keep-cols <names>', 'harmless columns to carry through as real values', nameList)
+    .option(
+      '--references <pairs>',
+      'references that no constraint declares, as orders.buyer=users.id',
+      nameList,
+    )
+    .option(
+      '--not-references <names>',
+      'references not to propose, as table.column or child=parent',
+      nameList,
+    )
     .option('--table <name>', "the database table or view, or the name for a file's table")
     .option('--secret-file <path>', 'the secret (default: KEYTWIN_SECRET, or one kept in your config folder)')
     .option('--overwrite', 'replace an earlier histogram')

@@ -116,6 +116,7 @@ export function streamCommand(): Command {
     .option('--order <order>', 'shuffled (default), clustered or source')
     .option('--filler <table.column=text>', "a filler column's value; may be repeated", repeated)
     .option('--fixed <names>', 'tables that come once, and any table.column whose keys repeat', nameList)
+    .option('--allow-repeats', 'let the rounds repeat fixed keys that are unique only by chance')
     .optionsGroup('Pace, from one of:')
     .option('--rows-per-second <n>', 'a steady rate, over all tables', positiveNumber)
     .option('--rows-per-batch <n>', 'batches on a simulated clock, as fast as they are taken', wholeNumber)

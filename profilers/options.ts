@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { cloudOptions } from '../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../src/clients/url.js';
+import type { ReferenceOptions } from '../src/discovery/stated.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import {
@@ -18,7 +19,8 @@ import { textOptions } from '../src/readers/files/text-options.js';
 import type { SourceOptions } from '../src/readers/source.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 
-export interface ProfileOptions extends SourceOptions, EngineChoice, EngineOptions, WorkloadOptions {
+export interface ProfileOptions
+  extends SourceOptions, ReferenceOptions, EngineChoice, EngineOptions, WorkloadOptions {
   /** A file, a glob, a folder of shards or of tables, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. For Spark, any URL of its own or `catalog://db/table`. */
   source?: string;
   /** In place of `source`: a BigQuery table or view, as `project.dataset.table`, or one of Spark's. */
@@ -63,6 +65,8 @@ const OPTIONS = {
   exclude: names.optional(),
   keyCols: names.optional(),
   keepCols: names.optional(),
+  references: names.optional(),
+  notReferences: names.optional(),
   equality: oneOf(['source', 'binary']).optional(),
   secretFile: text.optional(),
   overwrite: flag.optional(),

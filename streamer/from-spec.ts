@@ -75,7 +75,11 @@ export async function fromSpec(
   given: StreamOptions,
   earlier: State | undefined,
 ): Promise<Origin> {
-  refuseOptions(given, ['keys', 'order', 'filler', 'fixed'], 'is for a histogram, and there is none');
+  refuseOptions(
+    given,
+    ['keys', 'order', 'filler', 'fixed', 'allowRepeats'],
+    'is for a histogram, and there is none',
+  );
   const isDated = given.spec === undefined && given.maxDate === undefined && given.checkpoint !== undefined;
   const maxDate = isDated ? (earlier?.maxDate ?? momentText(periodOf({})[1])) : undefined;
   const options = {

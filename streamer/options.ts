@@ -8,6 +8,7 @@ import { histogramOptions } from '../src/histogram/locate.js';
 import {
   checkOptions,
   engineOptions,
+  flag,
   names,
   oneOf,
   refuseOptions,
@@ -26,7 +27,10 @@ type InputRecord = Readonly<Record<string, unknown>>;
 export interface StreamOptions
   extends
     RowOptions,
-    Pick<MatchOptions, 'histogram' | 'histogramTable' | 'keys' | 'order' | 'filler' | 'fixed'>,
+    Pick<
+      MatchOptions,
+      'histogram' | 'histogramTable' | 'keys' | 'order' | 'filler' | 'fixed' | 'allowRepeats'
+    >,
     FeedOptions,
     EngineOptions {
   /** A steady rate in real time, over all tables together. */
@@ -103,6 +107,7 @@ const OPTIONS = {
   order: oneOf(ORDERS).optional(),
   filler: names.optional(),
   fixed: names.optional(),
+  allowRepeats: flag.optional(),
   rowsPerSecond: z.number(RATE).min(0.001, RATE).max(1e9, RATE).optional(),
   rowsPerBatch: wholeNumber(1, 100_000_000).optional(),
   watch: text.optional(),

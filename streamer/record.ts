@@ -30,7 +30,7 @@ const UNCOMPARED = new Set<string>([
   ...Object.keys({ ...engineOptions, ...histogramOptions, ...rowOptions }),
   ...([
     ...(['rowsPerSecond', 'rowsPerBatch', 'batchInterval', 'duration', 'maxRows'] as const),
-    ...(['output', 'overwrite', 'compression', 'checkpoint', 'signal', 'onNotice'] as const),
+    ...(['output', 'overwrite', 'compression', 'checkpoint', 'signal', 'onNotice', 'allowRepeats'] as const),
     // The fingerprint or the state has these.
     ...(['keys', 'order', 'filler', 'fixed', 'watch', 'records', 'idField', 'timestampField'] as const),
     ...(['late', 'lateBy', 'outOfOrder', 'duplicates', 'startTimestamp'] as const),

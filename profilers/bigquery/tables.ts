@@ -94,5 +94,5 @@ export function candidatesQuery(candidates: (Candidate & { table: SourceTable })
     return `SELECT cell.col, cell.v, COUNT(*) AS n FROM ${tablePath(table.ref)} AS source, UNNEST([${cells.join(', ')}]) AS cell
   WHERE ${filter ? `(${filter}) AND ` : ''}cell.v IS NOT NULL GROUP BY 1, 2`;
   });
-  return overlapQuery(selects.join('\nUNION ALL '));
+  return overlapQuery(selects.join('\nUNION ALL '), candidates);
 }

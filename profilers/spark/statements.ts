@@ -59,5 +59,5 @@ export function candidatesQuery(candidates: (Candidate & { table: SparkTable })[
   FROM (SELECT STACK(${cells.length}, ${cells.join(', ')}) AS (col, text) FROM ${table.relation} AS ${SOURCE})
   WHERE text IS NOT NULL GROUP BY 1, 2`;
   });
-  return overlapQuery(selects.join('\nUNION ALL '));
+  return overlapQuery(selects.join('\nUNION ALL '), candidates);
 }

@@ -1,78 +1,33 @@
+// Chooses each table's key and kept columns: those that are named, declared, or found by their names and values.
 import { InputError } from '../errors/input-error.js';
-import { quoted, suggestion } from '../errors/wording.js';
-import { columnNamed, firstRepeat } from '../schema/columns.js';
-import { NO_STRUCTURE, type Structure } from '../schema/structure.js';
-import { fullName, isScalar, type Column, type TableName } from '../schema/types.js';
-import type { Overlaps } from './overlap.js';
-import {
-  asForeignKey,
-  isNamedAsKey,
-  mayBeKey,
-  proposeReferences,
-  referenceNotice,
-  type Candidate,
-} from './propose.js';
+import { quoted } from '../errors/wording.js';
+import { firstRepeat } from '../schema/columns.js';
+import { fullName, isScalar } from '../schema/types.js';
+import { resolveColumn, type Described } from './resolve.js';
+import { checkRejection, declaredReference, rejectedReference, type ReferenceOptions } from './stated.js';
+import { addToStructure, addUndeclared, type Choice, type Measure } from './undeclared.js';
 
-export interface Described extends TableName {
-  columns: Column[];
-  structure?: Structure;
-  declaredKeys?: string[];
-  columnAdvice?: string;
-}
+export { resolveColumn, type Choice, type Described };
 
-export interface Choice<T> {
-  table: T;
-  keyCols: string[];
-  keepCols: string[];
-  /** The table's own, with any references that were proposed. */
-  structure?: Structure;
-}
-
-interface Asked {
+interface Asked extends ReferenceOptions {
   keyCols?: string[];
   keepCols?: string[];
   isWhole: boolean;
 }
 
-/** The table and column that `table.column` names. */
-export function resolveColumn<T extends Described>(tables: T[], name: string): { table: T; column: string } {
-  const prefixOf = (table: T): string | undefined =>
-    [fullName(table), `public.${fullName(table)}`].find((prefix) =>
-      name.toLowerCase().startsWith(`${prefix.toLowerCase()}.`),
-    );
-  // An exact name wins over another case, and `a.b` as a table over `a`.
-  const rank = (table: T): number => 2 * fullName(table).length + Number(name.startsWith(fullName(table)));
-  const [table] = tables.filter(prefixOf).sort((a, b) => rank(b) - rank(a));
-  if (table === undefined) {
-    const [stem = ''] = name.split(/\.(?=[^.]*$)/);
-    throw new InputError(
-      stem === name
-        ? `${quoted(name)} does not say which table it is in. Write table.column, or name one table with --table.`
-        : `there is no table ${quoted(stem)}. ${suggestion(stem, tables.map(fullName))}`,
-    );
-  }
-  const names = table.columns.map((column) => column.name);
-  return {
-    table,
-    column: columnNamed(
-      fullName(table),
-      name.slice((prefixOf(table)?.length ?? 0) + 1),
-      names,
-      table.columnAdvice,
-    ),
-  };
-}
-
 /** Both ends of every foreign key between the chosen tables. */
 function* links<T extends Described>(
   choices: Choice<T>[],
-): Generator<[[Choice<T>, string], [Choice<T>, string], boolean]> {
+): Generator<[[Choice<T>, string], [Choice<T>, string]]> {
   for (const child of choices) {
-    for (const { parent, columns, references, isProposed = false } of child.structure?.foreignKeys ?? []) {
+    for (const { parent, columns, references } of child.structure?.foreignKeys ?? []) {
       const other = choices.find(({ table }) => fullName(table) === fullName(parent));
       if (other)
         for (const [i, column] of columns.entries())
-          yield [[child, column], [other, references[i] ?? ''], isProposed];
+          yield [
+            [child, column],
+            [other, references[i] ?? ''],
+          ];
     }
   }
 }
@@ -96,58 +51,14 @@ function keepPartners<T extends Described>(choices: Choice<T>[]): string[] {
     : [`Also kept, as real values, since they join a kept column: ${added.join(', ')}.`];
 }
 
-/** By its name, or as an integer that an index starts with. */
-function looksLikeKey({ structure }: Described, column: Column): boolean {
-  const isIndexed = structure?.indexes.some(({ parts }) => parts[0]?.column === column.name) ?? false;
-  return isNamedAsKey(column) || (isIndexed && column.type.kind === 'integer');
-}
-
-function undeclaredNotices<T extends Described>(choices: Choice<T>[]): string[] {
-  const names = choices.flatMap(({ table, keyCols, keepCols }) =>
-    table.columns
-      .filter((column) => looksLikeKey(table, column) && ![...keyCols, ...keepCols].includes(column.name))
-      .map(({ name }) => `${fullName(table)}.${name}`),
-  );
-  return names.length === 0
-    ? []
-    : [
-        `These look like keys, but no constraint says so, and joins on them will not match. To make them keys, add --key-cols ${names.join()}`,
-      ];
-}
-
-async function propose<T extends Described>(
-  choices: Choice<T>[],
-  measure: (candidates: (Candidate & { table: T })[]) => Promise<Overlaps>,
-): Promise<string[]> {
-  const candidates = choices.flatMap(({ table }) =>
-    table.columns.filter(mayBeKey).map((column) => ({ table, column })),
-  );
-  const references = candidates.length < 2 ? [] : proposeReferences(candidates, await measure(candidates));
-  const keys = [
-    ...candidates.filter(({ table, column }) => looksLikeKey(table, column)),
-    ...references.flatMap(({ child, parent }) => [child, parent]),
-  ];
-  for (const choice of choices) {
-    choice.keyCols.push(
-      ...keys.filter(({ table }) => table === choice.table).map(({ column }) => column.name),
-    );
-    const foreignKeys = references.filter(({ child }) => child.table === choice.table).map(asForeignKey);
-    if (foreignKeys.length > 0) choice.structure = { ...(choice.structure ?? NO_STRUCTURE), foreignKeys };
-  }
-  return [
-    'No foreign key is declared, so keys were chosen by their names, types and values. --key-cols table.column adds to them.',
-    ...references.map(referenceNotice),
-  ];
-}
-
 /**
  * Each table's keys: those named for a single table, or else those that are declared or proposed, with any that
  * are named. `addMore` may then add to them.
  */
 export async function chooseKeys<T extends Described>(
   tables: T[],
-  { keyCols = [], keepCols = [], isWhole }: Asked,
-  measure: (candidates: (Candidate & { table: T })[]) => Promise<Overlaps>,
+  { keyCols = [], keepCols = [], references = [], notReferences = [], isWhole }: Asked,
+  measure: Measure<T>,
   addMore?: (choices: Choice<T>[]) => Promise<unknown>,
 ): Promise<{ choices: Choice<T>[]; notices: string[] }> {
   const resolve = (name: string): { table: T; column: string } => {
@@ -166,19 +77,25 @@ export async function chooseKeys<T extends Described>(
     throw new InputError(`${quoted(twice)} is named twice in --key-cols and --keep-cols. Name it once.`);
   const own = (named: typeof keys, table: T): string[] =>
     named.filter((one) => one.table === table).map(({ column }) => column);
-  const choices = tables.map((table) => ({
+  const choices = tables.map((table): Choice<T> => ({
     table,
     keyCols: own(keys, table),
     keepCols: own(kept, table),
     structure: table.structure,
   }));
-  if (!isWhole && keys.length > 0) {
-    await addMore?.(choices);
-    return { choices, notices: [] };
+  const choiceOf = (table: T): Choice<T> => choices[tables.indexOf(table)] as Choice<T>;
+  const stated = [...new Set(references)].map((text) => declaredReference(text, resolve));
+  for (const { table, key } of stated) addToStructure(choiceOf(table), { foreignKeys: [key] });
+  const rejections = notReferences.map((text) => rejectedReference(text, resolve));
+  for (const rejection of rejections) {
+    const choice = choiceOf(rejection.child.table);
+    checkRejection(rejection, choice.structure?.foreignKeys ?? []);
+    addToStructure(choice, { unreferencing: [rejection.child.column] });
   }
 
-  const notices: string[] = [];
-  for (const choice of choices) {
+  // For one table, --key-cols replaces the keys that would be found.
+  const isReplaced = !isWhole && keys.length > 0;
+  for (const choice of isReplaced ? [] : choices) {
     const { columns, declaredKeys = [] } = choice.table;
     choice.keyCols.unshift(
       ...declaredKeys.filter((name) =>
@@ -186,15 +103,19 @@ export async function chooseKeys<T extends Described>(
       ),
     );
   }
-  const isDeclared = choices.some((choice) =>
-    isWhole ? choice.structure?.foreignKeys.length : choice.keyCols.length + kept.length,
-  );
-  if (!isDeclared) notices.push(...(await propose(choices, measure)));
-  // MySQL lets a foreign key reference columns that are not unique.
-  for (const [, [parent, column]] of links(choices)) parent.keyCols.push(column);
-  notices.push(...keepPartners(choices));
+  const mustSearch = isWhole || choices.every((choice) => choice.keyCols.length + kept.length === 0);
+  const notices = mustSearch ? await addUndeclared(choices, rejections, measure) : [];
+  for (const { table, key } of stated) {
+    choiceOf(table).keyCols.push(...key.columns);
+    if (isReplaced) choiceOf(table).keyCols.push(...key.references);
+  }
+  if (!isReplaced) {
+    // MySQL lets a foreign key reference columns that are not unique.
+    for (const [, [parent, column]] of links(choices)) parent.keyCols.push(column);
+    notices.push(...keepPartners(choices));
+  }
   for (const choice of choices)
     choice.keyCols = [...new Set(choice.keyCols)].filter((name) => !choice.keepCols.includes(name));
   await addMore?.(choices);
-  return { choices, notices: [...notices, ...(isWhole ? undeclaredNotices(choices) : [])] };
+  return { choices, notices };
 }

@@ -27,7 +27,7 @@ export async function measureOverlaps(
       });
     }
   }
-  const rows = await engine.rows<OverlapRow>(overlapQuery(`FROM ${values}`));
+  const rows = await engine.rows<OverlapRow>(overlapQuery(`FROM ${values}`, candidates));
   await engine.run(`DROP TABLE ${values}`);
   return overlapsFrom(rows);
 }

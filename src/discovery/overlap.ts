@@ -1,8 +1,11 @@
+import type { Candidate } from './names.js';
+import { namesakes } from './namesakes.js';
+
 /** How the values of some columns, known by their numbers, repeat and meet. */
 export interface Overlaps {
   distinct: number[];
   isUnique: boolean[];
-  /** The share of the child's distinct values that a unique parent has. */
+  /** The share of the child's distinct values that a parent has. A parent is unique, or has a name like the child's. */
   shares: { child: number; parent: number; share: number }[];
 }
 
@@ -20,15 +23,24 @@ const [COUNTS, PROBED] = [-1, -2];
 /**
  * A query for `OverlapRow`s, in SQL that DuckDB and BigQuery share. `values` has a row for each distinct value
  * of each column: the column's number `col`, a hash `v` that is not negative, and its row count `n`.
+ * Every column is compared with the unique ones. Given `candidates`, those of like names are compared with each other too.
  */
-export function overlapQuery(values: string): string {
+export function overlapQuery(values: string, candidates: Candidate[] = []): string {
+  const groups = namesakes(candidates).map(
+    (members, group) => `WHEN col IN (${members.join(', ')}) THEN ${group}`,
+  );
+  const grouped = (from: string): string =>
+    `(SELECT col, v, CASE ${groups.join(' ')} END AS grp FROM ${from})`;
+  const amongNamesakes = `
+UNION ALL SELECT a.col, b.col, COUNT(*), 0 FROM ${grouped('probes')} AS a JOIN ${grouped('vals')} AS b ON a.v = b.v AND a.grp = b.grp
+  JOIN stats ON stats.col = b.col WHERE kinds < total AND a.col <> b.col GROUP BY 1, 2`;
   return `WITH vals AS (${values}),
 stats AS (SELECT col, COUNT(*) AS kinds, SUM(n) AS total FROM vals GROUP BY col),
 probes AS (SELECT col, v FROM vals JOIN stats USING (col) WHERE MOD(v, kinds) < ${PROBES})
 SELECT col AS child, ${COUNTS} AS parent, kinds AS found, total FROM stats
 UNION ALL SELECT col, ${PROBED}, COUNT(*), 0 FROM probes GROUP BY col
 UNION ALL SELECT probes.col, vals.col, COUNT(*), 0 FROM probes JOIN vals USING (v) JOIN stats ON stats.col = vals.col
-  WHERE kinds = total AND probes.col <> vals.col GROUP BY 1, 2`;
+  WHERE kinds = total AND probes.col <> vals.col GROUP BY 1, 2${groups.length > 0 ? amongNamesakes : ''}`;
 }
 
 export function overlapsFrom(given: Record<keyof OverlapRow, number | bigint>[]): Overlaps {

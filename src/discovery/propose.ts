@@ -1,117 +1,81 @@
+// Proposes the joins that no constraint declares, from the names of columns and the overlap of their values.
 import type { ForeignKey } from '../schema/structure.js';
-import { fullName, type Column, type TableName } from '../schema/types.js';
+import {
+  agreement,
+  isNamedAsCode,
+  isNumber,
+  parseName,
+  qualifiedName,
+  type Candidate,
+  type ParsedName,
+} from './names.js';
 import type { Overlaps } from './overlap.js';
 
-export interface Candidate {
-  table: TableName;
-  column: Column;
-}
+export type { Candidate };
 
-interface Reference {
-  child: Candidate;
-  parent: Candidate;
+/** Two columns, and the share of the child's distinct values that the parent has. */
+export interface Match<C extends Candidate = Candidate> {
+  child: C;
+  parent: C;
   share: number;
 }
 
-const KEY_WORDS = /^(id|ids|key|uuid|guid|sk|fk|pk|ref)$/;
-/** A number with such a name points to a row of its own table. */
-const UPWARD = /^(parent|manager|supervisor|boss|reports|reply|referred|mentor)$/;
-
-/** In lower case and the singular, from snake, camel or upper case. `orderkey` is two words. */
-function wordsOf(name: string): string[] {
-  const spaced = name
-    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-    .toLowerCase()
-    .replace(/(?<=\p{L}{3})key\b/u, ' key');
-  return (spaced.match(/\p{L}+/gu) ?? []).map((word) =>
-    word.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<=..[^s])s$/, ''),
-  );
-}
-
-export function mayBeKey({ type }: Column): boolean {
-  return (
-    ['integer', 'text', 'uuid', 'binary'].includes(type.kind) || (type.kind === 'decimal' && !type.scale)
-  );
-}
-
-export function isNamedAsKey(column: Column): boolean {
-  const words = wordsOf(column.name);
-  return (
-    mayBeKey(column) &&
-    (column.type.kind === 'uuid' ||
-      KEY_WORDS.test(words.at(-1) ?? '') ||
-      (words.length > 1 && words[0] === 'id'))
-  );
-}
-
-/** What a name says besides "key": `l_orderkey` and `order_id` both say `order`. */
-function subjectOf({ column }: Candidate): string[] {
-  const words = wordsOf(column.name);
-  return words.filter(
-    (word, index) => !KEY_WORDS.test(word) && (index > 0 || word.length > 2 || words.length === 1),
-  );
-}
-
-/** Whether the column is named for its own table, as `id` and `orders.o_orderkey` are. */
-function isOwnName(candidate: Candidate): boolean {
-  const [subject, table] = [subjectOf(candidate).join(''), wordsOf(candidate.table.table).join('')];
-  return table.startsWith(subject) || table.endsWith(subject);
-}
-
-function namesAgree(child: Candidate, parent: Candidate): boolean {
-  const words = subjectOf(child);
-  if (fullName(child.table) === fullName(parent.table) && words.some((word) => UPWARD.test(word)))
-    return isOwnName(parent);
-  const table = wordsOf(parent.table.table).filter((word) => !/^(dim|tbl|table|ref)$/.test(word));
-  const endsIn = (end: string[]): boolean => end.length > 0 && words.slice(-end.length).join() === end.join();
-  // Text may be named for its table, or for that and its column, as `currency` and `currency_code` are.
-  const isCode =
-    child.column.type.kind === 'text' && (endsIn(table) || endsIn([...table, ...subjectOf(parent)]));
-  return (
-    isCode ||
-    (isNamedAsKey(parent.column) && isOwnName(parent) && endsIn(table)) ||
-    (isNamedAsKey(child.column) && endsIn(subjectOf(parent)))
-  );
-}
-
-/** How strongly names and values say that the child references the parent. Zero if they do not. */
-function evidence({ child, parent, share }: Reference, distinct: number, isUnique: boolean): number {
-  const isNumber =
-    ['integer', 'decimal'].includes(child.column.type.kind) ||
-    ['integer', 'decimal'].includes(parent.column.type.kind);
-  if (isUnique && isOwnName(child) && isNamedAsKey(child.column)) return 0;
-  if (namesAgree(child, parent)) return share >= 0.5 ? 2 + Number(isOwnName(parent)) + share : 0;
-  if (share < 0.9) return 0;
-  // Small integers lie inside every table's ids by chance.
-  const isTelling = isNumber
-    ? isNamedAsKey(child.column) && isNamedAsKey(parent.column) && distinct >= 20
-    : distinct >= 5;
-  return isTelling && !isUnique ? share : 0;
-}
-
-/** The likeliest parent of each column that has one. */
-export function proposeReferences(
-  candidates: Candidate[],
+/** The likeliest parent of each column that has one: a unique column whose name agrees, with half of its values. */
+export function proposeReferences<C extends Candidate>(
+  candidates: C[],
   { distinct, isUnique, shares }: Overlaps,
-): Reference[] {
-  const best = new Map<number, { reference: Reference; score: number; parent: number }>();
+  isAllowed: (child: C, parent: C) => boolean,
+): Match<C>[] {
+  const names = candidates.map(parseName);
+  const best = new Map<number, { match: Match<C>; score: number; parent: number }>();
   for (const { child, parent, share } of shares) {
-    const reference = {
-      child: candidates[child] as Candidate,
-      parent: candidates[parent] as Candidate,
-      share,
-    };
-    const strength = evidence(reference, distinct[child] ?? 0, isUnique[child] ?? false);
-    // Of two that fit alike, the parent that the child covers more of.
-    const score = strength + (distinct[child] ?? 0) / (distinct[parent] ?? 1) / 1000;
-    const isMutual = best.get(parent)?.parent === child;
-    if (strength > 0 && !isMutual && score > (best.get(child)?.score ?? 0))
-      best.set(child, { reference, score, parent });
+    if (!isUnique[parent] || share < 0.5) continue;
+    const [from, to] = [names[child], names[parent]] as [ParsedName, ParsedName];
+    const match = { child: candidates[child] as C, parent: candidates[parent] as C, share };
+    const strength = agreement(from, to);
+    // A table's own id references nothing, and of two unique columns of one name, either could be the parent.
+    const isUndirected = isUnique[child] && ((from.isOwn && from.isKey) || strength === 1);
+    if (strength === 0 || isUndirected || best.get(parent)?.parent === child) continue;
+    // Of two that fit alike, the parent in the child's schema, and then the one that the child covers more of.
+    const coverage = (distinct[child] ?? 0) / (distinct[parent] ?? 1);
+    const score = strength + Number(from.schema === to.schema) / 2 + share / 2 + coverage / 1000;
+    if (score > (best.get(child)?.score ?? 0) && isAllowed(match.child, match.parent))
+      best.set(child, { match, score, parent });
   }
-  return [...best.values()].map(({ reference }) => reference);
+  return [...best.values()].map(({ match }) => match);
 }
 
-export function asForeignKey({ child, parent }: Reference): ForeignKey {
+/** The text columns with at least five values, of which a unique column of any name has nine tenths. */
+export function matchesByValue<C extends Candidate>(
+  candidates: C[],
+  { distinct, isUnique, shares }: Overlaps,
+): Match<C>[] {
+  return shares
+    .filter(
+      ({ child, parent, share }) =>
+        share >= 0.9 && isUnique[parent] && !isUnique[child] && (distinct[child] ?? 0) >= 5,
+    )
+    .sort((a, b) => b.share - a.share || (distinct[a.parent] ?? 0) - (distinct[b.parent] ?? 0))
+    .map(({ child, parent, share }) => ({
+      child: candidates[child] as C,
+      parent: candidates[parent] as C,
+      share,
+    }))
+    .filter(({ child, parent }) => !isNumber(child.column) && !isNumber(parent.column));
+}
+
+/** The columns of two tables whose names agree and whose values meet, whether or not either is unique. */
+export function matchesByName<C extends Candidate>(candidates: C[], { shares }: Overlaps): Match<C>[] {
+  const names = candidates.map(parseName);
+  return shares.flatMap(({ child, parent, share }) => {
+    const [from, to] = [names[child], names[parent]] as [ParsedName, ParsedName];
+    const match = { child: candidates[child] as C, parent: candidates[parent] as C, share };
+    const isEnough = share >= 0.25 || isNamedAsCode(match.child.column);
+    return isEnough && from.table !== to.table && agreement(from, to) > 0 ? [match] : [];
+  });
+}
+
+export function asForeignKey({ child, parent }: Match): ForeignKey {
   const { table, schema } = parent.table;
   return {
     name: child.column.name,
@@ -122,7 +86,6 @@ export function asForeignKey({ child, parent }: Reference): ForeignKey {
   };
 }
 
-export function referenceNotice({ child, parent, share }: Reference): string {
-  const [from, to] = [child, parent].map(({ table, column }) => `${fullName(table)}.${column.name}`);
-  return `Taken for a reference: ${from} to ${to}, which has ${Math.floor(100 * share)}% of its values.`;
+export function referenceNotice({ child, parent, share }: Match): string {
+  return `Taken for a reference: ${qualifiedName(child)} to ${qualifiedName(parent)}, which has ${Math.floor(100 * share)}% of its values.`;
 }

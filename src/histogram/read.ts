@@ -27,6 +27,8 @@ export interface Histogram {
     distinct(field: string): Promise<bigint>;
     /** Whether the field has a hash that is none of these. */
     hasOther(field: string, hashes: string[]): Promise<boolean>;
+    /** Runs portable SQL, which is written from the table's name and that engine's quoting of a field. */
+    rows(query: (relation: string, identifier: (name: string) => string) => string): Promise<unknown[]>;
   };
 }
 

@@ -98,6 +98,11 @@ export async function openRemote(store: Store, table: Lying, isTrusted = false):
     fields: table.fields.filter((field) => field !== MANIFEST_COLUMN),
     tuples: isTrusted ? (table.tuples ?? manifest.rows) : await checkRows(store, table, manifest),
     remote: {
+      rows: (query) =>
+        store.rows(
+          query(relation, (field) => store.dialect.identifier(field)),
+          `reading ${name}`,
+        ),
       distinct: async (field) =>
         BigInt((await firstRow(store, table, `COUNT(DISTINCT ${column(field)}) AS found`))[0] ?? 0),
       hasOther: async (field, hashes) =>

@@ -1,4 +1,4 @@
-import { resolveColumn } from '../discovery/keys.js';
+import { resolveColumn } from '../discovery/resolve.js';
 import { matchesTable } from '../discovery/pick.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
@@ -11,6 +11,13 @@ import type { Link } from './references.js';
 interface Fixed {
   tables: Set<Manifest>;
   columns: Set<ManifestColumn>;
+}
+
+export interface Copying {
+  /** The key columns that get new values in each copy. */
+  copied: Set<ManifestColumn>;
+  /** The key columns that would get them, but for `--fixed` or a join to a column that does not. */
+  pinned: Set<ManifestColumn>;
 }
 
 /** A column with this share of different values is taken to grow with its table, as names do and statuses do not. */
@@ -47,42 +54,45 @@ function broken(manifest: Manifest, copied: Set<ManifestColumn>): string[] {
     .map(({ index }) => `${fullName(manifest)}.${index.name} (${columnsOf(index).join(', ')})`);
 }
 
-/** The key columns that get new values in each copy. Fails if the others would break a unique constraint. */
-export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed): Set<ManifestColumn> {
+/** Decides which key columns get new values in each copy. Fails if the others would break a unique constraint. */
+export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed): Copying {
   const scaled = manifests.filter((manifest) => !fixed.tables.has(manifest));
-  const copied = new Set<ManifestColumn>(
-    scaled
-      .flatMap(keyColumns)
-      .filter(
-        (column) => !fixed.columns.has(column) && !['boolean', 'enum', 'set'].includes(column.type.kind),
-      ),
-  );
+  const copyable = scaled
+    .flatMap(keyColumns)
+    .filter(({ type }) => !['boolean', 'enum', 'set'].includes(type.kind));
+  const copied = new Set<ManifestColumn>(copyable.filter((column) => !fixed.columns.has(column)));
   // What queries only group by keeps its groups and its filters, as a status does.
   for (const manifest of scaled)
     for (const column of keyColumns(manifest))
       if (column.isGrouped && (column.classes || !isGrowing(column, manifest))) copied.delete(column);
   // A fixed table's rows point into the first copy, so they ask nothing of their parents.
-  const pairs = links.filter(({ child }) => !fixed.tables.has(child)).flatMap((link) => link.pairs);
+  const binding = links.filter(({ child }) => !fixed.tables.has(child));
+  const pairs = binding.flatMap((link) => link.pairs);
   for (let size = -1; size !== copied.size;) {
     size = copied.size;
-    for (const pair of pairs)
-      if (!pair.every((column) => copied.has(column))) pair.forEach((column) => copied.delete(column));
+    for (const link of binding)
+      for (const [child, parent] of link.pairs) {
+        if (!copied.has(parent)) copied.delete(child);
+        // A doubtful guess must not cost the parent its uniqueness.
+        if (!copied.has(child) && !link.isDoubtful) copied.delete(parent);
+      }
   }
+  const joined = new Set<ManifestColumn>(pairs.flat());
+  const pinned = new Set<ManifestColumn>(
+    copyable.filter((column) => !copied.has(column) && (fixed.columns.has(column) || joined.has(column))),
+  );
 
   // Ten times the days do not fit a month's partition, so a partition's own column stays where nothing needs it copied.
   for (const manifest of scaled) {
     for (const column of keyColumns(manifest)) {
-      if (
-        !boundedColumns(manifest.structure?.partitioning).includes(column.name) ||
-        pairs.flat().includes(column)
-      )
+      if (!boundedColumns(manifest.structure?.partitioning).includes(column.name) || joined.has(column))
         continue;
       if (copied.delete(column) && broken(manifest, copied).length > 0) copied.add(column);
     }
   }
 
   const refused = scaled.flatMap((manifest) => broken(manifest, copied));
-  if (refused.length === 0) return copied;
+  if (refused.length === 0) return { copied, pinned };
   throw new InputError(
     `the copies would repeat the values of ${refused.join(', ')}, which must be unique. Those columns are kept, have labels, ` +
       'or reference a fixed table. Name their table in --fixed too, or fix fewer.',

@@ -3,7 +3,7 @@ import { matchesTable } from '../discovery/pick.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import type { Manifest, ManifestColumn } from '../histogram/manifest.js';
-import { names, text } from '../options/options.js';
+import { flag, names, text } from '../options/options.js';
 import { fullName } from '../schema/types.js';
 
 export interface ScaleOptions {
@@ -15,6 +15,8 @@ export interface ScaleOptions {
   targetGb?: number;
   /** Tables that keep their size, by name or pattern, and any `table.column` whose keys are not to be copied. */
   fixed?: string[];
+  /** Lets the copies repeat keys that are unique in the source, where no constraint says that they must be. */
+  allowRepeats?: boolean;
 }
 
 const positive = z.number('must be a number above 0').positive('must be a number above 0');
@@ -24,6 +26,7 @@ export const scaleOptions = {
   targetRows: text.regex(/^.+=[1-9]\d*$/s, 'must be a table and its rows, as in orders=1000000').optional(),
   targetGb: positive.optional(),
   fixed: names.optional(),
+  allowRepeats: flag.optional(),
 };
 
 export interface Factor {

@@ -1,5 +1,6 @@
+import { agreement, parseName } from '../discovery/names.js';
 import { overlapQuery, overlapsFrom, type OverlapRow } from '../discovery/overlap.js';
-import { asForeignKey, proposeReferences, referenceNotice } from '../discovery/propose.js';
+import { asForeignKey, matchesByValue, proposeReferences, referenceNotice } from '../discovery/propose.js';
 import type { Engine } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { rowsOf } from '../histogram/file.js';
@@ -23,6 +24,8 @@ export interface Link {
   parent: Manifest;
   pairs: [child: Stored, parent: Stored][];
   isProposed: boolean;
+  /** Set where it was proposed from values alone, as earlier releases did, so it may well be wrong. */
+  isDoubtful: boolean;
 }
 
 function linkOf(child: Manifest, key: ForeignKey, manifests: Manifest[]): Link[] {
@@ -33,9 +36,13 @@ function linkOf(child: Manifest, key: ForeignKey, manifests: Manifest[]): Link[]
     const [from, to] = [find(child, name), find(parent, key.references[index])];
     return from && to && from.role === to.role ? [[from, to]] : [];
   });
-  return parent && pairs.length === key.columns.length
-    ? [{ child, parent, pairs, isProposed: key.isProposed ?? false }]
-    : [];
+  if (!parent || pairs.length !== key.columns.length) return [];
+  const { isProposed = false, isConfirmed = false } = key;
+  const disagree = ([from, to]: [Stored, Stored]): boolean =>
+    agreement(parseName({ table: child, column: from }), parseName({ table: parent, column: to })) === 0;
+  return [
+    { child, parent, pairs, isProposed, isDoubtful: isProposed && !isConfirmed && pairs.some(disagree) },
+  ];
 }
 
 export function linksOf(manifests: Manifest[]): Link[] {
@@ -44,7 +51,10 @@ export function linksOf(manifests: Manifest[]): Link[] {
   );
 }
 
-/** For histograms that record no reference: those that the names and hashes of their keys suggest. */
+/**
+ * For histograms that record no reference: those that the names and hashes of their keys suggest. Tables that were
+ * profiled one by one have had no chance to record any, so text that is not digits may match by its values alone.
+ */
 export async function proposeLinks(
   engine: Engine,
   histograms: Histogram[],
@@ -57,14 +67,26 @@ export async function proposeLinks(
     ({ column, histogram }, index) =>
       `SELECT ${index} AS col, v, sum(n) AS n FROM (SELECT ${identifier(column.field)} AS v, ${FREQUENCY} AS n FROM ${rowsOf(histogram)}) WHERE v IS NOT NULL GROUP BY v`,
   );
+  const overlaps = overlapsFrom(await engine.rows<OverlapRow>(overlapQuery(values.join(' UNION ALL '))));
+  const mayReference = ({ table, column }: (typeof candidates)[number]): boolean =>
+    !table.structure?.unreferencing?.includes(column.name);
+  // A shared name alone is not enough here, since a stored histogram must keep giving the same sample.
   const references = proposeReferences(
     candidates,
-    overlapsFrom(await engine.rows<OverlapRow>(overlapQuery(values.join(' UNION ALL ')))),
+    overlaps,
+    (child, parent) => mayReference(child) && agreement(parseName(child), parseName(parent)) > 1,
   );
+  for (const match of matchesByValue(candidates, overlaps))
+    if (
+      mayReference(match.child) &&
+      !match.child.column.digits &&
+      !references.some(({ child }) => child === match.child)
+    )
+      references.push(match);
   const manifests = histograms.map(({ manifest }) => manifest);
   return {
     links: references.flatMap((reference) =>
-      linkOf(reference.child.table as Manifest, asForeignKey(reference), manifests),
+      linkOf(reference.child.table, asForeignKey(reference), manifests),
     ),
     notices: references.map(referenceNotice),
   };

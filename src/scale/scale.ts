@@ -7,8 +7,9 @@ import type { Histogram } from '../histogram/read.js';
 import { fullName } from '../schema/types.js';
 import { copiedColumns, fixedIn } from './copied.js';
 import { factorOf, type Factor, type ScaleOptions } from './options.js';
-import { linksOf, proposeLinks } from './references.js';
+import { linksOf, proposeLinks, type Link } from './references.js';
 import { sample } from './sample.js';
+import { checkUnique } from './unique.js';
 
 /** The field of a sampled histogram that says how many copies each of its rows is in. */
 export const COPIES_FIELD = 'keytwin_copies';
@@ -58,6 +59,17 @@ function errorNotice(tables: Scaled[], scale: number): string {
   );
 }
 
+/** A fixed table that nothing is known to reference may have a reference that was missed. */
+function unreferencedNotices(fixed: Manifest[], links: Link[]): string[] {
+  const linked = new Set(links.flatMap(({ child, parent }) => [child, parent]));
+  const names = fixed.filter((table) => !linked.has(table) && keyColumns(table).length > 0).map(fullName);
+  return names.length === 0
+    ? []
+    : [
+        `No column is known to reference ${listed(names)}, so only the first copy joins there. If one does, name it in --fixed too, as table.column.`,
+      ];
+}
+
 function mustPropose(manifests: Manifest[], { whole, fraction }: Factor, options: ScaleOptions): boolean {
   return linksOf(manifests).length === 0 && (fraction > 0 || (whole !== 1 && options.fixed !== undefined));
 }
@@ -82,7 +94,13 @@ export async function scaleHistograms(
   const { links, notices } = mustPropose(manifests, factor, options)
     ? await proposeLinks(engine, histograms)
     : { links: linksOf(manifests), notices: [] };
-  const copied = scale > 1 ? copiedColumns(manifests, links, fixed) : new Set<ManifestColumn>();
+  const copying = scale > 1 ? copiedColumns(manifests, links, fixed) : undefined;
+  const copied = copying?.copied ?? new Set<ManifestColumn>();
+  if (copying && !options.allowRepeats) {
+    const growing = histograms.filter(({ manifest }) => !fixed.tables.has(manifest));
+    notices.push(...(await checkUnique(engine, growing, copying, links)));
+  }
+  if (copied.size > 0) notices.push(...unreferencedNotices([...fixed.tables], links));
 
   const samples =
     factor.fraction > 0 ? await sample(engine, histograms, links, fixed.tables, factor) : undefined;

@@ -29,7 +29,7 @@ test('keys come from the catalog of every schema, and what is not carried over i
   const profiled = await profiledDatabase(source, { keyCols: ['users.city', 'audit.log.city'] });
   expect(keysOf(profiled)).toEqual({
     'audit.log': 'who,city',
-    'audit.old_log': '',
+    'audit.old_log': 'who,city',
     country: 'code',
     users: 'id,country,mail,city,gone',
   });
@@ -161,7 +161,7 @@ test('in a folder, each file or sub-folder is a table, and keys are proposed and
     ),
   ]);
   expect(stderr).toMatch(
-    /README\.txt.*OrderLines\.CustomerId to customers\.id, which has 9\d% .*OrderLines\.item to products\.sku, which has 100%/s,
+    /README\.txt.*OrderLines\.CustomerId to customers\.id, which has 9\d% .*--references OrderLines\.item=products\.sku/s,
   );
   await match({ histogram: at('hist'), output: at('twin/') });
   const joined = (name) =>
@@ -249,13 +249,15 @@ test.each([
   ]);
 });
 
-test('columns that only look like keys are named, and the condition of a unique index is a key', async () => {
+test('columns that only look like keys become keys, and the condition of a unique index is a key', async () => {
   const source = await postgres(`CREATE TABLE org (id int PRIMARY KEY); INSERT INTO org VALUES (1), (2), (3);
     CREATE TABLE plan (org int REFERENCES org, ended date, owner_id int, author int, seats int CHECK (seats > 0));
     CREATE INDEX ON plan (author); CREATE UNIQUE INDEX live ON plan (org) WHERE ended IS NULL;
     INSERT INTO plan SELECT 1 + i % 3, CASE WHEN i > 3 THEN date '2020-01-01' + i END, i, i, nullif(i % 3, 0) FROM generate_series(1, 90) i`);
   const [{ histogram, notices }, target] = [await profiledDatabase(source), await postgres()];
-  expect(notices).toEqual([expect.stringMatching(/look like keys.*--key-cols plan\.owner_id,plan\.author$/)]);
+  expect(notices).toEqual([
+    expect.stringMatching(/No constraint declares.*: plan\.owner_id, plan\.author\.$/),
+  ]);
   expect((await expectTwin(source, histogram, target)).notices).toEqual([]);
   expect([await catalogOf(target), (await target.count('plan WHERE seats IS NULL')) > 10]).toEqual([
     await catalogOf(source),

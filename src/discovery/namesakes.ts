@@ -1,0 +1,34 @@
+// Decides from names alone which columns are worth comparing by their values.
+import { connectedGroups } from './groups.js';
+import { agreement, isNumber, parseName, type Candidate, type ParsedName } from './names.js';
+
+/** The pairs of columns, by position, whose names agree. */
+function* agreeingPairs(names: ParsedName[]): Generator<[child: number, parent: number]> {
+  for (const [i, child] of names.entries())
+    for (const [j, parent] of names.entries()) if (agreement(child, parent) > 0) yield [i, j];
+}
+
+/**
+ * The columns whose values can decide something. Small integers lie among every table's ids by chance, so a number
+ * is read only if its name agrees with another's, and the child of the two has no reference yet.
+ */
+export function worthMeasuring<C extends Candidate>(columns: C[], isOpen: (column: C) => boolean): C[] {
+  const open = columns.map(isOpen);
+  const named = new Set([...agreeingPairs(columns.map(parseName))].filter(([child]) => open[child]).flat());
+  const texts = columns.filter(({ column }) => !isNumber(column));
+  const hasTextPair = texts.length > 1 && texts.some(isOpen);
+  return columns.filter(({ column }, index) => named.has(index) || (hasTextPair && !isNumber(column)));
+}
+
+/**
+ * Groups of columns, by position, that are compared with each other even if none is unique. Two columns that
+ * are both named as keys need no such comparison, since they become keys anyway.
+ */
+export function namesakes(candidates: Candidate[]): number[][] {
+  const names = candidates.map(parseName);
+  const pairs = [...agreeingPairs(names)].filter((pair) => !pair.every((index) => names[index]?.isKey));
+  const groups = new Map<number, number[]>();
+  for (const [index, group] of connectedGroups(names.length, pairs).entries())
+    groups.set(group, [...(groups.get(group) ?? []), index]);
+  return [...groups.values()].filter((members) => members.length > 1);
+}

@@ -1,0 +1,88 @@
+// Finds the columns that were unique in the source and that a scale would repeat, whether or not a constraint says so.
+import { isNamedAsKey } from '../discovery/names.js';
+import type { Engine } from '../engines/duckdb/engine.js';
+import { identifier } from '../engines/duckdb/quote.js';
+import { InputError } from '../errors/input-error.js';
+import { listed } from '../errors/wording.js';
+import { rowsOf } from '../histogram/file.js';
+import { FREQUENCY, storedColumns, type ManifestColumn } from '../histogram/manifest.js';
+import type { Histogram } from '../histogram/read.js';
+import { fullName } from '../schema/types.js';
+import type { Copying } from './copied.js';
+import type { Link } from './references.js';
+
+type Stored = ReturnType<typeof storedColumns>[number];
+
+/** As in a unique constraint, rows with a null do not count. One row alone is no evidence. */
+async function isUnique(engine: Engine, histogram: Histogram, columns: Stored[]): Promise<boolean> {
+  const { rows } = histogram.manifest;
+  // The manifest's counts, which have two significant digits, rule out most sets without a query.
+  const mostTuples = columns.reduce((product, { distinct }) => product * distinct * 1.06, 1);
+  if (
+    mostTuples < 2 ||
+    mostTuples < rows * columns.reduce((share, { nullShare }) => share - nullShare - 0.01, 1)
+  )
+    return false;
+  const query = (relation: string, quote: (name: string) => string): string => {
+    const fields = columns.map(({ field }) => `histogram.${quote(field)}`);
+    return `SELECT 1 AS found FROM (
+      SELECT COUNT(*) AS tuples, MAX(n) AS most FROM (
+        SELECT SUM(histogram.${FREQUENCY}) AS n FROM ${relation} AS histogram
+        WHERE ${fields.map((field) => `${field} IS NOT NULL`).join(' AND ')} GROUP BY ${fields.join(', ')}) AS grouped) AS totals
+      WHERE tuples > 1 AND most = 1`;
+  };
+  return (
+    (await (histogram.remote?.rows(query) ?? engine.rows(query(rowsOf(histogram), identifier)))).length > 0
+  );
+}
+
+/** A unique column among these, or else a unique set of them. */
+async function uniqueAmong(
+  engine: Engine,
+  histogram: Histogram,
+  columns: Stored[],
+): Promise<string | undefined> {
+  // If any set is unique, then so is each wider one, in the rows where that has no null.
+  // A sparse column can leave too few such rows, so the sparsest are taken away one by one.
+  const byNulls = columns.toSorted((a, b) => a.nullShare - b.nullShare);
+  const wider = byNulls
+    .map((_, last) => byNulls.slice(0, last + 1))
+    .filter((set) => set.length > 1 && byNulls[set.length]?.nullShare !== 0);
+  for (const set of [...columns.map((column) => [column]), ...wider])
+    if (await isUnique(engine, histogram, set))
+      return `${fullName(histogram.manifest)} (${set.map(({ name }) => name).join(', ')})`;
+  return undefined;
+}
+
+/**
+ * Fails if the copies would repeat unique keys. Other columns, such as a kept amount, are
+ * often unique by chance and have no new values to take, so they only get a notice.
+ */
+export async function checkUnique(
+  engine: Engine,
+  scaled: Histogram[],
+  { copied, pinned }: Copying,
+  links: Link[],
+): Promise<string[]> {
+  const joined = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.flat()));
+  const isIdentifier = (column: Stored): boolean =>
+    column.role === 'key' ? pinned.has(column) : isNamedAsKey(column) || joined.has(column);
+  const [refused, repeated]: [string[], string[]] = [[], []];
+  for (const histogram of scaled) {
+    const held = storedColumns(histogram.manifest).filter((column) => !copied.has(column));
+    const identifiers = held.filter(isIdentifier);
+    const keys = await uniqueAmong(engine, histogram, identifiers);
+    const others =
+      keys === undefined && identifiers.length < held.length && (await uniqueAmong(engine, histogram, held));
+    if (keys !== undefined) refused.push(keys);
+    if (others) repeated.push(others);
+  }
+  if (refused.length > 0)
+    throw new InputError(
+      `the copies would repeat the values of ${listed(refused)}, which are unique in the source. Those columns are kept, fixed, ` +
+        'or joined to a fixed column. Name their table in --fixed too, or fix fewer. If they are unique only by chance, give --allow-repeats.',
+    );
+  return repeated.length === 0
+    ? []
+    : [`These are unique in the source, and repeat in each copy: ${listed(repeated)}.`];
+}

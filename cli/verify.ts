@@ -25,7 +25,7 @@ Examples:
 /** Past this, a table of every check would hide the ones that matter. */
 const MOST_SHOWN = 150;
 
-function report({ checks, scale, queries }: VerifyResult, sides: string[]): string[] {
+function report({ checks, scale, queries, unchecked }: VerifyResult, sides: string[]): string[] {
   const isBrief = checks.length > MOST_SHOWN;
   const shown = checks.filter(
     ({ ok, measure }) => !isBrief || !ok || measure === 'rows' || measure === 'join rows',
@@ -46,6 +46,7 @@ function report({ checks, scale, queries }: VerifyResult, sides: string[]): stri
       ? ['If match got a fraction for a scale, or a target, give verify the same flags.']
       : []),
     ...(isBrief ? ['Only sizes and differences are shown. --json and --report have every check.'] : []),
+    ...(unchecked?.notices ?? []),
     failed === 0
       ? `The ${sides[1]} matches${at}: all ${counted(checks.length, 'check')} passed.`
       : `The ${sides[1]} differs${at}: ${failed} of ${counted(checks.length, 'check')} failed.`,

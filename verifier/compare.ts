@@ -1,6 +1,7 @@
 import { counted } from '../src/errors/wording.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { fullName } from '../src/schema/types.js';
+import { nameAt } from './joins.js';
 import {
   tuplesOf,
   type ColumnMeasures,
@@ -9,11 +10,10 @@ import {
   type Spectrum,
   type TableMeasures,
 } from './measure.js';
-import type { KeyAt } from './pairs.js';
 
 /** One thing that was measured on both sides. */
 export interface Check {
-  /** A table, a column as `table.column`, a tuple as `table.(a, b)`, or a join as `t.a = u.b`. */
+  /** A table, a column as `table.column`, a tuple as `table.(a, b)`, or a join as `t.a = u.b`. A cycle is three joins with `AND`. */
   subject: string;
   measure:
     | 'table'
@@ -124,10 +124,6 @@ function tableChecks(manifest: Manifest, sides: Pair<TableMeasures>): Check[] {
 
 /** For each pair of keys that meet on either side: keys that meet only in the twin are a difference too. */
 function joinChecks(manifests: Manifest[], sides: Pair<Measures>): Check[] {
-  const nameOf = ({ table, column }: KeyAt): string => {
-    const manifest = manifests[table] as Manifest;
-    return `${fullName(manifest)}.${storedColumns(manifest)[column]?.name}`;
-  };
   const placeOf = ({ left, right }: Overlap): string =>
     [left.table, left.column, right.table, right.column].map((at) => String(at).padStart(6)).join();
   const indexed = both(sides, ({ tables, overlaps }) => ({
@@ -138,7 +134,7 @@ function joinChecks(manifests: Manifest[], sides: Pair<Measures>): Check[] {
 
   return [...all.keys()].sort().flatMap((place) => {
     const pair = all.get(place) as Overlap;
-    const subject = `${nameOf(pair.left)} = ${nameOf(pair.right)}`;
+    const subject = `${nameAt(manifests, pair.left)} = ${nameAt(manifests, pair.right)}`;
     const orphans = (end: 'left' | 'right'): Check =>
       countCheck(
         subject,
@@ -171,11 +167,11 @@ export function compare(manifests: Manifest[], sides: Pair<Measures>): Check[] {
       ),
     ),
     ...joinChecks(manifests, sides),
-    ...(sides[0].composites ?? []).map(({ subject }, index) =>
+    ...sides[0].plan.joins.map(({ subject }, index) =>
       countCheck(
         subject,
         'join rows',
-        both(sides, ({ composites }) => composites?.[index]?.joinRows ?? 0n),
+        both(sides, ({ joinRows }) => joinRows[index] ?? 0n),
       ),
     ),
   ];

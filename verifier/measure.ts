@@ -1,5 +1,7 @@
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
-import { pairingOf, type Composite, type KeyAt, type Pairing } from './pairs.js';
+import { planJoins, type JoinPlan } from './join-plan.js';
+import type { Join, KeyAt, KeyPair } from './joins.js';
+import { pairsToCount } from './pairs.js';
 import type { Side, Site } from './site.js';
 import { idName } from './tuples.js';
 
@@ -32,8 +34,9 @@ export interface Overlap {
 export interface Measures {
   tables: TableMeasures[];
   overlaps: Overlap[];
-  /** The size of the join on each foreign key of several columns. */
-  composites?: { subject: string; joinRows: bigint }[];
+  /** The joins on several columns, and the size of each. */
+  plan: JoinPlan;
+  joinRows: bigint[];
 }
 
 /** The sets of columns that are checked together: all the keys, and those with the kept columns. */
@@ -162,7 +165,7 @@ async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys
   return found.sort((a, b) => Number(a.place - b.place)).map(({ checksum }) => checksum);
 }
 
-async function overlapsOf({ site }: Side, keys: string, pairs: Pairing['pairs']): Promise<Overlap[]> {
+async function overlapsOf({ site }: Side, keys: string, pairs: KeyPair[] | undefined): Promise<Overlap[]> {
   const codes = pairs?.map((pair) => {
     const places = pair.map(placeOf);
     return BigInt(Math.min(...places)) * BigInt(PER_PLACE) + BigInt(Math.max(...places));
@@ -195,44 +198,59 @@ async function overlapsOf({ site }: Side, keys: string, pairs: Pairing['pairs'])
   }));
 }
 
-async function compositeRows(
-  side: Side,
-  manifests: Manifest[],
-  composites: Composite[],
-): Promise<Measures['composites']> {
-  const selects = composites.map(({ tables, columns }, index) => {
-    const [a, b] = ([0, 1] as const).map((end) =>
-      groupsOf(side, manifests[tables[end]] as Manifest, side.relations[tables[end]] as string, [
-        ...new Set(columns.map((pair) => pair[end])),
-      ]),
-    );
-    const equal = columns.map(([child, parent]) => `a.${idName(child)} = b.${idName(parent)}`);
-    return `SELECT ${index} AS place, ${wideSum(side.site, 'a.n * a.times', 'b.n')} AS joined
-      FROM ${a} AS a JOIN ${b} AS b ON ${equal.join(' AND ')}`;
-  });
-  const found = await side.site.rows(['place', 'joined'], selects);
-  return composites.map(({ subject }, index) => ({
-    subject,
-    joinRows: found.find(({ place }) => Number(place) === index)?.joined ?? 0n,
-  }));
+/** The size of a join on several columns, as the rows of a query with the columns `n` and `m` to multiply and sum. */
+function joinedGroups(side: Side, manifests: Manifest[], { steps }: Join): string {
+  const groups = (keys: KeyAt[]): string => {
+    const { table } = keys[0] as KeyAt;
+    const columns = [...new Set(keys.map(({ column }) => column))];
+    return groupsOf(side, manifests[table] as Manifest, side.relations[table] as string, columns);
+  };
+  const id = (alias: string, { column }: KeyAt): string => `${alias}.${idName(column)}`;
+  const pairs = steps.flat();
+  if (steps.length === 1)
+    return `SELECT a.n * a.times AS n, b.n AS m
+      FROM ${groups(pairs.map(([a]) => a))} AS a JOIN ${groups(pairs.map(([, b]) => b))} AS b
+      ON ${pairs.map(([a, b]) => `${id('a', a)} = ${id('b', b)}`).join(' AND ')}`;
+  // Grouping the first join makes every engine do that one first. At a scale, the keys that are copied tie all
+  // their tables to one copy, so the cycle occurs once in each copy if any of its keys is copied.
+  const [[ab, ba], [bc, cb], [ca, ac]] = pairs as [KeyPair, KeyPair, KeyPair];
+  return `SELECT two.n AS n, c.n * GREATEST(two.times, c.times) AS m
+    FROM (
+      SELECT ${id('a', ac)} AS head, ${id('b', bc)} AS tail, GREATEST(a.times, b.times) AS times, SUM(CAST(a.n AS ${side.site.wide}) * b.n) AS n
+      FROM ${groups([ac, ab])} AS a JOIN ${groups([ba, bc])} AS b ON ${id('a', ab)} = ${id('b', ba)} GROUP BY 1, 2, 3
+    ) AS two JOIN ${groups([cb, ca])} AS c ON two.tail = ${id('c', cb)} AND two.head = ${id('c', ca)}`;
 }
 
-export async function measure(side: Side, manifests: Manifest[], rows?: bigint[]): Promise<Measures> {
-  const totals = rows ?? (await countRows(side));
+async function joinSizes(side: Side, manifests: Manifest[], joins: Join[]): Promise<bigint[]> {
+  const found = await side.site.rows(
+    ['place', 'joined'],
+    joins.map(
+      (join, index) =>
+        `SELECT ${index} AS place, ${wideSum(side.site, 'n', 'm')} AS joined FROM (${joinedGroups(side, manifests, join)}) AS pairs`,
+    ),
+  );
+  return joins.map((_, index) => found.find(({ place }) => Number(place) === index)?.joined ?? 0n);
+}
+
+/** `known` has the side's row counts, if they were taken already, and the other side's plan, which both must follow. */
+export async function measure(
+  side: Side,
+  manifests: Manifest[],
+  known?: { rows: bigint[]; plan: JoinPlan },
+): Promise<Measures> {
+  const totals = known?.rows ?? (await countRows(side));
   const counts = await countValues(side, manifests);
   const keys = `(SELECT * FROM ${counts} WHERE is_key = 1 AND id IS NOT NULL)`;
   const columnAt = await columnMeasures(side, counts);
   const spectra = await tupleSpectra(side, manifests);
   const patterns = await patternsOf(side, manifests, keys);
-  const { pairs, composites } = pairingOf(manifests);
-  return {
-    tables: manifests.map((manifest, table) => ({
-      rows: totals[table] ?? 0n,
-      columns: storedColumns(manifest).map((_, column) => columnAt({ table, column })),
-      tuples: spectra[table] ?? [],
-      pattern: patterns[table] ?? 0n,
-    })),
-    overlaps: await overlapsOf(side, keys, pairs),
-    composites: await compositeRows(side, manifests, composites),
-  };
+  const tables = manifests.map((manifest, table) => ({
+    rows: totals[table] ?? 0n,
+    columns: storedColumns(manifest).map((_, column) => columnAt({ table, column })),
+    tuples: spectra[table] ?? [],
+    pattern: patterns[table] ?? 0n,
+  }));
+  const overlaps = await overlapsOf(side, keys, pairsToCount(manifests));
+  const plan = known?.plan ?? planJoins(manifests, tables, overlaps);
+  return { tables, overlaps, plan, joinRows: await joinSizes(side, manifests, plan.joins) };
 }

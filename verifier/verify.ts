@@ -32,6 +32,7 @@ import { embeddedSite } from './site.js';
 import { checkProfiled, discoveredTables } from './source.js';
 import { openEmbedded, type Tables } from './tables.js';
 import { histogramTuples } from './tuples.js';
+import { uncheckedIn, type Unchecked } from './unchecked.js';
 
 /** The options for reading files are those of the source, or with none, of the twin. */
 export interface VerifyOptions
@@ -54,6 +55,8 @@ export interface VerifyResult {
   /** As given, or else as the twin's row counts show it. */
   scale: number;
   checks: Check[];
+  /** What `ok` does not cover. A dry run lacks it. */
+  unchecked?: Unchecked;
   /** With `queries`: each of them, with its counts on both sides. */
   queries?: QueryCheck[];
   /** With `dryRun`: each job, and an estimate of the bytes that it scans. */
@@ -169,7 +172,9 @@ async function run(
   const side = await place.sideOf(manifests, location === options.source);
   const rows = await countRows(side);
   const scaling = await scalingOf(
-    async (scale) => scaleHistograms(engine, await withHashes(remote, histograms, scale), scale),
+    // Whether keys may repeat was for `match` to decide.
+    async (scale) =>
+      scaleHistograms(engine, await withHashes(remote, histograms, scale), { ...scale, allowRepeats: true }),
     { ...twin, rows },
     options,
   );
@@ -188,7 +193,7 @@ async function run(
     return measure(await atScale(own, scaling, tables), manifests);
   });
   engine.report({ step: 'measuring the twin', rows: 0 });
-  const sides = [expected, await measure(side, manifests, rows)] as const;
+  const sides = [expected, await measure(side, manifests, { rows, plan: expected.plan })] as const;
 
   const checks = [...twin.checks, ...compare(manifests, sides)];
   const { scale } = scaling;
@@ -206,6 +211,7 @@ async function run(
     ok: checks.every(({ ok }) => ok) && queriesPass(queries, options),
     scale,
     checks,
+    unchecked: uncheckedIn(manifests, expected.plan),
     ...(queries && { queries }),
   };
 }

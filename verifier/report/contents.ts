@@ -3,9 +3,10 @@ import { keyColumns, storedColumns, type Manifest } from '../../src/histogram/ma
 import { fullName } from '../../src/schema/types.js';
 import type { Check } from '../compare.js';
 import { disclosedBy } from '../disclosed.js';
+import { nameAt } from '../joins.js';
 import type { Measures, Overlap } from '../measure.js';
-import type { KeyAt } from '../pairs.js';
 import type { QueryCheck } from '../queries/verify.js';
+import { uncheckedIn } from '../unchecked.js';
 import { curvesOf } from './curves.js';
 import type { Difference, JoinData, JoinEnd, KeyData, ReportData } from './data.js';
 import { closest, edgesOf, pairOf } from './edges.js';
@@ -29,7 +30,8 @@ export interface ReportInput {
 const MOST_DIFFERENCES = 2000;
 const JOIN_MEASURES: Check['measure'][] = ['join rows', 'left orphans', 'right orphans'];
 
-function verdictOf({ checks, reference, scale = 1 }: ReportInput, failed: number): ReportData['verdict'] {
+function verdictOf(input: ReportInput, failed: number): ReportData['verdict'] {
+  const { checks, reference, scale = 1, manifests, sides } = input;
   const [ok, all] = [failed === 0, counted(checks.length, 'check')];
   const against = reference === 'source' ? 'the source' : 'its histograms';
   return {
@@ -37,7 +39,10 @@ function verdictOf({ checks, reference, scale = 1 }: ReportInput, failed: number
     headline: `The twin ${ok ? 'matches' : 'differs from'} ${against}${scale === 1 ? '' : ` at scale ${scale}`}`,
     detail:
       (ok ? `All ${all} passed.` : `${failed.toLocaleString('en-US')} of ${all} failed.`) +
-      (scale === 1 ? '' : ` The ${reference}'s figures are shown as they should be at that scale.`),
+      (scale === 1 ? '' : ` The ${reference}'s figures are shown as they should be at that scale.`) +
+      uncheckedIn(manifests, sides[0].plan)
+        .notices.map((notice) => ` ${notice}`)
+        .join(''),
   };
 }
 
@@ -58,11 +63,9 @@ function keysOf({ manifests, sides }: ReportInput, failed: Set<string>): KeyData
 
 /** Those that look like references come first, ahead of the many ids that meet by chance. */
 function joinChecks({ manifests, checks }: ReportInput, references: Overlap[]): Check[] {
-  const nameOf = ({ table, column }: KeyAt): string => {
-    const manifest = manifests[table] as Manifest;
-    return `${fullName(manifest)}.${storedColumns(manifest)[column]?.name}`;
-  };
-  const first = new Set(references.map(({ left, right }) => `${nameOf(left)} = ${nameOf(right)}`));
+  const first = new Set(
+    references.map(({ left, right }) => `${nameAt(manifests, left)} = ${nameAt(manifests, right)}`),
+  );
   const joins = checks.filter(({ measure }) => measure === 'join rows');
   return [
     ...joins.filter(({ subject }) => first.has(subject)),

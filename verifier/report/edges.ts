@@ -1,5 +1,5 @@
+import type { KeyAt } from '../joins.js';
 import type { Measures, Overlap } from '../measure.js';
-import type { KeyAt } from '../pairs.js';
 import type { EdgeData } from './data.js';
 
 export function pairOf(a: number, b: number): string {

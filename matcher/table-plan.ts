@@ -27,6 +27,7 @@ import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
 import { boundedColumns, hasBounds, type Bound } from '../src/schema/bounds.js';
 import { bareColumn } from '../src/schema/columns.js';
 import { NO_STRUCTURE, type Structure } from '../src/schema/structure.js';
+import { isInstant } from '../src/schema/time-zone.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
 import { boundedFiller } from './bounded.js';
 import { classedValues } from './classes/columns.js';
@@ -192,5 +193,15 @@ export function planTable(
           tuple: withClasses(tupleId(stored), classes),
           order: orderOf(scaled, columns, order, seed),
         };
-  return { table, schema, system, rows, source, columns, structure: structureOf(scaled, naming) };
+  const timeZone = columns.some(({ type }) => isInstant(type)) ? manifest.timeZone : undefined;
+  return {
+    table,
+    schema,
+    system,
+    rows,
+    source,
+    columns,
+    structure: structureOf(scaled, naming),
+    ...(timeZone && { timeZone }),
+  };
 }

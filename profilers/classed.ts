@@ -1,6 +1,7 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
+import { isInstant } from '../src/schema/time-zone.js';
 import type { Column } from '../src/schema/types.js';
 import { hasPositions, typeAfter } from '../src/workload/positions.js';
 import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
@@ -89,6 +90,8 @@ export async function planClasses(
       name: column.name,
       type: isNullOnly ? { kind: 'boolean' } : column.type,
       system: table.system,
+      timeZone:
+        isInstant(column.type) && !isNullOnly && table.timeZone !== 'UTC' ? table.timeZone : undefined,
       tests,
       rule,
       value,
@@ -106,14 +109,14 @@ export async function planClasses(
       dictionaries: [],
     };
     for (const classing of planned) {
-      const { name, tests, rule, value, isNullOnly } = classing;
+      const { name, tests, rule, value, isNullOnly, timeZone } = classing;
       const {
         table: dictionary,
         list,
         distinct,
       } = await table.reading(() => classDictionary(engine, tally, classing));
       const field = fieldFor(`${name}_class`);
-      result.classes.set(name, { field, tests, list, ...rule });
+      result.classes.set(name, { field, tests, list, ...rule, timeZone });
       result.fields.push({ name: field, sql: `${dictionary}.stored` });
       result.dictionaries.push({ table: dictionary, value: valueName(value), column: name });
       if (!isNullOnly) result.distinct.push([name, distinct]);

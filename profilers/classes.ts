@@ -3,6 +3,7 @@ import { literal } from '../src/engines/duckdb/quote.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import type { Classes, Comparison, Step, Test, TextRule, ValueClass } from '../src/histogram/classes.js';
 import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
+import { isFixedOffset, offsetAt } from '../src/schema/time-zone.js';
 import { BIGINT, type ColumnType, type System } from '../src/schema/types.js';
 import {
   ceilDivide,
@@ -22,6 +23,7 @@ import { folded, foldedSql } from '../src/workload/text-rule.js';
 export interface Classing {
   type: ColumnType;
   system: System;
+  timeZone?: string;
   tests: Test[];
   rule: TextRule;
   value: number;
@@ -84,6 +86,13 @@ function stepSql(value: string, step: Step): string {
     : `date_part('${step.fn}', ${value})`;
 }
 
+/** SQL for what a zone's clocks read at `value`, which is in UTC. */
+function readingSql(zone: string): string {
+  return isFixedOffset(zone)
+    ? `(value + to_seconds(${offsetAt(zone, 0)}))`
+    : `timezone(${literal(zone)}, timezone('UTC', value))`;
+}
+
 /** Where the outcome changes: a value at the edge has the outcome `at`, and one above it `above`. */
 interface Edge {
   edge: string;
@@ -126,14 +135,15 @@ function withOutcome(
   from: string,
   test: Test,
   name: string,
-  { type, system, rule }: Classing,
+  { type, system, rule, timeZone }: Classing,
 ): [string, string] {
+  const local = timeZone === undefined ? 'value' : readingSql(timeZone);
   if (test.kind === 'period')
     return [
       from,
-      `least(greatest(coalesce(year(value) * 12 + month(value) - 1, 0), 0), 119999) // ${test.months}`,
+      `least(greatest(coalesce(year(${local}) * 12 + month(${local}) - 1, 0), 0), 119999) // ${test.months}`,
     ];
-  const subject = test.steps.reduce(stepSql, 'value');
+  const subject = test.steps.reduce(stepSql, test.steps.length > 0 ? local : 'value');
   if (test.kind === 'like') {
     const pattern = literal(folded(test.pattern, rule, true));
     return [

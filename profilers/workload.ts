@@ -10,13 +10,14 @@ import { countQuery } from '../src/workload/counting.js';
 import { Needs, type Role } from '../src/workload/needs.js';
 import { hasPositions, numberAt, positionOf, spell, unitOf } from '../src/workload/positions.js';
 import { sandboxWith } from '../src/workload/sandbox.js';
-import { DEFAULT_TIMEOUT, type WorkloadOptions } from '../src/workload/options.js';
+import type { WorkloadOptions } from '../src/workload/options.js';
 import {
   analyse,
   bind,
   faultLine,
   refuseFaults,
   usedColumns,
+  withConstants,
   type Bound,
   type Limit,
   type Parsed,
@@ -102,7 +103,7 @@ function needsOf(queries: Bound[], choices: Choice<Table>[]): Needs {
       ),
     ),
   );
-  const needs = new Needs((column) => roles.get(column) ?? 'filler');
+  const needs = new Needs((column) => roles.get(column) ?? 'filler', choices[0]?.table.timeZone);
   limitsOf(queries, needs, choices);
   return needs;
 }
@@ -136,9 +137,8 @@ async function countAll(
   queries: Bound[],
   options: WorkloadOptions,
 ): Promise<Map<Bound, RecordedQuery | string>> {
-  const { queryTimeout: seconds = DEFAULT_TIMEOUT } = options;
   const counts = new Map<Bound, RecordedQuery | string>();
-  if (seconds === 0) return counts;
+  if (options.queryTimeout === 0) return counts;
   const used = usedColumns(queries);
   const copies = tables.flatMap((table) =>
     used.has(table) ? { ...table, from: table, used: used.get(table) ?? new Set<string>() } : [],
@@ -151,7 +151,7 @@ async function countAll(
       const runner = source.runner ?? sandbox;
       if (!query.resolved || !runner) continue;
       engine.report({ step: `counting query ${index + 1} of ${queries.length}`, rows: 0 });
-      const counted = await countQuery(runner, query, seconds);
+      const counted = await countQuery(runner, query, options.queryTimeout);
       if ('fault' in counted && !counted.isLate && options.strict)
         refuseFaults([{ ...query, fault: `the source refuses it: ${counted.fault}` }], options);
       counts.set(
@@ -178,7 +178,10 @@ export async function applyWorkload(
   options: WorkloadOptions,
 ): Promise<{ tables: Map<Table, TableWorkload>; queries: ProfiledQuery[]; notices: string[] }> {
   const tables = choices.map(({ table }) => table);
-  const queries = bind(parsed, tables);
+  const queries = bind(
+    await withConstants(engine, parsed, tables[0]?.system ?? 'file', tables[0]?.timeZone),
+    tables,
+  );
   refuseFaults(queries, options);
   const chosen = choices.map(({ keyCols }) => [...keyCols]);
   const needs = addKeys(queries, choices);

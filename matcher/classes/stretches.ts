@@ -1,5 +1,6 @@
 import { outcomesOf, type Classes, type Part, type ValueClass } from '../../src/histogram/classes.js';
 import { BIGINT, integerRange, type ColumnType } from '../../src/schema/types.js';
+import { periodAt, readingAt, startOf } from '../../src/workload/local-time.js';
 import {
   ceilDivide,
   dateOf,
@@ -68,6 +69,8 @@ const PART_OF: Record<Part, (date: Date) => number> = {
 /** What a class asks of an ordered value: to lie in a stretch, and to have some parts within their own. */
 export interface Confines extends Stretch {
   parts: { part: Part; least: bigint; most: bigint }[];
+  /** The zone of those parts. Default: UTC. */
+  timeZone?: string;
 }
 
 /** The confines of each class of a column. */
@@ -77,6 +80,9 @@ export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass
       ? test.literals.map((text) => positionOf(test.steps.length > 0 ? BIGINT : type, text) ?? 0n)
       : [],
   );
+  const { timeZone } = classes;
+  const monthStart = (months: number): bigint =>
+    timeZone === undefined ? monthAt(months) : startOf(timeZone, monthAt(months));
   return (own) => {
     let stretch = EVERYWHERE;
     const parts: Confines['parts'] = [];
@@ -84,11 +90,11 @@ export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass
       const test = classes.tests[index];
       const within =
         test?.kind === 'period'
-          ? { from: monthAt(outcome * test.months), to: monthAt((outcome + 1) * test.months) - 1n }
+          ? { from: monthStart(outcome * test.months), to: monthStart((outcome + 1) * test.months) - 1n }
           : stretchAt(positions[index] ?? [], outcome);
       const part = test?.kind === 'literals' ? (test.steps[0]?.fn as Part | undefined) : undefined;
       const [least, most] = [ceilDivide(within.from, ONE), floorDivide(within.to, ONE)];
-      const yearAt = (year: bigint): bigint => monthAt(Number(greater(0n, lesser(year, 10_000n))) * 12);
+      const yearAt = (year: bigint): bigint => monthStart(Number(greater(0n, lesser(year, 10_000n))) * 12);
       if (part === undefined) stretch = overlap(stretch, within);
       else if (part !== 'year') parts.push({ part, least, most });
       else
@@ -97,7 +103,7 @@ export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass
           to: most > 9999n ? FAR : yearAt(most + 1n) - 1n,
         });
     }
-    return { ...stretch, parts };
+    return { ...stretch, parts, timeZone };
   };
 }
 
@@ -116,17 +122,23 @@ export function stretchesIn(confines: Confines, type: ColumnType, most: number):
   const parts = confines.parts
     .map((one) => ({ ...one, span: spans[one.part] ?? DAY }))
     .sort((a, b) => Number(b.span - a.span));
+  const { timeZone } = confines;
   const found: Stretch[] = [];
   for (let at = start, misses = 0; at >= whole.from && at <= whole.to && misses < MOST_MISSES;) {
-    const date = dateOf(at);
+    const date = dateOf(timeZone === undefined ? at : readingAt(timeZone, at));
     const failed = parts.find(
       ({ part, least, most: top }) => PART_OF[part](date) < least || PART_OF[part](date) > top,
     );
     const span = (failed ?? parts.at(-1))?.span ?? DAY;
-    const piece = overlap(whole, {
-      from: floorDivide(at, span) * span,
-      to: (floorDivide(at, span) + 1n) * span - 1n,
-    });
+    const piece = overlap(
+      whole,
+      timeZone !== undefined
+        ? periodAt(timeZone, at, span)
+        : {
+            from: floorDivide(at, span) * span,
+            to: (floorDivide(at, span) + 1n) * span - 1n,
+          },
+    );
     const last = found.at(-1);
     misses++;
     if (!failed && last && (last.to + 1n === piece.from || piece.to + 1n === last.from))

@@ -179,6 +179,7 @@ export class ClassedNames {
       const confines: Confines = {
         ...all.reduce<Stretch>(overlap, EVERYWHERE),
         parts: all.flatMap(({ parts }) => parts),
+        timeZone: all.find(({ parts }) => parts.length > 0)?.timeZone,
       };
       room = inStretches(room, type, stretchesIn(confines, type, 2 * count + 50));
       if (room.length === 0 && confines.from === confines.to) return [label(spell(type, confines.from))];

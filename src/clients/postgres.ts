@@ -3,17 +3,13 @@ import pg from 'pg';
 import { parse, toClientConfig } from 'pg-connection-string';
 import pgpass from 'pgpass';
 import { codeOf, InputError, messageOf } from '../errors/input-error.js';
+import { PostgresSession } from './postgres-session.js';
 import { URL_ADVICE } from './url.js';
 
 export const { escapeIdentifier: identifier, escapeLiteral: literal } = pg;
 
 const CONNECT_SECONDS = 15;
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'no-verify', 'verify-ca', 'verify-full'];
-
-/** Makes values print and parse the same whatever the server's or the role's defaults are. */
-const SESSION = `
-  SET client_encoding = 'UTF8'; SET TimeZone = 'UTC'; SET DateStyle = 'ISO, YMD';
-  SET extra_float_digits = 3; SET bytea_output = 'hex'; SET lc_monetary = 'C'`;
 
 /** The settings to try in turn. TLS options mean what they do to libpq, in the URL or the environment. */
 function attemptsFor(url: string): pg.ClientConfig[] {
@@ -65,18 +61,17 @@ function clientFor(config: pg.ClientConfig): pg.Client {
     ...config,
     password: config.password || process.env.PGPASSWORD || fromFile,
   });
-  // A lost connection also fails the query in progress, which is where it is reported.
+  // A lost connection also fails the next query, which is where it is reported.
   return client.on('error', () => undefined);
 }
 
-export async function connectPostgres(url: string): Promise<pg.Client> {
+export async function connectPostgres(url: string): Promise<PostgresSession> {
   let failure: string | undefined;
   for (const config of attemptsFor(url)) {
     const client = clientFor(config);
     try {
       await client.connect();
-      await client.query(SESSION);
-      return client;
+      return new PostgresSession(client);
     } catch (error) {
       client.connection.stream.destroy();
       const cause = `cannot connect to PostgreSQL at ${client.host}:${client.port}: ${messageOf(error)}`;
@@ -86,24 +81,4 @@ export async function connectPostgres(url: string): Promise<pg.Client> {
     }
   }
   throw new InputError(`${failure}. Check the URL, its sslmode, and the password (PGPASSWORD or ~/.pgpass).`);
-}
-
-/** Classes of SQLSTATE that come from what was asked, not from the server's health. */
-const ASKED_WRONGLY = /^(0A|22|23|25|2B|2F|3F|42|54|55|P0)/;
-
-export function postgresFault(error: unknown, doing: string): unknown {
-  if (!(error instanceof pg.DatabaseError) || !ASKED_WRONGLY.test(error.code ?? '')) return error;
-  const column = /^COPY .*?, line \d+, column (.*?): /.exec(error.where ?? '')?.[1];
-  const advice =
-    column === undefined
-      ? ({
-          '42501': 'Ask for that grant.',
-          '23514':
-            'Give its columns values that pass, with --filler in match or --hint in generate. For a key, drop that check for the load, or load into an empty database.',
-          '23505':
-            'Have the owner profile every column of that index and its condition as a key, or drop it for the load.',
-          '2BP01': `Drop that first: ${error.detail?.replaceAll('\n', '; ')}.`,
-        }[error.code ?? ''] ?? error.hint)
-      : `The column ${column} has a value that its type there does not allow: give it one with --filler in match or --hint in generate, or write files.`;
-  return new InputError(`cannot ${doing}: ${error.message}.${advice ? ` ${advice}` : ''}`);
 }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { isTimeZone } from '../schema/time-zone.js';
 import { name } from './structure-schema.js';
 
 // What a workload adds to a manifest. It is all data: a closed list of steps, and literals that stay text.
@@ -47,6 +48,8 @@ export interface Classes extends TextRule {
   field: string;
   tests: Test[];
   list: ValueClass[];
+  /** For instants: the zone of their years, months, days and hours. Default: UTC. Literals are always in UTC. */
+  timeZone?: string;
 }
 
 /** Two columns of one row. Its field holds the outcome of `left - right` among the literals, in seconds for moments. */
@@ -81,6 +84,11 @@ const steps = z.array(
 );
 const flag = z.boolean().optional();
 
+export const timeZone = z
+  .string()
+  .refine(isTimeZone, 'is no time zone that this version of Node knows')
+  .optional();
+
 export const classes: z.ZodType<Classes> = z
   .object({
     field: name,
@@ -97,6 +105,7 @@ export const classes: z.ZodType<Classes> = z
       ]),
     ),
     list: z.array(z.object({ outcomes: z.array(z.tuple([count, count.max(2 ** 31)])), distinct: count })),
+    timeZone,
     ignoresCase: flag,
     ignoresAccents: flag,
     ignoresPadding: flag,

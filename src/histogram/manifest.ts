@@ -20,6 +20,7 @@ import {
   classes,
   comparisons,
   recordedQueries,
+  timeZone,
   type Classes,
   type Comparison,
   type RecordedQuery,
@@ -78,6 +79,8 @@ export type ManifestColumn = FillerColumn | KeyColumn | KeptColumn;
 export interface Manifest extends TableName {
   version: typeof FORMAT_VERSION | typeof QUERIES_VERSION;
   system: System;
+  /** The zone in which the source's clients read times, and its queries were evaluated. Default: UTC. */
+  timeZone?: string;
   rows: number;
   secretFingerprint: string;
   columns: ManifestColumn[];
@@ -179,6 +182,7 @@ const manifest: z.ZodType<Manifest> = z.object({
   table: name,
   schema: name.optional(),
   system: z.enum(SYSTEMS),
+  timeZone,
   rows: z.int().min(0).max(MOST_ROWS),
   secretFingerprint: z.string().regex(/^[0-9a-f]{16}$/),
   columns: z

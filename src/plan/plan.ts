@@ -9,6 +9,8 @@ export interface Plan extends TableName {
   source: RowSource;
   columns: PlannedColumn[];
   structure: Structure;
+  /** The source's, where the table has instants. It changes no row. */
+  timeZone?: string;
   /**
    * Set for generated rows, which text files hold as a warehouse loads them: bytes in base64, unless the schema is
    * a database's, and no nested value in CSV. A twin's files are as `verify` reads them.

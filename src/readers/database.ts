@@ -36,6 +36,7 @@ export interface Grouping {
 interface ServerTable extends TableName {
   system: System;
   declared: Declared;
+  timeZone?: string;
   /** SQL for the number of a row's partition. */
   partitionSql?: string;
   notices?: string[];
@@ -49,6 +50,8 @@ interface ServerTable extends TableName {
   measure(column: Column): [width: string, digest: string];
   /** A repeatable condition that holds for about `share` of the rows. */
   sampled(share: number): Promise<string>;
+  /** What that condition reads, where `from` is not enough. */
+  sampledFrom?(columns: Column[]): string;
   grouping(request: TallyRequest): Promise<Grouping>;
   /** A query's rows as CSV, in which NULL is empty and empty text is quoted. */
   csv(query: string, finishers: Grouping['finish'][]): AsyncIterable<string | Buffer>;
@@ -97,6 +100,7 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
     system,
     columns,
     structure,
+    timeZone: server.timeZone,
     declaredKeys: keys,
     ...(hasBounds(structure.partitioning) && { partitionColumn }),
     notices: server.notices ?? [],
@@ -117,7 +121,7 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
 
     async sample(sampled, share) {
       return fetch(
-        `SELECT ${sampled.flatMap((c) => server.measure(c)).join(', ')} FROM ${from} WHERE ${await server.sampled(share)}`,
+        `SELECT ${sampled.flatMap((c) => server.measure(c)).join(', ')} FROM ${server.sampledFrom?.(sampled) ?? from} WHERE ${await server.sampled(share)}`,
         sampled.flatMap((_, i) => [
           [`width_${i}`, 'BIGINT'],
           [`digest_${i}`, 'BIGINT'],

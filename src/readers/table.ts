@@ -49,6 +49,8 @@ export interface Table extends TableName {
   system: System;
   columns: Column[];
   structure?: Structure;
+  /** The zone in which its database's clients read times. */
+  timeZone?: string;
   /** The columns of its primary, unique and foreign keys. */
   declaredKeys?: string[];
   /** Not a column of the table, but one that it can tally: the number of each row's partition. */
@@ -99,6 +101,8 @@ export class QueryFault extends Error {
   constructor(
     message: string,
     readonly isLate = false,
+    /** Set where it is not the time that keytwin allowed that ran out, and the message says what did. */
+    readonly isServerLimit = false,
   ) {
     super(message);
   }
@@ -108,8 +112,11 @@ export class QueryFault extends Error {
 export interface Runner {
   /** Whose SQL it takes, where `file` is DuckDB's. */
   system: System;
-  /** The one number that a query gives. It throws a QueryFault if the query fails or takes longer. */
-  count(query: string, milliseconds: number): Promise<number>;
+  /**
+   * The one number that a query gives. It throws a QueryFault if the query fails or takes longer. A shorter
+   * limit that the server has for this user holds, unless the user chose this one.
+   */
+  count(query: string, milliseconds: number, isChosen?: boolean): Promise<number>;
 }
 
 export interface StoreOptions {
@@ -118,6 +125,8 @@ export interface StoreOptions {
   isWhole?: boolean;
   /** Set where no row will be read, so that no grant to read rows is needed. */
   isCatalogOnly?: boolean;
+  /** The zone in which the runner evaluates queries. Default: the database's own. */
+  timeZone?: string;
 }
 
 /** A place that holds tables. */
@@ -127,6 +136,8 @@ export interface Store {
   tableNames(): Promise<string[]>;
   /** It sees the same snapshot as the tables. */
   runner?: Runner;
+  /** A notice, if the database's clients read times in another zone than this one. */
+  timeZoneNotices?(zone: string): Promise<string[]>;
   /** The tables that hold its rows, each row once, and what else it has. */
   contents(): Promise<{ tables: string[]; leftOut: LeftOut[]; notices: string[] }>;
   close(): Promise<void>;

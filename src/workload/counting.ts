@@ -1,6 +1,7 @@
 import { messageOf } from '../errors/input-error.js';
 import type { Counts } from '../histogram/classes.js';
 import { QueryFault, type Runner } from '../readers/table.js';
+import { DEFAULT_TIMEOUT } from './options.js';
 import type { Query } from './read.js';
 import { spelled } from './spelling.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
@@ -150,15 +151,20 @@ function innerBlocks(words: Word[]): Word[][] {
 /** A query's counts, or why there are none. */
 export type Counted = { counts: Counts } | { fault: string; isLate: boolean };
 
-/** Runs a query as counts, within `seconds` in all. */
+/** Runs a query as counts, within `queryTimeout` seconds in all. */
 export async function countQuery(
   runner: Runner,
   { words, system }: Query,
-  seconds: number,
+  queryTimeout: number | undefined,
 ): Promise<Counted> {
+  const seconds = queryTimeout ?? DEFAULT_TIMEOUT;
   const deadline = Date.now() + 1000 * seconds;
   const count = async (query: Word[]): Promise<number> =>
-    runner.count(spelled(query, system, runner.system), Math.max(1, Math.ceil(deadline - Date.now())));
+    runner.count(
+      spelled(query, system, runner.system),
+      Math.max(1, Math.ceil(deadline - Date.now())),
+      queryTimeout !== undefined,
+    );
   const isMysql = runner.system === 'mysql';
   const { rows, groups, bareGroups } = countsFor(words, [], isMysql);
   const refused = (error: unknown): null => {
@@ -180,7 +186,10 @@ export async function countQuery(
     return { counts };
   } catch (error) {
     if (!(error instanceof QueryFault)) throw error;
-    const fault = error.isLate ? `it took more than ${seconds} s. Raise --query-timeout` : messageOf(error);
+    const fault =
+      error.isLate && !error.isServerLimit
+        ? `it took more than ${seconds} s. Raise --query-timeout`
+        : messageOf(error);
     return { fault, isLate: error.isLate };
   }
 }

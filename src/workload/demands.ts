@@ -1,10 +1,13 @@
 import type { Step } from '../histogram/classes.js';
-import { isScalar, type System } from '../schema/types.js';
+import { isInstant } from '../schema/time-zone.js';
+import { isScalar, type ColumnType, type System } from '../schema/types.js';
 import { branchesOf, CHOICES, leavesOf, offsetOf, typeOf } from './branches.js';
-import { inverseOf, wholesAround } from './inverse.js';
+import { inverseOf, isEpoch, wholesAround } from './inverse.js';
+import { asInstants, asReading, readingAt, spellInstant, usualOffsets } from './local-time.js';
 import type { Needs } from './needs.js';
 import { fieldOf, patternsOf, searchOf, type Patterns } from './patterns.js';
 import {
+  DAY,
   familyOf,
   hasPositions,
   numberAt,
@@ -129,8 +132,50 @@ export class Analysis {
     const moved = value.kind === 'call' ? this.moved(value, literals) : undefined;
     return (
       moved ??
-      this.tested(value, [], ({ column }, steps) => this.needs.of(column).cut(steps, texts, isOrdered))
+      this.tested(value, [], ({ column }, steps) =>
+        this.needs
+          .of(column)
+          .cut(steps, steps.length > 0 ? texts : this.inZone(column.type, texts), isOrdered),
+      )
     );
+  }
+
+  /** The values of a column that literals stand for in the source's time zone. */
+  private inZone(type: ColumnType, texts: string[]): string[] {
+    const { timeZone } = this.needs;
+    if (familyOf(type) !== 'moment') return texts;
+    // MySQL converts a literal with an offset to the session's zone, and MariaDB drops the offset.
+    if (!isInstant(type))
+      return this.system === 'mysql' ? [...texts, ...texts.map((text) => asReading(timeZone, text))] : texts;
+    return timeZone === 'UTC' ? texts : texts.flatMap((text) => asInstants(timeZone, text));
+  }
+
+  /**
+   * The literals of a call's argument at which the call passes these. A day is cut, and added, on the zone's clocks,
+   * while hours are added to the instant. Across a change of offset those differ, so arithmetic is inverted both ways.
+   */
+  private inverted(value: Call, literals: Constant[], type: ColumnType): string[] | undefined {
+    const { timeZone } = this.needs;
+    const invert = (
+      convert: (text: string) => string,
+      print: (at: bigint) => string,
+    ): string[] | undefined => {
+      const converted = (one: Constant): Constant => ({ ...one, text: one.text && convert(one.text) });
+      const args = value.args.map((arg) => (arg.kind === 'constant' ? converted(arg) : arg));
+      const found = literals.map((literal) => inverseOf({ ...value, args })?.at(converted(literal), type));
+      const cuts = found.flatMap((some) => some ?? []);
+      const isKnown = !found.includes(undefined) && (familyOf(type) === 'number' || cuts.every(isPrintable));
+      return isKnown ? cuts.map(print) : undefined;
+    };
+    const plainly = (at: bigint): string => spell(type, at);
+    if (timeZone !== 'UTC' && isEpoch(value) && (isInstant(type) || this.system === 'mysql'))
+      return invert(String, (at) => (isInstant(type) ? spellInstant(at) : plainly(readingAt(timeZone, at))));
+    if (timeZone === 'UTC' || !isInstant(type)) return invert(String, plainly);
+    const readings = invert((text) => asReading(timeZone, text), plainly);
+    const instants = truncationOf(value)
+      ? []
+      : invert((text) => asInstants(timeZone, text).at(-1) ?? text, spellInstant);
+    return readings && instants && [...readings, ...instants];
   }
 
   /** For a function that keeps order, cuts its argument where the function passes the literals. */
@@ -141,18 +186,10 @@ export class Analysis {
     const inverse = inverseOf(value);
     const type = typeOf(inverse?.of);
     if (apart !== undefined || !inverse || !type || !hasPositions(type)) return apart;
-    const found = literals.map((literal) => inverse.at(literal, type));
-    const cuts = found.flatMap((some) => some ?? []);
-    if (found.includes(undefined) || (familyOf(type) !== 'number' && !cuts.every(isPrintable)))
-      return undefined;
+    const cuts = this.inverted(value, literals, type);
+    if (!cuts) return undefined;
     const isSteady = value.args.every((arg) => arg.kind !== 'constant' || !arg.readsClock);
-    return (
-      this.cut(
-        inverse.of,
-        cuts.map((at) => constant(spell(type, at))),
-        true,
-      ) && isSteady
-    );
+    return this.cut(inverse.of, cuts.map(constant), true) && isSteady;
   }
 
   /** For the difference of two columns of a row, compares them at each distance. */
@@ -248,14 +285,29 @@ export class Analysis {
     );
     if (first !== second || !canOrder || roles.includes('kept') || !roles.includes('filler')) return false;
     if (first === 'text' || (isPlainEquality && roles.includes('key'))) return false;
-    this.needs.compare(left.of, right.of, right.by - left.by + distance);
+    const apart = right.by - left.by + distance;
+    const shifts = this.shifts(left.of.column.type, right.of.column.type, apart);
+    for (const shift of shifts) this.needs.compare(left.of, right.of, apart + shift);
+    // A date's instant depends on the season, which the difference of the two columns does not tell.
+    const isSeasonal = shifts.length > 1 && !columns.every(({ type }) => isInstant(type));
     // Two values are drawn together only within one stretch each, which a row's own month is.
-    return all(columns, (column) => {
-      const parts = this.needs.of(column).cycles();
-      const isMonthly = parts.every((part) => part === 'month' || part === 'quarter');
-      if (parts.length > 0 && isMonthly) this.needs.of(column).add({ kind: 'period', months: 1 });
-      return isMonthly;
-    });
+    return (
+      all(columns, (column) => {
+        const parts = this.needs.of(column).cycles();
+        const isMonthly = parts.every((part) => part === 'month' || part === 'quarter');
+        if (parts.length > 0 && isMonthly) this.needs.of(column).add({ kind: 'period', months: 1 });
+        return isMonthly;
+      }) && !isSeasonal
+    );
+  }
+
+  /** What the zone's offsets may add to the distance at which `left - right` passes a comparison. */
+  private shifts(left: ColumnType, right: ColumnType, distance: bigint): bigint[] {
+    const [isLeft, isRight] = [isInstant(left), isInstant(right)];
+    const addsDays = isLeft && distance !== 0n && distance % DAY === 0n;
+    if (isLeft === isRight && !addsDays) return [0n];
+    const offsets = usualOffsets(this.needs.timeZone);
+    return (isLeft ? offsets : [0n]).flatMap((own) => (isRight ? offsets : [0n]).map((other) => other - own));
   }
 
   private compared(operator: string, a: Value, b: Value): boolean {
@@ -285,7 +337,10 @@ export class Analysis {
             ends.length > 0 &&
             needs.cut(
               [],
-              ends.map((end) => spell(type, end)),
+              this.inZone(
+                type,
+                ends.map((end) => spell(type, end)),
+              ),
               true,
             )
           );

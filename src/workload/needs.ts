@@ -88,7 +88,11 @@ export class Needs {
     Map<string, { left: Column; right: Column; at: Set<bigint> }>
   >();
 
-  constructor(readonly roleOf: (column: Column) => Role) {}
+  /** `timeZone` is the one in which the source evaluates the queries. */
+  constructor(
+    readonly roleOf: (column: Column) => Role,
+    readonly timeZone = 'UTC',
+  ) {}
 
   of(column: Column): ColumnNeeds {
     const needs = this.columns.get(column) ?? new ColumnNeeds(column.type);

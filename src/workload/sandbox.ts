@@ -3,6 +3,7 @@ import { causeOf, type Engine } from '../engines/duckdb/engine.js';
 import { identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';
+import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
 import { FOREIGN_FUNCTIONS } from './foreign.js';
 import type { Resolved } from './resolve.js';
@@ -18,7 +19,7 @@ export class Sandbox implements Runner {
   ) {}
 
   /** With no path, it has no tables. `system` is whose arithmetic to follow. */
-  static async open(engine: Engine, system: System, path?: string): Promise<Sandbox> {
+  static async open(engine: Engine, system: System, timeZone = 'UTC', path?: string): Promise<Sandbox> {
     const { memory } = await engine.row<{ memory: string }>(
       "SELECT current_setting('memory_limit') AS memory",
     );
@@ -31,7 +32,7 @@ export class Sandbox implements Runner {
       autoload_known_extensions: 'false',
     });
     const connection = await instance.connect();
-    await connection.run(`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'; ${FOREIGN_FUNCTIONS}
+    await connection.run(`SET GLOBAL TimeZone = ${literal(ianaName(timeZone) ?? 'UTC')}; SET GLOBAL Calendar = 'gregorian'; ${FOREIGN_FUNCTIONS}
       SET integer_division = ${system === 'postgres'}; SET enable_external_access = false; SET lock_configuration = true`);
     return new Sandbox(instance, connection);
   }
@@ -102,6 +103,7 @@ export async function sandboxWith(
   system: System,
   tables: Copied[],
   queries: { resolved?: Resolved }[],
+  timeZone?: string,
 ): Promise<Sandbox> {
   const [path, database] = [engine.freshPath('duckdb'), engine.freshName('copies')];
   await engine.run(`ATTACH ${literal(path)} AS ${database}`);
@@ -127,5 +129,5 @@ export async function sandboxWith(
     await engine.run([`USE ${database}`, `CREATE SCHEMA IF NOT EXISTS ${schema}`, ...views].join(';'));
   }
   await engine.run(`DETACH ${database}`);
-  return Sandbox.open(engine, system, path);
+  return Sandbox.open(engine, system, timeZone, path);
 }

@@ -72,7 +72,7 @@ export function truncationOf(value: Call): { unit: string; of: Value } | undefin
   const isDay = name === 'date' || (name === 'cast' && textOf(args[1]) === 'DATE');
   const [unit = '', of] = isDay
     ? ['day', args[0]]
-    : /^date_?trunc$/.test(name)
+    : /^date_?trunc$/.test(name) && args.length === 2
       ? [textOf(args[0])?.toLowerCase(), args[1]]
       : [];
   return of && UNITS[unit] ? { unit, of } : undefined;

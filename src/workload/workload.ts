@@ -3,10 +3,12 @@ import type { Engine } from '../engines/duckdb/engine.js';
 import { InputError } from '../errors/input-error.js';
 import { counted } from '../errors/wording.js';
 import { QueryFault } from '../readers/table.js';
+import { isInstant } from '../schema/time-zone.js';
 import type { System } from '../schema/types.js';
 import { foldConstants } from './constants.js';
 import { Analysis } from './demands.js';
 import { hazardIn } from './guard.js';
+import { usualOffsets } from './local-time.js';
 import type { Needs } from './needs.js';
 import type { WorkloadOptions } from './options.js';
 import { readWorkload, type Query } from './read.js';
@@ -38,14 +40,25 @@ export async function parseWorkload(
       const fault = query.fault ?? (tree instanceof QueryFault ? tree.message : hazardIn(query.words));
       return fault === undefined ? { ...query, tree: tree as QueryNode } : { ...query, fault };
     });
-    await foldConstants(
-      sandbox,
-      parsed.flatMap(({ tree }) => tree ?? []),
-    );
     return { queries: parsed, notices };
   } finally {
     sandbox.close();
   }
+}
+
+/** Computes the queries' constant expressions, as a session in the source's time zone would. */
+export async function withConstants(
+  engine: Engine,
+  queries: Parsed[],
+  system: System,
+  timeZone?: string,
+): Promise<Parsed[]> {
+  const sandbox = await Sandbox.open(engine, system, timeZone);
+  await foldConstants(
+    sandbox,
+    queries.flatMap(({ tree }) => tree ?? []),
+  ).finally(() => sandbox.close());
+  return queries;
 }
 
 export function bind(queries: Parsed[], tables: Catalogued[]): Bound[] {
@@ -103,6 +116,11 @@ function why(value: Value, needs: Needs): string {
   )
     return 'it is computed from made-up values';
   const roles = columns.map(({ column }) => needs.roleOf(column));
+  if (
+    new Set(columns.map(({ column }) => isInstant(column.type))).size > 1 &&
+    usualOffsets(needs.timeZone).length > 1
+  )
+    return `only one side has a time zone, and the offset of ${needs.timeZone} changes`;
   if (roles.includes('kept')) return 'only one side is kept';
   if (columns[0]?.row !== columns[1]?.row) return 'the order of values in different rows is not kept';
   if (!roles.includes('filler')) return 'the order of two keys is not kept';

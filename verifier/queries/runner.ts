@@ -3,22 +3,40 @@ import { systemAt } from '../../src/clients/url.js';
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/stores.js';
-import type { Runner } from '../../src/readers/table.js';
+import { QueryFault, type Runner } from '../../src/readers/table.js';
+import { ianaName, isInstant } from '../../src/schema/time-zone.js';
 import { sandboxWith, type Copied } from '../../src/workload/sandbox.js';
 import { usedColumns, type Bound } from '../../src/workload/workload.js';
 import { openTwin } from '../twin.js';
 
-/** A database runs the queries itself. Any other tables are copied into DuckDB, in the types of the manifests. */
+/** The zone in which the source evaluated the queries. A histogram that names none was made in UTC. */
+export function timeZoneOf(manifests: Manifest[]): string | undefined {
+  return manifests.find(({ timeZone }) => timeZone)?.timeZone;
+}
+
+/** A database runs the queries itself. Any other tables are copied into DuckDB, in the types of the manifests. Gives notices. */
 export async function withRunner(
   engine: Engine,
   manifests: Manifest[],
   queries: Bound[],
   options: CloudOptions & { twin: string; csvSchemaOrder?: string[] },
   use: (runner: Runner) => Promise<void>,
-): Promise<void> {
+): Promise<string[]> {
+  const timeZone = timeZoneOf(manifests);
+  const hasInstants = manifests.some(({ columns }) => columns.some(({ type }) => isInstant(type)));
   if (['postgres', 'mysql'].includes(systemAt(options.twin))) {
-    const store = await openDatabase(engine, options.twin);
-    return use(store.runner as Runner).finally(() => store.close());
+    const store = await openDatabase(engine, options.twin, { timeZone: timeZone ?? 'UTC' });
+    try {
+      await use(store.runner as Runner);
+      return timeZone && hasInstants ? ((await store.timeZoneNotices?.(timeZone)) ?? []) : [];
+    } finally {
+      await store.close();
+    }
+  }
+  if (timeZone && hasInstants && ianaName(timeZone) === undefined) {
+    const fault = `DuckDB has no time zone of ${timeZone}. Load the twin into a database to check its queries`;
+    await use({ system: 'file', count: () => Promise.reject(new QueryFault(fault, true, true)) });
+    return [];
   }
   const used = usedColumns(queries);
   const twin = await openTwin(engine, options, manifests.length);
@@ -37,8 +55,9 @@ export async function withRunner(
       });
       copies.push({ table: manifest.table, schema: manifest.schema, from, columns, used: names });
     }
-    const sandbox = await sandboxWith(engine, manifests[0]?.system ?? 'file', copies, queries);
+    const sandbox = await sandboxWith(engine, manifests[0]?.system ?? 'file', copies, queries, timeZone);
     await use(sandbox).finally(() => sandbox.close());
+    return [];
   } finally {
     await twin.close();
   }

@@ -10,17 +10,18 @@ import {
 } from '../../src/histogram/manifest.js';
 import { countQuery, type Counted } from '../../src/workload/counting.js';
 import { Needs } from '../../src/workload/needs.js';
-import { DEFAULT_TIMEOUT, type WorkloadOptions } from '../../src/workload/options.js';
+import type { WorkloadOptions } from '../../src/workload/options.js';
 import type { Resolved } from '../../src/workload/resolve.js';
 import {
   analyse,
   bind,
   parseWorkload,
   refuseFaults,
+  withConstants,
   type Bound,
   type Limit,
 } from '../../src/workload/workload.js';
-import { withRunner } from './runner.js';
+import { timeZoneOf, withRunner } from './runner.js';
 
 /** What became of one query. */
 export interface QueryCheck {
@@ -104,18 +105,20 @@ export async function openQueries(
   engine: Engine,
   manifests: Manifest[],
   options: QueryOptions,
+  notices: string[] = [],
 ): Promise<((location: string, scale: number) => Promise<QueryCheck[]>) | undefined> {
   if (options.queries === undefined) return undefined;
-  const { queryTimeout: seconds = DEFAULT_TIMEOUT } = options;
   const reference = options.twin === undefined ? undefined : options.source;
   if (reference === undefined && !manifests.some(({ version }) => version === QUERIES_VERSION))
     throw new InputError(
       'these histograms have no counts of queries. Profile with --queries, or give --source to count them there.',
     );
   const system = manifests[0]?.system ?? 'file';
-  const queries = bind((await parseWorkload(engine, options.queries, system, options)).queries, manifests);
+  const timeZone = timeZoneOf(manifests);
+  const parsed = await parseWorkload(engine, options.queries, system, options);
+  const queries = bind(await withConstants(engine, parsed.queries, system, timeZone), manifests);
   refuseFaults(queries, options);
-  const needs = new Needs((column) => (column as ManifestColumn).role);
+  const needs = new Needs((column) => (column as ManifestColumn).role, timeZone);
   // What one query needs can limit an earlier one.
   for (const { resolved } of queries) if (resolved) analyse(resolved, needs, system);
   const recorded = new Map(
@@ -128,13 +131,20 @@ export async function openQueries(
     csvSchemaOrder?: string[],
   ): Promise<Map<Bound, Counted>> {
     const counts = new Map<Bound, Counted>();
-    if (seconds === 0 || some.length === 0) return counts;
-    await withRunner(engine, manifests, some, { ...options, twin: place, csvSchemaOrder }, async (runner) => {
-      for (const [index, query] of some.entries()) {
-        engine.report({ step: `running query ${index + 1} of ${some.length}`, rows: 0 });
-        counts.set(query, await countQuery(runner, query, seconds));
-      }
-    });
+    if (options.queryTimeout === 0 || some.length === 0) return counts;
+    const said = await withRunner(
+      engine,
+      manifests,
+      some,
+      { ...options, twin: place, csvSchemaOrder },
+      async (runner) => {
+        for (const [index, query] of some.entries()) {
+          engine.report({ step: `running query ${index + 1} of ${some.length}`, rows: 0 });
+          counts.set(query, await countQuery(runner, query, options.queryTimeout));
+        }
+      },
+    );
+    if (place !== reference) notices.push(...said);
     return counts;
   }
 

@@ -1,4 +1,4 @@
-import type pg from 'pg';
+import type { PostgresSession } from '../../clients/postgres-session.js';
 import { identifier } from '../../clients/postgres.js';
 import { fromPostgres } from '../../schema/postgres-types.js';
 import type { NamedCheck } from '../../schema/structure.js';
@@ -32,7 +32,7 @@ export interface PostgresColumn extends Column {
   collationSql?: string;
 }
 
-export async function listRelations(client: pg.Client): Promise<Relation[]> {
+export async function listRelations(client: PostgresSession): Promise<Relation[]> {
   const { rows } = await client.query<Relation>(`
     SELECT c.oid, n.nspname AS schema, c.relname AS table, pg_table_is_visible(c.oid) AS visible, relkind AS kind,
       NOT relispartition AND ${NOT_IN_EXTENSION} AS "isOwn", has_schema_privilege(n.oid, 'USAGE') AS "isInUsableSchema",
@@ -57,7 +57,7 @@ interface TypeRow {
 }
 
 async function resolveType(
-  client: pg.Client,
+  client: PostgresSession,
   oid: number,
   modifier: number,
 ): Promise<Pick<PostgresColumn, 'base' | 'type' | 'domain'> & { nullable?: false }> {
@@ -101,7 +101,7 @@ interface ColumnRow {
 
 /** A column has a `collation` only where that calls different bytes equal. */
 export async function listColumns(
-  client: pg.Client,
+  client: PostgresSession,
   relation: Pick<Relation, 'oid'>,
 ): Promise<PostgresColumn[]> {
   const { rows } = await client.query<ColumnRow>(
@@ -146,7 +146,7 @@ export async function listColumns(
   return columns;
 }
 
-export async function listComments(client: pg.Client, { oid }: Relation): Promise<[string, string][]> {
+export async function listComments(client: PostgresSession, { oid }: Relation): Promise<[string, string][]> {
   const { rows } = await client.query<{ name: string; comment: string }>(
     `SELECT attname AS name, col_description(attrelid, attnum) AS comment FROM pg_attribute
      WHERE attrelid = $1 AND attnum > 0 AND col_description(attrelid, attnum) IS NOT NULL`,

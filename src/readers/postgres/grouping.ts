@@ -35,9 +35,20 @@ function intervalSeconds(name: string): string {
   return `(((${days}) * 24 + ${part('hour')}) * 60 + ${part('minute')}) * 60 + ${part('second')}`;
 }
 
-export function groupingOf(column: PostgresColumn, equality: Equality): Grouping {
+/** What a session in UTC prints for a tstzrange. */
+function rangeInUtc(name: string): string {
+  const ends = ['lower', 'upper'].map((end) => `${end}(${name}) AT TIME ZONE 'UTC'`).join(', ');
+  const brackets = `CASE WHEN lower_inc(${name}) THEN '[' ELSE '(' END || CASE WHEN upper_inc(${name}) THEN ']' ELSE ')' END`;
+  return `CASE WHEN isempty(${name}) THEN 'empty' WHEN NOT isempty(${name})
+    THEN regexp_replace(tsrange(${ends}, ${brackets})::text, '(:[0-9.]+)( BC)?"', '\\1+00\\2"', 'g') END`;
+}
+
+/** `isLocal` is set where the session is not in UTC, in which every instant is to be spelled. */
+export function groupingOf(column: PostgresColumn, equality: Equality, isLocal: boolean): Grouping {
   const name = identifier(column.name);
   const by = (group: string): Grouping => ({ group, rule: 'binary' });
+  if (isLocal && column.base === 'timestamptz') return by(`${name} AT TIME ZONE 'UTC'`);
+  if (isLocal && column.base === 'tstzrange') return by(rangeInUtc(name));
   switch (column.type.kind) {
     case 'text':
       return textGrouping(column, name, equality);

@@ -1,4 +1,4 @@
-import type pg from 'pg';
+import type { PostgresSession } from '../../clients/postgres-session.js';
 import { canPartition } from '../../schema/bounds.js';
 import type { Partition, Partitioning } from '../../schema/structure.js';
 import type { Column } from '../../schema/types.js';
@@ -25,7 +25,7 @@ function boundIn(text: string): Omit<Partition, 'name'> {
 
 /** The partitioning, unless keytwin cannot keep to it, and the oids of the partitions that hold rows, in its order. */
 export async function readPartitions(
-  client: pg.Client,
+  client: PostgresSession,
   oid: number,
   columns: Column[],
 ): Promise<{ partitioning?: Partitioning; leaves: number[] }> {

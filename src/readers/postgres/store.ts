@@ -1,9 +1,10 @@
-import type pg from 'pg';
-import { to as copyTo } from 'pg-copy-streams';
-import { connectPostgres, identifier, literal, postgresFault } from '../../clients/postgres.js';
+import type { PostgresSession } from '../../clients/postgres-session.js';
+import { connectPostgres, identifier, literal } from '../../clients/postgres.js';
+import { postgresReadFault } from '../../clients/postgres-errors.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { bareColumn, findName } from '../../schema/columns.js';
+import { isInstant } from '../../schema/time-zone.js';
 import { fullName } from '../../schema/types.js';
 import { databaseTable } from '../database.js';
 import type { Store, StoreOptions, Table } from '../table.js';
@@ -18,6 +19,7 @@ import {
 import { groupingOf } from './grouping.js';
 import { postgresRunner } from './runner.js';
 import { listRoutines, readStructure } from './structure.js';
+import { readTimeZone, setTimeZone, settingFor, timeZoneNotices } from './time-zone.js';
 
 /** The names that a relation answers to, the usual one first. */
 function namesOf({ schema, table, visible }: Relation): string[] {
@@ -26,9 +28,10 @@ function namesOf({ schema, table, visible }: Relation): string[] {
 
 async function openRelation(
   engine: Engine,
-  client: pg.Client,
+  client: PostgresSession,
   relation: Relation,
   { where, isWhole, isCatalogOnly }: StoreOptions,
+  own: { setting: string; timeZone?: string },
 ): Promise<Table> {
   const name = `${identifier(relation.schema)}.${identifier(relation.table)}`;
   if (!isCatalogOnly && (!relation.isReadable || !relation.isInUsableSchema)) {
@@ -36,7 +39,7 @@ async function openRelation(
       ? `SELECT ON ${name}`
       : `USAGE ON SCHEMA ${identifier(relation.schema)}`;
     throw new InputError(
-      `cannot read ${relation.table}: permission denied. Ask for GRANT ${grant} TO ${identifier(client.user ?? '')}${isWhole ? ', or leave it out with --exclude' : ''}.`,
+      `cannot read ${relation.table}: permission denied. Ask for GRANT ${grant} TO ${identifier(client.user)}${isWhole ? ', or leave it out with --exclude' : ''}.`,
     );
   }
   const rows = isWhole && relation.kind === 'r' ? `ONLY ${name}` : name;
@@ -45,7 +48,7 @@ async function openRelation(
       ? rows
       : `(SELECT *${relation.kind === 'p' ? ', tableoid' : ''} FROM ${rows} WHERE (${where}\n)) AS filtered`;
   const fault = (error: unknown): unknown =>
-    postgresFault(error, `read ${relation.table}${where === undefined ? '' : ' with this --where'}`);
+    postgresReadFault(error, `read ${relation.table}${where === undefined ? '' : ' with this --where'}`);
   // With a parameter this is a prepared statement, so the server refuses a second statement in `where`.
   if (!isCatalogOnly)
     await client.query(`SELECT * FROM ${from} LIMIT $1`, [0]).catch((error: unknown) => {
@@ -55,15 +58,28 @@ async function openRelation(
   const described = await listColumns(client, relation);
   const columns = described.map(bareColumn);
   const { partitionSql, ...declared } = await readStructure(client, relation, columns);
+  // A condition, a view or a policy may take the day of a timestamptz, and must see what other clients see.
+  const isLocal = where !== undefined || relation.kind === 'v' || relation.hidesRows;
   return databaseTable(engine, {
     ...nameOf(relation),
     system: 'postgres',
     declared,
+    timeZone: own.timeZone,
     partitionSql,
-    comments: () => listComments(client, relation),
-    notices: relation.hidesRows
-      ? ['Row security may hide rows from this user, and those are not counted.']
-      : [],
+    comments: () =>
+      listComments(client, relation).catch((error: unknown) => {
+        throw fault(error);
+      }),
+    notices: [
+      ...(relation.hidesRows
+        ? ['Row security may hide rows from this user, and those are not counted.']
+        : []),
+      ...(own.timeZone === undefined && columns.some(({ type }) => isInstant(type))
+        ? [
+            `No named time zone has the rules of ${own.setting}, so queries are evaluated in UTC. Set the database's timezone to a name such as Europe/Berlin.`,
+          ]
+        : []),
+    ],
     from,
     identifier,
     literal,
@@ -71,22 +87,27 @@ async function openRelation(
       const text = `${identifier(name)}::text COLLATE "C"`;
       return [`length(${type.kind === 'binary' ? identifier(name) : text})`, `hashtextextended(${text}, 0)`];
     },
-    async sampled(share) {
-      await client.query('SELECT setseed(0)');
-      return `random() < ${share}`;
-    },
+    // setseed() would outlast the transaction, and so reach a pooler's other clients.
+    sampledFrom: (sampled) =>
+      `(SELECT ${[...sampled.map((column) => identifier(column.name)), 'row_number() OVER () AS keytwin_row'].join(', ')} FROM ${from}) AS numbered`,
+    sampled: (share) =>
+      Promise.resolve(`hashint8extended(keytwin_row, 0) & ${2 ** 40 - 1} < ${Math.ceil(share * 2 ** 40)}`),
     grouping: ({ column, equality }) =>
       Promise.resolve(
-        groupingOf(described.find(({ name }) => name === column.name) as PostgresColumn, equality),
+        groupingOf(described.find(({ name }) => name === column.name) as PostgresColumn, equality, isLocal),
       ),
-    csv: (query) => client.query(copyTo(`COPY (${query}) TO STDOUT (FORMAT csv)`)),
+    async *csv(query) {
+      if (isLocal) await setTimeZone(client, own.setting);
+      yield* client.copyOut(`COPY (${query}) TO STDOUT (FORMAT csv)`);
+      if (isLocal) await setTimeZone(client, 'UTC');
+    },
     fault,
   });
 }
 
 const OTHER_KINDS: Record<string, string> = { v: 'view', m: 'materialized view', f: 'foreign table' };
 
-async function contentsOf(client: pg.Client, relations: Relation[]): ReturnType<Store['contents']> {
+async function contentsOf(client: PostgresSession, relations: Relation[]): ReturnType<Store['contents']> {
   const closed = new Set(
     relations.filter(({ isInUsableSchema }) => !isInUsableSchema).map(({ schema }) => schema),
   );
@@ -106,8 +127,13 @@ async function contentsOf(client: pg.Client, relations: Relation[]): ReturnType<
 
 export async function openPostgres(engine: Engine, url: string, options: StoreOptions): Promise<Store> {
   const client = await connectPostgres(url);
+  const fail = (error: unknown): never => {
+    throw postgresReadFault(error, 'read the catalog');
+  };
   try {
-    await client.query('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    const setting = await client.begin('ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    const timeZone = await readTimeZone(client, setting);
+    const queryZone = options.timeZone ?? timeZone ?? 'UTC';
     const relations = await listRelations(client);
     return {
       async table(wanted) {
@@ -116,15 +142,16 @@ export async function openPostgres(engine: Engine, url: string, options: StoreOp
           findName(wanted, names) ??
           findName(wanted.replace(/"((?:[^"]|"")*)"/g, '$1').replaceAll('""', '"'), names);
         const relation = relations.find((candidate) => namesOf(candidate).includes(name ?? ''));
-        return relation && openRelation(engine, client, relation, options);
+        return relation && openRelation(engine, client, relation, options, { setting, timeZone }).catch(fail);
       },
       tableNames: () => Promise.resolve(relations.flatMap((relation) => namesOf(relation).slice(0, 1))),
-      runner: postgresRunner(client),
-      contents: () => contentsOf(client, relations),
+      runner: postgresRunner(client, queryZone === timeZone ? setting : settingFor(queryZone)),
+      timeZoneNotices: (zone) => timeZoneNotices(client, timeZone ?? setting, zone).catch(fail),
+      contents: () => contentsOf(client, relations).catch(fail),
       close: () => client.end(),
     };
   } catch (error) {
     await client.end();
-    throw error;
+    return fail(error);
   }
 }

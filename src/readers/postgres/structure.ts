@@ -1,4 +1,5 @@
 import type pg from 'pg';
+import type { PostgresSession } from '../../clients/postgres-session.js';
 import type { ForeignKey, Index, LeftOut, NamedCheck } from '../../schema/structure.js';
 import { fullName, type Column } from '../../schema/types.js';
 import { shareable, type Declared } from '../declared.js';
@@ -72,7 +73,7 @@ const SORTED_BY = `
 
 /** `partitionSql` gives the number of a row's partition. */
 export async function readStructure(
-  client: pg.Client,
+  client: PostgresSession,
   relation: Relation,
   columns: Column[],
 ): Promise<Declared & { partitionSql?: string }> {
@@ -136,7 +137,7 @@ export async function readStructure(
 }
 
 /** The functions and procedures that the database's users wrote. */
-export async function listRoutines(client: pg.Client): Promise<LeftOut[]> {
+export async function listRoutines(client: PostgresSession): Promise<LeftOut[]> {
   const { rows } = await client.query<LeftOut>(`
     SELECT DISTINCT 'routine' AS kind, CASE WHEN pg_function_is_visible(c.oid) THEN '' ELSE nspname || '.' END || proname AS name
     FROM pg_proc c JOIN pg_namespace n ON n.oid = pronamespace

@@ -21,6 +21,8 @@ export interface Database {
   /** What ends the statement that creates a table with transactions. */
   tableOptions: string;
   literal: (text: string) => string;
+  /** Starts a transaction, where that takes more than START TRANSACTION. */
+  begin?(): Promise<unknown>;
   /** Gives the number of rows that it changed. */
   run(sql: string): Promise<number>;
   rows(sql: string): Promise<unknown[][]>;
@@ -52,6 +54,7 @@ export async function openDatabaseFeed(database: Database, { id, isResumed }: Wr
   const stream = literal(id ?? '');
   let plans: Plan[] = [];
   let committed = 0;
+  const begin = (): Promise<unknown> => database.begin?.() ?? database.run('START TRANSACTION');
   const failing = (doing: string) => (error: unknown) => {
     throw database.fault(error, doing);
   };
@@ -70,7 +73,7 @@ export async function openDatabaseFeed(database: Database, { id, isResumed }: Wr
     await database.run(
       `CREATE TABLE IF NOT EXISTS ${PROGRESS} (table_name varchar(190) PRIMARY KEY, stream varchar(36) NOT NULL, commit_number bigint NOT NULL)${database.tableOptions}`,
     );
-    await database.run('START TRANSACTION');
+    await begin();
     if (!isResumed) {
       await database.run(`DELETE FROM ${PROGRESS} WHERE table_name IN (${names.map(literal).join(', ')})`);
       await database.run(
@@ -95,7 +98,7 @@ export async function openDatabaseFeed(database: Database, { id, isResumed }: Wr
       notices.push(...(sink?.notices ?? []));
       await sink?.close();
       sink = undefined;
-      const tables = earlier ?? (await database.survey());
+      const tables = earlier ?? (await database.survey().catch(failing('write to the database')));
       const progress =
         id === undefined
           ? undefined
@@ -117,7 +120,7 @@ export async function openDatabaseFeed(database: Database, { id, isResumed }: Wr
     },
     async commit(number, parts) {
       if (number <= committed) return;
-      await database.run('START TRANSACTION');
+      await begin().catch(failing('write to the database'));
       try {
         const advance = `UPDATE ${PROGRESS} SET commit_number = ${number} WHERE stream = ${stream} AND commit_number = ${committed}`;
         if (id !== undefined && (await database.run(advance)) !== plans.length)
@@ -128,10 +131,10 @@ export async function openDatabaseFeed(database: Database, { id, isResumed }: Wr
           const plan = plans[part.table] as Plan;
           await database.load(plan, part).catch(failing(`load ${fullName(plan)}`));
         }
-        await database.run('COMMIT').catch(failing('write to the database'));
+        await database.run('COMMIT');
       } catch (error) {
         await database.run('ROLLBACK').catch(() => undefined);
-        throw error;
+        throw database.fault(error, 'write to the database');
       }
       committed = number;
     },

@@ -1,4 +1,5 @@
-import { identifier, literal, postgresFault } from '../../clients/postgres.js';
+import { identifier, literal } from '../../clients/postgres.js';
+import { postgresFault } from '../../clients/postgres-errors.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName } from '../../schema/types.js';
 import { fitTo, loadOrder } from '../schema/existing.js';

@@ -1,4 +1,5 @@
-import { connectPostgres, literal, postgresFault } from '../../clients/postgres.js';
+import { connectPostgres, literal } from '../../clients/postgres.js';
+import { postgresFault } from '../../clients/postgres-errors.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import type { Plan } from '../../plan/plan.js';
 import type { TableName } from '../../schema/types.js';
@@ -22,7 +23,7 @@ export async function postgresDatabase(
   let schema = '';
 
   async function advance(plans: Plan[]): Promise<void> {
-    await client.query('BEGIN');
+    await client.begin();
     for (const plan of plans) await advanceSequences(loader, tableName(plan, schema));
     await client.query('COMMIT');
   }
@@ -31,11 +32,14 @@ export async function postgresDatabase(
     system: 'postgres',
     tableOptions: '',
     literal,
+    begin: () => client.begin(),
     run: async (sql) => (await client.query(sql)).rowCount ?? 0,
     rows: async (text) => (await client.query<unknown[]>({ text, rowMode: 'array' })).rows,
     openSink: () => openPostgresSink(engine, url, { overwrite }, tables, 'stream'),
     async survey() {
+      await client.begin();
       const found = await survey(client, tables, false, 'append');
+      await client.query('COMMIT');
       ({ schema } = found);
       return found.existing;
     },

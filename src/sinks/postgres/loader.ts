@@ -1,10 +1,8 @@
 import { createReadStream } from 'node:fs';
-import { pipeline } from 'node:stream/promises';
-import type pg from 'pg';
-import { from as copyFrom } from 'pg-copy-streams';
-import { identifier, postgresFault } from '../../clients/postgres.js';
+import type { PostgresSession } from '../../clients/postgres-session.js';
+import { identifier } from '../../clients/postgres.js';
+import { isRefusal, reasonOf } from '../../clients/postgres-errors.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
-import { codeOf, InputError, messageOf } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
 import { ROWS_PER_LOAD } from '../database.js';
 import { shardCount, streamShards } from '../shards.js';
@@ -17,7 +15,7 @@ export function columnList({ columns }: Plan): string {
 /** Statements and loads inside the one transaction of a run. */
 export class Loader {
   constructor(
-    readonly client: pg.Client,
+    readonly client: PostgresSession,
     private readonly engine: Engine,
     private readonly shards: number | undefined,
   ) {}
@@ -34,9 +32,9 @@ export class Loader {
       await this.client.query('RELEASE attempt');
       return undefined;
     } catch (error) {
-      if (!(postgresFault(error, '') instanceof InputError)) throw error;
+      if (!isRefusal(error)) throw error;
       await this.client.query('ROLLBACK TO attempt; RELEASE attempt');
-      return codeOf(error) === '23505' ? 'rows of the twin repeat its values' : messageOf(error);
+      return error.code === '23505' ? 'rows of the twin repeat its values' : reasonOf(error, false);
     }
   }
 
@@ -44,7 +42,7 @@ export class Loader {
 
   async copyFile(plan: Plan, table: string, path: string, freeze = false): Promise<void> {
     const sql = `COPY ${table} (${columnList(plan)}) FROM STDIN (FORMAT csv${freeze ? ', FREEZE' : ''})`;
-    await pipeline(createReadStream(path, { highWaterMark: 1 << 20 }), this.client.query(copyFrom(sql)));
+    await this.client.copyIn(sql, createReadStream(path, { highWaterMark: 1 << 20 }));
   }
 
   /** `ready` runs just before the first rows go, so the server can finish other work while they are made. */

@@ -1,6 +1,8 @@
-import { connectPostgres, literal, postgresFault } from '../../clients/postgres.js';
+import { connectPostgres, literal } from '../../clients/postgres.js';
+import { postgresFault } from '../../clients/postgres-errors.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import type { Plan } from '../../plan/plan.js';
+import { readTimeZone, timeZoneNotices } from '../../readers/postgres/time-zone.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { loaded, textNotices } from '../database.js';
@@ -76,9 +78,9 @@ export async function openPostgresSink(
   purpose?: Purpose,
 ): Promise<Sink> {
   const client = await connectPostgres(url);
-  const found = await client
-    .query('BEGIN')
-    .then(() => survey(client, tables, options.overwrite, purpose))
+  const [zoneSetting, found] = await client
+    .begin()
+    .then(async (setting) => [setting, await survey(client, tables, options.overwrite, purpose)] as const)
     .catch(async (error: unknown) => {
       await client.end();
       throw postgresFault(error, 'write to the database');
@@ -107,6 +109,15 @@ export async function openPostgresSink(
         );
         for (const plan of plans.filter(({ rows }) => rows > 0))
           notices.push(...(await advanceSequences(loader, tableName(plan, schema))));
+        const wanted = plans.find(({ timeZone }) => timeZone)?.timeZone;
+        if (wanted !== undefined)
+          notices.push(
+            ...(await timeZoneNotices(
+              client,
+              (await readTimeZone(client, zoneSetting)) ?? zoneSetting,
+              wanted,
+            )),
+          );
         await client.query('COMMIT');
       } catch (error) {
         throw postgresFault(error, doing);

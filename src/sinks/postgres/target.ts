@@ -1,4 +1,4 @@
-import type pg from 'pg';
+import type { PostgresSession } from '../../clients/postgres-session.js';
 import { InputError } from '../../errors/input-error.js';
 import { listColumns } from '../../readers/postgres/catalog.js';
 import { boundsFrom } from '../../schema/expressions.js';
@@ -20,7 +20,7 @@ export interface Survey {
 
 /** Finds what stands where the tables go, and changes nothing. Fails unless all of it may be loaded or replaced. */
 export async function survey(
-  client: pg.Client,
+  client: PostgresSession,
   tables: TableName[],
   overwrite: boolean | undefined,
   purpose: Purpose = 'load',
@@ -73,7 +73,7 @@ export async function survey(
   return result;
 }
 
-export async function knownIn(client: pg.Client, schema: string): Promise<Known> {
+export async function knownIn(client: PostgresSession, schema: string): Promise<Known> {
   const names = async (sql: string, values: string[] = []): Promise<string[]> =>
     (await client.query<{ name: string }>(sql, values)).rows.map(({ name }) => name);
   const inSchema = '(SELECT oid FROM pg_namespace WHERE nspname = $1)';

@@ -204,8 +204,7 @@ const manifest: z.ZodType<Manifest> = z.object({
             'needs one hash per label',
           ),
       ]),
-    )
-    .min(1),
+    ),
   structure: structure.optional(),
   comparisons: comparisons.optional(),
   queries: recordedQueries.optional(),

@@ -10,7 +10,7 @@ const word = z
   .optional();
 const deferrable = z.enum(['immediate', 'deferred']).optional();
 
-export const checks = z.array(z.object({ name, sql: z.string() }));
+export const checks = z.array(z.object({ name, sql: z.string(), isUnchecked: flag, isUnenforced: flag, notNull: name.optional() }));
 
 const partitioning: z.ZodType<Partitioning> = z.lazy(() =>
   z.object({
@@ -66,6 +66,7 @@ export const structure: z.ZodType<Structure> = z.object({
         deferrable,
         matchFull: flag,
         isUnchecked: flag,
+        isUnenforced: flag,
         isProposed: flag,
       })
       .refine(

@@ -51,6 +51,8 @@ export interface ForeignKey {
   matchFull?: boolean;
   /** The source does not vouch for its rows. */
   isUnchecked?: boolean;
+  /** NOT ENFORCED: new rows are not checked either. */
+  isUnenforced?: boolean;
   /** Inferred by keytwin. It steers scaling, and never becomes a constraint. */
   isProposed?: boolean;
 }
@@ -58,6 +60,11 @@ export interface ForeignKey {
 export interface NamedCheck {
   name: string;
   sql: string;
+  /** NOT VALID: the rows that the source already had may break it. */
+  isUnchecked?: boolean;
+  isUnenforced?: boolean;
+  /** For a NOT NULL constraint that is not valid: its column, which counts as nullable. */
+  notNull?: string;
 }
 
 export interface Partitioning {

@@ -22,6 +22,9 @@ export interface Relation {
 export const NOT_IN_EXTENSION =
   "NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND classid = c.tableoid AND deptype = 'e')";
 
+/** For a row `k` of pg_constraint, which has this column from PostgreSQL 18 on. */
+export const IS_ENFORCED = "coalesce((to_jsonb(k) ->> 'conenforced')::boolean, true)";
+
 export function nameOf({ schema, table, visible }: Relation): TableName {
   return { table, schema: visible ? undefined : schema };
 }
@@ -96,6 +99,7 @@ interface ColumnRow {
   collation: string | null;
   collationSchema: string;
   generated: string | null;
+  isVirtual: boolean;
   identity: Column['identity'] | null;
 }
 
@@ -108,7 +112,7 @@ export async function listColumns(
     `SELECT attname AS name, format_type(atttypid, atttypmod) AS declared, NOT attnotnull AS nullable,
        atttypid AS oid, atttypmod AS modifier,
        collname AS collation, collnamespace::regnamespace::text AS "collationSchema",
-       CASE WHEN attgenerated <> '' THEN pg_get_expr(adbin, adrelid) END AS generated,
+       CASE WHEN attgenerated <> '' THEN pg_get_expr(adbin, adrelid) END AS generated, attgenerated = 'v' AS "isVirtual",
        CASE WHEN attidentity = 'a' THEN 'always' WHEN attidentity = 'd' THEN 'default'
          WHEN pg_get_expr(adbin, adrelid) ~ '^nextval\\(' THEN 'serial' END AS identity
      FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
@@ -126,6 +130,7 @@ export async function listColumns(
     collation,
     collationSchema,
     generated,
+    isVirtual,
     identity,
   } of rows) {
     const resolved = await resolveType(client, oid, modifier);
@@ -140,6 +145,7 @@ export async function listColumns(
       ...resolved,
       ...collated,
       generated: generated ?? undefined,
+      ...(isVirtual && { isVirtual }),
       identity: identity ?? undefined,
     });
   }

@@ -3,12 +3,13 @@ import type { PostgresSession } from '../../clients/postgres-session.js';
 import type { ForeignKey, Index, LeftOut, NamedCheck } from '../../schema/structure.js';
 import { fullName, type Column } from '../../schema/types.js';
 import { shareable, type Declared } from '../declared.js';
-import { NOT_IN_EXTENSION, nameOf, type Relation } from './catalog.js';
+import { IS_ENFORCED, NOT_IN_EXTENSION, nameOf, type Relation } from './catalog.js';
 import { readPartitions } from './partitions.js';
 
 // Each query takes the oids of a table and its partitions, and builds the manifest's own JSON.
 
 const DEFERRAL = "CASE WHEN condeferred THEN 'deferred' WHEN condeferrable THEN 'immediate' END";
+const VALIDITY = `'isUnchecked', nullif(NOT convalidated, false), 'isUnenforced', nullif(NOT ${IS_ENFORCED}, false)`;
 const columnNames = (numbers: string, table: string): string =>
   `ARRAY(SELECT attname FROM unnest(${numbers}) WITH ORDINALITY k(number, place)
     JOIN pg_attribute ON attrelid = ${table} AND attnum = number ORDER BY place)`;
@@ -47,13 +48,19 @@ const FOREIGN_KEYS = `
     'onUpdate', ${action('confupdtype')},
     'deferrable', ${DEFERRAL},
     'matchFull', nullif(confmatchtype = 'f', false),
-    'isUnchecked', nullif(NOT convalidated, false))) AS item
-  FROM pg_constraint JOIN pg_class p ON p.oid = confrelid JOIN pg_namespace n ON n.oid = relnamespace
+    ${VALIDITY})) AS item
+  FROM pg_constraint k JOIN pg_class p ON p.oid = confrelid JOIN pg_namespace n ON n.oid = relnamespace
   WHERE conrelid = ANY ($1) AND contype = 'f' AND conparentid = 0 ORDER BY conname`;
 
 const CHECKS = `
-  SELECT conrelid AS owner, json_build_object('name', conname, 'sql', pg_get_expr(conbin, conrelid)) AS item
-  FROM pg_constraint WHERE conrelid = ANY ($1) AND contype = 'c' AND (conrelid = $1[1] OR conislocal) ORDER BY conname`;
+  SELECT conrelid AS owner, json_strip_nulls(json_build_object('name', conname, 'sql', pg_get_expr(conbin, conrelid), ${VALIDITY})) AS item
+  FROM pg_constraint k WHERE conrelid = ANY ($1) AND contype = 'c' AND (conrelid = $1[1] OR conislocal) ORDER BY conname`;
+
+/** From PostgreSQL 18 on, a column may be marked NOT NULL and still hold nulls. */
+const UNCHECKED_NOT_NULLS = `
+  SELECT conname AS name, quote_ident(attname) || ' IS NOT NULL' AS sql, true AS "isUnchecked", attname AS "notNull"
+  FROM pg_constraint JOIN pg_attribute ON attrelid = conrelid AND attnum = conkey[1]
+  WHERE conrelid = $1[1] AND contype = 'n' AND NOT convalidated ORDER BY conname`;
 
 const LEFT_OUT = `
   SELECT 'trigger' AS kind, tgname::text AS name FROM pg_trigger WHERE tgrelid = ANY ($1) AND NOT tgisinternal
@@ -129,9 +136,13 @@ export async function readStructure(
     relation.table,
     declared.keys,
   ]);
+  const notNulls = await read<NamedCheck>(UNCHECKED_NOT_NULLS);
   return {
     ...declared,
-    structure: { ...declared.structure, sortedBy: sorted.rows[0]?.name },
+    columns: declared.columns.map((column) =>
+      notNulls.some(({ notNull }) => notNull === column.name) ? { ...column, nullable: true } : column,
+    ),
+    structure: { ...declared.structure, checks: [...declared.structure.checks, ...notNulls], sortedBy: sorted.rows[0]?.name },
     partitionSql: `array_position('{${leaves.join()}}'::oid[], tableoid) - 1`,
   };
 }

@@ -7,6 +7,7 @@ import type {
   ForeignKey,
   Index,
   IndexPart,
+  NamedCheck,
   Partition,
   Partitioning,
 } from '../../schema/structure.js';
@@ -33,6 +34,11 @@ export function tableName({ schema, table }: TableName, defaultSchema: string): 
 const list = (names: string[]): string => names.map(identifier).join(', ');
 const deferral = (when: Deferral | undefined): string =>
   when ? ` DEFERRABLE INITIALLY ${when.toUpperCase()}` : '';
+
+const ruleOf = ({ sql, notNull }: NamedCheck): string =>
+  notNull === undefined ? `CHECK (${sql})` : `NOT NULL ${identifier(notNull)}`;
+const validity = ({ isUnchecked, isUnenforced }: NamedCheck | ForeignKey): string =>
+  isUnenforced ? ' NOT ENFORCED' : isUnchecked ? ' NOT VALID' : '';
 
 function boundOf({ from, to, values, isDefault, modulus, remainder }: Partition): string {
   if (isDefault) return 'DEFAULT';
@@ -99,14 +105,14 @@ export class Definitions {
   }
 
   private column(plan: Plan, column: PlannedColumn): string {
-    const { name, nullable, identity, generated } = column;
+    const { name, nullable, identity, generated, isVirtual } = column;
     const type = this.typeOf(plan, column);
     const serial = SERIALS.get(type);
     const numbered =
       identity === 'serial'
         ? serial
         : `${type} GENERATED ${identity === 'always' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`;
-    const computed = generated === undefined ? '' : ` GENERATED ALWAYS AS (${generated}) STORED`;
+    const computed = generated === undefined ? '' : ` GENERATED ALWAYS AS (${generated}) ${isVirtual ? 'VIRTUAL' : 'STORED'}`;
     return `${wholeName(name)} ${identity && serial && !nullable ? numbered : type}${computed}${nullable ? '' : ' NOT NULL'}`;
   }
 
@@ -163,9 +169,9 @@ export class Definitions {
         sql: this.index(plan, index),
         item: itemOf(plan, indexNoun(index), index.name),
       })),
-      ...checks.map(({ name, sql }) => ({
-        sql: `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${identifier(name)} CHECK (${sql})`,
-        item: itemOf(plan, 'check', name),
+      ...checks.map((check) => ({
+        sql: `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${identifier(check.name)} ${ruleOf(check)}${validity(check)}`,
+        item: itemOf(plan, 'check', check.name),
       })),
     ];
   }
@@ -180,8 +186,8 @@ export class Definitions {
       `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${identifier(key.name)} FOREIGN KEY (${list(key.columns)}) ` +
       `REFERENCES ${this.nameOf(key.parent)} (${list(key.references)})${clauses.filter(Boolean).join('')}${deferral(key.deferrable)}`;
     return {
-      sql: key.isUnchecked ? `${sql} NOT VALID` : sql,
-      fallback: `${sql} NOT VALID`,
+      sql: sql + validity(key),
+      fallback: key.isUnchecked ? undefined : `${sql} NOT VALID`,
       item: itemOf(plan, 'foreign key', key.name),
     };
   }

@@ -1,6 +1,7 @@
 import { identifier, literal } from '../../clients/postgres.js';
 import { postgresFault } from '../../clients/postgres-errors.js';
 import type { Plan } from '../../plan/plan.js';
+import { IS_ENFORCED } from '../../readers/postgres/catalog.js';
 import { fullName } from '../../schema/types.js';
 import { fitTo, loadOrder } from '../schema/existing.js';
 import { advance, tableName } from './ddl.js';
@@ -22,6 +23,29 @@ async function quietTriggers(loader: Loader, oids: number[], notices: string[]):
         `ALTER TABLE ONLY ${table} ENABLE ${mode === 'A' ? 'ALWAYS ' : ''}TRIGGER ${identifier(name)}`,
       );
     else notices.push(`The trigger ${name} ran on the twin's rows, and may have changed them: ${reason}.`);
+  }
+  return restore;
+}
+
+/**
+ * Drops the NOT VALID constraints, which the source's older rows may break but which would refuse the same rows
+ * as new ones. Gives the statements that add them again.
+ */
+async function liftUnchecked(loader: Loader, oids: number[], notices: string[]): Promise<string[]> {
+  const { rows } = await loader.client.query<{ table: string; name: string; definition: string; comment: string | null }>(
+    `SELECT conrelid::regclass::text AS table, conname AS name, pg_get_constraintdef(oid) AS definition,
+       obj_description(oid, 'pg_constraint') AS comment
+     FROM pg_constraint k WHERE NOT convalidated AND ${IS_ENFORCED} AND coninhcount = 0
+       AND coalesce(pg_partition_root(conrelid), conrelid) = ANY ($1::oid[]) ORDER BY oid`,
+    [oids],
+  );
+  const restore: string[] = [];
+  for (const { table, name, definition, comment } of rows) {
+    // A user who does not own the table can still load rows that keep to it.
+    if ((await loader.attempt(`ALTER TABLE ${table} DROP CONSTRAINT ${identifier(name)}`)) !== undefined) continue;
+    restore.push(`ALTER TABLE ${table} ADD CONSTRAINT ${identifier(name)} ${definition}`);
+    if (comment !== null) restore.push(`COMMENT ON CONSTRAINT ${identifier(name)} ON ${table} IS ${literal(comment)}`);
+    notices.push(`The constraint ${name} on ${table} is NOT VALID, so the new rows were not checked against it.`);
   }
   return restore;
 }
@@ -62,11 +86,8 @@ export async function loadExisting(
     if (fitted && plan.rows > 0) plans.set(fullName(plan), fitted.plan);
   }
   const tables = [...existing].filter(([name]) => plans.has(name));
-  const restore = await quietTriggers(
-    loader,
-    tables.map(([, { oid }]) => oid),
-    notices,
-  );
+  const oids = tables.map(([, { oid }]) => oid);
+  const restore = [...(await quietTriggers(loader, oids, notices)), ...(await liftUnchecked(loader, oids, notices))];
   for (const { tables: names, isCycle } of loadOrder(
     new Map(tables.map(([name, { parents }]) => [name, parents])),
   )) {

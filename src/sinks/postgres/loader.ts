@@ -51,6 +51,10 @@ export class Loader {
     table: string,
     { freeze = false, ready }: { freeze?: boolean; ready?: () => Promise<void> } = {},
   ): Promise<void> {
+    if (plan.columns.length === 0) {
+      await ready?.();
+      return this.run([`INSERT INTO ${table} SELECT FROM generate_series(1, ${plan.rows})`]);
+    }
     let started: Promise<void> | undefined;
     await streamShards(
       this.engine,

@@ -8,19 +8,24 @@ import { fullName, type TableName } from '../../schema/types.js';
 import { loaded, textNotices } from '../database.js';
 import type { Purpose } from '../feeds/database.js';
 import { carried, loadable, plainer, takeSteps } from '../schema/carried.js';
-import { TWIN_MARK, type Sink, type SinkOptions } from '../sink.js';
+import { markOf } from '../schema/mark.js';
+import type { Sink, SinkOptions } from '../sink.js';
 import { Definitions, POSTGRES, tableName } from './ddl.js';
 import { advanceSequences, loadExisting } from './existing.js';
 import { Loader } from './loader.js';
+import { contentsOf, placeOf } from './mark.js';
+import { before18 } from './older.js';
 import { knownIn, survey } from './target.js';
 
 /** Creates and loads new tables, and then gives them their indexes and constraints. Gives notices. */
-async function loadNew(loader: Loader, plans: Plan[], schema: string): Promise<string[]> {
-  const usesCitext = plans.some(
+async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<string[]> {
+  const usesCitext = wanted.some(
     ({ system, columns }) => system === 'postgres' && columns.some(({ declared }) => declared === 'citext'),
   );
   if (usesCitext) await loader.attempt('CREATE EXTENSION IF NOT EXISTS citext');
-  const definitions = new Definitions(await knownIn(loader.client, schema), plans);
+  const known = await knownIn(loader.client, schema);
+  const plans = known.isBefore18 ? wanted.map(before18) : wanted;
+  const definitions = new Definitions(known, plans);
   for (const sql of definitions.preparations()) {
     // IF NOT EXISTS needs the right to create a schema even where it exists.
     await (sql.startsWith('CREATE SCHEMA') ? loader.attempt(sql) : loader.run([sql]));
@@ -33,7 +38,7 @@ async function loadNew(loader: Loader, plans: Plan[], schema: string): Promise<s
     const name = definitions.nameOf(plan);
     const ready = async (): Promise<void> => {
       await indexing;
-      await loader.run([...definitions.create(plan), `COMMENT ON TABLE ${name} IS ${literal(TWIN_MARK)}`]);
+      await loader.run(definitions.create(plan));
     };
     // FREEZE spares the first query on the twin from rewriting every page.
     const copy = (): Promise<void> =>
@@ -87,7 +92,7 @@ export async function openPostgresSink(
     });
   const { schema, replaced, existing } = found;
   const loader = new Loader(client, engine, options.shards);
-  const notices: string[] = [];
+  const notices = [...found.notices];
 
   return {
     notices,
@@ -109,6 +114,10 @@ export async function openPostgresSink(
         );
         for (const plan of plans.filter(({ rows }) => rows > 0))
           notices.push(...(await advanceSequences(loader, tableName(plan, schema))));
+        for (const name of plans.filter(isNew).map((plan) => tableName(plan, schema))) {
+          const contents = purpose === 'stream' ? undefined : await contentsOf(client, name);
+          await client.query(`COMMENT ON TABLE ${name} IS ${literal(markOf(await placeOf(client, name), contents))}`);
+        }
         const wanted = plans.find(({ timeZone }) => timeZone)?.timeZone;
         if (wanted !== undefined)
           notices.push(

@@ -1,19 +1,21 @@
 import type { PostgresSession } from '../../clients/postgres-session.js';
 import { InputError } from '../../errors/input-error.js';
-import { listColumns } from '../../readers/postgres/catalog.js';
+import { IS_ENFORCED, listColumns } from '../../readers/postgres/catalog.js';
 import { boundsFrom } from '../../schema/expressions.js';
 import { fullName, type TableName } from '../../schema/types.js';
-import { checkReplaceable } from '../database.js';
 import type { Purpose } from '../feeds/database.js';
 import type { Existing } from '../schema/existing.js';
-import { TWIN_MARK } from '../sink.js';
+import { approveReplacement, isTwinAt } from '../schema/mark.js';
 import { tableName } from './ddl.js';
+import { contentsOf, placeOf } from './mark.js';
 import type { Known } from './types.js';
 
 export interface Survey {
   schema: string;
   /** The quoted names of earlier twins. */
   replaced: string[];
+  /** About rows in those that keytwin may not have written. */
+  notices: string[];
   /** The user's own empty tables, by their full names. */
   existing: Map<string, Existing & { oid: number; isTwin: boolean }>;
 }
@@ -31,7 +33,7 @@ export async function survey(
     throw new InputError(
       "the database's search_path has no schema that this user may use. Create one, or ask for the grant.",
     );
-  const result: Survey = { schema, replaced: [], existing: new Map() };
+  const result: Survey = { schema, replaced: [], notices: [], existing: new Map() };
   const found = new Map<number, { name: string; parents: number[] }>();
   for (const table of tables) {
     const name = tableName(table, schema);
@@ -43,15 +45,16 @@ export async function survey(
       parents: number[];
     }>(
       `SELECT oid, obj_description(oid, 'pg_class') AS comment, relkind IN ('r', 'p') AND NOT row_security_active(oid) AS "isPlain",
-         ARRAY(SELECT pg_get_expr(conbin, conrelid) FROM pg_constraint WHERE conrelid = c.oid AND contype = 'c') AS checks,
-         ARRAY(SELECT confrelid FROM pg_constraint WHERE contype = 'f'
+         ARRAY(SELECT pg_get_expr(conbin, conrelid) FROM pg_constraint k WHERE conrelid = c.oid AND contype = 'c' AND ${IS_ENFORCED}) AS checks,
+         ARRAY(SELECT confrelid FROM pg_constraint k WHERE contype = 'f' AND ${IS_ENFORCED}
            AND (conrelid = c.oid OR conrelid IN (SELECT relid FROM pg_partition_tree(c.oid)))) AS parents
        FROM pg_class c WHERE oid = to_regclass($1)`,
       [name],
     );
     const [relation] = rows;
     if (relation === undefined) continue;
-    const isTwin = relation.comment === TWIN_MARK;
+    const place = await placeOf(client, name);
+    const isTwin = isTwinAt(place, relation.comment);
     const isEmpty = relation.isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
     if (purpose === 'append' || (isEmpty && !isTwin)) {
       const columns = await listColumns(client, relation);
@@ -64,7 +67,8 @@ export async function survey(
       });
       found.set(relation.oid, { name: fullName(table), parents: relation.parents });
     } else {
-      checkReplaceable(fullName(table), relation.comment, (purpose === 'stream' && isEmpty) || overwrite);
+      const occupant = { name: fullName(table), place, comment: relation.comment, contents: () => contentsOf(client, name) };
+      result.notices.push(...(await approveReplacement(occupant, (purpose === 'stream' && isEmpty) || overwrite)));
       result.replaced.push(name);
     }
   }
@@ -83,8 +87,10 @@ export async function knownIn(client: PostgresSession, schema: string): Promise<
      FROM pg_type t WHERE typnamespace = ${inSchema}`,
     [schema],
   );
+  const [version] = await names("SELECT current_setting('server_version_num') AS name");
   return {
     schema,
+    isBefore18: Number(version) < 180_000,
     types: new Map(
       rows.map(({ name, labels, base }) => [name, labels ? JSON.stringify(labels) : (base ?? '')]),
     ),

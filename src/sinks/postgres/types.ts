@@ -9,6 +9,8 @@ export const LONGEST_NAME = 63;
 /** What the target database has already. */
 export interface Known {
   schema: string;
+  /** Such a server has no virtual columns, no NOT ENFORCED, and no NOT VALID for NOT NULL. */
+  isBefore18?: boolean;
   /** For each type in that schema: an enum's labels as JSON, a domain's base type, or else nothing. */
   types: Map<string, string>;
   /** The names of the tables, indexes and sequences there. */

@@ -213,7 +213,7 @@ export class MysqlSession {
 
 // A fixed mode, so that quoting means one thing and a value that does not fit is an error. MySQL may be set to hide
 // the primary keys that it generates, and MariaDB skips a comment with that version.
-const SETTINGS = `SET time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES',
+const SETTINGS = `SET @keytwin_time_zone = @@time_zone, time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES',
   sql_select_limit = 18446744073709551615 /*!80030 , show_gipk_in_create_table_and_information_schema = ON */`;
 
 const NEEDS_PUBLIC_KEY =

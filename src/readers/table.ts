@@ -100,8 +100,9 @@ export type Tallied = Pick<Table, 'system' | 'columns' | 'tally' | 'reading' | '
 export class QueryFault extends Error {
   constructor(
     message: string,
+    /** Set where it was stopped or never started, which says nothing about the query or the rows. */
     readonly isLate = false,
-    /** Set where it is not the time that keytwin allowed that ran out, and the message says what did. */
+    /** Set where a limit of the server's did that, and not --query-timeout. The message names it. */
     readonly isServerLimit = false,
   ) {
     super(message);

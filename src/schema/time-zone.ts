@@ -1,7 +1,7 @@
 // Time zones as a manifest names them: an IANA name such as America/Los_Angeles, or a fixed offset east of
 // Greenwich such as +05:45. Moments and offsets here are in seconds.
 
-import type { ColumnType } from './types.js';
+import type { Column, ColumnType } from './types.js';
 
 const FIXED = /^([+-])(\d\d):([0-5]\d)$/;
 const DAY = 86_400;
@@ -110,6 +110,13 @@ export function zoneFrom(setting: string, offsets: number[]): string | undefined
 /** Whether two zones keep the same time, whatever they are called. */
 export function isSameZone(a: string, b: string): boolean {
   return a === b || namedWith(offsetsOf(a), [b]) !== undefined;
+}
+
+/** A notice for a table with instants, if its server's setting means no zone that a manifest can name. */
+export function unnamedZoneNotices(own: { setting: string; timeZone?: string }, columns: Column[]): string[] {
+  return own.timeZone === undefined && columns.some(({ type }) => isInstant(type))
+    ? [`No named time zone has the rules of the server's, ${own.setting}, so queries are evaluated in UTC. Give the server a zone by name, such as Europe/Berlin.`]
+    : [];
 }
 
 export function otherZoneNotice(own: string, wanted: string, remedy: string): string {

@@ -127,15 +127,16 @@ test.for(
   expect(notices).toEqual(['Not carried over (generation of a column): line.total.']);
 });
 
-test('enums, domains, arrays and zoned timestamps have valid values of their declared types', async () => {
+test.for(POSTGRES_SERVERS)('in $name, enums, domains, arrays and zoned timestamps have valid values of their declared types', async ({ create, missing }, { skip }) => {
+  skip(missing);
   const schema = `CREATE TYPE mood AS ENUM ('sad', 'ok'); CREATE DOMAIN score AS int NOT NULL CHECK (VALUE > 0);
     CREATE DOMAIN era AS int CHECK (VALUE BETWEEN 1901 AND 2155); CREATE EXTENSION citext;
     CREATE TABLE t (at timestamptz, mood mood, moods mood[], score score, era era, mail citext UNIQUE,
       state varchar(9) CHECK (state IN ('new', 'it''s')), rate numeric(3,2) CHECK (rate > 0.25 AND rate <= 0.75), UNIQUE (at, mood));`;
-  const source = await postgres(`${schema} INSERT INTO t VALUES
+  const source = await create(`${schema} INSERT INTO t VALUES
     ('2025-01-01 12:00+02', 'ok', '{sad}', 5, 1999, 'A@x', 'new', 0.5), ('2025-01-01 10:00+00', 'sad', '{}', 7, 2000, 'b@x', 'it''s', 0.3)`);
   const { histogram } = await profiledDatabase(source);
-  const [fresh, migrated] = [await postgres(), await postgres(schema)];
+  const [fresh, migrated] = [await create(), await create(schema)];
   const { notices } = await expectTwin(source, histogram, fresh);
   expect(notices).toEqual(['Not carried over (check): t.era_check, t.t_rate_check, t.t_state_check.']);
   expect(await catalogOf(fresh)).toEqual(
@@ -171,8 +172,9 @@ test.for(MYSQL_SERVERS)(
   },
 );
 
-test('every built-in type of PostgreSQL has filler of that type', async () => {
-  const source = await postgres();
+test.for(POSTGRES_SERVERS)('in $name, every built-in type of PostgreSQL has filler of that type', async ({ create, missing }, { skip }) => {
+  skip(missing);
+  const source = await create();
   const types =
     await source.column(`SELECT format_type(oid, NULL) FROM pg_type WHERE typnamespace = 'pg_catalog'::regnamespace
     AND typtype IN ('b', 'r', 'm') AND typarray <> 0 AND typname NOT IN ('gtsvector', 'int2vector', 'oidvector')`);
@@ -184,7 +186,7 @@ test('every built-in type of PostgreSQL has filler of that type', async () => {
   await rewriteManifest(`${histogram}t.parquet`, 20, (column) =>
     column.role === 'filler' ? { ...column, nullShare: 0, distinct: 20 } : column,
   );
-  const twin = await postgres();
+  const twin = await create();
   expect((await match({ histogram, output: twin.url })).notices).toEqual([]);
   expect(await catalogOf(twin)).toEqual(await catalogOf(source));
   expect([

@@ -46,7 +46,7 @@ test.skipIf(!services.pgbouncer)("other clients of a pool keep their backend, it
   expect(await draws(() => profile({ source, output: histogram, queries }))).toEqual(await draws());
   await match({ histogram, output: twin });
   expect((await verify({ histogram, source, twin })).ok).toBe(true);
-  await generate({ schemaFrom: source, output: at('generated'), rows: 5 });
+  await generate({ schemaFrom: source, output: at('generated'), numRecords: 5 });
   const stream = await keytwin(['stream', '--histogram', histogram, '-o', streamed, '--rows-per-batch', '100']);
   expect(stream).toMatchObject({ code: 0 });
 

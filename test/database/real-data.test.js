@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { match } from '../../index.ts';
-import { MYSQL_SERVERS, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, POSTGRES_SERVERS, services } from '../support/databases.js';
 import { catalogOf, expectTwin, foreignKeysOf, profiledDatabase } from '../support/schemas.js';
 
 /** A dump without the statements that choose its database, or that only the mysql client knows. */
@@ -20,7 +20,7 @@ const QUOTING = "; SET sql_mode = 'ANSI_QUOTES', foreign_key_checks = 1, autocom
 
 describe.skipIf(!services.data)('a whole database', () => {
   test.for([
-    ['Chinook in PostgreSQL', 11, postgres, () => dump('chinook/Chinook_PostgreSql.sql')],
+    ...POSTGRES_SERVERS.map(({ name, create, missing }) => [`Chinook in ${name}`, 11, create, () => dump('chinook/Chinook_PostgreSql.sql'), missing]),
     ...MYSQL_SERVERS.flatMap(({ name, create, missing }) => [
       [
         `Chinook in ${name}`,

@@ -5,7 +5,7 @@ import { readSchema } from '../../generator/schemas/read.ts';
 import { withEngine } from '../../src/engines/duckdb/engine.ts';
 import { fullName } from '../../src/schema/types.ts';
 import { cloud, standInTest } from '../support/cloud.js';
-import { MYSQL_SERVERS, postgres, services } from '../support/databases.js';
+import { MYSQL_SERVERS, POSTGRES_SERVERS, services } from '../support/databases.js';
 
 const read = (options) => withEngine({}, (engine) => readSchema(engine, options));
 const sorted = (items) => items.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)));
@@ -83,7 +83,7 @@ const MYSQL = `
   CREATE TABLE logs (n int) PARTITION BY RANGE (n) (PARTITION a VALUES LESS THAN (10), PARTITION b VALUES LESS THAN (20));`;
 
 describe.each([
-  { name: 'PostgreSQL', create: postgres, ddl: POSTGRES, child: 'app.events', chinook: 'PostgreSql' },
+  ...POSTGRES_SERVERS.map((server) => ({ ...server, ddl: POSTGRES, child: 'app.events', chinook: 'PostgreSql' })),
   ...MYSQL_SERVERS.map((server) => ({ ...server, ddl: MYSQL, child: 'posts', chinook: 'MySql' })),
 ])('$name', ({ create, ddl, child, chinook, missing }) => {
   test.skipIf(missing)('a script reads as the catalog of a server that ran it', async () => {

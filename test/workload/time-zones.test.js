@@ -1,7 +1,7 @@
 // Queries are evaluated in the source's time zone. The expected counts come from plain SQL in that zone.
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
-import { postgres } from '../support/databases.js';
+import { MYSQL_SERVERS, mysqlSeries, postgres } from '../support/databases.js';
 import { readHistogram, workspace } from '../support/files.js';
 
 /** A row each 10 minutes around both of 2025's changes of offset in Los Angeles, and around the new year. */
@@ -46,6 +46,11 @@ async function countsIn(database) {
   return counts;
 }
 
+async function tuplesOf({ url }, at, keyCols, table, where) {
+  await profile({ source: url, table, where, keyCols, output: at(`${table}.parquet`) });
+  return (await readHistogram(at(`${table}.parquet`))).rows;
+}
+
 describe('PostgreSQL', () => {
   test.each([
     ['America/Los_Angeles', 'America/Los_Angeles'],
@@ -85,13 +90,47 @@ describe('PostgreSQL', () => {
       CREATE VIEW sunday AS SELECT * FROM sale WHERE at::date = '2025-03-09'`);
     await source.rows('CREATE TABLE copied AS SELECT * FROM sunday');
     const at = workspace();
-    async function tuples(table, where) {
-      await profile({ source: source.url, table, where, keyCols: ['at', 'span'], output: at(`${table}.parquet`) });
-      return (await readHistogram(at(`${table}.parquet`))).rows;
-    }
+    const tuples = (...what) => tuplesOf(source, at, ['at', 'span'], ...what);
     const expected = await tuples('copied');
     expect(expected).toHaveLength(23 * 6);
     expect(await tuples('sunday')).toEqual(expected);
     expect(await tuples('sale', "at::date = '2025-03-09'")).toEqual(expected);
+  });
+});
+
+// These servers are at +05:45.
+describe.each(MYSQL_SERVERS)('$name', ({ name, create, missing }) => {
+  const SOURCE = `CREATE TABLE sale (id int PRIMARY KEY, at timestamp(3) NULL);
+    INSERT INTO sale SELECT seq, TIMESTAMP '2025-02-27 00:00:00.5' + INTERVAL 10 * seq MINUTE FROM ${mysqlSeries(700)};
+    CREATE VIEW saturday AS SELECT * FROM sale WHERE date(at) = '2025-03-01'; SET time_zone = DEFAULT`;
+
+  test.skipIf(missing)('twins in a database and in files have the counts of plain SQL', async () => {
+    const conditions = [
+      "at >= '2025-03-01 09:00' AND at < '2025-03-01 10:00'",
+      "date(at) = '2025-03-01'",
+      'month(at) = 2 AND hour(at) = 23',
+      ...(name === 'MySQL' ? ["at < '2025-03-02 09:00:00+01:00'"] : []),
+    ].map((condition) => `sale WHERE ${condition}`);
+    const [source, twin] = [await create(SOURCE), await create('SET time_zone = DEFAULT')];
+    const at = workspace({ 'q.sql': conditions.map((from) => `SELECT id FROM ${from};`).join('\n') });
+    const [histogram, queries] = [at('hist'), at('q.sql')];
+    const expected = await Promise.all(conditions.map(source.count));
+    const profiled = await profile({ source: source.url, output: histogram, queries });
+    expect(profiled.queries.map(({ rows }) => rows)).toEqual(expected);
+    expect((await readHistogram(profiled.tables[0].path)).manifest.timeZone).toBe('+05:45');
+    for (const output of [twin.url, at('twin')]) {
+      await match({ histogram, output });
+      const checks = (await verify({ histogram, twin: output, queries })).queries;
+      expect(checks.filter(({ status }) => status !== 'exact')).toEqual([]);
+    }
+    expect(await Promise.all(conditions.map(twin.count))).toEqual(expected);
+  });
+
+  test.skipIf(missing)('--where and a view see local days, and their keys hash as those of the table do', async () => {
+    const [source, at] = [await create(`${SOURCE}; CREATE TABLE copied AS SELECT * FROM saturday`), workspace()];
+    const expected = await tuplesOf(source, at, ['at'], 'copied');
+    expect(expected).toHaveLength(24 * 6);
+    expect(await tuplesOf(source, at, ['at'], 'saturday')).toEqual(expected);
+    expect(await tuplesOf(source, at, ['at'], 'sale', "date(at) = '2025-03-01'")).toEqual(expected);
   });
 });

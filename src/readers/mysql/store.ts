@@ -5,6 +5,7 @@ import type { Engine } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError } from '../../errors/input-error.js';
 import { findName } from '../../schema/columns.js';
 import type { LeftOut } from '../../schema/structure.js';
+import { unnamedZoneNotices } from '../../schema/time-zone.js';
 import { databaseTable, type Grouping } from '../database.js';
 import type { Store, StoreOptions, Table } from '../table.js';
 import { listComments, listRoutines, readDeclared } from './catalog.js';
@@ -12,6 +13,7 @@ import { learnCollation } from './collation.js';
 import { groupingOf } from './grouping.js';
 import { partitionSql } from './partitions.js';
 import { mysqlRunner } from './runner.js';
+import { inUtc, readTimeZone, setTimeZone, settingFor, timeZoneNotices, UTC } from './time-zone.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 
@@ -38,7 +40,8 @@ async function openTable(
   engine: Engine,
   session: MysqlSession,
   table: string,
-  where?: string,
+  { where, isView }: { where?: string; isView: boolean },
+  own: { setting: string; timeZone?: string },
 ): Promise<Table> {
   const fault = (error: unknown): unknown =>
     codeOf(error)?.includes('ACCESS_DENIED') && where === undefined
@@ -55,29 +58,35 @@ async function openTable(
   });
   const { partitioning } = declared.structure;
   // A star would leave out invisible columns.
-  const columns = declared.columns.map(({ name }) => identifier(name)).join(', ');
+  const columns = declared.columns.map(inUtc).join(', ');
+  // A condition or a view may take the day of a TIMESTAMP, and must see what other clients see.
+  const isLocal = where !== undefined || isView;
   return databaseTable(engine, {
     table,
     system: 'mysql',
     declared,
+    timeZone: own.timeZone,
+    notices: unnamedZoneNotices(own, declared.columns),
     comments: () => listComments(session, table),
     partitionSql: partitioning && partitionSql(partitioning),
     from:
-      where === undefined
-        ? identifier(table)
-        : `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where}\n)) AS filtered`,
+      isLocal ? `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where ?? 'TRUE'}\n)) AS filtered` : identifier(table),
     identifier,
     literal,
     measure: ({ name }) => [`CHAR_LENGTH(${identifier(name)})`, `CRC32(${identifier(name)})`],
     sampled: (share) => Promise.resolve(`RAND(1) < ${share}`),
     grouping: (request) => groupingOf(request, (name) => learnCollation(session, name)),
-    // Without ORDER BY NULL, MariaDB and MySQL 5.7 sort the groups.
-    csv: (query, finishers) => asCsv(session.stream(`${query} ORDER BY NULL`), finishers),
+    async *csv(query, finishers) {
+      if (isLocal) await setTimeZone(session, own.setting);
+      // Without ORDER BY NULL, MariaDB and MySQL 5.7 sort the groups.
+      yield* asCsv(session.stream(`${query} ORDER BY NULL`), finishers);
+      if (isLocal) await setTimeZone(session, UTC);
+    },
     fault,
   });
 }
 
-export async function openMysql(engine: Engine, url: string, { where }: StoreOptions): Promise<Store> {
+export async function openMysql(engine: Engine, url: string, { where, timeZone }: StoreOptions): Promise<Store> {
   const session = await connectMysql(url, 'source');
   const release = undoOnSignal({ run: () => session.kill() });
   const close = (): Promise<void> => session.close().finally(release);
@@ -87,15 +96,19 @@ export async function openMysql(engine: Engine, url: string, { where }: StoreOpt
     const all = (await session.rows<(string | Buffer)[]>('SHOW FULL TABLES')).map(
       ([name = '', kind = '']) => ({ name: name.toString(), kind: kind.toString().toLowerCase() }),
     );
+    const own = await readTimeZone(session);
+    const queryZone = timeZone ?? own.timeZone ?? 'UTC';
     const names = all.map(({ name }) => name);
     const isTable = ({ kind }: LeftOut): boolean => kind !== 'view' && kind !== 'sequence';
     return {
       async table(wanted) {
         const name = findName(wanted, names);
-        return name === undefined ? undefined : openTable(engine, session, name, where);
+        const isView = all.some((one) => one.name === name && one.kind === 'view');
+        return name === undefined ? undefined : openTable(engine, session, name, { where, isView }, own);
       },
       tableNames: () => Promise.resolve(names),
-      runner: mysqlRunner(session),
+      runner: mysqlRunner(session, queryZone === own.timeZone ? own.setting : settingFor(queryZone)),
+      timeZoneNotices: (zone) => timeZoneNotices(session, zone),
       contents: async () => ({
         tables: all.filter(isTable).map(({ name }) => name),
         leftOut: [...all.filter((one) => !isTable(one)), ...(await listRoutines(session))],

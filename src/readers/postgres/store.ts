@@ -4,7 +4,7 @@ import { postgresReadFault } from '../../clients/postgres-errors.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { bareColumn, findName } from '../../schema/columns.js';
-import { isInstant } from '../../schema/time-zone.js';
+import { unnamedZoneNotices } from '../../schema/time-zone.js';
 import { fullName } from '../../schema/types.js';
 import { databaseTable } from '../database.js';
 import type { Store, StoreOptions, Table } from '../table.js';
@@ -74,11 +74,7 @@ async function openRelation(
       ...(relation.hidesRows
         ? ['Row security may hide rows from this user, and those are not counted.']
         : []),
-      ...(own.timeZone === undefined && columns.some(({ type }) => isInstant(type))
-        ? [
-            `No named time zone has the rules of ${own.setting}, so queries are evaluated in UTC. Set the database's timezone to a name such as Europe/Berlin.`,
-          ]
-        : []),
+      ...unnamedZoneNotices(own, columns),
     ],
     from,
     identifier,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../../index.ts';
-import { mariadb, MYSQL_SERVERS, mysqlSeries, postgres, SERVERS, services } from '../../support/databases.js';
+import { mariadb, MYSQL_SERVERS, mysqlSeries, postgres, postgres18, SERVERS, services } from '../../support/databases.js';
 import { duckdb, expectBadInput, name as quoted, text, workspace } from '../../support/files.js';
 
 /** For each type, an expression of the row number `n`. */
@@ -33,9 +33,9 @@ const MYSQL_FILLER = {
 const SOURCES = {
   PostgreSQL: {
     scalars: Object.keys(POSTGRES_TYPES).length,
-    create() {
+    create(server = postgres) {
       const columns = Object.entries({ ...POSTGRES_TYPES, ...POSTGRES_FILLER });
-      return postgres(`CREATE TYPE mood AS ENUM ('sad', 'it''s ok', 'G');
+      return server(`CREATE TYPE mood AS ENUM ('sad', 'it''s ok', 'G');
         CREATE TABLE t (${columns.map(([type], i) => `c${i} ${type}`)}, required int NOT NULL DEFAULT 1);
         INSERT INTO t SELECT ${columns.map(([type, value]) => `(${value})::${type}`)} FROM (SELECT floor(sqrt(i))::int AS n FROM generate_series(1, 900) i) s;
         INSERT INTO t DEFAULT VALUES`);
@@ -128,6 +128,15 @@ for (const [origin, { create, scalars, types, missing }] of Object.entries(SOURC
     });
   });
 }
+
+test.skipIf(!services.postgres18)("PostgreSQL 18's catalog gives every type, and its twin there has the same", async () => {
+  const { create, scalars, types } = SOURCES.PostgreSQL;
+  const [source, target, output] = [await create(postgres18), await postgres18(), workspace()('hist/')];
+  await profile({ source: source.url, table: 't', keyCols: Array.from({ length: scalars }, (_, i) => `c${i}`), output });
+  await match({ histogram: output, output: target.url });
+  await expectVerified(output, target.url);
+  expect(await target.rows(types)).toEqual(await source.rows(types));
+});
 
 describe.each(TARGETS)('$target', ({ create, missing }) => {
   const AWKWARD = [

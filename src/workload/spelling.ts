@@ -14,6 +14,9 @@ const MYSQL_ONLY =
 const DUCKDB_ONLY =
   /^(at|anti|semi|asof|positional|glob|lambda|map|struct|pivot|unpivot|unpack|qualify|show|describe|summarize)$/;
 
+/** DuckDB reads an offset only after seconds, and with no space before it. */
+const OFFSET_AFTER_MINUTES = /^(\d{4}-\d\d-\d\d[ T]\d\d:\d\d) ?(Z|[+-]\d\d(?::?\d\d)?)$/;
+
 /** Makes `GROUP BY ROLLUP (a, b)` of the `GROUP BY a, b` that the words end in. */
 function rollUp(words: Word[]): void {
   const depths = depthsOf([...words, ...sql('x')]);
@@ -44,6 +47,8 @@ function forDuckdb(words: Word[], from: System): Word[] {
       result.push(word);
       i += 3;
     }
+    else if (from !== 'file' && word.kind === 'text' && OFFSET_AFTER_MINUTES.test(word.value))
+      result.push({ ...word, value: word.value.replace(OFFSET_AFTER_MINUTES, '$1:00$2') });
     // BigQuery quotes a project, a dataset and a table as one name.
     else if (from === 'bigquery' && word.kind === 'name')
       result.push({ ...word, value: word.value.replace(/^.*\./, '') });

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { match } from '../../index.ts';
 import { rewriteManifest } from '../support/histograms.js';
-import { MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
+import { CATALOG_SERVERS, MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
 
 const rows = (count, row) => Array.from({ length: count }, (_, i) => `(${row(i + 1)})`).join();
@@ -68,7 +68,7 @@ async function expectCases(source, target, scale = 1) {
   }
 }
 
-describe.each(SERVERS)('in $name', ({ system, create, missing }) => {
+describe.each(CATALOG_SERVERS)('in $name', ({ system, create, missing }) => {
   test.skipIf(missing)(
     'the twin has the same catalog and the same figures, and ten times those at --scale 10',
     async () => {

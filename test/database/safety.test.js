@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { match, verify } from '../../index.ts';
 import { MAIN, ROOT, startNode } from '../support/cli.js';
-import { MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
+import { MYSQL_SERVERS, postgres, CATALOG_SERVERS } from '../support/databases.js';
 import { expectBadInput } from '../support/files.js';
 import { catalogOf, expectTwin, profiledDatabase, tablesOf } from '../support/schemas.js';
 
@@ -17,7 +17,7 @@ async function stateOf(db) {
   return [await catalogOf(db), rows];
 }
 
-describe.each(SERVERS)('in $name', ({ system, create, missing }) => {
+describe.each(CATALOG_SERVERS)('in $name', ({ system, create, missing }) => {
   const isPostgres = system === 'postgres';
   /** A trigger that would change a key, and a table that cannot roll back where there are such. */
   const MIGRATED = isPostgres

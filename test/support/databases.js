@@ -66,4 +66,6 @@ export const MYSQL_SERVERS = [
   { name: 'MariaDB', create: mariadb, missing: !services.mariadb },
   { name: 'MySQL', create: mysql8, missing: !services.mysql },
 ].map((server) => ({ ...server, system: 'mysql', schema: 'database()' }));
-export const SERVERS = [...POSTGRES_SERVERS, ...MYSQL_SERVERS];
+export const SERVERS = [POSTGRES_SERVERS[0], ...MYSQL_SERVERS];
+/** For tests that read or make catalogs, which differ between versions of PostgreSQL. */
+export const CATALOG_SERVERS = [...POSTGRES_SERVERS, ...MYSQL_SERVERS];

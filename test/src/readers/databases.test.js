@@ -1,7 +1,7 @@
 import { chmodSync } from 'node:fs';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { profile } from '../../../index.ts';
-import { mariadb, mysqlSeries, postgres, SERVERS, services } from '../../support/databases.js';
+import { mariadb, mysqlSeries, postgres, CATALOG_SERVERS, services } from '../../support/databases.js';
 import { expectBadInput, workspace } from '../../support/files.js';
 import { countsOf, profiled } from '../../support/hashes.js';
 import { freePort } from '../../support/services.js';
@@ -15,7 +15,7 @@ const attempt = (source, options) =>
 
 afterEach(() => vi.unstubAllEnvs());
 
-for (const { name, system, create, missing } of SERVERS) {
+for (const { name, system, create, missing } of CATALOG_SERVERS) {
   describe.skipIf(missing)(name, () => {
     test('--where filters the counts and the shapes', async () => {
       const { url } = await create(TABLE);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../../index.ts';
-import { mariadb, MYSQL_SERVERS, mysqlSeries, postgres, postgres18, SERVERS, services } from '../../support/databases.js';
+import { mariadb, MYSQL_SERVERS, mysqlSeries, postgres, postgres18, CATALOG_SERVERS, services } from '../../support/databases.js';
 import { duckdb, expectBadInput, name as quoted, text, workspace } from '../../support/files.js';
 
 /** For each type, an expression of the row number `n`. */
@@ -194,7 +194,7 @@ describe.each(TARGETS)('$target', ({ create, missing }) => {
   );
 });
 
-for (const { name, create, missing, schema } of SERVERS) {
+for (const { name, create, missing, schema } of CATALOG_SERVERS) {
   describe.skipIf(missing)(`${name} is left as it was`, () => {
     const tablesOf = (db) =>
       db.column(`SELECT table_name FROM information_schema.tables WHERE table_schema = ${schema} ORDER BY 1`);

@@ -84,9 +84,7 @@ function explained(error: unknown, doing: string, readsRealRows: boolean): unkno
     [`cannot ${doing}: ${reasonOf(error, readsRealRows)}.`, ...advice].filter(Boolean).join(' ');
   if (isLimit(error)) return new InputError(said(hint, limitRemedy(error)));
   if (!ASKED_WRONGLY.test(error.code ?? '') && !isRaised(error))
-    return new Error(
-      said(hint, "Check the server's log, and run it again."),
-    );
+    return new Error(said(hint, "Check the server's log, and run it again."));
   if (error.code === '42501') return new InputError(said(hint, 'Ask for that grant.'));
   return new InputError(said((readsRealRows ? undefined : loadAdvice(error)) ?? hint));
 }

@@ -185,26 +185,22 @@ const manifest: z.ZodType<Manifest> = z.object({
   timeZone,
   rows: z.int().min(0).max(MOST_ROWS),
   secretFingerprint: z.string().regex(/^[0-9a-f]{16}$/),
-  columns: z
-    .array(
-      z.discriminatedUnion('role', [
-        column.extend({ role: z.literal('filler'), classes: classes.optional() }),
-        stored.extend({ role: z.literal('kept'), verbatim: z.boolean().optional() }),
-        stored
-          .extend({
-            role: z.literal('key'),
-            equality: z.string(),
-            digits: z.boolean().optional(),
-            classes: classes.optional(),
-            isGrouped: z.boolean().optional(),
-            labelHashes: z.array(z.string().regex(/^\d{1,19}$/)).optional(),
-          })
-          .refine(
-            (key) => key.labelHashes?.length === labelsOf(key.type)?.length,
-            'needs one hash per label',
-          ),
-      ]),
-    ),
+  columns: z.array(
+    z.discriminatedUnion('role', [
+      column.extend({ role: z.literal('filler'), classes: classes.optional() }),
+      stored.extend({ role: z.literal('kept'), verbatim: z.boolean().optional() }),
+      stored
+        .extend({
+          role: z.literal('key'),
+          equality: z.string(),
+          digits: z.boolean().optional(),
+          classes: classes.optional(),
+          isGrouped: z.boolean().optional(),
+          labelHashes: z.array(z.string().regex(/^\d{1,19}$/)).optional(),
+        })
+        .refine((key) => key.labelHashes?.length === labelsOf(key.type)?.length, 'needs one hash per label'),
+    ]),
+  ),
   structure: structure.optional(),
   comparisons: comparisons.optional(),
   queries: recordedQueries.optional(),

@@ -10,7 +10,9 @@ const word = z
   .optional();
 const deferrable = z.enum(['immediate', 'deferred']).optional();
 
-export const checks = z.array(z.object({ name, sql: z.string(), isUnchecked: flag, isUnenforced: flag, notNull: name.optional() }));
+export const checks = z.array(
+  z.object({ name, sql: z.string(), isUnchecked: flag, isUnenforced: flag, notNull: name.optional() }),
+);
 
 const partitioning: z.ZodType<Partitioning> = z.lazy(() =>
   z.object({

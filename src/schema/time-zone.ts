@@ -115,7 +115,9 @@ export function isSameZone(a: string, b: string): boolean {
 /** A notice for a table with instants, if its server's setting means no zone that a manifest can name. */
 export function unnamedZoneNotices(own: { setting: string; timeZone?: string }, columns: Column[]): string[] {
   return own.timeZone === undefined && columns.some(({ type }) => isInstant(type))
-    ? [`No named time zone has the rules of the server's, ${own.setting}, so queries are evaluated in UTC. Give the server a zone by name, such as Europe/Berlin.`]
+    ? [
+        `No named time zone has the rules of the server's, ${own.setting}, so queries are evaluated in UTC. Give the server a zone by name, such as Europe/Berlin.`,
+      ]
     : [];
 }
 

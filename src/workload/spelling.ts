@@ -46,8 +46,7 @@ function forDuckdb(words: Word[], from: System): Word[] {
     else if (own === 'day' && words[i - 1]?.kind === 'text' && next === '(') {
       result.push(word);
       i += 3;
-    }
-    else if (from !== 'file' && word.kind === 'text' && OFFSET_AFTER_MINUTES.test(word.value))
+    } else if (from !== 'file' && word.kind === 'text' && OFFSET_AFTER_MINUTES.test(word.value))
       result.push({ ...word, value: word.value.replace(OFFSET_AFTER_MINUTES, '$1:00$2') });
     // BigQuery quotes a project, a dataset and a table as one name.
     else if (from === 'bigquery' && word.kind === 'name')

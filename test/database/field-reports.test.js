@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { match } from '../../index.ts';
 import { rewriteManifest } from '../support/histograms.js';
-import { CATALOG_SERVERS, MYSQL_SERVERS, postgres, SERVERS } from '../support/databases.js';
+import { CATALOG_SERVERS, MYSQL_SERVERS, postgres, POSTGRES_SERVERS, SERVERS } from '../support/databases.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
 
 const rows = (count, row) => Array.from({ length: count }, (_, i) => `(${row(i + 1)})`).join();
@@ -127,30 +127,33 @@ test.for(
   expect(notices).toEqual(['Not carried over (generation of a column): line.total.']);
 });
 
-test.for(POSTGRES_SERVERS)('in $name, enums, domains, arrays and zoned timestamps have valid values of their declared types', async ({ create, missing }, { skip }) => {
-  skip(missing);
-  const schema = `CREATE TYPE mood AS ENUM ('sad', 'ok'); CREATE DOMAIN score AS int NOT NULL CHECK (VALUE > 0);
+test.for(POSTGRES_SERVERS)(
+  'in $name, enums, domains, arrays and zoned timestamps have valid values of their declared types',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const schema = `CREATE TYPE mood AS ENUM ('sad', 'ok'); CREATE DOMAIN score AS int NOT NULL CHECK (VALUE > 0);
     CREATE DOMAIN era AS int CHECK (VALUE BETWEEN 1901 AND 2155); CREATE EXTENSION citext;
     CREATE TABLE t (at timestamptz, mood mood, moods mood[], score score, era era, mail citext UNIQUE,
       state varchar(9) CHECK (state IN ('new', 'it''s')), rate numeric(3,2) CHECK (rate > 0.25 AND rate <= 0.75), UNIQUE (at, mood));`;
-  const source = await create(`${schema} INSERT INTO t VALUES
+    const source = await create(`${schema} INSERT INTO t VALUES
     ('2025-01-01 12:00+02', 'ok', '{sad}', 5, 1999, 'A@x', 'new', 0.5), ('2025-01-01 10:00+00', 'sad', '{}', 7, 2000, 'b@x', 'it''s', 0.3)`);
-  const { histogram } = await profiledDatabase(source);
-  const [fresh, migrated] = [await create(), await create(schema)];
-  const { notices } = await expectTwin(source, histogram, fresh);
-  expect(notices).toEqual(['Not carried over (check): t.era_check, t.t_rate_check, t.t_state_check.']);
-  expect(await catalogOf(fresh)).toEqual(
-    (await catalogOf(source))
-      .filter((line) => !line.includes('CHECK'))
-      .map((line) => line.replace(/(score score) f/, '$1 t')),
-  );
-  await expect(fresh.rows('SELECT 0::score')).rejects.toThrow(/score_check/);
-  await expectTwin(source, histogram, migrated);
-  for (const twin of [fresh, migrated])
-    expect(await twin.rows('SELECT count(DISTINCT at), count(DISTINCT state), count(rate) FROM t')).toEqual([
-      ['1', '2', '2'],
-    ]);
-});
+    const { histogram } = await profiledDatabase(source);
+    const [fresh, migrated] = [await create(), await create(schema)];
+    const { notices } = await expectTwin(source, histogram, fresh);
+    expect(notices).toEqual(['Not carried over (check): t.era_check, t.t_rate_check, t.t_state_check.']);
+    expect(await catalogOf(fresh)).toEqual(
+      (await catalogOf(source))
+        .filter((line) => !line.includes('CHECK'))
+        .map((line) => line.replace(/(score score) f/, '$1 t')),
+    );
+    await expect(fresh.rows('SELECT 0::score')).rejects.toThrow(/score_check/);
+    await expectTwin(source, histogram, migrated);
+    for (const twin of [fresh, migrated])
+      expect(await twin.rows('SELECT count(DISTINCT at), count(DISTINCT state), count(rate) FROM t')).toEqual(
+        [['1', '2', '2']],
+      );
+  },
+);
 
 test.for(MYSQL_SERVERS)(
   'a zero date is a key of its own, and abc and ABC are one under a case-blind collation, in $name',
@@ -172,25 +175,28 @@ test.for(MYSQL_SERVERS)(
   },
 );
 
-test.for(POSTGRES_SERVERS)('in $name, every built-in type of PostgreSQL has filler of that type', async ({ create, missing }, { skip }) => {
-  skip(missing);
-  const source = await create();
-  const types =
-    await source.column(`SELECT format_type(oid, NULL) FROM pg_type WHERE typnamespace = 'pg_catalog'::regnamespace
+test.for(POSTGRES_SERVERS)(
+  'in $name, every built-in type of PostgreSQL has filler of that type',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create();
+    const types =
+      await source.column(`SELECT format_type(oid, NULL) FROM pg_type WHERE typnamespace = 'pg_catalog'::regnamespace
     AND typtype IN ('b', 'r', 'm') AND typarray <> 0 AND typname NOT IN ('gtsvector', 'int2vector', 'oidvector')`);
-  await source.rows(
-    `CREATE TABLE t (${types.map((type, i) => `c${i} ${type}`)}); INSERT INTO t DEFAULT VALUES`,
-  );
-  const { histogram } = await profiledDatabase(source, { table: 't', keepCols: ['c0'] });
-  // The same table, as if it had twenty rows with no nulls.
-  await rewriteManifest(`${histogram}t.parquet`, 20, (column) =>
-    column.role === 'filler' ? { ...column, nullShare: 0, distinct: 20 } : column,
-  );
-  const twin = await create();
-  expect((await match({ histogram, output: twin.url })).notices).toEqual([]);
-  expect(await catalogOf(twin)).toEqual(await catalogOf(source));
-  expect([
-    types.length > 70,
-    await twin.rows(`SELECT DISTINCT num_nulls(${types.slice(1).map((_, i) => `c${i + 1}`)}) FROM t`),
-  ]).toEqual([true, [['0']]]);
-});
+    await source.rows(
+      `CREATE TABLE t (${types.map((type, i) => `c${i} ${type}`)}); INSERT INTO t DEFAULT VALUES`,
+    );
+    const { histogram } = await profiledDatabase(source, { table: 't', keepCols: ['c0'] });
+    // The same table, as if it had twenty rows with no nulls.
+    await rewriteManifest(`${histogram}t.parquet`, 20, (column) =>
+      column.role === 'filler' ? { ...column, nullShare: 0, distinct: 20 } : column,
+    );
+    const twin = await create();
+    expect((await match({ histogram, output: twin.url })).notices).toEqual([]);
+    expect(await catalogOf(twin)).toEqual(await catalogOf(source));
+    expect([
+      types.length > 70,
+      await twin.rows(`SELECT DISTINCT num_nulls(${types.slice(1).map((_, i) => `c${i + 1}`)}) FROM t`),
+    ]).toEqual([true, [['0']]]);
+  },
+);

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { match } from '../../index.ts';
-import { MYSQL_SERVERS, mysqlSeries, postgres } from '../support/databases.js';
+import { MYSQL_SERVERS, mysqlSeries, postgres, POSTGRES_SERVERS } from '../support/databases.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
 
 const SCHEMA = `
@@ -33,55 +33,64 @@ const spread = async (db) =>
   db.rows(`SELECT regexp_replace(tableoid::regclass::text, '_\\d$', '') AS name, count(*)
     FROM (${['event', 'sale', 'account', 'login'].map((table) => `SELECT tableoid FROM ${table}`).join(' UNION ALL ')}) s GROUP BY 1 ORDER BY 1`);
 
-test.for(POSTGRES_SERVERS)('in $name, a partitioned table counts once, and each partition gets its own rows, by keys or by filler', async ({ create, missing }, { skip }) => {
-  skip(missing);
-  const source = await create(SCHEMA + ROWS);
-  const { histogram, tables, reveals } = await profiledDatabase(source);
-  expect(tables.map(({ table }) => table)).toEqual(['account', 'event', 'login', 'sale']);
-  expect(reveals.join()).toMatch(
-    /bounds of the partitions by account\.id, event\.at, login\.kind, sale\.region, sale\.day/,
-  );
-  for (const target of [await create(), await create(SCHEMA)]) {
-    expect((await expectTwin(source, histogram, target)).notices).toEqual([]);
-    expect(await spread(target)).toEqual(await spread(source));
-    expect(await catalogOf(target)).toEqual(await catalogOf(source));
-  }
-});
+test.for(POSTGRES_SERVERS)(
+  'in $name, a partitioned table counts once, and each partition gets its own rows, by keys or by filler',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(SCHEMA + ROWS);
+    const { histogram, tables, reveals } = await profiledDatabase(source);
+    expect(tables.map(({ table }) => table)).toEqual(['account', 'event', 'login', 'sale']);
+    expect(reveals.join()).toMatch(
+      /bounds of the partitions by account\.id, event\.at, login\.kind, sale\.region, sale\.day/,
+    );
+    for (const target of [await create(), await create(SCHEMA)]) {
+      expect((await expectTwin(source, histogram, target)).notices).toEqual([]);
+      expect(await spread(target)).toEqual(await spread(source));
+      expect(await catalogOf(target)).toEqual(await catalogOf(source));
+    }
+  },
+);
 
-test.for(POSTGRES_SERVERS)('in $name, at a scale, partitions stay where they can, and are named where they cannot', async ({ create, missing }, { skip }) => {
-  skip(missing);
-  const [source, target] = [await create(SCHEMA + ROWS), await create()];
-  const { notices } = await expectTwin(source, (await profiledDatabase(source)).histogram, target, {
-    scale: 3,
-  });
-  expect(notices).toEqual([
-    'These keys have the same values in every copy: event.at, login.kind.',
-    'Not carried over (partitioning, whose bounds have too few values for the keys): account.',
-  ]);
-  expect(await target.count('event_second')).toBe(3 * (await source.count('event_second')));
-});
+test.for(POSTGRES_SERVERS)(
+  'in $name, at a scale, partitions stay where they can, and are named where they cannot',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const [source, target] = [await create(SCHEMA + ROWS), await create()];
+    const { notices } = await expectTwin(source, (await profiledDatabase(source)).histogram, target, {
+      scale: 3,
+    });
+    expect(notices).toEqual([
+      'These keys have the same values in every copy: event.at, login.kind.',
+      'Not carried over (partitioning, whose bounds have too few values for the keys): account.',
+    ]);
+    expect(await target.count('event_second')).toBe(3 * (await source.count('event_second')));
+  },
+);
 
-test.for(POSTGRES_SERVERS)('in $name, partitions by an expression are named, and what all partitions declare counts for the table', async ({ create, missing }, { skip }) => {
-  skip(missing);
-  const source = await create(`CREATE TABLE p (id int PRIMARY KEY); INSERT INTO p VALUES (1), (2);
+test.for(POSTGRES_SERVERS)(
+  'in $name, partitions by an expression are named, and what all partitions declare counts for the table',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(`CREATE TABLE p (id int PRIMARY KEY); INSERT INTO p VALUES (1), (2);
     CREATE TABLE t (p int, d date) PARTITION BY RANGE (extract(year FROM d));
     CREATE TABLE t1 PARTITION OF t FOR VALUES FROM (2000) TO (2020); CREATE TABLE t2 PARTITION OF t DEFAULT;
     ALTER TABLE t1 ADD FOREIGN KEY (p) REFERENCES p; ALTER TABLE t2 ADD FOREIGN KEY (p) REFERENCES p; CREATE INDEX only_t1 ON t1 (d);
     INSERT INTO t VALUES (1, '2001-01-01'), (1, '2030-01-01')`);
-  const target = await create();
-  const { notices } = await match({
-    histogram: (await profiledDatabase(source)).histogram,
-    output: target.url,
-  });
-  expect(notices).toEqual([
-    'Not carried over (partitioning): t.',
-    'Not carried over (index of some partitions): t.only_t1.',
-  ]);
-  expect([
-    await target.count("pg_constraint WHERE contype = 'f'"),
-    await target.count('t JOIN p ON p = id'),
-  ]).toEqual([1, 2]);
-});
+    const target = await create();
+    const { notices } = await match({
+      histogram: (await profiledDatabase(source)).histogram,
+      output: target.url,
+    });
+    expect(notices).toEqual([
+      'Not carried over (partitioning): t.',
+      'Not carried over (index of some partitions): t.only_t1.',
+    ]);
+    expect([
+      await target.count("pg_constraint WHERE contype = 'f'"),
+      await target.count('t JOIN p ON p = id'),
+    ]).toEqual([1, 2]);
+  },
+);
 
 test.for(MYSQL_SERVERS)(
   'the partitions of $name get their rows there and in PostgreSQL, and back',

@@ -16,51 +16,71 @@ const SLOW = 'CREATE VIEW slow AS SELECT id FROM a, pg_sleep(60);';
 async function roleWith(database, setting) {
   const url = new URL(database.url);
   url.username = url.password = `role_${randomBytes(6).toString('hex')}`;
-  await database.rows(`CREATE ROLE ${url.username} LOGIN PASSWORD '${url.password}' IN ROLE pg_read_all_data`);
+  await database.rows(
+    `CREATE ROLE ${url.username} LOGIN PASSWORD '${url.password}' IN ROLE pg_read_all_data`,
+  );
   await database.rows(`ALTER ROLE ${url.username} SET ${setting}`);
   return url.href;
 }
 
 const SLEEPER = "pg_stat_activity WHERE datname = current_database() AND wait_event = 'PgSleep'";
 const untilAsleep = (url) =>
-  vi.waitFor(async () => expect(await rowsAt(url, `SELECT pid FROM ${SLEEPER}`)).toHaveLength(1), { timeout: 30_000, interval: 100 });
+  vi.waitFor(async () => expect(await rowsAt(url, `SELECT pid FROM ${SLEEPER}`)).toHaveLength(1), {
+    timeout: 30_000,
+    interval: 100,
+  });
 
-test.skipIf(!services.pgbouncer)("other clients of a pool keep their backend, its settings and its random numbers", async () => {
-  const databases = [await postgres(TABLES), await postgres(), await postgres()];
-  for (const { url, rows } of databases)
-    for (const setting of ["bytea_output = 'escape'", 'extra_float_digits = 0'])
-      await rows(`ALTER DATABASE ${new URL(url).pathname.slice(1)} SET ${setting}`);
-  const pool = new URL(await pooled(databases[0].url));
-  const urls = databases.map(({ url }) => new URL(new URL(url).pathname, pool).href);
-  const [source, twin, streamed] = urls;
-  const STATE = `SELECT pg_backend_pid(), array_agg(name || '=' || setting ORDER BY name) FROM pg_settings`;
-  const before = await Promise.all(urls.map((url) => rowsAt(url, STATE)));
-  const draws = async (between) => {
-    await rowsAt(source, 'SELECT setseed(0.5)');
-    await between?.();
-    return rowsAt(source, 'SELECT random()');
-  };
+test.skipIf(!services.pgbouncer)(
+  'other clients of a pool keep their backend, its settings and its random numbers',
+  async () => {
+    const databases = [await postgres(TABLES), await postgres(), await postgres()];
+    for (const { url, rows } of databases)
+      for (const setting of ["bytea_output = 'escape'", 'extra_float_digits = 0'])
+        await rows(`ALTER DATABASE ${new URL(url).pathname.slice(1)} SET ${setting}`);
+    const pool = new URL(await pooled(databases[0].url));
+    const urls = databases.map(({ url }) => new URL(new URL(url).pathname, pool).href);
+    const [source, twin, streamed] = urls;
+    const STATE = `SELECT pg_backend_pid(), array_agg(name || '=' || setting ORDER BY name) FROM pg_settings`;
+    const before = await Promise.all(urls.map((url) => rowsAt(url, STATE)));
+    const draws = async (between) => {
+      await rowsAt(source, 'SELECT setseed(0.5)');
+      await between?.();
+      return rowsAt(source, 'SELECT random()');
+    };
 
-  const at = workspace({ 'q.sql': "SELECT * FROM a WHERE at::date = '2025-03-01'" });
-  const [histogram, queries] = [at('hist'), at('q.sql')];
-  expect(await draws(() => profile({ source, output: histogram, queries }))).toEqual(await draws());
-  await match({ histogram, output: twin });
-  expect((await verify({ histogram, source, twin })).ok).toBe(true);
-  await generate({ schemaFrom: source, output: at('generated'), numRecords: 5 });
-  const stream = await keytwin(['stream', '--histogram', histogram, '-o', streamed, '--rows-per-batch', '100']);
-  expect(stream).toMatchObject({ code: 0 });
+    const at = workspace({ 'q.sql': "SELECT * FROM a WHERE at::date = '2025-03-01'" });
+    const [histogram, queries] = [at('hist'), at('q.sql')];
+    expect(await draws(() => profile({ source, output: histogram, queries }))).toEqual(await draws());
+    await match({ histogram, output: twin });
+    expect((await verify({ histogram, source, twin })).ok).toBe(true);
+    await generate({ schemaFrom: source, output: at('generated'), numRecords: 5 });
+    const stream = await keytwin([
+      'stream',
+      '--histogram',
+      histogram,
+      '-o',
+      streamed,
+      '--rows-per-batch',
+      '100',
+    ]);
+    expect(stream).toMatchObject({ code: 0 });
 
-  expect(await databases[2].count('a')).toBe(200);
-  expect(await Promise.all(urls.map((url) => rowsAt(url, STATE)))).toEqual(before);
-});
+    expect(await databases[2].count('a')).toBe(200);
+    expect(await Promise.all(urls.map((url) => rowsAt(url, STATE)))).toEqual(before);
+  },
+);
 
 test("a role's statement_timeout holds unless --query-timeout is given", async () => {
-  const database = await postgres(`${TABLES} CREATE FUNCTION nap() RETURNS int STABLE LANGUAGE sql AS 'SELECT 0 FROM pg_sleep(1.2)'`);
+  const database = await postgres(
+    `${TABLES} CREATE FUNCTION nap() RETURNS int STABLE LANGUAGE sql AS 'SELECT 0 FROM pg_sleep(1.2)'`,
+  );
   const at = workspace({ 'q.sql': 'SELECT * FROM a WHERE id > (SELECT nap())' });
   const options = { source: await roleWith(database, "statement_timeout = '1s'"), queries: at('q.sql') };
   const [capped] = (await profile({ ...options, output: at('capped') })).queries;
   expect(capped.fault).toMatch(/more than 1 s, the statement_timeout .* --query-timeout/);
-  expect((await profile({ ...options, output: at('raised'), queryTimeout: 30 })).queries).toMatchObject([{ rows: 200 }]);
+  expect((await profile({ ...options, output: at('raised'), queryTimeout: 30 })).queries).toMatchObject([
+    { rows: 200 },
+  ]);
 });
 
 test('an idle timeout is named, with a remedy that works', async () => {
@@ -69,7 +89,9 @@ test('an idle timeout is named, with a remedy that works', async () => {
   const { code, stderr } = await keytwin(args);
   expect(stderr).toMatch(/terminating connection due to idle-in-transaction timeout/);
   expect(code).toBe(2);
-  expect(await keytwin(args, { env: { PGOPTIONS: /PGOPTIONS='(.*?)'/.exec(stderr)[1] } })).toMatchObject({ code: 0 });
+  expect(await keytwin(args, { env: { PGOPTIONS: /PGOPTIONS='(.*?)'/.exec(stderr)[1] } })).toMatchObject({
+    code: 0,
+  });
 });
 
 test.each([
@@ -80,7 +102,10 @@ test.each([
   const run = keytwin(['profile', database.url, '-o', at('hist/'), ...flags(at)]);
   await untilAsleep(database.url);
   await database.rows(`SELECT pg_terminate_backend(pid) FROM ${SLEEPER}`);
-  expect(await run).toMatchObject({ code: 1, stderr: expect.stringMatching(/due to administrator command.* run it again/) });
+  expect(await run).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/due to administrator command.* run it again/),
+  });
 });
 
 test.skipIf(!baseBackup)("a standby's recovery conflict gives the server's reason and a remedy", async () => {
@@ -90,13 +115,17 @@ test.skipIf(!baseBackup)("a standby's recovery conflict gives the server's reaso
   const run = keytwin(['profile', standby, '--table', 'slow', '--key-cols', 'id', '-o', at('hist/')]);
   await untilAsleep(standby);
   await rowsAt(primary, 'TRUNCATE a CASCADE');
-  expect(await run).toMatchObject({ code: 2, stderr: expect.stringMatching(/conflict with recovery.*hot_standby_feedback/) });
+  expect(await run).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(/conflict with recovery.*hot_standby_feedback/),
+  });
 });
 
 describe("a server's error", () => {
   const raising = (name, options) =>
     `CREATE FUNCTION ${name}(t text) RETURNS int STABLE LANGUAGE plpgsql AS $$BEGIN RAISE '%', t USING HINT = t, DETAIL = t${options}; END$$;`;
-  const FUNCTIONS = raising('shout', '') + raising('deny', ", ERRCODE = '42501'") + raising('crash', ", ERRCODE = 'XX000'");
+  const FUNCTIONS =
+    raising('shout', '') + raising('deny', ", ERRCODE = '42501'") + raising('crash', ", ERRCODE = 'XX000'");
 
   test.each([
     ['note::int', /invalid input syntax for type integer …/],
@@ -108,9 +137,12 @@ describe("a server's error", () => {
     ['deny(note)', /raised an error \(SQLSTATE 42501/],
     ['crash(note)', /raised an error \(SQLSTATE XX000/],
   ])('does not quote the row that breaks %s, in a condition, a view or a workload', async (sql, reason) => {
-    const { url: source } = await postgres(`${TABLES} ${FUNCTIONS} CREATE VIEW v AS SELECT ${sql} AS id FROM a`);
+    const { url: source } = await postgres(
+      `${TABLES} ${FUNCTIONS} CREATE VIEW v AS SELECT ${sql} AS id FROM a`,
+    );
     const at = workspace({ 'q.sql': `SELECT * FROM a WHERE ${sql} > 0` });
-    const failure = (options) => profile({ source, output: at('one/'), keyCols: ['id'], ...options }).catch(({ message }) => message);
+    const failure = (options) =>
+      profile({ source, output: at('one/'), keyCols: ['id'], ...options }).catch(({ message }) => message);
     const messages = [
       await failure({ table: 'a', where: `${sql} > 0` }),
       await failure({ table: 'v' }),
@@ -124,6 +156,8 @@ describe("a server's error", () => {
 
   test("is given whole, with its hint, where it is about the user's own SQL", async () => {
     const options = { source: (await postgres(TABLES)).url, table: 'a', output: workspace()('hist/') };
-    await expect(profile({ ...options, where: 'nots IS NULL' })).rejects.toThrow(/column "nots" does not exist\. Perhaps you meant .*note/);
+    await expect(profile({ ...options, where: 'nots IS NULL' })).rejects.toThrow(
+      /column "nots" does not exist\. Perhaps you meant .*note/,
+    );
   });
 });

@@ -20,7 +20,13 @@ const QUOTING = "; SET sql_mode = 'ANSI_QUOTES', foreign_key_checks = 1, autocom
 
 describe.skipIf(!services.data)('a whole database', () => {
   test.for([
-    ...POSTGRES_SERVERS.map(({ name, create, missing }) => [`Chinook in ${name}`, 11, create, () => dump('chinook/Chinook_PostgreSql.sql'), missing]),
+    ...POSTGRES_SERVERS.map(({ name, create, missing }) => [
+      `Chinook in ${name}`,
+      11,
+      create,
+      () => dump('chinook/Chinook_PostgreSql.sql'),
+      missing,
+    ]),
     ...MYSQL_SERVERS.flatMap(({ name, create, missing }) => [
       [
         `Chinook in ${name}`,

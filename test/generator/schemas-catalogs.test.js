@@ -83,7 +83,12 @@ const MYSQL = `
   CREATE TABLE logs (n int) PARTITION BY RANGE (n) (PARTITION a VALUES LESS THAN (10), PARTITION b VALUES LESS THAN (20));`;
 
 describe.each([
-  ...POSTGRES_SERVERS.map((server) => ({ ...server, ddl: POSTGRES, child: 'app.events', chinook: 'PostgreSql' })),
+  ...POSTGRES_SERVERS.map((server) => ({
+    ...server,
+    ddl: POSTGRES,
+    child: 'app.events',
+    chinook: 'PostgreSql',
+  })),
   ...MYSQL_SERVERS.map((server) => ({ ...server, ddl: MYSQL, child: 'posts', chinook: 'MySql' })),
 ])('$name', ({ create, ddl, child, chinook, missing }) => {
   test.skipIf(missing)('a script reads as the catalog of a server that ran it', async () => {

@@ -57,7 +57,10 @@ export const mysqlSeries = (count) =>
   `JSON_TABLE(CONCAT('[', REPEAT('0,', ${count - 1}), '0]'), '$[*]' COLUMNS (seq FOR ORDINALITY)) AS numbers`;
 
 // Servers, for `describe.each`. `system` is what a manifest calls their kind.
-export const POSTGRES_SERVERS = [{ name: 'PostgreSQL', create: postgres, missing: false }, { name: 'PostgreSQL 18', create: postgres18, missing: !services.postgres18 }].map((server) => ({
+export const POSTGRES_SERVERS = [
+  { name: 'PostgreSQL', create: postgres, missing: false },
+  { name: 'PostgreSQL 18', create: postgres18, missing: !services.postgres18 },
+].map((server) => ({
   ...server,
   system: 'postgres',
   schema: 'current_schema()',

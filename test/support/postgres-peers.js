@@ -1,7 +1,16 @@
 // Servers that stand beside a PostgreSQL for one test, on loopback: a pgbouncer, and a primary with its standby.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { appendFileSync, chmodSync, chownSync, copyFileSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  chmodSync,
+  chownSync,
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import pg from 'pg';
@@ -13,7 +22,9 @@ import { freePort, startPostgres } from './services.js';
 /** Neither program runs as root. */
 const user = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
 
-export const baseBackup = globSync('/usr/lib/postgresql/*/bin/pg_basebackup', { absolute: true }).sort().at(-1);
+export const baseBackup = globSync('/usr/lib/postgresql/*/bin/pg_basebackup', { absolute: true })
+  .sort()
+  .at(-1);
 
 function serverFolder() {
   const [folder, stops] = [mkdtempSync(join(tmpdir(), 'keytwin-peer-')), []];
@@ -49,7 +60,19 @@ export async function pooled(databaseUrl) {
   const [place, url, port] = [serverFolder(), new URL(databaseUrl), await freePort()];
   const [settings, users] = ['pgbouncer.ini', 'users.txt'].map((name) => join(place.folder, name));
   writeFileSync(users, `"postgres" "${services.password}"\n`);
-  const lines = ['[databases]', `* = host=127.0.0.1 port=${url.port}`, '[pgbouncer]', 'listen_addr = 127.0.0.1', `listen_port = ${port}`, 'unix_socket_dir =', 'auth_type = scram-sha-256', `auth_file = ${users}`, 'pool_mode = transaction', 'default_pool_size = 1', 'query_wait_timeout = 10'];
+  const lines = [
+    '[databases]',
+    `* = host=127.0.0.1 port=${url.port}`,
+    '[pgbouncer]',
+    'listen_addr = 127.0.0.1',
+    `listen_port = ${port}`,
+    'unix_socket_dir =',
+    'auth_type = scram-sha-256',
+    `auth_file = ${users}`,
+    'pool_mode = transaction',
+    'default_pool_size = 1',
+    'query_wait_timeout = 10',
+  ];
   writeFileSync(settings, lines.join('\n'));
   url.port = port;
   return serve(services.pgbouncer, [settings], place, url.href, 'SIGKILL');
@@ -59,15 +82,29 @@ export async function pooled(databaseUrl) {
 export async function replicated(setup) {
   const place = serverFolder();
   const { folder, stops } = place;
-  for (const file of ['server.crt', 'server.key']) copyFileSync(join(dirname(services.certificate), file), join(folder, file));
+  for (const file of ['server.crt', 'server.key'])
+    copyFileSync(join(dirname(services.certificate), file), join(folder, file));
   const primary = `${await startPostgres(folder, stops, 'primary', dirname(baseBackup))}/postgres`;
   await rowsAt(primary, setup);
   const [data, url] = [join(folder, 'standby'), new URL(primary)];
   mkdirSync(data, { mode: 0o700 });
   if (user.uid) chownSync(data, user.uid, user.gid);
-  execFileSync(baseBackup, ['-d', `${primary}?sslmode=disable`, '-D', data, '-R', '-c', 'fast', '--no-sync'], { ...user, cwd: folder, env: { HOME: folder } });
+  execFileSync(
+    baseBackup,
+    ['-d', `${primary}?sslmode=disable`, '-D', data, '-R', '-c', 'fast', '--no-sync'],
+    { ...user, cwd: folder, env: { HOME: folder } },
+  );
   url.port = await freePort();
-  const settings = [`port = ${url.port}`, "listen_addresses = '127.0.0.1'", "unix_socket_directories = ''", 'fsync = off', 'max_standby_streaming_delay = 0'];
+  const settings = [
+    `port = ${url.port}`,
+    "listen_addresses = '127.0.0.1'",
+    "unix_socket_directories = ''",
+    'fsync = off',
+    'max_standby_streaming_delay = 0',
+  ];
   appendFileSync(join(data, 'postgresql.conf'), `${settings.join('\n')}\n`);
-  return { primary, standby: await serve(join(dirname(baseBackup), 'postgres'), ['-D', data], place, url.href, 'SIGINT') };
+  return {
+    primary,
+    standby: await serve(join(dirname(baseBackup), 'postgres'), ['-D', data], place, url.href, 'SIGINT'),
+  };
 }

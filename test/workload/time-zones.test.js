@@ -35,7 +35,9 @@ const QUERIES = [...CONDITIONS.map((condition) => `SELECT id FROM sale WHERE ${c
 
 async function inZone(setting, setup) {
   const database = await postgres(setup);
-  await database.rows(`ALTER DATABASE ${new URL(database.url).pathname.slice(1)} SET timezone = '${setting}'`);
+  await database.rows(
+    `ALTER DATABASE ${new URL(database.url).pathname.slice(1)} SET timezone = '${setting}'`,
+  );
   await database.rows(`SET timezone = '${setting}'`);
   return database;
 }
@@ -57,22 +59,25 @@ describe('PostgreSQL', () => {
     ['Australia/Lord_Howe', 'Australia/Lord_Howe'],
     ['-05:45', '+05:45'],
     ['UTC+3', '-03:00'],
-  ])('with the setting %s, twins in a database and in files have the counts of plain SQL', async (setting, zone) => {
-    const [source, twin] = [await inZone(setting, SALES), await inZone(setting)];
-    const at = workspace({ 'q.sql': QUERIES.join(';\n') });
-    const [histogram, queries] = [at('hist'), at('q.sql')];
-    const expected = await countsIn(source);
-    const profiled = await profile({ source: source.url, output: histogram, queries });
-    expect(profiled.queries.map(({ rows, groups }) => groups ?? rows)).toEqual(Object.values(expected));
-    expect((await readHistogram(profiled.tables[0].path)).manifest.timeZone).toBe(zone);
+  ])(
+    'with the setting %s, twins in a database and in files have the counts of plain SQL',
+    async (setting, zone) => {
+      const [source, twin] = [await inZone(setting, SALES), await inZone(setting)];
+      const at = workspace({ 'q.sql': QUERIES.join(';\n') });
+      const [histogram, queries] = [at('hist'), at('q.sql')];
+      const expected = await countsIn(source);
+      const profiled = await profile({ source: source.url, output: histogram, queries });
+      expect(profiled.queries.map(({ rows, groups }) => groups ?? rows)).toEqual(Object.values(expected));
+      expect((await readHistogram(profiled.tables[0].path)).manifest.timeZone).toBe(zone);
 
-    for (const output of [twin.url, at('twin')]) {
-      expect((await match({ histogram, output })).notices).toEqual([]);
-      if (output === twin.url) expect(await countsIn(twin)).toEqual(expected);
-      const checks = (await verify({ histogram, twin: output, queries })).queries;
-      expect(checks.filter(({ status }) => status !== 'exact')).toEqual([]);
-    }
-  });
+      for (const output of [twin.url, at('twin')]) {
+        expect((await match({ histogram, output })).notices).toEqual([]);
+        if (output === twin.url) expect(await countsIn(twin)).toEqual(expected);
+        const checks = (await verify({ histogram, twin: output, queries })).queries;
+        expect(checks.filter(({ status }) => status !== 'exact')).toEqual([]);
+      }
+    },
+  );
 
   test("a twin's database in another zone gets a statement that sets the source's", async () => {
     const [source, twin] = [await inZone('-05:45', SALES), await inZone('Europe/Berlin')];
@@ -86,8 +91,11 @@ describe('PostgreSQL', () => {
   });
 
   test('--where and a view see local days, and their keys hash as those of the table do', async () => {
-    const source = await inZone('America/Los_Angeles', `${SALES}; ALTER TABLE sale ADD span tstzrange; UPDATE sale SET span = tstzrange(at, NULL);
-      CREATE VIEW sunday AS SELECT * FROM sale WHERE at::date = '2025-03-09'`);
+    const source = await inZone(
+      'America/Los_Angeles',
+      `${SALES}; ALTER TABLE sale ADD span tstzrange; UPDATE sale SET span = tstzrange(at, NULL);
+      CREATE VIEW sunday AS SELECT * FROM sale WHERE at::date = '2025-03-09'`,
+    );
     await source.rows('CREATE TABLE copied AS SELECT * FROM sunday');
     const at = workspace();
     const tuples = (...what) => tuplesOf(source, at, ['at', 'span'], ...what);
@@ -126,11 +134,17 @@ describe.each(MYSQL_SERVERS)('$name', ({ name, create, missing }) => {
     expect(await Promise.all(conditions.map(twin.count))).toEqual(expected);
   });
 
-  test.skipIf(missing)('--where and a view see local days, and their keys hash as those of the table do', async () => {
-    const [source, at] = [await create(`${SOURCE}; CREATE TABLE copied AS SELECT * FROM saturday`), workspace()];
-    const expected = await tuplesOf(source, at, ['at'], 'copied');
-    expect(expected).toHaveLength(24 * 6);
-    expect(await tuplesOf(source, at, ['at'], 'saturday')).toEqual(expected);
-    expect(await tuplesOf(source, at, ['at'], 'sale', "date(at) = '2025-03-01'")).toEqual(expected);
-  });
+  test.skipIf(missing)(
+    '--where and a view see local days, and their keys hash as those of the table do',
+    async () => {
+      const [source, at] = [
+        await create(`${SOURCE}; CREATE TABLE copied AS SELECT * FROM saturday`),
+        workspace(),
+      ];
+      const expected = await tuplesOf(source, at, ['at'], 'copied');
+      expect(expected).toHaveLength(24 * 6);
+      expect(await tuplesOf(source, at, ['at'], 'saturday')).toEqual(expected);
+      expect(await tuplesOf(source, at, ['at'], 'sale', "date(at) = '2025-03-01'")).toEqual(expected);
+    },
+  );
 });

@@ -69,8 +69,9 @@ async function openTable(
     notices: unnamedZoneNotices(own, declared.columns),
     comments: () => listComments(session, table),
     partitionSql: partitioning && partitionSql(partitioning),
-    from:
-      isLocal ? `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where ?? 'TRUE'}\n)) AS filtered` : identifier(table),
+    from: isLocal
+      ? `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where ?? 'TRUE'}\n)) AS filtered`
+      : identifier(table),
     identifier,
     literal,
     measure: ({ name }) => [`CHAR_LENGTH(${identifier(name)})`, `CRC32(${identifier(name)})`],
@@ -86,7 +87,11 @@ async function openTable(
   });
 }
 
-export async function openMysql(engine: Engine, url: string, { where, timeZone }: StoreOptions): Promise<Store> {
+export async function openMysql(
+  engine: Engine,
+  url: string,
+  { where, timeZone }: StoreOptions,
+): Promise<Store> {
   const session = await connectMysql(url, 'source');
   const release = undoOnSignal({ run: () => session.kill() });
   const close = (): Promise<void> => session.close().finally(release);

@@ -37,7 +37,9 @@ export function inUtc(column: Column): string {
 export async function timeZoneNotices(session: MysqlSession, wanted: string): Promise<string[]> {
   const { setting, timeZone = setting } = await readTimeZone(session);
   if (isSameZone(wanted, timeZone)) return [];
-  const needs = wanted.includes('/') ? " A name needs the server's time zone tables, which mysql_tzinfo_to_sql loads." : '';
+  const needs = wanted.includes('/')
+    ? " A name needs the server's time zone tables, which mysql_tzinfo_to_sql loads."
+    : '';
   const remedy = `SET time_zone = ${literal(settingFor(wanted))} in each session, or SET GLOBAL it`;
   return [otherZoneNotice(timeZone, wanted, remedy) + needs];
 }

@@ -142,7 +142,11 @@ export async function readStructure(
     columns: declared.columns.map((column) =>
       notNulls.some(({ notNull }) => notNull === column.name) ? { ...column, nullable: true } : column,
     ),
-    structure: { ...declared.structure, checks: [...declared.structure.checks, ...notNulls], sortedBy: sorted.rows[0]?.name },
+    structure: {
+      ...declared.structure,
+      checks: [...declared.structure.checks, ...notNulls],
+      sortedBy: sorted.rows[0]?.name,
+    },
     partitionSql: `array_position('{${leaves.join()}}'::oid[], tableoid) - 1`,
   };
 }

@@ -112,7 +112,10 @@ export class Definitions {
       identity === 'serial'
         ? serial
         : `${type} GENERATED ${identity === 'always' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`;
-    const computed = generated === undefined ? '' : ` GENERATED ALWAYS AS (${generated}) ${isVirtual ? 'VIRTUAL' : 'STORED'}`;
+    const computed =
+      generated === undefined
+        ? ''
+        : ` GENERATED ALWAYS AS (${generated}) ${isVirtual ? 'VIRTUAL' : 'STORED'}`;
     return `${wholeName(name)} ${identity && serial && !nullable ? numbered : type}${computed}${nullable ? '' : ' NOT NULL'}`;
   }
 

@@ -32,7 +32,12 @@ async function quietTriggers(loader: Loader, oids: number[], notices: string[]):
  * as new ones. Gives the statements that add them again.
  */
 async function liftUnchecked(loader: Loader, oids: number[], notices: string[]): Promise<string[]> {
-  const { rows } = await loader.client.query<{ table: string; name: string; definition: string; comment: string | null }>(
+  const { rows } = await loader.client.query<{
+    table: string;
+    name: string;
+    definition: string;
+    comment: string | null;
+  }>(
     `SELECT conrelid::regclass::text AS table, conname AS name, pg_get_constraintdef(oid) AS definition,
        obj_description(oid, 'pg_constraint') AS comment
      FROM pg_constraint k WHERE NOT convalidated AND ${IS_ENFORCED} AND coninhcount = 0
@@ -42,10 +47,14 @@ async function liftUnchecked(loader: Loader, oids: number[], notices: string[]):
   const restore: string[] = [];
   for (const { table, name, definition, comment } of rows) {
     // A user who does not own the table can still load rows that keep to it.
-    if ((await loader.attempt(`ALTER TABLE ${table} DROP CONSTRAINT ${identifier(name)}`)) !== undefined) continue;
+    if ((await loader.attempt(`ALTER TABLE ${table} DROP CONSTRAINT ${identifier(name)}`)) !== undefined)
+      continue;
     restore.push(`ALTER TABLE ${table} ADD CONSTRAINT ${identifier(name)} ${definition}`);
-    if (comment !== null) restore.push(`COMMENT ON CONSTRAINT ${identifier(name)} ON ${table} IS ${literal(comment)}`);
-    notices.push(`The constraint ${name} on ${table} is NOT VALID, so the new rows were not checked against it.`);
+    if (comment !== null)
+      restore.push(`COMMENT ON CONSTRAINT ${identifier(name)} ON ${table} IS ${literal(comment)}`);
+    notices.push(
+      `The constraint ${name} on ${table} is NOT VALID, so the new rows were not checked against it.`,
+    );
   }
   return restore;
 }
@@ -87,7 +96,10 @@ export async function loadExisting(
   }
   const tables = [...existing].filter(([name]) => plans.has(name));
   const oids = tables.map(([, { oid }]) => oid);
-  const restore = [...(await quietTriggers(loader, oids, notices)), ...(await liftUnchecked(loader, oids, notices))];
+  const restore = [
+    ...(await quietTriggers(loader, oids, notices)),
+    ...(await liftUnchecked(loader, oids, notices)),
+  ];
   for (const { tables: names, isCycle } of loadOrder(
     new Map(tables.map(([name, { parents }]) => [name, parents])),
   )) {

@@ -13,7 +13,8 @@ export async function placeOf(client: PostgresSession, table: string): Promise<P
        oid::text, datname::text, $1::text::regclass::oid::text FROM pg_database WHERE datname = current_database()`,
     [table],
   );
-  const server = canAsk === 'true' ? await first('SELECT system_identifier::text FROM pg_control_system()') : [];
+  const server =
+    canAsk === 'true' ? await first('SELECT system_identifier::text FROM pg_control_system()') : [];
   return [...server, ...names, table];
 }
 

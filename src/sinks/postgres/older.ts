@@ -17,9 +17,18 @@ export function before18(plan: Plan): Plan {
       foreignKeys: foreignKeys.filter(({ isUnenforced }) => !isUnenforced),
       leftOut: [
         ...leftOut,
-        ...lacking('VIRTUAL in place of STORED', plan.columns.filter(({ generated, isVirtual }) => generated && isVirtual)),
-        ...lacking('NOT ENFORCED constraint', [...checks, ...foreignKeys].filter(({ isUnenforced }) => isUnenforced)),
-        ...lacking('NOT VALID not-null constraint', checks.filter(({ notNull }) => notNull !== undefined)),
+        ...lacking(
+          'VIRTUAL in place of STORED',
+          plan.columns.filter(({ generated, isVirtual }) => generated && isVirtual),
+        ),
+        ...lacking(
+          'NOT ENFORCED constraint',
+          [...checks, ...foreignKeys].filter(({ isUnenforced }) => isUnenforced),
+        ),
+        ...lacking(
+          'NOT VALID not-null constraint',
+          checks.filter(({ notNull }) => notNull !== undefined),
+        ),
       ],
     },
   };

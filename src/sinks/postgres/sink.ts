@@ -116,7 +116,9 @@ export async function openPostgresSink(
           notices.push(...(await advanceSequences(loader, tableName(plan, schema))));
         for (const name of plans.filter(isNew).map((plan) => tableName(plan, schema))) {
           const contents = purpose === 'stream' ? undefined : await contentsOf(client, name);
-          await client.query(`COMMENT ON TABLE ${name} IS ${literal(markOf(await placeOf(client, name), contents))}`);
+          await client.query(
+            `COMMENT ON TABLE ${name} IS ${literal(markOf(await placeOf(client, name), contents))}`,
+          );
         }
         const wanted = plans.find(({ timeZone }) => timeZone)?.timeZone;
         if (wanted !== undefined)

@@ -67,8 +67,15 @@ export async function survey(
       });
       found.set(relation.oid, { name: fullName(table), parents: relation.parents });
     } else {
-      const occupant = { name: fullName(table), place, comment: relation.comment, contents: () => contentsOf(client, name) };
-      result.notices.push(...(await approveReplacement(occupant, (purpose === 'stream' && isEmpty) || overwrite)));
+      const occupant = {
+        name: fullName(table),
+        place,
+        comment: relation.comment,
+        contents: () => contentsOf(client, name),
+      };
+      result.notices.push(
+        ...(await approveReplacement(occupant, (purpose === 'stream' && isEmpty) || overwrite)),
+      );
       result.replaced.push(name);
     }
   }

@@ -1,6 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../../index.ts';
-import { mariadb, MYSQL_SERVERS, mysqlSeries, postgres, postgres18, CATALOG_SERVERS, services } from '../../support/databases.js';
+import {
+  mariadb,
+  MYSQL_SERVERS,
+  mysqlSeries,
+  postgres,
+  postgres18,
+  CATALOG_SERVERS,
+  services,
+} from '../../support/databases.js';
 import { duckdb, expectBadInput, name as quoted, text, workspace } from '../../support/files.js';
 
 /** For each type, an expression of the row number `n`. */
@@ -129,14 +137,22 @@ for (const [origin, { create, scalars, types, missing }] of Object.entries(SOURC
   });
 }
 
-test.skipIf(!services.postgres18)("PostgreSQL 18's catalog gives every type, and its twin there has the same", async () => {
-  const { create, scalars, types } = SOURCES.PostgreSQL;
-  const [source, target, output] = [await create(postgres18), await postgres18(), workspace()('hist/')];
-  await profile({ source: source.url, table: 't', keyCols: Array.from({ length: scalars }, (_, i) => `c${i}`), output });
-  await match({ histogram: output, output: target.url });
-  await expectVerified(output, target.url);
-  expect(await target.rows(types)).toEqual(await source.rows(types));
-});
+test.skipIf(!services.postgres18)(
+  "PostgreSQL 18's catalog gives every type, and its twin there has the same",
+  async () => {
+    const { create, scalars, types } = SOURCES.PostgreSQL;
+    const [source, target, output] = [await create(postgres18), await postgres18(), workspace()('hist/')];
+    await profile({
+      source: source.url,
+      table: 't',
+      keyCols: Array.from({ length: scalars }, (_, i) => `c${i}`),
+      output,
+    });
+    await match({ histogram: output, output: target.url });
+    await expectVerified(output, target.url);
+    expect(await target.rows(types)).toEqual(await source.rows(types));
+  },
+);
 
 describe.each(TARGETS)('$target', ({ create, missing }) => {
   const AWKWARD = [

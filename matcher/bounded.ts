@@ -1,3 +1,6 @@
+// Generates filler for a column that a CHECK constraint or a partition restricts, such as `quantity BETWEEN 1 AND 50`
+// or `status IN ('a', 'b')`. It draws from the same lists of available values that keys use.
+
 import type { FillerColumn } from '../src/histogram/manifest.js';
 import { drawBelow, permute, withNulls, type Location } from '../src/plan/draw.js';
 import { add, cast, multiply, nullOf, shared, type Expr } from '../src/plan/expr.js';
@@ -7,7 +10,7 @@ import { labelsOf } from '../src/schema/types.js';
 import { sizeOf } from './keys/allocate.js';
 import { allows } from './keys/confine.js';
 import { lookUp } from './keys/naming.js';
-import { roomOf } from './keys/room.js';
+import { availableValues } from './keys/room.js';
 
 function hasBothEnds(bounds: Bound[]): boolean {
   return (['from', 'to'] as const).every((end) =>
@@ -15,7 +18,10 @@ function hasBothEnds(bounds: Bound[]): boolean {
   );
 }
 
-/** Filler of up to `distinct` values that keep to the bounds. Undefined where ordinary filler does, or nothing can. */
+/**
+ * Returns filler of up to `distinct` values within the bounds. It returns undefined if ordinary filler should be
+ * used, either because that is enough or because no value fits.
+ */
 export function boundedFiller(
   column: FillerColumn,
   bounds: Bound[],
@@ -27,18 +33,19 @@ export function boundedFiller(
   const isListed = bounds.some(({ kind }) => kind === 'in');
   if (bounds.length === 0 || !(isOrdered(type) || isListed || labelsOf(type))) return undefined;
   const allowsNull = bounds.every((bound) => allows(bound, null));
-  const room = nullShare === 1 && allowsNull ? [] : roomOf({ type, bounds });
-  if (room.length === 0) return allowsNull ? nullOf(type) : undefined;
+  const available = nullShare === 1 && allowsNull ? [] : availableValues({ type, bounds });
+  if (available.length === 0) return allowsNull ? nullOf(type) : undefined;
 
-  const count = Number([BigInt(Math.max(1, distinct)), sizeOf(room)].reduce((a, b) => (a < b ? a : b)));
+  const count = Number([BigInt(Math.max(1, distinct)), sizeOf(available)].reduce((a, b) => (a < b ? a : b)));
   const index = shared(count >= rows ? permute(ROW, count, at) : drawBelow(count, at));
-  const spread = hasBothEnds(bounds) ? sizeOf(room.slice(0, 1)) / BigInt(count) : 0n;
-  const cases = room
-    .map((names, place) => ({ names, from: sizeOf(room.slice(0, place)) }))
+  // A range with two ends is covered evenly. Otherwise the values are consecutive.
+  const spread = hasBothEnds(bounds) ? sizeOf(available.slice(0, 1)) / BigInt(count) : 0n;
+  const cases = available
+    .map((values, position) => ({ values, from: sizeOf(available.slice(0, position)) }))
     .filter(({ from }) => from < count)
-    .map(({ names, from }) => ({
+    .map(({ values, from }) => ({
       from,
-      value: cast(names.pool.at(add(multiply(add(index, -from), spread || 1n), names.least)), type),
+      value: cast(values.pool.at(add(multiply(add(index, -from), spread || 1n), values.least)), type),
     }));
   return withNulls(lookUp(index, cases, type), allowsNull ? nullShare : 0, at);
 }

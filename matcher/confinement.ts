@@ -1,12 +1,19 @@
+// Collects the bounds that each column of a twin must stay within, from the source's partitions and from CHECK
+// constraints. Both key allocation and filler obey them, so that the twin's rows load into a table with those
+// constraints.
+
 import type { Manifest } from '../src/histogram/manifest.js';
 import { leavesOf, type Bound, type Bounds } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/schema/expressions.js';
 import type { Sink } from '../src/sinks/sink.js';
 
-/** A column's bounds: one list for each of the table's partitions if those differ in them, and else just one. */
+/**
+ * Returns a column's bounds: one list for each partition if the table is partitioned by it, and otherwise a single
+ * list.
+ */
 export type Confinement = (manifest: Manifest, column: string) => Bound[][];
 
-/** From the source's partitions, and from the checks of the sink's table if that exists, or else of the source's. */
+/** The checks are those of the sink's table if that already exists, and otherwise those of the source's. */
 export function confinementOf(manifests: Manifest[], sink: Pick<Sink, 'boundsOf'>): Confinement {
   const leaves = new Map<Manifest, Bounds[]>(
     manifests.map((manifest) => {

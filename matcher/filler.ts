@@ -1,3 +1,7 @@
+// Generates filler: the made-up values of the columns that are neither keys nor kept. Filler has the source column's
+// type, null share, mean width and distinct count. Each type has a numbered list of values, and each row draws an
+// index into it.
+
 import type { Shape } from '../src/histogram/manifest.js';
 import { constantAt, drawBelow, permute, withNulls, within, type Location } from '../src/plan/draw.js';
 import {
@@ -41,7 +45,7 @@ interface Values {
 
 const DEFAULT_WIDTH = 8;
 const LONGEST_LIST = 3;
-/** Each element is written out, so a list within this many lists has only one. */
+/** The SQL has an expression for each element, so lists nested deeper than this get only one element. */
 const LEVELS_OF_LONG_LISTS = 3;
 /** Timestamps spread over these years, which every timestamp type holds. */
 const TIMESTAMP_SPAN = daysUntil(2020) * DAY_SECONDS;
@@ -71,7 +75,7 @@ function decimalValues(
   };
 }
 
-/** `lists` is how many lists lie around the type. */
+/** Returns up to `wanted` values of a type. `lists` is the number of list types that enclose it. */
 function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: Location, lists = 0): Values {
   const upTo = (most: number, value: Values['at']): Values => ({ count: Math.min(wanted, most), at: value });
   const inner = (innerType: ColumnType, name: string, count = wanted): ((index: Expr) => Expr) => {
@@ -152,12 +156,15 @@ function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: Locat
   }
 }
 
-/** Distinct counts are rounded and estimated, so this near to the number of values means "all different". */
+/**
+ * Distinct counts are estimated and rounded, so a count above this share of the non-null rows is taken to mean
+ * unique.
+ */
 const NEARLY_ALL = 0.95;
-/** With this many rows for each value, free draws reach every value. */
+/** With this many rows for each value, independent draws almost surely produce every value. */
 const ROWS_TO_REACH_ALL = 30;
 
-/** A column of the recorded null share, width and distinct count, which owes nothing to the source's values. */
+/** Returns the expression for a column with the recorded shape. No value of the source is used. */
 export function filler(type: ColumnType, shape: Shape, rows: number, at: Location): Expr {
   if (shape.nullShare === 1 || rows === 0) return nullOf(type);
   const isUnique = shape.distinct >= NEARLY_ALL * rows * (1 - shape.nullShare) && shape.distinct > 2;
@@ -165,14 +172,14 @@ export function filler(type: ColumnType, shape: Shape, rows: number, at: Locatio
   const values = valuesOf(type, wanted, shape.meanWidth ?? DEFAULT_WIDTH, at);
   const { count } = values;
 
-  // The first rows walk through every value. The rest draw freely.
-  const walked = permute(ROW, count, at);
+  // The first `count` rows are a permutation of the values, so that each occurs. The rest are drawn independently.
+  const permuted = permute(ROW, count, at);
   const drawn = drawBelow(count, at);
   const index =
     count >= rows
-      ? walked
+      ? permuted
       : count * ROWS_TO_REACH_ALL <= rows
         ? drawn
-        : when(less(ROW, count), walked, drawn);
+        : when(less(ROW, count), permuted, drawn);
   return withNulls(cast(values.at(shared(index)), type), shape.nullShare, at);
 }

@@ -1,3 +1,6 @@
+// Builds the sort keys for `--order`, which decides whether a twin's rows are shuffled, clustered by key, or sorted
+// as the source was. The shuffle is a sort by a seeded draw, so it is the same in every run.
+
 import { storedColumns, storedType, type KeptColumn, type KeyColumn } from '../src/histogram/manifest.js';
 import { draw, lanesOf, wideDraw } from '../src/plan/draw.js';
 import {
@@ -22,20 +25,23 @@ export type Order = (typeof ORDERS)[number];
 const TUPLE_BITS = 61;
 const MOST_ROWS_FOR_ONE_DRAW = 2 ** 24;
 
-/** A number that looks random and differs between tuples. Each field turns by its own amount, so that equal ones do not cancel. */
+/**
+ * Hashes a histogram row's key and kept values into one number, by XOR. Each field's bits are first rotated by a
+ * different amount, so that two equal fields do not cancel out.
+ */
 export function tupleId(stored: (KeyColumn | KeptColumn)[]): Expr {
-  const turned = stored.map((column, index) => {
+  const rotated = stored.map((column, index) => {
     const hash =
       column.role === 'key' ? field(index, BIGINT) : digest(cast(field(index, storedType(column)), TEXT));
     const bits = and(coalesce(hash, 0), 2n ** BigInt(TUPLE_BITS) - 1n);
-    const turn = (7 * index) % TUPLE_BITS;
-    if (turn === 0) return bits;
+    const rotation = (7 * index) % TUPLE_BITS;
+    if (rotation === 0) return bits;
     return add(
-      shiftRight(bits, turn),
-      multiply(and(bits, 2n ** BigInt(turn) - 1n), 2n ** BigInt(TUPLE_BITS - turn)),
+      shiftRight(bits, rotation),
+      multiply(and(bits, 2n ** BigInt(rotation) - 1n), 2n ** BigInt(TUPLE_BITS - rotation)),
     );
   });
-  return turned.reduce((all, next) => xor(all, next), cast(constant(0), BIGINT));
+  return rotated.reduce((all, next) => xor(all, next), cast(constant(0), BIGINT));
 }
 
 /** The sort keys of a twin's rows. */
@@ -52,8 +58,8 @@ export function orderOf(
       .map(({ value }) => value);
   if (order === 'clustered' && stored.length > 0)
     return fields.flatMap((name) => valueOf(stored.find((one) => one.field === name)?.name));
-  const place = { lanes: lanesOf(add(TUPLE, COPY)), path: [seed, fullName(manifest)] };
+  const drawContext = { lanes: lanesOf(add(TUPLE, COPY)), path: [seed, fullName(manifest)] };
   // Rows that draw the same number lie in key order, so a large table needs a wider draw.
-  const shuffled = rows > MOST_ROWS_FOR_ONE_DRAW ? wideDraw(place) : draw(place);
+  const shuffled = rows > MOST_ROWS_FOR_ONE_DRAW ? wideDraw(drawContext) : draw(drawContext);
   return [...(order === 'source' ? valueOf(manifest.structure?.sortedBy) : []), shuffled];
 }

@@ -1,3 +1,6 @@
+// Generates text filler with a given distinct count and mean width. Each text is a slice of made-up prose followed by
+// its index in base 36, which makes it unique.
+
 import { add, base36, concat, constant, multiply, pick, repeat, slice, type Expr } from '../src/plan/expr.js';
 import { codeAt, codeCount, scatter } from '../src/plan/values.js';
 import { PROSE, PROSE_LENGTH, WORD_GRID } from './words.js';
@@ -14,8 +17,8 @@ interface TextShape {
 const LISTED_CHARACTERS = 8192;
 const WIDEST_CODE = 12;
 
-/** `length` characters of an endless repetition of `text`, from a start within it. */
-export function sliceOfEndless(text: string, start: Expr, length: Expr | number, longest: number): Expr {
+/** Takes `length` characters, at most `longest`, from `start` in `text`, wrapping around at its end. */
+export function sliceOfRepeated(text: string, start: Expr, length: Expr | number, longest: number): Expr {
   return slice(repeat(text, 1 + Math.ceil(longest / text.length)), start, length);
 }
 
@@ -54,7 +57,7 @@ export function textAt(index: Expr, shape: TextShape): Expr {
   const longest = Math.max(shortest, Math.min(Math.round(2 * words - shortest), maxWidth - digits));
   const length = add(scatter(index, 0x2545f491, longest - shortest + 1), shortest);
   const start = multiply(scatter(index, factor, PROSE_LENGTH / WORD_GRID), WORD_GRID);
-  return concat(sliceOfEndless(PROSE, start, length, longest), base36(index, digits));
+  return concat(sliceOfRepeated(PROSE, start, length, longest), base36(index, digits));
 }
 
 /** How many different texts fit a width. */

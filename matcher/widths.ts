@@ -1,9 +1,12 @@
+// Refuses a table whose rows are too wide to generate in memory, before any output is written, and names the column
+// to give a fixed value with `--filler`.
+
 import { InputError } from '../src/errors/input-error.js';
 import { counted } from '../src/errors/wording.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import { fullName } from '../src/schema/types.js';
 
-/** The engine makes so many rows at a time, in memory that cannot spill. */
+/** DuckDB makes this many rows at a time, in memory that cannot spill to disk. */
 const ROWS_AT_ONCE = 2048;
 const MOST_BYTES_AT_ONCE = 2 ** 31;
 const WIDEST_ROW = 16_000_000;

@@ -1,3 +1,6 @@
+// The fixed, made-up prose and letters from which text filler and long text keys are sliced. They are generated from
+// constant seeds, so changing anything here changes the rows of every twin.
+
 const CONSONANTS = 'bcdfghklmnprstvz';
 const VOWELS = 'aeiou';
 const VOCABULARY = 200;
@@ -7,8 +10,8 @@ export const WORD_GRID = 8;
 /** The prose repeats after this many characters. */
 export const PROSE_LENGTH = 4096;
 
-/** Park and Miller's generator: these constants must be the same in every run. */
-export function sequence(seed: number): (below: number) => number {
+/** The Park-Miller (MINSTD) generator. The function that it returns gives the next integer below `below`. */
+export function seededRandom(seed: number): (below: number) => number {
   let state = seed;
   return (below) => (state = (state * 48_271) % (2 ** 31 - 1)) % below;
 }
@@ -20,7 +23,7 @@ function nonsense(next: (below: number) => number, length: number): string {
 }
 
 function makeProse(): string {
-  const next = sequence(1);
+  const next = seededRandom(1);
   const words = Array.from({ length: VOCABULARY }, () => nonsense(next, 3 + next(6)));
   let prose = '';
   while (prose.length < PROSE_LENGTH) {
@@ -34,4 +37,4 @@ function makeProse(): string {
 export const PROSE = makeProse();
 
 /** Letters with no spaces, to pad keys with. */
-export const LETTERS = nonsense(sequence(2), PROSE_LENGTH / 4);
+export const LETTERS = nonsense(seededRandom(2), PROSE_LENGTH / 4);

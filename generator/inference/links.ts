@@ -7,7 +7,7 @@ import { fullName } from '../../src/schema/types.js';
 import type { SchemaTable } from '../schemas/schema.js';
 
 /** A column's parent. The columns of one foreign key share a stream, so they draw the same parent row. */
-export interface Link {
+export interface ParentLink {
   table: string;
   column: string;
   stream?: string;
@@ -19,7 +19,7 @@ export interface Link {
 
 export interface Links {
   /** By table and column. */
-  links: Map<string, Map<string, Link>>;
+  links: Map<string, Map<string, ParentLink>>;
   /** Columns with no parent that must have one value, by table. */
   constant: Map<string, Set<string>>;
   /** Foreign keys that the rows may break. */
@@ -33,15 +33,16 @@ export interface Links {
  */
 export function linksOf(tables: SchemaTable[]): Links {
   const result: Links = {
-    links: new Map(tables.map((table) => [fullName(table), new Map<string, Link>()])),
+    links: new Map(tables.map((table) => [fullName(table), new Map<string, ParentLink>()])),
     constant: new Map(),
     broken: new Set(),
     notices: [],
   };
-  const linkOf = (table: string, column: string): Link | undefined => result.links.get(table)?.get(column);
+  const linkOf = (table: string, column: string): ParentLink | undefined =>
+    result.links.get(table)?.get(column);
   /** The column, its parent, that one's parent and so on. */
-  function ancestry(table: string, column: string): Link[] {
-    const line: Link[] = [{ table, column }];
+  function ancestry(table: string, column: string): ParentLink[] {
+    const line: ParentLink[] = [{ table, column }];
     for (
       let next = linkOf(table, column);
       next && !line.includes(next);
@@ -50,13 +51,13 @@ export function linksOf(tables: SchemaTable[]): Links {
       line.push(next);
     return line;
   }
-  const isSame = (a: Link, b: Link): boolean => a.table === b.table && a.column === b.column;
+  const isSame = (a: ParentLink, b: ParentLink): boolean => a.table === b.table && a.column === b.column;
   const overlaps: { table: string; key: ForeignKey; shared: number[] }[] = [];
 
   for (const schema of tables) {
     const table = fullName(schema);
     for (const key of schema.structure.foreignKeys.toSorted((a, b) => b.columns.length - a.columns.length)) {
-      const parents = key.references.map((column): Link => ({ table: fullName(key.parent), column }));
+      const parents = key.references.map((column): ParentLink => ({ table: fullName(key.parent), column }));
       // A column that already descends from this one cannot also be its parent.
       const isTaken = (column: string, index: number): boolean =>
         linkOf(table, column) !== undefined ||
@@ -67,7 +68,7 @@ export function linksOf(tables: SchemaTable[]): Links {
       const more = key.columns.length > 1 && { stream: key.name, isFull: key.matchFull };
       for (const [index, column] of key.columns.entries())
         if (!shared.includes(index))
-          result.links.get(table)?.set(column, { ...(parents[index] as Link), ...more });
+          result.links.get(table)?.set(column, { ...(parents[index] as ParentLink), ...more });
       if (shared.length > 0) overlaps.push({ table, key, shared });
     }
   }
@@ -82,7 +83,7 @@ export function linksOf(tables: SchemaTable[]): Links {
     );
     const isImplied =
       shared.length === key.columns.length &&
-      lines.every(([own, [parent]]) => own.some((one) => isSame(one, parent as Link)));
+      lines.every(([own, [parent]]) => own.some((one) => isSame(one, parent as ParentLink)));
     if (isImplied) continue;
     const names = `${table} (${listed(key.columns)})`;
     if (shared.length === key.columns.length) {

@@ -4,7 +4,7 @@
 import { asciiOf } from './ascii.js';
 import { cyclicAt, entriesThatFit, isFormulaSafe, buildList, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
-import { oneOf, type Choice, type Dictionary } from './part.js';
+import { oneOf, type NamedChoice, type Dictionary } from './part.js';
 
 interface BySex {
   generic?: readonly string[];
@@ -12,7 +12,7 @@ interface BySex {
   male?: readonly string[];
 }
 
-export const SEX: Choice = ['sex', 2];
+export const SEX: NamedChoice = ['sex', 2];
 const MOST_PER_SEX = 1000;
 /** If one sex has fewer names than this, its list is repeated, so that the other's is not cut to the same size. */
 const FEW = 20;

@@ -5,12 +5,12 @@ import { add, cast, hex, multiply, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import type { Choose } from '../values/maker.js';
 
-export type Choice = readonly [name: string, count: number];
+export type NamedChoice = readonly [name: string, count: number];
 
 /** One entry for each combination of its choices, the last of which varies fastest. */
 export interface Dictionary {
   kind: 'entries';
-  choices: Choice[];
+  choices: NamedChoice[];
   entries: string[];
 }
 
@@ -41,7 +41,7 @@ export function mapEntries(
 }
 
 /** Combines the choices into one mixed-radix number: choice 7 of 100 names and 1 of 2 sexes give 7 * 2 + 1 = 15. */
-export function mixedRadixIndex(choices: readonly Choice[], choose: Choose): Expr {
+export function mixedRadixIndex(choices: readonly NamedChoice[], choose: Choose): Expr {
   return choices
     .map(([name, count]) => ({ index: choose(name, count), count }))
     .reduce((high, low) => ({ ...low, index: add(multiply(high.index, low.count), low.index) })).index;
@@ -64,7 +64,7 @@ function split(total: number, most: number): number[] {
 
 export function hexDigits(name: string, total: number): Digits[] {
   return split(total, HEX_PER_PART).map((width, part) => {
-    const choices = split(width, HEX_PER_CHOICE).map((digits, half): Choice => [
+    const choices = split(width, HEX_PER_CHOICE).map((digits, half): NamedChoice => [
       `${name} ${part}.${half}`,
       16 ** digits,
     ]);

@@ -1,3 +1,10 @@
+// Evaluates a workload's text predicates (LIKE, equality, ranges, length) on a whole set of texts at once, by
+// abstract interpretation. The set is a list of cells, each a fixed character or a wildcard for any letter of an
+// alphabet.
+//
+// For example, take the cells A, B, wildcard with the alphabet "xyz". Every such text satisfies `LIKE 'AB%'`. Only
+// some satisfy `NOT LIKE '%z'`, so the evaluation returns "z" as a letter to remove from the alphabet.
+
 import {
   outcomesOf,
   type Classes,
@@ -10,10 +17,9 @@ import { ONE, numberAt } from '../../src/workload/positions.js';
 import { byBytes, folded } from '../../src/workload/text-rule.js';
 import { stretchAt } from './stretches.js';
 
-// A test is judged on many texts at once: on cells, some of which are wild and may hold any letter of an alphabet.
-
-/** Neither is a character, so neither is ever a literal's. */
+/** A cell that may hold any letter of the alphabet. It is not one character long, so no literal can contain it. */
 export const WILD = '';
+/** LIKE's `_` in a pattern, and a position that is still free in a sketch. No literal can contain it either. */
 export const ANY_ONE = '__';
 
 interface Cells {
@@ -21,7 +27,7 @@ interface Cells {
   alphabet: string;
 }
 
-/** The pieces of a pattern between its `%`s. */
+/** Splits a LIKE pattern at each `%`: `ab%c` gives [a, b] and [c]. */
 function piecesOf(pattern: string): string[][] {
   const pieces: string[][] = [[]];
   for (const [whole, escaped] of pattern.matchAll(/\\(.)|./gsu)) {
@@ -31,15 +37,16 @@ function piecesOf(pattern: string): string[][] {
   return pieces;
 }
 
-/** A test with the outcome that a class has. */
+/** A predicate together with the outcome that one predicate class has for it. `Test` defines the outcomes. */
 export interface Condition {
   test: Exclude<Test, { kind: 'period' }>;
   outcome: number;
   rule: TextRule;
-  /** The pattern's pieces, or the literals, as the rule folds them. */
+  /** The pattern's pieces, or the literals, as characters that are folded by the column's collation. */
   pieces: string[][];
 }
 
+/** Returns a function that lists the conditions which the values of one predicate class must meet. */
 export function conditionsOf(classes: Classes): (own: ValueClass) => Condition[] {
   const pieces = classes.tests.map((test) => {
     if (test.kind === 'like') return piecesOf(folded(test.pattern, classes, true));
@@ -54,14 +61,14 @@ export function conditionsOf(classes: Classes): (own: ValueClass) => Condition[]
     });
 }
 
-function mapped({ cells, alphabet }: Cells, change: (text: string) => string): Cells {
+function mapCells({ cells, alphabet }: Cells, change: (text: string) => string): Cells {
   return {
     cells: cells.flatMap((cell) => (cell === WILD ? WILD : Array.from(change(cell)))),
     alphabet: change(alphabet),
   };
 }
 
-function trimmed(cells: string[], isBoth: boolean): string[] {
+function trimCells(cells: string[], isBoth: boolean): string[] {
   return cells.slice(
     isBoth
       ? Math.max(
@@ -73,20 +80,20 @@ function trimmed(cells: string[], isBoth: boolean): string[] {
   );
 }
 
-function after(given: Cells, step: Step): Cells {
+function applyStep(given: Cells, step: Step): Cells {
   const { cells } = given;
   if (step.fn === 'substring')
     return { ...given, cells: cells.slice(step.start - 1, step.start - 1 + (step.length ?? Infinity)) };
   if (step.fn === 'right') return { ...given, cells: cells.slice(Math.max(0, cells.length - step.length)) };
   if (step.fn === 'pad')
     return { ...given, cells: Array.from({ length: step.length }, (_, i) => cells[i] ?? ' ') };
-  if (step.fn === 'trim') return { ...given, cells: trimmed(cells, true) };
+  if (step.fn === 'trim') return { ...given, cells: trimCells(cells, true) };
   return step.fn === 'length'
     ? given
-    : mapped(given, (text) => (step.fn === 'lower' ? text.toLowerCase() : text.toUpperCase()));
+    : mapCells(given, (text) => (step.fn === 'lower' ? text.toLowerCase() : text.toUpperCase()));
 }
 
-function fitsAt({ cells, alphabet }: Cells, piece: string[], at: number, isSure: boolean): boolean {
+function fitsAt({ cells, alphabet }: Cells, piece: string[], at: number, mustAllMatch: boolean): boolean {
   return (
     at >= 0 &&
     at + piece.length <= cells.length &&
@@ -94,38 +101,41 @@ function fitsAt({ cells, alphabet }: Cells, piece: string[], at: number, isSure:
       (own, i) =>
         own === ANY_ONE ||
         own === cells[at + i] ||
-        (!isSure && cells[at + i] === WILD && alphabet.includes(own)),
+        (!mustAllMatch && cells[at + i] === WILD && alphabet.includes(own)),
     )
   );
 }
 
-/** Whether every text of the cells matches, if `isSure`, and else whether some may. */
-export function matches(text: Cells, pieces: string[][], isSure: boolean): boolean {
+/** Matches a LIKE pattern. With `mustAllMatch` it says whether every text matches, and otherwise whether some may. */
+export function matchesLike(text: Cells, pieces: string[][], mustAllMatch: boolean): boolean {
   const [head = [], ...rest] = pieces;
   const tail = rest.pop();
-  if (!fitsAt(text, head, 0, isSure)) return false;
+  if (!fitsAt(text, head, 0, mustAllMatch)) return false;
   if (tail === undefined) return head.length === text.cells.length;
   let at = head.length;
   for (const piece of rest) {
-    while (at < text.cells.length && !fitsAt(text, piece, at, isSure)) at++;
+    while (at < text.cells.length && !fitsAt(text, piece, at, mustAllMatch)) at++;
     at += piece.length;
   }
   const end = text.cells.length - tail.length;
-  return at <= end && fitsAt(text, tail, end, isSure);
+  return at <= end && fitsAt(text, tail, end, mustAllMatch);
 }
 
-/** Servers differ on whether punctuation counts, so a text keeps to its gap under both. */
+/** Servers differ on whether punctuation counts in sorting, so a text must lie in its gap under both rules. */
 const COLLATORS = [false, true].map(
   (ignorePunctuation) => new Intl.Collator('en', { ignorePunctuation }).compare,
 );
 
+/**
+ * Whether the least and the greatest text of the cells both sort between the two literals around the outcome's gap.
+ */
 function isInGap(
   { cells, alphabet }: Cells,
   { pieces, outcome, rule }: Condition,
-  isEager: boolean,
+  alsoByBytes: boolean,
 ): boolean {
   const [low, high] = [pieces[outcome / 2 - 1]?.join(''), pieces[outcome / 2]?.join('')];
-  const orders = rule.isLinguistic ? [...COLLATORS, ...(isEager ? [byBytes] : [])] : [byBytes];
+  const orders = rule.isLinguistic ? [...COLLATORS, ...(alsoByBytes ? [byBytes] : [])] : [byBytes];
   const agreeing = orders.filter(
     (compare) => low === undefined || high === undefined || compare(low, high) < 0,
   );
@@ -153,24 +163,29 @@ export function lengthsIn({ test, outcome }: Condition): [least: number, most: n
 }
 
 /**
- * True if every text of the cells meets the condition. Else false, or the letters of a text that some of them
- * must not be or hold. `isEager` asks that a server's order and that of bytes agree on it.
+ * Returns true if every text of the cells meets the condition. Otherwise it returns false, or the characters of a
+ * pattern or literal that some of the texts wrongly match; removing one of those from the alphabet may be enough.
+ * `alsoByBytes` requires a range to hold in byte order as well as in the server's collation.
  */
-export function judge(given: Cells, condition: Condition, isEager = false): boolean | string[] {
+export function evaluateCondition(
+  given: Cells,
+  condition: Condition,
+  alsoByBytes = false,
+): boolean | string[] {
   const { test, outcome, rule, pieces } = condition;
-  let text = test.steps.reduce(after, given);
+  let text = test.steps.reduce(applyStep, given);
   if (test.steps.at(-1)?.fn === 'length') {
     const [least, most] = lengthsIn(condition);
     return text.cells.length >= least && text.cells.length <= most;
   }
-  if (rule.ignoresCase) text = mapped(text, (cell) => folded(cell, rule, true));
+  if (rule.ignoresCase) text = mapCells(text, (cell) => folded(cell, rule, true));
   if (test.kind === 'like') {
-    if (outcome === 1) return matches(text, pieces, true);
-    return !matches(text, pieces, false) || (!matches(text, pieces, true) && pieces.flat());
+    if (outcome === 1) return matchesLike(text, pieces, true);
+    return !matchesLike(text, pieces, false) || (!matchesLike(text, pieces, true) && pieces.flat());
   }
-  if (rule.ignoresPadding) text = { ...text, cells: trimmed(text.cells, false) };
-  if (outcome % 2 === 1) return matches(text, [pieces[(outcome - 1) / 2] ?? []], true);
-  if (test.isOrdered) return isInGap(text, condition, isEager);
+  if (rule.ignoresPadding) text = { ...text, cells: trimCells(text.cells, false) };
+  if (outcome % 2 === 1) return matchesLike(text, [pieces[(outcome - 1) / 2] ?? []], true);
+  if (test.isOrdered) return isInGap(text, condition, alsoByBytes);
   return (
     pieces.find((literal) => literal.length === text.cells.length && fitsAt(text, literal, 0, false)) ?? true
   );
@@ -178,11 +193,11 @@ export function judge(given: Cells, condition: Condition, isEager = false): bool
 
 export function holds(text: string, conditions: Condition[]): boolean {
   return conditions.every(
-    (condition) => judge({ cells: Array.from(text), alphabet: '' }, condition) === true,
+    (condition) => evaluateCondition({ cells: Array.from(text), alphabet: '' }, condition) === true,
   );
 }
 
-/** The one text that a condition allows, if it is a literal's own class. */
+/** Returns the only text that a condition allows, if it requires equality with a literal. */
 export function literalIn({ test, outcome }: Condition): string | undefined {
   return test.kind === 'literals' && test.steps.length === 0 && outcome % 2 === 1
     ? test.literals[(outcome - 1) / 2]

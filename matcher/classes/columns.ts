@@ -1,3 +1,12 @@
+// The entry point for filler columns that a workload's queries filter on. A predicate class is a set of values that
+// no predicate tells apart. The histogram records each row's class, and this folder generates a value of that class,
+// so each filter selects as many rows in the twin as in the source.
+//
+// For example, `price < 10` and `price >= 50` cut a column at 10 and 50, which gives up to five classes: below 10,
+// exactly 10, between the two, exactly 50, and above 50. A row of the third class gets some price between 10 and 50.
+// Numbers and dates come from ordered.ts, text from templates.ts, and columns compared with each other from
+// compared.ts.
+
 import {
   classesOf,
   classFields,
@@ -21,14 +30,14 @@ import {
 } from '../../src/plan/expr.js';
 import { labelsOf, TEXT } from '../../src/schema/types.js';
 import { hasPositions } from '../../src/workload/positions.js';
-import { lookUp, type KeyName } from '../keys/naming.js';
+import { lookUp, type SurrogateKey } from '../keys/naming.js';
 import { conditionsOf, holds, literalIn, type Condition } from './cells.js';
-import { comparedValues, type Side } from './compared.js';
+import { comparedValues, type ComparedColumn } from './compared.js';
 import { gridOf } from './grid.js';
-import { literalsOf, numberAtIndex, orderedValue, type Drawn } from './ordered.js';
+import { literalsOf, numberAtIndex, orderedValue, type ClassColumn } from './ordered.js';
 import { capacityOf, constantText, templatesFor, textAtIndex, type Template } from './templates.js';
 
-/** So many templates are looked at for one that has enough texts. */
+/** The search for a template with enough texts stops after this many. */
 const CANDIDATES = 8;
 
 function bestTemplate(conditions: Condition[], column: FillerColumn, distinct: number): Template | undefined {
@@ -52,50 +61,49 @@ function bestTemplate(conditions: Condition[], column: FillerColumn, distinct: n
   return best;
 }
 
-function textValue(column: FillerColumn, { classes, at, onMiss }: Drawn, place: Expr, growth: number): Expr {
+/**
+ * Draws a text from the template of the row's class. Classes whose templates share an alphabet share one expression.
+ */
+function textValue(
+  column: FillerColumn,
+  { classes, at, onMiss }: ClassColumn,
+  classIndex: Expr,
+  growth: number,
+): Expr {
   const conditions = conditionsOf(classes);
-  const supplies = classes.list.map((own) => {
+  const sources = classes.list.map((own) => {
     const distinct = Math.max(1, Math.ceil(own.distinct * growth));
     const found = bestTemplate(conditions(own), column, distinct);
     if (!found) onMiss();
     const template = found ?? constantText('');
     return { template, count: Math.min(distinct, capacityOf(template)) };
   });
-  const index = shared(
-    modulo(
-      wideDraw(at),
-      numberAtIndex(
-        supplies.map(({ count }) => BigInt(count)),
-        place,
-      ),
-    ),
-  );
-  const alphabets = [...new Set(supplies.map(({ template }) => template.alphabet))];
+  const counts = sources.map(({ count }) => BigInt(count));
+  const index = shared(modulo(wideDraw(at), numberAtIndex(counts, classIndex)));
+  const alphabets = [...new Set(sources.map(({ template }) => template.alphabet))];
   const groups = alphabets.map((alphabet) =>
-    supplies.filter(({ template }) => template.alphabet === alphabet),
+    sources.filter(({ template }) => template.alphabet === alphabet),
   );
-  const of = (number: (supply: (typeof supplies)[number], group: number) => number): Expr =>
+  const perClass = (number: (source: (typeof sources)[number], group: number) => number): Expr =>
     shared(
       integerAt(
-        supplies.map((supply) => number(supply, alphabets.indexOf(supply.template.alphabet))),
-        place,
+        sources.map((source) => number(source, alphabets.indexOf(source.template.alphabet))),
+        classIndex,
       ),
     );
-  const within = groups.length === 1 ? place : of((supply, group) => groups[group]?.indexOf(supply) ?? 0);
+  const indexInGroup =
+    groups.length === 1 ? classIndex : perClass((source, group) => groups[group]?.indexOf(source) ?? 0);
   const cases = groups.map((group, i) => ({
     from: BigInt(i),
-    value: textAtIndex(group, within, index, constantAt(at, 'text')),
+    value: textAtIndex(group, indexInGroup, index, constantAt(at, 'text')),
   }));
-  return cases.length === 1 && cases[0]
-    ? cases[0].value
-    : lookUp(
-        of((_, group) => group),
-        cases,
-        TEXT,
-      );
+  if (cases.length === 1 && cases[0]) return cases[0].value;
+  const groupIndex = perClass((_, group) => group);
+  return lookUp(groupIndex, cases, TEXT);
 }
 
-function labelValue(labels: string[], { classes, at, onMiss }: Drawn, place: Expr): Expr {
+/** Draws one of the enum or boolean labels that satisfy the row's class. */
+function labelValue(labels: string[], { classes, at, onMiss }: ClassColumn, classIndex: Expr): Expr {
   const lists = classes.list.map(conditionsOf(classes)).map((conditions) => {
     const fitting = labels.filter((label) => holds(label, conditions));
     if (fitting.length === 0) onMiss();
@@ -105,7 +113,7 @@ function labelValue(labels: string[], { classes, at, onMiss }: Drawn, place: Exp
     from: BigInt(i),
     value: pick(list, modulo(wideDraw(at), Math.max(1, list.length))),
   }));
-  return lookUp(place, cases, TEXT);
+  return lookUp(classIndex, cases, TEXT);
 }
 
 interface ClassSettings {
@@ -116,45 +124,38 @@ interface ClassSettings {
   plain(column: FillerColumn): Expr;
   /** How many times as many values the column has in the twin. */
   growthOf(column: FillerColumn): number;
-  positionOf(column: ManifestColumn): ReturnType<NonNullable<KeyName['positionOf']>>;
+  positionOf(column: ManifestColumn): ReturnType<NonNullable<SurrogateKey['positionOf']>>;
   onMiss(column: ManifestColumn): void;
 }
 
-function valueOf(column: FillerColumn, drawn: Drawn, settings: ClassSettings): Expr {
-  const { type, classes } = drawn;
+function valueOf(column: FillerColumn, classColumn: ClassColumn, settings: ClassSettings): Expr {
+  const { type, classes } = classColumn;
   if (classes.list.length === 0) return nullOf(type);
   if (classes.tests.length > 0 && hasPositions(type))
-    return orderedValue(drawn, gridOf(type, literalsOf(drawn)));
-  const [labels, place] = [labelsOf(type), shared(coalesce(drawn.place, 0))];
+    return orderedValue(classColumn, gridOf(type, literalsOf(classColumn)));
+  const [labels, classIndex] = [labelsOf(type), shared(coalesce(classColumn.classIndex, 0))];
   let value: Expr;
   if (classes.tests.length === 0) value = settings.plain(column);
-  else if (labels) value = cast(labelValue(labels, drawn, place), type);
+  else if (labels) value = cast(labelValue(labels, classColumn, classIndex), type);
   else if (type.kind === 'text')
-    value = cast(textValue(column, drawn, place, settings.growthOf(column)), type);
+    value = cast(textValue(column, classColumn, classIndex, settings.growthOf(column)), type);
   else {
-    // No made-up UUID is one that a query names.
+    // This is a UUID column. A literal's class gets that literal, and the rest get filler, which no query names.
     const literals = classes.list.map(conditionsOf(classes)).map(([own]) => (own && literalIn(own)) ?? '');
-    const literal = shared(pick(literals, place));
-    value = when(
-      equal(
-        integerAt(
-          literals.map(({ length }) => length),
-          place,
-        ),
-        0,
-      ),
-      settings.plain(column),
-      cast(literal, type),
-    );
+    const lengths = literals.map(({ length }) => length);
+    const literal = cast(shared(pick(literals, classIndex)), type);
+    value = when(equal(integerAt(lengths, classIndex), 0), settings.plain(column), literal);
   }
-  return when(isNull(drawn.place), nullOf(value.type), value);
+  return when(isNull(classColumn.classIndex), nullOf(value.type), value);
 }
 
-/** The value of each filler column that queries test: one of its row's class. */
+/**
+ * Returns an expression for each filler column that queries test, which gives a value of the row's predicate class.
+ */
 export function classedValues(manifest: Manifest, settings: ClassSettings): Map<ManifestColumn, Expr> {
   if (classFields(manifest).length === 0) return new Map();
   const compared = (manifest.comparisons ?? []).flatMap(({ left, right }) => [left, right]);
-  const sides = new Map<string, Side>();
+  const classColumns = new Map<string, ComparedColumn>();
   for (const column of manifest.columns) {
     const given = classesOf(column);
     if (!given) continue;
@@ -167,27 +168,27 @@ export function classedValues(manifest: Manifest, settings: ClassSettings): Map<
     const position = isGiven ? settings.positionOf(column) : undefined;
     if (isGiven && !position) settings.onMiss(column);
     else if (classes.list.length > 0 || column.role === 'filler')
-      sides.set(column.name, {
+      classColumns.set(column.name, {
         type: column.type,
         classes,
-        place: settings.fieldOf(classes.field),
+        classIndex: settings.fieldOf(classes.field),
         at: settings.locationOf(column),
         onMiss: () => settings.onMiss(column),
         given: position,
       });
   }
-  const links = (manifest.comparisons ?? []).flatMap(({ field, literals, ...names }) => {
-    const [left, right] = [sides.get(names.left), sides.get(names.right)];
+  const comparisons = (manifest.comparisons ?? []).flatMap(({ field, literals, ...names }) => {
+    const [left, right] = [classColumns.get(names.left), classColumns.get(names.right)];
     return left?.classes.list.length && right?.classes.list.length
       ? { left, right, literals, outcome: settings.fieldOf(field) }
       : [];
   });
-  const together = comparedValues(links);
+  const together = comparedValues(comparisons);
   return new Map(
     manifest.columns.flatMap((column) => {
-      const side = sides.get(column.name);
-      return side && column.role === 'filler'
-        ? [[column, together.get(side) ?? valueOf(column, side, settings)] as const]
+      const classColumn = classColumns.get(column.name);
+      return classColumn && column.role === 'filler'
+        ? [[column, together.get(classColumn) ?? valueOf(column, classColumn, settings)] as const]
         : [];
     }),
   );

@@ -1,3 +1,6 @@
+// Numbers the values of an ordered type with 64-bit integers, so that a plan can draw them with integer arithmetic.
+// On the grid of a DECIMAL(8,2), for example, the number 1999 stands for 19.99.
+
 import {
   dayMicros,
   epochDays,
@@ -24,21 +27,24 @@ import { limitsOf, overlap, type Stretch } from './stretches.js';
 /** Evenly spaced values of a type, numbered by 64-bit integers: the n-th lies at n × `unit`. */
 export interface Grid {
   unit: bigint;
-  /** The numbers of the values in a stretch. Empty if `from` is above `to`. */
+  /** Converts a range of positions to the grid numbers within it. The result is empty if `from` is above `to`. */
   within(stretch: Stretch): Stretch;
   at(number: Expr): Expr;
 }
 
-/** Decimals past the literals' own, so that every gap between two has values. */
+/** Decimal places beyond those of the literals, so that the gap between any two literals has values. */
 const SPARE_DECIMALS = 3;
-/** Whole digits past the largest literal's, for the values above it. */
+/** Whole digits beyond those of the largest literal, so that there are values above it. */
 const SPARE_DIGITS = 1;
 
 function decimalsOf(position: bigint): number {
   return position === 0n ? 0 : Math.max(0, DECIMALS - (/0*$/.exec(String(position))?.[0].length ?? 0));
 }
 
-/** A grid as fine as the type and the size of the literals allow, or as fine as they need. */
+/**
+ * Chooses a type's grid. A type with a fixed unit uses that unit, and any other gets as many decimals as the literals
+ * need. Decimals are given up if the largest literal would not fit otherwise.
+ */
 export function gridOf(type: ColumnType, literals: bigint[]): Grid {
   const grid = (unit: bigint, most: bigint, at: Grid['at']): Grid => ({
     unit,
@@ -50,15 +56,18 @@ export function gridOf(type: ColumnType, literals: bigint[]): Grid {
   });
   const own = unitOf(type);
   if (type.kind === 'decimal' || type.kind === 'float') {
-    // So many digits come back from a float as they went in.
+    // The number of digits that fit a 64-bit integer, or that survive a round trip through the float type.
     const digits = type.kind === 'decimal' ? 18 : type.bits === 64 ? 15 : 6;
     const largest = literals.reduce((all, at) => greater(all, at < 0n ? -at : at), 100n * ONE);
-    const room = digits - String(largest / ONE).length - SPARE_DIGITS;
+    const decimalsLeft = digits - String(largest / ONE).length - SPARE_DIGITS;
     const needed =
       own === undefined
         ? literals.reduce((all, at) => Math.max(all, decimalsOf(at)), 0) + SPARE_DECIMALS
         : decimalsOf(own);
-    const scale = Math.max(0, Math.min(needed, room, type.kind === 'decimal' && own === undefined ? 9 : 17));
+    const scale = Math.max(
+      0,
+      Math.min(needed, decimalsLeft, type.kind === 'decimal' && own === undefined ? 9 : 17),
+    );
     return grid(ONE / 10n ** BigInt(scale), 10n ** BigInt(digits) - 1n, (number) =>
       scale === 0 ? number : type.kind === 'float' ? toFloat(number, -scale) : unscale(number, scale),
     );

@@ -1,3 +1,6 @@
+// Builds the expression for a number, date or time column whose rows must each fall in a given predicate class. It
+// looks up a window of the row's class (windows.ts), and draws `start + step * n` from it.
+
 import type { Classes } from '../../src/histogram/classes.js';
 import { draw, wideDraw, within, type Location } from '../../src/plan/draw.js';
 import {
@@ -21,24 +24,27 @@ import { positionOf } from '../../src/workload/positions.js';
 import type { Grid } from './grid.js';
 import { suppliesOf, type Window } from './windows.js';
 
-/** A column whose rows each have a class, which `place` reads. */
-export interface Drawn {
+/**
+ * A column whose rows each have a predicate class. `classIndex` reads it from the histogram, and is null for NULL.
+ */
+export interface ClassColumn {
   type: ColumnType;
   classes: Classes;
-  place: Expr;
+  classIndex: Expr;
   at: Location;
   /** Called if some class has no value that keytwin can find. */
   onMiss: () => void;
 }
 
-/** The number at an index, which takes no list where all are the same. */
+/** Looks up a number by index. If all the numbers are equal, it is a constant and the SQL needs no list. */
 export function numberAtIndex(numbers: bigint[], index: Expr): Expr {
   return numbers.every((number) => number === numbers[0])
     ? constant(numbers[0] ?? 0n)
     : integerAt(numbers, index);
 }
 
-export function literalsOf({ type, classes }: Pick<Drawn, 'type' | 'classes'>): bigint[] {
+/** Returns the positions of the literals that queries compare the column with directly. */
+export function literalsOf({ type, classes }: Pick<ClassColumn, 'type' | 'classes'>): bigint[] {
   return classes.tests.flatMap((test) =>
     test.kind === 'literals' && test.steps.length === 0
       ? test.literals.flatMap((text) => positionOf(type, text) ?? [])
@@ -46,21 +52,22 @@ export function literalsOf({ type, classes }: Pick<Drawn, 'type' | 'classes'>): 
   );
 }
 
-/** One of its class's windows for each row. */
-interface Windowed {
+/** The window that each row draws from, which is one of those of its class. */
+interface RowWindow {
+  /** Reads one number of the row's window. */
   of: (field: (window: Window) => bigint) => Expr;
   /** The column's value for a number of the grid. */
   finish: (number: Expr) => Expr;
 }
 
-export function windowed({ type, classes, place, at, onMiss }: Drawn, grid: Grid): Windowed {
-  const supplies = suppliesOf(type, classes, grid);
-  if (supplies.some(({ windows, value }) => windows.length === 0 && value === undefined)) onMiss();
+export function rowWindowOf({ type, classes, classIndex, at, onMiss }: ClassColumn, grid: Grid): RowWindow {
+  const byClass = suppliesOf(type, classes, grid);
+  if (byClass.some(({ windows, value }) => windows.length === 0 && value === undefined)) onMiss();
   const { from, to } = grid.within({ from: -(10n ** 60n), to: 10n ** 60n });
   const anywhere: Window = { allowed: { from, to }, start: from > 0n ? from : 0n, step: 1n, count: 1n };
-  const lists = supplies.map(({ windows }) => (windows.length > 0 ? windows : [anywhere]));
+  const lists = byClass.map(({ windows }) => (windows.length > 0 ? windows : [anywhere]));
   const all = lists.flat();
-  const own = shared(coalesce(place, 0));
+  const own = shared(coalesce(classIndex, 0));
   let before = 0;
   const firsts = lists.map(({ length }) => BigInt((before += length) - length));
   const sizes = lists.map(({ length }) => BigInt(length));
@@ -68,39 +75,26 @@ export function windowed({ type, classes, place, at, onMiss }: Drawn, grid: Grid
     all.length === lists.length
       ? own
       : shared(add(integerAt(firsts, own), modulo(draw(within(at, 'window')), numberAtIndex(sizes, own))));
-  const strays = supplies.flatMap(({ value }) => value ?? []);
+  const offGrid = byClass.flatMap(({ value }) => value ?? []);
   return {
     of: (field) => numberAtIndex(all.map(field), index),
     finish(number) {
       let value = cast(grid.at(number), type);
-      if (strays.length > 0) {
-        const stray = shared(
-          integerAt(
-            supplies.map((supply) => (supply.value === undefined ? -1 : strays.indexOf(supply.value))),
-            own,
-          ),
-        );
-        value = when(equal(stray, -1), value, cast(pick(strays, stray), type));
+      if (offGrid.length > 0) {
+        const indexes = byClass.map((one) => (one.value === undefined ? -1 : offGrid.indexOf(one.value)));
+        const offGridIndex = shared(integerAt(indexes, own));
+        value = when(equal(offGridIndex, -1), value, cast(pick(offGrid, offGridIndex), type));
       }
-      return when(isNull(place), nullOf(type), value);
+      return when(isNull(classIndex), nullOf(type), value);
     },
   };
 }
 
-/** A value of an ordered type, spread over its class. */
-export function orderedValue(drawn: Drawn, grid: Grid): Expr {
-  const { of, finish } = windowed(drawn, grid);
-  const index = modulo(
-    wideDraw(drawn.at),
-    of(({ count }) => count),
-  );
-  return finish(
-    add(
-      of(({ start }) => start),
-      multiply(
-        index,
-        of(({ step }) => step),
-      ),
-    ),
-  );
+/** Draws a value of an ordered type, evenly from the window of the row's class. */
+export function orderedValue(column: ClassColumn, grid: Grid): Expr {
+  const { of, finish } = rowWindowOf(column, grid);
+  const start = of((window) => window.start);
+  const step = of((window) => window.step);
+  const count = of((window) => window.count);
+  return finish(add(start, multiply(modulo(wideDraw(column.at), count), step)));
 }

@@ -1,18 +1,24 @@
-import { ANY_ONE, lengthsIn, matches, type Condition } from './cells.js';
+// Proposes a candidate text for a predicate class, as the "generate" half of the generate-and-test search in
+// templates.ts. A sketch is assembled from the literals of the predicates alone, and leaves the other positions free.
+// For `LIKE 'AB%'` and `LIKE '%Z'` at width 6, the first sketch is `AB___Z`. It may be wrong, since it is tested
+// afterwards.
 
-// A sketch is a guess at a text that meets some conditions. It is made of their literals alone, and judged later.
+import { ANY_ONE, lengthsIn, matchesLike, type Condition } from './cells.js';
 
-/** Gives a number below the one given. */
-type Chance = (below: number) => number;
+/** Returns a pseudo-random integer from 0 up to, but not including, `below`. */
+type Random = (below: number) => number;
 
-export function anyOf<T>(items: T[], chance: Chance): T | undefined {
-  return items[chance(Math.max(1, items.length))];
+export function anyOf<T>(items: T[], random: Random): T | undefined {
+  return items[random(Math.max(1, items.length))];
 }
 
 const PLAIN = Array.from('abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789');
 const blanks = (count: number): string[] => Array.from({ length: Math.max(0, count) }, () => ANY_ONE);
 
-/** Starts of texts between two others. One of them is enough wherever the gap has any text. */
+/**
+ * Returns prefixes of texts that sort between `low` and `high`, grouped by where they first differ from a bound.
+ * Between "cat" and "cow", the first group is "cb" to "cn". `isLoose` adds unchecked candidates for narrow gaps.
+ */
 function startsBetween(
   low: string[] | undefined,
   high: string[] | undefined,
@@ -26,11 +32,11 @@ function startsBetween(
   };
   const common = low && high ? low.findIndex((cell, i) => cell !== high[i]) : 0;
   const shared = common < 0 ? (low?.length ?? 0) : common;
-  const places = Array.from(
+  const offsets = Array.from(
     { length: Math.max(low?.length ?? 0, high?.length ?? 0) + 1 - shared },
     (_, i) => shared + i,
   );
-  return places.flatMap((at) =>
+  return offsets.flatMap((at) =>
     [low, high].flatMap((bound) => {
       if (!bound || at > bound.length || (bound === high && at === bound.length)) return [];
       const [above, below] = [
@@ -51,11 +57,14 @@ function startsBetween(
   );
 }
 
-/** The pattern that a condition asks a text to match, or one that may bring it into a gap. */
-function wantedBy(
+/**
+ * Returns a LIKE pattern, as pieces, that a text should match to meet the condition. Functions such as `substring`
+ * are undone from last to first, so that the pattern applies to the stored text.
+ */
+function patternFor(
   { test, outcome, pieces }: Condition,
   attempt: number,
-  chance: Chance,
+  random: Random,
 ): string[][] | undefined {
   let own: string[][] | undefined;
   if (test.steps.at(-1)?.fn === 'length') return undefined;
@@ -63,7 +72,7 @@ function wantedBy(
   else if (outcome % 2 === 1) own = [pieces[(outcome - 1) / 2] ?? []];
   else if (test.isOrdered && attempt % 4 !== 0) {
     const starts = startsBetween(pieces[outcome / 2 - 1], pieces[outcome / 2], attempt > 24);
-    own = [anyOf((attempt < 4 ? starts[0] : anyOf(starts, chance)) ?? [], chance) ?? [], []];
+    own = [anyOf((attempt < 4 ? starts[0] : anyOf(starts, random)) ?? [], random) ?? [], []];
   }
   for (const step of test.steps.toReversed()) {
     const [head = [], ...rest] = own ?? [];
@@ -82,25 +91,25 @@ function wantedBy(
       own = own.map((piece, i, all) =>
         i === all.length - 1 ? piece.slice(0, piece.findLastIndex((cell) => cell !== ' ') + 1) : piece,
       );
-    else if (step.fn === 'trim') own = attempt > 2 && chance(2) === 0 ? [[' ', ...head], ...rest] : own;
+    else if (step.fn === 'trim') own = attempt > 2 && random(2) === 0 ? [[' ', ...head], ...rest] : own;
     else if (attempt > 2)
       own = own.map((piece) =>
-        piece.map((cell) => (chance(2) === 0 ? cell.toUpperCase() : cell.toLowerCase())),
+        piece.map((cell) => (random(2) === 0 ? cell.toUpperCase() : cell.toLowerCase())),
       );
   }
   return own;
 }
 
 /** Lays one run of cells over another. Where both have a letter, the earlier stays. */
-function overlaid(base: string[], piece: string[], at: number): string[] {
+function overlay(base: string[], piece: string[], at: number): string[] {
   const start = Math.max(0, at);
   return Array.from({ length: Math.max(base.length, start + piece.length) }, (_, i) =>
     base[i] === undefined || base[i] === ANY_ONE ? (piece[i - start] ?? ANY_ONE) : base[i],
   );
 }
 
-/** Adds a piece at the end, sharing as many cells as agree. */
-function spliced(base: string[], piece: string[], most: number): string[] {
+/** Appends a piece, overlapping up to `most` cells where they agree: "abc" and "bcd" give "abcd". */
+function appendOverlapping(base: string[], piece: string[], most: number): string[] {
   for (let shared = Math.min(most, base.length, piece.length); ; shared--) {
     const at = base.length - shared;
     if (
@@ -108,7 +117,7 @@ function spliced(base: string[], piece: string[], most: number): string[] {
         .slice(0, shared)
         .every((cell, i) => cell === base[at + i] || [cell, base[at + i]].includes(ANY_ONE))
     )
-      return overlaid(base, piece, at);
+      return overlay(base, piece, at);
   }
 }
 
@@ -117,16 +126,19 @@ export interface Sizes {
   width: number;
   /** The most characters that its type holds. */
   longest: number;
-  /** The free cells that it takes to have enough values. */
+  /** The number of free cells that are needed to have enough distinct values. */
   free: number;
 }
 
-/** Cells, of which the `ANY_ONE` are free. Early attempts are the plainest and widest, and later ones try anything. */
-export function sketch(conditions: Condition[], sizes: Sizes, attempt: number, chance: Chance): string[] {
+/**
+ * Returns a sketch as cells, with `ANY_ONE` for the free ones. Early attempts are plain and of the source's width.
+ * Later ones vary the order, overlap and length at random.
+ */
+export function sketch(conditions: Condition[], sizes: Sizes, attempt: number, random: Random): string[] {
   const patterns = conditions
     .map((condition) => ({
-      pieces: wantedBy(condition, attempt, chance),
-      order: attempt < 2 ? 0 : chance(1000),
+      pieces: patternFor(condition, attempt, random),
+      order: attempt < 2 ? 0 : random(1000),
       isGap: condition.test.kind === 'literals' && condition.outcome % 2 === 0,
     }))
     .sort(
@@ -137,44 +149,44 @@ export function sketch(conditions: Condition[], sizes: Sizes, attempt: number, c
     )
     .flatMap(({ pieces }) => (pieces ? [pieces] : []));
   const whole = patterns.find((pieces) => pieces.length === 1)?.[0];
-  let front = patterns.reduce((cells, [head = []]) => overlaid(cells, head, 0), whole ?? []);
+  let front = patterns.reduce((cells, [head = []]) => overlay(cells, head, 0), whole ?? []);
   const tail = patterns
     .reduce<string[]>(
-      (cells, pieces) => (pieces.length > 1 ? overlaid(cells, pieces.at(-1)?.toReversed() ?? [], 0) : cells),
+      (cells, pieces) => (pieces.length > 1 ? overlay(cells, pieces.at(-1)?.toReversed() ?? [], 0) : cells),
       [],
     )
     .reverse();
-  if (whole) return overlaid(front, tail, whole.length - tail.length);
+  if (whole) return overlay(front, tail, whole.length - tail.length);
 
-  const isTight = attempt > 8 && chance(2) === 0;
-  const places = [front.length];
-  if (attempt > 1 && !isTight && chance(2) === 0) front = [...front, ANY_ONE];
+  const isTight = attempt > 8 && random(2) === 0;
+  const offsets = [front.length];
+  if (attempt > 1 && !isTight && random(2) === 0) front = [...front, ANY_ONE];
   for (const pieces of patterns) {
     const isMet = (some: string[][]): boolean =>
-      matches({ cells: [...front, ANY_ONE, ...tail], alphabet: '' }, some, true);
+      matchesLike({ cells: [...front, ANY_ONE, ...tail], alphabet: '' }, some, true);
     for (let count = 2; count < pieces.length && !isMet(pieces); count++) {
-      if (matches({ cells: front, alphabet: '' }, [...pieces.slice(0, count), []], true)) continue;
-      if (attempt > 2 && !isTight && chance(2) === 0) front = [...front, ANY_ONE];
-      front = spliced(front, pieces[count - 1] ?? [], isTight ? chance(2) * 99 : 0);
-      places.push(front.length);
+      if (matchesLike({ cells: front, alphabet: '' }, [...pieces.slice(0, count), []], true)) continue;
+      if (attempt > 2 && !isTight && random(2) === 0) front = [...front, ANY_ONE];
+      front = appendOverlapping(front, pieces[count - 1] ?? [], isTight ? random(2) * 99 : 0);
+      offsets.push(front.length);
     }
   }
 
   const limits = conditions.filter(({ test }) => test.steps.at(-1)?.fn === 'length').map(lengthsIn);
   const used = front.length + tail.length;
   const usual = Math.max(sizes.width, used + sizes.free);
-  const wanted =
+  const preferred =
     attempt < 12
       ? usual
       : attempt < 20
-        ? used + sizes.free + chance(3)
-        : used + chance(usual - used + 4) - chance(2) * chance(3);
+        ? used + sizes.free + random(3)
+        : used + random(usual - used + 4) - random(2) * random(3);
   const length = Math.min(
     sizes.longest,
     ...limits.map(([, most]) => most),
-    Math.max(wanted, ...limits.map(([least]) => Math.min(least, 100_000))),
+    Math.max(preferred, ...limits.map(([least]) => Math.min(least, 100_000))),
   );
-  if (length < used) return spliced(front, tail, used - length);
-  const at = (attempt > 3 ? anyOf(places, chance) : undefined) ?? front.length;
+  if (length < used) return appendOverlapping(front, tail, used - length);
+  const at = (attempt > 3 ? anyOf(offsets, random) : undefined) ?? front.length;
   return [...front.slice(0, at), ...blanks(length - used), ...front.slice(at), ...tail];
 }

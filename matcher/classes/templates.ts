@@ -1,17 +1,26 @@
+// Finds text templates for a predicate class, and builds the SQL that generates texts from them. The search is
+// generate-and-test: sketch.ts proposes a shape, and conditions.ts checks that every text of that shape satisfies the
+// class, while letters that could break it are removed from the alphabet.
+//
+// For example, `LIKE 'AB%'` and `NOT LIKE '%x%'` at width 6 give the prefix "AB" and four free letters other than x.
+
 import { add, concat, divide, modulo, multiply, pick, slice, type Expr } from '../../src/plan/expr.js';
 import { scatter } from '../../src/plan/values.js';
-import { sliceOfEndless } from '../text.js';
-import { PROSE, PROSE_LENGTH, sequence, WORD_GRID } from '../words.js';
-import { ANY_ONE, holds, judge, literalIn, WILD, type Condition } from './cells.js';
+import { sliceOfRepeated } from '../text.js';
+import { PROSE, PROSE_LENGTH, seededRandom, WORD_GRID } from '../words.js';
+import { ANY_ONE, holds, evaluateCondition, literalIn, WILD, type Condition } from './cells.js';
 import { numberAtIndex } from './ordered.js';
 import { anyOf, sketch, type Sizes } from './sketch.js';
 
-/** Texts that all meet some conditions: `width` letters of an alphabet, whichever they are, between two fixed ends. */
+/**
+ * A set of texts that all meet some conditions: a fixed prefix, any `width` letters of an alphabet, and a fixed
+ * suffix.
+ */
 export interface Template {
   prefix: string;
   width: number;
   suffix: string;
-  /** With a space, which stands only between words. */
+  /** It may include a space, which is used only between words. */
   alphabet: string;
 }
 
@@ -46,18 +55,18 @@ function longestFree(cells: string[]): { start: number; width: number } {
   return best;
 }
 
-/** The alphabet without the letters by which a text could fail a condition. Undefined if no alphabet will do. */
+/** Removes the letters through which a text could fail a condition. Returns undefined if no letters are left. */
 function safeAlphabet(
   cells: string[],
   given: string,
   conditions: Condition[],
-  isEager: boolean,
+  alsoByBytes: boolean,
 ): string | undefined {
   let alphabet = given;
   for (const condition of conditions) {
-    for (let verdict; (verdict = judge({ cells, alphabet }, condition, isEager)) !== true;) {
+    for (let verdict; (verdict = evaluateCondition({ cells, alphabet }, condition, alsoByBytes)) !== true;) {
       const banned = verdict && cells.includes(WILD) ? verdict.map((letter) => letter.toLowerCase()) : [];
-      // The commonest letters go first, since each of them rules out the most words.
+      // The space and the vowels are removed first, since each of them rules out the most words.
       const letter = Array.from(` eaiou${alphabet}`).find(
         (own) => alphabet.includes(own) && banned.includes(own.toLowerCase()),
       );
@@ -75,34 +84,35 @@ interface Search extends Sizes {
   marker?: string;
 }
 
-/** Templates whose every text meets the conditions, the plainest first. They owe nothing to the source's values. */
+/** Yields templates whose every text meets the conditions, the plainest first. No source value is used. */
 export function* templatesFor(conditions: Condition[], search: Search): Generator<Template> {
   const literal = conditions.map(literalIn).find((text) => text !== undefined);
   if (literal !== undefined && holds(literal, conditions)) yield constantText(literal);
-  const chance = sequence(7);
-  // A space could be trimmed, or pass for padding.
+  const random = seededRandom(7);
+  // Spaces are allowed only if no predicate could trim them, or mistake them for padding.
   const hasWords = conditions.every(
     ({ test }) =>
       test.steps.every(({ fn }) => fn === 'lower' || fn === 'upper') &&
       !(test.kind === 'literals' && test.isOrdered),
   );
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-    const letters = search.alphabet ?? (attempt < 6 ? LETTERS : (anyOf(ALPHABETS, chance) ?? LETTERS));
-    const sketched = sketch(conditions, search, attempt, chance);
+    const letters = search.alphabet ?? (attempt < 6 ? LETTERS : (anyOf(ALPHABETS, random) ?? LETTERS));
+    const sketched = sketch(conditions, search, attempt, random);
     let { start, width } = longestFree(sketched);
     if (search.marker !== undefined && width > 0) {
       sketched[start++] = search.marker;
       width--;
     }
-    // A fixed letter or two takes the texts past literals and patterns that would use up the alphabet.
-    const [before = 0, behind = 0] = [0, 1].map(() => (attempt < 3 ? 0 : chance(2) * chance(4)));
+    // Later attempts fix a few letters at each end, to avoid literals and patterns that would otherwise empty the
+    // alphabet.
+    const [before = 0, behind = 0] = [0, 1].map(() => (attempt < 3 ? 0 : random(2) * random(4)));
     if (before + behind <= width - (attempt < 100 ? search.free : 0))
       [start, width] = [start + before, width - before - behind];
     const cells = sketched.map((cell, i) =>
       i >= start && i < start + width
         ? WILD
         : cell === ANY_ONE
-          ? (anyOf(Array.from(letters), chance) ?? '')
+          ? (anyOf(Array.from(letters), random) ?? '')
           : cell,
     );
     const alphabet =
@@ -124,7 +134,7 @@ export function* templatesFor(conditions: Condition[], search: Search): Generato
   }
 }
 
-/** How many of a template's last letters spell the index. Those before them are made-up words. */
+/** How many of a template's last letters encode the index. The letters before them are made-up words. */
 function codeWidth(template: Template, count: number): number {
   let width = 0;
   while (width < template.width && lettersOf(template).length ** width < count) width++;
@@ -148,10 +158,13 @@ export function textIn(template: Template, index: number): string {
   return template.prefix + cells.reverse().join('') + template.suffix;
 }
 
-/** The text at `index`, below its `count`, of the template at `place`. All have one alphabet. */
+/**
+ * Builds the expression for text number `index` of the template at `templateIndex`. The index must be below that
+ * template's `count`, and all the templates must have the same alphabet.
+ */
 export function textAtIndex(
   templates: { template: Template; count: number }[],
-  place: Expr,
+  templateIndex: Expr,
   index: Expr,
   factor: number,
 ): Expr {
@@ -163,27 +176,22 @@ export function textAtIndex(
     number,
     number,
   ];
-  const of = (numbers: number[]): Expr => numberAtIndex(numbers.map(BigInt), place);
-  const end = (side: 'prefix' | 'suffix'): Expr[] =>
-    templates.some(({ template }) => template[side] !== '')
-      ? [
-          pick(
-            templates.map(({ template }) => template[side]),
-            place,
-          ),
-        ]
-      : [];
+  const of = (numbers: number[]): Expr => numberAtIndex(numbers.map(BigInt), templateIndex);
+  const end = (side: 'prefix' | 'suffix'): Expr[] => {
+    const texts = templates.map(({ template }) => template[side]);
+    return texts.some((text) => text !== '') ? [pick(texts, templateIndex)] : [];
+  };
   const digits = Array.from({ length: widest }, (_, i) =>
     slice(letters, modulo(divide(index, letters.length ** i), letters.length), 1),
   );
   const start = multiply(
-    scatter(add(multiply(index, 31), add(place, 1)), factor, PROSE_LENGTH / WORD_GRID),
+    scatter(add(multiply(index, 31), add(templateIndex, 1)), factor, PROSE_LENGTH / WORD_GRID),
     WORD_GRID,
   );
   return concat(
     '',
     ...end('prefix'),
-    ...(longest > 0 ? [sliceOfEndless(proseIn(alphabet), start, of(words), longest)] : []),
+    ...(longest > 0 ? [sliceOfRepeated(proseIn(alphabet), start, of(words), longest)] : []),
     ...(widest > 0 ? [slice(concat('', ...digits), 0, of(codes))] : []),
     ...end('suffix'),
   );

@@ -1,13 +1,22 @@
+// Allocates dense surrogate values: every distinct key gets its own value, which all the columns that contain the key
+// can store. Keys that occur in the same key domains form a rank group. Allocation is greedy, most constrained group
+// first, and falls back to maximum flow (max-flow.ts) if that leaves a group short.
+//
+// For example, an INTEGER column has 1,000 keys, and 200 of them also occur in a TINYINT UNSIGNED column. The 200
+// shared keys have fewer available values, so they choose first and get 1 to 200. The other 800 get 201 to 1,000.
+
 import type { RankClass } from '../../src/plan/plan.js';
 import { ascending } from '../../src/workload/positions.js';
 import { listedIn } from './confine.js';
 import { lookalikes, span, type Pool, type Span } from './pools.js';
-import { alsoIn, namedValues, roomOf, type Slot } from './room.js';
-import { share } from './share.js';
+import { storableIn, namedValues, availableValues, type Slot } from './room.js';
+import { assignByMaxFlow } from './share.js';
 
-/** Consecutive ranks that take consecutive names of one pool. */
-export interface Run {
-  /** The slots whose columns hold these ranks. */
+/**
+ * Consecutive ranks that get consecutive values of one pool: `firstRank` gets the value at `firstIndex`, and so on.
+ */
+export interface RankRun {
+  /** The indexes of the key domains whose columns contain these keys. */
   groups: number[];
   firstRank: bigint;
   pool: Pool;
@@ -15,15 +24,15 @@ export interface Run {
   lastIndex: bigint;
 }
 
-/** Either a name for every rank, or the slots that share too many keys for their types. */
-type Allocation = { runs: Run[] } | { crowded: RankClass };
+/** Either a value for every rank, or a rank group for which too few values were left. */
+type Allocation = { runs: RankRun[] } | { crowded: RankClass };
 
 export function sizeOf(spans: Span[]): bigint {
   return spans.reduce((sum, { least, most }) => sum + most - least + 1n, 0n);
 }
 
-/** The names that are given away. */
-class Ledger {
+/** Tracks the values that are already allocated or reserved, as sorted spans of each pool. */
+class UsedValues {
   private readonly taken = new Map<string, Span[]>();
 
   add(given: Span): void {
@@ -32,7 +41,7 @@ class Ledger {
     this.taken.set(given.pool.id, spans);
   }
 
-  /** Takes up to `count` free names of a span: the lowest, or of negative ones those nearest to zero. */
+  /** Takes up to `count` free values of a span: the lowest if `upward`, and otherwise the highest. */
   take({ pool, least, most }: Span, count: bigint, upward: boolean): Span[] {
     const gaps: Span[] = [];
     let from = least;
@@ -59,10 +68,13 @@ class Ledger {
   }
 }
 
-/** The names that all of a class's slots hold, in the order that the most particular slot prefers. */
-function sharedRoom(groups: number[], slots: Slot[], rooms: Span[][]): Span[] {
-  const members = groups.map((group) => ({ slot: slots[group] as Slot, room: rooms[group] as Span[] }));
-  const freedom = ({ type, width = 0, digits, bounds }: Slot): number =>
+/** Intersects the available values of a rank group's domains, in the order that the least flexible domain prefers. */
+function commonValues(groups: number[], domains: Slot[], availableByDomain: Span[][]): Span[] {
+  const members = groups.map((group) => ({
+    domain: domains[group] as Slot,
+    available: availableByDomain[group] as Span[],
+  }));
+  const flexibility = ({ type, width = 0, digits, bounds }: Slot): number =>
     bounds?.some(({ kind }) => kind === 'in' || type.kind !== 'text')
       ? -1
       : type.kind !== 'text'
@@ -72,27 +84,29 @@ function sharedRoom(groups: number[], slots: Slot[], rooms: Span[][]): Span[] {
           : 2 + width;
   const [first, ...others] = members.sort(
     (a, b) =>
-      freedom(a.slot) - freedom(b.slot) || Number(b.slot.isClassed ?? 0) - Number(a.slot.isClassed ?? 0),
+      flexibility(a.domain) - flexibility(b.domain) ||
+      Number(b.domain.hasPredicates ?? 0) - Number(a.domain.hasPredicates ?? 0),
   );
   return others.reduce(
-    (spans, { slot, room }) => spans.flatMap((s) => alsoIn(s, slot, room)),
-    first?.room ?? [],
+    (spans, { domain, available }) => spans.flatMap((s) => storableIn(s, domain, available)),
+    first?.available ?? [],
   );
 }
 
-interface Claim extends RankClass {
-  room: Span[];
+interface GroupRequest extends RankClass {
+  available: Span[];
 }
 
-function serve(claims: Claim[], reserved: Span[]): Allocation {
-  const ledger = new Ledger();
-  reserved.forEach((name) => ledger.add(name));
-  const runs: Run[] = [];
-  for (const { groups, firstRank, count, room } of claims) {
+/** First fit: each request in turn takes the first free values among those available to it. */
+function allocateGreedily(requests: GroupRequest[], reserved: Span[]): Allocation {
+  const usedValues = new UsedValues();
+  reserved.forEach((value) => usedValues.add(value));
+  const runs: RankRun[] = [];
+  for (const { groups, firstRank, count, available } of requests) {
     let served = 0n;
-    for (const candidate of room) {
+    for (const candidate of available) {
       if (served === count) break;
-      for (const given of ledger.take(candidate, count - served, candidate.least >= 0n)) {
+      for (const given of usedValues.take(candidate, count - served, candidate.least >= 0n)) {
         const { pool, least: firstIndex, most: lastIndex } = given;
         runs.push({ groups, firstRank: firstRank + served, pool, firstIndex, lastIndex });
         served += sizeOf([given]);
@@ -103,60 +117,66 @@ function serve(claims: Claim[], reserved: Span[]): Allocation {
   return { runs: runs.sort((a, b) => ascending(a.firstRank, b.firstRank)) };
 }
 
-/** Names that few other classes could use come first, so that a choice here starves nobody. */
-function leastWantedFirst(claims: Claim[]): Claim[] {
+/**
+ * Reorders each list of single values, such as enum labels, so that those that few other groups can use come first.
+ */
+function leastContestedFirst(requests: GroupRequest[]): GroupRequest[] {
   const keyOf = ({ pool, least, most }: Span): string => (least === most ? `${pool.id} ${least}` : '');
-  const demand = new Map<string, number>();
-  for (const key of claims.flatMap(({ room }) => room.map(keyOf)))
-    demand.set(key, (demand.get(key) ?? 0) + 1);
-  const wanted = (name: Span): number => demand.get(keyOf(name)) ?? 0;
-  return claims.map((claim) =>
-    claim.room.every(keyOf)
-      ? { ...claim, room: claim.room.toSorted((a, b) => wanted(a) - wanted(b)) }
-      : claim,
+  const requestCounts = new Map<string, number>();
+  for (const key of requests.flatMap(({ available }) => available.map(keyOf)))
+    requestCounts.set(key, (requestCounts.get(key) ?? 0) + 1);
+  const contention = (value: Span): number => requestCounts.get(keyOf(value)) ?? 0;
+  return requests.map((request) =>
+    request.available.every(keyOf)
+      ? { ...request, available: request.available.toSorted((a, b) => contention(a) - contention(b)) }
+      : request,
   );
 }
 
-/** Where rooms are nearly full. A class with room for all the keys can wait, and keeps its own choice. */
-function serveTight(claims: Claim[], reserved: Span[]): Allocation {
-  const total = claims.reduce((sum, { count }) => sum + count, sizeOf(reserved));
-  const tight = claims.filter(({ room }) => sizeOf(room) < total);
-  const shares = share(tight, reserved);
-  if (typeof shares === 'number') return { crowded: tight[shares] as Claim };
-  const others = claims.filter(({ room }) => sizeOf(room) >= total);
-  return serve(
-    [...tight.map((claim, index) => ({ ...claim, room: shares[index] ?? [] })), ...others],
+/**
+ * The fallback for nearly full domains. A group with enough values for all the keys can never run short, so it is
+ * left out of the flow problem and chooses afterwards.
+ */
+function allocateByFlow(requests: GroupRequest[], reserved: Span[]): Allocation {
+  const total = requests.reduce((sum, { count }) => sum + count, sizeOf(reserved));
+  const tight = requests.filter(({ available }) => sizeOf(available) < total);
+  const shares = assignByMaxFlow(tight, reserved);
+  if (typeof shares === 'number') return { crowded: tight[shares] as GroupRequest };
+  const others = requests.filter(({ available }) => sizeOf(available) >= total);
+  return allocateGreedily(
+    [...tight.map((request, index) => ({ ...request, available: shares[index] ?? [] })), ...others],
     reserved,
   );
 }
 
-/** The names that queries leave each class, and those that no class may have. */
-export interface Limits {
-  roomFor(rankClass: RankClass, room: Span[], slots: Slot[]): Span[];
+/** Further limits from a workload's predicates: the values that each rank group may have, and those that none may. */
+export interface AllocationLimits {
+  restrict(rankGroup: RankClass, available: Span[], domains: Slot[]): Span[];
   reserved: Span[];
 }
 
-/** Gives each rank a name that every column which holds it can store. The tightest classes choose first. */
+/** Gives each rank a value that every column containing it can store. The values in `taken` are not given out. */
 export function allocate(
-  classes: RankClass[],
-  slots: Slot[],
+  rankGroups: RankClass[],
+  domains: Slot[],
   taken: Span[] = [],
-  limits?: Limits,
+  limits?: AllocationLimits,
 ): Allocation {
-  const rooms = slots.map(roomOf);
-  const claims = leastWantedFirst(
-    classes
-      .map((rankClass) => {
-        const room = sharedRoom(rankClass.groups, slots, rooms);
-        return { ...rankClass, room: limits?.roomFor(rankClass, room, slots) ?? room };
+  const availableByDomain = domains.map(availableValues);
+  const requests = leastContestedFirst(
+    rankGroups
+      .map((rankGroup) => {
+        const available = commonValues(rankGroup.groups, domains, availableByDomain);
+        return { ...rankGroup, available: limits?.restrict(rankGroup, available, domains) ?? available };
       })
-      .sort((a, b) => ascending(sizeOf(a.room), sizeOf(b.room))),
+      .sort((a, b) => ascending(sizeOf(a.available), sizeOf(b.available))),
   );
+  // A generated code must not equal an enum label or a listed value, even under a case-insensitive collation.
   const reserved = [
-    ...new Set(slots.flatMap(({ type, bounds = [] }) => [...namedValues(type), ...listedIn(bounds)])),
+    ...new Set(domains.flatMap(({ type, bounds = [] }) => [...namedValues(type), ...listedIn(bounds)])),
   ]
     .flatMap(lookalikes)
     .concat(taken, limits?.reserved ?? []);
-  const usual = serve(claims, reserved);
-  return 'runs' in usual ? usual : serveTight(claims, reserved);
+  const greedy = allocateGreedily(requests, reserved);
+  return 'runs' in greedy ? greedy : allocateByFlow(requests, reserved);
 }

@@ -1,13 +1,17 @@
+// Applies the bounds of CHECK constraints and partitions to a column's available values. For example, `id >= 100 AND
+// id < 200` cuts the span of all integers down to 100..199.
+
 import type { Bound } from '../../src/schema/bounds.js';
+import { greater, lesser } from '../../src/workload/positions.js';
 import { span, type Span } from './pools.js';
 
-/** Numbers in millionths, and moments in microseconds from 2000. The end is excluded. */
+/** A half-open interval of positions. Numbers count in millionths, and moments in microseconds from 2000. */
 type Interval = [from: bigint, to: bigint];
 
 const FAR = 10n ** 40n;
 const MILLION = 1_000_000n;
 
-/** The least position at or above a constant. Undefined for what is neither a number nor a date. */
+/** Returns the least position at or above a constant, or undefined if that is neither a number nor a date. */
 function positionOf(text: string): bigint | undefined {
   if (/^-infinity$| BC$|^0000-/i.test(text)) return -FAR;
   if (/^infinity$/i.test(text)) return FAR;
@@ -30,6 +34,7 @@ function intervalsOf(bound: Bound): Interval[] {
     const [from = -FAR, to = FAR] = [bound.from, bound.to].map((end) => positionOf(end ?? ''));
     return [[from + BigInt(bound.excludesFrom ?? false), to + BigInt(bound.includesTo ?? false)]];
   }
+  // An `outside` bound, such as that of a default partition, allows the gaps between the other bounds.
   const gaps: Interval[] = [];
   let start = -FAR;
   for (const [from, to] of [
@@ -42,17 +47,18 @@ function intervalsOf(bound: Bound): Interval[] {
   return gaps;
 }
 
-/** The names of an ordered type that lie within the bound. */
-export function confine(room: Span[], bound: Bound): Span[] {
-  return within(room, intervalsOf(bound));
+/** Keeps the values of an ordered type that lie within the bound. */
+export function withinBound(available: Span[], bound: Bound): Span[] {
+  return within(available, intervalsOf(bound));
 }
 
-export function within(room: Span[], intervals: Interval[]): Span[] {
-  return room.flatMap(({ pool, least, most }) =>
+/** Keeps the values that lie in any of the intervals. Pools with no order are dropped. */
+export function within(available: Span[], intervals: Interval[]): Span[] {
+  return available.flatMap(({ pool, least, most }) =>
     intervals.flatMap(([from, to]) => {
       const [first, end] = [pool.firstFrom?.(from), pool.firstFrom?.(to)];
       if (first === undefined || end === undefined) return [];
-      const part = span(pool, first > least ? first : least, end <= most ? end - 1n : most);
+      const part = span(pool, greater(first, least), lesser(end - 1n, most));
       return part.least <= part.most ? part : [];
     }),
   );
@@ -64,7 +70,7 @@ export function allows(bound: Bound, value: string | null): boolean {
   return bound.kind === 'in' ? bound.values.includes(value) : value !== null || (bound.allowsNull ?? false);
 }
 
-/** The values that the bounds list, for and against. */
+/** Returns every value that the bounds list, whether they allow it or exclude it. */
 export function listedIn(bounds: Bound[]): string[] {
   return bounds.flatMap((bound) =>
     bound.kind === 'outside'

@@ -1,3 +1,8 @@
+// Implements `--keys dense`, which gives keys small, consecutive surrogate values in their own column types. The
+// engine ranks the distinct hashes of all key columns together, allocate.ts maps runs of ranks to runs of values, and
+// this file turns those runs into a SQL expression for each column. Equal hashes have equal ranks, so joins keep
+// their sizes.
+
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { keyColumns, PARTITION_FIELD, type KeyColumn } from '../../src/histogram/manifest.js';
 import { add, cast, less, multiply, shared, slice, unhex, when, type Expr } from '../../src/plan/expr.js';
@@ -8,51 +13,56 @@ import { BIGINT, type ColumnType } from '../../src/schema/types.js';
 import { familyOf, MICROSECOND } from '../../src/workload/positions.js';
 import { YEAR_2000 } from '../classes/stretches.js';
 import type { Confinement } from '../confinement.js';
-import { allocate, sizeOf, type Run } from './allocate.js';
-import { ClassLimits } from './limits.js';
-import { lookUp, type KeyName, type Naming } from './naming.js';
+import { allocate, sizeOf, type RankRun } from './allocate.js';
+import { PredicateLimits } from './limits.js';
+import { lookUp, type SurrogateKey, type Naming } from './naming.js';
 import { span, type Pool } from './pools.js';
-import { roomOf, type Slot } from './room.js';
+import { availableValues, type Slot } from './room.js';
 import { typesAtScale, wider } from './widen.js';
 
-/** Names every rank. Where no name is left, it gives up a class of the queries, then a partition's bounds, or else widens a type. */
-export function fitNames(
-  classes: RankClass[],
+/**
+ * Allocates a value to every rank, relaxing the requirements until that succeeds. When a rank group runs short, it
+ * first drops the group's predicate classes, then a domain's bounds, and last widens the narrowest type. `kept` holds
+ * runs that were allocated earlier and must not change.
+ */
+export function fitSurrogates(
+  rankGroups: RankClass[],
   given: Slot[],
-  kept: Run[] = [],
-  limits?: ClassLimits,
-): { slots: Slot[]; runs: Run[] } {
+  kept: RankRun[] = [],
+  limits?: PredicateLimits,
+): { domains: Slot[]; runs: RankRun[] } {
   const taken = kept.map(({ pool, firstIndex, lastIndex }) => span(pool, firstIndex, lastIndex));
-  let slots = given;
+  let domains = given;
   for (;;) {
-    const allocation = allocate(classes, slots, taken, limits);
-    if ('runs' in allocation) return { slots, runs: [...kept, ...allocation.runs] };
-    if (limits?.giveUp(allocation.crowded)) continue;
+    const allocation = allocate(rankGroups, domains, taken, limits);
+    if ('runs' in allocation) return { domains, runs: [...kept, ...allocation.runs] };
+    if (limits?.dropPredicates(allocation.crowded)) continue;
     const crowded = allocation.crowded.groups
-      .map((group) => slots[group] as Slot)
-      .sort((a, b) => Number(sizeOf(roomOf(a)) - sizeOf(roomOf(b))));
+      .map((group) => domains[group] as Slot)
+      .sort((a, b) => Number(sizeOf(availableValues(a)) - sizeOf(availableValues(b))));
     const bounded = crowded.find(({ bounds }) => bounds);
     const narrowest = crowded.find(({ type }) => wider(type));
-    if (!bounded && !narrowest) throw new Error('there are more distinct keys than names for them.');
-    // All of one type together, since a foreign key may need both its ends alike.
+    if (!bounded && !narrowest)
+      throw new Error('there are more distinct keys than surrogate values for them.');
+    // All domains of that type are widened together, since a foreign key may need the same type at both ends.
     const isAlike = ({ type }: Slot): boolean => JSON.stringify(type) === JSON.stringify(narrowest?.type);
-    slots = slots.map((slot) => {
-      if (bounded) return slot === bounded ? { ...slot, bounds: undefined } : slot;
-      return isAlike(slot) ? { ...slot, type: wider(slot.type) ?? slot.type } : slot;
+    domains = domains.map((domain) => {
+      if (bounded) return domain === bounded ? { ...domain, bounds: undefined } : domain;
+      return isAlike(domain) ? { ...domain, type: wider(domain.type) ?? domain.type } : domain;
     });
   }
 }
 
-function asType(name: Expr, type: ColumnType): Expr {
-  return type.kind === 'binary' ? unhex(slice(name, 2, 2 ** 31)) : cast(name, type);
+function asType(value: Expr, type: ColumnType): Expr {
+  return type.kind === 'binary' ? unhex(slice(value, 2, 2 ** 31)) : cast(value, type);
 }
 
-/** A key column, or its part in one partition, with its slot as JSON. */
-type Member = KeyRanking['groups'][number][number] & { column: KeyColumn; slot: string };
+/** A key column, or its rows in one partition, with its key domain as JSON so that equal domains compare equal. */
+type KeyPart = KeyRanking['groups'][number][number] & { column: KeyColumn; domain: string };
 
 /**
- * Small, consecutive values in the source's own types. They hold for this set of histograms only. With
- * `keepsFirst`, as in a stream, the first copy has the names that it has at a scale of 1.
+ * Builds the dense key mapping, which is valid only for this set of histograms. With `keepsFirst`, which a stream
+ * uses, the first copy of the data gets the same values as it does at a scale of 1.
  */
 export async function denseNaming(
   engine: Engine,
@@ -67,34 +77,36 @@ export async function denseNaming(
     keyColumns(manifest).flatMap((column) => {
       const parts = confinement(manifest, column.name);
       const { field, meanWidth, digits } = column;
-      // A long name differs from others only in its end, which a unique index on a prefix would not see.
+      // Long values differ only at the end, so they must fit within the prefix that a unique index covers.
       const prefixes = (manifest.structure?.indexes ?? []).flatMap(({ kind, parts: terms }) =>
         terms.flatMap((term) => (kind !== 'plain' && term.column === column.name ? (term.prefix ?? []) : [])),
       );
-      const slot = {
+      const domain = {
         type: types?.get(column) ?? column.type,
         width: meanWidth && Math.min(Math.round(meanWidth), ...prefixes),
         digits,
-        isClassed: column.classes && true,
+        hasPredicates: column.classes && true,
         isCopied: (!keepsFirst && scaling.copied.has(column)) || undefined,
       };
-      return parts.map((bounds, index): Member => ({
+      return parts.map((bounds, index): KeyPart => ({
         path,
         field,
         column,
-        slot: JSON.stringify({ ...slot, bounds: bounds.length > 0 ? bounds : undefined }),
+        domain: JSON.stringify({ ...domain, bounds: bounds.length > 0 ? bounds : undefined }),
         ...(parts.length > 1 && { where: { field: PARTITION_FIELD, value: index } }),
       }));
     }),
   );
-  const distinctSlots = [...new Set(members.map(({ slot }) => slot))].sort();
-  const groups = distinctSlots.map((slot) => members.filter((member) => member.slot === slot));
-  const limits = new ClassLimits(scaling.tables, groups.length);
+  // This order decides the ranks and so the twin's values. Renaming or reordering a domain's fields can change it.
+  const distinctDomains = [...new Set(members.map(({ domain }) => domain))].sort();
+  const groups = distinctDomains.map((domain) => members.filter((member) => member.domain === domain));
+  const limits = new PredicateLimits(scaling.tables, groups.length);
   const first =
     members.length === 0 ? [] : limits.read(await rankKeys({ groups: [...groups, ...limits.groups] }));
-  const given = distinctSlots.map((slot) => JSON.parse(slot) as Slot);
+  const given = distinctDomains.map((domain) => JSON.parse(domain) as Slot);
 
-  // The later copies of each rank follow all the first ones, and need names only in the columns that are copied.
+  // Scaling makes copies of each key. Their ranks follow all the original ones: with 10 keys at scale 3, the copies
+  // of rank 0 have ranks 10 and 11, and those of rank 1 have 12 and 13. Only copied columns need values for them.
   const total = first.reduce((sum, { count }) => sum + count, 0n);
   const more = BigInt(Math.ceil(scaling.scale) - 1);
   const later = first
@@ -103,9 +115,9 @@ export async function denseNaming(
       firstRank: total + firstRank * more,
       count: count * more,
     }))
-    .filter((rankClass) => rankClass.groups.length > 0);
-  const fit = fitNames(keepsFirst ? first : [...first, ...later], given, [], limits);
-  const { slots, runs } = keepsFirst ? fitNames(later, fit.slots, fit.runs, limits) : fit;
+    .filter((rankGroup) => rankGroup.groups.length > 0);
+  const fit = fitSurrogates(keepsFirst ? first : [...first, ...later], given, [], limits);
+  const { domains, runs } = keepsFirst ? fitSurrogates(later, fit.domains, fit.runs, limits) : fit;
 
   return {
     ranked: true,
@@ -113,10 +125,10 @@ export async function denseNaming(
       const own = [...groups.keys()].filter((group) =>
         groups[group]?.some((member) => member.column === column),
       );
-      const fitted = slots[own[0] ?? 0]?.type ?? column.type;
+      const fitted = domains[own[0] ?? 0]?.type ?? column.type;
       const type = JSON.stringify(fitted) === JSON.stringify(column.type) ? column.type : fitted;
       const ownRuns = runs.filter((run) => run.groups.some((group) => own.includes(group)));
-      function among(firstRank: Expr, result: ColumnType, at: (pool: Pool, index: Expr) => Expr): Expr {
+      function byRank(firstRank: Expr, result: ColumnType, at: (pool: Pool, index: Expr) => Expr): Expr {
         const rank = scaling.copied.has(column)
           ? shared(
               when(less(0, REPLICA), add(add(multiply(firstRank, more), REPLICA), total - 1n), firstRank),
@@ -128,8 +140,8 @@ export async function denseNaming(
         }));
         return lookUp(rank, cases, result);
       }
-      const valueOf = (rank: Expr): Expr => among(rank, type, (pool, index) => asType(pool.at(index), type));
-      const positionOf: KeyName['positionOf'] = (rank) => {
+      const valueOf = (rank: Expr): Expr => byRank(rank, type, (pool, index) => asType(pool.at(index), type));
+      const positionOf: SurrogateKey['positionOf'] = (rank) => {
         if (!ownRuns.every(({ pool }) => pool.scale) || familyOf(type) !== familyOf(column.type))
           return undefined;
         const unit = ownRuns.reduce(
@@ -137,7 +149,7 @@ export async function denseNaming(
           DAY_SECONDS * 1e6,
         );
         const origin = familyOf(type) === 'moment' ? YEAR_2000 / MICROSECOND / BigInt(unit) : 0n;
-        const number = among(rank, BIGINT, ({ scale }, index) =>
+        const number = byRank(rank, BIGINT, ({ scale }, index) =>
           multiply(scale?.steps(index) ?? index, (scale?.unit ?? unit) / unit),
         );
         return { unit: BigInt(unit) * MICROSECOND, number: add(number, origin) };
@@ -147,7 +159,7 @@ export async function denseNaming(
         valueOf,
         positionOf,
         missesClasses: limits.missed.has(column),
-        keepsBounds: own.every((group) => slots[group]?.bounds === given[group]?.bounds),
+        keepsBounds: own.every((group) => domains[group]?.bounds === given[group]?.bounds),
       };
     },
   };

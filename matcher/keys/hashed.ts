@@ -1,3 +1,6 @@
+// Implements `--keys hash`, in which a key's surrogate value is computed from its hash alone. Tables that are matched
+// in separate runs therefore still join, but a type too narrow for a 64-bit hash has to be widened.
+
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { identifier } from '../../src/engines/duckdb/quote.js';
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
@@ -8,7 +11,7 @@ import { REPLICA } from '../../src/plan/plan.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { uuidAt } from '../../src/plan/values.js';
-import { lookUp, type KeyName, type Naming } from './naming.js';
+import { lookUp, type SurrogateKey, type Naming } from './naming.js';
 
 const HASH_DIGITS = 19;
 const HASH_BYTES = 16;
@@ -20,14 +23,14 @@ function holdsHash(type: ColumnType): boolean {
 }
 
 /** The n-th smallest of the labels' hashes gets the n-th label, so columns of one type agree. */
-function labelName({ type, labelHashes = [] }: KeyColumn, labels: string[]): KeyName {
+function labelKey({ type, labelHashes = [] }: KeyColumn, labels: string[]): SurrogateKey {
   const cases = labels
     .toSorted()
     .map((label, i) => ({ from: BigInt(labelHashes[i] ?? 0), value: cast(constant(label), type) }));
   return { type, valueOf: (hash) => lookUp(hash, cases, type) };
 }
 
-function hashName({ type }: KeyColumn): KeyName {
+function hashKey({ type }: KeyColumn): SurrogateKey {
   if (type.kind === 'uuid') return { type, valueOf: uuidAt };
   if (type.kind === 'binary') {
     const fits = type.fixed ? type.length === HASH_BYTES : (type.length ?? Infinity) >= HASH_BYTES;
@@ -36,7 +39,7 @@ function hashName({ type }: KeyColumn): KeyName {
       valueOf: (hash) => unhex(concat(hex(hash, 16), hex(hash, 16))),
     };
   }
-  // Text holds the hash's digits, so it meets an integer key through a cast.
+  // A text key holds the hash's decimal digits, so it joins an integer key through a cast.
   const widened: ColumnType =
     type.kind === 'text'
       ? { kind: 'text', length: HASH_DIGITS + 1 }
@@ -47,7 +50,10 @@ function hashName({ type }: KeyColumn): KeyName {
   return { type: to, valueOf: (hash) => cast(hash, to) };
 }
 
-/** MySQL lets an enum hold an empty string that is none of its labels, and a collation may make two labels equal. */
+/**
+ * Whether every value of an enum column is one of its labels, each with its own hash. That can fail: MySQL lets an
+ * enum hold an empty string that is not a label, and a collation may make two labels equal.
+ */
 async function staysInLabels(
   engine: Engine,
   histogram: Histogram,
@@ -59,7 +65,7 @@ async function staysInLabels(
   return (await engine.rows(strays)).length === 0;
 }
 
-/** Values that follow from the hash alone, so that tables matched in separate runs still join. */
+/** Builds the hashed key mapping. */
 export async function hashedNaming(engine: Engine, { tables, copied }: Scaling): Promise<Naming> {
   const labelled = new Set<KeyColumn>();
   for (const histogram of tables) {
@@ -71,9 +77,10 @@ export async function hashedNaming(engine: Engine, { tables, copied }: Scaling):
     ranked: false,
     nameOf(column) {
       const { type, valueOf } = labelled.has(column)
-        ? labelName(column, labelsOf(column.type) ?? [])
-        : hashName(column);
-      // Copies differ in a few bits, so two keys can meet only if their hashes agree in all the others.
+        ? labelKey(column, labelsOf(column.type) ?? [])
+        : hashKey(column);
+      // A scaled copy XORs its number into the hash from bit 32 up. Two keys can then collide only if their hashes
+      // agree in all the other bits.
       return {
         type,
         valueOf: (hash) => valueOf(copied.has(column) ? xor(hash, multiply(REPLICA, 2 ** 32)) : hash),

@@ -1,28 +1,33 @@
+// Tells the key allocator which predicate class each key belongs to, for key columns that a workload's queries filter
+// on.
+//
+// A ranking reports only which groups of columns contain each hash, so the class is encoded as extra groups: one for
+// the column, and one for each bit of the class's index. A column with 6 classes adds 1 + 3 groups, and a key of
+// class 5 (binary 101) appears in the column's group and in those of bits 0 and 2.
+
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/read.js';
 import type { KeyRanking, RankClass } from '../../src/plan/plan.js';
-import type { Limits } from './allocate.js';
+import type { AllocationLimits } from './allocate.js';
 import { ClassedNames, type Membership } from './classed.js';
 import type { Span } from './pools.js';
 import type { Slot } from './room.js';
 
-/**
- * The classes that hashes have in the key columns that queries test. A ranking tells only which groups hold a
- * hash, so such a column is one more group, and each bit of its class another.
- */
-export class ClassLimits implements Limits {
+/** Restricts each rank group to the values of its predicate classes, until the allocator drops that restriction. */
+export class PredicateLimits implements AllocationLimits {
+  /** The extra groups to rank, which follow those of the key domains. */
   readonly groups: KeyRanking['groups'] = [];
-  /** The columns with keys for which their classes had no name left. */
+  /** The columns in which some keys had to take values outside their predicate class. */
   readonly missed = new Set<KeyColumn>();
   private readonly columns: { column: Membership['column']; group: number; bits: number }[] = [];
   private readonly memberships = new Map<bigint, Membership[]>();
-  private readonly rooms = new Map<bigint, Span[]>();
-  private readonly names: ClassedNames;
+  private readonly cachedValues = new Map<bigint, Span[]>();
+  private readonly values: ClassedNames;
 
-  /** The ranking has `slots` groups before these. */
+  /** `domainCount` is the number of groups that come before the extra ones in the ranking. */
   constructor(
     histograms: Histogram[],
-    private readonly slots: number,
+    private readonly domainCount: number,
   ) {
     const keys = histograms.flatMap(({ path, manifest }) =>
       keyColumns(manifest).map((column) => ({ path, column })),
@@ -31,21 +36,27 @@ export class ClassLimits implements Limits {
       const { field, classes } = column;
       if (!classes?.tests.length) continue;
       const bits = (classes.list.length - 1).toString(2).length;
-      this.columns.push({ column: column as Membership['column'], group: slots + this.groups.length, bits });
+      this.columns.push({
+        column: column as Membership['column'],
+        group: domainCount + this.groups.length,
+        bits,
+      });
       const masks = Array.from({ length: bits }, (_, bit) => 2 ** bit);
       this.groups.push(
         [{ path, field }],
         ...masks.map((mask) => [{ path, field, where: { field: classes.field, value: mask, mask } }]),
       );
     }
-    this.names = new ClassedNames(this.columns.length > 0 ? keys.map(({ column }) => column) : []);
+    this.values = new ClassedNames(this.columns.length > 0 ? keys.map(({ column }) => column) : []);
   }
 
   get reserved(): Span[] {
-    return this.names.reserved;
+    return this.values.reserved;
   }
 
-  /** Notes the classes of each rank class, and leaves it only its slots. */
+  /**
+   * Decodes and records each rank group's predicate classes, and returns the rank groups without the extra groups.
+   */
   read(ranked: RankClass[]): RankClass[] {
     return ranked.map(({ groups, ...rest }) => {
       const own = this.columns
@@ -58,21 +69,22 @@ export class ClassLimits implements Limits {
           ),
         }));
       if (own.length > 0) this.memberships.set(rest.firstRank, own);
-      return { ...rest, groups: groups.filter((group) => group < this.slots) };
+      return { ...rest, groups: groups.filter((group) => group < this.domainCount) };
     });
   }
 
-  roomFor({ groups, firstRank, count }: RankClass, room: Span[], slots: Slot[]): Span[] {
+  restrict({ groups, firstRank, count }: RankClass, available: Span[], domains: Slot[]): Span[] {
     const memberships = this.memberships.get(firstRank);
-    if (!memberships) return room;
-    const own = groups.map((group) => slots[group] as Slot);
-    const found = this.rooms.get(firstRank) ?? this.names.room(memberships, Number(count), own, room);
-    this.rooms.set(firstRank, found);
+    if (!memberships) return available;
+    const own = groups.map((group) => domains[group] as Slot);
+    const found =
+      this.cachedValues.get(firstRank) ?? this.values.room(memberships, Number(count), own, available);
+    this.cachedValues.set(firstRank, found);
     return found;
   }
 
-  /** Lets a rank class take any name. False if it could already. */
-  giveUp({ firstRank }: RankClass): boolean {
+  /** Lets a rank group take values outside its predicate classes. Returns false if it had none to drop. */
+  dropPredicates({ firstRank }: RankClass): boolean {
     for (const { column } of this.memberships.get(firstRank) ?? []) this.missed.add(column);
     return this.memberships.delete(firstRank);
   }

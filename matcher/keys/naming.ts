@@ -1,36 +1,46 @@
+// The interface between the two ways of giving keys their surrogate values (dense.ts and hashed.ts) and the planner
+// of a twin's tables. It also has the binary search expression that both use.
+
 import type { KeyColumn } from '../../src/histogram/manifest.js';
 import { less, nullOf, when, type Expr } from '../../src/plan/expr.js';
 import type { ColumnType } from '../../src/schema/types.js';
 
-export interface KeyName {
+/** How one key column gets its surrogate values. */
+export interface SurrogateKey {
   /** The source's type itself, unless that is too narrow. */
   type: ColumnType;
   /** The twin's value for a key's rank or hash. Null stays null. */
   valueOf: (key: Expr) => Expr;
-  /** Whether its values keep to the column's partitions. */
+  /** Whether its values stay within the bounds of the column's partitions and checks. */
   keepsBounds?: boolean;
-  /** Where its value lies, as a multiple of a unit. Undefined if its names have no order. */
+  /**
+   * A key's value as an integer multiple of a unit, for comparing it with other columns. Undefined if it has no
+   * order.
+   */
   positionOf?: (key: Expr) => { unit: bigint; number: Expr } | undefined;
-  /** Set if some of its values lie outside the classes that queries gave them. */
+  /** Set if some of its values lie outside their predicate classes. */
   missesClasses?: boolean;
 }
 
 /** How a run turns hashes into values: equal hashes get equal values, and different ones different values. */
 export interface Naming {
-  /** Whether names come from a hash's rank, not from the hash. */
+  /** Whether values are computed from a hash's rank, and not from the hash itself. */
   ranked: boolean;
-  nameOf(column: KeyColumn): KeyName;
+  nameOf(column: KeyColumn): SurrogateKey;
 }
 
-/** The value of the last case that starts at or below `key`, found by halving. Null if `key` is. */
+/**
+ * Builds a binary search, as nested CASE expressions, for the last case whose `from` is at or below `key`. The cases
+ * must be sorted by `from`. A null key gives null.
+ */
 export function lookUp(key: Expr, cases: { from: bigint; value: Expr }[], type: ColumnType): Expr {
-  function among(some: typeof cases): Expr {
+  function search(some: typeof cases): Expr {
     const half = Math.floor(some.length / 2);
     const middle = some[half];
     if (middle === undefined) return nullOf(type);
     return half === 0
       ? middle.value
-      : when(less(key, middle.from), among(some.slice(0, half)), among(some.slice(half)));
+      : when(less(key, middle.from), search(some.slice(0, half)), search(some.slice(half)));
   }
-  return when(less(-1, key), among(cases), nullOf(type));
+  return when(less(-1, key), search(cases), nullOf(type));
 }

@@ -1,3 +1,8 @@
+// Defines the pools from which surrogate values come: integers, dates, timestamps, fractions, text codes and so on. A
+// pool is a numbered sequence of values with a SQL expression for the value at an index, so the allocator works on
+// ranges of indexes and never lists values. Pools are disjoint: 2.0 is in the integers and not in the fractions, and
+// midnight is in the days and not in the timestamps.
+
 import {
   add,
   base36,
@@ -13,7 +18,8 @@ import {
   unscale,
   type Expr,
 } from '../../src/plan/expr.js';
-import { sliceOfEndless } from '../text.js';
+import { floorDivide } from '../../src/workload/positions.js';
+import { sliceOfRepeated } from '../text.js';
 import {
   codeAt,
   codeCount,
@@ -29,85 +35,90 @@ import {
 import { LETTERS } from '../words.js';
 
 /**
- * A numbered supply of names for keys. No two pools hold equal values, or values with equal text under
- * any collation, so keys with different names never meet.
+ * A numbered sequence of surrogate values. No two pools hold equal values, or values whose text is equal under any
+ * collation, so different keys never join.
  */
 export interface Pool {
   id: string;
-  /** The length of the longest name as text. Integers are measured one by one instead. */
+  /** The length of the longest value as text. Integers are limited by their range instead. */
   width: number;
-  /** Binary names come as `\x` and hex digits. */
+  /** The value at an index. Binary values are given as `\x` and hex digits. */
   at: (index: Expr) => Expr;
-  /** For names in order: the index of the first at or above a number in millionths, or a moment in microseconds from 2000. */
+  /**
+   * For an ordered pool: the index of the first value at or above a position. A number's position is in millionths,
+   * and a moment's in microseconds from 2000.
+   */
   firstFrom?: (position: bigint) => bigint;
-  /** For those too: a name's position is `steps` times `unit`. */
+  /** For an ordered pool: the position of the value at an index is `steps(index)` times `unit`. */
   scale?: { unit: number; steps: (index: Expr) => Expr };
 }
 
-/** The indexes of a pool from `least` to `most`. */
+/** The values of a pool at the indexes from `least` to `most`, both included. */
 export interface Span {
   pool: Pool;
   least: bigint;
   most: bigint;
 }
 
-/** Far more names than any run needs, and safe to do arithmetic on. */
+/** Far more values than any run needs, but few enough that arithmetic on them cannot overflow. */
 export const PLENTY = 10n ** 15n;
 
 export function span(pool: Pool, least: bigint | number, most: bigint | number): Span {
   return { pool, least: BigInt(least), most: BigInt(most) };
 }
 
-/** The positive integers that `base` does not divide, in order. Those that it divides are another pool's. */
-function skipping(index: Expr, base: number): Expr {
+/**
+ * The positive integer at `index` among those that `base` does not divide. With base 10, the indexes 0 to 9 give 1 to
+ * 9 and then 11. The multiples are skipped because they belong to a coarser pool.
+ */
+function nthNonMultiple(index: Expr, base: number): Expr {
   return add(add(index, divide(index, base - 1)), 1);
 }
 
-function floorDivide(a: bigint, b: bigint): bigint {
-  return a / b - BigInt(a % b < 0n);
-}
-
-/** `firstFrom` for names that are `unit` apart, and with a `base`, are those of `skipping`. */
-function inSteps(unit: number, base?: number): (position: bigint) => bigint {
+/** Builds `firstFrom` for values that are `unit` apart, skipping the multiples of `base` if that is given. */
+function firstIndexFrom(unit: number, base?: number): (position: bigint) => bigint {
   return (position) => {
     const below = floorDivide(position - 1n, BigInt(unit));
     return base === undefined ? below + 1n : below - floorDivide(below, BigInt(base));
   };
 }
 
-/** `skipping` from before the year 1, since it takes no negative index. A day has `each` times its base. */
-function skippingMoments(index: Expr, base: number, each: number): Expr {
+/**
+ * `nthNonMultiple` for moments, whose indexes are negative before 2000. It shifts the index by the 730,119 days since
+ * the year 1 and shifts the result back. One day is `each` times `base` steps.
+ */
+function nthNonMultipleMoment(index: Expr, base: number, each: number): Expr {
   const bases = 730_119n * BigInt(each);
-  return add(skipping(add(index, bases * BigInt(base - 1)), base), -bases * BigInt(base));
+  return add(nthNonMultiple(add(index, bases * BigInt(base - 1)), base), -bases * BigInt(base));
 }
 
 export const INTEGERS: Pool = {
   id: 'integer',
   width: 17,
   at: (index) => index,
-  firstFrom: inSteps(1e6),
+  firstFrom: firstIndexFrom(1e6),
   scale: { unit: 1e6, steps: (index) => index },
 };
 export const DAYS: Pool = {
   id: 'day',
   width: 10,
   at: dateAt,
-  firstFrom: inSteps(DAY_SECONDS * 1e6),
+  firstFrom: firstIndexFrom(DAY_SECONDS * 1e6),
   scale: { unit: DAY_SECONDS * 1e6, steps: (index) => index },
 };
 export const MOMENTS: Pool = {
   id: 'moment',
   width: 19,
-  at: (index) => timestampAt(skippingMoments(index, DAY_SECONDS, 1), false),
-  firstFrom: inSteps(1e6, DAY_SECONDS),
-  scale: { unit: 1e6, steps: (index) => skippingMoments(index, DAY_SECONDS, 1) },
+  at: (index) => timestampAt(nthNonMultipleMoment(index, DAY_SECONDS, 1), false),
+  firstFrom: firstIndexFrom(1e6, DAY_SECONDS),
+  scale: { unit: 1e6, steps: (index) => nthNonMultipleMoment(index, DAY_SECONDS, 1) },
 };
 
-/** The moments whose seconds have exactly so many decimals, for a partition that has more keys than seconds. */
+/** The timestamps with exactly `decimals` fractional digits, for a partition that has more keys than seconds. */
 export function instants(decimals: number, lastYear: number): Span {
   const unit = 10 ** (6 - decimals);
-  const firstFrom = inSteps(unit, 10);
-  const steps = (index: Expr): Expr => skippingMoments(index, 10, DAY_SECONDS * 10 ** (decimals - 1));
+  const firstFrom = firstIndexFrom(unit, 10);
+  const steps = (index: Expr): Expr => nthNonMultipleMoment(index, 10, DAY_SECONDS * 10 ** (decimals - 1));
   const at = (index: Expr): Expr =>
     epochMicros(add(multiply(steps(index), unit), Date.UTC(2000, 0) * 1000), false);
   const [least, most] = [1971, lastYear].map((year) =>
@@ -127,19 +138,19 @@ export function fractions(scale: number, whole: number): Span {
   const pool = {
     id: `fraction ${scale}`,
     width: Math.max(whole, 1) + 1 + scale,
-    at: (index: Expr) => unscale(skipping(index, 10), scale),
+    at: (index: Expr) => unscale(nthNonMultiple(index, 10), scale),
     ...(scale <= 6 && {
-      firstFrom: inSteps(10 ** (6 - scale), 10),
-      scale: { unit: 10 ** (6 - scale), steps: (index: Expr) => skipping(index, 10) },
+      firstFrom: firstIndexFrom(10 ** (6 - scale), 10),
+      scale: { unit: 10 ** (6 - scale), steps: (index: Expr) => nthNonMultiple(index, 10) },
     }),
   };
   return span(pool, 0, 9n * 10n ** BigInt(Math.min(whole + scale, 16) - 1) - 1n);
 }
 
-/** The same below zero, at negative indexes, for up to six decimals. */
+/** The negative counterpart of `fractions`, at negative indexes, for up to six decimals. */
 export function negativeFractions(scale: number, whole: number): Span {
   const { pool, most } = fractions(scale, whole);
-  const steps = (index: Expr): Expr => subtract(0, skipping(subtract(-1, index), 10));
+  const steps = (index: Expr): Expr => subtract(0, nthNonMultiple(subtract(-1, index), 10));
   const own = {
     id: `negative ${pool.id}`,
     width: pool.width + 1,
@@ -151,9 +162,9 @@ export function negativeFractions(scale: number, whole: number): Span {
 /** The times of day whose seconds have exactly `decimals` decimals. */
 export function times(decimals: number): Span {
   const unit = 10 ** (6 - decimals);
-  const steps = (index: Expr): Expr => (decimals === 0 ? index : skipping(index, 10));
+  const steps = (index: Expr): Expr => (decimals === 0 ? index : nthNonMultiple(index, 10));
   const at = (index: Expr): Expr => timeAt(steps(index), unit);
-  const firstFrom = inSteps(unit, decimals === 0 ? undefined : 10);
+  const firstFrom = firstIndexFrom(unit, decimals === 0 ? undefined : 10);
   return span(
     {
       id: `time ${decimals}`,
@@ -167,7 +178,7 @@ export function times(decimals: number): Span {
   );
 }
 
-/** The widest text that is a code alone. A wider one is letters, and then this many digits. */
+/** Text up to this width is a base-36 code. Wider text is padding letters followed by a code of this width. */
 export const CODE_WIDTH = 8;
 
 export function texts(width: number): Span {
@@ -177,7 +188,7 @@ export function texts(width: number): Span {
   const padding = width - CODE_WIDTH;
   const at = (index: Expr): Expr =>
     concat(
-      sliceOfEndless(LETTERS, scatter(index, 0x5bd1e995, LETTERS.length), padding, padding),
+      sliceOfRepeated(LETTERS, scatter(index, 0x5bd1e995, LETTERS.length), padding, padding),
       base36(index, CODE_WIDTH),
     );
   return span({ id, width, at }, 0, 36n ** BigInt(CODE_WIDTH) - 1n);
@@ -196,7 +207,7 @@ export function binaries(length: number): Span {
   const at = (index: Expr): Expr =>
     concat(
       '\\x',
-      sliceOfEndless(HEX_PADDING, multiply(scatter(index, 0x5bd1e995, 251), 2), padding, padding),
+      sliceOfRepeated(HEX_PADDING, multiply(scatter(index, 0x5bd1e995, 251), 2), padding, padding),
       hex(index, 2 * counted),
     );
   return span({ id: `binary ${length}`, width: 2 + 2 * length, at }, 0, 256n ** BigInt(counted) - 1n);
@@ -206,16 +217,18 @@ const HEX_PADDING = Buffer.from(Array.from({ length: 251 }, (_, i) => (i * i * 3
   'hex',
 );
 
+/** Values of a database's own type, such as network addresses. */
 export function natives({ family, count, at }: NativeForm): Span {
   return span({ id: `native ${family}`, width: family === 'address' ? 15 : 80, at }, 0, count - 1);
 }
 
+/** The span of one given text. Text that is an integer is placed in the integer pool, so that pools stay disjoint. */
 export function label(text: string): Span {
   if (/^(0|-?[1-9]\d{0,14})$/.test(text)) return span(INTEGERS, BigInt(text), BigInt(text));
   return span({ id: `label ${text}`, width: Array.from(text).length, at: () => constant(text) }, 0, 0);
 }
 
-/** The generated names that a label could be taken for, under a collation that ignores case and accents. */
+/** The generated codes that equal `text` under a collation that ignores case, accents and trailing spaces. */
 export function lookalikes(text: string): Span[] {
   const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').trimEnd().toLowerCase();
   if (!/^[a-z0-9]+$/.test(plain)) return [];

@@ -1,7 +1,12 @@
+// Lists the values that are available to a key column, given its type and constraints, in order of preference. For
+// example, a SMALLINT offers 1 to 32,767 and then 0 down to -32,768, and a VARCHAR offers codes of the source's mean
+// width first.
+
 import { isOrdered, type Bound } from '../../src/schema/bounds.js';
 import { integerRange, labelsOf, type ColumnType, type TypeOf } from '../../src/schema/types.js';
 import { DAY_SECONDS, daysUntil, nativeForm } from '../../src/plan/values.js';
-import { allows, confine, listedIn } from './confine.js';
+import { greater, lesser } from '../../src/workload/positions.js';
+import { allows, withinBound, listedIn } from './confine.js';
 import {
   binaries,
   CODE_WIDTH,
@@ -23,26 +28,28 @@ import {
   type Span,
 } from './pools.js';
 
-/** What decides the names that a key column can take. Columns with equal slots are interchangeable. */
+/** Everything that decides which values a key column can take. Columns with equal domains are allocated together. */
 export interface Slot {
   type: ColumnType;
   /** The source's mean width, for text and binary. */
   width?: number;
-  /** Text that spelled only integers, which queries may cast. */
+  /** Set for text that held only integers in the source, which queries may cast to numbers. */
   digits?: boolean;
   /** What a partition or a check allows. */
   bounds?: Bound[];
-  /** Set where queries test the column, whose classes may be as narrow as any bounds. */
-  isClassed?: boolean;
+  /** Set where queries filter on the column. A predicate class can be as narrow as a partition's bounds. */
+  hasPredicates?: boolean;
 }
 
-/** From 1 upward, as ids run; then 0 and below. */
+/** The positive integers come first, as ids usually do, and then 0 and the negative ones. */
 function integers(least: bigint, most: bigint): Span[] {
-  const top = most < PLENTY ? most : PLENTY;
-  return [span(INTEGERS, least > 1n ? least : 1n, top), span(INTEGERS, least > -PLENTY ? least : -PLENTY, 0)];
+  return [
+    span(INTEGERS, greater(least, 1n), lesser(most, PLENTY)),
+    span(INTEGERS, greater(least, -PLENTY), 0),
+  ];
 }
 
-function numbered(from: number, to: number): number[] {
+function range(from: number, to: number): number[] {
   return Array.from({ length: Math.max(0, to - from + 1) }, (_, i) => from + i);
 }
 
@@ -50,8 +57,8 @@ function numbered(from: number, to: number): number[] {
 function widths(usual: number, length = Infinity): number[] {
   const first = Math.max(1, Math.min(usual, length));
   return [
-    ...numbered(first, Math.min(length, Math.max(first, CODE_WIDTH + 1))),
-    ...numbered(1, Math.min(first - 1, CODE_WIDTH + 1)).reverse(),
+    ...range(first, Math.min(length, Math.max(first, CODE_WIDTH + 1))),
+    ...range(1, Math.min(first - 1, CODE_WIDTH + 1)).reverse(),
   ];
 }
 
@@ -60,12 +67,12 @@ function textIntegers(length = Infinity): Span[] {
   return digits === 0n ? [] : integers(1n - 10n ** (digits - 1n), 10n ** digits - 1n);
 }
 
-function textRoom({ length }: TypeOf<'text'>, { width = 1, digits }: Slot): Span[] {
+function textValues({ length }: TypeOf<'text'>, { width = 1, digits }: Slot): Span[] {
   const asWide = 10n ** BigInt(Math.max(1, Math.min(width, length ?? width, 15)) - 1);
   return [
     ...(digits && length !== 0 ? [span(INTEGERS, asWide, 10n * asWide - 1n), ...textIntegers(length)] : []),
     ...widths(width, length).map(texts),
-    ...numbered(2, Math.min(length ?? 0, 4))
+    ...range(2, Math.min(length ?? 0, 4))
       .reverse()
       .map(digitCodes),
     ...textIntegers(length),
@@ -73,14 +80,15 @@ function textRoom({ length }: TypeOf<'text'>, { width = 1, digits }: Slot): Span
   ];
 }
 
+/** The values of a MySQL SET type: all combinations of its first 12 labels. */
 function subsets(labels: string[]): string[] {
   return labels
     .slice(0, 12)
     .reduce((found, next) => [...found, ...found.map((some) => (some ? `${some},${next}` : next))], ['']);
 }
 
-function roomOfType(slot: Slot): Span[] {
-  const { type } = slot;
+function valuesOfType(domain: Slot): Span[] {
+  const { type } = domain;
   const days = (lastYear = 9999): Span[] => [
     span(DAYS, 0, daysUntil(lastYear)),
     span(DAYS, daysUntil(lastYear < 9999 ? 1971 : 1000), -1),
@@ -95,15 +103,17 @@ function roomOfType(slot: Slot): Span[] {
       const most = 10n ** BigInt(precision - scale) - 1n;
       return [
         ...integers(-most, most),
-        ...numbered(1, Math.min(scale, 15)).map((decimals) => fractions(decimals, precision - scale)),
+        ...range(1, Math.min(scale, 15)).map((decimals) => fractions(decimals, precision - scale)),
       ];
     }
     case 'float':
       return type.bits === 32 ? integers(-(2n ** 24n), 2n ** 24n) : integers(-PLENTY, PLENTY);
     case 'text':
-      return textRoom(type, slot);
+      return textValues(type, domain);
     case 'binary':
-      return (type.fixed && type.length ? [type.length] : widths(slot.width ?? 1, type.length)).map(binaries);
+      return (type.fixed && type.length ? [type.length] : widths(domain.width ?? 1, type.length)).map(
+        binaries,
+      );
     case 'uuid':
       return [span(UUIDS, 0, PLENTY)];
     case 'date':
@@ -114,7 +124,7 @@ function roomOfType(slot: Slot): Span[] {
         ...days(type.lastYear),
       ];
     case 'time':
-      return numbered(0, Math.min(type.precision, 6)).map(times);
+      return range(0, Math.min(type.precision, 6)).map(times);
     case 'interval':
       return [span(INTERVALS, 0, 10n ** 12n)];
     case 'native': {
@@ -126,13 +136,13 @@ function roomOfType(slot: Slot): Span[] {
   }
 }
 
-/** Names that only narrow bounds have a use for. */
-function spareRoom(type: ColumnType): Span[] {
+/** Unusual values, such as negative fractions, that are offered only where bounds or predicates leave few others. */
+function spareValues(type: ColumnType): Span[] {
   if (type.kind === 'integer' && type.bits === 64) return [span(INTEGERS, PLENTY + 1n, 2n ** 63n - PLENTY)];
   if (type.kind === 'float' || type.kind === 'decimal') {
     const digits = type.kind === 'float' ? (type.bits === 32 ? 6 : 15) : (type.precision ?? 15);
     const own = type.kind === 'decimal' && type.precision !== undefined ? (type.scale ?? 0) : undefined;
-    return numbered(1, Math.min(own ?? digits, 6)).flatMap((decimals) => {
+    return range(1, Math.min(own ?? digits, 6)).flatMap((decimals) => {
       const whole = digits - (own ?? decimals);
       return [...(own === undefined ? [fractions(decimals, whole)] : []), negativeFractions(decimals, whole)];
     });
@@ -140,19 +150,20 @@ function spareRoom(type: ColumnType): Span[] {
   if (type.kind !== 'timestamp') return [];
   return [
     span(MOMENTS, daysUntil(type.lastYear ? 1971 : 1000) * (DAY_SECONDS - 1), -1),
-    ...numbered(1, Math.min(type.precision, 6)).map((decimals) => instants(decimals, type.lastYear ?? 9999)),
+    ...range(1, Math.min(type.precision, 6)).map((decimals) => instants(decimals, type.lastYear ?? 9999)),
   ];
 }
 
-/** The names that a slot holds, the most fitting first. */
-export function roomOf(slot: Slot): Span[] {
-  const { type, bounds } = slot;
-  if (bounds === undefined) return [...roomOfType(slot), ...(slot.isClassed ? spareRoom(type) : [])];
-  if (isOrdered(type)) return bounds.reduce(confine, [...roomOfType(slot), ...spareRoom(type)]);
-  const named = bounds.some(({ kind }) => kind === 'in') ? listedIn(bounds) : labelsOf(type);
-  if (named)
-    return [...new Set(named)].filter((value) => bounds.every((bound) => allows(bound, value))).map(label);
-  return roomOfType(slot).filter(({ pool }) => pool !== INTEGERS);
+/** Returns the values that a key domain allows, the most natural first. */
+export function availableValues(domain: Slot): Span[] {
+  const { type, bounds } = domain;
+  if (bounds === undefined)
+    return [...valuesOfType(domain), ...(domain.hasPredicates ? spareValues(type) : [])];
+  if (isOrdered(type)) return bounds.reduce(withinBound, [...valuesOfType(domain), ...spareValues(type)]);
+  const listed = bounds.some(({ kind }) => kind === 'in') ? listedIn(bounds) : labelsOf(type);
+  if (listed)
+    return [...new Set(listed)].filter((value) => bounds.every((bound) => allows(bound, value))).map(label);
+  return valuesOfType(domain).filter(({ pool }) => pool !== INTEGERS);
 }
 
 /** The texts that a type with labels allows. */
@@ -162,21 +173,21 @@ export function namedValues(type: ColumnType): string[] {
     : (labelsOf(type) ?? []);
 }
 
-/** The parts of a span that a slot can hold too. Text holds any name that is short enough. */
-export function alsoIn(candidate: Span, slot: Slot, room: Span[]): Span[] {
-  const { bounds = [] } = slot;
-  if (slot.type.kind === 'text' && candidate.pool !== INTEGERS && !bounds.some(({ kind }) => kind === 'in')) {
+/** Returns the parts of a span that `domain` can also store. Text can store any value that is short enough. */
+export function storableIn(candidate: Span, domain: Slot, available: Span[]): Span[] {
+  const { bounds = [] } = domain;
+  if (
+    domain.type.kind === 'text' &&
+    candidate.pool !== INTEGERS &&
+    !bounds.some(({ kind }) => kind === 'in')
+  ) {
     if (listedIn(bounds).some((value) => label(value).pool.id === candidate.pool.id)) return [];
-    return candidate.pool.width <= (slot.type.length ?? Infinity) ? [candidate] : [];
+    return candidate.pool.width <= (domain.type.length ?? Infinity) ? [candidate] : [];
   }
-  return [...room, ...(slot.bounds || slot.isClassed ? [] : spareRoom(slot.type))]
+  return [...available, ...(domain.bounds || domain.hasPredicates ? [] : spareValues(domain.type))]
     .filter(({ pool }) => pool.id === candidate.pool.id)
     .map(({ least, most }) =>
-      span(
-        candidate.pool,
-        least > candidate.least ? least : candidate.least,
-        most < candidate.most ? most : candidate.most,
-      ),
+      span(candidate.pool, greater(least, candidate.least), lesser(most, candidate.most)),
     )
     .filter(({ least, most }) => least <= most);
 }

@@ -1,88 +1,98 @@
+// Divides scarce values among rank groups by solving a maximum flow problem with shortest augmenting paths
+// (Edmonds-Karp). It finds an allocation whenever one exists, which the greedy pass in allocate.ts does not.
+//
+// For example, A needs one value of {1, 2}, and B needs one of {1}. A takes 1, and B finds nothing free. The
+// augmenting path B -> 1 -> A -> 2 hands 1 to B and gives A the free value 2 in exchange.
+
 import { ascending, lesser } from '../../src/workload/positions.js';
 import { span, type Span } from './pools.js';
 
-/** So many keys, which may take any names of a room, the most fitting first. */
-interface Want {
+/** A request for `count` values out of those available, which are in order of preference. */
+interface ValueRequest {
   count: bigint;
-  room: Span[];
+  available: Span[];
 }
 
-/** A stretch of a pool that lies wholly inside or outside each room, and how many of its names each want holds. */
-interface Piece extends Span {
+/**
+ * A span that lies wholly inside or wholly outside each request's available values, so that its values are
+ * interchangeable. `holders` says how many of them each request holds.
+ */
+interface Segment extends Span {
   free: bigint;
   holders: Map<number, bigint>;
 }
 
-/** Cuts the pools at the ends of all spans, and gives the pieces of a span. */
-function cutAt(spans: Span[]): (whole: Span) => Piece[] {
+/** Cuts the pools at the ends of all the spans, and returns a function that gives the segments of one span. */
+function segmenter(spans: Span[]): (whole: Span) => Segment[] {
   const ends = new Map<string, Set<bigint>>();
   for (const { pool, least, most } of spans)
     ends.set(pool.id, (ends.get(pool.id) ?? new Set<bigint>()).add(least).add(most + 1n));
-  const pools = new Map<string, { places: Map<bigint, number>; pieces: Piece[] }>();
+  const pools = new Map<string, { indexOfEnd: Map<bigint, number>; segments: Segment[] }>();
   return ({ pool, least, most }) => {
     let own = pools.get(pool.id);
     if (!own) {
       const sorted = [...(ends.get(pool.id) ?? [])].sort(ascending);
-      const pieces = sorted.slice(1).map((end, i): Piece => {
+      const segments = sorted.slice(1).map((end, i): Segment => {
         const start = sorted[i] ?? end;
         return { ...span(pool, start, end - 1n), free: end - start, holders: new Map() };
       });
-      own = { places: new Map(sorted.map((end, i) => [end, i])), pieces };
+      own = { indexOfEnd: new Map(sorted.map((end, i) => [end, i])), segments };
       pools.set(pool.id, own);
     }
-    return own.pieces.slice(own.places.get(least), own.places.get(most + 1n));
+    return own.segments.slice(own.indexOfEnd.get(least), own.indexOfEnd.get(most + 1n));
   };
 }
 
-/**
- * Shares names out wherever that can be done at all: a want that finds none free takes some from another,
- * which looks elsewhere in turn. Gives each want's own names, or the place of one that cannot be served.
- */
-export function share(wants: Want[], reserved: Span[]): Span[][] | number {
-  const piecesOf = cutAt([...wants.flatMap(({ room }) => room), ...reserved]);
-  for (const piece of reserved.flatMap(piecesOf)) piece.free = 0n;
-  const rooms = wants.map(({ room }) => [
-    ...new Set(room.flatMap((one) => (one.most < 1n ? piecesOf(one).reverse() : piecesOf(one)))),
+/** Returns the values allocated to each request, or the index of a request that cannot be satisfied. */
+export function assignByMaxFlow(requests: ValueRequest[], reserved: Span[]): Span[][] | number {
+  const segmentsOf = segmenter([...requests.flatMap(({ available }) => available), ...reserved]);
+  for (const segment of reserved.flatMap(segmentsOf)) segment.free = 0n;
+  const candidates = requests.map(({ available }) => [
+    ...new Set(available.flatMap((one) => (one.most < 1n ? segmentsOf(one).reverse() : segmentsOf(one)))),
   ]);
 
-  /** The shortest chain to a free piece. Each want in it takes of its piece what the next gives up. */
-  function chainFrom(first: number): { want: number; piece: Piece }[] | undefined {
-    const chains = new Map([[first, [] as { want: number; piece: Piece }[]]]);
-    for (const [want, chain] of chains) {
-      const free = rooms[want]?.find((piece) => piece.free > 0n);
-      if (free) return [...chain, { want, piece: free }];
-      for (const piece of rooms[want] ?? [])
-        for (const [holder, held] of piece.holders)
-          if (held > 0n && !chains.has(holder)) chains.set(holder, [...chain, { want, piece }]);
+  /**
+   * Finds the shortest path to a segment with free values, by breadth-first search. Each request on the path takes
+   * values of its segment from the next request, and the last takes free ones.
+   */
+  function augmentingPath(first: number): { request: number; segment: Segment }[] | undefined {
+    const paths = new Map([[first, [] as { request: number; segment: Segment }[]]]);
+    for (const [request, path] of paths) {
+      const free = candidates[request]?.find((segment) => segment.free > 0n);
+      if (free) return [...path, { request, segment: free }];
+      for (const segment of candidates[request] ?? [])
+        for (const [holder, held] of segment.holders)
+          if (held > 0n && !paths.has(holder)) paths.set(holder, [...path, { request, segment }]);
     }
     return undefined;
   }
 
-  for (const [index, { count }] of wants.entries()) {
+  for (const [index, { count }] of requests.entries()) {
     for (let rest = count; rest > 0n;) {
-      const chain = chainFrom(index);
-      if (!chain) return index;
-      const amount = chain
-        .map(({ piece }, i) =>
-          chain[i + 1] ? (piece.holders.get(chain[i + 1]?.want ?? 0) ?? 0n) : piece.free,
+      const path = augmentingPath(index);
+      if (!path) return index;
+      // The bottleneck is the most that every step of the path can hand over.
+      const amount = path
+        .map(({ segment }, i) =>
+          path[i + 1] ? (segment.holders.get(path[i + 1]?.request ?? 0) ?? 0n) : segment.free,
         )
         .reduce(lesser, rest);
-      for (const [i, { want, piece }] of chain.entries()) {
-        const giver = chain[i + 1]?.want;
-        piece.holders.set(want, (piece.holders.get(want) ?? 0n) + amount);
-        if (giver === undefined) piece.free -= amount;
-        else piece.holders.set(giver, (piece.holders.get(giver) ?? 0n) - amount);
+      for (const [i, { request, segment }] of path.entries()) {
+        const giver = path[i + 1]?.request;
+        segment.holders.set(request, (segment.holders.get(request) ?? 0n) + amount);
+        if (giver === undefined) segment.free -= amount;
+        else segment.holders.set(giver, (segment.holders.get(giver) ?? 0n) - amount);
       }
       rest -= amount;
     }
   }
 
-  const shares = wants.map((): Span[] => []);
-  for (const { pool, least, most, free, holders } of new Set(rooms.flat())) {
-    // Of negative names, those nearest to zero are taken.
+  const shares = requests.map((): Span[] => []);
+  for (const { pool, least, most, free, holders } of new Set(candidates.flat())) {
+    // In a negative segment the free values are left at the low end, so those nearest to zero are used.
     let next = most < 1n ? least + free : least;
-    for (const [want, held] of holders) {
-      if (held > 0n) shares[want]?.push(span(pool, next, next + held - 1n));
+    for (const [request, held] of holders) {
+      if (held > 0n) shares[request]?.push(span(pool, next, next + held - 1n));
       next += held;
     }
   }

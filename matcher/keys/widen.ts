@@ -1,3 +1,6 @@
+// Chooses a wider type for a key column that has too few values for its keys, as when `--scale` turns 20,000 SMALLINT
+// keys into 200,000.
+
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { identifier } from '../../src/engines/duckdb/quote.js';
 import { rowsOf } from '../../src/histogram/file.js';
@@ -7,12 +10,12 @@ import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, BINARY, integerRange, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { sizeOf } from './allocate.js';
 import { CODE_WIDTH } from './pools.js';
-import { roomOf } from './room.js';
+import { availableValues } from './room.js';
 
-/** The next type to try. Unbounded text holds every name, so widening always ends. */
+/** Returns the next wider type to try. Unbounded text can store every value, so widening always ends. */
 export function wider(type: ColumnType): ColumnType | undefined {
   if (type.kind === 'text' && type.length === undefined) return undefined;
-  // Bounded for as long as that helps, since MySQL indexes no other text whole.
+  // Text keeps a length limit for as long as that helps, since MySQL cannot index unbounded text whole.
   if (type.kind === 'text' && (type.length ?? 0) < 40)
     return { kind: 'text', length: 2 * (type.length ?? 0) + 2 };
   if (type.kind === 'binary' && type.length !== undefined) return BINARY;
@@ -21,18 +24,21 @@ export function wider(type: ColumnType): ColumnType | undefined {
   return isNarrowNumber ? BIGINT : TEXT;
 }
 
-/** The type, or the nearest that has so many names. An id stays positive, so that its sequence can go on. */
-function holding(type: ColumnType, count: bigint): ColumnType {
-  const room = type.kind === 'integer' ? integerRange(type)[1] : sizeOf(roomOf({ type }));
-  if (room >= count) return type;
+/**
+ * Returns the type, or the nearest wider one that has `count` values. Only an integer's positive values count, so
+ * that a sequence can continue after the last id.
+ */
+function typeWithCapacity(type: ColumnType, count: bigint): ColumnType {
+  const capacity = type.kind === 'integer' ? integerRange(type)[1] : sizeOf(availableValues({ type }));
+  if (capacity >= count) return type;
   if (type.kind === 'integer' && type.bits < 64)
-    return holding({ ...type, bits: type.bits < 16 ? 16 : type.bits < 32 ? 32 : 64 }, count);
+    return typeWithCapacity({ ...type, bits: type.bits < 16 ? 16 : type.bits < 32 ? 32 : 64 }, count);
   if (type.kind === 'text' && (type.length ?? Infinity) < CODE_WIDTH)
-    return holding({ ...type, length: (type.length ?? 0) + 1 }, count);
+    return typeWithCapacity({ ...type, length: (type.length ?? 0) + 1 }, count);
   return wider(type) ?? type;
 }
 
-/** The keys whose types the copies outgrow. Columns that foreign keys join are widened together, and no others. */
+/** Returns each key column's type at the run's scale. Columns that foreign keys connect are widened together. */
 export async function typesAtScale(
   engine: Engine,
   { scale, tables, copied }: Scaling,
@@ -45,9 +51,10 @@ export async function typesAtScale(
   const needs = new Map<ManifestColumn, bigint>();
   for (const table of tables) {
     for (const column of keyColumns(table.manifest).filter((one) => copied.has(one))) {
-      // The manifest's count is rounded, so only one that comes near the limit is counted again.
+      // The manifest's distinct count is rounded, so it gets a 10% margin. The keys are counted exactly only if that
+      // exceeds the type.
       let count = BigInt(Math.ceil(1.1 * column.distinct * Math.ceil(scale)));
-      if (holding(column.type, count) !== column.type) {
+      if (typeWithCapacity(column.type, count) !== column.type) {
         const { found } = table.remote
           ? { found: await table.remote.distinct(column.field) }
           : await engine.row<{ found: bigint }>(
@@ -61,6 +68,6 @@ export async function typesAtScale(
   }
   const types = new Map<KeyColumn, ColumnType>();
   for (const [column, count] of needs)
-    if (column.role === 'key') types.set(column, holding(column.type, count));
+    if (column.role === 'key') types.set(column, typeWithCapacity(column.type, count));
   return types;
 }

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fitNames } from '../../matcher/keys/dense.ts';
+import { fitSurrogates } from '../../matcher/keys/dense.ts';
 
 const integer = (bits, signed) => ({ kind: 'integer', bits, signed });
 
@@ -14,7 +14,7 @@ const RANGES = [
   [integer(64, true), -40, 40],
 ];
 
-test('integer keys that fitted their types in the source fit them in the twin, one name each', () => {
+test('integer keys that fitted their types in the source fit them in the twin, one value each', () => {
   const column = ([, least, most]) =>
     fc.uniqueArray(fc.integer({ min: least, max: most }), { maxLength: most - least + 1, size: 'max' });
   fc.assert(
@@ -25,25 +25,25 @@ test('integer keys that fitted their types in the source fit them in the twin, o
         counts.set(groups, (counts.get(groups) ?? 0n) + 1n);
       }
       let total = 0n;
-      const classes = [...counts].map(([groups, count]) => ({
+      const rankGroups = [...counts].map(([groups, count]) => ({
         groups: JSON.parse(groups),
         count,
         firstRank: (total += count) - count,
       }));
 
       const given = RANGES.map(([type]) => ({ type }));
-      const { slots, runs } = fitNames(classes, given);
-      expect(slots).toEqual(given);
-      const names = new Set();
+      const { domains, runs } = fitSurrogates(rankGroups, given);
+      expect(domains).toEqual(given);
+      const values = new Set();
       for (let rank = 0n; rank < total; rank++) {
         const { groups, firstRank, firstIndex } = runs.findLast((run) => run.firstRank <= rank);
-        const name = Number(firstIndex + rank - firstRank);
-        names.add(name);
+        const surrogate = Number(firstIndex + rank - firstRank);
+        values.add(surrogate);
         for (const [, least, most] of groups.filter((group) => group < 5).map((group) => RANGES[group])) {
-          expect(name >= least && name <= most).toBe(true);
+          expect(surrogate >= least && surrogate <= most).toBe(true);
         }
       }
-      expect(names.size).toBe(Number(total));
+      expect(values.size).toBe(Number(total));
     }),
     { seed: 1, numRuns: 500 },
   );

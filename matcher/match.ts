@@ -1,3 +1,6 @@
+// The `match` command and library function, which writes a synthetic twin of the tables that some histograms
+// describe. It checks the options, opens the histograms and the sink, has the tables planned, and writes them.
+
 import type { z } from 'zod';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import {
@@ -23,7 +26,7 @@ import { prepareTwin } from './twin.js';
 
 export interface MatchOptions
   extends HistogramOptions, ScaleOptions, SinkOptions, EngineOptions, VenueOptions {
-  /** Decides the filler and the order of rows, not the names of keys. Default: 0. */
+  /** Decides the filler and the order of rows, but not the values of keys. Default: 0. */
   seed?: number;
   /**
    * `dense` keeps the keys' types, and needs every table in one run. `hash` lets tables matched apart join.

@@ -1,3 +1,6 @@
+// Words the notices in which `match` and `stream` tell the user how a twin differs from its source: widened key
+// types, joins that may miss rows, an order that was not kept, and filters that will select other rows.
+
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import { listed } from '../src/errors/wording.js';
 import { classesOf, keyColumns, type Manifest } from '../src/histogram/manifest.js';
@@ -11,7 +14,9 @@ function typeName(type: ColumnType): string {
   return type.kind === 'text' && type.length ? `VARCHAR(${type.length})` : toDuckdb(type);
 }
 
-/** Text that one source calls equal and another does not gets different hashes, so such keys may not meet. */
+/**
+ * Warns of text keys hashed under different collations. Equal texts may then have different hashes, and fail to join.
+ */
 export function equalityNotices(manifests: Manifest[]): string[] {
   const byRule = new Map<string, string[]>();
   for (const manifest of manifests) {
@@ -37,7 +42,7 @@ export function orderNotices(manifests: Manifest[], order: Order): string[] {
   ];
 }
 
-/** The keys whose types the twin changes, or whose hashed names meet only those of their own type. */
+/** Names the keys whose types the twin widens, and those whose hashed values can join only keys of the same type. */
 export function keyNotices(manifest: Manifest, plan: Plan, isDense: boolean): string[] {
   const widened: string[] = [];
   const apart: string[] = [];
@@ -49,7 +54,7 @@ export function keyNotices(manifest: Manifest, plan: Plan, isDense: boolean): st
   }
   const table = fullName(manifest);
   const why = isDense
-    ? 'their types have too few names for these keys'
+    ? 'their types have too few values for these keys'
     : 'a hash does not fit them. --keys dense keeps the types';
   return [
     ...(widened.length > 0 ? [`Widened keys of ${table}: ${widened.join(', ')}, because ${why}.`] : []),
@@ -61,12 +66,12 @@ export function keyNotices(manifest: Manifest, plan: Plan, isDense: boolean): st
   ];
 }
 
-/** The columns whose values could not all be put in the classes that queries gave them, or are there only in one collation. */
+/** Names the columns with values outside their predicate classes, and those whose classes depend on a collation. */
 export function classNotices(manifest: Manifest, missed: string[], isDense: boolean): string[] {
   const table = fullName(manifest);
   const why = isDense
-    ? 'keytwin found no value for some of their classes'
-    : 'a hash has no class. --keys dense keeps them';
+    ? 'keytwin found no value that passes and fails the same filters as some source values do'
+    : 'hashed key values ignore the filters. Use --keys dense to keep their counts';
   const collated = manifest.columns
     .filter((column) => classesOf(column)?.isLinguistic)
     .map(({ name }) => name);

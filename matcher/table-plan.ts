@@ -1,3 +1,6 @@
+// Builds the plan of one table's twin. The rows come from the histogram, each repeated by its count, and every column
+// gets an expression: a surrogate value for a key, the stored value for a kept column, and filler for the rest.
+
 import { InputError } from '../src/errors/input-error.js';
 import {
   classFields,
@@ -45,11 +48,14 @@ interface PlanSettings {
   confinement: Confinement;
   /** The text that the user gave for all of a column's values. */
   given: Map<ManifestColumn, string>;
-  /** Gets what the plan could not keep. */
+  /** Collects notices of what the plan could not keep. */
   notices?: string[];
 }
 
-/** Sets apart the tuples that differ only in their classes, so that their rows are shuffled apart too. */
+/**
+ * Mixes the predicate classes into a tuple's id, so that tuples that differ only in their classes shuffle
+ * independently.
+ */
 function withClasses(tuple: Expr, classes: Expr[]): Expr {
   if (classes.length === 0) return tuple;
   const mixed = classes.reduce(
@@ -67,7 +73,10 @@ function keptValue(column: KeptColumn, index: number): Expr {
     : cast(field(index, storedType(column)), type);
 }
 
-/** Without partitions, if a key's names could not keep to them. */
+/**
+ * Returns the table's structure, without its partitioning if a key's surrogate values could not stay within the
+ * bounds.
+ */
 function structureOf({ manifest }: Scaled, naming: Naming): Structure {
   const { structure = NO_STRUCTURE } = manifest;
   const bounded = boundedColumns(structure.partitioning);
@@ -157,7 +166,7 @@ export function planTable(
       throw new InputError(
         `queries test ${fullName(manifest)}.${column.name}, so --filler would break their counts. Leave it out.`,
       );
-    // Like a kept value, it must not be rounded or computed anew.
+    // A value of a predicate class is marked as kept, so that no sink rounds or recomputes it.
     if (value && column.role === 'filler' && column.classes?.tests.length)
       return { ...described, value, role: 'kept' };
     if (column.role === 'filler')

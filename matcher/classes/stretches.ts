@@ -1,3 +1,7 @@
+// Converts a predicate class of a number, date or time column into the ranges of values that belong to it.
+// Comparisons with literals give one range. A predicate on a date part gives many: `extract(month FROM d) = 2` gives
+// one February for each year. Ranges are in positions, the exact integers that src/workload/positions.ts defines.
+
 import { outcomesOf, type Classes, type Part, type ValueClass } from '../../src/histogram/classes.js';
 import { BIGINT, integerRange, type ColumnType } from '../../src/schema/types.js';
 import { periodAt, readingAt, startOf } from '../../src/workload/local-time.js';
@@ -28,14 +32,17 @@ export function overlap(a: Stretch, b: Stretch): Stretch {
   return { from: greater(a.from, b.from), to: lesser(a.to, b.to) };
 }
 
-/** Where a test of literals has this outcome. */
+/**
+ * Returns the range in which a comparison with sorted literals has this outcome. With the literals 10 and 50, outcome
+ * 0 is below 10, outcome 1 is exactly 10, and outcome 2 is between the two.
+ */
 export function stretchAt(positions: bigint[], outcome: number): Stretch {
   const [before, own] = [positions[Math.floor(outcome / 2) - 1], positions[Math.floor(outcome / 2)]];
   if (outcome % 2 === 1 && own !== undefined) return { from: own, to: own };
   return { from: before === undefined ? -FAR : before + 1n, to: own === undefined ? FAR : own - 1n };
 }
 
-/** All that a type holds. */
+/** The range of all the values that a type can store. */
 export function limitsOf(type: ColumnType): Stretch {
   if (type.kind === 'year') return { from: 1901n * ONE, to: 2155n * ONE };
   if (type.kind === 'integer') return { from: integerRange(type)[0] * ONE, to: integerRange(type)[1] * ONE };
@@ -66,14 +73,16 @@ const PART_OF: Record<Part, (date: Date) => number> = {
   minute: (date) => date.getUTCMinutes(),
 };
 
-/** What a class asks of an ordered value: to lie in a stretch, and to have some parts within their own. */
+/**
+ * What a predicate class requires of an ordered value: a range, and limits on date parts such as the month or hour.
+ */
 export interface Confines extends Stretch {
   parts: { part: Part; least: bigint; most: bigint }[];
   /** The zone of those parts. Default: UTC. */
   timeZone?: string;
 }
 
-/** The confines of each class of a column. */
+/** Returns a function that intersects the predicates' outcomes into the bounds of one class. */
 export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass) => Confines {
   const positions = classes.tests.map((test) =>
     test.kind === 'literals'
@@ -84,7 +93,7 @@ export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass
   const monthStart = (months: number): bigint =>
     timeZone === undefined ? monthAt(months) : startOf(timeZone, monthAt(months));
   return (own) => {
-    let stretch = EVERYWHERE;
+    let range = EVERYWHERE;
     const parts: Confines['parts'] = [];
     for (const [index, outcome] of outcomesOf(classes, own).entries()) {
       const test = classes.tests[index];
@@ -95,34 +104,40 @@ export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass
       const part = test?.kind === 'literals' ? (test.steps[0]?.fn as Part | undefined) : undefined;
       const [least, most] = [ceilDivide(within.from, ONE), floorDivide(within.to, ONE)];
       const yearAt = (year: bigint): bigint => monthStart(Number(greater(0n, lesser(year, 10_000n))) * 12);
-      if (part === undefined) stretch = overlap(stretch, within);
+      if (part === undefined) range = overlap(range, within);
       else if (part !== 'year') parts.push({ part, least, most });
       else
-        stretch = overlap(stretch, {
+        range = overlap(range, {
           from: least < 1n ? -FAR : yearAt(least),
           to: most > 9999n ? FAR : yearAt(most + 1n) - 1n,
         });
     }
-    return { ...stretch, parts, timeZone };
+    return { ...range, parts, timeZone };
   };
 }
 
-/** Days enough for every date of the year to fall on every day of the week. */
+/**
+ * The scan gives up after this many steps with no new range. It is enough days for every date to fall on every
+ * weekday.
+ */
 const MOST_MISSES = 15_000;
 
-/** Up to `most` stretches whose every moment has the parts that are asked, from the end that is closed. */
-export function stretchesIn(confines: Confines, type: ColumnType, most: number): Stretch[] {
-  const whole = overlap(confines, limitsOf(type));
+/**
+ * Returns up to `most` ranges in which every moment has the required date parts. It scans the calendar by day, hour
+ * or minute, starting from the bounded end, or from 2000 if neither end is bounded.
+ */
+export function stretchesIn(bounds: Confines, type: ColumnType, most: number): Stretch[] {
+  const whole = overlap(bounds, limitsOf(type));
   if (whole.from > whole.to) return [];
-  if (confines.parts.length === 0) return [whole];
-  const [isOpenBelow, isOpenAbove] = [whole.from > confines.from, whole.to < confines.to];
+  if (bounds.parts.length === 0) return [whole];
+  const [isOpenBelow, isOpenAbove] = [whole.from > bounds.from, whole.to < bounds.to];
   const isDownward = isOpenBelow && !isOpenAbove && type.kind !== 'time';
   const start = isDownward ? whole.to : isOpenBelow && type.kind !== 'time' ? YEAR_2000 : whole.from;
   const spans: Partial<Record<Part, bigint>> = { minute: 60n * ONE, hour: 3600n * ONE };
-  const parts = confines.parts
+  const parts = bounds.parts
     .map((one) => ({ ...one, span: spans[one.part] ?? DAY }))
     .sort((a, b) => Number(b.span - a.span));
-  const { timeZone } = confines;
+  const { timeZone } = bounds;
   const found: Stretch[] = [];
   for (let at = start, misses = 0; at >= whole.from && at <= whole.to && misses < MOST_MISSES;) {
     const date = dateOf(timeZone === undefined ? at : readingAt(timeZone, at));

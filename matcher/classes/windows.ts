@@ -1,3 +1,7 @@
+// Chooses which values of each predicate class a number, date or time column actually uses. A window is an arithmetic
+// progression with as many values as the class had in the source, at round numbers where possible. For example, a
+// class of 4 distinct integers strictly between 10 and 51 gets 15, 25, 35 and 45.
+
 import type { Classes } from '../../src/histogram/classes.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import {
@@ -22,32 +26,37 @@ import {
   type Stretch,
 } from './stretches.js';
 
-/** Some numbers of a grid that all lie in one class: `count` of them, `step` apart. */
+/** `count` grid numbers from `start`, `step` apart, that all lie in one predicate class. */
 export interface Window {
-  /** All the numbers that would do. */
+  /** The whole range of the class around the window. A comparison with another column may move a value within it. */
   allowed: Stretch;
   start: bigint;
   step: bigint;
   count: bigint;
 }
 
-/** A class has windows, or else one value that lies off the grid, or else none that keytwin can find. */
-interface Supply {
+/**
+ * A class's windows. If the grid misses the class, `value` is one value off the grid, or absent if none was found.
+ */
+interface ClassWindows {
   windows: Window[];
   value?: string;
 }
 
-/** Lists in a plan stay about this long, however many stretches a test of months or hours cuts. */
+/** Limits the lists in a plan to about this length, however many ranges a predicate on months or hours gives. */
 const MOST_WINDOWS = 2000;
 const MANY = 1000;
 
 const isClosed = ({ from, to }: Stretch): boolean => from > EVERYWHERE.from && to < EVERYWHERE.to;
 
-/** How far apart values lie: as between the literals, if those tell, and else as filler's do. */
-function spacingOf(type: ColumnType, all: { confines: Confines; distinct: number }[]): bigint {
-  const closed = all.filter(({ confines }) => isClosed(confines) && confines.parts.length === 0);
+/**
+ * Estimates the distance between values from the classes that are bounded at both ends, or else uses filler's
+ * spacing.
+ */
+function spacingOf(type: ColumnType, all: { bounds: Confines; distinct: number }[]): bigint {
+  const closed = all.filter(({ bounds }) => isClosed(bounds) && bounds.parts.length === 0);
   const count = (some: typeof all): bigint => BigInt(some.reduce((sum, { distinct }) => sum + distinct, 0));
-  const span = closed.reduce((sum, { confines }) => sum + confines.to - confines.from + 2n, 0n);
+  const span = closed.reduce((sum, { bounds }) => sum + bounds.to - bounds.from + 2n, 0n);
   const usual =
     familyOf(type) === 'number'
       ? count(all) > MANY
@@ -59,10 +68,10 @@ function spacingOf(type: ColumnType, all: { confines: Confines; distinct: number
   return span > 1000n && count(closed) > 2n ? span / (count(closed) - 1n) : usual;
 }
 
-/** Spreads values over a stretch of the grid, at the roundest numbers of which it has enough. */
-function windowIn(allowed: Stretch, wanted: Stretch, distinct: bigint, roundest: bigint): Window {
+/** Spreads `distinct` values evenly over the preferred range, at the roundest numbers of which it has enough. */
+function windowIn(allowed: Stretch, preferred: Stretch, distinct: bigint, roundest: bigint): Window {
   for (let round = roundest; ; round = greater(1n, round / 10n)) {
-    const [first, last] = [ceilDivide(wanted.from, round), floorDivide(wanted.to, round)];
+    const [first, last] = [ceilDivide(preferred.from, round), floorDivide(preferred.to, round)];
     if (round > 1n && last - first + 1n < distinct) continue;
     const count = lesser(last - first + 1n, distinct);
     const stride = lesser((last - first + 1n) / count, 2n ** 62n / count / round);
@@ -70,25 +79,25 @@ function windowIn(allowed: Stretch, wanted: Stretch, distinct: bigint, roundest:
   }
 }
 
-/** The part of an open class that its values are drawn from: next to its literal, and not below 0 if that can be. */
-function nearby(
-  confines: Confines,
+/** Chooses the part of an unbounded class to draw from: next to its literal, and not below 0 if that is possible. */
+function preferredRange(
+  bounds: Confines,
   allowed: Stretch,
   width: bigint,
   distinct: bigint,
   origin: bigint,
 ): Stretch {
-  if (isClosed(confines) || confines.parts.length > 0) return allowed;
-  if (confines.to === EVERYWHERE.to) {
+  if (isClosed(bounds) || bounds.parts.length > 0) return allowed;
+  if (bounds.to === EVERYWHERE.to) {
     const from =
-      confines.from === EVERYWHERE.from ? lesser(greater(allowed.from, origin), allowed.to) : allowed.from;
+      bounds.from === EVERYWHERE.from ? lesser(greater(allowed.from, origin), allowed.to) : allowed.from;
     return { from, to: lesser(allowed.to, from + width - 1n) };
   }
   const from = greater(allowed.from, allowed.to - width + 1n);
   return { from: from < 0n && allowed.to + 1n >= distinct ? 0n : from, to: allowed.to };
 }
 
-function offGrid(type: ColumnType, { from, to }: Stretch): string | undefined {
+function offGridValue(type: ColumnType, { from, to }: Stretch): string | undefined {
   const unit = unitOf(type) ?? 1n;
   const limits = limitsOf(type);
   const middle =
@@ -103,26 +112,26 @@ function offGrid(type: ColumnType, { from, to }: Stretch): string | undefined {
   return at === undefined ? undefined : spell(type, at);
 }
 
-export function suppliesOf(type: ColumnType, classes: Classes, grid: Grid): Supply[] {
-  const confine = confinesOf(type, classes);
-  const all = classes.list.map((own) => ({ confines: confine(own), distinct: Math.max(1, own.distinct) }));
+export function suppliesOf(type: ColumnType, classes: Classes, grid: Grid): ClassWindows[] {
+  const boundsOf = confinesOf(type, classes);
+  const all = classes.list.map((own) => ({ bounds: boundsOf(own), distinct: Math.max(1, own.distinct) }));
   const spacing = greater(1n, spacingOf(type, all) / grid.unit);
   const origin = (familyOf(type) === 'moment' ? YEAR_2000 : type.kind === 'time' ? 0n : ONE) / grid.unit;
   const most = Math.ceil(MOST_WINDOWS / Math.max(50, all.length));
-  return all.map(({ confines, distinct }) => {
-    const stretches = stretchesIn(confines, type, Math.min(most, distinct));
-    const each = BigInt(Math.ceil(distinct / Math.max(1, stretches.length)));
-    const windows = stretches
-      .map((stretch) => grid.within(stretch))
+  return all.map(({ bounds, distinct }) => {
+    const ranges = stretchesIn(bounds, type, Math.min(most, distinct));
+    const each = BigInt(Math.ceil(distinct / Math.max(1, ranges.length)));
+    const windows = ranges
+      .map((range) => grid.within(range))
       .filter(({ from, to }) => from <= to)
       .map((allowed) =>
         windowIn(
           allowed,
-          nearby(confines, allowed, each * spacing, each, origin),
+          preferredRange(bounds, allowed, each * spacing, each, origin),
           each,
           greater(1n, ONE / grid.unit),
         ),
       );
-    return { windows, value: windows.length === 0 && stretches[0] ? offGrid(type, stretches[0]) : undefined };
+    return { windows, value: windows.length === 0 && ranges[0] ? offGridValue(type, ranges[0]) : undefined };
   });
 }

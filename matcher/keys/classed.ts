@@ -1,3 +1,7 @@
+// Finds surrogate values for key columns that a workload's queries filter on. Each key must get a value in the same
+// predicate class as its source value, so that the filters select the same rows. With `WHERE id < 100`, the keys that
+// passed get values below 100; with `WHERE sku LIKE 'AB%'`, they get generated texts that start with AB.
+
 import type { Classes } from '../../src/histogram/classes.js';
 import type { KeyColumn } from '../../src/histogram/manifest.js';
 import { constant, pick, type Expr } from '../../src/plan/expr.js';
@@ -34,50 +38,56 @@ import { within } from './confine.js';
 import { INTEGERS, label, lookalikes, span, type Span } from './pools.js';
 import { namedValues, type Slot } from './room.js';
 
-/** A class that some keys have in one of their columns. */
+/** The predicate class that a rank group's keys have in one column, as an index into `column.classes.list`. */
 export interface Membership {
   column: KeyColumn & { classes: Classes };
   place: number;
 }
 
-/** Up to so many names are listed, which lets them be as short as the source's. */
+/**
+ * Up to `FEW` values are listed in the plan, which lets them be as short as the source's. More come from a template,
+ * or, if no template fits, from a list of up to `MOST_LISTED`.
+ */
 const [FEW, MOST_LISTED] = [500, 50_000];
-/** So many texts of a template may be refused, and so many templates give none. */
-const PATIENCE = 100;
-/** In no other pool's names. */
+/** The search leaves a template after this many refused texts, and ends after this many templates that gave none. */
+const MOST_FAILURES = 100;
+/** Generated codes never contain this character, so a template that has it cannot collide with them. */
 const MARKER = '_';
-const BLIND = { ignoresCase: true, ignoresAccents: true, ignoresPadding: true };
+const LOOSEST_COLLATION = { ignoresCase: true, ignoresAccents: true, ignoresPadding: true };
 const isInteger = (text: string): boolean => label(text).pool === INTEGERS;
 
 function memoized<T>(make: (column: Membership['column']) => T): (column: Membership['column']) => T {
-  const made = new Map<KeyColumn, T>();
-  return (column) => made.get(column) ?? (made.set(column, make(column)).get(column) as T);
+  const cache = new Map<KeyColumn, T>();
+  return (column) => cache.get(column) ?? (cache.set(column, make(column)).get(column) as T);
 }
 
-/** Gives keys that queries test the names that lie in all their classes. */
+/** Finds values that lie in given predicate classes, and remembers them so that no value is generated twice. */
 export class ClassedNames {
-  /** Names of the ordinary pools that must not be given out. */
+  /**
+   * Values of the ordinary pools that could be mistaken for a literal or a listed value, and must not be allocated.
+   */
   readonly reserved: Span[] = [];
-  /** Every literal and listed name, as any collation sees it. */
+  /** Every literal and listed value, folded so that texts that any collation calls equal are equal. */
   private readonly taken = new Set<string>();
   private readonly templates: string[][] = [];
   private readonly conditions = memoized(({ classes }) => conditionsOf(classes));
-  private readonly confines = memoized(({ type, classes }) => confinesOf(type, classes));
+  private readonly classBounds = memoized(({ type, classes }) => confinesOf(type, classes));
 
   constructor(columns: KeyColumn[]) {
     for (const { type, classes } of columns) {
       const literals = classes?.tests.flatMap((test) =>
         test.kind === 'literals' && test.steps.length === 0 ? test.literals : [],
       );
-      for (const text of [...namedValues(type), ...(literals ?? [])]) this.take(text);
+      for (const text of [...namedValues(type), ...(literals ?? [])]) this.reserve(text);
     }
   }
 
-  private take(text: string): void {
-    if (this.taken.size < this.taken.add(folded(text, BLIND)).size) this.reserved.push(...lookalikes(text));
+  private reserve(text: string): void {
+    if (this.taken.size < this.taken.add(folded(text, LOOSEST_COLLATION)).size) this.reserved.push(...lookalikes(text));
   }
 
-  private static meet(a: string[], b: string[]): boolean {
+  /** Whether two templates, given as cells, could produce the same text. */
+  private static mayCollide(a: string[], b: string[]): boolean {
     return (
       a.length === b.length &&
       a.every((cell, i) => cell === b[i] || ([cell, b[i]].includes(WILD) && ![cell, b[i]].includes(MARKER)))
@@ -85,9 +95,10 @@ export class ClassedNames {
   }
 
   private isFree(cells: string[]): boolean {
-    return !this.templates.some((other) => ClassedNames.meet(cells, other));
+    return !this.templates.some((other) => ClassedNames.mayCollide(cells, other));
   }
 
+  /** Makes a new pool of `count` texts from the first template that is large enough and collides with nothing. */
   private fromTemplate(
     conditions: Condition[],
     count: number,
@@ -96,11 +107,11 @@ export class ClassedNames {
   ): Span | undefined {
     const free = 1 + Math.ceil(Math.log(count) / Math.log(10));
     for (const template of templatesFor(conditions, { width, longest, free, marker: MARKER })) {
-      const cells = cellsOf(template).map((cell) => folded(cell, BLIND, true));
+      const cells = cellsOf(template).map((cell) => folded(cell, LOOSEST_COLLATION, true));
       if (capacityOf(template) < count || !this.isFree(cells)) continue;
       if (
         [...this.taken].some(
-          (text) => text.length === cells.length && ClassedNames.meet(cells, Array.from(text)),
+          (text) => text.length === cells.length && ClassedNames.mayCollide(cells, Array.from(text)),
         )
       )
         continue;
@@ -110,59 +121,59 @@ export class ClassedNames {
     return undefined;
   }
 
-  private listed(templates: Iterable<Template>, count: number, accepts: (text: string) => boolean): string[] {
-    const names = new Map<string, string>();
+  private listTexts(templates: Iterable<Template>, count: number, accepts: (text: string) => boolean): string[] {
+    const values = new Map<string, string>();
     let fruitless = 0;
     for (const template of templates) {
-      const [before, capacity] = [names.size, capacityOf(template)];
+      const [before, capacity] = [values.size, capacityOf(template)];
       for (
         let index = 0, refused = 0;
-        index < capacity && names.size < count && refused < PATIENCE;
+        index < capacity && values.size < count && refused < MOST_FAILURES;
         index++
       ) {
         const text = textIn(template, index);
-        const plain = folded(text, BLIND);
-        if (this.taken.has(plain) || names.has(plain)) continue;
-        if (accepts(text) && this.isFree(Array.from(plain))) names.set(plain, text);
+        const plain = folded(text, LOOSEST_COLLATION);
+        if (this.taken.has(plain) || values.has(plain)) continue;
+        if (accepts(text) && this.isFree(Array.from(plain))) values.set(plain, text);
         else refused++;
       }
-      if (names.size === count || (names.size === before && ++fruitless === PATIENCE)) break;
+      if (values.size === count || (values.size === before && ++fruitless === MOST_FAILURES)) break;
     }
-    return [...names.values()];
+    return [...values.values()];
   }
 
-  /** Names for text that patterns, functions or order test. */
-  private texts(conditions: Condition[], count: number, slots: Slot[], room: Span[]): Span[] {
-    const width = Math.min(...slots.map((slot) => slot.width ?? 8));
+  /** Generates values for a text column that is tested by LIKE, through a function, or by a range. */
+  private texts(conditions: Condition[], count: number, domains: Slot[], available: Span[]): Span[] {
+    const width = Math.min(...domains.map((domain) => domain.width ?? 8));
     const longest = Math.min(
-      ...slots.map(({ type }) => (type.kind === 'text' ? type.length : undefined) ?? Infinity),
+      ...domains.map(({ type }) => (type.kind === 'text' ? type.length : undefined) ?? Infinity),
     );
     const search = { width, longest, free: Math.ceil(Math.log(count + 1) / Math.log(10)) };
-    // What another column holds as a number, or a query may cast to one, is named by digits.
-    const isNumber = slots.some(({ type }) => type.kind !== 'text');
-    if (isNumber || slots.some(({ digits }) => digits)) {
+    // A key that another column stores as a number, or that a query may cast to one, needs a value of digits.
+    const isNumber = domains.some(({ type }) => type.kind !== 'text');
+    if (isNumber || domains.some(({ digits }) => digits)) {
       const fits = (text: string): boolean =>
         isInteger(text) &&
-        room.some(
+        available.some(
           ({ pool, least, most }) => pool === INTEGERS && least <= BigInt(text) && BigInt(text) <= most,
         );
       const digits =
         count > MOST_LISTED
           ? []
-          : this.listed(templatesFor(conditions, { ...search, alphabet: DIGITS }), 3 * count + 20, fits);
-      if (isNumber) return joined([...new Set([...digits.map(BigInt), ...nearZero(room, conditions)])]);
-      if (digits.length >= 3 * count) return joined(digits.map(BigInt));
+          : this.listTexts(templatesFor(conditions, { ...search, alphabet: DIGITS }), 3 * count + 20, fits);
+      if (isNumber) return toSpans([...new Set([...digits.map(BigInt), ...nearZero(available, conditions)])]);
+      if (digits.length >= 3 * count) return toSpans(digits.map(BigInt));
     }
     const template = count > FEW ? this.fromTemplate(conditions, count, width, longest) : undefined;
     if (template || count > MOST_LISTED) return template ? [template] : [];
-    const names = this.listed(templatesFor(conditions, search), count, (text) => !isInteger(text));
-    for (const name of names) this.take(name);
-    const pool = { id: `listed ${names[0]}`, width: longest, at: (index: Expr) => pick(names, index) };
-    return names.length === 0 ? [] : [span(pool, 0, names.length - 1)];
+    const values = this.listTexts(templatesFor(conditions, search), count, (text) => !isInteger(text));
+    for (const value of values) this.reserve(value);
+    const pool = { id: `listed ${values[0]}`, width: longest, at: (index: Expr) => pick(values, index) };
+    return values.length === 0 ? [] : [span(pool, 0, values.length - 1)];
   }
 
-  /** The part of the room that lies in the classes, or other names that do. */
-  room(memberships: Membership[], count: number, slots: Slot[], given: Span[]): Span[] {
+  /** Returns those of the `given` values that lie in all the classes, or newly generated values that do. */
+  valuesInClasses(memberships: Membership[], count: number, domains: Slot[], given: Span[]): Span[] {
     const classOf = ({ column, place }: Membership): Classes['list'][number] =>
       column.classes.list[place] ?? { outcomes: [], distinct: 0 };
     const ordered = memberships.filter(({ column }) => hasPositions(column.type));
@@ -172,44 +183,45 @@ export class ClassedNames {
     const literal = conditions.map(literalIn).find((text) => text !== undefined);
     if (literal !== undefined) return [label(literal)];
 
-    let room = given;
+    let available = given;
     const type = ordered[0]?.column.type;
     if (type) {
-      const all = ordered.map((one) => this.confines(one.column)(classOf(one)));
-      const confines: Confines = {
+      const all = ordered.map((one) => this.classBounds(one.column)(classOf(one)));
+      const classBounds: Confines = {
         ...all.reduce<Stretch>(overlap, EVERYWHERE),
         parts: all.flatMap(({ parts }) => parts),
         timeZone: all.find(({ parts }) => parts.length > 0)?.timeZone,
       };
-      room = inStretches(room, type, stretchesIn(confines, type, 2 * count + 50));
-      if (room.length === 0 && confines.from === confines.to) return [label(spell(type, confines.from))];
+      available = withinRanges(available, type, stretchesIn(classBounds, type, 2 * count + 50));
+      if (available.length === 0 && classBounds.from === classBounds.to) return [label(spell(type, classBounds.from))];
     }
-    if (conditions.length === 0) return room;
-    const labels = slots.map(({ type: own }) => labelsOf(own)).find(Boolean);
+    if (conditions.length === 0) return available;
+    const labels = domains.map(({ type: own }) => labelsOf(own)).find(Boolean);
     if (labels) {
       const fitting = labels.filter((text) => holds(text, conditions)).map(label);
       return fitting.filter((one) =>
-        room.some(
+        available.some(
           ({ pool, least, most }) => pool.id === one.pool.id && least <= one.least && one.least <= most,
         ),
       );
     }
     if (conditions.some(({ test }) => test.kind === 'like' || test.isOrdered || test.steps.length > 0))
-      return this.texts(conditions, count, slots, room);
-    // Any name but a literal will do, and only those that spell a number are not reserved.
+      return this.texts(conditions, count, domains, available);
+    // Only equality is tested, so any value but a literal will do. Text literals are reserved already; integers are
+    // removed here.
     const numbers = conditions
       .flatMap(({ test }) => (test.kind === 'literals' ? test.literals : []))
       .filter(isInteger);
-    const others = room.filter(
+    const others = available.filter(
       ({ pool }) => !pool.id.startsWith('label ') || holds(pool.id.slice('label '.length), conditions),
     );
-    return numbers.map(BigInt).reduce(without, others);
+    return numbers.map(BigInt).reduce(withoutInteger, others);
   }
 }
 
-/** Of the integers nearest to zero in a room, those whose digits meet the conditions. */
-function nearZero(room: Span[], conditions: Condition[]): bigint[] {
-  return room
+/** Of the available integers nearest to zero, returns those whose digits meet the conditions. */
+function nearZero(available: Span[], conditions: Condition[]): bigint[] {
+  return available
     .filter(({ pool }) => pool === INTEGERS)
     .flatMap(({ least, most }) =>
       Array.from({ length: Math.min(FEW, Number(most - least) + 1) }, (_, i) =>
@@ -219,8 +231,8 @@ function nearZero(room: Span[], conditions: Condition[]): bigint[] {
     .filter((number) => holds(String(number), conditions));
 }
 
-/** Integers as the fewest spans. */
-function joined(numbers: bigint[]): Span[] {
+/** Merges integers into the fewest spans: 1, 2, 3, 7 become 1..3 and 7..7. */
+function toSpans(numbers: bigint[]): Span[] {
   const spans: Span[] = [];
   for (const number of numbers.toSorted((a, b) => Number(a - b))) {
     const last = spans.at(-1);
@@ -230,8 +242,8 @@ function joined(numbers: bigint[]): Span[] {
   return spans;
 }
 
-function without(room: Span[], number: bigint): Span[] {
-  return room
+function withoutInteger(available: Span[], number: bigint): Span[] {
+  return available
     .flatMap((one) =>
       one.pool === INTEGERS && one.least <= number && number <= one.most
         ? [span(INTEGERS, one.least, number - 1n), span(INTEGERS, number + 1n, one.most)]
@@ -240,12 +252,14 @@ function without(room: Span[], number: bigint): Span[] {
     .filter(({ least, most }) => least <= most);
 }
 
-/** Pools count in millionths, and their moments from 2000. */
-function inStretches(room: Span[], type: ColumnType, stretches: Stretch[]): Span[] {
+/**
+ * Keeps the values within the ranges, after converting those to the pools' unit: millionths, with moments from 2000.
+ */
+function withinRanges(available: Span[], type: ColumnType, ranges: Stretch[]): Span[] {
   const origin = familyOf(type) === 'moment' ? YEAR_2000 : 0n;
   return within(
-    room,
-    stretches.map(({ from, to }) => [
+    available,
+    ranges.map(({ from, to }) => [
       ceilDivide(from - origin, MICROSECOND),
       floorDivide(to - origin, MICROSECOND) + 1n,
     ]),

@@ -78,7 +78,7 @@ export class PredicateLimits implements AllocationLimits {
     if (!memberships) return available;
     const own = groups.map((group) => domains[group] as Slot);
     const found =
-      this.cachedValues.get(firstRank) ?? this.values.room(memberships, Number(count), own, available);
+      this.cachedValues.get(firstRank) ?? this.values.valuesInClasses(memberships, Number(count), own, available);
     this.cachedValues.set(firstRank, found);
     return found;
   }

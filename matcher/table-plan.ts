@@ -33,7 +33,7 @@ import { NO_STRUCTURE, type Structure } from '../src/schema/structure.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
 import { boundedFiller } from './bounded.js';
-import { classedValues } from './classes/columns.js';
+import { predicateFiller } from './classes/columns.js';
 import type { Confinement } from './confinement.js';
 import { filler } from './filler.js';
 import { allows } from './keys/confine.js';
@@ -82,7 +82,7 @@ function structureOf({ manifest }: Scaled, naming: Naming): Structure {
   const bounded = boundedColumns(structure.partitioning);
   if (
     manifest.columns.every(
-      (c) => c.role !== 'key' || !bounded.includes(c.name) || naming.nameOf(c).keepsBounds,
+      (c) => c.role !== 'key' || !bounded.includes(c.name) || naming.surrogateOf(c).keepsBounds,
     )
   )
     return structure;
@@ -148,20 +148,20 @@ export function planTable(
   }
 
   const missed = new Set<string>();
-  const classed = classedValues(manifest, {
+  const predicateValues = predicateFiller(manifest, {
     fieldOf,
     locationOf,
     growthOf,
     plain: (column) => fillerOf({ ...column, nullShare: 0 }),
     positionOf: (column) =>
-      column.role === 'key' ? naming.nameOf(column).positionOf?.(fieldOf(column.field)) : undefined,
+      column.role === 'key' ? naming.surrogateOf(column).positionOf?.(fieldOf(column.field)) : undefined,
     onMiss: ({ name }) => missed.add(name),
   });
 
   function plan(column: ManifestColumn): PlannedColumn {
     const { type, meanWidth } = column;
     const described = { ...bareColumn(column), meanWidth };
-    const value = classed.get(column);
+    const value = predicateValues.get(column);
     if (value && given.has(column))
       throw new InputError(
         `queries test ${fullName(manifest)}.${column.name}, so --filler would break their counts. Leave it out.`,
@@ -182,7 +182,7 @@ export function planTable(
         value: keptValue(column, index),
       };
     }
-    const key = naming.nameOf(column);
+    const key = naming.surrogateOf(column);
     if (key.missesClasses ?? column.classes?.tests.length) missed.add(column.name);
     const widened = key.type !== type && { type: key.type, declared: undefined, domain: undefined };
     return { ...described, ...widened, role: 'key', value: key.valueOf(field(index, BIGINT)) };

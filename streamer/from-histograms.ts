@@ -19,7 +19,7 @@ import {
 } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
 import { refuseOptions } from '../src/options/options.js';
-import type { Plan, RankClass } from '../src/plan/plan.js';
+import type { Plan, RankGroup } from '../src/plan/plan.js';
 import { linksOf, proposeLinks, type Link } from '../src/scale/references.js';
 import type { Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
@@ -37,7 +37,7 @@ async function denseCopies(
   scaling: Scaling,
   confinement: Confinement,
 ): Promise<{ naming: Naming; copies: number }> {
-  let ranked: Promise<RankClass[]> | undefined;
+  let ranked: Promise<RankGroup[]> | undefined;
   const namingFor = (scale: number): Promise<Naming> =>
     denseNaming(
       engine,
@@ -51,7 +51,10 @@ async function denseCopies(
   const rows = scaling.tables.reduce((sum, { manifest }) => sum + manifest.rows, 1);
   for (let copies = Math.max(1000, Math.ceil(DENSE_ROWS / rows)); ; copies = Math.ceil(copies / 2)) {
     const naming = await namingFor(copies);
-    if (copies <= 2 || keys.every((key) => naming.nameOf(key).type.kind === first.nameOf(key).type.kind))
+    if (
+      copies <= 2 ||
+      keys.every((key) => naming.surrogateOf(key).type.kind === first.surrogateOf(key).type.kind)
+    )
       return { naming, copies };
   }
 }

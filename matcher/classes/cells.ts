@@ -15,7 +15,7 @@ import {
 } from '../../src/histogram/classes.js';
 import { ONE, numberAt } from '../../src/workload/positions.js';
 import { byBytes, folded } from '../../src/workload/text-rule.js';
-import { stretchAt } from './stretches.js';
+import { rangeOfOutcome } from './stretches.js';
 
 /** A cell that may hold any letter of the alphabet. It is not one character long, so no literal can contain it. */
 export const WILD = '';
@@ -155,7 +155,7 @@ function isInGap(
 
 /** The lengths that a condition on the length allows. */
 export function lengthsIn({ test, outcome }: Condition): [least: number, most: number] {
-  const { from, to } = stretchAt(
+  const { from, to } = rangeOfOutcome(
     test.kind === 'literals' ? test.literals.map((text) => numberAt(text) ?? 0n) : [],
     outcome,
   );
@@ -191,7 +191,7 @@ export function evaluateCondition(
   );
 }
 
-export function holds(text: string, conditions: Condition[]): boolean {
+export function satisfiesAll(text: string, conditions: Condition[]): boolean {
   return conditions.every(
     (condition) => evaluateCondition({ cells: Array.from(text), alphabet: '' }, condition) === true,
   );

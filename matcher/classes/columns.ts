@@ -31,7 +31,7 @@ import {
 import { labelsOf, TEXT } from '../../src/schema/types.js';
 import { hasPositions } from '../../src/workload/positions.js';
 import { lookUp, type SurrogateKey } from '../keys/naming.js';
-import { conditionsOf, holds, literalIn, type Condition } from './cells.js';
+import { conditionsOf, satisfiesAll, literalIn, type Condition } from './cells.js';
 import { comparedValues, type ComparedColumn } from './compared.js';
 import { gridOf } from './grid.js';
 import { literalsOf, numberAtIndex, orderedValue, type ClassColumn } from './ordered.js';
@@ -105,7 +105,7 @@ function textValue(
 /** Draws one of the enum or boolean labels that satisfy the row's class. */
 function labelValue(labels: string[], { classes, at, onMiss }: ClassColumn, classIndex: Expr): Expr {
   const lists = classes.list.map(conditionsOf(classes)).map((conditions) => {
-    const fitting = labels.filter((label) => holds(label, conditions));
+    const fitting = labels.filter((label) => satisfiesAll(label, conditions));
     if (fitting.length === 0) onMiss();
     return fitting.length > 0 ? fitting : labels.slice(0, 1);
   });
@@ -152,7 +152,7 @@ function valueOf(column: FillerColumn, classColumn: ClassColumn, settings: Class
 /**
  * Returns an expression for each filler column that queries test, which gives a value of the row's predicate class.
  */
-export function classedValues(manifest: Manifest, settings: ClassSettings): Map<ManifestColumn, Expr> {
+export function predicateFiller(manifest: Manifest, settings: ClassSettings): Map<ManifestColumn, Expr> {
   if (classFields(manifest).length === 0) return new Map();
   const compared = (manifest.comparisons ?? []).flatMap(({ left, right }) => [left, right]);
   const classColumns = new Map<string, ComparedColumn>();

@@ -23,7 +23,7 @@ import {
 import { ceilDivide, floorDivide, greater, lesser, numberAt } from '../../src/workload/positions.js';
 import { gridOf } from './grid.js';
 import { literalsOf, rowWindowOf, type ClassColumn } from './ordered.js';
-import { stretchAt } from './stretches.js';
+import { rangeOfOutcome } from './stretches.js';
 
 /** A column of a comparison. A key is not drawn here: its value is `given`, as a multiple of a unit. */
 export interface ComparedColumn extends ClassColumn {
@@ -82,8 +82,8 @@ function drawComponent(columns: ComparedColumn[], comparisons: Comparison[]): [C
     const own = distances[i] ?? [];
     // One more outcome stands for NULL, and bounds nothing.
     const all = [
-      ...Array.from({ length: 2 * own.length + 1 }, (_, at) => stretchAt(own, at)),
-      stretchAt([], 0),
+      ...Array.from({ length: 2 * own.length + 1 }, (_, at) => rangeOfOutcome(own, at)),
+      rangeOfOutcome([], 0),
     ];
     const index = shared(coalesce(outcome, all.length - 1));
     const lows = all.map((one) => clamped(ceilDivide(one.from, unit), 2n * FAR));

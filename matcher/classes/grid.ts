@@ -22,13 +22,13 @@ import {
   ONE,
   unitOf,
 } from '../../src/workload/positions.js';
-import { limitsOf, overlap, type Stretch } from './stretches.js';
+import { limitsOf, intersect, type PositionRange } from './stretches.js';
 
 /** Evenly spaced values of a type, numbered by 64-bit integers: the n-th lies at n × `unit`. */
-export interface Grid {
+export interface PositionGrid {
   unit: bigint;
   /** Converts a range of positions to the grid numbers within it. The result is empty if `from` is above `to`. */
-  within(stretch: Stretch): Stretch;
+  within(stretch: PositionRange): PositionRange;
   at(number: Expr): Expr;
 }
 
@@ -45,12 +45,12 @@ function decimalsOf(position: bigint): number {
  * Chooses a type's grid. A type with a fixed unit uses that unit, and any other gets as many decimals as the literals
  * need. Decimals are given up if the largest literal would not fit otherwise.
  */
-export function gridOf(type: ColumnType, literals: bigint[]): Grid {
-  const grid = (unit: bigint, most: bigint, at: Grid['at']): Grid => ({
+export function gridOf(type: ColumnType, literals: bigint[]): PositionGrid {
+  const grid = (unit: bigint, most: bigint, at: PositionGrid['at']): PositionGrid => ({
     unit,
     at,
     within(stretch) {
-      const { from, to } = overlap(stretch, limitsOf(type));
+      const { from, to } = intersect(stretch, limitsOf(type));
       return { from: greater(ceilDivide(from, unit), -most), to: lesser(floorDivide(to, unit), most) };
     },
   });

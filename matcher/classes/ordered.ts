@@ -21,8 +21,8 @@ import {
 } from '../../src/plan/expr.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import { positionOf } from '../../src/workload/positions.js';
-import type { Grid } from './grid.js';
-import { suppliesOf, type Window } from './windows.js';
+import type { PositionGrid } from './grid.js';
+import { windowsByClass, type Window } from './windows.js';
 
 /**
  * A column whose rows each have a predicate class. `classIndex` reads it from the histogram, and is null for NULL.
@@ -60,8 +60,11 @@ interface RowWindow {
   finish: (number: Expr) => Expr;
 }
 
-export function rowWindowOf({ type, classes, classIndex, at, onMiss }: ClassColumn, grid: Grid): RowWindow {
-  const byClass = suppliesOf(type, classes, grid);
+export function rowWindowOf(
+  { type, classes, classIndex, at, onMiss }: ClassColumn,
+  grid: PositionGrid,
+): RowWindow {
+  const byClass = windowsByClass(type, classes, grid);
   if (byClass.some(({ windows, value }) => windows.length === 0 && value === undefined)) onMiss();
   const { from, to } = grid.within({ from: -(10n ** 60n), to: 10n ** 60n });
   const anywhere: Window = { allowed: { from, to }, start: from > 0n ? from : 0n, step: 1n, count: 1n };
@@ -91,7 +94,7 @@ export function rowWindowOf({ type, classes, classIndex, at, onMiss }: ClassColu
 }
 
 /** Draws a value of an ordered type, evenly from the window of the row's class. */
-export function orderedValue(column: ClassColumn, grid: Grid): Expr {
+export function orderedValue(column: ClassColumn, grid: PositionGrid): Expr {
   const { of, finish } = rowWindowOf(column, grid);
   const start = of((window) => window.start);
   const step = of((window) => window.step);

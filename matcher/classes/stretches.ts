@@ -19,16 +19,16 @@ import {
 } from '../../src/workload/positions.js';
 
 /** The positions from `from` to `to`, both included. */
-export interface Stretch {
+export interface PositionRange {
   from: bigint;
   to: bigint;
 }
 
 const FAR = 10n ** 310n * ONE;
-export const EVERYWHERE: Stretch = { from: -FAR, to: FAR };
+export const EVERYWHERE: PositionRange = { from: -FAR, to: FAR };
 export const YEAR_2000 = monthAt(2000 * 12);
 
-export function overlap(a: Stretch, b: Stretch): Stretch {
+export function intersect(a: PositionRange, b: PositionRange): PositionRange {
   return { from: greater(a.from, b.from), to: lesser(a.to, b.to) };
 }
 
@@ -36,14 +36,14 @@ export function overlap(a: Stretch, b: Stretch): Stretch {
  * Returns the range in which a comparison with sorted literals has this outcome. With the literals 10 and 50, outcome
  * 0 is below 10, outcome 1 is exactly 10, and outcome 2 is between the two.
  */
-export function stretchAt(positions: bigint[], outcome: number): Stretch {
+export function rangeOfOutcome(positions: bigint[], outcome: number): PositionRange {
   const [before, own] = [positions[Math.floor(outcome / 2) - 1], positions[Math.floor(outcome / 2)]];
   if (outcome % 2 === 1 && own !== undefined) return { from: own, to: own };
   return { from: before === undefined ? -FAR : before + 1n, to: own === undefined ? FAR : own - 1n };
 }
 
 /** The range of all the values that a type can store. */
-export function limitsOf(type: ColumnType): Stretch {
+export function limitsOf(type: ColumnType): PositionRange {
   if (type.kind === 'year') return { from: 1901n * ONE, to: 2155n * ONE };
   if (type.kind === 'integer') return { from: integerRange(type)[0] * ONE, to: integerRange(type)[1] * ONE };
   if (type.kind === 'time') return { from: 0n, to: DAY - 1n };
@@ -76,14 +76,14 @@ const PART_OF: Record<Part, (date: Date) => number> = {
 /**
  * What a predicate class requires of an ordered value: a range, and limits on date parts such as the month or hour.
  */
-export interface Confines extends Stretch {
+export interface ClassBounds extends PositionRange {
   parts: { part: Part; least: bigint; most: bigint }[];
   /** The zone of those parts. Default: UTC. */
   timeZone?: string;
 }
 
 /** Returns a function that intersects the predicates' outcomes into the bounds of one class. */
-export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass) => Confines {
+export function classBoundsOf(type: ColumnType, classes: Classes): (own: ValueClass) => ClassBounds {
   const positions = classes.tests.map((test) =>
     test.kind === 'literals'
       ? test.literals.map((text) => positionOf(test.steps.length > 0 ? BIGINT : type, text) ?? 0n)
@@ -94,20 +94,20 @@ export function confinesOf(type: ColumnType, classes: Classes): (own: ValueClass
     timeZone === undefined ? monthAt(months) : startOf(timeZone, monthAt(months));
   return (own) => {
     let range = EVERYWHERE;
-    const parts: Confines['parts'] = [];
+    const parts: ClassBounds['parts'] = [];
     for (const [index, outcome] of outcomesOf(classes, own).entries()) {
       const test = classes.tests[index];
       const within =
         test?.kind === 'period'
           ? { from: monthStart(outcome * test.months), to: monthStart((outcome + 1) * test.months) - 1n }
-          : stretchAt(positions[index] ?? [], outcome);
+          : rangeOfOutcome(positions[index] ?? [], outcome);
       const part = test?.kind === 'literals' ? (test.steps[0]?.fn as Part | undefined) : undefined;
       const [least, most] = [ceilDivide(within.from, ONE), floorDivide(within.to, ONE)];
       const yearAt = (year: bigint): bigint => monthStart(Number(greater(0n, lesser(year, 10_000n))) * 12);
-      if (part === undefined) range = overlap(range, within);
+      if (part === undefined) range = intersect(range, within);
       else if (part !== 'year') parts.push({ part, least, most });
       else
-        range = overlap(range, {
+        range = intersect(range, {
           from: least < 1n ? -FAR : yearAt(least),
           to: most > 9999n ? FAR : yearAt(most + 1n) - 1n,
         });
@@ -126,8 +126,8 @@ const MOST_MISSES = 15_000;
  * Returns up to `most` ranges in which every moment has the required date parts. It scans the calendar by day, hour
  * or minute, starting from the bounded end, or from 2000 if neither end is bounded.
  */
-export function stretchesIn(bounds: Confines, type: ColumnType, most: number): Stretch[] {
-  const whole = overlap(bounds, limitsOf(type));
+export function rangesIn(bounds: ClassBounds, type: ColumnType, most: number): PositionRange[] {
+  const whole = intersect(bounds, limitsOf(type));
   if (whole.from > whole.to) return [];
   if (bounds.parts.length === 0) return [whole];
   const [isOpenBelow, isOpenAbove] = [whole.from > bounds.from, whole.to < bounds.to];
@@ -138,14 +138,14 @@ export function stretchesIn(bounds: Confines, type: ColumnType, most: number): S
     .map((one) => ({ ...one, span: spans[one.part] ?? DAY }))
     .sort((a, b) => Number(b.span - a.span));
   const { timeZone } = bounds;
-  const found: Stretch[] = [];
+  const found: PositionRange[] = [];
   for (let at = start, misses = 0; at >= whole.from && at <= whole.to && misses < MOST_MISSES;) {
     const date = dateOf(timeZone === undefined ? at : readingAt(timeZone, at));
     const failed = parts.find(
       ({ part, least, most: top }) => PART_OF[part](date) < least || PART_OF[part](date) > top,
     );
     const span = (failed ?? parts.at(-1))?.span ?? DAY;
-    const piece = overlap(
+    const piece = intersect(
       whole,
       timeZone !== undefined
         ? periodAt(timeZone, at, span)

@@ -8,7 +8,7 @@ import { add, concat, divide, modulo, multiply, pick, slice, type Expr } from '.
 import { scatter } from '../../src/plan/values.js';
 import { sliceOfRepeated } from '../text.js';
 import { PROSE, PROSE_LENGTH, seededRandom, WORD_GRID } from '../words.js';
-import { ANY_ONE, holds, evaluateCondition, literalIn, WILD, type Condition } from './cells.js';
+import { ANY_ONE, satisfiesAll, evaluateCondition, literalIn, WILD, type Condition } from './cells.js';
 import { numberAtIndex } from './ordered.js';
 import { anyOf, sketch, type Sizes } from './sketch.js';
 
@@ -87,7 +87,7 @@ interface Search extends Sizes {
 /** Yields templates whose every text meets the conditions, the plainest first. No source value is used. */
 export function* templatesFor(conditions: Condition[], search: Search): Generator<Template> {
   const literal = conditions.map(literalIn).find((text) => text !== undefined);
-  if (literal !== undefined && holds(literal, conditions)) yield constantText(literal);
+  if (literal !== undefined && satisfiesAll(literal, conditions)) yield constantText(literal);
   const random = seededRandom(7);
   // Spaces are allowed only if no predicate could trim them, or mistake them for padding.
   const hasWords = conditions.every(

@@ -15,21 +15,21 @@ import {
   spell,
   unitOf,
 } from '../../src/workload/positions.js';
-import type { Grid } from './grid.js';
+import type { PositionGrid } from './grid.js';
 import {
-  confinesOf,
+  classBoundsOf,
   EVERYWHERE,
   limitsOf,
-  stretchesIn,
+  rangesIn,
   YEAR_2000,
-  type Confines,
-  type Stretch,
+  type ClassBounds,
+  type PositionRange,
 } from './stretches.js';
 
 /** `count` grid numbers from `start`, `step` apart, that all lie in one predicate class. */
 export interface Window {
   /** The whole range of the class around the window. A comparison with another column may move a value within it. */
-  allowed: Stretch;
+  allowed: PositionRange;
   start: bigint;
   step: bigint;
   count: bigint;
@@ -47,13 +47,13 @@ interface ClassWindows {
 const MOST_WINDOWS = 2000;
 const MANY = 1000;
 
-const isClosed = ({ from, to }: Stretch): boolean => from > EVERYWHERE.from && to < EVERYWHERE.to;
+const isClosed = ({ from, to }: PositionRange): boolean => from > EVERYWHERE.from && to < EVERYWHERE.to;
 
 /**
  * Estimates the distance between values from the classes that are bounded at both ends, or else uses filler's
  * spacing.
  */
-function spacingOf(type: ColumnType, all: { bounds: Confines; distinct: number }[]): bigint {
+function spacingOf(type: ColumnType, all: { bounds: ClassBounds; distinct: number }[]): bigint {
   const closed = all.filter(({ bounds }) => isClosed(bounds) && bounds.parts.length === 0);
   const count = (some: typeof all): bigint => BigInt(some.reduce((sum, { distinct }) => sum + distinct, 0));
   const span = closed.reduce((sum, { bounds }) => sum + bounds.to - bounds.from + 2n, 0n);
@@ -69,7 +69,12 @@ function spacingOf(type: ColumnType, all: { bounds: Confines; distinct: number }
 }
 
 /** Spreads `distinct` values evenly over the preferred range, at the roundest numbers of which it has enough. */
-function windowIn(allowed: Stretch, preferred: Stretch, distinct: bigint, roundest: bigint): Window {
+function windowIn(
+  allowed: PositionRange,
+  preferred: PositionRange,
+  distinct: bigint,
+  roundest: bigint,
+): Window {
   for (let round = roundest; ; round = greater(1n, round / 10n)) {
     const [first, last] = [ceilDivide(preferred.from, round), floorDivide(preferred.to, round)];
     if (round > 1n && last - first + 1n < distinct) continue;
@@ -81,12 +86,12 @@ function windowIn(allowed: Stretch, preferred: Stretch, distinct: bigint, rounde
 
 /** Chooses the part of an unbounded class to draw from: next to its literal, and not below 0 if that is possible. */
 function preferredRange(
-  bounds: Confines,
-  allowed: Stretch,
+  bounds: ClassBounds,
+  allowed: PositionRange,
   width: bigint,
   distinct: bigint,
   origin: bigint,
-): Stretch {
+): PositionRange {
   if (isClosed(bounds) || bounds.parts.length > 0) return allowed;
   if (bounds.to === EVERYWHERE.to) {
     const from =
@@ -97,7 +102,7 @@ function preferredRange(
   return { from: from < 0n && allowed.to + 1n >= distinct ? 0n : from, to: allowed.to };
 }
 
-function offGridValue(type: ColumnType, { from, to }: Stretch): string | undefined {
+function offGridValue(type: ColumnType, { from, to }: PositionRange): string | undefined {
   const unit = unitOf(type) ?? 1n;
   const limits = limitsOf(type);
   const middle =
@@ -112,14 +117,14 @@ function offGridValue(type: ColumnType, { from, to }: Stretch): string | undefin
   return at === undefined ? undefined : spell(type, at);
 }
 
-export function suppliesOf(type: ColumnType, classes: Classes, grid: Grid): ClassWindows[] {
-  const boundsOf = confinesOf(type, classes);
+export function windowsByClass(type: ColumnType, classes: Classes, grid: PositionGrid): ClassWindows[] {
+  const boundsOf = classBoundsOf(type, classes);
   const all = classes.list.map((own) => ({ bounds: boundsOf(own), distinct: Math.max(1, own.distinct) }));
   const spacing = greater(1n, spacingOf(type, all) / grid.unit);
   const origin = (familyOf(type) === 'moment' ? YEAR_2000 : type.kind === 'time' ? 0n : ONE) / grid.unit;
   const most = Math.ceil(MOST_WINDOWS / Math.max(50, all.length));
   return all.map(({ bounds, distinct }) => {
-    const ranges = stretchesIn(bounds, type, Math.min(most, distinct));
+    const ranges = rangesIn(bounds, type, Math.min(most, distinct));
     const each = BigInt(Math.ceil(distinct / Math.max(1, ranges.length)));
     const windows = ranges
       .map((range) => grid.within(range))

@@ -5,11 +5,11 @@
 // For example, an INTEGER column has 1,000 keys, and 200 of them also occur in a TINYINT UNSIGNED column. The 200
 // shared keys have fewer available values, so they choose first and get 1 to 200. The other 800 get 201 to 1,000.
 
-import type { RankClass } from '../../src/plan/plan.js';
+import type { RankGroup } from '../../src/plan/plan.js';
 import { ascending } from '../../src/workload/positions.js';
 import { listedIn } from './confine.js';
-import { lookalikes, span, type Pool, type Span } from './pools.js';
-import { storableIn, namedValues, availableValues, type Slot } from './room.js';
+import { lookalikes, span, type Pool, type PoolSpan } from './pools.js';
+import { storableIn, namedValues, availableValues, type KeyDomain } from './room.js';
 import { assignByMaxFlow } from './share.js';
 
 /**
@@ -25,25 +25,25 @@ export interface RankRun {
 }
 
 /** Either a value for every rank, or a rank group for which too few values were left. */
-type Allocation = { runs: RankRun[] } | { crowded: RankClass };
+type Allocation = { runs: RankRun[] } | { crowded: RankGroup };
 
-export function sizeOf(spans: Span[]): bigint {
+export function sizeOf(spans: PoolSpan[]): bigint {
   return spans.reduce((sum, { least, most }) => sum + most - least + 1n, 0n);
 }
 
 /** Tracks the values that are already allocated or reserved, as sorted spans of each pool. */
 class UsedValues {
-  private readonly taken = new Map<string, Span[]>();
+  private readonly taken = new Map<string, PoolSpan[]>();
 
-  add(given: Span): void {
+  add(given: PoolSpan): void {
     const spans = this.taken.get(given.pool.id) ?? [];
     spans.splice(spans.findLastIndex(({ least }) => least <= given.least) + 1, 0, given);
     this.taken.set(given.pool.id, spans);
   }
 
   /** Takes up to `count` free values of a span: the lowest if `upward`, and otherwise the highest. */
-  take({ pool, least, most }: Span, count: bigint, upward: boolean): Span[] {
-    const gaps: Span[] = [];
+  take({ pool, least, most }: PoolSpan, count: bigint, upward: boolean): PoolSpan[] {
+    const gaps: PoolSpan[] = [];
     let from = least;
     for (const used of [...(this.taken.get(pool.id) ?? []), span(pool, most + 1n, most + 1n)]) {
       if (used.most < from) continue;
@@ -52,7 +52,7 @@ class UsedValues {
       from = used.most + 1n;
       if (from > most) break;
     }
-    const got: Span[] = [];
+    const got: PoolSpan[] = [];
     let rest = count;
     for (const gap of upward ? gaps : gaps.reverse()) {
       if (rest === 0n) break;
@@ -69,12 +69,12 @@ class UsedValues {
 }
 
 /** Intersects the available values of a rank group's domains, in the order that the least flexible domain prefers. */
-function commonValues(groups: number[], domains: Slot[], availableByDomain: Span[][]): Span[] {
+function commonValues(groups: number[], domains: KeyDomain[], availableByDomain: PoolSpan[][]): PoolSpan[] {
   const members = groups.map((group) => ({
-    domain: domains[group] as Slot,
-    available: availableByDomain[group] as Span[],
+    domain: domains[group] as KeyDomain,
+    available: availableByDomain[group] as PoolSpan[],
   }));
-  const flexibility = ({ type, width = 0, digits, bounds }: Slot): number =>
+  const flexibility = ({ type, width = 0, digits, bounds }: KeyDomain): number =>
     bounds?.some(({ kind }) => kind === 'in' || type.kind !== 'text')
       ? -1
       : type.kind !== 'text'
@@ -93,12 +93,12 @@ function commonValues(groups: number[], domains: Slot[], availableByDomain: Span
   );
 }
 
-interface GroupRequest extends RankClass {
-  available: Span[];
+interface GroupRequest extends RankGroup {
+  available: PoolSpan[];
 }
 
 /** First fit: each request in turn takes the first free values among those available to it. */
-function allocateGreedily(requests: GroupRequest[], reserved: Span[]): Allocation {
+function allocateGreedily(requests: GroupRequest[], reserved: PoolSpan[]): Allocation {
   const usedValues = new UsedValues();
   reserved.forEach((value) => usedValues.add(value));
   const runs: RankRun[] = [];
@@ -121,11 +121,11 @@ function allocateGreedily(requests: GroupRequest[], reserved: Span[]): Allocatio
  * Reorders each list of single values, such as enum labels, so that those that few other groups can use come first.
  */
 function leastContestedFirst(requests: GroupRequest[]): GroupRequest[] {
-  const keyOf = ({ pool, least, most }: Span): string => (least === most ? `${pool.id} ${least}` : '');
+  const keyOf = ({ pool, least, most }: PoolSpan): string => (least === most ? `${pool.id} ${least}` : '');
   const requestCounts = new Map<string, number>();
   for (const key of requests.flatMap(({ available }) => available.map(keyOf)))
     requestCounts.set(key, (requestCounts.get(key) ?? 0) + 1);
-  const contention = (value: Span): number => requestCounts.get(keyOf(value)) ?? 0;
+  const contention = (value: PoolSpan): number => requestCounts.get(keyOf(value)) ?? 0;
   return requests.map((request) =>
     request.available.every(keyOf)
       ? { ...request, available: request.available.toSorted((a, b) => contention(a) - contention(b)) }
@@ -137,7 +137,7 @@ function leastContestedFirst(requests: GroupRequest[]): GroupRequest[] {
  * The fallback for nearly full domains. A group with enough values for all the keys can never run short, so it is
  * left out of the flow problem and chooses afterwards.
  */
-function allocateByFlow(requests: GroupRequest[], reserved: Span[]): Allocation {
+function allocateByFlow(requests: GroupRequest[], reserved: PoolSpan[]): Allocation {
   const total = requests.reduce((sum, { count }) => sum + count, sizeOf(reserved));
   const tight = requests.filter(({ available }) => sizeOf(available) < total);
   const shares = assignByMaxFlow(tight, reserved);
@@ -151,15 +151,15 @@ function allocateByFlow(requests: GroupRequest[], reserved: Span[]): Allocation 
 
 /** Further limits from a workload's predicates: the values that each rank group may have, and those that none may. */
 export interface AllocationLimits {
-  restrict(rankGroup: RankClass, available: Span[], domains: Slot[]): Span[];
-  reserved: Span[];
+  restrict(rankGroup: RankGroup, available: PoolSpan[], domains: KeyDomain[]): PoolSpan[];
+  reserved: PoolSpan[];
 }
 
 /** Gives each rank a value that every column containing it can store. The values in `taken` are not given out. */
 export function allocate(
-  rankGroups: RankClass[],
-  domains: Slot[],
-  taken: Span[] = [],
+  rankGroups: RankGroup[],
+  domains: KeyDomain[],
+  taken: PoolSpan[] = [],
   limits?: AllocationLimits,
 ): Allocation {
   const availableByDomain = domains.map(availableValues);

@@ -15,15 +15,15 @@ import {
   spell,
 } from '../../src/workload/positions.js';
 import { folded } from '../../src/workload/text-rule.js';
-import { conditionsOf, holds, literalIn, WILD, type Condition } from '../classes/cells.js';
+import { conditionsOf, satisfiesAll, literalIn, WILD, type Condition } from '../classes/cells.js';
 import {
-  confinesOf,
+  classBoundsOf,
   EVERYWHERE,
-  overlap,
-  stretchesIn,
+  intersect,
+  rangesIn,
   YEAR_2000,
-  type Confines,
-  type Stretch,
+  type ClassBounds,
+  type PositionRange,
 } from '../classes/stretches.js';
 import {
   capacityOf,
@@ -35,13 +35,13 @@ import {
   type Template,
 } from '../classes/templates.js';
 import { within } from './confine.js';
-import { INTEGERS, label, lookalikes, span, type Span } from './pools.js';
-import { namedValues, type Slot } from './room.js';
+import { INTEGERS, label, lookalikes, span, type PoolSpan } from './pools.js';
+import { namedValues, type KeyDomain } from './room.js';
 
 /** The predicate class that a rank group's keys have in one column, as an index into `column.classes.list`. */
-export interface Membership {
+export interface ClassMembership {
   column: KeyColumn & { classes: Classes };
-  place: number;
+  classIndex: number;
 }
 
 /**
@@ -56,22 +56,24 @@ const MARKER = '_';
 const LOOSEST_COLLATION = { ignoresCase: true, ignoresAccents: true, ignoresPadding: true };
 const isInteger = (text: string): boolean => label(text).pool === INTEGERS;
 
-function memoized<T>(make: (column: Membership['column']) => T): (column: Membership['column']) => T {
+function memoized<T>(
+  make: (column: ClassMembership['column']) => T,
+): (column: ClassMembership['column']) => T {
   const cache = new Map<KeyColumn, T>();
   return (column) => cache.get(column) ?? (cache.set(column, make(column)).get(column) as T);
 }
 
 /** Finds values that lie in given predicate classes, and remembers them so that no value is generated twice. */
-export class ClassedNames {
+export class PredicateValues {
   /**
    * Values of the ordinary pools that could be mistaken for a literal or a listed value, and must not be allocated.
    */
-  readonly reserved: Span[] = [];
+  readonly reserved: PoolSpan[] = [];
   /** Every literal and listed value, folded so that texts that any collation calls equal are equal. */
   private readonly taken = new Set<string>();
   private readonly templates: string[][] = [];
   private readonly conditions = memoized(({ classes }) => conditionsOf(classes));
-  private readonly classBounds = memoized(({ type, classes }) => confinesOf(type, classes));
+  private readonly classBounds = memoized(({ type, classes }) => classBoundsOf(type, classes));
 
   constructor(columns: KeyColumn[]) {
     for (const { type, classes } of columns) {
@@ -83,7 +85,8 @@ export class ClassedNames {
   }
 
   private reserve(text: string): void {
-    if (this.taken.size < this.taken.add(folded(text, LOOSEST_COLLATION)).size) this.reserved.push(...lookalikes(text));
+    if (this.taken.size < this.taken.add(folded(text, LOOSEST_COLLATION)).size)
+      this.reserved.push(...lookalikes(text));
   }
 
   /** Whether two templates, given as cells, could produce the same text. */
@@ -95,7 +98,7 @@ export class ClassedNames {
   }
 
   private isFree(cells: string[]): boolean {
-    return !this.templates.some((other) => ClassedNames.mayCollide(cells, other));
+    return !this.templates.some((other) => PredicateValues.mayCollide(cells, other));
   }
 
   /** Makes a new pool of `count` texts from the first template that is large enough and collides with nothing. */
@@ -104,14 +107,14 @@ export class ClassedNames {
     count: number,
     width: number,
     longest: number,
-  ): Span | undefined {
+  ): PoolSpan | undefined {
     const free = 1 + Math.ceil(Math.log(count) / Math.log(10));
     for (const template of templatesFor(conditions, { width, longest, free, marker: MARKER })) {
       const cells = cellsOf(template).map((cell) => folded(cell, LOOSEST_COLLATION, true));
       if (capacityOf(template) < count || !this.isFree(cells)) continue;
       if (
         [...this.taken].some(
-          (text) => text.length === cells.length && ClassedNames.mayCollide(cells, Array.from(text)),
+          (text) => text.length === cells.length && PredicateValues.mayCollide(cells, Array.from(text)),
         )
       )
         continue;
@@ -121,7 +124,11 @@ export class ClassedNames {
     return undefined;
   }
 
-  private listTexts(templates: Iterable<Template>, count: number, accepts: (text: string) => boolean): string[] {
+  private listTexts(
+    templates: Iterable<Template>,
+    count: number,
+    accepts: (text: string) => boolean,
+  ): string[] {
     const values = new Map<string, string>();
     let fruitless = 0;
     for (const template of templates) {
@@ -143,7 +150,12 @@ export class ClassedNames {
   }
 
   /** Generates values for a text column that is tested by LIKE, through a function, or by a range. */
-  private texts(conditions: Condition[], count: number, domains: Slot[], available: Span[]): Span[] {
+  private texts(
+    conditions: Condition[],
+    count: number,
+    domains: KeyDomain[],
+    available: PoolSpan[],
+  ): PoolSpan[] {
     const width = Math.min(...domains.map((domain) => domain.width ?? 8));
     const longest = Math.min(
       ...domains.map(({ type }) => (type.kind === 'text' ? type.length : undefined) ?? Infinity),
@@ -173,9 +185,14 @@ export class ClassedNames {
   }
 
   /** Returns those of the `given` values that lie in all the classes, or newly generated values that do. */
-  valuesInClasses(memberships: Membership[], count: number, domains: Slot[], given: Span[]): Span[] {
-    const classOf = ({ column, place }: Membership): Classes['list'][number] =>
-      column.classes.list[place] ?? { outcomes: [], distinct: 0 };
+  valuesInClasses(
+    memberships: ClassMembership[],
+    count: number,
+    domains: KeyDomain[],
+    given: PoolSpan[],
+  ): PoolSpan[] {
+    const classOf = ({ column, classIndex }: ClassMembership): Classes['list'][number] =>
+      column.classes.list[classIndex] ?? { outcomes: [], distinct: 0 };
     const ordered = memberships.filter(({ column }) => hasPositions(column.type));
     const conditions = memberships.flatMap((one) =>
       ordered.includes(one) ? [] : this.conditions(one.column)(classOf(one)),
@@ -187,18 +204,19 @@ export class ClassedNames {
     const type = ordered[0]?.column.type;
     if (type) {
       const all = ordered.map((one) => this.classBounds(one.column)(classOf(one)));
-      const classBounds: Confines = {
-        ...all.reduce<Stretch>(overlap, EVERYWHERE),
+      const classBounds: ClassBounds = {
+        ...all.reduce<PositionRange>(intersect, EVERYWHERE),
         parts: all.flatMap(({ parts }) => parts),
         timeZone: all.find(({ parts }) => parts.length > 0)?.timeZone,
       };
-      available = withinRanges(available, type, stretchesIn(classBounds, type, 2 * count + 50));
-      if (available.length === 0 && classBounds.from === classBounds.to) return [label(spell(type, classBounds.from))];
+      available = withinRanges(available, type, rangesIn(classBounds, type, 2 * count + 50));
+      if (available.length === 0 && classBounds.from === classBounds.to)
+        return [label(spell(type, classBounds.from))];
     }
     if (conditions.length === 0) return available;
     const labels = domains.map(({ type: own }) => labelsOf(own)).find(Boolean);
     if (labels) {
-      const fitting = labels.filter((text) => holds(text, conditions)).map(label);
+      const fitting = labels.filter((text) => satisfiesAll(text, conditions)).map(label);
       return fitting.filter((one) =>
         available.some(
           ({ pool, least, most }) => pool.id === one.pool.id && least <= one.least && one.least <= most,
@@ -213,14 +231,14 @@ export class ClassedNames {
       .flatMap(({ test }) => (test.kind === 'literals' ? test.literals : []))
       .filter(isInteger);
     const others = available.filter(
-      ({ pool }) => !pool.id.startsWith('label ') || holds(pool.id.slice('label '.length), conditions),
+      ({ pool }) => !pool.id.startsWith('label ') || satisfiesAll(pool.id.slice('label '.length), conditions),
     );
     return numbers.map(BigInt).reduce(withoutInteger, others);
   }
 }
 
 /** Of the available integers nearest to zero, returns those whose digits meet the conditions. */
-function nearZero(available: Span[], conditions: Condition[]): bigint[] {
+function nearZero(available: PoolSpan[], conditions: Condition[]): bigint[] {
   return available
     .filter(({ pool }) => pool === INTEGERS)
     .flatMap(({ least, most }) =>
@@ -228,12 +246,12 @@ function nearZero(available: Span[], conditions: Condition[]): bigint[] {
         most < 1n ? most - BigInt(i) : least + BigInt(i),
       ),
     )
-    .filter((number) => holds(String(number), conditions));
+    .filter((number) => satisfiesAll(String(number), conditions));
 }
 
 /** Merges integers into the fewest spans: 1, 2, 3, 7 become 1..3 and 7..7. */
-function toSpans(numbers: bigint[]): Span[] {
-  const spans: Span[] = [];
+function toSpans(numbers: bigint[]): PoolSpan[] {
+  const spans: PoolSpan[] = [];
   for (const number of numbers.toSorted((a, b) => Number(a - b))) {
     const last = spans.at(-1);
     if (last?.most === number - 1n) last.most = number;
@@ -242,7 +260,7 @@ function toSpans(numbers: bigint[]): Span[] {
   return spans;
 }
 
-function withoutInteger(available: Span[], number: bigint): Span[] {
+function withoutInteger(available: PoolSpan[], number: bigint): PoolSpan[] {
   return available
     .flatMap((one) =>
       one.pool === INTEGERS && one.least <= number && number <= one.most
@@ -255,7 +273,7 @@ function withoutInteger(available: Span[], number: bigint): Span[] {
 /**
  * Keeps the values within the ranges, after converting those to the pools' unit: millionths, with moments from 2000.
  */
-function withinRanges(available: Span[], type: ColumnType, ranges: Stretch[]): Span[] {
+function withinRanges(available: PoolSpan[], type: ColumnType, ranges: PositionRange[]): PoolSpan[] {
   const origin = familyOf(type) === 'moment' ? YEAR_2000 : 0n;
   return within(
     available,

@@ -3,7 +3,7 @@
 
 import type { Bound } from '../../src/schema/bounds.js';
 import { greater, lesser } from '../../src/workload/positions.js';
-import { span, type Span } from './pools.js';
+import { span, type PoolSpan } from './pools.js';
 
 /** A half-open interval of positions. Numbers count in millionths, and moments in microseconds from 2000. */
 type Interval = [from: bigint, to: bigint];
@@ -48,12 +48,12 @@ function intervalsOf(bound: Bound): Interval[] {
 }
 
 /** Keeps the values of an ordered type that lie within the bound. */
-export function withinBound(available: Span[], bound: Bound): Span[] {
+export function withinBound(available: PoolSpan[], bound: Bound): PoolSpan[] {
   return within(available, intervalsOf(bound));
 }
 
 /** Keeps the values that lie in any of the intervals. Pools with no order are dropped. */
-export function within(available: Span[], intervals: Interval[]): Span[] {
+export function within(available: PoolSpan[], intervals: Interval[]): PoolSpan[] {
   return available.flatMap(({ pool, least, most }) =>
     intervals.flatMap(([from, to]) => {
       const [first, end] = [pool.firstFrom?.(from), pool.firstFrom?.(to)];

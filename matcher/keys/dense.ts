@@ -6,7 +6,7 @@
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { keyColumns, PARTITION_FIELD, type KeyColumn } from '../../src/histogram/manifest.js';
 import { add, cast, less, multiply, shared, slice, unhex, when, type Expr } from '../../src/plan/expr.js';
-import { REPLICA, type KeyRanking, type RankClass } from '../../src/plan/plan.js';
+import { REPLICA, type KeyRanking, type RankGroup } from '../../src/plan/plan.js';
 import { DAY_SECONDS } from '../../src/plan/values.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
@@ -17,7 +17,7 @@ import { allocate, sizeOf, type RankRun } from './allocate.js';
 import { PredicateLimits } from './limits.js';
 import { lookUp, type SurrogateKey, type Naming } from './naming.js';
 import { span, type Pool } from './pools.js';
-import { availableValues, type Slot } from './room.js';
+import { availableValues, type KeyDomain } from './room.js';
 import { typesAtScale, wider } from './widen.js';
 
 /**
@@ -26,11 +26,11 @@ import { typesAtScale, wider } from './widen.js';
  * runs that were allocated earlier and must not change.
  */
 export function fitSurrogates(
-  rankGroups: RankClass[],
-  given: Slot[],
+  rankGroups: RankGroup[],
+  given: KeyDomain[],
   kept: RankRun[] = [],
   limits?: PredicateLimits,
-): { domains: Slot[]; runs: RankRun[] } {
+): { domains: KeyDomain[]; runs: RankRun[] } {
   const taken = kept.map(({ pool, firstIndex, lastIndex }) => span(pool, firstIndex, lastIndex));
   let domains = given;
   for (;;) {
@@ -38,14 +38,15 @@ export function fitSurrogates(
     if ('runs' in allocation) return { domains, runs: [...kept, ...allocation.runs] };
     if (limits?.dropPredicates(allocation.crowded)) continue;
     const crowded = allocation.crowded.groups
-      .map((group) => domains[group] as Slot)
+      .map((group) => domains[group] as KeyDomain)
       .sort((a, b) => Number(sizeOf(availableValues(a)) - sizeOf(availableValues(b))));
     const bounded = crowded.find(({ bounds }) => bounds);
     const narrowest = crowded.find(({ type }) => wider(type));
     if (!bounded && !narrowest)
       throw new Error('there are more distinct keys than surrogate values for them.');
     // All domains of that type are widened together, since a foreign key may need the same type at both ends.
-    const isAlike = ({ type }: Slot): boolean => JSON.stringify(type) === JSON.stringify(narrowest?.type);
+    const isAlike = ({ type }: KeyDomain): boolean =>
+      JSON.stringify(type) === JSON.stringify(narrowest?.type);
     domains = domains.map((domain) => {
       if (bounded) return domain === bounded ? { ...domain, bounds: undefined } : domain;
       return isAlike(domain) ? { ...domain, type: wider(domain.type) ?? domain.type } : domain;
@@ -68,7 +69,7 @@ export async function denseNaming(
   engine: Engine,
   scaling: Scaling,
   confinement: Confinement,
-  rankKeys: (ranking: KeyRanking) => Promise<RankClass[]>,
+  rankKeys: (ranking: KeyRanking) => Promise<RankGroup[]>,
   keepsFirst = false,
 ): Promise<Naming> {
   engine.report({ step: 'naming keys', rows: 0 });
@@ -103,7 +104,7 @@ export async function denseNaming(
   const limits = new PredicateLimits(scaling.tables, groups.length);
   const first =
     members.length === 0 ? [] : limits.read(await rankKeys({ groups: [...groups, ...limits.groups] }));
-  const given = distinctDomains.map((domain) => JSON.parse(domain) as Slot);
+  const given = distinctDomains.map((domain) => JSON.parse(domain) as KeyDomain);
 
   // Scaling makes copies of each key. Their ranks follow all the original ones: with 10 keys at scale 3, the copies
   // of rank 0 have ranks 10 and 11, and those of rank 1 have 12 and 13. Only copied columns need values for them.
@@ -121,7 +122,7 @@ export async function denseNaming(
 
   return {
     ranked: true,
-    nameOf(column) {
+    surrogateOf(column) {
       const own = [...groups.keys()].filter((group) =>
         groups[group]?.some((member) => member.column === column),
       );

@@ -75,7 +75,7 @@ export async function hashedNaming(engine: Engine, { tables, copied }: Scaling):
   }
   return {
     ranked: false,
-    nameOf(column) {
+    surrogateOf(column) {
       const { type, valueOf } = labelled.has(column)
         ? labelKey(column, labelsOf(column.type) ?? [])
         : hashKey(column);

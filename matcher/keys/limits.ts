@@ -7,11 +7,11 @@
 
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/read.js';
-import type { KeyRanking, RankClass } from '../../src/plan/plan.js';
+import type { KeyRanking, RankGroup } from '../../src/plan/plan.js';
 import type { AllocationLimits } from './allocate.js';
-import { ClassedNames, type Membership } from './classed.js';
-import type { Span } from './pools.js';
-import type { Slot } from './room.js';
+import { PredicateValues, type ClassMembership } from './classed.js';
+import type { PoolSpan } from './pools.js';
+import type { KeyDomain } from './room.js';
 
 /** Restricts each rank group to the values of its predicate classes, until the allocator drops that restriction. */
 export class PredicateLimits implements AllocationLimits {
@@ -19,10 +19,10 @@ export class PredicateLimits implements AllocationLimits {
   readonly groups: KeyRanking['groups'] = [];
   /** The columns in which some keys had to take values outside their predicate class. */
   readonly missed = new Set<KeyColumn>();
-  private readonly columns: { column: Membership['column']; group: number; bits: number }[] = [];
-  private readonly memberships = new Map<bigint, Membership[]>();
-  private readonly cachedValues = new Map<bigint, Span[]>();
-  private readonly values: ClassedNames;
+  private readonly columns: { column: ClassMembership['column']; group: number; bits: number }[] = [];
+  private readonly memberships = new Map<bigint, ClassMembership[]>();
+  private readonly cachedValues = new Map<bigint, PoolSpan[]>();
+  private readonly values: PredicateValues;
 
   /** `domainCount` is the number of groups that come before the extra ones in the ranking. */
   constructor(
@@ -37,7 +37,7 @@ export class PredicateLimits implements AllocationLimits {
       if (!classes?.tests.length) continue;
       const bits = (classes.list.length - 1).toString(2).length;
       this.columns.push({
-        column: column as Membership['column'],
+        column: column as ClassMembership['column'],
         group: domainCount + this.groups.length,
         bits,
       });
@@ -47,23 +47,23 @@ export class PredicateLimits implements AllocationLimits {
         ...masks.map((mask) => [{ path, field, where: { field: classes.field, value: mask, mask } }]),
       );
     }
-    this.values = new ClassedNames(this.columns.length > 0 ? keys.map(({ column }) => column) : []);
+    this.values = new PredicateValues(this.columns.length > 0 ? keys.map(({ column }) => column) : []);
   }
 
-  get reserved(): Span[] {
+  get reserved(): PoolSpan[] {
     return this.values.reserved;
   }
 
   /**
    * Decodes and records each rank group's predicate classes, and returns the rank groups without the extra groups.
    */
-  read(ranked: RankClass[]): RankClass[] {
+  read(ranked: RankGroup[]): RankGroup[] {
     return ranked.map(({ groups, ...rest }) => {
       const own = this.columns
         .filter(({ group }) => groups.includes(group))
         .map(({ column, group, bits }) => ({
           column,
-          place: groups.reduce(
+          classIndex: groups.reduce(
             (sum, one) => sum + (one > group && one <= group + bits ? 2 ** (one - group - 1) : 0),
             0,
           ),
@@ -73,18 +73,19 @@ export class PredicateLimits implements AllocationLimits {
     });
   }
 
-  restrict({ groups, firstRank, count }: RankClass, available: Span[], domains: Slot[]): Span[] {
+  restrict({ groups, firstRank, count }: RankGroup, available: PoolSpan[], domains: KeyDomain[]): PoolSpan[] {
     const memberships = this.memberships.get(firstRank);
     if (!memberships) return available;
-    const own = groups.map((group) => domains[group] as Slot);
+    const own = groups.map((group) => domains[group] as KeyDomain);
     const found =
-      this.cachedValues.get(firstRank) ?? this.values.valuesInClasses(memberships, Number(count), own, available);
+      this.cachedValues.get(firstRank) ??
+      this.values.valuesInClasses(memberships, Number(count), own, available);
     this.cachedValues.set(firstRank, found);
     return found;
   }
 
   /** Lets a rank group take values outside its predicate classes. Returns false if it had none to drop. */
-  dropPredicates({ firstRank }: RankClass): boolean {
+  dropPredicates({ firstRank }: RankGroup): boolean {
     for (const { column } of this.memberships.get(firstRank) ?? []) this.missed.add(column);
     return this.memberships.delete(firstRank);
   }

@@ -26,7 +26,7 @@ export interface SurrogateKey {
 export interface Naming {
   /** Whether values are computed from a hash's rank, and not from the hash itself. */
   ranked: boolean;
-  nameOf(column: KeyColumn): SurrogateKey;
+  surrogateOf(column: KeyColumn): SurrogateKey;
 }
 
 /**

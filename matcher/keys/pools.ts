@@ -54,7 +54,7 @@ export interface Pool {
 }
 
 /** The values of a pool at the indexes from `least` to `most`, both included. */
-export interface Span {
+export interface PoolSpan {
   pool: Pool;
   least: bigint;
   most: bigint;
@@ -63,7 +63,7 @@ export interface Span {
 /** Far more values than any run needs, but few enough that arithmetic on them cannot overflow. */
 export const PLENTY = 10n ** 15n;
 
-export function span(pool: Pool, least: bigint | number, most: bigint | number): Span {
+export function span(pool: Pool, least: bigint | number, most: bigint | number): PoolSpan {
   return { pool, least: BigInt(least), most: BigInt(most) };
 }
 
@@ -115,7 +115,7 @@ export const MOMENTS: Pool = {
 };
 
 /** The timestamps with exactly `decimals` fractional digits, for a partition that has more keys than seconds. */
-export function instants(decimals: number, lastYear: number): Span {
+export function instants(decimals: number, lastYear: number): PoolSpan {
   const unit = 10 ** (6 - decimals);
   const firstFrom = firstIndexFrom(unit, 10);
   const steps = (index: Expr): Expr => nthNonMultipleMoment(index, 10, DAY_SECONDS * 10 ** (decimals - 1));
@@ -134,7 +134,7 @@ export const UUIDS: Pool = { id: 'uuid', width: 36, at: uuidAt };
 export const INTERVALS: Pool = { id: 'interval', width: 40, at: (index) => seconds(add(index, 1)) };
 
 /** The positive numbers with exactly `scale` decimals, below 10^`whole`. */
-export function fractions(scale: number, whole: number): Span {
+export function fractions(scale: number, whole: number): PoolSpan {
   const pool = {
     id: `fraction ${scale}`,
     width: Math.max(whole, 1) + 1 + scale,
@@ -148,7 +148,7 @@ export function fractions(scale: number, whole: number): Span {
 }
 
 /** The negative counterpart of `fractions`, at negative indexes, for up to six decimals. */
-export function negativeFractions(scale: number, whole: number): Span {
+export function negativeFractions(scale: number, whole: number): PoolSpan {
   const { pool, most } = fractions(scale, whole);
   const steps = (index: Expr): Expr => subtract(0, nthNonMultiple(subtract(-1, index), 10));
   const own = {
@@ -160,7 +160,7 @@ export function negativeFractions(scale: number, whole: number): Span {
 }
 
 /** The times of day whose seconds have exactly `decimals` decimals. */
-export function times(decimals: number): Span {
+export function times(decimals: number): PoolSpan {
   const unit = 10 ** (6 - decimals);
   const steps = (index: Expr): Expr => (decimals === 0 ? index : nthNonMultiple(index, 10));
   const at = (index: Expr): Expr => timeAt(steps(index), unit);
@@ -181,7 +181,7 @@ export function times(decimals: number): Span {
 /** Text up to this width is a base-36 code. Wider text is padding letters followed by a code of this width. */
 export const CODE_WIDTH = 8;
 
-export function texts(width: number): Span {
+export function texts(width: number): PoolSpan {
   const id = `text ${width}`;
   if (width <= CODE_WIDTH)
     return span({ id, width, at: (index) => codeAt(index, width) }, 0, codeCount(width) - 1n);
@@ -195,13 +195,13 @@ export function texts(width: number): Span {
 }
 
 /** Codes such as `4u`, for a column so narrow that those which start with a letter run out. */
-export function digitCodes(width: number): Span {
+export function digitCodes(width: number): PoolSpan {
   const at = (index: Expr): Expr =>
     concat(base36(divide(index, 26), width - 1), codeAt(modulo(index, 26), 1));
   return span({ id: `digit code ${width}`, width, at }, 0, 260n * 36n ** BigInt(width - 2) - 1n);
 }
 
-export function binaries(length: number): Span {
+export function binaries(length: number): PoolSpan {
   const counted = Math.min(length, 6);
   const padding = 2 * (length - counted);
   const at = (index: Expr): Expr =>
@@ -218,21 +218,21 @@ const HEX_PADDING = Buffer.from(Array.from({ length: 251 }, (_, i) => (i * i * 3
 );
 
 /** Values of a database's own type, such as network addresses. */
-export function natives({ family, count, at }: NativeForm): Span {
+export function natives({ family, count, at }: NativeForm): PoolSpan {
   return span({ id: `native ${family}`, width: family === 'address' ? 15 : 80, at }, 0, count - 1);
 }
 
 /** The span of one given text. Text that is an integer is placed in the integer pool, so that pools stay disjoint. */
-export function label(text: string): Span {
+export function label(text: string): PoolSpan {
   if (/^(0|-?[1-9]\d{0,14})$/.test(text)) return span(INTEGERS, BigInt(text), BigInt(text));
   return span({ id: `label ${text}`, width: Array.from(text).length, at: () => constant(text) }, 0, 0);
 }
 
 /** The generated codes that equal `text` under a collation that ignores case, accents and trailing spaces. */
-export function lookalikes(text: string): Span[] {
+export function lookalikes(text: string): PoolSpan[] {
   const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').trimEnd().toLowerCase();
   if (!/^[a-z0-9]+$/.test(plain)) return [];
-  const at = ({ pool }: Span, index: number): Span[] => [span(pool, index, index)];
+  const at = ({ pool }: PoolSpan, index: number): PoolSpan[] => [span(pool, index, index)];
   if (plain.length > CODE_WIDTH) return at(texts(plain.length), parseInt(plain.slice(-CODE_WIDTH), 36));
   if (/^[a-z]/.test(plain))
     return at(texts(plain.length), parseInt(plain, 36) - 10 * 36 ** (plain.length - 1));

@@ -25,11 +25,11 @@ import {
   texts,
   times,
   UUIDS,
-  type Span,
+  type PoolSpan,
 } from './pools.js';
 
 /** Everything that decides which values a key column can take. Columns with equal domains are allocated together. */
-export interface Slot {
+export interface KeyDomain {
   type: ColumnType;
   /** The source's mean width, for text and binary. */
   width?: number;
@@ -42,7 +42,7 @@ export interface Slot {
 }
 
 /** The positive integers come first, as ids usually do, and then 0 and the negative ones. */
-function integers(least: bigint, most: bigint): Span[] {
+function integers(least: bigint, most: bigint): PoolSpan[] {
   return [
     span(INTEGERS, greater(least, 1n), lesser(most, PLENTY)),
     span(INTEGERS, greater(least, -PLENTY), 0),
@@ -62,12 +62,12 @@ function widths(usual: number, length = Infinity): number[] {
   ];
 }
 
-function textIntegers(length = Infinity): Span[] {
+function textIntegers(length = Infinity): PoolSpan[] {
   const digits = BigInt(Math.min(length, 16));
   return digits === 0n ? [] : integers(1n - 10n ** (digits - 1n), 10n ** digits - 1n);
 }
 
-function textValues({ length }: TypeOf<'text'>, { width = 1, digits }: Slot): Span[] {
+function textValues({ length }: TypeOf<'text'>, { width = 1, digits }: KeyDomain): PoolSpan[] {
   const asWide = 10n ** BigInt(Math.max(1, Math.min(width, length ?? width, 15)) - 1);
   return [
     ...(digits && length !== 0 ? [span(INTEGERS, asWide, 10n * asWide - 1n), ...textIntegers(length)] : []),
@@ -87,9 +87,9 @@ function subsets(labels: string[]): string[] {
     .reduce((found, next) => [...found, ...found.map((some) => (some ? `${some},${next}` : next))], ['']);
 }
 
-function valuesOfType(domain: Slot): Span[] {
+function valuesOfType(domain: KeyDomain): PoolSpan[] {
   const { type } = domain;
-  const days = (lastYear = 9999): Span[] => [
+  const days = (lastYear = 9999): PoolSpan[] => [
     span(DAYS, 0, daysUntil(lastYear)),
     span(DAYS, daysUntil(lastYear < 9999 ? 1971 : 1000), -1),
   ];
@@ -137,7 +137,7 @@ function valuesOfType(domain: Slot): Span[] {
 }
 
 /** Unusual values, such as negative fractions, that are offered only where bounds or predicates leave few others. */
-function spareValues(type: ColumnType): Span[] {
+function spareValues(type: ColumnType): PoolSpan[] {
   if (type.kind === 'integer' && type.bits === 64) return [span(INTEGERS, PLENTY + 1n, 2n ** 63n - PLENTY)];
   if (type.kind === 'float' || type.kind === 'decimal') {
     const digits = type.kind === 'float' ? (type.bits === 32 ? 6 : 15) : (type.precision ?? 15);
@@ -155,7 +155,7 @@ function spareValues(type: ColumnType): Span[] {
 }
 
 /** Returns the values that a key domain allows, the most natural first. */
-export function availableValues(domain: Slot): Span[] {
+export function availableValues(domain: KeyDomain): PoolSpan[] {
   const { type, bounds } = domain;
   if (bounds === undefined)
     return [...valuesOfType(domain), ...(domain.hasPredicates ? spareValues(type) : [])];
@@ -174,7 +174,7 @@ export function namedValues(type: ColumnType): string[] {
 }
 
 /** Returns the parts of a span that `domain` can also store. Text can store any value that is short enough. */
-export function storableIn(candidate: Span, domain: Slot, available: Span[]): Span[] {
+export function storableIn(candidate: PoolSpan, domain: KeyDomain, available: PoolSpan[]): PoolSpan[] {
   const { bounds = [] } = domain;
   if (
     domain.type.kind === 'text' &&

@@ -5,25 +5,25 @@
 // augmenting path B -> 1 -> A -> 2 hands 1 to B and gives A the free value 2 in exchange.
 
 import { ascending, lesser } from '../../src/workload/positions.js';
-import { span, type Span } from './pools.js';
+import { span, type PoolSpan } from './pools.js';
 
 /** A request for `count` values out of those available, which are in order of preference. */
 interface ValueRequest {
   count: bigint;
-  available: Span[];
+  available: PoolSpan[];
 }
 
 /**
  * A span that lies wholly inside or wholly outside each request's available values, so that its values are
  * interchangeable. `holders` says how many of them each request holds.
  */
-interface Segment extends Span {
+interface Segment extends PoolSpan {
   free: bigint;
   holders: Map<number, bigint>;
 }
 
 /** Cuts the pools at the ends of all the spans, and returns a function that gives the segments of one span. */
-function segmenter(spans: Span[]): (whole: Span) => Segment[] {
+function segmenter(spans: PoolSpan[]): (whole: PoolSpan) => Segment[] {
   const ends = new Map<string, Set<bigint>>();
   for (const { pool, least, most } of spans)
     ends.set(pool.id, (ends.get(pool.id) ?? new Set<bigint>()).add(least).add(most + 1n));
@@ -44,7 +44,7 @@ function segmenter(spans: Span[]): (whole: Span) => Segment[] {
 }
 
 /** Returns the values allocated to each request, or the index of a request that cannot be satisfied. */
-export function assignByMaxFlow(requests: ValueRequest[], reserved: Span[]): Span[][] | number {
+export function assignByMaxFlow(requests: ValueRequest[], reserved: PoolSpan[]): PoolSpan[][] | number {
   const segmentsOf = segmenter([...requests.flatMap(({ available }) => available), ...reserved]);
   for (const segment of reserved.flatMap(segmentsOf)) segment.free = 0n;
   const candidates = requests.map(({ available }) => [
@@ -87,7 +87,7 @@ export function assignByMaxFlow(requests: ValueRequest[], reserved: Span[]): Spa
     }
   }
 
-  const shares = requests.map((): Span[] => []);
+  const shares = requests.map((): PoolSpan[] => []);
   for (const { pool, least, most, free, holders } of new Set(candidates.flat())) {
     // In a negative segment the free values are left at the low end, so those nearest to zero are used.
     let next = most < 1n ? least + free : least;

@@ -51,7 +51,7 @@ export interface KeyRanking {
 }
 
 /** The hashes that exactly these groups hold. They have consecutive ranks. */
-export interface RankClass {
+export interface RankGroup {
   groups: number[];
   firstRank: bigint;
   count: bigint;

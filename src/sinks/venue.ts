@@ -4,7 +4,7 @@ import { chosenEngine, engineChoice, type EngineChoice } from '../engines/option
 import type { HistogramOptions } from '../histogram/locate.js';
 import { openHistograms } from '../histogram/read.js';
 import { flag, refuseOptions, text, type EngineOptions } from '../options/options.js';
-import type { KeyRanking, RankClass } from '../plan/plan.js';
+import type { KeyRanking, RankGroup } from '../plan/plan.js';
 import type { ScaleOptions } from '../scale/options.js';
 import type { TableName } from '../schema/types.js';
 import { openSink, withBqTable } from './open.js';
@@ -32,7 +32,7 @@ export interface Venue {
   openHistograms(options: HistogramOptions & ScaleOptions): Promise<Opened>;
   /** `inputs` are the tables that the run reads, and so may not write. */
   openSink(options: SinkOptions, tables: TableName[], inputs: string[]): Promise<Sink>;
-  rankKeys(ranking: KeyRanking): Promise<RankClass[]>;
+  rankKeys(ranking: KeyRanking): Promise<RankGroup[]>;
   jobs?: PlannedJob[];
   close?(): Promise<void>;
 }

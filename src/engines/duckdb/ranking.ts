@@ -1,4 +1,4 @@
-import type { KeyRanking, RankClass } from '../../plan/plan.js';
+import type { KeyRanking, RankGroup } from '../../plan/plan.js';
 import type { Engine } from './engine.js';
 import { fileList, identifier } from './quote.js';
 
@@ -8,7 +8,7 @@ export const RANKS = 'key_ranks';
 /** A set of groups is a bit mask, over as many BIGINT words as it takes. */
 const WORD_BITS = 62;
 
-export async function rankKeys(engine: Engine, { groups }: KeyRanking): Promise<RankClass[]> {
+export async function rankKeys(engine: Engine, { groups }: KeyRanking): Promise<RankGroup[]> {
   const words = Array.from({ length: Math.ceil(groups.length / WORD_BITS) }, (_, word) => `word_${word}`);
   const maskOf = (group: number, word: number): bigint =>
     Math.floor(group / WORD_BITS) === word ? 1n << BigInt(group % WORD_BITS) : 0n;

@@ -1,6 +1,6 @@
 import { rowsOf } from '../../histogram/file.js';
 import type { RemoteHistogram, Store } from '../../histogram/remote.js';
-import type { KeyRanking, Plan, RankClass } from '../../plan/plan.js';
+import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
 import type { Engine } from '../duckdb/engine.js';
 import { rankKeys } from '../duckdb/ranking.js';
 import { classesQuery, maskedKeys, rankedKeys, type Reached } from './ranking.js';
@@ -19,7 +19,7 @@ interface Host {
 export class Program {
   private readonly reached = new Map<string, Reached>();
   private store?: Store;
-  private ranked?: { ranking: KeyRanking; classes: RankClass[]; keys?: string; ranks?: string };
+  private ranked?: { ranking: KeyRanking; classes: RankGroup[]; keys?: string; ranks?: string };
 
   constructor(
     private readonly engine: Engine,
@@ -49,7 +49,7 @@ export class Program {
   }
 
   /** Only the sizes of the classes are needed here. The ranks are made again by the engine that uses them. */
-  async rankKeys(ranking: KeyRanking): Promise<RankClass[]> {
+  async rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
     const { store, stages, host } = this;
     if (this.reached.size === 0) {
       this.ranked = { ranking, classes: await rankKeys(this.engine, ranking) };

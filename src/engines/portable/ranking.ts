@@ -1,4 +1,4 @@
-import type { KeyRanking, RankClass } from '../../plan/plan.js';
+import type { KeyRanking, RankGroup } from '../../plan/plan.js';
 import { maskOf, wordsFor } from '../../plan/rank-masks.js';
 import { MOST_BUCKETS, numbered, offsetsOf, ROWS_PER_BUCKET } from './numbering.js';
 import { clamp, integers, unionOf, type Stages } from './stages.js';
@@ -50,7 +50,7 @@ export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach)
 export function classesQuery(
   { groups }: KeyRanking,
   keys: string,
-): { sql: string; classesFrom: (rows: (string | null)[][]) => RankClass[] } {
+): { sql: string; classesFrom: (rows: (string | null)[][]) => RankGroup[] } {
   const words = wordsFor(groups.length).join(', ');
   return {
     sql: `SELECT COUNT(*) AS size, ${words} FROM ${keys} GROUP BY ${words} ORDER BY ${words}`,
@@ -70,7 +70,7 @@ export function rankedKeys(
   stages: Stages,
   { groups }: KeyRanking,
   keys: string,
-  classes: RankClass[],
+  classes: RankGroup[],
 ): string {
   const { flavour } = stages;
   const words = wordsFor(groups.length);

@@ -7,7 +7,7 @@ import { Program } from '../../engines/portable/program.js';
 import { Stages } from '../../engines/portable/stages.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
-import type { KeyRanking, Plan, RankClass } from '../../plan/plan.js';
+import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
 import { fieldsOf } from '../../schema/bigquery-types.js';
 import { fullName } from '../../schema/types.js';
 import { shardCount } from '../shards.js';
@@ -89,7 +89,7 @@ export class Run implements Sink {
     throw error;
   };
 
-  rankKeys(ranking: KeyRanking): Promise<RankClass[]> {
+  rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
     return this.program.rankKeys(ranking);
   }
 

@@ -203,11 +203,12 @@ export class MysqlSession {
   }
 
   async close(): Promise<void> {
-    if (this.lost) return this.connection.destroy();
-    await this.connection
-      .promise()
-      .end()
-      .catch(() => this.connection.destroy());
+    if (this.lost) this.connection.destroy();
+    else
+      await this.connection
+        .promise()
+        .end()
+        .catch(() => this.connection.destroy());
   }
 }
 

@@ -38,7 +38,7 @@ function loadData(session: MysqlSession): Loader {
       );
       if (warning) {
         const [, errno, message] = warning;
-        const advice = CHECK_VIOLATED.includes(Number(errno))
+        const advice = CHECK_VIOLATED.includes(errno)
           ? 'keytwin cannot make values that pass this check. Drop it for the load, or load into an empty database.'
           : "Write files, or load into an empty database of the source's kind.";
         throw new InputError(

@@ -22,7 +22,10 @@ export async function recover(url: string, session: MysqlSession): Promise<void>
       () => true,
       () => false,
     );
-    if (isAlive) return await clean(session);
+    if (isAlive) {
+      await clean(session);
+      return;
+    }
     const fresh = await connectMysql(url);
     await lockForLoad(fresh, ROLLBACK_SECONDS)
       .then(() => clean(fresh))

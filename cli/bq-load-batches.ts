@@ -39,6 +39,8 @@ function report({ table, jobs, rows, badRecords }: LoadBatchesResult, isDry: boo
             ]
           : []),
       ];
+  const filled = [...new Set(jobs.flatMap(({ folderColumns = [] }) => folderColumns))];
+  if (filled.length > 0) summary.push(`Columns from the names of folders: ${filled.join(', ')}.`);
   return [...aligned(lines, [1, 2, 3]), '', ...summary];
 }
 
@@ -83,6 +85,7 @@ export function bqLoadBatchesCommand(): Command {
     )
     .option('--skip-leading-rows <n>', 'header lines in each CSV file (default: 0)', wholeNumber)
     .option('--field-delimiter <text>', 'of CSV (default: a comma, or a tab for .tsv)')
+    .option('--ignore-hive-folders', 'fill no columns from folders such as dt=2024-01-01')
     .option('--load-id <name>', 'a new one loads files again that were loaded before')
     .option('--dry-run', 'print the jobs, and run none')
     .option('--json', 'print the result as JSON');

@@ -16,9 +16,15 @@ const BY_EXTENSION = new Map<string, SourceFormat>([
   ['tsv', 'CSV'],
 ]);
 
-/** What Hadoop, Spark, Beam and keytwin leave beside data. */
-const MARKER =
-  /\/(_SUCCESS|_(common_)?metadata|_(started|committed)_\d+|\.[^/]*\.(crc|keytwin))$|_\$folder\$$|\/(_keytwin_partial_|_temporary\/|\.spark-staging|\.?(beam-temp|temp-beam)-)|\/schema(-[^/]*)?\.sql$/;
+/** What Hadoop, Spark, Hive, Flink, Beam and keytwin leave beside data: markers, checksums and unfinished files. */
+const MARKER = new RegExp(
+  [
+    String.raw`/(_SUCCESS[^/]*|_(common_)?metadata|_(started|committed)_\w+|\.DS_Store|\.[^/]*\.keytwin|schema(-[^/]*)?\.sql)$`,
+    String.raw`(\.crc|\.tmp|\._COPYING_|\.inprogress(\.[^/]*)?|_\$folder\$)$`,
+    String.raw`/(_keytwin_partial_|_tmp\.|\._|\.(spark|hive)-staging|\.?(beam-temp|temp-beam)-)`,
+    String.raw`/(_temporary|_spark_metadata|_impala_insert_staging|__magic[^/]*)/`,
+  ].join('|'),
+);
 
 export function formatCalled(name: string): SourceFormat | undefined {
   return (

@@ -1,4 +1,5 @@
 import { buffer } from 'node:stream/consumers';
+import type { TableResource } from '../../src/clients/google/bigquery.js';
 import { LIMITS } from '../../src/clients/google/limits.js';
 import { nameOf, tableFrom, type NamedTable } from '../../src/clients/google/names.js';
 import { requirePlainTable } from '../../src/clients/google/tables.js';
@@ -9,13 +10,16 @@ import { readSchemaFile } from '../../src/readers/bigquery/schema-file.js';
 import { decodeDocument, readDocument } from '../../src/readers/document.js';
 import { fieldsOf } from '../../src/schema/bigquery-types.js';
 import { packBatches } from './batches.js';
-import { checkPartitioning, loadSettings } from './configuration.js';
+import { checkPartitioning, LoadSettings } from './configuration.js';
 import { dataFiles, formatCalled, isText } from './formats.js';
+import { metadataAbove, refuseLakeTables } from './lake-tables.js';
 import { parseListing, type ListedFile } from './listing.js';
 import { Loader, planned } from './loader.js';
 import { OPTIONS, type LoadBatchesOptions, type LoadBatchesResult, type LoadJob } from './options.js';
 
-async function listedFiles(options: LoadBatchesOptions): Promise<{ all: ListedFile[]; name: string }> {
+async function listedFiles(
+  options: LoadBatchesOptions,
+): Promise<{ all: ListedFile[]; name: string; neighbours?: string[] }> {
   const { source, sourceFile } = options;
   const name = source ?? sourceFile;
   if (name === undefined || (source !== undefined && sourceFile !== undefined))
@@ -27,22 +31,45 @@ async function listedFiles(options: LoadBatchesOptions): Promise<{ all: ListedFi
     };
   if (source === undefined && !/^gs:\/\/.*(\*|\/$)/.test(name))
     return { all: parseListing(await readDocument(name, options), name), name };
-  const { bucket, name: pattern } = await (
-    await import('../../src/clients/google/storage.js')
-  ).openBucket(name, options);
-  const objects = await bucket.find(pattern);
+  const { openBucket, matching, prefixOf } = await import('../../src/clients/google/storage.js');
+  const { bucket, name: pattern } = await openBucket(name, options);
+  const objects = await bucket.list(prefixOf(pattern));
   return {
-    all: objects.map(({ name: object, bytes }) => ({ uri: bucket.url(object), bytes, mostBytes: bytes })),
+    all: matching(objects, pattern).map(({ name: object, bytes }) => ({
+      uri: bucket.url(object),
+      bytes,
+      mostBytes: bytes,
+    })),
     name,
+    neighbours: [
+      ...objects.map((object) => bucket.url(object.name)),
+      ...(await metadataAbove(bucket, prefixOf(pattern))),
+    ],
   };
+}
+
+/** Rows with old dates vanish from a table whose partitions expire, although their job counts them as loaded. */
+function expiry(
+  name: string,
+  before: TableResource | undefined,
+  after: TableResource | undefined,
+  jobs: LoadJob[],
+): { hasLostRows: boolean; notices: string[] } {
+  const { field, expirationMs } = after?.timePartitioning ?? {};
+  if (!field || !expirationMs) return { hasLostRows: false, notices: [] };
+  const loaded = jobs.reduce((sum, { state, rows = 0 }) => sum + (state === 'loaded' ? rows : 0), 0);
+  const lost = Number(before?.numRows ?? 0) + loaded - Number(after?.numRows);
+  const rule = `The partitions of ${name} expire after ${counted(Number(expirationMs) / 86_400_000, 'day')}, so it keeps no row with an older ${field}.`;
+  const advice = ` It lost ${counted(lost, 'row')} during this run. To keep them, load into a table without that expiration.`;
+  return { hasLostRows: lost > 0, notices: [lost > 0 ? rule + advice : rule] };
 }
 
 async function run(
   named: NamedTable,
   batches: ListedFile[][],
-  settings: ReturnType<typeof loadSettings>,
+  settings: LoadSettings,
   options: LoadBatchesOptions,
-): Promise<{ table: string; jobs: LoadJob[]; notices: string[] }> {
+): Promise<{ table: string; jobs: LoadJob[]; notices: string[]; hasLostRows: boolean }> {
   const api = await (
     await import('../../src/clients/google/bigquery.js')
   ).connectBigQuery(options, { writes: named });
@@ -52,14 +79,16 @@ async function run(
   if (existing) {
     requirePlainTable(ref, existing, 'Choose another table');
     checkPartitioning(nameOf(ref), existing, options.partitioningColumn);
+    if (fieldsOf(existing).length > 0) settings.fitTable(nameOf(ref), fieldsOf(existing));
   } else if (!options.createTable) {
     throw new InputError(`${nameOf(ref)} does not exist. Check its name, or make it with --create-table.`);
   }
   const loader = new Loader(api, ref, location, settings, options.loadId);
-  const jobs = await loader.run(batches, fieldsOf(existing ?? {}).length > 0, (done, total) =>
+  const jobs = await loader.run(batches, (done, total) =>
     options.onProgress?.({ step: `loading, ${done} of ${counted(total, 'job')} done`, rows: 0 }),
   );
-  return { table: nameOf(ref), jobs, notices: loader.notices };
+  const { hasLostRows, notices } = expiry(nameOf(ref), existing, await api.tableIfAny(ref), jobs);
+  return { table: nameOf(ref), jobs, hasLostRows, notices: [...loader.notices, ...notices] };
 }
 
 export async function bqLoadBatches(options: LoadBatchesOptions): Promise<LoadBatchesResult> {
@@ -67,9 +96,13 @@ export async function bqLoadBatches(options: LoadBatchesOptions): Promise<LoadBa
   const named = tableFrom(options.dataset, options.table, ['--dataset', '--table']);
   const fields =
     options.schemaFile === undefined ? undefined : await readSchemaFile(options.schemaFile, options);
-  const { all, name } = await listedFiles(options);
+  const { all, name, neighbours = [] } = await listedFiles(options);
+  refuseLakeTables(
+    all.map(({ uri }) => uri),
+    neighbours,
+  );
   const { files, format, notices } = dataFiles(all, formatCalled(options.sourceFormat ?? ''), name);
-  const settings = loadSettings(format, files[0]?.uri ?? '', fields, options);
+  const settings = new LoadSettings(format, files, fields, options);
   const batches = packBatches(files, LIMITS);
   if (format === 'CSV' && options.skipLeadingRows === undefined)
     notices.push(
@@ -87,18 +120,26 @@ export async function bqLoadBatches(options: LoadBatchesOptions): Promise<LoadBa
   const { table, jobs, ...more } = options.dryRun
     ? {
         table: nameOf({ ...named, projectId: named.projectId ?? options.project }),
-        jobs: batches.map(planned),
+        jobs: batches
+          .flatMap((batch) => settings.partsOf(batch))
+          .map((part) =>
+            planned(
+              part.files,
+              part.columns.map((column) => column.name),
+            ),
+          ),
+        hasLostRows: false,
         notices: [],
       }
     : await run(named, batches, settings, options);
   const sum = (what: 'rows' | 'badRecords'): number =>
     jobs.reduce((total, job) => total + (job[what] ?? 0), 0);
   return {
-    ok: jobs.every(({ state }) => state !== 'failed'),
+    ok: !more.hasLostRows && jobs.every(({ state }) => state !== 'failed'),
     table,
     rows: sum('rows'),
     badRecords: sum('badRecords'),
     jobs,
-    notices: [...notices, ...more.notices],
+    notices: [...notices, ...settings.notices, ...more.notices],
   };
 }

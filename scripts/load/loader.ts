@@ -3,7 +3,9 @@ import { hasTooManyPartitions, JobError, withoutValues } from '../../src/clients
 import { digestOf, ended, findJob, runJob } from '../../src/clients/google/jobs.js';
 import { nameOf, type TableRef } from '../../src/clients/google/names.js';
 import { InputError } from '../../src/errors/input-error.js';
-import type { Load } from './configuration.js';
+import { counted, listed } from '../../src/errors/wording.js';
+import { fieldsOf, type Field } from '../../src/schema/bigquery-types.js';
+import type { LoadSettings, Part } from './configuration.js';
 import type { ListedFile } from './listing.js';
 import type { LoadJob } from './options.js';
 
@@ -12,12 +14,17 @@ const JOBS_AT_ONCE = 4;
 /** The job that made a table may have waited and run for this long before. */
 const LONGEST_JOB_MS = 24 * 3600 * 1000;
 
-export function planned(files: ListedFile[]): LoadJob {
+export function planned(files: ListedFile[], folderColumns: string[] = []): LoadJob {
   return {
     uris: files.map(({ uri }) => uri),
     bytes: files.reduce((sum, { bytes }) => sum + bytes, 0),
     state: 'planned',
+    ...(folderColumns.length > 0 && { folderColumns }),
   };
+}
+
+function folderColumnsOf(job: Job): string[] {
+  return job.configuration?.load?.hivePartitioningOptions?.sourceUriPrefix?.match(/(?<=\/\{)\w+(?=:)/g) ?? [];
 }
 
 function outcome(files: ListedFile[], id: string, job: Job, state: LoadJob['state']): LoadJob {
@@ -26,7 +33,7 @@ function outcome(files: ListedFile[], id: string, job: Job, state: LoadJob['stat
   const [first] = job.status?.errors ?? [];
   const error = first && withoutValues([first], id, job.jobReference?.location ?? '');
   return {
-    ...planned(files),
+    ...planned(files, folderColumnsOf(job)),
     state,
     id,
     rows: Number(outputRows),
@@ -39,12 +46,14 @@ function outcome(files: ListedFile[], id: string, job: Job, state: LoadJob['stat
 export class Loader {
   readonly notices: string[] = [];
   private readonly prefix: string;
+  /** Undefined until the table has a schema. */
+  private fields: Field[] | undefined;
 
   constructor(
     private readonly api: BigQueryApi,
     private readonly ref: TableRef,
     private readonly location: string,
-    private readonly settings: { always: Load; creating: Load },
+    private readonly settings: LoadSettings,
     loadId = '',
   ) {
     this.prefix = `keytwin_load_${digestOf(nameOf(ref), loadId)}_`;
@@ -55,7 +64,12 @@ export class Loader {
     return Number((await this.api.tableIfAny(this.ref))?.creationTime ?? Infinity);
   }
 
-  private async earlierIds(): Promise<string[]> {
+  /** The id of the job for these files. Earlier runs are found by it, so it may never change. */
+  private idOf(files: ListedFile[]): string {
+    return this.prefix + digestOf(files.map(({ uri }) => uri));
+  }
+
+  private async earlierIds(batches: ListedFile[][]): Promise<string[]> {
     const minCreationTime = Math.min(await this.madeAt(), Date.now()) - LONGEST_JOB_MS;
     const request = { path: 'jobs', query: { minCreationTime, projection: 'minimal', maxResults: 1000 } };
     const ids: string[] = [];
@@ -69,15 +83,19 @@ export class Loader {
       this.notices.push(
         'This account may not list jobs, so a rerun is safe only with the very same files. Grant it bigquery.jobs.list.',
       );
+      // A batch that is now loaded in parts may have been loaded whole.
+      for (const stem of batches.map((batch) => this.idOf(batch)))
+        for (let number = 0; await findJob(this.api, `${stem}_${number}`, this.location); number++)
+          ids.push(`${stem}_${number}`);
     }
     return ids;
   }
 
   /** The jobs that loaded any of these files before. Ids alone would miss them once the listing has changed. */
-  private async earlierJobs(files: ListedFile[]): Promise<LoadJob[]> {
-    const byUri = new Map(files.map((file) => [file.uri, file]));
+  private async earlierJobs(batches: ListedFile[][]): Promise<LoadJob[]> {
+    const byUri = new Map(batches.flat().map((file) => [file.uri, file]));
     const jobs: [string, Job][] = [];
-    for (const id of await this.earlierIds())
+    for (const id of await this.earlierIds(batches))
       jobs.push([id, await ended(this.api, id, this.location, await findJob(this.api, id, this.location))]);
     const madeAt = await this.madeAt();
     return jobs.flatMap(([id, job]) => {
@@ -86,47 +104,78 @@ export class Loader {
       // The job's counts are of all its files.
       const isPart = own.length < (job.configuration?.load?.sourceUris?.length ?? 0);
       if (!counts || own.length === 0) return [];
-      return [isPart ? { ...planned(own), id, state: 'earlier' as const } : outcome(own, id, job, 'earlier')];
+      return [
+        isPart
+          ? { ...planned(own, folderColumnsOf(job)), id, state: 'earlier' as const }
+          : outcome(own, id, job, 'earlier'),
+      ];
     });
   }
 
-  private async load(files: ListedFile[], isCreating: boolean): Promise<LoadJob[]> {
-    const sourceUris = files.map(({ uri }) => uri);
-    const load = {
-      ...this.settings.always,
-      ...(isCreating && this.settings.creating),
-      sourceUris,
-      destinationTable: this.ref,
-    };
+  private async readSchema(): Promise<void> {
+    const fields = fieldsOf((await this.api.tableIfAny(this.ref)) ?? {});
+    if (fields.length > 0) this.fields = fields;
+  }
+
+  private async loadAll(parts: Part[]): Promise<LoadJob[]> {
+    const jobs: LoadJob[] = [];
+    for (const part of parts) jobs.push(...(await this.load(part)));
+    return jobs;
+  }
+
+  private async load(part: Part): Promise<LoadJob[]> {
+    const { files, columns } = part;
     try {
       const { id, job, isEarlier } = await runJob(this.api, {
-        id: this.prefix + digestOf(sourceUris),
+        id: this.idOf(files),
         location: this.location,
-        configuration: { load },
+        configuration: { load: { ...this.settings.loadOf(part, this.fields), destinationTable: this.ref } },
         countsFrom: () => this.madeAt(),
       });
+      if (!this.fields) await this.readSchema();
       return [outcome(files, id, job, isEarlier ? 'earlier' : 'loaded')];
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
-      // A listing does not tell which partitions its files touch.
-      if (files.length === 1 || !hasTooManyPartitions(error))
-        return [{ ...planned(files), state: 'failed', error: error.message }];
-      const half = Math.ceil(files.length / 2);
-      const first = await this.load(files.slice(0, half), isCreating);
-      return [
-        ...first,
-        ...(await this.load(files.slice(half), isCreating && first.every(({ state }) => state === 'failed'))),
-      ];
+      // A listing tells neither which columns its files have, nor which partitions they touch.
+      const fewer = this.settings.columnsAfter(error, part);
+      if (fewer) return this.loadAll(this.settings.partsOf(files, fewer));
+      if (files.length > 1 && hasTooManyPartitions(error)) {
+        const half = Math.ceil(files.length / 2);
+        return this.loadAll(
+          [files.slice(0, half), files.slice(half)].map((some) => ({ files: some, columns })),
+        );
+      }
+      const advice =
+        columns.length > 0
+          ? ' (If the files hold the columns of their folders too, give --ignore-hive-folders.)'
+          : '';
+      return [{ ...planned(files), state: 'failed', error: error.message + advice }];
+    }
+  }
+
+  /** Says where a folder's value was not used. */
+  private noteUnfilled(jobs: LoadJob[]): void {
+    const names = this.settings.columns.map(({ name }) => name);
+    for (const state of ['earlier', 'loaded']) {
+      const short = jobs.filter(
+        (job) => job.state === state && (job.folderColumns?.length ?? 0) < names.length,
+      );
+      if (short.length === 0) continue;
+      const files = counted(short.flatMap(({ uris }) => uris).length, 'file');
+      const unfilled = listed(
+        names.filter((name) => short.some((job) => !job.folderColumns?.includes(name))),
+      );
+      this.notices.push(
+        state === 'earlier'
+          ? `An earlier run loaded ${files} without filling ${unfilled} from the folders. Unless the files hold those values, load into a new table.`
+          : `The values of ${unfilled} in ${files} come from the files and not from the folders, since BigQuery found that column in both.`,
+      );
     }
   }
 
   /** Goes on past a job that fails, so that a rerun has only that one to do. */
-  async run(
-    batches: ListedFile[][],
-    hasSchema: boolean,
-    report: (done: number, total: number) => void,
-  ): Promise<LoadJob[]> {
-    const earlier = await this.earlierJobs(batches.flat());
+  async run(batches: ListedFile[][], report: (done: number, total: number) => void): Promise<LoadJob[]> {
+    const earlier = await this.earlierJobs(batches);
     const loaded = new Set(earlier.flatMap(({ uris }) => uris));
     // Packed before anything is taken out, so that the same listing always gives the same ids.
     const waiting = [
@@ -136,24 +185,25 @@ export class Loader {
         .entries(),
     ];
     const results = waiting.map((): LoadJob[] => []);
-    const step = async (isCreating: boolean): Promise<boolean> => {
+    const step = async (): Promise<void> => {
       const [index, batch] = waiting.shift() as [number, ListedFile[]];
       report(results.filter((jobs) => jobs.length > 0).length, results.length);
-      results[index] = await this.load(batch, isCreating).catch((error: unknown) => {
+      results[index] = await this.loadAll(this.settings.partsOf(batch)).catch((error: unknown) => {
         waiting.length = 0;
         throw error;
       });
-      return results[index].some(({ state }) => state !== 'failed');
     };
 
     // One at a time until a job has given the table its schema.
-    for (let isReady = hasSchema || earlier.length > 0; !isReady && waiting.length > 0;)
-      isReady = await step(true);
+    await this.readSchema();
+    while (!this.fields && waiting.length > 0) await step();
     const work = async (): Promise<void> => {
-      while (waiting.length > 0) await step(false);
+      while (waiting.length > 0) await step();
     };
     for (const result of await Promise.allSettled(Array.from({ length: JOBS_AT_ONCE }, work)))
       if (result.status === 'rejected') throw result.reason;
-    return [...earlier, ...results.flat()];
+    const jobs = [...earlier, ...results.flat()];
+    this.noteUnfilled(jobs);
+    return jobs;
   }
 }

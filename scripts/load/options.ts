@@ -25,6 +25,8 @@ export interface LoadBatchesOptions extends CloudOptions, Pick<EngineOptions, 'o
   skipLeadingRows?: number;
   /** Of CSV. Default: a comma, or a tab for `.tsv`. */
   fieldDelimiter?: string;
+  /** Fill no columns from folders such as `dt=2024-01-01`. */
+  ignoreHiveFolders?: boolean;
   /** Files count as loaded only among runs with the same id. A new one loads them again. */
   loadId?: string;
   /** Give the jobs, and run none. */
@@ -36,6 +38,8 @@ export interface LoadJob {
   bytes: number;
   /** `earlier` is for a job of an earlier run, whose files this one did not load again. */
   state: 'planned' | 'loaded' | 'earlier' | 'failed';
+  /** The columns that it fills from the names of Hive partition folders. */
+  folderColumns?: string[];
   id?: string;
   rows?: number;
   badRecords?: number;
@@ -43,7 +47,7 @@ export interface LoadJob {
 }
 
 export interface LoadBatchesResult {
-  /** Whether no job failed. */
+  /** Whether no job failed, and no loaded row expired at once. */
   ok: boolean;
   table: string;
   /** Of all the jobs, earlier ones too. */
@@ -67,6 +71,7 @@ export const OPTIONS = {
   maxBadRecords: wholeNumber(0, 2 ** 31 - 1).optional(),
   skipLeadingRows: wholeNumber(0, 2 ** 31 - 1).optional(),
   fieldDelimiter: text.optional(),
+  ignoreHiveFolders: flag.optional(),
   loadId: text.optional(),
   dryRun: flag.optional(),
 } satisfies Record<keyof LoadBatchesOptions, z.ZodType>;

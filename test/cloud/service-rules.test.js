@@ -227,6 +227,9 @@ describe("a twin's labels", () => {
       await run({ engine, writeDisp: 'WRITE_APPEND' });
       await expectBadInput(run({ engine, overwrite: true }), /has 41 rows where keytwin wrote 20/);
       expect([rowsOf(bq, 'copy'), rowsOf(bq, 'twin')]).toEqual([1, 41]);
+      held(bq, 'twin').rows.clear();
+      addRow(bq, 'twin');
+      await expectBadInput(run({ engine, overwrite: true }), /has 1 row where keytwin wrote 20/);
     },
   );
 

@@ -88,6 +88,14 @@ describe.skipIf(!SPARK_HOME)('on a cluster', () => {
     );
     await cluster.run(generate, { ...SMALL, outputTable: 'default.t', overwrite: true, numRecords: 5 });
     expect([await cluster.rows('SELECT count(*) AS n FROM t'), await tables()]).toEqual([[{ n: 5n }], ['t']]);
+    const replace = (outputTable) => cluster.run(generate, { ...SMALL, outputTable, overwrite: true });
+    await cluster.execute('ALTER TABLE t RENAME TO moved');
+    await expectBadInput(replace('moved'), /has the properties of "default.t"/);
+    await cluster.execute('ALTER TABLE moved RENAME TO t');
+    await cluster.execute('INSERT INTO t SELECT * FROM t LIMIT 1');
+    await expectBadInput(replace('t'), /has 6 rows where keytwin wrote 5/);
+    await cluster.execute("ALTER TABLE t UNSET TBLPROPERTIES ('keytwin.table', 'keytwin.rows')");
+    await replace('t');
     await cluster.execute("ALTER TABLE t UNSET TBLPROPERTIES ('keytwin')");
     await expectBadInput(cluster.run(generate, { ...options, overwrite: true }), /not a twin/);
   });

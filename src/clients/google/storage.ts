@@ -9,6 +9,7 @@ import { Caller } from './retry.js';
 export interface StoredObject {
   name: string;
   bytes: number;
+  /** Empty for an object that has changed its size since keytwin gave it metadata. */
   metadata: Record<string, unknown>;
 }
 
@@ -31,6 +32,19 @@ function globPattern(glob: string): RegExp {
   }
 }
 
+/** The start that all the objects of a name, folder or pattern share. */
+export function prefixOf(name: string): string {
+  return name.split(WILDCARD)[0] ?? '';
+}
+
+/** The object of that name, or else those that it matches as a pattern, or else those in that folder. */
+export function matching(all: StoredObject[], name: string): StoredObject[] {
+  const exact = all.filter((object) => object.name === name);
+  if (exact.length > 0) return exact;
+  const pattern = globPattern(WILDCARD.test(name) ? name : name.replace(/(?<=[^/])$/, '/') + '**');
+  return all.filter((object) => pattern.test(object.name));
+}
+
 export class Bucket {
   private readonly caller = new Caller('Cloud Storage');
 
@@ -49,21 +63,26 @@ export class Bucket {
       const [files = [], next] =
         (await this.caller.call(`list ${this.url(prefix)}`, () => this.bucket.getFiles(query))) ?? [];
       for (const { name, metadata } of files) {
-        if (!name.endsWith('/'))
-          objects.push({ name, bytes: Number(metadata.size ?? 0), metadata: metadata.metadata ?? {} });
+        const [bytes, own] = [Number(metadata.size ?? 0), metadata.metadata ?? {}];
+        // Tools that append to an object or rewrite it may carry its metadata over to rows that keytwin did not write.
+        const isUnchanged = Number(own.keytwinBytes ?? bytes) === bytes;
+        if (!name.endsWith('/')) objects.push({ name, bytes, metadata: isUnchanged ? own : {} });
       }
       pageToken = (next as { pageToken?: string } | null)?.pageToken;
     } while (pageToken);
     return objects;
   }
 
-  /** The object of that name, or else those that it matches as a pattern, or else those in that folder. */
+  /** The first names under a prefix. None if the account may not list it. */
+  async sample(prefix: string): Promise<string[]> {
+    const query = { prefix, autoPaginate: false, maxResults: 1000 };
+    const [files = []] =
+      (await this.caller.call(`list ${this.url(prefix)}`, () => this.bucket.getFiles(query), [403])) ?? [];
+    return files.map(({ name }) => name);
+  }
+
   async find(name: string): Promise<StoredObject[]> {
-    const all = await this.list(name.split(WILDCARD)[0] ?? '');
-    const exact = all.filter((object) => object.name === name);
-    if (exact.length > 0) return exact;
-    const pattern = globPattern(WILDCARD.test(name) ? name : name.replace(/(?<=[^/])$/, '/') + '**');
-    return all.filter((object) => pattern.test(object.name));
+    return matching(await this.list(prefixOf(name)), name);
   }
 
   /** Checked against the object's CRC32C. */
@@ -82,14 +101,15 @@ export class Bucket {
 
   /** A resumable upload. If its CRC32C differs from the file's, it is deleted and sent again. */
   async upload(path: string, destination: string, metadata: Record<string, string>): Promise<void> {
-    const pieces = (await stat(path)).size > PIECE_BYTES && { chunkSize: PIECE_BYTES };
+    const { size } = await stat(path);
+    const pieces = size > PIECE_BYTES && { chunkSize: PIECE_BYTES };
     await this.caller.call(`write ${this.url(destination)}`, () =>
       this.bucket.upload(path, {
         destination,
         resumable: true,
         validation: 'crc32c',
         ...pieces,
-        metadata: { metadata },
+        metadata: { metadata: { ...metadata, keytwinBytes: String(size) } },
       }),
     );
   }

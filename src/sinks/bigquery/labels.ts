@@ -23,7 +23,7 @@ export function whyNotTwin(ref: TableRef, table: TableResource): string | undefi
   if (place === undefined ? table.cloneDefinition : !places.includes(place))
     return "is not a twin that keytwin wrote, though it has a copy of another table's labels";
   if (table.streamingBuffer) return 'has streamed rows that keytwin did not write';
-  if (rows !== undefined && Number(table.numRows) > Number(rows))
+  if (rows !== undefined && table.numRows !== rows)
     return `has ${counted(Number(table.numRows), 'row')} where keytwin wrote ${Number(rows).toLocaleString('en-US')}`;
   return undefined;
 }

@@ -3,6 +3,7 @@ import { open, readFile, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { firstLineOf, statIfAny } from '../../disk/paths.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
+import { fileList } from '../../engines/duckdb/quote.js';
 import { readMetadata } from '../../histogram/file.js';
 import { TWIN_MARK } from '../sink.js';
 
@@ -63,5 +64,10 @@ export async function isReplaceable(engine: Engine, path: string): Promise<boole
   const receipt = join(dirname(path), receiptFor(basename(path)));
   if ((await statIfAny(receipt)) && (await readFile(receipt, 'utf8')).includes(await fingerprint(path)))
     return true;
-  return (await readMetadata(engine, path, TWIN_MARK)) !== undefined;
+  if ((await readMetadata(engine, path, TWIN_MARK)) === undefined) return false;
+  // Arrow carries a file's metadata over when it writes the rows again, perhaps with others. DuckDB never does.
+  const { created_by: writer } = await engine.row<{ created_by: string | null }>(
+    `SELECT created_by FROM parquet_file_metadata(${fileList([path])})`,
+  );
+  return writer?.startsWith('DuckDB') ?? false;
 }

@@ -48,7 +48,10 @@ export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOpti
         );
         return (plan, queries) =>
           queries.map((query) =>
-            tableStatement(catalogName(names.get(fullName(plan)) ?? []), plainQuery(plan, query)),
+            tableStatement(catalogName(names.get(fullName(plan)) ?? []), plainQuery(plan, query), {
+              name: names.get(fullName(plan)) ?? [],
+              rows: plan.rows,
+            }),
           );
       }
       const format = await folderFormat(options);

@@ -2,16 +2,15 @@ import { tableIdFor } from '../../clients/google/names.js';
 import { catalogParts, nameParts } from '../../engines/spark/places.js';
 import type { Spark } from '../../engines/spark/runner.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
-import { quoted } from '../../errors/wording.js';
+import { counted, quoted } from '../../errors/wording.js';
 import { catalogName } from '../../histogram/spark.js';
 import { refuseOptions } from '../../options/options.js';
 import { firstRepeat } from '../../schema/columns.js';
 import { fullName, type TableName } from '../../schema/types.js';
-import { checkReplaceable } from '../database.js';
-import { TWIN_MARK, type Sink, type SinkOptions } from '../sink.js';
+import type { Sink, SinkOptions } from '../sink.js';
 import { plainQuery } from './encoding.js';
 import { moveAll } from './moves.js';
-import { partialName, tableStatement, TWIN_PROPERTY } from './statements.js';
+import { partialName, tableStatement, TWIN_PROPERTIES } from './statements.js';
 import { checked, tasksFor, type SparkWriter } from './writer.js';
 
 /** The parts of each table's name. With no output named, the tables are in the current database. */
@@ -42,6 +41,34 @@ export function catalogTables(
   return names;
 }
 
+/** The name with its database, which a name of one part leaves to the session. */
+async function qualified(spark: Spark, parts: string[]): Promise<string[]> {
+  if (parts.length > 1) return parts;
+  const [current] = await spark.rows<{ name: string }>('SELECT current_database() AS name');
+  return [current?.name ?? '', ...parts];
+}
+
+/** Why the table's rows may not be keytwin's, or undefined if it is a twin as keytwin left it. */
+async function whyNotTwin(
+  spark: Spark,
+  parts: string[],
+  properties: Map<string, string>,
+): Promise<string | undefined> {
+  if (properties.get(TWIN_PROPERTIES.mark) !== 'twin') return 'is not a twin that keytwin wrote';
+  const [name, rows] = [properties.get(TWIN_PROPERTIES.name), properties.get(TWIN_PROPERTIES.rows)];
+  if (name === undefined) return undefined;
+  // Either name may lack its catalog, and that of a printed script its database too.
+  const [own, marked] = [`.${(await qualified(spark, parts)).join('.').toLowerCase()}`, `.${name}`];
+  if (!own.endsWith(marked) && !marked.endsWith(own))
+    return `is not a twin that keytwin wrote, though it has the properties of ${quoted(name)}`;
+  const [found] = await spark.rows<{ n: string }>(
+    `SELECT CAST(count(*) AS STRING) AS n FROM ${catalogName(parts)}`,
+  );
+  return found?.n !== rows
+    ? `has ${counted(Number(found?.n), 'row')} where keytwin wrote ${Number(rows).toLocaleString('en-US')}`
+    : undefined;
+}
+
 /** Whether the table exists. Fails if it may not be replaced. */
 async function isTaken(spark: Spark, parts: string[], overwrite: boolean | undefined): Promise<boolean> {
   const properties = await spark
@@ -50,14 +77,14 @@ async function isTaken(spark: Spark, parts: string[], overwrite: boolean | undef
       if (!messageOf(error).includes('TABLE_OR_VIEW_NOT_FOUND')) throw error;
     });
   if (!properties) return false;
-  const isTwin = properties.some(
-    ({ key, value }) => key === TWIN_PROPERTY.key && value === TWIN_PROPERTY.value,
-  );
-  if (!isTwin)
+  const table = `the table ${quoted(parts.join('.'))}`;
+  const doubt = await whyNotTwin(spark, parts, new Map(properties.map(({ key, value }) => [key, value])));
+  if (doubt)
     throw new InputError(
-      `the table ${quoted(parts.join('.'))} exists already, and is not a twin that keytwin wrote, so even --overwrite leaves it alone. Choose another name.`,
+      `${table} exists already, and ${doubt}, so even --overwrite leaves it alone. Choose another name.`,
     );
-  checkReplaceable(parts.join('.'), TWIN_MARK, overwrite);
+  if (!overwrite)
+    throw new InputError(`${table} exists already. Choose another name, or replace it with --overwrite.`);
   return true;
 }
 
@@ -85,10 +112,12 @@ export async function openCatalogSink(
   return checked({
     notices: [],
     async write(plans) {
-      for (const [index, plan] of plans.entries())
+      for (const [index, plan] of plans.entries()) {
+        const twin = { name: await qualified(spark, names[index] ?? []), rows: plan.rows };
         await writer.write(plan, tasksFor(plan, options), (rows) =>
-          tableStatement(spare[index] ?? '', plainQuery(plan, rows)),
+          tableStatement(spare[index] ?? '', plainQuery(plan, rows), twin),
         );
+      }
       const replaced = (await taken()).map((name) => [name, temporary()] as const);
       await moveAll([...replaced, ...added], (from, to) => spark.run(`ALTER TABLE ${from} RENAME TO ${to}`));
       spare.splice(0, spare.length, ...replaced.map(([, to]) => to));

@@ -60,9 +60,15 @@ export function folderStatements(
   ];
 }
 
-/** The property by which `--overwrite` knows a twin. */
-export const TWIN_PROPERTY = { key: 'keytwin', value: 'twin' };
+/**
+ * The properties by which `--overwrite` knows a twin. They stay on a table that is cloned or added to, so they also
+ * hold its name and its number of rows. Twins of earlier versions have only the first.
+ */
+export const TWIN_PROPERTIES = { mark: 'keytwin', name: 'keytwin.table', rows: 'keytwin.rows' };
 
-export function tableStatement(table: string, query: string): string {
-  return `CREATE TABLE ${table} TBLPROPERTIES ('${TWIN_PROPERTY.key}' = '${TWIN_PROPERTY.value}') AS\n${query}`;
+/** `twin.name` is the name that the table will have in the end. */
+export function tableStatement(table: string, query: string, twin: { name: string[]; rows: number }): string {
+  const { mark, name, rows } = TWIN_PROPERTIES;
+  const properties = `'${mark}' = 'twin', '${name}' = ${literal(twin.name.join('.').toLowerCase())}, '${rows}' = '${twin.rows}'`;
+  return `CREATE TABLE ${table} TBLPROPERTIES (${properties}) AS\n${query}`;
 }

@@ -64,7 +64,10 @@ async function recordsIn({ scratchFile }, content, given, fields) {
   const text = (content[0] === 0x1f ? gunzipSync(content) : content).toString();
   if (given.sourceFormat === 'CSV') {
     return parse(text, { delimiter: given.fieldDelimiter, from: 1 + (given.skipLeadingRows ?? 0) }).map(
-      (cells) => Object.fromEntries(fields.map(({ name }, index) => [name, cells[index] || null])),
+      (cells) =>
+        cells.length > fields.length
+          ? new Error(`Too many values in line: ${cells}`)
+          : Object.fromEntries(fields.map(({ name }, index) => [name, cells[index] || null])),
     );
   }
   if (given.sourceFormat !== 'NEWLINE_DELIMITED_JSON')
@@ -88,6 +91,34 @@ async function sourceOf({ files, storage }, uri) {
   if (!reply.ok) throw new Refusal(404, 'notFound', `Not found: URI ${uri}`);
   const content = Buffer.from(await reply.arrayBuffer());
   return { bytes: content.length, content };
+}
+
+/** The columns that a job fills from Hive folders, and their values for each URI. Escapes and NULL are read as Hive reads them. */
+function hiveFolders({ hivePartitioningOptions: options, sourceUris = [] }) {
+  if (!options) return { keys: [], values: [] };
+  const [root, ...levels] = options.sourceUriPrefix.split('/{');
+  const keys = levels.map((level) => ({ .../^(?<name>\w+):(?<type>\w+)\}$/.exec(level).groups }));
+  if (options.mode !== 'CUSTOM' || keys.length > 10)
+    throw invalid('the stand-in takes up to ten CUSTOM keys');
+  const values = sourceUris.map((uri) => {
+    const pairs = uri
+      .slice(root.length + 1)
+      .split('/')
+      .slice(0, -1)
+      .map((folder) => folder.split('='));
+    if (
+      !uri.startsWith(`${root}/`) ||
+      pairs.map(([key]) => key).join() !== keys.map(({ name }) => name).join()
+    )
+      throw invalid('Partition keys should be invariant from table creation across all partitions');
+    return Object.fromEntries(
+      pairs.map(([key, value]) => [
+        key,
+        value === '__HIVE_DEFAULT_PARTITION__' ? null : decodeURIComponent(value),
+      ]),
+    );
+  });
+  return { keys, values };
 }
 
 export async function load(standIn, given, location, upload) {
@@ -117,6 +148,22 @@ export async function load(standIn, given, location, upload) {
       name,
       type: typeof value === 'number' ? 'INTEGER' : 'STRING',
     }));
+  const { keys, values } = hiveFolders(given);
+  for (const { name } of keys)
+    if (fields.some((field) => field.name === name) || records.flat().some((record) => name in record))
+      throw invalid(
+        `Failed to add partition key ${name} to schema, because another column with the same name was already present.`,
+      );
+  fields = [...fields, ...keys];
+  // A job's columns meet those of the table by name.
+  if (existing?.fields.length === fields.length)
+    fields = existing.fields.map(
+      ({ name }, index) => fields.find((field) => field.name === name) ?? fields[index],
+    );
+  for (const [index, folder] of values.entries())
+    records[index] = records[index].map((record) =>
+      record instanceof Error ? record : { ...record, ...folder },
+    );
   const { timePartitioning } = existing?.resource ?? given;
   const partitions = new Set(
     records.flat().map((record) => String(record[timePartitioning?.field]).slice(0, 10)),

@@ -1,0 +1,37 @@
+// Refuses files that belong to a Delta Lake, Iceberg or Hudi table. A load job reads every row of every file, and
+// would bring back the rows that the table has deleted or replaced.
+import type { Bucket } from '../../src/clients/google/storage.js';
+import { InputError } from '../../src/errors/input-error.js';
+import {
+  describeLakeTable,
+  lakeTableOf,
+  lakeTablesByFileNames,
+  lakeTablesIn,
+} from '../../src/readers/files/table-formats.js';
+
+const METADATA_FOLDERS = ['_delta_log/', '.hoodie/', 'metadata/'];
+
+/** Some of the objects in the metadata folders of each folder at or above `prefix`. A pattern may leave those out. */
+export async function metadataAbove(bucket: Bucket, prefix: string): Promise<string[]> {
+  const folders = ['', ...[...prefix.matchAll(/\//g)].map(({ index }) => prefix.slice(0, index + 1))];
+  const places = folders.flatMap((folder) => METADATA_FOLDERS.map((name) => folder + name));
+  const found = await Promise.all(places.map((place) => bucket.sample(place)));
+  return found.flat().map((name) => bucket.url(name));
+}
+
+/** `neighbours` are objects that are not to be loaded, and may show what the others are. */
+export function refuseLakeTables(uris: string[], neighbours: string[]): void {
+  // Only Delta Lake writes deletion vectors under this name, in the table's folder or one below it.
+  const logs = uris.flatMap(
+    (uri) => /^.*\/(?=deletion_vector_[\da-f-]{36}\.bin$)/.exec(uri)?.[0].concat('_delta_log/') ?? [],
+  );
+  const tables = [...lakeTablesIn([...uris, ...neighbours, ...logs]), ...lakeTablesByFileNames(uris)];
+  for (const uri of tables.length > 0 ? uris : []) {
+    const table = lakeTableOf(uri, tables);
+    if (table)
+      throw new InputError(
+        `${describeLakeTable(table)}. Its files also hold rows that were deleted or replaced, and a load job would bring those back. ` +
+          'Query it from BigQuery as an external table, or export its current rows as plain Parquet files and load those.',
+      );
+  }
+}

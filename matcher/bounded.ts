@@ -8,9 +8,9 @@ import { ROW } from '../src/plan/plan.js';
 import { isOrdered, type Bound } from '../src/schema/bounds.js';
 import { labelsOf } from '../src/schema/types.js';
 import { sizeOf } from './keys/allocate.js';
-import { allows } from './keys/confine.js';
+import { allows } from './keys/bounds.js';
 import { lookUp } from './keys/naming.js';
-import { availableValues } from './keys/room.js';
+import { availableValues } from './keys/domain.js';
 
 function hasBothEnds(bounds: Bound[]): boolean {
   return (['from', 'to'] as const).every((end) =>

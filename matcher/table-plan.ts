@@ -36,7 +36,7 @@ import { boundedFiller } from './bounded.js';
 import { predicateFiller } from './classes/columns.js';
 import type { Confinement } from './confinement.js';
 import { filler } from './filler.js';
-import { allows } from './keys/confine.js';
+import { allows } from './keys/bounds.js';
 import { lookUp, type Naming } from './keys/naming.js';
 import { classNotices } from './notices.js';
 import { orderOf, tupleId, type Order } from './order.js';

@@ -31,7 +31,7 @@ import {
 import { labelsOf, TEXT } from '../../src/schema/types.js';
 import { hasPositions } from '../../src/workload/positions.js';
 import { lookUp, type SurrogateKey } from '../keys/naming.js';
-import { conditionsOf, satisfiesAll, literalIn, type Condition } from './cells.js';
+import { conditionsOf, satisfiesAll, literalIn, type Condition } from './conditions.js';
 import { comparedValues, type ComparedColumn } from './compared.js';
 import { gridOf } from './grid.js';
 import { literalsOf, numberAtIndex, orderedValue, type ClassColumn } from './ordered.js';

@@ -23,7 +23,7 @@ import {
 import { ceilDivide, floorDivide, greater, lesser, numberAt } from '../../src/workload/positions.js';
 import { gridOf } from './grid.js';
 import { literalsOf, rowWindowOf, type ClassColumn } from './ordered.js';
-import { rangeOfOutcome } from './stretches.js';
+import { rangeOfOutcome } from './ranges.js';
 
 /** A column of a comparison. A key is not drawn here: its value is `given`, as a multiple of a unit. */
 export interface ComparedColumn extends ClassColumn {

@@ -22,7 +22,7 @@ import {
   ONE,
   unitOf,
 } from '../../src/workload/positions.js';
-import { limitsOf, intersect, type PositionRange } from './stretches.js';
+import { limitsOf, intersect, type PositionRange } from './ranges.js';
 
 /** Evenly spaced values of a type, numbered by 64-bit integers: the n-th lies at n × `unit`. */
 export interface PositionGrid {

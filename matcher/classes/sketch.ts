@@ -3,7 +3,7 @@
 // For `LIKE 'AB%'` and `LIKE '%Z'` at width 6, the first sketch is `AB___Z`. It may be wrong, since it is tested
 // afterwards.
 
-import { ANY_ONE, lengthsIn, matchesLike, type Condition } from './cells.js';
+import { ANY_ONE, lengthsIn, matchesLike, type Condition } from './conditions.js';
 
 /** Returns a pseudo-random integer from 0 up to, but not including, `below`. */
 type Random = (below: number) => number;

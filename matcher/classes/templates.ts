@@ -8,7 +8,7 @@ import { add, concat, divide, modulo, multiply, pick, slice, type Expr } from '.
 import { scatter } from '../../src/plan/values.js';
 import { sliceOfRepeated } from '../text.js';
 import { PROSE, PROSE_LENGTH, seededRandom, WORD_GRID } from '../words.js';
-import { ANY_ONE, satisfiesAll, evaluateCondition, literalIn, WILD, type Condition } from './cells.js';
+import { ANY_ONE, satisfiesAll, evaluateCondition, literalIn, WILD, type Condition } from './conditions.js';
 import { numberAtIndex } from './ordered.js';
 import { anyOf, sketch, type Sizes } from './sketch.js';
 

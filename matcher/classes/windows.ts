@@ -24,7 +24,7 @@ import {
   YEAR_2000,
   type ClassBounds,
   type PositionRange,
-} from './stretches.js';
+} from './ranges.js';
 
 /** `count` grid numbers from `start`, `step` apart, that all lie in one predicate class. */
 export interface Window {

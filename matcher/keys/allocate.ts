@@ -7,10 +7,10 @@
 
 import type { RankGroup } from '../../src/plan/plan.js';
 import { ascending } from '../../src/workload/positions.js';
-import { listedIn } from './confine.js';
+import { listedIn } from './bounds.js';
 import { lookalikes, span, type Pool, type PoolSpan } from './pools.js';
-import { storableIn, namedValues, availableValues, type KeyDomain } from './room.js';
-import { assignByMaxFlow } from './share.js';
+import { storableIn, namedValues, availableValues, type KeyDomain } from './domain.js';
+import { assignByMaxFlow } from './max-flow.js';
 
 /**
  * Consecutive ranks that get consecutive values of one pool: `firstRank` gets the value at `firstIndex`, and so on.

@@ -11,13 +11,13 @@ import { DAY_SECONDS } from '../../src/plan/values.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
 import { familyOf, MICROSECOND } from '../../src/workload/positions.js';
-import { YEAR_2000 } from '../classes/stretches.js';
+import { YEAR_2000 } from '../classes/ranges.js';
 import type { Confinement } from '../confinement.js';
 import { allocate, sizeOf, type RankRun } from './allocate.js';
-import { PredicateLimits } from './limits.js';
+import { PredicateLimits } from './predicate-limits.js';
 import { lookUp, type SurrogateKey, type Naming } from './naming.js';
 import { span, type Pool } from './pools.js';
-import { availableValues, type KeyDomain } from './room.js';
+import { availableValues, type KeyDomain } from './domain.js';
 import { typesAtScale, wider } from './widen.js';
 
 /**

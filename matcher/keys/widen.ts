@@ -10,7 +10,7 @@ import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, BINARY, integerRange, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { sizeOf } from './allocate.js';
 import { CODE_WIDTH } from './pools.js';
-import { availableValues } from './room.js';
+import { availableValues } from './domain.js';
 
 /** Returns the next wider type to try. Unbounded text can store every value, so widening always ends. */
 export function wider(type: ColumnType): ColumnType | undefined {

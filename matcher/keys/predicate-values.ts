@@ -15,7 +15,7 @@ import {
   spell,
 } from '../../src/workload/positions.js';
 import { folded } from '../../src/workload/text-rule.js';
-import { conditionsOf, satisfiesAll, literalIn, WILD, type Condition } from '../classes/cells.js';
+import { conditionsOf, satisfiesAll, literalIn, WILD, type Condition } from '../classes/conditions.js';
 import {
   classBoundsOf,
   EVERYWHERE,
@@ -24,7 +24,7 @@ import {
   YEAR_2000,
   type ClassBounds,
   type PositionRange,
-} from '../classes/stretches.js';
+} from '../classes/ranges.js';
 import {
   capacityOf,
   cellsOf,
@@ -34,9 +34,9 @@ import {
   textIn,
   type Template,
 } from '../classes/templates.js';
-import { within } from './confine.js';
+import { within } from './bounds.js';
 import { INTEGERS, label, lookalikes, span, type PoolSpan } from './pools.js';
-import { namedValues, type KeyDomain } from './room.js';
+import { namedValues, type KeyDomain } from './domain.js';
 
 /** The predicate class that a rank group's keys have in one column, as an index into `column.classes.list`. */
 export interface ClassMembership {

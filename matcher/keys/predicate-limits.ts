@@ -9,9 +9,9 @@ import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/read.js';
 import type { KeyRanking, RankGroup } from '../../src/plan/plan.js';
 import type { AllocationLimits } from './allocate.js';
-import { PredicateValues, type ClassMembership } from './classed.js';
+import { PredicateValues, type ClassMembership } from './predicate-values.js';
 import type { PoolSpan } from './pools.js';
-import type { KeyDomain } from './room.js';
+import type { KeyDomain } from './domain.js';
 
 /** Restricts each rank group to the values of its predicate classes, until the allocator drops that restriction. */
 export class PredicateLimits implements AllocationLimits {

@@ -15,7 +15,7 @@ import {
 } from '../../src/histogram/classes.js';
 import { ONE, numberAt } from '../../src/workload/positions.js';
 import { byBytes, folded } from '../../src/workload/text-rule.js';
-import { rangeOfOutcome } from './stretches.js';
+import { rangeOfOutcome } from './ranges.js';
 
 /** A cell that may hold any letter of the alphabet. It is not one character long, so no literal can contain it. */
 export const WILD = '';

@@ -6,7 +6,7 @@ import { isOrdered, type Bound } from '../../src/schema/bounds.js';
 import { integerRange, labelsOf, type ColumnType, type TypeOf } from '../../src/schema/types.js';
 import { DAY_SECONDS, daysUntil, nativeForm } from '../../src/plan/values.js';
 import { greater, lesser } from '../../src/workload/positions.js';
-import { allows, withinBound, listedIn } from './confine.js';
+import { allows, withinBound, listedIn } from './bounds.js';
 import {
   binaries,
   CODE_WIDTH,

@@ -28,7 +28,7 @@ import { limitsOf, intersect, type PositionRange } from './ranges.js';
 export interface PositionGrid {
   unit: bigint;
   /** Converts a range of positions to the grid numbers within it. The result is empty if `from` is above `to`. */
-  within(stretch: PositionRange): PositionRange;
+  within(range: PositionRange): PositionRange;
   at(number: Expr): Expr;
 }
 
@@ -49,8 +49,8 @@ export function gridOf(type: ColumnType, literals: bigint[]): PositionGrid {
   const grid = (unit: bigint, most: bigint, at: PositionGrid['at']): PositionGrid => ({
     unit,
     at,
-    within(stretch) {
-      const { from, to } = intersect(stretch, limitsOf(type));
+    within(range) {
+      const { from, to } = intersect(range, limitsOf(type));
       return { from: greater(ceilDivide(from, unit), -most), to: lesser(floorDivide(to, unit), most) };
     },
   });

@@ -37,7 +37,7 @@ async function settled(
   table: Table,
   column: Column,
   given: Test[],
-): Promise<{ tests: Test[]; rule: TextRule }> {
+): Promise<{ tests: Test[]; rule: TextRule; among?: string[] }> {
   const rule = textRuleOf(column, table.system);
   const tests = given.map((test) =>
     test.kind === 'literals' && !hasPositions(typeAfter(column.type, test.steps) ?? column.type)
@@ -45,13 +45,17 @@ async function settled(
       : test,
   );
   const own = tests.find((test) => test.kind === 'literals' && test.steps.length === 0);
-  if (!table.sorted || column.type.kind !== 'text' || own?.kind !== 'literals' || !own.isOrdered)
-    return { tests, rule };
-  if ((await table.sorted(column, PROBES)).join() === ordered(PROBES, rule).join()) return { tests, rule };
+  if (!table.sorted || column.type.kind !== 'text' || own?.kind !== 'literals') return { tests, rule };
+  // Folding case and accents does not tell all that a collation calls equal, such as ß and ss.
+  const isCollated = /^utf8mb4_.*_ci$/.test(column.collation ?? '');
+  const isLinguistic =
+    own.isOrdered && (await table.sorted(column, PROBES)).join() !== ordered(PROBES, rule).join();
+  if (!isLinguistic && (own.isOrdered || !isCollated || own.literals.length === 0)) return { tests, rule };
   const literals = await table.sorted(column, own.literals);
   return {
     tests: [{ ...own, literals }, ...tests.filter((test) => test !== own)],
-    rule: { ...rule, isLinguistic: true },
+    rule: { ...rule, ...(isLinguistic && { isLinguistic }) },
+    among: literals,
   };
 }
 
@@ -73,7 +77,7 @@ export async function planClasses(
   const compared = asked.comparisons.flatMap(({ left, right }) => [left, right]);
   const planned: (Classing & { name: string; isNullOnly: boolean })[] = [];
   for (const { column, tests: given } of asked.columns) {
-    const { tests, rule } = await settled(table, column, given);
+    const { tests, rule, among } = await settled(table, column, given);
     const isNullOnly = tests.length === 0 && !compared.includes(column.name);
     // A key's own values serve, unless a collation has folded them.
     const shared = requests.findIndex(
@@ -84,7 +88,6 @@ export async function planClasses(
       shared >= 0
         ? shared
         : requests.push({ column, equality: 'binary', ...(isNullOnly && { among: [] }) }) - 1;
-    const among = rule.isLinguistic && tests[0]?.kind === 'literals' ? tests[0].literals : undefined;
     const place = among && requests.push({ column, equality: 'binary', among }) - 1;
     planned.push({
       name: column.name,

@@ -175,12 +175,13 @@ export async function classDictionary(
   tally: Tally,
   classing: Classing,
 ): Promise<{ table: string; list: Classes['list']; distinct: number }> {
-  const { type, tests, value, place } = classing;
+  const { type, tests, rule, value, place } = classing;
   const given = place === undefined ? '' : `, ${valueName(place)} AS given`;
   let from = `(SELECT *, ${typed(type, tally.values[value] as TallyValue)} AS value
     FROM (SELECT DISTINCT ${valueName(value)} AS raw${given} FROM ${tally.from}) WHERE raw IS NOT NULL)`;
   const outcomes = tests.map((test, index) => {
-    if (index === 0 && place !== undefined) return 'given';
+    // With no order, every gap between two literals has the outcome 0.
+    if (index === 0 && place !== undefined) return rule.isLinguistic ? 'given' : 'given * (given % 2)';
     const [next, outcome] = withOutcome(from, test, `outcome_${index}`, classing);
     from = next;
     return outcome;

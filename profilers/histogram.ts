@@ -16,6 +16,7 @@ import type { Structure } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';
 import { planClasses, type Classed } from './classed.js';
 import { refuseCollisions } from './dictionary.js';
+import type { FilterCheck } from './filter-check.js';
 import type { Chosen } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
@@ -64,6 +65,7 @@ export async function writeHistogram(
     secret: Secret;
     path: string;
     workload?: TableWorkload;
+    checkFilters?: FilterCheck;
   },
 ): Promise<{ manifest: Manifest; tuples: number; notices: string[] }> {
   const { structure, secret, workload } = job;
@@ -94,6 +96,7 @@ export async function writeHistogram(
   );
 
   const classed = await classify?.(tally);
+  if (classed) await job.checkFilters?.(table, tally, classed, counts.rows);
 
   const known = new Map([
     ...(classed?.distinct ?? []),

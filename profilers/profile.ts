@@ -6,6 +6,7 @@ import { findSource } from '../src/readers/source.js';
 import type { Table } from '../src/readers/table.js';
 import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
 import { destinationsFor, type Destination } from './destination.js';
+import { openFilterCheck } from './filter-check.js';
 import { writeHistogram } from './histogram.js';
 import { checkedSource, type ProfileOptions } from './options.js';
 import { resultOf, withLeftOut, type Profiled, type ProfileResult } from './result.js';
@@ -48,6 +49,19 @@ async function profileHere(
     );
     notices.push(...(parsed?.notices ?? []), ...(workload?.notices ?? []));
 
+    const { runner } = source;
+    const { queryTimeout } = options;
+    const checkFilters =
+      runner && parsed && workload
+        ? await openFilterCheck(engine, {
+            runner,
+            tables,
+            parsed: parsed.queries,
+            results: workload.queries,
+            queryTimeout,
+          })
+        : undefined;
+
     const profiled: Profiled[] = [];
     for (const [index, { table, keyCols, keepCols, structure }] of withLeftOut(
       choices,
@@ -61,6 +75,7 @@ async function profileHere(
         secret,
         path: draft,
         workload: workload?.tables.get(table),
+        checkFilters,
       };
       const made = await engine.withScratchTables(() => writeHistogram(engine, table, job));
       profiled.push({ ...made, path });

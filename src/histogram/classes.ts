@@ -48,6 +48,8 @@ export interface Classes extends TextRule {
   field: string;
   tests: Test[];
   list: ValueClass[];
+  /** The digests of the queries with a filter on this column that the source's server evaluates otherwise than these tests. */
+  unkept?: string[];
   /** For instants: the zone of their years, months, days and hours. Default: UTC. Literals are always in UTC. */
   timeZone?: string;
 }
@@ -82,6 +84,7 @@ const steps = z.array(
     z.object({ fn: z.enum(['right', 'pad']), length: size }),
   ]),
 );
+const digest = z.string().regex(/^[0-9a-f]{16}$/);
 const flag = z.boolean().optional();
 
 export const timeZone = z
@@ -110,6 +113,7 @@ export const classes: z.ZodType<Classes> = z
     ignoresAccents: flag,
     ignoresPadding: flag,
     isLinguistic: flag,
+    unkept: z.array(digest).optional(),
   })
   .refine(
     ({ tests, list }) =>
@@ -130,7 +134,7 @@ export const comparisons: z.ZodType<Comparison[]> = z.array(
 
 export const recordedQueries: z.ZodType<RecordedQuery[]> = z.array(
   z.object({
-    digest: z.string().regex(/^[0-9a-f]{16}$/),
+    digest,
     rows: count,
     groups: count.optional(),
     inner: z.array(count.nullable()).optional(),

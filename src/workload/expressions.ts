@@ -23,12 +23,22 @@ const OPERATORS: Record<string, string | undefined> = {
   COMPARE_NOT_DISTINCT_FROM: 'same',
 };
 
+/** MySQL compares a YEAR with 1 to 69 as with 2001 to 2069, and with 70 to 99 as with 1970 to 1999. The text '0' is 2000. */
+function asFullYear(literal: Value, other: Value): Value {
+  if (other.kind !== 'column' || other.column.type.kind !== 'year') return literal;
+  if (literal.kind !== 'constant' || !/^\d\d?$/.test(literal.text ?? '')) return literal;
+  const year = Number(literal.text);
+  if (year === 0 && literal.type !== 'VARCHAR') return literal;
+  return { ...literal, text: String(year + (year < 70 ? 2000 : 1900)) };
+}
+
 /** Rows compare field by field. */
 function compared(operator: string, left: Value, right: Value): Value {
   const [a = [], b = []] = [left, right].map((side) =>
     side.kind === 'call' && side.name === 'row' ? side.args : [side],
   );
-  if (a.length < 2 || a.length !== b.length) return call(operator, left, right);
+  if (a.length < 2 || a.length !== b.length)
+    return call(operator, asFullYear(left, right), asFullYear(right, left));
   return call('and', ...a.map((field, index) => call(operator, field, b[index] as Value)));
 }
 
@@ -101,7 +111,7 @@ export function valueOf(node: Expression, context: Context): Value {
       return compared(OPERATORS[node.type] ?? node.type, of(node.left), of(node.right));
     case 'BETWEEN': {
       const input = of(node.input);
-      return call('and', call('>=', input, of(node.lower)), call('<=', input, of(node.upper)));
+      return call('and', compared('>=', input, of(node.lower)), compared('<=', input, of(node.upper)));
     }
     case 'CONJUNCTION':
     case 'OPERATOR': {

@@ -1,0 +1,181 @@
+// Classes are worked out in the embedded DuckDB, and a server may evaluate a filter in another way: under its own
+// collation, regular expressions, casts or calendar. So the server counts each filter, and a query is named where
+// the classes give another count.
+import type { Engine } from '../src/engines/duckdb/engine.js';
+import { counted } from '../src/errors/wording.js';
+import type { Test } from '../src/histogram/classes.js';
+import { QueryFault, type Runner, type Table, type Tally } from '../src/readers/table.js';
+import { isInstant } from '../src/schema/time-zone.js';
+import type { Column } from '../src/schema/types.js';
+import { Analysis } from '../src/workload/demands.js';
+import { misreadingsIn } from '../src/workload/mysql-rules.js';
+import { Needs } from '../src/workload/needs.js';
+import { DEFAULT_TIMEOUT } from '../src/workload/options.js';
+import { patternsOf } from '../src/workload/patterns.js';
+import { familyOf } from '../src/workload/positions.js';
+import { predicatesIn } from '../src/workload/predicates.js';
+import { Sandbox } from '../src/workload/sandbox.js';
+import { possibleCounts, type CountedClasses } from '../src/workload/selected.js';
+import { spelled } from '../src/workload/spelling.js';
+import { keyword, sql, type Word } from '../src/workload/statements.js';
+import { parseAll } from '../src/workload/syntax.js';
+import { columnsIn, described, nameOf, type ColumnValue, type Value } from '../src/workload/values.js';
+import { bind, withConstants, type Bound, type Parsed } from '../src/workload/workload.js';
+import type { Classed } from './classed.js';
+import type { ProfiledQuery } from './workload.js';
+
+/** One predicate on one column, and the places in the workload of the queries that have it. */
+interface Filter {
+  words: Word[];
+  value: Value;
+  of: ColumnValue;
+  queries: Set<number>;
+}
+
+interface Job {
+  runner: Runner;
+  tables: Table[];
+  parsed: Parsed[];
+  /** One for each parsed query. A filter that is not kept is added to its limits. */
+  results: ProfiledQuery[];
+  queryTimeout: number | undefined;
+}
+
+/** Checks the filters of one table against its classes, and notes in those the queries that they do not keep. */
+export type FilterCheck = (table: Table, tally: Tally, classed: Classed, rows: number) => Promise<void>;
+
+function countOf({ schema, table }: Table, predicate?: Word[]): Word[] {
+  const named = (value: string): Word => ({ kind: 'name', value });
+  const name = [...(schema === undefined ? [] : [named(schema), ...sql('.')]), named(table)];
+  return [...sql('SELECT count(*) FROM'), ...name, ...(predicate ? [...sql('WHERE'), ...predicate] : [])];
+}
+
+/** Whether every engine agrees on it: an exact number against plain numbers, or a date against plain text. */
+function isPlain({ words, of: { column } }: Filter): boolean {
+  const isExact = column.type.kind === 'integer' || column.type.kind === 'decimal';
+  const literal = isExact ? 'number' : familyOf(column.type) === 'moment' && 'text';
+  const plain = /^([<>=!(),]|in|between|and|date|timestamp)$/;
+  return (
+    literal !== false && words.slice(1).every((word) => word.kind === literal || plain.test(keyword(word)))
+  );
+}
+
+/** A regular expression is recorded as a match of the whole text and of any part. SIMILAR TO asks only for the first. */
+function decidingTests(tests: Test[], value: Value, words: Word[]): Test[] {
+  if (value.kind !== 'call' || !words.some((word) => keyword(word) === 'similar')) return tests;
+  const whole = patternsOf(value)?.patterns.filter((_, index) => index % 2 === 0) ?? [];
+  return tests.filter((test) => test.kind !== 'like' || whole.includes(test.pattern));
+}
+
+async function filtersOf(
+  engine: Engine,
+  { runner, tables, results }: Job,
+  queries: Bound[],
+): Promise<Filter[]> {
+  const found = new Map<string, { query: Parsed; table: Table; words: Word[]; queries: Set<number> }>();
+  for (const [index, query] of queries.entries()) {
+    // Only a query that the server has run is known to be safe to run.
+    if (results[index]?.rows === undefined) continue;
+    for (const words of predicatesIn(query.words))
+      for (const table of tables) {
+        const read = [...(query.resolved?.reads.get(table) ?? [])].map((name) => name.toLowerCase());
+        if (!words.some(({ kind, value }) => kind !== 'text' && read.includes(value.toLowerCase()))) continue;
+        const own = { ...query, words: countOf(table, words) };
+        const key = spelled(own.words, query.system, 'file');
+        const known = found.get(key) ?? { query: own, table, words, queries: new Set<number>() };
+        found.set(key, known);
+        known.queries.add(index);
+      }
+  }
+  const all = [...found.values()];
+  const sandbox = await Sandbox.open(engine, runner.system);
+  const trees = await parseAll(
+    sandbox,
+    all.map(({ query }) => query),
+  ).finally(() => sandbox.close());
+  const parsed = all.map(({ query }, index): Parsed => {
+    const tree = trees[index];
+    return { ...query, tree: tree instanceof QueryFault ? undefined : tree };
+  });
+  await withConstants(engine, parsed, runner.system, tables[0]?.timeZone);
+  return all.flatMap(({ table, words, queries: having }, index) => {
+    const [bound] = bind(parsed.slice(index, index + 1), [table]);
+    const value = bound?.resolved?.demands.find(({ clause }) => clause === 'WHERE')?.value;
+    const [of, ...others] = value ? columnsIn(value) : [];
+    return value && of && others.every(({ column }) => column === of.column)
+      ? { words, value, of, queries: having }
+      : [];
+  });
+}
+
+async function countClasses(
+  engine: Engine,
+  tally: Tally,
+  classed: Classed,
+  column: Column,
+): Promise<CountedClasses | undefined> {
+  const classes = classed.classes.get(column.name);
+  const dictionary = classed.dictionaries.find((one) => one.column === column.name);
+  if (!classes || !dictionary) return undefined;
+  const found = await engine.rows<{ stored: bigint | null; total: bigint }>(
+    `SELECT stored, ${tally.frequency} AS total FROM ${tally.from}
+     LEFT JOIN ${dictionary.table} ON raw = ${dictionary.value} GROUP BY stored`,
+  );
+  const totals = new Map(found.map(({ stored, total }) => [stored, Number(total)]));
+  const rows = classes.list.map((_, index) => totals.get(BigInt(index)) ?? 0);
+  return { column, classes, rows, nulls: totals.get(null) ?? 0 };
+}
+
+export async function openFilterCheck(engine: Engine, job: Job): Promise<FilterCheck> {
+  const { runner, tables, parsed, results, queryTimeout = DEFAULT_TIMEOUT } = job;
+  const { system } = runner;
+  const queries = bind(parsed, tables);
+  const filters = (await filtersOf(engine, job, queries)).filter((filter) => !isPlain(filter));
+  const misreadings = queries.flatMap(({ resolved }, index) =>
+    (system === 'mysql' ? (resolved?.demands ?? []) : [])
+      .flatMap(({ value }) => misreadingsIn(value))
+      .map((misreading) => ({ ...misreading, index })),
+  );
+
+  /** Undefined where the filter cannot run apart from its query, as when another condition guards a division. */
+  const serverCount = (words: Word[]): Promise<number | undefined> =>
+    runner
+      .count(spelled(words, system, system), Math.ceil(1000 * queryTimeout), job.queryTimeout !== undefined)
+      .catch((error: unknown) => {
+        if (!(error instanceof QueryFault)) throw error;
+        return undefined;
+      });
+
+  return async (table, tally, classed, rows) => {
+    const report = (index: number, of: ColumnValue, construct: string): void => {
+      const [classes, query] = [classed.classes.get(of.column.name), queries[index]];
+      if (!classes || !query || classes.unkept?.includes(query.digest)) return;
+      classes.unkept = [...(classes.unkept ?? []), query.digest];
+      results[index]?.limits.push({ construct, keep: [nameOf(of)] });
+    };
+    for (const { index, of, value, reason } of misreadings)
+      if (of.table === table) report(index, of, `${described(value)}: ${reason}`);
+
+    const byColumn = new Map<Column, CountedClasses | undefined>();
+    let isWhole: boolean | undefined;
+    for (const { words, value, of, queries: having } of filters.filter((one) => one.of.table === table)) {
+      const { column } = of;
+      const needs = new Needs(() => 'filler', table.timeZone);
+      // The literals of an instant's tests have been moved to UTC, and no longer are those of the query.
+      if (isInstant(column.type) && needs.timeZone !== 'UTC') continue;
+      // A filter that fails here is among its query's limits already.
+      if (!new Analysis(needs, system).truth(value)) continue;
+      if (!byColumn.has(column)) byColumn.set(column, await countClasses(engine, tally, classed, column));
+      const classes = byColumn.get(column);
+      const possible =
+        classes && possibleCounts(value, decidingTests(needs.of(column).tests(), value, words), classes);
+      const found = possible && (await serverCount(countOf(table, words)));
+      if (possible === undefined || found === undefined || possible.includes(found)) continue;
+      // With --where, or with tables that inherit from it, the server counts other rows than the histogram has.
+      if (!(isWhole ??= (await serverCount(countOf(table))) === rows)) return;
+      const ours = possible.length === 1 ? `gives ${possible.join()}` : 'gives another number';
+      const construct = `${spelled(words, system, system)}: the server selects ${counted(found, 'row')}, and keytwin's way of evaluating it ${ours}`;
+      for (const index of having) report(index, of, construct);
+    }
+  };
+}

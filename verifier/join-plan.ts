@@ -39,7 +39,10 @@ export function planJoins(manifests: Manifest[], tables: TableMeasures[], overla
       [left, right, leftShare],
       [right, left, rightShare],
     ] as const) {
-      const score = leftShare * rightShare + Number(highest(spectrumAt(key)) === 1);
+      const isUnique = highest(spectrumAt(key)) === 1;
+      // Small numbers lie among their own table's ids by chance.
+      if (isUnique && own.table === key.table) continue;
+      const score = leftShare * rightShare + Number(isUnique);
       if (share >= 0.5 && highest(spectrumAt(own)) > 1 && score > (partners.get(idOf(own))?.score ?? 0))
         partners.set(idOf(own), { key, score });
     }

@@ -110,12 +110,3 @@ export function checkRejection<T extends Described>(
         `${key.isConfirmed ? '--references' : `the foreign key ${quoted(key.name)}`}. Only a proposed reference can be rejected, so leave it out.`,
     );
 }
-
-declare module '../schema/structure.js' {
-  interface ForeignKey {
-    isConfirmed?: boolean;
-  }
-  interface Structure {
-    unreferencing?: string[];
-  }
-}

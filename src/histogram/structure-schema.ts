@@ -70,6 +70,7 @@ export const structure: z.ZodType<Structure> = z.object({
         isUnchecked: flag,
         isUnenforced: flag,
         isProposed: flag,
+        isConfirmed: flag,
       })
       .refine(
         ({ columns, references }) => columns.length === references.length,
@@ -79,5 +80,6 @@ export const structure: z.ZodType<Structure> = z.object({
   checks,
   partitioning: partitioning.optional(),
   sortedBy: name.optional(),
+  unreferencing: names.optional(),
   leftOut: z.array(z.object({ kind: name, name })),
 });

@@ -4,6 +4,8 @@ import type { TableName } from './types.js';
 export interface Structure {
   indexes: Index[];
   foreignKeys: ForeignKey[];
+  /** The columns from which a scale must propose no reference, since `profile` doubted one or the user rejected it. */
+  unreferencing?: string[];
   checks: NamedCheck[];
   partitioning?: Partitioning;
   /** The column in whose order the rows lie on disk. */
@@ -55,6 +57,8 @@ export interface ForeignKey {
   isUnenforced?: boolean;
   /** Inferred by keytwin. It steers scaling, and never becomes a constraint. */
   isProposed?: boolean;
+  /** Set beside `isProposed` where the user declared it with `--references`, so that it is no guess. */
+  isConfirmed?: boolean;
 }
 
 export interface NamedCheck {

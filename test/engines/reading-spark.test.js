@@ -17,6 +17,7 @@ import {
   shop,
   typedTable,
 } from '../support/reading.js';
+import { CYCLE, CYCLE_ROWS, cycleTables } from '../support/cycles.js';
 import { duckdb, expectBadInput, readHistogram, text, workspace } from '../support/files.js';
 import { countsOf } from '../support/hashes.js';
 import { SPARK_HOME, sparkConf, sparkEnvironment } from '../support/spark.js';
@@ -152,6 +153,13 @@ describe.skipIf(!SPARK_HOME)('on Spark', () => {
     await match({ histogram: at('hist'), output: at('twin/') });
     expect((await verify({ histogram: at('hist'), twin: at('twin') })).ok).toBe(true);
     await expectBadInput(profile(options), /exists already/);
+  });
+
+  test('verify counts a cycle of three tables at a scale', async () => {
+    const { at, histogram } = await cycleTables();
+    await match({ histogram, output: at('twin/'), scale: 3 });
+    const { ok, checks } = await sameChecks({ histogram, twin: at('twin') }, { engine });
+    expect([ok, checks.find(({ subject }) => subject === CYCLE).twin]).toEqual([true, 3 * CYCLE_ROWS]);
   });
 
   test('verify finds what the embedded engine finds in a damaged twin, and nothing else', async () => {

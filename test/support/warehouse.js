@@ -58,12 +58,13 @@ export function warehouse(count, { allMeet = false } = {}) {
       check(`${nameOf(left)} = ${nameOf(right)}`, 'join rows', joinRows),
     ),
   ];
+  const plan = { joins: [], tooLarge: [], isComplete: true };
   return {
     manifests,
     checks,
     sides: [
-      { tables, overlaps },
-      { tables, overlaps },
+      { tables, overlaps, plan },
+      { tables, overlaps, plan },
     ],
     reference: 'histogram',
   };

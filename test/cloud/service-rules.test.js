@@ -238,7 +238,9 @@ describe("a twin's labels", () => {
     async () => {
       const { bq, run, options } = await setUp();
       await bq.table('twin', 'k INT64', [{ k: 1 }], { labels: { keytwin: 'twin', team: 'data' } });
-      await run({ overwrite: true });
+      expect((await run({ overwrite: true })).notices).toContainEqual(
+        expect.stringMatching(/An earlier version/),
+      );
       await run({ writeDisp: 'WRITE_APPEND' });
       await run({ overwrite: true });
       const { labels, numRows } = await bq.metadata('twin');

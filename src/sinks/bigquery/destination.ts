@@ -12,7 +12,7 @@ import { firstRepeat } from '../../schema/columns.js';
 import { fullName, type System, type TableName } from '../../schema/types.js';
 import type { SinkOptions } from '../sink.js';
 import { fieldFor } from './encoding.js';
-import { RUN_LABEL, whyNotTwin } from './labels.js';
+import { oldLabelNotices, RUN_LABEL, whyNotTwin } from './labels.js';
 
 export interface Destination {
   ref: TableRef;
@@ -95,7 +95,9 @@ export async function destinationFor(
     throw new InputError(`${name} has rows already. Choose another table, or another --write-disp.`);
   // An empty table was made for these rows, and keeps its schema.
   const chosen = writeDisp === undefined && isEmpty ? 'WRITE_APPEND' : disposition;
-  return { ref, existing, disposition: chosen, notices: await protectPolicies(api, ref, existing, chosen) };
+  const notices = await protectPolicies(api, ref, existing, chosen);
+  if (writeDisp === undefined && chosen === 'WRITE_TRUNCATE') notices.push(...oldLabelNotices(ref, existing));
+  return { ref, existing, disposition: chosen, notices };
 }
 
 /** The schema, partitioning and clustering of the twin. A table that is replaced keeps the last two. */

@@ -27,3 +27,11 @@ export function whyNotTwin(ref: TableRef, table: TableResource): string | undefi
     return `has ${counted(Number(table.numRows), 'row')} where keytwin wrote ${Number(rows).toLocaleString('en-US')}`;
   return undefined;
 }
+
+/** For a twin that is to be replaced, if its labels are of an earlier version. */
+export function oldLabelNotices(ref: TableRef, { labels, numRows }: TableResource): string[] {
+  if (labels?.[PLACE_LABEL] !== undefined) return [];
+  return [
+    `Replacing ${nameOf(ref)} and its ${counted(Number(numRows), 'row')}. An earlier version of keytwin labelled it, so rows that others added cannot be told from the twin's.`,
+  ];
+}

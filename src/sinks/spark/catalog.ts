@@ -69,8 +69,13 @@ async function whyNotTwin(
     : undefined;
 }
 
-/** Whether the table exists. Fails if it may not be replaced. */
-async function isTaken(spark: Spark, parts: string[], overwrite: boolean | undefined): Promise<boolean> {
+/** Whether the table exists. Fails if it may not be replaced. Adds to `notices`. */
+async function isTaken(
+  spark: Spark,
+  parts: string[],
+  overwrite: boolean | undefined,
+  notices: Set<string>,
+): Promise<boolean> {
   const properties = await spark
     .rows<{ key: string; value: string }>(`SHOW TBLPROPERTIES ${catalogName(parts)}`)
     .catch((error: unknown) => {
@@ -85,6 +90,10 @@ async function isTaken(spark: Spark, parts: string[], overwrite: boolean | undef
     );
   if (!overwrite)
     throw new InputError(`${table} exists already. Choose another name, or replace it with --overwrite.`);
+  if (!properties.some(({ key }) => key === TWIN_PROPERTIES.name))
+    notices.add(
+      `Replacing ${table}. An earlier version of keytwin marked it, so rows that others added cannot be told from the twin's.`,
+    );
   return true;
 }
 
@@ -98,10 +107,11 @@ export async function openCatalogSink(
   const database = names[0]?.slice(0, -1) ?? [];
   if (database.length > 0) await spark.run(`DESCRIBE NAMESPACE ${catalogName(database)}`);
   const temporary = (): string => catalogName([...database, partialName()]);
+  const notices = new Set<string>();
   async function taken(): Promise<string[]> {
     const found: string[] = [];
     for (const name of names)
-      if (await isTaken(spark, name, options.overwrite)) found.push(catalogName(name));
+      if (await isTaken(spark, name, options.overwrite, notices)) found.push(catalogName(name));
     return found;
   }
   await taken();
@@ -110,7 +120,7 @@ export async function openCatalogSink(
   const spare = added.map(([from]) => from);
 
   return checked({
-    notices: [],
+    notices: [...notices],
     async write(plans) {
       for (const [index, plan] of plans.entries()) {
         const twin = { name: await qualified(spark, names[index] ?? []), rows: plan.rows };

@@ -110,11 +110,8 @@ export function planTable(
     ...(isPartitioned ? [{ name: PARTITION_FIELD, ranked: false }] : []),
     ...classFields(manifest).map((one) => ({ name: one.field, ranked: false })),
   ];
-  const fieldOf = (name: string): Expr =>
-    field(
-      fields.findIndex((one) => one.name === name),
-      BIGINT,
-    );
+  const fieldNames = fields.map(({ name }) => name);
+  const fieldOf = (name: string): Expr => field(fieldNames.indexOf(name), BIGINT);
   const locationOf = ({ name }: ManifestColumn): Location => ({
     lanes,
     path: [seed, fullName(manifest), name],
@@ -140,11 +137,8 @@ export function planTable(
         boundedFiller(column, bounds, Math.ceil(distinct / parts.length), rows, at) ?? plain(bounds),
     );
     if (values.length === 1) return values[0] as Expr;
-    return lookUp(
-      field(stored.length, BIGINT),
-      values.map((value, index) => ({ from: BigInt(index), value })),
-      column.type,
-    );
+    const cases = values.map((value, index) => ({ from: BigInt(index), value }));
+    return lookUp(field(stored.length, BIGINT), cases, column.type);
   }
 
   const missed = new Set<string>();

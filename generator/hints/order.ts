@@ -73,12 +73,7 @@ function stageOf(stages: Sequence, { words }: Sibling): { stage: number; rest: s
  * Returns the siblings at earlier stages, nearest stage first. Within a stage, one whose other words match comes
  * first, so `trial_end` prefers `trial_start` to `plan_start`.
  */
-function earlierSiblings(
-  stages: Sequence,
-  column: Sibling,
-  siblings: Sibling[],
-  isExact: boolean,
-): Sibling[] {
+function predecessors(stages: Sequence, column: Sibling, siblings: Sibling[], isExact: boolean): Sibling[] {
   const own = stageOf(stages, column);
   return siblings
     .map((sibling) => ({ sibling, ...stageOf(stages, sibling) }))
@@ -90,7 +85,7 @@ function earlierSiblings(
 /** Whether it is one end of a range whose other end is a sibling, as `min_x` is beside `max_x`. */
 export function isRangeEnd(column: Sibling, siblings: Sibling[]): boolean {
   return NUMBERS.some((stages) =>
-    [stages, stages.toReversed()].some((way) => earlierSiblings(way, column, siblings, true).length > 0),
+    [stages, stages.toReversed()].some((way) => predecessors(way, column, siblings, true).length > 0),
   );
 }
 
@@ -107,7 +102,7 @@ export function withOrdering(columns: Sibling[]): (ColumnHint | undefined)[] {
     const siblings = columns.filter((other) => other.hinted?.hint.kind === kind);
     const sequences = kind === 'moment' ? MOMENTS : words.includes('year') ? YEARS : NUMBERS;
     const before = sequences
-      .flatMap((stages) => earlierSiblings(stages, column, siblings, kind === 'number'))
+      .flatMap((stages) => predecessors(stages, column, siblings, kind === 'number'))
       .find((other) => !follows(other, column));
     if (before === undefined) return hinted;
     after.set(column, before);

@@ -72,23 +72,21 @@ export function measure(least: number, most: number, decimals = 0): HintRule {
   return () => ({ kind: 'number', range: [least, most], decimals, isMeasure: true });
 }
 
+type ContextTest = (context: HintContext) => boolean;
+
 /** Applies `then` where `test` holds, and `otherwise` elsewhere. */
-export function either(
-  test: (context: HintContext) => boolean,
-  then: HintRule,
-  otherwise: HintRule,
-): HintRule {
+export function either(test: ContextTest, then: HintRule, otherwise: HintRule): HintRule {
   return (context) => (test(context) ? then : otherwise)(context);
 }
 
 /** Whether the name's other words, or the owner's, include one of these. */
-export function mentions(words: string): (context: HintContext) => boolean {
+export function mentions(words: string): ContextTest {
   const wanted = wordSet(words);
   return ({ qualifier, owner }) => [...qualifier, ...owner].some((word) => wanted.has(word));
 }
 
 /** Tests whether any column name of the same table has one of these words. */
-export function hasSibling(words: string): (context: HintContext) => boolean {
+export function hasSibling(words: string): ContextTest {
   const wanted = [...wordSet(words)];
   return ({ siblingWords: around }) => wanted.some((word) => around.has(word));
 }

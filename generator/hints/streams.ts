@@ -26,7 +26,7 @@ const SUBJECTS = Object.entries({
  * Faker's states are real ones of the locale's own country, so a country beside a state must be that country. Its
  * cities are invented, and need no such care.
  */
-const HOME_COUNTRY_METHODS = new Map([
+const HOME_METHODS = new Map([
   ['location.country', 'location.homeCountry'],
   ['location.countryCode', 'location.homeCountryCode'],
   ['location.countryCode3', 'location.homeCountryCode3'],
@@ -114,7 +114,7 @@ export function withStreams(
     if (own.faker === 'location.currencyCode' && !makers.some((name) => name.startsWith('location.country')))
       return plain;
     const faker = makers.some((name) => local.has(name))
-      ? (HOME_COUNTRY_METHODS.get(own.faker) ?? own.faker)
+      ? (HOME_METHODS.get(own.faker) ?? own.faker)
       : own.faker;
     // A second column with the same method and stream would be a copy of the first, so it gets no stream.
     const same = group.filter((other) => other?.faker === own.faker);

@@ -111,17 +111,7 @@ export function periodOf({ minDate = '2000-01-01', maxDate }: Controls): [first:
 }
 
 export function checkControls(controls: Controls): void {
-  const {
-    strictlyPos,
-    minInt,
-    minFloat,
-    minDate,
-    maxDate,
-    factTable,
-    sourceJoiningKeyCol,
-    destJoiningKeyCol,
-    factTableName,
-  } = controls;
+  const { strictlyPos, minInt, minFloat, minDate, maxDate, factTable, factTableName } = controls;
   const [first, last] = periodOf(controls);
   if (first > last)
     throw new InputError(
@@ -138,7 +128,7 @@ export function checkControls(controls: Controls): void {
   }
   if (factTable === undefined)
     refuseOptions(controls, Object.keys(textOptions), 'says how to read a --fact-table, and there is none');
-  const joining = [factTable, sourceJoiningKeyCol, destJoiningKeyCol];
+  const joining = [factTable, controls.sourceJoiningKeyCol, controls.destJoiningKeyCol];
   if (joining.includes(undefined) && [...joining, factTableName].some((given) => given !== undefined))
     throw new InputError(
       '--fact-table, --source-joining-key-col and --dest-joining-key-col go together. Give all three.',

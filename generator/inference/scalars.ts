@@ -50,14 +50,10 @@ function keyOptions(
   if (type.kind === 'uuid') return { seeds: [1, keys.count], ...skew };
   if (type.kind === 'text' && String(keys.count).length <= maxLength)
     return { seeds: [1, keys.count], format: '%d', ...skew };
-  if (type.kind === 'text' || type.kind === 'binary')
-    return {
-      seeds: [
-        1,
-        keys.isAsked ? keys.count : Math.min(keys.count, (type.kind === 'text' ? 36 : 256) ** maxLength),
-      ],
-      ...skew,
-    };
+  if (type.kind === 'text' || type.kind === 'binary') {
+    const codes = (type.kind === 'text' ? 36 : 256) ** maxLength;
+    return { seeds: [1, keys.isAsked ? keys.count : Math.min(keys.count, codes)], ...skew };
+  }
   if (!isNumeric(type)) return undefined;
   const { precision, scale } = decimalDigits(type);
   const typeMax =
@@ -124,10 +120,8 @@ export function scalarFor(column: ScalarColumn, controls: Controls): InferredRul
       ? SIZE_IN_DESCRIPTION.exec(part.description ?? '')?.[1]
       : undefined;
   const limit = stated === undefined ? {} : { maxBytes: Number(stated) };
-  const maxLength = Math.min(
-    limit.maxBytes ?? Infinity,
-    ('length' in type ? type.length : undefined) ?? Infinity,
-  );
+  const declared = 'length' in type ? type.length : undefined;
+  const maxLength = Math.min(limit.maxBytes ?? Infinity, declared ?? Infinity);
   const byName = `name: ${hinted?.words}`;
 
   const [list, ...others] = bounds.flatMap((bound) => (bound.kind === 'in' ? [bound.values] : []));

@@ -22,23 +22,19 @@ const WIDER_ZIPS: Readonly<Record<string, { min: number; max: number }>> = {
 const LARGEST_FIRST = /^(ja|ko|zh)/;
 
 function placesOf(method: 'city' | 'street'): (locale: Locale) => Dictionary {
-  return perLocale((locale) =>
-    oneOf(
-      method,
-      sample(locale, method, (faker) => [faker.location[method]().trim()].find(isFormulaSafe)),
-    ),
-  );
+  return perLocale((locale) => {
+    const names = sample(locale, method, (faker) => [faker.location[method]().trim()].find(isFormulaSafe));
+    return oneOf(method, names);
+  });
 }
 
 const cities = placesOf('city');
 const streets = placesOf('street');
 
-const buildings = perLocale((locale) =>
-  oneOf(
-    'building',
-    sample(locale, 'building', (faker) => faker.location.buildingNumber(), 1000),
-  ),
-);
+const buildings = perLocale((locale) => {
+  const numbers = sample(locale, 'building', (faker) => faker.location.buildingNumber(), 1000);
+  return oneOf('building', numbers);
+});
 
 /** The names and codes of the states, or undefined where the country has none. */
 const states = perLocale((locale): Record<'names' | 'codes', Dictionary> | undefined => {

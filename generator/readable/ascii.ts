@@ -4,22 +4,10 @@ import { cyclicAt } from './dictionary.js';
 import { perLocale } from './locale.js';
 
 /** Letters that Faker does not know, or transliterates wrongly. */
+// prettier-ignore
 const LETTERS: Readonly<Record<string, string>> = {
-  ß: 'ss',
-  æ: 'ae',
-  œ: 'oe',
-  ø: 'o',
-  ł: 'l',
-  đ: 'd',
-  ð: 'd',
-  þ: 'th',
-  ı: 'i',
-  ə: 'e',
-  ŋ: 'n',
-  ɛ: 'e',
-  ɔ: 'o',
-  ь: '',
-  ъ: '',
+  ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ð: 'd', þ: 'th', ı: 'i', ə: 'e', ŋ: 'n', ɛ: 'e', ɔ: 'o',
+  ь: '', ъ: '',
 };
 const SYLLABLES = Array.from('bdghjklmnprstwyz').flatMap((consonant) =>
   Array.from('aeiou', (vowel) => consonant + vowel),

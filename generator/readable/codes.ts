@@ -34,16 +34,8 @@ function barcode(name: string, least: number, count: number): Recipe {
       const terms = Array.from({ length: places }, (_, place) =>
         multiply(divide(body, 10 ** place), place % 2 === 0 ? 3 : 1),
       );
-      const check = modulo(
-        subtract(
-          10,
-          modulo(
-            terms.reduce((a, b) => add(a, b)),
-            10,
-          ),
-        ),
-        10,
-      );
+      const sum = terms.reduce((a, b) => add(a, b));
+      const check = modulo(subtract(10, modulo(sum, 10)), 10);
       return cast(add(multiply(body, 10), check), TEXT);
     },
   };

@@ -42,10 +42,8 @@ const countries = perLocale((locale): Country[] => {
 });
 
 function anyCountry(locale: Locale, field: keyof Country): Piece {
-  return oneOf(
-    'country',
-    countries(locale).map((country) => country[field]),
-  );
+  const entries = countries(locale).map((country) => country[field]);
+  return oneOf('country', entries);
 }
 
 /** The country that the locale's cities, states and zip codes are in. */

@@ -84,13 +84,10 @@ function textValue(
   const groups = alphabets.map((alphabet) =>
     sources.filter(({ template }) => template.alphabet === alphabet),
   );
-  const perClass = (number: (source: (typeof sources)[number], group: number) => number): Expr =>
-    shared(
-      integerAt(
-        sources.map((source) => number(source, alphabets.indexOf(source.template.alphabet))),
-        classIndex,
-      ),
-    );
+  const perClass = (number: (source: (typeof sources)[number], group: number) => number): Expr => {
+    const numbers = sources.map((source) => number(source, alphabets.indexOf(source.template.alphabet)));
+    return shared(integerAt(numbers, classIndex));
+  };
   const indexInGroup =
     groups.length === 1 ? classIndex : perClass((source, group) => groups[group]?.indexOf(source) ?? 0);
   const cases = groups.map((group, i) => ({

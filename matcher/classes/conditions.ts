@@ -69,15 +69,8 @@ function mapCells({ cells, alphabet }: Cells, change: (text: string) => string):
 }
 
 function trimCells(cells: string[], isBoth: boolean): string[] {
-  return cells.slice(
-    isBoth
-      ? Math.max(
-          0,
-          cells.findIndex((cell) => cell !== ' '),
-        )
-      : 0,
-    cells.findLastIndex((cell) => cell !== ' ') + 1,
-  );
+  const first = isBoth ? cells.findIndex((cell) => cell !== ' ') : 0;
+  return cells.slice(Math.max(0, first), cells.findLastIndex((cell) => cell !== ' ') + 1);
 }
 
 function applyStep(given: Cells, step: Step): Cells {

@@ -64,10 +64,8 @@ export function gridOf(type: ColumnType, literals: bigint[]): PositionGrid {
       own === undefined
         ? literals.reduce((all, at) => Math.max(all, decimalsOf(at)), 0) + SPARE_DECIMALS
         : decimalsOf(own);
-    const scale = Math.max(
-      0,
-      Math.min(needed, decimalsLeft, type.kind === 'decimal' && own === undefined ? 9 : 17),
-    );
+    const finest = type.kind === 'decimal' && own === undefined ? 9 : 17;
+    const scale = Math.max(0, Math.min(needed, decimalsLeft, finest));
     return grid(ONE / 10n ** BigInt(scale), 10n ** BigInt(digits) - 1n, (number) =>
       scale === 0 ? number : type.kind === 'float' ? toFloat(number, -scale) : unscale(number, scale),
     );

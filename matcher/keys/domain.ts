@@ -88,7 +88,7 @@ function subsets(labels: string[]): string[] {
 }
 
 function valuesOfType(domain: KeyDomain): PoolSpan[] {
-  const { type } = domain;
+  const { type, width = 1 } = domain;
   const days = (lastYear = 9999): PoolSpan[] => [
     span(DAYS, 0, daysUntil(lastYear)),
     span(DAYS, daysUntil(lastYear < 9999 ? 1971 : 1000), -1),
@@ -111,9 +111,7 @@ function valuesOfType(domain: KeyDomain): PoolSpan[] {
     case 'text':
       return textValues(type, domain);
     case 'binary':
-      return (type.fixed && type.length ? [type.length] : widths(domain.width ?? 1, type.length)).map(
-        binaries,
-      );
+      return (type.fixed && type.length ? [type.length] : widths(width, type.length)).map(binaries);
     case 'uuid':
       return [span(UUIDS, 0, PLENTY)];
     case 'date':
@@ -175,16 +173,12 @@ export function namedValues(type: ColumnType): string[] {
 
 /** Returns the parts of a span that `domain` can also store. Text can store any value that is short enough. */
 export function storableIn(candidate: PoolSpan, domain: KeyDomain, available: PoolSpan[]): PoolSpan[] {
-  const { bounds = [] } = domain;
-  if (
-    domain.type.kind === 'text' &&
-    candidate.pool !== INTEGERS &&
-    !bounds.some(({ kind }) => kind === 'in')
-  ) {
+  const { type, bounds = [] } = domain;
+  if (type.kind === 'text' && candidate.pool !== INTEGERS && !bounds.some(({ kind }) => kind === 'in')) {
     if (listedIn(bounds).some((value) => label(value).pool.id === candidate.pool.id)) return [];
-    return candidate.pool.width <= (domain.type.length ?? Infinity) ? [candidate] : [];
+    return candidate.pool.width <= (type.length ?? Infinity) ? [candidate] : [];
   }
-  return [...available, ...(domain.bounds || domain.hasPredicates ? [] : spareValues(domain.type))]
+  return [...available, ...(domain.bounds || domain.hasPredicates ? [] : spareValues(type))]
     .filter(({ pool }) => pool.id === candidate.pool.id)
     .map(({ least, most }) =>
       span(candidate.pool, greater(least, candidate.least), lesser(most, candidate.most)),

@@ -121,14 +121,10 @@ export function instants(decimals: number, lastYear: number): PoolSpan {
   const steps = (index: Expr): Expr => nthNonMultipleMoment(index, 10, DAY_SECONDS * 10 ** (decimals - 1));
   const at = (index: Expr): Expr =>
     epochMicros(add(multiply(steps(index), unit), Date.UTC(2000, 0) * 1000), false);
-  const [least, most] = [1971, lastYear].map((year) =>
+  const [least = 0, most = 0] = [1971, lastYear].map((year) =>
     firstFrom(BigInt(daysUntil(year) * DAY_SECONDS) * 1_000_000n),
   );
-  return span(
-    { id: `instant ${decimals}`, width: 26, at, firstFrom, scale: { unit, steps } },
-    least ?? 0,
-    most ?? 0,
-  );
+  return span({ id: `instant ${decimals}`, width: 26, at, firstFrom, scale: { unit, steps } }, least, most);
 }
 export const UUIDS: Pool = { id: 'uuid', width: 36, at: uuidAt };
 export const INTERVALS: Pool = { id: 'interval', width: 40, at: (index) => seconds(add(index, 1)) };
@@ -165,17 +161,9 @@ export function times(decimals: number): PoolSpan {
   const steps = (index: Expr): Expr => (decimals === 0 ? index : nthNonMultiple(index, 10));
   const at = (index: Expr): Expr => timeAt(steps(index), unit);
   const firstFrom = firstIndexFrom(unit, decimals === 0 ? undefined : 10);
-  return span(
-    {
-      id: `time ${decimals}`,
-      width: decimals === 0 ? 8 : 9 + decimals,
-      at,
-      firstFrom,
-      scale: { unit, steps },
-    },
-    0,
-    (decimals === 0 ? DAY_SECONDS : DAY_SECONDS * 9 * 10 ** (decimals - 1)) - 1,
-  );
+  const width = decimals === 0 ? 8 : 9 + decimals;
+  const count = decimals === 0 ? DAY_SECONDS : DAY_SECONDS * 9 * 10 ** (decimals - 1);
+  return span({ id: `time ${decimals}`, width, at, firstFrom, scale: { unit, steps } }, 0, count - 1);
 }
 
 /** Text up to this width is a base-36 code. Wider text is padding letters followed by a code of this width. */

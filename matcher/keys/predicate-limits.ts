@@ -36,11 +36,8 @@ export class PredicateLimits implements AllocationLimits {
       const { field, classes } = column;
       if (!classes?.tests.length) continue;
       const bits = (classes.list.length - 1).toString(2).length;
-      this.columns.push({
-        column: column as ClassMembership['column'],
-        group: domainCount + this.groups.length,
-        bits,
-      });
+      const group = domainCount + this.groups.length;
+      this.columns.push({ column: column as ClassMembership['column'], group, bits });
       const masks = Array.from({ length: bits }, (_, bit) => 2 ** bit);
       this.groups.push(
         [{ path, field }],

@@ -1,5 +1,6 @@
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import type { Shape } from '../src/histogram/manifest.js';
+import { columnBatches } from '../src/readers/column-batches.js';
 import type { Counts, Table } from '../src/readers/table.js';
 import { hasWidth, type Column } from '../src/schema/types.js';
 import { estimateDistinct, type Level } from './distinct.js';
@@ -72,10 +73,13 @@ async function sampleColumns(
     const levels = await levelsIn(engine, sample, some.length, stretch);
     some.forEach((column, i) => seen.set(column, seenIn(levels[i] ?? [])));
   }
-  if (table.sampleStretches && rows > size && columns.length > 0)
-    await look(columns, await table.sampleStretches(columns, size), 'stretch');
+  if (table.sampleStretches && rows > size) {
+    for (const batch of columnBatches(columns))
+      await look(batch, await table.sampleStretches(batch, size), 'stretch');
+  }
   const rest = columns.filter((column) => seen.get(column)?.isClustered ?? true);
-  if (rest.length > 0) await look(rest, await table.sample(rest, Math.min(1, size / rows)), '0');
+  for (const batch of columnBatches(rest))
+    await look(batch, await table.sample(batch, Math.min(1, size / rows)), '0');
   return seen;
 }
 

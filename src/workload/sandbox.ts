@@ -2,6 +2,8 @@ import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
 import { causeOf, type Engine } from '../engines/duckdb/engine.js';
 import { identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
+import { messageOf } from '../errors/input-error.js';
+import { withoutValues } from '../errors/without-values.js';
 import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';
 import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
@@ -47,7 +49,12 @@ export class Sandbox implements Runner {
     try {
       return (await this.connection.runAndReadAll(sql, values)).getRowsJS();
     } catch (error) {
-      throw new QueryFault(causeOf(error), repeat !== undefined);
+      // These errors arise from a row's value and quote it. The others quote only the user's query.
+      const isAboutValue = /^(Conversion|Invalid Input|Out of Range) Error/.test(messageOf(error));
+      throw new QueryFault(
+        isAboutValue ? withoutValues(causeOf(error)) : causeOf(error),
+        repeat !== undefined,
+      );
     } finally {
       clearTimeout(timer);
       clearInterval(repeat);

@@ -1,4 +1,5 @@
 import type { Engine } from '../../engines/duckdb/engine.js';
+import { columnBatches } from '../column-batches.js';
 import type { Counts } from '../table.js';
 import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
@@ -50,15 +51,20 @@ export class Rows {
   }
 
   private async countNow(columns: FileColumn[]): Promise<Counts & { blank: number }> {
-    const stored = await this.store(({ from, isBlank = 'false' }) => {
-      // A required column of Parquet cannot hold a NULL, so it need not be read.
-      const values = columns.map(({ sql, nullable }) => (nullable ? sql : '*'));
-      const counted = ['*', `CASE WHEN ${isBlank} THEN 1 END`, ...values];
-      return `SELECT ${counted.map((what, i) => `count(${what}) AS count_${i}`).join(', ')} FROM ${from}`;
-    });
-    const [rows = 0, blank = 0, ...nonNull] = Object.values(
-      await this.engine.row<object>(`FROM ${stored}`),
-    ).map(Number);
+    // A required column of Parquet cannot hold a NULL, so it need not be read.
+    const values = columns.map(({ sql, nullable }) => (nullable ? sql : '*'));
+    const counts: bigint[] = [];
+    for (const batch of columnBatches([
+      '*',
+      `CASE WHEN ${this.files.isBlank ?? 'false'} THEN 1 END`,
+      ...values,
+    ])) {
+      // One list, since each column of a stored table takes a block of memory.
+      const list = batch.map((what) => `count(${what})`).join(', ');
+      const stored = await this.store(({ from }) => `SELECT [${list}] AS counts FROM ${from}`);
+      counts.push(...(await this.engine.row<{ counts: bigint[] }>(`FROM ${stored}`)).counts);
+    }
+    const [rows = 0, blank = 0, ...nonNull] = counts.map(Number);
     return { rows, blank, nonNull };
   }
 

@@ -2,6 +2,7 @@
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { listed, quoted } from '../../errors/wording.js';
 import { TEXT } from '../../schema/types.js';
+import { columnBatches } from '../column-batches.js';
 import type { Convention, Evidence } from './convention.js';
 import { HEAD_ROWS, inferTypes, withoutBlanks, type Inferred } from './infer.js';
 import { dateConvention, serialNotices } from './local-dates.js';
@@ -122,7 +123,9 @@ export async function settleTypes(
   spelled: SpelledColumn[],
   options: TextOptions,
 ): Promise<{ columns: Settled[]; notices: string[] }> {
-  const inferred = await inferTypes(engine, scan.from, spelled, options.nullString);
+  const inferred: Inferred[] = [];
+  for (const batch of columnBatches(spelled))
+    inferred.push(...(await inferTypes(engine, scan.from, batch, options.nullString)));
   const columns = spelled.map((column, i) => ({
     ...column,
     text: withoutBlanks(column.sql, options.nullString),

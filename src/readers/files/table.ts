@@ -24,19 +24,29 @@ function tallyValue({ type, spelled, inferred }: FileColumn): TallyValue {
   };
 }
 
+/** The sampled rows, with a list of widths and one of digests, since each column of a stored table takes a block of memory. */
 function sampleQuery(scan: Scan, columns: FileColumn[], share: number, where: string): string {
   const values = columns.map(({ sql }, i) => `${sql} AS ${valueName(i)}`);
-  const measures = columns.map(({ type }, i) => {
+  const widths = columns.map(({ type }, i) => {
     const value = valueName(i);
-    const width =
+    return (
       { binary: `octet_length(${value})`, text: `length(${value})`, json: `length(${value})` }[
         type.kind as string
-      ] ?? '0';
-    return `${width} AS width_${i}, CASE WHEN ${value} IS NOT NULL THEN hash(${value}) END AS digest_${i}`;
+      ] ?? '0'
+    );
   });
-  return `SELECT ${measures.join(', ')}
+  const digests = columns.map(
+    (_, i) => `CASE WHEN ${valueName(i)} IS NOT NULL THEN hash(${valueName(i)}) END`,
+  );
+  return `SELECT [${widths.join(', ')}] AS widths, [${digests.join(', ')}] AS digests
     FROM (SELECT ${values.join(', ')}, ${scan.rowId ?? 'row_number() OVER ()'} AS row_id FROM ${scan.from} WHERE ${where})
     WHERE hash(row_id) <= ${BigInt(Math.ceil(share * 2 ** 32)) * 2n ** 32n - 1n}`;
+}
+
+/** A stored sample with the two columns for each sampled one that `Table.sample` promises. */
+function unpacked(stored: string, columns: Column[]): string {
+  const measures = columns.map((_, i) => `widths[${i + 1}] AS width_${i}, digests[${i + 1}] AS digest_${i}`);
+  return `(SELECT *, ${measures.join(', ')} FROM ${stored})`;
 }
 
 export async function fileTable(
@@ -61,7 +71,8 @@ export async function fileTable(
   );
   const kept = <T>(items: T[]): T[] => items.filter((_, i) => isKept[i] || !isKept.includes(true));
   const columns = kept(typed.columns);
-  const find = (column: Column): FileColumn => columns.find(({ name }) => name === column.name) as FileColumn;
+  const byName = new Map(columns.map((column) => [column.name, column]));
+  const find = ({ name }: Column): FileColumn => byName.get(name) as FileColumn;
 
   function valueOf({ name, sql, ambiguity }: FileColumn): string {
     if (ambiguity === undefined) return sql;
@@ -106,15 +117,16 @@ export async function fileTable(
       return { rows: all.rows, nonNull: kept(all.nonNull) };
     },
 
-    sample: (sampled, share) => rows.store((scan) => sampleQuery(scan, sampled.map(find), share, 'true')),
+    sample: async (sampled, share) =>
+      unpacked(await rows.store((scan) => sampleQuery(scan, sampled.map(find), share, 'true')), sampled),
 
     ...(stretches && {
-      sampleStretches(sampled: Column[], size: number) {
+      async sampleStretches(sampled: Column[], size: number) {
         const queries = stretches.map((stretch, index) => {
           const share = Math.min(1, size / stretches.length / stretch.rows);
           return `SELECT ${index} AS stretch, * FROM (${sampleQuery(opened, sampled.map(find), share, stretch.where)})`;
         });
-        return rows.store(() => queries.join(' UNION ALL '));
+        return unpacked(await rows.store(() => queries.join(' UNION ALL ')), sampled);
       },
     }),
 

@@ -205,3 +205,15 @@ test('a column that a row of units or a currency makes text draws a notice where
   expect(await noticed({ queries: at('q.sql') })).toEqual(['price']);
   expect(await noticed({ keepCols: ['price'], textCols: ['price'] })).toEqual([]);
 });
+
+test('a table of 9,000 columns, with a header of more than 256 KB, is read within the default memory', async () => {
+  const places = Array.from({ length: 9000 }, (_, place) => place);
+  const names = places.map((place) => `a_rather_long_name_for_column_${place}`);
+  const values = places.map((place) => 'x'.repeat(place % 7));
+  const at = workspace({ 't.csv': `${names.join()}\n${values.join()}\n` });
+  await profile({ source: at('t.csv'), keyCols: [names[1]], output: at('h.parquet') });
+  const { columns } = (await readHistogram(at('h.parquet'))).manifest;
+  expect(columns.map(({ name, meanWidth }) => [name, meanWidth])).toEqual(
+    places.map((place) => [names[place], place % 7]),
+  );
+});

@@ -1,3 +1,6 @@
+// Generates the rows of one table as batches of JavaScript objects, with no output files. It is the
+// implementation of the library's row iterator.
+
 import { z } from 'zod';
 import { yieldingWithEngine } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
@@ -15,7 +18,7 @@ export interface BatchOptions extends RowOptions, Omit<EngineOptions, 'onProgres
   batchRows?: number;
   /** Ends the iteration with the signal's reason. */
   signal?: AbortSignal;
-  /** Gets what `generate` gives as notices, such as a seed that was drawn. */
+  /** Receives the notices that `generate` would return, such as a seed that was drawn. */
   onNotice?: (notice: string) => void;
 }
 
@@ -28,7 +31,7 @@ const OPTIONS = {
   onNotice: engineOptions.onProgress,
 } satisfies Record<keyof BatchOptions, z.ZodType>;
 
-/** The first `limit` rows of one table. The engine makes them only as fast as they are taken. */
+/** Yields the first `limit` rows of one table. The engine makes them only as fast as they are consumed. */
 export async function* batchesOf(
   options: BatchOptions,
   limit = Infinity,

@@ -1,3 +1,6 @@
+// Builds the report of `generate --explain`: for each column and nested field, its type, the rule that
+// generates it, and the reason that this rule was chosen.
+
 import { withoutPasswords } from '../src/clients/url.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
@@ -8,12 +11,12 @@ import { printOptions } from './spec/yaml.js';
 
 export interface ColumnRule {
   table: string;
-  /** A nested one as `order.lines[].price`. */
+  /** The column's name. A nested one is written as `order.lines[].price`. */
   column: string;
   type: string;
-  /** Its options, as a spec has them. */
+  /** Its options, in the syntax of a spec. */
   rule: string;
-  /** What in the schema or the flags decided it. */
+  /** The part of the schema, or the flag, that decided the rule. */
   reason: string;
 }
 

@@ -1,3 +1,6 @@
+// The `generate` command and library function. It finds the tables in a spec or schema, opens the sink, plans
+// the tables and writes them, or returns a preview, the inferred spec or an explanation instead.
+
 import type { z } from 'zod';
 import { formatNamed } from '../src/disk/formats.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
@@ -28,21 +31,21 @@ import { findTables } from './source.js';
 import { blamed } from './trials.js';
 
 export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions, VenueOptions {
-  /** Gives so many rows of each table as text, and writes nothing. */
+  /** Returns this many rows of each table as text, and writes nothing. */
   preview?: number;
-  /** Gives the spec that makes the same rows as the schema and flags do, and writes nothing. */
+  /** Returns a spec that makes the same rows as the schema and flags do, and writes nothing. */
   printSpec?: boolean;
-  /** Gives the rule of each column. With it, an output is optional. */
+  /** Returns the rule of each column. With it, an output is optional. */
   explain?: boolean;
 }
 
 export interface GenerateResult {
   tables: Written[];
-  /** The seed that the run used, also where it drew one. */
+  /** The seed that the run used, whether it was given or drawn at random. */
   seed: number;
   notices: string[];
   preview?: { table: string; columns: string[]; rows: (string | null)[][] }[];
-  /** As YAML. */
+  /** With `printSpec`: the spec, as YAML. */
   spec?: string;
   rules?: ColumnRule[];
   /** With BigQuery as the engine: the jobs that make the tables. */
@@ -76,7 +79,7 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
   const { preview, printSpec, explain, spec, schemaFile, ddl, inputTable, schemaFrom, avroSchemaFile } =
     given;
   if (printSpec) refuseOptions(given, ['spec', 'preview', 'explain'], 'conflicts with --print-spec');
-  // An Avro schema to write is a schema too.
+  // With no other input, the Avro schema for the output also serves as the schema to generate from.
   const options =
     (spec ?? schemaFile ?? ddl ?? inputTable ?? schemaFrom) === undefined
       ? { ...given, schemaFile: avroSchemaFile }
@@ -95,12 +98,8 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
     const sink = isWriting ? await venue.openSink(output, found.tables, found.tablesRead) : undefined;
     try {
       const source = await found.describe((table) => sink?.boundsOf?.(table));
-      const { plans, seed, notices, risks } = await planSpec(
-        engine,
-        source,
-        found.tables.map(fullName),
-        options,
-      );
+      const names = found.tables.map(fullName);
+      const { plans, seed, notices, risks } = await planSpec(engine, source, names, options);
       if (options.shard !== undefined) refuseUnpinned([...source.notices, ...notices]);
       const making = async (): Promise<Pick<GenerateResult, 'tables' | 'preview'>> => ({
         tables: (await sink?.write(plans)) ?? [],

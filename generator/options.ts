@@ -1,3 +1,6 @@
+// The options that say which rows to generate, with their validation. `generate`, the row iterator and
+// `stream` all accept them.
+
 import { z } from 'zod';
 import { text, wholeNumber } from '../src/options/options.js';
 import { controlOptions, type Controls } from './inference/controls.js';
@@ -7,17 +10,17 @@ import { seed } from './spec/shape.js';
 import type { Seed, Spec } from './spec/types.js';
 import { momentIn } from './values/literals.js';
 
-/** What says which rows to make: a spec, or a schema with its controls. */
+/** Describes the rows to make, either by a spec or by a schema and the options that adjust it. */
 export interface RowOptions extends SchemaOptions, Controls {
   /** A spec, or the path of one in YAML or JSON. With it, `table`, `include` and `exclude` pick the tables to write. */
   spec?: Spec | string;
   /** The rows of each table. Default: what the spec says, or 1,000 for a schema. */
   numRecords?: number;
-  /** The same for single tables, by name. */
+  /** The rows of individual tables, by name. It overrides `numRecords`. */
   tableRows?: Record<string, number>;
   /** Default: the spec's, else 0. */
   seed?: Seed;
-  /** Faker's, such as `de` or `pt_BR`. Default: the spec's, else `en`. */
+  /** The Faker locale, such as `de` or `pt_BR`. Default: the spec's, else `en`. */
   locale?: string;
   /** What `now()` gives in an `expr`. Default: the spec's, else the start of the run. */
   now?: string;

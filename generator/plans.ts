@@ -1,3 +1,6 @@
+// Turns a validated spec into one plan for each table. It builds each table's rules, has generator/columns/
+// turn them into expressions, and tries the user's own SQL and code on a few rows before anything is written.
+
 import { randomInt } from 'node:crypto';
 import { isAbsolute, join } from 'node:path';
 import type { CloudOptions } from '../src/clients/google/options.js';
@@ -23,13 +26,15 @@ import { structureOf } from './structure.js';
 import { runTrials } from './trials.js';
 import { momentText, parseMoment } from './values/literals.js';
 
-/** A checked spec, and where it is from. */
+/** A validated spec, and where it came from. */
 export interface Source {
   spec: Spec;
   site: Site;
-  /** What its relative paths start from. */
+  /** The folder that the spec's relative paths are resolved against. */
   folder: string;
-  /** The schema that it was inferred from, by table. A database gets those types and constraints. */
+  /**
+   * The schemas that the spec was inferred from, by table. A database sink uses their types and constraints.
+   */
   schemas?: Map<string, SchemaTable>;
 }
 
@@ -37,13 +42,13 @@ interface Planned {
   plans: Plan[];
   seed: number;
   notices: string[];
-  /** Where the user's own SQL or code may still fail on a later row. */
+  /** The locations of the user's own SQL or code, which may still fail on a row that no trial reached. */
   risks: Site[];
 }
 
 export const isRandom = (seed: Seed | undefined): seed is 'random' => seed === 'random' || seed === -1;
 
-/** A seed to use, with the notice that tells how to have it again. */
+/** Draws a random seed, and adds a notice that says how to use it again. */
 export function drawSeed(advice: (seed: number) => string, notices: Set<string>): number {
   const seed = randomInt(2 ** 47);
   notices.add(`Drew the seed ${seed}. For the same rows again, ${advice(seed)}.`);
@@ -164,7 +169,7 @@ async function planTable(
       ...((keyed.includes(rule.name) || rule.options.keysOf) && { role: 'key' }),
     });
   }
-  // Columns named by digits come first in a mapping, wherever the schema has them.
+  // JavaScript objects list numeric keys first, so the schema's column order has to be restored.
   const place = ({ name }: PlannedColumn): number =>
     schema?.columns.findIndex((one) => one.name === name) ?? 0;
   const { table: name = table.name, schema: namespace, system = 'file' } = schema ?? {};
@@ -180,7 +185,10 @@ async function planTable(
   };
 }
 
-/** The plan with rows past the table's own. Those before stay the batch run's, since they keep its expressions. */
+/**
+ * Extends a plan to the rows of an unbounded stream. Rows below `plan.rows` keep their expressions, so they
+ * equal those that `generate` makes. It also returns how many rows there can be before a key repeats.
+ */
 async function withLaterRows(
   run: Run,
   table: Table,
@@ -196,7 +204,7 @@ async function withLaterRows(
   return { plan: { ...plan, columns }, room: (await growthOf(Frame.of(endless, table, ROW))).room };
 }
 
-/** The plans of the tables in `wanted`. The others serve as parents. */
+/** Plans the tables in `wanted`. The spec's other tables are only available as the parents of references. */
 export async function planSpec(
   engine: Engine,
   source: Source,

@@ -1,3 +1,6 @@
+// Runs a plan in DuckDB and converts its rows to JavaScript objects, for previews, the row iterator and
+// streams.
+
 import type { JS } from '@duckdb/node-api';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
@@ -5,7 +8,7 @@ import { asText, withLeaves } from '../src/engines/duckdb/text.js';
 import type { Plan, Shard } from '../src/plan/plan.js';
 import { isNested, type ColumnType } from '../src/schema/types.js';
 
-/** JavaScript has no value that holds these whole. */
+/** These types are returned as text, since no JavaScript type holds them without loss. */
 const AS_TEXT = ['decimal', 'time', 'interval', 'uuid', 'json'];
 
 function plain(type: ColumnType, value: JS): unknown {
@@ -18,17 +21,12 @@ function plain(type: ColumnType, value: JS): unknown {
         plain(type.value, entry.value),
       ]),
     );
-  return type.kind === 'struct'
-    ? Object.fromEntries(
-        type.fields.map(({ name, type: inner }) => [
-          name,
-          plain(inner, (value as Record<string, JS>)[name] ?? null),
-        ]),
-      )
-    : value;
+  if (type.kind !== 'struct') return value;
+  const fields = value as Record<string, JS>;
+  return Object.fromEntries(type.fields.map(({ name, type: of }) => [name, plain(of, fields[name] ?? null)]));
 }
 
-/** The rows of a query for the plan's columns as objects, a vector at a time. */
+/** Yields the rows of a query that has the plan's columns, one DuckDB vector at a time. */
 export async function* recordsIn(
   engine: Engine,
   plan: Plan,
@@ -54,7 +52,7 @@ export async function* recordsIn(
     );
 }
 
-/** The same for some of a plan's rows. With `isText`, every value is as a CSV file shows it. */
+/** Yields the rows of one shard of a plan. With `isText`, every value is text, as in a CSV file. */
 export async function* recordsOf(
   engine: Engine,
   plan: Plan,

@@ -1,3 +1,7 @@
+// Resolves the input of `generate` or `stream` to a spec: it reads the given spec, or infers one from a
+// schema, and applies the flags. It works in two steps. The tables' names come first, so that the output can
+// be opened and checked before the spec is completed.
+
 import { dirname } from 'node:path';
 import { pickTables } from '../src/discovery/pick.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
@@ -27,13 +31,13 @@ export interface Described extends Source {
   notices: string[];
 }
 
-/** The tables to write. Their names are known, so that the output can be checked first. */
+/** The result of the first step: the names of the tables to write. */
 interface Found {
   tables: TableName[];
   /** The BigQuery tables that the run reads rows from. */
   tablesRead: string[];
   isAvro: boolean;
-  /** `boundsOf` tells what a table that exists in the output asks of its values. */
+  /** Completes the spec. `boundsOf` gives the constraints of a table that already exists in the output. */
   describe(boundsOf?: (table: TableName) => Bounds | undefined): Promise<Described>;
 }
 
@@ -50,7 +54,7 @@ function rowsByTable({ tableRows = {} }: RowOptions, names: string[]): Map<strin
   );
 }
 
-/** The spec with the flags that take the place of its own settings. */
+/** Returns the spec with its seed, locale and clock overridden by the flags. */
 function withFlags(spec: Spec, { seed, locale, now }: RowOptions): Spec {
   return {
     version: 1,

@@ -1,3 +1,6 @@
+// Derives the primary key, unique constraints and foreign keys that a database sink creates for a table of a
+// spec.
+
 import { NO_STRUCTURE, type ForeignKey, type Index, type Structure } from '../src/schema/structure.js';
 import type { Run, Table } from './columns/frame.js';
 import { parentOf } from './columns/parents.js';
@@ -7,7 +10,10 @@ import type { Rule } from './spec/rules.js';
 const namesOf = (rules: Rule[]): string[] => rules.map(({ name }) => name);
 const areWritten = (rules: Rule[]): boolean => rules.every(({ options }) => !options.omit);
 
-/** A spec's keys as constraints. A reference is one where it has no orphans, and points to a whole key. */
+/**
+ * Returns a table's constraints. References become a foreign key only if they have no orphans and cover a
+ * whole primary or unique key of the parent.
+ */
 export function structureOf(table: Table, run: Run): Structure {
   const indexes = keysOf(table)
     .filter(({ rules }) => areWritten(rules))
@@ -33,14 +39,8 @@ export function structureOf(table: Table, run: Run): Structure {
     );
     if (key === undefined) return [];
     const columns = namesOf(key.rules.flatMap(childOf));
-    return [
-      {
-        name: `${[table.name, ...columns].join('_')}_fkey`,
-        columns,
-        parent: { table: parent.name },
-        references: namesOf(key.rules),
-      },
-    ];
+    const name = `${[table.name, ...columns].join('_')}_fkey`;
+    return [{ name, columns, parent: { table: parent.name }, references: namesOf(key.rules) }];
   });
   return { ...NO_STRUCTURE, indexes, foreignKeys };
 }

@@ -1,3 +1,7 @@
+// Catches errors in the user's own SQL, plug-ins and casts. A trial computes such a value for a few rows
+// before anything is written, so that the error names its column. An error on a later row is attributed to
+// the same rules.
+
 import { causeOf, isResourceFault, type Engine } from '../src/engines/duckdb/engine.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
 import { InputError, messageOf } from '../src/errors/input-error.js';
@@ -19,22 +23,22 @@ function causeIn(error: unknown): string {
   return causeOf(error).replace(/ when casting from source column \w+/, '');
 }
 
-/** For a fault on a row that no trial reached: the user's, if any column has their SQL or code. */
+/**
+ * Turns an engine's error on a row that no trial reached into an InputError that lists the rules with the
+ * user's own SQL or code. Any other error is returned unchanged.
+ */
 export function blamed(error: unknown, risks: Site[]): unknown {
   if (risks.length === 0 || !isValueFault(error)) return error;
-  const places = listed(
-    risks.map(({ name }) => name),
-    5,
-  );
+  const names = risks.map(({ name }) => name);
   return new InputError(
-    `${risks.length > 1 ? 'one of ' : ''}${places}: a value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`,
+    `${risks.length > 1 ? 'one of ' : ''}${listed(names, 5)}: a value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`,
   );
 }
 
-/** Computes each value for the first rows and the last, so that a fault names its column and costs no time. */
+/** Computes each trial's value for the first 2,048 rows and the last row. */
 export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Promise<void> {
   for (const { site, value, longest } of trials) {
-    // What has a text only for other engines can be tried only there.
+    // SQL that is written only for other engines cannot be tried in DuckDB.
     if (nodesIn([value]).some((expr) => expr.node === 'sql' && !expr.texts.duckdb)) continue;
     const columns = [{ name: '', type: value.type, nullable: true, value }];
     const { query, release } = await openRows(engine, { ...plan, columns });

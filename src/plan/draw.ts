@@ -1,3 +1,19 @@
+// The random numbers of every plan, as expressions. This is a counter-based generator: a draw is a hash of
+// the seed, table, column and row number, with no state. Any row can therefore be made alone, on any thread
+// or engine. It uses only 64-bit integer arithmetic that never overflows, which all engines compute alike.
+//
+// 1. Once per row, lanesOf hashes the row number into two 31-bit "lanes", a and b, with an xorshift-multiply
+// mixer.
+//
+// 2. At planning time, constantAt hashes the path (seed, table, column) with xxHash64 into two masks and two
+// factors.
+//
+// 3. A draw is then a multilinear hash: ((a XOR maskA) × factorA + (b XOR maskB) × factorB) mod (2^31 - 1).
+//
+// With small numbers, and 31 as the prime: lanes 5 and 9, masks 3 and 12, and factors 7 and 10 give (6 × 7 +
+// 5 × 10) mod 31 = 30. Another column has other constants, so it gets an unrelated draw from the same lanes
+// for only two multiplications. Any change to this arithmetic changes the rows of every seed.
+
 import xxhash from 'xxhash-wasm';
 import {
   add,
@@ -28,17 +44,24 @@ export interface Lanes {
   b: Expr;
 }
 
-/** Where a value stands: its row's lanes, and the seed and names that set its column apart. */
+/**
+ * What a draw is derived from: the row's lanes, and a path of the seed and the names that identify the
+ * column.
+ */
 export interface Location {
   lanes: Lanes;
   path: (string | number)[];
 }
 
+/** Returns a context whose draws are independent of the given one's, by adding a name to the path. */
 export function within(at: Location, name: string | number): Location {
   return { lanes: at.lanes, path: [...at.path, name] };
 }
 
-/** The multipliers are below 2^31, so that their product with 32 bits fits a signed 64-bit integer. */
+/**
+ * Hashes 32 bits by alternating xorshifts and multiplications, in the manner of MurmurHash3's finaliser. The
+ * multipliers are below 2^31, so that their product with 32 bits fits a signed 64-bit integer.
+ */
 function mix32(value: Expr): Expr {
   const fold = (x: Expr, bits: number): Expr => xor(x, shiftRight(x, bits));
   const first = shared(and(multiply(fold(shared(value), 16), 0x21f0aaad), LOW_32));
@@ -46,7 +69,7 @@ function mix32(value: Expr): Expr {
   return shared(fold(second, 15));
 }
 
-/** For any number from 0 to 2^63 - 1. */
+/** Hashes a number from 0 to 2^63 - 1, usually the row number, into lanes. */
 export function lanesOf(number: Expr): Lanes {
   const high = shared(shiftRight(number, 32));
   const first = mix32(and(xor(number, multiply(high, 0x61c88647)), LOW_32));
@@ -54,7 +77,7 @@ export function lanesOf(number: Expr): Lanes {
   return { a: shared(and(first, LOW_31)), b: shared(and(second, LOW_31)) };
 }
 
-/** A constant in [1, DRAW_RANGE) that depends on the location's path alone. */
+/** Returns a constant in [1, DRAW_RANGE) that depends only on the context's path and the name. */
 export function constantAt(at: Location, name: string): number {
   return 1 + Number(hasher.h64(JSON.stringify([...at.path, name])) % BigInt(DRAW_RANGE - 1));
 }
@@ -76,7 +99,10 @@ export function drawBelow(count: number, at: Location): Expr {
   return modulo(count > WIDEST_FOR_ONE_DRAW ? wideDraw(at) : draw(at), count);
 }
 
-/** The lanes of the element at a position, which cost far less than mixing a number of its own. */
+/**
+ * Derives the lanes of a list element from those of its list, which is far cheaper than calling lanesOf for
+ * it.
+ */
 export function elementLanes(list: Location, position: Expr): Lanes {
   const mask = (name: string): Expr => modulo(multiply(add(position, 1), constantAt(list, name)), DRAW_RANGE);
   const lanes = { a: xor(list.lanes.a, mask('a step')), b: xor(list.lanes.b, mask('b step')) };
@@ -88,7 +114,10 @@ export function gcd(a: number, b: number): number {
   return b === 0 ? a : gcd(b, a % b);
 }
 
-/** Takes each value in [0, count) once as `number` runs through any `count` consecutive values. */
+/**
+ * An affine permutation, (number × stride + start) mod count, with a stride that is coprime with the count.
+ * Any `count` consecutive numbers give each value once: count 5, stride 2 and start 1 give 1, 3, 0, 2, 4.
+ */
 export function permute(number: Expr, count: number, at: Location): Expr {
   // The stride stays small enough for its product with a remainder to fit 62 bits.
   let stride = 1 + (constantAt(at, 'stride') % Math.min(count, Math.floor(2 ** 61 / count)));

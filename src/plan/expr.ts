@@ -1,3 +1,7 @@
+// The typed expression tree in which a plan describes each column's value, and the functions that build it.
+// Expressions are plain data that belong to no engine. Each dialect prints them as its own SQL, with the same
+// results.
+
 import { BIGINT, BINARY, BOOLEAN, DOUBLE, TEXT, type ColumnType, type TypeOf } from '../schema/types.js';
 
 /** The functions that every dialect prints. All arithmetic is on 64-bit integers and never overflows. */
@@ -15,7 +19,7 @@ export type EngineName = (typeof ENGINES)[number];
 
 export type PerEngine<T> = Partial<Record<EngineName, T>>;
 
-/** SQL in pieces. A number stands for the argument at that index. */
+/** SQL text split around its arguments. A number stands for the argument at that index. */
 export type SqlText = (string | number)[];
 
 /** The user's own function. It gets one 64-bit integer or null for each argument, and gives the result as text. */
@@ -36,8 +40,9 @@ export type Expr = { type: ColumnType } & (
   | { node: 'position'; depth: number }
   | { node: 'each'; position: Position; length: Expr; item: Expr }
   /**
-   * The user's own has `lacks`, which says why an engine has no text. `translation` stands for DuckDB's text on the
-   * other engines, and reads each argument as an input that is named by its index.
+   * SQL text for each engine. For the user's own SQL, `lacks` holds the error for an engine that has no text,
+   * and `translation` is the equivalent of DuckDB's text for the other engines. The translation reads each
+   * argument as an input that is named by its index.
    */
   | { node: 'sql'; texts: PerEngine<SqlText>; lacks?: PerEngine<string>; translation?: Expr; args: Expr[] }
   | { node: 'plugin'; name: string; run: Plugin; args: Expr[] }
@@ -72,7 +77,10 @@ export function cast(value: Expr, type: ColumnType): Expr {
   return { node: 'cast', value: isByDouble ? cast(value, DOUBLE) : value, type };
 }
 
-/** Computed once per row however often it is used, so it must be safe to compute for every row. */
+/**
+ * Marks a common subexpression, to be computed once per row however often it is used. It is computed even
+ * when no branch of a CASE needs it, so it must be safe for every row.
+ */
 export function shared(value: Expr): Expr {
   return value.node === 'shared' ? value : { node: 'shared', value, type: value.type };
 }
@@ -84,7 +92,7 @@ export function when(test: Expr, then: Expr, otherwise: Expr): Expr {
 export const add = (a: Integer, b: Integer): Expr => call('add', BIGINT, a, b);
 export const subtract = (a: Integer, b: Integer): Expr => call('subtract', BIGINT, a, b);
 export const multiply = (a: Integer, b: Integer): Expr => call('multiply', BIGINT, a, b);
-/** For operands that are not negative, as is `modulo`: engines differ on the others. */
+/** `divide` and `modulo` need operands that are not negative, since engines differ on negative ones. */
 export const divide = (a: Integer, b: Integer): Expr => call('divide', BIGINT, a, b);
 export const modulo = (a: Integer, b: Integer): Expr => call('modulo', BIGINT, a, b);
 export const and = (a: Integer, b: Integer): Expr => call('and', BIGINT, a, b);
@@ -93,28 +101,28 @@ export const shiftRight = (a: Integer, bits: number): Expr => call('shiftRight',
 export const less = (a: Integer, b: Integer): Expr => call('less', BOOLEAN, a, b);
 export const equal = (a: Integer, b: Integer): Expr => call('equal', BOOLEAN, a, b);
 export const isNull = (value: Expr): Expr => call('isNull', BOOLEAN, value);
-/** For operands that are not null, as is `greatest`: engines differ on the others. */
+/** `least` and `greatest` need operands that are not null, since engines differ on nulls. */
 export const least = (a: Integer, b: Integer): Expr => call('least', BIGINT, a, b);
 export const greatest = (a: Integer, b: Integer): Expr => call('greatest', BIGINT, a, b);
 export const coalesce = (a: Expr, b: Integer | Text): Expr => call('coalesce', a.type, a, b);
 
-/** Null if any part is. */
+/** The result is null if any part is. */
 export const concat = (...parts: Text[]): Expr => call('concat', TEXT, ...parts);
 /** `length` characters from the 0-based `start`. */
 export const slice = (text: Text, start: Integer, length: Integer): Expr =>
   call('slice', TEXT, text, start, length);
-/** As many whole characters from the start as fit so many bytes of UTF-8. */
+/** The longest prefix of whole characters that fits `most` bytes of UTF-8. */
 export const cutBytes = (text: Expr, most: number): Expr => call('cutBytes', TEXT, shared(text), most);
-/** For ASCII. */
+/** The text must be ASCII. */
 export const upper = (text: Expr): Expr => call('upper', TEXT, text);
-/** For text that is no longer than `width`. */
+/** The text must be no longer than `width`. */
 export const padStart = (text: Expr, width: number, fill: string): Expr =>
   call('padStart', TEXT, text, width, fill);
 /** One conversion such as `%08.2f`, of a BIGINT, DOUBLE or text. Null if the value is. */
 export const printf = (conversion: string, value: Expr): Expr => call('printf', TEXT, conversion, value);
 export const toJson = (value: Expr): Expr => call('toJson', { kind: 'json' }, value);
 export const repeat = (text: Text, times: number): Expr => call('repeat', TEXT, text, times);
-/** Lower-case digits, padded with zeros to `width`, as is `hex`. */
+/** `base36` and `hex` give lower-case digits, padded with zeros to `width`. */
 export const base36 = (value: Integer, width: number): Expr => call('base36', TEXT, value, width);
 export const hex = (value: Integer, width: number): Expr => call('hex', TEXT, value, width);
 export const unhex = (digits: Expr): Expr => call('unhex', BINARY, digits);
@@ -171,7 +179,7 @@ export function each(position: Position, length: Integer, item: Expr): Expr {
 export const listAt = (items: Expr, index: Integer, type: ColumnType): Expr =>
   call('listAt', type, items, index);
 
-/** From two lists of one length. The keys must differ. */
+/** Builds a map from two lists of the same length. The keys must all differ. */
 export const zipMap = (keys: Expr, values: Expr, type: TypeOf<'map'>): Expr =>
   call('zipMap', type, keys, values);
 
@@ -187,7 +195,9 @@ export function struct(fields: { name: string; value: Expr }[]): Expr {
   return { node: 'struct', fields, type };
 }
 
-/** SQL of keytwin's own for some engines, in which `$0` stands for the first argument. */
+/**
+ * Builds an expression from keytwin's own SQL for some engines, in which `$0` stands for the first argument.
+ */
 export function native(type: ColumnType, templates: PerEngine<string>, ...args: (Integer | Text)[]): Expr {
   const texts = Object.entries(templates).map(([engine, template]): [string, SqlText] => [
     engine,
@@ -196,38 +206,52 @@ export function native(type: ColumnType, templates: PerEngine<string>, ...args: 
   return { node: 'sql', texts: Object.fromEntries(texts), args: args.map(constant), type };
 }
 
-export function operandsOf(expr: Expr): Expr[] {
+/** Returns a copy of the node with each operand replaced. A leaf is returned as it is. */
+export function withOperands(expr: Expr, replace: (operand: Expr) => Expr): Expr {
   switch (expr.node) {
     case 'input':
     case 'integer':
     case 'text':
     case 'null':
     case 'position':
-      return [];
+      return expr;
     case 'call':
     case 'sql':
     case 'plugin':
-      return expr.args;
+      return { ...expr, args: expr.args.map(replace) };
     case 'when':
-      return [expr.test, expr.then, expr.otherwise];
+      return {
+        ...expr,
+        test: replace(expr.test),
+        then: replace(expr.then),
+        otherwise: replace(expr.otherwise),
+      };
     case 'cast':
     case 'shared':
-      return [expr.value];
+      return { ...expr, value: replace(expr.value) };
     case 'pick':
     case 'lookUp':
-      return [expr.index];
-    case 'each':
-      return [expr.length, expr.item];
+      return { ...expr, index: replace(expr.index) };
     case 'list':
-      return expr.items;
+      return { ...expr, items: expr.items.map(replace) };
+    case 'each':
+      return { ...expr, length: replace(expr.length), item: replace(expr.item) };
     case 'map':
-      return [expr.key, expr.value];
+      return { ...expr, key: replace(expr.key), value: replace(expr.value) };
     case 'struct':
-      return expr.fields.map((field) => field.value);
+      return { ...expr, fields: expr.fields.map(({ name, value }) => ({ name, value: replace(value) })) };
   }
 }
 
-/** Every node under the roots, once. */
+export function operandsOf(expr: Expr): Expr[] {
+  // Calls are most of every tree, so they skip the copy that withOperands makes.
+  if (expr.node === 'call') return expr.args;
+  const operands: Expr[] = [];
+  withOperands(expr, (operand) => (operands.push(operand), operand));
+  return operands;
+}
+
+/** Returns the roots and every node under them, each once. */
 export function nodesIn(roots: readonly Expr[]): Expr[] {
   const nodes = new Set(roots);
   for (const node of nodes) for (const operand of operandsOf(node)) nodes.add(operand);

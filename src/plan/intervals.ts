@@ -1,8 +1,12 @@
+// Interval arithmetic over expressions: it finds bounds on an integer expression that hold for every row. For
+// example, `row % 10 + 5` lies in [5, 14]. tabulate.ts uses the bounds to find integers with few possible
+// values.
+
 import { signedBits } from '../schema/types.js';
 import type { Expr, Fn } from './expr.js';
 import { ROW } from './plan.js';
 
-/** The least and the most that an integer can be. */
+/** The minimum and maximum of an integer, both inclusive. */
 type Interval = [least: bigint, most: bigint];
 
 const lower = (a: bigint, b: bigint): bigint => (a < b ? a : b);
@@ -19,7 +23,7 @@ const SIGNED: Partial<Record<Fn, Rule>> = {
   greatest: (a, b) => [higher(a[0], b[0]), higher(a[1], b[1])],
 };
 
-/** For operands that are not negative. */
+/** These rules hold only for operands that are not negative. */
 const UNSIGNED: Partial<Record<Fn, Rule>> = {
   divide: (a, b) => [0n, a[1] / higher(b[0], 1n)],
   modulo: (a, b) => [0n, lower(a[1], b[1] - 1n)],
@@ -28,7 +32,10 @@ const UNSIGNED: Partial<Record<Fn, Rule>> = {
   shiftRight: (a, b) => [0n, a[1] >> b[0]],
 };
 
-/** Gives bounds that hold for every row number, or undefined for a value that may be null or is no integer. */
+/**
+ * Returns a memoised function that gives the bounds, or undefined for a value that may be null or is no
+ * integer.
+ */
 export function intervals(): (expr: Expr) => Interval | undefined {
   const known = new Map<Expr, Interval | undefined>([[ROW, [0n, 2n ** 63n - 1n]]]);
   function derive(expr: Expr): Interval | undefined {
@@ -51,10 +58,8 @@ export function intervals(): (expr: Expr) => Interval | undefined {
         const [a, b] = expr.args.map(of);
         if (!a || !b) return undefined;
         const mayBeZero = (expr.fn === 'divide' || expr.fn === 'modulo') && b[0] === 0n;
-        return (SIGNED[expr.fn] ?? (a[0] < 0n || b[0] < 0n || mayBeZero ? undefined : UNSIGNED[expr.fn]))?.(
-          a,
-          b,
-        );
+        const isUnsigned = a[0] >= 0n && b[0] >= 0n && !mayBeZero;
+        return (SIGNED[expr.fn] ?? (isUnsigned ? UNSIGNED[expr.fn] : undefined))?.(a, b);
       }
       default:
         return undefined;

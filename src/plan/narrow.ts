@@ -1,21 +1,17 @@
+// Simplifies expressions for one shard, by removing the branches on the row number that none of its rows
+// takes.
+
 import type { Expr } from './expr.js';
 import { ROW, type Shard } from './plan.js';
-import { withOperands } from './rewrite.js';
+import { rewriter } from './rewrite.js';
 
-/** The same values for a shard's rows, without the branches on the row number that none of them takes. */
+/** For the shard of rows 100 to 199, `CASE WHEN row < 50 THEN a ELSE b END` becomes `b`. */
 export function narrowed(exprs: readonly Expr[], { start, end }: Shard): Expr[] {
-  const done = new Map<Expr, Expr>();
-  function narrow(expr: Expr): Expr {
-    let result = done.get(expr);
-    if (result === undefined) {
-      const test =
-        expr.node === 'when' && expr.test.node === 'call' && expr.test.fn === 'less' ? expr.test.args : [];
-      const edge = test[0] === ROW && test[1]?.node === 'integer' ? test[1].value : undefined;
-      const isDecided = expr.node === 'when' && edge !== undefined && (end <= edge || start >= edge);
-      result = isDecided ? narrow(end <= edge ? expr.then : expr.otherwise) : withOperands(expr, narrow);
-      done.set(expr, result);
-    }
-    return result;
-  }
-  return exprs.map(narrow);
+  const prune = rewriter((expr, rewrite) => {
+    if (expr.node !== 'when' || expr.test.node !== 'call' || expr.test.fn !== 'less') return undefined;
+    const [left, edge] = expr.test.args;
+    if (left !== ROW || edge?.node !== 'integer') return undefined;
+    return end <= edge.value ? rewrite(expr.then) : start >= edge.value ? rewrite(expr.otherwise) : undefined;
+  });
+  return exprs.map(prune);
 }

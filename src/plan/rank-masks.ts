@@ -1,8 +1,10 @@
-// In a ranking, a set of groups is a bit mask over as many BIGINT words as it takes. Classes follow their masks' order.
+// When keys are ranked (see KeyRanking in plan.ts), the sets of columns that a hash occurs in are recorded as
+// a bit mask. This file lays that mask out over as many BIGINT words as it needs: sets 0 and 2 give 5 in word
+// 0, and set 62 gives 1 in word 1. Rank groups are ordered by their masks.
 
 const WORD_BITS = 62;
 
-/** The names of the words' columns. */
+/** Returns the column names of the words that a mask over this many sets needs. */
 export function wordsFor(groups: number): string[] {
   return Array.from({ length: Math.ceil(groups / WORD_BITS) }, (_, word) => `word_${word}`);
 }

@@ -1,37 +1,12 @@
-import type { Expr } from './expr.js';
+// Generic traversals that transform an expression tree. Each node is rewritten once, so a subexpression that
+// was shared before is still shared afterwards.
 
-export function withOperands(expr: Expr, map: (operand: Expr) => Expr): Expr {
-  switch (expr.node) {
-    case 'input':
-    case 'integer':
-    case 'text':
-    case 'null':
-    case 'position':
-      return expr;
-    case 'call':
-    case 'sql':
-    case 'plugin':
-      return { ...expr, args: expr.args.map(map) };
-    case 'when':
-      return { ...expr, test: map(expr.test), then: map(expr.then), otherwise: map(expr.otherwise) };
-    case 'cast':
-    case 'shared':
-      return { ...expr, value: map(expr.value) };
-    case 'pick':
-    case 'lookUp':
-      return { ...expr, index: map(expr.index) };
-    case 'list':
-      return { ...expr, items: expr.items.map(map) };
-    case 'each':
-      return { ...expr, length: map(expr.length), item: map(expr.item) };
-    case 'map':
-      return { ...expr, key: map(expr.key), value: map(expr.value) };
-    case 'struct':
-      return { ...expr, fields: expr.fields.map(({ name, value }) => ({ name, value: map(value) })) };
-  }
-}
+import { withOperands, type Expr } from './expr.js';
 
-/** Visits each node once, from the top. Where `change` gives nothing, it goes on to the operands. */
+/**
+ * Returns a top-down rewrite. Where `change` returns undefined, the node is kept and its operands are
+ * rewritten.
+ */
 export function rewriter(
   change: (expr: Expr, rewrite: (expr: Expr) => Expr) => Expr | undefined,
 ): (expr: Expr) => Expr {

@@ -1,3 +1,6 @@
+// Schedules the common subexpressions (`shared` nodes) of a plan, so that a dialect can compute each once.
+// They are sorted topologically into layers: if c uses b, and b uses a, the layers are [a], [b] and [c].
+
 import { operandsOf, type Expr, type Position } from './expr.js';
 
 export type Shared = Extract<Expr, { node: 'shared' }>;
@@ -6,7 +9,10 @@ export type Shared = Extract<Expr, { node: 'shared' }>;
 export class Sharing {
   private readonly free = new Map<Expr, Position[]>();
 
-  /** The positions that an expression reads and does not itself run through, the innermost last. */
+  /**
+   * Returns an expression's free variables, innermost last: the list positions that it reads but does not
+   * bind.
+   */
   private positionsIn(expr: Expr): Position[] {
     let positions = this.free.get(expr);
     if (positions === undefined) {

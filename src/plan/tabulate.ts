@@ -1,9 +1,12 @@
+// An optimisation that replaces per-row work by look-ups in lists that are computed once. If a costly
+// expression depends only on `row % 100`, its 100 possible values are listed, and each row reads one of them.
+
 import { BIGINT, isNested } from '../schema/types.js';
-import { add, cast, input, operandsOf, shared, subtract, type Expr } from './expr.js';
+import { add, cast, input, listAt, operandsOf, shared, subtract, type Expr } from './expr.js';
 import { intervals } from './intervals.js';
 import { rewriter } from './rewrite.js';
 
-/** A list to compute once: `value` at each PLACE below `length`. */
+/** A list to compute once. Its entries are `value` for each LIST_INDEX below `length`. */
 export interface Tabulation {
   name: string;
   length: number;
@@ -12,14 +15,18 @@ export interface Tabulation {
 
 export const PLACE = input('list_place', BIGINT);
 
-/** A dictionary of fewer entries costs nothing to speak of, unless they are text, which a sink can take as an enum. */
+/**
+ * A smaller dictionary is cheap enough inline. Text is listed from two entries, since a sink can take it as
+ * an enum.
+ */
 const FEWEST_ENTRIES = 4;
-/** About what a look-up costs, in arithmetic operations. Work on text counts as this much too. */
+/** The approximate cost of a look-up, in arithmetic operations. An operation on text is counted the same. */
 const LOOK_UP_COST = 5;
 
 /** Whether the node's value depends on more than its operands. */
 const isOpaque = ({ node }: Expr): boolean => ['input', 'position', 'plugin', 'sql', 'each'].includes(node);
 
+/** Estimates the cost of computing `expr` once `basis` is known. */
 function costAbove(basis: Expr, expr: Expr): number {
   const nodes = new Set([expr]);
   let cost = 0;
@@ -35,8 +42,9 @@ function costAbove(basis: Expr, expr: Expr): number {
 }
 
 /**
- * The same values by look-ups in lists: for dictionaries, and for whatever depends only on one integer with at most
- * `longest` values, as a device's attributes do on the device. `isWide` marks the roots too large to list.
+ * Rewrites the roots to use lists, for dictionaries and for whatever depends only on one integer with at most
+ * `longest` values, as a device's attributes depend on the device. `isWide` marks the roots too large to
+ * list.
  */
 export function tabulated(
   roots: readonly Expr[],
@@ -49,7 +57,10 @@ export function tabulated(
     return interval ? Number(interval[1] - interval[0]) + 1 : Infinity;
   };
 
-  /** The small integers that each decide the node alone, outermost first. Undefined for a constant. */
+  /**
+   * For each node, the small integers that each determine it alone, outermost first. Undefined marks a
+   * constant.
+   */
   const known = new Map<Expr, Expr[] | undefined>();
   function basesOf(expr: Expr): Expr[] | undefined {
     if (known.has(expr)) return known.get(expr);
@@ -69,13 +80,8 @@ export function tabulated(
     const name = `list_${lists.length}`;
     lists.push({ name, length, value });
     const { type } = value;
-    const found: Expr = {
-      node: 'call',
-      fn: 'listAt',
-      args: [input(name, { kind: 'list', element: type }), index],
-      type,
-    };
-    // An engine may keep a list of text in a form of its own.
+    const found = listAt(input(name, { kind: 'list', element: type }), index, type);
+    // The cast is needed because an engine may store a list of text in a type of its own, such as an enum.
     return type.kind === 'text' ? cast(found, type) : found;
   }
 

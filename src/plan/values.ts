@@ -1,3 +1,7 @@
+// Expressions that turn an integer index into a valid value of a type: dates, times, UUIDs, codes, and
+// database-specific types such as inet, ranges and geometry. Different indexes give different values, so they
+// serve for surrogate keys as well as for filler.
+
 import {
   add,
   and,
@@ -21,8 +25,6 @@ import {
 } from './expr.js';
 import { TEXT, type TypeOf } from '../schema/types.js';
 
-// Different indexes give different values in every function here, so keys and filler both use them.
-
 export const DAY_SECONDS = 86_400;
 /** Dates and timestamps count from 2000-01-01. */
 const EPOCH_DAY = 10_957;
@@ -43,12 +45,16 @@ export function timeAt(count: Expr, microsEach: number): Expr {
   return dayMicros(multiply(count, microsEach));
 }
 
-/** A number below `count` that jumps about as the index grows. Unlike the rest, it may repeat. */
+/**
+ * A multiplicative hash of the index, below `count`. Unlike the other functions here, it may repeat a value.
+ */
 export function scatter(index: Expr, factor: number, count: number): Expr {
   return modulo(modulo(multiply(modulo(index, 2 ** 31 - 1), factor), 2 ** 31 - 1), count);
 }
 
-/** A version 4 UUID that holds the 63 bits of the index, and starts as a random one does. */
+/**
+ * A version 4 UUID that holds the 63 bits of the index. Its first digits are hashed, so that it looks random.
+ */
 export function uuidAt(index: Expr): Expr {
   const text = concat(
     hex(multiply(scatter(index, 0x5bd1e995, 2 ** 31), 2), 8),
@@ -69,7 +75,10 @@ export function codeCount(width: number): bigint {
   return 26n * 36n ** BigInt(width - 1);
 }
 
-/** A letter, then letters and digits: never a number, and different under every collation. Up to 12 wide. */
+/**
+ * A code of up to 12 letters and digits. It starts with a letter so that it never reads as a number, and is
+ * in lower case so that codes differ under every collation.
+ */
 export function codeAt(index: Expr, width: number): Expr {
   return base36(add(index, 10n * 36n ** BigInt(width - 1)), width);
 }
@@ -104,15 +113,9 @@ function numbered(
 }
 
 function octets(count: number, separator: string, spell: (octet: Expr) => Expr): (index: Expr) => Expr {
+  const shifts = Array.from({ length: count }, (_, i) => 8 * (count - 1 - i));
   return (index) =>
-    concat(
-      ...Array.from({ length: count }, (_, i) => [
-        separator,
-        spell(and(shiftRight(index, 8 * (count - 1 - i)), 255)),
-      ])
-        .flat()
-        .slice(1),
-    );
+    concat(...shifts.flatMap((bits) => [separator, spell(and(shiftRight(index, bits), 255))]).slice(1));
 }
 
 const IPV4 = {
@@ -127,17 +130,10 @@ const [LONGITUDES, NEAR_LONGITUDES, LATITUDES] = [36_000, 18_000, 14_000];
 /** Points on the Earth, away from its poles. */
 function places(before: string, between: string, longitudes: number): Omit<NativeForm, 'family'> {
   const degrees = (index: Expr, count: number): Expr => cast(unscale(subtract(index, count / 2), 2), TEXT);
-  return {
-    count: longitudes * LATITUDES,
-    at: (index) =>
-      concat(
-        before,
-        degrees(modulo(index, longitudes), longitudes),
-        between,
-        degrees(divide(index, longitudes), LATITUDES),
-        ')',
-      ),
-  };
+  const longitude = (index: Expr): Expr => degrees(modulo(index, longitudes), longitudes);
+  const latitude = (index: Expr): Expr => degrees(divide(index, longitudes), LATITUDES);
+  const at = (index: Expr): Expr => concat(before, longitude(index), between, latitude(index), ')');
+  return { count: longitudes * LATITUDES, at };
 }
 
 const RANGES = {
@@ -164,7 +160,7 @@ const NATIVE_FORMS = new Map<string, Omit<NativeForm, 'family'> & { family?: str
   ['macaddr8', { count: MANY, at: octets(8, ':', (octet) => hex(octet, 2)) }],
   ['pg_lsn', { count: MANY, at: (index) => concat('0/', hex(index, 1)) }],
   ...['xid', 'xid8', 'cid'].map((name) => [name, numbered('^')] as const),
-  // An object's number stands for itself, whether or not there is such an object.
+  // PostgreSQL's reg* types accept any object id, whether or not such an object exists.
   ...'class collation config dictionary namespace oper operator proc procedure role type'
     .split(' ')
     .map((name) => [`reg${name}`, numbered('^')] as const),
@@ -216,7 +212,10 @@ function bitString(length: number): NativeForm {
   };
 }
 
-/** How to spell values of a database's own type. Undefined for an extension's, or one that its users defined. */
+/**
+ * Returns how to make values of a database-specific type, or undefined for an extension's or a user-defined
+ * type.
+ */
 export function nativeForm({ name, length }: TypeOf<'native'>): NativeForm | undefined {
   if (name === 'bit' || name === 'varbit') return bitString(length ?? 30);
   const form = NATIVE_FORMS.get(name);

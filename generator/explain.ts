@@ -5,7 +5,7 @@ import { withoutPasswords } from '../src/clients/url.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import { printType } from './schemas/type-text.js';
-import type { Described } from './source.js';
+import type { ResolvedSpec } from './source.js';
 import type { Columns, ColumnSpec } from './spec/types.js';
 import { printOptions } from './spec/yaml.js';
 
@@ -20,7 +20,7 @@ export interface ColumnRule {
   reason: string;
 }
 
-export function explain({ spec, reasons }: Described, plans: Plan[]): ColumnRule[] {
+export function explain({ spec, reasons }: ResolvedSpec, plans: Plan[]): ColumnRule[] {
   return plans.flatMap((plan) => {
     const table = fullName(plan);
     const { columns = {}, primaryKey = [], uniqueKeys = [] } = spec.tables[table] ?? {};

@@ -9,7 +9,7 @@ import { constant, epochMicros, less, when } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { bareColumn } from '../src/schema/columns.js';
 import { columnsOf } from '../src/schema/structure.js';
-import { growthOf } from './columns/endless.js';
+import { keyGrowthOf } from './columns/endless.js';
 import { Frame, type Run, type Table } from './columns/frame.js';
 import { groupsOf } from './columns/groups.js';
 import { make } from './columns/make.js';
@@ -18,7 +18,7 @@ import { checkKeys } from './columns/unique-keys.js';
 import { readSchema } from './schemas/read.js';
 import type { SchemaTable } from './schemas/schema.js';
 import { printType } from './schemas/type-text.js';
-import { RuleMaker } from './spec/rules.js';
+import { RuleBuilder } from './spec/rules.js';
 import type { Site } from './spec/site.js';
 import type { Seed, Spec, TableSpec } from './spec/types.js';
 import type { Streaming } from './streaming.js';
@@ -27,7 +27,7 @@ import { runTrials } from './trials.js';
 import { momentText, parseMoment } from './values/literals.js';
 
 /** A validated spec, and where it came from. */
-export interface Source {
+export interface LoadedSpec {
   spec: Spec;
   site: Site;
   /** The folder that the spec's relative paths are resolved against. */
@@ -38,7 +38,7 @@ export interface Source {
   schemas?: Map<string, SchemaTable>;
 }
 
-interface Planned {
+interface PlannedSpec {
   plans: Plan[];
   seed: number;
   notices: string[];
@@ -55,7 +55,7 @@ export function drawSeed(advice: (seed: number) => string, notices: Set<string>)
   return seed;
 }
 
-function startRun(engine: Engine, { spec, site, folder }: Source): Run {
+function startRun(engine: Engine, { spec, site, folder }: LoadedSpec): Run {
   const notices = new Set<string>();
   const drawn = new Map<Site, number>();
   const { now: given } = spec;
@@ -68,7 +68,7 @@ function startRun(engine: Engine, { spec, site, folder }: Source): Run {
     tables: [],
     locale: spec.locale ?? 'en',
     seed: isRandom(spec.seed) ? drawSeed((seed) => `give --seed ${seed}`, notices) : (spec.seed ?? 0),
-    isEndless: false,
+    isUnbounded: false,
     notices,
     chain: [],
     make,
@@ -108,7 +108,7 @@ async function openTable(
     (ddl ?? schemaFile) === undefined
       ? undefined
       : await readSchema(run.engine, from).catch(site.at(ddl === undefined ? 'schemaFile' : 'ddl').rethrow);
-  const rules = new RuleMaker().columns(schema?.tables[0]?.columns ?? [], spec.columns, site, spec.rowId);
+  const rules = new RuleBuilder().columns(schema?.tables[0]?.columns ?? [], spec.columns, site, spec.rowId);
   if (rules.every(({ options }) => options.omit))
     site.fail('it has no column to write. Give columns, ddl or schemaFile.');
   const table = { name, rules, spec, site, trials: new Map() };
@@ -170,7 +170,7 @@ async function planTable(
     });
   }
   // JavaScript objects list numeric keys first, so the schema's column order has to be restored.
-  const place = ({ name }: PlannedColumn): number =>
+  const position = ({ name }: PlannedColumn): number =>
     schema?.columns.findIndex((one) => one.name === name) ?? 0;
   const { table: name = table.name, schema: namespace, system = 'file' } = schema ?? {};
   return {
@@ -179,7 +179,7 @@ async function planTable(
     system,
     rows: table.rows,
     source,
-    columns: schema ? columns.sort((a, b) => place(a) - place(b)) : columns,
+    columns: schema ? columns.sort((a, b) => position(a) - position(b)) : columns,
     structure,
     isGenerated: true,
   };
@@ -189,29 +189,32 @@ async function planTable(
  * Extends a plan to the rows of an unbounded stream. Rows below `plan.rows` keep their expressions, so they
  * equal those that `generate` makes. It also returns how many rows there can be before a key repeats.
  */
-async function withLaterRows(
+async function withStreamRows(
   run: Run,
   table: Table,
   plan: Plan,
   schema: SchemaTable | undefined,
-): Promise<{ plan: Plan; room: number }> {
-  const endless = { ...run, isEndless: true };
-  const later = await planTable(endless, table, plan.source, schema);
+): Promise<{ plan: Plan; maxRows: number }> {
+  const unbounded = { ...run, isUnbounded: true };
+  const later = await planTable(unbounded, table, plan.source, schema);
   const columns = plan.columns.map((column, index) => ({
     ...column,
     value: when(less(ROW, plan.rows), column.value, (later.columns[index] ?? column).value),
   }));
-  return { plan: { ...plan, columns }, room: (await growthOf(Frame.of(endless, table, ROW))).room };
+  return {
+    plan: { ...plan, columns },
+    maxRows: (await keyGrowthOf(Frame.of(unbounded, table, ROW))).maxRows,
+  };
 }
 
 /** Plans the tables in `wanted`. The spec's other tables are only available as the parents of references. */
 export async function planSpec(
   engine: Engine,
-  source: Source,
+  source: LoadedSpec,
   wanted: string[],
   cloud: CloudOptions,
   streaming?: Streaming,
-): Promise<Planned> {
+): Promise<PlannedSpec> {
   const batch = startRun(engine, source);
   const run = streaming?.adapt(batch) ?? batch;
   const tables: Awaited<ReturnType<typeof openTable>>[] = [];
@@ -226,8 +229,8 @@ export async function planSpec(
     const plan = await planTable(run, table, table.source, schema);
     const trials = [...table.trials.values()].filter(({ value }) => !streaming?.inputIn(value));
     await runTrials(engine, plan, trials);
-    const grown = streaming && (await withLaterRows(run, table, plan, schema));
-    streaming?.rooms.set(table.name, grown?.room ?? 0);
+    const grown = streaming && (await withStreamRows(run, table, plan, schema));
+    streaming?.rooms.set(table.name, grown?.maxRows ?? 0);
     plans.push(grown?.plan ?? plan);
     risks.push(...[...table.trials.values()].map(({ site }) => site));
   }

@@ -11,19 +11,21 @@ import { isNested, type ColumnType } from '../src/schema/types.js';
 /** These types are returned as text, since no JavaScript type holds them without loss. */
 const AS_TEXT = ['decimal', 'time', 'interval', 'uuid', 'json'];
 
-function plain(type: ColumnType, value: JS): unknown {
+function toJavaScript(type: ColumnType, value: JS): unknown {
   if (value === null) return null;
-  if (type.kind === 'list') return (value as JS[]).map((item) => plain(type.element, item));
+  if (type.kind === 'list') return (value as JS[]).map((item) => toJavaScript(type.element, item));
   if (type.kind === 'map')
     return new Map(
       (value as { key: JS; value: JS }[]).map((entry) => [
-        plain(type.key, entry.key),
-        plain(type.value, entry.value),
+        toJavaScript(type.key, entry.key),
+        toJavaScript(type.value, entry.value),
       ]),
     );
   if (type.kind !== 'struct') return value;
   const fields = value as Record<string, JS>;
-  return Object.fromEntries(type.fields.map(({ name, type: of }) => [name, plain(of, fields[name] ?? null)]));
+  return Object.fromEntries(
+    type.fields.map(({ name, type: of }) => [name, toJavaScript(of, fields[name] ?? null)]),
+  );
 }
 
 /** Yields the rows of a query that has the plan's columns, one DuckDB vector at a time. */
@@ -46,7 +48,7 @@ export async function* recordsIn(
       Object.fromEntries(
         plan.columns.map(({ name, value }, index) => [
           name,
-          isText ? row[index] : plain(value.type, row[index] ?? null),
+          isText ? row[index] : toJavaScript(value.type, row[index] ?? null),
         ]),
       ),
     );

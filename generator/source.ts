@@ -14,31 +14,31 @@ import { fullName, type TableName } from '../src/schema/types.js';
 import type { SinkOptions } from '../src/sinks/sink.js';
 import { checkControls, controlOptions } from './inference/controls.js';
 import type { RowOptions } from './options.js';
-import { drawSeed, isRandom, type Source } from './plans.js';
+import { drawSeed, isRandom, type LoadedSpec } from './plans.js';
 import { readSchema } from './schemas/read.js';
 import { checkSpec } from './spec/check.js';
 import { pathText, Site } from './spec/site.js';
 import type { ColumnSpec, Spec } from './spec/types.js';
 
-const USUAL_ROWS = 1000;
+const DEFAULT_ROWS = 1000;
 const SCHEMA_SOURCES = ['schemaFile', 'ddl', 'inputTable', 'schemaFrom'] as const;
 
-type Asked = RowOptions & Pick<SinkOptions, 'output' | 'outputPrefix' | 'overwrite'>;
+type InputOptions = RowOptions & Pick<SinkOptions, 'output' | 'outputPrefix' | 'overwrite'>;
 
-export interface Described extends Source {
+export interface ResolvedSpec extends LoadedSpec {
   /** Why a column of a schema got its rule. */
   reasons?: Map<ColumnSpec, string>;
   notices: string[];
 }
 
 /** The result of the first step: the names of the tables to write. */
-interface Found {
+interface FoundTables {
   tables: TableName[];
   /** The BigQuery tables that the run reads rows from. */
   tablesRead: string[];
   isAvro: boolean;
   /** Completes the spec. `boundsOf` gives the constraints of a table that already exists in the output. */
-  describe(boundsOf?: (table: TableName) => Bounds | undefined): Promise<Described>;
+  describe(boundsOf?: (table: TableName) => Bounds | undefined): Promise<ResolvedSpec>;
 }
 
 function tableNamed(wanted: string, names: string[], flag: string): string {
@@ -65,7 +65,7 @@ function withFlags(spec: Spec, { seed, locale, now }: RowOptions): Spec {
   };
 }
 
-async function fromSpec(given: Spec | string, options: RowOptions): Promise<Found> {
+async function fromSpec(given: Spec | string, options: RowOptions): Promise<FoundTables> {
   refuseOptions(
     options,
     SCHEMA_SOURCES,
@@ -112,7 +112,7 @@ async function fromSpec(given: Spec | string, options: RowOptions): Promise<Foun
   };
 }
 
-async function fromSchema(engine: Engine, options: Asked): Promise<Found> {
+async function fromSchema(engine: Engine, options: InputOptions): Promise<FoundTables> {
   if (SCHEMA_SOURCES.every((name) => options[name] === undefined))
     throw new InputError(
       'there is nothing to generate from. Give --spec, --schema-file, --ddl, --input-table or --schema-from.',
@@ -127,7 +127,7 @@ async function fromSchema(engine: Engine, options: Asked): Promise<Found> {
   const rows = (table: string): { count: number; isAsked: boolean; isDefault: boolean } => {
     const asked = own.get(table) ?? options.numRecords;
     return {
-      count: asked ?? USUAL_ROWS,
+      count: asked ?? DEFAULT_ROWS,
       isAsked:
         own.has(table) || (schema.tables.length === 1 && (asked ?? options.primaryKeyCols) !== undefined),
       isDefault: asked === undefined,
@@ -166,7 +166,7 @@ async function fromSchema(engine: Engine, options: Asked): Promise<Found> {
   };
 }
 
-export async function findTables(engine: Engine, options: Asked): Promise<Found> {
+export async function findTables(engine: Engine, options: InputOptions): Promise<FoundTables> {
   // A locale is checked even where no column turns out to need it.
   if (options.locale !== undefined) await (await import('./readable/library.js')).openLibrary(options.locale);
   return options.spec === undefined ? fromSchema(engine, options) : fromSpec(options.spec, options);

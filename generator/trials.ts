@@ -12,11 +12,11 @@ import type { Trial } from './columns/frame.js';
 import type { Site } from './spec/site.js';
 
 const TRIED_ROWS = 2048;
-const OF_VALUES = /^(Conversion|Invalid Input|Out of Range|Binder) Error/;
+const VALUE_ERROR = /^(Conversion|Invalid Input|Out of Range|Binder) Error/;
 
 /** Whether the engine failed on a value, which only the user's own SQL or code can make it do. */
-function isValueFault(error: unknown): boolean {
-  return !(error instanceof InputError) && !isResourceFault(error) && OF_VALUES.test(messageOf(error));
+function isValueError(error: unknown): boolean {
+  return !(error instanceof InputError) && !isResourceFault(error) && VALUE_ERROR.test(messageOf(error));
 }
 
 function causeIn(error: unknown): string {
@@ -28,7 +28,7 @@ function causeIn(error: unknown): string {
  * user's own SQL or code. Any other error is returned unchanged.
  */
 export function blamed(error: unknown, risks: Site[]): unknown {
-  if (risks.length === 0 || !isValueFault(error)) return error;
+  if (risks.length === 0 || !isValueError(error)) return error;
   const names = risks.map(({ name }) => name);
   return new InputError(
     `${risks.length > 1 ? 'one of ' : ''}${listed(names, 5)}: a value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`,
@@ -37,7 +37,7 @@ export function blamed(error: unknown, risks: Site[]): unknown {
 
 /** Computes each trial's value for the first 2,048 rows and the last row. */
 export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Promise<void> {
-  for (const { site, value, longest } of trials) {
+  for (const { site, value, maxLength } of trials) {
     // SQL that is written only for other engines cannot be tried in DuckDB.
     if (nodesIn([value]).some((expr) => expr.node === 'sql' && !expr.texts.duckdb)) continue;
     const columns = [{ name: '', type: value.type, nullable: true, value }];
@@ -47,19 +47,19 @@ export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Pr
       { start: Math.max(0, plan.rows - 1), end: plan.rows },
     ];
     let text = columnAlias(0);
-    for (let { type } = value; longest !== undefined && type.kind === 'list'; type = type.element)
+    for (let { type } = value; maxLength !== undefined && type.kind === 'list'; type = type.element)
       text += '[1]';
     const { most } = await engine
       .row<{ most: bigint | null }>(
         `SELECT max(length(CAST(${text} AS VARCHAR))) AS most FROM (${ends.map(query).join(' UNION ALL ')})`,
       )
       .catch((error: unknown) => {
-        if (!isValueFault(error)) throw error;
+        if (!isValueError(error)) throw error;
         return site.fail(`its value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`);
       });
-    if (Number(most) > (longest ?? Infinity))
+    if (Number(most) > (maxLength ?? Infinity))
       site.fail(
-        `it has values of ${most} characters, which overflow its type's ${longest}. Shorten them, or widen the type.`,
+        `it has values of ${most} characters, which overflow its type's ${maxLength}. Shorten them, or widen the type.`,
       );
     await release();
   }

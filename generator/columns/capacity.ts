@@ -1,9 +1,9 @@
 // Works out how many distinct values a column's rule is guaranteed to give. Unique keys, groups and map keys
 // use this capacity to decide whether they can be satisfied.
 
-import { firstOf, PRESENTING, SEEDING, SOURCES, TIED } from '../spec/conflicts.js';
+import { firstOption, FORMAT_OPTIONS, SEED_OPTIONS, VALUE_OPTIONS, CORRELATIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
-import { keepsApart } from '../values/format.js';
+import { isInjective } from '../values/format.js';
 import type { Frame } from './frame.js';
 import { valuesOf } from './kinds.js';
 import { parentOf } from './parents.js';
@@ -13,11 +13,11 @@ import { parentOf } from './parents.js';
  */
 export function isComputed(rule: Rule): boolean {
   const { options } = rule;
-  const hasOwnValues = firstOf(options, ...SOURCES, ...SEEDING, ...TIED, 'length');
+  const hasOwnValues = firstOption(options, ...VALUE_OPTIONS, ...SEED_OPTIONS, ...CORRELATIONS, 'length');
   const isShown = options.from !== undefined && !hasOwnValues;
   return (
     Boolean(rule.nesting ?? rule.isRowId ?? options.expr ?? options.keysOf) ||
-    (isShown && (options.by === 'value' || firstOf(options, ...PRESENTING) !== undefined))
+    (isShown && (options.by === 'value' || firstOption(options, ...FORMAT_OPTIONS) !== undefined))
   );
 }
 
@@ -29,10 +29,10 @@ export async function capacityOf(rule: Rule, frame: Frame): Promise<number> {
   if (
     isComputed(rule) ||
     options.plugins?.value ||
-    !rule.site.at('format').guard(() => keepsApart(options.format ?? ''))
+    !rule.site.at('format').guard(() => isInjective(options.format ?? ''))
   )
     return 1;
   if (options.references !== undefined) return parentOf(rule, frame.run).table.rows;
   const values = await valuesOf(rule, frame.run).catch(rule.site.rethrow);
-  return values.isLoose ? 1 : values.count;
+  return values.mayRepeat ? 1 : values.count;
 }

@@ -16,7 +16,7 @@ import {
   type SqlText,
 } from '../../src/plan/expr.js';
 import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
-import { firstOf, PRESENTING } from '../spec/conflicts.js';
+import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import { checkForeign } from '../sql/foreign.js';
@@ -24,9 +24,9 @@ import { CLOCKS, RANDOMS, type Mention } from '../sql/mentions.js';
 import { mentionsIn } from '../sql/parse.js';
 import { translate } from '../sql/translate.js';
 import { argumentName, portable, typesOf } from '../sql/typing.js';
-import { toTry } from './finish.js';
+import { addTrial } from './finish.js';
 import type { Frame, Made } from './frame.js';
-import { columnNamed, placeOf } from './places.js';
+import { columnNamed, drawContextOf } from './places.js';
 
 const RANDOM_DIGITS = 15;
 
@@ -39,7 +39,10 @@ async function argumentFor(
 ): Promise<Expr> {
   if (isCall && RANDOMS.has(name))
     return shared(
-      toFloat(drawBelow(10 ** RANDOM_DIGITS, within(await placeOf(rule, frame), draws)), -RANDOM_DIGITS),
+      toFloat(
+        drawBelow(10 ** RANDOM_DIGITS, within(await drawContextOf(rule, frame), draws)),
+        -RANDOM_DIGITS,
+      ),
     );
   const clock = isCall || !frame.find(name, rule) ? CLOCKS.get(name.toLowerCase()) : undefined;
   if (clock === undefined) return (await columnNamed(frame, name, site, rule)).expr;
@@ -53,7 +56,7 @@ async function argumentFor(
  * Collects the arguments of a rule's SQL texts. The texts for all engines share one argument for each column,
  * and one for their first random call, their second, and so on.
  */
-function gathering(
+function argumentCollector(
   rule: Rule,
   frame: Frame,
 ): { args: Expr[]; indexesOf: (mentions: Mention[], site: Site) => Promise<number[]> } {
@@ -77,7 +80,7 @@ function gathering(
 }
 
 /** Splits SQL around its mentions, and puts the index of an argument in place of each. */
-function inPieces(sql: string, mentions: Mention[], indexes: number[]): SqlText {
+function splitAtMentions(sql: string, mentions: Mention[], indexes: number[]): SqlText {
   const between = (index: number): string => sql.slice(mentions[index - 1]?.end ?? 0, mentions[index]?.start);
   // The line break ends any comment in the user's text.
   return [
@@ -99,7 +102,7 @@ function declaredType({ type, options }: Rule): ColumnType | undefined {
   if (
     !type ||
     options.json ||
-    firstOf(options, ...PRESENTING) ||
+    firstOption(options, ...FORMAT_OPTIONS) ||
     ['text', 'binary', 'json'].includes(type.kind)
   )
     return undefined;
@@ -116,14 +119,14 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
   if (ENGINES.every((name) => own[name] === undefined))
     site.fail('it has no text. Give one, or one for each engine.');
 
-  const { args, indexesOf } = gathering(rule, frame);
+  const { args, indexesOf } = argumentCollector(rule, frame);
   const [texts, lacks]: [PerEngine<SqlText>, PerEngine<string>] = [{}, {}];
   let found: { type: ColumnType; translation?: Expr } | undefined;
   let why = '';
   if (own.duckdb !== undefined) {
     const { tree, mentions } = await mentionsIn(engine, own.duckdb).catch(siteOf('duckdb').rethrow);
     const indexes = await indexesOf(mentions, siteOf('duckdb'));
-    texts.duckdb = inPieces(own.duckdb, mentions, indexes);
+    texts.duckdb = splitAtMentions(own.duckdb, mentions, indexes);
     found = { type: await typeOfText(engine, texts.duckdb, args).catch(siteOf('duckdb').rethrow) };
     const located = new Map(mentions.map(({ location }, index) => [location, indexes[index] as number]));
     const translation = isSingle ? await translate(engine, tree, located, args) : undefined;
@@ -135,7 +138,7 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
     if (text === undefined) continue;
     const isColumn = (word: string): boolean => frame.find(word, rule) !== undefined;
     const { sql, mentions } = siteOf(name).guard(() => checkForeign(name, text, isColumn));
-    texts[name] = inPieces(sql, mentions, await indexesOf(mentions, siteOf(name)));
+    texts[name] = splitAtMentions(sql, mentions, await indexesOf(mentions, siteOf(name)));
   }
   for (const name of ENGINES)
     lacks[name] =
@@ -148,6 +151,6 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
         site.fail('with no text for duckdb, keytwin cannot tell its type. Give the column a type.'),
     );
   const expr = shared(cast({ node: 'sql', texts, lacks, args, ...found, type }, declaredType(rule) ?? type));
-  toTry(rule, frame, expr);
+  addTrial(rule, frame, expr);
   return { expr, mayBeNull: true };
 }

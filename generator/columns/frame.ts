@@ -16,7 +16,7 @@ import type { Value } from '../values/values.js';
 /** A column's finished value, nulls included. Its `order` describes the value before nulls were added. */
 export interface Made extends Value {
   /** Set when the value for an orphan reference is sure to be absent from this column's own rows. */
-  isFresh?: boolean;
+  hasOrphanValue?: boolean;
   meanWidth?: number;
 }
 
@@ -25,7 +25,7 @@ export interface Trial {
   site: Site;
   value: Expr;
   /** The most characters that it may have. */
-  longest?: number;
+  maxLength?: number;
 }
 
 export interface Table {
@@ -44,7 +44,7 @@ export interface Run {
   locale: string;
   seed: number;
   /** Whether the rows being planned are those of an unbounded stream, past each table's own `rows`. */
-  isEndless: boolean;
+  isUnbounded: boolean;
   notices: Set<string>;
   /** The stack of rules that are being built, each needed by the one before it. It detects cycles. */
   chain: Rule[];
@@ -61,7 +61,7 @@ export interface Run {
 }
 
 /** A draw context that also knows its position among the rows, or among the elements of all rows' lists. */
-export interface Place extends Location {
+export interface RowContext extends Location {
   /** The position, from 0. It is absent when the draws derive from another value, and so have no order. */
   number?: Expr;
   /** The number of positions. */
@@ -69,7 +69,7 @@ export interface Place extends Location {
 }
 
 /** The draw context of a frame. */
-export interface Spot extends Place {
+export interface FrameContext extends RowContext {
   row: Expr;
   /** The start of the draw path for a column with the `stream` option, or for a group. */
   root: Location['path'];
@@ -98,12 +98,17 @@ export class Frame {
     readonly run: Run,
     readonly table: Table,
     readonly rules: Rule[],
-    readonly spot: Spot,
+    readonly spot: FrameContext,
     readonly outer?: Frame,
   ) {}
 
   /** The frame of a table's row. */
-  static of(run: Run, table: Table, row: Expr, more?: Pick<Spot, 'allPositions' | 'isOrphan'>): Frame {
+  static of(
+    run: Run,
+    table: Table,
+    row: Expr,
+    more?: Pick<FrameContext, 'allPositions' | 'isOrphan'>,
+  ): Frame {
     const path = [run.seed, table.name];
     const spot = {
       row,
@@ -122,7 +127,7 @@ export class Frame {
     return this.outer?.top ?? this;
   }
 
-  inner(rules: Rule[], spot: Partial<Spot>): Frame {
+  inner(rules: Rule[], spot: Partial<FrameContext>): Frame {
     return new Frame(this.run, this.table, rules, { ...this.spot, ...spot }, this);
   }
 
@@ -130,7 +135,7 @@ export class Frame {
    * Memoises a result in this frame. Shared nodes are recognised by object identity, so an expression that
    * was built twice would be computed twice.
    */
-  async once<T>(owner: unknown, what: string, compute: () => T | Promise<T>): Promise<T> {
+  async memoize<T>(owner: unknown, what: string, compute: () => T | Promise<T>): Promise<T> {
     const kept = this.kept.get(owner) ?? new Map<string, unknown>();
     this.kept.set(owner, kept);
     if (!kept.has(what)) kept.set(what, await compute());
@@ -138,7 +143,7 @@ export class Frame {
   }
 
   /** Runs a step that may need other columns, and reports a cycle if it comes back to this one. */
-  async needing<T>(rule: Rule, step: () => Promise<T>): Promise<T> {
+  async withCycleCheck<T>(rule: Rule, step: () => Promise<T>): Promise<T> {
     const { chain } = this.run;
     if (chain.includes(rule)) {
       const cycle = [...chain.slice(chain.indexOf(rule)), rule].map(({ path }) => path.join('.'));
@@ -156,7 +161,7 @@ export class Frame {
   }
 
   make(rule: Rule): Promise<Made> {
-    return this.once(rule, 'value', () => this.needing(rule, () => this.run.make(rule, this)));
+    return this.memoize(rule, 'value', () => this.withCycleCheck(rule, () => this.run.make(rule, this)));
   }
 
   /**
@@ -164,7 +169,7 @@ export class Frame {
    * b. A nested rule never finds itself (`asker`), so a field can use an outer column of the same name.
    */
   find(name: string, asker?: Rule): { frame: Frame; rules: Rule[] } | undefined {
-    const rules = descend(
+    const rules = resolvePath(
       this.rules.filter((rule) => rule !== asker || !this.outer),
       name,
       (rule) => rule.fields,
@@ -192,7 +197,7 @@ export function unknownColumn(table: Table, name: string, nearer: Rule[] = []): 
  * Returns the rules along a dotted name. A column's name may itself hold dots, so longer names are tried
  * first.
  */
-export function descend(
+export function resolvePath(
   rules: Rule[],
   name: string,
   partsOf: (rule: Rule) => Rule[] | undefined,
@@ -203,7 +208,9 @@ export function descend(
     const rule = rules[names.indexOf(findName(pieces.slice(0, count).join('.'), names) ?? '')];
     const rest =
       rule &&
-      (count === pieces.length ? [] : descend(partsOf(rule) ?? [], pieces.slice(count).join('.'), partsOf));
+      (count === pieces.length
+        ? []
+        : resolvePath(partsOf(rule) ?? [], pieces.slice(count).join('.'), partsOf));
     if (rule && rest) return [rule, ...rest];
   }
   return undefined;

@@ -4,20 +4,20 @@
 
 import { constantAt } from '../../src/plan/draw.js';
 import { add, divide, modulo, shared } from '../../src/plan/expr.js';
-import { firstOf, SEEDING, TIED } from '../spec/conflicts.js';
+import { firstOption, SEED_OPTIONS, CORRELATIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import type { KeyGroup } from '../spec/types.js';
-import { indexOf, MOST_VALUES, type Seeding } from '../values/values.js';
+import { indexOf, MAX_VALUES, type RowSeed } from '../values/values.js';
 import { capacityOf, isComputed } from './capacity.js';
-import { descend, type Frame, type Place } from './frame.js';
-import { keysIn, offsetOf, seedingOver, seedsIn } from './offsets.js';
+import { resolvePath, type Frame, type RowContext } from './frame.js';
+import { keysIn, offsetOf, drawRowSeed, seedsIn } from './offsets.js';
 
 /**
  * The seeds of members after the first are shifted by less than this, so that they do not all hold one
  * number.
  */
-const MOST_SHIFT = 10_000;
+const MAX_SHIFT = 10_000;
 /** The number of seeds in a group that sets none. */
 const FREE_SEEDS = 2 ** 52;
 /** The options that give a column draws of its own, which a member of a group cannot have. */
@@ -36,7 +36,7 @@ const leafOf = (rule: Rule): Rule => (rule.nesting === 'list' && rule.items ? le
 /** Validates the table's groups, and maps each member to its group. */
 export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
   const { table } = frame;
-  return frame.top.once(table, 'groups', () => {
+  return frame.top.memoize(table, 'groups', () => {
     const groups = new Map<Rule, Group>();
     for (const [id, spec] of Object.entries(table.spec.groups ?? {})) {
       const group: Group = { id, spec, site: table.site.at('groups', id), members: [] };
@@ -45,9 +45,16 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
       for (const [index, name] of spec.columns.entries()) {
         const site = group.site.at('columns', index);
         const rule = leafOf(
-          descend(table.rules, name, partsOf)?.at(-1) ?? site.fail(frame.top.unknown(name)),
+          resolvePath(table.rules, name, partsOf)?.at(-1) ?? site.fail(frame.top.unknown(name)),
         );
-        const own = firstOf(rule.options, ...SEEDING, 'weights', 'from', ...TIED, ...OWN_SEED);
+        const own = firstOption(
+          rule.options,
+          ...SEED_OPTIONS,
+          'weights',
+          'from',
+          ...CORRELATIONS,
+          ...OWN_SEED,
+        );
         if (own)
           rule.site
             .at(...own.split('.'))
@@ -84,7 +91,11 @@ function factorsNear(wanted: number, capacities: number[]): number[] {
 }
 
 /** Returns the seed that a rule gets from its group, if it is in one. `context` is the rule's own. */
-export async function groupSeeding(rule: Rule, frame: Frame, place: Place): Promise<Seeding | undefined> {
+export async function groupSeeding(
+  rule: Rule,
+  frame: Frame,
+  context: RowContext,
+): Promise<RowSeed | undefined> {
   const group = (await groupsOf(frame)).get(rule);
   if (group === undefined) return undefined;
   const { id, spec, site, members } = group;
@@ -101,16 +112,16 @@ export async function groupSeeding(rule: Rule, frame: Frame, place: Place): Prom
     if (seeds === undefined)
       return site.fail('a combinatorial group needs unique: the number of tuples to come near.');
     const count = factorsNear(seeds.count, capacities)[position] ?? 1;
-    return seedingOver({ first: seeds.first, count }, spec.distribution, place, run, site);
+    return drawRowSeed({ first: seeds.first, count }, spec.distribution, context, run, site);
   }
 
   if (seeds && product(capacities) < seeds.count)
     site.fail(
-      `its columns are sure of only ${product(capacities).toLocaleString('en-US')} different tuples, and it has ${seeds.count.toLocaleString('en-US')} seeds. Give fewer seeds, or wider columns.`,
+      `its columns can guarantee only ${product(capacities).toLocaleString('en-US')} different tuples, and it has ${seeds.count.toLocaleString('en-US')} seeds. Give fewer seeds, or wider columns.`,
     );
-  const own: Place = { ...top.spot, path: [...top.spot.root, '', '', id] };
-  const common = await top.once(group, 'seeding', async (): Promise<Seeding> => {
-    if (seeds) return seedingOver(seeds, spec.distribution, own, run, site);
+  const own: RowContext = { ...top.spot, path: [...top.spot.root, '', '', id] };
+  const common = await top.memoize(group, 'seeding', async (): Promise<RowSeed> => {
+    if (seeds) return drawRowSeed(seeds, spec.distribution, own, run, site);
     const axis = { count: FREE_SEEDS, origin: 0, unit: 1 };
     return {
       first: 0n,
@@ -121,8 +132,8 @@ export async function groupSeeding(rule: Rule, frame: Frame, place: Place): Prom
   if (position === 0) return common;
   // Each member takes the next mixed-radix digit of the seed, plus the lower digits so that it varies from
   // the start. Members with few values then still give a different tuple for every seed.
-  const [seed, radix] = [indexOf(common, MOST_VALUES), product(capacities.slice(0, position))];
-  const first = constantAt({ ...own, path: ['group', id] }, String(position)) % MOST_SHIFT;
-  const offset = radix >= MOST_VALUES ? seed : shared(add(divide(seed, radix), modulo(seed, radix)));
-  return { first: BigInt(first), count: MOST_VALUES, offset };
+  const [seed, radix] = [indexOf(common, MAX_VALUES), product(capacities.slice(0, position))];
+  const first = constantAt({ ...own, path: ['group', id] }, String(position)) % MAX_SHIFT;
+  const offset = radix >= MAX_VALUES ? seed : shared(add(divide(seed, radix), modulo(seed, radix)));
+  return { first: BigInt(first), count: MAX_VALUES, offset };
 }

@@ -6,7 +6,7 @@ import { nativeForm, subsetAt } from '../../src/plan/values.js';
 import { BIGINT, BOOLEAN, DOUBLE, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
 import type { Library } from '../readable/library.js';
 import { printType } from '../schemas/type-text.js';
-import { firstOf, PRESENTING } from '../spec/conflicts.js';
+import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Rule } from '../spec/rules.js';
 import type { Count } from '../spec/types.js';
@@ -18,8 +18,8 @@ import { elementOfPeriod, periodValues } from '../values/periods.js';
 import { spread } from '../values/permutations.js';
 import { orderedValues, rangeValues, typeOfRange } from '../values/ranges.js';
 import { parseTemplate, templateValues } from '../values/template.js';
-import { indexOf, type Value, type Values } from '../values/values.js';
-import type { Room } from '../values/widths.js';
+import { indexOf, type Value, type ValueSet } from '../values/values.js';
+import type { MaxLength } from '../values/widths.js';
 import type { Run } from './frame.js';
 
 const DEFAULT_LENGTH = 12;
@@ -32,7 +32,7 @@ const FAKER_TYPES = {
 } satisfies Record<string, ColumnType>;
 
 /** The parts of a value set that vary by row: the text of a template's `\v`, and a length from a plug-in. */
-export interface Inputs {
+export interface RowInputs {
   base?: (element: number | undefined) => Expr;
   length?: Expr;
 }
@@ -50,7 +50,7 @@ export function lengthsOf(length: Count, { site }: Rule): Lengths {
 }
 
 /** Returns the length that is left for the value itself, after any prefix and suffix. */
-function roomOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = '' } }: Rule): Room {
+function maxLengthOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = '' } }: Rule): MaxLength {
   const length = type?.kind === 'text' || type?.kind === 'binary' ? (type.length ?? Infinity) : Infinity;
   const around = prefix + suffix;
   return {
@@ -66,7 +66,7 @@ function roomOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = ''
 export async function typeOf(rule: Rule, run: Pick<Run, 'locale'>): Promise<ColumnType> {
   const { options } = rule;
   if (rule.type) return rule.type;
-  if (firstOf(options, ...PRESENTING, 'template', 'text', 'length', 'maxBytes')) return TEXT;
+  if (firstOption(options, ...FORMAT_OPTIONS, 'template', 'text', 'length', 'maxBytes')) return TEXT;
   if (options.faker !== undefined) return FAKER_TYPES[(await libraryOf(rule, run)).kindOf(options.faker)];
   return options.range
     ? typeOfRange(options.range, options.step)
@@ -75,9 +75,9 @@ export async function typeOf(rule: Rule, run: Pick<Run, 'locale'>): Promise<Colu
       : BIGINT;
 }
 
-function codesFor(rule: Rule, type: ColumnType, ownLength: Expr | undefined): Values {
+function codesFor(rule: Rule, type: ColumnType, ownLength: Expr | undefined): ValueSet {
   const kind = type.kind === 'binary' ? 'binary' : 'text';
-  const most = Math.min(...Object.values<number>({ ...roomOf(rule) }));
+  const most = Math.min(...Object.values<number>({ ...maxLengthOf(rule) }));
   const usual = type.kind === 'binary' && type.fixed ? most : Math.min(most, DEFAULT_LENGTH);
   if (ownLength) return codeValues(kind, [0, LIMITS.elements], ownLength);
   const lengths = lengthsOf(rule.options.length ?? usual, rule);
@@ -90,63 +90,63 @@ function codesFor(rule: Rule, type: ColumnType, ownLength: Expr | undefined): Va
   return codeValues(kind, lengths);
 }
 
-function spelled(count: number, type: ColumnType, spell: (index: Expr) => Expr): Values {
-  const at = (index: Expr): Value => ({ expr: cast(spell(index), type), identity: index });
+function indexedValues(count: number, type: ColumnType, render: (index: Expr) => Expr): ValueSet {
+  const at = (index: Expr): Value => ({ expr: cast(render(index), type), identity: index });
   return {
     count,
-    limit: printType(type),
+    limitedBy: printType(type),
     at,
-    ofSeed: (seeding) => at(shared(spread(indexOf(seeding, count), count))),
+    atSeed: (seeding) => at(shared(spread(indexOf(seeding, count), count))),
   };
 }
 
-async function readableValues(rule: Rule, run: Pick<Run, 'locale'>, method: string): Promise<Values> {
-  const [library, room] = [await libraryOf(rule, run), roomOf(rule)];
-  const maker = ({ characters, bytes }: Room): ReturnType<Library['maker']> => {
+async function readableValues(rule: Rule, run: Pick<Run, 'locale'>, method: string): Promise<ValueSet> {
+  const [library, maxLength] = [await libraryOf(rule, run), maxLengthOf(rule)];
+  const maker = ({ characters, bytes }: MaxLength): ReturnType<Library['maker']> => {
     const longest = Math.min(characters, bytes);
     return rule.site
       .at('faker')
       .guard(() => library.maker(method, longest === Infinity ? undefined : Math.max(1, longest)));
   };
-  return makerValues(maker(room), method, room, maker);
+  return makerValues(maker(maxLength), method, maxLength, maker);
 }
 
 /** Returns the default values of a type, for a column with no option that defines its values. */
-async function plainValues(
+async function defaultValues(
   rule: Rule,
   run: Pick<Run, 'locale'>,
   type: ColumnType,
-  inputs: Inputs,
-): Promise<Values> {
+  inputs: RowInputs,
+): Promise<ValueSet> {
   const { options, site } = rule;
-  const refuse = (option: Parameters<typeof firstOf>[1] | undefined): void => {
+  const refuse = (option: Parameters<typeof firstOption>[1] | undefined): void => {
     if (option)
       site
         .at(...option.split('.'))
         .fail(`${option} is not for ${printType(type)}. Leave it out, or change the type.`);
   };
-  const hasLength = firstOf(options, 'length', 'plugins.length');
-  const isNumbered = type.kind === 'text' && !hasLength && firstOf(options, ...PRESENTING);
+  const hasLength = firstOption(options, 'length', 'plugins.length');
+  const isNumbered = type.kind === 'text' && !hasLength && firstOption(options, ...FORMAT_OPTIONS);
   const ordered = site.guard(() => orderedValues(isNumbered ? BIGINT : type, options.step));
   if (type.kind !== 'text' && type.kind !== 'binary') refuse(hasLength);
   if (ordered) return ordered;
-  refuse(firstOf(options, 'step', 'after', 'trend'));
+  refuse(firstOption(options, 'step', 'after', 'trend'));
   const [labels, form] = [labelsOf(type), type.kind === 'native' && nativeForm(type)];
-  if (labels) return { ...listValues(type, labels.length > 0 ? labels : [null]), limit: printType(type) };
-  if (form) return spelled(form.count, type, form.at);
+  if (labels) return { ...listValues(type, labels.length > 0 ? labels : [null]), limitedBy: printType(type) };
+  if (form) return indexedValues(form.count, type, form.at);
   if (type.kind === 'uuid') return readableValues(rule, run, 'string.uuid');
   if (type.kind === 'set')
-    return spelled(2 ** Math.min(type.labels.length, 30), type, (index) =>
+    return indexedValues(2 ** Math.min(type.labels.length, 30), type, (index) =>
       subsetAt(type.labels.slice(0, 30), index),
     );
   if (type.kind !== 'json') return codesFor(rule, type, inputs.length);
-  return spelled(2 ** 50, type, (index) => {
+  return indexedValues(2 ** 50, type, (index) => {
     const [id, score] = [divide(index, 100), modulo(index, 100)].map((part) => cast(part, TEXT));
     return concat('{"id":', id as Expr, ',"score":', score as Expr, '}');
   });
 }
 
-async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: Inputs): Promise<Values> {
+async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: RowInputs): Promise<ValueSet> {
   const { options, site } = rule;
   const { range, values, weights, template, text, faker, format } = options;
   const type = await typeOf(rule, run);
@@ -171,28 +171,34 @@ async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: Inputs):
       .guard(() => listValues(isNumbers ? typeOfValues(values) : type, values, weights));
   }
   if (template !== undefined) {
-    const slots = site.at('template').guard(() => parseTemplate(template));
-    const words = slots.flat().some(({ kind }) => kind === 'word') ? (await libraryOf(rule, run)).words : [];
+    const alternatives = site.at('template').guard(() => parseTemplate(template));
+    const words = alternatives.flat().some(({ kind }) => kind === 'word')
+      ? (await libraryOf(rule, run)).words
+      : [];
     return templateValues(
-      slots,
+      alternatives,
       { words, base: inputs.base ?? (() => constant('')) },
-      { ...roomOf(rule), characters: Infinity },
+      { ...maxLengthOf(rule), characters: Infinity },
     );
   }
   if (faker !== undefined) return readableValues(rule, run, faker);
-  if (text === undefined) return plainValues(rule, run, type, inputs);
+  if (text === undefined) return defaultValues(rule, run, type, inputs);
   const [{ proseMaker }, library] = [await import('../readable/prose.js'), await libraryOf(rule, run)];
   return makerValues(
     site.at('text').guard(() => proseMaker(text, library)),
     'the text',
-    roomOf(rule),
+    maxLengthOf(rule),
   );
 }
 
-const KNOWN = new WeakMap<Rule, Values>();
+const KNOWN = new WeakMap<Rule, ValueSet>();
 
 /** The values that a rule can give, before any format, prefix or suffix. */
-export async function valuesOf(rule: Rule, run: Pick<Run, 'locale'>, inputs: Inputs = {}): Promise<Values> {
+export async function valuesOf(
+  rule: Rule,
+  run: Pick<Run, 'locale'>,
+  inputs: RowInputs = {},
+): Promise<ValueSet> {
   if (inputs.base ?? inputs.length) return makeValues(rule, run, inputs);
   const values = KNOWN.get(rule) ?? (await makeValues(rule, run, inputs));
   KNOWN.set(rule, values);

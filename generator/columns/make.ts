@@ -7,15 +7,15 @@ import { TEXT } from '../../src/schema/types.js';
 import type { Rule } from '../spec/rules.js';
 import { isComputed } from './capacity.js';
 import { sqlOf } from './expression.js';
-import { finished } from './finish.js';
+import { finishValue } from './finish.js';
 import type { Frame, Made } from './frame.js';
 import { nestedOf } from './nested.js';
-import { basesOf, missingOf, nullWhere } from './places.js';
+import { basesOf, nullTestOf, nullWhere } from './places.js';
 import { referenceOf } from './references.js';
 import { scalarOf } from './scalar.js';
 
 function rowIdOf({ spot: { row, isOrphan }, table }: Frame): Made {
-  return isOrphan ? { expr: when(isOrphan, add(row, table.rows), row), isFresh: true } : { expr: row };
+  return isOrphan ? { expr: when(isOrphan, add(row, table.rows), row), hasOrphanValue: true } : { expr: row };
 }
 
 /** Reads a `keysOf` column from the table's row source, which holds each key as canonical text. */
@@ -32,22 +32,22 @@ async function valueOf(rule: Rule, frame: Frame): Promise<Made> {
   const { options } = rule;
   if (rule.isRowId) return rowIdOf(frame);
   if (options.keysOf) return factKeyOf(rule, frame);
-  if (rule.nesting) return finished(rule, frame, await nestedOf(rule, frame));
-  if (options.expr !== undefined) return finished(rule, frame, await sqlOf(rule, frame));
-  if (options.references !== undefined) return finished(rule, frame, await referenceOf(rule, frame));
-  if (!isComputed(rule)) return finished(rule, frame, await scalarOf(rule, frame));
+  if (rule.nesting) return finishValue(rule, frame, await nestedOf(rule, frame));
+  if (options.expr !== undefined) return finishValue(rule, frame, await sqlOf(rule, frame));
+  if (options.references !== undefined) return finishValue(rule, frame, await referenceOf(rule, frame));
+  if (!isComputed(rule)) return finishValue(rule, frame, await scalarOf(rule, frame));
 
   const bases = await basesOf(rule, frame);
   if (bases.length > 1 && options.format === undefined)
-    rule.site.at('from').fail('it shows several columns, so it needs a format with a conversion for each.');
+    rule.site.at('from').fail('it names several columns. Give a format with one conversion for each.');
   const shown = { ...(bases[0] as Made), mayBeNull: bases.some(({ mayBeNull }) => mayBeNull) };
   const formatArguments = bases.map(({ expr }) => expr);
-  return finished(rule, frame, shown, formatArguments);
+  return finishValue(rule, frame, shown, formatArguments);
 }
 
 /** Builds a rule's value in a frame, nulls included. */
 export async function make(rule: Rule, frame: Frame): Promise<Made> {
-  const made = nullWhere(await valueOf(rule, frame), await missingOf(rule, frame));
+  const value = nullWhere(await valueOf(rule, frame), await nullTestOf(rule, frame));
   // The value is shared because other columns may use it any number of times.
-  return { ...made, expr: rule.nesting && frame.outer ? made.expr : shared(made.expr) };
+  return { ...value, expr: rule.nesting && frame.outer ? value.expr : shared(value.expr) };
 }

@@ -18,20 +18,20 @@ import {
 } from '../../src/plan/expr.js';
 import { isScalar, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
-import { firstOf } from '../spec/conflicts.js';
+import { firstOption } from '../spec/conflicts.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Rule } from '../spec/rules.js';
 import { lengthAt } from '../values/codes.js';
 import { asText } from '../values/format.js';
-import { indexOf, MOST_VALUES, valueOfSeed } from '../values/values.js';
+import { indexOf, MAX_VALUES, valueOfSeed } from '../values/values.js';
 import { capacityOf } from './capacity.js';
-import { finished } from './finish.js';
-import { lanesFor, type Frame, type Made, type Place, type Spot } from './frame.js';
+import { finishValue } from './finish.js';
+import { lanesFor, type Frame, type Made, type RowContext, type FrameContext } from './frame.js';
 import { lengthsOf, valuesOf } from './kinds.js';
 import { seedsIn } from './offsets.js';
-import { basesOf, placeOf } from './places.js';
+import { basesOf, drawContextOf } from './places.js';
 import { lengthPlugin } from './plugins.js';
-import { pickOf } from './seeding.js';
+import { selectorOf } from './seeding.js';
 
 const DEFAULT_LENGTHS = [0, 3] as const;
 const USUAL_WIDTH = 8;
@@ -42,29 +42,31 @@ const MAY_REPEAT = ['nulls', 'distribution', 'weights', 'from', 'after', 'trend'
  * Returns the draw context for the parts of a nested value. If the column has seeds or `from`, the parts draw
  * from the seed alone, so that equal seeds give equal nested values.
  */
-function innerSpot(rule: Rule, frame: Frame): Promise<Place & Partial<Spot>> {
-  return frame.once(rule, 'spot', async () => {
-    const place = await placeOf(rule, frame);
-    const domain = { count: MOST_VALUES, limit: 'a nested value', isLoose: true };
-    const pick = await pickOf(rule, frame, place, domain);
-    if (pick.by === 'draw')
-      return { ...place, number: place.number, ...(!place.number && { root: place.path }) };
+function innerContext(rule: Rule, frame: Frame): Promise<RowContext & Partial<FrameContext>> {
+  return frame.memoize(rule, 'spot', async () => {
+    const context = await drawContextOf(rule, frame);
+    const domain = { count: MAX_VALUES, limitedBy: 'a nested value', mayRepeat: true };
+    const selector = await selectorOf(rule, frame, context, domain);
+    if (selector.by === 'draw')
+      return { ...context, number: context.number, ...(!context.number && { root: context.path }) };
     const seed =
-      pick.by === 'seed'
-        ? indexOf(pick.seeding, MOST_VALUES)
-        : pick.by === 'index'
-          ? pick.index
-          : pick.number;
+      selector.by === 'seed'
+        ? indexOf(selector.seeding, MAX_VALUES)
+        : selector.by === 'index'
+          ? selector.index
+          : selector.number;
     // A path starts with the run's seed. It is fixed at 0 here, so that the value depends on the column's
     // seed only.
     const path = [0, 'value'];
-    return { lanes: lanesFor(seed), path, root: path, number: undefined, size: place.size };
+    return { lanes: lanesFor(seed), path, root: path, number: undefined, size: context.size };
   });
 }
 
 /** The frame of a struct's fields. */
 export function partsOf(rule: Rule, frame: Frame): Promise<Frame> {
-  return frame.once(rule, 'parts', async () => frame.inner(rule.fields ?? [], await innerSpot(rule, frame)));
+  return frame.memoize(rule, 'parts', async () =>
+    frame.inner(rule.fields ?? [], await innerContext(rule, frame)),
+  );
 }
 
 async function structOf(rule: Rule, frame: Frame): Promise<Made> {
@@ -72,36 +74,36 @@ async function structOf(rule: Rule, frame: Frame): Promise<Made> {
   const fields: { name: string; value: Expr }[] = [];
   let meanWidth = 0;
   for (const field of inner.rules) {
-    const made = await inner.make(field);
+    const value = await inner.make(field);
     if (field.options.omit) continue;
-    fields.push({ name: field.name, value: made.expr });
-    meanWidth += made.meanWidth ?? USUAL_WIDTH;
+    fields.push({ name: field.name, value: value.expr });
+    meanWidth += value.meanWidth ?? USUAL_WIDTH;
   }
   return { expr: struct(fields), meanWidth };
 }
 
 /** Builds a map's key at a position. The keys of one map differ because they come from consecutive seeds. */
-async function keyOf(rule: Rule, frame: Frame, at: Place, position: Expr, most: number): Promise<Expr> {
-  const own = firstOf(rule.options, ...MAY_REPEAT, 'references', 'expr', 'plugins', 'seed', 'stream');
+async function keyOf(rule: Rule, frame: Frame, at: RowContext, position: Expr, most: number): Promise<Expr> {
+  const own = firstOption(rule.options, ...MAY_REPEAT, 'references', 'expr', 'plugins', 'seed', 'stream');
   if (own ?? rule.nesting)
     rule.site.fail(
       `a map's keys are single values that must all differ, so ${own ?? 'a nested type'} is not for them. Leave it out.`,
     );
   const [capacity, seeds] = [await capacityOf(rule, frame), seedsIn(rule.options, rule.site)];
-  const count = seeds?.count ?? Math.min(capacity, MOST_VALUES / 2);
+  const count = seeds?.count ?? Math.min(capacity, MAX_VALUES / 2);
   if (count > capacity || count < most)
     rule.site.fail(
-      `the map needs ${Math.max(most, count)} different keys, and is sure of only ${Math.min(count, capacity)}. Give more keys, or a shorter length.`,
+      `the map needs ${Math.max(most, count)} different keys, and its key can guarantee only ${Math.min(count, capacity)}. Give more keys, or a shorter length.`,
     );
   const offset = shared(modulo(add(drawBelow(count, at), position), count));
-  const made = await finished(
+  const value = await finishValue(
     rule,
     frame,
     valueOfSeed(await valuesOf(rule, frame.run), { first: seeds?.first ?? 0n, count, offset }),
   );
-  return made.mayBeNull || !isScalar(made.expr.type)
+  return value.mayBeNull || !isScalar(value.expr.type)
     ? rule.site.fail('a key must be a single value, and never null. Change it.')
-    : made.expr;
+    : value.expr;
 }
 
 function meanElements(rule: Rule): number {
@@ -121,7 +123,7 @@ async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> 
     rule.site.fail(
       `a value would have more than ${LIMITS.elements} elements on average, at all its levels. Shorten it.`,
     );
-  const spot = await innerSpot(rule, frame);
+  const spot = await innerContext(rule, frame);
   const [least, most] = lengthsOf(rule.options.length ?? DEFAULT_LENGTHS, rule);
   const length = rule.options.plugins?.length
     ? lengthPlugin(rule, frame, spot)
@@ -134,7 +136,7 @@ async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> 
     number:
       spot.number &&
       shared(add(multiply(modulo(spot.number, Math.floor(2 ** 62 / stride)), stride), position)),
-    size: Math.min(spot.size * stride, MOST_VALUES),
+    size: Math.min(spot.size * stride, MAX_VALUES),
     positions: [...frame.spot.positions, position],
     allPositions: [...frame.spot.allPositions, position],
   });
@@ -149,8 +151,8 @@ async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> 
 }
 
 /** Assembles the columns in `from` unchanged into a struct, an array, or a map keyed by their names. */
-async function collected(rule: Rule, frame: Frame): Promise<Made> {
-  const stray = firstOf(rule.options, 'length', 'seeds', 'unique', 'distribution', 'plugins.length');
+async function collectColumns(rule: Rule, frame: Frame): Promise<Made> {
+  const stray = firstOption(rule.options, 'length', 'seeds', 'unique', 'distribution', 'plugins.length');
   if (stray)
     rule.site
       .at(...stray.split('.'))
@@ -174,5 +176,5 @@ async function collected(rule: Rule, frame: Frame): Promise<Made> {
 
 export function nestedOf(rule: Rule, frame: Frame): Promise<Made> {
   if (rule.fields) return structOf(rule, frame);
-  return rule.items ? repeatedOf(rule, rule.items, frame) : collected(rule, frame);
+  return rule.items ? repeatedOf(rule, rule.items, frame) : collectColumns(rule, frame);
 }

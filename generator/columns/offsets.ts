@@ -13,10 +13,10 @@ import { sample, weightedIndex } from '../distributions/sample.js';
 import type { Site } from '../spec/site.js';
 import type { Distribution, SeedOptions } from '../spec/types.js';
 import { shuffle } from '../values/permutations.js';
-import { MOST_VALUES, type Seeding } from '../values/values.js';
-import type { Place, Run } from './frame.js';
+import { MAX_VALUES, type RowSeed } from '../values/values.js';
+import type { RowContext, Run } from './frame.js';
 
-type Seeds = Omit<Seeding, 'offset'>;
+type Seeds = Omit<RowSeed, 'offset'>;
 
 const FREQUENCIES = new WeakMap<Run, Map<string, Frequencies>>();
 const keyOf = ({ file, column }: HistogramColumn): string => JSON.stringify([file, column]);
@@ -61,7 +61,7 @@ export function seedsIn({ seeds, unique }: SeedOptions, site: Site): Seeds | und
   if (seeds === undefined) return unique === undefined ? undefined : { first: 0n, count: unique };
   const [first, last] = seeds.map(BigInt) as [bigint, bigint];
   if (first > last) site.at('seeds').fail(`the first seed ${first} is above the last, ${last}. Swap them.`);
-  if (last - first >= MOST_VALUES)
+  if (last - first >= MAX_VALUES)
     site.at('seeds').fail('there are more than 2^53 seeds. Narrow them, or give a range.');
   return { first, count: Number(last - first) + 1 };
 }
@@ -73,30 +73,30 @@ export function seedsIn({ seeds, unique }: SeedOptions, site: Site): Seeds | und
 export async function offsetOf(
   distribution: Distribution,
   axis: Axis,
-  place: Place,
+  context: RowContext,
   isExact: boolean,
   run: Run,
   outer: Site,
 ): Promise<Expr> {
   const { count } = axis;
-  const { number, size } = place;
+  const { number, size } = context;
   const site = outer.at('distribution');
   if (distribution === 'flat') {
-    const drawn = drawBelow(count, place);
+    const drawn = drawBelow(count, context);
     return shared(
-      isExact && number ? when(less(number, count), shuffle(number, count, place), drawn) : drawn,
+      isExact && number ? when(less(number, count), shuffle(number, count, context), drawn) : drawn,
     );
   }
   if (distribution === 'sequential' || distribution === 'distinct') {
     if (number === undefined)
       return site.fail(
-        `${distribution} follows the row number, and this value follows from or the seeds around it. Leave one out.`,
+        `${distribution} follows the row number, but this value is decided by its from option or by the seeds of an enclosing column. Leave one out.`,
       );
     if (distribution === 'distinct' && count < size)
       site.fail(
         `distinct needs a value for each of ${counted(size, 'row')}, and there are only ${count.toLocaleString('en-US')}. Give more, or use sequential.`,
       );
-    return shared(distribution === 'distinct' ? shuffle(number, count, place) : modulo(number, count));
+    return shared(distribution === 'distinct' ? shuffle(number, count, context) : modulo(number, count));
   }
   if (
     typeof distribution === 'object' &&
@@ -104,25 +104,25 @@ export async function offsetOf(
     leavesOf(distribution).some((leaf) => leaf === 'sequential' || leaf === 'distinct')
   ) {
     const weights = distribution.mix.map(({ weight }) => weight);
-    const which = weightedIndex(weights, within(place, 'mix'));
+    const which = weightedIndex(weights, within(context, 'mix'));
     const offsets: Expr[] = [];
     for (const [index, part] of distribution.mix.entries())
       offsets.push(
-        await offsetOf(part.distribution, axis, { ...place, ...within(place, index) }, false, run, outer),
+        await offsetOf(part.distribution, axis, { ...context, ...within(context, index) }, false, run, outer),
       );
     return shared(offsets.reduceRight((rest, offset, index) => when(equal(which, index), offset, rest)));
   }
   const frequencies = await frequenciesFor(distribution, run).catch(site.rethrow);
-  return shared(site.guard(() => sample(piecesOf(distribution, axis, frequencies.of), place)));
+  return shared(site.guard(() => sample(piecesOf(distribution, axis, frequencies.of), context)));
 }
 
-export async function seedingOver(
+export async function drawRowSeed(
   seeds: Seeds,
   distribution: Distribution | undefined,
-  place: Place,
+  context: RowContext,
   run: Run,
   site: Site,
-): Promise<Seeding> {
+): Promise<RowSeed> {
   const axis = { count: seeds.count, origin: Number(seeds.first), unit: 1 };
-  return { ...seeds, offset: await offsetOf(distribution ?? 'flat', axis, place, true, run, site) };
+  return { ...seeds, offset: await offsetOf(distribution ?? 'flat', axis, context, true, run, site) };
 }

@@ -2,7 +2,7 @@
 
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import type { Rule } from '../spec/rules.js';
-import { descend, type Run, type Table } from './frame.js';
+import { resolvePath, type Run, type Table } from './frame.js';
 
 export interface Parent {
   table: Table;
@@ -17,7 +17,8 @@ export function parentOf({ options: { references = '' }, site }: Rule, { tables 
   for (const table of tables) {
     const column = references.slice(table.name.length + 1);
     const rule =
-      references.startsWith(`${table.name}.`) && descend(table.rules, column, ({ fields }) => fields)?.at(-1);
+      references.startsWith(`${table.name}.`) &&
+      resolvePath(table.rules, column, ({ fields }) => fields)?.at(-1);
     if (rule) return { table, column, rule };
   }
   const all = tables.flatMap(({ name, rules }) => rules.map((rule) => `${name}.${rule.name}`));

@@ -6,16 +6,16 @@ import { coalesce, constant, isNull, nullOf, shared, when, xor, type Expr } from
 import type { Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import { identityOf } from '../values/values.js';
-import { lanesFor, type Frame, type Made, type Place } from './frame.js';
+import { lanesFor, type Frame, type Made, type RowContext } from './frame.js';
 import { nullPlugin } from './plugins.js';
 
 /** The identity of a null base value. */
 const NULL_IDENTITY = 2n ** 62n + 0x2545f491n;
 
 /** Makes the value null in the rows where `test` is true. */
-export function nullWhere(made: Made, test: Expr | undefined): Made {
-  if (test === undefined) return made;
-  return { ...made, expr: when(test, nullOf(made.expr.type), made.expr), mayBeNull: true };
+export function nullWhere(value: Made, test: Expr | undefined): Made {
+  if (test === undefined) return value;
+  return { ...value, expr: when(test, nullOf(value.expr.type), value.expr), mayBeNull: true };
 }
 
 /**
@@ -25,15 +25,15 @@ export async function columnNamed(frame: Frame, name: string, site: Site, asker?
   const found = frame.find(name, asker) ?? site.fail(frame.unknown(name));
   async function inside(outer: Frame, [rule, ...rest]: Rule[]): Promise<Made> {
     if (rest.length === 0) return outer.make(rule as Rule);
-    const made = await inside(await outer.run.partsOf(rule as Rule, outer), rest);
-    return nullWhere(made, await missingOf(rule as Rule, outer));
+    const value = await inside(await outer.run.partsOf(rule as Rule, outer), rest);
+    return nullWhere(value, await nullTestOf(rule as Rule, outer));
   }
   return inside(found.frame, found.rules);
 }
 
 /** Returns the values of a rule's base columns, which are those in its `from` option. */
 export function basesOf(rule: Rule, frame: Frame): Promise<Made[]> {
-  return frame.once(rule, 'bases', async () => {
+  return frame.memoize(rule, 'bases', async () => {
     const bases: Made[] = [];
     for (const name of [rule.options.from ?? []].flat())
       bases.push(await columnNamed(frame, name, rule.site.at('from'), rule));
@@ -50,7 +50,7 @@ function identityOfAll(frame: Frame, bases: Made[]): Promise<Expr> {
       ? when(isNull(last.expr), constant(NULL_IDENTITY), coalesce(identity, NULL_IDENTITY))
       : identity;
   };
-  if (earlier.length === 0) return frame.top.once(last, 'identity', () => shared(own()));
+  if (earlier.length === 0) return frame.top.memoize(last, 'identity', () => shared(own()));
   return identityOfAll(frame, earlier).then((before) =>
     shared(xor(wideDraw({ lanes: lanesFor(before), path: ['from'] }), own())),
   );
@@ -59,10 +59,14 @@ function identityOfAll(frame: Frame, bases: Made[]): Promise<Expr> {
 /**
  * Returns the context of a rule's draws: its row or element, or with `from`, the values of its base columns.
  */
-export async function placeOf(rule: Rule, frame: Frame, stream = rule.options.stream): Promise<Place> {
+export async function drawContextOf(
+  rule: Rule,
+  frame: Frame,
+  stream = rule.options.stream,
+): Promise<RowContext> {
   const { spot, run } = frame;
   const bases = await basesOf(rule, frame);
-  const seeded = ([inherited = 0, ...names]: Place['path']): Place['path'] => [
+  const seeded = ([inherited = 0, ...names]: RowContext['path']): RowContext['path'] => [
     rule.options.seed === undefined ? inherited : run.seedOf(rule.options.seed, rule.site),
     ...names,
   ];
@@ -76,11 +80,11 @@ export async function placeOf(rule: Rule, frame: Frame, stream = rule.options.st
 }
 
 /** Returns the test for a null value. Columns that name the same `stream` still get independent nulls. */
-export function missingOf(rule: Rule, frame: Frame): Promise<Expr | undefined> {
-  return frame.once(rule, 'missing', async () => {
+export function nullTestOf(rule: Rule, frame: Frame): Promise<Expr | undefined> {
+  return frame.memoize(rule, 'missing', async () => {
     const { nulls, plugins } = rule.options;
     if (!nulls && !plugins?.null) return undefined;
-    const at = within(await placeOf(rule, frame, ''), 'null');
+    const at = within(await drawContextOf(rule, frame, ''), 'null');
     return shared(nulls ? chance(nulls, at) : nullPlugin(rule, frame, at));
   });
 }

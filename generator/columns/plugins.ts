@@ -7,13 +7,13 @@ import { cast, shared, unhex, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, BOOLEAN, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Rule } from '../spec/rules.js';
-import type { Place, Plugins } from '../spec/types.js';
+import type { PluginContext, Plugins } from '../spec/types.js';
 import { bigint } from '../values/values.js';
 import type { Frame } from './frame.js';
 
 let count = 0;
 
-type Argument = Place & { random: number; seed: bigint };
+type Argument = PluginContext & { random: number; seed: bigint };
 
 /**
  * Builds the call of one plug-in. `render` returns the result as text, or undefined if it is not valid, in
@@ -26,13 +26,13 @@ function call(
   at: Location,
   seed: Expr,
   wanted: string,
-  spell: (result: unknown) => string | null | undefined,
+  render: (result: unknown) => string | null | undefined,
 ): Expr {
-  const plugin = rule.options.plugins?.[level] as (place: Argument) => unknown;
+  const plugin = rule.options.plugins?.[level] as (context: Argument) => unknown;
   const [table, column] = [frame.table.name, rule.path.filter((name) => !name.startsWith('[')).join('.')];
   const site = rule.site.at('plugins', level);
   const run = ([random, given, row, ...element]: (bigint | null)[]): string | null => {
-    const place = {
+    const context = {
       table,
       column,
       row: Number(row),
@@ -42,7 +42,7 @@ function call(
     };
     let text: string | null | undefined;
     try {
-      text = spell(plugin(place));
+      text = render(plugin(context));
     } catch (error) {
       throw new InputError(site.says(`it threw in row ${row}: ${messageOf(error)}`), { cause: error });
     }
@@ -62,9 +62,9 @@ function wholeUpTo(most: number): (result: unknown) => string | undefined {
 }
 
 export function nullPlugin(rule: Rule, frame: Frame, at: Location): Expr {
-  const spell = (result: unknown): string | undefined =>
+  const render = (result: unknown): string | undefined =>
     typeof result === 'boolean' ? String(result) : undefined;
-  return cast(call('null', rule, frame, at, bigint(0), 'true or false', spell), BOOLEAN);
+  return cast(call('null', rule, frame, at, bigint(0), 'true or false', render), BOOLEAN);
 }
 
 export function seedPlugin(rule: Rule, frame: Frame, at: Location): Expr {
@@ -77,7 +77,7 @@ export function lengthPlugin(rule: Rule, frame: Frame, at: Location): Expr {
   return shared(cast(call('length', rule, frame, at, bigint(0), wanted, wholeUpTo(LIMITS.elements)), BIGINT));
 }
 
-function spelled(result: unknown, type: ColumnType): string | null | undefined {
+function resultText(result: unknown, type: ColumnType): string | null | undefined {
   if (result === null || result === undefined || result instanceof Promise)
     return result === null ? null : undefined;
   if (type.kind === 'binary')
@@ -97,7 +97,7 @@ function spelled(result: unknown, type: ColumnType): string | null | undefined {
 
 export function valuePlugin(rule: Rule, frame: Frame, at: Location, seed: Expr, type: ColumnType): Expr {
   const text = call('value', rule, frame, at, seed, "a value of the column's type, or null", (result) =>
-    spelled(result, type),
+    resultText(result, type),
   );
   return type.kind === 'binary'
     ? unhex(text)

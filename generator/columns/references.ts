@@ -7,16 +7,16 @@ import { equal, greatest, modulo, nullOf, shared, type Expr } from '../../src/pl
 import { TEXT } from '../../src/schema/types.js';
 import type { Rule } from '../spec/rules.js';
 import { indexOf } from '../values/values.js';
-import { Frame, type Made, type Place } from './frame.js';
-import { seedingOver, seedsIn } from './offsets.js';
+import { Frame, type Made, type RowContext } from './frame.js';
+import { drawRowSeed, seedsIn } from './offsets.js';
 import { parentOf, type Parent } from './parents.js';
-import { columnNamed, nullWhere, placeOf } from './places.js';
-import { pickOf } from './seeding.js';
+import { columnNamed, nullWhere, drawContextOf } from './places.js';
+import { selectorOf } from './seeding.js';
 
 async function parentRow(
   rule: Rule,
   frame: Frame,
-  place: Place,
+  context: RowContext,
   { table }: Parent,
 ): Promise<{ row: Expr; isNull?: Expr }> {
   const seeds = seedsIn(rule.options, rule.site);
@@ -26,17 +26,17 @@ async function parentRow(
       .fail(
         `the seeds of a reference are the rows of ${table.name}, from 0 to ${table.rows - 1}. Keep within them.`,
       );
-  const pick = await pickOf(rule, frame, place, { count: table.rows, limit: table.name });
-  if (pick.by === 'number') return { row: pick.number };
-  if (pick.by === 'index' && (rule.options.by ?? rule.options.distribution === 'distinct'))
-    return { row: pick.index, isNull: pick.isNull };
+  const selector = await selectorOf(rule, frame, context, { count: table.rows, limitedBy: table.name });
+  if (selector.by === 'number') return { row: selector.number };
+  if (selector.by === 'index' && (rule.options.by ?? rule.options.distribution === 'distinct'))
+    return { row: selector.index, isNull: selector.isNull };
   const seeding =
-    pick.by === 'seed'
-      ? pick.seeding
-      : pick.by === 'draw' &&
-        (await seedingOver({ first: 0n, count: table.rows }, 'flat', place, frame.run, rule.site));
-  const row = seeding ? indexOf(seeding, table.rows) : (pick as { index: Expr }).index;
-  if (table !== frame.table || !place.number || rule.options.distribution === 'distinct' || seeds)
+    selector.by === 'seed'
+      ? selector.seeding
+      : selector.by === 'draw' &&
+        (await drawRowSeed({ first: 0n, count: table.rows }, 'flat', context, frame.run, rule.site));
+  const row = seeding ? indexOf(seeding, table.rows) : (selector as { index: Expr }).index;
+  if (table !== frame.table || !context.number || rule.options.distribution === 'distinct' || seeds)
     return { row };
   // In a self-reference, rows point to earlier rows and so form a tree. The root is null, or points to itself
   // if the column allows no null.
@@ -59,21 +59,21 @@ export async function referenceOf(rule: Rule, frame: Frame): Promise<Made> {
       site.at('references').fail(`${parent.table.name} has no rows to reference. Give it some.`);
     return { expr: nullOf(rule.type ?? parent.rule.type ?? TEXT), mayBeNull: options.nulls === 1 };
   }
-  const place = await placeOf(rule, frame);
-  const { row, isNull } = await parentRow(rule, frame, place, parent);
+  const context = await drawContextOf(rule, frame);
+  const { row, isNull } = await parentRow(rule, frame, context, parent);
   const isOrphan = options.orphans
-    ? shared(chance(options.orphans, within(place, 'orphan')))
+    ? shared(chance(options.orphans, within(context, 'orphan')))
     : frame.spot.isOrphan;
   const inParent = Frame.of(frame.run, parent.table, row, {
     allPositions: frame.spot.allPositions,
     isOrphan,
   });
-  const made = await columnNamed(inParent, parent.column, site.at('references'));
-  if (options.orphans && !made.isFresh)
+  const value = await columnNamed(inParent, parent.column, site.at('references'));
+  if (options.orphans && !value.hasOrphanValue)
     site
       .at('orphans')
       .fail(
         `orphans need values that ${options.references} is sure to lack. Give that column seeds, a range or distribution: distinct, with values to spare.`,
       );
-  return nullWhere(made, isNull);
+  return nullWhere(value, isNull);
 }

@@ -6,18 +6,18 @@ import { add, coalesce, listAt, modulo, shared, when, type Expr } from '../../sr
 import type { Rule } from '../spec/rules.js';
 import { asText } from '../values/format.js';
 import { lastOf, valueAt } from '../values/grid.js';
-import { identityOf, indexOf, MOST_VALUES, valueOfSeed, type Value, type Values } from '../values/values.js';
-import type { Frame, Made, Place } from './frame.js';
-import { typeOf, valuesOf, type Inputs } from './kinds.js';
-import { basesOf, nullWhere, placeOf } from './places.js';
+import { identityOf, indexOf, MAX_VALUES, valueOfSeed, type Value, type ValueSet } from '../values/values.js';
+import type { Frame, Made, RowContext } from './frame.js';
+import { typeOf, valuesOf, type RowInputs } from './kinds.js';
+import { basesOf, nullWhere, drawContextOf } from './places.js';
 import { lengthPlugin, valuePlugin } from './plugins.js';
-import { pickOf, type Pick } from './seeding.js';
+import { selectorOf, type Selector } from './seeding.js';
 import { indexAfter, indexOnTrend } from './ties.js';
 
 /**
  * Returns the text of a template's `\v`: the base column, or the row number if there is none. Null is empty.
  */
-function baseText(rule: Rule, bases: Made[], row: Expr): Inputs['base'] {
+function baseText(rule: Rule, bases: Made[], row: Expr): RowInputs['base'] {
   const site = rule.site.at('template');
   const [first = row, ...others] = bases.map(({ expr }) => expr);
   return (element) => {
@@ -38,20 +38,20 @@ function baseText(rule: Rule, bases: Made[], row: Expr): Inputs['base'] {
   };
 }
 
-function picked(rule: Rule, values: Values, pick: Pick, place: Place): Value {
-  switch (pick.by) {
+function selectValue(rule: Rule, values: ValueSet, selector: Selector, context: RowContext): Value {
+  switch (selector.by) {
     case 'seed':
-      return valueOfSeed(values, pick.seeding);
+      return valueOfSeed(values, selector.seeding);
     case 'index':
-      return nullWhere(values.at(pick.index), pick.isNull);
+      return nullWhere(values.at(selector.index), selector.isNull);
     case 'draw':
-      return values.drawn?.(place) ?? values.at(shared(drawBelow(values.count, place)));
+      return values.drawn?.(context) ?? values.at(shared(drawBelow(values.count, context)));
     case 'number':
-      if (!values.numbered) return values.at(pick.number);
+      if (!values.numbered) return values.at(selector.number);
       return (
-        values.numbered(pick.number, pick.count, place) ??
+        values.numbered(selector.number, selector.count, context) ??
         rule.site.fail(
-          `it needs ${pick.count.toLocaleString('en-US')} different values, which ${values.limit} is not sure to give in this column. Ask for fewer, or choose another rule.`,
+          `it needs ${selector.count.toLocaleString('en-US')} different values, which ${values.limitedBy} is not sure to give in this column. Ask for fewer, or choose another rule.`,
         )
       );
   }
@@ -61,37 +61,43 @@ function picked(rule: Rule, values: Values, pick: Pick, place: Place): Value {
  * Returns a value that no row has, for the orphans of a column that references this one. It lies past the end
  * of the range, or past the seeds in use. The result is undefined if no such value is certain.
  */
-function spareValue({ options }: Rule, values: Values, pick: Pick, place: Place): Value | undefined {
+function spareValue(
+  { options }: Rule,
+  values: ValueSet,
+  selector: Selector,
+  context: RowContext,
+): Value | undefined {
   const { grid } = values;
-  const room = grid && options.range ? (grid.units.limits[1] - lastOf(grid)) / grid.step : 0n;
-  if (grid && room > 0n) {
-    const count = Math.min(Number(room), Number(grid.count), Math.max(1, place.size));
+  const headroom = grid && options.range ? (grid.units.limits[1] - lastOf(grid)) / grid.step : 0n;
+  if (grid && headroom > 0n) {
+    const count = Math.min(Number(headroom), Number(grid.count), Math.max(1, context.size));
     return valueAt({ ...grid, least: lastOf(grid) + grid.step, count: BigInt(count) }, [
-      drawBelow(count, place),
+      drawBelow(count, context),
       1n,
     ]);
   }
-  if (pick.by === 'number' && values.numbered)
-    return values.numbered(shared(add(pick.number, pick.count)), 2 * pick.count, place);
-  if (values.isLoose || (pick.by !== 'seed' && pick.by !== 'number')) return undefined;
-  const used = pick.by === 'seed' ? pick.seeding : { first: 0n, count: pick.count, offset: pick.number };
+  if (selector.by === 'number' && values.numbered)
+    return values.numbered(shared(add(selector.number, selector.count)), 2 * selector.count, context);
+  if (values.mayRepeat || (selector.by !== 'seed' && selector.by !== 'number')) return undefined;
+  const used =
+    selector.by === 'seed' ? selector.seeding : { first: 0n, count: selector.count, offset: selector.number };
   const count = Math.min(used.count, values.count - used.count);
   if (count <= 0) return undefined;
   const spare = { first: used.first + BigInt(used.count), count, offset: modulo(used.offset, count) };
-  return pick.by === 'seed' ? valueOfSeed(values, spare) : values.at(indexOf(spare, values.count));
+  return selector.by === 'seed' ? valueOfSeed(values, spare) : values.at(indexOf(spare, values.count));
 }
 
 /** Builds the call of a `value` plug-in, which receives whatever integer the selector gives as its seed. */
-async function pluggedValue(rule: Rule, frame: Frame, place: Place): Promise<Made> {
-  const domain = { count: MOST_VALUES, limit: 'a plug-in' };
-  const pick = await pickOf(rule, frame, place, domain);
+async function valueFromPlugin(rule: Rule, frame: Frame, context: RowContext): Promise<Made> {
+  const domain = { count: MAX_VALUES, limitedBy: 'a plug-in' };
+  const selector = await selectorOf(rule, frame, context, domain);
   const seeds = {
-    seed: pick.by === 'seed' && add(pick.seeding.offset, pick.seeding.first),
-    index: pick.by === 'index' && pick.index,
-    number: pick.by === 'number' && pick.number,
-    draw: drawBelow(MOST_VALUES / 2, place),
+    seed: selector.by === 'seed' && add(selector.seeding.offset, selector.seeding.first),
+    index: selector.by === 'index' && selector.index,
+    number: selector.by === 'number' && selector.number,
+    draw: drawBelow(MAX_VALUES / 2, context),
   };
-  const expr = valuePlugin(rule, frame, place, seeds[pick.by] as Expr, await typeOf(rule, frame.run));
+  const expr = valuePlugin(rule, frame, context, seeds[selector.by] as Expr, await typeOf(rule, frame.run));
   return { expr, mayBeNull: true };
 }
 
@@ -99,20 +105,20 @@ async function pluggedValue(rule: Rule, frame: Frame, place: Place): Promise<Mad
 export async function scalarOf(rule: Rule, frame: Frame): Promise<Made> {
   const { options } = rule;
   const { spot, run } = frame;
-  const place = await placeOf(rule, frame);
-  if (options.plugins?.value) return pluggedValue(rule, frame, place);
+  const context = await drawContextOf(rule, frame);
+  if (options.plugins?.value) return valueFromPlugin(rule, frame, context);
   const values = await valuesOf(rule, run, {
     ...(options.template?.includes('\\v') && { base: baseText(rule, await basesOf(rule, frame), spot.row) }),
-    ...(options.plugins?.length && { length: lengthPlugin(rule, frame, place) }),
+    ...(options.plugins?.length && { length: lengthPlugin(rule, frame, context) }),
   });
-  const tie =
+  const correlate =
     options.after !== undefined ? indexAfter : options.trend === undefined ? undefined : indexOnTrend;
-  const pick: Pick = tie
-    ? { by: 'index', index: await tie(rule, frame, values, place) }
-    : await pickOf(rule, frame, place, values);
-  const value = { ...picked(rule, values, pick, place), meanWidth: values.meanWidth };
-  const spare = spot.isOrphan && spareValue(rule, values, pick, place);
+  const selector: Selector = correlate
+    ? { by: 'index', index: await correlate(rule, frame, values, context) }
+    : await selectorOf(rule, frame, context, values);
+  const value = { ...selectValue(rule, values, selector, context), meanWidth: values.meanWidth };
+  const spare = spot.isOrphan && spareValue(rule, values, selector, context);
   if (!spot.isOrphan || !spare) return value;
   const identity = when(spot.isOrphan, identityOf(spare), identityOf(value));
-  return { ...value, expr: when(spot.isOrphan, spare.expr, value.expr), identity, isFresh: true };
+  return { ...value, expr: when(spot.isOrphan, spare.expr, value.expr), identity, hasOrphanValue: true };
 }

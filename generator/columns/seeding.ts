@@ -19,28 +19,28 @@ import type { Axis } from '../distributions/curve.js';
 import { printType } from '../schemas/type-text.js';
 import type { Rule } from '../spec/rules.js';
 import { shuffle } from '../values/permutations.js';
-import { MOST_VALUES, type Seeding, type Values } from '../values/values.js';
-import { laterPick } from './endless.js';
-import type { Frame, Place } from './frame.js';
+import { MAX_VALUES, type RowSeed, type ValueSet } from '../values/values.js';
+import { streamSelector } from './endless.js';
+import type { Frame, RowContext } from './frame.js';
 import { groupSeeding } from './groups.js';
-import { keysIn, offsetOf, seedingOver, seedsIn } from './offsets.js';
+import { keysIn, offsetOf, drawRowSeed, seedsIn } from './offsets.js';
 import { basesOf } from './places.js';
 import { seedPlugin } from './plugins.js';
 import { keyOffset } from './unique-keys.js';
 
 /** How a row selects its value from a ValueSet. */
-export type Pick =
-  | { by: 'seed'; seeding: Seeding }
+export type Selector =
+  | { by: 'seed'; seeding: RowSeed }
   /** The value at this index, in the values' own order. */
   | { by: 'index'; index: Expr; isNull?: Expr }
   /** A value that no other number below `count` gets. */
   | { by: 'number'; number: Expr; count: number }
   | { by: 'draw' };
 
-type Domain = Omit<Values, 'at'>;
+type Domain = Omit<ValueSet, 'at'>;
 
 /** Implements `by: value`. The index is the base column modulo the count, and is never negative. */
-async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Pick> {
+async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Selector> {
   const [base, ...others] = await basesOf(rule, frame);
   const type = base?.expr.type ?? BOOLEAN;
   if (base === undefined || others.length > 0 || !['integer', 'year', 'boolean'].includes(type.kind))
@@ -67,7 +67,12 @@ function axisOf({ count, grid }: Domain): Axis {
 }
 
 /** Returns the selector for a rule that has `domain.count` values. The first case that applies wins. */
-export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Domain): Promise<Pick> {
+export async function selectorOf(
+  rule: Rule,
+  frame: Frame,
+  context: RowContext,
+  domain: Domain,
+): Promise<Selector> {
   const { options, site } = rule;
   const { distribution } = options;
   const { run } = frame;
@@ -75,9 +80,9 @@ export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Dom
   if (options.plugins?.seed)
     return {
       by: 'seed',
-      seeding: { first: 0n, count: MOST_VALUES, offset: shared(seedPlugin(rule, frame, place)) },
+      seeding: { first: 0n, count: MAX_VALUES, offset: shared(seedPlugin(rule, frame, context)) },
     };
-  const grouped = await groupSeeding(rule, frame, place);
+  const grouped = await groupSeeding(rule, frame, context);
   if (grouped) return { by: 'seed', seeding: grouped };
 
   const hasList = (options.range ?? options.values ?? options.references) !== undefined;
@@ -88,33 +93,33 @@ export async function pickOf(rule: Rule, frame: Frame, place: Place, domain: Dom
     site
       .at(option)
       .fail(
-        `it asks for ${wanted.toLocaleString('en-US')} different values, and ${domain.limit} holds only ${domain.count.toLocaleString('en-US')}. Ask for fewer, or widen the column.`,
+        `it asks for ${wanted.toLocaleString('en-US')} different values, and ${domain.limitedBy} holds only ${domain.count.toLocaleString('en-US')}. Ask for fewer, or widen the column.`,
       );
   if (seeds && seeds.count > domain.count) tooMany(seeds.count);
-  if (seeds && domain.isLoose && place.number)
+  if (seeds && domain.mayRepeat && context.number)
     run.notices.add(
       site
         .at(option)
         .says('two seeds may give one value here, so the column may have fewer values than seeds.'),
     );
 
-  const later = await laterPick(rule, frame, place);
+  const later = await streamSelector(rule, frame, context);
   if (later) return later;
   const digit = await keyOffset(rule, frame);
   if (digit && seeds) return { by: 'seed', seeding: { first: seeds.first, ...digit } };
   if (digit) return { by: 'number', number: digit.offset, count: digit.count };
-  if (distribution === 'distinct' && domain.isLoose && (seeds ?? !domain.numbered))
+  if (distribution === 'distinct' && domain.mayRepeat && (seeds ?? !domain.numbered))
     site
       .at('distribution')
       .fail(
         'distinct cannot hold, since two seeds may give one value here. Leave out the seeds, or choose values that cannot repeat.',
       );
-  if (seeds) return { by: 'seed', seeding: await seedingOver(seeds, distribution, place, run, site) };
+  if (seeds) return { by: 'seed', seeding: await drawRowSeed(seeds, distribution, context, run, site) };
   if (distribution === undefined || distribution === 'flat') return { by: 'draw' };
-  if (distribution === 'distinct' && !hasList && place.number) {
-    const size = Math.max(1, place.size);
+  if (distribution === 'distinct' && !hasList && context.number) {
+    const size = Math.max(1, context.size);
     if (!domain.numbered && size > domain.count) tooMany(size);
-    return { by: 'number', number: shared(shuffle(place.number, size, place)), count: size };
+    return { by: 'number', number: shared(shuffle(context.number, size, context)), count: size };
   }
-  return { by: 'index', index: await offsetOf(distribution, axisOf(domain), place, false, run, site) };
+  return { by: 'index', index: await offsetOf(distribution, axisOf(domain), context, false, run, site) };
 }

@@ -20,7 +20,7 @@ import { sample } from '../distributions/sample.js';
 import type { Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import { isNarrow, lastOf, type Grid } from '../values/grid.js';
-import { MOST_VALUES, type Values } from '../values/values.js';
+import { MAX_VALUES, type ValueSet } from '../values/values.js';
 import type { Frame } from './frame.js';
 import { columnNamed } from './places.js';
 
@@ -30,8 +30,8 @@ const NOISE_STEPS = 512;
 const DEFAULT_SPREAD = 0.1;
 const NEEDS_RANGE = 'needs a range with even steps and at most 2^53 values';
 
-function ownGrid({ grid }: Values, site: Site): Grid {
-  return grid && isNarrow(grid) && grid.count <= MOST_VALUES
+function ownGrid({ grid }: ValueSet, site: Site): Grid {
+  return grid && isNarrow(grid) && grid.count <= MAX_VALUES
     ? grid
     : site.fail(`it ${NEEDS_RANGE}. Give the column one.`);
 }
@@ -43,7 +43,7 @@ async function baseOrder(
   site: Site,
 ): Promise<{ grid: Grid; index: Expr }> {
   const { order } = await columnNamed(frame, name, site, rule);
-  return order && order.grid.count <= MOST_VALUES
+  return order && order.grid.count <= MAX_VALUES
     ? order
     : site.fail(`${name} ${NEEDS_RANGE}. Give it one, or use expr.`);
 }
@@ -52,7 +52,7 @@ async function baseOrder(
  * Draws uniformly among the values that are not below the base. If both columns run from 1 to 10 and the base
  * is 4, the value is from 4 to 10, or from 5 with `strictly`.
  */
-export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: Location): Promise<Expr> {
+export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at: Location): Promise<Expr> {
   const [name = '', site] = [rule.options.after, rule.site.at('after')];
   const [own, { grid: other, index }] = [ownGrid(values, site), await baseOrder(name, rule, frame, site)];
   if (own.units.family !== other.units.family)
@@ -82,7 +82,7 @@ export async function indexAfter(rule: Rule, frame: Frame, values: Values, at: L
  * Takes the base's relative position in its range, adds normal noise, and reflects the sum back in at both
  * ends. A base at 90% of its range with a noise of +15% gives 105%, which is reflected to 95% of this range.
  */
-export async function indexOnTrend(rule: Rule, frame: Frame, values: Values, at: Location): Promise<Expr> {
+export async function indexOnTrend(rule: Rule, frame: Frame, values: ValueSet, at: Location): Promise<Expr> {
   const { trend = '' } = rule.options;
   const { with: name, spread = DEFAULT_SPREAD } = typeof trend === 'string' ? { with: trend } : trend;
   const site = rule.site.at('trend');

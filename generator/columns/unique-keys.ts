@@ -4,13 +4,13 @@
 
 import { counted } from '../../src/errors/wording.js';
 import { add, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
-import { firstOf } from '../spec/conflicts.js';
+import { firstOption } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import { spread } from '../values/permutations.js';
-import { bigint, MOST_VALUES } from '../values/values.js';
+import { bigint, MAX_VALUES } from '../values/values.js';
 import { capacityOf, isComputed } from './capacity.js';
-import { descend, unknownColumn, type Frame, type Table } from './frame.js';
+import { resolvePath, unknownColumn, type Frame, type Table } from './frame.js';
 import { groupsOf } from './groups.js';
 import { valuesOf } from './kinds.js';
 import { seedsIn } from './offsets.js';
@@ -24,7 +24,7 @@ interface Digit {
    * Whether the digit is rotated by the digits before it, to spread over all its values. If not, it counts
    * from 0.
    */
-  isTurned: boolean;
+  isRotated: boolean;
 }
 
 /**
@@ -51,7 +51,8 @@ export function keysOf(
   ];
   return keys.map((key) => {
     const rules = key.names.map(
-      (name) => descend(table.rules, name, () => undefined)?.[0] ?? key.site.fail(unknownColumn(table, name)),
+      (name) =>
+        resolvePath(table.rules, name, () => undefined)?.[0] ?? key.site.fail(unknownColumn(table, name)),
     );
     if (new Set(rules).size < rules.length) key.site.fail('it names a column twice. Name it once.');
     return { ...key, rules };
@@ -84,7 +85,7 @@ export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<M
   const { options } = rule;
   const rules = table.rules.filter((other) => moveTogether(rule, other));
   const isTied =
-    firstOf(options, 'from', 'weights', 'after', 'trend', 'orphans', 'plugins.seed') ??
+    firstOption(options, 'from', 'weights', 'after', 'trend', 'orphans', 'plugins.seed') ??
     (await groupsOf(frame)).get(rule);
   const isEven = [undefined, 'flat', 'sequential', 'distinct'].includes(options.distribution as string);
   if (isTied || !isEven || isComputed(rule)) return { rules, size: 1, isBounded: true };
@@ -97,7 +98,7 @@ export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<M
   }
   const canNumber =
     seeds === undefined && (await valuesOf(rule, run)).numbered?.(bigint(0), table.rows, frame.spot);
-  const size = canNumber ? MOST_VALUES : Math.min(seeds ?? capacity, capacity);
+  const size = canNumber ? MAX_VALUES : Math.min(seeds ?? capacity, capacity);
   return { rules, size, isBounded: seeds !== undefined || size < table.rows };
 }
 
@@ -130,9 +131,9 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
     const used: Member[] = [];
     for (const member of [...(first ? [first] : []), ...free.sort((a, b) => rank(a) - rank(b))]) {
       if (radix >= rows && used.length > 0) break;
-      if (radix >= MOST_VALUES) break;
+      if (radix >= MAX_VALUES) break;
       for (const rule of member.rules)
-        digits.set(rule, { radix, size: member.size, isTurned: member.isBounded });
+        digits.set(rule, { radix, size: member.size, isRotated: member.isBounded });
       used.push(member);
       radix *= member.size;
     }
@@ -165,10 +166,10 @@ export async function keyOffset(
   const { table } = frame;
   const digit = (await checkKeys(frame)).get(rule);
   if (digit === undefined) return undefined;
-  const { radix, size, isTurned } = digit;
+  const { radix, size, isRotated } = digit;
   const { row } = frame.spot;
   const high = radix === 1 ? row : divide(row, radix);
-  if (isTurned && radix > 1)
+  if (isRotated && radix > 1)
     return {
       offset: shared(modulo(add(high, spread(shared(modulo(modulo(row, radix), size)), size)), size)),
       count: size,

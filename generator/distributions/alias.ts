@@ -20,17 +20,17 @@ export function aliasTable(tickets: readonly number[]): Bucket[] {
     threshold,
     alias: index,
     // The first buckets are hit once more than the rest, unless the size divides the total.
-    room: Math.floor(total / size) + (index < total % size ? 1 : 0),
+    capacity: Math.floor(total / size) + (index < total % size ? 1 : 0),
   }));
-  const short = buckets.filter(({ threshold, room }) => threshold < room);
+  const short = buckets.filter(({ threshold, capacity }) => threshold < capacity);
   for (const [index, giver] of buckets.entries()) {
-    if (giver.threshold <= giver.room) continue;
-    while (giver.threshold > giver.room) {
+    if (giver.threshold <= giver.capacity) continue;
+    while (giver.threshold > giver.capacity) {
       const taker = short.pop() as (typeof buckets)[number];
       taker.alias = index;
-      giver.threshold -= taker.room - taker.threshold;
+      giver.threshold -= taker.capacity - taker.threshold;
     }
-    if (giver.threshold < giver.room) short.push(giver);
+    if (giver.threshold < giver.capacity) short.push(giver);
   }
   return buckets;
 }

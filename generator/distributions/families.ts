@@ -14,7 +14,7 @@ export type ParametersOf = { [Name in Family]: Extract<Distribution, Record<Name
 /**
  * With less probability than this inside the range, nearly every row would get the minimum or the maximum.
  */
-const LEAST_INSIDE = 1e-3;
+const MIN_INSIDE = 1e-3;
 
 const RULES = {
   finite: { holds: Number.isFinite, wanted: 'a finite number' },
@@ -35,9 +35,9 @@ interface Definition<Parameters> {
  * inside needs `below` to be defined at 0 and `count` too.
  */
 function clamped(name: Family, { count, origin, unit }: Axis, below: Curve['below']): Curve {
-  if (!(below(count) - below(0) >= LEAST_INSIDE)) {
+  if (!(below(count) - below(0) >= MIN_INSIDE)) {
     throw new InputError(
-      `the ${name} distribution puts less than ${LEAST_INSIDE * 100}% of the rows between ${origin} and ` +
+      `the ${name} distribution puts less than ${MIN_INSIDE * 100}% of the rows between ${origin} and ` +
         `${origin + (count - 1) * unit}. Change its parameters, or the range.`,
     );
   }

@@ -31,16 +31,16 @@ export function frequencyCurve({ keys, runs }: Frequencies, count: number): Curv
   const stretch = count / keys;
 
   function below(offset: number): number {
-    const place = offset / stretch;
+    const position = offset / stretch;
     // Binary search for the last run that starts at or before this rank.
     let [first, last] = [0, steps.length - 1];
     while (first < last) {
       const middle = Math.ceil((first + last) / 2);
-      if ((steps[middle]?.rank ?? Infinity) <= place) first = middle;
+      if ((steps[middle]?.rank ?? Infinity) <= position) first = middle;
       else last = middle - 1;
     }
     const step = steps[first] as (typeof steps)[number];
-    return (step.rows + (place - step.rank) * step.frequency) / rows;
+    return (step.rows + (position - step.rank) * step.frequency) / rows;
   }
 
   return {

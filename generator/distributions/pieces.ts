@@ -10,7 +10,7 @@ import { sharesOf } from './shares.js';
 import { split } from './split.js';
 
 /** The distributions in which each row draws independently. The other two follow the row number. */
-type Shaped = Exclude<Distribution, 'sequential' | 'distinct'>;
+type Sampled = Exclude<Distribution, 'sequential' | 'distinct'>;
 
 type FrequenciesOf = (histogram: HistogramColumn) => Frequencies;
 
@@ -50,7 +50,7 @@ function curveOf(distribution: Distribution, axis: Axis, frequencies: Frequencie
 }
 
 /** Returns pieces that cover the axis in order, with weights that add up to 1. */
-export function piecesOf(distribution: Shaped, axis: Axis, frequencies: FrequenciesOf): Piece[] {
+export function piecesOf(distribution: Sampled, axis: Axis, frequencies: FrequenciesOf): Piece[] {
   if (distribution === 'flat') return [{ start: 0, count: axis.count, weight: 1 }];
   return split(curveOf(distribution, axis, frequencies), axis.count);
 }

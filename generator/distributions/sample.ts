@@ -21,15 +21,15 @@ import type { Piece } from './curve.js';
 import { sharesOf } from './shares.js';
 
 /** Up to this many pieces, the branches of a CASE cost less than one look-up. */
-const MOST_BRANCHES = 16;
+const MAX_BRANCHES = 16;
 /** Wider pieces need a wide draw. At this width, the modulo bias of a single draw is 0.003%. */
 const WIDEST_FOR_ONE_DRAW = 2 ** 16;
 const INTEGER_LIMIT = 2n ** 63n;
 
-const mostOf = (numbers: number[]): number => numbers.reduce((a, b) => Math.max(a, b));
+const maximum = (numbers: number[]): number => numbers.reduce((a, b) => Math.max(a, b));
 
 /** Rescales the weights to integers that add up to DRAW_RANGE, and drops the pieces that get none. */
-function ticketed(pieces: Piece[]): Piece[] {
+function withTickets(pieces: Piece[]): Piece[] {
   // Negligible shares become 0 first, or rounding the running sum could give a ticket to the far end of a
   // tail.
   const kept = sharesOf(pieces.map(({ weight }) => weight)).map((share) =>
@@ -92,8 +92,8 @@ function chooseIndex(tickets: number[], ticket: Expr): Expr {
 function byAlias(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
   const tickets = pieces.map(({ weight }) => weight);
   const [starts, counts] = [pieces.map(({ start }) => start), pieces.map(({ count }) => count)];
-  if (mostOf(counts) === 1) return choose(starts.map(BigInt), tickets, ticket);
-  const radix = BigInt(mostOf(counts)) + 1n;
+  if (maximum(counts) === 1) return choose(starts.map(BigInt), tickets, ticket);
+  const radix = BigInt(maximum(counts)) + 1n;
   const packed = pieces.map(({ start, count }) => BigInt(start) * radix + BigInt(count));
   if (packed.every((payload) => payload < INTEGER_LIMIT)) {
     const piece = shared(choose(packed, tickets, ticket));
@@ -105,11 +105,11 @@ function byAlias(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
 
 /** Draws a piece by its weight, and then an offset in it. The weights may add up to anything above 0. */
 export function sample(pieces: Piece[], at: Location): Expr {
-  const drawn = ticketed(pieces);
+  const drawn = withTickets(pieces);
   const isWide = drawn.some(({ count }) => count > WIDEST_FOR_ONE_DRAW);
   const ticket = shared(draw(within(at, 'piece')));
   const inner = shared((isWide ? wideDraw : draw)(within(at, 'offset')));
-  return (drawn.length <= MOST_BRANCHES ? byBranches : byAlias)(drawn, ticket, inner);
+  return (drawn.length <= MAX_BRANCHES ? byBranches : byAlias)(drawn, ticket, inner);
 }
 
 /** Draws an index into `weights`, with a probability in proportion to its weight. */

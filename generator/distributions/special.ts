@@ -17,7 +17,7 @@ const HUGE_SHAPE = 1e7;
  */
 const FAR_DEVIANCE = 100;
 /** Smaller shapes are raised to this, to avoid underflow too. The probabilities agree to a hundred digits. */
-const LEAST_SHAPE = 1e-100;
+const MIN_SHAPE = 1e-100;
 
 let loaded: Cephes | undefined;
 
@@ -58,7 +58,7 @@ export function gammaCdf(shape: number, x: number): number {
   const total = deviance(shape, x, gap);
   if (total > FAR_DEVIANCE) return gap < 0 ? 0 : 1;
   if (shape > LARGE_SHAPE) return saddlePoint(total, gap / Math.sqrt(shape), 2 / Math.sqrt(shape));
-  return cephes().igam(Math.max(shape, LEAST_SHAPE), x);
+  return cephes().igam(Math.max(shape, MIN_SHAPE), x);
 }
 
 /** The regularised incomplete beta function. `y` is `1 - x`, which the caller knows to more digits. */
@@ -72,5 +72,5 @@ export function betaCdf(a: number, b: number, x: number, y: number): number {
     return saddlePoint(total, gap * precision, (2 * (1 / a - 1 / b)) / precision);
   }
   if (b > HUGE_SHAPE) return gammaCdf(a, -(b + (a - 1) / 2) * Math.log1p(-x));
-  return cephes().incbet(Math.max(a, LEAST_SHAPE), Math.max(b, LEAST_SHAPE), x);
+  return cephes().incbet(Math.max(a, MIN_SHAPE), Math.max(b, MIN_SHAPE), x);
 }

@@ -5,8 +5,8 @@
 import type { Curve, Piece } from './curve.js';
 
 /** An axis of up to this many offsets is exact: each offset is its own piece. */
-const MOST_EXACT = 1024;
-const MOST_PIECES = 2048;
+const MAX_EXACT = 1024;
+const MAX_PIECES = 2048;
 /**
  * The probability that one piece may put on the wrong offsets. A bell curve then takes about a thousand
  * pieces.
@@ -30,9 +30,9 @@ interface Span {
   high: number;
 }
 
-interface Part extends Span {
+interface Interval extends Span {
   /** The interval is halved if this is above TOLERANCE, highest first. */
-  need: number;
+  priority: number;
 }
 
 /**
@@ -50,44 +50,44 @@ function errorOf({ below }: Curve, { start, end, low, high }: Span): number {
   return error;
 }
 
-function partOf(curve: Curve, { start, end, low, high }: Span): Part {
+function intervalOf(curve: Curve, { start, end, low, high }: Span): Interval {
   const [error, weight] = [errorOf(curve, { start, end, low, high }), high - low];
-  const isHeavy = weight / (end - start) >= 1 / MOST_EXACT;
+  const isHeavy = weight / (end - start) >= 1 / MAX_EXACT;
   // Even a very light tail is split, since spreading it evenly over a wide piece would make extreme outliers.
   const isLopsided = weight > NEGLIGIBLE && error > weight / 4;
-  const need = error < NOISE ? 0 : Math.max(error, isHeavy || isLopsided ? 8 * TOLERANCE : 0);
-  return { start, end, low, high, need };
+  const priority = error < NOISE ? 0 : Math.max(error, isHeavy || isLopsided ? 8 * TOLERANCE : 0);
+  return { start, end, low, high, priority };
 }
 
 /**
  * Merges two neighbours that are flat together. Bisecting towards a narrow peak leaves up to 53 flat
  * intervals around it, which would use up the pieces.
  */
-function joinIfFlat(curve: Curve, parts: Part[], index: number): void {
-  const [left, right] = [parts[index], parts[index + 1]];
-  if (left?.need !== 0 || right?.need !== 0) return;
-  const joined = partOf(curve, { ...left, end: right.end, high: right.high });
-  if (joined.need === 0) parts.splice(index, 2, joined);
+function joinIfFlat(curve: Curve, intervals: Interval[], index: number): void {
+  const [left, right] = [intervals[index], intervals[index + 1]];
+  if (left?.priority !== 0 || right?.priority !== 0) return;
+  const joined = intervalOf(curve, { ...left, end: right.end, high: right.high });
+  if (joined.priority === 0) intervals.splice(index, 2, joined);
 }
 
-function refine(curve: Curve, parts: Part[]): void {
-  while (parts.length < MOST_PIECES) {
-    const worst = parts.reduce((a, b) => (b.need > a.need ? b : a));
-    if (worst.need <= TOLERANCE) return;
-    const index = parts.indexOf(worst);
+function refine(curve: Curve, intervals: Interval[]): void {
+  while (intervals.length < MAX_PIECES) {
+    const worst = intervals.reduce((a, b) => (b.priority > a.priority ? b : a));
+    if (worst.priority <= TOLERANCE) return;
+    const index = intervals.indexOf(worst);
     const middle = worst.start + Math.floor((worst.end - worst.start) / 2);
     const level = curve.below(middle);
-    const left = partOf(curve, { ...worst, end: middle, high: level });
-    parts.splice(index, 1, left, partOf(curve, { ...worst, start: middle, low: level }));
-    joinIfFlat(curve, parts, index + 1);
-    joinIfFlat(curve, parts, index - 1);
+    const left = intervalOf(curve, { ...worst, end: middle, high: level });
+    intervals.splice(index, 1, left, intervalOf(curve, { ...worst, start: middle, low: level }));
+    joinIfFlat(curve, intervals, index + 1);
+    joinIfFlat(curve, intervals, index - 1);
   }
 }
 
 function firstCuts({ cuts }: Curve, count: number): number[] {
-  if (count <= MOST_EXACT) return Array.from({ length: count - 1 }, (_, index) => index + 1);
+  if (count <= MAX_EXACT) return Array.from({ length: count - 1 }, (_, index) => index + 1);
   const inside = [...new Set(cuts)].filter((cut) => cut > 0 && cut < count);
-  return inside.length <= MOST_PIECES / 2 ? inside.sort((a, b) => a - b) : [];
+  return inside.length <= MAX_PIECES / 2 ? inside.sort((a, b) => a - b) : [];
 }
 
 /**
@@ -96,13 +96,13 @@ function firstCuts({ cuts }: Curve, count: number): number[] {
  * intervals on the right are merged, which leaves two pieces with weights 0.9 and 0.1.
  */
 export function split(curve: Curve, count: number): Piece[] {
-  const parts: Part[] = [];
+  const intervals: Interval[] = [];
   for (const end of [...firstCuts(curve, count), count]) {
-    const [start, low] = [parts.at(-1)?.end ?? 0, parts.at(-1)?.high ?? 0];
-    parts.push(partOf(curve, { start, end, low, high: end === count ? 1 : curve.below(end) }));
+    const [start, low] = [intervals.at(-1)?.end ?? 0, intervals.at(-1)?.high ?? 0];
+    intervals.push(intervalOf(curve, { start, end, low, high: end === count ? 1 : curve.below(end) }));
   }
-  refine(curve, parts);
-  return parts.map(({ start, end, low, high }) => ({
+  refine(curve, intervals);
+  return intervals.map(({ start, end, low, high }) => ({
     start,
     count: end - start,
     weight: Math.max(0, high - low),

@@ -7,7 +7,7 @@ import type { ColumnHint } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
 import type { Part } from '../schemas/schema.js';
 import { printType } from '../schemas/type-text.js';
-import { firstOf, SEEDING, SOURCES } from '../spec/conflicts.js';
+import { firstOption, SEED_OPTIONS, VALUE_OPTIONS } from '../spec/conflicts.js';
 import type { Site } from '../spec/site.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
@@ -46,7 +46,8 @@ export interface TableContext {
 const leafOf = (part: Part): Part => (part.type.kind === 'list' && part.items ? leafOf(part.items) : part);
 const replacesRule = (hint: UserHint | undefined): boolean =>
   typeof hint === 'object' &&
-  firstOf(hint, ...SOURCES, ...SEEDING, 'from', 'length', 'format', 'prefix', 'suffix') !== undefined;
+  firstOption(hint, ...VALUE_OPTIONS, ...SEED_OPTIONS, 'from', 'length', 'format', 'prefix', 'suffix') !==
+    undefined;
 
 interface FieldContext {
   name: string;
@@ -132,7 +133,7 @@ function inferField(part: Part, field: FieldContext, context: TableContext): Inf
       site.fail(`a column of ${printType(type)} cannot be a key. Give it a hint such as { unique: 100 }.`);
     const given = field.hinted?.hint;
     const isAgreeing =
-      own.faker !== undefined && given?.kind === 'options' && !firstOf(own, ...SEEDING, 'from');
+      own.faker !== undefined && given?.kind === 'options' && !firstOption(own, ...SEED_OPTIONS, 'from');
     const { maxBytes } = found.options;
     const stream = isAgreeing ? given.options.stream : replacesRule(hint) ? undefined : found.options.stream;
     const plain = {

@@ -9,7 +9,15 @@ import type { Hint } from '../hints/hint.js';
 import { isNumeric } from '../hints/match.js';
 import type { ColumnSpec, Scalar } from '../spec/types.js';
 import { FLOAT_DIGITS } from '../values/grid.js';
-import { DAY, decimalText, momentIn, momentText, numberIn, SECOND, type Exact } from '../values/literals.js';
+import {
+  DAY,
+  decimalText,
+  momentIn,
+  momentText,
+  numberIn,
+  SECOND,
+  type ExactNumber,
+} from '../values/literals.js';
 import { decimalDigits, unitsOf } from '../values/units.js';
 import { periodOf, type Controls } from './controls.js';
 
@@ -81,7 +89,7 @@ function specNumber(units: bigint, exponent: number): number | string {
 }
 
 function unitCounter(decimals: number): (text: string | number | bigint) => [bigint, boolean] | undefined {
-  const count = ({ digits, exponent }: Exact): [bigint, boolean] =>
+  const count = ({ digits, exponent }: ExactNumber): [bigint, boolean] =>
     exponent + decimals >= 0
       ? [digits * 10n ** BigInt(exponent + decimals), true]
       : [floorDivide(digits, 10n ** BigInt(-exponent - decimals)), false];

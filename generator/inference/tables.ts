@@ -12,8 +12,8 @@ import { withBareConstants } from '../schemas/bounds.js';
 import type { SchemaTable } from '../schemas/schema.js';
 import { printType } from '../schemas/type-text.js';
 import { checkColumn } from '../spec/check.js';
-import { firstOf } from '../spec/conflicts.js';
-import { RuleMaker, type Rule } from '../spec/rules.js';
+import { firstOption } from '../spec/conflicts.js';
+import { RuleBuilder, type Rule } from '../spec/rules.js';
 import type { Site } from '../spec/site.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { bigint } from '../values/values.js';
@@ -101,7 +101,7 @@ function rulesFor(
     unique,
     unhinted,
     comparisons,
-    satisfied: satisfied,
+    satisfied,
   }: Pick<TableContext, 'unique' | 'unhinted' | 'comparisons' | 'satisfied'>,
 ): Map<string, ColumnSpec> {
   const { controls, fact, reasons } = context;
@@ -126,7 +126,7 @@ function rulesFor(
     unique,
     unhinted,
     comparisons,
-    satisfied: satisfied,
+    satisfied,
     joined,
   });
   const replace = (column: string, why: string, options: ColumnSpec): void =>
@@ -166,7 +166,7 @@ function rulesFor(
       : Math.min(parents, typeMax, (isUnique ? undefined : controls.nKeys) ?? Infinity);
     const mustHave = !column.nullable || (link.isFull ?? false);
     const own =
-      typeof hint === 'object' && !firstOf(hint, 'faker', 'values', 'range', 'template', 'text', 'expr')
+      typeof hint === 'object' && !firstOption(hint, 'faker', 'values', 'range', 'template', 'text', 'expr')
         ? hint
         : undefined;
     if (hint !== undefined && hint !== 'key' && own === undefined)
@@ -208,15 +208,15 @@ async function capacityOf(
     const { references, stream, unique, seeds, keysOf } = options;
     if (references !== undefined) {
       sizes.set(stream ?? `.${name}`, keyValueCount(options, context.rows) ?? 0);
-    } else if (keysOf ?? firstOf(options, 'expr', 'from', 'fields', 'items', 'key'))
+    } else if (keysOf ?? firstOption(options, 'expr', 'from', 'fields', 'items', 'key'))
       sizes.set(`.${name}`, Infinity);
     else {
       const columns = { [name]: checkColumn(options, site.at('columns', name)) };
-      const values = await valuesOf(new RuleMaker().columns([], columns, site)[0] as Rule, context);
+      const values = await valuesOf(new RuleBuilder().columns([], columns, site)[0] as Rule, context);
       const canNumber = values.numbered?.(bigint(0), rows, { lanes: lanesFor(bigint(0)), path: [] });
       const count = seeds
         ? Number(seeds[1]) - Number(seeds[0]) + 1
-        : (unique ?? (canNumber ? Infinity : values.isLoose || options.weights ? 1 : values.count));
+        : (unique ?? (canNumber ? Infinity : values.mayRepeat || options.weights ? 1 : values.count));
       sizes.set(`.${name}`, count);
     }
   }

@@ -4,7 +4,7 @@
 import type { Bound } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/schema/expressions.js';
 import type { ColumnHint } from '../hints/hint.js';
-import { firstOf, SEEDING } from '../spec/conflicts.js';
+import { firstOption, SEED_OPTIONS } from '../spec/conflicts.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { momentIn, textOf } from '../values/literals.js';
 import type { Controls } from './controls.js';
@@ -65,7 +65,7 @@ function ordersOf(columns: RangedColumn[], comparisons: Comparison[]): Order[] {
   for (const { low, high, check } of wanted) {
     if (!low || !high || high.isUnique || orders.has(high) || follows(low, high)) continue;
     const isAlike = check ? isMoment(low) === isMoment(high) : low.inferred.kind === high.inferred.kind;
-    if (isAlike && !firstOf(high.inferred.options, 'after', 'trend', ...SEEDING))
+    if (isAlike && !firstOption(high.inferred.options, 'after', 'trend', ...SEED_OPTIONS))
       orders.set(high, { low, high, check, isStrict: check?.operator === '<' });
   }
   return [...orders.values()];
@@ -103,7 +103,7 @@ function addTrend(columns: RangedColumn[], { trendBy }: Controls): void {
   for (const { name, inferred, isUnique } of columns) {
     const { options, isMeasure } = inferred;
     const isFree = name !== base.name && name !== base.inferred.options.after && !isUnique;
-    if (isFree && isMeasure && !firstOf(options, 'after', 'trend') && isTrendable(options))
+    if (isFree && isMeasure && !firstOption(options, 'after', 'trend') && isTrendable(options))
       options.trend = base.name;
   }
 }

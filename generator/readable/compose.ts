@@ -3,14 +3,14 @@
 // Every recipe in this folder ends here.
 
 import { concat, constant, pick, type Expr } from '../../src/plan/expr.js';
-import type { Choose, Maker } from '../values/maker.js';
+import type { Choose, TextMaker } from '../values/maker.js';
 import { narrowToFit, maxWidth } from './fit.js';
 import type { Locale } from './locale.js';
 import { isOneToOne } from './one-to-one.js';
 import { mixedRadixIndex, mapEntries, type Dictionary, type Piece } from './part.js';
 
 /** Builds the maker of one kind of value, of at most `longest` characters (Infinity for a column of any width). */
-export type Recipe = (locale: Locale, longest: number) => Maker;
+export type Recipe = (locale: Locale, longest: number) => TextMaker;
 /** Recipes by the Faker method name that a user asks for. */
 export type Recipes = Readonly<Record<string, Recipe>>;
 
@@ -84,7 +84,7 @@ function toExpression(pieces: readonly Piece[], choose: Choose): Expr {
 /**
  * Uses the first layout that always fits in `longest` characters, or else the last one with only its shorter entries.
  */
-export function compose(longest: number, ...layouts: Layout[]): Maker {
+export function compose(longest: number, ...layouts: Layout[]): TextMaker {
   const layout = layouts.find((each) => maxWidth(piecesOf(each)) <= longest) ?? layouts.at(-1) ?? [];
   const ready = (tag?: Expr): Piece[] => foldConstants(narrowToFit(piecesOf(layout, tag), longest));
   const pieces = ready();
@@ -96,6 +96,6 @@ export function compose(longest: number, ...layouts: Layout[]): Maker {
 }
 
 /** Like `compose`, for a name or a title, which can be made unique by appending a number. */
-export function composeName(longest: number, ...layouts: Layout[]): Maker {
+export function composeName(longest: number, ...layouts: Layout[]): TextMaker {
   return { ...compose(longest, ...layouts), takesSuffix: true };
 }

@@ -3,7 +3,7 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import type { Maker } from '../values/maker.js';
+import type { TextMaker } from '../values/maker.js';
 import { ADDRESSES } from './addresses.js';
 import { CODES } from './codes.js';
 import { COMPANIES } from './companies.js';
@@ -25,7 +25,7 @@ export interface Library {
    * Returns the maker for a Faker method name, such as `person.firstName`. It always makes text, and prefers entries
    * and layouts of at most `longest` characters. The digits of a tag that makes values unique are not counted.
    */
-  maker(name: string, longest?: number): Maker;
+  maker(name: string, longest?: number): TextMaker;
   /** What the maker's text may be cast to. */
   kindOf(name: string): FakerValueKind;
   /** Lower-case words, with no duplicates, spaces or punctuation. */

@@ -19,7 +19,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import type { ColumnSpec, Count } from '../spec/types.js';
-import type { Choose, Maker } from '../values/maker.js';
+import type { Choose, TextMaker } from '../values/maker.js';
 import { cyclicAt, buildList, widthOf } from './dictionary.js';
 import type { Library } from './library.js';
 import { capitalised } from './words.js';
@@ -128,7 +128,7 @@ function rangeOf(name: string, count: Count, lowest: 0 | 1): Range {
 }
 
 /** Returns the maker of filler text. If `text` gives no count, it makes one sentence. */
-export function proseMaker(text: NonNullable<ColumnSpec['text']>, library: Library): Maker {
+export function proseMaker(text: NonNullable<ColumnSpec['text']>, library: Library): TextMaker {
   const sentence = (): Unit => sentenceOf(library.words, rangeOf('words', text.words ?? [4, 12], 1));
   const [unit, count, gap, perRow] =
     text.paragraphs !== undefined

@@ -3,7 +3,7 @@
 
 import type { z } from 'zod';
 import { LIMITS } from './limits.js';
-import { shapesOf } from './shape.js';
+import { zodSchemas } from './shape.js';
 import type { Path, Site } from './site.js';
 import type { ColumnSpec, Spec } from './types.js';
 
@@ -48,7 +48,7 @@ function firstCause(issues: z.core.$ZodIssue[], outer: Path): { path: Path; mess
   return causeOf(issue, outer);
 }
 
-const SHAPES = shapesOf(false);
+const SCHEMAS = zodSchemas(false);
 
 function check(shape: z.ZodType, value: unknown, site: Site): void {
   checkSize(value, site);
@@ -59,12 +59,12 @@ function check(shape: z.ZodType, value: unknown, site: Site): void {
 }
 
 export function checkColumn(column: ColumnSpec, site: Site): ColumnSpec {
-  check(SHAPES.column, column, site);
+  check(SCHEMAS.column, column, site);
   return column;
 }
 
 export function checkSpec(spec: unknown, site: Site): Spec {
-  check(SHAPES.spec, spec, site);
+  check(SCHEMAS.spec, spec, site);
   const count = Object.keys((spec as Spec).tables).length;
   if (count === 0 || count > LIMITS.tables)
     site.at('tables').fail(`it must have from 1 to ${LIMITS.tables} tables.`);

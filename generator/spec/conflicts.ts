@@ -7,7 +7,7 @@ import type { ColumnSpec } from './types.js';
 export type Option = keyof ColumnSpec | `plugins.${keyof NonNullable<ColumnSpec['plugins']>}`;
 
 /** The options that define a column's values. A column may have only one of them. */
-export const SOURCES: Option[] = [
+export const VALUE_OPTIONS: Option[] = [
   'range',
   'values',
   'template',
@@ -19,11 +19,11 @@ export const SOURCES: Option[] = [
   'plugins.value',
 ];
 /** The options that say which seeds a column has, and how its rows are distributed over them. */
-export const SEEDING: Option[] = ['seeds', 'unique', 'distribution'];
+export const SEED_OPTIONS: Option[] = ['seeds', 'unique', 'distribution'];
 /** The options that turn a value into formatted text. */
-export const PRESENTING: Option[] = ['format', 'prefix', 'suffix'];
+export const FORMAT_OPTIONS: Option[] = ['format', 'prefix', 'suffix'];
 /** The options that correlate a column with another. */
-export const TIED: Option[] = ['after', 'trend'];
+export const CORRELATIONS: Option[] = ['after', 'trend'];
 /** The options that describe what is inside each nested type. */
 const PARTS = { list: ['items'], map: ['key', 'value'], struct: ['fields'] } satisfies Record<
   string,
@@ -35,21 +35,24 @@ const without = (all: Option[], ...some: Option[]): Option[] =>
 
 /** Pairs each option with the options that cannot be combined with it. */
 const EXCLUDES: [Option, Option[]][] = [
-  ...SOURCES.map((source): [Option, Option[]] => [
+  ...VALUE_OPTIONS.map((source): [Option, Option[]] => [
     source,
-    [...without(SOURCES, source), 'length', 'plugins.length'],
+    [...without(VALUE_OPTIONS, source), 'length', 'plugins.length'],
   ]),
-  ...without(SOURCES, 'range').map((source): [Option, Option[]] => [source, ['step', ...TIED]]),
+  ...without(VALUE_OPTIONS, 'range').map((source): [Option, Option[]] => [source, ['step', ...CORRELATIONS]]),
   ['seeds', ['unique']],
-  ['weights', [...SEEDING, 'plugins.seed']],
-  ['plugins.seed', [...SEEDING, 'from']],
+  ['weights', [...SEED_OPTIONS, 'plugins.seed']],
+  ['plugins.seed', [...SEED_OPTIONS, 'from']],
   ['plugins.null', ['nulls']],
   ['plugins.length', ['length']],
-  ['after', ['trend', ...SEEDING, 'plugins.seed']],
-  ['trend', [...SEEDING, 'plugins.seed']],
-  ['expr', [...SEEDING, 'from', 'plugins.seed']],
-  ['keysOf', [...SEEDING, ...PRESENTING, 'from', 'nulls', 'stream', 'seed', 'plugins.seed', 'plugins.null']],
-  ['references', [...PRESENTING, 'maxBytes']],
+  ['after', ['trend', ...SEED_OPTIONS, 'plugins.seed']],
+  ['trend', [...SEED_OPTIONS, 'plugins.seed']],
+  ['expr', [...SEED_OPTIONS, 'from', 'plugins.seed']],
+  [
+    'keysOf',
+    [...SEED_OPTIONS, ...FORMAT_OPTIONS, 'from', 'nulls', 'stream', 'seed', 'plugins.seed', 'plugins.null'],
+  ],
+  ['references', [...FORMAT_OPTIONS, 'maxBytes']],
 ];
 
 /** In each pair, the first option requires the second. */
@@ -61,9 +64,9 @@ const NEEDS: [Option, Option][] = [
 ];
 
 const FOR_SCALARS: Option[] = [
-  ...without(SOURCES, 'expr', 'references', 'plugins.value'),
-  ...PRESENTING,
-  ...TIED,
+  ...without(VALUE_OPTIONS, 'expr', 'references', 'plugins.value'),
+  ...FORMAT_OPTIONS,
+  ...CORRELATIONS,
   'step',
   'maxBytes',
   'locale',
@@ -75,14 +78,14 @@ function has(options: ColumnSpec, option: Option): boolean {
 }
 
 /** Returns the first of these options that the column sets. */
-export function firstOf(options: ColumnSpec, ...wanted: Option[]): Option | undefined {
+export function firstOption(options: ColumnSpec, ...wanted: Option[]): Option | undefined {
   return wanted.find((option) => has(options, option));
 }
 
 /** Refuses any option that would have no effect. `advice` is added to the error for a column with no type. */
 export function checkConflicts({ options, site, nesting, type, nullable }: Rule, advice: string): void {
   const refuse = (some: Option[], why: string): void => {
-    const found = firstOf(options, ...some);
+    const found = firstOption(options, ...some);
     if (found) site.at(...found.split('.')).fail(`${found} ${why}`);
   };
   for (const [option, others] of EXCLUDES)
@@ -91,15 +94,15 @@ export function checkConflicts({ options, site, nesting, type, nullable }: Rule,
     if (!has(options, needed)) refuse([option], `needs ${needed}. Give that too.`);
   if (options.by === 'value')
     refuse(
-      [...SEEDING, 'weights', ...TIED, 'plugins.value'],
+      [...SEED_OPTIONS, 'weights', ...CORRELATIONS, 'plugins.value'],
       'conflicts with by: value, where the base picks the value. Leave one out.',
     );
-  if (!firstOf(options, 'faker', 'text', 'template'))
+  if (!firstOption(options, 'faker', 'text', 'template'))
     refuse(['locale'], 'is for faker, text and template. Leave it out.');
   if (nullable === false && (options.nulls ?? options.plugins?.null))
     refuse(['nulls', 'plugins.null'], 'conflicts with the schema, which allows no null here. Leave it out.');
 
-  const isWhole = firstOf(options, 'expr', 'references', 'plugins.value');
+  const isWhole = firstOption(options, 'expr', 'references', 'plugins.value');
   for (const [kind, parts] of Object.entries(PARTS))
     if (kind !== nesting || isWhole)
       refuse(
@@ -113,7 +116,7 @@ export function checkConflicts({ options, site, nesting, type, nullable }: Rule,
   else if (options.json && !isWhole && options.by !== 'value')
     refuse(['json'], 'is for a struct, an array or a map. Leave it out.');
   if (nesting === 'struct') refuse(['length', 'plugins.length'], 'is not for a struct. Leave it out.');
-  const implyType = [...without(SOURCES, 'plugins.value'), ...PRESENTING, ...SEEDING];
-  if (!type && !nesting && !firstOf(options, ...implyType, 'from', 'length', 'plugins.seed'))
+  const implyType = [...without(VALUE_OPTIONS, 'plugins.value'), ...FORMAT_OPTIONS, ...SEED_OPTIONS];
+  if (!type && !nesting && !firstOption(options, ...implyType, 'from', 'length', 'plugins.seed'))
     site.fail(`it needs a type, as in { type: long }.${advice}`);
 }

@@ -66,7 +66,7 @@ type OfLiterals<Literal> = [Literal] extends [string | null]
     ? Literal
     : unknown;
 
-type Shown =
+type Formatted =
   { format: string } | { prefix: string } | { suffix: string } | { template: string } | { text: object };
 
 type Referenced<S extends Spec, Name> = Name extends `${infer Table}.${infer Column}`
@@ -90,7 +90,7 @@ type Present<S extends Spec, Column> = Column extends { json: true }
         ? ValueOf<S, Item>[]
         : Column extends { value: infer Item }
           ? Map<Column extends { key: infer Key } ? ValueOf<S, Key> : string, ValueOf<S, Item>>
-          : Column extends Shown
+          : Column extends Formatted
             ? Column extends { type: infer Name }
               ? OfType<Name>
               : string

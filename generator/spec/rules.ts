@@ -46,24 +46,24 @@ export interface Rule {
   repeatsKeys?: boolean;
 }
 
-type Named = Part & { name: string };
+type NamedPart = Part & { name: string };
 
 /**
  * The options that the spec gives one column. `inner` holds those given for its fields by dotted names, such
  * as `address.city`.
  */
-interface Entry {
+interface ColumnEntry {
   name: string;
   options: ColumnSpec;
   site: Site;
   part?: Part;
-  inner: Entry[];
+  inner: ColumnEntry[];
 }
 
 const optionsOf = (given: ColumnSpec | string = {}): ColumnSpec =>
   typeof given === 'string' ? { type: given } : given;
 
-function entriesOf(columns: Columns = {}, site: Site): Entry[] {
+function entriesOf(columns: Columns = {}, site: Site): ColumnEntry[] {
   return Object.entries(columns).map(([name, given]) => ({
     name,
     options: optionsOf(given),
@@ -73,10 +73,10 @@ function entriesOf(columns: Columns = {}, site: Site): Entry[] {
 }
 
 /** Builds the rules of one table, and counts them to enforce the limit on columns. */
-export class RuleMaker {
+export class RuleBuilder {
   private count = 0;
 
-  columns(parts: Named[], columns: Columns | undefined, site: Site, rowId?: string): Rule[] {
+  columns(parts: NamedPart[], columns: Columns | undefined, site: Site, rowId?: string): Rule[] {
     const rules = this.fields(parts, entriesOf(columns, site.at('columns')), site, []);
     if (rowId === undefined) return rules;
     const at = site.at('rowId');
@@ -91,8 +91,8 @@ export class RuleMaker {
    * Builds the rules of sibling columns. An entry that names a schema column refines it, and any other entry
    * adds a column.
    */
-  private fields(parts: Named[], given: Entry[], site: Site, path: string[]): Rule[] {
-    const entries: Entry[] = parts.map((part) => ({
+  private fields(parts: NamedPart[], given: ColumnEntry[], site: Site, path: string[]): Rule[] {
+    const entries: ColumnEntry[] = parts.map((part) => ({
       name: part.name,
       options: {},
       site: site.at('columns', part.name),
@@ -100,7 +100,7 @@ export class RuleMaker {
       inner: [],
     }));
     const names = parts.map(({ name }) => name);
-    const refined = new Set<Entry>();
+    const refined = new Set<ColumnEntry>();
     for (const entry of given) {
       const [head = '', ...rest] = entry.name.split('.');
       const [same, outer] = [entry.name, head].map(
@@ -126,7 +126,7 @@ export class RuleMaker {
   }
 
   private rule(
-    { name, options, site, part: given, inner }: Entry,
+    { name, options, site, part: given, inner }: ColumnEntry,
     outer: string[],
     others: string[] = [],
   ): Rule {
@@ -163,7 +163,11 @@ export class RuleMaker {
     if (!nesting || (options.expr ?? options.references ?? options.plugins?.value))
       return { ...rule, nesting: undefined };
 
-    const child = (key: 'items' | 'key' | 'value', of: Part | undefined, fields: Entry[] = []): Rule => {
+    const child = (
+      key: 'items' | 'key' | 'value',
+      of: Part | undefined,
+      fields: ColumnEntry[] = [],
+    ): Rule => {
       if (optionsOf(options[key]).repeat ?? optionsOf(options[key]).omit)
         site.at(key).fail('repeat and omit are for columns and fields. Leave them out here.');
       if (!options[key] && !of) site.fail(`it needs ${key}, as in ${key}: { type: string }.`);

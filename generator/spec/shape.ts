@@ -98,7 +98,7 @@ export const seed = either(
  * Builds the schemas of a spec and of one column. With `isForFiles` they leave out what only a program can
  * pass (functions, bigints and dates), as the JSON Schema must.
  */
-export function shapesOf(isForFiles: boolean): { spec: z.ZodType; column: z.ZodType } {
+export function zodSchemas(isForFiles: boolean): { spec: z.ZodType; column: z.ZodType } {
   const inPrograms = (...types: z.ZodType[]): z.ZodType[] => (isForFiles ? [] : types);
   const whole = either('must be a whole number', z.int(), ...inPrograms(z.int64('must fit 64 bits')));
   const scalars = [z.string(), z.number(), z.boolean(), ...inPrograms(z.bigint(), z.date())];
@@ -206,5 +206,5 @@ export function shapesOf(isForFiles: boolean): { spec: z.ZodType; column: z.ZodT
 }
 
 export function jsonSchema(): object {
-  return { ...z.toJSONSchema(shapesOf(true).spec), title: 'keytwin spec' };
+  return { ...z.toJSONSchema(zodSchemas(true).spec), title: 'keytwin spec' };
 }

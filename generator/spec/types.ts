@@ -8,7 +8,7 @@ import type { TextOptions } from '../../src/readers/files/scan.js';
 export type Scalar = string | number | bigint | boolean | Date;
 /** A fixed number, or a minimum and a maximum. */
 export type Count = number | readonly [least: number, most: number];
-export type Whole = number | bigint;
+export type WholeNumber = number | bigint;
 /** `random` and -1 draw a seed, which the run reports. */
 export type Seed = number | 'random';
 
@@ -39,7 +39,7 @@ export type Distribution =
  * Tells a plug-in which value it is computing. `element` has the value's index in each enclosing array or
  * map, outermost first.
  */
-export interface Place {
+export interface PluginContext {
   table: string;
   column: string;
   row: number;
@@ -51,15 +51,15 @@ export interface Place {
  * `random` is a draw in [0, 1) that is fixed for the table, column, row and element.
  */
 export interface Plugins {
-  seed?: (place: Place & { random: number }) => Whole;
-  null?: (place: Place & { random: number }) => boolean;
-  length?: (place: Place & { random: number }) => number;
-  value?: (place: Place & { random: number; seed: bigint }) => unknown;
+  seed?: (context: PluginContext & { random: number }) => WholeNumber;
+  null?: (context: PluginContext & { random: number }) => boolean;
+  length?: (context: PluginContext & { random: number }) => number;
+  value?: (context: PluginContext & { random: number; seed: bigint }) => unknown;
 }
 
 export interface SeedOptions {
   /** The first and the last seed. */
-  seeds?: readonly [first: Whole, last: Whole];
+  seeds?: readonly [first: WholeNumber, last: WholeNumber];
   /** The number of different values. `unique: n` is short for `seeds: [0, n - 1]`. */
   unique?: number;
   distribution?: Distribution;

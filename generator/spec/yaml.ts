@@ -81,7 +81,7 @@ export async function readYaml(location: string, options: CloudOptions): Promise
 
 export function parseYaml(text: string, location: string): Parsed {
   const lineCounter = new LineCounter();
-  const place = (offset: number): string => `${location}:${lineCounter.linePos(offset).line}`;
+  const lineAt = (offset: number): string => `${location}:${lineCounter.linePos(offset).line}`;
   const tooDeep = `it is nested more than ${LIMITS.levels} levels deep. Flatten it.`;
   try {
     const document = parseDocument(text, {
@@ -91,18 +91,18 @@ export function parseYaml(text: string, location: string): Parsed {
       stringKeys: true,
       prettyErrors: false,
     });
-    const [fault] = [...document.errors, ...document.warnings];
-    if (fault?.code === 'RESOURCE_EXHAUSTION') throw new InputError(`${location}: ${tooDeep}`);
-    if (fault?.code === 'DUPLICATE_KEY')
-      throw new InputError(`${place(fault.pos[0])}: this name is given twice. Rename or remove one.`);
-    if (fault)
+    const [problem] = [...document.errors, ...document.warnings];
+    if (problem?.code === 'RESOURCE_EXHAUSTION') throw new InputError(`${location}: ${tooDeep}`);
+    if (problem?.code === 'DUPLICATE_KEY')
+      throw new InputError(`${lineAt(problem.pos[0])}: this name is given twice. Rename or remove one.`);
+    if (problem)
       throw new InputError(
-        `${place(fault.pos[0])}: this is not valid YAML: ${fault.message.replace(/[:;] .*/s, '')}. Check its indents, quotes and brackets.`,
+        `${lineAt(problem.pos[0])}: this is not valid YAML: ${problem.message.replace(/[:;] .*/s, '')}. Check its indents, quotes and brackets.`,
       );
     keepDigits(document);
     return {
       spec: document.toJS({ maxAliasCount: LIMITS.aliases }),
-      site: new Site((path) => `${place(offsetOf(document, path))}: ${pathText(path)}`),
+      site: new Site((path) => `${lineAt(offsetOf(document, path))}: ${pathText(path)}`),
     };
   } catch (error) {
     if (error instanceof InputError) throw error;

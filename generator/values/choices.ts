@@ -17,17 +17,17 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
-import type { Choose, Maker } from './maker.js';
+import type { Choose, TextMaker } from './maker.js';
 import { spread } from './permutations.js';
-import { bigint, capped, MOST_VALUES, type Value, type Values } from './values.js';
-import { cut, fits, type Room } from './widths.js';
+import { bigint, capped, MAX_VALUES, type Value, type ValueSet } from './values.js';
+import { truncate, fits, type MaxLength } from './widths.js';
 
 /** Memoises a chooser, so that the same name and count always give the same shared expression. */
-function remembering(choose: Choose, made = new Map<string, Expr>()): Choose {
+function memoized(choose: Choose, cache = new Map<string, Expr>()): Choose {
   return (name, count) => {
     const key = `${count} ${name}`;
-    const index = made.get(key) ?? shared(choose(name, count));
-    made.set(key, index);
+    const index = cache.get(key) ?? shared(choose(name, count));
+    cache.set(key, index);
     return index;
   };
 }
@@ -38,7 +38,7 @@ const DRAWN = new WeakMap<object, Map<string, Choose>>();
 function drawnChoices(at: Location): Choose {
   const byPath = DRAWN.get(at.lanes) ?? new Map<string, Choose>();
   const key = JSON.stringify(at.path);
-  const choose = byPath.get(key) ?? remembering((name, count) => drawBelow(count, within(at, name)));
+  const choose = byPath.get(key) ?? memoized((name, count) => drawBelow(count, within(at, name)));
   DRAWN.set(at.lanes, byPath.set(key, choose));
   return choose;
 }
@@ -51,25 +51,25 @@ function drawnChoices(at: Location): Choose {
 function digitChoices(index: Expr): Choose {
   const at = { lanes: lanesOf(index), path: ['value'] };
   let radix = 1n;
-  return remembering((name, count) => {
+  return memoized((name, count) => {
     const before = radix;
     radix *= BigInt(count);
-    if (before >= MOST_VALUES) return drawBelow(count, within(at, name));
+    if (before >= MAX_VALUES) return drawBelow(count, within(at, name));
     const digit = spread(shared(modulo(divide(index, before), count)), count);
-    const turn = modulo(
+    const rotation = modulo(
       multiply(modulo(modulo(index, before), DRAW_RANGE), constantAt(at, name)),
       DRAW_RANGE,
     );
-    return modulo(add(digit, add(turn, constantAt(at, `${name} start`))), count);
+    return modulo(add(digit, add(rotation, constantAt(at, `${name} start`))), count);
   });
 }
 
 /**
  * Counts the combinations of choices, by running the maker with a chooser that multiplies up their counts.
  */
-function combinations(maker: Maker): number {
+function combinations(maker: TextMaker): number {
   let product = 1n;
-  maker.make(remembering((_, count) => ((product *= BigInt(count)), bigint(0))));
+  maker.make(memoized((_, count) => ((product *= BigInt(count)), bigint(0))));
   return capped(product);
 }
 
@@ -77,36 +77,49 @@ function combinations(maker: Maker): number {
  * Returns the values of a maker, truncated to the limit. `refit`, if given, returns a maker of shorter texts,
  * which is used to leave space for a number.
  */
-export function makerValues(maker: Maker, limit: string, room: Room, refit?: (room: Room) => Maker): Values {
+export function makerValues(
+  maker: TextMaker,
+  limitedBy: string,
+  maxLength: MaxLength,
+  refit?: (maxLength: MaxLength) => TextMaker,
+): ValueSet {
   const count = combinations(maker);
   const example = maker.make(() => bigint(0));
-  const isLoose = !maker.isOneToOne || !fits(example, room);
+  const mayRepeat = !maker.isOneToOne || !fits(example, maxLength);
   const at = (index: Expr): Value => ({
-    expr: cut(maker.make(digitChoices(index)), room),
-    ...(!isLoose && { identity: index }),
+    expr: truncate(maker.make(digitChoices(index)), maxLength),
+    ...(!mayRepeat && { identity: index }),
   });
-  const drawn = (place: Location): Value => ({ expr: cut(maker.make(drawnChoices(place)), room) });
+  const drawn = (context: Location): Value => ({
+    expr: truncate(maker.make(drawnChoices(context)), maxLength),
+  });
 
   /**
    * Makes `wanted` different values, by the first way that works: a number in a natural position (as in an
    * email address), the maker's own combinations, or a number at the end ("Ann Lee 2").
    */
-  function numbered(number: Expr, wanted: number, place: Location): Value | undefined {
+  function numbered(number: Expr, wanted: number, context: Location): Value | undefined {
     const digits = String(wanted).length;
     const tag = cast(add(number, 1), TEXT);
-    const rest = { characters: room.characters - digits - 1, bytes: room.bytes - digits - 1 };
+    const rest = { characters: maxLength.characters - digits - 1, bytes: maxLength.bytes - digits - 1 };
     const shorter = refit?.(rest) ?? maker;
-    if (shorter.tagged && fits(shorter.tagged(drawnChoices(place), constant('0'.repeat(digits))), room))
-      return { expr: shorter.tagged(drawnChoices(place), tag), identity: number };
-    if (!isLoose && wanted <= count) return at(number);
+    if (
+      shorter.tagged &&
+      fits(shorter.tagged(drawnChoices(context), constant('0'.repeat(digits))), maxLength)
+    )
+      return { expr: shorter.tagged(drawnChoices(context), tag), identity: number };
+    if (!mayRepeat && wanted <= count) return at(number);
     if (!(maker.takesSuffix ?? maker.tagged) || Math.min(rest.characters, rest.bytes) < 1) return undefined;
-    if (isLoose || !fits(example, rest))
-      return { expr: concat(cut(shorter.make(drawnChoices(place)), rest), ' ', tag), identity: number };
+    if (mayRepeat || !fits(example, rest))
+      return {
+        expr: concat(truncate(shorter.make(drawnChoices(context)), rest), ' ', tag),
+        identity: number,
+      };
     const round = concat(' ', cast(add(divide(number, count), 1), TEXT));
     return {
       expr: concat(at(shared(modulo(number, count))).expr, when(less(number, count), constant(''), round)),
       identity: number,
     };
   }
-  return { count, limit, isLoose, at, drawn, numbered };
+  return { count, limitedBy, mayRepeat, at, drawn, numbered };
 }

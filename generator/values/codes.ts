@@ -22,19 +22,19 @@ import {
   when,
   type Expr,
 } from '../../src/plan/expr.js';
-import type { Value, Values } from './values.js';
+import type { Value, ValueSet } from './values.js';
 
 /**
  * `piece` is the most characters or bytes that one number below 2^53 can encode, and must be even. `width` is
  * the number of digits that are printed for each.
  */
 const ALPHABETS = {
-  text: { radix: 36, piece: 10, width: 1, spell: base36, finish: (text: Expr): Expr => text },
-  binary: { radix: 256, piece: 6, width: 2, spell: hex, finish: unhex },
+  text: { radix: 36, piece: 10, width: 1, render: base36, finish: (text: Expr): Expr => text },
+  binary: { radix: 256, piece: 6, width: 2, render: hex, finish: unhex },
 };
 
 /** Past this many pieces, a long value repeats itself. */
-const MOST_PIECES = 100;
+const MAX_PIECES = 100;
 /** One wide draw fills this many characters, so that a code of the default length needs only one piece. */
 const WIDEST_CODE = 12;
 
@@ -51,7 +51,7 @@ export function lengthAt([least, most]: Lengths, at: Location): Expr {
  * to one on the last n digits alone, so a short code can keep only those. That holds because the factors are
  * coprime with both radixes.
  */
-function scrambled(index: Expr, half: number): Expr {
+function scramble(index: Expr, half: number): Expr {
   const [low, high] = [shared(modulo(index, half)), divide(index, half)];
   const first = shared(add(multiply(low, 37_373_729), 12_345_677));
   const second = add(add(multiply(high, 37_373_729), divide(first, half)), multiply(low, 23_456_789));
@@ -62,22 +62,22 @@ function scrambled(index: Expr, half: number): Expr {
  * Returns the codes of one alphabet. `ownLength`, from a plug-in, replaces the drawn length and must be
  * within `lengths`.
  */
-export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLength?: Expr): Values {
-  const { radix, piece, width, spell, finish } = ALPHABETS[kind];
+export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLength?: Expr): ValueSet {
+  const { radix, piece, width, render, finish } = ALPHABETS[kind];
   const [least, most] = lengths;
 
   /** Builds a code of the maximum length that ends in the `lastUnits` digits of `last`, and keeps its end. */
   function code(last: Expr, lastUnits: number, length: Expr, at: Location): Expr {
     const needed = Math.ceil((most - lastUnits) / piece);
-    const pieces = Array.from({ length: Math.min(needed, MOST_PIECES) }, (_, index) => {
-      const units = needed > MOST_PIECES ? piece : Math.min(piece, most - lastUnits - index * piece);
-      return spell(drawBelow(radix ** units, within(at, index)), units * width);
+    const pieces = Array.from({ length: Math.min(needed, MAX_PIECES) }, (_, index) => {
+      const units = needed > MAX_PIECES ? piece : Math.min(piece, most - lastUnits - index * piece);
+      return render(drawBelow(radix ** units, within(at, index)), units * width);
     });
-    const times = Math.max(1, Math.ceil(needed / MOST_PIECES));
-    const end = spell(last, lastUnits * width);
+    const times = Math.max(1, Math.ceil(needed / MAX_PIECES));
+    const end = render(last, lastUnits * width);
     const all =
       pieces.length === 0 ? end : concat(...(times > 1 ? [repeat(concat(...pieces), times)] : pieces), end);
-    const total = times > 1 ? times * MOST_PIECES * piece + lastUnits : most;
+    const total = times > 1 ? times * MAX_PIECES * piece + lastUnits : most;
     if (most === 0) return constant('');
     if (least === total && !ownLength) return all;
     return slice(all, multiply(subtract(total, length), width), multiply(length, width));
@@ -86,8 +86,8 @@ export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLe
   const units = Math.min(most, piece);
   return {
     count: radix ** units,
-    limit: `a length of ${most}`,
-    isLoose: ownLength !== undefined,
+    limitedBy: `a length of ${most}`,
+    mayRepeat: ownLength !== undefined,
     meanWidth: ownLength ? undefined : (least + most) / 2,
     at(index): Value {
       const at = { lanes: lanesOf(index), path: ['value'] };
@@ -99,7 +99,7 @@ export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLe
       const length =
         ownLength ??
         (least >= units ? lengthAt(lengths, at) : shared(greatest(lengthAt(lengths, at), needed)));
-      const last = modulo(scrambled(index, radix ** (piece / 2)), radix ** units);
+      const last = modulo(scramble(index, radix ** (piece / 2)), radix ** units);
       return { expr: finish(code(last, units, length, at)), ...(!ownLength && { identity: index }) };
     },
     drawn(at) {

@@ -18,13 +18,13 @@ const CONVERSION = new RegExp(
 export function asText(value: Expr): Expr {
   const { type } = value;
   if (type.kind === 'binary')
-    throw new InputError('bytes have no text to show. Use a column of another type.');
+    throw new InputError('a binary value cannot be shown as text. Use a column of another type.');
   if (type.kind === 'text') return value;
   if (type.kind === 'timestamp' && type.zoned) return cast(cast(value, { ...type, zoned: false }), TEXT);
   return cast(isNested(type) ? toJson(value) : value, TEXT);
 }
 
-function converted(conversion: string, value: Expr): Expr {
+function applyConversion(conversion: string, value: Expr): Expr {
   const { type } = value;
   const isInteger = type.kind === 'year' || (type.kind === 'integer' && signedBits(type) <= 64);
   if (conversion === '%s' || (conversion === '%d' && type.kind === 'integer')) return asText(value);
@@ -57,7 +57,7 @@ export function conversionsIn(format: string): string[] {
 }
 
 /** Whether different values always give different texts. A precision or a float conversion can merge them. */
-export function keepsApart(format: string): boolean {
+export function isInjective(format: string): boolean {
   return conversionsIn(format).every((conversion) => !/[.fe]/.test(conversion));
 }
 
@@ -68,7 +68,11 @@ export function formatted(format: string, values: Expr[]): Expr {
       `it has ${counted(found, 'conversion')} for ${counted(values.length, 'value')}. Give one for each, such as %s.`,
     );
   const parts = piecesOf(format).flatMap((piece, index) =>
-    index % 2 === 1 ? converted(piece, values[index >> 1] as Expr) : piece === '' ? [] : constant(piece),
+    index % 2 === 1
+      ? applyConversion(piece, values[index >> 1] as Expr)
+      : piece === ''
+        ? []
+        : constant(piece),
   );
   return parts.length === 1 ? (parts[0] as Expr) : concat(...parts);
 }

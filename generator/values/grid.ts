@@ -5,7 +5,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { add, addSteps, cast, constant, multiply, shared, type Expr } from '../../src/plan/expr.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import type { ColumnSpec, Scalar } from '../spec/types.js';
-import { DAY, decimalText, parseNumber, parseSpan, SECOND, textOf, type Exact } from './literals.js';
+import { DAY, decimalText, parseNumber, parseSpan, SECOND, textOf, type ExactNumber } from './literals.js';
 import { decimalDigits, unitsOf, type Units } from './units.js';
 import { identityOfInteger, type Value } from './values.js';
 
@@ -25,7 +25,7 @@ export type Range = readonly [Scalar, Scalar];
 /** The significant digits that survive a round trip through text, for each width of float. */
 export const FLOAT_DIGITS = { 32: 6, 64: 15 };
 
-const magnitude = ({ digits, exponent }: Exact): number =>
+const magnitude = ({ digits, exponent }: ExactNumber): number =>
   digits === 0n ? -Infinity : String(digits < 0n ? -digits : digits).length + exponent;
 
 /**

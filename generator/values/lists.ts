@@ -12,7 +12,7 @@ import type { Scalar } from '../spec/types.js';
 import { isNarrow } from './grid.js';
 import { decimalText, parseNumber, textOf } from './literals.js';
 import { unitsOf } from './units.js';
-import { identityOfInteger, type Value, type Values } from './values.js';
+import { identityOfInteger, type Value, type ValueSet } from './values.js';
 
 export function typeOfValues(values: readonly (Scalar | null)[]): ColumnType {
   const all = (test: (value: Scalar) => boolean): boolean =>
@@ -76,7 +76,7 @@ export function listValues(
   type: ColumnType,
   values: readonly (Scalar | null)[],
   weights?: readonly number[],
-): Values {
+): ValueSet {
   // The look-up table cannot hold nulls, so another value fills their entries and a CASE restores them.
   const standIn = values.find((value) => value !== null);
   const filled = values.flatMap((value) => value ?? standIn ?? []);
@@ -93,9 +93,9 @@ export function listValues(
   };
   return {
     count: values.length,
-    limit: 'the list of values',
-    isLoose: new Set(list?.texts).size < values.length,
+    limitedBy: 'the list of values',
+    mayRepeat: new Set(list?.texts).size < values.length,
     at,
-    ...(weights && { drawn: (place) => at(weightedIndex(weights, place)) }),
+    ...(weights && { drawn: (context) => at(weightedIndex(weights, context)) }),
   };
 }

@@ -7,7 +7,7 @@ import { quoted } from '../../src/errors/wording.js';
 import type { Scalar } from '../spec/types.js';
 
 /** The number `digits` × 10^exponent, with no trailing zero in the digits: 1.50 is 15 × 10^-1. */
-export interface Exact {
+export interface ExactNumber {
   digits: bigint;
   exponent: number;
 }
@@ -20,7 +20,7 @@ export function textOf(value: Scalar): string {
   return value instanceof Date ? value.toISOString() : String(value);
 }
 
-export function numberIn(value: Scalar): Exact | undefined {
+export function numberIn(value: Scalar): ExactNumber | undefined {
   const [, sign = '', whole, fraction = '', power = '0'] =
     /^([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(textOf(value).trim()) ?? [];
   if (whole === undefined || Math.abs(Number(power)) > LARGEST_EXPONENT) return undefined;
@@ -29,7 +29,7 @@ export function numberIn(value: Scalar): Exact | undefined {
   return digits === '' ? { digits: 0n, exponent: 0 } : { digits: BigInt(sign + digits), exponent };
 }
 
-export function parseNumber(value: Scalar): Exact {
+export function parseNumber(value: Scalar): ExactNumber {
   const number = numberIn(value);
   if (number === undefined)
     throw new InputError(`${quoted(textOf(value))} is not a number. Write one such as 12 or 0.5.`);
@@ -37,7 +37,7 @@ export function parseNumber(value: Scalar): Exact {
 }
 
 /** Returns the number as a count of units of 10^exponent, or undefined if that count is not whole. */
-export function unitsIn({ digits, exponent: own }: Exact, exponent: number): bigint | undefined {
+export function unitsIn({ digits, exponent: own }: ExactNumber, exponent: number): bigint | undefined {
   return digits === 0n ? 0n : own < exponent ? undefined : digits * 10n ** BigInt(own - exponent);
 }
 

@@ -10,7 +10,7 @@ import type { Expr } from '../../src/plan/expr.js';
  */
 export type Choose = (name: string, count: number) => Expr;
 
-export interface Maker {
+export interface TextMaker {
   /**
    * Builds the text. It must ask for the same choices in the same order each time, the most noticeable first.
    */

@@ -8,7 +8,7 @@ import type { ColumnSpec } from '../spec/types.js';
 import { asText } from './format.js';
 import type { Range } from './grid.js';
 import { rangeValues } from './ranges.js';
-import type { Values } from './values.js';
+import type { ValueSet } from './values.js';
 
 const TIMESTAMP = { kind: 'timestamp', precision: 0, zoned: false } as const;
 const ELEMENTS = new Map<string, ColumnType>([
@@ -27,7 +27,7 @@ export function elementOfPeriod(type: ColumnType): ColumnType | undefined {
 /**
  * Returns periods within the range, in PostgreSQL's syntax. They all differ, since each has its own start.
  */
-export function periodValues(type: ColumnType, range: Range, step: ColumnSpec['step']): Values {
+export function periodValues(type: ColumnType, range: Range, step: ColumnSpec['step']): ValueSet {
   const element = elementOfPeriod(type) ?? TIMESTAMP;
   const ends = rangeValues(element, range, step);
   const count = ends.count - 1;
@@ -37,7 +37,7 @@ export function periodValues(type: ColumnType, range: Range, step: ColumnSpec['s
   const end = (index: Expr): Expr => concat(quote, asText(ends.at(index).expr), zone + quote);
   return {
     count,
-    limit: 'the range',
+    limitedBy: 'the range',
     at(index) {
       const span = add(scatter(index, 0x2545f491, Math.ceil(count * LONGEST)), 1);
       const text = concat('[', end(index), ',', end(shared(least(add(index, span), count))), ')');

@@ -20,7 +20,7 @@ const GOLDEN = (Math.sqrt(5) - 1) / 2;
  * Up to this count a permutation is a look-up table, since arithmetic reaches few permutations of a small
  * set.
  */
-const MOST_LISTED = 64;
+const MAX_LISTED = 64;
 
 /** Returns a stride that is coprime with `count`, and near `count` over the golden ratio. */
 function strideFor(count: number): number {
@@ -67,7 +67,7 @@ function feistel(number: Expr, count: number, at: Location): Expr {
 
 /** A seeded permutation: any `count` consecutive numbers give each value in [0, count) exactly once. */
 export function shuffle(number: Expr, count: number, at: Location): Expr {
-  if (count > MOST_LISTED) return feistel(shared(permute(number, count, at)), count, at);
+  if (count > MAX_LISTED) return feistel(shared(permute(number, count, at)), count, at);
   const order = Array.from({ length: count }, (_, index) => ({
     index,
     key: constantAt(at, `place ${index}`),

@@ -11,31 +11,31 @@ import { gridOf, valueAt, type Grid, type Range } from './grid.js';
 import { DAY, decimalText, momentIn, numberIn, parseSpan, textOf } from './literals.js';
 import { spread } from './permutations.js';
 import { decimalDigits } from './units.js';
-import { capped, identityOfInteger, indexOf, MOST_VALUES, type Values } from './values.js';
+import { capped, identityOfInteger, indexOf, MAX_VALUES, type ValueSet } from './values.js';
 
 /** One wide draw is uniform enough up to this count. A larger grid takes a coarse draw and a fine one. */
 const WIDEST_DRAW = 2n ** 52n;
-const MOST_MONTHS = 6000;
+const MAX_MONTHS = 6000;
 
 /**
  * With `isSpread`, consecutive seeds are scattered over the range. Otherwise they give consecutive values.
  */
-function gridValues(grid: Grid, isSpread: boolean, limit: string): Values {
+function gridValues(grid: Grid, isSpread: boolean, limitedBy: string): ValueSet {
   const count = capped(grid.count);
-  const at: Values['at'] = (index) => valueAt(grid, [index, 1n]);
+  const at: ValueSet['at'] = (index) => valueAt(grid, [index, 1n]);
   const coarse = grid.count / WIDEST_DRAW + 1n;
   return {
     count,
     grid,
-    limit,
+    limitedBy,
     at,
-    ...(isSpread && { ofSeed: (seeding) => at(shared(spread(indexOf(seeding, count), count))) }),
+    ...(isSpread && { atSeed: (seeding) => at(shared(spread(indexOf(seeding, count), count))) }),
     ...(grid.count > WIDEST_DRAW && {
-      drawn: (place) =>
+      drawn: (context) =>
         valueAt(
           grid,
-          [drawBelow(Number(grid.count / coarse), place), coarse],
-          [drawBelow(Number(coarse < WIDEST_DRAW ? coarse : WIDEST_DRAW), within(place, 'fine')), 1n],
+          [drawBelow(Number(grid.count / coarse), context), coarse],
+          [drawBelow(Number(coarse < WIDEST_DRAW ? coarse : WIDEST_DRAW), within(context, 'fine')), 1n],
         ),
     }),
   };
@@ -44,15 +44,15 @@ function gridValues(grid: Grid, isSpread: boolean, limit: string): Values {
 /**
  * Lists the values of a range that steps by months. A day that a month lacks becomes that month's last day.
  */
-function monthlyValues(type: ColumnType, range: Range, months: number): Values {
+function monthlyValues(type: ColumnType, range: Range, months: number): ValueSet {
   const { units } = gridOf(type, range, undefined);
   const [first, last] = range.map((end) => units.parse(end) * units.micros) as [bigint, bigint];
   const start = new Date(Number(first / 1000n));
   const steps: bigint[] = [];
   for (let micros = first; micros <= last;) {
-    if (steps.push(micros / units.micros) > MOST_MONTHS)
+    if (steps.push(micros / units.micros) > MAX_MONTHS)
       throw new InputError(
-        `the range has more than ${MOST_MONTHS} steps of months. Narrow it, or step by days.`,
+        `the range has more than ${MAX_MONTHS} steps of months. Narrow it, or step by days.`,
       );
     const next = new Date(start);
     next.setUTCMonth(start.getUTCMonth() + months * steps.length);
@@ -62,7 +62,7 @@ function monthlyValues(type: ColumnType, range: Range, months: number): Values {
   }
   return {
     count: steps.length,
-    limit: 'the range',
+    limitedBy: 'the range',
     at(index) {
       const counted = shared(integerAt(steps, index));
       return { expr: units.valueOf(counted), identity: identityOfInteger(counted) };
@@ -82,7 +82,7 @@ export function typeOfRange(range: Range, step: ColumnSpec['step']): ColumnType 
   return isDays ? { kind: 'date' } : { kind: 'timestamp', precision: 6, zoned: false };
 }
 
-export function rangeValues(type: ColumnType, range: Range, step: ColumnSpec['step']): Values {
+export function rangeValues(type: ColumnType, range: Range, step: ColumnSpec['step']): ValueSet {
   const span =
     (type.kind === 'date' || type.kind === 'timestamp') && typeof step === 'string'
       ? parseSpan(step)
@@ -95,22 +95,22 @@ export function rangeValues(type: ColumnType, range: Range, step: ColumnSpec['st
  * An integer column with no range holds its seed, so columns of different widths get equal values from equal
  * seeds. A seed that does not fit the type wraps around.
  */
-function integerValues(type: TypeOf<'integer'>): Values {
+function integerValues(type: TypeOf<'integer'>): ValueSet {
   const [least, most] = integerRange(type);
   const size = most - least + 1n;
-  const grid = gridOf(type, [0, most < MOST_VALUES ? most : MOST_VALUES - 1], undefined);
+  const grid = gridOf(type, [0, most < MAX_VALUES ? most : MAX_VALUES - 1], undefined);
   const free = gridValues(grid, false, '');
-  const at: Values['at'] = (index) =>
-    size > MOST_VALUES || least === 0n
+  const at: ValueSet['at'] = (index) =>
+    size > MAX_VALUES || least === 0n
       ? free.at(index)
       : { expr: cast(when(less(most, index), subtract(index, size), index), type) };
   return {
     count: capped(size),
-    limit: printType(type),
+    limitedBy: printType(type),
     grid,
     at,
-    drawn: (place) => free.drawn?.(place) ?? free.at(shared(drawBelow(free.count, place))),
-    ofSeed(seeding) {
+    drawn: (context) => free.drawn?.(context) ?? free.at(shared(drawBelow(free.count, context))),
+    atSeed(seeding) {
       const { first, count, offset } = seeding;
       const last = first + BigInt(count) - 1n;
       return first >= least && last <= most
@@ -124,7 +124,7 @@ function integerValues(type: TypeOf<'integer'>): Values {
 function defaultRange(type: ColumnType): Range | undefined {
   switch (type.kind) {
     case 'integer':
-      return [0, [integerRange(type)[1], BigInt(MOST_VALUES - 1)].reduce((a, b) => (a < b ? a : b))];
+      return [0, [integerRange(type)[1], BigInt(MAX_VALUES - 1)].reduce((a, b) => (a < b ? a : b))];
     case 'year':
       return [1901, 2155];
     case 'float':
@@ -148,12 +148,12 @@ function defaultRange(type: ColumnType): Range | undefined {
 }
 
 /** Returns the values of a column that has no `range`, or undefined for a type with no order. */
-export function orderedValues(type: ColumnType, step: ColumnSpec['step']): Values | undefined {
+export function orderedValues(type: ColumnType, step: ColumnSpec['step']): ValueSet | undefined {
   const range = defaultRange(type);
   if (range === undefined) return undefined;
   if (type.kind === 'integer' && step === undefined) return integerValues(type);
   return {
     ...rangeValues(type, range, step),
-    limit: `the default range of ${printType(type)}, ${range.join(' to ')},`,
+    limitedBy: `the default range of ${printType(type)}, ${range.join(' to ')},`,
   };
 }

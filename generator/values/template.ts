@@ -26,40 +26,40 @@ import {
 } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import { makerValues } from './choices.js';
-import type { Maker } from './maker.js';
-import { capped, type Value, type Values } from './values.js';
-import type { Room } from './widths.js';
+import type { TextMaker } from './maker.js';
+import { capped, type Value, type ValueSet } from './values.js';
+import type { MaxLength } from './widths.js';
 
 const DIGITS = '0123456789';
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';
-const MOST_CHOICES = 500;
+const MAX_CHOICES = 500;
 
 /**
  * A character class, such as `d` for a digit. Up to `run` consecutive characters are rendered from one
  * choice.
  */
-interface Letter {
+interface CharacterClass {
   alphabet: string;
   run: number;
-  spell: (index: Expr, length: number) => Expr;
+  render: (index: Expr, length: number) => Expr;
 }
 
-const oneOf = (alphabet: string): Letter => ({
+const oneOf = (alphabet: string): CharacterClass => ({
   alphabet,
   run: 1,
-  spell: (index) => slice(alphabet, index, 1),
+  render: (index) => slice(alphabet, index, 1),
 });
-const inUpperCase = ({ alphabet, run, spell }: Letter): Letter => ({
+const inUpperCase = ({ alphabet, run, render }: CharacterClass): CharacterClass => ({
   alphabet: alphabet.toUpperCase(),
   run,
-  spell: (index, length) => upper(spell(index, length)),
+  render: (index, length) => upper(render(index, length)),
 });
-const HEX: Letter = { alphabet: `${DIGITS}abcdef`, run: 7, spell: hex };
-const ANY: Letter = { alphabet: DIGITS + LETTERS, run: 5, spell: base36 };
-const CLASSES = new Map<string, Letter>([
+const HEX: CharacterClass = { alphabet: `${DIGITS}abcdef`, run: 7, render: hex };
+const ANY: CharacterClass = { alphabet: DIGITS + LETTERS, run: 5, render: base36 };
+const CLASSES = new Map<string, CharacterClass>([
   ['a', oneOf(LETTERS)],
   ['A', oneOf(LETTERS.toUpperCase())],
-  ['d', { alphabet: DIGITS, run: 9, spell: (index, length) => padStart(cast(index, TEXT), length, '0') }],
+  ['d', { alphabet: DIGITS, run: 9, render: (index, length) => padStart(cast(index, TEXT), length, '0') }],
   ['D', oneOf(DIGITS.slice(1))],
   ['x', HEX],
   ['X', inUpperCase(HEX)],
@@ -67,71 +67,75 @@ const CLASSES = new Map<string, Letter>([
   ['K', inUpperCase(ANY)],
 ]);
 
-type Slot =
+type Segment =
   | { kind: 'text'; text: string }
-  | { kind: 'letters'; letter: Letter; length: number }
+  | { kind: 'letters'; letter: CharacterClass; length: number }
   | { kind: 'number'; count: number }
   | { kind: 'word'; isUpper: boolean }
   | { kind: 'base'; element?: number };
 
-type Template = Slot[][];
+type Template = Segment[][];
 
 /** Parses a template into its alternatives, which `|` separates. */
 export function parseTemplate(template: string): Template {
   const alternatives: Template = [[]];
   for (const [token] of template.matchAll(/\\v\d?|\\?[^]/gu)) {
-    const slots = alternatives.at(-1) as Slot[];
-    const [last, letter, text] = [slots.at(-1), CLASSES.get(token), token.replace(/^\\/, '')];
+    const segments = alternatives.at(-1) as Segment[];
+    const [last, letter, text] = [segments.at(-1), CLASSES.get(token), token.replace(/^\\/, '')];
     if (token === '\\') throw new InputError('it ends in a backslash. Write two for a backslash itself.');
     if (token === '|') alternatives.push([]);
     else if (letter && last?.kind === 'letters' && last.letter === letter && last.length < letter.run)
       last.length++;
-    else if (letter) slots.push({ kind: 'letters', letter, length: 1 });
-    else if (/^\\n$/i.test(token)) slots.push({ kind: 'number', count: token === '\\n' ? 256 : 65_536 });
-    else if (/^\\w$/i.test(token)) slots.push({ kind: 'word', isUpper: token === '\\W' });
+    else if (letter) segments.push({ kind: 'letters', letter, length: 1 });
+    else if (/^\\n$/i.test(token)) segments.push({ kind: 'number', count: token === '\\n' ? 256 : 65_536 });
+    else if (/^\\w$/i.test(token)) segments.push({ kind: 'word', isUpper: token === '\\W' });
     else if (token.startsWith('\\v'))
-      slots.push({ kind: 'base', ...(token[2] && { element: Number(token[2]) }) });
+      segments.push({ kind: 'base', ...(token[2] && { element: Number(token[2]) }) });
     else if (last?.kind === 'text') last.text += text;
-    else slots.push({ kind: 'text', text });
+    else segments.push({ kind: 'text', text });
   }
-  if (alternatives.flat().length + alternatives.length > MOST_CHOICES)
-    throw new InputError(`it has more than ${MOST_CHOICES} parts. Shorten it, or use length or text.`);
+  if (alternatives.flat().length + alternatives.length > MAX_CHOICES)
+    throw new InputError(`it has more than ${MAX_CHOICES} parts. Shorten it, or use length or text.`);
   return alternatives;
 }
 
 /** Returns the characters that are possible at each position, or undefined for a segment of varying width. */
-function placesOf(slot: Slot): string[] | undefined {
-  if (slot.kind === 'text') return Array.from(slot.text);
-  return slot.kind === 'letters' ? Array<string>(slot.length).fill(slot.letter.alphabet) : undefined;
+function charactersOf(segment: Segment): string[] | undefined {
+  if (segment.kind === 'text') return Array.from(segment.text);
+  return segment.kind === 'letters' ? Array<string>(segment.length).fill(segment.letter.alphabet) : undefined;
 }
 
 /**
  * Whether a text can be split back into its segments in only one way. That holds when every segment of
  * varying width, except the last, is followed by a separator that it cannot contain.
  */
-function isPlain(slots: Slot[]): boolean {
-  const isClosed = (next: Slot | undefined): boolean =>
+function isUnambiguous(segments: Segment[]): boolean {
+  const isClosed = (next: Segment | undefined): boolean =>
     next?.kind === 'text' && /^[^\p{L}\p{M}\d]/u.test(next.text);
-  const open = slots.filter((slot) => !placesOf(slot));
+  const open = segments.filter((segment) => !charactersOf(segment));
   return open.every(
-    (slot) => slot.kind !== 'base' && (slot === open.at(-1) || isClosed(slots[slots.indexOf(slot) + 1])),
+    (segment) =>
+      segment.kind !== 'base' &&
+      (segment === open.at(-1) || isClosed(segments[segments.indexOf(segment) + 1])),
   );
 }
 
 /**
  * Whether two alternatives can never give the same text, judging by their lengths and fixed-width prefixes.
  */
-function areApart(one: Slot[], other: Slot[]): boolean {
-  const [a, b] = [one, other].map((slots) => {
-    const end = slots.findIndex((slot) => !placesOf(slot));
+function areDisjoint(one: Segment[], other: Segment[]): boolean {
+  const [a, b] = [one, other].map((segments) => {
+    const end = segments.findIndex((segment) => !charactersOf(segment));
     return {
       isWhole: end < 0,
-      places: (end < 0 ? slots : slots.slice(0, end)).flatMap((slot) => placesOf(slot) ?? []),
+      positions: (end < 0 ? segments : segments.slice(0, end)).flatMap(
+        (segment) => charactersOf(segment) ?? [],
+      ),
     };
-  }) as [{ isWhole: boolean; places: string[] }, { isWhole: boolean; places: string[] }];
+  }) as [{ isWhole: boolean; positions: string[] }, { isWhole: boolean; positions: string[] }];
   const differs = (signs: string, index: number): boolean =>
-    !Array.from(b.places[index] ?? signs).some((sign) => signs.includes(sign));
-  return (a.isWhole && b.isWhole && a.places.length !== b.places.length) || a.places.some(differs);
+    !Array.from(b.positions[index] ?? signs).some((sign) => signs.includes(sign));
+  return (a.isWhole && b.isWhole && a.positions.length !== b.positions.length) || a.positions.some(differs);
 }
 
 interface TemplateInputs {
@@ -140,28 +144,34 @@ interface TemplateInputs {
   base(element: number | undefined): Expr;
 }
 
-function makerOf(slots: Slot[], inputs: TemplateInputs): Maker {
+function makerOf(segments: Segment[], inputs: TemplateInputs): TextMaker {
   const { words } = inputs;
   const capitals = words.map((word) => word.toUpperCase());
   return {
-    isOneToOne: isPlain(slots),
+    isOneToOne: isUnambiguous(segments),
     make: (choose) =>
       concat(
-        ...(slots.length > 0 ? slots : [{ kind: 'text', text: '' } as const]).map((slot, place) => {
-          const name = `slot ${place}`;
-          if (slot.kind === 'text') return constant(slot.text);
-          if (slot.kind === 'base') return inputs.base(slot.element);
-          if (slot.kind === 'number') return cast(choose(name, slot.count), TEXT);
-          if (slot.kind === 'word') return pick(slot.isUpper ? capitals : words, choose(name, words.length));
-          return slot.letter.spell(choose(name, slot.letter.alphabet.length ** slot.length), slot.length);
-        }),
+        ...(segments.length > 0 ? segments : [{ kind: 'text', text: '' } as const]).map(
+          (segment, position) => {
+            const name = `slot ${position}`;
+            if (segment.kind === 'text') return constant(segment.text);
+            if (segment.kind === 'base') return inputs.base(segment.element);
+            if (segment.kind === 'number') return cast(choose(name, segment.count), TEXT);
+            if (segment.kind === 'word')
+              return pick(segment.isUpper ? capitals : words, choose(name, words.length));
+            return segment.letter.render(
+              choose(name, segment.letter.alphabet.length ** segment.length),
+              segment.length,
+            );
+          },
+        ),
       ),
   };
 }
 
-export function templateValues(template: Template, inputs: TemplateInputs, room: Room): Values {
-  const all = template.map((slots) => makerValues(makerOf(slots, inputs), 'the template', room));
-  if (all.length === 1) return all[0] as Values;
+export function templateValues(template: Template, inputs: TemplateInputs, maxLength: MaxLength): ValueSet {
+  const all = template.map((segments) => makerValues(makerOf(segments, inputs), 'the template', maxLength));
+  if (all.length === 1) return all[0] as ValueSet;
   const among = (which: Expr, values: Value[]): Value => ({
     expr: values
       .map(({ expr }) => expr)
@@ -176,26 +186,26 @@ export function templateValues(template: Template, inputs: TemplateInputs, room:
   );
   return {
     count: capped(starts.at(-1) ?? 0n),
-    limit: 'the template',
-    isLoose:
-      all.some(({ isLoose }) => isLoose) ||
-      template.some((one, i) => template.slice(0, i).some((other) => !areApart(one, other))),
+    limitedBy: 'the template',
+    mayRepeat:
+      all.some(({ mayRepeat }) => mayRepeat) ||
+      template.some((one, i) => template.slice(0, i).some((other) => !areDisjoint(one, other))),
     drawn: (at) =>
       among(
         shared(drawBelow(all.length, within(at, 'alternative'))),
         all.map((values) => values.drawn?.(at) as Value),
       ),
     at(index) {
-      const pickBy = (early: Expr, late: (place: number) => Expr): Expr => {
+      const pickBy = (early: Expr, late: (position: number) => Expr): Expr => {
         const rest = all.reduceRight(
-          (next, _, place) => when(less(index, starts[place + 1] ?? 0n), late(place), next),
+          (next, _, position) => when(less(index, starts[position + 1] ?? 0n), late(position), next),
           late(0),
         );
         return shared(when(less(index, starts[0] ?? 0n), early, rest));
       };
-      const which = pickBy(modulo(index, all.length), (place) => constant(place));
-      const inner = pickBy(divide(index, all.length), (place) =>
-        add(subtract(index, starts[place] ?? 0n), turns),
+      const which = pickBy(modulo(index, all.length), (position) => constant(position));
+      const inner = pickBy(divide(index, all.length), (position) =>
+        add(subtract(index, starts[position] ?? 0n), turns),
       );
       return among(
         which,

@@ -46,14 +46,14 @@ export interface Units {
 const FIRST_MOMENT = parseMoment('0001-01-01');
 const LARGEST = { 32: 3.4028234e38, 64: Number.MAX_VALUE };
 /** DuckDB's widest decimal. A wider type is generated with this precision and at most the scale below. */
-const MOST_DIGITS = 38;
-const MOST_WIDE_SCALE = 19;
+const MAX_DIGITS = 38;
+const MAX_WIDE_SCALE = 19;
 
 export function decimalDigits(type: ColumnType): { precision: number; scale: number } {
   if (type.kind !== 'decimal') return { precision: 20, scale: 0 };
-  const { precision = MOST_DIGITS, scale = type.precision === undefined ? 9 : 0 } = type;
-  return precision > MOST_DIGITS
-    ? { precision: MOST_DIGITS, scale: Math.min(scale, MOST_WIDE_SCALE) }
+  const { precision = MAX_DIGITS, scale = type.precision === undefined ? 9 : 0 } = type;
+  return precision > MAX_DIGITS
+    ? { precision: MAX_DIGITS, scale: Math.min(scale, MAX_WIDE_SCALE) }
     : { precision, scale };
 }
 

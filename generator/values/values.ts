@@ -7,7 +7,7 @@ import { BIGINT, isNested, signedBits, TEXT } from '../../src/schema/types.js';
 import type { Grid } from './grid.js';
 
 /** A larger value set is treated as having this many values, so that counts fit a JavaScript number. */
-export const MOST_VALUES = 2 ** 53;
+export const MAX_VALUES = 2 ** 53;
 
 export interface Value {
   expr: Expr;
@@ -23,7 +23,7 @@ export interface Value {
 }
 
 /** A row's seed is `first` + `offset`, with the offset below `count`. */
-export interface Seeding {
+export interface RowSeed {
   first: bigint;
   count: number;
   offset: Expr;
@@ -32,12 +32,12 @@ export interface Seeding {
 /**
  * Maps seeds and indexes to values. It knows no table or column, so equal seeds give equal values everywhere.
  */
-export interface Values {
+export interface ValueSet {
   count: number;
   /** The value at an index below `count`, in their natural order. The index is a shared node. */
   at(index: Expr): Value;
   /** The value for a seed. The default is the value whose index is the seed modulo the count. */
-  ofSeed?(seeding: Seeding): Value;
+  atSeed?(seeding: RowSeed): Value;
   /** A random value, for a column with no seeds. The default is the value at a drawn index. */
   drawn?(at: Location): Value;
   /**
@@ -46,16 +46,16 @@ export interface Values {
    */
   numbered?(number: Expr, count: number, at: Location): Value | undefined;
   /** Set where different indexes may give one value. */
-  isLoose?: boolean;
+  mayRepeat?: boolean;
   grid?: Grid;
   /** Names what limits the count in error messages, such as "the range". */
-  limit: string;
+  limitedBy: string;
   /** The approximate mean size in bytes, for values that may be large. */
   meanWidth?: number;
 }
 
 export function capped(count: bigint): number {
-  return Math.min(Number(count), MOST_VALUES);
+  return Math.min(Number(count), MAX_VALUES);
 }
 
 function remainder(value: bigint, divisor: bigint): bigint {
@@ -63,14 +63,14 @@ function remainder(value: bigint, divisor: bigint): bigint {
 }
 
 /** The seed modulo `size`. */
-export function indexOf({ first, count, offset }: Seeding, size: number): Expr {
+export function indexOf({ first, count, offset }: RowSeed, size: number): Expr {
   const start = remainder(first, BigInt(size));
   const sum = start === 0n ? offset : add(offset, start);
   return shared(start + BigInt(count) <= size ? sum : modulo(sum, size));
 }
 
-export function valueOfSeed(values: Values, seeding: Seeding): Value {
-  return values.ofSeed?.(seeding) ?? values.at(indexOf(seeding, values.count));
+export function valueOfSeed(values: ValueSet, seeding: RowSeed): Value {
+  return values.atSeed?.(seeding) ?? values.at(indexOf(seeding, values.count));
 }
 
 const LOW_63 = 2n ** 63n - 1n;

@@ -4,14 +4,14 @@
 import { cutBytes, slice, type Expr } from '../../src/plan/expr.js';
 
 /** The maximum length of a text. Either limit may be Infinity. */
-export interface Room {
+export interface MaxLength {
   characters: number;
   bytes: number;
 }
 
-export const ANY_ROOM: Room = { characters: Infinity, bytes: Infinity };
+export const UNLIMITED: MaxLength = { characters: Infinity, bytes: Infinity };
 
-const measures: Record<keyof Room, (text: string) => number> = {
+const measures: Record<keyof MaxLength, (text: string) => number> = {
   characters: (text) => Array.from(text).length,
   bytes: (text) => Buffer.byteLength(text),
 };
@@ -37,7 +37,7 @@ function largest(expr: Expr | undefined): number {
 }
 
 /** Returns an upper bound for the length of a text expression, or Infinity if none is evident. */
-function longest(expr: Expr, measure: keyof Room): number {
+function longest(expr: Expr, measure: keyof MaxLength): number {
   const of = (inner: Expr | undefined): number => (inner ? longest(inner, measure) : Infinity);
   if (expr.node === 'text') return measures[measure](expr.value);
   if (expr.node === 'null') return 0;
@@ -80,14 +80,14 @@ function isAscii(expr: Expr): boolean {
   );
 }
 
-export function fits(text: Expr, room: Room): boolean {
+export function fits(text: Expr, maxLength: MaxLength): boolean {
   return (['characters', 'bytes'] as const).every(
-    (measure) => room[measure] === Infinity || longest(text, measure) <= room[measure],
+    (measure) => maxLength[measure] === Infinity || longest(text, measure) <= maxLength[measure],
   );
 }
 
 /** Truncates a text to the limit. A text that is sure to fit is returned as it is. */
-export function cut(text: Expr, { characters, bytes }: Room): Expr {
-  const short = fits(text, { ...ANY_ROOM, characters }) ? text : slice(text, 0, characters);
-  return fits(short, { ...ANY_ROOM, bytes }) ? short : cutBytes(short, bytes);
+export function truncate(text: Expr, { characters, bytes }: MaxLength): Expr {
+  const short = fits(text, { ...UNLIMITED, characters }) ? text : slice(text, 0, characters);
+  return fits(short, { ...UNLIMITED, bytes }) ? short : cutBytes(short, bytes);
 }

@@ -13,13 +13,13 @@ export interface Tabulation {
   value: Expr;
 }
 
-export const PLACE = input('list_place', BIGINT);
+export const LIST_INDEX = input('list_place', BIGINT);
 
 /**
  * A smaller dictionary is cheap enough inline. Text is listed from two entries, since a sink can take it as
  * an enum.
  */
-const FEWEST_ENTRIES = 4;
+const MIN_ENTRIES = 4;
 /** The approximate cost of a look-up, in arithmetic operations. An operation on text is counted the same. */
 const LOOK_UP_COST = 5;
 
@@ -87,8 +87,8 @@ export function tabulated(
 
   const dictionary = (expr: Expr, rewrite: (expr: Expr) => Expr): Expr | undefined =>
     (expr.node === 'pick' || expr.node === 'lookUp') &&
-    expr.values.length >= (expr.type.kind === 'text' ? 2 : FEWEST_ENTRIES)
-      ? lookUp({ ...expr, index: PLACE }, expr.values.length, rewrite(expr.index))
+    expr.values.length >= (expr.type.kind === 'text' ? 2 : MIN_ENTRIES)
+      ? lookUp({ ...expr, index: LIST_INDEX }, expr.values.length, rewrite(expr.index))
       : undefined;
 
   let isListing = true;
@@ -96,7 +96,7 @@ export function tabulated(
     const basis = isListing && !isNested(expr.type) ? basesOf(expr)?.at(-1) : undefined;
     if (!basis || costAbove(basis, expr) <= LOOK_UP_COST + 1) return dictionary(expr, inner);
     const [least = 0n] = intervalOf(basis) ?? [];
-    const standIn = shared(cast(add(PLACE, least), basis.type));
+    const standIn = shared(cast(add(LIST_INDEX, least), basis.type));
     const value = rewriter((node) => (node === basis ? standIn : undefined))(expr);
     const found = lookUp(value, lengthOf(basis), least === 0n ? inner(basis) : subtract(inner(basis), least));
     return expr.node === 'shared' ? shared(found) : found;

@@ -104,18 +104,18 @@ const MANY = 2 ** 31 - 2;
 /** Fills each `#` with the index and each `^` with the index plus one. */
 function numbered(
   template: string,
-  spell = (index: Expr): Expr => index,
+  render = (index: Expr): Expr => index,
   count = MANY,
 ): Omit<NativeForm, 'family'> {
   const part = (piece: string, index: Expr): Expr | string =>
-    piece === '#' || piece === '^' ? cast(spell(piece === '#' ? index : add(index, 1)), TEXT) : piece;
+    piece === '#' || piece === '^' ? cast(render(piece === '#' ? index : add(index, 1)), TEXT) : piece;
   return { count, at: (index) => concat(...template.split(/([#^])/).map((piece) => part(piece, index))) };
 }
 
-function octets(count: number, separator: string, spell: (octet: Expr) => Expr): (index: Expr) => Expr {
+function octets(count: number, separator: string, render: (octet: Expr) => Expr): (index: Expr) => Expr {
   const shifts = Array.from({ length: count }, (_, i) => 8 * (count - 1 - i));
   return (index) =>
-    concat(...shifts.flatMap((bits) => [separator, spell(and(shiftRight(index, bits), 255))]).slice(1));
+    concat(...shifts.flatMap((bits) => [separator, render(and(shiftRight(index, bits), 255))]).slice(1));
 }
 
 const IPV4 = {
@@ -128,7 +128,7 @@ const DAYS = daysUntil(9999);
 const [LONGITUDES, NEAR_LONGITUDES, LATITUDES] = [36_000, 18_000, 14_000];
 
 /** Points on the Earth, away from its poles. */
-function places(before: string, between: string, longitudes: number): Omit<NativeForm, 'family'> {
+function points(before: string, between: string, longitudes: number): Omit<NativeForm, 'family'> {
   const degrees = (index: Expr, count: number): Expr => cast(unscale(subtract(index, count / 2), 2), TEXT);
   const longitude = (index: Expr): Expr => degrees(modulo(index, longitudes), longitudes);
   const latitude = (index: Expr): Expr => degrees(divide(index, longitudes), LATITUDES);
@@ -173,16 +173,16 @@ const NATIVE_FORMS = new Map<string, Omit<NativeForm, 'family'> & { family?: str
   ['tsvector', numbered("'word#'")],
   ['tsquery', { ...numbered("'word#'"), family: 'tsvector' }],
   ['jsonpath', numbered('$[#]')],
-  ['point', places('(', ',', LONGITUDES)],
+  ['point', points('(', ',', LONGITUDES)],
   ['line', numbered('{1,-1,#}')],
   ['lseg', numbered('[(0,0),(^,1)]')],
   ['box', numbered('(^,1),(0,0)')],
   ['path', numbered('[(0,0),(^,1),(0,2)]')],
   ['polygon', numbered('((0,0),(^,0),(0,1))')],
   ['circle', numbered('<(0,0),^>')],
-  ['geography', places('POINT(', ' ', LONGITUDES)],
-  ['wkt:geometry', { ...places('POINT(', ' ', NEAR_LONGITUDES), family: 'wkt:point' }],
-  ['wkt:point', places('POINT(', ' ', NEAR_LONGITUDES)],
+  ['geography', points('POINT(', ' ', LONGITUDES)],
+  ['wkt:geometry', { ...points('POINT(', ' ', NEAR_LONGITUDES), family: 'wkt:point' }],
+  ['wkt:point', points('POINT(', ' ', NEAR_LONGITUDES)],
   ['wkt:linestring', numbered('LINESTRING(0 0,^ 1)')],
   ['wkt:polygon', numbered('POLYGON((0 0,^ 0,0 1,0 0))')],
   ['wkt:multipoint', numbered('MULTIPOINT(# 0)')],

@@ -1,6 +1,6 @@
 import type { Expr } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
-import { PLACE, tabulated, type Tabulation } from '../../plan/tabulate.js';
+import { LIST_INDEX, tabulated, type Tabulation } from '../../plan/tabulate.js';
 import { compile } from '../dialect.js';
 import { duckdb } from './dialect.js';
 import type { Engine } from './engine.js';
@@ -14,7 +14,7 @@ const [MOST_ENTRIES, MOST_ENTRIES_IN_ALL, WIDEST_ENTRY] = [2 ** 18, 2 ** 22, 100
 /** Parquet repeats a whole enum in each row group. */
 const MOST_LABELS = 4096;
 
-const [place] = compile(duckdb, [PLACE], '').values;
+const [place] = compile(duckdb, [LIST_INDEX], '').values;
 
 export interface Listed {
   exprs: Expr[];

@@ -11,7 +11,7 @@ import { rowOptions, type RowOptions } from './options.js';
 import { planSpec } from './plans.js';
 import { recordsOf } from './records.js';
 import { findTables } from './source.js';
-import { blamed } from './trials.js';
+import { attributeError } from './trials.js';
 
 export interface BatchOptions extends RowOptions, Omit<EngineOptions, 'onProgress'> {
   /** The rows in each batch but the last. Default: 2,048. */
@@ -68,7 +68,7 @@ export async function* batchesOf(
           throw new Error(`the engine stopped ${left} rows short of the end of ${fullName(plan)}.`);
       }
     } catch (error) {
-      throw blamed(error, risks);
+      throw attributeError(error, risks);
     }
   });
 }

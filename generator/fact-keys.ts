@@ -1,3 +1,7 @@
+// Makes the row source of a table that has a `keysOf` column: one row or more for each distinct key of an
+// existing fact table, so that every fact row joins to the generated table. It checks that the column's type
+// can hold each key.
+
 import type { CloudOptions } from '../src/clients/google/options.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
@@ -16,7 +20,7 @@ import type { Rule } from './spec/rules.js';
 
 interface FactKeys {
   rows: number;
-  /** Of different keys. */
+  /** The number of distinct keys. */
   count: number;
   source: HistogramRows;
   type: ColumnType;
@@ -42,7 +46,10 @@ function rowNotices(column: string, count: number, wanted = count): string[] {
     : [];
 }
 
-/** The different keys of a source as a row source, on disk. With more rows than keys, each key gets an even share. */
+/**
+ * Writes the distinct keys to a Parquet file, as a row source. With more rows than keys, each key gets an
+ * even share.
+ */
 export async function readFactKeys(
   engine: Engine,
   rule: Rule,

@@ -1,3 +1,6 @@
+// Reads the distinct keys of a column of an existing fact table, in a file or a database, for `keysOf` and
+// `--fact-table`. It also refuses an output that would overwrite that table.
+
 import { normalize, resolve } from 'node:path';
 import { parseName } from '../src/clients/google/names.js';
 import type { CloudOptions } from '../src/clients/google/options.js';
@@ -83,7 +86,10 @@ async function read(engine: Engine, named: FactColumn, cloud: CloudOptions): Pro
 
 const READ = new WeakMap<Engine, Map<string, DistinctKeys>>();
 
-/** The different keys of a fact table. A run reads them once, though a schema needs their count before the plan does. */
+/**
+ * Returns the distinct keys of a fact table. They are cached, since inference needs their count before
+ * planning does.
+ */
 export async function distinctKeys(
   engine: Engine,
   named: FactColumn,
@@ -96,7 +102,10 @@ export async function distinctKeys(
   return keys;
 }
 
-/** keytwin may have written the fact table too, and then nothing else stops `--overwrite` from replacing it. */
+/**
+ * Refuses an output that is the fact table. If keytwin wrote that table, nothing else stops `--overwrite`
+ * from replacing it.
+ */
 export function refuseToReplace(
   { source, table: factName }: FactColumn,
   table: string,

@@ -28,7 +28,7 @@ import { refuseUnpinned } from './pinning.js';
 import { planSpec } from './plans.js';
 import { recordsOf } from './records.js';
 import { findTables } from './source.js';
-import { blamed } from './trials.js';
+import { attributeError } from './trials.js';
 
 export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions, VenueOptions {
   /** Returns this many rows of each table as text, and writes nothing. */
@@ -106,7 +106,7 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
         ...(preview !== undefined && { preview: await previewOf(engine, plans, preview) }),
       });
       const made = await making().catch((error: unknown) => {
-        throw blamed(error, risks);
+        throw attributeError(error, risks);
       });
       const unwritten =
         hasOutput && !isWriting

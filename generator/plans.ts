@@ -10,7 +10,7 @@ import { ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/
 import { bareColumn } from '../src/schema/columns.js';
 import { columnsOf } from '../src/schema/structure.js';
 import { keyGrowthOf } from './columns/endless.js';
-import { Frame, type Run, type Table } from './columns/frame.js';
+import { Frame, type PlanningRun, type SpecTable } from './columns/frame.js';
 import { groupsOf } from './columns/groups.js';
 import { make } from './columns/make.js';
 import { partsOf } from './columns/nested.js';
@@ -19,9 +19,9 @@ import { readSchema } from './schemas/read.js';
 import type { SchemaTable } from './schemas/schema.js';
 import { printType } from './schemas/type-text.js';
 import { RuleBuilder } from './spec/rules.js';
-import type { Site } from './spec/site.js';
+import type { SpecLocation } from './spec/site.js';
 import type { Seed, Spec, TableSpec } from './spec/types.js';
-import type { Streaming } from './streaming.js';
+import type { StreamPlanner } from './streaming.js';
 import { structureOf } from './structure.js';
 import { runTrials } from './trials.js';
 import { momentText, parseMoment } from './values/literals.js';
@@ -29,7 +29,7 @@ import { momentText, parseMoment } from './values/literals.js';
 /** A validated spec, and where it came from. */
 export interface LoadedSpec {
   spec: Spec;
-  site: Site;
+  location: SpecLocation;
   /** The folder that the spec's relative paths are resolved against. */
   folder: string;
   /**
@@ -43,7 +43,7 @@ interface PlannedSpec {
   seed: number;
   notices: string[];
   /** The locations of the user's own SQL or code, which may still fail on a row that no trial reached. */
-  risks: Site[];
+  risks: SpecLocation[];
 }
 
 export const isRandom = (seed: Seed | undefined): seed is 'random' => seed === 'random' || seed === -1;
@@ -55,14 +55,14 @@ export function drawSeed(advice: (seed: number) => string, notices: Set<string>)
   return seed;
 }
 
-function startRun(engine: Engine, { spec, site, folder }: LoadedSpec): Run {
+function startRun(engine: Engine, { spec, location, folder }: LoadedSpec): PlanningRun {
   const notices = new Set<string>();
-  const drawn = new Map<Site, number>();
+  const drawn = new Map<SpecLocation, number>();
   const { now: given } = spec;
   const now =
     given === undefined
       ? BigInt(Math.floor(Date.now() / 1000)) * 1_000_000n
-      : site.at('now').guard(() => parseMoment(given));
+      : location.at('now').guard(() => parseMoment(given));
   return {
     engine,
     tables: [],
@@ -90,15 +90,15 @@ function startRun(engine: Engine, { spec, site, folder }: LoadedSpec): Run {
 }
 
 async function openTable(
-  run: Run,
+  run: PlanningRun,
   name: string,
   spec: TableSpec,
-  site: Site,
+  location: SpecLocation,
   cloud: CloudOptions,
-): Promise<Table & { source: RowSource }> {
+): Promise<SpecTable & { source: RowSource }> {
   const { ddl, schemaFile } = spec;
   if (ddl !== undefined && schemaFile !== undefined)
-    site.at('schemaFile').fail('schemaFile conflicts with ddl. Leave one out.');
+    location.at('schemaFile').fail('schemaFile conflicts with ddl. Leave one out.');
   const from = {
     ...cloud,
     table: name,
@@ -107,19 +107,26 @@ async function openTable(
   const schema =
     (ddl ?? schemaFile) === undefined
       ? undefined
-      : await readSchema(run.engine, from).catch(site.at(ddl === undefined ? 'schemaFile' : 'ddl').rethrow);
-  const rules = new RuleBuilder().columns(schema?.tables[0]?.columns ?? [], spec.columns, site, spec.rowId);
+      : await readSchema(run.engine, from).catch(
+          location.at(ddl === undefined ? 'schemaFile' : 'ddl').rethrow,
+        );
+  const rules = new RuleBuilder().columns(
+    schema?.tables[0]?.columns ?? [],
+    spec.columns,
+    location,
+    spec.rowId,
+  );
   if (rules.every(({ options }) => options.omit))
-    site.fail('it has no column to write. Give columns, ddl or schemaFile.');
-  const table = { name, rules, spec, site, trials: new Map() };
+    location.fail('it has no column to write. Give columns, ddl or schemaFile.');
+  const table = { name, rules, spec, location, trials: new Map() };
 
   const [keyed, second] = rules.filter(({ options }) => options.keysOf);
-  second?.site.at('keysOf').fail('only one column can give a table its rows. Leave it out.');
+  second?.location.at('keysOf').fail('only one column can give a table its rows. Leave it out.');
   const named = keyed?.options.keysOf;
   if (!keyed || !named)
     return {
       ...table,
-      rows: spec.rows ?? site.fail('it needs rows, as in rows: 1000.'),
+      rows: spec.rows ?? location.fail('it needs rows, as in rows: 1000.'),
       source: { kind: 'range' },
     };
   const { readFactKeys } = await import('./fact-keys.js');
@@ -130,7 +137,7 @@ async function openTable(
     spec.rows,
     run.seed,
     cloud,
-  ).catch(keyed.site.at('keysOf').rethrow);
+  ).catch(keyed.location.at('keysOf').rethrow);
   keyed.type = keys.type;
   keyed.repeatsKeys = keys.rows > keys.count;
   for (const notice of keys.notices) run.notices.add(notice);
@@ -138,8 +145,8 @@ async function openTable(
 }
 
 async function planTable(
-  run: Run,
-  table: Table,
+  run: PlanningRun,
+  table: SpecTable,
   source: RowSource,
   schema: SchemaTable | undefined,
 ): Promise<Plan> {
@@ -190,8 +197,8 @@ async function planTable(
  * equal those that `generate` makes. It also returns how many rows there can be before a key repeats.
  */
 async function withStreamRows(
-  run: Run,
-  table: Table,
+  run: PlanningRun,
+  table: SpecTable,
   plan: Plan,
   schema: SchemaTable | undefined,
 ): Promise<{ plan: Plan; maxRows: number }> {
@@ -213,16 +220,16 @@ export async function planSpec(
   source: LoadedSpec,
   wanted: string[],
   cloud: CloudOptions,
-  streaming?: Streaming,
+  streaming?: StreamPlanner,
 ): Promise<PlannedSpec> {
   const batch = startRun(engine, source);
   const run = streaming?.adapt(batch) ?? batch;
   const tables: Awaited<ReturnType<typeof openTable>>[] = [];
   for (const [name, spec] of Object.entries(source.spec.tables))
-    tables.push(await openTable(run, name, spec, source.site.at('tables', name), cloud));
+    tables.push(await openTable(run, name, spec, source.location.at('tables', name), cloud));
   run.tables = tables;
   const plans: Plan[] = [];
-  const risks: Site[] = [];
+  const risks: SpecLocation[] = [];
   for (const table of tables.filter(({ name }) => wanted.includes(name))) {
     const schema = source.schemas?.get(table.name);
     streaming?.offerFields(table);
@@ -230,9 +237,9 @@ export async function planSpec(
     const trials = [...table.trials.values()].filter(({ value }) => !streaming?.inputIn(value));
     await runTrials(engine, plan, trials);
     const grown = streaming && (await withStreamRows(run, table, plan, schema));
-    streaming?.rooms.set(table.name, grown?.maxRows ?? 0);
+    streaming?.maxRows.set(table.name, grown?.maxRows ?? 0);
     plans.push(grown?.plan ?? plan);
-    risks.push(...[...table.trials.values()].map(({ site }) => site));
+    risks.push(...[...table.trials.values()].map(({ location }) => location));
   }
   return { plans, seed: run.seed, notices: [...run.notices], risks };
 }

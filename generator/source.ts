@@ -17,7 +17,7 @@ import type { RowOptions } from './options.js';
 import { drawSeed, isRandom, type LoadedSpec } from './plans.js';
 import { readSchema } from './schemas/read.js';
 import { checkSpec } from './spec/check.js';
-import { pathText, Site } from './spec/site.js';
+import { pathText, SpecLocation } from './spec/site.js';
 import type { ColumnSpec, Spec } from './spec/types.js';
 
 const DEFAULT_ROWS = 1000;
@@ -76,11 +76,11 @@ async function fromSpec(given: Spec | string, options: RowOptions): Promise<Foun
     Object.keys(controlOptions),
     'is for a schema, and a spec says that in its columns',
   );
-  const { spec: read, site } =
+  const { spec: read, location } =
     typeof given === 'string'
       ? await (await import('./spec/yaml.js')).readYaml(given, options)
-      : { spec: given, site: new Site(pathText) };
-  const spec = withFlags(checkSpec(read, site), options);
+      : { spec: given, location: new SpecLocation(pathText) };
+  const spec = withFlags(checkSpec(read, location), options);
   const names = Object.keys(spec.tables);
   const rows = rowsByTable(options, names);
   const tables = Object.fromEntries(
@@ -105,7 +105,7 @@ async function fromSpec(given: Spec | string, options: RowOptions): Promise<Foun
     describe: () =>
       Promise.resolve({
         spec: { ...spec, tables },
-        site,
+        location,
         folder: typeof given === 'string' && !given.includes('://') ? dirname(given) : '.',
         notices: [],
       }),
@@ -118,7 +118,7 @@ async function fromSchema(engine: Engine, options: InputOptions): Promise<FoundT
       'there is nothing to generate from. Give --spec, --schema-file, --ddl, --input-table or --schema-from.',
     );
   checkControls(options);
-  const { factOf, inferTables, SCHEMA_SITE: site } = await import('./inference/infer.js');
+  const { factOf, inferTables, SCHEMA_SITE: location } = await import('./inference/infer.js');
   const schema = await readSchema(engine, options);
   const fact = await factOf(schema.tables, options);
   if (fact && options.overwrite)
@@ -153,10 +153,13 @@ async function fromSchema(engine: Engine, options: InputOptions): Promise<FoundT
       const seed = isRandom(options.seed)
         ? drawSeed((one) => `give --seed ${one}`, drawn)
         : (options.seed ?? 0);
-      const { tables: checked, ...settings } = checkSpec(withFlags({ tables }, { ...options, seed }), site);
+      const { tables: checked, ...settings } = checkSpec(
+        withFlags({ tables }, { ...options, seed }),
+        location,
+      );
       return {
         spec: { ...settings, tables: checked },
-        site,
+        location,
         folder: '.',
         schemas,
         reasons,

@@ -1,8 +1,11 @@
+// Adapts the planning of a spec to `stream`. It makes `now()` the time of each batch, lets columns read the
+// fields of input records, and collects what the streamer needs to know about the tables.
+
 import { epochMicros, input, nodesIn, shared, type Expr } from '../src/plan/expr.js';
 import { ROW, type Plan } from '../src/plan/plan.js';
 import { findName } from '../src/schema/columns.js';
 import { BIGINT, type ColumnType } from '../src/schema/types.js';
-import type { Frame, Made, Run, Table } from './columns/frame.js';
+import type { Frame, ColumnValue, PlanningRun, SpecTable } from './columns/frame.js';
 import { parentOf } from './columns/parents.js';
 import type { Rule } from './spec/rules.js';
 
@@ -15,19 +18,21 @@ export interface Field {
   type: ColumnType;
 }
 
-/** A field as a plan reads it: in the type that it is wanted in, from the input of this name. */
+/**
+ * A field that a plan reads, with the type to convert it to and the name of the plan's input that holds it.
+ */
 export interface Reading extends Field {
   input: string;
 }
 
 const readingName = (index: number): string => `reading_${index}`;
 
-/** What a stream adds to the planning of a spec, and what it learns from that. */
-export class Streaming {
+/** The hooks that planSpec calls when it plans a stream, and the facts that they collect. */
+export class StreamPlanner {
   /** The tables that each table references. */
   readonly parents = new Map<string, Set<string>>();
   /** How many rows each table can have before one of its keys would repeat. */
-  readonly rooms = new Map<string, number>();
+  readonly maxRows = new Map<string, number>();
   /** Each file or table that the spec names, as it names it and as it was opened. */
   readonly paths = new Map<string, string>();
   private readonly read: Field[] = [];
@@ -36,8 +41,8 @@ export class Streaming {
 
   constructor(private readonly fields: Field[] = []) {}
 
-  /** The run with the batch's clock, and with the values that records give. */
-  adapt(run: Run): Run {
+  /** Returns a run whose clock is the batch's time, and whose columns may take their values from records. */
+  adapt(run: PlanningRun): PlanningRun {
     return {
       ...run,
       now: () => epochMicros(CLOCK, false),
@@ -46,15 +51,18 @@ export class Streaming {
         return run.pathOf(file);
       },
       make: async (rule, frame) => {
-        const made = this.fromRecord(rule) ?? (await run.make(rule, frame));
-        this.note(rule, frame, made);
-        return made;
+        const value = this.fromRecord(rule) ?? (await run.make(rule, frame));
+        this.note(rule, frame, value);
+        return value;
       },
     };
   }
 
-  /** Lets the table's rules use each field, by its name and as `input.<name>`. A column with no rule of its own is its field. */
-  offerFields(table: Table): void {
+  /**
+   * Lets the table's rules use each field, by its name and as `input.<name>`. A column that has a field's
+   * name and no rule of its own takes that field's value.
+   */
+  offerFields(table: SpecTable): void {
     const names = table.rules.map(({ name }) => name);
     for (const field of this.fields) {
       const own = table.rules[names.indexOf(findName(field.name, names) ?? '')];
@@ -64,19 +72,27 @@ export class Streaming {
       );
       if (own && isBare && !own.isRowId) this.given.set(own, { ...field, type: own.type ?? field.type });
       for (const name of [...(own ? [] : [field.name]), `input.${field.name}`]) {
-        const rule = { name, path: [name], options: { omit: true }, site: table.site, type: field.type };
+        const rule = {
+          name,
+          path: [name],
+          options: { omit: true },
+          location: table.location,
+          type: field.type,
+        };
         this.given.set(rule, field);
         table.rules.push(rule);
       }
     }
   }
 
-  /** What only a running stream has, if the value depends on that. */
+  /**
+   * Names the clock or the input field that the value depends on, if any. Only a running stream has those.
+   */
   inputIn(value: Expr): string | undefined {
     return nodesIn([value]).flatMap((node) => this.inputs.get(node) ?? [])[0];
   }
 
-  /** The fields that reach a column. The others may hold anything. */
+  /** Returns the fields that some column depends on. The others are not read, so they may hold anything. */
   readingsOf(plans: Plan[]): Reading[] {
     const nodes = nodesIn(plans.flatMap(({ columns }) => columns.map(({ value }) => value)));
     return this.read
@@ -84,7 +100,7 @@ export class Streaming {
       .filter((reading) => nodes.some((node) => node.node === 'input' && node.name === reading.input));
   }
 
-  private fromRecord(rule: Rule): Made | undefined {
+  private fromRecord(rule: Rule): ColumnValue | undefined {
     const field = this.given.get(rule);
     if (!field) return undefined;
     if (!this.read.includes(field)) this.read.push(field);
@@ -93,14 +109,16 @@ export class Streaming {
     return { expr: shared(expr), mayBeNull: true };
   }
 
-  private note(rule: Rule, { run, table, spot }: Frame, made: Made): void {
+  private note(rule: Rule, { run, table, context }: Frame, value: ColumnValue): void {
     if (rule.options.references !== undefined) {
       const known = this.parents.get(table.name) ?? new Set();
       this.parents.set(table.name, known.add(parentOf(rule, run).table.name));
     }
-    // A reference computes its parent's value again, in a batch that has another clock.
-    const passing = spot.row === ROW ? undefined : this.inputIn(made.expr);
-    if (passing)
-      rule.site.fail(`it follows ${passing}, so a stream cannot reference it. Reference another column.`);
+    // A reference recomputes its parent's value in a later batch, whose clock and records are different.
+    const volatile = context.row === ROW ? undefined : this.inputIn(value.expr);
+    if (volatile)
+      rule.location.fail(
+        `it follows ${volatile}, so a stream cannot reference it. Reference another column.`,
+      );
   }
 }

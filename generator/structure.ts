@@ -2,7 +2,7 @@
 // spec.
 
 import { NO_STRUCTURE, type ForeignKey, type Index, type Structure } from '../src/schema/structure.js';
-import type { Run, Table } from './columns/frame.js';
+import type { PlanningRun, SpecTable } from './columns/frame.js';
 import { parentOf } from './columns/parents.js';
 import { keysOf } from './columns/unique-keys.js';
 import type { Rule } from './spec/rules.js';
@@ -14,7 +14,7 @@ const areWritten = (rules: Rule[]): boolean => rules.every(({ options }) => !opt
  * Returns a table's constraints. References become a foreign key only if they have no orphans and cover a
  * whole primary or unique key of the parent.
  */
-export function structureOf(table: Table, run: Run): Structure {
+export function structureOf(table: SpecTable, run: PlanningRun): Structure {
   const indexes = keysOf(table)
     .filter(({ rules }) => areWritten(rules))
     .map(({ rules, isPrimary }): Index => ({

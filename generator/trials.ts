@@ -9,7 +9,7 @@ import { listed } from '../src/errors/wording.js';
 import { nodesIn } from '../src/plan/expr.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { Trial } from './columns/frame.js';
-import type { Site } from './spec/site.js';
+import type { SpecLocation } from './spec/site.js';
 
 const TRIED_ROWS = 2048;
 const VALUE_ERROR = /^(Conversion|Invalid Input|Out of Range|Binder) Error/;
@@ -27,7 +27,7 @@ function causeIn(error: unknown): string {
  * Turns an engine's error on a row that no trial reached into an InputError that lists the rules with the
  * user's own SQL or code. Any other error is returned unchanged.
  */
-export function blamed(error: unknown, risks: Site[]): unknown {
+export function attributeError(error: unknown, risks: SpecLocation[]): unknown {
   if (risks.length === 0 || !isValueError(error)) return error;
   const names = risks.map(({ name }) => name);
   return new InputError(
@@ -37,7 +37,7 @@ export function blamed(error: unknown, risks: Site[]): unknown {
 
 /** Computes each trial's value for the first 2,048 rows and the last row. */
 export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Promise<void> {
-  for (const { site, value, maxLength } of trials) {
+  for (const { location, value, maxLength } of trials) {
     // SQL that is written only for other engines cannot be tried in DuckDB.
     if (nodesIn([value]).some((expr) => expr.node === 'sql' && !expr.texts.duckdb)) continue;
     const columns = [{ name: '', type: value.type, nullable: true, value }];
@@ -55,10 +55,12 @@ export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Pr
       )
       .catch((error: unknown) => {
         if (!isValueError(error)) throw error;
-        return site.fail(`its value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`);
+        return location.fail(
+          `its value cannot be computed: ${causeIn(error)}. Change the rule, or the type.`,
+        );
       });
     if (Number(most) > (maxLength ?? Infinity))
-      site.fail(
+      location.fail(
         `it has values of ${most} characters, which overflow its type's ${maxLength}. Shorten them, or widen the type.`,
       );
     await release();

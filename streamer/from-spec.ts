@@ -3,7 +3,7 @@ import { isRandom, planSpec } from '../generator/plans.js';
 import { findTables } from '../generator/source.js';
 import { printType } from '../generator/schemas/type-text.js';
 import type { Spec, TableSpec } from '../generator/spec/types.js';
-import { Streaming } from '../generator/streaming.js';
+import { StreamPlanner } from '../generator/streaming.js';
 import { momentText, parseMoment } from '../generator/values/literals.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { counted } from '../src/errors/wording.js';
@@ -101,11 +101,11 @@ export async function fromSpec(
         Object.entries(rest.tables).map(([name, table]) => [name, withRows(table)]),
       );
       if (given.checkpoint !== undefined && drawsOwnSeed(tables))
-        source.site.fail(
+        source.location.fail(
           'a column with seed: random would change when the stream goes on from its checkpoint. Give it a number.',
         );
       const spec: Spec = { ...rest, tables, seed: earlier && isRandom(asked) ? earlier.seed : asked };
-      const streaming = new Streaming(fields);
+      const streaming = new StreamPlanner(fields);
       const { plans, seed, notices, risks } = await planSpec(
         engine,
         { ...source, spec },
@@ -116,7 +116,12 @@ export async function fromSpec(
       const members = plans.map((plan) => {
         const name = fullName(plan);
         const parents = [...(streaming.parents.get(name) ?? [])];
-        return { name, rows: plan.rows, parents, room: Math.max(plan.rows, streaming.rooms.get(name) ?? 0) };
+        return {
+          name,
+          rows: plan.rows,
+          parents,
+          room: Math.max(plan.rows, streaming.maxRows.get(name) ?? 0),
+        };
       });
       const limits = members
         .filter(({ room, rows }) => room < FEW_ROWS && rows > 0)

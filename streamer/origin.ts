@@ -1,5 +1,5 @@
 import type { Field, Reading } from '../generator/streaming.js';
-import type { Site } from '../generator/spec/site.js';
+import type { SpecLocation } from '../generator/spec/site.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { TableName } from '../src/schema/types.js';
 import type { Feed } from '../src/sinks/feed.js';
@@ -31,7 +31,7 @@ export interface Endless {
   readings: Reading[];
   notices: string[];
   /** Where the user's own SQL or code may fail on a later row. */
-  risks: Site[];
+  risks: SpecLocation[];
 }
 
 /** A spec, a schema or histograms. The tables' names are known, so that the output can be checked first. */

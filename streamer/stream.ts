@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { blamed } from '../generator/trials.js';
+import { attributeError } from '../generator/trials.js';
 import { momentText, parseMoment } from '../generator/values/literals.js';
 import { yieldingWithEngine, type Engine } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
@@ -167,7 +167,7 @@ async function* streamOn(engine: Engine, options: StreamOptions, clock: Clock): 
     try {
       yield* flow(opened, endless);
     } catch (error) {
-      throw blamed(error, endless.risks);
+      throw attributeError(error, endless.risks);
     }
   } finally {
     end();

@@ -4,7 +4,7 @@ import type { Engine } from '../src/engines/duckdb/engine.js';
 import { withLists, type Listed } from '../src/engines/duckdb/lists.js';
 import { definePlugins } from '../src/engines/duckdb/plugins.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
-import { narrowed } from '../src/plan/narrow.js';
+import { pruneBranches } from '../src/plan/narrow.js';
 import { field, fieldName, REPLICA, ROW, type Plan, type Shard } from '../src/plan/plan.js';
 import { BIGINT } from '../src/schema/types.js';
 import { row, type Delivery, type Span } from './deliveries.js';
@@ -74,7 +74,7 @@ export class TableRows {
     const { exprs, table: lists } = this.listed;
     const { values, from } = compile(
       duckdb,
-      narrowed(exprs, delivery.shard),
+      pruneBranches(exprs, delivery.shard),
       lists ? `(FROM ${ordered}, ${lists})` : ordered,
     );
     return `SELECT arrival, ${row}, ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;

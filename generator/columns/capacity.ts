@@ -29,10 +29,10 @@ export async function capacityOf(rule: Rule, frame: Frame): Promise<number> {
   if (
     isComputed(rule) ||
     options.plugins?.value ||
-    !rule.site.at('format').guard(() => isInjective(options.format ?? ''))
+    !rule.location.at('format').guard(() => isInjective(options.format ?? ''))
   )
     return 1;
   if (options.references !== undefined) return parentOf(rule, frame.run).table.rows;
-  const values = await valuesOf(rule, frame.run).catch(rule.site.rethrow);
+  const values = await valuesOf(rule, frame.run).catch(rule.location.rethrow);
   return values.mayRepeat ? 1 : values.count;
 }

@@ -34,8 +34,8 @@ const isSingleColumnKey = (rule: Rule, { table }: Frame): boolean =>
 
 /** Returns how many values a column can count through. A single-column key continues past its last seed. */
 async function countableValues(rule: Rule, frame: Frame): Promise<number> {
-  const { options, site } = rule;
-  const seeds = seedsIn(options, site);
+  const { options, location } = rule;
+  const seeds = seedsIn(options, location);
   if (seeds && (options.references !== undefined || !isSingleColumnKey(rule, frame))) return seeds.count;
   const capacity = await capacityOf(rule, frame);
   if (options.references !== undefined || isComputed(rule)) return capacity;
@@ -46,7 +46,7 @@ async function countableValues(rule: Rule, frame: Frame): Promise<number> {
     );
     // With enough natural values, the column uses those and adds no numeric suffix.
     if (capacity >= 1e6) return capacity;
-    return counts.find((count) => values.numbered?.(bigint(0), count, frame.spot)) ?? capacity;
+    return counts.find((count) => values.numbered?.(bigint(0), count, frame.context)) ?? capacity;
   }
   const { type } = values.at(bigint(0)).expr;
   // An id stays positive.
@@ -115,10 +115,10 @@ export async function streamSelector(
   frame: Frame,
   context: RowContext,
 ): Promise<Selector | undefined> {
-  const { run, spot } = frame;
-  if (!run.isUnbounded || spot.row !== ROW || context.number !== ROW) return undefined;
-  const { options, site } = rule;
-  const seeds = seedsIn(options, site);
+  const { run, context: frameContext } = frame;
+  if (!run.isUnbounded || frameContext.row !== ROW || context.number !== ROW) return undefined;
+  const { options, location } = rule;
+  const seeds = seedsIn(options, location);
   const counting = (offset: Expr, count: number): Selector =>
     seeds
       ? { by: 'seed', seeding: { first: seeds.first, count, offset: shared(modulo(offset, count)) } }
@@ -137,7 +137,7 @@ export async function streamSelector(
     const all = seeds ?? { first: 0n, count: spare.size };
     if (!seeds && options.references === undefined)
       return counting(add(drawBelow(spare.size, first), divide(ROW, spare.radix)), spare.size);
-    const { offset } = await drawRowSeed(all, options.distribution, first, run, site);
+    const { offset } = await drawRowSeed(all, options.distribution, first, run, location);
     const moved = shared(modulo(add(offset, divide(ROW, spare.radix)), all.count));
     return { by: 'seed', seeding: { ...all, offset: moved } };
   }
@@ -145,6 +145,6 @@ export async function streamSelector(
   if (!isDistinct(rule) || (!seeds && (options.range ?? options.values))) return undefined;
   if (!seeds) return counting(ROW, await countableValues(rule, frame));
   if (!isSingleColumnKey(rule, frame)) return undefined;
-  const { offset } = await drawRowSeed(seeds, 'distinct', context, run, site);
+  const { offset } = await drawRowSeed(seeds, 'distinct', context, run, location);
   return counting(when(less(ROW, seeds.count), offset, ROW), await countableValues(rule, frame));
 }

@@ -18,14 +18,14 @@ import {
 import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import { checkForeign } from '../sql/foreign.js';
 import { CLOCKS, RANDOMS, type Mention } from '../sql/mentions.js';
 import { mentionsIn } from '../sql/parse.js';
 import { translate } from '../sql/translate.js';
 import { argumentName, portable, typesOf } from '../sql/typing.js';
 import { addTrial } from './finish.js';
-import type { Frame, Made } from './frame.js';
+import type { Frame, ColumnValue } from './frame.js';
 import { columnNamed, drawContextOf } from './places.js';
 
 const RANDOM_DIGITS = 15;
@@ -33,7 +33,7 @@ const RANDOM_DIGITS = 15;
 async function argumentFor(
   { name, isCall }: Mention,
   draws: number,
-  site: Site,
+  location: SpecLocation,
   rule: Rule,
   frame: Frame,
 ): Promise<Expr> {
@@ -45,7 +45,7 @@ async function argumentFor(
       ),
     );
   const clock = isCall || !frame.find(name, rule) ? CLOCKS.get(name.toLowerCase()) : undefined;
-  if (clock === undefined) return (await columnNamed(frame, name, site, rule)).expr;
+  if (clock === undefined) return (await columnNamed(frame, name, location, rule)).expr;
   const now = frame.run.now();
   return clock === 'date'
     ? cast(now, { kind: 'date' })
@@ -59,16 +59,16 @@ async function argumentFor(
 function argumentCollector(
   rule: Rule,
   frame: Frame,
-): { args: Expr[]; indexesOf: (mentions: Mention[], site: Site) => Promise<number[]> } {
+): { args: Expr[]; indexesOf: (mentions: Mention[], location: SpecLocation) => Promise<number[]> } {
   const [args, keys]: [Expr[], string[]] = [[], []];
-  async function indexesOf(mentions: Mention[], site: Site): Promise<number[]> {
+  async function indexesOf(mentions: Mention[], location: SpecLocation): Promise<number[]> {
     const indexes: number[] = [];
     let draws = 0;
     for (const mention of mentions) {
       const isDraw = mention.isCall && RANDOMS.has(mention.name);
       const key = JSON.stringify(isDraw ? draws : [mention.name, mention.isCall]);
       if (!keys.includes(key)) {
-        args.push(await argumentFor(mention, draws, site, rule, frame));
+        args.push(await argumentFor(mention, draws, location, rule, frame));
         keys.push(key);
       }
       indexes.push(keys.indexOf(key));
@@ -109,25 +109,25 @@ function declaredType({ type, options }: Rule): ColumnType | undefined {
   return isNested(type) ? portable(type) : type;
 }
 
-export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
+export async function sqlOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
   const { engine } = frame.run;
-  const site = rule.site.at('expr');
+  const location = rule.location.at('expr');
   const { expr: given = '' } = rule.options;
   const isSingle = typeof given === 'string';
   const own: PerEngine<string> = isSingle ? { duckdb: given } : given;
-  const siteOf = (name: EngineName): Site => (isSingle ? site : site.at(name));
+  const locationOf = (name: EngineName): SpecLocation => (isSingle ? location : location.at(name));
   if (ENGINES.every((name) => own[name] === undefined))
-    site.fail('it has no text. Give one, or one for each engine.');
+    location.fail('it has no text. Give one, or one for each engine.');
 
   const { args, indexesOf } = argumentCollector(rule, frame);
   const [texts, lacks]: [PerEngine<SqlText>, PerEngine<string>] = [{}, {}];
   let found: { type: ColumnType; translation?: Expr } | undefined;
   let why = '';
   if (own.duckdb !== undefined) {
-    const { tree, mentions } = await mentionsIn(engine, own.duckdb).catch(siteOf('duckdb').rethrow);
-    const indexes = await indexesOf(mentions, siteOf('duckdb'));
+    const { tree, mentions } = await mentionsIn(engine, own.duckdb).catch(locationOf('duckdb').rethrow);
+    const indexes = await indexesOf(mentions, locationOf('duckdb'));
     texts.duckdb = splitAtMentions(own.duckdb, mentions, indexes);
-    found = { type: await typeOfText(engine, texts.duckdb, args).catch(siteOf('duckdb').rethrow) };
+    found = { type: await typeOfText(engine, texts.duckdb, args).catch(locationOf('duckdb').rethrow) };
     const located = new Map(mentions.map(({ location }, index) => [location, indexes[index] as number]));
     const translation = isSingle ? await translate(engine, tree, located, args) : undefined;
     if (typeof translation === 'string') why = `, and keytwin cannot translate ${translation}`;
@@ -137,18 +137,18 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<Made> {
     const text = own[name];
     if (text === undefined) continue;
     const isColumn = (word: string): boolean => frame.find(word, rule) !== undefined;
-    const { sql, mentions } = siteOf(name).guard(() => checkForeign(name, text, isColumn));
-    texts[name] = splitAtMentions(sql, mentions, await indexesOf(mentions, siteOf(name)));
+    const { sql, mentions } = locationOf(name).guard(() => checkForeign(name, text, isColumn));
+    texts[name] = splitAtMentions(sql, mentions, await indexesOf(mentions, locationOf(name)));
   }
   for (const name of ENGINES)
     lacks[name] =
-      `${site.name} has no text for ${name}${why}. Give one, as in expr: { ${isSingle ? 'duckdb: …, ' : '…, '}${name}: … }.`;
+      `${location.name} has no text for ${name}${why}. Give one, as in expr: { ${isSingle ? 'duckdb: …, ' : '…, '}${name}: … }.`;
 
   const type =
     found?.type ??
     portable(
       rule.type ??
-        site.fail('with no text for duckdb, keytwin cannot tell its type. Give the column a type.'),
+        location.fail('with no text for duckdb, keytwin cannot tell its type. Give the column a type.'),
     );
   const expr = shared(cast({ node: 'sql', texts, lacks, args, ...found, type }, declaredType(rule) ?? type));
   addTrial(rule, frame, expr);

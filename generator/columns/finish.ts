@@ -10,26 +10,26 @@ import type { Rule } from '../spec/rules.js';
 import { asText, formatted, isInjective } from '../values/format.js';
 import { identityOf } from '../values/values.js';
 import { UNLIMITED, truncate, fits } from '../values/widths.js';
-import type { Frame, Made } from './frame.js';
+import type { Frame, ColumnValue } from './frame.js';
 import { typeOf } from './kinds.js';
 
 /** The options with which the user's own text decides how long a value is. */
 const USER_TEXT = ['template', 'range', 'values', 'expr', 'references', 'by'] as const;
 
 /** Registers a value to be test-computed before any row is written. In a list, the first element is tried. */
-export function addTrial(rule: Rule, { table, spot }: Frame, value: Expr, maxLength?: number): void {
-  const whole = spot.allPositions.reduceRight((item, position) => each(position, 1, item), value);
+export function addTrial(rule: Rule, { table, context }: Frame, value: Expr, maxLength?: number): void {
+  const whole = context.allPositions.reduceRight((item, position) => each(position, 1, item), value);
   const earlier = table.trials.get(rule);
   // A referenced column is rebuilt for each reference to it, but is tried only in its own table.
-  if (spot.row.node === 'input' && (maxLength !== undefined || !earlier))
-    table.trials.set(rule, { site: rule.site, value: whole, maxLength });
+  if (context.row.node === 'input' && (maxLength !== undefined || !earlier))
+    table.trials.set(rule, { location: rule.location, value: whole, maxLength });
 }
 
 /** Applies the format, prefix and suffix. `shown` holds the arguments of the format. */
-function applyFormat({ options, site }: Rule, value: Made, shown: Expr[]): Made {
+function applyFormat({ options, location }: Rule, value: ColumnValue, shown: Expr[]): ColumnValue {
   const { format, prefix, suffix } = options;
   const text =
-    format === undefined ? asText(value.expr) : site.at('format').guard(() => formatted(format, shown));
+    format === undefined ? asText(value.expr) : location.at('format').guard(() => formatted(format, shown));
   const expr =
     (prefix ?? suffix) === undefined ? text : concat(...[prefix, text, suffix].flatMap((part) => part || []));
   return {
@@ -41,7 +41,7 @@ function applyFormat({ options, site }: Rule, value: Made, shown: Expr[]): Made 
   };
 }
 
-function convertTo(rule: Rule, frame: Frame, value: Made, type: ColumnType): Made {
+function convertTo(rule: Rule, frame: Frame, value: ColumnValue, type: ColumnType): ColumnValue {
   const from = value.expr.type;
   if (printType(from) === printType(type)) return value;
   if (type.kind === 'binary')
@@ -72,17 +72,17 @@ function convertTo(rule: Rule, frame: Frame, value: Made, type: ColumnType): Mad
 export async function finishValue(
   rule: Rule,
   frame: Frame,
-  given: Made,
+  given: ColumnValue,
   shown = [given.expr],
-): Promise<Made> {
-  const { options, site } = rule;
+): Promise<ColumnValue> {
+  const { options, location } = rule;
   const isFormatted = firstOption(options, ...FORMAT_OPTIONS);
   const own = isFormatted ? applyFormat(rule, given, shown) : given;
   if (options.json) return convertTo(rule, frame, own, rule.type?.kind === 'text' ? TEXT : { kind: 'json' });
   if (rule.nesting) return own;
   const type = rule.type ?? (options.faker === undefined ? own.expr.type : await typeOf(rule, frame.run));
   if (type.kind !== 'text' && type.kind !== 'binary' && options.maxBytes !== undefined)
-    site.at('maxBytes').fail(`maxBytes is not for ${printType(type)}. Leave it out, or change the type.`);
+    location.at('maxBytes').fail(`maxBytes is not for ${printType(type)}. Leave it out, or change the type.`);
   if (type.kind !== 'text') return convertTo(rule, frame, own, type);
 
   const value = convertTo(rule, frame, own, TEXT);

@@ -9,12 +9,12 @@ import type { Expr, Position } from '../../src/plan/expr.js';
 import { findName } from '../../src/schema/columns.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Rule } from '../spec/rules.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import type { Seed, TableSpec } from '../spec/types.js';
 import type { Value } from '../values/values.js';
 
 /** A column's finished value, nulls included. Its `order` describes the value before nulls were added. */
-export interface Made extends Value {
+export interface ColumnValue extends Value {
   /** Set when the value for an orphan reference is sure to be absent from this column's own rows. */
   hasOrphanValue?: boolean;
   meanWidth?: number;
@@ -22,25 +22,25 @@ export interface Made extends Value {
 
 /** A value to compute for some rows before any is written, since the user's own SQL or code may fail. */
 export interface Trial {
-  site: Site;
+  location: SpecLocation;
   value: Expr;
   /** The most characters that it may have. */
   maxLength?: number;
 }
 
-export interface Table {
+export interface SpecTable {
   name: string;
   rows: number;
   rules: Rule[];
   spec: TableSpec;
-  site: Site;
+  location: SpecLocation;
   trials: Map<Rule, Trial>;
 }
 
 /** What all the tables of a run share. */
-export interface Run {
+export interface PlanningRun {
   engine: Engine;
-  tables: Table[];
+  tables: SpecTable[];
   locale: string;
   seed: number;
   /** Whether the rows being planned are those of an unbounded stream, past each table's own `rows`. */
@@ -51,10 +51,10 @@ export interface Run {
   /**
    * Builds a rule's value. It is a member so that a stream can wrap it, and so that imports form no cycle.
    */
-  make(rule: Rule, frame: Frame): Promise<Made>;
+  make(rule: Rule, frame: Frame): Promise<ColumnValue>;
   /** The frame of a struct's fields. */
   partsOf(rule: Rule, frame: Frame): Promise<Frame>;
-  seedOf(seed: Seed, site: Site): number;
+  seedOf(seed: Seed, location: SpecLocation): number;
   /** The run's clock, as a timestamp. */
   now(): Expr;
   pathOf(file: string): string;
@@ -95,22 +95,22 @@ export class Frame {
   private readonly kept = new Map<unknown, Map<string, unknown>>();
 
   constructor(
-    readonly run: Run,
-    readonly table: Table,
+    readonly run: PlanningRun,
+    readonly table: SpecTable,
     readonly rules: Rule[],
-    readonly spot: FrameContext,
+    readonly context: FrameContext,
     readonly outer?: Frame,
   ) {}
 
   /** The frame of a table's row. */
   static of(
-    run: Run,
-    table: Table,
+    run: PlanningRun,
+    table: SpecTable,
     row: Expr,
     more?: Pick<FrameContext, 'allPositions' | 'isOrphan'>,
   ): Frame {
     const path = [run.seed, table.name];
-    const spot = {
+    const context = {
       row,
       number: row,
       size: table.rows,
@@ -120,15 +120,15 @@ export class Frame {
       positions: [],
       allPositions: [],
     };
-    return new Frame(run, table, table.rules, { ...spot, ...more });
+    return new Frame(run, table, table.rules, { ...context, ...more });
   }
 
   get top(): Frame {
     return this.outer?.top ?? this;
   }
 
-  inner(rules: Rule[], spot: Partial<FrameContext>): Frame {
-    return new Frame(this.run, this.table, rules, { ...this.spot, ...spot }, this);
+  inner(rules: Rule[], context: Partial<FrameContext>): Frame {
+    return new Frame(this.run, this.table, rules, { ...this.context, ...context }, this);
   }
 
   /**
@@ -147,20 +147,20 @@ export class Frame {
     const { chain } = this.run;
     if (chain.includes(rule)) {
       const cycle = [...chain.slice(chain.indexOf(rule)), rule].map(({ path }) => path.join('.'));
-      rule.site.fail(
+      rule.location.fail(
         `these columns need each other in a cycle: ${cycle.join(' → ')}. Give one its own values.`,
       );
     }
     if (chain.push(rule) > LIMITS.chain)
-      rule.site.fail(
+      rule.location.fail(
         `it ends a chain of more than ${LIMITS.chain} columns that each need the next. Shorten it.`,
       );
-    const result = await step().catch(rule.site.rethrow);
+    const result = await step().catch(rule.location.rethrow);
     chain.pop();
     return result;
   }
 
-  make(rule: Rule): Promise<Made> {
+  make(rule: Rule): Promise<ColumnValue> {
     return this.memoize(rule, 'value', () => this.withCycleCheck(rule, () => this.run.make(rule, this)));
   }
 
@@ -183,7 +183,7 @@ export class Frame {
 }
 
 /** Returns the message for an unknown column. `nearer` holds the rules of an inner scope, to suggest too. */
-export function unknownColumn(table: Table, name: string, nearer: Rule[] = []): string {
+export function unknownColumn(table: SpecTable, name: string, nearer: Rule[] = []): string {
   const names = (rules: Rule[], prefix = ''): string[] =>
     rules.flatMap((rule) =>
       rule.name.startsWith('[')

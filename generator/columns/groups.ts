@@ -6,7 +6,7 @@ import { constantAt } from '../../src/plan/draw.js';
 import { add, divide, modulo, shared } from '../../src/plan/expr.js';
 import { firstOption, SEED_OPTIONS, CORRELATIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import type { KeyGroup } from '../spec/types.js';
 import { indexOf, MAX_VALUES, type RowSeed } from '../values/values.js';
 import { capacityOf, isComputed } from './capacity.js';
@@ -26,7 +26,7 @@ const OWN_SEED = ['seed', 'stream', 'plugins.seed'] as const;
 interface Group {
   id: string;
   spec: KeyGroup;
-  site: Site;
+  location: SpecLocation;
   members: Rule[];
 }
 
@@ -39,13 +39,13 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
   return frame.top.memoize(table, 'groups', () => {
     const groups = new Map<Rule, Group>();
     for (const [id, spec] of Object.entries(table.spec.groups ?? {})) {
-      const group: Group = { id, spec, site: table.site.at('groups', id), members: [] };
+      const group: Group = { id, spec, location: table.location.at('groups', id), members: [] };
       if (spec.seeds && spec.unique)
-        group.site.at('unique').fail('unique conflicts with seeds. Leave one out.');
+        group.location.at('unique').fail('unique conflicts with seeds. Leave one out.');
       for (const [index, name] of spec.columns.entries()) {
-        const site = group.site.at('columns', index);
+        const location = group.location.at('columns', index);
         const rule = leafOf(
-          resolvePath(table.rules, name, partsOf)?.at(-1) ?? site.fail(frame.top.unknown(name)),
+          resolvePath(table.rules, name, partsOf)?.at(-1) ?? location.fail(frame.top.unknown(name)),
         );
         const own = firstOption(
           rule.options,
@@ -56,12 +56,12 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
           ...OWN_SEED,
         );
         if (own)
-          rule.site
+          rule.location
             .at(...own.split('.'))
             .fail(`${own} conflicts with the group ${id}, which gives this column its seeds. Leave it out.`);
         if (isComputed(rule) && !rule.nesting)
-          site.fail(`${name} has no seeds to share. Leave it out of the group.`);
-        if (groups.has(rule)) site.fail(`${name} is in a group already. Name it once.`);
+          location.fail(`${name} has no seeds to share. Leave it out of the group.`);
+        if (groups.has(rule)) location.fail(`${name} is in a group already. Name it once.`);
         group.members.push(rule);
         groups.set(rule, group);
       }
@@ -98,11 +98,12 @@ export async function groupSeeding(
 ): Promise<RowSeed | undefined> {
   const group = (await groupsOf(frame)).get(rule);
   if (group === undefined) return undefined;
-  const { id, spec, site, members } = group;
+  const { id, spec, location, members } = group;
   const { run, top } = frame;
-  const keys = await keysIn(spec.distribution, run, site);
+  const keys = await keysIn(spec.distribution, run, location);
   const implied = keys ?? (spec.distribution === 'distinct' ? Math.max(1, frame.table.rows) : undefined);
-  const seeds = seedsIn(spec, site) ?? (implied === undefined ? undefined : { first: 0n, count: implied });
+  const seeds =
+    seedsIn(spec, location) ?? (implied === undefined ? undefined : { first: 0n, count: implied });
   const capacities: number[] = [];
   for (const member of members) capacities.push(await capacityOf(member, frame));
   const product = (sizes: number[]): number => sizes.reduce((a, b) => a * b, 1);
@@ -110,23 +111,23 @@ export async function groupSeeding(
 
   if (spec.kind === 'combinatorial') {
     if (seeds === undefined)
-      return site.fail('a combinatorial group needs unique: the number of tuples to come near.');
+      return location.fail('a combinatorial group needs unique: the number of tuples to come near.');
     const count = factorsNear(seeds.count, capacities)[position] ?? 1;
-    return drawRowSeed({ first: seeds.first, count }, spec.distribution, context, run, site);
+    return drawRowSeed({ first: seeds.first, count }, spec.distribution, context, run, location);
   }
 
   if (seeds && product(capacities) < seeds.count)
-    site.fail(
+    location.fail(
       `its columns can guarantee only ${product(capacities).toLocaleString('en-US')} different tuples, and it has ${seeds.count.toLocaleString('en-US')} seeds. Give fewer seeds, or wider columns.`,
     );
-  const own: RowContext = { ...top.spot, path: [...top.spot.root, '', '', id] };
+  const own: RowContext = { ...top.context, path: [...top.context.root, '', '', id] };
   const common = await top.memoize(group, 'seeding', async (): Promise<RowSeed> => {
-    if (seeds) return drawRowSeed(seeds, spec.distribution, own, run, site);
+    if (seeds) return drawRowSeed(seeds, spec.distribution, own, run, location);
     const axis = { count: FREE_SEEDS, origin: 0, unit: 1 };
     return {
       first: 0n,
       count: FREE_SEEDS,
-      offset: await offsetOf(spec.distribution ?? 'flat', axis, own, false, run, site),
+      offset: await offsetOf(spec.distribution ?? 'flat', axis, own, false, run, location),
     };
   });
   if (position === 0) return common;

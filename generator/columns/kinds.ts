@@ -20,7 +20,7 @@ import { orderedValues, rangeValues, typeOfRange } from '../values/ranges.js';
 import { parseTemplate, templateValues } from '../values/template.js';
 import { indexOf, type Value, type ValueSet } from '../values/values.js';
 import type { MaxLength } from '../values/widths.js';
-import type { Run } from './frame.js';
+import type { PlanningRun } from './frame.js';
 
 const DEFAULT_LENGTH = 12;
 const FAKER_TYPES = {
@@ -38,14 +38,15 @@ export interface RowInputs {
 }
 
 /** Opens the Faker library, which is imported only by a run that needs it. */
-async function libraryOf({ options, site }: Rule, run: Pick<Run, 'locale'>): Promise<Library> {
+async function libraryOf({ options, location }: Rule, run: Pick<PlanningRun, 'locale'>): Promise<Library> {
   const { openLibrary } = await import('../readable/library.js');
-  return openLibrary(options.locale ?? run.locale).catch(site.at('locale').rethrow);
+  return openLibrary(options.locale ?? run.locale).catch(location.at('locale').rethrow);
 }
 
-export function lengthsOf(length: Count, { site }: Rule): Lengths {
+export function lengthsOf(length: Count, { location }: Rule): Lengths {
   const [least, most] = typeof length === 'number' ? [length, length] : length;
-  if (least > most) site.at('length').fail(`the minimum ${least} is above the maximum ${most}. Swap them.`);
+  if (least > most)
+    location.at('length').fail(`the minimum ${least} is above the maximum ${most}. Swap them.`);
   return [least, most];
 }
 
@@ -63,7 +64,7 @@ function maxLengthOf({ type, options: { maxBytes = Infinity, prefix = '', suffix
 }
 
 /** Returns the column's stated type, or the one that its options imply. */
-export async function typeOf(rule: Rule, run: Pick<Run, 'locale'>): Promise<ColumnType> {
+export async function typeOf(rule: Rule, run: Pick<PlanningRun, 'locale'>): Promise<ColumnType> {
   const { options } = rule;
   if (rule.type) return rule.type;
   if (firstOption(options, ...FORMAT_OPTIONS, 'template', 'text', 'length', 'maxBytes')) return TEXT;
@@ -82,7 +83,7 @@ function codesFor(rule: Rule, type: ColumnType, ownLength: Expr | undefined): Va
   if (ownLength) return codeValues(kind, [0, LIMITS.elements], ownLength);
   const lengths = lengthsOf(rule.options.length ?? usual, rule);
   if (lengths[1] > most)
-    rule.site
+    rule.location
       .at('length')
       .fail(
         `a length of ${lengths[1]} overflows the column, which has room for ${most}. Lower it, or widen the column.`,
@@ -100,11 +101,15 @@ function indexedValues(count: number, type: ColumnType, render: (index: Expr) =>
   };
 }
 
-async function readableValues(rule: Rule, run: Pick<Run, 'locale'>, method: string): Promise<ValueSet> {
+async function readableValues(
+  rule: Rule,
+  run: Pick<PlanningRun, 'locale'>,
+  method: string,
+): Promise<ValueSet> {
   const [library, maxLength] = [await libraryOf(rule, run), maxLengthOf(rule)];
   const maker = ({ characters, bytes }: MaxLength): ReturnType<Library['maker']> => {
     const longest = Math.min(characters, bytes);
-    return rule.site
+    return rule.location
       .at('faker')
       .guard(() => library.maker(method, longest === Infinity ? undefined : Math.max(1, longest)));
   };
@@ -114,20 +119,20 @@ async function readableValues(rule: Rule, run: Pick<Run, 'locale'>, method: stri
 /** Returns the default values of a type, for a column with no option that defines its values. */
 async function defaultValues(
   rule: Rule,
-  run: Pick<Run, 'locale'>,
+  run: Pick<PlanningRun, 'locale'>,
   type: ColumnType,
   inputs: RowInputs,
 ): Promise<ValueSet> {
-  const { options, site } = rule;
+  const { options, location } = rule;
   const refuse = (option: Parameters<typeof firstOption>[1] | undefined): void => {
     if (option)
-      site
+      location
         .at(...option.split('.'))
         .fail(`${option} is not for ${printType(type)}. Leave it out, or change the type.`);
   };
   const hasLength = firstOption(options, 'length', 'plugins.length');
   const isNumbered = type.kind === 'text' && !hasLength && firstOption(options, ...FORMAT_OPTIONS);
-  const ordered = site.guard(() => orderedValues(isNumbered ? BIGINT : type, options.step));
+  const ordered = location.guard(() => orderedValues(isNumbered ? BIGINT : type, options.step));
   if (type.kind !== 'text' && type.kind !== 'binary') refuse(hasLength);
   if (ordered) return ordered;
   refuse(firstOption(options, 'step', 'after', 'trend'));
@@ -146,32 +151,37 @@ async function defaultValues(
   });
 }
 
-async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: RowInputs): Promise<ValueSet> {
-  const { options, site } = rule;
+async function makeValues(
+  rule: Rule,
+  run: Pick<PlanningRun, 'locale'>,
+  inputs: RowInputs,
+): Promise<ValueSet> {
+  const { options, location } = rule;
   const { range, values, weights, template, text, faker, format } = options;
   const type = await typeOf(rule, run);
   const isText = type.kind === 'text';
   if (range && elementOfPeriod(type))
-    return site.at('range').guard(() => periodValues(type, range, options.step));
+    return location.at('range').guard(() => periodValues(type, range, options.step));
   if (range)
-    return site
+    return location
       .at('range')
       .guard(() => rangeValues(isText ? typeOfRange(range, options.step) : type, range, options.step));
   if (values) {
     if (weights && weights.length !== values.length)
-      site
+      location
         .at('weights')
         .fail(`there are ${weights.length} weights for ${values.length} values. Give one for each.`);
     if (weights?.every((weight) => weight === 0))
-      site.at('weights').fail('every weight is 0. Make one larger.');
+      location.at('weights').fail('every weight is 0. Make one larger.');
     const isNumbers =
-      isText && site.at('format').guard(() => conversionsIn(format ?? '').some((one) => !one.endsWith('s')));
-    return site
+      isText &&
+      location.at('format').guard(() => conversionsIn(format ?? '').some((one) => !one.endsWith('s')));
+    return location
       .at('values')
       .guard(() => listValues(isNumbers ? typeOfValues(values) : type, values, weights));
   }
   if (template !== undefined) {
-    const alternatives = site.at('template').guard(() => parseTemplate(template));
+    const alternatives = location.at('template').guard(() => parseTemplate(template));
     const words = alternatives.flat().some(({ kind }) => kind === 'word')
       ? (await libraryOf(rule, run)).words
       : [];
@@ -185,7 +195,7 @@ async function makeValues(rule: Rule, run: Pick<Run, 'locale'>, inputs: RowInput
   if (text === undefined) return defaultValues(rule, run, type, inputs);
   const [{ proseMaker }, library] = [await import('../readable/prose.js'), await libraryOf(rule, run)];
   return makerValues(
-    site.at('text').guard(() => proseMaker(text, library)),
+    location.at('text').guard(() => proseMaker(text, library)),
     'the text',
     maxLengthOf(rule),
   );
@@ -196,7 +206,7 @@ const KNOWN = new WeakMap<Rule, ValueSet>();
 /** The values that a rule can give, before any format, prefix or suffix. */
 export async function valuesOf(
   rule: Rule,
-  run: Pick<Run, 'locale'>,
+  run: Pick<PlanningRun, 'locale'>,
   inputs: RowInputs = {},
 ): Promise<ValueSet> {
   if (inputs.base ?? inputs.length) return makeValues(rule, run, inputs);

@@ -26,7 +26,7 @@ import { asText } from '../values/format.js';
 import { indexOf, MAX_VALUES, valueOfSeed } from '../values/values.js';
 import { capacityOf } from './capacity.js';
 import { finishValue } from './finish.js';
-import { lanesFor, type Frame, type Made, type RowContext, type FrameContext } from './frame.js';
+import { lanesFor, type Frame, type ColumnValue, type RowContext, type FrameContext } from './frame.js';
 import { lengthsOf, valuesOf } from './kinds.js';
 import { seedsIn } from './offsets.js';
 import { basesOf, drawContextOf } from './places.js';
@@ -43,7 +43,7 @@ const MAY_REPEAT = ['nulls', 'distribution', 'weights', 'from', 'after', 'trend'
  * from the seed alone, so that equal seeds give equal nested values.
  */
 function innerContext(rule: Rule, frame: Frame): Promise<RowContext & Partial<FrameContext>> {
-  return frame.memoize(rule, 'spot', async () => {
+  return frame.memoize(rule, 'context', async () => {
     const context = await drawContextOf(rule, frame);
     const domain = { count: MAX_VALUES, limitedBy: 'a nested value', mayRepeat: true };
     const selector = await selectorOf(rule, frame, context, domain);
@@ -69,7 +69,7 @@ export function partsOf(rule: Rule, frame: Frame): Promise<Frame> {
   );
 }
 
-async function structOf(rule: Rule, frame: Frame): Promise<Made> {
+async function structOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
   const inner = await partsOf(rule, frame);
   const fields: { name: string; value: Expr }[] = [];
   let meanWidth = 0;
@@ -86,13 +86,13 @@ async function structOf(rule: Rule, frame: Frame): Promise<Made> {
 async function keyOf(rule: Rule, frame: Frame, at: RowContext, position: Expr, most: number): Promise<Expr> {
   const own = firstOption(rule.options, ...MAY_REPEAT, 'references', 'expr', 'plugins', 'seed', 'stream');
   if (own ?? rule.nesting)
-    rule.site.fail(
+    rule.location.fail(
       `a map's keys are single values that must all differ, so ${own ?? 'a nested type'} is not for them. Leave it out.`,
     );
-  const [capacity, seeds] = [await capacityOf(rule, frame), seedsIn(rule.options, rule.site)];
+  const [capacity, seeds] = [await capacityOf(rule, frame), seedsIn(rule.options, rule.location)];
   const count = seeds?.count ?? Math.min(capacity, MAX_VALUES / 2);
   if (count > capacity || count < most)
-    rule.site.fail(
+    rule.location.fail(
       `the map needs ${Math.max(most, count)} different keys, and its key can guarantee only ${Math.min(count, capacity)}. Give more keys, or a shorter length.`,
     );
   const offset = shared(modulo(add(drawBelow(count, at), position), count));
@@ -102,7 +102,7 @@ async function keyOf(rule: Rule, frame: Frame, at: RowContext, position: Expr, m
     valueOfSeed(await valuesOf(rule, frame.run), { first: seeds?.first ?? 0n, count, offset }),
   );
   return value.mayBeNull || !isScalar(value.expr.type)
-    ? rule.site.fail('a key must be a single value, and never null. Change it.')
+    ? rule.location.fail('a key must be a single value, and never null. Change it.')
     : value.expr;
 }
 
@@ -118,43 +118,43 @@ function meanElements(rule: Rule): number {
 }
 
 /** Builds an array or a map. Its elements are numbered across rows as row × maximum length + position. */
-async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Made> {
+async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<ColumnValue> {
   if (meanElements(rule) > LIMITS.elements)
-    rule.site.fail(
+    rule.location.fail(
       `a value would have more than ${LIMITS.elements} elements on average, at all its levels. Shorten it.`,
     );
-  const spot = await innerContext(rule, frame);
+  const context = await innerContext(rule, frame);
   const [least, most] = lengthsOf(rule.options.length ?? DEFAULT_LENGTHS, rule);
   const length = rule.options.plugins?.length
-    ? lengthPlugin(rule, frame, spot)
-    : lengthAt([least, most], spot);
+    ? lengthPlugin(rule, frame, context)
+    : lengthAt([least, most], context);
   const stride = rule.options.plugins?.length ? LIMITS.elements : Math.max(1, most);
-  const position = positionAt(frame.spot.allPositions.length + 1);
+  const position = positionAt(frame.context.allPositions.length + 1);
   const inner = frame.inner([items], {
-    ...spot,
-    lanes: elementLanes(spot, position),
+    ...context,
+    lanes: elementLanes(context, position),
     number:
-      spot.number &&
-      shared(add(multiply(modulo(spot.number, Math.floor(2 ** 62 / stride)), stride), position)),
-    size: Math.min(spot.size * stride, MAX_VALUES),
-    positions: [...frame.spot.positions, position],
-    allPositions: [...frame.spot.allPositions, position],
+      context.number &&
+      shared(add(multiply(modulo(context.number, Math.floor(2 ** 62 / stride)), stride), position)),
+    size: Math.min(context.size * stride, MAX_VALUES),
+    positions: [...frame.context.positions, position],
+    allPositions: [...frame.context.allPositions, position],
   });
   const item = await inner.make(items);
   const [values, holdsNulls] = [each(position, length, item.expr), item.mayBeNull ?? false];
   const meanWidth = ((least + most) / 2) * (item.meanWidth ?? USUAL_WIDTH);
   if (rule.key === undefined)
     return { expr: { ...values, type: { kind: 'list', element: item.expr.type, holdsNulls } }, meanWidth };
-  const key = await keyOf(rule.key, inner, spot, position, most);
+  const key = await keyOf(rule.key, inner, context, position, most);
   const type = { kind: 'map', key: key.type, value: item.expr.type, holdsNulls } as const;
   return { expr: zipMap(each(position, length, key), values, type), meanWidth };
 }
 
 /** Assembles the columns in `from` unchanged into a struct, an array, or a map keyed by their names. */
-async function collectColumns(rule: Rule, frame: Frame): Promise<Made> {
+async function collectColumns(rule: Rule, frame: Frame): Promise<ColumnValue> {
   const stray = firstOption(rule.options, 'length', 'seeds', 'unique', 'distribution', 'plugins.length');
   if (stray)
-    rule.site
+    rule.location
       .at(...stray.split('.'))
       .fail(
         `${stray} conflicts with from, whose columns are the parts here. Leave it out, or give the parts rules of their own.`,
@@ -162,7 +162,7 @@ async function collectColumns(rule: Rule, frame: Frame): Promise<Made> {
   const bases = await basesOf(rule, frame);
   const names = [rule.options.from ?? []].flat().map((name) => name.replace(/^.*\./, ''));
   if (rule.nesting !== 'list' && new Set(names.map((name) => name.toLowerCase())).size < names.length)
-    rule.site.at('from').fail('two of its columns have one name. Name each once.');
+    rule.location.at('from').fail('two of its columns have one name. Name each once.');
   if (rule.nesting === 'struct')
     return { expr: struct(bases.map(({ expr }, index) => ({ name: names[index] as string, value: expr }))) };
   const isOneType = new Set(bases.map(({ expr }) => printType(expr.type))).size === 1;
@@ -174,7 +174,7 @@ async function collectColumns(rule: Rule, frame: Frame): Promise<Made> {
   return { expr: zipMap(keys, values, { kind: 'map', key: TEXT, value: element, holdsNulls }) };
 }
 
-export function nestedOf(rule: Rule, frame: Frame): Promise<Made> {
+export function nestedOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
   if (rule.fields) return structOf(rule, frame);
   return rule.items ? repeatedOf(rule, rule.items, frame) : collectColumns(rule, frame);
 }

@@ -10,15 +10,15 @@ import type { Frequencies, HistogramColumn } from '../distributions/frequencies.
 import { readFrequencies } from '../distributions/histogram.js';
 import { piecesOf } from '../distributions/pieces.js';
 import { sample, weightedIndex } from '../distributions/sample.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import type { Distribution, SeedOptions } from '../spec/types.js';
 import { shuffle } from '../values/permutations.js';
 import { MAX_VALUES, type RowSeed } from '../values/values.js';
-import type { RowContext, Run } from './frame.js';
+import type { RowContext, PlanningRun } from './frame.js';
 
 type Seeds = Omit<RowSeed, 'offset'>;
 
-const FREQUENCIES = new WeakMap<Run, Map<string, Frequencies>>();
+const FREQUENCIES = new WeakMap<PlanningRun, Map<string, Frequencies>>();
 const keyOf = ({ file, column }: HistogramColumn): string => JSON.stringify([file, column]);
 
 function leavesOf(distribution: Distribution): Distribution[] {
@@ -30,7 +30,7 @@ function leavesOf(distribution: Distribution): Distribution[] {
 /** Reads each histogram that the distribution names, once in a run. */
 async function frequenciesFor(
   distribution: Distribution,
-  run: Run,
+  run: PlanningRun,
 ): Promise<{ all: Frequencies[]; of: (name: HistogramColumn) => Frequencies }> {
   const known = FREQUENCIES.get(run) ?? new Map<string, Frequencies>();
   FREQUENCIES.set(run, known);
@@ -49,20 +49,21 @@ async function frequenciesFor(
 /** Returns the number of keys in the histogram, if the distribution is a single histogram. */
 export async function keysIn(
   distribution: Distribution | undefined,
-  run: Run,
-  site: Site,
+  run: PlanningRun,
+  location: SpecLocation,
 ): Promise<number | undefined> {
   if (typeof distribution !== 'object' || !('histogram' in distribution)) return undefined;
-  return (await frequenciesFor(distribution, run).catch(site.at('distribution').rethrow)).all[0]?.keys;
+  return (await frequenciesFor(distribution, run).catch(location.at('distribution').rethrow)).all[0]?.keys;
 }
 
 /** Returns the range of seeds that `seeds` or `unique` states, if either is given. */
-export function seedsIn({ seeds, unique }: SeedOptions, site: Site): Seeds | undefined {
+export function seedsIn({ seeds, unique }: SeedOptions, location: SpecLocation): Seeds | undefined {
   if (seeds === undefined) return unique === undefined ? undefined : { first: 0n, count: unique };
   const [first, last] = seeds.map(BigInt) as [bigint, bigint];
-  if (first > last) site.at('seeds').fail(`the first seed ${first} is above the last, ${last}. Swap them.`);
+  if (first > last)
+    location.at('seeds').fail(`the first seed ${first} is above the last, ${last}. Swap them.`);
   if (last - first >= MAX_VALUES)
-    site.at('seeds').fail('there are more than 2^53 seeds. Narrow them, or give a range.');
+    location.at('seeds').fail('there are more than 2^53 seeds. Narrow them, or give a range.');
   return { first, count: Number(last - first) + 1 };
 }
 
@@ -75,12 +76,12 @@ export async function offsetOf(
   axis: Axis,
   context: RowContext,
   isExact: boolean,
-  run: Run,
-  outer: Site,
+  run: PlanningRun,
+  outer: SpecLocation,
 ): Promise<Expr> {
   const { count } = axis;
   const { number, size } = context;
-  const site = outer.at('distribution');
+  const location = outer.at('distribution');
   if (distribution === 'flat') {
     const drawn = drawBelow(count, context);
     return shared(
@@ -89,11 +90,11 @@ export async function offsetOf(
   }
   if (distribution === 'sequential' || distribution === 'distinct') {
     if (number === undefined)
-      return site.fail(
+      return location.fail(
         `${distribution} follows the row number, but this value is decided by its from option or by the seeds of an enclosing column. Leave one out.`,
       );
     if (distribution === 'distinct' && count < size)
-      site.fail(
+      location.fail(
         `distinct needs a value for each of ${counted(size, 'row')}, and there are only ${count.toLocaleString('en-US')}. Give more, or use sequential.`,
       );
     return shared(distribution === 'distinct' ? shuffle(number, count, context) : modulo(number, count));
@@ -112,17 +113,17 @@ export async function offsetOf(
       );
     return shared(offsets.reduceRight((rest, offset, index) => when(equal(which, index), offset, rest)));
   }
-  const frequencies = await frequenciesFor(distribution, run).catch(site.rethrow);
-  return shared(site.guard(() => sample(piecesOf(distribution, axis, frequencies.of), context)));
+  const frequencies = await frequenciesFor(distribution, run).catch(location.rethrow);
+  return shared(location.guard(() => sample(piecesOf(distribution, axis, frequencies.of), context)));
 }
 
 export async function drawRowSeed(
   seeds: Seeds,
   distribution: Distribution | undefined,
   context: RowContext,
-  run: Run,
-  site: Site,
+  run: PlanningRun,
+  location: SpecLocation,
 ): Promise<RowSeed> {
   const axis = { count: seeds.count, origin: Number(seeds.first), unit: 1 };
-  return { ...seeds, offset: await offsetOf(distribution ?? 'flat', axis, context, true, run, site) };
+  return { ...seeds, offset: await offsetOf(distribution ?? 'flat', axis, context, true, run, location) };
 }

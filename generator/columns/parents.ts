@@ -2,10 +2,10 @@
 
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import type { Rule } from '../spec/rules.js';
-import { resolvePath, type Run, type Table } from './frame.js';
+import { resolvePath, type PlanningRun, type SpecTable } from './frame.js';
 
 export interface Parent {
-  table: Table;
+  table: SpecTable;
   column: string;
   rule: Rule;
 }
@@ -13,7 +13,7 @@ export interface Parent {
 /**
  * Finds the referenced column. Every table is tried as a prefix, since a table's name may itself hold a dot.
  */
-export function parentOf({ options: { references = '' }, site }: Rule, { tables }: Run): Parent {
+export function parentOf({ options: { references = '' }, location }: Rule, { tables }: PlanningRun): Parent {
   for (const table of tables) {
     const column = references.slice(table.name.length + 1);
     const rule =
@@ -22,7 +22,7 @@ export function parentOf({ options: { references = '' }, site }: Rule, { tables 
     if (rule) return { table, column, rule };
   }
   const all = tables.flatMap(({ name, rules }) => rules.map((rule) => `${name}.${rule.name}`));
-  return site
+  return location
     .at('references')
     .fail(`there is no column ${quoted(references)}. ${suggestion(references, all)}`);
 }

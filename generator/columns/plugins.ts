@@ -30,7 +30,7 @@ function call(
 ): Expr {
   const plugin = rule.options.plugins?.[level] as (context: Argument) => unknown;
   const [table, column] = [frame.table.name, rule.path.filter((name) => !name.startsWith('[')).join('.')];
-  const site = rule.site.at('plugins', level);
+  const location = rule.location.at('plugins', level);
   const run = ([random, given, row, ...element]: (bigint | null)[]): string | null => {
     const context = {
       table,
@@ -44,11 +44,15 @@ function call(
     try {
       text = render(plugin(context));
     } catch (error) {
-      throw new InputError(site.says(`it threw in row ${row}: ${messageOf(error)}`), { cause: error });
+      throw new InputError(location.describe(`it threw in row ${row}: ${messageOf(error)}`), {
+        cause: error,
+      });
     }
-    return text === undefined ? site.fail(`in row ${row} it did not return ${wanted}. Make it do so.`) : text;
+    return text === undefined
+      ? location.fail(`in row ${row} it did not return ${wanted}. Make it do so.`)
+      : text;
   };
-  const args = [draw(within(at, `${level} plugin`)), seed, frame.spot.row, ...frame.spot.positions].map(
+  const args = [draw(within(at, `${level} plugin`)), seed, frame.context.row, ...frame.context.positions].map(
     (arg) => cast(arg, BIGINT),
   );
   return shared({ node: 'plugin', name: `keytwin_plugin_${++count}`, run, args, type: TEXT });

@@ -7,7 +7,7 @@ import { equal, greatest, modulo, nullOf, shared, type Expr } from '../../src/pl
 import { TEXT } from '../../src/schema/types.js';
 import type { Rule } from '../spec/rules.js';
 import { indexOf } from '../values/values.js';
-import { Frame, type Made, type RowContext } from './frame.js';
+import { Frame, type ColumnValue, type RowContext } from './frame.js';
 import { drawRowSeed, seedsIn } from './offsets.js';
 import { parentOf, type Parent } from './parents.js';
 import { columnNamed, nullWhere, drawContextOf } from './places.js';
@@ -19,9 +19,9 @@ async function parentRow(
   context: RowContext,
   { table }: Parent,
 ): Promise<{ row: Expr; isNull?: Expr }> {
-  const seeds = seedsIn(rule.options, rule.site);
+  const seeds = seedsIn(rule.options, rule.location);
   if (seeds && (seeds.first < 0n || seeds.first + BigInt(seeds.count) > table.rows))
-    rule.site
+    rule.location
       .at(rule.options.seeds ? 'seeds' : 'unique')
       .fail(
         `the seeds of a reference are the rows of ${table.name}, from 0 to ${table.rows - 1}. Keep within them.`,
@@ -34,43 +34,43 @@ async function parentRow(
     selector.by === 'seed'
       ? selector.seeding
       : selector.by === 'draw' &&
-        (await drawRowSeed({ first: 0n, count: table.rows }, 'flat', context, frame.run, rule.site));
+        (await drawRowSeed({ first: 0n, count: table.rows }, 'flat', context, frame.run, rule.location));
   const row = seeding ? indexOf(seeding, table.rows) : (selector as { index: Expr }).index;
   if (table !== frame.table || !context.number || rule.options.distribution === 'distinct' || seeds)
     return { row };
   // In a self-reference, rows point to earlier rows and so form a tree. The root is null, or points to itself
   // if the column allows no null.
-  const own = frame.spot.row;
+  const own = frame.context.row;
   const canBeNull = rule.options.nulls !== 0 && rule.nullable !== false;
   return { row: shared(modulo(row, greatest(own, 1))), ...(canBeNull && { isNull: equal(own, 0) }) };
 }
 
-export async function referenceOf(rule: Rule, frame: Frame): Promise<Made> {
-  const { options, site } = rule;
+export async function referenceOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
+  const { options, location } = rule;
   const parent = parentOf(rule, frame.run);
   if (parent.rule.options.keysOf)
-    site
+    location
       .at('references')
       .fail(
         `${options.references} is read from a source, so it cannot be referenced. Reference another column.`,
       );
   if (parent.table.rows === 0) {
     if (frame.table.rows > 0 && options.nulls !== 1)
-      site.at('references').fail(`${parent.table.name} has no rows to reference. Give it some.`);
+      location.at('references').fail(`${parent.table.name} has no rows to reference. Give it some.`);
     return { expr: nullOf(rule.type ?? parent.rule.type ?? TEXT), mayBeNull: options.nulls === 1 };
   }
   const context = await drawContextOf(rule, frame);
   const { row, isNull } = await parentRow(rule, frame, context, parent);
   const isOrphan = options.orphans
     ? shared(chance(options.orphans, within(context, 'orphan')))
-    : frame.spot.isOrphan;
+    : frame.context.isOrphan;
   const inParent = Frame.of(frame.run, parent.table, row, {
-    allPositions: frame.spot.allPositions,
+    allPositions: frame.context.allPositions,
     isOrphan,
   });
-  const value = await columnNamed(inParent, parent.column, site.at('references'));
+  const value = await columnNamed(inParent, parent.column, location.at('references'));
   if (options.orphans && !value.hasOrphanValue)
-    site
+    location
       .at('orphans')
       .fail(
         `orphans need values that ${options.references} is sure to lack. Give that column seeds, a range or distribution: distinct, with values to spare.`,

@@ -7,7 +7,7 @@ import type { Rule } from '../spec/rules.js';
 import { asText } from '../values/format.js';
 import { lastOf, valueAt } from '../values/grid.js';
 import { identityOf, indexOf, MAX_VALUES, valueOfSeed, type Value, type ValueSet } from '../values/values.js';
-import type { Frame, Made, RowContext } from './frame.js';
+import type { Frame, ColumnValue, RowContext } from './frame.js';
 import { typeOf, valuesOf, type RowInputs } from './kinds.js';
 import { basesOf, nullWhere, drawContextOf } from './places.js';
 import { lengthPlugin, valuePlugin } from './plugins.js';
@@ -17,12 +17,12 @@ import { indexAfter, indexOnTrend } from './ties.js';
 /**
  * Returns the text of a template's `\v`: the base column, or the row number if there is none. Null is empty.
  */
-function baseText(rule: Rule, bases: Made[], row: Expr): RowInputs['base'] {
-  const site = rule.site.at('template');
+function baseText(rule: Rule, bases: ColumnValue[], row: Expr): RowInputs['base'] {
+  const location = rule.location.at('template');
   const [first = row, ...others] = bases.map(({ expr }) => expr);
   return (element) => {
     if (element === undefined && others.length > 0)
-      site.fail(String.raw`\v is one base, and from names several. Write \v0, \v1 and so on.`);
+      location.fail(String.raw`\v is one base, and from names several. Write \v0, \v1 and so on.`);
     const isList = element !== undefined && others.length === 0 && first.type.kind === 'list';
     const value =
       isList && first.type.kind === 'list'
@@ -31,7 +31,9 @@ function baseText(rule: Rule, bases: Made[], row: Expr): RowInputs['base'] {
     return coalesce(
       asText(
         value ??
-          site.fail(String.raw`\v${element} is past the columns in from, which count from 0. Name another.`),
+          location.fail(
+            String.raw`\v${element} is past the columns in from, which count from 0. Name another.`,
+          ),
       ),
       '',
     );
@@ -50,7 +52,7 @@ function selectValue(rule: Rule, values: ValueSet, selector: Selector, context: 
       if (!values.numbered) return values.at(selector.number);
       return (
         values.numbered(selector.number, selector.count, context) ??
-        rule.site.fail(
+        rule.location.fail(
           `it needs ${selector.count.toLocaleString('en-US')} different values, which ${values.limitedBy} is not sure to give in this column. Ask for fewer, or choose another rule.`,
         )
       );
@@ -88,7 +90,7 @@ function spareValue(
 }
 
 /** Builds the call of a `value` plug-in, which receives whatever integer the selector gives as its seed. */
-async function valueFromPlugin(rule: Rule, frame: Frame, context: RowContext): Promise<Made> {
+async function valueFromPlugin(rule: Rule, frame: Frame, context: RowContext): Promise<ColumnValue> {
   const domain = { count: MAX_VALUES, limitedBy: 'a plug-in' };
   const selector = await selectorOf(rule, frame, context, domain);
   const seeds = {
@@ -102,13 +104,15 @@ async function valueFromPlugin(rule: Rule, frame: Frame, context: RowContext): P
 }
 
 /** Builds a scalar column's value, before formatting and nulls. */
-export async function scalarOf(rule: Rule, frame: Frame): Promise<Made> {
+export async function scalarOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
   const { options } = rule;
-  const { spot, run } = frame;
+  const { context: frameContext, run } = frame;
   const context = await drawContextOf(rule, frame);
   if (options.plugins?.value) return valueFromPlugin(rule, frame, context);
   const values = await valuesOf(rule, run, {
-    ...(options.template?.includes('\\v') && { base: baseText(rule, await basesOf(rule, frame), spot.row) }),
+    ...(options.template?.includes('\\v') && {
+      base: baseText(rule, await basesOf(rule, frame), frameContext.row),
+    }),
     ...(options.plugins?.length && { length: lengthPlugin(rule, frame, context) }),
   });
   const correlate =
@@ -117,8 +121,13 @@ export async function scalarOf(rule: Rule, frame: Frame): Promise<Made> {
     ? { by: 'index', index: await correlate(rule, frame, values, context) }
     : await selectorOf(rule, frame, context, values);
   const value = { ...selectValue(rule, values, selector, context), meanWidth: values.meanWidth };
-  const spare = spot.isOrphan && spareValue(rule, values, selector, context);
-  if (!spot.isOrphan || !spare) return value;
-  const identity = when(spot.isOrphan, identityOf(spare), identityOf(value));
-  return { ...value, expr: when(spot.isOrphan, spare.expr, value.expr), identity, hasOrphanValue: true };
+  const spare = frameContext.isOrphan && spareValue(rule, values, selector, context);
+  if (!frameContext.isOrphan || !spare) return value;
+  const identity = when(frameContext.isOrphan, identityOf(spare), identityOf(value));
+  return {
+    ...value,
+    expr: when(frameContext.isOrphan, spare.expr, value.expr),
+    identity,
+    hasOrphanValue: true,
+  };
 }

@@ -44,7 +44,7 @@ async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Se
   const [base, ...others] = await basesOf(rule, frame);
   const type = base?.expr.type ?? BOOLEAN;
   if (base === undefined || others.length > 0 || !['integer', 'year', 'boolean'].includes(type.kind))
-    return rule.site
+    return rule.location
       .at('by')
       .fail(
         `by: value needs one integer column to index the values, and from gives ${others.length > 0 ? 'several' : printType(type)}. Use by: hash.`,
@@ -73,7 +73,7 @@ export async function selectorOf(
   context: RowContext,
   domain: Domain,
 ): Promise<Selector> {
-  const { options, site } = rule;
+  const { options, location } = rule;
   const { distribution } = options;
   const { run } = frame;
   if (options.by === 'value') return indexByValue(rule, frame, domain.count);
@@ -86,11 +86,11 @@ export async function selectorOf(
   if (grouped) return { by: 'seed', seeding: grouped };
 
   const hasList = (options.range ?? options.values ?? options.references) !== undefined;
-  const keys = hasList ? undefined : await keysIn(distribution, run, site);
-  const seeds = seedsIn(options, site) ?? (keys === undefined ? undefined : { first: 0n, count: keys });
+  const keys = hasList ? undefined : await keysIn(distribution, run, location);
+  const seeds = seedsIn(options, location) ?? (keys === undefined ? undefined : { first: 0n, count: keys });
   const option = options.seeds ? 'seeds' : options.unique ? 'unique' : 'distribution';
   const tooMany = (wanted: number): never =>
-    site
+    location
       .at(option)
       .fail(
         `it asks for ${wanted.toLocaleString('en-US')} different values, and ${domain.limitedBy} holds only ${domain.count.toLocaleString('en-US')}. Ask for fewer, or widen the column.`,
@@ -98,9 +98,9 @@ export async function selectorOf(
   if (seeds && seeds.count > domain.count) tooMany(seeds.count);
   if (seeds && domain.mayRepeat && context.number)
     run.notices.add(
-      site
+      location
         .at(option)
-        .says('two seeds may give one value here, so the column may have fewer values than seeds.'),
+        .describe('two seeds may give one value here, so the column may have fewer values than seeds.'),
     );
 
   const later = await streamSelector(rule, frame, context);
@@ -109,17 +109,17 @@ export async function selectorOf(
   if (digit && seeds) return { by: 'seed', seeding: { first: seeds.first, ...digit } };
   if (digit) return { by: 'number', number: digit.offset, count: digit.count };
   if (distribution === 'distinct' && domain.mayRepeat && (seeds ?? !domain.numbered))
-    site
+    location
       .at('distribution')
       .fail(
         'distinct cannot hold, since two seeds may give one value here. Leave out the seeds, or choose values that cannot repeat.',
       );
-  if (seeds) return { by: 'seed', seeding: await drawRowSeed(seeds, distribution, context, run, site) };
+  if (seeds) return { by: 'seed', seeding: await drawRowSeed(seeds, distribution, context, run, location) };
   if (distribution === undefined || distribution === 'flat') return { by: 'draw' };
   if (distribution === 'distinct' && !hasList && context.number) {
     const size = Math.max(1, context.size);
     if (!domain.numbered && size > domain.count) tooMany(size);
     return { by: 'number', number: shared(shuffle(context.number, size, context)), count: size };
   }
-  return { by: 'index', index: await offsetOf(distribution, axisOf(domain), context, false, run, site) };
+  return { by: 'index', index: await offsetOf(distribution, axisOf(domain), context, false, run, location) };
 }

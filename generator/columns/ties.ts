@@ -18,7 +18,7 @@ import {
 import { piecesOf } from '../distributions/pieces.js';
 import { sample } from '../distributions/sample.js';
 import type { Rule } from '../spec/rules.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import { isNarrow, lastOf, type Grid } from '../values/grid.js';
 import { MAX_VALUES, type ValueSet } from '../values/values.js';
 import type { Frame } from './frame.js';
@@ -30,22 +30,22 @@ const NOISE_STEPS = 512;
 const DEFAULT_SPREAD = 0.1;
 const NEEDS_RANGE = 'needs a range with even steps and at most 2^53 values';
 
-function ownGrid({ grid }: ValueSet, site: Site): Grid {
+function ownGrid({ grid }: ValueSet, location: SpecLocation): Grid {
   return grid && isNarrow(grid) && grid.count <= MAX_VALUES
     ? grid
-    : site.fail(`it ${NEEDS_RANGE}. Give the column one.`);
+    : location.fail(`it ${NEEDS_RANGE}. Give the column one.`);
 }
 
 async function baseOrder(
   name: string,
   rule: Rule,
   frame: Frame,
-  site: Site,
+  location: SpecLocation,
 ): Promise<{ grid: Grid; index: Expr }> {
-  const { order } = await columnNamed(frame, name, site, rule);
+  const { order } = await columnNamed(frame, name, location, rule);
   return order && order.grid.count <= MAX_VALUES
     ? order
-    : site.fail(`${name} ${NEEDS_RANGE}. Give it one, or use expr.`);
+    : location.fail(`${name} ${NEEDS_RANGE}. Give it one, or use expr.`);
 }
 
 /**
@@ -53,10 +53,13 @@ async function baseOrder(
  * is 4, the value is from 4 to 10, or from 5 with `strictly`.
  */
 export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at: Location): Promise<Expr> {
-  const [name = '', site] = [rule.options.after, rule.site.at('after')];
-  const [own, { grid: other, index }] = [ownGrid(values, site), await baseOrder(name, rule, frame, site)];
+  const [name = '', location] = [rule.options.after, rule.location.at('after')];
+  const [own, { grid: other, index }] = [
+    ownGrid(values, location),
+    await baseOrder(name, rule, frame, location),
+  ];
   if (own.units.family !== other.units.family)
-    site.fail(
+    location.fail(
       `${name} is a ${other.units.family}, and this is a ${own.units.family}. Name a column of the same kind.`,
     );
   const finest = Math.min(own.units.exponent, other.units.exponent);
@@ -68,12 +71,12 @@ export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at:
   // next.
   const lead = rule.options.strictly ? step : 0n;
   if (lastOf(other) * theirs + lead >= lastOf(own) * mine + step)
-    site.fail(
+    location.fail(
       `the range of ${name} ends ${lead ? 'no earlier than' : 'after'} this one. Raise this column's maximum.`,
     );
   const [gap, stride] = [other.least * theirs - start + (lead || step - 1n), other.step * theirs];
   if ([gap, stride * other.count, step].some((size) => size > 2n ** 61n || size < -(2n ** 61n)))
-    site.fail(`the ranges of this column and ${name} are too wide or too fine together. Narrow them.`);
+    location.fail(`the ranges of this column and ${name} are too wide or too fine together. Narrow them.`);
   const first = shared(least(divide(greatest(add(multiply(index, stride), gap), 0), step), own.count - 1n));
   return shared(add(first, modulo(wideDraw(at), subtract(own.count, first))));
 }
@@ -85,8 +88,8 @@ export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at:
 export async function indexOnTrend(rule: Rule, frame: Frame, values: ValueSet, at: Location): Promise<Expr> {
   const { trend = '' } = rule.options;
   const { with: name, spread = DEFAULT_SPREAD } = typeof trend === 'string' ? { with: trend } : trend;
-  const site = rule.site.at('trend');
-  const [{ count }, base] = [ownGrid(values, site), await baseOrder(name, rule, frame, site)];
+  const location = rule.location.at('trend');
+  const [{ count }, base] = [ownGrid(values, location), await baseOrder(name, rule, frame, location)];
   const coarse = base.grid.count / BigInt(2 ** 40) + 1n;
   const share = divide(
     add(multiply(divide(base.index, coarse), PARTS), PARTS / 2),
@@ -97,7 +100,7 @@ export async function indexOnTrend(rule: Rule, frame: Frame, values: ValueSet, a
   const bell = piecesOf(
     { normal: { mean: (NOISE_STEPS - 1) / 2, sd: (spread * PARTS) / width } },
     { count: NOISE_STEPS, origin: 0, unit: 1 },
-    () => site.fail(''),
+    () => location.fail(''),
   );
   const noise = add(
     multiply(sample(bell, within(at, 'noise')), width),

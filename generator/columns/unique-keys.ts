@@ -6,11 +6,11 @@ import { counted } from '../../src/errors/wording.js';
 import { add, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { firstOption } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import { spread } from '../values/permutations.js';
 import { bigint, MAX_VALUES } from '../values/values.js';
 import { capacityOf, isComputed } from './capacity.js';
-import { resolvePath, unknownColumn, type Frame, type Table } from './frame.js';
+import { resolvePath, unknownColumn, type Frame, type SpecTable } from './frame.js';
 import { groupsOf } from './groups.js';
 import { valuesOf } from './kinds.js';
 import { seedsIn } from './offsets.js';
@@ -38,29 +38,31 @@ interface Member {
 }
 
 export function keysOf(
-  table: Table,
-): { names: readonly string[]; rules: Rule[]; site: Site; isPrimary: boolean }[] {
-  const { spec, site } = table;
+  table: SpecTable,
+): { names: readonly string[]; rules: Rule[]; location: SpecLocation; isPrimary: boolean }[] {
+  const { spec, location } = table;
   const keys = [
-    ...(spec.primaryKey ? [{ names: spec.primaryKey, site: site.at('primaryKey'), isPrimary: true }] : []),
+    ...(spec.primaryKey
+      ? [{ names: spec.primaryKey, location: location.at('primaryKey'), isPrimary: true }]
+      : []),
     ...(spec.uniqueKeys ?? []).map((names, index) => ({
       names,
-      site: site.at('uniqueKeys', index),
+      location: location.at('uniqueKeys', index),
       isPrimary: false,
     })),
   ];
   return keys.map((key) => {
     const rules = key.names.map(
       (name) =>
-        resolvePath(table.rules, name, () => undefined)?.[0] ?? key.site.fail(unknownColumn(table, name)),
+        resolvePath(table.rules, name, () => undefined)?.[0] ?? key.location.fail(unknownColumn(table, name)),
     );
-    if (new Set(rules).size < rules.length) key.site.fail('it names a column twice. Name it once.');
+    if (new Set(rules).size < rules.length) key.location.fail('it names a column twice. Name it once.');
     return { ...key, rules };
   });
 }
 
 /** Whether these columns together differ in every row, by their own options or as a declared key. */
-function areUnique(rules: Rule[], table: Table): boolean {
+function areUnique(rules: Rule[], table: SpecTable): boolean {
   return (
     rules.some(isDistinct) || keysOf(table).some((key) => key.rules.every((rule) => rules.includes(rule)))
   );
@@ -89,7 +91,7 @@ export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<M
     (await groupsOf(frame)).get(rule);
   const isEven = [undefined, 'flat', 'sequential', 'distinct'].includes(options.distribution as string);
   if (isTied || !isEven || isComputed(rule)) return { rules, size: 1, isBounded: true };
-  const seeds = seedsIn(options, rule.site)?.count;
+  const seeds = seedsIn(options, rule.location)?.count;
   const capacity = await capacityOf(rule, frame);
   if (options.references !== undefined) {
     const parents = rules.filter((one) => key.includes(one)).map((one) => parentOf(one, run).rule);
@@ -97,7 +99,7 @@ export async function memberOf(rule: Rule, key: Rule[], frame: Frame): Promise<M
     return { rules, size: isApart ? (seeds ?? capacity) : 1, isBounded: true };
   }
   const canNumber =
-    seeds === undefined && (await valuesOf(rule, run)).numbered?.(bigint(0), table.rows, frame.spot);
+    seeds === undefined && (await valuesOf(rule, run)).numbered?.(bigint(0), table.rows, frame.context);
   const size = canNumber ? MAX_VALUES : Math.min(seeds ?? capacity, capacity);
   return { rules, size, isBounded: seeds !== undefined || size < table.rows };
 }
@@ -110,11 +112,11 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
   const { rows } = frame.table;
   const digits = new Map<Rule, Digit>();
   const settled: Rule[][] = [];
-  for (const { rules, site, isPrimary, names } of keysOf(frame.table).sort(
+  for (const { rules, location, isPrimary, names } of keysOf(frame.table).sort(
     (a, b) => a.rules.length - b.rules.length,
   )) {
     const nullable = isPrimary && rules.find(({ options }) => options.nulls ?? options.plugins?.null);
-    if (nullable) nullable.site.fail('it is in the primary key, which allows no null. Leave out nulls.');
+    if (nullable) nullable.location.fail('it is in the primary key, which allows no null. Leave out nulls.');
     if (rules.some(isDistinct) || settled.some((some) => some.every((rule) => rules.includes(rule))))
       continue;
     const members: Member[] = [];
@@ -138,7 +140,7 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
       radix *= member.size;
     }
     if (radix < rows)
-      site.fail(
+      location.fail(
         `the key (${names.join(', ')}) has too few possible values: ${radix.toLocaleString('en-US')}, for ${counted(rows, 'row')}. Ask for fewer rows, or give its columns more values.`,
       );
     settled.push(used.flatMap((member) => member.rules.filter((rule) => rules.includes(rule))));
@@ -146,7 +148,7 @@ async function assignDigits(frame: Frame): Promise<Map<Rule, Digit>> {
   return digits;
 }
 
-const DIGITS = new WeakMap<Table, Map<Rule, Digit>>();
+const DIGITS = new WeakMap<SpecTable, Map<Rule, Digit>>();
 
 /** Returns the digit of each column that has one. It throws if a key has too few possible values. */
 export async function checkKeys(frame: Frame): Promise<Map<Rule, Digit>> {
@@ -167,7 +169,7 @@ export async function keyOffset(
   const digit = (await checkKeys(frame)).get(rule);
   if (digit === undefined) return undefined;
   const { radix, size, isRotated } = digit;
-  const { row } = frame.spot;
+  const { row } = frame.context;
   const high = radix === 1 ? row : divide(row, radix);
   if (isRotated && radix > 1)
     return {

@@ -8,7 +8,7 @@ import { hintsFor } from '../hints/hints.js';
 import type { Part } from '../schemas/schema.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, SEED_OPTIONS, VALUE_OPTIONS } from '../spec/conflicts.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
 import { periodOf, type Controls } from './controls.js';
@@ -59,24 +59,25 @@ interface FieldContext {
   hint?: UserHint;
   /** Bounds added to keep the row's columns in order. The column's own checks take precedence over them. */
   bounds?: Bound[];
-  site: Site;
+  location: SpecLocation;
 }
 
 function inferField(part: Part, field: FieldContext, context: TableContext): InferredRule {
-  const { name, path, column, hint, site } = field;
+  const { name, path, column, hint, location } = field;
   const { type, items, fields } = part;
   const own = typeof hint === 'object' ? hint : {};
   // A hint on a repeated field applies to its elements, except for the options that describe the list itself.
   const { json, length, nulls, ...forItems } = own;
   const inner = (key: string, more: Partial<FieldContext>): ColumnSpec =>
-    inferField(items as Part, { ...field, column: undefined, site: site.at(key), ...more }, context).options;
+    inferField(items as Part, { ...field, column: undefined, location: location.at(key), ...more }, context)
+      .options;
   const outer = { ...(json && { json }), ...(nulls !== undefined && { nulls }) };
   let inferred: InferredRule;
   if (fields) {
     inferred = {
       options: {
         type: 'struct',
-        fields: Object.fromEntries(columnsFor(fields, name, [...path, name], site.at('fields'), context)),
+        fields: Object.fromEntries(columnsFor(fields, name, [...path, name], location.at('fields'), context)),
         ...own,
       },
       why: 'type',
@@ -123,14 +124,16 @@ function inferField(part: Part, field: FieldContext, context: TableContext): Inf
       keys: context.keys(column),
       isUnique: context.unique.has(column ?? ''),
     };
-    const found = site.guard(() => scalarFor(single, context.controls));
+    const found = location.guard(() => scalarFor(single, context.controls));
     const isNamed = hint === 'key' || isAlias(hint);
     if (isNamed && found.why === 'type' && !found.isDated)
-      site.fail(
+      location.fail(
         `the hint ${hint} says nothing about a column of ${printType(type)}. Give a Faker method such as internet.email, or options such as { values: [a, b] }.`,
       );
     if (hint === 'key' && found.isDated)
-      site.fail(`a column of ${printType(type)} cannot be a key. Give it a hint such as { unique: 100 }.`);
+      location.fail(
+        `a column of ${printType(type)} cannot be a key. Give it a hint such as { unique: 100 }.`,
+      );
     const given = field.hinted?.hint;
     const isAgreeing =
       own.faker !== undefined && given?.kind === 'options' && !firstOption(own, ...SEED_OPTIONS, 'from');
@@ -169,7 +172,7 @@ export function columnsFor(
   parts: NamedField[],
   owner: string,
   path: string[],
-  site: Site,
+  location: SpecLocation,
   context: TableContext,
 ): Map<string, ColumnSpec> {
   const isTop = path.length === 0;
@@ -192,7 +195,7 @@ export function columnsFor(
       hinted: hinted[index],
       hint,
       bounds,
-      site: site.at(name),
+      location: location.at(name),
     };
     const column: RangedColumn = {
       name,

@@ -11,7 +11,7 @@ import { textOptions } from '../../src/readers/files/text-options.js';
 import { columnNamed } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
 import type { SchemaTable } from '../schemas/schema.js';
-import { Site, type Path } from '../spec/site.js';
+import { SpecLocation, type SpecPath } from '../spec/site.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
 import { periodOf, type Controls } from './controls.js';
@@ -27,14 +27,14 @@ interface Inference {
 }
 
 /** The user wrote no spec, so errors name a location in the inferred spec as `table.field`. */
-function fieldAt([, table = 'the schema', ...rest]: Path): string {
+function fieldAt([, table = 'the schema', ...rest]: SpecPath): string {
   return [
     table,
     ...rest.filter((_, index) => rest[index - 1] === 'columns' || rest[index - 1] === 'fields'),
   ].join('.');
 }
 
-export const SCHEMA_SITE = new Site(fieldAt);
+export const SCHEMA_SITE = new SpecLocation(fieldAt);
 
 function onlyTable(tables: SchemaTable[], flag: string): SchemaTable {
   const [only, ...others] = tables;

@@ -14,7 +14,7 @@ import { printType } from '../schemas/type-text.js';
 import { checkColumn } from '../spec/check.js';
 import { firstOption } from '../spec/conflicts.js';
 import { RuleBuilder, type Rule } from '../spec/rules.js';
-import type { Site } from '../spec/site.js';
+import type { SpecLocation } from '../spec/site.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { bigint } from '../values/values.js';
 import { keyValueCount, splitKeyRange } from './apart.js';
@@ -96,7 +96,7 @@ function uniqueKeysOf({
 function rulesFor(
   table: SchemaTable,
   context: SchemaContext,
-  site: Site,
+  location: SpecLocation,
   {
     unique,
     unhinted,
@@ -119,7 +119,7 @@ function rulesFor(
     distribution: unique.has(column ?? '') ? undefined : skew,
   });
   const joined = new Set([...links.keys(), ...(fact?.table === name ? [fact.column] : [])]);
-  const rules = columnsFor(table.columns, table.table, [], site.at('columns'), {
+  const rules = columnsFor(table.columns, table.table, [], location.at('columns'), {
     ...context,
     bounds: table.bounds,
     keys,
@@ -137,7 +137,7 @@ function rulesFor(
     const [type, link, hint] = [printType(column.type), links.get(column.name), context.hints.get(column)];
     const isFact = fact?.table === name && fact.column === column.name;
     if (isFact && hint !== undefined && hint !== 'key')
-      site
+      location
         .at('columns', column.name)
         .fail("it takes the fact table's keys, which a hint would change. Leave out the hint.");
     if (isFact)
@@ -170,7 +170,7 @@ function rulesFor(
         ? hint
         : undefined;
     if (hint !== undefined && hint !== 'key' && own === undefined)
-      site
+      location
         .at('columns', column.name)
         .fail(
           'it is a foreign key, which a hint for its values would break. Give the hint to its parent alone, as table.column.',
@@ -199,7 +199,7 @@ async function capacityOf(
   names: string[],
   rules: Map<string, ColumnSpec>,
   context: SchemaContext,
-  site: Site,
+  location: SpecLocation,
   rows: number,
 ): Promise<number> {
   const sizes = new Map<string, number>();
@@ -211,8 +211,8 @@ async function capacityOf(
     } else if (keysOf ?? firstOption(options, 'expr', 'from', 'fields', 'items', 'key'))
       sizes.set(`.${name}`, Infinity);
     else {
-      const columns = { [name]: checkColumn(options, site.at('columns', name)) };
-      const values = await valuesOf(new RuleBuilder().columns([], columns, site)[0] as Rule, context);
+      const columns = { [name]: checkColumn(options, location.at('columns', name)) };
+      const values = await valuesOf(new RuleBuilder().columns([], columns, location)[0] as Rule, context);
       const canNumber = values.numbered?.(bigint(0), rows, { lanes: lanesFor(bigint(0)), path: [] });
       const count = seeds
         ? Number(seeds[1]) - Number(seeds[0]) + 1
@@ -247,7 +247,7 @@ const FEWEST_ROWS = 100;
 export async function tableFor(
   table: SchemaTable,
   context: SchemaContext,
-  site: Site,
+  location: SpecLocation,
   mayStop: boolean,
 ): Promise<{ spec: TableSpec; most: number; checks: string[] }> {
   const rows = context.rows.get(fullName(table)) ?? 0;
@@ -262,10 +262,10 @@ export async function tableFor(
     comparisons: checks.flatMap(({ parts }) => parts.filter((part) => part !== undefined)),
     satisfied: new Set<Comparison>(),
   };
-  let rules = rulesFor(table, context, site, limits);
+  let rules = rulesFor(table, context, location, limits);
   let most = Infinity;
   for (const { names } of keys) {
-    let capacity = await capacityOf(names, rules, context, site, rows);
+    let capacity = await capacityOf(names, rules, context, location, rows);
     // While the key has too few values, drop its columns' hints one by one, since the bare types may give more.
     for (const name of names
       .toReversed()
@@ -273,8 +273,8 @@ export async function tableFor(
       if (capacity >= rows || (mayStop && capacity >= FEWEST_ROWS && rules.get(name)?.faker)) break;
       limits.unhinted.add(name);
       limits.satisfied.clear();
-      rules = rulesFor(table, context, site, limits);
-      capacity = await capacityOf(names, rules, context, site, rows);
+      rules = rulesFor(table, context, location, limits);
+      capacity = await capacityOf(names, rules, context, location, rows);
     }
     most = Math.min(most, capacity);
   }

@@ -83,10 +83,10 @@ export function firstOption(options: ColumnSpec, ...wanted: Option[]): Option | 
 }
 
 /** Refuses any option that would have no effect. `advice` is added to the error for a column with no type. */
-export function checkConflicts({ options, site, nesting, type, nullable }: Rule, advice: string): void {
+export function checkConflicts({ options, location, nesting, type, nullable }: Rule, advice: string): void {
   const refuse = (some: Option[], why: string): void => {
     const found = firstOption(options, ...some);
-    if (found) site.at(...found.split('.')).fail(`${found} ${why}`);
+    if (found) location.at(...found.split('.')).fail(`${found} ${why}`);
   };
   for (const [option, others] of EXCLUDES)
     if (has(options, option)) refuse(others, `conflicts with ${option}. Leave one out.`);
@@ -118,5 +118,5 @@ export function checkConflicts({ options, site, nesting, type, nullable }: Rule,
   if (nesting === 'struct') refuse(['length', 'plugins.length'], 'is not for a struct. Leave it out.');
   const implyType = [...without(VALUE_OPTIONS, 'plugins.value'), ...FORMAT_OPTIONS, ...SEED_OPTIONS];
   if (!type && !nesting && !firstOption(options, ...implyType, 'from', 'length', 'plugins.seed'))
-    site.fail(`it needs a type, as in { type: long }.${advice}`);
+    location.fail(`it needs a type, as in { type: long }.${advice}`);
 }

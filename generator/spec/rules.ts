@@ -9,7 +9,7 @@ import type { Part } from '../schemas/schema.js';
 import { parseType } from '../schemas/type-text.js';
 import { checkConflicts } from './conflicts.js';
 import { LIMITS } from './limits.js';
-import type { Site } from './site.js';
+import type { SpecLocation } from './site.js';
 import type { Columns, ColumnSpec } from './types.js';
 
 const NESTINGS = new Map([
@@ -31,7 +31,7 @@ export interface Rule {
    */
   path: string[];
   options: ColumnSpec;
-  site: Site;
+  location: SpecLocation;
   /** Absent when the type is inferred from the options. */
   type?: ColumnType;
   /** Whether the schema allows nulls. It is absent when there is no schema. */
@@ -55,7 +55,7 @@ type NamedPart = Part & { name: string };
 interface ColumnEntry {
   name: string;
   options: ColumnSpec;
-  site: Site;
+  location: SpecLocation;
   part?: Part;
   inner: ColumnEntry[];
 }
@@ -63,11 +63,11 @@ interface ColumnEntry {
 const optionsOf = (given: ColumnSpec | string = {}): ColumnSpec =>
   typeof given === 'string' ? { type: given } : given;
 
-function entriesOf(columns: Columns = {}, site: Site): ColumnEntry[] {
+function entriesOf(columns: Columns = {}, location: SpecLocation): ColumnEntry[] {
   return Object.entries(columns).map(([name, given]) => ({
     name,
     options: optionsOf(given),
-    site: site.at(name),
+    location: location.at(name),
     inner: [],
   }));
 }
@@ -76,26 +76,26 @@ function entriesOf(columns: Columns = {}, site: Site): ColumnEntry[] {
 export class RuleBuilder {
   private count = 0;
 
-  columns(parts: NamedPart[], columns: Columns | undefined, site: Site, rowId?: string): Rule[] {
-    const rules = this.fields(parts, entriesOf(columns, site.at('columns')), site, []);
+  columns(parts: NamedPart[], columns: Columns | undefined, location: SpecLocation, rowId?: string): Rule[] {
+    const rules = this.fields(parts, entriesOf(columns, location.at('columns')), location, []);
     if (rowId === undefined) return rules;
-    const at = site.at('rowId');
+    const at = location.at('rowId');
     if (rules.some(({ name }) => name.toLowerCase() === rowId.toLowerCase()))
       at.fail(
         `${quoted(rowId)} is a column already. Rename one, or give that column distribution: sequential.`,
       );
-    return [{ name: rowId, path: [rowId], options: {}, site: at, type: BIGINT, isRowId: true }, ...rules];
+    return [{ name: rowId, path: [rowId], options: {}, location: at, type: BIGINT, isRowId: true }, ...rules];
   }
 
   /**
    * Builds the rules of sibling columns. An entry that names a schema column refines it, and any other entry
    * adds a column.
    */
-  private fields(parts: NamedPart[], given: ColumnEntry[], site: Site, path: string[]): Rule[] {
+  private fields(parts: NamedPart[], given: ColumnEntry[], location: SpecLocation, path: string[]): Rule[] {
     const entries: ColumnEntry[] = parts.map((part) => ({
       name: part.name,
       options: {},
-      site: site.at('columns', part.name),
+      location: location.at('columns', part.name),
       part,
       inner: [],
     }));
@@ -107,7 +107,7 @@ export class RuleBuilder {
         (name) => entries[names.indexOf(findName(name, names) ?? '')],
       );
       if (same && refined.size < refined.add(same).size)
-        Object.assign(same, { options: entry.options, site: entry.site });
+        Object.assign(same, { options: entry.options, location: entry.location });
       else if (!same && outer?.part && (outer.part.items ?? outer.part).fields)
         outer.inner.push({ ...entry, name: rest.join('.') });
       else entries.push(entry);
@@ -121,22 +121,22 @@ export class RuleBuilder {
     const twice = firstRepeat(rules.map(({ name }) => name.toLowerCase()));
     rules
       .findLast(({ name }) => name.toLowerCase() === twice)
-      ?.site.fail(`two columns are named ${quoted(twice ?? '')}. Rename one.`);
+      ?.location.fail(`two columns are named ${quoted(twice ?? '')}. Rename one.`);
     return rules;
   }
 
   private rule(
-    { name, options, site, part: given, inner }: ColumnEntry,
+    { name, options, location, part: given, inner }: ColumnEntry,
     outer: string[],
     others: string[] = [],
   ): Rule {
     if (++this.count > LIMITS.columns)
-      site.fail(`the table has more than ${LIMITS.columns} columns. Split it.`);
+      location.fail(`the table has more than ${LIMITS.columns} columns. Split it.`);
     const path = [...outer, name];
     const bare = NESTINGS.get(options.type?.trim().toLowerCase() as 'list');
     const { type: written } = options;
     const stated =
-      written === undefined || bare ? undefined : site.at('type').guard(() => parseType(written));
+      written === undefined || bare ? undefined : location.at('type').guard(() => parseType(written));
     const part = stated ?? (bare && bare !== given?.type.kind ? undefined : given);
     const implied = options.fields
       ? 'struct'
@@ -150,7 +150,7 @@ export class RuleBuilder {
     const rule: Rule = {
       name,
       path,
-      site,
+      location,
       nesting,
       type: part?.type,
       nullable: given?.nullable,
@@ -169,10 +169,16 @@ export class RuleBuilder {
       fields: ColumnEntry[] = [],
     ): Rule => {
       if (optionsOf(options[key]).repeat ?? optionsOf(options[key]).omit)
-        site.at(key).fail('repeat and omit are for columns and fields. Leave them out here.');
-      if (!options[key] && !of) site.fail(`it needs ${key}, as in ${key}: { type: string }.`);
+        location.at(key).fail('repeat and omit are for columns and fields. Leave them out here.');
+      if (!options[key] && !of) location.fail(`it needs ${key}, as in ${key}: { type: string }.`);
       return this.rule(
-        { name: `[${key}]`, options: optionsOf(options[key]), site: site.at(key), part: of, inner: fields },
+        {
+          name: `[${key}]`,
+          options: optionsOf(options[key]),
+          location: location.at(key),
+          part: of,
+          inner: fields,
+        },
         path,
       );
     };
@@ -193,12 +199,12 @@ export class RuleBuilder {
     }
     const fields = this.fields(
       part?.fields ?? [],
-      [...entriesOf(options.fields, site.at('fields')), ...inner],
-      site,
+      [...entriesOf(options.fields, location.at('fields')), ...inner],
+      location,
       path,
     );
     if (fields.every((field) => field.options.omit))
-      site.fail('a struct needs a field that is written, as in fields: { a: long }.');
+      location.fail('a struct needs a field that is written, as in fields: { a: long }.');
     return { ...rule, fields };
   }
 }

@@ -3,12 +3,12 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 
-export type Path = readonly (string | number)[];
+export type SpecPath = readonly (string | number)[];
 
 /** Prints a path for a message. For a YAML file it adds the file name and the line. */
-type Locator = (path: Path) => string;
+type Locator = (path: SpecPath) => string;
 
-export function pathText(path: Path): string {
+export function pathText(path: SpecPath): string {
   const step = (key: string | number): string =>
     typeof key === 'number'
       ? `[${key}]`
@@ -19,16 +19,16 @@ export function pathText(path: Path): string {
 }
 
 /** An InputError whose message already starts with a location. */
-class SiteError extends InputError {}
+class LocatedError extends InputError {}
 
-export class Site {
+export class SpecLocation {
   constructor(
     private readonly locator: Locator,
-    private readonly path: Path = [],
+    private readonly path: SpecPath = [],
   ) {}
 
-  at(...keys: Path): Site {
-    return new Site(this.locator, [...this.path, ...keys]);
+  at(...keys: SpecPath): SpecLocation {
+    return new SpecLocation(this.locator, [...this.path, ...keys]);
   }
 
   get name(): string {
@@ -36,17 +36,17 @@ export class Site {
   }
 
   /** Prefixes the message with this location. */
-  says(message: string): string {
+  describe(message: string): string {
     return `${this.name}: ${message}`;
   }
 
   fail(message: string): never {
-    throw new SiteError(this.says(message));
+    throw new LocatedError(this.describe(message));
   }
 
   /** Rethrows an error, adding this location to an InputError that has none yet. */
   readonly rethrow = (error: unknown): never => {
-    if (error instanceof InputError && !(error instanceof SiteError)) this.fail(error.message);
+    if (error instanceof InputError && !(error instanceof LocatedError)) this.fail(error.message);
     throw error;
   };
 

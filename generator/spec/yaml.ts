@@ -19,11 +19,11 @@ import { statIfAny } from '../../src/disk/paths.js';
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 import { readDocument } from '../../src/readers/document.js';
 import { LIMITS } from './limits.js';
-import { pathText, Site, type Path } from './site.js';
+import { pathText, SpecLocation, type SpecPath } from './site.js';
 import type { ColumnSpec, Spec } from './types.js';
 
 /** Returns the offset in the text of the path's last key, or of the nearest ancestor that exists. */
-function offsetOf(document: Document, path: Path): number {
+function offsetOf(document: Document, path: SpecPath): number {
   let node: unknown = document.contents;
   let offset = 0;
   for (const key of path) {
@@ -64,24 +64,24 @@ function keepDigits(document: Document): void {
 /** A spec that is not yet validated, with a root location that can name lines of its file. */
 interface Parsed {
   spec: unknown;
-  site: Site;
+  location: SpecLocation;
 }
 
 /** Reads a spec file. JSON needs no parser of its own, since it is valid YAML. */
-export async function readYaml(location: string, options: CloudOptions): Promise<Parsed> {
+export async function readYaml(file: string, options: CloudOptions): Promise<Parsed> {
   const tooLarge = new InputError(
-    `${location} is larger than the ${LIMITS.bytes / 1e6} MB that a spec may be. Split it.`,
+    `${file} is larger than the ${LIMITS.bytes / 1e6} MB that a spec may be. Split it.`,
   );
   // UTF-16 takes two bytes for each character.
-  if (((await statIfAny(location))?.size ?? 0) > 2 * LIMITS.bytes) throw tooLarge;
-  const text = await readDocument(location, options);
+  if (((await statIfAny(file))?.size ?? 0) > 2 * LIMITS.bytes) throw tooLarge;
+  const text = await readDocument(file, options);
   if (text.length > LIMITS.bytes) throw tooLarge;
-  return parseYaml(text, location);
+  return parseYaml(text, file);
 }
 
-export function parseYaml(text: string, location: string): Parsed {
+export function parseYaml(text: string, file: string): Parsed {
   const lineCounter = new LineCounter();
-  const lineAt = (offset: number): string => `${location}:${lineCounter.linePos(offset).line}`;
+  const lineAt = (offset: number): string => `${file}:${lineCounter.linePos(offset).line}`;
   const tooDeep = `it is nested more than ${LIMITS.levels} levels deep. Flatten it.`;
   try {
     const document = parseDocument(text, {
@@ -92,7 +92,7 @@ export function parseYaml(text: string, location: string): Parsed {
       prettyErrors: false,
     });
     const [problem] = [...document.errors, ...document.warnings];
-    if (problem?.code === 'RESOURCE_EXHAUSTION') throw new InputError(`${location}: ${tooDeep}`);
+    if (problem?.code === 'RESOURCE_EXHAUSTION') throw new InputError(`${file}: ${tooDeep}`);
     if (problem?.code === 'DUPLICATE_KEY')
       throw new InputError(`${lineAt(problem.pos[0])}: this name is given twice. Rename or remove one.`);
     if (problem)
@@ -102,15 +102,15 @@ export function parseYaml(text: string, location: string): Parsed {
     keepDigits(document);
     return {
       spec: document.toJS({ maxAliasCount: LIMITS.aliases }),
-      site: new Site((path) => `${lineAt(offsetOf(document, path))}: ${pathText(path)}`),
+      location: new SpecLocation((path) => `${lineAt(offsetOf(document, path))}: ${pathText(path)}`),
     };
   } catch (error) {
     if (error instanceof InputError) throw error;
-    if (error instanceof RangeError) throw new InputError(`${location}: ${tooDeep}`);
+    if (error instanceof RangeError) throw new InputError(`${file}: ${tooDeep}`);
     throw new InputError(
       /alias count/i.test(messageOf(error))
-        ? `${location}: its aliases expand more than ${LIMITS.aliases} times. Write fewer, or use repeat.`
-        : `${location}: this is not valid YAML: ${messageOf(error)}. Check its anchors.`,
+        ? `${file}: its aliases expand more than ${LIMITS.aliases} times. Write fewer, or use repeat.`
+        : `${file}: this is not valid YAML: ${messageOf(error)}. Check its anchors.`,
     );
   }
 }

@@ -6,7 +6,7 @@ import { ROW, type Shard } from './plan.js';
 import { rewriter } from './rewrite.js';
 
 /** For the shard of rows 100 to 199, `CASE WHEN row < 50 THEN a ELSE b END` becomes `b`. */
-export function narrowed(exprs: readonly Expr[], { start, end }: Shard): Expr[] {
+export function pruneBranches(exprs: readonly Expr[], { start, end }: Shard): Expr[] {
   const prune = rewriter((expr, rewrite) => {
     if (expr.node !== 'when' || expr.test.node !== 'call' || expr.test.fn !== 'less') return undefined;
     const [left, edge] = expr.test.args;

@@ -46,7 +46,7 @@ function costAbove(basis: Expr, expr: Expr): number {
  * `longest` values, as a device's attributes depend on the device. `isWide` marks the roots too large to
  * list.
  */
-export function tabulated(
+export function tabulate(
   roots: readonly Expr[],
   longest: number,
   isWide: (index: number) => boolean,

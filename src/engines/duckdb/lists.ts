@@ -1,6 +1,6 @@
 import type { Expr } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
-import { LIST_INDEX, tabulated, type Tabulation } from '../../plan/tabulate.js';
+import { LIST_INDEX, tabulate, type Tabulation } from '../../plan/tabulate.js';
 import { compile } from '../dialect.js';
 import { duckdb } from './dialect.js';
 import type { Engine } from './engine.js';
@@ -68,7 +68,7 @@ export async function withLists(engine: Engine, plan: Plan, takesEnums: boolean)
   const isWide = (index: number): boolean => (plan.columns[index]?.meanWidth ?? 0) > WIDEST_ENTRY;
   const attempts = plan.rows < FEWEST_ROWS ? [] : [Math.min(MOST_ENTRIES, plan.rows / ROWS_PER_ENTRY), 0];
   for (const longest of attempts) {
-    const { exprs, lists } = tabulated(plain, longest, isWide);
+    const { exprs, lists } = tabulate(plain, longest, isWide);
     if (lists.length === 0) break;
     if (lists.reduce((sum, { length }) => sum + length, 0) > MOST_ENTRIES_IN_ALL) continue;
     const table = engine.freshName('lists');

@@ -2,7 +2,7 @@ import { tmpdir, totalmem } from 'node:os';
 import { freeBytes, gigabytes } from '../../disk/space.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
-import { narrowed } from '../../plan/narrow.js';
+import { pruneBranches } from '../../plan/narrow.js';
 import {
   COPY,
   fieldName,
@@ -114,7 +114,7 @@ export async function openRows(
   const select = (shard: Shard, rows: string): string => {
     // A cross product with one row keeps the order of the other side.
     const withAll = lists === undefined ? rows : `(SELECT * FROM ${rows}, ${lists})`;
-    const { values, from } = compile(duckdb, narrowed(exprs, shard), withAll);
+    const { values, from } = compile(duckdb, pruneBranches(exprs, shard), withAll);
     return `SELECT ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   };
   const { source } = plan;

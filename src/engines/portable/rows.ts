@@ -1,7 +1,7 @@
 // The rows of src/engines/duckdb/rows.ts, in SQL that any number of machines can share.
 import { DRAW_RANGE } from '../../plan/draw.js';
 import type { Expr } from '../../plan/expr.js';
-import { narrowed } from '../../plan/narrow.js';
+import { pruneBranches } from '../../plan/narrow.js';
 import {
   COPY,
   REPLICA,
@@ -197,7 +197,7 @@ export function rowQueries(stages: Stages, plan: Plan, inputs: Inputs, split: Sp
   const { jobs = 1, tasks = 1 } = split;
   const exprs = plan.columns.map(({ value }) => value);
   const over = (from: string, shard: Shard): RowQuery =>
-    compile(flavour.dialect, narrowed(exprs, shard), from);
+    compile(flavour.dialect, pruneBranches(exprs, shard), from);
   if (source.kind === 'histogram')
     return histogramRows(stages, source, rows, inputs, split).map((from) =>
       over(from, { start: 0, end: rows }),

@@ -10,7 +10,7 @@ import { fullName } from '../src/schema/types.js';
 import { rowOptions, type RowOptions } from './options.js';
 import { planSpec } from './plans.js';
 import { recordsOf } from './records.js';
-import { findTables } from './source.js';
+import { findTables } from './find-tables.js';
 import { attributeError } from './trials.js';
 
 export interface BatchOptions extends RowOptions, Omit<EngineOptions, 'onProgress'> {

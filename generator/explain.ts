@@ -5,7 +5,7 @@ import { withoutPasswords } from '../src/clients/url.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import { printType } from './schemas/type-text.js';
-import type { ResolvedSpec } from './source.js';
+import type { ResolvedSpec } from './find-tables.js';
 import type { Columns, ColumnSpec } from './spec/types.js';
 import { printOptions } from './spec/yaml.js';
 

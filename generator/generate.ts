@@ -27,7 +27,7 @@ import { rowOptions, type RowOptions } from './options.js';
 import { refuseUnpinned } from './pinning.js';
 import { planSpec } from './plans.js';
 import { recordsOf } from './records.js';
-import { findTables } from './source.js';
+import { findTables } from './find-tables.js';
 import { attributeError } from './trials.js';
 
 export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions, VenueOptions {

@@ -6,7 +6,7 @@ import { text, wholeNumber } from '../src/options/options.js';
 import { controlOptions, type Controls } from './inference/controls.js';
 import { schemaOptions, type SchemaOptions } from './schemas/read.js';
 import { LIMITS } from './spec/limits.js';
-import { seed } from './spec/shape.js';
+import { seed } from './spec/zod-schema.js';
 import type { Seed, Spec } from './spec/types.js';
 import { momentIn } from './values/literals.js';
 

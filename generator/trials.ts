@@ -9,7 +9,7 @@ import { listed } from '../src/errors/wording.js';
 import { nodesIn } from '../src/plan/expr.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { Trial } from './columns/frame.js';
-import type { SpecLocation } from './spec/site.js';
+import type { SpecLocation } from './spec/location.js';
 
 const TRIED_ROWS = 2048;
 const VALUE_ERROR = /^(Conversion|Invalid Input|Out of Range|Binder) Error/;

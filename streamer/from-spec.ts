@@ -1,6 +1,6 @@
 import { periodOf } from '../generator/inference/controls.js';
 import { isRandom, planSpec } from '../generator/plans.js';
-import { findTables } from '../generator/source.js';
+import { findTables } from '../generator/find-tables.js';
 import { printType } from '../generator/schemas/type-text.js';
 import type { Spec, TableSpec } from '../generator/spec/types.js';
 import { StreamPlanner } from '../generator/streaming.js';

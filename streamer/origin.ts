@@ -1,5 +1,5 @@
 import type { Field, Reading } from '../generator/streaming.js';
-import type { SpecLocation } from '../generator/spec/site.js';
+import type { SpecLocation } from '../generator/spec/location.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { TableName } from '../src/schema/types.js';
 import type { Feed } from '../src/sinks/feed.js';

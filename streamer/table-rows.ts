@@ -4,7 +4,7 @@ import type { Engine } from '../src/engines/duckdb/engine.js';
 import { withLists, type Listed } from '../src/engines/duckdb/lists.js';
 import { definePlugins } from '../src/engines/duckdb/plugins.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
-import { pruneBranches } from '../src/plan/narrow.js';
+import { pruneBranches } from '../src/plan/prune.js';
 import { field, fieldName, REPLICA, ROW, type Plan, type Shard } from '../src/plan/plan.js';
 import { BIGINT } from '../src/schema/types.js';
 import { row, type Delivery, type Span } from './deliveries.js';

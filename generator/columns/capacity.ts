@@ -5,7 +5,7 @@ import { firstOption, FORMAT_OPTIONS, SEED_OPTIONS, VALUE_OPTIONS, CORRELATIONS 
 import type { Rule } from '../spec/rules.js';
 import { isInjective } from '../values/format.js';
 import type { Frame } from './frame.js';
-import { valuesOf } from './kinds.js';
+import { valuesOf } from './value-sets.js';
 import { parentOf } from './parents.js';
 
 /**

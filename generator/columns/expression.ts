@@ -18,7 +18,7 @@ import {
 import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
-import type { SpecLocation } from '../spec/site.js';
+import type { SpecLocation } from '../spec/location.js';
 import { checkForeign } from '../sql/foreign.js';
 import { CLOCKS, RANDOMS, type Mention } from '../sql/mentions.js';
 import { mentionsIn } from '../sql/parse.js';
@@ -26,7 +26,7 @@ import { translate } from '../sql/translate.js';
 import { argumentName, portable, typesOf } from '../sql/typing.js';
 import { addTrial } from './finish.js';
 import type { Frame, ColumnValue } from './frame.js';
-import { columnNamed, drawContextOf } from './places.js';
+import { columnNamed, drawContextOf } from './draw-context.js';
 
 const RANDOM_DIGITS = 15;
 

@@ -8,10 +8,10 @@ import { printType } from '../schemas/type-text.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import { asText, formatted, isInjective } from '../values/format.js';
-import { identityOf } from '../values/values.js';
-import { UNLIMITED, truncate, fits } from '../values/widths.js';
+import { identityOf } from '../values/value-set.js';
+import { UNLIMITED, truncate, fits } from '../values/max-length.js';
 import type { Frame, ColumnValue } from './frame.js';
-import { typeOf } from './kinds.js';
+import { typeOf } from './value-sets.js';
 
 /** The options with which the user's own text decides how long a value is. */
 const USER_TEXT = ['template', 'range', 'values', 'expr', 'references', 'by'] as const;

@@ -9,9 +9,9 @@ import type { Expr, Position } from '../../src/plan/expr.js';
 import { findName } from '../../src/schema/columns.js';
 import { LIMITS } from '../spec/limits.js';
 import type { Rule } from '../spec/rules.js';
-import type { SpecLocation } from '../spec/site.js';
+import type { SpecLocation } from '../spec/location.js';
 import type { Seed, TableSpec } from '../spec/types.js';
-import type { Value } from '../values/values.js';
+import type { Value } from '../values/value-set.js';
 
 /** A column's finished value, nulls included. Its `order` describes the value before nulls were added. */
 export interface ColumnValue extends Value {

@@ -10,7 +10,7 @@ import { sqlOf } from './expression.js';
 import { finishValue } from './finish.js';
 import type { Frame, ColumnValue } from './frame.js';
 import { nestedOf } from './nested.js';
-import { basesOf, nullTestOf, nullWhere } from './places.js';
+import { basesOf, nullTestOf, nullWhere } from './draw-context.js';
 import { referenceOf } from './references.js';
 import { scalarOf } from './scalar.js';
 

@@ -10,10 +10,10 @@ import type { Frequencies, HistogramColumn } from '../distributions/frequencies.
 import { readFrequencies } from '../distributions/histogram.js';
 import { piecesOf } from '../distributions/pieces.js';
 import { sample, weightedIndex } from '../distributions/sample.js';
-import type { SpecLocation } from '../spec/site.js';
+import type { SpecLocation } from '../spec/location.js';
 import type { Distribution, SeedOptions } from '../spec/types.js';
 import { shuffle } from '../values/permutations.js';
-import { MAX_VALUES, type RowSeed } from '../values/values.js';
+import { MAX_VALUES, type RowSeed } from '../values/value-set.js';
 import type { RowContext, PlanningRun } from './frame.js';
 
 type Seeds = Omit<RowSeed, 'offset'>;

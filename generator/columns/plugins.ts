@@ -8,7 +8,7 @@ import { BIGINT, BOOLEAN, isNested, TEXT, type ColumnType } from '../../src/sche
 import { LIMITS } from '../spec/limits.js';
 import type { Rule } from '../spec/rules.js';
 import type { PluginContext, Plugins } from '../spec/types.js';
-import { bigint } from '../values/values.js';
+import { bigint } from '../values/value-set.js';
 import type { Frame } from './frame.js';
 
 let count = 0;

@@ -6,12 +6,12 @@ import { chance, within } from '../../src/plan/draw.js';
 import { equal, greatest, modulo, nullOf, shared, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import type { Rule } from '../spec/rules.js';
-import { indexOf } from '../values/values.js';
+import { indexOf } from '../values/value-set.js';
 import { Frame, type ColumnValue, type RowContext } from './frame.js';
 import { drawRowSeed, seedsIn } from './offsets.js';
 import { parentOf, type Parent } from './parents.js';
-import { columnNamed, nullWhere, drawContextOf } from './places.js';
-import { selectorOf } from './seeding.js';
+import { columnNamed, nullWhere, drawContextOf } from './draw-context.js';
+import { selectorOf } from './selector.js';
 
 async function parentRow(
   rule: Rule,

@@ -6,13 +6,20 @@ import { add, coalesce, listAt, modulo, shared, when, type Expr } from '../../sr
 import type { Rule } from '../spec/rules.js';
 import { asText } from '../values/format.js';
 import { lastOf, valueAt } from '../values/grid.js';
-import { identityOf, indexOf, MAX_VALUES, valueOfSeed, type Value, type ValueSet } from '../values/values.js';
+import {
+  identityOf,
+  indexOf,
+  MAX_VALUES,
+  valueOfSeed,
+  type Value,
+  type ValueSet,
+} from '../values/value-set.js';
 import type { Frame, ColumnValue, RowContext } from './frame.js';
-import { typeOf, valuesOf, type RowInputs } from './kinds.js';
-import { basesOf, nullWhere, drawContextOf } from './places.js';
+import { typeOf, valuesOf, type RowInputs } from './value-sets.js';
+import { basesOf, nullWhere, drawContextOf } from './draw-context.js';
 import { lengthPlugin, valuePlugin } from './plugins.js';
-import { selectorOf, type Selector } from './seeding.js';
-import { indexAfter, indexOnTrend } from './ties.js';
+import { selectorOf, type Selector } from './selector.js';
+import { indexAfter, indexOnTrend } from './correlations.js';
 
 /**
  * Returns the text of a template's `\v`: the base column, or the row number if there is none. Null is empty.

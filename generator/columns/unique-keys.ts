@@ -6,13 +6,13 @@ import { counted } from '../../src/errors/wording.js';
 import { add, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { firstOption } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
-import type { SpecLocation } from '../spec/site.js';
+import type { SpecLocation } from '../spec/location.js';
 import { spread } from '../values/permutations.js';
-import { bigint, MAX_VALUES } from '../values/values.js';
+import { bigint, MAX_VALUES } from '../values/value-set.js';
 import { capacityOf, isComputed } from './capacity.js';
 import { resolvePath, unknownColumn, type Frame, type SpecTable } from './frame.js';
 import { groupsOf } from './groups.js';
-import { valuesOf } from './kinds.js';
+import { valuesOf } from './value-sets.js';
 import { seedsIn } from './offsets.js';
 import { parentOf } from './parents.js';
 

@@ -8,7 +8,7 @@ import { hintsFor } from '../hints/hints.js';
 import type { Part } from '../schemas/schema.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, SEED_OPTIONS, VALUE_OPTIONS } from '../spec/conflicts.js';
-import type { SpecLocation } from '../spec/site.js';
+import type { SpecLocation } from '../spec/location.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
 import { periodOf, type Controls } from './controls.js';

@@ -11,7 +11,7 @@ import { textOptions } from '../../src/readers/files/text-options.js';
 import { columnNamed } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
 import type { SchemaTable } from '../schemas/schema.js';
-import { SpecLocation, type SpecPath } from '../spec/site.js';
+import { SpecLocation, type SpecPath } from '../spec/location.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';
 import { periodOf, type Controls } from './controls.js';

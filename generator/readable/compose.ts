@@ -3,7 +3,7 @@
 // Every recipe in this folder ends here.
 
 import { concat, constant, pick, type Expr } from '../../src/plan/expr.js';
-import type { Choose, TextMaker } from '../values/maker.js';
+import type { Choose, TextMaker } from '../values/text-maker.js';
 import { narrowToFit, maxWidth } from './fit.js';
 import type { Locale } from './locale.js';
 import { isOneToOne } from './one-to-one.js';

@@ -3,7 +3,7 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import type { TextMaker } from '../values/maker.js';
+import type { TextMaker } from '../values/text-maker.js';
 import { ADDRESSES } from './addresses.js';
 import { CODES } from './codes.js';
 import { COMPANIES } from './companies.js';

@@ -3,7 +3,7 @@
 
 import { add, cast, hex, multiply, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
-import type { Choose } from '../values/maker.js';
+import type { Choose } from '../values/text-maker.js';
 
 export type NamedChoice = readonly [name: string, count: number];
 

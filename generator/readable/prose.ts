@@ -19,7 +19,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import type { ColumnSpec, Count } from '../spec/types.js';
-import type { Choose, TextMaker } from '../values/maker.js';
+import type { Choose, TextMaker } from '../values/text-maker.js';
 import { cyclicAt, buildList, widthOf } from './dictionary.js';
 import type { Library } from './library.js';
 import { capitalised } from './words.js';

@@ -3,8 +3,8 @@
 
 import type { z } from 'zod';
 import { LIMITS } from './limits.js';
-import { zodSchemas } from './shape.js';
-import type { SpecPath, SpecLocation } from './site.js';
+import { zodSchemas } from './zod-schema.js';
+import type { SpecPath, SpecLocation } from './location.js';
 import type { ColumnSpec, Spec } from './types.js';
 
 /**

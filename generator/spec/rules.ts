@@ -9,7 +9,7 @@ import type { Part } from '../schemas/schema.js';
 import { parseType } from '../schemas/type-text.js';
 import { checkConflicts } from './conflicts.js';
 import { LIMITS } from './limits.js';
-import type { SpecLocation } from './site.js';
+import type { SpecLocation } from './location.js';
 import type { Columns, ColumnSpec } from './types.js';
 
 const NESTINGS = new Map([

@@ -19,7 +19,7 @@ import { statIfAny } from '../../src/disk/paths.js';
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 import { readDocument } from '../../src/readers/document.js';
 import { LIMITS } from './limits.js';
-import { pathText, SpecLocation, type SpecPath } from './site.js';
+import { pathText, SpecLocation, type SpecPath } from './location.js';
 import type { ColumnSpec, Spec } from './types.js';
 
 /** Returns the offset in the text of the path's last key, or of the nearest ancestor that exists. */

@@ -17,10 +17,10 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
-import type { Choose, TextMaker } from './maker.js';
+import type { Choose, TextMaker } from './text-maker.js';
 import { spread } from './permutations.js';
-import { bigint, capped, MAX_VALUES, type Value, type ValueSet } from './values.js';
-import { truncate, fits, type MaxLength } from './widths.js';
+import { bigint, capped, MAX_VALUES, type Value, type ValueSet } from './value-set.js';
+import { truncate, fits, type MaxLength } from './max-length.js';
 
 /** Memoises a chooser, so that the same name and count always give the same shared expression. */
 function memoized(choose: Choose, cache = new Map<string, Expr>()): Choose {

@@ -22,7 +22,7 @@ import {
   when,
   type Expr,
 } from '../../src/plan/expr.js';
-import type { Value, ValueSet } from './values.js';
+import type { Value, ValueSet } from './value-set.js';
 
 /**
  * `piece` is the most characters or bytes that one number below 2^53 can encode, and must be even. `width` is

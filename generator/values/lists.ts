@@ -12,7 +12,7 @@ import type { Scalar } from '../spec/types.js';
 import { isNarrow } from './grid.js';
 import { decimalText, parseNumber, textOf } from './literals.js';
 import { unitsOf } from './units.js';
-import { identityOfInteger, type Value, type ValueSet } from './values.js';
+import { identityOfInteger, type Value, type ValueSet } from './value-set.js';
 
 export function typeOfValues(values: readonly (Scalar | null)[]): ColumnType {
   const all = (test: (value: Scalar) => boolean): boolean =>

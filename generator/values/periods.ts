@@ -8,7 +8,7 @@ import type { ColumnSpec } from '../spec/types.js';
 import { asText } from './format.js';
 import type { Range } from './grid.js';
 import { rangeValues } from './ranges.js';
-import type { ValueSet } from './values.js';
+import type { ValueSet } from './value-set.js';
 
 const TIMESTAMP = { kind: 'timestamp', precision: 0, zoned: false } as const;
 const ELEMENTS = new Map<string, ColumnType>([

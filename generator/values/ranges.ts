@@ -11,7 +11,7 @@ import { gridOf, valueAt, type Grid, type Range } from './grid.js';
 import { DAY, decimalText, momentIn, numberIn, parseSpan, textOf } from './literals.js';
 import { spread } from './permutations.js';
 import { decimalDigits } from './units.js';
-import { capped, identityOfInteger, indexOf, MAX_VALUES, type ValueSet } from './values.js';
+import { capped, identityOfInteger, indexOf, MAX_VALUES, type ValueSet } from './value-set.js';
 
 /** One wide draw is uniform enough up to this count. A larger grid takes a coarse draw and a fine one. */
 const WIDEST_DRAW = 2n ** 52n;

@@ -26,9 +26,9 @@ import {
 } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import { makerValues } from './choices.js';
-import type { TextMaker } from './maker.js';
-import { capped, type Value, type ValueSet } from './values.js';
-import type { MaxLength } from './widths.js';
+import type { TextMaker } from './text-maker.js';
+import { capped, type Value, type ValueSet } from './value-set.js';
+import type { MaxLength } from './max-length.js';
 
 const DIGITS = '0123456789';
 const LETTERS = 'abcdefghijklmnopqrstuvwxyz';

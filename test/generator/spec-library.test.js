@@ -148,6 +148,6 @@ test('the JSON Schema takes the examples, and refuses an unknown option', () => 
 });
 
 test('the JSON Schema is that of the check', async () => {
-  const { jsonSchema } = await import('../../generator/spec/shape.ts');
+  const { jsonSchema } = await import('../../generator/spec/zod-schema.ts');
   await expect(`${JSON.stringify(jsonSchema(), null, 2)}\n`).toMatchFileSnapshot('../../spec.schema.json');
 });

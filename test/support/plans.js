@@ -1,5 +1,5 @@
 import { planSpec } from '../../dist/generator/plans.js';
-import { findTables } from '../../dist/generator/source.js';
+import { findTables } from '../../dist/generator/find-tables.js';
 import { withEngine } from '../../dist/src/engines/duckdb/engine.js';
 import { fullName } from '../../dist/src/schema/types.js';
 

@@ -2,7 +2,7 @@ import { tmpdir, totalmem } from 'node:os';
 import { freeBytes, gigabytes } from '../../disk/space.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
-import { pruneBranches } from '../../plan/narrow.js';
+import { pruneBranches } from '../../plan/prune.js';
 import {
   COPY,
   fieldName,

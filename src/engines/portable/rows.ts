@@ -1,7 +1,7 @@
 // The rows of src/engines/duckdb/rows.ts, in SQL that any number of machines can share.
 import { DRAW_RANGE } from '../../plan/draw.js';
 import type { Expr } from '../../plan/expr.js';
-import { pruneBranches } from '../../plan/narrow.js';
+import { pruneBranches } from '../../plan/prune.js';
 import {
   COPY,
   REPLICA,

@@ -17,7 +17,7 @@ import type { RowOptions } from './options.js';
 import { drawSeed, isRandom, type LoadedSpec } from './plans.js';
 import { readSchema } from './schemas/read.js';
 import { checkSpec } from './spec/check.js';
-import { pathText, SpecLocation } from './spec/site.js';
+import { pathText, SpecLocation } from './spec/location.js';
 import type { ColumnSpec, Spec } from './spec/types.js';
 
 const DEFAULT_ROWS = 1000;

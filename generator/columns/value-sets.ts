@@ -18,8 +18,8 @@ import { elementOfPeriod, periodValues } from '../values/periods.js';
 import { spread } from '../values/permutations.js';
 import { orderedValues, rangeValues, typeOfRange } from '../values/ranges.js';
 import { parseTemplate, templateValues } from '../values/template.js';
-import { indexOf, type Value, type ValueSet } from '../values/values.js';
-import type { MaxLength } from '../values/widths.js';
+import { indexOf, type Value, type ValueSet } from '../values/value-set.js';
+import type { MaxLength } from '../values/max-length.js';
 import type { PlanningRun } from './frame.js';
 
 const DEFAULT_LENGTH = 12;

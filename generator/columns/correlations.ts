@@ -18,11 +18,11 @@ import {
 import { piecesOf } from '../distributions/pieces.js';
 import { sample } from '../distributions/sample.js';
 import type { Rule } from '../spec/rules.js';
-import type { SpecLocation } from '../spec/site.js';
+import type { SpecLocation } from '../spec/location.js';
 import { isNarrow, lastOf, type Grid } from '../values/grid.js';
-import { MAX_VALUES, type ValueSet } from '../values/values.js';
+import { MAX_VALUES, type ValueSet } from '../values/value-set.js';
 import type { Frame } from './frame.js';
-import { columnNamed } from './places.js';
+import { columnNamed } from './draw-context.js';
 
 /** A trend is computed in fixed point, with the range divided into this many parts. */
 const PARTS = 2 ** 20;

@@ -19,12 +19,12 @@ import type { Axis } from '../distributions/curve.js';
 import { printType } from '../schemas/type-text.js';
 import type { Rule } from '../spec/rules.js';
 import { shuffle } from '../values/permutations.js';
-import { MAX_VALUES, type RowSeed, type ValueSet } from '../values/values.js';
-import { streamSelector } from './endless.js';
+import { MAX_VALUES, type RowSeed, type ValueSet } from '../values/value-set.js';
+import { streamSelector } from './stream-keys.js';
 import type { Frame, RowContext } from './frame.js';
 import { groupSeeding } from './groups.js';
 import { keysIn, offsetOf, drawRowSeed, seedsIn } from './offsets.js';
-import { basesOf } from './places.js';
+import { basesOf } from './draw-context.js';
 import { seedPlugin } from './plugins.js';
 import { keyOffset } from './unique-keys.js';
 

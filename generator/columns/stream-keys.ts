@@ -8,12 +8,12 @@ import { add, divide, less, modulo, shared, when, type Expr } from '../../src/pl
 import { ROW } from '../../src/plan/plan.js';
 import { integerRange } from '../../src/schema/types.js';
 import type { Rule } from '../spec/rules.js';
-import { bigint, capped, MAX_VALUES } from '../values/values.js';
+import { bigint, capped, MAX_VALUES } from '../values/value-set.js';
 import { capacityOf, isComputed } from './capacity.js';
 import { lanesFor, type Frame, type RowContext } from './frame.js';
-import { valuesOf } from './kinds.js';
+import { valuesOf } from './value-sets.js';
 import { drawRowSeed, seedsIn } from './offsets.js';
-import type { Selector } from './seeding.js';
+import type { Selector } from './selector.js';
 import { checkKeys, isDistinct, keysOf, memberOf } from './unique-keys.js';
 
 /** A key that stays unique for this many rows needs no further digit. */

@@ -4,7 +4,7 @@ import { counted } from '../src/errors/wording.js';
 import { withEngineFlags } from './engine-flags.js';
 import { nameList, withCommonFlags, withHistogramFlags, withScaleFlags } from './flags.js';
 import { describeJobs } from './jobs.js';
-import { aligned, printJson, printLines } from './print.js';
+import { aligned, printJson, printLines, printNotices } from './print.js';
 import { withProgress } from './progress.js';
 import { withQueryFlags } from './queries.js';
 import { queryLines } from './query-checks.js';
@@ -59,6 +59,7 @@ async function run(
   { json, ...options }: Omit<VerifyOptions, 'twin'> & { json?: boolean },
 ): Promise<void> {
   const result = await withProgress((onProgress) => verify({ ...options, twin, onProgress }));
+  printNotices(result.notices ?? []);
   if (!result.ok) process.exitCode = 1;
   const sides =
     twin === undefined ? ['histogram', 'source'] : [options.source ? 'source' : 'histogram', 'twin'];

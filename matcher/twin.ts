@@ -8,6 +8,7 @@ import type { Histogram } from '../src/histogram/read.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
+import { fullName } from '../src/schema/types.js';
 import type { Sink } from '../src/sinks/sink.js';
 import { confinementOf, type Confinement } from './confinement.js';
 import { hashedNaming } from './keys/hashed.js';
@@ -44,7 +45,7 @@ interface PreparedTwin {
   /** The options with their defaults filled in. */
   settings: { seed: number; order: Order; filler: string[]; isDense: boolean };
   /** `target` is the open output, whose existing tables may have checks that the values must satisfy. */
-  plan(target: Pick<Sink, 'boundsOf'>, planning: Planning): Promise<PlannedTwin>;
+  plan(target: Pick<Sink, 'boundsOf' | 'allowsNoColumns'>, planning: Planning): Promise<PlannedTwin>;
 }
 
 function givenFiller(manifests: Manifest[], assignments: string[]): Map<ManifestColumn, string> {
@@ -78,7 +79,15 @@ export async function prepareTwin(
   for (const manifest of manifests) refuseWideRows(manifest, given);
   const scaling = await scaleHistograms(engine, opened.histograms, options);
 
-  async function plan(target: Pick<Sink, 'boundsOf'>, planning: Planning): Promise<PlannedTwin> {
+  async function plan(
+    target: Pick<Sink, 'boundsOf' | 'allowsNoColumns'>,
+    planning: Planning,
+  ): Promise<PlannedTwin> {
+    const bare = manifests.find(({ columns }) => columns.length === 0);
+    if (bare && !target.allowsNoColumns)
+      throw new InputError(
+        `the table ${fullName(bare)} has no columns, and only keytwin match into PostgreSQL can make such a table. For this output, take its histogram out of the folder.`,
+      );
     const confinement = confinementOf(manifests, target);
     const naming = await (isDense ? planning.denseNaming(confinement) : hashedNaming(engine, scaling));
     const notices = [

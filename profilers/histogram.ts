@@ -108,6 +108,7 @@ export async function writeHistogram(
     table: table.table,
     schema: table.schema,
     system: table.system,
+    timeZone: table.timeZone,
     rows: counts.rows,
     secretFingerprint: secret.fingerprint,
     columns: table.columns.map((column, index) => ({

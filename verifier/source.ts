@@ -60,7 +60,7 @@ export async function discoveredTables(
           ? { ...shaped, role: 'key', field: column.name, equality: 'source' }
           : { ...shaped, role: 'filler' };
       });
-      const { schema, system } = table;
+      const { schema, system, timeZone } = table;
       tables.push({
         table,
         manifest: {
@@ -68,6 +68,7 @@ export async function discoveredTables(
           table: table.table,
           schema,
           system,
+          timeZone,
           rows,
           secretFingerprint: '',
           columns,

@@ -59,6 +59,8 @@ export interface VerifyResult {
   unchecked?: Unchecked;
   /** With `queries`: each of them, with its counts on both sides. */
   queries?: QueryCheck[];
+  /** With `queries`: set where the twin's database has another time zone than the source. */
+  notices?: string[];
   /** With `dryRun`: each job, and an estimate of the bytes that it scans. */
   jobs?: PlannedJob[];
 }
@@ -155,7 +157,8 @@ async function run(
   const source =
     discovered?.tables ?? (reference === undefined ? undefined : await open(reference, all.length));
   if (source) await checkProfiled(source, all);
-  const runQueries = await openQueries(engine, all, options);
+  const notices: string[] = [];
+  const runQueries = await openQueries(engine, all, options, notices);
 
   const place = await open(location, all.length, options.csvSchemaOrder);
   const twin = await checkTables(place, all);
@@ -213,6 +216,7 @@ async function run(
     checks,
     unchecked: uncheckedIn(manifests, expected.plan),
     ...(queries && { queries }),
+    ...(notices.length > 0 && { notices }),
   };
 }
 

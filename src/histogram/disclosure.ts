@@ -43,6 +43,7 @@ export function disclosure(
   );
   return [
     `${isOne ? 'The' : 'Each'} table's name and row count, and each column's name, type, share of nulls, mean width and rough distinct count.`,
+    ...(manifests.some(({ timeZone }) => timeZone) ? ["The database's time zone."] : []),
     ...(isDeclared
       ? [
           'Keys, indexes and checks, with no constant in them but 0 and 1, and the names of triggers, views and routines.',

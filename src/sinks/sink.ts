@@ -65,6 +65,8 @@ export interface Written {
 
 /** A checked place for a known set of tables. */
 export interface Sink {
+  /** Set where a table may have no columns, as in PostgreSQL. */
+  allowsNoColumns?: boolean;
   notices: string[];
   /** What a table that exists already asks of its columns' values. */
   boundsOf?(table: TableName): Bounds | undefined;

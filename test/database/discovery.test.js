@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
 import { keytwin } from '../support/cli.js';
-import { MYSQL_SERVERS, mysqlSeries, postgres, SERVERS } from '../support/databases.js';
+import { MYSQL_SERVERS, mysqlSeries, postgres, POSTGRES_SERVERS, SERVERS } from '../support/databases.js';
 import { duckdb, expectBadInput, readHistogram, text, workspace } from '../support/files.js';
 import { rewriteManifest } from '../support/histograms.js';
 import { catalogOf, expectTwin, profiledDatabase } from '../support/schemas.js';
@@ -24,90 +24,115 @@ const SHOP = `CREATE SCHEMA audit;
   INSERT INTO audit.log SELECT 1 + i * i % 50, 'c' || i % 7 FROM generate_series(1, 80) i; INSERT INTO audit.old_log VALUES (1, 'c1');`;
 const keysOf = ({ tables }) => Object.fromEntries(tables.map(({ table, keys }) => [table, keys.join()]));
 
-test('keys come from the catalog of every schema, and what is not carried over is named', async () => {
-  const [source, target] = [await postgres(SHOP), await postgres()];
-  const profiled = await profiledDatabase(source, { keyCols: ['users.city', 'audit.log.city'] });
-  expect(keysOf(profiled)).toEqual({
-    'audit.log': 'who,city',
-    'audit.old_log': 'who,city',
-    country: 'code',
-    users: 'id,country,mail,city,gone',
-  });
-  expect(profiled.tables.map(({ rows }) => rows)).toEqual([80, 1, 2, 50]);
-  for (const { path } of profiled.tables)
-    expect(JSON.stringify((await readHistogram(path)).manifest)).not.toMatch(/MARKER|31337|17\)/);
+test.for(POSTGRES_SERVERS)(
+  'in $name, keys come from the catalog of every schema, and what is not carried over is named',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const [source, target] = [await create(SHOP), await create()];
+    const profiled = await profiledDatabase(source, { keyCols: ['users.city', 'audit.log.city'] });
+    expect(keysOf(profiled)).toEqual({
+      'audit.log': 'who,city',
+      'audit.old_log': 'who,city',
+      country: 'code',
+      users: 'id,country,mail,city,gone',
+    });
+    expect(profiled.tables.map(({ rows }) => rows)).toEqual([80, 1, 2, 50]);
+    for (const { path } of profiled.tables)
+      expect(JSON.stringify((await readHistogram(path)).manifest)).not.toMatch(/MARKER|31337|17\)/);
 
-  const { notices } = await match({ histogram: profiled.histogram, output: target.url });
-  expect(notices.map((notice) => notice.replace(/^Not carried over \(|, since.*|\.$/g, '')).sort()).toEqual([
-    'check): users.ordered',
-    'check): users.telling',
-    'default): users.age',
-    'index): users.vip',
-    'inheritance): audit.old_log.log',
-    'routine): touch',
-    'trigger): users.touched',
-    'view): grown',
-  ]);
-  expect(await catalogOf(target)).toEqual(
-    (await catalogOf(source)).filter((line) => !/MARKER|ordered/.test(line)),
-  );
-  const byCity = 'users JOIN ONLY audit.log USING (city)';
-  expect(await target.count(byCity)).toBe(await source.count(byCity));
-  const { ok, checks } = await verify({ histogram: profiled.histogram, twin: target.url });
-  expect([ok, checks.filter(({ measure }) => measure === 'join rows').map(({ subject }) => subject)]).toEqual(
-    [true, ['audit.log.who = users.id', 'audit.log.city = users.city', 'country.code = users.country']],
-  );
-});
+    const { notices } = await match({ histogram: profiled.histogram, output: target.url });
+    expect(notices.map((notice) => notice.replace(/^Not carried over \(|, since.*|\.$/g, '')).sort()).toEqual(
+      [
+        'check): users.ordered',
+        'check): users.telling',
+        'default): users.age',
+        'index): users.vip',
+        'inheritance): audit.old_log.log',
+        'routine): touch',
+        'trigger): users.touched',
+        'view): grown',
+      ],
+    );
+    expect(await catalogOf(target)).toEqual(
+      (await catalogOf(source)).filter((line) => !/MARKER|ordered/.test(line)),
+    );
+    const byCity = 'users JOIN ONLY audit.log USING (city)';
+    expect(await target.count(byCity)).toBe(await source.count(byCity));
+    const { ok, checks } = await verify({ histogram: profiled.histogram, twin: target.url });
+    expect([
+      ok,
+      checks.filter(({ measure }) => measure === 'join rows').map(({ subject }) => subject),
+    ]).toEqual([
+      true,
+      ['audit.log.who = users.id', 'audit.log.city = users.city', 'country.code = users.country'],
+    ]);
+  },
+);
 
-test('--include and --exclude pick tables, and keeping a column keeps those that join it', async () => {
-  const [source, target] = [await postgres(SHOP), await postgres()];
-  const picked = await profiledDatabase(source, { include: ['audit.*', 'public.USERS'], exclude: ['*old*'] });
-  expect(Object.keys(keysOf(picked))).toEqual(['audit.log', 'users']);
-  expect((await match({ histogram: picked.histogram, output: target.url })).notices).toContain(
-    'Not carried over (foreign key): users.users_country_fkey.',
-  );
+test.for(POSTGRES_SERVERS)(
+  'in $name, --include and --exclude pick tables, and keeping a column keeps those that join it',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const [source, target] = [await create(SHOP), await create()];
+    const picked = await profiledDatabase(source, {
+      include: ['audit.*', 'public.USERS'],
+      exclude: ['*old*'],
+    });
+    expect(Object.keys(keysOf(picked))).toEqual(['audit.log', 'users']);
+    expect((await match({ histogram: picked.histogram, output: target.url })).notices).toContain(
+      'Not carried over (foreign key): users.users_country_fkey.',
+    );
 
-  const kept = await profiledDatabase(source, { keepCols: ['users.country'] });
-  expect(kept.notices).toContain('Also kept, as real values, since they join a kept column: country.code.');
-  await match({ histogram: kept.histogram, output: target.url, overwrite: true });
-  expect(await target.count("users JOIN country ON country = code WHERE code = 'ke'")).toBe(34);
+    const kept = await profiledDatabase(source, { keepCols: ['users.country'] });
+    expect(kept.notices).toContain('Also kept, as real values, since they join a kept column: country.code.');
+    await match({ histogram: kept.histogram, output: target.url, overwrite: true });
+    expect(await target.count("users JOIN country ON country = code WHERE code = 'ke'")).toBe(34);
 
-  await expectBadInput(
-    profiledDatabase(source, { exclude: ['user'] }),
-    /no table like "user"\. Did you mean "users"/,
-  );
-  await expectBadInput(profiledDatabase(source, { keyCols: ['city'] }), /does not say which table/);
-  await expectBadInput(profiledDatabase(source, { keyCols: ['users.cty'] }), /Did you mean "city"/);
-  await expectBadInput(profiledDatabase(source, { output: workspace()('h.parquet') }), /Give a folder/);
-});
+    await expectBadInput(
+      profiledDatabase(source, { exclude: ['user'] }),
+      /no table like "user"\. Did you mean "users"/,
+    );
+    await expectBadInput(profiledDatabase(source, { keyCols: ['city'] }), /does not say which table/);
+    await expectBadInput(profiledDatabase(source, { keyCols: ['users.cty'] }), /Did you mean "city"/);
+    await expectBadInput(profiledDatabase(source, { output: workspace()('h.parquet') }), /Give a folder/);
+  },
+);
 
-test('all tables come from one snapshot', async () => {
-  const source = await postgres(
-    `CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (a int REFERENCES a); INSERT INTO a VALUES (1)`,
-  );
-  let writing;
-  const onProgress = () =>
-    void (writing ??= source.rows('INSERT INTO a VALUES (2); INSERT INTO b VALUES (2)'));
-  const { tables } = await profiledDatabase(source, { onProgress });
-  await writing;
-  expect([tables.map(({ rows }) => rows), await source.count('b')]).toEqual([[1, 0], 1]);
-});
+test.for(POSTGRES_SERVERS)(
+  'in $name, all tables come from one snapshot',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(
+      `CREATE TABLE a (id int PRIMARY KEY); CREATE TABLE b (a int REFERENCES a); INSERT INTO a VALUES (1)`,
+    );
+    let writing;
+    const onProgress = () =>
+      void (writing ??= source.rows('INSERT INTO a VALUES (2); INSERT INTO b VALUES (2)'));
+    const { tables } = await profiledDatabase(source, { onProgress });
+    await writing;
+    expect([tables.map(({ rows }) => rows), await source.count('b')]).toEqual([[1, 0], 1]);
+  },
+);
 
-test('a table that cannot be read names the grant, and nothing is written', async () => {
-  const source = await postgres(SHOP);
-  const [user] = await source.column('SELECT current_database()');
-  await source.rows(`CREATE ROLE ${user} LOGIN PASSWORD 'pw'; GRANT SELECT ON country TO ${user}`);
-  const at = workspace();
-  const options = { source: source.url.replace(/\/\/.*@/, `//${user}:pw@`), output: at('hist/') };
-  await expectBadInput(
-    profile(options),
-    new RegExp(`GRANT SELECT ON "public"."users" TO "${user}", or leave it out with --exclude`),
-  );
-  expect(at.list()).toEqual([]);
-  expect((await profile({ ...options, exclude: ['users'] })).notices.join()).toMatch(
-    /GRANT USAGE ON SCHEMA "audit"/,
-  );
-});
+test.for(POSTGRES_SERVERS)(
+  'in $name, a table that cannot be read names the grant, and nothing is written',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(SHOP);
+    const [user] = await source.column('SELECT current_database()');
+    await source.rows(`CREATE ROLE ${user} LOGIN PASSWORD 'pw'; GRANT SELECT ON country TO ${user}`);
+    const at = workspace();
+    const options = { source: source.url.replace(/\/\/.*@/, `//${user}:pw@`), output: at('hist/') };
+    await expectBadInput(
+      profile(options),
+      new RegExp(`GRANT SELECT ON "public"."users" TO "${user}", or leave it out with --exclude`),
+    );
+    expect(at.list()).toEqual([]);
+    expect((await profile({ ...options, exclude: ['users'] })).notices.join()).toMatch(
+      /GRANT USAGE ON SCHEMA "audit"/,
+    );
+  },
+);
 
 test.for(MYSQL_SERVERS)(
   'in $name, SELECT is enough to find the keys, and its lack is named',
@@ -172,21 +197,25 @@ test('in a folder, each file or sub-folder is a table, and keys are proposed and
   expect((await verify({ source: at('in'), twin: at('twin') })).ok).toBe(true);
 });
 
-test('a database that declares no foreign key gets the same proposals, and no constraint from them', async () => {
-  const sql = (query) =>
-    query
-      .replace(/range\((\d+)\)/, 'generate_series(0, $1 - 1) AS range')
-      .replace(/AS ([A-Z]\w+)/g, 'AS "$1"')
-      .replace(/\|\| (range % \d+)/, '|| ($1)');
-  const source = await postgres(
-    Object.entries(UNDECLARED)
-      .map(([table, query]) => `CREATE TABLE "${table}" AS ${sql(query)}`)
-      .join(';'),
-  );
-  const profiled = await profiledDatabase(source);
-  expect(keysOf(profiled)).toEqual(PROPOSED);
-  expect((await expectTwin(source, profiled.histogram, await postgres())).notices).toEqual([]);
-});
+test.for(POSTGRES_SERVERS)(
+  'in $name, a database that declares no foreign key gets the same proposals, and no constraint from them',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const sql = (query) =>
+      query
+        .replace(/range\((\d+)\)/, 'generate_series(0, $1 - 1) AS range')
+        .replace(/AS ([A-Z]\w+)/g, 'AS "$1"')
+        .replace(/\|\| (range % \d+)/, '|| ($1)');
+    const source = await create(
+      Object.entries(UNDECLARED)
+        .map(([table, query]) => `CREATE TABLE "${table}" AS ${sql(query)}`)
+        .join(';'),
+    );
+    const profiled = await profiledDatabase(source);
+    expect(keysOf(profiled)).toEqual(PROPOSED);
+    expect((await expectTwin(source, profiled.histogram, await create())).notices).toEqual([]);
+  },
+);
 
 test.for(SERVERS)(
   'the schema.sql of a folder runs in $name',
@@ -207,18 +236,22 @@ test.for(SERVERS)(
   },
 );
 
-test("an extension's type is text, unless --filler gives it a value", async () => {
-  const source = await postgres(
-    "CREATE EXTENSION hstore; CREATE TABLE t (id int PRIMARY KEY, tags hstore); INSERT INTO t VALUES (1, 'a=>1')",
-  );
-  const [{ histogram }, target] = [await profiledDatabase(source), await postgres('CREATE EXTENSION hstore')];
-  expect((await match({ histogram, output: target.url })).notices).toEqual([
-    expect.stringMatching(/created as text.*--filler 't\.tags=VALUE'/),
-  ]);
-  await match({ histogram, output: target.url, overwrite: true, filler: ["t.tags=it's=>2"] });
-  expect(await target.column("SELECT tags -> 'it''s' FROM t")).toEqual(['2']);
-  await expectBadInput(match({ histogram, output: target.url, filler: ['t.id=1'] }), /t\.id is a key/);
-});
+test.for(POSTGRES_SERVERS)(
+  "in $name, an extension's type is text, unless --filler gives it a value",
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(
+      "CREATE EXTENSION hstore; CREATE TABLE t (id int PRIMARY KEY, tags hstore); INSERT INTO t VALUES (1, 'a=>1')",
+    );
+    const [{ histogram }, target] = [await profiledDatabase(source), await create('CREATE EXTENSION hstore')];
+    expect((await match({ histogram, output: target.url })).notices).toEqual([
+      expect.stringMatching(/created as text.*--filler 't\.tags=VALUE'/),
+    ]);
+    await match({ histogram, output: target.url, overwrite: true, filler: ["t.tags=it's=>2"] });
+    expect(await target.column("SELECT tags -> 'it''s' FROM t")).toEqual(['2']);
+    await expectBadInput(match({ histogram, output: target.url, filler: ['t.id=1'] }), /t\.id is a key/);
+  },
+);
 
 test.each([
   '1); DROP TABLE other; --',
@@ -249,21 +282,25 @@ test.each([
   ]);
 });
 
-test('columns that only look like keys become keys, and the condition of a unique index is a key', async () => {
-  const source = await postgres(`CREATE TABLE org (id int PRIMARY KEY); INSERT INTO org VALUES (1), (2), (3);
+test.for(POSTGRES_SERVERS)(
+  'in $name, columns that only look like keys become keys, and the condition of a unique index is a key',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const source = await create(`CREATE TABLE org (id int PRIMARY KEY); INSERT INTO org VALUES (1), (2), (3);
     CREATE TABLE plan (org int REFERENCES org, ended date, owner_id int, author int, seats int CHECK (seats > 0));
     CREATE INDEX ON plan (author); CREATE UNIQUE INDEX live ON plan (org) WHERE ended IS NULL;
     INSERT INTO plan SELECT 1 + i % 3, CASE WHEN i > 3 THEN date '2020-01-01' + i END, i, i, nullif(i % 3, 0) FROM generate_series(1, 90) i`);
-  const [{ histogram, notices }, target] = [await profiledDatabase(source), await postgres()];
-  expect(notices).toEqual([
-    expect.stringMatching(/No constraint declares.*: plan\.owner_id, plan\.author\.$/),
-  ]);
-  expect((await expectTwin(source, histogram, target)).notices).toEqual([]);
-  expect([await catalogOf(target), (await target.count('plan WHERE seats IS NULL')) > 10]).toEqual([
-    await catalogOf(source),
-    true,
-  ]);
-});
+    const [{ histogram, notices }, target] = [await profiledDatabase(source), await create()];
+    expect(notices).toEqual([
+      expect.stringMatching(/No constraint declares.*: plan\.owner_id, plan\.author\.$/),
+    ]);
+    expect((await expectTwin(source, histogram, target)).notices).toEqual([]);
+    expect([await catalogOf(target), (await target.count('plan WHERE seats IS NULL')) > 10]).toEqual([
+      await catalogOf(source),
+      true,
+    ]);
+  },
+);
 
 test('a few codes are a reference where they are named for their table', async () => {
   const at = workspace({

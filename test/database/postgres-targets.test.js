@@ -65,6 +65,7 @@ test('a table with no columns has a twin, in a new table or its own', async () =
     expect([await twin.count('stub'), await twin.count('bare')]).toEqual([3, 0]);
     expect((await verify({ histogram, twin: twin.url })).ok).toBe(true);
   }
+  await expectBadInput(match({ histogram, output: workspace()('twin') }), /bare has no columns/);
 });
 
 describe("a twin's mark", () => {

@@ -1,7 +1,7 @@
 import type { CloudOptions } from '../../src/clients/google/options.js';
 import { systemAt } from '../../src/clients/url.js';
 import type { Engine } from '../../src/engines/duckdb/engine.js';
-import { classesOf, type Manifest } from '../../src/histogram/manifest.js';
+import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/stores.js';
 import { QueryFault, type Runner } from '../../src/readers/table.js';
 import { ianaName, isInstant } from '../../src/schema/time-zone.js';
@@ -11,9 +11,7 @@ import { openTwin } from '../twin.js';
 
 /** The zone in which the source evaluated the queries. A histogram that names none was made in UTC. */
 export function timeZoneOf(manifests: Manifest[]): string | undefined {
-  return manifests
-    .flatMap(({ timeZone, columns }) => [timeZone, ...columns.map((column) => classesOf(column)?.timeZone)])
-    .find(Boolean);
+  return manifests.find(({ timeZone }) => timeZone)?.timeZone;
 }
 
 /** A database runs the queries itself. Any other tables are copied into DuckDB, in the types of the manifests. Gives notices. */

@@ -100,12 +100,12 @@ function judged(
     : { status: 'differs', ...sides, reason: reasonFor(limits) };
 }
 
-/** Reads the workload, before any other work is done, and gives the function that runs it on the twin. */
+/** Reads the workload, before any other work is done, and gives the function that runs it on the twin and adds to `notices`. */
 export async function openQueries(
   engine: Engine,
   manifests: Manifest[],
   options: QueryOptions,
-  notices: string[] = [],
+  notices: string[],
 ): Promise<((location: string, scale: number) => Promise<QueryCheck[]>) | undefined> {
   if (options.queries === undefined) return undefined;
   const reference = options.twin === undefined ? undefined : options.source;

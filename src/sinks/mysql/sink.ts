@@ -4,6 +4,7 @@ import { undoOnSignal } from '../../disk/interrupts.js';
 import type { Engine } from '../../engines/duckdb/engine.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
+import { timeZoneNotices } from '../../readers/mysql/time-zone.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import { loaded, ROWS_PER_LOAD, textNotices } from '../database.js';
@@ -159,6 +160,8 @@ class Load {
   async run(given: Plan[]): Promise<void> {
     const { session } = this;
     const { replaced, existing } = this.found;
+    const wanted = given.find(({ timeZone }) => timeZone)?.timeZone;
+    if (wanted !== undefined) this.notices.push(...(await timeZoneNotices(session, wanted)));
     await dropPartials(session);
     const names = new Map<string, string>();
     const plans: Plan[] = [];

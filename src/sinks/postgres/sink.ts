@@ -96,6 +96,7 @@ export async function openPostgresSink(
 
   return {
     notices,
+    allowsNoColumns: true,
     boundsOf: (table) => existing.get(fullName(table))?.bounds,
     async write(plans) {
       const isNew = (plan: Plan): boolean => !existing.has(fullName(plan));

@@ -8,6 +8,7 @@ import {
   type Manifest,
   type ManifestColumn,
 } from '../../src/histogram/manifest.js';
+import { fullName } from '../../src/schema/types.js';
 import { countQuery, type Counted } from '../../src/workload/counting.js';
 import { Needs } from '../../src/workload/needs.js';
 import type { WorkloadOptions } from '../../src/workload/options.js';
@@ -63,6 +64,18 @@ function collationLimits({ reads }: Resolved): Limit[] {
       .map(({ name }) => ({
         construct: `the order of ${name}: it holds only in the source's collation`,
         keep: [],
+      })),
+  );
+}
+
+/** The query's filters that `profile` found the source's server to evaluate otherwise than the classes do. */
+function unkeptLimits({ reads }: Resolved, digest: string): Limit[] {
+  return [...reads.keys()].flatMap((table) =>
+    table.columns
+      .filter((column) => classesOf(column as ManifestColumn)?.unkept?.includes(digest))
+      .map(({ name }) => ({
+        construct: `a filter on ${name}: the source's server evaluates it in a way that the twin does not keep`,
+        keep: [`${fullName(table)}.${name}`],
       })),
   );
 }
@@ -161,8 +174,20 @@ export async function openQueries(
     return queries.map((query): QueryCheck => {
       const { file, line, resolved, fault } = query;
       if (!resolved) return { file, line, status: 'unchecked', reason: fault, limits: [] };
-      const limits = [...analyse(resolved, needs, system), ...collationLimits(resolved)];
-      return { file, line, ...judged(expectedOf(query), found.get(query), limits, scale), limits };
+      const unkept = unkeptLimits(resolved, query.digest);
+      const limits = [...analyse(resolved, needs, system), ...unkept, ...collationLimits(resolved)];
+      const verdict = judged(expectedOf(query), found.get(query), limits, scale);
+      // Equal counts may then be chance, or come from an engine that reads the filter in another way.
+      if (verdict.status === 'exact' && unkept.length > 0)
+        return {
+          file,
+          line,
+          ...verdict,
+          status: 'unchecked',
+          reason: `its counts are equal, but it has ${reasonFor(unkept)}`,
+          limits,
+        };
+      return { file, line, ...verdict, limits };
     });
   };
 }

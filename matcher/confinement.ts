@@ -11,10 +11,10 @@ import type { Sink } from '../src/sinks/sink.js';
  * Returns a column's bounds: one list for each partition if the table is partitioned by it, and otherwise a single
  * list.
  */
-export type Confinement = (manifest: Manifest, column: string) => Bound[][];
+export type ColumnConstraints = (manifest: Manifest, column: string) => Bound[][];
 
 /** The checks are those of the sink's table if that already exists, and otherwise those of the source's. */
-export function confinementOf(manifests: Manifest[], sink: Pick<Sink, 'boundsOf'>): Confinement {
+export function constraintsOf(manifests: Manifest[], sink: Pick<Sink, 'boundsOf'>): ColumnConstraints {
   const leaves = new Map<Manifest, Bounds[]>(
     manifests.map((manifest) => {
       const { partitioning } = manifest.structure ?? {};

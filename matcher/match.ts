@@ -20,7 +20,7 @@ import {
   type PlannedJob,
   type VenueOptions,
 } from '../src/sinks/venue.js';
-import { denseNaming } from './keys/dense.js';
+import { denseMapping } from './keys/dense.js';
 import { ORDERS } from './order.js';
 import { prepareTwin } from './twin.js';
 
@@ -68,8 +68,8 @@ export async function match(options: MatchOptions, open?: OpenVenue): Promise<Ma
     let made: MatchResult;
     try {
       const { plans, notices } = await twin.plan(sink, {
-        denseNaming: (confinement) =>
-          denseNaming(engine, twin.scaling, confinement, (ranking) => venue.rankKeys(ranking)),
+        denseMapping: (constraints) =>
+          denseMapping(engine, twin.scaling, constraints, (ranking) => venue.rankKeys(ranking)),
       });
       made = { tables: await sink.write(plans), notices };
     } finally {

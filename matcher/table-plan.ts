@@ -34,18 +34,18 @@ import { isInstant } from '../src/schema/time-zone.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
 import { boundedFiller } from './bounded.js';
 import { predicateFiller } from './classes/columns.js';
-import type { Confinement } from './confinement.js';
+import type { ColumnConstraints } from './confinement.js';
 import { filler } from './filler.js';
 import { allows } from './keys/bounds.js';
-import { lookUp, type Naming } from './keys/naming.js';
+import { lookUp, type KeyMapping } from './keys/naming.js';
 import { classNotices } from './notices.js';
 import { orderOf, tupleId, type Order } from './order.js';
 
 interface PlanSettings {
   seed: number;
   order: Order;
-  naming: Naming;
-  confinement: Confinement;
+  keyMapping: KeyMapping;
+  constraints: ColumnConstraints;
   /** The text that the user gave for all of a column's values. */
   given: Map<ManifestColumn, string>;
   /** Collects notices of what the plan could not keep. */
@@ -77,16 +77,16 @@ function keptValue(column: KeptColumn, index: number): Expr {
  * Returns the table's structure, without its partitioning if a key's surrogate values could not stay within the
  * bounds.
  */
-function structureOf({ manifest }: Scaled, naming: Naming): Structure {
+function structureOf({ manifest }: Scaled, keyMapping: KeyMapping): Structure {
   const { structure = NO_STRUCTURE } = manifest;
   const bounded = boundedColumns(structure.partitioning);
   if (
     manifest.columns.every(
-      (c) => c.role !== 'key' || !bounded.includes(c.name) || naming.surrogateOf(c).keepsBounds,
+      (c) => c.role !== 'key' || !bounded.includes(c.name) || keyMapping.surrogateOf(c).keepsBounds,
     )
   )
     return structure;
-  const kind = `partitioning, whose bounds ${naming.ranked ? 'have too few values for the keys' : 'need --keys dense'}`;
+  const kind = `partitioning, whose bounds ${keyMapping.ranked ? 'have too few values for the keys' : 'need --keys dense'}`;
   return {
     ...structure,
     partitioning: undefined,
@@ -97,7 +97,7 @@ function structureOf({ manifest }: Scaled, naming: Naming): Structure {
 /** The plan of one histogram's twin. */
 export function planTable(
   scaled: Scaled,
-  { seed, order, naming, confinement, given, notices }: PlanSettings,
+  { seed, order, keyMapping, constraints, given, notices }: PlanSettings,
 ): Plan {
   const { path, manifest, rows } = scaled;
   const { table, schema, system } = manifest;
@@ -106,7 +106,7 @@ export function planTable(
   const isPartitioned = hasBounds(manifest.structure?.partitioning);
 
   const fields = [
-    ...stored.map((column) => ({ name: column.field, ranked: column.role === 'key' && naming.ranked })),
+    ...stored.map((column) => ({ name: column.field, ranked: column.role === 'key' && keyMapping.ranked })),
     ...(isPartitioned ? [{ name: PARTITION_FIELD, ranked: false }] : []),
     ...classFields(manifest).map((one) => ({ name: one.field, ranked: false })),
   ];
@@ -131,7 +131,7 @@ export function planTable(
       const nullShare = bounds.every((bound) => allows(bound, null)) ? column.nullShare : 0;
       return filler(column.type, { ...column, distinct, nullShare }, rows, at);
     };
-    const parts = confinement(manifest, column.name);
+    const parts = constraints(manifest, column.name);
     const values = parts.map(
       (bounds) =>
         boundedFiller(column, bounds, Math.ceil(distinct / parts.length), rows, at) ?? plain(bounds),
@@ -148,7 +148,7 @@ export function planTable(
     growthOf,
     plain: (column) => fillerOf({ ...column, nullShare: 0 }),
     positionOf: (column) =>
-      column.role === 'key' ? naming.surrogateOf(column).positionOf?.(fieldOf(column.field)) : undefined,
+      column.role === 'key' ? keyMapping.surrogateOf(column).positionOf?.(fieldOf(column.field)) : undefined,
     onMiss: ({ name }) => missed.add(name),
   });
 
@@ -176,14 +176,14 @@ export function planTable(
         value: keptValue(column, index),
       };
     }
-    const key = naming.surrogateOf(column);
+    const key = keyMapping.surrogateOf(column);
     if (key.missesClasses ?? column.classes?.tests.length) missed.add(column.name);
     const widened = key.type !== type && { type: key.type, declared: undefined, domain: undefined };
     return { ...described, ...widened, role: 'key', value: key.valueOf(field(index, BIGINT)) };
   }
 
   const columns = manifest.columns.map(plan);
-  notices?.push(...classNotices(manifest, [...missed], naming.ranked));
+  notices?.push(...classNotices(manifest, [...missed], keyMapping.ranked));
   const classes = classFields(manifest).map((one) => fieldOf(one.field));
   const source: RowSource =
     fields.length === 0
@@ -204,7 +204,7 @@ export function planTable(
     rows,
     source,
     columns,
-    structure: structureOf(scaled, naming),
+    structure: structureOf(scaled, keyMapping),
     ...(timeZone && { timeZone }),
   };
 }

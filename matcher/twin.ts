@@ -10,9 +10,9 @@ import type { ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
 import type { Sink } from '../src/sinks/sink.js';
-import { confinementOf, type Confinement } from './confinement.js';
-import { hashedNaming } from './keys/hashed.js';
-import type { Naming } from './keys/naming.js';
+import { constraintsOf, type ColumnConstraints } from './confinement.js';
+import { hashedMapping } from './keys/hashed.js';
+import type { KeyMapping } from './keys/naming.js';
 import { equalityNotices, keyNotices, orderNotices } from './notices.js';
 import type { Order } from './order.js';
 import { planTable } from './table-plan.js';
@@ -28,7 +28,7 @@ interface TwinOptions extends ScaleOptions {
 /** The two things in which a batch run and a stream plan differently. */
 interface Planning {
   /** Gives the keys their dense values. The caller knows which engine ranks them, and for how many copies. */
-  denseNaming(confinement: Confinement): Promise<Naming>;
+  denseMapping(constraints: ColumnConstraints): Promise<KeyMapping>;
   /** Plans one copy of each table, which a stream then repeats with new keys. */
   isOneCopy?: boolean;
 }
@@ -36,7 +36,7 @@ interface Planning {
 interface PlannedTwin {
   plans: Plan[];
   notices: string[];
-  confinement: Confinement;
+  constraints: ColumnConstraints;
 }
 
 interface PreparedTwin {
@@ -88,8 +88,8 @@ export async function prepareTwin(
       throw new InputError(
         `the table ${fullName(bare)} has no columns, and only keytwin match into PostgreSQL can make such a table. For this output, take its histogram out of the folder.`,
       );
-    const confinement = confinementOf(manifests, target);
-    const naming = await (isDense ? planning.denseNaming(confinement) : hashedNaming(engine, scaling));
+    const constraints = constraintsOf(manifests, target);
+    const keyMapping = await (isDense ? planning.denseMapping(constraints) : hashedMapping(engine, scaling));
     const notices = [
       ...opened.notices,
       ...scaling.notices,
@@ -98,11 +98,11 @@ export async function prepareTwin(
     ];
     const plans = scaling.tables.map((table) => {
       const sized = planning.isOneCopy ? { ...table, copies: 1, rows: table.manifest.rows } : table;
-      const planned = planTable(sized, { seed, order, naming, confinement, given, notices });
+      const planned = planTable(sized, { seed, order, keyMapping, constraints, given, notices });
       notices.push(...keyNotices(table.manifest, planned, isDense));
       return planned;
     });
-    return { plans, notices, confinement };
+    return { plans, notices, constraints };
   }
   return { manifests, scaling, settings: { seed, order, filler, isDense }, plan };
 }

@@ -1,7 +1,7 @@
 import { rowOptions } from '../generator/options.js';
-import type { Confinement } from '../matcher/confinement.js';
-import { denseNaming } from '../matcher/keys/dense.js';
-import type { Naming } from '../matcher/keys/naming.js';
+import type { ColumnConstraints } from '../matcher/confinement.js';
+import { denseMapping } from '../matcher/keys/dense.js';
+import type { KeyMapping } from '../matcher/keys/naming.js';
 import { prepareTwin } from '../matcher/twin.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
@@ -35,27 +35,27 @@ const MOST_COPIES = 2 ** 30;
 async function denseCopies(
   engine: Engine,
   scaling: Scaling,
-  confinement: Confinement,
-): Promise<{ naming: Naming; copies: number }> {
+  constraints: ColumnConstraints,
+): Promise<{ keyMapping: KeyMapping; copies: number }> {
   let ranked: Promise<RankGroup[]> | undefined;
-  const namingFor = (scale: number): Promise<Naming> =>
-    denseNaming(
+  const mappingFor = (scale: number): Promise<KeyMapping> =>
+    denseMapping(
       engine,
       { ...scaling, scale },
-      confinement,
+      constraints,
       (ranking) => (ranked ??= rankKeys(engine, ranking)),
       true,
     );
   const keys = scaling.tables.flatMap(({ manifest }) => keyColumns(manifest));
-  const first = await namingFor(1);
+  const first = await mappingFor(1);
   const rows = scaling.tables.reduce((sum, { manifest }) => sum + manifest.rows, 1);
   for (let copies = Math.max(1000, Math.ceil(DENSE_ROWS / rows)); ; copies = Math.ceil(copies / 2)) {
-    const naming = await namingFor(copies);
+    const keyMapping = await mappingFor(copies);
     if (
       copies <= 2 ||
-      keys.every((key) => naming.surrogateOf(key).type.kind === first.surrogateOf(key).type.kind)
+      keys.every((key) => keyMapping.surrogateOf(key).type.kind === first.surrogateOf(key).type.kind)
     )
-      return { naming, copies };
+      return { keyMapping, copies };
   }
 }
 
@@ -121,12 +121,12 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
     tables: manifests,
     async plan(feed) {
       let copies = MOST_COPIES;
-      const { confinement, notices, ...planned } = await twin.plan(feed, {
+      const { constraints, notices, ...planned } = await twin.plan(feed, {
         isOneCopy: true,
-        async denseNaming(within) {
+        async denseMapping(within) {
           const dense = await denseCopies(engine, scaling, within);
           copies = dense.copies;
-          return dense.naming;
+          return dense.keyMapping;
         },
       });
       notices.push(...(proposed ? proposed.notices : []));
@@ -159,7 +159,7 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
         }
         const { isDense, order, filler } = twin.settings;
         const bounds = manifests.map((manifest) =>
-          manifest.columns.map(({ name }) => confinement(manifest, name)),
+          manifest.columns.map(({ name }) => constraints(manifest, name)),
         );
         return {
           identity: { contents, isDense, order, filler, fixed },

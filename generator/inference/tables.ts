@@ -32,17 +32,8 @@ export interface SchemaContext
 
 /** Returns the table with the given primary key. A primary key that it already had becomes a unique key. */
 export function withPrimaryKey(table: SchemaTable, wanted: string[]): SchemaTable {
-  const names = [
-    ...new Set(
-      wanted.map((name) =>
-        columnNamed(
-          fullName(table),
-          name,
-          table.columns.map((column) => column.name),
-        ),
-      ),
-    ),
-  ];
+  const columnNames = table.columns.map(({ name }) => name);
+  const names = [...new Set(wanted.map((name) => columnNamed(fullName(table), name, columnNames)))];
   const nested = table.columns.find(({ name, type }) => names.includes(name) && isNested(type));
   if (nested)
     throw new InputError(

@@ -47,19 +47,11 @@ function foldConstants(pieces: readonly Piece[]): Piece[] {
   const result: Piece[] = [];
   for (const piece of pieces.filter((each) => each !== '')) {
     const last = result.at(-1);
-    if (typeof piece === 'string' && typeof last === 'string') result.splice(-1, 1, last + piece);
+    if (typeof piece === 'string' && typeof last === 'string') result[result.length - 1] = last + piece;
     else if (typeof piece === 'string' && isEntries(last))
-      result.splice(
-        -1,
-        1,
-        mapEntries(last, (entry) => entry + piece),
-      );
+      result[result.length - 1] = mapEntries(last, (entry) => entry + piece);
     else if (typeof last === 'string' && isEntries(piece))
-      result.splice(
-        -1,
-        1,
-        mapEntries(piece, (entry) => last + entry),
-      );
+      result[result.length - 1] = mapEntries(piece, (entry) => last + entry);
     else result.push(piece);
   }
   return result;

@@ -12,10 +12,10 @@ import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
 import { familyOf, MICROSECOND } from '../../src/workload/positions.js';
 import { YEAR_2000 } from '../classes/ranges.js';
-import type { Confinement } from '../confinement.js';
+import type { ColumnConstraints } from '../confinement.js';
 import { allocate, sizeOf, type RankRun } from './allocate.js';
 import { PredicateLimits } from './predicate-limits.js';
-import { lookUp, type SurrogateKey, type Naming } from './naming.js';
+import { lookUp, type SurrogateKey, type KeyMapping } from './naming.js';
 import { span, type Pool } from './pools.js';
 import { availableValues, type KeyDomain } from './domain.js';
 import { typesAtScale, wider } from './widen.js';
@@ -65,18 +65,18 @@ type KeyPart = KeyRanking['groups'][number][number] & { column: KeyColumn; domai
  * Builds the dense key mapping, which is valid only for this set of histograms. With `keepsFirst`, which a stream
  * uses, the first copy of the data gets the same values as it does at a scale of 1.
  */
-export async function denseNaming(
+export async function denseMapping(
   engine: Engine,
   scaling: Scaling,
-  confinement: Confinement,
+  constraints: ColumnConstraints,
   rankKeys: (ranking: KeyRanking) => Promise<RankGroup[]>,
   keepsFirst = false,
-): Promise<Naming> {
+): Promise<KeyMapping> {
   engine.report({ step: 'naming keys', rows: 0 });
   const types = keepsFirst ? undefined : await typesAtScale(engine, scaling);
   const members = scaling.tables.flatMap(({ path, manifest }) =>
     keyColumns(manifest).flatMap((column) => {
-      const parts = confinement(manifest, column.name);
+      const parts = constraints(manifest, column.name);
       const { field, meanWidth, digits } = column;
       // Long values differ only at the end, so they must fit within the prefix that a unique index covers.
       const prefixes = (manifest.structure?.indexes ?? []).flatMap(({ kind, parts: terms }) =>

@@ -11,7 +11,7 @@ import { REPLICA } from '../../src/plan/plan.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { uuidAt } from '../../src/plan/values.js';
-import { lookUp, type SurrogateKey, type Naming } from './naming.js';
+import { lookUp, type SurrogateKey, type KeyMapping } from './naming.js';
 
 const HASH_DIGITS = 19;
 const HASH_BYTES = 16;
@@ -66,7 +66,7 @@ async function staysInLabels(
 }
 
 /** Builds the hashed key mapping. */
-export async function hashedNaming(engine: Engine, { tables, copied }: Scaling): Promise<Naming> {
+export async function hashedMapping(engine: Engine, { tables, copied }: Scaling): Promise<KeyMapping> {
   const labelled = new Set<KeyColumn>();
   for (const histogram of tables) {
     for (const column of keyColumns(histogram.manifest)) {

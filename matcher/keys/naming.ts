@@ -23,7 +23,7 @@ export interface SurrogateKey {
 }
 
 /** How a run turns hashes into values: equal hashes get equal values, and different ones different values. */
-export interface Naming {
+export interface KeyMapping {
   /** Whether values are computed from a hash's rank, and not from the hash itself. */
   ranked: boolean;
   surrogateOf(column: KeyColumn): SurrogateKey;

@@ -9,7 +9,7 @@ import { isOrdered, type Bound } from '../src/schema/bounds.js';
 import { labelsOf } from '../src/schema/types.js';
 import { sizeOf } from './keys/allocate.js';
 import { allows } from './keys/bounds.js';
-import { lookUp } from './keys/naming.js';
+import { lookUp } from './keys/mapping.js';
 import { availableValues } from './keys/domain.js';
 
 function hasBothEnds(bounds: Bound[]): boolean {

@@ -34,10 +34,10 @@ import { isInstant } from '../src/schema/time-zone.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
 import { boundedFiller } from './bounded.js';
 import { predicateFiller } from './classes/columns.js';
-import type { ColumnConstraints } from './confinement.js';
+import type { ColumnConstraints } from './constraints.js';
 import { filler } from './filler.js';
 import { allows } from './keys/bounds.js';
-import { lookUp, type KeyMapping } from './keys/naming.js';
+import { lookUp, type KeyMapping } from './keys/mapping.js';
 import { classNotices } from './notices.js';
 import { orderOf, tupleId, type Order } from './order.js';
 

@@ -1,7 +1,7 @@
 import { rowOptions } from '../generator/options.js';
-import type { ColumnConstraints } from '../matcher/confinement.js';
+import type { ColumnConstraints } from '../matcher/constraints.js';
 import { denseMapping } from '../matcher/keys/dense.js';
-import type { KeyMapping } from '../matcher/keys/naming.js';
+import type { KeyMapping } from '../matcher/keys/mapping.js';
 import { prepareTwin } from '../matcher/twin.js';
 import type { Engine } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';

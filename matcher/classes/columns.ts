@@ -30,7 +30,7 @@ import {
 } from '../../src/plan/expr.js';
 import { labelsOf, TEXT } from '../../src/schema/types.js';
 import { hasPositions } from '../../src/workload/positions.js';
-import { lookUp, type SurrogateKey } from '../keys/naming.js';
+import { lookUp, type SurrogateKey } from '../keys/mapping.js';
 import { conditionsOf, satisfiesAll, literalIn, type Condition } from './conditions.js';
 import { comparedValues, type ComparedColumn } from './compared.js';
 import { gridOf } from './grid.js';

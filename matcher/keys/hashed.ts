@@ -11,7 +11,7 @@ import { REPLICA } from '../../src/plan/plan.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { uuidAt } from '../../src/plan/values.js';
-import { lookUp, type SurrogateKey, type KeyMapping } from './naming.js';
+import { lookUp, type SurrogateKey, type KeyMapping } from './mapping.js';
 
 const HASH_DIGITS = 19;
 const HASH_BYTES = 16;

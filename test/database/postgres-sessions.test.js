@@ -62,10 +62,12 @@ test.skipIf(!services.pgbouncer)(
       streamed,
       '--rows-per-batch',
       '100',
+      '--max-rows',
+      '250',
     ]);
     expect(stream).toMatchObject({ code: 0 });
 
-    expect(await databases[2].count('a')).toBe(200);
+    expect((await databases[2].count('a')) + (await databases[2].count('b'))).toBe(250);
     expect(await Promise.all(urls.map((url) => rowsAt(url, STATE)))).toEqual(before);
   },
 );

@@ -38,7 +38,13 @@ export async function rankKeys(engine: Engine, { groups }: KeyRanking): Promise<
     SELECT [${words.join(', ')}] AS masks, min(rowid) AS first, count(*) AS count
     FROM key_order GROUP BY ${words.join(', ')} ORDER BY first`);
   return classes.map(({ masks, first, count }) => ({
-    groups: [...groups.keys()].filter((group) => masks.some((mask, word) => mask & maskOf(group, word))),
+    groups: masks.flatMap((mask, word) =>
+      mask === 0n
+        ? []
+        : Array.from({ length: WORD_BITS }, (_, bit) => word * WORD_BITS + bit).filter(
+            (group) => mask & maskOf(group, word),
+          ),
+    ),
     firstRank: first,
     count,
   }));

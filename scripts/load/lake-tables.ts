@@ -1,6 +1,5 @@
 // Refuses files that belong to a Delta Lake, Iceberg or Hudi table. A load job reads every row of every file, and
 // would bring back the rows that the table has deleted or replaced.
-import type { Bucket } from '../../src/clients/google/storage.js';
 import { InputError } from '../../src/errors/input-error.js';
 import {
   describeLakeTable,
@@ -8,16 +7,6 @@ import {
   lakeTablesByFileNames,
   lakeTablesIn,
 } from '../../src/readers/files/table-formats.js';
-
-const METADATA_FOLDERS = ['_delta_log/', '.hoodie/', 'metadata/'];
-
-/** Some of the objects in the metadata folders of each folder at or above `prefix`. A pattern may leave those out. */
-export async function metadataAbove(bucket: Bucket, prefix: string): Promise<string[]> {
-  const folders = ['', ...[...prefix.matchAll(/\//g)].map(({ index }) => prefix.slice(0, index + 1))];
-  const places = folders.flatMap((folder) => METADATA_FOLDERS.map((name) => folder + name));
-  const found = await Promise.all(places.map((place) => bucket.sample(place)));
-  return found.flat().map((name) => bucket.url(name));
-}
 
 /** `neighbours` are objects that are not to be loaded, and may show what the others are. */
 export function refuseLakeTables(uris: string[], neighbours: string[]): void {

@@ -12,7 +12,7 @@ import { fieldsOf } from '../../src/schema/bigquery-types.js';
 import { packBatches } from './batches.js';
 import { checkPartitioning, LoadSettings } from './configuration.js';
 import { dataFiles, formatCalled, isText } from './formats.js';
-import { metadataAbove, refuseLakeTables } from './lake-tables.js';
+import { refuseLakeTables } from './lake-tables.js';
 import { parseListing, type ListedFile } from './listing.js';
 import { Loader, planned } from './loader.js';
 import { OPTIONS, type LoadBatchesOptions, type LoadBatchesResult, type LoadJob } from './options.js';
@@ -31,20 +31,14 @@ async function listedFiles(
     };
   if (source === undefined && !/^gs:\/\/.*(\*|\/$)/.test(name))
     return { all: parseListing(await readDocument(name, options), name), name };
-  const { openBucket, matching, prefixOf } = await import('../../src/clients/google/storage.js');
+  const { openBucket } = await import('../../src/clients/google/storage.js');
+  const { metadataAround } = await import('../../src/readers/files/download.js');
   const { bucket, name: pattern } = await openBucket(name, options);
-  const objects = await bucket.list(prefixOf(pattern));
+  const objects = await bucket.find(pattern);
   return {
-    all: matching(objects, pattern).map(({ name: object, bytes }) => ({
-      uri: bucket.url(object),
-      bytes,
-      mostBytes: bytes,
-    })),
+    all: objects.map(({ name: object, bytes }) => ({ uri: bucket.url(object), bytes, mostBytes: bytes })),
     name,
-    neighbours: [
-      ...objects.map((object) => bucket.url(object.name)),
-      ...(await metadataAbove(bucket, prefixOf(pattern))),
-    ],
+    neighbours: (await metadataAround(bucket, pattern, objects)).map((object) => bucket.url(object.name)),
   };
 }
 

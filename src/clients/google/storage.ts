@@ -32,19 +32,6 @@ function globPattern(glob: string): RegExp {
   }
 }
 
-/** The start that all the objects of a name, folder or pattern share. */
-export function prefixOf(name: string): string {
-  return name.split(WILDCARD)[0] ?? '';
-}
-
-/** The object of that name, or else those that it matches as a pattern, or else those in that folder. */
-export function matching(all: StoredObject[], name: string): StoredObject[] {
-  const exact = all.filter((object) => object.name === name);
-  if (exact.length > 0) return exact;
-  const pattern = globPattern(WILDCARD.test(name) ? name : name.replace(/(?<=[^/])$/, '/') + '**');
-  return all.filter((object) => pattern.test(object.name));
-}
-
 export class Bucket {
   private readonly caller = new Caller('Cloud Storage');
 
@@ -73,16 +60,13 @@ export class Bucket {
     return objects;
   }
 
-  /** The first names under a prefix. None if the account may not list it. */
-  async sample(prefix: string): Promise<string[]> {
-    const query = { prefix, autoPaginate: false, maxResults: 1000 };
-    const [files = []] =
-      (await this.caller.call(`list ${this.url(prefix)}`, () => this.bucket.getFiles(query), [403])) ?? [];
-    return files.map(({ name }) => name);
-  }
-
+  /** The object of that name, or else those that it matches as a pattern, or else those in that folder. */
   async find(name: string): Promise<StoredObject[]> {
-    return matching(await this.list(prefixOf(name)), name);
+    const all = await this.list(name.split(WILDCARD)[0] ?? '');
+    const exact = all.filter((object) => object.name === name);
+    if (exact.length > 0) return exact;
+    const pattern = globPattern(WILDCARD.test(name) ? name : name.replace(/(?<=[^/])$/, '/') + '**');
+    return all.filter((object) => pattern.test(object.name));
   }
 
   /** Checked against the object's CRC32C. */

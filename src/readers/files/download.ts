@@ -11,7 +11,7 @@ import { lakeTableOf, lakeTablesIn } from './table-formats.js';
 const METADATA_PREFIXES = ['_delta_log/', '.hoodie/hoodie.properties', 'metadata/'];
 
 /** The metadata of the Delta Lake, Iceberg and Hudi tables that hold these objects, which `name` itself may not match. */
-async function metadataAround(
+export async function metadataAround(
   bucket: Bucket,
   name: string,
   objects: StoredObject[],

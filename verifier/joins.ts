@@ -126,8 +126,11 @@ function* implied(graph: Graph, { references }: Domains): Generator<Join['steps'
     const pairs = tier.filter((pair) => pair.every((table) => canPass[table]));
     for (const [a, b] of pairs) yield* betweenTwo(graph[a]?.get(b) ?? []);
     for (const [a, b] of pairs) {
+      // A table of edges closes a triangle by following the same two columns three times.
+      for (const pair of a === b ? (graph[a]?.get(a) ?? []) : [])
+        if (pair[0].column > pair[1].column) yield [[pair], [pair], [pair]];
       const thirds =
-        a === b ? [a] : neighbours(b).filter((c) => c !== a && c !== b && (tier === linked || c > b));
+        a === b ? [] : neighbours(b).filter((c) => c !== a && c !== b && (tier === linked || c > b));
       for (const c of thirds.filter((table) => canPass[table] && graph[table]?.has(a)))
         yield* aroundThree(graph, ...(ascending([a, b, c]) as [number, number, number]));
     }

@@ -70,6 +70,24 @@ function unreferencedNotices(fixed: Manifest[], links: Link[]): string[] {
       ];
 }
 
+/** `profile` made these keys, but recorded no reference from them, so they do not follow a fixed table. */
+function unreferencingNotices(manifests: Manifest[], links: Link[], copied: Set<ManifestColumn>): string[] {
+  const children = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.map(([child]) => child)));
+  const names = manifests.flatMap((manifest) =>
+    keyColumns(manifest)
+      .filter(
+        (key) =>
+          copied.has(key) && !children.has(key) && manifest.structure?.unreferencing?.includes(key.name),
+      )
+      .map(({ name }) => `${fullName(manifest)}.${name}`),
+  );
+  return names.length === 0
+    ? []
+    : [
+        `These keys have no recorded reference, so only their first copy joins a fixed table: ${listed(names)}. To keep one whole, name it in --fixed.`,
+      ];
+}
+
 function mustPropose(manifests: Manifest[], { whole, fraction }: Factor, options: ScaleOptions): boolean {
   return linksOf(manifests).length === 0 && (fraction > 0 || (whole !== 1 && options.fixed !== undefined));
 }
@@ -100,7 +118,11 @@ export async function scaleHistograms(
     const growing = histograms.filter(({ manifest }) => !fixed.tables.has(manifest));
     notices.push(...(await checkUnique(engine, growing, copying, links)));
   }
-  if (copied.size > 0) notices.push(...unreferencedNotices([...fixed.tables], links));
+  if (copied.size > 0 && fixed.tables.size > 0)
+    notices.push(
+      ...unreferencedNotices([...fixed.tables], links),
+      ...unreferencingNotices(manifests, links, copied),
+    );
 
   const samples =
     factor.fraction > 0 ? await sample(engine, histograms, links, fixed.tables, factor) : undefined;

@@ -45,6 +45,16 @@ test.each([
   expect((await verify({ histogram: at('hist'), twin: at('in') })).ok).toBe(true);
 });
 
+test('the triangles in one table of edges are counted', async () => {
+  const at = workspace(
+    inFolder('in', { users: 'id 1 2 3 4', follows: 'from_user_id,to_user_id 1,2 2,3 3,1 3,4' }),
+  );
+  await profile({ source: at('in'), output: at('hist/') });
+  const { checks } = await verify({ histogram: at('hist'), twin: at('in') });
+  // The one triangle is met once from each of its corners.
+  expect(checks.filter(({ subject }) => subject.includes(' AND ')).map(({ twin }) => twin)).toEqual([3]);
+});
+
 test('over random tables and scales, a twin passes, and each join has the size that plain SQL gives', async () => {
   const pairs = fc.array(fc.tuple(fc.nat(2), fc.option(fc.nat(2), { nil: '' })), {
     minLength: 10,

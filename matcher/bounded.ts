@@ -2,7 +2,7 @@
 // or `status IN ('a', 'b')`. It draws from the same lists of available values that keys use.
 
 import type { FillerColumn } from '../src/histogram/manifest.js';
-import { drawBelow, permute, withNulls, type Location } from '../src/plan/draw.js';
+import { drawBelow, permute, withNulls, type DrawContext } from '../src/plan/draw.js';
 import { add, cast, multiply, nullOf, shared, type Expr } from '../src/plan/expr.js';
 import { ROW } from '../src/plan/plan.js';
 import { isOrdered, type Bound } from '../src/schema/bounds.js';
@@ -27,7 +27,7 @@ export function boundedFiller(
   bounds: Bound[],
   distinct: number,
   rows: number,
-  at: Location,
+  at: DrawContext,
 ): Expr | undefined {
   const { type, nullShare } = column;
   const isListed = bounds.some(({ kind }) => kind === 'in');

@@ -3,7 +3,7 @@
 // index into it.
 
 import type { Shape } from '../src/histogram/manifest.js';
-import { constantAt, drawBelow, permute, withNulls, within, type Location } from '../src/plan/draw.js';
+import { constantAt, drawBelow, permute, withNulls, within, type DrawContext } from '../src/plan/draw.js';
 import {
   add,
   bytes,
@@ -51,7 +51,7 @@ const LEVELS_OF_LONG_LISTS = 3;
 const TIMESTAMP_SPAN = daysUntil(2020) * DAY_SECONDS;
 const JSON_FRAME = ['{"v": "', '"}'] as const;
 
-function textValues(wanted: number, meanWidth: number, maxWidth: number, at: Location): Values {
+function textValues(wanted: number, meanWidth: number, maxWidth: number, at: DrawContext): Values {
   const count = Math.min(wanted, textCapacity(maxWidth));
   return {
     count,
@@ -76,7 +76,7 @@ function decimalValues(
 }
 
 /** Returns up to `wanted` values of a type. `lists` is the number of list types that enclose it. */
-function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: Location, lists = 0): Values {
+function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: DrawContext, lists = 0): Values {
   const upTo = (most: number, value: Values['at']): Values => ({ count: Math.min(wanted, most), at: value });
   const inner = (innerType: ColumnType, name: string, count = wanted): ((index: Expr) => Expr) => {
     const values = valuesOf(
@@ -165,7 +165,7 @@ const NEARLY_ALL = 0.95;
 const ROWS_TO_REACH_ALL = 30;
 
 /** Returns the expression for a column with the recorded shape. No value of the source is used. */
-export function filler(type: ColumnType, shape: Shape, rows: number, at: Location): Expr {
+export function filler(type: ColumnType, shape: Shape, rows: number, at: DrawContext): Expr {
   if (shape.nullShare === 1 || rows === 0) return nullOf(type);
   const isUnique = shape.distinct >= NEARLY_ALL * rows * (1 - shape.nullShare) && shape.distinct > 2;
   const wanted = isUnique ? rows : Math.max(1, Math.min(shape.distinct, rows));

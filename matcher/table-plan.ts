@@ -11,7 +11,7 @@ import {
   type KeptColumn,
   type ManifestColumn,
 } from '../src/histogram/manifest.js';
-import { lanesOf, type Location } from '../src/plan/draw.js';
+import { lanesOf, type DrawContext } from '../src/plan/draw.js';
 import {
   add,
   cast,
@@ -112,7 +112,7 @@ export function planTable(
   ];
   const fieldNames = fields.map(({ name }) => name);
   const fieldOf = (name: string): Expr => field(fieldNames.indexOf(name), BIGINT);
-  const locationOf = ({ name }: ManifestColumn): Location => ({
+  const locationOf = ({ name }: ManifestColumn): DrawContext => ({
     lanes,
     path: [seed, fullName(manifest), name],
   });

@@ -1,7 +1,7 @@
 // Implements the `after` and `trend` options, which correlate a column with a base column. Both compute an
 // index in this column's range from the base value's index in its own range.
 
-import { wideDraw, within, drawBelow, type Location } from '../../src/plan/draw.js';
+import { wideDraw, within, drawBelow, type DrawContext } from '../../src/plan/draw.js';
 import {
   add,
   divide,
@@ -52,7 +52,7 @@ async function baseOrder(
  * Draws uniformly among the values that are not below the base. If both columns run from 1 to 10 and the base
  * is 4, the value is from 4 to 10, or from 5 with `strictly`.
  */
-export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at: Location): Promise<Expr> {
+export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at: DrawContext): Promise<Expr> {
   const [name = '', location] = [rule.options.after, rule.location.at('after')];
   const [own, { grid: other, index }] = [
     ownGrid(values, location),
@@ -85,7 +85,12 @@ export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at:
  * Takes the base's relative position in its range, adds normal noise, and reflects the sum back in at both
  * ends. A base at 90% of its range with a noise of +15% gives 105%, which is reflected to 95% of this range.
  */
-export async function indexOnTrend(rule: Rule, frame: Frame, values: ValueSet, at: Location): Promise<Expr> {
+export async function indexOnTrend(
+  rule: Rule,
+  frame: Frame,
+  values: ValueSet,
+  at: DrawContext,
+): Promise<Expr> {
   const { trend = '' } = rule.options;
   const { with: name, spread = DEFAULT_SPREAD } = typeof trend === 'string' ? { with: trend } : trend;
   const location = rule.location.at('trend');

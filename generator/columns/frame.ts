@@ -4,7 +4,7 @@
 
 import type { Engine } from '../../src/engines/duckdb/engine.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import { lanesOf, type Lanes, type Location } from '../../src/plan/draw.js';
+import { lanesOf, type Lanes, type DrawContext } from '../../src/plan/draw.js';
 import type { Expr, Position } from '../../src/plan/expr.js';
 import { findName } from '../../src/schema/columns.js';
 import { LIMITS } from '../spec/limits.js';
@@ -61,7 +61,7 @@ export interface PlanningRun {
 }
 
 /** A draw context that also knows its position among the rows, or among the elements of all rows' lists. */
-export interface RowContext extends Location {
+export interface RowContext extends DrawContext {
   /** The position, from 0. It is absent when the draws derive from another value, and so have no order. */
   number?: Expr;
   /** The number of positions. */
@@ -72,7 +72,7 @@ export interface RowContext extends Location {
 export interface FrameContext extends RowContext {
   row: Expr;
   /** The start of the draw path for a column with the `stream` option, or for a group. */
-  root: Location['path'];
+  root: DrawContext['path'];
   /** The element positions of the enclosing lists in this table. */
   positions: Position[];
   /** The same, preceded by those of the enclosing lists in any table that references this one. */

@@ -2,7 +2,7 @@
 // row. A function's result is checked, passed to the engine as text, and cast to its type there.
 
 import { InputError, messageOf } from '../../src/errors/input-error.js';
-import { draw, DRAW_RANGE, within, type Location } from '../../src/plan/draw.js';
+import { draw, DRAW_RANGE, within, type DrawContext } from '../../src/plan/draw.js';
 import { cast, shared, unhex, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, BOOLEAN, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { LIMITS } from '../spec/limits.js';
@@ -23,7 +23,7 @@ function call(
   level: keyof Plugins,
   rule: Rule,
   frame: Frame,
-  at: Location,
+  at: DrawContext,
   seed: Expr,
   wanted: string,
   render: (result: unknown) => string | null | undefined,
@@ -65,18 +65,18 @@ function wholeUpTo(most: number): (result: unknown) => string | undefined {
       : undefined;
 }
 
-export function nullPlugin(rule: Rule, frame: Frame, at: Location): Expr {
+export function nullPlugin(rule: Rule, frame: Frame, at: DrawContext): Expr {
   const render = (result: unknown): string | undefined =>
     typeof result === 'boolean' ? String(result) : undefined;
   return cast(call('null', rule, frame, at, bigint(0), 'true or false', render), BOOLEAN);
 }
 
-export function seedPlugin(rule: Rule, frame: Frame, at: Location): Expr {
+export function seedPlugin(rule: Rule, frame: Frame, at: DrawContext): Expr {
   const wanted = 'a whole number from 0 to 2^53 - 1';
   return cast(call('seed', rule, frame, at, bigint(0), wanted, wholeUpTo(Number.MAX_SAFE_INTEGER)), BIGINT);
 }
 
-export function lengthPlugin(rule: Rule, frame: Frame, at: Location): Expr {
+export function lengthPlugin(rule: Rule, frame: Frame, at: DrawContext): Expr {
   const wanted = `a whole number from 0 to ${LIMITS.elements}`;
   return shared(cast(call('length', rule, frame, at, bigint(0), wanted, wholeUpTo(LIMITS.elements)), BIGINT));
 }
@@ -99,7 +99,7 @@ function resultText(result: unknown, type: ColumnType): string | null | undefine
   return isNested(type) || type.kind === 'json' ? JSON.stringify(result, plain) : undefined;
 }
 
-export function valuePlugin(rule: Rule, frame: Frame, at: Location, seed: Expr, type: ColumnType): Expr {
+export function valuePlugin(rule: Rule, frame: Frame, at: DrawContext, seed: Expr, type: ColumnType): Expr {
   const text = call('value', rule, frame, at, seed, "a value of the column's type, or null", (result) =>
     resultText(result, type),
   );

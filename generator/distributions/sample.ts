@@ -2,7 +2,7 @@
 // a piece, by a CASE when there are few and by the alias method otherwise. A second draw selects an offset
 // inside it.
 
-import { draw, DRAW_RANGE, wideDraw, within, type Location } from '../../src/plan/draw.js';
+import { draw, DRAW_RANGE, wideDraw, within, type DrawContext } from '../../src/plan/draw.js';
 import {
   add,
   cast,
@@ -104,7 +104,7 @@ function byAlias(pieces: Piece[], ticket: Expr, inner: Expr): Expr {
 }
 
 /** Draws a piece by its weight, and then an offset in it. The weights may add up to anything above 0. */
-export function sample(pieces: Piece[], at: Location): Expr {
+export function sample(pieces: Piece[], at: DrawContext): Expr {
   const drawn = withTickets(pieces);
   const isWide = drawn.some(({ count }) => count > WIDEST_FOR_ONE_DRAW);
   const ticket = shared(draw(within(at, 'piece')));
@@ -113,7 +113,7 @@ export function sample(pieces: Piece[], at: Location): Expr {
 }
 
 /** Draws an index into `weights`, with a probability in proportion to its weight. */
-export function weightedIndex(weights: readonly number[], at: Location): Expr {
+export function weightedIndex(weights: readonly number[], at: DrawContext): Expr {
   const pieces = weights.map((weight, start) => ({ start, count: 1, weight }));
   return shared(sample(pieces, at));
 }

@@ -44,8 +44,8 @@ function causeOf(issue: z.core.$ZodIssue, outer: SpecPath): { path: SpecPath; me
 
 /** Reports an unknown option first, since a misspelt option is often why a required one is missing. */
 function firstCause(issues: z.core.$ZodIssue[], outer: SpecPath): { path: SpecPath; message: string } {
-  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? (issues[0] as z.core.$ZodIssue);
-  return causeOf(issue, outer);
+  const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
+  return causeOf(issue as z.core.$ZodIssue, outer);
 }
 
 const SCHEMAS = zodSchemas(false);

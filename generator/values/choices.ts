@@ -2,7 +2,7 @@
 // The choices are either drawn at random, or decoded from an index so that different indexes make different
 // choices.
 
-import { constantAt, DRAW_RANGE, drawBelow, lanesOf, within, type Location } from '../../src/plan/draw.js';
+import { constantAt, DRAW_RANGE, drawBelow, lanesOf, within, type DrawContext } from '../../src/plan/draw.js';
 import {
   add,
   cast,
@@ -35,7 +35,7 @@ function memoized(choose: Choose, cache = new Map<string, Expr>()): Choose {
 /** The choosers by lanes and path, so that columns that name the same `stream` compute each choice once. */
 const DRAWN = new WeakMap<object, Map<string, Choose>>();
 
-function drawnChoices(at: Location): Choose {
+function drawnChoices(at: DrawContext): Choose {
   const byPath = DRAWN.get(at.lanes) ?? new Map<string, Choose>();
   const key = JSON.stringify(at.path);
   const choose = byPath.get(key) ?? memoized((name, count) => drawBelow(count, within(at, name)));
@@ -90,7 +90,7 @@ export function makerValues(
     expr: truncate(maker.make(digitChoices(index)), maxLength),
     ...(!mayRepeat && { identity: index }),
   });
-  const drawn = (context: Location): Value => ({
+  const drawn = (context: DrawContext): Value => ({
     expr: truncate(maker.make(drawnChoices(context)), maxLength),
   });
 
@@ -98,7 +98,7 @@ export function makerValues(
    * Makes `wanted` different values, by the first way that works: a number in a natural position (as in an
    * email address), the maker's own combinations, or a number at the end ("Ann Lee 2").
    */
-  function numbered(number: Expr, wanted: number, context: Location): Value | undefined {
+  function numbered(number: Expr, wanted: number, context: DrawContext): Value | undefined {
     const digits = String(wanted).length;
     const tag = cast(add(number, 1), TEXT);
     const rest = { characters: maxLength.characters - digits - 1, bytes: maxLength.bytes - digits - 1 };

@@ -1,7 +1,7 @@
 // The default values of text and binary columns: random-looking strings of letters and digits, or of bytes,
 // with a given range of lengths.
 
-import { drawBelow, lanesOf, wideDraw, within, type Location } from '../../src/plan/draw.js';
+import { drawBelow, lanesOf, wideDraw, within, type DrawContext } from '../../src/plan/draw.js';
 import {
   add,
   base36,
@@ -40,7 +40,7 @@ const WIDEST_CODE = 12;
 
 export type Lengths = readonly [least: number, most: number];
 
-export function lengthAt([least, most]: Lengths, at: Location): Expr {
+export function lengthAt([least, most]: Lengths, at: DrawContext): Expr {
   return least === most
     ? constant(least)
     : shared(add(drawBelow(most - least + 1, within(at, 'length')), least));
@@ -67,7 +67,7 @@ export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLe
   const [least, most] = lengths;
 
   /** Builds a code of the maximum length that ends in the `lastUnits` digits of `last`, and keeps its end. */
-  function code(last: Expr, lastUnits: number, length: Expr, at: Location): Expr {
+  function code(last: Expr, lastUnits: number, length: Expr, at: DrawContext): Expr {
     const needed = Math.ceil((most - lastUnits) / piece);
     const pieces = Array.from({ length: Math.min(needed, MAX_PIECES) }, (_, index) => {
       const units = needed > MAX_PIECES ? piece : Math.min(piece, most - lastUnits - index * piece);

@@ -1,7 +1,7 @@
 // Permutations of the integers below a count, as expressions. They let a column visit every value exactly
 // once in a random-looking order, with no state and no sort.
 
-import { constantAt, DRAW_RANGE, gcd, permute, type Location } from '../../src/plan/draw.js';
+import { constantAt, DRAW_RANGE, gcd, permute, type DrawContext } from '../../src/plan/draw.js';
 import {
   add,
   divide,
@@ -48,7 +48,7 @@ export function spread(index: Expr, count: number): Expr {
  * rectangle about √count on a side, and each round shifts one by a hash of the other, which is reversible.
  * The few numbers outside the rectangle stay as they are: for a count of 70 it is 9 × 7, and 63 to 69 stay.
  */
-function feistel(number: Expr, count: number, at: Location): Expr {
+function feistel(number: Expr, count: number, at: DrawContext): Expr {
   const width = Math.ceil(Math.sqrt(count));
   const height = Math.floor(count / width);
   const round = (half: Expr, other: Expr, size: number, name: string): Expr => {
@@ -66,7 +66,7 @@ function feistel(number: Expr, count: number, at: Location): Expr {
 }
 
 /** A seeded permutation: any `count` consecutive numbers give each value in [0, count) exactly once. */
-export function shuffle(number: Expr, count: number, at: Location): Expr {
+export function shuffle(number: Expr, count: number, at: DrawContext): Expr {
   if (count > MAX_LISTED) return feistel(shared(permute(number, count, at)), count, at);
   const order = Array.from({ length: count }, (_, index) => ({
     index,

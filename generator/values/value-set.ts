@@ -1,7 +1,7 @@
 // Defines ValueSet, the indexed set of values that a column can take. Ranges, lists, templates and the other
 // files in this folder each build one, and generator/columns/ decides which index or seed each row gets.
 
-import type { Location } from '../../src/plan/draw.js';
+import type { DrawContext } from '../../src/plan/draw.js';
 import { add, and, cast, constant, digest, modulo, shared, toJson, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, isNested, signedBits, TEXT } from '../../src/schema/types.js';
 import type { Grid } from './grid.js';
@@ -39,12 +39,12 @@ export interface ValueSet {
   /** The value for a seed. The default is the value whose index is the seed modulo the count. */
   atSeed?(seeding: RowSeed): Value;
   /** A random value, for a column with no seeds. The default is the value at a drawn index. */
-  drawn?(at: Location): Value;
+  drawn?(at: DrawContext): Value;
   /**
    * A different value for each number below `count`, which may exceed the size of the set: a name can take a
    * numeric suffix. It returns undefined if that many cannot be made.
    */
-  numbered?(number: Expr, count: number, at: Location): Value | undefined;
+  numbered?(number: Expr, count: number, at: DrawContext): Value | undefined;
   /** Set where different indexes may give one value. */
   mayRepeat?: boolean;
   grid?: Grid;

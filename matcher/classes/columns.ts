@@ -14,7 +14,7 @@ import {
   type Manifest,
   type ManifestColumn,
 } from '../../src/histogram/manifest.js';
-import { constantAt, wideDraw, type Location } from '../../src/plan/draw.js';
+import { constantAt, wideDraw, type DrawContext } from '../../src/plan/draw.js';
 import {
   cast,
   coalesce,
@@ -116,7 +116,7 @@ function labelValue(labels: string[], { classes, at, onMiss }: ClassColumn, clas
 interface ClassSettings {
   /** Reads one of the histogram's fields. */
   fieldOf(name: string): Expr;
-  locationOf(column: ManifestColumn): Location;
+  locationOf(column: ManifestColumn): DrawContext;
   /** Filler for the column that is never null. */
   plain(column: FillerColumn): Expr;
   /** How many times as many values the column has in the twin. */

@@ -2,7 +2,7 @@
 // looks up a window of the row's class (windows.ts), and draws `start + step * n` from it.
 
 import type { Classes } from '../../src/histogram/classes.js';
-import { draw, wideDraw, within, type Location } from '../../src/plan/draw.js';
+import { draw, wideDraw, within, type DrawContext } from '../../src/plan/draw.js';
 import {
   add,
   cast,
@@ -31,7 +31,7 @@ export interface ClassColumn {
   type: ColumnType;
   classes: Classes;
   classIndex: Expr;
-  at: Location;
+  at: DrawContext;
   /** Called if some class has no value that keytwin can find. */
   onMiss: () => void;
 }

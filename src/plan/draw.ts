@@ -48,13 +48,13 @@ export interface Lanes {
  * What a draw is derived from: the row's lanes, and a path of the seed and the names that identify the
  * column.
  */
-export interface Location {
+export interface DrawContext {
   lanes: Lanes;
   path: (string | number)[];
 }
 
 /** Returns a context whose draws are independent of the given one's, by adding a name to the path. */
-export function within(at: Location, name: string | number): Location {
+export function within(at: DrawContext, name: string | number): DrawContext {
   return { lanes: at.lanes, path: [...at.path, name] };
 }
 
@@ -78,24 +78,24 @@ export function lanesOf(number: Expr): Lanes {
 }
 
 /** Returns a constant in [1, DRAW_RANGE) that depends only on the context's path and the name. */
-export function constantAt(at: Location, name: string): number {
+export function constantAt(at: DrawContext, name: string): number {
   return 1 + Number(hasher.h64(JSON.stringify([...at.path, name])) % BigInt(DRAW_RANGE - 1));
 }
 
 /** Uniform in [0, DRAW_RANGE). Each product is below 2^62, so the sum cannot overflow. */
-export function draw(at: Location): Expr {
+export function draw(at: DrawContext): Expr {
   const term = (lane: 'a' | 'b'): Expr =>
     multiply(xor(at.lanes[lane], constantAt(at, `${lane} mask`)), constantAt(at, `${lane} factor`));
   return modulo(add(term('a'), term('b')), DRAW_RANGE);
 }
 
 /** Uniform in [0, DRAW_RANGE²). */
-export function wideDraw(at: Location): Expr {
+export function wideDraw(at: DrawContext): Expr {
   return add(multiply(draw(within(at, 'high')), DRAW_RANGE), draw(within(at, 'low')));
 }
 
 /** Uniform in [0, count). */
-export function drawBelow(count: number, at: Location): Expr {
+export function drawBelow(count: number, at: DrawContext): Expr {
   return modulo(count > WIDEST_FOR_ONE_DRAW ? wideDraw(at) : draw(at), count);
 }
 
@@ -103,7 +103,7 @@ export function drawBelow(count: number, at: Location): Expr {
  * Derives the lanes of a list element from those of its list, which is far cheaper than calling lanesOf for
  * it.
  */
-export function elementLanes(list: Location, position: Expr): Lanes {
+export function elementLanes(list: DrawContext, position: Expr): Lanes {
   const mask = (name: string): Expr => modulo(multiply(add(position, 1), constantAt(list, name)), DRAW_RANGE);
   const lanes = { a: xor(list.lanes.a, mask('a step')), b: xor(list.lanes.b, mask('b step')) };
   const lane = (name: string): Expr => shared(draw({ lanes, path: [...list.path, name] }));
@@ -118,7 +118,7 @@ export function gcd(a: number, b: number): number {
  * An affine permutation, (number × stride + start) mod count, with a stride that is coprime with the count.
  * Any `count` consecutive numbers give each value once: count 5, stride 2 and start 1 give 1, 3, 0, 2, 4.
  */
-export function permute(number: Expr, count: number, at: Location): Expr {
+export function permute(number: Expr, count: number, at: DrawContext): Expr {
   // The stride stays small enough for its product with a remainder to fit 62 bits.
   let stride = 1 + (constantAt(at, 'stride') % Math.min(count, Math.floor(2 ** 61 / count)));
   while (gcd(stride, count) !== 1) stride++;
@@ -126,11 +126,11 @@ export function permute(number: Expr, count: number, at: Location): Expr {
 }
 
 /** True for about `share` of the rows. */
-export function chance(share: number, at: Location): Expr {
+export function chance(share: number, at: DrawContext): Expr {
   return less(draw(at), Math.ceil(share * DRAW_RANGE));
 }
 
 /** Null for about `share` of the rows, whatever the value is. */
-export function withNulls(value: Expr, share: number, at: Location): Expr {
+export function withNulls(value: Expr, share: number, at: DrawContext): Expr {
   return share === 0 ? value : when(chance(share, within(at, 'null')), nullOf(value.type), value);
 }

@@ -217,7 +217,7 @@ export class Lister {
     for (const place of places) {
       const [held] = lakeTablesIn((await this.walk(place)).map((path) => inside(place, path)));
       const table =
-        held ?? (await (isUrl(place) ? this.lakeTableAbove(place) : around(dirname(await realpath(place)))));
+        (await (isUrl(place) ? this.lakeTableAbove(place) : around(dirname(await realpath(place))))) ?? held;
       if (table?.format === 'Delta Lake')
         throw new InputError(
           `${describeLakeTable(table)}, whose files may hold rows that were deleted or replaced. Name that folder itself.`,

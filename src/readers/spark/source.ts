@@ -4,9 +4,10 @@ import { InputError } from '../../errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../histogram/manifest.js';
 import { refuseOptions } from '../../options/options.js';
 import type { LeftOut } from '../../schema/structure.js';
+import { mergeNotices } from '../files/grouping.js';
 import { textOptions } from '../files/text-options.js';
 import { meansWhole, ONE_TABLE, type SourceOptions } from '../source.js';
-import type { Lister, SparkFiles } from './listing.js';
+import { inside, type Lister, type SparkFiles } from './listing.js';
 import type { SparkReader } from './reader.js';
 import type { SparkTable } from './views.js';
 
@@ -78,7 +79,9 @@ export async function sourceFiles(
   const files = await lister.one(location);
   // A script for local files is made without Spark's reader, which checks every other source.
   if (!isUrl(location)) await lister.refuseLakeFiles(files);
-  return { isWhole: false, tables: [{ ...files, table: options.table ?? files.table }], notices: [] };
+  const table = options.table ?? files.table;
+  const firsts = found?.tables.map(({ first }) => first.slice(inside(location, '').length)) ?? [];
+  return { isWhole: false, tables: [{ ...files, table }], notices: mergeNotices(table, firsts) };
 }
 
 async function databaseTables(

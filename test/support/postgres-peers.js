@@ -38,7 +38,12 @@ function serverFolder() {
 
 /** The rows of one statement, as another client of the database gets them. */
 export async function rowsAt(url, text) {
-  const client = new pg.Client({ connectionString: url, types: { getTypeParser: () => (value) => value } });
+  const client = new pg.Client({
+    connectionString: url,
+    // pgbouncer leaves the last client's application_name to one that gives none.
+    application_name: 'other',
+    types: { getTypeParser: () => (value) => value },
+  });
   await client.on('error', () => undefined).connect();
   try {
     return (await client.query({ text, rowMode: 'array' })).rows;

@@ -64,7 +64,18 @@ test.for(POSTGRES_SERVERS)(
       checks.filter(({ measure }) => measure === 'join rows').map(({ subject }) => subject),
     ]).toEqual([
       true,
-      ['audit.log.who = users.id', 'audit.log.city = users.city', 'country.code = users.country'],
+      [
+        'audit.log.who = audit.old_log.who',
+        'audit.log.who = users.id',
+        'audit.log.city = audit.old_log.city',
+        'audit.log.city = users.city',
+        'audit.old_log.who = users.id',
+        'audit.old_log.city = users.city',
+        'country.code = users.country',
+        'audit.log.(who, city) = users.(id, city)',
+        'audit.log.(who, city) = audit.old_log.(who, city)',
+        'audit.old_log.(who, city) = users.(id, city)',
+      ],
     ]);
   },
 );

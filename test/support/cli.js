@@ -14,7 +14,12 @@ export function startNode(args, { cwd = ROOT, env } = {}) {
   return { child, done: once(child, 'close').then(([code, signal]) => ({ code, signal, ...output })) };
 }
 
+/** Each is told the arguments and the standard error of every run of the CLI. */
+export const messageListeners = [];
+
 /** Runs the built CLI. */
-export function keytwin(args, options) {
-  return startNode([MAIN, ...args], options).done;
+export async function keytwin(args, options) {
+  const result = await startNode([MAIN, ...args], options).done;
+  for (const listener of messageListeners) listener(args, result.stderr);
+  return result;
 }

@@ -2,10 +2,10 @@
 // implementation of the library's row iterator.
 
 import { z } from 'zod';
-import { yieldingWithEngine } from '../src/engines/duckdb/engine.js';
+import { yieldingWithDuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { listed } from '../src/errors/wording.js';
-import { checkOptions, engineOptions, wholeNumber, type EngineOptions } from '../src/options/options.js';
+import { checkOptions, resourceOptions, wholeNumber, type ResourceOptions } from '../src/options/options.js';
 import { fullName } from '../src/schema/types.js';
 import { rowOptions, type RowOptions } from './options.js';
 import { planSpec } from './plans.js';
@@ -13,7 +13,7 @@ import { recordsOf } from './records.js';
 import { findTables } from './find-tables.js';
 import { attributeError } from './trials.js';
 
-export interface BatchOptions extends RowOptions, Omit<EngineOptions, 'onProgress'> {
+export interface BatchOptions extends RowOptions, Omit<ResourceOptions, 'onProgress'> {
   /** The rows in each batch but the last. Default: 2,048. */
   batchRows?: number;
   /** Ends the iteration with the signal's reason. */
@@ -24,11 +24,11 @@ export interface BatchOptions extends RowOptions, Omit<EngineOptions, 'onProgres
 
 const OPTIONS = {
   ...rowOptions,
-  threads: engineOptions.threads,
-  memoryLimit: engineOptions.memoryLimit,
+  threads: resourceOptions.threads,
+  memoryLimit: resourceOptions.memoryLimit,
   batchRows: wholeNumber(1, 1_000_000).optional(),
   signal: z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional(),
-  onNotice: engineOptions.onProgress,
+  onNotice: resourceOptions.onProgress,
 } satisfies Record<keyof BatchOptions, z.ZodType>;
 
 /** Yields the first `limit` rows of one table. The engine makes them only as fast as they are consumed. */
@@ -41,21 +41,21 @@ export async function* batchesOf(
     throw new InputError('take needs a whole number of rows.');
   const { signal, batchRows = 2048 } = options;
   signal?.throwIfAborted();
-  yield* yieldingWithEngine(options, async function* (engine) {
-    const found = await findTables(engine, options);
+  yield* yieldingWithDuckDb(options, async function* (duckdb) {
+    const found = await findTables(duckdb, options);
     const names = found.tables.map(fullName);
     if (names.length > 1)
       throw new InputError(
         `rows come from one table, and there are several: ${listed(names)}. Name one with table.`,
       );
     const source = await found.describe();
-    const { plans, notices, risks } = await planSpec(engine, source, names, options);
+    const { plans, notices, risks } = await planSpec(duckdb, source, names, options);
     for (const notice of [...source.notices, ...notices]) options.onNotice?.(notice);
     const waiting: Record<string, unknown>[] = [];
     try {
       for (const plan of plans) {
         let left = Math.min(plan.rows, limit);
-        for await (const records of recordsOf(engine, plan, { start: 0, end: left })) {
+        for await (const records of recordsOf(duckdb, plan, { start: 0, end: left })) {
           signal?.throwIfAborted();
           waiting.push(...records);
           left -= records.length;

@@ -3,7 +3,7 @@
 // can hold each key.
 
 import type { CloudOptions } from '../src/clients/google/options.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
@@ -51,16 +51,16 @@ function rowNotices(column: string, count: number, wanted = count): string[] {
  * even share.
  */
 export async function readFactKeys(
-  engine: Engine,
+  duckdb: DuckDb,
   rule: Rule,
   named: FactColumn,
   wanted: number | undefined,
   seed: number,
   cloud: CloudOptions,
 ): Promise<FactKeys> {
-  const { keys, type: found, notices } = await distinctKeys(engine, named, cloud);
+  const { keys, type: found, notices } = await distinctKeys(duckdb, named, cloud);
   const type = rule.type ?? found;
-  const totals = await engine.row<{ count: bigint; misfits: bigint; apart: bigint }>(`
+  const totals = await duckdb.row<{ count: bigint; misfits: bigint; apart: bigint }>(`
     SELECT count(*) AS count, count(*) FILTER (WHERE NOT coalesce(${isHeld({ ...rule, type })}, false)) AS misfits,
       ${type.kind === 'uuid' ? 'count(DISTINCT lower(key))' : 'count(*)'} AS apart FROM ${keys}`);
   const [count, misfits] = [Number(totals.count), Number(totals.misfits + totals.count - totals.apart)];
@@ -70,9 +70,9 @@ export async function readFactKeys(
     );
 
   const rows = count === 0 ? 0 : Math.max(wanted ?? 0, count);
-  const path = engine.freshPath('parquet');
+  const path = duckdb.freshPath('parquet');
   const [each, more] = [Math.floor(rows / Math.max(count, 1)), rows % Math.max(count, 1)];
-  await engine.run(
+  await duckdb.run(
     `COPY (SELECT CAST(${each} + CAST(rowid < ${more} AS BIGINT) AS BIGINT) AS frequency, key FROM ${keys}) TO ${literal(path)} (FORMAT parquet)`,
   );
   const order = [wideDraw({ lanes: lanesOf(add(TUPLE, COPY)), path: [seed] })];

@@ -6,7 +6,7 @@ import { parseName } from '../src/clients/google/names.js';
 import type { CloudOptions } from '../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../src/clients/url.js';
 import { fileNameOf } from '../src/disk/paths.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { refuseOptions } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
@@ -31,7 +31,7 @@ interface DistinctKeys {
 type Opened = Tallied & Partial<Pick<Table, 'notices' | 'columnAdvice'>>;
 
 async function withTable<T>(
-  engine: Engine,
+  duckdb: DuckDb,
   { source, table, column, ...text }: FactColumn,
   cloud: CloudOptions,
   use: (table: Opened) => Promise<T>,
@@ -41,7 +41,7 @@ async function withTable<T>(
   if (systemAt(source) === 'bigquery') {
     const name = parseName(source).tableId ?? table;
     const { openBigQuery } = await import('../src/readers/bigquery/store.js');
-    const found = name !== undefined && (await (await openBigQuery(engine, source, cloud))(name));
+    const found = name !== undefined && (await (await openBigQuery(duckdb, source, cloud))(name));
     if (!found) throw new InputError(`${source} has no such table. Write bq://project/dataset/table.`);
     return use(found);
   }
@@ -53,7 +53,7 @@ async function withTable<T>(
   const { project, location, apiEndpoint, storageEndpoint } = cloud;
   const reading = { project, location, apiEndpoint, storageEndpoint, ...text, table, keyCols: [column] };
   const needsType = (name: string): boolean => findName(column, [name]) !== undefined;
-  const found = await findSource(engine, source, { ...reading, needsType });
+  const found = await findSource(duckdb, source, { ...reading, needsType });
   try {
     const [only] = found.tables;
     if (found.isWhole || !only)
@@ -64,10 +64,10 @@ async function withTable<T>(
   }
 }
 
-async function read(engine: Engine, named: FactColumn, cloud: CloudOptions): Promise<DistinctKeys> {
-  await defineCanonicalForms(engine);
-  const keys = engine.freshName('fact_keys');
-  return withTable(engine, named, cloud, async (table) => {
+async function read(duckdb: DuckDb, named: FactColumn, cloud: CloudOptions): Promise<DistinctKeys> {
+  await defineCanonicalForms(duckdb);
+  const keys = duckdb.freshName('fact_keys');
+  return withTable(duckdb, named, cloud, async (table) => {
     const names = table.columns.map((one) => one.name);
     const name = columnNamed('the fact table', named.column, names, table.columnAdvice);
     const column = table.columns[names.indexOf(name)];
@@ -76,29 +76,29 @@ async function read(engine: Engine, named: FactColumn, cloud: CloudOptions): Pro
     const { from, values } = await table.tally([{ column, equality: 'binary' }]);
     const value = valueName(0);
     await table.reading(() =>
-      engine.sort(`CREATE TABLE ${keys} AS SELECT DISTINCT ${values[0]?.canonical(value)} AS key
+      duckdb.sort(`CREATE TABLE ${keys} AS SELECT DISTINCT ${values[0]?.canonical(value)} AS key
         FROM (SELECT DISTINCT ${value} FROM ${from} WHERE ${value} IS NOT NULL) ORDER BY key`),
     );
-    const { count } = await engine.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${keys}`);
+    const { count } = await duckdb.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${keys}`);
     return { keys, count: Number(count), type: column.type, notices: table.notices ?? [] };
   });
 }
 
-const READ = new WeakMap<Engine, Map<string, DistinctKeys>>();
+const READ = new WeakMap<DuckDb, Map<string, DistinctKeys>>();
 
 /**
  * Returns the distinct keys of a fact table. They are cached, since inference needs their count before
  * planning does.
  */
 export async function distinctKeys(
-  engine: Engine,
+  duckdb: DuckDb,
   named: FactColumn,
   cloud: CloudOptions,
 ): Promise<DistinctKeys> {
-  const known = READ.get(engine) ?? new Map<string, DistinctKeys>();
+  const known = READ.get(duckdb) ?? new Map<string, DistinctKeys>();
   const id = JSON.stringify(Object.entries({ ...named, source: normalize(named.source) }).sort());
-  const keys = known.get(id) ?? (await read(engine, named, cloud));
-  READ.set(engine, known.set(id, keys));
+  const keys = known.get(id) ?? (await read(duckdb, named, cloud));
+  READ.set(duckdb, known.set(id, keys));
   return keys;
 }
 

@@ -4,7 +4,7 @@
 
 import { dirname } from 'node:path';
 import { pickTables } from '../src/discovery/pick.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted, suggestion } from '../src/errors/wording.js';
 import { refuseOptions } from '../src/options/options.js';
@@ -112,14 +112,14 @@ async function fromSpec(given: Spec | string, options: RowOptions): Promise<Foun
   };
 }
 
-async function fromSchema(engine: Engine, options: InputOptions): Promise<FoundTables> {
+async function fromSchema(duckdb: DuckDb, options: InputOptions): Promise<FoundTables> {
   if (SCHEMA_SOURCES.every((name) => options[name] === undefined))
     throw new InputError(
       'there is nothing to generate from. Give --spec, --schema-file, --ddl, --input-table or --schema-from.',
     );
   checkControls(options);
   const { factOf, inferTables, SCHEMA_SITE: location } = await import('./inference/infer.js');
-  const schema = await readSchema(engine, options);
+  const schema = await readSchema(duckdb, options);
   const fact = await factOf(schema.tables, options);
   if (fact && options.overwrite)
     (await import('./fact-table.js')).refuseToReplace(fact.keysOf, fact.table, options);
@@ -146,7 +146,7 @@ async function fromSchema(engine: Engine, options: InputOptions): Promise<FoundT
       });
       const counted = fact && {
         ...fact,
-        count: (await (await import('./fact-table.js')).distinctKeys(engine, fact.keysOf, options)).count,
+        count: (await (await import('./fact-table.js')).distinctKeys(duckdb, fact.keysOf, options)).count,
       };
       const { tables, schemas, reasons, notices } = await inferTables(bounded, rows, options, counted);
       const drawn = new Set<string>();
@@ -169,8 +169,8 @@ async function fromSchema(engine: Engine, options: InputOptions): Promise<FoundT
   };
 }
 
-export async function findTables(engine: Engine, options: InputOptions): Promise<FoundTables> {
+export async function findTables(duckdb: DuckDb, options: InputOptions): Promise<FoundTables> {
   // A locale is checked even where no column turns out to need it.
   if (options.locale !== undefined) await (await import('./readable/library.js')).openLibrary(options.locale);
-  return options.spec === undefined ? fromSchema(engine, options) : fromSpec(options.spec, options);
+  return options.spec === undefined ? fromSchema(duckdb, options) : fromSpec(options.spec, options);
 }

@@ -3,14 +3,14 @@
 
 import type { z } from 'zod';
 import { formatNamed } from '../src/disk/formats.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import {
   checkOptions,
-  engineOptions,
+  resourceOptions,
   flag,
   refuseOptions,
   wholeNumber,
-  type EngineOptions,
+  type ResourceOptions,
 } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
@@ -30,7 +30,7 @@ import { recordsOf } from './records.js';
 import { findTables } from './find-tables.js';
 import { attributeError } from './trials.js';
 
-export interface GenerateOptions extends RowOptions, SinkOptions, EngineOptions, VenueOptions {
+export interface GenerateOptions extends RowOptions, SinkOptions, ResourceOptions, VenueOptions {
   /** Returns this many rows of each table as text, and writes nothing. */
   preview?: number;
   /** Returns a spec that makes the same rows as the schema and flags do, and writes nothing. */
@@ -53,7 +53,7 @@ export interface GenerateResult {
 }
 
 const OPTIONS = {
-  ...engineOptions,
+  ...resourceOptions,
   ...sinkOptions,
   ...venueOptions,
   ...rowOptions,
@@ -62,12 +62,12 @@ const OPTIONS = {
   explain: flag.optional(),
 } satisfies Record<keyof GenerateOptions, z.ZodType>;
 
-async function previewOf(engine: Engine, plans: Plan[], count: number): Promise<GenerateResult['preview']> {
+async function previewOf(duckdb: DuckDb, plans: Plan[], count: number): Promise<GenerateResult['preview']> {
   const previews: GenerateResult['preview'] = [];
   for (const plan of plans) {
     const columns = plan.columns.map(({ name }) => name);
     const rows: (string | null)[][] = [];
-    for await (const records of recordsOf(engine, plan, { start: 0, end: Math.min(count, plan.rows) }, true))
+    for await (const records of recordsOf(duckdb, plan, { start: 0, end: Math.min(count, plan.rows) }, true))
       rows.push(...records.map((record) => columns.map((name) => record[name] as string | null)));
     previews.push({ table: fullName(plan), columns, rows });
   }
@@ -88,8 +88,8 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
     (options.output ?? options.outputPrefix ?? options.outputBqTable ?? options.outputTable) !== undefined;
   const isWriting = preview === undefined && !printSpec && (hasOutput || !explain);
 
-  return withVenue(options, open, async (engine, venue) => {
-    const found = await findTables(engine, options);
+  return withVenue(options, open, async (duckdb, venue) => {
+    const found = await findTables(duckdb, options);
     const followsSchema =
       found.isAvro &&
       (options.format ?? formatNamed(options.output ?? '')) === 'avro' &&
@@ -99,11 +99,11 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
     try {
       const source = await found.describe((table) => sink?.boundsOf?.(table));
       const names = found.tables.map(fullName);
-      const { plans, seed, notices, risks } = await planSpec(engine, source, names, options);
+      const { plans, seed, notices, risks } = await planSpec(duckdb, source, names, options);
       if (options.shard !== undefined) refuseUnpinned([...source.notices, ...notices]);
       const making = async (): Promise<Pick<GenerateResult, 'tables' | 'preview'>> => ({
         tables: (await sink?.write(plans)) ?? [],
-        ...(preview !== undefined && { preview: await previewOf(engine, plans, preview) }),
+        ...(preview !== undefined && { preview: await previewOf(duckdb, plans, preview) }),
       });
       const made = await making().catch((error: unknown) => {
         throw attributeError(error, risks);

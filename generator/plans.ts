@@ -4,7 +4,7 @@
 import { randomInt } from 'node:crypto';
 import { isAbsolute, join } from 'node:path';
 import type { CloudOptions } from '../src/clients/google/options.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { constant, epochMicros, less, when } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { bareColumn } from '../src/schema/columns.js';
@@ -55,7 +55,7 @@ export function drawSeed(advice: (seed: number) => string, notices: Set<string>)
   return seed;
 }
 
-function startRun(engine: Engine, { spec, location, folder }: LoadedSpec): PlanningRun {
+function startRun(duckdb: DuckDb, { spec, location, folder }: LoadedSpec): PlanningRun {
   const notices = new Set<string>();
   const drawn = new Map<SpecLocation, number>();
   const { now: given } = spec;
@@ -64,7 +64,7 @@ function startRun(engine: Engine, { spec, location, folder }: LoadedSpec): Plann
       ? BigInt(Math.floor(Date.now() / 1000)) * 1_000_000n
       : location.at('now').guard(() => parseMoment(given));
   return {
-    engine,
+    duckdb,
     tables: [],
     locale: spec.locale ?? 'en',
     seed: isRandom(spec.seed) ? drawSeed((seed) => `give --seed ${seed}`, notices) : (spec.seed ?? 0),
@@ -107,7 +107,7 @@ async function openTable(
   const schema =
     (ddl ?? schemaFile) === undefined
       ? undefined
-      : await readSchema(run.engine, from).catch(
+      : await readSchema(run.duckdb, from).catch(
           location.at(ddl === undefined ? 'schemaFile' : 'ddl').rethrow,
         );
   const rules = new RuleBuilder().columns(
@@ -131,7 +131,7 @@ async function openTable(
     };
   const { readFactKeys } = await import('./fact-keys.js');
   const keys = await readFactKeys(
-    run.engine,
+    run.duckdb,
     keyed,
     { ...named, source: run.pathOf(named.source) },
     spec.rows,
@@ -216,13 +216,13 @@ async function withStreamRows(
 
 /** Plans the tables in `wanted`. The spec's other tables are only available as the parents of references. */
 export async function planSpec(
-  engine: Engine,
+  duckdb: DuckDb,
   source: LoadedSpec,
   wanted: string[],
   cloud: CloudOptions,
   streaming?: StreamPlanner,
 ): Promise<PlannedSpec> {
-  const batch = startRun(engine, source);
+  const batch = startRun(duckdb, source);
   const run = streaming?.adapt(batch) ?? batch;
   const tables: Awaited<ReturnType<typeof openTable>>[] = [];
   for (const [name, spec] of Object.entries(source.spec.tables))
@@ -235,7 +235,7 @@ export async function planSpec(
     streaming?.offerFields(table);
     const plan = await planTable(run, table, table.source, schema);
     const trials = [...table.trials.values()].filter(({ value }) => !streaming?.inputIn(value));
-    await runTrials(engine, plan, trials);
+    await runTrials(duckdb, plan, trials);
     const grown = streaming && (await withStreamRows(run, table, plan, schema));
     streaming?.maxRows.set(table.name, grown?.maxRows ?? 0);
     plans.push(grown?.plan ?? plan);

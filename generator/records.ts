@@ -2,7 +2,7 @@
 // streams.
 
 import type { JS } from '@duckdb/node-api';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
 import { asText, withLeaves } from '../src/engines/duckdb/text.js';
 import type { Plan, Shard } from '../src/plan/plan.js';
@@ -30,7 +30,7 @@ function toJavaScript(type: ColumnType, value: JS): unknown {
 
 /** Yields the rows of a query that has the plan's columns, one DuckDB vector at a time. */
 export async function* recordsIn(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   query: string,
   isText = false,
@@ -43,7 +43,7 @@ export async function* recordsIn(
       value
     );
   });
-  for await (const rows of engine.batches(`SELECT ${select.join(', ')} FROM (${query})`))
+  for await (const rows of duckdb.batches(`SELECT ${select.join(', ')} FROM (${query})`))
     yield rows.map((row) =>
       Object.fromEntries(
         plan.columns.map(({ name, value }, index) => [
@@ -56,12 +56,12 @@ export async function* recordsIn(
 
 /** Yields the rows of one shard of a plan. With `isText`, every value is text, as in a CSV file. */
 export async function* recordsOf(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   shard: Shard,
   isText = false,
 ): AsyncGenerator<Record<string, unknown>[]> {
-  const { query, release } = await openRows(engine, plan);
-  yield* recordsIn(engine, plan, query(shard), isText);
+  const { query, release } = await openRows(duckdb, plan);
+  yield* recordsIn(duckdb, plan, query(shard), isText);
   await release();
 }

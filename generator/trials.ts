@@ -2,7 +2,7 @@
 // before anything is written, so that the error names its column. An error on a later row is attributed to
 // the same rules.
 
-import { causeOf, isResourceFault, type Engine } from '../src/engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../src/engines/duckdb/engine.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
 import { InputError, messageOf } from '../src/errors/input-error.js';
 import { listed } from '../src/errors/wording.js';
@@ -36,12 +36,12 @@ export function attributeError(error: unknown, risks: SpecLocation[]): unknown {
 }
 
 /** Computes each trial's value for the first 2,048 rows and the last row. */
-export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Promise<void> {
+export async function runTrials(duckdb: DuckDb, plan: Plan, trials: Trial[]): Promise<void> {
   for (const { location, value, maxLength } of trials) {
     // SQL that is written only for other engines cannot be tried in DuckDB.
     if (nodesIn([value]).some((expr) => expr.node === 'sql' && !expr.texts.duckdb)) continue;
     const columns = [{ name: '', type: value.type, nullable: true, value }];
-    const { query, release } = await openRows(engine, { ...plan, columns });
+    const { query, release } = await openRows(duckdb, { ...plan, columns });
     const ends = [
       { start: 0, end: Math.min(plan.rows, TRIED_ROWS) },
       { start: Math.max(0, plan.rows - 1), end: plan.rows },
@@ -49,7 +49,7 @@ export async function runTrials(engine: Engine, plan: Plan, trials: Trial[]): Pr
     let text = columnAlias(0);
     for (let { type } = value; maxLength !== undefined && type.kind === 'list'; type = type.element)
       text += '[1]';
-    const { most } = await engine
+    const { most } = await duckdb
       .row<{ most: bigint | null }>(
         `SELECT max(length(CAST(${text} AS VARCHAR))) AS most FROM (${ends.map(query).join(' UNION ALL ')})`,
       )

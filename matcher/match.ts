@@ -5,11 +5,11 @@ import type { z } from 'zod';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
 import {
   checkOptions,
-  engineOptions,
+  resourceOptions,
   names,
   oneOf,
   wholeNumber,
-  type EngineOptions,
+  type ResourceOptions,
 } from '../src/options/options.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/sinks/sink.js';
@@ -25,7 +25,7 @@ import { ORDERS } from './order.js';
 import { prepareTwin } from './twin.js';
 
 export interface MatchOptions
-  extends HistogramOptions, ScaleOptions, SinkOptions, EngineOptions, VenueOptions {
+  extends HistogramOptions, ScaleOptions, SinkOptions, ResourceOptions, VenueOptions {
   /** Decides the filler and the order of rows, but not the values of keys. Default: 0. */
   seed?: number;
   /**
@@ -47,7 +47,7 @@ export interface MatchResult {
 }
 
 const OPTIONS = {
-  ...engineOptions,
+  ...resourceOptions,
   ...sinkOptions,
   ...venueOptions,
   ...histogramOptions,
@@ -61,15 +61,15 @@ const OPTIONS = {
 export async function match(options: MatchOptions, open?: OpenVenue): Promise<MatchResult> {
   checkOptions(OPTIONS, options);
 
-  return withVenue(options, open, async (engine, venue) => {
+  return withVenue(options, open, async (duckdb, venue) => {
     const opened = await venue.openHistograms(options);
-    const twin = await prepareTwin(engine, opened, options);
+    const twin = await prepareTwin(duckdb, opened, options);
     const sink = await venue.openSink(options, twin.manifests, opened.tablesRead);
     let made: MatchResult;
     try {
       const { plans, notices } = await twin.plan(sink, {
         denseMapping: (constraints) =>
-          denseMapping(engine, twin.scaling, constraints, (ranking) => venue.rankKeys(ranking)),
+          denseMapping(duckdb, twin.scaling, constraints, (ranking) => venue.rankKeys(ranking)),
       });
       made = { tables: await sink.write(plans), notices };
     } finally {

@@ -1,7 +1,7 @@
 // Plans a twin from open histograms. `match`, `stream` and `sql` all plan here, so they keep the same things, give
 // the same notices and refuse the same inputs.
 import { resolveColumn } from '../src/discovery/keys.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import type { Histogram } from '../src/histogram/read.js';
@@ -67,7 +67,7 @@ function givenFiller(manifests: Manifest[], assignments: string[]): Map<Manifest
 
 /** Does all that needs no output, so that bad input is refused before an output is touched. */
 export async function prepareTwin(
-  engine: Engine,
+  duckdb: DuckDb,
   opened: { histograms: Histogram[]; isFolder: boolean; notices: string[] },
   options: TwinOptions,
 ): Promise<PreparedTwin> {
@@ -77,7 +77,7 @@ export async function prepareTwin(
   const isDense = (options.keys ?? (opened.isFolder || hasQueries ? 'dense' : 'hash')) === 'dense';
   const given = givenFiller(manifests, filler);
   for (const manifest of manifests) refuseWideRows(manifest, given);
-  const scaling = await scaleHistograms(engine, opened.histograms, options);
+  const scaling = await scaleHistograms(duckdb, opened.histograms, options);
 
   async function plan(
     target: Pick<Sink, 'boundsOf' | 'allowsNoColumns'>,
@@ -89,7 +89,7 @@ export async function prepareTwin(
         `the table ${fullName(bare)} has no columns, and only keytwin match into PostgreSQL can make such a table. For this output, take its histogram out of the folder.`,
       );
     const constraints = constraintsOf(manifests, target);
-    const keyMapping = await (isDense ? planning.denseMapping(constraints) : hashedMapping(engine, scaling));
+    const keyMapping = await (isDense ? planning.denseMapping(constraints) : hashedMapping(duckdb, scaling));
     const notices = [
       ...opened.notices,
       ...scaling.notices,

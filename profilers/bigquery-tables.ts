@@ -1,7 +1,7 @@
 import { connectBigQuery } from '../src/clients/google/bigquery.js';
 import { nameOf, parseName } from '../src/clients/google/names.js';
 import { identifier, tablePath } from '../src/engines/bigquery/quote.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { refuseOptions } from '../src/options/options.js';
 import { everyPartition } from '../src/readers/bigquery/partitions.js';
 import { fetchQuery } from '../src/readers/bigquery/rows.js';
@@ -15,7 +15,7 @@ const NOTICE =
   'With --queries, the keys and the columns that queries read are fetched from BigQuery, and hashed on this machine.';
 
 /** A table or dataset in BigQuery, read as a database is: its groups come here, where the queries' classes are made. */
-export async function bigQuerySource(engine: Engine, url: string, options: ProfileOptions): Promise<Source> {
+export async function bigQuerySource(duckdb: DuckDb, url: string, options: ProfileOptions): Promise<Source> {
   refuseOptions(
     options,
     ['where', 'outputTable', 'dryRun', 'maxBytesBilled', 'keysOnly'],
@@ -30,11 +30,11 @@ export async function bigQuerySource(engine: Engine, url: string, options: Profi
     tableId === undefined
       ? await datasetTables(api, named, options)
       : { tables: [describeTable(ref, await api.table(ref), options.table)], leftOut: [] };
-  const tallied = await openBigQuery(engine, url, options);
+  const tallied = await openBigQuery(duckdb, url, options);
 
   async function open({ ref: own, resource, ...described }: SourceTable): Promise<Table> {
     function fetch(items: [name: string, sql: string][], condition = 'TRUE'): Promise<string> {
-      engine.report({ step: `querying ${nameOf(own)}`, rows: 0 });
+      duckdb.report({ step: `querying ${nameOf(own)}`, rows: 0 });
       const query = `SELECT ${items.map(([name, sql]) => `${sql} AS ${name}`).join(', ')} FROM ${tablePath(own)} AS source
 WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
       const job = {
@@ -42,7 +42,7 @@ WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
         configuration: { query: { query, useLegacySql: false } },
       };
       return fetchQuery(
-        engine,
+        duckdb,
         api,
         job,
         items.map(([name]): [string, string] => [name, 'BIGINT']),
@@ -59,7 +59,7 @@ WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
           'COUNT(*)',
           ...described.columns.map((column) => `COUNTIF(${valueOf(column)} IS NOT NULL)`),
         ];
-        const row = await engine.row<object>(
+        const row = await duckdb.row<object>(
           `FROM ${await fetch(counts.map((sql, i) => [`count_${i}`, sql]))}`,
         );
         const [rows = 0, ...nonNull] = Object.values(row).map(Number);

@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
@@ -61,7 +61,7 @@ async function settled(
 
 /** Adds the workload's columns to a table's one tally, and gives the step that makes classes of them. */
 export async function planClasses(
-  engine: Engine,
+  duckdb: DuckDb,
   table: Table,
   asked: Asked,
   requests: TallyRequest[],
@@ -117,7 +117,7 @@ export async function planClasses(
         table: dictionary,
         list,
         distinct,
-      } = await table.reading(() => classDictionary(engine, tally, classing));
+      } = await table.reading(() => classDictionary(duckdb, tally, classing));
       const field = fieldFor(`${name}_class`);
       result.classes.set(name, { field, tests, list, ...rule, timeZone });
       result.fields.push({ name: field, sql: `${dictionary}.stored` });

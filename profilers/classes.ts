@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import type { Classes, Comparison, Step, Test, TextRule, ValueClass } from '../src/histogram/classes.js';
@@ -171,7 +171,7 @@ function withOutcome(
 
 /** An engine table that maps each `raw` value to its class, `stored`, and to its typed `value`. */
 export async function classDictionary(
-  engine: Engine,
+  duckdb: DuckDb,
   tally: Tally,
   classing: Classing,
 ): Promise<{ table: string; list: Classes['list']; distinct: number }> {
@@ -191,11 +191,11 @@ export async function classDictionary(
       ? `CASE WHEN ${outcome} = 1 THEN ',[${index},1]' END`
       : `',[${index},' || nullif(${outcome}, 0) || ']'`,
   );
-  const [signed, table] = [engine.freshName('signed'), engine.freshName('classes')];
-  await engine.run(
+  const [signed, table] = [duckdb.freshName('signed'), duckdb.freshName('classes')];
+  await duckdb.run(
     `CREATE TABLE ${signed} AS SELECT raw, value, concat(${["''", ...parts].join(', ')}) AS signature FROM ${from}`,
   );
-  const found = await engine.rows<{ signature: string; size: bigint }>(
+  const found = await duckdb.rows<{ signature: string; size: bigint }>(
     `SELECT signature, count(*) AS size FROM ${signed} GROUP BY 1`,
   );
   const list = found
@@ -209,13 +209,13 @@ export async function classDictionary(
       const at = first.findIndex((number, i) => number !== second[i]);
       return at < 0 ? first.length - second.length : (first[at] ?? 0) - (second[at] ?? -1);
     });
-  await engine.run(
+  await duckdb.run(
     `CREATE TABLE ${table} AS SELECT raw, value, stored FROM ${signed}
      JOIN (SELECT unnest(signatures) AS signature, unnest(range(len(signatures))) AS stored
            FROM (SELECT from_json($1, '["VARCHAR"]') AS signatures)) USING (signature)`,
     { values: [JSON.stringify(list.map(({ signature }) => signature))] },
   );
-  await engine.run(`DROP TABLE ${signed}`);
+  await duckdb.run(`DROP TABLE ${signed}`);
   return {
     table,
     list: list.map(({ outcomes: own, size }) => ({ outcomes: own, distinct: Number(size.toPrecision(2)) })),

@@ -3,7 +3,7 @@ import type { CloudOptions } from '../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../src/clients/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../src/disk/paths.js';
 import { Staging } from '../src/disk/staging.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { parquetFilesIn, readManifest } from '../src/histogram/file.js';
 
@@ -43,7 +43,7 @@ export function checkFile(output: string, count: number): void {
     );
 }
 
-async function localPlace(engine: Engine, output: string, fileNames: string[]): Promise<Place> {
+async function localPlace(duckdb: DuckDb, output: string, fileNames: string[]): Promise<Place> {
   const isFolder = await namesFolder(output);
   if (!isFolder) checkFile(output, fileNames.length);
   const paths = isFolder ? fileNames.map((name) => join(output, name)) : [output];
@@ -53,7 +53,7 @@ async function localPlace(engine: Engine, output: string, fileNames: string[]): 
     ...(isFolder && (await statIfAny(output)) ? await parquetFilesIn(output) : []),
   ])) {
     const stats = await statIfAny(path);
-    const manifest = stats?.isFile() ? await readManifest(engine, path) : undefined;
+    const manifest = stats?.isFile() ? await readManifest(duckdb, path) : undefined;
     if (stats)
       occupants.push({
         path,
@@ -65,7 +65,7 @@ async function localPlace(engine: Engine, output: string, fileNames: string[]): 
     paths,
     occupants,
     async open() {
-      const staging = await Staging.open(isFolder ? output : dirname(output), engine.janitor);
+      const staging = await Staging.open(isFolder ? output : dirname(output), duckdb.janitor);
       const namesOf = (some: string[]): string[] => some.map((path) => basename(path));
       const replaced = paths.filter((path) => occupants.some((occupant) => occupant.path === path));
       return {
@@ -77,7 +77,7 @@ async function localPlace(engine: Engine, output: string, fileNames: string[]): 
 }
 
 async function bucketPlace(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   fileNames: string[],
   fingerprint: string,
@@ -92,7 +92,7 @@ async function bucketPlace(
   const objects = (isFolder ? fileNames.map((name) => prefix + name) : [given]).map((name) => ({
     name,
     path: bucket.url(name),
-    draft: engine.freshPath('parquet'),
+    draft: duckdb.freshPath('parquet'),
   }));
   const occupants = (await bucket.list(prefix))
     .filter(({ name }) => (isFolder ? posix.dirname(name) === posix.dirname(`${prefix}x`) : name === given))
@@ -113,7 +113,7 @@ async function bucketPlace(
 
 /** Where each table's histogram goes, once it is clear that it may. */
 export async function destinationsFor(
-  engine: Engine,
+  duckdb: DuckDb,
   options: CloudOptions & { output?: string; overwrite?: boolean },
   tables: string[],
   fingerprint: string,
@@ -123,8 +123,8 @@ export async function destinationsFor(
   if (output === '-' || !holdsFiles(system)) checkFile('', 0);
   const fileNames = tables.map((table) => `${fileNameOf(table)}.parquet`);
   const place = await (system === 'file'
-    ? localPlace(engine, output, fileNames)
-    : bucketPlace(engine, output, fileNames, fingerprint, options));
+    ? localPlace(duckdb, output, fileNames)
+    : bucketPlace(duckdb, output, fileNames, fingerprint, options));
 
   for (const { path, fingerprint: theirs, isEmpty } of place.occupants) {
     if (!place.paths.includes(path)) {

@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
 import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
 
@@ -21,8 +21,8 @@ function distinctValues(tally: Tally, index: number): string {
     FROM (SELECT DISTINCT ${valueName(index)} AS raw FROM ${tally.from}) WHERE raw IS NOT NULL)`;
 }
 
-async function measure(engine: Engine, table: string, oneToOne: boolean): Promise<Dictionary> {
-  const row = await engine.row<{ raws: bigint; stored: bigint; distinct: bigint }>(
+async function measure(duckdb: DuckDb, table: string, oneToOne: boolean): Promise<Dictionary> {
+  const row = await duckdb.row<{ raws: bigint; stored: bigint; distinct: bigint }>(
     `SELECT count(*) AS raws, count(stored) AS stored, count(${oneToOne ? '*' : 'DISTINCT stored'}) AS "distinct" FROM ${table}`,
   );
   if (row.stored !== row.raws)
@@ -31,27 +31,27 @@ async function measure(engine: Engine, table: string, oneToOne: boolean): Promis
 }
 
 export async function hashedDictionary(
-  engine: Engine,
+  duckdb: DuckDb,
   tally: Tally,
   index: number,
   salt: string,
 ): Promise<Dictionary> {
-  const table = engine.freshName('dictionary');
+  const table = duckdb.freshName('dictionary');
   // `witness` is a second, unrelated hash: two values that share `stored` differ in it.
-  await engine.run(
+  await duckdb.run(
     `CREATE TABLE ${table} AS SELECT raw, ${keyHash('canonical')} AS stored, hash(canonical) AS witness
      FROM ${distinctValues(tally, index)}`,
     { values: [salt] },
   );
-  return measure(engine, table, tally.values[index]?.oneToOne ?? false);
+  return measure(duckdb, table, tally.values[index]?.oneToOne ?? false);
 }
 
 export const COLLISION_ADVICE = 'Profile this table, and those that it joins, with another secret.';
 
 /** Two values with one hash would become one key, so the twin would not be exact. */
-export async function refuseCollisions(engine: Engine, tables: string[]): Promise<void> {
+export async function refuseCollisions(duckdb: DuckDb, tables: string[]): Promise<void> {
   if (tables.length === 0) return;
-  const { collisions } = await engine.row<{ collisions: bigint }>(`
+  const { collisions } = await duckdb.row<{ collisions: bigint }>(`
     SELECT count(*) AS collisions FROM (
       SELECT stored FROM (${tables.map((table) => `SELECT stored, witness FROM ${table}`).join(' UNION ALL ')})
       GROUP BY stored HAVING min(witness) <> max(witness))`);
@@ -61,18 +61,18 @@ export async function refuseCollisions(engine: Engine, tables: string[]): Promis
   );
 }
 
-export async function labelHashes(engine: Engine, labels: string[], salt: string): Promise<string[]> {
-  const rows = await engine.rows<{ hash: bigint }>(
+export async function labelHashes(duckdb: DuckDb, labels: string[], salt: string): Promise<string[]> {
+  const rows = await duckdb.rows<{ hash: bigint }>(
     `SELECT ${keyHash('label')} AS hash FROM unnest(CAST([${labels.map(literal).join(', ')}] AS VARCHAR[])) AS labels(label) ORDER BY 1`,
     [salt],
   );
   return rows.map(({ hash }) => String(hash));
 }
 
-export async function keptDictionary(engine: Engine, tally: Tally, index: number): Promise<Dictionary> {
-  const table = engine.freshName('dictionary');
-  await engine.run(
+export async function keptDictionary(duckdb: DuckDb, tally: Tally, index: number): Promise<Dictionary> {
+  const table = duckdb.freshName('dictionary');
+  await duckdb.run(
     `CREATE TABLE ${table} AS SELECT raw, canonical AS stored FROM ${distinctValues(tally, index)}`,
   );
-  return measure(engine, table, false);
+  return measure(duckdb, table, false);
 }

@@ -1,7 +1,7 @@
 // Classes are worked out in the embedded DuckDB, and a server may evaluate a filter in another way: under its own
 // collation, regular expressions, casts or calendar. So the server counts each filter, and a query is named where
 // the classes give another count.
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { counted } from '../src/errors/wording.js';
 import type { Test } from '../src/histogram/classes.js';
 import { QueryFault, type Runner, type Table, type Tally } from '../src/readers/table.js';
@@ -68,7 +68,7 @@ function decidingTests(tests: Test[], value: Value, words: Word[]): Test[] {
 }
 
 async function filtersOf(
-  engine: Engine,
+  duckdb: DuckDb,
   { runner, tables, results }: Job,
   queries: Bound[],
 ): Promise<Filter[]> {
@@ -88,7 +88,7 @@ async function filtersOf(
       }
   }
   const all = [...found.values()];
-  const sandbox = await Sandbox.open(engine, runner.system);
+  const sandbox = await Sandbox.open(duckdb, runner.system);
   const trees = await parseAll(
     sandbox,
     all.map(({ query }) => query),
@@ -97,7 +97,7 @@ async function filtersOf(
     const tree = trees[index];
     return { ...query, tree: tree instanceof QueryFault ? undefined : tree };
   });
-  await withConstants(engine, parsed, runner.system, tables[0]?.timeZone);
+  await withConstants(duckdb, parsed, runner.system, tables[0]?.timeZone);
   return all.flatMap(({ table, words, queries: having }, index) => {
     const [bound] = bind(parsed.slice(index, index + 1), [table]);
     const value = bound?.resolved?.demands.find(({ clause }) => clause === 'WHERE')?.value;
@@ -109,7 +109,7 @@ async function filtersOf(
 }
 
 async function countClasses(
-  engine: Engine,
+  duckdb: DuckDb,
   tally: Tally,
   classed: Classed,
   column: Column,
@@ -117,7 +117,7 @@ async function countClasses(
   const classes = classed.classes.get(column.name);
   const dictionary = classed.dictionaries.find((one) => one.column === column.name);
   if (!classes || !dictionary) return undefined;
-  const found = await engine.rows<{ stored: bigint | null; total: bigint }>(
+  const found = await duckdb.rows<{ stored: bigint | null; total: bigint }>(
     `SELECT stored, ${tally.frequency} AS total FROM ${tally.from}
      LEFT JOIN ${dictionary.table} ON raw = ${dictionary.value} GROUP BY stored`,
   );
@@ -126,11 +126,11 @@ async function countClasses(
   return { column, classes, rows, nulls: totals.get(null) ?? 0 };
 }
 
-export async function openFilterCheck(engine: Engine, job: Job): Promise<FilterCheck> {
+export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterCheck> {
   const { runner, tables, parsed, results, queryTimeout = DEFAULT_TIMEOUT } = job;
   const { system } = runner;
   const queries = bind(parsed, tables);
-  const filters = (await filtersOf(engine, job, queries)).filter((filter) => !isPlain(filter));
+  const filters = (await filtersOf(duckdb, job, queries)).filter((filter) => !isPlain(filter));
   const misreadings = queries.flatMap(({ resolved }, index) =>
     (system === 'mysql' ? (resolved?.demands ?? []) : [])
       .flatMap(({ value }) => misreadingsIn(value))
@@ -165,7 +165,7 @@ export async function openFilterCheck(engine: Engine, job: Job): Promise<FilterC
       if (isInstant(column.type) && needs.timeZone !== 'UTC') continue;
       // A filter that fails here is among its query's limits already.
       if (!new Analysis(needs, system).truth(value)) continue;
-      if (!byColumn.has(column)) byColumn.set(column, await countClasses(engine, tally, classed, column));
+      if (!byColumn.has(column)) byColumn.set(column, await countClasses(duckdb, tally, classed, column));
       const classes = byColumn.get(column);
       const possible =
         classes && possibleCounts(value, decidingTests(needs.of(column).tests(), value, words), classes);

@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { InputError } from '../src/errors/input-error.js';
 import {
@@ -25,7 +25,7 @@ import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 
 function histogramQuery(
-  { threads }: Engine,
+  { threads }: DuckDb,
   tally: Tally,
   stored: Stored[],
   classed: Classed | undefined,
@@ -56,7 +56,7 @@ function histogramQuery(
 }
 
 export async function writeHistogram(
-  engine: Engine,
+  duckdb: DuckDb,
   table: Table,
   job: {
     chosen: Chosen[];
@@ -82,16 +82,16 @@ export async function writeHistogram(
     equality: role === 'key' ? job.equality : 'binary',
   }));
   const taken = chosen.map(({ field }) => field);
-  const classify = workload && (await planClasses(engine, table, workload, requests, taken));
+  const classify = workload && (await planClasses(duckdb, table, workload, requests, taken));
   const tally = await table.tally(requests);
 
-  engine.report({ step: `hashing ${fullName(table)}`, rows: 0 });
+  duckdb.report({ step: `hashing ${fullName(table)}`, rows: 0 });
   const stored: Stored[] = [];
   for (const [index, choice] of chosen.entries()) {
-    stored.push(await table.reading(() => store(engine, tally, index, choice, secret.salt)));
+    stored.push(await table.reading(() => store(duckdb, tally, index, choice, secret.salt)));
   }
   await refuseCollisions(
-    engine,
+    duckdb,
     stored.filter(({ column }) => column.role === 'key').map(({ dictionary }) => dictionary.table),
   );
 
@@ -102,7 +102,7 @@ export async function writeHistogram(
     ...(classed?.distinct ?? []),
     ...stored.map(({ column, dictionary }) => [column.name, dictionary.distinct] as const),
   ]);
-  const shapes = await measureShapes(engine, table, counts, known);
+  const shapes = await measureShapes(duckdb, table, counts, known);
   const manifest: Manifest = {
     version: workload ? QUERIES_VERSION : FORMAT_VERSION,
     table: table.table,
@@ -121,8 +121,8 @@ export async function writeHistogram(
     ...(workload && { comparisons: classed?.comparisons, queries: workload.queries }),
   };
 
-  await writeFile(engine, histogramQuery(engine, tally, stored, classed, manifest), manifest, job.path);
-  const written = await engine.row<{ tuples: bigint; total: bigint }>(
+  await writeFile(duckdb, histogramQuery(duckdb, tally, stored, classed, manifest), manifest, job.path);
+  const written = await duckdb.row<{ tuples: bigint; total: bigint }>(
     `SELECT count(*) AS tuples, coalesce(sum(${FREQUENCY}), 0) AS total FROM ${rowsOf({ path: job.path })}`,
   );
   if (Number(written.total) !== counts.rows) {

@@ -6,21 +6,21 @@ import { chosenEngine, engineChoice, type EngineChoice } from '../src/engines/op
 import { InputError } from '../src/errors/input-error.js';
 import {
   checkOptions,
-  engineOptions,
+  resourceOptions,
   flag,
   names,
   oneOf,
   refuseOptions,
   text,
   wholeNumber,
-  type EngineOptions,
+  type ResourceOptions,
 } from '../src/options/options.js';
 import { textOptions } from '../src/readers/files/text-options.js';
 import type { SourceOptions } from '../src/readers/source.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 
 export interface ProfileOptions
-  extends SourceOptions, ReferenceOptions, EngineChoice, EngineOptions, WorkloadOptions {
+  extends SourceOptions, ReferenceOptions, EngineChoice, ResourceOptions, WorkloadOptions {
   /** A file, a glob, a folder of shards or of tables, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. For Spark, any URL of its own or `catalog://db/table`. */
   source?: string;
   /** In place of `source`: a BigQuery table or view, as `project.dataset.table`, or one of Spark's. */
@@ -50,7 +50,7 @@ const BIGQUERY_OPTIONS = {
 };
 
 const OPTIONS = {
-  ...engineOptions,
+  ...resourceOptions,
   ...engineChoice,
   ...cloudOptions,
   ...textOptions,

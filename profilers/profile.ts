@@ -1,7 +1,7 @@
 import { holdsFiles, systemAt } from '../src/clients/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
-import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import { withDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
 import { findSource } from '../src/readers/source.js';
 import type { Table } from '../src/readers/table.js';
 import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
@@ -16,7 +16,7 @@ import { applyWorkload } from './workload.js';
 
 /** Hashes in the embedded engine, so that the secret stays on this machine. */
 async function profileHere(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: ProfileOptions,
 ): Promise<ProfileResult> {
@@ -25,14 +25,14 @@ async function profileHere(
   const parsed =
     options.queries === undefined
       ? undefined
-      : await parseWorkload(engine, options.queries, holdsFiles(place) ? 'file' : place, options);
+      : await parseWorkload(duckdb, options.queries, holdsFiles(place) ? 'file' : place, options);
   if (parsed) refuseFaults(parsed.queries, options);
   const open = place === 'bigquery' ? (await import('./bigquery-tables.js')).bigQuerySource : findSource;
-  const source = await open(engine, location, options);
+  const source = await open(duckdb, location, options);
   try {
     const secret = await loadSecret(options.secretFile);
     const output = await destinationsFor(
-      engine,
+      duckdb,
       options,
       source.tables.map(({ name }) => name),
       secret.fingerprint,
@@ -43,9 +43,9 @@ async function profileHere(
     const { choices, notices } = await chooseKeys(
       tables,
       { ...options, isWhole: source.isWhole },
-      (candidates) => measureOverlaps(engine, candidates),
+      (candidates) => measureOverlaps(duckdb, candidates),
       parsed &&
-        (async (chosen) => (workload = await applyWorkload(engine, source, chosen, parsed.queries, options))),
+        (async (chosen) => (workload = await applyWorkload(duckdb, source, chosen, parsed.queries, options))),
     );
     notices.push(...(parsed?.notices ?? []), ...(workload?.notices ?? []));
 
@@ -53,7 +53,7 @@ async function profileHere(
     const { queryTimeout } = options;
     const checkFilters =
       runner && parsed && workload
-        ? await openFilterCheck(engine, {
+        ? await openFilterCheck(duckdb, {
             runner,
             tables,
             parsed: parsed.queries,
@@ -77,7 +77,7 @@ async function profileHere(
         workload: workload?.tables.get(table),
         checkFilters,
       };
-      const made = await engine.withScratchTables(() => writeHistogram(engine, table, job));
+      const made = await duckdb.withScratchTables(() => writeHistogram(duckdb, table, job));
       profiled.push({ ...made, path });
       notices.push(
         ...[...new Set([...table.notices, ...made.notices])].map((notice) =>
@@ -101,5 +101,5 @@ export async function profile(options: ProfileOptions): Promise<ProfileResult> {
       : isBigQuery && options.queries === undefined
         ? (await import('./bigquery/profile.js')).profileBigQuery
         : profileHere;
-  return withEngine(options, (engine) => run(engine, source, options));
+  return withDuckDb(options, (duckdb) => run(duckdb, source, options));
 }

@@ -1,5 +1,5 @@
 // The profile query as a script, for an owner who reads it first and runs it without keytwin.
-import { withEngine } from '../src/engines/duckdb/engine.js';
+import { withDuckDb } from '../src/engines/duckdb/engine.js';
 import { chosenEngine } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { checkOptions, refuseOptions, text } from '../src/options/options.js';
@@ -35,8 +35,8 @@ export async function profileScript(
   if (!options.keyCols?.length)
     throw new InputError('a script is for the keys of one table. Name them with --key-cols.');
 
-  const { usage, statements, notices } = await withEngine(options, (engine) =>
-    SCRIPTS[name](engine, source, options),
+  const { usage, statements, notices } = await withDuckDb(options, (duckdb) =>
+    SCRIPTS[name](duckdb, source, options),
   );
   const head = [
     `Made by keytwin sql --engine ${name}. It writes a histogram: the number of rows for each tuple of hashed keys,`,

@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { columnBatches } from '../src/readers/column-batches.js';
 import type { Counts, Table } from '../src/readers/table.js';
@@ -25,7 +25,7 @@ type SampledLevel = Level & { widths: number; local: number };
  * all the others too, and the time and memory would grow with the square of their number.
  */
 async function levelsIn(
-  engine: Engine,
+  duckdb: DuckDb,
   sample: string,
   count: number,
   stretch: string,
@@ -33,7 +33,7 @@ async function levelsIn(
   const places = Array.from({ length: count }, (_, place) => place);
   const stacked = (prefix: string): string =>
     `unnest([${places.map((place) => prefix + String(place)).join(', ')}])`;
-  const found = await engine.rows<SampledLevel & { place: number }>(`
+  const found = await duckdb.rows<SampledLevel & { place: number }>(`
     SELECT place, times::DOUBLE AS times, count(*)::DOUBLE AS "values", sum(widths)::DOUBLE AS widths, count_if(local)::DOUBLE AS local
     FROM (SELECT place, count(*) AS times, sum(width) AS widths, min(part) = max(part) AS local
           FROM (SELECT ${stacked('')} AS place, ${stacked('width_')} AS width, ${stacked('digest_')} AS digest, ${stretch} AS part FROM ${sample})
@@ -62,7 +62,7 @@ function seenIn(levels: SampledLevel[]): Seen {
 
 /** Samples a few stretches where that is cheaper, and the whole table for the columns that they misrepresent. */
 async function sampleColumns(
-  engine: Engine,
+  duckdb: DuckDb,
   table: Table,
   columns: Column[],
   rows: number,
@@ -70,7 +70,7 @@ async function sampleColumns(
   const size = Math.min(SAMPLE_ROWS, SAMPLE_VALUES / columns.length);
   const seen = new Map<Column, Seen>();
   async function look(some: Column[], sample: string, stretch: string): Promise<void> {
-    const levels = await levelsIn(engine, sample, some.length, stretch);
+    const levels = await levelsIn(duckdb, sample, some.length, stretch);
     some.forEach((column, i) => seen.set(column, seenIn(levels[i] ?? [])));
   }
   if (table.sampleStretches && rows > size) {
@@ -85,7 +85,7 @@ async function sampleColumns(
 
 /** Each column's shape. `known` holds the exact distinct counts that need no sample. */
 export async function measureShapes(
-  engine: Engine,
+  duckdb: DuckDb,
   table: Table,
   counts: Counts,
   known: Map<string, number>,
@@ -94,7 +94,7 @@ export async function measureShapes(
   const wanted = table.columns.filter(
     (column, i) => nonNull[i] !== 0 && (hasWidth(column.type) || !known.has(column.name)),
   );
-  const samples = await sampleColumns(engine, table, wanted, rows);
+  const samples = await sampleColumns(duckdb, table, wanted, rows);
   return table.columns.map((column, index) => {
     const values = nonNull[index] ?? 0;
     const { levels = [], meanWidth = 0 } = samples.get(column) ?? {};

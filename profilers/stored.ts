@@ -1,5 +1,5 @@
 // Turns the keys and kept columns of a tally into what a histogram stores, and finds what to tell their owner.
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import { isStoredTyped, type KeptColumn, type KeyColumn, type Shape } from '../src/histogram/manifest.js';
 import type { Tally, TallyValue } from '../src/readers/table.js';
@@ -17,14 +17,14 @@ export interface Stored {
 }
 
 async function flagsOf(
-  engine: Engine,
+  duckdb: DuckDb,
   choice: Chosen,
   { table }: Dictionary,
   text: string,
 ): Promise<Partial<Record<FlagName, true>>> {
   const tests = flagsFor(choice, FLAVOURS.duckdb, text);
   if (tests.length === 0) return {};
-  const { found } = await engine.row<{ found: (boolean | null)[] }>(
+  const { found } = await duckdb.row<{ found: (boolean | null)[] }>(
     `SELECT [${tests.map(([, test]) => test).join(', ')}] AS found FROM ${table}`,
   );
   return Object.fromEntries(tests.filter((_, index) => found[index]).map(([name]) => [name, true]));
@@ -32,7 +32,7 @@ async function flagsOf(
 
 /** For the tally's value at `index`. */
 export async function store(
-  engine: Engine,
+  duckdb: DuckDb,
   tally: Tally,
   index: number,
   choice: Chosen,
@@ -41,10 +41,10 @@ export async function store(
   const { column, role, field } = choice;
   const value = tally.values[index] as TallyValue;
   const dictionary = await (role === 'kept'
-    ? keptDictionary(engine, tally, index)
-    : hashedDictionary(engine, tally, index, salt));
+    ? keptDictionary(duckdb, tally, index)
+    : hashedDictionary(duckdb, tally, index, salt));
   const flags = await flagsOf(
-    engine,
+    duckdb,
     choice,
     dictionary,
     role === 'kept' ? 'stored' : value.canonical('raw'),
@@ -52,18 +52,18 @@ export async function store(
   const isDoubted = value.inferred && (column.type.kind === 'text' ? !flags.digits : dictionary.merged > 0);
   const notices = [
     ...(isDoubted
-      ? await spellingNotices(choice, FLAVOURS.duckdb, dictionary.table, (query) => engine.row(query))
+      ? await spellingNotices(choice, FLAVOURS.duckdb, dictionary.table, (query) => duckdb.row(query))
       : []),
     ...typeNotices(choice),
   ];
 
   if (role === 'kept') {
     if (!flags.verbatim && isStoredTyped(column.type))
-      await engine.run(`ALTER TABLE ${dictionary.table} ALTER stored TYPE ${toDuckdb(column.type)}`);
+      await duckdb.run(`ALTER TABLE ${dictionary.table} ALTER stored TYPE ${toDuckdb(column.type)}`);
     return { dictionary, notices, column: { ...column, role, field, ...flags } };
   }
   const labels = value.labels ?? labelsOf(column.type);
-  const hashes = labels && { labelHashes: await labelHashes(engine, labels, salt) };
+  const hashes = labels && { labelHashes: await labelHashes(duckdb, labels, salt) };
   return {
     dictionary,
     notices,

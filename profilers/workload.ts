@@ -1,5 +1,5 @@
 import type { Choice } from '../src/discovery/keys.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import type { RecordedQuery } from '../src/histogram/classes.js';
 import type { Source } from '../src/readers/source.js';
 import type { Table } from '../src/readers/table.js';
@@ -131,7 +131,7 @@ function addKeys(queries: Bound[], choices: Choice<Table>[]): Needs {
 }
 
 async function countAll(
-  engine: Engine,
+  duckdb: DuckDb,
   source: Source,
   tables: Table[],
   queries: Bound[],
@@ -145,12 +145,12 @@ async function countAll(
   );
   const sandbox = source.runner
     ? undefined
-    : await engine.withScratchTables(() => sandboxWith(engine, tables[0]?.system ?? 'file', copies, queries));
+    : await duckdb.withScratchTables(() => sandboxWith(duckdb, tables[0]?.system ?? 'file', copies, queries));
   try {
     for (const [index, query] of queries.entries()) {
       const runner = source.runner ?? sandbox;
       if (!query.resolved || !runner) continue;
-      engine.report({ step: `counting query ${index + 1} of ${queries.length}`, rows: 0 });
+      duckdb.report({ step: `counting query ${index + 1} of ${queries.length}`, rows: 0 });
       const counted = await countQuery(runner, query, options.queryTimeout);
       if ('fault' in counted && !counted.isLate && options.strict)
         refuseFaults([{ ...query, fault: `the source refuses it: ${counted.fault}` }], options);
@@ -171,7 +171,7 @@ async function countAll(
 
 /** Adds a workload's keys to the choices, works out each table's tests, and counts each query on the source. */
 export async function applyWorkload(
-  engine: Engine,
+  duckdb: DuckDb,
   source: Source,
   choices: Choice<Table>[],
   parsed: Parsed[],
@@ -179,7 +179,7 @@ export async function applyWorkload(
 ): Promise<{ tables: Map<Table, TableWorkload>; queries: ProfiledQuery[]; notices: string[] }> {
   const tables = choices.map(({ table }) => table);
   const queries = bind(
-    await withConstants(engine, parsed, tables[0]?.system ?? 'file', tables[0]?.timeZone),
+    await withConstants(duckdb, parsed, tables[0]?.system ?? 'file', tables[0]?.timeZone),
     tables,
   );
   refuseFaults(queries, options);
@@ -191,7 +191,7 @@ export async function applyWorkload(
     cutAtBounds(choice, needs);
     leaveRoom(choice.table, needs);
   }
-  const counts = await countAll(engine, source, tables, queries, options);
+  const counts = await countAll(duckdb, source, tables, queries, options);
 
   function workloadOf({ table, keyCols }: Choice<Table>, index: number): [Table, TableWorkload] {
     const comparisons = needs.comparisons(table);

@@ -1,7 +1,7 @@
 import { readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError, onPath } from '../src/errors/input-error.js';
 import type { StreamOptions } from './options.js';
 import type { Clock } from './pacer.js';
@@ -109,7 +109,7 @@ function jsonOf(value: unknown): string {
 
 /** An iterable's records as files of JSON Lines. The first `skipped` are passed over, and the next `first` come as one. */
 export function gatherRecords(
-  engine: Engine,
+  duckdb: DuckDb,
   records: NonNullable<StreamOptions['records']>,
   clock: Clock,
   { skipped, first }: { skipped: number; first: number },
@@ -117,8 +117,8 @@ export function gatherRecords(
   const source = (async function* () {
     yield* records;
   })();
-  const path = engine.freshPath('jsonl');
-  engine.nameAs(path, 'the records');
+  const path = duckdb.freshPath('jsonl');
+  duckdb.nameAs(path, 'the records');
   let asked: Promise<IteratorResult<unknown>> | undefined;
   let count = 0;
 

@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { moveOver } from '../src/disk/durable.js';
 import { namesFolder, statIfAny } from '../src/disk/paths.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError, onPath } from '../src/errors/input-error.js';
 import { decodeDocument } from '../src/readers/document.js';
 import { lock } from './lock.js';
@@ -82,12 +82,12 @@ export class Checkpoint {
   ) {}
 
   /** `place` is the file, or a folder for it. */
-  static async open(engine: Engine, place: string): Promise<Checkpoint> {
+  static async open(duckdb: DuckDb, place: string): Promise<Checkpoint> {
     if (place.includes('://'))
       throw new InputError('--checkpoint is a file or a folder on this machine. Give a path.');
     const path = (await namesFolder(place)) ? join(place, 'checkpoint.json') : place;
     await onPath('write to', place, () => mkdir(dirname(path), { recursive: true }));
-    const release = await onPath('write to', place, () => lock(resolve(path), engine.janitor));
+    const release = await onPath('write to', place, () => lock(resolve(path), duckdb.janitor));
     try {
       const bytes = (await statIfAny(path)) && (await onPath('read', path, () => readFile(path)));
       return new Checkpoint(path, bytes && parse(bytes, path), release);

@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import type { Feed, Outlet } from '../src/sinks/feed.js';
@@ -31,7 +31,7 @@ export interface Lane {
 }
 
 interface Line {
-  engine: Engine;
+  duckdb: DuckDb;
   /** Parents first. */
   lanes: Lane[];
   feed?: Feed;
@@ -63,13 +63,13 @@ export class Commits {
   ) {}
 
   private prepare(span: Span, horizon: number, due?: Cut['due']): Ready {
-    const { engine, lanes, feed } = this.line;
+    const { duckdb, lanes, feed } = this.line;
     const index = feed?.isSeamless ? this.files++ : 0;
     const making = async (): Promise<Awaited<Ready['parts']>> => {
       const parts: Awaited<Ready['parts']> = [];
       for (const [table, { plan, rows, outlet }] of lanes.entries()) {
         const made = await rows.use(span, horizon, (query) =>
-          outlet ? makeFile(engine, plan, query, outlet, index) : makeRecords(engine, plan, query),
+          outlet ? makeFile(duckdb, plan, query, outlet, index) : makeRecords(duckdb, plan, query),
         );
         // The first text has the header, even if all its rows were held back.
         if (made && (made.rows > 0 || (feed?.isSeamless && index === 0))) parts.push({ ...made, table });

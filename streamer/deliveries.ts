@@ -1,6 +1,6 @@
 import { CLOCK } from '../generator/streaming.js';
 import { compile } from '../src/engines/dialect.js';
-import { duckdb } from '../src/engines/duckdb/dialect.js';
+import { duckdbDialect } from '../src/engines/duckdb/dialect.js';
 import { draw, DRAW_RANGE, lanesOf } from '../src/plan/draw.js';
 import { ROW, type Shard } from '../src/plan/plan.js';
 import { timeSql, type Epoch } from './epochs.js';
@@ -41,7 +41,7 @@ interface Timetable {
   disorder?: Disorder;
 }
 
-export const [row = '', clock = ''] = compile(duckdb, [ROW, CLOCK], '').values;
+export const [row = '', clock = ''] = compile(duckdbDialect, [ROW, CLOCK], '').values;
 
 /** What a span delivers of a table. A row's fate is a draw from its number, so nothing need be held in memory. */
 export function deliveryOf(
@@ -84,7 +84,7 @@ export function deliveryOf(
   const fate = draw({ lanes: lanesOf(ROW), path: [seed, table, '', '', 'delivery'] });
   const selects = parts.map(({ start, end, arrival, where }) => {
     const drawn = compile(
-      duckdb,
+      duckdbDialect,
       disorder ? [fate] : [],
       `(SELECT range AS ${row} FROM range(${start}, ${end}))`,
     );

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { recordsOf } from '../generator/records.js';
 import type { CloudOptions } from '../src/clients/google/options.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { onPath } from '../src/errors/input-error.js';
 import { rowsOf } from '../src/histogram/file.js';
@@ -38,21 +38,21 @@ export async function fileDigest(location: string, cloud: CloudOptions): Promise
 }
 
 /** The digest of some fields of a histogram's rows, in whatever order its file has them. */
-export async function rowsDigest(engine: Engine, path: string, fields: string[]): Promise<string> {
+export async function rowsDigest(duckdb: DuckDb, path: string, fields: string[]): Promise<string> {
   const line = ['frequency', ...fields]
     .map((field) => `coalesce(CAST(${identifier(field)} AS VARCHAR), '')`)
     .join(" || ',' || ");
   const sql = `SELECT CAST(coalesce(bit_xor(md5_number(${line})), 0) AS VARCHAR) AS digest FROM ${rowsOf({ path })}`;
-  return (await engine.row<{ digest: string }>(sql)).digest;
+  return (await duckdb.row<{ digest: string }>(sql)).digest;
 }
 
 /** The digest of the keys in a histogram that a spec takes frequencies from. */
-export async function histogramDigest(engine: Engine, histogram: string): Promise<string> {
+export async function histogramDigest(duckdb: DuckDb, histogram: string): Promise<string> {
   const digests: string[] = [];
-  for (const { path, manifest } of (await openHistograms(engine, { histogram })).histograms)
+  for (const { path, manifest } of (await openHistograms(duckdb, { histogram })).histograms)
     digests.push(
       await rowsDigest(
-        engine,
+        duckdb,
         path,
         keyColumns(manifest).map(({ field }) => field),
       ),
@@ -64,7 +64,7 @@ export async function histogramDigest(engine: Engine, histogram: string): Promis
  * A digest of the first values of each column that depends on the row number alone. It catches what no input shows,
  * such as a variable that a plug-in reads. A column that differs between two tries could never resume, and is left out.
  */
-export async function sampleDigest(engine: Engine, plan: Plan): Promise<string> {
+export async function sampleDigest(duckdb: DuckDb, plan: Plan): Promise<string> {
   const columns = plan.columns.filter(({ value }) =>
     nodesIn([value]).every((node) => node.node !== 'input' || node === ROW),
   );
@@ -72,7 +72,7 @@ export async function sampleDigest(engine: Engine, plan: Plan): Promise<string> 
   async function sample(): Promise<string[]> {
     const records: Record<string, unknown>[] = [];
     const sampled: Plan = { ...plan, rows, columns, source: { kind: 'range' } };
-    for await (const some of recordsOf(engine, sampled, { start: 0, end: rows }, true)) records.push(...some);
+    for await (const some of recordsOf(duckdb, sampled, { start: 0, end: rows }, true)) records.push(...some);
     return columns.map(({ name }) => valueDigest(records.map((record) => record[name])));
   }
   const [first, second] = columns.length > 0 && rows > 0 ? [await sample(), await sample()] : [[], []];

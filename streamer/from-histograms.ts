@@ -3,7 +3,7 @@ import type { ColumnConstraints } from '../matcher/constraints.js';
 import { denseMapping } from '../matcher/keys/dense.js';
 import type { KeyMapping } from '../matcher/keys/mapping.js';
 import { prepareTwin } from '../matcher/twin.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { rankKeys } from '../src/engines/duckdb/ranking.js';
 import { InputError } from '../src/errors/input-error.js';
@@ -33,17 +33,17 @@ const MOST_COPIES = 2 ** 30;
 
 /** Names for as many copies as there can be without a date or its like turning into text. */
 async function denseCopies(
-  engine: Engine,
+  duckdb: DuckDb,
   scaling: Scaling,
   constraints: ColumnConstraints,
 ): Promise<{ keyMapping: KeyMapping; copies: number }> {
   let ranked: Promise<RankGroup[]> | undefined;
   const mappingFor = (scale: number): Promise<KeyMapping> =>
     denseMapping(
-      engine,
+      duckdb,
       { ...scaling, scale },
       constraints,
-      (ranking) => (ranked ??= rankKeys(engine, ranking)),
+      (ranking) => (ranked ??= rankKeys(duckdb, ranking)),
       true,
     );
   const keys = scaling.tables.flatMap(({ manifest }) => keyColumns(manifest));
@@ -61,7 +61,7 @@ async function denseCopies(
 
 /** The plan without the foreign keys that rows of the source break, since a database checks each batch. */
 async function withoutBroken(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   links: Link[],
   histograms: Histogram[],
@@ -77,7 +77,7 @@ async function withoutBroken(
       string[],
       string[],
     ];
-    const orphans = await engine.rows(`SELECT 1 FROM (
+    const orphans = await duckdb.rows(`SELECT 1 FROM (
       SELECT ${own.join(', ')} FROM ${rows(child)} WHERE ${own.map((name) => `${name} IS NOT NULL`).join(' AND ')}
       EXCEPT SELECT ${theirs.join(', ')} FROM ${rows(parent)}) LIMIT 1`);
     const index = structure.foreignKeys.findIndex(
@@ -103,18 +103,18 @@ function otherFields({ manifest, fields }: Histogram): string[] {
 }
 
 /** Twins, whose every round is a fresh copy of the key space. */
-export async function fromHistograms(engine: Engine, options: StreamOptions): Promise<Origin> {
+export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Promise<Origin> {
   const { seed = 0, fixed } = options;
   const unused = Object.keys(rowOptions).filter((name) => name !== 'seed' && !(name in histogramOptions));
   refuseOptions(options, unused, 'is for a spec or a schema, and the rows are from a histogram');
   if (seed === 'random' || seed < 0) throw new InputError("a histogram's --seed must be a whole number.");
-  const opened = await openHistograms(engine, options);
+  const opened = await openHistograms(duckdb, options);
   const { histograms } = opened;
   // Two copies tell which keys are copied and which tables are fixed.
-  const twin = await prepareTwin(engine, opened, { ...options, seed, scale: 2 });
+  const twin = await prepareTwin(duckdb, opened, { ...options, seed, scale: 2 });
   const { manifests, scaling } = twin;
   const recorded = linksOf(manifests);
-  const proposed = recorded.length === 0 && manifests.length > 1 && (await proposeLinks(engine, histograms));
+  const proposed = recorded.length === 0 && manifests.length > 1 && (await proposeLinks(duckdb, histograms));
   const links = proposed ? proposed.links : recorded;
 
   return {
@@ -124,14 +124,14 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
       const { constraints, notices, ...planned } = await twin.plan(feed, {
         isOneCopy: true,
         async denseMapping(within) {
-          const dense = await denseCopies(engine, scaling, within);
+          const dense = await denseCopies(duckdb, scaling, within);
           copies = dense.copies;
           return dense.keyMapping;
         },
       });
       notices.push(...(proposed ? proposed.notices : []));
       const plans: Plan[] = [];
-      for (const plan of planned.plans) plans.push(await withoutBroken(engine, plan, links, histograms));
+      for (const plan of planned.plans) plans.push(await withoutBroken(duckdb, plan, links, histograms));
       const members = scaling.tables.map(({ manifest, copies: own }) => ({
         name: fullName(manifest),
         rows: manifest.rows,
@@ -151,10 +151,10 @@ export async function fromHistograms(engine: Engine, options: StreamOptions): Pr
             storedColumns(table.manifest).map(({ field }) => field),
             otherFields(table),
           ];
-          const content = await rowsDigest(engine, table.path, stored);
+          const content = await rowsDigest(duckdb, table.path, stored);
           contents.push(content);
           tuples.push(
-            others.length > 0 ? await rowsDigest(engine, table.path, [...stored, ...others]) : content,
+            others.length > 0 ? await rowsDigest(duckdb, table.path, [...stored, ...others]) : content,
           );
         }
         const { isDense, order, filler } = twin.settings;

@@ -5,7 +5,7 @@ import { printType } from '../generator/schemas/type-text.js';
 import type { Spec, TableSpec } from '../generator/spec/types.js';
 import { StreamPlanner } from '../generator/streaming.js';
 import { momentText, parseMoment } from '../generator/values/literals.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { counted } from '../src/errors/wording.js';
 import { refuseOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
@@ -37,7 +37,7 @@ function drawsOwnSeed(node: unknown): boolean {
 
 /** What decides the rows of a spec, and is not in its text. `paths` has all that the spec refers to. */
 async function partsOf(
-  engine: Engine,
+  duckdb: DuckDb,
   plans: Plan[],
   paths: Map<string, string>,
   tables: Spec['tables'],
@@ -51,19 +51,19 @@ async function partsOf(
   for (const [name, path] of paths) {
     if (factTables.includes(name)) continue;
     const isSchema = Object.values(tables).some(({ schemaFile }) => schemaFile === name);
-    files[name] = await (isSchema ? fileDigest(path, options) : histogramDigest(engine, path));
+    files[name] = await (isSchema ? fileDigest(path, options) : histogramDigest(duckdb, path));
   }
   for (const plan of plans) {
     const { source } = plan;
     if (source.kind === 'histogram')
       facts.push(
         await rowsDigest(
-          engine,
+          duckdb,
           source.path,
           source.fields.map(({ name }) => name),
         ),
       );
-    sample.push(await sampleDigest(engine, plan));
+    sample.push(await sampleDigest(duckdb, plan));
   }
   const types = plans.map(({ columns }) => columns.map(({ type }) => printType(type)));
   return { files, facts, types, sample };
@@ -71,7 +71,7 @@ async function partsOf(
 
 /** A spec or a schema. What the first run drew or read from the calendar, a later one takes from the checkpoint. */
 export async function fromSpec(
-  engine: Engine,
+  duckdb: DuckDb,
   given: StreamOptions,
   earlier: State | undefined,
 ): Promise<Origin> {
@@ -89,7 +89,7 @@ export async function fromSpec(
     ...(maxDate !== undefined && { maxDate }),
     ...(earlier && isRandom(given.seed) && { seed: earlier.seed }),
   };
-  const found = await findTables(engine, options);
+  const found = await findTables(duckdb, options);
   const names = found.tables.map(fullName);
 
   return {
@@ -107,7 +107,7 @@ export async function fromSpec(
       const spec: Spec = { ...rest, tables, seed: earlier && isRandom(asked) ? earlier.seed : asked };
       const streaming = new StreamPlanner(fields);
       const { plans, seed, notices, risks } = await planSpec(
-        engine,
+        duckdb,
         { ...source, spec },
         names,
         options,
@@ -136,7 +136,7 @@ export async function fromSpec(
         inputs: async () => ({
           identity: { tables, locale: spec.locale ?? 'en' },
           parts: {
-            ...(await partsOf(engine, plans, streaming.paths, tables, options)),
+            ...(await partsOf(duckdb, plans, streaming.paths, tables, options)),
             now: now === undefined ? null : parseMoment(now),
           },
         }),

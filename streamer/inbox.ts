@@ -2,7 +2,7 @@ import { readdir, rm } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
 import { parseType, printType } from '../generator/schemas/type-text.js';
 import type { Field, Reading } from '../generator/streaming.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { toDuckdb } from '../src/engines/duckdb/types.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
@@ -49,14 +49,14 @@ export class Inbox implements Pacer {
   readings: Reading[] = [];
 
   constructor(
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     private readonly arrivals: Arrivals,
     private readonly options: StreamOptions,
     private readonly clock: Clock,
     private readonly signal: AbortSignal,
     private earlier: State['input'],
   ) {
-    this.stored = engine.freshName('records');
+    this.stored = duckdb.freshName('records');
   }
 
   /** Hands over a file as a table, and then removes the copies and tables that reading it made. */
@@ -65,17 +65,17 @@ export class Inbox implements Pacer {
     needsType: FileOptions['needsType'],
     use: (table: Table, count: number) => Promise<T>,
   ): Promise<T> {
-    const { engine } = this;
-    const scratch = dirname(engine.freshPath('any'));
+    const { duckdb } = this;
+    const scratch = dirname(duckdb.freshPath('any'));
     const before = await readdir(scratch);
     const listing = { table: path, paths: [path], partitions: [], notices: [] };
-    if (name !== undefined) await refuseToWatch(engine, dirname(path));
+    if (name !== undefined) await refuseToWatch(duckdb, dirname(path));
     const options = {
       ...(name === undefined ? { hasHeader: true } : textOptionsIn(this.options)),
       needsType,
     };
-    const { table, rows } = await engine.withScratchTables(async () => {
-      const opened = await openFiles(engine, listing, options);
+    const { table, rows } = await duckdb.withScratchTables(async () => {
+      const opened = await openFiles(duckdb, listing, options);
       // Counting also settles what blank rows mean.
       return { table: opened, ...(await opened.count()) };
     });
@@ -106,7 +106,7 @@ export class Inbox implements Pacer {
 
   /** The fields and their types, which the first file settles. Undefined if the stream ends before one comes. */
   async learnFields(): Promise<Field[] | undefined> {
-    if (this.options.watch !== undefined) await refuseToWatch(this.engine, this.options.watch);
+    if (this.options.watch !== undefined) await refuseToWatch(this.duckdb, this.options.watch);
     if (this.earlier)
       return (this.fields = this.earlier.fields.map(({ name, type }) => ({
         name,
@@ -163,13 +163,13 @@ export class Inbox implements Pacer {
       ({ isLost, raw }, index) => `WHEN ${isLost} THEN {'place': ${index}, 'text': CAST(${raw} AS VARCHAR)}`,
     );
     await table.reading(() =>
-      this.engine.run(`
+      this.duckdb.run(`
         CREATE OR REPLACE TABLE ${this.stored}_read AS SELECT ${id?.value ?? 'NULL::BIGINT'} AS id, ${time?.value ?? 'NULL::TIMESTAMPTZ'} AS time,
           CASE WHEN false THEN {'place': 0, 'text': ''} ${faults.join(' ')} END AS fault${values.join('')} FROM ${table.scan?.from};
         CREATE OR REPLACE VIEW ${this.stored} AS SELECT rowid + ${from} AS arrival, ${number} AS ${row},
           epoch_us(${instant}) AS ${clockColumn}${made.join('')} FROM ${this.stored}_read`),
     );
-    const found = await this.engine.row<{
+    const found = await this.duckdb.row<{
       record: bigint | null;
       fault: { place: number; text: string } | null;
     }>(
@@ -219,7 +219,7 @@ export class Inbox implements Pacer {
 
   async timeOf(slot: number): Promise<bigint> {
     const sql = `SELECT ${clockColumn} AS micros FROM ${this.stored} WHERE arrival = ${slot}`;
-    return (await this.engine.row<{ micros: bigint }>(sql)).micros;
+    return (await this.duckdb.row<{ micros: bigint }>(sql)).micros;
   }
 
   /** What a checkpoint needs once the slots before `slot` are done. */

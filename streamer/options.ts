@@ -7,14 +7,14 @@ import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions } from '../src/histogram/locate.js';
 import {
   checkOptions,
-  engineOptions,
+  resourceOptions,
   flag,
   names,
   oneOf,
   refuseOptions,
   text,
   wholeNumber,
-  type EngineOptions,
+  type ResourceOptions,
 } from '../src/options/options.js';
 import type { FeedOptions } from '../src/sinks/feed.js';
 import { FORMAT_OPTIONS } from '../src/sinks/feeds/open.js';
@@ -32,7 +32,7 @@ export interface StreamOptions
       'histogram' | 'histogramTable' | 'keys' | 'order' | 'filler' | 'fixed' | 'allowRepeats'
     >,
     FeedOptions,
-    EngineOptions {
+    ResourceOptions {
   /** A steady rate in real time, over all tables together. */
   rowsPerSecond?: number;
   /** Batches of this size on a simulated clock, as fast as they are taken. */
@@ -99,7 +99,7 @@ const RATE = 'must be a number from 0.001 to 1000000000';
 const { format, compression, avroSchemaFile, csvSchemaOrder, spreadsheetSafe, overwrite } = sinkOptions;
 
 const OPTIONS = {
-  ...engineOptions,
+  ...resourceOptions,
   ...histogramOptions,
   ...rowOptions,
   ...{ format, compression, avroSchemaFile, csvSchemaOrder, spreadsheetSafe, overwrite },
@@ -136,7 +136,7 @@ const OPTIONS = {
   keyColumn: text.optional(),
   checkpoint: text.optional(),
   signal: z.instanceof(AbortSignal, { error: 'must be an AbortSignal' }).optional(),
-  onNotice: engineOptions.onProgress,
+  onNotice: resourceOptions.onProgress,
 } satisfies Record<keyof StreamOptions, z.ZodType>;
 
 export const hasRecords = ({ watch, records }: StreamOptions): boolean => (watch ?? records) !== undefined;

@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { recordsIn } from '../generator/records.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { literal } from '../src/engines/duckdb/quote.js';
 import { columnAlias } from '../src/engines/duckdb/rows.js';
 import type { Plan } from '../src/plan/plan.js';
@@ -14,23 +14,23 @@ export interface Made {
   records: Record<string, unknown>[];
 }
 
-export async function makeRecords(engine: Engine, plan: Plan, query: string): Promise<Made> {
+export async function makeRecords(duckdb: DuckDb, plan: Plan, query: string): Promise<Made> {
   const vectors: Made['records'][] = [];
-  for await (const records of recordsIn(engine, plan, query)) vectors.push(records);
+  for await (const records of recordsIn(duckdb, plan, query)) vectors.push(records);
   const records = vectors.flat();
   return { rows: records.length, path: '', records };
 }
 
 /** `index` counts the files of one run of text, of which only the first has a header. */
 export async function makeFile(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   query: string,
   outlet: Outlet,
   index: number,
 ): Promise<Made> {
   const { encoding } = outlet;
-  const path = outlet.freshPath?.() ?? engine.freshPath('part');
+  const path = outlet.freshPath?.() ?? duckdb.freshPath('part');
   const select = encoding.select(
     plan.columns.map((column, place) => ({ column, value: columnAlias(place) })),
   );
@@ -39,11 +39,11 @@ export async function makeFile(
   try {
     if ('write' in encoding)
       await encoding.write(path, (consume) =>
-        engine.stream(sql, (some) => ((rows += some.length), consume(some))),
+        duckdb.stream(sql, (some) => ((rows += some.length), consume(some))),
       );
     else {
       const copy = `COPY (${sql}) TO ${literal(path)} (${encoding.options(index)})`;
-      rows = Number((await engine.row<{ Count: bigint }>(copy)).Count);
+      rows = Number((await duckdb.row<{ Count: bigint }>(copy)).Count);
     }
   } catch (error) {
     throw misfitIn(error);

@@ -1,7 +1,7 @@
 import { rowOptions } from '../generator/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions } from '../src/histogram/locate.js';
-import { engineOptions } from '../src/options/options.js';
+import { resourceOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { Outlet } from '../src/sinks/feed.js';
 import type { Checkpoint, State } from './checkpoint.js';
@@ -27,7 +27,7 @@ const DIFFERENCES: Record<keyof Inputs['parts'] | 'options', string> = {
 
 /** The options that may change between runs, or that are covered by what they lead to. Any other one is compared. */
 const UNCOMPARED = new Set<string>([
-  ...Object.keys({ ...engineOptions, ...histogramOptions, ...rowOptions }),
+  ...Object.keys({ ...resourceOptions, ...histogramOptions, ...rowOptions }),
   ...([
     ...(['rowsPerSecond', 'rowsPerBatch', 'batchInterval', 'duration', 'maxRows'] as const),
     ...(['output', 'overwrite', 'compression', 'checkpoint', 'signal', 'onNotice', 'allowRepeats'] as const),

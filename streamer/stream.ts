@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { attributeError } from '../generator/trials.js';
 import { momentText, parseMoment } from '../generator/values/literals.js';
-import { yieldingWithEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import { yieldingWithDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { counted, listed } from '../src/errors/wording.js';
 import type { Plan } from '../src/plan/plan.js';
@@ -29,7 +29,7 @@ const MANY_ROWS = 2_000_000;
 const LARGE_BATCH = 50_000;
 
 interface Opened {
-  engine: Engine;
+  duckdb: DuckDb;
   options: StreamOptions;
   clock: Clock;
   signal: AbortSignal;
@@ -40,7 +40,7 @@ interface Opened {
 }
 
 async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBatch> {
-  const { engine, options, clock, id, checkpoint, feed, inbox } = opened;
+  const { duckdb, options, clock, id, checkpoint, feed, inbox } = opened;
   const notify = (notices: string[]): void =>
     new Set(notices).forEach((notice) => options.onNotice?.(notice));
   const schedule = new Schedule(endless.members, endless.isRenewed);
@@ -83,7 +83,7 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
     const takesEnums =
       outlet?.encoding.takesEnums === true && pace.rows / pace.batches >= LARGE_BATCH * plans.length;
     const rows = await TableRows.open(
-      engine,
+      duckdb,
       plan,
       { expected: expected / plans.length, takesEnums },
       deliver,
@@ -105,10 +105,10 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
       end,
       isPinned,
       feed,
-      threads: engine.threads,
+      threads: duckdb.threads,
     });
     // Commits are made side by side, and a statement's own thread spins while a worker has its work.
-    await engine.run(`SET external_threads = ${Math.min(pacer.depth, engine.lanes)}`);
+    await duckdb.run(`SET external_threads = ${Math.min(pacer.depth, duckdb.lanes)}`);
     yield* commits.run(pacer, horizon);
   }
   if (disorder) yield* commits.flush();
@@ -117,33 +117,33 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
   if (state.commit > 0) await commits.save();
 }
 
-async function openInbox({ engine, options, clock, signal, checkpoint }: Opened): Promise<Inbox> {
+async function openInbox({ duckdb, options, clock, signal, checkpoint }: Opened): Promise<Inbox> {
   const { input, slot = 0, pending } = checkpoint?.earlier ?? {};
   const arrivals = options.records
-    ? gatherRecords(engine, options.records, clock, { skipped: slot, first: (pending?.to ?? slot) - slot })
+    ? gatherRecords(duckdb, options.records, clock, { skipped: slot, first: (pending?.to ?? slot) - slot })
     : await watchFolder(options, clock, {
         done: input?.files ?? [],
         first: input?.current?.name,
         checkpoint: checkpoint?.path,
       });
-  return new Inbox(engine, arrivals, options, clock, signal, input);
+  return new Inbox(duckdb, arrivals, options, clock, signal, input);
 }
 
-async function* streamOn(engine: Engine, options: StreamOptions, clock: Clock): AsyncGenerator<StreamBatch> {
+async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): AsyncGenerator<StreamBatch> {
   const ending = new AbortController();
   const end = (): void => ending.abort();
   if (options.signal?.aborted) end();
   options.signal?.addEventListener('abort', end);
-  const opened: Opened = { engine, options, clock, signal: ending.signal, id: randomUUID() };
+  const opened: Opened = { duckdb, options, clock, signal: ending.signal, id: randomUUID() };
   try {
     opened.checkpoint =
-      options.checkpoint === undefined ? undefined : await Checkpoint.open(engine, options.checkpoint);
+      options.checkpoint === undefined ? undefined : await Checkpoint.open(duckdb, options.checkpoint);
     const earlier = opened.checkpoint?.earlier;
     opened.id = earlier?.id ?? opened.id;
     const origin =
       (options.histogram ?? options.histogramTable) === undefined
-        ? await (await import('./from-spec.js')).fromSpec(engine, options, earlier)
-        : await (await import('./from-histograms.js')).fromHistograms(engine, options);
+        ? await (await import('./from-spec.js')).fromSpec(duckdb, options, earlier)
+        : await (await import('./from-histograms.js')).fromHistograms(duckdb, options);
     if (hasRecords(options)) {
       if (origin.tables.length > 1)
         throw new InputError(
@@ -153,7 +153,7 @@ async function* streamOn(engine: Engine, options: StreamOptions, clock: Clock): 
     }
     const writer = { id: opened.checkpoint && opened.id, isResumed: earlier !== undefined };
     if (options.output !== undefined)
-      opened.feed = await openFeed(engine, options.output, options, origin.tables, writer);
+      opened.feed = await openFeed(duckdb, options.output, options, origin.tables, writer);
 
     const { inbox, feed = {} } = opened;
     const duration = inbox && microsOf(options.duration);
@@ -181,5 +181,5 @@ async function* streamOn(engine: Engine, options: StreamOptions, clock: Clock): 
 /** Nothing is made, and nothing is written, faster than the batches are taken. */
 export async function* streamOf(options: StreamOptions, clock = REAL_CLOCK): AsyncGenerator<StreamBatch> {
   checkStreamOptions(options);
-  yield* yieldingWithEngine(options, (engine) => streamOn(engine, options, clock));
+  yield* yieldingWithDuckDb(options, (duckdb) => streamOn(duckdb, options, clock));
 }

@@ -1,6 +1,6 @@
 import { compile } from '../src/engines/dialect.js';
-import { duckdb } from '../src/engines/duckdb/dialect.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import { duckdbDialect } from '../src/engines/duckdb/dialect.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { withLists, type Listed } from '../src/engines/duckdb/lists.js';
 import { definePlugins } from '../src/engines/duckdb/plugins.js';
 import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
@@ -13,7 +13,7 @@ import { row, type Delivery, type Span } from './deliveries.js';
 const FEWEST_ALONE = 20_000;
 const [FEWEST_AHEAD, MOST_AHEAD, COMMITS_AHEAD] = [2048, 60_000, 64];
 
-const [replica] = compile(duckdb, [REPLICA], '').values;
+const [replica] = compile(duckdbDialect, [REPLICA], '').values;
 
 /** Rows that were made before their commits. */
 interface Block {
@@ -24,12 +24,12 @@ interface Block {
 }
 
 /** For a table whose keys come from a histogram: what gives a delivery those of its round. */
-async function openKeys(engine: Engine, plan: Plan): Promise<((delivery: Delivery) => string) | undefined> {
+async function openKeys(duckdb: DuckDb, plan: Plan): Promise<((delivery: Delivery) => string) | undefined> {
   const { source, rows } = plan;
   if (source.kind === 'range') return undefined;
   const values = [...source.fields.map((_, index) => field(index, BIGINT)), ROW];
   const columns = values.map((value) => ({ name: '', type: BIGINT, nullable: true, value }));
-  const { query } = await openRows(engine, { ...plan, columns });
+  const { query } = await openRows(duckdb, { ...plan, columns });
   const fields = source.fields.map((_, index) => `${columnAlias(index)} AS ${fieldName(index)}`);
   return ({ relation, shard: { start, end } }) => {
     const first = start % rows;
@@ -45,7 +45,7 @@ export class TableRows {
   private block?: Block;
 
   private constructor(
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     private readonly listed: Listed,
     private readonly deliver: (span: Span) => Delivery | undefined,
     private readonly withKeys: Awaited<ReturnType<typeof openKeys>>,
@@ -56,14 +56,14 @@ export class TableRows {
    * a text column may come as an enum.
    */
   static async open(
-    engine: Engine,
+    duckdb: DuckDb,
     plan: Plan,
     { expected, takesEnums }: { expected: number; takesEnums: boolean },
     deliver: TableRows['deliver'],
   ): Promise<TableRows> {
-    const listed = await withLists(engine, { ...plan, rows: expected }, takesEnums);
-    await definePlugins(engine, listed.exprs);
-    return new TableRows(engine, listed, deliver, await openKeys(engine, plan));
+    const listed = await withLists(duckdb, { ...plan, rows: expected }, takesEnums);
+    await definePlugins(duckdb, listed.exprs);
+    return new TableRows(duckdb, listed, deliver, await openKeys(duckdb, plan));
   }
 
   private query(delivery: Delivery): string {
@@ -73,7 +73,7 @@ export class TableRows {
       delivery.isOrdered && !this.withKeys ? rows : `(FROM ${rows} ORDER BY arrival, ${row} DESC)`;
     const { exprs, table: lists } = this.listed;
     const { values, from } = compile(
-      duckdb,
+      duckdbDialect,
       pruneBranches(exprs, delivery.shard),
       lists ? `(FROM ${ordered}, ${lists})` : ordered,
     );
@@ -88,11 +88,11 @@ export class TableRows {
       horizon,
       span.from + Math.min(MOST_AHEAD, Math.max(FEWEST_AHEAD, COMMITS_AHEAD * size)),
     );
-    const name = this.engine.freshName('ahead');
+    const name = this.duckdb.freshName('ahead');
     const sql = `CREATE TABLE ${name} AS ${this.query(this.deliver({ ...span, to }) as Delivery)}`;
     const dropping =
-      old && Promise.allSettled(old.uses).then(async () => this.engine.run(`DROP TABLE ${await old.table}`));
-    const table = Promise.allSettled([this.engine.run(sql), dropping]).then((results) => {
+      old && Promise.allSettled(old.uses).then(async () => this.duckdb.run(`DROP TABLE ${await old.table}`));
+    const table = Promise.allSettled([this.duckdb.run(sql), dropping]).then((results) => {
       for (const result of results) if (result.status === 'rejected') throw result.reason;
       return name;
     });

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import { withDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
 import { readMetadata, rowsOf } from '../src/histogram/file.js';
@@ -14,12 +14,12 @@ import {
 } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
 import { stringsIn, type HeldStrings } from '../src/histogram/strings.js';
-import { checkOptions, engineOptions, type EngineOptions } from '../src/options/options.js';
+import { checkOptions, resourceOptions, type ResourceOptions } from '../src/options/options.js';
 import { fullName, TEXT, type ColumnType } from '../src/schema/types.js';
 import { disclosedBy, type Disclosed } from './disclosed.js';
 import { distinctIn, frequencyAt, levelsOf, rowsOfTop } from './ranks.js';
 
-export interface InspectOptions extends HistogramOptions, EngineOptions {}
+export interface InspectOptions extends HistogramOptions, ResourceOptions {}
 
 /** Shares are of the rows whose key is not null. */
 interface KeySkew {
@@ -64,7 +64,7 @@ export interface InspectResult {
   notices: string[];
 }
 
-const OPTIONS = { ...engineOptions, ...histogramOptions } satisfies Record<keyof InspectOptions, z.ZodType>;
+const OPTIONS = { ...resourceOptions, ...histogramOptions } satisfies Record<keyof InspectOptions, z.ZodType>;
 const CURVE_POINTS = 12;
 const EXAMPLES = 3;
 
@@ -74,8 +74,8 @@ function countsOf(histogram: Histogram, field: string): string {
     WHERE value IS NOT NULL GROUP BY value)`;
 }
 
-async function keySkew(engine: Engine, histogram: Histogram, { name, field }: KeyColumn): Promise<KeySkew> {
-  const spectrum = await engine.rows<{ n: bigint; keys: bigint }>(
+async function keySkew(duckdb: DuckDb, histogram: Histogram, { name, field }: KeyColumn): Promise<KeySkew> {
+  const spectrum = await duckdb.rows<{ n: bigint; keys: bigint }>(
     `SELECT n, count(*) AS keys FROM ${countsOf(histogram, field)} GROUP BY n`,
   );
   const levels = levelsOf(new Map(spectrum.map(({ n, keys }) => [n, keys])));
@@ -95,9 +95,9 @@ async function keySkew(engine: Engine, histogram: Histogram, { name, field }: Ke
   };
 }
 
-async function keptValues(engine: Engine, histogram: Histogram, column: KeptColumn): Promise<KeptValues> {
+async function keptValues(duckdb: DuckDb, histogram: Histogram, column: KeptColumn): Promise<KeptValues> {
   const text = asText(column.type.kind === 'float' && !column.verbatim ? column.type : TEXT, 'value');
-  const found = await engine.row<{ singletons: bigint; values: string[] | null }>(`
+  const found = await duckdb.row<{ singletons: bigint; values: string[] | null }>(`
     SELECT count(*) FILTER (n = 1) AS singletons, list(${text} ORDER BY n DESC, value) AS "values"
     FROM ${countsOf(histogram, column.field)}`);
   const values = found.values ?? [];
@@ -118,19 +118,19 @@ function labelsIn(type: ColumnType): string[] {
 }
 
 /** The manifest as the file has it, with any member that this version of keytwin does not know. */
-async function storedManifest(engine: Engine, { path, manifest }: Histogram): Promise<unknown> {
-  const json = await readMetadata(engine, path, MANIFEST_KEY);
+async function storedManifest(duckdb: DuckDb, { path, manifest }: Histogram): Promise<unknown> {
+  const json = await readMetadata(duckdb, path, MANIFEST_KEY);
   return json === undefined ? manifest : JSON.parse(json);
 }
 
-async function inspectTable(engine: Engine, histogram: Histogram): Promise<InspectedTable> {
+async function inspectTable(duckdb: DuckDb, histogram: Histogram): Promise<InspectedTable> {
   const { manifest } = histogram;
   const table = fullName(manifest);
-  engine.report({ step: `inspecting ${table}`, rows: 0 });
+  duckdb.report({ step: `inspecting ${table}`, rows: 0 });
   const [keys, kept]: [KeySkew[], KeptValues[]] = [[], []];
   for (const column of storedColumns(manifest)) {
-    if (column.role === 'key') keys.push(await keySkew(engine, histogram, column));
-    else kept.push(await keptValues(engine, histogram, column));
+    if (column.role === 'key') keys.push(await keySkew(duckdb, histogram, column));
+    else kept.push(await keptValues(duckdb, histogram, column));
   }
   const labels = manifest.columns
     .map(({ name, type }) => ({ column: name, labels: labelsIn(type) }))
@@ -141,17 +141,17 @@ async function inspectTable(engine: Engine, histogram: Histogram): Promise<Inspe
     keys,
     kept,
     labels,
-    strings: stringsIn(await storedManifest(engine, histogram)),
+    strings: stringsIn(await storedManifest(duckdb, histogram)),
     ...(manifest.queries && { literals: testedIn(manifest) }),
   };
 }
 
 export async function inspect(options: InspectOptions): Promise<InspectResult> {
   checkOptions(OPTIONS, options);
-  return withEngine(options, async (engine) => {
-    const { histograms, notices } = await openHistograms(engine, options);
+  return withDuckDb(options, async (duckdb) => {
+    const { histograms, notices } = await openHistograms(duckdb, options);
     const tables: InspectedTable[] = [];
-    for (const histogram of histograms) tables.push(await inspectTable(engine, histogram));
+    for (const histogram of histograms) tables.push(await inspectTable(duckdb, histogram));
     return { reveals: disclosedBy(histograms.map(({ manifest }) => manifest)), tables, notices };
   });
 }

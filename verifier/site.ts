@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import type { EngineName } from '../src/plan/expr.js';
 
 /** What differs between engines in the SQL that measures. */
@@ -69,19 +69,19 @@ export function asIntegers<Name extends string>(names: Name[], cells: unknown[])
 }
 
 /** Runs one select at a time, so that many tables need the memory of one. `isAlone` allows DuckDB's own, faster hash. */
-export function embeddedSite(engine: Engine, isAlone: boolean): Site {
+export function embeddedSite(duckdb: DuckDb, isAlone: boolean): Site {
   return {
     ...SITE_SQL.duckdb,
     ...(isAlone && { hash: (parts: string[]) => `CAST(hash(hash(${parts.join(', ')})) >> 1 AS BIGINT)` }),
     async store(columns, selects) {
-      const name = engine.freshName('measured');
-      await engine.run(`CREATE TABLE ${name} (${columns.map((column) => `${column} BIGINT`).join(', ')})`);
-      for (const select of selects) await engine.run(`INSERT INTO ${name} ${select}`);
+      const name = duckdb.freshName('measured');
+      await duckdb.run(`CREATE TABLE ${name} (${columns.map((column) => `${column} BIGINT`).join(', ')})`);
+      for (const select of selects) await duckdb.run(`INSERT INTO ${name} ${select}`);
       return name;
     },
     async rows(names, selects) {
       const rows: object[][] = [];
-      for (const select of selects) rows.push(await engine.rows<object>(select));
+      for (const select of selects) rows.push(await duckdb.rows<object>(select));
       return rows.flat().map((row) => asIntegers(names, Object.values(row)));
     },
   };

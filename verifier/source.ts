@@ -1,7 +1,7 @@
 import { systemAt } from '../src/clients/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
 import {
@@ -39,18 +39,18 @@ export async function checkProfiled(source: Tables, manifests: Manifest[]): Prom
 
 /** Every table, with the keys that `profile` would choose. */
 export async function discoveredTables(
-  engine: Engine,
+  duckdb: DuckDb,
   site: Site,
   location: string,
   options: SourceOptions,
 ): Promise<{ manifests: Manifest[]; tables: Tables }> {
   if (systemAt(location) === 'bigquery')
     throw new InputError('a source in BigQuery needs its --histogram, which names the keys. Give that too.');
-  const source = await findSource(engine, location, options);
+  const source = await findSource(duckdb, location, options);
   return closingOnError(source, async () => {
     const opened: Table[] = [];
     for (const table of source.tables) opened.push(await table.open());
-    const { choices } = await chooseKeys(opened, source, (candidates) => measureOverlaps(engine, candidates));
+    const { choices } = await chooseKeys(opened, source, (candidates) => measureOverlaps(duckdb, candidates));
     const tables: { manifest: Manifest; table: Tallied }[] = [];
     for (const { table, keyCols, structure } of choices) {
       const { rows, nonNull } = await table.count();
@@ -78,7 +78,7 @@ export async function discoveredTables(
     }
     return {
       manifests: tables.map(({ manifest }) => manifest),
-      tables: embeddedTables(engine, site, {
+      tables: embeddedTables(duckdb, site, {
         tableFor: (wanted) => Promise.resolve(tables.find(({ manifest }) => manifest === wanted)?.table),
         close: () => source.close(),
       }),

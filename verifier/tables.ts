@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import type { Manifest } from '../src/histogram/manifest.js';
 import { INVISIBILITY } from '../src/schema/columns.js';
 import type { Structure } from '../src/schema/structure.js';
@@ -56,18 +56,18 @@ export function tablesOf<T extends Described>(
   };
 }
 
-export function embeddedTables(engine: Engine, site: Site, place: Twin): Tables {
+export function embeddedTables(duckdb: DuckDb, site: Site, place: Twin): Tables {
   return tablesOf(place, async (pairs, isSource) => ({
     site,
-    relations: await tableTuples(engine, site, pairs, isSource),
+    relations: await tableTuples(duckdb, site, pairs, isSource),
   }));
 }
 
 export async function openEmbedded(
-  engine: Engine,
+  duckdb: DuckDb,
   site: Site,
   options: TwinOptions,
   tableCount: number,
 ): Promise<Tables> {
-  return embeddedTables(engine, site, await openTwin(engine, options, tableCount));
+  return embeddedTables(duckdb, site, await openTwin(duckdb, options, tableCount));
 }

@@ -1,4 +1,4 @@
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { identifier } from '../src/engines/duckdb/quote.js';
 import { asText } from '../src/engines/duckdb/text.js';
 import {
@@ -42,12 +42,12 @@ export function equalityOf(column: KeyColumn | KeptColumn, isSource: boolean): E
 }
 
 export async function tableTuples(
-  engine: Engine,
+  duckdb: DuckDb,
   site: SiteSql,
   pairs: { manifest: Manifest; table: Tallied }[],
   isSource: boolean,
 ): Promise<string[]> {
-  await engine.run('CREATE OR REPLACE TABLE twin_keys (canonical VARCHAR)');
+  await duckdb.run('CREATE OR REPLACE TABLE twin_keys (canonical VARCHAR)');
   const tuples: string[] = [];
   for (const { manifest, table } of pairs) {
     const stored = storedColumns(manifest);
@@ -55,14 +55,14 @@ export async function tableTuples(
     const tally = await table.tally(
       stored.map((one, i) => ({ column: columns[i] as Column, equality: equalityOf(one, isSource) })),
     );
-    const name = engine.freshName('tuples');
+    const name = duckdb.freshName('tuples');
 
     await table.reading(async () => {
       for (const [index, column] of stored.entries()) {
         const text = (tally.values[index] as TallyValue).canonical('raw');
         const values = `(SELECT DISTINCT ${valueName(index)} AS raw FROM ${tally.from}) WHERE raw IS NOT NULL`;
         if (column.role === 'kept') {
-          await engine.run(
+          await duckdb.run(
             `CREATE TABLE ${name}_${index} AS SELECT raw, ${keptId(site, canonicalText(column.type, 'canonical'))} AS id FROM (SELECT raw, ${text} AS canonical FROM ${values})`,
           );
           continue;
@@ -72,12 +72,12 @@ export async function tableTuples(
           column.type.kind === 'boolean' &&
           columns[index]?.type.kind === 'integer' &&
           table.system === 'mysql';
-        await engine.run(`
+        await duckdb.run(`
           CREATE OR REPLACE TABLE twin_values AS SELECT raw, ${isFlag ? canonicalText(column.type, text) : text} AS canonical FROM ${values};
           INSERT INTO twin_keys SELECT canonical FROM twin_values EXCEPT SELECT canonical FROM twin_keys;
           CREATE TABLE ${name}_${index} AS SELECT raw, twin_keys.rowid AS id FROM twin_values JOIN twin_keys USING (canonical)`);
       }
-      await engine.run(`
+      await duckdb.run(`
         CREATE TABLE ${name} AS
         SELECT ${[`${tally.frequency} AS ${FREQUENCY}`, ...stored.map((_, i) => `${name}_${i}.id AS ${idName(i)}`)].join(', ')}
         FROM ${tally.from} ${stored.map((_, i) => `LEFT JOIN ${name}_${i} ON ${name}_${i}.raw = ${valueName(i)}`).join(' ')}

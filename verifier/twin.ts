@@ -5,7 +5,7 @@ import type { CloudOptions } from '../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../src/clients/url.js';
 import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
 import { fileNameOf, statIfAny } from '../src/disk/paths.js';
-import type { Engine } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/engines/duckdb/engine.js';
 import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import { refuseOptions } from '../src/options/options.js';
@@ -88,7 +88,7 @@ async function findTable(
 }
 
 async function fileTwin(
-  engine: Engine,
+  duckdb: DuckDb,
   twin: string,
   tableCount: number,
   { csvSchemaOrder: order, reading, isSource }: TwinOptions,
@@ -111,7 +111,7 @@ async function fileTwin(
       );
       if (listing === undefined) return undefined;
       const names = manifest.columns.map(({ name }) => name);
-      const table = await openFiles(engine, listing, {
+      const table = await openFiles(duckdb, listing, {
         needsType: (column) => spelled.some(({ name }) => name === column),
         columns: order?.map((name) => findName(name, names) ?? name),
         // Where every column has NULLs, a row of them is no blank line.
@@ -128,27 +128,27 @@ async function fileTwin(
 }
 
 async function bigQueryTwin(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   tableCount: number,
   options: CloudOptions,
 ): Promise<Twin> {
   requireDataset(url, tableCount);
-  const open = await (await import('../src/readers/bigquery/store.js')).openBigQuery(engine, url, options);
+  const open = await (await import('../src/readers/bigquery/store.js')).openBigQuery(duckdb, url, options);
   return { tableFor: (manifest) => open(tableIdFor(fullName(manifest))), close: () => Promise.resolve() };
 }
 
-export async function openTwin(engine: Engine, options: TwinOptions, tableCount: number): Promise<Twin> {
+export async function openTwin(duckdb: DuckDb, options: TwinOptions, tableCount: number): Promise<Twin> {
   const { twin } = options;
   const system = systemAt(twin);
   if (holdsFiles(system))
-    return fileTwin(engine, await localCopy(engine, twin, options, true), tableCount, options);
+    return fileTwin(duckdb, await localCopy(duckdb, twin, options, true), tableCount, options);
   refuseOptions(
     options.reading ?? {},
     Object.keys(textOptions),
     'is for files, and these tables are in a database',
   );
-  if (system === 'bigquery') return bigQueryTwin(engine, twin, tableCount, options);
-  const store = await openDatabase(engine, twin, { isWhole: tableCount > 1 });
+  if (system === 'bigquery') return bigQueryTwin(duckdb, twin, tableCount, options);
+  const store = await openDatabase(duckdb, twin, { isWhole: tableCount > 1 });
   return { tableFor: (manifest) => store.table(fullName(manifest)), close: () => store.close() };
 }

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { withEngine, type Engine } from '../src/engines/duckdb/engine.js';
+import { withDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
 import { engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
@@ -7,12 +7,12 @@ import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { openHistograms, type Histogram } from '../src/histogram/read.js';
 import {
   checkOptions,
-  engineOptions,
+  resourceOptions,
   flag,
   names,
   refuseOptions,
   text,
-  type EngineOptions,
+  type ResourceOptions,
 } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
 import type { TextOptions } from '../src/readers/files/scan.js';
@@ -36,7 +36,7 @@ import { uncheckedIn, type Unchecked } from './unchecked.js';
 
 /** The options for reading files are those of the source, or with none, of the twin. */
 export interface VerifyOptions
-  extends HistogramOptions, ScaleOptions, EngineOptions, EngineChoice, TextOptions, WorkloadOptions {
+  extends HistogramOptions, ScaleOptions, ResourceOptions, EngineChoice, TextOptions, WorkloadOptions {
   /** What `match` got as its output: a folder, a file, a prefix or a URL. With none, `source` stands in for it. */
   twin?: string;
   /** The real tables, to compare the twin with in place of the histograms. With no histogram, their keys are found as in `profile`. */
@@ -66,7 +66,7 @@ export interface VerifyResult {
 }
 
 const OPTIONS = {
-  ...engineOptions,
+  ...resourceOptions,
   ...engineChoice,
   ...histogramOptions,
   ...scaleOptions,
@@ -112,7 +112,7 @@ async function scalingOf(
 }
 
 async function run(
-  engine: Engine,
+  duckdb: DuckDb,
   options: VerifyOptions,
   location: string,
   opened: Opened,
@@ -120,11 +120,11 @@ async function run(
   const writeReport =
     options.report === undefined
       ? undefined
-      : await (await import('./report/report.js')).openReport(options.report, engine.janitor);
-  const remote = await openRemote(engine, location, options);
+      : await (await import('./report/report.js')).openReport(options.report, duckdb.janitor);
+  const remote = await openRemote(duckdb, location, options);
   if (remote) opened.push(remote);
-  await defineCanonicalForms(engine);
-  const site = embeddedSite(engine, remote === undefined);
+  await defineCanonicalForms(duckdb);
+  const site = embeddedSite(duckdb, remote === undefined);
   async function open(place: string, count: number, csvSchemaOrder?: string[]): Promise<Tables> {
     const reading = place === (options.source ?? location) ? textOptionsIn(options) : {};
     if (remote?.reaches(place))
@@ -132,7 +132,7 @@ async function run(
     const tables = await (remote?.reaches(place)
       ? remote.open(place, count, csvSchemaOrder)
       : openEmbedded(
-          engine,
+          duckdb,
           site,
           { ...options, twin: place, csvSchemaOrder, reading, isSource: place === options.source },
           count,
@@ -147,18 +147,18 @@ async function run(
     throw new InputError(
       `with --engine ${options.engine}, a source needs its --histogram, which names the keys. Give that too.`,
     );
-  const discovered = isBare ? await discoveredTables(engine, site, reference, options) : undefined;
+  const discovered = isBare ? await discoveredTables(duckdb, site, reference, options) : undefined;
   if (discovered) opened.push(discovered.tables);
   const histograms =
     discovered?.manifests.map((manifest): Histogram => ({ manifest, path: '', fields: [] })) ??
     (await remote?.histograms()) ??
-    (await openHistograms(engine, options)).histograms;
+    (await openHistograms(duckdb, options)).histograms;
   const all = histograms.map(({ manifest }) => manifest);
   const source =
     discovered?.tables ?? (reference === undefined ? undefined : await open(reference, all.length));
   if (source) await checkProfiled(source, all);
   const notices: string[] = [];
-  const runQueries = await openQueries(engine, all, options, notices);
+  const runQueries = await openQueries(duckdb, all, options, notices);
 
   const place = await open(location, all.length, options.csvSchemaOrder);
   const twin = await checkTables(place, all);
@@ -171,13 +171,13 @@ async function run(
     });
     return { ok: twin.checks.every(({ ok }) => ok), scale: options.scale ?? 1, checks: twin.checks, jobs };
   }
-  engine.report({ step: 'reading the twin', rows: 0 });
+  duckdb.report({ step: 'reading the twin', rows: 0 });
   const side = await place.sideOf(manifests, location === options.source);
   const rows = await countRows(side);
   const scaling = await scalingOf(
     // Whether keys may repeat was for `match` to decide.
     async (scale) =>
-      scaleHistograms(engine, await withHashes(remote, histograms, scale), { ...scale, allowRepeats: true }),
+      scaleHistograms(duckdb, await withHashes(remote, histograms, scale), { ...scale, allowRepeats: true }),
     { ...twin, rows },
     options,
   );
@@ -186,8 +186,8 @@ async function run(
       'a sample is chosen by hashes, which the source does not have. Verify it against the histograms, with no --source.',
     );
   const tables = scaling.tables.filter(({ manifest }) => manifests.includes(manifest));
-  engine.report({ step: `measuring the ${source ? 'source' : 'histograms'}`, rows: 0 });
-  const expected = await engine.withScratchTables(async () => {
+  duckdb.report({ step: `measuring the ${source ? 'source' : 'histograms'}`, rows: 0 });
+  const expected = await duckdb.withScratchTables(async () => {
     const own = source
       ? await source.sideOf(manifests, true)
       : remote && tables.every(isRemote)
@@ -195,7 +195,7 @@ async function run(
         : { site, relations: tables.map((table) => histogramTuples(site, table)) };
     return measure(await atScale(own, scaling, tables), manifests);
   });
-  engine.report({ step: 'measuring the twin', rows: 0 });
+  duckdb.report({ step: 'measuring the twin', rows: 0 });
   const sides = [expected, await measure(side, manifests, { rows, plan: expected.plan })] as const;
 
   const checks = [...twin.checks, ...compare(manifests, sides)];
@@ -228,7 +228,7 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
     throw new InputError('name the twin, as in keytwin verify --histogram hist/ twin/.');
   const opened: Opened = [];
   try {
-    return await withEngine(options, (engine) => run(engine, options, location, opened));
+    return await withDuckDb(options, (duckdb) => run(duckdb, options, location, opened));
   } finally {
     for (const one of opened.reverse()) await one.close();
   }

@@ -2,7 +2,7 @@
 // SQL become arguments that keytwin supplies, so the result is repeatable. DuckDB's SQL is translated for
 // Spark and BigQuery where possible, unless the spec gives a text for each engine.
 
-import { causeOf, type Engine } from '../../src/engines/duckdb/engine.js';
+import { causeOf, type DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
 import {
@@ -89,9 +89,9 @@ function splitAtMentions(sql: string, mentions: Mention[], indexes: number[]): S
   ];
 }
 
-async function typeOfText(engine: Engine, text: SqlText, args: Expr[]): Promise<ColumnType> {
+async function typeOfText(duckdb: DuckDb, text: SqlText, args: Expr[]): Promise<ColumnType> {
   const sql = text.map((piece) => (typeof piece === 'number' ? `(${argumentName(piece)})` : piece)).join('');
-  const [type = TEXT] = await typesOf(engine, `SELECT (${sql})`, args).catch((error: unknown) => {
+  const [type = TEXT] = await typesOf(duckdb, `SELECT (${sql})`, args).catch((error: unknown) => {
     throw new InputError(`it does not fit the types of its columns: ${causeOf(error)}. Cast them.`);
   });
   return type;
@@ -110,7 +110,7 @@ function declaredType({ type, options }: Rule): ColumnType | undefined {
 }
 
 export async function sqlOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
-  const { engine } = frame.run;
+  const { duckdb } = frame.run;
   const location = rule.location.at('expr');
   const { expr: given = '' } = rule.options;
   const isSingle = typeof given === 'string';
@@ -124,12 +124,12 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
   let found: { type: ColumnType; translation?: Expr } | undefined;
   let why = '';
   if (own.duckdb !== undefined) {
-    const { tree, mentions } = await mentionsIn(engine, own.duckdb).catch(locationOf('duckdb').rethrow);
+    const { tree, mentions } = await mentionsIn(duckdb, own.duckdb).catch(locationOf('duckdb').rethrow);
     const indexes = await indexesOf(mentions, locationOf('duckdb'));
     texts.duckdb = splitAtMentions(own.duckdb, mentions, indexes);
-    found = { type: await typeOfText(engine, texts.duckdb, args).catch(locationOf('duckdb').rethrow) };
+    found = { type: await typeOfText(duckdb, texts.duckdb, args).catch(locationOf('duckdb').rethrow) };
     const located = new Map(mentions.map(({ location }, index) => [location, indexes[index] as number]));
-    const translation = isSingle ? await translate(engine, tree, located, args) : undefined;
+    const translation = isSingle ? await translate(duckdb, tree, located, args) : undefined;
     if (typeof translation === 'string') why = `, and keytwin cannot translate ${translation}`;
     else found.translation = translation;
   }

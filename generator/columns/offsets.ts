@@ -39,7 +39,7 @@ async function frequenciesFor(
     if (typeof leaf !== 'object' || !('histogram' in leaf)) continue;
     const name = typeof leaf.histogram === 'string' ? { file: leaf.histogram } : leaf.histogram;
     const frequencies =
-      known.get(keyOf(name)) ?? (await readFrequencies(run.engine, { ...name, file: run.pathOf(name.file) }));
+      known.get(keyOf(name)) ?? (await readFrequencies(run.duckdb, { ...name, file: run.pathOf(name.file) }));
     known.set(keyOf(name), frequencies);
     all.push(frequencies);
   }

@@ -1,6 +1,6 @@
 // Reads from a histogram file how often the keys of one column occur, for a spec's `histogram` distribution.
 
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { identifier } from '../../src/engines/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
@@ -30,14 +30,14 @@ function keyOf(manifest: Manifest, { file, column }: HistogramColumn): KeyColumn
  * Counts the keys that have each frequency. N rows have fewer than √(2N) different frequencies, so the result
  * is small however many keys there are.
  */
-export async function readFrequencies(engine: Engine, source: HistogramColumn): Promise<Frequencies> {
+export async function readFrequencies(duckdb: DuckDb, source: HistogramColumn): Promise<Frequencies> {
   const { file } = source;
-  const [histogram, ...others] = (await openHistograms(engine, { histogram: file })).histograms;
+  const [histogram, ...others] = (await openHistograms(duckdb, { histogram: file })).histograms;
   if (!histogram || others.length > 0)
     throw new InputError(`${file} holds several histograms. Name the file of one.`);
   const key = keyOf(histogram.manifest, source);
   const field = identifier(key.field);
-  const runs = await engine.rows<Frequencies['runs'][number]>(`
+  const runs = await duckdb.rows<Frequencies['runs'][number]>(`
     SELECT total::DOUBLE AS frequency, count(*)::DOUBLE AS keys
     FROM (SELECT sum(${FREQUENCY}) AS total FROM ${rowsOf(histogram)} WHERE ${field} IS NOT NULL GROUP BY ${field})
     GROUP BY total ORDER BY total DESC`);

@@ -1,10 +1,10 @@
 // Recipes for streets, cities, states, zip codes and whole addresses in a locale. Where Faker has the data, a row's
 // zip code lies in its state.
 
-import { compose, composeName, type Layout, type Recipes } from './compose.js';
+import { compose, composeName, type TextLayout, type Recipes } from './compose.js';
 import { cyclicAt, distinct, isFormulaSafe, buildList, sample, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
-import { oneOf, mapEntries, type Dictionary, type Piece } from './part.js';
+import { oneOf, mapEntries, type TextDictionary, type TextPiece } from './part.js';
 
 const ZIPS_PER_STATE = 40;
 /**
@@ -21,7 +21,7 @@ const WIDER_ZIPS: Readonly<Record<string, { min: number; max: number }>> = {
 };
 const LARGEST_FIRST = /^(ja|ko|zh)/;
 
-function placesOf(method: 'city' | 'street'): (locale: Locale) => Dictionary {
+function placesOf(method: 'city' | 'street'): (locale: Locale) => TextDictionary {
   return perLocale((locale) => {
     const names = sample(locale, method, (faker) => [faker.location[method]().trim()].find(isFormulaSafe));
     return oneOf(method, names);
@@ -37,7 +37,7 @@ const buildings = perLocale((locale) => {
 });
 
 /** The names and codes of the states, or undefined where the country has none. */
-const states = perLocale((locale): Record<'names' | 'codes', Dictionary> | undefined => {
+const states = perLocale((locale): Record<'names' | 'codes', TextDictionary> | undefined => {
   const names = locale.definitions.location?.state?.map((name) => name.trim());
   if (!names) return undefined;
   const codes = locale.definitions.location?.state_abbr ?? [];
@@ -55,7 +55,7 @@ const states = perLocale((locale): Record<'names' | 'codes', Dictionary> | undef
 });
 
 /** Zip codes, within the row's state where Faker knows the ranges. It is undefined where the country has none. */
-const zips = perLocale((locale): Dictionary | undefined => {
+const zips = perLocale((locale): TextDictionary | undefined => {
   const { postcode, postcode_by_state: ranges } = locale.definitions.location ?? {};
   const codes = states(locale)?.codes;
   if (!postcode) return undefined;
@@ -87,11 +87,11 @@ const zips = perLocale((locale): Dictionary | undefined => {
 });
 
 /** A country with no states or zip codes still has to fill such a column. */
-const stateOr = (locale: Locale, form: 'names' | 'codes'): Dictionary =>
+const stateOr = (locale: Locale, form: 'names' | 'codes'): TextDictionary =>
   states(locale)?.[form] ?? cities(locale);
-const zipOr = (locale: Locale): Dictionary => zips(locale) ?? oneOf('zip', ['00000']);
+const zipOr = (locale: Locale): TextDictionary => zips(locale) ?? oneOf('zip', ['00000']);
 
-function streetAddress(locale: Locale): Piece[] {
+function streetAddress(locale: Locale): TextPiece[] {
   const pattern = locale.definitions.location?.street_address?.normal ?? '';
   const pieces = pattern.split(/({{.*?}})/).map((text) => {
     if (!text.startsWith('{{')) return text;
@@ -102,9 +102,9 @@ function streetAddress(locale: Locale): Piece[] {
     : [buildings(locale), ' ', streets(locale)];
 }
 
-function fullAddresses(locale: Locale): Layout[] {
+function fullAddresses(locale: Locale): TextLayout[] {
   const [street, city, state, zip] = [streetAddress(locale), cities(locale), states(locale), zips(locale)];
-  const spaced = (...pieces: (Piece | undefined)[]): Piece[] =>
+  const spaced = (...pieces: (TextPiece | undefined)[]): TextPiece[] =>
     pieces.flatMap((piece) => (piece === undefined ? [] : [' ', piece]));
   const short = [...street, ', ', city];
   if (LARGEST_FIRST.test(locale.name))

@@ -2,10 +2,10 @@
 
 import { add, cast, divide, modulo, multiply, shared, subtract } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
-import { compose, type Layout, type Recipe, type Recipes } from './compose.js';
+import { compose, type TextLayout, type Recipe, type Recipes } from './compose.js';
 import { hexDigits, hexFrom, type Digits } from './part.js';
 
-function uuid(dash: string): Layout {
+function uuid(dash: string): TextLayout {
   return [
     ...[...hexDigits('uuid a', 8), dash, ...hexDigits('uuid b', 4), dash],
     ...[hexFrom('uuid c', 0x4000, 12), dash, hexFrom('uuid d', 0x8000, 14), dash],

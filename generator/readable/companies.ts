@@ -2,11 +2,11 @@
 // founders, a trade and a legal form, as in "Miller-Ortiz Logistics LLC".
 
 import { asciiOf } from './ascii.js';
-import { compose, composeName, type Layout, type Recipes } from './compose.js';
+import { compose, composeName, type TextLayout, type Recipes } from './compose.js';
 import { distinct, isFormulaSafe, sample } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
 import { lastNames } from './names.js';
-import { oneOf, mapEntries, type Dictionary } from './part.js';
+import { oneOf, mapEntries, type TextDictionary } from './part.js';
 
 const MOST_FOUNDERS = 1200;
 const LONGEST_PAIR = 15;
@@ -20,7 +20,7 @@ const TRADES = oneOf('trade', [
 ]);
 
 /** One last name or two. */
-const founders = perLocale((locale): Dictionary => {
+const founders = perLocale((locale): TextDictionary => {
   const names = lastNames(locale).entries;
   const entries = sample(
     locale,
@@ -35,7 +35,7 @@ const founders = perLocale((locale): Dictionary => {
   return oneOf('founders', entries);
 });
 
-function names(locale: Locale): Layout[] {
+function names(locale: Locale): TextLayout[] {
   const { legal_entity_type: types, name_pattern: patterns } = locale.definitions.company ?? {};
   // "and Sons" does not follow a trade.
   const usable = distinct((types ?? []) as string[]).filter(
@@ -48,7 +48,7 @@ function names(locale: Locale): Layout[] {
 }
 
 /** Returns the layouts of a domain that matches the company's name, longest first, each with a slot for a tag. */
-export function domains(locale: Locale): Layout[] {
+export function domains(locale: Locale): TextLayout[] {
   const stem = mapEntries(founders(locale), (name) =>
     name.split('-').map(asciiOf(locale)).filter(Boolean).join('-'),
   );
@@ -59,7 +59,7 @@ export function domains(locale: Locale): Layout[] {
   ];
 }
 
-const before = (start: string, forms: Layout[]): Layout[] => forms.map((form) => [start, ...form]);
+const before = (start: string, forms: TextLayout[]): TextLayout[] => forms.map((form) => [start, ...form]);
 
 export const COMPANIES: Recipes = {
   'company.name': (locale, longest) => composeName(longest, ...names(locale)),

@@ -7,7 +7,7 @@ import type { Choose, TextMaker } from '../values/text-maker.js';
 import { narrowToFit, maxWidth } from './fit.js';
 import type { Locale } from './locale.js';
 import { isOneToOne } from './one-to-one.js';
-import { mixedRadixIndex, mapEntries, type Dictionary, type Piece } from './part.js';
+import { mixedRadixIndex, mapEntries, type TextDictionary, type TextPiece } from './part.js';
 
 /** Builds the maker of one kind of value, of at most `longest` characters (Infinity for a column of any width). */
 export type Recipe = (locale: Locale, longest: number) => TextMaker;
@@ -20,21 +20,21 @@ export type Recipes = Readonly<Record<string, Recipe>>;
  */
 interface TagSlot {
   kind: 'tag';
-  untagged?: Piece;
+  untagged?: TextPiece;
   before?: string;
-  after?: Piece;
+  after?: TextPiece;
 }
 
 /** One way to write a value. */
-export type Layout = readonly (Piece | TagSlot)[];
+export type TextLayout = readonly (TextPiece | TagSlot)[];
 
-const isSlot = (piece: Piece | TagSlot): piece is TagSlot =>
+const isSlot = (piece: TextPiece | TagSlot): piece is TagSlot =>
   typeof piece !== 'string' && piece.kind === 'tag';
-const isEntries = (piece?: Piece): piece is Dictionary =>
+const isEntries = (piece?: TextPiece): piece is TextDictionary =>
   typeof piece === 'object' && piece.kind === 'entries';
 
-function piecesOf(layout: Layout, tag?: Expr): Piece[] {
-  return layout.flatMap((piece): Piece[] => {
+function piecesOf(layout: TextLayout, tag?: Expr): TextPiece[] {
+  return layout.flatMap((piece): TextPiece[] => {
     if (!isSlot(piece)) return [piece];
     if (tag === undefined) return [piece.untagged ?? ''];
     // The caller leaves room for the tag, whose width only it knows.
@@ -43,8 +43,8 @@ function piecesOf(layout: Layout, tag?: Expr): Piece[] {
 }
 
 /** Moves fixed text into the dictionary beside it, where it costs nothing for each row. */
-function foldConstants(pieces: readonly Piece[]): Piece[] {
-  const result: Piece[] = [];
+function foldConstants(pieces: readonly TextPiece[]): TextPiece[] {
+  const result: TextPiece[] = [];
   for (const piece of pieces.filter((each) => each !== '')) {
     const last = result.at(-1);
     if (typeof piece === 'string' && typeof last === 'string') result[result.length - 1] = last + piece;
@@ -57,7 +57,7 @@ function foldConstants(pieces: readonly Piece[]): Piece[] {
   return result;
 }
 
-function toExpression(pieces: readonly Piece[], choose: Choose): Expr {
+function toExpression(pieces: readonly TextPiece[], choose: Choose): Expr {
   const chosen = new Map<string, Expr>();
   const chooseOnce: Choose = (name, count) => {
     const index = chosen.get(name) ?? choose(name, count);
@@ -76,9 +76,9 @@ function toExpression(pieces: readonly Piece[], choose: Choose): Expr {
 /**
  * Uses the first layout that always fits in `longest` characters, or else the last one with only its shorter entries.
  */
-export function compose(longest: number, ...layouts: Layout[]): TextMaker {
+export function compose(longest: number, ...layouts: TextLayout[]): TextMaker {
   const layout = layouts.find((each) => maxWidth(piecesOf(each)) <= longest) ?? layouts.at(-1) ?? [];
-  const ready = (tag?: Expr): Piece[] => foldConstants(narrowToFit(piecesOf(layout, tag), longest));
+  const ready = (tag?: Expr): TextPiece[] => foldConstants(narrowToFit(piecesOf(layout, tag), longest));
   const pieces = ready();
   return {
     make: (choose) => toExpression(pieces, choose),
@@ -88,6 +88,6 @@ export function compose(longest: number, ...layouts: Layout[]): TextMaker {
 }
 
 /** Like `compose`, for a name or a title, which can be made unique by appending a number. */
-export function composeName(longest: number, ...layouts: Layout[]): TextMaker {
+export function composeName(longest: number, ...layouts: TextLayout[]): TextMaker {
   return { ...compose(longest, ...layouts), takesSuffix: true };
 }

@@ -4,7 +4,7 @@
 import { compose, composeName, type Recipe, type Recipes } from './compose.js';
 import { shuffled } from './dictionary.js';
 import { likelyCountry, perLocale, type Locale } from './locale.js';
-import { oneOf, type Piece } from './part.js';
+import { oneOf, type TextPiece } from './part.js';
 
 /** ISO 4217 codes. Each is the currency of the country that its first two letters name. */
 const OWN_CURRENCIES = `AED AFN ALL AMD AOA ARS AUD AZN BAM BBD BDT BHD BIF BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF CLP
@@ -41,13 +41,13 @@ const countries = perLocale((locale): Country[] => {
   return shuffled(locale, 'country', all);
 });
 
-function anyCountry(locale: Locale, field: keyof Country): Piece {
+function anyCountry(locale: Locale, field: keyof Country): TextPiece {
   const entries = countries(locale).map((country) => country[field]);
   return oneOf('country', entries);
 }
 
 /** The country that the locale's cities, states and zip codes are in. */
-function homeCountry(locale: Locale, field: keyof Country): Piece {
+function homeCountry(locale: Locale, field: keyof Country): TextPiece {
   const [language = '', region] = locale.name.split('_');
   const [home] = [region, likelyCountry(language), 'US'].flatMap((code) =>
     countries(locale).filter(({ alpha2 }) => alpha2 === code),

@@ -2,14 +2,14 @@
 // that no text is cut off in the middle of a word.
 
 import { cyclicAt, widthOf } from './dictionary.js';
-import type { Dictionary, Piece } from './part.js';
+import type { TextDictionary, TextPiece } from './part.js';
 
-function widths(piece: Piece): number[] {
+function widths(piece: TextPiece): number[] {
   if (typeof piece === 'string') return [widthOf(piece)];
   return piece.kind === 'digits' ? [piece.width] : piece.entries.map(widthOf);
 }
 
-export function maxWidth(pieces: readonly Piece[]): number {
+export function maxWidth(pieces: readonly TextPiece[]): number {
   return pieces.reduce((sum, piece) => sum + Math.max(...widths(piece)), 0);
 }
 
@@ -17,7 +17,7 @@ export function maxWidth(pieces: readonly Piece[]): number {
  * Replaces each entry longer than `cap` with a short one. Indexes do not move, so rows with short entries still agree
  * with other columns. The last of several choices is kept too, so a woman's name is replaced by a woman's name.
  */
-function replaceLongEntries(part: Dictionary, cap: number): Dictionary {
+function replaceLongEntries(part: TextDictionary, cap: number): TextDictionary {
   const groups = part.choices.length > 1 ? (part.choices.at(-1)?.[1] ?? 1) : 1;
   const short = Array.from({ length: groups }, (_, group) =>
     part.entries.filter((entry, index) => index % groups === group && widthOf(entry) <= cap),
@@ -35,7 +35,7 @@ function replaceLongEntries(part: Dictionary, cap: number): Dictionary {
  * Narrows the dictionaries until any text has at most `longest` characters, or they can get no narrower. It is
  * greedy: each step takes one character from the dictionary whose longest and shortest entries differ most.
  */
-export function narrowToFit(pieces: readonly Piece[], longest: number): Piece[] {
+export function narrowToFit(pieces: readonly TextPiece[], longest: number): TextPiece[] {
   const spans = pieces.map((piece) => {
     const all = widths(piece);
     return { piece, least: Math.min(...all), cap: Math.max(...all) };

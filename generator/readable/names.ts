@@ -4,7 +4,7 @@
 import { asciiOf } from './ascii.js';
 import { cyclicAt, entriesThatFit, isFormulaSafe, buildList, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
-import { oneOf, type NamedChoice, type Dictionary } from './part.js';
+import { oneOf, type NamedChoice, type TextDictionary } from './part.js';
 
 interface BySex {
   generic?: readonly string[];
@@ -21,14 +21,14 @@ const LONGEST_FIRST = 10;
 const LONGEST_LAST = 14;
 
 /** Interleaves the two lists into one dictionary that is indexed by a name and by the row's sex. */
-export function bySex(name: string, female: readonly string[], male: readonly string[]): Dictionary {
+export function bySex(name: string, female: readonly string[], male: readonly string[]): TextDictionary {
   const sizes = [female.length, male.length];
   const count = Math.min(MOST_PER_SEX, Math.max(Math.min(...sizes), Math.min(FEW, Math.max(...sizes))));
   const entries = buildList(2 * count, (index) => cyclicAt(index % 2 === 0 ? female : male, index >> 1));
   return { kind: 'entries', choices: [[name, count], SEX], entries };
 }
 
-function namesOf(locale: Locale, purpose: string, lists: BySex, longest: number): Dictionary {
+function namesOf(locale: Locale, purpose: string, lists: BySex, longest: number): TextDictionary {
   const ascii = asciiOf(locale);
   const taken = new Set(['']);
   // Only names that also differ in ASCII are kept, so that different names give different email addresses.
@@ -43,13 +43,13 @@ function namesOf(locale: Locale, purpose: string, lists: BySex, longest: number)
   return oneOf(purpose, usable([...generic, ...female, ...male]).slice(0, 2 * MOST_PER_SEX));
 }
 
-export const firstNames = perLocale((locale): Dictionary => {
+export const firstNames = perLocale((locale): TextDictionary => {
   const { generic, female, male } = locale.definitions.person?.first_name ?? {};
   const lists = female && male ? { female, male } : { generic, female, male };
   return namesOf(locale, 'first name', lists, LONGEST_FIRST);
 });
 
 /** Last names depend on the sex in languages such as Russian and Czech. */
-export const lastNames = perLocale((locale): Dictionary =>
+export const lastNames = perLocale((locale): TextDictionary =>
   namesOf(locale, 'last name', locale.definitions.person?.last_name ?? {}, LONGEST_LAST),
 );

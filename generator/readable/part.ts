@@ -8,7 +8,7 @@ import type { Choose } from '../values/text-maker.js';
 export type NamedChoice = readonly [name: string, count: number];
 
 /** One entry for each combination of its choices, the last of which varies fastest. */
-export interface Dictionary {
+export interface TextDictionary {
   kind: 'entries';
   choices: NamedChoice[];
   entries: string[];
@@ -21,22 +21,22 @@ export interface Digits {
   make(choose: Choose): Expr;
 }
 
-export type Piece = Dictionary | Digits | string;
+export type TextPiece = TextDictionary | Digits | string;
 
 /** One draw is uniform over up to 2^24 values, which is six hexadecimal digits. */
 const HEX_PER_CHOICE = 6;
 /** Two choices make one number, which halves the costly conversions to text. */
 const HEX_PER_PART = 2 * HEX_PER_CHOICE;
 
-export function oneOf(name: string, entries: string[]): Dictionary {
+export function oneOf(name: string, entries: string[]): TextDictionary {
   return { kind: 'entries', choices: [[name, entries.length]], entries };
 }
 
 /** Transforms each entry and keeps the choices, so the result agrees with the original in every row. */
 export function mapEntries(
-  part: Dictionary,
+  part: TextDictionary,
   transform: (entry: string, index: number) => string,
-): Dictionary {
+): TextDictionary {
   return { ...part, entries: part.entries.map(transform) };
 }
 

@@ -2,11 +2,11 @@
 // email address matches its name.
 
 import { asciiOf } from './ascii.js';
-import { compose, composeName, type Layout, type Recipe, type Recipes } from './compose.js';
+import { compose, composeName, type TextLayout, type Recipe, type Recipes } from './compose.js';
 import { distinct, buildList, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
 import { bySex, firstNames, lastNames, SEX } from './names.js';
-import { oneOf, mapEntries, type Dictionary } from './part.js';
+import { oneOf, mapEntries, type TextDictionary } from './part.js';
 
 /** Reserved by RFC 2606, so that no mail reaches anyone. */
 const DOMAINS = ['@example.com', '@example.org', '@example.net'];
@@ -15,14 +15,14 @@ const NUMBERS = buildList(100, (number) => (number === 0 ? '' : String(number)))
 /** In fewer characters, a number would crowd out the name. */
 const MIN_WIDTH_FOR_NUMBER = 7;
 
-const sexes = (female: string, male: string): Dictionary => ({
+const sexes = (female: string, male: string): TextDictionary => ({
   kind: 'entries',
   choices: [SEX],
   entries: [female, male],
 });
 
 /** A full name, in the order and with the spacing of the locale's most usual pattern. */
-const fullName = perLocale((locale): Layout => {
+const fullName = perLocale((locale): TextLayout => {
   const patterns = (locale.definitions.person?.name ?? []).toSorted((a, b) => b.weight - a.weight);
   const [, lead, gap = ' '] =
     patterns
@@ -32,7 +32,7 @@ const fullName = perLocale((locale): Layout => {
   return lead === 'last' ? [last, gap, first] : [first, gap, last];
 });
 
-function middleNames(locale: Locale): Dictionary {
+function middleNames(locale: Locale): TextDictionary {
   const { female, male } = locale.definitions.person?.middle_name ?? {};
   const usable = (names: readonly string[]): string[] => shuffled(locale, 'middle name', distinct(names));
   // A locale with no middle names inherits the English ones, and its own first names suit it better.
@@ -44,16 +44,16 @@ function middleNames(locale: Locale): Dictionary {
   };
 }
 
-function prefixes(locale: Locale): Dictionary {
+function prefixes(locale: Locale): TextDictionary {
   const { generic = ['Dr.'], female = generic, male = generic } = locale.definitions.person?.prefix ?? {};
   return bySex('prefix', female, male);
 }
 
 /** The name in lower-case ASCII: whole, or as an initial and the start of the last name within `width` characters. */
-function handles(locale: Locale, gap: string, width: number): Layout[] {
+function handles(locale: Locale, gap: string, width: number): TextLayout[] {
   const [first, last] = [firstNames(locale), lastNames(locale)].map((names) =>
     mapEntries(names, (name) => asciiOf(locale)(name)),
-  ) as [Dictionary, Dictionary];
+  ) as [TextDictionary, TextDictionary];
   return [
     [first, gap, last],
     [

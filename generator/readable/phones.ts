@@ -1,7 +1,7 @@
 // The recipe for phone numbers in a locale's most common national format: a prefix sampled from Faker, followed by
 // four random digits.
 
-import { compose, type Layout, type Recipes } from './compose.js';
+import { compose, type TextLayout, type Recipes } from './compose.js';
 import { distinct, sample } from './dictionary.js';
 import { perLocale } from './locale.js';
 import { decimalDigits, oneOf } from './part.js';
@@ -15,7 +15,7 @@ const shapeOf = (number: string): string => TAIL.exec(number)?.[0].replace(/\d/g
  * The first layout is the national format, since a spreadsheet reads a leading plus as a formula. The second has
  * digits alone, for narrow columns.
  */
-const layouts = perLocale((locale): Layout[] => {
+const layouts = perLocale((locale): TextLayout[] => {
   const numbers = sample(locale, 'phone', (faker) =>
     faker.phone.number({ style: 'national' }).trim().replace(/^\+/, '00'),
   );

@@ -3,10 +3,10 @@
 import { composeName, type Recipes } from './compose.js';
 import { distinct, isFormulaSafe, shuffled } from './dictionary.js';
 import type { Locale } from './locale.js';
-import { oneOf, type Dictionary } from './part.js';
+import { oneOf, type TextDictionary } from './part.js';
 import { capitalised, words } from './words.js';
 
-function productPart(locale: Locale, part: 'adjective' | 'material' | 'product'): Dictionary {
+function productPart(locale: Locale, part: 'adjective' | 'material' | 'product'): TextDictionary {
   const entries = distinct(locale.definitions.commerce?.product_name?.[part] ?? []).filter(isFormulaSafe);
   return oneOf(`product ${part}`, shuffled(locale, part, entries));
 }

@@ -2,10 +2,10 @@
 // domain.
 
 import { domains } from './companies.js';
-import { compose, type Layout, type Recipe, type Recipes } from './compose.js';
+import { compose, type TextLayout, type Recipe, type Recipes } from './compose.js';
 import { buildList, sample, shuffled } from './dictionary.js';
 import type { Locale } from './locale.js';
-import { decimalDigits, oneOf, type Dictionary } from './part.js';
+import { decimalDigits, oneOf, type TextDictionary } from './part.js';
 import { asciiWords } from './words.js';
 
 const TAG = { kind: 'tag', before: '-' } as const;
@@ -26,11 +26,11 @@ const MIME_TYPES = [
 const SUFFIXES = ['example', 'example.com', 'example.org', 'example.net'];
 const FOLDERS = ['/srv/files', '/var/data', '/home/shared', '/mnt/archive', '/opt/exports', '/data/uploads'];
 
-const word = (locale: Locale, name: string): Dictionary => oneOf(name, asciiWords(locale));
-const octet = (locale: Locale, name: string, entries: string[]): Dictionary =>
+const word = (locale: Locale, name: string): TextDictionary => oneOf(name, asciiWords(locale));
+const octet = (locale: Locale, name: string, entries: string[]): TextDictionary =>
   oneOf(name, shuffled(locale, name, entries));
 
-function hexGroup(locale: Locale, name: string, format: (digits: string) => string): Dictionary {
+function hexGroup(locale: Locale, name: string, format: (digits: string) => string): TextDictionary {
   const entries = sample(
     locale,
     name,
@@ -40,7 +40,7 @@ function hexGroup(locale: Locale, name: string, format: (digits: string) => stri
   return oneOf(name, entries);
 }
 
-function fileNames(locale: Locale): Layout[] {
+function fileNames(locale: Locale): TextLayout[] {
   const ending = [{ kind: 'tag', before: '_' }, '.', oneOf('extension', EXTENSIONS)] as const;
   return [
     [word(locale, 'file'), '_', word(locale, 'file 2'), ...ending],
@@ -94,7 +94,7 @@ export const WEB: Recipes = {
     return compose(longest, ['2001:0db8', ...groups], ['2001:db8:', ...groups.slice(0, 2)]);
   },
   'internet.mac': (locale, longest) => {
-    const layout = (gap: string): Layout =>
+    const layout = (gap: string): TextLayout =>
       buildList(3, (index) => `mac ${index}`).flatMap((name, index) => [
         index === 0 ? '' : gap,
         hexGroup(locale, name, (digits) => digits.slice(0, 2) + gap + digits.slice(2)),

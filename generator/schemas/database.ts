@@ -1,5 +1,5 @@
 import { pickTables, type Picking } from '../../src/discovery/pick.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { openDatabase } from '../../src/readers/stores.js';
@@ -8,11 +8,11 @@ import type { Found, UnboundedTable } from './schema.js';
 
 /** One table of a PostgreSQL or MySQL database, or those that are picked. No row is read. */
 export async function readDatabase(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   options: Picking & { table?: string },
 ): Promise<Found> {
-  const store = await openDatabase(engine, url, { isCatalogOnly: true });
+  const store = await openDatabase(duckdb, url, { isCatalogOnly: true });
   try {
     const contents = options.table === undefined ? await store.contents() : undefined;
     const names = contents

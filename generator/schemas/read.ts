@@ -2,7 +2,7 @@ import { parseName, parseTable } from '../../src/clients/google/names.js';
 import { cloudOptions, type CloudOptions } from '../../src/clients/google/options.js';
 import { holdsFiles, systemAt } from '../../src/clients/url.js';
 import { pickTables, type Picking } from '../../src/discovery/pick.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { names, refuseOptions, text } from '../../src/options/options.js';
@@ -70,7 +70,7 @@ function picked(found: Found, options: SchemaOptions, source: string): Found {
 }
 
 /** `newName` is set where `table` renames, and does not pick. */
-async function find(engine: Engine, options: SchemaOptions): Promise<Found & { newName?: string }> {
+async function find(duckdb: DuckDb, options: SchemaOptions): Promise<Found & { newName?: string }> {
   const { schemaFile, ddl, inputTable, schemaFrom, table } = options;
   if (schemaFile !== undefined || ddl !== undefined) {
     if (schemaFile !== undefined && !holdsFiles(systemAt(schemaFile)))
@@ -89,7 +89,7 @@ async function find(engine: Engine, options: SchemaOptions): Promise<Found & { n
       '--schema-from takes a postgres://, mysql:// or bq:// URL. Give a file with --schema-file.',
     );
   if (system !== 'bigquery')
-    return (await import('./database.js')).readDatabase(engine, schemaFrom ?? '', options);
+    return (await import('./database.js')).readDatabase(duckdb, schemaFrom ?? '', options);
   const named = schemaFrom === undefined ? parseTable(inputTable ?? '') : parseName(schemaFrom);
   if (named.tableId !== undefined)
     refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and this is one');
@@ -99,7 +99,7 @@ async function find(engine: Engine, options: SchemaOptions): Promise<Found & { n
   return { ...found, newName: named.tableId === undefined ? undefined : table };
 }
 
-export async function readSchema(engine: Engine, options: SchemaOptions): Promise<Schema> {
+export async function readSchema(duckdb: DuckDb, options: SchemaOptions): Promise<Schema> {
   const sources = [options.schemaFile, options.ddl, options.inputTable, options.schemaFrom];
   const count = sources.filter((source) => source !== undefined).length;
   if (count !== 1)
@@ -108,7 +108,7 @@ export async function readSchema(engine: Engine, options: SchemaOptions): Promis
     );
   if (options.table !== undefined)
     refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and --table names one');
-  const { tables, notices, tablesRead = [], isAvro = false, newName } = await find(engine, options);
+  const { tables, notices, tablesRead = [], isAvro = false, newName } = await find(duckdb, options);
 
   const present = new Set(tables.map(fullName));
   const linked = tables.map((one) => {

@@ -1,4 +1,4 @@
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { CLOCKS, ONE_EXPRESSION, RANDOMS, type Mention } from './mentions.js';
@@ -18,11 +18,11 @@ const NOT_PURE =
   /^(current_|getenv$|getvariable$|version$|json_(de)?serialize|pg_|has_|__|combine$|finalize$|vector_type$|alias$|get_block_size$)/;
 const TAKES_LAMBDA = /^((list|array)_)?(transform|apply|filter|reduce)$/;
 
-async function parsed(engine: Engine, sql: string): Promise<Node> {
+async function parsed(duckdb: DuckDb, sql: string): Promise<Node> {
   const trees: Node[] = [];
   // Alone it shows a comma or an alias. In brackets it shows a clause or a second statement.
   for (const statement of [`SELECT ${sql}`, `SELECT (${sql}\n)`]) {
-    const { tree } = await engine.row<{ tree: string }>(
+    const { tree } = await duckdb.row<{ tree: string }>(
       'SELECT CAST(json_serialize_sql(CAST($1 AS VARCHAR)) AS VARCHAR) AS tree',
       [statement],
     );
@@ -66,28 +66,28 @@ interface Overload {
   parameters: string[];
 }
 
-const CATALOGS = new WeakMap<Engine, Map<string, Overload[]>>();
+const CATALOGS = new WeakMap<DuckDb, Map<string, Overload[]>>();
 
-async function functionsOf(engine: Engine): Promise<Map<string, Overload[]>> {
-  let functions = CATALOGS.get(engine);
+async function functionsOf(duckdb: DuckDb): Promise<Map<string, Overload[]>> {
+  let functions = CATALOGS.get(duckdb);
   if (functions === undefined) {
-    const rows = await engine.rows<Overload & { name: string }>(`
+    const rows = await duckdb.rows<Overload & { name: string }>(`
       SELECT DISTINCT lower(function_name) AS name, function_type AS kind, stability, macro_definition AS definition,
         CASE WHEN kind = 'macro' THEN parameters ELSE [] END AS parameters FROM duckdb_functions() WHERE internal`);
     functions = new Map();
     for (const row of rows) functions.set(row.name, [...(functions.get(row.name) ?? []), row]);
-    CATALOGS.set(engine, functions);
+    CATALOGS.set(duckdb, functions);
   }
   return functions;
 }
 
 /** Whether a call gives one value from its arguments alone. A macro does if all that it is made of does. */
 async function isPure(
-  engine: Engine,
+  duckdb: DuckDb,
   { function_name: given = '', schema = '', catalog = '', children = [] }: Node,
 ): Promise<boolean> {
   const name = given.toLowerCase();
-  const overloads = ((await functionsOf(engine)).get(name) ?? []).filter(
+  const overloads = ((await functionsOf(duckdb)).get(name) ?? []).filter(
     ({ kind }) => kind === 'scalar' || kind === 'macro',
   );
   if (
@@ -102,7 +102,7 @@ async function isPure(
     for (const [node, bound] of definition === null
       ? []
       : walk(
-          await parsed(engine, definition),
+          await parsed(duckdb, definition),
           parameters.map((one) => one.toLowerCase()),
         )) {
       if (
@@ -114,7 +114,7 @@ async function isPure(
         node.class === 'FUNCTION' &&
         node.function_name !== name &&
         node.function_name !== 'error' &&
-        !(await isPure(engine, node))
+        !(await isPure(duckdb, node))
       )
         return false;
     }
@@ -122,8 +122,8 @@ async function isPure(
   return true;
 }
 
-async function refusal(engine: Engine, name: string): Promise<string> {
-  const functions = await functionsOf(engine);
+async function refusal(duckdb: DuckDb, name: string): Promise<string> {
+  const functions = await functionsOf(duckdb);
   if (functions.has(name))
     return `${name}() is not allowed, since it is not a function of its row alone. For chance and time there are random() and now().`;
   const near = suggestion(name, [...functions.keys()]);
@@ -131,7 +131,7 @@ async function refusal(engine: Engine, name: string): Promise<string> {
 }
 
 /** Checks with DuckDB's own parser that the text is one pure expression, and finds what it mentions. */
-export async function mentionsIn(engine: Engine, sql: string): Promise<{ tree: Node; mentions: Mention[] }> {
+export async function mentionsIn(duckdb: DuckDb, sql: string): Promise<{ tree: Node; mentions: Mention[] }> {
   const bytes = Buffer.from(`SELECT ${sql}`);
   const mentions = new Map<number, Mention>();
   const mention = (node: Node, pattern: RegExp, name: string, isCall: boolean): void => {
@@ -143,7 +143,7 @@ export async function mentionsIn(engine: Engine, sql: string): Promise<{ tree: N
       );
     mentions.set(start, { start, end: start + text.length, name, isCall, location: node.query_location });
   };
-  const tree = await parsed(engine, sql);
+  const tree = await parsed(duckdb, sql);
   for (const [node, bound] of walk(tree, [])) {
     if (!PURE_CLASSES.has(node.class ?? ''))
       throw new InputError(`it has a ${node.class?.toLowerCase().replace('_', ' ')}. ${ONE_EXPRESSION}`);
@@ -151,8 +151,8 @@ export async function mentionsIn(engine: Engine, sql: string): Promise<{ tree: N
     if (column !== undefined && !bound.includes(column.toLowerCase()))
       mention(node, /^("([^"]|"")*"|[\w$\P{ASCII}]+)/u, column, false);
     else if (RANDOMS.has(called) || CLOCKS.has(called)) mention(node, /^"?\w+"?\s*\(\s*\)/, called, true);
-    else if (node.class === 'FUNCTION' && called !== 'date' && !(await isPure(engine, node)))
-      throw new InputError(await refusal(engine, called));
+    else if (node.class === 'FUNCTION' && called !== 'date' && !(await isPure(duckdb, node)))
+      throw new InputError(await refusal(duckdb, called));
   }
   return { tree, mentions: [...mentions.values()].sort((a, b) => a.start - b.start) };
 }

@@ -1,5 +1,5 @@
 // A single text is DuckDB's SQL. For the other engines it is rebuilt from DuckDB's tree, with DuckDB's types.
-import { causeOf, isResourceFault, type Engine } from '../../src/engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../../src/engines/duckdb/engine.js';
 import { both } from '../../src/engines/lowering/both.js';
 import { isWhole } from '../../src/engines/lowering/held.js';
 import { fieldsOf } from '../../src/engines/lowering/parts.js';
@@ -106,25 +106,25 @@ const refuse = (what: string): never => {
   throw new Untranslatable(what);
 };
 
-async function sqlOf(engine: Engine, nodes: Node[]): Promise<string> {
-  const { sql } = await engine.row<{ sql: string }>('SELECT json_deserialize_sql(CAST($1 AS JSON)) AS sql', [
+async function sqlOf(duckdb: DuckDb, nodes: Node[]): Promise<string> {
+  const { sql } = await duckdb.row<{ sql: string }>('SELECT json_deserialize_sql(CAST($1 AS JSON)) AS sql', [
     selecting(nodes),
   ]);
   return sql;
 }
 
 /** DuckDB works out a part that mentions nothing, so any function may stand there. */
-async function folded(engine: Engine, node: Node, type: ColumnType): Promise<Term> {
+async function folded(duckdb: DuckDb, node: Node, type: ColumnType): Promise<Term> {
   const parts =
     type.kind === 'interval'
       ? ', year(value) * 12 + month(value) AS months, epoch_us(value - to_months(months)) AS micros'
       : '';
-  const { text, months, micros } = await engine.row<{
+  const { text, months, micros } = await duckdb.row<{
     text: string | null;
     months?: bigint;
     micros?: bigint;
   }>(
-    `SELECT CAST(value AS VARCHAR) AS text${parts} FROM (${await sqlOf(engine, [node])}) AS constant(value)`,
+    `SELECT CAST(value AS VARCHAR) AS text${parts} FROM (${await sqlOf(duckdb, [node])}) AS constant(value)`,
   );
   if (text === null) return { type, constant: null, expr: () => nullOf(type) };
   if (micros !== undefined)
@@ -137,7 +137,7 @@ async function folded(engine: Engine, node: Node, type: ColumnType): Promise<Ter
 }
 
 async function translated(
-  engine: Engine,
+  duckdb: DuckDb,
   given: Node,
   located: Map<unknown, number>,
   args: Expr[],
@@ -156,7 +156,7 @@ async function translated(
 
   const nodes = [tree];
   for (const node of nodes) nodes.push(...operandsIn(node));
-  const types = await typesOf(engine, await sqlOf(engine, nodes), args);
+  const types = await typesOf(duckdb, await sqlOf(duckdb, nodes), args);
   const isConstant = (node: Node): boolean => !mentioned.has(node) && operandsIn(node).every(isConstant);
 
   async function termOf(node: Node): Promise<Term> {
@@ -167,7 +167,7 @@ async function translated(
         .reduce(fieldOf, input(String(index), (args[index] as Expr).type));
       return { type, expr: () => value };
     }
-    if (isConstant(node) && !isNested(type)) return folded(engine, node, type);
+    if (isConstant(node) && !isNested(type)) return folded(duckdb, node, type);
     const operands: Term[] = [];
     for (const operand of operandsIn(node)) operands.push(await termOf(operand));
     const name = node.function_name?.toLowerCase();
@@ -191,12 +191,12 @@ async function translated(
  * stands for, by its place in the text.
  */
 export function translate(
-  engine: Engine,
+  duckdb: DuckDb,
   tree: Node,
   located: Map<unknown, number>,
   args: Expr[],
 ): Promise<Expr | string> {
-  return translated(engine, tree, located, args).catch((error: unknown) => {
+  return translated(duckdb, tree, located, args).catch((error: unknown) => {
     if (error instanceof Untranslatable) return error.message;
     if (error instanceof InputError) return 'its format';
     // DuckDB runs the text as a whole, and may never compute a part that fails alone.

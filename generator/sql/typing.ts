@@ -1,4 +1,4 @@
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { fromDuckdb, toDuckdb } from '../../src/engines/duckdb/types.js';
 import type { Expr } from '../../src/plan/expr.js';
 import { TEXT, type ColumnType } from '../../src/schema/types.js';
@@ -22,9 +22,9 @@ export function portable(type: ColumnType): ColumnType {
 }
 
 /** The types of what `select` gives. It has no FROM, and reads the arguments by their names. */
-export async function typesOf(engine: Engine, select: string, args: Expr[]): Promise<ColumnType[]> {
+export async function typesOf(duckdb: DuckDb, select: string, args: Expr[]): Promise<ColumnType[]> {
   // Columns of a relation, since the engine would fold a constant null into an untyped one.
   const nulls = args.map(({ type }, index) => `, CAST(NULL AS ${toDuckdb(type)}) AS ${argumentName(index)}`);
-  const columns = await engine.describe(`${select} FROM (SELECT 0${nulls.join('')})`);
+  const columns = await duckdb.describe(`${select} FROM (SELECT 0${nulls.join('')})`);
   return columns.map(({ type }) => portable(fromDuckdb(type)));
 }

@@ -3,7 +3,7 @@
 // this file turns those runs into a SQL expression for each column. Equal hashes have equal ranks, so joins keep
 // their sizes.
 
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { keyColumns, PARTITION_FIELD, type KeyColumn } from '../../src/histogram/manifest.js';
 import { add, cast, less, multiply, shared, slice, unhex, when, type Expr } from '../../src/plan/expr.js';
 import { REPLICA, type KeyRanking, type RankGroup } from '../../src/plan/plan.js';
@@ -66,14 +66,14 @@ type KeyPart = KeyRanking['groups'][number][number] & { column: KeyColumn; domai
  * uses, the first copy of the data gets the same values as it does at a scale of 1.
  */
 export async function denseMapping(
-  engine: Engine,
+  duckdb: DuckDb,
   scaling: Scaling,
   constraints: ColumnConstraints,
   rankKeys: (ranking: KeyRanking) => Promise<RankGroup[]>,
   keepsFirst = false,
 ): Promise<KeyMapping> {
-  engine.report({ step: 'naming keys', rows: 0 });
-  const types = keepsFirst ? undefined : await typesAtScale(engine, scaling);
+  duckdb.report({ step: 'naming keys', rows: 0 });
+  const types = keepsFirst ? undefined : await typesAtScale(duckdb, scaling);
   const members = scaling.tables.flatMap(({ path, manifest }) =>
     keyColumns(manifest).flatMap((column) => {
       const parts = constraints(manifest, column.name);

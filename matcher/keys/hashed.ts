@@ -1,7 +1,7 @@
 // Implements `--keys hash`, in which a key's surrogate value is computed from its hash alone. Tables that are matched
 // in separate runs therefore still join, but a type too narrow for a 64-bit hash has to be widened.
 
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { identifier } from '../../src/engines/duckdb/quote.js';
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
 import { rowsOf } from '../../src/histogram/file.js';
@@ -55,22 +55,22 @@ function hashKey({ type }: KeyColumn): SurrogateKey {
  * enum hold an empty string that is not a label, and a collation may make two labels equal.
  */
 async function staysInLabels(
-  engine: Engine,
+  duckdb: DuckDb,
   histogram: Histogram,
   { field, labelHashes }: KeyColumn,
 ): Promise<boolean> {
   if (!labelHashes?.length || new Set(labelHashes).size < labelHashes.length) return false;
   if (histogram.remote) return !(await histogram.remote.hasOther(field, labelHashes));
   const strays = `SELECT 1 FROM ${rowsOf(histogram)} WHERE ${identifier(field)} NOT IN (${labelHashes.join(', ')}) LIMIT 1`;
-  return (await engine.rows(strays)).length === 0;
+  return (await duckdb.rows(strays)).length === 0;
 }
 
 /** Builds the hashed key mapping. */
-export async function hashedMapping(engine: Engine, { tables, copied }: Scaling): Promise<KeyMapping> {
+export async function hashedMapping(duckdb: DuckDb, { tables, copied }: Scaling): Promise<KeyMapping> {
   const labelled = new Set<KeyColumn>();
   for (const histogram of tables) {
     for (const column of keyColumns(histogram.manifest)) {
-      if (await staysInLabels(engine, histogram, column)) labelled.add(column);
+      if (await staysInLabels(duckdb, histogram, column)) labelled.add(column);
     }
   }
   return {

@@ -1,7 +1,7 @@
 // Chooses a wider type for a key column that has too few values for its keys, as when `--scale` turns 20,000 SMALLINT
 // keys into 200,000.
 
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { identifier } from '../../src/engines/duckdb/quote.js';
 import { rowsOf } from '../../src/histogram/file.js';
 import { keyColumns, type KeyColumn, type ManifestColumn } from '../../src/histogram/manifest.js';
@@ -40,7 +40,7 @@ function typeWithCapacity(type: ColumnType, count: bigint): ColumnType {
 
 /** Returns each key column's type at the run's scale. Columns that foreign keys connect are widened together. */
 export async function typesAtScale(
-  engine: Engine,
+  duckdb: DuckDb,
   { scale, tables, copied }: Scaling,
 ): Promise<Map<KeyColumn, ColumnType>> {
   const family = new Map<ManifestColumn, ManifestColumn[]>();
@@ -57,7 +57,7 @@ export async function typesAtScale(
       if (typeWithCapacity(column.type, count) !== column.type) {
         const { found } = table.remote
           ? { found: await table.remote.distinct(column.field) }
-          : await engine.row<{ found: bigint }>(
+          : await duckdb.row<{ found: bigint }>(
               `SELECT count(DISTINCT ${identifier(column.field)}) AS found FROM ${rowsOf(table)}`,
             );
         count = found * BigInt(Math.ceil(scale));

@@ -2,7 +2,7 @@ import { freshId, runJob } from '../../src/clients/google/jobs.js';
 import { isTableId, nameOf, type TableRef } from '../../src/clients/google/names.js';
 import { protectPolicies } from '../../src/clients/google/policies.js';
 import { identifier, tablePath } from '../../src/engines/bigquery/quote.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
 import { FREQUENCY, MANIFEST_COLUMN, parseManifest } from '../../src/histogram/manifest.js';
@@ -47,7 +47,7 @@ export async function checkTable(
 }
 
 export async function intoTable(
-  engine: Engine,
+  duckdb: DuckDb,
   queries: Queries,
   { sql }: Task,
   secret: Secret,
@@ -64,26 +64,26 @@ export async function intoTable(
   await runJob(api, { id: freshId('profile'), location, configuration: { query } });
 
   const summary = `SELECT MAX(histogram.${identifier(MANIFEST_COLUMN)}), COUNT(*) - 1 FROM ${tablePath(ref)} AS histogram`;
-  const fetched = await fetchQuery(engine, api, queries.order(summary), [
+  const fetched = await fetchQuery(duckdb, api, queries.order(summary), [
     ['json', 'VARCHAR'],
     ['tuples', 'DOUBLE'],
   ]);
-  const { json, tuples } = await engine.row<{ json: string; tuples: number }>(`FROM ${fetched}`);
+  const { json, tuples } = await duckdb.row<{ json: string; tuples: number }>(`FROM ${fetched}`);
   const path = `bq://${ref.projectId}/${ref.datasetId}/${ref.tableId}`;
   return { path, manifest: parseManifest(json, path), tuples };
 }
 
 export async function intoFile(
-  engine: Engine,
+  duckdb: DuckDb,
   queries: Queries,
   { table, sql, chosen }: Task,
   secret: Secret,
   { path, draft }: Destination,
 ): Promise<Profiled> {
-  const fetched = await fetchQuery(engine, queries.api, queries.order(sql, secret), [
+  const fetched = await fetchQuery(duckdb, queries.api, queries.order(sql, secret), [
     [FREQUENCY, 'BIGINT'],
     ...chosen.map(({ field, role }): [string, string] => [field, role === 'key' ? 'BIGINT' : 'VARCHAR']),
     [MANIFEST_COLUMN, 'VARCHAR'],
   ]);
-  return { ...(await fromTableForm(engine, fetched, { name: table, path: draft })), path };
+  return { ...(await fromTableForm(duckdb, fetched, { name: table, path: draft })), path };
 }

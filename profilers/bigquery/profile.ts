@@ -2,7 +2,7 @@ import { connectBigQuery } from '../../src/clients/google/bigquery.js';
 import { nameOf, parseName, parseTable, type Named } from '../../src/clients/google/names.js';
 import { chooseKeys } from '../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../src/discovery/overlap.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { fetchQuery } from '../../src/readers/bigquery/rows.js';
@@ -21,7 +21,7 @@ export function targetOf({ output = '', outputTable }: ProfileOptions): Named | 
   return /^bq:/i.test(output) ? parseName(output) : undefined;
 }
 
-async function run(engine: Engine, source: string, options: ProfileOptions): Promise<ProfileResult> {
+async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Promise<ProfileResult> {
   const { where, dryRun, overwrite = false } = options;
   const [named, target] = [parseName(source), targetOf(options)];
   const api = await connectBigQuery(options, { writes: target, reads: named });
@@ -54,7 +54,7 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
   const files =
     secret && !refs
       ? await destinationsFor(
-          engine,
+          duckdb,
           options,
           tables.map(({ table }) => table),
           secret.fingerprint,
@@ -67,7 +67,7 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
     if (dryRun) return overlapsFrom([]);
     const types = ['child', 'parent', 'found', 'total'].map((name): [string, string] => [name, 'BIGINT']);
     return overlapsFrom(
-      await engine.rows<OverlapRow>(`FROM ${await fetchQuery(engine, api, queries.order(sql), types)}`),
+      await duckdb.rows<OverlapRow>(`FROM ${await fetchQuery(duckdb, api, queries.order(sql), types)}`),
     );
   });
   const tasks = withLeftOut(choices, leftOut).map((choice) => taskFor(choice, isWhole, options));
@@ -90,12 +90,12 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
   queries.keepToBudget();
   const profiled: Profiled[] = [];
   for (const [index, task] of tasks.entries()) {
-    engine.report({ step: `querying ${task.table}`, rows: 0 });
+    duckdb.report({ step: `querying ${task.table}`, rows: 0 });
     const into = refs?.[index];
     profiled.push(
       await (into
-        ? intoTable(engine, queries, task, secret, into, overwrite)
-        : intoFile(engine, queries, task, secret, files?.destinations[index] as Destination)),
+        ? intoTable(duckdb, queries, task, secret, into, overwrite)
+        : intoFile(duckdb, queries, task, secret, files?.destinations[index] as Destination)),
     );
   }
   await files?.publish();
@@ -107,11 +107,11 @@ async function run(engine: Engine, source: string, options: ProfileOptions): Pro
 
 /** Hashes and measures in BigQuery, so that no value leaves it. */
 export async function profileBigQuery(
-  engine: Engine,
+  duckdb: DuckDb,
   source: string,
   options: ProfileOptions,
 ): Promise<ProfileResult> {
-  return run(engine, source, options).catch((error: unknown) => {
+  return run(duckdb, source, options).catch((error: unknown) => {
     throw refusalIn(error);
   });
 }

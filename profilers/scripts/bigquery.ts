@@ -1,7 +1,7 @@
 import { connectBigQuery, type TableResource } from '../../src/clients/google/bigquery.js';
 import { nameOf, parseName, type TableRef } from '../../src/clients/google/names.js';
 import { identifier, literal } from '../../src/engines/bigquery/quote.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { readSchemaFile } from '../../src/readers/bigquery/schema-file.js';
 import { targetOf } from '../bigquery/profile.js';
@@ -43,7 +43,7 @@ async function sourceTable(
 }
 
 export async function bigQueryScript(
-  _: Engine,
+  _: DuckDb,
   source: string,
   options: ProfileScriptOptions,
 ): Promise<Script> {

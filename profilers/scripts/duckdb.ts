@@ -1,7 +1,7 @@
 import { dirname, join, resolve, sep } from 'node:path';
 import { systemAt } from '../../src/clients/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { fileList, literal } from '../../src/engines/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
@@ -35,14 +35,14 @@ interface LocalTable {
 }
 
 /** Reads the chosen columns as `profile` does, for its refusals and its notices. */
-async function rehearse(engine: Engine, table: Table, chosen: Chosen[]): Promise<string[]> {
+async function rehearse(duckdb: DuckDb, table: Table, chosen: Chosen[]): Promise<string[]> {
   await table.count();
   const tally = await table.tally(chosen.map(({ column }) => ({ column, equality: 'binary' })));
   const notices: string[] = [];
   for (const [index, choice] of chosen.entries()) {
     // A column whose file states its type has no spellings to doubt, and is not read.
     const stored =
-      tally.values[index]?.inferred && (await table.reading(() => store(engine, tally, index, choice, '')));
+      tally.values[index]?.inferred && (await table.reading(() => store(duckdb, tally, index, choice, '')));
     notices.push(...(stored ? stored.notices : typeNotices(choice)));
   }
   return notices;
@@ -50,7 +50,7 @@ async function rehearse(engine: Engine, table: Table, chosen: Chosen[]): Promise
 
 /** Files on this machine, whose types the embedded engine finds as it does for `profile`. */
 export async function localTable(
-  engine: Engine,
+  duckdb: DuckDb,
   source: string,
   options: ProfileScriptOptions,
 ): Promise<LocalTable> {
@@ -59,14 +59,14 @@ export async function localTable(
     ['schemaFile'],
     "is for a table in BigQuery or Spark's catalog, and files state their own columns",
   );
-  const { tables, isWhole } = await findSource(engine, source, options);
+  const { tables, isWhole } = await findSource(duckdb, source, options);
   const [only] = tables;
   if (isWhole || !only) throw new InputError(ONE_TABLE);
   const table = await only.open();
   const { keyCols, keepCols } = await choiceFor(table, options);
   const chosen = chooseColumns(table, keyCols, keepCols);
-  const notices = await rehearse(engine, table, chosen);
-  const scratch = dirname(engine.freshPath('tmp')) + sep;
+  const notices = await rehearse(duckdb, table, chosen);
+  const scratch = dirname(duckdb.freshPath('tmp')) + sep;
   if (!table.scan || table.scan.from.includes(scratch))
     throw new InputError(
       `keytwin reads ${source} through a converted copy, which a script would not have. Save it as Parquet, or as UTF-8 text with one kind of line ending.`,
@@ -84,7 +84,7 @@ async function folderStatements(folder: string): Promise<string[]> {
 }
 
 export async function duckdbScript(
-  engine: Engine,
+  duckdb: DuckDb,
   source: string,
   options: ProfileScriptOptions,
 ): Promise<Script> {
@@ -95,7 +95,7 @@ export async function duckdbScript(
     );
   const isFolder = output !== '-' && (await namesFolder(output));
   if (!isFolder) checkFile(output, 1);
-  const { table, scan, chosen, notices } = await localTable(engine, source, options);
+  const { table, scan, chosen, notices } = await localTable(duckdb, source, options);
   const path = resolve(isFolder ? join(output, `${fileNameOf(table.table)}.parquet`) : output);
 
   const scanned = (column: Column): Scan['columns'][number] =>

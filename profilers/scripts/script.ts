@@ -1,6 +1,6 @@
 import { readSchema } from '../../generator/schemas/read.js';
 import { chooseKeys, type Choice, type Described } from '../../src/discovery/keys.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { fullName, type Column } from '../../src/schema/types.js';
 import type { ProfileOptions } from '../options.js';
@@ -46,8 +46,8 @@ export async function choiceFor<T extends Described>(
 }
 
 /** The columns of the file's only table, or of the one with this name. */
-export async function columnsIn(engine: Engine, schemaFile: string, name: string): Promise<Column[]> {
-  const { tables } = await readSchema(engine, { schemaFile, table: name });
+export async function columnsIn(duckdb: DuckDb, schemaFile: string, name: string): Promise<Column[]> {
+  const { tables } = await readSchema(duckdb, { schemaFile, table: name });
   const [table = tables[0]] = tables.filter((one) => fullName(one) === name);
   return (table?.columns ?? []).map(({ name: own, type, nullable, collation }) => ({
     name: own,

@@ -1,4 +1,4 @@
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { isUrl } from '../../src/engines/spark/places.js';
 import { literal } from '../../src/engines/spark/quote.js';
 import { lazySpark } from '../../src/engines/spark/runner.js';
@@ -54,19 +54,19 @@ interface ScriptTable extends SparkTable {
 
 /** The embedded engine finds the columns, so that the script can be made with no Spark at hand. */
 async function localFiles(
-  engine: Engine,
+  duckdb: DuckDb,
   source: string,
   files: SparkFiles,
   options: ProfileScriptOptions,
 ): Promise<ScriptTable> {
-  const { table, scan, chosen, notices } = await localTable(engine, source, options);
+  const { table, scan, chosen, notices } = await localTable(duckdb, source, options);
   const { columns } = table;
   const respelled = chosen.find(({ column }) => scan.columns[columns.indexOf(column)]?.isRespelled);
   if (respelled)
     throw new InputError(
       `${quoted(respelled.column.name)} has dates or numbers in a local spelling, which Spark cannot convert. Use --engine duckdb, or take it as it is spelled with --text-cols.`,
     );
-  const { format, head } = await openDataFile(engine, files.first);
+  const { format, head } = await openDataFile(duckdb, files.first);
   const reading: Reading =
     format === 'parquet'
       ? { format, options: {} }
@@ -89,7 +89,7 @@ async function localFiles(
 }
 
 async function sourceTable(
-  engine: Engine,
+  duckdb: DuckDb,
   reader: SparkReader,
   source: string,
   options: ProfileScriptOptions,
@@ -106,12 +106,12 @@ async function sourceTable(
     if (isWhole || !files) throw new InputError(ONE_TABLE);
     const isSparks =
       isUrl(source) || files.format === 'orc' || files.format === 'delta' || files.format === 'avro';
-    return isSparks ? reader.fileTable(files, options) : localFiles(engine, source, files, options);
+    return isSparks ? reader.fileTable(files, options) : localFiles(duckdb, source, files, options);
   }
   if (named.table === undefined) throw new InputError(ONE_TABLE);
   const [parts, table] = [[...named.database, named.table], options.table ?? named.table];
   if (options.schemaFile === undefined) return reader.catalogTable(parts, table);
-  const columns = (await columnsIn(engine, options.schemaFile, named.table)).map((column) => ({
+  const columns = (await columnsIn(duckdb, options.schemaFile, named.table)).map((column) => ({
     ...column,
     ...columnOf(column.name, column.type, column.nullable),
   }));
@@ -119,7 +119,7 @@ async function sourceTable(
 }
 
 export async function sparkScript(
-  engine: Engine,
+  duckdb: DuckDb,
   source: string,
   options: ProfileScriptOptions,
 ): Promise<Script> {
@@ -127,7 +127,7 @@ export async function sparkScript(
     ...options,
     usesCatalog: catalogSource(source, options) !== undefined,
   });
-  const table = await sourceTable(engine, new SparkReader(spark), source, options).finally(close);
+  const table = await sourceTable(duckdb, new SparkReader(spark), source, options).finally(close);
   const [name] = catalogOutputs(options, [table.table]) ?? [];
   const [path = ''] = name ? [] : outputPaths(options.output ?? '', [table.table]);
 

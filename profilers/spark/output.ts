@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { fileNameOf, statIfAny } from '../../src/disk/paths.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { fileList } from '../../src/engines/duckdb/quote.js';
 import { isUrl, nameParts } from '../../src/engines/spark/places.js';
 import type { Spark } from '../../src/engines/spark/runner.js';
@@ -59,13 +59,13 @@ const intoParquet = (folder: string, query: string): string => intoFolder(folder
 
 /** An ordinary histogram file. The executors write its rows beside it, and the embedded engine puts them in order. */
 async function localOutput(
-  engine: Engine,
+  duckdb: DuckDb,
   spark: () => Promise<Spark>,
   options: OutputOptions,
   tables: string[],
   fingerprint: string,
 ): Promise<SparkOutput> {
-  const files = await destinationsFor(engine, options, tables, fingerprint);
+  const files = await destinationsFor(duckdb, options, tables, fingerprint);
   return {
     async write(index, query) {
       const { path, draft } = files.destinations[index] as Destination;
@@ -79,7 +79,7 @@ async function localOutput(
       );
       if (parts.length === 0) throw unshared;
       const relation = `read_parquet(${fileList(parts)}, hive_partitioning = false)`;
-      const made = await fromTableForm(engine, relation, { name: path, path: draft }).catch(
+      const made = await fromTableForm(duckdb, relation, { name: path, path: draft }).catch(
         (error: unknown) => {
           throw error instanceof InputError && /manifest row|add up/.test(error.message) ? unshared : error;
         },
@@ -181,7 +181,7 @@ async function urlPlace(spark: Spark, paths: string[]): Promise<Place> {
 }
 
 export async function openSparkOutput(
-  engine: Engine,
+  duckdb: DuckDb,
   spark: () => Promise<Spark>,
   options: OutputOptions,
   tables: string[],
@@ -189,7 +189,7 @@ export async function openSparkOutput(
 ): Promise<SparkOutput> {
   const { output = '', overwrite } = options;
   const names = catalogOutputs(options, tables);
-  if (!names && !isUrl(output)) return localOutput(engine, spark, options, tables, fingerprint);
+  if (!names && !isUrl(output)) return localOutput(duckdb, spark, options, tables, fingerprint);
   const paths = names ? [] : outputPaths(output, tables);
   const session = await spark();
   return remoteOutput(

@@ -1,6 +1,6 @@
 import { chooseKeys } from '../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../src/discovery/overlap.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { catalogParts } from '../../src/engines/spark/places.js';
 import { literal } from '../../src/engines/spark/quote.js';
 import { lazySpark, type Spark } from '../../src/engines/spark/runner.js';
@@ -32,7 +32,7 @@ async function isLarge(spark: Spark, { relation, columns }: SparkTable): Promise
 /** The same in a session that is open, or that opens when it is first needed. */
 async function profileIn(
   start: () => Promise<Spark>,
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: ProfileOptions,
 ): Promise<ProfileResult> {
@@ -42,7 +42,7 @@ async function profileIn(
   if (isWhole) refuseOptions(options, ['where'], 'needs the table that it is for');
   const secret = await loadSecret(options.secretFile);
   const names = source.tables.map(({ name }) => name);
-  const output = await openSparkOutput(engine, () => reader.spark(), options, names, secret.fingerprint);
+  const output = await openSparkOutput(duckdb, () => reader.spark(), options, names, secret.fingerprint);
   try {
     const spark = await reader.spark();
     const tables: SparkTable[] = [];
@@ -77,7 +77,7 @@ async function profileIn(
 
 /** Groups, hashes and measures on Spark's executors, which also write the histogram's rows. */
 export async function profileSpark(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: ProfileOptions,
 ): Promise<ProfileResult> {
@@ -85,7 +85,7 @@ export async function profileSpark(
   const usesCatalog = (inputTable ?? outputTable) !== undefined || [location, output].some(catalogParts);
   const { spark, close } = lazySpark({ ...options, usesCatalog });
   try {
-    return await profileIn(spark, engine, location, options);
+    return await profileIn(spark, duckdb, location, options);
   } finally {
     await close();
   }

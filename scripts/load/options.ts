@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { cloudOptions, type CloudOptions } from '../../src/clients/google/options.js';
-import { engineOptions, flag, text, wholeNumber, type EngineOptions } from '../../src/options/options.js';
+import { resourceOptions, flag, text, wholeNumber, type ResourceOptions } from '../../src/options/options.js';
 import { formatCalled } from './formats.js';
 
-export interface LoadBatchesOptions extends CloudOptions, Pick<EngineOptions, 'onProgress'> {
+export interface LoadBatchesOptions extends CloudOptions, Pick<ResourceOptions, 'onProgress'> {
   /** The files: a `gs://` pattern, folder or object. */
   source?: string;
   /** In place of `source`: a listing from `gcloud storage ls --long`. A path, a `gs://` URL, or `-` for standard input. */
@@ -59,7 +59,7 @@ export interface LoadBatchesResult {
 
 export const OPTIONS = {
   ...cloudOptions,
-  onProgress: engineOptions.onProgress,
+  onProgress: resourceOptions.onProgress,
   source: text.startsWith('gs://', 'must be a gs:// pattern. For a listing, give --source-file').optional(),
   sourceFile: text.optional(),
   dataset: text.optional(),

@@ -8,17 +8,17 @@ import { layoutOf, requirePlainTable } from '../../src/clients/google/tables.js'
 import { InputError } from '../../src/errors/input-error.js';
 import {
   checkOptions,
-  engineOptions,
+  resourceOptions,
   flag,
   text,
   wholeNumber,
-  type EngineOptions,
+  type ResourceOptions,
 } from '../../src/options/options.js';
 import { declaredType, fieldsOf } from '../../src/schema/bigquery-types.js';
 import { describeSize, isMet, planResize, type Target } from './plan.js';
 import { Resizer, sizeOf, type ResizeJob } from './resizer.js';
 
-export interface ResizeOptions extends CloudOptions, Pick<EngineOptions, 'onProgress'> {
+export interface ResizeOptions extends CloudOptions, Pick<ResourceOptions, 'onProgress'> {
   sourceDataset?: string;
   /** A table in `sourceDataset`, or with none, `project.dataset.table`. */
   sourceTable: string;
@@ -47,7 +47,7 @@ const SIZE_RANGE = 'must be a number above 0 and up to 8000000';
 
 const OPTIONS = {
   ...cloudOptions,
-  onProgress: engineOptions.onProgress,
+  onProgress: resourceOptions.onProgress,
   sourceDataset: text.optional(),
   sourceTable: text,
   destinationDataset: text.optional(),

@@ -4,7 +4,7 @@ import { digestOf, runJob } from '../../src/clients/google/jobs.js';
 import { nameOf, type TableRef } from '../../src/clients/google/names.js';
 import { copyJob, createLasting, layoutOf, scratchLike } from '../../src/clients/google/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
-import type { EngineOptions } from '../../src/options/options.js';
+import type { ResourceOptions } from '../../src/options/options.js';
 import { fieldsOf } from '../../src/schema/bigquery-types.js';
 import {
   describeSize,
@@ -166,7 +166,7 @@ export class Resizer {
     return size;
   }
 
-  async run(steps: Step[], onProgress: EngineOptions['onProgress']): Promise<Size> {
+  async run(steps: Step[], onProgress: ResourceOptions['onProgress']): Promise<Size> {
     const { api } = this;
     const { source, ref } = this.given;
     const sizes = new Map([[SOURCE, sizeOf(source)]]);

@@ -12,7 +12,7 @@ import {
 } from '@duckdb/node-api';
 import avro from 'avsc';
 import { uncompress } from 'snappyjs';
-import { causeOf, isResourceFault, type Engine } from '../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
 import { fileList, identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
@@ -83,8 +83,8 @@ function heldType(type: ColumnType): ColumnType {
 }
 
 /** Copies an Avro container file into a Parquet file in the scratch folder. */
-export async function avroToParquet(engine: Engine, name: string): Promise<string> {
-  const [lines, path] = [engine.freshPath('jsonl'), engine.freshPath('parquet')];
+export async function avroToParquet(duckdb: DuckDb, name: string): Promise<string> {
+  const [lines, path] = [duckdb.freshPath('jsonl'), duckdb.freshPath('parquet')];
   let schema: AvroSchema | undefined;
   const decoder = new avro.streams.BlockDecoder({
     codecs: CODECS,
@@ -119,7 +119,7 @@ export async function avroToParquet(engine: Engine, name: string): Promise<strin
     const value = ['list', 'map', 'struct'].includes(type.kind) ? `json -> ${index}` : `json ->> ${index}`;
     return `CAST((${value}) AS ${held}) AS ${identifier(sourceName)}`;
   });
-  await engine
+  await duckdb
     .run(
       `COPY (SELECT ${columns.join(', ')} FROM read_ndjson_objects(${fileList([lines])})) TO ${literal(path)} (FORMAT parquet)`,
     )

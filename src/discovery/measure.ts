@@ -1,24 +1,24 @@
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { valueName, type Tallied } from '../readers/table.js';
 import { overlapQuery, overlapsFrom, type OverlapRow, type Overlaps } from './overlap.js';
 import type { Candidate } from './propose.js';
 
 /** Measures in the embedded engine how the candidates' values meet. */
 export async function measureOverlaps(
-  engine: Engine,
+  duckdb: DuckDb,
   candidates: (Candidate & { table: Tallied })[],
 ): Promise<Overlaps> {
-  const values = engine.freshName('candidates');
-  await engine.run(`CREATE TABLE ${values} (col INTEGER, v BIGINT, n BIGINT)`);
+  const values = duckdb.freshName('candidates');
+  await duckdb.run(`CREATE TABLE ${values} (col INTEGER, v BIGINT, n BIGINT)`);
   for (const table of new Set(candidates.map((candidate) => candidate.table))) {
     const own = [...candidates.entries()].filter(([, candidate]) => candidate.table === table);
     // A file is parsed once for all its columns. A server sends each column's groups, which are far fewer than its rows.
     for (const batch of table.system === 'file' ? [own] : own.map((one) => [one])) {
-      await engine.withScratchTables(async () => {
+      await duckdb.withScratchTables(async () => {
         const tally = await table.tally(batch.map(([, { column }]) => ({ column, equality: 'source' })));
         for (const [index, [number]] of batch.entries()) {
           await table.reading(() =>
-            engine.run(`INSERT INTO ${values}
+            duckdb.run(`INSERT INTO ${values}
               SELECT ${number}, CAST(hash(${tally.values[index]?.canonical('raw')}) >> 1 AS BIGINT) AS v, sum(n)
               FROM (SELECT ${valueName(index)} AS raw, ${tally.frequency} AS n FROM ${tally.from} GROUP BY raw)
               WHERE raw IS NOT NULL GROUP BY v`),
@@ -27,7 +27,7 @@ export async function measureOverlaps(
       });
     }
   }
-  const rows = await engine.rows<OverlapRow>(overlapQuery(`FROM ${values}`, candidates));
-  await engine.run(`DROP TABLE ${values}`);
+  const rows = await duckdb.rows<OverlapRow>(overlapQuery(`FROM ${values}`, candidates));
+  await duckdb.run(`DROP TABLE ${values}`);
   return overlapsFrom(rows);
 }

@@ -6,11 +6,11 @@ import { fullName, type ColumnType } from '../schema/types.js';
 import { bigquery } from './bigquery/dialect.js';
 import { isBoxed } from './bigquery/types.js';
 import { compile, Unable, type Dialect } from './dialect.js';
-import { duckdb } from './duckdb/dialect.js';
+import { duckdbDialect } from './duckdb/dialect.js';
 import { typesIn } from './lowering/held.js';
 import { spark } from './spark/dialect.js';
 
-export const DIALECTS: Record<EngineName, Dialect> = { duckdb, spark, bigquery };
+export const DIALECTS: Record<EngineName, Dialect> = { duckdb: duckdbDialect, spark, bigquery };
 
 /** Of BigQuery's 1,024,000 characters. The rest is for the statement around the values. */
 const MOST_TEXT = 900_000;

@@ -2,7 +2,7 @@ import { connectBigQuery, type BigQueryApi, type TableResource } from '../client
 import { nameOf, parseName, parseTable, type Named, type TableRef } from '../clients/google/names.js';
 import type { CloudOptions } from '../clients/google/options.js';
 import { requirePlainTable } from '../clients/google/tables.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { InputError } from '../errors/input-error.js';
 import { fetchTable } from '../readers/bigquery/rows.js';
 import { declaredType, fieldsOf, type Field } from '../schema/bigquery-types.js';
@@ -54,7 +54,7 @@ export async function histogramTables(
 
 /** Downloads them. */
 export async function fetchHistograms(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: CloudOptions,
 ): Promise<{ found: Bare[]; isFolder: boolean }> {
@@ -69,7 +69,7 @@ export async function fetchHistograms(
     found.push({
       name: nameOf(ref),
       table: ref.tableId,
-      relation: await fetchTable(engine, api, ref, types),
+      relation: await fetchTable(duckdb, api, ref, types),
     });
   }
   return { found, isFolder: named.tableId === undefined };

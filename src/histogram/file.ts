@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { causeOf, isResourceFault, type Engine } from '../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
 import { fileList, literal } from '../engines/duckdb/quote.js';
 import { InputError, onPath } from '../errors/input-error.js';
 import { fullName } from '../schema/types.js';
@@ -12,8 +12,8 @@ export function rowsOf({ path }: { path: string }): string {
 }
 
 /** The value under `key` in a Parquet file's metadata. A file that is not Parquet has none. */
-export async function readMetadata(engine: Engine, path: string, key: string): Promise<string | undefined> {
-  const found = await engine
+export async function readMetadata(duckdb: DuckDb, path: string, key: string): Promise<string | undefined> {
+  const found = await duckdb
     .rows<{ value: Uint8Array }>(
       `SELECT value FROM parquet_kv_metadata(${fileList([path])}) WHERE key = encode(${literal(key)})`,
     )
@@ -26,8 +26,8 @@ export async function readMetadata(engine: Engine, path: string, key: string): P
   return found[0] && Buffer.from(found[0].value).toString();
 }
 
-export async function readManifest(engine: Engine, path: string): Promise<Manifest | undefined> {
-  const json = await readMetadata(engine, path, MANIFEST_KEY);
+export async function readManifest(duckdb: DuckDb, path: string): Promise<Manifest | undefined> {
+  const json = await readMetadata(duckdb, path, MANIFEST_KEY);
   return json === undefined ? undefined : parseManifest(json, path);
 }
 
@@ -41,14 +41,14 @@ export async function parquetFilesIn(folder: string): Promise<string[]> {
 
 /** Plain pages: every Parquet reader has them, and dictionaries of hashes take longer than they save. */
 export async function writeFile(
-  engine: Engine,
+  duckdb: DuckDb,
   query: string,
   manifest: Manifest,
   path: string,
 ): Promise<void> {
-  await engine.sort(
+  await duckdb.sort(
     `COPY (${query}) TO ${literal(path)}
      (FORMAT parquet, DICTIONARY_SIZE_LIMIT 0, KV_METADATA {${MANIFEST_KEY}: encode(${literal(JSON.stringify(manifest))})})`,
-    engine.step(`counting ${fullName(manifest)}`, manifest.rows),
+    duckdb.step(`counting ${fullName(manifest)}`, manifest.rows),
   );
 }

@@ -1,4 +1,4 @@
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
@@ -29,7 +29,7 @@ function columnOf(field: Field): Column {
 }
 
 async function keyColumn(
-  engine: Engine,
+  duckdb: DuckDb,
   relation: string,
   column: Column,
   field: string,
@@ -39,7 +39,7 @@ async function keyColumn(
     throw new InputError(
       `${quoted(column.name)} is a key, and ${column.declared} in the schema. Give the schema of the profiled table.`,
     );
-  const { nulls, distinct, ends } = await engine.row<{
+  const { nulls, distinct, ends } = await duckdb.row<{
     nulls: bigint;
     distinct: bigint;
     ends: (bigint | null)[];
@@ -65,7 +65,7 @@ async function keyColumn(
 
 /** Writes a histogram file with the manifest that the table's schema implies. `keys` are the relation's hash columns. */
 export async function fromGoogleForm(
-  engine: Engine,
+  duckdb: DuckDb,
   relation: string,
   job: { name: string; path: string; keys: string[]; table: string; fields: Field[] },
 ): Promise<void> {
@@ -80,7 +80,7 @@ export async function fromGoogleForm(
   );
   const twice = firstRepeat(names);
   if (twice !== undefined) throw new InputError(`${name} has two columns for ${quoted(twice)}. Remove one.`);
-  const { total, merged } = await engine.row<{ total: bigint; merged: bigint }>(`
+  const { total, merged } = await duckdb.row<{ total: bigint; merged: bigint }>(`
     SELECT (SELECT coalesce(sum(${FREQUENCY}), 0) FROM ${relation}) AS total, count(hash) - count(DISTINCT ${folded('hash')}) AS merged
     FROM (SELECT DISTINCT unnest([${keys.map(identifier).join(', ')}]) AS hash FROM ${relation})`);
   if (merged > 0n)
@@ -93,14 +93,14 @@ export async function fromGoogleForm(
     columns.push(
       field === undefined
         ? { ...column, role: 'filler', ...assumedShape(column, rows) }
-        : await keyColumn(engine, relation, column, field, rows),
+        : await keyColumn(duckdb, relation, column, field, rows),
     );
   }
   const hashes = keys.map((key) => `${folded(identifier(key))} AS ${identifier(key)}`);
   // A frequency below 1 stays in sight, for the check of the file to name it.
   const frequency = `CASE WHEN min(coalesce(${FREQUENCY}, 0)) < 1 THEN min(coalesce(${FREQUENCY}, 0)) ELSE CAST(sum(${FREQUENCY}) AS BIGINT) END`;
   await writeFile(
-    engine,
+    duckdb,
     `SELECT ${frequency} AS ${FREQUENCY}, ${hashes.join(', ')} FROM ${relation} GROUP BY ALL`,
     { version: FORMAT_VERSION, table, system: 'bigquery', rows, secretFingerprint: NO_SECRET, columns },
     job.path,

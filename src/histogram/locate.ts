@@ -3,7 +3,7 @@ import { isDynamicPattern } from 'tinyglobby';
 import { cloudOptions, type CloudOptions } from '../clients/google/options.js';
 import { systemAt } from '../clients/url.js';
 import { statIfAny } from '../disk/paths.js';
-import { causeOf, isResourceFault, type Engine } from '../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
 import { fileList } from '../engines/duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions, text } from '../options/options.js';
@@ -62,7 +62,7 @@ async function sparkParts(path: string): Promise<string[]> {
 }
 
 /** Files with no manifest are taken for exports of tables, whose shards BigQuery numbers with twelve digits. */
-async function findFiles(engine: Engine, location: string): Promise<Found> {
+async function findFiles(duckdb: DuckDb, location: string): Promise<Found> {
   const stats = await statIfAny(location);
   if (!stats && !isDynamicPattern(location))
     throw new InputError(`the histogram ${location} does not exist. Check the path.`);
@@ -78,7 +78,7 @@ async function findFiles(engine: Engine, location: string): Promise<Found> {
     const stem = path.replace(/[-_.]?\d{12}(?=[^/\\]*$)/, '');
     const parts = await sparkParts(path);
     if (parts.length > 0) exports.set(path, parts);
-    else if ((await readMetadata(engine, path, MANIFEST_KEY)) !== undefined) files.push(path);
+    else if ((await readMetadata(duckdb, path, MANIFEST_KEY)) !== undefined) files.push(path);
     else exports.set(stem, [...(exports.get(stem) ?? []), path]);
   }
   const bare = [...exports].map(([stem, shards]) => ({
@@ -103,9 +103,9 @@ async function schemaFor(
 }
 
 /** Writes a histogram file from a table. Tells whether that took the user's schema. */
-async function toFile(engine: Engine, bare: Bare, path: string, options: HistogramOptions): Promise<boolean> {
+async function toFile(duckdb: DuckDb, bare: Bare, path: string, options: HistogramOptions): Promise<boolean> {
   const { name, relation } = bare;
-  const columns = await engine.describe(`FROM ${relation}`).catch((error: unknown) => {
+  const columns = await duckdb.describe(`FROM ${relation}`).catch((error: unknown) => {
     throw isResourceFault(error) ? error : notHistogram(name);
   });
   const keys = columns.map((column) => column.name).filter((key) => key.toLowerCase() !== FREQUENCY);
@@ -115,8 +115,8 @@ async function toFile(engine: Engine, bare: Bare, path: string, options: Histogr
   const schema = isOurs ? undefined : await schemaFor(bare, options);
   try {
     await (schema
-      ? fromGoogleForm(engine, relation, { name, path, keys, ...schema })
-      : fromTableForm(engine, relation, { name, path }));
+      ? fromGoogleForm(duckdb, relation, { name, path, keys, ...schema })
+      : fromTableForm(duckdb, relation, { name, path }));
   } catch (error) {
     if (error instanceof InputError || isResourceFault(error)) throw error;
     throw new InputError(
@@ -151,7 +151,7 @@ export function unusedSchemaNotices({ schemaFile, inputTable }: HistogramOptions
 }
 
 /** Local histogram files for what the user named, wherever it is and whichever tool made it. */
-export async function locateHistograms(engine: Engine, options: HistogramOptions): Promise<Located> {
+export async function locateHistograms(duckdb: DuckDb, options: HistogramOptions): Promise<Located> {
   const location = histogramLocation(options).replace(/^file:(\/\/)?(?=\/)/i, '');
   if (options.schemaFile !== undefined)
     refuseOptions(options, ['inputTable'], 'gives a schema, and so does --schema-file');
@@ -160,18 +160,18 @@ export async function locateHistograms(engine: Engine, options: HistogramOptions
     throw new InputError('a histogram is not kept in that database. Give a path, or a gs:// or bq:// URL.');
   const isTable = system === 'bigquery' || namesTable(options);
   const { found, isFolder }: Found = isTable
-    ? await (await import('./bigquery.js')).fetchHistograms(engine, location, options)
-    : await findFiles(engine, await localCopy(engine, location, options));
+    ? await (await import('./bigquery.js')).fetchHistograms(duckdb, location, options)
+    : await findFiles(duckdb, await localCopy(duckdb, location, options));
   if (found.length === 0) throw noHistogram(location, isTable);
 
   const paths: string[] = [];
   let schemaUses = 0;
   for (const one of found) {
-    const path = typeof one === 'string' ? one : engine.freshPath('parquet');
+    const path = typeof one === 'string' ? one : duckdb.freshPath('parquet');
     paths.push(path);
     if (typeof one === 'string') continue;
-    engine.nameAs(path, one.name);
-    if (await toFile(engine, one, path, options)) schemaUses++;
+    duckdb.nameAs(path, one.name);
+    if (await toFile(duckdb, one, path, options)) schemaUses++;
     if (schemaUses > 1)
       throw new InputError(
         `${location} holds several histograms with no manifest, and each needs its own schema. Name one.`,

@@ -1,4 +1,4 @@
-import { causeOf, isResourceFault, type Engine } from '../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { InputError } from '../errors/input-error.js';
@@ -34,7 +34,7 @@ export interface Histogram {
 
 /** What is wrong with the histogram's rows, if anything. It reads all of them. */
 async function faultInRows(
-  engine: Engine,
+  duckdb: DuckDb,
   histogram: Histogram,
   types: string[],
 ): Promise<string | undefined> {
@@ -55,14 +55,14 @@ async function faultInRows(
 
   for (const { field, count } of classFields(manifest)) {
     const strays = `SELECT 1 FROM ${rowsOf(histogram)} WHERE ${identifier(field)} NOT BETWEEN 0 AND ${count - 1} LIMIT 1`;
-    if ((await engine.rows(strays)).length > 0) return `${quoted(field)} has a class that its manifest lacks`;
+    if ((await duckdb.rows(strays)).length > 0) return `${quoted(field)} has a class that its manifest lacks`;
   }
 
   const signs = [
     '0',
     ...keyColumns(manifest).map(({ field }) => `coalesce(bit_or(${identifier(field)}), 0)`),
   ];
-  const rows = await engine.row<Totals>(`
+  const rows = await duckdb.row<Totals>(`
     SELECT min(coalesce(${FREQUENCY}, 0)) AS least, coalesce(sum(${FREQUENCY}), 0) AS total,
       least(${signs.join(', ')}) AS signs
     FROM ${rowsOf(histogram)}`);
@@ -85,14 +85,14 @@ export function faultInTotals(rows: Totals, manifest: Manifest): string | undefi
     : `its frequencies add up to ${counted(rows.total, 'row')}, and its manifest says ${manifest.rows}`;
 }
 
-async function openHistogram(engine: Engine, path: string): Promise<Histogram> {
-  const manifest = (await readManifest(engine, path)) as Manifest;
+async function openHistogram(duckdb: DuckDb, path: string): Promise<Histogram> {
+  const manifest = (await readManifest(duckdb, path)) as Manifest;
   let fault: string | undefined;
   try {
-    const found = await engine.describe(`SELECT * FROM ${rowsOf({ path })}`);
+    const found = await duckdb.describe(`SELECT * FROM ${rowsOf({ path })}`);
     const histogram = { path, manifest, fields: found.map(({ name }) => name) };
     fault = await faultInRows(
-      engine,
+      duckdb,
       histogram,
       found.map(({ type }) => type.toString()),
     );
@@ -106,12 +106,12 @@ async function openHistogram(engine: Engine, path: string): Promise<Histogram> {
 
 /** Opens and checks one histogram, or all those in a folder. */
 export async function openHistograms(
-  engine: Engine,
+  duckdb: DuckDb,
   options: HistogramOptions,
 ): Promise<Omit<Located, 'paths'> & { histograms: Histogram[] }> {
-  const { paths, ...located } = await locateHistograms(engine, options);
+  const { paths, ...located } = await locateHistograms(duckdb, options);
   const histograms: Histogram[] = [];
-  for (const path of paths) histograms.push(await openHistogram(engine, path));
+  for (const path of paths) histograms.push(await openHistogram(duckdb, path));
   checkTogether(histograms, options);
   return { ...located, histograms };
 }

@@ -1,4 +1,4 @@
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { InputError } from '../errors/input-error.js';
@@ -18,11 +18,11 @@ import {
  * own, where an export keeps it, and its kept values as text.
  */
 export async function fromTableForm(
-  engine: Engine,
+  duckdb: DuckDb,
   relation: string,
   { name, path }: { name: string; path: string },
 ): Promise<{ manifest: Manifest; tuples: number }> {
-  const { manifests, json, tuples, total } = await engine.row<{
+  const { manifests, json, tuples, total } = await duckdb.row<{
     manifests: bigint;
     json: string;
     tuples: bigint;
@@ -43,7 +43,7 @@ export async function fromTableForm(
     );
 
   const stored = storedColumns(manifest);
-  const fields = (await engine.describe(`FROM ${relation}`)).flatMap(({ name: field }) => {
+  const fields = (await duckdb.describe(`FROM ${relation}`)).flatMap(({ name: field }) => {
     const column = stored.find((candidate) => candidate.field === field);
     if (column === undefined) return [];
     const isTyped = column.role === 'kept' && !column.verbatim && isStoredTyped(column.type);
@@ -53,7 +53,7 @@ export async function fromTableForm(
   });
   const order = [...fields.map((_, index) => index + 2), 1].join(', ');
   await writeFile(
-    engine,
+    duckdb,
     `SELECT ${[FREQUENCY, ...fields].join(', ')} FROM ${relation} WHERE ${MANIFEST_COLUMN} IS NULL ORDER BY ${order}`,
     manifest,
     path,

@@ -11,7 +11,7 @@ export interface Progress {
 }
 
 /** The options that every command takes. */
-export interface EngineOptions {
+export interface ResourceOptions {
   /** Worker threads. Default: one per core. */
   threads?: number;
   /** Memory for the engine, such as `4GB`. Past it, work spills to the temporary folder. */
@@ -32,7 +32,7 @@ export function oneOf<const T extends readonly string[]>(choices: T): z.ZodType<
   return z.enum(choices, `must be one of ${choices.join(', ')}`);
 }
 
-export const engineOptions = {
+export const resourceOptions = {
   threads: wholeNumber(1, 1024).optional(),
   memoryLimit: text.regex(/^\d+(\.\d+)? ?[KMGT]i?B$/i, 'must be a size such as 500MB or 4GB').optional(),
   onProgress: z.custom((value) => typeof value === 'function', 'must be a function').optional(),

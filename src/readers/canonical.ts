@@ -1,4 +1,4 @@
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import type { ColumnType } from '../schema/types.js';
 
 // These spellings are part of the histogram format: a change to one changes hashes.
@@ -39,8 +39,8 @@ export const MACROS = String.raw`
   CREATE OR REPLACE MACRO canonical_boolean(t) AS
     CASE WHEN lower(t) IN ('t', '1') THEN 'true' WHEN lower(t) IN ('f', '0') THEN 'false' ELSE lower(t) END;`;
 
-export async function defineCanonicalForms(engine: Engine): Promise<void> {
-  await engine.run(MACROS);
+export async function defineCanonicalForms(duckdb: DuckDb): Promise<void> {
+  await duckdb.run(MACROS);
 }
 
 /** SQL for the canonical text of a value, given SQL for the text in which a database prints it. */

@@ -1,7 +1,7 @@
 import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { loadPlainCsv } from '../engines/duckdb/plain-csv.js';
 import { asText } from '../engines/duckdb/text.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
@@ -72,7 +72,7 @@ function tallyValue(type: ColumnType, { rule, labels }: Grouping): TallyValue {
 }
 
 /** Reads a table by queries that its server runs. Only groups and measurements reach the engine. */
-export function databaseTable(engine: Engine, server: ServerTable): Table {
+export function databaseTable(duckdb: DuckDb, server: ServerTable): Table {
   const { table, schema, system, from } = server;
   const { columns, structure, keys } = server.declared;
   const partitionColumn = { name: '', type: BIGINT, nullable: false };
@@ -82,14 +82,14 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
     types: [string, string][],
     finishers: Grouping['finish'][] = [],
   ): Promise<string> {
-    const path = engine.freshPath('csv');
-    engine.report({ step: `querying ${fullName(server)}`, rows: 0 });
+    const path = duckdb.freshPath('csv');
+    duckdb.report({ step: `querying ${fullName(server)}`, rows: 0 });
     try {
       await pipeline(server.csv(query, finishers), createWriteStream(path));
     } catch (error) {
       throw server.fault(error);
     }
-    const name = await loadPlainCsv(engine, path, types);
+    const name = await loadPlainCsv(duckdb, path, types);
     await rm(path);
     return name;
   }
@@ -115,7 +115,7 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
         `SELECT ${counts.join(', ')} FROM ${from}`,
         counts.map((_, i) => [`count_${i}`, 'BIGINT']),
       );
-      const [rows = 0, ...nonNull] = Object.values(await engine.row<object>(`FROM ${fetched}`)).map(Number);
+      const [rows = 0, ...nonNull] = Object.values(await duckdb.row<object>(`FROM ${fetched}`)).map(Number);
       return { rows, nonNull };
     },
 
@@ -139,7 +139,7 @@ export function databaseTable(engine: Engine, server: ServerTable): Table {
         ['place', 'INTEGER'],
         ['rank', 'INTEGER'],
       ]);
-      const places = await engine.rows<{ place: number }>(
+      const places = await duckdb.rows<{ place: number }>(
         `SELECT min(place) AS place FROM ${ranks} GROUP BY rank ORDER BY rank`,
       );
       return places.map(({ place }) => texts[place] ?? '');

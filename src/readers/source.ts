@@ -2,7 +2,7 @@ import type { CloudOptions } from '../clients/google/options.js';
 import { holdsFiles, systemAt } from '../clients/url.js';
 import { isPicked, pickTables, type Picking } from '../discovery/pick.js';
 import { isWorkbookName } from '../disk/formats.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import { refuseOptions } from '../options/options.js';
@@ -56,11 +56,11 @@ export function meansWhole(tables: { table: string }[] | undefined, options: Sou
 }
 
 async function fileSource(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: SourceOptions & FileOptions,
 ): Promise<Source> {
-  const path = await localCopy(engine, location, options);
+  const path = await localCopy(duckdb, location, options);
   const { table, sheet } = options;
   const found = (table ?? sheet) === undefined ? await listTables(path) : undefined;
   // A workbook with one sheet is one table, as a CSV file is.
@@ -73,7 +73,7 @@ async function fileSource(
     isWhole: whole !== undefined,
     tables: listings.map((listing) => ({
       name: listing.table,
-      open: () => openFiles(engine, listing, options),
+      open: () => openFiles(duckdb, listing, options),
     })),
     leftOut: [],
     notices: (isOneFile ? found : whole)?.notices ?? [],
@@ -81,11 +81,11 @@ async function fileSource(
   };
 }
 
-async function databaseSource(engine: Engine, url: string, options: SourceOptions): Promise<Source> {
+async function databaseSource(duckdb: DuckDb, url: string, options: SourceOptions): Promise<Source> {
   const isWhole = options.table === undefined;
   if (isWhole) refuseOptions(options, ['where'], 'needs the --table that it is for');
   else refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
-  const store = await openDatabase(engine, url, { where: options.where, isWhole });
+  const store = await openDatabase(duckdb, url, { where: options.where, isWhole });
   try {
     const contents = isWhole
       ? await store.contents()
@@ -118,9 +118,9 @@ async function databaseSource(engine: Engine, url: string, options: SourceOption
 }
 
 export async function findSource(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: SourceOptions & FileOptions,
 ): Promise<Source> {
-  return (holdsFiles(systemAt(location)) ? fileSource : databaseSource)(engine, location, options);
+  return (holdsFiles(systemAt(location)) ? fileSource : databaseSource)(duckdb, location, options);
 }

@@ -1,7 +1,7 @@
 import { agreement, parseName } from '../discovery/names.js';
 import { overlapQuery, overlapsFrom, type OverlapRow } from '../discovery/overlap.js';
 import { asForeignKey, matchesByValue, proposeReferences, referenceNotice } from '../discovery/propose.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { rowsOf } from '../histogram/file.js';
 import {
@@ -56,7 +56,7 @@ export function linksOf(manifests: Manifest[]): Link[] {
  * profiled one by one have had no chance to record any, so text that is not digits may match by its values alone.
  */
 export async function proposeLinks(
-  engine: Engine,
+  duckdb: DuckDb,
   histograms: Histogram[],
 ): Promise<{ links: Link[]; notices: string[] }> {
   const candidates = histograms.flatMap((histogram) =>
@@ -67,7 +67,7 @@ export async function proposeLinks(
     ({ column, histogram }, index) =>
       `SELECT ${index} AS col, v, sum(n) AS n FROM (SELECT ${identifier(column.field)} AS v, ${FREQUENCY} AS n FROM ${rowsOf(histogram)}) WHERE v IS NOT NULL GROUP BY v`,
   );
-  const overlaps = overlapsFrom(await engine.rows<OverlapRow>(overlapQuery(values.join(' UNION ALL '))));
+  const overlaps = overlapsFrom(await duckdb.rows<OverlapRow>(overlapQuery(values.join(' UNION ALL '))));
   const mayReference = ({ table, column }: (typeof candidates)[number]): boolean =>
     !table.structure?.unreferencing?.includes(column.name);
   // A shared name alone is not enough here, since a stored histogram must keep giving the same sample.

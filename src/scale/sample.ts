@@ -1,4 +1,4 @@
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { rowsOf } from '../histogram/file.js';
 import { FREQUENCY, keyColumns, type KeyColumn, type Manifest } from '../histogram/manifest.js';
@@ -36,7 +36,7 @@ function ownKey(manifest: Manifest): KeyColumn | undefined {
  * the keys whose hashes lie below the fraction. Then every row that a taken one references is taken too.
  */
 export async function sample(
-  engine: Engine,
+  duckdb: DuckDb,
   histograms: Histogram[],
   links: Link[],
   fixed: Set<Manifest>,
@@ -81,18 +81,18 @@ export async function sample(
         : Math.max(Math.round(manifest.rows * fraction), Number(whole === 0));
     const before = `sum(${frequency}) OVER (ORDER BY taken = 0, ${key ? `${hash}, ` : ''}stored ROWS UNBOUNDED PRECEDING) - ${frequency}`;
     const counted = `SELECT stored, CAST(greatest(0, least(${frequency}, ${wanted} - (${before}))) AS BIGINT) AS taken FROM (${rows}) child`;
-    const name = engine.freshName('sample');
-    await engine.run(`CREATE TABLE ${name} AS ${isCounted ? counted : rows}`);
+    const name = duckdb.freshName('sample');
+    await duckdb.run(`CREATE TABLE ${name} AS ${isCounted ? counted : rows}`);
     samples.set(manifest, name);
   }
 
-  engine.report({ step: 'sampling keys', rows: 0 });
+  duckdb.report({ step: 'sampling keys', rows: 0 });
   for (const histogram of histograms) await take(histogram);
   const open = new Set(links.filter(({ parent }) => !fixed.has(parent)));
   for (const link of open) {
     open.delete(link);
     const [child, parent] = [samples.get(link.child), samples.get(link.parent)];
-    const { Count: added } = await engine.row<{ Count: bigint }>(`
+    const { Count: added } = await duckdb.row<{ Count: bigint }>(`
       UPDATE ${parent} parent SET taken = parent.stored.${FREQUENCY}
       WHERE taken = 0 AND EXISTS (SELECT 1 FROM ${child} child WHERE child.taken > 0 AND ${joined(link)})`);
     if (added > 0n)

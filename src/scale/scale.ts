@@ -1,4 +1,4 @@
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { literal } from '../engines/duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
@@ -30,18 +30,18 @@ export interface Scaling {
 }
 
 async function withSample(
-  engine: Engine,
+  duckdb: DuckDb,
   histogram: Histogram,
   table: string,
   whole: number,
 ): Promise<Scaled> {
-  const path = engine.freshPath('parquet');
+  const path = duckdb.freshPath('parquet');
   const part = (frequency: string, copies: number): string =>
     `SELECT stored.* REPLACE (${frequency} AS ${FREQUENCY}), CAST(${copies} AS BIGINT) AS ${COPIES_FIELD} FROM ${table} WHERE ${frequency} > 0 AND ${copies} > 0`;
-  await engine.run(
+  await duckdb.run(
     `COPY (${part('taken', whole + 1)} UNION ALL ${part(`stored.${FREQUENCY} - taken`, whole)}) TO ${literal(path)} (FORMAT parquet)`,
   );
-  const { taken } = await engine.row<{ taken: bigint }>(
+  const { taken } = await duckdb.row<{ taken: bigint }>(
     `SELECT coalesce(sum(taken), 0) AS taken FROM ${table}`,
   );
   return { ...histogram, path, rows: whole * histogram.manifest.rows + Number(taken) };
@@ -99,7 +99,7 @@ export function needsHashes(manifests: Manifest[], options: ScaleOptions): boole
 }
 
 export async function scaleHistograms(
-  engine: Engine,
+  duckdb: DuckDb,
   histograms: Histogram[],
   options: ScaleOptions,
 ): Promise<Scaling> {
@@ -110,13 +110,13 @@ export async function scaleHistograms(
   if (histograms.some(({ path }) => path === '') && needsHashes(manifests, options))
     throw new InputError('this scale can be worked out only from the hashes. Give --histogram.');
   const { links, notices } = mustPropose(manifests, factor, options)
-    ? await proposeLinks(engine, histograms)
+    ? await proposeLinks(duckdb, histograms)
     : { links: linksOf(manifests), notices: [] };
   const copying = scale > 1 ? copiedColumns(manifests, links, fixed) : undefined;
   const copied = copying?.copied ?? new Set<ManifestColumn>();
   if (copying && !options.allowRepeats) {
     const growing = histograms.filter(({ manifest }) => !fixed.tables.has(manifest));
-    notices.push(...(await checkUnique(engine, growing, copying, links)));
+    notices.push(...(await checkUnique(duckdb, growing, copying, links)));
   }
   if (copied.size > 0 && fixed.tables.size > 0)
     notices.push(
@@ -125,7 +125,7 @@ export async function scaleHistograms(
     );
 
   const samples =
-    factor.fraction > 0 ? await sample(engine, histograms, links, fixed.tables, factor) : undefined;
+    factor.fraction > 0 ? await sample(duckdb, histograms, links, fixed.tables, factor) : undefined;
   const tables: Scaled[] = [];
   for (const histogram of histograms) {
     const { manifest } = histogram;
@@ -133,11 +133,11 @@ export async function scaleHistograms(
     const copies = fixed.tables.has(manifest) ? 1 : factor.whole;
     tables.push(
       table
-        ? await withSample(engine, histogram, table, copies)
+        ? await withSample(duckdb, histogram, table, copies)
         : { ...histogram, copies, rows: manifest.rows * copies },
     );
   }
-  for (const table of samples?.values() ?? []) await engine.run(`DROP TABLE ${table}`);
+  for (const table of samples?.values() ?? []) await duckdb.run(`DROP TABLE ${table}`);
 
   const scaled = tables.filter(({ manifest }) => !fixed.tables.has(manifest));
   const held = scaled.flatMap(({ manifest }) =>

@@ -1,6 +1,6 @@
 // Finds the columns that were unique in the source and that a scale would repeat, whether or not a constraint says so.
 import { isNamedAsKey } from '../discovery/names.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { identifier } from '../engines/duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
@@ -14,7 +14,7 @@ import type { Link } from './references.js';
 type Stored = ReturnType<typeof storedColumns>[number];
 
 /** As in a unique constraint, rows with a null do not count. One row alone is no evidence. */
-async function isUnique(engine: Engine, histogram: Histogram, columns: Stored[]): Promise<boolean> {
+async function isUnique(duckdb: DuckDb, histogram: Histogram, columns: Stored[]): Promise<boolean> {
   const { rows } = histogram.manifest;
   // The manifest's counts, which have two significant digits, rule out most sets without a query.
   const mostTuples = columns.reduce((product, { distinct }) => product * distinct * 1.06, 1);
@@ -32,13 +32,13 @@ async function isUnique(engine: Engine, histogram: Histogram, columns: Stored[])
       WHERE tuples > 1 AND most = 1`;
   };
   return (
-    (await (histogram.remote?.rows(query) ?? engine.rows(query(rowsOf(histogram), identifier)))).length > 0
+    (await (histogram.remote?.rows(query) ?? duckdb.rows(query(rowsOf(histogram), identifier)))).length > 0
   );
 }
 
 /** A unique column among these, or else a unique set of them. */
 async function uniqueAmong(
-  engine: Engine,
+  duckdb: DuckDb,
   histogram: Histogram,
   columns: Stored[],
 ): Promise<string | undefined> {
@@ -49,7 +49,7 @@ async function uniqueAmong(
     .map((_, last) => byNulls.slice(0, last + 1))
     .filter((set) => set.length > 1 && byNulls[set.length]?.nullShare !== 0);
   for (const set of [...columns.map((column) => [column]), ...wider])
-    if (await isUnique(engine, histogram, set))
+    if (await isUnique(duckdb, histogram, set))
       return `${fullName(histogram.manifest)} (${set.map(({ name }) => name).join(', ')})`;
   return undefined;
 }
@@ -59,7 +59,7 @@ async function uniqueAmong(
  * often unique by chance and have no new values to take, so they only get a notice.
  */
 export async function checkUnique(
-  engine: Engine,
+  duckdb: DuckDb,
   scaled: Histogram[],
   { copied, pinned }: Copying,
   links: Link[],
@@ -71,9 +71,9 @@ export async function checkUnique(
   for (const histogram of scaled) {
     const held = storedColumns(histogram.manifest).filter((column) => !copied.has(column));
     const identifiers = held.filter(isIdentifier);
-    const keys = await uniqueAmong(engine, histogram, identifiers);
+    const keys = await uniqueAmong(duckdb, histogram, identifiers);
     const others =
-      keys === undefined && identifiers.length < held.length && (await uniqueAmong(engine, histogram, held));
+      keys === undefined && identifiers.length < held.length && (await uniqueAmong(duckdb, histogram, held));
     if (keys !== undefined) refused.push(keys);
     if (others) repeated.push(others);
   }

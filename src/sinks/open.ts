@@ -1,5 +1,5 @@
 import { holdsFiles, systemAt } from '../clients/url.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
 import type { TableName } from '../schema/types.js';
@@ -16,7 +16,7 @@ const FILE_OPTIONS = [
 ];
 
 async function openOne(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: SinkOptions,
   tables: TableName[],
@@ -32,17 +32,17 @@ async function openOne(
       'is for plain files on a disk, and this output starts again by itself',
     );
   if (options.format === 'delta' && holdsFiles(system))
-    return (await import('./delta/sink.js')).openDeltaSink(engine, options, tables);
-  if (system === 'file') return (await import('./files/sink.js')).openFileSink(engine, options, tables);
+    return (await import('./delta/sink.js')).openDeltaSink(duckdb, options, tables);
+  if (system === 'file') return (await import('./files/sink.js')).openFileSink(duckdb, options, tables);
   if (system === 'storage')
-    return (await import('./files/bucket.js')).openBucketSink(engine, location, options, tables);
+    return (await import('./files/bucket.js')).openBucketSink(duckdb, location, options, tables);
 
   refuseOptions(options, FILE_OPTIONS, 'is for files, and the output is a database');
   if (system === 'bigquery')
-    return (await import('./bigquery/sink.js')).openBigQuerySink(engine, options, tables, inputs);
+    return (await import('./bigquery/sink.js')).openBigQuerySink(duckdb, options, tables, inputs);
   return system === 'postgres'
-    ? (await import('./postgres/sink.js')).openPostgresSink(engine, location, options, tables)
-    : (await import('./mysql/sink.js')).openMysqlSink(engine, location, options, tables);
+    ? (await import('./postgres/sink.js')).openPostgresSink(duckdb, location, options, tables)
+    : (await import('./mysql/sink.js')).openMysqlSink(duckdb, location, options, tables);
 }
 
 /** The same rows to files and then to a table. Each is whole or absent, and the second may fail alone. */
@@ -76,7 +76,7 @@ export function withBqTable<Options extends SinkOptions>(
  * the BigQuery tables that the run reads, and so may not write.
  */
 export async function openSink(
-  engine: Engine,
+  duckdb: DuckDb,
   options: SinkOptions,
   tables: TableName[],
   inputs: string[],
@@ -96,17 +96,17 @@ export async function openSink(
       '--shard writes files that the parts share. Give a folder or a prefix, on a disk or in a bucket.',
     );
   if (location === undefined || outputBqTable === undefined)
-    return openOne(engine, location ?? '', options, tables, inputs);
+    return openOne(duckdb, location ?? '', options, tables, inputs);
 
   const withoutFiles = {
     ...options,
     resume: undefined,
     ...Object.fromEntries(FILE_OPTIONS.map((name) => [name, undefined])),
   };
-  const table = await openOne(engine, '', withoutFiles, tables, inputs);
+  const table = await openOne(duckdb, '', withoutFiles, tables, inputs);
   return both(
     await openOne(
-      engine,
+      duckdb,
       location,
       { ...options, outputBqTable: undefined, writeDisp: undefined },
       tables,

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { compile } from '../engines/dialect.js';
-import { duckdb } from '../engines/duckdb/dialect.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import { duckdbDialect } from '../engines/duckdb/dialect.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { fileList } from '../engines/duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import type { Plan } from '../plan/plan.js';
@@ -36,17 +36,17 @@ export function isInPart(part: Part, index: number, count: number): boolean {
 }
 
 /** Equal for two runs only if they make the same rows, on whatever machine. `settings` are the caller's own. */
-export async function runIdOf(engine: Engine, plans: Plan[], settings: unknown): Promise<string> {
+export async function runIdOf(duckdb: DuckDb, plans: Plan[], settings: unknown): Promise<string> {
   const hash = createHash('sha256').update(JSON.stringify(settings));
   for (const plan of plans) {
     const { source, columns } = plan;
     const exprs = [...columns.map(({ value }) => value), ...(source.kind === 'range' ? [] : source.order)];
-    const { values, from } = compile(duckdb, exprs, '');
+    const { values, from } = compile(duckdbDialect, exprs, '');
     // A plug-in's number counts those that its process made before.
     const sql = [...values, from].join().replace(/(?<=keytwin_plugin)_\d+/g, '');
     hash.update(JSON.stringify([fullName(plan), plan.rows, columns.map(({ name }) => name), sql]));
     if (source.kind === 'range') continue;
-    const { content } = await engine.row<{ content: string | null }>(
+    const { content } = await duckdb.row<{ content: string | null }>(
       `SELECT CAST(sum(hash(stored)) AS VARCHAR) AS content
       FROM read_parquet(${fileList([source.path])}, hive_partitioning = false) stored`,
     );

@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import type { DuckDBValue } from '@duckdb/node-api';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { literal } from '../engines/duckdb/quote.js';
 import { columnAlias, openRows } from '../engines/duckdb/rows.js';
 import { splitRows, type Plan, type PlannedColumn, type Shard } from '../plan/plan.js';
@@ -35,7 +35,7 @@ export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): nu
 const rowsIn = ({ start, end }: Shard): number => end - start;
 
 async function withShards(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   encoding: Encoding,
   count: number,
@@ -50,7 +50,7 @@ async function withShards(
     ? wanted.reduce((sum, index) => sum + rowsIn(shards[index] as Shard), 0)
     : plan.rows;
   const done = shards.map(() => 0);
-  const { query, release } = await openRows(engine, plan, count, {
+  const { query, release } = await openRows(duckdb, plan, count, {
     takesEnums: encoding.takesEnums,
     wanted: wanted?.length,
   });
@@ -58,7 +58,7 @@ async function withShards(
     const shard = shards[index] as Shard;
     const onShare = (share: number): void => {
       done[index] = Math.round(share * rowsIn(shard));
-      engine.report({
+      duckdb.report({
         step: `writing ${fullName(plan)}`,
         rows: done.reduce((a, b) => a + b),
         totalRows,
@@ -67,8 +67,8 @@ async function withShards(
     const rows = `SELECT ${select.join(', ')} FROM (${query(shard)})`;
     const writing =
       'write' in encoding
-        ? encoding.write(path, (consume) => engine.stream(rows, consume))
-        : engine.run(`COPY (${rows}) TO ${literal(path)} (${encoding.options(index)})`, { onShare });
+        ? encoding.write(path, (consume) => duckdb.stream(rows, consume))
+        : duckdb.run(`COPY (${rows}) TO ${literal(path)} (${encoding.options(index)})`, { onShare });
     await writing.catch((error: unknown) => {
       throw misfitIn(error);
     });
@@ -79,7 +79,7 @@ async function withShards(
 
 /** Writes one shard to each path that is given, as many at once as there are threads. */
 export async function writeShards(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   encoding: Encoding,
   paths: (string | undefined)[],
@@ -87,13 +87,13 @@ export async function writeShards(
 ): Promise<void> {
   const wanted = paths.flatMap((path, index) => (path === undefined ? [] : { path, index }));
   await withShards(
-    engine,
+    duckdb,
     plan,
     encoding,
     paths.length,
     wanted.map(({ index }) => index),
     (write) =>
-      engine.sideBySide(
+      duckdb.sideBySide(
         wanted.map(({ path, index }) => async () => {
           await write(index, path);
           await onWritten?.(path, index);
@@ -104,14 +104,14 @@ export async function writeShards(
 
 /** Hands each shard to `consume` in order as a scratch file, and makes the next one meanwhile. */
 export async function streamShards(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   encoding: Encoding,
   count: number,
   consume: (path: string, rows: number) => Promise<void>,
 ): Promise<void> {
-  await withShards(engine, plan, encoding, count, undefined, async (write, shards) => {
-    const paths = shards.map(() => engine.freshPath('shard'));
+  await withShards(duckdb, plan, encoding, count, undefined, async (write, shards) => {
+    const paths = shards.map(() => duckdb.freshPath('shard'));
     await write(0, paths[0] as string);
     for (const [index, { start, end }] of shards.entries()) {
       const [path = '', nextPath] = paths.slice(index, index + 2);

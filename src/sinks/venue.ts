@@ -1,9 +1,9 @@
-import { withEngine, type Engine } from '../engines/duckdb/engine.js';
+import { withDuckDb, type DuckDb } from '../engines/duckdb/engine.js';
 import { rankKeys } from '../engines/duckdb/ranking.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../engines/options.js';
 import type { HistogramOptions } from '../histogram/locate.js';
 import { openHistograms } from '../histogram/read.js';
-import { flag, refuseOptions, text, type EngineOptions } from '../options/options.js';
+import { flag, refuseOptions, text, type ResourceOptions } from '../options/options.js';
 import type { KeyRanking, RankGroup } from '../plan/plan.js';
 import type { ScaleOptions } from '../scale/options.js';
 import type { TableName } from '../schema/types.js';
@@ -37,16 +37,16 @@ export interface Venue {
   close?(): Promise<void>;
 }
 
-export type RunOptions = VenueOptions & SinkOptions & EngineOptions;
+export type RunOptions = VenueOptions & SinkOptions & ResourceOptions;
 
-export type OpenVenue = (engine: Engine, options: RunOptions) => Promise<Venue>;
+export type OpenVenue = (duckdb: DuckDb, options: RunOptions) => Promise<Venue>;
 
 const RESUMING = {
   spark: 'Spark retries a failed task by itself',
   bigquery: 'a run in BigQuery goes on from its finished jobs with no flag',
 };
 
-async function venueFor(engine: Engine, options: RunOptions): Promise<Venue> {
+async function venueFor(duckdb: DuckDb, options: RunOptions): Promise<Venue> {
   const name = chosenEngine(options);
   if (name !== 'bigquery') refuseOptions(options, ['dryRun'], 'is for --engine bigquery');
   if (name !== 'duckdb') {
@@ -54,13 +54,13 @@ async function venueFor(engine: Engine, options: RunOptions): Promise<Venue> {
     refuseOptions(options, ['resume'], `is for the embedded engine, and ${RESUMING[name]}`);
     refuseOptions(options, ['spreadsheetSafe'], `is for the embedded engine, and not for ${name}`);
   }
-  if (name === 'spark') return (await import('./spark/venue.js')).sparkVenue(engine, options);
-  if (name === 'bigquery') return (await import('./bigquery/venue.js')).bigQueryVenue(engine, options);
+  if (name === 'spark') return (await import('./spark/venue.js')).sparkVenue(duckdb, options);
+  if (name === 'bigquery') return (await import('./bigquery/venue.js')).bigQueryVenue(duckdb, options);
   return {
-    openHistograms: (given) => openHistograms(engine, given),
+    openHistograms: (given) => openHistograms(duckdb, given),
     openSink: (given, tables, inputs) =>
-      openSink(engine, withBqTable(given, options.outputTable), tables, inputs),
-    rankKeys: (ranking) => rankKeys(engine, ranking),
+      openSink(duckdb, withBqTable(given, options.outputTable), tables, inputs),
+    rankKeys: (ranking) => rankKeys(duckdb, ranking),
   };
 }
 
@@ -68,12 +68,12 @@ async function venueFor(engine: Engine, options: RunOptions): Promise<Venue> {
 export function withVenue<T>(
   options: RunOptions,
   open: OpenVenue | undefined,
-  use: (engine: Engine, venue: Venue) => Promise<T>,
+  use: (duckdb: DuckDb, venue: Venue) => Promise<T>,
 ): Promise<T> {
-  return withEngine(options, async (engine) => {
-    const venue = await (open ?? venueFor)(engine, options);
+  return withDuckDb(options, async (duckdb) => {
+    const venue = await (open ?? venueFor)(duckdb, options);
     try {
-      return await use(engine, venue);
+      return await use(duckdb, venue);
     } finally {
       await venue.close?.();
     }

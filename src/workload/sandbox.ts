@@ -1,5 +1,5 @@
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
-import { causeOf, type Engine } from '../engines/duckdb/engine.js';
+import { causeOf, type DuckDb } from '../engines/duckdb/engine.js';
 import { identifier, literal } from '../engines/duckdb/quote.js';
 import { toDuckdb } from '../engines/duckdb/types.js';
 import { messageOf } from '../errors/input-error.js';
@@ -21,15 +21,15 @@ export class Sandbox implements Runner {
   ) {}
 
   /** With no path, it has no tables. `system` is whose arithmetic to follow. */
-  static async open(engine: Engine, system: System, timeZone = 'UTC', path?: string): Promise<Sandbox> {
-    const { memory } = await engine.row<{ memory: string }>(
+  static async open(duckdb: DuckDb, system: System, timeZone = 'UTC', path?: string): Promise<Sandbox> {
+    const { memory } = await duckdb.row<{ memory: string }>(
       "SELECT current_setting('memory_limit') AS memory",
     );
     const instance = await DuckDBInstance.create(path ?? ':memory:', {
       ...(path !== undefined && { access_mode: 'READ_ONLY' }),
-      threads: String(path === undefined ? 1 : engine.threads),
+      threads: String(path === undefined ? 1 : duckdb.threads),
       memory_limit: memory,
-      temp_directory: engine.freshPath('spill'),
+      temp_directory: duckdb.freshPath('spill'),
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
     });
@@ -106,20 +106,20 @@ async function rowsOf({ from, columns, used }: Copied, system: System): Promise<
 
 /** Copies tables that no server holds into a sandbox. */
 export async function sandboxWith(
-  engine: Engine,
+  duckdb: DuckDb,
   system: System,
   tables: Copied[],
   queries: { resolved?: Resolved }[],
   timeZone?: string,
 ): Promise<Sandbox> {
-  const [path, database] = [engine.freshPath('duckdb'), engine.freshName('copies')];
-  await engine.run(`ATTACH ${literal(path)} AS ${database}`);
+  const [path, database] = [duckdb.freshPath('duckdb'), duckdb.freshName('copies')];
+  await duckdb.run(`ATTACH ${literal(path)} AS ${database}`);
   for (const table of tables) {
-    engine.report({ step: `loading ${table.table}`, rows: 0 });
+    duckdb.report({ step: `loading ${table.table}`, rows: 0 });
     const [schema, name] = [table.schema ?? 'main', table.table].map(identifier);
     const rows = await rowsOf(table, system);
     await table.from.reading(() =>
-      engine.run(
+      duckdb.run(
         `CREATE SCHEMA IF NOT EXISTS ${database}.${schema}; CREATE TABLE ${database}.${schema}.${name} AS ${rows}`,
       ),
     );
@@ -133,8 +133,8 @@ export async function sandboxWith(
         ({ table }) =>
           `CREATE VIEW IF NOT EXISTS ${schema}.${identifier(table)} AS FROM main.${identifier(table)}`,
       );
-    await engine.run([`USE ${database}`, `CREATE SCHEMA IF NOT EXISTS ${schema}`, ...views].join(';'));
+    await duckdb.run([`USE ${database}`, `CREATE SCHEMA IF NOT EXISTS ${schema}`, ...views].join(';'));
   }
-  await engine.run(`DETACH ${database}`);
-  return Sandbox.open(engine, system, timeZone, path);
+  await duckdb.run(`DETACH ${database}`);
+  return Sandbox.open(duckdb, system, timeZone, path);
 }

@@ -1,5 +1,5 @@
 import type { CloudOptions } from '../clients/google/options.js';
-import type { Engine } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../engines/duckdb/engine.js';
 import { InputError } from '../errors/input-error.js';
 import { counted } from '../errors/wording.js';
 import { QueryFault } from '../readers/table.js';
@@ -25,14 +25,14 @@ export type Bound = Query & { resolved?: Resolved };
 
 /** Reads and parses a workload. It needs no table yet. */
 export async function parseWorkload(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   system: System,
   options: CloudOptions,
 ): Promise<{ queries: Parsed[]; notices: string[] }> {
-  engine.report({ step: 'parsing the queries', rows: 0 });
+  duckdb.report({ step: 'parsing the queries', rows: 0 });
   const { queries, notices } = await readWorkload(location, system, options);
-  const sandbox = await Sandbox.open(engine, system);
+  const sandbox = await Sandbox.open(duckdb, system);
   try {
     const trees = await parseAll(sandbox, queries);
     const parsed = queries.map((query, index): Parsed => {
@@ -48,12 +48,12 @@ export async function parseWorkload(
 
 /** Computes the queries' constant expressions, as a session in the source's time zone would. */
 export async function withConstants(
-  engine: Engine,
+  duckdb: DuckDb,
   queries: Parsed[],
   system: System,
   timeZone?: string,
 ): Promise<Parsed[]> {
-  const sandbox = await Sandbox.open(engine, system, timeZone);
+  const sandbox = await Sandbox.open(duckdb, system, timeZone);
   await foldConstants(
     sandbox,
     queries.flatMap(({ tree }) => tree ?? []),

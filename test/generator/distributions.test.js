@@ -7,8 +7,8 @@ import { readFrequencies } from '../../generator/distributions/histogram.ts';
 import { piecesOf } from '../../generator/distributions/pieces.ts';
 import { sample } from '../../generator/distributions/sample.ts';
 import { compile } from '../../src/engines/dialect.ts';
-import { duckdb } from '../../src/engines/duckdb/dialect.ts';
-import { withEngine } from '../../src/engines/duckdb/engine.ts';
+import { duckdbDialect } from '../../src/engines/duckdb/dialect.ts';
+import { withDuckDb } from '../../src/engines/duckdb/engine.ts';
 import { InputError } from '../../src/errors/input-error.ts';
 import { lanesOf } from '../../src/plan/draw.ts';
 import { input, nodesIn } from '../../src/plan/expr.ts';
@@ -24,12 +24,12 @@ const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 
 /** Runs `query` over a table `t` of so many draws, in the column `x`. */
 async function overDraws(engine, pieces, rows, query) {
-  const { values, from } = compile(duckdb, [sample(pieces, at)], `range(${rows})`);
+  const { values, from } = compile(duckdbDialect, [sample(pieces, at)], `range(${rows})`);
   const found = await engine.rows(`WITH t AS (SELECT ${values[0]} AS x FROM ${from}) ${query}`);
   return found.map((row) => Object.values(row).map(Number));
 }
 
-const drawn = (pieces, rows, query) => withEngine({}, (engine) => overDraws(engine, pieces, rows, query));
+const drawn = (pieces, rows, query) => withDuckDb({}, (engine) => overDraws(engine, pieces, rows, query));
 const BUSIEST = 'SELECT x, count(*) AS n FROM t GROUP BY x ORDER BY n DESC';
 
 /** A count of rare events has a variance of about its mean. `samples` is 2 where both counts are random. */
@@ -128,7 +128,7 @@ describe.runIf(existsSync(PYTHON) || process.env.KEYTWIN_REQUIRE_SERVICES)('by S
 
   beforeAll(async () => {
     const [cases, evidence] = [[...FITS, ...MISFITS], []];
-    await withEngine({}, async (engine) => {
+    await withDuckDb({}, async (engine) => {
       for (const one of cases) evidence.push(await evidenceFor(engine, one));
     });
     const output = execFileSync(PYTHON, ['-c', SCIPY], { input: JSON.stringify(evidence) });
@@ -277,7 +277,7 @@ describe('a sample', () => {
 });
 
 describe('a histogram', () => {
-  const read = (file, column) => withEngine({}, (engine) => readFrequencies(engine, { file, column }));
+  const read = (file, column) => withDuckDb({}, (engine) => readFrequencies(engine, { file, column }));
   const weightsOf = (frequencies, count) =>
     piecesOf({ histogram: 'h.parquet' }, seeds(count), () => frequencies).map(({ weight }) => weight);
 

@@ -3,11 +3,11 @@ import { afterAll, describe, expect, test } from 'vitest';
 import { generate } from '../../dist/index.js';
 import { DIALECTS, refuseUnable } from '../../dist/src/engines/abilities.js';
 import { compile } from '../../dist/src/engines/dialect.js';
-import { yieldingWithEngine } from '../../dist/src/engines/duckdb/engine.js';
+import { yieldingWithDuckDb } from '../../dist/src/engines/duckdb/engine.js';
 import { workspace } from '../support/files.js';
 import { plansOf, tableOf } from '../support/plans.js';
 
-const held = yieldingWithEngine({ threads: 1 }, async function* (engine) {
+const held = yieldingWithDuckDb({ threads: 1 }, async function* (engine) {
   yield engine;
 });
 const { value: engine } = await held.next();

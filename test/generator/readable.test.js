@@ -5,7 +5,7 @@ import { loadLocale, resolveLocale } from '../../generator/readable/locale.ts';
 import { proseMaker } from '../../generator/readable/prose.ts';
 import { methodsOf, sampleMethod } from '../../generator/readable/sampled.ts';
 import { compile } from '../../src/engines/dialect.ts';
-import { duckdb } from '../../src/engines/duckdb/dialect.ts';
+import { duckdbDialect } from '../../src/engines/duckdb/dialect.ts';
 import { InputError } from '../../src/errors/input-error.ts';
 import { drawBelow, lanesOf } from '../../src/plan/draw.ts';
 import { cast, constant, divide, input, modulo, shared } from '../../src/plan/expr.ts';
@@ -20,7 +20,7 @@ const lanes = lanesOf(ROW);
 const drawn = (name, count) => shared(drawBelow(count, { lanes, path: [name] }));
 
 async function select(exprs, rows, wrap = (value) => value) {
-  const { values, from } = compile(duckdb, exprs, `range(${rows})`);
+  const { values, from } = compile(duckdbDialect, exprs, `range(${rows})`);
   return (await connection.runAndReadAll(`SELECT ${values.map(wrap).join(', ')} FROM ${from}`)).getRows();
 }
 
@@ -284,7 +284,7 @@ test('text in another script is cut between words, and short text seldom repeats
 });
 
 test('the longest text is small as SQL, and a longer one is refused', () => {
-  const { values, from } = compile(duckdb, [proseMaker({ words: 10_000 }, english).make(drawn)], 't');
+  const { values, from } = compile(duckdbDialect, [proseMaker({ words: 10_000 }, english).make(drawn)], 't');
   expect((values[0] + from).length).toBeLessThan(250_000);
   expect(() => proseMaker({ paragraphs: 200 }, english)).toThrow(
     'up to 14,400 words, and the limit is 10,000',

@@ -2,12 +2,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readSchema } from '../../generator/schemas/read.ts';
-import { withEngine } from '../../src/engines/duckdb/engine.ts';
+import { withDuckDb } from '../../src/engines/duckdb/engine.ts';
 import { fullName } from '../../src/schema/types.ts';
 import { cloud, standInTest } from '../support/cloud.js';
 import { MYSQL_SERVERS, POSTGRES_SERVERS, services } from '../support/databases.js';
 
-const read = (options) => withEngine({}, (engine) => readSchema(engine, options));
+const read = (options) => withDuckDb({}, (engine) => readSchema(engine, options));
 const sorted = (items) => items.toSorted((a, b) => JSON.stringify(a).localeCompare(JSON.stringify(b)));
 
 /** What a script and its server must agree on. MySQL prints its own type names, and adds an index to each foreign key. */

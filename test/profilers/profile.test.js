@@ -4,7 +4,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { profile } from '../../index.ts';
 import { groupedTuples, sortedTuples } from '../../profilers/tuples.ts';
 import { refuseCollisions } from '../../profilers/dictionary.ts';
-import { withEngine } from '../../src/engines/duckdb/engine.ts';
+import { withDuckDb } from '../../src/engines/duckdb/engine.ts';
 import { SERVERS } from '../support/databases.js';
 import { duckdb, expectBadInput, readHistogram, text, workspace } from '../support/files.js';
 import { hashOf, profiled } from '../support/hashes.js';
@@ -141,7 +141,7 @@ test('shapes hold for random and for sorted columns of a table with many row gro
 });
 
 test('two values with one hash are reported', async () => {
-  await withEngine({}, async (engine) => {
+  await withDuckDb({}, async (engine) => {
     await engine.run(`CREATE TABLE a AS FROM (VALUES (1, 10), (2, 20)) t(stored, witness);
       CREATE TABLE same AS FROM a; CREATE TABLE clash AS SELECT 2 AS stored, 21 AS witness`);
     await refuseCollisions(engine, ['a', 'same']);

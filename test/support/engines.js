@@ -3,7 +3,7 @@ import { inject } from 'vitest';
 import { DIALECTS } from '../../dist/src/engines/abilities.js';
 import { compile } from '../../dist/src/engines/dialect.js';
 import { definePlugins } from '../../dist/src/engines/duckdb/plugins.js';
-import { withEngine } from '../../dist/src/engines/duckdb/engine.js';
+import { withDuckDb } from '../../dist/src/engines/duckdb/engine.js';
 import { toBigQuery } from '../../dist/src/schema/bigquery-types.js';
 import { connectZetasql } from './bigquery/zetasql.js';
 import { SPARK_HOME, startSpark } from './spark.js';
@@ -122,7 +122,7 @@ export function openEngines() {
   const zetasql = address && connectZetasql(address);
   const runners = {
     duckdb: (sql, exprs) =>
-      withEngine({ threads: 1 }, async (engine) => {
+      withDuckDb({ threads: 1 }, async (engine) => {
         const rows = [];
         await definePlugins(engine, exprs);
         await engine.stream(sql, async (more) => void rows.push(...more));

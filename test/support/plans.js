@@ -1,11 +1,11 @@
 import { planSpec } from '../../dist/generator/plans.js';
 import { findTables } from '../../dist/generator/find-tables.js';
-import { withEngine } from '../../dist/src/engines/duckdb/engine.js';
+import { withDuckDb } from '../../dist/src/engines/duckdb/engine.js';
 import { fullName } from '../../dist/src/schema/types.js';
 
 /** The plans that `generate` would run with these options. */
 export function plansOf(options, engine) {
-  if (!engine) return withEngine({ threads: 1 }, (own) => plansOf(options, own));
+  if (!engine) return withDuckDb({ threads: 1 }, (own) => plansOf(options, own));
   return findTables(engine, options).then(
     async (found) =>
       (await planSpec(engine, await found.describe(), found.tables.map(fullName), options)).plans,

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
-import { Engine } from '../../src/engines/duckdb/engine.ts';
+import { DuckDb } from '../../src/engines/duckdb/engine.ts';
 import { duckdb, text, workspace } from '../support/files.js';
 import { twinOf } from '../support/histograms.js';
 
@@ -97,7 +97,7 @@ test('1,000 queries read a file as often as none do', async () => {
   );
   const at = workspace({ 'w.sql': queries.join(';\n') });
   await sourceAt(at, ['k1', 'n1', 'x1']);
-  const spies = ['run', 'rows'].map((method) => vi.spyOn(Engine.prototype, method));
+  const spies = ['run', 'rows'].map((method) => vi.spyOn(DuckDb.prototype, method));
   async function readsWith(options) {
     for (const spy of spies) spy.mockClear();
     await profile({

@@ -4,7 +4,7 @@ import { freshId, runJob } from '../../src/clients/google/jobs.js';
 import { parseName, tableIdFor, type TableRef } from '../../src/clients/google/names.js';
 import { scratchLike } from '../../src/clients/google/tables.js';
 import { identifier, literal, tablePath } from '../../src/engines/bigquery/quote.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { rowsOf } from '../../src/histogram/file.js';
 import type { HistogramOptions } from '../../src/histogram/locate.js';
@@ -56,7 +56,7 @@ function siteIn(
 
 /** Measures in BigQuery, with scratch tables in the dataset of `twin`. */
 export async function bigQueryRemote(
-  engine: Engine,
+  duckdb: DuckDb,
   twin: string,
   options: HistogramOptions & { dryRun?: boolean },
 ): Promise<Remote> {
@@ -88,7 +88,7 @@ export async function bigQueryRemote(
     if (!histogram || manifest.rows === 0) return rows;
     const { tuples } = isRemote(histogram)
       ? histogram
-      : await engine.row<{ tuples: bigint }>(`SELECT count(*) AS tuples FROM ${rowsOf(histogram)}`);
+      : await duckdb.row<{ tuples: bigint }>(`SELECT count(*) AS tuples FROM ${rowsOf(histogram)}`);
     return Math.ceil((Number(tuples) * rows) / manifest.rows);
   }
 
@@ -121,14 +121,14 @@ export async function bigQueryRemote(
       });
     },
     async histograms() {
-      const { opened, staying } = await openBigQueryHistograms(engine, options, named);
+      const { opened, staying } = await openBigQueryHistograms(duckdb, options, named);
       if (staying) requireHere('histogram', staying.location);
       for (const [index, { relation, tuples }] of staying?.histograms.entries() ?? [])
         estimate?.know(relation, { rows: tuples, bytes: staying?.states[index]?.bytes ?? 0 });
       return (histograms = opened.histograms);
     },
     sideOf: (tables) => histogramSide(site, { identifier }, tables),
-    download: async () => (await openHistograms(engine, options)).histograms,
+    download: async () => (await openHistograms(duckdb, options)).histograms,
     async close() {
       // One that cannot be deleted expires.
       for (const ref of scratch) await api.deleteTable(ref).catch(() => undefined);

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { tableIdFor } from '../../src/clients/google/names.js';
 import { fileNameOf } from '../../src/disk/paths.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { catalogParts, isUrl, literalName } from '../../src/engines/spark/places.js';
 import { identifier } from '../../src/engines/spark/quote.js';
 import { lazySpark, type SessionOptions } from '../../src/engines/spark/runner.js';
@@ -109,7 +109,7 @@ async function catalogFinder(
 
 /** Measures on Spark, whose executors keep what is stored until the application ends. */
 export function sparkRemote(
-  engine: Engine,
+  duckdb: DuckDb,
   twin: string,
   options: HistogramOptions & SessionOptions & { source?: string },
 ): Remote {
@@ -127,7 +127,7 @@ export function sparkRemote(
       const spark = await reader.spark();
       const parts: string[] = [];
       for (const select of unions(selects)) {
-        const name = engine.freshName('keytwin_measured');
+        const name = duckdb.freshName('keytwin_measured');
         await spark.keep(name, select);
         parts.push(`SELECT * FROM ${name}`);
       }
@@ -157,7 +157,7 @@ export function sparkRemote(
     async histograms() {
       const place = histogramLocation(options);
       if (!isSparkPlace(place) || !(isUrl(place) || namesTable(options)))
-        return (await openHistograms(engine, options)).histograms;
+        return (await openHistograms(duckdb, options)).histograms;
       const spark = await reader.spark();
       return (await openAllRemote(sparkStore(spark), await findInSpark(spark, options), options)).histograms;
     },

@@ -1,6 +1,6 @@
 import type { CloudOptions } from '../../src/clients/google/options.js';
 import { systemAt } from '../../src/clients/url.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/stores.js';
 import { QueryFault, type Runner } from '../../src/readers/table.js';
@@ -16,7 +16,7 @@ export function timeZoneOf(manifests: Manifest[]): string | undefined {
 
 /** A database runs the queries itself. Any other tables are copied into DuckDB, in the types of the manifests. Gives notices. */
 export async function withRunner(
-  engine: Engine,
+  duckdb: DuckDb,
   manifests: Manifest[],
   queries: Bound[],
   options: CloudOptions & { twin: string; csvSchemaOrder?: string[] },
@@ -25,7 +25,7 @@ export async function withRunner(
   const timeZone = timeZoneOf(manifests);
   const hasInstants = manifests.some(({ columns }) => columns.some(({ type }) => isInstant(type)));
   if (['postgres', 'mysql'].includes(systemAt(options.twin))) {
-    const store = await openDatabase(engine, options.twin, { timeZone: timeZone ?? 'UTC' });
+    const store = await openDatabase(duckdb, options.twin, { timeZone: timeZone ?? 'UTC' });
     try {
       await use(store.runner as Runner);
       return timeZone && hasInstants ? ((await store.timeZoneNotices?.(timeZone)) ?? []) : [];
@@ -39,7 +39,7 @@ export async function withRunner(
     return [];
   }
   const used = usedColumns(queries);
-  const twin = await openTwin(engine, options, manifests.length);
+  const twin = await openTwin(duckdb, options, manifests.length);
   const copies: Copied[] = [];
   try {
     for (const manifest of manifests) {
@@ -55,7 +55,7 @@ export async function withRunner(
       });
       copies.push({ table: manifest.table, schema: manifest.schema, from, columns, used: names });
     }
-    const sandbox = await sandboxWith(engine, manifests[0]?.system ?? 'file', copies, queries, timeZone);
+    const sandbox = await sandboxWith(duckdb, manifests[0]?.system ?? 'file', copies, queries, timeZone);
     await use(sandbox).finally(() => sandbox.close());
     return [];
   } finally {

@@ -1,5 +1,5 @@
 import type { CloudOptions } from '../../src/clients/google/options.js';
-import type { Engine } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/engines/duckdb/engine.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { Counts } from '../../src/histogram/classes.js';
 import {
@@ -115,7 +115,7 @@ function judged(
 
 /** Reads the workload, before any other work is done, and gives the function that runs it on the twin and adds to `notices`. */
 export async function openQueries(
-  engine: Engine,
+  duckdb: DuckDb,
   manifests: Manifest[],
   options: QueryOptions,
   notices: string[],
@@ -128,8 +128,8 @@ export async function openQueries(
     );
   const system = manifests[0]?.system ?? 'file';
   const timeZone = timeZoneOf(manifests);
-  const parsed = await parseWorkload(engine, options.queries, system, options);
-  const queries = bind(await withConstants(engine, parsed.queries, system, timeZone), manifests);
+  const parsed = await parseWorkload(duckdb, options.queries, system, options);
+  const queries = bind(await withConstants(duckdb, parsed.queries, system, timeZone), manifests);
   refuseFaults(queries, options);
   const needs = new Needs((column) => (column as ManifestColumn).role, timeZone);
   // What one query needs can limit an earlier one.
@@ -146,13 +146,13 @@ export async function openQueries(
     const counts = new Map<Bound, Counted>();
     if (options.queryTimeout === 0 || some.length === 0) return counts;
     const said = await withRunner(
-      engine,
+      duckdb,
       manifests,
       some,
       { ...options, twin: place, csvSchemaOrder },
       async (runner) => {
         for (const [index, query] of some.entries()) {
-          engine.report({ step: `running query ${index + 1} of ${some.length}`, rows: 0 });
+          duckdb.report({ step: `running query ${index + 1} of ${some.length}`, rows: 0 });
           counts.set(query, await countQuery(runner, query, options.queryTimeout));
         }
       },

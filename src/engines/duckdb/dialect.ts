@@ -14,7 +14,7 @@ function struct(fields: { name: string; value: string }[]): string {
   return `{${fields.map(({ name, value }) => `${identifier(name)}: ${value}`).join(', ')}}`;
 }
 
-export const duckdb: Dialect = {
+export const duckdbDialect: Dialect = {
   name: 'duckdb',
   identifier,
   literal,

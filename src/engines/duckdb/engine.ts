@@ -11,7 +11,7 @@ import {
 } from '@duckdb/node-api';
 import { Janitor } from '../../disk/janitor.js';
 import { InputError, messageOf, onPath } from '../../errors/input-error.js';
-import type { EngineOptions, Progress } from '../../options/options.js';
+import type { ResourceOptions, Progress } from '../../options/options.js';
 
 interface RunOptions {
   /** Values for `$1`, `$2`, …: the way in for anything that must not show in an error. */
@@ -26,7 +26,7 @@ const THROWN = 'keytwin function fault ';
 const OUT_OF_MEMORY = 'Out of Memory Error';
 
 /** An embedded DuckDB with a private scratch folder, which lasts for one command. */
-export class Engine {
+export class DuckDb {
   private names = 0;
   private readonly functions = new Set<string>();
   /** What functions in JavaScript threw. DuckDB passes on only a text, which names one of these. */
@@ -207,9 +207,9 @@ function defaultMemory(threads: number): string {
 }
 
 /** Passes on what `use` yields, and closes the engine when the reader stops. */
-export async function* yieldingWithEngine<Item, Result>(
-  options: EngineOptions,
-  use: (engine: Engine) => AsyncGenerator<Item, Result> | Promise<Result>,
+export async function* yieldingWithDuckDb<Item, Result>(
+  options: ResourceOptions,
+  use: (duckdb: DuckDb) => AsyncGenerator<Item, Result> | Promise<Result>,
 ): AsyncGenerator<Item, Result> {
   const threads = options.threads ?? availableParallelism();
   const memory = options.memoryLimit ?? defaultMemory(threads);
@@ -219,7 +219,7 @@ export async function* yieldingWithEngine<Item, Result>(
   const janitor = new Janitor();
   janitor.watch(scratch);
   let instance: DuckDBInstance | undefined;
-  let engine: Engine | undefined;
+  let duckdb: DuckDb | undefined;
   try {
     instance = await DuckDBInstance.create(':memory:', {
       threads: String(threads),
@@ -228,13 +228,13 @@ export async function* yieldingWithEngine<Item, Result>(
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
     });
-    engine = new Engine(instance, scratch, janitor, threads, options.onProgress ?? (() => undefined));
+    duckdb = new DuckDb(instance, scratch, janitor, threads, options.onProgress ?? (() => undefined));
     // The defaults of both follow the machine's locale.
-    await engine.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
-    const using = use(engine);
+    await duckdb.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
+    const using = use(duckdb);
     return using instanceof Promise ? await using : yield* using;
   } catch (error) {
-    if (engine && error instanceof InputError) error.message = engine.withOriginalNames(error.message);
+    if (duckdb && error instanceof InputError) error.message = duckdb.withOriginalNames(error.message);
     if (!messageOf(error).includes(OUT_OF_MEMORY)) throw error;
     throw new Error(
       `${memory} of memory is too little for this run. Raise --memory-limit or lower --threads, ` +
@@ -247,8 +247,11 @@ export async function* yieldingWithEngine<Item, Result>(
   }
 }
 
-export async function withEngine<T>(options: EngineOptions, use: (engine: Engine) => Promise<T>): Promise<T> {
-  return (await yieldingWithEngine<never, T>(options, use).next()).value;
+export async function withDuckDb<T>(
+  options: ResourceOptions,
+  use: (duckdb: DuckDb) => Promise<T>,
+): Promise<T> {
+  return (await yieldingWithDuckDb<never, T>(options, use).next()).value;
 }
 
 /** Whether DuckDB failed for want of memory or disk, which says nothing about the file that it read. */

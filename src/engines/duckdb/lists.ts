@@ -2,8 +2,8 @@ import type { Expr } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
 import { LIST_INDEX, tabulate, type Tabulation } from '../../plan/tabulate.js';
 import { compile } from '../dialect.js';
-import { duckdb } from './dialect.js';
-import type { Engine } from './engine.js';
+import { duckdbDialect } from './dialect.js';
+import type { DuckDb } from './engine.js';
 
 /** Fewer rows are made before the lists would be. */
 const FEWEST_ROWS = 100_000;
@@ -14,7 +14,7 @@ const [MOST_ENTRIES, MOST_ENTRIES_IN_ALL, WIDEST_ENTRY] = [2 ** 18, 2 ** 22, 100
 /** Parquet repeats a whole enum in each row group. */
 const MOST_LABELS = 4096;
 
-const [place] = compile(duckdb, [LIST_INDEX], '').values;
+const [place] = compile(duckdbDialect, [LIST_INDEX], '').values;
 
 export interface Listed {
   exprs: Expr[];
@@ -32,7 +32,7 @@ function creation(table: string, lists: Tabulation[]): string {
   const statements = lists.flatMap((list) => {
     const entries = `${table}_${list.name}`;
     const places = `(SELECT range AS ${place} FROM range(${list.length}))`;
-    const { values, from } = compile(duckdb, [list.value], places);
+    const { values, from } = compile(duckdbDialect, [list.value], places);
     const entry = isText(list) ? `CAST(entry AS ${entries})` : 'entry';
     columns.push(`(SELECT list(${entry} ORDER BY ${place}) FROM ${entries}) AS ${list.name}`);
     const labels = `SELECT DISTINCT entry FROM ${entries} WHERE entry IS NOT NULL ORDER BY entry`;
@@ -47,13 +47,13 @@ function creation(table: string, lists: Tabulation[]): string {
 }
 
 /** The enum in place of its text, if the whole value is one of a few labels. */
-async function asEnum(engine: Engine, table: string, root: Expr): Promise<Expr> {
+async function asEnum(duckdb: DuckDb, table: string, root: Expr): Promise<Expr> {
   let inner = root;
   while ((inner.node === 'shared' || inner.node === 'cast') && inner.value.type.kind === 'text')
     inner = inner.value;
   const [list] = inner.node === 'call' && inner.fn === 'listAt' ? inner.args : [];
   if (root.type.kind !== 'text' || list?.node !== 'input') return root;
-  const { count } = await engine.row<{ count: bigint }>(
+  const { count } = await duckdb.row<{ count: bigint }>(
     `SELECT len(enum_range(NULL::${table}_${list.name})) AS count`,
   );
   return count <= MOST_LABELS ? inner : root;
@@ -63,7 +63,7 @@ async function asEnum(engine: Engine, table: string, root: Expr): Promise<Expr> 
  * A plan's values, with dictionaries and repeated work moved into a table. DuckDB builds a list in the query's
  * text anew for each 2,048 rows, and reads one in a table in place.
  */
-export async function withLists(engine: Engine, plan: Plan, takesEnums: boolean): Promise<Listed> {
+export async function withLists(duckdb: DuckDb, plan: Plan, takesEnums: boolean): Promise<Listed> {
   const plain = plan.columns.map(({ value }) => value);
   const isWide = (index: number): boolean => (plan.columns[index]?.meanWidth ?? 0) > WIDEST_ENTRY;
   const attempts = plan.rows < FEWEST_ROWS ? [] : [Math.min(MOST_ENTRIES, plan.rows / ROWS_PER_ENTRY), 0];
@@ -71,15 +71,15 @@ export async function withLists(engine: Engine, plan: Plan, takesEnums: boolean)
     const { exprs, lists } = tabulate(plain, longest, isWide);
     if (lists.length === 0) break;
     if (lists.reduce((sum, { length }) => sum + length, 0) > MOST_ENTRIES_IN_ALL) continue;
-    const table = engine.freshName('lists');
+    const table = duckdb.freshName('lists');
     try {
-      await engine.run(creation(table, lists));
+      await duckdb.run(creation(table, lists));
     } catch {
       // An entry that no row would read may be past its type. A fault that rows do meet shows when they are made.
       continue;
     }
     if (takesEnums)
-      for (const [index, expr] of exprs.entries()) exprs[index] = await asEnum(engine, table, expr);
+      for (const [index, expr] of exprs.entries()) exprs[index] = await asEnum(duckdb, table, expr);
     const types = lists.filter(isText).map(({ name }) => `DROP TYPE ${table}_${name}`);
     return { exprs, table, drops: [`DROP TABLE ${table}`, ...types] };
   }

@@ -1,12 +1,12 @@
-import type { Engine } from './engine.js';
+import type { DuckDb } from './engine.js';
 import { fileList, literal } from './quote.js';
 
 const LONGEST_LINE = 16_000_000;
 
 /** Makes a table from CSV that keytwin wrote: no header, NULL empty, and empty text quoted. */
-export async function loadPlainCsv(engine: Engine, path: string, types: [string, string][]): Promise<string> {
-  const name = engine.freshName('fetched');
-  await engine.run(String.raw`
+export async function loadPlainCsv(duckdb: DuckDb, path: string, types: [string, string][]): Promise<string> {
+  const name = duckdb.freshName('fetched');
+  await duckdb.run(String.raw`
     CREATE TABLE ${name} AS SELECT * FROM read_csv(${fileList([path])},
       columns = {${types.map(([column, type]) => `${literal(column)}: '${type}'`).join(', ')}},
       auto_detect = false, header = false, hive_partitioning = false, delim = ',', quote = '"', escape = '"',

@@ -1,12 +1,12 @@
 import { BIGINT, DuckDBScalarFunction, VARCHAR } from '@duckdb/node-api';
 import { nodesIn, type Expr } from '../../plan/expr.js';
-import type { Engine } from './engine.js';
+import type { DuckDb } from './engine.js';
 
 /** Defines the plug-ins in the expressions. Each is called for a vector of rows at a time. */
-export async function definePlugins(engine: Engine, exprs: readonly Expr[]): Promise<void> {
+export async function definePlugins(duckdb: DuckDb, exprs: readonly Expr[]): Promise<void> {
   for (const node of nodesIn(exprs)) {
     if (node.node !== 'plugin') continue;
-    await engine.define(node.name, (fail) =>
+    await duckdb.define(node.name, (fail) =>
       DuckDBScalarFunction.create({
         name: node.name,
         parameterTypes: node.args.map(() => BIGINT),

@@ -15,8 +15,8 @@ import {
 } from '../../plan/plan.js';
 import { fullName } from '../../schema/types.js';
 import { compile } from '../dialect.js';
-import { duckdb } from './dialect.js';
-import type { Engine } from './engine.js';
+import { duckdbDialect } from './dialect.js';
+import type { DuckDb } from './engine.js';
 import { withLists } from './lists.js';
 import { definePlugins } from './plugins.js';
 import { fileList, identifier } from './quote.js';
@@ -42,7 +42,7 @@ const [FEWEST_TO_SPLIT, MOST_TO_SPLIT] = [200_000, 200_000_000];
 /** A row's sort key alone takes this. */
 const LEAST_SORTED_BYTES = 8;
 
-const [row, tuple, copy, replica] = compile(duckdb, [ROW, TUPLE, COPY, REPLICA], '').values;
+const [row, tuple, copy, replica] = compile(duckdbDialect, [ROW, TUPLE, COPY, REPLICA], '').values;
 
 /** What is sorted and stored of each row, with each rank cast to `type`. */
 function withRanksAs(type: string, { fields, copies }: HistogramRows): string[] {
@@ -53,9 +53,9 @@ function withRanksAs(type: string, { fields, copies }: HistogramRows): string[] 
 }
 
 /** Narrow ranks sort a fifth faster. */
-async function rankType(engine: Engine, source: HistogramRows): Promise<string> {
+async function rankType(duckdb: DuckDb, source: HistogramRows): Promise<string> {
   if (!source.fields.some(({ ranked }) => ranked)) return 'BIGINT';
-  const { count } = await engine.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${RANKS}`);
+  const { count } = await duckdb.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${RANKS}`);
   return count < 2n ** 31n ? 'INTEGER' : 'BIGINT';
 }
 
@@ -63,7 +63,7 @@ function expandedRows(source: HistogramRows, ranks: string): string {
   const fields = source.fields.map((_, index) => fieldName(index));
   const times = typeof source.copies === 'string' ? identifier(source.copies) : source.copies;
   const stored = compile(
-    duckdb,
+    duckdbDialect,
     [source.tuple],
     `(SELECT ${[`frequency * ${times} AS frequency`, `${times} AS copies`, ...source.fields.map(({ name }, i) => `${identifier(name)} AS ${fieldName(i)}`)].join(', ')}
       FROM read_parquet(${fileList([source.path])}, hive_partitioning = false))`,
@@ -81,7 +81,7 @@ function expandedRows(source: HistogramRows, ranks: string): string {
     ranked ? `LEFT JOIN ${RANKS} ranks_${i} ON ranks_${i}.hash = ${fieldName(i)}` : '',
   );
   const ordered = compile(
-    duckdb,
+    duckdbDialect,
     source.order,
     `(SELECT ${[...named, tuple, copy, `${copy} % copies AS ${replica}`].join(', ')} FROM ${copies} ${joins.join(' ')})`,
   );
@@ -103,24 +103,24 @@ async function checkSortRoom(plan: Plan): Promise<void> {
  * there are, and `wanted` how many of them will be read. With `takesEnums`, a text column may come as an enum.
  */
 export async function openRows(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   shards = Infinity,
   { takesEnums = false, wanted = shards }: { takesEnums?: boolean; wanted?: number } = {},
 ): Promise<{ query: ShardQuery; release: () => Promise<void> }> {
-  const { exprs, table: lists, drops } = await withLists(engine, plan, takesEnums);
-  await definePlugins(engine, exprs);
-  const release = async (): Promise<void> => (drops.length > 0 ? engine.run(drops.join(';')) : undefined);
+  const { exprs, table: lists, drops } = await withLists(duckdb, plan, takesEnums);
+  await definePlugins(duckdb, exprs);
+  const release = async (): Promise<void> => (drops.length > 0 ? duckdb.run(drops.join(';')) : undefined);
   const select = (shard: Shard, rows: string): string => {
     // A cross product with one row keeps the order of the other side.
     const withAll = lists === undefined ? rows : `(SELECT * FROM ${rows}, ${lists})`;
-    const { values, from } = compile(duckdb, pruneBranches(exprs, shard), withAll);
+    const { values, from } = compile(duckdbDialect, pruneBranches(exprs, shard), withAll);
     return `SELECT ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   };
   const { source } = plan;
   const longest = Math.ceil(plan.rows / shards);
   const isSplit =
-    Math.min(wanted, engine.lanes) < engine.threads && longest > FEWEST_TO_SPLIT && longest <= MOST_TO_SPLIT;
+    Math.min(wanted, duckdb.lanes) < duckdb.threads && longest > FEWEST_TO_SPLIT && longest <= MOST_TO_SPLIT;
   if (source.kind === 'range' && !isSplit) {
     return {
       query: (shard) => select(shard, `(SELECT range AS ${row} FROM range(${shard.start}, ${shard.end}))`),
@@ -128,10 +128,10 @@ export async function openRows(
     };
   }
 
-  const table = engine.freshName('ordered');
+  const table = duckdb.freshName('ordered');
   drops.push(`DROP TABLE ${table}`);
   if (source.kind === 'range') {
-    await engine.run(`CREATE TABLE ${table} AS SELECT true FROM range(${longest})`);
+    await duckdb.run(`CREATE TABLE ${table} AS SELECT true FROM range(${longest})`);
     const numbered = ({ start, end }: Shard): string =>
       `(SELECT rowid + ${start} AS ${row} FROM ${table} WHERE rowid < ${end - start})`;
     return { query: (shard) => select(shard, numbered(shard)), release };
@@ -139,9 +139,9 @@ export async function openRows(
 
   await checkSortRoom(plan);
   // Only the keys are sorted. The other columns are functions of the row number, computed as they are written.
-  await engine.sort(
-    `CREATE TABLE ${table} AS ${expandedRows(source, await rankType(engine, source))}`,
-    engine.step(`ordering ${fullName(plan)}`, plan.rows),
+  await duckdb.sort(
+    `CREATE TABLE ${table} AS ${expandedRows(source, await rankType(duckdb, source))}`,
+    duckdb.step(`ordering ${fullName(plan)}`, plan.rows),
   );
   const stored = ({ start, end }: Shard): string =>
     `(SELECT ${[`rowid AS ${row}`, ...withRanksAs('BIGINT', source)].join(', ')} FROM ${table}

@@ -1,7 +1,7 @@
 import type { Shard } from '../../plan/plan.js';
 import { bigquery } from '../bigquery/dialect.js';
 import type { Dialect } from '../dialect.js';
-import { duckdb } from '../duckdb/dialect.js';
+import { duckdbDialect } from '../duckdb/dialect.js';
 import { spark } from '../spark/dialect.js';
 import type { EngineName } from '../../plan/expr.js';
 
@@ -49,13 +49,13 @@ function googleRange(name: string, { start, end }: Shard): string {
 
 export const FLAVOURS: Record<EngineName, Flavour> = {
   duckdb: {
-    dialect: duckdb,
+    dialect: duckdbDialect,
     expand: (columns, { name, first, last, step }, from) =>
       `SELECT ${columns.join(', ')}, unnest(generate_series(${first}, ${last}, ${step})) AS ${name}\nFROM ${from}`,
     range: (name, { start, end }) => `(SELECT range AS ${name} FROM range(${start}, ${end}))`,
     values: (names, rows) =>
       `(SELECT ${names.map((name, i) => `cells[${i + 1}] AS ${name}`).join(', ')}
-FROM (SELECT unnest(from_json(${duckdb.literal(JSON.stringify(rows))}, '[["VARCHAR"]]')) AS cells))`,
+FROM (SELECT unnest(from_json(${duckdbDialect.literal(JSON.stringify(rows))}, '[["VARCHAR"]]')) AS cells))`,
     spread: withoutHints,
     small: withoutHints,
     inOrder: (relation, column) => `(SELECT * FROM ${relation} ORDER BY ${column})`,

@@ -1,6 +1,6 @@
 import { rowsOf } from '../../histogram/file.js';
 import { BIGINT, DOUBLE } from '../../schema/types.js';
-import type { Engine } from '../duckdb/engine.js';
+import type { DuckDb } from '../duckdb/engine.js';
 import { identifier } from '../duckdb/quote.js';
 import { asText } from '../duckdb/text.js';
 import type { Flavour } from './flavour.js';
@@ -10,10 +10,10 @@ export const MOST_INLINE = 200_000;
 
 /** A query for a histogram file's rows with every value as text, and whether each column holds 64-bit integers. */
 export async function spelledRows(
-  engine: Engine,
+  duckdb: DuckDb,
   path: string,
 ): Promise<{ query: string; columns: { name: string; isInteger: boolean }[] }> {
-  const columns = await engine.describe(`FROM ${rowsOf({ path })}`);
+  const columns = await duckdb.describe(`FROM ${rowsOf({ path })}`);
   const texts = columns.map(({ name, type }) => {
     const value = identifier(name);
     // A narrow float is spelled as the double that it equals, for an engine that has only those.
@@ -28,13 +28,13 @@ export async function spelledRows(
 
 /** A query that holds the rows of a histogram file in its own text. */
 export async function inlineRows(
-  engine: Engine,
+  duckdb: DuckDb,
   { dialect, values }: Flavour,
   path: string,
 ): Promise<string> {
-  const { query, columns } = await spelledRows(engine, path);
+  const { query, columns } = await spelledRows(duckdb, path);
   const rows: (string | null)[][] = [];
-  for await (const batch of engine.batches(query)) rows.push(...(batch as typeof rows));
+  for await (const batch of duckdb.batches(query)) rows.push(...(batch as typeof rows));
   const cells = columns.map((_, index) => `cell_${index}`);
   const named = columns.map(
     ({ name, isInteger }, i) =>

@@ -1,7 +1,7 @@
 import { rowsOf } from '../../histogram/file.js';
 import type { RemoteHistogram, Store } from '../../histogram/remote.js';
 import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
-import type { Engine } from '../duckdb/engine.js';
+import type { DuckDb } from '../duckdb/engine.js';
 import { rankKeys } from '../duckdb/ranking.js';
 import { classesQuery, maskedKeys, rankedKeys, type Reached } from './ranking.js';
 import { rowQueries, type RowQuery, type Split } from './rows.js';
@@ -22,7 +22,7 @@ export class Program {
   private ranked?: { ranking: KeyRanking; classes: RankGroup[]; keys?: string; ranks?: string };
 
   constructor(
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     readonly stages: Stages,
     private readonly host: Host,
   ) {}
@@ -38,7 +38,7 @@ export class Program {
   private async reachAll(paths: string[]): Promise<void> {
     for (const path of paths) {
       if (this.reached.has(path)) continue;
-      const { count } = await this.engine.row<{ count: bigint }>(
+      const { count } = await this.duckdb.row<{ count: bigint }>(
         `SELECT count(*) AS count FROM ${rowsOf({ path })}`,
       );
       this.reached.set(path, {
@@ -52,7 +52,7 @@ export class Program {
   async rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
     const { store, stages, host } = this;
     if (this.reached.size === 0) {
-      this.ranked = { ranking, classes: await rankKeys(this.engine, ranking) };
+      this.ranked = { ranking, classes: await rankKeys(this.duckdb, ranking) };
     } else if (store === undefined) {
       const classes = ranking.groups.map((_, group) => ({
         groups: [group],

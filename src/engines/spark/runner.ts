@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { Janitor } from '../../disk/janitor.js';
 import { onPath } from '../../errors/input-error.js';
-import type { EngineOptions, Progress } from '../../options/options.js';
+import type { ResourceOptions, Progress } from '../../options/options.js';
 import { settingsOf, type SparkOptions } from '../options.js';
 import { DRIVER } from './driver.js';
 import { faultFrom, faultInLog, type Cause } from './faults.js';
@@ -38,7 +38,7 @@ export interface Entry {
   bytes: number;
 }
 
-export interface SessionOptions extends SparkOptions, Pick<EngineOptions, 'onProgress'> {
+export interface SessionOptions extends SparkOptions, Pick<ResourceOptions, 'onProgress'> {
   /** Opens the catalog that `spark-sql` would. With no metastore set up, that makes one in the current folder. */
   usesCatalog?: boolean;
 }

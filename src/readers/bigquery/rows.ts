@@ -4,7 +4,7 @@ import { pipeline } from 'node:stream/promises';
 import { pathOf, type BigQueryApi, type JobConfiguration } from '../../clients/google/bigquery.js';
 import { freshId, runJob } from '../../clients/google/jobs.js';
 import { nameOf, type TableRef } from '../../clients/google/names.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { loadPlainCsv } from '../../engines/duckdb/plain-csv.js';
 
 /** The API gives every scalar as text, so no integer passes through a JavaScript number. */
@@ -17,7 +17,7 @@ interface Page {
 type Types = [name: string, type: string][];
 
 async function store(
-  engine: Engine,
+  duckdb: DuckDb,
   step: string,
   pages: AsyncIterable<Page>,
   types: Types,
@@ -28,7 +28,7 @@ async function store(
       const { rows = [] } = page;
       count += rows.length;
       totalRows = Number(page.totalRows ?? count);
-      engine.report({ step, rows: count, totalRows });
+      duckdb.report({ step, rows: count, totalRows });
       yield rows
         .map(({ f }) => `${f.map(({ v }) => (v === null ? '' : `"${v.replaceAll('"', '""')}"`)).join()}\n`)
         .join('');
@@ -36,28 +36,28 @@ async function store(
     if (count !== totalRows)
       throw new Error(`${step} gave ${count} of ${totalRows} rows. Run the command again.`);
   }
-  const path = engine.freshPath('csv');
+  const path = duckdb.freshPath('csv');
   await pipeline(csv, createWriteStream(path));
-  const table = await loadPlainCsv(engine, path, types);
+  const table = await loadPlainCsv(duckdb, path, types);
   await rm(path);
   return table;
 }
 
 /** Copies a table of scalar columns into the engine. This runs no query, and costs nothing. */
 export async function fetchTable(
-  engine: Engine,
+  duckdb: DuckDb,
   api: BigQueryApi,
   ref: TableRef,
   types: Types,
 ): Promise<string> {
   const { project, path } = pathOf(ref);
   const pages = api.pages<Page>(`read ${nameOf(ref)}`, { project, path: `${path}/data` });
-  return store(engine, `reading ${ref.tableId}`, pages, types);
+  return store(duckdb, `reading ${ref.tableId}`, pages, types);
 }
 
 /** Runs a query, and copies its result into the engine. */
 export async function fetchQuery(
-  engine: Engine,
+  duckdb: DuckDb,
   api: BigQueryApi,
   order: { location: string; configuration: JobConfiguration },
   types: Types,
@@ -67,5 +67,5 @@ export async function fetchQuery(
     path: `queries/${id}`,
     query: { location: order.location },
   });
-  return store(engine, 'reading the result', pages, types);
+  return store(duckdb, 'reading the result', pages, types);
 }

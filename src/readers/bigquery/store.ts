@@ -2,7 +2,7 @@ import { connectBigQuery, type BigQueryApi, type TableResource } from '../../cli
 import { parseName, type Named, type TableRef } from '../../clients/google/names.js';
 import type { CloudOptions } from '../../clients/google/options.js';
 import { identifier, tablePath } from '../../engines/bigquery/quote.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { fieldsOf, fromBigQuery } from '../../schema/bigquery-types.js';
 import { defineCanonicalForms } from '../canonical.js';
 import { valueName, type Tallied } from '../table.js';
@@ -25,13 +25,13 @@ export async function openTables(
 
 /** Opens them for counting in the embedded engine. */
 export async function openBigQuery(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   options: CloudOptions,
 ): Promise<(tableId: string) => Promise<Tallied | undefined>> {
   const named = parseName(url);
   const api = await connectBigQuery(options, { reads: named });
-  await defineCanonicalForms(engine);
+  await defineCanonicalForms(duckdb);
   const find = await openTables(api, named);
 
   return async (tableId) => {
@@ -55,10 +55,10 @@ export async function openBigQuery(
         const rows = `(SELECT ${[...groups, '1 AS one'].join(', ')} FROM ${tablePath(ref)} AS twin${filter ? ` WHERE ${filter}` : ''})`;
         const query = `SELECT ${[...spellings.map(({ canonical }, i) => canonical(valueName(i))), 'weight'].join(', ')}
 FROM (SELECT ${[...names, 'COUNT(*) AS weight'].join(', ')} FROM ${rows}${names.length > 0 ? ` GROUP BY ${names.join(', ')}` : ''})`;
-        engine.report({ step: `querying ${ref.tableId}`, rows: 0 });
+        duckdb.report({ step: `querying ${ref.tableId}`, rows: 0 });
         return {
           from: await fetchQuery(
-            engine,
+            duckdb,
             api,
             { location: table.location ?? '', configuration: { query: { query, useLegacySql: false } } },
             [...names.map((name): [string, string] => [name, 'VARCHAR']), ['weight', 'BIGINT']],

@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { literal } from '../../engines/duckdb/quote.js';
 import { toDuckdb } from '../../engines/duckdb/types.js';
 import { columnNamed, findName } from '../../schema/columns.js';
@@ -34,7 +34,7 @@ function withExpectedNames<T extends { name: string }>(columns: T[], expected: s
 
 /** A table's columns, each with the type that the file states or that its values show. */
 export async function typedColumns(
-  engine: Engine,
+  duckdb: DuckDb,
   listing: Listing,
   scan: Scan,
   options: FileOptions,
@@ -48,9 +48,9 @@ export async function typedColumns(
   const open = untyped.filter(({ name }) => options.needsType?.(name) ?? true);
 
   // Another column may show how the file spells dates or numbers, and must count as it does for `profile`.
-  let settled = await settleTypes(engine, scan, open, options);
+  let settled = await settleTypes(duckdb, scan, open, options);
   const asked = open.length < untyped.length && settled.columns.some(({ isOpen }) => isOpen) ? untyped : open;
-  if (asked !== open) settled = await settleTypes(engine, scan, asked, options);
+  if (asked !== open) settled = await settleTypes(duckdb, scan, asked, options);
 
   const columns = all.map((column): FileColumn => {
     if ('type' in column) return { ...column, spelled: false };

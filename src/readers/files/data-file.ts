@@ -3,7 +3,7 @@ import { Writable, type Readable, pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { formatNamed, isWorkbookName, type Format } from '../../disk/formats.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError, messageOf, onPath } from '../../errors/input-error.js';
 import { quoted } from '../../errors/wording.js';
 import { decoded, looksWestern, markedEncoding, WESTERN } from './encoding.js';
@@ -90,13 +90,13 @@ function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {
 
 /** A UTF-8 copy in the scratch folder, with `edit` applied to each run of whole lines. */
 export async function rewritten(
-  engine: Engine,
+  duckdb: DuckDb,
   file: DataFile,
   encoding: string,
   edit = (lines: string): string => lines,
 ): Promise<DataFile> {
   const decoder = decoderFor(encoding);
-  const path = engine.freshPath('txt');
+  const path = duckdb.freshPath('txt');
   async function* decode(): AsyncGenerator<string> {
     let rest = '';
     for await (const chunk of contentOf(file)) {
@@ -127,9 +127,9 @@ export async function isAllUtf8(file: DataFile): Promise<boolean> {
 }
 
 /** A UTF-8 copy of a file that is not UTF-8 and names no encoding, if all of it reads as Windows-1252. */
-export async function asWestern(engine: Engine, file: DataFile): Promise<DataFile> {
+export async function asWestern(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
   let line = 1 + (file.linesDropped ?? 0);
-  const copy = await rewritten(engine, file, WESTERN, (text) => {
+  const copy = await rewritten(duckdb, file, WESTERN, (text) => {
     const lines = text.split(/\r\n?|\n/);
     if (!looksWestern(text))
       throw new InputError(
@@ -144,8 +144,8 @@ export async function asWestern(engine: Engine, file: DataFile): Promise<DataFil
   return { ...copy, notices: [...(file.notices ?? []), notice] };
 }
 
-async function sheetOf(engine: Engine, name: string, wanted: string | undefined): Promise<DataFile> {
-  const { path, sheet } = await (await import('./workbook/sheet.js')).sheetToCsv(engine, name, wanted);
+async function sheetOf(duckdb: DuckDb, name: string, wanted: string | undefined): Promise<DataFile> {
+  const { path, sheet } = await (await import('./workbook/sheet.js')).sheetToCsv(duckdb, name, wanted);
   const head = (await headOf(path, false)).toString();
   return { name: `${name} (sheet ${quoted(sheet)})`, path, gzipped: false, head, format: 'csv', sheet };
 }
@@ -168,11 +168,11 @@ export async function startOf(
   return { raw, bytes, gzipped, isWorkbook };
 }
 
-async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOptions): Promise<DataFile> {
+async function inspect(duckdb: DuckDb, name: string, { encoding, sheet }: TextOptions): Promise<DataFile> {
   const { raw, bytes, gzipped, isWorkbook } = await startOf(name);
-  if (isWorkbook) return sheetOf(engine, name, sheet);
+  if (isWorkbook) return sheetOf(duckdb, name, sheet);
   if (raw.toString('latin1', 0, 4) === 'Obj\u0001') {
-    const path = await (await import('../../avro/read.js')).avroToParquet(engine, name);
+    const path = await (await import('../../avro/read.js')).avroToParquet(duckdb, name);
     return { name, path, gzipped: false, head: '', format: 'parquet' };
   }
   if (formatNamed(name) === 'avro')
@@ -196,7 +196,7 @@ async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOp
 
   if (file.format === 'parquet') {
     if (!gzipped) return file;
-    const path = engine.freshPath('parquet');
+    const path = duckdb.freshPath('parquet');
     await pipeline(contentOf(file), createWriteStream(path));
     return { ...file, path, gzipped: false };
   }
@@ -206,18 +206,18 @@ async function inspect(engine: Engine, name: string, { encoding, sheet }: TextOp
       await pipeline(contentOf(file), new Writable({ write: (_chunk, _encoding, done) => done() }));
   } else if (gzipped || (await mayHaveLongLine(name))) await refuseLongLines(name, () => contentOf(file));
   if ((marked ?? encoding) === undefined && decoded(bytes, 'utf-8', true) === undefined)
-    return asWestern(engine, file);
+    return asWestern(duckdb, file);
   const actual = marked ?? decoderFor(encoding ?? 'utf-8').encoding;
-  if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewritten(engine, file, actual);
+  if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewritten(duckdb, file, actual);
   return file;
 }
 
 export async function openDataFile(
-  engine: Engine,
+  duckdb: DuckDb,
   name: string,
   options: TextOptions = {},
 ): Promise<DataFile> {
-  return onPath('read', name, () => inspect(engine, name, options)).catch((error: unknown) => {
+  return onPath('read', name, () => inspect(duckdb, name, options)).catch((error: unknown) => {
     if (!codeOf(error)?.startsWith('Z_')) throw error;
     throw new InputError(`${name} is a broken gzip file (${messageOf(error)}). Copy or compress it again.`);
   });

@@ -3,7 +3,7 @@ import { dirname, join, sep } from 'node:path';
 import type { CloudOptions } from '../../clients/google/options.js';
 import type { Bucket, StoredObject } from '../../clients/google/storage.js';
 import { systemAt } from '../../clients/url.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { isNeverLakeData } from './lake.js';
 import { lakeTableOf, lakeTablesIn } from './table-formats.js';
@@ -42,7 +42,7 @@ export async function metadataAround(
  * `orPrefix` also takes the shards whose names start with the URL.
  */
 export async function localCopy(
-  engine: Engine,
+  duckdb: DuckDb,
   location: string,
   options: CloudOptions,
   orPrefix = false,
@@ -55,8 +55,8 @@ export async function localCopy(
   if (objects.length === 0 && orPrefix) objects = await bucket.list(`${name}-`);
   if (objects.length === 0) throw new InputError(`nothing is at ${location}. Check the URL.`);
 
-  const root = engine.freshPath('bucket');
-  engine.nameAs(root + sep, bucket.url(''));
+  const root = duckdb.freshPath('bucket');
+  duckdb.nameAs(root + sep, bucket.url(''));
   const all = new Map(
     [...objects, ...(await metadataAround(bucket, name, objects))].map((one) => [one.name, one]),
   );
@@ -65,7 +65,7 @@ export async function localCopy(
     const path = join(root, object.name);
     if (!path.startsWith(root + sep))
       throw new InputError(`${bucket.url(object.name)} has a name that no file can have. Rename it.`);
-    engine.report({ step: `downloading ${bucket.url(object.name)}`, rows: 0 });
+    duckdb.report({ step: `downloading ${bucket.url(object.name)}`, rows: 0 });
     await mkdir(dirname(path), { recursive: true });
     // Such a table is refused when it is opened, for which the names of its files are enough.
     if (lakeTableOf(object.name, refused) && !isNeverLakeData(path)) await writeFile(path, '');

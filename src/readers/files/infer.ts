@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { literal } from '../../engines/duckdb/quote.js';
 import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../schema/types.js';
 import { canonicalText, INTEGER_PATTERN } from '../canonical.js';
@@ -115,7 +115,7 @@ export interface Inferred {
 
 /** Decides each column's type from all its values, and gives SQL for the text that spells each value. */
 export async function inferTypes(
-  engine: Engine,
+  duckdb: DuckDb,
   from: string,
   columns: SpelledColumn[],
   nullString: string | undefined,
@@ -139,7 +139,7 @@ export async function inferTypes(
       ),
       ...NAMES.map((name) => `WHEN ${SPELLINGS[name]('value')} THEN ${bitOf(name)}`),
     ];
-    const found = await engine.rows<{
+    const found = await duckdb.rows<{
       place: number;
       seen: number;
       blanks: boolean;

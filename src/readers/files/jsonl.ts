@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createInterface } from 'node:readline';
-import { isResourceFault, type Engine } from '../../engines/duckdb/engine.js';
+import { isResourceFault, type DuckDb } from '../../engines/duckdb/engine.js';
 import { fileList, literal } from '../../engines/duckdb/quote.js';
 import { toDuckdb } from '../../engines/duckdb/types.js';
 import { InputError } from '../../errors/input-error.js';
@@ -83,14 +83,14 @@ async function firstBadLine(files: DataFile[], cause?: unknown): Promise<InputEr
 }
 
 export async function scanJsonl(
-  engine: Engine,
+  duckdb: DuckDb,
   files: [DataFile, ...DataFile[]],
   options: FileOptions,
 ): Promise<Scan> {
   const isArray = /^\s*\[\s*\{/.test(files[0].head);
   const from = `read_json_objects(${fileList(files.map(({ path }) => path))}, ${compressionOf(files)}
     format = '${isArray ? 'array' : 'newline_delimited'}', hive_partitioning = false)`;
-  const found = await engine
+  const found = await duckdb
     .row<{ names: string[] | null; structure: string; others: bigint }>(
       `SELECT json_keys(structure) AS names, * FROM (
          SELECT json_group_structure(json) AS structure, count(*) FILTER (json_type(json) <> 'OBJECT') AS others FROM ${from})`,

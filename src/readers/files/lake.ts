@@ -4,7 +4,7 @@ import { readdir, realpath } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { formatNamed, isWorkbookName } from '../../disk/formats.js';
 import { statIfAny } from '../../disk/paths.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted, listed } from '../../errors/wording.js';
 import type { Log, State } from '../../sinks/delta/log.js';
@@ -82,9 +82,9 @@ async function deltaObstacle(
 }
 
 /** The paths of a Delta table's current files. Refuses any other format, and a table that needs more than its files. */
-async function currentFiles(engine: Engine, table: LakeTable): Promise<Set<string>> {
+async function currentFiles(duckdb: DuckDb, table: LakeTable): Promise<Set<string>> {
   if (table.format !== 'Delta Lake') throw lakeRefusal(table);
-  const log = new (await import('../../sinks/delta/log.js')).Log(engine, table.root);
+  const log = new (await import('../../sinks/delta/log.js')).Log(duckdb, table.root);
   let files: string[];
   let obstacle: string | undefined;
   try {
@@ -104,7 +104,7 @@ async function currentFiles(engine: Engine, table: LakeTable): Promise<Set<strin
 const real = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
 
 /** The listing without the files that are no part of their Delta table any more, or never were. */
-export async function withoutStaleFiles(engine: Engine, listing: Listing): Promise<Listing> {
+export async function withoutStaleFiles(duckdb: DuckDb, listing: Listing): Promise<Listing> {
   const around = lakeTableFinder();
   const tables = new Map<string, { table: LakeTable; current: Set<string> }>();
   const isCurrent: boolean[] = [];
@@ -112,7 +112,7 @@ export async function withoutStaleFiles(engine: Engine, listing: Listing): Promi
     const path = await real(given);
     const table = isNeverLakeData(path) ? undefined : await around(dirname(path));
     if (table && !tables.has(table.root))
-      tables.set(table.root, { table, current: await currentFiles(engine, table) });
+      tables.set(table.root, { table, current: await currentFiles(duckdb, table) });
     isCurrent.push(!table || (tables.get(table.root)?.current.delete(path) ?? false));
   }
   const [first, second] = tables.values();
@@ -134,7 +134,7 @@ export async function withoutStaleFiles(engine: Engine, listing: Listing): Promi
   const keep = <T>(items: T[]): T[] => items.filter((_, index) => isCurrent[index]);
   const paths = keep(listing.paths);
   const stale = listing.paths.length - paths.length;
-  const notice = `${engine.withOriginalNames(describeLakeTable(table))}. Left out ${counted(stale, 'file')} that its log does not list as current.`;
+  const notice = `${duckdb.withOriginalNames(describeLakeTable(table))}. Left out ${counted(stale, 'file')} that its log does not list as current.`;
   return {
     ...listing,
     paths,
@@ -147,11 +147,11 @@ export async function withoutStaleFiles(engine: Engine, listing: Listing): Promi
  * Refuses to watch a folder of a table in which a new file need not hold new rows. That leaves a Delta table that
  * has only been appended to, since a delete or a compaction writes the surviving rows again.
  */
-export async function refuseToWatch(engine: Engine, folder: string): Promise<void> {
+export async function refuseToWatch(duckdb: DuckDb, folder: string): Promise<void> {
   const table = await lakeTableFinder()(await real(folder));
   if (!table) return;
   if (table.format === 'Delta Lake') {
-    const log = new (await import('../../sinks/delta/log.js')).Log(engine, table.root);
+    const log = new (await import('../../sinks/delta/log.js')).Log(duckdb, table.root);
     await log.refresh();
     if (log.version < 0 || !(await log.hasRemovedFiles())) return;
   }

@@ -1,5 +1,5 @@
 // Files that DuckDB would refuse or misread are read through a copy. Clean ones are read in place.
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
 import { openingOf } from './csv-layout.js';
@@ -8,13 +8,13 @@ import type { TextOptions } from './scan.js';
 import { titleLines } from './title.js';
 
 /** The file from its header on. */
-export async function withoutTitle(engine: Engine, file: DataFile, options: TextOptions): Promise<DataFile> {
+export async function withoutTitle(duckdb: DuckDb, file: DataFile, options: TextOptions): Promise<DataFile> {
   const lines = titleLines(file, options);
   if (lines === 0) return file;
   const { announced } = openingOf(file, options);
   let [left, opening] = [lines, announced === undefined ? '' : `sep=${announced}\n`];
   const linesDropped = lines - Number(opening !== '');
-  const copy = await rewritten(engine, file, 'utf-8', (text) => {
+  const copy = await rewritten(duckdb, file, 'utf-8', (text) => {
     const line = /[^\r\n]*(\r\n?|\n|$)/y;
     for (; left > 0 && line.lastIndex < text.length; left--) line.test(text);
     const kept = opening + text.slice(line.lastIndex);
@@ -37,16 +37,16 @@ const UNTIDY =
 const TIDIED =
   'All line endings were read as LF, and lines of only spaces as blank, inside quoted values too.';
 
-async function tidied(engine: Engine, file: DataFile): Promise<DataFile> {
+async function tidied(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
   // The number of lines stays, so that later errors still name the right one.
   const tidy = (lines: string): string => lines.replace(/\r+\n|\r/g, '\n').replace(/^ +$/gm, '');
-  const whole = (await isAllUtf8(file)) ? file : await asWestern(engine, file);
-  return { ...(await rewritten(engine, whole, 'utf-8', tidy)), notices: [...(whole.notices ?? []), TIDIED] };
+  const whole = (await isAllUtf8(file)) ? file : await asWestern(duckdb, file);
+  return { ...(await rewritten(duckdb, whole, 'utf-8', tidy)), notices: [...(whole.notices ?? []), TIDIED] };
 }
 
 /** Copies without the fault that stopped DuckDB, where that lay past the sample and can be mended. */
 export async function mendedFiles(
-  engine: Engine,
+  duckdb: DuckDb,
   files: DataFile[],
   error: unknown,
   { encoding }: TextOptions,
@@ -55,9 +55,9 @@ export async function mendedFiles(
   const fault = messageOf(error.cause);
   const copies: DataFile[] = [];
   if (UNTIDY.test(fault) && !files[0]?.notices?.includes(TIDIED)) {
-    for (const file of files) copies.push(await tidied(engine, file));
+    for (const file of files) copies.push(await tidied(duckdb, file));
   } else if (/Invalid unicode|UTF-8/i.test(fault) && encoding === undefined) {
-    for (const file of files) copies.push((await isAllUtf8(file)) ? file : await asWestern(engine, file));
+    for (const file of files) copies.push((await isAllUtf8(file)) ? file : await asWestern(duckdb, file));
   }
   return copies.some((copy) => !files.includes(copy)) ? copies : undefined;
 }

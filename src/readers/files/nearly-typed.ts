@@ -1,5 +1,5 @@
 // Notices a column of a text file that is text only because of a row of units or a currency sign.
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { counted, quoted } from '../../errors/wording.js';
 import { isMoment } from './infer.js';
 
@@ -11,13 +11,13 @@ const AMOUNT = String.raw`[-+(]?((${CURRENCY}) ?-?${DIGITS}|${DIGITS}( ?[%\p{Sc}
 
 /** `rows` has the column's text in `value`, with the number of rows that hold it in `weight`. */
 export async function nearlyTypedNotices(
-  engine: Engine,
+  duckdb: DuckDb,
   name: string,
   rows: string,
   value: string,
 ): Promise<string[]> {
   const matches = (pattern: string): string => `regexp_full_match(text, '${pattern.replaceAll("'", "''")}')`;
-  const found = await engine.rows<{ form: string; rows: number; values: number }>(`
+  const found = await duckdb.rows<{ form: string; rows: number; values: number }>(`
     SELECT CASE WHEN ${matches(PLAIN)} THEN 'numbers' WHEN ${matches(AMOUNT)} THEN 'amounts'
         WHEN ${isMoment('text')} THEN 'dates' ELSE 'other' END AS form,
       sum(weight)::DOUBLE AS rows, count(*)::DOUBLE AS "values"

@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import { defineCanonicalForms } from '../canonical.js';
@@ -37,11 +37,11 @@ function checkKinds(files: Files, options: FileOptions): void {
 }
 
 /** A scan that turns to mended copies of the files when a fault shows, here or in a later query. */
-async function scanOf(engine: Engine, listing: Listing, files: Files, options: FileOptions): Promise<Scan> {
+async function scanOf(duckdb: DuckDb, listing: Listing, files: Files, options: FileOptions): Promise<Scan> {
   async function mend(error: unknown): Promise<Scan> {
-    const copies = await mendedFiles(engine, files, error, options);
+    const copies = await mendedFiles(duckdb, files, error, options);
     if (copies === undefined) throw error;
-    return scanOf(engine, listing, copies as Files, options);
+    return scanOf(duckdb, listing, copies as Files, options);
   }
   return reading(listing, undefined, async () => {
     if (isDelimited(files[0])) {
@@ -49,7 +49,7 @@ async function scanOf(engine: Engine, listing: Listing, files: Files, options: F
       for (const file of files) scan.notices.push(...(await totalNotices(file)));
       return scan;
     }
-    return files[0].format === 'parquet' ? scanParquet(engine, files) : scanJsonl(engine, files, options);
+    return files[0].format === 'parquet' ? scanParquet(duckdb, files) : scanJsonl(duckdb, files, options);
   }).then(
     (scan) => ({
       ...scan,
@@ -61,12 +61,12 @@ async function scanOf(engine: Engine, listing: Listing, files: Files, options: F
 }
 
 /** Opens a table's files, and reads text files through to decide their types. */
-export async function openFiles(engine: Engine, found: Listing, given: FileOptions): Promise<Table> {
-  const all = await withoutStaleFiles(engine, found);
-  await defineCanonicalForms(engine);
+export async function openFiles(duckdb: DuckDb, found: Listing, given: FileOptions): Promise<Table> {
+  const all = await withoutStaleFiles(duckdb, found);
+  await defineCanonicalForms(duckdb);
   const opened: DataFile[] = [];
   for (const path of all.paths)
-    opened.push(await openDataFile(engine, path, { ...given, sheet: all.sheet ?? given.sheet }));
+    opened.push(await openDataFile(duckdb, path, { ...given, sheet: all.sheet ?? given.sheet }));
 
   // Jobs that write shards leave empty files for the shards that got no rows.
   const hasContent = opened.map((file) => file.format === 'parquet' || file.head !== '');
@@ -78,11 +78,11 @@ export async function openFiles(engine: Engine, found: Listing, given: FileOptio
   };
   const kept = keep(opened) as Files;
   if (!hasContent.includes(true) && given.expected)
-    return fileTable(engine, listing, scanCsv(kept, { columns: given.expected }), given);
+    return fileTable(duckdb, listing, scanCsv(kept, { columns: given.expected }), given);
 
   checkKinds(kept, given);
   const options = kept[0].sheet === undefined ? given : { ...given, delimiter: ',' };
   const files: DataFile[] = [];
-  for (const file of kept) files.push(isDelimited(file) ? await withoutTitle(engine, file, options) : file);
-  return fileTable(engine, listing, await scanOf(engine, listing, files as Files, options), options);
+  for (const file of kept) files.push(isDelimited(file) ? await withoutTitle(duckdb, file, options) : file);
+  return fileTable(duckdb, listing, await scanOf(duckdb, listing, files as Files, options), options);
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { causeOf, isResourceFault, type Engine } from '../../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../../engines/duckdb/engine.js';
 import { fileList, literal } from '../../engines/duckdb/quote.js';
 import { fromDuckdb, toDuckdb } from '../../engines/duckdb/types.js';
 import { InputError } from '../../errors/input-error.js';
@@ -17,8 +17,8 @@ interface SchemaNode {
 }
 
 /** The schema is a tree in pre-order. These are the root's children. */
-async function topColumns(engine: Engine, file: DataFile): Promise<SchemaNode[]> {
-  const nodes = await engine
+async function topColumns(duckdb: DuckDb, file: DataFile): Promise<SchemaNode[]> {
+  const nodes = await duckdb
     .rows<SchemaNode>(
       `SELECT name, type, logical_type, repetition_type, num_children, precision FROM parquet_schema(${fileList([file.path])})`,
     )
@@ -49,8 +49,8 @@ function lossIn(node: SchemaNode): TypedColumn['loss'] {
 const STRETCHES = 8;
 
 /** Evenly spaced row groups. A table with few has nothing to gain by skipping the others. */
-async function stretchesOf(engine: Engine, paths: string[]): Promise<Scan['stretches']> {
-  const groups = await engine.rows<{ file: number; start: bigint; rows: bigint }>(`
+async function stretchesOf(duckdb: DuckDb, paths: string[]): Promise<Scan['stretches']> {
+  const groups = await duckdb.rows<{ file: number; start: bigint; rows: bigint }>(`
     SELECT list_position([${paths.map((path) => literal(resolve(path))).join(', ')}], file_name) - 1 AS file,
       sum(rows) OVER (PARTITION BY file_name ORDER BY row_group_id) - rows AS start, rows
     FROM (SELECT DISTINCT file_name, row_group_id, row_group_num_rows AS rows FROM parquet_metadata(${fileList(paths)}))
@@ -64,12 +64,12 @@ async function stretchesOf(engine: Engine, paths: string[]): Promise<Scan['stret
     }));
 }
 
-export async function scanParquet(engine: Engine, files: [DataFile, ...DataFile[]]): Promise<Scan> {
-  const nodes = await topColumns(engine, files[0]);
+export async function scanParquet(duckdb: DuckDb, files: [DataFile, ...DataFile[]]): Promise<Scan> {
+  const nodes = await topColumns(duckdb, files[0]);
   const namesIn = (some: SchemaNode[]): string[] => some.map(({ name }) => name).sort();
   const optional = new Set<string>();
   for (const file of files) {
-    const others = await topColumns(engine, file);
+    const others = await topColumns(duckdb, file);
     if (JSON.stringify(namesIn(others)) !== JSON.stringify(namesIn(nodes))) {
       throw new InputError(
         `${file.name} (${listed(namesIn(others))}) and ${files[0].name} (${listed(namesIn(nodes))}) have different ` +
@@ -83,7 +83,7 @@ export async function scanParquet(engine: Engine, files: [DataFile, ...DataFile[
   // Without union_by_name, a later shard's values would be cast to the first one's types.
   const from = `read_parquet(${fileList(paths)}, hive_partitioning = false, union_by_name = ${files.length > 1})
     AS shards(${nodes.map((_, index) => `field_${index}`).join(', ')})`;
-  const described = await engine.describe(`SELECT * FROM ${from}`);
+  const described = await duckdb.describe(`SELECT * FROM ${from}`);
   const isShadowed = nodes.some(({ name }) => /^file_(index|row_number)$/i.test(name));
   return {
     from,
@@ -101,7 +101,7 @@ export async function scanParquet(engine: Engine, files: [DataFile, ...DataFile[
       };
     }),
     rowId: isShadowed ? undefined : '(file_row_number + (CAST(file_index AS BIGINT) << 40))',
-    stretches: isShadowed ? undefined : await stretchesOf(engine, paths),
+    stretches: isShadowed ? undefined : await stretchesOf(duckdb, paths),
     notices: [],
   };
 }

@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { columnBatches } from '../column-batches.js';
 import type { Counts } from '../table.js';
 import { judgeBlankRows } from './blank-rows.js';
@@ -14,7 +14,7 @@ export class Rows {
   private skipsBlanks = false;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     private readonly listing: Listing,
     private files: Scan,
     private readonly options: FileOptions,
@@ -44,9 +44,9 @@ export class Rows {
   }
 
   async store(query: (scan: Scan) => string): Promise<string> {
-    const name = this.engine.freshName('read');
-    this.engine.report({ step: `reading ${this.listing.table}`, rows: 0 });
-    await this.read((scan) => this.engine.run(`CREATE TABLE ${name} AS ${query(scan)}`));
+    const name = this.duckdb.freshName('read');
+    this.duckdb.report({ step: `reading ${this.listing.table}`, rows: 0 });
+    await this.read((scan) => this.duckdb.run(`CREATE TABLE ${name} AS ${query(scan)}`));
     return name;
   }
 
@@ -62,7 +62,7 @@ export class Rows {
       // One list, since each column of a stored table takes a block of memory.
       const list = batch.map((what) => `count(${what})`).join(', ');
       const stored = await this.store(({ from }) => `SELECT [${list}] AS counts FROM ${from}`);
-      counts.push(...(await this.engine.row<{ counts: bigint[] }>(`FROM ${stored}`)).counts);
+      counts.push(...(await this.duckdb.row<{ counts: bigint[] }>(`FROM ${stored}`)).counts);
     }
     const [rows = 0, blank = 0, ...nonNull] = counts.map(Number);
     return { rows, blank, nonNull };

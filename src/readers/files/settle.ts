@@ -1,5 +1,5 @@
 // Which of several ways to spell dates or numbers a column follows, and when its values leave that open.
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { listed, quoted } from '../../errors/wording.js';
 import { TEXT } from '../../schema/types.js';
 import { columnBatches } from '../column-batches.js';
@@ -24,13 +24,13 @@ interface Column extends SpelledColumn, Settled {
 }
 
 async function evidenceIn<Way extends string>(
-  engine: Engine,
+  duckdb: DuckDb,
   rows: string,
   { text }: Column,
   convention: Convention<Way>,
 ): Promise<Evidence<Way>> {
   const readings = convention.ways.map((_, i) => `way_${i}`);
-  const found = await engine.row<{
+  const found = await duckdb.row<{
     fits: (boolean | null)[];
     differ: boolean;
     isDoubtful: boolean;
@@ -47,7 +47,7 @@ async function evidenceIn<Way extends string>(
 
 /** What each column's values allow, and the ways that some column shows for certain. */
 async function survey<Way extends string>(
-  engine: Engine,
+  duckdb: DuckDb,
   from: string,
   columns: Column[],
   convention: Convention<Way>,
@@ -62,9 +62,9 @@ async function survey<Way extends string>(
     // A column that has a type already is read again only if something speaks against it.
     column.isOpen = column.type !== TEXT;
     if (column.isOpen && convention.trustsStandard && ![convention.stated, ...shown].some(isOther)) continue;
-    if (!(await evidenceIn(engine, `${from} LIMIT ${HEAD_ROWS}`, column, convention)).ways.some(isOther))
+    if (!(await evidenceIn(duckdb, `${from} LIMIT ${HEAD_ROWS}`, column, convention)).ways.some(isOther))
       continue;
-    const evidence = await evidenceIn(engine, from, column, convention);
+    const evidence = await evidenceIn(duckdb, from, column, convention);
     const [way, second] = evidence.ways;
     if (way === undefined || evidence.isRuledOut) continue;
     allowed.set(column, evidence);
@@ -75,12 +75,12 @@ async function survey<Way extends string>(
 
 /** Changes the columns that follow the convention, and says which they are. */
 async function apply<Way extends string>(
-  engine: Engine,
+  duckdb: DuckDb,
   from: string,
   columns: Column[],
   convention: Convention<Way>,
 ): Promise<string[]> {
-  const { allowed, shown } = await survey(engine, from, columns, convention);
+  const { allowed, shown } = await survey(duckdb, from, columns, convention);
   const [read, guesses] = [new Map<string, string[]>(), [] as string[]];
   for (const [column, evidence] of allowed) {
     const { ways, matters, isDoubtful } = evidence;
@@ -91,7 +91,7 @@ async function apply<Way extends string>(
     const way = chosen ?? first;
     if (column.type === TEXT || way !== convention.standard) {
       const sql = convention.respell(column.text, way);
-      const [{ type }] = (await inferTypes(engine, from, [{ name: column.name, sql }], undefined)) as [
+      const [{ type }] = (await inferTypes(duckdb, from, [{ name: column.name, sql }], undefined)) as [
         Inferred,
       ];
       if (type === TEXT) continue;
@@ -118,22 +118,22 @@ async function apply<Way extends string>(
 
 /** Each column's type, with SQL for its values in the standard spelling. */
 export async function settleTypes(
-  engine: Engine,
+  duckdb: DuckDb,
   scan: Scan,
   spelled: SpelledColumn[],
   options: TextOptions,
 ): Promise<{ columns: Settled[]; notices: string[] }> {
   const inferred: Inferred[] = [];
   for (const batch of columnBatches(spelled))
-    inferred.push(...(await inferTypes(engine, scan.from, batch, options.nullString)));
+    inferred.push(...(await inferTypes(duckdb, scan.from, batch, options.nullString)));
   const columns = spelled.map((column, i) => ({
     ...column,
     text: withoutBlanks(column.sql, options.nullString),
     ...(inferred[i] as Inferred),
   }));
   const notices = [
-    ...(await apply(engine, scan.from, columns, dateConvention(options))),
-    ...(await apply(engine, scan.from, columns, numberConvention(options, scan))),
+    ...(await apply(duckdb, scan.from, columns, dateConvention(options))),
+    ...(await apply(duckdb, scan.from, columns, numberConvention(options, scan))),
     ...(scan.delimiter === undefined ? [] : columns.flatMap(serialNotices)),
   ];
   return { columns, notices };

@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { asText } from '../../engines/duckdb/text.js';
 import { InputError } from '../../errors/input-error.js';
 import { quoted } from '../../errors/wording.js';
@@ -50,13 +50,13 @@ function unpacked(stored: string, columns: Column[]): string {
 }
 
 export async function fileTable(
-  engine: Engine,
+  duckdb: DuckDb,
   listing: Listing,
   opened: Scan,
   options: FileOptions,
 ): Promise<Table> {
-  const rows = new Rows(engine, listing, opened, options);
-  const typed = await rows.read((scan) => typedColumns(engine, listing, scan, options));
+  const rows = new Rows(duckdb, listing, opened, options);
+  const typed = await rows.read((scan) => typedColumns(duckdb, listing, scan, options));
   rows.note(typed.notices);
   const { stretches, isBlank, rowId } = opened;
 
@@ -88,7 +88,7 @@ export async function fileTable(
         ? ` AND coalesce(CAST(${valueName(i)} AS VARCHAR), '') = ''`
         : [],
     );
-    return (await engine.rows(`SELECT 1 FROM ${tally} WHERE true${own.join('')} LIMIT 1`)).length > 0;
+    return (await duckdb.rows(`SELECT 1 FROM ${tally} WHERE true${own.join('')} LIMIT 1`)).length > 0;
   }
 
   return {
@@ -147,7 +147,7 @@ export async function fileTable(
       if (rowId !== undefined) {
         // Old writers got minimums and maximums right only for signed integers, and DuckDB would skip keys by them.
         if (!wanted.every(({ type }) => type.kind === 'integer' && type.signed)) {
-          await engine.run("SET disabled_optimizers = 'statistics_propagation,join_filter_pushdown'");
+          await duckdb.run("SET disabled_optimizers = 'statistics_propagation,join_filter_pushdown'");
         }
         return { ...tally, from: `(SELECT ${values}1 AS weight FROM ${opened.from})`, frequency: 'count(*)' };
       }
@@ -162,7 +162,7 @@ export async function fileTable(
       }
       for (const [i, { name, type, inferred }] of wanted.entries()) {
         if (inferred && type.kind === 'text' && !requests[i]?.among && opened.delimiter !== undefined)
-          rows.note(await nearlyTypedNotices(engine, name, from, valueName(i)));
+          rows.note(await nearlyTypedNotices(duckdb, name, from, valueName(i)));
       }
       return { ...tally, from, frequency: 'CAST(sum(weight) AS BIGINT)' };
     },

@@ -1,7 +1,7 @@
 import { connectMysql, identifier, literal, type MysqlSession } from '../../clients/mysql.js';
 import { mysqlFault } from '../../clients/mysql-errors.js';
 import { undoOnSignal } from '../../disk/interrupts.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { codeOf, InputError } from '../../errors/input-error.js';
 import { findName } from '../../schema/columns.js';
 import type { LeftOut } from '../../schema/structure.js';
@@ -37,7 +37,7 @@ async function* asCsv(
 }
 
 async function openTable(
-  engine: Engine,
+  duckdb: DuckDb,
   session: MysqlSession,
   table: string,
   { where, isView }: { where?: string; isView: boolean },
@@ -61,7 +61,7 @@ async function openTable(
   const columns = declared.columns.map(inUtc).join(', ');
   // A condition or a view may take the day of a TIMESTAMP, and must see what other clients see.
   const isLocal = where !== undefined || isView;
-  return databaseTable(engine, {
+  return databaseTable(duckdb, {
     table,
     system: 'mysql',
     declared,
@@ -88,7 +88,7 @@ async function openTable(
 }
 
 export async function openMysql(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   { where, timeZone }: StoreOptions,
 ): Promise<Store> {
@@ -109,7 +109,7 @@ export async function openMysql(
       async table(wanted) {
         const name = findName(wanted, names);
         const isView = all.some((one) => one.name === name && one.kind === 'view');
-        return name === undefined ? undefined : openTable(engine, session, name, { where, isView }, own);
+        return name === undefined ? undefined : openTable(duckdb, session, name, { where, isView }, own);
       },
       tableNames: () => Promise.resolve(names),
       runner: mysqlRunner(session, queryZone === own.timeZone ? own.setting : settingFor(queryZone)),

@@ -1,7 +1,7 @@
 import type { PostgresSession } from '../../clients/postgres-session.js';
 import { connectPostgres, identifier, literal } from '../../clients/postgres.js';
 import { postgresReadFault } from '../../clients/postgres-errors.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { bareColumn, findName } from '../../schema/columns.js';
 import { unnamedZoneNotices } from '../../schema/time-zone.js';
@@ -27,7 +27,7 @@ function namesOf({ schema, table, visible }: Relation): string[] {
 }
 
 async function openRelation(
-  engine: Engine,
+  duckdb: DuckDb,
   client: PostgresSession,
   relation: Relation,
   { where, isWhole, isCatalogOnly }: StoreOptions,
@@ -60,7 +60,7 @@ async function openRelation(
   const { partitionSql, ...declared } = await readStructure(client, relation, columns);
   // A condition, a view or a policy may take the day of a timestamptz, and must see what other clients see.
   const isLocal = where !== undefined || relation.kind === 'v' || relation.hidesRows;
-  return databaseTable(engine, {
+  return databaseTable(duckdb, {
     ...nameOf(relation),
     system: 'postgres',
     declared,
@@ -121,7 +121,7 @@ async function contentsOf(client: PostgresSession, relations: Relation[]): Retur
   };
 }
 
-export async function openPostgres(engine: Engine, url: string, options: StoreOptions): Promise<Store> {
+export async function openPostgres(duckdb: DuckDb, url: string, options: StoreOptions): Promise<Store> {
   const client = await connectPostgres(url);
   const fail = (error: unknown): never => {
     throw postgresReadFault(error, 'read the catalog');
@@ -138,7 +138,7 @@ export async function openPostgres(engine: Engine, url: string, options: StoreOp
           findName(wanted, names) ??
           findName(wanted.replace(/"((?:[^"]|"")*)"/g, '$1').replaceAll('""', '"'), names);
         const relation = relations.find((candidate) => namesOf(candidate).includes(name ?? ''));
-        return relation && openRelation(engine, client, relation, options, { setting, timeZone }).catch(fail);
+        return relation && openRelation(duckdb, client, relation, options, { setting, timeZone }).catch(fail);
       },
       tableNames: () => Promise.resolve(relations.flatMap((relation) => namesOf(relation).slice(0, 1))),
       runner: postgresRunner(client, queryZone === timeZone ? setting : settingFor(queryZone)),

@@ -3,7 +3,7 @@ import { freshId, runJob } from '../../clients/google/jobs.js';
 import { nameOf, parseName, type Named } from '../../clients/google/names.js';
 import { bigquery } from '../../engines/bigquery/dialect.js';
 import { tablePath } from '../../engines/bigquery/quote.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { histogramTables } from '../../histogram/bigquery.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../../histogram/locate.js';
 import { MANIFEST_COLUMN } from '../../histogram/manifest.js';
@@ -43,14 +43,14 @@ export interface Staying {
 
 /** Opens keytwin's histogram tables where they lie, and any other histogram here. A dry run reads only their manifests. */
 export async function openBigQueryHistograms(
-  engine: Engine,
+  duckdb: DuckDb,
   options: HistogramOptions & ScaleOptions & { dryRun?: boolean },
   writes: Named | undefined,
 ): Promise<{ opened: Opened; staying?: Staying }> {
   const place = histogramLocation(options);
-  if (!/^bq:/i.test(place) && !namesTable(options)) return { opened: await openHistograms(engine, options) };
+  if (!/^bq:/i.test(place) && !namesTable(options)) return { opened: await openHistograms(duckdb, options) };
   async function downloaded(why: string): Promise<{ opened: Opened }> {
-    const opened = await openHistograms(engine, options);
+    const opened = await openHistograms(duckdb, options);
     opened.notices.push(
       `The hashes of ${place} were read into this machine, since ${why}. The twin's rows are still made in BigQuery.`,
     );

@@ -2,7 +2,7 @@
 import { rm } from 'node:fs/promises';
 import type { TableResource } from '../../clients/google/bigquery.js';
 import { LIMITS } from '../../clients/google/limits.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { literal } from '../../engines/duckdb/quote.js';
 
 /** A gzipped file of JSON Lines, and the partitions that its rows fall into. */
@@ -29,7 +29,7 @@ function partitionOf({ timePartitioning: time, rangePartitioning }: TableResourc
 
 /** The shard as it is, or split into several files if it has more partitions than one job may write. */
 export async function* uploadsOf(
-  engine: Engine,
+  duckdb: DuckDb,
   layout: TableResource,
   path: string,
   rows: number,
@@ -37,15 +37,15 @@ export async function* uploadsOf(
   const partition = partitionOf(layout);
   if (partition === undefined) return yield { path, rows, partitions: [] };
   const lines = `read_json_objects(${literal(path)}, format = 'newline_delimited', compression = 'gzip', hive_partitioning = false)`;
-  const all = await engine.rows<{ name: string; size: number }>(
+  const all = await duckdb.rows<{ name: string; size: number }>(
     `SELECT ${partition} AS name, CAST(count(*) AS DOUBLE) AS size FROM ${lines} GROUP BY ALL ORDER BY ALL`,
   );
   for (let first = 0; first < all.length; first += LIMITS.partitionsPerJob) {
     const some = all.slice(first, first + LIMITS.partitionsPerJob);
     const partitions = some.map(({ name }) => name);
-    const part = some.length === all.length ? path : engine.freshPath('shard');
+    const part = some.length === all.length ? path : duckdb.freshPath('shard');
     if (part !== path)
-      await engine.run(
+      await duckdb.run(
         `COPY (SELECT json FROM ${lines} WHERE ${partition} BETWEEN ${literal(partitions[0] ?? '')} AND ${literal(partitions.at(-1) ?? '')})
          TO ${literal(part)} (FORMAT csv, HEADER false, QUOTE '', ESCAPE '', COMPRESSION 'gzip')`,
       );

@@ -1,7 +1,7 @@
 import { JobError } from '../../clients/google/job-errors.js';
 import { nameOf } from '../../clients/google/names.js';
 import { refuseUnable } from '../../engines/abilities.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { FLAVOURS } from '../../engines/portable/flavour.js';
 import { Program } from '../../engines/portable/program.js';
 import { Stages } from '../../engines/portable/stages.js';
@@ -34,7 +34,7 @@ export class Run implements Sink {
   private mayResume = false;
 
   constructor(
-    engine: Engine,
+    duckdb: DuckDb,
     private readonly twins: Twins,
     private readonly options: RunOptions,
     staying: Staying | undefined,
@@ -42,10 +42,10 @@ export class Run implements Sink {
     private readonly jobs: PlannedJob[],
   ) {
     ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
-    this.scratch = new Scratch(twins, engine.report, staying?.states);
-    this.program = new Program(engine, new Stages(FLAVOURS.bigquery, this.scratch.nameStage), {
+    this.scratch = new Scratch(twins, duckdb.report, staying?.states);
+    this.program = new Program(duckdb, new Stages(FLAVOURS.bigquery, this.scratch.nameStage), {
       reachFile: async (path, tuples) => {
-        const { relation, load } = await uploadOf(engine, twins, this.scratch, { path, tuples });
+        const { relation, load } = await uploadOf(duckdb, twins, this.scratch, { path, tuples });
         this.uploads.set(relation, load);
         return relation;
       },

@@ -3,7 +3,7 @@ import { freshId, runJob } from '../../clients/google/jobs.js';
 import { LIMITS } from '../../clients/google/limits.js';
 import { nameOf, type TableRef } from '../../clients/google/names.js';
 import { createLasting, jsonLoad, scratchLike } from '../../clients/google/tables.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
 import { fieldsOf } from '../../schema/bigquery-types.js';
@@ -21,7 +21,7 @@ const MOST_PARTITION_CHANGES = LIMITS.partitionChangesPerDay * 0.8;
 
 /** Loads each twin into scratch tables, shard by shard, from which it is moved into place. */
 export async function openBigQuerySink(
-  engine: Engine,
+  duckdb: DuckDb,
   options: SinkOptions,
   tables: TableName[],
   inputs: string[],
@@ -63,9 +63,9 @@ export async function openBigQuerySink(
     const partitions = new Set<string>();
     let changes = 0;
     const shards = Math.min(MOST_JOBS, shardCount(plan, ROWS_PER_JOB, options.shards));
-    await streamShards(engine, plan, encoding, shards, async (path, rows) => {
+    await streamShards(duckdb, plan, encoding, shards, async (path, rows) => {
       if (rows === 0) return;
-      for await (const upload of uploadsOf(engine, layout, path, rows)) {
+      for await (const upload of uploadsOf(duckdb, layout, path, rows)) {
         for (const name of upload.partitions) partitions.add(name);
         if (partitions.size > LIMITS.partitionsPerTable)
           throw new InputError(

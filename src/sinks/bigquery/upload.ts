@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { freshId, runJob } from '../../clients/google/jobs.js';
 import { jsonLoad } from '../../clients/google/tables.js';
 import { tablePath } from '../../engines/bigquery/quote.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { literal } from '../../engines/duckdb/quote.js';
 import { spelledRows } from '../../engines/portable/inline.js';
 import type { Scratch } from './scratch.js';
@@ -11,13 +11,13 @@ import type { Twins } from './twins.js';
 
 /** A histogram file as a scratch table: its name, and what loads it. */
 export async function uploadOf(
-  engine: Engine,
+  duckdb: DuckDb,
   { api, location }: Twins,
   scratch: Scratch,
   { path, tuples }: { path: string; tuples: number },
 ): Promise<{ relation: string; load: () => Promise<void> }> {
-  const { query, columns } = await spelledRows(engine, path);
-  const { content } = await engine.row<{ content: string | null }>(
+  const { query, columns } = await spelledRows(duckdb, path);
+  const { content } = await duckdb.row<{ content: string | null }>(
     `SELECT CAST(sum(hash(keytwin_row)) AS VARCHAR) AS content FROM (${query}) keytwin_row`,
   );
   const ref = scratch.refFor('histogram', columns, content);
@@ -33,9 +33,9 @@ export async function uploadOf(
     // The files are not cut alike each time, so half a load starts again.
     if (found && Number(found.numRows) !== tuples) await api.deleteTable(ref);
     if (Number((await scratch.create(ref, layout)).numRows) === tuples) return;
-    engine.report({ step: 'loading the histogram', rows: 0 });
-    const folder = engine.freshPath('upload');
-    await engine.run(
+    duckdb.report({ step: 'loading the histogram', rows: 0 });
+    const folder = duckdb.freshPath('upload');
+    await duckdb.run(
       `COPY (${query}) TO ${literal(folder)} (FORMAT json, COMPRESSION 'gzip', FILE_SIZE_BYTES '1GB')`,
     );
     for (const name of await readdir(folder)) {

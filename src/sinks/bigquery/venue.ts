@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import { withBqTable } from '../open.js';
@@ -23,7 +23,7 @@ export function bigQueryOutput(given: RunOptions): RunOptions | undefined {
   return (output ?? outputBqTable) === undefined ? undefined : options;
 }
 
-export function bigQueryVenue(engine: Engine, given: RunOptions): Venue {
+export function bigQueryVenue(duckdb: DuckDb, given: RunOptions): Venue {
   const jobs: PlannedJob[] = [];
   let staying: Staying | undefined;
   let run: Run | undefined;
@@ -36,7 +36,7 @@ export function bigQueryVenue(engine: Engine, given: RunOptions): Venue {
   return {
     jobs,
     async openHistograms(options) {
-      const found = await openBigQueryHistograms(engine, options, outputOf(output(), 1));
+      const found = await openBigQueryHistograms(duckdb, options, outputOf(output(), 1));
       staying = found.staying;
       return found.opened;
     },
@@ -46,7 +46,7 @@ export function bigQueryVenue(engine: Engine, given: RunOptions): Venue {
         throw new InputError(
           `the histogram is in ${staying.location} and the output in ${twins.location}, and a query stays in one location. Choose a dataset in ${staying.location}.`,
         );
-      return (run = new Run(engine, twins, given, staying, jobs));
+      return (run = new Run(duckdb, twins, given, staying, jobs));
     },
     rankKeys: (ranking) => (run as Run).rankKeys(ranking),
   };

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { moveIfFree, moveOver } from '../../disk/durable.js';
 import { entriesOf } from '../../disk/entries.js';
 import { statIfAny } from '../../disk/paths.js';
-import { causeOf, isResourceFault, type Engine } from '../../engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../../engines/duckdb/engine.js';
 import { fileList, literal } from '../../engines/duckdb/quote.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 
@@ -71,7 +71,7 @@ export class Log {
   private readonly folder: string;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     private readonly table: string,
   ) {
     this.folder = join(table, LOG_FOLDER);
@@ -136,7 +136,7 @@ export class Log {
   }
 
   private async ask<Row>(sql: string): Promise<Row[]> {
-    return this.engine.rows<Row>(sql).catch((error: unknown) => {
+    return this.duckdb.rows<Row>(sql).catch((error: unknown) => {
       throw isResourceFault(error) ? error : this.broken(causeOf(error));
     });
   }
@@ -193,7 +193,7 @@ export class Log {
   private async writeCheckpoint(draft: string): Promise<void> {
     const { version } = this;
     const path = join(this.folder, `${padded(version)}.checkpoint.parquet`);
-    const { Count: size } = await this.engine.row<{ Count: bigint }>(
+    const { Count: size } = await this.duckdb.row<{ Count: bigint }>(
       `COPY (FROM ${this.actions()}) TO ${literal(draft)} (FORMAT parquet)`,
     );
     // Another writer's checkpoint of this version serves as well.

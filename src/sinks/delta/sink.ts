@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { systemAt } from '../../clients/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import { splitRows, type Plan } from '../../plan/plan.js';
@@ -24,7 +24,7 @@ interface Lake {
 }
 
 /** Each table is a sub-folder of the output, unless that is a table itself. */
-async function openLake(engine: Engine, options: SinkOptions, names: TableName[]): Promise<Lake> {
+async function openLake(duckdb: DuckDb, options: SinkOptions, names: TableName[]): Promise<Lake> {
   const { output = '-', compression } = options;
   refuseOptions(
     options,
@@ -39,23 +39,23 @@ async function openLake(engine: Engine, options: SinkOptions, names: TableName[]
       `${output} is one Delta table, and there are ${names.length} tables. Give another folder.`,
     );
   const parquet = await fileFormat({ format: 'parquet', compression }, undefined);
-  const staging = await Staging.open(output, engine.janitor);
+  const staging = await Staging.open(output, duckdb.janitor);
   const tables = new Map<string, DeltaTable>();
   for (const name of names.map(fullName))
     tables.set(
       name,
-      await DeltaTable.open(engine, isTable ? output : join(output, fileNameOf(name)), staging.path('')),
+      await DeltaTable.open(duckdb, isTable ? output : join(output, fileNameOf(name)), staging.path('')),
     );
   return {
     parquet,
     tableOf: (name) => tables.get(fullName(name)) as DeltaTable,
-    freshPath: () => staging.path(engine.freshName('part')),
+    freshPath: () => staging.path(duckdb.freshName('part')),
   };
 }
 
 /** Every table's files are made before the first is committed. */
-export async function openDeltaSink(engine: Engine, options: SinkOptions, names: TableName[]): Promise<Sink> {
-  const lake = await openLake(engine, options, names);
+export async function openDeltaSink(duckdb: DuckDb, options: SinkOptions, names: TableName[]): Promise<Sink> {
+  const lake = await openLake(duckdb, options, names);
   for (const table of names.map((name) => lake.tableOf(name))) {
     if (table.hadRows && options.overwrite) await table.replaceable();
   }
@@ -69,7 +69,7 @@ export async function openDeltaSink(engine: Engine, options: SinkOptions, names:
       }),
     );
     const paths = files.map(({ path }) => path);
-    await writeShards(engine, plan, await deltaEncoding(plan, lake.parquet, notices), paths);
+    await writeShards(duckdb, plan, await deltaEncoding(plan, lake.parquet, notices), paths);
     return files;
   }
 
@@ -97,13 +97,13 @@ export async function openDeltaSink(engine: Engine, options: SinkOptions, names:
 
 /** A commit for each table and batch, whose `txn` action tells a later run that it was made. */
 export async function openDeltaFeed(
-  engine: Engine,
+  duckdb: DuckDb,
   output: string,
   options: FeedOptions,
   names: TableName[],
   { id, isResumed }: Writer,
 ): Promise<Feed> {
-  const lake = await openLake(engine, { ...options, output }, names);
+  const lake = await openLake(duckdb, { ...options, output }, names);
   const application = id && `keytwin-${id}`;
   const isReplacing = options.overwrite && !isResumed;
   if (isReplacing) for (const name of names) await lake.tableOf(name).replaceable();

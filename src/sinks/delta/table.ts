@@ -3,7 +3,7 @@ import { mkdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { moveOver } from '../../disk/durable.js';
 import { entriesOf } from '../../disk/entries.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 import { listed } from '../../errors/wording.js';
 import type { Plan } from '../../plan/plan.js';
@@ -38,17 +38,17 @@ export class DeltaTable {
   private state?: State;
 
   private constructor(
-    engine: Engine,
+    duckdb: DuckDb,
     readonly folder: string,
     /** A folder on the same file system. */
     private readonly scratch: string,
   ) {
-    this.log = new Log(engine, folder);
+    this.log = new Log(duckdb, folder);
   }
 
   /** Fails unless the folder is free, or is a table that keytwin can write to. */
-  static async open(engine: Engine, folder: string, scratch: string): Promise<DeltaTable> {
-    const table = new DeltaTable(engine, folder, scratch);
+  static async open(duckdb: DuckDb, folder: string, scratch: string): Promise<DeltaTable> {
+    const table = new DeltaTable(duckdb, folder, scratch);
     await table.refresh();
     // A run that died before its first commit leaves files that no log names.
     const stray = (await entriesOf(folder)).find((name) => name !== LOG_FOLDER && !OWN_FILE.test(name));

@@ -4,7 +4,7 @@ import { moveIfFree } from '../../disk/durable.js';
 import { entriesOf } from '../../disk/entries.js';
 import { fileNameOf, namesFolder } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 import { fullName, type TableName } from '../../schema/types.js';
 import type { Feed, FeedOptions, Outlet, Writer } from '../feed.js';
@@ -17,7 +17,7 @@ const BATCH_FILE = /^batch-\d{10,}\.[a-z.]+$/;
 const MARK = /^\.stream-.*\.keytwin$/;
 
 /** The files to remove before a new stream starts. Fails if the folder is taken. */
-async function clearance(engine: Engine, folder: string, overwrite = false): Promise<string[]> {
+async function clearance(duckdb: DuckDb, folder: string, overwrite = false): Promise<string[]> {
   const names = await entriesOf(folder);
   const isStreamed = names.some((name) => MARK.test(name));
   for (const name of names.filter((one) => !MARK.test(one))) {
@@ -25,7 +25,7 @@ async function clearance(engine: Engine, folder: string, overwrite = false): Pro
       throw new InputError(
         `${folder} has files already. Choose another output, replace them with --overwrite, or go on with their --checkpoint.`,
       );
-    if (!(isStreamed && BATCH_FILE.test(name)) && !(await isReplaceable(engine, join(folder, name))))
+    if (!(isStreamed && BATCH_FILE.test(name)) && !(await isReplaceable(duckdb, join(folder, name))))
       throw new InputError(
         `keytwin did not write ${join(folder, name)}, so --overwrite leaves it alone. Move it, or choose another output.`,
       );
@@ -36,7 +36,7 @@ async function clearance(engine: Engine, folder: string, overwrite = false): Pro
 
 /** A file for each table and batch. It appears whole, under a name that sorts in the order of the batches. */
 export async function openFileFeed(
-  engine: Engine,
+  duckdb: DuckDb,
   output: string,
   options: FeedOptions,
   tables: TableName[],
@@ -50,14 +50,14 @@ export async function openFileFeed(
   const folderOf = (table: TableName): string => join(output, fileNameOf(fullName(table)));
   const mark = `.stream-${id}.keytwin`;
   for (const folder of tables.map(folderOf)) {
-    if (!isResumed) await clearance(engine, folder, options.overwrite);
+    if (!isResumed) await clearance(duckdb, folder, options.overwrite);
     else if (!(await entriesOf(folder)).includes(mark))
       throw new InputError(
         `the checkpoint is of a stream whose files are not in ${folder}. Give that output, or a new checkpoint.`,
       );
   }
-  const staging = await Staging.open(output, engine.janitor);
-  const freshPath = (): string => staging.path(engine.freshName('part'));
+  const staging = await Staging.open(output, duckdb.janitor);
+  const freshPath = (): string => staging.path(duckdb.freshName('part'));
   const notices: string[] = [];
   const outlets: Outlet[] = [];
 
@@ -71,7 +71,7 @@ export async function openFileFeed(
           freshPath,
         });
       for (const { place } of isResumed ? [] : outlets) {
-        for (const path of await clearance(engine, place, options.overwrite)) await rm(path);
+        for (const path of await clearance(duckdb, place, options.overwrite)) await rm(path);
         await onPath('write to', place, () => mkdir(place, { recursive: true }));
         await onPath('write to', place, () => writeFile(join(place, mark), ''));
       }

@@ -1,5 +1,5 @@
 import { systemAt } from '../../clients/url.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import type { TableName } from '../../schema/types.js';
@@ -15,7 +15,7 @@ export const FORMAT_OPTIONS = [
 
 /** Checks a stream's output before any row is made. A client loads only if it is the output. */
 export async function openFeed(
-  engine: Engine,
+  duckdb: DuckDb,
   output: string,
   options: FeedOptions,
   tables: TableName[],
@@ -30,15 +30,15 @@ export async function openFeed(
   const system = systemAt(output);
   if (system === 'file') {
     if (options.format === 'delta')
-      return (await import('../delta/sink.js')).openDeltaFeed(engine, output, options, tables, writer);
+      return (await import('../delta/sink.js')).openDeltaFeed(duckdb, output, options, tables, writer);
     return output === '-'
       ? (await import('./standard-output.js')).openStandardOutput(options, tables)
-      : (await import('./files.js')).openFileFeed(engine, output, options, tables, writer);
+      : (await import('./files.js')).openFileFeed(duckdb, output, options, tables, writer);
   }
   refuseOptions(options, FORMAT_OPTIONS, 'is for files, and the output is a database');
   const database =
     system === 'postgres'
-      ? await (await import('../postgres/feed.js')).postgresDatabase(engine, output, options, tables)
-      : await (await import('../mysql/feed.js')).mysqlDatabase(engine, output, options, tables);
+      ? await (await import('../postgres/feed.js')).postgresDatabase(duckdb, output, options, tables)
+      : await (await import('../mysql/feed.js')).mysqlDatabase(duckdb, output, options, tables);
   return (await import('./database.js')).openDatabaseFeed(database, writer);
 }

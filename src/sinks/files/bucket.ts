@@ -2,7 +2,7 @@ import { writeFile } from 'node:fs/promises';
 import { extname, posix, sep } from 'node:path';
 import { digestOf } from '../../clients/google/jobs.js';
 import { openBucket } from '../../clients/google/storage.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName, type TableName } from '../../schema/types.js';
@@ -20,7 +20,7 @@ import { firstLineIn, MARK, occupantsIn, sharedBucket } from './shared-bucket.js
  * bucket has no rename. A later run removes what a killed one left hidden.
  */
 export async function openBucketSink(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   options: SinkOptions,
   tables: TableName[],
@@ -29,7 +29,7 @@ export async function openBucketSink(
   const layout = await layoutFor(options, name, name.endsWith('/') || extname(name) === '', tables.length);
   const folder = `${posix.normalize(layout.folder)}/`.replace(/^\.\/$|(?<=\/)\/$/, '');
   const part = partOf(options);
-  if (part) return partSink(engine, sharedBucket(engine, bucket, folder, layout), layout, part, options);
+  if (part) return partSink(duckdb, sharedBucket(duckdb, bucket, folder, layout), layout, part, options);
   const hidden = (table: string): string => `${folder}_keytwin_partial_${digestOf(layout.stem(table))}/`;
 
   async function toReplace(): Promise<string[]> {
@@ -78,7 +78,7 @@ export async function openBucketSink(
         const names = layout.files(plan).map((file) => folder + file.replaceAll(sep, '/'));
         const waiting = [...names];
         await streamShards(
-          engine,
+          duckdb,
           plan,
           await fileEncoding(plan, layout.format, notices),
           names.length,
@@ -93,7 +93,7 @@ export async function openBucketSink(
       if (layout.isFolder) {
         const { name: script } = await scriptName(plans, (one) => firstLineIn(bucket, folder + one));
         const { text, notices: lacking } = await schemaScript(plans, options.dialect);
-        const [path, from] = [engine.freshPath('sql'), `${hidden(fullName(plans[0] as Plan))}schema`];
+        const [path, from] = [duckdb.freshPath('sql'), `${hidden(fullName(plans[0] as Plan))}schema`];
         await writeFile(path, text);
         await bucket.upload(path, from, MARK);
         moves.push({ from, to: folder + script });

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { open, readFile, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { firstLineOf, statIfAny } from '../../disk/paths.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { fileList } from '../../engines/duckdb/quote.js';
 import { readMetadata } from '../../histogram/file.js';
 import { TWIN_MARK } from '../sink.js';
@@ -57,16 +57,16 @@ export async function runOf(path: string): Promise<string | undefined> {
 }
 
 /** Whether `--overwrite` may remove this file: keytwin wrote it as a twin, or it holds nothing. */
-export async function isReplaceable(engine: Engine, path: string): Promise<boolean> {
+export async function isReplaceable(duckdb: DuckDb, path: string): Promise<boolean> {
   const stats = await statIfAny(path);
   if (!stats?.isFile()) return false;
   if (stats.size === 0 || isReceipt(path) || (await runOf(path)) !== undefined) return true;
   const receipt = join(dirname(path), receiptFor(basename(path)));
   if ((await statIfAny(receipt)) && (await readFile(receipt, 'utf8')).includes(await fingerprint(path)))
     return true;
-  if ((await readMetadata(engine, path, TWIN_MARK)) === undefined) return false;
+  if ((await readMetadata(duckdb, path, TWIN_MARK)) === undefined) return false;
   // Arrow carries a file's metadata over when it writes the rows again, perhaps with others. DuckDB never does.
-  const { created_by: writer } = await engine.row<{ created_by: string | null }>(
+  const { created_by: writer } = await duckdb.row<{ created_by: string | null }>(
     `SELECT created_by FROM parquet_file_metadata(${fileList([path])})`,
   );
   return writer?.startsWith('DuckDB') ?? false;

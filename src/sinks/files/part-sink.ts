@@ -1,5 +1,5 @@
 import { writeFile } from 'node:fs/promises';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
 import type { Plan } from '../../plan/plan.js';
@@ -74,7 +74,7 @@ async function survey(
 
 /** Writes one part's files, beside those of the other parts. Run again, it makes only those that are missing. */
 export function partSink(
-  engine: Engine,
+  duckdb: DuckDb,
   place: SharedPlace,
   layout: Layout,
   part: Part,
@@ -94,7 +94,7 @@ export function partSink(
       );
     const encoding = await fileEncoding(plan, layout.format, notices);
     if (drafts.some(Boolean))
-      await writeShards(engine, plan, encoding, drafts, (path, index) =>
+      await writeShards(duckdb, plan, encoding, drafts, (path, index) =>
         place.put(path, names[index] ?? '', run),
       );
     const shards = splitRows(plan.rows, names.length).filter((_, index) => isOwn(index));
@@ -116,7 +116,7 @@ export function partSink(
   return {
     notices,
     async write(plans) {
-      const run = await runIdOf(engine, plans, layout.format);
+      const run = await runIdOf(duckdb, plans, layout.format);
       const tables = plans.map((plan): Table => {
         const names = layout.files(plan);
         return { plan, names, isOwn: (index) => isInPart(part, index, names.length) };

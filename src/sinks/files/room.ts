@@ -1,5 +1,5 @@
 import { rm, stat } from 'node:fs/promises';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
 import { freeBytes, gigabytes } from '../../disk/space.js';
@@ -15,13 +15,13 @@ const SAMPLE_ROWS = 20_000;
 const SURE_SHARE = 0.5;
 
 /** Bytes that the table's files are sure to pass. */
-async function leastBytes(engine: Engine, plan: Plan, encoding: Encoding, file: FileFormat): Promise<number> {
+async function leastBytes(duckdb: DuckDb, plan: Plan, encoding: Encoding, file: FileFormat): Promise<number> {
   const { rows } = plan;
   // A histogram's rows have no sample short of sorting them all. In plain text, each value at least ends in a sign.
   if (plan.source.kind !== 'range')
     return file.compression === 'none' && file.format !== 'parquet' ? rows * plan.columns.length : 0;
-  const path = engine.freshPath('sample');
-  await writeShards(engine, { ...plan, rows: SAMPLE_ROWS }, encoding, [path]);
+  const path = duckdb.freshPath('sample');
+  await writeShards(duckdb, { ...plan, rows: SAMPLE_ROWS }, encoding, [path]);
   const { size } = await stat(path);
   await rm(path);
   return (SURE_SHARE * size * rows) / SAMPLE_ROWS;
@@ -29,7 +29,7 @@ async function leastBytes(engine: Engine, plan: Plan, encoding: Encoding, file: 
 
 /** Refuses at once a table that the disk of `folder` cannot hold. */
 export async function checkRoom(
-  engine: Engine,
+  duckdb: DuckDb,
   plan: Plan,
   encoding: Encoding,
   file: FileFormat,
@@ -38,7 +38,7 @@ export async function checkRoom(
   const [free, { rows, columns }] = [await freeBytes(folder), plan];
   const ample = rows * columns.reduce((sum, { meanWidth = 0 }) => sum + meanWidth + AMPLE_BYTES, 0);
   if (rows < 10 * SAMPLE_ROWS || ample < free) return;
-  const least = await leastBytes(engine, plan, encoding, file);
+  const least = await leastBytes(duckdb, plan, encoding, file);
   if (least > free)
     throw new InputError(
       `the ${counted(rows, 'row')} of ${fullName(plan)} need more than ${gigabytes(least)}, and the output's disk has ` +

@@ -1,7 +1,7 @@
 import { rm } from 'node:fs/promises';
 import { sep } from 'node:path';
 import type { Bucket, StoredObject } from '../../clients/google/storage.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { TWIN_MARK } from '../sink.js';
 import type { Layout } from './layout.js';
 import type { SharedPlace } from './part-sink.js';
@@ -25,7 +25,7 @@ export async function firstLineIn(bucket: Bucket, name: string): Promise<string 
 }
 
 /** An object appears whole, so each shard is uploaded to its place as soon as it is made. */
-export function sharedBucket(engine: Engine, bucket: Bucket, folder: string, layout: Layout): SharedPlace {
+export function sharedBucket(duckdb: DuckDb, bucket: Bucket, folder: string, layout: Layout): SharedPlace {
   const objectOf = (name: string): string => folder + name.replaceAll(sep, '/');
   const listed = new Map<string, StoredObject['metadata']>();
   return {
@@ -41,7 +41,7 @@ export function sharedBucket(engine: Engine, bucket: Bucket, folder: string, lay
       return Promise.resolve(typeof run === 'string' ? { run } : keytwin === TWIN_MARK ? 'twin' : 'foreign');
     },
     firstLineOf: (name) => firstLineIn(bucket, objectOf(name)),
-    draftOf: () => Promise.resolve(engine.freshPath('shard')),
+    draftOf: () => Promise.resolve(duckdb.freshPath('shard')),
     async put(draft, name, run) {
       await bucket.upload(draft, objectOf(name), { ...MARK, ...(run !== undefined && { keytwinRun: run }) });
       await rm(draft);

@@ -4,15 +4,15 @@ import { dirname, join } from 'node:path';
 import { entriesOf } from '../../disk/entries.js';
 import { firstLineOf, statIfAny } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { onPath } from '../../errors/input-error.js';
 import type { Layout } from './layout.js';
 import { isReceipt, isReplaceable, runOf, shardReceipt, shardReceiptFor } from './ownership.js';
 import type { SharedPlace } from './part-sink.js';
 
 /** A part's files are staged, and move in together. A shard's receipt goes first, so no shard is seen without it. */
-export async function sharedFolder(engine: Engine, layout: Layout): Promise<SharedPlace> {
-  const staging = await Staging.open(layout.folder, engine.janitor);
+export async function sharedFolder(duckdb: DuckDb, layout: Layout): Promise<SharedPlace> {
+  const staging = await Staging.open(layout.folder, duckdb.janitor);
   const pathOf = (name: string): string => join(layout.folder, name);
   const staged: string[] = [];
   return {
@@ -32,7 +32,7 @@ export async function sharedFolder(engine: Engine, layout: Layout): Promise<Shar
       try {
         const run = await runOf(path);
         if (run !== undefined) return { run };
-        if (await isReplaceable(engine, path)) return 'twin';
+        if (await isReplaceable(duckdb, path)) return 'twin';
       } catch (error) {
         if (await statIfAny(path)) throw error;
       }

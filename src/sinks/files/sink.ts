@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { entriesOf } from '../../disk/entries.js';
 import { firstLineOf, namesFolder, statIfAny } from '../../disk/paths.js';
 import { Staging } from '../../disk/staging.js';
-import { isResourceFault, type Engine } from '../../engines/duckdb/engine.js';
+import { isResourceFault, type DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError, onPath } from '../../errors/input-error.js';
 import { counted } from '../../errors/wording.js';
 import type { Plan } from '../../plan/plan.js';
@@ -28,7 +28,7 @@ const FEWEST_ROWS_TO_KEEP = 100_000;
 
 /** The entries to replace. Fails if the output is taken, or holds anything that keytwin did not write. */
 async function clearance(
-  engine: Engine,
+  duckdb: DuckDb,
   layout: Layout,
   table: string,
   overwrite: boolean,
@@ -42,7 +42,7 @@ async function clearance(
       throw new InputError(`${path} exists already. Choose another output, or replace it with --overwrite.`);
     }
     for (const file of files) {
-      if (await isReplaceable(engine, file)) continue;
+      if (await isReplaceable(duckdb, file)) continue;
       throw new InputError(
         `${file} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
       );
@@ -51,7 +51,7 @@ async function clearance(
   return occupants;
 }
 
-async function standardOutput(engine: Engine, options: SinkOptions, tables: TableName[]): Promise<Sink> {
+async function standardOutput(duckdb: DuckDb, options: SinkOptions, tables: TableName[]): Promise<Sink> {
   if (tables.length > 1)
     throw new InputError(
       `standard output takes one table, and there are ${tables.length}. Name one histogram or table.`,
@@ -66,7 +66,7 @@ async function standardOutput(engine: Engine, options: SinkOptions, tables: Tabl
         const pieces = ['parquet', 'avro'].includes(format.format)
           ? 1
           : shardCount(plan, ROWS_PER_PIECE, options.shards);
-        await streamShards(engine, plan, encoding, pieces, printFile);
+        await streamShards(duckdb, plan, encoding, pieces, printFile);
       }
       return plans.map((plan) => ({ table: fullName(plan), rows: plan.rows, files: [] }));
     },
@@ -78,12 +78,12 @@ async function standardOutput(engine: Engine, options: SinkOptions, tables: Tabl
 type ShardWriter = (plan: Plan, layout: Layout, paths: string[]) => Promise<void>;
 
 export async function openFileSink(
-  engine: Engine,
+  duckdb: DuckDb,
   options: SinkOptions,
   tables: TableName[],
   writer?: ShardWriter,
 ): Promise<Sink> {
-  if (options.output === '-') return standardOutput(engine, options, tables);
+  if (options.output === '-') return standardOutput(duckdb, options, tables);
   const path = options.output ?? options.outputPrefix ?? '';
   const layout = await layoutFor(
     options,
@@ -92,23 +92,23 @@ export async function openFileSink(
     tables.length,
   );
   const part = partOf(options);
-  if (part) return partSink(engine, await sharedFolder(engine, layout), layout, part, options);
+  if (part) return partSink(duckdb, await sharedFolder(duckdb, layout), layout, part, options);
 
   async function toReplace(): Promise<string[]> {
     const found: string[] = [];
     for (const table of tables)
-      found.push(...(await clearance(engine, layout, fullName(table), options.overwrite ?? false)));
+      found.push(...(await clearance(duckdb, layout, fullName(table), options.overwrite ?? false)));
     return found;
   }
   await toReplace();
-  const staging = await Staging.open(layout.folder, engine.janitor);
+  const staging = await Staging.open(layout.folder, duckdb.janitor);
   const notices: string[] = [];
 
   /** Undefined for a run that is too short to resume. */
   async function keptFor(plans: Plan[]): Promise<KeptShards | undefined> {
     const isLong = plans.reduce((sum, { rows }) => sum + rows, 0) >= FEWEST_ROWS_TO_KEEP;
     if (writer || !isLong || plans.flatMap((plan) => layout.files(plan)).length < 2) return undefined;
-    const run = await runIdOf(engine, plans, [layout.format, options.shards]);
+    const run = await runIdOf(duckdb, plans, [layout.format, options.shards]);
     const kept = new KeptShards(
       layout.folder,
       plans.map((plan) => layout.stem(fullName(plan))),
@@ -126,9 +126,9 @@ export async function openFileSink(
     const restored = paths.length - missing.filter(Boolean).length;
     if (restored > 0)
       notices.push(`Resumed ${fullName(plan)} with ${restored} of ${counted(paths.length, 'shard')} done.`);
-    else await checkRoom(engine, plan, encoding, layout.format, staging.path(''));
+    else await checkRoom(duckdb, plan, encoding, layout.format, staging.path(''));
     if (restored < paths.length)
-      await writeShards(engine, plan, encoding, missing, async (path, shard) =>
+      await writeShards(duckdb, plan, encoding, missing, async (path, shard) =>
         kept?.keep(table, shard, path),
       );
   }

@@ -1,6 +1,6 @@
 import { connectMysql, literal } from '../../clients/mysql.js';
 import { mysqlFault } from '../../clients/mysql-errors.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError } from '../../errors/input-error.js';
 import { listed } from '../../errors/wording.js';
 import { fullName, type TableName } from '../../schema/types.js';
@@ -12,7 +12,7 @@ import { openMysqlSink } from './sink.js';
 import { survey } from './target.js';
 
 export async function mysqlDatabase(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   { overwrite }: FeedOptions,
   tables: TableName[],
@@ -25,7 +25,7 @@ export async function mysqlDatabase(
     literal,
     run: async (sql) => (await session.run(sql)).affectedRows,
     rows: (sql) => session.rows(sql),
-    openSink: () => openMysqlSink(engine, url, { overwrite }, tables, 'stream'),
+    openSink: () => openMysqlSink(duckdb, url, { overwrite }, tables, 'stream'),
     async survey() {
       const fragile = await withoutTransactions(session, tables.map(fullName));
       if (fragile.length > 0)

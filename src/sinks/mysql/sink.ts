@@ -1,7 +1,7 @@
 import { connectMysql, identifier, literal, type MysqlSession } from '../../clients/mysql.js';
 import { mysqlFault } from '../../clients/mysql-errors.js';
 import { undoOnSignal } from '../../disk/interrupts.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { InputError, messageOf } from '../../errors/input-error.js';
 import type { Plan } from '../../plan/plan.js';
 import { timeZoneNotices } from '../../readers/mysql/time-zone.js';
@@ -39,7 +39,7 @@ class Load {
   isPublishing = false;
 
   constructor(
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     private readonly session: MysqlSession,
     private readonly found: Survey,
     private readonly shards: number | undefined,
@@ -59,7 +59,7 @@ class Load {
   private async fill(plan: Plan, name: string): Promise<void> {
     const loader = await loaderFor(this.session);
     const count = shardCount(plan, ROWS_PER_LOAD, this.shards);
-    await streamShards(this.engine, plan, loader.encoding, count, (path, rows) =>
+    await streamShards(this.duckdb, plan, loader.encoding, count, (path, rows) =>
       loader.load(plan, name, path, rows),
     );
   }
@@ -203,7 +203,7 @@ function isRefusal(error: unknown): boolean {
 }
 
 export async function openMysqlSink(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   options: SinkOptions,
   tables: TableName[],
@@ -214,7 +214,7 @@ export async function openMysqlSink(
     await session.close();
     throw mysqlFault(error, 'write to the database');
   });
-  const load = new Load(engine, session, found, options.shards, purpose);
+  const load = new Load(duckdb, session, found, options.shards, purpose);
   return {
     notices: load.notices,
     boundsOf: (table) => found.existing.get(fullName(table))?.bounds,

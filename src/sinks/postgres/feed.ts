@@ -1,6 +1,6 @@
 import { connectPostgres, literal } from '../../clients/postgres.js';
 import { postgresFault } from '../../clients/postgres-errors.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import type { Plan } from '../../plan/plan.js';
 import type { TableName } from '../../schema/types.js';
 import type { FeedOptions } from '../feed.js';
@@ -13,13 +13,13 @@ import { openPostgresSink } from './sink.js';
 import { survey } from './target.js';
 
 export async function postgresDatabase(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   { overwrite }: FeedOptions,
   tables: TableName[],
 ): Promise<Database> {
   const client = await connectPostgres(url);
-  const loader = new Loader(client, engine, undefined);
+  const loader = new Loader(client, duckdb, undefined);
   let schema = '';
 
   async function advance(plans: Plan[]): Promise<void> {
@@ -35,7 +35,7 @@ export async function postgresDatabase(
     begin: () => client.begin(),
     run: async (sql) => (await client.query(sql)).rowCount ?? 0,
     rows: async (text) => (await client.query<unknown[]>({ text, rowMode: 'array' })).rows,
-    openSink: () => openPostgresSink(engine, url, { overwrite }, tables, 'stream'),
+    openSink: () => openPostgresSink(duckdb, url, { overwrite }, tables, 'stream'),
     async survey() {
       await client.begin();
       const found = await survey(client, tables, false, 'append');

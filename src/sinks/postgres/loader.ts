@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import type { PostgresSession } from '../../clients/postgres-session.js';
 import { identifier } from '../../clients/postgres.js';
 import { isRefusal, reasonOf } from '../../clients/postgres-errors.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import type { Plan } from '../../plan/plan.js';
 import { ROWS_PER_LOAD } from '../database.js';
 import { shardCount, streamShards } from '../shards.js';
@@ -16,7 +16,7 @@ export function columnList({ columns }: Plan): string {
 export class Loader {
   constructor(
     readonly client: PostgresSession,
-    private readonly engine: Engine,
+    private readonly duckdb: DuckDb,
     private readonly shards: number | undefined,
   ) {}
 
@@ -57,7 +57,7 @@ export class Loader {
     }
     let started: Promise<void> | undefined;
     await streamShards(
-      this.engine,
+      this.duckdb,
       plan,
       copyEncoding(plan.columns.length),
       shardCount(plan, ROWS_PER_LOAD, this.shards),

@@ -1,6 +1,6 @@
 import { connectPostgres, literal } from '../../clients/postgres.js';
 import { postgresFault } from '../../clients/postgres-errors.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import type { Plan } from '../../plan/plan.js';
 import { readTimeZone, timeZoneNotices } from '../../readers/postgres/time-zone.js';
 import { leftOutNotices } from '../../schema/structure.js';
@@ -76,7 +76,7 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
 
 /** Loads all the tables in one transaction, so a run that fails or is killed leaves the database as it was. */
 export async function openPostgresSink(
-  engine: Engine,
+  duckdb: DuckDb,
   url: string,
   options: SinkOptions,
   tables: TableName[],
@@ -91,7 +91,7 @@ export async function openPostgresSink(
       throw postgresFault(error, 'write to the database');
     });
   const { schema, replaced, existing } = found;
-  const loader = new Loader(client, engine, options.shards);
+  const loader = new Loader(client, duckdb, options.shards);
   const notices = [...found.notices];
 
   return {

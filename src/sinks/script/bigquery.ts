@@ -1,7 +1,7 @@
 import { LIMITS } from '../../clients/google/limits.js';
 import { nameOf } from '../../clients/google/names.js';
 import { identifier } from '../../engines/bigquery/quote.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { tableIn } from '../bigquery/destination.js';
 import { openBigQueryHistograms } from '../bigquery/histograms.js';
 import { twinLabels } from '../bigquery/labels.js';
@@ -18,12 +18,12 @@ function filled(create: string, table: string, selects: string[]): string[] {
   );
 }
 
-export function bigQueryPrinter(engine: Engine, options: RunOptions): Printer {
+export function bigQueryPrinter(duckdb: DuckDb, options: RunOptions): Printer {
   const output = bigQueryOutput(options);
   if (!output) refuseOptions(options, ['shards'], 'splits the writing of a table, and no output is named');
   return {
     async openHistograms(program, given) {
-      const { opened, staying } = await openBigQueryHistograms(engine, given, output && outputOf(output, 1));
+      const { opened, staying } = await openBigQueryHistograms(duckdb, given, output && outputOf(output, 1));
       if (staying) program.reads(staying.histograms, staying.store);
       return opened;
     },

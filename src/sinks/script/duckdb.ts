@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { tableIdFor } from '../../clients/google/names.js';
 import { formatNamed } from '../../disk/formats.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { fileList, identifier, literal } from '../../engines/duckdb/quote.js';
 import type { RowQuery } from '../../engines/portable/rows.js';
 import { unionOf } from '../../engines/portable/stages.js';
@@ -81,12 +81,12 @@ async function fileWriter(options: RunOptions, output: string, tables: TableName
   };
 }
 
-export function duckdbPrinter(engine: Engine, options: RunOptions): Printer {
+export function duckdbPrinter(duckdb: DuckDb, options: RunOptions): Printer {
   refuseOptions(options, ['outputBqTable', 'shards'], 'is not for a DuckDB script');
   const { output } = options;
   if (output !== undefined) refuseOptions(options, ['outputTable'], 'names an output, and so does -o');
   return {
-    openHistograms: (_, given) => openHistograms(engine, given),
+    openHistograms: (_, given) => openHistograms(duckdb, given),
     file: (path) => rowsOf({ path }),
     settings: ["SET TimeZone = 'UTC'", "SET Calendar = 'gregorian'"],
     needs: "It needs TimeZone = 'UTC'.",

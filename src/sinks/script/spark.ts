@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import type { RowQuery } from '../../engines/portable/rows.js';
 import { catalogParts } from '../../engines/spark/places.js';
 import { SESSION_SETTINGS } from '../../engines/spark/settings.js';
@@ -18,7 +18,7 @@ import { fullName } from '../../schema/types.js';
 import { digestOf } from '../../clients/google/jobs.js';
 import type { Printer } from './printer.js';
 
-export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOptions): Printer {
+export function sparkPrinter(duckdb: DuckDb, options: RunOptions & HistogramOptions): Printer {
   const output = sparkOutput(options);
   // Spark starts only to read the manifests of histograms that lie there.
   if (!liesInSpark(options))
@@ -28,7 +28,7 @@ export function sparkPrinter(engine: Engine, options: RunOptions & HistogramOpti
   const { histogram, histogramTable } = options;
   const run = digestOf(histogram, histogramTable, output, options.outputTable);
   return {
-    openHistograms: (program, given) => openSparkHistograms(engine, program, spark, given),
+    openHistograms: (program, given) => openSparkHistograms(duckdb, program, spark, given),
     file: parquetRelation,
     settings: [
       ...[...SESSION_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),

@@ -1,6 +1,6 @@
 import { dirname, sep } from 'node:path';
 import { refuseUnable } from '../../engines/abilities.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { chosenEngine } from '../../engines/options.js';
 import { FLAVOURS } from '../../engines/portable/flavour.js';
 import { inlineRows, MOST_INLINE } from '../../engines/portable/inline.js';
@@ -29,7 +29,7 @@ export interface SqlResult {
   notices: string[];
 }
 
-const PRINTERS: Record<EngineName, (engine: Engine, options: RunOptions) => Printer> = {
+const PRINTERS: Record<EngineName, (duckdb: DuckDb, options: RunOptions) => Printer> = {
   duckdb: duckdbPrinter,
   spark: sparkPrinter,
   bigquery: bigQueryPrinter,
@@ -80,16 +80,16 @@ function constraintNotices(plans: Plan[]): string[] {
 }
 
 /** A venue that prints the statements for another to run. `script` has them once its sink is written. */
-function scriptVenue(engine: Engine, options: RunOptions & ScriptOptions, script: { sql: string }): Venue {
+function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script: { sql: string }): Venue {
   const name = chosenEngine(options);
   refuseOptions(options, NOT_PRINTED, 'is not for a script');
   if (options.select) refuseOptions(options, OUTPUT, 'is for an output, and --select writes none');
-  const printer = PRINTERS[name](engine, options);
+  const printer = PRINTERS[name](duckdb, options);
   const stages = new Stages(FLAVOURS[name]);
-  const program = new Program(engine, stages, {
+  const program = new Program(duckdb, stages, {
     async reachFile(path, tuples) {
       // A file in the engine's scratch folder is gone before the script runs.
-      if (printer.file && !path.startsWith(dirname(engine.freshPath('')) + sep))
+      if (printer.file && !path.startsWith(dirname(duckdb.freshPath('')) + sep))
         return stages.add({
           stem: 'histogram',
           columns: [],
@@ -104,7 +104,7 @@ function scriptVenue(engine: Engine, options: RunOptions & ScriptOptions, script
       return stages.add({
         stem: 'histogram',
         columns: [],
-        selects: [await inlineRows(engine, stages.flavour, path)],
+        selects: [await inlineRows(duckdb, stages.flavour, path)],
         rows: tuples,
       });
     },
@@ -166,8 +166,8 @@ export async function scriptOf<Options extends RunOptions>(
 ): Promise<SqlResult> {
   checkOptions({ select: flag.optional() }, { select });
   const script = { sql: '' };
-  const { notices } = await command(options as Options, (engine) =>
-    Promise.resolve(scriptVenue(engine, { ...options, select }, script)),
+  const { notices } = await command(options as Options, (duckdb) =>
+    Promise.resolve(scriptVenue(duckdb, { ...options, select }, script)),
   );
   return { sql: script.sql, notices };
 }

@@ -30,7 +30,7 @@ export async function openLocalSink(
   options: SinkOptions,
   tables: TableName[],
 ): Promise<Sink> {
-  const { engine } = writer;
+  const { duckdb } = writer;
   const path = options.output ?? options.outputPrefix ?? '';
   const isFolder = options.output !== undefined && (await namesFolder(path));
   const { folder, format } = await layoutFor(options, path, isFolder, tables.length);
@@ -40,12 +40,12 @@ export async function openLocalSink(
     const { using, query } = await sparkEncoding(plan, format, []);
     // Tasks may still write when a run is stopped, so Spark removes the folder again as it ends.
     await (await writer.spark()).removeAtEnd(dirname(work.path('')));
-    const into = work.path(engine.freshName('table'));
+    const into = work.path(duckdb.freshName('table'));
     await writer.write(plan, tasks, (rows) => intoFolder(into, using, query(rows)));
     return partsIn(into);
   }
 
-  const sink = await openFileSink(engine, options, tables, async (plan, _, paths) => {
+  const sink = await openFileSink(duckdb, options, tables, async (plan, _, paths) => {
     const parts = await writeParts(plan, paths.length);
     const isShort = plan.source.kind === 'range' && parts.size < Math.min(plan.rows, paths.length);
     if (isShort || parts.size === 0)
@@ -58,7 +58,7 @@ export async function openLocalSink(
       await (part === undefined ? copyFile(empty ?? '', to) : rename(part, to));
     }
   });
-  const work = await Staging.open(folder, engine.janitor);
+  const work = await Staging.open(folder, duckdb.janitor);
   writer.keep = { folder: work.path('') };
   return checked(sink, (plan) => sparkEncoding(plan, format, sink.notices));
 }

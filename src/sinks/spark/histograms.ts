@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import type { Program } from '../../engines/portable/program.js';
 import { isUrl } from '../../engines/spark/places.js';
 import type { Spark } from '../../engines/spark/runner.js';
@@ -18,13 +18,13 @@ export function liesInSpark(options: HistogramOptions): boolean {
 
 /** Histograms in a catalog or at a URL stay there. Those in BigQuery or on this machine are opened here. */
 export async function openSparkHistograms(
-  engine: Engine,
+  duckdb: DuckDb,
   program: Program,
   spark: () => Promise<Spark>,
   options: HistogramOptions & ScaleOptions,
 ): Promise<Opened> {
   const location = histogramLocation(options);
-  if (!liesInSpark(options)) return openHistograms(engine, options);
+  if (!liesInSpark(options)) return openHistograms(duckdb, options);
   const store = sparkStore(await spark());
   const opened = await openAllRemote(store, await findInSpark(await spark(), options), options);
   if (

@@ -1,4 +1,4 @@
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { catalogParts, isUrl } from '../../engines/spark/places.js';
 import { InputError } from '../../errors/input-error.js';
 import type { HistogramOptions } from '../../histogram/locate.js';
@@ -33,14 +33,14 @@ export function sparkOutput(options: RunOptions): string | undefined {
 }
 
 export function sparkVenue(
-  engine: Engine,
+  duckdb: DuckDb,
   options: RunOptions & HistogramOptions,
   { spark, close } = lazySession(options),
 ): Venue {
   const { outputTable } = options;
-  const writer = new SparkWriter(engine, spark, settingStatements(options));
+  const writer = new SparkWriter(duckdb, spark, settingStatements(options));
   return {
-    openHistograms: (given) => openSparkHistograms(engine, writer.program, spark, given),
+    openHistograms: (given) => openSparkHistograms(duckdb, writer.program, spark, given),
     rankKeys: (ranking) => writer.program.rankKeys(ranking),
     async openSink(given, tables) {
       const location = sparkOutput(options);

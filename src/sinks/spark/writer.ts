@@ -1,7 +1,7 @@
 import { constants, copyFile, link, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { refuseUnable } from '../../engines/abilities.js';
-import type { Engine } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../engines/duckdb/engine.js';
 import { FLAVOURS } from '../../engines/portable/flavour.js';
 import { inlineRows, MOST_INLINE } from '../../engines/portable/inline.js';
 import { Program } from '../../engines/portable/program.js';
@@ -28,30 +28,30 @@ export class SparkWriter {
   private hasBegun = false;
 
   constructor(
-    readonly engine: Engine,
+    readonly duckdb: DuckDb,
     /** Starts Spark at its first call. */
     readonly spark: () => Promise<Spark>,
     /** Statements that run before any other. */
     private readonly settings: string[],
   ) {
-    this.program = new Program(engine, new Stages(FLAVOURS.spark), {
+    this.program = new Program(duckdb, new Stages(FLAVOURS.spark), {
       reachFile: (path, tuples) => this.reachFile(path, tuples),
       settle: () => this.settle('naming keys'),
     });
   }
 
   private async reachFile(path: string, tuples: number): Promise<string> {
-    const { engine, keep, program } = this;
+    const { duckdb, keep, program } = this;
     const stage = { stem: 'histogram', columns: [], rows: tuples };
     const reading = (file: string): string =>
       program.stages.add({ ...stage, selects: [`SELECT * FROM ${parquetRelation(file)}`], isCheap: true });
     if ('folder' in keep && !isUrl(keep.folder)) {
-      const copy = join(keep.folder, `${engine.freshName('histogram')}.parquet`);
+      const copy = join(keep.folder, `${duckdb.freshName('histogram')}.parquet`);
       await link(await realpath(path), copy).catch(() => copyFile(path, copy, constants.COPYFILE_FICLONE));
       return reading(copy);
     }
     if (tuples > MOST_INLINE) return reading(path);
-    return program.stages.add({ ...stage, selects: [await inlineRows(engine, FLAVOURS.spark, path)] });
+    return program.stages.add({ ...stage, selects: [await inlineRows(duckdb, FLAVOURS.spark, path)] });
   }
 
   private async settle(step: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withEngine } from '../../../src/engines/duckdb/engine.ts';
+import { withDuckDb } from '../../../src/engines/duckdb/engine.ts';
 import { openRows } from '../../../src/engines/duckdb/rows.ts';
 import { drawBelow, lanesOf, permute, wideDraw, withNulls } from '../../../src/plan/draw.ts';
 import { add } from '../../../src/plan/expr.ts';
@@ -11,7 +11,7 @@ const at = (...path) => ({ lanes, path });
 /** Runs `query` over a table `t` of these expressions, as `column_0`, `column_1`, … */
 function evaluate(values, rows, query) {
   const plan = { table: 't', rows, source: { kind: 'range' }, columns: values.map((value) => ({ value })) };
-  return withEngine({}, async (engine) => {
+  return withDuckDb({}, async (engine) => {
     const shard = (await openRows(engine, plan)).query({ start: 0, end: rows });
     return Object.values(await engine.row(`WITH t AS (${shard}) ${query}`)).map(Number);
   });

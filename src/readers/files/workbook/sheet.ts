@@ -1,7 +1,7 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import type { Engine } from '../../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../../engines/duckdb/engine.js';
 import { InputError } from '../../../errors/input-error.js';
 import { listed, quoted, suggestion } from '../../../errors/wording.js';
 import { findName } from '../../../schema/columns.js';
@@ -118,11 +118,11 @@ async function* rowsOf(archive: Archive, book: Book, sheet: Sheet, name: string)
 
 /** Copies a sheet to a CSV file in the scratch folder, row for row. Without a name, the only sheet. */
 export async function sheetToCsv(
-  engine: Engine,
+  duckdb: DuckDb,
   workbook: string,
   wanted: string | undefined,
 ): Promise<{ path: string; sheet: string }> {
-  const [ragged, path] = [engine.freshPath('jsonl'), engine.freshPath('csv')];
+  const [ragged, path] = [duckdb.freshPath('jsonl'), duckdb.freshPath('csv')];
   let width = 0;
   const sheet = await withArchive(workbook, async (archive) => {
     const book = await bookIn(archive, workbook);
@@ -131,7 +131,7 @@ export async function sheetToCsv(
     let count = 0;
     await pipeline(async function* () {
       for await (const rows of rowsOf(archive, book, chosen, name)) {
-        engine.report({ step: `reading ${name}`, rows: (count += rows.length) });
+        duckdb.report({ step: `reading ${name}`, rows: (count += rows.length) });
         for (const fields of rows) width = Math.max(width, fields.length);
         yield rows.map((fields) => `${JSON.stringify([fields.length, fields.join()])}\n`).join('');
       }

@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { aligned } from '../dist/cli/print.js';
-import { literal } from '../dist/src/engines/duckdb/quote.js';
+import { literal } from '../dist/src/duckdb/quote.js';
 import { DATA, fromPypi } from './data.js';
 import { external, measureRounds, printRounds } from './measure.js';
 import { withPostgres } from './server.js';

@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { globSync } from 'tinyglobby';
-import { literal } from '../dist/src/engines/duckdb/quote.js';
+import { literal } from '../dist/src/duckdb/quote.js';
 import { sparkConf, sparkEnvironment, SPARK_HOME } from '../test/support/spark.js';
 import { DATA } from './data.js';
 import { measure, median } from './measure.js';

@@ -1,7 +1,7 @@
 // Times profile and match on ten times the rows, and with one key on 90% of the rows.
 import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { literal } from '../dist/src/engines/duckdb/quote.js';
+import { literal } from '../dist/src/duckdb/quote.js';
 import { DATA } from './data.js';
 import { measure, measureRounds, printRounds, timeOver } from './measure.js';
 

@@ -1,7 +1,7 @@
 // Times keytwin beside plain DuckDB, PostgreSQL and tpchgen on TPC-H lineitem. docs/benchmarks.md describes the method.
 import { mkdtempSync, readdirSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { literal } from '../dist/src/engines/duckdb/quote.js';
+import { literal } from '../dist/src/duckdb/quote.js';
 import { DATA, lineitem, tpchgenLineitem } from './data.js';
 import { external, measure, measureRounds, printRounds, timeOver } from './measure.js';
 import { withPostgres } from './server.js';

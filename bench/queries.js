@@ -9,7 +9,7 @@ import pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
 import { errorOf } from '../dist/cli/query-checks.js';
 import { inspect, match, profile, verify } from '../dist/index.js';
-import { literal } from '../dist/src/engines/duckdb/quote.js';
+import { literal } from '../dist/src/duckdb/quote.js';
 import { startPostgres, writeCertificate } from '../test/support/services.js';
 import { DATA, tpchCsv } from './data.js';
 import { measure } from './measure.js';

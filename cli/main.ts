@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
-import { withoutPasswords } from '../src/clients/url.js';
+import { withoutPasswords } from '../src/backend/url.js';
 import { codeOf, InputError, messageOf } from '../src/errors/input-error.js';
 import { bqLoadBatchesCommand } from './bq-load-batches.js';
 import { ignoredNotices } from './dataflow.js';

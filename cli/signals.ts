@@ -1,5 +1,5 @@
 // What Ctrl-C, SIGTERM and SIGHUP do: undo unfinished work on servers, remove temporary files, and end the process.
-import { withoutPasswords } from '../src/clients/url.js';
+import { withoutPasswords } from '../src/backend/url.js';
 import { pendingUndos } from '../src/disk/interrupts.js';
 import { sweepAll } from '../src/disk/janitor.js';
 import { messageOf } from '../src/errors/input-error.js';

@@ -2,7 +2,7 @@
 // implementation of the library's row iterator.
 
 import { z } from 'zod';
-import { yieldingWithDuckDb } from '../src/engines/duckdb/engine.js';
+import { yieldingWithDuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { listed } from '../src/errors/wording.js';
 import { checkOptions, resourceOptions, wholeNumber, type ResourceOptions } from '../src/options/options.js';

@@ -1,7 +1,7 @@
 // Builds the report of `generate --explain`: for each column and nested field, its type, the rule that
 // generates it, and the reason that this rule was chosen.
 
-import { withoutPasswords } from '../src/clients/url.js';
+import { withoutPasswords } from '../src/backend/url.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import { printType } from './schemas/type-text.js';

@@ -2,11 +2,11 @@
 // existing fact table, so that every fact row joins to the generated table. It checks that the column's type
 // can hold each key.
 
-import type { CloudOptions } from '../src/clients/google/options.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { literal } from '../src/engines/duckdb/quote.js';
-import { asText } from '../src/engines/duckdb/text.js';
-import { toDuckdb } from '../src/engines/duckdb/types.js';
+import type { CloudOptions } from '../src/options/cloud.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { literal } from '../src/duckdb/quote.js';
+import { asText } from '../src/duckdb/text.js';
+import { toDuckdb } from '../src/duckdb/types.js';
 import { counted } from '../src/errors/wording.js';
 import { InputError } from '../src/errors/input-error.js';
 import { lanesOf, wideDraw } from '../src/plan/draw.js';

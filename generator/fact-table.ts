@@ -2,15 +2,15 @@
 // `--fact-table`. It also refuses an output that would overwrite that table.
 
 import { normalize, resolve } from 'node:path';
-import { parseName } from '../src/clients/google/names.js';
-import type { CloudOptions } from '../src/clients/google/options.js';
-import { holdsFiles, systemAt } from '../src/clients/url.js';
+import { parseName } from '../backends/bigquery/client/names.js';
+import type { CloudOptions } from '../src/options/cloud.js';
+import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { fileNameOf } from '../src/disk/paths.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { refuseOptions } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
-import { textOptions } from '../src/readers/files/text-options.js';
+import { textOptions } from '../src/options/text.js';
 import { findSource } from '../src/readers/source.js';
 import { valueName, type Table, type Tallied } from '../src/readers/table.js';
 import { columnNamed, findName } from '../src/schema/columns.js';
@@ -40,7 +40,7 @@ async function withTable<T>(
     refuseOptions(text, Object.keys(textOptions), 'is for files, and the fact table is in a database');
   if (systemAt(source) === 'bigquery') {
     const name = parseName(source).tableId ?? table;
-    const { openBigQuery } = await import('../src/readers/bigquery/store.js');
+    const { openBigQuery } = await import('../backends/bigquery/reader/store.js');
     const found = name !== undefined && (await (await openBigQuery(duckdb, source, cloud))(name));
     if (!found) throw new InputError(`${source} has no such table. Write bq://project/dataset/table.`);
     return use(found);

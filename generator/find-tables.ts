@@ -4,7 +4,7 @@
 
 import { dirname } from 'node:path';
 import { pickTables } from '../src/discovery/pick.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted, suggestion } from '../src/errors/wording.js';
 import { refuseOptions } from '../src/options/options.js';

@@ -3,7 +3,7 @@
 
 import type { z } from 'zod';
 import { formatNamed } from '../src/disk/formats.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import {
   checkOptions,
   resourceOptions,

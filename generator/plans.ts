@@ -3,8 +3,8 @@
 
 import { randomInt } from 'node:crypto';
 import { isAbsolute, join } from 'node:path';
-import type { CloudOptions } from '../src/clients/google/options.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { CloudOptions } from '../src/options/cloud.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { constant, epochMicros, less, when } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { bareColumn } from '../src/schema/columns.js';

@@ -2,9 +2,9 @@
 // streams.
 
 import type { JS } from '@duckdb/node-api';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
-import { asText, withLeaves } from '../src/engines/duckdb/text.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { columnAlias, openRows } from '../src/duckdb/rows.js';
+import { asText, withLeaves } from '../src/duckdb/text.js';
 import type { Plan, Shard } from '../src/plan/plan.js';
 import { isNested, type ColumnType } from '../src/schema/types.js';
 

@@ -2,8 +2,8 @@
 // before anything is written, so that the error names its column. An error on a later row is attributed to
 // the same rules.
 
-import { causeOf, isResourceFault, type DuckDb } from '../src/engines/duckdb/engine.js';
-import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
+import { causeOf, isResourceFault, type DuckDb } from '../src/duckdb/duckdb.js';
+import { columnAlias, openRows } from '../src/duckdb/rows.js';
 import { InputError, messageOf } from '../src/errors/input-error.js';
 import { listed } from '../src/errors/wording.js';
 import { nodesIn } from '../src/plan/expr.js';

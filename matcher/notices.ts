@@ -1,7 +1,7 @@
 // Words the notices in which `match` and `stream` tell the user how a twin differs from its source: widened key
 // types, joins that may miss rows, an order that was not kept, and filters that will select other rows.
 
-import { toDuckdb } from '../src/engines/duckdb/types.js';
+import { toDuckdb } from '../src/duckdb/types.js';
 import { listed } from '../src/errors/wording.js';
 import { classesOf, keyColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { Plan } from '../src/plan/plan.js';

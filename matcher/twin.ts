@@ -1,7 +1,7 @@
 // Plans a twin from open histograms. `match`, `stream` and `sql` all plan here, so they keep the same things, give
 // the same notices and refuse the same inputs.
 import { resolveColumn } from '../src/discovery/keys.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import type { Histogram } from '../src/histogram/read.js';

@@ -1,4 +1,4 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
 import { isInstant } from '../src/schema/time-zone.js';

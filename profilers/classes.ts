@@ -1,6 +1,6 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { literal } from '../src/engines/duckdb/quote.js';
-import { toDuckdb } from '../src/engines/duckdb/types.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { literal } from '../src/duckdb/quote.js';
+import { toDuckdb } from '../src/duckdb/types.js';
 import type { Classes, Comparison, Step, Test, TextRule, ValueClass } from '../src/histogram/classes.js';
 import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
 import { isFixedOffset, offsetAt } from '../src/schema/time-zone.js';

@@ -1,9 +1,9 @@
 import { basename, dirname, extname, join, posix } from 'node:path';
-import type { CloudOptions } from '../src/clients/google/options.js';
-import { holdsFiles, systemAt } from '../src/clients/url.js';
+import type { CloudOptions } from '../src/options/cloud.js';
+import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../src/disk/paths.js';
 import { Staging } from '../src/disk/staging.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { parquetFilesIn, readManifest } from '../src/histogram/file.js';
 
@@ -84,7 +84,7 @@ async function bucketPlace(
   options: CloudOptions,
 ): Promise<Place> {
   const { bucket, name: given } = await (
-    await import('../src/clients/google/storage.js')
+    await import('../backends/cloud-storage/client.js')
   ).openBucket(url, options);
   const isFolder = given.endsWith('/') || extname(given) === '';
   if (!isFolder) checkFile(given, fileNames.length);

@@ -1,5 +1,5 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { literal } from '../src/engines/duckdb/quote.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { literal } from '../src/duckdb/quote.js';
 import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
 
 /** An engine table that maps each distinct `raw` value of a column to what the histogram holds: `stored`. */

@@ -1,14 +1,14 @@
 // Classes are worked out in the embedded DuckDB, and a server may evaluate a filter in another way: under its own
 // collation, regular expressions, casts or calendar. So the server counts each filter, and a query is named where
 // the classes give another count.
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { counted } from '../src/errors/wording.js';
 import type { Test } from '../src/histogram/classes.js';
 import { QueryFault, type Runner, type Table, type Tally } from '../src/readers/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import type { Column } from '../src/schema/types.js';
 import { Analysis } from '../src/workload/demands.js';
-import { misreadingsIn } from '../src/workload/mysql-rules.js';
+import { misreadingsIn } from '../backends/mysql/query-rules.js';
 import { Needs } from '../src/workload/needs.js';
 import { DEFAULT_TIMEOUT } from '../src/workload/options.js';
 import { patternsOf } from '../src/workload/patterns.js';

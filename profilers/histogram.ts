@@ -1,5 +1,5 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { identifier } from '../src/engines/duckdb/quote.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { identifier } from '../src/duckdb/quote.js';
 import { InputError } from '../src/errors/input-error.js';
 import {
   FORMAT_VERSION,

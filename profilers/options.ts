@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { cloudOptions } from '../src/clients/google/options.js';
-import { holdsFiles, systemAt } from '../src/clients/url.js';
+import { cloudOptions } from '../src/options/cloud.js';
+import { holdsFiles, systemAt } from '../src/backend/url.js';
 import type { ReferenceOptions } from '../src/discovery/stated.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
@@ -15,7 +15,7 @@ import {
   wholeNumber,
   type ResourceOptions,
 } from '../src/options/options.js';
-import { textOptions } from '../src/readers/files/text-options.js';
+import { textOptions } from '../src/options/text.js';
 import type { SourceOptions } from '../src/readers/source.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 

@@ -1,7 +1,7 @@
-import { holdsFiles, systemAt } from '../src/clients/url.js';
+import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
-import { withDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
+import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { findSource } from '../src/readers/source.js';
 import type { Table } from '../src/readers/table.js';
 import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
@@ -27,7 +27,10 @@ async function profileHere(
       ? undefined
       : await parseWorkload(duckdb, options.queries, holdsFiles(place) ? 'file' : place, options);
   if (parsed) refuseFaults(parsed.queries, options);
-  const open = place === 'bigquery' ? (await import('./bigquery-tables.js')).bigQuerySource : findSource;
+  const open =
+    place === 'bigquery'
+      ? (await import('../backends/bigquery/reader/source.js')).bigQuerySource
+      : findSource;
   const source = await open(duckdb, location, options);
   try {
     const secret = await loadSecret(options.secretFile);
@@ -97,9 +100,9 @@ export async function profile(options: ProfileOptions): Promise<ProfileResult> {
   const { source, isBigQuery } = checkedSource(options);
   const run =
     options.engine === 'spark'
-      ? (await import('./spark/profile.js')).profileSpark
+      ? (await import('../backends/spark/profile/profile.js')).profileSpark
       : isBigQuery && options.queries === undefined
-        ? (await import('./bigquery/profile.js')).profileBigQuery
+        ? (await import('../backends/bigquery/profile/profile.js')).profileBigQuery
         : profileHere;
   return withDuckDb(options, (duckdb) => run(duckdb, source, options));
 }

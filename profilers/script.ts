@@ -1,13 +1,13 @@
 // The profile query as a script, for an owner who reads it first and runs it without keytwin.
-import { withDuckDb } from '../src/engines/duckdb/engine.js';
+import { withDuckDb } from '../src/duckdb/duckdb.js';
 import { chosenEngine } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { checkOptions, refuseOptions, text } from '../src/options/options.js';
 import { checkedSource, type ProfileOptions } from './options.js';
-import { bigQueryScript } from './scripts/bigquery.js';
-import { duckdbScript } from './scripts/duckdb.js';
+import { bigQueryScript } from '../backends/bigquery/profile/script.js';
+import { duckdbScript } from '../backends/duckdb/profile-script.js';
 import type { ProfileScriptOptions } from './scripts/script.js';
-import { sparkScript } from './scripts/spark.js';
+import { sparkScript } from '../backends/spark/profile/script.js';
 
 export type { ProfileScriptOptions };
 

@@ -4,7 +4,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { statIfAny } from '../src/disk/paths.js';
 import { codeOf, InputError, onPath } from '../src/errors/input-error.js';
-import { textIn } from '../src/readers/files/encoding.js';
+import { textIn } from '../src/disk/encoding.js';
 
 export interface Secret {
   /** What each hash starts from. It is as private as the secret. */

@@ -1,4 +1,4 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { columnBatches } from '../src/readers/column-batches.js';
 import type { Counts, Table } from '../src/readers/table.js';

@@ -1,6 +1,6 @@
 // Turns the keys and kept columns of a tally into what a histogram stores, and finds what to tell their owner.
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { toDuckdb } from '../src/engines/duckdb/types.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { toDuckdb } from '../src/duckdb/types.js';
 import { isStoredTyped, type KeptColumn, type KeyColumn, type Shape } from '../src/histogram/manifest.js';
 import type { Tally, TallyValue } from '../src/readers/table.js';
 import { labelsOf } from '../src/schema/types.js';

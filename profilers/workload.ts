@@ -1,5 +1,5 @@
 import type { Choice } from '../src/discovery/keys.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { RecordedQuery } from '../src/histogram/classes.js';
 import type { Source } from '../src/readers/source.js';
 import type { Table } from '../src/readers/table.js';

@@ -1,7 +1,7 @@
 import { readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../src/errors/input-error.js';
 import type { StreamOptions } from './options.js';
 import type { Clock } from './pacer.js';

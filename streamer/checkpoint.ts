@@ -4,7 +4,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { z } from 'zod';
 import { moveOver } from '../src/disk/durable.js';
 import { namesFolder, statIfAny } from '../src/disk/paths.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../src/errors/input-error.js';
 import { decodeDocument } from '../src/readers/document.js';
 import { lock } from './lock.js';

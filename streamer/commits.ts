@@ -1,4 +1,4 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import type { Feed, Outlet } from '../src/sinks/feed.js';

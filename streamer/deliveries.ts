@@ -1,6 +1,6 @@
 import { CLOCK } from '../generator/streaming.js';
-import { compile } from '../src/engines/dialect.js';
-import { duckdbDialect } from '../src/engines/duckdb/dialect.js';
+import { compile } from '../src/dialect/dialect.js';
+import { duckdbDialect } from '../src/duckdb/dialect.js';
 import { draw, DRAW_RANGE, lanesOf } from '../src/plan/draw.js';
 import { ROW, type Shard } from '../src/plan/plan.js';
 import { timeSql, type Epoch } from './epochs.js';

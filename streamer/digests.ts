@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { recordsOf } from '../generator/records.js';
-import type { CloudOptions } from '../src/clients/google/options.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { identifier } from '../src/engines/duckdb/quote.js';
+import type { CloudOptions } from '../src/options/cloud.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { identifier } from '../src/duckdb/quote.js';
 import { onPath } from '../src/errors/input-error.js';
 import { rowsOf } from '../src/histogram/file.js';
 import { keyColumns } from '../src/histogram/manifest.js';

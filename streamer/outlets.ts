@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import { recordsIn } from '../generator/records.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { literal } from '../src/engines/duckdb/quote.js';
-import { columnAlias } from '../src/engines/duckdb/rows.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { literal } from '../src/duckdb/quote.js';
+import { columnAlias } from '../src/duckdb/rows.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { Outlet } from '../src/sinks/feed.js';
 import { misfitIn } from '../src/sinks/fit.js';

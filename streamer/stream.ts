@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { attributeError } from '../generator/trials.js';
 import { momentText, parseMoment } from '../generator/values/literals.js';
-import { yieldingWithDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
+import { yieldingWithDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { counted, listed } from '../src/errors/wording.js';
 import type { Plan } from '../src/plan/plan.js';

@@ -1,9 +1,9 @@
-import { compile } from '../src/engines/dialect.js';
-import { duckdbDialect } from '../src/engines/duckdb/dialect.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { withLists, type Listed } from '../src/engines/duckdb/lists.js';
-import { definePlugins } from '../src/engines/duckdb/plugins.js';
-import { columnAlias, openRows } from '../src/engines/duckdb/rows.js';
+import { compile } from '../src/dialect/dialect.js';
+import { duckdbDialect } from '../src/duckdb/dialect.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { withLists, type Listed } from '../src/duckdb/lists.js';
+import { definePlugins } from '../src/duckdb/plugins.js';
+import { columnAlias, openRows } from '../src/duckdb/rows.js';
 import { pruneBranches } from '../src/plan/prune.js';
 import { field, fieldName, REPLICA, ROW, type Plan, type Shard } from '../src/plan/plan.js';
 import { BIGINT } from '../src/schema/types.js';

@@ -1,7 +1,7 @@
 import type { z } from 'zod';
-import { withDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
-import { identifier } from '../src/engines/duckdb/quote.js';
-import { asText } from '../src/engines/duckdb/text.js';
+import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
+import { identifier } from '../src/duckdb/quote.js';
+import { asText } from '../src/duckdb/text.js';
 import { readMetadata, rowsOf } from '../src/histogram/file.js';
 import { testedIn, type Tested } from '../src/histogram/literals.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';

@@ -1,4 +1,4 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { EngineName } from '../src/plan/expr.js';
 
 /** What differs between engines in the SQL that measures. */

@@ -1,7 +1,7 @@
-import { systemAt } from '../src/clients/url.js';
+import { systemAt } from '../src/backend/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
 import {

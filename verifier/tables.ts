@@ -1,4 +1,4 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Manifest } from '../src/histogram/manifest.js';
 import { INVISIBILITY } from '../src/schema/columns.js';
 import type { Structure } from '../src/schema/structure.js';

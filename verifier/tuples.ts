@@ -1,6 +1,6 @@
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
-import { identifier } from '../src/engines/duckdb/quote.js';
-import { asText } from '../src/engines/duckdb/text.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { identifier } from '../src/duckdb/quote.js';
+import { asText } from '../src/duckdb/text.js';
 import {
   FREQUENCY,
   storedColumns,

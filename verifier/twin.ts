@@ -1,20 +1,20 @@
 import { join, sep } from 'node:path';
 import { escapePath, glob, isDynamicPattern } from 'tinyglobby';
-import { parseName, tableIdFor } from '../src/clients/google/names.js';
-import type { CloudOptions } from '../src/clients/google/options.js';
-import { holdsFiles, systemAt } from '../src/clients/url.js';
+import { parseName, tableIdFor } from '../backends/bigquery/client/names.js';
+import type { CloudOptions } from '../src/options/cloud.js';
+import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
 import { fileNameOf, statIfAny } from '../src/disk/paths.js';
-import type { DuckDb } from '../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
 import { refuseOptions } from '../src/options/options.js';
-import { localCopy } from '../src/readers/files/download.js';
-import { lakeTableAt } from '../src/readers/files/lake.js';
-import { listFiles, listTables, sheetTables, type Listing } from '../src/readers/files/listing.js';
-import { openFiles } from '../src/readers/files/open.js';
-import type { TextOptions } from '../src/readers/files/scan.js';
-import { textOptions } from '../src/readers/files/text-options.js';
+import { localCopy } from '../backends/files/reader/download.js';
+import { lakeTableAt } from '../backends/files/reader/lake.js';
+import { listFiles, listTables, sheetTables, type Listing } from '../backends/files/reader/listing.js';
+import { openFiles } from '../backends/files/reader/open.js';
+import type { TextOptions } from '../backends/files/reader/scan.js';
+import { textOptions } from '../src/options/text.js';
 import { openDatabase } from '../src/readers/stores.js';
 import type { Tallied } from '../src/readers/table.js';
 import { findName } from '../src/schema/columns.js';
@@ -134,7 +134,9 @@ async function bigQueryTwin(
   options: CloudOptions,
 ): Promise<Twin> {
   requireDataset(url, tableCount);
-  const open = await (await import('../src/readers/bigquery/store.js')).openBigQuery(duckdb, url, options);
+  const open = await (
+    await import('../backends/bigquery/reader/store.js')
+  ).openBigQuery(duckdb, url, options);
   return { tableFor: (manifest) => open(tableIdFor(fullName(manifest))), close: () => Promise.resolve() };
 }
 

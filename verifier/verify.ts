@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { withDuckDb, type DuckDb } from '../src/engines/duckdb/engine.js';
+import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/histogram/locate.js';
@@ -15,14 +15,14 @@ import {
   type ResourceOptions,
 } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
-import type { TextOptions } from '../src/readers/files/scan.js';
-import { textOptions, textOptionsIn } from '../src/readers/files/text-options.js';
+import type { TextOptions } from '../backends/files/reader/scan.js';
+import { textOptions, textOptionsIn } from '../src/options/text.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import type { PlannedJob } from '../src/sinks/venue.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 import { compare, structureCheck, type Check } from './compare.js';
-import { plannedJobs } from './engines/dry-run.js';
+import { plannedJobs } from '../backends/bigquery/verify/dry-run.js';
 import { openRemote, withHashes } from './engines/open.js';
 import { isRemote, NEEDS_HASHES } from './engines/remote.js';
 import { countRows, measure } from './measure.js';

@@ -2,7 +2,7 @@
 // SQL become arguments that keytwin supplies, so the result is repeatable. DuckDB's SQL is translated for
 // Spark and BigQuery where possible, unless the spec gives a text for each engine.
 
-import { causeOf, type DuckDb } from '../../src/engines/duckdb/engine.js';
+import { causeOf, type DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
 import {

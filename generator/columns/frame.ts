@@ -2,7 +2,7 @@
 // frame: one row, struct or list element, in which sibling columns are found by name and each is built once.
 // The file also defines the run, table and draw contexts that a frame refers to.
 
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { lanesOf, type Lanes, type DrawContext } from '../../src/plan/draw.js';
 import type { Expr, Position } from '../../src/plan/expr.js';

@@ -1,7 +1,7 @@
 // Reads from a histogram file how often the keys of one column occur, for a spec's `histogram` distribution.
 
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
-import { identifier } from '../../src/engines/duckdb/quote.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
+import { identifier } from '../../src/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { rowsOf } from '../../src/histogram/file.js';

@@ -2,12 +2,12 @@
 // resolves foreign keys and user hints, infers each table's rules, and lowers row counts that unique keys cannot
 // reach.
 
-import type { CloudOptions } from '../../src/clients/google/options.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
 import { statIfAny } from '../../src/disk/paths.js';
 import { formatNamed } from '../../src/disk/formats.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted, listed, quoted, suggestion } from '../../src/errors/wording.js';
-import { textOptions } from '../../src/readers/files/text-options.js';
+import { textOptions } from '../../src/options/text.js';
 import { columnNamed } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
 import type { SchemaTable } from '../schemas/schema.js';

@@ -17,7 +17,7 @@ import { RuleBuilder, type Rule } from '../spec/rules.js';
 import type { SpecLocation } from '../spec/location.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { bigint } from '../values/value-set.js';
-import { keyValueCount, splitKeyRange } from './apart.js';
+import { keyValueCount, splitKeyRange } from './split-keys.js';
 import { columnsFor, type TableContext } from './columns.js';
 import type { Links } from './links.js';
 

@@ -1,7 +1,7 @@
 // Reads the hints that the user gives with --hint or in a hints file, and finds the columns and nested fields that
 // each one names.
 
-import type { CloudOptions } from '../../src/clients/google/options.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { fullName } from '../../src/schema/types.js';

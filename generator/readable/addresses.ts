@@ -4,7 +4,7 @@
 import { compose, composeName, type TextLayout, type Recipes } from './compose.js';
 import { cyclicAt, distinct, isFormulaSafe, buildList, sample, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
-import { oneOf, mapEntries, type TextDictionary, type TextPiece } from './part.js';
+import { oneOf, mapEntries, type TextDictionary, type TextPiece } from './pieces.js';
 
 const ZIPS_PER_STATE = 40;
 /**

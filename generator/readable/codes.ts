@@ -3,7 +3,7 @@
 import { add, cast, divide, modulo, multiply, shared, subtract } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import { compose, type TextLayout, type Recipe, type Recipes } from './compose.js';
-import { hexDigits, hexFrom, type Digits } from './part.js';
+import { hexDigits, hexFrom, type Digits } from './pieces.js';
 
 function uuid(dash: string): TextLayout {
   return [

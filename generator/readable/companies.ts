@@ -6,7 +6,7 @@ import { compose, composeName, type TextLayout, type Recipes } from './compose.j
 import { distinct, isFormulaSafe, sample } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
 import { lastNames } from './names.js';
-import { oneOf, mapEntries, type TextDictionary } from './part.js';
+import { oneOf, mapEntries, type TextDictionary } from './pieces.js';
 
 const MOST_FOUNDERS = 1200;
 const LONGEST_PAIR = 15;

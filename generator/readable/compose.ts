@@ -7,7 +7,7 @@ import type { Choose, TextMaker } from '../values/text-maker.js';
 import { narrowToFit, maxWidth } from './fit.js';
 import type { Locale } from './locale.js';
 import { isOneToOne } from './one-to-one.js';
-import { mixedRadixIndex, mapEntries, type TextDictionary, type TextPiece } from './part.js';
+import { mixedRadixIndex, mapEntries, type TextDictionary, type TextPiece } from './pieces.js';
 
 /** Builds the maker of one kind of value, of at most `longest` characters (Infinity for a column of any width). */
 export type Recipe = (locale: Locale, longest: number) => TextMaker;

@@ -4,7 +4,7 @@
 import { compose, composeName, type Recipe, type Recipes } from './compose.js';
 import { shuffled } from './dictionary.js';
 import { likelyCountry, perLocale, type Locale } from './locale.js';
-import { oneOf, type TextPiece } from './part.js';
+import { oneOf, type TextPiece } from './pieces.js';
 
 /** ISO 4217 codes. Each is the currency of the country that its first two letters name. */
 const OWN_CURRENCIES = `AED AFN ALL AMD AOA ARS AUD AZN BAM BBD BDT BHD BIF BND BOB BRL BSD BTN BWP BYN BZD CAD CDF CHF CLP

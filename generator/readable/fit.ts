@@ -2,7 +2,7 @@
 // that no text is cut off in the middle of a word.
 
 import { cyclicAt, widthOf } from './dictionary.js';
-import type { TextDictionary, TextPiece } from './part.js';
+import type { TextDictionary, TextPiece } from './pieces.js';
 
 function widths(piece: TextPiece): number[] {
   if (typeof piece === 'string') return [widthOf(piece)];

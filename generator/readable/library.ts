@@ -11,7 +11,7 @@ import { compose } from './compose.js';
 import { COUNTRIES } from './countries.js';
 import { entriesThatFit } from './dictionary.js';
 import { loadLocale, resolveLocale, type Locale } from './locale.js';
-import { oneOf } from './part.js';
+import { oneOf } from './pieces.js';
 import { PEOPLE } from './people.js';
 import { PHONES } from './phones.js';
 import { methodsOf, sampleMethod, type FakerValueKind, type Sampled } from './sampled.js';

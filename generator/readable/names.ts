@@ -4,7 +4,7 @@
 import { asciiOf } from './ascii.js';
 import { cyclicAt, entriesThatFit, isFormulaSafe, buildList, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
-import { oneOf, type NamedChoice, type TextDictionary } from './part.js';
+import { oneOf, type NamedChoice, type TextDictionary } from './pieces.js';
 
 interface BySex {
   generic?: readonly string[];

@@ -2,7 +2,7 @@
 // serve as a unique key. It is a conservative test of unique decodability: ["Ann", "Anna"] followed by ["lee",
 // "alee"] fails, because "Annalee" can be read in two ways, but passes with a space between them.
 
-import type { TextPiece } from './part.js';
+import type { TextPiece } from './pieces.js';
 
 const DIGITS = Array.from('0123456789abcdef');
 

@@ -6,7 +6,7 @@ import { compose, composeName, type TextLayout, type Recipe, type Recipes } from
 import { distinct, buildList, shuffled } from './dictionary.js';
 import { perLocale, type Locale } from './locale.js';
 import { bySex, firstNames, lastNames, SEX } from './names.js';
-import { oneOf, mapEntries, type TextDictionary } from './part.js';
+import { oneOf, mapEntries, type TextDictionary } from './pieces.js';
 
 /** Reserved by RFC 2606, so that no mail reaches anyone. */
 const DOMAINS = ['@example.com', '@example.org', '@example.net'];

@@ -4,7 +4,7 @@
 import { compose, type TextLayout, type Recipes } from './compose.js';
 import { distinct, sample } from './dictionary.js';
 import { perLocale } from './locale.js';
-import { decimalDigits, oneOf } from './part.js';
+import { decimalDigits, oneOf } from './pieces.js';
 
 /** The last four digits, with whatever stands between them. */
 const TAIL = /\d(\D*\d){3}$/;

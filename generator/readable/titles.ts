@@ -3,7 +3,7 @@
 import { composeName, type Recipes } from './compose.js';
 import { distinct, isFormulaSafe, shuffled } from './dictionary.js';
 import type { Locale } from './locale.js';
-import { oneOf, type TextDictionary } from './part.js';
+import { oneOf, type TextDictionary } from './pieces.js';
 import { capitalised, words } from './words.js';
 
 function productPart(locale: Locale, part: 'adjective' | 'material' | 'product'): TextDictionary {

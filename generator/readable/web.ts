@@ -5,7 +5,7 @@ import { domains } from './companies.js';
 import { compose, type TextLayout, type Recipe, type Recipes } from './compose.js';
 import { buildList, sample, shuffled } from './dictionary.js';
 import type { Locale } from './locale.js';
-import { decimalDigits, oneOf, type TextDictionary } from './part.js';
+import { decimalDigits, oneOf, type TextDictionary } from './pieces.js';
 import { asciiWords } from './words.js';
 
 const TAG = { kind: 'tag', before: '-' } as const;

@@ -1,5 +1,5 @@
 import { pickTables, type Picking } from '../../src/discovery/pick.js';
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { openDatabase } from '../../src/readers/stores.js';

@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
-import type { CloudOptions } from '../../src/clients/google/options.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
 import { codeOf, InputError } from '../../src/errors/input-error.js';
-import { parseSchemaFile } from '../../src/readers/bigquery/schema-file.js';
+import { parseSchemaFile } from '../../backends/bigquery/reader/schema-file.js';
 import { parseJson, readDocument } from '../../src/readers/document.js';
 import { NO_STRUCTURE } from '../../src/schema/structure.js';
 import type { System } from '../../src/schema/types.js';
-import { bigQueryColumn } from './bigquery-fields.js';
+import { bigQueryColumn } from '../../backends/bigquery/reader/schema-fields.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { checkFields } from './fields.js';
 import type { Found, SchemaColumn, UnboundedTable } from './schema.js';

@@ -1,8 +1,8 @@
-import { parseName, parseTable } from '../../src/clients/google/names.js';
-import { cloudOptions, type CloudOptions } from '../../src/clients/google/options.js';
-import { holdsFiles, systemAt } from '../../src/clients/url.js';
+import { parseName, parseTable } from '../../backends/bigquery/client/names.js';
+import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
+import { holdsFiles, systemAt } from '../../src/backend/url.js';
 import { pickTables, type Picking } from '../../src/discovery/pick.js';
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { names, refuseOptions, text } from '../../src/options/options.js';
@@ -94,7 +94,7 @@ async function find(duckdb: DuckDb, options: SchemaOptions): Promise<Found & { n
   if (named.tableId !== undefined)
     refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and this is one');
   const found = await (
-    await import('./bigquery.js')
+    await import('../../backends/bigquery/reader/table-schemas.js')
   ).readBigQuery({ ...named, tableId: named.tableId ?? table }, options);
   return { ...found, newName: named.tableId === undefined ? undefined : table };
 }

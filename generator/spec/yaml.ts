@@ -13,8 +13,8 @@ import {
   type Node,
   type Scalar,
 } from 'yaml';
-import type { CloudOptions } from '../../src/clients/google/options.js';
-import { withoutPasswords } from '../../src/clients/url.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
+import { withoutPasswords } from '../../src/backend/url.js';
 import { statIfAny } from '../../src/disk/paths.js';
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 import { readDocument } from '../../src/readers/document.js';

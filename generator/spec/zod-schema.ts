@@ -4,7 +4,7 @@
 import { z } from 'zod';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { flag, oneOf, text, wholeNumber } from '../../src/options/options.js';
-import { textOptions } from '../../src/readers/files/text-options.js';
+import { textOptions } from '../../src/options/text.js';
 import { LIMITS } from './limits.js';
 import type { ColumnSpec, KeyGroup, Spec, TableSpec } from './types.js';
 

@@ -1,4 +1,4 @@
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { CLOCKS, ONE_EXPRESSION, RANDOMS, type Mention } from './mentions.js';

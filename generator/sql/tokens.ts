@@ -1,4 +1,4 @@
-import { literal } from '../../src/engines/spark/quote.js';
+import { literal } from '../../backends/spark/sql/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
 import { ONE_EXPRESSION } from './mentions.js';

@@ -1,5 +1,5 @@
 // A single text is DuckDB's SQL. For the other engines it is rebuilt from DuckDB's tree, with DuckDB's types.
-import { causeOf, isResourceFault, type DuckDb } from '../../src/engines/duckdb/engine.js';
+import { causeOf, isResourceFault, type DuckDb } from '../../src/duckdb/duckdb.js';
 import { both } from '../../src/engines/lowering/both.js';
 import { isWhole } from '../../src/engines/lowering/held.js';
 import { fieldsOf } from '../../src/engines/lowering/parts.js';

@@ -1,5 +1,5 @@
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
-import { fromDuckdb, toDuckdb } from '../../src/engines/duckdb/types.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
+import { fromDuckdb, toDuckdb } from '../../src/duckdb/types.js';
 import type { Expr } from '../../src/plan/expr.js';
 import { TEXT, type ColumnType } from '../../src/schema/types.js';
 

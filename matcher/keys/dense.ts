@@ -3,7 +3,7 @@
 // this file turns those runs into a SQL expression for each column. Equal hashes have equal ranks, so joins keep
 // their sizes.
 
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { keyColumns, PARTITION_FIELD, type KeyColumn } from '../../src/histogram/manifest.js';
 import { add, cast, less, multiply, shared, slice, unhex, when, type Expr } from '../../src/plan/expr.js';
 import { REPLICA, type KeyRanking, type RankGroup } from '../../src/plan/plan.js';

@@ -1,8 +1,8 @@
 // Implements `--keys hash`, in which a key's surrogate value is computed from its hash alone. Tables that are matched
 // in separate runs therefore still join, but a type too narrow for a 64-bit hash has to be widened.
 
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
-import { identifier } from '../../src/engines/duckdb/quote.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
+import { identifier } from '../../src/duckdb/quote.js';
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
 import { rowsOf } from '../../src/histogram/file.js';
 import type { Histogram } from '../../src/histogram/read.js';

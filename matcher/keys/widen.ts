@@ -1,8 +1,8 @@
 // Chooses a wider type for a key column that has too few values for its keys, as when `--scale` turns 20,000 SMALLINT
 // keys into 200,000.
 
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
-import { identifier } from '../../src/engines/duckdb/quote.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
+import { identifier } from '../../src/duckdb/quote.js';
 import { rowsOf } from '../../src/histogram/file.js';
 import { keyColumns, type KeyColumn, type ManifestColumn } from '../../src/histogram/manifest.js';
 import { linksOf } from '../../src/scale/references.js';

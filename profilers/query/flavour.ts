@@ -1,11 +1,11 @@
-import * as google from '../../src/engines/bigquery/quote.js';
-import * as duck from '../../src/engines/duckdb/quote.js';
-import { asText } from '../../src/engines/duckdb/text.js';
-import { toDuckdb } from '../../src/engines/duckdb/types.js';
-import * as spark from '../../src/engines/spark/quote.js';
+import * as google from '../../backends/bigquery/sql/quote.js';
+import * as duck from '../../src/duckdb/quote.js';
+import { asText } from '../../src/duckdb/text.js';
+import { toDuckdb } from '../../src/duckdb/types.js';
+import * as spark from '../../backends/spark/sql/quote.js';
 import type { EngineName } from '../../src/plan/expr.js';
 import { canonicalText } from '../../src/readers/canonical.js';
-import { canonicalFloat, matches } from '../../src/readers/spark/numbers.js';
+import { canonicalFloat, matches } from '../../backends/spark/reader/numbers.js';
 import { isScalar, type ColumnType } from '../../src/schema/types.js';
 
 /** What differs between engines in the profile query. */

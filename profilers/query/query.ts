@@ -1,4 +1,4 @@
-import { REFUSAL } from '../../src/engines/spark/faults.js';
+import { REFUSAL } from '../../backends/spark/client/faults.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
 import type { EngineName } from '../../src/plan/expr.js';

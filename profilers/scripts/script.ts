@@ -1,6 +1,6 @@
 import { readSchema } from '../../generator/schemas/read.js';
 import { chooseKeys, type Choice, type Described } from '../../src/discovery/keys.js';
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { fullName, type Column } from '../../src/schema/types.js';
 import type { ProfileOptions } from '../options.js';

@@ -1,10 +1,10 @@
-import type { JobConfiguration, TableResource } from '../../src/clients/google/bigquery.js';
-import type { JobError } from '../../src/clients/google/job-errors.js';
-import { LIMITS } from '../../src/clients/google/limits.js';
+import type { JobConfiguration, TableResource } from '../../backends/bigquery/client/client.js';
+import type { JobError } from '../../backends/bigquery/client/job-errors.js';
+import { LIMITS } from '../../backends/bigquery/client/limits.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted } from '../../src/errors/wording.js';
 import { refuseOptions } from '../../src/options/options.js';
-import { declaredType, type Field } from '../../src/schema/bigquery-types.js';
+import { declaredType, type Field } from '../../backends/bigquery/types.js';
 import { columnNamed } from '../../src/schema/columns.js';
 import { isGzipped, isTabbed, isText, type SourceFormat } from './formats.js';
 import { hiveColumns, hiveRoot } from './hive.js';

@@ -1,4 +1,4 @@
-import { LIMITS } from '../../src/clients/google/limits.js';
+import { LIMITS } from '../../backends/bigquery/client/limits.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted, listed } from '../../src/errors/wording.js';
 import type { ListedFile } from './listing.js';

@@ -2,7 +2,7 @@
 // BigQuery fills those columns if a load job names them and the folder that they start in.
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted } from '../../src/errors/wording.js';
-import type { Field } from '../../src/schema/bigquery-types.js';
+import type { Field } from '../../backends/bigquery/types.js';
 import type { ListedFile } from './listing.js';
 
 /** What Hive and Spark write for NULL. */

@@ -6,7 +6,7 @@ import {
   lakeTableOf,
   lakeTablesByFileNames,
   lakeTablesIn,
-} from '../../src/readers/files/table-formats.js';
+} from '../../backends/files/reader/table-formats.js';
 
 /** `neighbours` are objects that are not to be loaded, and may show what the others are. */
 export function refuseLakeTables(uris: string[], neighbours: string[]): void {

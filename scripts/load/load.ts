@@ -1,14 +1,14 @@
 import { buffer } from 'node:stream/consumers';
-import type { TableResource } from '../../src/clients/google/bigquery.js';
-import { LIMITS } from '../../src/clients/google/limits.js';
-import { nameOf, tableFrom, type NamedTable } from '../../src/clients/google/names.js';
-import { requirePlainTable } from '../../src/clients/google/tables.js';
+import type { TableResource } from '../../backends/bigquery/client/client.js';
+import { LIMITS } from '../../backends/bigquery/client/limits.js';
+import { nameOf, tableFrom, type NamedTable } from '../../backends/bigquery/client/names.js';
+import { requirePlainTable } from '../../backends/bigquery/client/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
 import { checkOptions } from '../../src/options/options.js';
-import { readSchemaFile } from '../../src/readers/bigquery/schema-file.js';
+import { readSchemaFile } from '../../backends/bigquery/reader/schema-file.js';
 import { decodeDocument, readDocument } from '../../src/readers/document.js';
-import { fieldsOf } from '../../src/schema/bigquery-types.js';
+import { fieldsOf } from '../../backends/bigquery/types.js';
 import { packBatches } from './batches.js';
 import { checkPartitioning, LoadSettings } from './configuration.js';
 import { dataFiles, formatCalled, isText } from './formats.js';
@@ -31,8 +31,8 @@ async function listedFiles(
     };
   if (source === undefined && !/^gs:\/\/.*(\*|\/$)/.test(name))
     return { all: parseListing(await readDocument(name, options), name), name };
-  const { openBucket } = await import('../../src/clients/google/storage.js');
-  const { metadataAround } = await import('../../src/readers/files/download.js');
+  const { openBucket } = await import('../../backends/cloud-storage/client.js');
+  const { metadataAround } = await import('../../backends/files/reader/download.js');
   const { bucket, name: pattern } = await openBucket(name, options);
   const objects = await bucket.find(pattern);
   return {
@@ -65,7 +65,7 @@ async function run(
   options: LoadBatchesOptions,
 ): Promise<{ table: string; jobs: LoadJob[]; notices: string[]; hasLostRows: boolean }> {
   const api = await (
-    await import('../../src/clients/google/bigquery.js')
+    await import('../../backends/bigquery/client/client.js')
   ).connectBigQuery(options, { writes: named });
   const ref = api.resolve(named);
   const location = await api.locationOf(ref);

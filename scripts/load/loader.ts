@@ -1,10 +1,10 @@
-import type { BigQueryApi, Job } from '../../src/clients/google/bigquery.js';
-import { hasTooManyPartitions, JobError, withoutValues } from '../../src/clients/google/job-errors.js';
-import { digestOf, ended, findJob, runJob } from '../../src/clients/google/jobs.js';
-import { nameOf, type TableRef } from '../../src/clients/google/names.js';
+import type { BigQueryApi, Job } from '../../backends/bigquery/client/client.js';
+import { hasTooManyPartitions, JobError, withoutValues } from '../../backends/bigquery/client/job-errors.js';
+import { digestOf, ended, findJob, runJob } from '../../backends/bigquery/client/jobs.js';
+import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted, listed } from '../../src/errors/wording.js';
-import { fieldsOf, type Field } from '../../src/schema/bigquery-types.js';
+import { fieldsOf, type Field } from '../../backends/bigquery/types.js';
 import type { LoadSettings, Part } from './configuration.js';
 import type { ListedFile } from './listing.js';
 import type { LoadJob } from './options.js';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { cloudOptions, type CloudOptions } from '../../src/clients/google/options.js';
+import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
 import { resourceOptions, flag, text, wholeNumber, type ResourceOptions } from '../../src/options/options.js';
 import { formatCalled } from './formats.js';
 

@@ -1,7 +1,7 @@
-import { LIMITS } from '../../src/clients/google/limits.js';
+import { LIMITS } from '../../backends/bigquery/client/limits.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
-import { PARTITION_SLICES } from '../../src/readers/bigquery/partitions.js';
+import { PARTITION_SLICES } from '../../backends/bigquery/reader/partitions.js';
 
 export interface Size {
   rows: number;

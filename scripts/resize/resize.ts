@@ -1,10 +1,10 @@
 import { z } from 'zod';
-import { connectBigQuery, type TableResource } from '../../src/clients/google/bigquery.js';
-import { LIMITS } from '../../src/clients/google/limits.js';
-import { nameOf, tableFrom, type TableRef } from '../../src/clients/google/names.js';
-import { cloudOptions, type CloudOptions } from '../../src/clients/google/options.js';
-import { protectPolicies, refuseRowPolicies } from '../../src/clients/google/policies.js';
-import { layoutOf, requirePlainTable } from '../../src/clients/google/tables.js';
+import { connectBigQuery, type TableResource } from '../../backends/bigquery/client/client.js';
+import { LIMITS } from '../../backends/bigquery/client/limits.js';
+import { nameOf, tableFrom, type TableRef } from '../../backends/bigquery/client/names.js';
+import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
+import { protectPolicies, refuseRowPolicies } from '../../backends/bigquery/client/policies.js';
+import { layoutOf, requirePlainTable } from '../../backends/bigquery/client/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
 import {
   checkOptions,
@@ -14,7 +14,7 @@ import {
   wholeNumber,
   type ResourceOptions,
 } from '../../src/options/options.js';
-import { declaredType, fieldsOf } from '../../src/schema/bigquery-types.js';
+import { declaredType, fieldsOf } from '../../backends/bigquery/types.js';
 import { describeSize, isMet, planResize, type Target } from './plan.js';
 import { Resizer, sizeOf, type ResizeJob } from './resizer.js';
 

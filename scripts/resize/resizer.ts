@@ -1,11 +1,11 @@
-import type { BigQueryApi, JobConfiguration, TableResource } from '../../src/clients/google/bigquery.js';
-import { JobError } from '../../src/clients/google/job-errors.js';
-import { digestOf, runJob } from '../../src/clients/google/jobs.js';
-import { nameOf, type TableRef } from '../../src/clients/google/names.js';
-import { copyJob, createLasting, layoutOf, scratchLike } from '../../src/clients/google/tables.js';
+import type { BigQueryApi, JobConfiguration, TableResource } from '../../backends/bigquery/client/client.js';
+import { JobError } from '../../backends/bigquery/client/job-errors.js';
+import { digestOf, runJob } from '../../backends/bigquery/client/jobs.js';
+import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
+import { copyJob, createLasting, layoutOf, scratchLike } from '../../backends/bigquery/client/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { ResourceOptions } from '../../src/options/options.js';
-import { fieldsOf } from '../../src/schema/bigquery-types.js';
+import { fieldsOf } from '../../backends/bigquery/types.js';
 import {
   describeSize,
   DESTINATION,

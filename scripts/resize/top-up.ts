@@ -1,8 +1,8 @@
-import type { TableResource } from '../../src/clients/google/bigquery.js';
-import type { TableRef } from '../../src/clients/google/names.js';
-import { identifier, tablePath } from '../../src/engines/bigquery/quote.js';
-import { partitionSlice } from '../../src/readers/bigquery/partitions.js';
-import { fieldsOf, typeOf, type Field } from '../../src/schema/bigquery-types.js';
+import type { TableResource } from '../../backends/bigquery/client/client.js';
+import type { TableRef } from '../../backends/bigquery/client/names.js';
+import { identifier, tablePath } from '../../backends/bigquery/sql/quote.js';
+import { partitionSlice } from '../../backends/bigquery/reader/partitions.js';
+import { fieldsOf, typeOf, type Field } from '../../backends/bigquery/types.js';
 import type { Size, Target } from './plan.js';
 
 /** Few enough for one worker to add up. */

@@ -12,9 +12,9 @@ import {
 } from '@duckdb/node-api';
 import avro from 'avsc';
 import { uncompress } from 'snappyjs';
-import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
-import { fileList, identifier, literal } from '../engines/duckdb/quote.js';
-import { toDuckdb } from '../engines/duckdb/types.js';
+import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { fileList, identifier, literal } from '../duckdb/quote.js';
+import { toDuckdb } from '../duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
 import { withoutValues } from '../errors/without-values.js';
 import { TEXT, type ColumnType } from '../schema/types.js';

@@ -1,4 +1,4 @@
-import type { DuckDb } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 import { valueName, type Tallied } from '../readers/table.js';
 import { overlapQuery, overlapsFrom, type OverlapRow, type Overlaps } from './overlap.js';
 import type { Candidate } from './propose.js';

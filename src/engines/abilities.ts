@@ -3,12 +3,12 @@ import { counted, quoted } from '../errors/wording.js';
 import { nodesIn, type EngineName } from '../plan/expr.js';
 import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { fullName, type ColumnType } from '../schema/types.js';
-import { bigquery } from './bigquery/dialect.js';
-import { isBoxed } from './bigquery/types.js';
-import { compile, Unable, type Dialect } from './dialect.js';
-import { duckdbDialect } from './duckdb/dialect.js';
+import { bigquery } from '../../backends/bigquery/sql/dialect.js';
+import { isBoxed } from '../../backends/bigquery/sql/types.js';
+import { compile, Unable, type Dialect } from '../dialect/dialect.js';
+import { duckdbDialect } from '../duckdb/dialect.js';
 import { typesIn } from './lowering/held.js';
-import { spark } from './spark/dialect.js';
+import { spark } from '../../backends/spark/sql/dialect.js';
 
 export const DIALECTS: Record<EngineName, Dialect> = { duckdb: duckdbDialect, spark, bigquery };
 

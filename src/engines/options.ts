@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { oneOf, refuseOptions, text } from '../options/options.js';
 import { ENGINES, type EngineName } from '../plan/expr.js';
-import { FIXED_SETTINGS } from './spark/settings.js';
+import { FIXED_SETTINGS } from '../../backends/spark/client/settings.js';
 
 export interface SparkOptions {
   /** Spark only: the cluster, such as `yarn`, `spark://host:7077` or `local[4]`. Default: Spark's own. */

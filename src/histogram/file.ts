@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
-import { fileList, literal } from '../engines/duckdb/quote.js';
+import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { fileList, literal } from '../duckdb/quote.js';
 import { InputError, onPath } from '../errors/input-error.js';
 import { fullName } from '../schema/types.js';
 import { MANIFEST_KEY, parseManifest, type Manifest } from './manifest.js';

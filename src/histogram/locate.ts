@@ -1,19 +1,19 @@
 import { basename } from 'node:path';
 import { isDynamicPattern } from 'tinyglobby';
-import { cloudOptions, type CloudOptions } from '../clients/google/options.js';
-import { systemAt } from '../clients/url.js';
+import { cloudOptions, type CloudOptions } from '../options/cloud.js';
+import { systemAt } from '../backend/url.js';
 import { statIfAny } from '../disk/paths.js';
-import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
-import { fileList } from '../engines/duckdb/quote.js';
+import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { fileList } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions, text } from '../options/options.js';
-import { readSchemaFile } from '../readers/bigquery/schema-file.js';
-import { localCopy } from '../readers/files/download.js';
-import { listFiles } from '../readers/files/listing.js';
-import type { Field } from '../schema/bigquery-types.js';
-import type { Bare } from './bigquery.js';
+import { readSchemaFile } from '../../backends/bigquery/reader/schema-file.js';
+import { localCopy } from '../../backends/files/reader/download.js';
+import { listFiles } from '../../backends/files/reader/listing.js';
+import type { Field } from '../../backends/bigquery/types.js';
+import type { Bare } from '../../backends/bigquery/reader/histograms.js';
 import { parquetFilesIn, readMetadata } from './file.js';
-import { fromGoogleForm } from './google.js';
+import { fromGoogleForm } from '../../backends/bigquery/reader/dataflow-histogram.js';
 import { FREQUENCY, MANIFEST_COLUMN, MANIFEST_KEY } from './manifest.js';
 import { fromTableForm } from './table-form.js';
 
@@ -95,7 +95,8 @@ async function schemaFor(
 ): Promise<{ table: string; fields: Field[] }> {
   const { schemaFile, inputTable } = options;
   if (schemaFile !== undefined) return { table, fields: await readSchemaFile(schemaFile, options) };
-  if (inputTable !== undefined) return (await import('./bigquery.js')).fetchSchema(inputTable, options);
+  if (inputTable !== undefined)
+    return (await import('../../backends/bigquery/reader/histograms.js')).fetchSchema(inputTable, options);
   throw new InputError(
     `${name} is not a keytwin histogram, since it has no manifest. If Google's dataflow-data-generator made it, ` +
       "give its table's schema with --schema-file or --input-table.",
@@ -160,7 +161,9 @@ export async function locateHistograms(duckdb: DuckDb, options: HistogramOptions
     throw new InputError('a histogram is not kept in that database. Give a path, or a gs:// or bq:// URL.');
   const isTable = system === 'bigquery' || namesTable(options);
   const { found, isFolder }: Found = isTable
-    ? await (await import('./bigquery.js')).fetchHistograms(duckdb, location, options)
+    ? await (
+        await import('../../backends/bigquery/reader/histograms.js')
+      ).fetchHistograms(duckdb, location, options)
     : await findFiles(duckdb, await localCopy(duckdb, location, options));
   if (found.length === 0) throw noHistogram(location, isTable);
 

@@ -1,6 +1,6 @@
-import { causeOf, isResourceFault, type DuckDb } from '../engines/duckdb/engine.js';
-import { identifier } from '../engines/duckdb/quote.js';
-import { toDuckdb } from '../engines/duckdb/types.js';
+import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
+import { toDuckdb } from '../duckdb/types.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
 import { hasBounds } from '../schema/bounds.js';

@@ -1,5 +1,5 @@
 // Histograms in the form of tables, opened where they lie. Only the manifest and a few sums leave that engine.
-import type { Dialect } from '../engines/dialect.js';
+import type { Dialect } from '../dialect/dialect.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
 import {

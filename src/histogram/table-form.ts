@@ -1,6 +1,6 @@
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { identifier } from '../engines/duckdb/quote.js';
-import { toDuckdb } from '../engines/duckdb/types.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
+import { toDuckdb } from '../duckdb/types.js';
 import { InputError } from '../errors/input-error.js';
 import { counted } from '../errors/wording.js';
 import { writeFile } from './file.js';

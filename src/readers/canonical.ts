@@ -1,4 +1,4 @@
-import type { DuckDb } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 import type { ColumnType } from '../schema/types.js';
 
 // These spellings are part of the histogram format: a change to one changes hashes.

@@ -1,10 +1,10 @@
 import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { loadPlainCsv } from '../engines/duckdb/plain-csv.js';
-import { asText } from '../engines/duckdb/text.js';
-import { toDuckdb } from '../engines/duckdb/types.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { loadPlainCsv } from '../duckdb/plain-csv.js';
+import { asText } from '../duckdb/text.js';
+import { toDuckdb } from '../duckdb/types.js';
 import { hasBounds } from '../schema/bounds.js';
 import {
   BIGINT,

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
-import type { CloudOptions } from '../clients/google/options.js';
+import type { CloudOptions } from '../options/cloud.js';
 import { InputError, messageOf, onPath } from '../errors/input-error.js';
-import { textIn } from './files/encoding.js';
+import { textIn } from '../disk/encoding.js';
 
 /** The text of a small file, in UTF-8, UTF-16 or Windows-1252, with LF line endings. */
 export function decodeDocument(bytes: Buffer, name: string): string {
@@ -16,7 +16,9 @@ export function decodeDocument(bytes: Buffer, name: string): string {
 export async function readDocument(location: string, options: CloudOptions): Promise<string> {
   if (!location.startsWith('gs://'))
     return decodeDocument(await onPath('read', location, () => readFile(location)), location);
-  const { bucket, name } = await (await import('../clients/google/storage.js')).openBucket(location, options);
+  const { bucket, name } = await (
+    await import('../../backends/cloud-storage/client.js')
+  ).openBucket(location, options);
   return decodeDocument(await bucket.read(name), location);
 }
 

@@ -1,17 +1,17 @@
-import type { CloudOptions } from '../clients/google/options.js';
-import { holdsFiles, systemAt } from '../clients/url.js';
+import type { CloudOptions } from '../options/cloud.js';
+import { holdsFiles, systemAt } from '../backend/url.js';
 import { isPicked, pickTables, type Picking } from '../discovery/pick.js';
 import { isWorkbookName } from '../disk/formats.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import { refuseOptions } from '../options/options.js';
 import type { LeftOut } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
-import { localCopy } from './files/download.js';
-import { listFiles, listTables } from './files/listing.js';
-import { openFiles } from './files/open.js';
-import type { FileOptions, TextOptions } from './files/scan.js';
+import { localCopy } from '../../backends/files/reader/download.js';
+import { listFiles, listTables } from '../../backends/files/reader/listing.js';
+import { openFiles } from '../../backends/files/reader/open.js';
+import type { FileOptions, TextOptions } from '../../backends/files/reader/scan.js';
 import { openDatabase } from './stores.js';
 import type { Runner, Table } from './table.js';
 

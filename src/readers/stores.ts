@@ -1,5 +1,5 @@
-import { systemAt } from '../clients/url.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
+import { systemAt } from '../backend/url.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 import { defineCanonicalForms } from './canonical.js';
 import type { Store, StoreOptions } from './table.js';
 
@@ -7,6 +7,6 @@ import type { Store, StoreOptions } from './table.js';
 export async function openDatabase(duckdb: DuckDb, url: string, options: StoreOptions = {}): Promise<Store> {
   await defineCanonicalForms(duckdb);
   return systemAt(url) === 'postgres'
-    ? (await import('./postgres/store.js')).openPostgres(duckdb, url, options)
-    : (await import('./mysql/store.js')).openMysql(duckdb, url, options);
+    ? (await import('../../backends/postgres/reader/store.js')).openPostgres(duckdb, url, options)
+    : (await import('../../backends/mysql/reader/store.js')).openMysql(duckdb, url, options);
 }

@@ -1,8 +1,8 @@
 import { agreement, parseName } from '../discovery/names.js';
 import { overlapQuery, overlapsFrom, type OverlapRow } from '../discovery/overlap.js';
 import { asForeignKey, matchesByValue, proposeReferences, referenceNotice } from '../discovery/propose.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { identifier } from '../engines/duckdb/quote.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
 import { rowsOf } from '../histogram/file.js';
 import {
   FREQUENCY,

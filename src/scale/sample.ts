@@ -1,5 +1,5 @@
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { identifier } from '../engines/duckdb/quote.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
 import { rowsOf } from '../histogram/file.js';
 import { FREQUENCY, keyColumns, type KeyColumn, type Manifest } from '../histogram/manifest.js';
 import type { Histogram } from '../histogram/read.js';

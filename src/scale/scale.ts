@@ -1,5 +1,5 @@
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { literal } from '../engines/duckdb/quote.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { literal } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
 import { FREQUENCY, keyColumns, type Manifest, type ManifestColumn } from '../histogram/manifest.js';

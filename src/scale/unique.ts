@@ -1,7 +1,7 @@
 // Finds the columns that were unique in the source and that a scale would repeat, whether or not a constraint says so.
 import { isNamedAsKey } from '../discovery/names.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { identifier } from '../engines/duckdb/quote.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
 import { rowsOf } from '../histogram/file.js';

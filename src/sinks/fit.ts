@@ -1,6 +1,6 @@
-import { literal } from '../engines/duckdb/quote.js';
-import { asText } from '../engines/duckdb/text.js';
-import { toDuckdb } from '../engines/duckdb/types.js';
+import { literal } from '../duckdb/quote.js';
+import { asText } from '../duckdb/text.js';
+import { toDuckdb } from '../duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import type { PlannedColumn } from '../plan/plan.js';

@@ -1,5 +1,5 @@
-import { holdsFiles, systemAt } from '../clients/url.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
+import { holdsFiles, systemAt } from '../backend/url.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
 import type { TableName } from '../schema/types.js';
@@ -32,17 +32,33 @@ async function openOne(
       'is for plain files on a disk, and this output starts again by itself',
     );
   if (options.format === 'delta' && holdsFiles(system))
-    return (await import('./delta/sink.js')).openDeltaSink(duckdb, options, tables);
-  if (system === 'file') return (await import('./files/sink.js')).openFileSink(duckdb, options, tables);
+    return (await import('../../backends/delta/sink.js')).openDeltaSink(duckdb, options, tables);
+  if (system === 'file')
+    return (await import('../../backends/files/sink/sink.js')).openFileSink(duckdb, options, tables);
   if (system === 'storage')
-    return (await import('./files/bucket.js')).openBucketSink(duckdb, location, options, tables);
+    return (await import('../../backends/files/sink/bucket.js')).openBucketSink(
+      duckdb,
+      location,
+      options,
+      tables,
+    );
 
   refuseOptions(options, FILE_OPTIONS, 'is for files, and the output is a database');
   if (system === 'bigquery')
-    return (await import('./bigquery/sink.js')).openBigQuerySink(duckdb, options, tables, inputs);
+    return (await import('../../backends/bigquery/sink/sink.js')).openBigQuerySink(
+      duckdb,
+      options,
+      tables,
+      inputs,
+    );
   return system === 'postgres'
-    ? (await import('./postgres/sink.js')).openPostgresSink(duckdb, location, options, tables)
-    : (await import('./mysql/sink.js')).openMysqlSink(duckdb, location, options, tables);
+    ? (await import('../../backends/postgres/sink/sink.js')).openPostgresSink(
+        duckdb,
+        location,
+        options,
+        tables,
+      )
+    : (await import('../../backends/mysql/sink/sink.js')).openMysqlSink(duckdb, location, options, tables);
 }
 
 /** The same rows to files and then to a table. Each is whole or absent, and the second may fail alone. */

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
-import { compile } from '../engines/dialect.js';
-import { duckdbDialect } from '../engines/duckdb/dialect.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { fileList } from '../engines/duckdb/quote.js';
+import { compile } from '../dialect/dialect.js';
+import { duckdbDialect } from '../duckdb/dialect.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { fileList } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import type { Plan } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';

@@ -1,8 +1,8 @@
 import { rm } from 'node:fs/promises';
 import type { DuckDBValue } from '@duckdb/node-api';
-import type { DuckDb } from '../engines/duckdb/engine.js';
-import { literal } from '../engines/duckdb/quote.js';
-import { columnAlias, openRows } from '../engines/duckdb/rows.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { literal } from '../duckdb/quote.js';
+import { columnAlias, openRows } from '../duckdb/rows.js';
 import { splitRows, type Plan, type PlannedColumn, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { misfitIn } from './fit.js';

@@ -1,4 +1,4 @@
-import { cloudOptions, type CloudOptions } from '../clients/google/options.js';
+import { cloudOptions, type CloudOptions } from '../options/cloud.js';
 import { FORMATS } from '../disk/formats.js';
 import { flag, names, oneOf, text, wholeNumber } from '../options/options.js';
 import type { Plan } from '../plan/plan.js';

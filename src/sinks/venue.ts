@@ -1,5 +1,5 @@
-import { withDuckDb, type DuckDb } from '../engines/duckdb/engine.js';
-import { rankKeys } from '../engines/duckdb/ranking.js';
+import { withDuckDb, type DuckDb } from '../duckdb/duckdb.js';
+import { rankKeys } from '../duckdb/ranking.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../engines/options.js';
 import type { HistogramOptions } from '../histogram/locate.js';
 import { openHistograms } from '../histogram/read.js';
@@ -54,8 +54,10 @@ async function venueFor(duckdb: DuckDb, options: RunOptions): Promise<Venue> {
     refuseOptions(options, ['resume'], `is for the embedded engine, and ${RESUMING[name]}`);
     refuseOptions(options, ['spreadsheetSafe'], `is for the embedded engine, and not for ${name}`);
   }
-  if (name === 'spark') return (await import('./spark/venue.js')).sparkVenue(duckdb, options);
-  if (name === 'bigquery') return (await import('./bigquery/venue.js')).bigQueryVenue(duckdb, options);
+  if (name === 'spark')
+    return (await import('../../backends/spark/engine/session.js')).sparkVenue(duckdb, options);
+  if (name === 'bigquery')
+    return (await import('../../backends/bigquery/engine/session.js')).bigQueryVenue(duckdb, options);
   return {
     openHistograms: (given) => openHistograms(duckdb, given),
     openSink: (given, tables, inputs) =>

@@ -1,4 +1,4 @@
-import { identifier, literal } from '../engines/duckdb/quote.js';
+import { identifier, literal } from '../duckdb/quote.js';
 import { QueryFault } from '../readers/table.js';
 import { numberAt, spellNumber } from './positions.js';
 import type { Sandbox } from './sandbox.js';

@@ -1,6 +1,6 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { CloudOptions } from '../clients/google/options.js';
+import type { CloudOptions } from '../options/cloud.js';
 import { statIfAny } from '../disk/paths.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, listed } from '../errors/wording.js';

@@ -1,7 +1,7 @@
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
-import { causeOf, type DuckDb } from '../engines/duckdb/engine.js';
-import { identifier, literal } from '../engines/duckdb/quote.js';
-import { toDuckdb } from '../engines/duckdb/types.js';
+import { causeOf, type DuckDb } from '../duckdb/duckdb.js';
+import { identifier, literal } from '../duckdb/quote.js';
+import { toDuckdb } from '../duckdb/types.js';
 import { messageOf } from '../errors/input-error.js';
 import { withoutValues } from '../errors/without-values.js';
 import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';

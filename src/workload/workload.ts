@@ -1,5 +1,5 @@
-import type { CloudOptions } from '../clients/google/options.js';
-import type { DuckDb } from '../engines/duckdb/engine.js';
+import type { CloudOptions } from '../options/cloud.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { counted } from '../errors/wording.js';
 import { QueryFault } from '../readers/table.js';

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test, vi } from 'vitest';
 import { generate, match, profile, stream } from '../../index.ts';
-import { connectMysql } from '../../src/clients/mysql.ts';
+import { connectMysql } from '../../backends/mysql/client.ts';
 import { MAIN, startNode } from '../support/cli.js';
 import { mariadb, mysql8, MYSQL_SERVERS, mysqlSeries, services } from '../support/databases.js';
 import { expectBadInput, workspace } from '../support/files.js';

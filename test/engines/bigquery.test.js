@@ -10,7 +10,7 @@ import { expectBadInput } from '../support/files.js';
 import { histogramsOf, rewriteManifest } from '../support/histograms.js';
 
 // With three jobs, a table is made as one of billions of rows is.
-vi.mock('../../src/sinks/bigquery/queries.ts', async (original) => {
+vi.mock('../../backends/bigquery/engine/queries.ts', async (original) => {
   const real = await original();
   const asIfLarge = { jobs: 3, numberings: 2, expansions: () => 2 };
   return { ...real, splitOf: (plan, jobs) => (jobs === 3 ? asIfLarge : real.splitOf(plan, jobs)) };

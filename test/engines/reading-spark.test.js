@@ -6,7 +6,7 @@ import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
 import { profileScript } from '../../profilers/script.ts';
 import { loadSecret } from '../../profilers/secret.ts';
-import { canonicalFloat } from '../../src/readers/spark/numbers.ts';
+import { canonicalFloat } from '../../backends/spark/reader/numbers.ts';
 import { awkwardCsv } from '../support/awkward.js';
 import {
   countsIn,
@@ -23,7 +23,7 @@ import { countsOf } from '../support/hashes.js';
 import { SPARK_HOME, sparkConf, sparkEnvironment } from '../support/spark.js';
 
 const shared = vi.hoisted(() => ({}));
-vi.mock('../../src/engines/spark/runner.ts', async (original) => ({
+vi.mock('../../backends/spark/client/runner.ts', async (original) => ({
   ...(await original()),
   lazySpark: () => ({ spark: shared.spark, close: async () => {} }),
 }));
@@ -58,7 +58,7 @@ describe.skipIf(!SPARK_HOME)('on Spark', () => {
         'spark.sql.codegen.factoryMode': 'NO_CODEGEN',
       }),
     });
-    const { lazySpark } = await vi.importActual('../../src/engines/spark/runner.ts');
+    const { lazySpark } = await vi.importActual('../../backends/spark/client/runner.ts');
     const onProgress = ({ step }) => steps.add(step);
     Object.assign(shared, lazySpark({ master: 'local[1]', conf, usesCatalog: true, onProgress }));
     spark = await shared.spark();

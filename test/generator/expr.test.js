@@ -2,8 +2,8 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { afterAll, describe, expect, test } from 'vitest';
 import { generate } from '../../dist/index.js';
 import { DIALECTS, refuseUnable } from '../../dist/src/engines/abilities.js';
-import { compile } from '../../dist/src/engines/dialect.js';
-import { yieldingWithDuckDb } from '../../dist/src/engines/duckdb/engine.js';
+import { compile } from '../../dist/src/dialect/dialect.js';
+import { yieldingWithDuckDb } from '../../dist/src/duckdb/duckdb.js';
 import { workspace } from '../support/files.js';
 import { plansOf, tableOf } from '../support/plans.js';
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readSchema } from '../../generator/schemas/read.ts';
-import { withDuckDb } from '../../src/engines/duckdb/engine.ts';
+import { withDuckDb } from '../../src/duckdb/duckdb.ts';
 import { fullName } from '../../src/schema/types.ts';
 import { cloud, standInTest } from '../support/cloud.js';
 import { MYSQL_SERVERS, POSTGRES_SERVERS, services } from '../support/databases.js';

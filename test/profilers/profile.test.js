@@ -4,7 +4,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { profile } from '../../index.ts';
 import { groupedTuples, sortedTuples } from '../../profilers/tuples.ts';
 import { refuseCollisions } from '../../profilers/dictionary.ts';
-import { withDuckDb } from '../../src/engines/duckdb/engine.ts';
+import { withDuckDb } from '../../src/duckdb/duckdb.ts';
 import { SERVERS } from '../support/databases.js';
 import { duckdb, expectBadInput, readHistogram, text, workspace } from '../support/files.js';
 import { hashOf, profiled } from '../support/hashes.js';

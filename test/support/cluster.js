@@ -2,8 +2,8 @@
 import { mkdtempSync, readdirSync, readFileSync, readlinkSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { lazySession } from '../../src/sinks/spark/session.ts';
-import { sparkVenue } from '../../src/sinks/spark/venue.ts';
+import { lazySession } from '../../backends/spark/sink/session.ts';
+import { sparkVenue } from '../../backends/spark/engine/session.ts';
 import { QUICK_JVM, sparkConf, sparkEnvironment } from './spark.js';
 
 function isDescendant(pid) {

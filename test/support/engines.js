@@ -1,10 +1,10 @@
 // Computes expressions on each engine, and gives the values in one plain form, so that they can be compared.
 import { inject } from 'vitest';
 import { DIALECTS } from '../../dist/src/engines/abilities.js';
-import { compile } from '../../dist/src/engines/dialect.js';
-import { definePlugins } from '../../dist/src/engines/duckdb/plugins.js';
-import { withDuckDb } from '../../dist/src/engines/duckdb/engine.js';
-import { toBigQuery } from '../../dist/src/schema/bigquery-types.js';
+import { compile } from '../../dist/src/dialect/dialect.js';
+import { definePlugins } from '../../dist/src/duckdb/plugins.js';
+import { withDuckDb } from '../../dist/src/duckdb/duckdb.js';
+import { toBigQuery } from '../../dist/backends/bigquery/types.js';
 import { connectZetasql } from './bigquery/zetasql.js';
 import { SPARK_HOME, startSpark } from './spark.js';
 

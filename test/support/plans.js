@@ -1,6 +1,6 @@
 import { planSpec } from '../../dist/generator/plans.js';
 import { findTables } from '../../dist/generator/find-tables.js';
-import { withDuckDb } from '../../dist/src/engines/duckdb/engine.js';
+import { withDuckDb } from '../../dist/src/duckdb/duckdb.js';
 import { fullName } from '../../dist/src/schema/types.js';
 
 /** The plans that `generate` would run with these options. */

@@ -7,7 +7,7 @@ import { delimiter, join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { fileURLToPath } from 'node:url';
 import { globSync } from 'tinyglobby';
-import { SESSION_SETTINGS } from '../../dist/src/engines/spark/settings.js';
+import { SESSION_SETTINGS } from '../../dist/backends/spark/client/settings.js';
 import { PYTHON, TOOLS } from './tools.js';
 
 /** Undefined where Spark is not installed: use `describe.skipIf(!SPARK_HOME)`. */

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
-import { DuckDb } from '../../src/engines/duckdb/engine.ts';
+import { DuckDb } from '../../src/duckdb/duckdb.ts';
 import { duckdb, text, workspace } from '../support/files.js';
 import { twinOf } from '../support/histograms.js';
 

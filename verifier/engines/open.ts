@@ -1,4 +1,4 @@
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { chosenEngine, type EngineChoice } from '../../src/engines/options.js';
 import type { HistogramOptions } from '../../src/histogram/locate.js';
 import type { Histogram } from '../../src/histogram/read.js';
@@ -18,7 +18,8 @@ export async function openRemote(
   if (name !== 'bigquery') refuseOptions(options, ['dryRun'], 'is for --engine bigquery');
   if (name === 'duckdb') return undefined;
   refuseOptions(options, ['queries'], `is for the embedded engine, and would bring rows out of ${name}`);
-  if (name === 'spark') return (await import('./spark.js')).sparkRemote(duckdb, twin, options);
+  if (name === 'spark')
+    return (await import('../../backends/spark/engine/verify.js')).sparkRemote(duckdb, twin, options);
   if (options.dryRun) refuseOptions(options, ['report'], 'needs the checks, and --dry-run makes none');
   refuseOptions(options, ['csvSchemaOrder'], 'is for files, and the twin is in BigQuery');
   // The scale is not known yet, so it must not decide where the histograms are opened.
@@ -29,7 +30,7 @@ export async function openRemote(
     targetGb: undefined,
     fixed: undefined,
   };
-  return (await import('./bigquery.js')).bigQueryRemote(duckdb, twin, unscaled);
+  return (await import('../../backends/bigquery/verify/verify.js')).bigQueryRemote(duckdb, twin, unscaled);
 }
 
 /** The histograms, on this machine if the scale must be worked out from their hashes. */

@@ -1,5 +1,5 @@
 // What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or what stands for its value.
-import type { Dialect } from '../../src/engines/dialect.js';
+import type { Dialect } from '../../src/dialect/dialect.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/read.js';
 import type { RemoteHistogram } from '../../src/histogram/remote.js';

@@ -1,6 +1,6 @@
-import type { CloudOptions } from '../../src/clients/google/options.js';
-import { systemAt } from '../../src/clients/url.js';
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
+import { systemAt } from '../../src/backend/url.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/stores.js';
 import { QueryFault, type Runner } from '../../src/readers/table.js';

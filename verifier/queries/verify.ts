@@ -1,5 +1,5 @@
-import type { CloudOptions } from '../../src/clients/google/options.js';
-import type { DuckDb } from '../../src/engines/duckdb/engine.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { Counts } from '../../src/histogram/classes.js';
 import {

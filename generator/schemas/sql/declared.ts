@@ -1,4 +1,4 @@
-import { toPostgres } from '../../../src/schema/postgres-types.js';
+import { toPostgres } from '../../../backends/postgres/types.js';
 import type { Column, System } from '../../../src/schema/types.js';
 import type { Token } from '../../../src/schema/tokens.js';
 import { printType } from '../type-printer.js';

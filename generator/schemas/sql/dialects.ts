@@ -1,4 +1,4 @@
-import { fromMysql } from '../../../src/schema/mysql-types.js';
+import { fromMysql } from '../../../backends/mysql/types.js';
 import { BIGINT, BINARY, DOUBLE, TEXT, type ColumnType, type System } from '../../../src/schema/types.js';
 import type { TypeNames } from '../scalar-parser.js';
 import type { Spelling } from '../../../src/schema/tokens.js';

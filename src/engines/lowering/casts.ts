@@ -1,7 +1,7 @@
 // Casts with DuckDB's results. A `cast` node that comes out of here is one that the engine's own CAST gets right.
 import { bytes, cast, concat, shared, struct, zipMap, type Expr } from '../../plan/expr.js';
 import { BIGINT, DOUBLE, isNested, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
-import { Unable } from '../dialect.js';
+import { Unable } from '../../dialect/dialect.js';
 import { both, retyped } from './both.js';
 import { narrowed, widened } from './floats.js';
 import { isTextual, isWhole, scaleOf } from './held.js';

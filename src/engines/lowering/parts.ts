@@ -1,8 +1,8 @@
 import { each, positionAt, shared, type Expr } from '../../plan/expr.js';
 import { BIGINT, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
-import { identifier as forBigQuery } from '../bigquery/quote.js';
-import { isBoxed } from '../bigquery/types.js';
-import { literal } from '../spark/quote.js';
+import { identifier as forBigQuery } from '../../../backends/bigquery/sql/quote.js';
+import { isBoxed } from '../../../backends/bigquery/sql/types.js';
+import { literal } from '../../../backends/spark/sql/quote.js';
 import { both } from './both.js';
 
 /** Deeper than any list of a plan, so that lists made here lie inside those. */

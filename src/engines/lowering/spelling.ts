@@ -17,7 +17,7 @@ import {
   type Expr,
 } from '../../plan/expr.js';
 import { BIGINT, TEXT, type TypeOf } from '../../schema/types.js';
-import { Unable } from '../dialect.js';
+import { Unable } from '../../dialect/dialect.js';
 import { both, retyped } from './both.js';
 import { floatText } from './floats.js';
 import { heldDigits, isTextual } from './held.js';

@@ -1,8 +1,8 @@
 import type { Shard } from '../../plan/plan.js';
-import { bigquery } from '../bigquery/dialect.js';
-import type { Dialect } from '../dialect.js';
-import { duckdbDialect } from '../duckdb/dialect.js';
-import { spark } from '../spark/dialect.js';
+import { bigquery } from '../../../backends/bigquery/sql/dialect.js';
+import type { Dialect } from '../../dialect/dialect.js';
+import { duckdbDialect } from '../../duckdb/dialect.js';
+import { spark } from '../../../backends/spark/sql/dialect.js';
 import type { EngineName } from '../../plan/expr.js';
 
 /** The most elements in one series, which is what BigQuery safely takes. */

@@ -1,8 +1,8 @@
 import { rowsOf } from '../../histogram/file.js';
 import { BIGINT, DOUBLE } from '../../schema/types.js';
-import type { DuckDb } from '../duckdb/engine.js';
-import { identifier } from '../duckdb/quote.js';
-import { asText } from '../duckdb/text.js';
+import type { DuckDb } from '../../duckdb/duckdb.js';
+import { identifier } from '../../duckdb/quote.js';
+import { asText } from '../../duckdb/text.js';
 import type { Flavour } from './flavour.js';
 
 /** The most tuples that are written into SQL. */

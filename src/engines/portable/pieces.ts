@@ -1,7 +1,7 @@
 import { nodesIn } from '../../plan/expr.js';
 import { fieldName, TUPLE, type HistogramRows } from '../../plan/plan.js';
 import { BIGINT } from '../../schema/types.js';
-import { compile } from '../dialect.js';
+import { compile } from '../../dialect/dialect.js';
 import { SERIES } from './flavour.js';
 import type { Reached } from './ranking.js';
 import { integers, type StageColumn, type Stages } from './stages.js';

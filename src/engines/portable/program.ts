@@ -1,8 +1,8 @@
 import { rowsOf } from '../../histogram/file.js';
 import type { RemoteHistogram, Store } from '../../histogram/remote.js';
 import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
-import type { DuckDb } from '../duckdb/engine.js';
-import { rankKeys } from '../duckdb/ranking.js';
+import type { DuckDb } from '../../duckdb/duckdb.js';
+import { rankKeys } from '../../duckdb/ranking.js';
 import { classesQuery, maskedKeys, rankedKeys, type Reached } from './ranking.js';
 import { rowQueries, type RowQuery, type Split } from './rows.js';
 import { Stages, withStages } from './stages.js';

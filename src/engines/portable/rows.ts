@@ -1,4 +1,4 @@
-// The rows of src/engines/duckdb/rows.ts, in SQL that any number of machines can share.
+// The rows of src/duckdb/rows.ts, in SQL that any number of machines can share.
 import { DRAW_RANGE } from '../../plan/draw.js';
 import type { Expr } from '../../plan/expr.js';
 import { pruneBranches } from '../../plan/prune.js';
@@ -13,7 +13,7 @@ import {
   type Shard,
 } from '../../plan/plan.js';
 import { BOOLEAN } from '../../schema/types.js';
-import { compile } from '../dialect.js';
+import { compile } from '../../dialect/dialect.js';
 import { SERIES } from './flavour.js';
 import {
   MOST_BUCKETS,

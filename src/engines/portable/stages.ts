@@ -1,6 +1,6 @@
 import type { Expr } from '../../plan/expr.js';
 import { BIGINT, type ColumnType } from '../../schema/types.js';
-import { compile } from '../dialect.js';
+import { compile } from '../../dialect/dialect.js';
 import type { Flavour } from './flavour.js';
 
 export interface StageColumn {

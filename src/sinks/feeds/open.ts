@@ -1,5 +1,5 @@
-import { systemAt } from '../../clients/url.js';
-import type { DuckDb } from '../../engines/duckdb/engine.js';
+import { systemAt } from '../../backend/url.js';
+import type { DuckDb } from '../../duckdb/duckdb.js';
 import { InputError } from '../../errors/input-error.js';
 import { refuseOptions } from '../../options/options.js';
 import type { TableName } from '../../schema/types.js';
@@ -21,7 +21,8 @@ export async function openFeed(
   tables: TableName[],
   writer: Writer,
 ): Promise<Feed> {
-  if (/^kafka:\/\//i.test(output)) return (await import('../kafka/feed.js')).openKafkaFeed(output, options);
+  if (/^kafka:\/\//i.test(output))
+    return (await import('../../../backends/kafka/sink.js')).openKafkaFeed(output, options);
   refuseOptions(options, ['keyColumn'], 'is for Kafka, and the output is not');
   if (/^(?!postgres|mysql|mariadb)[a-z][\w+:-]+:\/\//i.test(output))
     throw new InputError(
@@ -30,15 +31,34 @@ export async function openFeed(
   const system = systemAt(output);
   if (system === 'file') {
     if (options.format === 'delta')
-      return (await import('../delta/sink.js')).openDeltaFeed(duckdb, output, options, tables, writer);
+      return (await import('../../../backends/delta/sink.js')).openDeltaFeed(
+        duckdb,
+        output,
+        options,
+        tables,
+        writer,
+      );
     return output === '-'
-      ? (await import('./standard-output.js')).openStandardOutput(options, tables)
-      : (await import('./files.js')).openFileFeed(duckdb, output, options, tables, writer);
+      ? (await import('../../../backends/files/sink/standard-output-stream.js')).openStandardOutput(
+          options,
+          tables,
+        )
+      : (await import('../../../backends/files/sink/stream.js')).openFileFeed(
+          duckdb,
+          output,
+          options,
+          tables,
+          writer,
+        );
   }
   refuseOptions(options, FORMAT_OPTIONS, 'is for files, and the output is a database');
   const database =
     system === 'postgres'
-      ? await (await import('../postgres/feed.js')).postgresDatabase(duckdb, output, options, tables)
-      : await (await import('../mysql/feed.js')).mysqlDatabase(duckdb, output, options, tables);
+      ? await (
+          await import('../../../backends/postgres/sink/stream.js')
+        ).postgresDatabase(duckdb, output, options, tables)
+      : await (
+          await import('../../../backends/mysql/sink/stream.js')
+        ).mysqlDatabase(duckdb, output, options, tables);
   return (await import('./database.js')).openDatabaseFeed(database, writer);
 }

@@ -37,8 +37,8 @@ export async function schemaScript(
 ): Promise<{ text: string; notices: string[] }> {
   const isMysql = (dialect ?? given[0]?.system) === 'mysql';
   const { plans, beforeRows, afterRows } = isMysql
-    ? (await import('../mysql/ddl.js')).mysqlScript(given)
-    : (await import('../postgres/ddl.js')).postgresScript(given);
+    ? (await import('../../../backends/mysql/sink/ddl.js')).mysqlScript(given)
+    : (await import('../../../backends/postgres/sink/ddl.js')).postgresScript(given);
   const notices = leftOutNotices(plans.flatMap(({ structure }) => structure.leftOut));
   const statements = (all: string[]): string[] => all.map((sql) => `${sql};\n`);
   const lines = [

@@ -1,6 +1,6 @@
 import { dirname, sep } from 'node:path';
 import { refuseUnable } from '../../engines/abilities.js';
-import type { DuckDb } from '../../engines/duckdb/engine.js';
+import type { DuckDb } from '../../duckdb/duckdb.js';
 import { chosenEngine } from '../../engines/options.js';
 import { FLAVOURS } from '../../engines/portable/flavour.js';
 import { inlineRows, MOST_INLINE } from '../../engines/portable/inline.js';
@@ -14,10 +14,10 @@ import { nodesIn, type EngineName } from '../../plan/expr.js';
 import type { Plan } from '../../plan/plan.js';
 import { fullName } from '../../schema/types.js';
 import type { OpenVenue, RunOptions, Venue } from '../venue.js';
-import { bigQueryPrinter } from './bigquery.js';
-import { duckdbPrinter } from './duckdb.js';
+import { bigQueryPrinter } from '../../../backends/bigquery/engine/script.js';
+import { duckdbPrinter } from '../../../backends/duckdb/script.js';
 import type { Printer, TableWriter } from './printer.js';
-import { sparkPrinter } from './spark.js';
+import { sparkPrinter } from '../../../backends/spark/engine/script.js';
 
 export interface ScriptOptions {
   /** Gives each table as one SELECT that writes nothing, as a dbt model or a view is. */

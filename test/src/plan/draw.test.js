@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { withDuckDb } from '../../../src/engines/duckdb/engine.ts';
-import { openRows } from '../../../src/engines/duckdb/rows.ts';
+import { withDuckDb } from '../../../src/duckdb/duckdb.ts';
+import { openRows } from '../../../src/duckdb/rows.ts';
 import { drawBelow, lanesOf, permute, wideDraw, withNulls } from '../../../src/plan/draw.ts';
 import { add } from '../../../src/plan/expr.ts';
 import { ROW } from '../../../src/plan/plan.ts';

@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { inspect, match, profile, stream, verify } from '../../../index.ts';
 import { withoutValues } from '../../../src/errors/without-values.ts';
-import { whyNotHeader } from '../../../src/readers/files/header.ts';
+import { whyNotHeader } from '../../../backends/files/reader/header.ts';
 import { keytwin } from '../../support/cli.js';
 import { duckdb, expectBadInput, readHistogram, text, workspace } from '../../support/files.js';
 

@@ -1,0 +1,199 @@
+import { createReadStream } from 'node:fs';
+import { BigQuery } from '@google-cloud/bigquery';
+import type Rest from '@google-cloud/bigquery/build/src/types.js';
+import { PassThroughClient } from 'google-auth-library';
+import { InputError } from '../../../src/errors/input-error.js';
+import { suggestion } from '../../../src/errors/wording.js';
+import { requireCredentials } from '../../google-cloud/credentials.js';
+import { nameOf, type DatasetRef, type Named, type TableRef } from './names.js';
+import { endpointOf, type CloudOptions } from '../../../src/options/cloud.js';
+import { Caller } from '../../google-cloud/retry.js';
+
+export type Job = Rest.default.IJob;
+export type JobConfiguration = Rest.default.IJobConfiguration;
+export type TableResource = Rest.default.ITable;
+
+interface Request {
+  method?: 'POST' | 'PATCH' | 'DELETE';
+  project?: string;
+  path: string;
+  query?: Record<string, string | number | boolean | undefined>;
+  body?: object;
+}
+
+export function pathOf(ref: DatasetRef | TableRef): Pick<Request, 'project' | 'path'> {
+  const table = 'tableId' in ref ? `/tables/${encodeURIComponent(ref.tableId)}` : '';
+  return { project: ref.projectId, path: `datasets/${ref.datasetId}${table}` };
+}
+
+/** BigQuery's REST API through Google's client. The client's own retries would resend a job under a new id, and are off. */
+export class BigQueryApi {
+  private readonly caller = new Caller('BigQuery');
+
+  constructor(
+    private readonly client: BigQuery,
+    /** Where jobs run. */
+    readonly project: string,
+    private readonly location: string | undefined,
+  ) {}
+
+  resolve<T extends Named>(named: T): T & DatasetRef {
+    return { ...named, projectId: named.projectId ?? this.project };
+  }
+
+  /** A status in `absent` gives undefined. */
+  async call<T>(
+    doing: string,
+    { method, project, path, query = {}, body }: Request,
+    absent?: number[],
+  ): Promise<T | undefined> {
+    const request = {
+      method,
+      projectId: project,
+      uri: path,
+      qs: Object.fromEntries(Object.entries(query).filter(([, value]) => value !== undefined)),
+      // As text, since the client would replace {{projectId}} in the strings of an object.
+      ...(body && { body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } }),
+    };
+    const send = (): Promise<T> =>
+      new Promise((resolve, reject) => {
+        this.client.request(request, (error, reply: T) => (error ? reject(error) : resolve(reply)));
+      });
+    return this.caller.call(doing, send, absent);
+  }
+
+  async *pages<T>(doing: string, request: Request): AsyncGenerator<T> {
+    let pageToken: string | undefined;
+    do {
+      const page = await this.call<T & { pageToken?: string; nextPageToken?: string }>(doing, {
+        ...request,
+        query: { ...request.query, pageToken },
+      });
+      pageToken = page?.nextPageToken ?? page?.pageToken;
+      yield page as T;
+    } while (pageToken);
+  }
+
+  /** Starts a load job from a local file. Undefined if the id is taken. */
+  async upload(
+    id: string,
+    location: string,
+    load: JobConfiguration['load'],
+    path: string,
+  ): Promise<Job | undefined> {
+    const send = (): Promise<Job> =>
+      new Promise((resolve, reject) => {
+        // The table only names the job's project here, since `load` has its own destination.
+        const table = this.client.dataset('unused', { location }).table('unused', { location });
+        const stream = table.createWriteStream_({ ...load, jobId: id });
+        const file = createReadStream(path).on('error', reject);
+        stream.on('job', (job: { metadata: Job }) => resolve(job.metadata));
+        stream.on('error', (error) => {
+          file.destroy();
+          reject(error);
+        });
+        file.pipe(stream);
+      });
+    return this.caller.call('upload rows', send, [409]);
+  }
+
+  private checkLocation(name: Named, actual = ''): void {
+    if (this.location === undefined || this.location.toLowerCase() === actual.toLowerCase()) return;
+    throw new InputError(
+      `${nameOf(name)} is in ${actual}, not in ${this.location}. Correct --location, or leave it out.`,
+    );
+  }
+
+  async locationOf({ projectId, datasetId }: DatasetRef): Promise<string> {
+    const ref = { projectId, datasetId };
+    const dataset = await this.call<{ location: string }>(
+      `read the dataset ${nameOf(ref)}`,
+      pathOf(ref),
+      [404],
+    );
+    if (dataset === undefined)
+      throw new InputError(
+        `the dataset ${nameOf(ref)} does not exist. Check its name and project, or create it with bq mk.`,
+      );
+    this.checkLocation(ref, dataset.location);
+    return dataset.location;
+  }
+
+  async tableIfAny(ref: TableRef): Promise<TableResource | undefined> {
+    const table = await this.call<TableResource>(`read ${nameOf(ref)}`, pathOf(ref), [404]);
+    if (table) this.checkLocation(ref, table.location);
+    return table;
+  }
+
+  async table(ref: TableRef): Promise<TableResource> {
+    const table = await this.tableIfAny(ref);
+    if (table) return table;
+    await this.locationOf(ref);
+    const { projectId, datasetId, tableId } = ref;
+    throw new InputError(
+      `${nameOf({ projectId, datasetId })} has no table "${tableId}". ${suggestion(tableId, await this.tableIds(ref))}`,
+    );
+  }
+
+  async tableIds({ projectId, datasetId }: DatasetRef): Promise<string[]> {
+    const request = { project: projectId, path: `datasets/${datasetId}/tables`, query: { maxResults: 1000 } };
+    const ids: string[] = [];
+    for await (const page of this.pages<{ tables?: { tableReference: TableRef }[] }>(
+      `list ${datasetId}`,
+      request,
+    ))
+      ids.push(...(page.tables ?? []).map(({ tableReference }) => tableReference.tableId));
+    return ids.sort();
+  }
+
+  /** Leaves a table that exists as it is, since a lost reply cannot be told from that. */
+  async createTable(ref: TableRef, table: TableResource): Promise<TableResource> {
+    const body = { ...table, tableReference: ref };
+    const request = {
+      method: 'POST',
+      project: ref.projectId,
+      path: `datasets/${ref.datasetId}/tables`,
+      body,
+    } as const;
+    return (await this.call<TableResource>(`create ${nameOf(ref)}`, request, [409])) ?? this.table(ref);
+  }
+
+  async patchTable(ref: TableRef, body: object): Promise<void> {
+    await this.call(`update ${nameOf(ref)}`, { method: 'PATCH', ...pathOf(ref), body });
+  }
+
+  async deleteTable(ref: TableRef): Promise<void> {
+    await this.call(`delete ${nameOf(ref)}`, { method: 'DELETE', ...pathOf(ref) }, [404]);
+  }
+}
+
+/**
+ * Jobs run in `--project`, else in that of the table that the command writes, else in the user's default
+ * one, else in that of the table that it reads.
+ */
+export async function connectBigQuery(
+  options: CloudOptions,
+  { writes, reads }: { writes?: Named; reads?: Named },
+): Promise<BigQueryApi> {
+  const { url, isLoopback } = endpointOf('bigquery', options);
+  let project = options.project ?? writes?.projectId ?? (process.env.GOOGLE_CLOUD_PROJECT || undefined);
+  if (!isLoopback) {
+    const auth = new BigQuery().authClient;
+    await requireCredentials(auth);
+    project ??= await auth.getProjectId().catch(() => undefined);
+  }
+  project ??= reads?.projectId;
+  if (project === undefined)
+    throw new InputError('no Google Cloud project is known. Name one with --project.');
+
+  // With less than all of endpoint, project and client, the library looks for a metadata server.
+  const client = new BigQuery({
+    projectId: project,
+    apiEndpoint: url,
+    retryOptions: { autoRetry: false },
+    ...(isLoopback && { authClient: new PassThroughClient() }),
+  });
+  // The client lets BIGQUERY_EMULATOR_HOST win over an endpoint that it is given.
+  if (url !== undefined) client.baseUrl = `${url}/bigquery/v2`;
+  return new BigQueryApi(client, project, options.location);
+}

@@ -1,0 +1,90 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout } from 'node:timers/promises';
+import xxhash from 'xxhash-wasm';
+import type { BigQueryApi, Job, JobConfiguration } from './client.js';
+import { JobError } from './job-errors.js';
+import { backOff, MOST_TRIES, PASSING_REASONS } from '../../google-cloud/retry.js';
+
+const FIRST_POLL_MS = 50;
+const SLOWEST_POLL_MS = 5000;
+
+const xx = await xxhash();
+
+/** 64 bits for job ids and table names. A rerun must find its jobs, so this may never change. */
+export function digestOf(...parts: unknown[]): string {
+  return xx.h64ToString(JSON.stringify(parts));
+}
+
+export function freshId(kind: string): string {
+  return `keytwin_${kind}_${randomBytes(8).toString('hex')}`;
+}
+
+interface JobOrder {
+  /** Each try adds its number. */
+  id: string;
+  location: string;
+  configuration: JobConfiguration;
+  /** A local file for a load job to read. */
+  upload?: string;
+  /** Whether the job reads only a twin's rows or hashes, so that its error cannot quote a row of a source. */
+  isSynthetic?: boolean;
+  /**
+   * For an id that an earlier run may have used: the time before which a job's work is gone, as when its
+   * table was made anew.
+   */
+  countsFrom?: () => Promise<number>;
+}
+
+export async function findJob(api: BigQueryApi, id: string, location: string): Promise<Job | undefined> {
+  return api.call<Job>(`read the job ${id}`, { path: `jobs/${id}`, query: { location } }, [404]);
+}
+
+/** Waits for a job to end, well or badly. */
+export async function ended(api: BigQueryApi, id: string, location: string, known?: Job): Promise<Job> {
+  let job = known;
+  for (let wait = FIRST_POLL_MS, misses = 0; job?.status?.state !== 'DONE'; wait *= 1.5) {
+    await setTimeout(Math.min(wait, SLOWEST_POLL_MS));
+    job = await findJob(api, id, location);
+    if (job === undefined && ++misses === MOST_TRIES)
+      throw new Error(`the job ${id} was accepted, and is not found in ${location}. Run the command again.`);
+  }
+  return job;
+}
+
+/** Undefined if the id is taken, as it is when the reply to an earlier try was lost. */
+async function submit(
+  api: BigQueryApi,
+  jobId: string,
+  { location, configuration, upload }: JobOrder,
+): Promise<Job | undefined> {
+  if (upload !== undefined) return api.upload(jobId, location, configuration.load, upload);
+  const body = { jobReference: { projectId: api.project, jobId, location }, configuration };
+  return api.call<Job>('start a job', { method: 'POST', path: 'jobs', body }, [409]);
+}
+
+/**
+ * Has the work done exactly once. BigQuery runs an id once at most, and a job takes effect whole or not at
+ * all, so the next id is tried only when the one before is known to have failed.
+ */
+export async function runJob(
+  api: BigQueryApi,
+  order: JobOrder,
+): Promise<{ job: Job; id: string; isEarlier: boolean }> {
+  const { location, countsFrom } = order;
+  for (let number = 0, failures = 0; ; number++) {
+    const id = `${order.id}_${number}`;
+    const earlier = countsFrom && (await findJob(api, id, location));
+    const job = await ended(api, id, location, earlier ?? (await submit(api, id, order)));
+    const error = job.status?.errorResult;
+    if (earlier) {
+      if (!error && Number(job.statistics?.endTime) >= (await countsFrom()))
+        return { job, id, isEarlier: true };
+    } else if (!error) {
+      return { job, id, isEarlier: false };
+    } else if (PASSING_REASONS.includes(error.reason ?? '') && ++failures < MOST_TRIES) {
+      await backOff(failures);
+    } else {
+      throw new JobError(id, location, [error, ...(job.status?.errors ?? [])], order.isSynthetic);
+    }
+  }
+}

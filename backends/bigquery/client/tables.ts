@@ -1,0 +1,84 @@
+import { InputError } from '../../../src/errors/input-error.js';
+import type { BigQueryApi, JobConfiguration, TableResource } from './client.js';
+import { nameOf, type TableRef } from './names.js';
+
+export const SCRATCH_LIFE_MS = 2 * 24 * 3600 * 1000;
+
+/** What a copy job needs to be alike in its sources and its destination. */
+export function layoutOf(table: TableResource): TableResource {
+  const { schema, timePartitioning, rangePartitioning, clustering, encryptionConfiguration } = table;
+  return {
+    schema,
+    timePartitioning: timePartitioning && { ...timePartitioning, requirePartitionFilter: undefined },
+    rangePartitioning,
+    clustering,
+    encryptionConfiguration,
+  };
+}
+
+/** A table for work in progress. BigQuery removes it if a killed run could not. */
+export function scratchLike(table: TableResource): TableResource {
+  return {
+    ...layoutOf(table),
+    description: 'Scratch space of keytwin. It may be deleted once the run has ended.',
+    expirationTime: String(Date.now() + SCRATCH_LIFE_MS),
+  };
+}
+
+/**
+ * Creates a table whose partitions expire only if `table` says so. A new table inherits its dataset's default
+ * partition expiration, under which rows with old dates vanish as they arrive, and only an update can remove that.
+ */
+export async function createLasting(
+  api: BigQueryApi,
+  ref: TableRef,
+  table: TableResource,
+): Promise<TableResource> {
+  const made = await api.createTable(ref, table);
+  const { timePartitioning } = made;
+  if (!timePartitioning?.field || !timePartitioning.expirationMs || table.timePartitioning?.expirationMs)
+    return made;
+  await api
+    .patchTable(ref, { timePartitioning: { ...timePartitioning, expirationMs: null } })
+    .catch((error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      throw new InputError(
+        `the dataset ${ref.datasetId} makes the partitions of new tables expire, so old rows would vanish, and keytwin ${error.message} Choose another dataset, or a table that is not partitioned by time.`,
+      );
+    });
+  return api.table(ref);
+}
+
+/** Appends JSON Lines to a table that exists. */
+export function jsonLoad(destinationTable: TableRef, like: TableResource): JobConfiguration['load'] {
+  return {
+    destinationTable,
+    sourceFormat: 'NEWLINE_DELIMITED_JSON',
+    writeDisposition: 'WRITE_APPEND',
+    createDisposition: 'CREATE_NEVER',
+    destinationEncryptionConfiguration: like.encryptionConfiguration,
+  };
+}
+
+export function copyJob(
+  sourceTables: TableRef[],
+  destinationTable: TableRef,
+  like: TableResource,
+  writeDisposition: string,
+): JobConfiguration {
+  return {
+    copy: {
+      sourceTables,
+      destinationTable,
+      writeDisposition,
+      createDisposition: 'CREATE_NEVER',
+      destinationEncryptionConfiguration: like.encryptionConfiguration,
+    },
+  };
+}
+
+export function requirePlainTable(ref: TableRef, { type = 'TABLE' }: TableResource, advice: string): void {
+  if (type === 'TABLE') return;
+  const kind = { EXTERNAL: 'an external table' }[type] ?? `a ${type.toLowerCase().replaceAll('_', ' ')}`;
+  throw new InputError(`${nameOf(ref)} is ${kind}, not an ordinary table. ${advice}.`);
+}

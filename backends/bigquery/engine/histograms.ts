@@ -1,0 +1,91 @@
+import { connectBigQuery, type BigQueryApi } from '../client/client.js';
+import { freshId, runJob } from '../client/jobs.js';
+import { nameOf, parseName, type Named } from '../client/names.js';
+import { bigquery } from '../sql/dialect.js';
+import { tablePath } from '../sql/quote.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { histogramTables } from '../reader/histograms.js';
+import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/histogram/locate.js';
+import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
+import { openHistograms } from '../../../src/histogram/read.js';
+import { openAllRemote, type RemoteHistogram, type Store } from '../../../src/histogram/remote.js';
+import type { ScaleOptions } from '../../../src/scale/options.js';
+import { needsHashes } from '../../../src/scale/scale.js';
+import { fieldsOf } from '../types.js';
+import type { Opened } from '../../../src/sinks/venue.js';
+
+export function bigQueryStore(api: BigQueryApi, location: string): Store {
+  return {
+    dialect: bigquery,
+    async rows(sql) {
+      const configuration = { query: { query: sql, useLegacySql: false } };
+      const { id } = await runJob(api, { id: freshId('query'), location, configuration });
+      const rows: (string | null)[][] = [];
+      const request = { path: `queries/${id}`, query: { location } };
+      for await (const page of api.pages<{ rows?: { f: { v: string | null }[] }[] }>(
+        `read the result of ${id}`,
+        request,
+      ))
+        rows.push(...(page.rows ?? []).map(({ f }) => f.map(({ v }) => v)));
+      return rows;
+    },
+  };
+}
+
+/** Histograms that stay in BigQuery. */
+export interface Staying {
+  histograms: RemoteHistogram[];
+  store: Store;
+  location: string;
+  /** For each histogram: what changes whenever its rows do, and its size. */
+  states: { version: string; bytes: number }[];
+}
+
+/** Opens keytwin's histogram tables where they lie, and any other histogram here. A dry run reads only their manifests. */
+export async function openBigQueryHistograms(
+  duckdb: DuckDb,
+  options: HistogramOptions & ScaleOptions & { dryRun?: boolean },
+  writes: Named | undefined,
+): Promise<{ opened: Opened; staying?: Staying }> {
+  const place = histogramLocation(options);
+  if (!/^bq:/i.test(place) && !namesTable(options)) return { opened: await openHistograms(duckdb, options) };
+  async function downloaded(why: string): Promise<{ opened: Opened }> {
+    const opened = await openHistograms(duckdb, options);
+    opened.notices.push(
+      `The hashes of ${place} were read into this machine, since ${why}. The twin's rows are still made in BigQuery.`,
+    );
+    return { opened };
+  }
+
+  const named = parseName(place);
+  const api = await connectBigQuery(options, { writes, reads: named });
+  const found = await histogramTables(api, named);
+  const tables = found.map(({ ref, table }) => ({
+    name: nameOf(ref),
+    relation: tablePath(ref),
+    fields: fieldsOf(table).map(({ name }) => name),
+    tuples: Number(table.numRows),
+  }));
+  if (tables.some(({ fields }) => !fields.includes(MANIFEST_COLUMN))) return downloaded('it has no manifest');
+  const location = await api.locationOf(api.resolve(named));
+  const store = bigQueryStore(api, location);
+  const opened = await openAllRemote(
+    store,
+    { tables, isFolder: named.tableId === undefined },
+    options,
+    options.dryRun,
+  );
+  const { histograms } = opened;
+  if (
+    needsHashes(
+      histograms.map(({ manifest }) => manifest),
+      options,
+    )
+  )
+    return downloaded('this scale is worked out from them');
+  const states = found.map(({ table }) => ({
+    version: `${table.creationTime} ${table.lastModifiedTime}`,
+    bytes: Number(table.numBytes),
+  }));
+  return { opened, staying: { histograms, store, location, states } };
+}

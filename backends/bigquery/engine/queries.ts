@@ -1,0 +1,73 @@
+// What the queries that make a twin inside BigQuery are, and how many. Nothing here runs one.
+import { identifier } from '../sql/quote.js';
+import { toGoogleSql } from '../sql/types.js';
+import type { RowQuery, Split } from '../../../src/engines/portable/rows.js';
+import { clamp } from '../../../src/engines/portable/stages.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { quoted } from '../../../src/errors/wording.js';
+import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
+import { declaredType, fromBigQuery, typeOf, type Field } from '../types.js';
+import { fieldFor, outline } from '../sink/encoding.js';
+
+// On demand, a query gets about 256 CPU seconds for each MiB that it scans, and is billed 10 MiB at least. Rows
+// that come from nothing soon pass that, and rows that each read 8 bytes get 2 ms apiece.
+
+/** Up to here a range's numbers come from nothing. */
+const MOST_ROWS_FROM_NOTHING = 1_000_000;
+/** So that a job stays far below six hours, and little is lost with one that fails. */
+export const ROWS_PER_JOB = 1_000_000_000;
+/** Jobs run one after another and each takes seconds to start, so a table gets no more unless --shards asks for them. */
+export const MOST_JOBS = 1000;
+/** Expansion takes a few microseconds for a row. It gets the least allowance, or 10 ms for each tuple that it reads. */
+const [LEAST_EXPANDED, EXPANDED_PER_TUPLE, MOST_EXPANDED] = [200_000_000, 1000, 10_000_000_000];
+
+export function splitOf({ rows }: Plan, jobs: number): Split {
+  return {
+    jobs,
+    numberings: rows / jobs > MOST_ROWS_FROM_NOTHING ? clamp(rows / jobs / LEAST_EXPANDED, 1, MOST_JOBS) : 0,
+    expansions: (tuples) =>
+      clamp(rows / clamp(tuples * EXPANDED_PER_TUPLE, LEAST_EXPANDED, MOST_EXPANDED), 1, MOST_JOBS),
+  };
+}
+
+/** Whether INSERT puts every value of `own` into `field` unchanged, or else fails. */
+function holds(field: Field, own: Field): boolean {
+  const scaleOf = (one: Field): number => {
+    const { type } = fromBigQuery({ ...one, mode: undefined });
+    return type.kind === 'decimal' ? (type.scale ?? 0) : 0;
+  };
+  const numbers = ['INT64', 'NUMERIC', 'BIGNUMERIC'];
+  const [from, to] = [numbers.indexOf(typeOf(own)), numbers.indexOf(typeOf(field))];
+  const isWider = from >= 0 && to > from && own.mode !== 'REPEATED' && field.mode !== 'REPEATED';
+  return (outline(field) === outline(own) || isWider) && scaleOf(field) >= scaleOf(own);
+}
+
+/** Fails unless each column of a table that exists takes the plan's values as they are. */
+export function checkFields(plan: Plan, targets: Field[], tableName: string): void {
+  for (const [index, column] of plan.columns.entries()) {
+    const [field, own] = [targets[index] as Field, fieldFor(plan, column)];
+    if (!holds(field, own))
+      throw new InputError(
+        `${quoted(column.name)} is ${declaredType(own)} in the twin, and ${declaredType(field)} in ${tableName}. Change that type, or choose a new table.`,
+      );
+  }
+}
+
+/** A value that travels as text gets the type of its field. */
+function typed(plan: Plan, column: PlannedColumn, value: string): string {
+  const field = fieldFor(plan, column);
+  if (column.value.type.kind !== 'text' || typeOf(field) === 'STRING') return value;
+  const parse = { GEOGRAPHY: 'ST_GEOGFROMTEXT', JSON: 'PARSE_JSON' }[typeOf(field)];
+  return parse ? `${parse}(${value})` : `CAST(${value} AS ${toGoogleSql(column.type)})`;
+}
+
+export function twinQuery(plan: Plan, { values, from }: RowQuery): string {
+  const cells = plan.columns.map(
+    (column, i) => `${typed(plan, column, values[i] ?? '')} AS ${identifier(column.name)}`,
+  );
+  return `SELECT\n  ${cells.join(',\n  ')}\nFROM ${from}`;
+}
+
+export function insertInto(table: string, columns: { name: string }[], select: string): string {
+  return `INSERT INTO ${table} (${columns.map(({ name }) => identifier(name)).join(', ')})\n${select}`;
+}

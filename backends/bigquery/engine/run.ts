@@ -1,0 +1,162 @@
+import { JobError } from '../client/job-errors.js';
+import { nameOf } from '../client/names.js';
+import { refuseUnable } from '../../../src/engines/abilities.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { FLAVOURS } from '../../../src/engines/portable/flavour.js';
+import { Program } from '../../../src/engines/portable/program.js';
+import { Stages } from '../../../src/engines/portable/stages.js';
+import { InputError, messageOf } from '../../../src/errors/input-error.js';
+import { counted } from '../../../src/errors/wording.js';
+import type { KeyRanking, Plan, RankGroup } from '../../../src/plan/plan.js';
+import { fieldsOf } from '../types.js';
+import { fullName } from '../../../src/schema/types.js';
+import { shardCount } from '../../../src/sinks/shards.js';
+import type { Sink, Written } from '../../../src/sinks/sink.js';
+import type { PlannedJob, RunOptions } from '../../../src/sinks/venue.js';
+import { existsAlready } from '../sink/destination.js';
+import { targetFields } from '../sink/encoding.js';
+import type { Staying } from './histograms.js';
+import { checkFields, MOST_JOBS, ROWS_PER_JOB, splitOf, twinQuery } from './queries.js';
+import { Scratch, type Filling } from '../sink/scratch.js';
+import { RowCountError, writtenTo, type Staged, type Twin, type Twins } from '../sink/twins.js';
+import { uploadOf } from '../sink/upload.js';
+
+const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
+
+/** Makes twins by queries inside BigQuery. All is planned and checked before the first row is made. */
+export class Run implements Sink {
+  readonly notices: string[];
+  readonly boundsOf: Sink['boundsOf'];
+  private readonly scratch: Scratch;
+  private readonly program: Program;
+  private readonly uploads = new Map<string, () => Promise<void>>();
+  private earlierJobs = 0;
+  private mayResume = false;
+
+  constructor(
+    duckdb: DuckDb,
+    private readonly twins: Twins,
+    private readonly options: RunOptions,
+    staying: Staying | undefined,
+    /** Gets every job that is planned. */
+    private readonly jobs: PlannedJob[],
+  ) {
+    ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
+    this.scratch = new Scratch(twins, duckdb.report, staying?.states);
+    this.program = new Program(duckdb, new Stages(FLAVOURS.bigquery, this.scratch.nameStage), {
+      reachFile: async (path, tuples) => {
+        const { relation, load } = await uploadOf(duckdb, twins, this.scratch, { path, tuples });
+        this.uploads.set(relation, load);
+        return relation;
+      },
+      settle: () => this.fill(this.planned(this.waiting('naming keys'))),
+    });
+    if (!staying) return;
+    this.program.reads(staying.histograms, options.dryRun ? undefined : staying.store);
+    for (const [index, { relation }] of staying.histograms.entries())
+      this.scratch.knowSize(relation, staying.states[index]?.bytes ?? 0);
+  }
+
+  private waiting(step: string): Filling[] {
+    return this.program.stages.take().map((stage) => this.scratch.fillingOf(step, stage));
+  }
+
+  private planned(fillings: Filling[]): Filling[] {
+    this.jobs.push(...fillings.flatMap((filling) => this.scratch.jobsOf(filling)));
+    return fillings;
+  }
+
+  private async fill(fillings: Filling[]): Promise<void> {
+    for (const filling of fillings) this.earlierJobs += await this.scratch.fill(filling).catch(this.advise);
+  }
+
+  /** Says what to do about a job that failed. */
+  private readonly advise = (error: unknown): never => {
+    const reason = error instanceof JobError ? error.reason : '';
+    if (error instanceof JobError && error.find(/DML queries are not allowed/))
+      throw new InputError(
+        "--engine bigquery writes with INSERT, which BigQuery's sandbox does not allow. Leave out --engine, or enable billing for the project.",
+      );
+    if (reason === 'invalidQuery') throw new InputError(messageOf(error));
+    if (TOO_LARGE.includes(reason))
+      throw new Error(`${messageOf(error)} Raise --shards, or run in a project with reserved slots.`, {
+        cause: error,
+      });
+    if (error instanceof RowCountError) throw error;
+    this.mayResume = this.scratch.isUsed;
+    const resume = ' Run the same command within a day to go on from the jobs that are done.';
+    if (this.mayResume && error instanceof Error) error.message += resume;
+    throw error;
+  };
+
+  rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
+    return this.program.rankKeys(ranking);
+  }
+
+  /** A twin's own scratch tables. Its rows are in the last. */
+  private async plan(twin: Twin): Promise<Staged & { fillings: Filling[] }> {
+    const { plan, layout, ref } = twin;
+    const columns = targetFields(plan, fieldsOf(layout), nameOf(ref));
+    if (twin.earlierRun === undefined) checkFields(plan, columns, nameOf(ref));
+    const jobs = this.options.shards ?? Math.min(shardCount(plan, ROWS_PER_JOB), MOST_JOBS);
+    const queries = await this.program.queries(plan, splitOf(plan, jobs));
+    const selects = queries.map((query) => twinQuery(plan, query));
+    const scratch = this.scratch.refFor('partial', ref.tableId, selects);
+    const last = {
+      step: `writing ${fullName(plan)}`,
+      ref: scratch,
+      layout,
+      columns,
+      selects,
+      rows: plan.rows,
+    };
+    const run = scratch.tableId.slice(-16);
+    return {
+      ...twin,
+      scratches: [scratch],
+      run,
+      fillings: [...this.waiting(`ordering ${fullName(plan)}`), last],
+    };
+  }
+
+  /** Whether the table holds what this run would make. Fails if it holds another twin. */
+  private isDone({ ref, existing, earlierRun, run, plan }: Staged): boolean {
+    if (earlierRun === undefined || this.options.dryRun) return false;
+    if (earlierRun !== run || Number(existing?.numRows) !== plan.rows) throw existsAlready(ref);
+    this.notices.push(
+      `${nameOf(ref)} was made by the same queries before, and stays as it is. --overwrite makes it again.`,
+    );
+    return true;
+  }
+
+  async write(plans: Plan[]): Promise<Written[]> {
+    refuseUnable(plans, 'bigquery');
+    const twins = this.twins.of(plans);
+    await this.program.begin();
+    const shared = this.waiting('naming keys');
+    const all: Awaited<ReturnType<typeof this.plan>>[] = [];
+    for (const twin of twins) all.push(await this.plan(twin));
+    const open = all.filter((twin) => !this.isDone(twin));
+    if (open.length === 0) return all.map(writtenTo);
+
+    // Tables with the same stage share it.
+    const fillings = new Map(
+      [...shared, ...open.flatMap((twin) => twin.fillings)].map((one) => [one.ref.tableId, one]),
+    );
+    this.jobs.push(...[...this.uploads].map(() => ({ step: 'loading the histogram', bytes: 0 })));
+    this.planned([...fillings.values()]);
+    this.jobs.push(...open.map(({ plan }) => ({ step: `copying ${fullName(plan)} into place`, bytes: 0 })));
+    if (this.options.dryRun) return [];
+
+    for (const load of this.uploads.values()) await load();
+    await this.fill([...fillings.values()]);
+    await this.twins.publish(open).catch(this.advise);
+    if (this.earlierJobs > 0)
+      this.notices.push(`An earlier run had done ${counted(this.earlierJobs, 'job')} already.`);
+    return all.map(writtenTo);
+  }
+
+  async close(): Promise<void> {
+    if (!this.mayResume) await this.scratch.drop();
+  }
+}

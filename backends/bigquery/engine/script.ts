@@ -1,0 +1,61 @@
+import { LIMITS } from '../client/limits.js';
+import { nameOf } from '../client/names.js';
+import { identifier } from '../sql/quote.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { tableIn } from '../sink/destination.js';
+import { openBigQueryHistograms } from './histograms.js';
+import { twinLabels } from '../sink/labels.js';
+import { splitOf, twinQuery } from './queries.js';
+import { outputOf } from '../sink/twins.js';
+import { bigQueryOutput } from './session.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import type { RunOptions } from '../../../src/sinks/venue.js';
+import type { Printer } from '../../../src/sinks/script/printer.js';
+
+function filled(create: string, table: string, selects: string[]): string[] {
+  return selects.map(
+    (select, index) => `${index === 0 ? `${create} AS` : `INSERT INTO ${table}`}\n${select}`,
+  );
+}
+
+export function bigQueryPrinter(duckdb: DuckDb, options: RunOptions): Printer {
+  const output = bigQueryOutput(options);
+  if (!output) refuseOptions(options, ['shards'], 'splits the writing of a table, and no output is named');
+  return {
+    async openHistograms(program, given) {
+      const { opened, staying } = await openBigQueryHistograms(duckdb, given, output && outputOf(output, 1));
+      if (staying) program.reads(staying.histograms, staying.store);
+      return opened;
+    },
+    settings: [],
+    split: (plan) => (output ? splitOf(plan, options.shards ?? 1) : {}),
+    select: twinQuery,
+    stage: ({ relation, selects, slicedBy }) => ({
+      create: filled(
+        `CREATE TEMP TABLE ${relation}${slicedBy === undefined ? '' : ` CLUSTER BY ${slicedBy}`}`,
+        relation,
+        selects,
+      ),
+      drop: [`DROP TABLE ${relation}`],
+    }),
+    writer(tables) {
+      // With no dataset there is no place for a table, and BigQuery keeps a query's result by itself.
+      if (!output) return Promise.resolve(undefined);
+      const named = outputOf(output, tables.length);
+      return Promise.resolve((plan, queries) => {
+        const ref = {
+          ...named,
+          projectId: named.projectId ?? options.project,
+          tableId: tableIn(named, plan),
+        };
+        const table = identifier(nameOf(ref));
+        const labels = Object.entries(twinLabels(ref, plan.rows)).map(
+          ([key, value]) => `('${key}', '${value}')`,
+        );
+        const selects = queries.map((query) => twinQuery(plan, query));
+        return filled(`CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`, table, selects);
+      });
+    },
+    longest: LIMITS.queryCharacters,
+  };
+}

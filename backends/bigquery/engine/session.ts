@@ -1,0 +1,53 @@
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import { withBqTable } from '../../../src/sinks/open.js';
+import type { PlannedJob, RunOptions, Venue } from '../../../src/sinks/venue.js';
+import { openBigQueryHistograms, type Staying } from './histograms.js';
+import { Run } from './run.js';
+import { outputOf, Twins } from '../sink/twins.js';
+
+/** The options with their table under one name, if they name a place in BigQuery. Fails if they name any other. */
+export function bigQueryOutput(given: RunOptions): RunOptions | undefined {
+  const options = withBqTable(given, given.outputTable);
+  const { output, outputBqTable } = options;
+  refuseOptions(
+    options,
+    ['outputPrefix', 'format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'dialect'],
+    'is for files, and --engine bigquery writes tables',
+  );
+  if (output !== undefined && (outputBqTable !== undefined || !/^bq:/i.test(output)))
+    throw new InputError(
+      '--engine bigquery writes only to BigQuery. Give -o bq://project/dataset, or --output-bq-table.',
+    );
+  return (output ?? outputBqTable) === undefined ? undefined : options;
+}
+
+export function bigQueryVenue(duckdb: DuckDb, given: RunOptions): Venue {
+  const jobs: PlannedJob[] = [];
+  let staying: Staying | undefined;
+  let run: Run | undefined;
+  function output(): RunOptions {
+    const options = bigQueryOutput(given);
+    if (options) return options;
+    throw new InputError('name an output: -o bq://project/dataset, or --output-bq-table.');
+  }
+
+  return {
+    jobs,
+    async openHistograms(options) {
+      const found = await openBigQueryHistograms(duckdb, options, outputOf(output(), 1));
+      staying = found.staying;
+      return found.opened;
+    },
+    async openSink(_, tables, inputs) {
+      const twins = await Twins.open(output(), tables, inputs, true);
+      if (staying && staying.location.toLowerCase() !== twins.location.toLowerCase())
+        throw new InputError(
+          `the histogram is in ${staying.location} and the output in ${twins.location}, and a query stays in one location. Choose a dataset in ${staying.location}.`,
+        );
+      return (run = new Run(duckdb, twins, given, staying, jobs));
+    },
+    rankKeys: (ranking) => (run as Run).rankKeys(ranking),
+  };
+}

@@ -1,0 +1,117 @@
+import { connectBigQuery } from '../client/client.js';
+import { nameOf, parseName, parseTable, type Named } from '../client/names.js';
+import { chooseKeys } from '../../../src/discovery/keys.js';
+import { overlapsFrom, type OverlapRow } from '../../../src/discovery/overlap.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import { fetchQuery } from '../reader/rows.js';
+import { destinationsFor, type Destination } from '../../../profilers/destination.js';
+import { typeNotices } from '../../../profilers/doubts.js';
+import type { ProfileOptions } from '../../../profilers/options.js';
+import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../../../profilers/result.js';
+import { loadSecret } from '../../../profilers/secret.js';
+import { checkTable, intoFile, intoTable } from './output.js';
+import { Queries, refusalIn } from './queries.js';
+import { candidatesQuery, datasetTables, describeTable } from './tables.js';
+import { taskFor } from './task.js';
+
+export function targetOf({ output = '', outputTable }: ProfileOptions): Named | undefined {
+  if (outputTable !== undefined) return parseTable(outputTable);
+  return /^bq:/i.test(output) ? parseName(output) : undefined;
+}
+
+async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Promise<ProfileResult> {
+  const { where, dryRun, overwrite = false } = options;
+  const [named, target] = [parseName(source), targetOf(options)];
+  const api = await connectBigQuery(options, { writes: target, reads: named });
+  const tableId = named.tableId ?? options.table;
+  const isWhole = tableId === undefined;
+  refuseOptions(
+    options,
+    isWhole ? ['where'] : ['include', 'exclude'],
+    isWhole ? 'needs the table that it is for' : 'is for a dataset',
+  );
+  if (isWhole && target?.tableId !== undefined)
+    throw new InputError(
+      'each table of a dataset has a histogram of its own. Give -o a folder, or bq://project/dataset.',
+    );
+  const ref = { ...api.resolve(named), tableId: tableId ?? '' };
+  const { tables, leftOut } = isWhole
+    ? await datasetTables(api, named, options)
+    : { tables: [describeTable(ref, await api.table(ref), options.table)], leftOut: [] };
+  const queries = new Queries(
+    api,
+    tables[0]?.resource.location ?? (await api.locationOf(ref)),
+    options.maxBytesBilled,
+  );
+
+  const refs =
+    target && tables.map(({ table }) => ({ ...api.resolve(target), tableId: target.tableId ?? table }));
+  const unchecked: string[] = [];
+  for (const one of refs ?? []) unchecked.push(...(await checkTable(queries, one, overwrite)));
+  const secret = dryRun ? undefined : await loadSecret(options.secretFile);
+  const files =
+    secret && !refs
+      ? await destinationsFor(
+          duckdb,
+          options,
+          tables.map(({ table }) => table),
+          secret.fingerprint,
+        )
+      : undefined;
+
+  const { choices, notices } = await chooseKeys(tables, { ...options, isWhole }, async (candidates) => {
+    const sql = candidatesQuery(candidates);
+    await queries.check(sql, `measure the keys of ${nameOf(named)}`);
+    if (dryRun) return overlapsFrom([]);
+    const types = ['child', 'parent', 'found', 'total'].map((name): [string, string] => [name, 'BIGINT']);
+    return overlapsFrom(
+      await duckdb.rows<OverlapRow>(`FROM ${await fetchQuery(duckdb, api, queries.order(sql), types)}`),
+    );
+  });
+  const tasks = withLeftOut(choices, leftOut).map((choice) => taskFor(choice, isWhole, options));
+  for (const { table, sql } of tasks)
+    await queries.check(sql, `profile ${table}${where === undefined ? '' : ' with this --where'}`);
+  if (secret === undefined) {
+    const unmeasured =
+      queries.jobs.length > tasks.length &&
+      'The first query was not run, so the others lack any keys that it would find.';
+    return {
+      tables: [],
+      reveals: [],
+      jobs: queries.jobs,
+      notices: [unmeasured, queries.overrun()].flatMap((notice) => notice || []),
+    };
+  }
+
+  for (const { table, chosen } of tasks)
+    notices.push(...chosen.flatMap(typeNotices).map((notice) => (isWhole ? `${table}: ${notice}` : notice)));
+  queries.keepToBudget();
+  const profiled: Profiled[] = [];
+  for (const [index, task] of tasks.entries()) {
+    duckdb.report({ step: `querying ${task.table}`, rows: 0 });
+    const into = refs?.[index];
+    profiled.push(
+      await (into
+        ? intoTable(duckdb, queries, task, secret, into, overwrite)
+        : intoFile(duckdb, queries, task, secret, files?.destinations[index] as Destination)),
+    );
+  }
+  await files?.publish();
+  return {
+    ...resultOf(profiled, [...secret.notices, ...unchecked, ...notices], isWhole),
+    jobs: queries.jobs,
+  };
+}
+
+/** Hashes and measures in BigQuery, so that no value leaves it. */
+export async function profileBigQuery(
+  duckdb: DuckDb,
+  source: string,
+  options: ProfileOptions,
+): Promise<ProfileResult> {
+  return run(duckdb, source, options).catch((error: unknown) => {
+    throw refusalIn(error);
+  });
+}

@@ -1,0 +1,78 @@
+import type { BigQueryApi, Job, JobConfiguration } from '../client/client.js';
+import { JobError } from '../client/job-errors.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { counted } from '../../../src/errors/wording.js';
+import { REFUSAL } from '../../../profilers/query/query.js';
+import type { Secret } from '../../../profilers/secret.js';
+
+/** The queries of one run, which share a location and a budget. */
+export class Queries {
+  readonly jobs: { sql: string; bytes: number }[] = [];
+
+  constructor(
+    readonly api: BigQueryApi,
+    readonly location: string,
+    private readonly maxBytesBilled: number | undefined,
+  ) {}
+
+  order(
+    sql: string,
+    { salt, fingerprint }: Pick<Secret, 'salt' | 'fingerprint'> = { salt: '', fingerprint: '' },
+  ): { location: string; configuration: JobConfiguration } {
+    const queryParameters = Object.entries({ salt, fingerprint })
+      .filter(([name]) => sql.includes(`@${name}`))
+      .map(([name, value]) => ({ name, parameterType: { type: 'STRING' }, parameterValue: { value } }));
+    const query = {
+      query: sql,
+      useLegacySql: false,
+      maximumBytesBilled: this.maxBytesBilled?.toString(),
+      parameterMode: 'NAMED',
+      queryParameters,
+    };
+    return { location: this.location, configuration: { query } };
+  }
+
+  /** A dry run is free, and finds a bad condition or a missing grant before any job starts. */
+  async check(sql: string, doing: string): Promise<void> {
+    const { api, location } = this;
+    const body = {
+      jobReference: { projectId: api.project, location },
+      configuration: { ...this.order(sql).configuration, dryRun: true },
+    };
+    const job = await api.call<Job>(doing, { method: 'POST', path: 'jobs', body }).catch((error: unknown) => {
+      if (!(error instanceof InputError && error.message.includes('partition elimination'))) throw error;
+      throw new InputError(`${error.message} Give that filter as --where.`);
+    });
+    if ((job?.statistics?.query?.statementType ?? 'SELECT') !== 'SELECT')
+      throw new InputError('--where holds more than a condition. Give just the condition.');
+    this.jobs.push({ sql, bytes: Number(job?.statistics?.totalBytesProcessed ?? 0) });
+  }
+
+  /** A sentence, if the queries that were checked scan more than is allowed. */
+  overrun(): string | undefined {
+    const bytes = this.jobs.reduce((sum, job) => sum + job.bytes, 0);
+    return bytes > (this.maxBytesBilled ?? Infinity)
+      ? `${counted(bytes, 'byte')} are more than --max-bytes-billed allows. Raise it, or scan less with --keys-only, --exclude or --where.`
+      : undefined;
+  }
+
+  /** BigQuery caps each query. A single one may bill less than its estimate, so it is left to try. */
+  keepToBudget(): void {
+    const overrun = this.jobs.length > 1 && this.overrun();
+    if (overrun) throw new InputError(`the queries' ${overrun}`);
+  }
+}
+
+/** The user's error behind a job that failed. */
+export function refusalIn(error: unknown): unknown {
+  if (!(error instanceof JobError)) return error;
+  const refusal = error.find(new RegExp(`${REFUSAL}(.*)`))?.[1];
+  if (refusal !== undefined) return new InputError(refusal.trim());
+  // The dry run passed, so the query failed on a value: in --where, or in a view's own SQL.
+  if (error.reason === 'invalidQuery') return new InputError(error.message);
+  return error.reason === 'bytesBilledLimitExceeded'
+    ? new InputError(
+        `${error.message} Nothing was billed for it. Raise --max-bytes-billed, or scan less with --where or --keys-only.`,
+      )
+    : error;
+}

@@ -1,0 +1,98 @@
+import type { BigQueryApi, TableResource } from '../client/client.js';
+import { nameOf, type Named, type TableRef } from '../client/names.js';
+import type { Described } from '../../../src/discovery/keys.js';
+import { overlapQuery } from '../../../src/discovery/overlap.js';
+import { pickTables, type Picking } from '../../../src/discovery/pick.js';
+import type { Candidate } from '../../../src/discovery/propose.js';
+import { identifier, tablePath } from '../sql/quote.js';
+import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
+import { spellingOf } from '../reader/canonical.js';
+import { everyPartition } from '../reader/partitions.js';
+import { shareable } from '../../../src/readers/declared.js';
+import { fieldsOf, fromBigQuery } from '../types.js';
+import type { LeftOut } from '../../../src/schema/structure.js';
+
+export interface SourceTable extends Described {
+  ref: TableRef;
+  resource: TableResource;
+}
+
+/** BigQuery does not enforce its keys, so the rows may break them. */
+export function describeTable(ref: TableRef, resource: TableResource, table = ref.tableId): SourceTable {
+  const { primaryKey, foreignKeys = [] } = resource.tableConstraints ?? {};
+  const isPartitioned = resource.timePartitioning ?? resource.rangePartitioning;
+  const { columns, structure, keys } = shareable(
+    { table },
+    'bigquery',
+    fieldsOf(resource).map(fromBigQuery),
+    {
+      indexes: primaryKey?.columns
+        ? [
+            {
+              name: `${table}_pkey`,
+              kind: 'primary',
+              parts: primaryKey.columns.map((column) => ({ column })),
+            },
+          ]
+        : [],
+      foreignKeys: foreignKeys.map(({ name, referencedTable, columnReferences = [] }, index) => ({
+        name: name || `${table}_fk_${index + 1}`,
+        columns: columnReferences.map((pair) => pair.referencingColumn ?? ''),
+        parent: {
+          table: referencedTable?.tableId ?? '',
+          schema: referencedTable?.datasetId === ref.datasetId ? undefined : referencedTable?.datasetId,
+        },
+        references: columnReferences.map((pair) => pair.referencedColumn ?? ''),
+        isUnchecked: true,
+      })),
+      checks: [],
+      leftOut: [
+        ...(isPartitioned ? [{ kind: 'partitioning', name: table }] : []),
+        ...(resource.clustering ? [{ kind: 'clustering', name: table }] : []),
+      ],
+    },
+  );
+  return {
+    table,
+    ref,
+    resource,
+    columns,
+    declaredKeys: keys,
+    ...(keys.length + structure.leftOut.length > 0 && { structure }),
+  };
+}
+
+/** The tables of a dataset, without keytwin's own. */
+export async function datasetTables(
+  api: BigQueryApi,
+  named: Named,
+  picking: Picking,
+): Promise<{ tables: SourceTable[]; leftOut: LeftOut[] }> {
+  const dataset = api.resolve(named);
+  const ids = (await api.tableIds(dataset)).filter((id) => !id.startsWith('_keytwin_'));
+  const [tables, leftOut]: [SourceTable[], LeftOut[]] = [[], []];
+  for (const tableId of pickTables(ids, (id) => id, picking, nameOf(dataset))) {
+    const resource = await api.table({ ...dataset, tableId });
+    const { type = 'TABLE' } = resource;
+    if (type !== 'TABLE') leftOut.push({ kind: type.toLowerCase().replaceAll('_', ' '), name: tableId });
+    else if (!fieldsOf(resource).some(({ name }) => name === MANIFEST_COLUMN))
+      tables.push(describeTable({ ...dataset, tableId }, resource));
+  }
+  return { tables: pickTables(tables, ({ table }) => table, {}, nameOf(dataset)), leftOut };
+}
+
+/** One query that measures how the candidates' values meet, and gives only counts. */
+export function candidatesQuery(candidates: (Candidate & { table: SourceTable })[]): string {
+  const selects = [...new Set(candidates.map(({ table }) => table))].map((table) => {
+    const cells = [...candidates.entries()]
+      .filter(([, candidate]) => candidate.table === table)
+      .map(([number, { column }]) => {
+        const { group, canonical } = spellingOf(column, 'source');
+        return `STRUCT(${number} AS col, FARM_FINGERPRINT(${canonical(group(`source.${identifier(column.name)}`))}) >> 1 AS v)`;
+      });
+    const filter = everyPartition(table.resource, 'source');
+    return `SELECT cell.col, cell.v, COUNT(*) AS n FROM ${tablePath(table.ref)} AS source, UNNEST([${cells.join(', ')}]) AS cell
+  WHERE ${filter ? `(${filter}) AND ` : ''}cell.v IS NOT NULL GROUP BY 1, 2`;
+  });
+  return overlapQuery(selects.join('\nUNION ALL '), candidates);
+}

@@ -1,0 +1,52 @@
+import { LIMITS } from '../client/limits.js';
+import { nameOf } from '../client/names.js';
+import type { Choice } from '../../../src/discovery/keys.js';
+import { tablePath } from '../sql/quote.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { spellingOf } from '../reader/canonical.js';
+import { everyPartition } from '../reader/partitions.js';
+import type { ProfileOptions } from '../../../profilers/options.js';
+import {
+  MOST_ROWS_COUNTED_EXACTLY,
+  profileQuery,
+  SOURCE,
+  type SecretSql,
+} from '../../../profilers/query/query.js';
+import { chooseColumns } from '../../../profilers/roles.js';
+import type { Task } from './output.js';
+import type { SourceTable } from './tables.js';
+
+function hasKnownSize({ type = 'TABLE', numRows }: SourceTable['resource']): boolean {
+  return numRows !== undefined && (type === 'TABLE' || type === 'SNAPSHOT');
+}
+
+/** The query for one table. Unless `secret` says otherwise, it takes the parameters `salt` and `fingerprint`. */
+export function taskFor(
+  { table: source, keyCols, keepCols, structure }: Choice<SourceTable>,
+  isWhole: boolean,
+  options: Pick<ProfileOptions, 'where' | 'equality' | 'keysOnly'>,
+  secret: SecretSql = { salt: '@salt', fingerprint: '@fingerprint' },
+): Task {
+  const { table, ref, resource, columns } = source;
+  const chosen = chooseColumns(source, keyCols, keepCols);
+  const { sql } = profileQuery('bigquery', {
+    from: `${tablePath(ref)} AS ${SOURCE}`,
+    spell: spellingOf,
+    system: 'bigquery',
+    secret,
+    table,
+    columns,
+    chosen,
+    structure,
+    where: isWhole ? everyPartition(resource, SOURCE) : options.where,
+    equality: options.equality ?? 'source',
+    keysOnly: options.keysOnly ?? false,
+    // A view or an external table states no size, and an exact count of each column may not fit BigQuery's memory.
+    isLarge: !hasKnownSize(resource) || Number(resource.numRows) > MOST_ROWS_COUNTED_EXACTLY,
+  });
+  if (sql.length > LIMITS.queryCharacters)
+    throw new InputError(
+      `${nameOf(ref)} has too many columns for one query. Give --keys-only, or profile a narrower view.`,
+    );
+  return { table, sql, chosen };
+}

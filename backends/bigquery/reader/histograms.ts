@@ -1,0 +1,85 @@
+import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
+import { nameOf, parseName, parseTable, type Named, type TableRef } from '../client/names.js';
+import type { CloudOptions } from '../../../src/options/cloud.js';
+import { requirePlainTable } from '../client/tables.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { fetchTable } from './rows.js';
+import { declaredType, fieldsOf, type Field } from '../types.js';
+import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
+
+/** A histogram with no manifest in its metadata, where the engine can query it. */
+export interface Bare {
+  /** As the user knows it. */
+  name: string;
+  table: string;
+  relation: string;
+}
+
+const TYPES = new Map([
+  ['INT64', 'BIGINT'],
+  ['STRING', 'VARCHAR'],
+]);
+
+function looksRight(fields: Field[]): boolean {
+  const isOurs = fields.some(({ name }) => name === MANIFEST_COLUMN);
+  return (
+    fields.some(({ name }) => name.toLowerCase() === FREQUENCY) &&
+    fields.every((field) => (isOurs ? TYPES.has(declaredType(field)) : declaredType(field) === 'INT64'))
+  );
+}
+
+/** One histogram table, or all those of keytwin's in a dataset. */
+export async function histogramTables(
+  api: BigQueryApi,
+  named: Named,
+): Promise<{ ref: TableRef; table: TableResource }[]> {
+  const dataset = api.resolve(named);
+  const isFolder = named.tableId === undefined;
+  const found: { ref: TableRef; table: TableResource }[] = [];
+  for (const tableId of named.tableId === undefined ? await api.tableIds(dataset) : [named.tableId]) {
+    const ref = { ...dataset, tableId };
+    const table = await api.table(ref);
+    const fields = fieldsOf(table);
+    if (isFolder && !fields.some(({ name }) => name === MANIFEST_COLUMN)) continue;
+    requirePlainTable(ref, table, 'Save its rows as a table');
+    if (!looksRight(fields))
+      throw new InputError(
+        `${nameOf(ref)} is not a histogram, which has a frequency and INT64 hashes. Make one with keytwin profile.`,
+      );
+    found.push({ ref, table });
+  }
+  return found;
+}
+
+/** Downloads them. */
+export async function fetchHistograms(
+  duckdb: DuckDb,
+  location: string,
+  options: CloudOptions,
+): Promise<{ found: Bare[]; isFolder: boolean }> {
+  const named = parseName(location);
+  const api = await connectBigQuery(options, { reads: named });
+  const found: Bare[] = [];
+  for (const { ref, table } of await histogramTables(api, named)) {
+    const types = fieldsOf(table).map((field): [string, string] => [
+      field.name,
+      TYPES.get(declaredType(field)) ?? '',
+    ]);
+    found.push({
+      name: nameOf(ref),
+      table: ref.tableId,
+      relation: await fetchTable(duckdb, api, ref, types),
+    });
+  }
+  return { found, isFolder: named.tableId === undefined };
+}
+
+export async function fetchSchema(
+  table: string,
+  options: CloudOptions,
+): Promise<{ table: string; fields: Field[] }> {
+  const named = parseTable(table);
+  const api = await connectBigQuery(options, { reads: named });
+  return { table: named.tableId, fields: fieldsOf(await api.table(api.resolve(named))) };
+}

@@ -1,0 +1,71 @@
+import { createWriteStream } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { pathOf, type BigQueryApi, type JobConfiguration } from '../client/client.js';
+import { freshId, runJob } from '../client/jobs.js';
+import { nameOf, type TableRef } from '../client/names.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { loadPlainCsv } from '../../../src/duckdb/plain-csv.js';
+
+/** The API gives every scalar as text, so no integer passes through a JavaScript number. */
+interface Page {
+  rows?: { f: { v: string | null }[] }[];
+  totalRows?: string;
+}
+
+/** The name and DuckDB type of each column, in order. */
+type Types = [name: string, type: string][];
+
+async function store(
+  duckdb: DuckDb,
+  step: string,
+  pages: AsyncIterable<Page>,
+  types: Types,
+): Promise<string> {
+  async function* csv(): AsyncGenerator<string> {
+    let [count, totalRows] = [0, 0];
+    for await (const page of pages) {
+      const { rows = [] } = page;
+      count += rows.length;
+      totalRows = Number(page.totalRows ?? count);
+      duckdb.report({ step, rows: count, totalRows });
+      yield rows
+        .map(({ f }) => `${f.map(({ v }) => (v === null ? '' : `"${v.replaceAll('"', '""')}"`)).join()}\n`)
+        .join('');
+    }
+    if (count !== totalRows)
+      throw new Error(`${step} gave ${count} of ${totalRows} rows. Run the command again.`);
+  }
+  const path = duckdb.freshPath('csv');
+  await pipeline(csv, createWriteStream(path));
+  const table = await loadPlainCsv(duckdb, path, types);
+  await rm(path);
+  return table;
+}
+
+/** Copies a table of scalar columns into the engine. This runs no query, and costs nothing. */
+export async function fetchTable(
+  duckdb: DuckDb,
+  api: BigQueryApi,
+  ref: TableRef,
+  types: Types,
+): Promise<string> {
+  const { project, path } = pathOf(ref);
+  const pages = api.pages<Page>(`read ${nameOf(ref)}`, { project, path: `${path}/data` });
+  return store(duckdb, `reading ${ref.tableId}`, pages, types);
+}
+
+/** Runs a query, and copies its result into the engine. */
+export async function fetchQuery(
+  duckdb: DuckDb,
+  api: BigQueryApi,
+  order: { location: string; configuration: JobConfiguration },
+  types: Types,
+): Promise<string> {
+  const { id } = await runJob(api, { ...order, id: freshId('query') });
+  const pages = api.pages<Page>(`read the result of ${id}`, {
+    path: `queries/${id}`,
+    query: { location: order.location },
+  });
+  return store(duckdb, 'reading the result', pages, types);
+}

@@ -1,0 +1,89 @@
+import { connectBigQuery } from '../client/client.js';
+import { nameOf, parseName } from '../client/names.js';
+import { identifier, tablePath } from '../sql/quote.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import { everyPartition } from './partitions.js';
+import { fetchQuery } from './rows.js';
+import { openBigQuery } from './store.js';
+import { ONE_TABLE, type Source } from '../../../src/readers/source.js';
+import type { Table, Tallied } from '../../../src/readers/table.js';
+import { datasetTables, describeTable, type SourceTable } from '../profile/tables.js';
+import type { ProfileOptions } from '../../../profilers/options.js';
+
+const NOTICE =
+  'With --queries, the keys and the columns that queries read are fetched from BigQuery, and hashed on this machine.';
+
+/** A table or dataset in BigQuery, read as a database is: its groups come here, where the queries' classes are made. */
+export async function bigQuerySource(duckdb: DuckDb, url: string, options: ProfileOptions): Promise<Source> {
+  refuseOptions(
+    options,
+    ['where', 'outputTable', 'dryRun', 'maxBytesBilled', 'keysOnly'],
+    'does not go with --queries for a source in BigQuery',
+  );
+  const named = parseName(url);
+  const api = await connectBigQuery(options, { reads: named });
+  const tableId = named.tableId ?? options.table;
+  const ref = { ...api.resolve(named), tableId: tableId ?? '' };
+  if (tableId !== undefined) refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
+  const { tables, leftOut } =
+    tableId === undefined
+      ? await datasetTables(api, named, options)
+      : { tables: [describeTable(ref, await api.table(ref), options.table)], leftOut: [] };
+  const tallied = await openBigQuery(duckdb, url, options);
+
+  async function open({ ref: own, resource, ...described }: SourceTable): Promise<Table> {
+    function fetch(items: [name: string, sql: string][], condition = 'TRUE'): Promise<string> {
+      duckdb.report({ step: `querying ${nameOf(own)}`, rows: 0 });
+      const query = `SELECT ${items.map(([name, sql]) => `${sql} AS ${name}`).join(', ')} FROM ${tablePath(own)} AS source
+WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
+      const job = {
+        location: resource.location ?? '',
+        configuration: { query: { query, useLegacySql: false } },
+      };
+      return fetchQuery(
+        duckdb,
+        api,
+        job,
+        items.map(([name]): [string, string] => [name, 'BIGINT']),
+      );
+    }
+    const valueOf = ({ name }: { name: string }): string => `source.${identifier(name)}`;
+    return {
+      ...described,
+      ...((await tallied(own.tableId)) as Tallied),
+      columns: described.columns,
+      notices: [],
+      async count() {
+        const counts = [
+          'COUNT(*)',
+          ...described.columns.map((column) => `COUNTIF(${valueOf(column)} IS NOT NULL)`),
+        ];
+        const row = await duckdb.row<object>(
+          `FROM ${await fetch(counts.map((sql, i) => [`count_${i}`, sql]))}`,
+        );
+        const [rows = 0, ...nonNull] = Object.values(row).map(Number);
+        return { rows, nonNull };
+      },
+      sample(columns, share) {
+        const texts = columns.map((column) =>
+          ['text', 'binary'].includes(column.type.kind)
+            ? valueOf(column)
+            : `IF(${valueOf(column)} IS NULL, NULL, TO_JSON_STRING(${valueOf(column)}))`,
+        );
+        const items = texts.flatMap((text, i): [string, string][] => [
+          [`width_${i}`, `LENGTH(${text})`],
+          [`digest_${i}`, `FARM_FINGERPRINT(${text})`],
+        ]);
+        return fetch(items, share < 1 ? `RAND() < ${share}` : undefined);
+      },
+    };
+  }
+  return {
+    isWhole: tableId === undefined,
+    tables: tables.map((table) => ({ name: table.table, open: () => open(table) })),
+    leftOut,
+    notices: [NOTICE],
+    close: () => Promise.resolve(),
+  };
+}

@@ -1,0 +1,72 @@
+import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
+import { parseName, type Named, type TableRef } from '../client/names.js';
+import type { CloudOptions } from '../../../src/options/cloud.js';
+import { identifier, tablePath } from '../sql/quote.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { fieldsOf, fromBigQuery } from '../types.js';
+import { defineCanonicalForms } from '../../../src/readers/canonical.js';
+import { valueName, type Tallied } from '../../../src/readers/table.js';
+import { spellingOf } from './canonical.js';
+import { everyPartition } from './partitions.js';
+import { fetchQuery } from './rows.js';
+
+/** Finds the tables of a dataset. If `named` is a table, that one answers to any name. */
+export async function openTables(
+  api: BigQueryApi,
+  named: Named,
+): Promise<(tableId: string) => Promise<{ ref: TableRef; table: TableResource } | undefined>> {
+  if (named.tableId === undefined) await api.locationOf(api.resolve(named));
+  return async (tableId) => {
+    const ref: TableRef = { ...api.resolve(named), tableId: named.tableId ?? tableId };
+    const table = await (named.tableId === undefined ? api.tableIfAny(ref) : api.table(ref));
+    return table && { ref, table };
+  };
+}
+
+/** Opens them for counting in the embedded engine. */
+export async function openBigQuery(
+  duckdb: DuckDb,
+  url: string,
+  options: CloudOptions,
+): Promise<(tableId: string) => Promise<Tallied | undefined>> {
+  const named = parseName(url);
+  const api = await connectBigQuery(options, { reads: named });
+  await defineCanonicalForms(duckdb);
+  const find = await openTables(api, named);
+
+  return async (tableId) => {
+    const found = await find(tableId);
+    if (found === undefined) return undefined;
+    const { ref, table } = found;
+    const filter = everyPartition(table, 'twin');
+    return {
+      system: 'bigquery',
+      columns: fieldsOf(table).map(fromBigQuery),
+      reading: (query) => query(),
+      async tally(requests) {
+        const spellings = requests.map(({ column, equality }) => ({
+          ...spellingOf(column, equality),
+          column,
+        }));
+        const names = spellings.map((_, index) => valueName(index));
+        const groups = spellings.map(
+          ({ group, column }, i) => `${group(`twin.${identifier(column.name)}`)} AS ${valueName(i)}`,
+        );
+        const rows = `(SELECT ${[...groups, '1 AS one'].join(', ')} FROM ${tablePath(ref)} AS twin${filter ? ` WHERE ${filter}` : ''})`;
+        const query = `SELECT ${[...spellings.map(({ canonical }, i) => canonical(valueName(i))), 'weight'].join(', ')}
+FROM (SELECT ${[...names, 'COUNT(*) AS weight'].join(', ')} FROM ${rows}${names.length > 0 ? ` GROUP BY ${names.join(', ')}` : ''})`;
+        duckdb.report({ step: `querying ${ref.tableId}`, rows: 0 });
+        return {
+          from: await fetchQuery(
+            duckdb,
+            api,
+            { location: table.location ?? '', configuration: { query: { query, useLegacySql: false } } },
+            [...names.map((name): [string, string] => [name, 'VARCHAR']), ['weight', 'BIGINT']],
+          ),
+          frequency: 'CAST(sum(weight) AS BIGINT)',
+          values: spellings.map(({ rule }) => ({ rule, oneToOne: true, canonical: (value) => value })),
+        };
+      },
+    };
+  };
+}

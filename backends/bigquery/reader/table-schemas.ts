@@ -1,0 +1,62 @@
+import { connectBigQuery, type TableResource } from '../client/client.js';
+import { nameOf, type Named } from '../client/names.js';
+import type { CloudOptions } from '../../../src/options/cloud.js';
+import { pickTables, type Picking } from '../../../src/discovery/pick.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { fieldsOf } from '../types.js';
+import { leftOutNotices, NO_STRUCTURE, type LeftOut, type Structure } from '../../../src/schema/structure.js';
+import { bigQueryColumn } from './schema-fields.js';
+import type { Found, UnboundedTable } from '../../../generator/schemas/schema.js';
+
+function structureOf(table: string, datasetId: string, { tableConstraints = {} }: TableResource): Structure {
+  const { primaryKey, foreignKeys = [] } = tableConstraints;
+  const parts = (primaryKey?.columns ?? []).map((column) => ({ column }));
+  return {
+    ...NO_STRUCTURE,
+    indexes: parts.length > 0 ? [{ name: `${table}_pkey`, kind: 'primary', parts }] : [],
+    foreignKeys: foreignKeys.map(({ name, referencedTable = {}, columnReferences = [] }, index) => ({
+      name: name ?? `${table}_fkey${index + 1}`,
+      columns: columnReferences.map(({ referencingColumn = '' }) => referencingColumn),
+      parent: {
+        table: referencedTable.tableId ?? '',
+        ...(referencedTable.datasetId !== datasetId && { schema: referencedTable.datasetId }),
+      },
+      references: columnReferences.map(({ referencedColumn = '' }) => referencedColumn),
+    })),
+  };
+}
+
+/** A table or a dataset, from its metadata alone: no job runs. */
+export async function readBigQuery(named: Named, options: CloudOptions & Picking): Promise<Found> {
+  const api = await connectBigQuery(options, { reads: named });
+  const { projectId, datasetId, tableId: only } = api.resolve(named);
+  const dataset = { projectId, datasetId };
+  if (only === undefined) await api.locationOf(dataset);
+  const ids =
+    only === undefined
+      ? pickTables(await api.tableIds(dataset), (id) => id, options, nameOf(dataset))
+      : [only];
+  const tables: UnboundedTable[] = [];
+  const leftOut: LeftOut[] = [];
+  for (const table of ids) {
+    const resource = await api.table({ ...dataset, tableId: table });
+    const keys = resource.tableConstraints?.primaryKey?.columns ?? [];
+    const columns = fieldsOf(resource)
+      .map(bigQueryColumn)
+      .map((column) => (keys.includes(column.name) ? { ...column, nullable: false } : column));
+    if (columns.length === 0) leftOut.push({ kind: 'table with no schema', name: table });
+    else if (only === undefined && resource.type?.endsWith('VIEW'))
+      leftOut.push({ kind: 'view', name: table });
+    else
+      tables.push({ table, system: 'bigquery', columns, structure: structureOf(table, datasetId, resource) });
+  }
+  if (tables.length === 0)
+    throw new InputError(
+      `${nameOf({ ...dataset, tableId: only })} has no columns to generate. Name a table that has a schema.`,
+    );
+  return {
+    tables,
+    notices: leftOutNotices(leftOut),
+    tablesRead: tables.map(({ table }) => nameOf({ ...dataset, tableId: table })),
+  };
+}

@@ -1,0 +1,48 @@
+import { readdir, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { freshId, runJob } from '../client/jobs.js';
+import { jsonLoad } from '../client/tables.js';
+import { tablePath } from '../sql/quote.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { literal } from '../../../src/duckdb/quote.js';
+import { spelledRows } from '../../../src/engines/portable/inline.js';
+import type { Scratch } from './scratch.js';
+import type { Twins } from './twins.js';
+
+/** A histogram file as a scratch table: its name, and what loads it. */
+export async function uploadOf(
+  duckdb: DuckDb,
+  { api, location }: Twins,
+  scratch: Scratch,
+  { path, tuples }: { path: string; tuples: number },
+): Promise<{ relation: string; load: () => Promise<void> }> {
+  const { query, columns } = await spelledRows(duckdb, path);
+  const { content } = await duckdb.row<{ content: string | null }>(
+    `SELECT CAST(sum(hash(keytwin_row)) AS VARCHAR) AS content FROM (${query}) keytwin_row`,
+  );
+  const ref = scratch.refFor('histogram', columns, content);
+  const layout = {
+    schema: {
+      fields: columns.map(({ name, isInteger }) => ({ name, type: isInteger ? 'INTEGER' : 'STRING' })),
+    },
+  };
+  scratch.knowSize(tablePath(ref), tuples * columns.length * 8);
+
+  async function load(): Promise<void> {
+    const found = await api.tableIfAny(ref);
+    // The files are not cut alike each time, so half a load starts again.
+    if (found && Number(found.numRows) !== tuples) await api.deleteTable(ref);
+    if (Number((await scratch.create(ref, layout)).numRows) === tuples) return;
+    duckdb.report({ step: 'loading the histogram', rows: 0 });
+    const folder = duckdb.freshPath('upload');
+    await duckdb.run(
+      `COPY (${query}) TO ${literal(folder)} (FORMAT json, COMPRESSION 'gzip', FILE_SIZE_BYTES '1GB')`,
+    );
+    for (const name of await readdir(folder)) {
+      const configuration = { load: jsonLoad(ref, layout) };
+      await runJob(api, { id: freshId('histogram'), location, configuration, upload: join(folder, name) });
+    }
+    await rm(folder, { recursive: true });
+  }
+  return { relation: tablePath(ref), load };
+}

@@ -1,0 +1,65 @@
+import { cast, list, listAt, native, nodesIn, shared, struct, type Expr } from '../../../src/plan/expr.js';
+import { rewritten } from '../../../src/plan/rewrite.js';
+import { toBigQuery } from '../types.js';
+import { DOUBLE, TEXT, type ColumnType } from '../../../src/schema/types.js';
+import { rebuilt } from '../../../src/engines/lowering/casts.js';
+import { floatText } from '../../../src/engines/lowering/floats.js';
+import { typesIn } from '../../../src/engines/lowering/held.js';
+import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
+import { literal } from './quote.js';
+import { isBoxed } from './types.js';
+
+/** Past so many characters of constant arrays, each is written once however many columns read it. */
+const ROOM_FOR_TABLES = 300_000;
+const RANGE_ENDS = ['^."?([^",]+)', ', ?"?([^",]+?)"?.$'];
+
+/** From what a value is while it is computed to what its column holds. Undefined where the two are the same. */
+function storing(type: ColumnType): ((value: Expr) => Expr) | undefined {
+  const sql = (bigquery: string) => (value: Expr) => native(type, { bigquery }, shared(value), ...RANGE_ENDS);
+  // A load from the embedded engine gives 0.1 as well, and not 0.10000000149011612.
+  if (type.kind === 'float')
+    return type.bits === 32 ? (value) => cast(floatText(value, 'text'), DOUBLE) : undefined;
+  if (type.kind === 'json') return sql("PARSE_JSON($0, wide_number_mode => 'round')");
+  const { type: name, rangeElementType: element } = toBigQuery(type);
+  if (name === 'GEOGRAPHY') return sql('ST_GEOGFROMTEXT($0)');
+  const ends = [1, 2].map((end) => `CAST(REGEXP_EXTRACT($0, $${end}) AS ${element?.type})`);
+  return element && sql(`IF($0 IS NULL, NULL, RANGE(${ends.join(', ')}))`);
+}
+
+function stored(value: Expr, type: ColumnType): Expr {
+  if (!typesIn(type).some(storing)) return value;
+  return rebuilt(value, type, (leaf, to) => storing(to)?.(leaf) ?? leaf);
+}
+
+function withTablesOnce(exprs: Expr[]): Expr[] {
+  const arrayOf = (expr: Expr): string | undefined => {
+    if (expr.node === 'pick') return `[${expr.values.map(literal).join()}]`;
+    return expr.node === 'lookUp' ? `[${expr.values.join()}]` : undefined;
+  };
+  if (nodesIn(exprs).reduce((sum, expr) => sum + (arrayOf(expr)?.length ?? 0), 0) < ROOM_FOR_TABLES)
+    return exprs;
+  const tables = new Map<string, Expr>();
+  return rewritten(exprs, (expr) => {
+    const array = arrayOf(expr);
+    if (array === undefined || !('index' in expr)) return expr;
+    const table =
+      tables.get(array) ?? shared({ node: 'sql', texts: { bigquery: [array] }, args: [], type: TEXT });
+    tables.set(array, table);
+    return listAt(table, expr.index, expr.type);
+  });
+}
+
+function shaped(expr: Expr): Expr {
+  // Each digit reads the value.
+  if (expr.node === 'call' && expr.fn === 'base36') return { ...expr, args: expr.args.map(shared) };
+  if (expr.node !== 'list' || expr.type.kind !== 'list' || !isBoxed(expr.type.element)) return expr;
+  return list(
+    expr.type,
+    expr.items.map((value) => struct([{ name: 'element', value }])),
+  );
+}
+
+export function lower(exprs: readonly Expr[]): Expr[] {
+  const values = lowered(exprs, 'bigquery').map((value) => stored(value, value.type));
+  return pruned(withTablesOnce(rewritten(values, shaped)), 'bigquery');
+}

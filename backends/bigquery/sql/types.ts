@@ -1,0 +1,24 @@
+import { toBigQuery, typeOf, type Field } from '../types.js';
+import type { ColumnType } from '../../../src/schema/types.js';
+import { identifier } from './quote.js';
+
+/** These are text until they are stored: BigQuery would reorder JSON's keys, and casts none of them to text. */
+const COMPUTED_AS_TEXT = ['JSON', 'GEOGRAPHY', 'RANGE'];
+
+function spelled(field: Omit<Field, 'name'>): string {
+  const inner = field.fields?.map((one) => `${identifier(one.name)} ${spelled(one)}`).join(', ');
+  const element = COMPUTED_AS_TEXT.includes(field.type)
+    ? 'STRING'
+    : typeOf(field) + (inner ? `<${inner}>` : '');
+  return field.mode === 'REPEATED' ? `ARRAY<${element}>` : element;
+}
+
+/** The type in which a value is computed. `toBigQuery` gives the type in which it is stored. */
+export function toGoogleSql(type: ColumnType): string {
+  return spelled(toBigQuery(type));
+}
+
+/** An array cannot hold an array, so a struct goes between. */
+export function isBoxed({ kind }: ColumnType): boolean {
+  return kind === 'list' || kind === 'map';
+}

@@ -1,0 +1,63 @@
+// A dry run in BigQuery: a site that runs no job, and notes the bytes that each would scan.
+import type { BigQueryApi, Job } from '../client/client.js';
+import { SITE_SQL, type Site } from '../../../verifier/site.js';
+import { holdsIds, unions } from '../../../verifier/engines/remote.js';
+
+interface Size {
+  /** For a twin or a source: its tuples. */
+  rows: number;
+  /** Absent where BigQuery is asked, since only some columns are read. */
+  bytes?: number;
+}
+
+/** A text costs two bytes more than its length, and a disguised id has 24. */
+const [ID_BYTES, INTEGER_BYTES] = [26, 8];
+
+interface Estimate {
+  site: Site;
+  know(relation: string, size: Size): void;
+  /** The bytes of each job since the last call. */
+  take: () => number[];
+}
+
+export function estimateIn(api: BigQueryApi, location: string): Estimate {
+  const sizes = new Map<string, Size>();
+  const jobs: number[] = [];
+  const readBy = (sql: string): Size[] =>
+    [...sizes].filter(([relation]) => sql.includes(relation)).map(([, size]) => size);
+
+  async function bytesOf(query: string): Promise<number> {
+    const read = readBy(query);
+    if (read.every(({ bytes }) => bytes !== undefined))
+      return read.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
+    const body = {
+      jobReference: { projectId: api.project, location },
+      configuration: { query: { query, useLegacySql: false }, dryRun: true },
+    };
+    const job = await api.call<Job>('check a query', { method: 'POST', path: 'jobs', body });
+    return Number(job?.statistics?.totalBytesProcessed ?? 0);
+  }
+  async function plan(selects: string[]): Promise<void> {
+    for (const query of unions(selects)) jobs.push(await bytesOf(query));
+  }
+
+  return {
+    site: {
+      ...SITE_SQL.bigquery,
+      hasTextIds: true,
+      async store(columns, selects) {
+        await plan(selects);
+        const rows = selects
+          .map((select) => Math.max(0, ...readBy(select).map((size) => size.rows)))
+          .reduce((a, b) => a + b, 0);
+        const width = columns.reduce((sum, name) => sum + (holdsIds(name) ? ID_BYTES : INTEGER_BYTES), 0);
+        const relation = `\`scratch ${sizes.size}\``;
+        sizes.set(relation, { rows, bytes: rows * width });
+        return relation;
+      },
+      rows: (_, selects) => plan(selects).then(() => []),
+    },
+    know: (relation, size) => void sizes.set(relation, size),
+    take: () => jobs.splice(0),
+  };
+}

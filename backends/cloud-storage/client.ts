@@ -1,0 +1,129 @@
+import { stat } from 'node:fs/promises';
+import { IdempotencyStrategy, Storage, type Bucket as ClientBucket } from '@google-cloud/storage';
+import { InputError } from '../../src/errors/input-error.js';
+import { requireCredentials } from '../google-cloud/credentials.js';
+import { parseObject } from '../bigquery/client/names.js';
+import { endpointOf, type CloudOptions } from '../../src/options/cloud.js';
+import { Caller } from '../google-cloud/retry.js';
+
+export interface StoredObject {
+  name: string;
+  bytes: number;
+  /** Empty for an object that has changed its size since keytwin gave it metadata. */
+  metadata: Record<string, unknown>;
+}
+
+/** An upload that breaks resumes from its last piece. */
+const PIECE_BYTES = 16 << 20;
+
+const WILDCARD = /[*?[]/;
+
+/** As in `gcloud storage`: `*` stays within a folder, and `**` does not. */
+function globPattern(glob: string): RegExp {
+  const source = glob.replace(/\*\*\/|\*\*|\[!?[\w-]+\]|[^\w/]/gu, (token) => {
+    const wildcard = { '**/': '(.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' }[token];
+    if (wildcard !== undefined) return wildcard;
+    return /^\[./.test(token) ? token.replace('[!', '[^') : `\\u{${token.codePointAt(0)?.toString(16)}}`;
+  });
+  try {
+    return new RegExp(`^${source}$`, 'su');
+  } catch {
+    throw new InputError(`${glob} is not a valid pattern. Check what is between [ and ].`);
+  }
+}
+
+export class Bucket {
+  private readonly caller = new Caller('Cloud Storage');
+
+  constructor(private readonly bucket: ClientBucket) {}
+
+  url(name: string): string {
+    return `gs://${this.bucket.name}/${name}`;
+  }
+
+  /** In order of name, without the empty objects that stand for folders. */
+  async list(prefix: string): Promise<StoredObject[]> {
+    const objects: StoredObject[] = [];
+    let pageToken: string | undefined;
+    do {
+      const query = { prefix, autoPaginate: false, maxResults: 1000, ...(pageToken && { pageToken }) };
+      const [files = [], next] =
+        (await this.caller.call(`list ${this.url(prefix)}`, () => this.bucket.getFiles(query))) ?? [];
+      for (const { name, metadata } of files) {
+        const [bytes, own] = [Number(metadata.size ?? 0), metadata.metadata ?? {}];
+        // Tools that append to an object or rewrite it may carry its metadata over to rows that keytwin did not write.
+        const isUnchanged = Number(own.keytwinBytes ?? bytes) === bytes;
+        if (!name.endsWith('/')) objects.push({ name, bytes, metadata: isUnchanged ? own : {} });
+      }
+      pageToken = (next as { pageToken?: string } | null)?.pageToken;
+    } while (pageToken);
+    return objects;
+  }
+
+  /** The object of that name, or else those that it matches as a pattern, or else those in that folder. */
+  async find(name: string): Promise<StoredObject[]> {
+    const all = await this.list(name.split(WILDCARD)[0] ?? '');
+    const exact = all.filter((object) => object.name === name);
+    if (exact.length > 0) return exact;
+    const pattern = globPattern(WILDCARD.test(name) ? name : name.replace(/(?<=[^/])$/, '/') + '**');
+    return all.filter((object) => pattern.test(object.name));
+  }
+
+  /** Checked against the object's CRC32C. */
+  async download(name: string, destination: string): Promise<void> {
+    await this.caller.call(`read ${this.url(name)}`, () =>
+      this.bucket.file(name).download({ destination, validation: 'crc32c' }),
+    );
+  }
+
+  async read(name: string): Promise<Buffer> {
+    const content = await this.caller.call(`read ${this.url(name)}`, () =>
+      this.bucket.file(name).download({ validation: 'crc32c' }),
+    );
+    return content?.[0] ?? Buffer.alloc(0);
+  }
+
+  /** A resumable upload. If its CRC32C differs from the file's, it is deleted and sent again. */
+  async upload(path: string, destination: string, metadata: Record<string, string>): Promise<void> {
+    const { size } = await stat(path);
+    const pieces = size > PIECE_BYTES && { chunkSize: PIECE_BYTES };
+    await this.caller.call(`write ${this.url(destination)}`, () =>
+      this.bucket.upload(path, {
+        destination,
+        resumable: true,
+        validation: 'crc32c',
+        ...pieces,
+        metadata: { metadata: { ...metadata, keytwinBytes: String(size) } },
+      }),
+    );
+  }
+
+  async copy(from: string, to: string): Promise<void> {
+    await this.caller.call(`write ${this.url(to)}`, () => this.bucket.file(from).copy(this.bucket.file(to)));
+  }
+
+  async delete(name: string): Promise<void> {
+    await this.caller.call(`delete ${this.url(name)}`, () => this.bucket.file(name).delete(), [404]);
+  }
+}
+
+/** The bucket of a `gs://` URL, and the name inside it. */
+export async function openBucket(
+  url: string,
+  options: CloudOptions,
+): Promise<{ bucket: Bucket; name: string }> {
+  const { bucket, name } = parseObject(url);
+  const { url: apiEndpoint, isLoopback } = endpointOf('storage', options);
+  const storage = new Storage({
+    apiEndpoint,
+    useAuthWithCustomEndpoint: !isLoopback,
+    // Otherwise an upload does not resume. Every write here may be repeated.
+    retryOptions: { idempotencyStrategy: IdempotencyStrategy.RetryAlways },
+    // No request here names a project, and with none the client would go looking for one.
+    projectId: options.project ?? 'unused',
+  });
+  // The client lets STORAGE_EMULATOR_HOST win over an endpoint that it is given.
+  if (apiEndpoint !== undefined) storage.baseUrl = `${apiEndpoint}/storage/v1`;
+  if (!isLoopback) await requireCredentials(storage.authClient);
+  return { bucket: new Bucket(storage.bucket(bucket)), name };
+}

@@ -1,0 +1,146 @@
+import { join } from 'node:path';
+import { systemAt } from '../../src/backend/url.js';
+import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
+import { Staging } from '../../src/disk/staging.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { refuseOptions } from '../../src/options/options.js';
+import { splitRows, type Plan } from '../../src/plan/plan.js';
+import { fullName, type TableName } from '../../src/schema/types.js';
+import type { Feed, FeedOptions, Outlet, Writer } from '../../src/sinks/feed.js';
+import { fileFormat, type FileFormat } from '../files/sink/format.js';
+import { shardCount, writeShards } from '../../src/sinks/shards.js';
+import type { Sink, SinkOptions, Written } from '../../src/sinks/sink.js';
+import { LOG_FOLDER } from './log.js';
+import { deltaEncoding } from './schema.js';
+import { DeltaTable, type DataFile } from './table.js';
+
+const ROWS_PER_FILE = 2_000_000;
+
+interface Lake {
+  parquet: FileFormat;
+  tableOf(name: TableName): DeltaTable;
+  freshPath: () => string;
+}
+
+/** Each table is a sub-folder of the output, unless that is a table itself. */
+async function openLake(duckdb: DuckDb, options: SinkOptions, names: TableName[]): Promise<Lake> {
+  const { output = '-', compression } = options;
+  refuseOptions(
+    options,
+    ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'spreadsheetSafe', 'dialect', 'shard'],
+    'is not for --format delta',
+  );
+  if (output === '-' || systemAt(output) !== 'file' || !(await namesFolder(output)))
+    throw new InputError('--format delta writes a folder on a file system. Give one, as in -o events/.');
+  const isTable = (await statIfAny(join(output, LOG_FOLDER))) !== undefined;
+  if (isTable && names.length > 1)
+    throw new InputError(
+      `${output} is one Delta table, and there are ${names.length} tables. Give another folder.`,
+    );
+  const parquet = await fileFormat({ format: 'parquet', compression }, undefined);
+  const staging = await Staging.open(output, duckdb.janitor);
+  const tables = new Map<string, DeltaTable>();
+  for (const name of names.map(fullName))
+    tables.set(
+      name,
+      await DeltaTable.open(duckdb, isTable ? output : join(output, fileNameOf(name)), staging.path('')),
+    );
+  return {
+    parquet,
+    tableOf: (name) => tables.get(fullName(name)) as DeltaTable,
+    freshPath: () => staging.path(duckdb.freshName('part')),
+  };
+}
+
+/** Every table's files are made before the first is committed. */
+export async function openDeltaSink(duckdb: DuckDb, options: SinkOptions, names: TableName[]): Promise<Sink> {
+  const lake = await openLake(duckdb, options, names);
+  for (const table of names.map((name) => lake.tableOf(name))) {
+    if (table.hadRows && options.overwrite) await table.replaceable();
+  }
+  const notices: string[] = [];
+
+  async function stage(plan: Plan): Promise<DataFile[]> {
+    const files = splitRows(plan.rows, shardCount(plan, ROWS_PER_FILE, options.shards)).map(
+      ({ start, end }) => ({
+        path: lake.freshPath(),
+        rows: end - start,
+      }),
+    );
+    const paths = files.map(({ path }) => path);
+    await writeShards(duckdb, plan, await deltaEncoding(plan, lake.parquet, notices), paths);
+    return files;
+  }
+
+  const taken = names.map((name) => lake.tableOf(name)).find(({ exists }) => exists);
+  if (taken && !options.overwrite)
+    throw new InputError(
+      `${taken.folder} exists already. Choose another output, or replace it with --overwrite.`,
+    );
+  return {
+    notices,
+    async write(plans) {
+      const staged: [Plan, DataFile[]][] = [];
+      for (const plan of plans) staged.push([plan, await stage(plan)]);
+      const written: Written[] = [];
+      for (const [plan, files] of staged) {
+        const table = lake.tableOf(plan);
+        const paths = await table.replace(plan, files);
+        written.push({ table: fullName(plan), rows: plan.rows, files: paths, destination: table.folder });
+      }
+      return written;
+    },
+    close: () => Promise.resolve(),
+  };
+}
+
+/** A commit for each table and batch, whose `txn` action tells a later run that it was made. */
+export async function openDeltaFeed(
+  duckdb: DuckDb,
+  output: string,
+  options: FeedOptions,
+  names: TableName[],
+  { id, isResumed }: Writer,
+): Promise<Feed> {
+  const lake = await openLake(duckdb, { ...options, output }, names);
+  const application = id && `keytwin-${id}`;
+  const isReplacing = options.overwrite && !isResumed;
+  if (isReplacing) for (const name of names) await lake.tableOf(name).replaceable();
+  const notices: string[] = [];
+  let started: Plan[] = [];
+
+  return {
+    notices,
+    async start(plans) {
+      const outlets: Outlet[] = [];
+      // Tables that exist come first, so that one that does not fit stops the run before any is made.
+      for (const plan of plans.filter((one) => lake.tableOf(one).exists && !isReplacing))
+        await lake.tableOf(plan).prepare(plan);
+      for (const plan of (started = plans)) {
+        const table = lake.tableOf(plan);
+        const encoding = await deltaEncoding(plan, lake.parquet, notices);
+        if (isReplacing) await table.replace(plan, []);
+        else if (table.exists || !isResumed) await table.prepare(plan);
+        else
+          throw new InputError(
+            `the checkpoint is of a stream whose Delta table is not at ${table.folder}. Give that output, or a new checkpoint.`,
+          );
+        if (table.hadRows && !isResumed)
+          notices.push(`${table.folder} has rows already, and the stream adds to them from its first row.`);
+        const committed = application ? table.versionOf(application) : undefined;
+        outlets.push({ encoding, place: table.folder, freshPath: lake.freshPath, committed });
+      }
+      return outlets;
+    },
+    async commit(number, parts) {
+      for (const part of parts) {
+        const plan = started[part.table] as Plan;
+        const table = lake.tableOf(plan);
+        if (!application || table.versionOf(application) < number)
+          await table.append(plan, part, number, application);
+      }
+    },
+    close: () => Promise.resolve(),
+  };
+}

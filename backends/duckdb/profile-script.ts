@@ -1,0 +1,136 @@
+import { dirname, join, resolve, sep } from 'node:path';
+import { systemAt } from '../../src/backend/url.js';
+import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
+import type { DuckDb } from '../../src/duckdb/duckdb.js';
+import { fileList, literal } from '../../src/duckdb/quote.js';
+import { InputError } from '../../src/errors/input-error.js';
+import { refuseOptions } from '../../src/options/options.js';
+import { MACROS } from '../../src/readers/canonical.js';
+import { findSource } from '../../src/readers/source.js';
+import type { Table } from '../../src/readers/table.js';
+import type { Column } from '../../src/schema/types.js';
+import { checkFile } from '../../profilers/destination.js';
+import { typeNotices } from '../../profilers/doubts.js';
+import { FLAVOURS } from '../../profilers/query/flavour.js';
+import { profileQuery } from '../../profilers/query/query.js';
+import { chooseColumns, type Chosen } from '../../profilers/roles.js';
+import { store } from '../../profilers/stored.js';
+import {
+  choiceFor,
+  ONE_TABLE,
+  PADDING,
+  secretSql,
+  type ProfileScriptOptions,
+  type Script,
+} from '../../profilers/scripts/script.js';
+
+type Scan = NonNullable<Table['scan']>;
+
+interface LocalTable {
+  table: Table;
+  scan: Scan;
+  chosen: Chosen[];
+  /** What `profile` says about the chosen columns. Those about the files are the table's own. */
+  notices: string[];
+}
+
+/** Reads the chosen columns as `profile` does, for its refusals and its notices. */
+async function rehearse(duckdb: DuckDb, table: Table, chosen: Chosen[]): Promise<string[]> {
+  await table.count();
+  const tally = await table.tally(chosen.map(({ column }) => ({ column, equality: 'binary' })));
+  const notices: string[] = [];
+  for (const [index, choice] of chosen.entries()) {
+    // A column whose file states its type has no spellings to doubt, and is not read.
+    const stored =
+      tally.values[index]?.inferred && (await table.reading(() => store(duckdb, tally, index, choice, '')));
+    notices.push(...(stored ? stored.notices : typeNotices(choice)));
+  }
+  return notices;
+}
+
+/** Files on this machine, whose types the embedded engine finds as it does for `profile`. */
+export async function localTable(
+  duckdb: DuckDb,
+  source: string,
+  options: ProfileScriptOptions,
+): Promise<LocalTable> {
+  refuseOptions(
+    options,
+    ['schemaFile'],
+    "is for a table in BigQuery or Spark's catalog, and files state their own columns",
+  );
+  const { tables, isWhole } = await findSource(duckdb, source, options);
+  const [only] = tables;
+  if (isWhole || !only) throw new InputError(ONE_TABLE);
+  const table = await only.open();
+  const { keyCols, keepCols } = await choiceFor(table, options);
+  const chosen = chooseColumns(table, keyCols, keepCols);
+  const notices = await rehearse(duckdb, table, chosen);
+  const scratch = dirname(duckdb.freshPath('tmp')) + sep;
+  if (!table.scan || table.scan.from.includes(scratch))
+    throw new InputError(
+      `keytwin reads ${source} through a converted copy, which a script would not have. Save it as Parquet, or as UTF-8 text with one kind of line ending.`,
+    );
+  return { table, scan: table.scan, chosen, notices };
+}
+
+/** COPY makes no folder for a file, and one level of them for partitions. So a copy of nothing makes each. */
+async function folderStatements(folder: string): Promise<string[]> {
+  if (await statIfAny(folder)) return [];
+  return [
+    ...(await folderStatements(dirname(folder))),
+    `-- Makes the folder.\nCOPY (SELECT 1 AS a, 1 AS b LIMIT 0) TO ${literal(folder)} (PARTITION_BY a, OVERWRITE_OR_IGNORE)`,
+  ];
+}
+
+export async function duckdbScript(
+  duckdb: DuckDb,
+  source: string,
+  options: ProfileScriptOptions,
+): Promise<Script> {
+  const { output = '' } = options;
+  if ([source, output].some((place) => systemAt(place) !== 'file'))
+    throw new InputError(
+      'a DuckDB script reads and writes files on its own machine. Give paths, or use keytwin profile.',
+    );
+  const isFolder = output !== '-' && (await namesFolder(output));
+  if (!isFolder) checkFile(output, 1);
+  const { table, scan, chosen, notices } = await localTable(duckdb, source, options);
+  const path = resolve(isFolder ? join(output, `${fileNameOf(table.table)}.parquet`) : output);
+
+  const scanned = (column: Column): Scan['columns'][number] =>
+    scan.columns[table.columns.indexOf(column)] as Scan['columns'][number];
+  const trimmed = `nfc_normalize(regexp_replace(getvariable('keytwin_secret')::VARCHAR, ${literal(PADDING)}, '', 'g'))`;
+  const { salt, fingerprint } = secretSql(FLAVOURS.duckdb, trimmed, 'Set the variable keytwin_secret first.');
+  const { sql } = profileQuery('duckdb', {
+    table: table.table,
+    system: 'file',
+    columns: table.columns,
+    chosen,
+    from: scan.from,
+    read: (column) => scanned(column).sql,
+    spell: (column) => ({ ...scanned(column), group: (value) => value }),
+    secret: { salt: "getvariable('keytwin_salt')", fingerprint: "getvariable('keytwin_fingerprint')" },
+    equality: 'binary',
+    keysOnly: false,
+    isLarge: false,
+  });
+  return {
+    usage: [
+      'The secret is the variable keytwin_secret:',
+      `  duckdb -bail -cmd "SET VARIABLE keytwin_secret = getenv('KEYTWIN_SECRET')" -f THIS_FILE`,
+    ],
+    statements: [
+      `SET VARIABLE keytwin_salt = ${salt}`,
+      `SET VARIABLE keytwin_fingerprint = ${fingerprint}`,
+      "SET TimeZone = 'UTC';\nSET Calendar = 'gregorian'",
+      MACROS.replaceAll('REPLACE MACRO', 'REPLACE TEMPORARY MACRO')
+        .replace(/^ {2}/gm, '')
+        .replace(/^\n|;$/g, ''),
+      `SELECT error(file || ' exists already') FROM glob(${fileList([path])})`,
+      ...(await folderStatements(dirname(path))),
+      `COPY (\n${sql}\n) TO ${literal(path)} (FORMAT parquet)`,
+    ],
+    notices: [...table.notices, ...notices],
+  };
+}

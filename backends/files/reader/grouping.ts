@@ -1,0 +1,102 @@
+// Decides from paths alone which files of a folder make up which table, for the embedded engine and for Spark.
+import { InputError } from '../../../src/errors/input-error.js';
+import { listed, quoted } from '../../../src/errors/wording.js';
+import { firstRepeat } from '../../../src/schema/columns.js';
+import { identifierKind, valueKind } from '../../../src/schema/value-like.js';
+
+/** As Beam, BigQuery, Spark and DuckDB number their files. A year is no such number. */
+const SHARD_NUMBER = /[-_.]?\d{5,}(-of-\d+|-[\da-f-]{36}.*)?$|(?<=^(part|data))[-_.]\d+$/;
+/** `day=2025-01-01`, `2025`, `2025Q1`, `batch_3`, and the folders that Hive makes for a union or a transaction. */
+const PART_FOLDER =
+  /=|^\d[\d_.:TZQW-]*$|^(part|batch|shard|chunk|bucket|run|delta|base|hive_union_subdir)[-_]?\d[\d_-]*$/i;
+
+export function withoutExtensions(name: string): string {
+  return name.replace(/(?<=.)(\.(snappy|zstd|gz))?(\.[a-z]\w*)?(\.gz)?$/i, '');
+}
+
+/** Whether a folder's name says which part of a table it holds, and not which table. Such a name is often a value. */
+export function isPartFolder(name: string): boolean {
+  return PART_FOLDER.test(name) || valueKind(name) !== undefined;
+}
+
+/** The table of a file in a folder of tables. Undefined where its name shows a part of one table. */
+function tableOfFile(file: string, isAlone: boolean): string | undefined {
+  const stem = withoutExtensions(file);
+  const name = stem.replace(SHARD_NUMBER, '');
+  // With no number and beside other tables, `part` is one of them, as in TPC-H.
+  const isShard = /^(part|data)$/.test(name) && (isAlone || name !== stem);
+  return isShard || /^\d*$|=/.test(name) || identifierKind(name) !== undefined ? undefined : name;
+}
+
+/** The folders on a file's path that name its table. Those inside a lake table's own folder name nothing. */
+function namingFolders(path: string, lakeRoots: string[]): string[] {
+  const root = lakeRoots.find((one) => path.startsWith(one));
+  return (root ?? path)
+    .split('/')
+    .slice(0, -1)
+    .filter((name) => !isPartFolder(name));
+}
+
+/** Each table's name, from its naming folders. A name that two tables would share takes their outer folders in. */
+function namesOf(tables: string[][], lakeRoots: string[]): string[] {
+  const isNested = firstRepeat(tables.map(([top = '']) => top)) !== undefined;
+  const short = tables.map(
+    (folders) => (isNested || lakeRoots.length > 0 ? folders.at(-1) : folders[0]) ?? '',
+  );
+  const isShared = (name: string): boolean =>
+    short.filter((other) => other.toLowerCase() === name.toLowerCase()).length > 1;
+  return short.map((name, index) =>
+    isShared(name) || (isNested && /^(v\d+|data|current|latest)$/.test(name))
+      ? (tables[index] ?? []).join('_')
+      : name,
+  );
+}
+
+/**
+ * Groups data files, given by their paths within a folder, into tables. Each file at the top is a table, together with
+ * those that differ from it only in a shard's number, and so is each folder at any depth, with its partition folders.
+ * Undefined if the files are the parts of one table.
+ */
+export function groupTables(
+  paths: string[],
+  folderName: string,
+  lakeRoots: string[] = [],
+): Map<string, string[]> | undefined {
+  const isAlone = new Set(paths.map((path) => path.split('/')[0])).size === 1;
+  const groups = new Map<string, string[]>();
+  for (const path of paths) {
+    const key = path.includes('/')
+      ? namingFolders(path, lakeRoots).join('/')
+      : (tableOfFile(path, isAlone) ?? '');
+    if (!groups.get(key)?.push(path)) groups.set(key, [path]);
+  }
+  // Shards at the top are a table of their own only beside the folders of others.
+  const hasFolders = [...groups].some(([key, own]) => key !== '' && own.some((path) => path.includes('/')));
+  if (groups.has('') && !hasFolders) return undefined;
+  const names = namesOf(
+    [...groups.keys()].map((key) => (key || folderName).split('/')),
+    lakeRoots,
+  );
+  const twice = firstRepeat(names);
+  if (twice !== undefined)
+    throw new InputError(
+      `two tables in ${folderName} would both be named ${quoted(twice)}. Rename a folder, or profile them one at a time.`,
+    );
+  return new Map([...groups.values()].map((own, index) => [names[index] ?? '', own]));
+}
+
+/** Says so where files that are read as one table have folders or names that suggest several. */
+export function mergeNotices(table: string, paths: string[]): string[] {
+  const folders = new Set(paths.map((path) => namingFolders(path, []).join('/') || '.'));
+  const words = new Set(
+    paths
+      .map((path) => withoutExtensions(path.replace(/^.*\//s, '')))
+      .filter((stem) => /^[\p{L}_]{4,}$/u.test(stem)),
+  );
+  const parts = folders.size > 1 ? folders : words;
+  return parts.size > 1
+    ? [
+        `Read ${listed([...parts], 5)} as parts of the one table ${quoted(table)}. If they are different tables, profile each by its own path.`,
+      ]
+    : [];
+}

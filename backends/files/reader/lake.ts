@@ -1,0 +1,161 @@
+// Keeps the files of a Delta Lake, Iceberg or Hudi table from being read as plain shards, which would bring deleted rows
+// back. A Delta table's log can be read, so its current files are used. The other formats are refused by name.
+import { readdir, realpath } from 'node:fs/promises';
+import { dirname, join, resolve, sep } from 'node:path';
+import { formatNamed, isWorkbookName } from '../../../src/disk/formats.js';
+import { statIfAny } from '../../../src/disk/paths.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { counted, listed } from '../../../src/errors/wording.js';
+import type { Log, State } from '../../delta/log.js';
+import type { Listing } from './listing.js';
+import { describeLakeTable, lakeTablesIn, type LakeTable } from './table-formats.js';
+
+/** The features of Delta's protocol under which a data file may still be read as it is, unless the table uses them. */
+const PLAIN_FEATURES = ['timestampNtz', 'vacuumProtocolCheck', 'deletionVectors', 'columnMapping'];
+
+export function lakeRefusal(
+  table: LakeTable,
+  cause = 'whose files may hold rows that were deleted or replaced',
+): InputError {
+  return new InputError(
+    `${describeLakeTable(table)}, ${cause}. Export its current rows to Parquet files in another folder, or register it ` +
+      "in Spark's catalog and run keytwin profile catalog://db/table --engine spark. In a folder of tables, --exclude leaves it out.",
+  );
+}
+
+/** The names in a folder. One that cannot be listed shows no table. */
+const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
+
+/** The table whose own folder this is, if any. */
+export async function lakeTableAt(folder: string): Promise<LakeTable | undefined> {
+  const signs = (await namesIn(join(folder, 'metadata'))).map((name) => `metadata/${name}`);
+  for (const name of [
+    '_delta_log',
+    '.hoodie',
+    '.hoodie_partition_metadata',
+    '.hoodie_partition_metadata.parquet',
+  ])
+    if (await statIfAny(join(folder, name)).catch(() => undefined)) signs.unshift(name);
+  const [table] = lakeTablesIn(signs);
+  return table && { format: table.format, root: join(folder, sep) };
+}
+
+/** Finds the table that a folder is or lies in. It remembers each folder, since a table's files share few. */
+export function lakeTableFinder(): (folder: string) => Promise<LakeTable | undefined> {
+  const known = new Map<string, Promise<LakeTable | undefined>>();
+  function around(folder: string): Promise<LakeTable | undefined> {
+    const look = async (): Promise<LakeTable | undefined> => {
+      const own = await lakeTableAt(folder);
+      // Each partition of a Hudi table is marked too, so its own folder is the outermost that is.
+      if ((own && own.format !== 'Hudi') || dirname(folder) === folder) return own;
+      return (await around(dirname(folder))) ?? own;
+    };
+    const table = known.get(folder) ?? look();
+    known.set(folder, table);
+    return table;
+  }
+  return around;
+}
+
+/** No table format keeps its rows in these, so they are someone's own files wherever they lie. */
+export function isNeverLakeData(path: string): boolean {
+  return isWorkbookName(path) || ['csv', 'tsv'].includes(formatNamed(path) ?? '');
+}
+
+/** Why a Delta table's rows are not simply those of its current files, if they are not. */
+async function deltaObstacle(
+  log: Log,
+  { protocol, metadata }: State,
+  files: string[],
+): Promise<string | undefined> {
+  const features = (protocol.readerFeatures ?? []).filter((feature) => !PLAIN_FEATURES.includes(feature));
+  if (features.length > 0) return `the features ${listed(features)}`;
+  if (protocol.minReaderVersion > 3) return `reader version ${protocol.minReaderVersion}`;
+  if ((metadata.configuration?.['delta.columnMapping.mode'] ?? 'none') !== 'none') return 'column mapping';
+  if (await log.hasDeletionVectors()) return 'deletion vectors';
+  if (files.some((file) => /^([a-z][a-z\d+.-]*:)?\/|^\.\./i.test(file))) return 'files outside its folder';
+  const partitions = metadata.partitionColumns?.length ?? 0;
+  return files.some((file) => file.split('/').filter((part) => part.includes('=')).length < partitions)
+    ? 'partition values that are only in its log'
+    : undefined;
+}
+
+/** The paths of a Delta table's current files. Refuses any other format, and a table that needs more than its files. */
+async function currentFiles(duckdb: DuckDb, table: LakeTable): Promise<Set<string>> {
+  if (table.format !== 'Delta Lake') throw lakeRefusal(table);
+  const log = new (await import('../../delta/log.js')).Log(duckdb, table.root);
+  let files: string[];
+  let obstacle: string | undefined;
+  try {
+    await log.refresh();
+    if (log.version < 0) throw lakeRefusal(table);
+    files = (await log.files()).map((file) => decodeURIComponent(file));
+    obstacle = await deltaObstacle(log, await log.state(), files);
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof URIError)) throw error;
+    throw lakeRefusal(table, 'whose log keytwin cannot read');
+  }
+  if (obstacle !== undefined) throw lakeRefusal(table, `with ${obstacle}, which keytwin cannot read`);
+  return new Set(files.map((file) => join(table.root, file)));
+}
+
+/** A link may lead into a table from outside it. */
+const real = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
+
+/** The listing without the files that are no part of their Delta table any more, or never were. */
+export async function withoutStaleFiles(duckdb: DuckDb, listing: Listing): Promise<Listing> {
+  const around = lakeTableFinder();
+  const tables = new Map<string, { table: LakeTable; current: Set<string> }>();
+  const isCurrent: boolean[] = [];
+  for (const given of listing.paths) {
+    const path = await real(given);
+    const table = isNeverLakeData(path) ? undefined : await around(dirname(path));
+    if (table && !tables.has(table.root))
+      tables.set(table.root, { table, current: await currentFiles(duckdb, table) });
+    isCurrent.push(!table || (tables.get(table.root)?.current.delete(path) ?? false));
+  }
+  const [first, second] = tables.values();
+  if (!first) return listing;
+  const { table, current: unlisted } = first;
+  if (second && listing.partitions.length === 0)
+    throw new InputError(
+      `${describeLakeTable(table)}, and ${describeLakeTable(second.table)}. Name one of them at a time.`,
+    );
+  if (!isCurrent.includes(true))
+    throw lakeRefusal(table, 'and none of its current rows are in the files that were named');
+  if (
+    unlisted.size > 0 &&
+    listing.folder !== undefined &&
+    join(await real(listing.folder), sep) === table.root
+  )
+    throw lakeRefusal(table, `and its log names ${counted(unlisted.size, 'file')} that its folder lacks`);
+
+  const keep = <T>(items: T[]): T[] => items.filter((_, index) => isCurrent[index]);
+  const paths = keep(listing.paths);
+  const stale = listing.paths.length - paths.length;
+  const notice = `${duckdb.withOriginalNames(describeLakeTable(table))}. Left out ${counted(stale, 'file')} that its log does not list as current.`;
+  return {
+    ...listing,
+    paths,
+    partitions: listing.partitions.map(({ name, values }) => ({ name, values: keep(values) })),
+    notices: [...listing.notices, ...(stale > 0 ? [notice] : [])],
+  };
+}
+
+/**
+ * Refuses to watch a folder of a table in which a new file need not hold new rows. That leaves a Delta table that
+ * has only been appended to, since a delete or a compaction writes the surviving rows again.
+ */
+export async function refuseToWatch(duckdb: DuckDb, folder: string): Promise<void> {
+  const table = await lakeTableFinder()(await real(folder));
+  if (!table) return;
+  if (table.format === 'Delta Lake') {
+    const log = new (await import('../../delta/log.js')).Log(duckdb, table.root);
+    await log.refresh();
+    if (log.version < 0 || !(await log.hasRemovedFiles())) return;
+  }
+  throw new InputError(
+    `${describeLakeTable(table)}, whose files may repeat rows or hold deleted ones. Export its new rows to another folder, and watch that.`,
+  );
+}

@@ -1,0 +1,70 @@
+// Numbers with a decimal comma or with separators between thousands, and SQL that respells them plainly.
+import { literal } from '../../../src/duckdb/quote.js';
+import { TEXT } from '../../../src/schema/types.js';
+import type { Convention, Sampled } from './convention.js';
+import { DECIMAL_MARKS, type DecimalMark, type Scan, type TextOptions } from './scan.js';
+
+const MINUS = '\u2212';
+const GAPS = ["'", '\u2019', '\u00A0', '\u202F', '\u2009'];
+
+function patternFor(mark: DecimalMark): string {
+  const separators = mark === ',' ? ['[.]', ' ', ...GAPS] : [',', ...GAPS];
+  const wholes = [
+    String.raw`0|[1-9]\d*`,
+    ...separators.map((separator) => String.raw`[1-9]\d{0,2}(?:${separator}\d{3})+`),
+    // As in India: 12,34,567.
+    ...(mark === '.' ? [String.raw`[1-9]\d?(?:,\d\d)+,\d{3}`] : []),
+  ];
+  return String.raw`^[-${MINUS}]?(?:${wholes.join('|')})(?:[${mark}]\d+)?(?:[eE][+-]\d{1,3})?$`;
+}
+
+function isNumberWith(mark: DecimalMark, text: string): boolean {
+  return new RegExp(patternFor(mark)).test(text);
+}
+
+/** SQL for a number with a point and no separators, or NULL if the value is no number with this decimal mark. */
+function plainNumber(value: string, mark: DecimalMark): string {
+  const dropped = [mark === ',' ? '.' : ',', ' ', ...GAPS].join('');
+  return `CASE WHEN regexp_matches(${value}, ${literal(patternFor(mark))})
+    THEN translate(${value}, ${literal(MINUS + mark + dropped)}, '-.') END`;
+}
+
+const IP_ADDRESSES = String.raw`bool_and(regexp_full_match(value, '[12]\d\d(\.[012]\d\d){3}'))`;
+/** Such as 555 123 456 and 1.100.200, which a file with commas between its fields would not spell a number as. */
+const CODES = `bool_and(regexp_full_match(value, '[0-9. -]+')) AND NOT bool_and(${plainNumber('value', '.')} IS NOT NULL)`;
+
+export function numberConvention(
+  { decimalMark }: TextOptions,
+  { delimiter, isSheet }: Scan,
+): Convention<DecimalMark> {
+  const hasCommas = (delimiter ?? ',') === ',' && decimalMark === undefined;
+  // A cell's number and JSON's have a point in every country.
+  const mayBeLocal = delimiter !== undefined && !isSheet && !hasCommas;
+  const marksOf = ({ example = '' }: Sampled): DecimalMark[] =>
+    DECIMAL_MARKS.filter((mark) => isNumberWith(mark, example));
+  const hasPoint = ({ type, example = '' }: Sampled): boolean =>
+    type !== TEXT && /^-?\d*\.\d+$/.test(example);
+  return {
+    ways: DECIMAL_MARKS,
+    stated: decimalMark,
+    standard: '.',
+    // Spreadsheets put semicolons between fields where the comma is the decimal mark.
+    trustsStandard: delimiter !== ';' || decimalMark === '.',
+    changesType: true,
+    mayApply: (column) =>
+      column.type === TEXT
+        ? !column.quoted && !/^-?\d+$/.test(column.example ?? '') && marksOf(column).length > 0
+        : mayBeLocal && hasPoint(column) && marksOf(column).includes(','),
+    shownBy: (column) => (hasPoint(column) && !isSheet && !marksOf(column).includes(',') ? '.' : undefined),
+    respell: plainNumber,
+    isValid: (respelled) => `${respelled} IS NOT NULL`,
+    // Where commas part the fields, 1,2 is as likely a list.
+    isDoubtful: hasCommas ? `NOT bool_and(${plainNumber('value', '.')} IS NOT NULL)` : 'false',
+    isRuledOut: decimalMark !== undefined ? 'false' : hasCommas ? CODES : IP_ADDRESSES,
+    describe: (way) => (way === ',' ? 'numbers with a decimal comma' : 'numbers, without their separators'),
+    ambiguity: ({ matters }) =>
+      matters
+        ? "the mark in its numbers may part thousands or decimals, as in 1,234 or 1.234. Give --decimal-mark '.' or ','"
+        : "its values may be lists or numbers with a decimal comma, as 12,5 may. Give --decimal-mark ','",
+  };
+}

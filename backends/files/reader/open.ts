@@ -1,0 +1,88 @@
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import { defineCanonicalForms } from '../../../src/readers/canonical.js';
+import type { Table } from '../../../src/readers/table.js';
+import { scanCsv } from './csv.js';
+import { openDataFile, type DataFile } from './data-file.js';
+import { scanJsonl } from './jsonl.js';
+import { withoutStaleFiles } from './lake.js';
+import type { Listing } from './listing.js';
+import { mendedFiles, withoutTitle } from './mend.js';
+import { scanParquet } from './parquet.js';
+import { reading } from './reading.js';
+import type { FileOptions, Scan } from './scan.js';
+import { fileTable } from './table.js';
+import { totalNotices } from './total.js';
+
+type Files = [DataFile, ...DataFile[]];
+
+const MARKS = ['delimiter', 'quote', 'escape'] as const;
+const CSV_OPTIONS = ['columns', 'nullString', 'skipLines', ...MARKS] as const;
+
+const kindOf = ({ format, sheet }: DataFile): string => (sheet === undefined ? format : 'a workbook');
+const isDelimited = ({ format }: DataFile): boolean => format === 'csv' || format === 'tsv';
+
+function checkKinds(files: Files, options: FileOptions): void {
+  const [first] = files;
+  const other = files.find((file) => kindOf(file) !== kindOf(first));
+  if (other)
+    throw new InputError(
+      `${first.name} and ${other.name} have different formats. Name one table's files with a pattern.`,
+    );
+  const refused = first.sheet !== undefined ? MARKS : isDelimited(first) ? [] : CSV_OPTIONS;
+  refuseOptions(options, refused, `is for CSV and TSV, and ${first.name} is ${kindOf(first)}`);
+  if (first.sheet === undefined)
+    refuseOptions(options, ['sheet'], `is for workbooks, and ${first.name} is ${kindOf(first)}`);
+}
+
+/** A scan that turns to mended copies of the files when a fault shows, here or in a later query. */
+async function scanOf(duckdb: DuckDb, listing: Listing, files: Files, options: FileOptions): Promise<Scan> {
+  async function mend(error: unknown): Promise<Scan> {
+    const copies = await mendedFiles(duckdb, files, error, options);
+    if (copies === undefined) throw error;
+    return scanOf(duckdb, listing, copies as Files, options);
+  }
+  return reading(listing, undefined, async () => {
+    if (isDelimited(files[0])) {
+      const scan = scanCsv(files, options);
+      for (const file of files) scan.notices.push(...(await totalNotices(file)));
+      return scan;
+    }
+    return files[0].format === 'parquet' ? scanParquet(duckdb, files) : scanJsonl(duckdb, files, options);
+  }).then(
+    (scan) => ({
+      ...scan,
+      notices: [...files.flatMap(({ notices = [] }) => notices), ...scan.notices],
+      mend,
+    }),
+    mend,
+  );
+}
+
+/** Opens a table's files, and reads text files through to decide their types. */
+export async function openFiles(duckdb: DuckDb, found: Listing, given: FileOptions): Promise<Table> {
+  const all = await withoutStaleFiles(duckdb, found);
+  await defineCanonicalForms(duckdb);
+  const opened: DataFile[] = [];
+  for (const path of all.paths)
+    opened.push(await openDataFile(duckdb, path, { ...given, sheet: all.sheet ?? given.sheet }));
+
+  // Jobs that write shards leave empty files for the shards that got no rows.
+  const hasContent = opened.map((file) => file.format === 'parquet' || file.head !== '');
+  const keep = <T>(items: T[]): T[] =>
+    items.filter((_, i) => (hasContent.includes(true) ? hasContent[i] : i === 0));
+  const listing = {
+    ...all,
+    partitions: all.partitions.map(({ name, values }) => ({ name, values: keep(values) })),
+  };
+  const kept = keep(opened) as Files;
+  if (!hasContent.includes(true) && given.expected)
+    return fileTable(duckdb, listing, scanCsv(kept, { columns: given.expected }), given);
+
+  checkKinds(kept, given);
+  const options = kept[0].sheet === undefined ? given : { ...given, delimiter: ',' };
+  const files: DataFile[] = [];
+  for (const file of kept) files.push(isDelimited(file) ? await withoutTitle(duckdb, file, options) : file);
+  return fileTable(duckdb, listing, await scanOf(duckdb, listing, files as Files, options), options);
+}

@@ -1,0 +1,25 @@
+import { causeOf, isResourceFault } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { withoutValues } from '../../../src/errors/without-values.js';
+import type { Listing } from './listing.js';
+import type { Scan } from './scan.js';
+
+/** Runs a query over the files. Short of memory or disk, whatever fails it is a fault in them. */
+export async function reading<T>(
+  listing: Listing,
+  scan: Scan | undefined,
+  query: () => Promise<T>,
+): Promise<T> {
+  try {
+    return await query();
+  } catch (error) {
+    if (error instanceof InputError || isResourceFault(error)) throw error;
+    const files = listing.paths.length === 1 ? listing.paths.join() : `the files of ${listing.table}`;
+    throw (
+      (await scan?.explain?.(error)) ??
+      new InputError(`cannot read ${files}: ${withoutValues(causeOf(error))}. Check or export it again.`, {
+        cause: error,
+      })
+    );
+  }
+}

@@ -1,0 +1,84 @@
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { columnBatches } from '../../../src/readers/column-batches.js';
+import type { Counts } from '../../../src/readers/table.js';
+import { judgeBlankRows } from './blank-rows.js';
+import type { FileColumn } from './columns.js';
+import type { Listing } from './listing.js';
+import { reading } from './reading.js';
+import type { FileOptions, Scan } from './scan.js';
+
+/** The rows of a table's files, which are mended and rid of blank rows as queries show the need. */
+export class Rows {
+  readonly notices: string[] = [];
+  private counted?: Promise<Counts>;
+  private skipsBlanks = false;
+
+  constructor(
+    private readonly duckdb: DuckDb,
+    private readonly listing: Listing,
+    private files: Scan,
+    private readonly options: FileOptions,
+  ) {
+    this.note([...listing.notices, ...files.notices]);
+  }
+
+  note(notices: string[]): void {
+    this.notices.push(...new Set(notices.filter((notice) => !this.notices.includes(notice))));
+  }
+
+  get scan(): Scan {
+    const { from, isBlank } = this.files;
+    if (!this.skipsBlanks) return this.files;
+    return { ...this.files, from: `(SELECT *, file_index FROM ${from} WHERE (${isBlank}) IS NOT TRUE)` };
+  }
+
+  async read<T>(query: (scan: Scan) => Promise<T>): Promise<T> {
+    try {
+      return await reading(this.listing, this.files, () => query(this.scan));
+    } catch (error) {
+      if (!this.files.mend) throw error;
+      this.files = await this.files.mend(error);
+      this.note(this.files.notices);
+      return this.read(query);
+    }
+  }
+
+  async store(query: (scan: Scan) => string): Promise<string> {
+    const name = this.duckdb.freshName('read');
+    this.duckdb.report({ step: `reading ${this.listing.table}`, rows: 0 });
+    await this.read((scan) => this.duckdb.run(`CREATE TABLE ${name} AS ${query(scan)}`));
+    return name;
+  }
+
+  private async countNow(columns: FileColumn[]): Promise<Counts & { blank: number }> {
+    // A required column of Parquet cannot hold a NULL, so it need not be read.
+    const values = columns.map(({ sql, nullable }) => (nullable ? sql : '*'));
+    const counts: bigint[] = [];
+    for (const batch of columnBatches([
+      '*',
+      `CASE WHEN ${this.files.isBlank ?? 'false'} THEN 1 END`,
+      ...values,
+    ])) {
+      // One list, since each column of a stored table takes a block of memory.
+      const list = batch.map((what) => `count(${what})`).join(', ');
+      const stored = await this.store(({ from }) => `SELECT [${list}] AS counts FROM ${from}`);
+      counts.push(...(await this.duckdb.row<{ counts: bigint[] }>(`FROM ${stored}`)).counts);
+    }
+    const [rows = 0, blank = 0, ...nonNull] = counts.map(Number);
+    return { rows, blank, nonNull };
+  }
+
+  /** Counting also settles what blank rows mean. */
+  count(columns: FileColumn[]): Promise<Counts> {
+    return (this.counted ??= this.countNow(columns).then(async ({ blank, ...all }) => {
+      if (blank === 0) return all;
+      this.skipsBlanks = true;
+      const { rows, nonNull } = await this.countNow(columns);
+      const own = nonNull.slice(0, this.files.columns.length);
+      const { areSkipped, notices } = judgeBlankRows(blank, { rows, nonNull: own }, this.options);
+      this.skipsBlanks = areSkipped;
+      this.note(notices);
+      return areSkipped ? { rows, nonNull } : all;
+    }));
+  }
+}

@@ -1,0 +1,114 @@
+import { writeFile } from 'node:fs/promises';
+import { extname, posix, sep } from 'node:path';
+import { digestOf } from '../../bigquery/client/jobs.js';
+import { openBucket } from '../../cloud-storage/client.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import type { Plan } from '../../../src/plan/plan.js';
+import { fullName, type TableName } from '../../../src/schema/types.js';
+import { partOf } from '../../../src/sinks/part.js';
+import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
+import { streamShards } from '../../../src/sinks/shards.js';
+import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../../../src/sinks/sink.js';
+import { fileEncoding } from './encoding.js';
+import { layoutFor } from './layout.js';
+import { partSink } from './part-sink.js';
+import { firstLineIn, MARK, occupantsIn, sharedBucket } from './shared-bucket.js';
+
+/**
+ * Uploads each shard as it is made, under a hidden name, and copies them into place once all are there: a
+ * bucket has no rename. A later run removes what a killed one left hidden.
+ */
+export async function openBucketSink(
+  duckdb: DuckDb,
+  url: string,
+  options: SinkOptions,
+  tables: TableName[],
+): Promise<Sink> {
+  const { bucket, name } = await openBucket(url, options);
+  const layout = await layoutFor(options, name, name.endsWith('/') || extname(name) === '', tables.length);
+  const folder = `${posix.normalize(layout.folder)}/`.replace(/^\.\/$|(?<=\/)\/$/, '');
+  const part = partOf(options);
+  if (part) return partSink(duckdb, sharedBucket(duckdb, bucket, folder, layout), layout, part, options);
+  const hidden = (table: string): string => `${folder}_keytwin_partial_${digestOf(layout.stem(table))}/`;
+
+  async function toReplace(): Promise<string[]> {
+    const found: string[] = [];
+    for (const table of tables.map(fullName)) {
+      for (const object of await occupantsIn(bucket, folder, layout, table)) {
+        if (!options.overwrite)
+          throw new InputError(
+            `${bucket.url(object.name)} exists already. Choose another output, or replace it with --overwrite.`,
+          );
+        if (object.metadata.keytwin !== TWIN_MARK) {
+          throw new InputError(
+            `${bucket.url(object.name)} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
+          );
+        }
+        found.push(object.name);
+      }
+    }
+    return found;
+  }
+
+  async function publish(moves: { from: string; to: string }[]): Promise<void> {
+    const earlier = await toReplace();
+    const added: string[] = [];
+    try {
+      for (const { from, to } of moves) {
+        if (!earlier.includes(to)) added.push(to);
+        await bucket.copy(from, to);
+      }
+    } catch (error) {
+      await Promise.allSettled(added.map((object) => bucket.delete(object)));
+      throw error;
+    }
+    for (const object of earlier) if (!moves.some(({ to }) => to === object)) await bucket.delete(object);
+  }
+
+  await toReplace();
+  const notices: string[] = [];
+  return {
+    notices,
+    async write(plans) {
+      const moves: { from: string; to: string }[] = [];
+      const written: Written[] = [];
+      for (const plan of plans) {
+        const table = fullName(plan);
+        const names = layout.files(plan).map((file) => folder + file.replaceAll(sep, '/'));
+        const waiting = [...names];
+        await streamShards(
+          duckdb,
+          plan,
+          await fileEncoding(plan, layout.format, notices),
+          names.length,
+          async (path) => {
+            const move = { from: `${hidden(table)}${moves.length}`, to: waiting.shift() ?? '' };
+            await bucket.upload(path, move.from, MARK);
+            moves.push(move);
+          },
+        );
+        written.push({ table, rows: plan.rows, files: names.map((object) => bucket.url(object)) });
+      }
+      if (layout.isFolder) {
+        const { name: script } = await scriptName(plans, (one) => firstLineIn(bucket, folder + one));
+        const { text, notices: lacking } = await schemaScript(plans, options.dialect);
+        const [path, from] = [duckdb.freshPath('sql'), `${hidden(fullName(plans[0] as Plan))}schema`];
+        await writeFile(path, text);
+        await bucket.upload(path, from, MARK);
+        moves.push({ from, to: folder + script });
+        notices.push(...lacking);
+      }
+      await publish(moves);
+      return written;
+    },
+    async close() {
+      try {
+        for (const table of tables)
+          for (const object of await bucket.list(hidden(fullName(table)))) await bucket.delete(object.name);
+      } catch {
+        notices.push(`Could not remove ${bucket.url(folder)}_keytwin_partial_*. You may delete it.`);
+      }
+    },
+  };
+}

@@ -1,0 +1,137 @@
+import { writeFile } from 'node:fs/promises';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { counted } from '../../../src/errors/wording.js';
+import type { Plan } from '../../../src/plan/plan.js';
+import { splitRows } from '../../../src/plan/plan.js';
+import { fullName } from '../../../src/schema/types.js';
+import { isInPart, runIdOf, type Part } from '../../../src/sinks/part.js';
+import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
+import { writeShards } from '../../../src/sinks/shards.js';
+import type { Sink, SinkOptions, Written } from '../../../src/sinks/sink.js';
+import { fileEncoding } from './encoding.js';
+import type { Layout } from './layout.js';
+
+/** A folder or a bucket that the parts of a run share. Names are relative to the layout's folder. */
+export interface SharedPlace {
+  /** For messages. */
+  pathOf(name: string): string;
+  /** The files that stand where the table's go. */
+  occupants(table: string): Promise<string[]>;
+  /** The run of which the file is a shard. Without one, whether keytwin wrote it at all. */
+  originOf(name: string): Promise<{ run: string } | 'twin' | 'foreign' | 'gone'>;
+  firstLineOf(name: string): Promise<string | undefined>;
+  /** A local path to make the file at. */
+  draftOf(name: string): Promise<string>;
+  /** Takes a finished draft. It may show at once, or only with `commit`. */
+  put(draft: string, name: string, run?: string): Promise<void>;
+  commit(removed: string[]): Promise<void>;
+}
+
+/** Reading the origin of every other part's files would take each part as long as the output is large. */
+const MOST_NEIGHBOURS_READ = 8;
+
+interface Table {
+  plan: Plan;
+  names: string[];
+  isOwn: (index: number) => boolean;
+}
+
+/**
+ * What of its own files this run has made before, and what must go. No part touches a name that another part
+ * writes, so that none can remove another's new file.
+ */
+async function survey(
+  place: SharedPlace,
+  { plan, names, isOwn }: Table,
+  run: string,
+  overwrite: boolean,
+): Promise<{ done: string[]; stray: string[] }> {
+  const indexes = new Map(names.map((name, index) => [name, index]));
+  const [done, stray]: [string[], string[]] = [[], []];
+  let neighbours = 0;
+  for (const name of await place.occupants(fullName(plan))) {
+    const index = indexes.get(name);
+    const isNeighbour = index !== undefined && !isOwn(index);
+    if (isNeighbour && (overwrite || ++neighbours > MOST_NEIGHBOURS_READ)) continue;
+    const origin = await place.originOf(name);
+    if (origin === 'gone') continue;
+    if (typeof origin === 'object' && origin.run === run && index !== undefined) {
+      if (!isNeighbour && !overwrite) done.push(name);
+    } else if (!overwrite) {
+      throw new InputError(
+        `${place.pathOf(name)} exists already, and is no part of this run. Give every part the same input and flags, ` +
+          'choose another output, or replace it with --overwrite.',
+      );
+    } else if (origin === 'foreign') {
+      throw new InputError(
+        `${place.pathOf(name)} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
+      );
+    } else if (index === undefined) stray.push(name);
+  }
+  return { done, stray };
+}
+
+/** Writes one part's files, beside those of the other parts. Run again, it makes only those that are missing. */
+export function partSink(
+  duckdb: DuckDb,
+  place: SharedPlace,
+  layout: Layout,
+  part: Part,
+  options: SinkOptions,
+): Sink {
+  const notices: string[] = [];
+  const overwrite = options.overwrite ?? false;
+
+  async function writeTable(table: Table, run: string, done: string[]): Promise<Written> {
+    const { plan, names, isOwn } = table;
+    const drafts: (string | undefined)[] = [];
+    for (const [index, name] of names.entries())
+      drafts.push(isOwn(index) && !done.includes(name) ? await place.draftOf(name) : undefined);
+    if (done.length > 0)
+      notices.push(
+        `Kept ${counted(done.length, 'file')} of ${fullName(plan)} that this part had made before.`,
+      );
+    const encoding = await fileEncoding(plan, layout.format, notices);
+    if (drafts.some(Boolean))
+      await writeShards(duckdb, plan, encoding, drafts, (path, index) =>
+        place.put(path, names[index] ?? '', run),
+      );
+    const shards = splitRows(plan.rows, names.length).filter((_, index) => isOwn(index));
+    return {
+      table: fullName(plan),
+      rows: shards.reduce((sum, { start, end }) => sum + end - start, 0),
+      files: names.filter((_, index) => isOwn(index)).map((name) => place.pathOf(name)),
+    };
+  }
+
+  async function writeScript(plans: Plan[]): Promise<void> {
+    const { name } = await scriptName(plans, (one) => place.firstLineOf(one));
+    const [script, draft] = [await schemaScript(plans, options.dialect), await place.draftOf(name)];
+    await writeFile(draft, script.text);
+    await place.put(draft, name);
+    notices.push(...script.notices);
+  }
+
+  return {
+    notices,
+    async write(plans) {
+      const run = await runIdOf(duckdb, plans, layout.format);
+      const tables = plans.map((plan): Table => {
+        const names = layout.files(plan);
+        return { plan, names, isOwn: (index) => isInPart(part, index, names.length) };
+      });
+      const surveyAll = (): Promise<{ done: string[]; stray: string[] }[]> =>
+        Promise.all(tables.map((table) => survey(place, table, run, overwrite)));
+      const found = await surveyAll();
+      const written: Written[] = [];
+      for (const [index, table] of tables.entries())
+        written.push(await writeTable(table, run, found[index]?.done ?? []));
+      if (layout.isFolder && part.index === 0) await writeScript(plans);
+      // Looked at again, since the run may have been long.
+      await place.commit((await surveyAll()).flatMap(({ stray }) => stray));
+      return written;
+    },
+    close: () => Promise.resolve(),
+  };
+}

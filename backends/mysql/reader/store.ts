@@ -1,0 +1,128 @@
+import { connectMysql, identifier, literal, type MysqlSession } from '../client.js';
+import { mysqlFault } from '../errors.js';
+import { undoOnSignal } from '../../../src/disk/interrupts.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { codeOf, InputError } from '../../../src/errors/input-error.js';
+import { findName } from '../../../src/schema/columns.js';
+import type { LeftOut } from '../../../src/schema/structure.js';
+import { unnamedZoneNotices } from '../../../src/schema/time-zone.js';
+import { databaseTable, type Grouping } from '../../../src/readers/database.js';
+import type { Store, StoreOptions, Table } from '../../../src/readers/table.js';
+import { listComments, listRoutines, readDeclared } from './catalog.js';
+import { learnCollation } from './collation.js';
+import { groupingOf } from './grouping.js';
+import { partitionSql } from './partitions.js';
+import { mysqlRunner } from './runner.js';
+import { inUtc, readTimeZone, setTimeZone, settingFor, timeZoneNotices, UTC } from './time-zone.js';
+
+const CHUNK_CHARACTERS = 1 << 16;
+
+async function* asCsv(
+  batches: AsyncIterable<(string | Buffer | null)[][]>,
+  finishers: Grouping['finish'][],
+): AsyncGenerator<string> {
+  const cell = (value: string | Buffer | null, index: number): string => {
+    if (value === null) return '';
+    const text = finishers[index]?.(value.toString()) ?? value.toString();
+    return `"${text.replaceAll('"', '""')}"`;
+  };
+  let chunk = '';
+  for await (const rows of batches) {
+    for (const row of rows) chunk += `${row.map(cell).join(',')}\n`;
+    if (chunk.length < CHUNK_CHARACTERS) continue;
+    yield chunk;
+    chunk = '';
+  }
+  yield chunk;
+}
+
+async function openTable(
+  duckdb: DuckDb,
+  session: MysqlSession,
+  table: string,
+  { where, isView }: { where?: string; isView: boolean },
+  own: { setting: string; timeZone?: string },
+): Promise<Table> {
+  const fault = (error: unknown): unknown =>
+    codeOf(error)?.includes('ACCESS_DENIED') && where === undefined
+      ? new InputError(
+          `cannot read ${table}: permission is denied. Ask for GRANT SELECT ON ${identifier(table)}, or leave it out with --exclude.`,
+        )
+      : mysqlFault(error, `read ${table}${where === undefined ? '' : ' with this --where'}`);
+  const declared = await readDeclared(session, table).catch((error: unknown) => {
+    throw fault(error);
+  });
+  // A user with grants on some columns is shown only those, and would get a twin without the others.
+  await session.rows(`SELECT * FROM ${identifier(table)} LIMIT 0`).catch((error: unknown) => {
+    throw fault(error);
+  });
+  const { partitioning } = declared.structure;
+  // A star would leave out invisible columns.
+  const columns = declared.columns.map(inUtc).join(', ');
+  // A condition or a view may take the day of a TIMESTAMP, and must see what other clients see.
+  const isLocal = where !== undefined || isView;
+  return databaseTable(duckdb, {
+    table,
+    system: 'mysql',
+    declared,
+    timeZone: own.timeZone,
+    notices: unnamedZoneNotices(own, declared.columns),
+    comments: () => listComments(session, table),
+    partitionSql: partitioning && partitionSql(partitioning),
+    from: isLocal
+      ? `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where ?? 'TRUE'}\n)) AS filtered`
+      : identifier(table),
+    identifier,
+    literal,
+    measure: ({ name }) => [`CHAR_LENGTH(${identifier(name)})`, `CRC32(${identifier(name)})`],
+    sampled: (share) => Promise.resolve(`RAND(1) < ${share}`),
+    grouping: (request) => groupingOf(request, (name) => learnCollation(session, name)),
+    async *csv(query, finishers) {
+      if (isLocal) await setTimeZone(session, own.setting);
+      // Without ORDER BY NULL, MariaDB and MySQL 5.7 sort the groups.
+      yield* asCsv(session.stream(`${query} ORDER BY NULL`), finishers);
+      if (isLocal) await setTimeZone(session, UTC);
+    },
+    fault,
+  });
+}
+
+export async function openMysql(
+  duckdb: DuckDb,
+  url: string,
+  { where, timeZone }: StoreOptions,
+): Promise<Store> {
+  const session = await connectMysql(url, 'source');
+  const release = undoOnSignal({ run: () => session.kill() });
+  const close = (): Promise<void> => session.close().finally(release);
+  try {
+    await session.run('SET SESSION TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY');
+    await session.run('START TRANSACTION WITH CONSISTENT SNAPSHOT');
+    const all = (await session.rows<(string | Buffer)[]>('SHOW FULL TABLES')).map(
+      ([name = '', kind = '']) => ({ name: name.toString(), kind: kind.toString().toLowerCase() }),
+    );
+    const own = await readTimeZone(session);
+    const queryZone = timeZone ?? own.timeZone ?? 'UTC';
+    const names = all.map(({ name }) => name);
+    const isTable = ({ kind }: LeftOut): boolean => kind !== 'view' && kind !== 'sequence';
+    return {
+      async table(wanted) {
+        const name = findName(wanted, names);
+        const isView = all.some((one) => one.name === name && one.kind === 'view');
+        return name === undefined ? undefined : openTable(duckdb, session, name, { where, isView }, own);
+      },
+      tableNames: () => Promise.resolve(names),
+      runner: mysqlRunner(session, queryZone === own.timeZone ? own.setting : settingFor(queryZone)),
+      timeZoneNotices: (zone) => timeZoneNotices(session, zone),
+      contents: async () => ({
+        tables: all.filter(isTable).map(({ name }) => name),
+        leftOut: [...all.filter((one) => !isTable(one)), ...(await listRoutines(session))],
+        notices: [],
+      }),
+      close,
+    };
+  } catch (error) {
+    await close();
+    throw mysqlFault(error, 'read the database');
+  }
+}

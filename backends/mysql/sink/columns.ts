@@ -1,0 +1,109 @@
+import { identifier, literal } from '../client.js';
+import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
+import { isPlainMysqlType, LONGEST_INLINE, toMysql } from '../types.js';
+import { columnsOf } from '../../../src/schema/structure.js';
+import { BIGINT, fullName, TEXT, type ColumnType } from '../../../src/schema/types.js';
+
+/** What the target server offers. */
+export interface Features {
+  /** Undefined for a script, whose server is not known. */
+  collations?: Set<string>;
+  /** MariaDB's own types that it has. */
+  types: Set<string>;
+  /** The setting, if one is on, by which every table must be created with a primary key. */
+  keySetting?: string;
+}
+
+/** Of the 65,535 bytes in a row, what bounded text may take at four bytes a character. */
+const ROW_CHARACTERS = 14_000;
+/** Three such columns still fit one index. */
+export const INDEXED_LENGTH = 255;
+
+export function columnType(plan: Plan, { type, declared }: PlannedColumn, { types }: Features): string {
+  const isOwn =
+    plan.system === 'mysql' && declared !== undefined && (isPlainMysqlType(declared) || types.has(declared));
+  return isOwn ? declared : toMysql(type, literal);
+}
+
+/** Text keeps a MySQL source's collation. Other text has the table's. */
+export function columnDefinition(plan: Plan, column: PlannedColumn, features: Features): string {
+  const { collation = '', type, generated } = column;
+  const isCollated =
+    (features.collations?.has(collation) ?? (plan.system === 'mysql' && collation !== '')) &&
+    ['text', 'enum', 'set'].includes(type.kind);
+  const rule =
+    generated === undefined
+      ? column.nullable
+        ? 'NULL'
+        : 'NOT NULL'
+      : `AS (${generated}) ${column.isVirtual ? 'VIRTUAL' : 'STORED'}`;
+  return `${identifier(column.name)} ${columnType(plan, column, features)}${isCollated ? ` COLLATE ${identifier(collation)}` : ''} ${rule}`;
+}
+
+function lengthOf(type: ColumnType): number {
+  return type.kind === 'text' || type.kind === 'binary' ? (type.length ?? Infinity) : 0;
+}
+
+/** With the longest text made unbounded until a row fits. */
+function fittingRow(columns: PlannedColumn[], keys: string[]): PlannedColumn[] {
+  const inline = ({ type }: PlannedColumn): number =>
+    type.kind === 'text' && lengthOf(type) <= LONGEST_INLINE ? lengthOf(type) : 0;
+  const place = (column: PlannedColumn): number => (keys.includes(column.name) ? 0 : inline(column));
+  let room = ROW_CHARACTERS;
+  const tooLong = columns
+    .toSorted((a, b) => place(a) - place(b))
+    .filter((column) => (room -= inline(column)) < 0);
+  return columns.map((column) => (tooLong.includes(column) ? { ...column, type: TEXT } : column));
+}
+
+/** Gives columns the types that MySQL needs of keys: bounded, and alike at both ends of a foreign key. */
+export function withMysqlTypes(plans: Plan[]): Plan[] {
+  const types = new Map<PlannedColumn, ColumnType>();
+  const typeOf = (column: PlannedColumn): ColumnType => types.get(column) ?? column.type;
+  const named = (plan: Plan | undefined, name?: string): PlannedColumn[] =>
+    plan?.columns.filter((column) => column.name === name) ?? [];
+  const pairs = plans.flatMap((plan) =>
+    plan.structure.foreignKeys.flatMap(({ parent, columns, references }) =>
+      columns.map((name, i) => [
+        ...named(plan, name),
+        ...named(
+          plans.find((other) => fullName(other) === fullName(parent)),
+          references[i],
+        ),
+      ]),
+    ),
+  );
+  for (let size = -1; size < types.size;) {
+    size = types.size;
+    for (const pair of pairs) {
+      const differ = new Set(pair.map((column) => JSON.stringify(typeOf(column)))).size > 1;
+      if (differ && pair.every(({ type }) => type.kind === 'integer'))
+        for (const column of pair) types.set(column, BIGINT);
+    }
+  }
+
+  return plans.map((plan) => {
+    const { indexes, foreignKeys, partitioning } = plan.structure;
+    const keys = [
+      ...indexes.filter(({ kind }) => kind !== 'plain').flatMap(columnsOf),
+      ...foreignKeys.flatMap((key) => key.columns),
+      ...(partitioning?.columns ?? []),
+    ];
+    const columns = plan.columns.map((column): PlannedColumn => {
+      const { type, meanWidth = 0 } = column;
+      const isLoose =
+        keys.includes(column.name) &&
+        lengthOf(type) > LONGEST_INLINE &&
+        (plan.system !== 'mysql' || !column.declared);
+      const length = Math.min(Math.max(INDEXED_LENGTH, Math.ceil(meanWidth)), LONGEST_INLINE);
+      const changed = isLoose ? { kind: type.kind as 'text', length } : types.get(column);
+      return changed ? { ...column, type: changed, declared: undefined } : column;
+    });
+    return { ...plan, columns: plan.system === 'mysql' ? columns : fittingRow(columns, keys) };
+  });
+}
+
+/** Whether an index can hold only the start of its values. */
+export function isLong(plan: Plan, name: string | undefined): boolean {
+  return plan.columns.some((column) => column.name === name && lengthOf(column.type) > LONGEST_INLINE);
+}

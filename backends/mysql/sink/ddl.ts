@@ -1,0 +1,184 @@
+import { identifier, literal } from '../client.js';
+import type { Plan } from '../../../src/plan/plan.js';
+import {
+  columnsOf,
+  type ForeignKey,
+  type Index,
+  type Partition,
+  type Partitioning,
+} from '../../../src/schema/structure.js';
+import { fullName, type ColumnType } from '../../../src/schema/types.js';
+import { carried, freeName, indexNoun, itemOf, type Step } from '../../../src/sinks/schema/carried.js';
+import type { Script } from '../../../src/sinks/schema/script.js';
+import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type Features } from './columns.js';
+import { primaryKeyOf, surrogateKeyOf } from './primary-key.js';
+
+const LONGEST_NAME = 64;
+const list = (names: string[]): string => names.map(identifier).join(', ');
+
+function typeOf({ columns }: Plan, name: string | undefined): ColumnType | undefined {
+  return columns.find((column) => column.name === name)?.type;
+}
+
+/** MySQL has no foreign key to or from a partitioned table, and one level of ranges or lists. */
+export function mysqlPlans(plans: Plan[], canTry: boolean): Plan[] {
+  const canPartition = (
+    { method, columns, partitions }: Partitioning,
+    plan: Plan,
+    isLinked: boolean,
+  ): boolean =>
+    !isLinked &&
+    partitions.length > 0 &&
+    partitions.every(({ inner }) => !inner) &&
+    (method === 'hash' ||
+      method === 'key' ||
+      ['integer', 'year', 'date', 'timestamp', 'text'].includes(typeOf(plan, columns[0])?.kind ?? ''));
+  return withMysqlTypes(carried(plans, { system: 'mysql', canTry, canPartition }));
+}
+
+function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning): string {
+  const type = typeOf(plan, columns[0]);
+  const isNumber = type?.kind === 'integer' || type?.kind === 'year';
+  const isInstant = type?.kind === 'timestamp' && type.zoned && plan.system === 'mysql';
+  const value = (text: string | null): string => {
+    if (text === null) return 'NULL';
+    if (isInstant) return String(Date.parse(`${text.replace(' ', 'T')}Z`) / 1000);
+    return isNumber && /^-?\d+$/.test(text)
+      ? text
+      : literal(type?.kind === 'timestamp' ? text.replace(/\+00$/, '') : text);
+  };
+  const each = (some: Partition[], bound: (partition: Partition) => string): string =>
+    `(${some.map((partition) => `PARTITION ${identifier(partition.name)}${bound(partition)}`).join(', ')})`;
+  const by = isInstant
+    ? `(UNIX_TIMESTAMP(${list(columns)}))`
+    : `${isNumber ? '' : 'COLUMNS '}(${list(columns)})`;
+  if (method === 'list')
+    return `LIST ${by} ${each(partitions, ({ values }) => (values ? ` VALUES IN (${values.map(value).join(', ')})` : ' DEFAULT'))}`;
+  if (method !== 'range')
+    return `${method === 'hash' && isNumber && columns.length === 1 ? 'HASH' : 'KEY'} (${list(columns)}) ${each(partitions, () => '')}`;
+
+  // A range here has no lower end, so a gap joins the range above it, and a default partition comes last.
+  const end = ({ to }: Partition): number =>
+    to === undefined ? Infinity : isNumber ? Number(to) : Date.parse(to.slice(0, 19).replace(' ', 'T'));
+  const ranges = partitions
+    .toSorted((a, b) => end(a) - end(b) || 0)
+    .filter((one, index, all) => index === 0 || all[index - 1]?.to !== undefined);
+  return `RANGE ${by} ${each(ranges, ({ to }) => ` VALUES LESS THAN (${to === undefined ? 'MAXVALUE' : value(to)})`)}`;
+}
+
+/** The primary key, where it cannot wait for the rows. A script may be run on a server that requires one. */
+function earlyKey(plan: Plan, { keySetting, collations }: Features): Index | undefined {
+  return keySetting !== undefined || collations === undefined ? primaryKeyOf(plan) : undefined;
+}
+
+export function createTable(plan: Plan, name: string, features: Features, comment?: string): string {
+  const key = earlyKey(plan, features);
+  const lines = plan.columns.map((column) =>
+    columnDefinition(
+      plan,
+      key && columnsOf(key).includes(column.name) ? { ...column, nullable: false } : column,
+      features,
+    ),
+  );
+  if (key) lines.push(indexDefinition(plan, key));
+  else if (features.keySetting !== undefined)
+    lines.push(
+      `${identifier(surrogateKeyOf(plan))} bigint unsigned NOT NULL AUTO_INCREMENT INVISIBLE PRIMARY KEY`,
+    );
+  // MariaDB's name and MySQL's. The last is older than both, and ignores trailing spaces.
+  const exact =
+    ['utf8mb4_nopad_bin', 'utf8mb4_0900_bin'].find((one) => features.collations?.has(one)) ?? 'utf8mb4_bin';
+  const { partitioning } = plan.structure;
+  return (
+    `CREATE TABLE ${identifier(name)} (\n  ${lines.join(',\n  ')}\n)` +
+    ` DEFAULT CHARSET utf8mb4 COLLATE ${exact}${comment ? ` COMMENT ${literal(comment)}` : ''}${partitioning ? `\nPARTITION BY ${partitionBy(plan, partitioning)}` : ''}`
+  );
+}
+
+function indexDefinition(plan: Plan, { name, kind, method, parts }: Index): string {
+  const special = method === 'fulltext' || method === 'spatial' ? method.toUpperCase() : undefined;
+  const terms = parts.map(({ column, expression, prefix, descending }) => {
+    const length = prefix ?? (plan.system !== 'mysql' && isLong(plan, column) ? INDEXED_LENGTH : undefined);
+    return `${column === undefined ? `(${expression})` : identifier(column)}${length ? `(${length})` : ''}${descending ? ' DESC' : ''}`;
+  });
+  const start =
+    kind === 'primary'
+      ? 'PRIMARY KEY'
+      : `${special ?? (kind === 'unique' ? 'UNIQUE' : '')} INDEX ${identifier(name)}`.trim();
+  return `${start} (${terms.join(', ')})`;
+}
+
+/** The clauses of ALTER TABLE that give a loaded table its indexes and numbering. */
+export function finishingClauses(plan: Plan, features: Features): Step[] {
+  const { indexes } = plan.structure;
+  return [
+    ...indexes
+      .filter((index) => index !== earlyKey(plan, features))
+      .map((index) => ({
+        sql: `ADD ${indexDefinition(plan, index)}`,
+        item: itemOf(plan, indexNoun(index), index.name),
+      })),
+    // Only one column of a table can be numbered, and an index must start with it.
+    ...plan.columns
+      .filter(
+        ({ identity, name, type }) =>
+          identity && type.kind === 'integer' && indexes.some(({ parts }) => parts[0]?.column === name),
+      )
+      .slice(0, 1)
+      .map((column) => ({
+        sql: `MODIFY ${columnDefinition(plan, column, features)} AUTO_INCREMENT`,
+        item: itemOf(plan, 'numbering', column.name),
+      })),
+  ];
+}
+
+/** `taken` has the names in use, on a server where a check's name is one of the whole database. */
+export function checkClauses(plan: Plan, taken: Set<string> | undefined): Step[] {
+  return plan.structure.checks.map(({ name, sql }) => ({
+    sql: `ADD CONSTRAINT ${identifier(taken ? freeName(taken, name, plan.table, LONGEST_NAME) : name)} CHECK (${sql})`,
+    item: itemOf(plan, 'check', name),
+  }));
+}
+
+/** `nameOf` gives a table's present name from its full one. A foreign key's name is one of the whole database. */
+export function foreignKeySteps(
+  plans: Plan[],
+  nameOf: (table: string) => string,
+  taken: Set<string>,
+): Step[] {
+  function step(plan: Plan, { name, columns, parent, references, onDelete, onUpdate }: ForeignKey): Step {
+    const actions = Object.entries({ DELETE: onDelete, UPDATE: onUpdate }).filter(
+      ([, action]) => action && action !== 'SET DEFAULT',
+    );
+    const sql =
+      `ALTER TABLE ${identifier(nameOf(fullName(plan)))} ADD CONSTRAINT ${identifier(freeName(taken, name, plan.table, LONGEST_NAME))} ` +
+      `FOREIGN KEY (${list(columns)}) REFERENCES ${identifier(nameOf(fullName(parent)))} (${list(references)})` +
+      actions.map(([event, action]) => ` ON ${event} ${action}`).join('');
+    return { sql, item: itemOf(plan, 'foreign key', name) };
+  }
+  return plans.flatMap((plan) => plan.structure.foreignKeys.map((key) => step(plan, key)));
+}
+
+export function mysqlScript(given: Plan[]): Script {
+  const plans = mysqlPlans(given, false);
+  const features = { types: new Set<string>() };
+  const alter = (plan: Plan): string[] => {
+    const clauses = finishingClauses(plan, features).map(({ sql }) => sql);
+    const [fulltext, others] = [true, false].map((wanted) =>
+      clauses.filter((sql) => sql.startsWith('ADD FULLTEXT') === wanted),
+    );
+    return [others ?? [], ...(fulltext ?? []).map((sql) => [sql])]
+      .filter((some) => some.length > 0)
+      .map((some) => `ALTER TABLE ${identifier(fullName(plan))}\n  ${some.join(',\n  ')}`);
+  };
+  return {
+    plans,
+    beforeRows: plans.map((plan) => createTable(plan, fullName(plan), features)),
+    afterRows: [
+      "SET sql_mode = CONCAT(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')",
+      ...plans.flatMap(alter),
+      ...foreignKeySteps(plans, (name) => name, new Set()).map(({ sql }) => sql),
+      ...plans.map((plan) => `ANALYZE TABLE ${identifier(fullName(plan))}`),
+    ],
+  };
+}

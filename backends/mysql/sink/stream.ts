@@ -1,0 +1,42 @@
+import { connectMysql, literal } from '../client.js';
+import { mysqlFault } from '../errors.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { listed } from '../../../src/errors/wording.js';
+import { fullName, type TableName } from '../../../src/schema/types.js';
+import type { FeedOptions } from '../../../src/sinks/feed.js';
+import type { Database } from '../../../src/sinks/feeds/database.js';
+import { withoutTransactions } from './journal.js';
+import { loaderFor } from './load.js';
+import { openMysqlSink } from './sink.js';
+import { survey } from './target.js';
+
+export async function mysqlDatabase(
+  duckdb: DuckDb,
+  url: string,
+  { overwrite }: FeedOptions,
+  tables: TableName[],
+): Promise<Database> {
+  const session = await connectMysql(url);
+  const loader = await loaderFor(session);
+  return {
+    system: 'mysql',
+    tableOptions: ' ENGINE InnoDB CHARSET utf8mb4 COLLATE utf8mb4_bin',
+    literal,
+    run: async (sql) => (await session.run(sql)).affectedRows,
+    rows: (sql) => session.rows(sql),
+    openSink: () => openMysqlSink(duckdb, url, { overwrite }, tables, 'stream'),
+    async survey() {
+      const fragile = await withoutTransactions(session, tables.map(fullName));
+      if (fragile.length > 0)
+        throw new InputError(
+          `the storage engine of ${listed(fragile)} has no transactions, so a batch could be half written. Use InnoDB.`,
+        );
+      return (await survey(session, tables, false, 'append')).existing;
+    },
+    encodingOf: () => loader.encoding,
+    load: (plan, { path, rows }) => loader.load(plan, fullName(plan), path, rows),
+    fault: mysqlFault,
+    close: () => session.close(),
+  };
+}

@@ -1,0 +1,184 @@
+import { identifier, literal, type MysqlSession } from '../client.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { quoted } from '../../../src/errors/wording.js';
+import { checksIn, definitionOf, foreignKeysIn, listColumns } from '../reader/catalog.js';
+import { boundsFrom } from '../../../src/schema/expressions.js';
+import type { ForeignKey } from '../../../src/schema/structure.js';
+import { fullName, type TableName } from '../../../src/schema/types.js';
+import type { Purpose } from '../../../src/sinks/feeds/database.js';
+import type { Existing } from '../../../src/sinks/schema/existing.js';
+import {
+  approveReplacement,
+  isMark,
+  isTwinAt,
+  type Contents,
+  type Place,
+} from '../../../src/sinks/schema/mark.js';
+import type { Features } from './columns.js';
+import { settleJournal } from './journal.js';
+import { primaryKeySetting } from './primary-key.js';
+
+/** MySQL cannot roll back a CREATE TABLE, so tables are loaded under these names and renamed at once. */
+export const PARTIAL = '_keytwin_partial_';
+
+export interface Survey {
+  /** The server and the database, which with a table's name make its place. */
+  place: Place;
+  notices: string[];
+  /** Earlier twins. */
+  replaced: string[];
+  /** The user's own empty tables. */
+  existing: Map<string, Existing & { foreignKeys: ForeignKey[]; isTwin: boolean }>;
+}
+
+async function tableComments(session: MysqlSession): Promise<Map<string, string>> {
+  return new Map(
+    await session.rows<[string, string]>(
+      'SELECT table_name, table_comment FROM information_schema.tables WHERE table_schema = DATABASE()',
+    ),
+  );
+}
+
+/** Also removes what a killed run left. The lock shows that no other run is at work. */
+export async function dropPartials(session: MysqlSession): Promise<void> {
+  for (const [name, comment] of await tableComments(session)) {
+    if (name.startsWith(PARTIAL) && isMark(comment)) await session.run(`DROP TABLE ${identifier(name)}`);
+  }
+}
+
+export async function featuresOf(session: MysqlSession): Promise<Features> {
+  const types = new Set<string>();
+  for (const type of ['uuid', 'inet4', 'inet6']) {
+    await session.rows(`SELECT CAST(NULL AS ${type})`).then(
+      () => types.add(type),
+      () => undefined,
+    );
+  }
+  return {
+    types,
+    keySetting: await primaryKeySetting(session),
+    collations: new Set((await session.rows<[string]>('SHOW COLLATION')).map(([name]) => name)),
+  };
+}
+
+export async function foreignKeyNames(session: MysqlSession): Promise<Set<string>> {
+  const rows = await session.rows<[string]>(
+    'SELECT constraint_name FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()',
+  );
+  return new Set(rows.map(([name]) => name.toLowerCase()));
+}
+
+/** The names of the database's checks. Undefined on MariaDB, where each table has names of its own. */
+export async function checkNames(session: MysqlSession): Promise<Set<string> | undefined> {
+  if (String(await session.rows('SELECT version()')).includes('MariaDB')) return undefined;
+  const rows = await session.rows<[string]>(
+    "SELECT constraint_name FROM information_schema.table_constraints WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'",
+  );
+  return new Set(rows.map(([name]) => name.toLowerCase()));
+}
+
+/** MySQL keeps an id with its data. MariaDB has none, so there a place is only its names. */
+async function placeOf(session: MysqlSession): Promise<Place> {
+  const [[, server = ''] = []] = await session.rows<string[]>("SHOW VARIABLES LIKE 'server_uuid'");
+  return [server, String(await session.rows('SELECT DATABASE()'))];
+}
+
+export async function contentsOf(session: MysqlSession, table: string): Promise<Contents> {
+  const columns = await session.rows<[string]>(`SHOW COLUMNS FROM ${identifier(table)}`);
+  const digests = columns.map(([name]) => `IFNULL(CRC32(CAST(${identifier(name)} AS BINARY)), '')`);
+  const [[rows, checksum] = []] = await session.rows<string[]>(
+    `SELECT COUNT(*), IFNULL(SUM(CRC32(CONCAT_WS(',', ${digests.join(', ')}))), 0) FROM ${identifier(table)}`,
+  );
+  return { rows: Number(rows), checksum };
+}
+
+/** A rename would take a foreign key along to the table that is then dropped. */
+async function checkUnreferenced(session: MysqlSession, replaced: string[]): Promise<void> {
+  const references = await session.rows<[string, string, string | number]>(
+    `SELECT table_name, referenced_table_name, constraint_schema = DATABASE()
+     FROM information_schema.referential_constraints WHERE unique_constraint_schema = DATABASE()`,
+  );
+  for (const [child, parent, isHere] of references) {
+    if (
+      !replaced.includes(parent) ||
+      (Number(isHere) === 1 && (replaced.includes(child) || child.startsWith(PARTIAL)))
+    )
+      continue;
+    throw new InputError(
+      `${quoted(child)} has a foreign key to ${quoted(parent)}, which this run would replace. Drop that key, or replace both tables.`,
+    );
+  }
+}
+
+/** It waits, since the server may still be rolling back a run that was killed. */
+export async function lockForLoad(session: MysqlSession, seconds = 10): Promise<void> {
+  const [[locked] = []] = await session.rows<[string | number]>(
+    `SELECT GET_LOCK(CONCAT(${literal(PARTIAL)}, LEFT(DATABASE(), 40)), ${seconds})`,
+  );
+  if (Number(locked) !== 1)
+    throw new InputError('another keytwin run is loading this database. Wait for it to end.');
+  await session.run('SET foreign_key_checks = 0');
+}
+
+/** Locks the database against other runs, and finds what stands where the tables go. Fails unless all of it may be loaded or replaced. */
+export async function survey(
+  session: MysqlSession,
+  tables: TableName[],
+  overwrite: boolean | undefined,
+  purpose: Purpose = 'load',
+): Promise<Survey> {
+  await session.run("SET sql_mode = CONCAT(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')");
+  if (purpose !== 'append') {
+    await lockForLoad(session);
+    await settleJournal(session);
+  }
+
+  const comments = await tableComments(session);
+  const result: Survey = { place: await placeOf(session), notices: [], replaced: [], existing: new Map() };
+  for (const name of tables.map(fullName).filter((one) => comments.has(one))) {
+    const comment = comments.get(name) ?? null;
+    const place = [...result.place, name];
+    const isTwin = isTwinAt(place, comment);
+    const isEmpty =
+      comment !== 'VIEW' && (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0;
+    if (purpose === 'append' || (isEmpty && !isTwin)) {
+      const definition = await definitionOf(session, name);
+      const columns = await listColumns(session, name, definition);
+      const bounds = boundsFrom(
+        'mysql',
+        columns,
+        checksIn(definition).map(({ sql }) => sql),
+      );
+      result.existing.set(name, {
+        columns,
+        bounds,
+        isTwin,
+        parents: [],
+        foreignKeys: foreignKeysIn(definition),
+      });
+    } else {
+      const table = { name, place, comment, contents: () => contentsOf(session, name) };
+      result.notices.push(
+        ...(await approveReplacement(table, (purpose === 'stream' && isEmpty) || overwrite)),
+      );
+      result.replaced.push(name);
+    }
+  }
+  await checkUnreferenced(session, result.replaced);
+  return result;
+}
+
+/** Foreign keys are not checked as rows go in, which lets them go in any order, so a join checks each. */
+export async function hasOrphans(
+  session: MysqlSession,
+  table: string,
+  parent: string,
+  { columns, references }: ForeignKey,
+): Promise<boolean> {
+  const present = columns.map((name) => `child.${identifier(name)} IS NOT NULL`).join(' AND ');
+  const joined = columns
+    .map((name, i) => `parent.${identifier(references[i] ?? '')} = child.${identifier(name)}`)
+    .join(' AND ');
+  const sql = `SELECT 1 FROM ${identifier(table)} child WHERE ${present} AND NOT EXISTS (SELECT 1 FROM ${parent} parent WHERE ${joined}) LIMIT 1`;
+  return (await session.rows(sql)).length > 0;
+}

@@ -1,0 +1,162 @@
+import type { PostgresSession } from '../session.js';
+import { identifier } from '../client.js';
+import { fromPostgres } from '../types.js';
+import type { NamedCheck } from '../../../src/schema/structure.js';
+import type { Column, TableName } from '../../../src/schema/types.js';
+
+export interface Relation {
+  oid: number;
+  schema: string;
+  table: string;
+  /** Whether the search path finds it by its bare name. */
+  visible: boolean;
+  /** As in `pg_class.relkind`. */
+  kind: string;
+  /** False for a partition, and for what an extension owns. */
+  isOwn: boolean;
+  isInUsableSchema: boolean;
+  isReadable: boolean;
+  hidesRows: boolean;
+}
+
+export const NOT_IN_EXTENSION =
+  "NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND classid = c.tableoid AND deptype = 'e')";
+
+/** For a row `k` of pg_constraint, which has this column from PostgreSQL 18 on. */
+export const IS_ENFORCED = "coalesce((to_jsonb(k) ->> 'conenforced')::boolean, true)";
+
+export function nameOf({ schema, table, visible }: Relation): TableName {
+  return { table, schema: visible ? undefined : schema };
+}
+
+export interface PostgresColumn extends Column {
+  /** The built-in or extension type under any domains. */
+  base: string;
+  collationSql?: string;
+}
+
+export async function listRelations(client: PostgresSession): Promise<Relation[]> {
+  const { rows } = await client.query<Relation>(`
+    SELECT c.oid, n.nspname AS schema, c.relname AS table, pg_table_is_visible(c.oid) AS visible, relkind AS kind,
+      NOT relispartition AND ${NOT_IN_EXTENSION} AS "isOwn", has_schema_privilege(n.oid, 'USAGE') AS "isInUsableSchema",
+      NOT EXISTS (SELECT FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped
+        AND NOT has_column_privilege(c.oid, attnum, 'SELECT')) AS "isReadable",
+      row_security_active(c.oid) AS "hidesRows"
+    FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+    WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND n.nspname !~ '^(pg_|information_schema$)'
+    ORDER BY 2, 3`);
+  return rows;
+}
+
+interface TypeRow {
+  name: string;
+  kind: string;
+  base: number;
+  baseModifier: number;
+  element: number | null;
+  labels: string[];
+  isRequired: boolean;
+  checks: NamedCheck[];
+}
+
+async function resolveType(
+  client: PostgresSession,
+  oid: number,
+  modifier: number,
+): Promise<Pick<PostgresColumn, 'base' | 'type' | 'domain'> & { nullable?: false }> {
+  const { rows } = await client.query<TypeRow>(
+    `SELECT typname AS name, typtype AS kind, typbasetype AS base, typtypmod AS "baseModifier",
+       CASE WHEN typcategory = 'A' THEN typelem END AS element,
+       ARRAY(SELECT enumlabel::text FROM pg_enum WHERE enumtypid = t.oid ORDER BY enumsortorder) AS labels, typnotnull AS "isRequired",
+       ARRAY(SELECT json_build_object('name', conname, 'sql', pg_get_expr(conbin, 0)) FROM pg_constraint
+         WHERE contypid = t.oid AND contype = 'c' ORDER BY conname) AS checks
+     FROM pg_type t WHERE oid = $1`,
+    [oid],
+  );
+  const [{ name, kind, base, baseModifier, element, labels, isRequired, checks }] = rows as [TypeRow];
+  if (kind === 'd') {
+    const inner = await resolveType(client, base, baseModifier);
+    return {
+      ...inner,
+      domain: { name, checks: [...(inner.domain?.checks ?? []), ...checks] },
+      ...(isRequired && { nullable: false }),
+    };
+  }
+  if (kind === 'e') return { base: 'enum', type: { kind: 'enum', labels, name } };
+  if (element === null) return { base: name, type: fromPostgres(name, modifier) };
+  return {
+    base: 'array',
+    type: { kind: 'list', element: (await resolveType(client, element, modifier)).type },
+  };
+}
+
+interface ColumnRow {
+  name: string;
+  declared: string;
+  nullable: boolean;
+  oid: number;
+  modifier: number;
+  collation: string | null;
+  collationSchema: string;
+  generated: string | null;
+  isVirtual: boolean;
+  identity: Column['identity'] | null;
+}
+
+/** A column has a `collation` only where that calls different bytes equal. */
+export async function listColumns(
+  client: PostgresSession,
+  relation: Pick<Relation, 'oid'>,
+): Promise<PostgresColumn[]> {
+  const { rows } = await client.query<ColumnRow>(
+    `SELECT attname AS name, format_type(atttypid, atttypmod) AS declared, NOT attnotnull AS nullable,
+       atttypid AS oid, atttypmod AS modifier,
+       collname AS collation, collnamespace::regnamespace::text AS "collationSchema",
+       CASE WHEN attgenerated <> '' THEN pg_get_expr(adbin, adrelid) END AS generated, attgenerated = 'v' AS "isVirtual",
+       CASE WHEN attidentity = 'a' THEN 'always' WHEN attidentity = 'd' THEN 'default'
+         WHEN pg_get_expr(adbin, adrelid) ~ '^nextval\\(' THEN 'serial' END AS identity
+     FROM pg_attribute LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+       LEFT JOIN pg_collation c ON c.oid = attcollation AND NOT collisdeterministic
+     WHERE attrelid = $1 AND attnum > 0 AND NOT attisdropped ORDER BY attnum`,
+    [relation.oid],
+  );
+  const columns: PostgresColumn[] = [];
+  for (const {
+    name,
+    declared,
+    nullable,
+    oid,
+    modifier,
+    collation,
+    collationSchema,
+    generated,
+    isVirtual,
+    identity,
+  } of rows) {
+    const resolved = await resolveType(client, oid, modifier);
+    const collated = collation !== null && {
+      collation,
+      collationSql: `${collationSchema}.${identifier(collation)}`,
+    };
+    columns.push({
+      name,
+      declared,
+      nullable,
+      ...resolved,
+      ...collated,
+      generated: generated ?? undefined,
+      ...(isVirtual && { isVirtual }),
+      identity: identity ?? undefined,
+    });
+  }
+  return columns;
+}
+
+export async function listComments(client: PostgresSession, { oid }: Relation): Promise<[string, string][]> {
+  const { rows } = await client.query<{ name: string; comment: string }>(
+    `SELECT attname AS name, col_description(attrelid, attnum) AS comment FROM pg_attribute
+     WHERE attrelid = $1 AND attnum > 0 AND col_description(attrelid, attnum) IS NOT NULL`,
+    [oid],
+  );
+  return rows.map(({ name, comment }) => [name, comment]);
+}

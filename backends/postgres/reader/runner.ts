@@ -1,0 +1,72 @@
+import pg from 'pg';
+import type { PostgresSession } from '../session.js';
+import { literal } from '../client.js';
+import { postgresReadFault, reasonOf } from '../errors.js';
+import { QueryFault, type Runner } from '../../../src/readers/table.js';
+
+const CANCELLED = '57014';
+/** The SQLSTATEs of a lost connection, a session that timed out, and a standby's recovery conflict. */
+const ENDS_THE_RUN = /^(08|57P|25P0[34]|40)/;
+/** Volatile, and yet they change nothing. */
+const HARMLESS = ['random', 'clock_timestamp', 'gen_random_uuid', 'timeofday', 'system', 'bernoulli'];
+
+/** The functions that a workload may not call. One in C or another untrusted language can reach files and the network. */
+async function listVolatile(client: PostgresSession): Promise<Set<string>> {
+  const { rows } = await client.query<{ proname: string }>(
+    `SELECT proname FROM pg_proc JOIN pg_language ON pg_language.oid = prolang WHERE proname <> ALL ($1) GROUP BY 1
+     HAVING bool_and(provolatile = 'v' AND (pronamespace = 'pg_catalog'::regnamespace OR NOT lanpltrusted))`,
+    [HARMLESS],
+  );
+  return new Set(rows.map(({ proname }) => proname));
+}
+
+/** The statement_timeout of this role, database or server, in milliseconds. */
+async function readOwnLimit(client: PostgresSession): Promise<number> {
+  const { rows } = await client.query<{ setting: string }>(
+    "SELECT setting FROM pg_settings WHERE name = 'statement_timeout'",
+  );
+  return Number(rows[0]?.setting) || Infinity;
+}
+
+/** For a client in a read-only transaction, which a query that fails does not end. `timeZone` is a setting. */
+export function postgresRunner(client: PostgresSession, timeZone: string): Runner {
+  let volatile: Set<string> | undefined;
+  let ownLimit: number | undefined;
+
+  async function count(text: string, milliseconds: number, isChosen = false): Promise<number> {
+    volatile ??= await listVolatile(client);
+    ownLimit ??= await readOwnLimit(client);
+    const calls = [...text.replace(/'[^']*'/g, '').matchAll(/(\w+)"?\s*\(/g)].map(([, name = '']) =>
+      name.toLowerCase(),
+    );
+    const acting = calls.find((name) => volatile?.has(name));
+    if (acting) throw new QueryFault(`it calls ${acting}, which may act on the server, and so is never run`);
+
+    const limit = isChosen ? milliseconds : Math.min(milliseconds, ownLimit);
+    await client.query(
+      `SAVEPOINT counting; SET LOCAL statement_timeout = ${limit}; SET LOCAL standard_conforming_strings = on;
+       SET LOCAL TimeZone = ${literal(timeZone)}`,
+    );
+    try {
+      // In the extended protocol, the server refuses a second statement.
+      const query = { text, rowMode: 'array', queryMode: 'extended' } as const;
+      return Number((await client.query<unknown[]>(query)).rows[0]?.[0]);
+    } catch (error) {
+      if (!(error instanceof pg.DatabaseError) || ENDS_THE_RUN.test(error.code ?? '')) throw error;
+      const isLate = error.code === CANCELLED;
+      if (!isLate || limit === milliseconds) throw new QueryFault(reasonOf(error, true), isLate);
+      const message = `it took more than ${limit / 1000} s, the statement_timeout of this role or database. To allow more, give --query-timeout`;
+      throw new QueryFault(message, true, true);
+    } finally {
+      await client.query('ROLLBACK TO counting; RELEASE counting');
+    }
+  }
+
+  return {
+    system: 'postgres',
+    count: (...query) =>
+      count(...query).catch((error: unknown) => {
+        throw postgresReadFault(error, 'run the queries');
+      }),
+  };
+}

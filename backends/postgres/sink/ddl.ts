@@ -1,0 +1,241 @@
+import { identifier, literal } from '../client.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { quoted } from '../../../src/errors/wording.js';
+import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
+import type {
+  Deferral,
+  ForeignKey,
+  Index,
+  IndexPart,
+  NamedCheck,
+  Partition,
+  Partitioning,
+} from '../../../src/schema/structure.js';
+import type { TableName } from '../../../src/schema/types.js';
+import {
+  carried,
+  freeName,
+  indexNoun,
+  itemOf,
+  type Step,
+  type Target,
+} from '../../../src/sinks/schema/carried.js';
+import type { Script } from '../../../src/sinks/schema/script.js';
+import { LONGEST_NAME, Types, type Known } from './types.js';
+
+export const POSTGRES: Omit<Target, 'canTry'> = { system: 'postgres', canPartition: () => true };
+
+const SERIALS = new Map(Object.entries({ smallint: 'smallserial', integer: 'serial', bigint: 'bigserial' }));
+
+function wholeName(name: string): string {
+  if (Buffer.byteLength(name) <= LONGEST_NAME) return identifier(name);
+  throw new InputError(
+    `PostgreSQL would cut the name ${quoted(name)} to ${LONGEST_NAME} bytes. Write files, or have the owner shorten it.`,
+  );
+}
+
+export function tableName({ schema, table }: TableName, defaultSchema: string): string {
+  return `${wholeName(schema ?? defaultSchema)}.${wholeName(table)}`;
+}
+
+const list = (names: string[]): string => names.map(identifier).join(', ');
+const deferral = (when: Deferral | undefined): string =>
+  when ? ` DEFERRABLE INITIALLY ${when.toUpperCase()}` : '';
+
+const ruleOf = ({ sql, notNull }: NamedCheck): string =>
+  notNull === undefined ? `CHECK (${sql})` : `NOT NULL ${identifier(notNull)}`;
+const validity = ({ isUnchecked, isUnenforced }: NamedCheck | ForeignKey): string =>
+  isUnenforced ? ' NOT ENFORCED' : isUnchecked ? ' NOT VALID' : '';
+
+function boundOf({ from, to, values, isDefault, modulus, remainder }: Partition): string {
+  if (isDefault) return 'DEFAULT';
+  if (modulus !== undefined) return `FOR VALUES WITH (MODULUS ${modulus}, REMAINDER ${remainder ?? 0})`;
+  if (values)
+    return `FOR VALUES IN (${values.map((value) => (value === null ? 'NULL' : literal(value))).join(', ')})`;
+  return `FOR VALUES FROM (${from === undefined ? 'MINVALUE' : literal(from)}) TO (${to === undefined ? 'MAXVALUE' : literal(to)})`;
+}
+
+function partitionBy(partitioning: Partitioning | undefined): string {
+  return partitioning
+    ? ` PARTITION BY ${partitioning.method.replace('key', 'hash').toUpperCase()} (${list(partitioning.columns)})`
+    : '';
+}
+
+function partOf({ column, expression, operatorClass, descending, nullsSwapped }: IndexPart): string {
+  const words = [
+    operatorClass && identifier(operatorClass),
+    descending && 'DESC',
+    nullsSwapped && `NULLS ${descending ? 'LAST' : 'FIRST'}`,
+  ];
+  return [column === undefined ? `(${expression})` : identifier(column), ...words.filter(Boolean)].join(' ');
+}
+
+/** The statements for a set of tables, with names that clash neither with each other nor with what is known. */
+export class Definitions {
+  private readonly types: Types;
+  /** Of each schema. Indexes share their names with tables here, and not in MySQL. */
+  private readonly taken = new Map<string | undefined, Set<string>>();
+
+  constructor(
+    private readonly known: Known,
+    private readonly plans: Plan[],
+  ) {
+    this.types = new Types(known, plans);
+  }
+
+  nameOf(table: TableName): string {
+    return tableName(table, this.known.schema);
+  }
+
+  private relationName({ schema, table }: Plan, wanted: string): string {
+    const others = [
+      ...(schema === undefined ? this.known.relations : []),
+      ...this.plans.filter((plan) => plan.schema === schema).map((plan) => plan.table),
+    ];
+    const taken = this.taken.get(schema) ?? new Set(others.map((name) => name.toLowerCase()));
+    this.taken.set(schema, taken);
+    return freeName(taken, wanted, table, LONGEST_NAME);
+  }
+
+  typeOf(plan: Plan, column: PlannedColumn): string {
+    return this.types.of(plan, column);
+  }
+
+  /** The schemas and types that the tables need. */
+  preparations(): string[] {
+    for (const plan of this.plans) for (const column of plan.columns) this.typeOf(plan, column);
+    const schemas = new Set(this.plans.flatMap(({ schema }) => schema ?? []));
+    return [
+      ...[...schemas].map((schema) => `CREATE SCHEMA IF NOT EXISTS ${wholeName(schema)}`),
+      ...this.types.definitions,
+    ];
+  }
+
+  private column(plan: Plan, column: PlannedColumn): string {
+    const { name, nullable, identity, generated, isVirtual } = column;
+    const type = this.typeOf(plan, column);
+    const serial = SERIALS.get(type);
+    const numbered =
+      identity === 'serial'
+        ? serial
+        : `${type} GENERATED ${identity === 'always' ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`;
+    const computed =
+      generated === undefined
+        ? ''
+        : ` GENERATED ALWAYS AS (${generated}) ${isVirtual ? 'VIRTUAL' : 'STORED'}`;
+    return `${wholeName(name)} ${identity && serial && !nullable ? numbered : type}${computed}${nullable ? '' : ' NOT NULL'}`;
+  }
+
+  private partitions(plan: Plan, parent: string, partitioning: Partitioning | undefined): string[] {
+    return (partitioning?.partitions ?? []).flatMap((partition) => {
+      const wanted = plan.system === 'postgres' ? partition.name : `${plan.table}_${partition.name}`;
+      const name = this.nameOf({ schema: plan.schema, table: this.relationName(plan, wanted) });
+      return [
+        `CREATE TABLE ${name} PARTITION OF ${parent} ${boundOf(partition)}${partitionBy(partition.inner)}`,
+        ...this.partitions(plan, name, partition.inner),
+      ];
+    });
+  }
+
+  create(plan: Plan): string[] {
+    let { partitioning } = plan.structure;
+    // MySQL puts NULL in the first range, and PostgreSQL only in a default partition.
+    const hasNulls =
+      plan.system === 'mysql' &&
+      plan.columns.some(({ name, nullable }) => nullable && name === partitioning?.columns[0]);
+    if (partitioning?.method === 'range' && hasNulls)
+      partitioning = {
+        ...partitioning,
+        partitions: [...partitioning.partitions, { name: 'nulls', isDefault: true }],
+      };
+    const columns = plan.columns.map((column) => this.column(plan, column)).join(',\n  ');
+    return [
+      `CREATE TABLE ${this.nameOf(plan)} (\n  ${columns}\n)${partitionBy(partitioning)}`,
+      ...this.partitions(plan, this.nameOf(plan), partitioning),
+    ];
+  }
+
+  private index(plan: Plan, index: Index): string {
+    const { kind, parts, method, include, where } = index;
+    const name = identifier(
+      this.relationName(plan, index.name === 'PRIMARY' ? `${plan.table}_pkey` : index.name),
+    );
+    const included = include ? ` INCLUDE (${list(include)})` : '';
+    const nulls = index.nullsNotDistinct ? ' NULLS NOT DISTINCT' : '';
+    if (kind === 'primary' || index.isConstraint) {
+      const columns = list(parts.map(({ column = '' }) => column));
+      const constraint = kind === 'primary' ? 'PRIMARY KEY' : `UNIQUE${nulls}`;
+      return `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${name} ${constraint} (${columns})${included}${deferral(index.deferrable)}`;
+    }
+    const on = `${this.nameOf(plan)}${method ? ` USING ${identifier(method)}` : ''} (${parts.map(partOf).join(', ')})`;
+    return `CREATE ${kind === 'unique' ? 'UNIQUE ' : ''}INDEX ${name} ON ${on}${included}${nulls}${where ? ` WHERE ${where}` : ''}`;
+  }
+
+  /** A table's own indexes and checks. */
+  finish(plan: Plan): Step[] {
+    const { indexes, checks } = plan.structure;
+    return [
+      ...indexes.map((index) => ({
+        sql: this.index(plan, index),
+        item: itemOf(plan, indexNoun(index), index.name),
+      })),
+      ...checks.map((check) => ({
+        sql: `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${identifier(check.name)} ${ruleOf(check)}${validity(check)}`,
+        item: itemOf(plan, 'check', check.name),
+      })),
+    ];
+  }
+
+  private foreignKey(plan: Plan, key: ForeignKey): Step {
+    const clauses = [
+      key.matchFull && ' MATCH FULL',
+      key.onDelete && ` ON DELETE ${key.onDelete}`,
+      key.onUpdate && ` ON UPDATE ${key.onUpdate}`,
+    ];
+    const sql =
+      `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${identifier(key.name)} FOREIGN KEY (${list(key.columns)}) ` +
+      `REFERENCES ${this.nameOf(key.parent)} (${list(key.references)})${clauses.filter(Boolean).join('')}${deferral(key.deferrable)}`;
+    return {
+      sql: sql + validity(key),
+      fallback: key.isUnchecked ? undefined : `${sql} NOT VALID`,
+      item: itemOf(plan, 'foreign key', key.name),
+    };
+  }
+
+  /** What needs every table to be there. */
+  links(): Step[] {
+    return [
+      ...this.plans.flatMap((plan) => plan.structure.foreignKeys.map((key) => this.foreignKey(plan, key))),
+      ...this.types.checks,
+    ];
+  }
+}
+
+/** Has a sequence go on after a column's highest value. */
+export function advance(sequence: string, table: string, column: string): string {
+  return `SELECT setval(${sequence}, max(${identifier(column)})::bigint) FROM ${table} HAVING max(${identifier(column)}) >= 1`;
+}
+
+function sequenceOf(table: string, column: string): string {
+  return `pg_get_serial_sequence(${literal(table)}, ${literal(column)})`;
+}
+
+export function postgresScript(given: Plan[]): Script {
+  const plans = carried(given, { ...POSTGRES, canTry: false });
+  const definitions = new Definitions(
+    { schema: 'public', types: new Map(), relations: [], extensionTypes: [] },
+    plans,
+  );
+  const beforeRows = [...definitions.preparations(), ...plans.flatMap((plan) => definitions.create(plan))];
+  const sqlOf = (steps: Step[]): string[] => steps.map(({ sql }) => sql);
+  const indexes = sqlOf(plans.flatMap((plan) => definitions.finish(plan)));
+  const statistics = plans.flatMap((plan) => {
+    const name = definitions.nameOf(plan);
+    const numbered = plan.columns.filter(({ identity, type }) => identity && type.kind === 'integer');
+    return [
+      ...numbered.map((column) => advance(sequenceOf(name, column.name), name, column.name)),
+      `ANALYZE ${name}`,
+    ];
+  });
+  return { plans, beforeRows, afterRows: [...indexes, ...statistics, ...sqlOf(definitions.links())] };
+}

@@ -1,0 +1,22 @@
+import { asText, needsSpelling } from '../../../src/duckdb/text.js';
+import { isPostgresArray } from '../types.js';
+import { isNested, type ColumnType } from '../../../src/schema/types.js';
+import type { Encoding } from '../../../src/sinks/shards.js';
+
+function forCopy(type: ColumnType, value: string): string {
+  if (type.kind === 'list' && isPostgresArray(type)) {
+    const element = String.raw`'"' || replace(replace(${asText(type.element, 'element')}, '\', '\\'), '"', '\"') || '"'`;
+    const separator = type.element.kind === 'native' && type.element.name === 'box' ? ';' : ',';
+    return `'{' || array_to_string(list_transform(${value}, lambda element: ${element}), '${separator}') || '}'`;
+  }
+  if (isNested(type)) return `to_json(${value})`;
+  return needsSpelling(type) ? asText(type, value) : value;
+}
+
+/** CSV as PostgreSQL's COPY reads it. Text is quoted, since a line of just `\.` would end the data. */
+export function copyEncoding(columnCount: number): Encoding {
+  return {
+    select: (columns) => columns.map(({ column, value }) => forCopy(column.value.type, value)),
+    options: () => `FORMAT csv, HEADER false${columnCount === 1 ? ', FORCE_QUOTE *' : ''}`,
+  };
+}

@@ -1,0 +1,141 @@
+import { connectPostgres, literal } from '../client.js';
+import { postgresFault } from '../errors.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import type { Plan } from '../../../src/plan/plan.js';
+import { readTimeZone, timeZoneNotices } from '../reader/time-zone.js';
+import { leftOutNotices } from '../../../src/schema/structure.js';
+import { fullName, type TableName } from '../../../src/schema/types.js';
+import { loaded, textNotices } from '../../../src/sinks/database.js';
+import type { Purpose } from '../../../src/sinks/feeds/database.js';
+import { carried, loadable, plainer, takeSteps } from '../../../src/sinks/schema/carried.js';
+import { markOf } from '../../../src/sinks/schema/mark.js';
+import type { Sink, SinkOptions } from '../../../src/sinks/sink.js';
+import { Definitions, POSTGRES, tableName } from './ddl.js';
+import { advanceSequences, loadExisting } from './existing.js';
+import { Loader } from './loader.js';
+import { contentsOf, placeOf } from './mark.js';
+import { before18 } from './older.js';
+import { knownIn, survey } from './target.js';
+
+/** Creates and loads new tables, and then gives them their indexes and constraints. Gives notices. */
+async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<string[]> {
+  const usesCitext = wanted.some(
+    ({ system, columns }) => system === 'postgres' && columns.some(({ declared }) => declared === 'citext'),
+  );
+  if (usesCitext) await loader.attempt('CREATE EXTENSION IF NOT EXISTS citext');
+  const known = await knownIn(loader.client, schema);
+  const plans = known.isBefore18 ? wanted.map(before18) : wanted;
+  const definitions = new Definitions(known, plans);
+  for (const sql of definitions.preparations()) {
+    // IF NOT EXISTS needs the right to create a schema even where it exists.
+    await (sql.startsWith('CREATE SCHEMA') ? loader.attempt(sql) : loader.run([sql]));
+  }
+  const notices: string[] = [];
+  /** The server builds one table's indexes while the next one's rows are put in order. */
+  let indexing: Promise<unknown> = Promise.resolve();
+
+  async function load(plan: Plan): Promise<Plan> {
+    const name = definitions.nameOf(plan);
+    const ready = async (): Promise<void> => {
+      await indexing;
+      await loader.run(definitions.create(plan));
+    };
+    // FREEZE spares the first query on the twin from rewriting every page.
+    const copy = (): Promise<void> =>
+      loader.copy(loadable(plan), name, { freeze: !plan.structure.partitioning, ready });
+    const fallback = plainer(plan);
+    if (fallback === undefined) return copy().then(() => plan);
+    await indexing;
+    return (await loader.undoing(copy)) === undefined ? plan : load(fallback);
+  }
+
+  const made: Plan[] = [];
+  for (const given of plans) {
+    const plan = await load(given).catch((error: unknown) => {
+      throw postgresFault(error, `load ${fullName(given)}`);
+    });
+    made.push(plan);
+    notices.push(
+      ...textNotices(
+        plan,
+        plan.system === 'postgres',
+        (column) => definitions.typeOf(plan, column) === 'text',
+      ),
+    );
+    indexing = takeSteps(definitions.finish(plan), loader.attempt).then((refused) =>
+      notices.push(...refused),
+    );
+    indexing.catch(() => undefined);
+  }
+  await indexing;
+  // A foreign key is checked by a join, which needs statistics.
+  await loader.run(made.map((plan) => `ANALYZE ${definitions.nameOf(plan)}`));
+  const refused = await takeSteps(definitions.links(), loader.attempt);
+  return [...leftOutNotices(made.flatMap(({ structure }) => structure.leftOut)), ...notices, ...refused];
+}
+
+/** Loads all the tables in one transaction, so a run that fails or is killed leaves the database as it was. */
+export async function openPostgresSink(
+  duckdb: DuckDb,
+  url: string,
+  options: SinkOptions,
+  tables: TableName[],
+  purpose?: Purpose,
+): Promise<Sink> {
+  const client = await connectPostgres(url);
+  const [zoneSetting, found] = await client
+    .begin()
+    .then(async (setting) => [setting, await survey(client, tables, options.overwrite, purpose)] as const)
+    .catch(async (error: unknown) => {
+      await client.end();
+      throw postgresFault(error, 'write to the database');
+    });
+  const { schema, replaced, existing } = found;
+  const loader = new Loader(client, duckdb, options.shards);
+  const notices = [...found.notices];
+
+  return {
+    notices,
+    allowsNoColumns: true,
+    boundsOf: (table) => existing.get(fullName(table))?.bounds,
+    async write(plans) {
+      const isNew = (plan: Plan): boolean => !existing.has(fullName(plan));
+      let doing = 'replace the earlier twin';
+      try {
+        if (replaced.length > 0) await client.query(`DROP TABLE ${replaced.join(', ')}`);
+        doing = 'write to the database';
+        notices.push(...(await loadExisting(loader, plans, found)));
+        await loader.run(
+          plans
+            .filter((plan) => !isNew(plan) && plan.rows > 0)
+            .map((plan) => `ANALYZE ${tableName(plan, schema)}`),
+        );
+        notices.push(
+          ...(await loadNew(loader, carried(plans, { ...POSTGRES, canTry: true }).filter(isNew), schema)),
+        );
+        for (const plan of plans.filter(({ rows }) => rows > 0))
+          notices.push(...(await advanceSequences(loader, tableName(plan, schema))));
+        for (const name of plans.filter(isNew).map((plan) => tableName(plan, schema))) {
+          const contents = purpose === 'stream' ? undefined : await contentsOf(client, name);
+          await client.query(
+            `COMMENT ON TABLE ${name} IS ${literal(markOf(await placeOf(client, name), contents))}`,
+          );
+        }
+        const wanted = plans.find(({ timeZone }) => timeZone)?.timeZone;
+        if (wanted !== undefined)
+          notices.push(
+            ...(await timeZoneNotices(
+              client,
+              (await readTimeZone(client, zoneSetting)) ?? zoneSetting,
+              wanted,
+            )),
+          );
+        await client.query('COMMIT');
+      } catch (error) {
+        throw postgresFault(error, doing);
+      }
+      return loaded(plans);
+    },
+    close: () => client.end(),
+  };
+}

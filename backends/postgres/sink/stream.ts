@@ -1,0 +1,55 @@
+import { connectPostgres, literal } from '../client.js';
+import { postgresFault } from '../errors.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import type { Plan } from '../../../src/plan/plan.js';
+import type { TableName } from '../../../src/schema/types.js';
+import type { FeedOptions } from '../../../src/sinks/feed.js';
+import type { Database } from '../../../src/sinks/feeds/database.js';
+import { tableName } from './ddl.js';
+import { copyEncoding } from './encoding.js';
+import { advanceSequences } from './existing.js';
+import { Loader } from './loader.js';
+import { openPostgresSink } from './sink.js';
+import { survey } from './target.js';
+
+export async function postgresDatabase(
+  duckdb: DuckDb,
+  url: string,
+  { overwrite }: FeedOptions,
+  tables: TableName[],
+): Promise<Database> {
+  const client = await connectPostgres(url);
+  const loader = new Loader(client, duckdb, undefined);
+  let schema = '';
+
+  async function advance(plans: Plan[]): Promise<void> {
+    await client.begin();
+    for (const plan of plans) await advanceSequences(loader, tableName(plan, schema));
+    await client.query('COMMIT');
+  }
+
+  return {
+    system: 'postgres',
+    tableOptions: '',
+    literal,
+    begin: () => client.begin(),
+    run: async (sql) => (await client.query(sql)).rowCount ?? 0,
+    rows: async (text) => (await client.query<unknown[]>({ text, rowMode: 'array' })).rows,
+    openSink: () => openPostgresSink(duckdb, url, { overwrite }, tables, 'stream'),
+    async survey() {
+      await client.begin();
+      const found = await survey(client, tables, false, 'append');
+      await client.query('COMMIT');
+      ({ schema } = found);
+      return found.existing;
+    },
+    encodingOf: (plan) => copyEncoding(plan.columns.length),
+    load: (plan, { path }) => loader.copyFile(plan, tableName(plan, schema), path),
+    fault: postgresFault,
+    async close(plans) {
+      // If the connection is gone, the error that ended the stream says so.
+      await advance(plans).catch(() => undefined);
+      await client.end();
+    },
+  };
+}

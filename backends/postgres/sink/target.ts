@@ -1,0 +1,109 @@
+import type { PostgresSession } from '../session.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { IS_ENFORCED, listColumns } from '../reader/catalog.js';
+import { boundsFrom } from '../../../src/schema/expressions.js';
+import { fullName, type TableName } from '../../../src/schema/types.js';
+import type { Purpose } from '../../../src/sinks/feeds/database.js';
+import type { Existing } from '../../../src/sinks/schema/existing.js';
+import { approveReplacement, isTwinAt } from '../../../src/sinks/schema/mark.js';
+import { tableName } from './ddl.js';
+import { contentsOf, placeOf } from './mark.js';
+import type { Known } from './types.js';
+
+export interface Survey {
+  schema: string;
+  /** The quoted names of earlier twins. */
+  replaced: string[];
+  /** About rows in those that keytwin may not have written. */
+  notices: string[];
+  /** The user's own empty tables, by their full names. */
+  existing: Map<string, Existing & { oid: number; isTwin: boolean }>;
+}
+
+/** Finds what stands where the tables go, and changes nothing. Fails unless all of it may be loaded or replaced. */
+export async function survey(
+  client: PostgresSession,
+  tables: TableName[],
+  overwrite: boolean | undefined,
+  purpose: Purpose = 'load',
+): Promise<Survey> {
+  const schema = (await client.query<{ name: string | null }>('SELECT current_schema() AS name')).rows[0]
+    ?.name;
+  if (!schema)
+    throw new InputError(
+      "the database's search_path has no schema that this user may use. Create one, or ask for the grant.",
+    );
+  const result: Survey = { schema, replaced: [], notices: [], existing: new Map() };
+  const found = new Map<number, { name: string; parents: number[] }>();
+  for (const table of tables) {
+    const name = tableName(table, schema);
+    const { rows } = await client.query<{
+      oid: number;
+      comment: string | null;
+      isPlain: boolean;
+      checks: string[];
+      parents: number[];
+    }>(
+      `SELECT oid, obj_description(oid, 'pg_class') AS comment, relkind IN ('r', 'p') AND NOT row_security_active(oid) AS "isPlain",
+         ARRAY(SELECT pg_get_expr(conbin, conrelid) FROM pg_constraint k WHERE conrelid = c.oid AND contype = 'c' AND ${IS_ENFORCED}) AS checks,
+         ARRAY(SELECT confrelid FROM pg_constraint k WHERE contype = 'f' AND ${IS_ENFORCED}
+           AND (conrelid = c.oid OR conrelid IN (SELECT relid FROM pg_partition_tree(c.oid)))) AS parents
+       FROM pg_class c WHERE oid = to_regclass($1)`,
+      [name],
+    );
+    const [relation] = rows;
+    if (relation === undefined) continue;
+    const place = await placeOf(client, name);
+    const isTwin = isTwinAt(place, relation.comment);
+    const isEmpty = relation.isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
+    if (purpose === 'append' || (isEmpty && !isTwin)) {
+      const columns = await listColumns(client, relation);
+      result.existing.set(fullName(table), {
+        oid: relation.oid,
+        isTwin,
+        columns,
+        bounds: boundsFrom('postgres', columns, relation.checks),
+        parents: [],
+      });
+      found.set(relation.oid, { name: fullName(table), parents: relation.parents });
+    } else {
+      const occupant = {
+        name: fullName(table),
+        place,
+        comment: relation.comment,
+        contents: () => contentsOf(client, name),
+      };
+      result.notices.push(
+        ...(await approveReplacement(occupant, (purpose === 'stream' && isEmpty) || overwrite)),
+      );
+      result.replaced.push(name);
+    }
+  }
+  for (const { name, parents } of found.values())
+    result.existing.get(name)?.parents.push(...parents.flatMap((oid) => found.get(oid)?.name ?? []));
+  return result;
+}
+
+export async function knownIn(client: PostgresSession, schema: string): Promise<Known> {
+  const names = async (sql: string, values: string[] = []): Promise<string[]> =>
+    (await client.query<{ name: string }>(sql, values)).rows.map(({ name }) => name);
+  const inSchema = '(SELECT oid FROM pg_namespace WHERE nspname = $1)';
+  const { rows } = await client.query<{ name: string; labels: string[] | null; base: string | null }>(
+    `SELECT typname AS name, (SELECT array_agg(enumlabel::text ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid) AS labels,
+       CASE WHEN typtype = 'd' THEN replace(format_type(typbasetype, typtypmod), ' without time zone', '') END AS base
+     FROM pg_type t WHERE typnamespace = ${inSchema}`,
+    [schema],
+  );
+  const [version] = await names("SELECT current_setting('server_version_num') AS name");
+  return {
+    schema,
+    isBefore18: Number(version) < 180_000,
+    types: new Map(
+      rows.map(({ name, labels, base }) => [name, labels ? JSON.stringify(labels) : (base ?? '')]),
+    ),
+    relations: await names(`SELECT relname AS name FROM pg_class WHERE relnamespace = ${inSchema}`, [schema]),
+    extensionTypes: await names(
+      "SELECT typname AS name FROM pg_type WHERE typtype <> 'p' AND typnamespace <> 'pg_catalog'::regnamespace",
+    ),
+  };
+}

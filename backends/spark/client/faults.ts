@@ -1,0 +1,67 @@
+import { InputError } from '../../../src/errors/input-error.js';
+import { withoutValues } from '../../../src/errors/without-values.js';
+
+/** An exception of Spark's, or one behind it. */
+export interface Cause {
+  kind: string;
+  message: string;
+}
+
+/** A statement that failed while it ran. */
+class SparkError extends Error {
+  override name = 'SparkError';
+}
+
+/** Starts the message of each error that keytwin's own SQL raises about the user's data. */
+export const REFUSAL = 'keytwin: ';
+
+const LONGEST = 700;
+
+/** Without the stack, the plan and the quoted SQL that follow it. */
+function gist(message: string): string {
+  const [head = ''] = message.split(/\n\s*(?:at |== |JVM stacktrace|Driver stacktrace)|;\n|\s*SQLSTATE: /);
+  const line = head.replace(/\s+/g, ' ').trim();
+  return line.length > LONGEST ? `${line.slice(0, LONGEST)}…` : line;
+}
+
+/** Spark's own words. What it refuses before any task runs is a fault in the input. */
+export function faultFrom(causes: Cause[]): Error {
+  const messages = causes.map(({ kind, message }) => gist(message) || kind);
+  const refusal = messages.findLast((message) => message.includes(`EXCEPTION] ${REFUSAL}`));
+  if (refusal) return new InputError(refusal.slice(refusal.indexOf(REFUSAL) + REFUSAL.length));
+  const [first = '', root = first] = [messages[0], messages.at(-1)];
+  const said = first.startsWith('Job aborted') ? root : first.includes(root) ? first : `${first} (${root})`;
+  // Spark's message quotes the row, which may be private.
+  if (messages.some((message) => message.includes('MALFORMED_RECORD')))
+    return new InputError(
+      `a row of ${/file (\S+?)\.?(?: |$)/.exec(first)?.[1] ?? 'a file'} is not whole, or has other fields than the table. Mend it, or set --delimiter, --quote or --escape.`,
+    );
+  const file = /file:? (\S+?)\.?(?: |$)/.exec(messages.join(' '))?.[1] ?? 'a file';
+  if (messages.some((message) => message.includes('CSV header does not conform')))
+    return new InputError(
+      `the first row of ${file} differs from the header of the table's first file. Give every file the same header, or none and --columns.`,
+    );
+  if (causes.some(({ kind }) => /(TextParsing|JsonParse|BadRecord)Exception$/.test(kind)))
+    return new InputError(`a row of ${file} cannot be parsed. Use --engine duckdb to find its line.`);
+  if (/PARQUET_TYPE_(ILLEGAL|NOT_SUPPORTED)/.test(said))
+    return new InputError(`Spark says: ${said} Write that column as text, or use --engine duckdb.`);
+  const isInput =
+    /(Analysis|Parse|NoSuch\w+|AlreadyExists|UnsupportedFileSystem|SparkClassNotFound)Exception$/.test(
+      causes[0]?.kind ?? '',
+    ) || /parse Master URL|INVALID_CONF_VALUE/.test(said);
+  return isInput
+    ? new InputError(`Spark says: ${said}`)
+    : new SparkError(
+        `Spark failed: ${/\[(CAST_|CANNOT_PARSE_|NUMERIC_VALUE_|INVALID_UTF8_)/.test(said) ? withoutValues(said) : said}`,
+      );
+}
+
+/** Why Spark ended by itself, from the last of its log. */
+export function faultInLog(log: string, ending: string, hasStarted: boolean): Error {
+  if (/Cannot run program "[^"]*python/i.test(log))
+    return new InputError('spark-submit finds no Python. Install Python 3, or name it in PYSPARK_PYTHON.');
+  const lines = log.split('\n').filter((line) => /^\S/.test(line) && !/\b(INFO|WARN|WARNING)\b/.test(line));
+  const said = gist(lines.findLast((line) => /Exception|Error|ERROR/.test(line)) ?? lines.at(-1) ?? '');
+  const message = `Spark ${hasStarted ? 'ended' : 'did not start'} (${ending})${said ? `: ${said}` : '.'}`;
+  return hasStarted ? new SparkError(message) : new InputError(message);
+}

@@ -1,0 +1,41 @@
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import type { Program } from '../../../src/engines/portable/program.js';
+import { isUrl } from '../client/places.js';
+import type { Spark } from '../client/runner.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/histogram/locate.js';
+import { openHistograms } from '../../../src/histogram/read.js';
+import { openAllRemote } from '../../../src/histogram/remote.js';
+import { findInSpark, sparkStore } from '../reader/histograms.js';
+import type { ScaleOptions } from '../../../src/scale/options.js';
+import { needsHashes } from '../../../src/scale/scale.js';
+import type { Opened } from '../../../src/sinks/venue.js';
+
+export function liesInSpark(options: HistogramOptions): boolean {
+  const location = options.histogram ?? options.histogramTable ?? '';
+  return !/^bq:/i.test(location) && (isUrl(location) || namesTable(options));
+}
+
+/** Histograms in a catalog or at a URL stay there. Those in BigQuery or on this machine are opened here. */
+export async function openSparkHistograms(
+  duckdb: DuckDb,
+  program: Program,
+  spark: () => Promise<Spark>,
+  options: HistogramOptions & ScaleOptions,
+): Promise<Opened> {
+  const location = histogramLocation(options);
+  if (!liesInSpark(options)) return openHistograms(duckdb, options);
+  const store = sparkStore(await spark());
+  const opened = await openAllRemote(store, await findInSpark(await spark(), options), options);
+  if (
+    needsHashes(
+      opened.histograms.map(({ manifest }) => manifest),
+      options,
+    )
+  )
+    throw new InputError(
+      `this scale is worked out from the hashes, on this machine. Copy ${location} here, or give a whole --scale with no --fixed.`,
+    );
+  program.reads(opened.histograms, store);
+  return opened;
+}

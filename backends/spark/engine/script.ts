@@ -1,0 +1,71 @@
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import type { RowQuery } from '../../../src/engines/portable/rows.js';
+import { catalogParts } from '../client/places.js';
+import { SESSION_SETTINGS } from '../client/settings.js';
+import type { HistogramOptions } from '../../../src/histogram/locate.js';
+import { catalogName, parquetRelation } from '../reader/histograms.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import { catalogTables } from '../sink/catalog.js';
+import { plainQuery, settingStatements, sparkEncoding } from '../sink/encoding.js';
+import { liesInSpark, openSparkHistograms } from './histograms.js';
+import { lazySession } from '../sink/session.js';
+import { folderStatements, stageStatements, tableStatement } from '../sink/statements.js';
+import { folderFormat, folderOf } from '../sink/url.js';
+import { sparkOutput } from './session.js';
+import { tasksFor } from '../sink/writer.js';
+import type { RunOptions } from '../../../src/sinks/venue.js';
+import { fullName } from '../../../src/schema/types.js';
+import { digestOf } from '../../bigquery/client/jobs.js';
+import type { Printer } from '../../../src/sinks/script/printer.js';
+
+export function sparkPrinter(duckdb: DuckDb, options: RunOptions & HistogramOptions): Printer {
+  const output = sparkOutput(options);
+  // Spark starts only to read the manifests of histograms that lie there.
+  if (!liesInSpark(options))
+    refuseOptions(options, ['master', 'conf'], 'is for the session that runs the script');
+  const { spark, close } = lazySession(options);
+  // Keeps the stages of two scripts apart.
+  const { histogram, histogramTable } = options;
+  const run = digestOf(histogram, histogramTable, output, options.outputTable);
+  return {
+    openHistograms: (program, given) => openSparkHistograms(duckdb, program, spark, given),
+    file: parquetRelation,
+    settings: [
+      ...[...SESSION_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),
+      ...settingStatements({}),
+    ],
+    needs: 'It needs spark.sql.session.timeZone=UTC and spark.sql.constraintPropagation.enabled=false.',
+    split: (plan) => ({ tasks: tasksFor(plan, options) }),
+    select: plainQuery,
+    stage: (stage) => stageStatements(stage, { database: [], run }),
+    async writer(tables) {
+      if (output === undefined || catalogParts(output)) {
+        const names = new Map(
+          catalogTables(options, options.outputTable, tables).map((name, i) => [
+            fullName(tables[i] ?? { table: '' }),
+            name,
+          ]),
+        );
+        return (plan, queries) =>
+          queries.map((query) =>
+            tableStatement(catalogName(names.get(fullName(plan)) ?? []), plainQuery(plan, query), {
+              name: names.get(fullName(plan)) ?? [],
+              rows: plan.rows,
+            }),
+          );
+      }
+      const format = await folderFormat(options);
+      return async (plan, queries, notices) => {
+        const { using, query } = await sparkEncoding(plan, format, notices);
+        const folder = folderOf(output, plan);
+        return folderStatements(
+          folder,
+          using,
+          query(queries[0] as RowQuery),
+          `keytwin_partial_${digestOf(folder)}`,
+        );
+      };
+    },
+    close,
+  };
+}

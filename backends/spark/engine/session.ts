@@ -1,0 +1,55 @@
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { catalogParts, isUrl } from '../client/places.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import type { HistogramOptions } from '../../../src/histogram/locate.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import type { RunOptions, Venue } from '../../../src/sinks/venue.js';
+import { catalogTables, openCatalogSink } from '../sink/catalog.js';
+import { settingStatements } from '../sink/encoding.js';
+import { openLocalSink } from '../sink/files.js';
+import { openSparkHistograms } from './histograms.js';
+import { lazySession } from '../sink/session.js';
+import { openUrlSink } from '../sink/url.js';
+import { SparkWriter } from '../sink/writer.js';
+
+/** The one output that is named, if Spark can write there. Undefined for `outputTable`, or for none. */
+export function sparkOutput(options: RunOptions): string | undefined {
+  const { output, outputPrefix, outputTable } = options;
+  refuseOptions(options, ['outputBqTable', 'writeDisp'], 'is for BigQuery, which Spark does not write here');
+  if ([output, outputPrefix, outputTable].filter((one) => one !== undefined).length > 1)
+    throw new InputError(
+      'name one output: -o with a folder or a URL, or --output-prefix, or --output-table.',
+    );
+  if (options.format === 'delta')
+    throw new InputError(
+      'Spark writes Delta as a table of its catalog. Give --output-table, with --conf spark.sql.sources.default=delta.',
+    );
+  const location = output ?? outputPrefix;
+  if (location !== undefined && /^(-$|(postgres(ql)?|mysql|mariadb|bq):)/i.test(location))
+    throw new InputError(
+      'Spark writes files, or tables of its catalog. Give a folder, a URL or catalog://db, or use --engine duckdb for this output.',
+    );
+  return location;
+}
+
+export function sparkVenue(
+  duckdb: DuckDb,
+  options: RunOptions & HistogramOptions,
+  { spark, close } = lazySession(options),
+): Venue {
+  const { outputTable } = options;
+  const writer = new SparkWriter(duckdb, spark, settingStatements(options));
+  return {
+    openHistograms: (given) => openSparkHistograms(duckdb, writer.program, spark, given),
+    rankKeys: (ranking) => writer.program.rankKeys(ranking),
+    async openSink(given, tables) {
+      const location = sparkOutput(options);
+      if ((location ?? outputTable) === undefined)
+        throw new InputError('name an output: -o with a folder, a URL or catalog://db, or --output-table.');
+      if (location === undefined || catalogParts(location))
+        return openCatalogSink(writer, given, catalogTables(given, outputTable, tables));
+      return (isUrl(location) ? openUrlSink : openLocalSink)(writer, given, tables);
+    },
+    close,
+  };
+}

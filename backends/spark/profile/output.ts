@@ -1,0 +1,200 @@
+import { rm } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { fileNameOf, statIfAny } from '../../../src/disk/paths.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { fileList } from '../../../src/duckdb/quote.js';
+import { isUrl, nameParts } from '../client/places.js';
+import type { Spark } from '../client/runner.js';
+import { InputError, messageOf } from '../../../src/errors/input-error.js';
+import { quoted } from '../../../src/errors/wording.js';
+import { parquetFilesIn } from '../../../src/histogram/file.js';
+import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
+import { openRemote } from '../../../src/histogram/remote.js';
+import { catalogName, parquetRelation, sparkStore } from '../reader/histograms.js';
+import { fromTableForm } from '../../../src/histogram/table-form.js';
+import { inside } from '../reader/listing.js';
+import { inCatalog, isSparkPlace } from '../reader/source.js';
+import { moveAll } from '../sink/moves.js';
+import { intoFolder, partialName } from '../sink/statements.js';
+import { checkFile, destinationsFor, type Destination } from '../../../profilers/destination.js';
+import type { ProfileOptions } from '../../../profilers/options.js';
+import type { Profiled } from '../../../profilers/result.js';
+
+type OutputOptions = Pick<ProfileOptions, 'output' | 'outputTable' | 'overwrite'>;
+
+/** Where the histograms of a run go. None appears until all are published. */
+interface SparkOutput {
+  write(index: number, query: string): Promise<Profiled>;
+  publish(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The parts of each histogram's name, if they go to the catalog. */
+export function catalogOutputs(
+  { output = '', outputTable }: OutputOptions,
+  tables: string[],
+): string[][] | undefined {
+  const named = inCatalog(output);
+  const one =
+    outputTable === undefined ? named?.table && [...named.database, named.table] : nameParts(outputTable);
+  if (one && tables.length > 1)
+    throw new InputError('each table has a histogram of its own. Give -o a folder, or catalog://db.');
+  const names = one ? [one] : named && tables.map((table) => [...named.database, table]);
+  const bad = names?.map((name) => name.at(-1) ?? '').find((name) => !/^\w+$/.test(name));
+  if (bad !== undefined)
+    throw new InputError(`Spark's catalog cannot name a table ${quoted(bad)}. Name it with --output-table.`);
+  return names;
+}
+
+/** The path of each histogram, by the name of the output alone. */
+export function outputPaths(output: string, tables: string[]): string[] {
+  if (output === '-' || !isSparkPlace(output)) checkFile('', 0);
+  if (!/[^/]\/[^/]*[^/.]\.\w+$|^[^/]*[^/.]\.\w+$/.test(output))
+    return tables.map((table) => inside(output, `${fileNameOf(table)}.parquet`));
+  checkFile(output, tables.length);
+  return [output];
+}
+
+const intoParquet = (folder: string, query: string): string => intoFolder(folder, 'USING parquet', query);
+
+/** An ordinary histogram file. The executors write its rows beside it, and the embedded engine puts them in order. */
+async function localOutput(
+  duckdb: DuckDb,
+  spark: () => Promise<Spark>,
+  options: OutputOptions,
+  tables: string[],
+  fingerprint: string,
+): Promise<SparkOutput> {
+  const files = await destinationsFor(duckdb, options, tables, fingerprint);
+  return {
+    async write(index, query) {
+      const { path, draft } = files.destinations[index] as Destination;
+      const folder = `${draft}.parts`;
+      // Tasks may write on for a moment after Ctrl-C, when keytwin has removed this already.
+      await (await spark()).removeAtEnd(dirname(dirname(draft)));
+      await (await spark()).run(intoParquet(folder, query), { step: `counting ${tables[index]}` });
+      const parts = (await statIfAny(folder)) ? await parquetFilesIn(folder) : [];
+      const unshared = new Error(
+        `Spark's executors did not write all of ${path} to this machine, or the source changed meanwhile. Mount its folder on each of them, or write to a URL that they share.`,
+      );
+      if (parts.length === 0) throw unshared;
+      const relation = `read_parquet(${fileList(parts)}, hive_partitioning = false)`;
+      const made = await fromTableForm(duckdb, relation, { name: path, path: draft }).catch(
+        (error: unknown) => {
+          throw error instanceof InputError && /manifest row|add up/.test(error.message) ? unshared : error;
+        },
+      );
+      await rm(folder, { recursive: true });
+      return { ...made, path };
+    },
+    publish: () => files.publish(),
+    close: () => Promise.resolve(),
+  };
+}
+
+/** What differs between folders and catalog tables. */
+interface Place {
+  /** Each histogram's name for Spark, and as the user knows it. */
+  targets: [name: string, shown: string][];
+  temporary(): string;
+  relation(name: string): string;
+  create(name: string, query: string): string;
+  move(from: string, to: string): Promise<void>;
+  drop(name: string): Promise<void>;
+}
+
+async function remoteOutput(
+  spark: Spark,
+  place: Place,
+  overwrite: boolean | undefined,
+): Promise<SparkOutput> {
+  const fieldsOf = async (name: string): Promise<string[]> =>
+    (await spark.describe(`SELECT * FROM ${place.relation(name)}`)).map((field) => field.name);
+  async function taken(): Promise<string[]> {
+    const found: string[] = [];
+    for (const [name, shown] of place.targets) {
+      const fields = await fieldsOf(name).catch((error: unknown): string[] | undefined => {
+        if (/(TABLE_OR_VIEW|PATH)_NOT_FOUND/.test(messageOf(error))) return undefined;
+        if (/PARQUET|INFER_SCHEMA|FILE_FOOTER/i.test(messageOf(error))) return [];
+        throw error;
+      });
+      if (fields === undefined) continue;
+      if (!fields.includes(MANIFEST_COLUMN))
+        throw new InputError(
+          `${shown} exists, and is not a histogram that Spark wrote. Choose another output.`,
+        );
+      if (!overwrite)
+        throw new InputError(
+          `${shown} exists already. Choose another output, or replace it with --overwrite.`,
+        );
+      found.push(name);
+    }
+    return found;
+  }
+  await taken();
+  const added = place.targets.map(([name]) => [place.temporary(), name] as const);
+  let spare = added.map(([draft]) => draft);
+  return {
+    async write(index, query) {
+      const [draft = '', path = ''] = [spare[index], place.targets[index]?.[1]];
+      await spark.run(place.create(draft, query), { step: `writing ${path}` });
+      const table = { name: path, relation: place.relation(draft), fields: await fieldsOf(draft) };
+      const { manifest, tuples } = await openRemote(sparkStore(spark), table);
+      return { manifest, tuples, path };
+    },
+    async publish() {
+      const replaced = (await taken()).map((name) => [name, place.temporary()] as const);
+      await moveAll([...replaced, ...added], (from, to) => place.move(from, to));
+      spare = replaced.map(([, old]) => old);
+    },
+    async close() {
+      // Spark may have ended, and its own error is the one to tell.
+      for (const name of spare) await place.drop(name).catch(() => undefined);
+    },
+  };
+}
+
+async function catalogPlace(spark: Spark, names: string[][]): Promise<Place> {
+  const database = names[0]?.slice(0, -1) ?? [];
+  if (database.length > 0) await spark.run(`DESCRIBE NAMESPACE ${catalogName(database)}`);
+  return {
+    targets: names.map((name) => [catalogName(name), `catalog://${name.join('/')}`]),
+    temporary: () => catalogName([...database, partialName()]),
+    relation: (name) => name,
+    create: (name, query) => `CREATE TABLE ${name} USING parquet AS\n${query}`,
+    move: (from, to) => spark.run(`ALTER TABLE ${from} RENAME TO ${to}`),
+    drop: (name) => spark.run(`DROP TABLE IF EXISTS ${name}`),
+  };
+}
+
+async function urlPlace(spark: Spark, paths: string[]): Promise<Place> {
+  const staging = (paths[0] ?? '').replace(/[^/]*$/, `.${partialName()}`);
+  await spark.removeAtEnd(staging);
+  return {
+    targets: paths.map((path) => [path, path]),
+    temporary: () => inside(staging, partialName()),
+    relation: parquetRelation,
+    create: intoParquet,
+    move: (from, to) => spark.move(from, to),
+    drop: (path) => spark.remove(path),
+  };
+}
+
+export async function openSparkOutput(
+  duckdb: DuckDb,
+  spark: () => Promise<Spark>,
+  options: OutputOptions,
+  tables: string[],
+  fingerprint: string,
+): Promise<SparkOutput> {
+  const { output = '', overwrite } = options;
+  const names = catalogOutputs(options, tables);
+  if (!names && !isUrl(output)) return localOutput(duckdb, spark, options, tables, fingerprint);
+  const paths = names ? [] : outputPaths(output, tables);
+  const session = await spark();
+  return remoteOutput(
+    session,
+    await (names ? catalogPlace(session, names) : urlPlace(session, paths)),
+    overwrite,
+  );
+}

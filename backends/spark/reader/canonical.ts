@@ -1,0 +1,123 @@
+import { literal } from '../sql/quote.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { quoted } from '../../../src/errors/wording.js';
+import type { Column, ColumnType } from '../../../src/schema/types.js';
+import type { SpellingSql } from '../../files/reader/infer.js';
+import type { Spelling } from '../../../src/readers/spelling.js';
+import type { Equality } from '../../../src/readers/table.js';
+import { canonicalFloat, canonicalNumber, matches, replaced } from './numbers.js';
+
+// Spark SQL for the spellings of ../canonical.ts. A change to one changes hashes.
+
+const FRACTION = String.raw`\.\d+`;
+
+export const SPELLING_SQL: SpellingSql = {
+  matches,
+  fits: (value, type) =>
+    `TRY_CAST(${type === 'BIGINT' ? replaced(value, String.raw`\.0+\z`) : value} AS ${type.replace('TIMESTAMP', '$&_LTZ')}) IS NOT NULL`,
+  instant: (value) => replaced(replaced(value, FRACTION), String.raw` ?(UTC|Z)\z| ([+-][\d:]+)\z`, '$2'),
+};
+
+function withoutZeros(clock: string): string {
+  return replaced(clock, String.raw`\.0+\z|(\.\d*[1-9])0+\z`, '$1');
+}
+
+function withoutMidnight(moment: string): string {
+  return replaced(moment, String.raw` 00:00:00\z`);
+}
+
+/** Spark has a year 0, and signs the years before it and after 9999. Other programs store infinity as the last number. */
+function moment(value: string, number: string, last: string): string {
+  const text = withoutMidnight(`CAST(${value} AS STRING)`);
+  return `CASE ${number} WHEN ${last} THEN 'infinity' WHEN -${last} THEN '-infinity'
+      ELSE IF(YEAR(${value}) > 0, REPLACE(${text}, '+'),
+        FORMAT_STRING('%04d', 1 - YEAR(${value})) || ${replaced(text, String.raw`\A-?\d+`)} || ' BC') END`;
+}
+
+/** The canonical text of a text that spells a value of this type. Any other text stays as it is. */
+export function canonicalSpelled(type: ColumnType, text: string): string {
+  switch (type.kind) {
+    case 'integer':
+    case 'decimal':
+    case 'float':
+      return canonicalNumber(text);
+    case 'boolean':
+    case 'uuid':
+      return `LOWER(${text})`;
+    case 'time':
+      return withoutZeros(replaced(text, String.raw`\+00\z`));
+    case 'date':
+    case 'timestamp': {
+      // The fraction stays text, since Spark would cut it to microseconds.
+      const whole = `CAST(TRY_CAST(${SPELLING_SQL.instant(text)} AS TIMESTAMP_LTZ) AS STRING)`;
+      const spelled = withoutMidnight(
+        withoutZeros(`${whole} || REGEXP_EXTRACT(${text}, ${literal(FRACTION)}, 0)`),
+      );
+      return `COALESCE(IF(${matches(text, String.raw`\d{4}-\d\d-\d\d[ T]\d[^B]*`)}, ${spelled}, NULL), ${replaced(text, String.raw` \(BC\)(.*)`, '$1 BC')})`;
+    }
+    case 'text':
+      return type.fixed ? `RTRIM(${text})` : text;
+    default:
+      return text;
+  }
+}
+
+function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): Spelling['canonical'] {
+  const text = (value: string): string => `CAST(${value} AS STRING)`;
+  const decimal = (value: string): string => replaced(text(value), String.raw`\.0*\z|(\.\d*[1-9])0+\z`, '$1');
+  switch (type.kind) {
+    case 'text':
+    case 'time':
+    case 'uuid':
+      return (value) => canonicalSpelled(type, text(value));
+    case 'boolean':
+    case 'integer':
+      return text;
+    case 'decimal':
+      return decimal;
+    case 'float':
+      return (value) => canonicalFloat(value, type.bits);
+    case 'binary':
+      return (value) => `${literal('\\x')} || LOWER(HEX(${value}))`;
+    case 'date':
+      return (value) => moment(value, `UNIX_DATE(${value})`, '2147483647');
+    case 'timestamp':
+      return (value) => moment(value, `UNIX_MICROS(CAST(${value} AS TIMESTAMP_LTZ))`, '9223372036854775807');
+    case 'interval':
+      return (value) =>
+        `'PT' || ${
+          isInMonths
+            ? `CAST(CAST(${value} AS INTERVAL MONTH) AS BIGINT) * 2592000`
+            : decimal(`CAST(CAST(${value} AS INTERVAL SECOND) AS DECIMAL(25,6))`)
+        } || 'S'`;
+    default:
+      throw new InputError(
+        `${quoted(name)} is ${declared}, which cannot be a key or be kept on Spark. Leave it out, or use a view that turns it into text.`,
+      );
+  }
+}
+
+/** How a column's values lie in Spark, where its type does not say. */
+export type Held = 'typed' | 'spelled' | 'months';
+
+export function spellingOf(column: Column, held: Held, equality: Equality): Spelling {
+  const canonical =
+    held === 'spelled'
+      ? (text: string): string => canonicalSpelled(column.type, text)
+      : canonicalOf(column, held === 'months');
+  const { collation } = column;
+  if (collation === undefined) return { group: (value) => value, canonical, rule: 'binary' };
+  const group = (value: string): string => `COLLATE(${value}, 'UTF8_BINARY')`;
+  if (equality === 'binary') return { group, canonical, rule: 'binary' };
+  const trimmed = (value: string): string =>
+    collation.endsWith('_RTRIM') ? `RTRIM(${value})` : canonical(value);
+  const isCaseBlind = /_(LCASE|CI)(_|$)/.test(collation);
+  // Spark has no function for a collation's sort key. To it, the two forms of sigma differ only in case.
+  return {
+    group,
+    canonical: (value) =>
+      isCaseBlind ? `REPLACE(LOWER(${trimmed(value)}), ${literal('ς')}, ${literal('σ')})` : trimmed(value),
+    rule: `collation:${collation}`,
+    collated: (text) => `COLLATE(${text}, ${literal(collation)})`,
+  };
+}

@@ -1,0 +1,73 @@
+import { spark as dialect } from '../sql/dialect.js';
+import { catalogParts, literalUrl, nameParts } from '../client/places.js';
+import type { Spark } from '../client/runner.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
+import type { HistogramOptions } from '../../../src/histogram/locate.js';
+import type { Lying, Store } from '../../../src/histogram/remote.js';
+
+export function sparkStore(spark: Spark): Store {
+  return {
+    dialect,
+    async rows(sql, step) {
+      const rows = await spark.rows<Record<string, string | number | bigint | null>>(sql, { step });
+      return rows.map((row) => Object.values(row).map((cell) => (cell === null ? null : String(cell))));
+    },
+  };
+}
+
+export function parquetRelation(path: string): string {
+  return `parquet.${dialect.identifier(literalUrl(path))}`;
+}
+
+export function catalogName(parts: string[]): string {
+  return parts.map((part) => dialect.identifier(part)).join('.');
+}
+
+async function placesIn(
+  spark: Spark,
+  { histogram = '', histogramTable }: HistogramOptions,
+): Promise<{ places: Omit<Lying, 'fields'>[]; isFolder: boolean }> {
+  const parts = histogramTable === undefined ? catalogParts(histogram) : nameParts(histogramTable);
+  const inCatalog = (all: string[]): Omit<Lying, 'fields'> => ({
+    name: all.join('.'),
+    relation: catalogName(all),
+  });
+  if (parts && (histogramTable !== undefined || parts.length !== 1))
+    return { places: [inCatalog(parts)], isFolder: false };
+  if (parts) {
+    const tables = await spark.rows<{ tableName: string; isTemporary: boolean }>(
+      `SHOW TABLES IN ${catalogName(parts)}`,
+    );
+    const names = tables.filter(({ isTemporary }) => !isTemporary).map(({ tableName }) => tableName);
+    return { places: names.sort().map((name) => inCatalog([...parts, name])), isFolder: true };
+  }
+  const entries = await spark.entries(histogram);
+  if (entries === undefined)
+    throw new InputError(`the histogram ${histogram} does not exist. Check the path.`);
+  const isFolder = !/\.parquet\/*$/i.test(histogram);
+  const names = entries.map(({ name }) => name).filter((name) => /^[^._].*\.parquet$/is.test(name));
+  const paths = isFolder
+    ? names.sort().map((name) => `${histogram.replace(/\/+$/, '')}/${name}`)
+    : [histogram];
+  return { places: paths.map((name) => ({ name, relation: parquetRelation(name) })), isFolder };
+}
+
+/** The histograms in a catalog, or at a URL of Spark's. */
+export async function findInSpark(
+  spark: Spark,
+  options: HistogramOptions,
+): Promise<{ tables: Lying[]; isFolder: boolean }> {
+  const { places, isFolder } = await placesIn(spark, options);
+  const tables: Lying[] = [];
+  for (const place of places) {
+    const fields = (await spark.describe(`SELECT * FROM ${place.relation}`)).map(({ name }) => name);
+    if (fields.includes(MANIFEST_COLUMN) && fields.includes(FREQUENCY)) tables.push({ ...place, fields });
+    // A database may hold other tables too.
+    else if (!isFolder || place.relation.startsWith('parquet.'))
+      throw new InputError(
+        `${place.name} is not a histogram that profile --engine spark wrote. Spark cannot read the manifest of a histogram file, so give that as a path on this machine.`,
+      );
+  }
+  return { tables, isFolder };
+}

@@ -1,0 +1,289 @@
+import { readdir, realpath } from 'node:fs/promises';
+import { dirname, posix, resolve } from 'node:path';
+import { glob } from 'tinyglobby';
+import { formatNamed, type Format } from '../../../src/disk/formats.js';
+import { statIfAny } from '../../../src/disk/paths.js';
+import { isUrl, literalName, literalUrl, sparkUrl } from '../client/places.js';
+import type { Entry, Spark } from '../client/runner.js';
+import { InputError, onPath } from '../../../src/errors/input-error.js';
+import { counted, listed } from '../../../src/errors/wording.js';
+import { groupTables, isPartFolder, withoutExtensions } from '../../files/reader/grouping.js';
+import { lakeRefusal, lakeTableFinder } from '../../files/reader/lake.js';
+import { patternParts, tableInFolder } from '../../files/reader/listing.js';
+import { describeLakeTable, lakeTablesIn, type LakeTable } from '../../files/reader/table-formats.js';
+
+export type SparkFormat = Format | 'orc' | 'delta';
+
+/** The files of one table. Spark lists them itself, so only the first is known here. */
+export interface SparkFiles {
+  table: string;
+  /** A pattern of Hadoop's. */
+  pattern: string;
+  first: string;
+  /** The files and folders that the pattern names. Of those that a URL's wildcards match, only some are known. */
+  places: string[];
+  isOne: boolean;
+  /** Undefined where no name tells it. */
+  format?: SparkFormat;
+  /** What else Spark needs in order to find them. */
+  options: Record<string, string>;
+}
+
+type Listed = Omit<Entry, 'bytes'>;
+
+/** A pattern of Hadoop's for what marks a folder as a Delta Lake, Hudi or Iceberg table. */
+const LAKE_MARKS = '{_delta_log,.hoodie,metadata/*.metadata.json*}';
+
+/** `a`, `a/b` and `a/b/c` for `a/b/c`. */
+function prefixesOf(path: string): string[] {
+  return path.split('/').map((_, index, parts) => parts.slice(0, index + 1).join('/'));
+}
+
+function formatOf(name: string): SparkFormat | undefined {
+  return /\.orc$/i.test(name) ? 'orc' : formatNamed(name);
+}
+
+function isData(name: string): boolean {
+  return formatOf(name) !== undefined || /\.dat(\.gz)?$/i.test(name);
+}
+
+export function inside(folder: string, name: string): string {
+  return `${folder.replace(/\/+$/, '')}/${name}`;
+}
+
+/** Finds tables among files. Spark is asked, and so started, only for a URL. */
+export class Lister {
+  constructor(private readonly spark: () => Promise<Spark>) {}
+
+  /** Undefined if the path does not exist, and null if it is a file. */
+  async entries(path: string): Promise<Listed[] | undefined | null> {
+    if (isUrl(path)) {
+      const found = await (await this.spark()).entries(path);
+      if (found?.length !== 1 || found[0]?.isFolder || found[0]?.name !== posix.basename(path)) return found;
+      return null;
+    }
+    const stats = await statIfAny(path);
+    if (!stats?.isDirectory()) return stats && null;
+    const found: Listed[] = [];
+    for (const one of await onPath('read', path, () => readdir(path, { withFileTypes: true }))) {
+      const target = one.isSymbolicLink() ? await statIfAny(inside(path, one.name)) : one;
+      if (target) found.push({ name: one.name, isFolder: target.isDirectory() });
+    }
+    return found;
+  }
+
+  /** Hadoop and its kin mark what is not data with a leading dot or underscore. */
+  private static visible(entries: Listed[]): Listed[] {
+    return entries
+      .filter(({ name }) => !/^(\.|_[^=]*$)/.test(name))
+      .sort((a, b) => (a.name < b.name ? -1 : 1));
+  }
+
+  private async inFolder(table: string, folder: string, all: Listed[]): Promise<SparkFiles | undefined> {
+    const own = { table, pattern: literalUrl(folder), places: [folder], isOne: false };
+    // Its files include those that the log has taken out.
+    if (all.some(({ name }) => name === '_delta_log'))
+      return { ...own, isOne: true, first: folder, format: 'delta', options: {} };
+    const entries = Lister.visible(all);
+    const files = entries.filter(({ isFolder }) => !isFolder).map(({ name }) => name);
+    const folders = entries.filter(({ isFolder }) => isFolder).map(({ name }) => name);
+    const options: Record<string, string> = folders.some((name) => !name.includes('='))
+      ? { recursiveFileLookup: 'true' }
+      : {};
+    const named = files.filter(formatOf);
+    const other = named.find((name) => formatOf(name) !== formatOf(named[0] ?? ''));
+    if (other !== undefined)
+      throw new InputError(
+        `${inside(folder, named[0] ?? '')} and ${other} have different formats. Name one table's files with a pattern.`,
+      );
+    for (const name of named.length > 0 ? [] : folders) {
+      const path = inside(folder, name);
+      const below = await this.inFolder(table, path, (await this.entries(path)) ?? []);
+      if (below) return { ...below, ...own, options: { ...below.options, ...options } };
+    }
+    const [first] = [...named, ...files];
+    if (first === undefined) return undefined;
+    const endings = new Set(named.map((name) => /\.\w+?(\.gz)?$/i.exec(name)?.[0]));
+    if (named.length > 0 && named.length < files.length) options.pathGlobFilter = `*{${[...endings].join()}}`;
+    return { ...own, first: inside(folder, first), format: formatOf(first), options };
+  }
+
+  /** The first match of a URL's pattern, and the first table format in each level of folders that a wildcard spans. */
+  private async someMatches(pattern: string): Promise<string[]> {
+    const spark = await this.spark();
+    const first = await spark.firstMatch(pattern);
+    if (first === undefined) return [];
+    const marks: string[] = [];
+    for (const prefix of prefixesOf(pattern).filter((one) => /[*?[{]/.test(one)))
+      marks.push((await spark.firstMatch(inside(prefix, LAKE_MARKS)).catch(() => undefined)) ?? '');
+    return [first, ...lakeTablesIn(marks).map(({ root }) => root)];
+  }
+
+  /** The files that match a pattern, if any do. `folder` is taken as it is. */
+  async matching(table: string, pattern: string, folder?: string): Promise<SparkFiles | undefined> {
+    const whole = folder === undefined ? sparkUrl(pattern) : inside(literalUrl(folder), pattern);
+    const places = isUrl(folder ?? pattern)
+      ? await this.someMatches(whole)
+      : (
+          await glob(pattern, { cwd: folder, absolute: true, onlyFiles: false, expandDirectories: false })
+        ).sort();
+    const [first] = places;
+    if (first === undefined) return undefined;
+    const found = await this.at(table, first);
+    // Without it, Spark takes no column from the folders that a pattern names.
+    const base: Record<string, string> =
+      folder === undefined && first.includes('=')
+        ? { basePath: sparkUrl(pattern.slice(0, pattern.search(/[*?[{]/)).replace(/[^/]*$/, '')) }
+        : {};
+    return (
+      found && { ...found, pattern: whole, places, isOne: false, options: { ...found.options, ...base } }
+    );
+  }
+
+  /** A file or a folder of one table, if it has data. */
+  async at(table: string, path: string): Promise<SparkFiles | undefined> {
+    const entries = await this.entries(path);
+    if (entries) return this.inFolder(table, path, entries);
+    if (entries === undefined) return undefined;
+    return {
+      table,
+      pattern: literalUrl(path),
+      first: path,
+      places: [path],
+      isOne: true,
+      format: formatOf(path),
+      options: {},
+    };
+  }
+
+  /** A file, a folder of shards or a pattern. A path that exists is never taken for a pattern. */
+  async one(place: string): Promise<SparkFiles> {
+    const name = posix.basename(isUrl(place) ? place : resolve(place));
+    const entries = await this.entries(place);
+    const found =
+      entries !== undefined
+        ? await this.at(
+            entries && !formatOf(name)
+              ? tableInFolder(isUrl(place) ? place : resolve(place))
+              : withoutExtensions(name),
+            place,
+          )
+        : /[*?[{]/.test(place) && (await this.matching(patternParts(place).table, place));
+    if (found) return found;
+    if (entries) throw new InputError(`the folder ${place} holds no data files. Check the path.`);
+    throw new InputError(
+      `${place} does not exist. Check the path${place.includes('/') ? '' : ", or name a table of Spark's catalog as catalog://db/table"}.`,
+    );
+  }
+
+  /**
+   * The paths of the files in a folder, within it, and of the metadata that marks a table format. Of the partitions
+   * that a URL's folder holds, the first stands for all, since each takes a request.
+   */
+  private async walk(folder: string, below = ''): Promise<string[]> {
+    const all = (await this.entries(below === '' ? folder : inside(folder, below.slice(0, -1)))) ?? [];
+    const marks = all
+      .map(({ name }) => `${below}${name}`)
+      .filter((path) => /(^|\/)(_delta_log|\.hoodie[^/]*)$/.test(path));
+    if (marks.length > 0) return marks;
+    const entries = Lister.visible(all);
+    const isPart = ({ name, isFolder }: Listed): boolean => isFolder && isPartFolder(name);
+    const firstPart = entries.find(isPart);
+    const paths: string[][] = [];
+    for (const entry of entries.filter((one) => !isUrl(folder) || !isPart(one) || one === firstPart))
+      paths.push(entry.isFolder ? await this.walk(folder, `${below}${entry.name}/`) : [below + entry.name]);
+    return paths.flat();
+  }
+
+  /** The table of such a format whose folder holds this URL, if any. */
+  private async lakeTableAbove(path: string): Promise<LakeTable | undefined> {
+    const spark = await this.spark();
+    for (let folder = posix.dirname(path); /^[^/]+\/+[^/]/.test(folder); folder = posix.dirname(folder)) {
+      // The user may have no right to look into the folders above the one that they named.
+      const mark = await spark.firstMatch(inside(literalUrl(folder), LAKE_MARKS)).catch(() => undefined);
+      const [table] = lakeTablesIn(mark === undefined ? [] : [mark]);
+      if (table) return table;
+    }
+    return undefined;
+  }
+
+  /**
+   * Refuses files that Spark would read as plain shards though they belong to a Delta Lake, Iceberg or Hudi table.
+   * A Delta table that is named by its own folder goes to Spark's reader for it.
+   */
+  async refuseLakeFiles({ places, format, isOne }: SparkFiles): Promise<void> {
+    if (format === 'csv' || format === 'tsv' || (format === 'delta' && isOne)) return;
+    const around = lakeTableFinder();
+    for (const place of places) {
+      const [held] = lakeTablesIn((await this.walk(place)).map((path) => inside(place, path)));
+      const table =
+        (await (isUrl(place) ? this.lakeTableAbove(place) : around(dirname(await realpath(place))))) ?? held;
+      if (table?.format === 'Delta Lake')
+        throw new InputError(
+          `${describeLakeTable(table)}, whose files may hold rows that were deleted or replaced. Name that folder itself.`,
+        );
+      if (table) throw lakeRefusal(table);
+    }
+  }
+
+  /** The files of a table that `groupTables` found in a folder. `others` are the paths of the other tables. */
+  private async grouped(
+    table: string,
+    folder: string,
+    own: string[],
+    others: string[],
+  ): Promise<SparkFiles | undefined> {
+    // Each of its paths up to the first file or folder that no other table shares.
+    const shared = new Set(others.flatMap(prefixesOf));
+    const places = [
+      ...new Set(own.map((path) => prefixesOf(path).find((prefix) => !shared.has(prefix)) ?? path)),
+    ];
+    if (
+      isUrl(folder) &&
+      own.some((path) =>
+        prefixesOf(path).some((prefix) => shared.has(prefix) && isPartFolder(posix.basename(prefix))),
+      )
+    )
+      throw new InputError(
+        `the partition folders of ${folder} hold several tables. Name one table's files with a pattern.`,
+      );
+    // A table in a chain of folders is named by the innermost, which may be a Delta table's own.
+    const [lake] = lakeTablesIn(own);
+    const found = await this.at(table, inside(folder, lake?.root.slice(0, -1) ?? places[0] ?? ''));
+    if (!found || places.length === 1) return found;
+    const choices = places.map((place) => literalName(place).replaceAll(',', '\\,'));
+    return {
+      ...found,
+      isOne: false,
+      places: places.map((place) => inside(folder, place)),
+      pattern: inside(literalUrl(folder), `{${choices.join()}}`),
+      options: {
+        ...found.options,
+        ...(places.some((place) => place.includes('=')) && { basePath: sparkUrl(folder) }),
+      },
+    };
+  }
+
+  /** The tables of a folder, as the embedded engine finds them. Undefined if it is not a folder of tables. */
+  async tables(folder: string): Promise<{ tables: SparkFiles[]; notices: string[] } | undefined> {
+    const all = await this.walk(folder);
+    const roots = lakeTablesIn(all).map(({ root }) => root);
+    if (roots.includes('')) return undefined;
+    const data = all.filter((path) => path.includes('/') || isData(path));
+    const groups = groupTables(data, tableInFolder(isUrl(folder) ? folder : resolve(folder)), roots);
+    const tables: SparkFiles[] = [];
+    for (const [name, own] of groups ?? []) {
+      const others = [...(groups?.values() ?? [])].filter((paths) => paths !== own).flat();
+      const found = await this.grouped(formatOf(name) ? withoutExtensions(name) : name, folder, own, others);
+      if (found) tables.push(found);
+    }
+    const others = all.filter(
+      (path) => !path.includes('/') && !isData(path) && !/^schema.*\.sql$/.test(path),
+    );
+    const left = listed(others.map((path) => inside(folder, path)));
+    const notices = left
+      ? [`Left out ${counted(others.length, 'file')} with no data extension: ${left}.`]
+      : [];
+    return tables.length > 0 ? { tables, notices } : undefined;
+  }
+}

@@ -1,0 +1,127 @@
+import { pickTables } from '../../../src/discovery/pick.js';
+import { catalogParts, isUrl, nameParts } from '../client/places.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import type { LeftOut } from '../../../src/schema/structure.js';
+import { mergeNotices } from '../../files/reader/grouping.js';
+import { textOptions } from '../../../src/options/text.js';
+import { meansWhole, ONE_TABLE, type SourceOptions } from '../../../src/readers/source.js';
+import { inside, type Lister, type SparkFiles } from './listing.js';
+import type { SparkReader } from './reader.js';
+import type { SparkTable } from './views.js';
+
+interface SparkSource {
+  isWhole: boolean;
+  tables: { name: string; open(): Promise<SparkTable> }[];
+  leftOut: LeftOut[];
+  notices: string[];
+}
+
+/** Spark honours these of the options for text files. Any other is refused. */
+const HONOURED = [
+  'columns',
+  'hasHeader',
+  'nullString',
+  'delimiter',
+  'quote',
+  'escape',
+  'encoding',
+  'textCols',
+];
+
+/** Whether Spark reads this place: files, or its catalog. */
+export function isSparkPlace(place: string): boolean {
+  return !/^(postgres(ql)?|mysql|mariadb|bq):/i.test(place);
+}
+
+/** The database of a `catalog://` place, and its table if it names one. */
+export function inCatalog(place: string): { database: string[]; table?: string } | undefined {
+  const segments = catalogParts(place);
+  if (segments === undefined) return undefined;
+  if (segments.length < 2) return { database: segments.flatMap(nameParts) };
+  return { database: segments.slice(0, -1).flatMap(nameParts), table: segments.at(-1) };
+}
+
+/** What the options name in the catalog, if the source is there. */
+export function catalogSource(
+  location: string,
+  options: SourceOptions & { inputTable?: string },
+): ReturnType<typeof inCatalog> {
+  const parts = nameParts(options.inputTable ?? '');
+  const named =
+    parts.length > 0 ? { database: parts.slice(0, -1), table: parts.at(-1) } : inCatalog(location);
+  if (named === undefined) return undefined;
+  refuseOptions(options, Object.keys(textOptions), 'is for files, and the source is in the catalog');
+  const table = named.table ?? options.table;
+  if (table !== undefined) refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
+  return { ...named, table };
+}
+
+export async function sourceFiles(
+  lister: Lister,
+  location: string,
+  options: SourceOptions,
+): Promise<{ isWhole: boolean; tables: SparkFiles[]; notices: string[] }> {
+  if (!isSparkPlace(location))
+    throw new InputError('--engine spark reads files and catalog tables. Profile this source without it.');
+  const others = Object.keys(textOptions).filter((name) => !HONOURED.includes(name));
+  refuseOptions(options, others, 'needs the embedded engine');
+  if (!/^utf-?8$/i.test(options.encoding ?? 'utf-8'))
+    throw new InputError('Spark reads text files here as UTF-8. Convert them, or use --engine duckdb.');
+  const found = options.table === undefined ? await lister.tables(location) : undefined;
+  if (meansWhole(found?.tables, options) && found)
+    return {
+      ...found,
+      isWhole: true,
+      tables: pickTables(found.tables, ({ table }) => table, options, location),
+    };
+  const files = await lister.one(location);
+  // A script for local files is made without Spark's reader, which checks every other source.
+  if (!isUrl(location)) await lister.refuseLakeFiles(files);
+  const table = options.table ?? files.table;
+  const firsts = found?.tables.map(({ first }) => first.slice(inside(location, '').length)) ?? [];
+  return { isWhole: false, tables: [{ ...files, table }], notices: mergeNotices(table, firsts) };
+}
+
+async function databaseTables(
+  reader: SparkReader,
+  database: string[],
+  options: SourceOptions,
+): Promise<SparkSource> {
+  const { tables: names, views } = await reader.tableNames(database);
+  const place = `catalog://${database.join('.')}`;
+  const tables: SparkTable[] = [];
+  for (const name of pickTables(names, (one) => one, options, place)) {
+    const table = await reader.catalogTable([...database, name]);
+    if (!table.columns.some((column) => column.name === MANIFEST_COLUMN)) tables.push(table);
+  }
+  return {
+    isWhole: true,
+    tables: pickTables(tables, ({ table }) => table, {}, place).map((table) => ({
+      name: table.table,
+      open: () => Promise.resolve(table),
+    })),
+    leftOut: views.map((name) => ({ kind: 'view', name })),
+    notices: [],
+  };
+}
+
+/** Tables whose names are known, so that the output can be checked before any row is read. */
+export async function findSparkSource(
+  reader: SparkReader,
+  location: string,
+  options: SourceOptions & { inputTable?: string },
+): Promise<SparkSource> {
+  const named = catalogSource(location, options);
+  if (named === undefined) {
+    const { tables, ...found } = await sourceFiles(reader.lister, location, options);
+    const open = tables.map((files) => ({ name: files.table, open: () => reader.fileTable(files, options) }));
+    return { ...found, tables: open, leftOut: [] };
+  }
+  const { database, table } = named;
+  if (table === undefined) return databaseTables(reader, database, options);
+  const name = options.table ?? table;
+  const tables = [{ name, open: () => reader.catalogTable([...database, table], name) }];
+  return { isWhole: false, tables, leftOut: [], notices: [] };
+}

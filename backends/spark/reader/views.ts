@@ -1,0 +1,157 @@
+// The statements by which Spark reads files, and the table that they give. Nothing here runs one.
+import type { Described } from '../../../src/discovery/keys.js';
+import { identifier, literal } from '../sql/quote.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import { refuseOptions } from '../../../src/options/options.js';
+import type { Column } from '../../../src/schema/types.js';
+import { isSpaced, layoutOf } from '../../files/reader/csv-layout.js';
+import type { FileOptions, TextOptions } from '../../files/reader/scan.js';
+import type { Spelling } from '../../../src/readers/spelling.js';
+import type { Equality } from '../../../src/readers/table.js';
+import { spellingOf, type Held } from './canonical.js';
+import type { SparkFiles, SparkFormat } from './listing.js';
+import { replaced } from './numbers.js';
+
+/** For every session that reads a source or a twin. */
+const READ_SETTINGS = new Map([
+  // A folder's name spells a value as a CSV file does, and gets its type by the same rules.
+  ['spark.sql.sources.partitionColumnTypeInference.enabled', 'false'],
+  ['spark.sql.files.ignoreCorruptFiles', 'false'],
+  ['spark.sql.files.ignoreMissingFiles', 'false'],
+  ['spark.sql.csv.parser.columnPruning.enabled', 'false'],
+  // Without these, a Spark that has such types refuses a Parquet file with one.
+  ['spark.sql.timeType.enabled', 'true'],
+  ['spark.sql.timestampNanosTypes.enabled', 'true'],
+  // Else a small result that is cached takes 200 tasks.
+  ['spark.sql.optimizer.canChangeCachedPlanOutputPartitioning', 'true'],
+]);
+
+export const READ_STATEMENTS = [...READ_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`);
+
+/** A table that Spark can query. */
+export interface SparkTable extends Described {
+  relation: string;
+  /** The statement that makes `relation`, where that is a view. */
+  setup?: string;
+  /** Columns of text that look like dates or numbers in a local spelling, which the embedded engine would convert. */
+  local?: string[];
+  /** Whether a column's values are text that spells them, as in a CSV file or a folder's name. */
+  isSpelled: (name: string) => boolean;
+  /** A column's value in `alias`, which names the relation. */
+  read: (column: Column, alias: string) => string;
+  spell: (column: Column, equality: Equality) => Spelling;
+}
+
+/** How to read a table's files. */
+export interface Reading {
+  format: SparkFormat;
+  options: Record<string, string>;
+  /** Each column's name and type, where Spark is not to find them. */
+  schema?: [name: string, type: string][];
+  /** Set for CSV files in which this text, and not an empty field, means NULL. */
+  nullString?: string;
+}
+
+/** Spark takes an empty field for this, and "" for the empty text only while the two differ. */
+const NO_VALUE = '\uFFFFkeytwin null';
+
+export function refuseCsvOptions(options: TextOptions, { first }: SparkFiles, format: SparkFormat): void {
+  const csv = ['columns', 'nullString', 'delimiter', 'quote', 'escape'];
+  refuseOptions(options, csv, `is for CSV and TSV, and ${first} is ${format}`);
+}
+
+/** From the start of the first file, as for the embedded engine. */
+export function csvReading(files: SparkFiles, head: string, options: FileOptions): Reading {
+  const { first, format = 'csv' } = files;
+  const file = {
+    name: first,
+    path: first,
+    gzipped: false,
+    head,
+    format: format === 'tsv' ? format : 'csv',
+  } as const;
+  const layout = layoutOf(file, options);
+  const { delimiter, quote, escape, hasHeader, names } = layout;
+  if (/^"?sep=."?$/.test(head.split(/[\r\n]/)[0] ?? ''))
+    throw new InputError(
+      `${first} starts with a sep= line, which Spark cannot skip. Remove it, or use --engine duckdb.`,
+    );
+  if (isSpaced(file, options, layout))
+    throw new InputError(
+      `${first} has a space after each delimiter, which Spark would keep in the values. ` +
+        'Give --delimiter, with that space or without it, or use --engine duckdb.',
+    );
+  return {
+    format: 'csv',
+    schema: names.map((name) => [name, 'STRING']),
+    nullString: options.nullString || undefined,
+    options: {
+      sep: delimiter,
+      quote,
+      escape,
+      header: String(hasHeader),
+      // Has the header of every shard checked.
+      enforceSchema: String(files.isOne || !hasHeader),
+      // A file with no quotes has a row on each line, and can be split between tasks.
+      multiLine: String(quote !== ''),
+      nullValue: NO_VALUE,
+      mode: 'FAILFAST',
+    },
+  };
+}
+
+export function jsonReading(head: string, schema?: Reading['schema']): Reading {
+  const options = { mode: 'FAILFAST', multiLine: String(/^\s*\[/.test(head)), inferTimestamp: 'false' };
+  return { format: 'jsonl', schema, options };
+}
+
+export function optionsClause(options: Record<string, string>): string {
+  const each = Object.entries(options).map(([name, value]) => `${name} ${literal(value)}`);
+  return `OPTIONS (${each.join(', ')})`;
+}
+
+export function viewStatement(view: string, files: SparkFiles, { format, options, schema }: Reading): string {
+  const all = {
+    path: format === 'delta' ? files.pattern.replace(/\\(.)/g, '$1') : files.pattern,
+    // Else a column that only some shards have would come and go with the one that Spark looks at.
+    ...((format === 'parquet' || format === 'orc') && !files.isOne && { mergeSchema: 'true' }),
+    ...files.options,
+    ...options,
+  };
+  const columns = schema?.map(([name, type]) => `${identifier(name)} ${type}`).join(', ');
+  return `CREATE OR REPLACE TEMPORARY VIEW ${view}${columns ? ` (${columns})` : ''}
+USING ${format === 'jsonl' ? 'json' : format} ${optionsClause(all)}`;
+}
+
+/**
+ * The text in the column `name`, of a file or a folder's name, which SQL reads as `field`. Where it spells another
+ * type, spaces around it mean nothing, and a blank is NULL.
+ */
+export function fieldText(name: string, field: string, isText: boolean, reading?: Reading): string {
+  const { format, nullString }: Partial<Reading> = reading?.schema?.some(([own]) => own === name)
+    ? reading
+    : {};
+  if (isText)
+    return nullString === undefined ? field : `NULLIF(IFNULL(${field}, ''), ${literal(nullString)})`;
+  const trimmed = `TRIM(${field})`;
+  // With its sign, the exponent of a JSON number is not mistaken for a code such as 1e5.
+  const value =
+    format === 'jsonl' ? replaced(trimmed, String.raw`\A(-?[\d.]+)[eE](\d+)\z`, '$1e+$2') : trimmed;
+  return `IF(${trimmed} IN ('', ${literal(nullString ?? '')}), NULL, ${value})`;
+}
+
+export function tableOver(
+  base: Pick<SparkTable, 'table' | 'relation' | 'setup' | 'columns' | 'columnAdvice' | 'local'>,
+  heldAs: (name: string) => Held,
+  reading?: Reading,
+): SparkTable {
+  return {
+    ...base,
+    isSpelled: (name) => heldAs(name) === 'spelled',
+    read({ name, type }, alias) {
+      const field = `${alias}.${identifier(name)}`;
+      return heldAs(name) === 'spelled' ? fieldText(name, field, type.kind === 'text', reading) : field;
+    },
+    spell: (column, equality) => spellingOf(column, heldAs(column.name), equality),
+  };
+}

@@ -1,0 +1,171 @@
+// Spark's files spell values as the embedded engine's do, so that the same readers take both.
+import { settingsOf, type SparkOptions } from '../../../src/engines/options.js';
+import type { RowQuery } from '../../../src/engines/portable/rows.js';
+import { identifier, literal } from '../sql/quote.js';
+import { InputError } from '../../../src/errors/input-error.js';
+import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
+import { columnNamed } from '../../../src/schema/columns.js';
+import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
+import { fileEncoding } from '../../files/sink/encoding.js';
+import type { FileFormat } from '../../files/sink/format.js';
+
+/** For every statement that writes a twin. */
+const WRITE_SETTINGS = new Map([
+  // The default, INT96, has no time zone and is deprecated.
+  ['spark.sql.parquet.outputTimestampType', 'TIMESTAMP_MICROS'],
+  ['spark.sql.parquet.datetimeRebaseModeInWrite', 'CORRECTED'],
+  ['spark.sql.legacy.allowNonEmptyLocationInCTAS', 'false'],
+  ['spark.sql.legacy.createHiveTableByDefault', 'false'],
+  // With it, planning a clustered twin takes time that doubles with each kept column.
+  ['spark.sql.constraintPropagation.enabled', 'false'],
+  // A task writes one shard.
+  ['spark.sql.files.maxRecordsPerFile', '0'],
+  // A small file of pieces stands for many rows, so it gets a task of its own.
+  ['spark.sql.files.openCostInBytes', '134217728'],
+  // Else a view's files are looked at again by each query that names it.
+  ['spark.sql.legacy.storeAnalyzedPlanForView', 'true'],
+]);
+
+/** Without these, rows could be lost. */
+const NEEDED = ['spark.sql.files.maxRecordsPerFile', 'spark.sql.legacy.allowNonEmptyLocationInCTAS'];
+
+/** The statements that set what the user has not. */
+export function settingStatements(options: SparkOptions): string[] {
+  const given = settingsOf(options);
+  const clash = NEEDED.find(
+    (name) => (given.get(name) ?? WRITE_SETTINGS.get(name)) !== WRITE_SETTINGS.get(name),
+  );
+  if (clash)
+    throw new InputError(
+      `keytwin needs ${clash}=${WRITE_SETTINGS.get(clash)}. Leave that --conf out. --shards sets the number of files.`,
+    );
+  return [...WRITE_SETTINGS]
+    .filter(([name]) => !given.has(name))
+    .map(([name, value]) => `SET ${name} = ${value}`);
+}
+
+interface SparkEncoding {
+  /** The USING and OPTIONS clauses. */
+  using: string;
+  query: (rows: RowQuery) => string;
+}
+
+function leaf(type: ColumnType, value: string, isBase64: boolean): string {
+  if (type.kind === 'timestamp') return `CAST(${value} AS STRING)${type.zoned ? " || '+00'" : ''}`;
+  // Some versions break long base64 into lines.
+  if (type.kind === 'binary')
+    return isBase64
+      ? String.raw`replace(base64(${value}), '\r\n')`
+      : String.raw`'\\x' || lower(hex(${value}))`;
+  if (type.kind !== 'interval') return value;
+  const seconds = `CAST(CAST(${value} AS DECIMAL(24,6)) AS STRING)`;
+  return `'PT' || regexp_replace(${seconds}, '[.]?0*$', '') || 'S'`;
+}
+
+function spelled(type: ColumnType, value: string, isBase64: boolean, depth = 0): string {
+  const item = `leaf_${depth}`;
+  const inner = (of: ColumnType, sql = item): string => spelled(of, sql, isBase64, depth + 1);
+  if (type.kind === 'list')
+    return inner(type.element) === item ? value : `transform(${value}, ${item} -> ${inner(type.element)})`;
+  if (type.kind === 'map') {
+    const keys = `transform_keys(${value}, (${item}, other_${depth}) -> CAST(${inner(type.key)} AS STRING))`;
+    return `transform_values(${keys}, (other_${depth}, ${item}) -> ${inner(type.value)})`;
+  }
+  if (type.kind !== 'struct') return leaf(type, value, isBase64);
+  const fields = type.fields.map(
+    ({ name, type: of }) => `${literal(name)}, ${inner(of, `${value}.${identifier(name)}`)}`,
+  );
+  return `IF(${value} IS NULL, NULL, named_struct(${fields.join(', ')}))`;
+}
+
+const toJson = (value: string): string => `to_json(${value}, map('ignoreNullFields', 'false'))`;
+
+interface Cell {
+  column: PlannedColumn;
+  value: string;
+}
+
+/** A row as a line of JSON. Spark's own writer would put a JSON column in quotes. */
+function jsonLine(cells: Cell[]): string {
+  const members = cells.map(
+    ({
+      column: {
+        name,
+        value: { type },
+      },
+      value,
+    }) => {
+      const json =
+        type.kind === 'json'
+          ? `coalesce(${value}, 'null')`
+          : `regexp_extract(${toJson(`array(${value})`)}, '(?s)^.(.*).$')`;
+      return `${literal(`${JSON.stringify(name)}:`)} || ${json}`;
+    },
+  );
+  return `'{' || concat_ws(',', ${members.join(', ')}) || '}' AS value`;
+}
+
+function named(cells: Cell[]): string {
+  return cells.map(({ column, value }) => `${value} AS ${identifier(column.name)}`).join(',\n  ');
+}
+
+/** The rows in Spark's own types. */
+export function plainQuery(plan: Plan, { values, from }: RowQuery): string {
+  return `SELECT\n  ${named(plan.columns.map((column, index) => ({ column, value: values[index] ?? '' })))}\nFROM ${from}`;
+}
+
+function clauses(source: string, options: Record<string, string | boolean>): string {
+  const pairs = Object.entries(options).map(([name, value]) => `${name} ${literal(String(value))}`);
+  return `USING ${source} OPTIONS (${pairs.join(', ')})`;
+}
+
+export function refuseAvro({ format }: FileFormat): void {
+  if (format === 'avro')
+    throw new InputError(
+      'Spark writes Parquet, CSV, TSV or JSON Lines here, and not Avro. Choose one of those, or --engine duckdb.',
+    );
+}
+
+/** Adds to `notices`. */
+export async function sparkEncoding(plan: Plan, file: FileFormat, notices: string[]): Promise<SparkEncoding> {
+  refuseAvro(file);
+  // What a format cannot hold is the same on every engine.
+  (await fileEncoding(plan, file, notices)).select(plan.columns.map((column) => ({ column, value: '' })));
+  const { format, compression, csvOrder } = file;
+  if (format === 'parquet')
+    return {
+      using: clauses('parquet', { compression: compression === 'lz4' ? 'lz4_raw' : compression }),
+      query: (rows) => plainQuery(plan, rows),
+    };
+
+  const isJson = format === 'jsonl';
+  const names = plan.columns.map(({ name }) => name);
+  const order = csvOrder?.map((name) => columnNamed(fullName(plan), name, names)) ?? names;
+  const cells = order.map((name): Cell => {
+    const column = plan.columns[names.indexOf(name)] as PlannedColumn;
+    const { type } = column.value;
+    const isBase64 = !!plan.isGenerated && (isJson || plan.system === 'file' || plan.system === 'bigquery');
+    const value = spelled(type, `column_${names.indexOf(name)}`, isBase64);
+    if (isJson) return { column, value };
+    // The CSV writer gives a small decimal an exponent.
+    return {
+      column,
+      value: isNested(type) ? toJson(value) : type.kind === 'decimal' ? `CAST(${value} AS STRING)` : value,
+    };
+  });
+  const isByLine = isJson && plan.columns.some(({ value }) => value.type.kind === 'json');
+  const csv = {
+    header: !csvOrder,
+    sep: format === 'tsv' ? '\t' : ',',
+    escape: '"',
+    ignoreLeadingWhiteSpace: false,
+    ignoreTrailingWhiteSpace: false,
+  };
+  return {
+    using: isByLine
+      ? clauses('text', { compression })
+      : clauses(isJson ? 'json' : 'csv', { compression, ...(isJson ? { ignoreNullFields: false } : csv) }),
+    query: ({ values, from }) => `SELECT\n  ${isByLine ? jsonLine(cells) : named(cells)}
+FROM (SELECT\n  ${values.map((value, index) => `${value} AS column_${index}`).join(',\n  ')}\nFROM ${from})`,
+  };
+}

@@ -1,0 +1,12 @@
+import { catalogParts } from '../client/places.js';
+import { lazySpark, type LazySpark } from '../client/runner.js';
+import { namesTable, type HistogramOptions } from '../../../src/histogram/locate.js';
+import type { RunOptions } from '../../../src/sinks/venue.js';
+
+/** Spark for one run, with its catalog only if the options name a table. */
+export function lazySession(options: RunOptions & HistogramOptions): LazySpark {
+  const { output = '', histogram = '', outputTable } = options;
+  const usesCatalog =
+    outputTable !== undefined || namesTable(options) || [output, histogram].some(catalogParts);
+  return lazySpark({ ...options, usesCatalog });
+}

@@ -1,0 +1,74 @@
+// The statements of a Spark run, which a printed script has too.
+import { randomBytes } from 'node:crypto';
+import { unionOf, type NamedStage } from '../../../src/engines/portable/stages.js';
+import { literalUrl, sparkUrl } from '../client/places.js';
+import { literal } from '../sql/quote.js';
+import { catalogName } from '../reader/histograms.js';
+
+/** A name that no other run has. */
+export function partialName(): string {
+  return `keytwin_partial_${randomBytes(8).toString('hex')}`;
+}
+
+/** Where stages are stored: in a folder that the executors share, or as tables of a database that have `run` in their names. */
+export type Keep = { folder: string } | { database: string[]; run: string };
+
+/** Replaces whatever is in the folder. */
+export function intoFolder(folder: string, using: string, query: string): string {
+  return `INSERT OVERWRITE DIRECTORY ${literal(sparkUrl(folder))} ${using}\n${query}`;
+}
+
+/**
+ * Stages are stored and not cached: a cache keeps the queries behind it in every plan that reads it, and plans
+ * then grow as a power of the stages.
+ */
+export function stageStatements(
+  { relation, selects, isCheap }: NamedStage,
+  keep: Keep,
+): { create: string[]; drop: string[] } {
+  const [query, view] = [unionOf(selects), `CREATE OR REPLACE TEMPORARY VIEW ${relation}`];
+  const drop = [`DROP VIEW ${relation}`];
+  if (isCheap) return { create: [`${view} AS\n${query}`], drop };
+  if ('folder' in keep) {
+    const folder = `${keep.folder}/${relation}`;
+    return {
+      create: [
+        intoFolder(folder, 'USING parquet', query),
+        `${view} USING parquet OPTIONS (path ${literal(literalUrl(folder))})`,
+      ],
+      drop,
+    };
+  }
+  const table = catalogName([...keep.database, `${relation}_${keep.run}`]);
+  const dropTable = `DROP TABLE IF EXISTS ${table}`;
+  return {
+    create: [`CREATE TABLE ${table} AS\n${query}`, `${view} AS SELECT * FROM ${table}`],
+    drop: [...drop, dropTable],
+  };
+}
+
+/** Through an external table, which unlike `intoFolder` refuses a folder that is not empty. */
+export function folderStatements(
+  folder: string,
+  using: string,
+  query: string,
+  table = partialName(),
+): [string, string] {
+  return [
+    `CREATE TABLE ${table} ${using}\nLOCATION ${literal(sparkUrl(folder))} AS\n${query}`,
+    `DROP TABLE ${table}`,
+  ];
+}
+
+/**
+ * The properties by which `--overwrite` knows a twin. They stay on a table that is cloned or added to, so they also
+ * hold its name and its number of rows. Twins of earlier versions have only the first.
+ */
+export const TWIN_PROPERTIES = { mark: 'keytwin', name: 'keytwin.table', rows: 'keytwin.rows' };
+
+/** `twin.name` is the name that the table will have in the end. */
+export function tableStatement(table: string, query: string, twin: { name: string[]; rows: number }): string {
+  const { mark, name, rows } = TWIN_PROPERTIES;
+  const properties = `'${mark}' = 'twin', '${name}' = ${literal(twin.name.join('.').toLowerCase())}, '${rows}' = '${twin.rows}'`;
+  return `CREATE TABLE ${table} TBLPROPERTIES (${properties}) AS\n${query}`;
+}

@@ -1,0 +1,102 @@
+import { constants, copyFile, link, realpath } from 'node:fs/promises';
+import { join } from 'node:path';
+import { refuseUnable } from '../../../src/engines/abilities.js';
+import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { FLAVOURS } from '../../../src/engines/portable/flavour.js';
+import { inlineRows, MOST_INLINE } from '../../../src/engines/portable/inline.js';
+import { Program } from '../../../src/engines/portable/program.js';
+import type { RowQuery } from '../../../src/engines/portable/rows.js';
+import { Stages } from '../../../src/engines/portable/stages.js';
+import { isUrl } from '../client/places.js';
+import type { Spark } from '../client/runner.js';
+import { parquetRelation } from '../reader/histograms.js';
+import type { Plan } from '../../../src/plan/plan.js';
+import { fullName } from '../../../src/schema/types.js';
+import { shardCount } from '../../../src/sinks/shards.js';
+import type { Sink, SinkOptions } from '../../../src/sinks/sink.js';
+import { stageStatements, type Keep } from './statements.js';
+
+const ROWS_PER_TASK = 2_000_000;
+
+/** Runs the stages of a program on Spark, and the statements that write its tables. */
+export class SparkWriter {
+  readonly program: Program;
+  /** Set by the sink. A plain path is on this machine, and the executors reach it too. */
+  keep: Keep = { database: [], run: '' };
+  /** What takes away each stage that exists. */
+  private readonly drops: string[][] = [];
+  private hasBegun = false;
+
+  constructor(
+    readonly duckdb: DuckDb,
+    /** Starts Spark at its first call. */
+    readonly spark: () => Promise<Spark>,
+    /** Statements that run before any other. */
+    private readonly settings: string[],
+  ) {
+    this.program = new Program(duckdb, new Stages(FLAVOURS.spark), {
+      reachFile: (path, tuples) => this.reachFile(path, tuples),
+      settle: () => this.settle('naming keys'),
+    });
+  }
+
+  private async reachFile(path: string, tuples: number): Promise<string> {
+    const { duckdb, keep, program } = this;
+    const stage = { stem: 'histogram', columns: [], rows: tuples };
+    const reading = (file: string): string =>
+      program.stages.add({ ...stage, selects: [`SELECT * FROM ${parquetRelation(file)}`], isCheap: true });
+    if ('folder' in keep && !isUrl(keep.folder)) {
+      const copy = join(keep.folder, `${duckdb.freshName('histogram')}.parquet`);
+      await link(await realpath(path), copy).catch(() => copyFile(path, copy, constants.COPYFILE_FICLONE));
+      return reading(copy);
+    }
+    if (tuples > MOST_INLINE) return reading(path);
+    return program.stages.add({ ...stage, selects: [await inlineRows(duckdb, FLAVOURS.spark, path)] });
+  }
+
+  private async settle(step: string): Promise<void> {
+    const spark = await this.spark();
+    for (const sql of this.settings.splice(0)) await spark.run(sql);
+    for (const stage of this.program.stages.take()) {
+      const { create, drop } = stageStatements(stage, this.keep);
+      for (const sql of create) await spark.run(sql, { step });
+      this.drops.push(drop);
+    }
+  }
+
+  /** Runs the statement that writes the plan's rows, which come in so many tasks. */
+  async write(plan: Plan, tasks: number, statement: (rows: RowQuery) => string): Promise<void> {
+    if (!this.hasBegun) {
+      this.hasBegun = true;
+      await this.program.begin();
+      await this.settle('naming keys');
+    }
+    const [rows] = await this.program.queries(plan, { tasks });
+    await this.settle(`ordering ${fullName(plan)}`);
+    await (
+      await this.spark()
+    ).run(statement(rows as RowQuery), { step: `writing ${fullName(plan)}`, totalRows: plan.rows });
+  }
+
+  /** The statements that take away the stages. */
+  cleaning(): string[] {
+    return this.drops.splice(0).reverse().flat();
+  }
+}
+
+/** The sink, with all the plans checked before any is written. */
+export function checked(sink: Sink, check?: (plan: Plan) => Promise<unknown>): Sink {
+  return {
+    ...sink,
+    async write(plans) {
+      refuseUnable(plans, 'spark');
+      for (const plan of plans) await check?.(plan);
+      return sink.write(plans);
+    },
+  };
+}
+
+/** As many as the embedded engine would write files. */
+export function tasksFor(plan: Plan, { shards }: SinkOptions): number {
+  return shardCount(plan, ROWS_PER_TASK, shards);
+}

@@ -1,0 +1,50 @@
+import { InputError } from '../errors/input-error.js';
+import { text } from './options.js';
+
+/** The options of every command that may use BigQuery or Cloud Storage. */
+export interface CloudOptions {
+  /** The project that runs jobs, and that holds a table named `dataset.table`. */
+  project?: string;
+  /** Where the datasets must be. Default: wherever they are. */
+  location?: string;
+  /** Another address for BigQuery's API. One on loopback gets no credentials, and none are looked for. */
+  apiEndpoint?: string;
+  /** The same for Cloud Storage. Default: `apiEndpoint`, unless that names a BigQuery host. */
+  storageEndpoint?: string;
+}
+
+export const PROJECT_PATTERN = /^([a-z\d.-]+:)?\w[\w-]*$/i;
+
+const endpoint = text.refine(
+  (given) => /^https?:\/\/[^@?#]+$/.test(given) && URL.canParse(given),
+  'must be a URL such as http://127.0.0.1:9050',
+);
+
+export const cloudOptions = {
+  project: text.regex(PROJECT_PATTERN, 'must be a project id such as my-project').optional(),
+  location: text.regex(/^[\w-]+$/, 'must be a location such as US or europe-west1').optional(),
+  apiEndpoint: endpoint.optional(),
+  storageEndpoint: endpoint.optional(),
+};
+
+interface Endpoint {
+  /** Undefined for Google's own. */
+  url?: string;
+  isLoopback: boolean;
+}
+
+export function endpointOf(service: 'bigquery' | 'storage', options: CloudOptions): Endpoint {
+  const { apiEndpoint, storageEndpoint } = options;
+  const isShared = apiEndpoint !== undefined && !new URL(apiEndpoint).hostname.includes('bigquery');
+  const given =
+    service === 'bigquery' ? apiEndpoint : (storageEndpoint ?? (isShared ? apiEndpoint : undefined));
+  if (given === undefined) return { isLoopback: false };
+  const { hostname, protocol } = new URL(given);
+  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
+  if (!isLoopback && protocol !== 'https:') {
+    throw new InputError(
+      `${given} would get your credentials unencrypted. Give an https:// or a loopback endpoint.`,
+    );
+  }
+  return { url: given.replace(/\/+$/, ''), isLoopback };
+}

@@ -1,3 +1,4 @@
+import './backends/registry.js';
 import type { BatchOptions } from './generator/batches.js';
 import type { GenerateOptions, GenerateResult } from './generator/generate.js';
 import type { RowOf } from './generator/spec/row-types.js';

@@ -12,3 +12,7 @@ if (!process.env.KEYTWIN_LIVE_PROJECT) {
   process.env.NODE_OPTIONS = `--import ${guard}`;
   await import(guard);
 }
+
+// Some tests import a module from the source or from dist/ without index.ts, which is what installs the backends.
+await import('../../backends/registry.ts');
+await import('../../dist/backends/registry.js');

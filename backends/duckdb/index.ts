@@ -1,0 +1,7 @@
+// The registry entry of the embedded DuckDB, as an engine.
+import type { Backend } from '../../src/backend/backend.js';
+
+export const duckDb = {
+  label: 'DuckDB',
+  schemes: [],
+} satisfies Backend;

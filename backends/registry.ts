@@ -1,0 +1,24 @@
+// The registry: one entry for each outside system. The compiler fails if one is missing.
+// index.ts imports this file, and nothing else names a backend's folder.
+import { installBackends } from '../src/backend/lookup.js';
+import { bigQuery } from './bigquery/index.js';
+import { cloudStorage } from './cloud-storage/index.js';
+import { delta } from './delta/index.js';
+import { duckDb } from './duckdb/index.js';
+import { files } from './files/index.js';
+import { kafka } from './kafka/index.js';
+import { mysql } from './mysql/index.js';
+import { postgres } from './postgres/index.js';
+import { spark } from './spark/index.js';
+
+installBackends({
+  file: files,
+  postgres,
+  mysql,
+  bigquery: bigQuery,
+  storage: cloudStorage,
+  delta,
+  kafka,
+  duckdb: duckDb,
+  spark,
+});

@@ -1,0 +1,28 @@
+// The interface of a backend: an outside system that keytwin reads from, writes to or runs on.
+// Each folder in backends/ exports one, and the rest of keytwin reaches that system only through it.
+import type { System } from '../schema/types.js';
+
+/** A `System` has column types of its own, which a manifest may name. The other backends only store or compute. */
+export type BackendName = System | 'storage' | 'spark' | 'delta' | 'kafka' | 'duckdb';
+
+/**
+ * Every entry is loaded at start-up, so it holds only plain data and methods that import the backend's code when they
+ * are called. A backend leaves out the members for what it cannot do.
+ */
+export interface Backend {
+  /** Its name in messages. */
+  label: string;
+  /** The URL schemes that name it, without `://`. Messages show the first. */
+  schemes: readonly string[];
+
+  // Reading
+
+  // Writing
+
+  // SQL
+
+  // Computing
+}
+
+/** One entry for every backend. */
+export type Registry = Record<BackendName, Backend>;

@@ -1,3 +1,5 @@
+// The `profile` function, which turns the tables of a source into one histogram each. It parses the workload, opens the
+// tables, chooses their keys, counts the queries, writes each histogram as a draft and then publishes them together.
 import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
@@ -14,7 +16,7 @@ import { chooseColumns } from './roles.js';
 import { loadSecret } from './secret.js';
 import { applyWorkload } from './workload.js';
 
-/** Hashes in the embedded engine, so that the secret stays on this machine. */
+/** Profiles a source in DuckDB. The keys are hashed here, so the secret never leaves this machine. */
 async function profileHere(
   duckdb: DuckDb,
   location: string,
@@ -42,34 +44,24 @@ async function profileHere(
     );
     const tables: Table[] = [];
     for (const table of source.tables) tables.push(await table.open());
-    let workload: Awaited<ReturnType<typeof applyWorkload>> | undefined;
-    const { choices, notices } = await chooseKeys(
-      tables,
-      { ...options, isWhole: source.isWhole },
-      (candidates) => measureOverlaps(duckdb, candidates),
-      parsed &&
-        (async (chosen) => (workload = await applyWorkload(duckdb, source, chosen, parsed.queries, options))),
+    const keys = await chooseKeys(tables, { ...options, isWhole: source.isWhole }, (candidates) =>
+      measureOverlaps(duckdb, candidates),
     );
-    notices.push(...(parsed?.notices ?? []), ...(workload?.notices ?? []));
-
-    const { runner } = source;
-    const { queryTimeout } = options;
+    const workload = parsed && (await applyWorkload(duckdb, source, keys.choices, parsed.queries, options));
     const checkFilters =
-      runner && parsed && workload
-        ? await openFilterCheck(duckdb, {
-            runner,
-            tables,
-            parsed: parsed.queries,
-            results: workload.queries,
-            queryTimeout,
-          })
-        : undefined;
+      source.runner &&
+      workload &&
+      (await openFilterCheck(duckdb, {
+        runner: source.runner,
+        tables,
+        parsed: parsed.queries,
+        results: workload.queries,
+        queryTimeout: options.queryTimeout,
+      }));
+    const choices = withLeftOut((workload ?? keys).choices, source.leftOut);
 
-    const profiled: Profiled[] = [];
-    for (const [index, { table, keyCols, keepCols, structure }] of withLeftOut(
-      choices,
-      source.leftOut,
-    ).entries()) {
+    const profiled: (Profiled & { notices: string[] })[] = [];
+    for (const [index, { table, keyCols, keepCols, structure }] of choices.entries()) {
       const { path, draft } = output.destinations[index] as Destination;
       const job = {
         chosen: chooseColumns(table, keyCols, keepCols),
@@ -80,16 +72,18 @@ async function profileHere(
         workload: workload?.tables.get(table),
         checkFilters,
       };
-      const made = await duckdb.withScratchTables(() => writeHistogram(duckdb, table, job));
-      profiled.push({ ...made, path });
-      notices.push(
-        ...[...new Set([...table.notices, ...made.notices])].map((notice) =>
-          source.isWhole ? `${table.table}: ${notice}` : notice,
-        ),
+      const written = await duckdb.withScratchTables(() => writeHistogram(duckdb, table, job));
+      const notices = [...new Set([...table.notices, ...written.notices])].map((notice) =>
+        source.isWhole ? `${table.table}: ${notice}` : notice,
       );
+      profiled.push({ ...written, path, notices });
     }
     await output.publish();
-    const result = resultOf(profiled, [...secret.notices, ...source.notices, ...notices], source.isWhole);
+
+    const notices = [secret, source, keys, parsed, workload, ...profiled].flatMap(
+      (step) => step?.notices ?? [],
+    );
+    const result = resultOf(profiled, notices, source.isWhole);
     return workload ? { ...result, queries: workload.queries } : result;
   } finally {
     await source.close();

@@ -114,20 +114,22 @@ function limitsOf(queries: Bound[], needs: Needs, [first]: Choice<Table>[]): Lim
   );
 }
 
-/** Makes keys of the columns that the queries join or group. That may ask for more, so it goes on until it does not. */
-function addKeys(queries: Bound[], choices: Choice<Table>[]): Needs {
-  for (;;) {
-    const needs = needsOf(queries, choices);
-    const added = choices.flatMap(({ table, keyCols }) => {
-      const names = table.columns.flatMap((column) => {
-        const { isJoined, isGrouped } = needs.columns.get(column) ?? {};
-        return (isJoined || isGrouped) && needs.roleOf(column) === 'filler' ? column.name : [];
-      });
-      keyCols.push(...names);
-      return names;
+/**
+ * Makes a key of every column that the queries join or group by. A new key can change what a query needs, so this
+ * repeats until it adds nothing.
+ */
+function withWorkloadKeys(queries: Bound[], choices: Choice<Table>[]): [Choice<Table>[], Needs] {
+  const needs = needsOf(queries, choices);
+  const widened = choices.map((choice) => {
+    const added = choice.table.columns.flatMap((column) => {
+      const { isJoined, isGrouped } = needs.columns.get(column) ?? {};
+      return (isJoined || isGrouped) && needs.roleOf(column) === 'filler' ? column.name : [];
     });
-    if (added.length === 0) return needs;
-  }
+    return added.length === 0 ? choice : { ...choice, keyCols: [...choice.keyCols, ...added] };
+  });
+  return widened.every((choice) => choices.includes(choice))
+    ? [choices, needs]
+    : withWorkloadKeys(queries, widened);
 }
 
 async function countAll(
@@ -169,22 +171,29 @@ async function countAll(
   return counts;
 }
 
-/** Adds a workload's keys to the choices, works out each table's tests, and counts each query on the source. */
+export interface AppliedWorkload {
+  /** The given choices, with the keys that the queries add. */
+  choices: Choice<Table>[];
+  tables: Map<Table, TableWorkload>;
+  queries: ProfiledQuery[];
+  notices: string[];
+}
+
+/** Finds the keys and the predicates that a workload adds to each table, and counts each query on the source. */
 export async function applyWorkload(
   duckdb: DuckDb,
   source: Source,
-  choices: Choice<Table>[],
+  chosen: Choice<Table>[],
   parsed: Parsed[],
   options: WorkloadOptions,
-): Promise<{ tables: Map<Table, TableWorkload>; queries: ProfiledQuery[]; notices: string[] }> {
-  const tables = choices.map(({ table }) => table);
+): Promise<AppliedWorkload> {
+  const tables = chosen.map(({ table }) => table);
   const queries = bind(
     await withConstants(duckdb, parsed, tables[0]?.system ?? 'file', tables[0]?.timeZone),
     tables,
   );
   refuseFaults(queries, options);
-  const chosen = choices.map(({ keyCols }) => [...keyCols]);
-  const needs = addKeys(queries, choices);
+  const [choices, needs] = withWorkloadKeys(queries, chosen);
   // Once more, since what one query needs can add to what an earlier one does.
   const limits = limitsOf(queries, needs, choices);
   for (const choice of choices) {
@@ -207,7 +216,7 @@ export async function applyWorkload(
       .filter(
         (column) =>
           keyCols.includes(column.name) &&
-          !chosen[index]?.includes(column.name) &&
+          !chosen[index]?.keyCols.includes(column.name) &&
           !needs.of(column).isJoined,
       )
       .map(({ name }) => name);
@@ -225,6 +234,7 @@ export async function applyWorkload(
     return { file: query.file, line: query.line, ...outcome, limits: limits[index] ?? [] };
   });
   return {
+    choices,
     tables: new Map(choices.map(workloadOf)),
     queries: results,
     notices: results.flatMap((query, index) =>

@@ -53,13 +53,12 @@ function keepPartners<T extends Described>(choices: Choice<T>[]): string[] {
 
 /**
  * Each table's keys: those named for a single table, or else those that are declared or proposed, with any that
- * are named. `addMore` may then add to them.
+ * are named.
  */
 export async function chooseKeys<T extends Described>(
   tables: T[],
   { keyCols = [], keepCols = [], references = [], notReferences = [], isWhole }: Asked,
   measure: Measure<T>,
-  addMore?: (choices: Choice<T>[]) => Promise<unknown>,
 ): Promise<{ choices: Choice<T>[]; notices: string[] }> {
   const resolve = (name: string): { table: T; column: string } => {
     const [only] = tables as [T];
@@ -116,6 +115,5 @@ export async function chooseKeys<T extends Described>(
   }
   for (const choice of choices)
     choice.keyCols = [...new Set(choice.keyCols)].filter((name) => !choice.keepCols.includes(name));
-  await addMore?.(choices);
   return { choices, notices };
 }

@@ -1,5 +1,5 @@
 import { quoted } from '../../src/errors/wording.js';
-import { keywordOf, type Script, type Token } from '../../src/schema/tokens.js';
+import { keywordOf, type Script, type Token } from '../../src/sql/lexer.js';
 
 /** A place in a run of tokens. A phrase is keywords and signs with spaces between, such as `not null`. */
 export class Cursor {

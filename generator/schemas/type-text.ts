@@ -3,7 +3,7 @@ import { quoted } from '../../src/errors/wording.js';
 import { Cursor } from './cursor.js';
 import { checkFields } from './fields.js';
 import type { Part, SchemaColumn } from './schema.js';
-import { tokensOf, type Script } from '../../src/schema/tokens.js';
+import { tokensOf, type Script } from '../../src/sql/lexer.js';
 import { TypeParser } from './type-parser.js';
 import { printType } from './type-printer.js';
 

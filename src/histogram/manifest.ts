@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
-import { misfitIn } from '../workload/misfit.js';
+import { misfitIn } from './misfit.js';
 import { firstRepeat } from '../schema/columns.js';
 import { excessIn, isDeeperThan, MOST_LEVELS, MOST_ROWS } from '../schema/limits.js';
 import type { Structure } from '../schema/structure.js';

@@ -1,5 +1,5 @@
 import { InputError } from '../errors/input-error.js';
-import { keywordOf, tokenAt, type Script, type Spelling, type Token } from '../schema/tokens.js';
+import { keywordOf, tokenAt, type Script, type Spelling, type Token } from '../sql/lexer.js';
 import type { System } from '../schema/types.js';
 import type { Entry } from './logs.js';
 

@@ -3,7 +3,7 @@ import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import type { TypeNames } from '../scalar-parser.js';
 import type { SchemaColumn } from '../schema.js';
-import type { Token } from '../../../src/schema/tokens.js';
+import type { Token } from '../../../src/sql/lexer.js';
 import type { Dialect } from './dialects.js';
 import type { Draft } from './draft.js';
 

@@ -2,7 +2,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import { TEXT } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import { readRemark } from '../remarks.js';
-import { keywordOf } from '../../../src/schema/tokens.js';
+import { keywordOf } from '../../../src/sql/lexer.js';
 import { TypeParser } from '../type-parser.js';
 import type { Catalog } from './catalog.js';
 import { readDeferral, readReference } from './constraints.js';

@@ -1,6 +1,6 @@
 import { toPostgres } from '../../../backends/postgres/types.js';
 import type { Column, System } from '../../../src/schema/types.js';
-import type { Token } from '../../../src/schema/tokens.js';
+import type { Token } from '../../../src/sql/lexer.js';
 import { printType } from '../type-printer.js';
 import { printFormula } from './formula.js';
 

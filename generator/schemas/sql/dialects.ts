@@ -1,7 +1,7 @@
 import { fromMysql } from '../../../backends/mysql/types.js';
 import { BIGINT, BINARY, DOUBLE, TEXT, type ColumnType, type System } from '../../../src/schema/types.js';
 import type { TypeNames } from '../scalar-parser.js';
-import type { Spelling } from '../../../src/schema/tokens.js';
+import type { Spelling } from '../../../src/sql/lexer.js';
 import { clock, decimal, integer, MYSQL_SHAPES, native, string, typeNames } from '../type-names.js';
 
 export interface Dialect extends Spelling, Omit<TypeNames, 'defined'> {

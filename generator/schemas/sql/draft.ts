@@ -11,7 +11,7 @@ import type {
 import type { TableName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import type { SchemaColumn } from '../schema.js';
-import type { Token } from '../../../src/schema/tokens.js';
+import type { Token } from '../../../src/sql/lexer.js';
 
 // A table while statements still change it. Names are as written, and are resolved when the script has ended.
 

@@ -3,7 +3,7 @@ import { columnsOf, type ForeignKey, type Index } from '../../../src/schema/stru
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { checkFields } from '../fields.js';
 import type { SchemaColumn, UnboundedTable } from '../schema.js';
-import type { Script, Token } from '../../../src/schema/tokens.js';
+import type { Script, Token } from '../../../src/sql/lexer.js';
 import type { Catalog } from './catalog.js';
 import {
   findColumn,

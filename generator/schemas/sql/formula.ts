@@ -1,5 +1,5 @@
 import type { System } from '../../../src/schema/types.js';
-import { keywordOf, type Token } from '../../../src/schema/tokens.js';
+import { keywordOf, type Token } from '../../../src/sql/lexer.js';
 
 /**
  * An expression as a catalog prints it, which is how sinks and bounds read it: no comments, standard

@@ -2,7 +2,7 @@ import { constantsIn } from '../../../src/readers/declared.js';
 import { canPartition } from '../../../src/schema/bounds.js';
 import type { Partition, Partitioning } from '../../../src/schema/structure.js';
 import type { Cursor } from '../cursor.js';
-import { keywordOf } from '../../../src/schema/tokens.js';
+import { keywordOf } from '../../../src/sql/lexer.js';
 import type { Catalog } from './catalog.js';
 import { findColumn, type Draft } from './draft.js';
 import { printFormula } from './formula.js';

@@ -3,7 +3,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { Cursor } from '../cursor.js';
 import type { Found } from '../schema.js';
-import { keywordOf, tokensOf, type Script } from '../../../src/schema/tokens.js';
+import { keywordOf, tokensOf, type Script } from '../../../src/sql/lexer.js';
 import { alterTable } from './alter-table.js';
 import { Catalog } from './catalog.js';
 import { createTable, readElement } from './create-table.js';

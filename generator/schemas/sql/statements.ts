@@ -1,5 +1,5 @@
 import { Cursor } from '../cursor.js';
-import { keywordOf, tokenAt, type Script, type Token } from '../../../src/schema/tokens.js';
+import { keywordOf, tokenAt, type Script, type Token } from '../../../src/sql/lexer.js';
 
 /** Commands of psql, the mysql client, sqlite3 and sqlcmd, which end with their line. */
 const CLIENT_LINE = /(?:delimiter[ \t]+(\S+)|\\|\.[a-z]|go[ \t]*$).*/imy;

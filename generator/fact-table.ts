@@ -15,7 +15,7 @@ import { findSource } from '../src/readers/source.js';
 import { valueName, type Table, type Tallied } from '../src/readers/table.js';
 import { columnNamed, findName } from '../src/schema/columns.js';
 import { isScalar, type ColumnType } from '../src/schema/types.js';
-import type { SinkOptions } from '../src/sinks/sink.js';
+import type { SinkOptions } from '../src/backend/sink.js';
 import type { ColumnSpec } from './spec/types.js';
 
 export type FactColumn = NonNullable<ColumnSpec['keysOf']>;

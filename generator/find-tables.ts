@@ -11,7 +11,7 @@ import { refuseOptions } from '../src/options/options.js';
 import type { Bounds } from '../src/schema/bounds.js';
 import { findName } from '../src/schema/columns.js';
 import { fullName, type TableName } from '../src/schema/types.js';
-import type { SinkOptions } from '../src/sinks/sink.js';
+import type { SinkOptions } from '../src/backend/sink.js';
 import { checkControls, controlOptions } from './inference/controls.js';
 import type { RowOptions } from './options.js';
 import { drawSeed, isRandom, type LoadedSpec } from './plans.js';

@@ -14,7 +14,7 @@ import {
 } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
-import { sinkOptions, type SinkOptions, type Written } from '../src/sinks/sink.js';
+import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
 import {
   venueOptions,
   withVenue,

@@ -5,7 +5,7 @@
 import type { Manifest } from '../src/histogram/manifest.js';
 import { leavesOf, type Bound, type Bounds } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/schema/expressions.js';
-import type { Sink } from '../src/sinks/sink.js';
+import type { Sink } from '../src/backend/sink.js';
 
 /**
  * Returns a column's bounds: one list for each partition if the table is partitioned by it, and otherwise a single

@@ -12,7 +12,7 @@ import {
   type ResourceOptions,
 } from '../src/options/options.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
-import { sinkOptions, type SinkOptions, type Written } from '../src/sinks/sink.js';
+import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
 import {
   venueOptions,
   withVenue,

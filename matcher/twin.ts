@@ -9,7 +9,7 @@ import type { Plan } from '../src/plan/plan.js';
 import type { ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
-import type { Sink } from '../src/sinks/sink.js';
+import type { Sink } from '../src/backend/sink.js';
 import { constraintsOf, type ColumnConstraints } from './constraints.js';
 import { hashedMapping } from './keys/hashed.js';
 import type { KeyMapping } from './keys/mapping.js';

@@ -1,7 +1,7 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
-import type { Feed, Outlet } from '../src/sinks/feed.js';
+import type { Feed, Outlet } from '../src/backend/stream-sink.js';
 import type { Checkpoint, State } from './checkpoint.js';
 import type { Span } from './deliveries.js';
 import { timeOf } from './epochs.js';

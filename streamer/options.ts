@@ -16,9 +16,9 @@ import {
   wholeNumber,
   type ResourceOptions,
 } from '../src/options/options.js';
-import type { FeedOptions } from '../src/sinks/feed.js';
-import { FORMAT_OPTIONS } from '../src/sinks/feeds/open.js';
-import { sinkOptions } from '../src/sinks/sink.js';
+import type { FeedOptions } from '../src/backend/stream-sink.js';
+import { FORMAT_OPTIONS } from '../src/sinks/open-stream.js';
+import { sinkOptions } from '../src/backend/sink.js';
 
 /** Seconds, or text such as `90s`, `500ms` or `1 hour 30 minutes`. */
 export type Duration = number | string;

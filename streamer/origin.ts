@@ -2,7 +2,7 @@ import type { Field, Reading } from '../generator/streaming.js';
 import type { SpecLocation } from '../generator/spec/location.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { TableName } from '../src/schema/types.js';
-import type { Feed } from '../src/sinks/feed.js';
+import type { Feed } from '../src/backend/stream-sink.js';
 import type { Member } from './schedule.js';
 
 /** What decides the rows, the seed aside. A checkpoint holds digests of it, so it must stay the same from release to release. */

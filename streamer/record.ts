@@ -3,7 +3,7 @@ import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions } from '../src/histogram/locate.js';
 import { resourceOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
-import type { Outlet } from '../src/sinks/feed.js';
+import type { Outlet } from '../src/backend/stream-sink.js';
 import type { Checkpoint, State } from './checkpoint.js';
 import { fileDigest, valueDigest } from './digests.js';
 import type { Pace } from './epochs.js';

@@ -1,5 +1,5 @@
 import { parseMoment } from '../generator/values/literals.js';
-import type { Feed } from '../src/sinks/feed.js';
+import type { Feed } from '../src/backend/stream-sink.js';
 import type { State } from './checkpoint.js';
 import type { Disorder } from './deliveries.js';
 import { paceOf, slotAt, timeAt, withEpoch, type Epoch, type Pace } from './epochs.js';

@@ -6,7 +6,7 @@ import { refuseOptions } from '../../src/options/options.js';
 import type { Plan } from '../../src/plan/plan.js';
 import { findName } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet } from '../../src/sinks/feed.js';
+import type { Feed, FeedOptions, Outlet } from '../../src/backend/stream-sink.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import type { Encoding } from '../../src/sinks/shards.js';
 import { Broker, type Message } from './broker.js';

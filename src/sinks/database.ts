@@ -2,7 +2,7 @@ import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
-import { TWIN_MARK, type Written } from './sink.js';
+import { TWIN_MARK, type Written } from '../backend/sink.js';
 
 /** Small enough that making the next shard overlaps loading this one. */
 export const ROWS_PER_LOAD = 250_000;

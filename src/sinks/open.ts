@@ -3,7 +3,7 @@ import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
 import type { TableName } from '../schema/types.js';
-import type { Sink, SinkOptions, Written } from './sink.js';
+import type { Sink, SinkOptions, Written } from '../backend/sink.js';
 
 const FILE_OPTIONS = [
   'outputPrefix',

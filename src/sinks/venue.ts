@@ -8,7 +8,7 @@ import type { KeyRanking, RankGroup } from '../plan/plan.js';
 import type { ScaleOptions } from '../scale/options.js';
 import type { TableName } from '../schema/types.js';
 import { openSink, withBqTable } from './open.js';
-import type { Sink, SinkOptions } from './sink.js';
+import type { Sink, SinkOptions } from '../backend/sink.js';
 
 export interface VenueOptions extends EngineChoice {
   /** With Spark, a table of its catalog, as `db.table`. With another engine, the same as `outputBqTable`. */

@@ -11,7 +11,7 @@ import type { KeyRanking, Plan, RankGroup } from '../../../src/plan/plan.js';
 import { fieldsOf } from '../types.js';
 import { fullName } from '../../../src/schema/types.js';
 import { shardCount } from '../../../src/sinks/shards.js';
-import type { Sink, Written } from '../../../src/sinks/sink.js';
+import type { Sink, Written } from '../../../src/backend/sink.js';
 import type { PlannedJob, RunOptions } from '../../../src/sinks/venue.js';
 import { existsAlready } from '../sink/destination.js';
 import { targetFields } from '../sink/encoding.js';

@@ -10,7 +10,7 @@ import { fieldsOf, typeOf } from '../types.js';
 import type { Bounds } from '../../../src/schema/bounds.js';
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { fullName, type System, type TableName } from '../../../src/schema/types.js';
-import type { SinkOptions } from '../../../src/sinks/sink.js';
+import type { SinkOptions } from '../../../src/backend/sink.js';
 import { fieldFor } from './encoding.js';
 import { oldLabelNotices, RUN_LABEL, whyNotTwin } from './labels.js';
 

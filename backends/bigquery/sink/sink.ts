@@ -9,7 +9,7 @@ import { counted } from '../../../src/errors/wording.js';
 import { fieldsOf } from '../types.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { shardCount, streamShards, type Encoding } from '../../../src/sinks/shards.js';
-import type { Sink, SinkOptions } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
 import { loadEncoding } from './encoding.js';
 import { uploadsOf, type Upload } from './partitions.js';
 import { Twins, writtenTo, type Staged, type Twin } from './twins.js';

@@ -9,7 +9,7 @@ import { fullName, type TableName } from '../../../src/schema/types.js';
 import { partOf } from '../../../src/sinks/part.js';
 import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
 import { streamShards } from '../../../src/sinks/shards.js';
-import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../../../src/sinks/sink.js';
+import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import { layoutFor } from './layout.js';
 import { partSink } from './part-sink.js';

@@ -2,7 +2,7 @@ import type { AvroSchema } from '../../../src/avro/schema.js';
 import { formatNamed, type Format } from '../../../src/disk/formats.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import type { SinkOptions } from '../../../src/sinks/sink.js';
+import type { SinkOptions } from '../../../src/backend/sink.js';
 
 type Compression = NonNullable<SinkOptions['compression']>;
 

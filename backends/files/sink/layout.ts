@@ -6,7 +6,7 @@ import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
 import { MOST_FILES, partOf } from '../../../src/sinks/part.js';
 import { shardCount } from '../../../src/sinks/shards.js';
-import type { SinkOptions } from '../../../src/sinks/sink.js';
+import type { SinkOptions } from '../../../src/backend/sink.js';
 import { fileFormat, type FileFormat } from './format.js';
 import { isReceipt, receiptFor } from './ownership.js';
 

@@ -5,7 +5,7 @@ import { firstLineOf, statIfAny } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList } from '../../../src/duckdb/quote.js';
 import { readMetadata } from '../../../src/histogram/file.js';
-import { TWIN_MARK } from '../../../src/sinks/sink.js';
+import { TWIN_MARK } from '../../../src/backend/sink.js';
 
 // A Parquet twin says so in its metadata. Beside any other lies a hidden receipt.
 

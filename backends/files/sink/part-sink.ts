@@ -8,7 +8,7 @@ import { fullName } from '../../../src/schema/types.js';
 import { isInPart, runIdOf, type Part } from '../../../src/sinks/part.js';
 import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
 import { writeShards } from '../../../src/sinks/shards.js';
-import type { Sink, SinkOptions, Written } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import type { Layout } from './layout.js';
 

@@ -2,7 +2,7 @@ import { rm } from 'node:fs/promises';
 import { sep } from 'node:path';
 import type { Bucket, StoredObject } from '../../cloud-storage/client.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { TWIN_MARK } from '../../../src/sinks/sink.js';
+import { TWIN_MARK } from '../../../src/backend/sink.js';
 import type { Layout } from './layout.js';
 import type { SharedPlace } from './part-sink.js';
 

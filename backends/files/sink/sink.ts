@@ -11,7 +11,7 @@ import { fullName, type TableName } from '../../../src/schema/types.js';
 import { partOf, runIdOf } from '../../../src/sinks/part.js';
 import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
 import { shardCount, streamShards, writeShards } from '../../../src/sinks/shards.js';
-import type { Sink, SinkOptions, Written } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { KeptShards } from './kept-shards.js';

@@ -1,7 +1,7 @@
 import { identifier, literal } from '../../../src/duckdb/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet } from '../../../src/sinks/feed.js';
+import type { Feed, FeedOptions, Outlet } from '../../../src/backend/stream-sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { printFile } from './print.js';

@@ -7,7 +7,7 @@ import { Staging } from '../../../src/disk/staging.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet, Writer } from '../../../src/sinks/feed.js';
+import type { Feed, FeedOptions, Outlet, Writer } from '../../../src/backend/stream-sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { isReplaceable } from './ownership.js';

@@ -5,7 +5,7 @@ import { checksIn, definitionOf, foreignKeysIn, listColumns } from '../reader/ca
 import { boundsFrom } from '../../../src/schema/expressions.js';
 import type { ForeignKey } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Purpose } from '../../../src/sinks/feeds/database.js';
+import type { Purpose } from '../../../src/sinks/database-stream.js';
 import type { Existing } from '../../../src/sinks/schema/existing.js';
 import {
   approveReplacement,

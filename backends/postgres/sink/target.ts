@@ -3,7 +3,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { IS_ENFORCED, listColumns } from '../reader/catalog.js';
 import { boundsFrom } from '../../../src/schema/expressions.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Purpose } from '../../../src/sinks/feeds/database.js';
+import type { Purpose } from '../../../src/sinks/database-stream.js';
 import type { Existing } from '../../../src/sinks/schema/existing.js';
 import { approveReplacement, isTwinAt } from '../../../src/sinks/schema/mark.js';
 import { tableName } from './ddl.js';

@@ -7,7 +7,7 @@ import { catalogName } from '../reader/histograms.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Sink, SinkOptions } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
 import { plainQuery } from './encoding.js';
 import { moveAll } from './moves.js';
 import { partialName, tableStatement, TWIN_PROPERTIES } from './statements.js';

@@ -7,7 +7,7 @@ import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { layoutFor } from '../../files/sink/layout.js';
 import { openFileSink } from '../../files/sink/sink.js';
-import type { Sink, SinkOptions } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
 import { refuseAvro, sparkEncoding } from './encoding.js';
 import { intoFolder } from './statements.js';
 import { checked, type SparkWriter } from './writer.js';

@@ -6,7 +6,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { fileFormat, type FileFormat } from '../../files/sink/format.js';
 import { formatNamed } from '../../../src/disk/formats.js';
-import type { Sink, SinkOptions, Written } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { refuseAvro, sparkEncoding } from './encoding.js';
 import { moveAll } from './moves.js';
 import { intoFolder, partialName } from './statements.js';

@@ -13,7 +13,7 @@ import { parquetRelation } from '../reader/histograms.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
 import { shardCount } from '../../../src/sinks/shards.js';
-import type { Sink, SinkOptions } from '../../../src/sinks/sink.js';
+import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
 import { stageStatements, type Keep } from './statements.js';
 
 const ROWS_PER_TASK = 2_000_000;

@@ -7,7 +7,7 @@ import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
 import { counted, quoted } from '../../errors/wording.js';
 import { checkReplaceable } from '../database.js';
-import { TWIN_MARK } from '../sink.js';
+import { TWIN_MARK } from '../../backend/sink.js';
 
 /** Whatever tells a table from its copies: the server's id, if it has one, and the database, schema and table names. */
 export type Place = string[];

@@ -2,7 +2,7 @@ import type { Plan } from '../../plan/plan.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName } from '../../schema/types.js';
 import { fileNameOf } from '../../disk/paths.js';
-import type { SinkOptions } from '../sink.js';
+import type { SinkOptions } from '../../backend/sink.js';
 
 export interface Script {
   plans: Plan[];

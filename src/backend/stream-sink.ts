@@ -1,7 +1,7 @@
 import type { Plan } from '../plan/plan.js';
 import type { Bounds } from '../schema/bounds.js';
 import type { TableName } from '../schema/types.js';
-import type { Encoding } from './shards.js';
+import type { Encoding } from '../sinks/shards.js';
 import type { SinkOptions } from './sink.js';
 
 export interface FeedOptions extends Pick<

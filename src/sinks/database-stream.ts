@@ -1,13 +1,13 @@
-import { InputError } from '../../errors/input-error.js';
-import { quoted } from '../../errors/wording.js';
-import { nullOf } from '../../plan/expr.js';
-import type { Plan } from '../../plan/plan.js';
-import { fullName, type System } from '../../schema/types.js';
-import type { Feed, Part, Writer } from '../feed.js';
-import { carried } from '../schema/carried.js';
-import { fitTo, type Existing } from '../schema/existing.js';
-import type { Encoding } from '../shards.js';
-import type { Sink } from '../sink.js';
+import { InputError } from '../errors/input-error.js';
+import { quoted } from '../errors/wording.js';
+import { nullOf } from '../plan/expr.js';
+import type { Plan } from '../plan/plan.js';
+import { fullName, type System } from '../schema/types.js';
+import type { Feed, Part, Writer } from '../backend/stream-sink.js';
+import { carried } from './schema/carried.js';
+import { fitTo, type Existing } from './schema/existing.js';
+import type { Encoding } from './shards.js';
+import type { Sink } from '../backend/sink.js';
 
 /**
  * What tables are looked at for. A `stream` may replace a twin that is empty, as one is that died before its first

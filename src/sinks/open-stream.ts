@@ -1,9 +1,9 @@
-import { systemAt } from '../../backend/url.js';
-import type { DuckDb } from '../../duckdb/duckdb.js';
-import { InputError } from '../../errors/input-error.js';
-import { refuseOptions } from '../../options/options.js';
-import type { TableName } from '../../schema/types.js';
-import type { Feed, FeedOptions, Writer } from '../feed.js';
+import { systemAt } from '../backend/url.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { InputError } from '../errors/input-error.js';
+import { refuseOptions } from '../options/options.js';
+import type { TableName } from '../schema/types.js';
+import type { Feed, FeedOptions, Writer } from '../backend/stream-sink.js';
 
 export const FORMAT_OPTIONS = [
   'format',
@@ -22,7 +22,7 @@ export async function openFeed(
   writer: Writer,
 ): Promise<Feed> {
   if (/^kafka:\/\//i.test(output))
-    return (await import('../../../backends/kafka/sink.js')).openKafkaFeed(output, options);
+    return (await import('../../backends/kafka/sink.js')).openKafkaFeed(output, options);
   refuseOptions(options, ['keyColumn'], 'is for Kafka, and the output is not');
   if (/^(?!postgres|mysql|mariadb)[a-z][\w+:-]+:\/\//i.test(output))
     throw new InputError(
@@ -31,7 +31,7 @@ export async function openFeed(
   const system = systemAt(output);
   if (system === 'file') {
     if (options.format === 'delta')
-      return (await import('../../../backends/delta/sink.js')).openDeltaFeed(
+      return (await import('../../backends/delta/sink.js')).openDeltaFeed(
         duckdb,
         output,
         options,
@@ -39,11 +39,11 @@ export async function openFeed(
         writer,
       );
     return output === '-'
-      ? (await import('../../../backends/files/sink/standard-output-stream.js')).openStandardOutput(
+      ? (await import('../../backends/files/sink/standard-output-stream.js')).openStandardOutput(
           options,
           tables,
         )
-      : (await import('../../../backends/files/sink/stream.js')).openFileFeed(
+      : (await import('../../backends/files/sink/stream.js')).openFileFeed(
           duckdb,
           output,
           options,
@@ -55,10 +55,10 @@ export async function openFeed(
   const database =
     system === 'postgres'
       ? await (
-          await import('../../../backends/postgres/sink/stream.js')
+          await import('../../backends/postgres/sink/stream.js')
         ).postgresDatabase(duckdb, output, options, tables)
       : await (
-          await import('../../../backends/mysql/sink/stream.js')
+          await import('../../backends/mysql/sink/stream.js')
         ).mysqlDatabase(duckdb, output, options, tables);
-  return (await import('./database.js')).openDatabaseFeed(database, writer);
+  return (await import('./database-stream.js')).openDatabaseFeed(database, writer);
 }

@@ -1,7 +1,7 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
-import type { Feed, Outlet } from '../src/backend/stream-sink.js';
+import type { StreamSink, StreamDestination } from '../src/backend/stream-sink.js';
 import type { Checkpoint, State } from './checkpoint.js';
 import type { Span } from './deliveries.js';
 import { timeOf } from './epochs.js';
@@ -27,14 +27,14 @@ export interface StreamBatch<Row = Record<string, unknown>> {
 export interface Lane {
   plan: Plan;
   rows: TableRows;
-  outlet?: Outlet;
+  outlet?: StreamDestination;
 }
 
 interface Line {
   duckdb: DuckDb;
   /** Parents first. */
   lanes: Lane[];
-  feed?: Feed;
+  feed?: StreamSink;
   checkpoint?: Checkpoint;
   inbox?: Inbox;
   clock: Clock;
@@ -106,7 +106,7 @@ export class Commits {
         count,
         time,
         lag,
-        ...(outlet && { place: outlet.place }),
+        ...(outlet && { place: outlet.label }),
       };
     });
     // With no sink, a batch is done once its reader asks for the next.

@@ -16,7 +16,7 @@ import {
   wholeNumber,
   type ResourceOptions,
 } from '../src/options/options.js';
-import type { FeedOptions } from '../src/backend/stream-sink.js';
+import type { StreamSinkOptions } from '../src/backend/stream-sink.js';
 import { FORMAT_OPTIONS } from '../src/sinks/open-stream.js';
 import { sinkOptions } from '../src/backend/sink.js';
 
@@ -31,7 +31,7 @@ export interface StreamOptions
       MatchOptions,
       'histogram' | 'histogramTable' | 'keys' | 'order' | 'filler' | 'fixed' | 'allowRepeats'
     >,
-    FeedOptions,
+    StreamSinkOptions,
     ResourceOptions {
   /** A steady rate in real time, over all tables together. */
   rowsPerSecond?: number;

@@ -2,7 +2,7 @@ import type { Field, Reading } from '../generator/streaming.js';
 import type { SpecLocation } from '../generator/spec/location.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { TableName } from '../src/schema/types.js';
-import type { Feed } from '../src/backend/stream-sink.js';
+import type { StreamSink } from '../src/backend/stream-sink.js';
 import type { Member } from './schedule.js';
 
 /** What decides the rows, the seed aside. A checkpoint holds digests of it, so it must stay the same from release to release. */
@@ -37,5 +37,5 @@ export interface Endless {
 /** A spec, a schema or histograms. The tables' names are known, so that the output can be checked first. */
 export interface Origin {
   tables: TableName[];
-  plan(feed: Pick<Feed, 'boundsOf'>, fields: Field[]): Promise<Endless>;
+  plan(feed: Pick<StreamSink, 'boundsOf'>, fields: Field[]): Promise<Endless>;
 }

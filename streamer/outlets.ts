@@ -4,7 +4,7 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
 import { columnAlias } from '../src/duckdb/rows.js';
 import type { Plan } from '../src/plan/plan.js';
-import type { Outlet } from '../src/backend/stream-sink.js';
+import type { StreamDestination } from '../src/backend/stream-sink.js';
 import { misfitIn } from '../src/sinks/fit.js';
 
 /** One table's rows of a commit: in a file for a sink, or else as objects. */
@@ -26,7 +26,7 @@ export async function makeFile(
   duckdb: DuckDb,
   plan: Plan,
   query: string,
-  outlet: Outlet,
+  outlet: StreamDestination,
   index: number,
 ): Promise<Made> {
   const { encoding } = outlet;

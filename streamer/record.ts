@@ -3,7 +3,7 @@ import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions } from '../src/histogram/locate.js';
 import { resourceOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
-import type { Outlet } from '../src/backend/stream-sink.js';
+import type { StreamDestination } from '../src/backend/stream-sink.js';
 import type { Checkpoint, State } from './checkpoint.js';
 import { fileDigest, valueDigest } from './digests.js';
 import type { Pace } from './epochs.js';
@@ -110,8 +110,8 @@ export async function stateOf(
 }
 
 /** Fails unless each table that keeps a record has exactly the commits that the checkpoint says it has. */
-export function checkOutlets(outlets: Outlet[], { commit, commits, pending }: State): void {
-  for (const [index, { committed, place }] of outlets.entries()) {
+export function checkOutlets(outlets: StreamDestination[], { commit, commits, pending }: State): void {
+  for (const [index, { committed, label: place }] of outlets.entries()) {
     if (committed === undefined) continue;
     if (committed > commit + (pending ? 1 : 0))
       throw new InputError(

@@ -6,8 +6,8 @@ import { InputError } from '../src/errors/input-error.js';
 import { counted, listed } from '../src/errors/wording.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
-import type { Feed } from '../src/backend/stream-sink.js';
-import { openFeed } from '../src/sinks/open-stream.js';
+import type { StreamSink } from '../src/backend/stream-sink.js';
+import { openStreamSink } from '../src/sinks/open-stream.js';
 import { gatherRecords, watchFolder } from './arrivals.js';
 import { Checkpoint } from './checkpoint.js';
 import { Commits, type Lane, type StreamBatch } from './commits.js';
@@ -35,7 +35,7 @@ interface Opened {
   signal: AbortSignal;
   id: string;
   checkpoint?: Checkpoint;
-  feed?: Feed;
+  feed?: StreamSink;
   inbox?: Inbox;
 }
 
@@ -153,7 +153,7 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
     }
     const writer = { id: opened.checkpoint && opened.id, isResumed: earlier !== undefined };
     if (options.output !== undefined)
-      opened.feed = await openFeed(duckdb, options.output, options, origin.tables, writer);
+      opened.feed = await openStreamSink(duckdb, options.output, options, origin.tables, writer);
 
     const { inbox, feed = {} } = opened;
     const duration = inbox && microsOf(options.duration);

@@ -1,5 +1,5 @@
 import { parseMoment } from '../generator/values/literals.js';
-import type { Feed } from '../src/backend/stream-sink.js';
+import type { StreamSink } from '../src/backend/stream-sink.js';
 import type { State } from './checkpoint.js';
 import type { Disorder } from './deliveries.js';
 import { paceOf, slotAt, timeAt, withEpoch, type Epoch, type Pace } from './epochs.js';
@@ -14,7 +14,7 @@ const [MOST_JOINED, MOST_OBJECTS] = [200_000, 20_000];
 /** Where each batch is a file or a transaction, they come less often. */
 export function paceFor(
   { rowsPerSecond, rowsPerBatch = 1, batchInterval }: StreamOptions,
-  feed: Feed | undefined,
+  feed: StreamSink | undefined,
 ): Pace {
   const isFine = rowsPerSecond !== undefined && (!feed || feed.isSeamless);
   const interval = microsOf(batchInterval) ?? (isFine ? SECOND / 10 : SECOND);
@@ -40,7 +40,7 @@ interface Timing {
   end: number;
   /** Whether the clock counts from a given start, and not with the real one. */
   isPinned: boolean;
-  feed?: Feed;
+  feed?: StreamSink;
   threads: number;
 }
 

@@ -6,7 +6,7 @@ import type { Plan } from '../../src/plan/plan.js';
 import { fullName, signedBits, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import type { FileFormat } from '../files/sink/format.js';
-import type { Encoding } from '../../src/sinks/shards.js';
+import type { Encoding } from '../../src/backend/sink.js';
 
 export interface DeltaField {
   name: string;

@@ -7,7 +7,12 @@ import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { splitRows, type Plan } from '../../src/plan/plan.js';
 import { fullName, type TableName } from '../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet, Writer } from '../../src/backend/stream-sink.js';
+import type {
+  StreamSink,
+  StreamSinkOptions,
+  StreamDestination,
+  StreamIdentity,
+} from '../../src/backend/stream-sink.js';
 import { fileFormat, type FileFormat } from '../files/sink/format.js';
 import { shardCount, writeShards } from '../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../src/backend/sink.js';
@@ -96,13 +101,13 @@ export async function openDeltaSink(duckdb: DuckDb, options: SinkOptions, names:
 }
 
 /** A commit for each table and batch, whose `txn` action tells a later run that it was made. */
-export async function openDeltaFeed(
+export async function openDeltaStreamSink(
   duckdb: DuckDb,
   output: string,
-  options: FeedOptions,
+  options: StreamSinkOptions,
   names: TableName[],
-  { id, isResumed }: Writer,
-): Promise<Feed> {
+  { id, isResumed }: StreamIdentity,
+): Promise<StreamSink> {
   const lake = await openLake(duckdb, { ...options, output }, names);
   const application = id && `keytwin-${id}`;
   const isReplacing = options.overwrite && !isResumed;
@@ -113,7 +118,7 @@ export async function openDeltaFeed(
   return {
     notices,
     async start(plans) {
-      const outlets: Outlet[] = [];
+      const outlets: StreamDestination[] = [];
       // Tables that exist come first, so that one that does not fit stops the run before any is made.
       for (const plan of plans.filter((one) => lake.tableOf(one).exists && !isReplacing))
         await lake.tableOf(plan).prepare(plan);
@@ -129,7 +134,7 @@ export async function openDeltaFeed(
         if (table.hadRows && !isResumed)
           notices.push(`${table.folder} has rows already, and the stream adds to them from its first row.`);
         const committed = application ? table.versionOf(application) : undefined;
-        outlets.push({ encoding, place: table.folder, freshPath: lake.freshPath, committed });
+        outlets.push({ encoding, label: table.folder, freshPath: lake.freshPath, committed });
       }
       return outlets;
     },

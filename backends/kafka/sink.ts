@@ -6,9 +6,9 @@ import { refuseOptions } from '../../src/options/options.js';
 import type { Plan } from '../../src/plan/plan.js';
 import { findName } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet } from '../../src/backend/stream-sink.js';
+import type { StreamSink, StreamSinkOptions, StreamDestination } from '../../src/backend/stream-sink.js';
 import { fileEncoding } from '../files/sink/encoding.js';
-import type { Encoding } from '../../src/sinks/shards.js';
+import type { Encoding } from '../../src/backend/sink.js';
 import { Broker, type Message } from './broker.js';
 
 const ADVICE = 'Write it as kafka://host:9092/topic';
@@ -84,7 +84,7 @@ function messageOf(line: string, topic: string, table: string): Message {
 }
 
 /** A message of JSON for each row. Kafka keeps no record of commits, so one that is repeated is sent again. */
-export async function openKafkaFeed(url: string, options: FeedOptions): Promise<Feed> {
+export async function openKafkaStreamSink(url: string, options: StreamSinkOptions): Promise<StreamSink> {
   const { keyColumn, format } = options;
   refuseOptions(
     { ...options, format: format === 'jsonl' ? undefined : format },
@@ -107,13 +107,13 @@ export async function openKafkaFeed(url: string, options: FeedOptions): Promise<
           `--key-column: there is no column ${quoted(keyColumn)}. ${suggestion(keyColumn, names.flat())}`,
         );
       targets = plans.map((plan) => ({ topic: topicOf(topic, plan), table: fullName(plan) }));
-      const outlets: Outlet[] = [];
+      const outlets: StreamDestination[] = [];
       for (const [index, plan] of plans.entries()) {
         if (keyColumn !== undefined && keys[index] === undefined)
           notices.push(`${fullName(plan)} has no column ${quoted(keyColumn)}, so its messages have no key.`);
         outlets.push({
           encoding: await encodingOf(plan, keys[index], notices),
-          place: `the topic ${topicOf(topic, plan)}`,
+          label: `the topic ${topicOf(topic, plan)}`,
         });
       }
       for (const name of new Set(targets.map((target) => target.topic))) await broker.checkTopic(name);

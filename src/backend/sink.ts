@@ -1,7 +1,8 @@
+import type { DuckDBValue } from '@duckdb/node-api';
 import { cloudOptions, type CloudOptions } from '../options/cloud.js';
 import { FORMATS } from '../disk/formats.js';
 import { flag, names, oneOf, text, wholeNumber } from '../options/options.js';
-import type { Plan } from '../plan/plan.js';
+import type { Plan, PlannedColumn } from '../plan/plan.js';
 import type { Bounds } from '../schema/bounds.js';
 import type { TableName } from '../schema/types.js';
 
@@ -74,6 +75,26 @@ export interface Sink {
   write(plans: Plan[]): Promise<Written[]>;
   close(): Promise<void>;
 }
+
+/** How a sink wants a table's rows in files. */
+export type Encoding = {
+  /** The select list, from each column and the SQL for its value. */
+  select(columns: { column: PlannedColumn; value: string }[]): string[];
+  /** Whether it writes an enum as it does text. That saves building a dictionary. */
+  takesEnums?: boolean;
+} & (
+  | {
+      /** The options of DuckDB's COPY. */
+      options(shardIndex: number): string;
+    }
+  | {
+      /** For a format that DuckDB cannot write. `produce` hands over the rows. */
+      write(
+        path: string,
+        produce: (consume: (rows: DuckDBValue[][]) => Promise<void>) => Promise<void>,
+      ): Promise<void>;
+    }
+);
 
 /** The comment on a table, and the metadata key in a Parquet file, by which `--overwrite` knows a twin. */
 export const TWIN_MARK = 'keytwin twin';

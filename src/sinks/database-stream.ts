@@ -3,11 +3,10 @@ import { quoted } from '../errors/wording.js';
 import { nullOf } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
 import { fullName, type System } from '../schema/types.js';
-import type { Feed, Part, Writer } from '../backend/stream-sink.js';
-import { carried } from './schema/carried.js';
+import type { StreamSink, BatchFile, StreamIdentity } from '../backend/stream-sink.js';
+import { dropUnsupportedDdl } from './schema/carried.js';
 import { fitTo, type Existing } from './schema/existing.js';
-import type { Encoding } from './shards.js';
-import type { Sink } from '../backend/sink.js';
+import type { Encoding, Sink } from '../backend/sink.js';
 
 /**
  * What tables are looked at for. A `stream` may replace a twin that is empty, as one is that died before its first
@@ -30,7 +29,7 @@ export interface Database {
   openSink(): Promise<Sink>;
   survey(): Promise<Map<string, Existing & { isTwin: boolean }>>;
   encodingOf(plan: Plan): Encoding;
-  load(plan: Plan, part: Part): Promise<void>;
+  load(plan: Plan, part: BatchFile): Promise<void>;
   fault: (error: unknown, doing: string) => unknown;
   close(plans: Plan[]): Promise<void>;
 }
@@ -40,7 +39,7 @@ const PROGRESS = '_keytwin_streams';
 
 /** A check or a generated column cannot be tried on rows that are still to come, so the tables have none. */
 function withoutRows(plans: Plan[], system: System): Plan[] {
-  return carried(plans, { system, canTry: false, canPartition: () => true }).map((plan) => ({
+  return dropUnsupportedDdl(plans, { system, canTry: false, canPartition: () => true }).map((plan) => ({
     ...plan,
     rows: 0,
     source: { kind: 'range' },
@@ -49,7 +48,10 @@ function withoutRows(plans: Plan[], system: System): Plan[] {
 }
 
 /** A transaction for each batch, over all its tables. */
-export async function openDatabaseFeed(database: Database, { id, isResumed }: Writer): Promise<Feed> {
+export async function openDatabaseStreamSink(
+  database: Database,
+  { id, isResumed }: StreamIdentity,
+): Promise<StreamSink> {
   const { literal } = database;
   const stream = literal(id ?? '');
   let plans: Plan[] = [];
@@ -114,7 +116,7 @@ export async function openDatabaseFeed(database: Database, { id, isResumed }: Wr
       return plans.map((plan, index) => ({
         plan,
         encoding: database.encodingOf(plan),
-        place: 'the database',
+        label: 'the database',
         committed: progress?.[index],
       }));
     },

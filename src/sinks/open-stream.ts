@@ -3,7 +3,7 @@ import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
 import type { TableName } from '../schema/types.js';
-import type { Feed, FeedOptions, Writer } from '../backend/stream-sink.js';
+import type { StreamSink, StreamSinkOptions, StreamIdentity } from '../backend/stream-sink.js';
 
 export const FORMAT_OPTIONS = [
   'format',
@@ -14,15 +14,15 @@ export const FORMAT_OPTIONS = [
 ];
 
 /** Checks a stream's output before any row is made. A client loads only if it is the output. */
-export async function openFeed(
+export async function openStreamSink(
   duckdb: DuckDb,
   output: string,
-  options: FeedOptions,
+  options: StreamSinkOptions,
   tables: TableName[],
-  writer: Writer,
-): Promise<Feed> {
+  writer: StreamIdentity,
+): Promise<StreamSink> {
   if (/^kafka:\/\//i.test(output))
-    return (await import('../../backends/kafka/sink.js')).openKafkaFeed(output, options);
+    return (await import('../../backends/kafka/sink.js')).openKafkaStreamSink(output, options);
   refuseOptions(options, ['keyColumn'], 'is for Kafka, and the output is not');
   if (/^(?!postgres|mysql|mariadb)[a-z][\w+:-]+:\/\//i.test(output))
     throw new InputError(
@@ -31,7 +31,7 @@ export async function openFeed(
   const system = systemAt(output);
   if (system === 'file') {
     if (options.format === 'delta')
-      return (await import('../../backends/delta/sink.js')).openDeltaFeed(
+      return (await import('../../backends/delta/sink.js')).openDeltaStreamSink(
         duckdb,
         output,
         options,
@@ -43,7 +43,7 @@ export async function openFeed(
           options,
           tables,
         )
-      : (await import('../../backends/files/sink/stream.js')).openFileFeed(
+      : (await import('../../backends/files/sink/stream.js')).openFileStreamSink(
           duckdb,
           output,
           options,
@@ -60,5 +60,5 @@ export async function openFeed(
       : await (
           await import('../../backends/mysql/sink/stream.js')
         ).mysqlDatabase(duckdb, output, options, tables);
-  return (await import('./database-stream.js')).openDatabaseFeed(database, writer);
+  return (await import('./database-stream.js')).openDatabaseStreamSink(database, writer);
 }

@@ -8,14 +8,14 @@ import type { Plan } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 
 /** What `--shard i/n` asks for. */
-export interface Part {
+export interface RunPart {
   index: number;
   count: number;
 }
 
 export const MOST_FILES = 99_999;
 
-export function partOf({ shard, shards }: { shard?: string; shards?: number }): Part | undefined {
+export function partOf({ shard, shards }: { shard?: string; shards?: number }): RunPart | undefined {
   if (shard === undefined) return undefined;
   const [index = NaN, count = NaN] = /^(\d+)\/(\d+)$/.exec(shard)?.slice(1).map(Number) ?? [];
   if (!(index < count && count <= MOST_FILES))
@@ -30,7 +30,7 @@ export function partOf({ shard, shards }: { shard?: string; shards?: number }): 
 }
 
 /** Whether the shard at `index`, of `count`, falls to this part. Each part has a stretch of them. */
-export function isInPart(part: Part, index: number, count: number): boolean {
+export function isInPart(part: RunPart, index: number, count: number): boolean {
   const edge = (at: number): number => Math.floor((count * at) / part.count);
   return index >= edge(part.index) && index < edge(part.index + 1);
 }

@@ -1,32 +1,12 @@
 import { rm } from 'node:fs/promises';
-import type { DuckDBValue } from '@duckdb/node-api';
+import type { Encoding } from '../backend/sink.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { literal } from '../duckdb/quote.js';
 import { columnAlias, openRows } from '../duckdb/rows.js';
-import { splitRows, type Plan, type PlannedColumn, type Shard } from '../plan/plan.js';
+import { splitRows, type Plan, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { misfitIn } from './fit.js';
 import { MOST_FILES } from './part.js';
-
-/** How a sink wants a table's rows in files. */
-export type Encoding = {
-  /** The select list, from each column and the SQL for its value. */
-  select(columns: { column: PlannedColumn; value: string }[]): string[];
-  /** Whether it writes an enum as it does text. That saves building a dictionary. */
-  takesEnums?: boolean;
-} & (
-  | {
-      /** The options of DuckDB's COPY. */
-      options(shardIndex: number): string;
-    }
-  | {
-      /** For a format that DuckDB cannot write. `produce` hands over the rows. */
-      write(
-        path: string,
-        produce: (consume: (rows: DuckDBValue[][]) => Promise<void>) => Promise<void>,
-      ): Promise<void>;
-    }
-);
 
 export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): number {
   return asked ?? Math.min(MOST_FILES, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));

@@ -7,7 +7,7 @@ import { declaredType, fromBigQuery, toBigQuery, typeOf, type Field } from '../t
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
 import { fitted } from '../../../src/sinks/fit.js';
-import type { Encoding } from '../../../src/sinks/shards.js';
+import type { Encoding } from '../../../src/backend/sink.js';
 
 // Rows travel as JSON: it is the one format in which a load job takes every type, under a schema of our choice.
 

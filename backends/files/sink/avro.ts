@@ -9,8 +9,7 @@ import { readJson } from '../../../src/readers/document.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
 import { fitted, type Target } from '../../../src/sinks/fit.js';
-import type { Encoding } from '../../../src/sinks/shards.js';
-import type { SinkOptions } from '../../../src/backend/sink.js';
+import type { Encoding, SinkOptions } from '../../../src/backend/sink.js';
 
 export async function readAvroSchema(location: string, options: SinkOptions): Promise<AvroSchema> {
   return parseAvroSchema(await readJson(location, options), location);

@@ -7,8 +7,7 @@ import { listed, quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { columnNamed, firstRepeat } from '../../../src/schema/columns.js';
 import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
-import type { Encoding } from '../../../src/sinks/shards.js';
-import { TWIN_MARK } from '../../../src/backend/sink.js';
+import { TWIN_MARK, type Encoding } from '../../../src/backend/sink.js';
 import type { FileFormat } from './format.js';
 
 const ROW_GROUP_BYTES = 64_000_000;

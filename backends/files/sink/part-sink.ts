@@ -5,7 +5,7 @@ import { counted } from '../../../src/errors/wording.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { splitRows } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
-import { isInPart, runIdOf, type Part } from '../../../src/sinks/part.js';
+import { isInPart, runIdOf, type RunPart } from '../../../src/sinks/part.js';
 import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
 import { writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
@@ -77,7 +77,7 @@ export function partSink(
   duckdb: DuckDb,
   place: SharedPlace,
   layout: Layout,
-  part: Part,
+  part: RunPart,
   options: SinkOptions,
 ): Sink {
   const notices: string[] = [];

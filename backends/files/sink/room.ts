@@ -5,7 +5,8 @@ import { counted } from '../../../src/errors/wording.js';
 import { freeBytes, gigabytes } from '../../../src/disk/space.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
-import { writeShards, type Encoding } from '../../../src/sinks/shards.js';
+import { writeShards } from '../../../src/sinks/shards.js';
+import type { Encoding } from '../../../src/backend/sink.js';
 import type { FileFormat } from './format.js';
 
 /** No sample is made of a table that would fit even with values this wide. */

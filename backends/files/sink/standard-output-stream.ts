@@ -1,7 +1,7 @@
 import { identifier, literal } from '../../../src/duckdb/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet } from '../../../src/backend/stream-sink.js';
+import type { StreamSink, StreamSinkOptions, StreamDestination } from '../../../src/backend/stream-sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { printFile } from './print.js';
@@ -10,7 +10,10 @@ import { printFile } from './print.js';
 const TABLE_FIELD = '_table';
 
 /** Lines of text, with one header for the whole stream. */
-export async function openStandardOutput(options: FeedOptions, tables: TableName[]): Promise<Feed> {
+export async function openStandardOutput(
+  options: StreamSinkOptions,
+  tables: TableName[],
+): Promise<StreamSink> {
   const format = await fileFormat(
     { ...options, output: '-', format: options.format ?? (options.csvSchemaOrder ? 'csv' : 'jsonl') },
     undefined,
@@ -26,7 +29,7 @@ export async function openStandardOutput(options: FeedOptions, tables: TableName
     notices,
     isSeamless: true,
     async start(plans) {
-      const outlets: Outlet[] = [];
+      const outlets: StreamDestination[] = [];
       for (const plan of plans) {
         const encoding = await fileEncoding(plan, format, notices, true);
         if (plans.length > 1 && plan.columns.some(({ name }) => name.toLowerCase() === TABLE_FIELD))
@@ -36,7 +39,7 @@ export async function openStandardOutput(options: FeedOptions, tables: TableName
         const tag = plans.length > 1 ? [`${literal(fullName(plan))} AS ${identifier(TABLE_FIELD)}`] : [];
         outlets.push({
           encoding: { ...encoding, select: (columns) => [...tag, ...encoding.select(columns)] },
-          place: 'standard output',
+          label: 'standard output',
         });
       }
       return outlets;

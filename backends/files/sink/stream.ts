@@ -7,7 +7,12 @@ import { Staging } from '../../../src/disk/staging.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Feed, FeedOptions, Outlet, Writer } from '../../../src/backend/stream-sink.js';
+import type {
+  StreamSink,
+  StreamSinkOptions,
+  StreamDestination,
+  StreamIdentity,
+} from '../../../src/backend/stream-sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { isReplaceable } from './ownership.js';
@@ -35,13 +40,13 @@ async function clearance(duckdb: DuckDb, folder: string, overwrite = false): Pro
 }
 
 /** A file for each table and batch. It appears whole, under a name that sorts in the order of the batches. */
-export async function openFileFeed(
+export async function openFileStreamSink(
   duckdb: DuckDb,
   output: string,
-  options: FeedOptions,
+  options: StreamSinkOptions,
   tables: TableName[],
-  { id = 'once', isResumed }: Writer,
-): Promise<Feed> {
+  { id = 'once', isResumed }: StreamIdentity,
+): Promise<StreamSink> {
   if (!(await namesFolder(output)))
     throw new InputError(
       `${output} is one file, and a stream writes one for each batch. Give a folder, as in -o events/, or -o - for standard output.`,
@@ -59,7 +64,7 @@ export async function openFileFeed(
   const staging = await Staging.open(output, duckdb.janitor);
   const freshPath = (): string => staging.path(duckdb.freshName('part'));
   const notices: string[] = [];
-  const outlets: Outlet[] = [];
+  const outlets: StreamDestination[] = [];
 
   return {
     notices,
@@ -67,10 +72,10 @@ export async function openFileFeed(
       for (const plan of plans)
         outlets.push({
           encoding: await fileEncoding(plan, format, notices),
-          place: folderOf(plan),
+          label: folderOf(plan),
           freshPath,
         });
-      for (const { place } of isResumed ? [] : outlets) {
+      for (const { label: place } of isResumed ? [] : outlets) {
         for (const path of await clearance(duckdb, place, options.overwrite)) await rm(path);
         await onPath('write to', place, () => mkdir(place, { recursive: true }));
         await onPath('write to', place, () => writeFile(join(place, mark), ''));
@@ -79,7 +84,7 @@ export async function openFileFeed(
     },
     async commit(number, parts, isRepeat) {
       for (const { table, path } of parts) {
-        const { place } = outlets[table] as Outlet;
+        const { label: place } = outlets[table] as StreamDestination;
         const name = join(place, `batch-${String(number).padStart(10, '0')}.${format.extension}`);
         if (!(await onPath('write to', place, () => moveIfFree(path, name))) && !isRepeat)
           throw new InputError(

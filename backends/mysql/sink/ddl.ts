@@ -8,7 +8,13 @@ import {
   type Partitioning,
 } from '../../../src/schema/structure.js';
 import { fullName, type ColumnType } from '../../../src/schema/types.js';
-import { carried, freeName, indexNoun, itemOf, type Step } from '../../../src/sinks/schema/carried.js';
+import {
+  dropUnsupportedDdl,
+  freeName,
+  indexNoun,
+  itemOf,
+  type Step,
+} from '../../../src/sinks/schema/carried.js';
 import type { Script } from '../../../src/sinks/schema/script.js';
 import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type Features } from './columns.js';
 import { primaryKeyOf, surrogateKeyOf } from './primary-key.js';
@@ -33,7 +39,7 @@ export function mysqlPlans(plans: Plan[], canTry: boolean): Plan[] {
     (method === 'hash' ||
       method === 'key' ||
       ['integer', 'year', 'date', 'timestamp', 'text'].includes(typeOf(plan, columns[0])?.kind ?? ''));
-  return withMysqlTypes(carried(plans, { system: 'mysql', canTry, canPartition }));
+  return withMysqlTypes(dropUnsupportedDdl(plans, { system: 'mysql', canTry, canPartition }));
 }
 
 function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning): string {

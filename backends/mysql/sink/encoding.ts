@@ -2,7 +2,7 @@ import { asText } from '../../../src/duckdb/text.js';
 import type { PlannedColumn } from '../../../src/plan/plan.js';
 import { isSpatial } from '../types.js';
 import { isNested, type ColumnType } from '../../../src/schema/types.js';
-import type { Encoding } from '../../../src/sinks/shards.js';
+import type { Encoding } from '../../../src/backend/sink.js';
 
 function spelled(type: ColumnType, value: string): string {
   if (type.kind === 'boolean') return `CAST(CAST(${value} AS INTEGER) AS VARCHAR)`;

@@ -5,7 +5,7 @@ import { CHECK_VIOLATED, withoutValues } from '../errors.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
-import type { Encoding } from '../../../src/sinks/shards.js';
+import type { Encoding } from '../../../src/backend/sink.js';
 import { conversion, INSERT_LINES, LOAD_LINES } from './encoding.js';
 
 interface Loader {

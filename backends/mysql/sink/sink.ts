@@ -9,7 +9,7 @@ import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { loaded, ROWS_PER_LOAD, textNotices } from '../../../src/sinks/database.js';
 import type { Purpose } from '../../../src/sinks/database-stream.js';
-import { loadable, plainer, takeSteps, type Step } from '../../../src/sinks/schema/carried.js';
+import { loadable, fallbackPlan, takeSteps, type Step } from '../../../src/sinks/schema/carried.js';
 import { fitTo } from '../../../src/sinks/schema/existing.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import { shardCount, streamShards } from '../../../src/sinks/shards.js';
@@ -81,7 +81,7 @@ class Load {
       await session.run(createTable(plan, name, features, markOf(place)));
       await this.fill(loadable(plan), name);
     } catch (error) {
-      const fallback = isRefusal(error) ? plainer(plan) : undefined;
+      const fallback = isRefusal(error) ? fallbackPlan(plan) : undefined;
       if (fallback === undefined) throw mysqlFault(error, `load ${fullName(plan)}`);
       await session.run(`DROP TABLE IF EXISTS ${identifier(name)}`);
       return this.stage(fallback, name);

@@ -4,7 +4,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { listed } from '../../../src/errors/wording.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { FeedOptions } from '../../../src/backend/stream-sink.js';
+import type { StreamSinkOptions } from '../../../src/backend/stream-sink.js';
 import type { Database } from '../../../src/sinks/database-stream.js';
 import { withoutTransactions } from './journal.js';
 import { loaderFor } from './load.js';
@@ -14,7 +14,7 @@ import { survey } from './target.js';
 export async function mysqlDatabase(
   duckdb: DuckDb,
   url: string,
-  { overwrite }: FeedOptions,
+  { overwrite }: StreamSinkOptions,
   tables: TableName[],
 ): Promise<Database> {
   const session = await connectMysql(url);

@@ -13,7 +13,7 @@ import type {
 } from '../../../src/schema/structure.js';
 import type { TableName } from '../../../src/schema/types.js';
 import {
-  carried,
+  dropUnsupportedDdl,
   freeName,
   indexNoun,
   itemOf,
@@ -221,7 +221,7 @@ function sequenceOf(table: string, column: string): string {
 }
 
 export function postgresScript(given: Plan[]): Script {
-  const plans = carried(given, { ...POSTGRES, canTry: false });
+  const plans = dropUnsupportedDdl(given, { ...POSTGRES, canTry: false });
   const definitions = new Definitions(
     { schema: 'public', types: new Map(), relations: [], extensionTypes: [] },
     plans,

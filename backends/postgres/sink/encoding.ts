@@ -1,7 +1,7 @@
 import { asText, needsSpelling } from '../../../src/duckdb/text.js';
 import { isPostgresArray } from '../types.js';
 import { isNested, type ColumnType } from '../../../src/schema/types.js';
-import type { Encoding } from '../../../src/sinks/shards.js';
+import type { Encoding } from '../../../src/backend/sink.js';
 
 function forCopy(type: ColumnType, value: string): string {
   if (type.kind === 'list' && isPostgresArray(type)) {

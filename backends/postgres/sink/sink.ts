@@ -7,7 +7,7 @@ import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { loaded, textNotices } from '../../../src/sinks/database.js';
 import type { Purpose } from '../../../src/sinks/database-stream.js';
-import { carried, loadable, plainer, takeSteps } from '../../../src/sinks/schema/carried.js';
+import { dropUnsupportedDdl, loadable, fallbackPlan, takeSteps } from '../../../src/sinks/schema/carried.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
 import { Definitions, POSTGRES, tableName } from './ddl.js';
@@ -43,7 +43,7 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
     // FREEZE spares the first query on the twin from rewriting every page.
     const copy = (): Promise<void> =>
       loader.copy(loadable(plan), name, { freeze: !plan.structure.partitioning, ready });
-    const fallback = plainer(plan);
+    const fallback = fallbackPlan(plan);
     if (fallback === undefined) return copy().then(() => plan);
     await indexing;
     return (await loader.undoing(copy)) === undefined ? plan : load(fallback);
@@ -111,7 +111,11 @@ export async function openPostgresSink(
             .map((plan) => `ANALYZE ${tableName(plan, schema)}`),
         );
         notices.push(
-          ...(await loadNew(loader, carried(plans, { ...POSTGRES, canTry: true }).filter(isNew), schema)),
+          ...(await loadNew(
+            loader,
+            dropUnsupportedDdl(plans, { ...POSTGRES, canTry: true }).filter(isNew),
+            schema,
+          )),
         );
         for (const plan of plans.filter(({ rows }) => rows > 0))
           notices.push(...(await advanceSequences(loader, tableName(plan, schema))));

@@ -3,7 +3,7 @@ import { postgresFault } from '../errors.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import type { TableName } from '../../../src/schema/types.js';
-import type { FeedOptions } from '../../../src/backend/stream-sink.js';
+import type { StreamSinkOptions } from '../../../src/backend/stream-sink.js';
 import type { Database } from '../../../src/sinks/database-stream.js';
 import { tableName } from './ddl.js';
 import { copyEncoding } from './encoding.js';
@@ -15,7 +15,7 @@ import { survey } from './target.js';
 export async function postgresDatabase(
   duckdb: DuckDb,
   url: string,
-  { overwrite }: FeedOptions,
+  { overwrite }: StreamSinkOptions,
   tables: TableName[],
 ): Promise<Database> {
   const client = await connectPostgres(url);

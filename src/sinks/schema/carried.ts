@@ -39,7 +39,7 @@ function areExact({ columns }: Plan, names: string[]): boolean {
 }
 
 /** The plans with only what the target can have in their structure. The rest joins `leftOut`. */
-export function carried(plans: Plan[], target: Target): Plan[] {
+export function dropUnsupportedDdl(plans: Plan[], target: Target): Plan[] {
   const holds = (plan: Plan, { parent, columns, references, isProposed }: ForeignKey): boolean =>
     !isProposed &&
     areExact(plan, columns) &&
@@ -99,7 +99,7 @@ export function carried(plans: Plan[], target: Target): Plan[] {
 }
 
 /** What to try after a load has failed: the table with no generated columns, and then with no partitions. */
-export function plainer(plan: Plan): Plan | undefined {
+export function fallbackPlan(plan: Plan): Plan | undefined {
   const { structure } = plan;
   const generated = plan.columns
     .filter((column) => column.generated)

@@ -16,7 +16,7 @@ import {
   type ResourceOptions,
 } from '../src/options/options.js';
 import { textOptions } from '../src/options/text.js';
-import type { SourceOptions } from '../src/readers/source.js';
+import type { SourceOptions } from '../src/backend/source.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
 
 export interface ProfileOptions

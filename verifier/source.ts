@@ -10,7 +10,8 @@ import {
   type Manifest,
   type ManifestColumn,
 } from '../src/histogram/manifest.js';
-import { findSource, type SourceOptions } from '../src/readers/source.js';
+import { findSource } from '../src/readers/source.js';
+import type { SourceOptions } from '../src/backend/source.js';
 import type { Table, Tallied } from '../src/readers/table.js';
 import { fullName } from '../src/schema/types.js';
 import type { Site } from './site.js';

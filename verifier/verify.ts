@@ -15,8 +15,7 @@ import {
   type ResourceOptions,
 } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
-import type { TextOptions } from '../backends/files/reader/scan.js';
-import { textOptions, textOptionsIn } from '../src/options/text.js';
+import { textOptions, textOptionsIn, type TextOptions } from '../src/options/text.js';
 import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import type { PlannedJob } from '../src/sinks/venue.js';

@@ -4,8 +4,7 @@
 import { z } from 'zod';
 import { InputError } from '../../src/errors/input-error.js';
 import { flag, names, oneOf, refuseOptions, text, wholeNumber } from '../../src/options/options.js';
-import type { TextOptions } from '../../backends/files/reader/scan.js';
-import { textOptions } from '../../src/options/text.js';
+import { textOptions, type TextOptions } from '../../src/options/text.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { DAY, momentIn, numberIn, SECOND } from '../values/literals.js';
 

@@ -2,7 +2,7 @@
 // column gets its value in two steps: the row draws an integer called a seed, and the seed selects a value.
 
 import type { EngineName } from '../../src/plan/expr.js';
-import type { TextOptions } from '../../backends/files/reader/scan.js';
+import type { TextOptions } from '../../src/options/text.js';
 
 /** A number may be written as text, which keeps all its digits. */
 export type Scalar = string | number | bigint | boolean | Date;

@@ -1,43 +1,17 @@
-import type { CloudOptions } from '../options/cloud.js';
 import { holdsFiles, systemAt } from '../backend/url.js';
-import { isPicked, pickTables, type Picking } from '../discovery/pick.js';
+import { isPicked, pickTables } from '../discovery/pick.js';
 import { isWorkbookName } from '../disk/formats.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import { refuseOptions } from '../options/options.js';
-import type { LeftOut } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
 import { localCopy } from '../../backends/files/reader/download.js';
 import { listFiles, listTables } from '../../backends/files/reader/listing.js';
 import { openFiles } from '../../backends/files/reader/open.js';
-import type { FileOptions, TextOptions } from '../../backends/files/reader/scan.js';
+import type { FileOptions } from '../options/text.js';
 import { openDatabase } from './stores.js';
-import type { Runner, Table } from './table.js';
-
-export interface SourceOptions extends TextOptions, CloudOptions, Picking {
-  /** The one database table or view to read. For files, the name to give their one table. */
-  table?: string;
-  /** An SQL condition on that table's rows, in its server's dialect. */
-  where?: string;
-  /** The columns to hash. With several tables, each is `table.column`, and adds to the keys that are found. */
-  keyCols?: string[];
-  /** Harmless columns to carry through as real values, jointly with the keys. Named as `keyCols` are. */
-  keepCols?: string[];
-}
-
-/** Tables whose names are known, so that the output can be checked before any row is read. */
-export interface Source {
-  /** Whether it is a database or a folder of tables, and not one table that the user named. */
-  isWhole: boolean;
-  tables: { name: string; open(): Promise<Table> }[];
-  /** What belongs to no table, such as views. */
-  leftOut: LeftOut[];
-  notices: string[];
-  /** Set where a server runs the user's queries. */
-  runner?: Runner;
-  close(): Promise<void>;
-}
+import type { Source, SourceOptions } from '../backend/source.js';
 
 export const ONE_TABLE = 'picks among the tables of a database or folder, and the source is one table';
 

@@ -1,7 +1,7 @@
 // A spreadsheet saves an empty row as a line of delimiters, and a database exports a row of NULLs as the same.
 import { counted } from '../../../src/errors/wording.js';
 import type { Counts } from '../../../src/readers/table.js';
-import type { TextOptions } from './scan.js';
+import type { TextOptions } from '../../../src/options/text.js';
 
 /**
  * Whether the rows with nothing in them are left out. They are if some column has a value in every other row,

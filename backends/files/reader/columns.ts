@@ -4,7 +4,8 @@ import { toDuckdb } from '../../../src/duckdb/types.js';
 import { columnNamed, findName } from '../../../src/schema/columns.js';
 import { TEXT } from '../../../src/schema/types.js';
 import type { Listing } from './listing.js';
-import type { FileOptions, Scan, SpelledColumn, TypedColumn } from './scan.js';
+import type { Scan, SpelledColumn, TypedColumn } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 import { settleTypes, type Settled } from './settle.js';
 
 export interface FileColumn extends TypedColumn, Pick<Settled, 'isRespelled' | 'ambiguity'> {

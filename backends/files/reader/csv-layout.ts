@@ -4,7 +4,7 @@ import { counted, listed, quoted } from '../../../src/errors/wording.js';
 import { findName, firstRepeat } from '../../../src/schema/columns.js';
 import type { DataFile } from './data-file.js';
 import { whyNotHeader } from './header.js';
-import type { FileOptions, TextOptions } from './scan.js';
+import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 
 export interface CsvLayout {
   delimiter: string;

@@ -9,7 +9,8 @@ import { findName } from '../../../src/schema/columns.js';
 import { isSpaced, layoutOf, lenient, type CsvLayout } from './csv-layout.js';
 import { contentOf, type DataFile } from './data-file.js';
 import { LONGEST_LINE } from './long-lines.js';
-import { compressionOf, type FileOptions, type Scan } from './scan.js';
+import { compressionOf, type Scan } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 
 const LONG_ROW = 'the row is longer than 16 MB, or a quote is never closed. Mend the row';
 const SPACED =

@@ -8,7 +8,7 @@ import { codeOf, InputError, messageOf, onPath } from '../../../src/errors/input
 import { quoted } from '../../../src/errors/wording.js';
 import { decoded, looksWestern, markedEncoding, WESTERN } from '../../../src/disk/encoding.js';
 import { LONGEST_LINE, mayHaveLongLine, refuseLongLines } from './long-lines.js';
-import type { TextOptions } from './scan.js';
+import type { TextOptions } from '../../../src/options/text.js';
 
 /** A file in a form that DuckDB reads. */
 export interface DataFile {

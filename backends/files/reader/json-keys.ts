@@ -3,7 +3,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import type { ColumnType } from '../../../src/schema/types.js';
 import { identifierKind, isYear, valueKind } from '../../../src/schema/value-like.js';
 import { areKnownNames } from './csv-layout.js';
-import type { FileOptions } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 
 /** Fewer keys than this say nothing by being rare. */
 const LEAST_RARE_KEYS = 5;

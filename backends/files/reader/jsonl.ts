@@ -8,7 +8,8 @@ import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../../src/sch
 import { contentOf, type DataFile } from './data-file.js';
 import { documentsIn, refuseValuesAsColumns, valuesOf, whyNotFieldNames } from './json-keys.js';
 import { LONGEST_LINE, TOO_LONG } from './long-lines.js';
-import { compressionOf, type FileOptions, type Scan } from './scan.js';
+import { compressionOf, type Scan } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 
 /** What `json_group_structure` gives: the documents' shape, with a type name at each leaf. */
 type Structure = string | Structure[] | { [key: string]: Structure };

@@ -4,7 +4,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import { BIGINT, DOUBLE, TEXT } from '../../../src/schema/types.js';
 import type { Convention, Sampled } from './convention.js';
 import { isMoment } from './infer.js';
-import { DATE_ORDERS, type DateOrder, type TextOptions } from './scan.js';
+import { DATE_ORDERS, type DateOrder, type TextOptions } from '../../../src/options/text.js';
 
 // prettier-ignore
 const MONTHS = ['january', 'february', 'march', 'april', 'may', 'june', 'july', 'august', 'september', 'october', 'november', 'december'];

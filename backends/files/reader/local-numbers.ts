@@ -2,7 +2,8 @@
 import { literal } from '../../../src/duckdb/quote.js';
 import { TEXT } from '../../../src/schema/types.js';
 import type { Convention, Sampled } from './convention.js';
-import { DECIMAL_MARKS, type DecimalMark, type Scan, type TextOptions } from './scan.js';
+import type { Scan } from './scan.js';
+import { DECIMAL_MARKS, type DecimalMark, type TextOptions } from '../../../src/options/text.js';
 
 const MINUS = '\u2212';
 const GAPS = ["'", '\u2019', '\u00A0', '\u202F', '\u2009'];

@@ -4,7 +4,7 @@ import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import { openingOf } from './csv-layout.js';
 import { asWestern, isAllUtf8, rewritten, type DataFile } from './data-file.js';
-import type { TextOptions } from './scan.js';
+import type { TextOptions } from '../../../src/options/text.js';
 import { titleLines } from './title.js';
 
 /** The file from its header on. */

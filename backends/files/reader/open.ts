@@ -11,7 +11,8 @@ import type { Listing } from './listing.js';
 import { mendedFiles, withoutTitle } from './mend.js';
 import { scanParquet } from './parquet.js';
 import { reading } from './reading.js';
-import type { FileOptions, Scan } from './scan.js';
+import type { Scan } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 import { fileTable } from './table.js';
 import { totalNotices } from './total.js';
 

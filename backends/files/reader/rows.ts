@@ -5,7 +5,8 @@ import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
 import type { Listing } from './listing.js';
 import { reading } from './reading.js';
-import type { FileOptions, Scan } from './scan.js';
+import type { Scan } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 
 /** The rows of a table's files, which are mended and rid of blank rows as queries show the need. */
 export class Rows {

@@ -7,7 +7,8 @@ import type { Convention, Evidence } from './convention.js';
 import { HEAD_ROWS, inferTypes, withoutBlanks, type Inferred } from './infer.js';
 import { dateConvention, serialNotices } from './local-dates.js';
 import { numberConvention } from './local-numbers.js';
-import type { Scan, SpelledColumn, TextOptions } from './scan.js';
+import type { Scan, SpelledColumn } from './scan.js';
+import type { TextOptions } from '../../../src/options/text.js';
 
 export interface Settled extends Inferred {
   /** Set where `sql` respells the file's text. */

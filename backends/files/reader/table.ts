@@ -11,7 +11,8 @@ import { canonicalSpelled } from './infer.js';
 import type { Listing } from './listing.js';
 import { nearlyTypedNotices } from './nearly-typed.js';
 import { Rows } from './rows.js';
-import type { FileOptions, Scan } from './scan.js';
+import type { Scan } from './scan.js';
+import type { FileOptions } from '../../../src/options/text.js';
 
 function tallyValue({ type, spelled, inferred }: FileColumn): TallyValue {
   return {

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { DELIMITERS, lenient, openingOf } from './csv-layout.js';
 import type { DataFile } from './data-file.js';
-import type { TextOptions } from './scan.js';
+import type { TextOptions } from '../../../src/options/text.js';
 
 const SAMPLE_RECORDS = 60;
 /** The share of the rows below a header that must have its number of fields, for a title to be believed. */

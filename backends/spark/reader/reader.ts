@@ -15,7 +15,7 @@ import {
   refuseValuesAsColumns,
   valuesOf,
 } from '../../files/reader/json-keys.js';
-import type { FileOptions, TextOptions } from '../../files/reader/scan.js';
+import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 import { SPELLING_SQL, type Held } from './canonical.js';
 import { Lister, type SparkFiles, type SparkFormat } from './listing.js';
 import { LOCAL_SPELLING } from './local.js';

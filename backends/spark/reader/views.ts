@@ -5,7 +5,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { Column } from '../../../src/schema/types.js';
 import { isSpaced, layoutOf } from '../../files/reader/csv-layout.js';
-import type { FileOptions, TextOptions } from '../../files/reader/scan.js';
+import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/readers/table.js';
 import { spellingOf, type Held } from './canonical.js';

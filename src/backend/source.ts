@@ -1,0 +1,30 @@
+// The interface of a source: the tables at one location, which `profile` and `verify --source` read.
+import type { CloudOptions } from '../options/cloud.js';
+import type { Picking } from '../options/picking.js';
+import type { TextOptions } from '../options/text.js';
+import type { LeftOut } from '../schema/structure.js';
+import type { Runner, Table } from './table.js';
+
+export interface SourceOptions extends TextOptions, CloudOptions, Picking {
+  /** The one database table or view to read. For files, the name to give their one table. */
+  table?: string;
+  /** An SQL condition on that table's rows, in its server's dialect. */
+  where?: string;
+  /** The columns to hash. With several tables, each is `table.column`, and adds to the keys that are found. */
+  keyCols?: string[];
+  /** Harmless columns to carry through as real values, jointly with the keys. Named as `keyCols` are. */
+  keepCols?: string[];
+}
+
+/** Tables whose names are known, so that the output can be checked before any row is read. */
+export interface Source {
+  /** Whether it is a database or a folder of tables, and not one table that the user named. */
+  isWhole: boolean;
+  tables: { name: string; open(): Promise<Table> }[];
+  /** What belongs to no table, such as views. */
+  leftOut: LeftOut[];
+  notices: string[];
+  /** Set where a server runs the user's queries. */
+  runner?: Runner;
+  close(): Promise<void>;
+}

@@ -1,6 +1,6 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
-import { valueName, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
+import { valueName, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import type { Column } from '../src/schema/types.js';
 import { hasPositions, typeAfter } from '../src/workload/positions.js';

@@ -2,7 +2,7 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
 import { toDuckdb } from '../src/duckdb/types.js';
 import type { Classes, Comparison, Step, Test, TextRule, ValueClass } from '../src/histogram/classes.js';
-import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
+import { valueName, type Tally, type TallyValue } from '../src/backend/table.js';
 import { isFixedOffset, offsetAt } from '../src/schema/time-zone.js';
 import { BIGINT, type ColumnType, type System } from '../src/schema/types.js';
 import {

@@ -1,6 +1,6 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
-import { valueName, type Tally, type TallyValue } from '../src/readers/table.js';
+import { valueName, type Tally, type TallyValue } from '../src/backend/table.js';
 
 /** An engine table that maps each distinct `raw` value of a column to what the histogram holds: `stored`. */
 export interface Dictionary {

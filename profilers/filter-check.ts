@@ -4,7 +4,7 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { counted } from '../src/errors/wording.js';
 import type { Test } from '../src/histogram/classes.js';
-import { QueryFault, type Runner, type Table, type Tally } from '../src/readers/table.js';
+import { QueryFault, type Runner, type Table, type Tally } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import type { Column } from '../src/schema/types.js';
 import { Analysis } from '../src/workload/demands.js';

@@ -10,7 +10,7 @@ import {
   type Shape,
 } from '../src/histogram/manifest.js';
 import { rowsOf, writeFile } from '../src/histogram/file.js';
-import { valueName, type Equality, type Table, type Tally, type TallyRequest } from '../src/readers/table.js';
+import { valueName, type Equality, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
 import { excessIn } from '../src/schema/limits.js';
 import type { Structure } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';

@@ -5,7 +5,7 @@ import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { findSource } from '../src/readers/source.js';
-import type { Table } from '../src/readers/table.js';
+import type { Table } from '../src/backend/table.js';
 import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
 import { destinationsFor, type Destination } from './destination.js';
 import { openFilterCheck } from './filter-check.js';

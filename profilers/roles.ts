@@ -1,7 +1,7 @@
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
 import { FREQUENCY, MANIFEST_COLUMN, PARTITION_FIELD } from '../src/histogram/manifest.js';
-import type { Table } from '../src/readers/table.js';
+import type { Table } from '../src/backend/table.js';
 import { COPIES_FIELD } from '../src/scale/scale.js';
 import { isScalar, type Column } from '../src/schema/types.js';
 

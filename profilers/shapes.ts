@@ -1,7 +1,7 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { columnBatches } from '../src/readers/column-batches.js';
-import type { Counts, Table } from '../src/readers/table.js';
+import type { Counts, Table } from '../src/backend/table.js';
 import { hasWidth, type Column } from '../src/schema/types.js';
 import { estimateDistinct, type Level } from './distinct.js';
 import { shapeOf } from './statistics.js';

@@ -2,7 +2,7 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { toDuckdb } from '../src/duckdb/types.js';
 import { isStoredTyped, type KeptColumn, type KeyColumn, type Shape } from '../src/histogram/manifest.js';
-import type { Tally, TallyValue } from '../src/readers/table.js';
+import type { Tally, TallyValue } from '../src/backend/table.js';
 import { labelsOf } from '../src/schema/types.js';
 import { hashedDictionary, keptDictionary, labelHashes, type Dictionary } from './dictionary.js';
 import { spellingNotices, typeNotices } from './doubts.js';

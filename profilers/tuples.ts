@@ -1,5 +1,5 @@
 import { FREQUENCY } from '../src/histogram/manifest.js';
-import type { Tally } from '../src/readers/table.js';
+import type { Tally } from '../src/backend/table.js';
 
 /** Runs are counted on one thread, which is the slower way where there are more than these. */
 const MOST_THREADS_FOR_RUNS = 4;

@@ -1,8 +1,8 @@
 import type { Choice } from '../src/discovery/keys.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { RecordedQuery } from '../src/histogram/classes.js';
-import type { Source } from '../src/readers/source.js';
-import type { Table } from '../src/readers/table.js';
+import type { Source } from '../src/backend/source.js';
+import type { Table } from '../src/backend/table.js';
 import { leavesOf, type Bound as ValueBound } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/schema/expressions.js';
 import type { Column } from '../src/schema/types.js';

@@ -9,7 +9,7 @@ import { quoted } from '../src/errors/wording.js';
 import { refuseToWatch } from '../backends/files/reader/lake.js';
 import { openFiles } from '../backends/files/reader/open.js';
 import { textOptionsIn, type FileOptions } from '../src/options/text.js';
-import type { Table } from '../src/readers/table.js';
+import type { Table } from '../src/backend/table.js';
 import { findName } from '../src/schema/columns.js';
 import { BIGINT, isNested, type Column, type ColumnType } from '../src/schema/types.js';
 import type { Arrival, Arrivals } from './arrivals.js';

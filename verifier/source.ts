@@ -12,7 +12,7 @@ import {
 } from '../src/histogram/manifest.js';
 import { findSource } from '../src/readers/source.js';
 import type { SourceOptions } from '../src/backend/source.js';
-import type { Table, Tallied } from '../src/readers/table.js';
+import type { Table, Tallied } from '../src/backend/table.js';
 import { fullName } from '../src/schema/types.js';
 import type { Site } from './site.js';
 import { embeddedTables, type Tables } from './tables.js';

@@ -15,7 +15,7 @@ import { listFiles, listTables, sheetTables, type Listing } from '../backends/fi
 import { openFiles } from '../backends/files/reader/open.js';
 import { textOptions, type TextOptions } from '../src/options/text.js';
 import { openDatabase } from '../src/readers/stores.js';
-import type { Tallied } from '../src/readers/table.js';
+import type { Tallied } from '../src/backend/table.js';
 import { findName } from '../src/schema/columns.js';
 import { fullName } from '../src/schema/types.js';
 

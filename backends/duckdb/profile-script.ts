@@ -7,7 +7,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { MACROS } from '../../src/readers/canonical.js';
 import { findSource } from '../../src/readers/source.js';
-import type { Table } from '../../src/readers/table.js';
+import type { Table } from '../../src/backend/table.js';
 import type { Column } from '../../src/schema/types.js';
 import { checkFile } from '../../profilers/destination.js';
 import { typeNotices } from '../../profilers/doubts.js';

@@ -1,4 +1,4 @@
-import { pickTables, type Picking } from '../../src/discovery/pick.js';
+import { pickTables, type Picking } from '../../src/options/picking.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';

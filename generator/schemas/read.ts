@@ -1,7 +1,7 @@
 import { parseName, parseTable } from '../../backends/bigquery/client/names.js';
 import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
 import { holdsFiles, systemAt } from '../../src/backend/url.js';
-import { pickTables, type Picking } from '../../src/discovery/pick.js';
+import { pickTables, type Picking } from '../../src/options/picking.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';

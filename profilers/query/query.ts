@@ -3,7 +3,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
 import type { EngineName } from '../../src/plan/expr.js';
 import type { Spelling } from '../../src/readers/spelling.js';
-import type { Equality } from '../../src/readers/table.js';
+import type { Equality } from '../../src/backend/table.js';
 import { excessIn } from '../../src/schema/limits.js';
 import type { Column } from '../../src/schema/types.js';
 import { COLLISION_ADVICE } from '../dictionary.js';

@@ -1,5 +1,5 @@
 import type { DuckDb } from '../duckdb/duckdb.js';
-import { valueName, type Tallied } from '../readers/table.js';
+import { valueName, type Tallied } from '../backend/table.js';
 import { overlapQuery, overlapsFrom, type OverlapRow, type Overlaps } from './overlap.js';
 import type { Candidate } from './propose.js';
 

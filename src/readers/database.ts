@@ -18,7 +18,7 @@ import {
 import { canonicalInterval, canonicalText } from './canonical.js';
 import type { Declared } from './declared.js';
 import { OUTCOME, outcomeSql } from './outcome.js';
-import { valueName, type Table, type TallyRequest, type TallyValue } from './table.js';
+import { valueName, type Table, type TallyRequest, type TallyValue } from '../backend/table.js';
 
 /** How a server groups one column and prints each group. */
 export interface Grouping {

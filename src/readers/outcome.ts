@@ -1,4 +1,4 @@
-import type { TallyValue } from './table.js';
+import type { TallyValue } from '../backend/table.js';
 
 export const OUTCOME: TallyValue = {
   rule: 'binary',

@@ -1,5 +1,5 @@
 import { holdsFiles, systemAt } from '../backend/url.js';
-import { isPicked, pickTables } from '../discovery/pick.js';
+import { isPicked, pickTables } from '../options/picking.js';
 import { isWorkbookName } from '../disk/formats.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';

@@ -1,7 +1,7 @@
 import { systemAt } from '../backend/url.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { defineCanonicalForms } from './canonical.js';
-import type { Store, StoreOptions } from './table.js';
+import type { Store, StoreOptions } from '../backend/table.js';
 
 /** Opens a read-only snapshot of a database. Its driver loads only now. */
 export async function openDatabase(duckdb: DuckDb, url: string, options: StoreOptions = {}): Promise<Store> {

@@ -1,5 +1,5 @@
 import { resolveColumn } from '../discovery/resolve.js';
-import { matchesTable } from '../discovery/pick.js';
+import { matchesTable } from '../options/picking.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import { keyColumns, type Manifest, type ManifestColumn, type Shape } from '../histogram/manifest.js';

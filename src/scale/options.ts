@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { matchesTable } from '../discovery/pick.js';
+import { matchesTable } from '../options/picking.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import type { Manifest, ManifestColumn } from '../histogram/manifest.js';

@@ -1,5 +1,5 @@
 import { identifier, literal } from '../duckdb/quote.js';
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import { numberAt, spellNumber } from './positions.js';
 import type { Sandbox } from './sandbox.js';
 import { walk, type Expression, type QueryNode, type SqlType } from './syntax.js';

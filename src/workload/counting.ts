@@ -1,6 +1,6 @@
 import { messageOf } from '../errors/input-error.js';
 import type { Counts } from '../histogram/classes.js';
-import { QueryFault, type Runner } from '../readers/table.js';
+import { QueryFault, type Runner } from '../backend/table.js';
 import { DEFAULT_TIMEOUT } from './options.js';
 import type { Query } from './read.js';
 import { spelled } from './spelling.js';

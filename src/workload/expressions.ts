@@ -1,4 +1,4 @@
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import { typeName } from './constants.js';
 import { lookUp, type Output, type Scope } from './scope.js';
 import type { Expression, QueryNode } from './syntax.js';

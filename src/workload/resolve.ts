@@ -1,5 +1,5 @@
 import { quoted, suggestion } from '../errors/wording.js';
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import { fullName } from '../schema/types.js';
 import { valueOf, type Context } from './expressions.js';
 import { named, renamed, sameName, type Output, type Relation, type Scope } from './scope.js';

@@ -4,7 +4,7 @@ import { identifier, literal } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { messageOf } from '../errors/input-error.js';
 import { withoutValues } from '../errors/without-values.js';
-import { QueryFault, valueName, type Runner, type Tallied } from '../readers/table.js';
+import { QueryFault, valueName, type Runner, type Tallied } from '../backend/table.js';
 import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
 import { FOREIGN_FUNCTIONS } from './foreign.js';

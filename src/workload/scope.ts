@@ -1,5 +1,5 @@
 import { quoted, suggestion } from '../errors/wording.js';
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import type { Value } from './values.js';
 
 export interface Output {

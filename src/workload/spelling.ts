@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import type { System } from '../schema/types.js';
 import { withDuckdbFormats } from './foreign.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';

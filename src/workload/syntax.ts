@@ -1,4 +1,4 @@
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import type { Query } from './read.js';
 import type { Sandbox } from './sandbox.js';
 import { spelled } from './spelling.js';

@@ -2,7 +2,7 @@ import type { CloudOptions } from '../options/cloud.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { counted } from '../errors/wording.js';
-import { QueryFault } from '../readers/table.js';
+import { QueryFault } from '../backend/table.js';
 import { isInstant } from '../schema/time-zone.js';
 import type { System } from '../schema/types.js';
 import { foldConstants } from './constants.js';

@@ -4,7 +4,7 @@ import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../
 import type { Histogram } from '../../src/histogram/read.js';
 import type { RemoteHistogram } from '../../src/histogram/remote.js';
 import type { Spelling } from '../../src/readers/spelling.js';
-import type { Equality } from '../../src/readers/table.js';
+import type { Equality } from '../../src/backend/table.js';
 import type { Column, ColumnType } from '../../src/schema/types.js';
 import type { Side, Site } from '../site.js';
 import { tablesOf, type Tables } from '../tables.js';

@@ -3,7 +3,7 @@ import { systemAt } from '../../src/backend/url.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/stores.js';
-import { QueryFault, type Runner } from '../../src/readers/table.js';
+import { QueryFault, type Runner } from '../../src/backend/table.js';
 import { ianaName, isInstant } from '../../src/schema/time-zone.js';
 import { sandboxWith, type Copied } from '../../src/workload/sandbox.js';
 import { usedColumns, type Bound } from '../../src/workload/workload.js';

@@ -2,7 +2,7 @@ import type { BigQueryApi, TableResource } from '../client/client.js';
 import { nameOf, type Named, type TableRef } from '../client/names.js';
 import type { Described } from '../../../src/discovery/keys.js';
 import { overlapQuery } from '../../../src/discovery/overlap.js';
-import { pickTables, type Picking } from '../../../src/discovery/pick.js';
+import { pickTables, type Picking } from '../../../src/options/picking.js';
 import type { Candidate } from '../../../src/discovery/propose.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';

@@ -3,7 +3,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Column } from '../../../src/schema/types.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
-import type { Equality } from '../../../src/readers/table.js';
+import type { Equality } from '../../../src/backend/table.js';
 
 // GoogleSQL for the spellings of ../canonical.ts. A change to one changes hashes.
 

@@ -8,7 +8,7 @@ import { fetchQuery } from './rows.js';
 import { openBigQuery } from './store.js';
 import { ONE_TABLE } from '../../../src/readers/source.js';
 import type { Source } from '../../../src/backend/source.js';
-import type { Table, Tallied } from '../../../src/readers/table.js';
+import type { Table, Tallied } from '../../../src/backend/table.js';
 import { datasetTables, describeTable, type SourceTable } from '../profile/tables.js';
 import type { ProfileOptions } from '../../../profilers/options.js';
 

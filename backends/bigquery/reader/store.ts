@@ -5,7 +5,7 @@ import { identifier, tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { defineCanonicalForms } from '../../../src/readers/canonical.js';
-import { valueName, type Tallied } from '../../../src/readers/table.js';
+import { valueName, type Tallied } from '../../../src/backend/table.js';
 import { spellingOf } from './canonical.js';
 import { everyPartition } from './partitions.js';
 import { fetchQuery } from './rows.js';

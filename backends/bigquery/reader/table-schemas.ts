@@ -1,7 +1,7 @@
 import { connectBigQuery, type TableResource } from '../client/client.js';
 import { nameOf, type Named } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
-import { pickTables, type Picking } from '../../../src/discovery/pick.js';
+import { pickTables, type Picking } from '../../../src/options/picking.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { fieldsOf } from '../types.js';
 import { leftOutNotices, NO_STRUCTURE, type LeftOut, type Structure } from '../../../src/schema/structure.js';

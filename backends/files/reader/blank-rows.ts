@@ -1,6 +1,6 @@
 // A spreadsheet saves an empty row as a line of delimiters, and a database exports a row of NULLs as the same.
 import { counted } from '../../../src/errors/wording.js';
-import type { Counts } from '../../../src/readers/table.js';
+import type { Counts } from '../../../src/backend/table.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
 /**

@@ -2,7 +2,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { defineCanonicalForms } from '../../../src/readers/canonical.js';
-import type { Table } from '../../../src/readers/table.js';
+import type { Table } from '../../../src/backend/table.js';
 import { scanCsv } from './csv.js';
 import { openDataFile, type DataFile } from './data-file.js';
 import { scanJsonl } from './jsonl.js';

@@ -1,6 +1,6 @@
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { columnBatches } from '../../../src/readers/column-batches.js';
-import type { Counts } from '../../../src/readers/table.js';
+import type { Counts } from '../../../src/backend/table.js';
 import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
 import type { Listing } from './listing.js';

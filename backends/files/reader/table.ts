@@ -5,7 +5,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import type { Column } from '../../../src/schema/types.js';
 import { canonicalText } from '../../../src/readers/canonical.js';
 import { OUTCOME, outcomeSql } from '../../../src/readers/outcome.js';
-import { valueName, type Table, type TallyValue } from '../../../src/readers/table.js';
+import { valueName, type Table, type TallyValue } from '../../../src/backend/table.js';
 import { typedColumns, type FileColumn } from './columns.js';
 import { canonicalSpelled } from './infer.js';
 import type { Listing } from './listing.js';

@@ -1,7 +1,7 @@
 import { identifier } from '../client.js';
 import { isSpatial } from '../types.js';
 import type { Grouping } from '../../../src/readers/database.js';
-import type { TallyRequest } from '../../../src/readers/table.js';
+import type { TallyRequest } from '../../../src/backend/table.js';
 import type { Collation } from './collation.js';
 
 function utf8(value: string): string {

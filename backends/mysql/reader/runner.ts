@@ -2,7 +2,7 @@
 import type { MysqlSession } from '../client.js';
 import { INTERRUPTED, mysqlFault, TIMED_OUT, type ServerError } from '../errors.js';
 import { messageOf } from '../../../src/errors/input-error.js';
-import { QueryFault, type Runner } from '../../../src/readers/table.js';
+import { QueryFault, type Runner } from '../../../src/backend/table.js';
 import { setTimeZone, UTC } from './time-zone.js';
 
 const UNKNOWN_TIME_ZONE = 1298;

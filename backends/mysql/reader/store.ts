@@ -7,7 +7,7 @@ import { findName } from '../../../src/schema/columns.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
 import { unnamedZoneNotices } from '../../../src/schema/time-zone.js';
 import { databaseTable, type Grouping } from '../../../src/readers/database.js';
-import type { Store, StoreOptions, Table } from '../../../src/readers/table.js';
+import type { Store, StoreOptions, Table } from '../../../src/backend/table.js';
 import { listComments, listRoutines, readDeclared } from './catalog.js';
 import { learnCollation } from './collation.js';
 import { groupingOf } from './grouping.js';

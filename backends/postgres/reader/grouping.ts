@@ -1,7 +1,7 @@
 import { identifier } from '../client.js';
 import { INTEGER_PATTERN } from '../../../src/readers/canonical.js';
 import type { Grouping } from '../../../src/readers/database.js';
-import type { Equality } from '../../../src/readers/table.js';
+import type { Equality } from '../../../src/backend/table.js';
 import type { PostgresColumn } from './catalog.js';
 
 /**

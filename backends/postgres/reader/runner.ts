@@ -2,7 +2,7 @@ import pg from 'pg';
 import type { PostgresSession } from '../session.js';
 import { literal } from '../client.js';
 import { postgresReadFault, reasonOf } from '../errors.js';
-import { QueryFault, type Runner } from '../../../src/readers/table.js';
+import { QueryFault, type Runner } from '../../../src/backend/table.js';
 
 const CANCELLED = '57014';
 /** The SQLSTATEs of a lost connection, a session that timed out, and a standby's recovery conflict. */

@@ -7,7 +7,7 @@ import { bareColumn, findName } from '../../../src/schema/columns.js';
 import { unnamedZoneNotices } from '../../../src/schema/time-zone.js';
 import { fullName } from '../../../src/schema/types.js';
 import { databaseTable } from '../../../src/readers/database.js';
-import type { Store, StoreOptions, Table } from '../../../src/readers/table.js';
+import type { Store, StoreOptions, Table } from '../../../src/backend/table.js';
 import {
   listColumns,
   listComments,

@@ -4,7 +4,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import type { Column, ColumnType } from '../../../src/schema/types.js';
 import type { SpellingSql } from '../../files/reader/infer.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
-import type { Equality } from '../../../src/readers/table.js';
+import type { Equality } from '../../../src/backend/table.js';
 import { canonicalFloat, canonicalNumber, matches, replaced } from './numbers.js';
 
 // Spark SQL for the spellings of ../canonical.ts. A change to one changes hashes.

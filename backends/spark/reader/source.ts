@@ -1,4 +1,4 @@
-import { pickTables } from '../../../src/discovery/pick.js';
+import { pickTables } from '../../../src/options/picking.js';
 import { catalogParts, isUrl, nameParts } from '../client/places.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';

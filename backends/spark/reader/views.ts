@@ -7,7 +7,7 @@ import type { Column } from '../../../src/schema/types.js';
 import { isSpaced, layoutOf } from '../../files/reader/csv-layout.js';
 import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
-import type { Equality } from '../../../src/readers/table.js';
+import type { Equality } from '../../../src/backend/table.js';
 import { spellingOf, type Held } from './canonical.js';
 import type { SparkFiles, SparkFormat } from './listing.js';
 import { replaced } from './numbers.js';

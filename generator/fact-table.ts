@@ -12,7 +12,7 @@ import { refuseOptions } from '../src/options/options.js';
 import { defineCanonicalForms } from '../src/readers/canonical.js';
 import { textOptions } from '../src/options/text.js';
 import { findSource } from '../src/readers/source.js';
-import { valueName, type Table, type Tallied } from '../src/readers/table.js';
+import { valueName, type Table, type Tallied } from '../src/backend/table.js';
 import { columnNamed, findName } from '../src/schema/columns.js';
 import { isScalar, type ColumnType } from '../src/schema/types.js';
 import type { SinkOptions } from '../src/backend/sink.js';

@@ -3,7 +3,7 @@
 // be opened and checked before the spec is completed.
 
 import { dirname } from 'node:path';
-import { pickTables } from '../src/discovery/pick.js';
+import { pickTables } from '../src/options/picking.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted, suggestion } from '../src/errors/wording.js';

@@ -14,6 +14,13 @@ export interface Backend {
   label: string;
   /** The URL schemes that name it, without `://`. Messages show the first. */
   schemes: readonly string[];
+  /**
+   * The local paths that name this backend in place of the files backend, as an embedded database's file does. A file
+   * that has content is claimed by its first bytes, read as Latin-1. A new or empty one, such as an output, is claimed by
+   * its extension, which is given in lower case with the dot. `backendAt` applies both, so every source, twin and output
+   * must be looked up there, even when it is no URL.
+   */
+  claims?: { firstBytes: string; extensions: readonly string[] };
 
   // Reading
 

@@ -1,5 +1,6 @@
 // Finds a backend by its name or by a location, as a driver manager finds a database driver.
 // The backends import the code below them, so that code cannot import them: backends/registry.ts installs them here.
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../errors/input-error.js';
 import type { Backend, BackendName, Registry } from './backend.js';
 
@@ -31,14 +32,35 @@ export function schemesOf(test: (backend: Backend) => unknown): string {
     .replace(/, (?=[^,]*$)/, ' or ');
 }
 
+/** Whether a backend's claim covers a local path. A path that cannot be read is left to the files backend to report. */
+function isClaimed(path: string, { firstBytes, extensions }: NonNullable<Backend['claims']>): boolean {
+  try {
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (stats && !stats.isFile()) return false;
+    if (!stats?.size) return extensions.some((extension) => path.toLowerCase().endsWith(extension));
+    const [file, start] = [openSync(path, 'r'), Buffer.alloc(firstBytes.length)];
+    readSync(file, start);
+    closeSync(file);
+    return start.toString('latin1') === firstBytes;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * The backend of a path or a URL. `isUsable` tells which backends can do the caller's job, so that an unknown scheme is
  * refused with the ones that would work.
  */
 export function backendAt(location: string, isUsable: (backend: Backend) => unknown): Backend {
   const scheme = /^([a-z][\w+:-]+):\/\//i.exec(location)?.[1]?.toLowerCase();
-  if (scheme === undefined) return backendNamed('file');
-  const backend = allBackends().find(({ schemes }) => schemes.includes(scheme));
+  const backend = allBackends().find(({ schemes, claims }) =>
+    scheme === undefined ? claims && isClaimed(location, claims) : schemes.includes(scheme),
+  );
   if (backend && isUsable(backend)) return backend;
-  throw new InputError(`${scheme}:// is not supported. Give a path, or a ${schemesOf(isUsable)} URL.`);
+  if (scheme !== undefined)
+    throw new InputError(`${scheme}:// is not supported. Give a path, or a ${schemesOf(isUsable)} URL.`);
+  if (!backend) return backendNamed('file');
+  throw new InputError(
+    `${location} is a ${backend.label} file, which is not supported here. Give another path.`,
+  );
 }

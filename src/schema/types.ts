@@ -1,3 +1,6 @@
+// Defines columns and their types independently of any backend, and holds the one table of each type's traits.
+// To add a kind of type, add it to `ColumnType`; the compiler then names this table and each backend's type mapping.
+
 /** A column's type, in terms that mean the same for every source, dialect and sink. */
 export type ColumnType =
   | { kind: 'boolean' }
@@ -24,7 +27,8 @@ export type ColumnType =
   | { kind: 'map'; key: ColumnType; value: ColumnType; holdsNulls?: boolean }
   | { kind: 'struct'; fields: { name: string; type: ColumnType }[] };
 
-export type TypeOf<Kind extends ColumnType['kind']> = Extract<ColumnType, { kind: Kind }>;
+export type Kind = ColumnType['kind'];
+export type TypeOf<K extends Kind> = Extract<ColumnType, { kind: K }>;
 
 /** Whose type names a column's `declared` type is written in. */
 export const SYSTEMS = ['file', 'postgres', 'mysql', 'bigquery'] as const;
@@ -33,7 +37,7 @@ export type System = (typeof SYSTEMS)[number];
 export interface Column {
   name: string;
   type: ColumnType;
-  /** The type as the source spells it. Absent once keytwin has changed the type. */
+  /** The type's name in the source. Absent once keytwin has changed the type. */
   declared?: string;
   nullable: boolean;
   collation?: string;
@@ -62,18 +66,80 @@ export function fullName({ schema, table }: TableName): string {
   return schema === undefined ? table : `${schema}.${table}`;
 }
 
-export function isNested(type: ColumnType): boolean {
-  return type.kind === 'list' || type.kind === 'map' || type.kind === 'struct';
+// prettier-ignore
+type Trait =
+  | 'numeric' | 'exact' | 'integral' | 'fractional' | 'date' | 'timeOfDay' | 'ordered' | 'string' | 'width'
+  | 'textual' | 'collated' | 'labels' | 'fewValues' | 'identifier' | 'spellings' | 'extended' | 'scalar'
+  | 'nested' | 'collection';
+
+/** What is true of each kind of type, whichever backend holds it. The predicates below say what each trait means. */
+const TRAITS = {
+  boolean: ['scalar', 'fewValues', 'spellings'],
+  integer: ['scalar', 'numeric', 'exact', 'integral', 'ordered', 'identifier', 'spellings'],
+  year: ['scalar', 'integral', 'ordered'],
+  decimal: ['scalar', 'numeric', 'exact', 'fractional', 'ordered', 'spellings'],
+  float: ['scalar', 'numeric', 'fractional', 'ordered', 'spellings'],
+  text: ['scalar', 'string', 'width', 'textual', 'collated', 'identifier'],
+  binary: ['scalar', 'string', 'width', 'identifier'],
+  uuid: ['scalar', 'identifier', 'spellings', 'extended'],
+  date: ['scalar', 'date', 'ordered', 'spellings'],
+  time: ['scalar', 'timeOfDay', 'spellings', 'extended'],
+  timestamp: ['scalar', 'date', 'timeOfDay', 'ordered', 'spellings'],
+  interval: ['scalar', 'extended'],
+  json: ['width', 'textual', 'extended'],
+  enum: ['scalar', 'textual', 'collated', 'labels', 'fewValues'],
+  set: ['scalar', 'textual', 'labels', 'fewValues'],
+  native: ['scalar', 'textual'],
+  list: ['nested', 'collection'],
+  map: ['nested', 'collection'],
+  struct: ['nested'],
+} satisfies Record<Kind, Trait[]>;
+
+type KindWith<T extends Trait> = { [K in Kind]: T extends (typeof TRAITS)[K][number] ? K : never }[Kind];
+
+/** Makes the test for a trait. The test also narrows the type, so that `isString(type) && type.length` compiles. */
+function hasTrait<T extends Trait>(trait: T): (type: ColumnType) => type is TypeOf<KindWith<T>> {
+  return (type): type is TypeOf<KindWith<T>> => (TRAITS[type.kind] as Trait[]).includes(trait);
 }
 
-export function isScalar(type: ColumnType): boolean {
-  return !isNested(type) && type.kind !== 'json';
-}
-
-/** Whether its values differ in width. */
-export function hasWidth(type: ColumnType): boolean {
-  return type.kind === 'text' || type.kind === 'binary' || type.kind === 'json';
-}
+/** Its values are quantities. A year is a number too, but not a quantity. */
+export const isNumeric = hasTrait('numeric');
+/** It is an exact numeric type, as SQL calls those that never round a value to binary. */
+export const isExactNumeric = hasTrait('exact');
+/** Its values are whole numbers. */
+export const isIntegral = hasTrait('integral');
+/** Its values are numbers that may have digits after the point. */
+export const isFractional = hasTrait('fractional');
+/** Its values fall on a calendar date. */
+export const hasDate = hasTrait('date');
+/** Its values have a time of day, so the type has a precision and may have a time zone. */
+export const hasTimeOfDay = hasTrait('timeOfDay');
+/** keytwin can keep its values within a range, such as that of a partition or a check. */
+export const isOrdered = hasTrait('ordered');
+/** It is a character or binary string, which may have a fixed or a greatest length. */
+export const isString = hasTrait('string');
+/** Its values differ in width, so a histogram records their mean width. */
+export const hasWidth = hasTrait('width');
+/** DuckDB holds its values as text, which may have characters that a format must escape. */
+export const isHeldAsText = hasTrait('textual');
+/** A collation decides which literals its values equal. */
+export const hasCollation = hasTrait('collated');
+/** The type lists the labels that its values are made of. */
+export const hasLabels = hasTrait('labels');
+/** It has too few values for each copy of a scaled twin to get new ones. */
+export const hasFewValues = hasTrait('fewValues');
+/** Identifiers commonly have this type, so such a column may be a key that nothing declares. */
+export const isIdentifierType = hasTrait('identifier');
+/** A text file can write one value in several ways, as in `1.50` and `1.5`, or `TRUE` and `true`. */
+export const hasSeveralSpellings = hasTrait('spellings');
+/** JavaScript and some table formats have no such type, and take its values as text. */
+export const isExtendedType = hasTrait('extended');
+/** Its values have no inner structure, so the column can be a key or be kept. */
+export const isScalar = hasTrait('scalar');
+/** Its values hold values of other column types. */
+export const isNested = hasTrait('nested');
+/** Its values hold any number of elements. */
+export const isCollection = hasTrait('collection');
 
 export function integerRange({ bits, signed }: TypeOf<'integer'>): [least: bigint, most: bigint] {
   const size = 1n << BigInt(bits);
@@ -85,7 +151,7 @@ export function signedBits({ bits, signed }: TypeOf<'integer'>): number {
   return [8, 16, 32, 64].find((width) => width >= bits + (signed ? 0 : 1)) ?? 128;
 }
 
-/** The values of a type that has only a few, in canonical spelling. */
+/** The values of a type that has only a few, as canonical text. */
 export function labelsOf(type: ColumnType): string[] | undefined {
   if (type.kind === 'boolean') return ['false', 'true'];
   return type.kind === 'enum' ? type.labels : undefined;

@@ -16,7 +16,7 @@ import { make } from './columns/make.js';
 import { partsOf } from './columns/nested.js';
 import { checkKeys } from './columns/unique-keys.js';
 import { readSchema } from './schemas/read.js';
-import type { SchemaTable } from './schemas/schema.js';
+import type { SchemaTable } from '../src/schema/table-schema.js';
 import { printType } from './schemas/type-text.js';
 import { RuleBuilder } from './spec/rules.js';
 import type { SpecLocation } from './spec/location.js';

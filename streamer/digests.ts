@@ -9,7 +9,7 @@ import { identifier } from '../src/duckdb/quote.js';
 import { onPath } from '../src/errors/input-error.js';
 import { rowsOf } from '../src/histogram/file.js';
 import { keyColumns } from '../src/histogram/manifest.js';
-import { openHistograms } from '../src/histogram/read.js';
+import { openHistograms } from '../src/readers/histograms.js';
 import { nodesIn } from '../src/plan/expr.js';
 import { ROW, type Plan } from '../src/plan/plan.js';
 import { readDocument } from '../src/readers/document.js';

@@ -9,7 +9,7 @@ import { rankKeys } from '../src/duckdb/ranking.js';
 import { InputError } from '../src/errors/input-error.js';
 import { counted } from '../src/errors/wording.js';
 import { rowsOf } from '../src/histogram/file.js';
-import { histogramOptions } from '../src/histogram/locate.js';
+import { histogramOptions } from '../src/readers/locate-histograms.js';
 import {
   classFields,
   keyColumns,
@@ -17,7 +17,7 @@ import {
   storedColumns,
   type Manifest,
 } from '../src/histogram/manifest.js';
-import { openHistograms, type Histogram } from '../src/histogram/read.js';
+import { openHistograms, type Histogram } from '../src/readers/histograms.js';
 import { refuseOptions } from '../src/options/options.js';
 import type { Plan, RankGroup } from '../src/plan/plan.js';
 import { linksOf, proposeLinks, type Link } from '../src/scale/references.js';

@@ -8,7 +8,7 @@ import { unionOf } from '../../src/engines/portable/stages.js';
 import { isUrl, nameParts } from '../spark/client/places.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { rowsOf } from '../../src/histogram/file.js';
-import { openHistograms } from '../../src/histogram/read.js';
+import { openHistograms } from '../../src/readers/histograms.js';
 import { refuseOptions } from '../../src/options/options.js';
 import type { Plan } from '../../src/plan/plan.js';
 import { fullName, type TableName } from '../../src/schema/types.js';

@@ -6,7 +6,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { rowsOf } from '../../src/histogram/file.js';
 import { FREQUENCY, keyColumns, type KeyColumn, type Manifest } from '../../src/histogram/manifest.js';
-import { openHistograms } from '../../src/histogram/read.js';
+import { openHistograms } from '../../src/readers/histograms.js';
 import type { Frequencies, HistogramColumn } from './frequencies.js';
 
 function keyOf(manifest: Manifest, { file, column }: HistogramColumn): KeyColumn {

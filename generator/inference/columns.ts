@@ -5,7 +5,7 @@ import type { Bound, Bounds } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/schema/expressions.js';
 import type { ColumnHint } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
-import type { Part } from '../schemas/schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, SEED_OPTIONS, VALUE_OPTIONS } from '../spec/conflicts.js';
 import type { SpecLocation } from '../spec/location.js';

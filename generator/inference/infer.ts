@@ -10,7 +10,7 @@ import { counted, listed, quoted, suggestion } from '../../src/errors/wording.js
 import { textOptions } from '../../src/options/text.js';
 import { columnNamed } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
-import type { SchemaTable } from '../schemas/schema.js';
+import type { SchemaTable } from '../../src/schema/table-schema.js';
 import { SpecLocation, type SpecPath } from '../spec/location.js';
 import type { ColumnSpec, TableSpec } from '../spec/types.js';
 import { momentText } from '../values/literals.js';

@@ -4,7 +4,7 @@
 import { listed } from '../../src/errors/wording.js';
 import type { ForeignKey } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
-import type { SchemaTable } from '../schemas/schema.js';
+import type { SchemaTable } from '../../src/schema/table-schema.js';
 
 /** A column's parent. The columns of one foreign key share a stream, so they draw the same parent row. */
 export interface ParentLink {

@@ -6,7 +6,7 @@ import type { Bound } from '../../src/schema/bounds.js';
 import { BIGINT, integerRange } from '../../src/schema/types.js';
 import type { Hint, ColumnHint } from '../hints/hint.js';
 import { isNumeric } from '../hints/match.js';
-import type { Part } from '../schemas/schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { elementOfPeriod } from '../values/periods.js';
 import { decimalDigits } from '../values/units.js';

@@ -9,7 +9,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { valuesOf } from '../columns/value-sets.js';
 import { lanesFor } from '../columns/frame.js';
 import { withBareConstants } from '../schemas/bounds.js';
-import type { SchemaTable } from '../schemas/schema.js';
+import type { SchemaTable } from '../../src/schema/table-schema.js';
 import { printType } from '../schemas/type-text.js';
 import { checkColumn } from '../spec/check.js';
 import { firstOption } from '../spec/conflicts.js';

@@ -6,7 +6,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { fullName } from '../../src/schema/types.js';
 import { wordsOf } from '../hints/words.js';
-import type { Part, SchemaTable } from '../schemas/schema.js';
+import type { Part, SchemaTable } from '../../src/schema/table-schema.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { parseYaml, readYaml } from '../spec/yaml.js';
 import type { Controls } from './controls.js';

@@ -3,7 +3,7 @@ import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { TEXT, type ColumnType } from '../../src/schema/types.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
-import type { Part, SchemaColumn } from './schema.js';
+import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
 import { native } from './type-names.js';
 import { printType } from './type-printer.js';
 

@@ -2,7 +2,7 @@ import type { Bound } from '../../src/schema/bounds.js';
 import { boundsFrom } from '../../src/schema/expressions.js';
 import type { Partition, Partitioning } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
-import type { SchemaTable, UnboundedTable } from './schema.js';
+import type { SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
 
 /** The most ranges that follow each other with no gap. */
 function longestRun(partitions: Partition[]): Bound {

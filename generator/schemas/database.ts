@@ -4,7 +4,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { openDatabase } from '../../src/readers/stores.js';
 import { partOf } from './parts.js';
-import type { Found, UnboundedTable } from './schema.js';
+import type { Found, UnboundedTable } from '../../src/schema/table-schema.js';
 
 /** One table of a PostgreSQL or MySQL database, or those that are picked. No row is read. */
 export async function readDatabase(

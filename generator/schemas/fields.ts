@@ -1,6 +1,6 @@
 import { quoted } from '../../src/errors/wording.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
-import type { Part } from './schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 
 /**
  * Refuses fields that are too many, too deep or named alike. It stops at the first fault, so it is

@@ -8,7 +8,7 @@ import type { System } from '../../src/schema/types.js';
 import { bigQueryColumn } from '../../backends/bigquery/reader/schema-fields.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { checkFields } from './fields.js';
-import type { Found, SchemaColumn, UnboundedTable } from './schema.js';
+import type { Found, SchemaColumn, UnboundedTable } from '../../src/schema/table-schema.js';
 import { readSql } from './sql/script.js';
 
 /** A level of an Avro record takes four of JSON's: a field, a union, a record and its list. */

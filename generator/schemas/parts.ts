@@ -1,5 +1,5 @@
 import type { ColumnType } from '../../src/schema/types.js';
-import type { Part } from './schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 
 export type NamedPart = Part & { name: string };
 

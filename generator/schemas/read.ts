@@ -10,7 +10,7 @@ import { findName } from '../../src/schema/columns.js';
 import { fullName } from '../../src/schema/types.js';
 import { withBounds } from './bounds.js';
 import { readSchemaAt, readSchemaText } from './file.js';
-import type { Found, SchemaTable, UnboundedTable } from './schema.js';
+import type { Found, SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
 
 /** Where a schema comes from: exactly one of the first four. */
 export interface SchemaOptions extends CloudOptions, Picking {

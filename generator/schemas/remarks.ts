@@ -1,5 +1,5 @@
 import type { Cursor } from './cursor.js';
-import type { Part } from './schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 
 /** Reads one thing that may follow a type at any depth into the part. False if none comes next. */
 export function readRemark(at: Cursor, part: Part & { collation?: string }): boolean {

@@ -1,7 +1,7 @@
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Cursor } from './cursor.js';
-import type { Part, SchemaColumn } from './schema.js';
+import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
 import { faultOf, native, TYPE_NAMES, type Sized } from './type-names.js';
 
 /** What type names mean in one script. */

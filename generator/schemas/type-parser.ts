@@ -7,7 +7,7 @@ import { checkFields } from './fields.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
 import { readRemark } from './remarks.js';
 import { readScalar, type TypeNames } from './scalar-parser.js';
-import type { Part } from './schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 import { native } from './type-names.js';
 
 const RANGES = new Map([

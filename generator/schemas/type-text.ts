@@ -2,7 +2,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
 import { Cursor } from './cursor.js';
 import { checkFields } from './fields.js';
-import type { Part, SchemaColumn } from './schema.js';
+import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
 import { tokensOf, type Script } from '../../src/sql/lexer.js';
 import { TypeParser } from './type-parser.js';
 import { printType } from './type-printer.js';

@@ -5,7 +5,7 @@
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { findName, firstRepeat } from '../../src/schema/columns.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
-import type { Part } from '../schemas/schema.js';
+import type { Part } from '../../src/schema/table-schema.js';
 import { parseType } from '../schemas/type-text.js';
 import { checkConflicts } from './conflicts.js';
 import { LIMITS } from './limits.js';

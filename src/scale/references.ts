@@ -12,7 +12,7 @@ import {
   type KeyColumn,
   type Manifest,
 } from '../histogram/manifest.js';
-import type { Histogram } from '../histogram/read.js';
+import type { Histogram } from '../readers/histograms.js';
 import type { ForeignKey } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
 

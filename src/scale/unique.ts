@@ -6,7 +6,7 @@ import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
 import { rowsOf } from '../histogram/file.js';
 import { FREQUENCY, storedColumns, type ManifestColumn } from '../histogram/manifest.js';
-import type { Histogram } from '../histogram/read.js';
+import type { Histogram } from '../readers/histograms.js';
 import { fullName } from '../schema/types.js';
 import type { Copying } from './copied.js';
 import type { Link } from './references.js';

@@ -1,8 +1,8 @@
 import { withDuckDb, type DuckDb } from '../duckdb/duckdb.js';
 import { rankKeys } from '../duckdb/ranking.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../engines/options.js';
-import type { HistogramOptions } from '../histogram/locate.js';
-import { openHistograms } from '../histogram/read.js';
+import type { HistogramOptions } from '../readers/locate-histograms.js';
+import { openHistograms } from '../readers/histograms.js';
 import { flag, refuseOptions, text, type ResourceOptions } from '../options/options.js';
 import type { KeyRanking, RankGroup } from '../plan/plan.js';
 import type { ScaleOptions } from '../scale/options.js';

@@ -5,10 +5,14 @@ import { bigquery } from '../sql/dialect.js';
 import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { histogramTables } from '../reader/histograms.js';
-import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/histogram/locate.js';
+import {
+  histogramLocation,
+  namesTable,
+  type HistogramOptions,
+} from '../../../src/readers/locate-histograms.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-import { openHistograms } from '../../../src/histogram/read.js';
-import { openAllRemote, type RemoteHistogram, type Store } from '../../../src/histogram/remote.js';
+import { openHistograms } from '../../../src/readers/histograms.js';
+import { openAllRemote, type RemoteHistogram, type Store } from '../../../src/readers/remote-histograms.js';
 import type { ScaleOptions } from '../../../src/scale/options.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 import { fieldsOf } from '../types.js';

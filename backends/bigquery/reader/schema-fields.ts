@@ -1,6 +1,6 @@
 import { fromBigQuery, type Field } from '../types.js';
 import { listOf, structOf } from '../../../generator/schemas/parts.js';
-import type { Part, SchemaColumn } from '../../../generator/schemas/schema.js';
+import type { Part, SchemaColumn } from '../../../src/schema/table-schema.js';
 
 export function bigQueryColumn(field: Field): SchemaColumn {
   const column = fromBigQuery(field);

@@ -6,7 +6,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { fieldsOf } from '../types.js';
 import { leftOutNotices, NO_STRUCTURE, type LeftOut, type Structure } from '../../../src/schema/structure.js';
 import { bigQueryColumn } from './schema-fields.js';
-import type { Found, UnboundedTable } from '../../../generator/schemas/schema.js';
+import type { Found, UnboundedTable } from '../../../src/schema/table-schema.js';
 
 function structureOf(table: string, datasetId: string, { tableConstraints = {} }: TableResource): Structure {
   const { primaryKey, foreignKeys = [] } = tableConstraints;

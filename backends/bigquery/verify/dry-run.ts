@@ -1,5 +1,5 @@
 import type { Manifest } from '../../../src/histogram/manifest.js';
-import type { RemoteHistogram } from '../../../src/histogram/remote.js';
+import type { RemoteHistogram } from '../../../src/readers/remote-histograms.js';
 import type { PlannedJob } from '../../../src/sinks/venue.js';
 import { measure } from '../../../verifier/measure.js';
 import type { Tables } from '../../../verifier/tables.js';

@@ -3,9 +3,13 @@ import type { Program } from '../../../src/engines/portable/program.js';
 import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
-import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/histogram/locate.js';
-import { openHistograms } from '../../../src/histogram/read.js';
-import { openAllRemote } from '../../../src/histogram/remote.js';
+import {
+  histogramLocation,
+  namesTable,
+  type HistogramOptions,
+} from '../../../src/readers/locate-histograms.js';
+import { openHistograms } from '../../../src/readers/histograms.js';
+import { openAllRemote } from '../../../src/readers/remote-histograms.js';
 import { findInSpark, sparkStore } from '../reader/histograms.js';
 import type { ScaleOptions } from '../../../src/scale/options.js';
 import { needsHashes } from '../../../src/scale/scale.js';

@@ -6,10 +6,14 @@ import { catalogParts, isUrl, literalName } from '../client/places.js';
 import { identifier } from '../sql/quote.js';
 import { lazySpark, type SessionOptions } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
-import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/histogram/locate.js';
+import {
+  histogramLocation,
+  namesTable,
+  type HistogramOptions,
+} from '../../../src/readers/locate-histograms.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
-import { openHistograms } from '../../../src/histogram/read.js';
-import { openAllRemote } from '../../../src/histogram/remote.js';
+import { openHistograms } from '../../../src/readers/histograms.js';
+import { openAllRemote } from '../../../src/readers/remote-histograms.js';
 import { catalogName, findInSpark, sparkStore } from '../reader/histograms.js';
 import { canonicalSpelled } from '../reader/canonical.js';
 import { inside, type Lister, type SparkFiles } from '../reader/listing.js';

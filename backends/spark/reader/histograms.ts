@@ -3,8 +3,8 @@ import { catalogParts, literalUrl, nameParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-import type { HistogramOptions } from '../../../src/histogram/locate.js';
-import type { Lying, Store } from '../../../src/histogram/remote.js';
+import type { HistogramOptions } from '../../../src/readers/locate-histograms.js';
+import type { Lying, Store } from '../../../src/readers/remote-histograms.js';
 
 export function sparkStore(spark: Spark): Store {
   return {

@@ -2,7 +2,7 @@ import type { LeftOut } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import type { TypeNames } from '../scalar-parser.js';
-import type { SchemaColumn } from '../schema.js';
+import type { SchemaColumn } from '../../../src/schema/table-schema.js';
 import type { Token } from '../../../src/sql/lexer.js';
 import type { Dialect } from './dialects.js';
 import type { Draft } from './draft.js';

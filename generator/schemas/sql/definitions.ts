@@ -1,7 +1,7 @@
 import type { Cursor } from '../cursor.js';
 import { checkFields } from '../fields.js';
 import { structOf } from '../parts.js';
-import type { SchemaColumn } from '../schema.js';
+import type { SchemaColumn } from '../../../src/schema/table-schema.js';
 import { native } from '../type-names.js';
 import { TypeParser } from '../type-parser.js';
 import { dropConstraint } from './alter-table.js';

@@ -10,7 +10,7 @@ import type {
 } from '../../../src/schema/structure.js';
 import type { TableName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
-import type { SchemaColumn } from '../schema.js';
+import type { SchemaColumn } from '../../../src/schema/table-schema.js';
 import type { Token } from '../../../src/sql/lexer.js';
 
 // A table while statements still change it. Names are as written, and are resolved when the script has ended.

@@ -2,7 +2,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import { columnsOf, type ForeignKey, type Index } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { checkFields } from '../fields.js';
-import type { SchemaColumn, UnboundedTable } from '../schema.js';
+import type { SchemaColumn, UnboundedTable } from '../../../src/schema/table-schema.js';
 import type { Script, Token } from '../../../src/sql/lexer.js';
 import type { Catalog } from './catalog.js';
 import {

@@ -2,7 +2,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { Cursor } from '../cursor.js';
-import type { Found } from '../schema.js';
+import type { Found } from '../../../src/schema/table-schema.js';
 import { keywordOf, tokensOf, type Script } from '../../../src/sql/lexer.js';
 import { alterTable } from './alter-table.js';
 import { Catalog } from './catalog.js';

@@ -1,5 +1,5 @@
 import { rowsOf } from '../../histogram/file.js';
-import type { RemoteHistogram, Store } from '../../histogram/remote.js';
+import type { RemoteHistogram, Store } from '../../readers/remote-histograms.js';
 import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
 import { rankKeys } from '../../duckdb/ranking.js';

@@ -10,15 +10,15 @@ import {
   parseManifest,
   storedColumns,
   type Manifest,
-} from './manifest.js';
+} from '../histogram/manifest.js';
 import {
   histogramLocation,
   noHistogram,
   unusedSchemaNotices,
   type HistogramOptions,
   type Located,
-} from './locate.js';
-import { checkTogether, faultInTotals, type Histogram } from './read.js';
+} from './locate-histograms.js';
+import { checkTogether, faultInTotals, type Histogram } from './histograms.js';
 
 /** An engine that answers queries with small results. */
 export interface Store {

@@ -1,6 +1,6 @@
-import type { Bounds } from '../../src/schema/bounds.js';
-import type { Structure } from '../../src/schema/structure.js';
-import type { Column, ColumnType, System, TableName } from '../../src/schema/types.js';
+import type { Bounds } from './bounds.js';
+import type { Structure } from './structure.js';
+import type { Column, ColumnType, System, TableName } from './types.js';
 
 /** A column, or anything nested in one. */
 export interface Part {

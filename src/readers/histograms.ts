@@ -6,8 +6,8 @@ import { counted, quoted } from '../errors/wording.js';
 import { hasBounds } from '../schema/bounds.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName } from '../schema/types.js';
-import { readManifest, rowsOf } from './file.js';
-import { locateHistograms, type HistogramOptions, type Located } from './locate.js';
+import { readManifest, rowsOf } from '../histogram/file.js';
+import { locateHistograms, type HistogramOptions, type Located } from './locate-histograms.js';
 import {
   classFields,
   FREQUENCY,
@@ -15,7 +15,7 @@ import {
   PARTITION_FIELD,
   storedColumns,
   type Manifest,
-} from './manifest.js';
+} from '../histogram/manifest.js';
 
 export interface Histogram {
   path: string;

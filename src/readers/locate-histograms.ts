@@ -12,10 +12,10 @@ import { localCopy } from '../../backends/files/reader/download.js';
 import { listFiles } from '../../backends/files/reader/listing.js';
 import type { Field } from '../../backends/bigquery/types.js';
 import type { Bare } from '../../backends/bigquery/reader/histograms.js';
-import { parquetFilesIn, readMetadata } from './file.js';
+import { parquetFilesIn, readMetadata } from '../histogram/file.js';
 import { fromGoogleForm } from '../../backends/bigquery/reader/dataflow-histogram.js';
-import { FREQUENCY, MANIFEST_COLUMN, MANIFEST_KEY } from './manifest.js';
-import { fromTableForm } from './table-form.js';
+import { FREQUENCY, MANIFEST_COLUMN, MANIFEST_KEY } from '../histogram/manifest.js';
+import { fromTableForm } from '../histogram/table-form.js';
 
 export interface HistogramOptions extends CloudOptions {
   /** A histogram, or a folder of them: a path, a `gs://` URL, or a `bq://` table or dataset. */

@@ -2,7 +2,7 @@
 // describe. It checks the options, opens the histograms and the sink, has the tables planned, and writes them.
 
 import type { z } from 'zod';
-import { histogramOptions, type HistogramOptions } from '../src/readers/locate-histograms.js';
+import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import {
   checkOptions,
   resourceOptions,

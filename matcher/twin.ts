@@ -4,7 +4,7 @@ import { resolveColumn } from '../src/discovery/keys.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
-import type { Histogram } from '../src/readers/histograms.js';
+import type { Histogram } from '../src/histogram/file.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { ScaleOptions } from '../src/scale/options.js';
 import { scaleHistograms, type Scaling } from '../src/scale/scale.js';

@@ -8,8 +8,8 @@ import { identifier } from '../src/duckdb/quote.js';
 import { rankKeys } from '../src/duckdb/ranking.js';
 import { InputError } from '../src/errors/input-error.js';
 import { counted } from '../src/errors/wording.js';
-import { rowsOf } from '../src/histogram/file.js';
-import { histogramOptions } from '../src/readers/locate-histograms.js';
+import { rowsOf, type Histogram } from '../src/histogram/file.js';
+import { histogramOptions } from '../src/options/histogram.js';
 import {
   classFields,
   keyColumns,
@@ -17,7 +17,7 @@ import {
   storedColumns,
   type Manifest,
 } from '../src/histogram/manifest.js';
-import { openHistograms, type Histogram } from '../src/readers/histograms.js';
+import { openHistograms } from '../src/readers/histograms.js';
 import { refuseOptions } from '../src/options/options.js';
 import type { Plan, RankGroup } from '../src/plan/plan.js';
 import { linksOf, proposeLinks, type Link } from '../src/scale/references.js';

@@ -4,7 +4,7 @@ import { momentIn, parseSpan } from '../generator/values/literals.js';
 import type { MatchOptions } from '../matcher/match.js';
 import { ORDERS } from '../matcher/order.js';
 import { InputError } from '../src/errors/input-error.js';
-import { histogramOptions } from '../src/readers/locate-histograms.js';
+import { histogramOptions } from '../src/options/histogram.js';
 import {
   checkOptions,
   resourceOptions,

@@ -1,6 +1,6 @@
 import { rowOptions } from '../generator/options.js';
 import { InputError } from '../src/errors/input-error.js';
-import { histogramOptions } from '../src/readers/locate-histograms.js';
+import { histogramOptions } from '../src/options/histogram.js';
 import { resourceOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { StreamDestination } from '../src/backend/stream-sink.js';

@@ -2,9 +2,9 @@ import type { z } from 'zod';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { identifier } from '../src/duckdb/quote.js';
 import { asText } from '../src/duckdb/text.js';
-import { readMetadata, rowsOf } from '../src/histogram/file.js';
+import { readMetadata, rowsOf, type Histogram } from '../src/histogram/file.js';
 import { testedIn, type Tested } from '../src/histogram/literals.js';
-import { histogramOptions, type HistogramOptions } from '../src/readers/locate-histograms.js';
+import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import {
   FREQUENCY,
   MANIFEST_KEY,
@@ -12,7 +12,7 @@ import {
   type KeptColumn,
   type KeyColumn,
 } from '../src/histogram/manifest.js';
-import { openHistograms, type Histogram } from '../src/readers/histograms.js';
+import { openHistograms } from '../src/readers/histograms.js';
 import { stringsIn, type HeldStrings } from '../src/histogram/strings.js';
 import { checkOptions, resourceOptions, type ResourceOptions } from '../src/options/options.js';
 import { fullName, TEXT, type ColumnType } from '../src/schema/types.js';

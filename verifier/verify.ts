@@ -2,9 +2,10 @@ import type { z } from 'zod';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
-import { histogramOptions, type HistogramOptions } from '../src/readers/locate-histograms.js';
+import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
-import { openHistograms, type Histogram } from '../src/readers/histograms.js';
+import { openHistograms } from '../src/readers/histograms.js';
+import type { Histogram } from '../src/histogram/file.js';
 import {
   checkOptions,
   resourceOptions,

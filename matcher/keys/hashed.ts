@@ -4,8 +4,7 @@
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { identifier } from '../../src/duckdb/quote.js';
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
-import { rowsOf } from '../../src/histogram/file.js';
-import type { Histogram } from '../../src/readers/histograms.js';
+import { rowsOf, type Histogram } from '../../src/histogram/file.js';
 import { cast, concat, constant, hex, multiply, unhex, xor } from '../../src/plan/expr.js';
 import { REPLICA } from '../../src/plan/plan.js';
 import type { Scaling } from '../../src/scale/scale.js';

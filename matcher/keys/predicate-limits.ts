@@ -6,7 +6,7 @@
 // class 5 (binary 101) appears in the column's group and in those of bits 0 and 2.
 
 import { keyColumns, type KeyColumn } from '../../src/histogram/manifest.js';
-import type { Histogram } from '../../src/readers/histograms.js';
+import type { Histogram } from '../../src/histogram/file.js';
 import type { KeyRanking, RankGroup } from '../../src/plan/plan.js';
 import type { AllocationLimits } from './allocate.js';
 import { PredicateValues, type ClassMembership } from './predicate-values.js';

@@ -6,6 +6,21 @@ import { InputError, onPath } from '../errors/input-error.js';
 import { fullName } from '../schema/types.js';
 import { MANIFEST_KEY, parseManifest, type Manifest } from './manifest.js';
 
+export interface Histogram {
+  path: string;
+  manifest: Manifest;
+  /** The file's column names, which follow the order in which the owner named the keys. */
+  fields: string[];
+  /** Set where the rows stay in another engine. `path` is then only a name, and DuckDB cannot read it. */
+  remote?: {
+    distinct(field: string): Promise<bigint>;
+    /** Whether the field has a hash that is none of these. */
+    hasOther(field: string, hashes: string[]): Promise<boolean>;
+    /** Runs portable SQL, which is written from the table's name and that engine's quoting of a field. */
+    rows(query: (relation: string, identifier: (name: string) => string) => string): Promise<unknown[]>;
+  };
+}
+
 /** The histogram's rows, as a DuckDB relation. */
 export function rowsOf({ path }: { path: string }): string {
   return `read_parquet(${fileList([path])}, hive_partitioning = false)`;

@@ -6,8 +6,9 @@ import { counted, quoted } from '../errors/wording.js';
 import { hasBounds } from '../schema/bounds.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName } from '../schema/types.js';
-import { readManifest, rowsOf } from '../histogram/file.js';
-import { locateHistograms, type HistogramOptions, type Located } from './locate-histograms.js';
+import { readManifest, rowsOf, type Histogram } from '../histogram/file.js';
+import { locateHistograms, type Located } from './locate-histograms.js';
+import type { HistogramOptions } from '../options/histogram.js';
 import {
   classFields,
   FREQUENCY,
@@ -16,21 +17,6 @@ import {
   storedColumns,
   type Manifest,
 } from '../histogram/manifest.js';
-
-export interface Histogram {
-  path: string;
-  manifest: Manifest;
-  /** The file's column names, which follow the order in which the owner named the keys. */
-  fields: string[];
-  /** Set where the rows stay in another engine. `path` is then only a name, and DuckDB cannot read it. */
-  remote?: {
-    distinct(field: string): Promise<bigint>;
-    /** Whether the field has a hash that is none of these. */
-    hasOther(field: string, hashes: string[]): Promise<boolean>;
-    /** Runs portable SQL, which is written from the table's name and that engine's quoting of a field. */
-    rows(query: (relation: string, identifier: (name: string) => string) => string): Promise<unknown[]>;
-  };
-}
 
 /** What is wrong with the histogram's rows, if anything. It reads all of them. */
 async function faultInRows(

@@ -1,12 +1,11 @@
 import { basename } from 'node:path';
 import { isDynamicPattern } from 'tinyglobby';
-import { cloudOptions, type CloudOptions } from '../options/cloud.js';
 import { systemAt } from '../backend/url.js';
 import { statIfAny } from '../disk/paths.js';
 import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
 import { fileList } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
-import { refuseOptions, text } from '../options/options.js';
+import { refuseOptions } from '../options/options.js';
 import { readSchemaFile } from '../../backends/bigquery/reader/schema-file.js';
 import { localCopy } from '../../backends/files/reader/download.js';
 import { listFiles } from '../../backends/files/reader/listing.js';
@@ -16,25 +15,7 @@ import { parquetFilesIn, readMetadata } from '../histogram/file.js';
 import { fromGoogleForm } from '../../backends/bigquery/reader/dataflow-histogram.js';
 import { FREQUENCY, MANIFEST_COLUMN, MANIFEST_KEY } from '../histogram/manifest.js';
 import { fromTableForm } from '../histogram/table-form.js';
-
-export interface HistogramOptions extends CloudOptions {
-  /** A histogram, or a folder of them: a path, a `gs://` URL, or a `bq://` table or dataset. */
-  histogram?: string;
-  /** In place of `histogram`: a BigQuery table, as `project.dataset.table`. */
-  histogramTable?: string;
-  /** For a histogram of Google's dataflow-data-generator: its table's schema, as BigQuery JSON. */
-  schemaFile?: string;
-  /** In place of `schemaFile`: a BigQuery table that has the schema. Its rows are not read. */
-  inputTable?: string;
-}
-
-export const histogramOptions = {
-  ...cloudOptions,
-  histogram: text.optional(),
-  histogramTable: text.optional(),
-  schemaFile: text.optional(),
-  inputTable: text.optional(),
-};
+import { histogramLocation, namesTable, type HistogramOptions } from '../options/histogram.js';
 
 export interface Located {
   paths: string[];
@@ -125,18 +106,6 @@ async function toFile(duckdb: DuckDb, bare: Bare, path: string, options: Histogr
     );
   }
   return !isOurs;
-}
-
-export function histogramLocation({ histogram, histogramTable }: HistogramOptions): string {
-  const location = histogram ?? histogramTable;
-  if (location === undefined || (histogram !== undefined && histogramTable !== undefined))
-    throw new InputError('name the histogram once: with --histogram, or in BigQuery with --histogram-table.');
-  return location;
-}
-
-/** `--histogram-table` may name a file too. */
-export function namesTable({ histogramTable }: HistogramOptions): boolean {
-  return histogramTable !== undefined && !/[/\\]|\.parquet$/i.test(histogramTable);
 }
 
 export function noHistogram(location: string, isTable: boolean): InputError {

@@ -11,14 +11,10 @@ import {
   storedColumns,
   type Manifest,
 } from '../histogram/manifest.js';
-import {
-  histogramLocation,
-  noHistogram,
-  unusedSchemaNotices,
-  type HistogramOptions,
-  type Located,
-} from './locate-histograms.js';
-import { checkTogether, faultInTotals, type Histogram } from './histograms.js';
+import { noHistogram, unusedSchemaNotices, type Located } from './locate-histograms.js';
+import { histogramLocation, type HistogramOptions } from '../options/histogram.js';
+import { checkTogether, faultInTotals } from './histograms.js';
+import type { Histogram } from '../histogram/file.js';
 
 /** An engine that answers queries with small results. */
 export interface Store {

@@ -3,7 +3,7 @@ import { overlapQuery, overlapsFrom, type OverlapRow } from '../discovery/overla
 import { asForeignKey, matchesByValue, proposeReferences, referenceNotice } from '../discovery/propose.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
-import { rowsOf } from '../histogram/file.js';
+import { rowsOf, type Histogram } from '../histogram/file.js';
 import {
   FREQUENCY,
   keyColumns,
@@ -12,7 +12,6 @@ import {
   type KeyColumn,
   type Manifest,
 } from '../histogram/manifest.js';
-import type { Histogram } from '../readers/histograms.js';
 import type { ForeignKey } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
 

@@ -1,8 +1,7 @@
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
-import { rowsOf } from '../histogram/file.js';
+import { rowsOf, type Histogram } from '../histogram/file.js';
 import { FREQUENCY, keyColumns, type KeyColumn, type Manifest } from '../histogram/manifest.js';
-import type { Histogram } from '../readers/histograms.js';
 import { columnsOf } from '../schema/structure.js';
 import type { Factor } from './options.js';
 import type { Link } from './references.js';

@@ -3,7 +3,7 @@ import { literal } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
 import { listed } from '../errors/wording.js';
 import { FREQUENCY, keyColumns, type Manifest, type ManifestColumn } from '../histogram/manifest.js';
-import type { Histogram } from '../readers/histograms.js';
+import type { Histogram } from '../histogram/file.js';
 import { fullName } from '../schema/types.js';
 import { copiedColumns, fixedIn } from './copied.js';
 import { factorOf, type Factor, type ScaleOptions } from './options.js';

@@ -1,7 +1,7 @@
 import { withDuckDb, type DuckDb } from '../duckdb/duckdb.js';
 import { rankKeys } from '../duckdb/ranking.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../engines/options.js';
-import type { HistogramOptions } from '../readers/locate-histograms.js';
+import type { HistogramOptions } from '../options/histogram.js';
 import { openHistograms } from '../readers/histograms.js';
 import { flag, refuseOptions, text, type ResourceOptions } from '../options/options.js';
 import type { KeyRanking, RankGroup } from '../plan/plan.js';

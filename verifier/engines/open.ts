@@ -1,7 +1,7 @@
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { chosenEngine, type EngineChoice } from '../../src/engines/options.js';
-import type { HistogramOptions } from '../../src/readers/locate-histograms.js';
-import type { Histogram } from '../../src/readers/histograms.js';
+import type { HistogramOptions } from '../../src/options/histogram.js';
+import type { Histogram } from '../../src/histogram/file.js';
 import { refuseOptions } from '../../src/options/options.js';
 import type { ScaleOptions } from '../../src/scale/options.js';
 import { needsHashes } from '../../src/scale/scale.js';

@@ -1,7 +1,7 @@
 // What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or what stands for its value.
 import type { Dialect } from '../../src/dialect/dialect.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
-import type { Histogram } from '../../src/readers/histograms.js';
+import type { Histogram } from '../../src/histogram/file.js';
 import type { RemoteHistogram } from '../../src/readers/remote-histograms.js';
 import type { Spelling } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';

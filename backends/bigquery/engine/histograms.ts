@@ -5,11 +5,7 @@ import { bigquery } from '../sql/dialect.js';
 import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { histogramTables } from '../reader/histograms.js';
-import {
-  histogramLocation,
-  namesTable,
-  type HistogramOptions,
-} from '../../../src/readers/locate-histograms.js';
+import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllRemote, type RemoteHistogram, type Store } from '../../../src/readers/remote-histograms.js';

@@ -2,7 +2,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { RowQuery } from '../../../src/engines/portable/rows.js';
 import { catalogParts } from '../client/places.js';
 import { SESSION_SETTINGS } from '../client/settings.js';
-import type { HistogramOptions } from '../../../src/readers/locate-histograms.js';
+import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { catalogName, parquetRelation } from '../reader/histograms.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { catalogTables } from '../sink/catalog.js';

@@ -1,7 +1,7 @@
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { catalogParts, isUrl } from '../client/places.js';
 import { InputError } from '../../../src/errors/input-error.js';
-import type { HistogramOptions } from '../../../src/readers/locate-histograms.js';
+import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { RunOptions, Venue } from '../../../src/sinks/venue.js';
 import { catalogTables, openCatalogSink } from '../sink/catalog.js';

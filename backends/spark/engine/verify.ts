@@ -6,11 +6,7 @@ import { catalogParts, isUrl, literalName } from '../client/places.js';
 import { identifier } from '../sql/quote.js';
 import { lazySpark, type SessionOptions } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
-import {
-  histogramLocation,
-  namesTable,
-  type HistogramOptions,
-} from '../../../src/readers/locate-histograms.js';
+import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllRemote } from '../../../src/readers/remote-histograms.js';

@@ -3,7 +3,7 @@ import { catalogParts, literalUrl, nameParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-import type { HistogramOptions } from '../../../src/readers/locate-histograms.js';
+import type { HistogramOptions } from '../../../src/options/histogram.js';
 import type { Lying, Store } from '../../../src/readers/remote-histograms.js';
 
 export function sparkStore(spark: Spark): Store {

@@ -1,6 +1,6 @@
 import { catalogParts } from '../client/places.js';
 import { lazySpark, type LazySpark } from '../client/runner.js';
-import { namesTable, type HistogramOptions } from '../../../src/readers/locate-histograms.js';
+import { namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import type { RunOptions } from '../../../src/sinks/venue.js';
 
 /** Spark for one run, with its catalog only if the options name a table. */

@@ -1,7 +1,7 @@
 import type { Program } from '../../engines/portable/program.js';
 import type { RowQuery, Split } from '../../engines/portable/rows.js';
 import type { NamedStage } from '../../engines/portable/stages.js';
-import type { HistogramOptions } from '../../readers/locate-histograms.js';
+import type { HistogramOptions } from '../../options/histogram.js';
 import type { Plan } from '../../plan/plan.js';
 import type { ScaleOptions } from '../../scale/options.js';
 import type { TableName } from '../../schema/types.js';

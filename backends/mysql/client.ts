@@ -1,3 +1,7 @@
+// Opens a session to MySQL or MariaDB from a mysql:// URL, taking the mysql client's TLS options and environment
+// variables. The reader and the sinks run every statement through this session, which keeps real values out of
+// error messages. It also exports MySQL's quoting functions.
+
 import { readFile } from 'node:fs/promises';
 import { isIP } from 'node:net';
 import { userInfo } from 'node:os';
@@ -34,8 +38,8 @@ const OPTIONS = [
   'charset',
 ];
 
-/** `ssl-mode`, `ssl_mode` and `sslMode` are all in use. */
-function bare(name: string): string {
+/** Normalises an option's name, since drivers write it as `ssl-mode`, `ssl_mode` or `sslMode`. */
+function normalizeOption(name: string): string {
   return name
     .toLowerCase()
     .replace(/[-_]/g, '')
@@ -45,27 +49,30 @@ function bare(name: string): string {
 
 function optionsIn(url: URL): Map<string, string> {
   for (const name of url.searchParams.keys()) {
-    if (OPTIONS.map(bare).includes(bare(name))) continue;
+    if (OPTIONS.map(normalizeOption).includes(normalizeOption(name))) continue;
     throw new InputError(`a MySQL URL has no option ${quoted(name)}. ${suggestion(name, OPTIONS)}`);
   }
-  return new Map([...url.searchParams].map(([name, value]) => [bare(name), value]));
+  return new Map([...url.searchParams].map(([name, value]) => [normalizeOption(name), value]));
 }
 
-async function fileIn(options: Map<string, string>, name: string): Promise<Buffer | undefined> {
+async function readOptionFile(options: Map<string, string>, name: string): Promise<Buffer | undefined> {
   const path = options.get(name);
   return path === undefined ? undefined : onPath('read', path, () => readFile(path));
 }
 
 /** The TLS settings to try in turn, as the mysql client's `--ssl-mode` means them. */
-async function tlsFor(options: Map<string, string>, host: string): Promise<(mysql.SslOptions | undefined)[]> {
+async function tlsAttempts(
+  options: Map<string, string>,
+  host: string,
+): Promise<(mysql.SslOptions | undefined)[]> {
   const [ca, cert, key] = await Promise.all(
-    ['sslca', 'sslcert', 'sslkey'].map((name) => fileIn(options, name)),
+    ['sslca', 'sslcert', 'sslkey'].map((name) => readOptionFile(options, name)),
   );
   const ssl = options.get('ssl');
-  // mysql2's own spelling: a JSON object of TLS options.
+  // This is mysql2's own syntax, a JSON object of TLS options.
   if (ssl?.startsWith('{')) return [{ ca, cert, key, ...(JSON.parse(ssl) as mysql.SslOptions) }];
   const implied = ssl === 'false' ? 'disabled' : ca ? 'verifyca' : ssl ? 'required' : 'preferred';
-  const mode = bare(options.get('sslmode') ?? implied);
+  const mode = normalizeOption(options.get('sslmode') ?? implied);
   if (!SSL_MODES.includes(mode)) {
     throw new InputError(
       'ssl-mode must be one of DISABLED, PREFERRED, REQUIRED, VERIFY_CA, VERIFY_IDENTITY.',
@@ -75,18 +82,13 @@ async function tlsFor(options: Map<string, string>, host: string): Promise<(mysq
   if (mode === 'verifyidentity' && isIP(host)) {
     throw new InputError('ssl-mode=VERIFY_IDENTITY needs a host name in the URL, not an address.');
   }
-  const tls = {
-    ca,
-    cert,
-    key,
-    rejectUnauthorized: mode.startsWith('verify'),
-    verifyIdentity: mode === 'verifyidentity',
-  };
+  const verifyIdentity = mode === 'verifyidentity';
+  const tls = { ca, cert, key, rejectUnauthorized: mode.startsWith('verify'), verifyIdentity };
   if (mode === 'preferred') return [tls, undefined];
   return [mode === 'disabled' ? undefined : tls];
 }
 
-async function attemptsFor(location: string): Promise<mysql.ConnectionOptions[]> {
+async function connectionAttempts(location: string): Promise<mysql.ConnectionOptions[]> {
   const url = new URL(location);
   if (url.hash || url.pathname.includes('@')) throw new URIError();
   const { env } = process;
@@ -103,11 +105,11 @@ async function attemptsFor(location: string): Promise<mysql.ConnectionOptions[]>
     user: options.get('user') ?? (decodeURIComponent(url.username) || userInfo().username),
     password: options.get('password') ?? (decodeURIComponent(url.password) || env.MYSQL_PWD),
     database,
-    // mysql2's spelling counts in milliseconds, the mysql client's in seconds.
+    // mysql2's connectTimeout is in milliseconds, and the mysql client's connect-timeout in seconds.
     connectTimeout:
       Number(options.get('connecttimeout') ?? CONNECT_SECONDS) *
       (url.searchParams.has('connectTimeout') ? 1 : 1000),
-    serverPublicKey: await fileIn(options, 'serverpublickeypath'),
+    serverPublicKey: await readOptionFile(options, 'serverpublickeypath'),
     allowPublicKeyRetrieval: /^(true|1|on|)$/i.test(options.get('getserverpublickey') ?? 'false'),
     charset: 'utf8mb4',
     supportBigNumbers: true,
@@ -115,14 +117,14 @@ async function attemptsFor(location: string): Promise<mysql.ConnectionOptions[]>
     dateStrings: true,
     rowsAsArray: true,
   };
-  return (await tlsFor(options, host)).map((ssl) => ({ ...config, ssl }));
+  return (await tlsAttempts(options, host)).map((ssl) => ({ ...config, ssl }));
 }
 
 /** A session whose rows come as arrays, with no value turned into a lossy number or date. */
 export class MysqlSession {
   /** Why the connection ended. mysql2 gives the reason once, and afterwards says only that it is closed. */
   private lost: Error | undefined;
-  /** Fails each statement that is still running. */
+  /** For each running statement, the function that makes it fail. */
   private readonly running = new Set<(error: Error) => void>();
 
   constructor(
@@ -130,18 +132,18 @@ export class MysqlSession {
     private readonly config: mysql.ConnectionOptions,
     private readonly isSource: boolean,
   ) {
-    connection.on('error', (error: Error) => this.lose(error));
+    connection.on('error', (error: Error) => this.markLost(error));
   }
 
-  private lose(reason: Error): Error {
+  private markLost(reason: Error): Error {
     this.lost ??= connectionLost(reason);
     // mysql2 tells only the connection, and not a stream of rows, when the server goes away.
     for (const fail of this.running) fail(this.lost);
     return this.lost;
   }
 
-  private explained(error: ServerError): Error {
-    return this.lost ?? (isDisconnection(error) ? this.lose(error) : screened(error, this.isSource));
+  private explainError(error: ServerError): Error {
+    return this.lost ?? (isDisconnection(error) ? this.markLost(error) : screened(error, this.isSource));
   }
 
   private query<Result>(options: mysql.QueryOptions): Promise<Result> {
@@ -150,7 +152,7 @@ export class MysqlSession {
       this.running.add(reject);
       this.connection.query(options, (error, result) => {
         this.running.delete(reject);
-        if (error) reject(this.explained(error));
+        if (error) reject(this.explainError(error));
         else resolve(result as Result);
       });
     });
@@ -177,7 +179,7 @@ export class MysqlSession {
         yield batch;
       }
     } catch (error) {
-      throw this.explained(error as ServerError);
+      throw this.explainError(error as ServerError);
     } finally {
       this.running.delete(fail);
     }
@@ -187,7 +189,7 @@ export class MysqlSession {
   async kill(): Promise<void> {
     if (this.lost) return;
     const isBusy = this.running.size > 0;
-    this.lose(new Error('keytwin was stopped'));
+    this.markLost(new Error('keytwin was stopped'));
     if (isBusy) {
       const other = mysql
         .createConnection(this.config)
@@ -212,8 +214,8 @@ export class MysqlSession {
   }
 }
 
-// A fixed mode, so that quoting means one thing and a value that does not fit is an error. MySQL may be set to hide
-// the primary keys that it generates, and MariaDB skips a comment with that version.
+// The session's settings. sql_mode is fixed so that quoting has one meaning and a value that does not fit is an
+// error. The versioned comment makes MySQL show the primary keys that it generated, and MariaDB skips it.
 const SETTINGS = `SET @keytwin_time_zone = @@time_zone, time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,ALLOW_INVALID_DATES',
   sql_select_limit = 18446744073709551615 /*!80030 , show_gipk_in_create_table_and_information_schema = ON */`;
 
@@ -221,9 +223,9 @@ const NEEDS_PUBLIC_KEY =
   "this user's password can be sent only over TLS, or encrypted with the server's public key. Connect with TLS, or add " +
   'server-public-key-path=FILE to the options of the URL, or get-server-public-key=true on a network that you trust.';
 
-/** The errors of a source are screened more strictly than a target's, since its rows are real. */
+/** `role` decides how much of an error's message is withheld, since only a source's rows are real. */
 export async function connectMysql(url: string, role: 'source' | 'target' = 'target'): Promise<MysqlSession> {
-  const attempts = await attemptsFor(url).catch((error: unknown) => {
+  const attempts = await connectionAttempts(url).catch((error: unknown) => {
     throw error instanceof InputError
       ? error
       : new InputError(`the MySQL URL cannot be read. ${URL_ADVICE}.`);

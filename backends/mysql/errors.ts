@@ -1,4 +1,5 @@
-// Turns the errors of MySQL and MariaDB into messages that give a remedy and quote no row.
+// Turns the errors of MySQL and MariaDB into messages that give a remedy and never quote a real row.
+
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 
 /** What mysql2 adds to an error. `code` is MySQL's name for the number, which is wrong for MariaDB's own. */
@@ -9,15 +10,15 @@ export interface ServerError extends Error {
   fatal?: boolean;
 }
 
-// Error numbers. Of a pair, the first is MariaDB's and the second MySQL's.
+// These are error numbers. In each pair, the first is MariaDB's and the second MySQL's.
 export const TIMED_OUT = [1969, 3024];
 export const CHECK_VIOLATED = [4025, 3819];
 export const INTERRUPTED = 1317;
-/** The server is shutting down, MariaDB's KILL, and MySQL's wait_timeout. */
+/** The server is shutting down, MariaDB killed the connection, or MySQL's wait_timeout passed. */
 const DISCONNECTED = [1053, 1927, 4031];
 const SIGNALLED = [1642, 1643, 1644];
 
-/** Where a message has a value, and what stays of it. */
+/** Patterns for the messages that quote a value, each with a replacement that leaves the value out. */
 const QUOTED_VALUES: [RegExp, string][] = [
   [/^Duplicate entry '.*' (for key .*)$/s, 'Duplicate entry $1'],
   [
@@ -93,19 +94,19 @@ function adviceFor(error: ServerError): string {
   return '';
 }
 
-/** Classes of SQLSTATE that come from what was asked, not from the server's health. */
-const ASKED_WRONGLY = /^(0A|21|22|23|25|42)/;
+/** Classes of SQLSTATE that are caused by the statement or its data, and not by the server's health. */
+const STATEMENT_ERRORS = /^(0A|21|22|23|25|42)/;
 
-/** An InputError if the user can mend the cause, and else the error itself. */
+/** Returns an InputError with advice if the user can fix the cause, and otherwise the error itself. */
 export function mysqlFault(error: unknown, doing: string): unknown {
   if (!(error instanceof Error && 'sqlState' in error)) return error;
   const advice = adviceFor(error as ServerError);
-  const isMendable =
+  const isFixable =
     advice !== '' ||
     'isScreened' in error ||
     CHECK_VIOLATED.includes((error as ServerError).errno ?? 0) ||
-    ASKED_WRONGLY.test(String(error.sqlState));
-  return isMendable
+    STATEMENT_ERRORS.test(String(error.sqlState));
+  return isFixable
     ? new InputError(`cannot ${doing}: ${messageOf(error).replace(/\.$/, '')}.${advice}`)
     : error;
 }

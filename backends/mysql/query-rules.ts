@@ -1,4 +1,6 @@
-// Filters that MySQL and MariaDB evaluate in a way that classes cannot record, whatever the rows are.
+// Finds the predicates of a workload query that MySQL and MariaDB evaluate differently from keytwin, such as a
+// comparison of text with a number. A twin cannot keep their counts, so they are reported with the reason.
+
 import { stepOf } from '../../src/workload/terms.js';
 import { typeAfter } from '../../src/workload/positions.js';
 import { columnsIn, type ColumnValue, type Value } from '../../src/workload/values.js';

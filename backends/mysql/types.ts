@@ -1,3 +1,6 @@
+// Maps the column types of MySQL and MariaDB to keytwin's portable ColumnType when a source is read, and back when
+// a twin's tables are created.
+
 import { DOUBLE, type ColumnType } from '../../src/schema/types.js';
 
 const INTEGER_BITS = new Map([
@@ -14,7 +17,7 @@ const SPATIAL = new Set([
   'geometrycollection',
 ]);
 
-/** Keeps MySQL's `point` and `polygon` apart from PostgreSQL's, which are spelled differently. */
+/** Keeps MySQL's `point` and `polygon` apart from PostgreSQL's, whose values have another text format. */
 const SPATIAL_PREFIX = 'wkt:';
 
 export function isSpatial(type: ColumnType): boolean {
@@ -74,15 +77,15 @@ export function fromMysql(declared: string): ColumnType {
   }
 }
 
-// A manifest comes from someone else, so a declared type is used only if it is this harmless.
-const DECLARED = new RegExp(
+// A manifest is untrusted input, so its declared type goes into DDL only if it matches this list of built-in types.
+const PLAIN_TYPE = new RegExp(
   '^((tiny|small|medium|big)?int|decimal|float|double|bit|(var)?char|(var)?binary|' +
     '(tiny|medium|long)?(text|blob)|date|time|datetime|timestamp|year|json)' +
     '(\\(\\d{1,5}(,\\d{1,2})?\\))?( unsigned)?( zerofill)?$',
 );
 
 export function isPlainMysqlType(declared: string): boolean {
-  return DECLARED.test(declared);
+  return PLAIN_TYPE.test(declared);
 }
 
 /** Longer columns become TEXT or BLOB, which do not count towards MySQL's 64 KB row. */

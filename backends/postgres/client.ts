@@ -1,3 +1,6 @@
+// Opens a session from a postgres:// URL. It follows libpq for TLS modes, the PG* environment variables and
+// ~/.pgpass, so that a URL that works in psql works here. It also exports PostgreSQL's quoting functions.
+
 import { userInfo } from 'node:os';
 import pg from 'pg';
 import { parse, toClientConfig } from 'pg-connection-string';
@@ -12,7 +15,7 @@ const CONNECT_SECONDS = 15;
 const SSL_MODES = ['disable', 'allow', 'prefer', 'require', 'no-verify', 'verify-ca', 'verify-full'];
 
 /** The settings to try in turn. TLS options mean what they do to libpq, in the URL or the environment. */
-function attemptsFor(url: string): pg.ClientConfig[] {
+function connectionAttempts(url: string): pg.ClientConfig[] {
   const [address = '', query = ''] = url.split(/\?(.*)/s);
   const given = new URLSearchParams(query);
   const added = new URLSearchParams();
@@ -53,13 +56,13 @@ function attemptsFor(url: string): pg.ClientConfig[] {
 }
 
 function clientFor(config: pg.ClientConfig): pg.Client {
-  const fromFile = (): Promise<string> =>
+  const passwordFromFile = (): Promise<string> =>
     new Promise((resolve, reject) =>
       pgpass(client, (found) => (found ? resolve(found) : reject(new Error('the server wants a password')))),
     );
   const client: pg.Client = new pg.Client({
     ...config,
-    password: config.password || process.env.PGPASSWORD || fromFile,
+    password: config.password || process.env.PGPASSWORD || passwordFromFile,
   });
   // A lost connection also fails the next query, which is where it is reported.
   return client.on('error', () => undefined);
@@ -67,7 +70,7 @@ function clientFor(config: pg.ClientConfig): pg.Client {
 
 export async function connectPostgres(url: string): Promise<PostgresSession> {
   let failure: string | undefined;
-  for (const config of attemptsFor(url)) {
+  for (const config of connectionAttempts(url)) {
     const client = clientFor(config);
     try {
       await client.connect();

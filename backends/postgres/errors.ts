@@ -3,17 +3,17 @@
 import pg from 'pg';
 import { InputError } from '../../src/errors/input-error.js';
 
-/** Classes of SQLSTATE that come from what was asked, not from the server's health. */
-const ASKED_WRONGLY = /^(0A|2[0-3]|2[5BF]|3[89F]|42|54|55|P0)/;
+/** Classes of SQLSTATE that are caused by the statement or its data, and not by the server's health. */
+const STATEMENT_ERRORS = /^(0A|2[0-3]|2[5BF]|3[89F]|42|54|55|P0)/;
 /** Classes whose messages are about the server, the transaction or a grant, whatever the rows hold. */
 const QUOTES_NO_VALUE = /^(08|25|40|5[3-8]|42501)/;
 
-/** Whether the server refused a statement for what it asks, so that the transaction can go on without it. */
+/** Whether the server rejected the statement itself, so that the transaction can go on without it. */
 export function isRefusal(error: unknown): error is pg.DatabaseError {
-  return error instanceof pg.DatabaseError && !isLimit(error) && ASKED_WRONGLY.test(error.code ?? '');
+  return error instanceof pg.DatabaseError && !limitRemedy(error) && STATEMENT_ERRORS.test(error.code ?? '');
 }
 
-/** Whether a function's own code wrote the message, which may then hold anything. */
+/** Whether a user-defined function raised the error. Its message may then hold anything, a row's values too. */
 function isRaised({ code = '', routine = '', file = '' }: pg.DatabaseError): boolean {
   return (
     /^(P0|3[89])/.test(code) || /^exec_stmt_(raise|assert)$/.test(routine) || /^pl(py|perl|tcl)/.test(file)
@@ -35,14 +35,14 @@ export function reasonOf(error: pg.DatabaseError, readsRealRows: boolean): strin
     : `${start.trim()} … (SQLSTATE ${code}; the rest may quote a row, so see the server's log)`;
 }
 
-const lift = (setting: string): string =>
+const adviceToRaise = (setting: string): string =>
   `Ask for a higher ${setting} for this role, or, where that is allowed, run with PGOPTIONS='-c ${setting}=0'.`;
 
 /** The remedies for limits that an administrator has set, and for a server that has run out of something. */
 const LIMITS: Record<string, string | undefined> = {
-  '25P03': `keytwin keeps one transaction open while it works on each table. ${lift('idle_in_transaction_session_timeout')}`,
-  '25P04': lift('transaction_timeout'),
-  '57P05': lift('idle_session_timeout'),
+  '25P03': `keytwin keeps one transaction open while it works on each table. ${adviceToRaise('idle_in_transaction_session_timeout')}`,
+  '25P04': adviceToRaise('transaction_timeout'),
+  '57P05': adviceToRaise('idle_session_timeout'),
   '53200':
     'One transaction locks every partition and index: raise max_locks_per_transaction, and restart the server.',
   '53400': 'Ask for a higher temp_file_limit for this role.',
@@ -53,14 +53,10 @@ const RECOVERY_CONFLICT =
 function limitRemedy({ code = '', message, hint = '' }: pg.DatabaseError): string | undefined {
   if (code === '40001' || /conflict with recovery/.test(message))
     return /recovery/.test(message) ? RECOVERY_CONFLICT : undefined;
-  if (code === '57014') return /timeout/.test(message) ? lift('statement_timeout') : undefined;
-  if (code === '55P03') return `Run it again once the table is free. ${lift('lock_timeout')}`;
+  if (code === '57014') return /timeout/.test(message) ? adviceToRaise('statement_timeout') : undefined;
+  if (code === '55P03') return `Run it again once the table is free. ${adviceToRaise('lock_timeout')}`;
   if (code === '53200' && !hint.includes('max_locks_per_transaction')) return undefined;
   return LIMITS[code];
-}
-
-function isLimit(error: pg.DatabaseError): boolean {
-  return limitRemedy(error) !== undefined;
 }
 
 function loadAdvice({ where = '', code = '', detail = '' }: pg.DatabaseError): string | undefined {
@@ -77,24 +73,24 @@ function loadAdvice({ where = '', code = '', detail = '' }: pg.DatabaseError): s
   }[code];
 }
 
-function explained(error: unknown, doing: string, readsRealRows: boolean): unknown {
+function explainError(error: unknown, doing: string, readsRealRows: boolean): unknown {
   if (!(error instanceof pg.DatabaseError)) return error;
   const hint = isRaised(error) ? undefined : error.hint;
-  const said = (...advice: (string | undefined)[]): string =>
+  const withAdvice = (...advice: (string | undefined)[]): string =>
     [`cannot ${doing}: ${reasonOf(error, readsRealRows)}.`, ...advice].filter(Boolean).join(' ');
-  if (isLimit(error)) return new InputError(said(hint, limitRemedy(error)));
-  if (!ASKED_WRONGLY.test(error.code ?? '') && !isRaised(error))
-    return new Error(said(hint, "Check the server's log, and run it again."));
-  if (error.code === '42501') return new InputError(said(hint, 'Ask for that grant.'));
-  return new InputError(said((readsRealRows ? undefined : loadAdvice(error)) ?? hint));
+  if (limitRemedy(error)) return new InputError(withAdvice(hint, limitRemedy(error)));
+  if (!STATEMENT_ERRORS.test(error.code ?? '') && !isRaised(error))
+    return new Error(withAdvice(hint, "Check the server's log, and run it again."));
+  if (error.code === '42501') return new InputError(withAdvice(hint, 'Ask for that grant.'));
+  return new InputError(withAdvice((readsRealRows ? undefined : loadAdvice(error)) ?? hint));
 }
 
-/** For an error in writing made-up rows, which its message may quote. */
+/** Explains an error in writing a twin. The rows are synthetic, so the message may quote them. */
 export function postgresFault(error: unknown, doing: string): unknown {
-  return explained(error, doing, false);
+  return explainError(error, doing, false);
 }
 
-/** For an error in reading a source. */
+/** Explains an error in reading a source. The rows are real, so the message is cut before any value. */
 export function postgresReadFault(error: unknown, doing: string): unknown {
-  return explained(error, doing, true);
+  return explainError(error, doing, true);
 }

@@ -1,4 +1,5 @@
-// A connection to PostgreSQL that changes no setting outside a transaction, and remembers why the server closed it.
+// A connection to PostgreSQL, through which the reader and the sinks run queries and COPY. It changes no setting
+// outside a transaction, and remembers why the server closed it so that later errors can give that reason.
 
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -18,7 +19,9 @@ const SETTINGS = `
 const ROLLBACK_MILLISECONDS = 1000;
 
 export class PostgresSession {
-  /** The server's last error, until it is ready for another query. If it never is, this is why. */
+  /**
+   * The server's last error, cleared when it is ready for another query. If the connection ends first, this is why.
+   */
   private lastError?: pg.DatabaseError;
   private lost?: unknown;
 
@@ -33,7 +36,7 @@ export class PostgresSession {
     return this.client.user ?? '';
   }
 
-  /** Once a connection is gone, the driver says only that it "is not queryable". */
+  /** The error to report. Once a connection is gone, the driver says only that it "is not queryable". */
   private causeOf(error: unknown): unknown {
     if (error instanceof pg.DatabaseError || this.lost === undefined) return error;
     return (
@@ -55,7 +58,7 @@ export class PostgresSession {
     }
   }
 
-  /** Starts a transaction, in UTC. Gives the TimeZone setting that this role's other sessions have. */
+  /** Starts a transaction in UTC, and returns the TimeZone setting that this role's other sessions have. */
   async begin(mode = ''): Promise<string> {
     const results: unknown = await this.query(`BEGIN ${mode}; SHOW TimeZone; ${SETTINGS}`);
     return (results as pg.QueryResult<{ TimeZone: string }>[])[1]?.rows[0]?.TimeZone ?? 'UTC';
@@ -77,7 +80,10 @@ export class PostgresSession {
     }
   }
 
-  /** Rolls back first, since a pooler drops a backend that is left in a transaction. A busy one is not waited for. */
+  /**
+   * Closes the connection. It rolls back first, because a pooler discards a server process that is left in a
+   * transaction. If a statement is still running, it does not wait for it.
+   */
   async end(): Promise<void> {
     await Promise.race([
       this.client.query('ROLLBACK').catch(() => undefined),

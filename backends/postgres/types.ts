@@ -1,3 +1,6 @@
+// Maps PostgreSQL's column types to keytwin's portable ColumnType when a source is read, and back when a twin's
+// tables are created.
+
 import {
   BIGINT,
   BINARY,
@@ -8,7 +11,7 @@ import {
   type ColumnType,
 } from '../../src/schema/types.js';
 
-/** Built-in types with no portable equal. */
+/** Built-in types that have no portable equivalent. A twin in PostgreSQL keeps them by name. */
 // prettier-ignore
 const NATIVE = new Set([
   'inet', 'cidr', 'macaddr', 'macaddr8', 'bit', 'varbit', 'xml', 'tsvector', 'tsquery', 'pg_lsn', 'jsonpath',
@@ -26,7 +29,7 @@ function numeric(modifier: number | undefined): ColumnType {
   if (modifier === undefined) return { kind: 'decimal' };
   const precision = (modifier - HEADER_BYTES) >> 16;
   const scale = (modifier - HEADER_BYTES) & 0xffff;
-  // A negative scale, or one above the precision, exists nowhere else.
+  // No other system has a negative scale, or one above the precision, so such a type becomes an unbounded decimal.
   return scale > precision ? { kind: 'decimal' } : { kind: 'decimal', precision, scale };
 }
 
@@ -69,18 +72,18 @@ export function fromPostgres(name: string, typmod: number): ColumnType {
   return BY_NAME.get(name)?.(modifier) ?? { kind: 'native', name, ...length };
 }
 
-// A manifest comes from someone else, so a declared type is used only if it is this harmless.
-const DECLARED = new RegExp(
+// A manifest is untrusted input, so its declared type goes into DDL only if it matches this list of built-in types.
+const PLAIN_TYPE = new RegExp(
   '^(smallint|integer|bigint|oid|money|real|double precision|boolean|text|name|"char"|bytea|uuid|date|' +
     'interval( (year|month|day|hour|minute|second)( to (month|hour|minute|second))?)?(\\(\\d\\))?|jsonb?|(numeric|character|character varying|time|timestamp)(\\(\\d{1,8}(,\\d{1,4})?\\))?' +
     '( with(out)? time zone)?)(\\[\\])?$',
 );
 
 export function isPlainPostgresType(declared: string): boolean {
-  return DECLARED.test(declared);
+  return PLAIN_TYPE.test(declared);
 }
 
-function sized(name: string, ...sizes: (number | undefined)[]): string {
+function withSizes(name: string, ...sizes: (number | undefined)[]): string {
   return sizes[0] === undefined ? name : `${name}(${sizes.map((size) => size ?? 0).join(',')})`;
 }
 
@@ -92,22 +95,22 @@ export function toPostgres(type: ColumnType, enumName: string): string {
     case 'year':
       return 'smallint';
     case 'decimal':
-      return sized('numeric', type.precision, type.scale);
+      return withSizes('numeric', type.precision, type.scale);
     case 'float':
       return type.bits === 32 ? 'real' : 'double precision';
     case 'text':
-      return type.length ? sized(type.fixed ? 'character' : 'character varying', type.length) : 'text';
+      return type.length ? withSizes(type.fixed ? 'character' : 'character varying', type.length) : 'text';
     case 'binary':
       return 'bytea';
     case 'time':
     case 'timestamp':
-      return sized(type.kind + (type.zoned ? 'tz' : ''), type.precision < 6 ? type.precision : undefined);
+      return withSizes(type.kind + (type.zoned ? 'tz' : ''), type.precision < 6 ? type.precision : undefined);
     case 'enum':
       return enumName;
     case 'set':
       return 'text';
     case 'native':
-      return NATIVE.has(type.name) ? sized(type.name, type.length) : 'text';
+      return NATIVE.has(type.name) ? withSizes(type.name, type.length) : 'text';
     case 'list':
       return isPostgresArray(type) ? `${toPostgres(type.element, enumName)}[]` : 'jsonb';
     case 'json':

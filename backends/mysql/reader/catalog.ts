@@ -1,3 +1,6 @@
+// Reads a MySQL or MariaDB table's columns, indexes, foreign keys, checks and comments. Constraints are parsed from
+// SHOW CREATE TABLE, because information_schema hides them from a user who may only SELECT.
+
 import { identifier, literal, type MysqlSession } from '../client.js';
 import { codeOf } from '../../../src/errors/input-error.js';
 import { INVISIBILITY } from '../../../src/schema/columns.js';
@@ -14,15 +17,13 @@ import { shareable, type Declared } from '../../../src/readers/declared.js';
 import { NAME, standardExpression, STRING } from './expression.js';
 import { readPartitions } from './partitions.js';
 
-// Constraints come from the table's definition, since information_schema hides them from a user who may only SELECT.
-
 type Text = string | Buffer;
 
 const NAMES = `${NAME}(?:, ?${NAME})*`;
 const namesIn = (text = ''): string[] =>
   [...text.matchAll(new RegExp(NAME, 'g'))].map(([name]) => name.slice(1, -1).replaceAll('``', '`'));
 
-/** Empty for a view, whose definition needs a grant of its own and has no constraints. */
+/** The output of SHOW CREATE TABLE. It is empty if that is denied, as it is for a view without SHOW VIEW. */
 export async function definitionOf(session: MysqlSession, table: string): Promise<string> {
   const [[, definition = ''] = []] = await session
     .rows<Text[]>(`SHOW CREATE TABLE ${identifier(table)}`)
@@ -53,16 +54,19 @@ export function foreignKeysIn(definition: string): ForeignKey[] {
   });
 }
 
-/** MariaDB's JSON is LONGTEXT with such a check. */
+/** MariaDB reports a JSON column as LONGTEXT with a check of this form. */
 const JSON_CHECK = /^json_valid\(`.*`\)$/s;
 
-/** As little of a line as will do, with no name or string cut in two. So a comment is never taken for a clause. */
-const SOME = `(?:${NAME}|${STRING}|[^'\`\\n])*?`;
+/**
+ * Matches as little of a line as possible without ending inside a name or a string, so that the text of a column's
+ * comment is never taken for a clause.
+ */
+const FEWEST_TOKENS = `(?:${NAME}|${STRING}|[^'\`\\n])*?`;
 
-/** MariaDB prints a column's own check on its line, where it has the column's name. */
+/** Table and column checks. MariaDB prints a column's check on that column's line, and names it after the column. */
 function allChecksIn(definition: string): { check: NamedCheck; isEnforced: boolean }[] {
   const pattern = new RegExp(
-    `^  (?:CONSTRAINT )?(${NAME})${SOME} CHECK \\((${SOME})\\)( /\\*.*\\*/)?,?$`,
+    `^  (?:CONSTRAINT )?(${NAME})${FEWEST_TOKENS} CHECK \\((${FEWEST_TOKENS})\\)( /\\*.*\\*/)?,?$`,
     'gm',
   );
   return [...definition.matchAll(pattern)].map(([, name, sql = '', remark = '']) => ({
@@ -76,18 +80,17 @@ export function checksIn(definition: string): NamedCheck[] {
   return allChecksIn(definition).flatMap(({ check, isEnforced }) => (isEnforced ? check : []));
 }
 
-/** By column. MySQL's information_schema has these too, but escaped twice and with text that is not ASCII garbled. */
+/**
+ * The expression of each generated column. information_schema has these too, but escapes them twice and garbles
+ * text that is not ASCII.
+ */
 function generatedIn(definition: string): Map<string, string> {
   const pattern = new RegExp(
-    `^  (${NAME})${SOME} GENERATED ALWAYS AS \\((${SOME})\\) (?:VIRTUAL|STORED)`,
+    `^  (${NAME})${FEWEST_TOKENS} GENERATED ALWAYS AS \\((${FEWEST_TOKENS})\\) (?:VIRTUAL|STORED)`,
     'gm',
   );
-  return new Map(
-    [...definition.matchAll(pattern)].map(([, name, sql = '']) => [
-      namesIn(name).join(),
-      standardExpression(sql),
-    ]),
-  );
+  const matches = [...definition.matchAll(pattern)];
+  return new Map(matches.map(([, name, sql = '']) => [namesIn(name).join(), standardExpression(sql)]));
 }
 
 export async function listColumns(
@@ -100,7 +103,7 @@ export async function listColumns(
     `SHOW FULL COLUMNS FROM ${identifier(table)}`,
   );
   const expressions = generatedIn(definition);
-  return rows.map(([name, type, collation, nulls, , fallback, extra]) => {
+  return rows.map(([name, type, collation, nulls, , defaultValue, extra]) => {
     const isJson = json.includes(name);
     const declared = isJson ? 'json' : type.toString().replace(/ \/\*.*\*\/$/, '');
     const generated = expressions.get(name);
@@ -113,30 +116,18 @@ export async function listColumns(
       ...(generated && { generated, isVirtual: extra.includes('VIRTUAL') || undefined }),
       ...(extra.includes('auto_increment') && { identity: 'default' as const }),
       isInvisible: extra.includes('INVISIBLE'),
-      hasDefault: fallback !== null || /on update/i.test(extra),
+      hasDefault: defaultValue !== null || /on update/i.test(extra),
     };
   });
 }
 
 async function listIndexes(session: MysqlSession, table: string): Promise<Index[]> {
-  type Row = [
-    string,
-    string | number,
-    string,
-    unknown,
-    string | null,
-    string | null,
-    unknown,
-    string | number | null,
-    unknown,
-    unknown,
-    string,
-    ...unknown[],
-  ];
+  /** The fields of SHOW INDEX that are used here, by position. MySQL's field 14 is a functional index's expression. */
+  type Row = unknown[] & { 2: string; 4: string | null; 10: string };
   const indexes = new Map<string, Index>();
   for (const row of await session.rows<Row>(`SHOW INDEX FROM ${identifier(table)}`)) {
-    const [, repeats, name, , column, order, , prefix, , , type] = row;
-    const kind = name === 'PRIMARY' ? 'primary' : Number(repeats) === 0 ? 'unique' : 'plain';
+    const [, nonUnique, name, , column, order, , prefix, , , type] = row;
+    const kind = name === 'PRIMARY' ? 'primary' : Number(nonUnique) === 0 ? 'unique' : 'plain';
     const method = ['FULLTEXT', 'SPATIAL'].includes(type) ? type.toLowerCase() : undefined;
     const index = indexes.get(name) ?? {
       name,

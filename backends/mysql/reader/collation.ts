@@ -1,23 +1,28 @@
+// Learns from a MySQL server which strings a collation treats as equal, so that equal keys get one canonical text
+// and therefore one hash.
+
 import { identifier, literal, type MysqlSession } from '../client.js';
 import { INTEGER_PATTERN } from '../../../src/readers/canonical.js';
 
 export interface Collation {
   /** Whether trailing spaces are ignored. */
   pads: boolean;
-  /** One text for all the values with these weights. It takes `<weights in hex>:<one of the values>`. */
+  /** Maps `<weight string in hex>:<value>` to the canonical text of all the values that have that weight string. */
   fold: (printed: string) => string;
-  /** The same for values that are at hand. */
+  /** The canonical texts of these values, whose weight strings it asks the server for. */
   foldAll: (values: string[]) => Promise<string[]>;
 }
 
 const PRINTABLE = Array.from({ length: 95 }, (_, i) => String.fromCharCode(32 + i));
 /** Where several characters share a weight, the first of these stands for them. */
-const STAND_INS = [...PRINTABLE.filter((c) => /[ a-z0-9]/.test(c)), ...PRINTABLE];
+const REPRESENTATIVES = [...PRINTABLE.filter((c) => /[ a-z0-9]/.test(c)), ...PRINTABLE];
 const INTEGER = new RegExp(`^(${INTEGER_PATTERN})$`);
 
 /**
- * Learns a collation from the server. Values are equal exactly when their weight strings are. Weights
- * that spell ASCII text fold to that text, so `ABC` and `àbc` hash as a file's `abc` does, and `7` as the number.
+ * Two values are equal under a collation exactly when their WEIGHT_STRING()s are. This fetches the weight of each
+ * printable ASCII character, and uses those to decode a weight string back to text. Under a collation that ignores
+ * case and accents, `ABC` and `àbc` both decode to `abc`, and so hash as a file's `abc` does. A weight string that
+ * cannot be decoded is itself the canonical text.
  */
 export async function learnCollation(session: MysqlSession, name: string): Promise<Collation> {
   const charset = identifier(name.split('_')[0] ?? name);
@@ -28,22 +33,22 @@ export async function learnCollation(session: MysqlSession, name: string): Promi
   const weigh = (values: string[]): Promise<string[]> =>
     select(values.map((value) => `HEX(WEIGHT_STRING(${text(value)}))`));
   const [padding] = await select([`${text('a')} = ${text('a ')}`]);
-  const weights = await weigh(STAND_INS);
+  const weights = await weigh(REPRESENTATIVES);
   const pads = Number(padding) === 1;
   const space = weights[0] ?? '';
   const characters = new Map<string, string>();
   for (const [i, weight] of weights.entries()) {
-    if (!characters.has(weight)) characters.set(weight, STAND_INS[i] ?? '');
+    if (!characters.has(weight)) characters.set(weight, REPRESENTATIVES[i] ?? '');
   }
 
-  function spell(weight: string): string | undefined {
-    let spelled = '';
+  function decode(weight: string): string | undefined {
+    let decoded = '';
     for (let at = 0; at < weight.length; at += space.length) {
       const character = characters.get(weight.slice(at, at + space.length));
       if (character === undefined || space === '') return undefined;
-      spelled += character;
+      decoded += character;
     }
-    return spelled;
+    return decoded;
   }
 
   function fold(printed: string): string {
@@ -51,8 +56,9 @@ export async function learnCollation(session: MysqlSession, name: string): Promi
     const value = printed.slice(colon + 1);
     let weight = printed.slice(0, colon);
     while (pads && space !== '' && weight.endsWith(space)) weight = weight.slice(0, -space.length);
-    // Accent-aware collations list their weights level by level, which spell nothing.
-    return spell(weight) ?? (INTEGER.test(value) ? value : `\u0001${weight}`);
+    // An accent-sensitive collation lists its weights level by level, and those do not decode. Integers keep their
+    // digits even so, in order to join to integer keys.
+    return decode(weight) ?? (INTEGER.test(value) ? value : `\u0001${weight}`);
   }
 
   return {

@@ -1,5 +1,6 @@
-// MySQL 8 prints the strings of a check or a generated column as `_utf8mb4'it\'s'`, and MariaDB as `'it\'s'`.
-// Both become `'it''s'` here, which is the form that the rest of keytwin reads and that both servers take.
+// Rewrites the string literals in a check or a generated column's expression to standard SQL. MySQL 8 prints them
+// as `_utf8mb4'it\'s'` and MariaDB as `'it\'s'`. Both become `'it''s'`, which the rest of keytwin reads and both
+// servers accept.
 
 export const NAME = '`(?:[^`]|``)*`';
 export const STRING = String.raw`'(?:[^'\\]|\\.|'')*'`;

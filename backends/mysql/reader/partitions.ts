@@ -1,3 +1,6 @@
+// Reads a MySQL table's partitioning from information_schema, and builds the SQL that tells which partition a row
+// is in. A range over YEAR(), TO_DAYS() or UNIX_TIMESTAMP() is converted to a range over the column itself.
+
 import { identifier, literal, type MysqlSession } from '../client.js';
 import { canPartition } from '../../../src/schema/bounds.js';
 import type { Partition, Partitioning } from '../../../src/schema/structure.js';
@@ -5,17 +8,20 @@ import type { Column } from '../../../src/schema/types.js';
 import { constantsIn } from '../../../src/readers/declared.js';
 
 const DAYS_BEFORE_1970 = 719_528;
-const moment = (milliseconds: number): string =>
+const formatTimestamp = (milliseconds: number): string =>
   new Date(milliseconds).toISOString().slice(0, 19).replace('T', ' ');
 
-/** For each function that keeps the order of dates, the first date at which it reaches a number. */
+/**
+ * For each monotonic function of a date, the first date at which it reaches a bound: YEAR(d) < 2024 is d <
+ * '2024-01-01'.
+ */
 const INVERSES = new Map<string, (bound: number) => string>([
   ['year', (year) => `${String(year).padStart(4, '0')}-01-01`],
-  ['to_days', (days) => moment((days - DAYS_BEFORE_1970) * 86_400_000).slice(0, 10)],
-  ['unix_timestamp', (seconds) => moment(seconds * 1000)],
+  ['to_days', (days) => formatTimestamp((days - DAYS_BEFORE_1970) * 86_400_000).slice(0, 10)],
+  ['unix_timestamp', (seconds) => formatTimestamp(seconds * 1000)],
 ]);
 
-/** Undefined for a table with no partitions. `partitioning` is absent where keytwin cannot keep to them. */
+/** Returns undefined for a table with no partitions. `partitioning` is absent if a twin cannot reproduce it. */
 export async function readPartitions(
   session: MysqlSession,
   table: string,
@@ -33,19 +39,12 @@ export async function readPartitions(
   );
   const [, call = '', inner = expression ?? ''] = /^(\w+)\((.*)\)$/s.exec(expression ?? '') ?? [];
   // MySQL keeps the names as they were quoted when the table was made, which under ANSI_QUOTES is with ".
-  const spellings = (name: string): string[] => [identifier(name), `"${name.replaceAll('"', '""')}"`, name];
-  const keys = inner.split(',').flatMap((key) => columns.filter(({ name }) => spellings(name).includes(key)));
+  const quotings = (name: string): string[] => [identifier(name), `"${name.replaceAll('"', '""')}"`, name];
+  const keys = inner.split(',').flatMap((key) => columns.filter(({ name }) => quotings(name).includes(key)));
   const inverse = method === 'range' ? INVERSES.get(call.toLowerCase()) : undefined;
   const isPlain = keys.length === inner.split(',').length && (call === '' || inverse);
-  if (
-    !method ||
-    !isPlain ||
-    !canPartition(
-      method,
-      keys.map(({ type }) => type),
-    )
-  )
-    return { hasSubpartitions };
+  const types = keys.map(({ type }) => type);
+  if (!method || !isPlain || !canPartition(method, types)) return { hasSubpartitions };
 
   let from: string | undefined;
   const partitions = rows.map(([name, , , description], remainder): Partition => {
@@ -63,7 +62,7 @@ export async function readPartitions(
   return { partitioning: { method, columns: keys.map(({ name }) => name), partitions }, hasSubpartitions };
 }
 
-/** SQL for the number of a row's partition. NULL lies in the first range. */
+/** SQL for the index of a row's partition. MySQL puts NULL in the first range. */
 export function partitionSql({ method, columns: [name = ''], partitions }: Partitioning): string {
   const column = identifier(name);
   const cases = partitions.map(({ to, values }, index) => {
@@ -72,8 +71,6 @@ export function partitionSql({ method, columns: [name = ''], partitions }: Parti
       .join(' OR ');
     return `WHEN ${listed ?? (to === undefined ? String(method === 'range') : `${column} IS NULL OR ${column} < ${literal(to)}`)} THEN ${index}`;
   });
-  return `CASE ${cases.join(' ')} ELSE ${Math.max(
-    0,
-    partitions.findIndex(({ isDefault }) => isDefault),
-  )} END`;
+  const defaultIndex = partitions.findIndex(({ isDefault }) => isDefault);
+  return `CASE ${cases.join(' ')} ELSE ${Math.max(0, defaultIndex)} END`;
 }

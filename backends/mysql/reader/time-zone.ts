@@ -1,4 +1,6 @@
-// Reads and sets MySQL's time_zone. keytwin's own sessions are in UTC, but for the user's SQL.
+// Translates between MySQL's time_zone variable and the zone names that a manifest stores, and warns when a twin's
+// server is in another zone than its source was. keytwin's sessions run in UTC, except while they evaluate the
+// user's SQL.
 
 import { identifier, literal, type MysqlSession } from '../client.js';
 import { isInstant, isSameZone, otherZoneNotice, PROBES, zoneFrom } from '../../../src/schema/time-zone.js';
@@ -37,9 +39,9 @@ export function inUtc(column: Column): string {
 export async function timeZoneNotices(session: MysqlSession, wanted: string): Promise<string[]> {
   const { setting, timeZone = setting } = await readTimeZone(session);
   if (isSameZone(wanted, timeZone)) return [];
-  const needs = wanted.includes('/')
+  const tablesAdvice = wanted.includes('/')
     ? " A name needs the server's time zone tables, which mysql_tzinfo_to_sql loads."
     : '';
   const remedy = `SET time_zone = ${literal(settingFor(wanted))} in each session, or SET GLOBAL it`;
-  return [otherZoneNotice(timeZone, wanted, remedy) + needs];
+  return [otherZoneNotice(timeZone, wanted, remedy) + tablesAdvice];
 }

@@ -1,9 +1,13 @@
+// Reads PostgreSQL's system catalogs for the relations in a database, this role's privileges on them, and their
+// columns' types and comments. Indexes and constraints are read in structure.ts.
+
 import type { PostgresSession } from '../session.js';
 import { identifier } from '../client.js';
 import { fromPostgres } from '../types.js';
 import type { NamedCheck } from '../../../src/schema/structure.js';
 import type { Column, TableName } from '../../../src/schema/types.js';
 
+/** A table, partitioned table, view, materialized view or foreign table. */
 export interface Relation {
   oid: number;
   schema: string;
@@ -16,13 +20,15 @@ export interface Relation {
   isOwn: boolean;
   isInUsableSchema: boolean;
   isReadable: boolean;
+  /** Whether row-level security applies to this role. */
   hidesRows: boolean;
 }
 
+/** SQL for whether the catalog row `c` belongs to no extension. */
 export const NOT_IN_EXTENSION =
   "NOT EXISTS (SELECT FROM pg_depend WHERE objid = c.oid AND classid = c.tableoid AND deptype = 'e')";
 
-/** For a row `k` of pg_constraint, which has this column from PostgreSQL 18 on. */
+/** SQL for whether the pg_constraint row `k` is enforced. The column exists only from PostgreSQL 18 on. */
 export const IS_ENFORCED = "coalesce((to_jsonb(k) ->> 'conenforced')::boolean, true)";
 
 export function nameOf({ schema, table, visible }: Relation): TableName {
@@ -59,6 +65,7 @@ interface TypeRow {
   checks: NamedCheck[];
 }
 
+/** Follows domains and arrays down to the base type, collecting each domain's checks and NOT NULL on the way. */
 async function resolveType(
   client: PostgresSession,
   oid: number,
@@ -103,7 +110,7 @@ interface ColumnRow {
   identity: Column['identity'] | null;
 }
 
-/** A column has a `collation` only where that calls different bytes equal. */
+/** A column gets a `collation` only if that is nondeterministic, so that different bytes may compare equal. */
 export async function listColumns(
   client: PostgresSession,
   relation: Pick<Relation, 'oid'>,
@@ -121,27 +128,14 @@ export async function listColumns(
     [relation.oid],
   );
   const columns: PostgresColumn[] = [];
-  for (const {
-    name,
-    declared,
-    nullable,
-    oid,
-    modifier,
-    collation,
-    collationSchema,
-    generated,
-    isVirtual,
-    identity,
-  } of rows) {
+  for (const { oid, modifier, collation, collationSchema, generated, isVirtual, identity, ...own } of rows) {
     const resolved = await resolveType(client, oid, modifier);
     const collated = collation !== null && {
       collation,
       collationSql: `${collationSchema}.${identifier(collation)}`,
     };
     columns.push({
-      name,
-      declared,
-      nullable,
+      ...own,
       ...resolved,
       ...collated,
       generated: generated ?? undefined,
@@ -153,10 +147,7 @@ export async function listColumns(
 }
 
 export async function listComments(client: PostgresSession, { oid }: Relation): Promise<[string, string][]> {
-  const { rows } = await client.query<{ name: string; comment: string }>(
-    `SELECT attname AS name, col_description(attrelid, attnum) AS comment FROM pg_attribute
-     WHERE attrelid = $1 AND attnum > 0 AND col_description(attrelid, attnum) IS NOT NULL`,
-    [oid],
-  );
-  return rows.map(({ name, comment }) => [name, comment]);
+  const text = `SELECT attname, col_description(attrelid, attnum) FROM pg_attribute
+    WHERE attrelid = $1 AND attnum > 0 AND col_description(attrelid, attnum) IS NOT NULL`;
+  return (await client.query<[string, string]>({ text, rowMode: 'array' }, [oid])).rows;
 }

@@ -1,3 +1,6 @@
+// Reads a PostgreSQL table's indexes, foreign keys, checks, partitioning and physical order from the catalogs, in
+// the form that a manifest stores. It also lists what a twin will not have, such as triggers and policies.
+
 import type pg from 'pg';
 import type { PostgresSession } from '../session.js';
 import type { ForeignKey, Index, LeftOut, NamedCheck } from '../../../src/schema/structure.js';
@@ -6,7 +9,7 @@ import { shareable, type Declared } from '../../../src/readers/declared.js';
 import { IS_ENFORCED, NOT_IN_EXTENSION, nameOf, type Relation } from './catalog.js';
 import { readPartitions } from './partitions.js';
 
-// Each query takes the oids of a table and its partitions, and builds the manifest's own JSON.
+// In the queries below, $1 is an array of oids: the table's first, and then those of its leaf partitions.
 
 const DEFERRAL = "CASE WHEN condeferred THEN 'deferred' WHEN condeferrable THEN 'immediate' END";
 const VALIDITY = `'isUnchecked', nullif(NOT convalidated, false), 'isUnenforced', nullif(NOT ${IS_ENFORCED}, false)`;
@@ -73,12 +76,15 @@ const LEFT_OUT = `
     WHERE adrelid = $1[1] AND attgenerated = '' AND pg_get_expr(adbin, adrelid) !~ '^nextval\\('
   ORDER BY 1, 2`;
 
-/** A correlation this near to 1 is the order of insertion or of CLUSTER, not chance. */
+/**
+ * Finds the key column that the rows are stored in order of. A correlation this near to 1 comes from the order of
+ * insertion or from CLUSTER, and not from chance.
+ */
 const SORTED_BY = `
   SELECT attname AS name FROM pg_stats WHERE schemaname = $1 AND tablename = $2 AND correlation > 0.9 AND n_distinct NOT BETWEEN 0 AND 10
     AND attname = ANY ($3) ORDER BY correlation DESC, array_position($3, attname) LIMIT 1`;
 
-/** `partitionSql` gives the number of a row's partition. */
+/** In the result, `partitionSql` is SQL for the index of a row's leaf partition. */
 export async function readStructure(
   client: PostgresSession,
   relation: Relation,
@@ -95,8 +101,11 @@ export async function readStructure(
   }));
   if (relation.kind === 'p' && !partitioning) leftOut.push({ kind: 'partitioning', name: fullName(table) });
 
-  /** What every partition declares for itself counts as the table's. */
-  async function lifted<Item extends { name: string }>(
+  /**
+   * Reads one kind of index or constraint. One that every partition declares for itself counts as the table's own,
+   * and one that only some declare is listed as left out. `all` holds both.
+   */
+  async function readForTable<Item extends { name: string }>(
     kind: string,
     sql: string,
   ): Promise<{ items: Item[]; all: Item[] }> {
@@ -109,28 +118,19 @@ export async function readStructure(
     const items = [...alike.values()].flatMap((same) => {
       const owners = new Set(same.map(({ owner }) => owner));
       if (owners.has(relation.oid) || owners.size === leaves.length) return same[0]?.item ?? [];
-      leftOut.push(
-        ...same.map(({ item }) => ({
-          kind: `${kind} of some partitions`,
-          name: `${fullName(table)}.${item.name}`,
-        })),
-      );
+      for (const { item } of same)
+        leftOut.push({ kind: `${kind} of some partitions`, name: `${fullName(table)}.${item.name}` });
       return [];
     });
     return { items, all: rows.map(({ item }) => item) };
   }
 
-  const indexes = (await lifted<Index>('index', INDEXES)).items;
-  const foreignKeys = await lifted<ForeignKey>('foreign key', FOREIGN_KEYS);
-  const checks = (await lifted<NamedCheck>('check', CHECKS)).items;
+  const indexes = (await readForTable<Index>('index', INDEXES)).items;
+  const foreignKeys = await readForTable<ForeignKey>('foreign key', FOREIGN_KEYS);
+  const checks = (await readForTable<NamedCheck>('check', CHECKS)).items;
   const structure = { indexes, foreignKeys: foreignKeys.items, checks, partitioning, leftOut };
-  const declared = shareable(
-    table,
-    'postgres',
-    columns,
-    structure,
-    foreignKeys.all.flatMap((key) => key.columns),
-  );
+  const referencing = foreignKeys.all.flatMap((key) => key.columns);
+  const declared = shareable(table, 'postgres', columns, structure, referencing);
   const sorted = await client.query<{ name: string }>(SORTED_BY, [
     relation.schema,
     relation.table,

@@ -1,4 +1,5 @@
-// Reads and spells PostgreSQL's TimeZone setting.
+// Translates between PostgreSQL's TimeZone setting and the zone names that a manifest stores, and warns when a
+// twin's database is in another zone than its source was.
 
 import { literal } from '../client.js';
 import type { PostgresSession } from '../session.js';
@@ -19,10 +20,8 @@ export async function readTimeZone(client: PostgresSession, setting: string): Pr
     [PROBES],
   );
   await setTimeZone(client, 'UTC');
-  return zoneFrom(
-    setting,
-    rows.map(({ seconds }) => seconds),
-  );
+  const offsets = rows.map(({ seconds }) => seconds);
+  return zoneFrom(setting, offsets);
 }
 
 export async function setTimeZone(client: PostgresSession, setting: string): Promise<void> {

@@ -1,11 +1,14 @@
-// A spreadsheet saves an empty row as a line of delimiters, and a database exports a row of NULLs as the same.
+// Decides whether CSV rows whose fields are all empty are skipped or counted as rows of NULLs. A spreadsheet saves
+// an empty row as a line of delimiters, and a database exports a row of NULLs in the same way.
+
 import { counted } from '../../../src/errors/wording.js';
 import type { Counts } from '../../../src/backend/table.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
 /**
- * Whether the rows with nothing in them are left out. They are if some column has a value in every other row,
- * since such a table has no row of NULLs. `others` counts the rest, in the columns that the files hold.
+ * Blank rows are skipped if some column has a value in all the remaining rows, since such a table is unlikely to
+ * have a row of NULLs. `others` has the counts of those remaining rows, for the columns that are stored in the
+ * files.
  */
 export function judgeBlankRows(
   blank: number,

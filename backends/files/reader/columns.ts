@@ -1,3 +1,6 @@
+// Lists the columns of a table of files with their types. A type comes from the file where its format states one,
+// and is otherwise inferred from the values. Hive-style folders such as day=2025-01-01 add partition columns.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../../../src/duckdb/quote.js';
 import { toDuckdb } from '../../../src/duckdb/types.js';
@@ -9,7 +12,7 @@ import type { FileOptions } from '../../../src/options/text.js';
 import { settleTypes, type Settled } from './settle.js';
 
 export interface FileColumn extends TypedColumn, Pick<Settled, 'isRespelled' | 'ambiguity'> {
-  /** Whether `sql` gives text that only spells the type. */
+  /** Whether `sql` gives the value as text, which has not been cast to `type`. */
   spelled: boolean;
   inferred?: boolean;
   isUnnamed?: boolean;
@@ -46,29 +49,29 @@ export async function typedColumns(
   const names = all.map(({ name }) => name);
   const texts = (options.textCols ?? []).map((name) => columnNamed(listing.table, name, names));
   const untyped = all.filter((column) => !('type' in column) && !texts.includes(column.name));
-  const open = untyped.filter(({ name }) => options.needsType?.(name) ?? true);
+  const wanted = untyped.filter(({ name }) => options.needsType?.(name) ?? true);
 
-  // Another column may show how the file spells dates or numbers, and must count as it does for `profile`.
-  let settled = await settleTypes(duckdb, scan, open, options);
-  const asked = open.length < untyped.length && settled.columns.some(({ isOpen }) => isOpen) ? untyped : open;
-  if (asked !== open) settled = await settleTypes(duckdb, scan, asked, options);
+  // If a wanted column's format is ambiguous, all the columns are typed, because another may settle it. The result
+  // is then the same as when `profile` reads the whole table.
+  let settled = await settleTypes(duckdb, scan, wanted, options);
+  const examined =
+    wanted.length < untyped.length && settled.columns.some(({ isOpen }) => isOpen) ? untyped : wanted;
+  if (examined !== wanted) settled = await settleTypes(duckdb, scan, examined, options);
 
   const columns = all.map((column): FileColumn => {
     if ('type' in column) return { ...column, spelled: false };
-    const { name, isUnnamed } = column;
-    const inferred = open.includes(column);
-    const found = inferred ? settled.columns[asked.indexOf(column)] : undefined;
+    const inferred = wanted.includes(column);
+    const found = inferred ? settled.columns[examined.indexOf(column)] : undefined;
     const { type = TEXT, sql = column.sql, isRespelled, ambiguity } = found ?? {};
     const declared = toDuckdb(type);
     return {
-      name,
+      ...column,
       type,
       declared,
       nullable: true,
       sql,
       spelled: true,
       inferred,
-      isUnnamed,
       isRespelled,
       ambiguity,
     };

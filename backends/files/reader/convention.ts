@@ -1,6 +1,10 @@
+// The interface for a kind of value whose format differs between countries: dates (day or month first) and numbers
+// (decimal point or comma). local-dates.ts and local-numbers.ts implement it, and settle.ts uses it to choose each
+// column's format.
+
 import type { ColumnType } from '../../../src/schema/types.js';
 
-/** A column as the standard spellings type it, with one of its values. */
+/** A column with the type that the standard formats give it, and one of its values. */
 export interface Sampled {
   name: string;
   type: ColumnType;
@@ -8,11 +12,11 @@ export interface Sampled {
   quoted?: boolean;
 }
 
-/** What a column's values allow. */
-export interface Evidence<Way> {
-  /** The ways under which every value is valid. */
-  ways: Way[];
-  /** Whether those ways give different values. */
+/** What a column's values say about its format. */
+export interface Evidence<Format> {
+  /** The formats under which every value is valid. */
+  ways: Format[];
+  /** Whether those formats give different values. */
   matters: boolean;
   /** Whether the values may be something else too, so that only the user can tell. */
   isDoubtful: boolean;
@@ -20,28 +24,27 @@ export interface Evidence<Way> {
   isRuledOut: boolean;
 }
 
-/** A kind of value that is spelled in different ways from place to place. */
-export interface Convention<Way extends string> {
-  ways: readonly Way[];
-  /** The user's, which settles what the values leave open. */
-  stated: Way | undefined;
-  /** The way of a column that the standard spellings give a type. */
-  standard?: Way;
-  /** Whether that stands unless the user or another column speaks against it. */
+export interface Convention<Format extends string> {
+  ways: readonly Format[];
+  /** The format that the user gave, which decides where the values allow several. */
+  stated: Format | undefined;
+  /** The format of a column that already has a type without any conversion. */
+  standard?: Format;
+  /** Whether `standard` is assumed unless the user or another column points to another format. */
   trustsStandard?: boolean;
-  /** Whether a column's type depends on the way. */
+  /** Whether a column's type depends on the format. */
   changesType: boolean;
-  /** From one value, so that the columns of a clean file are not read again. */
+  /** Whether the column may be in a local format. It judges by one value, so that a clean file is not read again. */
   mayApply(column: Sampled): boolean;
-  /** The way that a column shows with no more reading. */
-  shownBy?(column: Sampled): Way | undefined;
-  /** SQL for a value in the standard spelling. */
-  respell(value: string, way: Way): string;
-  isValid(respelled: string): string;
-  /** An aggregate over a column's `value`s, as is `isRuledOut`. */
+  /** The format that the column's example value proves, if any. */
+  shownBy?(column: Sampled): Format | undefined;
+  /** SQL that converts a value from this format to the standard one. */
+  respell(value: string, format: Format): string;
+  isValid(converted: string): string;
+  /** This and `isRuledOut` are SQL aggregates over a column's `value`s, for the Evidence fields of the same names. */
   isDoubtful: string;
   isRuledOut: string;
-  describe(way: Way, evidence: Evidence<Way>): string;
-  /** The two meanings, and the flag that chooses. */
-  ambiguity(evidence: Evidence<Way>): string;
+  describe(format: Format, evidence: Evidence<Format>): string;
+  /** Text that gives the two meanings, and the flag that chooses between them. */
+  ambiguity(evidence: Evidence<Format>): string;
 }

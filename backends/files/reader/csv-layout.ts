@@ -1,3 +1,6 @@
+// Works out a CSV file's layout from its first lines and the user's options: the delimiter, the quote, whether
+// there is a header, and the names of the columns.
+
 import { parse, type Options } from 'csv-parse/sync';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted, listed, quoted } from '../../../src/errors/wording.js';
@@ -14,7 +17,7 @@ export interface CsvLayout {
   skip: number;
   hasHeader: boolean;
   names: string[];
-  /** The places of the columns that the header does not name. */
+  /** The indexes of the columns that the header does not name. */
   unnamed: number[];
 }
 
@@ -49,15 +52,18 @@ function firstRecords(text: string, options: Options, count: number): string[][]
   }
 }
 
-/** Without the spaces around them, unless only those tell two apart. */
+/** The header's names, trimmed unless only their spaces tell two of them apart. An empty one becomes `columnN`. */
 function namesIn(header: string[]): string[] {
   const trimmed = header.map((name, index) => name.trim() || `column${index + 1}`);
-  const lastPlaces = new Map(trimmed.map((name, index) => [name, index]));
-  const shared = new Set(trimmed.filter((name, index) => lastPlaces.get(name) !== index));
+  const lastIndexes = new Map(trimmed.map((name, index) => [name, index]));
+  const shared = new Set(trimmed.filter((name, index) => lastIndexes.get(name) !== index));
   return trimmed.map((name, index) => (shared.has(name) && header[index]?.trim() ? header[index] : name));
 }
 
-/** A file's text from its first row on, the lines before that, and any delimiter that it or the user states. */
+/**
+ * Splits off the blank lines and any `sep=;` line at a file's start. `body` is the rest, and `skip` counts those
+ * lines. `announced` is the delimiter that the file names, and `stated` is the user's or else that one.
+ */
 export function openingOf(
   file: DataFile,
   options: TextOptions,
@@ -111,10 +117,10 @@ export function layoutOf(file: DataFile, options: FileOptions): CsvLayout {
     }
     const rows = (): string[][] =>
       firstRecords(body, lenient({ delimiter, quote, escape }), LAYOUT_SAMPLE).slice(1);
-    const doubt = areKnownNames(names, options) ? undefined : whyNotHeader(fields, rows());
-    if (doubt !== undefined)
+    const reason = areKnownNames(names, options) ? undefined : whyNotHeader(fields, rows());
+    if (reason !== undefined)
       throw new InputError(
-        `${file.name}, line ${line}: the first row looks like data and not like a header, since ${doubt}. ` +
+        `${file.name}, line ${line}: the first row looks like data and not like a header, since ${reason}. ` +
           `If the file has no header, read it by itself and name its ${counted(fields.length, 'column')} with --columns. ` +
           'If this row is the header, give --has-header.',
       );
@@ -142,7 +148,7 @@ export function layoutOf(file: DataFile, options: FileOptions): CsvLayout {
   return { delimiter, quote, escape, skip: skipped, hasHeader, names: columns, unnamed: [] };
 }
 
-/** Whether a header, and the rows that the file's head holds, are typed as `id, name`: with a space after each delimiter. */
+/** Whether the header and the first rows have a space after each delimiter, as in `id, name`. */
 export function isSpaced(file: DataFile, options: TextOptions, layout: CsvLayout): boolean {
   if (!layout.hasHeader || options.delimiter !== undefined || file.sheet !== undefined) return false;
   const records = firstRecords(openingOf(file, options).body, lenient(layout), LAYOUT_SAMPLE);

@@ -1,3 +1,6 @@
+// Builds the DuckDB scan of one table's CSV or TSV files, with every column read as text. It checks that all the
+// files have one layout, and turns DuckDB's parse errors into messages that name the line and quote no row.
+
 import { resolve } from 'node:path';
 import { pipeline } from 'node:stream';
 import { finished } from 'node:stream/promises';
@@ -16,7 +19,7 @@ const LONG_ROW = 'the row is longer than 16 MB, or a quote is never closed. Mend
 const SPACED =
   'A space follows each delimiter, and was left out of the values. With --delimiter, it stays in them.';
 
-/** DuckDB counts records. An editor counts lines, and a quoted value may hold several. */
+/** The line on which a record starts. DuckDB's errors count records, and a quoted value may span several lines. */
 async function findRecord(
   file: DataFile,
   layout: CsvLayout,
@@ -32,13 +35,13 @@ async function findRecord(
       return fields;
     },
   });
-  const fault = await finished(pipeline(contentOf(file), parser, () => undefined).resume(), {
+  const errorCode = await finished(pipeline(contentOf(file), parser, () => undefined).resume(), {
     writable: false,
   }).catch(codeOf);
-  return { line, isLong: fault === 'CSV_MAX_RECORD_SIZE' };
+  return { line, isLong: errorCode === 'CSV_MAX_RECORD_SIZE' };
 }
 
-function faultIn(message: string, { names }: CsvLayout): string {
+function describeParseError(message: string, { names }: CsvLayout): string {
   const found = /Found: (\d+)/.exec(message)?.[1];
   if (found !== undefined) {
     const fields =
@@ -108,9 +111,12 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: FileOptions):
       const file = files.find(({ path }) => message.includes(`file = ${resolve(path)}\n`)) ?? first;
       const { line, isLong } = await findRecord(file, layout, Number(record));
       // DuckDB's message quotes the row, which may be private, and is not passed on.
-      return new InputError(`${file.name}, line ${line}: ${isLong ? LONG_ROW : faultIn(message, layout)}.`, {
-        cause: error,
-      });
+      return new InputError(
+        `${file.name}, line ${line}: ${isLong ? LONG_ROW : describeParseError(message, layout)}.`,
+        {
+          cause: error,
+        },
+      );
     },
   };
 }

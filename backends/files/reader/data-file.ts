@@ -1,3 +1,7 @@
+// Inspects the first bytes of one input file for its format, compression and encoding, and gives it a form that
+// DuckDB can read. A workbook's sheet, an Avro file or text that is not UTF-8 is converted to a copy in the scratch
+// folder. A format that keytwin cannot read is refused with advice.
+
 import { createReadStream, createWriteStream } from 'node:fs';
 import { Writable, type Readable, pipeline as connect } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -31,8 +35,8 @@ export interface DataFile {
 const HEAD_BYTES = 1 << 18;
 const HEAD_LINES = 2;
 
-/** What a file's first bytes show it to be, where that is something keytwin does not read. */
-const FOREIGN: [RegExp, string][] = [
+/** The magic numbers, in hex, of formats that keytwin does not read, each with its advice. */
+const UNREADABLE_FORMATS: [RegExp, string][] = [
   [/^d0cf11e0/, 'an .xls workbook, or one with a password. Save it as .xlsx with none, or as CSV'],
   [/^(28b52ffd|425a683.314159|fd377a585a)/, 'compressed with something other than gzip. Unpack it'],
   // "ORC", and soon after it a control character, which no text has.
@@ -150,15 +154,15 @@ async function sheetOf(duckdb: DuckDb, name: string, wanted: string | undefined)
   return { name: `${name} (sheet ${quoted(sheet)})`, path, gzipped: false, head, format: 'csv', sheet };
 }
 
-/** A file's first bytes, as they are and unpacked. Refuses what they show to be unreadable. */
+/** A file's first bytes, both raw and decompressed. Throws if they show a format that cannot be read. */
 export async function startOf(
   name: string,
 ): Promise<{ raw: Buffer; bytes: Buffer; gzipped: boolean; isWorkbook: boolean }> {
   const raw = await headOf(name, false);
   const gzipped = raw.toString('hex', 0, 2) === '1f8b';
   const bytes = gzipped ? await headOf(name, true) : raw;
-  const foreign = FOREIGN.find(([magic]) => magic.test(bytes.toString('hex', 0, 16)));
-  if (foreign) throw new InputError(`${name} is ${foreign[1]}.`);
+  const unreadable = UNREADABLE_FORMATS.find(([magic]) => magic.test(bytes.toString('hex', 0, 16)));
+  if (unreadable) throw new InputError(`${name} is ${unreadable[1]}.`);
   refuseDatabase(name, bytes.toString('latin1', 0, 16));
   const isWorkbook = bytes.toString('hex', 0, 4) === '504b0304';
   if (isWorkbook && gzipped)
@@ -180,19 +184,10 @@ async function inspect(duckdb: DuckDb, name: string, { encoding, sheet }: TextOp
 
   const marked = markedEncoding(bytes);
   const head = new TextDecoder(marked).decode(bytes);
-  // A Parquet page header starts with 0x15, which no text does.
-  const shown = head.startsWith('PAR1\u0015')
-    ? 'parquet'
-    : /^\s*(\{\s*"|\[\s*\{)/.test(head)
-      ? 'jsonl'
-      : 'csv';
-  const file: DataFile = {
-    name,
-    path: name,
-    gzipped,
-    head,
-    format: shown === 'parquet' ? shown : (formatNamed(name) ?? shown),
-  };
+  // In Parquet, PAR1 is followed by a page header. That starts with 0x15, which no text has.
+  const textFormat = /^\s*(\{\s*"|\[\s*\{)/.test(head) ? 'jsonl' : 'csv';
+  const format = head.startsWith('PAR1\u0015') ? 'parquet' : (formatNamed(name) ?? textFormat);
+  const file: DataFile = { name, path: name, gzipped, head, format };
 
   if (file.format === 'parquet') {
     if (!gzipped) return file;
@@ -200,7 +195,7 @@ async function inspect(duckdb: DuckDb, name: string, { encoding, sheet }: TextOp
     await pipeline(contentOf(file), createWriteStream(path));
     return { ...file, path, gzipped: false };
   }
-  // Both read a gzip file to its end, because DuckDB takes one that was cut short for a whole one.
+  // Both branches read a gzip file to its end, because DuckDB does not notice that one is truncated.
   if (file.format === 'jsonl') {
     if (gzipped)
       await pipeline(contentOf(file), new Writable({ write: (_chunk, _encoding, done) => done() }));

@@ -1,10 +1,16 @@
-// Decides from paths alone which files of a folder make up which table, for the embedded engine and for Spark.
+// Decides from paths alone which files of a folder make up which table, and what each table is called. For example,
+// orders-00001.csv and orders-00002.csv are one table, and so is everything under sales/day=.../. The Spark reader
+// uses it too.
+
 import { InputError } from '../../../src/errors/input-error.js';
 import { listed, quoted } from '../../../src/errors/wording.js';
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { identifierKind, valueKind } from '../../../src/schema/value-like.js';
 
-/** As Beam, BigQuery, Spark and DuckDB number their files. A year is no such number. */
+/**
+ * The shard numbers that Beam, BigQuery, Spark and DuckDB put in file names. Four digits may be a year, and do not
+ * match.
+ */
 const SHARD_NUMBER = /[-_.]?\d{5,}(-of-\d+|-[\da-f-]{36}.*)?$|(?<=^(part|data))[-_.]\d+$/;
 /** `day=2025-01-01`, `2025`, `2025Q1`, `batch_3`, and the folders that Hive makes for a union or a transaction. */
 const PART_FOLDER =
@@ -19,7 +25,10 @@ export function isPartFolder(name: string): boolean {
   return PART_FOLDER.test(name) || valueKind(name) !== undefined;
 }
 
-/** The table of a file in a folder of tables. Undefined where its name shows a part of one table. */
+/**
+ * The name of the table that a top-level file belongs to. Undefined if its name marks it only as a shard, as in
+ * part-0.
+ */
 function tableOfFile(file: string, isAlone: boolean): string | undefined {
   const stem = withoutExtensions(file);
   const name = stem.replace(SHARD_NUMBER, '');
@@ -37,7 +46,10 @@ function namingFolders(path: string, lakeRoots: string[]): string[] {
     .filter((name) => !isPartFolder(name));
 }
 
-/** Each table's name, from its naming folders. A name that two tables would share takes their outer folders in. */
+/**
+ * Names each table after one of its folders. Where two would share a name, the outer folders are added, as in
+ * eu_orders.
+ */
 function namesOf(tables: string[][], lakeRoots: string[]): string[] {
   const isNested = firstRepeat(tables.map(([top = '']) => top)) !== undefined;
   const short = tables.map(
@@ -85,7 +97,7 @@ export function groupTables(
   return new Map([...groups.values()].map((own, index) => [names[index] ?? '', own]));
 }
 
-/** Says so where files that are read as one table have folders or names that suggest several. */
+/** A notice for files that are read as one table although their folders or names suggest several. */
 export function mergeNotices(table: string, paths: string[]): string[] {
   const folders = new Set(paths.map((path) => namingFolders(path, []).join('/') || '.'));
   const words = new Set(

@@ -1,15 +1,17 @@
 // Judges whether the first row of a CSV file is a header or data, from its own fields and from the rows below it.
+// Column names go into the manifest unhashed, so a row of data must not be taken for them.
+
 import { identifierKind, isYear, valueKind } from '../../../src/schema/value-like.js';
 
 /** A field of the first row, with the values below it that are not empty. */
 interface Field {
-  place: number;
+  position: number;
   text: string;
   below: string[];
 }
 
 const NULL_MARKER = /^(\\N|null|none|nil|nan|n\/?a|unknown|-+)?$/i;
-/** Names that are spelled as the codes below them may be. */
+/** Common column names that have the same form as the codes below them, such as ISO above USA and FRA. */
 const CODE_NAME = /^(ID|PK|FK|NO|CC|KEY|SKU|ISO\d?|UID|REF|CODE|TYPE|NAME|IATA|ICAO|CCY|CUR|UOM|STATE)$/;
 
 const most = (values: string[], test: (value: string) => boolean): boolean =>
@@ -47,13 +49,13 @@ function arePivoted(fields: Field[]): boolean {
 /** Why the first row looks like data, if it does. The reason quotes nothing from the row. */
 export function whyNotHeader(first: string[], rows: string[][]): string | undefined {
   // Files that were joined end to end repeat their header.
-  const others = rows.filter((row) => row.some((value, place) => value !== first[place]));
-  const fields = first.map((text, place) => ({
-    place: place + 1,
+  const others = rows.filter((row) => row.some((value, position) => value !== first[position]));
+  const fields = first.map((text, position) => ({
+    position: position + 1,
     text: text.trim(),
-    below: others.map((row) => row[place]?.trim() ?? '').filter((value) => !NULL_MARKER.test(value)),
+    below: others.map((row) => row[position]?.trim() ?? '').filter((value) => !NULL_MARKER.test(value)),
   }));
-  const described = ({ place, text }: Field): string => `field ${place} is ${valueKind(text)}`;
+  const described = ({ position, text }: Field): string => `field ${position} is ${valueKind(text)}`;
 
   const identifier = fields.find(({ text }) => identifierKind(text) !== undefined);
   if (identifier) return described(identifier);
@@ -61,5 +63,5 @@ export function whyNotHeader(first: string[], rows: string[][]): string | undefi
   const values = fields.filter(({ text }) => valueKind(text) !== undefined);
   if (values[0]) return arePivoted(values) ? undefined : described(values[0]);
   const alike = fields.find(resemblesItsColumn);
-  return alike && `field ${alike.place} is like the values below it`;
+  return alike && `field ${alike.position} is like the values below it`;
 }

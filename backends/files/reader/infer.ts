@@ -1,3 +1,7 @@
+// Infers the type of a text column from all of its values. Each value is classified by its spelling (integer, date,
+// uuid and so on), the spellings are ORed into a bit set, and the column gets the first type that covers the set.
+// For example, `1` and `2.5` give DOUBLE, and `1` and `007` give text. The Spark reader uses the same rules.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../../../src/duckdb/quote.js';
 import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../../src/schema/types.js';
@@ -6,18 +10,18 @@ import type { SpelledColumn } from './scan.js';
 
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const CLOCK = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})?`;
-const MOMENT = String.raw`${DAY}[ T](${CLOCK}|\d\d:\d\d)`;
+const TIMESTAMP = String.raw`${DAY}[ T](${CLOCK}|\d\d:\d\d)`;
 const ZONE = String.raw`( ?UTC|Z| ?[+-]\d\d(:?\d\d)?)`;
 
 /** What an engine needs in order to tell how a value is spelled. */
 export interface SpellingSql {
   matches: (value: string, pattern: string) => string;
   fits: (value: string, type: string) => string;
-  /** A moment without its fraction, as the engine reads it. */
+  /** SQL for a timestamp's text without its fractional seconds, in a form that the engine can cast. */
   instant: (value: string) => string;
 }
 
-/** A space before the zone, which Ruby and BigQuery write, is not DuckDB's spelling. */
+/** Drops the fraction, and the space before the zone that Ruby and BigQuery write and DuckDB does not accept. */
 function instant(value: string): string {
   return String.raw`regexp_replace(regexp_replace(${value}, '\.\d+', ''), ' ?(UTC|Z)$| ([+-][\d:]+)$', '\2')`;
 }
@@ -40,8 +44,8 @@ const spellingsFor = ({
   boolean: (v) => `lower(${v}) IN ('true', 'false')`,
   uuid: (v) => matches(v, '(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}'),
   date: (v) => `${matches(v, DAY)} AND ${fits(v, 'DATE')}`,
-  local: (v) => `${matches(v, MOMENT)} AND ${fits(v, 'TIMESTAMP')}`,
-  zoned: (v) => `${matches(v, MOMENT + ZONE)} AND ${fits(instant(v), 'TIMESTAMP')}`,
+  local: (v) => `${matches(v, TIMESTAMP)} AND ${fits(v, 'TIMESTAMP')}`,
+  zoned: (v) => `${matches(v, TIMESTAMP + ZONE)} AND ${fits(instant(v), 'TIMESTAMP')}`,
   time: (v) => matches(v, CLOCK),
 });
 
@@ -101,7 +105,7 @@ export function withoutBlanks(value: string, nullString: string | undefined): st
   return `CASE WHEN ${trimmed} NOT IN ('', ${literal(nullString ?? '')}) THEN ${trimmed} END`;
 }
 
-/** SQL for whether text is a date or a moment in the standard spelling. */
+/** SQL for whether text is a date or a timestamp in the standard spelling. */
 export function isMoment(value: string): string {
   return `(${SPELLINGS.date(value)} OR ${SPELLINGS.local(value)} OR ${SPELLINGS.zoned(value)})`;
 }
@@ -123,12 +127,13 @@ export async function inferTypes(
   const padded = new Set<number>();
   const examples = new Map<number, string>();
 
-  /** The spellings in each column, given those that some of its rows have. */
+  /** The bit set of spellings in each column, within the LIMIT clause `rows`. `known` has those found so far. */
   async function spellingsIn(rows: string, known: number[]): Promise<number[]> {
     const open = [...columns.entries()].filter(([i, column]) => !isSurelyText(known[i] ?? 0, column));
     if (open.length === 0) return known;
-    // One value per row: planning a test for each of a thousand columns would take minutes.
-    const cells = `SELECT unnest([${open.map(([i]) => i).join(', ')}]) AS place,
+    // The columns are unpivoted to one value per row, because planning the tests for a thousand columns takes
+    // minutes.
+    const cells = `SELECT unnest([${open.map(([i]) => i).join(', ')}]) AS index,
       unnest([${open.map(([i]) => known[i] ?? 0).join(', ')}]) AS known,
       unnest([${open.map(([, { sql }]) => sql).join(', ')}]) AS cell FROM ${from} ${rows}`;
     const likely = NAMES.filter((name) => open.some(([i]) => (known[i] ?? 0) & bitOf(name)));
@@ -140,19 +145,19 @@ export async function inferTypes(
       ...NAMES.map((name) => `WHEN ${SPELLINGS[name]('value')} THEN ${bitOf(name)}`),
     ];
     const found = await duckdb.rows<{
-      place: number;
+      index: number;
       seen: number;
       blanks: boolean;
       example: string | null;
     }>(`
-      SELECT place, bit_or(spelling) AS seen, bool_or(value IS DISTINCT FROM cell) AS blanks, arg_max(value, spelling) AS example
-      FROM (SELECT place, cell, value, CASE WHEN value IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END AS spelling
-        FROM (SELECT place, known, cell, ${withoutBlanks('cell', nullString)} AS value FROM (${cells}))) GROUP BY place`);
+      SELECT index, bit_or(spelling) AS seen, bool_or(value IS DISTINCT FROM cell) AS blanks, arg_max(value, spelling) AS example
+      FROM (SELECT index, cell, value, CASE WHEN value IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END AS spelling
+        FROM (SELECT index, known, cell, ${withoutBlanks('cell', nullString)} AS value FROM (${cells}))) GROUP BY index`);
     const all = [...known];
-    for (const { place, seen, blanks, example } of found) {
-      if (example !== null) examples.set(place, example);
-      all[place] = seen;
-      if (blanks) padded.add(place);
+    for (const { index, seen, blanks, example } of found) {
+      if (example !== null) examples.set(index, example);
+      all[index] = seen;
+      if (blanks) padded.add(index);
     }
     return all;
   }
@@ -166,7 +171,7 @@ export async function inferTypes(
   });
 }
 
-/** SQL for the canonical text of a value in a column that got its type here. */
+/** SQL for the canonical text of a value in a column whose type was inferred here. */
 export function canonicalSpelled(type: ColumnType, value: string): string {
   if (type.kind === 'integer') return canonicalText(DOUBLE, value);
   if (type.kind !== 'timestamp') return canonicalText(type, value);

@@ -1,11 +1,13 @@
-// Tells a JSON object whose keys are field names from a dictionary, whose keys are values such as e-mail addresses or ids.
+// Tells a JSON object whose keys are field names from a dictionary, whose keys are data such as e-mail addresses or
+// ids. Field names go into the manifest unhashed, so a dictionary's keys must never be taken for them.
+
 import { InputError } from '../../../src/errors/input-error.js';
 import type { ColumnType } from '../../../src/schema/types.js';
 import { identifierKind, isYear, valueKind } from '../../../src/schema/value-like.js';
 import { areKnownNames } from './csv-layout.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
-/** Fewer keys than this say nothing by being rare. */
+/** With fewer distinct keys than this, their being rare is no evidence of a dictionary. */
 const LEAST_RARE_KEYS = 5;
 
 type JsonObject = Record<string, unknown>;
@@ -19,7 +21,7 @@ export function valuesOf(sample: unknown[], key: string): unknown[] {
   return sample.filter(isJsonObject).flatMap((object) => (Object.hasOwn(object, key) ? [object[key]] : []));
 }
 
-/** The documents on the whole lines of a file's start, or in the array that it is. */
+/** Parses the documents at the start of a file: one on each complete line, or the elements of a single array. */
 export function documentsIn(head: string): unknown[] {
   return (/^\s*\[/.test(head) ? [head] : head.split('\n')).flatMap((text): unknown => {
     try {
@@ -70,12 +72,9 @@ export function whyNotFieldNames(keys: string[], sample: unknown[]): string | un
 export function holdsDictionary(type: ColumnType, sample: unknown[]): boolean {
   if (type.kind === 'list') return holdsDictionary(type.element, sample.flat());
   if (type.kind !== 'struct') return false;
-  return (
-    whyNotFieldNames(
-      type.fields.map(({ name }) => name),
-      sample,
-    ) !== undefined || type.fields.some((field) => holdsDictionary(field.type, valuesOf(sample, field.name)))
-  );
+  const names = type.fields.map(({ name }) => name);
+  if (whyNotFieldNames(names, sample) !== undefined) return true;
+  return type.fields.some((field) => holdsDictionary(field.type, valuesOf(sample, field.name)));
 }
 
 /** Refuses a file whose documents are dictionaries, since their keys would become the names of columns. */
@@ -85,10 +84,10 @@ export function refuseValuesAsColumns(
   sample: unknown[],
   options: FileOptions,
 ): void {
-  const doubt = areKnownNames(keys, options) ? undefined : whyNotFieldNames(keys, sample);
-  if (doubt === undefined) return;
+  const reason = areKnownNames(keys, options) ? undefined : whyNotFieldNames(keys, sample);
+  if (reason === undefined) return;
   throw new InputError(
-    `the keys of the objects in ${file} look like data and not like column names, since ${doubt}. ` +
+    `the keys of the objects in ${file} look like data and not like column names, since ${reason}. ` +
       `Make each key a value, as with: jq -c 'to_entries[]'. If they are the names of columns, give --has-header.`,
   );
 }

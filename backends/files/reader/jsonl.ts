@@ -1,3 +1,6 @@
+// Builds the DuckDB scan of JSON Lines files, or of files that hold one array of objects. Each top-level key
+// becomes a column. If DuckDB cannot parse a file, this finds the first bad line for the error message.
+
 import { isUtf8 } from 'node:buffer';
 import { createInterface } from 'node:readline';
 import { isResourceFault, type DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -12,7 +15,7 @@ import { compressionOf, type Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
 /** What `json_group_structure` gives: the documents' shape, with a type name at each leaf. */
-type Structure = string | Structure[] | { [key: string]: Structure };
+type JsonShape = string | JsonShape[] | { [key: string]: JsonShape };
 
 const LEAVES: Record<string, ColumnType> = {
   BOOLEAN,
@@ -27,7 +30,7 @@ const LEAVES: Record<string, ColumnType> = {
 const MOST_FIELDS = 100;
 
 /** `sample` holds some of the values that have this structure. */
-function typeOf(structure: Structure, sample: unknown[]): ColumnType {
+function typeOf(structure: JsonShape, sample: unknown[]): ColumnType {
   if (typeof structure === 'string') return LEAVES[structure] ?? { kind: 'json' };
   if (Array.isArray(structure))
     return { kind: 'list', element: typeOf(structure[0] ?? 'NULL', sample.flat()) };
@@ -44,8 +47,9 @@ function typeOf(structure: Structure, sample: unknown[]): ColumnType {
 }
 
 /**
- * The document as the first element of an array, with its numbers in quotes if any is too long for the
- * double that the parser would make of it. The 0 at the end keeps each match in step with the strings.
+ * SQL that keeps long numbers from being rounded to a double, by putting every number of such a document in quotes.
+ * The document becomes the first element of an array. The 0 after it makes sure that a number follows the last
+ * string, so that the pattern never starts a match inside a string.
  */
 const UNROUNDED = String.raw`CASE WHEN regexp_matches(json, '[0-9.]{17}')
   THEN regexp_replace('[' || json || ',0]', '((?:"(?:[^"\\]|\\.)*"|-I|[^"0-9-])*)(-?[0-9][0-9.eE+-]*)', '\1"\2"', 'g')
@@ -60,7 +64,10 @@ function isObject(line: string): boolean {
   }
 }
 
-/** DuckDB's own line numbers skip blank lines. */
+/**
+ * An error for the first line that is not a JSON object. DuckDB's own line numbers skip blank lines, and so
+ * mislead.
+ */
 async function firstBadLine(files: DataFile[], cause?: unknown): Promise<InputError | undefined> {
   for (const file of files) {
     let number = 0;
@@ -109,7 +116,7 @@ export async function scanJsonl(
   const sample = documentsIn(files[0].head);
   refuseValuesAsColumns(files[0].name, found.names, sample, options);
 
-  const structures = new Map(Object.entries(JSON.parse(found.structure) as Record<string, Structure>));
+  const structures = new Map(Object.entries(JSON.parse(found.structure) as Record<string, JsonShape>));
   const [document, root] = [...structures.values()].includes('DOUBLE') ? [UNROUNDED, '/0'] : ['json', ''];
   const pointers = found.names.map((name) =>
     literal(`${root}/${name.replaceAll('~', '~0').replaceAll('/', '~1')}`),

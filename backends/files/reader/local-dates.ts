@@ -1,4 +1,6 @@
-// Dates as people and spreadsheets spell them, and SQL that respells them as ISO 8601.
+// Recognises dates as people and spreadsheets write them, such as 31/12/2024 or Dec 31, 2024 5:00 PM, and builds
+// the DuckDB SQL that converts them to ISO 8601.
+
 import { literal } from '../../../src/duckdb/quote.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { BIGINT, DOUBLE, TEXT } from '../../../src/schema/types.js';
@@ -13,7 +15,10 @@ const WEEKDAY = String.raw`(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?`;
 const YEAR = String.raw`(?:\d{4}|\d\d)`;
 const DAY = String.raw`\d\d?(?:st|nd|rd|th)?`;
 
-/** With points or hyphens and no long year, every part has two digits: `1.2.10` is a version. So is `2024.1.5`. */
+/**
+ * With points or hyphens and a two-digit year, every part must have two digits, since `1.2.10` is a version number.
+ * For the same reason `2024.1.5` does not match.
+ */
 const DAYS = [
   String.raw`\d\d?/\d\d?/${YEAR}`,
   String.raw`\d\d?-\d\d?-\d{4}|\d\d?\. ?\d\d?\. ?\d{4}\.?`,
@@ -26,18 +31,22 @@ const DAYS = [
 
 /** Recent systems put a narrow no-break space before AM and PM. */
 const CLOCK = String.raw`(?:(?:,? +|T| at )(\d\d?):(\d\d)(:\d\d(?:\.\d{1,9})?)?(?:[ ${'\u202F'}]?([ap])\.?m\.?)?( ?UTC|Z| ?[+-]\d\d(?::?\d\d)?)?)?`;
-const MOMENT = `^${WEEKDAY}(${DAYS})${CLOCK}$`;
+const TIMESTAMP = `^${WEEKDAY}(${DAYS})${CLOCK}$`;
 const PARTS = String.raw`^(\d+|[a-z]+)(?:st|nd|rd|th)?[^\da-z]*(\d+|[a-z]+)(?:st|nd|rd|th)?[^\da-z]*(\d+)`;
 
-/** SQL that names a value, so that it is computed once. */
-function given(name: string, value: string, body: string): string {
+/** SQL that binds `value` to `name` within `body`, so that it is computed once. */
+function bind(name: string, value: string, body: string): string {
   return `list_transform([${value}], lambda ${name}: ${body})[1]`;
 }
 
-/** `m` is the moment's parts, and `d` the three parts of its day. */
+/** Within `body`, `m` holds the parts of the timestamp, and `d` the three parts of its date in the order written. */
 function withParts(value: string, body: string): string {
-  const moment = `regexp_extract(${value}, ${literal(MOMENT)}, ['day', 'hour', 'minute', 'second', 'half', 'zone'], 'i')`;
-  return given('m', moment, given('d', `regexp_extract(lower(m['day']), '${PARTS}', ['a', 'b', 'c'])`, body));
+  const timestamp = `regexp_extract(${value}, ${literal(TIMESTAMP)}, ['day', 'hour', 'minute', 'second', 'half', 'zone'], 'i')`;
+  return bind(
+    'm',
+    timestamp,
+    bind('d', `regexp_extract(lower(m['day']), '${PARTS}', ['a', 'b', 'c'])`, body),
+  );
 }
 
 const [A, B, C] = ["d['a']", "d['b']", "d['c']"];
@@ -49,7 +58,7 @@ function isoDay(year: string, month: string, day: string): string {
 }
 
 /** SQL for a value in ISO 8601, or NULL if it is not spelled as a date. `order` counts only where the value leaves it open. */
-function isoMoment(value: string, order: DateOrder): string {
+function isoTimestamp(value: string, order: DateOrder): string {
   const [dmy, mdy, ymd] = [isoDay(C, B, A), isoDay(C, A, B), isoDay(A, B, C)];
   const day = `CASE WHEN ${A} >= 'a' THEN ${mdy} WHEN length(${A}) = 4 THEN ${ymd}
     WHEN ${B} >= 'a' AND (length(${C}) = 4 OR ${order !== 'ymd'}) THEN ${dmy} ELSE ${{ dmy, mdy, ymd }[order]} END`;
@@ -63,19 +72,19 @@ function isoMoment(value: string, order: DateOrder): string {
 const ORDER_NAMES = { dmy: 'with the day first', mdy: 'with the month first', ymd: 'with the year first' };
 
 export function dateConvention({ dateOrder }: TextOptions): Convention<DateOrder> {
-  const moment = new RegExp(MOMENT, 'i');
+  const timestamp = new RegExp(TIMESTAMP, 'i');
   return {
     ways: DATE_ORDERS,
     stated: dateOrder,
     changesType: false,
-    mayApply: ({ type, example = '' }) => type === TEXT && moment.test(example),
-    respell: isoMoment,
+    mayApply: ({ type, example = '' }) => type === TEXT && timestamp.test(example),
+    respell: isoTimestamp,
     isValid: isMoment,
-    // A year of two digits.
-    isDoubtful: String.raw`NOT bool_and(regexp_matches(regexp_extract(value, ${literal(MOMENT)}, 1, 'i'), '\d{4}'))`,
+    // Values with a two-digit year may not be dates at all.
+    isDoubtful: String.raw`NOT bool_and(regexp_matches(regexp_extract(value, ${literal(TIMESTAMP)}, 1, 'i'), '\d{4}'))`,
     isRuledOut: 'false',
-    describe: (way, { ways, matters, isDoubtful }) =>
-      `dates${matters || ways.length < DATE_ORDERS.length ? ` ${ORDER_NAMES[way]}` : ''}${isDoubtful ? ', from 1969 to 2068' : ''}`,
+    describe: (order, { ways, matters, isDoubtful }) =>
+      `dates${matters || ways.length < DATE_ORDERS.length ? ` ${ORDER_NAMES[order]}` : ''}${isDoubtful ? ', from 1969 to 2068' : ''}`,
     ambiguity: ({ ways, isDoubtful }) =>
       isDoubtful
         ? `it looks like dates whose years have two digits. To read them as 1969 to 2068, give --date-order ${ways.join(' or ')}`
@@ -83,10 +92,10 @@ export function dateConvention({ dateOrder }: TextOptions): Convention<DateOrder
   };
 }
 
-/** A spreadsheet's numbers for the days from 1970 to 2064. */
+/** A spreadsheet's serial numbers for the days from 1970 to 2064. */
 const SERIALS = { from: 25_569, to: 60_000 };
 
-/** Only its name tells a column of dates that lost their format from one of numbers. */
+/** Warns about a column that may hold serial dates. Only its name tells it from a column of ordinary numbers. */
 export function serialNotices({ name, type, example }: Sampled): string[] {
   const isNamed = /(^|[^a-z])(date|day)$|_(at|on)$/.test(
     name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase(),

@@ -1,4 +1,6 @@
-// Numbers with a decimal comma or with separators between thousands, and SQL that respells them plainly.
+// Recognises numbers with a decimal comma or with thousands separators, such as 1.234,5, and builds the DuckDB SQL
+// that converts them to plain numbers.
+
 import { literal } from '../../../src/duckdb/quote.js';
 import { TEXT } from '../../../src/schema/types.js';
 import type { Convention, Sampled } from './convention.js';
@@ -31,7 +33,10 @@ function plainNumber(value: string, mark: DecimalMark): string {
 }
 
 const IP_ADDRESSES = String.raw`bool_and(regexp_full_match(value, '[12]\d\d(\.[012]\d\d){3}'))`;
-/** Such as 555 123 456 and 1.100.200, which a file with commas between its fields would not spell a number as. */
+/**
+ * SQL for whether the values are codes such as 555 123 456 or 1.100.200, which are not numbers in a comma-separated
+ * file.
+ */
 const CODES = `bool_and(regexp_full_match(value, '[0-9. -]+')) AND NOT bool_and(${plainNumber('value', '.')} IS NOT NULL)`;
 
 export function numberConvention(
@@ -39,7 +44,7 @@ export function numberConvention(
   { delimiter, isSheet }: Scan,
 ): Convention<DecimalMark> {
   const hasCommas = (delimiter ?? ',') === ',' && decimalMark === undefined;
-  // A cell's number and JSON's have a point in every country.
+  // Numbers in a workbook's cells and in JSON have a decimal point in every country.
   const mayBeLocal = delimiter !== undefined && !isSheet && !hasCommas;
   const marksOf = ({ example = '' }: Sampled): DecimalMark[] =>
     DECIMAL_MARKS.filter((mark) => isNumberWith(mark, example));
@@ -58,14 +63,14 @@ export function numberConvention(
         : mayBeLocal && hasPoint(column) && marksOf(column).includes(','),
     shownBy: (column) => (hasPoint(column) && !isSheet && !marksOf(column).includes(',') ? '.' : undefined),
     respell: plainNumber,
-    isValid: (respelled) => `${respelled} IS NOT NULL`,
-    // Where commas part the fields, 1,2 is as likely a list.
+    isValid: (converted) => `${converted} IS NOT NULL`,
+    // In a comma-separated file, 1,2 is as likely to be a list as a number.
     isDoubtful: hasCommas ? `NOT bool_and(${plainNumber('value', '.')} IS NOT NULL)` : 'false',
     isRuledOut: decimalMark !== undefined ? 'false' : hasCommas ? CODES : IP_ADDRESSES,
-    describe: (way) => (way === ',' ? 'numbers with a decimal comma' : 'numbers, without their separators'),
+    describe: (mark) => (mark === ',' ? 'numbers with a decimal comma' : 'numbers, without their separators'),
     ambiguity: ({ matters }) =>
       matters
-        ? "the mark in its numbers may part thousands or decimals, as in 1,234 or 1.234. Give --decimal-mark '.' or ','"
+        ? "the mark in its numbers may separate thousands or decimals, as in 1,234 or 1.234. Give --decimal-mark '.' or ','"
         : "its values may be lists or numbers with a decimal comma, as 12,5 may. Give --decimal-mark ','",
   };
 }

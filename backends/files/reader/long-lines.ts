@@ -1,4 +1,6 @@
-// Finds lines that are too long for DuckDB's CSV reader, which drops such a line without an error if it is the last.
+// Finds lines that are too long for DuckDB's CSV reader, which drops such a line without an error if it is the
+// last.
+
 import { open } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -10,8 +12,8 @@ const [LF, CR] = [10, 13];
 const PROBE_BYTES = 1 << 16;
 
 /**
- * Whether a plain file may have a long line, from a few small reads. A long line covers one of the offsets that are
- * half its length apart, together with the block that follows that offset.
+ * Whether an uncompressed file may have a long line, judged from a few small reads. A line of over 16 MB must cover
+ * one of the blocks at 8 MB, 16 MB, 24 MB and so on, so there is none if each of those blocks holds a line break.
  */
 export async function mayHaveLongLine(path: string): Promise<boolean> {
   const file = await open(path);

@@ -1,4 +1,6 @@
-// Files that DuckDB would refuse or misread are read through a copy. Clean ones are read in place.
+// Makes repaired copies of text files that DuckDB would refuse or misread: those with title lines above the header,
+// mixed line endings, or Windows-1252 text. Clean files are read in place.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
@@ -7,7 +9,7 @@ import { asWestern, isAllUtf8, rewritten, type DataFile } from './data-file.js';
 import type { TextOptions } from '../../../src/options/text.js';
 import { titleLines } from './title.js';
 
-/** The file from its header on. */
+/** A copy of the file without the lines above its header, or the file itself if there are none. */
 export async function withoutTitle(duckdb: DuckDb, file: DataFile, options: TextOptions): Promise<DataFile> {
   const lines = titleLines(file, options);
   if (lines === 0) return file;
@@ -31,20 +33,26 @@ export async function withoutTitle(duckdb: DuckDb, file: DataFile, options: Text
   };
 }
 
-/** DuckDB stopped at a second kind of line ending, or at a line of only spaces. */
-const UNTIDY =
+/** DuckDB's errors for a second kind of line ending, and for a line of only spaces. */
+const LINE_ERRORS =
   /state machine reached an invalid state|Original Line: [ \t\r]+\n|Malformed JSON.*unexpected content/;
-const TIDIED =
+const NORMALIZED_NOTICE =
   'All line endings were read as LF, and lines of only spaces as blank, inside quoted values too.';
 
-async function tidied(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
+async function normalizeLines(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
   // The number of lines stays, so that later errors still name the right one.
   const tidy = (lines: string): string => lines.replace(/\r+\n|\r/g, '\n').replace(/^ +$/gm, '');
   const whole = (await isAllUtf8(file)) ? file : await asWestern(duckdb, file);
-  return { ...(await rewritten(duckdb, whole, 'utf-8', tidy)), notices: [...(whole.notices ?? []), TIDIED] };
+  return {
+    ...(await rewritten(duckdb, whole, 'utf-8', tidy)),
+    notices: [...(whole.notices ?? []), NORMALIZED_NOTICE],
+  };
 }
 
-/** Copies without the fault that stopped DuckDB, where that lay past the sample and can be mended. */
+/**
+ * Repaired copies of the files, for a problem that lay beyond the start that was inspected and that made a query
+ * fail. Returns undefined if the error is of another kind.
+ */
 export async function mendedFiles(
   duckdb: DuckDb,
   files: DataFile[],
@@ -52,11 +60,11 @@ export async function mendedFiles(
   { encoding }: TextOptions,
 ): Promise<DataFile[] | undefined> {
   if (!(error instanceof InputError) || files[0]?.format === 'parquet') return undefined;
-  const fault = messageOf(error.cause);
+  const message = messageOf(error.cause);
   const copies: DataFile[] = [];
-  if (UNTIDY.test(fault) && !files[0]?.notices?.includes(TIDIED)) {
-    for (const file of files) copies.push(await tidied(duckdb, file));
-  } else if (/Invalid unicode|UTF-8/i.test(fault) && encoding === undefined) {
+  if (LINE_ERRORS.test(message) && !files[0]?.notices?.includes(NORMALIZED_NOTICE)) {
+    for (const file of files) copies.push(await normalizeLines(duckdb, file));
+  } else if (/Invalid unicode|UTF-8/i.test(message) && encoding === undefined) {
     for (const file of files) copies.push((await isAllUtf8(file)) ? file : await asWestern(duckdb, file));
   }
   return copies.some((copy) => !files.includes(copy)) ? copies : undefined;

@@ -1,4 +1,6 @@
-// Notices a column of a text file that is text only because of a row of units or a currency sign.
+// Warns about a CSV column that would hold numbers or dates but for a currency sign, a unit or a stray row, and
+// that is therefore compared and sorted as text.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { counted, quoted } from '../../../src/errors/wording.js';
 import { isMoment } from './infer.js';
@@ -25,18 +27,13 @@ export async function nearlyTypedNotices(
   const rowsOf = (form: string): number => found.find((one) => one.form === form)?.rows ?? 0;
   const [amounts, other] = [rowsOf('amounts'), rowsOf('other')];
   const usual = rowsOf('dates') > rowsOf('numbers') + amounts ? 'dates' : 'numbers';
-  if (
-    rowsOf(usual) + amounts < Math.max(other, 1) ||
-    (found.find(({ form }) => form === 'other')?.values ?? 0) > 2
-  )
-    return [];
+  const otherValues = found.find(({ form }) => form === 'other')?.values ?? 0;
+  if (amounts + other === 0 || rowsOf(usual) + amounts < Math.max(other, 1) || otherValues > 2) return [];
   const cause =
     amounts > 0
       ? 'its numbers have a currency sign or a unit. Remove those'
       : `it holds ${usual} in all but ${counted(other, 'row')}. Remove any row of units or totals, or give a marker as --null-string,`;
-  return amounts + other === 0
-    ? []
-    : [
-        `${quoted(name)} is read, compared and sorted as text, because ${cause} to have it read as ${usual}. --text-cols accepts it as text.`,
-      ];
+  return [
+    `${quoted(name)} is read, compared and sorted as text, because ${cause} to have it read as ${usual}. --text-cols accepts it as text.`,
+  ];
 }

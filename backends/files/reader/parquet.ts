@@ -1,3 +1,6 @@
+// Builds the DuckDB scan of one table's Parquet files. It checks that they have the same columns, notes the types
+// that DuckDB cannot read exactly, and picks the row groups from which a large table is sampled.
+
 import { resolve } from 'node:path';
 import { causeOf, isResourceFault, type DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList, literal } from '../../../src/duckdb/quote.js';
@@ -16,7 +19,9 @@ interface SchemaNode {
   precision: bigint | null;
 }
 
-/** The schema is a tree in pre-order. These are the root's children. */
+/**
+ * The file's top-level columns. Parquet lists its schema as a tree in pre-order, and these are the root's children.
+ */
 async function topColumns(duckdb: DuckDb, file: DataFile): Promise<SchemaNode[]> {
   const nodes = await duckdb
     .rows<SchemaNode>(
@@ -28,15 +33,15 @@ async function topColumns(duckdb: DuckDb, file: DataFile): Promise<SchemaNode[]>
         `${file.name} is not a whole Parquet file (${causeOf(error)}). Copy or export it again.`,
       );
     });
-  let inner = 0;
+  let descendantsLeft = 0;
   return nodes.slice(1).filter((node) => {
-    const isTop = inner === 0;
-    inner += Number(node.num_children ?? 0) - (isTop ? 0 : 1);
+    const isTop = descendantsLeft === 0;
+    descendantsLeft += Number(node.num_children ?? 0) - (isTop ? 0 : 1);
     return isTop;
   });
 }
 
-function lossIn(node: SchemaNode): TypedColumn['loss'] {
+function precisionLoss(node: SchemaNode): TypedColumn['loss'] {
   if ((node.precision ?? 0n) > 38n)
     return { reason: 'a decimal of more than 38 digits cannot be read exactly', fatal: true };
   const logical = node.logical_type ?? '';
@@ -84,6 +89,7 @@ export async function scanParquet(duckdb: DuckDb, files: [DataFile, ...DataFile[
   const from = `read_parquet(${fileList(paths)}, hive_partitioning = false, union_by_name = ${files.length > 1})
     AS shards(${nodes.map((_, index) => `field_${index}`).join(', ')})`;
   const described = await duckdb.describe(`SELECT * FROM ${from}`);
+  // A column of the file with one of these names hides DuckDB's virtual column.
   const isShadowed = nodes.some(({ name }) => /^file_(index|row_number)$/i.test(name));
   return {
     from,
@@ -97,7 +103,7 @@ export async function scanParquet(duckdb: DuckDb, files: [DataFile, ...DataFile[
         type,
         declared: toDuckdb(type),
         nullable: optional.has(node.name),
-        loss: lossIn(node),
+        loss: precisionLoss(node),
       };
     }),
     rowId: isShadowed ? undefined : '(file_row_number + (CAST(file_index AS BIGINT) << 40))',

@@ -1,10 +1,12 @@
+// Turns DuckDB's errors in reading data files into InputErrors that name the files and quote none of their values.
+
 import { causeOf, isResourceFault } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
 import type { Listing } from './listing.js';
 import type { Scan } from './scan.js';
 
-/** Runs a query over the files. Short of memory or disk, whatever fails it is a fault in them. */
+/** Runs a query over the files. Unless memory or disk ran out, any failure is put down to the files. */
 export async function reading<T>(
   listing: Listing,
   scan: Scan | undefined,

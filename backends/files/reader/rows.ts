@@ -1,3 +1,7 @@
+// Runs queries over a table's files, and deals with two problems that show only once all the rows are read. If a
+// query fails on a file that can be repaired, it is retried on a repaired copy. If counting finds blank rows, later
+// queries may leave them out.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { columnBatches } from '../../../src/readers/column-batches.js';
 import type { Counts } from '../../../src/backend/table.js';
@@ -8,7 +12,6 @@ import { reading } from './reading.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
-/** The rows of a table's files, which are mended and rid of blank rows as queries show the need. */
 export class Rows {
   readonly notices: string[] = [];
   private counted?: Promise<Counts>;
@@ -44,6 +47,7 @@ export class Rows {
     }
   }
 
+  /** Stores a query's result in a DuckDB table, and returns its name. */
   async store(query: (scan: Scan) => string): Promise<string> {
     const name = this.duckdb.freshName('read');
     this.duckdb.report({ step: `reading ${this.listing.table}`, rows: 0 });
@@ -55,12 +59,9 @@ export class Rows {
     // A required column of Parquet cannot hold a NULL, so it need not be read.
     const values = columns.map(({ sql, nullable }) => (nullable ? sql : '*'));
     const counts: bigint[] = [];
-    for (const batch of columnBatches([
-      '*',
-      `CASE WHEN ${this.files.isBlank ?? 'false'} THEN 1 END`,
-      ...values,
-    ])) {
-      // One list, since each column of a stored table takes a block of memory.
+    const blankMarker = `CASE WHEN ${this.files.isBlank ?? 'false'} THEN 1 END`;
+    for (const batch of columnBatches(['*', blankMarker, ...values])) {
+      // The counts go in one list, because each column of a DuckDB table takes a block of memory.
       const list = batch.map((what) => `count(${what})`).join(', ');
       const stored = await this.store(({ from }) => `SELECT [${list}] AS counts FROM ${from}`);
       counts.push(...(await this.duckdb.row<{ counts: bigint[] }>(`FROM ${stored}`)).counts);
@@ -69,7 +70,7 @@ export class Rows {
     return { rows, blank, nonNull };
   }
 
-  /** Counting also settles what blank rows mean. */
+  /** Counts the rows and each column's non-null values, once. This also decides whether blank rows are skipped. */
   count(columns: FileColumn[]): Promise<Counts> {
     return (this.counted ??= this.countNow(columns).then(async ({ blank, ...all }) => {
       if (blank === 0) return all;

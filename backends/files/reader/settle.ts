@@ -1,4 +1,8 @@
-// Which of several ways to spell dates or numbers a column follows, and when its values leave that open.
+// Decides the type of each text column, allowing for local formats of dates and numbers such as 31/12/2024 and
+// 1.234,5. A format is possible for a column if all its values are valid under it. Where several are possible, the
+// user's flag or another column of the file decides: 01/02/2024 has the day first if another column holds
+// 31/12/2024. Otherwise the column is marked as ambiguous.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { listed, quoted } from '../../../src/errors/wording.js';
 import { TEXT } from '../../../src/schema/types.js';
@@ -11,25 +15,25 @@ import type { Scan, SpelledColumn } from './scan.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
 export interface Settled extends Inferred {
-  /** Set where `sql` respells the file's text. */
+  /** Set where `sql` converts a local format to the standard one. */
   isRespelled?: boolean;
-  /** Why its values have two meanings, and how to choose. Its counts hold under both. */
+  /** Why its values have two meanings, and how to choose. Its row and null counts are the same under both. */
   ambiguity?: string;
   /** Set where its own values do not settle their meaning, so that another column's may. */
   isOpen?: boolean;
 }
 
-interface Column extends SpelledColumn, Settled {
+interface Candidate extends SpelledColumn, Settled {
   /** SQL for the file's text, without the spaces around it. */
   text: string;
 }
 
-async function evidenceIn<Way extends string>(
+async function evidenceIn<Format extends string>(
   duckdb: DuckDb,
   rows: string,
-  { text }: Column,
-  convention: Convention<Way>,
-): Promise<Evidence<Way>> {
+  { text }: Candidate,
+  convention: Convention<Format>,
+): Promise<Evidence<Format>> {
   const readings = convention.ways.map((_, i) => `way_${i}`);
   const found = await duckdb.row<{
     fits: (boolean | null)[];
@@ -40,58 +44,58 @@ async function evidenceIn<Way extends string>(
     SELECT [${readings.map((one) => `bool_and(coalesce(${convention.isValid(one)}, false))`).join(', ')}] AS fits,
       bool_or(len(list_distinct([${readings.join(', ')}])) > 1) AS differ,
       ${convention.isDoubtful} AS "isDoubtful", ${convention.isRuledOut} AS "isRuledOut"
-    FROM (SELECT value, ${convention.ways.map((way, i) => `${convention.respell('value', way)} AS ${readings[i]}`).join(', ')}
+    FROM (SELECT value, ${convention.ways.map((format, i) => `${convention.respell('value', format)} AS ${readings[i]}`).join(', ')}
       FROM (SELECT DISTINCT value FROM (SELECT ${text} AS value FROM ${rows}) WHERE value IS NOT NULL))`);
   const ways = convention.ways.filter((_, i) => found.fits[i] !== false);
   return { ...found, ways, matters: found.differ && ways.length > 1 };
 }
 
-/** What each column's values allow, and the ways that some column shows for certain. */
-async function survey<Way extends string>(
+/** Finds the formats that each column's values allow, and in `proven` those that are the only one for some column. */
+async function surveyFormats<Format extends string>(
   duckdb: DuckDb,
   from: string,
-  columns: Column[],
-  convention: Convention<Way>,
-): Promise<{ allowed: Map<Column, Evidence<Way>>; shown: Set<Way> }> {
-  const allowed = new Map<Column, Evidence<Way>>();
-  const shown = new Set(columns.flatMap((column) => convention.shownBy?.(column) ?? []));
+  columns: Candidate[],
+  convention: Convention<Format>,
+): Promise<{ allowed: Map<Candidate, Evidence<Format>>; proven: Set<Format> }> {
+  const allowed = new Map<Candidate, Evidence<Format>>();
+  const proven = new Set(columns.flatMap((column) => convention.shownBy?.(column) ?? []));
   const candidates = columns.filter((column) => convention.mayApply(column));
   for (const column of candidates.toSorted((a, b) => Number(a.type !== TEXT) - Number(b.type !== TEXT))) {
     const { standard } = convention;
-    const isOther = (way: Way | undefined): boolean =>
-      way !== undefined && (column.type === TEXT || way !== standard);
-    // A column that has a type already is read again only if something speaks against it.
+    const isOther = (format: Format | undefined): boolean =>
+      format !== undefined && (column.type === TEXT || format !== standard);
+    // A column that already has a type is read again only if the user or another column points to another format.
     column.isOpen = column.type !== TEXT;
-    if (column.isOpen && convention.trustsStandard && ![convention.stated, ...shown].some(isOther)) continue;
+    if (column.isOpen && convention.trustsStandard && ![convention.stated, ...proven].some(isOther)) continue;
     if (!(await evidenceIn(duckdb, `${from} LIMIT ${HEAD_ROWS}`, column, convention)).ways.some(isOther))
       continue;
     const evidence = await evidenceIn(duckdb, from, column, convention);
-    const [way, second] = evidence.ways;
-    if (way === undefined || evidence.isRuledOut) continue;
+    const [format, second] = evidence.ways;
+    if (format === undefined || evidence.isRuledOut) continue;
     allowed.set(column, evidence);
-    if (second === undefined && !evidence.isDoubtful) shown.add(way);
+    if (second === undefined && !evidence.isDoubtful) proven.add(format);
   }
-  return { allowed, shown };
+  return { allowed, proven };
 }
 
-/** Changes the columns that follow the convention, and says which they are. */
-async function apply<Way extends string>(
+/** Converts, in place, the columns that are in one of the convention's formats. Returns notices that name them. */
+async function applyConvention<Format extends string>(
   duckdb: DuckDb,
   from: string,
-  columns: Column[],
-  convention: Convention<Way>,
+  columns: Candidate[],
+  convention: Convention<Format>,
 ): Promise<string[]> {
-  const { allowed, shown } = await survey(duckdb, from, columns, convention);
+  const { allowed, proven } = await surveyFormats(duckdb, from, columns, convention);
   const [read, guesses] = [new Map<string, string[]>(), [] as string[]];
   for (const [column, evidence] of allowed) {
     const { ways, matters, isDoubtful } = evidence;
-    const chosen = [convention.stated, ...(shown.size === 1 ? shown : [])].find(
-      (way) => way !== undefined && ways.includes(way),
+    const chosen = [convention.stated, ...(proven.size === 1 ? proven : [])].find(
+      (format) => format !== undefined && ways.includes(format),
     );
-    const [first] = ways as [Way];
-    const way = chosen ?? first;
-    if (column.type === TEXT || way !== convention.standard) {
-      const sql = convention.respell(column.text, way);
+    const [first] = ways as [Format];
+    const format = chosen ?? first;
+    if (column.type === TEXT || format !== convention.standard) {
+      const sql = convention.respell(column.text, format);
       const [{ type }] = (await inferTypes(duckdb, from, [{ name: column.name, sql }], undefined)) as [
         Inferred,
       ];
@@ -105,7 +109,7 @@ async function apply<Way extends string>(
       if (isDoubtful || convention.changesType)
         guesses.push(`The type of ${name} is a guess: ${column.ambiguity}.`);
     } else if (column.isRespelled) {
-      const what = convention.describe(way, evidence);
+      const what = convention.describe(format, evidence);
       read.set(what, [...(read.get(what) ?? []), name]);
     }
   }
@@ -117,24 +121,24 @@ async function apply<Way extends string>(
   ];
 }
 
-/** Each column's type, with SQL for its values in the standard spelling. */
+/** Each column's type, with SQL for its values in the standard format. */
 export async function settleTypes(
   duckdb: DuckDb,
   scan: Scan,
-  spelled: SpelledColumn[],
+  untyped: SpelledColumn[],
   options: TextOptions,
 ): Promise<{ columns: Settled[]; notices: string[] }> {
   const inferred: Inferred[] = [];
-  for (const batch of columnBatches(spelled))
+  for (const batch of columnBatches(untyped))
     inferred.push(...(await inferTypes(duckdb, scan.from, batch, options.nullString)));
-  const columns = spelled.map((column, i) => ({
+  const columns = untyped.map((column, i) => ({
     ...column,
     text: withoutBlanks(column.sql, options.nullString),
     ...(inferred[i] as Inferred),
   }));
   const notices = [
-    ...(await apply(duckdb, scan.from, columns, dateConvention(options))),
-    ...(await apply(duckdb, scan.from, columns, numberConvention(options, scan))),
+    ...(await applyConvention(duckdb, scan.from, columns, dateConvention(options))),
+    ...(await applyConvention(duckdb, scan.from, columns, numberConvention(options, scan))),
     ...(scan.delimiter === undefined ? [] : columns.flatMap(serialNotices)),
   ];
   return { columns, notices };

@@ -1,11 +1,15 @@
-// Recognises Delta Lake, Iceberg and Hudi tables from paths alone. Such a table keeps its deleted and replaced rows in
-// old data files, and only its metadata says which files are current, so its files must never be read as they lie.
+// Recognises Delta Lake, Iceberg and Hudi tables from paths alone. Such a table keeps its deleted and replaced rows
+// in old data files, and only its metadata says which files are current, so its folder must never be read as plain
+// files.
 
 export type TableFormat = 'Delta Lake' | 'Iceberg' | 'Hudi';
 
 export interface LakeTable {
   format: TableFormat;
-  /** The table's folder as the paths spell it, with its final slash. It is empty if they start inside that folder. */
+  /**
+   * The table's folder as it appears in the paths, with its final slash. It is empty if they start inside that
+   * folder.
+   */
   root: string;
 }
 
@@ -13,30 +17,30 @@ const UUID = '[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 const PARTITIONS = '(?:[^/=]+=[^/]*/)*';
 
 /** Each pattern matches the end of a path, from the table's folder on. */
-type Signs = [TableFormat, RegExp][];
-const sign = (ending: string): RegExp => new RegExp(`(?<=^|/)(?:${ending})`);
+type PathPatterns = [TableFormat, RegExp][];
+const pathEnding = (ending: string): RegExp => new RegExp(`(?<=^|/)(?:${ending})`);
 
-const METADATA: Signs = [
-  ['Delta Lake', sign(String.raw`(?:_delta_log|_change_data)(?:/|$)`)],
-  ['Hudi', sign(String.raw`\.hoodie(?:/|$)|${PARTITIONS}\.hoodie_partition_metadata[^/]*$`)],
+const METADATA: PathPatterns = [
+  ['Delta Lake', pathEnding(String.raw`(?:_delta_log|_change_data)(?:/|$)`)],
+  ['Hudi', pathEnding(String.raw`\.hoodie(?:/|$)|${PARTITIONS}\.hoodie_partition_metadata[^/]*$`)],
   [
     'Iceberg',
-    sign(
+    pathEnding(
       String.raw`metadata/(?:(?:v\d+|\d+-[^/]+)(?:\.gz)?\.metadata\.json(?:\.gz)?|version-hint\.text|snap-\d+-[^/]+\.avro)$`,
     ),
   ],
 ];
 
 /** Delta Lake is missing here, because it names its data files as Spark names any. */
-const DATA_FILES: Signs = [
-  ['Hudi', sign(String.raw`${PARTITIONS}${UUID}-\d+_\d+-\d+-\d+_\d{14,17}\.(?:parquet|orc)$`)],
-  ['Iceberg', sign(String.raw`data/(?:[^/]+/)*\d{5}-\d+-${UUID}[^/]*\.(?:parquet|orc|avro)$`)],
+const DATA_FILES: PathPatterns = [
+  ['Hudi', pathEnding(String.raw`${PARTITIONS}${UUID}-\d+_\d+-\d+-\d+_\d{14,17}\.(?:parquet|orc)$`)],
+  ['Iceberg', pathEnding(String.raw`data/(?:[^/]+/)*\d{5}-\d+-${UUID}[^/]*\.(?:parquet|orc|avro)$`)],
 ];
 
-function tablesBy(signs: Signs, paths: Iterable<string>): LakeTable[] {
+function tablesBy(patterns: PathPatterns, paths: Iterable<string>): LakeTable[] {
   const tables = new Map<string, LakeTable>();
   for (const path of paths) {
-    for (const [format, pattern] of signs) {
+    for (const [format, pattern] of patterns) {
       const at = path.search(pattern);
       const root = path.slice(0, at);
       if (at >= 0 && !tables.has(root)) tables.set(root, { format, root });

@@ -1,3 +1,6 @@
+// Presents a set of data files as a Table, the interface through which the profiler and the verifier count, sample
+// and group rows. Every query runs in DuckDB, over the scan that the files' format provides.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { asText } from '../../../src/duckdb/text.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -25,16 +28,15 @@ function tallyValue({ type, spelled, inferred }: FileColumn): TallyValue {
   };
 }
 
-/** The sampled rows, with a list of widths and one of digests, since each column of a stored table takes a block of memory. */
+/**
+ * SQL for a repeatable sample of rows, chosen by a hash of the row's id. Widths and digests are packed into two
+ * lists, because each column of a DuckDB table takes a block of memory.
+ */
 function sampleQuery(scan: Scan, columns: FileColumn[], share: number, where: string): string {
   const values = columns.map(({ sql }, i) => `${sql} AS ${valueName(i)}`);
   const widths = columns.map(({ type }, i) => {
-    const value = valueName(i);
-    return (
-      { binary: `octet_length(${value})`, text: `length(${value})`, json: `length(${value})` }[
-        type.kind as string
-      ] ?? '0'
-    );
+    if (type.kind === 'binary') return `octet_length(${valueName(i)})`;
+    return type.kind === 'text' || type.kind === 'json' ? `length(${valueName(i)})` : '0';
   });
   const digests = columns.map(
     (_, i) => `CASE WHEN ${valueName(i)} IS NOT NULL THEN hash(${valueName(i)}) END`,
@@ -44,7 +46,7 @@ function sampleQuery(scan: Scan, columns: FileColumn[], share: number, where: st
     WHERE hash(row_id) <= ${BigInt(Math.ceil(share * 2 ** 32)) * 2n ** 32n - 1n}`;
 }
 
-/** A stored sample with the two columns for each sampled one that `Table.sample` promises. */
+/** Unpacks a stored sample into the `width_i` and `digest_i` columns that `Table.sample` promises. */
 function unpacked(stored: string, columns: Column[]): string {
   const measures = columns.map((_, i) => `widths[${i + 1}] AS width_${i}, digests[${i + 1}] AS digest_${i}`);
   return `(SELECT *, ${measures.join(', ')} FROM ${stored})`;
@@ -61,7 +63,8 @@ export async function fileTable(
   rows.note(typed.notices);
   const { stretches, isBlank, rowId } = opened;
 
-  // A caller that wants only some columns may never count, and a clean file is not read for that.
+  // Counting decides what blank rows and unnamed columns mean. It is put off for a caller that wants only some
+  // columns, which may never need it.
   const countsNow =
     isBlank !== undefined && (!options.needsType || typed.columns.some(({ isUnnamed }) => isUnnamed));
   const counts = countsNow ? await rows.count(typed.columns) : undefined;
@@ -82,7 +85,7 @@ export async function fileTable(
     );
   }
 
-  /** Whether a tally has a group that blank rows would be in. */
+  /** Whether the grouped rows include an all-empty group, which blank rows would fall into. */
   async function mayHoldBlanks(tally: string, wanted: FileColumn[]): Promise<boolean> {
     const own = wanted.flatMap((column, i) =>
       typed.columns.indexOf(column) < opened.columns.length

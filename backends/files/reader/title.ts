@@ -1,3 +1,6 @@
+// Finds how many lines stand above the header of a CSV file, such as the title and date that a report starts with.
+// It tries each delimiter, and takes the header whose number of fields the most rows below it share.
+
 import { parse } from 'csv-parse/sync';
 import { DELIMITERS, lenient, openingOf } from './csv-layout.js';
 import type { DataFile } from './data-file.js';
@@ -11,7 +14,7 @@ interface Row {
   fields: string[];
   /** How many fields hold something. */
   filled: number;
-  /** The lines above it. */
+  /** How many lines of the file come before it. */
   above: number;
   followsBlank: boolean;
 }
@@ -27,11 +30,8 @@ function rowsIn(text: string, marks: Parameters<typeof lenient>[0]): Row[] {
   const rows: Row[] = [];
   let [above, followsBlank] = [0, false];
   // The sample may end within a quoted value.
-  for (const fields of parse(text, {
-    ...lenient(marks),
-    to: SAMPLE_RECORDS,
-    skip_records_with_error: true,
-  })) {
+  const options = { ...lenient(marks), to: SAMPLE_RECORDS, skip_records_with_error: true };
+  for (const fields of parse(text, options)) {
     const filled = fields.filter((field) => field.trim() !== '').length;
     if (filled > 0) rows.push({ fields, filled, above, followsBlank });
     above += fields.join().split(/\r\n?|\n/).length;
@@ -47,13 +47,16 @@ function commonest(numbers: number[]): number {
 
 const isValue = (field: string): boolean => /^[-+]?\d[\d\s.,:/-]*$/.test(field.trim());
 
-/** Names differ from each other, and are not numbers, but for years or the like in a table that is set apart. */
+/**
+ * Whether a row can be a header: its fields are distinct and are not numbers. After a blank line only the first
+ * must not be a number, since the others may be years.
+ */
 function namesColumns({ fields, followsBlank }: Row): boolean {
   const names = fields.filter((field) => field.trim() !== '');
   return new Set(names).size === names.length && !(followsBlank ? names.slice(0, 1) : names).some(isValue);
 }
 
-/** The first row that fills the table's width, if all the rows above it are too bare to be a header. */
+/** The first row that fills the table's width, provided that all the rows above it are too sparse to be a header. */
 function headerAmong(rows: Row[]): Header | undefined {
   const width = commonest(rows.slice(rows.length >> 1).map(({ fields }) => fields.length));
   const fullest = Math.max(...rows.map(({ fields, filled }) => (fields.length > width ? 0 : filled)));

@@ -1,3 +1,5 @@
+// Warns when the last row of a CSV file looks like a spreadsheet's row of totals.
+
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { text } from 'node:stream/consumers';
@@ -7,7 +9,7 @@ const TAIL_BYTES = 4096;
 const TOTAL =
   /[\r\n][",;\t| ]*(grand total|totals?|totale|totaal|sum|summe|gesamt(summe|ergebnis)?):?"?[,;\t|][^\r\n]*[\s",;|]*$/i;
 
-/** A row of totals is counted as any other, since `Total` may be a value. It is not passed over in silence. */
+/** The row is still counted, because `Total` may be a real value. Only the end of the file is read. */
 export async function totalNotices({ name, path, gzipped }: DataFile): Promise<string[]> {
   if (gzipped) return [];
   const start = Math.max(0, (await stat(path)).size - TAIL_BYTES);

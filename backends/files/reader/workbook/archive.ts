@@ -1,4 +1,6 @@
-// A workbook is a ZIP archive of XML parts, each of which is read as a stream.
+// Opens an .xlsx workbook, which is a ZIP archive of XML parts, and streams a part through a SAX parser to a
+// listener. A damaged archive becomes an InputError.
+
 import zlib from 'node:zlib';
 import { Parser } from 'saxen';
 import { openPromise, type Entry } from 'yauzl';
@@ -14,14 +16,14 @@ export interface Listener {
 
 export interface Archive {
   has(part: string): boolean;
-  /** Pauses after each piece of the part, so that its reader can pass on what it has, or stop. */
+  /** Parses a part and yields after each chunk, so that the caller can pass on what it has, or stop. */
   pieces(part: string, listener: Listener): AsyncGenerator<void>;
   read(part: string, listener: Listener): Promise<void>;
 }
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 
-/** saxen's own decoder breaks the characters past U+FFFF. */
+/** Decodes XML entities. saxen's own decoder breaks the characters past U+FFFF. */
 export function unescaped(xml: string): string {
   if (!xml.includes('&')) return xml;
   return xml.replace(/&(?:#(x[\da-f]+|\d+)|(amp|lt|gt|quot|apos));/gi, (all, code?: string, name?: string) =>
@@ -29,18 +31,18 @@ export function unescaped(xml: string): string {
   );
 }
 
-const bare = (name: string): string => name.slice(name.indexOf(':') + 1);
+const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
 function parserFor(listener: Listener): Parser {
   const withLf = (text: string): string => (text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text);
   return new Parser()
-    .on('openTag', (name, attributes) => listener.open?.(bare(name), attributes))
+    .on('openTag', (name, attributes) => listener.open?.(localName(name), attributes))
     .on('text', (text) => listener.text?.(unescaped(withLf(text))))
     .on('cdata', (text) => listener.text?.(withLf(text)))
-    .on('closeTag', (name) => listener.close?.(bare(name)));
+    .on('closeTag', (name) => listener.close?.(localName(name)));
 }
 
-/** Node has had it since 20.15. */
+/** Node has crc32 from 20.15 on. With an older one, checksums are not verified. */
 const { crc32 } = zlib as Partial<typeof zlib>;
 
 export async function withArchive<T>(path: string, use: (archive: Archive) => Promise<T>): Promise<T> {
@@ -66,8 +68,8 @@ export async function withArchive<T>(path: string, use: (archive: Archive) => Pr
       yield;
     }
     if (checksum !== entry.crc32) throw new Error(`${part} fails its checksum`);
-    const fault = parser.end();
-    if (fault) throw fault;
+    const parseError = parser.end();
+    if (parseError) throw parseError;
   }
 
   try {

@@ -1,4 +1,6 @@
-// What a workbook says of all its sheets: their names, the texts that they share, and their cells' formats.
+// Reads the parts of an .xlsx workbook that all its sheets share: the list of sheets, the shared strings, and the
+// number format of each cell style.
+
 import { posix } from 'node:path';
 import { InputError } from '../../../../src/errors/input-error.js';
 import { unescaped, type Archive, type Listener } from './archive.js';
@@ -17,13 +19,14 @@ export interface Book {
   stylesPart?: string;
 }
 
-async function linksOf(
+/** The parts that a part refers to, from its .rels file. */
+async function relationshipsOf(
   archive: Archive,
   part: string,
 ): Promise<{ id?: string; kind: string; part: string }[]> {
   const folder = posix.dirname(`/${part}`);
   const list = posix.join(folder, '_rels', `${posix.basename(part)}.rels`).slice(1);
-  const links: Awaited<ReturnType<typeof linksOf>> = [];
+  const links: Awaited<ReturnType<typeof relationshipsOf>> = [];
   if (!archive.has(list)) return links;
   await archive.read(list, {
     open(name, attributes) {
@@ -36,12 +39,12 @@ async function linksOf(
 }
 
 export async function bookIn(archive: Archive, path: string): Promise<Book> {
-  const main = (await linksOf(archive, '')).find(({ kind }) => kind === 'officeDocument')?.part;
+  const main = (await relationshipsOf(archive, '')).find(({ kind }) => kind === 'officeDocument')?.part;
   if (!main?.endsWith('.xml') || /^(word|ppt)\//.test(main))
     throw new InputError(
       `${path} is a ZIP archive, and no .xlsx workbook. Unpack it, or save it as .xlsx or CSV.`,
     );
-  const links = await linksOf(archive, main);
+  const links = await relationshipsOf(archive, main);
   const partOf = (wanted: string): string | undefined => links.find(({ kind }) => kind === wanted)?.part;
   const book: Book = {
     sheets: [],

@@ -1,3 +1,5 @@
+// Type declarations for the part of saxen, a streaming XML parser, that the workbook reader uses.
+
 declare module 'saxen' {
   export class Parser {
     on(event: 'openTag', listener: (name: string, attributes: () => Record<string, string>) => void): this;

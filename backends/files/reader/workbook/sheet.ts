@@ -1,3 +1,6 @@
+// Lists the sheets of an .xlsx workbook, and converts one to a CSV file in the scratch folder, which is then read
+// like any other CSV file.
+
 import { createReadStream, createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
@@ -7,7 +10,7 @@ import { listed, quoted, suggestion } from '../../../../src/errors/wording.js';
 import { findName } from '../../../../src/schema/columns.js';
 import { withArchive, type Archive } from './archive.js';
 import { bookIn, numberFormats, Runs, sharedStrings, type Book, type Sheet } from './book.js';
-import { spellerFor } from './numbers.js';
+import { cellFormatter } from './numbers.js';
 
 /** Excel's own limits. */
 const [MOST_ROWS, MOST_COLUMNS] = [1_048_576, 16_384];
@@ -60,8 +63,10 @@ function columnOf(reference: string): number {
 /** The sheet's rows from its first to the last with a value, a few at a time, as fields of CSV. */
 async function* rowsOf(archive: Archive, book: Book, sheet: Sheet, name: string): AsyncGenerator<string[][]> {
   const strings = await sharedStrings(archive, book);
-  const spellers = (await numberFormats(archive, book)).map((format) => spellerFor(format, book.isFrom1904));
-  const general = spellerFor(0, book.isFrom1904);
+  const formatters = (await numberFormats(archive, book)).map((format) =>
+    cellFormatter(format, book.isFrom1904),
+  );
+  const general = cellFormatter(0, book.isFrom1904);
   const runs = new Runs();
   let cell: Record<string, string | undefined> = {};
   let [rows, fields]: [string[][], string[]] = [[], []];
@@ -74,7 +79,7 @@ async function* rowsOf(archive: Archive, book: Book, sheet: Sheet, name: string)
         `${name}, cell ${reference}: the formula has no saved result. Open the workbook in a spreadsheet program, and save it.`,
       );
     if (stored === '') return '';
-    if (type === 'n') return (spellers[Number(style)] ?? general)(stored);
+    if (type === 'n') return (formatters[Number(style)] ?? general)(stored);
     if (type === 'b') return String(stored === '1' || stored === 'true');
     if (type === 'd') return stored.replace(/Z$/, '');
     const text = type === 's' ? strings[Number(stored)] : stored;
@@ -139,7 +144,7 @@ export async function sheetToCsv(
     return chosen.name;
   });
 
-  // Only the last row settles the width, since the size that a sheet states is often wrong.
+  // A second pass pads each row to the widest, because the size that a sheet states is often wrong.
   await pipeline(async function* () {
     let rest = '';
     for await (const text of createReadStream(ragged, 'utf8') as AsyncIterable<string>) {

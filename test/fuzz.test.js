@@ -31,7 +31,7 @@ test('a listing gives files of whole sizes that it names, or is refused', async 
   await fuzz(2000, mangled([listing], AWKWARD), async (text) => {
     const files = (await unlessRefused(() => parseListing(text, 'files.txt'))) ?? [];
     const wrong = files.filter(
-      ({ uri, bytes, mostBytes }) => !text.includes(uri) || !Number.isSafeInteger(bytes) || mostBytes < bytes,
+      ({ uri, bytes, maxBytes }) => !text.includes(uri) || !Number.isSafeInteger(bytes) || maxBytes < bytes,
     );
     expect(wrong).toEqual([]);
   });

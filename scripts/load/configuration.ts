@@ -1,3 +1,5 @@
+// Builds the configuration of each BigQuery load job for `bq-load-batches`: format options, schema, partitioning, and
+// the columns that Hive partition folders supply. Nothing here calls BigQuery.
 import type { JobConfiguration, TableResource } from '../../backends/bigquery/client/client.js';
 import type { JobError } from '../../backends/bigquery/client/job-errors.js';
 import { LIMITS } from '../../backends/bigquery/client/limits.js';
@@ -11,19 +13,23 @@ import { hiveColumns, hiveRoot } from './hive.js';
 import type { ListedFile } from './listing.js';
 import type { LoadBatchesOptions } from './options.js';
 
-export type Load = NonNullable<JobConfiguration['load']>;
+type LoadConfiguration = NonNullable<JobConfiguration['load']>;
 
-function formatSettings(format: SourceFormat, firstUri: string, options: LoadBatchesOptions): Load {
+function formatSettings(
+  format: SourceFormat,
+  firstUri: string,
+  options: LoadBatchesOptions,
+): LoadConfiguration {
   if (format !== 'CSV')
     refuseOptions(options, ['skipLeadingRows', 'fieldDelimiter'], `is for CSV, and the files are ${format}`);
   const {
     maxBadRecords = 1,
-    // Left out, it would be guessed in the job that makes the table and in no other.
+    // Without an explicit value, BigQuery would guess it in the job that creates the table, and in no other job.
     skipLeadingRows = 0,
     fieldDelimiter = isTabbed({ uri: firstUri }) ? '\t' : ',',
   } = options;
   // Without these, a decimal that NUMERIC cannot hold fails, dates load as integers, and lists as records.
-  const decimalTargetTypes: Load['decimalTargetTypes'] = ['NUMERIC', 'BIGNUMERIC'];
+  const decimalTargetTypes: LoadConfiguration['decimalTargetTypes'] = ['NUMERIC', 'BIGNUMERIC'];
   return {
     CSV: { maxBadRecords, skipLeadingRows, fieldDelimiter },
     NEWLINE_DELIMITED_JSON: { maxBadRecords },
@@ -49,14 +55,14 @@ function partitionField(name: string, fields: Field[] | undefined): string {
 
 const isNamed = (name: string) => (field: Field) => field.name.toLowerCase() === name.toLowerCase();
 
-function typedLike(columns: Field[], fields: Field[]): Field[] {
+function withTypesFrom(columns: Field[], fields: Field[]): Field[] {
   return columns.map(({ name, type }) => ({ name, type: fields.find(isNamed(name))?.type ?? type }));
 }
 
-/** Files that one job can load, and how. */
-export interface Part {
+/** Files that share their settings, so that one job can load them. */
+export interface FileGroup {
   files: ListedFile[];
-  /** The columns to fill from folders. */
+  /** The columns to fill from the names of Hive partition folders. */
   columns: Field[];
 }
 
@@ -65,10 +71,10 @@ export class LoadSettings {
   readonly notices: string[] = [];
   /** The columns that Hive partition folders give, outermost first. */
   columns: Field[] = [];
-  private readonly common: Load;
-  private readonly creating: Load;
+  private readonly common: LoadConfiguration;
+  private readonly forNewTable: LoadConfiguration;
 
-  /** `fields` are those of --schema-file. */
+  /** `fields` is the schema from --schema-file, if one was given. */
   constructor(
     private readonly format: SourceFormat,
     files: ListedFile[],
@@ -77,7 +83,7 @@ export class LoadSettings {
   ) {
     const { partitioningColumn, ignoreHiveFolders } = options;
     if (!ignoreHiveFolders) ({ columns: this.columns, notices: this.notices } = hiveColumns(files));
-    this.columns = typedLike(this.columns, fields ?? []);
+    this.columns = withTypesFrom(this.columns, fields ?? []);
     const isFromFolder = this.columns.some(isNamed(partitioningColumn ?? ''));
     this.common = {
       ...formatSettings(format, files[0]?.uri ?? '', options),
@@ -85,7 +91,7 @@ export class LoadSettings {
       writeDisposition: 'WRITE_APPEND',
       createDisposition: 'CREATE_NEVER',
     };
-    this.creating = {
+    this.forNewTable = {
       createDisposition: 'CREATE_IF_NEEDED',
       autodetect: fields === undefined && isText(format),
       ...(partitioningColumn !== undefined && {
@@ -102,17 +108,21 @@ export class LoadSettings {
       );
   }
 
+  /** Whether BigQuery must split this file to read it, which rules out line breaks inside quoted values. */
   private mustBeSplit(file: ListedFile): boolean {
-    return this.format === 'CSV' && !isGzipped(file) && file.mostBytes > LIMITS.unsplitFileBytes;
+    return this.format === 'CSV' && !isGzipped(file) && file.maxBytes > LIMITS.unsplitFileBytes;
   }
 
-  /** Takes the types of a table that exists. BigQuery fills all the levels from some folder down, or none. */
+  /**
+   * Adapts the folder columns to an existing table: takes its types, and drops the columns that it lacks. BigQuery
+   * can only fill every level from some folder down, so the levels above a missing column are dropped too.
+   */
   fitTable(name: string, fields: Field[]): void {
     const skipped = this.columns.splice(
       0,
       this.columns.findLastIndex((column) => !fields.some(isNamed(column.name))) + 1,
     );
-    this.columns = typedLike(this.columns, fields);
+    this.columns = withTypesFrom(this.columns, fields);
     if (skipped.length > 0)
       this.notices.push(
         `${name} has no column ${quoted(skipped.at(-1)?.name ?? '')}, so the folders fill no ${listed(skipped.map((column) => column.name))}. To keep those values, load into a new table.`,
@@ -120,19 +130,19 @@ export class LoadSettings {
   }
 
   /** Splits a batch where its files need different settings. */
-  partsOf(files: ListedFile[], columns = this.columns): Part[] {
-    const parts = new Map<string, Part>();
+  groupsOf(files: ListedFile[], columns = this.columns): FileGroup[] {
+    const groups = new Map<string, FileGroup>();
     for (const file of files) {
       const key = `${this.mustBeSplit(file)} ${columns.length > 0 ? hiveRoot(file.uri, columns.length) : ''}`;
-      const part = parts.get(key) ?? { files: [], columns };
-      parts.set(key, part);
-      part.files.push(file);
+      const group = groups.get(key) ?? { files: [], columns };
+      groups.set(key, group);
+      group.files.push(file);
     }
-    return [...parts.values()];
+    return [...groups.values()];
   }
 
   /** `tableFields` is undefined for the job that gives the table its schema. */
-  loadOf({ files, columns }: Part, tableFields: Field[] | undefined): Load {
+  configurationOf({ files, columns }: FileGroup, tableFields: Field[] | undefined): LoadConfiguration {
     const [first] = files as [ListedFile];
     // The schema of a job is that of its files, to which BigQuery adds the folders' columns.
     const fields = (
@@ -141,7 +151,7 @@ export class LoadSettings {
     const keys = columns.map(({ name, type }) => `/{${name}:${type}}`).join('');
     return {
       ...this.common,
-      ...(tableFields === undefined && this.creating),
+      ...(tableFields === undefined && this.forNewTable),
       ...(this.format === 'CSV' && { allowQuotedNewlines: !this.mustBeSplit(first) }),
       ...(keys && {
         hivePartitioningOptions: {
@@ -155,10 +165,10 @@ export class LoadSettings {
   }
 
   /**
-   * BigQuery refuses to fill a column that is in the files too. If that is why a job failed, this gives the columns
-   * that it can still fill: those below, or for CSV none, since its columns have no names to go by.
+   * BigQuery refuses to fill a column from folders if the files hold it too. If that is why a job failed, this
+   * returns the folder columns to retry with: the deeper levels, or none for CSV, whose errors name no column.
    */
-  columnsAfter(error: JobError, { columns }: Part): Field[] | undefined {
+  columnsForRetry(error: JobError, { columns }: FileGroup): Field[] | undefined {
     if (columns.length === 0) return undefined;
     if (this.format === 'CSV' && error.find(/too many values/i)) return [];
     const name = error.find(/(?:Failed to add partition key|No such field:) (\w+)/)?.[1] ?? '';

@@ -1,3 +1,5 @@
+// Picks the data files out of a listing for `bq-load-batches`, and finds their format from their extensions. It
+// leaves out marker files and unfinished files, and refuses files that BigQuery cannot load.
 import { LIMITS } from '../../backends/bigquery/client/limits.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted, listed } from '../../src/errors/wording.js';
@@ -26,7 +28,7 @@ const MARKER = new RegExp(
   ].join('|'),
 );
 
-export function formatCalled(name: string): SourceFormat | undefined {
+export function parseFormat(name: string): SourceFormat | undefined {
   return (
     BY_EXTENSION.get(name.toLowerCase()) ?? SOURCE_FORMATS.find((format) => format === name.toUpperCase())
   );
@@ -83,30 +85,24 @@ function checkLoadable(file: ListedFile, format: SourceFormat): void {
     );
 }
 
-/** The files that hold data, and their one format. */
+/** Returns the files that hold data, and the format that they share. `name` names the listing in messages. */
 export function dataFiles(
   all: ListedFile[],
   stated: SourceFormat | undefined,
   name: string,
 ): { files: ListedFile[]; format: SourceFormat; notices: string[] } {
-  const named = all.filter(({ uri }) => !MARKER.test(uri));
-  const withContent = named.filter(({ mostBytes }) => mostBytes > 0);
+  const candidates = all.filter(({ uri }) => !MARKER.test(uri));
+  const withContent = candidates.filter(({ maxBytes }) => maxBytes > 0);
   if (withContent.length === 0) throw new InputError(`${name} has no files with data. Check it.`);
   const format = stated ?? commonFormat(withContent);
   // An empty text file has no rows. An empty file of any other format fails its job.
-  const files = named.filter(
+  const files = candidates.filter(
     (file) =>
-      file.mostBytes > 0 || (isText(format) && !isGzipped(file) && (stated ?? formatOf(file)) === format),
+      file.maxBytes > 0 || (isText(format) && !isGzipped(file) && (stated ?? formatOf(file)) === format),
   );
   for (const file of files) checkLoadable(file, format);
-  const kept = new Set(files.length < all.length ? files : []);
-  const others = files.length < all.length ? all.filter((file) => !kept.has(file)).map(({ uri }) => uri) : [];
-  return {
-    files,
-    format,
-    notices:
-      others.length === 0
-        ? []
-        : [`Left out ${counted(others.length, 'marker, unfinished or empty file')}: ${listed(others)}.`],
-  };
+  const kept = new Set(files);
+  const others = all.filter((file) => !kept.has(file)).map(({ uri }) => uri);
+  const notice = `Left out ${counted(others.length, 'marker, unfinished or empty file')}: ${listed(others)}.`;
+  return { files, format, notices: others.length > 0 ? [notice] : [] };
 }

@@ -7,8 +7,8 @@ import type { ListedFile } from './listing.js';
 
 /** What Hive and Spark write for NULL. */
 const DEFAULT_PARTITION = '__HIVE_DEFAULT_PARTITION__';
-const MOST_KEYS = 10;
-const WAY_OUT = 'or give --ignore-hive-folders to load only the columns that are in the files';
+const MAX_KEYS = 10;
+const ADVICE = 'or give --ignore-hive-folders to load only the columns that are in the files';
 
 /** A column's type is the first of these that fits all its values, or else STRING. A leading zero keeps a number text. */
 const TYPES: [string, RegExp][] = [
@@ -48,12 +48,12 @@ export function hiveColumns(files: ListedFile[]): { columns: Field[]; notices: s
   const odd = others.findIndex((names) => names.join('/') !== keys.join('/'));
   if (odd >= 0)
     throw new InputError(
-      `${folders[0]} and ${folders[odd + 1]} have different Hive partition folders. Load each layout in a run of its own, ${WAY_OUT}.`,
+      `${folders[0]} and ${folders[odd + 1]} have different Hive partition folders. Load each layout in a run of its own, ${ADVICE}.`,
     );
   const bad = keys.find((key, index) => !/^[a-z_]\w*$/i.test(key) || keys.indexOf(key) < index);
-  if (bad !== undefined || keys.length > MOST_KEYS)
+  if (bad !== undefined || keys.length > MAX_KEYS)
     throw new InputError(
-      `BigQuery cannot make ${bad === undefined ? `more than ${MOST_KEYS} columns` : `a column ${quoted(bad)}`} from the folders of ${folders[0]}. Rename them, ${WAY_OUT}.`,
+      `BigQuery cannot make ${bad === undefined ? `more than ${MAX_KEYS} columns` : `a column ${quoted(bad)}`} from the folders of ${folders[0]}. Rename them, ${ADVICE}.`,
     );
 
   const notices: string[] = [];

@@ -8,7 +8,9 @@ import {
   lakeTablesIn,
 } from '../../backends/files/reader/table-formats.js';
 
-/** `neighbours` are objects that are not to be loaded, and may show what the others are. */
+/**
+ * `neighbours` are nearby objects, such as a `_delta_log` folder, that are not loaded but can reveal such a table.
+ */
 export function refuseLakeTables(uris: string[], neighbours: string[]): void {
   // Only Delta Lake writes deletion vectors under this name, in the table's folder or one below it.
   const logs = uris.flatMap(

@@ -1,3 +1,5 @@
+// The `bq-load-batches` command, which loads any number of Cloud Storage files into one BigQuery table. It lists the
+// files, packs them into load jobs that fit BigQuery's limits, and runs the jobs or, in a dry run, returns them.
 import { buffer } from 'node:stream/consumers';
 import type { TableResource } from '../../backends/bigquery/client/client.js';
 import { LIMITS } from '../../backends/bigquery/client/limits.js';
@@ -11,13 +13,13 @@ import { decodeDocument, readDocument } from '../../src/readers/document.js';
 import { fieldsOf } from '../../backends/bigquery/types.js';
 import { packBatches } from './batches.js';
 import { checkPartitioning, LoadSettings } from './configuration.js';
-import { dataFiles, formatCalled, isText } from './formats.js';
+import { dataFiles, parseFormat, isText } from './formats.js';
 import { refuseLakeTables } from './lake-tables.js';
 import { parseListing, type ListedFile } from './listing.js';
-import { Loader, planned } from './loader.js';
+import { Loader, plannedJob } from './loader.js';
 import { OPTIONS, type LoadBatchesOptions, type LoadBatchesResult, type LoadJob } from './options.js';
 
-async function listedFiles(
+async function listFiles(
   options: LoadBatchesOptions,
 ): Promise<{ all: ListedFile[]; name: string; neighbours?: string[] }> {
   const { source, sourceFile } = options;
@@ -36,14 +38,17 @@ async function listedFiles(
   const { bucket, name: pattern } = await openBucket(name, options);
   const objects = await bucket.find(pattern);
   return {
-    all: objects.map(({ name: object, bytes }) => ({ uri: bucket.url(object), bytes, mostBytes: bytes })),
+    all: objects.map(({ name: object, bytes }) => ({ uri: bucket.url(object), bytes, maxBytes: bytes })),
     name,
     neighbours: (await metadataAround(bucket, pattern, objects)).map((object) => bucket.url(object.name)),
   };
 }
 
-/** Rows with old dates vanish from a table whose partitions expire, although their job counts them as loaded. */
-function expiry(
+/**
+ * Detects rows lost to partition expiration: rows with old dates vanish at once, although their job counts them as
+ * loaded.
+ */
+function checkExpiry(
   name: string,
   before: TableResource | undefined,
   after: TableResource | undefined,
@@ -58,7 +63,7 @@ function expiry(
   return { hasLostRows: lost > 0, notices: [lost > 0 ? rule + advice : rule] };
 }
 
-async function run(
+async function runBatches(
   named: NamedTable,
   batches: ListedFile[][],
   settings: LoadSettings,
@@ -81,7 +86,7 @@ async function run(
   const jobs = await loader.run(batches, (done, total) =>
     options.onProgress?.({ step: `loading, ${done} of ${counted(total, 'job')} done`, rows: 0 }),
   );
-  const { hasLostRows, notices } = expiry(nameOf(ref), existing, await api.tableIfAny(ref), jobs);
+  const { hasLostRows, notices } = checkExpiry(nameOf(ref), existing, await api.tableIfAny(ref), jobs);
   return { table: nameOf(ref), jobs, hasLostRows, notices: [...loader.notices, ...notices] };
 }
 
@@ -90,12 +95,12 @@ export async function bqLoadBatches(options: LoadBatchesOptions): Promise<LoadBa
   const named = tableFrom(options.dataset, options.table, ['--dataset', '--table']);
   const fields =
     options.schemaFile === undefined ? undefined : await readSchemaFile(options.schemaFile, options);
-  const { all, name, neighbours = [] } = await listedFiles(options);
+  const { all, name, neighbours = [] } = await listFiles(options);
   refuseLakeTables(
     all.map(({ uri }) => uri),
     neighbours,
   );
-  const { files, format, notices } = dataFiles(all, formatCalled(options.sourceFormat ?? ''), name);
+  const { files, format, notices } = dataFiles(all, parseFormat(options.sourceFormat ?? ''), name);
   const settings = new LoadSettings(format, files, fields, options);
   const batches = packBatches(files, LIMITS);
   if (format === 'CSV' && options.skipLeadingRows === undefined)
@@ -115,17 +120,12 @@ export async function bqLoadBatches(options: LoadBatchesOptions): Promise<LoadBa
     ? {
         table: nameOf({ ...named, projectId: named.projectId ?? options.project }),
         jobs: batches
-          .flatMap((batch) => settings.partsOf(batch))
-          .map((part) =>
-            planned(
-              part.files,
-              part.columns.map((column) => column.name),
-            ),
-          ),
+          .flatMap((batch) => settings.groupsOf(batch))
+          .map((group) => plannedJob(group.files, group.columns)),
         hasLostRows: false,
         notices: [],
       }
-    : await run(named, batches, settings, options);
+    : await runBatches(named, batches, settings, options);
   const sum = (what: 'rows' | 'badRecords'): number =>
     jobs.reduce((total, job) => total + (job[what] ?? 0), 0);
   return {

@@ -1,3 +1,6 @@
+// Runs the load jobs of `bq-load-batches`, a few at a time. A rerun skips the files that BigQuery's job history shows
+// as loaded, and a job that fails for its folder columns or for too many partitions is retried in a form that can
+// succeed.
 import type { BigQueryApi, Job } from '../../backends/bigquery/client/client.js';
 import { hasTooManyPartitions, JobError, withoutValues } from '../../backends/bigquery/client/job-errors.js';
 import { digestOf, ended, findJob, runJob } from '../../backends/bigquery/client/jobs.js';
@@ -5,35 +8,36 @@ import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted, listed } from '../../src/errors/wording.js';
 import { fieldsOf, type Field } from '../../backends/bigquery/types.js';
-import type { LoadSettings, Part } from './configuration.js';
+import type { LoadSettings, FileGroup } from './configuration.js';
 import type { ListedFile } from './listing.js';
 import type { LoadJob } from './options.js';
 
 /** BigQuery allows five changes to a table in ten seconds. */
 const JOBS_AT_ONCE = 4;
-/** The job that made a table may have waited and run for this long before. */
+/** The job that created a table may have been submitted this long before the table appeared. */
 const LONGEST_JOB_MS = 24 * 3600 * 1000;
 
-export function planned(files: ListedFile[], folderColumns: string[] = []): LoadJob {
+export function plannedJob(files: ListedFile[], columns: { name: string }[] = []): LoadJob {
   return {
     uris: files.map(({ uri }) => uri),
     bytes: files.reduce((sum, { bytes }) => sum + bytes, 0),
     state: 'planned',
-    ...(folderColumns.length > 0 && { folderColumns }),
+    ...(columns.length > 0 && { folderColumns: columns.map(({ name }) => name) }),
   };
 }
 
-function folderColumnsOf(job: Job): string[] {
-  return job.configuration?.load?.hivePartitioningOptions?.sourceUriPrefix?.match(/(?<=\/\{)\w+(?=:)/g) ?? [];
+function folderColumnsOf(job: Job): { name: string }[] {
+  const prefix = job.configuration?.load?.hivePartitioningOptions?.sourceUriPrefix;
+  return (prefix?.match(/(?<=\/\{)\w+(?=:)/g) ?? []).map((name) => ({ name }));
 }
 
-function outcome(files: ListedFile[], id: string, job: Job, state: LoadJob['state']): LoadJob {
+function finishedJob(files: ListedFile[], id: string, job: Job, state: LoadJob['state']): LoadJob {
   const { outputRows = 0, badRecords = 0 } = job.statistics?.load ?? {};
-  // BigQuery lists the records that it passed over as errors of a job that succeeded.
+  // BigQuery lists the bad records that it skipped as errors of a job that succeeded.
   const [first] = job.status?.errors ?? [];
   const error = first && withoutValues([first], id, job.jobReference?.location ?? '');
   return {
-    ...planned(files, folderColumnsOf(job)),
+    ...plannedJob(files, folderColumnsOf(job)),
     state,
     id,
     rows: Number(outputRows),
@@ -46,7 +50,7 @@ function outcome(files: ListedFile[], id: string, job: Job, state: LoadJob['stat
 export class Loader {
   readonly notices: string[] = [];
   private readonly prefix: string;
-  /** Undefined until the table has a schema. */
+  /** The table's columns, or undefined until it has a schema. */
   private fields: Field[] | undefined;
 
   constructor(
@@ -59,18 +63,18 @@ export class Loader {
     this.prefix = `keytwin_load_${digestOf(nameOf(ref), loadId)}_`;
   }
 
-  /** A job that ended before this loaded a table that is gone. */
-  private async madeAt(): Promise<number> {
+  /** A job that ended before this time loaded an older table of the same name, which has since been dropped. */
+  private async tableCreationTime(): Promise<number> {
     return Number((await this.api.tableIfAny(this.ref))?.creationTime ?? Infinity);
   }
 
-  /** The id of the job for these files. Earlier runs are found by it, so it may never change. */
+  /** The job id for these files. Reruns find earlier jobs by it, so its derivation must never change. */
   private idOf(files: ListedFile[]): string {
     return this.prefix + digestOf(files.map(({ uri }) => uri));
   }
 
   private async earlierIds(batches: ListedFile[][]): Promise<string[]> {
-    const minCreationTime = Math.min(await this.madeAt(), Date.now()) - LONGEST_JOB_MS;
+    const minCreationTime = Math.min(await this.tableCreationTime(), Date.now()) - LONGEST_JOB_MS;
     const request = { path: 'jobs', query: { minCreationTime, projection: 'minimal', maxResults: 1000 } };
     const ids: string[] = [];
     try {
@@ -83,7 +87,7 @@ export class Loader {
       this.notices.push(
         'This account may not list jobs, so a rerun is safe only with the very same files. Grant it bigquery.jobs.list.',
       );
-      // A batch that is now loaded in parts may have been loaded whole.
+      // Look each batch's job up by its id instead. A batch that is now split into groups may have been loaded whole.
       for (const stem of batches.map((batch) => this.idOf(batch)))
         for (let number = 0; await findJob(this.api, `${stem}_${number}`, this.location); number++)
           ids.push(`${stem}_${number}`);
@@ -91,23 +95,25 @@ export class Loader {
     return ids;
   }
 
-  /** The jobs that loaded any of these files before. Ids alone would miss them once the listing has changed. */
+  /**
+   * Finds the jobs that already loaded any of these files. It compares URIs, since job ids change with the listing.
+   */
   private async earlierJobs(batches: ListedFile[][]): Promise<LoadJob[]> {
     const byUri = new Map(batches.flat().map((file) => [file.uri, file]));
     const jobs: [string, Job][] = [];
     for (const id of await this.earlierIds(batches))
       jobs.push([id, await ended(this.api, id, this.location, await findJob(this.api, id, this.location))]);
-    const madeAt = await this.madeAt();
+    const tableCreationTime = await this.tableCreationTime();
     return jobs.flatMap(([id, job]) => {
       const own = (job.configuration?.load?.sourceUris ?? []).flatMap((uri) => byUri.get(uri) ?? []);
-      const counts = !job.status?.errorResult && Number(job.statistics?.endTime) >= madeAt;
-      // The job's counts are of all its files.
-      const isPart = own.length < (job.configuration?.load?.sourceUris?.length ?? 0);
-      if (!counts || own.length === 0) return [];
+      const isValid = !job.status?.errorResult && Number(job.statistics?.endTime) >= tableCreationTime;
+      // A job's row counts cover all its files, so they are left out if some of those are not in this listing.
+      const hasOtherFiles = own.length < (job.configuration?.load?.sourceUris?.length ?? 0);
+      if (!isValid || own.length === 0) return [];
       return [
-        isPart
-          ? { ...planned(own, folderColumnsOf(job)), id, state: 'earlier' as const }
-          : outcome(own, id, job, 'earlier'),
+        hasOtherFiles
+          ? { ...plannedJob(own, folderColumnsOf(job)), id, state: 'earlier' as const }
+          : finishedJob(own, id, job, 'earlier'),
       ];
     });
   }
@@ -117,28 +123,31 @@ export class Loader {
     if (fields.length > 0) this.fields = fields;
   }
 
-  private async loadAll(parts: Part[]): Promise<LoadJob[]> {
+  private async loadAll(groups: FileGroup[]): Promise<LoadJob[]> {
     const jobs: LoadJob[] = [];
-    for (const part of parts) jobs.push(...(await this.load(part)));
+    for (const group of groups) jobs.push(...(await this.load(group)));
     return jobs;
   }
 
-  private async load(part: Part): Promise<LoadJob[]> {
-    const { files, columns } = part;
+  private async load(group: FileGroup): Promise<LoadJob[]> {
+    const { files, columns } = group;
     try {
       const { id, job, isEarlier } = await runJob(this.api, {
         id: this.idOf(files),
         location: this.location,
-        configuration: { load: { ...this.settings.loadOf(part, this.fields), destinationTable: this.ref } },
-        countsFrom: () => this.madeAt(),
+        configuration: {
+          load: { ...this.settings.configurationOf(group, this.fields), destinationTable: this.ref },
+        },
+        countsFrom: () => this.tableCreationTime(),
       });
       if (!this.fields) await this.readSchema();
-      return [outcome(files, id, job, isEarlier ? 'earlier' : 'loaded')];
+      return [finishedJob(files, id, job, isEarlier ? 'earlier' : 'loaded')];
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
-      // A listing tells neither which columns its files have, nor which partitions they touch.
-      const fewer = this.settings.columnsAfter(error, part);
-      if (fewer) return this.loadAll(this.settings.partsOf(files, fewer));
+      // A listing shows neither the columns of its files nor the partitions that they touch, so only a failed job
+      // reveals these problems.
+      const fewer = this.settings.columnsForRetry(error, group);
+      if (fewer) return this.loadAll(this.settings.groupsOf(files, fewer));
       if (files.length > 1 && hasTooManyPartitions(error)) {
         const half = Math.ceil(files.length / 2);
         return this.loadAll(
@@ -149,12 +158,12 @@ export class Loader {
         columns.length > 0
           ? ' (If the files hold the columns of their folders too, give --ignore-hive-folders.)'
           : '';
-      return [{ ...planned(files), state: 'failed', error: error.message + advice }];
+      return [{ ...plannedJob(files), state: 'failed', error: error.message + advice }];
     }
   }
 
-  /** Says where a folder's value was not used. */
-  private noteUnfilled(jobs: LoadJob[]): void {
+  /** Adds a notice for the folder columns that some job did not fill. */
+  private noteUnfilledColumns(jobs: LoadJob[]): void {
     const names = this.settings.columns.map(({ name }) => name);
     for (const state of ['earlier', 'loaded']) {
       const short = jobs.filter(
@@ -173,11 +182,11 @@ export class Loader {
     }
   }
 
-  /** Goes on past a job that fails, so that a rerun has only that one to do. */
+  /** Loads the batches. It continues after a job fails, so that a rerun has only that job left to do. */
   async run(batches: ListedFile[][], report: (done: number, total: number) => void): Promise<LoadJob[]> {
     const earlier = await this.earlierJobs(batches);
     const loaded = new Set(earlier.flatMap(({ uris }) => uris));
-    // Packed before anything is taken out, so that the same listing always gives the same ids.
+    // Loaded files are removed only after packing, so that the same listing always gives the same job ids.
     const waiting = [
       ...batches
         .map((batch) => batch.filter(({ uri }) => !loaded.has(uri)))
@@ -188,7 +197,7 @@ export class Loader {
     const step = async (): Promise<void> => {
       const [index, batch] = waiting.shift() as [number, ListedFile[]];
       report(results.filter((jobs) => jobs.length > 0).length, results.length);
-      results[index] = await this.loadAll(this.settings.partsOf(batch)).catch((error: unknown) => {
+      results[index] = await this.loadAll(this.settings.groupsOf(batch)).catch((error: unknown) => {
         waiting.length = 0;
         throw error;
       });
@@ -203,7 +212,7 @@ export class Loader {
     for (const result of await Promise.allSettled(Array.from({ length: JOBS_AT_ONCE }, work)))
       if (result.status === 'rejected') throw result.reason;
     const jobs = [...earlier, ...results.flat()];
-    this.noteUnfilled(jobs);
+    this.noteUnfilledColumns(jobs);
     return jobs;
   }
 }

@@ -1,7 +1,8 @@
+// The options and the result of `bqLoadBatches`, as the public API declares them, and the checks of those options.
 import { z } from 'zod';
 import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
 import { resourceOptions, flag, text, wholeNumber, type ResourceOptions } from '../../src/options/options.js';
-import { formatCalled } from './formats.js';
+import { parseFormat } from './formats.js';
 
 export interface LoadBatchesOptions extends CloudOptions, Pick<ResourceOptions, 'onProgress'> {
   /** The files: a `gs://` pattern, folder or object. */
@@ -9,27 +10,27 @@ export interface LoadBatchesOptions extends CloudOptions, Pick<ResourceOptions, 
   /** In place of `source`: a listing from `gcloud storage ls --long`. A path, a `gs://` URL, or `-` for standard input. */
   sourceFile?: string;
   dataset?: string;
-  /** A table in `dataset`, or with none, `project.dataset.table`. */
+  /** A table in `dataset`. Without `dataset`, give `project.dataset.table`. */
   table: string;
   /** `JSON`, `AVRO`, `PARQUET`, `ORC` or `CSV`. Default: what the extensions say. */
   sourceFormat?: string;
   /** Make the table if it does not exist. */
   createTable?: boolean;
-  /** As BigQuery JSON. Default: the table's schema, or for a new one, what the files show. */
+  /** A file with a schema in BigQuery's JSON. Default: the table's schema, or for a new table, that of the files. */
   schemaFile?: string;
-  /** A date or timestamp column, by whose days a new table is partitioned. */
+  /** A date or timestamp column. A new table is partitioned by its day. */
   partitioningColumn?: string;
-  /** How many bad records of CSV or JSON each job may pass over. Default: 1. */
+  /** How many bad CSV or JSON records each job may skip. Default: 1. */
   maxBadRecords?: number;
   /** The header lines in each CSV file. Default: 0. */
   skipLeadingRows?: number;
-  /** Of CSV. Default: a comma, or a tab for `.tsv`. */
+  /** The delimiter of CSV files. Default: a comma, or a tab for `.tsv`. */
   fieldDelimiter?: string;
   /** Fill no columns from folders such as `dt=2024-01-01`. */
   ignoreHiveFolders?: boolean;
-  /** Files count as loaded only among runs with the same id. A new one loads them again. */
+  /** A rerun skips the files that earlier runs with the same id loaded. A new id loads them again. */
   loadId?: string;
-  /** Give the jobs, and run none. */
+  /** Return the planned jobs without running them. */
   dryRun?: boolean;
 }
 
@@ -50,7 +51,7 @@ export interface LoadBatchesResult {
   /** Whether no job failed, and no loaded row expired at once. */
   ok: boolean;
   table: string;
-  /** Of all the jobs, earlier ones too. */
+  /** The rows of all the jobs, including those of earlier runs. */
   rows: number;
   badRecords: number;
   jobs: LoadJob[];
@@ -64,7 +65,7 @@ export const OPTIONS = {
   sourceFile: text.optional(),
   dataset: text.optional(),
   table: text,
-  sourceFormat: text.refine(formatCalled, 'must be one of JSON, AVRO, PARQUET, ORC, CSV').optional(),
+  sourceFormat: text.refine(parseFormat, 'must be one of JSON, AVRO, PARQUET, ORC, CSV').optional(),
   createTable: flag.optional(),
   schemaFile: text.optional(),
   partitioningColumn: text.optional(),

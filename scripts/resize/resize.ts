@@ -1,3 +1,5 @@
+// The `resize` command, which grows a BigQuery table to a target size by repeating its rows. This file holds its
+// options and checks the source and the destination; plan.ts plans the jobs, and resizer.ts runs them.
 import { z } from 'zod';
 import { connectBigQuery, type TableResource } from '../../backends/bigquery/client/client.js';
 import { LIMITS } from '../../backends/bigquery/client/limits.js';
@@ -20,16 +22,16 @@ import { Resizer, sizeOf, type ResizeJob } from './resizer.js';
 
 export interface ResizeOptions extends CloudOptions, Pick<ResourceOptions, 'onProgress'> {
   sourceDataset?: string;
-  /** A table in `sourceDataset`, or with none, `project.dataset.table`. */
+  /** A table in `sourceDataset`. Without `sourceDataset`, give `project.dataset.table`. */
   sourceTable: string;
   destinationDataset?: string;
-  /** A new or empty table, named as the source is. Default: the source grows in place. */
+  /** A new or empty table, in the same notation as the source. Default: the source grows in place. */
   destinationTable?: string;
-  /** GiB of logical bytes, met within 1%. */
+  /** The target size in GiB of logical bytes, which is met within 1%. */
   targetGb?: number;
-  /** In place of `targetGb`: met exactly. */
+  /** In place of `targetGb`: the target number of rows, which is met exactly. */
   targetRows?: number;
-  /** Give the jobs, and run none. */
+  /** Return the planned jobs without running them. */
   dryRun?: boolean;
 }
 
@@ -57,7 +59,7 @@ const OPTIONS = {
   dryRun: flag.optional(),
 } satisfies Record<keyof ResizeOptions, z.ZodType>;
 
-const REPEATS =
+const REPEATED_KEYS_NOTICE =
   'Copies repeat every key, so a join of two resized tables grows by both their factors. For benchmarks, ' +
   'keytwin match --scale keeps the joins in proportion.';
 
@@ -76,7 +78,7 @@ function checkTable(ref: TableRef, table: TableResource): void {
     );
 }
 
-function outline(table: TableResource): string {
+function layoutSignature(table: TableResource): string {
   const { timePartitioning, rangePartitioning, clustering } = layoutOf(table);
   const columns = fieldsOf(table).map((field) => [field.name, declaredType(field)]);
   return JSON.stringify([
@@ -88,15 +90,14 @@ function outline(table: TableResource): string {
   ]);
 }
 
-/** The partitions that a query may write to when it inserts this table's rows. By ingestion time, that is one. */
-function mostPartitions({ timePartitioning, rangePartitioning, numPartitions }: TableResource): number {
+/** How many partitions an INSERT of this table's rows may write to. With ingestion-time partitioning, that is one. */
+function maxPartitions({ timePartitioning, rangePartitioning, numPartitions }: TableResource): number {
   return (timePartitioning ?? rangePartitioning)?.field
     ? Number(numPartitions ?? LIMITS.partitionsPerTable)
     : 1;
 }
 
-/** For how long a table keeps the rows of a date. */
-function partitionLife({ timePartitioning }: TableResource): number {
+function partitionExpirationMs({ timePartitioning }: TableResource): number {
   return Number(timePartitioning?.expirationMs ?? Infinity);
 }
 
@@ -120,14 +121,14 @@ export async function resize(options: ResizeOptions): Promise<ResizeResult> {
       `${nameOf(ref)} would be in ${location}, and the source is in ${source.location}. Choose a dataset there.`,
     );
   const isInPlace = nameOf(ref) === nameOf(sourceRef);
-  let steps = planResize(sizeOf(source), target, isInPlace, mostPartitions(source));
-  const notices = [REPEATS];
+  let steps = planResize(sizeOf(source), target, isInPlace, maxPartitions(source));
+  const notices = [REPEATED_KEYS_NOTICE];
 
   const existing = isInPlace ? source : await api.tableIfAny(ref);
   const before = sizeOf(existing ?? {});
   if (existing && !isInPlace) {
     checkTable(ref, existing);
-    if (outline(existing) !== outline(source))
+    if (layoutSignature(existing) !== layoutSignature(source))
       throw new InputError(
         `${nameOf(ref)} exists, with other columns, partitioning or clustering than the source. Choose a new table.`,
       );
@@ -136,7 +137,7 @@ export async function resize(options: ResizeOptions): Promise<ResizeResult> {
       throw new InputError(
         `${nameOf(ref)} has ${describeSize(before)} already. Choose a new table, or name it as the source to grow it.`,
       );
-    else if (partitionLife(existing) < partitionLife(source))
+    else if (partitionExpirationMs(existing) < partitionExpirationMs(source))
       throw new InputError(
         `the partitions of ${nameOf(ref)} expire sooner than the source's, so old rows would vanish. Remove the expiration, or choose a new table.`,
       );

@@ -1,3 +1,5 @@
+// Runs the steps of a `resize` plan as BigQuery jobs. It fills the scratch tables, checks their sizes, copies them
+// into the destination, and deletes them.
 import type { BigQueryApi, JobConfiguration, TableResource } from '../../backends/bigquery/client/client.js';
 import { JobError } from '../../backends/bigquery/client/job-errors.js';
 import { digestOf, runJob } from '../../backends/bigquery/client/jobs.js';
@@ -13,7 +15,7 @@ import {
   SOURCE,
   UNPARTITIONED,
   type Size,
-  type Step,
+  type ResizeStep,
   type Target,
 } from './plan.js';
 import { sliceQuery, topUpQuery } from './top-up.js';
@@ -25,7 +27,7 @@ export interface ResizeJob extends Size {
   sql?: string;
 }
 
-interface Task {
+interface ResizeTask {
   sourceRef: TableRef;
   source: TableResource;
   ref: TableRef;
@@ -38,68 +40,62 @@ export function sizeOf({ numRows = '0', numBytes = '0' }: TableResource): Size {
   return { rows: Number(numRows), bytes: Number(numBytes) };
 }
 
-/** Runs a plan. Names and job ids follow from the task and the source's size, so a rerun finds what is done. */
+/**
+ * Table names and job ids are derived from the task and the source's size, so a rerun finds the steps that are done.
+ */
 export class Resizer {
-  /** Of all the scratch tables for this destination, whichever run made them. */
+  /** The name prefix of all the scratch tables for this destination, whichever run made them. */
   private readonly prefix: string;
-  private readonly task: string;
+  private readonly taskId: string;
 
   constructor(
     private readonly api: BigQueryApi,
-    private readonly given: Task,
+    private readonly task: ResizeTask,
   ) {
-    const { sourceRef, source, ref, target } = given;
+    const { sourceRef, source, ref, target } = task;
     this.prefix = `_keytwin_resize_${digestOf(nameOf(ref))}_`;
-    this.task = digestOf(nameOf(sourceRef), source.creationTime, sizeOf(source), nameOf(ref), target);
+    this.taskId = digestOf(nameOf(sourceRef), source.creationTime, sizeOf(source), nameOf(ref), target);
   }
 
   private refOf(name: string): TableRef {
-    const { sourceRef, ref } = this.given;
+    const { sourceRef, ref } = this.task;
     return (
       { [SOURCE]: sourceRef, [DESTINATION]: ref }[name] ?? {
         ...ref,
-        tableId: `${this.prefix}${this.task}_${name}`,
+        tableId: `${this.prefix}${this.taskId}_${name}`,
       }
     );
   }
 
-  describe(step: Step): ResizeJob {
+  describe(step: ResizeStep): ResizeJob {
     const { kind, from, into, rows, bytes } = step;
     const sql = this.configuration(step).query?.query;
     const sources = from.map((name) => nameOf(this.refOf(name)));
     return { kind, sources, destination: nameOf(this.refOf(into)), rows, bytes, ...(sql && { sql }) };
   }
 
-  private configuration(step: Step): JobConfiguration {
-    const { source, target, isInPlace } = this.given;
-    const [from, into] = [step.from.map((name) => this.refOf(name)), this.refOf(step.into)];
-    if (step.kind === 'copy')
-      return copyJob(
-        from,
-        into,
-        source,
-        isInPlace && step.into === DESTINATION ? 'WRITE_APPEND' : 'WRITE_EMPTY',
-      );
-    if (step.slice !== undefined)
-      return {
-        query: { query: sliceQuery(from[0] as TableRef, into, source, step.slice), useLegacySql: false },
-      };
-    const job = {
-      from: from[0] as TableRef,
-      into,
-      fields: fieldsOf(source),
-      whole: sizeOf(source),
-      part: step,
-      unit: target.unit,
-    };
-    return { query: { query: topUpQuery(job), useLegacySql: false } };
+  private configuration(step: ResizeStep): JobConfiguration {
+    const { source, target, isInPlace } = this.task;
+    const from = step.from.map((name) => this.refOf(name)) as [TableRef, ...TableRef[]];
+    const into = this.refOf(step.into);
+    const disposition = isInPlace && step.into === DESTINATION ? 'WRITE_APPEND' : 'WRITE_EMPTY';
+    if (step.kind === 'copy') return copyJob(from, into, source, disposition);
+    const query =
+      step.slice === undefined
+        ? topUpQuery(from[0], into, fieldsOf(source), {
+            whole: sizeOf(source),
+            part: step,
+            unit: target.unit,
+          })
+        : sliceQuery(from[0], into, source, step.slice);
+    return { query: { query, useLegacySql: false } };
   }
 
-  private readonly advise = (error: unknown): never => {
+  private readonly explainJobError = (error: unknown): never => {
     if (!(error instanceof JobError)) throw error;
     if (error.find(/diverging physical schemas/))
       throw new InputError(
-        `BigQuery cannot join copies of ${nameOf(this.given.sourceRef)}, because columns were dropped or renamed in it or in the destination. ` +
+        `BigQuery cannot join copies of ${nameOf(this.task.sourceRef)}, because columns were dropped or renamed in it or in the destination. ` +
           'Nothing was added. Save its rows as a new table with CREATE TABLE … AS SELECT, and resize that one.',
       );
     if (error.find(/DML queries are not allowed/))
@@ -109,19 +105,21 @@ export class Resizer {
     throw error;
   };
 
-  /** `since` is when the table was last known to lack this step's rows. */
-  private async fill(step: Step, since: string | undefined): Promise<Size> {
+  /**
+   * Runs a step's job, unless an earlier run did. `since` is when the table was last known to lack the step's rows.
+   */
+  private async fill(step: ResizeStep, since: string | undefined): Promise<Size> {
     await runJob(this.api, {
-      id: `keytwin_resize_${this.task}_${step.into}`,
-      location: this.given.location,
+      id: `keytwin_resize_${this.taskId}_${step.into}`,
+      location: this.task.location,
       configuration: this.configuration(step),
       countsFrom: () => Promise.resolve(Number(since)),
-    }).catch(this.advise);
+    }).catch(this.explainJobError);
     return sizeOf(await this.api.table(this.refOf(step.into)));
   }
 
-  private async fillScratch(step: Step): Promise<Size> {
-    const { source, sourceRef, target } = this.given;
+  private async fillScratch(step: ResizeStep): Promise<Size> {
+    const { source, sourceRef, target } = this.task;
     const like =
       step.into === UNPARTITIONED
         ? { ...source, timePartitioning: undefined, rangePartitioning: undefined }
@@ -139,8 +137,8 @@ export class Resizer {
     return size;
   }
 
-  private async finish(step: Step, pieces: Size[]): Promise<Size> {
-    const { source, ref, target, isInPlace } = this.given;
+  private async finish(step: ResizeStep, pieces: Size[]): Promise<Size> {
+    const { source, ref, target, isInPlace } = this.task;
     const total = [...pieces, ...(isInPlace ? [sizeOf(source)] : [])].reduce((a, b) => ({
       rows: a.rows + b.rows,
       bytes: a.bytes + b.bytes,
@@ -150,7 +148,8 @@ export class Resizer {
         `the rows are too large to come within 1% of that size: they give ${describeSize(total)}. Give --target-rows.`,
       );
     const { description, requirePartitionFilter } = source;
-    // Made here and not by the copy, so that it cannot take on a scratch table's expiry.
+    // The destination is created here and not by the copy job, so that it cannot inherit a scratch table's
+    // expiration.
     const table = isInPlace
       ? source
       : await createLasting(this.api, ref, { ...layoutOf(source), description, requirePartitionFilter });
@@ -166,9 +165,9 @@ export class Resizer {
     return size;
   }
 
-  async run(steps: Step[], onProgress: ResourceOptions['onProgress']): Promise<Size> {
+  async run(steps: ResizeStep[], onProgress: ResourceOptions['onProgress']): Promise<Size> {
     const { api } = this;
-    const { source, ref } = this.given;
+    const { source, ref } = this.task;
     const sizes = new Map([[SOURCE, sizeOf(source)]]);
     try {
       for (const [index, step] of steps.entries()) {
@@ -182,7 +181,7 @@ export class Resizer {
       }
       return sizeOf(await api.table(ref));
     } finally {
-      // One that cannot be deleted expires.
+      // A scratch table that cannot be deleted expires by itself.
       const ids = await api.tableIds(ref).catch(() => []);
       await Promise.allSettled(
         ids.filter((id) => id.startsWith(this.prefix)).map((tableId) => api.deleteTable({ ...ref, tableId })),

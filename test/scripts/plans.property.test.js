@@ -5,7 +5,7 @@ import { planResize } from '../../scripts/resize/plan.ts';
 
 const SETTINGS = { seed: Number(process.env.KEYTWIN_TEST_SEED ?? 1), numRuns: 500 };
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-const file = (uri, bytes) => ({ uri, bytes, mostBytes: bytes });
+const file = (uri, bytes) => ({ uri, bytes, maxBytes: bytes });
 
 const packing = fc
   .record({

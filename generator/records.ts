@@ -6,10 +6,10 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { columnAlias, openRows } from '../src/duckdb/rows.js';
 import { asText, withLeaves } from '../src/duckdb/text.js';
 import type { Plan, Shard } from '../src/plan/plan.js';
-import { isNested, type ColumnType } from '../src/schema/types.js';
+import { isExtendedType, isNested, type ColumnType } from '../src/schema/types.js';
 
 /** These types are returned as text, since no JavaScript type holds them without loss. */
-const AS_TEXT = ['decimal', 'time', 'interval', 'uuid', 'json'];
+const isReturnedAsText = (type: ColumnType): boolean => isExtendedType(type) || type.kind === 'decimal';
 
 function toJavaScript(type: ColumnType, value: JS): unknown {
   if (value === null) return null;
@@ -39,7 +39,7 @@ export async function* recordsIn(
     const value = columnAlias(index);
     if (isText) return isNested(type) ? `CAST(to_json(${value}) AS VARCHAR)` : asText(type, value);
     return (
-      withLeaves(type, value, (leaf, sql) => (AS_TEXT.includes(leaf.kind) ? asText(leaf, sql) : undefined)) ??
+      withLeaves(type, value, (leaf, sql) => (isReturnedAsText(leaf) ? asText(leaf, sql) : undefined)) ??
       value
     );
   });

@@ -4,7 +4,7 @@
 import { InputError } from '../src/errors/input-error.js';
 import { counted } from '../src/errors/wording.js';
 import type { Manifest, ManifestColumn } from '../src/histogram/manifest.js';
-import { fullName } from '../src/schema/types.js';
+import { fullName, isString } from '../src/schema/types.js';
 
 /** DuckDB makes this many rows at a time, in memory that cannot spill to disk. */
 const ROWS_AT_ONCE = 2048;
@@ -12,7 +12,7 @@ const MOST_BYTES_AT_ONCE = 2 ** 31;
 const WIDEST_ROW = 16_000_000;
 
 function widthOf({ type, meanWidth = 0, nullShare }: ManifestColumn): number {
-  const padded = (type.kind === 'text' || type.kind === 'binary') && type.fixed ? type.length : 0;
+  const padded = isString(type) && type.fixed ? type.length : 0;
   return nullShare === 1 ? 0 : Math.max(meanWidth, padded ?? 0);
 }
 

@@ -2,7 +2,7 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
-import type { Column } from '../src/schema/types.js';
+import { hasCollation, type Column } from '../src/schema/types.js';
 import { hasPositions, typeAfter } from '../src/workload/positions.js';
 import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
 import { classDictionary, comparisonSql, type Classing } from './classes.js';
@@ -81,8 +81,7 @@ export async function planClasses(
     const isNullOnly = tests.length === 0 && !compared.includes(column.name);
     // A key's own values serve, unless a collation has folded them.
     const shared = requests.findIndex(
-      (one) =>
-        one.column === column && (table.system === 'file' || !['text', 'enum'].includes(column.type.kind)),
+      (one) => one.column === column && (table.system === 'file' || !hasCollation(column.type)),
     );
     const value =
       shared >= 0

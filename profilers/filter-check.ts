@@ -6,7 +6,7 @@ import { counted } from '../src/errors/wording.js';
 import type { Test } from '../src/histogram/classes.js';
 import { QueryFault, type Runner, type Table, type Tally } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
-import type { Column } from '../src/schema/types.js';
+import { isExactNumeric, type Column } from '../src/schema/types.js';
 import { Analysis } from '../src/workload/demands.js';
 import { misreadingsIn } from '../backends/mysql/query-rules.js';
 import { Needs } from '../src/workload/needs.js';
@@ -52,7 +52,7 @@ function countOf({ schema, table }: Table, predicate?: Word[]): Word[] {
 
 /** Whether every engine agrees on it: an exact number against plain numbers, or a date against plain text. */
 function isPlain({ words, of: { column } }: Filter): boolean {
-  const isExact = column.type.kind === 'integer' || column.type.kind === 'decimal';
+  const isExact = isExactNumeric(column.type);
   const literal = isExact ? 'number' : familyOf(column.type) === 'moment' && 'text';
   const plain = /^([<>=!(),]|in|between|and|date|timestamp)$/;
   return (

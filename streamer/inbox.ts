@@ -11,7 +11,7 @@ import { openFiles } from '../backends/files/reader/open.js';
 import { textOptionsIn, type FileOptions } from '../src/options/text.js';
 import type { Table } from '../src/backend/table.js';
 import { findName } from '../src/schema/columns.js';
-import { BIGINT, isNested, type Column, type ColumnType } from '../src/schema/types.js';
+import { BIGINT, isExactNumeric, isNested, type Column, type ColumnType } from '../src/schema/types.js';
 import type { Arrival, Arrivals } from './arrivals.js';
 import type { State } from './checkpoint.js';
 import { clock as clockColumn, row, type Delivery, type Span } from './deliveries.js';
@@ -29,7 +29,7 @@ function conversion(
   const names = columns.map((column) => column.name);
   const raw = scan?.columns[names.indexOf(findName(name, names) ?? '')]?.sql ?? 'NULL';
   const value = `TRY_CAST(${isNested(type) ? `TRY_CAST(${raw} AS JSON)` : raw} AS ${toDuckdb(type)})`;
-  const isRounded = ['integer', 'decimal'].includes(type.kind)
+  const isRounded = isExactNumeric(type)
     ? ` OR TRY_CAST(${raw} AS DOUBLE) <> CAST(${value} AS DOUBLE)`
     : type.kind === 'date'
       ? ` OR TRY_CAST(${raw} AS TIMESTAMP) <> ${value}`

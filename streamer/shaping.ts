@@ -3,7 +3,7 @@ import { InputError } from '../src/errors/input-error.js';
 import { cast, epochMicros, type Expr } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn } from '../src/plan/plan.js';
 import { findName } from '../src/schema/columns.js';
-import { fullName } from '../src/schema/types.js';
+import { fullName, hasDate } from '../src/schema/types.js';
 import { itemOf } from '../src/sinks/schema/carried.js';
 import type { StreamOptions } from './options.js';
 
@@ -18,7 +18,7 @@ export function withNamedFields(plan: Plan, { idField, timestampField }: StreamO
   const columns = plan.columns.map((column) => {
     if (column.name !== timed) return column;
     const { type } = column.value;
-    if (column.role === 'key' || !['timestamp', 'date', 'text'].includes(type.kind))
+    if (column.role === 'key' || !(hasDate(type) || type.kind === 'text'))
       throw new InputError(
         `--timestamp-field: ${fullName(plan)}.${timed} is ${column.role === 'key' ? 'a key' : 'no timestamp'}, and cannot take the clock. Name another column, or a new one.`,
       );

@@ -17,7 +17,7 @@ import { textOptions, type TextOptions } from '../src/options/text.js';
 import { openDatabase } from '../src/readers/stores.js';
 import type { Tallied } from '../src/backend/table.js';
 import { findName } from '../src/schema/columns.js';
-import { fullName } from '../src/schema/types.js';
+import { fullName, hasSeveralSpellings } from '../src/schema/types.js';
 
 export interface Twin<Table = Tallied> {
   /** Undefined if the twin lacks this table. */
@@ -34,11 +34,9 @@ export interface TwinOptions extends CloudOptions {
 }
 
 export const SHARD_SUFFIX = '-[0-9][0-9][0-9][0-9][0-9]-of-*';
-/** Keys of these kinds can be spelled in several ways in a text file. Any other value is its own text. */
-const SPELLED = ['integer', 'decimal', 'float', 'boolean', 'uuid', 'date', 'time', 'timestamp'];
 
 export function isSpelledKey({ role, type }: ManifestColumn): boolean {
-  return role === 'key' && SPELLED.includes(type.kind);
+  return role === 'key' && hasSeveralSpellings(type);
 }
 
 export function requireDataset(url: string, tableCount: number): void {
@@ -106,7 +104,7 @@ async function fileTwin(
       const listing = await findTable(twin, fullName(manifest), tableCount === 1, isSource);
       const spelled = manifest.columns.filter(
         (column) =>
-          isSpelledKey(column) || (isSource && column.role === 'kept' && SPELLED.includes(column.type.kind)),
+          isSpelledKey(column) || (isSource && column.role === 'kept' && hasSeveralSpellings(column.type)),
       );
       if (listing === undefined) return undefined;
       const names = manifest.columns.map(({ name }) => name);

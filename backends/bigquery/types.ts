@@ -1,4 +1,4 @@
-import { BIGINT, BOOLEAN, DOUBLE, type Column, type ColumnType } from '../../src/schema/types.js';
+import { BIGINT, BOOLEAN, DOUBLE, isString, type Column, type ColumnType } from '../../src/schema/types.js';
 
 /** A column as BigQuery's API and schema files describe it. */
 export interface Field {
@@ -65,9 +65,7 @@ function elementType(field: Field): ColumnType {
   const type = PLAIN.get(name) ?? { kind: 'native', name: range?.[1] ?? name.toLowerCase() };
   if (type.kind === 'decimal' && field.precision)
     return { kind: 'decimal', precision: Number(field.precision), scale: Number(field.scale ?? 0) };
-  return (type.kind === 'text' || type.kind === 'binary') && field.maxLength
-    ? { kind: type.kind, length: Number(field.maxLength) }
-    : type;
+  return isString(type) && field.maxLength ? { kind: type.kind, length: Number(field.maxLength) } : type;
 }
 
 export function declaredType(field: Field): string {

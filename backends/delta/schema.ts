@@ -3,7 +3,7 @@ import { asText, withLeaves } from '../../src/duckdb/text.js';
 import { toDuckdb } from '../../src/duckdb/types.js';
 import { listed, quoted } from '../../src/errors/wording.js';
 import type { Plan } from '../../src/plan/plan.js';
-import { fullName, signedBits, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { fullName, isExtendedType, signedBits, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import type { FileFormat } from '../files/sink/format.js';
 import type { Encoding } from '../../src/backend/sink.js';
@@ -36,7 +36,7 @@ const NAMES: Record<string, string> = {
 
 /** The type in which Delta holds a single value. It has no unsigned integers, and no nanoseconds. */
 function heldAs(type: ColumnType): ColumnType {
-  if (['uuid', 'json', 'time', 'interval'].includes(type.kind)) return TEXT;
+  if (isExtendedType(type)) return TEXT;
   if (type.kind === 'timestamp') return { ...type, precision: 6 };
   if (type.kind !== 'integer') return type;
   const bits = signedBits(type);

@@ -15,7 +15,7 @@ import {
   type PerEngine,
   type SqlText,
 } from '../../src/plan/expr.js';
-import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { hasWidth, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
 import type { SpecLocation } from '../spec/location.js';
@@ -99,13 +99,7 @@ async function typeOfText(duckdb: DuckDb, text: SqlText, args: Expr[]): Promise<
 
 /** Returns the type to cast the SQL's result to, or undefined if finishValue does the conversion. */
 function declaredType({ type, options }: Rule): ColumnType | undefined {
-  if (
-    !type ||
-    options.json ||
-    firstOption(options, ...FORMAT_OPTIONS) ||
-    ['text', 'binary', 'json'].includes(type.kind)
-  )
-    return undefined;
+  if (!type || options.json || firstOption(options, ...FORMAT_OPTIONS) || hasWidth(type)) return undefined;
   return isNested(type) ? portable(type) : type;
 }
 

@@ -3,7 +3,7 @@
 // a trial.
 
 import { bytes, cast, concat, each, slice, toJson, type Expr } from '../../src/plan/expr.js';
-import { isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { isNested, isString, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import type { Rule } from '../spec/rules.js';
@@ -81,7 +81,7 @@ export async function finishValue(
   if (options.json) return convertTo(rule, frame, own, rule.type?.kind === 'text' ? TEXT : { kind: 'json' });
   if (rule.nesting) return own;
   const type = rule.type ?? (options.faker === undefined ? own.expr.type : await typeOf(rule, frame.run));
-  if (type.kind !== 'text' && type.kind !== 'binary' && options.maxBytes !== undefined)
+  if (!isString(type) && options.maxBytes !== undefined)
     location.at('maxBytes').fail(`maxBytes is not for ${printType(type)}. Leave it out, or change the type.`);
   if (type.kind !== 'text') return convertTo(rule, frame, own, type);
 

@@ -14,7 +14,7 @@ import {
   when,
   type Expr,
 } from '../../src/plan/expr.js';
-import { BIGINT, BOOLEAN } from '../../src/schema/types.js';
+import { BIGINT, BOOLEAN, isIntegral } from '../../src/schema/types.js';
 import type { Axis } from '../distributions/curve.js';
 import { printType } from '../schemas/type-text.js';
 import type { Rule } from '../spec/rules.js';
@@ -43,7 +43,7 @@ type Domain = Omit<ValueSet, 'at'>;
 async function indexByValue(rule: Rule, frame: Frame, count: number): Promise<Selector> {
   const [base, ...others] = await basesOf(rule, frame);
   const type = base?.expr.type ?? BOOLEAN;
-  if (base === undefined || others.length > 0 || !['integer', 'year', 'boolean'].includes(type.kind))
+  if (base === undefined || others.length > 0 || !(isIntegral(type) || type.kind === 'boolean'))
     return rule.location
       .at('by')
       .fail(

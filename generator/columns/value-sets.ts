@@ -3,7 +3,15 @@
 
 import { cast, concat, constant, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { nativeForm, subsetAt } from '../../src/plan/values.js';
-import { BIGINT, BOOLEAN, DOUBLE, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  isString,
+  labelsOf,
+  TEXT,
+  type ColumnType,
+} from '../../src/schema/types.js';
 import type { Library } from '../readable/library.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
@@ -133,7 +141,7 @@ async function defaultValues(
   const hasLength = firstOption(options, 'length', 'plugins.length');
   const isNumbered = type.kind === 'text' && !hasLength && firstOption(options, ...FORMAT_OPTIONS);
   const ordered = location.guard(() => orderedValues(isNumbered ? BIGINT : type, options.step));
-  if (type.kind !== 'text' && type.kind !== 'binary') refuse(hasLength);
+  if (!isString(type)) refuse(hasLength);
   if (ordered) return ordered;
   refuse(firstOption(options, 'step', 'after', 'trend'));
   const [labels, form] = [labelsOf(type), type.kind === 'native' && nativeForm(type)];

@@ -1,7 +1,7 @@
 // Recognises columns that hold a date or a time. That includes text and integer columns whose names say so, such as
 // `created_at` as ISO text or `event_time_ms` as milliseconds since 1970.
 
-import type { ColumnType } from '../../src/schema/types.js';
+import { hasDate, type ColumnType } from '../../src/schema/types.js';
 import type { Hint, ColumnHint } from './hint.js';
 import { lengthOf, wordSet } from './rule.js';
 
@@ -56,7 +56,7 @@ export function momentOf(words: string[], type: ColumnType): ColumnHint | undefi
   const birth = words.find((word) => BIRTH.has(word));
   const hint: Moment = { kind: 'moment', ...(birth !== undefined && { yearsAgo: ADULT_YEARS }) };
   const phrase = words.join(' ');
-  if (type.kind === 'date' || type.kind === 'timestamp') return { hint, words: phrase };
+  if (hasDate(type)) return { hint, words: phrase };
   const form =
     type.kind === 'text'
       ? textForm(words, lengthOf(type))

@@ -4,9 +4,8 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
-import type { ColumnType } from '../../src/schema/types.js';
+import { hasDate, isIntegral, isNumeric, type ColumnType } from '../../src/schema/types.js';
 import type { Hint } from '../hints/hint.js';
-import { isNumeric } from '../hints/match.js';
 import type { ColumnSpec, Scalar } from '../spec/types.js';
 import { FLOAT_DIGITS } from '../values/grid.js';
 import {
@@ -44,7 +43,7 @@ export interface InferredRange {
 export function rangeKindOf(type: ColumnType, { range, step, from }: ColumnSpec): string | undefined {
   if (!Array.isArray(range) || typeof step === 'string' || from !== undefined) return undefined;
   const ends = range as Scalar[];
-  if (type.kind === 'date' || type.kind === 'timestamp')
+  if (hasDate(type))
     return ends.every((end) => typeof end === 'string' && momentIn(end) !== undefined) ? 'moment' : undefined;
   return isNumeric(type) && ends.every((end) => Math.abs(Number(end)) < 1e12) ? 'number' : undefined;
 }
@@ -111,7 +110,7 @@ export function numberRange(
   bounds: Bound[],
   controls: Controls,
 ): InferredRange {
-  const isWhole = type.kind === 'integer' || type.kind === 'year';
+  const isWhole = isIntegral(type);
   const own = hint?.kind === 'number' ? hint : undefined;
   const [least, most] = isWhole ? [controls.minInt, controls.maxInt] : [controls.minFloat, controls.maxFloat];
   const isFree = own === undefined || own.isMeasure;
@@ -186,10 +185,7 @@ export function momentRange(
   controls: Controls,
 ): InferredRange {
   const { form = 'timestamp', yearsAgo } = hint?.kind === 'moment' ? hint : {};
-  const epochUnit =
-    type.kind === 'date' || type.kind === 'timestamp' || type.kind === 'text'
-      ? undefined
-      : (EPOCH_UNITS[form] ?? SECOND);
+  const epochUnit = hasDate(type) || type.kind === 'text' ? undefined : (EPOCH_UNITS[form] ?? SECOND);
   const size =
     epochUnit ?? (type.kind === 'date' || (type.kind === 'text' && form === 'date') ? DAY : SECOND);
   const [first, last] = periodOf(controls);

@@ -1,4 +1,4 @@
-import { BIGINT, BOOLEAN, DOUBLE, type ColumnType } from '../../src/schema/types.js';
+import { BIGINT, BOOLEAN, DOUBLE, hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 
 /** Makes a type from the numbers in its brackets. */
 export type Sized = (first?: number, second?: number) => ColumnType;
@@ -104,8 +104,7 @@ export function faultOf(type: ColumnType): string | undefined {
     if (precision < Math.max(1, scale) || precision > 1000)
       return 'has an impossible precision. Make it at least its scale, and from 1 to 1000.';
   }
-  if ((type.kind === 'time' || type.kind === 'timestamp') && type.precision > 9)
-    return 'has too many digits after the second. Give 0 to 9.';
+  if (hasTimeOfDay(type) && type.precision > 9) return 'has too many digits after the second. Give 0 to 9.';
   if (type.kind === 'integer' && (type.bits < 1 || type.bits > 64))
     return 'has an impossible width. Give 1 to 64 bits.';
   return undefined;

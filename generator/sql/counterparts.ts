@@ -1,14 +1,22 @@
 // DuckDB's functions on text, numbers and nested values, as Spark and BigQuery compute them.
 import { isWhole } from '../../src/engines/lowering/held.js';
 import { coalesce, concat, list, struct, toJson, type Expr } from '../../src/plan/expr.js';
-import { BIGINT, DOUBLE, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
+import {
+  BIGINT,
+  DOUBLE,
+  isExactNumeric,
+  isNested,
+  isNumeric,
+  TEXT,
+  type ColumnType,
+} from '../../src/schema/types.js';
 import { formatted } from '../values/format.js';
 import { applied, as, comparable, type Templates, type Term, type Translation } from './terms.js';
 
 const OPERAND_TYPES: Record<string, [type: ColumnType, takes: (type: ColumnType) => boolean]> = {
   t: [TEXT, (type) => !isNested(type) && type.kind !== 'binary'],
   i: [BIGINT, isWhole],
-  d: [DOUBLE, ({ kind }) => kind === 'integer' || kind === 'decimal' || kind === 'float'],
+  d: [DOUBLE, isNumeric],
 };
 
 /** `letters` has one for each operand: t for text, i for an integer, d for any number as a double. */
@@ -27,12 +35,9 @@ function taking(letters: string, templates: Templates): Translation {
 /** On exact numbers as they are. Digits that BigQuery's NUMERIC lacks need its BIGNUMERIC. */
 function exactly(count: number, spark: string, bigquery = spark): Translation {
   return (operands, result) => {
-    if (
-      operands.length !== count ||
-      !operands.every(({ type }) => isWhole(type) || type.kind === 'decimal' || type.kind === 'integer')
-    )
+    if (operands.length !== count || !operands.every(({ type }) => isWhole(type) || isExactNumeric(type)))
       return undefined;
-    if (result.kind !== 'integer' && result.kind !== 'decimal') return undefined;
+    if (!isExactNumeric(result)) return undefined;
     const args = operands.map((term) => (isWhole(term.type) ? as(term, BIGINT) : term.expr()));
     return applied(
       result,

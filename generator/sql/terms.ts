@@ -1,6 +1,6 @@
 import { both } from '../../src/engines/lowering/both.js';
 import { cast, nodesIn, shared, type Expr } from '../../src/plan/expr.js';
-import { isNested, type ColumnType } from '../../src/schema/types.js';
+import { isExactNumeric, isNested, type ColumnType } from '../../src/schema/types.js';
 
 /** Its message names what has no counterpart on the other engines. */
 export class Untranslatable extends Error {}
@@ -43,9 +43,8 @@ export function comparable(terms: Term[]): Expr[] {
   const find = (kind: ColumnType['kind']): ColumnType | undefined => types.find((type) => type.kind === kind);
   const common = find('timestamp') ?? find('float') ?? types.find(({ kind }) => kind !== 'text') ?? types[0];
   if (common && isNested(common)) throw new Untranslatable('a comparison of nested values');
-  const isExact = ({ kind }: ColumnType): boolean => kind === 'integer' || kind === 'decimal';
   return terms.map((term) =>
-    !common || (isExact(term.type) && isExact(common) && term.constant !== null)
+    !common || (isExactNumeric(term.type) && isExactNumeric(common) && term.constant !== null)
       ? term.expr()
       : as(term, common),
   );

@@ -4,7 +4,7 @@
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
 import { cast, concat, constant, printf, toJson, type Expr } from '../../src/plan/expr.js';
-import { BIGINT, DOUBLE, isNested, signedBits, TEXT } from '../../src/schema/types.js';
+import { BIGINT, DOUBLE, isFractional, isNested, signedBits, TEXT } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 
 const WIDTH = String.raw`([-0]?[1-9]\d{0,2})?`;
@@ -29,7 +29,7 @@ function applyConversion(conversion: string, value: Expr): Expr {
   const isInteger = type.kind === 'year' || (type.kind === 'integer' && signedBits(type) <= 64);
   if (conversion === '%s' || (conversion === '%d' && type.kind === 'integer')) return asText(value);
   if (conversion.endsWith('s')) return printf(conversion, asText(value));
-  if (/[fe]$/.test(conversion) && (isInteger || type.kind === 'decimal' || type.kind === 'float'))
+  if (/[fe]$/.test(conversion) && (isInteger || isFractional(type)))
     return printf(conversion, cast(value, DOUBLE));
   if (isInteger) return printf(conversion, cast(value, BIGINT));
   throw new InputError(

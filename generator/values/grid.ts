@@ -3,7 +3,7 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import { add, addSteps, cast, constant, multiply, shared, type Expr } from '../../src/plan/expr.js';
-import type { ColumnType } from '../../src/schema/types.js';
+import { hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 import type { ColumnSpec, Scalar } from '../spec/types.js';
 import { DAY, decimalText, parseNumber, parseSpan, SECOND, textOf, type ExactNumber } from './literals.js';
 import { decimalDigits, unitsOf, type Units } from './units.js';
@@ -70,9 +70,7 @@ function stepIn(units: Units, step: ColumnSpec['step'], least: bigint, most: big
 }
 
 function finestStep({ type }: Units): bigint {
-  return type.kind === 'timestamp' || type.kind === 'time'
-    ? 10n ** BigInt(Math.max(0, 6 - type.precision))
-    : 1n;
+  return hasTimeOfDay(type) ? 10n ** BigInt(Math.max(0, 6 - type.precision)) : 1n;
 }
 
 export function gridOf(type: ColumnType, range: Range, given: ColumnSpec['step']): Grid {

@@ -5,7 +5,15 @@ import { createHash } from 'node:crypto';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { bytes, cast, equal, integerAt, nullOf, pick, shared, when, type Expr } from '../../src/plan/expr.js';
-import { BIGINT, BOOLEAN, DOUBLE, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  isString,
+  labelsOf,
+  TEXT,
+  type ColumnType,
+} from '../../src/schema/types.js';
 import { weightedIndex } from '../distributions/sample.js';
 import { printType } from '../schemas/type-text.js';
 import type { Scalar } from '../spec/types.js';
@@ -35,8 +43,7 @@ function checkText(type: ColumnType, text: string): void {
   if (type.kind === 'uuid' && !/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text))
     refuse('Write 32 hex digits, with hyphens.');
   const length = type.kind === 'binary' ? Buffer.byteLength(text) : Array.from(text).length;
-  if ((type.kind === 'text' || type.kind === 'binary') && length > (type.length ?? Infinity))
-    refuse('Shorten it, or widen the type.');
+  if (isString(type) && length > (type.length ?? Infinity)) refuse('Shorten it, or widen the type.');
   try {
     if (type.kind === 'json') JSON.parse(text);
   } catch {

@@ -4,7 +4,14 @@
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
 import { cast, integerAt, less, shared, subtract, when } from '../../src/plan/expr.js';
-import { BIGINT, DOUBLE, integerRange, type ColumnType, type TypeOf } from '../../src/schema/types.js';
+import {
+  BIGINT,
+  DOUBLE,
+  hasDate,
+  integerRange,
+  type ColumnType,
+  type TypeOf,
+} from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { gridOf, valueAt, type Grid, type Range } from './grid.js';
@@ -83,10 +90,7 @@ export function typeOfRange(range: Range, step: ColumnSpec['step']): ColumnType 
 }
 
 export function rangeValues(type: ColumnType, range: Range, step: ColumnSpec['step']): ValueSet {
-  const span =
-    (type.kind === 'date' || type.kind === 'timestamp') && typeof step === 'string'
-      ? parseSpan(step)
-      : undefined;
+  const span = hasDate(type) && typeof step === 'string' ? parseSpan(step) : undefined;
   if (span && span.months > 0 && span.micros === 0n) return monthlyValues(type, range, span.months);
   return gridValues(gridOf(type, range, step), step === undefined && type.kind !== 'integer', 'the range');
 }

@@ -10,7 +10,7 @@ import {
   unscale,
   type Expr,
 } from '../../src/plan/expr.js';
-import type { ColumnType } from '../../src/schema/types.js';
+import { isFractional, type ColumnType } from '../../src/schema/types.js';
 import {
   ceilDivide,
   DECIMALS,
@@ -55,7 +55,7 @@ export function gridOf(type: ColumnType, literals: bigint[]): PositionGrid {
     },
   });
   const own = unitOf(type);
-  if (type.kind === 'decimal' || type.kind === 'float') {
+  if (isFractional(type)) {
     // The number of digits that fit a 64-bit integer, or that survive a round trip through the float type.
     const digits = type.kind === 'decimal' ? 18 : type.bits === 64 ? 15 : 6;
     const largest = literals.reduce((all, at) => greater(all, at < 0n ? -at : at), 100n * ONE);

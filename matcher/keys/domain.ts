@@ -2,8 +2,15 @@
 // example, a SMALLINT offers 1 to 32,767 and then 0 down to -32,768, and a VARCHAR offers codes of the source's mean
 // width first.
 
-import { isOrdered, type Bound } from '../../src/schema/bounds.js';
-import { integerRange, labelsOf, type ColumnType, type TypeOf } from '../../src/schema/types.js';
+import type { Bound } from '../../src/schema/bounds.js';
+import {
+  integerRange,
+  isFractional,
+  isOrdered,
+  labelsOf,
+  type ColumnType,
+  type TypeOf,
+} from '../../src/schema/types.js';
 import { DAY_SECONDS, daysUntil, nativeForm } from '../../src/plan/values.js';
 import { greater, lesser } from '../../src/workload/positions.js';
 import { allows, withinBound, listedIn } from './bounds.js';
@@ -137,7 +144,7 @@ function valuesOfType(domain: KeyDomain): PoolSpan[] {
 /** Unusual values, such as negative fractions, that are offered only where bounds or predicates leave few others. */
 function spareValues(type: ColumnType): PoolSpan[] {
   if (type.kind === 'integer' && type.bits === 64) return [span(INTEGERS, PLENTY + 1n, 2n ** 63n - PLENTY)];
-  if (type.kind === 'float' || type.kind === 'decimal') {
+  if (isFractional(type)) {
     const digits = type.kind === 'float' ? (type.bits === 32 ? 6 : 15) : (type.precision ?? 15);
     const own = type.kind === 'decimal' && type.precision !== undefined ? (type.scale ?? 0) : undefined;
     return range(1, Math.min(own ?? digits, 6)).flatMap((decimals) => {

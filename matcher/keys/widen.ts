@@ -7,7 +7,15 @@ import { rowsOf } from '../../src/histogram/file.js';
 import { keyColumns, type KeyColumn, type ManifestColumn } from '../../src/histogram/manifest.js';
 import { linksOf } from '../../src/scale/references.js';
 import type { Scaling } from '../../src/scale/scale.js';
-import { BIGINT, BINARY, integerRange, TEXT, type ColumnType } from '../../src/schema/types.js';
+import {
+  BIGINT,
+  BINARY,
+  integerRange,
+  isFractional,
+  isIntegral,
+  TEXT,
+  type ColumnType,
+} from '../../src/schema/types.js';
 import { sizeOf } from './allocate.js';
 import { CODE_WIDTH } from './pools.js';
 import { availableValues } from './domain.js';
@@ -19,8 +27,7 @@ export function wider(type: ColumnType): ColumnType | undefined {
   if (type.kind === 'text' && (type.length ?? 0) < 40)
     return { kind: 'text', length: 2 * (type.length ?? 0) + 2 };
   if (type.kind === 'binary' && type.length !== undefined) return BINARY;
-  const isNarrowNumber =
-    ['year', 'decimal', 'float'].includes(type.kind) || (type.kind === 'integer' && type.bits < 64);
+  const isNarrowNumber = type.kind === 'integer' ? type.bits < 64 : isIntegral(type) || isFractional(type);
   return isNarrowNumber ? BIGINT : TEXT;
 }
 

@@ -6,7 +6,7 @@ import * as spark from '../../backends/spark/sql/quote.js';
 import type { EngineName } from '../../src/plan/expr.js';
 import { canonicalText } from '../../src/readers/canonical.js';
 import { canonicalFloat, matches } from '../../backends/spark/reader/numbers.js';
-import { isScalar, type ColumnType } from '../../src/schema/types.js';
+import { hasDate, hasTimeOfDay, isScalar, type ColumnType } from '../../src/schema/types.js';
 
 /** What differs between engines in the profile query. */
 export interface Flavour {
@@ -42,7 +42,7 @@ function exceedsType(flavour: Flavour, type: ColumnType, text: string): string |
     const fraction = scale > 0 ? String.raw`(\.\d{1,${scale}})?` : '';
     return `NOT ${flavour.matches(text, String.raw`-?(0|\d{0,${precision - scale}})${fraction}`)}`;
   }
-  if (!['date', 'time', 'timestamp'].includes(type.kind)) return undefined;
+  if (!hasDate(type) && !hasTimeOfDay(type)) return undefined;
   return flavour.matches(text, toDuckdb(type) === 'TIMESTAMP_NS' ? '.* BC' : String.raw`.* BC|.*\.\d{7,}`);
 }
 

@@ -17,7 +17,7 @@ import { fileList, identifier, literal } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
 import { withoutValues } from '../errors/without-values.js';
-import { TEXT, type ColumnType } from '../schema/types.js';
+import { isNested, TEXT, type ColumnType } from '../schema/types.js';
 import { parseAvroSchema, withoutDefaults, type AvroSchema, type AvroType } from './schema.js';
 
 type Done = (error: unknown, data?: Buffer) => void;
@@ -116,7 +116,7 @@ export async function avroToParquet(duckdb: DuckDb, name: string): Promise<strin
   }
   const columns = schema.fields.map(({ sourceName, type }, index) => {
     const held = toDuckdb(heldType(type));
-    const value = ['list', 'map', 'struct'].includes(type.kind) ? `json -> ${index}` : `json ->> ${index}`;
+    const value = isNested(type) ? `json -> ${index}` : `json ->> ${index}`;
     return `CAST((${value}) AS ${held}) AS ${identifier(sourceName)}`;
   });
   await duckdb

@@ -1,6 +1,6 @@
 // What the names of columns and tables say about keys and joins. Nothing here looks at a value.
 import type { Structure } from '../schema/structure.js';
-import { fullName, type Column, type TableName } from '../schema/types.js';
+import { fullName, isExactNumeric, isIdentifierType, type Column, type TableName } from '../schema/types.js';
 
 export interface Candidate {
   table: TableName;
@@ -56,13 +56,11 @@ function endingsOf(words: string[]): string[] {
 }
 
 export function mayBeKey({ type }: Column): boolean {
-  return (
-    ['integer', 'text', 'uuid', 'binary'].includes(type.kind) || (type.kind === 'decimal' && !type.scale)
-  );
+  return isIdentifierType(type) || (type.kind === 'decimal' && !type.scale);
 }
 
 export function isNumber({ type }: Column): boolean {
-  return type.kind === 'integer' || type.kind === 'decimal';
+  return isExactNumeric(type);
 }
 
 /** As `id`, `user_id`, `OwnerUserId`, `o_custkey` and the integer `created_by` are. Any UUID counts too. */

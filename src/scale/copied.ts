@@ -5,7 +5,7 @@ import { quoted, suggestion } from '../errors/wording.js';
 import { keyColumns, type Manifest, type ManifestColumn, type Shape } from '../histogram/manifest.js';
 import { boundedColumns } from '../schema/bounds.js';
 import { columnsOf, isPlainlyUnique } from '../schema/structure.js';
-import { fullName } from '../schema/types.js';
+import { fullName, hasFewValues } from '../schema/types.js';
 import type { Link } from './references.js';
 
 interface Fixed {
@@ -57,9 +57,7 @@ function broken(manifest: Manifest, copied: Set<ManifestColumn>): string[] {
 /** Decides which key columns get new values in each copy. Fails if the others would break a unique constraint. */
 export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed): Copying {
   const scaled = manifests.filter((manifest) => !fixed.tables.has(manifest));
-  const copyable = scaled
-    .flatMap(keyColumns)
-    .filter(({ type }) => !['boolean', 'enum', 'set'].includes(type.kind));
+  const copyable = scaled.flatMap(keyColumns).filter(({ type }) => !hasFewValues(type));
   const copied = new Set<ManifestColumn>(copyable.filter((column) => !fixed.columns.has(column)));
   // What queries only group by keeps its groups and its filters, as a status does.
   for (const manifest of scaled)

@@ -1,5 +1,5 @@
 import type { Partition, Partitioning } from './structure.js';
-import type { ColumnType } from './types.js';
+import { hasCollation, isOrdered, type ColumnType } from './types.js';
 
 /** A limit on a column's values, which are given as text. */
 export type Bound =
@@ -18,16 +18,12 @@ export type Bound =
 /** The bounds of some columns, all of which hold. */
 export type Bounds = Map<string, Bound[]>;
 
-export function isOrdered({ kind }: ColumnType): boolean {
-  return ['integer', 'year', 'decimal', 'float', 'date', 'timestamp'].includes(kind);
-}
-
 /** Whether keytwin can make values of this type that keep to such partitions. */
 export function canPartition(method: Partitioning['method'], types: ColumnType[]): boolean {
   if (method === 'hash' || method === 'key') return true;
   const [type, ...others] = types;
   if (type === undefined || others.length > 0) return false;
-  return isOrdered(type) || (method === 'list' && ['text', 'enum', 'boolean'].includes(type.kind));
+  return isOrdered(type) || (method === 'list' && (hasCollation(type) || type.kind === 'boolean'));
 }
 
 function boundOf({ from, to, values }: Partition): Bound {

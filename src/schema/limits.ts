@@ -1,5 +1,5 @@
 import { quoted } from '../errors/wording.js';
-import type { Column, ColumnType } from './types.js';
+import { isCollection, type Column, type ColumnType } from './types.js';
 
 export const MOST_LEVELS = 32;
 /** Each list within a list doubles the time that DuckDB takes to open a Parquet file. */
@@ -17,7 +17,7 @@ function innerTypes(type: ColumnType): ColumnType[] {
 }
 
 const listsIn = (type: ColumnType): number =>
-  Number(type.kind === 'list' || type.kind === 'map') + Math.max(0, ...innerTypes(type).map(listsIn));
+  Number(isCollection(type)) + Math.max(0, ...innerTypes(type).map(listsIn));
 
 /** What is past a limit in a table's columns, as a sentence with its fix. */
 export function excessIn(table: string, columns: Column[]): string | undefined {

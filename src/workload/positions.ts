@@ -1,5 +1,13 @@
 import type { Step } from '../histogram/classes.js';
-import { BIGINT, labelsOf, type ColumnType } from '../schema/types.js';
+import {
+  BIGINT,
+  hasDate,
+  hasTimeOfDay,
+  isFractional,
+  isIntegral,
+  labelsOf,
+  type ColumnType,
+} from '../schema/types.js';
 
 // Every ordered value has a position: a whole number of 10^-24ths of one, or of a second. Moments count from
 // 1970 and times from midnight, so one exact arithmetic serves them all.
@@ -13,8 +21,8 @@ export const MICROSECOND = ONE / 1_000_000n;
 type Family = 'number' | 'moment' | 'time' | 'text' | 'label' | 'uuid';
 
 export function familyOf(type: ColumnType): Family | undefined {
-  if (['integer', 'year', 'decimal', 'float'].includes(type.kind)) return 'number';
-  if (type.kind === 'date' || type.kind === 'timestamp') return 'moment';
+  if (isIntegral(type) || isFractional(type)) return 'number';
+  if (hasDate(type)) return 'moment';
   if (type.kind === 'time') return type.zoned ? undefined : 'time';
   if (type.kind === 'text' || type.kind === 'uuid') return type.kind;
   return labelsOf(type) ? 'label' : undefined;
@@ -119,8 +127,7 @@ export function intervalOf(text: string): { months: number; rest: bigint } {
 /** The distance between two neighbouring values of the type. Absent where that varies. */
 export function unitOf(type: ColumnType): bigint | undefined {
   if (type.kind === 'date') return DAY;
-  if (type.kind === 'time' || type.kind === 'timestamp')
-    return ONE / 10n ** BigInt(Math.min(type.precision, 6));
+  if (hasTimeOfDay(type)) return ONE / 10n ** BigInt(Math.min(type.precision, 6));
   if (type.kind === 'float' || (type.kind === 'decimal' && type.precision === undefined)) return undefined;
   return type.kind === 'decimal' ? ONE / 10n ** BigInt(Math.min(type.scale ?? 0, DECIMALS)) : ONE;
 }

@@ -1,5 +1,5 @@
 import { PARTS, type Part, type Step } from '../histogram/classes.js';
-import type { ColumnType } from '../schema/types.js';
+import { isIntegral, type ColumnType } from '../schema/types.js';
 import { DAY, dateOf, familyOf, floorDivide, intervalOf, monthAt, numberAt, ONE } from './positions.js';
 import type { Call, Constant, Value } from './values.js';
 
@@ -154,8 +154,7 @@ export function keepsValue(type: ColumnType, target = ''): boolean {
   const family = familyOf(type);
   if (/^(VARCHAR|TEXT)$/.test(target)) return family === 'text' || type.kind === 'enum' || family === 'uuid';
   if (/^(TIMESTAMP|DATETIME)/.test(target)) return family === 'moment';
-  if (/INT|SIGNED/.test(target) && target !== 'INTERVAL')
-    return type.kind === 'integer' || type.kind === 'year';
+  if (/INT|SIGNED/.test(target) && target !== 'INTERVAL') return isIntegral(type);
   if (/^(DOUBLE|DECIMAL|NUMERIC)/.test(target))
     return (
       family === 'number' &&

@@ -1,9 +1,9 @@
 import type { TextRule } from '../histogram/classes.js';
-import type { Column, System } from '../schema/types.js';
+import { hasCollation, type Column, type System } from '../schema/types.js';
 
 /** How a column's text compares, as far as the name of its type or collation tells. */
 export function textRuleOf({ type, collation = '', declared = '' }: Column, system: System): TextRule {
-  if (type.kind !== 'text' && type.kind !== 'enum') return {};
+  if (!hasCollation(type)) return {};
   const isBlind = system === 'mysql' ? /_ci$/.test(collation) : collation !== '' || /citext/.test(declared);
   const rule = {
     ignoresCase: isBlind,

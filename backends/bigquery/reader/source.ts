@@ -1,3 +1,4 @@
+import { isString } from '../../../src/schema/types.js';
 import { connectBigQuery } from '../client/client.js';
 import { nameOf, parseName } from '../client/names.js';
 import { identifier, tablePath } from '../sql/quote.js';
@@ -68,7 +69,7 @@ WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
       },
       sample(columns, share) {
         const texts = columns.map((column) =>
-          ['text', 'binary'].includes(column.type.kind)
+          isString(column.type)
             ? valueOf(column)
             : `IF(${valueOf(column)} IS NULL, NULL, TO_JSON_STRING(${valueOf(column)}))`,
         );

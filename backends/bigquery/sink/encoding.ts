@@ -5,7 +5,7 @@ import { quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { declaredType, fromBigQuery, toBigQuery, typeOf, type Field } from '../types.js';
 import { findName } from '../../../src/schema/columns.js';
-import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
+import { fullName, isCollection, isNested, type ColumnType } from '../../../src/schema/types.js';
 import { fitted } from '../../../src/sinks/fit.js';
 import type { Encoding } from '../../../src/backend/sink.js';
 
@@ -40,7 +40,7 @@ function scalar(field: Field, type: ColumnType, value: string): string {
 
 /** SQL for the JSON value of `field`, from a value of a type that the field holds. */
 function jsonValue(field: Field, type: ColumnType, value: string, depth = 0): string {
-  if (field.mode === 'REPEATED' && (type.kind === 'list' || type.kind === 'map')) {
+  if (field.mode === 'REPEATED' && isCollection(type)) {
     const item = `item_${depth}`;
     const [items, element]: [string, ColumnType] =
       type.kind === 'list'

@@ -6,7 +6,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { listed, quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { columnNamed, firstRepeat } from '../../../src/schema/columns.js';
-import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
+import { fullName, isHeldAsText, isNested, type ColumnType } from '../../../src/schema/types.js';
 import { TWIN_MARK, type Encoding } from '../../../src/backend/sink.js';
 import type { FileFormat } from './format.js';
 
@@ -75,7 +75,7 @@ const FORMULA = /^'*[ \t\r\n]*[=+\-@\t\r]/;
 const NUMBER = String.raw`-?\d+(\.\d+)?`;
 
 function guarded({ value: { type } }: PlannedColumn, value: string): string {
-  if (!['text', 'enum', 'set', 'native', 'json'].includes(type.kind)) return value;
+  if (!isHeldAsText(type)) return value;
   const text = `CAST(${value} AS VARCHAR)`;
   return `CASE WHEN regexp_matches(${text}, ${literal(FORMULA.source)}) AND NOT regexp_full_match(${text}, '${NUMBER}')
     THEN '''' || ${text} ELSE ${text} END`;

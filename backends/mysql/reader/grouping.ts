@@ -1,3 +1,4 @@
+import { isIntegral, isString } from '../../../src/schema/types.js';
 import { identifier } from '../client.js';
 import { isSpatial } from '../types.js';
 import type { Grouping } from '../../../src/readers/database.js';
@@ -19,7 +20,7 @@ export async function groupingOf(
 ): Promise<Grouping> {
   const { type, collation } = column;
   const name = identifier(column.name);
-  const isShort = (type.kind === 'text' || type.kind === 'binary') && (type.length ?? Infinity) <= 255;
+  const isShort = isString(type) && (type.length ?? Infinity) <= 255;
   // Left to choose the length, MariaDB cuts the DECIMAL(2,2) -0.05 to -0.0.
   const by = (value: string): Grouping => ({
     group: name,
@@ -31,7 +32,7 @@ export async function groupingOf(
     return { ...byBytes(name, isShort), print: `CONCAT('\\\\x', LOWER(HEX(MIN(${name}))))` };
   if (isSpatial(type)) return byBytes(utf8(`ST_AsText(${name})`), false);
   // The addition drops ZEROFILL's zeros and reads BIT as a number.
-  if (type.kind === 'integer' || type.kind === 'year') return by(`${name} + 0`);
+  if (isIntegral(type)) return by(`${name} + 0`);
   // As a FLOAT, it would print with six digits.
   if (type.kind === 'float') return by(`${name} + 0e0`);
   if (collation === undefined) return by(name);

@@ -2,7 +2,7 @@ import { identifier, literal } from '../client.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { isPlainMysqlType, LONGEST_INLINE, toMysql } from '../types.js';
 import { columnsOf } from '../../../src/schema/structure.js';
-import { BIGINT, fullName, TEXT, type ColumnType } from '../../../src/schema/types.js';
+import { BIGINT, fullName, hasLabels, isString, TEXT, type ColumnType } from '../../../src/schema/types.js';
 
 /** What the target server offers. */
 export interface Features {
@@ -30,7 +30,7 @@ export function columnDefinition(plan: Plan, column: PlannedColumn, features: Fe
   const { collation = '', type, generated } = column;
   const isCollated =
     (features.collations?.has(collation) ?? (plan.system === 'mysql' && collation !== '')) &&
-    ['text', 'enum', 'set'].includes(type.kind);
+    (type.kind === 'text' || hasLabels(type));
   const rule =
     generated === undefined
       ? column.nullable
@@ -41,7 +41,7 @@ export function columnDefinition(plan: Plan, column: PlannedColumn, features: Fe
 }
 
 function lengthOf(type: ColumnType): number {
-  return type.kind === 'text' || type.kind === 'binary' ? (type.length ?? Infinity) : 0;
+  return isString(type) ? (type.length ?? Infinity) : 0;
 }
 
 /** With the longest text made unbounded until a row fits. */

@@ -1,7 +1,7 @@
 import { asText } from '../../../src/duckdb/text.js';
 import type { PlannedColumn } from '../../../src/plan/plan.js';
 import { isSpatial } from '../types.js';
-import { isNested, type ColumnType } from '../../../src/schema/types.js';
+import { hasTimeOfDay, isHeldAsText, isNested, type ColumnType } from '../../../src/schema/types.js';
 import type { Encoding } from '../../../src/backend/sink.js';
 
 function spelled(type: ColumnType, value: string): string {
@@ -11,8 +11,7 @@ function spelled(type: ColumnType, value: string): string {
   if (type.kind === 'year') return `lpad(CAST(${value} AS VARCHAR), 4, '0')`;
   if (isNested(type)) return `CAST(to_json(${value}) AS VARCHAR)`;
   // The session is in UTC, and MySQL reads no zone.
-  if ((type.kind === 'timestamp' || type.kind === 'time') && type.zoned)
-    return `replace(${asText(type, value)}, '+00', '')`;
+  if (hasTimeOfDay(type) && type.zoned) return `replace(${asText(type, value)}, '+00', '')`;
   return asText(type, value);
 }
 
@@ -28,7 +27,7 @@ const ESCAPES = [
 /** With escapes that LOAD DATA and a string literal both read. */
 function escaped(type: ColumnType, value: string): string {
   const text = spelled(type, value);
-  if (!isNested(type) && !['text', 'enum', 'set', 'json', 'native'].includes(type.kind)) return text;
+  if (!isNested(type) && !isHeldAsText(type)) return text;
   const replaced = ESCAPES.reduce((sql, [from, to]) => `replace(${sql}, ${from}, ${to})`, text);
   return String.raw`CASE WHEN regexp_matches(${text}, '[\\\x00\t\n\r'']') THEN ${replaced} ELSE ${text} END`;
 }

@@ -1,5 +1,5 @@
 import { toPostgres } from '../../../backends/postgres/types.js';
-import type { Column, System } from '../../../src/schema/types.js';
+import { hasLabels, type Column, type System } from '../../../src/schema/types.js';
 import type { Token } from '../../../src/sql/lexer.js';
 import { printType } from '../type-printer.js';
 import { printFormula } from './formula.js';
@@ -19,8 +19,7 @@ const MYSQL_SYNONYMS = new Map([
 export function declaredAs(system: System, { type, domain }: Omit<Column, 'name'>, tokens: Token[]): string {
   if (tokens.length === 0) return printType(type);
   const written = printFormula(tokens, system, () => undefined);
-  if (system === 'file' || system === 'bigquery' || type.kind === 'enum' || type.kind === 'set')
-    return written;
+  if (system === 'file' || system === 'bigquery' || hasLabels(type)) return written;
   const lower = written.toLowerCase().replace(/ ?([(,]) ?| (?=\))/g, '$1');
   if (system === 'mysql') return MYSQL_SYNONYMS.get(lower) ?? lower;
   const bare = lower.replace(/^\w+\./, '');

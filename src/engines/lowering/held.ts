@@ -1,4 +1,4 @@
-import { signedBits, type ColumnType, type TypeOf } from '../../schema/types.js';
+import { isHeldAsText, isIntegral, signedBits, type ColumnType, type TypeOf } from '../../schema/types.js';
 
 const MOST_DIGITS = 38;
 
@@ -13,7 +13,7 @@ export function heldDigits(type: TypeOf<'decimal'>): { precision: number; scale:
 /** The digits after the point of an exact number. Undefined for any other type. */
 export function scaleOf(type: ColumnType): number | undefined {
   if (type.kind === 'decimal') return heldDigits(type).scale;
-  return type.kind === 'integer' || type.kind === 'year' ? 0 : undefined;
+  return isIntegral(type) ? 0 : undefined;
 }
 
 /** Whether Spark and BigQuery hold it as an integer: neither has one for 64 bits with no sign. */
@@ -23,9 +23,7 @@ export function isWhole(type: ColumnType): boolean {
 
 /** Whether its values are text while they are computed, on Spark and BigQuery both. */
 export function isTextual(type: ColumnType): boolean {
-  return type.kind === 'time'
-    ? type.zoned
-    : ['text', 'enum', 'set', 'native', 'uuid', 'json'].includes(type.kind);
+  return type.kind === 'time' ? type.zoned : isHeldAsText(type) || type.kind === 'uuid';
 }
 
 /** The type, and every type inside it. */

@@ -9,7 +9,7 @@ import type { Readable } from 'node:stream';
 import mysql from 'mysql2';
 import { codeOf, InputError, messageOf, onPath } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import { connectionLost, isDisconnection, screened, type ServerError } from './errors.js';
+import { connectionLost, isDisconnection, withSafeMessage, type ServerError } from './errors.js';
 import { URL_ADVICE } from '../../src/backend/url.js';
 
 export function identifier(name: string): string {
@@ -143,7 +143,9 @@ export class MysqlSession {
   }
 
   private explainError(error: ServerError): Error {
-    return this.lost ?? (isDisconnection(error) ? this.markLost(error) : screened(error, this.isSource));
+    return (
+      this.lost ?? (isDisconnection(error) ? this.markLost(error) : withSafeMessage(error, this.isSource))
+    );
   }
 
   private query<Result>(options: mysql.QueryOptions): Promise<Result> {

@@ -48,7 +48,7 @@ export function withoutValues(message: string): string {
  * source only messages that are known to be safe pass. A target's errors speak of the twin's own rows, unless a
  * trigger raised them.
  */
-export function screened(error: ServerError, isSource: boolean): ServerError {
+export function withSafeMessage(error: ServerError, isSource: boolean): ServerError {
   const { errno = 0, code, sqlState, fatal, message } = error;
   if (!sqlState) return error;
   // SIGNAL may choose its own number, which then has no name.
@@ -98,7 +98,7 @@ function adviceFor(error: ServerError): string {
 const STATEMENT_ERRORS = /^(0A|21|22|23|25|42)/;
 
 /** Returns an InputError with advice if the user can fix the cause, and otherwise the error itself. */
-export function mysqlFault(error: unknown, doing: string): unknown {
+export function mysqlError(error: unknown, doing: string): unknown {
   if (!(error instanceof Error && 'sqlState' in error)) return error;
   const advice = adviceFor(error as ServerError);
   const isFixable =

@@ -86,11 +86,11 @@ function explainError(error: unknown, doing: string, readsRealRows: boolean): un
 }
 
 /** Explains an error in writing a twin. The rows are synthetic, so the message may quote them. */
-export function postgresFault(error: unknown, doing: string): unknown {
+export function postgresWriteError(error: unknown, doing: string): unknown {
   return explainError(error, doing, false);
 }
 
 /** Explains an error in reading a source. The rows are real, so the message is cut before any value. */
-export function postgresReadFault(error: unknown, doing: string): unknown {
+export function postgresReadError(error: unknown, doing: string): unknown {
   return explainError(error, doing, true);
 }

@@ -7,18 +7,18 @@ import { toDuckdb } from '../../../src/duckdb/types.js';
 import { columnNamed, findName } from '../../../src/schema/columns.js';
 import { TEXT } from '../../../src/schema/types.js';
 import type { Listing } from './listing.js';
-import type { Scan, SpelledColumn, TypedColumn } from './scan.js';
+import type { Scan, UntypedColumn, TypedColumn } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
-import { settleTypes, type Settled } from './settle.js';
+import { resolveTextTypes, type ResolvedType } from './settle.js';
 
-export interface FileColumn extends TypedColumn, Pick<Settled, 'isRespelled' | 'ambiguity'> {
+export interface FileColumn extends TypedColumn, Pick<ResolvedType, 'isRespelled' | 'ambiguity'> {
   /** Whether `sql` gives the value as text, which has not been cast to `type`. */
-  spelled: boolean;
+  isRawText: boolean;
   inferred?: boolean;
   isUnnamed?: boolean;
 }
 
-function partitionColumns(listing: Listing, scan: Scan): SpelledColumn[] {
+function partitionColumns(listing: Listing, scan: Scan): UntypedColumn[] {
   return listing.partitions
     .filter(({ name }) => !scan.columns.some((column) => column.name === name))
     .map(({ name, values }) => ({
@@ -53,13 +53,15 @@ export async function typedColumns(
 
   // If a wanted column's format is ambiguous, all the columns are typed, because another may settle it. The result
   // is then the same as when `profile` reads the whole table.
-  let settled = await settleTypes(duckdb, scan, wanted, options);
+  let settled = await resolveTextTypes(duckdb, scan, wanted, options);
   const examined =
-    wanted.length < untyped.length && settled.columns.some(({ isOpen }) => isOpen) ? untyped : wanted;
-  if (examined !== wanted) settled = await settleTypes(duckdb, scan, examined, options);
+    wanted.length < untyped.length && settled.columns.some(({ isUndecided: isOpen }) => isOpen)
+      ? untyped
+      : wanted;
+  if (examined !== wanted) settled = await resolveTextTypes(duckdb, scan, examined, options);
 
   const columns = all.map((column): FileColumn => {
-    if ('type' in column) return { ...column, spelled: false };
+    if ('type' in column) return { ...column, isRawText: false };
     const inferred = wanted.includes(column);
     const found = inferred ? settled.columns[examined.indexOf(column)] : undefined;
     const { type = TEXT, sql = column.sql, isRespelled, ambiguity } = found ?? {};
@@ -70,7 +72,7 @@ export async function typedColumns(
       declared,
       nullable: true,
       sql,
-      spelled: true,
+      isRawText: true,
       inferred,
       isRespelled,
       ambiguity,

@@ -5,7 +5,7 @@
 import type { ColumnType } from '../../../src/schema/types.js';
 
 /** A column with the type that the standard formats give it, and one of its values. */
-export interface Sampled {
+export interface SampledColumn {
   name: string;
   type: ColumnType;
   example?: string;
@@ -13,11 +13,11 @@ export interface Sampled {
 }
 
 /** What a column's values say about its format. */
-export interface Evidence<Format> {
+export interface FormatEvidence<Format> {
   /** The formats under which every value is valid. */
-  ways: Format[];
+  formats: Format[];
   /** Whether those formats give different values. */
-  matters: boolean;
+  formatsDiffer: boolean;
   /** Whether the values may be something else too, so that only the user can tell. */
   isDoubtful: boolean;
   /** Whether they are more likely something else. */
@@ -25,7 +25,7 @@ export interface Evidence<Format> {
 }
 
 export interface Convention<Format extends string> {
-  ways: readonly Format[];
+  formats: readonly Format[];
   /** The format that the user gave, which decides where the values allow several. */
   stated: Format | undefined;
   /** The format of a column that already has a type without any conversion. */
@@ -35,16 +35,16 @@ export interface Convention<Format extends string> {
   /** Whether a column's type depends on the format. */
   changesType: boolean;
   /** Whether the column may be in a local format. It judges by one value, so that a clean file is not read again. */
-  mayApply(column: Sampled): boolean;
+  mayApply(column: SampledColumn): boolean;
   /** The format that the column's example value proves, if any. */
-  shownBy?(column: Sampled): Format | undefined;
+  provenBy?(column: SampledColumn): Format | undefined;
   /** SQL that converts a value from this format to the standard one. */
-  respell(value: string, format: Format): string;
+  toStandard(value: string, format: Format): string;
   isValid(converted: string): string;
   /** This and `isRuledOut` are SQL aggregates over a column's `value`s, for the Evidence fields of the same names. */
   isDoubtful: string;
   isRuledOut: string;
-  describe(format: Format, evidence: Evidence<Format>): string;
+  describe(format: Format, evidence: FormatEvidence<Format>): string;
   /** Text that gives the two meanings, and the flag that chooses between them. */
-  ambiguity(evidence: Evidence<Format>): string;
+  ambiguity(evidence: FormatEvidence<Format>): string;
 }

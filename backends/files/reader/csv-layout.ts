@@ -28,7 +28,7 @@ const NO_HEADER =
   'If the header is on a later line, give --skip-lines. If there is none, name its columns with --columns';
 
 /** Settings under which csv-parse splits records where DuckDB does, and objects to little else. */
-export function lenient({
+export function lenientOptions({
   delimiter,
   quote,
   escape,
@@ -64,7 +64,7 @@ function namesIn(header: string[]): string[] {
  * Splits off the blank lines and any `sep=;` line at a file's start. `body` is the rest, and `skip` counts those
  * lines. `announced` is the delimiter that the file names, and `stated` is the user's or else that one.
  */
-export function openingOf(
+export function splitPreamble(
   file: DataFile,
   options: TextOptions,
 ): { body: string; skip: number; announced?: string; stated?: string } {
@@ -93,13 +93,13 @@ export function areKnownNames(names: string[], { hasHeader, expected = [] }: Fil
 /** Reads a file's delimiter and column names from its first line. */
 export function layoutOf(file: DataFile, options: FileOptions): CsvLayout {
   const { columns, quote = '"', escape = quote } = options;
-  const { body, skip, announced, stated } = openingOf(file, options);
+  const { body, skip, announced, stated } = splitPreamble(file, options);
   const line = skip + 1 + (file.linesDropped ?? 0);
 
   const usual = file.format === 'tsv' ? '\t' : ',';
   const candidates = (stated === undefined ? [usual, ...DELIMITERS] : [stated]).map((delimiter) => ({
     delimiter,
-    fields: firstRecords(body, lenient({ delimiter, quote, escape }), 1)[0] ?? [],
+    fields: firstRecords(body, lenientOptions({ delimiter, quote, escape }), 1)[0] ?? [],
   }));
   const { delimiter = usual, fields = [] } =
     candidates.find((candidate) => candidate.fields.length === columns?.length) ??
@@ -116,7 +116,7 @@ export function layoutOf(file: DataFile, options: FileOptions): CsvLayout {
       );
     }
     const rows = (): string[][] =>
-      firstRecords(body, lenient({ delimiter, quote, escape }), LAYOUT_SAMPLE).slice(1);
+      firstRecords(body, lenientOptions({ delimiter, quote, escape }), LAYOUT_SAMPLE).slice(1);
     const reason = areKnownNames(names, options) ? undefined : whyNotHeader(fields, rows());
     if (reason !== undefined)
       throw new InputError(
@@ -151,7 +151,7 @@ export function layoutOf(file: DataFile, options: FileOptions): CsvLayout {
 /** Whether the header and the first rows have a space after each delimiter, as in `id, name`. */
 export function isSpaced(file: DataFile, options: TextOptions, layout: CsvLayout): boolean {
   if (!layout.hasHeader || options.delimiter !== undefined || file.sheet !== undefined) return false;
-  const records = firstRecords(openingOf(file, options).body, lenient(layout), LAYOUT_SAMPLE);
+  const records = firstRecords(splitPreamble(file, options).body, lenientOptions(layout), LAYOUT_SAMPLE);
   const [names = [], ...rows] = records.map((fields) => fields.slice(1));
   const filled = rows.flat().filter((field) => field !== '');
   return names.length > 0 && [...names, ...filled].every((field) => field.startsWith(' '));

@@ -9,7 +9,7 @@ import { fileList, literal } from '../../../src/duckdb/quote.js';
 import { codeOf, InputError, messageOf } from '../../../src/errors/input-error.js';
 import { counted, listed } from '../../../src/errors/wording.js';
 import { findName } from '../../../src/schema/columns.js';
-import { isSpaced, layoutOf, lenient, type CsvLayout } from './csv-layout.js';
+import { isSpaced, layoutOf, lenientOptions, type CsvLayout } from './csv-layout.js';
 import { contentOf, type DataFile } from './data-file.js';
 import { LONGEST_LINE } from './long-lines.js';
 import { compressionOf, type Scan } from './scan.js';
@@ -27,7 +27,7 @@ async function findRecord(
 ): Promise<{ line: number; isLong: boolean }> {
   let line = 1 + (file.linesDropped ?? 0);
   const parser = parse({
-    ...lenient(layout),
+    ...lenientOptions(layout),
     to: record,
     max_record_size: LONGEST_LINE,
     on_record(fields: string[], { records }) {

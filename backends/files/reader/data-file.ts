@@ -93,7 +93,7 @@ function decoderFor(encoding: string): InstanceType<typeof TextDecoder> {
 }
 
 /** A UTF-8 copy in the scratch folder, with `edit` applied to each run of whole lines. */
-export async function rewritten(
+export async function rewriteAsUtf8(
   duckdb: DuckDb,
   file: DataFile,
   encoding: string,
@@ -131,9 +131,9 @@ export async function isAllUtf8(file: DataFile): Promise<boolean> {
 }
 
 /** A UTF-8 copy of a file that is not UTF-8 and names no encoding, if all of it reads as Windows-1252. */
-export async function asWestern(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
+export async function fromWindows1252(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
   let line = 1 + (file.linesDropped ?? 0);
-  const copy = await rewritten(duckdb, file, WESTERN, (text) => {
+  const copy = await rewriteAsUtf8(duckdb, file, WESTERN, (text) => {
     const lines = text.split(/\r\n?|\n/);
     if (!looksWestern(text))
       throw new InputError(
@@ -201,9 +201,9 @@ async function inspect(duckdb: DuckDb, name: string, { encoding, sheet }: TextOp
       await pipeline(contentOf(file), new Writable({ write: (_chunk, _encoding, done) => done() }));
   } else if (gzipped || (await mayHaveLongLine(name))) await refuseLongLines(name, () => contentOf(file));
   if ((marked ?? encoding) === undefined && decoded(bytes, 'utf-8', true) === undefined)
-    return asWestern(duckdb, file);
+    return fromWindows1252(duckdb, file);
   const actual = marked ?? decoderFor(encoding ?? 'utf-8').encoding;
-  if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewritten(duckdb, file, actual);
+  if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewriteAsUtf8(duckdb, file, actual);
   return file;
 }
 

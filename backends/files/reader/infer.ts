@@ -6,7 +6,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../../../src/duckdb/quote.js';
 import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../../src/schema/types.js';
 import { canonicalText, INTEGER_PATTERN } from '../../../src/readers/canonical.js';
-import type { SpelledColumn } from './scan.js';
+import type { UntypedColumn } from './scan.js';
 
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;
 const CLOCK = String.raw`([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d{1,9})?`;
@@ -88,14 +88,14 @@ export function spellingBit(sql: SpellingSql, value: string): string {
   return `CASE WHEN ${value} IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END`;
 }
 
-export function typeFor(seen: number, { quoted }: Pick<SpelledColumn, 'quoted'>): ColumnType {
+export function typeFor(seen: number, { quoted }: Pick<UntypedColumn, 'quoted'>): ColumnType {
   const covers = (spellings: Spelling[]): boolean =>
     spellings.reduce((rest, name) => rest & ~bitOf(name), seen) === 0;
   if (seen === 0 || seen === bitOf('notFinite')) return TEXT;
   return TYPES.find(({ spellings, inQuotes }) => covers(spellings) && (inQuotes || !quoted))?.type ?? TEXT;
 }
 
-function isSurelyText(seen: number, column: Pick<SpelledColumn, 'quoted'>): boolean {
+function isSurelyText(seen: number, column: Pick<UntypedColumn, 'quoted'>): boolean {
   return (seen & ~bitOf('notFinite')) !== 0 && typeFor(seen, column) === TEXT;
 }
 
@@ -106,11 +106,11 @@ export function withoutBlanks(value: string, nullString: string | undefined): st
 }
 
 /** SQL for whether text is a date or a timestamp in the standard spelling. */
-export function isMoment(value: string): string {
+export function isIsoTimestamp(value: string): string {
   return `(${SPELLINGS.date(value)} OR ${SPELLINGS.local(value)} OR ${SPELLINGS.zoned(value)})`;
 }
 
-export interface Inferred {
+export interface InferredType {
   type: ColumnType;
   sql: string;
   /** One of its values: one that has no standard spelling, if there is any, or else a fraction. */
@@ -121,9 +121,9 @@ export interface Inferred {
 export async function inferTypes(
   duckdb: DuckDb,
   from: string,
-  columns: SpelledColumn[],
+  columns: UntypedColumn[],
   nullString: string | undefined,
-): Promise<Inferred[]> {
+): Promise<InferredType[]> {
   const padded = new Set<number>();
   const examples = new Map<number, string>();
 
@@ -172,7 +172,7 @@ export async function inferTypes(
 }
 
 /** SQL for the canonical text of a value in a column whose type was inferred here. */
-export function canonicalSpelled(type: ColumnType, value: string): string {
+export function canonicalInferred(type: ColumnType, value: string): string {
   if (type.kind === 'integer') return canonicalText(DOUBLE, value);
   if (type.kind !== 'timestamp') return canonicalText(type, value);
   // The fraction stays text, since DuckDB would cut it to microseconds.

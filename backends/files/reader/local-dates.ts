@@ -4,8 +4,8 @@
 import { literal } from '../../../src/duckdb/quote.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { BIGINT, DOUBLE, TEXT } from '../../../src/schema/types.js';
-import type { Convention, Sampled } from './convention.js';
-import { isMoment } from './infer.js';
+import type { Convention, SampledColumn } from './convention.js';
+import { isIsoTimestamp } from './infer.js';
 import { DATE_ORDERS, type DateOrder, type TextOptions } from '../../../src/options/text.js';
 
 // prettier-ignore
@@ -74,20 +74,20 @@ const ORDER_NAMES = { dmy: 'with the day first', mdy: 'with the month first', ym
 export function dateConvention({ dateOrder }: TextOptions): Convention<DateOrder> {
   const timestamp = new RegExp(TIMESTAMP, 'i');
   return {
-    ways: DATE_ORDERS,
+    formats: DATE_ORDERS,
     stated: dateOrder,
     changesType: false,
     mayApply: ({ type, example = '' }) => type === TEXT && timestamp.test(example),
-    respell: isoTimestamp,
-    isValid: isMoment,
+    toStandard: isoTimestamp,
+    isValid: isIsoTimestamp,
     // Values with a two-digit year may not be dates at all.
     isDoubtful: String.raw`NOT bool_and(regexp_matches(regexp_extract(value, ${literal(TIMESTAMP)}, 1, 'i'), '\d{4}'))`,
     isRuledOut: 'false',
-    describe: (order, { ways, matters, isDoubtful }) =>
-      `dates${matters || ways.length < DATE_ORDERS.length ? ` ${ORDER_NAMES[order]}` : ''}${isDoubtful ? ', from 1969 to 2068' : ''}`,
-    ambiguity: ({ ways, isDoubtful }) =>
+    describe: (order, { formats, formatsDiffer, isDoubtful }) =>
+      `dates${formatsDiffer || formats.length < DATE_ORDERS.length ? ` ${ORDER_NAMES[order]}` : ''}${isDoubtful ? ', from 1969 to 2068' : ''}`,
+    ambiguity: ({ formats, isDoubtful }) =>
       isDoubtful
-        ? `it looks like dates whose years have two digits. To read them as 1969 to 2068, give --date-order ${ways.join(' or ')}`
+        ? `it looks like dates whose years have two digits. To read them as 1969 to 2068, give --date-order ${formats.join(' or ')}`
         : 'its dates may have the day or the month first, as 01/02/2024 may. Give --date-order dmy or mdy',
   };
 }
@@ -96,7 +96,7 @@ export function dateConvention({ dateOrder }: TextOptions): Convention<DateOrder
 const SERIALS = { from: 25_569, to: 60_000 };
 
 /** Warns about a column that may hold serial dates. Only its name tells it from a column of ordinary numbers. */
-export function serialNotices({ name, type, example }: Sampled): string[] {
+export function serialNotices({ name, type, example }: SampledColumn): string[] {
   const isNamed = /(^|[^a-z])(date|day)$|_(at|on)$/.test(
     name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase(),
   );

@@ -3,7 +3,7 @@
 
 import { literal } from '../../../src/duckdb/quote.js';
 import { TEXT } from '../../../src/schema/types.js';
-import type { Convention, Sampled } from './convention.js';
+import type { Convention, SampledColumn } from './convention.js';
 import type { Scan } from './scan.js';
 import { DECIMAL_MARKS, type DecimalMark, type TextOptions } from '../../../src/options/text.js';
 
@@ -46,12 +46,12 @@ export function numberConvention(
   const hasCommas = (delimiter ?? ',') === ',' && decimalMark === undefined;
   // Numbers in a workbook's cells and in JSON have a decimal point in every country.
   const mayBeLocal = delimiter !== undefined && !isSheet && !hasCommas;
-  const marksOf = ({ example = '' }: Sampled): DecimalMark[] =>
+  const marksOf = ({ example = '' }: SampledColumn): DecimalMark[] =>
     DECIMAL_MARKS.filter((mark) => isNumberWith(mark, example));
-  const hasPoint = ({ type, example = '' }: Sampled): boolean =>
+  const hasPoint = ({ type, example = '' }: SampledColumn): boolean =>
     type !== TEXT && /^-?\d*\.\d+$/.test(example);
   return {
-    ways: DECIMAL_MARKS,
+    formats: DECIMAL_MARKS,
     stated: decimalMark,
     standard: '.',
     // Spreadsheets put semicolons between fields where the comma is the decimal mark.
@@ -61,15 +61,15 @@ export function numberConvention(
       column.type === TEXT
         ? !column.quoted && !/^-?\d+$/.test(column.example ?? '') && marksOf(column).length > 0
         : mayBeLocal && hasPoint(column) && marksOf(column).includes(','),
-    shownBy: (column) => (hasPoint(column) && !isSheet && !marksOf(column).includes(',') ? '.' : undefined),
-    respell: plainNumber,
+    provenBy: (column) => (hasPoint(column) && !isSheet && !marksOf(column).includes(',') ? '.' : undefined),
+    toStandard: plainNumber,
     isValid: (converted) => `${converted} IS NOT NULL`,
     // In a comma-separated file, 1,2 is as likely to be a list as a number.
     isDoubtful: hasCommas ? `NOT bool_and(${plainNumber('value', '.')} IS NOT NULL)` : 'false',
     isRuledOut: decimalMark !== undefined ? 'false' : hasCommas ? CODES : IP_ADDRESSES,
     describe: (mark) => (mark === ',' ? 'numbers with a decimal comma' : 'numbers, without their separators'),
-    ambiguity: ({ matters }) =>
-      matters
+    ambiguity: ({ formatsDiffer }) =>
+      formatsDiffer
         ? "the mark in its numbers may separate thousands or decimals, as in 1,234 or 1.234. Give --decimal-mark '.' or ','"
         : "its values may be lists or numbers with a decimal comma, as 12,5 may. Give --decimal-mark ','",
   };

@@ -4,8 +4,8 @@
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
-import { openingOf } from './csv-layout.js';
-import { asWestern, isAllUtf8, rewritten, type DataFile } from './data-file.js';
+import { splitPreamble } from './csv-layout.js';
+import { fromWindows1252, isAllUtf8, rewriteAsUtf8, type DataFile } from './data-file.js';
 import type { TextOptions } from '../../../src/options/text.js';
 import { titleLines } from './title.js';
 
@@ -13,10 +13,10 @@ import { titleLines } from './title.js';
 export async function withoutTitle(duckdb: DuckDb, file: DataFile, options: TextOptions): Promise<DataFile> {
   const lines = titleLines(file, options);
   if (lines === 0) return file;
-  const { announced } = openingOf(file, options);
+  const { announced } = splitPreamble(file, options);
   let [left, opening] = [lines, announced === undefined ? '' : `sep=${announced}\n`];
   const linesDropped = lines - Number(opening !== '');
-  const copy = await rewritten(duckdb, file, 'utf-8', (text) => {
+  const copy = await rewriteAsUtf8(duckdb, file, 'utf-8', (text) => {
     const line = /[^\r\n]*(\r\n?|\n|$)/y;
     for (; left > 0 && line.lastIndex < text.length; left--) line.test(text);
     const kept = opening + text.slice(line.lastIndex);
@@ -42,9 +42,9 @@ const NORMALIZED_NOTICE =
 async function normalizeLines(duckdb: DuckDb, file: DataFile): Promise<DataFile> {
   // The number of lines stays, so that later errors still name the right one.
   const tidy = (lines: string): string => lines.replace(/\r+\n|\r/g, '\n').replace(/^ +$/gm, '');
-  const whole = (await isAllUtf8(file)) ? file : await asWestern(duckdb, file);
+  const whole = (await isAllUtf8(file)) ? file : await fromWindows1252(duckdb, file);
   return {
-    ...(await rewritten(duckdb, whole, 'utf-8', tidy)),
+    ...(await rewriteAsUtf8(duckdb, whole, 'utf-8', tidy)),
     notices: [...(whole.notices ?? []), NORMALIZED_NOTICE],
   };
 }
@@ -53,7 +53,7 @@ async function normalizeLines(duckdb: DuckDb, file: DataFile): Promise<DataFile>
  * Repaired copies of the files, for a problem that lay beyond the start that was inspected and that made a query
  * fail. Returns undefined if the error is of another kind.
  */
-export async function mendedFiles(
+export async function repairedFiles(
   duckdb: DuckDb,
   files: DataFile[],
   error: unknown,
@@ -65,7 +65,8 @@ export async function mendedFiles(
   if (LINE_ERRORS.test(message) && !files[0]?.notices?.includes(NORMALIZED_NOTICE)) {
     for (const file of files) copies.push(await normalizeLines(duckdb, file));
   } else if (/Invalid unicode|UTF-8/i.test(message) && encoding === undefined) {
-    for (const file of files) copies.push((await isAllUtf8(file)) ? file : await asWestern(duckdb, file));
+    for (const file of files)
+      copies.push((await isAllUtf8(file)) ? file : await fromWindows1252(duckdb, file));
   }
   return copies.some((copy) => !files.includes(copy)) ? copies : undefined;
 }

@@ -3,7 +3,7 @@
 
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { counted, quoted } from '../../../src/errors/wording.js';
-import { isMoment } from './infer.js';
+import { isIsoTimestamp } from './infer.js';
 
 const PLAIN = String.raw`-?(0|[1-9]\d*)([.,]\d+)*`;
 const DIGITS = String.raw`\d[\d.,' ]*`;
@@ -21,7 +21,7 @@ export async function nearlyTypedNotices(
   const matches = (pattern: string): string => `regexp_full_match(text, '${pattern.replaceAll("'", "''")}')`;
   const found = await duckdb.rows<{ form: string; rows: number; values: number }>(`
     SELECT CASE WHEN ${matches(PLAIN)} THEN 'numbers' WHEN ${matches(AMOUNT)} THEN 'amounts'
-        WHEN ${isMoment('text')} THEN 'dates' ELSE 'other' END AS form,
+        WHEN ${isIsoTimestamp('text')} THEN 'dates' ELSE 'other' END AS form,
       sum(weight)::DOUBLE AS rows, count(*)::DOUBLE AS "values"
     FROM (SELECT trim(${value}) AS text, sum(weight) AS weight FROM ${rows} WHERE trim(${value}) <> '' GROUP BY ALL) GROUP BY form`);
   const rowsOf = (form: string): number => found.find((one) => one.form === form)?.rows ?? 0;

@@ -8,9 +8,9 @@ import { openDataFile, type DataFile } from './data-file.js';
 import { scanJsonl } from './jsonl.js';
 import { withoutStaleFiles } from './lake.js';
 import type { Listing } from './listing.js';
-import { mendedFiles, withoutTitle } from './mend.js';
+import { repairedFiles, withoutTitle } from './mend.js';
 import { scanParquet } from './parquet.js';
-import { reading } from './reading.js';
+import { withReadErrors } from './reading.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 import { fileTable } from './table.js';
@@ -40,11 +40,11 @@ function checkKinds(files: Files, options: FileOptions): void {
 /** A scan that turns to mended copies of the files when a fault shows, here or in a later query. */
 async function scanOf(duckdb: DuckDb, listing: Listing, files: Files, options: FileOptions): Promise<Scan> {
   async function mend(error: unknown): Promise<Scan> {
-    const copies = await mendedFiles(duckdb, files, error, options);
+    const copies = await repairedFiles(duckdb, files, error, options);
     if (copies === undefined) throw error;
     return scanOf(duckdb, listing, copies as Files, options);
   }
-  return reading(listing, undefined, async () => {
+  return withReadErrors(listing, undefined, async () => {
     if (isDelimited(files[0])) {
       const scan = scanCsv(files, options);
       for (const file of files) scan.notices.push(...(await totalNotices(file)));

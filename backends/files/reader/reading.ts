@@ -7,7 +7,7 @@ import type { Listing } from './listing.js';
 import type { Scan } from './scan.js';
 
 /** Runs a query over the files. Unless memory or disk ran out, any failure is put down to the files. */
-export async function reading<T>(
+export async function withReadErrors<T>(
   listing: Listing,
   scan: Scan | undefined,
   query: () => Promise<T>,

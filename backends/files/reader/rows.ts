@@ -8,11 +8,11 @@ import type { Counts } from '../../../src/backend/table.js';
 import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
 import type { Listing } from './listing.js';
-import { reading } from './reading.js';
+import { withReadErrors } from './reading.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
-export class Rows {
+export class FileRows {
   readonly notices: string[] = [];
   private counted?: Promise<Counts>;
   private skipsBlanks = false;
@@ -23,10 +23,10 @@ export class Rows {
     private files: Scan,
     private readonly options: FileOptions,
   ) {
-    this.note([...listing.notices, ...files.notices]);
+    this.addNotices([...listing.notices, ...files.notices]);
   }
 
-  note(notices: string[]): void {
+  addNotices(notices: string[]): void {
     this.notices.push(...new Set(notices.filter((notice) => !this.notices.includes(notice))));
   }
 
@@ -38,11 +38,11 @@ export class Rows {
 
   async read<T>(query: (scan: Scan) => Promise<T>): Promise<T> {
     try {
-      return await reading(this.listing, this.files, () => query(this.scan));
+      return await withReadErrors(this.listing, this.files, () => query(this.scan));
     } catch (error) {
-      if (!this.files.mend) throw error;
-      this.files = await this.files.mend(error);
-      this.note(this.files.notices);
+      if (!this.files.repair) throw error;
+      this.files = await this.files.repair(error);
+      this.addNotices(this.files.notices);
       return this.read(query);
     }
   }
@@ -79,7 +79,7 @@ export class Rows {
       const own = nonNull.slice(0, this.files.columns.length);
       const { areSkipped, notices } = judgeBlankRows(blank, { rows, nonNull: own }, this.options);
       this.skipsBlanks = areSkipped;
-      this.note(notices);
+      this.addNotices(notices);
       return areSkipped ? { rows, nonNull } : all;
     }));
   }

@@ -9,7 +9,7 @@ export interface TypedColumn extends Column {
 }
 
 /** A column of text, whose type follows from its values. */
-export interface SpelledColumn {
+export interface UntypedColumn {
   name: string;
   sql: string;
   /** A JSON string stays text even if it spells a number. */
@@ -22,7 +22,7 @@ export interface SpelledColumn {
 export interface Scan {
   /** A table function, with DuckDB's `file_index` column. */
   from: string;
-  columns: (TypedColumn | SpelledColumn)[];
+  columns: (TypedColumn | UntypedColumn)[];
   /** An integer that identifies a row, where one is cheaper than numbering them. */
   rowId?: string;
   /** Conditions that each pick a stretch of rows which can be read alone, spread over a large table. */
@@ -38,7 +38,7 @@ export interface Scan {
   /** The user's error behind one of DuckDB's, if this format can tell more than DuckDB does. */
   explain?(error: unknown): Promise<Error | undefined>;
   /** The same columns, from copies without the fault behind an error. It throws that error if there are none. */
-  mend?(error: unknown): Promise<Scan>;
+  repair?(error: unknown): Promise<Scan>;
 }
 
 /** DuckDB's `compression` option with its comma. Without one, mixed shards are told apart by their extensions. */

@@ -10,21 +10,21 @@ import { canonicalText } from '../../../src/readers/canonical.js';
 import { OUTCOME, outcomeSql } from '../../../src/readers/outcome.js';
 import { valueName, type Table, type TallyValue } from '../../../src/backend/table.js';
 import { typedColumns, type FileColumn } from './columns.js';
-import { canonicalSpelled } from './infer.js';
+import { canonicalInferred } from './infer.js';
 import type { Listing } from './listing.js';
 import { nearlyTypedNotices } from './nearly-typed.js';
-import { Rows } from './rows.js';
+import { FileRows } from './rows.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
-function tallyValue({ type, spelled, inferred }: FileColumn): TallyValue {
+function tallyValue({ type, isRawText: spelled, inferred }: FileColumn): TallyValue {
   return {
     rule: 'binary',
     inferred,
     isTyped: !spelled,
     oneToOne: type.kind === 'text' || (type.kind === 'integer' && !spelled),
     canonical: (value) =>
-      spelled ? canonicalSpelled(type, value) : canonicalText(type, asText(type, value)),
+      spelled ? canonicalInferred(type, value) : canonicalText(type, asText(type, value)),
   };
 }
 
@@ -58,9 +58,9 @@ export async function fileTable(
   opened: Scan,
   options: FileOptions,
 ): Promise<Table> {
-  const rows = new Rows(duckdb, listing, opened, options);
+  const rows = new FileRows(duckdb, listing, opened, options);
   const typed = await rows.read((scan) => typedColumns(duckdb, listing, scan, options));
-  rows.note(typed.notices);
+  rows.addNotices(typed.notices);
   const { stretches, isBlank, rowId } = opened;
 
   // Counting decides what blank rows and unnamed columns mean. It is put off for a caller that wants only some
@@ -139,7 +139,8 @@ export async function fileTable(
       for (const { name, loss } of wanted.filter((_, i) => !requests[i]?.among)) {
         if (loss?.fatal)
           throw new InputError(`${quoted(name)} cannot be a key: ${loss.reason}. Export it as text.`);
-        if (loss) rows.note([`${quoted(name)}: ${loss.reason}, so values that differ by less count as one.`]);
+        if (loss)
+          rows.addNotices([`${quoted(name)}: ${loss.reason}, so values that differ by less count as one.`]);
       }
       const values = wanted
         .map(
@@ -166,7 +167,7 @@ export async function fileTable(
       }
       for (const [i, { name, type, inferred }] of wanted.entries()) {
         if (inferred && type.kind === 'text' && !requests[i]?.among && opened.delimiter !== undefined)
-          rows.note(await nearlyTypedNotices(duckdb, name, from, valueName(i)));
+          rows.addNotices(await nearlyTypedNotices(duckdb, name, from, valueName(i)));
       }
       return { ...tally, from, frequency: 'CAST(sum(weight) AS BIGINT)' };
     },

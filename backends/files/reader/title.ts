@@ -2,7 +2,7 @@
 // It tries each delimiter, and takes the header whose number of fields the most rows below it share.
 
 import { parse } from 'csv-parse/sync';
-import { DELIMITERS, lenient, openingOf } from './csv-layout.js';
+import { DELIMITERS, lenientOptions, splitPreamble } from './csv-layout.js';
 import type { DataFile } from './data-file.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
@@ -26,11 +26,11 @@ interface Header {
   agreement: number;
 }
 
-function rowsIn(text: string, marks: Parameters<typeof lenient>[0]): Row[] {
+function rowsIn(text: string, marks: Parameters<typeof lenientOptions>[0]): Row[] {
   const rows: Row[] = [];
   let [above, followsBlank] = [0, false];
   // The sample may end within a quoted value.
-  const options = { ...lenient(marks), to: SAMPLE_RECORDS, skip_records_with_error: true };
+  const options = { ...lenientOptions(marks), to: SAMPLE_RECORDS, skip_records_with_error: true };
   for (const fields of parse(text, options)) {
     const filled = fields.filter((field) => field.trim() !== '').length;
     if (filled > 0) rows.push({ fields, filled, above, followsBlank });
@@ -82,7 +82,7 @@ function headerAmong(rows: Row[]): Header | undefined {
 export function titleLines(file: DataFile, options: TextOptions): number {
   if (options.skipLines !== undefined || options.columns !== undefined) return options.skipLines ?? 0;
   const { quote = '"', escape = quote } = options;
-  const { body, stated, skip } = openingOf(file, options);
+  const { body, stated, skip } = splitPreamble(file, options);
   const [best] = (stated === undefined ? DELIMITERS : [stated])
     .flatMap((delimiter) => headerAmong(rowsIn(body, { delimiter, quote, escape })) ?? [])
     .sort((a, b) => b.agreement - a.agreement || a.above - b.above || b.width - a.width);

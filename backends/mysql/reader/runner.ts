@@ -1,6 +1,6 @@
 // Runs a workload's counts on MySQL or MariaDB, each within a time limit.
 import type { MysqlSession } from '../client.js';
-import { INTERRUPTED, mysqlFault, TIMED_OUT, type ServerError } from '../errors.js';
+import { INTERRUPTED, mysqlError, TIMED_OUT, type ServerError } from '../errors.js';
 import { messageOf } from '../../../src/errors/input-error.js';
 import { QueryFault, type Runner } from '../../../src/backend/table.js';
 import { setTimeZone, UTC } from './time-zone.js';
@@ -37,7 +37,7 @@ export function mysqlRunner(session: MysqlSession, timeZone: string): Runner {
         return Number((await session.rows(query))[0]?.[0]);
       } catch (error) {
         const { errno = 0, sqlState } = error as ServerError;
-        if (!sqlState || errno === INTERRUPTED) throw mysqlFault(error, 'run the queries');
+        if (!sqlState || errno === INTERRUPTED) throw mysqlError(error, 'run the queries');
         if (errno === UNKNOWN_TIME_ZONE)
           throw new QueryFault(
             `the server does not know the time zone ${timeZone}. Load its zones with mysql_tzinfo_to_sql`,

@@ -1,5 +1,5 @@
 import { connectMysql, identifier, literal, type MysqlSession } from '../client.js';
-import { mysqlFault } from '../errors.js';
+import { mysqlError } from '../errors.js';
 import { undoOnSignal } from '../../../src/disk/interrupts.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { codeOf, InputError } from '../../../src/errors/input-error.js';
@@ -48,7 +48,7 @@ async function openTable(
       ? new InputError(
           `cannot read ${table}: permission is denied. Ask for GRANT SELECT ON ${identifier(table)}, or leave it out with --exclude.`,
         )
-      : mysqlFault(error, `read ${table}${where === undefined ? '' : ' with this --where'}`);
+      : mysqlError(error, `read ${table}${where === undefined ? '' : ' with this --where'}`);
   const declared = await readDeclared(session, table).catch((error: unknown) => {
     throw fault(error);
   });
@@ -123,6 +123,6 @@ export async function openMysql(
     };
   } catch (error) {
     await close();
-    throw mysqlFault(error, 'read the database');
+    throw mysqlError(error, 'read the database');
   }
 }

@@ -1,5 +1,5 @@
 import { connectMysql, identifier, literal, type MysqlSession } from '../client.js';
-import { mysqlFault } from '../errors.js';
+import { mysqlError } from '../errors.js';
 import { undoOnSignal } from '../../../src/disk/interrupts.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
@@ -82,7 +82,7 @@ class Load {
       await this.fill(loadable(plan), name);
     } catch (error) {
       const fallback = isRefusal(error) ? fallbackPlan(plan) : undefined;
-      if (fallback === undefined) throw mysqlFault(error, `load ${fullName(plan)}`);
+      if (fallback === undefined) throw mysqlError(error, `load ${fullName(plan)}`);
       await session.run(`DROP TABLE IF EXISTS ${identifier(name)}`);
       return this.stage(fallback, name);
     }
@@ -118,7 +118,7 @@ class Load {
     await session.run('START TRANSACTION');
     for (const { name, plan } of tables) {
       await this.fill(plan, name).catch((error: unknown) => {
-        throw mysqlFault(error, `load ${name}`);
+        throw mysqlError(error, `load ${name}`);
       });
     }
     for (const { name, foreignKeys } of tables) {
@@ -212,7 +212,7 @@ export async function openMysqlSink(
   const session = await connectMysql(url);
   const found = await survey(session, tables, options.overwrite, purpose).catch(async (error: unknown) => {
     await session.close();
-    throw mysqlFault(error, 'write to the database');
+    throw mysqlError(error, 'write to the database');
   });
   const load = new Load(duckdb, session, found, options.shards, purpose);
   return {
@@ -232,7 +232,7 @@ export async function openMysqlSink(
       try {
         await running;
       } catch (error) {
-        const fault = mysqlFault(error, 'write to the database');
+        const fault = mysqlError(error, 'write to the database');
         await recoverOnce().catch((failure: unknown) => {
           throw new Error(`${messageOf(fault).replace(/\.?$/, '.')} Then ${messageOf(failure)}`, {
             cause: error,

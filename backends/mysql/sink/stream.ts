@@ -1,5 +1,5 @@
 import { connectMysql, literal } from '../client.js';
-import { mysqlFault } from '../errors.js';
+import { mysqlError } from '../errors.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { listed } from '../../../src/errors/wording.js';
@@ -36,7 +36,7 @@ export async function mysqlDatabase(
     },
     encodingOf: () => loader.encoding,
     load: (plan, { path, rows }) => loader.load(plan, fullName(plan), path, rows),
-    fault: mysqlFault,
+    fault: mysqlError,
     close: () => session.close(),
   };
 }

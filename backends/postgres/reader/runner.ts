@@ -1,7 +1,7 @@
 import pg from 'pg';
 import type { PostgresSession } from '../session.js';
 import { literal } from '../client.js';
-import { postgresReadFault, reasonOf } from '../errors.js';
+import { postgresReadError, reasonOf } from '../errors.js';
 import { QueryFault, type Runner } from '../../../src/backend/table.js';
 
 const CANCELLED = '57014';
@@ -66,7 +66,7 @@ export function postgresRunner(client: PostgresSession, timeZone: string): Runne
     system: 'postgres',
     count: (...query) =>
       count(...query).catch((error: unknown) => {
-        throw postgresReadFault(error, 'run the queries');
+        throw postgresReadError(error, 'run the queries');
       }),
   };
 }

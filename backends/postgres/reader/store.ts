@@ -1,6 +1,6 @@
 import type { PostgresSession } from '../session.js';
 import { connectPostgres, identifier, literal } from '../client.js';
-import { postgresReadFault } from '../errors.js';
+import { postgresReadError } from '../errors.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { bareColumn, findName } from '../../../src/schema/columns.js';
@@ -48,7 +48,7 @@ async function openRelation(
       ? rows
       : `(SELECT *${relation.kind === 'p' ? ', tableoid' : ''} FROM ${rows} WHERE (${where}\n)) AS filtered`;
   const fault = (error: unknown): unknown =>
-    postgresReadFault(error, `read ${relation.table}${where === undefined ? '' : ' with this --where'}`);
+    postgresReadError(error, `read ${relation.table}${where === undefined ? '' : ' with this --where'}`);
   // With a parameter this is a prepared statement, so the server refuses a second statement in `where`.
   if (!isCatalogOnly)
     await client.query(`SELECT * FROM ${from} LIMIT $1`, [0]).catch((error: unknown) => {
@@ -124,7 +124,7 @@ async function contentsOf(client: PostgresSession, relations: Relation[]): Retur
 export async function openPostgres(duckdb: DuckDb, url: string, options: StoreOptions): Promise<Store> {
   const client = await connectPostgres(url);
   const fail = (error: unknown): never => {
-    throw postgresReadFault(error, 'read the catalog');
+    throw postgresReadError(error, 'read the catalog');
   };
   try {
     const setting = await client.begin('ISOLATION LEVEL REPEATABLE READ READ ONLY');

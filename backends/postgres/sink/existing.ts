@@ -1,5 +1,5 @@
 import { identifier, literal } from '../client.js';
-import { postgresFault } from '../errors.js';
+import { postgresWriteError } from '../errors.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { IS_ENFORCED } from '../reader/catalog.js';
 import { fullName } from '../../../src/schema/types.js';
@@ -109,7 +109,7 @@ export async function loadExisting(
         ? loadCycle(loader, group, schema)
         : loader.copy(group[0] as Plan, tableName(group[0] as Plan, schema))
     ).catch((error: unknown) => {
-      throw postgresFault(error, `load ${names.join(', ')}`);
+      throw postgresWriteError(error, `load ${names.join(', ')}`);
     });
   }
   await loader.run(['SET CONSTRAINTS ALL IMMEDIATE', ...restore]);

@@ -1,5 +1,5 @@
 import { connectPostgres, literal } from '../client.js';
-import { postgresFault } from '../errors.js';
+import { postgresWriteError } from '../errors.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { readTimeZone, timeZoneNotices } from '../reader/time-zone.js';
@@ -52,7 +52,7 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
   const made: Plan[] = [];
   for (const given of plans) {
     const plan = await load(given).catch((error: unknown) => {
-      throw postgresFault(error, `load ${fullName(given)}`);
+      throw postgresWriteError(error, `load ${fullName(given)}`);
     });
     made.push(plan);
     notices.push(
@@ -88,7 +88,7 @@ export async function openPostgresSink(
     .then(async (setting) => [setting, await survey(client, tables, options.overwrite, purpose)] as const)
     .catch(async (error: unknown) => {
       await client.end();
-      throw postgresFault(error, 'write to the database');
+      throw postgresWriteError(error, 'write to the database');
     });
   const { schema, replaced, existing } = found;
   const loader = new Loader(client, duckdb, options.shards);
@@ -136,7 +136,7 @@ export async function openPostgresSink(
           );
         await client.query('COMMIT');
       } catch (error) {
-        throw postgresFault(error, doing);
+        throw postgresWriteError(error, doing);
       }
       return loaded(plans);
     },

@@ -1,5 +1,5 @@
 import { connectPostgres, literal } from '../client.js';
-import { postgresFault } from '../errors.js';
+import { postgresWriteError } from '../errors.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import type { TableName } from '../../../src/schema/types.js';
@@ -45,7 +45,7 @@ export async function postgresDatabase(
     },
     encodingOf: (plan) => copyEncoding(plan.columns.length),
     load: (plan, { path }) => loader.copyFile(plan, tableName(plan, schema), path),
-    fault: postgresFault,
+    fault: postgresWriteError,
     async close(plans) {
       // If the connection is gone, the error that ended the stream says so.
       await advance(plans).catch(() => undefined);

@@ -8,7 +8,7 @@ import { InputError, messageOf } from '../../../../src/errors/input-error.js';
 import { markedEncoding } from '../../../../src/disk/encoding.js';
 
 /** Names come without their namespace prefix, which differs between writers. */
-export interface Listener {
+export interface XmlListener {
   open?(name: string, attributes: () => Record<string, string | undefined>): void;
   text?(text: string): void;
   close?(name: string): void;
@@ -17,8 +17,8 @@ export interface Listener {
 export interface Archive {
   has(part: string): boolean;
   /** Parses a part and yields after each chunk, so that the caller can pass on what it has, or stop. */
-  pieces(part: string, listener: Listener): AsyncGenerator<void>;
-  read(part: string, listener: Listener): Promise<void>;
+  readChunks(part: string, listener: XmlListener): AsyncGenerator<void>;
+  read(part: string, listener: XmlListener): Promise<void>;
 }
 
 const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
@@ -33,7 +33,7 @@ export function unescaped(xml: string): string {
 
 const localName = (name: string): string => name.slice(name.indexOf(':') + 1);
 
-function parserFor(listener: Listener): Parser {
+function parserFor(listener: XmlListener): Parser {
   const withLf = (text: string): string => (text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text);
   return new Parser()
     .on('openTag', (name, attributes) => listener.open?.(localName(name), attributes))
@@ -55,7 +55,7 @@ export async function withArchive<T>(path: string, use: (archive: Archive) => Pr
   });
   const entries = new Map<string, Entry>();
 
-  async function* pieces(part: string, listener: Listener): AsyncGenerator<void> {
+  async function* readChunks(part: string, listener: XmlListener): AsyncGenerator<void> {
     const entry = entries.get(part.toLowerCase());
     if (!entry) throw new Error(`it lacks ${part}`);
     const parser = parserFor(listener);
@@ -76,9 +76,9 @@ export async function withArchive<T>(path: string, use: (archive: Archive) => Pr
     for await (const entry of zip.eachEntry()) entries.set(entry.fileName.toLowerCase(), entry);
     return await use({
       has: (part) => entries.has(part.toLowerCase()),
-      pieces,
+      readChunks,
       async read(part, listener) {
-        for (const all = pieces(part, listener); !(await all.next()).done;);
+        for (const all = readChunks(part, listener); !(await all.next()).done;);
       },
     });
   } catch (error) {

@@ -3,7 +3,7 @@
 
 import { posix } from 'node:path';
 import { InputError } from '../../../../src/errors/input-error.js';
-import { unescaped, type Archive, type Listener } from './archive.js';
+import { unescaped, type Archive, type XmlListener } from './archive.js';
 
 export interface Sheet {
   name: string;
@@ -11,7 +11,7 @@ export interface Sheet {
   isHidden: boolean;
 }
 
-export interface Book {
+export interface Workbook {
   sheets: Sheet[];
   /** Whether day 0 is 1904-01-01, as on old Macs. */
   isFrom1904: boolean;
@@ -38,7 +38,7 @@ async function relationshipsOf(
   return links;
 }
 
-export async function bookIn(archive: Archive, path: string): Promise<Book> {
+export async function readWorkbook(archive: Archive, path: string): Promise<Workbook> {
   const main = (await relationshipsOf(archive, '')).find(({ kind }) => kind === 'officeDocument')?.part;
   if (!main?.endsWith('.xml') || /^(word|ppt)\//.test(main))
     throw new InputError(
@@ -46,7 +46,7 @@ export async function bookIn(archive: Archive, path: string): Promise<Book> {
     );
   const links = await relationshipsOf(archive, main);
   const partOf = (wanted: string): string | undefined => links.find(({ kind }) => kind === wanted)?.part;
-  const book: Book = {
+  const book: Workbook = {
     sheets: [],
     isFrom1904: false,
     stringsPart: partOf('sharedStrings'),
@@ -66,7 +66,7 @@ export async function bookIn(archive: Archive, path: string): Promise<Book> {
 }
 
 /** Gathers the text of a cell or a shared string: its runs, without the phonetic guides to Japanese. */
-export class Runs implements Listener {
+export class TextRuns implements XmlListener {
   private gathered = '';
   private isInText = false;
   private isPhonetic = false;
@@ -95,10 +95,10 @@ export class Runs implements Listener {
   }
 }
 
-export async function sharedStrings(archive: Archive, { stringsPart }: Book): Promise<string[]> {
+export async function sharedStrings(archive: Archive, { stringsPart }: Workbook): Promise<string[]> {
   const strings: string[] = [];
   if (stringsPart === undefined || !archive.has(stringsPart)) return strings;
-  const runs = new Runs();
+  const runs = new TextRuns();
   await archive.read(stringsPart, {
     open: (name) => runs.open(name),
     text: (text) => runs.text(text),
@@ -111,7 +111,10 @@ export async function sharedStrings(archive: Archive, { stringsPart }: Book): Pr
 }
 
 /** Each cell style's number format: its code, or the number of a built-in one. */
-export async function numberFormats(archive: Archive, { stylesPart }: Book): Promise<(string | number)[]> {
+export async function numberFormats(
+  archive: Archive,
+  { stylesPart }: Workbook,
+): Promise<(string | number)[]> {
   if (stylesPart === undefined || !archive.has(stylesPart)) return [];
   const codes = new Map<number, string>();
   const ids: number[] = [];

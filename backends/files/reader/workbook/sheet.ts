@@ -9,7 +9,7 @@ import { InputError } from '../../../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../../../src/errors/wording.js';
 import { findName } from '../../../../src/schema/columns.js';
 import { withArchive, type Archive } from './archive.js';
-import { bookIn, numberFormats, Runs, sharedStrings, type Book, type Sheet } from './book.js';
+import { readWorkbook, numberFormats, TextRuns, sharedStrings, type Workbook, type Sheet } from './book.js';
 import { cellFormatter } from './numbers.js';
 
 /** Excel's own limits. */
@@ -17,15 +17,15 @@ const [MOST_ROWS, MOST_COLUMNS] = [1_048_576, 16_384];
 
 async function hasValues(archive: Archive, { part }: Sheet): Promise<boolean> {
   const found = { value: false };
-  const pieces = archive.pieces(part, {
+  const chunks = archive.readChunks(part, {
     open: (name) => void (found.value ||= name === 'v' || name === 'is'),
   });
-  while (!found.value && !(await pieces.next()).done);
-  await pieces.return(undefined);
+  while (!found.value && !(await chunks.next()).done);
+  await chunks.return(undefined);
   return found.value;
 }
 
-async function filledSheets(archive: Archive, book: Book): Promise<Sheet[]> {
+async function filledSheets(archive: Archive, book: Workbook): Promise<Sheet[]> {
   const sheets: Sheet[] = [];
   for (const sheet of book.sheets) if (await hasValues(archive, sheet)) sheets.push(sheet);
   return sheets;
@@ -33,10 +33,10 @@ async function filledSheets(archive: Archive, book: Book): Promise<Sheet[]> {
 
 /** The sheets that hold anything. */
 export async function sheetsIn(path: string): Promise<Pick<Sheet, 'name' | 'isHidden'>[]> {
-  return withArchive(path, async (archive) => filledSheets(archive, await bookIn(archive, path)));
+  return withArchive(path, async (archive) => filledSheets(archive, await readWorkbook(archive, path)));
 }
 
-async function chosenSheet(archive: Archive, book: Book, path: string, wanted?: string): Promise<Sheet> {
+async function chosenSheet(archive: Archive, book: Workbook, path: string, wanted?: string): Promise<Sheet> {
   const sheets =
     wanted === undefined ? (await filledSheets(archive, book)).filter((one) => !one.isHidden) : book.sheets;
   const names = sheets.map(({ name }) => name);
@@ -61,13 +61,18 @@ function columnOf(reference: string): number {
 }
 
 /** The sheet's rows from its first to the last with a value, a few at a time, as fields of CSV. */
-async function* rowsOf(archive: Archive, book: Book, sheet: Sheet, name: string): AsyncGenerator<string[][]> {
+async function* rowsOf(
+  archive: Archive,
+  book: Workbook,
+  sheet: Sheet,
+  name: string,
+): AsyncGenerator<string[][]> {
   const strings = await sharedStrings(archive, book);
   const formatters = (await numberFormats(archive, book)).map((format) =>
     cellFormatter(format, book.isFrom1904),
   );
   const general = cellFormatter(0, book.isFrom1904);
-  const runs = new Runs();
+  const runs = new TextRuns();
   let cell: Record<string, string | undefined> = {};
   let [rows, fields]: [string[][], string[]] = [[], []];
   let [row, written, column, isFormula] = [0, 0, -1, false];
@@ -87,7 +92,7 @@ async function* rowsOf(archive: Archive, book: Book, sheet: Sheet, name: string)
     return /[",\r\n]|^ +$|^sep=/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
   }
 
-  const pieces = archive.pieces(sheet.part, {
+  const chunks = archive.readChunks(sheet.part, {
     open(tag, attributes) {
       runs.open(tag);
       if (tag === 'f') isFormula = true;
@@ -112,12 +117,12 @@ async function* rowsOf(archive: Archive, book: Book, sheet: Sheet, name: string)
     },
   });
   try {
-    while (!(await pieces.next()).done) {
+    while (!(await chunks.next()).done) {
       yield rows;
       rows = [];
     }
   } finally {
-    await pieces.return(undefined);
+    await chunks.return(undefined);
   }
 }
 
@@ -130,7 +135,7 @@ export async function sheetToCsv(
   const [ragged, path] = [duckdb.freshPath('jsonl'), duckdb.freshPath('csv')];
   let width = 0;
   const sheet = await withArchive(workbook, async (archive) => {
-    const book = await bookIn(archive, workbook);
+    const book = await readWorkbook(archive, workbook);
     const chosen = await chosenSheet(archive, book, workbook, wanted);
     const name = `${workbook} (sheet ${quoted(chosen.name)})`;
     let count = 0;

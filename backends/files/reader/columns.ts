@@ -9,7 +9,7 @@ import { TEXT } from '../../../src/schema/types.js';
 import type { Listing } from './listing.js';
 import type { Scan, UntypedColumn, TypedColumn } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
-import { resolveTextTypes, type ResolvedType } from './settle.js';
+import { resolveTextTypes, type ResolvedType } from './text-types.js';
 
 export interface FileColumn extends TypedColumn, Pick<ResolvedType, 'isRespelled' | 'ambiguity'> {
   /** Whether `sql` gives the value as text, which has not been cast to `type`. */

@@ -6,7 +6,7 @@ import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted, listed, quoted } from '../../../src/errors/wording.js';
 import { identifierKind } from '../../../src/schema/value-like.js';
 import { startOf } from './data-file.js';
-import { groupTables, mergeNotices, withoutExtensions } from './grouping.js';
+import { groupTables, mergeNotices, withoutExtensions } from './group-tables.js';
 import { isNeverLakeData, lakeTableFinder } from './lake.js';
 
 /** The files of one table. */

@@ -4,7 +4,7 @@
 import { literal } from '../../../src/duckdb/quote.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { BIGINT, DOUBLE, TEXT } from '../../../src/schema/types.js';
-import type { Convention, SampledColumn } from './convention.js';
+import type { Convention, SampledColumn } from './local-formats.js';
 import { isIsoTimestamp } from './infer.js';
 import { DATE_ORDERS, type DateOrder, type TextOptions } from '../../../src/options/text.js';
 

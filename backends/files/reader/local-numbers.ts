@@ -3,7 +3,7 @@
 
 import { literal } from '../../../src/duckdb/quote.js';
 import { TEXT } from '../../../src/schema/types.js';
-import type { Convention, SampledColumn } from './convention.js';
+import type { Convention, SampledColumn } from './local-formats.js';
 import type { Scan } from './scan.js';
 import { DECIMAL_MARKS, type DecimalMark, type TextOptions } from '../../../src/options/text.js';
 

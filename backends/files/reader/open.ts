@@ -8,13 +8,13 @@ import { openDataFile, type DataFile } from './data-file.js';
 import { scanJsonl } from './jsonl.js';
 import { withoutStaleFiles } from './lake.js';
 import type { Listing } from './listing.js';
-import { repairedFiles, withoutTitle } from './mend.js';
+import { repairedFiles, withoutTitle } from './repair.js';
 import { scanParquet } from './parquet.js';
-import { withReadErrors } from './reading.js';
+import { withReadErrors } from './read-errors.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 import { fileTable } from './table.js';
-import { totalNotices } from './total.js';
+import { totalNotices } from './totals-row.js';
 
 type Files = [DataFile, ...DataFile[]];
 

@@ -8,7 +8,7 @@ import type { Counts } from '../../../src/backend/table.js';
 import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
 import type { Listing } from './listing.js';
-import { withReadErrors } from './reading.js';
+import { withReadErrors } from './read-errors.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 

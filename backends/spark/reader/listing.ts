@@ -7,7 +7,7 @@ import { isUrl, literalName, literalUrl, sparkUrl } from '../client/places.js';
 import type { Entry, Spark } from '../client/runner.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted, listed } from '../../../src/errors/wording.js';
-import { groupTables, isPartFolder, withoutExtensions } from '../../files/reader/grouping.js';
+import { groupTables, isPartFolder, withoutExtensions } from '../../files/reader/group-tables.js';
 import { lakeRefusal, lakeTableFinder } from '../../files/reader/lake.js';
 import { patternParts, tableInFolder } from '../../files/reader/listing.js';
 import { describeLakeTable, lakeTablesIn, type LakeTable } from '../../files/reader/table-formats.js';

@@ -4,7 +4,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
-import { mergeNotices } from '../../files/reader/grouping.js';
+import { mergeNotices } from '../../files/reader/group-tables.js';
 import { textOptions } from '../../../src/options/text.js';
 import { meansWhole, ONE_TABLE } from '../../../src/readers/source.js';
 import type { SourceOptions } from '../../../src/backend/source.js';

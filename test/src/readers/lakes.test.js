@@ -3,7 +3,7 @@ import { readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { match, profile, sql, stream, verify } from '../../../index.ts';
-import { groupTables } from '../../../backends/files/reader/grouping.ts';
+import { groupTables } from '../../../backends/files/reader/group-tables.ts';
 import { withFastavro } from '../../support/avro.js';
 import { cloud, standInTest } from '../../support/cloud.js';
 import { deltalake, hasDeltalake } from '../../support/delta.js';

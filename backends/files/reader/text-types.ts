@@ -7,7 +7,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { listed, quoted } from '../../../src/errors/wording.js';
 import { TEXT } from '../../../src/schema/types.js';
 import { columnBatches } from '../../../src/readers/column-batches.js';
-import type { Convention, FormatEvidence } from './convention.js';
+import type { Convention, FormatEvidence } from './local-formats.js';
 import { HEAD_ROWS, inferTypes, withoutBlanks, type InferredType } from './infer.js';
 import { dateConvention, serialNotices } from './local-dates.js';
 import { numberConvention } from './local-numbers.js';

@@ -1,3 +1,5 @@
+// Supplies the input of a stream that is driven by records: the files that appear in a `--watch` folder, or the
+// objects of a `records` iterable, which are collected into temporary JSON Lines files. inbox.ts reads those files.
 import { readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { formatNamed, isWorkbookName } from '../src/disk/formats.js';
@@ -7,30 +9,33 @@ import type { StreamOptions } from './options.js';
 import type { Clock } from './pacer.js';
 
 const POLL_MS = 200;
-/** A file is taken to be whole once it has not changed for this long. */
+/** A file counts as completely written once it has not changed for this long. */
 const SETTLE_MS = 1000;
 /** How many of the last files are watched for changes after they were read. */
 const RECENT_FILES = 16;
-/** Single records are gathered into one batch for so long, or up to so many. */
-const [GATHER_MS, MOST_GATHERED] = [100, 50_000];
+/** Single records are collected into one batch for this long, or until there are this many. */
+const [GATHER_MS, MAX_GATHERED] = [100, 50_000];
 
 /** A file of records. */
 export interface Arrival {
   path: string;
-  /** In the folder. Absent for records that keytwin wrote down itself. */
+  /** Its name in the watched folder. Absent for a temporary file that holds an iterable's records. */
   name?: string;
 }
 
 /** Where a stream's records come from. */
 export interface Arrivals {
-  /** Waits for the next file. Undefined once there are no more, or the signal is aborted. */
+  /** Waits for the next file. Returns undefined once there are no more, or the signal is aborted. */
   next(signal: AbortSignal): Promise<Arrival | undefined>;
-  /** The names that have been given and are still in the folder. */
+  /** The names of the files that `next` has returned and that are still in the folder. */
   given(): string[];
   close(): void;
 }
 
-/** The data files of a folder, oldest first. `first` is one that a run before had begun. */
+/**
+ * Polls a folder for data files, and returns them oldest first. `done` lists the files that earlier runs finished,
+ * and `first` is the file that the last run left half read.
+ */
 export async function watchFolder(
   { watch: folder = '', onNotice }: StreamOptions,
   clock: Clock,
@@ -42,13 +47,13 @@ export async function watchFolder(
   const ignored = new Set<string>();
   const recent = new Map<string, number>();
   const waiting = first === undefined ? [] : [first];
-  let seen = new Map<string, { look: string; since: number }>();
+  let seen = new Map<string, { signature: string; since: number }>();
 
-  async function settled(): Promise<string[]> {
+  async function findCompleteFiles(): Promise<string[]> {
     const names = new Set(await list());
     for (const known of [given, ignored]) for (const name of known) if (!names.has(name)) known.delete(name);
     const found: { name: string; time: number }[] = [];
-    const looks = new Map<string, { look: string; since: number }>();
+    const signatures = new Map<string, { signature: string; since: number }>();
     for (const name of names) {
       const path = join(folder, name);
       const isHidden =
@@ -65,23 +70,24 @@ export async function watchFolder(
         ignored.add(name);
         onNotice?.(`Left out ${path}, which is not a file with a data extension.`);
       } else if (stats.size > 0) {
-        const look = `${stats.size} ${stats.mtimeMs}`;
+        const signature = `${stats.size} ${stats.mtimeMs}`;
         const earlier = seen.get(name);
-        const since = earlier?.look === look ? earlier.since : clock.now();
-        looks.set(name, { look, since });
-        // A copy may keep an old time while it grows, so the file must also look the same twice.
-        if (earlier?.look === look && clock.now() - Math.min(since, stats.mtimeMs) >= SETTLE_MS)
+        const since = earlier?.signature === signature ? earlier.since : clock.now();
+        signatures.set(name, { signature, since });
+        // A file that is being copied may keep an old modification time while it grows, so its size and time must
+        // also be unchanged between two polls.
+        if (earlier?.signature === signature && clock.now() - Math.min(since, stats.mtimeMs) >= SETTLE_MS)
           found.push({ name, time: stats.mtimeMs });
       }
     }
-    seen = looks;
+    seen = signatures;
     return found.sort((a, b) => a.time - b.time || (a.name < b.name ? -1 : 1)).map(({ name }) => name);
   }
 
   return {
     async next(signal) {
       while (waiting.length === 0 && !signal.aborted) {
-        const names = await settled();
+        const names = await findCompleteFiles();
         for (const name of names) waiting.push(name);
         if (names.length === 0) await clock.sleep(POLL_MS, signal);
       }
@@ -98,16 +104,20 @@ export async function watchFolder(
   };
 }
 
-/** As JSON.stringify, with every digit of a bigint. */
-function jsonOf(value: unknown): string {
+/** Works like JSON.stringify, but also writes maps, and bigints with all their digits. */
+function toJson(value: unknown): string {
   if (typeof value === 'bigint') return String(value);
-  if (Array.isArray(value)) return `[${value.map(jsonOf).join()}]`;
+  if (Array.isArray(value)) return `[${value.map(toJson).join()}]`;
   if (typeof value !== 'object' || value === null || 'toJSON' in value) return JSON.stringify(value ?? null);
   const entries = value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
-  return `{${entries.map(([key, inner]) => `${JSON.stringify(String(key))}:${jsonOf(inner)}`).join()}}`;
+  return `{${entries.map(([key, inner]) => `${JSON.stringify(String(key))}:${toJson(inner)}`).join()}}`;
 }
 
-/** An iterable's records as files of JSON Lines. The first `skipped` are passed over, and the next `first` come as one. */
+/**
+ * Collects an iterable's records into JSON Lines files. When resuming, the first `skipped` records are dropped
+ * because they are committed, and the next `first` come in one file because they form the commit that must be
+ * repeated.
+ */
 export function gatherRecords(
   duckdb: DuckDb,
   records: NonNullable<StreamOptions['records']>,
@@ -119,7 +129,7 @@ export function gatherRecords(
   })();
   const path = duckdb.freshPath('jsonl');
   duckdb.nameAs(path, 'the records');
-  let asked: Promise<IteratorResult<unknown>> | undefined;
+  let pendingItem: Promise<IteratorResult<unknown>> | undefined;
   let count = 0;
 
   return {
@@ -132,39 +142,39 @@ export function gatherRecords(
         wake();
       };
       signal.addEventListener('abort', stop);
-      const isShort = (): boolean => count < skipped + first;
-      while (!signal.aborted && (isShort() || (!enough.signal.aborted && lines.length < MOST_GATHERED))) {
-        const asking = (asked ??= source.next());
+      const isCatchingUp = (): boolean => count < skipped + first;
+      while (!signal.aborted && (isCatchingUp() || (!enough.signal.aborted && lines.length < MAX_GATHERED))) {
+        const request = (pendingItem ??= source.next());
         const item = await new Promise<IteratorResult<unknown> | undefined>((resolve, reject) => {
           wake = () => resolve(undefined);
-          asking.then(resolve, reject);
+          request.then(resolve, reject);
         });
         if (item?.done) break;
         if (!item) continue;
-        asked = undefined;
+        pendingItem = undefined;
         for (const record of [item.value].flat()) {
           if (typeof record !== 'object' || record === null || Array.isArray(record))
             throw new InputError(`record ${count + 1} is not an object. Give objects, or arrays of them.`);
           if (count++ < skipped) continue;
-          // A field of keytwin's own lets a record have no other.
-          if (lines.push(jsonOf({ ...record, 'keytwin record': true })) === 1)
+          // The marker field gives an empty record a column, without which the file could not be read as a table.
+          if (lines.push(toJson({ ...record, 'keytwin record': true })) === 1)
             void clock.sleep(GATHER_MS, enough.signal).then(() => enough.signal.aborted || stop());
         }
-        if (Array.isArray(item.value) && lines.length > 0 && !isShort()) break;
+        if (Array.isArray(item.value) && lines.length > 0 && !isCatchingUp()) break;
       }
       enough.abort();
       signal.removeEventListener('abort', stop);
-      if (isShort() && !signal.aborted)
+      if (isCatchingUp() && !signal.aborted)
         throw new InputError(
           `the records end after ${count}, and the checkpoint has had ${skipped + first}. Give them all again, from the first.`,
         );
       await rm(path, { force: true });
-      if (lines.length === 0 || isShort()) return undefined;
+      if (lines.length === 0 || isCatchingUp()) return undefined;
       await writeFile(path, `${lines.join('\n')}\n`);
       return { path };
     },
     given: () => [],
-    // Not awaited, since a source that is waiting for a record ends only once it has one.
+    // This is not awaited, since an iterable that is waiting for a record cannot end until it gets one.
     close: () => void source.return().catch(() => undefined),
   };
 }

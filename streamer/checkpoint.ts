@@ -1,3 +1,5 @@
+// Reads and writes a stream's checkpoint: a JSON file that records how far the stream has come, so that a later run
+// can resume without gaps or repeats. The field names are a stored format and must not change.
 import { createHash } from 'node:crypto';
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -13,27 +15,28 @@ const VERSION = 1;
 const count = z.int().nonnegative();
 
 const STATE = z.object({
-  /** By which a sink knows the stream's commits. */
+  /** The stream's id, under which a sink records its commits. */
   id: z.uuid(),
   /** A digest of the spec or the histograms' keys, and of the fields and delays. */
   fingerprint: z.string(),
-  /** A digest of each other input that decides the rows. The first release wrote none. */
+  /** A digest of each other input that decides the rows. Checkpoints of the first release have none. */
   inputs: z.record(z.string(), z.string()).optional(),
   seed: count,
   /** The last day of a schema's dates, which would otherwise move with the calendar. */
   maxDate: z.string().optional(),
-  /** Where the clock started. */
+  /** The time at which the stream's clock started. */
   start: z.string(),
   epochs: z.array(
     z.object({ slot: count, time: z.string(), rows: z.number().positive(), batches: count, interval: count }),
   ),
-  /** The slots and the commits that are done. */
+  /** How many slots (rows, over all tables) and commits are done. */
   slot: count,
   commit: count,
+  /** The slot of the last flush. No row before it is still held back. */
   floor: count,
   /** The last commit in which each table had rows. */
   commits: z.array(count),
-  /** The next commit, which is written here before it is made. The run that finds it makes the same one again. */
+  /** A write-ahead record of the next commit. A run that finds one after a crash repeats exactly that commit. */
   pending: z.object({ to: count, isFlush: z.boolean().optional() }).optional(),
   input: z
     .object({
@@ -73,7 +76,7 @@ function parse(bytes: Buffer, path: string): State {
   return data;
 }
 
-/** Where a stream has come to, in one file that is replaced whole. One run at a time holds it. */
+/** An open checkpoint file. It is replaced atomically on each save, and locked so that only one run uses it. */
 export class Checkpoint {
   private constructor(
     readonly path: string,
@@ -81,13 +84,13 @@ export class Checkpoint {
     readonly release: () => Promise<void>,
   ) {}
 
-  /** `place` is the file, or a folder for it. */
-  static async open(duckdb: DuckDb, place: string): Promise<Checkpoint> {
-    if (place.includes('://'))
+  /** `location` is the file, or a folder to keep it in. */
+  static async open(duckdb: DuckDb, location: string): Promise<Checkpoint> {
+    if (location.includes('://'))
       throw new InputError('--checkpoint is a file or a folder on this machine. Give a path.');
-    const path = (await namesFolder(place)) ? join(place, 'checkpoint.json') : place;
-    await onPath('write to', place, () => mkdir(dirname(path), { recursive: true }));
-    const release = await onPath('write to', place, () => lock(resolve(path), duckdb.janitor));
+    const path = (await namesFolder(location)) ? join(location, 'checkpoint.json') : location;
+    await onPath('write to', location, () => mkdir(dirname(path), { recursive: true }));
+    const release = await onPath('write to', location, () => lock(resolve(path), duckdb.janitor));
     try {
       const bytes = (await statIfAny(path)) && (await onPath('read', path, () => readFile(path)));
       return new Checkpoint(path, bytes && parse(bytes, path), release);

@@ -1,3 +1,5 @@
+// The commit loop of a stream. It prepares the rows of upcoming commits, waits until each is due, writes it to the
+// sink, and records it in the checkpoint.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
@@ -13,14 +15,14 @@ import type { TableRows } from './table-rows.js';
 /** One table's rows of one commit. */
 export interface StreamBatch<Row = Record<string, unknown>> {
   table: string;
-  /** Empty where an output has taken them. */
+  /** Empty if the rows were written to an output. */
   rows: Row[];
   count: number;
   /** The stream's clock at the start of the commit. */
   time: Date;
-  /** How many seconds after their time the rows went out. 0 where there is no real time to keep. */
+  /** How many seconds behind schedule the rows were written. It is 0 for a stream that is not paced in real time. */
   lag: number;
-  /** Where they went. */
+  /** Where the rows were written. */
   place?: string;
 }
 
@@ -30,7 +32,7 @@ export interface Lane {
   outlet?: StreamDestination;
 }
 
-interface Line {
+interface CommitContext {
   duckdb: DuckDb;
   /** Parents first. */
   lanes: Lane[];
@@ -41,55 +43,58 @@ interface Line {
   signal: AbortSignal;
 }
 
-interface Ready {
+interface PreparedCommit {
   span: Span;
   due?: Cut['due'];
   parts: Promise<(Made & { table: number })[]>;
 }
 
-/** How long after a run's end its last rows may still start out. Past that, the sink is too slow to wait for. */
+/** How long after a run's deadline a commit may still start. After that, the sink is too slow to wait for. */
 const GRACE_MS = 1000;
 
 /**
- * Makes commits and keeps their record. Each is written to the checkpoint before it is made, so a run after a crash
- * knows the one that may be half done, and makes exactly that one again.
+ * Each commit is recorded in the checkpoint before it is made, as in a write-ahead log. A run after a crash therefore
+ * knows which commit may be half done, and repeats exactly that one.
  */
 export class Commits {
   private files = 0;
 
   constructor(
-    private readonly line: Line,
+    private readonly context: CommitContext,
     readonly state: State,
   ) {}
 
-  private prepare(span: Span, horizon: number, due?: Cut['due']): Ready {
-    const { duckdb, lanes, feed } = this.line;
+  private prepare(span: Span, horizon: number, due?: Cut['due']): PreparedCommit {
+    const { duckdb, lanes, feed } = this.context;
     const index = feed?.isSeamless ? this.files++ : 0;
-    const making = async (): Promise<Awaited<Ready['parts']>> => {
-      const parts: Awaited<Ready['parts']> = [];
+    const making = async (): Promise<Awaited<PreparedCommit['parts']>> => {
+      const parts: Awaited<PreparedCommit['parts']> = [];
       for (const [table, { plan, rows, outlet }] of lanes.entries()) {
         const made = await rows.use(span, horizon, (query) =>
           outlet ? makeFile(duckdb, plan, query, outlet, index) : makeRecords(duckdb, plan, query),
         );
-        // The first text has the header, even if all its rows were held back.
+        // The first piece of continuous text carries the header, so it is kept even if all its rows were held back.
         if (made && (made.rows > 0 || (feed?.isSeamless && index === 0))) parts.push({ ...made, table });
         else if (made) await discard([made]);
       }
       return parts;
     };
     const parts = making();
-    // Its turn has not come, and may never.
+    // An error surfaces when this commit's turn comes. If that never happens, it must not be an unhandled rejection.
     parts.catch(() => undefined);
     return { span, due, parts };
   }
 
   async save(pending?: State['pending']): Promise<void> {
-    const { checkpoint, inbox } = this.line;
+    const { checkpoint, inbox } = this.context;
     if (checkpoint) await checkpoint.save({ ...this.state, pending, input: inbox?.stateAt(this.state.slot) });
   }
 
-  private async *commit({ span, due, parts: making }: Ready, isRepeat = false): AsyncGenerator<StreamBatch> {
-    const { lanes, feed, clock, inbox } = this.line;
+  private async *commit(
+    { span, due, parts: making }: PreparedCommit,
+    isRepeat = false,
+  ): AsyncGenerator<StreamBatch> {
+    const { lanes, feed, clock, inbox } = this.context;
     const { state } = this;
     const parts = await making;
     await this.save({ to: span.to, isFlush: span.isFlush });
@@ -117,7 +122,7 @@ export class Commits {
       span.isFlush && { floor: span.to },
     );
     for (const { table } of parts) state.commits[table] = state.commit;
-    // Where a wait follows, a crash during it then repeats nothing.
+    // A wait follows, so save now: a crash during the wait then repeats nothing.
     if (due ?? inbox) await this.save();
     if (feed) yield* batches.filter(({ count }) => count > 0);
   }
@@ -126,28 +131,29 @@ export class Commits {
     return { from, to, floor: this.state.floor, isFlush };
   }
 
-  /** Makes the commit that a run before may have left half done. */
+  /** Repeats the commit that an earlier run may have left half done. */
   async *repeat(): AsyncGenerator<StreamBatch> {
     const { pending, slot } = this.state;
-    if (!pending || (this.line.inbox && !(await this.line.inbox.reach(slot)))) return;
+    if (!pending || (this.context.inbox && !(await this.context.inbox.reach(slot)))) return;
     yield* this.commit(this.prepare(this.spanTo(slot, pending), pending.to), true);
   }
 
   /** Runs until the pacer or the signal ends it. `horizon` is the slot up to which rows may be made ahead. */
   async *run(pacer: Pacer, horizon: number): AsyncGenerator<StreamBatch> {
-    const { clock, signal, inbox } = this.line;
-    const queue: Ready[] = [];
+    const { clock, signal, inbox } = this.context;
+    const queue: PreparedCommit[] = [];
     const { deadline = Infinity } = pacer;
     const isStopped = (): boolean => signal.aborted;
     try {
-      // Records that have been taken go out even after the signal, since their source may not give them again.
+      // Records that were already read are written even after the signal, since their source may not supply them
+      // again.
       for (let from = this.state.slot; !isStopped() && clock.now() < deadline + GRACE_MS;) {
         for (let cut; queue.length < pacer.depth && (cut = await pacer.next(from)); from = cut.to)
           queue.push(this.prepare(this.spanTo(from, cut), horizon, cut.due));
         const [ready] = queue;
         await sleepUntil(clock, ready ? (ready.due?.last ?? 0) : pacer.isTimed ? deadline : 0, signal);
         if (!ready || (!inbox && isStopped())) break;
-        yield* this.commit(queue.shift() as Ready);
+        yield* this.commit(queue.shift() as PreparedCommit);
       }
     } finally {
       await Promise.allSettled(queue.map(async ({ parts }) => discard(await parts)));

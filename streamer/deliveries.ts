@@ -1,3 +1,5 @@
+// Builds the SQL that decides which rows of a table belong to one commit of a stream, and at what event time. It also
+// applies --late, --out-of-order and --duplicates, by delivering some rows at a later slot than their own.
 import { CLOCK } from '../generator/streaming.js';
 import { compile } from '../src/dialect/dialect.js';
 import { duckdbDialect } from '../src/duckdb/dialect.js';
@@ -10,26 +12,26 @@ import type { Schedule } from './schedule.js';
 export interface Span {
   from: number;
   to: number;
-  /** No row before this slot is still to come, since a run ended there. */
+  /** No row before this slot is still held back, because an earlier run flushed there. */
   floor: number;
-  /** Set for the commit that ends a run, with every row that is still held back. */
+  /** Set for the last commit of a run, which delivers every row that is still held back. */
   isFlush?: boolean;
 }
 
-/** The shares of rows that come at another slot than their own, or twice, and how many slots later. */
+/** The shares of rows that are delayed or repeated, and by how many slots. */
 export interface Disorder {
   late: number;
   outOfOrder: number;
   duplicates: number;
   lateSlots: number;
-  /** One batch. */
+  /** The slots of one batch, which is the delay of an out-of-order row or a duplicate. */
   shortSlots: number;
 }
 
-/** Some rows of a table in the order of delivery: their numbers, their clocks, and the slots at which they `arrive`. */
+/** The rows of one table in one commit, as a relation with each row's number, clock and `arrival` slot. */
 export interface Delivery {
   relation: string;
-  /** Holds all their numbers. */
+  /** A range that contains all their row numbers. */
   shard: Shard;
   isOrdered: boolean;
 }
@@ -43,7 +45,11 @@ interface Timetable {
 
 export const [row = '', clock = ''] = compile(duckdbDialect, [ROW, CLOCK], '').values;
 
-/** What a span delivers of a table. A row's fate is a draw from its number, so nothing need be held in memory. */
+/**
+ * Returns the rows of a table that arrive within a range of slots. Whether a row is delayed is a draw from its row
+ * number (`fate`), so nothing is buffered: with a delay of 100 slots, the commit of slots 500 to 510 takes the
+ * punctual rows of those slots and the late rows of slots 400 to 410.
+ */
 export function deliveryOf(
   table: string,
   span: Span,
@@ -53,8 +59,8 @@ export function deliveryOf(
   const ranges = [{ from, to, arrival: 'slot', where: 'true' }];
   if (disorder) {
     const { late, outOfOrder, duplicates, lateSlots, shortSlots } = disorder;
-    const edge = (share: number): number => Math.round(share * DRAW_RANGE);
-    const [isLate, isHeld] = [`fate < ${edge(late)}`, `fate < ${edge(late + outOfOrder)}`];
+    const threshold = (share: number): number => Math.round(share * DRAW_RANGE);
+    const [isLate, isHeld] = [`fate < ${threshold(late)}`, `fate < ${threshold(late + outOfOrder)}`];
     ranges[0] = { from, to, arrival: 'slot', where: `NOT ${isHeld}` };
     if (late > 0)
       ranges.push({
@@ -68,7 +74,7 @@ export function deliveryOf(
         from: from - shortSlots,
         to,
         arrival: `least(slot + ${shortSlots}, CASE WHEN ${isHeld} THEN latest END)`,
-        where: `NOT ${isLate} AND fate < ${edge(late + outOfOrder + duplicates)} AND arrival >= ${from}${isFlush ? '' : ` AND arrival < ${to}`}`,
+        where: `NOT ${isLate} AND fate < ${threshold(late + outOfOrder + duplicates)} AND arrival >= ${from}${isFlush ? '' : ` AND arrival < ${to}`}`,
       });
   }
   const parts = ranges

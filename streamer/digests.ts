@@ -17,7 +17,7 @@ import { digestOf } from './checkpoint.js';
 
 const SAMPLE_ROWS = 100;
 
-/** The digest of a value as JSON. It depends on no order of keys, and on no way of writing a number. */
+/** The digest of a value as JSON. The order of keys does not matter, nor whether a number is a bigint. */
 export function valueDigest(value: unknown): string {
   return digestOf(
     JSON.stringify(value, (_, inner: unknown) => {

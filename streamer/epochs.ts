@@ -1,14 +1,20 @@
+// The arithmetic of a stream's clock, which converts between slots (positions in the sequence of all rows), batches
+// and event times. Rates are exact fractions, so the clock never drifts. An epoch is a stretch of the stream with one
+// rate.
 import { momentText, parseMoment } from '../generator/values/literals.js';
 import { gcd } from '../src/plan/draw.js';
 
-/** So many rows in so many batches, which lie `interval` microseconds apart. */
+/**
+ * A rate of `rows` rows in every `batches` batches, which lie `interval` microseconds apart. For example, 2.5 rows a
+ * second in one-second batches is 5 rows in 2 batches, and the batches start at slots 0, 2, 5, 7, 10.
+ */
 export interface Pace {
   rows: number;
   batches: number;
   interval: number;
 }
 
-/** From this slot on, the clock starts at `time` and keeps one pace. A restart or a new rate begins another. */
+/** From `slot` on, the clock starts at `time` and keeps one pace. A restart or a new rate begins a new epoch. */
 export interface Epoch extends Pace {
   slot: number;
   time: string;
@@ -31,7 +37,7 @@ export function batchOf({ slot: first, rows, batches }: Epoch, slot: number): nu
   return Number((BigInt(slot - first + 1) * BigInt(batches) - 1n) / BigInt(rows));
 }
 
-/** In microseconds since 1970. */
+/** The event time of a batch, in microseconds since 1970. */
 export function timeAt(epoch: Epoch, batch: number): bigint {
   return parseMoment(epoch.time) + BigInt(batch) * BigInt(epoch.interval);
 }
@@ -41,7 +47,7 @@ export function timeOf(epochs: Epoch[], slot: number): bigint {
   return timeAt(epoch, batchOf(epoch, slot));
 }
 
-/** SQL for the same. */
+/** The SQL equivalent of `timeOf`. */
 export function timeSql(epochs: Epoch[], slot: string): string {
   const cases = epochs.toReversed().map((epoch) => {
     const batch = `((${slot} - ${epoch.slot - 1}) * ${epoch.batches} - 1) // ${BigInt(epoch.rows)}`;
@@ -50,7 +56,7 @@ export function timeSql(epochs: Epoch[], slot: string): string {
   return `CAST(CASE ${cases.join(' ')} END AS BIGINT)`;
 }
 
-/** The epochs of a run that goes on at `slot`. With no `time`, the clock goes on from the last batch. */
+/** Returns the epochs of a run that resumes at `slot`. Without `time`, the clock continues from the last batch. */
 export function withEpoch(epochs: Epoch[], pace: Pace, slot: number, time: bigint | undefined): Epoch[] {
   const last = epochs.at(-1);
   const isSame = last?.rows === pace.rows && last.batches === pace.batches && last.interval === pace.interval;

@@ -1,3 +1,5 @@
+// Plans a stream from histograms. The first round of rows is the twin that `match` would make, and each later round
+// repeats it with new surrogate keys, so that key frequencies and joins keep their shape.
 import { rowOptions } from '../generator/options.js';
 import type { ColumnConstraints } from '../matcher/constraints.js';
 import { denseMapping } from '../matcher/keys/dense.js';
@@ -27,11 +29,14 @@ import { rowsDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
 import type { Inputs, Origin } from './origin.js';
 
-/** Dense names are set aside for about so many rows, which most keys of 32 bits can hold. */
+/** Dense surrogate values are reserved for about this many rows, which most 32-bit keys can hold. */
 const DENSE_ROWS = 1e9;
-const MOST_COPIES = 2 ** 30;
+const MAX_COPIES = 2 ** 30;
 
-/** Names for as many copies as there can be without a date or its like turning into text. */
+/**
+ * Reserves surrogate values for as many copies as fit without widening a key, such as a date, to another kind of
+ * type.
+ */
 async function denseCopies(
   duckdb: DuckDb,
   scaling: Scaling,
@@ -59,8 +64,8 @@ async function denseCopies(
   }
 }
 
-/** The plan without the foreign keys that rows of the source break, since a database checks each batch. */
-async function withoutBroken(
+/** Drops the foreign keys that rows of the source violate, since a database checks them in each batch. */
+async function withoutViolatedForeignKeys(
   duckdb: DuckDb,
   plan: Plan,
   links: Link[],
@@ -95,14 +100,13 @@ async function withoutBroken(
 }
 
 /** The fields that hold a row's classes and its partition, and not a column's value. */
-function otherFields({ manifest, fields }: Histogram): string[] {
+function classAndPartitionFields({ manifest, fields }: Histogram): string[] {
   return [
     ...classFields(manifest).map(({ field }) => field),
     ...fields.filter((field) => field === PARTITION_FIELD),
   ];
 }
 
-/** Twins, whose every round is a fresh copy of the key space. */
 export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Promise<Origin> {
   const { seed = 0, fixed } = options;
   const unused = Object.keys(rowOptions).filter((name) => name !== 'seed' && !(name in histogramOptions));
@@ -110,7 +114,7 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
   if (seed === 'random' || seed < 0) throw new InputError("a histogram's --seed must be a whole number.");
   const opened = await openHistograms(duckdb, options);
   const { histograms } = opened;
-  // Two copies tell which keys are copied and which tables are fixed.
+  // Planning at scale 2 reveals which keys are copied and which tables stay fixed.
   const twin = await prepareTwin(duckdb, opened, { ...options, seed, scale: 2 });
   const { manifests, scaling } = twin;
   const recorded = linksOf(manifests);
@@ -120,7 +124,7 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
   return {
     tables: manifests,
     async plan(feed) {
-      let copies = MOST_COPIES;
+      let copies = MAX_COPIES;
       const { constraints, notices, ...planned } = await twin.plan(feed, {
         isOneCopy: true,
         async denseMapping(within) {
@@ -131,7 +135,8 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
       });
       notices.push(...(proposed ? proposed.notices : []));
       const plans: Plan[] = [];
-      for (const plan of planned.plans) plans.push(await withoutBroken(duckdb, plan, links, histograms));
+      for (const plan of planned.plans)
+        plans.push(await withoutViolatedForeignKeys(duckdb, plan, links, histograms));
       const members = scaling.tables.map(({ manifest, copies: own }) => ({
         name: fullName(manifest),
         rows: manifest.rows,
@@ -141,7 +146,7 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
       const length = members.reduce((sum, { room }) => sum + room, 0);
       if (length < DENSE_ROWS / 2 && members.some(({ rows, room }) => room > rows))
         notices.push(
-          `The keys' types have names for ${counted(copies, 'round')}, so the stream ends after ${counted(length, 'row')}. For more, give --keys hash, or name the narrow keys in --fixed.`,
+          `The keys' types have enough values for ${counted(copies, 'round')}, so the stream ends after ${counted(length, 'row')}. For more, give --keys hash, or name the narrow keys in --fixed.`,
         );
 
       async function inputs(): Promise<Inputs> {
@@ -149,7 +154,7 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
         for (const table of scaling.tables) {
           const [stored, others] = [
             storedColumns(table.manifest).map(({ field }) => field),
-            otherFields(table),
+            classAndPartitionFields(table),
           ];
           const content = await rowsDigest(duckdb, table.path, stored);
           contents.push(content);
@@ -164,7 +169,7 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
         return {
           identity: { contents, isDense, order, filler, fixed },
           parts: {
-            // The counts that a workload gave on the source decide no row.
+            // A workload's counts on the source affect no row, so they are left out.
             histograms: [tuples, manifests.map((manifest) => ({ ...manifest, queries: undefined }))],
             bounds,
           },

@@ -1,3 +1,5 @@
+// Plans a stream from a spec or a schema. The rows are those that `generate` would make, continued past each table's
+// row count.
 import { periodOf } from '../generator/inference/controls.js';
 import { isRandom, planSpec } from '../generator/plans.js';
 import { findTables } from '../generator/find-tables.js';
@@ -16,34 +18,34 @@ import { fileDigest, histogramDigest, rowsDigest, sampleDigest } from './digests
 import type { StreamOptions } from './options.js';
 import type { Inputs, Origin } from './origin.js';
 
-/** What sizes the key spaces of a table that states no rows. */
-const USUAL_ROWS = 1000;
-/** A table that ends sooner is worth a notice. */
+/** The row count that sizes the key ranges of a table that states none. */
+const DEFAULT_ROWS = 1000;
+/** A table that runs out of unique values within this many rows gets a notice. */
 const FEW_ROWS = 1e7;
 
 function withRows(table: TableSpec): TableSpec {
   const hasKeys = Object.values(table.columns ?? {}).some(
     (column) => typeof column === 'object' && column.keysOf,
   );
-  return hasKeys ? table : { ...table, rows: table.rows ?? USUAL_ROWS };
+  return hasKeys ? table : { ...table, rows: table.rows ?? DEFAULT_ROWS };
 }
 
-function drawsOwnSeed(node: unknown): boolean {
+function hasRandomSeed(node: unknown): boolean {
   if (typeof node !== 'object' || node === null) return false;
   return Object.entries(node).some(
-    ([key, value]) => (key === 'seed' && isRandom(value as number)) || drawsOwnSeed(value),
+    ([key, value]) => (key === 'seed' && isRandom(value as number)) || hasRandomSeed(value),
   );
 }
 
-/** What decides the rows of a spec, and is not in its text. `paths` has all that the spec refers to. */
-async function partsOf(
+/** Collects what decides a spec's rows but is not in its text. `paths` has every file that the spec refers to. */
+async function externalInputs(
   duckdb: DuckDb,
   plans: Plan[],
   paths: Map<string, string>,
   tables: Spec['tables'],
   options: StreamOptions,
 ): Promise<Inputs['parts']> {
-  // Of a fact table only the keys count, so it may gain rows that bring no new key.
+  // Only the keys of a fact table matter, so it may gain rows that bring no new key.
   const factTables = Object.values(tables)
     .flatMap(({ columns = {} }) => Object.values(columns))
     .map((column) => typeof column === 'object' && column.keysOf?.source);
@@ -69,7 +71,7 @@ async function partsOf(
   return { files, facts, types, sample };
 }
 
-/** A spec or a schema. What the first run drew or read from the calendar, a later one takes from the checkpoint. */
+/** A resumed run takes a random seed and today's date from the checkpoint, so that its rows match the first run's. */
 export async function fromSpec(
   duckdb: DuckDb,
   given: StreamOptions,
@@ -80,8 +82,9 @@ export async function fromSpec(
     ['keys', 'order', 'filler', 'fixed', 'allowRepeats'],
     'is for a histogram, and there is none',
   );
-  const isDated = given.spec === undefined && given.maxDate === undefined && given.checkpoint !== undefined;
-  const maxDate = isDated ? (earlier?.maxDate ?? momentText(periodOf({})[1])) : undefined;
+  const pinsMaxDate =
+    given.spec === undefined && given.maxDate === undefined && given.checkpoint !== undefined;
+  const maxDate = pinsMaxDate ? (earlier?.maxDate ?? momentText(periodOf({})[1])) : undefined;
   const options = {
     ...given,
     ...(given.watch !== undefined &&
@@ -96,15 +99,15 @@ export async function fromSpec(
     tables: found.tables,
     async plan(feed, fields) {
       const source = await found.describe((table) => feed.boundsOf?.(table));
-      const { seed: asked, now, ...rest } = source.spec;
+      const { seed: specSeed, now, ...rest } = source.spec;
       const tables = Object.fromEntries(
         Object.entries(rest.tables).map(([name, table]) => [name, withRows(table)]),
       );
-      if (given.checkpoint !== undefined && drawsOwnSeed(tables))
+      if (given.checkpoint !== undefined && hasRandomSeed(tables))
         source.location.fail(
           'a column with seed: random would change when the stream goes on from its checkpoint. Give it a number.',
         );
-      const spec: Spec = { ...rest, tables, seed: earlier && isRandom(asked) ? earlier.seed : asked };
+      const spec: Spec = { ...rest, tables, seed: earlier && isRandom(specSeed) ? earlier.seed : specSeed };
       const streaming = new StreamPlanner(fields);
       const { plans, seed, notices, risks } = await planSpec(
         duckdb,
@@ -136,7 +139,7 @@ export async function fromSpec(
         inputs: async () => ({
           identity: { tables, locale: spec.locale ?? 'en' },
           parts: {
-            ...(await partsOf(duckdb, plans, streaming.paths, tables, options)),
+            ...(await externalInputs(duckdb, plans, streaming.paths, tables, options)),
             now: now === undefined ? null : parseMoment(now),
           },
         }),

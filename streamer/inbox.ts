@@ -1,3 +1,5 @@
+// Reads the records that drive a stream (`--watch` or `records`) into DuckDB, one file at a time, and checks their
+// types. Each record becomes one generated row: its id is the row number, and its timestamp is the row's clock.
 import { readdir, rm } from 'node:fs/promises';
 import { dirname, extname, join } from 'node:path';
 import { parseType, printType } from '../generator/schemas/type-text.js';
@@ -19,9 +21,9 @@ import type { StreamOptions } from './options.js';
 import type { Clock, Cut, Pacer } from './pacer.js';
 
 const INSTANT: ColumnType = { kind: 'timestamp', precision: 6, zoned: true };
-const MOST_ROWS = 100_000;
+const MAX_COMMIT_ROWS = 100_000;
 
-/** SQL for a field in the type that is wanted, and for whether that loses its value. */
+/** Returns SQL that casts a field to the wanted type, and SQL that tells whether the cast loses its value. */
 function conversion(
   { columns, scan }: Table,
   { name, type }: Field,
@@ -37,7 +39,7 @@ function conversion(
   return { raw, value, isLost: `(${raw} IS NOT NULL AND ${value} IS NULL${isRounded})` };
 }
 
-/** Turns the records that arrive into slots. Each gives one row, whose number is its id and whose clock is its time. */
+/** Gives each arriving record a slot. It is also the stream's pacer, since a commit ends where a file does. */
 export class Inbox implements Pacer {
   readonly depth = 1;
   private waiting?: Arrival;
@@ -58,7 +60,7 @@ export class Inbox implements Pacer {
     this.stored = duckdb.freshName('records');
   }
 
-  /** Hands over a file as a table, and then removes the copies and tables that reading it made. */
+  /** Opens a file as a table for `use`, and then removes the temporary files and tables that reading it created. */
   private async withTable<T>(
     { path, name }: Arrival,
     needsType: FileOptions['needsType'],
@@ -75,7 +77,7 @@ export class Inbox implements Pacer {
     };
     const { table, rows } = await duckdb.withScratchTables(async () => {
       const opened = await openFiles(duckdb, listing, options);
-      // Counting also settles what blank rows mean.
+      // Counting the rows also decides how blank lines are read.
       return { table: opened, ...(await opened.count()) };
     });
     const result = await use(table, rows);
@@ -95,7 +97,7 @@ export class Inbox implements Pacer {
     return undefined;
   }
 
-  private get named(): (Field | undefined)[] {
+  private get idAndTimeFields(): (Field | undefined)[] {
     const { idField: id, timestampField: time } = this.options;
     return [
       id === undefined ? undefined : { name: id, type: BIGINT },
@@ -103,7 +105,10 @@ export class Inbox implements Pacer {
     ];
   }
 
-  /** The fields and their types, which the first file settles. Undefined if the stream ends before one comes. */
+  /**
+   * Returns the fields and their types, as the first file shows them, or undefined if the stream ends before a file
+   * comes.
+   */
   async learnFields(): Promise<Field[] | undefined> {
     if (this.options.watch !== undefined) await refuseToWatch(this.duckdb, this.options.watch);
     if (this.earlier)
@@ -113,15 +118,10 @@ export class Inbox implements Pacer {
       })));
     const columns = await this.firstColumns();
     if (!columns) return undefined;
-    const named = this.named.flatMap((field) => field ?? []);
+    const named = this.idAndTimeFields.flatMap((field) => field ?? []);
     const names = named.map(({ name }) => name);
-    for (const name of names.filter(
-      (one) =>
-        findName(
-          one,
-          columns.map((column) => column.name),
-        ) === undefined,
-    ))
+    const present = columns.map(({ name }) => name);
+for (const name of names.filter((one) => findName(one, present) === undefined))
       this.options.onNotice?.(`The first records have no field ${quoted(name)}, so it is made.`);
     const others = columns.filter(
       ({ name }) => findName(name, names) === undefined && name !== 'keytwin record',
@@ -129,10 +129,10 @@ export class Inbox implements Pacer {
     return (this.fields = [...named, ...others.map(({ name, type }) => ({ name, type }))]);
   }
 
-  /** Stores a file's records from this slot on. Gives their count. */
+  /** Stores a file's records at the slots that start at `from`, and returns their count. */
   private async load(arrival: Arrival, from: number): Promise<number> {
     // A field that is wanted as text keeps its spelling, however much that looks like a date or a number.
-    const typed = [...this.named, ...this.readings].flatMap((field) =>
+    const typed = [...this.idAndTimeFields, ...this.readings].flatMap((field) =>
       field && field.type.kind !== 'text' ? field.name : [],
     );
     const needsType = (column: string): boolean => findName(column, typed) !== undefined;
@@ -144,7 +144,7 @@ export class Inbox implements Pacer {
   }
 
   private async store(path: string, table: Table, from: number): Promise<void> {
-    const [id, time] = this.named.map((field) => field && { field, ...conversion(table, field) });
+    const [id, time] = this.idAndTimeFields.map((field) => field && { field, ...conversion(table, field) });
     const read = this.readings.map((field) => ({ field, ...conversion(table, field) }));
     const checks = [id && { ...id, isLost: `(${id.isLost} OR ${id.value} < 0)` }, time, ...read].flatMap(
       (one) => one ?? [],
@@ -158,13 +158,13 @@ export class Inbox implements Pacer {
       const own = field.name === id?.field.name ? number : field.name === time?.field.name ? instant : 'NULL';
       return `, coalesce(${field.input}, CAST(${own} AS ${toDuckdb(field.type)})) AS ${field.input}`;
     });
-    const faults = checks.map(
+    const errorCases = checks.map(
       ({ isLost, raw }, index) => `WHEN ${isLost} THEN {'place': ${index}, 'text': CAST(${raw} AS VARCHAR)}`,
     );
     await table.reading(() =>
       this.duckdb.run(`
         CREATE OR REPLACE TABLE ${this.stored}_read AS SELECT ${id?.value ?? 'NULL::BIGINT'} AS id, ${time?.value ?? 'NULL::TIMESTAMPTZ'} AS time,
-          CASE WHEN false THEN {'place': 0, 'text': ''} ${faults.join(' ')} END AS fault${values.join('')} FROM ${table.scan?.from};
+          CASE WHEN false THEN {'place': 0, 'text': ''} ${errorCases.join(' ')} END AS fault${values.join('')} FROM ${table.scan?.from};
         CREATE OR REPLACE VIEW ${this.stored} AS SELECT rowid + ${from} AS arrival, ${number} AS ${row},
           epoch_us(${instant}) AS ${clockColumn}${made.join('')} FROM ${this.stored}_read`),
     );
@@ -187,7 +187,10 @@ export class Inbox implements Pacer {
     );
   }
 
-  /** Waits for the record at a slot. Gives the end of its file's slots, unless the stream ends first. */
+  /**
+   * Waits until the record at a slot is loaded. Returns the slot after its file's last record, or undefined if the
+   * stream ends first.
+   */
   async reach(from: number): Promise<number | undefined> {
     while (!this.current || from >= this.current.to) {
       const arrival = this.waiting ?? (await this.arrivals.next(this.signal));
@@ -208,7 +211,7 @@ export class Inbox implements Pacer {
   async next(from: number): Promise<Cut | undefined> {
     const end = this.options.maxRows ?? Infinity;
     const to = from < end ? await this.reach(from) : undefined;
-    return to === undefined ? undefined : { to: Math.min(end, to, from + MOST_ROWS) };
+    return to === undefined ? undefined : { to: Math.min(end, to, from + MAX_COMMIT_ROWS) };
   }
 
   deliveryOf({ from, to }: Span): Delivery {

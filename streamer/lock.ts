@@ -1,3 +1,5 @@
+// Locks a checkpoint, so that two runs cannot use it at once. Each run creates a lock file that has its process id in
+// its name, and proceeds only if it then finds no lock file of another live process.
 import { randomUUID } from 'node:crypto';
 import { readdir, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -5,12 +7,12 @@ import { setTimeout } from 'node:timers/promises';
 import type { Janitor } from '../src/disk/janitor.js';
 import { codeOf, InputError } from '../src/errors/input-error.js';
 
-/** A run that was killed a moment ago may still seem alive. */
+/** A run that was killed a moment ago may still seem alive, so locking is retried. */
 const ATTEMPTS = 10;
 const held = new Set<string>();
 
 function isAlive(pid: number, claim: string): boolean {
-  // In a container, each run may have the id of the one before.
+  // In a container, a run may have the same process id as the one before it.
   if (pid === process.pid) return held.has(claim);
   try {
     return process.kill(pid, 0);
@@ -19,7 +21,7 @@ function isAlive(pid: number, claim: string): boolean {
   }
 }
 
-/** Each run leaves a claim beside the file, and goes on only if it then sees no other that is alive. Gives the release. */
+/** Takes the lock, and returns the function that releases it. */
 export async function lock(path: string, janitor: Janitor): Promise<() => Promise<void>> {
   const [folder, prefix] = [dirname(path), `.${basename(path)}.lock-`];
   const own = join(folder, `${prefix}${process.pid}-${randomUUID()}`);

@@ -1,3 +1,4 @@
+// The options of `stream`, as the public API declares them, and the checks of their values and combinations.
 import { z } from 'zod';
 import { rowOptions, type RowOptions } from '../generator/options.js';
 import { momentIn, parseSpan } from '../generator/values/literals.js';
@@ -35,50 +36,57 @@ export interface StreamOptions
     ResourceOptions {
   /** A steady rate in real time, over all tables together. */
   rowsPerSecond?: number;
-  /** Batches of this size on a simulated clock, as fast as they are taken. */
+  /** Batches of this size on a simulated clock, as fast as the consumer takes them. */
   rowsPerBatch?: number;
   /** A folder. Each record of each file that arrives there gives a row. */
   watch?: string;
-  /** The same from records, or arrays of them. After a checkpoint it must start from its first record again. */
+  /**
+   * Like `watch`, but from objects or arrays of them. To resume from a checkpoint, supply them again from the first.
+   */
   records?:
     AsyncIterable<InputRecord | readonly InputRecord[]> | Iterable<InputRecord | readonly InputRecord[]>;
-  /** The field of a record that is its row number. It is written as a column, and counted where records lack it. */
+  /**
+   * The field of a record that gives its row number. It is written as a column, and records that lack it are numbered
+   * in order.
+   */
   idField?: string;
-  /** The field of a record that is its clock, and the column that gets the clock. It is made where it is absent. */
+  /**
+   * The field of a record that gives its event time, and the column that gets the clock. A missing column is added.
+   */
   timestampField?: string;
   /** The time between two batches. Default: 1 s, or 100 ms for a steady rate to a pipe, Kafka or an iterator. */
   batchInterval?: Duration;
   /** Where the clock starts, in UTC. Default: `now`, else the real time, or 2025-01-01 on a simulated clock. */
   startTimestamp?: string;
-  /** Of this run in real time, or of the whole stream on a simulated clock. */
+  /** How long this run lasts in real time, or how long the whole stream lasts on a simulated clock. */
   duration?: Duration;
-  /** Of the whole stream, over all tables and runs. Duplicates do not count. */
+  /** The most rows in the whole stream, over all tables and runs. Duplicates do not count. */
   maxRows?: number;
   /** The share of rows that come `lateBy` after their time. */
   late?: number;
   /** Default: 10 s. */
   lateBy?: Duration;
-  /** The share of rows that come one batch after their time, though never after a child. */
+  /** The share of rows that come one batch after their time, though never after a row that references them. */
   outOfOrder?: number;
   /** The share of rows that come again one batch later. */
   duplicates?: number;
   /** `-`, a folder, or a `postgres://`, `mysql://` or `kafka://` URL. Without one, the batches hold the rows. */
   output?: string;
-  /** A file or a folder that records how far the stream has come. A run goes on from there. */
+  /** A file or a folder that records how far the stream has come. The next run resumes from there. */
   checkpoint?: string;
-  /** Ends the stream cleanly: what is held back goes out, and the iteration ends without an error. */
+  /** Ends the stream cleanly: rows that are held back are delivered, and the iteration ends without an error. */
   signal?: AbortSignal;
   onNotice?: (notice: string) => void;
 }
 
-/** In microseconds. Undefined unless it is whole milliseconds above 0. */
+/** Converts a duration to microseconds. Returns undefined unless it is a positive whole number of milliseconds. */
 export function microsOf(duration: Duration | undefined): number | undefined {
-  const spelled = String(duration)
+  const withUnit = String(duration)
     .trim()
     .replace(/^[\d.]+$/, '$&s')
     .replace(/(?<=\d ?)m(?![a-z])/g, 'min');
   try {
-    const { micros, months } = parseSpan(spelled);
+    const { micros, months } = parseSpan(withUnit);
     return months === 0 && micros > 0n && micros % 1000n === 0n && micros < 2n ** 53n
       ? Number(micros)
       : undefined;

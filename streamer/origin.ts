@@ -1,3 +1,5 @@
+// The types that connect planning a stream to running it. from-spec.ts and from-histograms.ts each produce a
+// `StreamPlan`, and stream.ts runs it.
 import type { Field, Reading } from '../generator/streaming.js';
 import type { SpecLocation } from '../generator/spec/location.js';
 import type { Plan } from '../src/plan/plan.js';
@@ -5,15 +7,18 @@ import type { TableName } from '../src/schema/types.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
 import type { Member } from './schedule.js';
 
-/** What decides the rows, the seed aside. A checkpoint holds digests of it, so it must stay the same from release to release. */
+/**
+ * Everything but the seed that decides the rows. A checkpoint stores digests of it, so it must not change between
+ * releases.
+ */
 export interface Inputs {
-  /** What goes into the fingerprint, which every checkpoint has. Nothing can be added to it. */
+  /** What goes into the fingerprint. Every stored checkpoint has one, so nothing can be added here. */
   identity: unknown;
-  /** The rest. A checkpoint is compared in the parts that it has, so a new input is a new part. */
+  /** The other inputs. A checkpoint is compared only in the parts that it has, so a new input must be a new part. */
   parts: Partial<Record<'histograms' | 'bounds' | 'files' | 'facts' | 'types' | 'now' | 'sample', unknown>>;
 }
 
-/** Plans whose rows go on past their own count. */
+/** The plans of a stream's tables, whose rows continue past each plan's own row count. */
 export interface Endless {
   plans: Plan[];
   /** One for each plan. */
@@ -25,7 +30,7 @@ export interface Endless {
   inputs(): Promise<Inputs>;
   /** The spec's `now`. */
   now?: string | Date;
-  /** For a schema whose dates would run up to another day tomorrow. */
+  /** The last date of a schema's rows, which would otherwise move with the calendar. */
   maxDate?: string;
   /** The fields of records that the plans read. */
   readings: Reading[];
@@ -34,7 +39,10 @@ export interface Endless {
   risks: SpecLocation[];
 }
 
-/** A spec, a schema or histograms. The tables' names are known, so that the output can be checked first. */
+/**
+ * A spec, a schema or histograms, opened but not yet planned. The table names come first, so that the output can be
+ * checked before the costly planning.
+ */
 export interface Origin {
   tables: TableName[];
   plan(feed: Pick<StreamSink, 'boundsOf'>, fields: Field[]): Promise<Endless>;

@@ -1,3 +1,5 @@
+// Runs the query for one table's rows of a commit, and renders the result: as a temporary file in the encoding that
+// the stream sink takes, or as objects if the stream has no output.
 import { rm } from 'node:fs/promises';
 import { recordsIn } from '../generator/records.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
@@ -21,7 +23,7 @@ export async function makeRecords(duckdb: DuckDb, plan: Plan, query: string): Pr
   return { rows: records.length, path: '', records };
 }
 
-/** `index` counts the files of one run of text, of which only the first has a header. */
+/** `index` numbers the files that are joined into one continuous text. Only the first of them has a header. */
 export async function makeFile(
   duckdb: DuckDb,
   plan: Plan,

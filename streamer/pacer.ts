@@ -1,9 +1,11 @@
+// Decides where each commit of a stream ends and when it is due: at a steady rate in real time (--rows-per-second),
+// or at once on a simulated clock (--rows-per-batch).
 import { setTimeout } from 'node:timers/promises';
 import { batchOf, slotAt, type Epoch } from './epochs.js';
 
 /** Real time, in milliseconds. Tests give their own. */
 export interface Clock {
-  /** Since 1970. It never goes back. */
+  /** The time since 1970. It never decreases. */
   now(): number;
   /** Ends early, and without an error, if the signal is aborted. */
   sleep(milliseconds: number, signal: AbortSignal): Promise<void>;
@@ -22,23 +24,25 @@ export async function sleepUntil(clock: Clock, time: number, signal: AbortSignal
 /** The end of a commit's slots. */
 export interface Cut {
   to: number;
-  /** When its last row is to go out, and when its first was. Absent where rows go as fast as they are taken. */
+  /** When its last and its first row are due. Absent if rows are written as fast as the sink takes them. */
   due?: { last: number; first: number };
 }
 
 /** Decides where commits end. */
 export interface Pacer {
-  /** How many commits may be made ready at once. */
+  /** How many commits may be prepared at once. */
   depth: number;
   /** When the stream ends in real time. */
   deadline?: number;
-  /** Whether that ends it before its rows do. */
+  /** Whether the deadline comes before the rows run out. */
   isTimed?: boolean;
-  /** Undefined at the end of the stream. */
+  /** Returns the end of the commit that starts at a slot, or undefined at the end of the stream. */
   next(from: number): Cut | undefined | Promise<Cut | undefined>;
 }
 
-/** Batches of one size, with no waiting. Where no reader can tell them apart, many go in one commit. */
+/**
+ * Makes batches of one size without waiting. If no reader can tell batches apart, a commit joins up to `joined` rows.
+ */
 export function simulatedPacer(
   epoch: Epoch,
   end: number,
@@ -58,19 +62,22 @@ export function simulatedPacer(
   };
 }
 
-interface Steady {
+interface SteadyPacerOptions {
   epoch: Epoch;
   clock: Clock;
   first: number;
   end: number;
-  /** The most rows of a commit that catches up. */
+  /** The most rows in a commit that catches up on overdue batches. */
   most: number;
   /** In microseconds. */
   duration?: number;
 }
 
-/** Every batch is due at a time counted from the start, so no delay adds up. Those that are overdue go as one commit. */
-export function steadyPacer({ epoch, clock, first, end, most, duration }: Steady): Pacer {
+/**
+ * Each batch is due at a time counted from the start, so delays do not accumulate. Overdue batches are joined into
+ * one commit.
+ */
+export function steadyPacer({ epoch, clock, first, end, most, duration }: SteadyPacerOptions): Pacer {
   const interval = epoch.interval / 1000;
   const passed = first > epoch.slot ? batchOf(epoch, first - 1) + 1 : 0;
   const start = clock.now();

@@ -1,3 +1,5 @@
+// Decides whether a stream may resume from a checkpoint. It compares the checkpoint's fingerprint and digests with
+// this run's inputs, and its commits with those that the sink has recorded.
 import { rowOptions } from '../generator/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions } from '../src/options/histogram.js';
@@ -10,9 +12,7 @@ import type { Pace } from './epochs.js';
 import { hasRecords, microsOf, type StreamOptions } from './options.js';
 import type { Endless, Inputs } from './origin.js';
 
-// What ties a checkpoint to its rows and to its output.
-
-/** How a refusal names each input that differs. */
+/** How the error message describes each input that differs. */
 const DIFFERENCES: Record<keyof Inputs['parts'] | 'options', string> = {
   histograms: 'other histograms: their classes, column statistics or constraints differ',
   bounds: "other checks or partitions in the output's tables",
@@ -25,7 +25,10 @@ const DIFFERENCES: Record<keyof Inputs['parts'] | 'options', string> = {
   sample: 'other values in its first rows, as from a plug-in that has changed',
 };
 
-/** The options that may change between runs, or that are covered by what they lead to. Any other one is compared. */
+/**
+ * The options that may change between runs, or whose effect is compared in another way. Every other option is
+ * compared.
+ */
 const UNCOMPARED = new Set<string>([
   ...Object.keys({ ...resourceOptions, ...histogramOptions, ...rowOptions }),
   ...([
@@ -52,7 +55,7 @@ async function digestsOf({ parts }: Inputs, given: StreamOptions): Promise<Recor
 
 function fingerprintOf({ identity }: Inputs, plans: Plan[], options: StreamOptions, pace: Pace): string {
   const { idField, timestampField, late = 0, outOfOrder = 0, duplicates = 0 } = options;
-  // Delays count in slots, so with any of them the pace decides what a commit holds.
+  // Delays are counted in slots, so with any of them the pace decides what a commit holds.
   const disorder = late + outOfOrder + duplicates > 0 && [
     late,
     outOfOrder,
@@ -64,7 +67,10 @@ function fingerprintOf({ identity }: Inputs, plans: Plan[], options: StreamOptio
   return valueDigest([identity, tables, idField, timestampField, hasRecords(options), disorder]);
 }
 
-/** The checkpoint's state, or that of a new stream. Fails if the checkpoint is of other rows. */
+/**
+ * Returns the checkpoint's state, or the state of a new stream. Throws if the checkpoint belongs to a stream with
+ * other rows.
+ */
 export async function stateOf(
   checkpoint: Checkpoint | undefined,
   endless: Endless,
@@ -76,20 +82,8 @@ export async function stateOf(
   const fingerprint = given ? fingerprintOf(given, plans, options, pace) : '';
   const inputs = given && (await digestsOf(given, options));
   const earlier = checkpoint?.earlier;
-  if (!earlier)
-    return {
-      id,
-      fingerprint,
-      inputs,
-      seed,
-      maxDate,
-      start,
-      epochs: [],
-      slot: 0,
-      commit: 0,
-      floor: 0,
-      commits: plans.map(() => 0),
-    };
+  const progress = { epochs: [], slot: 0, commit: 0, floor: 0, commits: plans.map(() => 0) };
+  if (!earlier) return { id, fingerprint, inputs, seed, maxDate, start, ...progress };
   const [, difference] =
     Object.entries(DIFFERENCES).find(
       ([name]) => earlier.inputs?.[name] && earlier.inputs[name] !== inputs?.[name],

@@ -1,31 +1,33 @@
+// Interleaves the rows of all tables of a stream into one sequence, parents before children. A row's position in that
+// sequence is its slot. The sequence runs in rounds, each with every table's own row count, so the first round equals
+// a batch run. Slots and row numbers convert to each other by arithmetic alone, so a stream can resume at any slot.
 import { counted, listed } from '../src/errors/wording.js';
 import { loadOrder } from '../src/sinks/schema/existing.js';
 
-// The rows of all tables form one sequence, and a row's place in it is its slot. The sequence runs in rounds, each
-// with every table's own number of rows, so the first round is the batch run.
-
 export interface Member {
   name: string;
-  /** In each round. */
+  /** Its rows in each round. */
   rows: number;
-  /** How many rows it has in all, which may be Infinity. */
+  /** The most rows that it can have in all rounds together, which may be Infinity. */
   room: number;
   /** The tables that it references. */
   parents: string[];
 }
 
-interface Share {
+interface TableRowCount {
   name: string;
   rows: number;
 }
 
-/** Tables whose rows are mixed evenly, over a part of a round. */
+/** A part of a round in which the rows of some tables are interleaved evenly. */
 interface Phase {
   offset: number;
-  tables: Share[];
+  tables: TableRowCount[];
 }
 
-/** Rounds that are all alike. */
+/**
+ * A run of rounds that are all alike. A new era begins after the first round, and whenever a table runs out of rows.
+ */
 interface Era {
   firstRound: number;
   firstSlot: number;
@@ -36,33 +38,37 @@ interface Era {
 
 const LONG_WAIT = 1000;
 
-const sum = (tables: Share[]): number => tables.reduce((all, { rows }) => all + rows, 0);
+const sum = (tables: TableRowCount[]): number => tables.reduce((all, { rows }) => all + rows, 0);
 
-/** Mixing halves, and not single tables, keeps the count exact and gives it an inverse. */
-function halves(tables: Share[], name: string): { own: Share[]; isFirst: boolean } {
+/**
+ * Tables are interleaved as in Bresenham's line algorithm, applied recursively to the two halves of the list.
+ * Splitting in two keeps the counts exact and invertible. With 2 rows of A and 4 of B, the first n slots hold ceil(n
+ * * 2 / 6) rows of A, which gives A B B A B B.
+ */
+function halfWith(tables: TableRowCount[], name: string): { own: TableRowCount[]; isFirst: boolean } {
   const first = tables.slice(0, Math.ceil(tables.length / 2));
   const isFirst = first.some((table) => table.name === name);
   return { own: isFirst ? first : tables.slice(first.length), isFirst };
 }
 
-/** How many of a phase's first slots are the table's. */
-function countIn(tables: Share[], name: string, slots: bigint): bigint {
+/** How many of the first `slots` slots of a phase belong to the table. */
+function countIn(tables: TableRowCount[], name: string, slots: bigint): bigint {
   if (tables.length === 1) return slots;
-  const { own, isFirst } = halves(tables, name);
+  const { own, isFirst } = halfWith(tables, name);
   const [part, whole] = [BigInt(sum(own)), BigInt(sum(tables))];
   return countIn(own, name, (slots * part + (isFirst ? whole - 1n : 0n)) / whole);
 }
 
-/** SQL for the slot within a phase of the table's row there. */
-function slotIn(tables: Share[], name: string, row: string): string {
+/** The inverse of `countIn`, as SQL: the slot, within a phase, of the table's row with this number. */
+function slotIn(tables: TableRowCount[], name: string, row: string): string {
   if (tables.length === 1) return row;
-  const { own, isFirst } = halves(tables, name);
+  const { own, isFirst } = halfWith(tables, name);
   const [inner, part, whole] = [slotIn(own, name, row), sum(own), sum(tables)];
   const wide = whole < 2 ** 31 ? inner : `CAST(${inner} AS HUGEINT)`;
   return `CAST(${isFirst ? `${wide} * ${whole}` : `((${wide} + 1) * ${whole} - 1)`} // ${part} AS BIGINT)`;
 }
 
-/** For each table, the length of the longest chain of children below it. Those of a cycle count as one table. */
+/** For each table, the length of the longest chain of children below it. The tables of a cycle count as one. */
 function heightsOf(members: Member[]): { heights: Map<string, number>; cycles: string[][] } {
   const names = new Set(members.map(({ name }) => name));
   const parents = new Map(members.map((one) => [one.name, one.parents.filter((name) => names.has(name))]));
@@ -82,17 +88,17 @@ export class Schedule {
   readonly length: number;
   /** The tables' names, parents first. */
   readonly order: string[];
-  /** Tables that reference each other, or themselves. Their rows come in no order among them. */
+  /** Groups of tables that reference each other, or themselves. Within a group, a child may precede its parent. */
   readonly cycles: string[][];
   private readonly eras: Era[] = [];
 
   /**
-   * A child may reference any row of its parent's first round, so there the parents come first. With `isRenewed`,
-   * each round has keys of its own, and so they do in all.
+   * A child may reference any row of its parent's first round, so in that round all parents come first. With
+   * `isRenewed`, each round has its own keys, so parents come first in every round.
    */
   constructor(given: Member[], isRenewed: boolean) {
     const { heights, cycles } = heightsOf(given);
-    const height = ({ name }: Share): number => heights.get(name) ?? 0;
+    const height = ({ name }: TableRowCount): number => heights.get(name) ?? 0;
     this.cycles = cycles;
     this.order = given.toSorted((a, b) => height(b) - height(a)).map(({ name }) => name);
     const members = given
@@ -118,7 +124,7 @@ export class Schedule {
     this.length = firstSlot > Number.MAX_SAFE_INTEGER ? Infinity : firstSlot;
   }
 
-  private placesOf(name: string): { era: Era; phase: Phase; rows: number }[] {
+  private phasesOf(name: string): { era: Era; phase: Phase; rows: number }[] {
     return this.eras.flatMap((era) =>
       era.phases.flatMap((phase) =>
         phase.tables.filter((table) => table.name === name).map(({ rows }) => ({ era, phase, rows })),
@@ -128,9 +134,9 @@ export class Schedule {
 
   /** How many of the table's rows lie before a slot. */
   rowsBefore(name: string, slot: number): number {
-    const place = this.placesOf(name).findLast(({ era }) => era.firstSlot < slot);
-    if (!place) return 0;
-    const { era, phase, rows } = place;
+    const found = this.phasesOf(name).findLast(({ era }) => era.firstSlot < slot);
+    if (!found) return 0;
+    const { era, phase, rows } = found;
     const passed = Math.min(slot - era.firstSlot, era.rounds * era.size);
     const rest = passed % era.size;
     const slots = Math.min(Math.max(rest - phase.offset, 0), sum(phase.tables));
@@ -140,7 +146,7 @@ export class Schedule {
     );
   }
 
-  /** Tells of tables that are long in coming. */
+  /** Warns if many parent rows come before the first child row. */
   get notices(): string[] {
     const { offset = 0, tables = [] } = this.eras[0]?.phases.at(-1) ?? {};
     if (offset < LONG_WAIT) return [];
@@ -150,7 +156,7 @@ export class Schedule {
 
   /** SQL for a row's slot, and for the last slot before its children may come, which is null if there is none. */
   slotsOf(name: string, row: string): { slot: string; latest: string } {
-    const cases = this.placesOf(name).map(({ era, phase, rows }) => {
+    const cases = this.phasesOf(name).map(({ era, phase, rows }) => {
       const start = `${era.firstSlot + phase.offset} + (${row} // ${rows} - ${era.firstRound}) * ${era.size}`;
       return {
         from: era.firstRound * rows,

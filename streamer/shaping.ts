@@ -1,3 +1,5 @@
+// Adapts a table's plan to streaming. It adds the --id-field and --timestamp-field columns, and drops the constraints
+// that late rows, duplicates or a cycle of foreign keys would violate.
 import { CLOCK } from '../generator/streaming.js';
 import { InputError } from '../src/errors/input-error.js';
 import { cast, epochMicros, type Expr } from '../src/plan/expr.js';

@@ -1,3 +1,5 @@
+// The `stream` command, which writes synthetic rows continuously in timed batches. It opens the checkpoint, the input
+// and the sink, plans the tables, and then runs the commit loop of commits.ts.
 import { randomUUID } from 'node:crypto';
 import { attributeError } from '../generator/trials.js';
 import { momentText, parseMoment } from '../generator/values/literals.js';
@@ -23,12 +25,14 @@ import { TableRows } from './table-rows.js';
 import { disorderOf, paceFor, startPacer } from './timing.js';
 
 const SIMULATED_START = '2025-01-01 00:00:00';
-/** Rows that take about as long to make as it takes to prepare for many. */
+/**
+ * From about this many rows on, every precomputed value list pays for itself, so a higher estimate changes nothing.
+ */
 const MANY_ROWS = 2_000_000;
-/** Each file repeats the labels of an enum, which pays only in one of so many rows. */
+/** Each file repeats the labels of an enum, which pays off only in a batch of at least this many rows. */
 const LARGE_BATCH = 50_000;
 
-interface Opened {
+interface StreamContext {
   duckdb: DuckDb;
   options: StreamOptions;
   clock: Clock;
@@ -39,8 +43,8 @@ interface Opened {
   inbox?: Inbox;
 }
 
-async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBatch> {
-  const { duckdb, options, clock, id, checkpoint, feed, inbox } = opened;
+async function* runStream(context: StreamContext, endless: Endless): AsyncGenerator<StreamBatch> {
+  const { duckdb, options, clock, id, checkpoint, feed, inbox } = context;
   const notify = (notices: string[]): void =>
     new Set(notices).forEach((notice) => options.onNotice?.(notice));
   const schedule = new Schedule(endless.members, endless.isRenewed);
@@ -54,8 +58,8 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
     options.startTimestamp ??
     endless.now ??
     (options.rowsPerBatch === undefined ? undefined : SIMULATED_START);
-  const pinned = given === undefined ? undefined : parseMoment(given);
-  const start = momentText(pinned ?? BigInt(Math.floor(clock.now())) * 1000n);
+  const fixedStart = given === undefined ? undefined : parseMoment(given);
+  const start = momentText(fixedStart ?? BigInt(Math.floor(clock.now())) * 1000n);
   const state = await stateOf(checkpoint, endless, options, { id, pace, start });
   notify(endless.notices);
 
@@ -82,32 +86,26 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
       deliveryOf(name, span, { schedule, epochs: state.epochs, seed: endless.seed, disorder });
     const takesEnums =
       outlet?.encoding.takesEnums === true && pace.rows / pace.batches >= LARGE_BATCH * plans.length;
-    const rows = await TableRows.open(
-      duckdb,
-      plan,
-      { expected: expected / plans.length, takesEnums },
-      deliver,
-    );
+    const rows = await TableRows.open(duckdb, plan, deliver, expected / plans.length, takesEnums);
     lanes.push({ plan, outlet, rows });
   }
 
-  const commits = new Commits({ ...opened, lanes }, state);
+  const commits = new Commits({ ...context, lanes }, state);
   yield* commits.repeat();
   if (state.pending) return;
   if (inbox) yield* commits.run(inbox, 0);
   else {
-    const isPinned = pinned !== undefined;
+    const isPinned = fixedStart !== undefined;
     const { pacer, horizon } = startPacer(state, {
-      options,
+      ...context,
       pace,
       disorder,
-      clock,
       end,
       isPinned,
-      feed,
       threads: duckdb.threads,
     });
-    // Commits are made side by side, and a statement's own thread spins while a worker has its work.
+    // Commits are prepared concurrently, and a statement's own thread busy-waits while a worker thread runs its
+    // tasks.
     await duckdb.run(`SET external_threads = ${Math.min(pacer.depth, duckdb.lanes)}`);
     yield* commits.run(pacer, horizon);
   }
@@ -117,7 +115,7 @@ async function* flow(opened: Opened, endless: Endless): AsyncGenerator<StreamBat
   if (state.commit > 0) await commits.save();
 }
 
-async function openInbox({ duckdb, options, clock, signal, checkpoint }: Opened): Promise<Inbox> {
+async function openInbox({ duckdb, options, clock, signal, checkpoint }: StreamContext): Promise<Inbox> {
   const { input, slot = 0, pending } = checkpoint?.earlier ?? {};
   const arrivals = options.records
     ? gatherRecords(duckdb, options.records, clock, { skipped: slot, first: (pending?.to ?? slot) - slot })
@@ -134,12 +132,12 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
   const end = (): void => ending.abort();
   if (options.signal?.aborted) end();
   options.signal?.addEventListener('abort', end);
-  const opened: Opened = { duckdb, options, clock, signal: ending.signal, id: randomUUID() };
+  const context: StreamContext = { duckdb, options, clock, signal: ending.signal, id: randomUUID() };
   try {
-    opened.checkpoint =
+    context.checkpoint =
       options.checkpoint === undefined ? undefined : await Checkpoint.open(duckdb, options.checkpoint);
-    const earlier = opened.checkpoint?.earlier;
-    opened.id = earlier?.id ?? opened.id;
+    const earlier = context.checkpoint?.earlier;
+    context.id = earlier?.id ?? context.id;
     const origin =
       (options.histogram ?? options.histogramTable) === undefined
         ? await (await import('./from-spec.js')).fromSpec(duckdb, options, earlier)
@@ -149,13 +147,13 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
         throw new InputError(
           `records give the rows of one table, and there are several: ${listed(origin.tables.map(fullName))}. Name one with --table.`,
         );
-      opened.inbox = await openInbox(opened);
+      context.inbox = await openInbox(context);
     }
-    const writer = { id: opened.checkpoint && opened.id, isResumed: earlier !== undefined };
+    const writer = { id: context.checkpoint && context.id, isResumed: earlier !== undefined };
     if (options.output !== undefined)
-      opened.feed = await openStreamSink(duckdb, options.output, options, origin.tables, writer);
+      context.feed = await openStreamSink(duckdb, options.output, options, origin.tables, writer);
 
-    const { inbox, feed = {} } = opened;
+    const { inbox, feed = {} } = context;
     const duration = inbox && microsOf(options.duration);
     if (duration) void sleepUntil(clock, clock.now() + duration / 1000, ending.signal).then(end);
     const fields = inbox ? await inbox.learnFields() : [];
@@ -165,20 +163,20 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
       throw new InputError('records and a fact table would both give the table its rows. Leave one out.');
     if (inbox) inbox.readings = endless.readings;
     try {
-      yield* flow(opened, endless);
+      yield* runStream(context, endless);
     } catch (error) {
       throw attributeError(error, endless.risks);
     }
   } finally {
     end();
     options.signal?.removeEventListener('abort', end);
-    opened.inbox?.close();
-    await opened.feed?.close();
-    await opened.checkpoint?.release();
+    context.inbox?.close();
+    await context.feed?.close();
+    await context.checkpoint?.release();
   }
 }
 
-/** Nothing is made, and nothing is written, faster than the batches are taken. */
+/** Applies backpressure: rows are made and written no faster than the caller takes the batches. */
 export async function* streamOf(options: StreamOptions, clock = REAL_CLOCK): AsyncGenerator<StreamBatch> {
   checkStreamOptions(options);
   yield* yieldingWithDuckDb(options, (duckdb) => streamOn(duckdb, options, clock));

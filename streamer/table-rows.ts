@@ -1,3 +1,5 @@
+// Builds the DuckDB query that computes one table's column values for each commit of a stream. For small commits, it
+// computes a block of rows ahead into a temporary table, so that one query plan serves many commits.
 import { compile } from '../src/dialect/dialect.js';
 import { duckdbDialect } from '../src/duckdb/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
@@ -9,9 +11,9 @@ import { field, fieldName, REPLICA, ROW, type Plan, type Shard } from '../src/pl
 import { BIGINT } from '../src/schema/types.js';
 import { row, type Delivery, type Span } from './deliveries.js';
 
-/** Below this, planning a commit's query costs more than running it, so the rows of many are made at once. */
-const FEWEST_ALONE = 20_000;
-const [FEWEST_AHEAD, MOST_AHEAD, COMMITS_AHEAD] = [2048, 60_000, 64];
+/** Below this size, planning a commit's query costs more than running it, so rows are computed ahead. */
+const MIN_UNBUFFERED_ROWS = 20_000;
+const [MIN_AHEAD, MAX_AHEAD, COMMITS_AHEAD] = [2048, 60_000, 64];
 
 const [replica] = compile(duckdbDialect, [REPLICA], '').values;
 
@@ -23,7 +25,9 @@ interface Block {
   uses: Set<Promise<unknown>>;
 }
 
-/** For a table whose keys come from a histogram: what gives a delivery those of its round. */
+/**
+ * For a table whose keys come from a histogram, returns a function that joins a delivery to the keys of its round.
+ */
 async function openKeys(duckdb: DuckDb, plan: Plan): Promise<((delivery: Delivery) => string) | undefined> {
   const { source, rows } = plan;
   if (source.kind === 'range') return undefined;
@@ -52,14 +56,15 @@ export class TableRows {
   ) {}
 
   /**
-   * `expected` is about how many rows will be made, which says how much is worth preparing. With `takesEnums`,
-   * a text column may come as an enum.
+   * `expected` estimates how many rows will be made, which decides how much is worth precomputing. With `takesEnums`,
+   * a text column may be returned as an enum.
    */
   static async open(
     duckdb: DuckDb,
     plan: Plan,
-    { expected, takesEnums }: { expected: number; takesEnums: boolean },
     deliver: TableRows['deliver'],
+    expected: number,
+    takesEnums: boolean,
   ): Promise<TableRows> {
     const listed = await withLists(duckdb, { ...plan, rows: expected }, takesEnums);
     await definePlugins(duckdb, listed.exprs);
@@ -68,7 +73,7 @@ export class TableRows {
 
   private query(delivery: Delivery): string {
     const rows = this.withKeys?.(delivery) ?? delivery.relation;
-    // A row that was held back follows the one whose slot it comes at.
+    // A row that was held back follows the row at whose slot it arrives.
     const ordered =
       delivery.isOrdered && !this.withKeys ? rows : `(FROM ${rows} ORDER BY arrival, ${row} DESC)`;
     const { exprs, table: lists } = this.listed;
@@ -84,10 +89,7 @@ export class TableRows {
     const old = this.block;
     if (old && old.from <= span.from && span.to <= old.to) return old;
     const size = span.to - span.from;
-    const to = Math.min(
-      horizon,
-      span.from + Math.min(MOST_AHEAD, Math.max(FEWEST_AHEAD, COMMITS_AHEAD * size)),
-    );
+    const to = Math.min(horizon, span.from + Math.min(MAX_AHEAD, Math.max(MIN_AHEAD, COMMITS_AHEAD * size)));
     const name = this.duckdb.freshName('ahead');
     const sql = `CREATE TABLE ${name} AS ${this.query(this.deliver({ ...span, to }) as Delivery)}`;
     const dropping =
@@ -99,11 +101,14 @@ export class TableRows {
     return (this.block = { from: span.from, to, table, uses: new Set() });
   }
 
-  /** Hands over the query of a span's rows, unless it can have none. Rows up to the slot `horizon` may be made ahead. */
+  /**
+   * Calls `consume` with the query for a commit's rows, unless it can have none. Rows up to the slot `horizon` may be
+   * computed ahead.
+   */
   async use<T>(span: Span, horizon: number, consume: (query: string) => Promise<T>): Promise<T | undefined> {
     const delivery = this.deliver(span);
     if (!delivery) return undefined;
-    if (span.isFlush || horizon <= span.to || span.to - span.from >= FEWEST_ALONE)
+    if (span.isFlush || horizon <= span.to || span.to - span.from >= MIN_UNBUFFERED_ROWS)
       return consume(this.query(delivery));
     const { table, uses } = this.blockFor(span, horizon);
     const using = table.then((name) =>

@@ -1,3 +1,5 @@
+// Turns a stream's timing options into what the commit loop needs: its pace, the delays of late and repeated rows,
+// and the pacer of this run.
 import { parseMoment } from '../generator/values/literals.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
 import type { State } from './checkpoint.js';
@@ -7,11 +9,11 @@ import { microsOf, type StreamOptions } from './options.js';
 import { simulatedPacer, steadyPacer, type Clock, type Pacer } from './pacer.js';
 
 const SECOND = 1_000_000;
-const USUAL_LATENESS = 10 * SECOND;
+const DEFAULT_LATENESS = 10 * SECOND;
 /** The most rows of a commit that joins several batches: in a file, and as objects in memory. */
-const [MOST_JOINED, MOST_OBJECTS] = [200_000, 20_000];
+const [MAX_JOINED, MAX_OBJECTS] = [200_000, 20_000];
 
-/** Where each batch is a file or a transaction, they come less often. */
+/** The default interval is longer for a sink in which each batch is a file or a transaction. */
 export function paceFor(
   { rowsPerSecond, rowsPerBatch = 1, batchInterval }: StreamOptions,
   feed: StreamSink | undefined,
@@ -26,7 +28,7 @@ export function paceFor(
 export function disorderOf(options: StreamOptions, { rows, batches, interval }: Pace): Disorder | undefined {
   const { late = 0, outOfOrder = 0, duplicates = 0 } = options;
   if (late + outOfOrder + duplicates === 0) return undefined;
-  const lateBatches = Math.ceil((microsOf(options.lateBy) ?? USUAL_LATENESS) / interval);
+  const lateBatches = Math.ceil((microsOf(options.lateBy) ?? DEFAULT_LATENESS) / interval);
   const slotsOf = (count: number): number => Math.min(1e15, Math.ceil((count * rows) / batches));
   return { late, outOfOrder, duplicates, lateSlots: slotsOf(lateBatches), shortSlots: slotsOf(1) };
 }
@@ -38,13 +40,13 @@ interface Timing {
   clock: Clock;
   /** The slot at which the stream ends, whatever the time. */
   end: number;
-  /** Whether the clock counts from a given start, and not with the real one. */
+  /** Whether the clock counts from a given start, instead of following real time. */
   isPinned: boolean;
   feed?: StreamSink;
   threads: number;
 }
 
-/** Starts this run's clock, in `state`. The horizon is a slot that the run does not pass. */
+/** Starts this run's epoch in `state`, and returns its pacer. The horizon is a slot that the run will not pass. */
 export function startPacer(state: State, timing: Timing): { pacer: Pacer; horizon: number } {
   const { options, pace, disorder, clock, isPinned, feed, threads } = timing;
   const start = parseMoment(state.start);
@@ -61,21 +63,16 @@ export function startPacer(state: State, timing: Timing): { pacer: Pacer; horizo
   const epoch = state.epochs.at(-1) as Epoch;
   const duration = microsOf(options.duration);
   if (options.rowsPerSecond !== undefined) {
-    const most = feed ? MOST_JOINED : MOST_OBJECTS;
-    return {
-      pacer: steadyPacer({ epoch, clock, first: state.slot, end: timing.end, most, duration }),
-      horizon: timing.end,
-    };
+    const most = feed ? MAX_JOINED : MAX_OBJECTS;
+    const pacer = steadyPacer({ epoch, clock, first: state.slot, end: timing.end, most, duration });
+    return { pacer, horizon: timing.end };
   }
-  // Several tables are mixed batch by batch, so their batches do show.
+  // Several tables are interleaved batch by batch, so joining their batches would change the output.
   const isJoined = feed?.isSeamless && state.commits.length === 1;
   const left = duration === undefined ? undefined : Number(start + BigInt(duration) - timeAt(epoch, 0));
   const end = Math.min(
     timing.end,
     left === undefined ? Infinity : slotAt(epoch, Math.ceil(left / epoch.interval)),
   );
-  return {
-    pacer: simulatedPacer(epoch, end, isJoined ? MOST_JOINED : undefined, threads),
-    horizon: end,
-  };
+  return { pacer: simulatedPacer(epoch, end, isJoined ? MAX_JOINED : undefined, threads), horizon: end };
 }

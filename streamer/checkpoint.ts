@@ -49,11 +49,11 @@ const STATE = z.object({
     .optional(),
 });
 
-export type State = z.infer<typeof STATE>;
+export type CheckpointState = z.infer<typeof STATE>;
 
 export const digestOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-function parse(bytes: Buffer, path: string): State {
+function parse(bytes: Buffer, path: string): CheckpointState {
   const broken = (cause: string): InputError =>
     new InputError(
       `the checkpoint ${path} is broken: ${cause}. Restore it, or start again with a new checkpoint and --overwrite.`,
@@ -80,7 +80,7 @@ function parse(bytes: Buffer, path: string): State {
 export class Checkpoint {
   private constructor(
     readonly path: string,
-    readonly earlier: State | undefined,
+    readonly earlier: CheckpointState | undefined,
     readonly release: () => Promise<void>,
   ) {}
 
@@ -100,7 +100,7 @@ export class Checkpoint {
     }
   }
 
-  async save(state: State): Promise<void> {
+  async save(state: CheckpointState): Promise<void> {
     const draft = join(dirname(this.path), `.${basename(this.path)}.next`);
     const stored = { keytwinCheckpoint: VERSION, state, digest: digestOf(JSON.stringify(state)) };
     await writeFile(draft, `${JSON.stringify(stored, undefined, 2)}\n`);

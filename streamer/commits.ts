@@ -4,12 +4,12 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import type { StreamSink, StreamDestination } from '../src/backend/stream-sink.js';
-import type { Checkpoint, State } from './checkpoint.js';
-import type { Span } from './deliveries.js';
+import type { Checkpoint, CheckpointState } from './checkpoint.js';
+import type { SlotRange } from './deliveries.js';
 import { timeOf } from './epochs.js';
 import type { Inbox } from './inbox.js';
-import { discard, makeFile, makeRecords, type Made } from './outlets.js';
-import { sleepUntil, type Clock, type Cut, type Pacer } from './pacer.js';
+import { discard, renderFile, renderRecords, type RenderedRows } from './outlets.js';
+import { sleepUntil, type Clock, type CommitEnd, type Pacer } from './pacer.js';
 import type { TableRows } from './table-rows.js';
 
 /** One table's rows of one commit. */
@@ -26,7 +26,7 @@ export interface StreamBatch<Row = Record<string, unknown>> {
   place?: string;
 }
 
-export interface Lane {
+export interface StreamTable {
   plan: Plan;
   rows: TableRows;
   outlet?: StreamDestination;
@@ -35,7 +35,7 @@ export interface Lane {
 interface CommitContext {
   duckdb: DuckDb;
   /** Parents first. */
-  lanes: Lane[];
+  lanes: StreamTable[];
   feed?: StreamSink;
   checkpoint?: Checkpoint;
   inbox?: Inbox;
@@ -44,9 +44,9 @@ interface CommitContext {
 }
 
 interface PreparedCommit {
-  span: Span;
-  due?: Cut['due'];
-  parts: Promise<(Made & { table: number })[]>;
+  span: SlotRange;
+  due?: CommitEnd['due'];
+  parts: Promise<(RenderedRows & { table: number })[]>;
 }
 
 /** How long after a run's deadline a commit may still start. After that, the sink is too slow to wait for. */
@@ -61,21 +61,22 @@ export class Commits {
 
   constructor(
     private readonly context: CommitContext,
-    readonly state: State,
+    readonly state: CheckpointState,
   ) {}
 
-  private prepare(span: Span, horizon: number, due?: Cut['due']): PreparedCommit {
+  private prepare(span: SlotRange, horizon: number, due?: CommitEnd['due']): PreparedCommit {
     const { duckdb, lanes, feed } = this.context;
     const index = feed?.isSeamless ? this.files++ : 0;
     const making = async (): Promise<Awaited<PreparedCommit['parts']>> => {
       const parts: Awaited<PreparedCommit['parts']> = [];
       for (const [table, { plan, rows, outlet }] of lanes.entries()) {
-        const made = await rows.use(span, horizon, (query) =>
-          outlet ? makeFile(duckdb, plan, query, outlet, index) : makeRecords(duckdb, plan, query),
+        const rendered = await rows.use(span, horizon, (query) =>
+          outlet ? renderFile(duckdb, plan, query, outlet, index) : renderRecords(duckdb, plan, query),
         );
         // The first piece of continuous text carries the header, so it is kept even if all its rows were held back.
-        if (made && (made.rows > 0 || (feed?.isSeamless && index === 0))) parts.push({ ...made, table });
-        else if (made) await discard([made]);
+        if (rendered && (rendered.rows > 0 || (feed?.isSeamless && index === 0)))
+          parts.push({ ...rendered, table });
+        else if (rendered) await discard([rendered]);
       }
       return parts;
     };
@@ -85,7 +86,7 @@ export class Commits {
     return { span, due, parts };
   }
 
-  async save(pending?: State['pending']): Promise<void> {
+  async save(pending?: CheckpointState['pending']): Promise<void> {
     const { checkpoint, inbox } = this.context;
     if (checkpoint) await checkpoint.save({ ...this.state, pending, input: inbox?.stateAt(this.state.slot) });
   }
@@ -103,7 +104,7 @@ export class Commits {
     const micros = inbox ? await inbox.timeOf(span.from) : timeOf(state.epochs, span.from);
     const lag = due ? Math.max(0, clock.now() - due.first) / 1000 : 0;
     const batches = parts.map(({ table, rows: count, records }) => {
-      const { plan, outlet } = lanes[table] as Lane;
+      const { plan, outlet } = lanes[table] as StreamTable;
       const time = new Date(Number(micros / 1000n));
       return {
         table: fullName(plan),
@@ -127,7 +128,7 @@ export class Commits {
     if (feed) yield* batches.filter(({ count }) => count > 0);
   }
 
-  private spanTo(from: number, { to, isFlush }: NonNullable<State['pending']>): Span {
+  private spanTo(from: number, { to, isFlush }: NonNullable<CheckpointState['pending']>): SlotRange {
     return { from, to, floor: this.state.floor, isFlush };
   }
 

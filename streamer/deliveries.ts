@@ -9,7 +9,7 @@ import { timeSql, type Epoch } from './epochs.js';
 import type { Schedule } from './schedule.js';
 
 /** The slots of one commit. */
-export interface Span {
+export interface SlotRange {
   from: number;
   to: number;
   /** No row before this slot is still held back, because an earlier run flushed there. */
@@ -52,7 +52,7 @@ export const [row = '', clock = ''] = compile(duckdbDialect, [ROW, CLOCK], '').v
  */
 export function deliveryOf(
   table: string,
-  span: Span,
+  span: SlotRange,
   { schedule, epochs, seed, disorder }: Timetable,
 ): Delivery | undefined {
   const { from, to, floor, isFlush } = span;

@@ -27,7 +27,7 @@ import type { Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
 import { rowsDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
-import type { Inputs, Origin } from './origin.js';
+import type { RowInputs, StreamDefinition } from './origin.js';
 
 /** Dense surrogate values are reserved for about this many rows, which most 32-bit keys can hold. */
 const DENSE_ROWS = 1e9;
@@ -107,7 +107,7 @@ function classAndPartitionFields({ manifest, fields }: Histogram): string[] {
   ];
 }
 
-export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Promise<Origin> {
+export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Promise<StreamDefinition> {
   const { seed = 0, fixed } = options;
   const unused = Object.keys(rowOptions).filter((name) => name !== 'seed' && !(name in histogramOptions));
   refuseOptions(options, unused, 'is for a spec or a schema, and the rows are from a histogram');
@@ -140,16 +140,16 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
       const members = scaling.tables.map(({ manifest, copies: own }) => ({
         name: fullName(manifest),
         rows: manifest.rows,
-        room: manifest.rows * (own === 1 ? 1 : copies),
+        maxRows: manifest.rows * (own === 1 ? 1 : copies),
         parents: links.filter(({ child }) => child === manifest).map(({ parent }) => fullName(parent)),
       }));
-      const length = members.reduce((sum, { room }) => sum + room, 0);
-      if (length < DENSE_ROWS / 2 && members.some(({ rows, room }) => room > rows))
+      const length = members.reduce((sum, { maxRows }) => sum + maxRows, 0);
+      if (length < DENSE_ROWS / 2 && members.some(({ rows, maxRows }) => maxRows > rows))
         notices.push(
           `The keys' types have enough values for ${counted(copies, 'round')}, so the stream ends after ${counted(length, 'row')}. For more, give --keys hash, or name the narrow keys in --fixed.`,
         );
 
-      async function inputs(): Promise<Inputs> {
+      async function inputs(): Promise<RowInputs> {
         const [contents, tuples]: [string[], string[]] = [[], []];
         for (const table of scaling.tables) {
           const [stored, others] = [
@@ -175,7 +175,7 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
           },
         };
       }
-      return { plans, members, isRenewed: true, seed, inputs, readings: [], notices, risks: [] };
+      return { plans, members, hasKeysPerRound: true, seed, inputs, readings: [], notices, risks: [] };
     },
   };
 }

@@ -13,10 +13,10 @@ import { refuseOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import { textOptions } from '../src/options/text.js';
 import { fullName } from '../src/schema/types.js';
-import type { State } from './checkpoint.js';
+import type { CheckpointState } from './checkpoint.js';
 import { fileDigest, histogramDigest, rowsDigest, sampleDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
-import type { Inputs, Origin } from './origin.js';
+import type { RowInputs, StreamDefinition } from './origin.js';
 
 /** The row count that sizes the key ranges of a table that states none. */
 const DEFAULT_ROWS = 1000;
@@ -44,7 +44,7 @@ async function externalInputs(
   paths: Map<string, string>,
   tables: Spec['tables'],
   options: StreamOptions,
-): Promise<Inputs['parts']> {
+): Promise<RowInputs['parts']> {
   // Only the keys of a fact table matter, so it may gain rows that bring no new key.
   const factTables = Object.values(tables)
     .flatMap(({ columns = {} }) => Object.values(columns))
@@ -75,8 +75,8 @@ async function externalInputs(
 export async function fromSpec(
   duckdb: DuckDb,
   given: StreamOptions,
-  earlier: State | undefined,
-): Promise<Origin> {
+  earlier: CheckpointState | undefined,
+): Promise<StreamDefinition> {
   refuseOptions(
     given,
     ['keys', 'order', 'filler', 'fixed', 'allowRepeats'],
@@ -123,18 +123,18 @@ export async function fromSpec(
           name,
           rows: plan.rows,
           parents,
-          room: Math.max(plan.rows, streaming.maxRows.get(name) ?? 0),
+          maxRows: Math.max(plan.rows, streaming.maxRows.get(name) ?? 0),
         };
       });
       const limits = members
-        .filter(({ room, rows }) => room < FEW_ROWS && rows > 0)
-        .map(({ name, room }) => `${name} within ${counted(room, 'row')}`);
+        .filter(({ maxRows, rows }) => maxRows < FEW_ROWS && rows > 0)
+        .map(({ name, maxRows }) => `${name} within ${counted(maxRows, 'row')}`);
       if (limits.length > 0)
         notices.push(`A table ends once a unique key has no more values: ${limits.join('; ')}.`);
       return {
         plans,
         members,
-        isRenewed: false,
+        hasKeysPerRound: false,
         seed,
         inputs: async () => ({
           identity: { tables, locale: spec.locale ?? 'en' },

@@ -15,10 +15,10 @@ import type { Table } from '../src/backend/table.js';
 import { findName } from '../src/schema/columns.js';
 import { BIGINT, isExactNumeric, isNested, type Column, type ColumnType } from '../src/schema/types.js';
 import type { Arrival, Arrivals } from './arrivals.js';
-import type { State } from './checkpoint.js';
-import { clock as clockColumn, row, type Delivery, type Span } from './deliveries.js';
+import type { CheckpointState } from './checkpoint.js';
+import { clock as clockColumn, row, type Delivery, type SlotRange } from './deliveries.js';
 import type { StreamOptions } from './options.js';
-import type { Clock, Cut, Pacer } from './pacer.js';
+import type { Clock, CommitEnd, Pacer } from './pacer.js';
 
 const INSTANT: ColumnType = { kind: 'timestamp', precision: 6, zoned: true };
 const MAX_COMMIT_ROWS = 100_000;
@@ -55,7 +55,7 @@ export class Inbox implements Pacer {
     private readonly options: StreamOptions,
     private readonly clock: Clock,
     private readonly signal: AbortSignal,
-    private earlier: State['input'],
+    private earlier: CheckpointState['input'],
   ) {
     this.stored = duckdb.freshName('records');
   }
@@ -121,7 +121,7 @@ export class Inbox implements Pacer {
     const named = this.idAndTimeFields.flatMap((field) => field ?? []);
     const names = named.map(({ name }) => name);
     const present = columns.map(({ name }) => name);
-for (const name of names.filter((one) => findName(one, present) === undefined))
+    for (const name of names.filter((one) => findName(one, present) === undefined))
       this.options.onNotice?.(`The first records have no field ${quoted(name)}, so it is made.`);
     const others = columns.filter(
       ({ name }) => findName(name, names) === undefined && name !== 'keytwin record',
@@ -208,13 +208,13 @@ for (const name of names.filter((one) => findName(one, present) === undefined))
     return this.current.to;
   }
 
-  async next(from: number): Promise<Cut | undefined> {
+  async next(from: number): Promise<CommitEnd | undefined> {
     const end = this.options.maxRows ?? Infinity;
     const to = from < end ? await this.reach(from) : undefined;
     return to === undefined ? undefined : { to: Math.min(end, to, from + MAX_COMMIT_ROWS) };
   }
 
-  deliveryOf({ from, to }: Span): Delivery {
+  deliveryOf({ from, to }: SlotRange): Delivery {
     const relation = `(FROM ${this.stored} WHERE arrival >= ${from} AND arrival < ${to})`;
     return { relation, shard: { start: 0, end: Infinity }, isOrdered: true };
   }
@@ -225,7 +225,7 @@ for (const name of names.filter((one) => findName(one, present) === undefined))
   }
 
   /** What a checkpoint needs once the slots before `slot` are done. */
-  stateAt(slot: number): State['input'] {
+  stateAt(slot: number): CheckpointState['input'] {
     if (this.earlier) return this.earlier;
     const { name, from = 0, to = 0 } = this.current ?? {};
     const current = name !== undefined && slot < to ? { name, from, to } : undefined;

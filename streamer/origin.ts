@@ -5,13 +5,13 @@ import type { SpecLocation } from '../generator/spec/location.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { TableName } from '../src/schema/types.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
-import type { Member } from './schedule.js';
+import type { ScheduledTable } from './schedule.js';
 
 /**
  * Everything but the seed that decides the rows. A checkpoint stores digests of it, so it must not change between
  * releases.
  */
-export interface Inputs {
+export interface RowInputs {
   /** What goes into the fingerprint. Every stored checkpoint has one, so nothing can be added here. */
   identity: unknown;
   /** The other inputs. A checkpoint is compared only in the parts that it has, so a new input must be a new part. */
@@ -19,15 +19,15 @@ export interface Inputs {
 }
 
 /** The plans of a stream's tables, whose rows continue past each plan's own row count. */
-export interface Endless {
+export interface StreamPlan {
   plans: Plan[];
   /** One for each plan. */
-  members: Member[];
+  members: ScheduledTable[];
   /** Whether each round has keys of its own. */
-  isRenewed: boolean;
+  hasKeysPerRound: boolean;
   seed: number;
   /** Called only for a checkpoint, since it reads every input once more. */
-  inputs(): Promise<Inputs>;
+  inputs(): Promise<RowInputs>;
   /** The spec's `now`. */
   now?: string | Date;
   /** The last date of a schema's rows, which would otherwise move with the calendar. */
@@ -43,7 +43,7 @@ export interface Endless {
  * A spec, a schema or histograms, opened but not yet planned. The table names come first, so that the output can be
  * checked before the costly planning.
  */
-export interface Origin {
+export interface StreamDefinition {
   tables: TableName[];
-  plan(feed: Pick<StreamSink, 'boundsOf'>, fields: Field[]): Promise<Endless>;
+  plan(feed: Pick<StreamSink, 'boundsOf'>, fields: Field[]): Promise<StreamPlan>;
 }

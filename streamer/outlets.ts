@@ -10,27 +10,27 @@ import type { StreamDestination } from '../src/backend/stream-sink.js';
 import { misfitIn } from '../src/sinks/fit.js';
 
 /** One table's rows of a commit: in a file for a sink, or else as objects. */
-export interface Made {
+export interface RenderedRows {
   rows: number;
   path: string;
   records: Record<string, unknown>[];
 }
 
-export async function makeRecords(duckdb: DuckDb, plan: Plan, query: string): Promise<Made> {
-  const vectors: Made['records'][] = [];
+export async function renderRecords(duckdb: DuckDb, plan: Plan, query: string): Promise<RenderedRows> {
+  const vectors: RenderedRows['records'][] = [];
   for await (const records of recordsIn(duckdb, plan, query)) vectors.push(records);
   const records = vectors.flat();
   return { rows: records.length, path: '', records };
 }
 
 /** `index` numbers the files that are joined into one continuous text. Only the first of them has a header. */
-export async function makeFile(
+export async function renderFile(
   duckdb: DuckDb,
   plan: Plan,
   query: string,
   outlet: StreamDestination,
   index: number,
-): Promise<Made> {
+): Promise<RenderedRows> {
   const { encoding } = outlet;
   const path = outlet.freshPath?.() ?? duckdb.freshPath('part');
   const select = encoding.select(
@@ -53,6 +53,6 @@ export async function makeFile(
   return { rows, path, records: [] };
 }
 
-export async function discard(parts: Made[]): Promise<void> {
+export async function discard(parts: RenderedRows[]): Promise<void> {
   for (const { path } of parts) if (path !== '') await rm(path, { force: true });
 }

@@ -22,7 +22,7 @@ export async function sleepUntil(clock: Clock, time: number, signal: AbortSignal
 }
 
 /** The end of a commit's slots. */
-export interface Cut {
+export interface CommitEnd {
   to: number;
   /** When its last and its first row are due. Absent if rows are written as fast as the sink takes them. */
   due?: { last: number; first: number };
@@ -37,7 +37,7 @@ export interface Pacer {
   /** Whether the deadline comes before the rows run out. */
   isTimed?: boolean;
   /** Returns the end of the commit that starts at a slot, or undefined at the end of the stream. */
-  next(from: number): Cut | undefined | Promise<Cut | undefined>;
+  next(from: number): CommitEnd | undefined | Promise<CommitEnd | undefined>;
 }
 
 /**

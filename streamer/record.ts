@@ -6,14 +6,14 @@ import { histogramOptions } from '../src/options/histogram.js';
 import { resourceOptions } from '../src/options/options.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { StreamDestination } from '../src/backend/stream-sink.js';
-import type { Checkpoint, State } from './checkpoint.js';
+import type { Checkpoint, CheckpointState } from './checkpoint.js';
 import { fileDigest, valueDigest } from './digests.js';
 import type { Pace } from './epochs.js';
 import { hasRecords, microsOf, type StreamOptions } from './options.js';
-import type { Endless, Inputs } from './origin.js';
+import type { StreamPlan, RowInputs } from './origin.js';
 
 /** How the error message describes each input that differs. */
-const DIFFERENCES: Record<keyof Inputs['parts'] | 'options', string> = {
+const DIFFERENCES: Record<keyof RowInputs['parts'] | 'options', string> = {
   histograms: 'other histograms: their classes, column statistics or constraints differ',
   bounds: "other checks or partitions in the output's tables",
   files: 'other contents in a file that the spec names',
@@ -40,7 +40,7 @@ const UNCOMPARED = new Set<string>([
   ] satisfies (keyof StreamOptions)[]),
 ]);
 
-async function digestsOf({ parts }: Inputs, given: StreamOptions): Promise<Record<string, string>> {
+async function digestsOf({ parts }: RowInputs, given: StreamOptions): Promise<Record<string, string>> {
   const { avroSchemaFile } = given;
   const options = {
     ...Object.fromEntries(
@@ -53,7 +53,7 @@ async function digestsOf({ parts }: Inputs, given: StreamOptions): Promise<Recor
   );
 }
 
-function fingerprintOf({ identity }: Inputs, plans: Plan[], options: StreamOptions, pace: Pace): string {
+function fingerprintOf({ identity }: RowInputs, plans: Plan[], options: StreamOptions, pace: Pace): string {
   const { idField, timestampField, late = 0, outOfOrder = 0, duplicates = 0 } = options;
   // Delays are counted in slots, so with any of them the pace decides what a commit holds.
   const disorder = late + outOfOrder + duplicates > 0 && [
@@ -73,12 +73,12 @@ function fingerprintOf({ identity }: Inputs, plans: Plan[], options: StreamOptio
  */
 export async function stateOf(
   checkpoint: Checkpoint | undefined,
-  endless: Endless,
+  streamPlan: StreamPlan,
   options: StreamOptions,
   { id, pace, start }: { id: string; pace: Pace; start: string },
-): Promise<State> {
-  const { seed, maxDate, plans } = endless;
-  const given = checkpoint && (await endless.inputs());
+): Promise<CheckpointState> {
+  const { seed, maxDate, plans } = streamPlan;
+  const given = checkpoint && (await streamPlan.inputs());
   const fingerprint = given ? fingerprintOf(given, plans, options, pace) : '';
   const inputs = given && (await digestsOf(given, options));
   const earlier = checkpoint?.earlier;
@@ -104,7 +104,10 @@ export async function stateOf(
 }
 
 /** Fails unless each table that keeps a record has exactly the commits that the checkpoint says it has. */
-export function checkOutlets(outlets: StreamDestination[], { commit, commits, pending }: State): void {
+export function checkOutlets(
+  outlets: StreamDestination[],
+  { commit, commits, pending }: CheckpointState,
+): void {
   for (const [index, { committed, label: place }] of outlets.entries()) {
     if (committed === undefined) continue;
     if (committed > commit + (pending ? 1 : 0))

@@ -4,12 +4,12 @@
 import { counted, listed } from '../src/errors/wording.js';
 import { loadOrder } from '../src/sinks/schema/existing.js';
 
-export interface Member {
+export interface ScheduledTable {
   name: string;
   /** Its rows in each round. */
   rows: number;
   /** The most rows that it can have in all rounds together, which may be Infinity. */
-  room: number;
+  maxRows: number;
   /** The tables that it references. */
   parents: string[];
 }
@@ -69,7 +69,7 @@ function slotIn(tables: TableRowCount[], name: string, row: string): string {
 }
 
 /** For each table, the length of the longest chain of children below it. The tables of a cycle count as one. */
-function heightsOf(members: Member[]): { heights: Map<string, number>; cycles: string[][] } {
+function heightsOf(members: ScheduledTable[]): { heights: Map<string, number>; cycles: string[][] } {
   const names = new Set(members.map(({ name }) => name));
   const parents = new Map(members.map((one) => [one.name, one.parents.filter((name) => names.has(name))]));
   const heights = new Map<string, number>();
@@ -94,9 +94,9 @@ export class Schedule {
 
   /**
    * A child may reference any row of its parent's first round, so in that round all parents come first. With
-   * `isRenewed`, each round has its own keys, so parents come first in every round.
+   * `hasKeysPerRound`, each round has its own keys, so parents come first in every round.
    */
-  constructor(given: Member[], isRenewed: boolean) {
+  constructor(given: ScheduledTable[], hasKeysPerRound: boolean) {
     const { heights, cycles } = heightsOf(given);
     const height = ({ name }: TableRowCount): number => heights.get(name) ?? 0;
     this.cycles = cycles;
@@ -104,12 +104,12 @@ export class Schedule {
     const members = given
       .filter(({ rows }) => rows > 0)
       .map((one, _, all) => (all.length === 1 ? { ...one, rows: 1 } : one))
-      .map((one) => ({ ...one, rounds: Math.max(1, Math.floor(one.room / one.rows)) }));
+      .map((one) => ({ ...one, rounds: Math.max(1, Math.floor(one.maxRows / one.rows)) }));
 
     let [firstRound, firstSlot] = [0, 0];
     for (const end of [...new Set([1, ...members.map(({ rounds }) => rounds)])].sort((a, b) => a - b)) {
       const active = members.filter(({ rounds }) => rounds >= end);
-      const level = isRenewed || firstRound === 0 ? height : (): number => 0;
+      const level = hasKeysPerRound || firstRound === 0 ? height : (): number => 0;
       const phases = [...new Set(active.map(level))]
         .sort((a, b) => b - a)
         .map((own) => ({

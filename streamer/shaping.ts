@@ -33,7 +33,11 @@ export function withNamedFields(plan: Plan, { idField, timestampField }: StreamO
 }
 
 /** The plan without the constraints that the stream's own order and repeats would break. */
-export function withHoldingKeys(plan: Plan, cycles: string[][], { late, duplicates }: StreamOptions): Plan {
+export function withoutViolableKeys(
+  plan: Plan,
+  cycles: string[][],
+  { late, duplicates }: StreamOptions,
+): Plan {
   const { indexes, foreignKeys } = plan.structure;
   const leftOut = [...plan.structure.leftOut];
   const keep = (kind: string, name: string, cause: string | false | undefined): boolean => {

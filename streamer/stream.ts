@@ -12,15 +12,15 @@ import type { StreamSink } from '../src/backend/stream-sink.js';
 import { openStreamSink } from '../src/sinks/open-stream.js';
 import { gatherRecords, watchFolder } from './arrivals.js';
 import { Checkpoint } from './checkpoint.js';
-import { Commits, type Lane, type StreamBatch } from './commits.js';
-import { deliveryOf, type Span } from './deliveries.js';
+import { Commits, type StreamTable, type StreamBatch } from './commits.js';
+import { deliveryOf, type SlotRange } from './deliveries.js';
 import { Inbox } from './inbox.js';
 import { checkStreamOptions, hasRecords, microsOf, type StreamOptions } from './options.js';
-import type { Endless } from './origin.js';
+import type { StreamPlan } from './origin.js';
 import { REAL_CLOCK, sleepUntil, type Clock } from './pacer.js';
 import { checkOutlets, stateOf } from './record.js';
 import { Schedule } from './schedule.js';
-import { withHoldingKeys, withNamedFields } from './shaping.js';
+import { withoutViolableKeys, withNamedFields } from './shaping.js';
 import { TableRows } from './table-rows.js';
 import { disorderOf, paceFor, startPacer } from './timing.js';
 
@@ -43,25 +43,25 @@ interface StreamContext {
   inbox?: Inbox;
 }
 
-async function* runStream(context: StreamContext, endless: Endless): AsyncGenerator<StreamBatch> {
+async function* runStream(context: StreamContext, streamPlan: StreamPlan): AsyncGenerator<StreamBatch> {
   const { duckdb, options, clock, id, checkpoint, feed, inbox } = context;
   const notify = (notices: string[]): void =>
     new Set(notices).forEach((notice) => options.onNotice?.(notice));
-  const schedule = new Schedule(endless.members, endless.isRenewed);
+  const schedule = new Schedule(streamPlan.members, streamPlan.hasKeysPerRound);
   if (schedule.length === 0)
     throw new InputError('every table has 0 rows, so there is nothing to stream. Give one rows.');
   const plans = schedule.order
-    .map((name) => endless.plans.find((plan) => fullName(plan) === name) as Plan)
-    .map((plan) => withHoldingKeys(withNamedFields(plan, options), schedule.cycles, options));
+    .map((name) => streamPlan.plans.find((plan) => fullName(plan) === name) as Plan)
+    .map((plan) => withoutViolableKeys(withNamedFields(plan, options), schedule.cycles, options));
   const pace = paceFor(options, feed);
   const given =
     options.startTimestamp ??
-    endless.now ??
+    streamPlan.now ??
     (options.rowsPerBatch === undefined ? undefined : SIMULATED_START);
   const fixedStart = given === undefined ? undefined : parseMoment(given);
   const start = momentText(fixedStart ?? BigInt(Math.floor(clock.now())) * 1000n);
-  const state = await stateOf(checkpoint, endless, options, { id, pace, start });
-  notify(endless.notices);
+  const state = await stateOf(checkpoint, streamPlan, options, { id, pace, start });
+  notify(streamPlan.notices);
 
   const outlets = await feed?.start(plans);
   checkOutlets(outlets ?? [], state);
@@ -77,13 +77,13 @@ async function* runStream(context: StreamContext, endless: Endless): AsyncGenera
     end - state.slot,
     inbox ? 0 : 60 * (options.rowsPerSecond ?? Infinity),
   );
-  const lanes: Lane[] = [];
+  const lanes: StreamTable[] = [];
   for (const [index, whole] of plans.entries()) {
     const [outlet, name] = [outlets?.[index], fullName(whole)];
     const plan = outlet?.plan ?? whole;
-    const deliver = (span: Span): ReturnType<typeof deliveryOf> =>
+    const deliver = (span: SlotRange): ReturnType<typeof deliveryOf> =>
       inbox?.deliveryOf(span) ??
-      deliveryOf(name, span, { schedule, epochs: state.epochs, seed: endless.seed, disorder });
+      deliveryOf(name, span, { schedule, epochs: state.epochs, seed: streamPlan.seed, disorder });
     const takesEnums =
       outlet?.encoding.takesEnums === true && pace.rows / pace.batches >= LARGE_BATCH * plans.length;
     const rows = await TableRows.open(duckdb, plan, deliver, expected / plans.length, takesEnums);
@@ -138,34 +138,34 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
       options.checkpoint === undefined ? undefined : await Checkpoint.open(duckdb, options.checkpoint);
     const earlier = context.checkpoint?.earlier;
     context.id = earlier?.id ?? context.id;
-    const origin =
+    const definition =
       (options.histogram ?? options.histogramTable) === undefined
         ? await (await import('./from-spec.js')).fromSpec(duckdb, options, earlier)
         : await (await import('./from-histograms.js')).fromHistograms(duckdb, options);
     if (hasRecords(options)) {
-      if (origin.tables.length > 1)
+      if (definition.tables.length > 1)
         throw new InputError(
-          `records give the rows of one table, and there are several: ${listed(origin.tables.map(fullName))}. Name one with --table.`,
+          `records give the rows of one table, and there are several: ${listed(definition.tables.map(fullName))}. Name one with --table.`,
         );
       context.inbox = await openInbox(context);
     }
     const writer = { id: context.checkpoint && context.id, isResumed: earlier !== undefined };
     if (options.output !== undefined)
-      context.feed = await openStreamSink(duckdb, options.output, options, origin.tables, writer);
+      context.feed = await openStreamSink(duckdb, options.output, options, definition.tables, writer);
 
     const { inbox, feed = {} } = context;
     const duration = inbox && microsOf(options.duration);
     if (duration) void sleepUntil(clock, clock.now() + duration / 1000, ending.signal).then(end);
     const fields = inbox ? await inbox.learnFields() : [];
     if (!fields) return;
-    const endless = await origin.plan(feed, fields);
-    if (inbox && endless.plans.some(({ source }) => source.kind !== 'range'))
+    const streamPlan = await definition.plan(feed, fields);
+    if (inbox && streamPlan.plans.some(({ source }) => source.kind !== 'range'))
       throw new InputError('records and a fact table would both give the table its rows. Leave one out.');
-    if (inbox) inbox.readings = endless.readings;
+    if (inbox) inbox.readings = streamPlan.readings;
     try {
-      yield* runStream(context, endless);
+      yield* runStream(context, streamPlan);
     } catch (error) {
-      throw attributeError(error, endless.risks);
+      throw attributeError(error, streamPlan.risks);
     }
   } finally {
     end();

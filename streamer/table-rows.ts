@@ -9,7 +9,7 @@ import { columnAlias, openRows } from '../src/duckdb/rows.js';
 import { pruneBranches } from '../src/plan/prune.js';
 import { field, fieldName, REPLICA, ROW, type Plan, type Shard } from '../src/plan/plan.js';
 import { BIGINT } from '../src/schema/types.js';
-import { row, type Delivery, type Span } from './deliveries.js';
+import { row, type Delivery, type SlotRange } from './deliveries.js';
 
 /** Below this size, planning a commit's query costs more than running it, so rows are computed ahead. */
 const MIN_UNBUFFERED_ROWS = 20_000;
@@ -51,7 +51,7 @@ export class TableRows {
   private constructor(
     private readonly duckdb: DuckDb,
     private readonly listed: Listed,
-    private readonly deliver: (span: Span) => Delivery | undefined,
+    private readonly deliver: (span: SlotRange) => Delivery | undefined,
     private readonly withKeys: Awaited<ReturnType<typeof openKeys>>,
   ) {}
 
@@ -85,7 +85,7 @@ export class TableRows {
     return `SELECT arrival, ${row}, ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   }
 
-  private blockFor(span: Span, horizon: number): Block {
+  private blockFor(span: SlotRange, horizon: number): Block {
     const old = this.block;
     if (old && old.from <= span.from && span.to <= old.to) return old;
     const size = span.to - span.from;
@@ -105,7 +105,11 @@ export class TableRows {
    * Calls `consume` with the query for a commit's rows, unless it can have none. Rows up to the slot `horizon` may be
    * computed ahead.
    */
-  async use<T>(span: Span, horizon: number, consume: (query: string) => Promise<T>): Promise<T | undefined> {
+  async use<T>(
+    span: SlotRange,
+    horizon: number,
+    consume: (query: string) => Promise<T>,
+  ): Promise<T | undefined> {
     const delivery = this.deliver(span);
     if (!delivery) return undefined;
     if (span.isFlush || horizon <= span.to || span.to - span.from >= MIN_UNBUFFERED_ROWS)

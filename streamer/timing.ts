@@ -2,7 +2,7 @@
 // and the pacer of this run.
 import { parseMoment } from '../generator/values/literals.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
-import type { State } from './checkpoint.js';
+import type { CheckpointState } from './checkpoint.js';
 import type { Disorder } from './deliveries.js';
 import { paceOf, slotAt, timeAt, withEpoch, type Epoch, type Pace } from './epochs.js';
 import { microsOf, type StreamOptions } from './options.js';
@@ -47,7 +47,7 @@ interface Timing {
 }
 
 /** Starts this run's epoch in `state`, and returns its pacer. The horizon is a slot that the run will not pass. */
-export function startPacer(state: State, timing: Timing): { pacer: Pacer; horizon: number } {
+export function startPacer(state: CheckpointState, timing: Timing): { pacer: Pacer; horizon: number } {
   const { options, pace, disorder, clock, isPinned, feed, threads } = timing;
   const start = parseMoment(state.start);
   const time = isPinned

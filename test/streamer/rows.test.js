@@ -97,7 +97,7 @@ test('every slot is one row of one table, in SQL as in JavaScript', async () => 
         const members = tables.map(({ rows, rounds, parents }, i) => ({
           name: `t${i}`,
           rows,
-          room: rows && rows * rounds,
+          maxRows: rows && rows * rounds,
           parents: parents.map((p) => `t${p}`),
         }));
         const schedule = new Schedule(members, isRenewed);

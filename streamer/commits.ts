@@ -8,7 +8,7 @@ import type { Checkpoint, CheckpointState } from './checkpoint.js';
 import type { SlotRange } from './deliveries.js';
 import { timeOf } from './epochs.js';
 import type { Inbox } from './inbox.js';
-import { discard, renderFile, renderRecords, type RenderedRows } from './outlets.js';
+import { discard, renderFile, renderRecords, type RenderedRows } from './render.js';
 import { sleepUntil, type Clock, type CommitEnd, type Pacer } from './pacer.js';
 import type { TableRows } from './table-rows.js';
 

@@ -27,7 +27,7 @@ import type { Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
 import { rowsDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
-import type { RowInputs, StreamDefinition } from './origin.js';
+import type { RowInputs, StreamDefinition } from './stream-plan.js';
 
 /** Dense surrogate values are reserved for about this many rows, which most 32-bit keys can hold. */
 const DENSE_ROWS = 1e9;

@@ -16,7 +16,7 @@ import { fullName } from '../src/schema/types.js';
 import type { CheckpointState } from './checkpoint.js';
 import { fileDigest, histogramDigest, rowsDigest, sampleDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
-import type { RowInputs, StreamDefinition } from './origin.js';
+import type { RowInputs, StreamDefinition } from './stream-plan.js';
 
 /** The row count that sizes the key ranges of a table that states none. */
 const DEFAULT_ROWS = 1000;

@@ -16,11 +16,11 @@ import { Commits, type StreamTable, type StreamBatch } from './commits.js';
 import { deliveryOf, type SlotRange } from './deliveries.js';
 import { Inbox } from './inbox.js';
 import { checkStreamOptions, hasRecords, microsOf, type StreamOptions } from './options.js';
-import type { StreamPlan } from './origin.js';
+import type { StreamPlan } from './stream-plan.js';
 import { REAL_CLOCK, sleepUntil, type Clock } from './pacer.js';
-import { checkOutlets, stateOf } from './record.js';
+import { checkOutlets, stateOf } from './resume.js';
 import { Schedule } from './schedule.js';
-import { withoutViolableKeys, withNamedFields } from './shaping.js';
+import { withoutViolableKeys, withNamedFields } from './adapt-plan.js';
 import { TableRows } from './table-rows.js';
 import { disorderOf, paceFor, startPacer } from './timing.js';
 

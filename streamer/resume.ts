@@ -10,7 +10,7 @@ import type { Checkpoint, CheckpointState } from './checkpoint.js';
 import { fileDigest, valueDigest } from './digests.js';
 import type { Pace } from './epochs.js';
 import { hasRecords, microsOf, type StreamOptions } from './options.js';
-import type { StreamPlan, RowInputs } from './origin.js';
+import type { StreamPlan, RowInputs } from './stream-plan.js';
 
 /** How the error message describes each input that differs. */
 const DIFFERENCES: Record<keyof RowInputs['parts'] | 'options', string> = {

@@ -18,7 +18,7 @@ import {
   type ResourceOptions,
 } from '../src/options/options.js';
 import type { StreamSinkOptions } from '../src/backend/stream-sink.js';
-import { FORMAT_OPTIONS } from '../src/sinks/open-stream.js';
+import { FORMAT_OPTIONS } from '../src/sinks/open.js';
 import { sinkOptions } from '../src/backend/sink.js';
 
 /** Seconds, or text such as `90s`, `500ms` or `1 hour 30 minutes`. */

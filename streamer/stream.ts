@@ -9,7 +9,7 @@ import { counted, listed } from '../src/errors/wording.js';
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
-import { openStreamSink } from '../src/sinks/open-stream.js';
+import { openStreamSink } from '../src/sinks/open.js';
 import { gatherRecords, watchFolder } from './arrivals.js';
 import { Checkpoint } from './checkpoint.js';
 import { Commits, type StreamTable, type StreamBatch } from './commits.js';

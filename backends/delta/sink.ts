@@ -1,21 +1,14 @@
 import { join } from 'node:path';
-import { systemAt } from '../../src/backend/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
 import { Staging } from '../../src/disk/staging.js';
-import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { splitRows, type Plan } from '../../src/plan/plan.js';
 import { fullName, type TableName } from '../../src/schema/types.js';
-import type {
-  StreamSink,
-  StreamSinkOptions,
-  StreamDestination,
-  StreamIdentity,
-} from '../../src/backend/stream-sink.js';
+import type { StreamSink, StreamSinkRequest, StreamDestination } from '../../src/backend/stream-sink.js';
 import { fileFormat, type FileFormat } from '../files/sink/format.js';
 import { shardCount, writeShards } from '../../src/sinks/shards.js';
-import type { Sink, SinkOptions, Written } from '../../src/backend/sink.js';
+import type { Sink, SinkRequest, Written } from '../../src/backend/sink.js';
 import { LOG_FOLDER } from './log.js';
 import { deltaEncoding } from './schema.js';
 import { DeltaTable, type DataFile } from './table.js';
@@ -29,21 +22,21 @@ interface Lake {
 }
 
 /** Each table is a sub-folder of the output, unless that is a table itself. */
-async function openLake(duckdb: DuckDb, options: SinkOptions, names: TableName[]): Promise<Lake> {
-  const { output = '-', compression } = options;
+async function openLake({ duckdb, location: output, options, tables: names }: SinkRequest): Promise<Lake> {
+  refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');
   refuseOptions(
     options,
-    ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'spreadsheetSafe', 'dialect', 'shard'],
+    ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'dialect', 'shard'],
     'is not for --format delta',
   );
-  if (output === '-' || systemAt(output) !== 'file' || !(await namesFolder(output)))
+  if (output === '-' || output.includes('://') || !(await namesFolder(output)))
     throw new InputError('--format delta writes a folder on a file system. Give one, as in -o events/.');
   const isTable = (await statIfAny(join(output, LOG_FOLDER))) !== undefined;
   if (isTable && names.length > 1)
     throw new InputError(
       `${output} is one Delta table, and there are ${names.length} tables. Give another folder.`,
     );
-  const parquet = await fileFormat({ format: 'parquet', compression }, undefined);
+  const parquet = await fileFormat({ format: 'parquet', compression: options.compression }, undefined);
   const staging = await Staging.open(output, duckdb.janitor);
   const tables = new Map<string, DeltaTable>();
   for (const name of names.map(fullName))
@@ -59,8 +52,9 @@ async function openLake(duckdb: DuckDb, options: SinkOptions, names: TableName[]
 }
 
 /** Every table's files are made before the first is committed. */
-export async function openDeltaSink(duckdb: DuckDb, options: SinkOptions, names: TableName[]): Promise<Sink> {
-  const lake = await openLake(duckdb, options, names);
+export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
+  const { duckdb, options, tables: names } = request;
+  const lake = await openLake(request);
   for (const table of names.map((name) => lake.tableOf(name))) {
     if (table.hadRows && options.overwrite) await table.replaceable();
   }
@@ -101,14 +95,10 @@ export async function openDeltaSink(duckdb: DuckDb, options: SinkOptions, names:
 }
 
 /** A commit for each table and batch, whose `txn` action tells a later run that it was made. */
-export async function openDeltaStreamSink(
-  duckdb: DuckDb,
-  output: string,
-  options: StreamSinkOptions,
-  names: TableName[],
-  { id, isResumed }: StreamIdentity,
-): Promise<StreamSink> {
-  const lake = await openLake(duckdb, { ...options, output }, names);
+export async function openDeltaStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
+  const { options, tables: names } = request;
+  const { id, isResumed } = request.stream;
+  const lake = await openLake(request);
   const application = id && `keytwin-${id}`;
   const isReplacing = options.overwrite && !isResumed;
   if (isReplacing) for (const name of names) await lake.tableOf(name).replaceable();

@@ -6,7 +6,7 @@ import { refuseOptions } from '../../src/options/options.js';
 import type { Plan } from '../../src/plan/plan.js';
 import { findName } from '../../src/schema/columns.js';
 import { fullName, isNested } from '../../src/schema/types.js';
-import type { StreamSink, StreamSinkOptions, StreamDestination } from '../../src/backend/stream-sink.js';
+import type { StreamSink, StreamSinkRequest, StreamDestination } from '../../src/backend/stream-sink.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import type { Encoding } from '../../src/backend/sink.js';
 import { Broker, type Message } from './broker.js';
@@ -84,11 +84,14 @@ function messageOf(line: string, topic: string, table: string): Message {
 }
 
 /** A message of JSON for each row. Kafka keeps no record of commits, so one that is repeated is sent again. */
-export async function openKafkaStreamSink(url: string, options: StreamSinkOptions): Promise<StreamSink> {
+export async function openKafkaStreamSink({
+  location: url,
+  options,
+}: StreamSinkRequest): Promise<StreamSink> {
   const { keyColumn, format } = options;
   refuseOptions(
     { ...options, format: format === 'jsonl' ? undefined : format },
-    ['format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'spreadsheetSafe', 'overwrite'],
+    ['format', 'overwrite'],
     'is not for Kafka, whose topic gets more messages of JSON',
   );
   const { addresses, topic } = parseUrl(url);

@@ -4,4 +4,7 @@ import type { Backend } from '../../src/backend/backend.js';
 export const postgres = {
   label: 'PostgreSQL',
   schemes: ['postgres', 'postgresql'],
+  openSink: async (request) => (await import('./sink/sink.js')).openPostgresSink(request),
+  openStreamSink: async (request) => (await import('./sink/stream.js')).openPostgresStreamSink(request),
+  schemaDdl: async (plans) => (await import('./sink/ddl.js')).postgresSchemaDdl(plans),
 } satisfies Backend;

@@ -1,6 +1,9 @@
 // The interface of a backend: an outside system that keytwin reads from, writes to or runs on.
 // Each folder in backends/ exports one, and the rest of keytwin reaches that system only through it.
 import type { System } from '../schema/types.js';
+import type { Plan } from '../plan/plan.js';
+import type { OutputOption, SchemaDdl, Sink, SinkRequest } from './sink.js';
+import type { StreamSink, StreamSinkRequest } from './stream-sink.js';
 
 /** A `System` has column types of its own, which a manifest may name. The other backends only store or compute. */
 export type BackendName = System | 'storage' | 'spark' | 'delta' | 'kafka' | 'duckdb';
@@ -25,6 +28,19 @@ export interface Backend {
   // Reading
 
   // Writing
+
+  /** Checks an output of `match` or `generate` before any row is made. */
+  openSink?(request: SinkRequest): Promise<Sink>;
+  /** Checks an output of `stream` before any row is made. */
+  openStreamSink?(request: StreamSinkRequest): Promise<StreamSink>;
+  /** Set if its outputs are files. They take the options on format, naming and `--shard`, which others refuse. */
+  writesFiles?: boolean;
+  /** The options that its sinks take, of those that most outputs refuse. */
+  outputOptions?: readonly OutputOption[];
+  /** The value of `--format` that sends an output of files to this backend. */
+  tableFormat?: string;
+  /** The statements of a folder's `schema.sql` in its dialect. */
+  schemaDdl?(plans: Plan[]): Promise<SchemaDdl>;
 
   // SQL
 

@@ -1,3 +1,5 @@
+// The interface of a sink, which writes the tables of `match` or `generate` to one output, and the options that
+// choose and shape that output. Each backend implements it, and src/sinks/open.ts finds the right one.
 import type { DuckDBValue } from '@duckdb/node-api';
 import { cloudOptions, type CloudOptions } from '../options/cloud.js';
 import { FORMATS } from '../disk/formats.js';
@@ -5,6 +7,7 @@ import { flag, names, oneOf, text, wholeNumber } from '../options/options.js';
 import type { Plan, PlannedColumn } from '../plan/plan.js';
 import type { Bounds } from '../schema/bounds.js';
 import type { TableName } from '../schema/types.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
 
 export interface SinkOptions extends CloudOptions {
   /** A folder, a file, `-` for standard output, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. */
@@ -55,6 +58,20 @@ export const sinkOptions = {
   overwrite: flag.optional(),
 };
 
+/** The options that an output refuses unless its backend lists them. A backend that writes files takes `format`. */
+export type OutputOption = 'outputBqTable' | 'writeDisp' | 'resume' | 'keyColumn' | 'format';
+
+/** What a backend needs to open a sink. */
+export interface SinkRequest<Options = SinkOptions> {
+  duckdb: DuckDb;
+  /** The path, prefix or URL of the output. It is empty when `outputBqTable` names the output. */
+  location: string;
+  options: Options;
+  tables: TableName[];
+  /** The warehouse tables that the run reads, and so may not write. */
+  inputs?: string[];
+}
+
 export interface Written {
   table: string;
   rows: number;
@@ -64,23 +81,26 @@ export interface Written {
   destination?: string;
 }
 
-/** A checked place for a known set of tables. */
+/** An output that has been checked for a known set of tables, and is ready to take their rows. */
 export interface Sink {
-  /** Set where a table may have no columns, as in PostgreSQL. */
+  /** Set if a table may have no columns, as in PostgreSQL. */
   allowsNoColumns?: boolean;
   notices: string[];
-  /** What a table that exists already asks of its columns' values. */
+  /** The constraints that a table which exists already puts on its columns' values. */
   boundsOf?(table: TableName): Bounds | undefined;
-  /** All the tables appear, or none. */
+  /** Writes the tables so that all of them appear, or none. */
   write(plans: Plan[]): Promise<Written[]>;
   close(): Promise<void>;
 }
 
-/** How a sink wants a table's rows in files. */
+/** How DuckDB must write a table's rows into files, which the sink then loads, uploads or moves into place. */
 export type Encoding = {
-  /** The select list, from each column and the SQL for its value. */
+  /** Returns the select list, given each column and the SQL for its value. */
   select(columns: { column: PlannedColumn; value: string }[]): string[];
-  /** Whether it writes an enum as it does text. That saves building a dictionary. */
+  /**
+   * Set if an enum is written exactly as text is. Text may then be made as an enum, which saves building a
+   * dictionary.
+   */
   takesEnums?: boolean;
 } & (
   | {
@@ -96,5 +116,15 @@ export type Encoding = {
     }
 );
 
-/** The comment on a table, and the metadata key in a Parquet file, by which `--overwrite` knows a twin. */
+/** The statements that create a twin's tables in one database's dialect. */
+export interface SchemaDdl {
+  /** The databases that run them, as in "MySQL or MariaDB". */
+  products: string;
+  /** The plans as these statements create them. Their `leftOut` names what the dialect cannot have. */
+  plans: Plan[];
+  beforeRows: string[];
+  afterRows: string[];
+}
+
+/** The start of a table's comment, and the metadata key in a Parquet file, by which `--overwrite` knows a twin. */
 export const TWIN_MARK = 'keytwin twin';

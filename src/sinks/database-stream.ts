@@ -49,8 +49,8 @@ function withoutRows(plans: Plan[], system: System): Plan[] {
 
 /** A transaction for each batch, over all its tables. */
 export async function openDatabaseStreamSink(
-  database: Database,
   { id, isResumed }: StreamIdentity,
+  database: Database,
 ): Promise<StreamSink> {
   const { literal } = database;
   const stream = literal(id ?? '');

@@ -3,13 +3,12 @@ import { freshId, runJob } from '../client/jobs.js';
 import { LIMITS } from '../client/limits.js';
 import { nameOf, type TableRef } from '../client/names.js';
 import { createLasting, jsonLoad, scratchLike } from '../client/tables.js';
-import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import { fieldsOf } from '../types.js';
-import { fullName, type TableName } from '../../../src/schema/types.js';
+import { fullName } from '../../../src/schema/types.js';
 import { shardCount, streamShards } from '../../../src/sinks/shards.js';
-import type { Encoding, Sink, SinkOptions } from '../../../src/backend/sink.js';
+import type { Encoding, Sink, SinkRequest } from '../../../src/backend/sink.js';
 import { loadEncoding } from './encoding.js';
 import { uploadsOf, type Upload } from './partitions.js';
 import { Twins, writtenTo, type Staged, type Twin } from './twins.js';
@@ -20,12 +19,7 @@ const MOST_JOBS = (LIMITS.tableChangesPerDay * 2) / 3;
 const MOST_PARTITION_CHANGES = LIMITS.partitionChangesPerDay * 0.8;
 
 /** Loads each twin into scratch tables, shard by shard, from which it is moved into place. */
-export async function openBigQuerySink(
-  duckdb: DuckDb,
-  options: SinkOptions,
-  tables: TableName[],
-  inputs: string[],
-): Promise<Sink> {
+export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }: SinkRequest): Promise<Sink> {
   const twins = await Twins.open(options, tables, inputs);
   const { api, location, notices, boundsOf } = twins;
   const made: TableRef[] = [];

@@ -6,6 +6,7 @@ import { Staging } from '../../../src/disk/staging.js';
 import { isResourceFault, type DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
+import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { partOf, runIdOf } from '../../../src/sinks/part.js';
@@ -52,6 +53,7 @@ async function clearance(
 }
 
 async function standardOutput(duckdb: DuckDb, options: SinkOptions, tables: TableName[]): Promise<Sink> {
+  refuseOptions(options, ['resume'], 'is for plain files on a disk, and this output starts again by itself');
   if (tables.length > 1)
     throw new InputError(
       `standard output takes one table, and there are ${tables.length}. Name one histogram or table.`,

@@ -7,15 +7,11 @@ import { Staging } from '../../../src/disk/staging.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type {
-  StreamSink,
-  StreamSinkOptions,
-  StreamDestination,
-  StreamIdentity,
-} from '../../../src/backend/stream-sink.js';
+import type { StreamSink, StreamSinkRequest, StreamDestination } from '../../../src/backend/stream-sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { isReplaceable } from './ownership.js';
+import { openStandardOutput } from './standard-output-stream.js';
 
 const BATCH_FILE = /^batch-\d{10,}\.[a-z.]+$/;
 /** An empty file that says which stream a folder's files are from. */
@@ -40,13 +36,10 @@ async function clearance(duckdb: DuckDb, folder: string, overwrite = false): Pro
 }
 
 /** A file for each table and batch. It appears whole, under a name that sorts in the order of the batches. */
-export async function openFileStreamSink(
-  duckdb: DuckDb,
-  output: string,
-  options: StreamSinkOptions,
-  tables: TableName[],
-  { id = 'once', isResumed }: StreamIdentity,
-): Promise<StreamSink> {
+export async function openFileStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
+  const { duckdb, location: output, options, tables } = request;
+  const { id = 'once', isResumed } = request.stream;
+  if (output === '-') return openStandardOutput(options, tables);
   if (!(await namesFolder(output)))
     throw new InputError(
       `${output} is one file, and a stream writes one for each batch. Give a folder, as in -o events/, or -o - for standard output.`,

@@ -15,7 +15,7 @@ import {
   itemOf,
   type Step,
 } from '../../../src/sinks/schema/carried.js';
-import type { Script } from '../../../src/sinks/schema/script.js';
+import type { SchemaDdl } from '../../../src/backend/sink.js';
 import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type Features } from './columns.js';
 import { primaryKeyOf, surrogateKeyOf } from './primary-key.js';
 
@@ -165,7 +165,7 @@ export function foreignKeySteps(
   return plans.flatMap((plan) => plan.structure.foreignKeys.map((key) => step(plan, key)));
 }
 
-export function mysqlScript(given: Plan[]): Script {
+export function mysqlSchemaDdl(given: Plan[]): SchemaDdl {
   const plans = mysqlPlans(given, false);
   const features = { types: new Set<string>() };
   const alter = (plan: Plan): string[] => {
@@ -178,6 +178,7 @@ export function mysqlScript(given: Plan[]): Script {
       .map((some) => `ALTER TABLE ${identifier(fullName(plan))}\n  ${some.join(',\n  ')}`);
   };
   return {
+    products: 'MySQL or MariaDB',
     plans,
     beforeRows: plans.map((plan) => createTable(plan, fullName(plan), features)),
     afterRows: [

@@ -6,14 +6,14 @@ import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
-import { fullName, type TableName } from '../../../src/schema/types.js';
+import { fullName } from '../../../src/schema/types.js';
 import { loaded, ROWS_PER_LOAD, textNotices } from '../../../src/sinks/database.js';
 import type { Purpose } from '../../../src/sinks/database-stream.js';
 import { loadable, fallbackPlan, takeSteps, type Step } from '../../../src/sinks/schema/carried.js';
 import { fitTo } from '../../../src/sinks/schema/existing.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import { shardCount, streamShards } from '../../../src/sinks/shards.js';
-import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
+import type { Sink, SinkRequest } from '../../../src/backend/sink.js';
 import { columnType } from './columns.js';
 import { checkClauses, createTable, finishingClauses, foreignKeySteps, mysqlPlans } from './ddl.js';
 import { insertTriggers, openJournal, settleJournal, WAY_BACK } from './journal.js';
@@ -203,10 +203,7 @@ function isRefusal(error: unknown): boolean {
 }
 
 export async function openMysqlSink(
-  duckdb: DuckDb,
-  url: string,
-  options: SinkOptions,
-  tables: TableName[],
+  { duckdb, location: url, options, tables }: SinkRequest,
   purpose: Purpose = 'load',
 ): Promise<Sink> {
   const session = await connectMysql(url);

@@ -1,31 +1,26 @@
 import { connectMysql, literal } from '../client.js';
 import { mysqlError } from '../errors.js';
-import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { listed } from '../../../src/errors/wording.js';
-import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { StreamSinkOptions } from '../../../src/backend/stream-sink.js';
-import type { Database } from '../../../src/sinks/database-stream.js';
+import { fullName } from '../../../src/schema/types.js';
+import type { StreamSink, StreamSinkRequest } from '../../../src/backend/stream-sink.js';
+import { openDatabaseStreamSink } from '../../../src/sinks/database-stream.js';
 import { withoutTransactions } from './journal.js';
 import { loaderFor } from './load.js';
 import { openMysqlSink } from './sink.js';
 import { survey } from './target.js';
 
-export async function mysqlDatabase(
-  duckdb: DuckDb,
-  url: string,
-  { overwrite }: StreamSinkOptions,
-  tables: TableName[],
-): Promise<Database> {
+export async function openMysqlStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
+  const { location: url, tables, stream } = request;
   const session = await connectMysql(url);
   const loader = await loaderFor(session);
-  return {
+  return openDatabaseStreamSink(stream, {
     system: 'mysql',
     tableOptions: ' ENGINE InnoDB CHARSET utf8mb4 COLLATE utf8mb4_bin',
     literal,
     run: async (sql) => (await session.run(sql)).affectedRows,
     rows: (sql) => session.rows(sql),
-    openSink: () => openMysqlSink(duckdb, url, { overwrite }, tables, 'stream'),
+    openSink: () => openMysqlSink(request, 'stream'),
     async survey() {
       const fragile = await withoutTransactions(session, tables.map(fullName));
       if (fragile.length > 0)
@@ -38,5 +33,5 @@ export async function mysqlDatabase(
     load: (plan, { path, rows }) => loader.load(plan, fullName(plan), path, rows),
     fault: mysqlError,
     close: () => session.close(),
-  };
+  });
 }

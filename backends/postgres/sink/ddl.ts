@@ -20,7 +20,7 @@ import {
   type Step,
   type Target,
 } from '../../../src/sinks/schema/carried.js';
-import type { Script } from '../../../src/sinks/schema/script.js';
+import type { SchemaDdl } from '../../../src/backend/sink.js';
 import { LONGEST_NAME, Types, type Known } from './types.js';
 
 export const POSTGRES: Omit<Target, 'canTry'> = { system: 'postgres', canPartition: () => true };
@@ -220,7 +220,7 @@ function sequenceOf(table: string, column: string): string {
   return `pg_get_serial_sequence(${literal(table)}, ${literal(column)})`;
 }
 
-export function postgresScript(given: Plan[]): Script {
+export function postgresSchemaDdl(given: Plan[]): SchemaDdl {
   const plans = dropUnsupportedDdl(given, { ...POSTGRES, canTry: false });
   const definitions = new Definitions(
     { schema: 'public', types: new Map(), relations: [], extensionTypes: [] },
@@ -237,5 +237,10 @@ export function postgresScript(given: Plan[]): Script {
       `ANALYZE ${name}`,
     ];
   });
-  return { plans, beforeRows, afterRows: [...indexes, ...statistics, ...sqlOf(definitions.links())] };
+  return {
+    products: 'PostgreSQL',
+    plans,
+    beforeRows,
+    afterRows: [...indexes, ...statistics, ...sqlOf(definitions.links())],
+  };
 }

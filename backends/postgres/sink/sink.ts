@@ -1,15 +1,14 @@
 import { connectPostgres, literal } from '../client.js';
 import { postgresWriteError } from '../errors.js';
-import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { readTimeZone, timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
-import { fullName, type TableName } from '../../../src/schema/types.js';
+import { fullName } from '../../../src/schema/types.js';
 import { loaded, textNotices } from '../../../src/sinks/database.js';
 import type { Purpose } from '../../../src/sinks/database-stream.js';
 import { dropUnsupportedDdl, loadable, fallbackPlan, takeSteps } from '../../../src/sinks/schema/carried.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
-import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
+import type { Sink, SinkRequest } from '../../../src/backend/sink.js';
 import { Definitions, POSTGRES, tableName } from './ddl.js';
 import { advanceSequences, loadExisting } from './existing.js';
 import { Loader } from './loader.js';
@@ -76,10 +75,7 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
 
 /** Loads all the tables in one transaction, so a run that fails or is killed leaves the database as it was. */
 export async function openPostgresSink(
-  duckdb: DuckDb,
-  url: string,
-  options: SinkOptions,
-  tables: TableName[],
+  { duckdb, location: url, options, tables }: SinkRequest,
   purpose?: Purpose,
 ): Promise<Sink> {
   const client = await connectPostgres(url);

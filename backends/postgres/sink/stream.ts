@@ -1,10 +1,8 @@
 import { connectPostgres, literal } from '../client.js';
 import { postgresWriteError } from '../errors.js';
-import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
-import type { TableName } from '../../../src/schema/types.js';
-import type { StreamSinkOptions } from '../../../src/backend/stream-sink.js';
-import type { Database } from '../../../src/sinks/database-stream.js';
+import type { StreamSink, StreamSinkRequest } from '../../../src/backend/stream-sink.js';
+import { openDatabaseStreamSink } from '../../../src/sinks/database-stream.js';
 import { tableName } from './ddl.js';
 import { copyEncoding } from './encoding.js';
 import { advanceSequences } from './existing.js';
@@ -12,12 +10,8 @@ import { Loader } from './loader.js';
 import { openPostgresSink } from './sink.js';
 import { survey } from './target.js';
 
-export async function postgresDatabase(
-  duckdb: DuckDb,
-  url: string,
-  { overwrite }: StreamSinkOptions,
-  tables: TableName[],
-): Promise<Database> {
+export async function openPostgresStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
+  const { duckdb, location: url, tables, stream } = request;
   const client = await connectPostgres(url);
   const loader = new Loader(client, duckdb, undefined);
   let schema = '';
@@ -28,14 +22,14 @@ export async function postgresDatabase(
     await client.query('COMMIT');
   }
 
-  return {
+  return openDatabaseStreamSink(stream, {
     system: 'postgres',
     tableOptions: '',
     literal,
     begin: () => client.begin(),
     run: async (sql) => (await client.query(sql)).rowCount ?? 0,
     rows: async (text) => (await client.query<unknown[]>({ text, rowMode: 'array' })).rows,
-    openSink: () => openPostgresSink(duckdb, url, { overwrite }, tables, 'stream'),
+    openSink: () => openPostgresSink(request, 'stream'),
     async survey() {
       await client.begin();
       const found = await survey(client, tables, false, 'append');
@@ -51,5 +45,5 @@ export async function postgresDatabase(
       await advance(plans).catch(() => undefined);
       await client.end();
     },
-  };
+  });
 }

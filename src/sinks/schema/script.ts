@@ -2,13 +2,11 @@ import type { Plan } from '../../plan/plan.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName } from '../../schema/types.js';
 import { fileNameOf } from '../../disk/paths.js';
-import type { SinkOptions } from '../../backend/sink.js';
+import { backendNamed } from '../../backend/lookup.js';
+import type { SchemaDdl, SinkOptions } from '../../backend/sink.js';
 
-export interface Script {
-  plans: Plan[];
-  beforeRows: string[];
-  afterRows: string[];
-}
+/** The dialect of a twin whose source is not a database with a dialect of its own. */
+const DEFAULT_DIALECT = 'postgres';
 
 /** The first line, by which a later run knows the script for its own, and for the same tables. */
 function headerOf(plans: Plan[]): string {
@@ -35,15 +33,14 @@ export async function schemaScript(
   given: Plan[],
   dialect: SinkOptions['dialect'],
 ): Promise<{ text: string; notices: string[] }> {
-  const isMysql = (dialect ?? given[0]?.system) === 'mysql';
-  const { plans, beforeRows, afterRows } = isMysql
-    ? (await import('../../../backends/mysql/sink/ddl.js')).mysqlScript(given)
-    : (await import('../../../backends/postgres/sink/ddl.js')).postgresScript(given);
+  const own = backendNamed(dialect ?? given[0]?.system ?? DEFAULT_DIALECT);
+  const ddl = await (own.schemaDdl?.(given) ?? backendNamed(DEFAULT_DIALECT).schemaDdl?.(given));
+  const { products, plans, beforeRows, afterRows } = ddl as SchemaDdl;
   const notices = leftOutNotices(plans.flatMap(({ structure }) => structure.leftOut));
   const statements = (all: string[]): string[] => all.map((sql) => `${sql};\n`);
   const lines = [
     headerOf(given),
-    `-- For ${isMysql ? 'MySQL or MariaDB' : 'PostgreSQL'}.`,
+    `-- For ${products}.`,
     ...notices.map((notice) => `-- ${notice.replace(/\p{Cc}/gu, ' ')}`),
     '',
     ...statements(beforeRows),

@@ -1,21 +1,24 @@
-// What a value of a query comes down to: its type, the values that it may be, and the column that it shifts.
+// Answers three questions about an expression of a query, for the predicate analysis: what its type is, which
+// alternatives it may evaluate to (through UNION, CASE or COALESCE), and whether it is a column plus a constant.
+
 import { BIGINT, type ColumnType } from '../schema/types.js';
 import { isEpoch, momentIn } from './inverse.js';
 import { familyOf, typeAfter } from './positions.js';
 import { differenceOf, distanceOf, keepsValue, stepOf, textOf } from './terms.js';
 import type { ColumnValue, Value } from './values.js';
 
+/** Functions that return their first argument that is not NULL. */
 export const CHOICES = /^(coalesce|ifnull|nvl)$/;
-/** Their result is of the family of their operands. */
-const ALIKE =
+/** Functions whose result is in the same family of types as their operands. */
+const KEEPS_FAMILY =
   /^(min|max|cast|[-+*]|\/\/?|abs|round|floor|ceil(ing)?|trunc(ate)?|date(_trunc|_add|_sub)?|coalesce|ifnull|greatest|least)$/;
 
-/** The type of the one column behind a value, where no function has changed it. */
+/** The type of an expression, as far as it follows from the columns in it. */
 export function typeOf(value: Value | undefined): ColumnType | undefined {
   if (value?.kind === 'column') return value.column.type;
   if (!value || !('args' in value)) return undefined;
   if (value.kind !== 'either' && (differenceOf(value) || isEpoch(value))) return BIGINT;
-  if (value.kind === 'either' || ALIKE.test(value.name)) {
+  if (value.kind === 'either' || KEEPS_FAMILY.test(value.name)) {
     const types = value.args.flatMap((arg) => typeOf(arg) ?? []);
     const isDifference =
       value.kind === 'call' && value.name === '-' && (types.length === 2 || value.args.some(momentIn));
@@ -27,7 +30,10 @@ export function typeOf(value: Value | undefined): ColumnType | undefined {
   return step && type && typeAfter(type, [step]);
 }
 
-/** The values that a value is always one of, without casts that change nothing. */
+/**
+ * The alternatives of an `either`, flattened and without casts that change nothing. Any other value is its only
+ * branch.
+ */
 export function branchesOf(value: Value): Value[] {
   if (value.kind === 'either') return value.args.flatMap(branchesOf);
   const [inner, target] = value.kind === 'call' && value.name === 'cast' ? value.args : [];
@@ -35,7 +41,7 @@ export function branchesOf(value: Value): Value[] {
   return inner && type && keepsValue(type, textOf(target)) ? branchesOf(inner) : [value];
 }
 
-/** Its branches, and those of each CASE, COALESCE or the like among them. */
+/** Like branchesOf, but it also takes CASE, COALESCE and NULLIF apart into their possible results. */
 export function leavesOf(value: Value): Value[] {
   return branchesOf(value).flatMap((branch) => {
     if (branch.kind !== 'call') return [branch];
@@ -46,7 +52,7 @@ export function leavesOf(value: Value): Value[] {
   });
 }
 
-/** A column plus a constant. */
+/** Reads an expression such as `shipped + 3` as a column and the distance that is added to it. */
 export function offsetOf(value: Value): { of: ColumnValue; by: bigint } | undefined {
   const [only, ...others] = branchesOf(value);
   if (only?.kind === 'column' && others.length === 0) return { of: only, by: 0n };
@@ -54,7 +60,6 @@ export function offsetOf(value: Value): { of: ColumnValue; by: bigint } | undefi
   const [a, b] = only.name === '+' && only.args[0]?.kind === 'constant' ? only.args.toReversed() : only.args;
   const inner = a && offsetOf(a);
   const by = inner && b?.kind === 'constant' ? distanceOf(b, inner.of.column.type) : undefined;
-  return inner && by !== undefined
-    ? { of: inner.of, by: inner.by + (only.name === '+' ? by : -by) }
-    : undefined;
+  if (!inner || by === undefined) return undefined;
+  return { of: inner.of, by: inner.by + (only.name === '+' ? by : -by) };
 }

@@ -1,3 +1,6 @@
+// Constant folding for a workload's queries. An expression that reads no column, such as `DATE '2024-01-01' +
+// INTERVAL 3 MONTH`, is evaluated by DuckDB, so that the analysis sees a plain literal.
+
 import { identifier, literal } from '../duckdb/quote.js';
 import { QueryFault } from '../backend/table.js';
 import { numberAt, spellNumber } from './positions.js';
@@ -9,7 +12,7 @@ const CLOCK =
   /^(now|today|curdate|utc_timestamp|current_(date|timestamp)|localtimestamp|get_current_timestamp)$/;
 const BATCH = 200;
 
-/** These stay calls, so that each of their parts is a literal. */
+/** Rows and lists are not folded whole, so that each of their elements becomes a literal. */
 const COMPOUND = /^(row|list_value)$/;
 
 export function typeName({ id, type_info: info }: SqlType): string {
@@ -17,41 +20,30 @@ export function typeName({ id, type_info: info }: SqlType): string {
   return (info?.user_type_name ?? info?.expr?.type_name ?? id).toUpperCase().replace(/[^\w ]/g, '');
 }
 
-function plain({
-  type,
-  is_null: isNull,
-  value,
-}: NonNullable<Expression['value']>): NonNullable<Expression['folded']> {
+/** A literal of the syntax tree as text. DuckDB gives a decimal without its point, and a 128-bit integer in two halves. */
+function literalValue(node: NonNullable<Expression['value']>): NonNullable<Expression['folded']> {
+  const { type, is_null: isNull, value } = node;
   if (isNull) return { text: null, type: 'NULL' };
   const { upper, lower } = value as { upper?: string; lower?: string };
   const digits = lower === undefined ? String(value) : String((BigInt(upper ?? 0) << 64n) + BigInt(lower));
-  return {
-    text:
-      type.id === 'DECIMAL'
-        ? spellNumber(numberAt(`${digits}e-${type.type_info?.scale ?? 0}`) ?? 0n)
-        : digits,
-    type: typeName(type),
-  };
+  if (type.id !== 'DECIMAL') return { text: digits, type: typeName(type) };
+  const position = numberAt(`${digits}e-${type.type_info?.scale ?? 0}`) ?? 0n;
+  return { text: spellNumber(position), type: typeName(type) };
 }
 
-/** SQL for an expression that reads no row. */
+/** SQL that evaluates an expression, or undefined if it is not constant. */
 function constantSql(node: Expression): string | undefined {
   const name = (node.function_name ?? node.column_names?.join('.') ?? '').toLowerCase();
   if (CLOCK.test(name)) return /date|today/.test(name) ? 'current_date' : 'now()';
   if (node.value) {
-    const { text, type } = plain(node.value);
+    const { text, type } = literalValue(node.value);
     return text === null ? 'NULL' : type === 'VARCHAR' ? literal(text) : `CAST(${literal(text)} AS ${type})`;
   }
   if (!['CAST', 'FUNCTION'].includes(node.class) || AGGREGATES.test(name) || COMPOUND.test(name))
     return undefined;
   const operands = node.children ?? (node.child ? [node.child] : []);
-  const args: string[] = [];
-  for (const operand of operands) {
-    const text = constantSql(operand);
-    if (text === undefined) return undefined;
-    args.push(text);
-  }
-  if (args.length === 0) return undefined;
+  const args = operands.flatMap((operand) => constantSql(operand) ?? []);
+  if (args.length === 0 || args.length < operands.length) return undefined;
   if (node.cast_type) return `CAST(${args.join()} AS ${typeName(node.cast_type)})`;
   // MySQL adds an interval to text.
   if (/^[+-]$/.test(name) && /^'\d{4}-/.test(args[0] ?? '')) args[0] = `TIMESTAMP ${args[0]}`;
@@ -64,12 +56,12 @@ function constantSql(node: Expression): string | undefined {
 export async function foldConstants(sandbox: Sandbox, trees: QueryNode[]): Promise<void> {
   const pending = new Map<string, Expression[]>();
   walk(trees, (node) => {
-    if (node.value) node.folded = plain(node.value);
+    if (node.value) node.folded = literalValue(node.value);
     return !node.value;
   });
   walk(trees, (node) => {
     const text = node.child?.value?.value;
-    // Most are a date in its usual spelling, and need no engine.
+    // Most constants are casts of an ISO date, which need no query.
     if (/^(DATE|TIMESTAMP)$/.test(node.cast_type?.id ?? '') && typeof text === 'string')
       if (
         /^\d{4}-\d\d-\d\d$/.test(text) ||
@@ -93,7 +85,8 @@ export async function foldConstants(sandbox: Sandbox, trees: QueryNode[]): Promi
       }
     } catch (error) {
       if (!(error instanceof QueryFault)) throw error;
-      // One that DuckDB cannot compute stays a call, and is named as the reason that its query is not exact.
+      // A failed batch is retried one by one. What DuckDB cannot compute stays a call, and is reported as the
+      // reason why its query is not exact.
       if (sqls.length > 1) for (const sql of sqls) await evaluate([sql]);
     }
   }

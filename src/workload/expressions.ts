@@ -1,15 +1,26 @@
+// Converts an expression of DuckDB's syntax tree to a Value, resolving its column names in a scope. It reduces
+// SQL's many forms to a few: BETWEEN becomes AND, IN becomes OR, and CASE becomes nested `if` calls.
+
 import { QueryFault } from '../backend/table.js';
 import { typeName } from './constants.js';
 import { lookUp, type Output, type Scope } from './scope.js';
 import type { Expression, QueryNode } from './syntax.js';
-import { AGGREGATES, call, columnsIn, type Catalogued, type Demand, type Value } from './values.js';
+import {
+  AGGREGATES,
+  call,
+  columnsIn,
+  textConstant,
+  type Catalogued,
+  type Demand,
+  type Value,
+} from './values.js';
 
 export interface Context {
   scope: Scope;
   demands: Demand[];
   reads: Map<Catalogued, Set<string>>;
-  /** `isTest` is set where only the existence of a row counts. */
-  subquery(node: QueryNode, isTest: boolean): Output[];
+  /** Resolves a subquery. `isExists` is set where only the existence of a row counts. */
+  subquery(node: QueryNode, isExists: boolean): Output[];
 }
 
 const OPERATORS: Record<string, string | undefined> = {
@@ -32,8 +43,8 @@ function asFullYear(literal: Value, other: Value): Value {
   return { ...literal, text: String(year + (year < 70 ? 2000 : 1900)) };
 }
 
-/** Rows compare field by field. */
-function compared(operator: string, left: Value, right: Value): Value {
+/** A comparison. One of two rows, as in `(a, b) = (1, 2)`, becomes a comparison of each field. */
+function comparison(operator: string, left: Value, right: Value): Value {
   const [a = [], b = []] = [left, right].map((side) =>
     side.kind === 'call' && side.name === 'row' ? side.args : [side],
   );
@@ -42,27 +53,25 @@ function compared(operator: string, left: Value, right: Value): Value {
   return call('and', ...a.map((field, index) => call(operator, field, b[index] as Value)));
 }
 
-/** `= ANY (…)` takes an array, which PostgreSQL's drivers spell as text. */
+/** The elements of the array in `= ANY (…)`, which PostgreSQL's drivers send as text such as '{1,2}'. */
 function elementsOf(value: Value): Value[] {
   const [array] = value.kind === 'call' && value.name === 'unnest' ? value.args : [];
   const inner = array?.kind === 'call' && array.name === 'cast' ? array.args[0] : array;
   if (inner?.kind === 'call' && /^(array_constructor|list_value)$/.test(inner.name)) return inner.args;
   if (inner?.kind !== 'constant' || !inner.text?.startsWith('{')) return [value];
-  return [...inner.text.matchAll(/"((?:[^"\\]|\\.)*)"|[^{},]+/gs)].map(([bare, text]) => ({
-    kind: 'constant',
-    type: 'VARCHAR',
-    text: text?.replace(/\\(.)/gs, '$1') ?? (/^null$/i.test(bare) ? null : bare.trim()),
-  }));
+  return [...inner.text.matchAll(/"((?:[^"\\]|\\.)*)"|[^{},]+/gs)].map(([bare, text]) =>
+    textConstant(text?.replace(/\\(.)/gs, '$1') ?? (/^null$/i.test(bare) ? null : bare.trim())),
+  );
 }
 
 function subqueryValue(node: Expression, context: Context): Value {
-  const isTest = node.subquery_type?.includes('EXISTS') ?? false;
-  const values = context.subquery(node.subquery?.node as QueryNode, isTest).map(({ value }) => value);
-  if (isTest) return call('exists');
+  const isExists = node.subquery_type?.includes('EXISTS') ?? false;
+  const values = context.subquery(node.subquery?.node as QueryNode, isExists).map(({ value }) => value);
+  if (isExists) return call('exists');
   const result: Value =
     values.length === 1 ? { kind: 'either', args: values.flatMap(elementsOf) } : call('row', ...values);
   return node.child
-    ? compared(OPERATORS[node.comparison_type ?? ''] ?? '=', valueOf(node.child, context), result)
+    ? comparison(OPERATORS[node.comparison_type ?? ''] ?? '=', valueOf(node.child, context), result)
     : result;
 }
 
@@ -73,7 +82,7 @@ function functionValue(node: Expression, context: Context): Value {
     // Some servers name a unit as if it were a column.
     const isUnit = index === 0 && /^(timestamp|date)(diff|add)$/.test(name) && operands.length === 3;
     const unit = isUnit ? operand.column_names?.[0] : undefined;
-    return unit === undefined ? valueOf(operand, context) : { kind: 'constant', text: unit, type: 'VARCHAR' };
+    return unit === undefined ? valueOf(operand, context) : textConstant(unit);
   });
   const [list, item] = args;
   // DuckDB's `x IN [1, 2]`.
@@ -89,15 +98,14 @@ function functionValue(node: Expression, context: Context): Value {
   if (filter) context.demands.push({ of: 'truth', value: filter });
   if (name === 'count' && node.distinct)
     for (const value of args) context.demands.push({ of: 'identity', value, clause: 'count(DISTINCT)' });
-  return {
-    kind: 'aggregate',
-    name,
-    args: filter ? [call('if', filter, ...args)] : args,
-    isDistinct: node.distinct,
-  };
+  const inputs = filter ? [call('if', filter, ...args)] : args;
+  return { kind: 'aggregate', name, args: inputs, isDistinct: node.distinct };
 }
 
-/** The value of an expression. The subqueries and conditions in it add their own demands. */
+/**
+ * The Value of an expression. Its subqueries, CASE conditions and FILTERs add their own requirements to the
+ * context.
+ */
 export function valueOf(node: Expression, context: Context): Value {
   if (node.folded) return { kind: 'constant', ...node.folded };
   const of = (operand: Expression | null | undefined): Value => valueOf(operand as Expression, context);
@@ -108,27 +116,21 @@ export function valueOf(node: Expression, context: Context): Value {
       return value;
     }
     case 'COMPARISON':
-      return compared(OPERATORS[node.type] ?? node.type, of(node.left), of(node.right));
+      return comparison(OPERATORS[node.type] ?? node.type, of(node.left), of(node.right));
     case 'BETWEEN': {
       const input = of(node.input);
-      return call('and', compared('>=', input, of(node.lower)), compared('<=', input, of(node.upper)));
+      return call('and', comparison('>=', input, of(node.lower)), comparison('<=', input, of(node.upper)));
     }
     case 'CONJUNCTION':
     case 'OPERATOR': {
-      const [first, ...rest] = (node.children ?? []).map(of);
+      const args = (node.children ?? []).map(of);
+      const [first, ...rest] = args;
       if (first && node.type.endsWith('_IN'))
-        return call('or', ...rest.map((item) => compared('=', first, item)));
-      return call(
-        node.type.replace(/^(OPERATOR|CONJUNCTION)_/, '').toLowerCase(),
-        ...(first ? [first, ...rest] : []),
-      );
+        return call('or', ...rest.map((item) => comparison('=', first, item)));
+      return call(node.type.replace(/^(OPERATOR|CONJUNCTION)_/, '').toLowerCase(), ...args);
     }
     case 'CAST':
-      return call('cast', of(node.child), {
-        kind: 'constant',
-        text: node.cast_type ? typeName(node.cast_type) : '',
-        type: 'VARCHAR',
-      });
+      return call('cast', of(node.child), textConstant(node.cast_type ? typeName(node.cast_type) : ''));
     case 'CASE':
       return (node.case_checks ?? []).reduceRight((otherwise, { when_expr: when, then_expr: then }) => {
         const condition = of(when);

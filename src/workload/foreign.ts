@@ -1,6 +1,7 @@
-import { depthsOf, keyword, sql, type Word } from './statements.js';
+// Translates the date functions of PostgreSQL and MySQL for DuckDB, so that a query written for a server also runs
+// on files. to_char() and date_format() become strftime(), and the other functions are defined as macros.
 
-// Queries that were written for PostgreSQL or MySQL also run on files, where DuckDB stands in for the server.
+import { depthsOf, keyword, sql, type Word } from './statements.js';
 
 type Parts = Record<string, string | undefined>;
 
@@ -15,15 +16,11 @@ const MYSQL_PARTS: Parts = {
   '%M': '%B', '%i': '%M', '%s': '%S', '%W': '%A', '%c': '%-m', '%e': '%-d', '%k': '%-H', '%h': '%I', '%v': '%V', '%x': '%G',
   '%T': '%H:%M:%S',
 };
-const POSTGRES_PART = new RegExp(
-  `${Object.keys(POSTGRES_PARTS)
-    .sort((a, b) => b.length - a.length)
-    .join('|')}|[a-z%"]`,
-  'gi',
-);
+const LONGEST_FIRST = Object.keys(POSTGRES_PARTS).sort((a, b) => b.length - a.length);
+const POSTGRES_PART = new RegExp(`${LONGEST_FIRST.join('|')}|[a-z%"]`, 'gi');
 
-/** A format as DuckDB spells it. Undefined if it has a part that DuckDB lacks. */
-function respelled(format: string, isPostgres: boolean): string | undefined {
+/** Converts a date format to DuckDB's. Undefined if it has a part that DuckDB lacks. */
+function toStrftime(format: string, isPostgres: boolean): string | undefined {
   const partOf = (part: string): string | undefined =>
     isPostgres ? POSTGRES_PARTS[part.toLowerCase()] : MYSQL_PARTS[part];
   const pattern = isPostgres ? POSTGRES_PART : /%./g;
@@ -34,7 +31,7 @@ function respelled(format: string, isPostgres: boolean): string | undefined {
 
 const FORMATTING = /^(to_(char|date|timestamp)|date_format|str_to_date)$/;
 
-/** With DuckDB's calls for those that print or read a moment by a format. */
+/** Replaces the calls that format or parse a timestamp with strftime() and strptime(). */
 export function withDuckdbFormats(given: Word[]): Word[] {
   const words = [...given];
   for (let at = words.length - 1; at >= 0; at--) {
@@ -43,7 +40,7 @@ export function withDuckdbFormats(given: Word[]): Word[] {
     const close = at + 1 + depthsOf(words.slice(at + 1)).indexOf(0, 1);
     const last = words[close - 1];
     const isFormat = last?.kind === 'text' && keyword(words[close - 2]) === ',';
-    const format = isFormat ? respelled(last.value, name.startsWith('to_')) : undefined;
+    const format = isFormat ? toStrftime(last.value, name.startsWith('to_')) : undefined;
     if (format === undefined) continue;
     words.splice(close - 1, 2, { kind: 'text', value: format }, ...sql(name === 'to_date' ? ')::DATE' : ')'));
     words.splice(at, 1, ...sql(/char|format/.test(name) ? 'strftime' : 'strptime'));

@@ -1,3 +1,8 @@
+// Inverts monotonic functions, so that a predicate on a function of a column becomes cut points on the column
+// itself. `price * 2 > 10` gives the cut point 5, `round(price) = 7` gives 6.5 and 7.5, and `date_trunc('month', t)
+// = '2024-03-01'` gives March 1 and April 1. An extra cut point does no harm, so where engines round in different
+// ways, each way's is given.
+
 import { BIGINT, type ColumnType } from '../schema/types.js';
 import {
   dateOf,
@@ -13,18 +18,20 @@ import {
 import { differenceOf, distanceOf, monthOf, periodAround, textOf, truncationOf, UNITS } from './terms.js';
 import type { Call, Constant, Value } from './values.js';
 
-/** A function that keeps or reverses the order of one operand, or does so on each side of 0. */
+/** The inverse of a function that is monotonic in its operand `of`, or is so on each side of 0. */
 interface Inverse {
   of: Value;
-  /** The operand's positions at which the function may pass the literal. Undefined if that is not known. */
+  /**
+   * The operand's positions at which the function's result may cross the literal. Undefined if they are not known.
+   */
   at(literal: Constant, type: ColumnType): bigint[] | undefined;
 }
 
-/** Quotients are cut to twelve decimals, which keeps their literals short. */
+/** Quotients are truncated to twelve decimals, which keeps their literals short. */
 const SHORT = 10n ** 12n;
-const MOMENT: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
+const TIMESTAMP: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
 
-/** The steps from a whole number at which each way of rounding leaves it, in halves. */
+/** For each rounding function, the ends of the range that rounds to an integer n, as distances from n in halves. */
 const ROUNDINGS: Record<string, bigint[] | undefined> = {
   floor: [0n, 2n],
   ceil: [-2n, 0n],
@@ -36,14 +43,17 @@ const ROUNDINGS: Record<string, bigint[] | undefined> = {
 };
 
 export const momentIn = (value: Value | undefined): bigint | undefined =>
-  positionOf(MOMENT, textOf(value) ?? '');
+  positionOf(TIMESTAMP, textOf(value) ?? '');
 
-/** The whole numbers next to one, which a count of whole units passes it at. */
+/** The integers around a number. A count of whole units can cross the number only at these. */
 export const wholesAround = (at: bigint): bigint[] =>
   [-1n, 0n, 1n].map((step) => floorDivide(at, ONE) + step);
 
-/** The moments so many months on. The last days of a long month all meet on the last day of a short one. */
-function monthsOn(at: bigint, months: number): bigint[] {
+/**
+ * The cut points for a timestamp moved by some months. There are several near a month's end, because January 29, 30
+ * and 31 plus one month are all the last day of February.
+ */
+function addMonths(at: bigint, months: number): bigint[] {
   const [start, end] = [0, 1].map((next) => monthAt(monthOf(at) + months + next)) as [bigint, bigint];
   const own = start + at - monthAt(monthOf(at));
   if (dateOf(at).getUTCDate() < 28) return [own];
@@ -51,7 +61,7 @@ function monthsOn(at: bigint, months: number): bigint[] {
   return [...days.filter((one) => one < end), end];
 }
 
-function rounding({ name, args: [, second] }: Call, at: bigint): bigint[] | undefined {
+function invertRounding({ name, args: [, second] }: Call, at: bigint): bigint[] | undefined {
   const given = textOf(second) ?? (second ? '' : '0');
   const whole = /^(?!INTERVAL).*(INT|SIGNED)/.test(given) ? '0' : /^DECIMAL\(\d+,(\d+)/.exec(given)?.[1];
   const digits = name === 'cast' ? whole : given;
@@ -60,11 +70,11 @@ function rounding({ name, args: [, second] }: Call, at: bigint): bigint[] | unde
   return ROUNDINGS[name]?.map((halves) => floorDivide(at, unit) * unit + (halves * unit) / 2n);
 }
 
-function arithmetic(value: Call, of: Value, at: bigint, type: ColumnType): bigint[] | undefined {
+function invertArithmetic(value: Call, of: Value, at: bigint, type: ColumnType): bigint[] | undefined {
   const { name, args } = value;
   const isFirst = of === args[0];
   const by = args[isFirst ? 1 : 0];
-  if (ROUNDINGS[name]) return familyOf(type) === 'number' && isFirst ? rounding(value, at) : undefined;
+  if (ROUNDINGS[name]) return familyOf(type) === 'number' && isFirst ? invertRounding(value, at) : undefined;
   if (args.length === 1) return name === 'abs' ? [at, -at] : name === '-' ? [-at] : undefined;
   if (by?.kind !== 'constant' || args.length > 2) return undefined;
   const factor = familyOf(type) === 'number' ? numberAt(by.text ?? '') : undefined;
@@ -80,12 +90,12 @@ function arithmetic(value: Call, of: Value, at: bigint, type: ColumnType): bigin
   if (amount !== undefined) return [sign < 0 && !isFirst ? amount - at : at - BigInt(sign) * amount];
   const { months, rest } = intervalOf(by.type === 'INTERVAL' ? (by.text ?? '') : '');
   return months !== 0 && familyOf(type) === 'moment'
-    ? monthsOn(at - BigInt(sign) * rest, -sign * months)
+    ? addMonths(at - BigInt(sign) * rest, -sign * months)
     : undefined;
 }
 
-/** The distance of a moment from a fixed one, as a number of units or as an interval. */
-function fromFixed(value: Call): Inverse | undefined {
+/** Inverts the difference between a timestamp and a constant one, whether it is a number of units or an interval. */
+function invertDifference(value: Call): Inverse | undefined {
   const { unit = 'day', from = value.args[1], to = value.args[0], isWhole } = differenceOf(value) ?? {};
   const [origin, of] = to?.kind === 'constant' ? [momentIn(to), from] : [momentIn(from), to];
   if (origin === undefined || !of || (value.name !== '-' && isWhole === undefined)) return undefined;
@@ -97,9 +107,9 @@ function fromFixed(value: Call): Inverse | undefined {
     if (count === undefined || count > 10n ** 12n * ONE || count < -(10n ** 12n) * ONE) return undefined;
     return wholesAround(count)
       .flatMap((whole) =>
-        months ? monthsOn(origin, Number(sign * whole) * months) : origin + sign * whole * span,
+        months ? addMonths(origin, Number(sign * whole) * months) : origin + sign * whole * span,
       )
-      .flatMap((moment) => (isWhole ? moment : periodAround(moment, unit)));
+      .flatMap((cut) => (isWhole ? cut : periodAround(cut, unit)));
   };
   return { of, at: (literal, type) => (familyOf(type) === 'moment' ? at(literal) : undefined) };
 }
@@ -117,9 +127,9 @@ export function inverseOf(value: Call): Inverse | undefined {
   const at: Inverse['at'] = ({ text }, type) => {
     const own = positionOf(isEpoch(value) ? BIGINT : type, text ?? '');
     if (own === undefined || !of) return undefined;
-    if (!truncation && !isEpoch(value)) return arithmetic(value, of, own, type);
+    if (!truncation && !isEpoch(value)) return invertArithmetic(value, of, own, type);
     if (familyOf(type) !== 'moment') return undefined;
     return truncation ? periodAround(own, truncation.unit) : [own];
   };
-  return fromFixed(value) ?? (of && { of, at });
+  return invertDifference(value) ?? (of && { of, at });
 }

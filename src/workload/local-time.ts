@@ -1,5 +1,7 @@
-// Converts between instants, whose positions are in UTC, and what the clocks of a source's time zone read.
-// A query's literals, and its days, months and hours, are readings. A class is a range of instants.
+// Converts between instants, whose positions are in UTC, and readings, which are the wall-clock times of a source's
+// time zone. A query's literals and its days, months and hours are readings, while a predicate class of a
+// timestamptz column is a range of instants. In Europe/Berlin, the reading 2024-07-01 00:00 is the instant
+// 2024-06-30 22:00.
 
 import { changeBetween, instantsAt, offsetAt, offsetsOf } from '../schema/time-zone.js';
 import type { ColumnType } from '../schema/types.js';
@@ -15,7 +17,10 @@ export function readingAt(zone: string, instant: bigint): bigint {
   return instant + BigInt(offsetAt(zone, secondsOf(instant))) * ONE;
 }
 
-/** The instants at which a comparison with the reading may change its outcome. There are three around a change of offset. */
+/**
+ * The instants at which a comparison with the reading may change its outcome. There is one, or three if daylight
+ * saving time repeats or skips the reading.
+ */
 export function instantsOf(zone: string, reading: bigint): bigint[] {
   const fraction = reading - floorDivide(reading, ONE) * ONE;
   return instantsAt(zone, secondsOf(reading)).map(
@@ -28,7 +33,9 @@ export function startOf(zone: string, reading: bigint): bigint {
   return instantsOf(zone, reading).find((instant) => readingAt(zone, instant) >= reading) ?? reading;
 }
 
-/** The instants around `instant` that lie in the same day, hour or minute, and have the same offset. */
+/**
+ * The range of instants around `instant` that lie in the same local day, hour or minute, and have the same offset.
+ */
 export function periodAt(zone: string, instant: bigint, span: bigint): { from: bigint; to: bigint } {
   const reading = readingAt(zone, instant);
   const from = instant - reading + floorDivide(reading, span) * span;
@@ -40,7 +47,7 @@ export function periodAt(zone: string, instant: bigint, span: bigint): { from: b
   };
 }
 
-/** A literal as the zone's clocks read it, with no offset. Text that spells no moment stays as it is. */
+/** A literal as a reading in the zone, with no offset. Text that is not a timestamp stays as it is. */
 export function asReading(zone: string, text: string): string {
   const instant = HAS_OFFSET.test(text) ? positionOf(INSTANT, text) : undefined;
   return instant === undefined ? text : spell(READING, readingAt(zone, instant));
@@ -50,13 +57,13 @@ export function spellInstant(instant: bigint): string {
   return `${spell(INSTANT, instant).replace(/^[^ ]+$/, '$& 00:00:00')}+00`;
 }
 
-/** The instants that a literal may stand for, with their offsets. Text that spells no moment stays as it is. */
+/** The instants that a literal may stand for, as text in UTC. Text that is not a timestamp stays as it is. */
 export function asInstants(zone: string, text: string): string[] {
   const reading = positionOf(READING, asReading(zone, text));
   return reading === undefined ? [text] : instantsOf(zone, reading).map(spellInstant);
 }
 
-/** Each offset that the zone has in these years. */
+/** The distinct offsets from UTC that the zone has in recent years. */
 export function usualOffsets(zone: string): bigint[] {
   return [...new Set(offsetsOf(zone))].map((seconds) => BigInt(seconds) * ONE);
 }

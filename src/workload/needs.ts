@@ -1,20 +1,32 @@
+// Collects how a workload uses each column: whether it is joined or grouped, and which literals, patterns and other
+// columns it is compared with. predicate-analysis.ts fills this in, and the profiler turns it into predicate
+// classes.
+//
+// The literals are cut points that partition a column's values into equivalence classes. With `price < 10` in one
+// query and `price = 25` in another, the cut points are 10 and 25, and the classes are: below 10, 10, between the
+// two, 25, and above 25. No predicate of the workload can tell two values of one class apart, so a twin with the
+// same number of rows in each class gives each predicate the same count.
+
 import type { Comparison, Step, Test } from '../histogram/classes.js';
 import { labelsOf, type Column, type ColumnType } from '../schema/types.js';
 import { ascending, familyOf, hasPositions, positionOf, spell, spellNumber, typeAfter } from './positions.js';
 import type { Catalogued, ColumnValue } from './values.js';
 
-/** What a workload needs kept of one column. */
+/** How the workload uses one column. */
 class ColumnNeeds {
   isJoined = false;
   isGrouped = false;
-  /** Set once some query looks at it, if only for NULL. */
+  /** Set once some predicate reads the column, even if only to test it for NULL. */
   isTested = false;
   private readonly cuts = new Map<string, { steps: Step[]; literals: Set<string>; isOrdered: boolean }>();
   private readonly others = new Map<string, Test>();
 
   constructor(private readonly type: ColumnType) {}
 
-  /** Records literals that the column, after the steps, is compared with. False if one is no value of that type. */
+  /**
+   * Records literals that the column is compared with once the functions in `steps` are applied to it. Returns
+   * false if one of them is not a value of the resulting type.
+   */
   cut(steps: Step[], texts: string[], isOrdered: boolean): boolean {
     const type = typeAfter(this.type, steps);
     const literals = type && literalsFor(type, texts, isOrdered);
@@ -28,7 +40,7 @@ class ColumnNeeds {
     return true;
   }
 
-  /** The parts of a moment that are tested, other than the year. Each cuts a class into many stretches. */
+  /** The date parts that are tested, other than the year. They recur, so each splits a class into many ranges. */
   cycles(): string[] {
     const parts = [...this.cuts.values()].flatMap(({ steps }) => steps[0]?.fn ?? []);
     return hasPositions(this.type) ? parts.filter((part) => part !== 'year') : [];
@@ -39,15 +51,13 @@ class ColumnNeeds {
     this.isTested = true;
   }
 
-  /** With literals in order. Those of text get theirs from the collation, later. */
+  /** The tests that define the column's classes. Text literals are sorted later, by the column's collation. */
   tests(): Test[] {
     const cuts = [...this.cuts.values()].map(({ steps, literals, isOrdered }): Test => {
       const type = typeAfter(this.type, steps) ?? this.type;
+      const at = (text: string): bigint => positionOf(type, text) ?? 0n;
       const sorted = hasPositions(type)
-        ? [...literals]
-            .map((text) => positionOf(type, text) ?? 0n)
-            .sort(ascending)
-            .map((at) => spell(type, at))
+        ? [...literals].sort((a, b) => ascending(at(a), at(b))).map((text) => spell(type, at(text)))
         : [...literals];
       return { kind: 'literals', steps, literals: sorted, isOrdered };
     });
@@ -55,12 +65,13 @@ class ColumnNeeds {
   }
 }
 
-/** The canonical spellings of literals, as a column of this type takes them. */
+/** The literals as canonical text of this type. Undefined if the type cannot be compared with one of them. */
 function literalsFor(type: ColumnType, texts: string[], isOrdered: boolean): string[] | undefined {
   const family = familyOf(type);
   if (family === 'text') return texts;
   if (family === 'uuid') return isOrdered ? undefined : texts.map((text) => text.toLowerCase());
-  // Servers order labels in different ways, and the number of a label may stand for it.
+  // Each label gets a class of its own here, since servers order labels in different ways and accept a label's
+  // number.
   if (family === 'label')
     return isOrdered || type.kind === 'boolean' || texts.some((text) => /^\d+$/.test(text))
       ? labelsOf(type)
@@ -78,15 +89,16 @@ function literalsFor(type: ColumnType, texts: string[], isOrdered: boolean): str
   return literals;
 }
 
+/** What the twin does with a column: gives it surrogate keys, copies its real values, or generates filler. */
 export type Role = 'key' | 'kept' | 'filler';
 
-/** What a whole workload needs kept. */
+/** Two columns of one table, and the distances that `left - right` is compared with. */
+type ColumnPair = Record<'left' | 'right', Column> & { at: Set<bigint> };
+
+/** How the workload uses all the columns, and which pairs of columns in one row it compares. */
 export class Needs {
   readonly columns = new Map<Column, ColumnNeeds>();
-  private readonly pairs = new Map<
-    Catalogued,
-    Map<string, { left: Column; right: Column; at: Set<bigint> }>
-  >();
+  private readonly pairs = new Map<Catalogued, Map<string, ColumnPair>>();
 
   /** `timeZone` is the one in which the source evaluates the queries. */
   constructor(
@@ -105,15 +117,11 @@ export class Needs {
     const { table } = a;
     const isSwapped = table.columns.indexOf(a.column) > table.columns.indexOf(b.column);
     const [left, right] = isSwapped ? [b.column, a.column] : [a.column, b.column];
-    const pairs =
-      this.pairs.get(table) ?? new Map<string, { left: Column; right: Column; at: Set<bigint> }>();
+    const pairs = this.pairs.get(table) ?? new Map<string, ColumnPair>();
     const key = JSON.stringify([left.name, right.name]);
-    pairs.set(key, {
-      left,
-      right,
-      at: (pairs.get(key)?.at ?? new Set<bigint>()).add(isSwapped ? -distance : distance),
-    });
-    this.pairs.set(table, pairs);
+    const pair = pairs.get(key) ?? { left, right, at: new Set() };
+    pair.at.add(isSwapped ? -distance : distance);
+    this.pairs.set(table, pairs.set(key, pair));
     for (const column of [left, right]) this.of(column).isTested = true;
   }
 

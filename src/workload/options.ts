@@ -1,10 +1,12 @@
+// The options with which `profile` and `verify` take a workload of queries, and their validation.
+
 import { z } from 'zod';
 import { flag, refuseOptions, text } from '../options/options.js';
 
 export interface WorkloadOptions {
   /** A file of SQL, a folder of them, or a statement log of PostgreSQL or MySQL. */
   queries?: string;
-  /** Makes an error of a query that does not parse or cannot run. */
+  /** Fails the command if a query does not parse or cannot run. */
   strict?: boolean;
   /** The seconds that one query may take. With 0, none is run. Default: 60. */
   queryTimeout?: number;

@@ -1,7 +1,11 @@
+// Rewrites tests on text as LIKE patterns, the only kind of pattern that a predicate class records. It covers LIKE,
+// starts_with(), contains(), simple regular expressions, position() and split_part(). For example, `starts_with(a,
+// 'x')` becomes `x%`. Several patterns may stand for one test, which can then be decided from which of them match.
+
 import { textOf } from './terms.js';
 import type { Call, Constant, Value } from './values.js';
 
-/** LIKE patterns, in which a backslash escapes, whose matches decide a test of some text. */
+/** LIKE patterns whose matches decide a test of the text `of`. Their escape character is the backslash. */
 export interface Patterns {
   of: Value;
   patterns: string[];
@@ -21,7 +25,10 @@ function likePattern(given: string, escape: string): string {
 
 const PLAIN_REGEX = /^(\^?)((?:[^\\^$.*+?()[\]{}|]|\\[^\w\s]|\.\*?)*)(\$?)$/u;
 
-/** For plain texts with anchors, `.`, `.*` and `|`. Engines differ on whether all of a text must match, so it has both. */
+/**
+ * Patterns for a regular expression that has only plain text, anchors, `.`, `.*` and `|`. Engines differ on whether
+ * the whole text must match, so each branch gives a pattern for both meanings.
+ */
 function regexPatterns(given: string): string[] | undefined {
   const regex = /^\(\?s\)\.\*\(\?:(.*)\)\.\*$/s.exec(given)?.[1] ?? given;
   const [, start = '', inner, end = ''] = /^(\^?)\(([^()]*)\)(\$?)$/.exec(regex) ?? [];
@@ -36,7 +43,7 @@ function regexPatterns(given: string): string[] | undefined {
   });
 }
 
-/** A call that is true or false, as patterns. */
+/** The patterns for a boolean call such as LIKE, contains() or regexp_matches(). */
 export function patternsOf({ name, args: [of, second, third] }: Call): Patterns | undefined {
   const given = textOf(second);
   if (given === undefined || !of) return undefined;
@@ -51,7 +58,7 @@ export function patternsOf({ name, args: [of, second, third] }: Call): Patterns 
   return patterns ? { of, patterns, isBlind } : undefined;
 }
 
-/** A search whose result is compared with literals, as patterns. Only the places 0 and 1 are told apart. */
+/** The patterns for a call such as strpos() that is compared with 0 (not found) or 1 (found at the start). */
 export function searchOf({ name, args }: Call, literals: Constant[]): Patterns | undefined {
   const [of, needle] = name === 'locate' ? args.toReversed() : args;
   const text = textOf(needle);
@@ -61,13 +68,14 @@ export function searchOf({ name, args }: Call, literals: Constant[]): Patterns |
   return { of, patterns: [`%${escaped(text)}%`, ...starts] };
 }
 
-/** The first or second field of a text, where it is to equal one of the literals. */
-export function fieldOf({ name, args: [of, by, place] }: Call, literals: Constant[]): Patterns | undefined {
-  const [mark, number] = [escaped(textOf(by) ?? ''), textOf(place)];
-  if (name !== 'split_part' || !of || mark === '' || (number !== '1' && number !== '2')) return undefined;
-  const before = number === '1' ? '' : `%${mark}`;
+/** The patterns for split_part() of the first or second field, where that is to equal one of the literals. */
+export function fieldOf({ name, args: [of, by, field] }: Call, literals: Constant[]): Patterns | undefined {
+  const [delimiter, number] = [escaped(textOf(by) ?? ''), textOf(field)];
+  if (name !== 'split_part' || !of || delimiter === '' || (number !== '1' && number !== '2'))
+    return undefined;
+  const before = number === '1' ? '' : `%${delimiter}`;
   const patterns = literals.flatMap(({ text }) =>
-    ['', `${mark}%`].map((end) => before + escaped(text ?? '') + end),
+    ['', `${delimiter}%`].map((end) => before + escaped(text ?? '') + end),
   );
-  return { of, patterns: [...patterns, `${before}%${mark}%`] };
+  return { of, patterns: [...patterns, `${before}%${delimiter}%`] };
 }

@@ -1,3 +1,8 @@
+// Exact arithmetic on numbers, dates, times and timestamps, for comparing a workload's literals and choosing values
+// between them. Each such value has a position, a fixed-point bigint with 24 decimals. A number's position is the
+// number itself, so 1.5 is 15 * 10^23. A date or timestamp counts seconds from 1970, and a time seconds from
+// midnight.
+
 import type { Step } from '../histogram/classes.js';
 import {
   BIGINT,
@@ -9,7 +14,6 @@ import {
   type ColumnType,
 } from '../schema/types.js';
 
-// Every ordered value has a position: a whole number of 10^-24ths of one, or of a second. Moments count from
 // 1970 and times from midnight, so one exact arithmetic serves them all.
 
 export const DECIMALS = 24;
@@ -17,7 +21,10 @@ export const ONE = 10n ** BigInt(DECIMALS);
 export const DAY = 86_400n * ONE;
 export const MICROSECOND = ONE / 1_000_000n;
 
-/** Values that can be compared with one another. Those of `label` and `uuid` are tested only for equality. */
+/**
+ * A group of types whose values can be compared with one another. `datetime` is dates and timestamps, and `label`
+ * is enums and booleans. Labels and UUIDs are tested only for equality.
+ */
 type Family = 'number' | 'moment' | 'time' | 'text' | 'label' | 'uuid';
 
 export function familyOf(type: ColumnType): Family | undefined {
@@ -32,7 +39,7 @@ export function hasPositions(type: ColumnType): boolean {
   return ['number', 'moment', 'time'].includes(familyOf(type) ?? '');
 }
 
-/** The type of what the steps make of a value. Undefined if one of them does not take what it is given. */
+/** The type of a value after the steps are applied to it. Undefined if a step does not accept its input's type. */
 export function typeAfter(type: ColumnType, steps: Step[]): ColumnType | undefined {
   return steps.reduce<ColumnType | undefined>((given, { fn }) => {
     const family = given && familyOf(given);
@@ -48,6 +55,7 @@ export const greater = (a: bigint, b: bigint): bigint => (a > b ? a : b);
 export const floorDivide = (a: bigint, b: bigint): bigint => a / b - BigInt(a % b < 0n);
 export const ceilDivide = (a: bigint, b: bigint): bigint => -floorDivide(-a, b);
 
+/** The position of a decimal number, or undefined if the text is not one. */
 export function numberAt(text: string): bigint | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] =
     /^\s*([+-]?)(\d{0,400})(?:\.(\d{0,400}))?(?:e([+-]?\d{1,3}))?\s*$/i.exec(text) ?? [];
@@ -74,11 +82,11 @@ export function dateOf(position: bigint): Date {
   return new Date(Number(floorDivide(position, ONE / 1000n)));
 }
 
-const MOMENT =
+const TIMESTAMP =
   /^(\d{4})(?:[-/](\d\d?)[-/](\d\d?)|(\d\d)(\d\d))(?:[ T]+([\d:.]+))? ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
 
-function momentAt(text: string, isZoned: boolean): bigint | undefined {
-  const found = MOMENT.exec(text);
+function timestampAt(text: string, isZoned: boolean): bigint | undefined {
+  const found = TIMESTAMP.exec(text);
   if (!found) return undefined;
   const [, year, , , , , clock = '0:0', sign, hours = '0', minutes = '0'] = found;
   const [month, day] = [found[2] ?? found[4], found[3] ?? found[5]].map(Number) as [number, number];
@@ -88,13 +96,13 @@ function momentAt(text: string, isZoned: boolean): bigint | undefined {
   return monthAt(Number(year) * 12 + month - 1) + BigInt(day - 1) * DAY + time - offset;
 }
 
-/** Undefined for text that spells no value of the type's family. */
+/** Parses a literal. Undefined if it is not a value of the type's family. */
 export function positionOf(type: ColumnType, text: string): bigint | undefined {
   const family = familyOf(type);
-  if (family === 'moment') return momentAt(text.trim(), type.kind === 'timestamp' && type.zoned);
+  if (family === 'moment') return timestampAt(text.trim(), type.kind === 'timestamp' && type.zoned);
   if (family === 'time') return clockAt(text.trim());
   if (/^(true|false)$/i.test(text)) return /^t/i.test(text) ? ONE : 0n;
-  // Two spellings may be one float.
+  // A float is rounded to a double first, since two different literals may be the same float.
   return numberAt(type.kind === 'float' && numberAt(text) !== undefined ? String(Number(text)) : text);
 }
 
@@ -114,7 +122,7 @@ export function spell(type: ColumnType, position: bigint): string {
   return time === '00:00:00' ? day : `${day} ${time}`;
 }
 
-/** An interval as DuckDB prints one, such as `1 year 3 days 02:00:00`. */
+/** Parses an interval as DuckDB prints one, such as `1 year 3 days 02:00:00`. */
 export function intervalOf(text: string): { months: number; rest: bigint } {
   const amount = (unit: string): number => Number(new RegExp(`(-?\\d+) ${unit}`).exec(text)?.[1] ?? 0);
   const [, sign, clock = ''] = /(-?)(\d+:[\d:.]+)$/.exec(text) ?? [];

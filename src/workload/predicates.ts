@@ -1,10 +1,13 @@
-// Cuts a query into its simplest conditions, in the user's own words, so that a server can count each one alone.
+// Splits a query's tokens into its atomic predicates, so that the source can count each one alone and the profiler
+// can check those counts against the predicate classes. It works on tokens, because a server must be sent its own
+// syntax.
+
 import { depthsOf, keyword, type Word } from './statements.js';
 
-const BEFORE = /^(where|on|having|when|and|or|xor|not)$/;
-const AFTER =
+const STARTS_PREDICATE = /^(where|on|having|when|and|or|xor|not)$/;
+const ENDS_PREDICATE =
   /^(and|or|xor|when|then|else|end|,|where|group|order|having|limit|offset|fetch|window|union|intersect|except|join|inner|cross|full|natural|straight_join|from|as|for)$/;
-/** An infix NOT is dropped, so that a condition is true for the values that it names. */
+/** The operators before which NOT is dropped: `a NOT IN (1, 2)` is counted as `a IN (1, 2)`. */
 const NEGATED = /^(in|between|i?like|regexp|rlike|similar)$/;
 
 /** The end of the condition that starts at `start`. */
@@ -18,13 +21,13 @@ function endOf(words: Word[], depths: number[], start: number): number {
     const isJoin = /^(left|right)$/.test(own) && keyword(words[i + 1]) !== '(';
     if (own === 'between') isInBetween = true;
     else if (own === 'and' && isInBetween) isInBetween = false;
-    else if (isJoin || AFTER.test(own)) return i;
+    else if (isJoin || ENDS_PREDICATE.test(own)) return i;
   }
   return words.length;
 }
 
-/** Without the tables' aliases, and without an infix NOT. */
-function bare(words: Word[]): Word[] {
+/** The predicate without table qualifiers and without an infix NOT. */
+function simplified(words: Word[]): Word[] {
   const isQualifier = (i: number): boolean =>
     keyword(words[i + 1]) === '.' && ['word', 'name'].includes(words[i]?.kind ?? '');
   return words.flatMap((word, i) => {
@@ -39,9 +42,9 @@ export function predicatesIn(words: Word[]): Word[][] {
   const depths = depthsOf(words);
   const starts = new Set<number>();
   for (const [i, word] of words.entries())
-    if (BEFORE.test(keyword(word)) || (keyword(word) === '(' && starts.has(i))) starts.add(i + 1);
+    if (STARTS_PREDICATE.test(keyword(word)) || (keyword(word) === '(' && starts.has(i))) starts.add(i + 1);
   return [...starts]
-    .map((start) => bare(words.slice(start, endOf(words, depths, start))))
+    .map((start) => simplified(words.slice(start, endOf(words, depths, start))))
     .filter((predicate) => {
       const count = (pattern: RegExp): number =>
         predicate.filter((word) => pattern.test(keyword(word))).length;

@@ -1,3 +1,8 @@
+// Name resolution (binding) for one query. It walks the syntax tree, resolves each name to a base column, and
+// collects every predicate (WHERE, ON, USING, HAVING) and grouping expression (GROUP BY, DISTINCT, UNION) as a
+// Requirement. CTEs and derived tables are inlined: in `WITH c AS (SELECT price * 2 AS p FROM items) SELECT * FROM
+// c WHERE p > 10`, the predicate that is collected is `items.price * 2 > 10`.
+
 import { quoted, suggestion } from '../errors/wording.js';
 import { QueryFault } from '../backend/table.js';
 import { fullName } from '../schema/types.js';
@@ -6,7 +11,7 @@ import { named, renamed, sameName, type Output, type Relation, type Scope } from
 import type { Expression, From, QueryNode } from './syntax.js';
 import { call, columnsIn, type Catalogued, type Demand, type Value } from './values.js';
 
-/** What one query reads, and what it asks of the twin. */
+/** What one query reads, and what it requires of the twin. */
 export interface Resolved {
   demands: Demand[];
   /** The names of the columns that it reads, by table, in the order that it names the tables. */
@@ -15,7 +20,7 @@ export interface Resolved {
   schemas: Set<string>;
 }
 
-/** The CTEs in sight, the innermost first. Each mention of one reads rows of its own. */
+/** The CTEs in scope, innermost first. Each mention of one is resolved anew, since it reads rows of its own. */
 type Ctes = { name: string; outputs: () => Output[] }[];
 
 function tableNamed(
@@ -32,7 +37,7 @@ function tableNamed(
   throw new QueryFault(`there is no table ${quoted(name)}. ${suggestion(name, tables.map(fullName))}`);
 }
 
-function either(left: Output[], right: Output[]): Output[] {
+function unionOf(left: Output[], right: Output[]): Output[] {
   return left.map(({ name, value }, index) => ({
     name,
     value: { kind: 'either', args: [value, right[index]?.value ?? value] },
@@ -48,7 +53,7 @@ class Resolver {
 
   constructor(private readonly tables: Catalogued[]) {}
 
-  private demand(of: Demand['of'], value: Value, clause?: string): void {
+  private require(of: Demand['of'], value: Value, clause?: string): void {
     this.result.demands.push({ of, value, clause });
   }
 
@@ -56,27 +61,18 @@ class Resolver {
     return {
       ...this.result,
       scope,
-      subquery: (node, isTest) => this.query(node, scope, ctes, isTest ? 'test' : 'inner'),
+      subquery: (node, isExists) => this.query(node, scope, ctes, isExists ? 'exists' : 'inner'),
     };
   }
 
   private relation(from: From, scope: Scope, ctes: Ctes): Relation {
     const { table_name: name = '', column_name_alias: names } = from;
     const alias = from.alias || name;
-    if (from.sample) this.demand('truth', { kind: 'unknown', what: 'a sample' }, 'FROM');
-    if (from.subquery)
-      return {
-        alias,
-        outputs: renamed(
-          this.query(
-            from.subquery.node,
-            { ...scope, relations: [], merged: [], outer: scope },
-            ctes,
-            'inner',
-          ),
-          names,
-        ),
-      };
+    if (from.sample) this.require('truth', { kind: 'unknown', what: 'a sample' }, 'FROM');
+    if (from.subquery) {
+      const lateral = { ...scope, relations: [], merged: [], outer: scope };
+      return { alias, outputs: renamed(this.query(from.subquery.node, lateral, ctes, 'inner'), names) };
+    }
     if (from.values) {
       const rows = from.values.map((row) => row.map((item) => valueOf(item, this.context(scope, ctes))));
       const outputs = (rows[0] ?? []).map((_, i): Output => ({
@@ -119,21 +115,18 @@ class Resolver {
       if (sides.some((side) => side.length === 0))
         throw new QueryFault(`there is no column ${quoted(name)} on both sides of USING`);
       const [a, b] = sides.map((args): Value => ({ kind: 'either', args })) as [Value, Value];
-      this.demand('truth', call('=', a, b), 'USING');
+      this.require('truth', call('=', a, b), 'USING');
       scope.merged.push({ name, value: { kind: 'either', args: [a, b] } });
     }
-    if (from.condition) this.demand('truth', valueOf(from.condition, this.context(scope, ctes)), 'ON');
+    if (from.condition) this.require('truth', valueOf(from.condition, this.context(scope, ctes)), 'ON');
   }
 
   private selected(item: Expression, context: Context): Output[] {
     const { relations, merged } = context.scope;
-    if (item.class !== 'STAR')
-      return [
-        {
-          name: item.alias || (item.column_names?.at(-1) ?? item.function_name ?? ''),
-          value: valueOf(item, context),
-        },
-      ];
+    if (item.class !== 'STAR') {
+      const name = item.alias || (item.column_names?.at(-1) ?? item.function_name ?? '');
+      return [{ name, value: valueOf(item, context) }];
+    }
     if (item.relation_name)
       return relations.find(({ alias }) => sameName(alias, item.relation_name ?? ''))?.outputs ?? [];
     return [
@@ -146,7 +139,7 @@ class Resolver {
     const scope: Scope = { relations: [], merged: [], aliases: [], outer };
     const context = this.context(scope, ctes);
     if (node.from_table) this.from(node.from_table, scope, ctes);
-    if (node.where_clause) this.demand('truth', valueOf(node.where_clause, context), 'WHERE');
+    if (node.where_clause) this.require('truth', valueOf(node.where_clause, context), 'WHERE');
     for (const item of node.select_list ?? []) scope.aliases.push(...this.selected(item, context));
     const values = scope.aliases.map(({ value }) => value);
     const termOf = (term: Expression): Value =>
@@ -157,51 +150,49 @@ class Resolver {
     for (const value of isByAll
       ? values.filter((one) => !hasAggregate(one))
       : (node.group_expressions ?? []).map(termOf))
-      this.demand('identity', value, 'GROUP BY');
-    if (node.having) this.demand('truth', valueOf(node.having, context), 'HAVING');
-    if (node.qualify) this.demand('truth', valueOf(node.qualify, context), 'QUALIFY');
+      this.require('identity', value, 'GROUP BY');
+    if (node.having) this.require('truth', valueOf(node.having, context), 'HAVING');
+    if (node.qualify) this.require('truth', valueOf(node.qualify, context), 'QUALIFY');
     for (const { distinct_on_targets: on, orders = [] } of node.modifiers) {
       for (const value of on ? (on.length > 0 ? on.map(termOf) : values) : [])
-        this.demand('identity', value, 'DISTINCT');
-      // Only to find unknown columns. Here an alias comes before a column of its name.
+        this.require('identity', value, 'DISTINCT');
+      // ORDER BY changes no count, and is resolved only to find unknown columns. In it, an alias hides a column of
+      // the same name.
       for (const { expression } of orders.filter((order) => order.expression.class !== 'STAR'))
         valueOf(expression, { ...context, demands: [], scope: { ...scope, merged: scope.aliases } });
     }
     return scope.aliases;
   }
 
-  query(node: QueryNode, outer: Scope | undefined, given: Ctes, place: 'top' | 'inner' | 'test'): Output[] {
-    const ctes = node.cte_map.map.reduce<Ctes>(
-      (earlier, { key, value }) => [
-        {
-          name: key,
-          outputs: () => renamed(this.query(value.query.node, outer, earlier, 'inner'), value.aliases),
-        },
-        ...earlier,
-      ],
-      given,
-    );
-    if (place === 'inner' && node.modifiers.some(({ type }) => type.startsWith('LIMIT')))
-      this.demand('truth', { kind: 'unknown', what: 'in a subquery' }, 'LIMIT');
+  /**
+   * Resolves a query or subquery, and returns its columns. `position` is `exists` where only a row's existence
+   * counts.
+   */
+  query(
+    node: QueryNode,
+    outer: Scope | undefined,
+    given: Ctes,
+    position: 'top' | 'inner' | 'exists',
+  ): Output[] {
+    const ctes = node.cte_map.map.reduce<Ctes>((earlier, { key, value: { query, aliases } }) => {
+      const outputs = (): Output[] => renamed(this.query(query.node, outer, earlier, 'inner'), aliases);
+      return [{ name: key, outputs }, ...earlier];
+    }, given);
+    if (position === 'inner' && node.modifiers.some(({ type }) => type.startsWith('LIMIT')))
+      this.require('truth', { kind: 'unknown', what: 'in a subquery' }, 'LIMIT');
     if (node.type === 'SELECT_NODE') return this.select(node, outer, ctes);
     if (!node.left || !node.right) throw new QueryFault('it is not a SELECT');
 
     const [first, second] = [node.left, node.right];
     const left = renamed(this.query(first, outer, ctes, 'inner'), node.aliases);
-    const step = (before: Output[]): Output[] =>
-      either(
-        left,
-        this.query(
-          second,
-          outer,
-          node.cte_name ? [{ name: node.cte_name, outputs: () => before }, ...ctes] : ctes,
-          'inner',
-        ),
-      );
-    // A recursive step also reads what the step before it gave.
+    const step = (before: Output[]): Output[] => {
+      const visible = node.cte_name ? [{ name: node.cte_name, outputs: () => before }, ...ctes] : ctes;
+      return unionOf(left, this.query(second, outer, visible, 'inner'));
+    };
+    // A recursive term also reads its own output, so it is resolved twice.
     const outputs = node.cte_name ? step(step(left)) : step(left);
     if (!(node.union_all ?? (node.setop_all && node.setop_type?.startsWith('UNION'))))
-      for (const { value } of outputs) this.demand('identity', value, node.setop_type ?? 'UNION');
+      for (const { value } of outputs) this.require('identity', value, node.setop_type ?? 'UNION');
     return outputs;
   }
 }

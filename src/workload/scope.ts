@@ -1,7 +1,11 @@
+// Looks up a column's name by SQL's scoping rules: among the tables of the current SELECT, then its aliases, and
+// then the enclosing queries. A name that is unknown or ambiguous is an error of that query.
+
 import { quoted, suggestion } from '../errors/wording.js';
 import { QueryFault } from '../backend/table.js';
 import type { Value } from './values.js';
 
+/** A column that a table, a subquery or a select list provides. */
 export interface Output {
   name: string;
   value: Value;
@@ -27,13 +31,11 @@ export interface Scope {
 
 export const sameName = (a: string, b: string): boolean => a === b || a.toLowerCase() === b.toLowerCase();
 
-/** Those of this very name, or else of that name in another case. */
+/** The items that have exactly this name, or else those that have it in another letter case. */
 export function named<T extends { name: string }>(all: T[], name: string): T[] {
   const near = all.filter((one) => sameName(one.name, name));
   const exact = near.filter((one) => one.name === name);
-  return exact.length > 0 && near.some((one) => one.name !== name) && near.length > exact.length
-    ? exact
-    : near;
+  return exact.length > 0 ? exact : near;
 }
 
 export function renamed(outputs: Output[], names: string[] = []): Output[] {
@@ -69,13 +71,9 @@ export function lookUp(scope: Scope, names: string[]): Value {
   for (let around: Scope | undefined = scope; around; around = around.outer)
     relations.push(...around.relations);
   const own = relations.filter((one) => alias === undefined || sameName(one.alias, alias));
+  const aliases = relations.map((one) => one.alias);
   if (alias !== undefined && own.length === 0)
-    throw new QueryFault(
-      `it has no table ${quoted(alias)}. ${suggestion(
-        alias,
-        relations.map((one) => one.alias),
-      )}`,
-    );
+    throw new QueryFault(`it has no table ${quoted(alias)}. ${suggestion(alias, aliases)}`);
   const known = own.flatMap(({ outputs }) => outputs.map((output) => output.name));
   throw new QueryFault(`there is no column ${quoted(names.join('.'))}. ${suggestion(name, known)}`);
 }

@@ -1,4 +1,7 @@
-// How many rows a predicate on one column selects according to that column's classes, and so on a twin.
+// Predicts how many rows a predicate on one column selects on a twin, by adding up the predicate classes that
+// satisfy it. The profiler compares this with the source's own count, to catch a predicate that the server
+// evaluates in another way than keytwin does.
+
 import { outcomesOf, type Classes, type Test } from '../histogram/classes.js';
 import type { Column } from '../schema/types.js';
 import { patternsOf } from './patterns.js';
@@ -7,7 +10,9 @@ import { stepOf } from './terms.js';
 import { folded } from './text-rule.js';
 import type { Value } from './values.js';
 
-/** With more groups of classes, nearly any count is the sum of some of them. */
+/**
+ * With more groups of classes than this, nearly any count is the sum of some of them, and the check proves nothing.
+ */
 const MOST_GROUPS = 12;
 
 const HOLDS: Record<string, ((side: number) => boolean) | undefined> = {
@@ -22,7 +27,7 @@ const HOLDS: Record<string, ((side: number) => boolean) | undefined> = {
 /** Reads one fact from the outcomes of a class. Undefined where the classes do not record that fact. */
 type Reader<T> = ((outcomes: number[]) => T) | undefined;
 
-/** Whether a value is a column, under nothing but the functions that a test can hold. */
+/** Whether a value is a column, with at most such functions around it as a histogram's Step can store. */
 function isStepped(value: Value | undefined): boolean {
   return value?.kind === 'column' || (value?.kind === 'call' && isStepped(stepOf(value)?.of));
 }
@@ -35,16 +40,18 @@ export interface CountedClasses {
   nulls: number;
 }
 
-function placeOf({ tests }: Classes, test: Test): number {
+function indexOfTest({ tests }: Classes, test: Test): number {
   const key = (one: Test): string =>
     JSON.stringify([one.kind, 'steps' in one && one.steps, 'pattern' in one && one.pattern]);
   return tests.findIndex((one) => key(one) === key(test));
 }
 
-/** Whether a class lies below (-1), at (0) or above (1) a literal. In a test with no order, all others count as above. */
+/**
+ * Whether a class lies below (-1), at (0) or above (1) a literal. In an unordered test, every other class gives 1.
+ */
 function sideOf({ column, classes }: CountedClasses, test: Test, literal: string): Reader<number> {
-  const place = placeOf(classes, test);
-  const recorded = classes.tests[place];
+  const testIndex = indexOfTest(classes, test);
+  const recorded = classes.tests[testIndex];
   if (recorded?.kind !== 'literals') return undefined;
   const type = typeAfter(column.type, recorded.steps) ?? column.type;
   const key = (text: string): unknown =>
@@ -52,21 +59,26 @@ function sideOf({ column, classes }: CountedClasses, test: Test, literal: string
   const index = recorded.literals.findIndex((text) => key(text) === key(literal));
   if (index < 0) return undefined;
   return (outcomes) => {
-    const side = Math.sign((outcomes[place] ?? 0) - (2 * index + 1));
+    // The outcome of a class that equals literal i is 2i + 1, and the ranges between the literals have the even
+    // numbers.
+    const side = Math.sign((outcomes[testIndex] ?? 0) - (2 * index + 1));
     return recorded.isOrdered ? side : Math.abs(side);
   };
 }
 
 function matchOf({ classes }: CountedClasses, test: Test): Reader<number> {
-  const place = placeOf(classes, test);
-  return place < 0 ? undefined : (outcomes) => outcomes[place] ?? 0;
+  const testIndex = indexOfTest(classes, test);
+  return testIndex < 0 ? undefined : (outcomes) => outcomes[testIndex] ?? 0;
 }
 
 function allOf<T>(readers: Reader<T>[]): Reader<T[]> {
   return readers.includes(undefined) ? undefined : (outcomes) => readers.map((read) => read?.(outcomes) as T);
 }
 
-/** Whether a class satisfies a comparison with literals or a pattern. `tests` are those that the predicate needs. */
+/**
+ * Whether a class satisfies a comparison with literals or a pattern. `tests` are those that the predicate gave rise
+ * to.
+ */
 function truthOf(value: Value, tests: Test[], counted: CountedClasses): Reader<boolean> {
   if (value.kind !== 'call') return undefined;
   const [[subject, other], [test]] = [value.args, tests];
@@ -89,8 +101,9 @@ function truthOf(value: Value, tests: Test[], counted: CountedClasses): Reader<b
 }
 
 /**
- * The counts that the predicate can have on a twin: one, where its form tells which classes satisfy it. Otherwise
- * it takes whole groups of the classes that its tests tell apart, so any sum of those. Undefined if that is unknown.
+ * The counts that the predicate can have on a twin. There is one if its form shows which classes satisfy it.
+ * Otherwise it selects some of the groups of classes that its tests tell apart, so the result is all their subset
+ * sums: groups of 3 and 5 rows give 0, 3, 5 and 8. Undefined if nothing can be said.
  */
 export function possibleCounts(value: Value, tests: Test[], counted: CountedClasses): number[] | undefined {
   const { classes, rows, nulls } = counted;

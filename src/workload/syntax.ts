@@ -1,9 +1,10 @@
+// Parses a workload's queries with DuckDB's json_serialize_sql(), and declares the parts of that syntax tree which
+// keytwin reads. The fields have DuckDB's names.
+
 import { QueryFault } from '../backend/table.js';
 import type { Query } from './read.js';
 import type { Sandbox } from './sandbox.js';
 import { spelled } from './spelling.js';
-
-// The parts of DuckDB's syntax tree that keytwin reads.
 
 export interface SqlType {
   id: string;
@@ -41,7 +42,7 @@ export interface Expression {
   subquery?: { node: QueryNode };
   subquery_type?: string;
   comparison_type?: string;
-  /** keytwin's own: the value of a constant expression, as DuckDB prints it. */
+  /** The value of a constant expression, as DuckDB prints it. This field is keytwin's, and foldConstants sets it. */
   folded?: { text: string | null; type: string; readsClock?: boolean };
 }
 
@@ -93,7 +94,7 @@ interface Serialized {
 
 const BATCH = 500;
 
-/** Each query's tree, or why it has none. */
+/** Each query's tree, or the error that kept it from parsing. */
 export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(QueryNode | QueryFault)[]> {
   const trees: (QueryNode | QueryFault)[] = [];
   for (let start = 0; start < queries.length; start += BATCH) {
@@ -110,17 +111,17 @@ export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(Que
         /("(?:value|upper|lower)":)(-?\d{16,}|-?Infinity|NaN)(?=[,}])/g,
         '$1"$2"',
       );
-      const { statements, error_message: fault = 'it is empty' } = JSON.parse(exact) as Serialized;
+      const { statements, error_message: message = 'it is empty' } = JSON.parse(exact) as Serialized;
       trees.push(
         statements?.[0]?.node ??
-          new QueryFault(`it does not parse: ${fault.split('\n')[0]?.replace(/[!.]$/, '')}`),
+          new QueryFault(`it does not parse: ${message.split('\n')[0]?.replace(/[!.]$/, '')}`),
       );
     }
   }
   return trees;
 }
 
-/** The expressions in a tree, outermost first. `visit` says whether to look inside one. */
+/** Visits the expressions in a tree in pre-order. `visit` returns whether to descend into one. */
 export function walk(tree: unknown, visit: (expression: Expression) => boolean): void {
   if (typeof tree !== 'object' || tree === null) return;
   if ('class' in tree && !visit(tree as Expression)) return;

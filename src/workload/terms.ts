@@ -1,9 +1,10 @@
+// Recognises the SQL functions that a predicate may apply to a column and still be reproduced on a twin: lower(),
+// substring(), date parts, date_trunc(), date differences and harmless casts, under each system's names for them.
+
 import { PARTS, type Part, type Step } from '../histogram/classes.js';
 import { isIntegral, type ColumnType } from '../schema/types.js';
 import { DAY, dateOf, familyOf, floorDivide, intervalOf, monthAt, numberAt, ONE } from './positions.js';
 import type { Call, Constant, Value } from './values.js';
-
-// The functions that a test can see through.
 
 const PART_NAMES: Record<string, Part | undefined> = {
   ...Object.fromEntries(PARTS.flatMap((part) => [part, `${part}s`].map((name) => [name, part]))),
@@ -19,7 +20,7 @@ function wholeOf(value: Value | undefined): number | undefined {
   return /^\d{1,6}$/.test(textOf(value) ?? '') ? Number(textOf(value)) : undefined;
 }
 
-/** A call as a step, with what it is applied to. */
+/** Reads a call such as `left(code, 2)` as a Step that a histogram can store, and the operand that it applies to. */
 export function stepOf({ name, args }: Call): { step: Step; of: Value } | undefined {
   const [first, second, third] = args;
   const on = (step: Step | false, of = first): ReturnType<typeof stepOf> =>
@@ -54,17 +55,17 @@ export const UNITS: Record<string, { months?: number; span?: bigint } | undefine
   minute: { span: 60n * ONE },
   second: { span: ONE },
 };
-/** 1970 began on a Thursday. */
+/** The position of the first Monday, from which weeks are counted. 1970 began on a Thursday. */
 const MONDAY = 4n * DAY;
 
-/** A call that prints a moment. */
+/** The operand and the format of a call of strftime(). */
 function formatOf({ name, args }: Call): { format: string; of: Value } | undefined {
   const [of, given] = args[0]?.kind === 'constant' ? args.toReversed() : args;
   const text = textOf(given);
   return of && text !== undefined && name === 'strftime' ? { of, format: text } : undefined;
 }
 
-/** A call that cuts a moment down to the start of its year, day or the like. */
+/** The operand and the unit of a call that truncates a timestamp to the start of its year, day or other unit. */
 export function truncationOf(value: Call): { unit: string; of: Value } | undefined {
   const { name, args } = value;
   const printed = formatOf(value);
@@ -78,7 +79,10 @@ export function truncationOf(value: Call): { unit: string; of: Value } | undefin
   return of && UNITS[unit] ? { unit, of } : undefined;
 }
 
-/** Parts with so few values that each can have a class. A finer one would give the moment away. */
+/**
+ * Date parts with so few values that each can have a class, with the highest value of each. A class for each value
+ * of a finer part would reveal the real timestamps.
+ */
 export const COARSE_PARTS: Record<string, number | undefined> = {
   quarter: 4,
   month: 12,
@@ -91,13 +95,13 @@ const PRINTED_PARTS: Record<string, string | undefined> = {
   Y: 'year', y: 'year', m: 'month', b: 'month', B: 'month', a: 'dow', A: 'dow', w: 'dow', H: 'hour', I: 'hour', p: 'hour',
 };
 
-/** A call that tells no more of a moment than its period of so many months, and some coarse parts. */
+/**
+ * Recognises a call whose result depends only on a timestamp's period of `months` months and on coarse parts. For
+ * example, `strftime(t, '%Y-%m %H')` depends on a period of 1 month and on the hour.
+ */
 export function coarseOf(value: Call): { of: Value; months?: number; parts: Part[] } | undefined {
-  const [{ step, of: stepped } = {}, truncation, printed] = [
-    stepOf(value),
-    truncationOf(value),
-    formatOf(value),
-  ];
+  const { step, of: stepped } = stepOf(value) ?? {};
+  const [truncation, printed] = [truncationOf(value), formatOf(value)];
   const months = value.name === 'last_day' ? 1 : UNITS[truncation?.unit ?? '']?.months;
   const of = truncation?.of ?? printed?.of ?? stepped ?? value.args[0];
   if (of && months) return { of, months, parts: [] };
@@ -114,7 +118,10 @@ export function coarseOf(value: Call): { of: Value; months?: number; parts: Part
   };
 }
 
-/** A call that counts the units from one moment to another: whole ones, or else the starts of them that it passes. */
+/**
+ * Recognises a call that counts the units between two timestamps. It counts whole units if `isWhole`, and otherwise
+ * the boundaries that are crossed: from 23:00 to 01:00 there are 0 whole days and 1 boundary.
+ */
 export function differenceOf({
   name,
   args,
@@ -128,11 +135,12 @@ export function differenceOf({
     : undefined;
 }
 
+/** The month that a position lies in, counted from January of the year 0. */
 export function monthOf(position: bigint): number {
   return dateOf(position).getUTCFullYear() * 12 + dateOf(position).getUTCMonth();
 }
 
-/** The start of the period that holds a moment, and of the next. */
+/** The start of the period that a position lies in, and the start of the next. */
 export function periodAround(position: bigint, unit: string): bigint[] {
   const { months = 1, span } = UNITS[unit] ?? {};
   if (span === undefined)
@@ -140,7 +148,7 @@ export function periodAround(position: bigint, unit: string): bigint[] {
   return [0n, 1n].map((next) => (floorDivide(position - MONDAY, span) + next) * span + MONDAY);
 }
 
-/** How far a constant moves a value of this type. Months move by different amounts, and give undefined. */
+/** How far adding the constant moves a value of this type. Undefined for months, whose length varies. */
 export function distanceOf({ text, type: given }: Constant, type: ColumnType): bigint | undefined {
   if (given === 'INTERVAL')
     return intervalOf(text ?? '').months === 0 ? intervalOf(text ?? '').rest : undefined;
@@ -155,12 +163,7 @@ export function keepsValue(type: ColumnType, target = ''): boolean {
   if (/^(VARCHAR|TEXT)$/.test(target)) return family === 'text' || type.kind === 'enum' || family === 'uuid';
   if (/^(TIMESTAMP|DATETIME)/.test(target)) return family === 'moment';
   if (/INT|SIGNED/.test(target) && target !== 'INTERVAL') return isIntegral(type);
-  if (/^(DOUBLE|DECIMAL|NUMERIC)/.test(target))
-    return (
-      family === 'number' &&
-      (target === 'DOUBLE' ||
-        (type.kind === 'decimal' ? (type.scale ?? 99) : type.kind === 'float' ? 99 : 0) <=
-          Number(/,(\d+)/.exec(target)?.[1] ?? 0))
-    );
-  return target === type.kind.toUpperCase();
+  if (!/^(DOUBLE|DECIMAL|NUMERIC)/.test(target)) return target === type.kind.toUpperCase();
+  const scale = type.kind === 'decimal' ? (type.scale ?? Infinity) : type.kind === 'float' ? Infinity : 0;
+  return family === 'number' && (target === 'DOUBLE' || scale <= Number(/,(\d+)/.exec(target)?.[1] ?? 0));
 }

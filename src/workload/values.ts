@@ -1,15 +1,18 @@
+// The expression tree on which a workload is analysed. A Value is a query's expression after name resolution, with
+// every alias, CTE and subquery replaced by what it computes, so that its leaves are base columns and constants.
+
 import { fullName, type Column, type TableName } from '../schema/types.js';
 
 export interface Catalogued extends TableName {
   columns: Column[];
 }
 
-/** A column of a table, as one mention of that table in a query reads it. */
+/** A base column, as it is read through one mention of its table in a query. */
 export interface ColumnValue {
   kind: 'column';
   table: Catalogued;
   column: Column;
-  /** The same for two columns of one row. */
+  /** Identifies that mention. In a self-join, columns share it only if they come from the same row. */
   row: symbol;
 }
 
@@ -29,20 +32,25 @@ export interface Call {
   isDistinct?: boolean;
 }
 
-/** What an expression computes from the tables, once aliases, CTEs and subqueries are seen through. */
 export type Value =
   | ColumnValue
   | Constant
   | Call
-  /** One of several, as a column of a UNION is. */
+  /** One of several values, as a column of a UNION is. */
   | { kind: 'either'; args: Value[] }
   | { kind: 'unknown'; what: string };
 
-/** What a clause asks of the twin: that a condition holds for the same rows, or that the same values are equal. */
+/**
+ * What one clause requires of the twin for its counts to be the source's: that a predicate holds for as many rows,
+ * or that a grouping expression has the same groups.
+ */
 export interface Demand {
   of: 'truth' | 'identity';
   value: Value;
-  /** Absent where it does not decide the counts, as for a CASE in the select list. */
+  /**
+   * The clause's keyword, for reports. Absent where it does not decide the counts, as for a CASE in the select
+   * list.
+   */
   clause?: string;
 }
 
@@ -50,6 +58,8 @@ export const AGGREGATES =
   /^(count(_star|_if)?|sum|avg|mean|min|max|median|mode|every|any_value|first|last|arg_(min|max)|corr|list|(stddev|var|covar|regr|percentile|quantile|approx|bool|bit)(_\w+)?|variance|\w+_agg|group_concat)$/;
 
 export const call = (name: string, ...args: Value[]): Call => ({ kind: 'call', name, args });
+
+export const textConstant = (text: string | null): Constant => ({ kind: 'constant', text, type: 'VARCHAR' });
 
 export function columnsIn(value: Value): ColumnValue[] {
   return value.kind === 'column' ? [value] : 'args' in value ? value.args.flatMap(columnsIn) : [];
@@ -70,7 +80,7 @@ const INFIX: Record<string, string | undefined> = {
 };
 const DEEPEST = 4;
 
-/** Roughly as the query wrote it, for a report. */
+/** Prints a value for a report, roughly as the query wrote it. */
 export function described(value: Value, depth = 0, isInner = false): string {
   if (value.kind === 'column') return value.column.name;
   if (value.kind === 'unknown') return value.what;

@@ -1,3 +1,7 @@
+// The steps that take a workload from text to column usage, which `profile` and `verify` both run: parse the
+// queries, fold their constants, bind their names to tables, and analyse their predicates. The last step also says,
+// for each query, what a twin cannot reproduce and which kept columns would fix that.
+
 import type { CloudOptions } from '../options/cloud.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
@@ -17,10 +21,10 @@ import { Sandbox } from './sandbox.js';
 import { parseAll, type QueryNode } from './syntax.js';
 import { columnsIn, described, nameOf, type Catalogued, type Value } from './values.js';
 
-/** A query with its tree, or else with a fault. */
+/** A query with its syntax tree, or with an error if it has none. */
 export type Parsed = Query & { tree?: QueryNode };
 
-/** A query with its tables found, or else with a fault. */
+/** A query with its names resolved to tables and columns, or with an error if they cannot be. */
 export type Bound = Query & { resolved?: Resolved };
 
 /** Reads and parses a workload. It needs no table yet. */
@@ -76,22 +80,22 @@ export function faultLine({ file, line }: Pick<Query, 'file' | 'line'>, fault: s
   return `${file}, line ${line}: ${fault.replace(/(?<![.?])$/, '.')}`;
 }
 
-/** Fails under `strict` if a query has a fault, and always if every one has. */
+/** Throws if every query has an error, or under `strict` if any has. */
 export function refuseFaults(queries: Query[], { strict }: WorkloadOptions): void {
   const faults = queries.flatMap((query) => (query.fault === undefined ? [] : faultLine(query, query.fault)));
   if (faults.length === 0 || (!strict && faults.length < queries.length)) return;
   const more =
     faults.length > 1 ? ` ${counted(faults.length - 1, 'more statement')} cannot be used either.` : '';
   throw new InputError(
-    `${faults[0]}${more}${faults.length < queries.length ? ' Mend that, or leave out --strict.' : ''}`,
+    `${faults[0]}${more}${faults.length < queries.length ? ' Fix that, or leave out --strict.' : ''}`,
   );
 }
 
-/** A construct whose counts the twin cannot be made to have. */
+/** A part of a query whose counts a twin cannot reproduce. */
 export interface Limit {
   /** The clause, and what in it is not kept. */
   construct: string;
-  /** As `table.column`: keeping these would make it exact. */
+  /** The columns, as `table.column`, whose real values would make the counts exact if they were kept. */
   keep: string[];
 }
 
@@ -100,7 +104,7 @@ function aggregateIn(value: Value): Value | undefined {
   return 'args' in value ? value.args.map(aggregateIn).find(Boolean) : undefined;
 }
 
-function why(value: Value, needs: Needs): string {
+function whyNotExact(value: Value, needs: Needs): string {
   const columns = columnsIn(value);
   const aggregate = aggregateIn(value);
   if (value.kind === 'unknown') return 'which rows it takes is not kept';
@@ -129,27 +133,27 @@ function why(value: Value, needs: Needs): string {
     : 'the order of two such columns is not kept';
 }
 
-/** The term that a condition holds to a list of literals, as IN does. */
-function listedBy(value: Value): string[] {
+/** The expressions that a predicate restricts to a list of literals, as `lower(a) IN ('x', 'y')` does `lower(a)`. */
+function restrictedToList(value: Value): string[] {
   if (value.kind !== 'call') return [];
-  if (value.name === 'and') return value.args.flatMap(listedBy);
+  if (value.name === 'and') return value.args.flatMap(restrictedToList);
   const [first, second] = value.args;
   if (value.name === '=') return first && second?.kind === 'constant' ? [described(first)] : [];
-  const [own = [], ...others] = value.name === 'or' ? value.args.map(listedBy) : [];
+  const [own = [], ...others] = value.name === 'or' ? value.args.map(restrictedToList) : [];
   return own.filter((term) => others.every((some) => some.includes(term)));
 }
 
-/** Records what a query needs, and gives what keeps it from being exact. */
+/** Records in `usage` how a query uses each column, and returns the parts of it that a twin cannot reproduce. */
 export function analyse({ demands }: Resolved, needs: Needs, system: System): Limit[] {
   const limits = new Map<string, Limit>();
-  const listed = demands.flatMap(({ value, clause }) => (clause === 'WHERE' ? listedBy(value) : []));
+  const listed = demands.flatMap(({ value, clause }) => (clause === 'WHERE' ? restrictedToList(value) : []));
   for (const { of, value, clause } of demands) {
-    // Each of its groups is then one literal's class.
+    // Each group of such an expression is one literal's class, which the predicate already records.
     if (of === 'identity' && value.kind === 'call' && listed.includes(described(value))) continue;
     const analysis = new Analysis(needs, system);
     if (analysis[of](value) || clause === undefined) continue;
     for (const failure of of === 'truth' ? analysis.failures : [value]) {
-      const construct = `${clause} ${described(failure)}: ${why(failure, needs)}`;
+      const construct = `${clause} ${described(failure)}: ${whyNotExact(failure, needs)}`;
       const keep = columnsIn(failure).filter(({ column }) => needs.roleOf(column) !== 'kept');
       limits.set(construct, {
         construct,

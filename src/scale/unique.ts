@@ -35,27 +35,29 @@ async function isUnique(duckdb: DuckDb, histogram: Histogram, columns: Stored[])
   );
 }
 
-/** A unique column among these, or else a unique set of them. */
-async function uniqueAmong(
-  duckdb: DuckDb,
-  histogram: Histogram,
-  columns: Stored[],
-): Promise<string | undefined> {
-  // If any set is unique, then so is each wider one, in the rows where that has no null.
-  // A sparse column can leave too few such rows, so the sparsest are taken away one by one.
+/**
+ * Lists the sets of several columns that are worth testing. If any set is unique, then so is each wider one, in the
+ * rows where that has no null. A sparse column can leave too few such rows, so the sparsest are taken away one by one.
+ */
+function widestSets(columns: Stored[]): Stored[][] {
   const byNulls = columns.toSorted((a, b) => a.nullShare - b.nullShare);
-  const wider = byNulls
+  return byNulls
     .map((_, last) => byNulls.slice(0, last + 1))
     .filter((set) => set.length > 1 && byNulls[set.length]?.nullShare !== 0);
-  for (const set of [...columns.map((column) => [column]), ...wider])
+}
+
+/** Describes the first of the sets that is unique, as in `orders (user_id, shop_id)`. */
+async function firstUnique(duckdb: DuckDb, histogram: Histogram, sets: Stored[][]): Promise<string[]> {
+  for (const set of sets)
     if (await isUnique(duckdb, histogram, set))
-      return `${fullName(histogram.manifest)} (${set.map(({ name }) => name).join(', ')})`;
-  return undefined;
+      return [`${fullName(histogram.manifest)} (${set.map(({ name }) => name).join(', ')})`];
+  return [];
 }
 
 /**
- * Fails if the copies would repeat unique keys. Other columns, such as a kept amount, are
- * often unique by chance and have no new values to take, so they only get a notice.
+ * Fails if the copies would repeat an identifier that is unique on its own. Any other column, such as a kept amount,
+ * and any set of columns, such as the dimension keys of a fact table, is often unique by chance and only gets a
+ * notice. A set that a constraint declares unique has already been refused by `copiedColumns`.
  */
 export async function checkUnique(
   duckdb: DuckDb,
@@ -66,15 +68,14 @@ export async function checkUnique(
   const joined = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.flat()));
   const isIdentifier = (column: Stored): boolean =>
     column.role === 'key' ? pinned.has(column) : isNamedAsKey(column) || joined.has(column);
+  const singly = (columns: Stored[]): Stored[][] => columns.map((column) => [column]);
   const [refused, repeated]: [string[], string[]] = [[], []];
   for (const histogram of scaled) {
-    const held = storedColumns(histogram.manifest).filter((column) => !copied.has(column));
-    const identifiers = held.filter(isIdentifier);
-    const keys = await uniqueAmong(duckdb, histogram, identifiers);
-    const others =
-      keys === undefined && identifiers.length < held.length && (await uniqueAmong(duckdb, histogram, held));
-    if (keys !== undefined) refused.push(keys);
-    if (others) repeated.push(others);
+    const uncopied = storedColumns(histogram.manifest).filter((column) => !copied.has(column));
+    const [ids, others] = [uncopied.filter(isIdentifier), uncopied.filter((one) => !isIdentifier(one))];
+    const sets = [...singly(others), ...widestSets(ids), ...(others.length > 0 ? widestSets(uncopied) : [])];
+    refused.push(...(await firstUnique(duckdb, histogram, singly(ids))));
+    if (refused.length === 0) repeated.push(...(await firstUnique(duckdb, histogram, sets)));
   }
   if (refused.length > 0)
     throw new InputError(

@@ -1,4 +1,4 @@
-// No scale repeats what was unique in the source, whether or not a constraint says that it is.
+// A scale that would repeat a unique id is refused. One that repeats a set of keys that was unique by chance says so.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
@@ -66,7 +66,39 @@ test('a kept id is refused, and a kept amount that is unique by chance is named'
   );
 });
 
-test('over random tables, scales and --fixed, every unique set of keys stays unique, or the scale is refused', async () => {
+test('a fact table whose dimensions are all fixed scales with a notice, unless a constraint makes its keys unique', async () => {
+  const { at, run } = await profiled({
+    sales: csv(
+      ['store_id', 'item_id'],
+      range(12).map((i) => [(i % 3) + 1, (i % 4) + 1]),
+    ),
+    stores: csv(
+      ['store_id'],
+      range(3).map((i) => [i + 1]),
+    ),
+    items: csv(
+      ['item_id'],
+      range(4).map((i) => [i + 1]),
+    ),
+  });
+  const made = await run({ scale: 3, fixed: ['stores', 'items'] });
+  expect(made.notices).toContain(
+    'These are unique in the source, and repeat in each copy: sales (store_id, item_id).',
+  );
+  const counts =
+    'SELECT count(*), count(DISTINCT (store_id, item_id)) FROM sales JOIN stores USING (store_id) JOIN items USING (item_id)';
+  expect(await (await twinOf(made)).rows(counts)).toEqual([['36', '12']]);
+
+  const indexes = [{ name: 'pk', kind: 'primary', parts: [{ column: 'store_id' }, { column: 'item_id' }] }];
+  const structure = { indexes, foreignKeys: [], checks: [], leftOut: [] };
+  await rewriteManifest(at('hist/sales.parquet'), 1, (column) => column, { structure, rows: 12 });
+  await expectBadInput(
+    run({ scale: 3, fixed: ['sales.store_id', 'sales.item_id'] }),
+    /sales\.pk \(store_id, item_id\), which must be unique/,
+  );
+});
+
+test('over random tables, scales and --fixed, a unique key stays unique or is refused, and a unique set that repeats is named', async () => {
   const cell = (most) => fc.option(fc.integer({ min: 1, max: most }), { nil: '', freq: 12 });
   const rows = (...mosts) => fc.array(fc.tuple(...mosts.map(cell)), { minLength: 3, maxLength: 9 });
   const TABLES = { users: ['id', 'team_id'], orders: ['id', 'user_id', 'shop_id'] };
@@ -110,6 +142,8 @@ test('over random tables, scales and --fixed, every unique set of keys stays uni
                 .filter((tuple) => !tuple.includes(''));
               if (tuples.length < 2 || new Set(tuples.map(String)).size < tuples.length) continue;
               const repeats = `(SELECT 1 FROM ${table} WHERE ${set.map((name) => `${name} NOTNULL`).join(' AND ')} GROUP BY ${set} HAVING count(*) > 1)`;
+              const notice = new RegExp(`repeat in each copy: .*\\b${table} \\(`);
+              if (set.length > 1 && made.notices.some((line) => notice.test(line))) continue;
               expect(await twin.count(repeats), `${table} (${set}) at ${JSON.stringify(scale)}`).toBe(0);
             }
         }

@@ -1,3 +1,6 @@
+// Chooses the expressions with which MySQL groups a key column and prints each group's value. Values that the
+// column's collation treats as equal must end as one text, because that text is what gets hashed.
+
 import { isIntegral, isString } from '../../../src/schema/types.js';
 import { identifier } from '../client.js';
 import { isSpatial } from '../types.js';

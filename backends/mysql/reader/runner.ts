@@ -1,4 +1,5 @@
-// Runs a workload's counts on MySQL or MariaDB, each within a time limit.
+// Runs a workload's count queries on MySQL or MariaDB, each under a time limit and in the workload's time zone.
+
 import type { MysqlSession } from '../client.js';
 import { INTERRUPTED, mysqlError, TIMED_OUT, type ServerError } from '../errors.js';
 import { messageOf } from '../../../src/errors/input-error.js';
@@ -22,7 +23,7 @@ async function readTimeLimit(session: MysqlSession): Promise<TimeLimit> {
   return { name, value: Number(value), millisecondsPerUnit: name === 'max_statement_time' ? 1000 : 1 };
 }
 
-/** For a session in a read-only transaction. `timeZone` is a setting. */
+/** `session` must be in a read-only transaction. `timeZone` is a value for the time_zone variable. */
 export function mysqlRunner(session: MysqlSession, timeZone: string): Runner {
   let own: TimeLimit | undefined;
   return {
@@ -49,7 +50,7 @@ export function mysqlRunner(session: MysqlSession, timeZone: string): Runner {
         const message = `it took more than ${(value * millisecondsPerUnit) / 1000} s, the ${name} of this user or server. To allow more, give --query-timeout`;
         throw new QueryFault(message, true, true);
       } finally {
-        // DEFAULT would be the server's limit, and not the user's.
+        // The old limit is restored by value, because DEFAULT would give the server's limit and not this user's.
         await session.run(`SET ${name} = ${value}, time_zone = '${UTC}'`);
       }
     },

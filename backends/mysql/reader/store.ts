@@ -1,3 +1,6 @@
+// Opens a MySQL or MariaDB database as a source. All its tables are read in one read-only snapshot. The server does
+// the grouping and counting, and the results are streamed back as CSV.
+
 import { connectMysql, identifier, literal, type MysqlSession } from '../client.js';
 import { mysqlError } from '../errors.js';
 import { undoOnSignal } from '../../../src/disk/interrupts.js';
@@ -49,18 +52,17 @@ async function openTable(
           `cannot read ${table}: permission is denied. Ask for GRANT SELECT ON ${identifier(table)}, or leave it out with --exclude.`,
         )
       : mysqlError(error, `read ${table}${where === undefined ? '' : ' with this --where'}`);
-  const declared = await readDeclared(session, table).catch((error: unknown) => {
+  const fail = (error: unknown): never => {
     throw fault(error);
-  });
-  // A user with grants on some columns is shown only those, and would get a twin without the others.
-  await session.rows(`SELECT * FROM ${identifier(table)} LIMIT 0`).catch((error: unknown) => {
-    throw fault(error);
-  });
+  };
+  const declared = await readDeclared(session, table).catch(fail);
+  // This fails for a user with grants on only some columns, who would otherwise get a twin without the others.
+  await session.rows(`SELECT * FROM ${identifier(table)} LIMIT 0`).catch(fail);
   const { partitioning } = declared.structure;
-  // A star would leave out invisible columns.
+  // The columns are listed, because `*` would leave out invisible ones.
   const columns = declared.columns.map(inUtc).join(', ');
-  // A condition or a view may take the day of a TIMESTAMP, and must see what other clients see.
-  const isLocal = where !== undefined || isView;
+  // A --where or a view may take the date of a TIMESTAMP, so it must run in the clients' time zone.
+  const usesClientZone = where !== undefined || isView;
   return databaseTable(duckdb, {
     table,
     system: 'mysql',
@@ -69,7 +71,7 @@ async function openTable(
     notices: unnamedZoneNotices(own, declared.columns),
     comments: () => listComments(session, table),
     partitionSql: partitioning && partitionSql(partitioning),
-    from: isLocal
+    from: usesClientZone
       ? `(SELECT ${columns} FROM ${identifier(table)} WHERE (${where ?? 'TRUE'}\n)) AS filtered`
       : identifier(table),
     identifier,
@@ -78,10 +80,10 @@ async function openTable(
     sampled: (share) => Promise.resolve(`RAND(1) < ${share}`),
     grouping: (request) => groupingOf(request, (name) => learnCollation(session, name)),
     async *csv(query, finishers) {
-      if (isLocal) await setTimeZone(session, own.setting);
+      if (usesClientZone) await setTimeZone(session, own.setting);
       // Without ORDER BY NULL, MariaDB and MySQL 5.7 sort the groups.
       yield* asCsv(session.stream(`${query} ORDER BY NULL`), finishers);
-      if (isLocal) await setTimeZone(session, UTC);
+      if (usesClientZone) await setTimeZone(session, UTC);
     },
     fault,
   });

@@ -1,3 +1,6 @@
+// Chooses the GROUP BY expression with which PostgreSQL counts a key column's values. Values that the column's type
+// or collation treats as equal must print as one text, because that text is what gets hashed.
+
 import { identifier } from '../client.js';
 import { INTEGER_PATTERN } from '../../../src/readers/canonical.js';
 import type { Grouping } from '../../../src/readers/database.js';
@@ -5,10 +8,11 @@ import type { Equality } from '../../../src/backend/table.js';
 import type { PostgresColumn } from './catalog.js';
 
 /**
- * One text for all the values that a nondeterministic collation calls equal. SQL has no way to the
- * collation's sort key, but the hash functions digest it. Integers keep their digits, to meet integer keys.
+ * SQL that gives one text for all the values that a nondeterministic collation treats as equal. SQL cannot get at
+ * the collation's sort key, but hashtextextended() hashes it. Integers keep their digits, so that they still join
+ * to integer keys.
  */
-function collated(value: string, collation: string): string {
+function collationKey(value: string, collation: string): string {
   const digits = `regexp_replace(normalize(${value} COLLATE "C", NFKC), '^(-?)0+(?=[0-9])', '\\1')`;
   return `CASE WHEN ${digits} ~ '^(${INTEGER_PATTERN})$' AND ${digits} COLLATE ${collation} = ${value} THEN ${digits}
     ELSE chr(1) || hashtextextended(${value}, 0) || ':' || hashtextextended(${value}, 1) END`;
@@ -23,19 +27,19 @@ function textGrouping(
   if (equality === 'source' && base === 'citext')
     return { group: `lower(${text} COLLATE "default")`, rule: 'citext' };
   if (equality === 'source' && collationSql !== undefined) {
-    return { group: `(${collated(text, collationSql)}) COLLATE "C"`, rule: `collation:${collation}` };
+    return { group: `(${collationKey(text, collationSql)}) COLLATE "C"`, rule: `collation:${collation}` };
   }
   return { group: `${text} COLLATE "C"`, rule: 'binary' };
 }
 
-/** SQL's own equality for intervals, which `extract(epoch …)` departs from by a year's five odd days. */
+/** An interval in seconds as `=` compares it, with 360 days to the year. `extract(epoch …)` would use 365.25. */
 function intervalSeconds(name: string): string {
   const part = (unit: string): string => `extract(${unit} FROM ${name})::numeric`;
   const days = `(${part('year')} * 12 + ${part('month')}) * 30 + ${part('day')}`;
   return `(((${days}) * 24 + ${part('hour')}) * 60 + ${part('minute')}) * 60 + ${part('second')}`;
 }
 
-/** What a session in UTC prints for a tstzrange. */
+/** SQL for the text that a session in UTC prints for a tstzrange. */
 function rangeInUtc(name: string): string {
   const ends = ['lower', 'upper'].map((end) => `${end}(${name}) AT TIME ZONE 'UTC'`).join(', ');
   const brackets = `CASE WHEN lower_inc(${name}) THEN '[' ELSE '(' END || CASE WHEN upper_inc(${name}) THEN ']' ELSE ')' END`;
@@ -43,12 +47,12 @@ function rangeInUtc(name: string): string {
     THEN regexp_replace(tsrange(${ends}, ${brackets})::text, '(:[0-9.]+)( BC)?"', '\\1+00\\2"', 'g') END`;
 }
 
-/** `isLocal` is set where the session is not in UTC, in which every instant is to be spelled. */
-export function groupingOf(column: PostgresColumn, equality: Equality, isLocal: boolean): Grouping {
+/** `usesClientZone` is set where the session is not in UTC. Instants must still print in UTC. */
+export function groupingOf(column: PostgresColumn, equality: Equality, usesClientZone: boolean): Grouping {
   const name = identifier(column.name);
   const by = (group: string): Grouping => ({ group, rule: 'binary' });
-  if (isLocal && column.base === 'timestamptz') return by(`${name} AT TIME ZONE 'UTC'`);
-  if (isLocal && column.base === 'tstzrange') return by(rangeInUtc(name));
+  if (usesClientZone && column.base === 'timestamptz') return by(`${name} AT TIME ZONE 'UTC'`);
+  if (usesClientZone && column.base === 'tstzrange') return by(rangeInUtc(name));
   switch (column.type.kind) {
     case 'text':
       return textGrouping(column, name, equality);

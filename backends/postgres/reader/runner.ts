@@ -1,3 +1,6 @@
+// Runs a workload's count queries on PostgreSQL. Each runs in a savepoint and under a time limit, so that one that
+// fails does not end the transaction. A query that calls a function with side effects is refused.
+
 import pg from 'pg';
 import type { PostgresSession } from '../session.js';
 import { literal } from '../client.js';
@@ -7,10 +10,13 @@ import { QueryFault, type Runner } from '../../../src/backend/table.js';
 const CANCELLED = '57014';
 /** The SQLSTATEs of a lost connection, a session that timed out, and a standby's recovery conflict. */
 const ENDS_THE_RUN = /^(08|57P|25P0[34]|40)/;
-/** Volatile, and yet they change nothing. */
+/** Functions and sampling methods that are marked volatile but have no side effects. */
 const HARMLESS = ['random', 'clock_timestamp', 'gen_random_uuid', 'timeofday', 'system', 'bernoulli'];
 
-/** The functions that a workload may not call. One in C or another untrusted language can reach files and the network. */
+/**
+ * The volatile functions that a workload may not call: the built-in ones, and those in C or another untrusted
+ * language, which can reach files and the network.
+ */
 async function listVolatile(client: PostgresSession): Promise<Set<string>> {
   const { rows } = await client.query<{ proname: string }>(
     `SELECT proname FROM pg_proc JOIN pg_language ON pg_language.oid = prolang WHERE proname <> ALL ($1) GROUP BY 1
@@ -21,28 +27,29 @@ async function listVolatile(client: PostgresSession): Promise<Set<string>> {
 }
 
 /** The statement_timeout of this role, database or server, in milliseconds. */
-async function readOwnLimit(client: PostgresSession): Promise<number> {
+async function readStatementTimeout(client: PostgresSession): Promise<number> {
   const { rows } = await client.query<{ setting: string }>(
     "SELECT setting FROM pg_settings WHERE name = 'statement_timeout'",
   );
   return Number(rows[0]?.setting) || Infinity;
 }
 
-/** For a client in a read-only transaction, which a query that fails does not end. `timeZone` is a setting. */
+/** `client` must be in a read-only transaction. `timeZone` is a value for the TimeZone setting. */
 export function postgresRunner(client: PostgresSession, timeZone: string): Runner {
   let volatile: Set<string> | undefined;
-  let ownLimit: number | undefined;
+  let serverLimit: number | undefined;
 
   async function count(text: string, milliseconds: number, isChosen = false): Promise<number> {
     volatile ??= await listVolatile(client);
-    ownLimit ??= await readOwnLimit(client);
+    serverLimit ??= await readStatementTimeout(client);
     const calls = [...text.replace(/'[^']*'/g, '').matchAll(/(\w+)"?\s*\(/g)].map(([, name = '']) =>
       name.toLowerCase(),
     );
-    const acting = calls.find((name) => volatile?.has(name));
-    if (acting) throw new QueryFault(`it calls ${acting}, which may act on the server, and so is never run`);
+    const forbidden = calls.find((name) => volatile?.has(name));
+    if (forbidden)
+      throw new QueryFault(`it calls ${forbidden}, which may act on the server, and so is never run`);
 
-    const limit = isChosen ? milliseconds : Math.min(milliseconds, ownLimit);
+    const limit = isChosen ? milliseconds : Math.min(milliseconds, serverLimit);
     await client.query(
       `SAVEPOINT counting; SET LOCAL statement_timeout = ${limit}; SET LOCAL standard_conforming_strings = on;
        SET LOCAL TimeZone = ${literal(timeZone)}`,

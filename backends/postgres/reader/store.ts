@@ -1,3 +1,6 @@
+// Opens a PostgreSQL database as a source. All its tables are read in one read-only snapshot. The server does the
+// grouping and counting, and the results come back through COPY.
+
 import type { PostgresSession } from '../session.js';
 import { connectPostgres, identifier, literal } from '../client.js';
 import { postgresReadError } from '../errors.js';
@@ -49,27 +52,24 @@ async function openRelation(
       : `(SELECT *${relation.kind === 'p' ? ', tableoid' : ''} FROM ${rows} WHERE (${where}\n)) AS filtered`;
   const fault = (error: unknown): unknown =>
     postgresReadError(error, `read ${relation.table}${where === undefined ? '' : ' with this --where'}`);
+  const fail = (error: unknown): never => {
+    throw fault(error);
+  };
   // With a parameter this is a prepared statement, so the server refuses a second statement in `where`.
-  if (!isCatalogOnly)
-    await client.query(`SELECT * FROM ${from} LIMIT $1`, [0]).catch((error: unknown) => {
-      throw fault(error);
-    });
+  if (!isCatalogOnly) await client.query(`SELECT * FROM ${from} LIMIT $1`, [0]).catch(fail);
 
   const described = await listColumns(client, relation);
   const columns = described.map(bareColumn);
   const { partitionSql, ...declared } = await readStructure(client, relation, columns);
-  // A condition, a view or a policy may take the day of a timestamptz, and must see what other clients see.
-  const isLocal = where !== undefined || relation.kind === 'v' || relation.hidesRows;
+  // A --where, a view or a policy may take the date of a timestamptz, so it must run in the clients' time zone.
+  const usesClientZone = where !== undefined || relation.kind === 'v' || relation.hidesRows;
   return databaseTable(duckdb, {
     ...nameOf(relation),
     system: 'postgres',
     declared,
     timeZone: own.timeZone,
     partitionSql,
-    comments: () =>
-      listComments(client, relation).catch((error: unknown) => {
-        throw fault(error);
-      }),
+    comments: () => listComments(client, relation).catch(fail),
     notices: [
       ...(relation.hidesRows
         ? ['Row security may hide rows from this user, and those are not counted.']
@@ -83,19 +83,24 @@ async function openRelation(
       const text = `${identifier(name)}::text COLLATE "C"`;
       return [`length(${type.kind === 'binary' ? identifier(name) : text})`, `hashtextextended(${text}, 0)`];
     },
-    // setseed() would outlast the transaction, and so reach a pooler's other clients.
+    // Rows are sampled by a hash of their number, because setseed() would outlast the transaction and so reach a
+    // pooler's other clients.
     sampledFrom: (sampled) =>
       `(SELECT ${[...sampled.map((column) => identifier(column.name)), 'row_number() OVER () AS keytwin_row'].join(', ')} FROM ${from}) AS numbered`,
     sampled: (share) =>
       Promise.resolve(`hashint8extended(keytwin_row, 0) & ${2 ** 40 - 1} < ${Math.ceil(share * 2 ** 40)}`),
     grouping: ({ column, equality }) =>
       Promise.resolve(
-        groupingOf(described.find(({ name }) => name === column.name) as PostgresColumn, equality, isLocal),
+        groupingOf(
+          described.find(({ name }) => name === column.name) as PostgresColumn,
+          equality,
+          usesClientZone,
+        ),
       ),
     async *csv(query) {
-      if (isLocal) await setTimeZone(client, own.setting);
+      if (usesClientZone) await setTimeZone(client, own.setting);
       yield* client.copyOut(`COPY (${query}) TO STDOUT (FORMAT csv)`);
-      if (isLocal) await setTimeZone(client, 'UTC');
+      if (usesClientZone) await setTimeZone(client, 'UTC');
     },
     fault,
   });
@@ -104,9 +109,7 @@ async function openRelation(
 const OTHER_KINDS: Record<string, string> = { v: 'view', m: 'materialized view', f: 'foreign table' };
 
 async function contentsOf(client: PostgresSession, relations: Relation[]): ReturnType<Store['contents']> {
-  const closed = new Set(
-    relations.filter(({ isInUsableSchema }) => !isInUsableSchema).map(({ schema }) => schema),
-  );
+  const unusableSchemas = new Set(relations.flatMap((one) => (one.isInUsableSchema ? [] : one.schema)));
   const own = relations.filter(({ isOwn, isInUsableSchema }) => isOwn && isInUsableSchema);
   const others = own.flatMap((one) =>
     OTHER_KINDS[one.kind] ? { kind: OTHER_KINDS[one.kind] ?? '', name: fullName(nameOf(one)) } : [],
@@ -114,7 +117,7 @@ async function contentsOf(client: PostgresSession, relations: Relation[]): Retur
   return {
     tables: own.filter(({ kind }) => !OTHER_KINDS[kind]).map((one) => fullName(nameOf(one))),
     leftOut: [...others, ...(await listRoutines(client))],
-    notices: [...closed].map(
+    notices: [...unusableSchemas].map(
       (schema) =>
         `The schema ${schema} was passed over. To read it, ask for GRANT USAGE ON SCHEMA ${identifier(schema)}.`,
     ),

@@ -6,6 +6,7 @@ import {
   BINARY,
   BOOLEAN,
   DOUBLE,
+  isNested,
   signedBits,
   TEXT,
   type ColumnType,
@@ -127,5 +128,5 @@ export function toPostgres(type: ColumnType, enumName: string): string {
 
 /** PostgreSQL's arrays are rectangular, so only a list of scalars becomes one. */
 export function isPostgresArray(type: ColumnType): boolean {
-  return type.kind === 'list' && !['list', 'map', 'struct'].includes(type.element.kind);
+  return type.kind === 'list' && !isNested(type.element);
 }

@@ -60,7 +60,7 @@ export function lengthsOf(length: Count, { location }: Rule): Lengths {
 
 /** Returns the length that is left for the value itself, after any prefix and suffix. */
 function maxLengthOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = '' } }: Rule): MaxLength {
-  const length = type?.kind === 'text' || type?.kind === 'binary' ? (type.length ?? Infinity) : Infinity;
+  const length = type && isString(type) ? (type.length ?? Infinity) : Infinity;
   const around = prefix + suffix;
   return {
     characters: Math.max(0, length - Array.from(around).length),

@@ -1,9 +1,9 @@
 // The entry point for guessing what a table's columns hold from their names. It matches each name against the rules,
 // groups the columns that describe one person or address, and orders pairs such as `start_date` and `end_date`.
 
-import type { ColumnType } from '../../src/schema/types.js';
+import { isNumeric, type ColumnType } from '../../src/schema/types.js';
 import type { ColumnHint } from './hint.js';
-import { isNumeric, matchName, type NameMatch } from './match.js';
+import { matchName, type NameMatch } from './match.js';
 import { isRangeEnd, withOrdering, type Sibling } from './order.js';
 import { withStreams } from './streams.js';
 import { termsOf } from './vocabulary.js';

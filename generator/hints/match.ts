@@ -1,7 +1,7 @@
 // Matches one column name against the hint rules. English puts the head noun last, so the longest known phrase at the
 // end of the name decides: `billing_zip_code` matches "zip code", and "billing" is left as its qualifier.
 
-import type { ColumnType } from '../../src/schema/types.js';
+import { isNumeric, type ColumnType } from '../../src/schema/types.js';
 import type { ColumnHint } from './hint.js';
 import { momentOf } from './moments.js';
 import { COUNT, DURATION, FLAG, MEASURES } from './number-rules.js';
@@ -34,9 +34,6 @@ const NUMBERS_IN_TEXT = wordSet(
 const VAGUE = wordSet('code number no type');
 const KEY_TYPES = wordSet('integer decimal float text uuid binary');
 const LEADING = byPhrase(MEASURES);
-
-export const isNumeric = ({ kind }: ColumnType): boolean =>
-  kind === 'integer' || kind === 'decimal' || kind === 'float';
 
 /**
  * Moves the head noun to the end: `date of birth` becomes `birth date`, and `price per unit` becomes `unit price`.

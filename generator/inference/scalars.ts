@@ -3,9 +3,8 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
-import { BIGINT, integerRange } from '../../src/schema/types.js';
+import { BIGINT, hasDate, integerRange, isNumeric, isString } from '../../src/schema/types.js';
 import type { Hint, ColumnHint } from '../hints/hint.js';
-import { isNumeric } from '../hints/match.js';
 import type { Part } from '../../src/schema/table-schema.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { elementOfPeriod } from '../values/periods.js';
@@ -50,7 +49,7 @@ function keyOptions(
   if (type.kind === 'uuid') return { seeds: [1, keys.count], ...skew };
   if (type.kind === 'text' && String(keys.count).length <= maxLength)
     return { seeds: [1, keys.count], format: '%d', ...skew };
-  if (type.kind === 'text' || type.kind === 'binary') {
+  if (isString(type)) {
     const codes = (type.kind === 'text' ? 36 : 256) ** maxLength;
     return { seeds: [1, keys.isAsked ? keys.count : Math.min(keys.count, codes)], ...skew };
   }
@@ -115,10 +114,7 @@ export function scalarFor(column: ScalarColumn, controls: Controls): InferredRul
   const { part, hinted, cap, bounds, isUnique } = column;
   const { type } = part;
   const hint = hinted?.hint;
-  const stated =
-    type.kind === 'text' || type.kind === 'binary'
-      ? SIZE_IN_DESCRIPTION.exec(part.description ?? '')?.[1]
-      : undefined;
+  const stated = isString(type) ? SIZE_IN_DESCRIPTION.exec(part.description ?? '')?.[1] : undefined;
   const limit = stated === undefined ? {} : { maxBytes: Number(stated) };
   const declared = 'length' in type ? type.length : undefined;
   const maxLength = Math.min(limit.maxBytes ?? Infinity, declared ?? Infinity);
@@ -129,7 +125,7 @@ export function scalarFor(column: ScalarColumn, controls: Controls): InferredRul
   if (values?.length) return { options: { values: [...new Set(values)] }, why: 'a check or partition' };
   const key = hint?.kind === 'key' && keyOptions(column, maxLength);
   if (key) return { options: { ...key, ...limit }, why: 'a key' };
-  const isDate = type.kind === 'date' || type.kind === 'timestamp';
+  const isDate = hasDate(type);
   const moment =
     isDate || (hint?.kind === 'moment' && isNumeric(type))
       ? momentRange(type, hint, bounds, controls)

@@ -1,4 +1,4 @@
-import type { ColumnType } from '../../src/schema/types.js';
+import { isCollection, type ColumnType } from '../../src/schema/types.js';
 import type { Part } from '../../src/schema/table-schema.js';
 
 export type NamedPart = Part & { name: string };
@@ -24,6 +24,6 @@ export function partOf(type: ColumnType, nullable = true): Part {
       nullable,
       fields: type.fields.map((field) => ({ name: field.name, ...partOf(field.type) })),
     };
-  if (type.kind !== 'list' && type.kind !== 'map') return { type, nullable };
+  if (!isCollection(type)) return { type, nullable };
   return { type, nullable, items: partOf(type.kind === 'list' ? type.element : type.value, false) };
 }

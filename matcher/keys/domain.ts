@@ -10,6 +10,7 @@ import {
   labelsOf,
   type ColumnType,
   type TypeOf,
+  type KindWith,
 } from '../../src/schema/types.js';
 import { DAY_SECONDS, daysUntil, nativeForm } from '../../src/plan/values.js';
 import { greater, lesser } from '../../src/workload/positions.js';
@@ -137,6 +138,7 @@ function valuesOfType(domain: KeyDomain): PoolSpan[] {
       return form ? [natives(form)] : [];
     }
     default:
+      type.kind satisfies 'json' | KindWith<'fewValues' | 'nested'>;
       return namedValues(type).map(label);
   }
 }

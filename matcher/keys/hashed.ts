@@ -8,7 +8,7 @@ import { rowsOf, type Histogram } from '../../src/histogram/file.js';
 import { cast, concat, constant, hex, multiply, unhex, xor } from '../../src/plan/expr.js';
 import { REPLICA } from '../../src/plan/plan.js';
 import type { Scaling } from '../../src/scale/scale.js';
-import { BIGINT, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { BIGINT, hasLabels, labelsOf, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { uuidAt } from '../../src/plan/values.js';
 import { lookUp, type SurrogateKey, type KeyMapping } from './mapping.js';
 
@@ -42,7 +42,7 @@ function hashKey({ type }: KeyColumn): SurrogateKey {
   const widened: ColumnType =
     type.kind === 'text'
       ? { kind: 'text', length: HASH_DIGITS + 1 }
-      : ['enum', 'set', 'native'].includes(type.kind)
+      : hasLabels(type) || type.kind === 'native'
         ? TEXT
         : BIGINT;
   const to = holdsHash(type) ? type : widened;

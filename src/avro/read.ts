@@ -17,7 +17,7 @@ import { fileList, identifier, literal } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
 import { withoutValues } from '../errors/without-values.js';
-import { isNested, TEXT, type ColumnType } from '../schema/types.js';
+import { isNested, TEXT, type ColumnType, type KindWith } from '../schema/types.js';
 import { parseAvroSchema, withoutDefaults, type AvroSchema, type AvroType } from './schema.js';
 
 type Done = (error: unknown, data?: Buffer) => void;
@@ -73,6 +73,7 @@ function toJson(avroType: AvroType, value: unknown): unknown {
     case 'timestamp':
       return clockText(avroType, BigInt(value as bigint | number));
     default:
+      type.kind satisfies 'boolean' | 'float' | 'uuid' | 'interval' | KindWith<'integral' | 'textual'>;
       return (value as number | bigint).toString();
   }
 }

@@ -16,6 +16,7 @@ import type {
 import avro from 'avsc';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
+import type { KindWith } from '../schema/types.js';
 import type { AvroField, AvroSchema, AvroType } from './schema.js';
 
 type Convert = (value: never) => unknown;
@@ -76,6 +77,7 @@ function converterFor(avroType: AvroType): Convert | undefined {
         record(fields.map(({ sourceName }) => entries[sourceName] ?? null));
     }
     default:
+      type.kind satisfies 'boolean' | 'float' | 'interval' | KindWith<'integral' | 'textual'>;
       return undefined;
   }
 }

@@ -1,14 +1,14 @@
 import { listed } from '../errors/wording.js';
 import { boundedColumns } from '../schema/bounds.js';
-import { fullName, type ColumnType } from '../schema/types.js';
+import { fullName, hasLabels, type ColumnType } from '../schema/types.js';
 import { identifierKind } from '../schema/value-like.js';
 import { classesOf, type Manifest, type ManifestColumn } from './manifest.js';
 
-function holds(type: ColumnType, kinds: ColumnType['kind'][]): boolean {
-  if (kinds.includes(type.kind)) return true;
-  if (type.kind === 'map') return holds(type.key, kinds) || holds(type.value, kinds);
-  if (type.kind === 'struct') return type.fields.some((field) => holds(field.type, kinds));
-  return type.kind === 'list' && holds(type.element, kinds);
+function holds(type: ColumnType, test: (type: ColumnType) => boolean): boolean {
+  if (test(type)) return true;
+  if (type.kind === 'map') return holds(type.key, test) || holds(type.value, test);
+  if (type.kind === 'struct') return type.fields.some((field) => holds(field.type, test));
+  return type.kind === 'list' && holds(type.element, test);
 }
 
 function fieldNames(type: ColumnType): string[] {
@@ -93,11 +93,11 @@ export function disclosure(
       (names) => `The expression that generates ${spell(names)}.`,
     ),
     ...about(
-      ({ type }) => holds(type, ['enum', 'set']),
+      ({ type }) => holds(type, hasLabels),
       (names) => `The labels that the type of ${spell(names)} allows.`,
     ),
     ...about(
-      ({ type }) => holds(type, ['struct']),
+      ({ type }) => holds(type, ({ kind }) => kind === 'struct'),
       (names) => `The names of the fields inside ${spell(names)}.`,
     ),
     ...about(

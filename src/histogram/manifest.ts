@@ -137,25 +137,26 @@ const size = z
 const kind = <Kind extends string>(...kinds: [Kind, ...Kind[]]): z.ZodType<Kind, Kind> => z.enum(kinds);
 const clock = { precision: z.int().min(0).max(9), zoned: z.boolean() };
 
-const columnType: z.ZodType<ColumnType> = z.lazy(() =>
-  z.union([
-    z.object({ kind: kind('boolean', 'year', 'uuid', 'date', 'interval', 'json') }),
-    z.object({ kind: kind('integer'), bits: z.int().min(1).max(64), signed: z.boolean() }),
-    z
-      .object({ kind: kind('decimal'), precision: size.min(1).max(1000).optional(), scale: size.optional() })
-      .refine(({ precision = 0, scale = 0 }) => scale <= precision),
-    z.object({ kind: kind('float'), bits: z.literal([32, 64]) }),
-    z.object({ kind: kind('text', 'binary'), length: size.optional(), fixed: z.boolean().optional() }),
-    z.object({ kind: kind('time'), ...clock }),
-    z.object({ kind: kind('timestamp'), ...clock, lastYear: z.int().min(2030).max(9999).optional() }),
-    z.object({ kind: kind('enum'), labels: z.array(z.string()), name: name.optional() }),
-    z.object({ kind: kind('set'), labels: z.array(z.string()) }),
-    z.object({ kind: kind('native'), name, length: size.optional() }),
-    z.object({ kind: kind('list'), element: columnType }),
-    z.object({ kind: kind('map'), key: columnType, value: columnType }),
-    z.object({ kind: kind('struct'), fields: z.array(z.object({ name, type: columnType })).min(1) }),
-  ]),
-);
+const columnType: z.ZodType<ColumnType> = z.lazy(() => anyType);
+const anyType = z.union([
+  z.object({ kind: kind('boolean', 'year', 'uuid', 'date', 'interval', 'json') }),
+  z.object({ kind: kind('integer'), bits: z.int().min(1).max(64), signed: z.boolean() }),
+  z
+    .object({ kind: kind('decimal'), precision: size.min(1).max(1000).optional(), scale: size.optional() })
+    .refine(({ precision = 0, scale = 0 }) => scale <= precision),
+  z.object({ kind: kind('float'), bits: z.literal([32, 64]) }),
+  z.object({ kind: kind('text', 'binary'), length: size.optional(), fixed: z.boolean().optional() }),
+  z.object({ kind: kind('time'), ...clock }),
+  z.object({ kind: kind('timestamp'), ...clock, lastYear: z.int().min(2030).max(9999).optional() }),
+  z.object({ kind: kind('enum'), labels: z.array(z.string()), name: name.optional() }),
+  z.object({ kind: kind('set'), labels: z.array(z.string()) }),
+  z.object({ kind: kind('native'), name, length: size.optional() }),
+  z.object({ kind: kind('list'), element: columnType }),
+  z.object({ kind: kind('map'), key: columnType, value: columnType }),
+  z.object({ kind: kind('struct'), fields: z.array(z.object({ name, type: columnType })).min(1) }),
+]);
+// This fails to compile if a kind of type is missing above, since a manifest that had it could not be read back.
+TEXT.kind satisfies z.output<typeof anyType>['kind'];
 
 const column = z.object({
   name,

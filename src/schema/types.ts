@@ -95,7 +95,10 @@ const TRAITS = {
   struct: ['nested'],
 } satisfies Record<Kind, Trait[]>;
 
-type KindWith<T extends Trait> = { [K in Kind]: T extends (typeof TRAITS)[K][number] ? K : never }[Kind];
+/** The kinds that have any of these traits. A switch's `default` lists its kinds with `satisfies`, so that it hides no new one. */
+export type KindWith<T extends Trait> = {
+  [K in Kind]: T extends (typeof TRAITS)[K][number] ? K : never;
+}[Kind];
 
 /** Makes the test for a trait. The test also narrows the type, so that `isString(type) && type.length` compiles. */
 function hasTrait<T extends Trait>(trait: T): (type: ColumnType) => type is TypeOf<KindWith<T>> {

@@ -7,7 +7,7 @@ import {
   type Partition,
   type Partitioning,
 } from '../../../src/schema/structure.js';
-import { fullName, type ColumnType } from '../../../src/schema/types.js';
+import { fullName, isIntegral, type ColumnType } from '../../../src/schema/types.js';
 import {
   dropUnsupportedDdl,
   freeName,
@@ -44,7 +44,7 @@ export function mysqlPlans(plans: Plan[], canTry: boolean): Plan[] {
 
 function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning): string {
   const type = typeOf(plan, columns[0]);
-  const isNumber = type?.kind === 'integer' || type?.kind === 'year';
+  const isNumber = type !== undefined && isIntegral(type);
   const isInstant = type?.kind === 'timestamp' && type.zoned && plan.system === 'mysql';
   const value = (text: string | null): string => {
     if (text === null) return 'NULL';

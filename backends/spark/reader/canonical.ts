@@ -1,7 +1,7 @@
 import { literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
-import type { Column, ColumnType } from '../../../src/schema/types.js';
+import type { Column, ColumnType, KindWith } from '../../../src/schema/types.js';
 import type { SpellingSql } from '../../files/reader/infer.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
@@ -58,6 +58,7 @@ export function canonicalSpelled(type: ColumnType, text: string): string {
     case 'text':
       return type.fixed ? `RTRIM(${text})` : text;
     default:
+      type.kind satisfies 'year' | 'binary' | 'interval' | KindWith<'textual' | 'nested'>;
       return text;
   }
 }

@@ -1,6 +1,6 @@
 // What to tell the owner of a key or a kept column whose values may not be read as they expect.
+import type { Dialect } from '../src/dialect/dialect.js';
 import { counted, quoted } from '../src/errors/wording.js';
-import type { Flavour } from './query/flavour.js';
 import type { Chosen } from './roles.js';
 
 /** A sign that a text key stands for something other than its bytes. `mostly` asks for it in half the values. */
@@ -10,7 +10,7 @@ interface Doubt {
   says: string;
 }
 
-const doubtsIn = ({ literal, isDecomposed }: Flavour, matches: (pattern: string) => string): Doubt[] => [
+const doubtsIn = ({ literal, isDecomposed }: Dialect, matches: (pattern: string) => string): Doubt[] => [
   {
     test: `raw IN (${literal('\\N')}, 'NULL', 'null', 'N/A', 'n/a', '#N/A')`,
     says: String.raw`has a value such as \N, NULL or N/A, which counts as a key. If it means NULL, give it as --null-string`,
@@ -50,7 +50,7 @@ interface Suspicion {
   notice: (count: number) => string;
 }
 
-function suspicionsOf({ column, role }: Chosen, flavour: Flavour): Suspicion[] {
+function suspicionsOf({ column, role }: Chosen, dialect: Dialect): Suspicion[] {
   const name = quoted(column.name);
   if (column.type.kind !== 'text')
     return [
@@ -61,9 +61,9 @@ function suspicionsOf({ column, role }: Chosen, flavour: Flavour): Suspicion[] {
           'of a value (as 5.0 is of 5), counted with it. If they are different keys, name the column in --text-cols.',
       },
     ];
-  const doubts = role === 'key' ? doubtsIn(flavour, (pattern) => flavour.matches('raw', pattern)) : [];
+  const doubts = role === 'key' ? doubtsIn(dialect, (pattern) => dialect.matches('raw', pattern)) : [];
   return doubts.map(({ test, mostly, says }) => ({
-    count: `2 * ${flavour.countIf}(${test}) - ${mostly ? 'COUNT(*)' : 0}`,
+    count: `2 * ${dialect.countIf}(${test}) - ${mostly ? 'COUNT(*)' : 0}`,
     notice: () => `The key ${name} is read as text. It ${says}. (--text-cols accepts it as it is.)`,
   }));
 }
@@ -74,11 +74,11 @@ function suspicionsOf({ column, role }: Chosen, flavour: Flavour): Suspicion[] {
  */
 export async function spellingNotices(
   choice: Chosen,
-  flavour: Flavour,
+  dialect: Dialect,
   values: string,
   row: (query: string) => Promise<Record<string, unknown> | undefined>,
 ): Promise<string[]> {
-  const suspicions = suspicionsOf(choice, flavour);
+  const suspicions = suspicionsOf(choice, dialect);
   if (suspicions.length === 0) return [];
   const counts = await row(
     `SELECT ${suspicions.map(({ count }, i) => `${count} AS count_${i}`).join(', ')} FROM ${values}`,

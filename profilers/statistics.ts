@@ -1,9 +1,9 @@
 // What a manifest records about a column's values. The embedded profile and the one-query profile of Spark, BigQuery
 // and printed scripts are both driven by the tables here, so they record the same.
+import type { Dialect } from '../src/dialect/dialect.js';
 import { hasWidth, type ColumnType } from '../src/schema/types.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { INTEGER_PATTERN } from '../src/readers/canonical.js';
-import type { Flavour } from './query/flavour.js';
 import type { Chosen } from './roles.js';
 
 export type Rounding = { significant: number } | { decimals: number };
@@ -54,14 +54,14 @@ const FLAGS = {
     const test = changes(type, text);
     return test !== undefined && `${countIf}(${test}) > 0`;
   },
-} satisfies Record<string, (choice: Chosen, flavour: Flavour, text: string) => string | boolean>;
+} satisfies Record<string, (choice: Chosen, dialect: Dialect, text: string) => string | boolean>;
 
 export type FlagName = keyof typeof FLAGS;
 
 /** The flags that this column may have, each with SQL for whether it does. */
-export function flagsFor(choice: Chosen, flavour: Flavour, text: string): [FlagName, string][] {
+export function flagsFor(choice: Chosen, dialect: Dialect, text: string): [FlagName, string][] {
   return Object.entries(FLAGS).flatMap(([name, flag]) => {
-    const test = flag(choice, flavour, text);
+    const test = flag(choice, dialect, text);
     return test === false ? [] : [[name as FlagName, test === true ? 'COUNT(*) >= 0' : test]];
   });
 }

@@ -1,4 +1,5 @@
 // Turns the keys and kept columns of a tally into what a histogram stores, and finds what to tell their owner.
+import { duckdbDialect } from '../src/duckdb/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { toDuckdb } from '../src/duckdb/types.js';
 import { isStoredTyped, type KeptColumn, type KeyColumn, type Shape } from '../src/histogram/manifest.js';
@@ -6,7 +7,6 @@ import type { Tally, TallyValue } from '../src/backend/table.js';
 import { labelsOf } from '../src/schema/types.js';
 import { hashedDictionary, keptDictionary, labelHashes, type Dictionary } from './dictionary.js';
 import { spellingNotices, typeNotices } from './doubts.js';
-import { FLAVOURS } from './query/flavour.js';
 import type { Chosen } from './roles.js';
 import { flagsFor, type FlagName } from './statistics.js';
 
@@ -22,7 +22,7 @@ async function flagsOf(
   { table }: Dictionary,
   text: string,
 ): Promise<Partial<Record<FlagName, true>>> {
-  const tests = flagsFor(choice, FLAVOURS.duckdb, text);
+  const tests = flagsFor(choice, duckdbDialect, text);
   if (tests.length === 0) return {};
   const { found } = await duckdb.row<{ found: (boolean | null)[] }>(
     `SELECT [${tests.map(([, test]) => test).join(', ')}] AS found FROM ${table}`,
@@ -52,7 +52,7 @@ export async function store(
   const isDoubted = value.inferred && (column.type.kind === 'text' ? !flags.digits : dictionary.merged > 0);
   const notices = [
     ...(isDoubted
-      ? await spellingNotices(choice, FLAVOURS.duckdb, dictionary.table, (query) => duckdb.row(query))
+      ? await spellingNotices(choice, duckdbDialect, dictionary.table, (query) => duckdb.row(query))
       : []),
     ...typeNotices(choice),
   ];

@@ -1,6 +1,7 @@
 import { dirname, join, resolve, sep } from 'node:path';
 import { systemAt } from '../../src/backend/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
+import { duckdbDialect } from '../../src/duckdb/dialect.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { fileList, literal } from '../../src/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -11,7 +12,6 @@ import type { Table } from '../../src/backend/table.js';
 import type { Column } from '../../src/schema/types.js';
 import { checkFile } from '../../profilers/destination.js';
 import { typeNotices } from '../../profilers/doubts.js';
-import { FLAVOURS } from '../../profilers/query/flavour.js';
 import { profileQuery } from '../../profilers/query/query.js';
 import { chooseColumns, type Chosen } from '../../profilers/roles.js';
 import { store } from '../../profilers/stored.js';
@@ -101,8 +101,8 @@ export async function duckdbScript(
   const scanned = (column: Column): Scan['columns'][number] =>
     scan.columns[table.columns.indexOf(column)] as Scan['columns'][number];
   const trimmed = `nfc_normalize(regexp_replace(getvariable('keytwin_secret')::VARCHAR, ${literal(PADDING)}, '', 'g'))`;
-  const { salt, fingerprint } = secretSql(FLAVOURS.duckdb, trimmed, 'Set the variable keytwin_secret first.');
-  const { sql } = profileQuery('duckdb', {
+  const { salt, fingerprint } = secretSql(duckdbDialect, trimmed, 'Set the variable keytwin_secret first.');
+  const { sql } = profileQuery(duckdbDialect, {
     table: table.table,
     system: 'file',
     columns: table.columns,

@@ -1,5 +1,4 @@
 // DuckDB's functions on dates and timestamps, as Spark and BigQuery compute them. All is in UTC.
-import { both } from '../../src/engines/lowering/both.js';
 import {
   add,
   cast,
@@ -13,7 +12,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import { BIGINT, TEXT, type ColumnType } from '../../src/schema/types.js';
-import { applied, as, repeatable, type Term, type Translation } from './terms.js';
+import { applied, as, repeatable, both, type Term, type Translation } from './terms.js';
 
 const MOMENT: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
 const INSTANT: ColumnType = { ...MOMENT, zoned: true };

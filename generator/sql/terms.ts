@@ -1,5 +1,5 @@
-import { both } from '../../src/engines/lowering/both.js';
-import { cast, nodesIn, shared, type Expr } from '../../src/plan/expr.js';
+import { commonSql } from '../../src/engines/lowering/idioms.js';
+import { cast, nodesIn, shared, native, type Expr } from '../../src/plan/expr.js';
 import { isExactNumeric, isNested, type ColumnType } from '../../src/schema/types.js';
 
 /** Its message names what has no counterpart on the other engines. */
@@ -18,6 +18,11 @@ export interface Term {
 /** Undefined where it does not apply to these operands. */
 export type Translation = (operands: Term[], result: ColumnType) => Expr | undefined;
 export type Templates = string | [spark: string, bigquery: string];
+
+export function both(type: ColumnType, templates: Templates, ...args: (Expr | string | number)[]): Expr {
+  if (typeof templates === 'string') return commonSql(type, templates, ...args);
+  return native(type, { spark: templates[0], bigquery: templates[1] }, ...args);
+}
 
 /** Past so many nodes an operand is computed once, so that texts which repeat it cannot multiply. */
 const MOST_REPEATED = 40;

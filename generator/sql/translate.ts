@@ -1,7 +1,7 @@
 // A single text is DuckDB's SQL. For the other engines it is rebuilt from DuckDB's tree, with DuckDB's types.
 import { causeOf, isResourceFault, type DuckDb } from '../../src/duckdb/duckdb.js';
-import { both } from '../../src/engines/lowering/both.js';
 import { isWhole } from '../../src/engines/lowering/held.js';
+import { commonSql } from '../../src/engines/lowering/idioms.js';
 import { fieldsOf } from '../../src/engines/lowering/parts.js';
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 import {
@@ -30,7 +30,7 @@ for (const [names, translations] of [CALENDAR, COUNTERPARTS].flatMap((table) => 
 const testing =
   (sql: (names: string[]) => string, values = comparable): Translation =>
   (operands) =>
-    both(BOOLEAN, sql(operands.map((_, index) => `$${index}`)), ...values(operands));
+    commonSql(BOOLEAN, sql(operands.map((_, index) => `$${index}`)), ...values(operands));
 const comparing = (sign: string): Translation => testing((names) => names.join(` ${sign} `));
 const truths = (operands: Term[]): Expr[] => operands.map((term) => as(term, BOOLEAN));
 
@@ -66,7 +66,7 @@ const SYNTAX: Record<string, Translation> = {
   CONJUNCTION_OR: testing((names) => names.join(' OR '), truths),
   OPERATOR_NOT: testing(() => 'NOT $0', truths),
   OPERATOR_IS_NULL: ([value]) => value && isNull(value.expr()),
-  OPERATOR_IS_NOT_NULL: ([value]) => value && both(BOOLEAN, '$0 IS NOT NULL', value.expr()),
+  OPERATOR_IS_NOT_NULL: ([value]) => value && commonSql(BOOLEAN, '$0 IS NOT NULL', value.expr()),
   OPERATOR_COALESCE: (operands, result) =>
     operands.map((term) => as(term, result)).reduceRight((rest, one) => coalesce(one, rest)),
   OPERATOR_CAST: ([value]) => value?.expr(),
@@ -90,7 +90,7 @@ function spanOf(name: string, operands: Term[]): Term['span'] {
   if (!count || !unit) return undefined;
   const micros = isWhole(count.type)
     ? multiply(as(count, BIGINT), unit)
-    : cast(both(count.type, '$0 * $1', count.expr(), unit), BIGINT);
+    : cast(commonSql(count.type, '$0 * $1', count.expr(), unit), BIGINT);
   return { months: 0, micros };
 }
 

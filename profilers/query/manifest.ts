@@ -1,10 +1,10 @@
+import type { Dialect } from '../../src/dialect/dialect.js';
 import { FORMAT_VERSION } from '../../src/histogram/manifest.js';
 import { assumedShape } from '../../src/histogram/shapes.js';
 import type { Structure } from '../../src/schema/structure.js';
 import type { Column, System } from '../../src/schema/types.js';
 import type { Chosen } from '../roles.js';
 import { flagsFor, numbersFor, type NumberName, type Rounding } from '../statistics.js';
-import type { Flavour } from './flavour.js';
 
 export interface ManifestJob {
   table: string;
@@ -31,7 +31,7 @@ interface Inputs {
 const member = (name: string, value: string): string => `',"${name}":', ${value}`;
 
 /** SQL for a rounded number as JSON. */
-function rounded({ format }: Flavour, value: string, rounding: Rounding): string {
+function rounded({ format }: Dialect, value: string, rounding: Rounding): string {
   // Engines round a tie in different ways, so it is moved just above.
   if ('significant' in rounding) return `${format}('%.${rounding.significant - 1}e', ${value} * (1 + 1e-13))`;
   const power = 10 ** rounding.decimals;
@@ -40,11 +40,11 @@ function rounded({ format }: Flavour, value: string, rounding: Rounding): string
 
 /** SQL for the manifest's JSON, and the aggregates that it uses. The engine rounds them, so the table tells no more than a file. */
 export function manifestSql(
-  flavour: Flavour,
+  dialect: Dialect,
   job: ManifestJob,
   inputs: Inputs,
 ): { measures: { source: string[]; hashed: string[] }; json: string } {
-  const { literal, format } = flavour;
+  const { literal, format } = dialect;
   const measures = { source: ['COUNT(*) AS row_count'], hashed: ['COUNT(*) AS group_count'] };
   const measure = (over: keyof typeof measures, sql: string): string => {
     const name = `${over}_${measures[over].length}`;
@@ -56,13 +56,13 @@ export function manifestSql(
     const [{ type }, value] = [column, inputs.value(column)];
     const numbers: Record<NumberName, () => string> = {
       nullShare: () =>
-        `IFNULL(${measure('source', `${flavour.countIf}(${value} IS NULL)`)}, 0) / GREATEST(row_count, 1)`,
-      distinct: () => distinct ?? measure('source', flavour.distinct(type, value, job.isLarge)),
+        `IFNULL(${measure('source', `${dialect.countIf}(${value} IS NULL)`)}, 0) / GREATEST(row_count, 1)`,
+      distinct: () => distinct ?? measure('source', dialect.distinct(type, value, job.isLarge)),
       meanWidth: () =>
-        `IFNULL(${measure('source', `AVG(IF(${value} IS NULL, NULL, ${flavour.width(type, value)}))`)}, 0)`,
+        `IFNULL(${measure('source', `AVG(IF(${value} IS NULL, NULL, ${dialect.width(type, value)}))`)}, 0)`,
     };
     return numbersFor(type).map(([name, rounding]) =>
-      member(name, rounded(flavour, numbers[name](), rounding)),
+      member(name, rounded(dialect, numbers[name](), rounding)),
     );
   }
 
@@ -74,14 +74,14 @@ export function manifestSql(
       return [
         { role: 'filler', ...assumedShape(column, 0), distinct: undefined },
         numbersFor(column.type).flatMap(([name, rounding]) =>
-          name === 'distinct' ? member(name, rounded(flavour, 'row_count', rounding)) : [],
+          name === 'distinct' ? member(name, rounded(dialect, 'row_count', rounding)) : [],
         ),
       ];
     }
     const { role, field } = choice;
     const measured = [
       ...shape(column, measure('hashed', `COUNT(DISTINCT ${stored.field})`)),
-      ...flagsFor(choice, flavour, stored.text).map(
+      ...flagsFor(choice, dialect, stored.text).map(
         ([name, test]) => `IF(${measure('hashed', test)}, ',"${name}":true', '')`,
       ),
     ];
@@ -109,5 +109,5 @@ export function manifestSql(
     }),
     "']}'",
   ];
-  return { measures, json: flavour.join(`\n      ${lines.join(',\n      ')}`) };
+  return { measures, json: dialect.join(`\n      ${lines.join(',\n      ')}`) };
 }

@@ -1,17 +1,15 @@
-import { REFUSAL } from '../../backends/spark/client/faults.js';
+import type { Dialect } from '../../src/dialect/dialect.js';
+import { REFUSAL } from '../../src/dialect/query-sql.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
-import type { EngineName } from '../../src/plan/expr.js';
 import type { Spelling } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';
 import { excessIn } from '../../src/schema/limits.js';
 import type { Column } from '../../src/schema/types.js';
 import { COLLISION_ADVICE } from '../dictionary.js';
 import type { Chosen } from '../roles.js';
-import { FLAVOURS, type Flavour } from './flavour.js';
 import { manifestSql, type ManifestJob } from './manifest.js';
 
-export { REFUSAL };
 /** The alias of the source's relation. */
 export const SOURCE = 'keytwin_source';
 /** The name of the hashed groups, which the query reads three times. */
@@ -42,11 +40,11 @@ interface Part extends Chosen, Spelling {
 }
 
 /** Conditions under which the histogram would not be exact, each with what to tell the user. */
-function refusals(flavour: Flavour, keys: Part[]): [condition: string, message: string][] {
+function refusals(dialect: Dialect, keys: Part[]): [condition: string, message: string][] {
   if (keys.length === 0) return [];
   return [
     [
-      flavour.collides(
+      dialect.collides(
         HASHED,
         keys.map(({ i }) => [`field_${i}`, `text_${i}`]),
       ),
@@ -70,14 +68,13 @@ function refusals(flavour: Flavour, keys: Part[]): [condition: string, message: 
  * One query, `sql`, for the histogram's rows and for a last row of frequency 0 that holds the manifest. For an
  * engine that would compute the hashed groups for each reader, the same in two: `hashed`, and the `rest`.
  */
-export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
+export function profileQuery(dialect: Dialect, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
   const excess = excessIn(job.table, job.columns);
   if (excess !== undefined) throw new InputError(excess);
-  const flavour = FLAVOURS[engine];
-  const { identifier, literal, hashFrom } = flavour;
+  const { identifier, literal, hashFrom } = dialect;
   const { columns, chosen, where, read = ({ name }: Column) => `${SOURCE}.${identifier(name)}` } = job;
   const alias = (column: Column): string => `column_${columns.indexOf(column)}`;
-  const digestOf = (text: string): string => flavour.sha256(`${job.secret.salt} || ${text}`);
+  const digestOf = (text: string): string => dialect.sha256(`${job.secret.salt} || ${text}`);
   const parts = chosen.map((choice, i): Part => {
     const spelling = job.spell(choice.column, choice.role === 'key' ? job.equality : 'binary');
     return { ...choice, ...spelling, from: alias(choice.column), i };
@@ -88,17 +85,17 @@ export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' 
   const groupBy = (terms: (string | number)[]): string =>
     terms.length > 0 ? ` GROUP BY ${terms.join(', ')}` : '';
 
-  const { measures, json } = manifestSql(flavour, job, {
+  const { measures, json } = manifestSql(dialect, job, {
     value: alias,
     stored: parts.map(({ i, rule }) => ({ rule, text: `text_${i}`, field: `field_${i}` })),
     hashOf: (text) => hashFrom(digestOf(literal(text))),
     fingerprint: job.secret.fingerprint,
   });
-  const checks = refusals(flavour, keys).map(
-    ([test, message]) => `WHEN ${test}\n    THEN ${flavour.error}(${literal(REFUSAL + message)})\n    `,
+  const checks = refusals(dialect, keys).map(
+    ([test, message]) => `WHEN ${test}\n    THEN ${dialect.error}(${literal(REFUSAL + message)})\n    `,
   );
 
-  const source = `source AS ${flavour.inlined}(
+  const source = `source AS ${dialect.notMaterialized ?? ''}(
   SELECT ${scanned.map((column) => `${read(column)} AS ${alias(column)}`).join(', ') || '1 AS one'}
   FROM ${job.from}${where === undefined ? '' : `\n  WHERE (${where}\n  )`}
 )`;
@@ -118,7 +115,7 @@ export function profileQuery(engine: EngineName, job: ProfileJob): Record<'sql' 
   SELECT ${measures.hashed.join(',\n    ')}
   FROM ${HASHED}
 )
-SELECT ${engine === 'duckdb' ? 'CAST(SUM(weight) AS BIGINT)' : 'SUM(weight)'} AS ${FREQUENCY}${each(({ field, i }) => `hashed.field_${i} AS ${identifier(field)}`)},
+SELECT ${dialect.sum?.('weight') ?? 'SUM(weight)'} AS ${FREQUENCY}${each(({ field, i }) => `hashed.field_${i} AS ${identifier(field)}`)},
     CAST(NULL AS STRING) AS ${MANIFEST_COLUMN}
 FROM ${HASHED} AS hashed${groupBy(parts.map(({ i }) => i + 2))} HAVING COUNT(*) > 0
 UNION ALL
@@ -126,7 +123,7 @@ SELECT 0, ${'NULL, '.repeat(parts.length)}${checks.length > 0 ? `CASE ${checks.j
 FROM shapes CROSS JOIN counts`;
   // In a file, the order in which groups come out would tell of the source's. A table in BigQuery has none.
   const positions = [...parts.map(({ i }) => i + 2), 1].join(', ');
-  const order = { bigquery: '', duckdb: `\nORDER BY ${positions}`, spark: `\nSORT BY ${positions}` }[engine];
+  const order = dialect.sortClause === undefined ? '' : `\n${dialect.sortClause} ${positions}`;
   return {
     sql: `WITH ${source}, ${spelled}, ${HASHED} AS (\n  ${hashed}\n), ${result}${order}`,
     hashed: `WITH ${source}, ${spelled}\n${hashed}`,

@@ -1,10 +1,10 @@
 import { readSchema } from '../../generator/schemas/read.js';
+import type { Dialect } from '../../src/dialect/dialect.js';
 import { chooseKeys, type Choice, type Described } from '../../src/discovery/keys.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { fullName, type Column } from '../../src/schema/types.js';
 import type { ProfileOptions } from '../options.js';
-import type { Flavour } from '../query/flavour.js';
 import type { SecretSql } from '../query/query.js';
 import { FINGERPRINT, SALT } from '../secret.js';
 
@@ -28,7 +28,7 @@ export const ONE_TABLE = 'a script is for one table. Name it, and its keys witho
 export const PADDING = String.raw`^\s+|\s+$`;
 
 /** What `loadSecret` derives, from SQL for the secret without its padding. An empty one stops the script. */
-export function secretSql({ sha256, literal, error }: Flavour, secret: string, advice: string): SecretSql {
+export function secretSql({ sha256, literal, error }: Dialect, secret: string, advice: string): SecretSql {
   const checked = `CASE WHEN LENGTH(${secret}) > 0 THEN ${secret} ELSE ${error}(${literal(`keytwin: the secret is missing. ${advice}`)}) END`;
   const derived = ({ prefix, digits }: typeof SALT): string =>
     `SUBSTR(${sha256(`${literal(prefix)} || ${checked}`)}, 1, ${digits})`;

@@ -1,8 +1,10 @@
 import { InputError } from '../errors/input-error.js';
 import type { EngineName, Expr, Fn, Position } from '../plan/expr.js';
+import type { PlannedColumn } from '../plan/plan.js';
 import { Sharing, type Shared } from '../plan/sharing.js';
-import type { ColumnType } from '../schema/types.js';
+import { BIGINT, type ColumnType } from '../schema/types.js';
 import { stepsOf, type Fencing } from './fences.js';
+import type { QuerySql } from './query-sql.js';
 
 export interface Named {
   name: string;
@@ -30,16 +32,20 @@ export function calling(name: string): (args: string[]) => string {
   return (args) => `${name}(${args.join(', ')})`;
 }
 
-/** What differs between engines in printing an expression. */
-export interface Dialect {
+/** All of one engine's SQL. The members here print expressions, and those of `QuerySql` build queries. */
+export interface Dialect extends QuerySql {
   name: EngineName;
-  identifier(name: string): string;
-  literal(text: string): string;
+  identifier: (name: string) => string;
+  literal: (text: string) => string;
   type(type: ColumnType): string;
   /** Where digits alone are not a 64-bit integer. */
   integer?(value: bigint): string;
   /** Rewrites what the engine would compute otherwise than DuckDB does. */
   lower?(exprs: readonly Expr[]): Expr[];
+  /** Why the engine cannot make a column although its SQL can be printed, and what to do about it. */
+  obstacleIn?(column: PlannedColumn): string | undefined;
+  /** The most bytes of SQL that the values of one table may take. */
+  maxValuesBytes?: number;
   fencing?: Fencing;
   /** Which of an element's shared values get a name. The others are printed where they are read. */
   passes?(layers: Shared[][], item: Expr): Shared[][];
@@ -51,6 +57,15 @@ export interface Dialect {
   each(list: EachList): string;
   map(key: string, value: string): string;
   struct(fields: Named[]): string;
+}
+
+export function asBigint(dialect: Dialect, sql: string | number): string {
+  return `CAST(${sql} AS ${dialect.type(BIGINT)})`;
+}
+
+/** Integer division, for operands that are not negative. */
+export function quotient(dialect: Dialect, a: string, b: string | number): string {
+  return dialect.functions.divide([a, String(b)], BIGINT);
 }
 
 /** For engines with lambdas: one pass over a list of structs for each layer, carrying what later passes read. */

@@ -1,20 +1,14 @@
-import { chained, type Dialect } from '../dialect/dialect.js';
+import { chained, calling, infix, type Dialect, type Named } from '../dialect/dialect.js';
+import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';
 import { toDuckdb } from './types.js';
 
-function infix(operator: string): (args: string[]) => string {
-  return (args) => `(${args.join(` ${operator} `)})`;
-}
-
-function named(name: string): (args: string[]) => string {
-  return (args) => `${name}(${args.join(', ')})`;
-}
-
-function struct(fields: { name: string; value: string }[]): string {
+function struct(fields: Named[]): string {
   return `{${fields.map(({ name, value }) => `${identifier(name)}: ${value}`).join(', ')}}`;
 }
 
 export const duckdbDialect: Dialect = {
+  ...querySql,
   name: 'duckdb',
   identifier,
   literal,
@@ -26,28 +20,28 @@ export const duckdbDialect: Dialect = {
     divide: infix('//'),
     modulo: infix('%'),
     and: infix('&'),
-    xor: named('xor'),
+    xor: calling('xor'),
     shiftRight: infix('>>'),
-    least: named('least'),
-    greatest: named('greatest'),
+    least: calling('least'),
+    greatest: calling('greatest'),
     less: infix('<'),
     equal: infix('='),
     isNull: ([value]) => `(${value} IS NULL)`,
-    coalesce: named('coalesce'),
+    coalesce: calling('coalesce'),
     concat: infix('||'),
     slice: ([text, start, length]) => `substring(${text}, ${start} + 1, ${length})`,
     // The bytes of a character that was cut decode as question marks.
     cutBytes: ([text, most]) =>
       `CASE WHEN strlen(${text}) <= ${most} THEN ${text} ELSE left(${text}, length(rtrim(decode(encode(replace(${text}, '?', '.'))[1:${most}], 'replace'), '?'))) END`,
-    repeat: named('repeat'),
-    upper: named('upper'),
-    padStart: named('lpad'),
-    printf: named('printf'),
-    toJson: named('to_json'),
+    repeat: calling('repeat'),
+    upper: calling('upper'),
+    padStart: calling('lpad'),
+    printf: calling('printf'),
+    toJson: calling('to_json'),
     base36: ([value, width]) => `lower(to_base(${value}, 36, ${width}))`,
     hex: ([value, width]) => `lower(to_base(${value}, 16, ${width}))`,
-    unhex: named('unhex'),
-    bytes: named('encode'),
+    unhex: calling('unhex'),
+    bytes: calling('encode'),
     digest: ([text]) => `CAST('0x' || left(sha256(${text}), 15) AS BIGINT)`,
     unscale: ([units, scale]) => {
       const unit = (10 ** -Number(scale)).toFixed(Number(scale));
@@ -65,7 +59,7 @@ export const duckdbDialect: Dialect = {
     seconds: ([count]) => `(to_days(CAST(${count} // 86400 AS INTEGER)) + to_seconds(${count} % 86400))`,
     listHead: ([items, length]) => `list_slice(${items}, 1, ${length})`,
     listAt: ([items, index]) => `list_extract(${items}, ${index} + 1)`,
-    zipMap: named('map'),
+    zipMap: calling('map'),
   },
   each: (list) =>
     chained(

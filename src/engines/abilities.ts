@@ -1,39 +1,33 @@
+// Checks, before any row is made, that an engine can compute every column of the plans, and names the first
+// column that it cannot.
+
+import { compile, Unable, type Dialect } from '../dialect/dialect.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
-import { nodesIn, type EngineName } from '../plan/expr.js';
+import { nodesIn } from '../plan/expr.js';
 import type { Plan, PlannedColumn } from '../plan/plan.js';
-import { fullName, type ColumnType } from '../schema/types.js';
-import { bigquery } from '../../backends/bigquery/sql/dialect.js';
-import { isBoxed } from '../../backends/bigquery/sql/types.js';
-import { compile, Unable, type Dialect } from '../dialect/dialect.js';
-import { duckdbDialect } from '../duckdb/dialect.js';
+import { fullName } from '../schema/types.js';
 import { typesIn } from './lowering/held.js';
-import { spark } from '../../backends/spark/sql/dialect.js';
 
-export const DIALECTS: Record<EngineName, Dialect> = { duckdb: duckdbDialect, spark, bigquery };
+export function usesUserSql({ value }: PlannedColumn): boolean {
+  return nodesIn([value]).some((expr) => expr.node === 'sql' && expr.lacks);
+}
 
-/** Of BigQuery's 1,024,000 characters. The rest is for the statement around the values. */
-const MOST_TEXT = 900_000;
-
-const usesSql = ({ value }: PlannedColumn): boolean =>
-  nodesIn([value]).some((expr) => expr.node === 'sql' && expr.lacks);
-
-function obstacleIn(column: PlannedColumn, engine: EngineName): string | undefined {
+/** The obstacles of any engine that runs outside keytwin's process and has only microseconds. */
+export function externalObstacleIn(column: PlannedColumn): string | undefined {
   const { value, role } = column;
-  if (engine !== 'duckdb') {
-    if (nodesIn([value]).some(({ node }) => node === 'plugin'))
-      return 'it needs a plug-in, which runs only in the embedded engine. Use --engine duckdb, with --shard to spread the work.';
-    const types = typesIn(value.type);
-    // keytwin's own timestamps are whole microseconds, whatever their type.
-    const isForeign = role === 'kept' || role === 'given' || usesSql(column);
-    if (isForeign && types.some((type) => type.kind === 'timestamp' && type.precision > 6))
-      return 'it may hold nanoseconds, and the engine has only microseconds. Use --engine duckdb.';
-    // Whether the user's own SQL puts a null in an array shows only when it runs.
-    if (engine === 'bigquery' && !usesSql(column) && types.some(holdsNullElements))
-      return 'an array there cannot hold a null. Give its elements no nulls, or put each in a struct.';
-  }
+  if (nodesIn([value]).some(({ node }) => node === 'plugin'))
+    return 'it needs a plug-in, which runs only in the embedded engine. Use --engine duckdb, with --shard to spread the work.';
+  // The timestamps that keytwin generates are whole microseconds, whatever their type.
+  const isFromUser = role === 'kept' || role === 'given' || usesUserSql(column);
+  return isFromUser && typesIn(value.type).some((type) => type.kind === 'timestamp' && type.precision > 6)
+    ? 'it may hold nanoseconds, and the engine has only microseconds. Use --engine duckdb.'
+    : undefined;
+}
+
+function printingError(dialect: Dialect, { value }: PlannedColumn): string | undefined {
   try {
-    compile(DIALECTS[engine], [value], '');
+    compile(dialect, [value], '');
     return undefined;
   } catch (error) {
     if (error instanceof Unable) return error.message;
@@ -41,38 +35,32 @@ function obstacleIn(column: PlannedColumn, engine: EngineName): string | undefin
   }
 }
 
-/** A list in a list lies in a struct, which may hold a null. */
-function holdsNullElements(type: ColumnType): boolean {
-  return type.kind === 'list' && type.holdsNulls === true && !isBoxed(type.element);
-}
-
-function lengthOf(columns: PlannedColumn[]): number {
-  const { values, from } = compile(
-    bigquery,
-    columns.map(({ value }) => value),
-    '',
-  );
+function sqlBytes(dialect: Dialect, columns: PlannedColumn[]): number {
+  const exprs = columns.map(({ value }) => value);
+  const { values, from } = compile(dialect, exprs, '');
   return Buffer.byteLength(from + values.join());
 }
 
-/** Fails, by table and column, if the engine cannot make some value of the plans. */
-export function refuseUnable(plans: readonly Plan[], engine: EngineName): void {
+/** Fails, naming the table and the column, if the engine cannot make some value of the plans. */
+export function refuseUnable(plans: readonly Plan[], dialect: Dialect): void {
+  const { name: engine, maxValuesBytes } = dialect;
   for (const plan of plans) {
     const refuse = ({ name }: PlannedColumn, why: string): never => {
       throw new InputError(`${engine} cannot make the column ${quoted(name)} of ${fullName(plan)}: ${why}`);
     };
     for (const column of plan.columns) {
-      const obstacle = obstacleIn(column, engine);
+      const obstacle = dialect.obstacleIn?.(column) ?? printingError(dialect, column);
       if (obstacle !== undefined) refuse(column, obstacle);
     }
-    const length = engine === 'bigquery' ? lengthOf(plan.columns) : 0;
-    if (length <= MOST_TEXT) continue;
+    if (maxValuesBytes === undefined) continue;
+    const length = sqlBytes(dialect, plan.columns);
+    if (length <= maxValuesBytes) continue;
     const [own, longest] = plan.columns
-      .map((column) => [lengthOf([column]), column] as const)
+      .map((column) => [sqlBytes(dialect, [column]), column] as const)
       .reduce((a, b) => (b[0] > a[0] ? b : a));
     refuse(
       longest,
-      `it takes ${counted(own, 'byte')} of SQL and the table ${counted(length, 'byte')}, and a query has room for ${counted(MOST_TEXT, 'byte')}. Give it fewer values, or the table fewer columns.`,
+      `it takes ${counted(own, 'byte')} of SQL and the table ${counted(length, 'byte')}, and a query has room for ${counted(maxValuesBytes, 'byte')}. Give it fewer values, or the table fewer columns.`,
     );
   }
 }

@@ -15,6 +15,8 @@ export type Fn =
   | 'listHead' | 'listAt' | 'zipMap';
 
 export const ENGINES = ['duckdb', 'spark', 'bigquery'] as const;
+/** DuckDB runs inside keytwin's process, and the other engines run outside it. */
+export const [EMBEDDED_ENGINE, ...EXTERNAL_ENGINES] = ENGINES;
 export type EngineName = (typeof ENGINES)[number];
 
 export type PerEngine<T> = Partial<Record<EngineName, T>>;
@@ -42,9 +44,16 @@ export type Expr = { type: ColumnType } & (
   /**
    * SQL text for each engine. For the user's own SQL, `lacks` holds the error for an engine that has no text,
    * and `translation` is the equivalent of DuckDB's text for the other engines. The translation reads each
-   * argument as an input that is named by its index.
+   * argument as an input that is named by its index. Lowering replaces an `idiom` with the engine's text for it.
    */
-  | { node: 'sql'; texts: PerEngine<SqlText>; lacks?: PerEngine<string>; translation?: Expr; args: Expr[] }
+  | {
+      node: 'sql';
+      texts: PerEngine<SqlText>;
+      lacks?: PerEngine<string>;
+      translation?: Expr;
+      idiom?: { name: string; detail: string };
+      args: Expr[];
+    }
   | { node: 'plugin'; name: string; run: Plugin; args: Expr[] }
   | { node: 'map'; key: Expr; value: Expr }
   | { node: 'struct'; fields: { name: string; value: Expr }[] }
@@ -199,11 +208,12 @@ export function struct(fields: { name: string; value: Expr }[]): Expr {
  * Builds an expression from keytwin's own SQL for some engines, in which `$0` stands for the first argument.
  */
 export function native(type: ColumnType, templates: PerEngine<string>, ...args: (Integer | Text)[]): Expr {
-  const texts = Object.entries(templates).map(([engine, template]): [string, SqlText] => [
-    engine,
-    template.split(/\$(\d+)/).map((piece, index) => (index % 2 === 1 ? Number(piece) : piece)),
-  ]);
+  const texts = Object.entries(templates).map(([engine, sql]) => [engine, splitTemplate(sql)] as const);
   return { node: 'sql', texts: Object.fromEntries(texts), args: args.map(constant), type };
+}
+
+export function splitTemplate(template: string): SqlText {
+  return template.split(/\$(\d+)/).map((piece, index) => (index % 2 === 1 ? Number(piece) : piece));
 }
 
 /** Returns a copy of the node with each operand replaced. A leaf is returned as it is. */

@@ -2,8 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { afterAll, describe, expect, inject, test } from 'vitest';
-import { DIALECTS } from '../../dist/src/engines/abilities.js';
 import { nodesIn } from '../../dist/src/plan/expr.js';
+import { DIALECTS } from '../support/dialects.js';
 import { openEngines, queryOf } from '../support/engines.js';
 import { plansOf, tableOf } from '../support/plans.js';
 import { SPARK_HOME } from '../support/spark.js';

@@ -1,7 +1,7 @@
 // match, generate and sql with BigQuery as the engine. The reference is the embedded engine's twin, loaded beside it.
 import { expect, vi } from 'vitest';
 import { generate, match, profile, sql } from '../../index.ts';
-import { FLAVOURS } from '../../src/engines/portable/flavour.ts';
+import { querySql } from '../../backends/bigquery/sql/query-sql.ts';
 import { runScript } from '../support/bigquery/script.js';
 import { keytwin } from '../support/cli.js';
 import { cloud, cloudTest, injectFaults, standInTest } from '../support/cloud.js';
@@ -79,7 +79,7 @@ cloudTest('a histogram file is loaded, and a spec needs no input', async () => {
 });
 
 cloudTest('a range longer than one array has each number once', async () => {
-  const range = FLAVOURS.bigquery.range('n', { start: 5, end: 10_012 });
+  const range = querySql.range('n', { start: 5, end: 10_012 });
   expect(
     await (await cloud()).rows(`SELECT COUNT(*), COUNT(DISTINCT n), MIN(n), MAX(n) FROM ${range}`),
   ).toEqual([['10007', '10007', '5', '10011']]);

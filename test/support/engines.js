@@ -1,11 +1,11 @@
 // Computes expressions on each engine, and gives the values in one plain form, so that they can be compared.
 import { inject } from 'vitest';
-import { DIALECTS } from '../../dist/src/engines/abilities.js';
 import { compile } from '../../dist/src/dialect/dialect.js';
 import { definePlugins } from '../../dist/src/duckdb/plugins.js';
 import { withDuckDb } from '../../dist/src/duckdb/duckdb.js';
 import { toBigQuery } from '../../dist/backends/bigquery/types.js';
 import { connectZetasql } from './bigquery/zetasql.js';
+import { DIALECTS } from './dialects.js';
 import { SPARK_HOME, startSpark } from './spark.js';
 
 const SECOND = 1_000_000n;

@@ -1,7 +1,7 @@
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
 import { nameOf, parseName, type Named } from '../client/names.js';
-import { bigquery } from '../sql/dialect.js';
+import { bigQueryDialect } from '../sql/dialect.js';
 import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { histogramTables } from '../reader/histograms.js';
@@ -16,7 +16,7 @@ import type { Opened } from '../../../src/sinks/venue.js';
 
 export function bigQueryStore(api: BigQueryApi, location: string): Store {
   return {
-    dialect: bigquery,
+    dialect: bigQueryDialect,
     async rows(sql) {
       const configuration = { query: { query: sql, useLegacySql: false } };
       const { id } = await runJob(api, { id: freshId('query'), location, configuration });

@@ -1,8 +1,8 @@
 import { JobError } from '../client/job-errors.js';
 import { nameOf } from '../client/names.js';
+import { bigQueryDialect } from '../sql/dialect.js';
 import { refuseUnable } from '../../../src/engines/abilities.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { FLAVOURS } from '../../../src/engines/portable/flavour.js';
 import { Program } from '../../../src/engines/portable/program.js';
 import { Stages } from '../../../src/engines/portable/stages.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
@@ -43,7 +43,7 @@ export class Run implements Sink {
   ) {
     ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
     this.scratch = new Scratch(twins, duckdb.report, staying?.states);
-    this.program = new Program(duckdb, new Stages(FLAVOURS.bigquery, this.scratch.nameStage), {
+    this.program = new Program(duckdb, new Stages(bigQueryDialect, this.scratch.nameStage), {
       reachFile: async (path, tuples) => {
         const { relation, load } = await uploadOf(duckdb, twins, this.scratch, { path, tuples });
         this.uploads.set(relation, load);
@@ -130,7 +130,7 @@ export class Run implements Sink {
   }
 
   async write(plans: Plan[]): Promise<Written[]> {
-    refuseUnable(plans, 'bigquery');
+    refuseUnable(plans, bigQueryDialect);
     const twins = this.twins.of(plans);
     await this.program.begin();
     const shared = this.waiting('naming keys');

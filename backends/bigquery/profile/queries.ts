@@ -1,8 +1,8 @@
 import type { BigQueryApi, Job, JobConfiguration } from '../client/client.js';
 import { JobError } from '../client/job-errors.js';
+import { REFUSAL } from '../../../src/dialect/query-sql.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
-import { REFUSAL } from '../../../profilers/query/query.js';
 import type { Secret } from '../../../profilers/secret.js';
 
 /** The queries of one run, which share a location and a budget. */

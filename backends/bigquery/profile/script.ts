@@ -1,5 +1,6 @@
 import { connectBigQuery, type TableResource } from '../client/client.js';
 import { nameOf, parseName, type TableRef } from '../client/names.js';
+import { bigQueryDialect } from '../sql/dialect.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -8,7 +9,6 @@ import { targetOf } from './profile.js';
 import { describeTable } from './tables.js';
 import { taskFor } from './task.js';
 import { typeNotices } from '../../../profilers/doubts.js';
-import { FLAVOURS } from '../../../profilers/query/flavour.js';
 import {
   choiceFor,
   ONE_TABLE,
@@ -54,7 +54,7 @@ export async function bigQueryScript(
     );
   const table = describeTable(...(await sourceTable(source, options)), options.table);
   const trimmed = `NORMALIZE(REGEXP_REPLACE(@keytwin_secret, ${literal(PADDING)}, ''), NFC)`;
-  const secret = secretSql(FLAVOURS.bigquery, trimmed, 'Give it as the parameter keytwin_secret.');
+  const secret = secretSql(bigQueryDialect, trimmed, 'Give it as the parameter keytwin_secret.');
   const { sql, chosen } = taskFor(await choiceFor(table, options), false, options, secret);
   const into = target && {
     ...target,

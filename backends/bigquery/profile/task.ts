@@ -1,5 +1,6 @@
 import { LIMITS } from '../client/limits.js';
 import { nameOf } from '../client/names.js';
+import { bigQueryDialect } from '../sql/dialect.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import { tablePath } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -29,7 +30,7 @@ export function taskFor(
 ): Task {
   const { table, ref, resource, columns } = source;
   const chosen = chooseColumns(source, keyCols, keepCols);
-  const { sql } = profileQuery('bigquery', {
+  const { sql } = profileQuery(bigQueryDialect, {
     from: `${tablePath(ref)} AS ${SOURCE}`,
     spell: spellingOf,
     system: 'bigquery',

@@ -1,5 +1,9 @@
 import { calling, infix, type Dialect, type Named } from '../../../src/dialect/dialect.js';
+import { externalObstacleIn, usesUserSql } from '../../../src/engines/abilities.js';
+import { typesIn } from '../../../src/engines/lowering/held.js';
+import type { PlannedColumn } from '../../../src/plan/plan.js';
 import { lower } from './lower.js';
+import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';
 import { isBoxed, toGoogleSql } from './types.js';
 
@@ -18,12 +22,27 @@ const RESPELLED = [
   ['\x01', '\\\\'],
 ];
 
-export const bigquery: Dialect = {
+function nullElementsIn(column: PlannedColumn): string | undefined {
+  // A list inside a list is wrapped in a struct, which may hold a null.
+  const holdsNulls = typesIn(column.value.type).some(
+    (type) => type.kind === 'list' && type.holdsNulls && !isBoxed(type.element),
+  );
+  // Whether the user's own SQL puts a null in an array shows only when it runs.
+  return holdsNulls && !usesUserSql(column)
+    ? 'an array there cannot hold a null. Give its elements no nulls, or put each in a struct.'
+    : undefined;
+}
+
+export const bigQueryDialect: Dialect = {
+  ...querySql,
   name: 'bigquery',
   identifier,
   literal,
   type: toGoogleSql,
   lower,
+  obstacleIn: (column) => externalObstacleIn(column) ?? nullElementsIn(column),
+  // A query may have 1,024,000 characters. The rest is for the statement around the values.
+  maxValuesBytes: 900_000,
   functions: {
     add: infix('+'),
     subtract: infix('-'),

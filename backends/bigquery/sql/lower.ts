@@ -6,6 +6,7 @@ import { rebuilt } from '../../../src/engines/lowering/casts.js';
 import { floatText } from '../../../src/engines/lowering/floats.js';
 import { typesIn } from '../../../src/engines/lowering/held.js';
 import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
+import { target } from './idioms.js';
 import { literal } from './quote.js';
 import { isBoxed } from './types.js';
 
@@ -60,6 +61,6 @@ function shaped(expr: Expr): Expr {
 }
 
 export function lower(exprs: readonly Expr[]): Expr[] {
-  const values = lowered(exprs, 'bigquery').map((value) => stored(value, value.type));
-  return pruned(withTablesOnce(rewritten(values, shaped)), 'bigquery');
+  const values = lowered(exprs, target).map((value) => stored(value, value.type));
+  return pruned(withTablesOnce(rewritten(values, shaped)), target);
 }

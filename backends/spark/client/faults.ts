@@ -1,3 +1,4 @@
+import { REFUSAL } from '../../../src/dialect/query-sql.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
 
@@ -11,9 +12,6 @@ export interface Cause {
 class SparkError extends Error {
   override name = 'SparkError';
 }
-
-/** Starts the message of each error that keytwin's own SQL raises about the user's data. */
-export const REFUSAL = 'keytwin: ';
 
 const LONGEST = 700;
 

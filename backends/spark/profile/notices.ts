@@ -1,4 +1,5 @@
 // The embedded profile's notices about keys and kept columns, for a table that Spark reads.
+import { sparkDialect } from '../sql/dialect.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import type { Spark } from '../client/runner.js';
 import { quoted } from '../../../src/errors/wording.js';
@@ -8,7 +9,6 @@ import { findName } from '../../../src/schema/columns.js';
 import type { Column } from '../../../src/schema/types.js';
 import { spellingNotices, typeNotices } from '../../../profilers/doubts.js';
 import type { ProfileOptions } from '../../../profilers/options.js';
-import { FLAVOURS } from '../../../profilers/query/flavour.js';
 import { HASHED } from '../../../profilers/query/query.js';
 import { chooseColumns, type Chosen } from '../../../profilers/roles.js';
 
@@ -40,7 +40,7 @@ export async function columnNotices(
     const isDigits = keyColumns(manifest).some(({ name, digits }) => name === choice.column.name && digits);
     const values = `(SELECT DISTINCT value_${i} AS raw, text_${i} AS stored FROM ${HASHED} WHERE value_${i} IS NOT NULL)`;
     if (isInferred(table, choice.column, options) && !isDigits)
-      notices.push(...(await spellingNotices(choice, FLAVOURS.spark, values, row)));
+      notices.push(...(await spellingNotices(choice, sparkDialect, values, row)));
     notices.push(...noticesWithoutRows(table, choice));
   }
   return notices;

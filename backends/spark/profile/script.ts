@@ -1,3 +1,4 @@
+import { sparkDialect } from '../sql/dialect.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { isUrl } from '../client/places.js';
 import { literal } from '../sql/quote.js';
@@ -24,7 +25,6 @@ import {
 } from '../reader/views.js';
 import { isNested } from '../../../src/schema/types.js';
 import { folderStatements } from '../sink/statements.js';
-import { FLAVOURS } from '../../../profilers/query/flavour.js';
 import { chooseColumns } from '../../../profilers/roles.js';
 import { isInferred, noticesWithoutRows } from './notices.js';
 import { catalogOutputs, outputPaths } from './output.js';
@@ -132,7 +132,7 @@ export async function sparkScript(
   const [path = ''] = name ? [] : outputPaths(options.output ?? '', [table.table]);
 
   const { salt, fingerprint } = secretSql(
-    FLAVOURS.spark,
+    sparkDialect,
     `REGEXP_REPLACE(secret, ${literal(PADDING)}, '')`,
     'Set KEYTWIN_SECRET.',
   );

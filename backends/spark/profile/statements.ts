@@ -1,4 +1,5 @@
 // The statements of a profile on Spark, which a printed script has too.
+import { sparkDialect } from '../sql/dialect.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import { overlapQuery } from '../../../src/discovery/overlap.js';
 import type { Candidate } from '../../../src/discovery/propose.js';
@@ -28,7 +29,7 @@ export function sparkTask(
     throw new InputError(
       `${quoted(local.column.name)} in ${table.table} looks like dates or numbers in a local spelling, which only the embedded engine converts. Use --engine duckdb, or hash it as it is spelled with --text-cols.`,
     );
-  const { hashed, rest } = profileQuery('spark', {
+  const { hashed, rest } = profileQuery(sparkDialect, {
     table: table.table,
     system: 'file',
     columns: table.columns,

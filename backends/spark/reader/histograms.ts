@@ -1,4 +1,4 @@
-import { spark as dialect } from '../sql/dialect.js';
+import { sparkDialect as dialect } from '../sql/dialect.js';
 import { catalogParts, literalUrl, nameParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';

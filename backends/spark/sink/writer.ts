@@ -1,8 +1,8 @@
 import { constants, copyFile, link, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
+import { sparkDialect } from '../sql/dialect.js';
 import { refuseUnable } from '../../../src/engines/abilities.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { FLAVOURS } from '../../../src/engines/portable/flavour.js';
 import { inlineRows, MOST_INLINE } from '../../../src/engines/portable/inline.js';
 import { Program } from '../../../src/engines/portable/program.js';
 import type { RowQuery } from '../../../src/engines/portable/rows.js';
@@ -34,7 +34,7 @@ export class SparkWriter {
     /** Statements that run before any other. */
     private readonly settings: string[],
   ) {
-    this.program = new Program(duckdb, new Stages(FLAVOURS.spark), {
+    this.program = new Program(duckdb, new Stages(sparkDialect), {
       reachFile: (path, tuples) => this.reachFile(path, tuples),
       settle: () => this.settle('naming keys'),
     });
@@ -51,7 +51,7 @@ export class SparkWriter {
       return reading(copy);
     }
     if (tuples > MOST_INLINE) return reading(path);
-    return program.stages.add({ ...stage, selects: [await inlineRows(duckdb, FLAVOURS.spark, path)] });
+    return program.stages.add({ ...stage, selects: [await inlineRows(duckdb, sparkDialect, path)] });
   }
 
   private async settle(step: string): Promise<void> {
@@ -89,7 +89,7 @@ export function checked(sink: Sink, check?: (plan: Plan) => Promise<unknown>): S
   return {
     ...sink,
     async write(plans) {
-      refuseUnable(plans, 'spark');
+      refuseUnable(plans, sparkDialect);
       for (const plan of plans) await check?.(plan);
       return sink.write(plans);
     },

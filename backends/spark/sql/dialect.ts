@@ -1,7 +1,10 @@
 import { calling, chained, infix, type Dialect, type Named } from '../../../src/dialect/dialect.js';
+import { externalObstacleIn } from '../../../src/engines/abilities.js';
 import { typesIn } from '../../../src/engines/lowering/held.js';
 import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
 import { fewestPasses } from '../client/passes.js';
+import { target } from './idioms.js';
+import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';
 import { toSpark } from './types.js';
 
@@ -17,12 +20,14 @@ const digitsOf = (value = ''): string => value.replace(/\D/g, '');
 const padded = (digits: string, width = ''): string =>
   width === '1L' ? `lower(${digits})` : `lpad(lower(${digits}), ${int(width)}, '0')`;
 
-export const spark: Dialect = {
+export const sparkDialect: Dialect = {
+  ...querySql,
   name: 'spark',
   identifier,
   literal,
   type: toSpark,
-  lower: (exprs) => pruned(lowered(exprs, 'spark'), 'spark'),
+  lower: (exprs) => pruned(lowered(exprs, target), target),
+  obstacleIn: externalObstacleIn,
   // Spark starts a method at a projection that reads each of its inputs twice. A method takes 255 slots of parameters,
   // and a BIGINT that may be null fills three.
   fencing: {

@@ -2,9 +2,9 @@
 import { bytes, cast, concat, shared, struct, zipMap, type Expr } from '../../plan/expr.js';
 import { BIGINT, DOUBLE, isNested, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
 import { Unable } from '../../dialect/dialect.js';
-import { both, retyped } from './both.js';
 import { narrowed, widened } from './floats.js';
 import { isTextual, isWhole, scaleOf } from './held.js';
+import { commonSql, idiom, retyped } from './idioms.js';
 import { jsonText } from './json.js';
 import { eachPart, fieldsOf, unlessNull } from './parts.js';
 import { spelled } from './spelling.js';
@@ -61,28 +61,21 @@ export function rebuilt(given: Expr, to: ColumnType, convert: Convert, level = 0
 
 function toExact(value: Expr, to: ColumnType, scale: number): Expr {
   const from = value.type;
-  const wide = (number: Expr): Expr => both(from, ['$0', 'CAST($0 AS BIGNUMERIC)'], number);
-  if (from.kind === 'float' && to.kind !== 'decimal') {
-    const halfToEven = 'IF(ABS($0 - TRUNC($0)) = 0.5, 2 * ROUND($0 / 2), $0)';
-    return cast(both(DOUBLE, ['rint($0)', halfToEven], shared(value)), to);
-  }
+  if (from.kind === 'float' && to.kind !== 'decimal')
+    return cast(idiom(DOUBLE, 'roundHalfEven', shared(value)), to);
   if (from.kind === 'float') {
-    const units = both(DOUBLE, `round($0 * 1e${scale})`, widened(value));
-    return cast(
-      both(
-        to,
-        [`CAST($0 AS DECIMAL(38,0)) * 1e-${scale}BD`, `CAST($0 AS BIGNUMERIC) / BIGNUMERIC '1e${scale}'`],
-        units,
-      ),
-      to,
-    );
+    const units = commonSql(DOUBLE, `round($0 * 1e${scale})`, widened(value));
+    return cast(idiom(to, ['unscaleDouble', scale], units), to);
   }
   if (from.kind === 'boolean') return cast(cast(value, BIGINT), to);
   // Spark cuts on the way to an integer, and BigQuery's two decimals keep 9 and 38 digits.
   if (isTextual(from))
-    return cast(isWhole(to) ? value : both(to, ['$0', `ROUND($0, ${scale})`], wide(value)), to);
+    return cast(
+      isWhole(to) ? value : idiom(to, ['roundBeforeCast', scale], idiom(from, 'wideDecimal', value)),
+      to,
+    );
   return cast(
-    (scaleOf(from) ?? refuse(value, to)) > scale ? both(to, `round($0, ${scale})`, value) : value,
+    (scaleOf(from) ?? refuse(value, to)) > scale ? commonSql(to, `round($0, ${scale})`, value) : value,
     to,
   );
 }
@@ -91,10 +84,9 @@ function toTime(value: Expr, to: TypeOf<'time'>): Expr {
   const from = value.type;
   if (to.zoned && from.kind === 'time') return retyped(concat(spelled(value), '+00'), to);
   if (to.zoned && isTextual(from))
-    return both(to, "IF(instr(replace($0, '-', '+'), '+') > 0, $0, concat($0, '+00'))", shared(value));
+    return commonSql(to, "IF(instr(replace($0, '-', '+'), '+') > 0, $0, concat($0, '+00'))", shared(value));
   if (to.zoned || (from.kind !== 'text' && from.kind !== 'timestamp')) return refuse(value, to);
-  const moment = from.kind === 'text' ? "CAST(concat('1970-01-01 ', $0) AS TIMESTAMP_NTZ)" : '$0';
-  return both(to, [`substr(CAST(${moment} AS STRING), 12)`, 'CAST($0 AS TIME)'], value);
+  return idiom(to, from.kind === 'text' ? 'textToTime' : 'timestampToTime', value);
 }
 
 function single(value: Expr, to: ColumnType): Expr {
@@ -106,14 +98,14 @@ function single(value: Expr, to: ColumnType): Expr {
     case 'json':
       return retyped(isTextual(from) ? value : jsonText(value), to);
     case 'uuid':
-      return both(to, value.node === 'call' && value.fn === 'concat' ? '$0' : 'lower($0)', value);
+      return commonSql(to, value.node === 'call' && value.fn === 'concat' ? '$0' : 'lower($0)', value);
     case 'float': {
       const double = cast(from.kind === 'boolean' ? cast(value, BIGINT) : value, DOUBLE);
       return to.bits === 32 ? narrowed(shared(double)) : double;
     }
     case 'boolean':
-      if (!isTextual(from)) return both(to, '$0 <> 0', value);
-      return both(to, ['CAST($0 AS BOOLEAN)', "LOWER($0) IN ('true', 't', 'yes', 'y', '1')"], value);
+      if (!isTextual(from)) return commonSql(to, '$0 <> 0', value);
+      return idiom(to, 'textToBoolean', value);
     case 'time':
       return from.kind === 'time' && from.zoned === to.zoned ? value : toTime(value, to);
     case 'date':
@@ -136,7 +128,7 @@ export function converted(value: Expr, to: ColumnType): Expr {
 
 /** The result of the user's own text, whose type only the engine knows. */
 export function coerced(value: Expr, to: ColumnType): Expr {
-  if (isNested(to)) return both(to, ['$0', '$1'], cast(value, to), value);
+  if (isNested(to)) return idiom(to, 'castNested', cast(value, to), value);
   if (to.kind === 'float') return single(cast(value, DOUBLE), to);
   if (to.kind === 'decimal') return single(retyped(value, TEXT), to);
   return cast(value, to);

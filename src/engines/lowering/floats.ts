@@ -12,23 +12,22 @@ import {
   type Expr,
 } from '../../plan/expr.js';
 import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../schema/types.js';
-import { both, either } from './both.js';
+import { commonSql, idiom } from './idioms.js';
 
 const FLOAT: ColumnType = { kind: 'float', bits: 32 };
 
 /** Veltkamp's splitting: the double rounded to 53 − `dropped` bits. */
-const upperBits = (value: string, dropped: number): string => {
+export const upperBits = (value: string, dropped: number): string => {
   const scaled = `${value} * ${2 ** dropped + 1}e0`;
   return `(${scaled} - (${scaled} - ${value}))`;
 };
 
-/** BigQuery has no 32-bit float, so a double stands for one. */
 export function narrowed(double: Expr): Expr {
-  return both(FLOAT, ['CAST($0 AS FLOAT)', `IF(IS_INF($0), $0, ${upperBits('$0', 29)})`], double);
+  return idiom(FLOAT, 'narrowFloat', double);
 }
 
 export function widened(float: Expr): Expr {
-  return both(DOUBLE, ['CAST($0 AS DOUBLE)', '$0'], float);
+  return idiom(DOUBLE, 'widenFloat', float);
 }
 
 /** What rounding took from the product `$0 * $1`, exactly (Dekker). */
@@ -42,23 +41,34 @@ const PRODUCT_ERROR = (() => {
  * 1.005, which is a little less, becomes 1.01, and 0.125 becomes 0.13.
  */
 function roundedForJava(value: Expr, decimals: number, isScientific: boolean): Expr {
-  const size = shared(both(DOUBLE, 'abs($0)', value));
-  const places = isScientific ? shared(both(BIGINT, `${decimals} - floor(log10($0))`, size)) : decimals;
-  const unit = shared(both(DOUBLE, 'pow(10, abs($0))', places));
-  const scaled = shared(both(DOUBLE, 'IF($2 < 0, $0 / $1, $0 * $1)', size, unit, places));
+  const size = shared(commonSql(DOUBLE, 'abs($0)', value));
+  const places = isScientific ? shared(commonSql(BIGINT, `${decimals} - floor(log10($0))`, size)) : decimals;
+  const unit = shared(commonSql(DOUBLE, 'pow(10, abs($0))', places));
+  const scaled = shared(commonSql(DOUBLE, 'IF($2 < 0, $0 / $1, $0 * $1)', size, unit, places));
   const error = shared(
-    both(DOUBLE, `IF($3 >= 0 AND $2 % 1 = 0.5D, ${PRODUCT_ERROR}, 0D)`, size, unit, scaled, places),
+    commonSql(DOUBLE, `IF($3 >= 0 AND $2 % 1 = 0.5D, ${PRODUCT_ERROR}, 0D)`, size, unit, scaled, places),
   );
   const whole = 'rint($1 + signum($2) / 4)';
   const rounded = `signum($0) * IF($4 < 0, ${whole} * $3, ${whole} / $3)`;
-  return both(DOUBLE, `IF($1 < 1e15D AND abs($4) <= 22, ${rounded}, $0)`, value, scaled, error, unit, places);
+  return commonSql(
+    DOUBLE,
+    `IF($1 < 1e15D AND abs($4) <= 22, ${rounded}, $0)`,
+    value,
+    scaled,
+    error,
+    unit,
+    places,
+  );
 }
 
 /** A conversion that ends in `f` or `e`. */
 export function printFloat(conversion: string, double: Expr): Expr {
   const value = shared(double);
   const decimals = Number(/\.(\d+)/.exec(conversion)?.[1] ?? 6);
-  return printf(conversion, either(shared(roundedForJava(value, decimals, conversion.endsWith('e'))), value));
+  return printf(
+    conversion,
+    idiom(DOUBLE, 'ifJava', shared(roundedForJava(value, decimals, conversion.endsWith('e'))), value),
+  );
 }
 
 /** As `-1.500000e+03`, with the fewest digits that read back as the same double, and then any zeros. */
@@ -77,11 +87,13 @@ function shortestNarrow(float: Expr): Expr {
   const textWith = (decimals: number): Expr => printf(`%.${decimals}e`, double);
   const found = [5, 6, 7, 8].reduceRight((longer, decimals) => {
     const [text, next] = [shared(textWith(decimals)), textWith(decimals + 1)];
-    const isTie = both(BOOLEAN, "$0 LIKE '%5e%' AND $1 = $2", next, cast(next, DOUBLE), double);
+    const isTie = commonSql(BOOLEAN, "$0 LIKE '%5e%' AND $1 = $2", next, cast(next, DOUBLE), double);
     const [above, below] = ['+', '-'].map((sign) =>
-      shared(equal(narrowed(shared(both(DOUBLE, `$0 * (1e0 ${sign} 1e-15)`, cast(text, DOUBLE)))), float)),
+      shared(
+        equal(narrowed(shared(commonSql(DOUBLE, `$0 * (1e0 ${sign} 1e-15)`, cast(text, DOUBLE)))), float),
+      ),
     ) as [Expr, Expr];
-    return both(
+    return commonSql(
       TEXT,
       'IF($0 OR $1, IF($0 AND $1 AND NOT $2, $3, NULL), $4)',
       above,
@@ -103,33 +115,25 @@ const LAYOUTS = {
 export function floatText(float: Expr, layout: keyof typeof LAYOUTS): Expr {
   const { plain, power, words } = LAYOUTS[layout];
   const value = shared(float);
-  const special = both(
-    TEXT,
-    [
-      `CASE WHEN isnan($0) THEN $1 WHEN abs($0) = double('inf') THEN concat(IF($0 < 0, '-', ''), $2) END`,
-      `CASE WHEN IS_NAN($0) THEN $1 WHEN IS_INF($0) THEN CONCAT(IF($0 < 0, '-', ''), $2) END`,
-    ],
-    value,
-    ...words,
-  );
+  const special = idiom(TEXT, 'nonFiniteText', value, ...words);
   // Java's own spelling is the same for everyday numbers, and far quicker.
   const isNarrow = float.type.kind === 'float' && float.type.bits === 32;
   const most = isNarrow ? 7 : 16;
-  const own = shared(both(TEXT, 'CAST($0 AS STRING)', value));
-  const quick = both(
+  const own = shared(commonSql(TEXT, 'CAST($0 AS STRING)', value));
+  const quick = commonSql(
     TEXT,
     `IF(length($0) <= ${most} AND $1 IS NULL AND NOT contains($0, 'E'), $0, $1)`,
     own,
     special,
   );
-  const known = shared(either(quick, special));
+  const known = shared(idiom(TEXT, 'ifJava', quick, special));
 
   const rest = shared(when(isNull(known), value, nullOf(value.type)));
   const text = shared(isNarrow ? shortestNarrow(rest) : shortest(rest));
-  const found = (pattern: string): Expr => both(TEXT, 'regexp_extract($0, $1)', text, pattern);
-  const digits = shared(both(TEXT, "replace($0, '.', '')", found(String.raw`(\d\.\d*?)0*e`)));
+  const found = (pattern: string): Expr => commonSql(TEXT, 'regexp_extract($0, $1)', text, pattern);
+  const digits = shared(commonSql(TEXT, "replace($0, '.', '')", found(String.raw`(\d\.\d*?)0*e`)));
   const exponent = shared(cast(found('e(.*)'), BIGINT));
-  const body = both(
+  const body = commonSql(
     TEXT,
     `CASE WHEN $1 NOT BETWEEN ${plain.join(' AND ')} THEN concat(left($2, 1), IF(length($2) > 1, '.', ''), substr($2, 2), 'e', ${power})` +
       " WHEN $1 < 0 THEN concat('0.', repeat('0', -1 - $1), $2)" +

@@ -1,4 +1,14 @@
-import { isHeldAsText, isIntegral, signedBits, type ColumnType, type TypeOf } from '../../schema/types.js';
+import type { QuerySql } from '../../dialect/query-sql.js';
+import { toDuckdb } from '../../duckdb/types.js';
+import {
+  isHeldAsText,
+  isIntegral,
+  hasDate,
+  hasTimeOfDay,
+  signedBits,
+  type ColumnType,
+  type TypeOf,
+} from '../../schema/types.js';
 
 const MOST_DIGITS = 38;
 
@@ -31,4 +41,22 @@ export function typesIn(type: ColumnType): ColumnType[] {
   if (type.kind === 'list') return [type, ...typesIn(type.element)];
   if (type.kind === 'map') return [type, ...typesIn(type.key), ...typesIn(type.value)];
   return [type, ...(type.kind === 'struct' ? type.fields.flatMap((field) => typesIn(field.type)) : [])];
+}
+
+/**
+ * Implements `changes` for the engines other than DuckDB. A text changes if it has more digits than DuckDB's type
+ * holds, or is a day before the year 1.
+ */
+export function exceedsType(
+  matches: QuerySql['matches'],
+  type: ColumnType,
+  text: string,
+): string | undefined {
+  if (type.kind === 'decimal') {
+    const [precision = 0, scale = 0] = toDuckdb(type).match(/\d+/g)?.map(Number) ?? [];
+    const fraction = scale > 0 ? String.raw`(\.\d{1,${scale}})?` : '';
+    return `NOT ${matches(text, String.raw`-?(0|\d{0,${precision - scale}})${fraction}`)}`;
+  }
+  if (!hasDate(type) && !hasTimeOfDay(type)) return undefined;
+  return matches(text, toDuckdb(type) === 'TIMESTAMP_NS' ? '.* BC' : String.raw`.* BC|.*\.\d{7,}`);
 }

@@ -1,9 +1,9 @@
 // Each engine's own function spells numbers, times and bytes in its own way, and Spark's leaves out null fields.
 import { cast, coalesce, concat, toJson, type Expr } from '../../plan/expr.js';
 import { DOUBLE, TEXT } from '../../schema/types.js';
-import { both } from './both.js';
 import { floatText, widened } from './floats.js';
 import { heldDigits } from './held.js';
+import { idiom } from './idioms.js';
 import { eachPart, fieldsOf, joined, unlessNull } from './parts.js';
 import { decimalText, spelled } from './spelling.js';
 
@@ -42,14 +42,7 @@ export function jsonText(value: Expr, level = 0): Expr {
         ),
       );
     case 'json':
-      return both(
-        TEXT,
-        ['regexp_replace($0, $1, $2)', 'REGEXP_REPLACE($0, $1, $3)'],
-        value,
-        STRING_OR_SPACE,
-        '$1',
-        '\\1',
-      );
+      return idiom(TEXT, 'keepFirstGroup', value, STRING_OR_SPACE, '$1', '\\1');
     case 'float':
       return floatText(widened(value), 'json');
     case 'decimal': {

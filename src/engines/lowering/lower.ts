@@ -1,18 +1,30 @@
-import type { EngineName, Expr } from '../../plan/expr.js';
+import { splitTemplate, type EngineName, type Expr, type SqlText } from '../../plan/expr.js';
 import { rewriter, rewritten } from '../../plan/rewrite.js';
-import { retyped } from './both.js';
 import { coerced, converted } from './casts.js';
+import { retyped, type Idiom, type LoweringTarget } from './idioms.js';
 import { jsonText } from './json.js';
 import { printed } from './printf.js';
 
-/** Without the operands that only other engines' texts read. */
-function forEngine(engine: EngineName): (expr: Expr) => Expr {
+function idiomText({ idioms }: LoweringTarget, name: string, detail: string): SqlText {
+  const given = idioms[name as Idiom];
+  const text = typeof given === 'string' ? given : given(detail);
+  return typeof text === 'string' ? splitTemplate(text) : text;
+}
+
+/** Leaves an SQL node with only the target's text, and only the operands that this text reads. */
+function forEngine(target: LoweringTarget): (expr: Expr) => Expr {
   return (expr) => {
     if (expr.node !== 'sql') return expr;
-    const pieces = expr.texts[engine];
+    const { idiom, texts } = expr;
+    const pieces = idiom ? idiomText(target, idiom.name, idiom.detail) : texts[target.engine];
     const used = [...new Set(pieces?.filter((piece) => typeof piece === 'number'))];
     const own = pieces?.flatMap((piece) => (typeof piece === 'number' ? used.indexOf(piece) : piece || []));
-    return { ...expr, texts: { [engine]: own }, args: used.map((index) => expr.args[index] as Expr) };
+    return {
+      ...expr,
+      idiom: undefined,
+      texts: { [target.engine]: own },
+      args: used.map((index) => expr.args[index] as Expr),
+    };
   };
 }
 
@@ -40,16 +52,17 @@ function withoutDifference(expr: Expr): Expr {
 }
 
 /** The same values as on DuckDB, from what Spark and BigQuery compute alike. */
-export function lowered(exprs: readonly Expr[], engine: EngineName): Expr[] {
-  return rewritten(exprs, withoutDifference, (expr) => translated(expr) ?? forEngine(engine)(expr));
+export function lowered(exprs: readonly Expr[], target: LoweringTarget): Expr[] {
+  return rewritten(exprs, withoutDifference, (expr) => translated(expr) ?? forEngine(target)(expr));
 }
 
 /** For the last step before printing, since it no longer keeps the types of single values. */
-export function pruned(exprs: readonly Expr[], engine: EngineName): Expr[] {
+export function pruned(exprs: readonly Expr[], target: LoweringTarget): Expr[] {
   const isPlain = (expr: Expr): boolean => ['shared', 'input', 'integer', 'text'].includes(expr.node);
   return rewritten(
     exprs,
-    (expr) => (expr.node === 'shared' && isPlain(expr.value) ? expr.value : (bare(expr, engine) ?? expr)),
-    forEngine(engine),
+    (expr) =>
+      expr.node === 'shared' && isPlain(expr.value) ? expr.value : (bare(expr, target.engine) ?? expr),
+    forEngine(target),
   );
 }

@@ -1,9 +1,9 @@
+import type { Dialect } from '../../dialect/dialect.js';
 import { rowsOf } from '../../histogram/file.js';
 import { BIGINT, DOUBLE } from '../../schema/types.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
 import { identifier } from '../../duckdb/quote.js';
 import { asText } from '../../duckdb/text.js';
-import type { Flavour } from './flavour.js';
 
 /** The most tuples that are written into SQL. */
 export const MOST_INLINE = 200_000;
@@ -27,11 +27,7 @@ export async function spelledRows(
 }
 
 /** A query that holds the rows of a histogram file in its own text. */
-export async function inlineRows(
-  duckdb: DuckDb,
-  { dialect, values }: Flavour,
-  path: string,
-): Promise<string> {
+export async function inlineRows(duckdb: DuckDb, dialect: Dialect, path: string): Promise<string> {
   const { query, columns } = await spelledRows(duckdb, path);
   const rows: (string | null)[][] = [];
   for await (const batch of duckdb.batches(query)) rows.push(...(batch as typeof rows));
@@ -41,5 +37,5 @@ export async function inlineRows(
       `${isInteger ? `CAST(${cells[i]} AS ${dialect.type(BIGINT)})` : cells[i]} AS ${dialect.identifier(name)}`,
   );
   // A row of nulls has no frequency and no hash, so every query passes over it.
-  return `SELECT ${named.join(', ')} FROM ${values(cells, rows.length > 0 ? rows : [cells.map(() => null)])}`;
+  return `SELECT ${named.join(', ')} FROM ${dialect.values(cells, rows.length > 0 ? rows : [cells.map(() => null)])}`;
 }

@@ -50,7 +50,7 @@ export function numbered(
   columns: string[],
 ): string {
   // An inner join would have Spark compute each bucket twice, to filter out nulls that cannot occur.
-  return `SELECT ${stages.flavour.small('offsets')}${[...columns, `earlier + place - 1 AS ${name}`].join(', ')}
+  return `SELECT ${stages.dialect.broadcastHint?.('offsets') ?? ''}${[...columns, `earlier + place - 1 AS ${name}`].join(', ')}
 FROM (SELECT ${[...columns, 'bucket'].join(', ')}, ROW_NUMBER() OVER (PARTITION BY bucket ORDER BY ${orderBy(keys)}) AS place
 FROM ${from}) AS placed
 LEFT JOIN ${offsets} AS offsets ON offsets.bucket = placed.bucket`;
@@ -86,7 +86,7 @@ FROM (SELECT DISTINCT ${names.join(', ')} FROM ${sample.from} WHERE ${sample.whe
   return (from) => {
     let query = `SELECT ${names.join(', ')}, ${stages.bigint(0)} AS bucket FROM ${from}`;
     for (let step = steps - 1; step >= 0; step--) {
-      query = `SELECT ${stages.flavour.small('edge')}${names.map((name) => `own.${name}`).join(', ')}, CASE ${cases.join('\n  ')}
+      query = `SELECT ${stages.dialect.broadcastHint?.('edge') ?? ''}${names.map((name) => `own.${name}`).join(', ')}, CASE ${cases.join('\n  ')}
   ELSE edge.place END AS bucket
 FROM (${query}) AS own LEFT JOIN ${edges} AS edge ON edge.place = own.bucket + ${2 ** step}`;
     }

@@ -1,8 +1,8 @@
+import { MAX_SERIES_LENGTH } from '../../dialect/query-sql.js';
 import { nodesIn } from '../../plan/expr.js';
 import { fieldName, TUPLE, type HistogramRows } from '../../plan/plan.js';
 import { BIGINT } from '../../schema/types.js';
 import { compile } from '../../dialect/dialect.js';
-import { SERIES } from './flavour.js';
 import type { Reached } from './ranking.js';
 import { integers, type StageColumn, type Stages } from './stages.js';
 
@@ -17,7 +17,7 @@ export function fieldColumns({ fields, tuple }: HistogramRows): StageColumn[] {
 
 /** Each histogram row with its TUPLE and its `total` of rows. A table has its kept values as text, so all are cast. */
 function tuplesOf(stages: Stages, source: HistogramRows, { relation }: Reached): string {
-  const { dialect } = stages.flavour;
+  const { dialect } = stages;
   const read = (name = ''): string => `histogram.${dialect.identifier(name)}`;
   const copies = stages.bigint(typeof source.copies === 'string' ? read(source.copies) : source.copies);
   const frequency = stages.bigint(read('frequency'));
@@ -34,7 +34,7 @@ FROM ${relation} AS histogram WHERE ${frequency} > 0)`,
 }
 
 /**
- * A stage that has each histogram row once for each SERIES of its rows, which start at the copy `piece`. Pieces
+ * A stage that has each histogram row once for each MAX_SERIES_LENGTH of its rows, which start at the copy `piece`. Pieces
  * are dealt to all tasks, so a key with a billion rows is no more work for one task than any billion rows.
  */
 export function piecesOf(
@@ -42,7 +42,7 @@ export function piecesOf(
   source: HistogramRows,
   { histogram, ranks, rows, tasks }: { histogram: Reached; ranks?: string; rows: number; tasks: number },
 ): string {
-  const { flavour } = stages;
+  const { dialect } = stages;
   const tuple = stages.print(TUPLE);
   const fields = source.fields.map(({ ranked }, i) =>
     ranked ? `ranks_${i}.key_rank AS ${fieldName(i)}` : fieldName(i),
@@ -56,19 +56,23 @@ FROM ${tuplesOf(stages, source, histogram)} AS tuples${joins.join('')}`;
   const columns = [...fieldColumns(source), ...integers('tuple_id', 'total', 'copies')];
   const carried = columns.map(({ name }) => name);
   const dealt = (piece: string, from: string, isDealt: boolean): string =>
-    `SELECT ${isDealt ? flavour.spread('hash', tasks, [tuple, 'piece']) : ''}${carried.join(', ')}, ${piece} AS piece FROM (${from})`;
+    `SELECT ${isDealt ? (dialect.repartitionHint?.('hash', tasks, [tuple, 'piece']) ?? '') : ''}${carried.join(', ')}, ${piece} AS piece FROM (${from})`;
   const steps: number[] = [];
-  for (let step = SERIES; step < rows; step *= SERIES) steps.unshift(step);
+  for (let step = MAX_SERIES_LENGTH; step < rows; step *= MAX_SERIES_LENGTH) steps.unshift(step);
   for (const step of steps) {
-    const last = `${step === steps[0] ? 'total' : `LEAST(piece + ${step * SERIES}, total)`} - 1`;
-    const cut = flavour.expand(carried, { name: 'part', first: 'piece', last, step }, `(${query})`);
+    const last = `${step === steps[0] ? 'total' : `LEAST(piece + ${step * MAX_SERIES_LENGTH}, total)`} - 1`;
+    const cut = dialect.expand(carried, { name: 'part', first: 'piece', last, step }, `(${query})`);
     // One task can cut a key into a million pieces. Past that, the larger parts are dealt too.
-    query = dealt('part', cut, step === SERIES || (step === SERIES ** 2 && rows > SERIES * 1e6));
+    query = dealt(
+      'part',
+      cut,
+      step === MAX_SERIES_LENGTH || (step === MAX_SERIES_LENGTH ** 2 && rows > MAX_SERIES_LENGTH * 1e6),
+    );
   }
   return stages.add({
     stem: 'pieces',
     columns: [...columns, ...integers('piece')],
     selects: [query],
-    rows: histogram.tuples + Math.floor(rows / SERIES),
+    rows: histogram.tuples + Math.floor(rows / MAX_SERIES_LENGTH),
   });
 }

@@ -61,7 +61,7 @@ export class Program {
       }));
       this.ranked = { ranking, classes };
     } else {
-      const own = host.settle ? stages : new Stages(stages.flavour);
+      const own = host.settle ? stages : new Stages(stages.dialect);
       const keys = maskedKeys(own, ranking, this.reach);
       await host.settle?.();
       const { sql, classesFrom } = classesQuery(ranking, keys);

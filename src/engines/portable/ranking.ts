@@ -18,7 +18,7 @@ const FEWEST_BUCKETS = 16;
 
 /** A stage of each distinct hash, with the set of groups that hold it. */
 export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach): string {
-  const { dialect } = stages.flavour;
+  const { dialect } = stages;
   const words = wordsFor(groups.length);
   const members = groups.flatMap((columns, group) => columns.map((member) => ({ ...member, group })));
   const selects = members.map(({ path, field, where, group }) => {
@@ -72,7 +72,7 @@ export function rankedKeys(
   keys: string,
   classes: RankGroup[],
 ): string {
-  const { flavour } = stages;
+  const { dialect } = stages;
   const words = wordsFor(groups.length);
   const total = classes.reduce((sum, { count }) => sum + Number(count), 0);
   const size = Math.max(total / MOST_BUCKETS, clamp(total / FEWEST_BUCKETS, 1, ROWS_PER_BUCKET));
@@ -84,8 +84,8 @@ export function rankedKeys(
     return [(buckets += parts) - parts, width, ...words.map((_, word) => maskOf(own, word))].map(String);
   });
   const names = ['first_bucket', 'width', ...words];
-  const table = `(SELECT ${names.map((name) => `${stages.bigint(name)} AS ${name}`).join(', ')} FROM ${flavour.values(names, rows)})`;
-  const from = `(SELECT ${flavour.small('classes')}key_hash, first_bucket + ${stages.divide(stages.divide('key_hash', 2), 'width')} AS bucket
+  const table = `(SELECT ${names.map((name) => `${stages.bigint(name)} AS ${name}`).join(', ')} FROM ${dialect.values(names, rows)})`;
+  const from = `(SELECT ${dialect.broadcastHint?.('classes') ?? ''}key_hash, first_bucket + ${stages.divide(stages.divide('key_hash', 2), 'width')} AS bucket
 FROM ${keys} JOIN ${table} AS classes USING (${words.join(', ')}))`;
   const offsets = offsetsOf(stages, from, buckets);
   const byHash = integers('key_hash').map((column) => ({ ...column, isNeverNull: true }));

@@ -1,4 +1,5 @@
 // The rows of src/duckdb/rows.ts, in SQL that any number of machines can share.
+import { MAX_SERIES_LENGTH } from '../../dialect/query-sql.js';
 import { DRAW_RANGE } from '../../plan/draw.js';
 import type { Expr } from '../../plan/expr.js';
 import { pruneBranches } from '../../plan/prune.js';
@@ -14,7 +15,6 @@ import {
 } from '../../plan/plan.js';
 import { BOOLEAN } from '../../schema/types.js';
 import { compile } from '../../dialect/dialect.js';
-import { SERIES } from './flavour.js';
 import {
   MOST_BUCKETS,
   numbered,
@@ -77,17 +77,22 @@ function sampleStep(least: number, copies: HistogramRows['copies']): number {
 
 /** A relation of a histogram's rows: their fields, and their sort keys. */
 function expanded(stages: Stages, source: HistogramRows, pieces: string): { from: string; order: SortKey[] } {
-  const { flavour } = stages;
+  const { dialect } = stages;
   const [tuple, copy, replica] = [TUPLE, COPY, REPLICA].map((expr) => stages.print(expr)) as [
     string,
     string,
     string,
   ];
   const carried = [...fieldColumns(source).map(({ name }) => name), tuple];
-  const series = { name: copy, first: 'piece', last: `LEAST(piece + ${SERIES}, total) - 1`, step: 1 };
-  const copies = flavour.expand([...carried, 'copies'], series, pieces);
+  const series = {
+    name: copy,
+    first: 'piece',
+    last: `LEAST(piece + ${MAX_SERIES_LENGTH}, total) - 1`,
+    step: 1,
+  };
+  const copies = dialect.expand([...carried, 'copies'], series, pieces);
   const { values, from } = compile(
-    flavour.dialect,
+    dialect,
     source.order,
     `(SELECT *, ${stages.modulo(copy, 'copies')} AS ${replica} FROM (${copies}))`,
   );
@@ -148,7 +153,7 @@ function bucketed(
         where: `${stages.modulo('(tuple_id + copy_number)', sampleStep(rows / buckets, source.copies))} = 0`,
       });
   const count = expansions?.(histogram.tuples) ?? 1;
-  const slice = stages.modulo(`(tuple_id + ${stages.divide('piece', SERIES)})`, count);
+  const slice = stages.modulo(`(tuple_id + ${stages.divide('piece', MAX_SERIES_LENGTH)})`, count);
   const selects = Array.from({ length: count }, (_, index) =>
     withBuckets(rowsIn(count === 1 ? pieces : `(SELECT * FROM ${pieces} WHERE ${slice} = ${index})`)),
   );
@@ -168,7 +173,7 @@ function histogramRows(
   inputs: Inputs,
   split: Split,
 ): string[] {
-  const { flavour } = stages;
+  const { dialect } = stages;
   const { jobs = 1, tasks = 1 } = split;
   const { stage, keys, buckets } = bucketed(stages, source, rows, inputs, split);
   const offsets = offsetsOf(stages, stage, buckets);
@@ -183,21 +188,20 @@ function histogramRows(
       ...(job > 0 ? [`bucket >= ${start}`] : []),
       ...(job < jobs - 1 ? [`bucket < ${end}`] : []),
     ];
-    const hint = tasks > 1 ? flavour.spread('range', tasks, ['bucket']) : '';
+    const hint = tasks > 1 ? (dialect.repartitionHint?.('range', tasks, ['bucket']) ?? '') : '';
     const from = `(SELECT ${hint}* FROM ${stage}${jobs > 1 ? ` WHERE ${limits.join(' AND ')}` : ''})`;
     const query = `(${numbered(stages, { from, offsets, keys }, row, carried)})`;
-    return tasks > 1 ? query : flavour.inOrder(query, row);
+    return tasks > 1 ? query : (dialect.sorted?.(query, row) ?? query);
   });
 }
 
 /** The queries that together give a plan's rows. The stages that they read are added to `stages`. */
 export function rowQueries(stages: Stages, plan: Plan, inputs: Inputs, split: Split = {}): RowQuery[] {
-  const { flavour } = stages;
+  const { dialect } = stages;
   const { source, rows } = plan;
   const { jobs = 1, tasks = 1 } = split;
   const exprs = plan.columns.map(({ value }) => value);
-  const over = (from: string, shard: Shard): RowQuery =>
-    compile(flavour.dialect, pruneBranches(exprs, shard), from);
+  const over = (from: string, shard: Shard): RowQuery => compile(dialect, pruneBranches(exprs, shard), from);
   if (source.kind === 'histogram')
     return histogramRows(stages, source, rows, inputs, split).map((from) =>
       over(from, { start: 0, end: rows }),
@@ -205,13 +209,13 @@ export function rowQueries(stages: Stages, plan: Plan, inputs: Inputs, split: Sp
 
   const row = stages.print(ROW);
   const shards = splitRows(rows, jobs);
-  if (!split.numberings) return shards.map((shard) => over(flavour.range(row, shard, tasks), shard));
+  if (!split.numberings) return shards.map((shard) => over(dialect.range(row, shard, tasks), shard));
   const most = Math.ceil(rows / jobs);
   const numbers = stages.add({
     stem: 'numbers',
     columns: integers('place'),
     selects: splitRows(most, split.numberings).map(
-      (part) => `SELECT place FROM ${flavour.range('place', part, tasks)}`,
+      (part) => `SELECT place FROM ${dialect.range('place', part, tasks)}`,
     ),
     rows: most,
   });

@@ -1,7 +1,6 @@
 import type { Expr } from '../../plan/expr.js';
 import { BIGINT, type ColumnType } from '../../schema/types.js';
-import { compile } from '../../dialect/dialect.js';
-import type { Flavour } from './flavour.js';
+import { compile, asBigint, quotient, type Dialect } from '../../dialect/dialect.js';
 
 export interface StageColumn {
   name: string;
@@ -34,7 +33,7 @@ export class Stages {
   private count = 0;
 
   constructor(
-    readonly flavour: Flavour,
+    readonly dialect: Dialect,
     private readonly nameOf = ({ stem }: Stage, number: number): string => `keytwin_${number}_${stem}`,
   ) {}
 
@@ -52,19 +51,19 @@ export class Stages {
 
   /** For an expression with no shared part. */
   print(expr: Expr): string {
-    return compile(this.flavour.dialect, [expr], '').values.join();
+    return compile(this.dialect, [expr], '').values.join();
   }
 
   bigint(sql: string | number): string {
-    return `CAST(${sql} AS ${this.flavour.dialect.type(BIGINT)})`;
+    return asBigint(this.dialect, sql);
   }
 
   divide(a: string, b: string | number): string {
-    return this.flavour.dialect.functions.divide([a, String(b)], BIGINT);
+    return quotient(this.dialect, a, b);
   }
 
   modulo(a: string, b: string | number): string {
-    return this.flavour.dialect.functions.modulo([a, String(b)], BIGINT);
+    return this.dialect.functions.modulo([a, String(b)], BIGINT);
   }
 }
 

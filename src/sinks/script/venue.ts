@@ -1,8 +1,10 @@
 import { dirname, sep } from 'node:path';
+import { bigQueryDialect } from '../../../backends/bigquery/sql/dialect.js';
+import { sparkDialect } from '../../../backends/spark/sql/dialect.js';
+import { duckdbDialect } from '../../duckdb/dialect.js';
 import { refuseUnable } from '../../engines/abilities.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
 import { chosenEngine } from '../../engines/options.js';
-import { FLAVOURS } from '../../engines/portable/flavour.js';
 import { inlineRows, MOST_INLINE } from '../../engines/portable/inline.js';
 import { Program } from '../../engines/portable/program.js';
 import type { RowQuery } from '../../engines/portable/rows.js';
@@ -34,6 +36,8 @@ const PRINTERS: Record<EngineName, (duckdb: DuckDb, options: RunOptions) => Prin
   spark: sparkPrinter,
   bigquery: bigQueryPrinter,
 };
+
+const DIALECTS = { duckdb: duckdbDialect, spark: sparkDialect, bigquery: bigQueryDialect };
 
 const NOT_PRINTED = [
   'outputPrefix',
@@ -85,7 +89,7 @@ function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script
   refuseOptions(options, NOT_PRINTED, 'is not for a script');
   if (options.select) refuseOptions(options, OUTPUT, 'is for an output, and --select writes none');
   const printer = PRINTERS[name](duckdb, options);
-  const stages = new Stages(FLAVOURS[name]);
+  const stages = new Stages(DIALECTS[name]);
   const program = new Program(duckdb, stages, {
     async reachFile(path, tuples) {
       // A file in the engine's scratch folder is gone before the script runs.
@@ -104,7 +108,7 @@ function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script
       return stages.add({
         stem: 'histogram',
         columns: [],
-        selects: [await inlineRows(duckdb, stages.flavour, path)],
+        selects: [await inlineRows(duckdb, stages.dialect, path)],
         rows: tuples,
       });
     },
@@ -143,7 +147,7 @@ function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script
         notices,
         async write(plans) {
           refusePlugins(plans);
-          refuseUnable(plans, name);
+          refuseUnable(plans, stages.dialect);
           notices.push(...constraintNotices(plans));
           script.sql = await print(plans, write, notices);
           if (Buffer.byteLength(script.sql) > (printer.longest ?? Infinity))

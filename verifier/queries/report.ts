@@ -1,8 +1,9 @@
+// Adds the results of `verify --queries` to the data of the HTML report, and to its verdict.
 import { basename } from 'node:path';
 import type { ReportData } from '../report/data.js';
 import type { QueryCheck } from './verify.js';
 
-/** The report with its queries. A server's message may quote a value, so only the constructs are given as reasons. */
+/** A server's error message may quote a value, so only the unsupported constructs are given as reasons. */
 export function withQueries(data: ReportData, checks: QueryCheck[] | undefined): ReportData {
   if (!checks) return data;
   const queries = checks.map(({ file, line, status, source, twin, limits }) => ({

@@ -1,3 +1,5 @@
+// Implements `verify --queries`. It runs each query of a workload on the twin, compares its row and group counts with
+// the source's, and explains any difference by the constructs that a twin cannot preserve.
 import type { CloudOptions } from '../../src/options/cloud.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -24,7 +26,7 @@ import {
 } from '../../src/workload/workload.js';
 import { timeZoneOf, withRunner } from './runner.js';
 
-/** What became of one query. */
+/** The result of checking one query. */
 export interface QueryCheck {
   file: string;
   line: number;
@@ -56,7 +58,7 @@ function areEqual(source: Counts, twin: Counts): boolean {
   );
 }
 
-/** The columns that a query reads and that the source's server ordered. */
+/** Reports the columns that a query reads and whose order depends on the source's collation. */
 function collationLimits({ reads }: Resolved): Limit[] {
   return [...reads].flatMap(([table, names]) =>
     table.columns
@@ -68,7 +70,10 @@ function collationLimits({ reads }: Resolved): Limit[] {
   );
 }
 
-/** The query's filters that `profile` found the source's server to evaluate otherwise than the classes do. */
+/**
+ * Reports the query's filters that, as `profile` found, the source's server evaluates differently from the predicate
+ * classes.
+ */
 function unkeptLimits({ reads }: Resolved, digest: string): Limit[] {
   return [...reads.keys()].flatMap((table) =>
     table.columns
@@ -90,7 +95,7 @@ function reasonFor(limits: Limit[]): string {
   return limits.map(({ construct }) => construct).join('; ') + advice;
 }
 
-function judged(
+function compareCounts(
   expected: Counted | undefined,
   found: Counted | undefined,
   limits: Limit[],
@@ -113,7 +118,10 @@ function judged(
     : { status: 'differs', ...sides, reason: reasonFor(limits) };
 }
 
-/** Reads the workload, before any other work is done, and gives the function that runs it on the twin and adds to `notices`. */
+/**
+ * Parses the workload, so that its errors come before any other work. Returns the function that runs it on the twin,
+ * which adds to `notices`.
+ */
 export async function openQueries(
   duckdb: DuckDb,
   manifests: Manifest[],
@@ -132,24 +140,24 @@ export async function openQueries(
   const queries = bind(await withConstants(duckdb, parsed.queries, system, timeZone), manifests);
   refuseFaults(queries, options);
   const needs = new Needs((column) => (column as ManifestColumn).role, timeZone);
-  // What one query needs can limit an earlier one.
+  // A first pass collects the needs of all queries, since those of a later query can limit an earlier one.
   for (const { resolved } of queries) if (resolved) analyse(resolved, needs, system);
   const recorded = new Map(
     manifests.flatMap(({ queries: own = [] }) => own).map(({ digest, ...counts }) => [digest, { counts }]),
   );
 
   async function countOn(
-    place: string,
+    location: string,
     some: Bound[],
     csvSchemaOrder?: string[],
   ): Promise<Map<Bound, Counted>> {
     const counts = new Map<Bound, Counted>();
     if (options.queryTimeout === 0 || some.length === 0) return counts;
-    const said = await withRunner(
+    const runnerNotices = await withRunner(
       duckdb,
       manifests,
       some,
-      { ...options, twin: place, csvSchemaOrder },
+      { ...options, twin: location, csvSchemaOrder },
       async (runner) => {
         for (const [index, query] of some.entries()) {
           duckdb.report({ step: `running query ${index + 1} of ${some.length}`, rows: 0 });
@@ -157,7 +165,7 @@ export async function openQueries(
         }
       },
     );
-    if (place !== reference) notices.push(...said);
+    if (location !== reference) notices.push(...runnerNotices);
     return counts;
   }
 
@@ -176,17 +184,12 @@ export async function openQueries(
       if (!resolved) return { file, line, status: 'unchecked', reason: fault, limits: [] };
       const unkept = unkeptLimits(resolved, query.digest);
       const limits = [...analyse(resolved, needs, system), ...unkept, ...collationLimits(resolved)];
-      const verdict = judged(expectedOf(query), found.get(query), limits, scale);
-      // Equal counts may then be chance, or come from an engine that reads the filter in another way.
-      if (verdict.status === 'exact' && unkept.length > 0)
-        return {
-          file,
-          line,
-          ...verdict,
-          status: 'unchecked',
-          reason: `its counts are equal, but it has ${reasonFor(unkept)}`,
-          limits,
-        };
+      const verdict = compareCounts(expectedOf(query), found.get(query), limits, scale);
+      // With such a filter, equal counts may be chance, or come from an engine that evaluates the filter differently.
+      if (verdict.status === 'exact' && unkept.length > 0) {
+        verdict.status = 'unchecked';
+        verdict.reason = `its counts are equal, but it has ${reasonFor(unkept)}`;
+      }
       return { file, line, ...verdict, limits };
     });
   };

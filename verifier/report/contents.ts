@@ -1,3 +1,5 @@
+// Turns the checks and measurements of `verify` into the data of its HTML report: the verdict, the differences, each
+// key's curve and the joins between tables. The data holds only names and counts, never a path, a hash or a value.
 import { counted } from '../../src/errors/wording.js';
 import { keyColumns, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import { fullName } from '../../src/schema/types.js';
@@ -9,13 +11,13 @@ import type { QueryCheck } from '../queries/verify.js';
 import { uncheckedIn } from '../unchecked.js';
 import { curvesOf } from './curves.js';
 import type { Difference, JoinData, JoinEnd, KeyData, ReportData } from './data.js';
-import { closest, edgesOf, pairOf } from './edges.js';
+import { likelyReferences, edgesOf, pairOf } from './edges.js';
 import { Subjects } from './subjects.js';
 
 export interface ReportInput {
   /** In the order of each side's tables. */
   manifests: Manifest[];
-  /** Tables that the twin lacks, or lacks a key of. Their histograms disclose as much as any. */
+  /** Tables that the twin lacks, or that lack a key in it. The report still lists what their histograms disclose. */
   unmeasured?: Manifest[];
   checks: Check[];
   queries?: QueryCheck[];
@@ -26,8 +28,8 @@ export interface ReportInput {
   scale?: number;
 }
 
-/** A wholly wrong twin of a large schema fails some 500,000 checks. */
-const MOST_DIFFERENCES = 2000;
+/** The list is capped, since a wholly wrong twin of a large schema fails about 500,000 checks. */
+const MAX_DIFFERENCES = 2000;
 const JOIN_MEASURES: Check['measure'][] = ['join rows', 'left orphans', 'right orphans'];
 
 function verdictOf(input: ReportInput, failed: number): ReportData['verdict'] {
@@ -61,7 +63,7 @@ function keysOf({ manifests, sides }: ReportInput, failed: Set<string>): KeyData
   );
 }
 
-/** Those that look like references come first, ahead of the many ids that meet by chance. */
+/** Returns the join checks. Likely foreign keys come first, ahead of the many id columns that overlap by chance. */
 function joinChecks({ manifests, checks }: ReportInput, references: Overlap[]): Check[] {
   const first = new Set(
     references.map(({ left, right }) => `${nameAt(manifests, left)} = ${nameAt(manifests, right)}`),
@@ -79,26 +81,25 @@ function joinsOf(
   failed: Set<string>,
 ): Pick<ReportData, 'ends' | 'joins'> {
   const ends: JoinEnd[] = [];
-  const places = new Map<string, number>();
-  const placeOf = (end: JoinEnd): number => {
-    if (!places.has(end.name)) places.set(end.name, ends.push(end) - 1);
-    return places.get(end.name) as number;
+  const positions = new Map<string, number>();
+  const positionOf = (end: JoinEnd): number => {
+    if (!positions.has(end.name)) positions.set(end.name, ends.push(end) - 1);
+    return positions.get(end.name) as number;
   };
   const joins = checks.map(({ subject, histogram, twin }): JoinData => {
     const [left, right] = subjects.endsOf(subject);
-    const head = [placeOf(left), placeOf(right), failed.has(subject) ? 0 : 1] as const;
+    const head = [positionOf(left), positionOf(right), failed.has(subject) ? 0 : 1] as const;
     return histogram === twin ? [...head, histogram] : [...head, histogram, twin];
   });
   return { ends, joins };
 }
 
-/** All that goes in the page. It is names and counts, and never a path, a hash or a value. */
 export function contentsOf(input: ReportInput): ReportData {
   const { checks, sides, reference } = input;
   const manifests = [...input.manifests, ...(input.unmeasured ?? [])];
   const subjects = new Subjects(manifests);
 
-  // One lost row changes the pattern of every table that it joins, which would bury the cause.
+  // One lost row changes the pattern of every table that joins it, so patterns are listed last, after the cause.
   const differences = checks
     .filter(({ ok }) => !ok)
     .sort((a, b) => Number(a.measure === 'pattern') - Number(b.measure === 'pattern'))
@@ -120,13 +121,13 @@ export function contentsOf(input: ReportInput): ReportData {
     if (tables.length === 2) failedPairs.add(pairOf(...(tables as [number, number])));
     else failedTables.set(tables[0], failedTables.get(tables[0]) === true || measure !== 'pattern');
   }
-  const references = closest(sides[0]);
+  const references = likelyReferences(sides[0]);
 
   return {
     reference,
     verdict: verdictOf(input, differences.length),
-    differences: differences.slice(0, MOST_DIFFERENCES),
-    unlisted: Math.max(0, differences.length - MOST_DIFFERENCES),
+    differences: differences.slice(0, MAX_DIFFERENCES),
+    unlisted: Math.max(0, differences.length - MAX_DIFFERENCES),
     tables: manifests.map((manifest, table) => {
       const [expected, found] = sides.map((side) => side.tables[table]?.rows);
       return {
@@ -137,7 +138,7 @@ export function contentsOf(input: ReportInput): ReportData {
         },
         keys: keyColumns(manifest).length,
         ok: !failedTables.has(table),
-        isAtFault: failedTables.get(table) ?? false,
+        hasOwnDifference: failedTables.get(table) ?? false,
       };
     }),
     keys: keysOf(input, failed),

@@ -1,11 +1,19 @@
+// Computes a key's rank-frequency curves for the HTML report, one for the expected side and one for the twin. It
+// reduces each to a few points for plotting, and finds the first rank at which they differ.
 import type { ColumnMeasures } from '../measure.js';
 import { distinctIn, frequencyAt, levelsOf, type Level } from '../ranks.js';
 import type { KeyData, KeySide, Point } from './data.js';
 
-/** A falling curve crosses fewer than twice this many cells of a square grid, and keeps two points in each. */
+/**
+ * Cells along each side of the grid. A falling curve crosses fewer than twice this many, and keeps two points in
+ * each.
+ */
 const GRID = 24;
 
-/** The corners of the curve's steps, less those that lie between two others in one cell of a log-log grid. */
+/**
+ * Simplifies the step curve on a log-log grid: of the corners in one cell, only the first and the last are kept.
+ * `keptRank` is always kept.
+ */
 function pointsOf(levels: Level[], keptRank: number | undefined): Point[] {
   const corners = levels.flatMap(({ frequency, first, last }) =>
     [...new Set([first, Math.min(Math.max(keptRank ?? first, first), last), last])].map((rank): Point => [
@@ -23,7 +31,7 @@ function pointsOf(levels: Level[], keptRank: number | undefined): Point[] {
   );
 }
 
-function firstParting(expected: Level[], found: Level[]): number | undefined {
+function firstDifferingRank(expected: Level[], found: Level[]): number | undefined {
   for (let index = 0; index < Math.max(expected.length, found.length); index++) {
     const [a, b] = [expected[index], found[index]];
     if (!a || !b || a.frequency !== b.frequency) return (a ?? b)?.first;
@@ -37,7 +45,7 @@ export function curvesOf(
   found: ColumnMeasures,
 ): Pick<KeyData, 'expected' | 'found' | 'partsAt'> {
   const [expectedLevels, foundLevels] = [levelsOf(expected.spectrum), levelsOf(found.spectrum)];
-  const partsAt = firstParting(expectedLevels, foundLevels);
+  const partsAt = firstDifferingRank(expectedLevels, foundLevels);
   const side = ({ nulls }: ColumnMeasures, levels: Level[]): KeySide => ({
     distinct: distinctIn(levels),
     nulls: Number(nulls),

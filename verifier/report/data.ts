@@ -1,6 +1,7 @@
-// What a report's page is drawn from. The browser's code shares these types, so this file imports nothing.
+// The types of the JSON data that is embedded in the HTML report of `verify`, from which the browser draws the page.
+// The browser's code shares these types, so this file imports nothing.
 
-/** As in a check: a number, or text. */
+/** The value of a check: a number, or text for a checksum or a very large count. */
 export type Figure = number | string;
 
 export type Point = [rank: number, frequency: number];
@@ -19,7 +20,7 @@ export interface KeyData {
   expected: KeySide;
   /** Absent where it equals `expected`. */
   found?: KeySide;
-  /** The first rank at which the two curves part. */
+  /** The first rank at which the two curves differ. */
   partsAt?: number;
 }
 
@@ -30,8 +31,8 @@ export interface TableData {
   keys: number;
   /** Whether the checks of the table and its columns passed. Its joins have their own. */
   ok: boolean;
-  /** Whether any but `pattern` failed, which a difference in a table that it joins is enough to change. */
-  isAtFault: boolean;
+  /** Whether a check other than `pattern` failed. A difference in a joined table is enough to change the pattern. */
+  hasOwnDifference: boolean;
 }
 
 /** A column or tuple on one side of a join. */
@@ -40,10 +41,13 @@ export interface JoinEnd {
   table?: number;
 }
 
-/** Ends are positions in `ends`: 600 keys that all count from 1 make 180,000 joins. `found` is absent where it equals `expected`. */
+/**
+ * `left` and `right` are positions in `ends`. The form is compact because 600 keys that all count from 1 make 180,000
+ * joins. `found` is absent where it equals `expected`.
+ */
 export type JoinData = [left: number, right: number, ok: 0 | 1, expected: Figure, found?: Figure];
 
-/** Two tables with keys that meet. Where there are too many to draw, those that are `main` stand for them. */
+/** Two tables that share key values. If there are too many edges to draw, only the `main` and failed ones are. */
 export type EdgeData = [left: number, right: number, ok: 0 | 1, main: 0 | 1];
 
 export interface Difference {
@@ -58,7 +62,7 @@ export interface ReportData {
   reference: 'histogram' | 'source';
   verdict: { ok: boolean; headline: string; detail: string };
   differences: Difference[];
-  /** Failed checks past those in `differences`. */
+  /** How many failed checks `differences` leaves out. */
   unlisted: number;
   tables: TableData[];
   keys: KeyData[];

@@ -1,3 +1,5 @@
+// Chooses the edges of the join graph in the HTML report. Two tables have an edge if they share key values, and the
+// overlaps that look like foreign keys are marked as the main ones.
 import type { KeyAt } from '../joins.js';
 import type { Measures, Overlap } from '../measure.js';
 import type { EdgeData } from './data.js';
@@ -7,15 +9,16 @@ export function pairOf(a: number, b: number): string {
 }
 
 /**
- * Ids that count from 1 all meet, so nearly every pair of tables may be an edge. These overlaps look most like
- * references: for each key that repeats, and for each table, the partner that shares most of the rows of both.
+ * Ids that count from 1 all overlap, so nearly every pair of tables may have an edge. This greedily picks the
+ * overlaps that look most like foreign keys: for each non-unique key, and for each table, the partner that matches
+ * the largest share of both sides' rows. A pair of a unique and a non-unique key is preferred.
  */
-export function closest({ tables, overlaps }: Measures): Overlap[] {
+export function likelyReferences({ tables, overlaps }: Measures): Overlap[] {
   const keys = tables.map(({ rows, columns }) =>
     columns.map(({ nulls, spectrum }) => ({
       rows: Number(rows - nulls),
       isUnique: spectrum.size === 1 && spectrum.has(1n),
-      isServed: false,
+      hasPartner: false,
     })),
   );
   type Key = (typeof keys)[number][number];
@@ -28,14 +31,14 @@ export function closest({ tables, overlaps }: Measures): Overlap[] {
     })
     .sort((a, b) => b.score - a.score);
 
-  const servedTables = new Set<number>();
+  const coveredTables = new Set<number>();
   return ranked.flatMap(({ overlap }) => {
     const ends = [overlap.left, overlap.right];
-    if (ends.every((at) => servedTables.has(at.table) && (keyAt(at).isUnique || keyAt(at).isServed)))
+    if (ends.every((at) => coveredTables.has(at.table) && (keyAt(at).isUnique || keyAt(at).hasPartner)))
       return [];
     for (const at of ends) {
-      servedTables.add(at.table);
-      keyAt(at).isServed = true;
+      coveredTables.add(at.table);
+      keyAt(at).hasPartner = true;
     }
     return [overlap];
   });

@@ -1,16 +1,23 @@
+// Renders the report of `verify` as one self-contained HTML page, with its data, script and style sheet inline.
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import type { ReportData } from './data.js';
 
-/** How every report begins, and so how an earlier one is known. It must never change. */
+/**
+ * The first bytes of every report, by which an earlier report is recognised before it is replaced. They must never
+ * change.
+ */
 export const OPENING = '<!doctype html>\n<!-- keytwin report -->\n';
 
 function bundled(name: string): Promise<string> {
   return readFile(createRequire(import.meta.url).resolve(`#report/${name}`), 'utf8');
 }
 
-/** Users' text is only in the JSON, where no `<` is left to end the element. The policy lets the page fetch nothing. */
+/**
+ * Users' text appears only in the JSON, where every `<` is escaped so that it cannot end the script element. The
+ * content security policy lets the page fetch nothing.
+ */
 export async function pageOf(data: ReportData): Promise<string> {
   const [script, style] = await Promise.all([bundled('main.js'), bundled('style.css')]);
   const digest = createHash('sha256').update(script).digest('base64');

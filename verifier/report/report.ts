@@ -1,3 +1,5 @@
+// Writes the HTML report of `verify --report` to its file. The file is replaced atomically, and only if it is an
+// earlier report.
 import { open, writeFile } from 'node:fs/promises';
 import { basename, dirname } from 'node:path';
 import type { Janitor } from '../../src/disk/janitor.js';
@@ -18,8 +20,8 @@ async function beginsAsReport(path: string): Promise<boolean> {
   }
 }
 
-/** Whether an earlier report is there. Anything else in its place is an error. */
-async function hasEarlier(path: string): Promise<boolean> {
+/** Whether an earlier report is at the path. Anything else there is an error. */
+async function hasEarlierReport(path: string): Promise<boolean> {
   const stats = await statIfAny(path);
   if (stats?.isDirectory() || /(^|[\\/])\.{0,2}$/.test(path))
     throw new InputError(`--report ${path} is a folder. Name a file, such as report.html.`);
@@ -37,15 +39,15 @@ export async function openReport(
 ): Promise<(input: ReportInput) => Promise<void>> {
   if (/^[a-z][\w+:-]+:\/\//i.test(path))
     throw new InputError('--report takes a local path, not a URL. Name a file, such as report.html.');
-  await hasEarlier(path);
+  await hasEarlierReport(path);
   const name = basename(path);
   const staging = await Staging.open(dirname(path), janitor);
   const stage = (page: string): Promise<void> =>
     onPath('write', path, () => writeFile(staging.path(name), page));
-  // Only the file system knows which names it takes.
+  // Writing an empty file now finds a name that the file system rejects, before the checks are run.
   await stage('');
   return async (input) => {
     await stage(await pageOf(withQueries(contentsOf(input), input.queries)));
-    await staging.publish([name], (await hasEarlier(path)) ? [name] : []);
+    await staging.publish([name], (await hasEarlierReport(path)) ? [name] : []);
   };
 }

@@ -1,16 +1,18 @@
+// Finds the tables that a check is about, by parsing its subject, such as `sales.item_id = items.id`. The HTML report
+// uses them to filter and to highlight. A name may itself hold a dot or ` = `, so each possible split is tried
+// against the known names.
 import { storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import { fullName } from '../../src/schema/types.js';
 import type { JoinEnd } from './data.js';
 
 const EQUALS = ' = ';
 
-function placesOf(part: string, text: string): number[] {
-  const places: number[] = [];
-  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + 1)) places.push(at);
-  return places;
+function indexesOf(part: string, text: string): number[] {
+  const indexes: number[] = [];
+  for (let at = text.indexOf(part); at >= 0; at = text.indexOf(part, at + 1)) indexes.push(at);
+  return indexes;
 }
 
-/** Finds the tables in a check's subject. A name may hold a dot or ` = `, so only known names tell where it ends. */
 export class Subjects {
   private readonly tables: Map<string, number>;
   private readonly columns: Map<string, number>;
@@ -24,14 +26,14 @@ export class Subjects {
     );
   }
 
-  /** Of a table, a column or a tuple. */
+  /** Returns the position of the table whose name, column or tuple of columns the subject is. */
   tableOf(subject: string): number | undefined {
     return this.tables.get(subject) ?? this.ownerOf(subject);
   }
 
   endsOf(join: string): [JoinEnd, JoinEnd] {
     const end = (name: string): JoinEnd => ({ name, table: this.ownerOf(name) });
-    const splits = placesOf(EQUALS, join).map((at): [JoinEnd, JoinEnd] => [
+    const splits = indexesOf(EQUALS, join).map((at): [JoinEnd, JoinEnd] => [
       end(join.slice(0, at)),
       end(join.slice(at + EQUALS.length)),
     ]);
@@ -44,7 +46,7 @@ export class Subjects {
   private ownerOf(columns: string): number | undefined {
     return (
       this.columns.get(columns) ??
-      placesOf('.(', columns)
+      indexesOf('.(', columns)
         .map((at) => this.tables.get(columns.slice(0, at)))
         .find((table) => table !== undefined)
     );

@@ -1,4 +1,5 @@
-// Strings become text nodes and nothing is ever parsed as HTML, so that a user's names stay text.
+// Creates the DOM elements of the HTML report, in the browser. Strings become text nodes and nothing is ever parsed
+// as HTML, so that a user's names stay text.
 import type { Figure } from '../data.js';
 
 export type Child = Node | string;
@@ -42,8 +43,8 @@ export function status(ok: boolean): HTMLElement {
 
 const counts = new Intl.NumberFormat('en-US');
 
-/** A count from 2^53 on comes as its digits. */
-export function spelled(figure: Figure): string {
+/** Adds thousands separators. A count of 2^53 or more arrives as a string of digits. */
+export function formatFigure(figure: Figure): string {
   return typeof figure === 'string' && !/^\d+$/.test(figure)
     ? figure
     : counts.format(typeof figure === 'string' ? BigInt(figure) : figure);

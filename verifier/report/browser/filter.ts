@@ -1,3 +1,4 @@
+// Turns the text in the HTML report's search box into a test of which tables, keys and joins to show.
 import type { ReportData } from '../data.js';
 
 /** Whether to show something that has this name and belongs to these tables. */

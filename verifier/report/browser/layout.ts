@@ -1,3 +1,5 @@
+// Positions the tables of the HTML report's join graph. A force-directed simulation puts joined tables near each
+// other, and recursive bisection then gives each its own cell of a grid, so that no labels overlap.
 import { forceLink, forceManyBody, forceSimulation, forceX, forceY } from 'd3-force';
 
 export interface Cell {
@@ -13,8 +15,8 @@ interface Body {
 
 type Span = [from: number, to: number];
 
-/** Where springs bring the nodes, scaled to fill the grid. The simulation has no random part. */
-function settled(ids: number[], links: [number, number][], columns: number, rows: number): Body[] {
+/** Returns the nodes' resting positions, scaled to fill the grid. The simulation is deterministic. */
+function simulateForces(ids: number[], links: [number, number][], columns: number, rows: number): Body[] {
   const bodies = ids.map((id) => ({ id }) as Body);
   const springs = forceLink<Body, { source: number; target: number }>(
     links.map(([source, target]) => ({ source, target })),
@@ -39,8 +41,11 @@ function settled(ids: number[], links: [number, number][], columns: number, rows
   }));
 }
 
-/** Halves the grid again and again. A half that is too full passes its nearest nodes to the other. */
-function snapped(bodies: Body[], spans: Record<'x' | 'y', Span>): [number, Cell][] {
+/**
+ * Halves the grid recursively, as a k-d tree does. A half with more nodes than cells passes its nearest nodes to the
+ * other.
+ */
+function snapToGrid(bodies: Body[], spans: Record<'x' | 'y', Span>): [number, Cell][] {
   const [width, height] = [spans.x[1] - spans.x[0], spans.y[1] - spans.y[0]];
   if (bodies.length === 0 || width * height === 1)
     return bodies.map(({ id }) => [id, { column: spans.x[0], row: spans.y[0] }]);
@@ -53,17 +58,16 @@ function snapped(bodies: Body[], spans: Record<'x' | 'y', Span>): [number, Cell]
   const wanted = sorted.filter((body) => body[axis] < middle).length;
   const cut = Math.max(bodies.length - (to - middle) * across, Math.min(wanted, (middle - from) * across));
   return [
-    ...snapped(sorted.slice(0, cut), { ...spans, [axis]: [from, middle] }),
-    ...snapped(sorted.slice(cut), { ...spans, [axis]: [middle, to] }),
+    ...snapToGrid(sorted.slice(0, cut), { ...spans, [axis]: [from, middle] }),
+    ...snapToGrid(sorted.slice(cut), { ...spans, [axis]: [middle, to] }),
   ];
 }
 
-/** Gives each node a cell of its own, near those it is linked to, so that no two labels overlap. */
 export function layOut(
   ids: number[],
   links: [number, number][],
   columns: number,
   rows: number,
 ): Map<number, Cell> {
-  return new Map(snapped(settled(ids, links, columns, rows), { x: [0, columns], y: [0, rows] }));
+  return new Map(snapToGrid(simulateForces(ids, links, columns, rows), { x: [0, columns], y: [0, rows] }));
 }

@@ -1,6 +1,7 @@
-import { button, html, spelled, type Child } from './elements.js';
+// Renders the long lists and tables of the HTML report a page at a time, with buttons that show more.
+import { button, html, formatFigure, type Child } from './elements.js';
 
-const MOST_AT_ONCE = 1000;
+const MAX_AT_ONCE = 1000;
 const FIRST_ROWS = 15;
 
 /** Puts the first few items in `list`, and gives the line with the buttons that add more. */
@@ -16,11 +17,11 @@ export function paged<T>(
     list.append(...items.slice(shown, shown + count).map(render));
     shown += count;
     const rest = items.length - shown;
-    const next = Math.min(shown, MOST_AT_ONCE);
+    const next = Math.min(shown, MAX_AT_ONCE);
     line.hidden = rest <= 0;
-    line.replaceChildren(`${spelled(shown)} of ${spelled(items.length)}`);
-    if (next < rest) line.append(button(`Show ${spelled(next)} more`, () => show(next)));
-    if (rest <= MOST_AT_ONCE) line.append(button('Show all', () => show(rest)));
+    line.replaceChildren(`${formatFigure(shown)} of ${formatFigure(items.length)}`);
+    if (next < rest) line.append(button(`Show ${formatFigure(next)} more`, () => show(next)));
+    if (rest <= MAX_AT_ONCE) line.append(button('Show all', () => show(rest)));
   }
   show(first);
   return line;

@@ -1,3 +1,5 @@
+// The entry point of the script inside the HTML report. It reads the embedded data, builds the page, and redraws its
+// sections when the filter changes.
 import { counted } from '../../../src/errors/wording.js';
 import type { ReportData } from '../data.js';
 import { html, note } from './elements.js';

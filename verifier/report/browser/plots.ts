@@ -1,6 +1,8 @@
+// Draws the card of one key in the HTML report: a log-log plot of its rank-frequency curve, expected and found, and
+// its main counts. A plot is drawn only when it scrolls near the viewport.
 import { dot, gridX, gridY, line, plot, ruleX } from '@observablehq/plot';
 import type { KeyData, KeySide, Point, ReportData } from '../data.js';
-import { html, note, spelled, status } from './elements.js';
+import { html, note, formatFigure, status } from './elements.js';
 
 const compact = new Intl.NumberFormat('en-US', { notation: 'compact' });
 
@@ -61,7 +63,11 @@ function figures({ expected, found = expected }: KeyData, reference: string): HT
       {},
       html('th', { class: `swatch ${kind}` }, name),
       ...countsOf(side).map((count, i) =>
-        html('td', { class: count === countsOf(expected)[i] ? 'figure' : 'figure differs' }, spelled(count)),
+        html(
+          'td',
+          { class: count === countsOf(expected)[i] ? 'figure' : 'figure differs' },
+          formatFigure(count),
+        ),
       ),
     );
   const head = ['', 'distinct', 'nulls', 'busiest'].map((name) => html('th', { class: 'figure' }, name));
@@ -87,6 +93,8 @@ export function keyCard(key: KeyData, name: string, { reference }: ReportData): 
     html('figcaption', {}, html('span', { class: 'name' }, name), status(key.ok)),
     frame,
     figures(key, reference),
-    ...(key.partsAt === undefined ? [] : [note(`The curves first part at rank ${spelled(key.partsAt)}.`)]),
+    ...(key.partsAt === undefined
+      ? []
+      : [note(`The curves first part at rank ${formatFigure(key.partsAt)}.`)]),
   );
 }

@@ -1,6 +1,8 @@
+// Defines the sections of the HTML report (differences, queries, join graph, keys, joins, tables and disclosure), and
+// renders each under the current filter.
 import { counted } from '../../../src/errors/wording.js';
 import type { JoinData, JoinEnd, KeyData, ReportData } from '../data.js';
-import { html, note, spelled, status, type Child } from './elements.js';
+import { html, note, formatFigure, status, type Child } from './elements.js';
 import type { Filter } from './filter.js';
 import { joinGraph } from './graph.js';
 import { failedFirst, paged, pagedTable } from './lists.js';
@@ -15,7 +17,7 @@ export interface View {
 export interface Section {
   id: string;
   title: string;
-  /** What it holds under a filter: nothing, if nothing passes. */
+  /** Returns the section's content under the current filter, which is empty if nothing matches. */
   render: (view: View) => Child[];
 }
 
@@ -45,8 +47,8 @@ function differences({ data, shows }: View): Child[] {
       : pagedTable(['subject', 'measure', data.reference, 'twin'], 2, shown, (one) => [
           one.subject,
           one.measure,
-          spelled(one.expected),
-          html('span', { class: 'differs' }, spelled(one.found)),
+          formatFigure(one.expected),
+          html('span', { class: 'differs' }, formatFigure(one.found)),
         ])),
     ...(shown.some(({ measure }) => measure === 'pattern') ? [note(PATTERN)] : []),
     ...(data.unlisted > 0 ? [note(rest)] : []),
@@ -78,34 +80,26 @@ function joins({ data, shows }: View): Child[] {
   });
   if (shown.length === 0) return [];
   const head = ['join', `rows in ${data.reference}`, 'rows in twin', 'result'];
-  return pagedTable(
-    head,
-    1,
-    failedFirst(shown, ([, , ok]) => ok === 1),
-    (join) => {
-      const [, , ok, expected, found = expected] = join;
-      const [left, right] = endsOf(join);
-      return [`${left.name} = ${right.name}`, spelled(expected), spelled(found), status(ok === 1)];
-    },
-  );
+  const sorted = failedFirst(shown, ([, , ok]) => ok === 1);
+  return pagedTable(head, 1, sorted, (join) => {
+    const [, , ok, expected, found = expected] = join;
+    const [left, right] = endsOf(join);
+    return [`${left.name} = ${right.name}`, formatFigure(expected), formatFigure(found), status(ok === 1)];
+  });
 }
 
 function tables(view: View): Child[] {
   const ids = shownTables(view);
-  const shown = failedFirst(
-    failedFirst(
-      view.data.tables.filter((_, id) => ids.has(id)),
-      ({ isAtFault }) => !isAtFault,
-    ),
-    ({ ok }) => ok,
-  );
+  const matching = view.data.tables.filter((_, id) => ids.has(id));
+  const causesFirst = failedFirst(matching, ({ hasOwnDifference }) => !hasOwnDifference);
+  const shown = failedFirst(causesFirst, ({ ok }) => ok);
   if (shown.length === 0) return [];
   const head = ['table', 'keys', `rows in ${view.data.reference}`, 'rows in twin', 'result'];
   return pagedTable(head, 1, shown, ({ name, keys: count, rows, ok }) => [
     name,
-    spelled(count),
-    spelled(rows.expected),
-    spelled(rows.found ?? 'not measured'),
+    formatFigure(count),
+    formatFigure(rows.expected),
+    formatFigure(rows.found ?? 'not measured'),
     status(ok),
   ]);
 }
@@ -122,20 +116,16 @@ function queries({ data, shows }: View): Child[] {
     'groups in twin',
     'result',
   ];
-  return pagedTable(
-    head,
-    2,
-    failedFirst(shown, (query) => query.status === 'exact'),
-    (query) => [
-      query.name,
-      query.reason,
-      ...query.counts.map(spelled),
-      query.status === 'unchecked' ? 'not checked' : status(query.status === 'exact'),
-    ],
-  );
+  const sorted = failedFirst(shown, (query) => query.status === 'exact');
+  return pagedTable(head, 2, sorted, (query) => [
+    query.name,
+    query.reason,
+    ...query.counts.map(formatFigure),
+    query.status === 'unchecked' ? 'not checked' : status(query.status === 'exact'),
+  ]);
 }
 
-/** Never filtered: a part of it could be taken for the whole. */
+/** This section is never filtered, because a part of it could be mistaken for the whole. */
 function disclosure({ data }: View): Child[] {
   const items = data.disclosed.map(({ sentence, tables: where, columns }) => {
     const scope = where.length === data.tables.length ? 'every table' : counted(where.length, 'table');

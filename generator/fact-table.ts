@@ -2,21 +2,19 @@
 // `--fact-table`. It also refuses an output that would overwrite that table.
 
 import { normalize, resolve } from 'node:path';
-import { parseName } from '../backends/bigquery/client/names.js';
 import type { CloudOptions } from '../src/options/cloud.js';
-import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { fileNameOf } from '../src/disk/paths.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { refuseOptions } from '../src/options/options.js';
-import { defineCanonicalForms } from '../src/readers/canonical.js';
 import { textOptions } from '../src/options/text.js';
 import { findSource } from '../src/readers/source.js';
-import { valueName, type Table, type Tallied } from '../src/backend/table.js';
+import { valueName, type Table } from '../src/backend/table.js';
 import { columnNamed, findName } from '../src/schema/columns.js';
 import { isScalar, type ColumnType } from '../src/schema/types.js';
 import type { SinkOptions } from '../src/backend/sink.js';
 import type { ColumnSpec } from './spec/types.js';
+import { namesFiles } from '../src/backend/lookup.js';
 
 export type FactColumn = NonNullable<ColumnSpec['keysOf']>;
 
@@ -28,24 +26,15 @@ interface DistinctKeys {
   notices: string[];
 }
 
-type Opened = Tallied & Partial<Pick<Table, 'notices' | 'columnAdvice'>>;
-
 async function withTable<T>(
   duckdb: DuckDb,
   { source, table, column, ...text }: FactColumn,
   cloud: CloudOptions,
-  use: (table: Opened) => Promise<T>,
+  use: (table: Table) => Promise<T>,
 ): Promise<T> {
-  if (!holdsFiles(systemAt(source)))
+  if (!namesFiles(source))
     refuseOptions(text, Object.keys(textOptions), 'is for files, and the fact table is in a database');
-  if (systemAt(source) === 'bigquery') {
-    const name = parseName(source).tableId ?? table;
-    const { openBigQuery } = await import('../backends/bigquery/reader/store.js');
-    const found = name !== undefined && (await (await openBigQuery(duckdb, source, cloud))(name));
-    if (!found) throw new InputError(`${source} has no such table. Write bq://project/dataset/table.`);
-    return use(found);
-  }
-  if (table !== undefined && holdsFiles(systemAt(source)))
+  else if (table !== undefined)
     throw new InputError(
       `${source} is no database, so it has no table ${table}. Give that table's own path.`,
     );
@@ -65,7 +54,6 @@ async function withTable<T>(
 }
 
 async function read(duckdb: DuckDb, named: FactColumn, cloud: CloudOptions): Promise<DistinctKeys> {
-  await defineCanonicalForms(duckdb);
   const keys = duckdb.freshName('fact_keys');
   return withTable(duckdb, named, cloud, async (table) => {
     const names = table.columns.map((one) => one.name);
@@ -80,7 +68,7 @@ async function read(duckdb: DuckDb, named: FactColumn, cloud: CloudOptions): Pro
         FROM (SELECT DISTINCT ${value} FROM ${from} WHERE ${value} IS NOT NULL) ORDER BY key`),
     );
     const { count } = await duckdb.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${keys}`);
-    return { keys, count: Number(count), type: column.type, notices: table.notices ?? [] };
+    return { keys, count: Number(count), type: column.type, notices: table.notices };
   });
 }
 
@@ -116,7 +104,7 @@ export function refuseToReplace(
   const fact = place(source);
   const after = (start: string): string | undefined =>
     fact.startsWith(start) ? fact.slice(start.length) : undefined;
-  const isReplaced = holdsFiles(systemAt(source))
+  const isReplaced = namesFiles(source)
     ? ((output !== undefined && after(`${place(output)}/${fileNameOf(table)}`)?.match(/^(\/|$)/)) ??
       (outputPrefix !== undefined && after(place(outputPrefix))?.match(/^(-?\*|-\d{5}-of-)/)))
     : false;

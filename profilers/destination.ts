@@ -1,11 +1,12 @@
 import { basename, dirname, extname, join, posix } from 'node:path';
 import type { CloudOptions } from '../src/options/cloud.js';
-import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../src/disk/paths.js';
 import { Staging } from '../src/disk/staging.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { parquetFilesIn, readManifest } from '../src/histogram/file.js';
+import { bucketAt, namesFiles } from '../src/backend/lookup.js';
+import type { ObjectLocation } from '../src/backend/object-store.js';
 
 export interface Destination {
   path: string;
@@ -78,14 +79,10 @@ async function localPlace(duckdb: DuckDb, output: string, fileNames: string[]): 
 
 async function bucketPlace(
   duckdb: DuckDb,
-  url: string,
+  { bucket, name: given }: ObjectLocation,
   fileNames: string[],
   fingerprint: string,
-  options: CloudOptions,
 ): Promise<Place> {
-  const { bucket, name: given } = await (
-    await import('../backends/cloud-storage/client.js')
-  ).openBucket(url, options);
   const isFolder = given.endsWith('/') || extname(given) === '';
   if (!isFolder) checkFile(given, fileNames.length);
   const prefix = isFolder ? given.replace(/(?<=[^/])$/, '/') : given;
@@ -119,12 +116,12 @@ export async function destinationsFor(
   fingerprint: string,
 ): Promise<Output> {
   const { output = '-' } = options;
-  const system = systemAt(output);
-  if (output === '-' || !holdsFiles(system)) checkFile('', 0);
+  if (output === '-' || !namesFiles(output)) checkFile('', 0);
   const fileNames = tables.map((table) => `${fileNameOf(table)}.parquet`);
-  const place = await (system === 'file'
-    ? localPlace(duckdb, output, fileNames)
-    : bucketPlace(duckdb, output, fileNames, fingerprint, options));
+  const bucket = await bucketAt(output, options);
+  const place = await (bucket
+    ? bucketPlace(duckdb, bucket, fileNames, fingerprint)
+    : localPlace(duckdb, output, fileNames));
 
   for (const { path, fingerprint: theirs, isEmpty } of place.occupants) {
     if (!place.paths.includes(path)) {

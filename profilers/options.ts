@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import { cloudOptions } from '../src/options/cloud.js';
-import { holdsFiles, systemAt } from '../src/backend/url.js';
 import type { ReferenceOptions } from '../src/discovery/stated.js';
 import { chosenEngine, engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
@@ -18,6 +17,7 @@ import {
 import { textOptions } from '../src/options/text.js';
 import type { SourceOptions } from '../src/backend/source.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
+import { readerAt, systemOf } from '../src/backend/lookup.js';
 
 export interface ProfileOptions
   extends SourceOptions, ReferenceOptions, EngineChoice, ResourceOptions, WorkloadOptions {
@@ -83,13 +83,13 @@ export function checkedSource(options: ProfileOptions): { source: string; isBigQ
     throw new InputError(
       `name one source: a file, a folder or a URL, or a ${isSpark ? 'catalog' : 'BigQuery'} table with --input-table.`,
     );
-  const place = isSpark ? 'spark' : inputTable === undefined ? systemAt(source) : 'bigquery';
+  const place = isSpark ? 'spark' : inputTable === undefined ? systemOf(readerAt(source)) : 'bigquery';
   if (options.engine === (place === 'bigquery' ? 'duckdb' : 'bigquery'))
     throw new InputError('a table in BigQuery is profiled there, and nothing else is. Leave --engine out.');
   if (place === 'spark') {
     refuseOptions(options, ['dryRun', 'maxBytesBilled'], 'is for a source in BigQuery');
     refuseOptions(options, ['queries'], 'needs the embedded engine');
-  } else if (holdsFiles(place)) {
+  } else if (place === 'file') {
     if (options.where !== undefined)
       throw new InputError('--where is for database tables. Filter the file before you profile it.');
   } else {

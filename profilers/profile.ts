@@ -1,6 +1,5 @@
 // The `profile` function, which turns the tables of a source into one histogram each. It parses the workload, opens the
 // tables, chooses their keys, counts the queries, writes each histogram as a draft and then publishes them together.
-import { holdsFiles, systemAt } from '../src/backend/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
@@ -15,6 +14,7 @@ import { resultOf, withLeftOut, type Profiled, type ProfileResult } from './resu
 import { chooseColumns } from './roles.js';
 import { loadSecret } from './secret.js';
 import { applyWorkload } from './workload.js';
+import { backendNamed, readerAt, systemOf } from '../src/backend/lookup.js';
 
 /** Profiles a source in DuckDB. The keys are hashed here, so the secret never leaves this machine. */
 async function profileHere(
@@ -23,17 +23,13 @@ async function profileHere(
   options: ProfileOptions,
 ): Promise<ProfileResult> {
   const { equality = 'source' } = options;
-  const place = options.inputTable === undefined ? systemAt(location) : 'bigquery';
+  const backend = options.inputTable === undefined ? readerAt(location) : backendNamed('bigquery');
   const parsed =
     options.queries === undefined
       ? undefined
-      : await parseWorkload(duckdb, options.queries, holdsFiles(place) ? 'file' : place, options);
+      : await parseWorkload(duckdb, options.queries, systemOf(backend), options);
   if (parsed) refuseFaults(parsed.queries, options);
-  const open =
-    place === 'bigquery'
-      ? (await import('../backends/bigquery/reader/source.js')).bigQuerySource
-      : findSource;
-  const source = await open(duckdb, location, options);
+  const source = await findSource(duckdb, location, options, backend);
   try {
     const secret = await loadSecret(options.secretFile);
     const output = await destinationsFor(

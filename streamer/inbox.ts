@@ -8,8 +8,6 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { toDuckdb } from '../src/duckdb/types.js';
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
-import { refuseToWatch } from '../backends/files/reader/lake.js';
-import { openFiles } from '../backends/files/reader/open.js';
 import { textOptionsIn, type FileOptions } from '../src/options/text.js';
 import type { Table } from '../src/backend/table.js';
 import { findName } from '../src/schema/columns.js';
@@ -19,6 +17,7 @@ import type { CheckpointState } from './checkpoint.js';
 import { clock as clockColumn, row, type Delivery, type SlotRange } from './deliveries.js';
 import type { StreamOptions } from './options.js';
 import type { Clock, CommitEnd, Pacer } from './pacer.js';
+import { backendNamed } from '../src/backend/lookup.js';
 
 const INSTANT: ColumnType = { kind: 'timestamp', precision: 6, zoned: true };
 const MAX_COMMIT_ROWS = 100_000;
@@ -69,14 +68,13 @@ export class Inbox implements Pacer {
     const { duckdb } = this;
     const scratch = dirname(duckdb.freshPath('any'));
     const before = await readdir(scratch);
-    const listing = { table: path, paths: [path], partitions: [], notices: [] };
-    if (name !== undefined) await refuseToWatch(duckdb, dirname(path));
+    if (name !== undefined) await backendNamed('file').refuseToWatch(duckdb, dirname(path));
     const options = {
       ...(name === undefined ? { hasHeader: true } : textOptionsIn(this.options)),
       needsType,
     };
     const { table, rows } = await duckdb.withScratchTables(async () => {
-      const opened = await openFiles(duckdb, listing, options);
+      const opened = await backendNamed('file').openFile(duckdb, path, options);
       // Counting the rows also decides how blank lines are read.
       return { table: opened, ...(await opened.count()) };
     });
@@ -110,7 +108,8 @@ export class Inbox implements Pacer {
    * comes.
    */
   async learnFields(): Promise<Field[] | undefined> {
-    if (this.options.watch !== undefined) await refuseToWatch(this.duckdb, this.options.watch);
+    if (this.options.watch !== undefined)
+      await backendNamed('file').refuseToWatch(this.duckdb, this.options.watch);
     if (this.earlier)
       return (this.fields = this.earlier.fields.map(({ name, type }) => ({
         name,

@@ -1,4 +1,3 @@
-import { systemAt } from '../src/backend/url.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
@@ -16,6 +15,7 @@ import type { Table, Tallied } from '../src/backend/table.js';
 import { fullName } from '../src/schema/types.js';
 import type { Site } from './site.js';
 import { embeddedTables, type Tables } from './tables.js';
+import { namesFiles, readerAt } from '../src/backend/lookup.js';
 
 async function closingOnError<T>(place: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
   return action().catch(async (error: unknown) => {
@@ -45,8 +45,9 @@ export async function discoveredTables(
   location: string,
   options: SourceOptions,
 ): Promise<{ manifests: Manifest[]; tables: Tables }> {
-  if (systemAt(location) === 'bigquery')
-    throw new InputError('a source in BigQuery needs its --histogram, which names the keys. Give that too.');
+  const { openStore, label } = readerAt(location);
+  if (!openStore && !namesFiles(location))
+    throw new InputError(`a source in ${label} needs its --histogram, which names the keys. Give that too.`);
   const source = await findSource(duckdb, location, options);
   return closingOnError(source, async () => {
     const opened: Table[] = [];

@@ -5,7 +5,8 @@ import type { Structure } from '../src/schema/structure.js';
 import type { Column } from '../src/schema/types.js';
 import type { Side, Site } from './site.js';
 import { tableTuples } from './tuples.js';
-import { openTwin, type Twin, type TwinOptions } from './twin.js';
+import { openTwin } from './twin.js';
+import type { Twin, TwinOptions } from '../src/backend/source.js';
 
 /** The tables of a twin or a source, in whichever engine reads them. */
 export interface Tables {

@@ -1,9 +1,15 @@
 // The registry entry of BigQuery.
-import type { Backend } from '../../src/backend/backend.js';
+import type { Registry } from '../../src/backend/backend.js';
 
 export const bigQuery = {
   label: 'BigQuery',
   schemes: ['bq'],
+  openSource: async (...args) => (await import('./reader/source.js')).bigQuerySource(...args),
+  openTwin: async (...args) => (await import('./reader/store.js')).bigQueryTwin(...args),
+  readSchema: async (...args) => (await import('./reader/table-schemas.js')).readBigQuery(...args),
+  findHistograms: async (...args) => (await import('./reader/histograms.js')).fetchHistograms(...args),
+  parseSchema: async (...args) => (await import('./reader/schema-file.js')).schemaColumns(...args),
+  dataflowSchema: async (...args) => (await import('./reader/schema-file.js')).dataflowSchema(...args),
   outputOptions: ['outputBqTable', 'writeDisp'],
   openSink: async (request) => (await import('./sink/sink.js')).openBigQuerySink(request),
-} satisfies Backend;
+} satisfies Registry['bigquery'];

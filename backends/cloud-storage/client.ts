@@ -2,37 +2,14 @@ import { stat } from 'node:fs/promises';
 import { IdempotencyStrategy, Storage, type Bucket as ClientBucket } from '@google-cloud/storage';
 import { InputError } from '../../src/errors/input-error.js';
 import { requireCredentials } from '../google-cloud/credentials.js';
-import { parseObject } from '../bigquery/client/names.js';
 import { endpointOf, type CloudOptions } from '../../src/options/cloud.js';
 import { Caller } from '../google-cloud/retry.js';
-
-export interface StoredObject {
-  name: string;
-  bytes: number;
-  /** Empty for an object that has changed its size since keytwin gave it metadata. */
-  metadata: Record<string, unknown>;
-}
+import type { ObjectLocation, ObjectStore, StoredObject } from '../../src/backend/object-store.js';
 
 /** An upload that breaks resumes from its last piece. */
 const PIECE_BYTES = 16 << 20;
 
-const WILDCARD = /[*?[]/;
-
-/** As in `gcloud storage`: `*` stays within a folder, and `**` does not. */
-function globPattern(glob: string): RegExp {
-  const source = glob.replace(/\*\*\/|\*\*|\[!?[\w-]+\]|[^\w/]/gu, (token) => {
-    const wildcard = { '**/': '(.*/)?', '**': '.*', '*': '[^/]*', '?': '[^/]' }[token];
-    if (wildcard !== undefined) return wildcard;
-    return /^\[./.test(token) ? token.replace('[!', '[^') : `\\u{${token.codePointAt(0)?.toString(16)}}`;
-  });
-  try {
-    return new RegExp(`^${source}$`, 'su');
-  } catch {
-    throw new InputError(`${glob} is not a valid pattern. Check what is between [ and ].`);
-  }
-}
-
-export class Bucket {
+class Bucket implements ObjectStore {
   private readonly caller = new Caller('Cloud Storage');
 
   constructor(private readonly bucket: ClientBucket) {}
@@ -41,7 +18,6 @@ export class Bucket {
     return `gs://${this.bucket.name}/${name}`;
   }
 
-  /** In order of name, without the empty objects that stand for folders. */
   async list(prefix: string): Promise<StoredObject[]> {
     const objects: StoredObject[] = [];
     let pageToken: string | undefined;
@@ -60,16 +36,6 @@ export class Bucket {
     return objects;
   }
 
-  /** The object of that name, or else those that it matches as a pattern, or else those in that folder. */
-  async find(name: string): Promise<StoredObject[]> {
-    const all = await this.list(name.split(WILDCARD)[0] ?? '');
-    const exact = all.filter((object) => object.name === name);
-    if (exact.length > 0) return exact;
-    const pattern = globPattern(WILDCARD.test(name) ? name : name.replace(/(?<=[^/])$/, '/') + '**');
-    return all.filter((object) => pattern.test(object.name));
-  }
-
-  /** Checked against the object's CRC32C. */
   async download(name: string, destination: string): Promise<void> {
     await this.caller.call(`read ${this.url(name)}`, () =>
       this.bucket.file(name).download({ destination, validation: 'crc32c' }),
@@ -108,11 +74,12 @@ export class Bucket {
 }
 
 /** The bucket of a `gs://` URL, and the name inside it. */
-export async function openBucket(
-  url: string,
-  options: CloudOptions,
-): Promise<{ bucket: Bucket; name: string }> {
-  const { bucket, name } = parseObject(url);
+export async function openBucket(url: string, options: CloudOptions): Promise<ObjectLocation> {
+  const [, bucket, name = ''] = /^gs:\/\/([a-z\d][a-z\d._-]+)(?:\/(.*))?$/s.exec(url) ?? [];
+  if (bucket === undefined)
+    throw new InputError(
+      `${url} does not name a bucket. Write gs://bucket/path, with the bucket in lower case.`,
+    );
   const { url: apiEndpoint, isLoopback } = endpointOf('storage', options);
   const storage = new Storage({
     apiEndpoint,

@@ -1,12 +1,22 @@
 // The registry entry of files on a local disk.
-import type { Backend } from '../../src/backend/backend.js';
+import type { Registry } from '../../src/backend/backend.js';
 
 export const files = {
   label: 'local files',
   schemes: [],
+  openSource: async (...args) => (await import('./reader/source.js')).fileSource(...args),
+  openTwin: async (...args) => (await import('./reader/twin.js')).fileTwin(...args),
+  findHistograms: async (...args) => (await import('./reader/histograms.js')).findHistogramFiles(...args),
+  openFile: async (duckdb, path, options) =>
+    (await import('./reader/open.js')).openFiles(
+      duckdb,
+      { table: path, paths: [path], partitions: [], notices: [] },
+      options,
+    ),
+  refuseToWatch: async (...args) => (await import('./reader/lake.js')).refuseToWatch(...args),
   writesFiles: true,
   outputOptions: ['resume'],
   openSink: async ({ duckdb, options, tables }) =>
     (await import('./sink/sink.js')).openFileSink(duckdb, options, tables),
   openStreamSink: async (request) => (await import('./sink/stream.js')).openFileStreamSink(request),
-} satisfies Backend;
+} satisfies Registry['file'];

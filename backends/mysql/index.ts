@@ -4,6 +4,7 @@ import type { Backend } from '../../src/backend/backend.js';
 export const mysql = {
   label: 'MySQL',
   schemes: ['mysql', 'mariadb'],
+  openStore: async (...args) => (await import('./reader/store.js')).openMysql(...args),
   openSink: async (request) => (await import('./sink/sink.js')).openMysqlSink(request),
   openStreamSink: async (request) => (await import('./sink/stream.js')).openMysqlStreamSink(request),
   schemaDdl: async (plans) => (await import('./sink/ddl.js')).mysqlSchemaDdl(plans),

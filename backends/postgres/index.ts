@@ -4,6 +4,7 @@ import type { Backend } from '../../src/backend/backend.js';
 export const postgres = {
   label: 'PostgreSQL',
   schemes: ['postgres', 'postgresql'],
+  openStore: async (...args) => (await import('./reader/store.js')).openPostgres(...args),
   openSink: async (request) => (await import('./sink/sink.js')).openPostgresSink(request),
   openStreamSink: async (request) => (await import('./sink/stream.js')).openPostgresStreamSink(request),
   schemaDdl: async (plans) => (await import('./sink/ddl.js')).postgresSchemaDdl(plans),

@@ -1,46 +1,35 @@
-import { pickTables, type Picking } from '../../src/options/picking.js';
-import type { DuckDb } from '../../src/duckdb/duckdb.js';
+// Reads the schemas of a database's tables from its catalog, for `--schema-from`. No row is read.
+import type { Picking } from '../../src/options/picking.js';
 import { InputError } from '../../src/errors/input-error.js';
-import { quoted, suggestion } from '../../src/errors/wording.js';
-import { openDatabase } from '../../src/readers/stores.js';
+import { openPickedTables } from '../../src/readers/source.js';
 import { partOf } from './parts.js';
 import type { Found, UnboundedTable } from '../../src/schema/table-schema.js';
+import type { Store } from '../../src/backend/table.js';
+import { NO_STRUCTURE } from '../../src/schema/structure.js';
+import { fullName } from '../../src/schema/types.js';
 
-/** One table of a PostgreSQL or MySQL database, or those that are picked. No row is read. */
-export async function readDatabase(
-  duckdb: DuckDb,
-  url: string,
-  options: Picking & { table?: string },
-): Promise<Found> {
-  const store = await openDatabase(duckdb, url, { isCatalogOnly: true });
-  try {
-    const contents = options.table === undefined ? await store.contents() : undefined;
-    const names = contents
-      ? pickTables(contents.tables, (name) => name, options, 'the database')
-      : [options.table ?? ''];
-    const tables: UnboundedTable[] = [];
-    for (const name of names) {
-      const found = await store.table(name);
-      if (!found?.describe)
-        throw new InputError(
-          `the database has no table ${quoted(name)}. ${suggestion(name, await store.tableNames())}`,
-        );
-      const { columns, structure, comments } = await found.describe();
-      if (columns.length === 0) throw new InputError(`${name} has no columns. Leave it out with --exclude.`);
-      tables.push({
-        table: found.table,
-        schema: found.schema,
-        system: found.system,
-        columns: columns.map((column) => ({
-          ...partOf(column.type),
-          ...column,
-          description: comments.get(column.name),
-        })),
-        structure: { ...structure, sortedBy: undefined },
-      });
-    }
-    return { tables, notices: contents?.notices ?? [] };
-  } finally {
-    await store.close();
+export async function readDatabase(store: Store, options: Picking & { table?: string }): Promise<Found> {
+  const picked = await openPickedTables(store, options);
+  const tables: UnboundedTable[] = [];
+  for (const table of picked.tables) {
+    const {
+      columns = table.columns,
+      structure = table.structure ?? NO_STRUCTURE,
+      comments,
+    } = (await table.describe?.()) ?? {};
+    if (columns.length === 0)
+      throw new InputError(`${fullName(table)} has no columns. Leave it out with --exclude.`);
+    tables.push({
+      table: table.table,
+      schema: table.schema,
+      system: table.system,
+      columns: columns.map((column) => ({
+        ...partOf(column.type),
+        ...column,
+        description: comments?.get(column.name),
+      })),
+      structure: { ...structure, sortedBy: undefined },
+    });
   }
+  return { tables, notices: picked.notices };
 }

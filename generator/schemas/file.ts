@@ -1,15 +1,14 @@
 import { basename } from 'node:path';
 import type { CloudOptions } from '../../src/options/cloud.js';
 import { codeOf, InputError } from '../../src/errors/input-error.js';
-import { parseSchemaFile } from '../../backends/bigquery/reader/schema-file.js';
 import { parseJson, readDocument } from '../../src/readers/document.js';
 import { NO_STRUCTURE } from '../../src/schema/structure.js';
 import type { System } from '../../src/schema/types.js';
-import { bigQueryColumn } from '../../backends/bigquery/reader/schema-fields.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { checkFields } from './fields.js';
 import type { Found, SchemaColumn, UnboundedTable } from '../../src/schema/table-schema.js';
 import { readSql } from './sql/script.js';
+import { backendNamed } from '../../src/backend/lookup.js';
 
 /** A level of an Avro record takes four of JSON's: a field, a union, a record and its list. */
 const MOST_JSON_LEVELS = 4 * MOST_LEVELS + 16;
@@ -43,7 +42,7 @@ export async function readSchemaText(text: string, source: string, table: string
   checkSize(document, fail);
   if ((document as { type?: unknown } | null)?.type !== 'record')
     return {
-      tables: tableOf('bigquery', parseSchemaFile(document, source).map(bigQueryColumn)),
+      tables: tableOf('bigquery', await backendNamed('bigquery').parseSchema(document, source)),
       notices: [],
     };
   const { columns, notices } = (await import('./avro.js')).avroColumns(document, source, fail);

@@ -1,6 +1,4 @@
-import { parseName, parseTable } from '../../backends/bigquery/client/names.js';
 import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
-import { holdsFiles, systemAt } from '../../src/backend/url.js';
 import { pickTables, type Picking } from '../../src/options/picking.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -11,6 +9,9 @@ import { fullName } from '../../src/schema/types.js';
 import { withBounds } from './bounds.js';
 import { readSchemaAt, readSchemaText } from './file.js';
 import type { Found, SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
+import { backendNamed, hasCatalog, namesFiles, readerAt, schemesOf } from '../../src/backend/lookup.js';
+import { openDatabase } from '../../src/readers/source.js';
+import { readDatabase } from './database.js';
 
 /** Where a schema comes from: exactly one of the first four. */
 export interface SchemaOptions extends CloudOptions, Picking {
@@ -69,12 +70,13 @@ function picked(found: Found, options: SchemaOptions, source: string): Found {
   return { ...found, tables: found.tables.filter((one) => fullName(one) === name) };
 }
 
-/** `newName` is set where `table` renames, and does not pick. */
-async function find(duckdb: DuckDb, options: SchemaOptions): Promise<Found & { newName?: string }> {
+async function find(duckdb: DuckDb, options: SchemaOptions): Promise<Found> {
   const { schemaFile, ddl, inputTable, schemaFrom, table } = options;
   if (schemaFile !== undefined || ddl !== undefined) {
-    if (schemaFile !== undefined && !holdsFiles(systemAt(schemaFile)))
-      throw new InputError('--schema-file takes a path or a gs:// URL. Give a database with --schema-from.');
+    if (schemaFile !== undefined && !namesFiles(schemaFile))
+      throw new InputError(
+        `--schema-file takes a path or a ${schemesOf(({ openBucket }) => openBucket)} URL. Give a database with --schema-from.`,
+      );
     const found = await (schemaFile === undefined
       ? readSchemaText(ddl ?? '', '--ddl', 'generated')
       : readSchemaAt(schemaFile, options));
@@ -83,20 +85,12 @@ async function find(duckdb: DuckDb, options: SchemaOptions): Promise<Found & { n
       newName: found.tables.length === 1 ? table : undefined,
     };
   }
-  const system = schemaFrom === undefined ? 'bigquery' : systemAt(schemaFrom);
-  if (holdsFiles(system))
-    throw new InputError(
-      '--schema-from takes a postgres://, mysql:// or bq:// URL. Give a file with --schema-file.',
-    );
-  if (system !== 'bigquery')
-    return (await import('./database.js')).readDatabase(duckdb, schemaFrom ?? '', options);
-  const named = schemaFrom === undefined ? parseTable(inputTable ?? '') : parseName(schemaFrom);
-  if (named.tableId !== undefined)
-    refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and this is one');
-  const found = await (
-    await import('../../backends/bigquery/reader/table-schemas.js')
-  ).readBigQuery({ ...named, tableId: named.tableId ?? table }, options);
-  return { ...found, newName: named.tableId === undefined ? undefined : table };
+  const location = schemaFrom ?? inputTable ?? '';
+  const backend = schemaFrom === undefined ? backendNamed('bigquery') : readerAt(location);
+  if (backend.readSchema) return backend.readSchema(location, options);
+  const store = await openDatabase(duckdb, location, { isCatalogOnly: true });
+  if (store) return readDatabase(store, options).finally(() => store.close());
+  throw new InputError(`--schema-from takes a ${schemesOf(hasCatalog)} URL. Give a file with --schema-file.`);
 }
 
 export async function readSchema(duckdb: DuckDb, options: SchemaOptions): Promise<Schema> {

@@ -18,6 +18,7 @@ import { refuseLakeTables } from './lake-tables.js';
 import { parseListing, type ListedFile } from './listing.js';
 import { Loader, plannedJob } from './loader.js';
 import { OPTIONS, type LoadBatchesOptions, type LoadBatchesResult, type LoadJob } from './options.js';
+import { findObjects } from '../../src/backend/object-store.js';
 
 async function listFiles(
   options: LoadBatchesOptions,
@@ -36,7 +37,7 @@ async function listFiles(
   const { openBucket } = await import('../../backends/cloud-storage/client.js');
   const { metadataAround } = await import('../../backends/files/reader/download.js');
   const { bucket, name: pattern } = await openBucket(name, options);
-  const objects = await bucket.find(pattern);
+  const objects = await findObjects(bucket, pattern);
   return {
     all: objects.map(({ name: object, bytes }) => ({ uri: bucket.url(object), bytes, maxBytes: bytes })),
     name,

@@ -4,6 +4,14 @@ import type { System } from '../schema/types.js';
 import type { Plan } from '../plan/plan.js';
 import type { OutputOption, SchemaDdl, Sink, SinkRequest } from './sink.js';
 import type { StreamSink, StreamSinkRequest } from './stream-sink.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import type { CloudOptions } from '../options/cloud.js';
+import type { FileOptions } from '../options/text.js';
+import type { Found } from '../schema/table-schema.js';
+import type { BigQuerySchemaReader, DeltaLogReader, FileReader } from './formats.js';
+import type { ObjectLocation } from './object-store.js';
+import type { FoundHistograms, Source, SourceOptions, Twin, TwinOptions } from './source.js';
+import type { Store, StoreOptions } from './table.js';
 
 /** A `System` has column types of its own, which a manifest may name. The other backends only store or compute. */
 export type BackendName = System | 'storage' | 'spark' | 'delta' | 'kafka' | 'duckdb';
@@ -26,6 +34,19 @@ export interface Backend {
   claims?: { firstBytes: string; extensions: readonly string[] };
 
   // Reading
+  /**
+   * Opens a read-only snapshot of a database. This alone makes the backend a source, a twin to verify, a fact table and
+   * a `--schema-from`. The next three members are for backends that cannot offer a whole `Store`.
+   */
+  openStore?: (duckdb: DuckDb, location: string, options: StoreOptions) => Promise<Store>;
+  openSource?: (duckdb: DuckDb, location: string, options: SourceOptions & FileOptions) => Promise<Source>;
+  /** `tableCount` is the number of histograms that the twin is checked against. */
+  openTwin?: (duckdb: DuckDb, options: TwinOptions, tableCount: number) => Promise<Twin>;
+  readSchema?: (location: string, options: SourceOptions & { inputTable?: string }) => Promise<Found>;
+  /** Brings the histograms at a location within DuckDB's reach. */
+  findHistograms?: (duckdb: DuckDb, location: string, options: CloudOptions) => Promise<FoundHistograms>;
+  /** Opens the bucket of a URL. The files backend then reads and writes its objects as it does files. */
+  openBucket?: (url: string, options: CloudOptions) => Promise<ObjectLocation>;
 
   // Writing
 
@@ -47,5 +68,9 @@ export interface Backend {
   // Computing
 }
 
-/** One entry for every backend. */
-export type Registry = Record<BackendName, Backend>;
+/** One entry for every backend. A few also read formats of their own, and shared code asks for those by name. */
+export type Registry = Record<BackendName, Backend> & {
+  file: FileReader;
+  delta: DeltaLogReader;
+  bigquery: BigQuerySchemaReader;
+};

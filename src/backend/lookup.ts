@@ -3,6 +3,9 @@
 import { closeSync, openSync, readSync, statSync } from 'node:fs';
 import { InputError } from '../errors/input-error.js';
 import type { Backend, BackendName, Registry } from './backend.js';
+import type { CloudOptions } from '../options/cloud.js';
+import { SYSTEMS, type System } from '../schema/types.js';
+import type { ObjectLocation } from './object-store.js';
 
 let installed: Registry | undefined;
 
@@ -32,6 +35,10 @@ export function schemesOf(test: (backend: Backend) => unknown): string {
     .replace(/, (?=[^,]*$)/, ' or ');
 }
 
+function schemeOf(location: string): string | undefined {
+  return /^([a-z][\w+:-]+):\/\//i.exec(location)?.[1]?.toLowerCase();
+}
+
 /** Whether a backend's claim covers a local path. A path that cannot be read is left to the files backend to report. */
 function isClaimed(path: string, { firstBytes, extensions }: NonNullable<Backend['claims']>): boolean {
   try {
@@ -52,7 +59,7 @@ function isClaimed(path: string, { firstBytes, extensions }: NonNullable<Backend
  * refused with the ones that would work.
  */
 export function backendAt(location: string, isUsable: (backend: Backend) => unknown): Backend {
-  const scheme = /^([a-z][\w+:-]+):\/\//i.exec(location)?.[1]?.toLowerCase();
+  const scheme = schemeOf(location);
   const backend = allBackends().find(({ schemes, claims }) =>
     scheme === undefined ? claims && isClaimed(location, claims) : schemes.includes(scheme),
   );
@@ -63,4 +70,42 @@ export function backendAt(location: string, isUsable: (backend: Backend) => unkn
   throw new InputError(
     `${location} is a ${backend.label} file, which is not supported here. Give another path.`,
   );
+}
+
+/** Whether tables can be read from a backend. */
+export function isReadable({ openStore, openSource, openBucket }: Backend): boolean {
+  return (openStore ?? openSource ?? openBucket) !== undefined;
+}
+
+/** Whether `--schema-from` can read a backend's catalog. */
+export function hasCatalog({ openStore, readSchema }: Backend): boolean {
+  return (openStore ?? readSchema) !== undefined;
+}
+
+export function holdsHistograms({ findHistograms, openBucket }: Backend): boolean {
+  return (findHistograms ?? openBucket) !== undefined;
+}
+
+/** The backend that reads the tables at a location. For a bucket that is the files backend. */
+export function readerAt(location: string): Backend {
+  const backend = backendAt(location, isReadable);
+  return backend.openBucket ? backendNamed('file') : backend;
+}
+
+/** Whether a location names files, on disk or in a bucket, and not a database. */
+export function namesFiles(location: string): boolean {
+  return readerAt(location) === backendNamed('file');
+}
+
+/** The system whose column types and SQL the tables of a backend have. */
+export function systemOf(backend: Backend): System {
+  return SYSTEMS.find((system) => backendNamed(system) === backend) ?? 'file';
+}
+
+/** Opens the bucket that a location names. Gives undefined for any other location. */
+export async function bucketAt(location: string, options: CloudOptions): Promise<ObjectLocation | undefined> {
+  const scheme = schemeOf(location) ?? '';
+  return allBackends()
+    .find(({ schemes }) => schemes.includes(scheme))
+    ?.openBucket?.(location, options);
 }

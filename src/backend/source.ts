@@ -3,7 +3,8 @@ import type { CloudOptions } from '../options/cloud.js';
 import type { Picking } from '../options/picking.js';
 import type { TextOptions } from '../options/text.js';
 import type { LeftOut } from '../schema/structure.js';
-import type { Runner, Table } from './table.js';
+import type { Runner, Table, Tallied } from './table.js';
+import type { Manifest } from '../histogram/manifest.js';
 
 export interface SourceOptions extends TextOptions, CloudOptions, Picking {
   /** The one database table or view to read. For files, the name to give their one table. */
@@ -27,4 +28,35 @@ export interface Source {
   /** Set where a server runs the user's queries. */
   runner?: Runner;
   close(): Promise<void>;
+}
+
+export interface Twin<Table = Tallied> {
+  /** Undefined if the twin lacks this table. */
+  tableFor(manifest: Manifest): Promise<Table | undefined>;
+  close(): Promise<void>;
+}
+
+export interface TwinOptions extends CloudOptions {
+  twin: string;
+  csvSchemaOrder?: string[];
+  reading?: TextOptions;
+  /** A source may spell its kept values in a local way too. A twin has them as the histogram does. */
+  isSource?: boolean;
+}
+
+/** A histogram in the form of a table, which has no manifest in its metadata. */
+export interface HistogramRelation {
+  /** The name by which the user knows it. */
+  name: string;
+  /** The name for its twin, if it has no manifest at all. */
+  table: string;
+  /** Its rows, as a DuckDB relation. */
+  relation: string;
+}
+
+export interface FoundHistograms {
+  /** A string is the local path of a histogram file. */
+  found: (string | HistogramRelation)[];
+  /** Whether the location is a folder or a dataset, and not one histogram. */
+  isFolder: boolean;
 }

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { CloudOptions } from '../options/cloud.js';
 import { InputError, messageOf, onPath } from '../errors/input-error.js';
 import { textIn } from '../disk/encoding.js';
+import { bucketAt } from '../backend/lookup.js';
 
 /** The text of a small file, in UTF-8, UTF-16 or Windows-1252, with LF line endings. */
 export function decodeDocument(bytes: Buffer, name: string): string {
@@ -14,12 +15,10 @@ export function decodeDocument(bytes: Buffer, name: string): string {
 
 /** A schema or a listing, from a path or a `gs://` URL. */
 export async function readDocument(location: string, options: CloudOptions): Promise<string> {
-  if (!location.startsWith('gs://'))
-    return decodeDocument(await onPath('read', location, () => readFile(location)), location);
-  const { bucket, name } = await (
-    await import('../../backends/cloud-storage/client.js')
-  ).openBucket(location, options);
-  return decodeDocument(await bucket.read(name), location);
+  const object = await bucketAt(location, options);
+  const bytes = await (object?.bucket.read(object.name) ??
+    onPath('read', location, () => readFile(location)));
+  return decodeDocument(bytes, location);
 }
 
 export async function readJson(location: string, options: CloudOptions): Promise<unknown> {

@@ -1,17 +1,15 @@
-import { holdsFiles, systemAt } from '../backend/url.js';
-import { isPicked, pickTables } from '../options/picking.js';
-import { isWorkbookName } from '../disk/formats.js';
+import { isPicked, pickTables, type Picking } from '../options/picking.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import { refuseOptions } from '../options/options.js';
 import { fullName } from '../schema/types.js';
-import { localCopy } from '../../backends/files/reader/download.js';
-import { listFiles, listTables } from '../../backends/files/reader/listing.js';
-import { openFiles } from '../../backends/files/reader/open.js';
 import type { FileOptions } from '../options/text.js';
-import { openDatabase } from './stores.js';
+import { defineCanonicalForms } from './canonical.js';
 import type { Source, SourceOptions } from '../backend/source.js';
+import { readerAt } from '../backend/lookup.js';
+import type { Store, StoreOptions, Table } from '../backend/table.js';
+import type { LeftOut } from '../schema/structure.js';
 
 export const ONE_TABLE = 'picks among the tables of a database or folder, and the source is one table';
 
@@ -29,72 +27,60 @@ export function meansWhole(tables: { table: string }[] | undefined, options: Sou
   return isWhole;
 }
 
-async function fileSource(
+/** Opens a read-only snapshot of the database at a location. Gives undefined if its backend has no `Store`. */
+export async function openDatabase(
   duckdb: DuckDb,
   location: string,
-  options: SourceOptions & FileOptions,
-): Promise<Source> {
-  const path = await localCopy(duckdb, location, options);
-  const { table, sheet } = options;
-  const found = (table ?? sheet) === undefined ? await listTables(path) : undefined;
-  // A workbook with one sheet is one table, as a CSV file is.
-  const isOneFile = isWorkbookName(path) && (found?.listings.length ?? 0) <= 1;
-  const whole = meansWhole(isOneFile ? undefined : found?.listings, options) ? found : undefined;
-  const listings = whole
-    ? pickTables(whole.listings, (listing) => listing.table, options, location)
-    : [await listFiles(path)].map((listing) => ({ ...listing, table: table ?? sheet ?? listing.table }));
-  return {
-    isWhole: whole !== undefined,
-    tables: listings.map((listing) => ({
-      name: listing.table,
-      open: () => openFiles(duckdb, listing, options),
-    })),
-    leftOut: [],
-    notices: (isOneFile ? found : whole)?.notices ?? [],
-    close: () => Promise.resolve(),
-  };
+  options: StoreOptions,
+): Promise<Store | undefined> {
+  const { openStore } = readerAt(location);
+  if (openStore) await defineCanonicalForms(duckdb);
+  return openStore?.(duckdb, location, options);
 }
 
-async function databaseSource(duckdb: DuckDb, url: string, options: SourceOptions): Promise<Source> {
-  const isWhole = options.table === undefined;
-  if (isWhole) refuseOptions(options, ['where'], 'needs the --table that it is for');
-  else refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
-  const store = await openDatabase(duckdb, url, { where: options.where, isWhole });
-  try {
-    const contents = isWhole
-      ? await store.contents()
-      : { tables: [options.table ?? ''], leftOut: [], notices: [] };
-    const tables: Source['tables'] = [];
-    // Opening reads the catalog and tries the grants, and no rows.
-    for (const name of isWhole
-      ? pickTables(contents.tables, (one) => one, options, 'the database')
-      : contents.tables) {
-      const table = await store.table(name);
-      if (!table)
-        throw new InputError(
-          `the database has no table ${quoted(name)}. ${suggestion(name, await store.tableNames())}`,
-        );
-      tables.push({ name: fullName(table), open: () => Promise.resolve(table) });
-    }
-    const leftOut = contents.leftOut.filter(({ name }) => isPicked(name, options));
-    return {
-      isWhole,
-      tables,
-      leftOut,
-      notices: contents.notices,
-      runner: store.runner,
-      close: () => store.close(),
-    };
-  } catch (error) {
-    await store.close();
-    throw error;
+/** Opens the one table that the options name, or all that they pick. That reads the catalog and tries the grants, but reads no rows. */
+export async function openPickedTables(
+  store: Store,
+  options: Picking & { table?: string },
+): Promise<{ tables: Table[]; leftOut: LeftOut[]; notices: string[] }> {
+  const contents = options.table === undefined ? await store.contents() : undefined;
+  const names = contents
+    ? pickTables(contents.tables, (name) => name, options, 'the database')
+    : [options.table ?? ''];
+  const tables: Table[] = [];
+  for (const name of names) {
+    const table = await store.table(name);
+    if (!table)
+      throw new InputError(
+        `the database has no table ${quoted(name)}. ${suggestion(name, await store.tableNames())}`,
+      );
+    tables.push(table);
   }
+  const { leftOut = [], notices = [] } = contents ?? {};
+  return { tables, leftOut: leftOut.filter(({ name }) => isPicked(name, options)), notices };
 }
 
+/** Opens the source at a location. `backend` is for a name that is no URL, such as that of `--input-table`. */
 export async function findSource(
   duckdb: DuckDb,
   location: string,
   options: SourceOptions & FileOptions,
+  backend = readerAt(location),
 ): Promise<Source> {
-  return (holdsFiles(systemAt(location)) ? fileSource : databaseSource)(duckdb, location, options);
+  if (backend.openSource) return backend.openSource(duckdb, location, options);
+  const isWhole = options.table === undefined;
+  if (isWhole) refuseOptions(options, ['where'], 'needs the --table that it is for');
+  else refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
+  const store = (await openDatabase(duckdb, location, { where: options.where, isWhole })) as Store;
+  try {
+    const picked = await openPickedTables(store, options);
+    const tables = picked.tables.map((table) => ({
+      name: fullName(table),
+      open: () => Promise.resolve(table),
+    }));
+    return { ...picked, isWhole, tables, runner: store.runner, close: () => store.close() };
+  } catch (error) {
+    await store.close();
+    throw error;
+  }
 }

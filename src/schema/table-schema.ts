@@ -35,4 +35,6 @@ export interface Found {
   tablesRead?: string[];
   /** Whether it is an Avro schema that Avro output can be written with as it stands. */
   isAvro?: boolean;
+  /** Set where the `table` option renames the only table, and does not pick one among several. */
+  newName?: string;
 }

@@ -9,7 +9,7 @@ import type { Column, ColumnType } from '../../src/schema/types.js';
 import type { Side, Site } from '../site.js';
 import { tablesOf, type Tables } from '../tables.js';
 import { equalityOf, idName, keptId } from '../tuples.js';
-import type { Twin } from '../twin.js';
+import type { Twin } from '../../src/backend/source.js';
 
 /** An engine that is not the embedded one, for one run. */
 export interface Remote {

@@ -1,8 +1,7 @@
 import type { CloudOptions } from '../../src/options/cloud.js';
-import { systemAt } from '../../src/backend/url.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
-import { openDatabase } from '../../src/readers/stores.js';
+import { openDatabase } from '../../src/readers/source.js';
 import { QueryFault, type Runner } from '../../src/backend/table.js';
 import { ianaName, isInstant } from '../../src/schema/time-zone.js';
 import { sandboxWith, type Copied } from '../../src/workload/sandbox.js';
@@ -24,14 +23,14 @@ export async function withRunner(
 ): Promise<string[]> {
   const timeZone = timeZoneOf(manifests);
   const hasInstants = manifests.some(({ columns }) => columns.some(({ type }) => isInstant(type)));
-  if (['postgres', 'mysql'].includes(systemAt(options.twin))) {
-    const store = await openDatabase(duckdb, options.twin, { timeZone: timeZone ?? 'UTC' });
-    try {
-      await use(store.runner as Runner);
+  const store = await openDatabase(duckdb, options.twin, { timeZone: timeZone ?? 'UTC' });
+  try {
+    if (store?.runner) {
+      await use(store.runner);
       return timeZone && hasInstants ? ((await store.timeZoneNotices?.(timeZone)) ?? []) : [];
-    } finally {
-      await store.close();
     }
+  } finally {
+    await store?.close();
   }
   if (timeZone && hasInstants && ianaName(timeZone) === undefined) {
     const fault = `DuckDB has no time zone of ${timeZone}. Load the twin into a database to check its queries`;

@@ -76,17 +76,3 @@ export function tableFrom(
 export function nameOf({ projectId, datasetId, tableId }: Named): string {
   return [projectId, datasetId, tableId].filter((part) => part !== undefined).join('.');
 }
-
-interface ObjectName {
-  bucket: string;
-  name: string;
-}
-
-export function parseObject(url: string): ObjectName {
-  const [, bucket, name = ''] = /^gs:\/\/([a-z\d][a-z\d._-]+)(?:\/(.*))?$/s.exec(url) ?? [];
-  if (bucket === undefined)
-    throw new InputError(
-      `${url} does not name a bucket. Write gs://bucket/path, with the bucket in lower case.`,
-    );
-  return { bucket, name };
-}

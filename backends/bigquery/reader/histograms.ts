@@ -1,5 +1,5 @@
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
-import { nameOf, parseName, parseTable, type Named, type TableRef } from '../client/names.js';
+import { nameOf, parseName, type Named, type TableRef } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { requirePlainTable } from '../client/tables.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -7,14 +7,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { fetchTable } from './rows.js';
 import { declaredType, fieldsOf, type Field } from '../types.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-
-/** A histogram with no manifest in its metadata, where the engine can query it. */
-export interface Bare {
-  /** As the user knows it. */
-  name: string;
-  table: string;
-  relation: string;
-}
+import type { FoundHistograms, HistogramRelation } from '../../../src/backend/source.js';
 
 const TYPES = new Map([
   ['INT64', 'BIGINT'],
@@ -57,10 +50,10 @@ export async function fetchHistograms(
   duckdb: DuckDb,
   location: string,
   options: CloudOptions,
-): Promise<{ found: Bare[]; isFolder: boolean }> {
+): Promise<FoundHistograms> {
   const named = parseName(location);
   const api = await connectBigQuery(options, { reads: named });
-  const found: Bare[] = [];
+  const found: HistogramRelation[] = [];
   for (const { ref, table } of await histogramTables(api, named)) {
     const types = fieldsOf(table).map((field): [string, string] => [
       field.name,
@@ -73,13 +66,4 @@ export async function fetchHistograms(
     });
   }
   return { found, isFolder: named.tableId === undefined };
-}
-
-export async function fetchSchema(
-  table: string,
-  options: CloudOptions,
-): Promise<{ table: string; fields: Field[] }> {
-  const named = parseTable(table);
-  const api = await connectBigQuery(options, { reads: named });
-  return { table: named.tableId, fields: fieldsOf(await api.table(api.resolve(named))) };
 }

@@ -2,9 +2,15 @@ import { z } from 'zod';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../../src/errors/wording.js';
-import { TYPE_NAMES, typeOf, type Field } from '../types.js';
+import { TYPE_NAMES, typeOf, type Field, fieldsOf, fromBigQuery } from '../types.js';
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { readJson } from '../../../src/readers/document.js';
+import { listOf, structOf } from '../../../generator/schemas/parts.js';
+import type { Part, SchemaColumn } from '../../../src/schema/table-schema.js';
+import type { Column } from '../../../src/schema/types.js';
+import type { HistogramRelation } from '../../../src/backend/source.js';
+import type { HistogramOptions } from '../../../src/options/histogram.js';
+import { parseTable } from '../client/names.js';
 
 const MODES = ['NULLABLE', 'REQUIRED', 'REPEATED'];
 
@@ -73,4 +79,43 @@ export function parseSchemaFile(document: unknown, location: string): Field[] {
 
 export async function readSchemaFile(location: string, options: CloudOptions): Promise<Field[]> {
   return parseSchemaFile(await readJson(location, options), location);
+}
+
+export function bigQueryColumn(field: Field): SchemaColumn {
+  const column = fromBigQuery(field);
+  const type = column.type.kind === 'list' ? column.type.element : column.type;
+  const element: Part =
+    type.kind === 'struct' ? structOf((field.fields ?? []).map(bigQueryColumn)) : { type, nullable: true };
+  return {
+    ...(column.type.kind === 'list' ? listOf({ ...element, nullable: false }) : element),
+    ...column,
+    ...(field.description && { description: field.description }),
+  };
+}
+
+export function schemaColumns(document: unknown, location: string): SchemaColumn[] {
+  return parseSchemaFile(document, location).map(bigQueryColumn);
+}
+
+/** Users of Google's dataflow-data-generator give a string's length as `VARCHAR(36)` in the field's description. */
+function dataflowColumn(field: Field): Column {
+  const length = /\bVARCHAR\(([1-9]\d{0,8})\)/i.exec(field.description ?? '')?.[1];
+  return fromBigQuery({ ...field, maxLength: field.maxLength ?? length });
+}
+
+export async function dataflowSchema(
+  { name, table }: HistogramRelation,
+  options: HistogramOptions,
+): Promise<{ table: string; columns: Column[] }> {
+  const { schemaFile, inputTable } = options;
+  if (schemaFile !== undefined)
+    return { table, columns: (await readSchemaFile(schemaFile, options)).map(dataflowColumn) };
+  if (inputTable === undefined)
+    throw new InputError(
+      `${name} is not a keytwin histogram, since it has no manifest. If Google's dataflow-data-generator made it, ` +
+        "give its table's schema with --schema-file or --input-table.",
+    );
+  const named = parseTable(inputTable);
+  const api = await (await import('../client/client.js')).connectBigQuery(options, { reads: named });
+  return { table: named.tableId, columns: fieldsOf(await api.table(api.resolve(named))).map(dataflowColumn) };
 }

@@ -8,16 +8,15 @@ import { everyPartition } from './partitions.js';
 import { fetchQuery } from './rows.js';
 import { openBigQuery } from './store.js';
 import { ONE_TABLE } from '../../../src/readers/source.js';
-import type { Source } from '../../../src/backend/source.js';
+import type { Source, SourceOptions } from '../../../src/backend/source.js';
 import type { Table, Tallied } from '../../../src/backend/table.js';
 import { datasetTables, describeTable, type SourceTable } from '../profile/tables.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
 
 const NOTICE =
   'With --queries, the keys and the columns that queries read are fetched from BigQuery, and hashed on this machine.';
 
 /** A table or dataset in BigQuery, read as a database is: its groups come here, where the queries' classes are made. */
-export async function bigQuerySource(duckdb: DuckDb, url: string, options: ProfileOptions): Promise<Source> {
+export async function bigQuerySource(duckdb: DuckDb, url: string, options: SourceOptions): Promise<Source> {
   refuseOptions(
     options,
     ['where', 'outputTable', 'dryRun', 'maxBytesBilled', 'keysOnly'],

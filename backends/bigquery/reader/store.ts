@@ -1,5 +1,5 @@
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
-import { parseName, type Named, type TableRef } from '../client/names.js';
+import { parseName, type Named, type TableRef, tableIdFor } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -9,6 +9,9 @@ import { valueName, type Tallied } from '../../../src/backend/table.js';
 import { spellingOf } from './canonical.js';
 import { everyPartition } from './partitions.js';
 import { fetchQuery } from './rows.js';
+import type { Twin, TwinOptions } from '../../../src/backend/source.js';
+import { fullName } from '../../../src/schema/types.js';
+import { InputError } from '../../../src/errors/input-error.js';
 
 /** Finds the tables of a dataset. If `named` is a table, that one answers to any name. */
 export async function openTables(
@@ -69,4 +72,17 @@ FROM (SELECT ${[...names, 'COUNT(*) AS weight'].join(', ')} FROM ${rows}${names.
       },
     };
   };
+}
+
+export function requireDataset(url: string, tableCount: number): void {
+  if (tableCount > 1 && parseName(url).tableId !== undefined)
+    throw new InputError(
+      `${url} is one table, and there are ${tableCount} histograms. Name the dataset, as bq://project/dataset.`,
+    );
+}
+
+export async function bigQueryTwin(duckdb: DuckDb, options: TwinOptions, tableCount: number): Promise<Twin> {
+  requireDataset(options.twin, tableCount);
+  const open = await openBigQuery(duckdb, options.twin, options);
+  return { tableFor: (manifest) => open(tableIdFor(fullName(manifest))), close: () => Promise.resolve() };
 }

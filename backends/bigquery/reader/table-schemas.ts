@@ -1,12 +1,13 @@
 import { connectBigQuery, type TableResource } from '../client/client.js';
-import { nameOf, type Named } from '../client/names.js';
-import type { CloudOptions } from '../../../src/options/cloud.js';
-import { pickTables, type Picking } from '../../../src/options/picking.js';
+import { nameOf, parseName, parseTable } from '../client/names.js';
+import { pickTables } from '../../../src/options/picking.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { fieldsOf } from '../types.js';
 import { leftOutNotices, NO_STRUCTURE, type LeftOut, type Structure } from '../../../src/schema/structure.js';
-import { bigQueryColumn } from './schema-fields.js';
+import { bigQueryColumn } from './schema-file.js';
 import type { Found, UnboundedTable } from '../../../src/schema/table-schema.js';
+import type { SourceOptions } from '../../../src/backend/source.js';
+import { refuseOptions } from '../../../src/options/options.js';
 
 function structureOf(table: string, datasetId: string, { tableConstraints = {} }: TableResource): Structure {
   const { primaryKey, foreignKeys = [] } = tableConstraints;
@@ -27,9 +28,15 @@ function structureOf(table: string, datasetId: string, { tableConstraints = {} }
 }
 
 /** A table or a dataset, from its metadata alone: no job runs. */
-export async function readBigQuery(named: Named, options: CloudOptions & Picking): Promise<Found> {
+export async function readBigQuery(
+  location: string,
+  options: SourceOptions & { inputTable?: string },
+): Promise<Found> {
+  const named = options.inputTable === undefined ? parseName(location) : parseTable(location);
+  if (named.tableId !== undefined)
+    refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and this is one');
   const api = await connectBigQuery(options, { reads: named });
-  const { projectId, datasetId, tableId: only } = api.resolve(named);
+  const { projectId, datasetId, tableId: only = options.table } = api.resolve(named);
   const dataset = { projectId, datasetId };
   if (only === undefined) await api.locationOf(dataset);
   const ids =
@@ -57,6 +64,7 @@ export async function readBigQuery(named: Named, options: CloudOptions & Picking
   return {
     tables,
     notices: leftOutNotices(leftOut),
+    newName: named.tableId === undefined ? undefined : options.table,
     tablesRead: tables.map(({ table }) => nameOf({ ...dataset, tableId: table })),
   };
 }

@@ -12,13 +12,12 @@ import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { spellingOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
-import { openTables } from '../reader/store.js';
+import { openTables, requireDataset } from '../reader/store.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { fullName } from '../../../src/schema/types.js';
 import { bigQueryStore, openBigQueryHistograms } from '../engine/histograms.js';
 import { insertInto } from '../engine/queries.js';
 import { asIntegers, SITE_SQL, type Site } from '../../../verifier/site.js';
-import { requireDataset } from '../../../verifier/twin.js';
 import { estimateIn } from './estimate.js';
 import {
   histogramSide,

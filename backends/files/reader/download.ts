@@ -1,18 +1,18 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import type { CloudOptions } from '../../../src/options/cloud.js';
-import type { Bucket, StoredObject } from '../../cloud-storage/client.js';
-import { systemAt } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { isNeverLakeData } from './lake.js';
 import { lakeTableOf, lakeTablesIn } from './table-formats.js';
+import { findObjects, type ObjectStore, type StoredObject } from '../../../src/backend/object-store.js';
+import { bucketAt } from '../../../src/backend/lookup.js';
 
 const METADATA_PREFIXES = ['_delta_log/', '.hoodie/hoodie.properties', 'metadata/'];
 
 /** The metadata of the Delta Lake, Iceberg and Hudi tables that hold these objects, which `name` itself may not match. */
 export async function metadataAround(
-  bucket: Bucket,
+  bucket: ObjectStore,
   name: string,
   objects: StoredObject[],
 ): Promise<StoredObject[]> {
@@ -47,11 +47,10 @@ export async function localCopy(
   options: CloudOptions,
   orPrefix = false,
 ): Promise<string> {
-  if (systemAt(location) !== 'storage') return location;
-  const { bucket, name } = await (
-    await import('../../cloud-storage/client.js')
-  ).openBucket(location, options);
-  let objects = await bucket.find(name);
+  const opened = await bucketAt(location, options);
+  if (!opened) return location;
+  const { bucket, name } = opened;
+  let objects = await findObjects(bucket, name);
   if (objects.length === 0 && orPrefix) objects = await bucket.list(`${name}-`);
   if (objects.length === 0) throw new InputError(`nothing is at ${location}. Check the URL.`);
 

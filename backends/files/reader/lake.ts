@@ -6,13 +6,10 @@ import { formatNamed, isWorkbookName } from '../../../src/disk/formats.js';
 import { statIfAny } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
-import { counted, listed } from '../../../src/errors/wording.js';
-import type { Log, State } from '../../delta/log.js';
+import { counted } from '../../../src/errors/wording.js';
 import type { Listing } from './listing.js';
 import { describeLakeTable, lakeTablesIn, type LakeTable } from './table-formats.js';
-
-/** The features of Delta's protocol under which a data file may still be read as it is, unless the table uses them. */
-const PLAIN_FEATURES = ['timestampNtz', 'vacuumProtocolCheck', 'deletionVectors', 'columnMapping'];
+import { backendNamed } from '../../../src/backend/lookup.js';
 
 export function lakeRefusal(
   table: LakeTable,
@@ -63,39 +60,12 @@ export function isNeverLakeData(path: string): boolean {
   return isWorkbookName(path) || ['csv', 'tsv'].includes(formatNamed(path) ?? '');
 }
 
-/** Why a Delta table's rows are not simply those of its current files, if they are not. */
-async function deltaObstacle(
-  log: Log,
-  { protocol, metadata }: State,
-  files: string[],
-): Promise<string | undefined> {
-  const features = (protocol.readerFeatures ?? []).filter((feature) => !PLAIN_FEATURES.includes(feature));
-  if (features.length > 0) return `the features ${listed(features)}`;
-  if (protocol.minReaderVersion > 3) return `reader version ${protocol.minReaderVersion}`;
-  if ((metadata.configuration?.['delta.columnMapping.mode'] ?? 'none') !== 'none') return 'column mapping';
-  if (await log.hasDeletionVectors()) return 'deletion vectors';
-  if (files.some((file) => /^([a-z][a-z\d+.-]*:)?\/|^\.\./i.test(file))) return 'files outside its folder';
-  const partitions = metadata.partitionColumns?.length ?? 0;
-  return files.some((file) => file.split('/').filter((part) => part.includes('=')).length < partitions)
-    ? 'partition values that are only in its log'
-    : undefined;
-}
-
 /** The paths of a Delta table's current files. Refuses any other format, and a table that needs more than its files. */
 async function currentFiles(duckdb: DuckDb, table: LakeTable): Promise<Set<string>> {
   if (table.format !== 'Delta Lake') throw lakeRefusal(table);
-  const log = new (await import('../../delta/log.js')).Log(duckdb, table.root);
-  let files: string[];
-  let obstacle: string | undefined;
-  try {
-    await log.refresh();
-    if (log.version < 0) throw lakeRefusal(table);
-    files = (await log.files()).map((file) => decodeURIComponent(file));
-    obstacle = await deltaObstacle(log, await log.state(), files);
-  } catch (error) {
-    if (!(error instanceof InputError || error instanceof URIError)) throw error;
-    throw lakeRefusal(table, 'whose log keytwin cannot read');
-  }
+  const current = await backendNamed('delta').currentFiles(duckdb, table.root);
+  if (!current) throw lakeRefusal(table, 'whose log keytwin cannot read');
+  const { files, obstacle } = current;
   if (obstacle !== undefined) throw lakeRefusal(table, `with ${obstacle}, which keytwin cannot read`);
   return new Set(files.map((file) => join(table.root, file)));
 }
@@ -150,11 +120,8 @@ export async function withoutStaleFiles(duckdb: DuckDb, listing: Listing): Promi
 export async function refuseToWatch(duckdb: DuckDb, folder: string): Promise<void> {
   const table = await lakeTableFinder()(await real(folder));
   if (!table) return;
-  if (table.format === 'Delta Lake') {
-    const log = new (await import('../../delta/log.js')).Log(duckdb, table.root);
-    await log.refresh();
-    if (log.version < 0 || !(await log.hasRemovedFiles())) return;
-  }
+  if (table.format === 'Delta Lake' && !(await backendNamed('delta').hasRemovedFiles(duckdb, table.root)))
+    return;
   throw new InputError(
     `${describeLakeTable(table)}, whose files may repeat rows or hold deleted ones. Export its new rows to another folder, and watch that.`,
   );

@@ -1,7 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { extname, posix, sep } from 'node:path';
 import { digestOf } from '../../bigquery/client/jobs.js';
-import { openBucket } from '../../cloud-storage/client.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan } from '../../../src/plan/plan.js';
@@ -14,6 +13,8 @@ import { fileEncoding } from './encoding.js';
 import { layoutFor } from './layout.js';
 import { partSink } from './part-sink.js';
 import { firstLineIn, MARK, occupantsIn, sharedBucket } from './shared-bucket.js';
+import { bucketAt } from '../../../src/backend/lookup.js';
+import type { ObjectLocation } from '../../../src/backend/object-store.js';
 
 /**
  * Uploads each shard as it is made, under a hidden name, and copies them into place once all are there: a
@@ -25,7 +26,7 @@ export async function openBucketSink(
   options: SinkOptions,
   tables: TableName[],
 ): Promise<Sink> {
-  const { bucket, name } = await openBucket(url, options);
+  const { bucket, name } = (await bucketAt(url, options)) as ObjectLocation;
   const layout = await layoutFor(options, name, name.endsWith('/') || extname(name) === '', tables.length);
   const folder = `${posix.normalize(layout.folder)}/`.replace(/^\.\/$|(?<=\/)\/$/, '');
   const part = partOf(options);

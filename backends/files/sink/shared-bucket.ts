@@ -1,6 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { sep } from 'node:path';
-import type { Bucket, StoredObject } from '../../cloud-storage/client.js';
+import type { ObjectStore, StoredObject } from '../../../src/backend/object-store.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { TWIN_MARK } from '../../../src/backend/sink.js';
 import type { Layout } from './layout.js';
@@ -10,7 +10,7 @@ export const MARK = { keytwin: TWIN_MARK };
 
 /** The objects that stand where a table's files go. `folder` is empty or ends in a slash. */
 export async function occupantsIn(
-  bucket: Bucket,
+  bucket: ObjectStore,
   folder: string,
   layout: Layout,
   table: string,
@@ -19,13 +19,18 @@ export async function occupantsIn(
   return objects.filter(({ name }) => layout.occupies(name.slice(folder.length).split('/')[0] ?? '', table));
 }
 
-export async function firstLineIn(bucket: Bucket, name: string): Promise<string | undefined> {
+export async function firstLineIn(bucket: ObjectStore, name: string): Promise<string | undefined> {
   const exists = (await bucket.list(name)).some((object) => object.name === name);
   return exists ? (await bucket.read(name)).toString().split('\n')[0] : undefined;
 }
 
 /** An object appears whole, so each shard is uploaded to its place as soon as it is made. */
-export function sharedBucket(duckdb: DuckDb, bucket: Bucket, folder: string, layout: Layout): SharedPlace {
+export function sharedBucket(
+  duckdb: DuckDb,
+  bucket: ObjectStore,
+  folder: string,
+  layout: Layout,
+): SharedPlace {
   const objectOf = (name: string): string => folder + name.replaceAll(sep, '/');
   const listed = new Map<string, StoredObject['metadata']>();
   return {

@@ -19,7 +19,7 @@ import type { SparkTable } from '../reader/views.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, TEXT } from '../../../src/schema/types.js';
 import { asIntegers, SITE_SQL, type Site } from '../../../verifier/site.js';
-import { isSpelledKey, SHARD_SUFFIX } from '../../../verifier/twin.js';
+import { isSpelledKey, SHARD_SUFFIX } from '../../files/reader/twin.js';
 import {
   histogramSide,
   NEEDS_HASHES,

@@ -1,13 +1,12 @@
-import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { identifier } from '../../../src/duckdb/quote.js';
-import { InputError } from '../../../src/errors/input-error.js';
-import { quoted } from '../../../src/errors/wording.js';
-import { fromBigQuery, type Field } from '../types.js';
-import { columnNamed, firstRepeat } from '../../../src/schema/columns.js';
-import { isScalar, type Column } from '../../../src/schema/types.js';
-import { writeFile } from '../../../src/histogram/file.js';
-import { FORMAT_VERSION, FREQUENCY, type KeyColumn, type Manifest } from '../../../src/histogram/manifest.js';
-import { assumedShape } from '../../../src/histogram/shapes.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { identifier } from '../duckdb/quote.js';
+import { InputError } from '../errors/input-error.js';
+import { quoted } from '../errors/wording.js';
+import { columnNamed, firstRepeat } from '../schema/columns.js';
+import { isScalar, type Column } from '../schema/types.js';
+import { writeFile } from './file.js';
+import { FORMAT_VERSION, FREQUENCY, type KeyColumn, type Manifest } from './manifest.js';
+import { assumedShape } from './shapes.js';
 
 // The histograms of Google's dataflow-data-generator: `frequency`, and each key as a signed FARM_FINGERPRINT.
 
@@ -20,12 +19,6 @@ const FOLD = 0x5be0cd19137e2179n;
 /** Into 63 bits. Dropping the sign would merge pairs as plain as 0 and -2^63. */
 function folded(hash: string): string {
   return `CASE WHEN ${hash} < 0 THEN xor(~${hash}, ${FOLD}) ELSE ${hash} END`;
-}
-
-/** Its users give a string's bound as `VARCHAR(36)` in the description. */
-function columnOf(field: Field): Column {
-  const length = /\bVARCHAR\(([1-9]\d{0,8})\)/i.exec(field.description ?? '')?.[1];
-  return fromBigQuery({ ...field, maxLength: field.maxLength ?? length });
 }
 
 async function keyColumn(
@@ -67,10 +60,9 @@ async function keyColumn(
 export async function fromGoogleForm(
   duckdb: DuckDb,
   relation: string,
-  job: { name: string; path: string; keys: string[]; table: string; fields: Field[] },
+  job: { name: string; path: string; keys: string[]; table: string; columns: Column[] },
 ): Promise<void> {
-  const { name, keys, table } = job;
-  const all = job.fields.map(columnOf);
+  const { name, keys, table, columns: all } = job;
   const names = keys.map((key) =>
     columnNamed(
       `the schema for ${name}`,

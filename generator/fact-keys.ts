@@ -12,7 +12,7 @@ import { InputError } from '../src/errors/input-error.js';
 import { lanesOf, wideDraw } from '../src/plan/draw.js';
 import { add, digest } from '../src/plan/expr.js';
 import { COPY, field, TUPLE, type HistogramRows } from '../src/plan/plan.js';
-import { canonicalText } from '../src/readers/canonical.js';
+import { canonicalText } from '../src/duckdb/canonical.js';
 import { TEXT, type ColumnType } from '../src/schema/types.js';
 import { distinctKeys, type FactColumn } from './fact-table.js';
 import { printType } from './schemas/type-text.js';

@@ -11,7 +11,7 @@ import {
   wholeNumber,
   type ResourceOptions,
 } from '../src/options/options.js';
-import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
+import { scaleOptions, type ScaleOptions } from '../src/options/scale.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
 import {
   venueOptions,

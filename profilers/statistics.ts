@@ -3,7 +3,7 @@
 import type { Dialect } from '../src/dialect/dialect.js';
 import { hasWidth, type ColumnType } from '../src/schema/types.js';
 import type { Shape } from '../src/histogram/manifest.js';
-import { INTEGER_PATTERN } from '../src/readers/canonical.js';
+import { INTEGER_PATTERN } from '../src/duckdb/canonical.js';
 import type { Chosen } from './roles.js';
 
 export type Rounding = { significant: number } | { decimals: number };

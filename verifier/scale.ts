@@ -1,5 +1,5 @@
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
-import type { ScaleOptions } from '../src/scale/options.js';
+import type { ScaleOptions } from '../src/options/scale.js';
 import { COPIES_FIELD, type Scaled, type Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
 import type { Side } from './site.js';

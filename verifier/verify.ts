@@ -4,6 +4,7 @@ import { engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
+import { scaleOptions, type ScaleOptions } from '../src/options/scale.js';
 import { openHistograms } from '../src/readers/histograms.js';
 import type { Histogram } from '../src/histogram/file.js';
 import {
@@ -15,9 +16,8 @@ import {
   text,
   type ResourceOptions,
 } from '../src/options/options.js';
-import { defineCanonicalForms } from '../src/readers/canonical.js';
+import { defineCanonicalForms } from '../src/duckdb/canonical.js';
 import { textOptions, textOptionsIn, type TextOptions } from '../src/options/text.js';
-import { scaleOptions, type ScaleOptions } from '../src/scale/options.js';
 import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import type { PlannedJob } from '../src/sinks/venue.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';

@@ -6,7 +6,7 @@ import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { fileList, literal } from '../../src/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
-import { MACROS } from '../../src/readers/canonical.js';
+import { MACROS } from '../../src/duckdb/canonical.js';
 import { findSource } from '../../src/readers/source.js';
 import type { Table } from '../../src/backend/table.js';
 import type { Column } from '../../src/schema/types.js';

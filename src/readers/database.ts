@@ -15,7 +15,7 @@ import {
   type System,
   type TableName,
 } from '../schema/types.js';
-import { canonicalInterval, canonicalText } from './canonical.js';
+import { canonicalInterval, canonicalText } from '../duckdb/canonical.js';
 import type { Declared } from './declared.js';
 import { OUTCOME, outcomeSql } from './outcome.js';
 import { valueName, type Table, type TallyRequest, type TallyValue } from '../backend/table.js';

@@ -3,7 +3,7 @@ import { chosenEngine, type EngineChoice } from '../../src/engines/options.js';
 import type { HistogramOptions } from '../../src/options/histogram.js';
 import type { Histogram } from '../../src/histogram/file.js';
 import { refuseOptions } from '../../src/options/options.js';
-import type { ScaleOptions } from '../../src/scale/options.js';
+import type { ScaleOptions } from '../../src/options/scale.js';
 import { needsHashes } from '../../src/scale/scale.js';
 import { fullName } from '../../src/schema/types.js';
 import { isRemote, type Remote } from './remote.js';

@@ -5,7 +5,7 @@
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../../../src/duckdb/quote.js';
 import { BIGINT, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../../src/schema/types.js';
-import { canonicalText, INTEGER_PATTERN } from '../../../src/readers/canonical.js';
+import { canonicalText, INTEGER_PATTERN } from '../../../src/duckdb/canonical.js';
 import type { UntypedColumn } from './scan.js';
 
 const DAY = String.raw`[1-9]\d{3}-\d\d-\d\d`;

@@ -1,7 +1,7 @@
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import { defineCanonicalForms } from '../../../src/readers/canonical.js';
+import { defineCanonicalForms } from '../../../src/duckdb/canonical.js';
 import type { Table } from '../../../src/backend/table.js';
 import { scanCsv } from './csv.js';
 import { openDataFile, type DataFile } from './data-file.js';

@@ -6,7 +6,7 @@ import { asText } from '../../../src/duckdb/text.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Column } from '../../../src/schema/types.js';
-import { canonicalText } from '../../../src/readers/canonical.js';
+import { canonicalText } from '../../../src/duckdb/canonical.js';
 import { OUTCOME, outcomeSql } from '../../../src/readers/outcome.js';
 import { valueName, type Table, type TallyValue } from '../../../src/backend/table.js';
 import { typedColumns, type FileColumn } from './columns.js';

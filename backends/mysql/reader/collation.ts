@@ -2,7 +2,7 @@
 // and therefore one hash.
 
 import { identifier, literal, type MysqlSession } from '../client.js';
-import { INTEGER_PATTERN } from '../../../src/readers/canonical.js';
+import { INTEGER_PATTERN } from '../../../src/duckdb/canonical.js';
 
 export interface Collation {
   /** Whether trailing spaces are ignored. */

@@ -2,7 +2,7 @@
 // or collation treats as equal must print as one text, because that text is what gets hashed.
 
 import { identifier } from '../client.js';
-import { INTEGER_PATTERN } from '../../../src/readers/canonical.js';
+import { INTEGER_PATTERN } from '../../../src/duckdb/canonical.js';
 import type { Grouping } from '../../../src/readers/database.js';
 import type { Equality } from '../../../src/backend/table.js';
 import type { PostgresColumn } from './catalog.js';

@@ -4,10 +4,10 @@ import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
+import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllRemote } from '../../../src/readers/remote-histograms.js';
 import { findInSpark, sparkStore } from '../reader/histograms.js';
-import type { ScaleOptions } from '../../../src/scale/options.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 import type { Opened } from '../../../src/sinks/venue.js';
 

@@ -2,8 +2,8 @@ import type { Program } from '../../engines/portable/program.js';
 import type { RowQuery, Split } from '../../engines/portable/rows.js';
 import type { NamedStage } from '../../engines/portable/stages.js';
 import type { HistogramOptions } from '../../options/histogram.js';
+import type { ScaleOptions } from '../../options/scale.js';
 import type { Plan } from '../../plan/plan.js';
-import type { ScaleOptions } from '../../scale/options.js';
 import type { TableName } from '../../schema/types.js';
 import type { Opened } from '../venue.js';
 

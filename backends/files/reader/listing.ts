@@ -1,3 +1,6 @@
+// Turns a local path into the files of each table. A path may be a file, a glob pattern, a folder of one table's
+// shards, a folder of tables, or a workbook. Hive-style folder names such as day=2024-01-01 give partition values.
+
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { glob, isDynamicPattern } from 'tinyglobby';
 import { formatNamed, isWorkbookName } from '../../../src/disk/formats.js';
@@ -24,7 +27,7 @@ export interface Listing {
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
-function decoded(text: string): string {
+function percentDecoded(text: string): string {
   try {
     return decodeURIComponent(text);
   } catch {
@@ -33,19 +36,14 @@ function decoded(text: string): string {
 }
 
 function partitionsOf(root: string, paths: string[]): Listing['partitions'] {
-  const perFile = paths.map(
-    (path) =>
-      new Map(
-        relative(root, dirname(path))
-          .split(sep)
-          .map((folder) => /^([^=]+)=(?!=$)(.*)$/s.exec(folder))
-          .flatMap((match) =>
-            match && identifierKind(decoded(match[1] ?? '')) === undefined
-              ? [[decoded(match[1] ?? ''), decoded(match[2] ?? '')] as const]
-              : [],
-          ),
-      ),
-  );
+  const perFile = paths.map((path) => {
+    const values = new Map<string, string>();
+    for (const folder of relative(root, dirname(path)).split(sep)) {
+      const [name, value = ''] = /^([^=]+)=(?!=$)(.*)$/s.exec(folder)?.slice(1).map(percentDecoded) ?? [];
+      if (name !== undefined && identifierKind(name) === undefined) values.set(name, value);
+    }
+    return values;
+  });
   return [...new Set(perFile.flatMap((values) => [...values.keys()]))].map((name) => ({
     name,
     values: perFile
@@ -73,7 +71,10 @@ async function lakeRootsIn(folder: string, paths: string[]): Promise<string[]> {
   return [...roots];
 }
 
-/** Hadoop and its kin mark what is not data with a leading dot or underscore, and Excel its lock files with `~$`. */
+/**
+ * The files under a folder. Hadoop marks what is not data with a leading `.` or `_`, and Excel its lock files with
+ * `~$`.
+ */
 async function filesIn(folder: string): Promise<string[]> {
   const found = await glob('**', { cwd: folder });
   return found
@@ -101,21 +102,9 @@ async function listFolder(folder: string): Promise<Listing> {
   const others = named.length > 0 ? all.filter((path) => formatNamed(path) === undefined) : [];
   const table = tableInFolder(resolve(folder));
   const isLake = (await lakeRootsIn(folder, paths)).length > 0;
-  return {
-    table,
-    paths,
-    folder,
-    partitions: partitionsOf(folder, paths),
-    notices: [
-      ...(await leftOutFiles(others)),
-      ...(isLake
-        ? []
-        : mergeNotices(
-            table,
-            paths.map((path) => within(folder, path)),
-          )),
-    ],
-  };
+  const relativePaths = paths.map((path) => within(folder, path));
+  const notices = [...(await leftOutFiles(others)), ...(isLake ? [] : mergeNotices(table, relativePaths))];
+  return { table, paths, folder, partitions: partitionsOf(folder, paths), notices };
 }
 
 async function listPattern(pattern: string): Promise<Listing> {
@@ -157,7 +146,7 @@ interface Tables {
   notices: string[];
 }
 
-/** A table for each visible sheet that holds anything. An only sheet takes the name of its file. */
+/** A table for each visible sheet that is not empty. If there is only one, it takes the name of the file. */
 async function listSheets(path: string): Promise<Tables> {
   const { sheetsIn } = await import('./workbook/sheet.js');
   const sheets = await onPath('read', path, () => startOf(path).then(() => sheetsIn(path)));
@@ -178,7 +167,10 @@ async function listSheets(path: string): Promise<Tables> {
   };
 }
 
-/** A sheet gives way to a data file of its name, which is likely its export. */
+/**
+ * Adds the workbooks' sheets as tables. A sheet is left out if a data file has its name, since that is likely its
+ * export.
+ */
 async function withSheets({ listings, notices }: Tables, workbooks: string[]): Promise<Tables> {
   const all = { listings: [...listings], notices: [...notices] };
   for (const path of workbooks) {

@@ -1,3 +1,6 @@
+// Opens one table's files as a Table. It inspects each file, drops the empty ones, checks that they share a format
+// that the options apply to, and picks the CSV, JSON Lines or Parquet scan.
+
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
@@ -37,13 +40,14 @@ function checkKinds(files: Files, options: FileOptions): void {
     refuseOptions(options, ['sheet'], `is for workbooks, and ${first.name} is ${kindOf(first)}`);
 }
 
-/** A scan that turns to mended copies of the files when a fault shows, here or in a later query. */
+/** A scan that switches to repaired copies of the files if reading them fails, now or in a later query. */
 async function scanOf(duckdb: DuckDb, listing: Listing, files: Files, options: FileOptions): Promise<Scan> {
-  async function mend(error: unknown): Promise<Scan> {
+  async function repair(error: unknown): Promise<Scan> {
     const copies = await repairedFiles(duckdb, files, error, options);
     if (copies === undefined) throw error;
     return scanOf(duckdb, listing, copies as Files, options);
   }
+  const notices = files.flatMap((file) => file.notices ?? []);
   return withReadErrors(listing, undefined, async () => {
     if (isDelimited(files[0])) {
       const scan = scanCsv(files, options);
@@ -51,14 +55,7 @@ async function scanOf(duckdb: DuckDb, listing: Listing, files: Files, options: F
       return scan;
     }
     return files[0].format === 'parquet' ? scanParquet(duckdb, files) : scanJsonl(duckdb, files, options);
-  }).then(
-    (scan) => ({
-      ...scan,
-      notices: [...files.flatMap(({ notices = [] }) => notices), ...scan.notices],
-      mend,
-    }),
-    mend,
-  );
+  }).then((scan) => ({ ...scan, notices: [...notices, ...scan.notices], repair }), repair);
 }
 
 /** Opens a table's files, and reads text files through to decide their types. */

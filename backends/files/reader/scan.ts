@@ -1,3 +1,6 @@
+// The Scan interface, which csv.ts, jsonl.ts and parquet.ts each implement: the DuckDB SQL that reads a table's
+// files, and their columns. The rest of the file reader works on a Scan, and so need not know the format.
+
 import type { Column } from '../../../src/schema/types.js';
 import type { DataFile } from './data-file.js';
 
@@ -12,32 +15,37 @@ export interface TypedColumn extends Column {
 export interface UntypedColumn {
   name: string;
   sql: string;
-  /** A JSON string stays text even if it spells a number. */
+  /** Set for JSON strings, which stay text even if they look like numbers. */
   quoted?: boolean;
   /** Set where the header gives it no name. */
   isUnnamed?: boolean;
 }
 
-/** What differs between file formats. */
 export interface Scan {
   /** A table function, with DuckDB's `file_index` column. */
   from: string;
   columns: (TypedColumn | UntypedColumn)[];
   /** An integer that identifies a row, where one is cheaper than numbering them. */
   rowId?: string;
-  /** Conditions that each pick a stretch of rows which can be read alone, spread over a large table. */
+  /**
+   * Conditions that each select one Parquet row group, spread over a large table, so that a sample can skip the
+   * rest.
+   */
   stretches?: { where: string; rows: number }[];
   /** Set for CSV and TSV. */
   delimiter?: string;
-  /** Set for a sheet, whose cells spell numbers with a point wherever it was saved. */
+  /** Set for a workbook's sheet, whose numbers have a decimal point in every country. */
   isSheet?: boolean;
   /** For CSV and TSV: the condition that every field of a row is empty. */
   isBlank?: string;
   notices: string[];
   columnAdvice?: string;
-  /** The user's error behind one of DuckDB's, if this format can tell more than DuckDB does. */
+  /** Turns one of DuckDB's errors into a more helpful one, if this format can. */
   explain?(error: unknown): Promise<Error | undefined>;
-  /** The same columns, from copies without the fault behind an error. It throws that error if there are none. */
+  /**
+   * A scan of repaired copies of the files, without the cause of this error. Rethrows the error if it cannot be
+   * repaired.
+   */
   repair?(error: unknown): Promise<Scan>;
 }
 

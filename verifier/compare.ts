@@ -1,3 +1,5 @@
+// Turns the measurements of two sides, the expected one and the twin, into the checks that `verify` reports: one for
+// each row count, null count, frequency spectrum, checksum and join size.
 import { counted } from '../src/errors/wording.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { fullName } from '../src/schema/types.js';
@@ -42,7 +44,13 @@ function both<T, U>([histogram, twin]: Pair<T>, pick: (side: T) => U): Pair<U> {
   return [pick(histogram), pick(twin)];
 }
 
-function countCheck(subject: string, measure: Check['measure'], counts: Pair<bigint>): Check {
+function countCheck<T>(
+  subject: string,
+  measure: Check['measure'],
+  sides: Pair<T>,
+  pick: (side: T) => bigint,
+): Check {
+  const counts = both(sides, pick);
   const [histogram, twin] = both(counts, (count) =>
     Number.isSafeInteger(Number(count)) ? Number(count) : String(count),
   );
@@ -54,7 +62,10 @@ function checksumCheck(subject: string, measure: Check['measure'], sums: Pair<bi
   return { subject, measure, histogram, twin, ok: sums[0] === sums[1] };
 }
 
-/** Shows the highest frequency at which the two differ, or else the highest of all. */
+/**
+ * Checks the distinct count and the spectrum. The latter shows the highest frequency that differs, or else the
+ * highest of all.
+ */
 function spectrumChecks(subject: string, spectra: Pair<Spectrum>): Check[] {
   const levels = [...new Set(spectra.flatMap((spectrum) => [...spectrum.keys()]))].sort((a, b) =>
     Number(b - a),
@@ -66,10 +77,8 @@ function spectrumChecks(subject: string, spectra: Pair<Spectrum>): Check[] {
       : `${counted(spectrum.get(differing) ?? 0, 'key')} with ${counted(differing, 'row')}`,
   );
   return [
-    countCheck(
-      subject,
-      'distinct',
-      both(spectra, (spectrum) => [...spectrum.values()].reduce((a, b) => a + b, 0n)),
+    countCheck(subject, 'distinct', spectra, (spectrum) =>
+      [...spectrum.values()].reduce((a, b) => a + b, 0n),
     ),
     { subject, measure: 'spectrum', histogram, twin, ok: differing === undefined },
   ];
@@ -79,33 +88,16 @@ function tableChecks(manifest: Manifest, sides: Pair<TableMeasures>): Check[] {
   const table = fullName(manifest);
   const stored = storedColumns(manifest);
   return [
-    countCheck(
-      table,
-      'rows',
-      both(sides, ({ rows }) => rows),
-    ),
+    countCheck(table, 'rows', sides, ({ rows }) => rows),
     ...stored.flatMap(({ name, role }, index) => {
       const columns = both(sides, (side) => side.columns[index] as ColumnMeasures);
+      const spectra = both(columns, ({ spectrum }) => spectrum);
+      const checksums = both(columns, ({ checksum }) => checksum);
       const subject = `${table}.${name}`;
       return [
-        countCheck(
-          subject,
-          'nulls',
-          both(columns, ({ nulls }) => nulls),
-        ),
-        ...spectrumChecks(
-          subject,
-          both(columns, ({ spectrum }) => spectrum),
-        ),
-        ...(role === 'kept'
-          ? [
-              checksumCheck(
-                subject,
-                'values',
-                both(columns, ({ checksum }) => checksum),
-              ),
-            ]
-          : []),
+        countCheck(subject, 'nulls', columns, ({ nulls }) => nulls),
+        ...spectrumChecks(subject, spectra),
+        ...(role === 'kept' ? [checksumCheck(subject, 'values', checksums)] : []),
       ];
     }),
     ...tuplesOf(manifest).flatMap((together, index) =>
@@ -114,44 +106,34 @@ function tableChecks(manifest: Manifest, sides: Pair<TableMeasures>): Check[] {
         both(sides, (side) => side.tuples[index] as Spectrum),
       ),
     ),
-    checksumCheck(
-      table,
-      'pattern',
-      both(sides, ({ pattern }) => pattern),
-    ),
+    checksumCheck(table, 'pattern', [sides[0].pattern, sides[1].pattern]),
   ];
 }
 
-/** For each pair of keys that meet on either side: keys that meet only in the twin are a difference too. */
+/**
+ * Checks each pair of keys that share values on either side, since keys that overlap only in the twin are a
+ * difference too.
+ */
 function joinChecks(manifests: Manifest[], sides: Pair<Measures>): Check[] {
-  const placeOf = ({ left, right }: Overlap): string =>
+  const sortKey = ({ left, right }: Overlap): string =>
     [left.table, left.column, right.table, right.column].map((at) => String(at).padStart(6)).join();
   const indexed = both(sides, ({ tables, overlaps }) => ({
     tables,
-    overlaps: new Map(overlaps.map((o) => [placeOf(o), o])),
+    overlaps: new Map(overlaps.map((o) => [sortKey(o), o])),
   }));
   const all = new Map(indexed.flatMap(({ overlaps }) => [...overlaps]));
 
-  return [...all.keys()].sort().flatMap((place) => {
-    const pair = all.get(place) as Overlap;
+  return [...all.keys()].sort().flatMap((key) => {
+    const pair = all.get(key) as Overlap;
     const subject = `${nameAt(manifests, pair.left)} = ${nameAt(manifests, pair.right)}`;
     const orphans = (end: 'left' | 'right'): Check =>
-      countCheck(
-        subject,
-        `${end} orphans`,
-        both(indexed, ({ tables, overlaps }) => {
-          const { rows, columns } = tables[pair[end].table] as TableMeasures;
-          return (
-            rows - (columns[pair[end].column]?.nulls ?? 0n) - (overlaps.get(place)?.[`${end}Matched`] ?? 0n)
-          );
-        }),
-      );
+      countCheck(subject, `${end} orphans`, indexed, ({ tables, overlaps }) => {
+        const { rows, columns } = tables[pair[end].table] as TableMeasures;
+        const matched = overlaps.get(key)?.[`${end}Matched`] ?? 0n;
+        return rows - (columns[pair[end].column]?.nulls ?? 0n) - matched;
+      });
     return [
-      countCheck(
-        subject,
-        'join rows',
-        both(indexed, ({ overlaps }) => overlaps.get(place)?.joinRows ?? 0n),
-      ),
+      countCheck(subject, 'join rows', indexed, ({ overlaps }) => overlaps.get(key)?.joinRows ?? 0n),
       orphans('left'),
       orphans('right'),
     ];
@@ -168,11 +150,7 @@ export function compare(manifests: Manifest[], sides: Pair<Measures>): Check[] {
     ),
     ...joinChecks(manifests, sides),
     ...sides[0].plan.joins.map(({ subject }, index) =>
-      countCheck(
-        subject,
-        'join rows',
-        both(sides, ({ joinRows }) => joinRows[index] ?? 0n),
-      ),
+      countCheck(subject, 'join rows', sides, ({ joinRows }) => joinRows[index] ?? 0n),
     ),
   ];
 }

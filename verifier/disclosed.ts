@@ -1,3 +1,5 @@
+// Summarises what a set of histograms discloses, for `inspect` and the HTML report. A sentence that is true of
+// several tables is given once, with the list of those tables.
 import { listed } from '../src/errors/wording.js';
 import { disclosure } from '../src/histogram/disclosure.js';
 import type { Manifest } from '../src/histogram/manifest.js';
@@ -11,9 +13,9 @@ export interface Disclosed {
   columns: string[];
 }
 
-/** Stands for the column names in a sentence. No name holds this character. */
+/** A placeholder for the column names in a sentence. No name can hold this character. */
 const NAMES = '\0';
-const MOST_NAMED = 6;
+const MAX_NAMED = 6;
 
 export function disclosedBy(manifests: Manifest[]): Disclosed[] {
   const groups = new Map<string, Omit<Disclosed, 'sentence'>>();
@@ -21,15 +23,15 @@ export function disclosedBy(manifests: Manifest[]): Disclosed[] {
     const table = fullName(manifest);
     for (const sentence of disclosure(manifest, (names) => NAMES + JSON.stringify(names) + NAMES)) {
       const [before = '', names, ...after] = sentence.split(NAMES);
-      const form = [before, ...after].join(NAMES);
-      const group = groups.get(form) ?? { tables: [], columns: [] };
+      const template = [before, ...after].join(NAMES);
+      const group = groups.get(template) ?? { tables: [], columns: [] };
       group.tables.push(table);
       group.columns.push(...(JSON.parse(names ?? '[]') as string[]).map((name) => `${table}.${name}`));
-      groups.set(form, group);
+      groups.set(template, group);
     }
   }
-  return [...groups].map(([form, group]) => ({
-    sentence: form.replace(NAMES, () => listed(group.columns, MOST_NAMED)),
+  return [...groups].map(([template, group]) => ({
+    sentence: template.replace(NAMES, () => listed(group.columns, MAX_NAMED)),
     ...group,
   }));
 }

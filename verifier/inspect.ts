@@ -1,3 +1,5 @@
+// The `inspect` command. It reads histograms, without the secret, and returns what they disclose (kept values, labels
+// and every stored string) and how skewed each key is.
 import type { z } from 'zod';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { identifier } from '../src/duckdb/quote.js';
@@ -21,7 +23,7 @@ import { distinctIn, frequencyAt, levelsOf, rowsOfTop } from './ranks.js';
 
 export interface InspectOptions extends HistogramOptions, ResourceOptions {}
 
-/** Shares are of the rows whose key is not null. */
+/** How unevenly a key's rows are spread over its values. Shares are of the rows whose key is not null. */
 interface KeySkew {
   column: string;
   distinct: number;
@@ -38,7 +40,7 @@ interface KeySkew {
 interface KeptValues {
   column: string;
   distinct: number;
-  /** How many values are in one row alone, and so point to that row's keys. */
+  /** How many values occur in only one row, and so identify that row's keys. */
   singletons: number;
   /** The commonest values. */
   examples: string[];
@@ -117,7 +119,7 @@ function labelsIn(type: ColumnType): string[] {
   return 'labels' in type ? type.labels : [];
 }
 
-/** The manifest as the file has it, with any member that this version of keytwin does not know. */
+/** Returns the manifest as it is stored, including any field that this version of keytwin does not know. */
 async function storedManifest(duckdb: DuckDb, { path, manifest }: Histogram): Promise<unknown> {
   const json = await readMetadata(duckdb, path, MANIFEST_KEY);
   return json === undefined ? manifest : JSON.parse(json);

@@ -1,24 +1,25 @@
-// Decides, from the measures of the expected side, which joins on several columns both sides count, and in which order.
+// Decides which multi-column joins `verify` counts, from the measurements of the expected side. It starts each
+// three-table cycle at its smallest join, and leaves out the cycles that would be too large to count.
 import type { Manifest } from '../src/histogram/manifest.js';
-import { domainsOf, joinsOf, type Join, type KeyAt, type KeyPair } from './joins.js';
+import { domainsOf, joinsOf, keyId, type Join, type KeyAt, type KeyPair } from './joins.js';
 import type { Overlap, Spectrum, TableMeasures } from './measure.js';
 
 export interface JoinPlan {
   joins: Join[];
   /** The subjects of the cycles that would take too long to count. */
   tooLarge: string[];
-  /** False where the schema implies more joins than are counted. */
+  /** False if the schema implies more joins than are counted. */
   isComplete: boolean;
 }
 
-/** The first two tables of a cycle may join to this many rows, or to a few times their own. */
-const MOST_ROWS = 2e7;
+/** The first join of a cycle may give this many rows, or four times the rows of its two tables if that is more. */
+const MAX_INTERMEDIATE_ROWS = 2e7;
 
 function sumOver(spectrum: Spectrum, weight: (frequency: number) => number): number {
   return [...spectrum].reduce((sum, [frequency, keys]) => sum + weight(Number(frequency)) * Number(keys), 0);
 }
 
-function highest(spectrum: Spectrum): number {
+function maxFrequency(spectrum: Spectrum): number {
   return [...spectrum.keys()].reduce((most, frequency) => Math.max(most, Number(frequency)), 0);
 }
 
@@ -27,48 +28,53 @@ export function planJoins(manifests: Manifest[], tables: TableMeasures[], overla
     tables[table]?.columns[column]?.spectrum ?? new Map<bigint, bigint>();
   const rowsAt = (key: KeyAt): number => sumOver(spectrumAt(key), (frequency) => frequency);
 
-  // For each key that repeats, the partner that shares most of the rows of both, a unique one if there is any.
-  const partners = new Map<string, { key: KeyAt; score: number }>();
-  const idOf = ({ table, column }: KeyAt): string => `${table} ${column}`;
+  // Finds the likely parent of each non-unique key: the key that matches the largest share of both sides' rows, with
+  // a preference for a unique one.
+  const partners = new Map<number, { key: KeyAt; score: number }>();
+
   for (const { left, right, leftMatched, rightMatched } of overlaps) {
-    const [leftShare, rightShare] = [
-      Number(leftMatched) / rowsAt(left),
-      Number(rightMatched) / rowsAt(right),
-    ];
+    const leftShare = Number(leftMatched) / rowsAt(left);
+    const rightShare = Number(rightMatched) / rowsAt(right);
     for (const [own, key, share] of [
       [left, right, leftShare],
       [right, left, rightShare],
     ] as const) {
-      const isUnique = highest(spectrumAt(key)) === 1;
-      // Small numbers lie among their own table's ids by chance.
+      const isUnique = maxFrequency(spectrumAt(key)) === 1;
+      // Small numbers match their own table's ids by chance.
       if (isUnique && own.table === key.table) continue;
       const score = leftShare * rightShare + Number(isUnique);
-      if (share >= 0.5 && highest(spectrumAt(own)) > 1 && score > (partners.get(idOf(own))?.score ?? 0))
-        partners.set(idOf(own), { key, score });
+      if (share >= 0.5 && maxFrequency(spectrumAt(own)) > 1 && score > (partners.get(keyId(own))?.score ?? 0))
+        partners.set(keyId(own), { key, score });
     }
   }
 
-  /** At most so many rows join: each row meets the other's busiest key at worst, and Cauchy-Schwarz holds too. */
-  function bound([a, b]: KeyPair): number {
+  /**
+   * An upper bound on the rows of a join. At worst each row matches the other side's busiest key, and the
+   * Cauchy-Schwarz inequality bounds the sum of the products of the frequencies.
+   */
+  function maxJoinSize([a, b]: KeyPair): number {
     const squares = (key: KeyAt): number => sumOver(spectrumAt(key), (frequency) => frequency ** 2);
     return Math.min(
-      rowsAt(a) * highest(spectrumAt(b)),
-      rowsAt(b) * highest(spectrumAt(a)),
+      rowsAt(a) * maxFrequency(spectrumAt(b)),
+      rowsAt(b) * maxFrequency(spectrumAt(a)),
       Math.sqrt(squares(a) * squares(b)),
     );
   }
 
   const { joins, isComplete } = joinsOf(
     manifests,
-    domainsOf(manifests, (key) => partners.get(idOf(key))?.key),
+    domainsOf(manifests, (key) => partners.get(keyId(key))?.key),
   );
   const plan: JoinPlan = { joins: [], tooLarge: [], isComplete };
   for (const { subject, steps } of joins) {
     const pairs = steps.map(([pair]) => pair as KeyPair);
-    const bounds = pairs.map(bound);
+    const bounds = pairs.map(maxJoinSize);
     const start = bounds.indexOf(Math.min(...bounds));
     const [a, b] = pairs[start] as KeyPair;
-    if (steps.length > 1 && bound([a, b]) > Math.max(MOST_ROWS, 4 * (rowsAt(a) + rowsAt(b))))
+    if (
+      steps.length > 1 &&
+      maxJoinSize([a, b]) > Math.max(MAX_INTERMEDIATE_ROWS, 4 * (rowsAt(a) + rowsAt(b)))
+    )
       plan.tooLarge.push(subject);
     else plan.joins.push({ subject, steps: [...steps.slice(start), ...steps.slice(0, start)] });
   }

@@ -1,5 +1,5 @@
-// Chooses the joins on several columns that `verify` counts: between two tables, and around a cycle of three.
-// A twin renames keys one to one, so it keeps the size of any such join. A needless one costs only time.
+// Lists the multi-column joins that `verify` may count: those between two tables, and those around a cycle of three.
+// A twin maps keys one to one, so it must preserve the size of any such join, and a needless check costs only time.
 import { connectedGroups } from '../src/discovery/groups.js';
 import { agreement, parseName, type ParsedName } from '../src/discovery/names.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
@@ -12,15 +12,26 @@ export interface KeyAt {
   column: number;
 }
 
+export const COLUMNS_PER_TABLE = 65536;
+
+/** A column's position as one number, which can be a map key or appear in SQL. */
+export const keyId = ({ table, column }: KeyAt): number => table * COLUMNS_PER_TABLE + column;
+
 export type KeyPair = [KeyAt, KeyAt];
 
 export interface Join {
   subject: string;
-  /** With one step, two tables are equal on all its pairs. With three, each step leads to the next one's table. */
+  /**
+   * One step joins two tables on all its pairs. Three steps form a cycle, in which each leads to the table of the
+   * next.
+   */
   steps: KeyPair[][];
 }
 
-/** Each join is a query on each side, and a schema can imply millions. Foreign keys do not count towards this. */
+/**
+ * The limit on implied joins: each is a query on each side, and a schema can imply millions. Foreign keys do not
+ * count.
+ */
 export const MOST_IMPLIED = 100;
 
 /** The keys that hold ids of one kind, such as `users.id` and every `user_id`, and the references among them. */
@@ -43,8 +54,8 @@ export function pairsOf(manifests: Manifest[], { child, parent, pairs }: Link): 
 }
 
 /**
- * Keys share a domain if a recorded reference joins them, or their names agree. `byValue` gives a likely parent
- * for a key of which neither says anything.
+ * Groups the keys into domains, as the connected components of the references between them. A reference is recorded,
+ * or suggested by names. For a key that has neither, `byValue` may suggest a parent from the overlap of values.
  */
 export function domainsOf(manifests: Manifest[], byValue?: (key: KeyAt) => KeyAt | undefined): Domains {
   const keys = manifests.flatMap((manifest, table) =>
@@ -54,8 +65,8 @@ export function domainsOf(manifests: Manifest[], byValue?: (key: KeyAt) => KeyAt
       name: parseName({ table: manifest, column }),
     })),
   );
-  const numbers = new Map(keys.map(({ at }, index) => [`${at.table} ${at.column}`, index]));
-  const numberOf = ({ table, column }: KeyAt): number => numbers.get(`${table} ${column}`) as number;
+  const numbers = new Map(keys.map(({ at }, index) => [keyId(at), index]));
+  const numberOf = (at: KeyAt): number => numbers.get(keyId(at)) as number;
   const references = linksOf(manifests).flatMap((link) => pairsOf(manifests, link));
   const children = new Set(references.map(([child]) => numberOf(child)));
   const hashed = keys.filter(({ isKey }) => isKey);
@@ -92,28 +103,29 @@ function graphOf(tableCount: number, { members }: Domains): Graph {
   return graph;
 }
 
-/** Two tables on all the keys that they share, and on every two of those. A table joins itself on two keys swapped. */
-function* betweenTwo(shared: KeyPair[]): Generator<Join['steps']> {
-  const areApart = (pairs: KeyPair[]): boolean =>
+/** Joins two tables on all the keys that they share, and on every two of those. A self-join swaps two keys. */
+function* twoTableJoins(shared: KeyPair[]): Generator<Join['steps']> {
+  const useDistinctColumns = (pairs: KeyPair[]): boolean =>
     ([0, 1] as const).every((end) => new Set(pairs.map((pair) => pair[end].column)).size === pairs.length);
-  if (shared.length > 2 && areApart(shared)) yield [shared];
+  if (shared.length > 2 && useDistinctColumns(shared)) yield [shared];
   for (const [index, first] of shared.entries())
     for (const second of shared.slice(index + 1)) {
       const isSwap = first[0] === second[1] && first[1] === second[0];
-      if (first[0].table === first[1].table ? isSwap : areApart([first, second])) yield [[first, second]];
+      if (first[0].table === first[1].table ? isSwap : useDistinctColumns([first, second]))
+        yield [[first, second]];
     }
 }
 
 /** The cycles through three tables in which each table is entered by one column and left by another. */
-function* aroundThree(graph: Graph, a: number, b: number, c: number): Generator<Join['steps']> {
+function* threeTableCycles(graph: Graph, a: number, b: number, c: number): Generator<Join['steps']> {
   for (const first of graph[a]?.get(b) ?? [])
     for (const second of graph[b]?.get(c) ?? [])
       for (const third of first[1] === second[0] ? [] : (graph[c]?.get(a) ?? []))
         if (second[1] !== third[0] && third[1] !== first[0]) yield [[first], [second], [third]];
 }
 
-/** Lazily, with the joins along references first. Some come more than once. */
-function* implied(graph: Graph, { references }: Domains): Generator<Join['steps']> {
+/** Yields the joins that the domains imply, those along references first. A join may be yielded more than once. */
+function* impliedJoins(graph: Graph, { references }: Domains): Generator<Join['steps']> {
   const neighbours = (table: number): number[] => [...(graph[table]?.keys() ?? [])];
   const ascending = (tables: number[]): number[] => tables.sort((x, y) => x - y);
   const linked = references.map((pair) => ascending(pair.map(({ table }) => table)) as [number, number]);
@@ -121,18 +133,20 @@ function* implied(graph: Graph, { references }: Domains): Generator<Join['steps'
     neighbours(a).flatMap((b) => (a <= b ? [[a, b] as [number, number]] : [])),
   );
   // A table with one shared column can be part of no cycle.
-  const canPass = graph.map((edges) => new Set([...edges.values()].flat().map(([own]) => own)).size > 1);
+  const hasTwoSharedKeys = graph.map(
+    (edges) => new Set([...edges.values()].flat().map(([own]) => own)).size > 1,
+  );
   for (const tier of [linked, all]) {
-    const pairs = tier.filter((pair) => pair.every((table) => canPass[table]));
-    for (const [a, b] of pairs) yield* betweenTwo(graph[a]?.get(b) ?? []);
+    const pairs = tier.filter((pair) => pair.every((table) => hasTwoSharedKeys[table]));
+    for (const [a, b] of pairs) yield* twoTableJoins(graph[a]?.get(b) ?? []);
     for (const [a, b] of pairs) {
       // A table of edges closes a triangle by following the same two columns three times.
       for (const pair of a === b ? (graph[a]?.get(a) ?? []) : [])
         if (pair[0].column > pair[1].column) yield [[pair], [pair], [pair]];
       const thirds =
         a === b ? [] : neighbours(b).filter((c) => c !== a && c !== b && (tier === linked || c > b));
-      for (const c of thirds.filter((table) => canPass[table] && graph[table]?.has(a)))
-        yield* aroundThree(graph, ...(ascending([a, b, c]) as [number, number, number]));
+      for (const c of thirds.filter((table) => hasTwoSharedKeys[table] && graph[table]?.has(a)))
+        yield* threeTableCycles(graph, ...(ascending([a, b, c]) as [number, number, number]));
     }
   }
 }
@@ -153,18 +167,13 @@ function subjectOf(manifests: Manifest[], steps: Join['steps']): string {
 export function joinsOf(manifests: Manifest[], domains: Domains): { joins: Join[]; isComplete: boolean } {
   const joins = new Map<string, Join>();
   function add(steps: Join['steps']): void {
-    const equalities = steps.flat().map((pair) =>
-      pair
-        .map(({ table, column }) => `${table}.${column}`)
-        .sort()
-        .join(),
-    );
+    const equalities = steps.flat().map((pair) => pair.map(keyId).sort().join());
     const identity = `${steps.length} ${equalities.sort().join(' ')}`;
     if (!joins.has(identity)) joins.set(identity, { subject: subjectOf(manifests, steps), steps });
   }
   for (const link of linksOf(manifests)) if (link.pairs.length > 1) add([pairsOf(manifests, link)]);
   const most = joins.size + MOST_IMPLIED;
-  for (const steps of implied(graphOf(manifests.length, domains), domains)) {
+  for (const steps of impliedJoins(graphOf(manifests.length, domains), domains)) {
     add(steps);
     if (joins.size > most) break;
   }

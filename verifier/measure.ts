@@ -1,17 +1,21 @@
+// Measures one side of a comparison in SQL: row counts, each column's frequency spectrum, checksums, and join sizes.
+// No measurement depends on the key values themselves, so a correct twin gives the same figures as its histograms.
+// Each query covers all tables at once, and its `place` column numbers the table, column or join that a result row is
+// about.
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { planJoins, type JoinPlan } from './join-plan.js';
-import type { Join, KeyAt, KeyPair } from './joins.js';
+import { COLUMNS_PER_TABLE, keyId, type Join, type KeyAt, type KeyPair } from './joins.js';
 import { pairsToCount } from './pairs.js';
 import type { Side, Site } from './site.js';
 import { idName } from './tuples.js';
 
-/** For each frequency, how many keys have it. */
+/** The frequency spectrum: for each frequency, how many keys have it. The values a, a, b, b, c give {2: 2, 1: 1}. */
 export type Spectrum = Map<bigint, bigint>;
 
 export interface ColumnMeasures {
   nulls: bigint;
   spectrum: Spectrum;
-  /** Of each value with its frequency. Only a kept column has one. */
+  /** A checksum of each value with its frequency. Only a kept column has one. */
   checksum: bigint;
 }
 
@@ -23,6 +27,7 @@ export interface TableMeasures {
   pattern: bigint;
 }
 
+/** Two keys that share values: the size of their join, and how many rows of each find a match. */
 export interface Overlap {
   left: KeyAt;
   right: KeyAt;
@@ -48,24 +53,27 @@ export function tuplesOf(manifest: Manifest): number[][] {
   );
 }
 
-/** A column as one number, and two of those as one. */
-const [PER_TABLE, PER_PLACE] = [65536, 2 ** 32];
-const placeOf = ({ table, column }: KeyAt): number => table * PER_TABLE + column;
+/** Two key ids are packed into one number, as its two digits in this radix. */
+const PAIR_RADIX = 2 ** 32;
+/** The inverse of `keyId`. */
 const keyAt = (place: bigint): KeyAt => ({
-  table: Math.floor(Number(place) / PER_TABLE),
-  column: Number(place) % PER_TABLE,
+  table: Math.floor(Number(place) / COLUMNS_PER_TABLE),
+  column: Number(place) % COLUMNS_PER_TABLE,
 });
 
 function total({ site }: Side): string {
   return `CAST(COALESCE(SUM(${FREQUENCY}), 0) AS ${site.bigint})`;
 }
 
-/** A sum of products that may pass 64 bits, as its digits. */
+/** SQL for a sum of products that may exceed 64 bits, as a string of digits. */
 function wideSum({ wide }: Site, a: string, b: string): string {
   return `CAST(SUM(CAST(${a} AS ${wide}) * ${b}) AS STRING)`;
 }
 
-/** Each group of these columns: how many alike groups it stands for, as `times`, and the rows of each, as `n`. */
+/**
+ * SQL that groups by these columns. `n` is a group's rows, and `times` is how many identical groups it stands for at
+ * a scale.
+ */
 function groupsOf(side: Side, manifest: Manifest, relation: string, columns: number[]): string {
   const { site, times } = side;
   const ids = columns.map(idName).join(', ');
@@ -92,7 +100,7 @@ function countValues(side: Side, manifests: Manifest[]): Promise<string> {
   const selects = manifests.flatMap((manifest, table) =>
     storedColumns(manifest).map(
       ({ role }, column) =>
-        `SELECT ${placeOf({ table, column })} AS place, ${Number(role === 'key')} AS is_key, ${idName(column)} AS id, times, n
+        `SELECT ${keyId({ table, column })} AS place, ${Number(role === 'key')} AS is_key, ${idName(column)} AS id, times, n
          FROM ${groupsOf(side, manifest, side.relations[table] as string, [column])}`,
     ),
   );
@@ -120,7 +128,7 @@ async function columnMeasures({ site }: Side, counts: string): Promise<(at: KeyA
       checksum: column.checksum + checksum,
     });
   }
-  return (key) => at(placeOf(key));
+  return (key) => at(keyId(key));
 }
 
 async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum[][]> {
@@ -128,7 +136,7 @@ async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum
     ['place', 'n', 'kinds'],
     manifests.flatMap((manifest, table) =>
       tuplesOf(manifest).map(
-        (together, column) => `SELECT ${placeOf({ table, column })} AS place, n, SUM(times) AS kinds
+        (together, column) => `SELECT ${keyId({ table, column })} AS place, n, SUM(times) AS kinds
           FROM ${groupsOf(side, manifest, side.relations[table] as string, together)} GROUP BY n`,
       ),
     ),
@@ -139,9 +147,10 @@ async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum
 }
 
 /**
- * For each table, a checksum of which kinds of key share a row, where a key's kind is its frequency in every key
- * column of every table. Renaming keys keeps it. Moving keys between rows, which keeps every spectrum and every
- * two-way join, changes it.
+ * Returns for each table a checksum of which kinds of key share a row, where a key's kind is its frequency in every
+ * key column of every table. This is one round of colour refinement (Weisfeiler-Leman). Replacing keys one to one
+ * keeps the checksum. Moving keys between rows changes it, even when every spectrum and every two-way join stays the
+ * same.
  */
 async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys: string): Promise<bigint[]> {
   const kinds = await site.store(
@@ -167,16 +176,17 @@ async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys
 
 async function overlapsOf({ site }: Side, keys: string, pairs: KeyPair[] | undefined): Promise<Overlap[]> {
   const codes = pairs?.map((pair) => {
-    const places = pair.map(placeOf);
-    return BigInt(Math.min(...places)) * BigInt(PER_PLACE) + BigInt(Math.max(...places));
+    const places = pair.map(keyId);
+    return BigInt(Math.min(...places)) * BigInt(PAIR_RADIX) + BigInt(Math.max(...places));
   });
-  // In this order, so that keys which meet only by chance are never joined.
+  // Each key is matched with its wanted partners before the join, so that keys which overlap only by chance are never
+  // joined.
   const left = codes
     ? await site.store(
         ['place', 'id', 'times', 'n', 'partner'],
         [
-          `SELECT place, id, times, n, code - place * ${PER_PLACE} AS partner
-           FROM ${keys} AS own JOIN ${site.codes([...new Set(codes)])} AS pairs ON ${site.divide('code', String(PER_PLACE))} = place`,
+          `SELECT place, id, times, n, code - place * ${PAIR_RADIX} AS partner
+           FROM ${keys} AS own JOIN ${site.codes([...new Set(codes)])} AS pairs ON ${site.divide('code', String(PAIR_RADIX))} = place`,
         ],
       )
     : keys;
@@ -232,7 +242,10 @@ async function joinSizes(side: Side, manifests: Manifest[], joins: Join[]): Prom
   return joins.map((_, index) => found.find(({ place }) => Number(place) === index)?.joined ?? 0n);
 }
 
-/** `known` has the side's row counts, if they were taken already, and the other side's plan, which both must follow. */
+/**
+ * `known` has the side's row counts, if they were already taken, and the other side's join plan, which both must
+ * follow.
+ */
 export async function measure(
   side: Side,
   manifests: Manifest[],

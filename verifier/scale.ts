@@ -1,3 +1,5 @@
+// Lets `verify` check a scaled twin. It infers the scale from the twin's row counts, and computes in SQL what the
+// histograms' tuples become at that scale, without making every copy.
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { ScaleOptions } from '../src/options/scale.js';
 import { COPIES_FIELD, type Scaled, type Scaling } from '../src/scale/scale.js';

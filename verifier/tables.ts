@@ -1,3 +1,5 @@
+// The interface through which `verify` reads the tables of a twin or a source, whichever engine holds them, and its
+// implementation for DuckDB.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Manifest } from '../src/histogram/manifest.js';
 import { INVISIBILITY } from '../src/schema/columns.js';

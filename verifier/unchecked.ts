@@ -1,4 +1,5 @@
-// What a verdict does not cover, so that a pass is not taken for more than it is.
+// Lists what `verify` did not check, such as joins on id columns that are not keys, so that a pass is not taken for
+// more than it is.
 import {
   isIndexedInteger,
   isNamedAsAttribute,
@@ -21,7 +22,10 @@ export interface Unchecked {
   notices: string[];
 }
 
-/** Filler that is named as an id or a code, has the name of another table's key, is indexed, or is in a foreign key. */
+/**
+ * Finds the filler columns that look like ids: named as an id or a code, named like a key, indexed, or in a foreign
+ * key.
+ */
 function idLikeFiller(manifests: Manifest[]): string[] {
   const keyNames = new Set(manifests.flatMap(keyColumns).map(({ name }) => name.toLowerCase()));
   return manifests.flatMap((manifest) =>

@@ -1,3 +1,5 @@
+// Opens what runs a workload's queries for `verify --queries`. A database server runs them itself, and any other
+// tables are first copied into DuckDB.
 import type { CloudOptions } from '../../src/options/cloud.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import type { Manifest } from '../../src/histogram/manifest.js';

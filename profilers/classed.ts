@@ -1,3 +1,6 @@
+// Adds a workload's predicate classes to one table's histogram. A predicate class is a set of a column's values that
+// none of the workload's predicates tell apart. This file plans which values to read from the source and names the
+// new fields, and class-dictionary.ts sorts the values into classes.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
@@ -7,7 +10,7 @@ import { hasPositions, typeAfter } from '../src/workload/positions.js';
 import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
 import { classDictionary, comparisonSql, type Classing } from './classes.js';
 
-/** What a workload asks of one table, besides its keys. */
+/** The predicates that a workload has on one table: tests of single columns, and comparisons between two. */
 export interface Asked {
   columns: { column: Column; tests: Test[] }[];
   comparisons: Omit<Comparison, 'field'>[];
@@ -17,22 +20,25 @@ export interface Asked {
 export interface Classed {
   classes: Map<string, Classes>;
   comparisons: Comparison[];
-  /** The exact distinct counts that came with the classes. */
+  /** The exact distinct count of each classified column, which is a by-product of classifying it. */
   distinct: [string, number][];
   fields: { name: string; sql: string }[];
   dictionaries: { table: string; value: string; column: string }[];
 }
 
-/** Texts that the usual collations order otherwise than by their bytes. */
+/** The usual collations sort these texts in another order than their bytes, so they reveal such a collation. */
 const PROBES = ['0', 'B', '_', 'a', 'a b', 'aa', 'c'];
 
-/** In order, with one for all those that are equal. */
+/** Sorts the literals, and keeps one of each group that the text rule calls equal. */
 function ordered(literals: string[], rule: TextRule): string[] {
   const byFolded = new Map(literals.toReversed().map((text) => [folded(text, rule), text]));
   return [...byFolded].sort(([a], [b]) => byBytes(a, b)).map(([, text]) => text);
 }
 
-/** Puts a column's literals in its own order. Where that is a server's, the server will place each row too. */
+/**
+ * Sorts the literals of a column's tests in the column's collation order. Where only the source's server knows that
+ * order, `among` has the literals, and the server will also find each row's position among them.
+ */
 async function settled(
   table: Table,
   column: Column,
@@ -46,7 +52,7 @@ async function settled(
   );
   const own = tests.find((test) => test.kind === 'literals' && test.steps.length === 0);
   if (!table.sorted || column.type.kind !== 'text' || own?.kind !== 'literals') return { tests, rule };
-  // Folding case and accents does not tell all that a collation calls equal, such as ß and ss.
+  // Folding case and accents misses some texts that a collation calls equal, such as ß and ss.
   const isCollated = /^utf8mb4_.*_ci$/.test(column.collation ?? '');
   const isLinguistic =
     own.isOrdered && (await table.sorted(column, PROBES)).join() !== ordered(PROBES, rule).join();
@@ -59,7 +65,10 @@ async function settled(
   };
 }
 
-/** Adds the workload's columns to a table's one tally, and gives the step that makes classes of them. */
+/**
+ * Appends the workload's columns to `requests`, so that the table is still read only once. It returns the step that
+ * classifies them when the tally has been read. `taken` lists the field names that are in use.
+ */
 export async function planClasses(
   duckdb: DuckDb,
   table: Table,
@@ -79,7 +88,7 @@ export async function planClasses(
   for (const { column, tests: given } of asked.columns) {
     const { tests, rule, among } = await settled(table, column, given);
     const isNullOnly = tests.length === 0 && !compared.includes(column.name);
-    // A key's own values serve, unless a collation has folded them.
+    // If the column is read as a key already, those values are reused, unless a collation has merged some of them.
     const shared = requests.findIndex(
       (one) => one.column === column && (table.system === 'file' || !hasCollation(column.type)),
     );

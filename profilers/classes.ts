@@ -1,3 +1,10 @@
+// Sorts a column's distinct values into predicate classes, in DuckDB's SQL. The algorithm is partitioning by
+// signature: each test of the workload gives a value a small number, its outcome, and values with the same outcomes
+// form one class. The histogram stores a row's class, and never its value.
+//
+// For `price < 10` and `price = 25`, the literals 10 and 25 cut the numbers into the outcomes 0 (below 10), 1 (10), 2
+// (between), 3 (25) and 4 (above). The prices 3, 7, 12, 25 and 40 then form four classes: {3, 7}, {12}, {25} and
+// {40}.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
 import { toDuckdb } from '../src/duckdb/types.js';
@@ -9,6 +16,7 @@ import {
   ceilDivide,
   familyOf,
   floorDivide,
+  hasPositions,
   MICROSECOND,
   numberAt,
   ONE,
@@ -26,19 +34,23 @@ export interface Classing {
   timeZone?: string;
   tests: Test[];
   rule: TextRule;
+  /** The position of the column's values in the tally. */
   value: number;
-  /** The tally's value that has the first test's outcome, where the server decides that. */
+  /** Where the source's server computes the first test's outcome, this is the position of that in the tally. */
   place?: number;
 }
 
-/** Further from 1970 than any moment, in microseconds. */
+/** A number of microseconds that is further from 1970 than any date or timestamp. */
 const FAR = 2n ** 61n;
 
-/** How an ordered type's values are compared: as floats, or else exactly, as multiples of a unit. */
+/**
+ * The SQL type in which an ordered column is compared with literals. The comparison is exact, in multiples of `unit`,
+ * or in floating point if there is no unit. Positions are the fixed-point numbers of positions.ts.
+ */
 interface Measure {
   sql: string;
   unit?: bigint;
-  /** The position of 1, and one that no value reaches. */
+  /** `scale` is the position of the SQL value 1, and `limit` is a position that no value of the type reaches. */
   scale: bigint;
   limit: bigint;
 }
@@ -60,16 +72,18 @@ function measureOf(type: ColumnType, system: System): Measure {
   return { sql: 'HUGEINT', unit, scale: ONE, limit: 10n ** 38n * ONE };
 }
 
-/** SQL for the typed value of a tally's raw one. */
+/** Returns SQL that casts a tally's raw value to the column's type, or to canonical text if the type has no order. */
 function typed(type: ColumnType, { canonical, isTyped }: TallyValue): string {
-  const family = familyOf(type);
-  if (!['number', 'moment', 'time'].includes(family ?? '')) return canonical('raw');
+  if (!hasPositions(type)) return canonical('raw');
   const isLoose = type.kind === 'decimal' && (type.precision ?? Infinity) > 38;
-  const to = family === 'moment' ? 'TIMESTAMP' : isLoose ? 'DOUBLE' : toDuckdb(type);
+  const to = familyOf(type) === 'moment' ? 'TIMESTAMP' : isLoose ? 'DOUBLE' : toDuckdb(type);
   return `TRY_CAST(${isTyped ? 'raw' : canonical('raw')} AS ${to})`;
 }
 
-/** SQL for what is compared with the literals. Zero dates and the like are before or after all others. */
+/**
+ * Returns SQL for the number that is compared with the literals. Infinite and zero dates sort after or before all
+ * others.
+ */
 function measured(type: ColumnType, system: System, value: string): string {
   if (familyOf(type) === 'number') return `CAST(${value} AS ${measureOf(type, system).sql})`;
   return `coalesce(epoch_us(${value}), CASE WHEN CAST(raw AS VARCHAR) LIKE 'inf%' THEN ${FAR} ELSE -${FAR} END)`;
@@ -86,21 +100,25 @@ function stepSql(value: string, step: Step): string {
     : `date_part('${step.fn}', ${value})`;
 }
 
-/** SQL for what a zone's clocks read at `value`, which is in UTC. */
+/** Returns SQL for the local time in a zone at `value`, which is in UTC. */
 function readingSql(zone: string): string {
   return isFixedOffset(zone)
     ? `(value + to_seconds(${offsetAt(zone, 0)}))`
     : `timezone(${literal(zone)}, timezone('UTC', value))`;
 }
 
-/** Where the outcome changes: a value at the edge has the outcome `at`, and one above it `above`. */
+/** A point where a test's outcome changes. A value at the edge has the outcome `at`, and one above it has `above`. */
 interface Edge {
   edge: string;
   at: number;
   above: number;
 }
 
-/** A literal that the type cannot hold lies between two of its values, or beyond them all. */
+/**
+ * Turns a test's literals into edges. A literal that the type cannot hold is rounded down, or dropped if it lies
+ * beyond every value. For an integer column and the literal 2.5, the edge is 2, with the outcome 0 at it and 2 above
+ * it. `lowest` is the outcome below the first edge.
+ */
 function edgesOf(positions: bigint[], { unit, scale, limit }: Measure): { edges: Edge[]; lowest: number } {
   const rounded = positions.map((at) => (unit === undefined ? at : floorDivide(at, unit) * unit));
   const edges = rounded.flatMap((edge, i) =>
@@ -115,7 +133,10 @@ function edgesOf(positions: bigint[], { unit, scale, limit }: Measure): { edges:
   return { edges, lowest: 2 * rounded.filter((edge) => edge <= -limit).length };
 }
 
-/** Joins a relation to its edges, which takes one sort however many there are. */
+/**
+ * Adds a test's outcome to a relation as the column `name`. An ASOF join finds the last edge at or below each value,
+ * which takes one sort however many literals there are.
+ */
 function placed(
   from: string,
   value: string,
@@ -130,7 +151,7 @@ function placed(
     FROM (SELECT *, ${value} AS probe FROM ${from}) own ASOF LEFT JOIN ${table} edges ON probe >= edge)`;
 }
 
-/** The relation with a further column `name`, and SQL for the test's outcome. */
+/** Returns the relation, with a further column `name` if the test needs one, and SQL for the test's outcome. */
 function withOutcome(
   from: string,
   test: Test,
@@ -153,7 +174,7 @@ function withOutcome(
   }
   const own = typeAfter(type, test.steps) ?? BIGINT;
   if (test.literals.length === 0) return [from, '0'];
-  if (['number', 'moment', 'time'].includes(familyOf(own) ?? '')) {
+  if (hasPositions(own)) {
     const measure = measureOf(own, system);
     const edges = edgesOf(
       test.literals.map((text) => positionOf(own, text) ?? 0n),
@@ -169,7 +190,10 @@ function withOutcome(
   return [placed(from, foldedSql(subject, rule), 'VARCHAR', { edges, lowest: 0 }, name), name];
 }
 
-/** An engine table that maps each `raw` value to its class, `stored`, and to its typed `value`. */
+/**
+ * Creates a DuckDB table that maps each `raw` value to the number of its class, `stored`, and to its typed `value`. A
+ * signature lists the outcomes that are not 0, as in `,[0,3],[2,1]`, and classes are numbered in that order.
+ */
 export async function classDictionary(
   duckdb: DuckDb,
   tally: Tally,
@@ -180,7 +204,7 @@ export async function classDictionary(
   let from = `(SELECT *, ${typed(type, tally.values[value] as TallyValue)} AS value
     FROM (SELECT DISTINCT ${valueName(value)} AS raw${given} FROM ${tally.from}) WHERE raw IS NOT NULL)`;
   const outcomes = tests.map((test, index) => {
-    // With no order, every gap between two literals has the outcome 0.
+    // The server gave this outcome. If the test has no order, every gap between literals, an even number, becomes 0.
     if (index === 0 && place !== undefined) return rule.isLinguistic ? 'given' : 'given * (given % 2)';
     const [next, outcome] = withOutcome(from, test, `outcome_${index}`, classing);
     from = next;

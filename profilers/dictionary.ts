@@ -1,16 +1,19 @@
+// Builds a dictionary in DuckDB for each key or kept column, which maps each distinct source value to what the
+// histogram stores: a salted SHA-256 hash for a key, and the value itself for a kept column. It also detects hash
+// collisions.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
 import { valueName, type Tally, type TallyValue } from '../src/backend/table.js';
 
-/** An engine table that maps each distinct `raw` value of a column to what the histogram holds: `stored`. */
+/** A DuckDB table that maps each distinct `raw` value of a column to `stored`, which is what the histogram holds. */
 export interface Dictionary {
   table: string;
   distinct: number;
-  /** How many raw values are another spelling of one before them. */
+  /** How many raw values are a second spelling of another, as 5.0 is of 5. */
   merged: number;
 }
 
-/** The first 63 bits of SHA-256 over the salt, which is parameter $1, and the canonical text. */
+/** Returns SQL for the first 63 bits of SHA-256 over the salt, which is parameter $1, and the canonical text. */
 function keyHash(canonical: string): string {
   return `CAST(CAST('0x' || left(sha256($1 || ${canonical}), 16) AS UBIGINT) >> 1 AS BIGINT)`;
 }
@@ -37,7 +40,8 @@ export async function hashedDictionary(
   salt: string,
 ): Promise<Dictionary> {
   const table = duckdb.freshName('dictionary');
-  // `witness` is a second, unrelated hash: two values that share `stored` differ in it.
+  // `witness` is a second, unrelated hash. Two values that collide in `stored` differ in it, which reveals the
+  // collision.
   await duckdb.run(
     `CREATE TABLE ${table} AS SELECT raw, ${keyHash('canonical')} AS stored, hash(canonical) AS witness
      FROM ${distinctValues(tally, index)}`,
@@ -48,7 +52,7 @@ export async function hashedDictionary(
 
 export const COLLISION_ADVICE = 'Profile this table, and those that it joins, with another secret.';
 
-/** Two values with one hash would become one key, so the twin would not be exact. */
+/** Fails if two values have one hash, because they would become one key and the twin would not be exact. */
 export async function refuseCollisions(duckdb: DuckDb, tables: string[]): Promise<void> {
   if (tables.length === 0) return;
   const { collisions } = await duckdb.row<{ collisions: bigint }>(`

@@ -1,10 +1,15 @@
-/** Of the values in a sample, `values` occur exactly `times` times. */
+// Estimates a column's number of distinct values from a sample of its rows. Filler columns need this, because only
+// key, kept and filtered columns are counted exactly.
+
+/** A frequency of frequencies: `values` of the values in a sample occur exactly `times` times. */
 export interface Level {
   times: number;
   values: number;
 }
 
-/** Values seen more often than this are counted, not estimated: they would swamp the measure of skew. */
+/**
+ * Values that occur more often than this are counted and not estimated, because they would swamp the measure of skew.
+ */
 const COMMON = 50;
 
 function total(levels: Level[], term: (times: number) => number): number {
@@ -12,8 +17,9 @@ function total(levels: Level[], term: (times: number) => number): number {
 }
 
 /**
- * The number of distinct values among `population`, from a uniform sample: the stabilised second-order
- * jackknife of Haas and Stokes (1998), which allows for skew.
+ * Estimates the number of distinct values among `population` rows from a uniform sample, by the stabilised
+ * second-order jackknife of Haas and Stokes (1998), which allows for skew. The more values occur only once, the more
+ * are taken to be unseen: 100 different values in a sample of 100 from 1,000 rows give 1,000.
  */
 export function estimateDistinct(levels: Level[], population: number): number {
   const share = total(levels, (times) => times) / population;

@@ -1,9 +1,13 @@
-// What to tell the owner of a key or a kept column whose values may not be read as they expect.
+// Builds the notices that warn when a key or kept column may not join as its owner expects, such as a text key that
+// holds "N/A", outer spaces or numbers with separators.
 import type { Dialect } from '../src/dialect/dialect.js';
 import { counted, quoted } from '../src/errors/wording.js';
 import type { Chosen } from './roles.js';
 
-/** A sign that a text key stands for something other than its bytes. `mostly` asks for it in half the values. */
+/**
+ * A sign that a text key was meant as something other than its bytes. With `mostly`, over half of the values must
+ * show it.
+ */
 interface Doubt {
   test: string;
   mostly?: boolean;
@@ -44,7 +48,7 @@ const doubtsIn = ({ literal, isDecomposed }: Dialect, matches: (pattern: string)
   },
 ];
 
-/** A notice that is due if an aggregate is above 0. */
+/** A notice that is given if the SQL aggregate `count` is above 0. */
 interface Suspicion {
   count: string;
   notice: (count: number) => string;
@@ -69,8 +73,8 @@ function suspicionsOf({ column, role }: Chosen, dialect: Dialect): Suspicion[] {
 }
 
 /**
- * For a column of a text file, whose type was inferred: why its values may not meet those that its owner expects.
- * `values` has each distinct spelling in `raw` and what it became in `stored`, and `row` runs a query on its engine.
+ * Returns the notices for a column of a text file, whose type was inferred. The relation `values` has each distinct
+ * spelling in `raw` and what it became in `stored`, and `row` runs a query on the engine that has it.
  */
 export async function spellingNotices(
   choice: Chosen,
@@ -89,7 +93,7 @@ export async function spellingNotices(
   });
 }
 
-/** What follows from a column's type alone. */
+/** Returns the notices that follow from a column's type alone. */
 export function typeNotices({ column, role }: Pick<Chosen, 'column' | 'role'>): string[] {
   return role === 'kept' && column.type.kind === 'interval'
     ? [

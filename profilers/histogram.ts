@@ -1,3 +1,6 @@
+// Writes the histogram of one table with DuckDB. It reads the table's key and kept columns once, hashes the keys,
+// classifies the columns that a workload filters, measures each column's shape, and writes the tuple counts with
+// their manifest as a Parquet file.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { identifier } from '../src/duckdb/quote.js';
 import { InputError } from '../src/errors/input-error.js';
@@ -24,6 +27,9 @@ import { store, type Stored } from './stored.js';
 import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 
+/**
+ * Returns the query for the histogram's rows: each distinct tuple of stored values, with its number of source rows.
+ */
 function histogramQuery(
   { threads }: DuckDb,
   tally: Tally,
@@ -127,7 +133,7 @@ export async function writeHistogram(
   );
   if (Number(written.total) !== counts.rows) {
     throw new Error(
-      `${fullName(table)} gave ${counts.rows} rows and then ${written.total}. Profile a source that holds still.`,
+      `${fullName(table)} gave ${counts.rows} rows and then ${written.total}. Profile a source that does not change meanwhile.`,
     );
   }
   return { manifest, tuples: Number(written.tuples), notices: stored.flatMap(({ notices }) => notices) };

@@ -1,3 +1,5 @@
+// Gives each key and kept column its role and the name of its field in the histogram file, and refuses a column whose
+// type can be neither.
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
 import { FREQUENCY, MANIFEST_COLUMN, PARTITION_FIELD } from '../src/histogram/manifest.js';
@@ -19,7 +21,7 @@ export function chooseColumns(
 ): Chosen[] {
   const names = table.columns.map(({ name }) => name);
   const wanted = [...keyCols, ...keepCols];
-  // In lower case, since most readers of Parquet ignore the case of names.
+  // Names are compared in lower case, since most readers of Parquet ignore their case.
   const taken = new Set([FREQUENCY, MANIFEST_COLUMN, PARTITION_FIELD, COPIES_FIELD]);
   const isOthers = (field: string, name: string): boolean => field !== name && wanted.includes(field);
   return wanted.map((name, index) => {

@@ -1,3 +1,5 @@
+// Loads the secret that keys are hashed with, from a file, from KEYTWIN_SECRET or from the user's config folder,
+// where the first run creates one. It derives the hash salt and the manifest's fingerprint from that secret.
 import { createHash, randomBytes } from 'node:crypto';
 import { link, mkdir, readFile, rm, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
@@ -7,16 +9,16 @@ import { codeOf, InputError, onPath } from '../src/errors/input-error.js';
 import { textIn } from '../src/disk/encoding.js';
 
 export interface Secret {
-  /** What each hash starts from. It is as private as the secret. */
+  /** The prefix of every hashed value. It must be kept as private as the secret. */
   salt: string;
-  /** Tells secrets apart in manifests. */
+  /** A digest that manifests store, to tell whether two histograms were made with the same secret. */
   fingerprint: string;
   notices: string[];
 }
 
 const SHORTEST_SAFE = 16;
 
-/** 128 bits in 32 characters leave room for a 23-byte value in one block of SHA-256. */
+/** The salt has 128 bits in 32 hex digits, which leaves space for a 23-byte value in one block of SHA-256. */
 export const SALT = { prefix: 'keytwin salt:', digits: 32 };
 export const FINGERPRINT = { prefix: 'keytwin fingerprint:', digits: 16 };
 
@@ -31,7 +33,7 @@ function derive(secret: Buffer, notices: string[]): Secret {
   return { salt: digest(SALT), fingerprint: digest(FINGERPRINT), notices };
 }
 
-/** The same secret whichever editor saved it. Bytes that are not text count as they are. */
+/** Reads a secret so that it is the same whichever editor saved it. Bytes that are not text are used as they are. */
 async function readSecret(path: string): Promise<Buffer> {
   const bytes = await onPath('read the secret file', path, () => readFile(path));
   const text = textIn(bytes);
@@ -51,7 +53,10 @@ function defaultPath(): string {
   );
 }
 
-/** A link fails where the name is taken, so two first runs at once agree on one whole secret. */
+/**
+ * Creates the secret through a hard link, which fails if the name is taken, so that two first runs at once agree on
+ * one complete secret.
+ */
 async function createSecret(path: string): Promise<void> {
   const draft = `${path}.${randomBytes(6).toString('hex')}`;
   await mkdir(dirname(path), { recursive: true, mode: 0o700 });

@@ -1,3 +1,5 @@
+// Measures each column's shape, from which the twin's filler is made: its share of nulls, its number of distinct
+// values and its mean width. What is not known exactly is estimated from a sample of the rows.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { columnBatches } from '../src/readers/column-batches.js';
@@ -7,22 +9,22 @@ import { estimateDistinct, type Level } from './distinct.js';
 import { shapeOf } from './statistics.js';
 
 const SAMPLE_ROWS = 100_000;
-/** Keeps the sample of a very wide table small. */
+/** This limit on rows times columns keeps the sample of a very wide table small. */
 const SAMPLE_VALUES = 2_000_000;
 
 interface Seen {
   levels: Level[];
   meanWidth: number;
-  /** Whether most repeated values keep to one stretch, as in a sorted column. */
+  /** Whether most repeated values occur in only one sampled stretch of consecutive rows, as in a sorted column. */
   isClustered: boolean;
 }
 
-/** How many of a column's values occur so many times, their widths, and how many of them keep to one stretch. */
+/** A frequency level, with the total width of its values and the number of them that occur in only one stretch. */
 type SampledLevel = Level & { widths: number; local: number };
 
 /**
- * The levels of each of a sample's columns. They are stacked into one, because a query for each would have to bind
- * all the others too, and the time and memory would grow with the square of their number.
+ * Returns the frequency levels of each of a sample's columns. The columns are unpivoted into one, because a query for
+ * each would have to bind all the others too, and time and memory would grow with the square of their number.
  */
 async function levelsIn(
   duckdb: DuckDb,
@@ -60,7 +62,10 @@ function seenIn(levels: SampledLevel[]): Seen {
   };
 }
 
-/** Samples a few stretches where that is cheaper, and the whole table for the columns that they misrepresent. */
+/**
+ * Samples a few stretches of consecutive rows (block sampling) where that is cheaper. That misrepresents clustered
+ * columns, so those are sampled again from the whole table.
+ */
 async function sampleColumns(
   duckdb: DuckDb,
   table: Table,
@@ -83,7 +88,7 @@ async function sampleColumns(
   return seen;
 }
 
-/** Each column's shape. `known` holds the exact distinct counts that need no sample. */
+/** Returns each column's shape. `known` holds the exact distinct counts, which need no sample. */
 export async function measureShapes(
   duckdb: DuckDb,
   table: Table,

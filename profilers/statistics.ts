@@ -32,7 +32,7 @@ function rounded(value: number, rounding: Rounding): number {
     : Math.round(value * 10 ** rounding.decimals) / 10 ** rounding.decimals;
 }
 
-/** A column's numbers as a manifest has them. */
+/** Rounds a column's measured numbers as a manifest stores them. */
 export function shapeOf(type: ColumnType, measured: Record<NumberName, number>): Shape {
   const numbers = numbersFor(type).map(([name, rounding]) => [name, rounded(measured[name], rounding)]);
   return Object.fromEntries(numbers) as Shape;

@@ -1,4 +1,5 @@
-// Turns the keys and kept columns of a tally into what a histogram stores, and finds what to tell their owner.
+// Turns one key or kept column of a table into what the histogram stores: a dictionary of its hashes or values, its
+// entry in the manifest, and any notices about its values.
 import { duckdbDialect } from '../src/duckdb/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { toDuckdb } from '../src/duckdb/types.js';
@@ -30,7 +31,7 @@ async function flagsOf(
   return Object.fromEntries(tests.filter((_, index) => found[index]).map(([name]) => [name, true]));
 }
 
-/** For the tally's value at `index`. */
+/** Stores the column whose values are at position `index` in the tally. */
 export async function store(
   duckdb: DuckDb,
   tally: Tally,

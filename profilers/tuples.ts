@@ -1,7 +1,9 @@
+// Builds the SQL that counts the rows of each distinct tuple in a histogram. It uses GROUP BY, or a sort with
+// run-length counting where nearly every row is distinct and that is faster.
 import { FREQUENCY } from '../src/histogram/manifest.js';
 import type { Tally } from '../src/backend/table.js';
 
-/** Runs are counted on one thread, which is the slower way where there are more than these. */
+/** Runs are counted on one thread, so with more threads than this GROUP BY is the faster way. */
 const MOST_THREADS_FOR_RUNS = 4;
 
 interface TupleSource {
@@ -12,7 +14,10 @@ interface TupleSource {
   frequency: Tally['frequency'];
 }
 
-/** Whether the tally is of single rows, which grouping would hardly shrink. `distinct` is the most values that one of its fields has. */
+/**
+ * Whether the tally has one row for each source row, and grouping would hardly shrink it. `distinct` is the largest
+ * number of values in one of its fields.
+ */
 export function isNearlyUnique(
   { fields, frequency }: TupleSource,
   { rows, distinct, threads }: { rows: number; distinct: number; threads: number },
@@ -24,7 +29,10 @@ export function isNearlyUnique(
   );
 }
 
-/** Sorted by its hashes, because the order in which groups come out follows the source's. */
+/**
+ * Counts tuples with GROUP BY. The result is sorted by its hashes, because the groups would otherwise reveal the
+ * order of the source's rows.
+ */
 export function groupedTuples({ from, fields, frequency }: TupleSource): string {
   const positions = fields.map((_, i) => i + 2).join(', ');
   // A sort is fastest when every column is in its key.
@@ -32,7 +40,10 @@ export function groupedTuples({ from, fields, frequency }: TupleSource): string 
     FROM ${from} GROUP BY ${positions} ORDER BY ${positions}, 1`;
 }
 
-/** The same rows from a sort alone, by the length of each run of equal tuples. */
+/**
+ * Gives the same rows as `groupedTuples` from a sort alone. The last row of each run of equal tuples is kept, and its
+ * count is the difference of row numbers: in a, a, a, b, b the runs end at 3 and 5, so the counts are 3 and 2.
+ */
 export function sortedTuples({ from, fields }: TupleSource): string {
   const values = fields.map(({ sql }, i) => `${sql} AS value_${i}`);
   const ends = fields.map((_, i) => `value_${i} IS DISTINCT FROM lead(value_${i}) OVER ()`);

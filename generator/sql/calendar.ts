@@ -11,7 +11,7 @@ import {
   subtract,
   type Expr,
 } from '../../src/plan/expr.js';
-import { BIGINT, TEXT, type ColumnType } from '../../src/schema/types.js';
+import { BIGINT, hasDate, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { applied, as, repeatable, both, type Term, type Translation } from './terms.js';
 
 const MOMENT: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
@@ -29,8 +29,7 @@ export const UNITS = new Map([
   ['week', 6048e8],
 ]);
 
-const isDated = (term: Term | undefined): term is Term =>
-  term?.type.kind === 'date' || term?.type.kind === 'timestamp';
+const isDated = (term: Term | undefined): term is Term => term !== undefined && hasDate(term.type);
 const unitIn = (term: Term | undefined): string => (term?.constant ?? '').toLowerCase().replace(/s$/, '');
 const microsOf = (term: Term): Expr => both(BIGINT, 'unix_micros($0)', as(term, INSTANT));
 const daysOf = (term: Term): Expr => applied(BIGINT, 'unix_date($0)', as(term, DATE));

@@ -1,3 +1,5 @@
+// Derives the Avro schema for a table from its column types, for Avro files and messages that have no schema from the
+// user.
 import { signedBits, type ColumnType } from '../schema/types.js';
 
 interface AvroColumn {
@@ -6,7 +8,7 @@ interface AvroColumn {
   nullable: boolean;
 }
 
-/** Avro names are ASCII words. */
+/** Turns a name into one that Avro allows, of ASCII letters, digits and underscores, and that is not taken yet. */
 function validName(name: string, taken: Set<string>): string {
   let valid = name.replace(/\W/g, '_').replace(/^(?=\d|__proto__$)/, '_');
   while (taken.has(valid)) valid += '_';
@@ -42,7 +44,7 @@ function typeFor(type: ColumnType, name: string, records: Set<string>): unknown 
       const unit = type.precision > 6 && !type.zoned ? 'nanos' : 'micros';
       return { type: 'long', logicalType: `${type.zoned ? '' : 'local-'}timestamp-${unit}` };
     }
-    // BigQuery reads `sqlType`, and other readers pass over it.
+    // BigQuery reads `sqlType`, and other readers ignore it.
     case 'json':
       return { type: 'string', sqlType: 'JSON' };
     case 'native':
@@ -67,11 +69,11 @@ function typeFor(type: ColumnType, name: string, records: Set<string>): unknown 
   }
 }
 
-/** The Avro schema of a table, with logical types. A field whose name had to change has the original as `sourceName`. */
+/** Returns the schema, with logical types. A field whose name had to change has the original as `sourceName`. */
 export function deriveSchema(
   table: string,
   columns: AvroColumn[],
-  // No record may be named as a primitive type is.
+  // These are the names that are taken. A record may not have the name of a primitive type.
   records = new Set(['null', 'boolean', 'int', 'long', 'float', 'double', 'bytes', 'string']),
 ): object {
   const isValid = (name: string): boolean => validName(name, new Set()) === name;

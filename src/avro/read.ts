@@ -1,3 +1,5 @@
+// Converts an Avro container file into a temporary Parquet file that DuckDB can query. The records are decoded with
+// avsc and handed to DuckDB as lines of JSON.
 import { createReadStream, createWriteStream } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
@@ -45,7 +47,9 @@ function clockText({ type, logical = '' }: AvroType, value: bigint): string {
   return new (type.kind === 'time' ? DuckDBTimeValue : DuckDBTimestampValue)(micros).toString();
 }
 
-/** JSON that the engine reads as `heldType`. Scalars are text, so that no digit is lost. */
+/**
+ * Converts a decoded value into JSON that DuckDB casts to its type. Numbers become text, so that no digit is lost.
+ */
 function toJson(avroType: AvroType, value: unknown): unknown {
   const { type, base, inner = avroType, fields = [] } = avroType;
   if (value === null || typeof value === 'boolean' || base === 'string' || base === 'enum') return value;
@@ -78,7 +82,10 @@ function toJson(avroType: AvroType, value: unknown): unknown {
   }
 }
 
-/** A decimal wider than the engine's is its canonical text, which hashes as the number does. */
+/**
+ * Returns the type in which DuckDB holds a field. A decimal wider than DuckDB's 38 digits stays canonical text, which
+ * has the same hash as the number.
+ */
 function heldType(type: ColumnType): ColumnType {
   return (type.kind === 'decimal' && (type.precision ?? 0) > 38) || type.kind === 'json' ? TEXT : type;
 }
@@ -106,7 +113,7 @@ export async function avroToParquet(duckdb: DuckDb, name: string): Promise<strin
   }
   try {
     await pipeline(createReadStream(name), decoder, asLines, createWriteStream(lines));
-    // avsc passes over a last block that is not whole.
+    // avsc silently ignores a truncated last block, so the file is checked to end with its sync marker.
     const end = await buffer(createReadStream(name, { start: Math.max(0, (await stat(name)).size - 16) }));
     if (schema === undefined || !sync?.equals(end)) throw new Error('it is cut short');
   } catch (error) {

@@ -1,3 +1,5 @@
+// Parses an Avro schema, from a file's header or from the user, into keytwin's column types and an avsc codec that
+// reads and writes its records.
 import avro from 'avsc';
 import { z } from 'zod';
 import { InputError, messageOf } from '../errors/input-error.js';
@@ -48,7 +50,7 @@ const LOGICAL = new Map<string, ColumnType>([
   ['int time-millis', { kind: 'time', precision: 3, zoned: false }],
   ['long time-micros', { kind: 'time', precision: 6, zoned: false }],
   ['string uuid', { kind: 'uuid' }],
-  // BigQuery's own, for DATETIME.
+  // This logical type is BigQuery's own, for DATETIME.
   ['string datetime', { kind: 'timestamp', precision: 6, zoned: false }],
   ...Object.entries({ millis: 3, micros: 6, nanos: 9 }).flatMap(
     ([unit, precision]): [string, ColumnType][] => [
@@ -70,7 +72,10 @@ const definition = z.looseObject({
   fields: z.array(z.looseObject({ name: z.string(), sourceName: z.string().optional() })).optional(),
 });
 
-/** `named` holds the records, enums and fixed types that are complete so far. */
+/**
+ * Describes one type of a schema. `named` holds the records, enums and fixed types that are complete so far, which
+ * later fields may refer to by name.
+ */
 function describe(schema: unknown, named: Map<string, AvroType>): AvroType {
   if (Array.isArray(schema)) {
     const [only = 'null', ...others] = schema.filter((branch) => branch !== 'null') as unknown[];
@@ -121,11 +126,11 @@ function describe(schema: unknown, named: Map<string, AvroType>): AvroType {
   return earlier;
 }
 
-/** One for all values, since avsc has packed each before it asks for the next. */
+/** One buffer serves all values, since avsc has encoded each before it asks for the next. */
 const LONG_BYTES = new DataView(new ArrayBuffer(8));
 const LONG_BUFFER = Buffer.from(LONG_BYTES.buffer);
 
-/** avsc's own long is a JavaScript number, which holds 53 bits. */
+/** Reads and writes a long as a bigint. avsc's own long is a JavaScript number, which holds only 53 bits. */
 const LONG = avro.types.LongType.__with({
   fromBuffer: (bytes: Buffer) => bytes.readBigInt64LE(),
   toBuffer(value: bigint) {
@@ -164,7 +169,7 @@ export function parseAvroSchema(schema: unknown, name: string): AvroSchema {
       throw new Error('it is not a record with fields. Give {"type": "record", "name": …, "fields": […]}');
     return { json: JSON.stringify(schema), codec, fields };
   } catch (error) {
-    // Past the cause, avsc quotes the whole definition.
+    // After the cause, avsc's message quotes the whole definition, which is cut off here.
     const cause =
       error instanceof z.ZodError
         ? `${error.issues[0]?.path.join('.')} is not valid`

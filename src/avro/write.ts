@@ -1,3 +1,5 @@
+// Writes rows from DuckDB into an Avro container file: it converts each value for avsc, packs the records into blocks
+// that BigQuery can load, and compresses them.
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { promisify } from 'node:util';
@@ -21,7 +23,7 @@ import type { AvroField, AvroSchema, AvroType } from './schema.js';
 
 type Convert = (value: never) => unknown;
 
-/** Big-endian two's complement, in `size` bytes or else the fewest. */
+/** Encodes an integer in big-endian two's complement, in `size` bytes or else in as few as possible. */
 function signedBytes(value: bigint, size?: number): Buffer {
   const small = Number(value);
   if (size === undefined && (small | 0) === small) {
@@ -49,7 +51,7 @@ function clockConverter({ type, base, logical = '' }: AvroType): Convert {
   return ({ micros }: DuckDBTimeValue) => (base === 'int' ? Number(micros / unit) : micros / unit);
 }
 
-/** From the engine's value of `avro.type` to the value that avsc writes. */
+/** Returns the conversion from DuckDB's value to the one that avsc writes, or undefined if they are the same. */
 function converterFor(avroType: AvroType): Convert | undefined {
   const { type, size, inner, fields = [] } = avroType;
   const item = inner && nullSafe(inner);
@@ -103,7 +105,7 @@ const deflate = promisify(deflateRaw);
 /** BigQuery loads blocks of up to 16 MB, and deflating random bytes makes them a little larger. */
 const MOST_BLOCK_BYTES = 15e6;
 
-/** The first records that fit in a block, and how many they are. A record that is too large gets a block of its own. */
+/** Encodes as many of the first records as fit in a block. A record that is too large gets a block of its own. */
 function encodeBlock({ codec }: AvroSchema, records: object[]): { count: number; block: Buffer } {
   let [block, end, count] = [Buffer.allocUnsafe(1 << 18), 0, 0];
   for (const record of records) {
@@ -130,15 +132,15 @@ function encodeBlock({ codec }: AvroSchema, records: object[]): { count: number;
 }
 
 /**
- * Writes a container file. `produce` hands over rows with a value for each of `fields`. avsc's own container
- * would drop the logical types from the header.
+ * Writes a container file. `produce` hands over rows with a value for each of `fields`. The container is written by
+ * hand, because avsc's own would drop the logical types from the header.
  */
 export async function writeAvro(
   path: string,
   { schema, fields, isDeflated }: { schema: AvroSchema; fields: AvroField[]; isDeflated: boolean },
   produce: (consume: (rows: DuckDBValue[][]) => Promise<void>) => Promise<void>,
 ): Promise<void> {
-  // Not random, so that the same rows give the same bytes.
+  // The sync marker is usually random. Here it comes from the schema, so that the same rows give the same bytes.
   const sync = createHash('sha256').update(schema.json).digest().subarray(0, 16);
   const metadata = METADATA.toBuffer({
     'avro.schema': schema.json,

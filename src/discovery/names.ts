@@ -1,4 +1,5 @@
-// What the names of columns and tables say about keys and joins. Nothing here looks at a value.
+// Judges from the names of columns and tables alone whether a column is a key, and how likely it is to reference
+// another column. For example, `orders.user_id` agrees well with `users.id`. Nothing here looks at a value.
 import type { Structure } from '../schema/structure.js';
 import { fullName, isExactNumeric, isIdentifierType, type Column, type TableName } from '../schema/types.js';
 
@@ -10,7 +11,7 @@ export interface Candidate {
 const KEY_WORDS = /^(id|ids|key|uuid|guid|sk|fk|pk|ref)$/;
 /** The last words of business keys, such as `cust_no`. Unlike an id, one of these is often joined to nothing. */
 const CODE_WORDS = /^(no|nr|nbr|num|number|code|cd|sku|isbn|ean|upc)$/;
-/** A number with such a name points to a row of its own table. */
+/** A column with such a word in its name references a row of its own table. */
 const UPWARD = /^(parent|manager|supervisor|boss|report|reportsto|reply|referred|mentor)$/;
 /** English words that end in "id", as opposed to names such as `postid`. */
 const NOT_IDS = /paid$|^(is|in)?valid$|^(uuid|guid|grid|void|fluid|liquid|hybrid|android|covid|acid|solid)$/;
@@ -28,7 +29,10 @@ const IRREGULAR_PLURALS = new Map([
   ['children', 'child'],
 ]);
 
-/** In lower case and the singular, from snake, camel or upper case. `orderkey` and `postid` are two words each. */
+/**
+ * Splits a name in snake, camel or upper case into singular words in lower case. `orderkey` and `postid` are two
+ * words each.
+ */
 function wordsOf(name: string): string[] {
   const spaced = name
     .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
@@ -42,7 +46,7 @@ function wordsOf(name: string): string[] {
   );
 }
 
-/** One spelling for `movie` and `movies`, `status` and `statuses`, or `order_item` and `orderitems`. */
+/** Returns one stem for `movie` and `movies`, for `status` and `statuses`, or for `order_item` and `orderitems`. */
 function stemOf(words: string[]): string {
   return words
     .join('')
@@ -59,18 +63,17 @@ export function mayBeKey({ type }: Column): boolean {
   return isIdentifierType(type) || (type.kind === 'decimal' && !type.scale);
 }
 
-export function isNumber({ type }: Column): boolean {
-  return isExactNumeric(type);
-}
-
-/** As `id`, `user_id`, `OwnerUserId`, `o_custkey` and the integer `created_by` are. Any UUID counts too. */
+/**
+ * Whether the column is named like `id`, `user_id`, `OwnerUserId`, `o_custkey` or an integer `created_by`. Any UUID
+ * column counts too.
+ */
 export function isNamedAsKey(column: Column): boolean {
   const words = wordsOf(column.name);
   return (
     mayBeKey(column) &&
     (column.type.kind === 'uuid' ||
       KEY_WORDS.test(words.at(-1) ?? '') ||
-      (words.length > 1 && (words[0] === 'id' || (words.at(-1) === 'by' && isNumber(column)))))
+      (words.length > 1 && (words[0] === 'id' || (words.at(-1) === 'by' && isExactNumeric(column.type)))))
   );
 }
 
@@ -80,7 +83,7 @@ export function isNamedAsCode(column: Column): boolean {
 
 /** A number with a plural name, such as `UpVotes`, counts things and references none of them. */
 function isNamedAsCount(column: Column): boolean {
-  return isNumber(column) && !isNamedAsKey(column) && /[^su]s$/i.test(column.name);
+  return isExactNumeric(column.type) && !isNamedAsKey(column) && /[^su]s$/i.test(column.name);
 }
 
 export function isNamedAsAttribute(column: Column): boolean {
@@ -110,7 +113,7 @@ export interface ParsedName {
   /** Whether it is named for its own table, as `id` and `orders.o_orderkey` are. */
   isOwn: boolean;
   isUpward: boolean;
-  /** What the name says besides "key": `l_orderkey` and `order_id` both say `order`. */
+  /** What the name says besides "key". For both `l_orderkey` and `order_id`, that is `order`. */
   subject: string;
   endings: string[];
   /** Whether the subject is one run of letters, in which words cannot be told apart, as in `owneruserid`. */
@@ -118,7 +121,7 @@ export interface ParsedName {
   tableEndings: string[];
   /** The table's name and then the subject, as `currency_code` is for `currencies.code`. */
   withTable: string;
-  /** Equal for two columns of the same name. Absent where a name is too common to suggest a join. */
+  /** This is equal for two columns of the same name, and absent where a name is too common to suggest a join. */
   shared?: string;
 }
 
@@ -146,7 +149,10 @@ export function parseName({ table, column }: Candidate): ParsedName {
   };
 }
 
-/** How well the names say that `child` references `parent`, from 0 for not at all, and 1 for only being the same, to 5. */
+/**
+ * Scores from 0 to 5 how strongly the names say that `child` references `parent`. Against `users.id`, `user_id`
+ * scores 5 and `owner_user_id` 4. Two columns that merely have the same name score 1, and unrelated names 0.
+ */
 export function agreement(child: ParsedName, parent: ParsedName): number {
   const endsIn = (stem = ''): boolean =>
     stem !== '' &&

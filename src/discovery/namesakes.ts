@@ -1,6 +1,8 @@
-// Decides from names alone which columns are worth comparing by their values.
+// Decides from names alone which columns are worth comparing by their values, so that key discovery does not read
+// every column of every table.
+import { isExactNumeric } from '../schema/types.js';
 import { connectedGroups } from './groups.js';
-import { agreement, isNumber, parseName, type Candidate, type ParsedName } from './names.js';
+import { agreement, parseName, type Candidate, type ParsedName } from './names.js';
 
 /** The pairs of columns, by position, whose names agree. */
 function* agreeingPairs(names: ParsedName[]): Generator<[child: number, parent: number]> {
@@ -9,15 +11,18 @@ function* agreeingPairs(names: ParsedName[]): Generator<[child: number, parent: 
 }
 
 /**
- * The columns whose values can decide something. Small integers lie among every table's ids by chance, so a number
- * is read only if its name agrees with another's, and the child of the two has no reference yet.
+ * Returns the columns whose values can decide whether they join. Small integers occur among every table's ids by
+ * chance, so a number is read only if its name agrees with another column's, and the child of the two has no
+ * reference yet, which is what `isOpen` tells.
  */
 export function worthMeasuring<C extends Candidate>(columns: C[], isOpen: (column: C) => boolean): C[] {
   const open = columns.map(isOpen);
   const named = new Set([...agreeingPairs(columns.map(parseName))].filter(([child]) => open[child]).flat());
-  const texts = columns.filter(({ column }) => !isNumber(column));
+  const texts = columns.filter(({ column }) => !isExactNumeric(column.type));
   const hasTextPair = texts.length > 1 && texts.some(isOpen);
-  return columns.filter(({ column }, index) => named.has(index) || (hasTextPair && !isNumber(column)));
+  return columns.filter(
+    ({ column }, index) => named.has(index) || (hasTextPair && !isExactNumeric(column.type)),
+  );
 }
 
 /**

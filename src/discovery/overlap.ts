@@ -1,7 +1,9 @@
+// Builds the one SQL query that finds which candidate key columns are unique and what share of each column's values
+// another column has, and reads its result. This is the test for inclusion dependencies behind key discovery.
 import type { Candidate } from './names.js';
 import { namesakes } from './namesakes.js';
 
-/** How the values of some columns, known by their numbers, repeat and meet. */
+/** The distinct counts, uniqueness and overlaps of the candidate columns, which are identified by their positions. */
 export interface Overlaps {
   distinct: number[];
   isUnique: boolean[];
@@ -9,6 +11,11 @@ export interface Overlaps {
   shares: { child: number; parent: number; share: number }[];
 }
 
+/**
+ * A row of the query's result: `parent` has `found` of the values that were probed from `child`. Two negative numbers
+ * in `parent` mark other rows. COUNTS has the child's distinct values and `total` rows, and PROBED the number of its
+ * values that were probed.
+ */
 export interface OverlapRow {
   child: number;
   parent: number;
@@ -16,7 +23,7 @@ export interface OverlapRow {
   total: number;
 }
 
-/** A child is judged by about this many of its values, so that the join stays small among many tables. */
+/** Only about this many of a child's values are looked up, so that the join stays small among many tables. */
 const PROBES = 2000;
 const [COUNTS, PROBED] = [-1, -2];
 

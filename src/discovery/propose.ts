@@ -1,9 +1,10 @@
-// Proposes the joins that no constraint declares, from the names of columns and the overlap of their values.
+// Proposes the foreign keys and joins that no constraint declares, from the names of columns and the measured overlap
+// of their values.
 import type { ForeignKey } from '../schema/structure.js';
+import { isExactNumeric } from '../schema/types.js';
 import {
   agreement,
   isNamedAsCode,
-  isNumber,
   parseName,
   qualifiedName,
   type Candidate,
@@ -20,7 +21,10 @@ export interface Match<C extends Candidate = Candidate> {
   share: number;
 }
 
-/** The likeliest parent of each column that has one: a unique column whose name agrees, with half of its values. */
+/**
+ * Finds the likeliest parent of each column that has one. A parent is a unique column whose name agrees with the
+ * child's, and that has at least half of the child's values.
+ */
 export function proposeReferences<C extends Candidate>(
   candidates: C[],
   { distinct, isUnique, shares }: Overlaps,
@@ -36,7 +40,8 @@ export function proposeReferences<C extends Candidate>(
     // A table's own id references nothing, and of two unique columns of one name, either could be the parent.
     const isUndirected = isUnique[child] && ((from.isOwn && from.isKey) || strength === 1);
     if (strength === 0 || isUndirected || best.get(parent)?.parent === child) continue;
-    // Of two that fit alike, the parent in the child's schema, and then the one that the child covers more of.
+    // Between two equally good parents, prefer the one in the child's schema, and then the one that the child covers
+    // more of.
     const coverage = (distinct[child] ?? 0) / (distinct[parent] ?? 1);
     const score = strength + Number(from.schema === to.schema) / 2 + share / 2 + coverage / 1000;
     if (score > (best.get(child)?.score ?? 0) && isAllowed(match.child, match.parent))
@@ -45,7 +50,10 @@ export function proposeReferences<C extends Candidate>(
   return [...best.values()].map(({ match }) => match);
 }
 
-/** The text columns with at least five values, of which a unique column of any name has nine tenths. */
+/**
+ * Finds the columns, other than numbers, that have at least five values and 90% of them in a unique column of any
+ * name.
+ */
 export function matchesByValue<C extends Candidate>(
   candidates: C[],
   { distinct, isUnique, shares }: Overlaps,
@@ -61,10 +69,10 @@ export function matchesByValue<C extends Candidate>(
       parent: candidates[parent] as C,
       share,
     }))
-    .filter(({ child, parent }) => !isNumber(child.column) && !isNumber(parent.column));
+    .filter(({ child, parent }) => !isExactNumeric(child.column.type) && !isExactNumeric(parent.column.type));
 }
 
-/** The columns of two tables whose names agree and whose values meet, whether or not either is unique. */
+/** Finds the columns of two tables whose names agree and whose values overlap, whether or not either is unique. */
 export function matchesByName<C extends Candidate>(candidates: C[], { shares }: Overlaps): Match<C>[] {
   const names = candidates.map(parseName);
   return shares.flatMap(({ child, parent, share }) => {

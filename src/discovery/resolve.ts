@@ -1,4 +1,5 @@
-// Finds the table and column that a flag names as `table.column`.
+// Finds the table and column that a flag such as `--key-cols` or `--fixed` names as `table.column`, and suggests a
+// name if there is none.
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 import { columnNamed } from '../schema/columns.js';
@@ -12,13 +13,12 @@ export interface Described extends TableName {
   columnAdvice?: string;
 }
 
-/** The table and column that `table.column` names. */
 export function resolveColumn<T extends Described>(tables: T[], name: string): { table: T; column: string } {
   const prefixOf = (table: T): string | undefined =>
     [fullName(table), `public.${fullName(table)}`].find((prefix) =>
       name.toLowerCase().startsWith(`${prefix.toLowerCase()}.`),
     );
-  // An exact name wins over another case, and `a.b` as a table over `a`.
+  // A name in the exact case wins over one in another case, and a table called `a.b` wins over a table called `a`.
   const rank = (table: T): number => 2 * fullName(table).length + Number(name.startsWith(fullName(table)));
   const [table] = tables.filter(prefixOf).sort((a, b) => rank(b) - rank(a));
   if (table === undefined) {

@@ -1,4 +1,5 @@
-// Adds the keys and references that no constraint declares to those that are already chosen.
+// Runs key discovery: it measures the candidate columns, proposes references, and adds the keys and references that
+// no constraint declares to those that are already chosen, with a notice for each guess.
 import { listed } from '../errors/wording.js';
 import { NO_STRUCTURE, type Structure } from '../schema/structure.js';
 import type { Column } from '../schema/types.js';
@@ -22,11 +23,12 @@ import {
 import type { Described } from './resolve.js';
 import type { Rejection } from './stated.js';
 
+/** The key and kept columns that are chosen for one table. */
 export interface Choice<T> {
   table: T;
   keyCols: string[];
   keepCols: string[];
-  /** The table's own, with any references that were proposed. */
+  /** The table's own structure, with any references that were proposed. */
   structure?: Structure;
 }
 
@@ -59,7 +61,7 @@ function isKept<T>({ choice, column }: Considered<T>): boolean {
   return choice.keepCols.includes(column.name);
 }
 
-/** Changes the choices, and gives the notices that say how. */
+/** Adds the discovered keys and references to `choices` in place, and returns the notices that describe them. */
 export async function addUndeclared<T extends Described>(
   choices: Choice<T>[],
   rejections: Rejection<T>[],

@@ -1,3 +1,5 @@
+// Moves finished files into place atomically and flushes them with fsync, so that a crash or a power cut never leaves
+// half of a file under its final name.
 import { link, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { codeOf } from '../errors/input-error.js';
@@ -20,7 +22,10 @@ export async function moveOver(from: string, to: string): Promise<void> {
   await flushName(to);
 }
 
-/** The same, unless the name is taken. Of two processes that want one name, exactly one gets true. */
+/**
+ * Moves a finished file into place unless the name is taken. Of two processes that want one name, exactly one gets
+ * true.
+ */
 export async function moveIfFree(from: string, to: string): Promise<boolean> {
   await flush(from, 'r+');
   try {

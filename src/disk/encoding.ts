@@ -1,4 +1,10 @@
-/** The encoding that the bytes themselves show. UTF-16 with no mark shows by the zeros in its ASCII. */
+// Detects whether a file's bytes are UTF-8, UTF-16 or Windows-1252, and decodes them. Text in any other encoding is
+// recognised as such, so that it is refused and not misread.
+
+/**
+ * Returns the encoding that a byte-order mark states. UTF-16 with no mark is recognised by the zero bytes in its
+ * ASCII characters.
+ */
 export function markedEncoding(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 4);
   if (start.startsWith('efbbbf')) return 'utf-8';
@@ -8,7 +14,10 @@ export function markedEncoding(bytes: Buffer): string | undefined {
 
 export const WESTERN = 'windows-1252';
 
-/** Undefined if the bytes are not of this encoding. They may end within a character if `isStart`. */
+/**
+ * Decodes the bytes, or returns undefined if they are not valid in this encoding. With `isStart` they are only the
+ * start of a file, and may end within a character.
+ */
 export function decoded(bytes: Buffer, encoding: string, isStart = false): string | undefined {
   const decoder = new TextDecoder(encoding, { fatal: true });
   try {
@@ -21,7 +30,9 @@ export function decoded(bytes: Buffer, encoding: string, isStart = false): strin
   }
 }
 
-/** What other encodings look like when they are read as Windows-1252, and Western text does not. */
+/**
+ * Matches what other encodings look like when they are read as Windows-1252. Western European text has none of it.
+ */
 const MISREAD = new RegExp(
   [
     // Bytes that are unassigned, or are not text.
@@ -35,12 +46,14 @@ const MISREAD = new RegExp(
   ].join('|'),
 );
 
-/** Whether text that was read as Windows-1252, for want of a mark, shows no sign of another encoding. */
+/**
+ * Whether text that was read as Windows-1252, because it had no byte-order mark, shows no sign of another encoding.
+ */
 export function looksWestern(text: string): boolean {
   return !MISREAD.test(text);
 }
 
-/** A whole file's text, in UTF-8, UTF-16 or Windows-1252. Undefined if it is none of them. */
+/** Decodes a whole file as UTF-8, UTF-16 or Windows-1252. It returns undefined if the file is none of them. */
 export function textIn(bytes: Buffer): string | undefined {
   if (/^(fffe0000|0000feff)/.test(bytes.toString('hex', 0, 4))) return undefined;
   const marked = markedEncoding(bytes);

@@ -1,3 +1,5 @@
+// Lists the file formats that keytwin reads and writes, and recognises them by a file's extension.
+
 export const FORMATS = ['parquet', 'avro', 'csv', 'tsv', 'jsonl'] as const;
 export type Format = (typeof FORMATS)[number];
 
@@ -18,7 +20,7 @@ export function formatNamed(path: string): Format | undefined {
   return BY_EXTENSION.get(/\.(\w+?)(\.gz)?$/.exec(path.toLowerCase())?.[1] ?? '');
 }
 
-/** Workbooks are only read, so they are no `Format`. */
+/** Whether the file is an Excel workbook. Workbooks are read but never written, so they are not a `Format`. */
 export function isWorkbookName(path: string): boolean {
   return /\.xls[xm]$/i.test(path);
 }

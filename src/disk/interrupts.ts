@@ -1,8 +1,8 @@
-// Work that must be undone on a server before a signal ends the process. The library only registers it, and the
-// CLI's signal handler runs it. Temporary files are the janitor's job.
+// Keeps the list of work that must be undone on a server if a signal such as Ctrl-C ends the process. The library
+// only registers that work, and the CLI's signal handler runs it. Temporary files are removed by janitor.ts instead.
 
 export interface Undo {
-  /** What it does, to follow "Stopping: ". Work that takes only a moment goes unannounced. */
+  /** The text that is printed after "Stopping: ". Work that takes only a moment has none. */
   doing?: string;
   /** What the user must do if the process ends before this has run. */
   ifSkipped?: string;
@@ -11,7 +11,7 @@ export interface Undo {
 
 const pending = new Set<Undo>();
 
-/** Registers `undo` until the function that this gives is called. */
+/** Registers `undo`, and returns the function that unregisters it. */
 export function undoOnSignal(undo: Undo): () => void {
   pending.add(undo);
   return () => void pending.delete(undo);

@@ -1,10 +1,12 @@
+// Removes a run's temporary files and folders when the run ends, even if its process is killed. A small watcher
+// process is told each path, and deletes them all when its input closes.
 import { spawn, type ChildProcessByStdio } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Writable } from 'node:stream';
 
-// A second process, because no handler runs in this one after SIGKILL or a crash in native code.
-// Its input closes when this process ends, however it ends.
+// The watcher is a second process, because no handler runs in this one after SIGKILL or a crash in native code. Its
+// input closes when this process ends, however it ends.
 const WATCHER_IN_NODE = `
   let input = '';
   process.stdin.setEncoding('utf8').on('data', (text) => (input += text)).on('end', () => {
@@ -12,7 +14,7 @@ const WATCHER_IN_NODE = `
       require('node:fs').rmSync(path, { recursive: true, force: true, maxRetries: 5 });
   });`;
 
-/** A shell starts in a hundredth of Node's time. */
+/** The watcher is a shell where there is one, because a shell starts in a hundredth of Node's time. */
 const WATCHER: [string, string[]] =
   process.platform === 'win32'
     ? [process.execPath, ['-e', WATCHER_IN_NODE]]
@@ -32,7 +34,7 @@ export class Janitor {
       stdio: ['pipe', 'ignore', 'ignore'],
       env: { ...process.env, NODE_OPTIONS: '' },
     });
-    // The watcher is a second line of defence: a run goes on where it cannot start.
+    // The watcher is only a fallback, so the run goes on even if it cannot start.
     this.watcher.on('error', () => undefined).stdin.on('error', () => undefined);
     this.watcher.unref();
     active.add(this);
@@ -50,7 +52,7 @@ export class Janitor {
   }
 }
 
-/** For a signal handler: cleans up before the process ends, where the watcher would do so just after. */
+/** Lets a signal handler clean up before the process ends. The watchers would do so only just after. */
 export function sweepAll(): void {
   for (const janitor of active) janitor.sweep();
 }

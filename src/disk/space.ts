@@ -1,6 +1,7 @@
+// Measures the free space of a folder's file system, and formats sizes for messages about it.
 import { statfs } from 'node:fs/promises';
 
-/** Infinity where the file system does not tell, as some network and FUSE ones do not. */
+/** Returns Infinity where the file system reports no size, as some network and FUSE ones do not. */
 export async function freeBytes(folder: string): Promise<number> {
   const space = await statfs(folder).catch(() => undefined);
   return space && space.blocks > 0 ? space.bavail * space.bsize : Infinity;

@@ -1,3 +1,5 @@
+// Publishes a command's output files all together or not at all. They are written into a hidden staging folder and
+// then renamed into place, and the renames are rolled back if one fails.
 import { existsSync, renameSync } from 'node:fs';
 import { mkdir, mkdtemp } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
@@ -13,7 +15,7 @@ export class Staging {
   ) {}
 
   static async open(folder: string, janitor: Janitor): Promise<Staging> {
-    // Staged in the nearest folder that exists, so that a failed run leaves no empty folders.
+    // Files are staged in the nearest folder that exists, so that a failed run leaves no empty folders.
     let parent = resolve(folder);
     while ((await statIfAny(parent)) === undefined) parent = dirname(parent);
     const root = await onPath('write to', folder, () => mkdtemp(join(parent, '.keytwin-partial-')));
@@ -26,7 +28,7 @@ export class Staging {
     return join(this.root, 'new', name);
   }
 
-  /** Takes away the entries in `replaced` and moves in those in `added`: all of it, or none. */
+  /** Removes the entries in `replaced` and moves in those in `added`. Either all of that happens, or none. */
   async publish(added: readonly string[], replaced: readonly string[]): Promise<void> {
     await onPath('write to', this.folder, () => mkdir(this.folder, { recursive: true }));
     const moves = [
@@ -34,7 +36,7 @@ export class Staging {
       ...added.map((name) => [this.path(name), join(this.folder, name)] as const),
     ];
     const done: typeof moves = [];
-    // Synchronous, so that no signal handler runs between two moves.
+    // The moves are synchronous, so that no signal handler runs between two of them.
     try {
       for (const [from, to] of moves) {
         if (existsSync(to) || !existsSync(from)) {

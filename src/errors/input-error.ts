@@ -1,4 +1,7 @@
-/** A fault in what the user gave. Its message names the cause and the fix, and nothing was written. */
+// Defines `InputError`, the error for bad input that the CLI prints without a stack trace and with exit code 2. It
+// also reads the message and code of any thrown value, and turns file system errors into an `InputError`.
+
+/** An error in what the user gave. Its message names the cause and the fix, and nothing was written. */
 export class InputError extends Error {
   override name = 'InputError';
 }
@@ -14,11 +17,11 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }
 
-const DISK_FAULTS: Record<string, string> = {
+const PATH_ERRORS: Record<string, string> = {
   ENOENT: 'it does not exist. Check the path',
   EACCES: 'permission is denied. Check its owner and mode',
   EPERM: 'permission is denied. Check its owner and mode',
-  EROFS: 'the file system is read-only. Choose another place',
+  EROFS: 'the file system is read-only. Choose another location',
   EISDIR: 'it is a folder. Name a file',
   ENOTDIR: 'a part of the path is a file, not a folder. Check the path',
   EEXIST: 'a part of the path is a file, not a folder. Check the path',
@@ -31,7 +34,7 @@ export async function onPath<T>(verb: string, path: string, action: () => Promis
   try {
     return await action();
   } catch (error) {
-    const fault = DISK_FAULTS[codeOf(error) ?? ''];
-    throw fault === undefined ? error : new InputError(`cannot ${verb} ${path}: ${fault}.`);
+    const cause = PATH_ERRORS[codeOf(error) ?? ''];
+    throw cause === undefined ? error : new InputError(`cannot ${verb} ${path}: ${cause}.`);
   }
 }

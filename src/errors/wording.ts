@@ -1,3 +1,5 @@
+// Formats the pieces that error messages and notices share: quoted names, shortened lists, counts with their nouns,
+// and "Did you mean" suggestions.
 import { distance } from 'fastest-levenshtein';
 
 const MOST_LISTED = 20;
@@ -15,7 +17,10 @@ export function counted(count: number | bigint, noun: string): string {
   return `${count.toLocaleString('en-US')} ${noun}${Number(count) === 1 ? '' : 's'}`;
 }
 
-/** The sentence that follows "no such name": the nearest name, or else all of them and any advice. */
+/**
+ * Returns the sentence that follows "no such name". It suggests the name with the least Levenshtein distance if that
+ * is near enough to be a typo, and otherwise lists the names with any advice.
+ */
 export function suggestion(wrong: string, names: readonly string[], advice?: string): string {
   const gap = (name: string): number => distance(wrong.toLowerCase(), name.toLowerCase());
   const nearest = names.toSorted((a, b) => gap(a) - gap(b))[0];

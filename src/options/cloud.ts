@@ -1,3 +1,5 @@
+// Defines and validates the Google Cloud options that several commands share (project, location and API endpoints),
+// and works out which endpoint each service uses.
 import { InputError } from '../errors/input-error.js';
 import { text } from './options.js';
 
@@ -5,9 +7,9 @@ import { text } from './options.js';
 export interface CloudOptions {
   /** The project that runs jobs, and that holds a table named `dataset.table`. */
   project?: string;
-  /** Where the datasets must be. Default: wherever they are. */
+  /** The location, such as US, that the datasets must be in. Default: wherever they are. */
   location?: string;
-  /** Another address for BigQuery's API. One on loopback gets no credentials, and none are looked for. */
+  /** Another address for BigQuery's API. No credentials are looked up for a loopback address, or sent to it. */
   apiEndpoint?: string;
   /** The same for Cloud Storage. Default: `apiEndpoint`, unless that names a BigQuery host. */
   storageEndpoint?: string;
@@ -28,7 +30,7 @@ export const cloudOptions = {
 };
 
 interface Endpoint {
-  /** Undefined for Google's own. */
+  /** This is undefined where Google's own endpoint is used. */
   url?: string;
   isLoopback: boolean;
 }

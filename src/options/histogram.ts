@@ -29,7 +29,7 @@ export function histogramLocation({ histogram, histogramTable }: HistogramOption
   return location;
 }
 
-/** `--histogram-table` may name a file too. */
+/** Whether `--histogram-table` names a table. It may also name a file, which has a slash or ends in `.parquet`. */
 export function namesTable({ histogramTable }: HistogramOptions): boolean {
   return histogramTable !== undefined && !/[/\\]|\.parquet$/i.test(histogramTable);
 }

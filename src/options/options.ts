@@ -1,3 +1,5 @@
+// Validates a command's options with zod, the same way for the CLI and the library, and turns a failure into an
+// `InputError` that names the flag. It also defines the options that every command takes.
 import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
@@ -6,7 +8,7 @@ import { quoted, suggestion } from '../errors/wording.js';
 export interface Progress {
   step: string;
   rows: number;
-  /** Absent while the total is not known. */
+  /** This is absent while the total is not known. */
   totalRows?: number;
 }
 
@@ -14,7 +16,7 @@ export interface Progress {
 export interface ResourceOptions {
   /** Worker threads. Default: one per core. */
   threads?: number;
-  /** Memory for the engine, such as `4GB`. Past it, work spills to the temporary folder. */
+  /** The memory that DuckDB may use, such as `4GB`. Past it, work spills to the temporary folder. */
   memoryLimit?: string;
   onProgress?: (progress: Progress) => void;
 }

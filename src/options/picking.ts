@@ -1,3 +1,4 @@
+// Selects the tables of a source that `--include` and `--exclude` ask for, by name or by a pattern with `*` and `?`.
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 
@@ -7,7 +8,7 @@ export interface Picking {
   exclude?: string[];
 }
 
-/** Case does not matter, and a table of the default schema also answers to `public.<name>`. */
+/** Matches a table's name, ignoring case. A table of the default schema also matches as `public.<name>`. */
 export function matchesTable(pattern: string, name: string): boolean {
   const source = pattern
     .replace(/[^\w*?]/gu, (c) => `\\u{${c.codePointAt(0)?.toString(16)}}`)
@@ -25,19 +26,29 @@ export function isPicked(name: string, { include = ['*'], exclude = [] }: Pickin
   );
 }
 
-/** A pattern that matches nothing is an error, since a misspelled `--exclude` would hand a table over. */
-export function pickTables<T>(all: T[], nameOf: (table: T) => string, picking: Picking, place: string): T[] {
+/**
+ * Returns the selected tables. A pattern that matches nothing is an error, because a misspelled `--exclude` would
+ * otherwise expose the table that it was meant to leave out.
+ */
+export function pickTables<T>(
+  all: T[],
+  nameOf: (table: T) => string,
+  picking: Picking,
+  location: string,
+): T[] {
   const names = all.map(nameOf);
-  const idle = [...(picking.include ?? []), ...(picking.exclude ?? [])].find(
+  const unmatched = [...(picking.include ?? []), ...(picking.exclude ?? [])].find(
     (pattern) => !names.some((name) => matchesTable(pattern, name)),
   );
-  if (idle !== undefined)
-    throw new InputError(`${place} has no table like ${quoted(idle)}. ${suggestion(idle, names)}`);
+  if (unmatched !== undefined)
+    throw new InputError(
+      `${location} has no table like ${quoted(unmatched)}. ${suggestion(unmatched, names)}`,
+    );
   const picked = all.filter((table) => isPicked(nameOf(table), picking));
   if (picked.length === 0)
     throw new InputError(
       names.length === 0
-        ? `${place} has no table that this user can see. Check it, and the grants.`
+        ? `${location} has no table that this user can see. Check it, and the grants.`
         : '--include and --exclude leave no table. Change them.',
     );
   return picked;

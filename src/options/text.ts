@@ -1,3 +1,5 @@
+// Defines and validates the options that say how to read text files and workbooks, such as the delimiter, the
+// encoding and the null string.
 import { z } from 'zod';
 import { flag, names, oneOf, text, wholeNumber } from './options.js';
 
@@ -37,9 +39,9 @@ export interface TextOptions {
 }
 
 export interface FileOptions extends TextOptions {
-  /** Given where only some columns are wanted. The others are read as text, which saves deciding their type. */
+  /** Says which columns need a type. The others are read as text, which saves inferring theirs. Default: all. */
   needsType?: (column: string) => boolean;
-  /** The columns that the files should have: those of a file with nothing in it, and how a header is meant. */
+  /** The columns that the files should have. An empty file gets these, and they help to recognise a header. */
   expected?: string[];
 }
 
@@ -61,7 +63,7 @@ export const textOptions = {
   sheet: text.optional(),
 } satisfies Record<keyof TextOptions, z.ZodType>;
 
-/** Those of a command's options that say how to read files. */
+/** Returns only those of a command's options that say how to read files. */
 export function textOptionsIn(options: TextOptions): TextOptions {
   return Object.fromEntries(
     Object.entries(options).filter(([name, value]) => name in textOptions && value !== undefined),

@@ -1,3 +1,5 @@
+// Decides which key columns get new values in each copy when a twin is scaled up, and which repeat the first copy's.
+// A column repeats if it is fixed, has few values, or is joined to one that repeats.
 import { resolveColumn } from '../discovery/resolve.js';
 import { matchesTable } from '../options/picking.js';
 import { InputError } from '../errors/input-error.js';
@@ -16,7 +18,7 @@ interface Fixed {
 export interface Copying {
   /** The key columns that get new values in each copy. */
   copied: Set<ManifestColumn>;
-  /** The key columns that would get them, but for `--fixed` or a join to a column that does not. */
+  /** The key columns that would get new values, were it not for `--fixed` or a join to a column that does not. */
   pinned: Set<ManifestColumn>;
 }
 
@@ -27,6 +29,7 @@ export function isGrowing({ distinct, nullShare }: Shape, { rows }: Manifest): b
   return distinct > 2 && distinct >= GROWING * rows * (1 - nullShare);
 }
 
+/** Resolves the names in `--fixed` to tables and columns. */
 export function fixedIn(manifests: Manifest[], names: string[]): Fixed {
   const fixed: Fixed = { tables: new Set(), columns: new Set() };
   for (const name of names) {
@@ -41,7 +44,7 @@ export function fixedIn(manifests: Manifest[], names: string[]): Fixed {
   return fixed;
 }
 
-/** The unique indexes of a table that would repeat in each copy. */
+/** Names the unique indexes of a table whose values would repeat in each copy. */
 function broken(manifest: Manifest, copied: Set<ManifestColumn>): string[] {
   return (manifest.structure?.indexes ?? [])
     .filter((index) => isPlainlyUnique(index) && manifest.rows > 0)
@@ -59,11 +62,13 @@ export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed
   const scaled = manifests.filter((manifest) => !fixed.tables.has(manifest));
   const copyable = scaled.flatMap(keyColumns).filter(({ type }) => !hasFewValues(type));
   const copied = new Set<ManifestColumn>(copyable.filter((column) => !fixed.columns.has(column)));
-  // What queries only group by keeps its groups and its filters, as a status does.
+  // A key that queries only group by is not copied if they also filter it, or if it has few values as a status does.
+  // That keeps its groups and its filters.
   for (const manifest of scaled)
     for (const column of keyColumns(manifest))
       if (column.isGrouped && (column.classes || !isGrowing(column, manifest))) copied.delete(column);
-  // A fixed table's rows point into the first copy, so they ask nothing of their parents.
+  // A fixed table's rows reference the first copy, so they do not constrain their parents. Along every other
+  // reference, "not copied" spreads in both directions until nothing changes.
   const binding = links.filter(({ child }) => !fixed.tables.has(child));
   const pairs = binding.flatMap((link) => link.pairs);
   for (let size = -1; size !== copied.size;) {
@@ -80,7 +85,8 @@ export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed
     copyable.filter((column) => !copied.has(column) && (fixed.columns.has(column) || joined.has(column))),
   );
 
-  // Ten times the days do not fit a month's partition, so a partition's own column stays where nothing needs it copied.
+  // Ten times the days do not fit a month's partition, so a partition column is not copied unless a join or a unique
+  // index needs it to be.
   for (const manifest of scaled) {
     for (const column of keyColumns(manifest)) {
       if (!boundedColumns(manifest.structure?.partitioning).includes(column.name) || joined.has(column))

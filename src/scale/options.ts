@@ -1,3 +1,5 @@
+// Defines the options that set a twin's size (`--scale`, `--target-rows`, `--target-gb` and `--fixed`), and turns
+// them into a scale factor: a number of whole copies and a fraction of one more.
 import { matchesTable } from '../options/picking.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
@@ -7,16 +9,16 @@ import { fullName } from '../schema/types.js';
 
 export interface Factor {
   whole: number;
-  /** Of one more copy. */
+  /** The share of one more copy. A scale of 2.25 has `whole` 2 and `fraction` 0.25. */
   fraction: number;
-  /** A table whose part of that copy must have exactly so many rows. */
+  /** With `targetRows`, this is the table and the exact number of its rows that the fraction must take. */
   target?: { manifest: Manifest; rows: number };
 }
 
 const MOST_COPIES = 2 ** 30;
 const BYTES = new Map(Object.entries({ boolean: 1, decimal: 16, uuid: 38, interval: 16 }));
 
-/** As BigQuery counts them, and so as `resize` does. */
+/** Returns a column's mean logical bytes in a row, counted as BigQuery and the `resize` command count them. */
 function bytesOf({ type, meanWidth, nullShare }: ManifestColumn): number {
   return (1 - nullShare) * (meanWidth === undefined ? (BYTES.get(type.kind) ?? 8) : 2 + meanWidth);
 }
@@ -57,7 +59,7 @@ function forSize(gib: number, manifests: Manifest[], fixed: Set<Manifest>): Fact
     throw new InputError(
       'no scale gives that size, since the fixed tables are larger or the others are empty. Raise --target-gb, or fix fewer.',
     );
-  // Whole copies are exact, so they serve where they come within 1%.
+  // Whole copies keep every join exact, so they are preferred where they come within 1% of the size.
   return split(
     Math.abs(Math.round(scale) / scale - 1) <= 0.01 ? Math.round(scale) : Number(scale.toPrecision(4)),
   );

@@ -1,3 +1,5 @@
+// Collects the foreign keys between the histograms that are being scaled, so that a scale keeps their joins whole. If
+// the histograms record none, it proposes some from the names and hashes of their keys.
 import { agreement, parseName } from '../discovery/names.js';
 import { overlapQuery, overlapsFrom, type OverlapRow } from '../discovery/overlap.js';
 import { asForeignKey, matchesByValue, proposeReferences, referenceNotice } from '../discovery/propose.js';
@@ -51,7 +53,7 @@ export function linksOf(manifests: Manifest[]): Link[] {
 }
 
 /**
- * For histograms that record no reference: those that the names and hashes of their keys suggest. Tables that were
+ * Proposes references for histograms that record none, from the names and hashes of their keys. Tables that were
  * profiled one by one have had no chance to record any, so text that is not digits may match by its values alone.
  */
 export async function proposeLinks(

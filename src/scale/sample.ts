@@ -1,3 +1,6 @@
+// Samples the histograms for the fractional part of a scale, such as 0.1, with no dangling references. It samples
+// keys by their hashes, which picks the same keys in every table, and then adds each row that a sampled row
+// references.
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
 import { rowsOf, type Histogram } from '../histogram/file.js';
@@ -6,10 +9,13 @@ import { columnsOf } from '../schema/structure.js';
 import type { Factor } from './options.js';
 import type { Link } from './references.js';
 
-/** With fewer keys or rows in the sample, chance would decide its size. */
+/** With fewer keys or rows than this in a sample, chance would decide its size. */
 const ENOUGH = 100;
 
-/** For each table, an engine table of its histogram's rows, `stored`, and how many of their rows are `taken`. */
+/**
+ * Names a DuckDB table for each histogram. Each of its rows has a tuple in `stored`, and in `taken` how many of that
+ * tuple's rows are in the sample.
+ */
 type Samples = Map<Manifest, string>;
 
 function joined({ pairs }: Link): string {
@@ -20,7 +26,7 @@ function joined({ pairs }: Link): string {
   return pairs.map(([from, to]) => `${side('child', from)} = ${side('parent', to)}`).join(' AND ');
 }
 
-/** The first column of the primary key, or else the key with the most values. */
+/** Picks the key to sample by: the first column of the primary key, or else the key with the most values. */
 function ownKey(manifest: Manifest): KeyColumn | undefined {
   const primary = manifest.structure?.indexes.find(({ kind }) => kind === 'primary');
   const keys = keyColumns(manifest).sort((a, b) => b.distinct - a.distinct);
@@ -31,8 +37,12 @@ function ownKey(manifest: Manifest): KeyColumn | undefined {
 }
 
 /**
- * A fraction of one copy. A table follows its largest parent, so that those fan-outs stay whole, or else takes
- * the keys whose hashes lie below the fraction. Then every row that a taken one references is taken too.
+ * Samples a fraction of one copy. A table takes the rows whose parents were taken from its largest parent table, so
+ * that those fan-outs stay whole. With no such parent, it takes the keys whose hashes lie below the fraction. Then
+ * every row that a taken row references is taken too, until no more are added.
+ *
+ * At 0.1, `orders` takes the tenth of its keys with the lowest hashes, and `order_items` takes all items of those
+ * orders. `products` takes its own tenth, and then every product that those items reference.
  */
 export async function sample(
   duckdb: DuckDb,

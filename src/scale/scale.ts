@@ -1,3 +1,6 @@
+// Applies a scale to a set of histograms, for `match`, `stream` and `verify`. A scaled twin is a number of copies of
+// the source with disjoint keys, plus a sample for any fraction. This file works out each table's rows and copies,
+// and the notices about what the scale cannot keep.
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { literal } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
@@ -15,10 +18,10 @@ import { checkUnique } from './unique.js';
 /** The field of a sampled histogram that says how many copies each of its rows is in. */
 export const COPIES_FIELD = 'keytwin_copies';
 
-/** A histogram, and what a scale makes of it. `manifest` stays the source's. */
+/** A histogram with its size after scaling. Its `manifest` still describes the source. */
 export interface Scaled extends Histogram {
   rows: number;
-  /** Absent where COPIES_FIELD says it row by row. */
+  /** The number of copies. It is absent for a sampled histogram, where COPIES_FIELD gives it for each row. */
   copies?: number;
 }
 
@@ -30,6 +33,7 @@ export interface Scaling {
   notices: string[];
 }
 
+/** Rewrites a histogram so that its sampled rows are in `whole + 1` copies, and the others in `whole`. */
 async function withSample(
   duckdb: DuckDb,
   histogram: Histogram,
@@ -71,7 +75,7 @@ function unreferencedNotices(fixed: Manifest[], links: Link[]): string[] {
       ];
 }
 
-/** `profile` made these keys, but recorded no reference from them, so they do not follow a fixed table. */
+/** Names the keys that `profile` found but recorded no reference from, since they do not follow a fixed table. */
 function unreferencingNotices(manifests: Manifest[], links: Link[], copied: Set<ManifestColumn>): string[] {
   const children = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.map(([child]) => child)));
   const names = manifests.flatMap((manifest) =>

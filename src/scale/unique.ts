@@ -1,4 +1,5 @@
-// Finds the columns that were unique in the source and that a scale would repeat, whether or not a constraint says so.
+// Finds the columns and sets of columns that are unique in the source with no constraint, and that a scale would
+// repeat. It refuses the scale for a single identifier, and gives a notice for anything else.
 import { isNamedAsKey } from '../discovery/names.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
@@ -12,7 +13,10 @@ import type { Link } from './references.js';
 
 type Stored = ReturnType<typeof storedColumns>[number];
 
-/** As in a unique constraint, rows with a null do not count. One row alone is no evidence. */
+/**
+ * Whether no two rows share these columns' values. As in a unique constraint, rows with a null do not count, and one
+ * row alone is no evidence.
+ */
 async function isUnique(duckdb: DuckDb, histogram: Histogram, columns: Stored[]): Promise<boolean> {
   const { rows } = histogram.manifest;
   // The manifest's counts, which have two significant digits, rule out most sets without a query.

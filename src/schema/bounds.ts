@@ -1,9 +1,11 @@
+// Describes the limits that partitions and checks put on a column's values, and derives them from a table's range and
+// list partitions, so that a twin's rows can be made to fit.
 import type { Partition, Partitioning } from './structure.js';
 import { hasCollation, isOrdered, type ColumnType } from './types.js';
 
 /** A limit on a column's values, which are given as text. */
 export type Bound =
-  /** An absent end is open. */
+  /** A range. An end that is absent is unlimited. */
   | {
       from?: string;
       to?: string;
@@ -15,10 +17,10 @@ export type Bound =
   | { kind: 'in'; values: (string | null)[] }
   | { kind: 'outside'; others: Bound[] };
 
-/** The bounds of some columns, all of which hold. */
+/** The bounds of some columns, by column name. A row must satisfy all of them. */
 export type Bounds = Map<string, Bound[]>;
 
-/** Whether keytwin can make values of this type that keep to such partitions. */
+/** Whether keytwin can make values of these types that fall into the partitions of this method. */
 export function canPartition(method: Partitioning['method'], types: ColumnType[]): boolean {
   if (method === 'hash' || method === 'key') return true;
   const [type, ...others] = types;
@@ -30,7 +32,7 @@ function boundOf({ from, to, values }: Partition): Bound {
   return values ? { kind: 'in', values } : { kind: 'range', from, to };
 }
 
-/** For each partition that holds rows, in order: what it and those above it ask of a row. */
+/** Returns the bounds of each leaf partition in order, with those that it inherits from the partitions above it. */
 export function leavesOf(
   { method, columns: [column = ''], partitions }: Partitioning,
   above: Bounds = new Map(),
@@ -48,7 +50,7 @@ export function leavesOf(
   });
 }
 
-/** The columns whose values a range or list confines. */
+/** Returns the columns that a range or list partition limits. */
 export function boundedColumns(partitioning: Partitioning | undefined): string[] {
   return partitioning ? [...new Set(leavesOf(partitioning).flatMap((bounds) => [...bounds.keys()]))] : [];
 }

@@ -1,3 +1,5 @@
+// Sets the limits on the size of a table's schema (nesting depth, number of fields and rows), and checks columns
+// against them, so that an extreme schema gets a clear error and does not exhaust time or memory.
 import { quoted } from '../errors/wording.js';
 import { isCollection, type Column, type ColumnType } from './types.js';
 
@@ -10,7 +12,8 @@ export const MOST_ROWS = 1e15;
 export const TOO_DEEP = `is nested more than ${MOST_LEVELS} levels deep. Flatten it.`;
 export const TOO_WIDE = `has more than ${MOST_FIELDS.toLocaleString('en-US')} fields, nested ones included. Split it.`;
 
-function innerTypes(type: ColumnType): ColumnType[] {
+/** Returns the types that are directly inside a nested type. */
+export function innerTypes(type: ColumnType): ColumnType[] {
   if (type.kind === 'list') return [type.element];
   if (type.kind === 'map') return [type.key, type.value];
   return type.kind === 'struct' ? type.fields.map((field) => field.type) : [];
@@ -19,7 +22,7 @@ function innerTypes(type: ColumnType): ColumnType[] {
 const listsIn = (type: ColumnType): number =>
   Number(isCollection(type)) + Math.max(0, ...innerTypes(type).map(listsIn));
 
-/** What is past a limit in a table's columns, as a sentence with its fix. */
+/** Returns a sentence that says which limit the table's columns exceed and how to fix it, if they exceed one. */
 export function excessIn(table: string, columns: Column[]): string | undefined {
   let count = columns.length;
   for (const column of columns) {
@@ -36,7 +39,7 @@ export function excessIn(table: string, columns: Column[]): string | undefined {
   return undefined;
 }
 
-/** Whether parsed JSON is nested deeper than this. It uses no stack, so it is safe on any. */
+/** Whether parsed JSON is nested deeper than `most` levels. It does not recurse, so no input overflows the stack. */
 export function isDeeperThan(most: number, json: unknown): boolean {
   let values = [json];
   for (let level = 0; level <= most; level++)

@@ -1,3 +1,5 @@
+// Defines what a table declares besides its columns: indexes, foreign keys, checks and partitions. A catalog reader
+// fills these in, a manifest stores them, and a database sink recreates them on the twin.
 import type { TableName } from './types.js';
 
 /** What a table declares besides its columns. Any SQL in it is in the dialect of its source. */
@@ -18,12 +20,12 @@ export type Deferral = 'immediate' | 'deferred';
 export interface Index {
   name: string;
   kind: 'primary' | 'unique' | 'plain';
-  /** For a unique one that was declared as a constraint. */
+  /** Set for a unique index that was declared as a constraint. */
   isConstraint?: boolean;
   deferrable?: Deferral;
   nullsNotDistinct?: boolean;
   parts: IndexPart[];
-  /** Absent for a B-tree. */
+  /** The index method, such as `gin`. It is absent for a B-tree. */
   method?: string;
   include?: string[];
   where?: string;
@@ -34,7 +36,7 @@ export interface IndexPart {
   column?: string;
   expression?: string;
   descending?: boolean;
-  /** Set where nulls lie at the other end than the direction implies. */
+  /** Set where NULLS FIRST or NULLS LAST is the opposite of the direction's default. */
   nullsSwapped?: boolean;
   prefix?: number;
   operatorClass?: string;
@@ -51,13 +53,13 @@ export interface ForeignKey {
   onUpdate?: (typeof ACTIONS)[number];
   deferrable?: Deferral;
   matchFull?: boolean;
-  /** The source does not vouch for its rows. */
+  /** Set where the source has not validated its existing rows against it, as with NOT VALID. */
   isUnchecked?: boolean;
   /** NOT ENFORCED: new rows are not checked either. */
   isUnenforced?: boolean;
-  /** Inferred by keytwin. It steers scaling, and never becomes a constraint. */
+  /** Set where no constraint declares it. It guides scaling, and never becomes a constraint of the twin. */
   isProposed?: boolean;
-  /** Set beside `isProposed` where the user declared it with `--references`, so that it is no guess. */
+  /** Set together with `isProposed` where the user declared it with `--references`, so it is not a guess. */
   isConfirmed?: boolean;
 }
 
@@ -67,12 +69,12 @@ export interface NamedCheck {
   /** NOT VALID: the rows that the source already had may break it. */
   isUnchecked?: boolean;
   isUnenforced?: boolean;
-  /** For a NOT NULL constraint that is not valid: its column, which counts as nullable. */
+  /** For a NOT NULL constraint that is NOT VALID, this is its column, which counts as nullable. */
   notNull?: string;
 }
 
 export interface Partitioning {
-  /** `key` is MySQL's second kind of hash. Only those two take more than one column. */
+  /** `key` is MySQL's second kind of hash partitioning. Only `hash` and `key` take more than one column. */
   method: 'range' | 'list' | 'hash' | 'key';
   columns: string[];
   partitions: Partition[];
@@ -90,9 +92,9 @@ export interface Partition {
   inner?: Partitioning;
 }
 
-/** Something of the source's that a twin lacks. */
+/** An object of the source, such as a trigger, that a twin does not get. */
 export interface LeftOut {
-  /** In the singular, as in `trigger`. */
+  /** The kind of object, in the singular, as in `trigger`. */
   kind: string;
   name: string;
 }
@@ -103,7 +105,10 @@ export function columnsOf({ parts }: Index): string[] {
   return parts.flatMap(({ column }) => column ?? []);
 }
 
-/** Whether its columns alone make it unique, so that renaming their values keeps it so. */
+/**
+ * Whether the index is unique on plain columns, with no expression or WHERE, so that it stays unique when surrogate
+ * values replace the real ones.
+ */
 export function isPlainlyUnique(index: Index): boolean {
   return (
     index.kind !== 'plain' &&
@@ -112,7 +117,7 @@ export function isPlainlyUnique(index: Index): boolean {
   );
 }
 
-/** One notice for each kind, with every name. */
+/** Returns one notice for each kind of object, which lists every name. */
 export function leftOutNotices(leftOut: LeftOut[]): string[] {
   const byKind = new Map<string, Set<string>>();
   for (const { kind, name } of leftOut) byKind.set(kind, (byKind.get(kind) ?? new Set<string>()).add(name));

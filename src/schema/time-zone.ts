@@ -1,6 +1,6 @@
-// Time zones as a manifest names them: an IANA name such as America/Los_Angeles, or a fixed offset east of
-// Greenwich such as +05:45. Moments and offsets here are in seconds.
-
+// Works with time zones as a manifest names them: an IANA name such as America/Los_Angeles, or a fixed offset east of
+// Greenwich such as +05:45. It finds offsets and daylight saving changes, and identifies a server's zone from its
+// offsets. Instants and offsets here are in seconds.
 import type { Column, ColumnType } from './types.js';
 
 const FIXED = /^([+-])(\d\d):([0-5]\d)$/;
@@ -40,7 +40,10 @@ export function offsetAt(zone: string, instant: number): number {
   return sign === '+' || size === 0 ? size : -size;
 }
 
-/** The first instant after `from`, and up to `to`, that has another offset. The two must be days apart at most. */
+/**
+ * Finds by binary search the first instant after `from`, and up to `to`, that has another offset. The two must be at
+ * most days apart, so that the offset changes at most once between them.
+ */
 export function changeBetween(zone: string, from: number, to: number): number | undefined {
   const first = offsetAt(zone, from);
   if (offsetAt(zone, to) === first) return undefined;
@@ -54,8 +57,8 @@ export function changeBetween(zone: string, from: number, to: number): number | 
 }
 
 /**
- * The instants at which the zone's clocks pass a reading, in order. That is one, unless daylight saving time
- * repeats or skips the reading: then they are the reading under each offset, and the change of offset itself.
+ * Returns the instants at which the zone's clocks pass a local time, in order. There is one, unless daylight saving
+ * time repeats or skips that time. Then there are three: the time under each offset, and the change between them.
  */
 export function instantsAt(zone: string, reading: number): { instant: number; isChange?: boolean }[] {
   const under = [...new Set([-DAY, DAY].map((away) => reading - offsetAt(zone, reading + away)))];
@@ -80,8 +83,9 @@ export function offsetsOf(zone: string): number[] {
 }
 
 /**
- * The zone that a server's setting means, given the server's offsets at PROBES. The setting alone does not tell:
- * MySQL's may be SYSTEM, and to PostgreSQL +05:45 lies west of Greenwich. Undefined for a rule that no zone has.
+ * Identifies the zone that a server's setting means, given the server's offsets at PROBES. The setting alone is not
+ * enough: MySQL's may be SYSTEM, and to PostgreSQL +05:45 lies west of Greenwich. It returns undefined if no named
+ * zone has those offsets.
  */
 export function zoneFrom(setting: string, offsets: number[]): string | undefined {
   const [first = 0] = offsets;

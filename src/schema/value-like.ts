@@ -1,5 +1,5 @@
-// Tells text that is probably a value from text that is probably a name. A histogram holds names in clear text, so an
-// e-mail address that is taken for a column's name is leaked.
+// Tells text that is probably a data value from text that is probably the name of a column or table. A histogram
+// holds names in clear text, so an e-mail address that was taken for a column's name would be leaked.
 
 /** Values that identify someone or something, and that nobody gives to a column or table as its name. */
 const IDENTIFIERS: [kind: string, pattern: RegExp][] = [
@@ -28,7 +28,7 @@ const MEASURES: [kind: string, pattern: RegExp][] = [
   ['a null marker', /^\\N$/],
 ];
 
-/** No longer text is examined, which bounds the time that the patterns take. */
+/** Only this many characters are examined, which bounds the time that the patterns take. */
 const LONGEST = 300;
 
 function kindAmong(kinds: [string, RegExp][], text: string): string | undefined {

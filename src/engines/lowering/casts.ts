@@ -1,6 +1,14 @@
 // Casts with DuckDB's results. A `cast` node that comes out of here is one that the engine's own CAST gets right.
 import { bytes, cast, concat, shared, struct, zipMap, type Expr } from '../../plan/expr.js';
-import { BIGINT, DOUBLE, isNested, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
+import {
+  BIGINT,
+  DOUBLE,
+  isNested,
+  TEXT,
+  type ColumnType,
+  type TypeOf,
+  type KindWith,
+} from '../../schema/types.js';
 import { Unable } from '../../dialect/dialect.js';
 import { narrowed, widened } from './floats.js';
 import { isTextual, isWhole, scaleOf } from './held.js';
@@ -117,6 +125,7 @@ function single(value: Expr, to: ColumnType): Expr {
     case 'interval':
       return refuse(value, to);
     default:
+      to.kind satisfies 'decimal' | KindWith<'integral' | 'textual' | 'nested'>;
       return to.kind === 'text' ? spelled(value) : retyped(spelled(value), to);
   }
 }

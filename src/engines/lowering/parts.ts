@@ -1,5 +1,5 @@
 import { each, positionAt, shared, type Expr } from '../../plan/expr.js';
-import { BIGINT, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
+import { BIGINT, isCollection, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
 import { commonSql, idiom, type Idiom } from './idioms.js';
 
 /** Deeper than any list of a plan, so that lists made here lie inside those. */
@@ -20,10 +20,7 @@ export function eachPart(
   const at = (of: ColumnType, name: Idiom): Expr => idiom(of, name, whole, place);
   const item =
     type.kind === 'list'
-      ? make(
-          at(type.element, ['list', 'map'].includes(type.element.kind) ? 'nestedElement' : 'element'),
-          undefined,
-        )
+      ? make(at(type.element, isCollection(type.element) ? 'nestedElement' : 'element'), undefined)
       : make(at(type.value, 'mapValue'), at(type.key, 'mapKey'));
   return each(place, idiom(BIGINT, 'size', whole), item);
 }

@@ -16,7 +16,7 @@ import {
   when,
   type Expr,
 } from '../../plan/expr.js';
-import { BIGINT, TEXT, type TypeOf } from '../../schema/types.js';
+import { BIGINT, TEXT, type TypeOf, type KindWith } from '../../schema/types.js';
 import { Unable } from '../../dialect/dialect.js';
 import { floatText } from './floats.js';
 import { heldDigits, isTextual } from './held.js';
@@ -90,6 +90,7 @@ export function spelled(value: Expr): Expr {
     case 'struct':
       throw new Unable(`only DuckDB casts a ${type.kind} to text. Use json: true.`);
     default:
+      type.kind satisfies 'boolean' | 'uuid' | 'date' | KindWith<'integral' | 'textual'>;
       return cast(value, TEXT);
   }
 }

@@ -2,6 +2,7 @@
 // the tables and writes them, or returns a preview, the inferred spec or an explanation instead.
 
 import type { z } from 'zod';
+import { engineOptions, type EngineOptions, type PlannedJob } from '../src/backend/engine-options.js';
 import { formatNamed } from '../src/disk/formats.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import {
@@ -15,13 +16,7 @@ import {
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
-import {
-  venueOptions,
-  withVenue,
-  type OpenVenue,
-  type PlannedJob,
-  type VenueOptions,
-} from '../src/sinks/venue.js';
+import { withVenue, type OpenVenue } from '../src/sinks/venue.js';
 import type { ColumnRule } from './explain.js';
 import { rowOptions, type RowOptions } from './options.js';
 import { refuseUnpinned } from './pinning.js';
@@ -30,7 +25,7 @@ import { recordsOf } from './records.js';
 import { findTables } from './find-tables.js';
 import { attributeError } from './trials.js';
 
-export interface GenerateOptions extends RowOptions, SinkOptions, ResourceOptions, VenueOptions {
+export interface GenerateOptions extends RowOptions, SinkOptions, ResourceOptions, EngineOptions {
   /** Returns this many rows of each table as text, and writes nothing. */
   preview?: number;
   /** Returns a spec that makes the same rows as the schema and flags do, and writes nothing. */
@@ -55,7 +50,7 @@ export interface GenerateResult {
 const OPTIONS = {
   ...resourceOptions,
   ...sinkOptions,
-  ...venueOptions,
+  ...engineOptions,
   ...rowOptions,
   preview: wholeNumber(1, 10_000).optional(),
   printSpec: flag.optional(),

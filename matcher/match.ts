@@ -2,6 +2,7 @@
 // describe. It checks the options, opens the histograms and the sink, has the tables planned, and writes them.
 
 import type { z } from 'zod';
+import { engineOptions, type EngineOptions, type PlannedJob } from '../src/backend/engine-options.js';
 import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import {
   checkOptions,
@@ -13,19 +14,13 @@ import {
 } from '../src/options/options.js';
 import { scaleOptions, type ScaleOptions } from '../src/options/scale.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
-import {
-  venueOptions,
-  withVenue,
-  type OpenVenue,
-  type PlannedJob,
-  type VenueOptions,
-} from '../src/sinks/venue.js';
+import { withVenue, type OpenVenue } from '../src/sinks/venue.js';
 import { denseMapping } from './keys/dense.js';
 import { ORDERS } from './order.js';
 import { prepareTwin } from './twin.js';
 
 export interface MatchOptions
-  extends HistogramOptions, ScaleOptions, SinkOptions, ResourceOptions, VenueOptions {
+  extends HistogramOptions, ScaleOptions, SinkOptions, ResourceOptions, EngineOptions {
   /** Decides the filler and the order of rows, but not the values of keys. Default: 0. */
   seed?: number;
   /**
@@ -49,7 +44,7 @@ export interface MatchResult {
 const OPTIONS = {
   ...resourceOptions,
   ...sinkOptions,
-  ...venueOptions,
+  ...engineOptions,
   ...histogramOptions,
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER).optional(),
   keys: oneOf(['dense', 'hash']).optional(),

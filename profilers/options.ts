@@ -1,7 +1,8 @@
 import { z } from 'zod';
+import { engineChoice } from '../src/backend/engine-options.js';
+import type { ProfileOptions } from '../src/backend/profile.js';
 import { cloudOptions } from '../src/options/cloud.js';
-import type { ReferenceOptions } from '../src/discovery/stated.js';
-import { chosenEngine, engineChoice, type EngineChoice } from '../src/engines/options.js';
+import { chosenEngine } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import {
   checkOptions,
@@ -12,35 +13,10 @@ import {
   refuseOptions,
   text,
   wholeNumber,
-  type ResourceOptions,
 } from '../src/options/options.js';
 import { textOptions } from '../src/options/text.js';
-import type { SourceOptions } from '../src/backend/source.js';
-import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
+import { checkWorkloadOptions, workloadOptions } from '../src/options/workload.js';
 import { readerAt, systemOf } from '../src/backend/lookup.js';
-
-export interface ProfileOptions
-  extends SourceOptions, ReferenceOptions, EngineChoice, ResourceOptions, WorkloadOptions {
-  /** A file, a glob, a folder of shards or of tables, or a `postgres://`, `mysql://`, `bq://` or `gs://` URL. For Spark, any URL of its own or `catalog://db/table`. */
-  source?: string;
-  /** In place of `source`: a BigQuery table or view, as `project.dataset.table`, or one of Spark's. */
-  inputTable?: string;
-  /** A `.parquet` file, or a folder that gets `<table>.parquet`. Either may be in `gs://`. */
-  output?: string;
-  /** In place of `output`, for BigQuery or Spark: the table to write. */
-  outputTable?: string;
-  /** `binary` hashes text as a file's would be, whatever the collation. Default: `source`. */
-  equality?: 'source' | 'binary';
-  /** Default: `KEYTWIN_SECRET`, or else a secret made once in the user's config folder. */
-  secretFile?: string;
-  overwrite?: boolean;
-  /** BigQuery only: give the query and its size in `jobs`, and run nothing. */
-  dryRun?: boolean;
-  /** BigQuery only: fail, at no cost, where the query would bill more. */
-  maxBytesBilled?: number;
-  /** BigQuery and Spark only: scan just the key and kept columns. Filler then has an assumed shape. */
-  keysOnly?: boolean;
-}
 
 const BIGQUERY_OPTIONS = {
   outputTable: text.optional(),

@@ -1,5 +1,6 @@
 // The `profile` function, which turns the tables of a source into one histogram each. It parses the workload, opens the
 // tables, chooses their keys, counts the queries, writes each histogram as a draft and then publishes them together.
+import type { ProfileOptions, ProfileResult } from '../src/backend/profile.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
@@ -9,8 +10,8 @@ import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
 import { destinationsFor, type Destination } from './destination.js';
 import { openFilterCheck } from './filter-check.js';
 import { writeHistogram } from './histogram.js';
-import { checkedSource, type ProfileOptions } from './options.js';
-import { resultOf, withLeftOut, type Profiled, type ProfileResult } from './result.js';
+import { checkedSource } from './options.js';
+import { resultOf, withLeftOut, type Profiled } from './result.js';
 import { chooseColumns } from './roles.js';
 import { loadSecret } from './secret.js';
 import { applyWorkload } from './workload.js';

@@ -1,32 +1,10 @@
+import type { ProfileResult } from '../src/backend/profile.js';
 import type { Choice } from '../src/discovery/keys.js';
 import { disclosure } from '../src/histogram/disclosure.js';
-import { testedIn, type Tested } from '../src/histogram/literals.js';
+import { testedIn } from '../src/histogram/literals.js';
 import { keyColumns, type Manifest } from '../src/histogram/manifest.js';
 import { leftOutNotices, NO_STRUCTURE, type LeftOut } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';
-import type { ProfiledQuery } from './workload.js';
-
-export interface ProfileResult {
-  tables: {
-    table: string;
-    path: string;
-    rows: number;
-    keys: string[];
-    /** Distinct combinations of keys and kept values: the histogram's own row count. */
-    tuples: number;
-    /** What someone who gets the histogram can learn from it. */
-    reveals: string[];
-    /** With `queries`: the literals that the histogram holds. */
-    literals?: Tested[];
-  }[];
-  /** With `queries`: each of them, with its counts on the source. */
-  queries?: ProfiledQuery[];
-  /** The same, of all the histograms together. */
-  reveals: string[];
-  /** For a source in BigQuery: each query, and the bytes that it scans at most. */
-  jobs?: { sql: string; bytes: number }[];
-  notices: string[];
-}
 
 export interface Profiled {
   manifest: Manifest;

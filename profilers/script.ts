@@ -1,15 +1,13 @@
 // The profile query as a script, for an owner who reads it first and runs it without keytwin.
+import type { ProfileOptions, ProfileScriptOptions } from '../src/backend/profile.js';
 import { withDuckDb } from '../src/duckdb/duckdb.js';
 import { chosenEngine } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { checkOptions, refuseOptions, text } from '../src/options/options.js';
-import { checkedSource, type ProfileOptions } from './options.js';
+import { checkedSource } from './options.js';
 import { bigQueryScript } from '../backends/bigquery/profile/script.js';
 import { duckdbScript } from '../backends/duckdb/profile-script.js';
-import type { ProfileScriptOptions } from './scripts/script.js';
 import { sparkScript } from '../backends/spark/profile/script.js';
-
-export type { ProfileScriptOptions };
 
 const SCRIPTS = { duckdb: duckdbScript, spark: sparkScript, bigquery: bigQueryScript };
 

@@ -1,3 +1,4 @@
+import type { Limit, ProfiledQuery } from '../src/backend/profile.js';
 import type { Choice } from '../src/discovery/keys.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { RecordedQuery } from '../src/histogram/classes.js';
@@ -10,7 +11,7 @@ import { countQuery } from '../src/workload/counting.js';
 import { Needs, type Role } from '../src/workload/needs.js';
 import { hasPositions, numberAt, positionOf, spell, unitOf } from '../src/workload/positions.js';
 import { sandboxWith } from '../src/workload/sandbox.js';
-import type { WorkloadOptions } from '../src/workload/options.js';
+import type { WorkloadOptions } from '../src/options/workload.js';
 import {
   analyse,
   bind,
@@ -19,22 +20,9 @@ import {
   usedColumns,
   withConstants,
   type Bound,
-  type Limit,
   type Parsed,
 } from '../src/workload/workload.js';
 import type { Asked } from './classed.js';
-
-/** What became of one query. */
-export interface ProfiledQuery {
-  file: string;
-  line: number;
-  /** On the source, after its joins and filters. Absent if it was not counted. */
-  rows?: number;
-  groups?: number;
-  /** Why it was not used, or not counted. */
-  fault?: string;
-  limits: Limit[];
-}
 
 /** What a workload adds to one table's histogram. */
 export interface TableWorkload extends Asked {
@@ -244,3 +232,4 @@ export async function applyWorkload(
     ),
   };
 }
+export type { ProfiledQuery } from '../src/backend/profile.js';

@@ -1,6 +1,6 @@
 import type { z } from 'zod';
+import { engineChoice, type EngineChoice, type PlannedJob } from '../src/backend/engine-options.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
-import { engineChoice, type EngineChoice } from '../src/engines/options.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
@@ -19,8 +19,7 @@ import {
 import { defineCanonicalForms } from '../src/duckdb/canonical.js';
 import { textOptions, textOptionsIn, type TextOptions } from '../src/options/text.js';
 import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
-import type { PlannedJob } from '../src/sinks/venue.js';
-import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/workload/options.js';
+import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/options/workload.js';
 import { compare, structureCheck, type Check } from './compare.js';
 import { plannedJobs } from '../backends/bigquery/verify/dry-run.js';
 import { openRemote, withHashes } from './engines/open.js';

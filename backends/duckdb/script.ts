@@ -1,9 +1,10 @@
 import { dirname, resolve } from 'node:path';
 import { tableIdFor } from '../bigquery/client/names.js';
+import type { RunOptions } from '../../src/backend/engine-options.js';
+import type { RowQuery } from '../../src/dialect/row-queries.js';
 import { formatNamed } from '../../src/disk/formats.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { fileList, identifier, literal } from '../../src/duckdb/quote.js';
-import type { RowQuery } from '../../src/engines/portable/rows.js';
 import { unionOf } from '../../src/engines/portable/stages.js';
 import { isUrl, nameParts } from '../spark/client/places.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -15,7 +16,6 @@ import { fullName, type TableName } from '../../src/schema/types.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import { fileFormat } from '../files/sink/format.js';
 import { folderOf } from '../spark/sink/url.js';
-import type { RunOptions } from '../../src/sinks/venue.js';
 import type { Printer, TableWriter } from '../../src/sinks/script/printer.js';
 
 function selectAs(names: string[], { values, from }: RowQuery): string {

@@ -1,26 +1,12 @@
 import { readSchema } from '../../generator/schemas/read.js';
+import type { ProfileScriptOptions } from '../../src/backend/profile.js';
 import type { Dialect } from '../../src/dialect/dialect.js';
 import { chooseKeys, type Choice, type Described } from '../../src/discovery/keys.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { fullName, type Column } from '../../src/schema/types.js';
-import type { ProfileOptions } from '../options.js';
 import type { SecretSql } from '../query/query.js';
 import { FINGERPRINT, SALT } from '../secret.js';
-
-type Unused = 'secretFile' | 'overwrite' | 'include' | 'exclude' | 'dryRun' | 'maxBytesBilled';
-
-export interface ProfileScriptOptions extends Omit<ProfileOptions, Unused> {
-  /** The columns of a table in BigQuery or Spark's catalog, so that neither is asked. For Spark, any schema that `generate` reads. */
-  schemaFile?: string;
-}
-
-export interface Script {
-  /** Lines that say how to run it. */
-  usage: string[];
-  statements: string[];
-  notices: string[];
-}
 
 export const ONE_TABLE = 'a script is for one table. Name it, and its keys without the table in front.';
 
@@ -56,3 +42,5 @@ export async function columnsIn(duckdb: DuckDb, schemaFile: string, name: string
     collation,
   }));
 }
+export type { ProfileScriptOptions } from '../../src/backend/profile.js';
+export type { ProfileScript as Script } from '../../src/backend/profile.js';

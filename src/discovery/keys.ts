@@ -1,10 +1,11 @@
 // Chooses each table's key and kept columns: those that are named, declared, or found by their names and values.
+import type { ReferenceOptions } from '../backend/profile.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName, isScalar } from '../schema/types.js';
 import { resolveColumn, type Described } from './resolve.js';
-import { checkRejection, declaredReference, rejectedReference, type ReferenceOptions } from './stated.js';
+import { checkRejection, declaredReference, rejectedReference } from './stated.js';
 import { addToStructure, addUndeclared, type Choice, type Measure } from './undeclared.js';
 
 export { resolveColumn, type Choice, type Described };

@@ -5,13 +5,6 @@ import type { ForeignKey } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
 import type { Described } from './resolve.js';
 
-export interface ReferenceOptions {
-  /** References that no constraint declares, as `orders.buyer=users.id`, or `t.a+t.b=u.a+u.b` for several columns. */
-  references?: string[];
-  /** References not to propose: `orders.user_id` for any of that column, or `orders.user_id=users.id` for one. */
-  notReferences?: string[];
-}
-
 interface ColumnOf<T> {
   table: T;
   column: string;

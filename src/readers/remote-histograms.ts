@@ -1,7 +1,7 @@
 // Histograms in the form of tables, opened where they lie. Only the manifest and a few sums leave that engine.
-import type { Dialect } from '../dialect/dialect.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
+import type { QueryRunner, ExternalHistogram } from '../histogram/external.js';
 import {
   classFields,
   FREQUENCY,
@@ -14,14 +14,6 @@ import {
 import { noHistogram, unusedSchemaNotices, type Located } from './locate-histograms.js';
 import { histogramLocation, type HistogramOptions } from '../options/histogram.js';
 import { checkTogether, faultInTotals } from './histograms.js';
-import type { Histogram } from '../histogram/file.js';
-
-/** An engine that answers queries with small results. */
-export interface Store {
-  dialect: Dialect;
-  /** Every cell as text. */
-  rows(sql: string, step: string): Promise<(string | null)[][]>;
-}
 
 /** A table that has the columns of a histogram. */
 export interface Lying {
@@ -33,14 +25,12 @@ export interface Lying {
   tuples?: number;
 }
 
-export type RemoteHistogram = Histogram & { relation: string; tuples: number };
-
 function broken(name: string, fault: string): InputError {
   return new InputError(`the histogram ${name} is broken: ${fault}. Ask its owner for a fresh copy.`);
 }
 
 async function firstRow(
-  store: Store,
+  store: QueryRunner,
   { name, relation }: Lying,
   select: string,
   where = 'TRUE',
@@ -53,7 +43,7 @@ async function firstRow(
 }
 
 /** Gives the number of its tuples. */
-async function checkRows(store: Store, table: Lying, manifest: Manifest): Promise<number> {
+async function checkRows(store: QueryRunner, table: Lying, manifest: Manifest): Promise<number> {
   const signs = keyColumns(manifest).map(({ field }) => `MIN(histogram.${store.dialect.identifier(field)})`);
   const frequency = `histogram.${FREQUENCY}`;
   const sums = ['COUNT(*)', `MIN(COALESCE(${frequency}, 0))`, `SUM(${frequency})`, ...signs];
@@ -76,7 +66,11 @@ async function checkRows(store: Store, table: Lying, manifest: Manifest): Promis
 }
 
 /** Reads the manifest, and checks the rows against it unless `isTrusted`. */
-export async function openRemote(store: Store, table: Lying, isTrusted = false): Promise<RemoteHistogram> {
+export async function openRemote(
+  store: QueryRunner,
+  table: Lying,
+  isTrusted = false,
+): Promise<ExternalHistogram> {
   const { name, relation } = table;
   const column = (field: string): string => `histogram.${store.dialect.identifier(field)}`;
   const json = column(MANIFEST_COLUMN);
@@ -111,13 +105,13 @@ export async function openRemote(store: Store, table: Lying, isTrusted = false):
 
 /** Opens the tables that the options name, and checks that they belong together. */
 export async function openAllRemote(
-  store: Store,
+  store: QueryRunner,
   { tables, isFolder }: { tables: Lying[]; isFolder: boolean },
   options: HistogramOptions,
   isTrusted = false,
-): Promise<Omit<Located, 'paths'> & { histograms: RemoteHistogram[] }> {
+): Promise<Omit<Located, 'paths'> & { histograms: ExternalHistogram[] }> {
   if (tables.length === 0) throw noHistogram(histogramLocation(options), true);
-  const histograms: RemoteHistogram[] = [];
+  const histograms: ExternalHistogram[] = [];
   for (const table of tables) histograms.push(await openRemote(store, table, isTrusted));
   checkTogether(histograms, options);
   return {

@@ -1,43 +1,26 @@
+import type { RunOptions, PlannedJob } from '../backend/engine-options.js';
 import { withDuckDb, type DuckDb } from '../duckdb/duckdb.js';
 import { rankKeys } from '../duckdb/ranking.js';
-import { chosenEngine, engineChoice, type EngineChoice } from '../engines/options.js';
+import { chosenEngine } from '../engines/options.js';
+import type { OpenedHistograms } from '../histogram/external.js';
 import type { HistogramOptions } from '../options/histogram.js';
 import type { ScaleOptions } from '../options/scale.js';
 import { openHistograms } from '../readers/histograms.js';
-import { flag, refuseOptions, text, type ResourceOptions } from '../options/options.js';
+import { refuseOptions } from '../options/options.js';
 import type { KeyRanking, RankGroup } from '../plan/plan.js';
 import type { TableName } from '../schema/types.js';
 import { openSink, withBqTable } from './open.js';
 import type { Sink, SinkOptions } from '../backend/sink.js';
 
-export interface VenueOptions extends EngineChoice {
-  /** With Spark, a table of its catalog, as `db.table`. With another engine, the same as `outputBqTable`. */
-  outputTable?: string;
-  /** BigQuery only: gives the jobs that the run would start, and writes nothing. */
-  dryRun?: boolean;
-}
-
-export const venueOptions = { ...engineChoice, outputTable: text.optional(), dryRun: flag.optional() };
-
-/** A job in BigQuery, with the most bytes that it scans. */
-export interface PlannedJob {
-  step: string;
-  bytes: number;
-}
-
-export type Opened = Awaited<ReturnType<typeof openHistograms>>;
-
 /** Where the rows of one run are made. Plans are always made here, with the embedded engine's help. */
 export interface Venue {
-  openHistograms(options: HistogramOptions & ScaleOptions): Promise<Opened>;
+  openHistograms(options: HistogramOptions & ScaleOptions): Promise<OpenedHistograms>;
   /** `inputs` are the tables that the run reads, and so may not write. */
   openSink(options: SinkOptions, tables: TableName[], inputs: string[]): Promise<Sink>;
   rankKeys(ranking: KeyRanking): Promise<RankGroup[]>;
   jobs?: PlannedJob[];
   close?(): Promise<void>;
 }
-
-export type RunOptions = VenueOptions & SinkOptions & ResourceOptions;
 
 export type OpenVenue = (duckdb: DuckDb, options: RunOptions) => Promise<Venue>;
 

@@ -2,6 +2,7 @@
 // queries, fold their constants, bind their names to tables, and analyse their predicates. The last step also says,
 // for each query, what a twin cannot reproduce and which kept columns would fix that.
 
+import type { Limit } from '../backend/profile.js';
 import type { CloudOptions } from '../options/cloud.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
@@ -14,7 +15,7 @@ import { Analysis } from './demands.js';
 import { hazardIn } from './guard.js';
 import { usualOffsets } from './local-time.js';
 import type { Needs } from './needs.js';
-import type { WorkloadOptions } from './options.js';
+import type { WorkloadOptions } from '../options/workload.js';
 import { readWorkload, type Query } from './read.js';
 import { resolve, type Resolved } from './resolve.js';
 import { Sandbox } from './sandbox.js';
@@ -89,14 +90,6 @@ export function refuseFaults(queries: Query[], { strict }: WorkloadOptions): voi
   throw new InputError(
     `${faults[0]}${more}${faults.length < queries.length ? ' Fix that, or leave out --strict.' : ''}`,
   );
-}
-
-/** A part of a query whose counts a twin cannot reproduce. */
-export interface Limit {
-  /** The clause, and what in it is not kept. */
-  construct: string;
-  /** The columns, as `table.column`, whose real values would make the counts exact if they were kept. */
-  keep: string[];
 }
 
 function aggregateIn(value: Value): Value | undefined {

@@ -1,5 +1,6 @@
+import type { EngineChoice } from '../../src/backend/engine-options.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
-import { chosenEngine, type EngineChoice } from '../../src/engines/options.js';
+import { chosenEngine } from '../../src/engines/options.js';
 import type { HistogramOptions } from '../../src/options/histogram.js';
 import type { Histogram } from '../../src/histogram/file.js';
 import { refuseOptions } from '../../src/options/options.js';

@@ -1,8 +1,8 @@
 // What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or what stands for its value.
 import type { Dialect } from '../../src/dialect/dialect.js';
+import type { ExternalHistogram } from '../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/file.js';
-import type { RemoteHistogram } from '../../src/readers/remote-histograms.js';
 import type { Spelling } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';
 import type { Column, ColumnType } from '../../src/schema/types.js';
@@ -18,7 +18,7 @@ export interface Remote {
   open(place: string, tableCount: number, csvSchemaOrder?: string[]): Promise<Tables>;
   /** Those that lie in this engine stay there, and any others are opened on this machine. */
   histograms(): Promise<Histogram[]>;
-  sideOf(histograms: RemoteHistogram[]): Side;
+  sideOf(histograms: ExternalHistogram[]): Side;
   /** The histograms on this machine, for a scale that is worked out from their hashes. */
   download(): Promise<Histogram[]>;
   /** In a dry run: the bytes of each job that was asked for since the last call. */
@@ -42,7 +42,7 @@ interface RemoteTable {
 /** The cause of the error that `download` gives where an engine cannot. */
 export const NEEDS_HASHES = Symbol('needs hashes');
 
-export function isRemote<T extends Histogram>(histogram: T): histogram is T & RemoteHistogram {
+export function isRemote<T extends Histogram>(histogram: T): histogram is T & ExternalHistogram {
   return 'relation' in histogram;
 }
 
@@ -97,7 +97,7 @@ export function remoteTables(site: Site, place: Twin<RemoteTable>): Tables {
 export function histogramSide(
   site: Site,
   { identifier }: Pick<Dialect, 'identifier'>,
-  histograms: RemoteHistogram[],
+  histograms: ExternalHistogram[],
 ): Side {
   const relations = histograms.map(({ manifest, relation }) => {
     const ids = storedColumns(manifest).map(({ field, role }, index) => {

@@ -1,5 +1,6 @@
 // Implements `verify --queries`. It runs each query of a workload on the twin, compares its row and group counts with
 // the source's, and explains any difference by the constructs that a twin cannot preserve.
+import type { Limit } from '../../src/backend/profile.js';
 import type { CloudOptions } from '../../src/options/cloud.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -13,7 +14,7 @@ import {
 import { fullName } from '../../src/schema/types.js';
 import { countQuery, type Counted } from '../../src/workload/counting.js';
 import { Needs } from '../../src/workload/needs.js';
-import type { WorkloadOptions } from '../../src/workload/options.js';
+import type { WorkloadOptions } from '../../src/options/workload.js';
 import type { Resolved } from '../../src/workload/resolve.js';
 import {
   analyse,
@@ -22,7 +23,6 @@ import {
   refuseFaults,
   withConstants,
   type Bound,
-  type Limit,
 } from '../../src/workload/workload.js';
 import { timeZoneOf, withRunner } from './runner.js';
 

@@ -5,16 +5,16 @@ import { bigQueryDialect } from '../sql/dialect.js';
 import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { histogramTables } from '../reader/histograms.js';
+import type { QueryRunner, ExternalHistogram, OpenedHistograms } from '../../../src/histogram/external.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllRemote, type RemoteHistogram, type Store } from '../../../src/readers/remote-histograms.js';
+import { openAllRemote } from '../../../src/readers/remote-histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 import { fieldsOf } from '../types.js';
-import type { Opened } from '../../../src/sinks/venue.js';
 
-export function bigQueryStore(api: BigQueryApi, location: string): Store {
+export function bigQueryStore(api: BigQueryApi, location: string): QueryRunner {
   return {
     dialect: bigQueryDialect,
     async rows(sql) {
@@ -34,8 +34,8 @@ export function bigQueryStore(api: BigQueryApi, location: string): Store {
 
 /** Histograms that stay in BigQuery. */
 export interface Staying {
-  histograms: RemoteHistogram[];
-  store: Store;
+  histograms: ExternalHistogram[];
+  store: QueryRunner;
   location: string;
   /** For each histogram: what changes whenever its rows do, and its size. */
   states: { version: string; bytes: number }[];
@@ -46,10 +46,10 @@ export async function openBigQueryHistograms(
   duckdb: DuckDb,
   options: HistogramOptions & ScaleOptions & { dryRun?: boolean },
   writes: Named | undefined,
-): Promise<{ opened: Opened; staying?: Staying }> {
+): Promise<{ opened: OpenedHistograms; staying?: Staying }> {
   const place = histogramLocation(options);
   if (!/^bq:/i.test(place) && !namesTable(options)) return { opened: await openHistograms(duckdb, options) };
-  async function downloaded(why: string): Promise<{ opened: Opened }> {
+  async function downloaded(why: string): Promise<{ opened: OpenedHistograms }> {
     const opened = await openHistograms(duckdb, options);
     opened.notices.push(
       `The hashes of ${place} were read into this machine, since ${why}. The twin's rows are still made in BigQuery.`,

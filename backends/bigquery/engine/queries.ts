@@ -1,7 +1,7 @@
 // What the queries that make a twin inside BigQuery are, and how many. Nothing here runs one.
 import { identifier } from '../sql/quote.js';
 import { toGoogleSql } from '../sql/types.js';
-import type { RowQuery, Split } from '../../../src/engines/portable/rows.js';
+import type { Split, RowQuery } from '../../../src/dialect/row-queries.js';
 import { clamp } from '../../../src/engines/portable/stages.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';

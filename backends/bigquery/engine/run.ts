@@ -1,6 +1,7 @@
 import { JobError } from '../client/job-errors.js';
 import { nameOf } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
+import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
 import { refuseUnable } from '../../../src/engines/abilities.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { Program } from '../../../src/engines/portable/program.js';
@@ -12,7 +13,6 @@ import { fieldsOf } from '../types.js';
 import { fullName } from '../../../src/schema/types.js';
 import { shardCount } from '../../../src/sinks/shards.js';
 import type { Sink, Written } from '../../../src/backend/sink.js';
-import type { PlannedJob, RunOptions } from '../../../src/sinks/venue.js';
 import { existsAlready } from '../sink/destination.js';
 import { targetFields } from '../sink/encoding.js';
 import type { Staying } from './histograms.js';

@@ -1,6 +1,7 @@
 import { LIMITS } from '../client/limits.js';
 import { nameOf } from '../client/names.js';
 import { identifier } from '../sql/quote.js';
+import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { tableIn } from '../sink/destination.js';
 import { openBigQueryHistograms } from './histograms.js';
@@ -9,7 +10,6 @@ import { splitOf, twinQuery } from './queries.js';
 import { outputOf } from '../sink/twins.js';
 import { bigQueryOutput } from './session.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import type { RunOptions } from '../../../src/sinks/venue.js';
 import type { Printer } from '../../../src/sinks/script/printer.js';
 
 function filled(create: string, table: string, selects: string[]): string[] {

@@ -1,8 +1,9 @@
+import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { withBqTable } from '../../../src/sinks/open.js';
-import type { PlannedJob, RunOptions, Venue } from '../../../src/sinks/venue.js';
+import type { Venue } from '../../../src/sinks/venue.js';
 import { openBigQueryHistograms, type Staying } from './histograms.js';
 import { Run } from './run.js';
 import { outputOf, Twins } from '../sink/twins.js';

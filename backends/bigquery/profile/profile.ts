@@ -1,5 +1,6 @@
 import { connectBigQuery } from '../client/client.js';
 import { nameOf, parseName, parseTable, type Named } from '../client/names.js';
+import type { ProfileOptions, ProfileResult } from '../../../src/backend/profile.js';
 import { chooseKeys } from '../../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../../src/discovery/overlap.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -8,8 +9,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import { fetchQuery } from '../reader/rows.js';
 import { destinationsFor, type Destination } from '../../../profilers/destination.js';
 import { typeNotices } from '../../../profilers/doubts.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
-import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../../../profilers/result.js';
+import { resultOf, withLeftOut, type Profiled } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
 import { checkTable, intoFile, intoTable } from './output.js';
 import { Queries, refusalIn } from './queries.js';

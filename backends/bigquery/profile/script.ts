@@ -2,6 +2,7 @@ import { connectBigQuery, type TableResource } from '../client/client.js';
 import { nameOf, parseName, type TableRef } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import { identifier, literal } from '../sql/quote.js';
+import type { ProfileScriptOptions, ProfileScript } from '../../../src/backend/profile.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { readSchemaFile } from '../reader/schema-file.js';
@@ -9,14 +10,7 @@ import { targetOf } from './profile.js';
 import { describeTable } from './tables.js';
 import { taskFor } from './task.js';
 import { typeNotices } from '../../../profilers/doubts.js';
-import {
-  choiceFor,
-  ONE_TABLE,
-  PADDING,
-  secretSql,
-  type ProfileScriptOptions,
-  type Script,
-} from '../../../profilers/scripts/script.js';
+import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../../profilers/scripts/script.js';
 
 async function sourceTable(
   source: string,
@@ -46,7 +40,7 @@ export async function bigQueryScript(
   _: DuckDb,
   source: string,
   options: ProfileScriptOptions,
-): Promise<Script> {
+): Promise<ProfileScript> {
   const target = targetOf(options);
   if (!target && options.output !== undefined)
     throw new InputError(

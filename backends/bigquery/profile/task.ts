@@ -1,12 +1,12 @@
 import { LIMITS } from '../client/limits.js';
 import { nameOf } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
+import type { ProfileOptions } from '../../../src/backend/profile.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import { tablePath } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { spellingOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
 import {
   MOST_ROWS_COUNTED_EXACTLY,
   profileQuery,

@@ -5,14 +5,14 @@ import { LIMITS } from '../client/limits.js';
 import { nameOf, type TableRef } from '../client/names.js';
 import { createLasting, SCRATCH_LIFE_MS, scratchLike } from '../client/tables.js';
 import { tablePath } from '../sql/quote.js';
-import type { Stage } from '../../../src/engines/portable/stages.js';
+import type { PlannedJob } from '../../../src/backend/engine-options.js';
+import type { Stage } from '../../../src/dialect/row-queries.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import type { Progress } from '../../../src/options/options.js';
 import { PARTITION_SLICES, partitionSlice } from '../reader/partitions.js';
 import { toBigQuery } from '../types.js';
 import { hasWidth } from '../../../src/schema/types.js';
-import type { PlannedJob } from '../../../src/sinks/venue.js';
 import { insertInto } from '../engine/queries.js';
 import type { Twins } from './twins.js';
 

@@ -1,6 +1,6 @@
+import type { PlannedJob } from '../../../src/backend/engine-options.js';
+import type { ExternalHistogram } from '../../../src/histogram/external.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
-import type { RemoteHistogram } from '../../../src/readers/remote-histograms.js';
-import type { PlannedJob } from '../../../src/sinks/venue.js';
 import { measure } from '../../../verifier/measure.js';
 import type { Tables } from '../../../verifier/tables.js';
 import type { Remote } from '../../../verifier/engines/remote.js';
@@ -8,7 +8,7 @@ import type { Remote } from '../../../verifier/engines/remote.js';
 /** What the twin is compared with, where that lies in the same engine. */
 interface Reference {
   source?: Tables;
-  histograms?: RemoteHistogram[];
+  histograms?: ExternalHistogram[];
 }
 
 /** The jobs of a run, from an engine that only notes them. A scale changes their text, but not their number. */

@@ -4,15 +4,15 @@ import { createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import type { SparkOptions } from '../../../src/backend/engine-options.js';
 import { Janitor } from '../../../src/disk/janitor.js';
 import { onPath } from '../../../src/errors/input-error.js';
 import type { ResourceOptions, Progress } from '../../../src/options/options.js';
-import { settingsOf, type SparkOptions } from '../../../src/engines/options.js';
 import { DRIVER } from './driver.js';
 import { faultFrom, faultInLog, type Cause } from './faults.js';
 import { findSpark, launch, type Launched } from './launch.js';
 import { sparkUrl } from './places.js';
-import { SESSION_SETTINGS } from './settings.js';
+import { SESSION_SETTINGS, settingsOf } from './settings.js';
 
 /** A column, in the JSON of Spark's schemas. */
 export interface SparkField {

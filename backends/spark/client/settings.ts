@@ -1,3 +1,6 @@
+import type { SparkOptions } from '../../../src/backend/engine-options.js';
+import { InputError } from '../../../src/errors/input-error.js';
+
 /** What keytwin's SQL relies on, whatever the cluster's defaults are. */
 export const SESSION_SETTINGS = new Map([
   ['spark.sql.variable.substitute', 'false'],
@@ -13,3 +16,20 @@ export const SESSION_SETTINGS = new Map([
 
 /** The driver takes its statements from keytwin, so it must run on the same machine. */
 export const FIXED_SETTINGS = new Map([...SESSION_SETTINGS, ['spark.submit.deployMode', 'client']]);
+
+export function settingsOf({ conf = [] }: SparkOptions): Map<string, string> {
+  return new Map(conf.map((one) => [one.slice(0, one.indexOf('=')), one.slice(one.indexOf('=') + 1)]));
+}
+
+/** Refuses a `--conf` that Spark would ignore, or that would change what keytwin's SQL computes. */
+export function checkSettings(options: SparkOptions): void {
+  for (const [name, value] of settingsOf(options)) {
+    const fixed = FIXED_SETTINGS.get(name);
+    if (!name.startsWith('spark.'))
+      throw new InputError(
+        `Spark ignores --conf ${name}, since its settings start with "spark.". Hadoop's start with "spark.hadoop.".`,
+      );
+    if (fixed !== undefined && fixed.toLowerCase() !== value.toLowerCase())
+      throw new InputError(`keytwin needs ${name}=${fixed}. Leave that --conf out.`);
+  }
+}

@@ -3,13 +3,13 @@ import type { Program } from '../../../src/engines/portable/program.js';
 import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
+import type { OpenedHistograms } from '../../../src/histogram/external.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllRemote } from '../../../src/readers/remote-histograms.js';
 import { findInSpark, sparkStore } from '../reader/histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
-import type { Opened } from '../../../src/sinks/venue.js';
 
 export function liesInSpark(options: HistogramOptions): boolean {
   const location = options.histogram ?? options.histogramTable ?? '';
@@ -22,7 +22,7 @@ export async function openSparkHistograms(
   program: Program,
   spark: () => Promise<Spark>,
   options: HistogramOptions & ScaleOptions,
-): Promise<Opened> {
+): Promise<OpenedHistograms> {
   const location = histogramLocation(options);
   if (!liesInSpark(options)) return openHistograms(duckdb, options);
   const store = sparkStore(await spark());

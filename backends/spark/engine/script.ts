@@ -1,5 +1,6 @@
+import type { RunOptions } from '../../../src/backend/engine-options.js';
+import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import type { RowQuery } from '../../../src/engines/portable/rows.js';
 import { catalogParts } from '../client/places.js';
 import { SESSION_SETTINGS } from '../client/settings.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
@@ -13,7 +14,6 @@ import { folderStatements, stageStatements, tableStatement } from '../sink/state
 import { folderFormat, folderOf } from '../sink/url.js';
 import { sparkOutput } from './session.js';
 import { tasksFor } from '../sink/writer.js';
-import type { RunOptions } from '../../../src/sinks/venue.js';
 import { fullName } from '../../../src/schema/types.js';
 import { digestOf } from '../../bigquery/client/jobs.js';
 import type { Printer } from '../../../src/sinks/script/printer.js';

@@ -1,9 +1,10 @@
+import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { catalogParts, isUrl } from '../client/places.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import type { RunOptions, Venue } from '../../../src/sinks/venue.js';
+import type { Venue } from '../../../src/sinks/venue.js';
 import { catalogTables, openCatalogSink } from '../sink/catalog.js';
 import { settingStatements } from '../sink/encoding.js';
 import { openLocalSink } from '../sink/files.js';

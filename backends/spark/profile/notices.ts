@@ -1,5 +1,6 @@
 // The embedded profile's notices about keys and kept columns, for a table that Spark reads.
 import { sparkDialect } from '../sql/dialect.js';
+import type { ProfileOptions } from '../../../src/backend/profile.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import type { Spark } from '../client/runner.js';
 import { quoted } from '../../../src/errors/wording.js';
@@ -8,7 +9,6 @@ import type { SparkTable } from '../reader/views.js';
 import { findName } from '../../../src/schema/columns.js';
 import type { Column } from '../../../src/schema/types.js';
 import { spellingNotices, typeNotices } from '../../../profilers/doubts.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
 import { HASHED } from '../../../profilers/query/query.js';
 import { chooseColumns, type Chosen } from '../../../profilers/roles.js';
 

@@ -1,5 +1,6 @@
 import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import type { ProfileOptions } from '../../../src/backend/profile.js';
 import { fileNameOf, statIfAny } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList } from '../../../src/duckdb/quote.js';
@@ -17,7 +18,6 @@ import { inCatalog, isSparkPlace } from '../reader/source.js';
 import { moveAll } from '../sink/moves.js';
 import { intoFolder, partialName } from '../sink/statements.js';
 import { checkFile, destinationsFor, type Destination } from '../../../profilers/destination.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
 import type { Profiled } from '../../../profilers/result.js';
 
 type OutputOptions = Pick<ProfileOptions, 'output' | 'outputTable' | 'overwrite'>;

@@ -1,3 +1,4 @@
+import type { ProfileOptions, ProfileResult } from '../../../src/backend/profile.js';
 import { chooseKeys } from '../../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../../src/discovery/overlap.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -8,9 +9,8 @@ import { refuseOptions } from '../../../src/options/options.js';
 import { SparkReader } from '../reader/reader.js';
 import { findSparkSource } from '../reader/source.js';
 import type { SparkTable } from '../reader/views.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
 import { MOST_ROWS_COUNTED_EXACTLY } from '../../../profilers/query/query.js';
-import { resultOf, withLeftOut, type Profiled, type ProfileResult } from '../../../profilers/result.js';
+import { resultOf, withLeftOut, type Profiled } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
 import { columnNotices } from './notices.js';
 import { openSparkOutput } from './output.js';

@@ -1,4 +1,5 @@
 import { sparkDialect } from '../sql/dialect.js';
+import type { ProfileScriptOptions, ProfileScript } from '../../../src/backend/profile.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { isUrl } from '../client/places.js';
 import { literal } from '../sql/quote.js';
@@ -30,15 +31,7 @@ import { isInferred, noticesWithoutRows } from './notices.js';
 import { catalogOutputs, outputPaths } from './output.js';
 import { sparkTask } from './statements.js';
 import { localTable } from '../../duckdb/profile-script.js';
-import {
-  choiceFor,
-  columnsIn,
-  ONE_TABLE,
-  PADDING,
-  secretSql,
-  type ProfileScriptOptions,
-  type Script,
-} from '../../../profilers/scripts/script.js';
+import { choiceFor, columnsIn, ONE_TABLE, PADDING, secretSql } from '../../../profilers/scripts/script.js';
 
 const [FILES, SECRET, DERIVED] = ['keytwin_files', 'keytwin_secret', 'keytwin_derived'];
 
@@ -122,7 +115,7 @@ export async function sparkScript(
   duckdb: DuckDb,
   source: string,
   options: ProfileScriptOptions,
-): Promise<Script> {
+): Promise<ProfileScript> {
   const { spark, close } = lazySpark({
     ...options,
     usesCatalog: catalogSource(source, options) !== undefined,

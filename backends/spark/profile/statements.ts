@@ -1,12 +1,12 @@
 // The statements of a profile on Spark, which a printed script has too.
 import { sparkDialect } from '../sql/dialect.js';
+import type { ProfileOptions } from '../../../src/backend/profile.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import { overlapQuery } from '../../../src/discovery/overlap.js';
 import type { Candidate } from '../../../src/discovery/propose.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { SparkTable } from '../reader/views.js';
-import type { ProfileOptions } from '../../../profilers/options.js';
 import { HASHED, profileQuery, SOURCE, type SecretSql } from '../../../profilers/query/query.js';
 import { chooseColumns } from '../../../profilers/roles.js';
 

@@ -2,11 +2,12 @@ import { sparkDialect as dialect } from '../sql/dialect.js';
 import { catalogParts, literalUrl, nameParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
+import type { QueryRunner } from '../../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
-import type { Lying, Store } from '../../../src/readers/remote-histograms.js';
+import type { Lying } from '../../../src/readers/remote-histograms.js';
 
-export function sparkStore(spark: Spark): Store {
+export function sparkStore(spark: Spark): QueryRunner {
   return {
     dialect,
     async rows(sql, step) {

@@ -1,7 +1,8 @@
 // Spark's files spell values as the embedded engine's do, so that the same readers take both.
-import { settingsOf, type SparkOptions } from '../../../src/engines/options.js';
-import type { RowQuery } from '../../../src/engines/portable/rows.js';
+import { settingsOf } from '../client/settings.js';
+import type { SparkOptions } from '../../../src/backend/engine-options.js';
 import { identifier, literal } from '../sql/quote.js';
+import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { columnNamed } from '../../../src/schema/columns.js';

@@ -1,7 +1,7 @@
 import { catalogParts } from '../client/places.js';
 import { lazySpark, type LazySpark } from '../client/runner.js';
+import type { RunOptions } from '../../../src/backend/engine-options.js';
 import { namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
-import type { RunOptions } from '../../../src/sinks/venue.js';
 
 /** Spark for one run, with its catalog only if the options name a table. */
 export function lazySession(options: RunOptions & HistogramOptions): LazySpark {

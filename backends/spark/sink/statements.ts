@@ -1,6 +1,7 @@
 // The statements of a Spark run, which a printed script has too.
 import { randomBytes } from 'node:crypto';
-import { unionOf, type NamedStage } from '../../../src/engines/portable/stages.js';
+import type { NamedStage } from '../../../src/dialect/row-queries.js';
+import { unionOf } from '../../../src/engines/portable/stages.js';
 import { literalUrl, sparkUrl } from '../client/places.js';
 import { literal } from '../sql/quote.js';
 import { catalogName } from '../reader/histograms.js';

@@ -1,11 +1,11 @@
 import { constants, copyFile, link, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { sparkDialect } from '../sql/dialect.js';
+import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import { refuseUnable } from '../../../src/engines/abilities.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { inlineRows, MOST_INLINE } from '../../../src/engines/portable/inline.js';
 import { Program } from '../../../src/engines/portable/program.js';
-import type { RowQuery } from '../../../src/engines/portable/rows.js';
 import { Stages } from '../../../src/engines/portable/stages.js';
 import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';

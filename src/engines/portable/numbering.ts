@@ -1,6 +1,7 @@
 // Numbers rows in a sort order without sorting them in one place. Each row has a bucket, and buckets follow the
 // order. A row's number is then the rows in earlier buckets, plus its place in its own.
-import { integers, type StageColumn, type Stages } from './stages.js';
+import type { StageColumn } from '../../dialect/row-queries.js';
+import { integers, type Stages } from './stages.js';
 
 export const ROWS_PER_BUCKET = 250_000;
 /** Every task holds a number for each bucket. */

@@ -1,10 +1,11 @@
 import { MAX_SERIES_LENGTH } from '../../dialect/query-sql.js';
+import type { StageColumn } from '../../dialect/row-queries.js';
 import { nodesIn } from '../../plan/expr.js';
 import { fieldName, TUPLE, type HistogramRows } from '../../plan/plan.js';
 import { BIGINT } from '../../schema/types.js';
 import { compile } from '../../dialect/dialect.js';
 import type { Reached } from './ranking.js';
-import { integers, type StageColumn, type Stages } from './stages.js';
+import { integers, type Stages } from './stages.js';
 
 /** Each field in its stored type, which TUPLE knows. One that it does not read is a number. */
 export function fieldColumns({ fields, tuple }: HistogramRows): StageColumn[] {

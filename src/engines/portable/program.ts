@@ -1,10 +1,11 @@
+import type { Split, RowQuery } from '../../dialect/row-queries.js';
+import type { QueryRunner, ExternalHistogram } from '../../histogram/external.js';
 import { rowsOf } from '../../histogram/file.js';
-import type { RemoteHistogram, Store } from '../../readers/remote-histograms.js';
 import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
 import { rankKeys } from '../../duckdb/ranking.js';
 import { classesQuery, maskedKeys, rankedKeys, type Reached } from './ranking.js';
-import { rowQueries, type RowQuery, type Split } from './rows.js';
+import { rowQueries } from './rows.js';
 import { Stages, withStages } from './stages.js';
 
 /** What a program needs of the engine that it is for. */
@@ -18,7 +19,7 @@ interface Host {
 /** Turns the plans of one run into stages and queries. */
 export class Program {
   private readonly reached = new Map<string, Reached>();
-  private store?: Store;
+  private store?: QueryRunner;
   private ranked?: { ranking: KeyRanking; classes: RankGroup[]; keys?: string; ranks?: string };
 
   constructor(
@@ -28,7 +29,7 @@ export class Program {
   ) {}
 
   /** Has the run read these where they lie. With no store to ask, each group is taken for a class of one key. */
-  reads(histograms: RemoteHistogram[], store: Store | undefined): void {
+  reads(histograms: ExternalHistogram[], store: QueryRunner | undefined): void {
     for (const histogram of histograms) this.reached.set(histogram.path, histogram);
     this.store = store;
   }

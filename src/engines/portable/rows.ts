@@ -1,5 +1,6 @@
 // The rows of src/duckdb/rows.ts, in SQL that any number of machines can share.
 import { MAX_SERIES_LENGTH } from '../../dialect/query-sql.js';
+import type { Split, RowQuery } from '../../dialect/row-queries.js';
 import { DRAW_RANGE } from '../../plan/draw.js';
 import type { Expr } from '../../plan/expr.js';
 import { pruneBranches } from '../../plan/prune.js';
@@ -31,24 +32,6 @@ interface Inputs {
   reach: Reach;
   /** The stage that ranked fields are looked up in. */
   ranks?: string;
-}
-
-/** How a table's work is divided. */
-export interface Split {
-  /** Queries that each give a part of the rows. Default: 1. */
-  jobs?: number;
-  /** The same for the expansion of a histogram of so many tuples. */
-  expansions?: (tuples: number) => number;
-  /** Tasks of one query that each give a stretch of the rows, in order. Default: 1. */
-  tasks?: number;
-  /** Has the jobs of a range read their row numbers from a stage, which so many queries fill. */
-  numberings?: number;
-}
-
-/** SQL for each column's value, over the relation `from`. */
-export interface RowQuery {
-  values: string[];
-  from: string;
 }
 
 const FEWEST_TASKS = 4;

@@ -1,27 +1,7 @@
+import type { StageColumn, Stage, NamedStage } from '../../dialect/row-queries.js';
 import type { Expr } from '../../plan/expr.js';
-import { BIGINT, type ColumnType } from '../../schema/types.js';
+import { BIGINT } from '../../schema/types.js';
 import { compile, asBigint, quotient, type Dialect } from '../../dialect/dialect.js';
-
-export interface StageColumn {
-  name: string;
-  type: ColumnType;
-}
-
-/** A relation that later queries read: the rows of all its selects together. */
-export interface Stage {
-  /** What kind of rows it has, as a name in SQL. */
-  stem: string;
-  columns: StageColumn[];
-  selects: string[];
-  /** At most, or about that many where chance decides. */
-  rows: number;
-  /** Set where computing it again for each reader costs less than storing it. */
-  isCheap?: boolean;
-  /** The column by whose ranges it is read. */
-  slicedBy?: string;
-}
-
-export type NamedStage = Stage & { relation: string };
 
 export function integers(...names: string[]): StageColumn[] {
   return names.map((name) => ({ name, type: BIGINT }));

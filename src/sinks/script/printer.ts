@@ -1,11 +1,10 @@
+import type { NamedStage, Split, RowQuery } from '../../dialect/row-queries.js';
 import type { Program } from '../../engines/portable/program.js';
-import type { RowQuery, Split } from '../../engines/portable/rows.js';
-import type { NamedStage } from '../../engines/portable/stages.js';
+import type { OpenedHistograms } from '../../histogram/external.js';
 import type { HistogramOptions } from '../../options/histogram.js';
 import type { ScaleOptions } from '../../options/scale.js';
 import type { Plan } from '../../plan/plan.js';
 import type { TableName } from '../../schema/types.js';
-import type { Opened } from '../venue.js';
 
 /** The statements that write one table from the queries for its rows. */
 export type TableWriter = (
@@ -16,7 +15,7 @@ export type TableWriter = (
 
 /** What differs between engines in a script. */
 export interface Printer {
-  openHistograms(program: Program, options: HistogramOptions & ScaleOptions): Promise<Opened>;
+  openHistograms(program: Program, options: HistogramOptions & ScaleOptions): Promise<OpenedHistograms>;
   /** The relation that reads a Parquet file on this machine, if the engine can. */
   file?: (path: string) => string;
   /** What the session must be set to first. */

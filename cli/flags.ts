@@ -1,5 +1,6 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { ALIASES, IGNORED } from './dataflow.js';
+import { schemesOf, holdsHistograms } from '../src/backend/lookup.js';
 
 /** Names between commas, added to those of an earlier use of the flag. A name with a comma goes in double quotes. */
 export function nameList(text: string, earlier: string[] = []): string[] {
@@ -36,7 +37,10 @@ export function withCloudFlags(command: Command): Command {
 
 export function withHistogramFlags(command: Command): Command {
   return command
-    .option('--histogram <place>', 'a histogram or a folder of them: a path, or a gs:// or bq:// URL')
+    .option(
+      '--histogram <place>',
+      `a histogram or a folder of them: a path, or a ${schemesOf(holdsHistograms)} URL`,
+    )
     .option('--histogram-table <table>', 'a histogram in BigQuery instead')
     .option('--schema-file <path>', "for a histogram of Google's tool: its table's schema, as BigQuery JSON")
     .option('--input-table <table>', 'a BigQuery table that has that schema instead');

@@ -5,13 +5,14 @@ import { counted } from '../src/errors/wording.js';
 import { nameList, wholeNumber } from './flags.js';
 import { printJson, printLines, printNotices } from './print.js';
 import { withProgress } from './progress.js';
+import { schemesOf } from '../src/backend/lookup.js';
 
 export function withOutputFlags(command: Command): Command {
   return command
     .optionsGroup('Output:')
     .option(
       '-o, --output <place>',
-      'a folder, a file, - for standard output, or a postgres://, mysql://, bq:// or gs:// URL',
+      `a folder, a file, - for standard output, or a ${schemesOf((backend) => 'openSink' in backend)} URL`,
     )
     .option('--output-prefix <prefix>', 'write <prefix>-00000-of-0000N.<ext> instead')
     .option('--output-bq-table <table>', 'load a BigQuery table instead, or as well')

@@ -8,6 +8,7 @@ import { aligned, printJson, printLines, printNotices, readableBytes } from './p
 import { withProgress } from './progress.js';
 import { withQueryFlags, workloadLines } from './queries.js';
 import { withTextFlags } from './text-flags.js';
+import { schemesOf, isReadable } from '../src/backend/lookup.js';
 
 const EXAMPLES = String.raw`
 Examples:
@@ -71,7 +72,7 @@ export function profileCommand(): Command {
     .description('read the keys of a table, database or folder into hashed histograms')
     .argument(
       '[source]',
-      'a CSV, TSV, JSON Lines, Parquet or Avro file, glob or folder, or a postgres://, mysql://, bq:// or gs:// URL; for Spark, any URL of its own or catalog://db/table',
+      `a CSV, TSV, JSON Lines, Parquet or Avro file, glob or folder, or a ${schemesOf(isReadable)} URL; for Spark, any URL of its own or catalog://db/table`,
     )
     .option('-o, --output <path>', 'a .parquet file, or a folder that gets <table>.parquet')
     .option(

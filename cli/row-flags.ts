@@ -1,6 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import { nameList, positiveNumber, wholeNumber } from './flags.js';
 import { withTextFlags } from './text-flags.js';
+import { schemesOf, hasCatalog } from '../src/backend/lookup.js';
 
 /** For a flag such as `--hint name=value`, which may be given several times. */
 function assignments<T>(
@@ -31,7 +32,7 @@ export function withRowFlags(command: Command): Command {
     .option('--schema-file <path>', 'a BigQuery JSON schema, an Avro schema, or CREATE TABLE statements')
     .option('--ddl <columns>', 'columns, as in "a string, b array<int>"')
     .option('--input-table <table>', "a BigQuery table's schema")
-    .option('--schema-from <url>', 'the tables of a postgres://, mysql:// or bq:// URL')
+    .option('--schema-from <url>', `the tables of a ${schemesOf(hasCatalog)} URL`)
     .optionsGroup('Tables and rows:')
     .option('--table <name>', "a name for a schema's only table, or the one to pick among several")
     .option('--include <patterns>', 'only these tables; * is any text', nameList)

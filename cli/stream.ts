@@ -4,6 +4,7 @@ import { counted } from '../src/errors/wording.js';
 import { nameList, positiveNumber, repeated, wholeNumber, withCommonFlags } from './flags.js';
 import { printable, printJson, printLines, printNotices } from './print.js';
 import { withHints, withRowFlags } from './row-flags.js';
+import { schemesOf } from '../src/backend/lookup.js';
 
 const EXAMPLES = `
 Examples:
@@ -142,7 +143,7 @@ export function streamCommand(): Command {
     .optionsGroup('Output:')
     .option(
       '-o, --output <place>',
-      '- (default), a folder, or a postgres://, mysql:// or kafka://broker/topic URL',
+      `- (default), a folder, or a ${schemesOf((backend) => 'openStreamSink' in backend)} URL, such as kafka://broker/topic`,
     )
     .option(
       '--format <format>',

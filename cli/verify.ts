@@ -9,6 +9,7 @@ import { withProgress } from './progress.js';
 import { withQueryFlags } from './queries.js';
 import { queryLines } from './query-checks.js';
 import { withTextFlags } from './text-flags.js';
+import { schemesOf, isReadable } from '../src/backend/lookup.js';
 
 const EXAMPLES = `
 Exits with 1 if anything differs.
@@ -74,7 +75,7 @@ export function verifyCommand(): Command {
     .description('compare a twin with its histograms')
     .argument(
       '[twin]',
-      "the twin's folder, file or prefix, or a postgres://, mysql://, bq:// or gs:// URL; for Spark, any URL of its own or catalog://db",
+      `the twin's folder, file or prefix, or a ${schemesOf(isReadable)} URL; for Spark, any URL of its own or catalog://db`,
     )
     .option('--csv-schema-order <names>', 'the columns of CSV files with no header', nameList)
     .option(

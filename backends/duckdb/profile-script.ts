@@ -1,5 +1,4 @@
 import { dirname, join, resolve, sep } from 'node:path';
-import { systemAt } from '../../src/backend/url.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
 import { duckdbDialect } from '../../src/duckdb/dialect.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
@@ -23,6 +22,7 @@ import {
   type ProfileScriptOptions,
   type Script,
 } from '../../profilers/scripts/script.js';
+import { backendAt, backendNamed, isReadable } from '../../src/backend/lookup.js';
 
 type Scan = NonNullable<Table['scan']>;
 
@@ -89,7 +89,7 @@ export async function duckdbScript(
   options: ProfileScriptOptions,
 ): Promise<Script> {
   const { output = '' } = options;
-  if ([source, output].some((place) => systemAt(place) !== 'file'))
+  if ([source, output].some((place) => backendAt(place, isReadable) !== backendNamed('file')))
     throw new InputError(
       'a DuckDB script reads and writes files on its own machine. Give paths, or use keytwin profile.',
     );

@@ -2,7 +2,8 @@
 // into the destination, and deletes them.
 import type { BigQueryApi, JobConfiguration, TableResource } from '../../backends/bigquery/client/client.js';
 import { JobError } from '../../backends/bigquery/client/job-errors.js';
-import { digestOf, runJob } from '../../backends/bigquery/client/jobs.js';
+import { runJob } from '../../backends/bigquery/client/jobs.js';
+import { digestOf } from '../../src/disk/digest.js';
 import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
 import { copyJob, createLasting, layoutOf, scratchLike } from '../../backends/bigquery/client/tables.js';
 import { InputError } from '../../src/errors/input-error.js';

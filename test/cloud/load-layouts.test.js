@@ -1,7 +1,7 @@
 // What bq-load-batches does with the layouts of a data lake, and with files that BigQuery cannot split.
 import { describe, expect, test } from 'vitest';
 import { bqLoadBatches } from '../../index.ts';
-import { digestOf } from '../../backends/bigquery/client/jobs.ts';
+import { digestOf } from '../../src/disk/digest.ts';
 import { keytwin } from '../support/cli.js';
 import { cloud, cloudTest, fieldsFrom, standInTest } from '../support/cloud.js';
 import { expectBadInput, workspace } from '../support/files.js';

@@ -1,19 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
-import xxhash from 'xxhash-wasm';
 import type { BigQueryApi, Job, JobConfiguration } from './client.js';
 import { JobError } from './job-errors.js';
 import { backOff, MOST_TRIES, PASSING_REASONS } from '../../google-cloud/retry.js';
 
+export { digestOf } from '../../../src/disk/digest.js';
+
 const FIRST_POLL_MS = 50;
 const SLOWEST_POLL_MS = 5000;
-
-const xx = await xxhash();
-
-/** 64 bits for job ids and table names. A rerun must find its jobs, so this may never change. */
-export function digestOf(...parts: unknown[]): string {
-  return xx.h64ToString(JSON.stringify(parts));
-}
 
 export function freshId(kind: string): string {
   return `keytwin_${kind}_${randomBytes(8).toString('hex')}`;

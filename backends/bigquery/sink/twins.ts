@@ -1,5 +1,6 @@
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
-import { digestOf, freshId, runJob } from '../client/jobs.js';
+import { freshId, runJob } from '../client/jobs.js';
+import { digestOf } from '../../../src/disk/digest.js';
 import { nameOf, parseName, parseTable, type Named, type TableRef } from '../client/names.js';
 import { copyJob, createLasting } from '../client/tables.js';
 import { InputError } from '../../../src/errors/input-error.js';

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { extname, posix, sep } from 'node:path';
-import { digestOf } from '../../bigquery/client/jobs.js';
+import { digestOf } from '../../../src/disk/digest.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan } from '../../../src/plan/plan.js';

@@ -8,7 +8,7 @@ import { isInstant } from '../src/schema/time-zone.js';
 import { hasCollation, type Column } from '../src/schema/types.js';
 import { hasPositions, typeAfter } from '../src/workload/positions.js';
 import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
-import { classDictionary, comparisonSql, type Classing } from './classes.js';
+import { classDictionary, comparisonSql, type ClassifiedColumn } from './classes.js';
 
 /** The predicates that a workload has on one table: tests of single columns, and comparisons between two. */
 export interface Asked {
@@ -30,7 +30,7 @@ export interface Classed {
 const PROBES = ['0', 'B', '_', 'a', 'a b', 'aa', 'c'];
 
 /** Sorts the literals, and keeps one of each group that the text rule calls equal. */
-function ordered(literals: string[], rule: TextRule): string[] {
+function sortedLiterals(literals: string[], rule: TextRule): string[] {
   const byFolded = new Map(literals.toReversed().map((text) => [folded(text, rule), text]));
   return [...byFolded].sort(([a], [b]) => byBytes(a, b)).map(([, text]) => text);
 }
@@ -39,7 +39,7 @@ function ordered(literals: string[], rule: TextRule): string[] {
  * Sorts the literals of a column's tests in the column's collation order. Where only the source's server knows that
  * order, `among` has the literals, and the server will also find each row's position among them.
  */
-async function settled(
+async function inCollationOrder(
   table: Table,
   column: Column,
   given: Test[],
@@ -47,7 +47,7 @@ async function settled(
   const rule = textRuleOf(column, table.system);
   const tests = given.map((test) =>
     test.kind === 'literals' && !hasPositions(typeAfter(column.type, test.steps) ?? column.type)
-      ? { ...test, literals: ordered(test.literals, rule) }
+      ? { ...test, literals: sortedLiterals(test.literals, rule) }
       : test,
   );
   const own = tests.find((test) => test.kind === 'literals' && test.steps.length === 0);
@@ -55,7 +55,7 @@ async function settled(
   // Folding case and accents misses some texts that a collation calls equal, such as ß and ss.
   const isCollated = /^utf8mb4_.*_ci$/.test(column.collation ?? '');
   const isLinguistic =
-    own.isOrdered && (await table.sorted(column, PROBES)).join() !== ordered(PROBES, rule).join();
+    own.isOrdered && (await table.sorted(column, PROBES)).join() !== sortedLiterals(PROBES, rule).join();
   if (!isLinguistic && (own.isOrdered || !isCollated || own.literals.length === 0)) return { tests, rule };
   const literals = await table.sorted(column, own.literals);
   return {
@@ -72,7 +72,7 @@ async function settled(
 export async function planClasses(
   duckdb: DuckDb,
   table: Table,
-  asked: Asked,
+  predicates: Asked,
   requests: TallyRequest[],
   taken: string[],
 ): Promise<(tally: Tally) => Promise<Classed>> {
@@ -83,10 +83,10 @@ export async function planClasses(
     names.add(name.toLowerCase());
     return name;
   };
-  const compared = asked.comparisons.flatMap(({ left, right }) => [left, right]);
-  const planned: (Classing & { name: string; isNullOnly: boolean })[] = [];
-  for (const { column, tests: given } of asked.columns) {
-    const { tests, rule, among } = await settled(table, column, given);
+  const compared = predicates.comparisons.flatMap(({ left, right }) => [left, right]);
+  const planned: (ClassifiedColumn & { name: string; isNullOnly: boolean })[] = [];
+  for (const { column, tests: given } of predicates.columns) {
+    const { tests, rule, among } = await inCollationOrder(table, column, given);
     const isNullOnly = tests.length === 0 && !compared.includes(column.name);
     // If the column is read as a key already, those values are reused, unless a collation has merged some of them.
     const shared = requests.findIndex(
@@ -96,7 +96,7 @@ export async function planClasses(
       shared >= 0
         ? shared
         : requests.push({ column, equality: 'binary', ...(isNullOnly && { among: [] }) }) - 1;
-    const place = among && requests.push({ column, equality: 'binary', among }) - 1;
+    const serverOutcome = among && requests.push({ column, equality: 'binary', among }) - 1;
     planned.push({
       name: column.name,
       type: isNullOnly ? { kind: 'boolean' } : column.type,
@@ -106,7 +106,7 @@ export async function planClasses(
       tests,
       rule,
       value,
-      place,
+      serverOutcome,
       isNullOnly,
     });
   }
@@ -119,23 +119,26 @@ export async function planClasses(
       fields: [],
       dictionaries: [],
     };
-    for (const classing of planned) {
-      const { name, tests, rule, value, isNullOnly, timeZone } = classing;
+    for (const classified of planned) {
+      const { name, tests, rule, value, isNullOnly, timeZone } = classified;
       const {
         table: dictionary,
         list,
         distinct,
-      } = await table.reading(() => classDictionary(duckdb, tally, classing));
+      } = await table.reading(() => classDictionary(duckdb, tally, classified));
       const field = fieldFor(`${name}_class`);
       result.classes.set(name, { field, tests, list, ...rule, timeZone });
       result.fields.push({ name: field, sql: `${dictionary}.stored` });
       result.dictionaries.push({ table: dictionary, value: valueName(value), column: name });
       if (!isNullOnly) result.distinct.push([name, distinct]);
     }
-    for (const comparison of asked.comparisons) {
+    for (const comparison of predicates.comparisons) {
       const sides = [comparison.left, comparison.right].map((name) => {
         const index = planned.findIndex((one) => one.name === name);
-        return { table: result.dictionaries[index]?.table ?? '', type: (planned[index] as Classing).type };
+        return {
+          table: result.dictionaries[index]?.table ?? '',
+          type: (planned[index] as ClassifiedColumn).type,
+        };
       });
       const field = fieldFor(`${comparison.left}_to_${comparison.right}`);
       result.comparisons.push({ field, ...comparison });

@@ -28,7 +28,7 @@ import {
 import { folded, foldedSql } from '../src/workload/text-rule.js';
 
 /** A column to sort into classes, and where a tally has it. */
-export interface Classing {
+export interface ClassifiedColumn {
   type: ColumnType;
   system: System;
   timeZone?: string;
@@ -37,7 +37,7 @@ export interface Classing {
   /** The position of the column's values in the tally. */
   value: number;
   /** Where the source's server computes the first test's outcome, this is the position of that in the tally. */
-  place?: number;
+  serverOutcome?: number;
 }
 
 /** A number of microseconds that is further from 1970 than any date or timestamp. */
@@ -47,7 +47,7 @@ const FAR = 2n ** 61n;
  * The SQL type in which an ordered column is compared with literals. The comparison is exact, in multiples of `unit`,
  * or in floating point if there is no unit. Positions are the fixed-point numbers of positions.ts.
  */
-interface Measure {
+interface ComparisonType {
   sql: string;
   unit?: bigint;
   /** `scale` is the position of the SQL value 1, and `limit` is a position that no value of the type reaches. */
@@ -55,7 +55,7 @@ interface Measure {
   limit: bigint;
 }
 
-function measureOf(type: ColumnType, system: System): Measure {
+function comparisonTypeOf(type: ColumnType, system: System): ComparisonType {
   if (familyOf(type) !== 'number')
     return { sql: 'BIGINT', unit: MICROSECOND, scale: MICROSECOND, limit: FAR * ONE };
   const unit = type.kind === 'decimal' && (type.precision ?? 0) > 38 ? undefined : unitOf(type);
@@ -73,7 +73,7 @@ function measureOf(type: ColumnType, system: System): Measure {
 }
 
 /** Returns SQL that casts a tally's raw value to the column's type, or to canonical text if the type has no order. */
-function typed(type: ColumnType, { canonical, isTyped }: TallyValue): string {
+function typedSql(type: ColumnType, { canonical, isTyped }: TallyValue): string {
   if (!hasPositions(type)) return canonical('raw');
   const isLoose = type.kind === 'decimal' && (type.precision ?? Infinity) > 38;
   const to = familyOf(type) === 'moment' ? 'TIMESTAMP' : isLoose ? 'DOUBLE' : toDuckdb(type);
@@ -84,8 +84,8 @@ function typed(type: ColumnType, { canonical, isTyped }: TallyValue): string {
  * Returns SQL for the number that is compared with the literals. Infinite and zero dates sort after or before all
  * others.
  */
-function measured(type: ColumnType, system: System, value: string): string {
-  if (familyOf(type) === 'number') return `CAST(${value} AS ${measureOf(type, system).sql})`;
+function comparableSql(type: ColumnType, system: System, value: string): string {
+  if (familyOf(type) === 'number') return `CAST(${value} AS ${comparisonTypeOf(type, system).sql})`;
   return `coalesce(epoch_us(${value}), CASE WHEN CAST(raw AS VARCHAR) LIKE 'inf%' THEN ${FAR} ELSE -${FAR} END)`;
 }
 
@@ -101,7 +101,7 @@ function stepSql(value: string, step: Step): string {
 }
 
 /** Returns SQL for the local time in a zone at `value`, which is in UTC. */
-function readingSql(zone: string): string {
+function localTimeSql(zone: string): string {
   return isFixedOffset(zone)
     ? `(value + to_seconds(${offsetAt(zone, 0)}))`
     : `timezone(${literal(zone)}, timezone('UTC', value))`;
@@ -119,7 +119,10 @@ interface Edge {
  * beyond every value. For an integer column and the literal 2.5, the edge is 2, with the outcome 0 at it and 2 above
  * it. `lowest` is the outcome below the first edge.
  */
-function edgesOf(positions: bigint[], { unit, scale, limit }: Measure): { edges: Edge[]; lowest: number } {
+function edgesOf(
+  positions: bigint[],
+  { unit, scale, limit }: ComparisonType,
+): { edges: Edge[]; lowest: number } {
   const rounded = positions.map((at) => (unit === undefined ? at : floorDivide(at, unit) * unit));
   const edges = rounded.flatMap((edge, i) =>
     edge <= -limit || edge >= limit
@@ -137,7 +140,7 @@ function edgesOf(positions: bigint[], { unit, scale, limit }: Measure): { edges:
  * Adds a test's outcome to a relation as the column `name`. An ASOF join finds the last edge at or below each value,
  * which takes one sort however many literals there are.
  */
-function placed(
+function joinToEdges(
   from: string,
   value: string,
   type: string,
@@ -156,9 +159,9 @@ function withOutcome(
   from: string,
   test: Test,
   name: string,
-  { type, system, rule, timeZone }: Classing,
+  { type, system, rule, timeZone }: ClassifiedColumn,
 ): [string, string] {
-  const local = timeZone === undefined ? 'value' : readingSql(timeZone);
+  const local = timeZone === undefined ? 'value' : localTimeSql(timeZone);
   if (test.kind === 'period')
     return [
       from,
@@ -175,19 +178,22 @@ function withOutcome(
   const own = typeAfter(type, test.steps) ?? BIGINT;
   if (test.literals.length === 0) return [from, '0'];
   if (hasPositions(own)) {
-    const measure = measureOf(own, system);
+    const measure = comparisonTypeOf(own, system);
     const edges = edgesOf(
       test.literals.map((text) => positionOf(own, text) ?? 0n),
       measure,
     );
-    return [placed(from, `coalesce(${measured(own, system, subject)}, 0)`, measure.sql, edges, name), name];
+    return [
+      joinToEdges(from, `coalesce(${comparableSql(own, system, subject)}, 0)`, measure.sql, edges, name),
+      name,
+    ];
   }
   const edges = test.literals.map((text, i) => ({
     edge: folded(text, rule),
     at: 2 * i + 1,
     above: test.isOrdered ? 2 * i + 2 : 0,
   }));
-  return [placed(from, foldedSql(subject, rule), 'VARCHAR', { edges, lowest: 0 }, name), name];
+  return [joinToEdges(from, foldedSql(subject, rule), 'VARCHAR', { edges, lowest: 0 }, name), name];
 }
 
 /**
@@ -197,16 +203,17 @@ function withOutcome(
 export async function classDictionary(
   duckdb: DuckDb,
   tally: Tally,
-  classing: Classing,
+  classified: ClassifiedColumn,
 ): Promise<{ table: string; list: Classes['list']; distinct: number }> {
-  const { type, tests, rule, value, place } = classing;
-  const given = place === undefined ? '' : `, ${valueName(place)} AS given`;
-  let from = `(SELECT *, ${typed(type, tally.values[value] as TallyValue)} AS value
+  const { type, tests, rule, value, serverOutcome } = classified;
+  const given = serverOutcome === undefined ? '' : `, ${valueName(serverOutcome)} AS given`;
+  let from = `(SELECT *, ${typedSql(type, tally.values[value] as TallyValue)} AS value
     FROM (SELECT DISTINCT ${valueName(value)} AS raw${given} FROM ${tally.from}) WHERE raw IS NOT NULL)`;
   const outcomes = tests.map((test, index) => {
     // The server gave this outcome. If the test has no order, every gap between literals, an even number, becomes 0.
-    if (index === 0 && place !== undefined) return rule.isLinguistic ? 'given' : 'given * (given % 2)';
-    const [next, outcome] = withOutcome(from, test, `outcome_${index}`, classing);
+    if (index === 0 && serverOutcome !== undefined)
+      return rule.isLinguistic ? 'given' : 'given * (given % 2)';
+    const [next, outcome] = withOutcome(from, test, `outcome_${index}`, classified);
     from = next;
     return outcome;
   });
@@ -259,7 +266,7 @@ export function comparisonSql(
       ? isWhole
         ? `CAST(${table}.value AS HUGEINT)`
         : `${table}.value`
-      : measured(type, 'file', `${table}.value`).replace('(raw', `(${table}.raw`),
+      : comparableSql(type, 'file', `${table}.value`).replace('(raw', `(${table}.raw`),
   );
   const cases = literals.flatMap((text, index) => {
     const at = numberAt(text) ?? 0n;

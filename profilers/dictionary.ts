@@ -24,7 +24,7 @@ function distinctValues(tally: Tally, index: number): string {
     FROM (SELECT DISTINCT ${valueName(index)} AS raw FROM ${tally.from}) WHERE raw IS NOT NULL)`;
 }
 
-async function measure(duckdb: DuckDb, table: string, oneToOne: boolean): Promise<Dictionary> {
+async function countEntries(duckdb: DuckDb, table: string, oneToOne: boolean): Promise<Dictionary> {
   const row = await duckdb.row<{ raws: bigint; stored: bigint; distinct: bigint }>(
     `SELECT count(*) AS raws, count(stored) AS stored, count(${oneToOne ? '*' : 'DISTINCT stored'}) AS "distinct" FROM ${table}`,
   );
@@ -47,7 +47,7 @@ export async function hashedDictionary(
      FROM ${distinctValues(tally, index)}`,
     { values: [salt] },
   );
-  return measure(duckdb, table, tally.values[index]?.oneToOne ?? false);
+  return countEntries(duckdb, table, tally.values[index]?.oneToOne ?? false);
 }
 
 export const COLLISION_ADVICE = 'Profile this table, and those that it joins, with another secret.';
@@ -78,5 +78,5 @@ export async function keptDictionary(duckdb: DuckDb, tally: Tally, index: number
   await duckdb.run(
     `CREATE TABLE ${table} AS SELECT raw, canonical AS stored FROM ${distinctValues(tally, index)}`,
   );
-  return measure(duckdb, table, false);
+  return countEntries(duckdb, table, false);
 }

@@ -2,7 +2,7 @@
 // key, kept and filtered columns are counted exactly.
 
 /** A frequency of frequencies: `values` of the values in a sample occur exactly `times` times. */
-export interface Level {
+export interface FrequencyLevel {
   times: number;
   values: number;
 }
@@ -12,7 +12,7 @@ export interface Level {
  */
 const COMMON = 50;
 
-function total(levels: Level[], term: (times: number) => number): number {
+function total(levels: FrequencyLevel[], term: (times: number) => number): number {
   return levels.reduce((sum, { times, values }) => sum + term(times) * values, 0);
 }
 
@@ -21,7 +21,7 @@ function total(levels: Level[], term: (times: number) => number): number {
  * second-order jackknife of Haas and Stokes (1998), which allows for skew. The more values occur only once, the more
  * are taken to be unseen: 100 different values in a sample of 100 from 1,000 rows give 1,000.
  */
-export function estimateDistinct(levels: Level[], population: number): number {
+export function estimateDistinct(levels: FrequencyLevel[], population: number): number {
   const share = total(levels, (times) => times) / population;
   if (levels.length === 0) return population;
   const rare = levels.filter(({ times }) => times <= COMMON);

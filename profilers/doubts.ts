@@ -8,13 +8,16 @@ import type { Chosen } from './roles.js';
  * A sign that a text key was meant as something other than its bytes. With `mostly`, over half of the values must
  * show it.
  */
-interface Doubt {
+interface WarningSign {
   test: string;
   mostly?: boolean;
   says: string;
 }
 
-const doubtsIn = ({ literal, isDecomposed }: Dialect, matches: (pattern: string) => string): Doubt[] => [
+const warningSigns = (
+  { literal, isDecomposed }: Dialect,
+  matches: (pattern: string) => string,
+): WarningSign[] => [
   {
     test: `raw IN (${literal('\\N')}, 'NULL', 'null', 'N/A', 'n/a', '#N/A')`,
     says: String.raw`has a value such as \N, NULL or N/A, which counts as a key. If it means NULL, give it as --null-string`,
@@ -49,12 +52,12 @@ const doubtsIn = ({ literal, isDecomposed }: Dialect, matches: (pattern: string)
 ];
 
 /** A notice that is given if the SQL aggregate `count` is above 0. */
-interface Suspicion {
+interface NoticeTest {
   count: string;
   notice: (count: number) => string;
 }
 
-function suspicionsOf({ column, role }: Chosen, dialect: Dialect): Suspicion[] {
+function noticeTestsFor({ column, role }: Chosen, dialect: Dialect): NoticeTest[] {
   const name = quoted(column.name);
   if (column.type.kind !== 'text')
     return [
@@ -65,7 +68,7 @@ function suspicionsOf({ column, role }: Chosen, dialect: Dialect): Suspicion[] {
           'of a value (as 5.0 is of 5), counted with it. If they are different keys, name the column in --text-cols.',
       },
     ];
-  const doubts = role === 'key' ? doubtsIn(dialect, (pattern) => dialect.matches('raw', pattern)) : [];
+  const doubts = role === 'key' ? warningSigns(dialect, (pattern) => dialect.matches('raw', pattern)) : [];
   return doubts.map(({ test, mostly, says }) => ({
     count: `2 * ${dialect.countIf}(${test}) - ${mostly ? 'COUNT(*)' : 0}`,
     notice: () => `The key ${name} is read as text. It ${says}. (--text-cols accepts it as it is.)`,
@@ -82,7 +85,7 @@ export async function spellingNotices(
   values: string,
   row: (query: string) => Promise<Record<string, unknown> | undefined>,
 ): Promise<string[]> {
-  const suspicions = suspicionsOf(choice, dialect);
+  const suspicions = noticeTestsFor(choice, dialect);
   if (suspicions.length === 0) return [];
   const counts = await row(
     `SELECT ${suspicions.map(({ count }, i) => `${count} AS count_${i}`).join(', ')} FROM ${values}`,

@@ -14,7 +14,7 @@ import {
 } from '../src/histogram/manifest.js';
 import { rowsOf, writeFile } from '../src/histogram/file.js';
 import { valueName, type Equality, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
-import { excessIn } from '../src/schema/limits.js';
+import { exceededLimit } from '../src/schema/limits.js';
 import type { Structure } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';
 import { planClasses, type Classed } from './classed.js';
@@ -23,7 +23,7 @@ import type { FilterCheck } from './filter-check.js';
 import type { Chosen } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
-import { store, type Stored } from './stored.js';
+import { store, type HistogramColumn } from './stored.js';
 import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 
@@ -33,14 +33,14 @@ import type { TableWorkload } from './workload.js';
 function histogramQuery(
   { threads }: DuckDb,
   tally: Tally,
-  stored: Stored[],
-  classed: Classed | undefined,
+  stored: HistogramColumn[],
+  classFields: Classed | undefined,
   manifest: Manifest,
 ): string {
   const { rows } = manifest;
   const fields = [
     ...stored.map(({ column, dictionary }) => ({ name: column.field, sql: `${dictionary.table}.stored` })),
-    ...(classed?.fields ?? []),
+    ...(classFields?.fields ?? []),
   ].map(({ name, sql }) => ({ name: identifier(name), sql }));
   if (fields.length === 0) return `SELECT CAST(${rows} AS BIGINT) AS ${FREQUENCY} WHERE ${rows} > 0`;
   const joins = [
@@ -49,14 +49,14 @@ function histogramQuery(
       value: valueName(i),
       column: column.name,
     })),
-    ...(classed?.dictionaries ?? []),
+    ...(classFields?.dictionaries ?? []),
   ].map(({ table, value, column }) => {
     const hasNulls = manifest.columns.some(({ name, nullShare }) => name === column && nullShare > 0);
     return `${hasNulls ? 'LEFT ' : ''}JOIN ${table} ON ${table}.raw = ${value}`;
   });
   const source = { from: `${tally.from} ${joins.join(' ')}`, fields, frequency: tally.frequency };
   const distinct = Math.max(0, ...stored.map(({ dictionary }) => dictionary.distinct));
-  return !classed && isNearlyUnique(source, { rows, distinct, threads })
+  return !classFields && isNearlyUnique(source, { rows, distinct, threads })
     ? sortedTuples(source)
     : groupedTuples(source);
 }
@@ -75,7 +75,7 @@ export async function writeHistogram(
   },
 ): Promise<{ manifest: Manifest; tuples: number; notices: string[] }> {
   const { structure, secret, workload } = job;
-  const excess = excessIn(fullName(table), table.columns);
+  const excess = exceededLimit(fullName(table), table.columns);
   if (excess !== undefined) throw new InputError(excess);
   const { partitionColumn } = table;
   const chosen: Chosen[] = [
@@ -92,7 +92,7 @@ export async function writeHistogram(
   const tally = await table.tally(requests);
 
   duckdb.report({ step: `hashing ${fullName(table)}`, rows: 0 });
-  const stored: Stored[] = [];
+  const stored: HistogramColumn[] = [];
   for (const [index, choice] of chosen.entries()) {
     stored.push(await table.reading(() => store(duckdb, tally, index, choice, secret.salt)));
   }
@@ -101,11 +101,11 @@ export async function writeHistogram(
     stored.filter(({ column }) => column.role === 'key').map(({ dictionary }) => dictionary.table),
   );
 
-  const classed = await classify?.(tally);
-  if (classed) await job.checkFilters?.(table, tally, classed, counts.rows);
+  const classFields = await classify?.(tally);
+  if (classFields) await job.checkFilters?.(table, tally, classFields, counts.rows);
 
   const known = new Map([
-    ...(classed?.distinct ?? []),
+    ...(classFields?.distinct ?? []),
     ...stored.map(({ column, dictionary }) => [column.name, dictionary.distinct] as const),
   ]);
   const shapes = await measureShapes(duckdb, table, counts, known);
@@ -120,14 +120,14 @@ export async function writeHistogram(
     columns: table.columns.map((column, index) => ({
       ...(stored.find((entry) => entry.column.name === column.name)?.column ?? { ...column, role: 'filler' }),
       ...(shapes[index] as Shape),
-      ...(classed?.classes.has(column.name) && { classes: classed.classes.get(column.name) }),
+      ...(classFields?.classes.has(column.name) && { classes: classFields.classes.get(column.name) }),
       ...(workload?.grouped.includes(column.name) && { isGrouped: true }),
     })),
     structure,
-    ...(workload && { comparisons: classed?.comparisons, queries: workload.queries }),
+    ...(workload && { comparisons: classFields?.comparisons, queries: workload.queries }),
   };
 
-  await writeFile(duckdb, histogramQuery(duckdb, tally, stored, classed, manifest), manifest, job.path);
+  await writeFile(duckdb, histogramQuery(duckdb, tally, stored, classFields, manifest), manifest, job.path);
   const written = await duckdb.row<{ tuples: bigint; total: bigint }>(
     `SELECT count(*) AS tuples, coalesce(sum(${FREQUENCY}), 0) AS total FROM ${rowsOf({ path: job.path })}`,
   );

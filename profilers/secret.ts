@@ -6,7 +6,7 @@ import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { statIfAny } from '../src/disk/paths.js';
 import { codeOf, InputError, onPath } from '../src/errors/input-error.js';
-import { textIn } from '../src/disk/encoding.js';
+import { decodeText } from '../src/disk/encoding.js';
 
 export interface Secret {
   /** The prefix of every hashed value. It must be kept as private as the secret. */
@@ -36,7 +36,7 @@ function derive(secret: Buffer, notices: string[]): Secret {
 /** Reads a secret so that it is the same whichever editor saved it. Bytes that are not text are used as they are. */
 async function readSecret(path: string): Promise<Buffer> {
   const bytes = await onPath('read the secret file', path, () => readFile(path));
-  const text = textIn(bytes);
+  const text = decodeText(bytes);
   if (text === undefined) return bytes;
   const secret = Buffer.from(text.replace(/\r\n?/g, '\n').trim().normalize());
   if (secret.length === 0)

@@ -5,22 +5,22 @@ import type { Shape } from '../src/histogram/manifest.js';
 import { columnBatches } from '../src/readers/column-batches.js';
 import type { Counts, Table } from '../src/backend/table.js';
 import { hasWidth, type Column } from '../src/schema/types.js';
-import { estimateDistinct, type Level } from './distinct.js';
+import { estimateDistinct, type FrequencyLevel } from './distinct.js';
 import { shapeOf } from './statistics.js';
 
 const SAMPLE_ROWS = 100_000;
 /** This limit on rows times columns keeps the sample of a very wide table small. */
 const SAMPLE_VALUES = 2_000_000;
 
-interface Seen {
-  levels: Level[];
+interface SampleSummary {
+  levels: FrequencyLevel[];
   meanWidth: number;
   /** Whether most repeated values occur in only one sampled stretch of consecutive rows, as in a sorted column. */
   isClustered: boolean;
 }
 
 /** A frequency level, with the total width of its values and the number of them that occur in only one stretch. */
-type SampledLevel = Level & { widths: number; local: number };
+type SampledLevel = FrequencyLevel & { widths: number; local: number };
 
 /**
  * Returns the frequency levels of each of a sample's columns. The columns are unpivoted into one, because a query for
@@ -46,7 +46,7 @@ async function levelsIn(
   return levels;
 }
 
-function seenIn(levels: SampledLevel[]): Seen {
+function summarize(levels: SampledLevel[]): SampleSummary {
   const sum = (term: (level: SampledLevel) => number): number =>
     levels.reduce((all, level) => all + term(level), 0);
   return {
@@ -71,12 +71,12 @@ async function sampleColumns(
   table: Table,
   columns: Column[],
   rows: number,
-): Promise<Map<Column, Seen>> {
+): Promise<Map<Column, SampleSummary>> {
   const size = Math.min(SAMPLE_ROWS, SAMPLE_VALUES / columns.length);
-  const seen = new Map<Column, Seen>();
+  const seen = new Map<Column, SampleSummary>();
   async function look(some: Column[], sample: string, stretch: string): Promise<void> {
     const levels = await levelsIn(duckdb, sample, some.length, stretch);
-    some.forEach((column, i) => seen.set(column, seenIn(levels[i] ?? [])));
+    some.forEach((column, i) => seen.set(column, summarize(levels[i] ?? [])));
   }
   if (table.sampleStretches && rows > size) {
     for (const batch of columnBatches(columns))

@@ -11,7 +11,7 @@ import { spellingNotices, typeNotices } from './doubts.js';
 import type { Chosen } from './roles.js';
 import { flagsFor, type FlagName } from './statistics.js';
 
-export interface Stored {
+export interface HistogramColumn {
   dictionary: Dictionary;
   column: Omit<KeyColumn, keyof Shape> | Omit<KeptColumn, keyof Shape>;
   notices: string[];
@@ -38,7 +38,7 @@ export async function store(
   index: number,
   choice: Chosen,
   salt: string,
-): Promise<Stored> {
+): Promise<HistogramColumn> {
   const { column, role, field } = choice;
   const value = tally.values[index] as TallyValue;
   const dictionary = await (role === 'kept'

@@ -22,7 +22,7 @@ import {
 import { openHistograms } from '../src/readers/histograms.js';
 import { refuseOptions } from '../src/options/options.js';
 import type { Plan, RankGroup } from '../src/plan/plan.js';
-import { linksOf, proposeLinks, type Link } from '../src/scale/references.js';
+import { linksOf, proposeLinks, type KeyLink } from '../src/scale/references.js';
 import type { Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
 import { rowsDigest } from './digests.js';
@@ -68,7 +68,7 @@ async function denseCopies(
 async function withoutViolatedForeignKeys(
   duckdb: DuckDb,
   plan: Plan,
-  links: Link[],
+  links: KeyLink[],
   histograms: Histogram[],
 ): Promise<Plan> {
   const rows = (manifest: Manifest): string =>

@@ -1,9 +1,9 @@
 // Lists the multi-column joins that `verify` may count: those between two tables, and those around a cycle of three.
 // A twin maps keys one to one, so it must preserve the size of any such join, and a needless check costs only time.
 import { connectedGroups } from '../src/discovery/groups.js';
-import { agreement, parseName, type ParsedName } from '../src/discovery/names.js';
+import { nameAgreement, parseName, type ParsedName } from '../src/discovery/names.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
-import { linksOf, type Link } from '../src/scale/references.js';
+import { linksOf, type KeyLink } from '../src/scale/references.js';
 import { fullName } from '../src/schema/types.js';
 
 /** A column of a table, both by position. */
@@ -45,8 +45,8 @@ export function nameAt(manifests: Manifest[], { table, column }: KeyAt): string 
   return `${fullName(manifest)}.${storedColumns(manifest)[column]?.name}`;
 }
 
-export function pairsOf(manifests: Manifest[], { child, parent, pairs }: Link): KeyPair[] {
-  const at = (manifest: Manifest, column: Link['pairs'][number][number]): KeyAt => ({
+export function pairsOf(manifests: Manifest[], { child, parent, pairs }: KeyLink): KeyPair[] {
+  const at = (manifest: Manifest, column: KeyLink['pairs'][number][number]): KeyAt => ({
     table: manifests.indexOf(manifest),
     column: storedColumns(manifest).indexOf(column),
   });
@@ -72,7 +72,7 @@ export function domainsOf(manifests: Manifest[], byValue?: (key: KeyAt) => KeyAt
   const hashed = keys.filter(({ isKey }) => isKey);
   const isRowId = ({ isOwn, isKey }: ParsedName): boolean => isOwn && isKey;
   for (const { at, name } of hashed.filter((key) => !children.has(numberOf(key.at)))) {
-    const strengths = hashed.map((other) => agreement(name, other.name));
+    const strengths = hashed.map((other) => nameAgreement(name, other.name));
     const best = strengths.reduce((a, b) => Math.max(a, b), 0);
     if (best > 0 && !isRowId(name)) references.push([at, hashed[strengths.indexOf(best)]?.at as KeyAt]);
   }

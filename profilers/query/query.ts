@@ -4,7 +4,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
 import type { Spelling } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';
-import { excessIn } from '../../src/schema/limits.js';
+import { exceededLimit } from '../../src/schema/limits.js';
 import type { Column } from '../../src/schema/types.js';
 import { COLLISION_ADVICE } from '../dictionary.js';
 import type { Chosen } from '../roles.js';
@@ -69,7 +69,7 @@ function refusals(dialect: Dialect, keys: Part[]): [condition: string, message: 
  * engine that would compute the hashed groups for each reader, the same in two: `hashed`, and the `rest`.
  */
 export function profileQuery(dialect: Dialect, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
-  const excess = excessIn(job.table, job.columns);
+  const excess = exceededLimit(job.table, job.columns);
   if (excess !== undefined) throw new InputError(excess);
   const { identifier, literal, hashFrom } = dialect;
   const { columns, chosen, where, read = ({ name }: Column) => `${SOURCE}.${identifier(name)}` } = job;

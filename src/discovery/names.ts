@@ -3,7 +3,7 @@
 import type { Structure } from '../schema/structure.js';
 import { fullName, isExactNumeric, isIdentifierType, type Column, type TableName } from '../schema/types.js';
 
-export interface Candidate {
+export interface KeyCandidate {
   table: TableName;
   column: Column;
 }
@@ -99,7 +99,7 @@ export function isIndexedInteger(structure: Structure | undefined, column: Colum
   return column.type.kind === 'integer' && indexes.some(({ parts }) => parts[0]?.column === column.name);
 }
 
-export function qualifiedName({ table, column }: Candidate): string {
+export function qualifiedName({ table, column }: KeyCandidate): string {
   return `${fullName(table)}.${column.name}`;
 }
 
@@ -125,7 +125,7 @@ export interface ParsedName {
   shared?: string;
 }
 
-export function parseName({ table, column }: Candidate): ParsedName {
+export function parseName({ table, column }: KeyCandidate): ParsedName {
   const all = wordsOf(column.name);
   const said = all.filter((word) => !KEY_WORDS.test(word));
   const hasPrefix = said.length > 1 && (said[0]?.length ?? 0) <= 2;
@@ -153,7 +153,7 @@ export function parseName({ table, column }: Candidate): ParsedName {
  * Scores from 0 to 5 how strongly the names say that `child` references `parent`. Against `users.id`, `user_id`
  * scores 5 and `owner_user_id` 4. Two columns that merely have the same name score 1, and unrelated names 0.
  */
-export function agreement(child: ParsedName, parent: ParsedName): number {
+export function nameAgreement(child: ParsedName, parent: ParsedName): number {
   const endsIn = (stem = ''): boolean =>
     stem !== '' &&
     (child.endings.includes(stem) ||

@@ -2,12 +2,12 @@
 // every column of every table.
 import { isExactNumeric } from '../schema/types.js';
 import { connectedGroups } from './groups.js';
-import { agreement, parseName, type Candidate, type ParsedName } from './names.js';
+import { nameAgreement, parseName, type KeyCandidate, type ParsedName } from './names.js';
 
 /** The pairs of columns, by position, whose names agree. */
 function* agreeingPairs(names: ParsedName[]): Generator<[child: number, parent: number]> {
   for (const [i, child] of names.entries())
-    for (const [j, parent] of names.entries()) if (agreement(child, parent) > 0) yield [i, j];
+    for (const [j, parent] of names.entries()) if (nameAgreement(child, parent) > 0) yield [i, j];
 }
 
 /**
@@ -15,7 +15,7 @@ function* agreeingPairs(names: ParsedName[]): Generator<[child: number, parent: 
  * chance, so a number is read only if its name agrees with another column's, and the child of the two has no
  * reference yet, which is what `isOpen` tells.
  */
-export function worthMeasuring<C extends Candidate>(columns: C[], isOpen: (column: C) => boolean): C[] {
+export function worthMeasuring<C extends KeyCandidate>(columns: C[], isOpen: (column: C) => boolean): C[] {
   const open = columns.map(isOpen);
   const named = new Set([...agreeingPairs(columns.map(parseName))].filter(([child]) => open[child]).flat());
   const texts = columns.filter(({ column }) => !isExactNumeric(column.type));
@@ -29,7 +29,7 @@ export function worthMeasuring<C extends Candidate>(columns: C[], isOpen: (colum
  * Groups of columns, by position, that are compared with each other even if none is unique. Two columns that
  * are both named as keys need no such comparison, since they become keys anyway.
  */
-export function namesakes(candidates: Candidate[]): number[][] {
+export function groupsByName(candidates: KeyCandidate[]): number[][] {
   const names = candidates.map(parseName);
   const pairs = [...agreeingPairs(names)].filter((pair) => !pair.every((index) => names[index]?.isKey));
   const groups = new Map<number, number[]>();

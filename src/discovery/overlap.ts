@@ -1,7 +1,7 @@
 // Builds the one SQL query that finds which candidate key columns are unique and what share of each column's values
 // another column has, and reads its result. This is the test for inclusion dependencies behind key discovery.
-import type { Candidate } from './names.js';
-import { namesakes } from './namesakes.js';
+import type { KeyCandidate } from './names.js';
+import { groupsByName } from './namesakes.js';
 
 /** The distinct counts, uniqueness and overlaps of the candidate columns, which are identified by their positions. */
 export interface Overlaps {
@@ -32,13 +32,13 @@ const [COUNTS, PROBED] = [-1, -2];
  * of each column: the column's number `col`, a hash `v` that is not negative, and its row count `n`.
  * Every column is compared with the unique ones. Given `candidates`, those of like names are compared with each other too.
  */
-export function overlapQuery(values: string, candidates: Candidate[] = []): string {
-  const groups = namesakes(candidates).map(
+export function overlapQuery(values: string, candidates: KeyCandidate[] = []): string {
+  const groups = groupsByName(candidates).map(
     (members, group) => `WHEN col IN (${members.join(', ')}) THEN ${group}`,
   );
   const grouped = (from: string): string =>
     `(SELECT col, v, CASE ${groups.join(' ')} END AS grp FROM ${from})`;
-  const amongNamesakes = `
+  const withinGroups = `
 UNION ALL SELECT a.col, b.col, COUNT(*), 0 FROM ${grouped('probes')} AS a JOIN ${grouped('vals')} AS b ON a.v = b.v AND a.grp = b.grp
   JOIN stats ON stats.col = b.col WHERE kinds < total AND a.col <> b.col GROUP BY 1, 2`;
   return `WITH vals AS (${values}),
@@ -47,7 +47,7 @@ probes AS (SELECT col, v FROM vals JOIN stats USING (col) WHERE MOD(v, kinds) < 
 SELECT col AS child, ${COUNTS} AS parent, kinds AS found, total FROM stats
 UNION ALL SELECT col, ${PROBED}, COUNT(*), 0 FROM probes GROUP BY col
 UNION ALL SELECT probes.col, vals.col, COUNT(*), 0 FROM probes JOIN vals USING (v) JOIN stats ON stats.col = vals.col
-  WHERE kinds = total AND probes.col <> vals.col GROUP BY 1, 2${groups.length > 0 ? amongNamesakes : ''}`;
+  WHERE kinds = total AND probes.col <> vals.col GROUP BY 1, 2${groups.length > 0 ? withinGroups : ''}`;
 }
 
 export function overlapsFrom(given: Record<keyof OverlapRow, number | bigint>[]): Overlaps {

@@ -3,19 +3,19 @@
 import type { ForeignKey } from '../schema/structure.js';
 import { isExactNumeric } from '../schema/types.js';
 import {
-  agreement,
+  nameAgreement,
   isNamedAsCode,
   parseName,
   qualifiedName,
-  type Candidate,
+  type KeyCandidate,
   type ParsedName,
 } from './names.js';
 import type { Overlaps } from './overlap.js';
 
-export type { Candidate };
+export type { KeyCandidate as Candidate };
 
 /** Two columns, and the share of the child's distinct values that the parent has. */
-export interface Match<C extends Candidate = Candidate> {
+export interface ColumnMatch<C extends KeyCandidate = KeyCandidate> {
   child: C;
   parent: C;
   share: number;
@@ -25,18 +25,18 @@ export interface Match<C extends Candidate = Candidate> {
  * Finds the likeliest parent of each column that has one. A parent is a unique column whose name agrees with the
  * child's, and that has at least half of the child's values.
  */
-export function proposeReferences<C extends Candidate>(
+export function proposeReferences<C extends KeyCandidate>(
   candidates: C[],
   { distinct, isUnique, shares }: Overlaps,
   isAllowed: (child: C, parent: C) => boolean,
-): Match<C>[] {
+): ColumnMatch<C>[] {
   const names = candidates.map(parseName);
-  const best = new Map<number, { match: Match<C>; score: number; parent: number }>();
+  const best = new Map<number, { match: ColumnMatch<C>; score: number; parent: number }>();
   for (const { child, parent, share } of shares) {
     if (!isUnique[parent] || share < 0.5) continue;
     const [from, to] = [names[child], names[parent]] as [ParsedName, ParsedName];
     const match = { child: candidates[child] as C, parent: candidates[parent] as C, share };
-    const strength = agreement(from, to);
+    const strength = nameAgreement(from, to);
     // A table's own id references nothing, and of two unique columns of one name, either could be the parent.
     const isUndirected = isUnique[child] && ((from.isOwn && from.isKey) || strength === 1);
     if (strength === 0 || isUndirected || best.get(parent)?.parent === child) continue;
@@ -54,10 +54,10 @@ export function proposeReferences<C extends Candidate>(
  * Finds the columns, other than numbers, that have at least five values and 90% of them in a unique column of any
  * name.
  */
-export function matchesByValue<C extends Candidate>(
+export function matchesByValue<C extends KeyCandidate>(
   candidates: C[],
   { distinct, isUnique, shares }: Overlaps,
-): Match<C>[] {
+): ColumnMatch<C>[] {
   return shares
     .filter(
       ({ child, parent, share }) =>
@@ -73,17 +73,20 @@ export function matchesByValue<C extends Candidate>(
 }
 
 /** Finds the columns of two tables whose names agree and whose values overlap, whether or not either is unique. */
-export function matchesByName<C extends Candidate>(candidates: C[], { shares }: Overlaps): Match<C>[] {
+export function matchesByName<C extends KeyCandidate>(
+  candidates: C[],
+  { shares }: Overlaps,
+): ColumnMatch<C>[] {
   const names = candidates.map(parseName);
   return shares.flatMap(({ child, parent, share }) => {
     const [from, to] = [names[child], names[parent]] as [ParsedName, ParsedName];
     const match = { child: candidates[child] as C, parent: candidates[parent] as C, share };
     const isEnough = share >= 0.25 || isNamedAsCode(match.child.column);
-    return isEnough && from.table !== to.table && agreement(from, to) > 0 ? [match] : [];
+    return isEnough && from.table !== to.table && nameAgreement(from, to) > 0 ? [match] : [];
   });
 }
 
-export function asForeignKey({ child, parent }: Match): ForeignKey {
+export function asForeignKey({ child, parent }: ColumnMatch): ForeignKey {
   const { table, schema } = parent.table;
   return {
     name: child.column.name,
@@ -94,6 +97,6 @@ export function asForeignKey({ child, parent }: Match): ForeignKey {
   };
 }
 
-export function referenceNotice({ child, parent, share }: Match): string {
+export function referenceNotice({ child, parent, share }: ColumnMatch): string {
   return `Taken for a reference: ${qualifiedName(child)} to ${qualifiedName(parent)}, which has ${Math.floor(100 * share)}% of its values.`;
 }

@@ -9,7 +9,7 @@ import {
   isNamedAsKey,
   mayBeKey,
   qualifiedName,
-  type Candidate,
+  type KeyCandidate,
 } from './names.js';
 import { worthMeasuring } from './namesakes.js';
 import { overlapsFrom, type Overlaps } from './overlap.js';
@@ -32,9 +32,9 @@ export interface Choice<T> {
   structure?: Structure;
 }
 
-export type Measure<T> = (candidates: (Candidate & { table: T })[]) => Promise<Overlaps>;
+export type Measure<T> = (candidates: (KeyCandidate & { table: T })[]) => Promise<Overlaps>;
 
-interface Considered<T> {
+interface ConsideredColumn<T> {
   table: T;
   column: Column;
   choice: Choice<T>;
@@ -53,11 +53,11 @@ export function addToStructure<T>(
   };
 }
 
-function hasNoReference<T>({ choice, column }: Considered<T>): boolean {
+function hasNoReference<T>({ choice, column }: ConsideredColumn<T>): boolean {
   return !choice.structure?.foreignKeys.some(({ columns }) => columns.includes(column.name));
 }
 
-function isKept<T>({ choice, column }: Considered<T>): boolean {
+function isKept<T>({ choice, column }: ConsideredColumn<T>): boolean {
   return choice.keepCols.includes(column.name);
 }
 
@@ -71,9 +71,9 @@ export async function addUndeclared<T extends Described>(
   const columns = choices.flatMap((choice) =>
     choice.table.columns.filter(mayBeKey).map((column) => ({ table: choice.table, column, choice })),
   );
-  const is = (one: Considered<T>, named: Rejection<T>['child']): boolean =>
+  const is = (one: ConsideredColumn<T>, named: Rejection<T>['child']): boolean =>
     one.table === named.table && one.column.name === named.column;
-  const isAllowed = (child: Considered<T>, parent: Considered<T>): boolean =>
+  const isAllowed = (child: ConsideredColumn<T>, parent: ConsideredColumn<T>): boolean =>
     hasNoReference(child) &&
     !rejections.some((no) => is(child, no.child) && (!no.parent || is(parent, no.parent)));
 

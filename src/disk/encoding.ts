@@ -18,7 +18,7 @@ export const WESTERN = 'windows-1252';
  * Decodes the bytes, or returns undefined if they are not valid in this encoding. With `isStart` they are only the
  * start of a file, and may end within a character.
  */
-export function decoded(bytes: Buffer, encoding: string, isStart = false): string | undefined {
+export function tryDecode(bytes: Buffer, encoding: string, isStart = false): string | undefined {
   const decoder = new TextDecoder(encoding, { fatal: true });
   try {
     // Unless it streams, Node 20 takes Windows-1252 for Latin-1, which has no euro sign or curly quotes.
@@ -54,11 +54,11 @@ export function looksWestern(text: string): boolean {
 }
 
 /** Decodes a whole file as UTF-8, UTF-16 or Windows-1252. It returns undefined if the file is none of them. */
-export function textIn(bytes: Buffer): string | undefined {
+export function decodeText(bytes: Buffer): string | undefined {
   if (/^(fffe0000|0000feff)/.test(bytes.toString('hex', 0, 4))) return undefined;
   const marked = markedEncoding(bytes);
-  const text = decoded(bytes, marked ?? 'utf-8');
+  const text = tryDecode(bytes, marked ?? 'utf-8');
   if (text !== undefined || marked || bytes.includes(0)) return text;
-  const western = decoded(bytes, WESTERN);
+  const western = tryDecode(bytes, WESTERN);
   return western !== undefined && looksWestern(western) ? western : undefined;
 }

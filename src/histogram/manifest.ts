@@ -3,7 +3,7 @@ import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import { misfitIn } from './misfit.js';
 import { firstRepeat } from '../schema/columns.js';
-import { excessIn, isDeeperThan, MOST_LEVELS, MOST_ROWS } from '../schema/limits.js';
+import { exceededLimit, isDeeperThan, MOST_LEVELS, MOST_ROWS } from '../schema/limits.js';
 import type { Structure } from '../schema/structure.js';
 import {
   BIGINT,
@@ -231,7 +231,7 @@ export function parseManifest(json: string, path: string): Manifest {
     const issue = result.error.issues[0];
     throw broken(`at ${issue?.path.join('.') || 'the top'}: ${issue?.message}`);
   }
-  const excess = excessIn(result.data.table, result.data.columns);
+  const excess = exceededLimit(result.data.table, result.data.columns);
   if (excess !== undefined) throw new InputError(`in ${path}, ${excess}`);
   const repeat =
     firstRepeat(result.data.columns.map((c) => c.name)) ??

@@ -1,12 +1,12 @@
 import { readFile } from 'node:fs/promises';
 import type { CloudOptions } from '../options/cloud.js';
 import { InputError, messageOf, onPath } from '../errors/input-error.js';
-import { textIn } from '../disk/encoding.js';
+import { decodeText } from '../disk/encoding.js';
 import { bucketAt } from '../backend/lookup.js';
 
 /** The text of a small file, in UTF-8, UTF-16 or Windows-1252, with LF line endings. */
 export function decodeDocument(bytes: Buffer, name: string): string {
-  const text = textIn(bytes);
+  const text = decodeText(bytes);
   if (text === undefined)
     throw new InputError(`${name} is not UTF-8, UTF-16 or Windows-1252 text. Save it as UTF-8.`);
   // Files that were joined may have a byte-order mark each.

@@ -8,14 +8,14 @@ import { keyColumns, type Manifest, type ManifestColumn, type Shape } from '../h
 import { boundedColumns } from '../schema/bounds.js';
 import { columnsOf, isPlainlyUnique } from '../schema/structure.js';
 import { fullName, hasFewValues } from '../schema/types.js';
-import type { Link } from './references.js';
+import type { KeyLink } from './references.js';
 
-interface Fixed {
+interface FixedSelection {
   tables: Set<Manifest>;
   columns: Set<ManifestColumn>;
 }
 
-export interface Copying {
+export interface CopiedColumns {
   /** The key columns that get new values in each copy. */
   copied: Set<ManifestColumn>;
   /** The key columns that would get new values, were it not for `--fixed` or a join to a column that does not. */
@@ -30,8 +30,8 @@ export function isGrowing({ distinct, nullShare }: Shape, { rows }: Manifest): b
 }
 
 /** Resolves the names in `--fixed` to tables and columns. */
-export function fixedIn(manifests: Manifest[], names: string[]): Fixed {
-  const fixed: Fixed = { tables: new Set(), columns: new Set() };
+export function fixedIn(manifests: Manifest[], names: string[]): FixedSelection {
+  const fixed: FixedSelection = { tables: new Set(), columns: new Set() };
   for (const name of names) {
     const tables = manifests.filter((manifest) => matchesTable(name, fullName(manifest)));
     for (const table of tables) fixed.tables.add(table);
@@ -45,7 +45,7 @@ export function fixedIn(manifests: Manifest[], names: string[]): Fixed {
 }
 
 /** Names the unique indexes of a table whose values would repeat in each copy. */
-function broken(manifest: Manifest, copied: Set<ManifestColumn>): string[] {
+function repeatedIndexes(manifest: Manifest, copied: Set<ManifestColumn>): string[] {
   return (manifest.structure?.indexes ?? [])
     .filter((index) => isPlainlyUnique(index) && manifest.rows > 0)
     .map((index) => ({
@@ -58,7 +58,7 @@ function broken(manifest: Manifest, copied: Set<ManifestColumn>): string[] {
 }
 
 /** Decides which key columns get new values in each copy. Fails if the others would break a unique constraint. */
-export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed): Copying {
+export function copiedColumns(manifests: Manifest[], links: KeyLink[], fixed: FixedSelection): CopiedColumns {
   const scaled = manifests.filter((manifest) => !fixed.tables.has(manifest));
   const copyable = scaled.flatMap(keyColumns).filter(({ type }) => !hasFewValues(type));
   const copied = new Set<ManifestColumn>(copyable.filter((column) => !fixed.columns.has(column)));
@@ -91,11 +91,11 @@ export function copiedColumns(manifests: Manifest[], links: Link[], fixed: Fixed
     for (const column of keyColumns(manifest)) {
       if (!boundedColumns(manifest.structure?.partitioning).includes(column.name) || joined.has(column))
         continue;
-      if (copied.delete(column) && broken(manifest, copied).length > 0) copied.add(column);
+      if (copied.delete(column) && repeatedIndexes(manifest, copied).length > 0) copied.add(column);
     }
   }
 
-  const refused = scaled.flatMap((manifest) => broken(manifest, copied));
+  const refused = scaled.flatMap((manifest) => repeatedIndexes(manifest, copied));
   if (refused.length === 0) return { copied, pinned };
   throw new InputError(
     `the copies would repeat the values of ${refused.join(', ')}, which must be unique. Those columns are kept, have labels, ` +

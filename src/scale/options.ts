@@ -7,7 +7,7 @@ import type { Manifest, ManifestColumn } from '../histogram/manifest.js';
 import type { ScaleOptions } from '../options/scale.js';
 import { fullName } from '../schema/types.js';
 
-export interface Factor {
+export interface ScaleFactor {
   whole: number;
   /** The share of one more copy. A scale of 2.25 has `whole` 2 and `fraction` 0.25. */
   fraction: number;
@@ -30,11 +30,11 @@ function sizeOf(manifests: Manifest[]): number {
   );
 }
 
-function split(scale: number): Factor {
+function split(scale: number): ScaleFactor {
   return { whole: Math.floor(scale), fraction: Number((scale % 1).toPrecision(12)) };
 }
 
-function forRows(targetRows: string, manifests: Manifest[], fixed: Set<Manifest>): Factor {
+function forRows(targetRows: string, manifests: Manifest[], fixed: Set<Manifest>): ScaleFactor {
   const [, name = '', digits] = /^(.*)=(\d+)$/s.exec(targetRows) ?? [];
   const manifest =
     manifests.find((one) => fullName(one) === name) ??
@@ -53,7 +53,7 @@ function forRows(targetRows: string, manifests: Manifest[], fixed: Set<Manifest>
   };
 }
 
-function forSize(gib: number, manifests: Manifest[], fixed: Set<Manifest>): Factor {
+function forSize(gib: number, manifests: Manifest[], fixed: Set<Manifest>): ScaleFactor {
   const scale = (gib * 2 ** 30 - sizeOf([...fixed])) / sizeOf(manifests.filter((one) => !fixed.has(one)));
   if (!(scale > 0 && scale < Infinity))
     throw new InputError(
@@ -69,7 +69,7 @@ export function factorOf(
   { scale, targetRows, targetGb }: ScaleOptions,
   manifests: Manifest[],
   fixed: Set<Manifest>,
-): Factor {
+): ScaleFactor {
   if ([scale, targetRows, targetGb].filter((given) => given !== undefined).length > 1)
     throw new InputError('give only one of --scale, --target-rows and --target-gb.');
   const factor =

@@ -1,6 +1,6 @@
 // Collects the foreign keys between the histograms that are being scaled, so that a scale keeps their joins whole. If
 // the histograms record none, it proposes some from the names and hashes of their keys.
-import { agreement, parseName } from '../discovery/names.js';
+import { nameAgreement, parseName } from '../discovery/names.js';
 import { overlapQuery, overlapsFrom, type OverlapRow } from '../discovery/overlap.js';
 import { asForeignKey, matchesByValue, proposeReferences, referenceNotice } from '../discovery/propose.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
@@ -20,7 +20,7 @@ import { fullName } from '../schema/types.js';
 type Stored = KeyColumn | KeptColumn;
 
 /** A foreign key whose two ends are both in the histograms. */
-export interface Link {
+export interface KeyLink {
   child: Manifest;
   parent: Manifest;
   pairs: [child: Stored, parent: Stored][];
@@ -29,24 +29,24 @@ export interface Link {
   isDoubtful: boolean;
 }
 
-function linkOf(child: Manifest, key: ForeignKey, manifests: Manifest[]): Link[] {
+function linkOf(child: Manifest, key: ForeignKey, manifests: Manifest[]): KeyLink[] {
   const parent = manifests.find((one) => fullName(one) === fullName(key.parent));
   const find = (manifest: Manifest | undefined, name?: string): Stored | undefined =>
     manifest && storedColumns(manifest).find((c) => c.name === name);
-  const pairs = key.columns.flatMap((name, index): Link['pairs'] => {
+  const pairs = key.columns.flatMap((name, index): KeyLink['pairs'] => {
     const [from, to] = [find(child, name), find(parent, key.references[index])];
     return from && to && from.role === to.role ? [[from, to]] : [];
   });
   if (!parent || pairs.length !== key.columns.length) return [];
   const { isProposed = false, isConfirmed = false } = key;
   const disagree = ([from, to]: [Stored, Stored]): boolean =>
-    agreement(parseName({ table: child, column: from }), parseName({ table: parent, column: to })) === 0;
+    nameAgreement(parseName({ table: child, column: from }), parseName({ table: parent, column: to })) === 0;
   return [
     { child, parent, pairs, isProposed, isDoubtful: isProposed && !isConfirmed && pairs.some(disagree) },
   ];
 }
 
-export function linksOf(manifests: Manifest[]): Link[] {
+export function linksOf(manifests: Manifest[]): KeyLink[] {
   return manifests.flatMap((child) =>
     (child.structure?.foreignKeys ?? []).flatMap((key) => linkOf(child, key, manifests)),
   );
@@ -59,7 +59,7 @@ export function linksOf(manifests: Manifest[]): Link[] {
 export async function proposeLinks(
   duckdb: DuckDb,
   histograms: Histogram[],
-): Promise<{ links: Link[]; notices: string[] }> {
+): Promise<{ links: KeyLink[]; notices: string[] }> {
   const candidates = histograms.flatMap((histogram) =>
     keyColumns(histogram.manifest).map((column) => ({ table: histogram.manifest, column, histogram })),
   );
@@ -75,7 +75,7 @@ export async function proposeLinks(
   const references = proposeReferences(
     candidates,
     overlaps,
-    (child, parent) => mayReference(child) && agreement(parseName(child), parseName(parent)) > 1,
+    (child, parent) => mayReference(child) && nameAgreement(parseName(child), parseName(parent)) > 1,
   );
   for (const match of matchesByValue(candidates, overlaps))
     if (

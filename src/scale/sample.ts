@@ -6,11 +6,11 @@ import { identifier } from '../duckdb/quote.js';
 import { rowsOf, type Histogram } from '../histogram/file.js';
 import { FREQUENCY, keyColumns, type KeyColumn, type Manifest } from '../histogram/manifest.js';
 import { columnsOf } from '../schema/structure.js';
-import type { Factor } from './options.js';
-import type { Link } from './references.js';
+import type { ScaleFactor } from './options.js';
+import type { KeyLink } from './references.js';
 
 /** With fewer keys or rows than this in a sample, chance would decide its size. */
-const ENOUGH = 100;
+const SMALLEST_SAMPLE = 100;
 
 /**
  * Names a DuckDB table for each histogram. Each of its rows has a tuple in `stored`, and in `taken` how many of that
@@ -18,8 +18,8 @@ const ENOUGH = 100;
  */
 type Samples = Map<Manifest, string>;
 
-function joined({ pairs }: Link): string {
-  const side = (alias: string, { field, role }: Link['pairs'][number][number]): string =>
+function joinCondition({ pairs }: KeyLink): string {
+  const side = (alias: string, { field, role }: KeyLink['pairs'][number][number]): string =>
     role === 'key'
       ? `${alias}.stored.${identifier(field)}`
       : `CAST(${alias}.stored.${identifier(field)} AS VARCHAR)`;
@@ -31,8 +31,9 @@ function ownKey(manifest: Manifest): KeyColumn | undefined {
   const primary = manifest.structure?.indexes.find(({ kind }) => kind === 'primary');
   const keys = keyColumns(manifest).sort((a, b) => b.distinct - a.distinct);
   return (
-    keys.find(({ name, distinct }) => primary && name === columnsOf(primary)[0] && distinct >= ENOUGH) ??
-    keys[0]
+    keys.find(
+      ({ name, distinct }) => primary && name === columnsOf(primary)[0] && distinct >= SMALLEST_SAMPLE,
+    ) ?? keys[0]
   );
 }
 
@@ -44,12 +45,12 @@ function ownKey(manifest: Manifest): KeyColumn | undefined {
  * At 0.1, `orders` takes the tenth of its keys with the lowest hashes, and `order_items` takes all items of those
  * orders. `products` takes its own tenth, and then every product that those items reference.
  */
-export async function sample(
+export async function sampleFraction(
   duckdb: DuckDb,
   histograms: Histogram[],
-  links: Link[],
+  links: KeyLink[],
   fixed: Set<Manifest>,
-  factor: Factor,
+  factor: ScaleFactor,
 ): Promise<Samples> {
   const { fraction, target, whole } = factor;
   const samples: Samples = new Map();
@@ -59,10 +60,10 @@ export async function sample(
     const { manifest } = histogram;
     if (started.has(manifest)) return;
     started.add(manifest);
-    const weight = ({ parent }: Link): number =>
+    const weight = ({ parent }: KeyLink): number =>
       parent === target?.manifest ? Infinity : parent.rows * fraction;
     const parents = links.filter(
-      (link) => link.child === manifest && !fixed.has(link.parent) && weight(link) >= ENOUGH,
+      (link) => link.child === manifest && !fixed.has(link.parent) && weight(link) >= SMALLEST_SAMPLE,
     );
     for (const { parent } of parents)
       await take(histograms.find((one) => one.manifest === parent) as Histogram);
@@ -76,14 +77,15 @@ export async function sample(
     const own = `CASE WHEN ${hash} IS NULL THEN round(${frequency} * ${fraction}) WHEN ${hash} < ${BigInt(Math.round(fraction * 2 ** 63))} THEN ${frequency} ELSE 0 END`;
     const followed =
       driver &&
-      `coalesce((SELECT CASE WHEN max(parent.taken) > 0 THEN ${frequency} WHEN count(*) > 0 THEN 0 END FROM ${samples.get(driver.parent)} parent WHERE ${joined(driver)}), ${own})`;
+      `coalesce((SELECT CASE WHEN max(parent.taken) > 0 THEN ${frequency} WHEN count(*) > 0 THEN 0 END FROM ${samples.get(driver.parent)} parent WHERE ${joinCondition(driver)}), ${own})`;
     const isFixed = fixed.has(manifest);
     const taken = isFixed ? (whole === 0 ? frequency : '0') : (followed ?? own);
     const rows = `SELECT stored, CAST(${taken} AS BIGINT) AS taken FROM (SELECT keytwin_row AS stored FROM ${rowsOf(histogram)} keytwin_row) child`;
 
     // Where the size must be exact, or chance would decide it, rows are counted off in the order of their hashes.
     const isCounted =
-      !isFixed && (manifest === target?.manifest || (!driver && (key?.distinct ?? 0) * fraction < ENOUGH));
+      !isFixed &&
+      (manifest === target?.manifest || (!driver && (key?.distinct ?? 0) * fraction < SMALLEST_SAMPLE));
     const wanted =
       manifest === target?.manifest
         ? target.rows
@@ -103,7 +105,7 @@ export async function sample(
     const [child, parent] = [samples.get(link.child), samples.get(link.parent)];
     const { Count: added } = await duckdb.row<{ Count: bigint }>(`
       UPDATE ${parent} parent SET taken = parent.stored.${FREQUENCY}
-      WHERE taken = 0 AND EXISTS (SELECT 1 FROM ${child} child WHERE child.taken > 0 AND ${joined(link)})`);
+      WHERE taken = 0 AND EXISTS (SELECT 1 FROM ${child} child WHERE child.taken > 0 AND ${joinCondition(link)})`);
     if (added > 0n)
       for (const next of links) if (next.child === link.parent && !fixed.has(next.parent)) open.add(next);
   }

@@ -10,9 +10,9 @@ import type { Histogram } from '../histogram/file.js';
 import type { ScaleOptions } from '../options/scale.js';
 import { fullName } from '../schema/types.js';
 import { copiedColumns, fixedIn } from './copied.js';
-import { factorOf, type Factor } from './options.js';
-import { linksOf, proposeLinks, type Link } from './references.js';
-import { sample } from './sample.js';
+import { factorOf, type ScaleFactor } from './options.js';
+import { linksOf, proposeLinks, type KeyLink } from './references.js';
+import { sampleFraction } from './sample.js';
 import { checkUnique } from './unique.js';
 
 /** The field of a sampled histogram that says how many copies each of its rows is in. */
@@ -52,7 +52,7 @@ async function withSample(
   return { ...histogram, path, rows: whole * histogram.manifest.rows + Number(taken) };
 }
 
-function errorNotice(tables: Scaled[], scale: number): string {
+function sampleErrorNotice(tables: Scaled[], scale: number): string {
   const errors = tables
     .map(({ manifest, rows }) => ({ name: fullName(manifest), error: rows / (manifest.rows * scale) - 1 }))
     .filter(({ error }) => Math.abs(error) >= 0.0005)
@@ -65,7 +65,7 @@ function errorNotice(tables: Scaled[], scale: number): string {
 }
 
 /** A fixed table that nothing is known to reference may have a reference that was missed. */
-function unreferencedNotices(fixed: Manifest[], links: Link[]): string[] {
+function unreferencedNotices(fixed: Manifest[], links: KeyLink[]): string[] {
   const linked = new Set(links.flatMap(({ child, parent }) => [child, parent]));
   const names = fixed.filter((table) => !linked.has(table) && keyColumns(table).length > 0).map(fullName);
   return names.length === 0
@@ -76,7 +76,11 @@ function unreferencedNotices(fixed: Manifest[], links: Link[]): string[] {
 }
 
 /** Names the keys that `profile` found but recorded no reference from, since they do not follow a fixed table. */
-function unreferencingNotices(manifests: Manifest[], links: Link[], copied: Set<ManifestColumn>): string[] {
+function unreferencingNotices(
+  manifests: Manifest[],
+  links: KeyLink[],
+  copied: Set<ManifestColumn>,
+): string[] {
   const children = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.map(([child]) => child)));
   const names = manifests.flatMap((manifest) =>
     keyColumns(manifest)
@@ -93,7 +97,11 @@ function unreferencingNotices(manifests: Manifest[], links: Link[], copied: Set<
       ];
 }
 
-function mustPropose(manifests: Manifest[], { whole, fraction }: Factor, options: ScaleOptions): boolean {
+function mustPropose(
+  manifests: Manifest[],
+  { whole, fraction }: ScaleFactor,
+  options: ScaleOptions,
+): boolean {
   return linksOf(manifests).length === 0 && (fraction > 0 || (whole !== 1 && options.fixed !== undefined));
 }
 
@@ -130,7 +138,7 @@ export async function scaleHistograms(
     );
 
   const samples =
-    factor.fraction > 0 ? await sample(duckdb, histograms, links, fixed.tables, factor) : undefined;
+    factor.fraction > 0 ? await sampleFraction(duckdb, histograms, links, fixed.tables, factor) : undefined;
   const tables: Scaled[] = [];
   for (const histogram of histograms) {
     const { manifest } = histogram;
@@ -161,7 +169,7 @@ export async function scaleHistograms(
     notices.push(
       `Queries filter these keys, whose classes hold only in the first copy: ${listed(filtered)}. --fixed keeps a key's values.`,
     );
-  if (samples) notices.push(errorNotice(scaled, scale));
+  if (samples) notices.push(sampleErrorNotice(scaled, scale));
   else if (options.targetGb !== undefined) notices.push(`That size takes a scale of ${scale}.`);
   return { scale, tables, copied, notices };
 }

@@ -8,8 +8,8 @@ import { listed } from '../errors/wording.js';
 import { rowsOf, type Histogram } from '../histogram/file.js';
 import { FREQUENCY, storedColumns, type ManifestColumn } from '../histogram/manifest.js';
 import { fullName } from '../schema/types.js';
-import type { Copying } from './copied.js';
-import type { Link } from './references.js';
+import type { CopiedColumns } from './copied.js';
+import type { KeyLink } from './references.js';
 
 type Stored = ReturnType<typeof storedColumns>[number];
 
@@ -66,8 +66,8 @@ async function firstUnique(duckdb: DuckDb, histogram: Histogram, sets: Stored[][
 export async function checkUnique(
   duckdb: DuckDb,
   scaled: Histogram[],
-  { copied, pinned }: Copying,
-  links: Link[],
+  { copied, pinned }: CopiedColumns,
+  links: KeyLink[],
 ): Promise<string[]> {
   const joined = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.flat()));
   const isIdentifier = (column: Stored): boolean =>

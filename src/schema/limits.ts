@@ -23,7 +23,7 @@ const listsIn = (type: ColumnType): number =>
   Number(isCollection(type)) + Math.max(0, ...innerTypes(type).map(listsIn));
 
 /** Returns a sentence that says which limit the table's columns exceed and how to fix it, if they exceed one. */
-export function excessIn(table: string, columns: Column[]): string | undefined {
+export function exceededLimit(table: string, columns: Column[]): string | undefined {
   let count = columns.length;
   for (const column of columns) {
     let types = [column.type];

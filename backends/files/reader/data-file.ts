@@ -10,7 +10,7 @@ import { formatNamed, isWorkbookName, type Format } from '../../../src/disk/form
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { codeOf, InputError, messageOf, onPath } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
-import { decoded, looksWestern, markedEncoding, WESTERN } from '../../../src/disk/encoding.js';
+import { tryDecode, looksWestern, markedEncoding, WESTERN } from '../../../src/disk/encoding.js';
 import { LONGEST_LINE, mayHaveLongLine, refuseLongLines } from './long-lines.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
@@ -200,7 +200,7 @@ async function inspect(duckdb: DuckDb, name: string, { encoding, sheet }: TextOp
     if (gzipped)
       await pipeline(contentOf(file), new Writable({ write: (_chunk, _encoding, done) => done() }));
   } else if (gzipped || (await mayHaveLongLine(name))) await refuseLongLines(name, () => contentOf(file));
-  if ((marked ?? encoding) === undefined && decoded(bytes, 'utf-8', true) === undefined)
+  if ((marked ?? encoding) === undefined && tryDecode(bytes, 'utf-8', true) === undefined)
     return fromWindows1252(duckdb, file);
   const actual = marked ?? decoderFor(encoding ?? 'utf-8').encoding;
   if (actual !== 'utf-8' || (marked && file.format === 'jsonl')) return rewriteAsUtf8(duckdb, file, actual);

@@ -1,3 +1,5 @@
+// Implements `ObjectStore` for Google Cloud Storage, with Google's client library. Every transfer is checked against
+// the object's CRC32C, and a request that fails for a transient reason is sent again.
 import { stat } from 'node:fs/promises';
 import { IdempotencyStrategy, Storage, type Bucket as ClientBucket } from '@google-cloud/storage';
 import { InputError } from '../../src/errors/input-error.js';
@@ -6,8 +8,8 @@ import { endpointOf, type CloudOptions } from '../../src/options/cloud.js';
 import { Caller } from '../google-cloud/retry.js';
 import type { ObjectLocation, ObjectStore, StoredObject } from '../../src/backend/object-store.js';
 
-/** An upload that breaks resumes from its last piece. */
-const PIECE_BYTES = 16 << 20;
+/** A larger file is uploaded in chunks of this size, so that an upload that breaks resumes from its last chunk. */
+const CHUNK_BYTES = 16 << 20;
 
 class Bucket implements ObjectStore {
   private readonly caller = new Caller('Cloud Storage');
@@ -52,13 +54,13 @@ class Bucket implements ObjectStore {
   /** A resumable upload. If its CRC32C differs from the file's, it is deleted and sent again. */
   async upload(path: string, destination: string, metadata: Record<string, string>): Promise<void> {
     const { size } = await stat(path);
-    const pieces = size > PIECE_BYTES && { chunkSize: PIECE_BYTES };
+    const chunking = size > CHUNK_BYTES && { chunkSize: CHUNK_BYTES };
     await this.caller.call(`write ${this.url(destination)}`, () =>
       this.bucket.upload(path, {
         destination,
         resumable: true,
         validation: 'crc32c',
-        ...pieces,
+        ...chunking,
         metadata: { metadata: { ...metadata, keytwinBytes: String(size) } },
       }),
     );
@@ -84,7 +86,7 @@ export async function openBucket(url: string, options: CloudOptions): Promise<Ob
   const storage = new Storage({
     apiEndpoint,
     useAuthWithCustomEndpoint: !isLoopback,
-    // Otherwise an upload does not resume. Every write here may be repeated.
+    // Without this, the client does not resume an upload. Every write that keytwin makes is safe to repeat.
     retryOptions: { idempotencyStrategy: IdempotencyStrategy.RetryAlways },
     // No request here names a project, and with none the client would go looking for one.
     projectId: options.project ?? 'unused',

@@ -1,3 +1,5 @@
+// Sends requests to BigQuery and Cloud Storage. A request that fails for a transient reason is retried with
+// exponential backoff, and any other failure becomes a message that says what to do.
 import { setTimeout } from 'node:timers/promises';
 import { z } from 'zod';
 import { codeOf, InputError, messageOf } from '../../src/errors/input-error.js';
@@ -39,7 +41,7 @@ function replyIn(error: unknown): z.infer<typeof body> | undefined {
   );
 }
 
-function isPassing(error: unknown): boolean {
+function isTransient(error: unknown): boolean {
   const { code, errors = [] } = replyIn(error) ?? {};
   if (code === undefined) {
     return /ECONN|ETIMEDOUT|EPIPE|EAI_AGAIN|ENET|EHOST|PREMATURE|socket hang up|time.?out|MISMATCH|FILE_NO_UPLOAD|Retry limit|new upload/i.test(
@@ -54,6 +56,7 @@ function isPassing(error: unknown): boolean {
   );
 }
 
+/** Waits 0.2 s after the first failure and twice as long after each further one, up to 30 s, plus up to half again as jitter. */
 export async function backOff(failures: number): Promise<void> {
   await setTimeout(Math.min(FIRST_WAIT_MS * 2 ** (failures - 1), LONGEST_WAIT_MS) * (1 + Math.random() / 2));
 }
@@ -64,13 +67,13 @@ const ADVICE: Record<number, string> = {
   404: 'Check the name and the project',
 };
 
-/** Sends requests to one service, again where a fault may pass, and words the faults that do not. */
+/** Sends the requests to one service. A refused connection is retried only if that service has answered before. */
 export class Caller {
   private hasAnswered = false;
 
   constructor(private readonly service: string) {}
 
-  /** `request` must be safe to repeat. A status in `absent` gives undefined. */
+  /** `request` must be safe to repeat. `doing` completes "cannot …" in an error. An HTTP status in `absent` gives undefined. */
   async call<T>(doing: string, request: () => Promise<T>, absent: number[] = []): Promise<T | undefined> {
     for (let tries = 1; ; tries++) {
       try {
@@ -89,7 +92,7 @@ export class Caller {
         }
         if (/invalid_grant|invalid_rapt/.test(cause))
           throw new InputError(`the Google Cloud credentials were refused. ${LOGIN_ADVICE}.`);
-        if (!isPassing(error)) {
+        if (!isTransient(error)) {
           if (status === undefined) throw error;
           throw new InputError(`cannot ${doing}: ${cause}.${ADVICE[status] ? ` ${ADVICE[status]}.` : ''}`);
         }

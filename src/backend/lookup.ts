@@ -82,6 +82,7 @@ export function hasCatalog({ openStore, readSchema }: Backend): boolean {
   return (openStore ?? readSchema) !== undefined;
 }
 
+/** Whether `--histogram` can name a location in a backend. */
 export function holdsHistograms({ findHistograms, openBucket }: Backend): boolean {
   return (findHistograms ?? openBucket) !== undefined;
 }

@@ -1,4 +1,5 @@
-// The interface of a source: the tables at one location, which `profile` and `verify --source` read.
+// The interfaces of what a command reads at one location: the tables of a source for `profile`, the tables of a twin
+// for `verify`, and the histograms for `match`.
 import type { CloudOptions } from '../options/cloud.js';
 import type { Picking } from '../options/picking.js';
 import type { TextOptions } from '../options/text.js';
@@ -30,6 +31,7 @@ export interface Source {
   close(): Promise<void>;
 }
 
+/** The tables that `verify` checks, each found by its histogram's manifest. */
 export interface Twin<Table = Tallied> {
   /** Undefined if the twin lacks this table. */
   tableFor(manifest: Manifest): Promise<Table | undefined>;
@@ -40,7 +42,7 @@ export interface TwinOptions extends CloudOptions {
   twin: string;
   csvSchemaOrder?: string[];
   reading?: TextOptions;
-  /** A source may spell its kept values in a local way too. A twin has them as the histogram does. */
+  /** Set for a source, whose kept dates and numbers may have a local spelling. A twin spells them as its histogram does. */
   isSource?: boolean;
 }
 

@@ -1,7 +1,10 @@
+// The interfaces through which keytwin reads rows: a `Store` is a database, a `Table` is one of its tables or a set
+// of files, and a `Tally` is some of a table's columns in a form that DuckDB can group and count. Each backend that
+// can be read implements them.
 import type { LeftOut, Structure } from '../schema/structure.js';
 import type { Column, System, TableName } from '../schema/types.js';
 
-/** Whether text is equal when the source says so, or only when its bytes are. */
+/** Whether two texts are equal when the source's collation says so, or only when their bytes are the same. */
 export type Equality = 'source' | 'binary';
 
 export interface Counts {
@@ -14,21 +17,22 @@ export interface TallyRequest {
   column: Column;
   equality: Equality;
   /**
-   * In place of the value, its outcome among these texts, which are in the order of `Table.sorted`. With none,
-   * that is 0 for every value but NULL, and any table can give it.
+   * Asks for the value's outcome among these texts (see `outcomeSql`) in place of the value. They are in the order
+   * that `Table.sorted` gave. With an empty list the outcome is 0 for every value but NULL, which any table can give.
    */
   among?: string[];
 }
 
-/** Some columns of a table, where the engine can query them. */
+/** Some columns of a table, in a relation that DuckDB can query. A server may already have grouped its rows. */
 export interface Tally {
   /** A relation with a column `valueName(i)` for each request. */
   from: string;
-  /** The aggregate that counts the table's rows in a group of that relation's. */
+  /** The aggregate that gives the number of the table's rows behind a group of the relation's rows. */
   frequency: string;
   values: TallyValue[];
 }
 
+/** How one column of a tally becomes canonical text, which is the form of a value that is hashed. */
 export interface TallyValue {
   /** SQL for a value's canonical text. */
   canonical: (value: string) => string;
@@ -59,14 +63,14 @@ export interface Table extends TableName {
   notices: string[];
   /** What else to try when a column is not found. */
   columnAdvice?: string;
-  /** All that a database's catalog says, with constants and each column's comment. Never for a manifest. */
+  /** All that a database's catalog says. It includes constants and comments, so it must never go into a manifest. */
   describe?(): Promise<{ columns: Column[]; structure: Structure; comments: Map<string, string> }>;
-  /** For files: SQL that reads them and needs nothing of this run, but for any copy in its scratch folder. */
+  /** For files: SQL that reads them. It needs no table or macro of this run, but may name a copy in its scratch folder. */
   scan?: {
     from: string;
     columns: (TallyValue & {
       name: string;
-      /** Asking for it throws an InputError where the column's values have two meanings. */
+      /** Reading this property throws an InputError if the column's values are ambiguous, as the date 01/02/2024 is. */
       readonly sql: string;
       /** Set where `sql` turns a local spelling of dates or numbers into the standard one. */
       isRespelled?: boolean;
@@ -75,34 +79,34 @@ export interface Table extends TableName {
   };
   count(): Promise<Counts>;
   /**
-   * About `share` of the rows, the same ones each time, as an engine table. For each column `i` among
-   * `columns` it has `width_i` and `digest_i`, which is null where the value is.
+   * Samples about `share` of the rows, the same ones each time, and gives the name of a DuckDB table. For each
+   * column `i` among `columns`, that table has `width_i` and `digest_i`. The digest of a NULL is NULL.
    */
   sample(columns: Column[], share: number): Promise<string>;
   /**
-   * About as many rows, from only a few stretches of the table, where the others can then go unread.
-   * The table has a column `stretch` besides.
+   * Samples about that many rows from a few contiguous stretches, so that the rest of the table need not be read.
+   * The result is like that of `sample`, with a column `stretch` added.
    */
   sampleStretches?(columns: Column[], rows: number): Promise<string>;
-  /** The texts in the order of a column's collation on its server, with one for all those that are equal. */
+  /** Sorts texts by a column's collation on its server. Of texts that compare as equal, only the first is kept. */
   sorted?(column: Column, texts: string[]): Promise<string[]>;
   tally(requests: TallyRequest[]): Promise<Tally>;
   /** For files: a relation of the rows in their order, and SQL for each column's value, or for text that spells it. */
   inOrder?: { from: string; values: string[] };
-  /** Runs queries over a tally, which may read the source itself, and reports a fault in it as the user's. */
+  /** Runs queries over a tally. They may read the source itself, so an error in its data becomes an InputError. */
   reading<T>(query: () => Promise<T>): Promise<T>;
 }
 
-/** As much of a table as it takes to count its keys. */
+/** The part of a table that is needed to count its keys, which is all that `verify` asks of a twin. */
 export type Tallied = Pick<Table, 'system' | 'columns' | 'tally' | 'reading' | 'scan'>;
 
-/** Why one of the user's queries cannot be used. The others go on. */
+/** The reason why one query of a workload cannot be used. The other queries still run. */
 export class QueryFault extends Error {
   constructor(
     message: string,
-    /** Set where it was stopped or never started, which says nothing about the query or the rows. */
+    /** Set if the query was stopped or never started, which says nothing about the query or the rows. */
     readonly isLate = false,
-    /** Set where a limit of the server's did that, and not --query-timeout. The message names it. */
+    /** Set if one of the server's limits stopped it, and not --query-timeout. The message names that limit. */
     readonly isServerLimit = false,
   ) {
     super(message);
@@ -111,16 +115,17 @@ export class QueryFault extends Error {
 
 /** Runs the user's SELECTs, read-only. */
 export interface Runner {
-  /** Whose SQL it takes, where `file` is DuckDB's. */
+  /** The system whose SQL it takes. `file` means DuckDB's. */
   system: System;
   /**
-   * The one number that a query gives. It throws a QueryFault if the query fails or takes longer. A shorter
-   * limit that the server has for this user holds, unless the user chose this one.
+   * Runs a query that gives one number. It throws a QueryFault if the query fails or takes longer. A shorter
+   * limit that the server sets for this user still holds, unless `isChosen` says that the user asked for this one.
    */
   count(query: string, milliseconds: number, isChosen?: boolean): Promise<number>;
 }
 
 export interface StoreOptions {
+  /** An SQL condition on the rows of the one table that will be read. */
   where?: string;
   /** Whether every table is read, so that none may count the rows of those that inherit from it. */
   isWhole?: boolean;
@@ -130,7 +135,7 @@ export interface StoreOptions {
   timeZone?: string;
 }
 
-/** A place that holds tables. */
+/** A read-only snapshot of a database. */
 export interface Store {
   /** Undefined if there is no such table. */
   table(name: string): Promise<Table | undefined>;
@@ -139,7 +144,7 @@ export interface Store {
   runner?: Runner;
   /** A notice, if the database's clients read times in another zone than this one. */
   timeZoneNotices?(zone: string): Promise<string[]>;
-  /** The tables that hold its rows, each row once, and what else it has. */
+  /** The tables that together hold each of its rows once, and the objects that are left out, such as views. */
   contents(): Promise<{ tables: string[]; leftOut: LeftOut[]; notices: string[] }>;
   close(): Promise<void>;
 }

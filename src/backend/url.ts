@@ -1,3 +1,5 @@
+// Keeps the password in a database URL out of messages, and holds the advice for a URL that cannot be parsed.
+
 /** Hides the password of every URL in the text, also where the URL is too broken to parse. */
 export function withoutPasswords(text: string): string {
   return text

@@ -1,15 +1,16 @@
+// The part of a manifest that a workload adds: the tests that its predicates make of each column, the predicate
+// classes that those tests divide the values into, and each query's counts. It holds no SQL, only a closed list of
+// functions and literals as text, so that a histogram from a stranger cannot run anything.
 import { z } from 'zod';
 import { isTimeZone } from '../schema/time-zone.js';
 import { name } from './structure-schema.js';
-
-// What a workload adds to a manifest. It is all data: a closed list of steps, and literals that stay text.
 
 export const TEXT_STEPS = ['lower', 'upper', 'trim', 'length'] as const;
 // prettier-ignore
 export const PARTS = ['year', 'quarter', 'month', 'week', 'day', 'doy', 'dow', 'isodow', 'hour', 'minute'] as const;
 export type Part = (typeof PARTS)[number];
 
-/** A function of one value. `start` counts from 1. */
+/** A function that is applied to a value before it is tested, as `lower` is in `lower(name) = 'x'`. `start` counts from 1. */
 export type Step =
   | { fn: (typeof TEXT_STEPS)[number] | Part }
   | { fn: 'substring'; start: number; length?: number }
@@ -26,11 +27,14 @@ export type Test =
   | { kind: 'like'; steps: Step[]; pattern: string }
   | { kind: 'period'; months: number };
 
-/** The values of a column that no test tells apart. */
+/**
+ * A predicate class: the values of a column that no test tells apart. With the one test `price < 10`, the classes are
+ * the prices below 10, the price 10, and the prices above it, whose outcomes are 0, 1 and 2.
+ */
 export interface ValueClass {
-  /** The place of each test whose outcome is not 0, with that outcome. */
+  /** The index of each test whose outcome is not 0, with that outcome. */
   outcomes: [test: number, outcome: number][];
-  /** To two significant digits. */
+  /** The number of different values in the class, to two significant digits. */
   distinct: number;
 }
 
@@ -43,8 +47,9 @@ export interface TextRule {
   isLinguistic?: boolean;
 }
 
+/** The tests of one column, and the classes that occur in it. */
 export interface Classes extends TextRule {
-  /** The histogram's column that holds each row's place in `list`, or NULL for NULL. */
+  /** The histogram's column that holds each row's index in `list`, or NULL for NULL. */
   field: string;
   tests: Test[];
   list: ValueClass[];
@@ -54,7 +59,10 @@ export interface Classes extends TextRule {
   timeZone?: string;
 }
 
-/** Two columns of one row. Its field holds the outcome of `left - right` among the literals, in seconds for moments. */
+/**
+ * A predicate that compares two columns of one row. Its field in the histogram holds the outcome of `left - right` among
+ * the literals. For dates and timestamps, that difference is in seconds.
+ */
 export interface Comparison {
   field: string;
   left: string;
@@ -71,7 +79,7 @@ export interface Counts {
 }
 
 export interface RecordedQuery extends Counts {
-  /** Of its text, which the manifest does not hold. */
+  /** A digest of the query's text. The manifest does not hold the text itself. */
   digest: string;
 }
 

@@ -1,3 +1,5 @@
+// Converts a histogram of Google's dataflow-data-generator into a histogram file. Such a table has a `frequency`
+// column and a signed FARM_FINGERPRINT for each key. It has no manifest, so one is built from its table's schema.
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
@@ -8,15 +10,13 @@ import { writeFile } from './file.js';
 import { FORMAT_VERSION, FREQUENCY, type KeyColumn, type Manifest } from './manifest.js';
 import { assumedShape } from './shapes.js';
 
-// The histograms of Google's dataflow-data-generator: `frequency`, and each key as a signed FARM_FINGERPRINT.
-
-/** They have no secret, and their hashes meet only each other's. */
+/** These histograms have no secret, so they share one fingerprint. They join each other, and none of keytwin's. */
 const NO_SECRET = '0'.repeat(16);
 
 /** Any 63 bits that look random. Twins from separate runs join only while this stays the same. */
 const FOLD = 0x5be0cd19137e2179n;
 
-/** Into 63 bits. Dropping the sign would merge pairs as plain as 0 and -2^63. */
+/** Folds a signed hash into 63 bits. Just dropping the sign bit would merge pairs as plain as 0 and -2^63. */
 function folded(hash: string): string {
   return `CASE WHEN ${hash} < 0 THEN xor(~${hash}, ${FOLD}) ELSE ${hash} END`;
 }
@@ -89,7 +89,7 @@ export async function fromGoogleForm(
     );
   }
   const hashes = keys.map((key) => `${folded(identifier(key))} AS ${identifier(key)}`);
-  // A frequency below 1 stays in sight, for the check of the file to name it.
+  // A frequency below 1 is kept and not summed away, so that the later check of the file reports it.
   const frequency = `CASE WHEN min(coalesce(${FREQUENCY}, 0)) < 1 THEN min(coalesce(${FREQUENCY}, 0)) ELSE CAST(sum(${FREQUENCY}) AS BIGINT) END`;
   await writeFile(
     duckdb,

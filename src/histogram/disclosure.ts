@@ -1,14 +1,16 @@
+// Lists, in sentences for the data's owner, what someone who gets a set of histograms can learn from them. `profile`
+// and `inspect` print the list.
 import { listed } from '../errors/wording.js';
 import { boundedColumns } from '../schema/bounds.js';
 import { fullName, hasLabels, type ColumnType } from '../schema/types.js';
 import { identifierKind } from '../schema/value-like.js';
 import { classesOf, type Manifest, type ManifestColumn } from './manifest.js';
 
-function holds(type: ColumnType, test: (type: ColumnType) => boolean): boolean {
+function containsType(type: ColumnType, test: (type: ColumnType) => boolean): boolean {
   if (test(type)) return true;
-  if (type.kind === 'map') return holds(type.key, test) || holds(type.value, test);
-  if (type.kind === 'struct') return type.fields.some((field) => holds(field.type, test));
-  return type.kind === 'list' && holds(type.element, test);
+  if (type.kind === 'map') return containsType(type.key, test) || containsType(type.value, test);
+  if (type.kind === 'struct') return type.fields.some((field) => containsType(field.type, test));
+  return type.kind === 'list' && containsType(type.element, test);
 }
 
 function fieldNames(type: ColumnType): string[] {
@@ -19,13 +21,14 @@ function fieldNames(type: ColumnType): string[] {
     : [];
 }
 
-/** What someone who gets these histograms can learn from them. */
+/** `formatNames` prints a list of column names. The default shortens a long list, but never that of the kept columns. */
 export function disclosure(
   given: Manifest | Manifest[],
-  spell: (names: string[]) => string = listed,
+  formatNames: (names: string[]) => string = listed,
 ): string[] {
   const manifests = [given].flat();
   const isOne = manifests.length === 1;
+  /** Gives one sentence about the columns that pass a test, or none if no column does. */
   function about(
     test: (column: ManifestColumn, manifest: Manifest) => boolean,
     sentence: (names: string[]) => string,
@@ -52,32 +55,33 @@ export function disclosure(
     ...about(
       ({ role }) => role === 'key',
       (names) =>
-        `How often each key (${isOne ? spell(names) : `${names.length} columns`}) occurs, with which others, and in which other tables profiled with this secret. ` +
+        `How often each key (${isOne ? formatNames(names) : `${names.length} columns`}) occurs, with which others, and in which other tables profiled with this secret. ` +
         'Keys are hashed, but someone who knows which is the busiest can find it.',
     ),
     ...about(
       ({ role }) => role === 'kept',
       (names) =>
-        `The real values of ${spell === listed ? names.join(', ') : spell(names)}, beside their keys. A rare one can unmask a hash in every histogram of this secret.`,
+        `The real values of ${formatNames === listed ? names.join(', ') : formatNames(names)}, beside their keys. A rare one can unmask a hash in every histogram of this secret.`,
     ),
     ...about(
       (column) => classesOf(column) !== undefined,
       (names) =>
-        `For ${spell(names)}: the literals and patterns of the queries, and each row's class among them, beside its keys. That is ` +
+        `For ${formatNames(names)}: the literals and patterns of the queries, and each row's class among them, beside its keys. That is ` +
         'whether it is NULL, which literal it equals or which two it lies between, and which patterns it matches. Also about how many values each class has.',
     ),
     ...about(
       (column) => column.role === 'key' && (column.classes?.tests.length ?? 0) > 0,
       (names) =>
-        `Which hash of ${spell(names)} is which literal. That unmasks it in every histogram of this secret.`,
+        `Which hash of ${formatNames(names)} is which literal. That unmasks it in every histogram of this secret.`,
     ),
     ...about(
       (column) => classesOf(column)?.tests.some(({ kind }) => kind === 'period') ?? false,
-      (names) => `The year, quarter or month of each row's ${spell(names)}, which queries group by or test.`,
+      (names) =>
+        `The year, quarter or month of each row's ${formatNames(names)}, which queries group by or test.`,
     ),
     ...about(
       ({ name }, { comparisons = [] }) => comparisons.some(({ left, right }) => [left, right].includes(name)),
-      (names) => `How ${spell(names)} compare within each row.`,
+      (names) => `How ${formatNames(names)} compare within each row.`,
     ),
     ...(manifests.some(({ queries }) => queries?.length)
       ? [
@@ -86,24 +90,25 @@ export function disclosure(
       : []),
     ...about(
       ({ name }, { structure }) => boundedColumns(structure?.partitioning).includes(name),
-      (names) => `The bounds of the partitions by ${spell(names)}, and in which of them each row's keys lie.`,
+      (names) =>
+        `The bounds of the partitions by ${formatNames(names)}, and in which of them each row's keys lie.`,
     ),
     ...about(
       ({ generated }) => generated !== undefined,
-      (names) => `The expression that generates ${spell(names)}.`,
+      (names) => `The expression that generates ${formatNames(names)}.`,
     ),
     ...about(
-      ({ type }) => holds(type, hasLabels),
-      (names) => `The labels that the type of ${spell(names)} allows.`,
+      ({ type }) => containsType(type, hasLabels),
+      (names) => `The labels that the type of ${formatNames(names)} allows.`,
     ),
     ...about(
-      ({ type }) => holds(type, ({ kind }) => kind === 'struct'),
-      (names) => `The names of the fields inside ${spell(names)}.`,
+      ({ type }) => containsType(type, ({ kind }) => kind === 'struct'),
+      (names) => `The names of the fields inside ${formatNames(names)}.`,
     ),
     ...about(
       ({ name, type }) => [name, ...fieldNames(type)].some((one) => identifierKind(one) !== undefined),
       (names) =>
-        `Names that look like real values, such as e-mail addresses, in or of ${spell(names)}. Rename them if they are private.`,
+        `Names that look like real values, such as e-mail addresses, in or of ${formatNames(names)}. Rename them if they are private.`,
     ),
   ];
 }

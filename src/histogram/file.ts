@@ -1,3 +1,5 @@
+// Reads and writes a histogram file. That is a Parquet file with one row for each tuple of hashed keys and its
+// frequency, and with the manifest in its key-value metadata.
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
@@ -16,7 +18,7 @@ export interface Histogram {
     distinct(field: string): Promise<bigint>;
     /** Whether the field has a hash that is none of these. */
     hasOther(field: string, hashes: string[]): Promise<boolean>;
-    /** Runs portable SQL, which is written from the table's name and that engine's quoting of a field. */
+    /** Runs a query in portable SQL. `query` builds it from the table's name and that engine's way to quote a field. */
     rows(query: (relation: string, identifier: (name: string) => string) => string): Promise<unknown[]>;
   };
 }
@@ -54,7 +56,7 @@ export async function parquetFilesIn(folder: string): Promise<string[]> {
     .map((name) => join(folder, name));
 }
 
-/** Plain pages: every Parquet reader has them, and dictionaries of hashes take longer than they save. */
+/** Writes a query's rows as a histogram. Dictionary encoding is off, since for hashes it costs more time than it saves. */
 export async function writeFile(
   duckdb: DuckDb,
   query: string,

@@ -1,3 +1,5 @@
+// Lists the literals and patterns that a workload put into a manifest, column by column, so that the data's owner can
+// review them before sharing it.
 import type { Step, Test } from './classes.js';
 import { classesOf, type Manifest } from './manifest.js';
 
@@ -12,7 +14,7 @@ export interface Tested {
 
 const PERIODS: Record<number, string | undefined> = { 1: 'month', 3: 'quarter', 12: 'year' };
 
-function applied(term: string, step: Step): string {
+function termAfter(term: string, step: Step): string {
   const args = [term, 'start' in step ? step.start : undefined, 'length' in step ? step.length : undefined];
   return step.fn === 'pad' ? term : `${step.fn}(${args.filter((arg) => arg !== undefined).join(', ')})`;
 }
@@ -20,7 +22,7 @@ function applied(term: string, step: Step): string {
 function testedBy(column: string, test: Test): Tested {
   if (test.kind === 'period')
     return { term: column, column, kind: 'period', values: [PERIODS[test.months] ?? ''] };
-  const term = test.steps.reduce(applied, column);
+  const term = test.steps.reduce(termAfter, column);
   return test.kind === 'like'
     ? { term, column, kind: 'patterns', values: [test.pattern] }
     : { term, column, kind: 'literals', values: test.literals };

@@ -1,3 +1,5 @@
+// Checks that the predicate tests and comparisons in a manifest suit the types of their columns. For example, a LIKE
+// pattern needs text, and the literals of a number must be numbers in ascending order.
 import { quoted } from '../errors/wording.js';
 import type { Classes, Comparison, Test } from './classes.js';
 import type { Column, ColumnType } from '../schema/types.js';

@@ -1,3 +1,4 @@
+// Gives the statistics that a manifest assumes for a column that was not measured, as with `--keys-only`.
 import { hasWidth, type Column } from '../schema/types.js';
 import type { Shape } from './manifest.js';
 

@@ -1,4 +1,5 @@
-// Lists every string in a manifest. It knows nothing of the manifest's members, so it cannot miss one that is added later.
+// Lists every string in a manifest, so that the data's owner can review all the text that a histogram would share. It
+// knows nothing of the manifest's members, so it cannot miss one that is added later.
 
 /** The different strings that one member of a manifest holds, over all the places where that member occurs. */
 export interface HeldStrings {

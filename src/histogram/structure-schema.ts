@@ -1,3 +1,5 @@
+// Validates the `structure` member of a manifest that is read: the table's indexes, foreign keys, checks and
+// partitions.
 import { z } from 'zod';
 import { ACTIONS, type Partitioning, type Structure } from '../schema/structure.js';
 

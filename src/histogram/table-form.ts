@@ -1,3 +1,5 @@
+// Converts a histogram that Spark or BigQuery stored as a table into a histogram file. A table has no Parquet
+// metadata, so its manifest is in a row of its own, which also survives an export. Its kept values are all text.
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
@@ -13,10 +15,6 @@ import {
   type Manifest,
 } from './manifest.js';
 
-/**
- * Writes a histogram file from a histogram in the form of a table. That has its manifest in a row of its
- * own, where an export keeps it, and its kept values as text.
- */
 export async function fromTableForm(
   duckdb: DuckDb,
   relation: string,

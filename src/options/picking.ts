@@ -1,4 +1,4 @@
-// Selects the tables of a source that `--include` and `--exclude` ask for, by name or by a pattern with `*` and `?`.
+// Applies `--include` and `--exclude`, which pick among the tables of a database, a folder or a schema.
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 

@@ -1,5 +1,5 @@
-// DuckDB plans a query in time that grows with the square of its expressions, and reserves memory for 2,048 rows of
-// each. So the columns of a very wide table are read in batches, by one query for each.
+// Splits the columns of a very wide table into batches, each of which is read by one query. DuckDB plans a query in
+// time that grows with the square of its expressions, and reserves memory for 2,048 rows of each.
 
 const BATCH_COLUMNS = 500;
 

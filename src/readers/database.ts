@@ -1,3 +1,5 @@
+// Implements `Table` for any database server. The server counts, samples and groups the rows, and only its results
+// are copied into DuckDB. A backend supplies just the SQL and the connection that differ, as a `ServerTable`.
 import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
@@ -22,12 +24,13 @@ import { valueName, type Table, type TallyRequest, type TallyValue } from '../ba
 
 /** How a server groups one column and prints each group. */
 export interface Grouping {
-  /** It may split what the source calls equal, since the engine groups again, but never merge. */
+  /** The SQL to group by. It may split values that the source calls equal, since DuckDB groups again, but must not merge others. */
   group: string;
-  /** Default: what is grouped by. An interval prints as seconds. */
+  /** The SQL that prints a group. Default: `group`. An interval must print as seconds. */
   print?: string;
-  /** Finishes a printed value, where the server cannot. */
+  /** Rewrites a printed value on the client, for a step that the server cannot do. */
   finish?: (printed: string) => string;
+  /** These two are as in `TallyValue`. */
   rule: string;
   labels?: string[];
 }
@@ -42,7 +45,7 @@ interface ServerTable extends TableName {
   notices?: string[];
   /** Each column that has a comment, with that comment. */
   comments(): Promise<[string, string][]>;
-  /** The table, under the user's condition. */
+  /** The table for a FROM clause, with the condition of `--where` applied. */
   from: string;
   identifier(name: string): string;
   literal(text: string): string;
@@ -50,11 +53,12 @@ interface ServerTable extends TableName {
   measure(column: Column): [width: string, digest: string];
   /** A repeatable condition that holds for about `share` of the rows. */
   sampled(share: number): Promise<string>;
-  /** What that condition reads, where `from` is not enough. */
+  /** The FROM clause for that condition, if it needs more than `from` gives. */
   sampledFrom?(columns: Column[]): string;
   grouping(request: TallyRequest): Promise<Grouping>;
   /** A query's rows as CSV, in which NULL is empty and empty text is quoted. */
   csv(query: string, finishers: Grouping['finish'][]): AsyncIterable<string | Buffer>;
+  /** Turns an error of the driver into the one to report. */
   fault(error: unknown): unknown;
 }
 
@@ -71,7 +75,6 @@ function tallyValue(type: ColumnType, { rule, labels }: Grouping): TallyValue {
   };
 }
 
-/** Reads a table by queries that its server runs. Only groups and measurements reach the engine. */
 export function databaseTable(duckdb: DuckDb, server: ServerTable): Table {
   const { table, schema, system, from } = server;
   const { columns, structure, keys } = server.declared;
@@ -130,7 +133,7 @@ export function databaseTable(duckdb: DuckDb, server: ServerTable): Table {
     },
 
     async sorted({ name }, texts) {
-      // The column lends its collation to the texts.
+      // The first branch of the union has no rows. It is there to give the texts the column's collation.
       const own = `SELECT ${server.identifier(name)} AS word, -1 AS place FROM ${from} WHERE false`;
       const words = [own, ...texts.map((text, i) => `SELECT ${server.literal(text)}, ${i}`)].join(
         ' UNION ALL ',

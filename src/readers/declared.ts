@@ -1,3 +1,5 @@
+// Removes from a table's catalog definition whatever may reveal real values, so that the rest can go into a manifest.
+// A check such as `email <> 'ceo@example.com'` is left out, and only its name is recorded.
 import { columnsIn, isHarmless, isShareable } from '../schema/expressions.js';
 import { columnsOf, type Index, type LeftOut, type NamedCheck, type Structure } from '../schema/structure.js';
 import { fullName, type Column, type System, type TableName } from '../schema/types.js';
@@ -6,13 +8,13 @@ import { fullName, type Column, type System, type TableName } from '../schema/ty
 export interface Declared {
   columns: Column[];
   structure: Structure;
-  /** The columns of its primary, unique and foreign keys, carried over or not. */
+  /** The columns of its primary, unique and foreign keys, including keys that were left out. */
   keys: string[];
-  /** Before it was cut down. Never for a manifest. */
+  /** The whole definition, which must never go into a manifest. */
   uncut: { columns: Column[]; structure: Structure };
 }
 
-/** A constant in a check or an index may be a real value, so such a one is only named. */
+/** A constant in a check, an index or a generated column may be a real value, so each of those is listed as left out. */
 export function shareable(
   table: TableName,
   system: System,

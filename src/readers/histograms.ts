@@ -1,3 +1,5 @@
+// Opens the histograms that a command names, and checks them before anything is made from them. Each one's rows must
+// agree with its manifest, and all of them must have been hashed with one secret.
 import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
@@ -55,7 +57,7 @@ async function faultInRows(
   return faultInTotals(rows, manifest);
 }
 
-/** Of a histogram's rows: the least frequency, their sum, and a number below 0 if any hash is. */
+/** Aggregates of a histogram's rows: the least frequency, the sum of frequencies, and a number that is negative if any hash is. */
 interface Totals {
   least: bigint | null;
   total: bigint;
@@ -102,6 +104,7 @@ export async function openHistograms(
   return { ...located, histograms };
 }
 
+/** Refuses histograms that were made with different secrets, or that describe the same table. */
 export function checkTogether(histograms: Histogram[], options: HistogramOptions): void {
   const first = histograms[0] as Histogram;
   const stranger = histograms.find((h) => h.manifest.secretFingerprint !== first.manifest.secretFingerprint);

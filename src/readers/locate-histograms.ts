@@ -1,3 +1,5 @@
+// Turns whatever `--histogram` names into local histogram files. The location's backend finds them. Those that are
+// tables, whether keytwin or Google's dataflow-data-generator wrote them, are converted to files here.
 import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
@@ -22,14 +24,14 @@ function notHistogram(name: string): InputError {
   );
 }
 
-/** Writes a histogram file from a table. Tells whether that took the user's schema. */
-async function toFile(
+/** Writes a histogram file from a table. Returns whether the table had no manifest, so that the user's schema was used. */
+async function convertToFile(
   duckdb: DuckDb,
-  bare: HistogramRelation,
+  table: HistogramRelation,
   path: string,
   options: HistogramOptions,
 ): Promise<boolean> {
-  const { name, relation } = bare;
+  const { name, relation } = table;
   const columns = await duckdb.describe(`FROM ${relation}`).catch((error: unknown) => {
     throw isResourceFault(error) ? error : notHistogram(name);
   });
@@ -37,7 +39,7 @@ async function toFile(
   const isOurs = keys.includes(MANIFEST_COLUMN);
   const isGoogles = keys.length > 0 && columns.every(({ type }) => type.toString() === 'BIGINT');
   if (keys.length === columns.length || !(isOurs || isGoogles)) throw notHistogram(name);
-  const schema = isOurs ? undefined : await backendNamed('bigquery').dataflowSchema(bare, options);
+  const schema = isOurs ? undefined : await backendNamed('bigquery').dataflowSchema(table, options);
   try {
     await (schema
       ? fromGoogleForm(duckdb, relation, { name, path, keys, ...schema })
@@ -63,7 +65,6 @@ export function unusedSchemaNotices({ schemaFile, inputTable }: HistogramOptions
     : ["The histogram's manifest has the schema, so the one that you gave is not used."];
 }
 
-/** Local histogram files for what the user named, wherever it is and whichever tool made it. */
 export async function locateHistograms(duckdb: DuckDb, options: HistogramOptions): Promise<Located> {
   const location = histogramLocation(options).replace(/^file:(\/\/)?(?=\/)/i, '');
   if (options.schemaFile !== undefined)
@@ -84,7 +85,7 @@ export async function locateHistograms(duckdb: DuckDb, options: HistogramOptions
     paths.push(path);
     if (typeof one === 'string') continue;
     duckdb.nameAs(path, one.name);
-    if (await toFile(duckdb, one, path, options)) schemaUses++;
+    if (await convertToFile(duckdb, one, path, options)) schemaUses++;
     if (schemaUses > 1)
       throw new InputError(
         `${location} holds several histograms with no manifest, and each needs its own schema. Name one.`,

@@ -1,12 +1,18 @@
+// Places a value among the sorted literals of a workload's predicates, in SQL that any server can run. A server does
+// this itself when only it knows the column's collation.
 import type { TallyValue } from '../backend/table.js';
 
+/** How an outcome is tallied: it is an integer, and so its own canonical text. */
 export const OUTCOME: TallyValue = {
   rule: 'binary',
   oneToOne: true,
   canonical: (value) => `CAST(${value} AS VARCHAR)`,
 };
 
-/** SQL, in any dialect, for a value's outcome among sorted literals: 2i + 1 at the i-th, and 2i before it. */
+/**
+ * SQL for a value's outcome, as a binary search of nested CASE expressions. The outcome is 2i + 1 if the value equals
+ * literal i, and 2i if it lies in the gap before it. Among 'b' and 'd', the values 'a' to 'e' have the outcomes 0 to 4.
+ */
 export function outcomeSql(value: string, literals: string[]): string {
   function between(from: number, to: number): string {
     if (from === to) return String(2 * from);

@@ -1,4 +1,5 @@
-// Histograms in the form of tables, opened where they lie. Only the manifest and a few sums leave that engine.
+// Opens and checks histograms that are tables in Spark or BigQuery, without downloading them. Only the manifest and a
+// few sums leave that engine.
 import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
 import type { QueryRunner, ExternalHistogram } from '../histogram/external.js';
@@ -17,11 +18,11 @@ import { checkTogether, faultInTotals } from './histograms.js';
 
 /** A table that has the columns of a histogram. */
 export interface Lying {
-  /** As the user knows it. */
+  /** The name by which the user knows it. */
   name: string;
   relation: string;
   fields: string[];
-  /** Its rows, where the engine knows that without a query. */
+  /** The number of its rows, if the engine knows that without a query. */
   tuples?: number;
 }
 
@@ -42,7 +43,7 @@ async function firstRow(
   return row;
 }
 
-/** Gives the number of its tuples. */
+/** Checks a table's rows against its manifest, and returns the number of its tuples. */
 async function checkRows(store: QueryRunner, table: Lying, manifest: Manifest): Promise<number> {
   const signs = keyColumns(manifest).map(({ field }) => `MIN(histogram.${store.dialect.identifier(field)})`);
   const frequency = `histogram.${FREQUENCY}`;

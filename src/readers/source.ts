@@ -1,3 +1,5 @@
+// Opens the source that `profile`, `verify --source` or a fact table names. A backend either opens it itself, or
+// gives a `Store`, whose tables are then picked and opened here.
 import { isPicked, pickTables, type Picking } from '../options/picking.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
@@ -13,7 +15,10 @@ import type { LeftOut } from '../schema/structure.js';
 
 export const ONE_TABLE = 'picks among the tables of a database or folder, and the source is one table';
 
-/** Whether a folder that may be these tables is meant so. A bare column name says that it is one table. */
+/**
+ * Whether the user means a folder as the several tables that it seems to hold, and not as the shards of one.
+ * `--key-cols orders.id` says that it is several, and `--key-cols id` that it is one. Refuses options that do not fit.
+ */
 export function meansWhole(tables: { table: string }[] | undefined, options: SourceOptions): boolean {
   const isQualified = (name: string): boolean =>
     tables?.some(({ table }) => name.toLowerCase().startsWith(`${table.toLowerCase()}.`)) ?? false;

@@ -1,9 +1,12 @@
-/** How an engine groups one column and spells each group, where it does both itself. */
+// The interface through which Spark and BigQuery group a key column and turn each group into canonical text. They do
+// both in their own SQL, since the values never reach DuckDB.
+
 export interface Spelling {
-  /** What to group by. It may split what the source calls equal, but never merge. */
+  /** The SQL to group by. It may split values that the source calls equal, but must not merge others. */
   group: (value: string) => string;
   canonical: (group: string) => string;
+  /** The name of the equality rule that the canonical text follows. */
   rule: string;
-  /** Set where `canonical` only imitates a collation, and so must be checked: a text under the real one. */
+  /** Set if `canonical` only imitates a collation. It puts a text under the real collation, so that the imitation can be checked. */
   collated?: (text: string) => string;
 }

@@ -1,3 +1,5 @@
+// Connects to BigQuery, and wraps the calls of its REST API that keytwin makes: reading and changing datasets and
+// tables, paging through results, and uploading a file to a load job.
 import { createReadStream } from 'node:fs';
 import { BigQuery } from '@google-cloud/bigquery';
 import type Rest from '@google-cloud/bigquery/build/src/types.js';
@@ -26,13 +28,13 @@ export function pathOf(ref: DatasetRef | TableRef): Pick<Request, 'project' | 'p
   return { project: ref.projectId, path: `datasets/${ref.datasetId}${table}` };
 }
 
-/** BigQuery's REST API through Google's client. The client's own retries would resend a job under a new id, and are off. */
+/** The retries of Google's client are turned off, since they would resend a job under a new id and so run it twice. */
 export class BigQueryApi {
   private readonly caller = new Caller('BigQuery');
 
   constructor(
     private readonly client: BigQuery,
-    /** Where jobs run. */
+    /** The project in which jobs run. */
     readonly project: string,
     private readonly location: string | undefined,
   ) {}
@@ -41,7 +43,7 @@ export class BigQueryApi {
     return { ...named, projectId: named.projectId ?? this.project };
   }
 
-  /** A status in `absent` gives undefined. */
+  /** `doing` completes "cannot …" in an error. An HTTP status in `absent` gives undefined. */
   async call<T>(
     doing: string,
     { method, project, path, query = {}, body }: Request,
@@ -52,7 +54,7 @@ export class BigQueryApi {
       projectId: project,
       uri: path,
       qs: Object.fromEntries(Object.entries(query).filter(([, value]) => value !== undefined)),
-      // As text, since the client would replace {{projectId}} in the strings of an object.
+      // The body is sent as text, since the client would replace {{projectId}} in the strings of an object.
       ...(body && { body: JSON.stringify(body), headers: { 'Content-Type': 'application/json' } }),
     };
     const send = (): Promise<T> =>
@@ -146,7 +148,7 @@ export class BigQueryApi {
     return ids.sort();
   }
 
-  /** Leaves a table that exists as it is, since a lost reply cannot be told from that. */
+  /** A table that already exists is returned as it is, since an earlier try whose reply was lost may have created it. */
   async createTable(ref: TableRef, table: TableResource): Promise<TableResource> {
     const body = { ...table, tableReference: ref };
     const request = {
@@ -186,7 +188,7 @@ export async function connectBigQuery(
   if (project === undefined)
     throw new InputError('no Google Cloud project is known. Name one with --project.');
 
-  // With less than all of endpoint, project and client, the library looks for a metadata server.
+  // Unless it is given the endpoint, the project and an auth client, the library looks for a metadata server.
   const client = new BigQuery({
     projectId: project,
     apiEndpoint: url,

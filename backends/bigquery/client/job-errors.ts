@@ -1,5 +1,5 @@
-// Words the errors of BigQuery's jobs. An error that arises while rows are read may quote one, as in
-// "Bad int64 value: alice@example.com", so its text is shown only in parts that are known to hold no value.
+// Turns the errors of BigQuery's jobs into messages that reveal no data. An error that arises while rows are read may
+// quote one, as in "Bad int64 value: alice@example.com", so only the parts that are known to hold no value are shown.
 
 interface ErrorReport {
   reason?: string;

@@ -1,3 +1,5 @@
+// Runs a BigQuery job exactly once, even if replies are lost or the command is run again. It submits the job under a
+// known id, polls until the job ends, and retries under the next id only after a transient failure.
 import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { BigQueryApi, Job, JobConfiguration } from './client.js';
@@ -14,7 +16,7 @@ export function freshId(kind: string): string {
 }
 
 interface JobOrder {
-  /** Each try adds its number. */
+  /** The stem of the job's id. The tries are `<id>_0`, `<id>_1` and so on. */
   id: string;
   location: string;
   configuration: JobConfiguration;
@@ -23,8 +25,8 @@ interface JobOrder {
   /** Whether the job reads only a twin's rows or hashes, so that its error cannot quote a row of a source. */
   isSynthetic?: boolean;
   /**
-   * For an id that an earlier run may have used: the time before which a job's work is gone, as when its
-   * table was made anew.
+   * Set for an id that an earlier run may have used. That run's job counts as done only if it ended at this time or
+   * later. The work of an older job is gone, for example because its table has been created again since.
    */
   countsFrom?: () => Promise<number>;
 }
@@ -33,7 +35,7 @@ export async function findJob(api: BigQueryApi, id: string, location: string): P
   return api.call<Job>(`read the job ${id}`, { path: `jobs/${id}`, query: { location } }, [404]);
 }
 
-/** Waits for a job to end, well or badly. */
+/** Polls until a job has succeeded or failed. */
 export async function ended(api: BigQueryApi, id: string, location: string, known?: Job): Promise<Job> {
   let job = known;
   for (let wait = FIRST_POLL_MS, misses = 0; job?.status?.state !== 'DONE'; wait *= 1.5) {
@@ -45,7 +47,7 @@ export async function ended(api: BigQueryApi, id: string, location: string, know
   return job;
 }
 
-/** Undefined if the id is taken, as it is when the reply to an earlier try was lost. */
+/** Starts a job. Gives undefined if the id is taken, as it is when the reply to an earlier try was lost. */
 async function submit(
   api: BigQueryApi,
   jobId: string,
@@ -57,8 +59,8 @@ async function submit(
 }
 
 /**
- * Has the work done exactly once. BigQuery runs an id once at most, and a job takes effect whole or not at
- * all, so the next id is tried only when the one before is known to have failed.
+ * BigQuery runs an id at most once, and a job takes effect whole or not at all. So the work is done exactly once if the
+ * next id is tried only when the one before is known to have failed. `isEarlier` says that an earlier run did the work.
  */
 export async function runJob(
   api: BigQueryApi,

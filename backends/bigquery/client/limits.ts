@@ -1,8 +1,9 @@
-/** BigQuery's documented limits. */
+// BigQuery's documented limits on load jobs, queries and partitions, which keytwin plans its jobs to stay within.
+
 export const LIMITS = {
   loadBytes: 15e12,
   loadUris: 10_000,
-  /** A request may have 10 MB, and the rest of it needs some. */
+  /** The total length of a load job's URIs. A request may have 10 MB, of which its other parts need some. */
   loadUriBytes: 9e6,
   /** For a file that one worker must read: gzipped CSV or JSON, or CSV whose values may hold line breaks. */
   unsplitFileBytes: 4e9,

@@ -1,3 +1,5 @@
+// Parses and prints the names of BigQuery datasets and tables. A user may write `bq://project/dataset/table`,
+// `project.dataset.table`, `project:dataset.table` or `dataset.table`.
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { PROJECT_PATTERN } from '../../../src/options/cloud.js';
@@ -40,7 +42,7 @@ function partsOf(text: string): (string | undefined)[] {
   );
 }
 
-/** `bq://project/dataset`, or a table in any of its spellings. */
+/** Parses a table's name in any of its forms, or a dataset's as `bq://project/dataset`. */
 export function parseName(text: string): Named {
   const [projectId, datasetId = '', tableId] = partsOf(text);
   if (PROJECT_PATTERN.test(projectId ?? 'p') && /^\w+$/.test(datasetId) && isTableId(tableId ?? 't'))

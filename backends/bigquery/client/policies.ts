@@ -1,4 +1,5 @@
-// Finds the access policies on a table's rows and columns. A job that replaces the table's rows removes them.
+// Finds the access policies on a BigQuery table's rows and columns, and refuses a job that would remove them.
+// BigQuery drops such policies when a job replaces the table's rows.
 import { InputError } from '../../../src/errors/input-error.js';
 import { pathOf, type BigQueryApi, type TableResource } from './client.js';
 import { nameOf, type TableRef } from './names.js';
@@ -15,7 +16,7 @@ function hasPolicyTags(fields: Fields = []): boolean {
 export async function refuseRowPolicies(
   api: BigQueryApi,
   ref: TableRef,
-  fault: string,
+  consequence: string,
   advice: string,
 ): Promise<string[]> {
   const { project, path } = pathOf(ref);
@@ -25,11 +26,11 @@ export async function refuseRowPolicies(
     [403],
   );
   if (found?.rowAccessPolicies?.length)
-    throw new InputError(`${nameOf(ref)} has row access policies, ${fault}. ${advice}.`);
+    throw new InputError(`${nameOf(ref)} has row access policies, ${consequence}. ${advice}.`);
   return found
     ? []
     : [
-        `keytwin could not check ${nameOf(ref)} for row access policies, ${fault}. Grant this account bigquery.rowAccessPolicies.list.`,
+        `keytwin could not check ${nameOf(ref)} for row access policies, ${consequence}. Grant this account bigquery.rowAccessPolicies.list.`,
       ];
 }
 
@@ -41,8 +42,8 @@ export async function protectPolicies(
   writeDisposition: string,
 ): Promise<string[]> {
   if (writeDisposition === 'WRITE_APPEND') return [];
-  const [fault, advice] = ['which BigQuery removes when the rows are replaced', 'Choose a new table'];
+  const [consequence, advice] = ['which BigQuery removes when the rows are replaced', 'Choose a new table'];
   if (writeDisposition === 'WRITE_TRUNCATE' && hasPolicyTags(table.schema?.fields))
-    throw new InputError(`${nameOf(ref)} has access policies on its columns, ${fault}. ${advice}.`);
-  return refuseRowPolicies(api, ref, fault, advice);
+    throw new InputError(`${nameOf(ref)} has access policies on its columns, ${consequence}. ${advice}.`);
+  return refuseRowPolicies(api, ref, consequence, advice);
 }

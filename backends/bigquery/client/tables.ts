@@ -1,10 +1,12 @@
+// Builds the definitions of BigQuery tables and of the load and copy jobs that fill them. The sink, the engine and
+// the load and resize commands share these.
 import { InputError } from '../../../src/errors/input-error.js';
 import type { BigQueryApi, JobConfiguration, TableResource } from './client.js';
 import { nameOf, type TableRef } from './names.js';
 
 export const SCRATCH_LIFE_MS = 2 * 24 * 3600 * 1000;
 
-/** What a copy job needs to be alike in its sources and its destination. */
+/** The settings of a table that must be the same in the sources and the destination of a copy job. */
 export function layoutOf(table: TableResource): TableResource {
   const { schema, timePartitioning, rangePartitioning, clustering, encryptionConfiguration } = table;
   return {
@@ -16,7 +18,7 @@ export function layoutOf(table: TableResource): TableResource {
   };
 }
 
-/** A table for work in progress. BigQuery removes it if a killed run could not. */
+/** The definition of a scratch table with the same layout. It expires, so that BigQuery removes it if the run is killed. */
 export function scratchLike(table: TableResource): TableResource {
   return {
     ...layoutOf(table),
@@ -34,10 +36,10 @@ export async function createLasting(
   ref: TableRef,
   table: TableResource,
 ): Promise<TableResource> {
-  const made = await api.createTable(ref, table);
-  const { timePartitioning } = made;
+  const created = await api.createTable(ref, table);
+  const { timePartitioning } = created;
   if (!timePartitioning?.field || !timePartitioning.expirationMs || table.timePartitioning?.expirationMs)
-    return made;
+    return created;
   await api
     .patchTable(ref, { timePartitioning: { ...timePartitioning, expirationMs: null } })
     .catch((error: unknown) => {
@@ -49,7 +51,7 @@ export async function createLasting(
   return api.table(ref);
 }
 
-/** Appends JSON Lines to a table that exists. */
+/** The configuration of a load job that appends JSON Lines to an existing table. */
 export function jsonLoad(destinationTable: TableRef, like: TableResource): JobConfiguration['load'] {
   return {
     destinationTable,

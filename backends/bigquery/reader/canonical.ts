@@ -1,3 +1,5 @@
+// Builds the GoogleSQL that groups a key column and gives each value's canonical text, so that BigQuery computes the
+// same hashes as every other source. It must agree with src/readers/canonical.ts, and a change here changes hashes.
 import { literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
@@ -5,11 +7,9 @@ import type { Column } from '../../../src/schema/types.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
 
-// GoogleSQL for the spellings of ../canonical.ts. A change to one changes hashes.
-
 /**
- * The shortest digits that give the float back, which CAST does not always find. Next to a power of two,
- * they can be one above the nearest.
+ * The shortest decimal that parses back to the same float, which CAST does not always find. It tries 15 to 17 digits, or
+ * from 1 for a subnormal. Next to a power of two, the last digit may have to be one above the rounded one (`bump`).
  */
 function float(x: string): string {
   const shortest = String.raw`SELECT RTRIM(digits, '0') AS digits, LENGTH(digits) + power AS point FROM (
@@ -25,7 +25,7 @@ function float(x: string): string {
     ELSE CONCAT(IF(${x} < 0, '-', ''), IF(IS_INF(${x}), 'Infinity', (SELECT ${plain} FROM (${shortest})))) END`;
 }
 
-/** BigQuery prints a fraction in groups of three digits, and none where it is zero. */
+/** Removes trailing zeros from a time. BigQuery prints a fraction of a second in groups of three digits, or not at all. */
 function clock(value: string): string {
   return String.raw`REGEXP_REPLACE(CAST(${value} AS STRING), r'(\.\d*[1-9])0+$', r'\1')`;
 }
@@ -67,7 +67,7 @@ function canonicalOf({ name, type, declared }: Column): Spelling['canonical'] {
 export function spellingOf(column: Column, equality: Equality): Spelling {
   const canonical = canonicalOf(column);
   if (column.collation === undefined) return { group: (value) => value, canonical, rule: 'binary' };
-  // Through bytes, the text loses its collation.
+  // Casting to bytes and back removes the text's collation.
   const group = (value: string): string => `CAST(CAST(${value} AS BYTES) AS STRING)`;
   return equality === 'binary'
     ? { group, canonical, rule: 'binary' }

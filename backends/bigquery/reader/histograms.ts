@@ -1,3 +1,5 @@
+// Finds the histograms that are stored as BigQuery tables, one by its name or all those in a dataset, and downloads
+// them into DuckDB.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
 import { nameOf, parseName, type Named, type TableRef } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
@@ -14,7 +16,7 @@ const TYPES = new Map([
   ['STRING', 'VARCHAR'],
 ]);
 
-function looksRight(fields: Field[]): boolean {
+function hasHistogramColumns(fields: Field[]): boolean {
   const isOurs = fields.some(({ name }) => name === MANIFEST_COLUMN);
   return (
     fields.some(({ name }) => name.toLowerCase() === FREQUENCY) &&
@@ -22,7 +24,7 @@ function looksRight(fields: Field[]): boolean {
   );
 }
 
-/** One histogram table, or all those of keytwin's in a dataset. */
+/** The one table that is named, or else each table of the dataset that has keytwin's manifest column. */
 export async function histogramTables(
   api: BigQueryApi,
   named: Named,
@@ -36,7 +38,7 @@ export async function histogramTables(
     const fields = fieldsOf(table);
     if (isFolder && !fields.some(({ name }) => name === MANIFEST_COLUMN)) continue;
     requirePlainTable(ref, table, 'Save its rows as a table');
-    if (!looksRight(fields))
+    if (!hasHistogramColumns(fields))
       throw new InputError(
         `${nameOf(ref)} is not a histogram, which has a frequency and INT64 hashes. Make one with keytwin profile.`,
       );
@@ -45,7 +47,6 @@ export async function histogramTables(
   return found;
 }
 
-/** Downloads them. */
 export async function fetchHistograms(
   duckdb: DuckDb,
   location: string,

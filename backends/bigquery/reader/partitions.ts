@@ -1,8 +1,10 @@
+// Builds SQL conditions on the partitions of a BigQuery table: one that satisfies a required partition filter, and
+// those that split a write among several queries.
 import type { TableResource } from '../client/client.js';
 import { identifier } from '../sql/quote.js';
 import { fieldsOf, typeOf } from '../types.js';
 
-/** For a table that requires a partition filter, one that holds for every row. */
+/** If the table requires a partition filter, gives one that holds for every row. */
 export function everyPartition(table: TableResource, alias: string): string | undefined {
   if (!table.requirePartitionFilter) return undefined;
   const column = `${alias}.${identifier(table.timePartitioning?.field ?? table.rangePartitioning?.field ?? '_PARTITIONTIME')}`;

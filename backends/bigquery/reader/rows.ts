@@ -1,3 +1,4 @@
+// Copies the rows of a BigQuery table or query result into a DuckDB table, page by page through a CSV file.
 import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
@@ -14,13 +15,13 @@ interface Page {
 }
 
 /** The name and DuckDB type of each column, in order. */
-type Types = [name: string, type: string][];
+type ColumnTypes = [name: string, type: string][];
 
-async function store(
+async function loadPages(
   duckdb: DuckDb,
   step: string,
   pages: AsyncIterable<Page>,
-  types: Types,
+  types: ColumnTypes,
 ): Promise<string> {
   async function* csv(): AsyncGenerator<string> {
     let [count, totalRows] = [0, 0];
@@ -43,29 +44,29 @@ async function store(
   return table;
 }
 
-/** Copies a table of scalar columns into the engine. This runs no query, and costs nothing. */
+/** Copies a table of scalar columns into DuckDB. This runs no query, and costs nothing. */
 export async function fetchTable(
   duckdb: DuckDb,
   api: BigQueryApi,
   ref: TableRef,
-  types: Types,
+  types: ColumnTypes,
 ): Promise<string> {
   const { project, path } = pathOf(ref);
   const pages = api.pages<Page>(`read ${nameOf(ref)}`, { project, path: `${path}/data` });
-  return store(duckdb, `reading ${ref.tableId}`, pages, types);
+  return loadPages(duckdb, `reading ${ref.tableId}`, pages, types);
 }
 
-/** Runs a query, and copies its result into the engine. */
+/** Runs a query, and copies its result into DuckDB. */
 export async function fetchQuery(
   duckdb: DuckDb,
   api: BigQueryApi,
   order: { location: string; configuration: JobConfiguration },
-  types: Types,
+  types: ColumnTypes,
 ): Promise<string> {
   const { id } = await runJob(api, { ...order, id: freshId('query') });
   const pages = api.pages<Page>(`read the result of ${id}`, {
     path: `queries/${id}`,
     query: { location: order.location },
   });
-  return store(duckdb, 'reading the result', pages, types);
+  return loadPages(duckdb, 'reading the result', pages, types);
 }

@@ -1,3 +1,5 @@
+// Parses and validates a BigQuery JSON schema, as `bq show --schema` prints it, and turns its fields into keytwin's
+// columns. It also finds the schema for a histogram of Google's dataflow-data-generator, which has no manifest.
 import { z } from 'zod';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -17,7 +19,7 @@ const MODES = ['NULLABLE', 'REQUIRED', 'REPEATED'];
 const word = z.string().trim().toUpperCase();
 const size = z.union([z.int().min(0).transform(String), z.string().regex(/^\d+$/)]).optional();
 
-/** Loose, so that a table made from the file gets its policy tags and defaults too. */
+/** Unknown members are kept, so that a table that is created from the file gets its policy tags and defaults too. */
 const shape = z.looseObject({
   name: z.string().trim().min(1),
   type: word,
@@ -31,7 +33,7 @@ const shape = z.looseObject({
   fields: z.array(z.unknown()).optional(),
 });
 
-function parseFields(list: unknown[], parent: string, fail: (fault: string) => never): Field[] {
+function parseFields(list: unknown[], parent: string, fail: (cause: string) => never): Field[] {
   const fields = list.map((item, index): Field => {
     // The Python client writes null for what a field lacks.
     const given = Object.fromEntries(Object.entries(item ?? {}).filter(([, value]) => value !== null));
@@ -70,8 +72,8 @@ const layouts = z.union([
 
 /** A bare list of fields, `{"fields": […]}`, or all that `bq show --format=json` prints. */
 export function parseSchemaFile(document: unknown, location: string): Field[] {
-  const fail = (fault: string): never => {
-    throw new InputError(`${location} is not a BigQuery schema: ${fault}`);
+  const fail = (cause: string): never => {
+    throw new InputError(`${location} is not a BigQuery schema: ${cause}`);
   };
   const fields = layouts.safeParse(document).data;
   return parseFields(fields ?? fail('it has no list of fields. Make one with bq show --schema.'), '', fail);
@@ -81,6 +83,7 @@ export async function readSchemaFile(location: string, options: CloudOptions): P
   return parseSchemaFile(await readJson(location, options), location);
 }
 
+/** A field as a column, with the description and the mode of each field nested in it. */
 export function bigQueryColumn(field: Field): SchemaColumn {
   const column = fromBigQuery(field);
   const type = column.type.kind === 'list' ? column.type.element : column.type;

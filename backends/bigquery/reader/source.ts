@@ -1,3 +1,6 @@
+// Opens a BigQuery table or dataset as a source that DuckDB counts, as it does a database: BigQuery groups the rows,
+// and the groups are downloaded. Fact tables and `profile --queries` read this way. Any other profile runs wholly in
+// BigQuery.
 import { isString } from '../../../src/schema/types.js';
 import { connectBigQuery } from '../client/client.js';
 import { nameOf, parseName } from '../client/names.js';
@@ -15,7 +18,6 @@ import { datasetTables, describeTable, type SourceTable } from '../profile/table
 const NOTICE =
   'With --queries, the keys and the columns that queries read are fetched from BigQuery, and hashed on this machine.';
 
-/** A table or dataset in BigQuery, read as a database is: its groups come here, where the queries' classes are made. */
 export async function bigQuerySource(duckdb: DuckDb, url: string, options: SourceOptions): Promise<Source> {
   refuseOptions(
     options,

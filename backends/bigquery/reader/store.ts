@@ -1,3 +1,5 @@
+// Opens BigQuery tables so that DuckDB can count their keys, for a twin that is verified or a source that is read
+// here. Each tally is one GROUP BY query, whose result is downloaded as canonical text.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
 import { parseName, type Named, type TableRef, tableIdFor } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
@@ -26,7 +28,7 @@ export async function openTables(
   };
 }
 
-/** Opens them for counting in the embedded engine. */
+/** Gives a function that opens a table of the dataset by its id, or gives undefined if there is none. */
 export async function openBigQuery(
   duckdb: DuckDb,
   url: string,
@@ -74,6 +76,7 @@ FROM (SELECT ${[...names, 'COUNT(*) AS weight'].join(', ')} FROM ${rows}${names.
   };
 }
 
+/** Refuses a URL that names one table when there are several histograms. */
 export function requireDataset(url: string, tableCount: number): void {
   if (tableCount > 1 && parseName(url).tableId !== undefined)
     throw new InputError(

@@ -1,3 +1,5 @@
+// Reads the schema and keys of a BigQuery table, or of each table of a dataset, for `--schema-from` and
+// `--input-table`. It reads only metadata, so no job runs.
 import { connectBigQuery, type TableResource } from '../client/client.js';
 import { nameOf, parseName, parseTable } from '../client/names.js';
 import { pickTables } from '../../../src/options/picking.js';
@@ -27,7 +29,6 @@ function structureOf(table: string, datasetId: string, { tableConstraints = {} }
   };
 }
 
-/** A table or a dataset, from its metadata alone: no job runs. */
 export async function readBigQuery(
   location: string,
   options: SourceOptions & { inputTable?: string },

@@ -1,3 +1,4 @@
+// Defines the options of `profile`, and checks that they are valid together and fit the kind of source.
 import { z } from 'zod';
 import { engineChoice } from '../src/backend/engine-options.js';
 import type { ProfileOptions } from '../src/backend/profile.js';

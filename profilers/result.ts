@@ -1,3 +1,5 @@
+// Defines the result of `profile` and builds it from the written histograms, with what each of them reveals about the
+// source.
 import type { ProfileResult } from '../src/backend/profile.js';
 import type { Choice } from '../src/discovery/keys.js';
 import { disclosure } from '../src/histogram/disclosure.js';
@@ -12,7 +14,10 @@ export interface Profiled {
   tuples: number;
 }
 
-/** What belongs to no table travels in the first one's manifest, so that `match` can name it too. */
+/**
+ * Adds the source's left-out objects that belong to no table to the first table's structure, so that they are stored
+ * in a manifest and `match` can name them too.
+ */
 export function withLeftOut<T>(choices: Choice<T>[], leftOut: LeftOut[]): Choice<T>[] {
   return choices.map((choice, index) => {
     const { structure = NO_STRUCTURE } = choice;

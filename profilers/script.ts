@@ -1,4 +1,5 @@
-// The profile query as a script, for an owner who reads it first and runs it without keytwin.
+// Prints the profile query as a SQL script for DuckDB, Spark or BigQuery. It is for a data owner who wants to read
+// the query first and run it without keytwin.
 import type { ProfileOptions, ProfileScriptOptions } from '../src/backend/profile.js';
 import { withDuckDb } from '../src/duckdb/duckdb.js';
 import { chosenEngine } from '../src/engines/options.js';

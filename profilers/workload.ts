@@ -1,3 +1,5 @@
+// Applies a query workload (`profile --queries`) to the tables that are profiled. It makes keys of the columns that
+// the queries join or group by, collects each table's predicates, and counts each query's rows on the source.
 import type { Limit, ProfiledQuery } from '../src/backend/profile.js';
 import type { Choice } from '../src/discovery/keys.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
@@ -26,7 +28,7 @@ import type { Asked } from './classed.js';
 
 /** What a workload adds to one table's histogram. */
 export interface TableWorkload extends Asked {
-  /** The keys that only a GROUP BY or DISTINCT asked for. */
+  /** The columns that are keys only because of a GROUP BY or DISTINCT. */
   grouped: string[];
   queries: RecordedQuery[];
 }
@@ -38,7 +40,9 @@ function constantsIn(bound: ValueBound): string[] {
   );
 }
 
-/** Cuts a column at the bounds of its partitions and checks too, so that a class keeps to them. */
+/**
+ * Splits a filtered column's classes at the bounds of its partitions and checks too, so that no class straddles one.
+ */
 function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
   const all = [
     ...(structure?.partitioning ? leavesOf(structure.partitioning) : []),
@@ -52,7 +56,10 @@ function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
   }
 }
 
-/** A key is named before the column that it is compared with is drawn, so its class must leave room for that. */
+/**
+ * Splits the classes of a key that is compared with another column, around that column's literals. The key gets its
+ * surrogate value before the other column is drawn, so its class must leave values that satisfy the comparison.
+ */
 function leaveRoom(table: Table, needs: Needs): void {
   for (const { left, right, literals } of needs.comparisons(table)) {
     const columns = [left, right].map(
@@ -182,7 +189,7 @@ export async function applyWorkload(
   );
   refuseFaults(queries, options);
   const [choices, needs] = withWorkloadKeys(queries, chosen);
-  // Once more, since what one query needs can add to what an earlier one does.
+  // The queries are analysed once more, since what a later query needs can change the limits of an earlier one.
   const limits = limitsOf(queries, needs, choices);
   for (const choice of choices) {
     cutAtBounds(choice, needs);

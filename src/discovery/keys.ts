@@ -1,4 +1,5 @@
-// Chooses each table's key and kept columns: those that are named, declared, or found by their names and values.
+// Chooses the key and kept columns of each table that is profiled. They are those that the user names, those that
+// constraints declare, and those that are discovered from the columns' names and values.
 import type { ReferenceOptions } from '../backend/profile.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
@@ -16,7 +17,7 @@ interface Asked extends ReferenceOptions {
   isWhole: boolean;
 }
 
-/** Both ends of every foreign key between the chosen tables. */
+/** Yields the child and parent column of every foreign key between the chosen tables. */
 function* links<T extends Described>(
   choices: Choice<T>[],
 ): Generator<[[Choice<T>, string], [Choice<T>, string]]> {
@@ -33,7 +34,10 @@ function* links<T extends Described>(
   }
 }
 
-/** A real value cannot join a renamed one, so keeping a column keeps those that join it. */
+/**
+ * Keeps every column that joins a kept column, because a real value cannot join a surrogate value. It returns a
+ * notice of those that it added.
+ */
 function keepPartners<T extends Described>(choices: Choice<T>[]): string[] {
   const added: string[] = [];
   for (let before = -1; before < added.length;) {
@@ -53,8 +57,8 @@ function keepPartners<T extends Described>(choices: Choice<T>[]): string[] {
 }
 
 /**
- * Each table's keys: those named for a single table, or else those that are declared or proposed, with any that
- * are named.
+ * Chooses each table's keys. For a single table, `keyCols` replaces the keys that would be found. Otherwise it adds
+ * to those that are declared or discovered.
  */
 export async function chooseKeys<T extends Described>(
   tables: T[],

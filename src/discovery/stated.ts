@@ -1,4 +1,5 @@
-// Reads the references that the user declares with --references, or rejects with --not-references.
+// Parses and checks the references that the user declares with `--references` or rejects with `--not-references`,
+// such as `orders.buyer=users.id`.
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import type { ForeignKey } from '../schema/structure.js';
@@ -14,7 +15,7 @@ type Resolve<T> = (name: string) => ColumnOf<T>;
 
 export interface Rejection<T> {
   child: ColumnOf<T>;
-  /** Absent where the child references nothing. */
+  /** This is absent where the user says that the child references nothing at all. */
   parent?: ColumnOf<T>;
 }
 
@@ -57,18 +58,18 @@ export function declaredReference<T extends Described>(
   text: string,
   resolve: Resolve<T>,
 ): { table: T; key: ForeignKey } {
-  const fault = (problem: string): InputError => new InputError(`--references ${quoted(text)} ${problem}`);
+  const invalid = (problem: string): InputError => new InputError(`--references ${quoted(text)} ${problem}`);
   const side = (part: string): ColumnOf<T>[] => columnsIn(part, resolve);
   const [from = [], to = []] = splitAt(text, '=', side, side) ?? [];
   const [[child], [parent]] = [from, to];
-  if (!child || !parent) throw fault('names no parent. Write child=parent, as in orders.buyer=users.id.');
+  if (!child || !parent) throw invalid('names no parent. Write child=parent, as in orders.buyer=users.id.');
   const isOneTable = (columns: ColumnOf<T>[]): boolean =>
     new Set(columns.map(({ table }) => table)).size === 1;
   if (from.length !== to.length || !isOneTable(from) || !isOneTable(to))
-    throw fault('needs as many columns of one table on each side, as in t.a+t.b=u.a+u.b.');
+    throw invalid('needs as many columns of one table on each side, as in t.a+t.b=u.a+u.b.');
   const [columns, references] = [from.map(({ column }) => column), to.map(({ column }) => column)];
   if (child.table === parent.table && columns.join() === references.join())
-    throw fault('has the same column on both sides. Name the column that it references.');
+    throw invalid('has the same column on both sides. Name the column that it references.');
   const { table, schema } = parent.table;
   return {
     table: child.table,

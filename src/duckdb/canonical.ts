@@ -1,5 +1,5 @@
 import type { DuckDb } from './duckdb.js';
-import type { ColumnType } from '../schema/types.js';
+import type { ColumnType, KindWith } from '../schema/types.js';
 
 // These spellings are part of the histogram format: a change to one changes hashes.
 // They work on text, so that no value passes through a type that would round it.
@@ -61,6 +61,7 @@ export function canonicalText(type: ColumnType, text: string): string {
     case 'text':
       return type.fixed ? `rtrim(${text}, ' ')` : text;
     default:
+      type.kind satisfies 'binary' | 'interval' | KindWith<'integral' | 'textual' | 'nested'>;
       return text;
   }
 }

@@ -3,7 +3,7 @@
 // constraints.
 
 import type { Manifest } from '../src/histogram/manifest.js';
-import { leavesOf, type Bound, type Bounds } from '../src/schema/bounds.js';
+import { leafPartitionBounds, type Bound, type Bounds } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/schema/expressions.js';
 import type { Sink } from '../src/backend/sink.js';
 
@@ -18,7 +18,7 @@ export function constraintsOf(manifests: Manifest[], sink: Pick<Sink, 'boundsOf'
   const leaves = new Map<Manifest, Bounds[]>(
     manifests.map((manifest) => {
       const { partitioning } = manifest.structure ?? {};
-      return [manifest, partitioning ? leavesOf(partitioning) : []];
+      return [manifest, partitioning ? leafPartitionBounds(partitioning) : []];
     }),
   );
   const checked = new Map<Manifest, Bounds>(

@@ -11,7 +11,7 @@ import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
 import { classDictionary, comparisonSql, type ClassifiedColumn } from './classes.js';
 
 /** The predicates that a workload has on one table: tests of single columns, and comparisons between two. */
-export interface Asked {
+export interface TablePredicates {
   columns: { column: Column; tests: Test[] }[];
   comparisons: Omit<Comparison, 'field'>[];
 }
@@ -72,7 +72,7 @@ async function inCollationOrder(
 export async function planClasses(
   duckdb: DuckDb,
   table: Table,
-  predicates: Asked,
+  predicates: TablePredicates,
   requests: TallyRequest[],
   taken: string[],
 ): Promise<(tally: Tally) => Promise<Classed>> {

@@ -2,7 +2,7 @@
 // holds "N/A", outer spaces or numbers with separators.
 import type { Dialect } from '../src/dialect/dialect.js';
 import { counted, quoted } from '../src/errors/wording.js';
-import type { Chosen } from './roles.js';
+import type { ChosenColumn } from './roles.js';
 
 /**
  * A sign that a text key was meant as something other than its bytes. With `mostly`, over half of the values must
@@ -57,7 +57,7 @@ interface NoticeTest {
   notice: (count: number) => string;
 }
 
-function noticeTestsFor({ column, role }: Chosen, dialect: Dialect): NoticeTest[] {
+function noticeTestsFor({ column, role }: ChosenColumn, dialect: Dialect): NoticeTest[] {
   const name = quoted(column.name);
   if (column.type.kind !== 'text')
     return [
@@ -80,7 +80,7 @@ function noticeTestsFor({ column, role }: Chosen, dialect: Dialect): NoticeTest[
  * spelling in `raw` and what it became in `stored`, and `row` runs a query on the engine that has it.
  */
 export async function spellingNotices(
-  choice: Chosen,
+  choice: ChosenColumn,
   dialect: Dialect,
   values: string,
   row: (query: string) => Promise<Record<string, unknown> | undefined>,
@@ -97,7 +97,7 @@ export async function spellingNotices(
 }
 
 /** Returns the notices that follow from a column's type alone. */
-export function typeNotices({ column, role }: Pick<Chosen, 'column' | 'role'>): string[] {
+export function typeNotices({ column, role }: Pick<ChosenColumn, 'column' | 'role'>): string[] {
   return role === 'kept' && column.type.kind === 'interval'
     ? [
         `${quoted(column.name)} is kept as seconds, with 30 days to a month. It compares as before, but adds to a date differently.`,

@@ -20,10 +20,10 @@ import { fullName } from '../src/schema/types.js';
 import { planClasses, type Classed } from './classed.js';
 import { refuseCollisions } from './dictionary.js';
 import type { FilterCheck } from './filter-check.js';
-import type { Chosen } from './roles.js';
+import type { ChosenColumn } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
-import { store, type HistogramColumn } from './stored.js';
+import { storeColumn, type HistogramColumn } from './stored.js';
 import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 
@@ -65,7 +65,7 @@ export async function writeHistogram(
   duckdb: DuckDb,
   table: Table,
   job: {
-    chosen: Chosen[];
+    chosen: ChosenColumn[];
     structure?: Structure;
     equality: Equality;
     secret: Secret;
@@ -78,7 +78,7 @@ export async function writeHistogram(
   const excess = exceededLimit(fullName(table), table.columns);
   if (excess !== undefined) throw new InputError(excess);
   const { partitionColumn } = table;
-  const chosen: Chosen[] = [
+  const chosen: ChosenColumn[] = [
     ...job.chosen,
     ...(partitionColumn ? [{ column: partitionColumn, role: 'kept', field: PARTITION_FIELD } as const] : []),
   ];
@@ -94,7 +94,7 @@ export async function writeHistogram(
   duckdb.report({ step: `hashing ${fullName(table)}`, rows: 0 });
   const stored: HistogramColumn[] = [];
   for (const [index, choice] of chosen.entries()) {
-    stored.push(await table.reading(() => store(duckdb, tally, index, choice, secret.salt)));
+    stored.push(await table.reading(() => storeColumn(duckdb, tally, index, choice, secret.salt)));
   }
   await refuseCollisions(
     duckdb,

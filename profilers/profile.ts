@@ -11,7 +11,7 @@ import { destinationsFor, type Destination } from './destination.js';
 import { openFilterCheck } from './filter-check.js';
 import { writeHistogram } from './histogram.js';
 import { checkedSource } from './options.js';
-import { resultOf, withLeftOut, type Profiled } from './result.js';
+import { resultOf, withLeftOut, type ProfiledTable } from './result.js';
 import { chooseColumns } from './roles.js';
 import { loadSecret } from './secret.js';
 import { applyWorkload } from './workload.js';
@@ -57,7 +57,7 @@ async function profileHere(
       }));
     const choices = withLeftOut((workload ?? keys).choices, source.leftOut);
 
-    const profiled: (Profiled & { notices: string[] })[] = [];
+    const profiled: (ProfiledTable & { notices: string[] })[] = [];
     for (const [index, { table, keyCols, keepCols, structure }] of choices.entries()) {
       const { path, draft } = output.destinations[index] as Destination;
       const job = {

@@ -8,7 +8,7 @@ import { keyColumns, type Manifest } from '../src/histogram/manifest.js';
 import { leftOutNotices, NO_STRUCTURE, type LeftOut } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';
 
-export interface Profiled {
+export interface ProfiledTable {
   manifest: Manifest;
   path: string;
   tuples: number;
@@ -27,7 +27,7 @@ export function withLeftOut<T>(choices: Choice<T>[], leftOut: LeftOut[]): Choice
   });
 }
 
-export function resultOf(profiled: Profiled[], notices: string[], isWhole: boolean): ProfileResult {
+export function resultOf(profiled: ProfiledTable[], notices: string[], isWhole: boolean): ProfileResult {
   const manifests = profiled.map(({ manifest }) => manifest);
   return {
     tables: profiled.map(({ manifest, path, tuples }) => ({

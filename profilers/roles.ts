@@ -8,7 +8,7 @@ import { COPIES_FIELD } from '../src/scale/scale.js';
 import { isScalar, type Column } from '../src/schema/types.js';
 
 /** A source column that the histogram has a field for. */
-export interface Chosen {
+export interface ChosenColumn {
   column: Column;
   role: 'key' | 'kept';
   field: string;
@@ -18,7 +18,7 @@ export function chooseColumns(
   table: Pick<Table, 'columns'>,
   keyCols: string[],
   keepCols: string[],
-): Chosen[] {
+): ChosenColumn[] {
   const names = table.columns.map(({ name }) => name);
   const wanted = [...keyCols, ...keepCols];
   // Names are compared in lower case, since most readers of Parquet ignore their case.

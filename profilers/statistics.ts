@@ -4,7 +4,7 @@ import type { Dialect } from '../src/dialect/dialect.js';
 import { hasWidth, type ColumnType } from '../src/schema/types.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { INTEGER_PATTERN } from '../src/duckdb/canonical.js';
-import type { Chosen } from './roles.js';
+import type { ChosenColumn } from './roles.js';
 
 export type Rounding = { significant: number } | { decimals: number };
 
@@ -54,12 +54,12 @@ const FLAGS = {
     const test = changes(type, text);
     return test !== undefined && `${countIf}(${test}) > 0`;
   },
-} satisfies Record<string, (choice: Chosen, dialect: Dialect, text: string) => string | boolean>;
+} satisfies Record<string, (choice: ChosenColumn, dialect: Dialect, text: string) => string | boolean>;
 
 export type FlagName = keyof typeof FLAGS;
 
 /** The flags that this column may have, each with SQL for whether it does. */
-export function flagsFor(choice: Chosen, dialect: Dialect, text: string): [FlagName, string][] {
+export function flagsFor(choice: ChosenColumn, dialect: Dialect, text: string): [FlagName, string][] {
   return Object.entries(FLAGS).flatMap(([name, flag]) => {
     const test = flag(choice, dialect, text);
     return test === false ? [] : [[name as FlagName, test === true ? 'COUNT(*) >= 0' : test]];

@@ -8,7 +8,7 @@ import type { Tally, TallyValue } from '../src/backend/table.js';
 import { labelsOf } from '../src/schema/types.js';
 import { hashedDictionary, keptDictionary, labelHashes, type Dictionary } from './dictionary.js';
 import { spellingNotices, typeNotices } from './doubts.js';
-import type { Chosen } from './roles.js';
+import type { ChosenColumn } from './roles.js';
 import { flagsFor, type FlagName } from './statistics.js';
 
 export interface HistogramColumn {
@@ -19,7 +19,7 @@ export interface HistogramColumn {
 
 async function flagsOf(
   duckdb: DuckDb,
-  choice: Chosen,
+  choice: ChosenColumn,
   { table }: Dictionary,
   text: string,
 ): Promise<Partial<Record<FlagName, true>>> {
@@ -32,11 +32,11 @@ async function flagsOf(
 }
 
 /** Stores the column whose values are at position `index` in the tally. */
-export async function store(
+export async function storeColumn(
   duckdb: DuckDb,
   tally: Tally,
   index: number,
-  choice: Chosen,
+  choice: ChosenColumn,
   salt: string,
 ): Promise<HistogramColumn> {
   const { column, role, field } = choice;

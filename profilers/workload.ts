@@ -6,7 +6,7 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { RecordedQuery } from '../src/histogram/classes.js';
 import type { Source } from '../src/backend/source.js';
 import type { Table } from '../src/backend/table.js';
-import { leavesOf, type Bound as ValueBound } from '../src/schema/bounds.js';
+import { leafPartitionBounds, type Bound as ValueBound } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/schema/expressions.js';
 import type { Column } from '../src/schema/types.js';
 import { countQuery } from '../src/workload/counting.js';
@@ -24,10 +24,10 @@ import {
   type Bound,
   type Parsed,
 } from '../src/workload/workload.js';
-import type { Asked } from './classed.js';
+import type { TablePredicates } from './classed.js';
 
 /** What a workload adds to one table's histogram. */
-export interface TableWorkload extends Asked {
+export interface TableWorkload extends TablePredicates {
   /** The columns that are keys only because of a GROUP BY or DISTINCT. */
   grouped: string[];
   queries: RecordedQuery[];
@@ -45,7 +45,7 @@ function constantsIn(bound: ValueBound): string[] {
  */
 function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
   const all = [
-    ...(structure?.partitioning ? leavesOf(structure.partitioning) : []),
+    ...(structure?.partitioning ? leafPartitionBounds(structure.partitioning) : []),
     boundsFrom(table.system, table.columns, structure?.checks.map(({ sql }) => sql) ?? []),
   ];
   for (const column of table.columns) {
@@ -60,7 +60,7 @@ function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
  * Splits the classes of a key that is compared with another column, around that column's literals. The key gets its
  * surrogate value before the other column is drawn, so its class must leave values that satisfy the comparison.
  */
-function leaveRoom(table: Table, needs: Needs): void {
+function cutComparedKeys(table: Table, needs: Needs): void {
   for (const { left, right, literals } of needs.comparisons(table)) {
     const columns = [left, right].map(
       (name) => table.columns.find((column) => column.name === name) as Column,
@@ -193,7 +193,7 @@ export async function applyWorkload(
   const limits = limitsOf(queries, needs, choices);
   for (const choice of choices) {
     cutAtBounds(choice, needs);
-    leaveRoom(choice.table, needs);
+    cutComparedKeys(choice.table, needs);
   }
   const counts = await countAll(duckdb, source, tables, queries, options);
 

@@ -12,8 +12,8 @@ import type { Column } from '../../src/schema/types.js';
 import { checkFile } from '../../profilers/destination.js';
 import { typeNotices } from '../../profilers/doubts.js';
 import { profileQuery } from '../../profilers/query/query.js';
-import { chooseColumns, type Chosen } from '../../profilers/roles.js';
-import { store } from '../../profilers/stored.js';
+import { chooseColumns, type ChosenColumn } from '../../profilers/roles.js';
+import { storeColumn } from '../../profilers/stored.js';
 import {
   choiceFor,
   ONE_TABLE,
@@ -29,20 +29,21 @@ type Scan = NonNullable<Table['scan']>;
 interface LocalTable {
   table: Table;
   scan: Scan;
-  chosen: Chosen[];
+  chosen: ChosenColumn[];
   /** What `profile` says about the chosen columns. Those about the files are the table's own. */
   notices: string[];
 }
 
 /** Reads the chosen columns as `profile` does, for its refusals and its notices. */
-async function rehearse(duckdb: DuckDb, table: Table, chosen: Chosen[]): Promise<string[]> {
+async function rehearse(duckdb: DuckDb, table: Table, chosen: ChosenColumn[]): Promise<string[]> {
   await table.count();
   const tally = await table.tally(chosen.map(({ column }) => ({ column, equality: 'binary' })));
   const notices: string[] = [];
   for (const [index, choice] of chosen.entries()) {
     // A column whose file states its type has no spellings to doubt, and is not read.
     const stored =
-      tally.values[index]?.inferred && (await table.reading(() => store(duckdb, tally, index, choice, '')));
+      tally.values[index]?.inferred &&
+      (await table.reading(() => storeColumn(duckdb, tally, index, choice, '')));
     notices.push(...(stored ? stored.notices : typeNotices(choice)));
   }
   return notices;

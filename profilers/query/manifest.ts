@@ -3,14 +3,14 @@ import { FORMAT_VERSION } from '../../src/histogram/manifest.js';
 import { assumedShape } from '../../src/histogram/shapes.js';
 import type { Structure } from '../../src/schema/structure.js';
 import type { Column, System } from '../../src/schema/types.js';
-import type { Chosen } from '../roles.js';
+import type { ChosenColumn } from '../roles.js';
 import { flagsFor, numbersFor, type NumberName, type Rounding } from '../statistics.js';
 
 export interface ManifestJob {
   table: string;
   system: System;
   columns: Column[];
-  chosen: Chosen[];
+  chosen: ChosenColumn[];
   structure?: Structure;
   /** Whether the other columns go unread, and so unbilled. */
   keysOnly: boolean;

@@ -7,7 +7,7 @@ import type { Equality } from '../../src/backend/table.js';
 import { exceededLimit } from '../../src/schema/limits.js';
 import type { Column } from '../../src/schema/types.js';
 import { COLLISION_ADVICE } from '../dictionary.js';
-import type { Chosen } from '../roles.js';
+import type { ChosenColumn } from '../roles.js';
 import { manifestSql, type ManifestJob } from './manifest.js';
 
 /** The alias of the source's relation. */
@@ -33,7 +33,7 @@ interface ProfileJob extends ManifestJob {
   secret: SecretSql;
 }
 
-interface Part extends Chosen, Spelling {
+interface Part extends ChosenColumn, Spelling {
   /** Its name in `source`. */
   from: string;
   i: number;

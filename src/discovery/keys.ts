@@ -5,22 +5,22 @@ import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName, isScalar } from '../schema/types.js';
-import { resolveColumn, type Described } from './resolve.js';
+import { resolveColumn, type DescribedTable } from './resolve.js';
 import { checkRejection, declaredReference, rejectedReference } from './stated.js';
-import { addToStructure, addUndeclared, type Choice, type Measure } from './undeclared.js';
+import { addToStructure, addUndeclared, type KeyChoice, type MeasureOverlaps } from './undeclared.js';
 
-export { resolveColumn, type Choice, type Described };
+export { resolveColumn, type KeyChoice as Choice, type DescribedTable as Described };
 
-interface Asked extends ReferenceOptions {
+interface KeyOptions extends ReferenceOptions {
   keyCols?: string[];
   keepCols?: string[];
   isWhole: boolean;
 }
 
 /** Yields the child and parent column of every foreign key between the chosen tables. */
-function* links<T extends Described>(
-  choices: Choice<T>[],
-): Generator<[[Choice<T>, string], [Choice<T>, string]]> {
+function* links<T extends DescribedTable>(
+  choices: KeyChoice<T>[],
+): Generator<[[KeyChoice<T>, string], [KeyChoice<T>, string]]> {
   for (const child of choices) {
     for (const { parent, columns, references } of child.structure?.foreignKeys ?? []) {
       const other = choices.find(({ table }) => fullName(table) === fullName(parent));
@@ -38,7 +38,7 @@ function* links<T extends Described>(
  * Keeps every column that joins a kept column, because a real value cannot join a surrogate value. It returns a
  * notice of those that it added.
  */
-function keepPartners<T extends Described>(choices: Choice<T>[]): string[] {
+function keepPartners<T extends DescribedTable>(choices: KeyChoice<T>[]): string[] {
   const added: string[] = [];
   for (let before = -1; before < added.length;) {
     before = added.length;
@@ -60,11 +60,11 @@ function keepPartners<T extends Described>(choices: Choice<T>[]): string[] {
  * Chooses each table's keys. For a single table, `keyCols` replaces the keys that would be found. Otherwise it adds
  * to those that are declared or discovered.
  */
-export async function chooseKeys<T extends Described>(
+export async function chooseKeys<T extends DescribedTable>(
   tables: T[],
-  { keyCols = [], keepCols = [], references = [], notReferences = [], isWhole }: Asked,
-  measure: Measure<T>,
-): Promise<{ choices: Choice<T>[]; notices: string[] }> {
+  { keyCols = [], keepCols = [], references = [], notReferences = [], isWhole }: KeyOptions,
+  measure: MeasureOverlaps<T>,
+): Promise<{ choices: KeyChoice<T>[]; notices: string[] }> {
   const resolve = (name: string): { table: T; column: string } => {
     const [only] = tables as [T];
     const isBare =
@@ -81,13 +81,13 @@ export async function chooseKeys<T extends Described>(
     throw new InputError(`${quoted(twice)} is named twice in --key-cols and --keep-cols. Name it once.`);
   const own = (named: typeof keys, table: T): string[] =>
     named.filter((one) => one.table === table).map(({ column }) => column);
-  const choices = tables.map((table): Choice<T> => ({
+  const choices = tables.map((table): KeyChoice<T> => ({
     table,
     keyCols: own(keys, table),
     keepCols: own(kept, table),
     structure: table.structure,
   }));
-  const choiceOf = (table: T): Choice<T> => choices[tables.indexOf(table)] as Choice<T>;
+  const choiceOf = (table: T): KeyChoice<T> => choices[tables.indexOf(table)] as KeyChoice<T>;
   const stated = [...new Set(references)].map((text) => declaredReference(text, resolve));
   for (const { table, key } of stated) addToStructure(choiceOf(table), { foreignKeys: [key] });
   const rejections = notReferences.map((text) => rejectedReference(text, resolve));

@@ -6,14 +6,17 @@ import { columnNamed } from '../schema/columns.js';
 import type { Structure } from '../schema/structure.js';
 import { fullName, type Column, type TableName } from '../schema/types.js';
 
-export interface Described extends TableName {
+export interface DescribedTable extends TableName {
   columns: Column[];
   structure?: Structure;
   declaredKeys?: string[];
   columnAdvice?: string;
 }
 
-export function resolveColumn<T extends Described>(tables: T[], name: string): { table: T; column: string } {
+export function resolveColumn<T extends DescribedTable>(
+  tables: T[],
+  name: string,
+): { table: T; column: string } {
   const prefixOf = (table: T): string | undefined =>
     [fullName(table), `public.${fullName(table)}`].find((prefix) =>
       name.toLowerCase().startsWith(`${prefix.toLowerCase()}.`),

@@ -4,7 +4,7 @@ import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import type { ForeignKey } from '../schema/structure.js';
 import { fullName } from '../schema/types.js';
-import type { Described } from './resolve.js';
+import type { DescribedTable } from './resolve.js';
 
 interface ColumnOf<T> {
   table: T;
@@ -54,7 +54,7 @@ function columnsIn<T>(text: string, resolve: Resolve<T>): ColumnOf<T>[] {
   return oneOr(text, resolve, () => (text.includes('+') ? text.split('+').map(resolve) : undefined));
 }
 
-export function declaredReference<T extends Described>(
+export function declaredReference<T extends DescribedTable>(
   text: string,
   resolve: Resolve<T>,
 ): { table: T; key: ForeignKey } {
@@ -90,7 +90,7 @@ export function rejectedReference<T>(text: string, resolve: Resolve<T>): Rejecti
 }
 
 /** Fails if one of the child's foreign keys is the reference that was rejected. */
-export function checkRejection<T extends Described>(
+export function checkRejection<T extends DescribedTable>(
   { child, parent }: Rejection<T>,
   keys: ForeignKey[],
 ): void {

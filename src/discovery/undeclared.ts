@@ -20,11 +20,11 @@ import {
   proposeReferences,
   referenceNotice,
 } from './propose.js';
-import type { Described } from './resolve.js';
+import type { DescribedTable } from './resolve.js';
 import type { Rejection } from './stated.js';
 
 /** The key and kept columns that are chosen for one table. */
-export interface Choice<T> {
+export interface KeyChoice<T> {
   table: T;
   keyCols: string[];
   keepCols: string[];
@@ -32,16 +32,16 @@ export interface Choice<T> {
   structure?: Structure;
 }
 
-export type Measure<T> = (candidates: (KeyCandidate & { table: T })[]) => Promise<Overlaps>;
+export type MeasureOverlaps<T> = (candidates: (KeyCandidate & { table: T })[]) => Promise<Overlaps>;
 
 interface ConsideredColumn<T> {
   table: T;
   column: Column;
-  choice: Choice<T>;
+  choice: KeyChoice<T>;
 }
 
 export function addToStructure<T>(
-  choice: Choice<T>,
+  choice: KeyChoice<T>,
   more: Pick<Partial<Structure>, 'foreignKeys' | 'unreferencing'>,
 ): void {
   const { structure = NO_STRUCTURE } = choice;
@@ -62,10 +62,10 @@ function isKept<T>({ choice, column }: ConsideredColumn<T>): boolean {
 }
 
 /** Adds the discovered keys and references to `choices` in place, and returns the notices that describe them. */
-export async function addUndeclared<T extends Described>(
-  choices: Choice<T>[],
+export async function addUndeclared<T extends DescribedTable>(
+  choices: KeyChoice<T>[],
   rejections: Rejection<T>[],
-  measure: Measure<T>,
+  measure: MeasureOverlaps<T>,
 ): Promise<string[]> {
   const hasDeclared = choices.some(({ table }) => table.structure?.foreignKeys.length);
   const columns = choices.flatMap((choice) =>

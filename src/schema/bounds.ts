@@ -33,7 +33,7 @@ function boundOf({ from, to, values }: Partition): Bound {
 }
 
 /** Returns the bounds of each leaf partition in order, with those that it inherits from the partitions above it. */
-export function leavesOf(
+export function leafPartitionBounds(
   { method, columns: [column = ''], partitions }: Partitioning,
   above: Bounds = new Map(),
 ): Bounds[] {
@@ -46,13 +46,15 @@ export function leavesOf(
         partition.isDefault ? { kind: 'outside', others: others() } : boundOf(partition),
       ]);
     }
-    return partition.inner ? leavesOf(partition.inner, bounds) : [bounds];
+    return partition.inner ? leafPartitionBounds(partition.inner, bounds) : [bounds];
   });
 }
 
 /** Returns the columns that a range or list partition limits. */
 export function boundedColumns(partitioning: Partitioning | undefined): string[] {
-  return partitioning ? [...new Set(leavesOf(partitioning).flatMap((bounds) => [...bounds.keys()]))] : [];
+  return partitioning
+    ? [...new Set(leafPartitionBounds(partitioning).flatMap((bounds) => [...bounds.keys()]))]
+    : [];
 }
 
 /** Whether a row's partition limits its values. Only then does a histogram record the partition. */

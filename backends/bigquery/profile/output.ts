@@ -10,15 +10,15 @@ import { fromTableForm } from '../../../src/histogram/table-form.js';
 import { fetchQuery } from '../reader/rows.js';
 import { fieldsOf } from '../types.js';
 import type { Destination } from '../../../profilers/destination.js';
-import type { Profiled } from '../../../profilers/result.js';
-import type { Chosen } from '../../../profilers/roles.js';
+import type { ProfiledTable } from '../../../profilers/result.js';
+import type { ChosenColumn } from '../../../profilers/roles.js';
 import type { Secret } from '../../../profilers/secret.js';
 import type { Queries } from './queries.js';
 
 export interface Task {
   table: string;
   sql: string;
-  chosen: Chosen[];
+  chosen: ChosenColumn[];
 }
 
 /** Fails unless a histogram may be written to the table. Gives notices. */
@@ -53,7 +53,7 @@ export async function intoTable(
   secret: Secret,
   ref: TableRef,
   overwrite: boolean,
-): Promise<Profiled> {
+): Promise<ProfiledTable> {
   const { api, location } = queries;
   const writeDisposition = overwrite ? 'WRITE_TRUNCATE' : 'WRITE_EMPTY';
   const query = {
@@ -79,7 +79,7 @@ export async function intoFile(
   { table, sql, chosen }: Task,
   secret: Secret,
   { path, draft }: Destination,
-): Promise<Profiled> {
+): Promise<ProfiledTable> {
   const fetched = await fetchQuery(duckdb, queries.api, queries.order(sql, secret), [
     [FREQUENCY, 'BIGINT'],
     ...chosen.map(({ field, role }): [string, string] => [field, role === 'key' ? 'BIGINT' : 'VARCHAR']),

@@ -9,7 +9,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import { fetchQuery } from '../reader/rows.js';
 import { destinationsFor, type Destination } from '../../../profilers/destination.js';
 import { typeNotices } from '../../../profilers/doubts.js';
-import { resultOf, withLeftOut, type Profiled } from '../../../profilers/result.js';
+import { resultOf, withLeftOut, type ProfiledTable } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
 import { checkTable, intoFile, intoTable } from './output.js';
 import { Queries, refusalIn } from './queries.js';
@@ -88,7 +88,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
   for (const { table, chosen } of tasks)
     notices.push(...chosen.flatMap(typeNotices).map((notice) => (isWhole ? `${table}: ${notice}` : notice)));
   queries.keepToBudget();
-  const profiled: Profiled[] = [];
+  const profiled: ProfiledTable[] = [];
   for (const [index, task] of tasks.entries()) {
     duckdb.report({ step: `querying ${task.table}`, rows: 0 });
     const into = refs?.[index];

@@ -10,7 +10,7 @@ import { findName } from '../../../src/schema/columns.js';
 import type { Column } from '../../../src/schema/types.js';
 import { spellingNotices, typeNotices } from '../../../profilers/doubts.js';
 import { HASHED } from '../../../profilers/query/query.js';
-import { chooseColumns, type Chosen } from '../../../profilers/roles.js';
+import { chooseColumns, type ChosenColumn } from '../../../profilers/roles.js';
 
 type TextColumns = Pick<ProfileOptions, 'textCols'>;
 
@@ -20,7 +20,7 @@ export function isInferred(table: SparkTable, { name }: Column, { textCols = [] 
 }
 
 /** The notices that need no query. */
-export function noticesWithoutRows({ local }: SparkTable, choice: Chosen): string[] {
+export function noticesWithoutRows({ local }: SparkTable, choice: ChosenColumn): string[] {
   const { name } = choice.column;
   const unconverted = `${quoted(name)} looks like dates or numbers in a local spelling, and is kept as text. Only --engine duckdb converts those.`;
   return [...(local?.includes(name) ? [unconverted] : []), ...typeNotices(choice)];

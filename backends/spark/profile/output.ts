@@ -18,13 +18,13 @@ import { inCatalog, isSparkPlace } from '../reader/source.js';
 import { moveAll } from '../sink/moves.js';
 import { intoFolder, partialName } from '../sink/statements.js';
 import { checkFile, destinationsFor, type Destination } from '../../../profilers/destination.js';
-import type { Profiled } from '../../../profilers/result.js';
+import type { ProfiledTable } from '../../../profilers/result.js';
 
 type OutputOptions = Pick<ProfileOptions, 'output' | 'outputTable' | 'overwrite'>;
 
 /** Where the histograms of a run go. None appears until all are published. */
 interface SparkOutput {
-  write(index: number, query: string): Promise<Profiled>;
+  write(index: number, query: string): Promise<ProfiledTable>;
   publish(): Promise<void>;
   close(): Promise<void>;
 }

@@ -10,7 +10,7 @@ import { SparkReader } from '../reader/reader.js';
 import { findSparkSource } from '../reader/source.js';
 import type { SparkTable } from '../reader/views.js';
 import { MOST_ROWS_COUNTED_EXACTLY } from '../../../profilers/query/query.js';
-import { resultOf, withLeftOut, type Profiled } from '../../../profilers/result.js';
+import { resultOf, withLeftOut, type ProfiledTable } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
 import { columnNotices } from './notices.js';
 import { openSparkOutput } from './output.js';
@@ -53,7 +53,7 @@ async function profileIn(
 
     await spark.hide(SALT_VIEW, secret.salt);
     const hidden = { salt: `(SELECT value FROM ${SALT_VIEW})`, fingerprint: literal(secret.fingerprint) };
-    const profiled: Profiled[] = [];
+    const profiled: ProfiledTable[] = [];
     for (const [index, choice] of withLeftOut(choices, source.leftOut).entries()) {
       const task = sparkTask(
         choice,

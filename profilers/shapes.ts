@@ -3,7 +3,7 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Shape } from '../src/histogram/manifest.js';
 import { columnBatches } from '../src/readers/column-batches.js';
-import type { Counts, Table } from '../src/backend/table.js';
+import type { RowCounts, Table } from '../src/backend/table.js';
 import { hasWidth, type Column } from '../src/schema/types.js';
 import { estimateDistinct, type FrequencyLevel } from './distinct.js';
 import { shapeOf } from './statistics.js';
@@ -92,7 +92,7 @@ async function sampleColumns(
 export async function measureShapes(
   duckdb: DuckDb,
   table: Table,
-  counts: Counts,
+  counts: RowCounts,
   known: Map<string, number>,
 ): Promise<Shape[]> {
   const { rows, nonNull } = counts;

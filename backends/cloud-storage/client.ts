@@ -5,14 +5,14 @@ import { IdempotencyStrategy, Storage, type Bucket as ClientBucket } from '@goog
 import { InputError } from '../../src/errors/input-error.js';
 import { requireCredentials } from '../google-cloud/credentials.js';
 import { endpointOf, type CloudOptions } from '../../src/options/cloud.js';
-import { Caller } from '../google-cloud/retry.js';
+import { RetryingCaller } from '../google-cloud/retry.js';
 import type { ObjectLocation, ObjectStore, StoredObject } from '../../src/backend/object-store.js';
 
 /** A larger file is uploaded in chunks of this size, so that an upload that breaks resumes from its last chunk. */
 const CHUNK_BYTES = 16 << 20;
 
 class Bucket implements ObjectStore {
-  private readonly caller = new Caller('Cloud Storage');
+  private readonly caller = new RetryingCaller('Cloud Storage');
 
   constructor(private readonly bucket: ClientBucket) {}
 

@@ -11,7 +11,7 @@ const FIRST_WAIT_MS = 200;
 const LONGEST_WAIT_MS = 30_000;
 
 /** The reasons for which the same request, or the same job under a new id, may succeed. */
-export const PASSING_REASONS = [
+export const TRANSIENT_REASONS = [
   'backendError',
   'internalError',
   'jobBackendError',
@@ -52,7 +52,7 @@ function isTransient(error: unknown): boolean {
     code >= 500 ||
     code === 408 ||
     code === 429 ||
-    errors.some((e) => PASSING_REASONS.includes(e.reason ?? ''))
+    errors.some((e) => TRANSIENT_REASONS.includes(e.reason ?? ''))
   );
 }
 
@@ -68,7 +68,7 @@ const ADVICE: Record<number, string> = {
 };
 
 /** Sends the requests to one service. A refused connection is retried only if that service has answered before. */
-export class Caller {
+export class RetryingCaller {
   private hasAnswered = false;
 
   constructor(private readonly service: string) {}

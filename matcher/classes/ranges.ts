@@ -2,7 +2,7 @@
 // Comparisons with literals give one range. A predicate on a date part gives many: `extract(month FROM d) = 2` gives
 // one February for each year. Ranges are in positions, the exact integers that src/workload/positions.ts defines.
 
-import { outcomesOf, type Classes, type Part, type ValueClass } from '../../src/histogram/classes.js';
+import { outcomesOf, type Classes, type DatePart, type ValueClass } from '../../src/histogram/classes.js';
 import { BIGINT, integerRange, type ColumnType } from '../../src/schema/types.js';
 import { periodAt, readingAt, startOf } from '../../src/workload/local-time.js';
 import {
@@ -58,7 +58,7 @@ export function limitsOf(type: ColumnType): PositionRange {
 const dayOfYear = (date: Date): number =>
   Math.floor((date.getTime() - new Date(0).setUTCFullYear(date.getUTCFullYear())) / 86_400_000) + 1;
 
-const PART_OF: Record<Part, (date: Date) => number> = {
+const PART_OF: Record<DatePart, (date: Date) => number> = {
   year: (date) => date.getUTCFullYear(),
   quarter: (date) => Math.floor(date.getUTCMonth() / 3) + 1,
   month: (date) => date.getUTCMonth() + 1,
@@ -77,7 +77,7 @@ const PART_OF: Record<Part, (date: Date) => number> = {
  * What a predicate class requires of an ordered value: a range, and limits on date parts such as the month or hour.
  */
 export interface ClassBounds extends PositionRange {
-  parts: { part: Part; least: bigint; most: bigint }[];
+  parts: { part: DatePart; least: bigint; most: bigint }[];
   /** The zone of those parts. Default: UTC. */
   timeZone?: string;
 }
@@ -101,7 +101,7 @@ export function classBoundsOf(type: ColumnType, classes: Classes): (own: ValueCl
         test?.kind === 'period'
           ? { from: monthStart(outcome * test.months), to: monthStart((outcome + 1) * test.months) - 1n }
           : rangeOfOutcome(positions[index] ?? [], outcome);
-      const part = test?.kind === 'literals' ? (test.steps[0]?.fn as Part | undefined) : undefined;
+      const part = test?.kind === 'literals' ? (test.steps[0]?.fn as DatePart | undefined) : undefined;
       const [least, most] = [ceilDivide(within.from, ONE), floorDivide(within.to, ONE)];
       const yearAt = (year: bigint): bigint => monthStart(Number(greater(0n, lesser(year, 10_000n))) * 12);
       if (part === undefined) range = intersect(range, within);
@@ -133,7 +133,7 @@ export function rangesIn(bounds: ClassBounds, type: ColumnType, most: number): P
   const [isOpenBelow, isOpenAbove] = [whole.from > bounds.from, whole.to < bounds.to];
   const isDownward = isOpenBelow && !isOpenAbove && type.kind !== 'time';
   const start = isDownward ? whole.to : isOpenBelow && type.kind !== 'time' ? YEAR_2000 : whole.from;
-  const spans: Partial<Record<Part, bigint>> = { minute: 60n * ONE, hour: 3600n * ONE };
+  const spans: Partial<Record<DatePart, bigint>> = { minute: 60n * ONE, hour: 3600n * ONE };
   const parts = bounds.parts
     .map((one) => ({ ...one, span: spans[one.part] ?? DAY }))
     .sort((a, b) => Number(b.span - a.span));

@@ -5,7 +5,12 @@ import { JobError } from '../../backends/bigquery/client/job-errors.js';
 import { runJob } from '../../backends/bigquery/client/jobs.js';
 import { digestOf } from '../../src/disk/digest.js';
 import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
-import { copyJob, createLasting, layoutOf, scratchLike } from '../../backends/bigquery/client/tables.js';
+import {
+  copyJob,
+  createWithoutExpiry,
+  layoutOf,
+  scratchLike,
+} from '../../backends/bigquery/client/tables.js';
 import { InputError } from '../../src/errors/input-error.js';
 import type { ResourceOptions } from '../../src/options/options.js';
 import { fieldsOf } from '../../backends/bigquery/types.js';
@@ -125,7 +130,7 @@ export class Resizer {
       step.into === UNPARTITIONED
         ? { ...source, timePartitioning: undefined, rangePartitioning: undefined }
         : source;
-    const table = await createLasting(this.api, this.refOf(step.into), scratchLike(like));
+    const table = await createWithoutExpiry(this.api, this.refOf(step.into), scratchLike(like));
     const size = await this.fill(step, table.creationTime);
     if (
       size.rows !== step.rows &&
@@ -153,7 +158,11 @@ export class Resizer {
     // expiration.
     const table = isInPlace
       ? source
-      : await createLasting(this.api, ref, { ...layoutOf(source), description, requirePartitionFilter });
+      : await createWithoutExpiry(this.api, ref, {
+          ...layoutOf(source),
+          description,
+          requirePartitionFilter,
+        });
     // An earlier job counts only if it ended after the table was seen without its rows.
     const size = await this.fill(
       step,

@@ -7,7 +7,7 @@ import type { Column, System, TableName } from '../schema/types.js';
 /** Whether two texts are equal when the source's collation says so, or only when their bytes are the same. */
 export type Equality = 'source' | 'binary';
 
-export interface Counts {
+export interface RowCounts {
   rows: number;
   /** One for each column. */
   nonNull: number[];
@@ -77,7 +77,7 @@ export interface Table extends TableName {
       loss?: { reason: string; fatal: boolean };
     })[];
   };
-  count(): Promise<Counts>;
+  count(): Promise<RowCounts>;
   /**
    * Samples about `share` of the rows, the same ones each time, and gives the name of a DuckDB table. For each
    * column `i` among `columns`, that table has `width_i` and `digest_i`. The digest of a NULL is NULL.

@@ -7,12 +7,12 @@ import { name } from './structure-schema.js';
 
 export const TEXT_STEPS = ['lower', 'upper', 'trim', 'length'] as const;
 // prettier-ignore
-export const PARTS = ['year', 'quarter', 'month', 'week', 'day', 'doy', 'dow', 'isodow', 'hour', 'minute'] as const;
-export type Part = (typeof PARTS)[number];
+export const DATE_PARTS = ['year', 'quarter', 'month', 'week', 'day', 'doy', 'dow', 'isodow', 'hour', 'minute'] as const;
+export type DatePart = (typeof DATE_PARTS)[number];
 
 /** A function that is applied to a value before it is tested, as `lower` is in `lower(name) = 'x'`. `start` counts from 1. */
 export type Step =
-  | { fn: (typeof TEXT_STEPS)[number] | Part }
+  | { fn: (typeof TEXT_STEPS)[number] | DatePart }
   | { fn: 'substring'; start: number; length?: number }
   | { fn: 'right' | 'pad'; length: number };
 
@@ -87,7 +87,7 @@ const count = z.int().min(0);
 const size = count.max(2 ** 20);
 const steps = z.array(
   z.union([
-    z.object({ fn: z.enum([...TEXT_STEPS, ...PARTS]) }),
+    z.object({ fn: z.enum([...TEXT_STEPS, ...DATE_PARTS]) }),
     z.object({ fn: z.literal('substring'), start: size.min(1), length: size.optional() }),
     z.object({ fn: z.enum(['right', 'pad']), length: size }),
   ]),

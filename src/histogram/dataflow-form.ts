@@ -57,7 +57,7 @@ async function keyColumn(
 }
 
 /** Writes a histogram file with the manifest that the table's schema implies. `keys` are the relation's hash columns. */
-export async function fromGoogleForm(
+export async function fromDataflowForm(
   duckdb: DuckDb,
   relation: string,
   job: { name: string; path: string; keys: string[]; table: string; columns: Column[] },

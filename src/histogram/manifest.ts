@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
-import { misfitIn } from './misfit.js';
+import { typeMismatchIn } from './misfit.js';
 import { firstRepeat } from '../schema/columns.js';
 import { exceededLimit, isDeeperThan, MOST_LEVELS, MOST_ROWS } from '../schema/limits.js';
 import type { Structure } from '../schema/structure.js';
@@ -240,7 +240,7 @@ export function parseManifest(json: string, path: string): Manifest {
       ...[...storedColumns(result.data), ...classFields(result.data)].map((c) => c.field.toLowerCase()),
     ]);
   if (repeat !== undefined) throw broken(`it has two columns named ${quoted(repeat)}`);
-  const misfit = misfitIn(result.data);
+  const misfit = typeMismatchIn(result.data);
   if (misfit !== undefined) throw broken(misfit);
   return result.data;
 }

@@ -20,7 +20,7 @@ function fits(test: Test, given: ColumnType): boolean {
 }
 
 /** What is wrong with a manifest's tests and comparisons, for the types of their columns. */
-export function misfitIn(manifest: {
+export function typeMismatchIn(manifest: {
   columns: (Column & { classes?: Classes })[];
   comparisons?: Comparison[];
 }): string | undefined {

@@ -18,7 +18,7 @@ import {
   type TableName,
 } from '../schema/types.js';
 import { canonicalInterval, canonicalText } from '../duckdb/canonical.js';
-import type { Declared } from './declared.js';
+import type { TableDefinition } from './declared.js';
 import { OUTCOME, outcomeSql } from './outcome.js';
 import { valueName, type Table, type TallyRequest, type TallyValue } from '../backend/table.js';
 
@@ -38,7 +38,7 @@ export interface Grouping {
 /** What differs between database servers in reading a table. */
 interface ServerTable extends TableName {
   system: System;
-  declared: Declared;
+  declared: TableDefinition;
   timeZone?: string;
   /** SQL for the number of a row's partition. */
   partitionSql?: string;

@@ -5,7 +5,7 @@ import { columnsOf, type Index, type LeftOut, type NamedCheck, type Structure } 
 import { fullName, type Column, type System, type TableName } from '../schema/types.js';
 
 /** What a catalog says of a table, cut down to what may go into a manifest. */
-export interface Declared {
+export interface TableDefinition {
   columns: Column[];
   structure: Structure;
   /** The columns of its primary, unique and foreign keys, including keys that were left out. */
@@ -15,13 +15,13 @@ export interface Declared {
 }
 
 /** A constant in a check, an index or a generated column may be a real value, so each of those is listed as left out. */
-export function shareable(
+export function shareableDefinition(
   table: TableName,
   system: System,
   columns: Column[],
   given: Structure,
   moreKeys: string[] = [],
-): Declared {
+): TableDefinition {
   const names = columns.map(({ name }) => name);
   const leftOut: LeftOut[] = [...given.leftOut];
   const keep = (kind: string, name: string, isKept: boolean): boolean => {

@@ -9,7 +9,7 @@ import { hasBounds } from '../schema/bounds.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName } from '../schema/types.js';
 import { readManifest, rowsOf, type Histogram } from '../histogram/file.js';
-import { locateHistograms, type Located } from './locate-histograms.js';
+import { locateHistograms, type LocatedHistograms } from './locate-histograms.js';
 import type { HistogramOptions } from '../options/histogram.js';
 import {
   classFields,
@@ -21,7 +21,7 @@ import {
 } from '../histogram/manifest.js';
 
 /** What is wrong with the histogram's rows, if anything. It reads all of them. */
-async function faultInRows(
+async function errorInRows(
   duckdb: DuckDb,
   histogram: Histogram,
   types: string[],
@@ -54,7 +54,7 @@ async function faultInRows(
     SELECT min(coalesce(${FREQUENCY}, 0)) AS least, coalesce(sum(${FREQUENCY}), 0) AS total,
       least(${signs.join(', ')}) AS signs
     FROM ${rowsOf(histogram)}`);
-  return faultInTotals(rows, manifest);
+  return errorInTotals(rows, manifest);
 }
 
 /** Aggregates of a histogram's rows: the least frequency, the sum of frequencies, and a number that is negative if any hash is. */
@@ -64,7 +64,7 @@ interface Totals {
   signs: bigint | number;
 }
 
-export function faultInTotals(rows: Totals, manifest: Manifest): string | undefined {
+export function errorInTotals(rows: Totals, manifest: Manifest): string | undefined {
   if (rows.least !== null && rows.least < 0n) return `it has a negative frequency (${rows.least})`;
   if (rows.least === 0n) return 'it has a frequency that is zero or missing';
   if (rows.signs < 0) return 'it has a negative hash';
@@ -79,7 +79,7 @@ async function openHistogram(duckdb: DuckDb, path: string): Promise<Histogram> {
   try {
     const found = await duckdb.describe(`SELECT * FROM ${rowsOf({ path })}`);
     const histogram = { path, manifest, fields: found.map(({ name }) => name) };
-    fault = await faultInRows(
+    fault = await errorInRows(
       duckdb,
       histogram,
       found.map(({ type }) => type.toString()),
@@ -96,7 +96,7 @@ async function openHistogram(duckdb: DuckDb, path: string): Promise<Histogram> {
 export async function openHistograms(
   duckdb: DuckDb,
   options: HistogramOptions,
-): Promise<Omit<Located, 'paths'> & { histograms: Histogram[] }> {
+): Promise<Omit<LocatedHistograms, 'paths'> & { histograms: Histogram[] }> {
   const { paths, ...located } = await locateHistograms(duckdb, options);
   const histograms: Histogram[] = [];
   for (const path of paths) histograms.push(await openHistogram(duckdb, path));

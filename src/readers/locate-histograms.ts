@@ -3,14 +3,14 @@
 import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
-import { fromGoogleForm } from '../histogram/dataflow-form.js';
+import { fromDataflowForm } from '../histogram/dataflow-form.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../histogram/manifest.js';
 import { fromTableForm } from '../histogram/table-form.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../options/histogram.js';
 import { backendNamed, holdsHistograms, namesFiles, readerAt, schemesOf } from '../backend/lookup.js';
 import type { HistogramRelation } from '../backend/source.js';
 
-export interface Located {
+export interface LocatedHistograms {
   paths: string[];
   isFolder: boolean;
   notices: string[];
@@ -42,7 +42,7 @@ async function convertToFile(
   const schema = isOurs ? undefined : await backendNamed('bigquery').dataflowSchema(table, options);
   try {
     await (schema
-      ? fromGoogleForm(duckdb, relation, { name, path, keys, ...schema })
+      ? fromDataflowForm(duckdb, relation, { name, path, keys, ...schema })
       : fromTableForm(duckdb, relation, { name, path }));
   } catch (error) {
     if (error instanceof InputError || isResourceFault(error)) throw error;
@@ -65,7 +65,10 @@ export function unusedSchemaNotices({ schemaFile, inputTable }: HistogramOptions
     : ["The histogram's manifest has the schema, so the one that you gave is not used."];
 }
 
-export async function locateHistograms(duckdb: DuckDb, options: HistogramOptions): Promise<Located> {
+export async function locateHistograms(
+  duckdb: DuckDb,
+  options: HistogramOptions,
+): Promise<LocatedHistograms> {
   const location = histogramLocation(options).replace(/^file:(\/\/)?(?=\/)/i, '');
   if (options.schemaFile !== undefined)
     refuseOptions(options, ['inputTable'], 'gives a schema, and so does --schema-file');

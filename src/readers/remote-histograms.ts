@@ -12,12 +12,12 @@ import {
   storedColumns,
   type Manifest,
 } from '../histogram/manifest.js';
-import { noHistogram, unusedSchemaNotices, type Located } from './locate-histograms.js';
+import { noHistogram, unusedSchemaNotices, type LocatedHistograms } from './locate-histograms.js';
 import { histogramLocation, type HistogramOptions } from '../options/histogram.js';
-import { checkTogether, faultInTotals } from './histograms.js';
+import { checkTogether, errorInTotals } from './histograms.js';
 
 /** A table that has the columns of a histogram. */
-export interface Lying {
+export interface RemoteHistogramTable {
   /** The name by which the user knows it. */
   name: string;
   relation: string;
@@ -32,7 +32,7 @@ function broken(name: string, fault: string): InputError {
 
 async function firstRow(
   store: QueryRunner,
-  { name, relation }: Lying,
+  { name, relation }: RemoteHistogramTable,
   select: string,
   where = 'TRUE',
 ): Promise<(string | null)[]> {
@@ -44,7 +44,11 @@ async function firstRow(
 }
 
 /** Checks a table's rows against its manifest, and returns the number of its tuples. */
-async function checkRows(store: QueryRunner, table: Lying, manifest: Manifest): Promise<number> {
+async function checkRows(
+  store: QueryRunner,
+  table: RemoteHistogramTable,
+  manifest: Manifest,
+): Promise<number> {
   const signs = keyColumns(manifest).map(({ field }) => `MIN(histogram.${store.dialect.identifier(field)})`);
   const frequency = `histogram.${FREQUENCY}`;
   const sums = ['COUNT(*)', `MIN(COALESCE(${frequency}, 0))`, `SUM(${frequency})`, ...signs];
@@ -54,7 +58,7 @@ async function checkRows(store: QueryRunner, table: Lying, manifest: Manifest): 
     sums.map((sum, index) => `${sum} AS sum_${index}`).join(', '),
     `histogram.${MANIFEST_COLUMN} IS NULL`,
   );
-  const fault = faultInTotals(
+  const fault = errorInTotals(
     {
       least: least === null ? null : BigInt(least),
       total: BigInt(total ?? 0),
@@ -69,7 +73,7 @@ async function checkRows(store: QueryRunner, table: Lying, manifest: Manifest): 
 /** Reads the manifest, and checks the rows against it unless `isTrusted`. */
 export async function openRemote(
   store: QueryRunner,
-  table: Lying,
+  table: RemoteHistogramTable,
   isTrusted = false,
 ): Promise<ExternalHistogram> {
   const { name, relation } = table;
@@ -107,10 +111,10 @@ export async function openRemote(
 /** Opens the tables that the options name, and checks that they belong together. */
 export async function openAllRemote(
   store: QueryRunner,
-  { tables, isFolder }: { tables: Lying[]; isFolder: boolean },
+  { tables, isFolder }: { tables: RemoteHistogramTable[]; isFolder: boolean },
   options: HistogramOptions,
   isTrusted = false,
-): Promise<Omit<Located, 'paths'> & { histograms: ExternalHistogram[] }> {
+): Promise<Omit<LocatedHistograms, 'paths'> & { histograms: ExternalHistogram[] }> {
   if (tables.length === 0) throw noHistogram(histogramLocation(options), true);
   const histograms: ExternalHistogram[] = [];
   for (const table of tables) histograms.push(await openRemote(store, table, isTrusted));

@@ -19,7 +19,7 @@ export const ONE_TABLE = 'picks among the tables of a database or folder, and th
  * Whether the user means a folder as the several tables that it seems to hold, and not as the shards of one.
  * `--key-cols orders.id` says that it is several, and `--key-cols id` that it is one. Refuses options that do not fit.
  */
-export function meansWhole(tables: { table: string }[] | undefined, options: SourceOptions): boolean {
+export function meansSeveralTables(tables: { table: string }[] | undefined, options: SourceOptions): boolean {
   const isQualified = (name: string): boolean =>
     tables?.some(({ table }) => name.toLowerCase().startsWith(`${table.toLowerCase()}.`)) ?? false;
   const named = [...(options.keyCols ?? []), ...(options.keepCols ?? [])];

@@ -1,13 +1,13 @@
 // Recognises the SQL functions that a predicate may apply to a column and still be reproduced on a twin: lower(),
 // substring(), date parts, date_trunc(), date differences and harmless casts, under each system's names for them.
 
-import { PARTS, type Part, type Step } from '../histogram/classes.js';
+import { DATE_PARTS, type DatePart, type Step } from '../histogram/classes.js';
 import { isIntegral, type ColumnType } from '../schema/types.js';
 import { DAY, dateOf, familyOf, floorDivide, intervalOf, monthAt, numberAt, ONE } from './positions.js';
 import type { Call, Constant, Value } from './values.js';
 
-const PART_NAMES: Record<string, Part | undefined> = {
-  ...Object.fromEntries(PARTS.flatMap((part) => [part, `${part}s`].map((name) => [name, part]))),
+const PART_NAMES: Record<string, DatePart | undefined> = {
+  ...Object.fromEntries(DATE_PARTS.flatMap((part) => [part, `${part}s`].map((name) => [name, part]))),
   dayofmonth: 'day',
   dayofyear: 'doy',
   weekofyear: 'week',
@@ -99,7 +99,7 @@ const PRINTED_PARTS: Record<string, string | undefined> = {
  * Recognises a call whose result depends only on a timestamp's period of `months` months and on coarse parts. For
  * example, `strftime(t, '%Y-%m %H')` depends on a period of 1 month and on the hour.
  */
-export function coarseOf(value: Call): { of: Value; months?: number; parts: Part[] } | undefined {
+export function coarseOf(value: Call): { of: Value; months?: number; parts: DatePart[] } | undefined {
   const { step, of: stepped } = stepOf(value) ?? {};
   const [truncation, printed] = [truncationOf(value), formatOf(value)];
   const months = value.name === 'last_day' ? 1 : UNITS[truncation?.unit ?? '']?.months;
@@ -110,11 +110,11 @@ export function coarseOf(value: Call): { of: Value; months?: number; parts: Part
     ? [...printed.format.matchAll(/%-?(.)/g)].map(([, letter = '']) => PRINTED_PARTS[letter])
     : [step?.fn ?? named];
   if (!of || !all.every((part) => part === 'year' || COARSE_PARTS[part ?? ''])) return undefined;
-  if (!all.includes('year')) return { of, parts: all as Part[] };
+  if (!all.includes('year')) return { of, parts: all as DatePart[] };
   return {
     of,
     months: all.includes('month') ? 1 : 12,
-    parts: all.filter((part) => !UNITS[part ?? '']?.months) as Part[],
+    parts: all.filter((part) => !UNITS[part ?? '']?.months) as DatePart[],
   };
 }
 

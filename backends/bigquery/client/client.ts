@@ -9,7 +9,7 @@ import { suggestion } from '../../../src/errors/wording.js';
 import { requireCredentials } from '../../google-cloud/credentials.js';
 import { nameOf, type DatasetRef, type Named, type TableRef } from './names.js';
 import { endpointOf, type CloudOptions } from '../../../src/options/cloud.js';
-import { Caller } from '../../google-cloud/retry.js';
+import { RetryingCaller } from '../../google-cloud/retry.js';
 
 export type Job = Rest.default.IJob;
 export type JobConfiguration = Rest.default.IJobConfiguration;
@@ -30,7 +30,7 @@ export function pathOf(ref: DatasetRef | TableRef): Pick<Request, 'project' | 'p
 
 /** The retries of Google's client are turned off, since they would resend a job under a new id and so run it twice. */
 export class BigQueryApi {
-  private readonly caller = new Caller('BigQuery');
+  private readonly caller = new RetryingCaller('BigQuery');
 
   constructor(
     private readonly client: BigQuery,

@@ -4,7 +4,7 @@ import { randomBytes } from 'node:crypto';
 import { setTimeout } from 'node:timers/promises';
 import type { BigQueryApi, Job, JobConfiguration } from './client.js';
 import { JobError } from './job-errors.js';
-import { backOff, MOST_TRIES, PASSING_REASONS } from '../../google-cloud/retry.js';
+import { backOff, MOST_TRIES, TRANSIENT_REASONS } from '../../google-cloud/retry.js';
 
 export { digestOf } from '../../../src/disk/digest.js';
 
@@ -15,7 +15,7 @@ export function freshId(kind: string): string {
   return `keytwin_${kind}_${randomBytes(8).toString('hex')}`;
 }
 
-interface JobOrder {
+interface JobRequest {
   /** The stem of the job's id. The tries are `<id>_0`, `<id>_1` and so on. */
   id: string;
   location: string;
@@ -51,7 +51,7 @@ export async function ended(api: BigQueryApi, id: string, location: string, know
 async function submit(
   api: BigQueryApi,
   jobId: string,
-  { location, configuration, upload }: JobOrder,
+  { location, configuration, upload }: JobRequest,
 ): Promise<Job | undefined> {
   if (upload !== undefined) return api.upload(jobId, location, configuration.load, upload);
   const body = { jobReference: { projectId: api.project, jobId, location }, configuration };
@@ -64,7 +64,7 @@ async function submit(
  */
 export async function runJob(
   api: BigQueryApi,
-  order: JobOrder,
+  order: JobRequest,
 ): Promise<{ job: Job; id: string; isEarlier: boolean }> {
   const { location, countsFrom } = order;
   for (let number = 0, failures = 0; ; number++) {
@@ -77,7 +77,7 @@ export async function runJob(
         return { job, id, isEarlier: true };
     } else if (!error) {
       return { job, id, isEarlier: false };
-    } else if (PASSING_REASONS.includes(error.reason ?? '') && ++failures < MOST_TRIES) {
+    } else if (TRANSIENT_REASONS.includes(error.reason ?? '') && ++failures < MOST_TRIES) {
       await backOff(failures);
     } else {
       throw new JobError(id, location, [error, ...(job.status?.errors ?? [])], order.isSynthetic);

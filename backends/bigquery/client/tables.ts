@@ -31,7 +31,7 @@ export function scratchLike(table: TableResource): TableResource {
  * Creates a table whose partitions expire only if `table` says so. A new table inherits its dataset's default
  * partition expiration, under which rows with old dates vanish as they arrive, and only an update can remove that.
  */
-export async function createLasting(
+export async function createWithoutExpiry(
   api: BigQueryApi,
   ref: TableRef,
   table: TableResource,

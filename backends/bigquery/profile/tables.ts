@@ -6,9 +6,9 @@ import { pickTables, type Picking } from '../../../src/options/picking.js';
 import type { Candidate } from '../../../src/discovery/propose.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-import { spellingOf } from '../reader/canonical.js';
+import { canonicalSqlOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
-import { shareable } from '../../../src/readers/declared.js';
+import { shareableDefinition } from '../../../src/readers/declared.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
 
@@ -21,7 +21,7 @@ export interface SourceTable extends Described {
 export function describeTable(ref: TableRef, resource: TableResource, table = ref.tableId): SourceTable {
   const { primaryKey, foreignKeys = [] } = resource.tableConstraints ?? {};
   const isPartitioned = resource.timePartitioning ?? resource.rangePartitioning;
-  const { columns, structure, keys } = shareable(
+  const { columns, structure, keys } = shareableDefinition(
     { table },
     'bigquery',
     fieldsOf(resource).map(fromBigQuery),
@@ -87,7 +87,7 @@ export function candidatesQuery(candidates: (Candidate & { table: SourceTable })
     const cells = [...candidates.entries()]
       .filter(([, candidate]) => candidate.table === table)
       .map(([number, { column }]) => {
-        const { group, canonical } = spellingOf(column, 'source');
+        const { group, canonical } = canonicalSqlOf(column, 'source');
         return `STRUCT(${number} AS col, FARM_FINGERPRINT(${canonical(group(`source.${identifier(column.name)}`))}) >> 1 AS v)`;
       });
     const filter = everyPartition(table.resource, 'source');

@@ -5,7 +5,7 @@ import type { ProfileOptions } from '../../../src/backend/profile.js';
 import type { Choice } from '../../../src/discovery/keys.js';
 import { tablePath } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
-import { spellingOf } from '../reader/canonical.js';
+import { canonicalSqlOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
 import {
   MOST_ROWS_COUNTED_EXACTLY,
@@ -32,7 +32,7 @@ export function taskFor(
   const chosen = chooseColumns(source, keyCols, keepCols);
   const { sql } = profileQuery(bigQueryDialect, {
     from: `${tablePath(ref)} AS ${SOURCE}`,
-    spell: spellingOf,
+    spell: canonicalSqlOf,
     system: 'bigquery',
     secret,
     table,

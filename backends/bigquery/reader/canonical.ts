@@ -64,7 +64,7 @@ function canonicalOf({ name, type, declared }: Column): Spelling['canonical'] {
   }
 }
 
-export function spellingOf(column: Column, equality: Equality): Spelling {
+export function canonicalSqlOf(column: Column, equality: Equality): Spelling {
   const canonical = canonicalOf(column);
   if (column.collation === undefined) return { group: (value) => value, canonical, rule: 'binary' };
   // Casting to bytes and back removes the text's collation.

@@ -8,7 +8,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { defineCanonicalForms } from '../../../src/readers/canonical.js';
 import { valueName, type Tallied } from '../../../src/backend/table.js';
-import { spellingOf } from './canonical.js';
+import { canonicalSqlOf } from './canonical.js';
 import { everyPartition } from './partitions.js';
 import { fetchQuery } from './rows.js';
 import type { Twin, TwinOptions } from '../../../src/backend/source.js';
@@ -50,7 +50,7 @@ export async function openBigQuery(
       reading: (query) => query(),
       async tally(requests) {
         const spellings = requests.map(({ column, equality }) => ({
-          ...spellingOf(column, equality),
+          ...canonicalSqlOf(column, equality),
           column,
         }));
         const names = spellings.map((_, index) => valueName(index));

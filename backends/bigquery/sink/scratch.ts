@@ -3,7 +3,7 @@ import { hasTooManyPartitions } from '../client/job-errors.js';
 import { digestOf, runJob } from '../client/jobs.js';
 import { LIMITS } from '../client/limits.js';
 import { nameOf, type TableRef } from '../client/names.js';
-import { createLasting, SCRATCH_LIFE_MS, scratchLike } from '../client/tables.js';
+import { createWithoutExpiry, SCRATCH_LIFE_MS, scratchLike } from '../client/tables.js';
 import { tablePath } from '../sql/quote.js';
 import type { PlannedJob } from '../../../src/backend/engine-options.js';
 import type { Stage } from '../../../src/dialect/row-queries.js';
@@ -95,7 +95,7 @@ export class Scratch {
 
   /** Gives the table as it is, which an earlier run may have made. */
   async create(ref: TableRef, layout: TableResource): Promise<TableResource> {
-    const table = await createLasting(this.twins.api, ref, scratchLike(layout));
+    const table = await createWithoutExpiry(this.twins.api, ref, scratchLike(layout));
     this.made.set(ref, Number(table.expirationTime));
     return table;
   }

@@ -2,7 +2,7 @@ import { stat } from 'node:fs/promises';
 import { freshId, runJob } from '../client/jobs.js';
 import { LIMITS } from '../client/limits.js';
 import { nameOf, type TableRef } from '../client/names.js';
-import { createLasting, jsonLoad, scratchLike } from '../client/tables.js';
+import { createWithoutExpiry, jsonLoad, scratchLike } from '../client/tables.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import { fieldsOf } from '../types.js';
@@ -27,7 +27,7 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
   async function newScratch({ ref, layout }: Twin): Promise<TableRef> {
     const scratch = { ...ref, tableId: `_${freshId('partial')}` };
     made.push(scratch);
-    await createLasting(api, scratch, scratchLike(layout));
+    await createWithoutExpiry(api, scratch, scratchLike(layout));
     return scratch;
   }
 

@@ -2,7 +2,7 @@ import { connectBigQuery, type BigQueryApi, type TableResource } from '../client
 import { freshId, runJob } from '../client/jobs.js';
 import { digestOf } from '../../../src/disk/digest.js';
 import { nameOf, parseName, parseTable, type Named, type TableRef } from '../client/names.js';
-import { copyJob, createLasting } from '../client/tables.js';
+import { copyJob, createWithoutExpiry } from '../client/tables.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import type { Plan } from '../../../src/plan/plan.js';
@@ -121,7 +121,7 @@ export class Twins {
     const { ref, disposition, layout, scratches, run, plan } = staged;
     const labels = { ...twinLabels(ref, plan.rows), ...(run !== undefined && { [RUN_LABEL]: run }) };
     // Made here and not by the copy, so that it cannot take on the scratch table's expiry.
-    const table = existing ?? (await createLasting(api, ref, { ...layout, labels }));
+    const table = existing ?? (await createWithoutExpiry(api, ref, { ...layout, labels }));
     const isAdding = disposition === 'WRITE_APPEND' && rowsOf(table) > 0;
     const wasTwin = rowsOf(table) > 0 && whyNotTwin(ref, table) === undefined;
     // These labels describe the old rows, so they go first: a run that is killed must not leave them on the new ones.

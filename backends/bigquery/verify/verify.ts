@@ -10,7 +10,7 @@ import { rowsOf, type Histogram } from '../../../src/histogram/file.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { spellingOf } from '../reader/canonical.js';
+import { canonicalSqlOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
 import { openTables, requireDataset } from '../reader/store.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
@@ -120,7 +120,7 @@ export async function bigQueryRemote(
             relation,
             where: everyPartition(found.table, TWIN),
             read: ({ name }, alias) => `${alias}.${identifier(name)}`,
-            spell: spellingOf,
+            spell: canonicalSqlOf,
             disguise,
           };
         },

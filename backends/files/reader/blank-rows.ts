@@ -2,7 +2,7 @@
 // an empty row as a line of delimiters, and a database exports a row of NULLs in the same way.
 
 import { counted } from '../../../src/errors/wording.js';
-import type { Counts } from '../../../src/backend/table.js';
+import type { RowCounts } from '../../../src/backend/table.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
 /**
@@ -12,7 +12,7 @@ import type { TextOptions } from '../../../src/options/text.js';
  */
 export function judgeBlankRows(
   blank: number,
-  others: Counts,
+  others: RowCounts,
   { blankRows }: TextOptions,
 ): { areSkipped: boolean; notices: string[] } {
   if (blankRows !== undefined) return { areSkipped: blankRows === 'skip', notices: [] };

@@ -4,7 +4,7 @@
 
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { columnBatches } from '../../../src/readers/column-batches.js';
-import type { Counts } from '../../../src/backend/table.js';
+import type { RowCounts } from '../../../src/backend/table.js';
 import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
 import type { Listing } from './listing.js';
@@ -14,7 +14,7 @@ import type { FileOptions } from '../../../src/options/text.js';
 
 export class FileRows {
   readonly notices: string[] = [];
-  private counted?: Promise<Counts>;
+  private counted?: Promise<RowCounts>;
   private skipsBlanks = false;
 
   constructor(
@@ -55,7 +55,7 @@ export class FileRows {
     return name;
   }
 
-  private async countNow(columns: FileColumn[]): Promise<Counts & { blank: number }> {
+  private async countNow(columns: FileColumn[]): Promise<RowCounts & { blank: number }> {
     // A required column of Parquet cannot hold a NULL, so it need not be read.
     const values = columns.map(({ sql, nullable }) => (nullable ? sql : '*'));
     const counts: bigint[] = [];
@@ -71,7 +71,7 @@ export class FileRows {
   }
 
   /** Counts the rows and each column's non-null values, once. This also decides whether blank rows are skipped. */
-  count(columns: FileColumn[]): Promise<Counts> {
+  count(columns: FileColumn[]): Promise<RowCounts> {
     return (this.counted ??= this.countNow(columns).then(async ({ blank, ...all }) => {
       if (blank === 0) return all;
       this.skipsBlanks = true;

@@ -4,7 +4,7 @@ import { isWorkbookName } from '../../../src/disk/formats.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { pickTables } from '../../../src/options/picking.js';
 import type { FileOptions } from '../../../src/options/text.js';
-import { meansWhole } from '../../../src/readers/source.js';
+import { meansSeveralTables } from '../../../src/readers/source.js';
 import { localCopy } from './download.js';
 import { listFiles, listTables } from './listing.js';
 import { openFiles } from './open.js';
@@ -19,7 +19,7 @@ export async function fileSource(
   const found = (table ?? sheet) === undefined ? await listTables(path) : undefined;
   // A workbook with one sheet is one table, as a CSV file is.
   const isOneFile = isWorkbookName(path) && (found?.listings.length ?? 0) <= 1;
-  const whole = meansWhole(isOneFile ? undefined : found?.listings, options) ? found : undefined;
+  const whole = meansSeveralTables(isOneFile ? undefined : found?.listings, options) ? found : undefined;
   const listings = whole
     ? pickTables(whole.listings, (listing) => listing.table, options, location)
     : [await listFiles(path)].map((listing) => ({ ...listing, table: table ?? sheet ?? listing.table }));

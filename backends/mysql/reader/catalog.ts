@@ -13,7 +13,7 @@ import {
   type NamedCheck,
 } from '../../../src/schema/structure.js';
 import type { Column } from '../../../src/schema/types.js';
-import { shareable, type Declared } from '../../../src/readers/declared.js';
+import { shareableDefinition, type TableDefinition } from '../../../src/readers/declared.js';
 import { NAME, standardExpression, STRING } from './expression.js';
 import { readPartitions } from './partitions.js';
 
@@ -149,7 +149,7 @@ async function listIndexes(session: MysqlSession, table: string): Promise<Index[
   return [...indexes.values()];
 }
 
-export async function readDeclared(session: MysqlSession, table: string): Promise<Declared> {
+export async function readDeclared(session: MysqlSession, table: string): Promise<TableDefinition> {
   const definition = await definitionOf(session, table);
   const described = await listColumns(session, table, definition);
   const columns: Column[] = [];
@@ -170,7 +170,7 @@ export async function readDeclared(session: MysqlSession, table: string): Promis
   else if (partitions?.hasSubpartitions) leftOut.push({ kind: 'subpartitioning', name: table });
 
   const indexes = await listIndexes(session, table);
-  return shareable({ table }, 'mysql', columns, {
+  return shareableDefinition({ table }, 'mysql', columns, {
     indexes,
     foreignKeys: foreignKeysIn(definition),
     checks: checksIn(definition).filter(({ sql }) => !JSON_CHECK.test(sql)),

@@ -5,7 +5,7 @@ import type pg from 'pg';
 import type { PostgresSession } from '../session.js';
 import type { ForeignKey, Index, LeftOut, NamedCheck } from '../../../src/schema/structure.js';
 import { fullName, type Column } from '../../../src/schema/types.js';
-import { shareable, type Declared } from '../../../src/readers/declared.js';
+import { shareableDefinition, type TableDefinition } from '../../../src/readers/declared.js';
 import { IS_ENFORCED, NOT_IN_EXTENSION, nameOf, type Relation } from './catalog.js';
 import { readPartitions } from './partitions.js';
 
@@ -89,7 +89,7 @@ export async function readStructure(
   client: PostgresSession,
   relation: Relation,
   columns: Column[],
-): Promise<Declared & { partitionSql?: string }> {
+): Promise<TableDefinition & { partitionSql?: string }> {
   const table = nameOf(relation);
   const { partitioning, leaves } =
     relation.kind === 'p' ? await readPartitions(client, relation.oid, columns) : { leaves: [] };
@@ -130,7 +130,7 @@ export async function readStructure(
   const checks = (await readForTable<NamedCheck>('check', CHECKS)).items;
   const structure = { indexes, foreignKeys: foreignKeys.items, checks, partitioning, leftOut };
   const referencing = foreignKeys.all.flatMap((key) => key.columns);
-  const declared = shareable(table, 'postgres', columns, structure, referencing);
+  const declared = shareableDefinition(table, 'postgres', columns, structure, referencing);
   const sorted = await client.query<{ name: string }>(SORTED_BY, [
     relation.schema,
     relation.table,

@@ -5,7 +5,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import type { QueryRunner } from '../../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
-import type { Lying } from '../../../src/readers/remote-histograms.js';
+import type { RemoteHistogramTable } from '../../../src/readers/remote-histograms.js';
 
 export function sparkStore(spark: Spark): QueryRunner {
   return {
@@ -28,9 +28,9 @@ export function catalogName(parts: string[]): string {
 async function placesIn(
   spark: Spark,
   { histogram = '', histogramTable }: HistogramOptions,
-): Promise<{ places: Omit<Lying, 'fields'>[]; isFolder: boolean }> {
+): Promise<{ places: Omit<RemoteHistogramTable, 'fields'>[]; isFolder: boolean }> {
   const parts = histogramTable === undefined ? catalogParts(histogram) : nameParts(histogramTable);
-  const inCatalog = (all: string[]): Omit<Lying, 'fields'> => ({
+  const inCatalog = (all: string[]): Omit<RemoteHistogramTable, 'fields'> => ({
     name: all.join('.'),
     relation: catalogName(all),
   });
@@ -58,9 +58,9 @@ async function placesIn(
 export async function findInSpark(
   spark: Spark,
   options: HistogramOptions,
-): Promise<{ tables: Lying[]; isFolder: boolean }> {
+): Promise<{ tables: RemoteHistogramTable[]; isFolder: boolean }> {
   const { places, isFolder } = await placesIn(spark, options);
-  const tables: Lying[] = [];
+  const tables: RemoteHistogramTable[] = [];
   for (const place of places) {
     const fields = (await spark.describe(`SELECT * FROM ${place.relation}`)).map(({ name }) => name);
     if (fields.includes(MANIFEST_COLUMN) && fields.includes(FREQUENCY)) tables.push({ ...place, fields });

@@ -6,7 +6,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
 import { mergeNotices } from '../../files/reader/group-tables.js';
 import { textOptions } from '../../../src/options/text.js';
-import { meansWhole, ONE_TABLE } from '../../../src/readers/source.js';
+import { meansSeveralTables, ONE_TABLE } from '../../../src/readers/source.js';
 import type { SourceOptions } from '../../../src/backend/source.js';
 import { inside, type Lister, type SparkFiles } from './listing.js';
 import type { SparkReader } from './reader.js';
@@ -71,7 +71,7 @@ export async function sourceFiles(
   if (!/^utf-?8$/i.test(options.encoding ?? 'utf-8'))
     throw new InputError('Spark reads text files here as UTF-8. Convert them, or use --engine duckdb.');
   const found = options.table === undefined ? await lister.tables(location) : undefined;
-  if (meansWhole(found?.tables, options) && found)
+  if (meansSeveralTables(found?.tables, options) && found)
     return {
       ...found,
       isWhole: true,

@@ -7,13 +7,11 @@ import { splitRows, type Plan } from '../../src/plan/plan.js';
 import { fullName, type TableName } from '../../src/schema/types.js';
 import type { StreamSink, StreamSinkRequest, StreamDestination } from '../../src/backend/stream-sink.js';
 import { fileFormat, type FileFormat } from '../files/sink/format.js';
-import { shardCount, writeShards } from '../../src/sinks/shards.js';
+import { ROWS_PER_FILE, shardCount, writeShards } from '../../src/sinks/shards.js';
 import type { Sink, SinkRequest, Written } from '../../src/backend/sink.js';
 import { LOG_FOLDER } from './log.js';
 import { deltaEncoding } from './schema.js';
 import { DeltaTable, type DataFile } from './table.js';
-
-const ROWS_PER_FILE = 2_000_000;
 
 interface Lake {
   parquet: FileFormat;

@@ -1,4 +1,4 @@
-import { createReadStream } from 'node:fs';
+import { lineGroupsOf } from '../../src/disk/lines.js';
 import { asText } from '../../src/duckdb/text.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
@@ -64,15 +64,6 @@ async function encodingOf(plan: Plan, keyName: string | undefined, notices: stri
   };
 }
 
-async function* linesOf(path: string): AsyncGenerator<string[]> {
-  let rest = '';
-  for await (const text of createReadStream(path, { encoding: 'utf8', highWaterMark: READ_BYTES })) {
-    const lines = (rest + (text as string)).split('\n');
-    rest = lines.pop() ?? '';
-    while (lines.length > 0) yield lines.splice(0, MOST_MESSAGES);
-  }
-}
-
 function messageOf(line: string, topic: string, table: string): Message {
   const [prefix = '', row = '', key = 'null'] = PREFIX.exec(line) ?? [];
   return {
@@ -125,8 +116,11 @@ export async function openKafkaStreamSink({
     async commit(_, parts) {
       for (const { table: index, path } of parts) {
         const target = targets[index] as (typeof targets)[number];
-        for await (const lines of linesOf(path))
-          await broker.send(lines.map((line) => messageOf(line, target.topic, target.table)));
+        for await (const lines of lineGroupsOf(path, READ_BYTES))
+          while (lines.length > 0)
+            await broker.send(
+              lines.splice(0, MOST_MESSAGES).map((line) => messageOf(line, target.topic, target.table)),
+            );
       }
     },
     close: () => broker.close(),

@@ -11,6 +11,7 @@ import { fieldsOf, type Field } from '../../backends/bigquery/types.js';
 import type { LoadSettings, FileGroup } from './configuration.js';
 import type { ListedFile } from './listing.js';
 import type { LoadJob } from './options.js';
+import { runInPool } from '../../src/duckdb/worker-pool.js';
 
 /** BigQuery allows five changes to a table in ten seconds. */
 const JOBS_AT_ONCE = 4;
@@ -187,30 +188,19 @@ export class Loader {
     const earlier = await this.earlierJobs(batches);
     const loaded = new Set(earlier.flatMap(({ uris }) => uris));
     // Loaded files are removed only after packing, so that the same listing always gives the same job ids.
-    const waiting = [
-      ...batches
-        .map((batch) => batch.filter(({ uri }) => !loaded.has(uri)))
-        .filter((batch) => batch.length > 0)
-        .entries(),
-    ];
-    const results = waiting.map((): LoadJob[] => []);
-    const step = async (): Promise<void> => {
-      const [index, batch] = waiting.shift() as [number, ListedFile[]];
+    const missing = batches
+      .map((batch) => batch.filter(({ uri }) => !loaded.has(uri)))
+      .filter((batch) => batch.length > 0);
+    const results = missing.map((): LoadJob[] => []);
+    const tasks = missing.map((batch, index) => async () => {
       report(results.filter((jobs) => jobs.length > 0).length, results.length);
-      results[index] = await this.loadAll(this.settings.groupsOf(batch)).catch((error: unknown) => {
-        waiting.length = 0;
-        throw error;
-      });
-    };
+      results[index] = await this.loadAll(this.settings.groupsOf(batch));
+    });
 
-    // One at a time until a job has given the table its schema.
+    // Jobs run one at a time until one has given the table its schema.
     await this.readSchema();
-    while (!this.fields && waiting.length > 0) await step();
-    const work = async (): Promise<void> => {
-      while (waiting.length > 0) await step();
-    };
-    for (const result of await Promise.allSettled(Array.from({ length: JOBS_AT_ONCE }, work)))
-      if (result.status === 'rejected') throw result.reason;
+    while (!this.fields && tasks.length > 0) await tasks.shift()?.();
+    await runInPool(tasks, JOBS_AT_ONCE);
     const jobs = [...earlier, ...results.flat()];
     this.noteUnfilledColumns(jobs);
     return jobs;

@@ -12,6 +12,7 @@ import {
 import { Janitor } from '../disk/janitor.js';
 import { InputError, messageOf, onPath } from '../errors/input-error.js';
 import type { ResourceOptions, Progress } from '../options/options.js';
+import { runInPool } from './worker-pool.js';
 
 interface RunOptions {
   /** Values for `$1`, `$2`, …: the way in for anything that must not show in an error. */
@@ -108,22 +109,10 @@ export class DuckDb {
    * stand down as there are jobs running. All have stopped before an error is passed on.
    */
   async sideBySide(jobs: (() => Promise<void>)[]): Promise<void> {
-    const waiting = [...jobs];
-    let busy = Math.min(this.lanes, waiting.length);
+    let busy = Math.min(this.lanes, jobs.length);
     const makeRoom = (): Promise<void> => this.run(`SET external_threads = ${Math.max(busy, 1)}`);
-    const work = async (): Promise<void> => {
-      try {
-        for (let next = waiting.shift(); next; next = waiting.shift()) await next();
-      } finally {
-        waiting.length = 0;
-        if (--busy > 0) await makeRoom();
-      }
-    };
     if (busy > 1) await makeRoom();
-    const failed = (await Promise.allSettled(Array.from({ length: busy }, work))).find(
-      (result) => result.status === 'rejected',
-    );
-    if (failed) throw failed.reason;
+    await runInPool(jobs, busy, async () => (--busy > 0 ? makeRoom() : undefined));
   }
 
   /** Reports a statement's progress as a step over so many rows. */

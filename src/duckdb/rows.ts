@@ -94,7 +94,7 @@ async function checkSortRoom(plan: Plan): Promise<void> {
   if (least > free + totalmem())
     throw new InputError(
       `ordering the ${counted(plan.rows, 'row')} of ${fullName(plan)} needs more than ${gigabytes(least)}, and ${tmpdir()} has ` +
-        `${gigabytes(free)} free. Lower --scale, point TMPDIR to a larger disk, or use --engine spark or bigquery.`,
+        `${gigabytes(free)} free. Ask for fewer rows, point TMPDIR to a larger disk, or have match or generate run with --engine spark or bigquery.`,
     );
 }
 

@@ -8,12 +8,6 @@ import { dropUnsupportedDdl } from './schema/carried.js';
 import { fitTo, type Existing } from './schema/existing.js';
 import type { Encoding, Sink } from '../backend/sink.js';
 
-/**
- * What tables are looked at for. A `stream` may replace a twin that is empty, as one is that died before its first
- * commit, and then `append`s to its tables whatever they hold.
- */
-export type Purpose = 'load' | 'stream' | 'append';
-
 /** What differs between databases in taking a stream. */
 export interface Database {
   system: System;
@@ -27,7 +21,7 @@ export interface Database {
   rows(sql: string): Promise<unknown[][]>;
   /** The batch sink, which checks and creates the tables. */
   openSink(): Promise<Sink>;
-  survey(): Promise<Map<string, Existing & { isTwin: boolean }>>;
+  survey(): Promise<Map<string, Existing>>;
   encodingOf(plan: Plan): Encoding;
   load(plan: Plan, part: BatchFile): Promise<void>;
   fault: (error: unknown, doing: string) => unknown;

@@ -3,7 +3,7 @@ import { asText } from '../duckdb/text.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
-import type { PlannedColumn } from '../plan/plan.js';
+import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { isNested, type ColumnType } from '../schema/types.js';
 
 /** A column that the output dictates, as an Avro schema or an existing table does. */
@@ -24,8 +24,15 @@ function converted(from: ColumnType, to: ColumnType, value: string): string {
   return `TRY_CAST(${value} AS ${toDuckdb(to)})`;
 }
 
+/** The end of a sentence of advice, for a column whose type keytwin chose and which does not fit its target. */
+export function keyTypeAdvice({ isGenerated }: Plan): string {
+  return isGenerated
+    ? ", or change the column's type in the schema or spec"
+    : ', or keep the types of keys with --keys dense';
+}
+
 /** SQL for a value in the target's type. It fails the run where a value would be lost, or a key changed. */
-export function fitted(column: PlannedColumn, value: string, target: Target): string {
+export function fitted(plan: Plan, column: PlannedColumn, value: string, target: Target): string {
   const from = column.value.type;
   const cast = converted(from, target.type, value);
   const result = target.rounded?.(cast) ?? cast;
@@ -40,7 +47,7 @@ export function fitted(column: PlannedColumn, value: string, target: Target): st
       column.role === 'key' || column.role === 'kept'
         ? `TRY_CAST(${result} AS ${toDuckdb(from)}) IS DISTINCT FROM ${value}`
         : `${value} IS NOT NULL AND ${result} IS NULL`;
-    const advice = column.declared === undefined ? ', or keep the types of keys with --keys dense' : '';
+    const advice = column.declared === undefined ? keyTypeAdvice(plan) : '';
     cases.push(
       `WHEN ${isLost} THEN ${fail(`has ${toDuckdb(from)} values that ${target.description} cannot hold. Change that type${advice}`)}`,
     );

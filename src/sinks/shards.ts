@@ -3,11 +3,15 @@ import type { Encoding } from '../backend/sink.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { literal } from '../duckdb/quote.js';
 import { columnAlias, openRows } from '../duckdb/rows.js';
+import { runInPool } from '../duckdb/worker-pool.js';
 import { splitRows, type Plan, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { misfitIn } from './fit.js';
 import { MOST_FILES } from './part.js';
 
+export const ROWS_PER_FILE = 2_000_000;
+
+/** The number of shards that the user asked for, or else as many as keep each within `rowsPerShard`. */
 export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): number {
   return asked ?? Math.min(MOST_FILES, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));
 }
@@ -95,11 +99,8 @@ export async function streamShards(
     await write(0, paths[0] as string);
     for (const [index, { start, end }] of shards.entries()) {
       const [path = '', nextPath] = paths.slice(index, index + 2);
-      const results = await Promise.allSettled([
-        consume(path, end - start),
-        nextPath && write(index + 1, nextPath),
-      ]);
-      for (const result of results) if (result.status === 'rejected') throw result.reason;
+      const writeNext = async (): Promise<void> => (nextPath ? write(index + 1, nextPath) : undefined);
+      await runInPool([() => consume(path, end - start), writeNext], 2);
       await rm(path);
     }
   });

@@ -3,9 +3,10 @@ import { join } from 'node:path';
 import { globSync } from 'tinyglobby';
 import ts from 'typescript';
 import { expect, inject, test } from 'vitest';
-import { profile } from '../../index.ts';
+import { generate, profile } from '../../index.ts';
 import { flagsIn, strayFlags, strays } from '../support/advice.js';
 import { keytwin, ROOT } from '../support/cli.js';
+import { postgres, services } from '../support/databases.js';
 import { expectBadInput, workspace } from '../support/files.js';
 
 const FLAGS = inject('flags');
@@ -53,3 +54,39 @@ test('the errors of the library and of the CLI are checked in every test', async
   await keytwin(['profile', path, '-o', at('hist/')]);
   expect(strays.splice(0)).toHaveLength(2);
 });
+
+test('generate advises another type in the schema for a column that an Avro schema cannot hold', async () => {
+  const at = workspace({
+    't.avsc': JSON.stringify({ type: 'record', name: 't', fields: [{ name: 'id', type: 'int' }] }),
+  });
+  const run = (type, first) =>
+    generate({
+      spec: { tables: { t: { rows: 3, columns: { id: { type, values: [first] } } } } },
+      avroSchemaFile: at('t.avsc'),
+      output: at('t.avro'),
+    });
+  await expectBadInput(run('bigint', 5e9), /cannot hold.*change the column's type in the schema or spec/);
+  await run('int', 5);
+});
+
+test.skipIf(!services.postgres)(
+  'the advice of generate for a database that has the table works',
+  async () => {
+    const narrow = await postgres('CREATE TABLE t (id smallint)');
+    const keys = (type) => ({
+      spec: { tables: { t: { rows: 3, primaryKey: ['id'], columns: { id: { type } } } } },
+      output: narrow.url,
+    });
+    await expectBadInput(generate(keys('bigint')), /t\.id is smallint.*that type in the schema or spec/);
+    await generate(keys('smallint'));
+    expect(await narrow.rows('SELECT count(*) FROM t')).toEqual([['3']]);
+
+    const table = 'CREATE TYPE pair AS (a int, b int); CREATE TABLE t (id int, p pair)';
+    const [source, empty, prepared] = [await postgres(table), await postgres(), await postgres(table)];
+    const options = { schemaFrom: source.url, numRecords: 3 };
+    const { notices } = await generate({ ...options, output: empty.url });
+    expect(notices.join('\n')).toMatch(/t\.p is created as text.*--hint 'p=\{ values: \[VALUE\] \}'/);
+    await generate({ ...options, hints: { p: { values: ['(1,2)'], nulls: 0 } }, output: prepared.url });
+    expect(await prepared.rows('SELECT DISTINCT (p).b FROM t')).toEqual([['2']]);
+  },
+);

@@ -11,6 +11,7 @@ import type { Bounds } from '../../../src/schema/bounds.js';
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { fullName, type System, type TableName } from '../../../src/schema/types.js';
 import type { SinkOptions } from '../../../src/backend/sink.js';
+import { keyTypeAdvice } from '../../../src/sinks/fit.js';
 import { fieldFor } from './encoding.js';
 import { oldLabelNotices, RUN_LABEL, whyNotTwin } from './labels.js';
 
@@ -34,7 +35,7 @@ export function tableIn(output: Named, table: TableName): string {
   const tableId = output.tableId ?? tableIdFor(fullName(table));
   if (isTableId(tableId)) return tableId;
   throw new InputError(
-    `BigQuery cannot name a table ${quoted(tableId)}. Match it alone, and name it with --output-bq-table.`,
+    `BigQuery cannot name a table ${quoted(tableId)}. Write it alone, and name it with --output-bq-table.`,
   );
 }
 
@@ -120,7 +121,7 @@ export function layoutFor(plan: Plan, { ref, existing, disposition }: Destinatio
   if (lost) {
     throw new InputError(
       `${nameOf(ref)} is partitioned or clustered by ${quoted(lost.name)}, which the twin does not have as ${typeOf(lost)}. ` +
-        'Choose a new table, or keep the types of keys with --keys dense.',
+        `Choose a new table${keyTypeAdvice(plan)}.`,
     );
   }
   return { ...layoutOf(existing ?? {}), schema: { fields } };

@@ -117,7 +117,11 @@ export function loadEncoding(plan: Plan, fields: Field[], tableName: string): En
           own.kind !== 'timestamp';
         const type = isAlike ? own : fromBigQuery(field).type;
         const description = `${declaredType(field)} in ${tableName}`;
-        const checked = fitted(column, value, { type, nullable: field.mode !== 'REQUIRED', description });
+        const checked = fitted(plan, column, value, {
+          type,
+          nullable: field.mode !== 'REQUIRED',
+          description,
+        });
         return `${jsonValue(field, type, checked)} AS ${identifier(field.name)}`;
       }),
     options: () => "FORMAT json, COMPRESSION 'gzip'",

@@ -79,7 +79,7 @@ export function avroEncoding(
       sources.map(({ field, index }) => {
         const source = columns[index];
         return source
-          ? fitted(source.column, withIntervalsSpelled(source.column, source.value), targetOf(field))
+          ? fitted(plan, source.column, withIntervalsSpelled(source.column, source.value), targetOf(field))
           : 'NULL';
       }),
     write: (path, produce) =>

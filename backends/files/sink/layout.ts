@@ -5,12 +5,10 @@ import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
 import { MOST_FILES, partOf } from '../../../src/sinks/part.js';
-import { shardCount } from '../../../src/sinks/shards.js';
+import { ROWS_PER_FILE, shardCount } from '../../../src/sinks/shards.js';
 import type { SinkOptions } from '../../../src/backend/sink.js';
 import { fileFormat, type FileFormat } from './format.js';
 import { isReceipt, receiptFor } from './ownership.js';
-
-const ROWS_PER_FILE = 2_000_000;
 
 /** Where an output's files go. Paths are relative to `folder`. */
 export interface Layout {

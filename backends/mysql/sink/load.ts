@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 
 import { identifier, type MysqlSession } from '../client.js';
 import { CHECK_VIOLATED, withoutValues } from '../errors.js';
+import { lineGroupsOf } from '../../../src/disk/lines.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
@@ -14,7 +15,7 @@ interface Loader {
 }
 
 /** A quarter of the smallest `max_allowed_packet` that servers ship with. */
-const STATEMENT_CHARACTERS = 1 << 20;
+const STATEMENT_BYTES = 1 << 20;
 
 function loadData(session: MysqlSession): Loader {
   return {
@@ -56,20 +57,8 @@ function inserts(session: MysqlSession): Loader {
     encoding: INSERT_LINES,
     async load(plan, table, path) {
       const columns = plan.columns.map(({ name }) => identifier(name)).join(', ');
-      let batch = '';
-      const flush = async (): Promise<void> => {
-        if (batch !== '')
-          await session.run(`INSERT INTO ${identifier(table)} (${columns}) VALUES ${batch.slice(1)}`);
-        batch = '';
-      };
-      let rest = '';
-      for await (const chunk of createReadStream(path, 'utf8') as AsyncIterable<string>) {
-        const lines = (rest + chunk).split('\n');
-        rest = lines.pop() ?? '';
-        if (lines.length > 0) batch += `,${lines.join(',')}`;
-        if (batch.length >= STATEMENT_CHARACTERS) await flush();
-      }
-      await flush();
+      for await (const rows of lineGroupsOf(path, STATEMENT_BYTES))
+        await session.run(`INSERT INTO ${identifier(table)} (${columns}) VALUES ${rows.join(',')}`);
     },
   };
 }

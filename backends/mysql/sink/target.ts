@@ -5,7 +5,7 @@ import { checksIn, definitionOf, foreignKeysIn, listColumns } from '../reader/ca
 import { boundsFrom } from '../../../src/schema/expressions.js';
 import type { ForeignKey } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Purpose } from '../../../src/sinks/database-stream.js';
+import type { Purpose } from '../../../src/sinks/database.js';
 import type { Existing } from '../../../src/sinks/schema/existing.js';
 import {
   approveReplacement,
@@ -28,7 +28,7 @@ export interface Survey {
   /** Earlier twins. */
   replaced: string[];
   /** The user's own empty tables. */
-  existing: Map<string, Existing & { foreignKeys: ForeignKey[]; isTwin: boolean }>;
+  existing: Map<string, Existing & { foreignKeys: ForeignKey[] }>;
 }
 
 async function tableComments(session: MysqlSession): Promise<Map<string, string>> {
@@ -138,31 +138,26 @@ export async function survey(
   for (const name of tables.map(fullName).filter((one) => comments.has(one))) {
     const comment = comments.get(name) ?? null;
     const place = [...result.place, name];
-    const isTwin = isTwinAt(place, comment);
     const isEmpty =
       comment !== 'VIEW' && (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0;
-    if (purpose === 'append' || (isEmpty && !isTwin)) {
-      const definition = await definitionOf(session, name);
-      const columns = await listColumns(session, name, definition);
-      const bounds = boundsFrom(
-        'mysql',
-        columns,
-        checksIn(definition).map(({ sql }) => sql),
-      );
-      result.existing.set(name, {
-        columns,
-        bounds,
-        isTwin,
-        parents: [],
-        foreignKeys: foreignKeysIn(definition),
-      });
-    } else {
-      const table = { name, place, comment, contents: () => contentsOf(session, name) };
-      result.notices.push(
-        ...(await approveReplacement(table, (purpose === 'stream' && isEmpty) || overwrite)),
-      );
+    const occupant = { name, place, comment, isEmpty, contents: () => contentsOf(session, name) };
+    const notices = await approveReplacement(occupant, overwrite, purpose);
+    if (notices) {
+      result.notices.push(...notices);
       result.replaced.push(name);
+      continue;
     }
+    const definition = await definitionOf(session, name);
+    const columns = await listColumns(session, name, definition);
+    const checks = checksIn(definition).map(({ sql }) => sql);
+    const [bounds, isTwin] = [boundsFrom('mysql', columns, checks), isTwinAt(place, comment)];
+    result.existing.set(name, {
+      columns,
+      bounds,
+      isTwin,
+      parents: [],
+      foreignKeys: foreignKeysIn(definition),
+    });
   }
   await checkUnreferenced(session, result.replaced);
   return result;

@@ -3,7 +3,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { IS_ENFORCED, listColumns } from '../reader/catalog.js';
 import { boundsFrom } from '../../../src/schema/expressions.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Purpose } from '../../../src/sinks/database-stream.js';
+import type { Purpose } from '../../../src/sinks/database.js';
 import type { Existing } from '../../../src/sinks/schema/existing.js';
 import { approveReplacement, isTwinAt } from '../../../src/sinks/schema/mark.js';
 import { tableName } from './ddl.js';
@@ -17,7 +17,7 @@ export interface Survey {
   /** About rows in those that keytwin may not have written. */
   notices: string[];
   /** The user's own empty tables, by their full names. */
-  existing: Map<string, Existing & { oid: number; isTwin: boolean }>;
+  existing: Map<string, Existing & { oid: number }>;
 }
 
 /** Finds what stands where the tables go, and changes nothing. Fails unless all of it may be loaded or replaced. */
@@ -54,30 +54,25 @@ export async function survey(
     const [relation] = rows;
     if (relation === undefined) continue;
     const place = await placeOf(client, name);
-    const isTwin = isTwinAt(place, relation.comment);
-    const isEmpty = relation.isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
-    if (purpose === 'append' || (isEmpty && !isTwin)) {
-      const columns = await listColumns(client, relation);
-      result.existing.set(fullName(table), {
-        oid: relation.oid,
-        isTwin,
-        columns,
-        bounds: boundsFrom('postgres', columns, relation.checks),
-        parents: [],
-      });
-      found.set(relation.oid, { name: fullName(table), parents: relation.parents });
-    } else {
-      const occupant = {
-        name: fullName(table),
-        place,
-        comment: relation.comment,
-        contents: () => contentsOf(client, name),
-      };
-      result.notices.push(
-        ...(await approveReplacement(occupant, (purpose === 'stream' && isEmpty) || overwrite)),
-      );
+    const { oid, comment, isPlain, checks, parents } = relation;
+    const isEmpty = isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
+    const occupant = {
+      name: fullName(table),
+      place,
+      comment,
+      isEmpty,
+      contents: () => contentsOf(client, name),
+    };
+    const notices = await approveReplacement(occupant, overwrite, purpose);
+    if (notices) {
+      result.notices.push(...notices);
       result.replaced.push(name);
+      continue;
     }
+    const columns = await listColumns(client, relation);
+    const [bounds, isTwin] = [boundsFrom('postgres', columns, checks), isTwinAt(place, comment)];
+    result.existing.set(fullName(table), { oid, isTwin, columns, bounds, parents: [] });
+    found.set(oid, { name: fullName(table), parents });
   }
   for (const { name, parents } of found.values())
     result.existing.get(name)?.parents.push(...parents.flatMap((oid) => found.get(oid)?.name ?? []));

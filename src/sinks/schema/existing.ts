@@ -9,6 +9,8 @@ import { fullName, type Column } from '../../schema/types.js';
 export interface Existing {
   columns: Column[];
   bounds: Bounds;
+  /** Set if keytwin created it, as it has the tables that a stream appends to. */
+  isTwin: boolean;
   /** The full names of the tables that it references. */
   parents: string[];
 }
@@ -31,8 +33,11 @@ export function fitTo(plan: Plan, { columns }: Existing): { plan: Plan; notices:
       type.kind === 'integer' &&
       type.bits < column.type.bits
     ) {
+      const advice = plan.isGenerated
+        ? 'or give the column that type in the schema or spec'
+        : 'give --keys dense, or name the table in --fixed. With match, you can also lower --scale';
       throw new InputError(
-        `${fullName(plan)}.${name} is ${declared}, which these keys outgrow. Widen it, lower --scale, name the table in --fixed, or give --keys dense.`,
+        `${fullName(plan)}.${name} is ${declared}, which is narrower than the type of these keys. Widen it, ${advice}.`,
       );
     }
     if (generated === undefined) return { ...column, name, generated: undefined };

@@ -6,7 +6,7 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
 import { counted, quoted } from '../../errors/wording.js';
-import { checkReplaceable } from '../database.js';
+import type { Purpose } from '../database.js';
 import { TWIN_MARK } from '../../backend/sink.js';
 
 /** Whatever tells a table from its copies: the server's id, if it has one, and the database, schema and table names. */
@@ -46,20 +46,37 @@ export interface Occupant {
   name: string;
   place: Place;
   comment: string | null;
+  isEmpty: boolean;
   /** Reads the whole table. It is called only for a twin that will be replaced. */
   contents(): Promise<Contents>;
 }
 
-/** Fails unless the table may be replaced. Gives a notice if that removes rows which keytwin may not have written. */
-export async function approveReplacement(table: Occupant, overwrite: boolean | undefined): Promise<string[]> {
-  const { name, place, comment } = table;
+/**
+ * Decides what becomes of a table that is in the way. Returns undefined if it stays and gets the rows, as the user's own
+ * empty table does. Otherwise it is to be replaced, and this returns a notice if that removes rows which keytwin may not
+ * have written. Fails if the table may be neither loaded nor replaced.
+ */
+export async function approveReplacement(
+  table: Occupant,
+  overwrite: boolean | undefined,
+  purpose: Purpose,
+): Promise<string[] | undefined> {
+  const { name, place, comment, isEmpty } = table;
   const isTwin = isTwinAt(place, comment);
+  if (purpose === 'append' || (isEmpty && !isTwin)) return undefined;
   if (!isTwin && isMark(comment)) {
     throw new InputError(
       `the table ${quoted(name)} exists already, is not empty, and is not a twin that keytwin wrote there. It has the comment of a twin in another place, as a copied, renamed or restored table does, so even --overwrite leaves it alone. Drop or empty it if its rows can go, or load into another database.`,
     );
   }
-  checkReplaceable(name, isTwin ? TWIN_MARK : null, overwrite);
+  if (!isTwin)
+    throw new InputError(
+      `the table ${quoted(name)} exists already, is not empty, and is not a twin that keytwin wrote, so even --overwrite leaves it alone. Load into an empty database or empty tables.`,
+    );
+  if (!overwrite && !(purpose === 'stream' && isEmpty))
+    throw new InputError(
+      `the table ${quoted(name)} exists already. Choose another database, or replace it with --overwrite.`,
+    );
 
   const now = await table.contents();
   if (now.rows === 0) return [];

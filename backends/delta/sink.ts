@@ -7,6 +7,7 @@ import { splitRows, type Plan } from '../../src/plan/plan.js';
 import { fullName, type TableName } from '../../src/schema/types.js';
 import type { StreamSink, StreamSinkRequest, StreamDestination } from '../../src/backend/stream-sink.js';
 import { fileFormat, type FileFormat } from '../files/sink/format.js';
+import { existsAlreadyError } from '../files/sink/ownership.js';
 import { ROWS_PER_FILE, shardCount, writeShards } from '../../src/sinks/shards.js';
 import type { Sink, SinkRequest, Written } from '../../src/backend/sink.js';
 import { LOG_FOLDER } from './log.js';
@@ -71,10 +72,7 @@ export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
   }
 
   const taken = names.map((name) => lake.tableOf(name)).find(({ exists }) => exists);
-  if (taken && !options.overwrite)
-    throw new InputError(
-      `${taken.folder} exists already. Choose another output, or replace it with --overwrite.`,
-    );
+  if (taken && !options.overwrite) throw existsAlreadyError(taken.folder);
   return {
     notices,
     async write(plans) {

@@ -47,7 +47,7 @@ export function fitted(plan: Plan, column: PlannedColumn, value: string, target:
       column.role === 'key' || column.role === 'kept'
         ? `TRY_CAST(${result} AS ${toDuckdb(from)}) IS DISTINCT FROM ${value}`
         : `${value} IS NOT NULL AND ${result} IS NULL`;
-    const advice = column.declared === undefined ? keyTypeAdvice(plan) : '';
+    const advice = plan.isGenerated || column.declared === undefined ? keyTypeAdvice(plan) : '';
     cases.push(
       `WHEN ${isLost} THEN ${fail(`has ${toDuckdb(from)} values that ${target.description} cannot hold. Change that type${advice}`)}`,
     );

@@ -69,24 +69,12 @@ test('generate advises another type in the schema for a column that an Avro sche
   await run('int', 5);
 });
 
-test.skipIf(!services.postgres)(
-  'the advice of generate for a database that has the table works',
-  async () => {
-    const narrow = await postgres('CREATE TABLE t (id smallint)');
-    const keys = (type) => ({
-      spec: { tables: { t: { rows: 3, primaryKey: ['id'], columns: { id: { type } } } } },
-      output: narrow.url,
-    });
-    await expectBadInput(generate(keys('bigint')), /t\.id is smallint.*that type in the schema or spec/);
-    await generate(keys('smallint'));
-    expect(await narrow.rows('SELECT count(*) FROM t')).toEqual([['3']]);
-
-    const table = 'CREATE TYPE pair AS (a int, b int); CREATE TABLE t (id int, p pair)';
-    const [source, empty, prepared] = [await postgres(table), await postgres(), await postgres(table)];
-    const options = { schemaFrom: source.url, numRecords: 3 };
-    const { notices } = await generate({ ...options, output: empty.url });
-    expect(notices.join('\n')).toMatch(/t\.p is created as text.*--hint 'p=\{ values: \[VALUE\] \}'/);
-    await generate({ ...options, hints: { p: { values: ['(1,2)'], nulls: 0 } }, output: prepared.url });
-    expect(await prepared.rows('SELECT DISTINCT (p).b FROM t')).toEqual([['2']]);
-  },
-);
+test.skipIf(!services.postgres)('the advice of generate on keeping a type works', async () => {
+  const table = 'CREATE TYPE pair AS (a int, b int); CREATE TABLE t (id int, p pair)';
+  const [source, empty, prepared] = [await postgres(table), await postgres(), await postgres(table)];
+  const options = { schemaFrom: source.url, numRecords: 3 };
+  const { notices } = await generate({ ...options, output: empty.url });
+  expect(notices.join('\n')).toMatch(/t\.p is created as text.*--hint 'p=\{ values: \[VALUE\] \}'/);
+  await generate({ ...options, hints: { p: { values: ['(1,2)'], nulls: 0 } }, output: prepared.url });
+  expect(await prepared.rows('SELECT DISTINCT (p).b FROM t')).toEqual([['2']]);
+});

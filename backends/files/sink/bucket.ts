@@ -2,15 +2,15 @@ import { writeFile } from 'node:fs/promises';
 import { extname, posix, sep } from 'node:path';
 import { digestOf } from '../../../src/disk/digest.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { partOf } from '../../../src/sinks/part.js';
-import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
+import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { streamShards } from '../../../src/sinks/shards.js';
 import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import { layoutFor } from './layout.js';
+import { existsAlreadyError, notTwinError } from './ownership.js';
 import { partSink } from './part-sink.js';
 import { firstLineIn, MARK, occupantsIn, sharedBucket } from './shared-bucket.js';
 import { bucketAt } from '../../../src/backend/lookup.js';
@@ -37,15 +37,8 @@ export async function openBucketSink(
     const found: string[] = [];
     for (const table of tables.map(fullName)) {
       for (const object of await occupantsIn(bucket, folder, layout, table)) {
-        if (!options.overwrite)
-          throw new InputError(
-            `${bucket.url(object.name)} exists already. Choose another output, or replace it with --overwrite.`,
-          );
-        if (object.metadata.keytwin !== TWIN_MARK) {
-          throw new InputError(
-            `${bucket.url(object.name)} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
-          );
-        }
+        if (!options.overwrite) throw existsAlreadyError(bucket.url(object.name));
+        if (object.metadata.keytwin !== TWIN_MARK) throw notTwinError(bucket.url(object.name));
         found.push(object.name);
       }
     }
@@ -91,16 +84,17 @@ export async function openBucketSink(
         );
         written.push({ table, rows: plan.rows, files: names.map((object) => bucket.url(object)) });
       }
-      if (layout.isFolder) {
-        const { name: script } = await scriptName(plans, (one) => firstLineIn(bucket, folder + one));
-        const { text, notices: lacking } = await schemaScript(plans, options.dialect);
+      const script =
+        layout.isFolder &&
+        (await schemaScript(plans, options.dialect, notices, (one) => firstLineIn(bucket, folder + one)));
+      if (script && script.text !== undefined) {
         const [path, from] = [duckdb.freshPath('sql'), `${hidden(fullName(plans[0] as Plan))}schema`];
-        await writeFile(path, text);
+        await writeFile(path, script.text);
         await bucket.upload(path, from, MARK);
-        moves.push({ from, to: folder + script });
-        notices.push(...lacking);
+        moves.push({ from, to: folder + script.name });
       }
       await publish(moves);
+      if (script && script.hasEarlier && script.text === undefined) await bucket.delete(folder + script.name);
       return written;
     },
     async close() {

@@ -4,12 +4,23 @@ import { basename, dirname, join } from 'node:path';
 import { firstLineOf, statIfAny } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList } from '../../../src/duckdb/quote.js';
+import { InputError } from '../../../src/errors/input-error.js';
 import { readMetadata } from '../../../src/histogram/file.js';
 import { TWIN_MARK } from '../../../src/backend/sink.js';
 
 // A Parquet twin says so in its metadata. Beside any other lies a hidden receipt.
 
 const SAMPLE_BYTES = 1 << 16;
+
+export function existsAlreadyError(path: string): InputError {
+  return new InputError(`${path} exists already. Choose another output, or replace it with --overwrite.`);
+}
+
+export function notTwinError(path: string): InputError {
+  return new InputError(
+    `${path} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
+  );
+}
 
 /** One receipt serves all the shards of a table. */
 export function receiptFor(name: string): string {

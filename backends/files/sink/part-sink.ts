@@ -2,15 +2,15 @@ import { writeFile } from 'node:fs/promises';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
-import type { Plan } from '../../../src/plan/plan.js';
-import { splitRows } from '../../../src/plan/plan.js';
+import { splitRows, type Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
 import { isInPart, runIdOf, type RunPart } from '../../../src/sinks/part.js';
-import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
+import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import type { Layout } from './layout.js';
+import { notTwinError } from './ownership.js';
 
 /** A folder or a bucket that the parts of a run share. Names are relative to the layout's folder. */
 export interface SharedPlace {
@@ -63,11 +63,8 @@ async function survey(
         `${place.pathOf(name)} exists already, and is no part of this run. Give every part the same input and flags, ` +
           'choose another output, or replace it with --overwrite.',
       );
-    } else if (origin === 'foreign') {
-      throw new InputError(
-        `${place.pathOf(name)} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
-      );
-    } else if (index === undefined) stray.push(name);
+    } else if (origin === 'foreign') throw notTwinError(place.pathOf(name));
+    else if (index === undefined) stray.push(name);
   }
   return { done, stray };
 }
@@ -105,12 +102,16 @@ export function partSink(
     };
   }
 
-  async function writeScript(plans: Plan[]): Promise<void> {
-    const { name } = await scriptName(plans, (one) => place.firstLineOf(one));
-    const [script, draft] = [await schemaScript(plans, options.dialect), await place.draftOf(name)];
-    await writeFile(draft, script.text);
+  /** Returns the name of an earlier run's script, if that must be removed. */
+  async function writeScript(plans: Plan[]): Promise<string[]> {
+    const { name, hasEarlier, text } = await schemaScript(plans, options.dialect, notices, (one) =>
+      place.firstLineOf(one),
+    );
+    if (text === undefined) return hasEarlier ? [name] : [];
+    const draft = await place.draftOf(name);
+    await writeFile(draft, text);
     await place.put(draft, name);
-    notices.push(...script.notices);
+    return [];
   }
 
   return {
@@ -127,9 +128,9 @@ export function partSink(
       const written: Written[] = [];
       for (const [index, table] of tables.entries())
         written.push(await writeTable(table, run, found[index]?.done ?? []));
-      if (layout.isFolder && part.index === 0) await writeScript(plans);
+      const script = layout.isFolder && part.index === 0 ? await writeScript(plans) : [];
       // Looked at again, since the run may have been long.
-      await place.commit((await surveyAll()).flatMap(({ stray }) => stray));
+      await place.commit([...(await surveyAll()).flatMap(({ stray }) => stray), ...script]);
       return written;
     },
     close: () => Promise.resolve(),

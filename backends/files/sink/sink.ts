@@ -9,15 +9,16 @@ import { counted } from '../../../src/errors/wording.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
+import { loaded } from '../../../src/sinks/database.js';
 import { partOf, runIdOf } from '../../../src/sinks/part.js';
-import { schemaScript, scriptName } from '../../../src/sinks/schema/script.js';
+import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { shardCount, streamShards, writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { KeptShards } from './kept-shards.js';
 import { layoutFor, type Layout } from './layout.js';
-import { isReceipt, isReplaceable, writeReceipt } from './ownership.js';
+import { existsAlreadyError, isReceipt, isReplaceable, notTwinError, writeReceipt } from './ownership.js';
 import { printFile } from './print.js';
 import { partSink } from './part-sink.js';
 import { checkRoom } from './room.js';
@@ -39,15 +40,8 @@ async function clearance(
     const path = join(layout.folder, name);
     const isFolder = (await statIfAny(path))?.isDirectory() && !layout.single;
     const files = isFolder ? (await entriesOf(path)).map((entry) => join(path, entry)) : [path];
-    if (!overwrite && files.length > 0 && !isReceipt(name)) {
-      throw new InputError(`${path} exists already. Choose another output, or replace it with --overwrite.`);
-    }
-    for (const file of files) {
-      if (await isReplaceable(duckdb, file)) continue;
-      throw new InputError(
-        `${file} is not a twin that keytwin wrote, so --overwrite leaves it alone. Move it, or choose another output.`,
-      );
-    }
+    if (!overwrite && files.length > 0 && !isReceipt(name)) throw existsAlreadyError(path);
+    for (const file of files) if (!(await isReplaceable(duckdb, file))) throw notTwinError(file);
   }
   return occupants;
 }
@@ -70,7 +64,7 @@ async function standardOutput(duckdb: DuckDb, options: SinkOptions, tables: Tabl
           : shardCount(plan, ROWS_PER_PIECE, options.shards);
         await streamShards(duckdb, plan, encoding, pieces, printFile);
       }
-      return plans.map((plan) => ({ table: fullName(plan), rows: plan.rows, files: [] }));
+      return loaded(plans);
     },
     close: () => Promise.resolve(),
   };
@@ -148,11 +142,11 @@ export async function openFileSink(
 
   /** Gives the earlier script that it replaces. */
   async function stageScript(plans: Plan[]): Promise<string[]> {
-    const { name, isTaken } = await scriptName(plans, (one) => firstLineOf(join(layout.folder, one)));
-    const script = await schemaScript(plans, options.dialect);
-    await writeFile(staging.path(name), script.text);
-    notices.push(...script.notices);
-    return isTaken ? [name] : [];
+    const { name, hasEarlier, text } = await schemaScript(plans, options.dialect, notices, (one) =>
+      firstLineOf(join(layout.folder, one)),
+    );
+    if (text !== undefined) await writeFile(staging.path(name), text);
+    return hasEarlier ? [name] : [];
   }
 
   return {

@@ -1,4 +1,5 @@
 import { identifier, literal } from '../client.js';
+import { quoted } from '../../../src/errors/wording.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import {
   columnsOf,
@@ -13,6 +14,7 @@ import {
   freeName,
   indexNoun,
   itemOf,
+  LongNameError,
   type Step,
 } from '../../../src/sinks/schema/carried.js';
 import type { SchemaDdl } from '../../../src/backend/sink.js';
@@ -28,6 +30,13 @@ function typeOf({ columns }: Plan, name: string | undefined): ColumnType | undef
 
 /** MySQL has no foreign key to or from a partitioned table, and one level of ranges or lists. */
 export function mysqlPlans(plans: Plan[], canTry: boolean): Plan[] {
+  const long = plans
+    .flatMap((plan) => [fullName(plan), ...plan.columns.map(({ name }) => name)])
+    .find((name) => name.length > LONGEST_NAME);
+  if (long !== undefined)
+    throw new LongNameError(
+      `the name ${quoted(long)} is longer than the ${LONGEST_NAME} characters that MySQL allows`,
+    );
   const canPartition = (
     { method, columns, partitions }: Partitioning,
     plan: Plan,

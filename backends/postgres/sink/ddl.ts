@@ -1,5 +1,4 @@
 import { identifier, literal } from '../client.js';
-import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import type {
@@ -17,6 +16,7 @@ import {
   freeName,
   indexNoun,
   itemOf,
+  LongNameError,
   type Step,
   type Target,
 } from '../../../src/sinks/schema/carried.js';
@@ -29,9 +29,7 @@ const SERIALS = new Map(Object.entries({ smallint: 'smallserial', integer: 'seri
 
 function wholeName(name: string): string {
   if (Buffer.byteLength(name) <= LONGEST_NAME) return identifier(name);
-  throw new InputError(
-    `PostgreSQL would cut the name ${quoted(name)} to ${LONGEST_NAME} bytes. Write files, or have the owner shorten it.`,
-  );
+  throw new LongNameError(`PostgreSQL would cut the name ${quoted(name)} to ${LONGEST_NAME} bytes`);
 }
 
 export function tableName({ schema, table }: TableName, defaultSchema: string): string {

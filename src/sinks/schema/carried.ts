@@ -1,3 +1,4 @@
+import { InputError } from '../../errors/input-error.js';
 import type { Plan, PlannedColumn } from '../../plan/plan.js';
 import { isHarmless } from '../../schema/expressions.js';
 import {
@@ -22,6 +23,13 @@ export interface Target {
   /** False for a script, in which nothing may depend on filler. */
   canTry: boolean;
   canPartition(partitioning: Partitioning, plan: Plan, isLinked: boolean): boolean;
+}
+
+/** A name that the database cannot hold. It stops a load, but a folder of files only goes without its schema.sql. */
+export class LongNameError extends InputError {
+  constructor(readonly reason: string) {
+    super(`${reason}. Write files, or have the owner shorten it.`);
+  }
 }
 
 export function itemOf(plan: Plan, kind: string, name: string): LeftOut {

@@ -26,18 +26,15 @@ export function fitTo(plan: Plan, { columns }: Existing): { plan: Plan; notices:
         `the table ${quoted(fullName(plan))} exists, and has no column ${quoted(column.name)}. ${suggestion(column.name, names)}`,
       );
     const { type, declared, generated } = columns[names.indexOf(name)] as Column;
-    const isWidened = column.role === 'key' && column.declared === undefined;
+    const isWidened = !plan.isGenerated && column.role === 'key' && column.declared === undefined;
     if (
       isWidened &&
       column.type.kind === 'integer' &&
       type.kind === 'integer' &&
       type.bits < column.type.bits
     ) {
-      const advice = plan.isGenerated
-        ? 'or give the column that type in the schema or spec'
-        : 'give --keys dense, or name the table in --fixed. With match, you can also lower --scale';
       throw new InputError(
-        `${fullName(plan)}.${name} is ${declared}, which is narrower than the type of these keys. Widen it, ${advice}.`,
+        `${fullName(plan)}.${name} is ${declared}, which these keys outgrow. Widen it, name the table in --fixed, or give --keys dense. With match, you can also lower --scale.`,
       );
     }
     if (generated === undefined) return { ...column, name, generated: undefined };

@@ -1,3 +1,5 @@
+// Decides where each table's histogram is written, in a local folder or a bucket, and publishes the finished drafts
+// there. It refuses to replace a file that is not a histogram, or to mix histograms of different secrets in a folder.
 import { basename, dirname, extname, join, posix } from 'node:path';
 import type { CloudOptions } from '../src/options/cloud.js';
 import { fileNameOf, namesFolder, statIfAny } from '../src/disk/paths.js';
@@ -20,19 +22,19 @@ interface Output {
 }
 
 /** A file at or beside a destination. Only a histogram has a fingerprint. */
-interface Occupant {
+interface ExistingFile {
   path: string;
   fingerprint?: string;
   isEmpty?: boolean;
 }
 
-interface Place {
+interface OutputPlan {
   paths: string[];
-  occupants: Occupant[];
+  existing: ExistingFile[];
   open(): Promise<Output>;
 }
 
-/** The metadata of a histogram in a bucket, which spares downloading it to learn its secret. */
+/** The object metadata that holds the fingerprint of a histogram in a bucket, so that it need not be downloaded. */
 const FINGERPRINT_KEY = 'keytwin-secret-fingerprint';
 
 export function checkFile(output: string, count: number): void {
@@ -44,11 +46,11 @@ export function checkFile(output: string, count: number): void {
     );
 }
 
-async function localPlace(duckdb: DuckDb, output: string, fileNames: string[]): Promise<Place> {
+async function planLocal(duckdb: DuckDb, output: string, fileNames: string[]): Promise<OutputPlan> {
   const isFolder = await namesFolder(output);
   if (!isFolder) checkFile(output, fileNames.length);
   const paths = isFolder ? fileNames.map((name) => join(output, name)) : [output];
-  const occupants: Occupant[] = [];
+  const existing: ExistingFile[] = [];
   for (const path of new Set([
     ...paths,
     ...(isFolder && (await statIfAny(output)) ? await parquetFilesIn(output) : []),
@@ -56,7 +58,7 @@ async function localPlace(duckdb: DuckDb, output: string, fileNames: string[]): 
     const stats = await statIfAny(path);
     const manifest = stats?.isFile() ? await readManifest(duckdb, path) : undefined;
     if (stats)
-      occupants.push({
+      existing.push({
         path,
         fingerprint: manifest?.secretFingerprint,
         isEmpty: stats.isFile() && stats.size === 0,
@@ -64,11 +66,11 @@ async function localPlace(duckdb: DuckDb, output: string, fileNames: string[]): 
   }
   return {
     paths,
-    occupants,
+    existing,
     async open() {
       const staging = await Staging.open(isFolder ? output : dirname(output), duckdb.janitor);
       const namesOf = (some: string[]): string[] => some.map((path) => basename(path));
-      const replaced = paths.filter((path) => occupants.some((occupant) => occupant.path === path));
+      const replaced = paths.filter((path) => existing.some((file) => file.path === path));
       return {
         destinations: paths.map((path) => ({ path, draft: staging.path(basename(path)) })),
         publish: () => staging.publish(namesOf(paths), namesOf(replaced)),
@@ -77,12 +79,12 @@ async function localPlace(duckdb: DuckDb, output: string, fileNames: string[]): 
   };
 }
 
-async function bucketPlace(
+async function planBucket(
   duckdb: DuckDb,
   { bucket, name: given }: ObjectLocation,
   fileNames: string[],
   fingerprint: string,
-): Promise<Place> {
+): Promise<OutputPlan> {
   const isFolder = given.endsWith('/') || extname(given) === '';
   if (!isFolder) checkFile(given, fileNames.length);
   const prefix = isFolder ? given.replace(/(?<=[^/])$/, '/') : given;
@@ -91,7 +93,7 @@ async function bucketPlace(
     path: bucket.url(name),
     draft: duckdb.freshPath('parquet'),
   }));
-  const occupants = (await bucket.list(prefix))
+  const existing = (await bucket.list(prefix))
     .filter(({ name }) => (isFolder ? posix.dirname(name) === posix.dirname(`${prefix}x`) : name === given))
     .map(({ name, metadata }) => ({
       path: bucket.url(name),
@@ -103,12 +105,12 @@ async function bucketPlace(
   }
   return {
     paths: objects.map(({ path }) => path),
-    occupants,
+    existing,
     open: () => Promise.resolve({ destinations: objects, publish }),
   };
 }
 
-/** Where each table's histogram goes, once it is clear that it may. */
+/** Returns where each table's histogram goes, after checking that nothing there forbids it. */
 export async function destinationsFor(
   duckdb: DuckDb,
   options: CloudOptions & { output?: string; overwrite?: boolean },
@@ -119,12 +121,12 @@ export async function destinationsFor(
   if (output === '-' || !namesFiles(output)) checkFile('', 0);
   const fileNames = tables.map((table) => `${fileNameOf(table)}.parquet`);
   const bucket = await bucketAt(output, options);
-  const place = await (bucket
-    ? bucketPlace(duckdb, bucket, fileNames, fingerprint)
-    : localPlace(duckdb, output, fileNames));
+  const plan = await (bucket
+    ? planBucket(duckdb, bucket, fileNames, fingerprint)
+    : planLocal(duckdb, output, fileNames));
 
-  for (const { path, fingerprint: theirs, isEmpty } of place.occupants) {
-    if (!place.paths.includes(path)) {
+  for (const { path, fingerprint: theirs, isEmpty } of plan.existing) {
+    if (!plan.paths.includes(path)) {
       if ((theirs ?? fingerprint) === fingerprint) continue;
       throw new InputError(
         `${path} was made with a different secret, so its keys would not join these. Use that secret, or another folder.`,
@@ -137,5 +139,5 @@ export async function destinationsFor(
         `${path} is not a histogram, and --overwrite replaces only what keytwin wrote. Choose another output.`,
       );
   }
-  return place.open();
+  return plan.open();
 }

@@ -1,3 +1,5 @@
+// Defines a table's schema as `generate` reads it from DDL, a schema file or a live database: its columns with their
+// descriptions, its structure, and the bounds that its checks and partitions set.
 import type { Bounds } from './bounds.js';
 import type { Structure } from './structure.js';
 import type { Column, ColumnType, System, TableName } from './types.js';
@@ -21,13 +23,13 @@ export interface SchemaTable extends TableName {
   system: System;
   columns: SchemaColumn[];
   structure: Structure;
-  /** What its checks and partitions ask of single columns. */
+  /** The limits that its checks and partitions put on single columns. */
   bounds: Bounds;
 }
 
 export type UnboundedTable = Omit<SchemaTable, 'bounds'>;
 
-/** What one source of schemas gives. A foreign key may still name a parent that is not among the tables. */
+/** The tables that one source of schemas has. A foreign key may still name a parent that is not among them. */
 export interface Found {
   tables: UnboundedTable[];
   notices: string[];

@@ -1,5 +1,5 @@
 import { toBigQuery, typeOf, type Field } from '../types.js';
-import type { ColumnType } from '../../../src/schema/types.js';
+import { isCollection, type ColumnType } from '../../../src/schema/types.js';
 import { identifier } from './quote.js';
 
 /** These are text until they are stored: BigQuery would reorder JSON's keys, and casts none of them to text. */
@@ -19,6 +19,6 @@ export function toGoogleSql(type: ColumnType): string {
 }
 
 /** An array cannot hold an array, so a struct goes between. */
-export function isBoxed({ kind }: ColumnType): boolean {
-  return kind === 'list' || kind === 'map';
+export function isBoxed(type: ColumnType): boolean {
+  return isCollection(type);
 }

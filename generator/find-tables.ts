@@ -19,6 +19,7 @@ import { readSchema } from './schemas/read.js';
 import { checkSpec } from './spec/check.js';
 import { pathText, SpecLocation } from './spec/location.js';
 import type { ColumnSpec, Spec } from './spec/types.js';
+import { namesWarehouse } from '../src/backend/lookup.js';
 
 const DEFAULT_ROWS = 1000;
 const SCHEMA_SOURCES = ['schemaFile', 'ddl', 'inputTable', 'schemaFrom'] as const;
@@ -100,7 +101,7 @@ async function fromSpec(given: Spec | string, options: RowOptions): Promise<Foun
   );
   return {
     tables: wanted.map((table) => ({ table })),
-    tablesRead: sources.filter((source) => source.startsWith('bq://')),
+    tablesRead: sources.filter(namesWarehouse),
     isAvro: false,
     describe: () =>
       Promise.resolve({
@@ -135,7 +136,7 @@ async function fromSchema(duckdb: DuckDb, options: InputOptions): Promise<FoundT
   };
   return {
     tables: schema.tables,
-    tablesRead: fact?.keysOf.source.startsWith('bq://') ? [fact.keysOf.source] : [],
+    tablesRead: fact && namesWarehouse(fact.keysOf.source) ? [fact.keysOf.source] : [],
     isAvro: schema.isAvro,
     async describe(boundsOf) {
       const bounded = schema.tables.map((table) => {

@@ -15,7 +15,7 @@ import type { Table, Tallied } from '../src/backend/table.js';
 import { fullName } from '../src/schema/types.js';
 import type { Site } from './site.js';
 import { embeddedTables, type Tables } from './tables.js';
-import { namesFiles, readerAt } from '../src/backend/lookup.js';
+import { readerAt } from '../src/backend/lookup.js';
 
 async function closingOnError<T>(place: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
   return action().catch(async (error: unknown) => {
@@ -45,8 +45,8 @@ export async function discoveredTables(
   location: string,
   options: SourceOptions,
 ): Promise<{ manifests: Manifest[]; tables: Tables }> {
-  const { openStore, label } = readerAt(location);
-  if (!openStore && !namesFiles(location))
+  const { isWarehouse, label } = readerAt(location);
+  if (isWarehouse)
     throw new InputError(`a source in ${label} needs its --histogram, which names the keys. Give that too.`);
   const source = await findSource(duckdb, location, options);
   return closingOnError(source, async () => {

@@ -4,6 +4,7 @@ import type { Registry } from '../../src/backend/backend.js';
 export const bigQuery = {
   label: 'BigQuery',
   schemes: ['bq'],
+  isWarehouse: true,
   openSource: async (...args) => (await import('./reader/source.js')).bigQuerySource(...args),
   openTwin: async (...args) => (await import('./reader/store.js')).bigQueryTwin(...args),
   readSchema: async (...args) => (await import('./reader/table-schemas.js')).readBigQuery(...args),

@@ -45,6 +45,8 @@ export interface Backend {
   readSchema?: (location: string, options: SourceOptions & { inputTable?: string }) => Promise<Found>;
   /** Brings the histograms at a location within DuckDB's reach. */
   findHistograms?: (duckdb: DuckDb, location: string, options: CloudOptions) => Promise<FoundHistograms>;
+  /** Set if reading its rows is billed. keytwin then does not search it for the keys to verify, and never writes a table that the run reads. */
+  isWarehouse?: boolean;
   /** Opens the bucket of a URL. The files backend then reads and writes its objects as it does files. */
   openBucket?: (url: string, options: CloudOptions) => Promise<ObjectLocation>;
 

@@ -39,6 +39,11 @@ function schemeOf(location: string): string | undefined {
   return /^([a-z][\w+:-]+):\/\//i.exec(location)?.[1]?.toLowerCase();
 }
 
+/** Unlike `backendAt`, this refuses nothing: it gives undefined for a path or an unknown scheme. */
+function backendOfUrl(location: string): Backend | undefined {
+  return allBackends().find(({ schemes }) => schemes.includes(schemeOf(location) ?? ''));
+}
+
 /** Whether a backend's claim covers a local path. A path that cannot be read is left to the files backend to report. */
 function isClaimed(path: string, { firstBytes, extensions }: NonNullable<Backend['claims']>): boolean {
   try {
@@ -105,8 +110,9 @@ export function systemOf(backend: Backend): System {
 
 /** Opens the bucket that a location names. Gives undefined for any other location. */
 export async function bucketAt(location: string, options: CloudOptions): Promise<ObjectLocation | undefined> {
-  const scheme = schemeOf(location) ?? '';
-  return allBackends()
-    .find(({ schemes }) => schemes.includes(scheme))
-    ?.openBucket?.(location, options);
+  return backendOfUrl(location)?.openBucket?.(location, options);
+}
+
+export function namesWarehouse(location: string): boolean {
+  return backendOfUrl(location)?.isWarehouse ?? false;
 }

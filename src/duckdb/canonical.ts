@@ -1,9 +1,11 @@
+// Defines the canonical text of a value, as DuckDB macros. A key is hashed in this form, so that 1.50 in PostgreSQL
+// and 1.5 in a CSV file get one hash. The forms are part of the histogram format: a change to one changes hashes.
 import type { DuckDb } from './duckdb.js';
 import type { ColumnType, KindWith } from '../schema/types.js';
 
-// These spellings are part of the histogram format: a change to one changes hashes.
-// They work on text, so that no value passes through a type that would round it.
-// A macro copies its argument to each use, so nested ones go through a list of one value, or planning takes seconds.
+// The macros work on text, so that no value passes through a type that would round it. DuckDB copies a macro's argument
+// to each place that uses it, which makes nested macros take seconds to plan. So `canonical_number` passes each
+// intermediate result through a list of one value.
 export const MACROS = String.raw`
   CREATE OR REPLACE MACRO without_zero_fraction(t) AS
     CASE WHEN contains(t, '.') THEN rtrim(rtrim(t, '0'), '.') ELSE t END;

@@ -1,3 +1,6 @@
+// The manifest, which describes the table behind a histogram: its columns, their roles and statistics, and its keys
+// and indexes. This file has its types, and the parser that validates one that is read. docs/histogram-format.md
+// specifies the format.
 import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
@@ -28,22 +31,22 @@ import {
 import { checks, name, structure } from './structure-schema.js';
 
 export const FORMAT_VERSION = 1;
-/** Of a histogram that was made with queries, whose classes a reader of version 1 would pass over. */
+/** The version of a histogram that was made with queries. A reader of version 1 must refuse it, since it would ignore the classes. */
 export const QUERIES_VERSION = 2;
 /** The manifest's key in the Parquet file's key-value metadata. */
 export const MANIFEST_KEY = 'keytwin';
 /** The manifest's column where the histogram is a table, which has no such metadata. */
 export const MANIFEST_COLUMN = 'keytwin_manifest';
-/** The field that numbers a row's partition among the leaves, where ranges or lists make those. */
+/** The field that holds the number of a row's leaf partition, in a table that is partitioned by ranges or lists. */
 export const PARTITION_FIELD = 'keytwin_partition';
 export const FREQUENCY = 'frequency';
 
-/** What filler needs in order to group and compress about as the real column does. */
+/** The statistics that filler needs in order to group and compress about as the real column does. */
 export interface Shape {
   nullShare: number;
-  /** To two significant digits, and estimated from a sample in a large table. */
+  /** The number of different values, to two significant digits. It is estimated from a sample in a large table. */
   distinct: number;
-  /** In characters, or bytes for binary. Only where the width varies with the value. */
+  /** In characters, or in bytes for binary. It is set only for a type whose width varies with the value. */
   meanWidth?: number;
 }
 
@@ -57,6 +60,7 @@ export interface KeyColumn extends Column, Shape {
   role: 'key';
   /** Its column in the histogram. */
   field: string;
+  /** The name of the rule by which values were taken as equal, such as `binary`. */
   equality: string;
   /** Set on a text key whose values all spell integers. */
   digits?: boolean;
@@ -86,7 +90,7 @@ export interface Manifest extends TableName {
   columns: ManifestColumn[];
   structure?: Structure;
   comparisons?: Comparison[];
-  /** The counts of the queries that name this table first. */
+  /** The source's counts for each query whose first table is this one. */
   queries?: RecordedQuery[];
 }
 
@@ -218,7 +222,7 @@ export function parseManifest(json: string, path: string): Manifest {
   } catch {
     throw broken('it is not JSON');
   }
-  // A struct in a struct takes three levels.
+  // Each level of a nested type takes up to three levels of JSON, and the manifest around it takes a few more.
   if (isDeeperThan(4 * MOST_LEVELS, data)) throw broken(`it is nested more than ${MOST_LEVELS} levels deep`);
   const version = z.object({ version: z.number() }).safeParse(data).data?.version ?? 0;
   if (version > QUERIES_VERSION) {

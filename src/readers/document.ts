@@ -1,3 +1,5 @@
+// Reads a small text file that a user names, such as a schema, a spec, a listing or a workload, from a disk or a
+// bucket.
 import { readFile } from 'node:fs/promises';
 import type { CloudOptions } from '../options/cloud.js';
 import { InputError, messageOf, onPath } from '../errors/input-error.js';
@@ -9,11 +11,10 @@ export function decodeDocument(bytes: Buffer, name: string): string {
   const text = decodeText(bytes);
   if (text === undefined)
     throw new InputError(`${name} is not UTF-8, UTF-16 or Windows-1252 text. Save it as UTF-8.`);
-  // Files that were joined may have a byte-order mark each.
+  // A file that was concatenated from several may have a byte-order mark at the start of each.
   return text.replace(/\r+\n|\r/g, '\n').replace(/^\uFEFF/gm, '');
 }
 
-/** A schema or a listing, from a path or a `gs://` URL. */
 export async function readDocument(location: string, options: CloudOptions): Promise<string> {
   const object = await bucketAt(location, options);
   const bytes = await (object?.bucket.read(object.name) ??

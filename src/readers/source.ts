@@ -7,7 +7,7 @@ import { quoted, suggestion } from '../errors/wording.js';
 import { refuseOptions } from '../options/options.js';
 import { fullName } from '../schema/types.js';
 import type { FileOptions } from '../options/text.js';
-import { defineCanonicalForms } from './canonical.js';
+import { defineCanonicalForms } from '../duckdb/canonical.js';
 import type { Source, SourceOptions } from '../backend/source.js';
 import { readerAt } from '../backend/lookup.js';
 import type { Store, StoreOptions, Table } from '../backend/table.js';

@@ -1,5 +1,5 @@
 // Builds the GoogleSQL that groups a key column and gives each value's canonical text, so that BigQuery computes the
-// same hashes as every other source. It must agree with src/readers/canonical.ts, and a change here changes hashes.
+// same hashes as every other source. It must agree with src/duckdb/canonical.ts, and a change here changes hashes.
 import { literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';

@@ -6,7 +6,7 @@ import type { CloudOptions } from '../../../src/options/cloud.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
-import { defineCanonicalForms } from '../../../src/readers/canonical.js';
+import { defineCanonicalForms } from '../../../src/duckdb/canonical.js';
 import { valueName, type Tallied } from '../../../src/backend/table.js';
 import { canonicalSqlOf } from './canonical.js';
 import { everyPartition } from './partitions.js';

@@ -1,6 +1,7 @@
 import type { TableResource } from '../client/client.js';
 import { hasTooManyPartitions } from '../client/job-errors.js';
-import { digestOf, runJob } from '../client/jobs.js';
+import { runJob } from '../client/jobs.js';
+import { digestOf } from '../../../src/disk/digest.js';
 import { LIMITS } from '../client/limits.js';
 import { nameOf, type TableRef } from '../client/names.js';
 import { createWithoutExpiry, SCRATCH_LIFE_MS, scratchLike } from '../client/tables.js';

@@ -15,7 +15,7 @@ import { folderFormat, folderOf } from '../sink/url.js';
 import { sparkOutput } from './session.js';
 import { tasksFor } from '../sink/writer.js';
 import { fullName } from '../../../src/schema/types.js';
-import { digestOf } from '../../bigquery/client/jobs.js';
+import { digestOf } from '../../../src/disk/digest.js';
 import type { Printer } from '../../../src/sinks/script/printer.js';
 
 export function sparkPrinter(duckdb: DuckDb, options: RunOptions & HistogramOptions): Printer {

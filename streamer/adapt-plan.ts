@@ -6,7 +6,7 @@ import { cast, epochMicros, type Expr } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn } from '../src/plan/plan.js';
 import { findName } from '../src/schema/columns.js';
 import { fullName, hasDate } from '../src/schema/types.js';
-import { itemOf } from '../src/sinks/schema/carried.js';
+import { itemOf } from '../src/sinks/schema/supported-ddl.js';
 import type { StreamOptions } from './options.js';
 
 /** The plan with the row number and the clock in the columns that the options name. */

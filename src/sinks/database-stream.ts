@@ -4,7 +4,7 @@ import { nullOf } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
 import { fullName, type System } from '../schema/types.js';
 import type { StreamSink, BatchFile, StreamIdentity } from '../backend/stream-sink.js';
-import { dropUnsupportedDdl } from './schema/carried.js';
+import { dropUnsupportedDdl } from './schema/supported-ddl.js';
 import { fitTo, type Existing } from './schema/existing.js';
 import type { Encoding, Sink } from '../backend/sink.js';
 

@@ -7,7 +7,7 @@ import { runInPool } from '../duckdb/worker-pool.js';
 import { splitRows, type Plan, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { misfitIn } from './fit.js';
-import { MOST_FILES } from './part.js';
+import { MOST_FILES } from './run-parts.js';
 
 export const ROWS_PER_FILE = 2_000_000;
 

@@ -9,7 +9,7 @@ import type { Plan } from '../../../src/plan/plan.js';
 import type { Bounds } from '../../../src/schema/bounds.js';
 import { leftOutNotices, type LeftOut } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import { itemOf } from '../../../src/sinks/schema/carried.js';
+import { itemOf } from '../../../src/sinks/schema/supported-ddl.js';
 import type { SinkOptions, Written } from '../../../src/backend/sink.js';
 import { destinationFor, layoutFor, partitionBounds, type Destination } from './destination.js';
 import { ROWS_LABEL, RUN_LABEL, twinLabels, whyNotTwin } from './labels.js';

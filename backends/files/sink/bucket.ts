@@ -4,7 +4,7 @@ import { digestOf } from '../../../src/disk/digest.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import { partOf } from '../../../src/sinks/part.js';
+import { partOf } from '../../../src/sinks/run-parts.js';
 import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { streamShards } from '../../../src/sinks/shards.js';
 import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../../../src/backend/sink.js';

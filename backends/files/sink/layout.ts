@@ -4,7 +4,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
-import { MOST_FILES, partOf } from '../../../src/sinks/part.js';
+import { MOST_FILES, partOf } from '../../../src/sinks/run-parts.js';
 import { ROWS_PER_FILE, shardCount } from '../../../src/sinks/shards.js';
 import type { SinkOptions } from '../../../src/backend/sink.js';
 import { fileFormat, type FileFormat } from './format.js';

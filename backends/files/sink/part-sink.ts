@@ -4,7 +4,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import { splitRows, type Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
-import { isInPart, runIdOf, type RunPart } from '../../../src/sinks/part.js';
+import { isInPart, runIdOf, type RunPart } from '../../../src/sinks/run-parts.js';
 import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';

@@ -10,7 +10,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import { loaded } from '../../../src/sinks/database.js';
-import { partOf, runIdOf } from '../../../src/sinks/part.js';
+import { partOf, runIdOf } from '../../../src/sinks/run-parts.js';
 import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { shardCount, streamShards, writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
@@ -21,7 +21,7 @@ import { layoutFor, type Layout } from './layout.js';
 import { existsAlreadyError, isReceipt, isReplaceable, notTwinError, writeReceipt } from './ownership.js';
 import { printFile } from './print.js';
 import { partSink } from './part-sink.js';
-import { checkRoom } from './room.js';
+import { checkRoom } from './free-space.js';
 import { sharedFolder } from './shared-folder.js';
 
 /** Small, so that the first rows reach a pipe soon. */

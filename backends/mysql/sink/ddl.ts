@@ -16,7 +16,7 @@ import {
   itemOf,
   LongNameError,
   type Step,
-} from '../../../src/sinks/schema/carried.js';
+} from '../../../src/sinks/schema/supported-ddl.js';
 import type { SchemaDdl } from '../../../src/backend/sink.js';
 import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type Features } from './columns.js';
 import { primaryKeyOf, surrogateKeyOf } from './primary-key.js';

@@ -4,7 +4,7 @@ import type { MysqlSession } from '../client.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import type { Index } from '../../../src/schema/structure.js';
 import { fullName } from '../../../src/schema/types.js';
-import { freeName } from '../../../src/sinks/schema/carried.js';
+import { freeName } from '../../../src/sinks/schema/supported-ddl.js';
 
 /** The setting, if one is on, by which every table must be created with a primary key. */
 export async function primaryKeySetting(session: MysqlSession): Promise<string | undefined> {

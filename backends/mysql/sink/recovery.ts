@@ -2,7 +2,7 @@
 import { connectMysql, type MysqlSession } from '../client.js';
 import { messageOf } from '../../../src/errors/input-error.js';
 import { settleJournal, WAY_BACK } from './journal.js';
-import { dropPartials, lockForLoad } from './target.js';
+import { dropPartials, lockForLoad } from './survey.js';
 
 /** The old session keeps its lock until the server has rolled its rows back, which can take as long as their load. */
 const ROLLBACK_SECONDS = 3600;

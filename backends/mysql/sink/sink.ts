@@ -8,7 +8,7 @@ import { timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName } from '../../../src/schema/types.js';
 import { loaded, ROWS_PER_LOAD, textNotices, type Purpose } from '../../../src/sinks/database.js';
-import { loadable, fallbackPlan, takeSteps, type Step } from '../../../src/sinks/schema/carried.js';
+import { loadable, fallbackPlan, takeSteps, type Step } from '../../../src/sinks/schema/supported-ddl.js';
 import { fitTo } from '../../../src/sinks/schema/existing.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import { shardCount, streamShards } from '../../../src/sinks/shards.js';
@@ -29,7 +29,7 @@ import {
   PARTIAL,
   survey,
   type Survey,
-} from './target.js';
+} from './survey.js';
 
 /** One run's work on a database. */
 class Load {

@@ -8,7 +8,7 @@ import { openDatabaseStreamSink } from '../../../src/sinks/database-stream.js';
 import { withoutTransactions } from './journal.js';
 import { loaderFor } from './load.js';
 import { openMysqlSink } from './sink.js';
-import { survey } from './target.js';
+import { survey } from './survey.js';
 
 export async function openMysqlStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
   const { location: url, tables, stream } = request;

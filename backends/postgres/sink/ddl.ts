@@ -19,7 +19,7 @@ import {
   LongNameError,
   type Step,
   type Target,
-} from '../../../src/sinks/schema/carried.js';
+} from '../../../src/sinks/schema/supported-ddl.js';
 import type { SchemaDdl } from '../../../src/backend/sink.js';
 import { LONGEST_NAME, Types, type Known } from './types.js';
 

@@ -6,7 +6,7 @@ import { fullName } from '../../../src/schema/types.js';
 import { fitTo, loadOrder } from '../../../src/sinks/schema/existing.js';
 import { advance, tableName } from './ddl.js';
 import { columnList, type Loader } from './loader.js';
-import type { Survey } from './target.js';
+import type { Survey } from './survey.js';
 
 /** Switches off the user's triggers, which could change keys or add rows. Gives the statements that restore them. */
 async function quietTriggers(loader: Loader, oids: number[], notices: string[]): Promise<string[]> {

@@ -5,15 +5,20 @@ import { readTimeZone, timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName } from '../../../src/schema/types.js';
 import { loaded, textNotices, type Purpose } from '../../../src/sinks/database.js';
-import { dropUnsupportedDdl, loadable, fallbackPlan, takeSteps } from '../../../src/sinks/schema/carried.js';
+import {
+  dropUnsupportedDdl,
+  loadable,
+  fallbackPlan,
+  takeSteps,
+} from '../../../src/sinks/schema/supported-ddl.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import type { Sink, SinkRequest } from '../../../src/backend/sink.js';
 import { Definitions, POSTGRES, tableName } from './ddl.js';
 import { advanceSequences, loadExisting } from './existing.js';
 import { Loader } from './loader.js';
 import { contentsOf, placeOf } from './mark.js';
-import { before18 } from './older.js';
-import { knownIn, survey } from './target.js';
+import { before18 } from './before-18.js';
+import { knownIn, survey } from './survey.js';
 
 /** Creates and loads new tables, and then gives them their indexes and constraints. Gives notices. */
 async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<string[]> {

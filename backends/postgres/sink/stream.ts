@@ -8,7 +8,7 @@ import { copyEncoding } from './encoding.js';
 import { advanceSequences } from './existing.js';
 import { Loader } from './loader.js';
 import { openPostgresSink } from './sink.js';
-import { survey } from './target.js';
+import { survey } from './survey.js';
 
 export async function openPostgresStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
   const { duckdb, location: url, tables, stream } = request;

@@ -2,7 +2,7 @@ import { identifier, literal } from '../client.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { isPlainPostgresType, toPostgres } from '../types.js';
 import { signedBits } from '../../../src/schema/types.js';
-import { freeName, itemOf, type Step } from '../../../src/sinks/schema/carried.js';
+import { freeName, itemOf, type Step } from '../../../src/sinks/schema/supported-ddl.js';
 
 export const LONGEST_NAME = 63;
 

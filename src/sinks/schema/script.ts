@@ -6,7 +6,7 @@ import { fileNameOf } from '../../disk/paths.js';
 import type { Plan } from '../../plan/plan.js';
 import { leftOutNotices } from '../../schema/structure.js';
 import { fullName } from '../../schema/types.js';
-import { LongNameError } from './carried.js';
+import { LongNameError } from './supported-ddl.js';
 
 /** The dialect for a twin whose source has none of its own, such as a file. */
 const DEFAULT_DIALECT = 'postgres';

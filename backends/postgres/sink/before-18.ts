@@ -1,7 +1,7 @@
 // What a server before PostgreSQL 18 cannot have of a table.
 
 import type { Plan } from '../../../src/plan/plan.js';
-import { itemOf } from '../../../src/sinks/schema/carried.js';
+import { itemOf } from '../../../src/sinks/schema/supported-ddl.js';
 
 /** The plan without what PostgreSQL 18 added, all of which it names as left out. */
 export function before18(plan: Plan): Plan {

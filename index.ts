@@ -1,3 +1,5 @@
+// The public API of keytwin: one function for each command, and their option and result types. Each function imports
+// its implementation on first use, so that importing keytwin does not load DuckDB.
 import './backends/registry.js';
 import type { BatchOptions } from './generator/batches.js';
 import type { GenerateOptions, GenerateResult } from './generator/generate.js';
@@ -22,8 +24,6 @@ export type { InspectOptions, InspectResult, SqlResult };
 export type { StreamBatch, StreamOptions };
 export type { LoadBatchesOptions, LoadBatchesResult, ResizeOptions, ResizeResult };
 export type { MatchOptions, MatchResult, ProfileOptions, ProfileResult, VerifyOptions, VerifyResult };
-
-// Each command loads on first use, so that importing keytwin does not load the engine.
 
 /** Reads the key columns of a table, or of every table of a database or folder, into hashed histograms. */
 export async function profile(options: ProfileOptions): Promise<ProfileResult> {
@@ -52,7 +52,7 @@ export async function generate(options: GenerateOptions): Promise<GenerateResult
 
 export type SqlOptions = ((MatchOptions | GenerateOptions) & ScriptOptions) | ProfileScriptOptions;
 
-/** Gives the script with which an engine does the work of `profile`, `match` or `generate` by itself. */
+/** Returns a SQL script that does the work of `profile`, `match` or `generate` on an engine, without keytwin. */
 export async function sql(options: SqlOptions): Promise<SqlResult> {
   const { source, keyCols } = options as ProfileScriptOptions;
   if ((source ?? keyCols) !== undefined)
@@ -91,8 +91,8 @@ export function rows(options: BatchOptions): Rows<unknown> {
 }
 
 /**
- * A live feed of a spec's, a schema's or histograms' rows. It runs as it is iterated. With an output, each batch
- * tells what was committed there.
+ * Streams the rows of a spec, a schema or histograms in timed batches. It runs only while it is iterated. With an
+ * output, each batch reports what was committed there.
  */
 export async function* stream(options: StreamOptions): AsyncGenerator<StreamBatch, void, undefined> {
   yield* (await import('./streamer/stream.js')).streamOf(options);

@@ -1,6 +1,7 @@
-// What lets the command lines of Google's dataflow-data-generator run as they are.
+// Lets command lines that were written for Google's dataflow-data-generator run unchanged. It lists that tool's names
+// for keytwin's flags, and the Dataflow flags that keytwin ignores.
 
-/** Its other spellings of flags. */
+/** Maps that tool's flag names to keytwin's. */
 export const ALIASES = new Map([
   ['--hist-bq-table', '--histogram-table'],
   ['--input-bq-table', '--input-table'],
@@ -14,17 +15,8 @@ export const ALIASES = new Map([
 
 /** Dataflow's own flags, and whether each takes a value. */
 export const IGNORED = new Map([
-  ...[
-    'runner',
-    'setup-file',
-    'staging-location',
-    'temp-location',
-    'worker-machine-type',
-    'region',
-    'network',
-    'subnetwork',
-  ]
-    .concat('job-name', 'num-workers', 'max-num-workers', 'requirements-file')
+  ...['runner', 'setup-file', 'staging-location', 'temp-location', 'worker-machine-type', 'region']
+    .concat('network', 'subnetwork', 'job-name', 'num-workers', 'max-num-workers', 'requirements-file')
     .map((name) => [`--${name}`, true] as const),
   ['--save-main-session', false],
   ['--no-use-public-ips', false],

@@ -1,8 +1,12 @@
+// The parsers of flag values, the groups of flags that several commands share, and the step that normalises a command
+// line before it is parsed.
 import { InvalidArgumentError, type Command } from 'commander';
 import { ALIASES, IGNORED } from './dataflow.js';
 import { schemesOf, holdsHistograms } from '../src/backend/lookup.js';
 
-/** Names between commas, added to those of an earlier use of the flag. A name with a comma goes in double quotes. */
+/**
+ * Parses a comma-separated list, and adds it to that of an earlier use of the flag. Double quotes protect a comma.
+ */
 export function nameList(text: string, earlier: string[] = []): string[] {
   const names = [...`,${text}`.matchAll(/,\s*(?:"((?:[^"]|"")*)"\s*(?=,|$)|([^,]*))/g)].map(
     ([, inQuotes, bare = '']) => inQuotes?.replaceAll('""', '"') ?? bare.trim(),
@@ -10,7 +14,7 @@ export function nameList(text: string, earlier: string[] = []): string[] {
   return [...earlier, ...names];
 }
 
-/** For a flag that may be given several times. */
+/** Collects the values of a flag that may be given several times. */
 export function repeated(one: string, earlier: string[] = []): string[] {
   return [...earlier, one];
 }
@@ -26,35 +30,65 @@ export function positiveNumber(text: string): number {
   return Number(text);
 }
 
+export const formatName = (name: string): string => name.toLowerCase().replace(/^json$/, 'jsonl');
+
 export function withCloudFlags(command: Command): Command {
   return command
     .optionsGroup('Google Cloud:')
-    .option('--project <id>', 'the project that runs jobs, and holds dataset.table')
-    .option('--location <name>', 'where the datasets must be (default: wherever they are)')
-    .option('--api-endpoint <url>', 'another address for the API; one on loopback gets no credentials')
-    .option('--storage-endpoint <url>', 'the same for Cloud Storage alone');
+    .option('--project <id>', 'the project that runs jobs, and the default project of table names')
+    .option('--location <name>', 'the region that the datasets must be in (default: wherever they are)')
+    .option('--api-endpoint <url>', 'another address for the APIs; a loopback address gets no credentials')
+    .option('--storage-endpoint <url>', 'another address for Cloud Storage only');
 }
 
 export function withHistogramFlags(command: Command): Command {
   return command
     .option(
-      '--histogram <place>',
+      '--histogram <location>',
       `a histogram or a folder of them: a path, or a ${schemesOf(holdsHistograms)} URL`,
     )
-    .option('--histogram-table <table>', 'a histogram in BigQuery instead')
-    .option('--schema-file <path>', "for a histogram of Google's tool: its table's schema, as BigQuery JSON")
-    .option('--input-table <table>', 'a BigQuery table that has that schema instead');
+    .option(
+      '--histogram-table <table>',
+      'read a histogram from this table instead, as project.dataset.table',
+    );
+}
+
+/** The histogram flags, and those that give the schema which a histogram of Google's tool lacks. */
+export function withHistogramAndSchemaFlags(command: Command): Command {
+  return withHistogramFlags(command)
+    .option('--schema-file <path>', "for a histogram from Google's tool: its table's BigQuery JSON schema")
+    .option('--input-table <table>', 'take that schema from this BigQuery table instead');
+}
+
+export function withKeyFlags(command: Command): Command {
+  return command
+    .option(
+      '--keys <mode>',
+      'dense: keys keep their types (default for a folder); hash: keys are hashes, which join across runs (default for a file)',
+    )
+    .option(
+      '--order <order>',
+      "the row order: shuffled (default), clustered (by key), or source (by the source's sort key)",
+    )
+    .option(
+      '--filler <table.column=text>',
+      'give a filler column this value in every row; may be repeated',
+      repeated,
+    );
 }
 
 export function withCommonFlags(command: Command): Command {
   return withCloudFlags(command)
     .optionsGroup('Common:')
     .option('--threads <n>', 'worker threads (default: one per core)', wholeNumber)
-    .option('--memory-limit <size>', 'memory before work spills to disk, such as 4GB')
+    .option('--memory-limit <size>', 'the memory to use before spilling to disk, such as 4GB')
     .option('--json', 'print the result as JSON');
 }
 
-/** Gives each flag its one spelling, as `--key-cols` for `--key_cols`, and takes out Dataflow's. Values stay as they are. */
+/**
+ * Rewrites each flag to its standard name, such as `--key_cols` to `--key-cols`, and removes Dataflow's flags. Values
+ * are left unchanged.
+ */
 export function standardArguments(given: string[], program: Command): { args: string[]; ignored: string[] } {
   const takesValue = new Set(
     program.commands.flatMap(({ options }) =>
@@ -83,15 +117,15 @@ export function withScaleFlags(command: Command): Command {
     .optionsGroup('Scale:')
     .option(
       '--scale <n>',
-      'copies of the key space; a fraction of one is a sample (default: 1)',
+      'the size as a multiple of the source; below 1 is a sample (default: 1)',
       positiveNumber,
     )
-    .option('--target-rows <table=n>', 'the scale at which that table has n rows')
-    .option('--target-gb <n>', 'the scale that gives about so many GiB', positiveNumber)
+    .option('--target-rows <table=n>', 'choose the scale at which that table has n rows')
+    .option('--target-gb <n>', 'choose the scale that gives about n GiB', positiveNumber)
     .option(
       '--fixed <names>',
       'tables that keep their size, and any table.column whose keys are not copied',
       nameList,
     )
-    .option('--allow-repeats', 'let the copies repeat fixed keys that are unique only by chance');
+    .option('--allow-repeats', 'let copies repeat fixed keys that are unique but not declared so');
 }

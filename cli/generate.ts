@@ -1,10 +1,12 @@
+// The `keytwin generate` command, which writes rows from a spec or a schema. This file holds its flags and its help,
+// and prints what --preview, --explain and --print-spec ask for.
 import { Command, Option } from 'commander';
 import { generate, type GenerateOptions, type GenerateResult } from '../index.js';
 import { wholeNumber, withCommonFlags } from './flags.js';
-import { withOutputFlags } from './output.js';
+import { runWriting, withOutputFlags } from './output.js';
 import { aligned, printable, printLines } from './print.js';
 import { withHints, withRowFlags } from './row-flags.js';
-import { runOnEngine, withVenueFlags } from './venue.js';
+import type { Flags } from './run.js';
 
 const EXAMPLES = `
 Examples:
@@ -14,12 +16,12 @@ Examples:
   keytwin generate --spec iot.yaml -o out/
   keytwin generate --spec iot.yaml --engine spark --master yarn -o hdfs:///data/iot/`;
 
-const WIDEST_CELL = 40;
+const MAX_CELL_WIDTH = 40;
 
 function cell(value: string | null): string {
   const characters = Array.from(printable(value ?? 'NULL'));
-  return characters.length > WIDEST_CELL
-    ? `${characters.slice(0, WIDEST_CELL - 1).join('')}…`
+  return characters.length > MAX_CELL_WIDTH
+    ? `${characters.slice(0, MAX_CELL_WIDTH - 1).join('')}…`
     : characters.join('');
 }
 
@@ -43,23 +45,23 @@ function printDetails({ rules, preview = [], spec }: GenerateResult, stream: Nod
   }
 }
 
-async function run(flags: GenerateOptions & { json?: boolean }): Promise<void> {
+async function run(flags: Flags<GenerateOptions>): Promise<void> {
   const options = withHints(flags);
-  const result = await runOnEngine(generate, options);
+  const result = await runWriting(generate, options);
   const isPiped = options.output === '-' && result.tables.length > 0;
   if (!options.json) printDetails(result, isPiped ? process.stderr : process.stdout);
 }
 
 export function generateCommand(): Command {
-  const command = withVenueFlags(withOutputFlags(withRowFlags(new Command('generate'))))
-    .description('write rows from a spec, or readable and joinable rows from a schema alone')
-    .optionsGroup('Look first:')
+  const command = withOutputFlags(withRowFlags(new Command('generate')))
+    .description('write rows from a spec, or realistic rows that join from a schema alone')
+    .optionsGroup('Preview:')
     .addOption(
       new Option('--preview [rows]', 'print the first rows as a table, and write nothing')
         .preset('10')
         .argParser(wholeNumber),
     )
-    .option('--explain', 'print the rule that each column got')
+    .option('--explain', 'print the rule that generates each column, and why')
     .option('--print-spec', 'print a spec that gives the same rows, and write nothing');
   return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);
 }

@@ -1,10 +1,12 @@
+// The `keytwin inspect` command: its flags, its help and its text output. It shows a histogram's owner everything
+// that the histogram discloses, and how skewed each key is.
 import { Command } from 'commander';
 import { InputError, inspect, type InspectOptions, type InspectResult } from '../index.js';
 import { counted, listed, quoted } from '../src/errors/wording.js';
-import { withCommonFlags, withHistogramFlags } from './flags.js';
+import { withCommonFlags, withHistogramAndSchemaFlags } from './flags.js';
 import { literalLines } from './literals.js';
-import { aligned, printable, printJson, printLines, printNotices } from './print.js';
-import { withProgress } from './progress.js';
+import { aligned, formatCount, printable } from './print.js';
+import { runAndPrint, type Flags } from './run.js';
 
 const EXAMPLES = `
 It needs no secret.
@@ -19,13 +21,11 @@ const LONGEST_EXAMPLE = 30;
 
 type Tables = InspectResult['tables'];
 
-const count = (value: number): string => value.toLocaleString('en-US');
-
 function percent(share: number): string {
   return share > 0 && share < 0.001 ? '<0.1%' : `${(share * 100).toFixed(1)}%`;
 }
 
-/** On a log scale, from one row up to the busiest key's. */
+/** Draws a rank-frequency curve as bars, on a log scale from one row up to the rows of the busiest key. */
 function sparkline(curve: number[]): string {
   const top = Math.log(Math.max(2, ...curve));
   return curve.map((rows) => BARS[Math.round((Math.log(rows) / top) * (BARS.length - 1))]).join('');
@@ -59,8 +59,8 @@ function keptLines(tables: Tables): string[] {
   const rows = tables.flatMap(({ table, kept }) =>
     kept.map(({ column, distinct, singletons, examples }) => [
       `${table}.${column}`,
-      count(distinct),
-      count(singletons),
+      formatCount(distinct),
+      formatCount(singletons),
       examples.map(shortened).join(', '),
     ]),
   );
@@ -80,7 +80,7 @@ function labelLines(tables: Tables): string[] {
   return lines.length === 0 ? [] : ['', 'Labels:', ...lines];
 }
 
-/** Each table's strings in full, so that nothing in a histogram is hidden from its owner. */
+/** Lists every string of each histogram in full, so that nothing in it is hidden from its owner. */
 function stringLines(tables: Tables): string[] {
   return tables.flatMap(({ table, strings, kept }) => [
     '',
@@ -93,11 +93,11 @@ function stringLines(tables: Tables): string[] {
 function skewLines(tables: Tables): string[] {
   const rows = tables.flatMap(({ table, rows: total, keys }) =>
     keys.length === 0
-      ? [[table, count(total), '(no keys)']]
+      ? [[table, formatCount(total), '(no keys)']]
       : keys.map((key, index) => [
-          ...(index === 0 ? [table, count(total)] : ['', '']),
+          ...(index === 0 ? [table, formatCount(total)] : ['', '']),
           key.column,
-          ...[key.distinct, key.nulls, key.busiest].map(count),
+          ...[key.distinct, key.nulls, key.busiest].map(formatCount),
           ...(key.distinct === 0 ? [] : [key.busiestShare, key.topPercentShare].map(percent)),
           sparkline(key.curve),
         ]),
@@ -110,21 +110,9 @@ function skewLines(tables: Tables): string[] {
   );
 }
 
-async function run(
-  place: string | undefined,
-  { json, ...options }: InspectOptions & { json?: boolean },
-): Promise<void> {
-  if ([place, options.histogram, options.histogramTable].filter((one) => one !== undefined).length !== 1)
-    throw new InputError('name the histogram once: as in keytwin inspect hist/, or with --histogram-table.');
-  const histogram = place ?? options.histogram;
-  const result = await withProgress((onProgress) => inspect({ ...options, histogram, onProgress }));
-  printNotices(result.notices);
-  if (json) {
-    printJson(result);
-    return;
-  }
-  // The disclosure comes last, where long lists of keys and strings do not scroll it out of sight.
-  printLines([
+/** The disclosure comes last, where long lists of keys and strings do not scroll it out of sight. */
+function report(result: InspectResult): string[] {
+  return [
     ...skewLines(result.tables).slice(1),
     ...stringLines(result.tables),
     '',
@@ -134,11 +122,17 @@ async function run(
     ...literalLines(result.tables),
     '',
     'This is pseudonymisation, not anonymity: keep the secret to yourself.',
-  ]);
+  ];
+}
+
+async function run(location: string | undefined, flags: Flags<InspectOptions>): Promise<void> {
+  if ([location, flags.histogram, flags.histogramTable].filter((one) => one !== undefined).length !== 1)
+    throw new InputError('name the histogram once: as in keytwin inspect hist/, or with --histogram-table.');
+  await runAndPrint(inspect, { ...flags, histogram: location ?? flags.histogram }, report);
 }
 
 export function inspectCommand(): Command {
-  const command = withHistogramFlags(new Command('inspect'))
+  const command = withHistogramAndSchemaFlags(new Command('inspect'))
     .description('show what histograms disclose, and the skew of each key')
     .argument('[histogram]', 'the same as --histogram');
   return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);

@@ -1,4 +1,6 @@
 #!/usr/bin/env node
+// The entry point of the `keytwin` command. It registers the subcommands, parses the command line, and turns an error
+// into a message and an exit code: 2 for bad input, and 1 for anything else.
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { withoutPasswords } from '../src/backend/url.js';
@@ -21,13 +23,11 @@ const FAILED = 1;
 const BAD_INPUT = 2;
 
 function createProgram(): Command {
-  const { version, description } = createRequire(import.meta.url)('../../package.json') as Record<
-    string,
-    string
-  >;
+  const require = createRequire(import.meta.url);
+  const { version, description } = require('../../package.json') as { version: string; description: string };
   const program = new Command('keytwin')
     .description(`${description}.`)
-    .version(version ?? '')
+    .version(version)
     .exitOverride()
     .configureOutput({ outputError: (text, write) => write(withoutPasswords(text)) });
   for (const command of [
@@ -51,9 +51,9 @@ function createProgram(): Command {
 
 function exitCodeFor(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_INPUT;
-  // The reader of a pipe, such as `head`, has all that it wants.
+  // A reader such as `head` closes the pipe once it has enough, which is no error.
   if (codeOf(error) === 'EPIPE' && isPipeClosed) return 0;
-  // Past its first line, an engine's message quotes SQL.
+  // Only the first line of an engine's message is printed, because the rest quotes SQL.
   const message = error instanceof InputError ? error.message : messageOf(error).split('\n')[0];
   printLines([`error: ${withoutPasswords(message ?? '')}`], process.stderr);
   if (process.env.KEYTWIN_DEBUG && error instanceof Error)

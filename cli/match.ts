@@ -1,8 +1,14 @@
+// The `keytwin match` command: its flags and its help. It writes a twin from histograms.
 import { Command } from 'commander';
 import { match, type MatchOptions } from '../index.js';
-import { repeated, wholeNumber, withCommonFlags, withHistogramFlags, withScaleFlags } from './flags.js';
-import { withOutputFlags } from './output.js';
-import { runOnEngine, withVenueFlags } from './venue.js';
+import {
+  wholeNumber,
+  withCommonFlags,
+  withHistogramAndSchemaFlags,
+  withKeyFlags,
+  withScaleFlags,
+} from './flags.js';
+import { runWriting, withOutputFlags } from './output.js';
 
 const EXAMPLES = `
 Examples:
@@ -12,26 +18,11 @@ Examples:
   keytwin match --histogram-table shop.sales_hist --output-bq-table bench.sales --engine bigquery
   keytwin match --histogram hist/ --scale 1000 --engine spark --master yarn -o catalog://bench`;
 
-export function withKeyFlags(command: Command): Command {
-  return command
-    .option(
-      '--keys <naming>',
-      'dense: keep types (default for a folder); hash: join across runs (default for a file)',
-    )
-    .option(
-      '--order <order>',
-      'shuffled (default), clustered by key, or source: by the key that the source was sorted by',
-    )
-    .option('--filler <table.column=text>', "a column's value in every row; may be repeated", repeated);
-}
-
 export function matchCommand(): Command {
-  const command = withKeyFlags(withHistogramFlags(new Command('match')))
+  const command = withKeyFlags(withHistogramAndSchemaFlags(new Command('match')))
     .description('write a twin with the key frequencies and joins of one or more histograms')
-    .option('--seed <n>', 'decides filler and row order (default: 0)', wholeNumber);
-  return withCommonFlags(withScaleFlags(withVenueFlags(withOutputFlags(command))))
+    .option('--seed <n>', 'the seed for filler values and row order (default: 0)', wholeNumber);
+  return withCommonFlags(withScaleFlags(withOutputFlags(command)))
     .addHelpText('after', EXAMPLES)
-    .action(async (options: MatchOptions & { json?: boolean }) => {
-      await runOnEngine(match, options);
-    });
+    .action(async (flags: MatchOptions) => void (await runWriting(match, flags)));
 }

@@ -1,4 +1,4 @@
-/** Names may come from someone else's histogram, and must not drive the terminal. */
+/** Escapes control characters. A name may come from someone else's histogram, and must not control the terminal. */
 export function printable(text: string): string {
   return text.replace(
     /\p{Cc}/gu,
@@ -21,13 +21,15 @@ export function printJson(result: object): void {
   process.stdout.write(`${JSON.stringify(result, undefined, 2)}\n`);
 }
 
+export const formatCount = (count: number | null | undefined): string => count?.toLocaleString('en-US') ?? '';
+
 export function readableBytes(bytes: number): string {
   const power = Math.min(5, Math.floor(Math.log2(Math.max(bytes, 1)) / 10));
   const number = (bytes / 1024 ** power).toLocaleString('en-US', { maximumSignificantDigits: 4 });
   return `${number} ${['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB'][power]}`;
 }
 
-/** Aligns cells in columns: to the right in those that `numeric` lists. */
+/** Pads cells into columns. The columns whose positions are in `numeric` are aligned to the right. */
 export function aligned(rows: string[][], numeric: number[]): string[] {
   const widths: number[] = [];
   for (const row of rows) row.forEach((cell, i) => (widths[i] = Math.max(widths[i] ?? 0, cell.length)));

@@ -1,7 +1,9 @@
+// Shows a running command's progress on one line of standard error: its step, the percentage, the rate and the time
+// left.
 import type { Progress } from '../index.js';
 import { printable } from './print.js';
 
-const CLEAR_LINE = '\r\u001b[K';
+export const CLEAR_LINE = '\r\u001b[K';
 const SECONDS_FOR_A_RATE = 0.3;
 
 export function describeProgress(

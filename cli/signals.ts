@@ -1,4 +1,5 @@
-// What Ctrl-C, SIGTERM and SIGHUP do: undo unfinished work on servers, remove temporary files, and end the process.
+// Handles Ctrl-C, SIGTERM and SIGHUP: it undoes unfinished work on servers, removes temporary files, and ends the
+// process.
 import { withoutPasswords } from '../src/backend/url.js';
 import { pendingUndos } from '../src/disk/interrupts.js';
 import { sweepAll } from '../src/disk/janitor.js';
@@ -12,13 +13,13 @@ let isStopping = false;
 /** Whether a signal has come. Errors after that are its effects, and not worth printing. */
 export const wasSignalled = (): boolean => isStopping;
 
-const tell = (lines: string[]): void => printLines(lines.map(withoutPasswords), process.stderr);
+const warn = (lines: string[]): void => printLines(lines.map(withoutPasswords), process.stderr);
 
-function dieOf(signal: NodeJS.Signals): void {
+function exitBySignal(signal: NodeJS.Signals): void {
   try {
     sweepAll();
   } finally {
-    // Dying of the signal does not wait for the engine's threads, as process.exit would.
+    // Raising the signal again ends the process at once, whereas process.exit would wait for DuckDB's threads.
     process.removeAllListeners(signal).kill(process.pid, signal);
   }
 }
@@ -26,18 +27,18 @@ function dieOf(signal: NodeJS.Signals): void {
 function stop(signal: NodeJS.Signals): void {
   const undos = pendingUndos();
   const warnings = undos.flatMap(({ ifSkipped }) => ifSkipped ?? []);
-  // An impatient second Ctrl-C, or the one that npx passes on, must not cost the user a trigger.
+  // A second Ctrl-C, from the user or passed on by npx, must not skip an undo such as re-enabling a table's triggers.
   if (isStopping && warnings.length > 0)
-    return tell([`Still stopping. To end at once, run: kill -9 ${process.pid}`, ...warnings]);
-  if (isStopping || undos.length === 0) return dieOf(signal);
+    return warn([`Still stopping. To end at once, run: kill -9 ${process.pid}`, ...warnings]);
+  if (isStopping || undos.length === 0) return exitBySignal(signal);
 
   isStopping = true;
   // After SIGHUP the terminal is gone, and a failed write must not end the process.
   process.stderr.on('error', () => undefined);
-  tell(undos.flatMap(({ doing }) => (doing ? `Stopping: ${doing}.` : [])));
+  warn(undos.flatMap(({ doing }) => (doing ? `Stopping: ${doing}.` : [])));
   void Promise.all(
-    undos.map((undo) => undo.run().catch((error: unknown) => tell([`error: ${messageOf(error)}`]))),
-  ).finally(() => dieOf(signal));
+    undos.map((undo) => undo.run().catch((error: unknown) => warn([`error: ${messageOf(error)}`]))),
+  ).finally(() => exitBySignal(signal));
 }
 
 export function handleSignals(): void {

@@ -1,9 +1,23 @@
+// The `keytwin stream` command, which writes rows continuously: its flags, its help, the live line that shows rate
+// and lag, and its clean stop on Ctrl-C.
 import { Command, Option } from 'commander';
 import { InputError, stream, type StreamBatch, type StreamOptions } from '../index.js';
 import { counted } from '../src/errors/wording.js';
-import { nameList, positiveNumber, repeated, wholeNumber, withCommonFlags } from './flags.js';
-import { printable, printJson, printLines, printNotices } from './print.js';
+import {
+  formatName,
+  nameList,
+  positiveNumber,
+  wholeNumber,
+  withCommonFlags,
+  withHistogramFlags,
+  withKeyFlags,
+} from './flags.js';
+import { withEncodingFlags } from './output.js';
+import { formatCount, printable, printJson, printLines, printNotices } from './print.js';
+import { CLEAR_LINE } from './progress.js';
 import { withHints, withRowFlags } from './row-flags.js';
+import type { Flags } from './run.js';
+import { SIGNALS } from './signals.js';
 import { schemesOf } from '../src/backend/lookup.js';
 
 const EXAMPLES = `
@@ -13,10 +27,9 @@ Examples:
   keytwin stream --histogram hist/ --rows-per-second 2000 -o postgres://host/empty_db --checkpoint state/
   keytwin stream --spec iot.yaml --rows-per-second 50 -o kafka://localhost:9092/events --key-column device_id`;
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-/** A wrapper such as npx passes on the Ctrl-C that the terminal has sent as well. */
+/** A second signal within this time is ignored, because a wrapper such as npx repeats the terminal's Ctrl-C. */
 const ECHO_MS = 500;
-/** Less lag than this is a busy moment. */
+/** A shorter lag is normal on a busy machine, and is not reported. */
 const LAG_SECONDS = 1;
 const LAG_NOTICE_MS = 10_000;
 
@@ -36,7 +49,7 @@ function stopSignal(): AbortSignal {
   return stop.signal;
 }
 
-/** Counts what has gone out, and shows it on standard error. */
+/** Counts the rows that were written, and shows their number, rate and lag on standard error. */
 class Meter {
   readonly tables = new Map<string, { table: string; rows: number; place?: string }>();
   mostLag = 0;
@@ -47,7 +60,7 @@ class Meter {
   constructor(private readonly hasLine: boolean) {}
 
   clear(): void {
-    if (this.hasLine) process.stderr.write('\r\u001b[K');
+    if (this.hasLine) process.stderr.write(CLEAR_LINE);
   }
 
   notify = (notice: string): void => {
@@ -69,10 +82,8 @@ class Meter {
     }
     if (!this.hasLine) return;
     const seconds = (time - this.first.time) / 1000;
-    const rate =
-      seconds > 0.5
-        ? `, ${Math.round((this.rows - this.first.rows) / seconds).toLocaleString('en-US')} rows/s`
-        : '';
+    const perSecond = Math.round((this.rows - this.first.rows) / seconds);
+    const rate = seconds > 0.5 ? `, ${formatCount(perSecond)} rows/s` : '';
     this.clear();
     process.stderr.write(
       printable(`streaming: ${counted(this.rows, 'row')}${rate}, lag ${lag.toFixed(1)} s`),
@@ -80,7 +91,7 @@ class Meter {
   }
 }
 
-async function run({ json, ...flags }: StreamOptions & { json?: boolean }): Promise<void> {
+async function run({ json, ...flags }: Flags<StreamOptions>): Promise<void> {
   const { output = '-' } = flags;
   const isPiped = output === '-';
   if (isPiped && json)
@@ -109,58 +120,48 @@ async function run({ json, ...flags }: StreamOptions & { json?: boolean }): Prom
 
 export function streamCommand(): Command {
   const command = withRowFlags(new Command('stream'))
-    .description('write the rows of a spec, a schema or histograms as a live feed')
-    .optionsGroup('Or from histograms, as in match:')
-    .option('--histogram <place>', 'a histogram, or a folder of them')
-    .option('--histogram-table <table>', 'one that is in BigQuery')
-    .option('--keys <naming>', 'dense (default for a folder) or hash')
-    .option('--order <order>', 'shuffled (default), clustered or source')
-    .option('--filler <table.column=text>', "a filler column's value; may be repeated", repeated)
-    .option('--fixed <names>', 'tables that come once, and any table.column whose keys repeat', nameList)
-    .option('--allow-repeats', 'let the rounds repeat fixed keys that are unique only by chance')
+    .description('write the rows of a spec, a schema or histograms continuously, in timed batches')
+    .optionsGroup('Or from histograms, as in match:');
+  withKeyFlags(withHistogramFlags(command))
+    .option('--fixed <names>', 'tables written only once, and any table.column whose keys repeat', nameList)
+    .option('--allow-repeats', 'let rounds repeat fixed keys that are unique but not declared so')
     .optionsGroup('Pace, from one of:')
     .option('--rows-per-second <n>', 'a steady rate, over all tables', positiveNumber)
-    .option('--rows-per-batch <n>', 'batches on a simulated clock, as fast as they are taken', wholeNumber)
-    .option('--watch <folder>', 'a row for each record of the files that arrive there')
+    .option('--rows-per-batch <n>', 'batches of n rows on a simulated clock, with no waiting', wholeNumber)
+    .option('--watch <folder>', 'make one row per record of each file that arrives in this folder')
     .optionsGroup('Clock and end:')
     .option(
       '--batch-interval <time>',
-      'between batches (default: 1s, or 100ms for a rate to a pipe or Kafka)',
+      'the time between batches (default: 1s, or 100ms for a rate to a pipe or Kafka)',
     )
     .option('--start-timestamp <time>', 'where the clock starts (default: now, or 2025-01-01 if simulated)')
     .option(
       '--timestamp-field <name>',
-      "the column that gets the clock, and the records' field that gives it",
+      'the column for the event time; with --watch, the field that gives it',
     )
-    .option('--id-field <name>', "a column for the row number, and the records' field that gives it")
-    .option('--duration <time>', 'such as 30s or 5m; on a simulated clock, simulated time')
-    .option('--max-rows <n>', 'over all tables, and all runs from one checkpoint', wholeNumber)
+    .option('--id-field <name>', 'the column for the row number; with --watch, the field that gives it')
+    .option('--duration <time>', 'stop after this time, such as 30s or 5m, on the real or simulated clock')
+    .option('--max-rows <n>', 'stop after n rows, over all tables and resumed runs', wholeNumber)
     .optionsGroup('Disorder, as shares from 0 to 1:')
     .option('--late <share>', 'rows that come --late-by after their time', positiveNumber)
-    .option('--late-by <time>', '(default: 10s)')
+    .option('--late-by <time>', 'the delay of late rows (default: 10s)')
     .option('--out-of-order <share>', 'rows that come one batch after their time', positiveNumber)
     .option('--duplicates <share>', 'rows that come again one batch later', positiveNumber)
     .optionsGroup('Output:')
     .option(
-      '-o, --output <place>',
+      '-o, --output <location>',
       `- (default), a folder, or a ${schemesOf((backend) => 'openStreamSink' in backend)} URL, such as kafka://broker/topic`,
     )
     .option(
       '--format <format>',
       'jsonl (default for -), csv, tsv, parquet (default for a folder), avro or delta',
-      (name) => name.toLowerCase().replace(/^json$/, 'jsonl'),
-    )
-    .option('--compression <codec>', 'as in generate')
-    .option('--avro-schema-file <path>', 'as in generate')
-    .option('--csv-schema-order <names>', 'as in generate', nameList)
-    .option('--spreadsheet-safe', 'as in generate')
-    .option('--key-column <name>', 'the key of Kafka messages')
-    .option(
-      '--checkpoint <path>',
-      'a file or folder that records the progress; the same command goes on from it',
-    )
-    .option('--overwrite', 'a new stream replaces what keytwin wrote there before');
-  // The library refuses these, and says what a stream has in their place.
+      formatName,
+    );
+  withEncodingFlags(command)
+    .option('--key-column <name>', 'the column that becomes the key of Kafka messages')
+    .option('--checkpoint <path>', 'record progress in this file or folder, and resume from it')
+    .option('--overwrite', 'let a new stream replace what keytwin wrote there before');
+  // These hidden flags exist so that the library can refuse them with advice on what a stream uses instead.
   for (const flags of ['--resume', '--shard <i/n>', '--shards <n>'])
     command.addOption(new Option(flags).hideHelp());
   return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);

@@ -1,13 +1,14 @@
+// The `keytwin verify` command, which compares a twin with its histograms or its source: its flags, its help, and the
+// table of checks that it prints.
 import { Command } from 'commander';
 import { verify, type VerifyOptions, type VerifyResult } from '../index.js';
 import { counted } from '../src/errors/wording.js';
-import { withEngineFlags } from './engine-flags.js';
-import { nameList, withCommonFlags, withHistogramFlags, withScaleFlags } from './flags.js';
-import { describeJobs } from './jobs.js';
-import { aligned, printJson, printLines, printNotices } from './print.js';
-import { withProgress } from './progress.js';
-import { withQueryFlags } from './queries.js';
+import { describeJobs, withEngineFlags } from './engine.js';
+import { nameList, withCommonFlags, withHistogramAndSchemaFlags, withScaleFlags } from './flags.js';
+import { aligned } from './print.js';
+import { MAX_SHOWN, withQueryFlags } from './queries.js';
 import { queryLines } from './query-checks.js';
+import { runAndPrint, type Flags } from './run.js';
 import { withTextFlags } from './text-flags.js';
 import { schemesOf, isReadable } from '../src/backend/lookup.js';
 
@@ -23,11 +24,8 @@ Examples:
   keytwin verify --engine bigquery --histogram bq://my-project/hist bq://my-project/bench
   keytwin verify --engine spark --master yarn --histogram hist/ hdfs:///bench/twin/`;
 
-/** Past this, a table of every check would hide the ones that matter. */
-const MOST_SHOWN = 150;
-
 function report({ checks, scale, queries, unchecked }: VerifyResult, sides: string[]): string[] {
-  const isBrief = checks.length > MOST_SHOWN;
+  const isBrief = checks.length > MAX_SHOWN;
   const shown = checks.filter(
     ({ ok, measure }) => !isBrief || !ok || measure === 'rows' || measure === 'join rows',
   );
@@ -55,39 +53,33 @@ function report({ checks, scale, queries, unchecked }: VerifyResult, sides: stri
   ];
 }
 
-async function run(
-  twin: string | undefined,
-  { json, ...options }: Omit<VerifyOptions, 'twin'> & { json?: boolean },
-): Promise<void> {
-  const result = await withProgress((onProgress) => verify({ ...options, twin, onProgress }));
-  printNotices(result.notices ?? []);
-  if (!result.ok) process.exitCode = 1;
+async function run(twin: string | undefined, flags: Flags<VerifyOptions>): Promise<void> {
   const sides =
-    twin === undefined ? ['histogram', 'source'] : [options.source ? 'source' : 'histogram', 'twin'];
-  if (json) printJson(result);
-  else if (result.jobs)
-    printLines([...(result.ok ? [] : report(result, sides)), ...describeJobs(result.jobs)]);
-  else printLines(report(result, sides));
+    twin === undefined ? ['histogram', 'source'] : [flags.source ? 'source' : 'histogram', 'twin'];
+  await runAndPrint(verify, { ...flags, twin }, (result) => [
+    ...(result.jobs && result.ok ? [] : report(result, sides)),
+    ...(result.jobs ? describeJobs(result.jobs) : []),
+  ]);
 }
 
 export function verifyCommand(): Command {
-  const command = withHistogramFlags(new Command('verify'))
+  const command = withHistogramAndSchemaFlags(new Command('verify'))
     .description('compare a twin with its histograms')
     .argument(
       '[twin]',
-      `the twin's folder, file or prefix, or a ${schemesOf(isReadable)} URL; for Spark, any URL of its own or catalog://db`,
+      `the twin's folder, file or prefix, or a ${schemesOf(isReadable)} URL; for Spark, any URL that it reads, or catalog://db`,
     )
     .option('--csv-schema-order <names>', 'the columns of CSV files with no header', nameList)
     .option(
-      '--source <place>',
-      'compare with the real tables instead; with no twin, compare those with the histograms',
+      '--source <location>',
+      'compare with the real tables instead; with no twin, compare the real tables with the histograms',
     )
     .option('--report <path>', 'also write the result as one HTML page, with plots');
   withTextFlags(command, 'For a --source in text files, or else for the twin:');
   withQueryFlags(command, 'run these queries on the twin, and compare their counts');
   withEngineFlags(withScaleFlags(command)).option(
     '--dry-run',
-    "print BigQuery's jobs and the bytes that they would scan, and run none",
+    "print BigQuery's jobs and the bytes that they would scan, without running them",
   );
   return withCommonFlags(command).addHelpText('after', EXAMPLES).action(run);
 }

@@ -2,15 +2,13 @@
 // and `inspect` print the list.
 import { listed } from '../errors/wording.js';
 import { boundedColumns } from '../schema/bounds.js';
+import { innerTypes } from '../schema/limits.js';
 import { fullName, hasLabels, type ColumnType } from '../schema/types.js';
 import { identifierKind } from '../schema/value-like.js';
 import { classesOf, type Manifest, type ManifestColumn } from './manifest.js';
 
 function containsType(type: ColumnType, test: (type: ColumnType) => boolean): boolean {
-  if (test(type)) return true;
-  if (type.kind === 'map') return containsType(type.key, test) || containsType(type.value, test);
-  if (type.kind === 'struct') return type.fields.some((field) => containsType(field.type, test));
-  return type.kind === 'list' && containsType(type.element, test);
+  return test(type) || innerTypes(type).some((inner) => containsType(inner, test));
 }
 
 function fieldNames(type: ColumnType): string[] {

@@ -11,7 +11,7 @@ export interface ScaleOptions {
   targetGb?: number;
   /** Tables that keep their size, by name or pattern, and any `table.column` whose keys are not to be copied. */
   fixed?: string[];
-  /** Lets the copies repeat keys that are unique in the source, where no constraint says that they must be. */
+  /** Lets the copies repeat a key that is unique in the source, where no constraint says that it must be. */
   allowRepeats?: boolean;
 }
 

@@ -23,7 +23,7 @@ import type { FilterCheck } from './filter-check.js';
 import type { ChosenColumn } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
-import { storeColumn, type HistogramColumn } from './stored.js';
+import { storeColumn, type DictionaryColumn } from './stored.js';
 import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 
@@ -33,7 +33,7 @@ import type { TableWorkload } from './workload.js';
 function histogramQuery(
   { threads }: DuckDb,
   tally: Tally,
-  stored: HistogramColumn[],
+  stored: DictionaryColumn[],
   classFields: Classed | undefined,
   manifest: Manifest,
 ): string {
@@ -92,7 +92,7 @@ export async function writeHistogram(
   const tally = await table.tally(requests);
 
   duckdb.report({ step: `hashing ${fullName(table)}`, rows: 0 });
-  const stored: HistogramColumn[] = [];
+  const stored: DictionaryColumn[] = [];
   for (const [index, choice] of chosen.entries()) {
     stored.push(await table.reading(() => storeColumn(duckdb, tally, index, choice, secret.salt)));
   }

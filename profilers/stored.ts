@@ -11,7 +11,7 @@ import { spellingNotices, typeNotices } from './doubts.js';
 import type { ChosenColumn } from './roles.js';
 import { flagsFor, type FlagName } from './statistics.js';
 
-export interface HistogramColumn {
+export interface DictionaryColumn {
   dictionary: Dictionary;
   column: Omit<KeyColumn, keyof Shape> | Omit<KeptColumn, keyof Shape>;
   notices: string[];
@@ -38,7 +38,7 @@ export async function storeColumn(
   index: number,
   choice: ChosenColumn,
   salt: string,
-): Promise<HistogramColumn> {
+): Promise<DictionaryColumn> {
   const { column, role, field } = choice;
   const value = tally.values[index] as TallyValue;
   const dictionary = await (role === 'kept'

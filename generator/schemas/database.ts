@@ -1,5 +1,5 @@
 // Reads the schemas of a database's tables from its catalog, for `--schema-from`. No row is read.
-import type { Picking } from '../../src/options/picking.js';
+import type { TableFilter } from '../../src/options/picking.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { openPickedTables } from '../../src/readers/source.js';
 import { partOf } from './parts.js';
@@ -8,7 +8,7 @@ import type { Store } from '../../src/backend/table.js';
 import { NO_STRUCTURE } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
 
-export async function readDatabase(store: Store, options: Picking & { table?: string }): Promise<Found> {
+export async function readDatabase(store: Store, options: TableFilter & { table?: string }): Promise<Found> {
   const picked = await openPickedTables(store, options);
   const tables: UnboundedTable[] = [];
   for (const table of picked.tables) {

@@ -1,5 +1,5 @@
 import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
-import { pickTables, type Picking } from '../../src/options/picking.js';
+import { pickTables, type TableFilter } from '../../src/options/picking.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
@@ -14,7 +14,7 @@ import { openDatabase } from '../../src/readers/source.js';
 import { readDatabase } from './database.js';
 
 /** Where a schema comes from: exactly one of the first four. */
-export interface SchemaOptions extends CloudOptions, Picking {
+export interface SchemaOptions extends CloudOptions, TableFilter {
   /** A path or `gs://` URL of a BigQuery JSON schema, an Avro schema, CREATE TABLE statements or a list of columns. */
   schemaFile?: string;
   /** A list of columns such as `a string, b array<int>`, or CREATE TABLE statements. */

@@ -1,13 +1,13 @@
 // The interfaces of what a command reads at one location: the tables of a source for `profile`, the tables of a twin
 // for `verify`, and the histograms for `match`.
 import type { CloudOptions } from '../options/cloud.js';
-import type { Picking } from '../options/picking.js';
+import type { TableFilter } from '../options/picking.js';
 import type { TextOptions } from '../options/text.js';
 import type { LeftOut } from '../schema/structure.js';
 import type { Runner, Table, Tallied } from './table.js';
 import type { Manifest } from '../histogram/manifest.js';
 
-export interface SourceOptions extends TextOptions, CloudOptions, Picking {
+export interface SourceOptions extends TextOptions, CloudOptions, TableFilter {
   /** The one database table or view to read. For files, the name to give their one table. */
   table?: string;
   /** An SQL condition on that table's rows, in its server's dialect. */

@@ -2,7 +2,7 @@
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
 
-export interface Picking {
+export interface TableFilter {
   /** The tables to read, by name or by a pattern with `*`. Default: all. */
   include?: string[];
   exclude?: string[];
@@ -19,7 +19,7 @@ export function matchesTable(pattern: string, name: string): boolean {
   );
 }
 
-export function isPicked(name: string, { include = ['*'], exclude = [] }: Picking): boolean {
+export function isPicked(name: string, { include = ['*'], exclude = [] }: TableFilter): boolean {
   return (
     include.some((pattern) => matchesTable(pattern, name)) &&
     !exclude.some((pattern) => matchesTable(pattern, name))
@@ -33,7 +33,7 @@ export function isPicked(name: string, { include = ['*'], exclude = [] }: Pickin
 export function pickTables<T>(
   all: T[],
   nameOf: (table: T) => string,
-  picking: Picking,
+  picking: TableFilter,
   location: string,
 ): T[] {
   const names = all.map(nameOf);

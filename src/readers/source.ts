@@ -1,6 +1,6 @@
 // Opens the source that `profile`, `verify --source` or a fact table names. A backend either opens it itself, or
 // gives a `Store`, whose tables are then picked and opened here.
-import { isPicked, pickTables, type Picking } from '../options/picking.js';
+import { isPicked, pickTables, type TableFilter } from '../options/picking.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';
@@ -46,7 +46,7 @@ export async function openDatabase(
 /** Opens the one table that the options name, or all that they pick. That reads the catalog and tries the grants, but reads no rows. */
 export async function openPickedTables(
   store: Store,
-  options: Picking & { table?: string },
+  options: TableFilter & { table?: string },
 ): Promise<{ tables: Table[]; leftOut: LeftOut[]; notices: string[] }> {
   const contents = options.table === undefined ? await store.contents() : undefined;
   const names = contents

@@ -2,7 +2,7 @@ import type { BigQueryApi, TableResource } from '../client/client.js';
 import { nameOf, type Named, type TableRef } from '../client/names.js';
 import type { Described } from '../../../src/discovery/keys.js';
 import { overlapQuery } from '../../../src/discovery/overlap.js';
-import { pickTables, type Picking } from '../../../src/options/picking.js';
+import { pickTables, type TableFilter } from '../../../src/options/picking.js';
 import type { Candidate } from '../../../src/discovery/propose.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
@@ -66,7 +66,7 @@ export function describeTable(ref: TableRef, resource: TableResource, table = re
 export async function datasetTables(
   api: BigQueryApi,
   named: Named,
-  picking: Picking,
+  picking: TableFilter,
 ): Promise<{ tables: SourceTable[]; leftOut: LeftOut[] }> {
   const dataset = api.resolve(named);
   const ids = (await api.tableIds(dataset)).filter((id) => !id.startsWith('_keytwin_'));

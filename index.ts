@@ -9,7 +9,7 @@ import type { MatchOptions, MatchResult } from './matcher/match.js';
 import type { LoadBatchesOptions, LoadBatchesResult } from './scripts/load/options.js';
 import type { ResizeOptions, ResizeResult } from './scripts/resize/resize.js';
 import type { ProfileOptions, ProfileResult, ProfileScriptOptions } from './src/backend/profile.js';
-import type { ScriptOptions, SqlResult } from './src/sinks/script/venue.js';
+import type { ScriptOptions, SqlResult } from './src/engines/script.js';
 import type { StreamBatch } from './streamer/commits.js';
 import type { StreamOptions } from './streamer/options.js';
 import type { InspectOptions, InspectResult } from './verifier/inspect.js';
@@ -57,7 +57,7 @@ export async function sql(options: SqlOptions): Promise<SqlResult> {
   const { source, keyCols } = options as ProfileScriptOptions;
   if ((source ?? keyCols) !== undefined)
     return (await import('./profilers/script.js')).profileScript(options);
-  const { scriptOf } = await import('./src/sinks/script/venue.js');
+  const { scriptOf } = await import('./src/engines/script.js');
   const { histogram, histogramTable } = options as MatchOptions;
   return (histogram ?? histogramTable) === undefined
     ? scriptOf((await import('./generator/generate.js')).generate, options as GenerateOptions)

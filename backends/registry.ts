@@ -20,5 +20,9 @@ installBackends({
   delta,
   kafka,
   duckdb: duckDb,
-  spark,
+  spark: {
+    ...spark,
+    engineOptions: ['master', 'conf'],
+    engine: async () => (await import('./spark/engine/engine.js')).engine,
+  },
 });

@@ -3,8 +3,10 @@
 
 import type { z } from 'zod';
 import { engineOptions, type EngineOptions, type PlannedJob } from '../src/backend/engine-options.js';
+import type { OpenSession } from '../src/backend/engine.js';
 import { formatNamed } from '../src/disk/formats.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
+import { withSession } from '../src/engines/session.js';
 import {
   checkOptions,
   resourceOptions,
@@ -16,7 +18,6 @@ import {
 import type { Plan } from '../src/plan/plan.js';
 import { fullName } from '../src/schema/types.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
-import { withVenue, type OpenVenue } from '../src/sinks/venue.js';
 import type { ColumnRule } from './explain.js';
 import { rowOptions, type RowOptions } from './options.js';
 import { refuseUnpinned } from './pinning.js';
@@ -69,7 +70,7 @@ async function previewOf(duckdb: DuckDb, plans: Plan[], count: number): Promise<
   return previews;
 }
 
-export async function generate(given: GenerateOptions, open?: OpenVenue): Promise<GenerateResult> {
+export async function generate(given: GenerateOptions, open?: OpenSession): Promise<GenerateResult> {
   checkOptions(OPTIONS, given);
   const { preview, printSpec, explain, spec, schemaFile, ddl, inputTable, schemaFrom, avroSchemaFile } =
     given;
@@ -83,14 +84,14 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
     (options.output ?? options.outputPrefix ?? options.outputBqTable ?? options.outputTable) !== undefined;
   const isWriting = preview === undefined && !printSpec && (hasOutput || !explain);
 
-  return withVenue(options, open, async (duckdb, venue) => {
+  return withSession(options, open, async (duckdb, session) => {
     const found = await findTables(duckdb, options);
     const followsSchema =
       found.isAvro &&
       (options.format ?? formatNamed(options.output ?? '')) === 'avro' &&
       !options.primaryKeyCols;
     const output = { ...options, avroSchemaFile: avroSchemaFile ?? (followsSchema ? schemaFile : undefined) };
-    const sink = isWriting ? await venue.openSink(output, found.tables, found.tablesRead) : undefined;
+    const sink = isWriting ? await session.openSink(output, found.tables, found.tablesRead) : undefined;
     try {
       const source = await found.describe((table) => sink?.boundsOf?.(table));
       const names = found.tables.map(fullName);
@@ -111,7 +112,7 @@ export async function generate(given: GenerateOptions, open?: OpenVenue): Promis
         ...made,
         seed,
         notices: [...source.notices, ...notices, ...(sink?.notices ?? []), ...unwritten],
-        ...(sink && venue.jobs && { jobs: venue.jobs }),
+        ...(sink && session.jobs && { jobs: session.jobs }),
         ...(printSpec && { spec: (await import('./spec/yaml.js')).printSpec(source.spec) }),
         ...(explain && { rules: (await import('./explain.js')).explain(source, plans) }),
       };

@@ -3,6 +3,8 @@
 
 import type { z } from 'zod';
 import { engineOptions, type EngineOptions, type PlannedJob } from '../src/backend/engine-options.js';
+import type { OpenSession } from '../src/backend/engine.js';
+import { withSession } from '../src/engines/session.js';
 import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
 import {
   checkOptions,
@@ -14,7 +16,6 @@ import {
 } from '../src/options/options.js';
 import { scaleOptions, type ScaleOptions } from '../src/options/scale.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
-import { withVenue, type OpenVenue } from '../src/sinks/venue.js';
 import { denseMapping } from './keys/dense.js';
 import { ORDERS } from './order.js';
 import { prepareTwin } from './twin.js';
@@ -53,23 +54,27 @@ const OPTIONS = {
   ...scaleOptions,
 } satisfies Record<keyof MatchOptions, z.ZodType>;
 
-export async function match(options: MatchOptions, open?: OpenVenue): Promise<MatchResult> {
+export async function match(options: MatchOptions, open?: OpenSession): Promise<MatchResult> {
   checkOptions(OPTIONS, options);
 
-  return withVenue(options, open, async (duckdb, venue) => {
-    const opened = await venue.openHistograms(options);
+  return withSession(options, open, async (duckdb, session) => {
+    const opened = await session.openHistograms(options);
     const twin = await prepareTwin(duckdb, opened, options);
-    const sink = await venue.openSink(options, twin.manifests, opened.tablesRead);
+    const sink = await session.openSink(options, twin.manifests, opened.tablesRead);
     let made: MatchResult;
     try {
       const { plans, notices } = await twin.plan(sink, {
         denseMapping: (constraints) =>
-          denseMapping(duckdb, twin.scaling, constraints, (ranking) => venue.rankKeys(ranking)),
+          denseMapping(duckdb, twin.scaling, constraints, (ranking) => session.rankKeys(ranking)),
       });
       made = { tables: await sink.write(plans), notices };
     } finally {
       await sink.close();
     }
-    return { ...made, notices: [...made.notices, ...sink.notices], ...(venue.jobs && { jobs: venue.jobs }) };
+    return {
+      ...made,
+      notices: [...made.notices, ...sink.notices],
+      ...(session.jobs && { jobs: session.jobs }),
+    };
   });
 }

@@ -10,21 +10,21 @@ import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
 import { destinationsFor, type Destination } from './destination.js';
 import { openFilterCheck } from './filter-check.js';
 import { writeHistogram } from './histogram.js';
-import { checkedSource } from './options.js';
+import { checkedSource, sourceBackend } from './options.js';
 import { resultOf, withLeftOut, type ProfiledTable } from './result.js';
 import { chooseColumns } from './roles.js';
 import { loadSecret } from './secret.js';
 import { applyWorkload } from './workload.js';
-import { backendNamed, readerAt, systemOf } from '../src/backend/lookup.js';
+import { systemOf } from '../src/backend/lookup.js';
 
 /** Profiles a source in DuckDB. The keys are hashed here, so the secret never leaves this machine. */
-async function profileHere(
+export async function profileEmbedded(
   duckdb: DuckDb,
   location: string,
   options: ProfileOptions,
 ): Promise<ProfileResult> {
   const { equality = 'source' } = options;
-  const backend = options.inputTable === undefined ? readerAt(location) : backendNamed('bigquery');
+  const backend = sourceBackend(location, options);
   const parsed =
     options.queries === undefined
       ? undefined
@@ -88,12 +88,6 @@ async function profileHere(
 }
 
 export async function profile(options: ProfileOptions): Promise<ProfileResult> {
-  const { source, isBigQuery } = checkedSource(options);
-  const run =
-    options.engine === 'spark'
-      ? (await import('../backends/spark/profile/profile.js')).profileSpark
-      : isBigQuery && options.queries === undefined
-        ? (await import('../backends/bigquery/profile/profile.js')).profileBigQuery
-        : profileHere;
-  return withDuckDb(options, (duckdb) => run(duckdb, source, options));
+  const { source, engine } = await checkedSource(options);
+  return withDuckDb(options, (duckdb) => engine.profile(duckdb, source, options));
 }

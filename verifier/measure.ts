@@ -2,11 +2,12 @@
 // No measurement depends on the key values themselves, so a correct twin gives the same figures as its histograms.
 // Each query covers all tables at once, and its `place` column numbers the table, column or join that a result row is
 // about.
+import type { Measurer, Side } from '../src/backend/verify.js';
+import { asBigint, quotient } from '../src/dialect/dialect.js';
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { planJoins, type JoinPlan } from './join-plan.js';
 import { COLUMNS_PER_TABLE, keyId, type Join, type KeyAt, type KeyPair } from './joins.js';
 import { pairsToCount } from './pairs.js';
-import type { Side, Site } from './site.js';
 import { idName } from './tuples.js';
 
 /** The frequency spectrum: for each frequency, how many keys have it. The values a, a, b, b, c give {2: 2, 1: 1}. */
@@ -61,13 +62,13 @@ const keyAt = (place: bigint): KeyAt => ({
   column: Number(place) % COLUMNS_PER_TABLE,
 });
 
-function total({ site }: Side): string {
-  return `CAST(COALESCE(SUM(${FREQUENCY}), 0) AS ${site.bigint})`;
+function total({ measurer }: Side): string {
+  return asBigint(measurer.dialect, `COALESCE(SUM(${FREQUENCY}), 0)`);
 }
 
 /** SQL for a sum of products that may exceed 64 bits, as a string of digits. */
-function wideSum({ wide }: Site, a: string, b: string): string {
-  return `CAST(SUM(CAST(${a} AS ${wide}) * ${b}) AS STRING)`;
+function wideSum({ dialect }: Measurer, a: string, b: string): string {
+  return `CAST(SUM(CAST(${a} AS ${dialect.wideInteger}) * ${b}) AS STRING)`;
 }
 
 /**
@@ -75,18 +76,18 @@ function wideSum({ wide }: Site, a: string, b: string): string {
  * a scale.
  */
 function groupsOf(side: Side, manifest: Manifest, relation: string, columns: number[]): string {
-  const { site, times } = side;
+  const { measurer, times } = side;
   const ids = columns.map(idName).join(', ');
   const keys = columns.filter((index) => storedColumns(manifest)[index]?.role === 'key');
   const isPlain = times === undefined || keys.length === 0;
   const many = isPlain ? '1' : `GREATEST(${['1', ...keys.map((index) => times(idName(index)))].join(', ')})`;
-  const n = isPlain ? total(side) : site.divide(total(side), many);
+  const n = isPlain ? total(side) : quotient(measurer.dialect, total(side), many);
   return `(SELECT ${ids}, ${many} AS times, ${n} AS n FROM ${relation} GROUP BY ${ids})`;
 }
 
 /** The rows of each table. */
 export async function countRows(side: Side): Promise<bigint[]> {
-  const found = await side.site.rows(
+  const found = await side.measurer.rows(
     ['place', 'total'],
     side.relations.map(
       (relation, table) => `SELECT ${table} AS place, ${total(side)} AS total FROM ${relation}`,
@@ -104,15 +105,15 @@ function countValues(side: Side, manifests: Manifest[]): Promise<string> {
          FROM ${groupsOf(side, manifest, side.relations[table] as string, [column])}`,
     ),
   );
-  return side.site.store(['place', 'is_key', 'id', 'times', 'n'], selects);
+  return side.measurer.store(['place', 'is_key', 'id', 'times', 'n'], selects);
 }
 
-async function columnMeasures({ site }: Side, counts: string): Promise<(at: KeyAt) => ColumnMeasures> {
-  const levels = await site.rows(
+async function columnMeasures({ measurer }: Side, counts: string): Promise<(at: KeyAt) => ColumnMeasures> {
+  const levels = await measurer.rows(
     ['place', 'n', 'kinds', 'missing', 'checksum'],
     [
       `SELECT place, n, SUM(IF(id IS NULL, 0, times)) AS kinds, SUM(IF(id IS NULL, n, 0)) AS missing,
-       ${wideSum(site, `IF(is_key = 1, 0, ${site.hash(['id', 'n'])})`, '1')} AS checksum
+       ${wideSum(measurer, `IF(is_key = 1, 0, ${measurer.dialect.checksum(['id', 'n'])})`, '1')} AS checksum
      FROM ${counts} GROUP BY place, n`,
     ],
   );
@@ -132,7 +133,7 @@ async function columnMeasures({ site }: Side, counts: string): Promise<(at: KeyA
 }
 
 async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum[][]> {
-  const levels = await side.site.rows(
+  const levels = await side.measurer.rows(
     ['place', 'n', 'kinds'],
     manifests.flatMap((manifest, table) =>
       tuplesOf(manifest).map(
@@ -152,10 +153,14 @@ async function tupleSpectra(side: Side, manifests: Manifest[]): Promise<Spectrum
  * keeps the checksum. Moving keys between rows changes it, even when every spectrum and every two-way join stays the
  * same.
  */
-async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys: string): Promise<bigint[]> {
-  const kinds = await site.store(
+async function patternsOf(
+  { measurer, relations }: Side,
+  manifests: Manifest[],
+  keys: string,
+): Promise<bigint[]> {
+  const kinds = await measurer.store(
     ['id', 'kind'],
-    [`SELECT id, BIT_XOR(${site.hash(['place', 'n'])}) AS kind FROM ${keys} GROUP BY id`],
+    [`SELECT id, BIT_XOR(${measurer.dialect.checksum(['place', 'n'])}) AS kind FROM ${keys} GROUP BY id`],
   );
   const selects = manifests.map((manifest, table) => {
     const stored = storedColumns(manifest);
@@ -167,14 +172,18 @@ async function patternsOf({ site, relations }: Side, manifests: Manifest[], keys
       return `CASE ${idName(i)} ${cases.join(' ')} END`;
     });
     const joins = own.map((i) => `LEFT JOIN ${kinds} AS kinds_${i} ON kinds_${i}.id = ${idName(i)}`);
-    return `SELECT ${table} AS place, ${wideSum(site, site.hash(['0', ...parts, ...repeats]), FREQUENCY)} AS checksum
+    return `SELECT ${table} AS place, ${wideSum(measurer, measurer.dialect.checksum(['0', ...parts, ...repeats]), FREQUENCY)} AS checksum
       FROM ${relations[table]} AS tuples ${joins.join(' ')}`;
   });
-  const found = await site.rows(['place', 'checksum'], selects);
+  const found = await measurer.rows(['place', 'checksum'], selects);
   return found.sort((a, b) => Number(a.place - b.place)).map(({ checksum }) => checksum);
 }
 
-async function overlapsOf({ site }: Side, keys: string, pairs: KeyPair[] | undefined): Promise<Overlap[]> {
+async function overlapsOf(
+  { measurer }: Side,
+  keys: string,
+  pairs: KeyPair[] | undefined,
+): Promise<Overlap[]> {
   const codes = pairs?.map((pair) => {
     const places = pair.map(keyId);
     return BigInt(Math.min(...places)) * BigInt(PAIR_RADIX) + BigInt(Math.max(...places));
@@ -182,18 +191,18 @@ async function overlapsOf({ site }: Side, keys: string, pairs: KeyPair[] | undef
   // Each key is matched with its wanted partners before the join, so that keys which overlap only by chance are never
   // joined.
   const left = codes
-    ? await site.store(
+    ? await measurer.store(
         ['place', 'id', 'times', 'n', 'partner'],
         [
           `SELECT place, id, times, n, code - place * ${PAIR_RADIX} AS partner
-           FROM ${keys} AS own JOIN ${site.codes([...new Set(codes)])} AS pairs ON ${site.divide('code', String(PAIR_RADIX))} = place`,
+           FROM ${keys} AS own JOIN ${measurer.dialect.codes([...new Set(codes)])} AS pairs ON ${quotient(measurer.dialect, 'code', String(PAIR_RADIX))} = place`,
         ],
       )
     : keys;
-  const found = await site.rows(
+  const found = await measurer.rows(
     ['low', 'high', 'joined', 'lefts', 'rights'],
     [
-      `SELECT a.place AS low, b.place AS high, ${wideSum(site, 'a.n * a.times', 'b.n')} AS joined,
+      `SELECT a.place AS low, b.place AS high, ${wideSum(measurer, 'a.n * a.times', 'b.n')} AS joined,
        SUM(a.n * a.times) AS lefts, SUM(b.n * b.times) AS rights
      FROM ${left} AS a JOIN ${keys} AS b ON a.id = b.id AND a.place < b.place${codes ? ' AND a.partner = b.place' : ''}
      GROUP BY a.place, b.place`,
@@ -226,17 +235,17 @@ function joinedGroups(side: Side, manifests: Manifest[], { steps }: Join): strin
   const [[ab, ba], [bc, cb], [ca, ac]] = pairs as [KeyPair, KeyPair, KeyPair];
   return `SELECT two.n AS n, c.n * GREATEST(two.times, c.times) AS m
     FROM (
-      SELECT ${id('a', ac)} AS head, ${id('b', bc)} AS tail, GREATEST(a.times, b.times) AS times, SUM(CAST(a.n AS ${side.site.wide}) * b.n) AS n
+      SELECT ${id('a', ac)} AS head, ${id('b', bc)} AS tail, GREATEST(a.times, b.times) AS times, SUM(CAST(a.n AS ${side.measurer.dialect.wideInteger}) * b.n) AS n
       FROM ${groups([ac, ab])} AS a JOIN ${groups([ba, bc])} AS b ON ${id('a', ab)} = ${id('b', ba)} GROUP BY 1, 2, 3
     ) AS two JOIN ${groups([cb, ca])} AS c ON two.tail = ${id('c', cb)} AND two.head = ${id('c', ca)}`;
 }
 
 async function joinSizes(side: Side, manifests: Manifest[], joins: Join[]): Promise<bigint[]> {
-  const found = await side.site.rows(
+  const found = await side.measurer.rows(
     ['place', 'joined'],
     joins.map(
       (join, index) =>
-        `SELECT ${index} AS place, ${wideSum(side.site, 'n', 'm')} AS joined FROM (${joinedGroups(side, manifests, join)}) AS pairs`,
+        `SELECT ${index} AS place, ${wideSum(side.measurer, 'n', 'm')} AS joined FROM (${joinedGroups(side, manifests, join)}) AS pairs`,
     ),
   );
   return joins.map((_, index) => found.find(({ place }) => Number(place) === index)?.joined ?? 0n);

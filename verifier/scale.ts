@@ -1,10 +1,10 @@
 // Lets `verify` check a scaled twin. It infers the scale from the twin's row counts, and computes in SQL what the
 // histograms' tuples become at that scale, without making every copy.
+import type { Side } from '../src/backend/verify.js';
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { ScaleOptions } from '../src/options/scale.js';
 import { COPIES_FIELD, type Scaled, type Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
-import type { Side } from './site.js';
 import { idName } from './tuples.js';
 
 /** A twin that has lost a few rows is still compared at its scale. */
@@ -23,14 +23,14 @@ export function apparentScale(manifests: Manifest[], twinRows: number[]): ScaleO
 }
 
 /** In the embedded engine: the same tuples with small ids, which have room for one more digit. */
-async function numbered({ site, relations }: Side, tables: Scaled[]): Promise<string[]> {
+async function numbered({ measurer, relations }: Side, tables: Scaled[]): Promise<string[]> {
   const keys = tables.flatMap(({ manifest }, table) =>
     storedColumns(manifest).flatMap(({ role }, index) =>
       role === 'key' ? `SELECT ${idName(index)} AS id FROM ${relations[table]}` : [],
     ),
   );
   const all = ['SELECT 0::BIGINT AS id', ...keys].join(' UNION ALL ');
-  const numbers = await site.store(['id'], [`SELECT DISTINCT id FROM (${all})`]);
+  const numbers = await measurer.store(['id'], [`SELECT DISTINCT id FROM (${all})`]);
   const stored: string[] = [];
   for (const [table, { manifest, copies }] of tables.entries()) {
     const columns = storedColumns(manifest);
@@ -40,7 +40,7 @@ async function numbered({ site, relations }: Side, tables: Scaled[]): Promise<st
       role === 'key' ? `LEFT JOIN ${numbers} numbers_${i} ON numbers_${i}.id = ${idName(i)}` : '',
     );
     stored.push(
-      await site.store(
+      await measurer.store(
         [...carried, ...columns.map((_, i) => idName(i))],
         [`SELECT ${[...carried, ...ids].join(', ')} FROM ${relations[table]} ${joins.join(' ')}`],
       ),
@@ -56,14 +56,14 @@ async function numbered({ site, relations }: Side, tables: Scaled[]): Promise<st
  */
 export async function atScale(side: Side, scaling: Scaling, tables: Scaled[]): Promise<Side> {
   if (scaling.scale <= 1) return side;
-  const { site } = side;
+  const { measurer } = side;
   const whole = Math.floor(scaling.scale);
-  const relations = site.hasTextIds ? side.relations : await numbered(side, tables);
+  const relations = measurer.hasTextIds ? side.relations : await numbered(side, tables);
   const inCopy = (id: string, kind: string): string =>
-    site.hasTextIds ? `${id} || CAST(${kind} AS STRING)` : `${id} * 10 + ${kind}`;
+    measurer.hasTextIds ? `${id} || CAST(${kind} AS STRING)` : `${id} * 10 + ${kind}`;
   return {
-    site,
-    times: (id) => `IF(${site.hasTextIds ? `${id} LIKE '%1'` : `${id} % 10 = 1`}, ${whole - 1}, 1)`,
+    measurer,
+    times: (id) => `IF(${measurer.hasTextIds ? `${id} LIKE '%1'` : `${id} % 10 = 1`}, ${whole - 1}, 1)`,
     relations: tables.map(({ manifest, copies = COPIES_FIELD }, table) => {
       const ids = storedColumns(manifest).map(
         (column, i) =>
@@ -71,7 +71,7 @@ export async function atScale(side: Side, scaling: Scaling, tables: Scaled[]): P
       );
       const many = `CASE code WHEN 0 THEN LEAST(${copies}, 1) WHEN 1 THEN LEAST(${copies}, ${whole}) - 1 ELSE ${copies} - ${whole} END`;
       return `(SELECT ${[`${FREQUENCY} * (${many}) AS ${FREQUENCY}`, ...ids].join(', ')}
-        FROM ${relations[table]} AS tuples CROSS JOIN ${site.codes([0n, 1n, 2n])} AS kinds WHERE ${many} > 0)`;
+        FROM ${relations[table]} AS tuples CROSS JOIN ${measurer.dialect.codes([0n, 1n, 2n])} AS kinds WHERE ${many} > 0)`;
     }),
   };
 }

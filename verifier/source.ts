@@ -1,3 +1,4 @@
+import type { Measurer, Tables } from '../src/backend/verify.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
@@ -13,8 +14,7 @@ import { findSource } from '../src/readers/source.js';
 import type { SourceOptions } from '../src/backend/source.js';
 import type { Table, Tallied } from '../src/backend/table.js';
 import { fullName } from '../src/schema/types.js';
-import type { Site } from './site.js';
-import { embeddedTables, type Tables } from './tables.js';
+import { embeddedTables } from './tables.js';
 import { readerAt } from '../src/backend/lookup.js';
 
 async function closingOnError<T>(place: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
@@ -41,7 +41,7 @@ export async function checkProfiled(source: Tables, manifests: Manifest[]): Prom
 /** Every table, with the keys that `profile` would choose. */
 export async function discoveredTables(
   duckdb: DuckDb,
-  site: Site,
+  measurer: Measurer,
   location: string,
   options: SourceOptions,
 ): Promise<{ manifests: Manifest[]; tables: Tables }> {
@@ -80,7 +80,7 @@ export async function discoveredTables(
     }
     return {
       manifests: tables.map(({ manifest }) => manifest),
-      tables: embeddedTables(duckdb, site, {
+      tables: embeddedTables(duckdb, measurer, {
         tableFor: (wanted) => Promise.resolve(tables.find(({ manifest }) => manifest === wanted)?.table),
         close: () => source.close(),
       }),

@@ -1,23 +1,14 @@
 // The interface through which `verify` reads the tables of a twin or a source, whichever engine holds them, and its
 // implementation for DuckDB.
+import type { Measurer, Side, Tables } from '../src/backend/verify.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Manifest } from '../src/histogram/manifest.js';
 import { INVISIBILITY } from '../src/schema/columns.js';
 import type { Structure } from '../src/schema/structure.js';
 import type { Column } from '../src/schema/types.js';
-import type { Side, Site } from './site.js';
 import { tableTuples } from './tuples.js';
 import { openTwin } from './twin.js';
 import type { Twin, TwinOptions } from '../src/backend/source.js';
-
-/** The tables of a twin or a source, in whichever engine reads them. */
-export interface Tables {
-  /** Undefined if there is no such table. */
-  columnsOf(manifest: Manifest): Promise<Column[] | undefined>;
-  /** For tables that have all their keys. */
-  sideOf(manifests: Manifest[], isSource: boolean): Promise<Side>;
-  close(): Promise<void>;
-}
 
 interface Described {
   table?: string;
@@ -59,18 +50,18 @@ export function tablesOf<T extends Described>(
   };
 }
 
-export function embeddedTables(duckdb: DuckDb, site: Site, place: Twin): Tables {
+export function embeddedTables(duckdb: DuckDb, measurer: Measurer, place: Twin): Tables {
   return tablesOf(place, async (pairs, isSource) => ({
-    site,
-    relations: await tableTuples(duckdb, site, pairs, isSource),
+    measurer,
+    relations: await tableTuples(duckdb, { hash: measurer.dialect.checksum }, pairs, isSource),
   }));
 }
 
 export async function openEmbedded(
   duckdb: DuckDb,
-  site: Site,
+  measurer: Measurer,
   options: TwinOptions,
   tableCount: number,
 ): Promise<Tables> {
-  return embeddedTables(duckdb, site, await openTwin(duckdb, options, tableCount));
+  return embeddedTables(duckdb, measurer, await openTwin(duckdb, options, tableCount));
 }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { engineChoice, type EngineChoice, type PlannedJob } from '../src/backend/engine-options.js';
+import type { Tables } from '../src/backend/verify.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { histogramOptions, type HistogramOptions } from '../src/options/histogram.js';
@@ -21,15 +22,15 @@ import { textOptions, textOptionsIn, type TextOptions } from '../src/options/tex
 import { needsHashes, scaleHistograms, type Scaling } from '../src/scale/scale.js';
 import { checkWorkloadOptions, workloadOptions, type WorkloadOptions } from '../src/options/workload.js';
 import { compare, structureCheck, type Check } from './compare.js';
-import { plannedJobs } from '../backends/bigquery/verify/dry-run.js';
-import { openRemote, withHashes } from './engines/open.js';
-import { isRemote, NEEDS_HASHES } from './engines/remote.js';
+import { plannedJobs } from './engines/dry-run.js';
+import { openVerifier, withHashes } from './engines/open.js';
+import { isExternal, NEEDS_HASHES } from './engines/external.js';
 import { countRows, measure } from './measure.js';
 import { openQueries, queriesPass, type QueryCheck } from './queries/verify.js';
 import { apparentScale, atScale } from './scale.js';
-import { embeddedSite } from './site.js';
+import { embeddedMeasurer } from './measurer.js';
 import { checkProfiled, discoveredTables } from './source.js';
-import { openEmbedded, type Tables } from './tables.js';
+import { openEmbedded } from './tables.js';
 import { histogramTuples } from './tuples.js';
 import { uncheckedIn, type Unchecked } from './unchecked.js';
 
@@ -120,19 +121,19 @@ async function run(
     options.report === undefined
       ? undefined
       : await (await import('./report/report.js')).openReport(options.report, duckdb.janitor);
-  const remote = await openRemote(duckdb, location, options);
-  if (remote) opened.push(remote);
+  const verifier = await openVerifier(duckdb, location, options);
+  if (verifier) opened.push(verifier);
   await defineCanonicalForms(duckdb);
-  const site = embeddedSite(duckdb, remote === undefined);
+  const measurer = embeddedMeasurer(duckdb, verifier === undefined);
   async function open(place: string, count: number, csvSchemaOrder?: string[]): Promise<Tables> {
     const reading = place === (options.source ?? location) ? textOptionsIn(options) : {};
-    if (remote?.reaches(place))
+    if (verifier?.canRead(place))
       refuseOptions(reading, Object.keys(textOptions), 'is for the embedded engine');
-    const tables = await (remote?.reaches(place)
-      ? remote.open(place, count, csvSchemaOrder)
+    const tables = await (verifier?.canRead(place)
+      ? verifier.open(place, count, csvSchemaOrder)
       : openEmbedded(
           duckdb,
-          site,
+          measurer,
           { ...options, twin: place, csvSchemaOrder, reading, isSource: place === options.source },
           count,
         ));
@@ -142,15 +143,15 @@ async function run(
 
   const reference = options.twin === undefined ? undefined : options.source;
   const isBare = reference !== undefined && (options.histogram ?? options.histogramTable) === undefined;
-  if (isBare && remote?.reaches(reference))
+  if (isBare && verifier?.canRead(reference))
     throw new InputError(
       `with --engine ${options.engine}, a source needs its --histogram, which names the keys. Give that too.`,
     );
-  const discovered = isBare ? await discoveredTables(duckdb, site, reference, options) : undefined;
+  const discovered = isBare ? await discoveredTables(duckdb, measurer, reference, options) : undefined;
   if (discovered) opened.push(discovered.tables);
   const histograms =
     discovered?.manifests.map((manifest): Histogram => ({ manifest, path: '', fields: [] })) ??
-    (await remote?.histograms()) ??
+    (await verifier?.histograms()) ??
     (await openHistograms(duckdb, options)).histograms;
   const all = histograms.map(({ manifest }) => manifest);
   const source =
@@ -162,10 +163,10 @@ async function run(
   const place = await open(location, all.length, options.csvSchemaOrder);
   const twin = await checkTables(place, all);
   const { present: manifests } = twin;
-  if (remote && options.dryRun) {
-    const own = histograms.filter(isRemote).filter(({ manifest }) => manifests.includes(manifest));
-    const jobs = await plannedJobs(remote, place, manifests, {
-      source: reference !== undefined && remote.reaches(reference) ? source : undefined,
+  if (verifier && options.dryRun) {
+    const own = histograms.filter(isExternal).filter(({ manifest }) => manifests.includes(manifest));
+    const jobs = await plannedJobs(verifier, place, manifests, {
+      source: reference !== undefined && verifier.canRead(reference) ? source : undefined,
       histograms: !source && own.length > 0 && !needsHashes(all, options) ? own : undefined,
     });
     return { ok: twin.checks.every(({ ok }) => ok), scale: options.scale ?? 1, checks: twin.checks, jobs };
@@ -176,7 +177,10 @@ async function run(
   const scaling = await scalingOf(
     // Whether keys may repeat was for `match` to decide.
     async (scale) =>
-      scaleHistograms(duckdb, await withHashes(remote, histograms, scale), { ...scale, allowRepeats: true }),
+      scaleHistograms(duckdb, await withHashes(verifier, histograms, scale), {
+        ...scale,
+        allowRepeats: true,
+      }),
     { ...twin, rows },
     options,
   );
@@ -189,9 +193,12 @@ async function run(
   const expected = await duckdb.withScratchTables(async () => {
     const own = source
       ? await source.sideOf(manifests, true)
-      : remote && tables.every(isRemote)
-        ? remote.sideOf(tables)
-        : { site, relations: tables.map((table) => histogramTuples(site, table)) };
+      : verifier && tables.every(isExternal)
+        ? verifier.sideOf(tables)
+        : {
+            measurer,
+            relations: tables.map((table) => histogramTuples({ hash: measurer.dialect.checksum }, table)),
+          };
     return measure(await atScale(own, scaling, tables), manifests);
   });
   duckdb.report({ step: 'measuring the twin', rows: 0 });

@@ -13,4 +13,6 @@ export const bigQuery = {
   dataflowSchema: async (...args) => (await import('./reader/schema-file.js')).dataflowSchema(...args),
   outputOptions: ['outputBqTable', 'writeDisp'],
   openSink: async (request) => (await import('./sink/sink.js')).openBigQuerySink(request),
+  engineOptions: ['dryRun'],
+  engine: async () => (await import('./engine/engine.js')).engine,
 } satisfies Registry['bigquery'];

@@ -4,4 +4,5 @@ import type { Backend } from '../../src/backend/backend.js';
 export const duckDb = {
   label: 'DuckDB',
   schemes: [],
+  engine: async () => (await import('./engine.js')).engine,
 } satisfies Backend;

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { tableIdFor } from '../bigquery/client/names.js';
 import type { RunOptions } from '../../src/backend/engine-options.js';
+import type { ScriptFormat, TableWriter } from '../../src/backend/script.js';
 import type { RowQuery } from '../../src/dialect/row-queries.js';
 import { formatNamed } from '../../src/disk/formats.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
@@ -16,7 +17,6 @@ import { fullName, type TableName } from '../../src/schema/types.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import { fileFormat } from '../files/sink/format.js';
 import { folderOf } from '../spark/sink/url.js';
-import type { Printer, TableWriter } from '../../src/sinks/script/printer.js';
 
 function selectAs(names: string[], { values, from }: RowQuery): string {
   return `SELECT\n  ${values.map((value, index) => `${value} AS ${names[index]}`).join(',\n  ')}\nFROM ${from}`;
@@ -81,12 +81,12 @@ async function fileWriter(options: RunOptions, output: string, tables: TableName
   };
 }
 
-export function duckdbPrinter(duckdb: DuckDb, options: RunOptions): Printer {
+export function duckdbScriptFormat(duckdb: DuckDb, options: RunOptions): ScriptFormat {
   refuseOptions(options, ['outputBqTable', 'shards'], 'is not for a DuckDB script');
   const { output } = options;
   if (output !== undefined) refuseOptions(options, ['outputTable'], 'names an output, and so does -o');
   return {
-    openHistograms: (_, given) => openHistograms(duckdb, given),
+    openHistograms: (given) => openHistograms(duckdb, given),
     file: (path) => rowsOf({ path }),
     settings: ["SET TimeZone = 'UTC'", "SET Calendar = 'gregorian'"],
     needs: "It needs TimeZone = 'UTC'.",

@@ -1,7 +1,10 @@
 // The interface of a backend: an outside system that keytwin reads from, writes to or runs on.
 // Each folder in backends/ exports one, and the rest of keytwin reaches that system only through it.
+import type { EngineName } from '../plan/expr.js';
 import type { System } from '../schema/types.js';
 import type { Plan } from '../plan/plan.js';
+import type { EngineOptions } from './engine-options.js';
+import type { Engine } from './engine.js';
 import type { OutputOption, SchemaDdl, Sink, SinkRequest } from './sink.js';
 import type { StreamSink, StreamSinkRequest } from './stream-sink.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
@@ -68,11 +71,17 @@ export interface Backend {
   // SQL
 
   // Computing
+
+  /** Set if it can run keytwin's SQL. A source in such a backend is profiled there. */
+  engine?(): Promise<Engine>;
+  /** The options that are refused unless it is the chosen engine. */
+  engineOptions?: readonly (keyof EngineOptions)[];
 }
 
 /** One entry for every backend. A few also read formats of their own, and shared code asks for those by name. */
-export type Registry = Record<BackendName, Backend> & {
-  file: FileReader;
-  delta: DeltaLogReader;
-  bigquery: BigQuerySchemaReader;
-};
+export type Registry = Record<BackendName, Backend> &
+  Record<EngineName, Required<Pick<Backend, 'engine'>>> & {
+    file: FileReader;
+    delta: DeltaLogReader;
+    bigquery: BigQuerySchemaReader;
+  };

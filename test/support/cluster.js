@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, readlinkSync, rmSync } from 'no
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { lazySession } from '../../backends/spark/sink/session.ts';
-import { sparkVenue } from '../../backends/spark/engine/session.ts';
+import { sparkSession } from '../../backends/spark/engine/session.ts';
 import { QUICK_JVM, sparkConf, sparkEnvironment } from './spark.js';
 
 function isDescendant(pid) {
@@ -64,7 +64,7 @@ export function startCluster() {
         return new Proxy(real, { get: (_, name) => (name === 'run' ? run : real[name]?.bind(real)) });
       };
       return command({ ...options, engine: 'spark' }, (engine, given) =>
-        sparkVenue(engine, given, { spark }),
+        sparkSession(engine, given, { spark }),
       );
     },
     kill(pid) {

@@ -33,9 +33,9 @@ export function bigQueryStore(api: BigQueryApi, location: string): QueryRunner {
 }
 
 /** Histograms that stay in BigQuery. */
-export interface Staying {
+export interface BigQueryHistograms {
   histograms: ExternalHistogram[];
-  store: QueryRunner;
+  runner: QueryRunner;
   location: string;
   /** For each histogram: what changes whenever its rows do, and its size. */
   states: { version: string; bytes: number }[];
@@ -46,15 +46,15 @@ export async function openBigQueryHistograms(
   duckdb: DuckDb,
   options: HistogramOptions & ScaleOptions & { dryRun?: boolean },
   writes: Named | undefined,
-): Promise<{ opened: OpenedHistograms; staying?: Staying }> {
+): Promise<OpenedHistograms & { external?: BigQueryHistograms }> {
   const place = histogramLocation(options);
-  if (!/^bq:/i.test(place) && !namesTable(options)) return { opened: await openHistograms(duckdb, options) };
-  async function downloaded(why: string): Promise<{ opened: OpenedHistograms }> {
+  if (!/^bq:/i.test(place) && !namesTable(options)) return openHistograms(duckdb, options);
+  async function downloaded(why: string): Promise<Omit<OpenedHistograms, 'external'>> {
     const opened = await openHistograms(duckdb, options);
     opened.notices.push(
       `The hashes of ${place} were read into this machine, since ${why}. The twin's rows are still made in BigQuery.`,
     );
-    return { opened };
+    return opened;
   }
 
   const named = parseName(place);
@@ -68,9 +68,9 @@ export async function openBigQueryHistograms(
   }));
   if (tables.some(({ fields }) => !fields.includes(MANIFEST_COLUMN))) return downloaded('it has no manifest');
   const location = await api.locationOf(api.resolve(named));
-  const store = bigQueryStore(api, location);
+  const runner = bigQueryStore(api, location);
   const opened = await openAllRemote(
-    store,
+    runner,
     { tables, isFolder: named.tableId === undefined },
     options,
     options.dryRun,
@@ -87,5 +87,5 @@ export async function openBigQueryHistograms(
     version: `${table.creationTime} ${table.lastModifiedTime}`,
     bytes: Number(table.numBytes),
   }));
-  return { opened, staying: { histograms, store, location, states } };
+  return { ...opened, external: { histograms, runner, location, states } };
 }

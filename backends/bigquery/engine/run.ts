@@ -15,7 +15,7 @@ import { shardCount } from '../../../src/sinks/shards.js';
 import type { Sink, Written } from '../../../src/backend/sink.js';
 import { existsAlready } from '../sink/destination.js';
 import { targetFields } from '../sink/encoding.js';
-import type { Staying } from './histograms.js';
+import type { BigQueryHistograms } from './histograms.js';
 import { checkFields, MOST_JOBS, ROWS_PER_JOB, splitOf, twinQuery } from './queries.js';
 import { Scratch, type Filling } from '../sink/scratch.js';
 import { RowCountError, writtenTo, type Staged, type Twin, type Twins } from '../sink/twins.js';
@@ -37,12 +37,12 @@ export class Run implements Sink {
     duckdb: DuckDb,
     private readonly twins: Twins,
     private readonly options: RunOptions,
-    staying: Staying | undefined,
+    external: BigQueryHistograms | undefined,
     /** Gets every job that is planned. */
     private readonly jobs: PlannedJob[],
   ) {
     ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
-    this.scratch = new Scratch(twins, duckdb.report, staying?.states);
+    this.scratch = new Scratch(twins, duckdb.report, external?.states);
     this.program = new Program(duckdb, new Stages(bigQueryDialect, this.scratch.nameStage), {
       reachFile: async (path, tuples) => {
         const { relation, load } = await uploadOf(duckdb, twins, this.scratch, { path, tuples });
@@ -51,10 +51,10 @@ export class Run implements Sink {
       },
       settle: () => this.fill(this.planned(this.waiting('naming keys'))),
     });
-    if (!staying) return;
-    this.program.reads(staying.histograms, options.dryRun ? undefined : staying.store);
-    for (const [index, { relation }] of staying.histograms.entries())
-      this.scratch.knowSize(relation, staying.states[index]?.bytes ?? 0);
+    if (!external) return;
+    this.program.reads({ external: { ...external, runner: options.dryRun ? undefined : external.runner } });
+    for (const [index, { relation }] of external.histograms.entries())
+      this.scratch.knowSize(relation, external.states[index]?.bytes ?? 0);
   }
 
   private waiting(step: string): Filling[] {

@@ -2,6 +2,7 @@ import { LIMITS } from '../client/limits.js';
 import { nameOf } from '../client/names.js';
 import { identifier } from '../sql/quote.js';
 import type { RunOptions } from '../../../src/backend/engine-options.js';
+import type { ScriptFormat } from '../../../src/backend/script.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { tableIn } from '../sink/destination.js';
 import { openBigQueryHistograms } from './histograms.js';
@@ -10,7 +11,6 @@ import { splitOf, twinQuery } from './queries.js';
 import { outputOf } from '../sink/twins.js';
 import { bigQueryOutput } from './session.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import type { Printer } from '../../../src/sinks/script/printer.js';
 
 function filled(create: string, table: string, selects: string[]): string[] {
   return selects.map(
@@ -18,15 +18,11 @@ function filled(create: string, table: string, selects: string[]): string[] {
   );
 }
 
-export function bigQueryPrinter(duckdb: DuckDb, options: RunOptions): Printer {
+export function bigQueryScriptFormat(duckdb: DuckDb, options: RunOptions): ScriptFormat {
   const output = bigQueryOutput(options);
   if (!output) refuseOptions(options, ['shards'], 'splits the writing of a table, and no output is named');
   return {
-    async openHistograms(program, given) {
-      const { opened, staying } = await openBigQueryHistograms(duckdb, given, output && outputOf(output, 1));
-      if (staying) program.reads(staying.histograms, staying.store);
-      return opened;
-    },
+    openHistograms: (given) => openBigQueryHistograms(duckdb, given, output && outputOf(output, 1)),
     settings: [],
     split: (plan) => (output ? splitOf(plan, options.shards ?? 1) : {}),
     select: twinQuery,
@@ -56,6 +52,6 @@ export function bigQueryPrinter(duckdb: DuckDb, options: RunOptions): Printer {
         return filled(`CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`, table, selects);
       });
     },
-    longest: LIMITS.queryCharacters,
+    maxBytes: LIMITS.queryCharacters,
   };
 }

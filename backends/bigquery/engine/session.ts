@@ -1,10 +1,11 @@
 import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
+import type { EngineSession } from '../../../src/backend/engine.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { refuseEmbeddedOptions } from '../../../src/engines/session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { withBqTable } from '../../../src/sinks/open.js';
-import type { Venue } from '../../../src/sinks/venue.js';
-import { openBigQueryHistograms, type Staying } from './histograms.js';
+import { openBigQueryHistograms, type BigQueryHistograms } from './histograms.js';
 import { Run } from './run.js';
 import { outputOf, Twins } from '../sink/twins.js';
 
@@ -24,9 +25,10 @@ export function bigQueryOutput(given: RunOptions): RunOptions | undefined {
   return (output ?? outputBqTable) === undefined ? undefined : options;
 }
 
-export function bigQueryVenue(duckdb: DuckDb, given: RunOptions): Venue {
+export function bigQuerySession(duckdb: DuckDb, given: RunOptions): EngineSession {
+  refuseEmbeddedOptions(given, 'bigquery', 'a run in BigQuery goes on from its finished jobs with no flag');
   const jobs: PlannedJob[] = [];
-  let staying: Staying | undefined;
+  let external: BigQueryHistograms | undefined;
   let run: Run | undefined;
   function output(): RunOptions {
     const options = bigQueryOutput(given);
@@ -38,16 +40,16 @@ export function bigQueryVenue(duckdb: DuckDb, given: RunOptions): Venue {
     jobs,
     async openHistograms(options) {
       const found = await openBigQueryHistograms(duckdb, options, outputOf(output(), 1));
-      staying = found.staying;
-      return found.opened;
+      external = found.external;
+      return found;
     },
     async openSink(_, tables, inputs) {
       const twins = await Twins.open(output(), tables, inputs, true);
-      if (staying && staying.location.toLowerCase() !== twins.location.toLowerCase())
+      if (external && external.location.toLowerCase() !== twins.location.toLowerCase())
         throw new InputError(
-          `the histogram is in ${staying.location} and the output in ${twins.location}, and a query stays in one location. Choose a dataset in ${staying.location}.`,
+          `the histogram is in ${external.location} and the output in ${twins.location}, and a query stays in one location. Choose a dataset in ${external.location}.`,
         );
-      return (run = new Run(duckdb, twins, given, staying, jobs));
+      return (run = new Run(duckdb, twins, given, external, jobs));
     },
     rankKeys: (ranking) => (run as Run).rankKeys(ranking),
   };

@@ -1,7 +1,8 @@
-// A dry run in BigQuery: a site that runs no job, and notes the bytes that each would scan.
+// A dry run in BigQuery: a measurer that runs no job, and notes the bytes that each would scan.
 import type { BigQueryApi, Job } from '../client/client.js';
-import { SITE_SQL, type Site } from '../../../verifier/site.js';
-import { holdsIds, unions } from '../../../verifier/engines/remote.js';
+import { bigQueryDialect } from '../sql/dialect.js';
+import type { Measurer } from '../../../src/backend/verify.js';
+import { holdsIds, unions } from '../../../verifier/engines/external.js';
 
 interface Size {
   /** For a twin or a source: its tuples. */
@@ -14,7 +15,7 @@ interface Size {
 const [ID_BYTES, INTEGER_BYTES] = [26, 8];
 
 interface Estimate {
-  site: Site;
+  measurer: Measurer;
   know(relation: string, size: Size): void;
   /** The bytes of each job since the last call. */
   take: () => number[];
@@ -42,8 +43,8 @@ export function estimateIn(api: BigQueryApi, location: string): Estimate {
   }
 
   return {
-    site: {
-      ...SITE_SQL.bigquery,
+    measurer: {
+      dialect: bigQueryDialect,
       hasTextIds: true,
       async store(columns, selects) {
         await plan(selects);

@@ -3,12 +3,14 @@ import { connectBigQuery, type BigQueryApi } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
 import { parseName, tableIdFor, type TableRef } from '../client/names.js';
 import { scratchLike } from '../client/tables.js';
+import { bigQueryDialect } from '../sql/dialect.js';
 import { identifier, literal, tablePath } from '../sql/quote.js';
+import type { Measurer, Verifier, VerifierOptions } from '../../../src/backend/verify.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { rowsOf, type Histogram } from '../../../src/histogram/file.js';
-import type { HistogramOptions } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
+import { refuseOptions } from '../../../src/options/options.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { canonicalSqlOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
@@ -17,30 +19,29 @@ import { fieldsOf, fromBigQuery } from '../types.js';
 import { fullName } from '../../../src/schema/types.js';
 import { bigQueryStore, openBigQueryHistograms } from '../engine/histograms.js';
 import { insertInto } from '../engine/queries.js';
-import { asIntegers, SITE_SQL, type Site } from '../../../verifier/site.js';
+import { asIntegers } from '../../../verifier/measurer.js';
 import { estimateIn } from './estimate.js';
 import {
   histogramSide,
   holdsIds,
-  isRemote,
-  remoteTables,
+  isExternal,
+  externalTables,
   TWIN,
   unions,
-  type Remote,
-} from '../../../verifier/engines/remote.js';
+} from '../../../verifier/engines/external.js';
 
-const reaches = (place: string): boolean => /^bq:/i.test(place);
+const canRead = (place: string): boolean => /^bq:/i.test(place);
 
 /** Notes in `scratch` each table that it makes. */
-function siteIn(
+function measurerIn(
   api: BigQueryApi,
   dataset: Omit<TableRef, 'tableId'>,
   location: string,
   scratch: TableRef[],
-): Site {
+): Measurer {
   const store = bigQueryStore(api, location);
   return {
-    ...SITE_SQL.bigquery,
+    dialect: bigQueryDialect,
     hasTextIds: true,
     async store(columns, selects) {
       const ref = { ...dataset, tableId: `_${freshId('verify')}` };
@@ -62,12 +63,22 @@ function siteIn(
 }
 
 /** Measures in BigQuery, with scratch tables in the dataset of `twin`. */
-export async function bigQueryRemote(
+export async function bigQueryVerifier(
   duckdb: DuckDb,
   twin: string,
-  options: HistogramOptions & { dryRun?: boolean },
-): Promise<Remote> {
-  if (!reaches(twin))
+  given: VerifierOptions,
+): Promise<Verifier> {
+  if (given.dryRun) refuseOptions(given, ['report'], 'needs the checks, and --dry-run makes none');
+  refuseOptions(given, ['csvSchemaOrder'], 'is for files, and the twin is in BigQuery');
+  // The scale is not known yet, so it must not decide where the histograms are opened.
+  const options = {
+    ...given,
+    scale: undefined,
+    targetRows: undefined,
+    targetGb: undefined,
+    fixed: undefined,
+  };
+  if (!canRead(twin))
     throw new InputError('--engine bigquery verifies a twin there. Name it as bq://project/dataset.');
   const named = parseName(twin);
   const api = await connectBigQuery(options, { reads: named });
@@ -75,7 +86,7 @@ export async function bigQueryRemote(
   const location = await api.locationOf({ projectId, datasetId });
   const scratch: TableRef[] = [];
   const estimate = options.dryRun ? estimateIn(api, location) : undefined;
-  const site = estimate?.site ?? siteIn(api, { projectId, datasetId }, location, scratch);
+  const measurer = estimate?.measurer ?? measurerIn(api, { projectId, datasetId }, location, scratch);
   let histograms: Histogram[] = [];
 
   // Whoever may read the twin's dataset may read the scratch tables, which must not hold a source's keys.
@@ -93,20 +104,20 @@ export async function bigQueryRemote(
   async function tuplesFor(manifest: Manifest, rows = manifest.rows): Promise<number> {
     const histogram = histograms.find((one) => one.manifest === manifest);
     if (!histogram || manifest.rows === 0) return rows;
-    const { tuples } = isRemote(histogram)
+    const { tuples } = isExternal(histogram)
       ? histogram
       : await duckdb.row<{ tuples: bigint }>(`SELECT count(*) AS tuples FROM ${rowsOf(histogram)}`);
     return Math.ceil((Number(tuples) * rows) / manifest.rows);
   }
 
   return {
-    reaches,
+    canRead,
     takeJobs: estimate?.take,
     async open(place, tableCount) {
       requireDataset(place, tableCount);
       const find = await openTables(api, parseName(place));
       if (place !== twin) requireHere('source', await api.locationOf(api.resolve(parseName(place))));
-      return remoteTables(site, {
+      return externalTables(measurer, {
         async tableFor(manifest) {
           const found = await find(tableIdFor(fullName(manifest)));
           if (found === undefined) return undefined;
@@ -128,13 +139,13 @@ export async function bigQueryRemote(
       });
     },
     async histograms() {
-      const { opened, staying } = await openBigQueryHistograms(duckdb, options, named);
-      if (staying) requireHere('histogram', staying.location);
-      for (const [index, { relation, tuples }] of staying?.histograms.entries() ?? [])
-        estimate?.know(relation, { rows: tuples, bytes: staying?.states[index]?.bytes ?? 0 });
-      return (histograms = opened.histograms);
+      const { histograms: opened, external } = await openBigQueryHistograms(duckdb, options, named);
+      if (external) requireHere('histogram', external.location);
+      for (const [index, { relation, tuples }] of external?.histograms.entries() ?? [])
+        estimate?.know(relation, { rows: tuples, bytes: external?.states[index]?.bytes ?? 0 });
+      return (histograms = opened);
     },
-    sideOf: (tables) => histogramSide(site, { identifier }, tables),
+    sideOf: (tables) => histogramSide(measurer, tables),
     download: async () => (await openHistograms(duckdb, options)).histograms,
     async close() {
       // One that cannot be deleted expires.

@@ -1,5 +1,4 @@
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import type { Program } from '../../../src/engines/portable/program.js';
 import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -19,14 +18,13 @@ export function liesInSpark(options: HistogramOptions): boolean {
 /** Histograms in a catalog or at a URL stay there. Those in BigQuery or on this machine are opened here. */
 export async function openSparkHistograms(
   duckdb: DuckDb,
-  program: Program,
   spark: () => Promise<Spark>,
   options: HistogramOptions & ScaleOptions,
 ): Promise<OpenedHistograms> {
   const location = histogramLocation(options);
   if (!liesInSpark(options)) return openHistograms(duckdb, options);
-  const store = sparkStore(await spark());
-  const opened = await openAllRemote(store, await findInSpark(await spark(), options), options);
+  const runner = sparkStore(await spark());
+  const opened = await openAllRemote(runner, await findInSpark(await spark(), options), options);
   if (
     needsHashes(
       opened.histograms.map(({ manifest }) => manifest),
@@ -36,6 +34,5 @@ export async function openSparkHistograms(
     throw new InputError(
       `this scale is worked out from the hashes, on this machine. Copy ${location} here, or give a whole --scale with no --fixed.`,
     );
-  program.reads(opened.histograms, store);
-  return opened;
+  return { ...opened, external: { histograms: opened.histograms, runner } };
 }

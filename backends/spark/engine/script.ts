@@ -1,4 +1,5 @@
 import type { RunOptions } from '../../../src/backend/engine-options.js';
+import type { ScriptFormat } from '../../../src/backend/script.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { catalogParts } from '../client/places.js';
@@ -16,9 +17,8 @@ import { sparkOutput } from './session.js';
 import { tasksFor } from '../sink/writer.js';
 import { fullName } from '../../../src/schema/types.js';
 import { digestOf } from '../../../src/disk/digest.js';
-import type { Printer } from '../../../src/sinks/script/printer.js';
 
-export function sparkPrinter(duckdb: DuckDb, options: RunOptions & HistogramOptions): Printer {
+export function sparkScriptFormat(duckdb: DuckDb, options: RunOptions & HistogramOptions): ScriptFormat {
   const output = sparkOutput(options);
   // Spark starts only to read the manifests of histograms that lie there.
   if (!liesInSpark(options))
@@ -28,7 +28,7 @@ export function sparkPrinter(duckdb: DuckDb, options: RunOptions & HistogramOpti
   const { histogram, histogramTable } = options;
   const run = digestOf(histogram, histogramTable, output, options.outputTable);
   return {
-    openHistograms: (program, given) => openSparkHistograms(duckdb, program, spark, given),
+    openHistograms: (given) => openSparkHistograms(duckdb, spark, given),
     file: parquetRelation,
     settings: [
       ...[...SESSION_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),

@@ -1,10 +1,11 @@
 import type { RunOptions } from '../../../src/backend/engine-options.js';
+import type { EngineSession } from '../../../src/backend/engine.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { catalogParts, isUrl } from '../client/places.js';
+import { refuseEmbeddedOptions } from '../../../src/engines/session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import type { Venue } from '../../../src/sinks/venue.js';
 import { catalogTables, openCatalogSink } from '../sink/catalog.js';
 import { settingStatements } from '../sink/encoding.js';
 import { openLocalSink } from '../sink/files.js';
@@ -33,15 +34,16 @@ export function sparkOutput(options: RunOptions): string | undefined {
   return location;
 }
 
-export function sparkVenue(
+export function sparkSession(
   duckdb: DuckDb,
   options: RunOptions & HistogramOptions,
   { spark, close } = lazySession(options),
-): Venue {
+): EngineSession {
+  refuseEmbeddedOptions(options, 'spark', 'Spark retries a failed task by itself');
   const { outputTable } = options;
   const writer = new SparkWriter(duckdb, spark, settingStatements(options));
   return {
-    openHistograms: (given) => openSparkHistograms(duckdb, writer.program, spark, given),
+    openHistograms: async (given) => writer.program.reads(await openSparkHistograms(duckdb, spark, given)),
     rankKeys: (ranking) => writer.program.rankKeys(ranking),
     async openSink(given, tables) {
       const location = sparkOutput(options);

@@ -1,12 +1,13 @@
 import { posix } from 'node:path';
 import { tableIdFor } from '../../bigquery/client/names.js';
+import { sparkDialect } from '../sql/dialect.js';
+import type { Measurer, Verifier, VerifierOptions } from '../../../src/backend/verify.js';
 import { fileNameOf } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { catalogParts, isUrl, literalName } from '../client/places.js';
-import { identifier } from '../sql/quote.js';
-import { lazySpark, type SessionOptions } from '../client/runner.js';
+import { lazySpark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
-import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
+import { histogramLocation, namesTable } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllRemote } from '../../../src/readers/remote-histograms.js';
@@ -18,15 +19,9 @@ import { inCatalog, isSparkPlace } from '../reader/source.js';
 import type { SparkTable } from '../reader/views.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, TEXT } from '../../../src/schema/types.js';
-import { asIntegers, SITE_SQL, type Site } from '../../../verifier/site.js';
+import { asIntegers } from '../../../verifier/measurer.js';
 import { isSpelledKey, SHARD_SUFFIX } from '../../files/reader/twin.js';
-import {
-  histogramSide,
-  NEEDS_HASHES,
-  remoteTables,
-  unions,
-  type Remote,
-} from '../../../verifier/engines/remote.js';
+import { histogramSide, NEEDS_HASHES, externalTables, unions } from '../../../verifier/engines/external.js';
 
 type Finder = (manifest: Manifest) => Promise<SparkTable | undefined>;
 
@@ -114,11 +109,7 @@ async function catalogFinder(
 }
 
 /** Measures on Spark, whose executors keep what is stored until the application ends. */
-export function sparkRemote(
-  duckdb: DuckDb,
-  twin: string,
-  options: HistogramOptions & SessionOptions & { source?: string },
-): Remote {
+export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOptions): Verifier {
   if (!isSparkPlace(twin))
     throw new InputError('--engine spark verifies files and catalog tables. Verify this twin without it.');
   const { histogram = '', source = '' } = options;
@@ -126,8 +117,8 @@ export function sparkRemote(
   const session = lazySpark({ ...options, usesCatalog });
   const reader = new SparkReader(session.spark);
 
-  const site: Site = {
-    ...SITE_SQL.spark,
+  const measurer: Measurer = {
+    dialect: sparkDialect,
     hasTextIds: true,
     async store(_, selects) {
       const spark = await reader.spark();
@@ -147,12 +138,12 @@ export function sparkRemote(
   };
 
   return {
-    reaches: isSparkPlace,
+    canRead: isSparkPlace,
     async open(place, tableCount, order) {
       const find =
         (await catalogFinder(reader, place, tableCount)) ??
         (await fileFinder(reader, place, tableCount, order));
-      return remoteTables(site, {
+      return externalTables(measurer, {
         async tableFor(manifest) {
           const table = await find(manifest);
           return table && { ...table, respell: canonicalSpelled };
@@ -167,7 +158,7 @@ export function sparkRemote(
       const spark = await reader.spark();
       return (await openAllRemote(sparkStore(spark), await findInSpark(spark, options), options)).histograms;
     },
-    sideOf: (histograms) => histogramSide(site, { identifier }, histograms),
+    sideOf: (histograms) => histogramSide(measurer, histograms),
     download() {
       throw new InputError(
         `this scale is worked out from the hashes, on this machine. Copy ${histogramLocation(options)} here, and give that path.`,

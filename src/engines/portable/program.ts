@@ -1,5 +1,5 @@
 import type { Split, RowQuery } from '../../dialect/row-queries.js';
-import type { QueryRunner, ExternalHistogram } from '../../histogram/external.js';
+import type { QueryRunner, OpenedHistograms } from '../../histogram/external.js';
 import { rowsOf } from '../../histogram/file.js';
 import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
@@ -19,7 +19,7 @@ interface Host {
 /** Turns the plans of one run into stages and queries. */
 export class Program {
   private readonly reached = new Map<string, Reached>();
-  private store?: QueryRunner;
+  private runner?: QueryRunner;
   private ranked?: { ranking: KeyRanking; classes: RankGroup[]; keys?: string; ranks?: string };
 
   constructor(
@@ -28,10 +28,11 @@ export class Program {
     private readonly host: Host,
   ) {}
 
-  /** Has the run read these where they lie. With no store to ask, each group is taken for a class of one key. */
-  reads(histograms: ExternalHistogram[], store: QueryRunner | undefined): void {
-    for (const histogram of histograms) this.reached.set(histogram.path, histogram);
-    this.store = store;
+  /** Notes which of the run's histograms stay in the engine, and gives its argument back. */
+  reads<Opened extends Pick<OpenedHistograms, 'external'>>(opened: Opened): Opened {
+    for (const histogram of opened.external?.histograms ?? []) this.reached.set(histogram.path, histogram);
+    this.runner = opened.external?.runner;
+    return opened;
   }
 
   private readonly reach = (path: string): Reached => this.reached.get(path) as Reached;
@@ -51,10 +52,11 @@ export class Program {
 
   /** Only the sizes of the classes are needed here. The ranks are made again by the engine that uses them. */
   async rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
-    const { store, stages, host } = this;
+    const { runner, stages, host } = this;
     if (this.reached.size === 0) {
       this.ranked = { ranking, classes: await rankKeys(this.duckdb, ranking) };
-    } else if (store === undefined) {
+    } else if (runner === undefined) {
+      // A dry run may not query, so each group of columns is assumed to have one key of its own.
       const classes = ranking.groups.map((_, group) => ({
         groups: [group],
         firstRank: BigInt(group),
@@ -66,7 +68,7 @@ export class Program {
       const keys = maskedKeys(own, ranking, this.reach);
       await host.settle?.();
       const { sql, classesFrom } = classesQuery(ranking, keys);
-      const classes = classesFrom(await store.rows(withStages(own.take(), sql), 'naming keys'));
+      const classes = classesFrom(await runner.rows(withStages(own.take(), sql), 'naming keys'));
       this.ranked = { ranking, classes, keys: own === stages ? keys : undefined };
     }
     return this.ranked.classes;

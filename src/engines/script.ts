@@ -1,26 +1,20 @@
 import { dirname, sep } from 'node:path';
-import type { RunOptions } from '../../backend/engine-options.js';
-import { bigQueryDialect } from '../../../backends/bigquery/sql/dialect.js';
-import { sparkDialect } from '../../../backends/spark/sql/dialect.js';
-import type { NamedStage, RowQuery } from '../../dialect/row-queries.js';
-import { duckdbDialect } from '../../duckdb/dialect.js';
-import { refuseUnable } from '../../engines/abilities.js';
-import type { DuckDb } from '../../duckdb/duckdb.js';
-import { chosenEngine } from '../../engines/options.js';
-import { inlineRows, MOST_INLINE } from '../../engines/portable/inline.js';
-import { Program } from '../../engines/portable/program.js';
-import { Stages, withStages } from '../../engines/portable/stages.js';
-import { InputError } from '../../errors/input-error.js';
-import { counted, listed, quoted } from '../../errors/wording.js';
-import { checkOptions, flag, refuseOptions } from '../../options/options.js';
-import { nodesIn, type EngineName } from '../../plan/expr.js';
-import type { Plan } from '../../plan/plan.js';
-import { fullName } from '../../schema/types.js';
-import type { OpenVenue, Venue } from '../venue.js';
-import { bigQueryPrinter } from '../../../backends/bigquery/engine/script.js';
-import { duckdbPrinter } from '../../../backends/duckdb/script.js';
-import type { Printer, TableWriter } from './printer.js';
-import { sparkPrinter } from '../../../backends/spark/engine/script.js';
+import type { RunOptions } from '../backend/engine-options.js';
+import type { EngineSession, OpenSession } from '../backend/engine.js';
+import type { TableWriter } from '../backend/script.js';
+import type { NamedStage, RowQuery } from '../dialect/row-queries.js';
+import { refuseUnable } from './abilities.js';
+import type { DuckDb } from '../duckdb/duckdb.js';
+import { chosenEngine } from './choose.js';
+import { inlineRows, MOST_INLINE } from './portable/inline.js';
+import { Program } from './portable/program.js';
+import { Stages, withStages } from './portable/stages.js';
+import { InputError } from '../errors/input-error.js';
+import { counted, listed, quoted } from '../errors/wording.js';
+import { checkOptions, flag, refuseOptions } from '../options/options.js';
+import { nodesIn } from '../plan/expr.js';
+import type { Plan } from '../plan/plan.js';
+import { fullName } from '../schema/types.js';
 
 export interface ScriptOptions {
   /** Gives each table as one SELECT that writes nothing, as a dbt model or a view is. */
@@ -31,14 +25,6 @@ export interface SqlResult {
   sql: string;
   notices: string[];
 }
-
-const PRINTERS: Record<EngineName, (duckdb: DuckDb, options: RunOptions) => Printer> = {
-  duckdb: duckdbPrinter,
-  spark: sparkPrinter,
-  bigquery: bigQueryPrinter,
-};
-
-const DIALECTS = { duckdb: duckdbDialect, spark: sparkDialect, bigquery: bigQueryDialect };
 
 const NOT_PRINTED = [
   'outputPrefix',
@@ -84,21 +70,26 @@ function constraintNotices(plans: Plan[]): string[] {
   ];
 }
 
-/** A venue that prints the statements for another to run. `script` has them once its sink is written. */
-function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script: { sql: string }): Venue {
-  const name = chosenEngine(options);
+/** A session that prints its statements and runs none. `script` has them once its sink is written. */
+async function scriptSession(
+  duckdb: DuckDb,
+  options: RunOptions & ScriptOptions,
+  script: { sql: string },
+): Promise<EngineSession> {
   refuseOptions(options, NOT_PRINTED, 'is not for a script');
+  const engine = await chosenEngine(options);
+  const { name } = engine.dialect;
   if (options.select) refuseOptions(options, OUTPUT, 'is for an output, and --select writes none');
-  const printer = PRINTERS[name](duckdb, options);
-  const stages = new Stages(DIALECTS[name]);
+  const format = await engine.openScript(duckdb, options);
+  const stages = new Stages(engine.dialect);
   const program = new Program(duckdb, stages, {
     async reachFile(path, tuples) {
       // A file in the engine's scratch folder is gone before the script runs.
-      if (printer.file && !path.startsWith(dirname(duckdb.freshPath('')) + sep))
+      if (format.file && !path.startsWith(dirname(duckdb.freshPath('')) + sep))
         return stages.add({
           stem: 'histogram',
           columns: [],
-          selects: [`SELECT * FROM ${printer.file(path)}`],
+          selects: [`SELECT * FROM ${format.file(path)}`],
           rows: tuples,
           isCheap: true,
         });
@@ -115,34 +106,34 @@ function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script
     },
   });
 
-  const creating = (all: NamedStage[]): string[] => all.flatMap((stage) => printer.stage(stage).create);
+  const creating = (all: NamedStage[]): string[] => all.flatMap((stage) => format.stage(stage).create);
   const dropping = (all: NamedStage[]): string[] =>
-    all.toReversed().flatMap((stage) => printer.stage(stage).drop);
+    all.toReversed().flatMap((stage) => format.stage(stage).drop);
 
   async function print(plans: Plan[], write: TableWriter | undefined, notices: string[]): Promise<string> {
     await program.begin();
     const shared = stages.take();
-    const statements = write ? [...printer.settings, ...creating(shared)] : [];
+    const statements = write ? [...format.settings, ...creating(shared)] : [];
     for (const plan of plans) {
-      const queries = await program.queries(plan, printer.split(plan));
+      const queries = await program.queries(plan, format.split(plan));
       const own = stages.take();
       const [first, ...others] = write
         ? [...creating(own), ...(await write(plan, queries, notices)), ...dropping(own)]
-        : [withStages([...shared, ...own], printer.select(plan, queries[0] as RowQuery))];
+        : [withStages([...shared, ...own], format.select(plan, queries[0] as RowQuery))];
       statements.push(`${heading(plan)}\n${first}`, ...others);
     }
     if (write) statements.push(...dropping(shared));
-    const needs = write || printer.needs === undefined ? '' : ` ${printer.needs}`;
+    const needs = write || format.needs === undefined ? '' : ` ${format.needs}`;
     // dbt wraps a model in a statement of its own.
     const end = options.select && plans.length === 1 ? '\n' : ';\n';
     return `-- Made by keytwin sql --engine ${name}.${needs}\n${statements.join(';\n')}${end}`;
   }
 
   return {
-    openHistograms: (given) => printer.openHistograms(program, given),
+    openHistograms: async (given) => program.reads(await format.openHistograms(given)),
     rankKeys: (ranking) => program.rankKeys(ranking),
     async openSink(_, tables) {
-      const write = options.select ? undefined : await printer.writer(tables);
+      const write = options.select ? undefined : await format.writer(tables);
       const notices: string[] = [];
       return {
         notices,
@@ -151,7 +142,7 @@ function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script
           refuseUnable(plans, stages.dialect);
           notices.push(...constraintNotices(plans));
           script.sql = await print(plans, write, notices);
-          if (Buffer.byteLength(script.sql) > (printer.longest ?? Infinity))
+          if (Buffer.byteLength(script.sql) > (format.maxBytes ?? Infinity))
             throw new InputError(
               `the script has ${counted(Buffer.byteLength(script.sql), 'byte')}, more than ${name} takes. Print fewer tables or shards, keep the histogram in a table, or have match or generate run it with --engine ${name}.`,
             );
@@ -160,19 +151,19 @@ function scriptVenue(duckdb: DuckDb, options: RunOptions & ScriptOptions, script
         close: () => Promise.resolve(),
       };
     },
-    close: printer.close,
+    close: format.close,
   };
 }
 
 /** The script for what `command` would write. */
 export async function scriptOf<Options extends RunOptions>(
-  command: (options: Options, open: OpenVenue) => Promise<{ notices: string[] }>,
+  command: (options: Options, open: OpenSession) => Promise<{ notices: string[] }>,
   { select, ...options }: Options & ScriptOptions,
 ): Promise<SqlResult> {
   checkOptions({ select: flag.optional() }, { select });
   const script = { sql: '' };
   const { notices } = await command(options as Options, (duckdb) =>
-    Promise.resolve(scriptVenue(duckdb, { ...options, select }, script)),
+    scriptSession(duckdb, { ...options, select }, script),
   );
   return { sql: script.sql, notices };
 }

@@ -1,32 +1,16 @@
 // What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or what stands for its value.
-import type { Dialect } from '../../src/dialect/dialect.js';
+import type { Measurer, Side, Tables } from '../../src/backend/verify.js';
 import type { ExternalHistogram } from '../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/file.js';
 import type { Spelling } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';
 import type { Column, ColumnType } from '../../src/schema/types.js';
-import type { Side, Site } from '../site.js';
-import { tablesOf, type Tables } from '../tables.js';
+import { tablesOf } from '../tables.js';
 import { equalityOf, idName, keptId } from '../tuples.js';
 import type { Twin } from '../../src/backend/source.js';
 
-/** An engine that is not the embedded one, for one run. */
-export interface Remote {
-  /** Whether it can read this twin or source. */
-  reaches(place: string): boolean;
-  open(place: string, tableCount: number, csvSchemaOrder?: string[]): Promise<Tables>;
-  /** Those that lie in this engine stay there, and any others are opened on this machine. */
-  histograms(): Promise<Histogram[]>;
-  sideOf(histograms: ExternalHistogram[]): Side;
-  /** The histograms on this machine, for a scale that is worked out from their hashes. */
-  download(): Promise<Histogram[]>;
-  /** In a dry run: the bytes of each job that was asked for since the last call. */
-  takeJobs?: () => number[];
-  close(): Promise<void>;
-}
-
-interface RemoteTable {
+interface ExternalTable {
   columns: Column[];
   relation: string;
   /** A condition on TWIN that the engine insists on. */
@@ -42,7 +26,7 @@ interface RemoteTable {
 /** The cause of the error that `download` gives where an engine cannot. */
 export const NEEDS_HASHES = Symbol('needs hashes');
 
-export function isRemote<T extends Histogram>(histogram: T): histogram is T & ExternalHistogram {
+export function isExternal<T extends Histogram>(histogram: T): histogram is T & ExternalHistogram {
   return 'relation' in histogram;
 }
 
@@ -61,7 +45,12 @@ export function unions(selects: string[]): string[] {
   );
 }
 
-function tuplesQuery(site: Site, manifest: Manifest, table: RemoteTable, isSource: boolean): string {
+function tuplesQuery(
+  measurer: Measurer,
+  manifest: Manifest,
+  table: ExternalTable,
+  isSource: boolean,
+): string {
   const parts = storedColumns(manifest).map((stored, i) => {
     const column = table.columns.find(({ name }) => name === stored.name) as Column;
     const { group, canonical } = table.spell(column, equalityOf(stored, isSource));
@@ -71,7 +60,7 @@ function tuplesQuery(site: Site, manifest: Manifest, table: RemoteTable, isSourc
     return {
       value: `${group(table.read(column, TWIN))} AS value_${i}`,
       text: `${(isRespelled && table.respell?.(stored.type, text)) || text} AS text_${i}`,
-      id: `${stored.role === 'key' ? key : `CAST(${keptId(site, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
+      id: `${stored.role === 'key' ? key : `CAST(${keptId({ hash: measurer.dialect.checksum }, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
     };
   });
   const each = (part: 'value' | 'text' | 'id'): string => parts.map((one) => `, ${one[part]}`).join('');
@@ -82,30 +71,26 @@ function tuplesQuery(site: Site, manifest: Manifest, table: RemoteTable, isSourc
 }
 
 /** Each table is read once, into its tuples. */
-export function remoteTables(site: Site, place: Twin<RemoteTable>): Tables {
+export function externalTables(measurer: Measurer, place: Twin<ExternalTable>): Tables {
   return tablesOf(place, async (pairs, isSource) => {
     const relations: string[] = [];
     for (const { manifest, table } of pairs) {
       const columns = [FREQUENCY, ...storedColumns(manifest).map((_, index) => idName(index))];
-      relations.push(await site.store(columns, [tuplesQuery(site, manifest, table, isSource)]));
+      relations.push(await measurer.store(columns, [tuplesQuery(measurer, manifest, table, isSource)]));
     }
-    return { site, relations };
+    return { measurer, relations };
   });
 }
 
 /** In a histogram's table, kept values are their canonical text already. */
-export function histogramSide(
-  site: Site,
-  { identifier }: Pick<Dialect, 'identifier'>,
-  histograms: ExternalHistogram[],
-): Side {
+export function histogramSide(measurer: Measurer, histograms: ExternalHistogram[]): Side {
   const relations = histograms.map(({ manifest, relation }) => {
     const ids = storedColumns(manifest).map(({ field, role }, index) => {
-      const value = `histogram.${identifier(field)}`;
-      return `CAST(${role === 'key' ? value : keptId(site, value)} AS STRING) AS ${idName(index)}`;
+      const value = `histogram.${measurer.dialect.identifier(field)}`;
+      return `CAST(${role === 'key' ? value : keptId({ hash: measurer.dialect.checksum }, value)} AS STRING) AS ${idName(index)}`;
     });
     return `(SELECT ${[`histogram.${FREQUENCY}`, ...ids].join(', ')}
   FROM ${relation} AS histogram WHERE histogram.${MANIFEST_COLUMN} IS NULL)`;
   });
-  return { site, relations };
+  return { measurer, relations };
 }

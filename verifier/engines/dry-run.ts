@@ -1,9 +1,8 @@
-import type { PlannedJob } from '../../../src/backend/engine-options.js';
-import type { ExternalHistogram } from '../../../src/histogram/external.js';
-import type { Manifest } from '../../../src/histogram/manifest.js';
-import { measure } from '../../../verifier/measure.js';
-import type { Tables } from '../../../verifier/tables.js';
-import type { Remote } from '../../../verifier/engines/remote.js';
+import type { PlannedJob } from '../../src/backend/engine-options.js';
+import type { Tables, Verifier } from '../../src/backend/verify.js';
+import type { ExternalHistogram } from '../../src/histogram/external.js';
+import type { Manifest } from '../../src/histogram/manifest.js';
+import { measure } from '../measure.js';
 
 /** What the twin is compared with, where that lies in the same engine. */
 interface Reference {
@@ -13,7 +12,7 @@ interface Reference {
 
 /** The jobs of a run, from an engine that only notes them. A scale changes their text, but not their number. */
 export async function plannedJobs(
-  remote: Remote,
+  verifier: Verifier,
   twin: Tables,
   manifests: Manifest[],
   { source, histograms }: Reference,
@@ -21,13 +20,13 @@ export async function plannedJobs(
   const jobs: PlannedJob[] = [];
   async function during<T>(step: string, work: Promise<T>): Promise<T> {
     const result = await work;
-    jobs.push(...(remote.takeJobs?.() ?? []).map((bytes) => ({ step, bytes })));
+    jobs.push(...(verifier.takeJobs?.() ?? []).map((bytes) => ({ step, bytes })));
     return result;
   }
   for (const [name, tables] of Object.entries({ twin, source })) {
     const side = tables && (await during(`reading the ${name}`, tables.sideOf(manifests, name === 'source')));
     if (side) await during(`measuring the ${name}`, measure(side, manifests));
   }
-  if (histograms) await during('measuring the histograms', measure(remote.sideOf(histograms), manifests));
+  if (histograms) await during('measuring the histograms', measure(verifier.sideOf(histograms), manifests));
   return jobs;
 }

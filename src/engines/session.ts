@@ -1,0 +1,30 @@
+// Opens and closes the engine's session around one run of `match` or `generate`.
+import type { RunOptions } from '../backend/engine-options.js';
+import type { EngineSession, OpenSession } from '../backend/engine.js';
+import { withDuckDb, type DuckDb } from '../duckdb/duckdb.js';
+import { refuseOptions } from '../options/options.js';
+import type { EngineName } from '../plan/expr.js';
+import { chosenEngine } from './choose.js';
+
+/** Runs a command on the engine that its options choose. `keytwin sql` gives `open`, for a session that only prints. */
+export function withSession<T>(
+  options: RunOptions,
+  open: OpenSession | undefined,
+  use: (duckdb: DuckDb, session: EngineSession) => Promise<T>,
+): Promise<T> {
+  return withDuckDb(options, async (duckdb) => {
+    const session = await (open ?? (await chosenEngine(options)).openSession)(duckdb, options);
+    try {
+      return await use(duckdb, session);
+    } finally {
+      await session.close?.();
+    }
+  });
+}
+
+/** For the session of an engine other than DuckDB. `resuming` says how that engine goes on after a failure. */
+export function refuseEmbeddedOptions(options: RunOptions, name: EngineName, resuming: string): void {
+  refuseOptions(options, ['shard'], `is for the embedded engine, and ${name} spreads the work itself`);
+  refuseOptions(options, ['resume'], `is for the embedded engine, and ${resuming}`);
+  refuseOptions(options, ['spreadsheetSafe'], `is for the embedded engine, and not for ${name}`);
+}

@@ -1,0 +1,31 @@
+import type { Measurer } from '../src/backend/verify.js';
+import { duckdbDialect } from '../src/duckdb/dialect.js';
+import type { DuckDb } from '../src/duckdb/duckdb.js';
+
+export function asIntegers<Name extends string>(names: Name[], cells: unknown[]): Record<Name, bigint> {
+  const integers = names.map((name, index) => [
+    name,
+    BigInt((cells[index] ?? 0) as string | number | bigint),
+  ]);
+  return Object.fromEntries(integers) as Record<Name, bigint>;
+}
+
+/** Runs one select at a time, so that many tables need the memory of one. `isAlone` allows DuckDB's own, faster hash. */
+export function embeddedMeasurer(duckdb: DuckDb, isAlone: boolean): Measurer {
+  return {
+    dialect: isAlone
+      ? { ...duckdbDialect, checksum: (values) => `CAST(hash(hash(${values.join(', ')})) >> 1 AS BIGINT)` }
+      : duckdbDialect,
+    async store(columns, selects) {
+      const name = duckdb.freshName('measured');
+      await duckdb.run(`CREATE TABLE ${name} (${columns.map((column) => `${column} BIGINT`).join(', ')})`);
+      for (const select of selects) await duckdb.run(`INSERT INTO ${name} ${select}`);
+      return name;
+    },
+    async rows(names, selects) {
+      const rows: object[][] = [];
+      for (const select of selects) rows.push(await duckdb.rows<object>(select));
+      return rows.flat().map((row) => asIntegers(names, Object.values(row)));
+    },
+  };
+}

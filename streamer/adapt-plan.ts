@@ -6,7 +6,7 @@ import { cast, epochMicros, type Expr } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn } from '../src/plan/plan.js';
 import { findName } from '../src/schema/columns.js';
 import { fullName, hasDate } from '../src/schema/types.js';
-import { itemOf } from '../src/sinks/schema/supported-ddl.js';
+import { leftOutItem } from '../src/sinks/schema/supported-ddl.js';
 import type { StreamOptions } from './options.js';
 
 /** The plan with the row number and the clock in the columns that the options name. */
@@ -41,7 +41,7 @@ export function withoutViolableKeys(
   const { indexes, foreignKeys } = plan.structure;
   const leftOut = [...plan.structure.leftOut];
   const keep = (kind: string, name: string, cause: string | false | undefined): boolean => {
-    if (cause) leftOut.push(itemOf(plan, `${kind} that ${cause} would break`, name));
+    if (cause) leftOut.push(leftOutItem(plan, `${kind} that ${cause} would break`, name));
     return !cause;
   };
   const cycle = cycles.find((tables) => tables.includes(fullName(plan))) ?? [];

@@ -7,7 +7,7 @@ import { literal } from '../src/duckdb/quote.js';
 import { columnAlias } from '../src/duckdb/rows.js';
 import type { Plan } from '../src/plan/plan.js';
 import type { StreamDestination } from '../src/backend/stream-sink.js';
-import { misfitIn } from '../src/sinks/fit.js';
+import { explainCastError } from '../src/sinks/fit.js';
 
 /** One table's rows of a commit: in a file for a sink, or else as objects. */
 export interface RenderedRows {
@@ -48,7 +48,7 @@ export async function renderFile(
       rows = Number((await duckdb.row<{ Count: bigint }>(copy)).Count);
     }
   } catch (error) {
-    throw misfitIn(error);
+    throw explainCastError(error);
   }
   return { rows, path, records: [] };
 }

@@ -3,15 +3,15 @@ import type { DeltaLogReader } from '../../src/backend/formats.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { listed } from '../../src/errors/wording.js';
-import { Log, type State } from './log.js';
+import { DeltaLog, type DeltaState } from './log.js';
 
 /** The features of Delta's protocol under which a data file may still be read as it is, unless the table uses them. */
 const PLAIN_FEATURES = ['timestampNtz', 'vacuumProtocolCheck', 'deletionVectors', 'columnMapping'];
 
 /** Why a Delta table's rows are not simply those of its current files, if they are not. */
 async function deltaObstacle(
-  log: Log,
-  { protocol, metadata }: State,
+  log: DeltaLog,
+  { protocol, metadata }: DeltaState,
   files: string[],
 ): Promise<string | undefined> {
   const features = (protocol.readerFeatures ?? []).filter((feature) => !PLAIN_FEATURES.includes(feature));
@@ -27,7 +27,7 @@ async function deltaObstacle(
 }
 
 export async function currentFiles(duckdb: DuckDb, root: string): ReturnType<DeltaLogReader['currentFiles']> {
-  const log = new Log(duckdb, root);
+  const log = new DeltaLog(duckdb, root);
   try {
     await log.refresh();
     if (log.version < 0) return undefined;
@@ -40,7 +40,7 @@ export async function currentFiles(duckdb: DuckDb, root: string): ReturnType<Del
 }
 
 export async function hasRemovedFiles(duckdb: DuckDb, root: string): Promise<boolean> {
-  const log = new Log(duckdb, root);
+  const log = new DeltaLog(duckdb, root);
   await log.refresh();
   return log.version >= 0 && log.hasRemovedFiles();
 }

@@ -24,7 +24,7 @@ export interface Metadata {
   configuration: Record<string, string> | null;
 }
 
-export interface State {
+export interface DeltaState {
   protocol: Protocol;
   metadata: Metadata;
   /** The last version of each application's own, from `txn` actions. */
@@ -64,7 +64,7 @@ const CHECKPOINT_EVERY = 100;
 const padded = (version: number): string => String(version).padStart(20, '0');
 
 /** A table's transaction log, as far as it has been read. */
-export class Log {
+export class DeltaLog {
   /** -1 while there is no table. */
   version = -1;
   private checkpoint = { version: -1, paths: [] as string[] };
@@ -81,7 +81,7 @@ export class Log {
     return join(this.folder, `${padded(version)}.json`);
   }
 
-  broken(cause: string): InputError {
+  unreadableError(cause: string): InputError {
     return new InputError(
       `the log of the Delta table ${this.table} cannot be read: ${cause}. Restore it, or choose another output.`,
     );
@@ -105,7 +105,7 @@ export class Log {
     for (let version = this.checkpoint.version + 1; version < this.version; version++) {
       // A listing may miss a file that appears while it runs.
       if (!commits.has(version) && !(await statIfAny(this.commitPath(version))))
-        throw this.broken(`version ${version} is missing, or is in a newer form of checkpoint`);
+        throw this.unreadableError(`version ${version} is missing, or is in a newer form of checkpoint`);
     }
   }
 
@@ -135,21 +135,21 @@ export class Log {
       WHERE subject IS NOT NULL GROUP BY subject)`;
   }
 
-  private async ask<Row>(sql: string): Promise<Row[]> {
+  private async query<Row>(sql: string): Promise<Row[]> {
     return this.duckdb.rows<Row>(sql).catch((error: unknown) => {
-      throw isResourceFault(error) ? error : this.broken(causeOf(error));
+      throw isResourceFault(error) ? error : this.unreadableError(causeOf(error));
     });
   }
 
-  async state(): Promise<State> {
-    const [found] = await this.ask<{ json: string }>(`
+  async state(): Promise<DeltaState> {
+    const [found] = await this.query<{ json: string }>(`
       SELECT to_json({'protocol': any_value(protocol), 'metadata': any_value(metaData), 'fileCount': count("add"),
         'txns': coalesce(list(txn) FILTER (txn IS NOT NULL), [])}) AS json FROM ${this.actions()}`);
-    const { protocol, metadata, fileCount, txns } = JSON.parse(found?.json ?? '') as Partial<State> & {
+    const { protocol, metadata, fileCount, txns } = JSON.parse(found?.json ?? '') as Partial<DeltaState> & {
       fileCount: number;
       txns: { appId: string; version: number }[];
     };
-    if (!protocol || !metadata) throw this.broken('it states no protocol, or no schema');
+    if (!protocol || !metadata) throw this.unreadableError('it states no protocol, or no schema');
     return {
       protocol,
       metadata,
@@ -161,12 +161,12 @@ export class Log {
   /** The data files in the table, as the log spells their paths. */
   async files(): Promise<string[]> {
     const sql = `SELECT "add".path FROM ${this.actions()} WHERE "add" IS NOT NULL ORDER BY ALL`;
-    return (await this.ask<{ path: string }>(sql)).map(({ path }) => path);
+    return (await this.query<{ path: string }>(sql)).map(({ path }) => path);
   }
 
   private async hasAny(jsonPath: string): Promise<boolean> {
     const sql = `SELECT 1 FROM ${this.lines()} WHERE (json ->> ${literal(jsonPath)}) IS NOT NULL LIMIT 1`;
-    return (await this.ask(sql)).length > 0;
+    return (await this.query(sql)).length > 0;
   }
 
   /** Whether a file has had rows marked as deleted, which stay in it. */

@@ -35,7 +35,7 @@ const NAMES: Record<string, string> = {
 };
 
 /** The type in which Delta holds a single value. It has no unsigned integers, and no nanoseconds. */
-function heldAs(type: ColumnType): ColumnType {
+function storedType(type: ColumnType): ColumnType {
   if (isExtendedType(type)) return TEXT;
   if (type.kind === 'timestamp') return { ...type, precision: 6 };
   if (type.kind !== 'integer') return type;
@@ -54,7 +54,7 @@ function deltaType(type: ColumnType): DeltaType {
       valueContainsNull: true,
     };
   if (type.kind === 'struct') return { type: 'struct', fields: type.fields.map(deltaField) };
-  const name = toDuckdb(heldAs(type));
+  const name = toDuckdb(storedType(type));
   return NAMES[name] ?? name.toLowerCase();
 }
 
@@ -110,7 +110,7 @@ export async function deltaEncoding(plan: Plan, parquet: FileFormat, notices: st
   const [texts, cut] = [new Set<string>(), new Set<string>()];
   const held = (name: string, whole: ColumnType, column: string): string =>
     withLeaves(whole, column, (type, value) => {
-      const to = heldAs(type);
+      const to = storedType(type);
       if (toDuckdb(to) === toDuckdb(type)) return undefined;
       if (to === TEXT) texts.add(name);
       if (to.kind === 'timestamp') cut.add(name);

@@ -12,16 +12,21 @@ import { ROWS_PER_FILE, shardCount, writeShards } from '../../src/sinks/shards.j
 import type { Sink, SinkRequest, Written } from '../../src/backend/sink.js';
 import { LOG_FOLDER } from './log.js';
 import { deltaEncoding } from './schema.js';
-import { DeltaTable, type DataFile } from './table.js';
+import { DeltaTable, type StagedFile } from './table.js';
 
-interface Lake {
+interface DeltaOutput {
   parquet: FileFormat;
   tableOf(name: TableName): DeltaTable;
   freshPath: () => string;
 }
 
 /** Each table is a sub-folder of the output, unless that is a table itself. */
-async function openLake({ duckdb, location: output, options, tables: names }: SinkRequest): Promise<Lake> {
+async function openDeltaOutput({
+  duckdb,
+  location: output,
+  options,
+  tables: names,
+}: SinkRequest): Promise<DeltaOutput> {
   refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');
   refuseOptions(
     options,
@@ -53,13 +58,13 @@ async function openLake({ duckdb, location: output, options, tables: names }: Si
 /** Every table's files are made before the first is committed. */
 export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
   const { duckdb, options, tables: names } = request;
-  const lake = await openLake(request);
+  const lake = await openDeltaOutput(request);
   for (const table of names.map((name) => lake.tableOf(name))) {
-    if (table.hadRows && options.overwrite) await table.replaceable();
+    if (table.hadRows && options.overwrite) await table.replaceableFiles();
   }
   const notices: string[] = [];
 
-  async function stage(plan: Plan): Promise<DataFile[]> {
+  async function stage(plan: Plan): Promise<StagedFile[]> {
     const files = splitRows(plan.rows, shardCount(plan, ROWS_PER_FILE, options.shards)).map(
       ({ start, end }) => ({
         path: lake.freshPath(),
@@ -76,7 +81,7 @@ export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
   return {
     notices,
     async write(plans) {
-      const staged: [Plan, DataFile[]][] = [];
+      const staged: [Plan, StagedFile[]][] = [];
       for (const plan of plans) staged.push([plan, await stage(plan)]);
       const written: Written[] = [];
       for (const [plan, files] of staged) {
@@ -94,17 +99,17 @@ export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
 export async function openDeltaStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
   const { options, tables: names } = request;
   const { id, isResumed } = request.stream;
-  const lake = await openLake(request);
+  const lake = await openDeltaOutput(request);
   const application = id && `keytwin-${id}`;
   const isReplacing = options.overwrite && !isResumed;
-  if (isReplacing) for (const name of names) await lake.tableOf(name).replaceable();
+  if (isReplacing) for (const name of names) await lake.tableOf(name).replaceableFiles();
   const notices: string[] = [];
   let started: Plan[] = [];
 
   return {
     notices,
     async start(plans) {
-      const outlets: StreamDestination[] = [];
+      const destinations: StreamDestination[] = [];
       // Tables that exist come first, so that one that does not fit stops the run before any is made.
       for (const plan of plans.filter((one) => lake.tableOf(one).exists && !isReplacing))
         await lake.tableOf(plan).prepare(plan);
@@ -120,9 +125,9 @@ export async function openDeltaStreamSink(request: StreamSinkRequest): Promise<S
         if (table.hadRows && !isResumed)
           notices.push(`${table.folder} has rows already, and the stream adds to them from its first row.`);
         const committed = application ? table.versionOf(application) : undefined;
-        outlets.push({ encoding, label: table.folder, freshPath: lake.freshPath, committed });
+        destinations.push({ encoding, label: table.folder, freshPath: lake.freshPath, committed });
       }
-      return outlets;
+      return destinations;
     },
     async commit(number, parts) {
       for (const part of parts) {

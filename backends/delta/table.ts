@@ -7,7 +7,7 @@ import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../../src/errors/input-error.js';
 import { listed } from '../../src/errors/wording.js';
 import type { Plan } from '../../src/plan/plan.js';
-import { Log, LOG_FOLDER, type Protocol, type State } from './log.js';
+import { DeltaLog, LOG_FOLDER, type Protocol, type DeltaState } from './log.js';
 import { deltaFields, differenceFrom, LOCAL_TIMESTAMP, type DeltaField } from './schema.js';
 
 const LOCAL_FEATURE = 'timestampNtz';
@@ -15,13 +15,13 @@ const LOCAL_FEATURE = 'timestampNtz';
 const BASIC_FEATURES = ['appendOnly', 'invariants'];
 const OWN_FILE = /^part-\d+-keytwin-[\da-f-]{36}\.parquet$/;
 
-export interface DataFile {
+export interface StagedFile {
   path: string;
   rows: number;
 }
 
 /** What of a protocol keytwin cannot keep to, if anything. */
-function beyondUs(protocol: Protocol): string | undefined {
+function unsupportedProtocol(protocol: Protocol): string | undefined {
   const { minReaderVersion: reader, minWriterVersion: writer, readerFeatures, writerFeatures } = protocol;
   if (![1, 3].includes(reader) || ![1, 2, 7].includes(writer))
     return `reader version ${reader} and writer version ${writer}`;
@@ -33,9 +33,9 @@ function beyondUs(protocol: Protocol): string | undefined {
 
 /** One Delta table on a file system. Each change is one commit, which is whole or absent. */
 export class DeltaTable {
-  private readonly log: Log;
+  private readonly log: DeltaLog;
   /** Undefined while there is no table. */
-  private state?: State;
+  private state?: DeltaState;
 
   private constructor(
     duckdb: DuckDb,
@@ -43,7 +43,7 @@ export class DeltaTable {
     /** A folder on the same file system. */
     private readonly scratch: string,
   ) {
-    this.log = new Log(duckdb, folder);
+    this.log = new DeltaLog(duckdb, folder);
   }
 
   /** Fails unless the folder is free, or is a table that keytwin can write to. */
@@ -71,25 +71,25 @@ export class DeltaTable {
     return this.state?.applications.get(application) ?? 0;
   }
 
-  private refuse(fault: string, advice = 'Choose another output.'): never {
-    throw new InputError(`the Delta table ${this.folder} ${fault}. ${advice}`);
+  private refuse(problem: string, advice = 'Choose another output.'): never {
+    throw new InputError(`the Delta table ${this.folder} ${problem}. ${advice}`);
   }
 
   private async refresh(): Promise<void> {
     await this.log.refresh();
     if (this.log.version < 0) return;
     this.state = await this.log.state();
-    const newer = beyondUs(this.state.protocol);
+    const newer = unsupportedProtocol(this.state.protocol);
     if (newer) this.refuse(`has a newer protocol than keytwin can write: ${newer}`);
   }
 
   /** Fails unless the plan's rows can join those that are there. */
-  private checkFit(plan: Plan, { metadata: { schemaString, partitionColumns } }: State): void {
+  private checkFit(plan: Plan, { metadata: { schemaString, partitionColumns } }: DeltaState): void {
     let difference: string | undefined;
     try {
       difference = differenceFrom((JSON.parse(schemaString) as { fields: DeltaField[] }).fields, plan);
     } catch {
-      throw this.log.broken('its schema is not in the form that Delta has');
+      throw this.log.unreadableError('its schema is not in the form that Delta has');
     }
     if (difference)
       this.refuse(
@@ -102,7 +102,7 @@ export class DeltaTable {
   }
 
   /** The files that `--overwrite` takes away. Fails unless keytwin wrote them all. */
-  async replaceable(): Promise<string[]> {
+  async replaceableFiles(): Promise<string[]> {
     if (!this.state) return [];
     const files = await this.log.files();
     if (!files.every((name) => OWN_FILE.test(name)))
@@ -140,7 +140,7 @@ export class DeltaTable {
 
   /** Moves files in, where no reader sees them until a commit names them. `discard` takes them out again. */
   private async adopt(
-    files: DataFile[],
+    files: StagedFile[],
     first: number,
   ): Promise<{ adds: object[]; discard: () => Promise<void> }> {
     await onPath('write to', this.folder, () => mkdir(this.folder, { recursive: true }));
@@ -174,8 +174,8 @@ export class DeltaTable {
   }
 
   /** Makes the table hold these files alone. Fails if another writer has changed it since it was opened. */
-  async replace(plan: Plan, files: DataFile[]): Promise<string[]> {
-    const old = await this.replaceable();
+  async replace(plan: Plan, files: StagedFile[]): Promise<string[]> {
+    const old = await this.replaceableFiles();
     const { adds, discard } = await this.adopt(files, 0);
     const removes = old.map((path) => ({
       remove: { path, deletionTimestamp: Date.now(), dataChange: true },
@@ -198,11 +198,11 @@ export class DeltaTable {
       await this.commit('Append', this.definition(plan));
       await this.refresh();
     }
-    this.checkFit(plan, this.state as State);
+    this.checkFit(plan, this.state as DeltaState);
   }
 
   /** Adds a file as an application's commit of that number, after whatever other writers have added. */
-  async append(plan: Plan, file: DataFile, number: number, application?: string): Promise<void> {
+  async append(plan: Plan, file: StagedFile, number: number, application?: string): Promise<void> {
     const { adds, discard } = await this.adopt([file], number);
     const before = application && this.versionOf(application);
     const txn = application
@@ -211,7 +211,7 @@ export class DeltaTable {
     while (!(await this.commit('Append', [...txn, ...adds]))) {
       try {
         await this.refresh();
-        this.checkFit(plan, this.state as State);
+        this.checkFit(plan, this.state as DeltaState);
         if (application && this.versionOf(application) !== before)
           this.refuse('gets this same stream from another run', 'Let one run at a time use a checkpoint.');
       } catch (error) {

@@ -6,9 +6,9 @@ export type Message = Kafka.MessageToProduce<string, string, string, string>;
 type Producer = Kafka.Producer<string, string, string, string>;
 
 /** How long a broker that has answered once may be away, as it is while it restarts. */
-const PATIENCE_MS = 120_000;
+const RECONNECT_MS = 120_000;
 /** A topic that the broker makes on demand takes a moment to get its leaders. */
-const TOPIC_PATIENCE_MS = 5000;
+const TOPIC_WAIT_MS = 5000;
 const RETRY_MS = 250;
 const REQUEST_MS = 15_000;
 
@@ -50,7 +50,7 @@ export class Broker {
       addresses.map(({ host, port }) => `${host}:${port}`).join(','),
     );
     await broker
-      .trying(0, (producer) => producer.metadata({ topics: [] }))
+      .withRetries(0, (producer) => producer.metadata({ topics: [] }))
       .catch((error: unknown) => {
         throw new InputError(
           `cannot reach Kafka at ${broker.name}: ${causeIn(error)}. Check the address, and that the broker has a plaintext listener there.`,
@@ -60,7 +60,7 @@ export class Broker {
   }
 
   /** Each attempt has a new client, so none relies on what an earlier one knew of the cluster. */
-  private async trying<T>(patience: number, request: (producer: Producer) => Promise<T>): Promise<T> {
+  private async withRetries<T>(retryForMs: number, request: (producer: Producer) => Promise<T>): Promise<T> {
     const start = performance.now();
     for (;;) {
       this.producer ??= new this.kafka.Producer({
@@ -82,7 +82,7 @@ export class Broker {
         return await Promise.race([request(this.producer), silence]);
       } catch (error) {
         await this.close();
-        if (isRefusal(error) || performance.now() - start >= patience) throw error;
+        if (isRefusal(error) || performance.now() - start >= retryForMs) throw error;
       } finally {
         answered.abort();
       }
@@ -94,7 +94,7 @@ export class Broker {
   private turn = 0;
 
   async checkTopic(topic: string): Promise<void> {
-    await this.trying(TOPIC_PATIENCE_MS, (producer) =>
+    await this.withRetries(TOPIC_WAIT_MS, (producer) =>
       producer.metadata({ topics: [topic], autocreateTopics: true }),
     ).catch((error: unknown) => {
       throw new InputError(
@@ -105,14 +105,14 @@ export class Broker {
 
   /** Ends when all replicas have the messages. */
   async send(messages: Message[]): Promise<void> {
-    await this.trying(PATIENCE_MS, (producer) => producer.send({ messages, acks: -1 })).catch(
+    await this.withRetries(RECONNECT_MS, (producer) => producer.send({ messages, acks: -1 })).catch(
       (error: unknown) => {
         throw isRefusal(error)
           ? new InputError(
               `Kafka at ${this.name} refused the rows: ${causeIn(error)}. Check the topic's settings.`,
             )
           : new Error(
-              `Kafka at ${this.name} has been out of reach for ${PATIENCE_MS / 1000} s: ${causeIn(error)}.`,
+              `Kafka at ${this.name} has been out of reach for ${RECONNECT_MS / 1000} s: ${causeIn(error)}.`,
             );
       },
     );

@@ -13,7 +13,7 @@ import { Broker, type Message } from './broker.js';
 
 const ADVICE = 'Write it as kafka://host:9092/topic';
 /** With headers and keys, a request stays below the megabyte that a broker takes by default. */
-const [READ_BYTES, MOST_MESSAGES] = [200_000, 2000];
+const [READ_BYTES, MAX_MESSAGES] = [200_000, 2000];
 /** A line of JSON starts with the row's number and key, and its message is the rest. */
 const PREFIX = /^\{"keytwin row":(\d+),"keytwin key":(null|"(?:[^"\\]|\\.)*"),/;
 
@@ -101,17 +101,17 @@ export async function openKafkaStreamSink({
           `--key-column: there is no column ${quoted(keyColumn)}. ${suggestion(keyColumn, names.flat())}`,
         );
       targets = plans.map((plan) => ({ topic: topicOf(topic, plan), table: fullName(plan) }));
-      const outlets: StreamDestination[] = [];
+      const destinations: StreamDestination[] = [];
       for (const [index, plan] of plans.entries()) {
         if (keyColumn !== undefined && keys[index] === undefined)
           notices.push(`${fullName(plan)} has no column ${quoted(keyColumn)}, so its messages have no key.`);
-        outlets.push({
+        destinations.push({
           encoding: await encodingOf(plan, keys[index], notices),
           label: `the topic ${topicOf(topic, plan)}`,
         });
       }
       for (const name of new Set(targets.map((target) => target.topic))) await broker.checkTopic(name);
-      return outlets;
+      return destinations;
     },
     async commit(_, parts) {
       for (const { table: index, path } of parts) {
@@ -119,7 +119,7 @@ export async function openKafkaStreamSink({
         for await (const lines of lineGroupsOf(path, READ_BYTES))
           while (lines.length > 0)
             await broker.send(
-              lines.splice(0, MOST_MESSAGES).map((line) => messageOf(line, target.topic, target.table)),
+              lines.splice(0, MAX_MESSAGES).map((line) => messageOf(line, target.topic, target.table)),
             );
       }
     },

@@ -5,11 +5,11 @@ import type { Plan } from '../plan/plan.js';
 import { fullName, type System } from '../schema/types.js';
 import type { StreamSink, BatchFile, StreamIdentity } from '../backend/stream-sink.js';
 import { dropUnsupportedDdl } from './schema/supported-ddl.js';
-import { fitTo, type Existing } from './schema/existing.js';
+import { fitToExisting, type ExistingTable } from './schema/existing.js';
 import type { Encoding, Sink } from '../backend/sink.js';
 
 /** What differs between databases in taking a stream. */
-export interface Database {
+export interface StreamDatabase {
   system: System;
   /** What ends the statement that creates a table with transactions. */
   tableOptions: string;
@@ -21,10 +21,10 @@ export interface Database {
   rows(sql: string): Promise<unknown[][]>;
   /** The batch sink, which checks and creates the tables. */
   openSink(): Promise<Sink>;
-  survey(): Promise<Map<string, Existing>>;
+  survey(): Promise<Map<string, ExistingTable>>;
   encodingOf(plan: Plan): Encoding;
   load(plan: Plan, part: BatchFile): Promise<void>;
-  fault: (error: unknown, doing: string) => unknown;
+  explainError: (error: unknown, doing: string) => unknown;
   close(plans: Plan[]): Promise<void>;
 }
 
@@ -44,7 +44,7 @@ function withoutRows(plans: Plan[], system: System): Plan[] {
 /** A transaction for each batch, over all its tables. */
 export async function openDatabaseStreamSink(
   { id, isResumed }: StreamIdentity,
-  database: Database,
+  database: StreamDatabase,
 ): Promise<StreamSink> {
   const { literal } = database;
   const stream = literal(id ?? '');
@@ -52,14 +52,14 @@ export async function openDatabaseStreamSink(
   let committed = 0;
   const begin = (): Promise<unknown> => database.begin?.() ?? database.run('START TRANSACTION');
   const failing = (doing: string) => (error: unknown) => {
-    throw database.fault(error, doing);
+    throw database.explainError(error, doing);
   };
   const [earlier, opened] = await (async () =>
     isResumed
       ? ([await database.survey(), undefined] as const)
       : ([undefined, await database.openSink()] as const))().catch(async (error: unknown) => {
     await database.close([]);
-    throw database.fault(error, 'write to the database');
+    throw database.explainError(error, 'write to the database');
   });
   let sink = opened;
   const notices: string[] = [];
@@ -101,7 +101,7 @@ export async function openDatabaseStreamSink(
           : await readProgress(given.map(fullName)).catch(failing(`keep ${PROGRESS}`));
       plans = given.map((plan, index) => {
         const table = tables.get(fullName(plan));
-        if (table && (!progress || progress[index] !== undefined)) return fitTo(plan, table).plan;
+        if (table && (!progress || progress[index] !== undefined)) return fitToExisting(plan, table).plan;
         throw new InputError(
           `the checkpoint is of a stream whose table ${quoted(fullName(plan))} is not in this database, or has been replaced. Give that output, or a new checkpoint.`,
         );
@@ -130,7 +130,7 @@ export async function openDatabaseStreamSink(
         await database.run('COMMIT');
       } catch (error) {
         await database.run('ROLLBACK').catch(() => undefined);
-        throw database.fault(error, 'write to the database');
+        throw database.explainError(error, 'write to the database');
       }
       committed = number;
     },

@@ -7,7 +7,7 @@ import type { Written } from '../backend/sink.js';
  * tables, and may replace an empty twin, which a stream leaves if it dies before its first commit. `append` finds the
  * tables that a stream adds rows to, whatever they hold.
  */
-export type Purpose = 'load' | 'stream' | 'append';
+export type SurveyPurpose = 'load' | 'stream' | 'append';
 
 /** Small enough that making the next shard overlaps loading this one. */
 export const ROWS_PER_LOAD = 250_000;
@@ -30,6 +30,6 @@ export function textNotices(
     );
 }
 
-export function loaded(plans: Plan[]): Written[] {
+export function writtenWithoutFiles(plans: Plan[]): Written[] {
   return plans.map((plan) => ({ table: fullName(plan), rows: plan.rows, files: [] }));
 }

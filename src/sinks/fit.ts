@@ -7,7 +7,7 @@ import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { isNested, type ColumnType } from '../schema/types.js';
 
 /** A column that the output dictates, as an Avro schema or an existing table does. */
-export interface Target {
+export interface TargetColumn {
   type: ColumnType;
   nullable: boolean;
   /** For errors, as in "INT64 in shop.sales". */
@@ -32,7 +32,7 @@ export function keyTypeAdvice({ isGenerated }: Plan): string {
 }
 
 /** SQL for a value in the target's type. It fails the run where a value would be lost, or a key changed. */
-export function fitted(plan: Plan, column: PlannedColumn, value: string, target: Target): string {
+export function castToTarget(plan: Plan, column: PlannedColumn, value: string, target: TargetColumn): string {
   const from = column.value.type;
   const cast = converted(from, target.type, value);
   const result = target.rounded?.(cast) ?? cast;
@@ -56,7 +56,7 @@ export function fitted(plan: Plan, column: PlannedColumn, value: string, target:
 }
 
 /** The user's error behind one that `fitted` raised. */
-export function misfitIn(error: unknown): unknown {
+export function explainCastError(error: unknown): unknown {
   const fault = messageOf(error).split('\n')[0]?.split(MISFIT)[1];
   return fault === undefined ? error : new InputError(fault);
 }

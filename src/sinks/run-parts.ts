@@ -13,14 +13,14 @@ export interface RunPart {
   count: number;
 }
 
-export const MOST_FILES = 99_999;
+export const MAX_FILES = 99_999;
 
-export function partOf({ shard, shards }: { shard?: string; shards?: number }): RunPart | undefined {
+export function parseRunPart({ shard, shards }: { shard?: string; shards?: number }): RunPart | undefined {
   if (shard === undefined) return undefined;
   const [index = NaN, count = NaN] = /^(\d+)\/(\d+)$/.exec(shard)?.slice(1).map(Number) ?? [];
-  if (!(index < count && count <= MOST_FILES))
+  if (!(index < count && count <= MAX_FILES))
     throw new InputError(
-      `--shard ${shard} is no part. Write i/n, with i from 0 to n - 1 and n up to ${MOST_FILES}, as in --shard 0/8.`,
+      `--shard ${shard} is no part. Write i/n, with i from 0 to n - 1 and n up to ${MAX_FILES}, as in --shard 0/8.`,
     );
   if (shards !== undefined && shards < count)
     throw new InputError(

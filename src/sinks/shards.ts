@@ -6,14 +6,14 @@ import { columnAlias, openRows } from '../duckdb/rows.js';
 import { runInPool } from '../duckdb/worker-pool.js';
 import { splitRows, type Plan, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
-import { misfitIn } from './fit.js';
-import { MOST_FILES } from './run-parts.js';
+import { explainCastError } from './fit.js';
+import { MAX_FILES } from './run-parts.js';
 
 export const ROWS_PER_FILE = 2_000_000;
 
 /** The number of shards that the user asked for, or else as many as keep each within `rowsPerShard`. */
 export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): number {
-  return asked ?? Math.min(MOST_FILES, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));
+  return asked ?? Math.min(MAX_FILES, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));
 }
 
 const rowsIn = ({ start, end }: Shard): number => end - start;
@@ -54,7 +54,7 @@ async function withShards(
         ? encoding.write(path, (consume) => duckdb.stream(rows, consume))
         : duckdb.run(`COPY (${rows}) TO ${literal(path)} (${encoding.options(index)})`, { onShare });
     await writing.catch((error: unknown) => {
-      throw misfitIn(error);
+      throw explainCastError(error);
     });
     onShare(1);
   }, shards);

@@ -69,7 +69,7 @@ export async function destinationFor(
       `${name} is a source or a histogram, which keytwin never writes to. Choose another table.`,
     );
   const isEmpty = existing.numRows === '0' && !existing.streamingBuffer;
-  const doubt = isEmpty ? undefined : whyNotTwin(ref, existing);
+  const notTwinReason = isEmpty ? undefined : whyNotTwin(ref, existing);
   // A manifest names no project or dataset, so the table's name is all there is to go by.
   if (
     !isEmpty &&
@@ -85,11 +85,11 @@ export async function destinationFor(
       `the partitions of ${name} expire, and a twin's dates are long past, so its rows would vanish. Remove the expiration.`,
     );
   const earlierRun = existing.labels?.[RUN_LABEL];
-  if (doubt && writeDisp === undefined && disposition !== 'WRITE_APPEND')
+  if (notTwinReason && writeDisp === undefined && disposition !== 'WRITE_APPEND')
     throw new InputError(
-      `the table ${quoted(name)} exists already and ${doubt}, so even --overwrite leaves it alone. Choose a new or empty table, or delete this one.`,
+      `the table ${quoted(name)} exists already and ${notTwinReason}, so even --overwrite leaves it alone. Choose a new or empty table, or delete this one.`,
     );
-  if (isRepeatable && earlierRun && disposition === 'WRITE_EMPTY' && !isEmpty && !doubt)
+  if (isRepeatable && earlierRun && disposition === 'WRITE_EMPTY' && !isEmpty && !notTwinReason)
     return { ref, existing, disposition, earlierRun };
   if (writeDisp === undefined && disposition === 'WRITE_EMPTY' && !isEmpty) throw existsAlready(ref);
   if (disposition === 'WRITE_EMPTY' && !isEmpty)

@@ -6,7 +6,7 @@ import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { declaredType, fromBigQuery, toBigQuery, typeOf, type Field } from '../types.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, isCollection, isNested, type ColumnType } from '../../../src/schema/types.js';
-import { fitted } from '../../../src/sinks/fit.js';
+import { castToTarget } from '../../../src/sinks/fit.js';
 import type { Encoding } from '../../../src/backend/sink.js';
 
 // Rows travel as JSON: it is the one format in which a load job takes every type, under a schema of our choice.
@@ -117,7 +117,7 @@ export function loadEncoding(plan: Plan, fields: Field[], tableName: string): En
           own.kind !== 'timestamp';
         const type = isAlike ? own : fromBigQuery(field).type;
         const description = `${declaredType(field)} in ${tableName}`;
-        const checked = fitted(plan, column, value, {
+        const checked = castToTarget(plan, column, value, {
           type,
           nullable: field.mode !== 'REQUIRED',
           description,

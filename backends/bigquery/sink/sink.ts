@@ -15,8 +15,8 @@ import { Twins, writtenTo, type Staged, type Twin } from './twins.js';
 
 const ROWS_PER_JOB = 2_000_000;
 // Both leave part of a table's daily quota for jobs that are tried again.
-const MOST_JOBS = (LIMITS.tableChangesPerDay * 2) / 3;
-const MOST_PARTITION_CHANGES = LIMITS.partitionChangesPerDay * 0.8;
+const MAX_JOBS = (LIMITS.tableChangesPerDay * 2) / 3;
+const MAX_PARTITION_CHANGES = LIMITS.partitionChangesPerDay * 0.8;
 
 /** Loads each twin into scratch tables, shard by shard, from which it is moved into place. */
 export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }: SinkRequest): Promise<Sink> {
@@ -56,7 +56,7 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
     const scratches: Staged['scratches'] = [scratch];
     const partitions = new Set<string>();
     let changes = 0;
-    const shards = Math.min(MOST_JOBS, shardCount(plan, ROWS_PER_JOB, options.shards));
+    const shards = Math.min(MAX_JOBS, shardCount(plan, ROWS_PER_JOB, options.shards));
     await streamShards(duckdb, plan, encoding, shards, async (path, rows) => {
       if (rows === 0) return;
       for await (const upload of uploadsOf(duckdb, layout, path, rows)) {
@@ -66,7 +66,7 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
             `${fullName(plan)} would fill more than the ${counted(LIMITS.partitionsPerTable, 'partition')} that a table may have. Give ${nameOf(ref)} wider partitions, such as months.`,
           );
         changes += upload.partitions.length;
-        if (changes > MOST_PARTITION_CHANGES) {
+        if (changes > MAX_PARTITION_CHANGES) {
           scratches.push((scratch = await newScratch(twin)));
           changes = upload.partitions.length;
         }

@@ -9,7 +9,7 @@ import type { Plan } from '../../../src/plan/plan.js';
 import type { Bounds } from '../../../src/schema/bounds.js';
 import { leftOutNotices, type LeftOut } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import { itemOf } from '../../../src/sinks/schema/supported-ddl.js';
+import { leftOutItem } from '../../../src/sinks/schema/supported-ddl.js';
 import type { SinkOptions, Written } from '../../../src/backend/sink.js';
 import { destinationFor, layoutFor, partitionBounds, type Destination } from './destination.js';
 import { ROWS_LABEL, RUN_LABEL, twinLabels, whyNotTwin } from './labels.js';
@@ -27,10 +27,10 @@ export class RowCountError extends InputError {}
 
 const rowsOf = (table: TableResource | undefined): number => Number(table?.numRows ?? 0);
 
-function lacking(plan: Plan): LeftOut[] {
+function leftOutOf(plan: Plan): LeftOut[] {
   const { indexes, foreignKeys, checks, partitioning, leftOut } = plan.structure;
   const items = [...indexes, ...foreignKeys.filter(({ isProposed }) => !isProposed), ...checks].map(
-    ({ name }) => itemOf(plan, 'key, index or check', name),
+    ({ name }) => leftOutItem(plan, 'key, index or check', name),
   );
   return [...leftOut, ...items, ...(partitioning ? [{ kind: 'partitioning', name: fullName(plan) }] : [])];
 }
@@ -86,7 +86,7 @@ export class Twins {
 
   /** Fails if a plan does not fit its table. */
   of(plans: Plan[]): Twin[] {
-    this.notices.push(...leftOutNotices(plans.flatMap(lacking)));
+    this.notices.push(...leftOutNotices(plans.flatMap(leftOutOf)));
     return [...this.destinations.values()].map((destination, index) => {
       const plan = plans[index] as Plan;
       return { ...destination, plan, layout: layoutFor(plan, destination) };
@@ -94,7 +94,7 @@ export class Twins {
   }
 
   /** The destination as it is now. Fails if the scratch tables lack rows, or if replacing it would destroy new ones. */
-  private async lookAgain({
+  private async recheck({
     ref,
     existing,
     disposition,
@@ -164,7 +164,7 @@ export class Twins {
   /** One copy job moves each into place, whole or not at all. If one fails, the new tables are removed. */
   async publish(staged: Staged[]): Promise<void> {
     const tables: (TableResource | undefined)[] = [];
-    for (const one of staged) tables.push(await this.lookAgain(one));
+    for (const one of staged) tables.push(await this.recheck(one));
     const made: TableRef[] = [];
     try {
       for (const [index, one] of staged.entries()) {

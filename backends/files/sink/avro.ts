@@ -8,14 +8,14 @@ import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { readJson } from '../../../src/readers/document.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
-import { fitted, type Target } from '../../../src/sinks/fit.js';
+import { castToTarget, type TargetColumn } from '../../../src/sinks/fit.js';
 import type { Encoding, SinkOptions } from '../../../src/backend/sink.js';
 
 export async function readAvroSchema(location: string, options: SinkOptions): Promise<AvroSchema> {
   return parseAvroSchema(await readJson(location, options), location);
 }
 
-function targetOf({ type, nullable, base, logical = base }: AvroField): Target {
+function targetOf({ type, nullable, base, logical = base }: AvroField): TargetColumn {
   const toMillis = (value: string): string =>
     type.kind === 'time'
       ? `(${value} - to_microseconds(microsecond(${value}) % 1000))`
@@ -29,10 +29,10 @@ function targetOf({ type, nullable, base, logical = base }: AvroField): Target {
 }
 
 /** An interval inside a list or a record gets the text that one on its own does, which a cast would not give it. */
-function withIntervalsSpelled({ value: { type } }: PlannedColumn, value: string): string {
-  const spell = (leaf: ColumnType, sql: string): string | undefined =>
+function withIntervalsAsText({ value: { type } }: PlannedColumn, value: string): string {
+  const format = (leaf: ColumnType, sql: string): string | undefined =>
     leaf.kind === 'interval' ? asText(leaf, sql) : undefined;
-  return (isNested(type) ? withLeaves(type, value, spell) : undefined) ?? value;
+  return (isNested(type) ? withLeaves(type, value, format) : undefined) ?? value;
 }
 
 /** Follows the user's schema, whose fields are found among the columns by name, or else makes one. */
@@ -79,7 +79,12 @@ export function avroEncoding(
       sources.map(({ field, index }) => {
         const source = columns[index];
         return source
-          ? fitted(plan, source.column, withIntervalsSpelled(source.column, source.value), targetOf(field))
+          ? castToTarget(
+              plan,
+              source.column,
+              withIntervalsAsText(source.column, source.value),
+              targetOf(field),
+            )
           : 'NULL';
       }),
     write: (path, produce) =>

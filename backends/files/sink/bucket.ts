@@ -4,7 +4,7 @@ import { digestOf } from '../../../src/disk/digest.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import { partOf } from '../../../src/sinks/run-parts.js';
+import { parseRunPart } from '../../../src/sinks/run-parts.js';
 import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { streamShards } from '../../../src/sinks/shards.js';
 import { TWIN_MARK, type Sink, type SinkOptions, type Written } from '../../../src/backend/sink.js';
@@ -29,7 +29,7 @@ export async function openBucketSink(
   const { bucket, name } = (await bucketAt(url, options)) as ObjectLocation;
   const layout = await layoutFor(options, name, name.endsWith('/') || extname(name) === '', tables.length);
   const folder = `${posix.normalize(layout.folder)}/`.replace(/^\.\/$|(?<=\/)\/$/, '');
-  const part = partOf(options);
+  const part = parseRunPart(options);
   if (part) return partSink(duckdb, sharedBucket(duckdb, bucket, folder, layout), layout, part, options);
   const hidden = (table: string): string => `${folder}_keytwin_partial_${digestOf(layout.stem(table))}/`;
 

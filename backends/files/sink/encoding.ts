@@ -36,7 +36,7 @@ function noticesFor(plan: Plan, { format }: FileFormat): string[] {
 }
 
 /** SQL for a single value in a text file, where DuckDB would not write it well. */
-function spelling(plan: Plan, isJson: boolean, type: ColumnType, value: string): string | undefined {
+function formatScalar(plan: Plan, isJson: boolean, type: ColumnType, value: string): string | undefined {
   if (
     type.kind === 'binary' &&
     plan.isGenerated &&
@@ -53,7 +53,7 @@ function spelling(plan: Plan, isJson: boolean, type: ColumnType, value: string):
     : undefined;
 }
 
-function forText(
+function formatForText(
   plan: Plan,
   format: Format,
   { name, value: { type } }: PlannedColumn,
@@ -65,16 +65,17 @@ function forText(
       `${fullName(plan)}.${name} is ${type.kind === 'struct' ? 'a record' : 'repeated'}, which ${format.toUpperCase()} cannot hold. ` +
         `Write Parquet, Avro or JSON Lines, leave it out of --csv-schema-order, or make it JSON text (--hint '${name}=json', or json: true in a spec).`,
     );
-  const spelled =
-    withLeaves(type, value, (leaf, sql) => spelling(plan, format === 'jsonl' || isCell, leaf, sql)) ?? value;
-  return isCell ? `to_json(${spelled})` : spelled;
+  const formatted =
+    withLeaves(type, value, (leaf, sql) => formatScalar(plan, format === 'jsonl' || isCell, leaf, sql)) ??
+    value;
+  return isCell ? `to_json(${formatted})` : formatted;
 }
 
 /** Text that a spreadsheet would run. Quotes before it count, so that guarding keeps different values apart. */
 const FORMULA = /^'*[ \t\r\n]*[=+\-@\t\r]/;
 const NUMBER = String.raw`-?\d+(\.\d+)?`;
 
-function guarded({ value: { type } }: PlannedColumn, value: string): string {
+function escapeFormula({ value: { type } }: PlannedColumn, value: string): string {
   if (!isHeldAsText(type)) return value;
   const text = `CAST(${value} AS VARCHAR)`;
   return `CASE WHEN regexp_matches(${text}, ${literal(FORMULA.source)}) AND NOT regexp_full_match(${text}, '${NUMBER}')
@@ -119,11 +120,11 @@ export async function fileEncoding(
       notices,
     );
   const positions = csvOrder ? positionsIn(plan, csvOrder, notices) : [...plan.columns.keys()];
-  const spelled = (column: PlannedColumn, value: string): string => {
+  const formatted = (column: PlannedColumn, value: string): string => {
     if (format === 'parquet') return `${value} AS ${identifier(column.name)}`;
-    const text = forText(plan, format, column, value);
+    const text = formatForText(plan, format, column, value);
     const header = file.isSpreadsheetSafe && FORMULA.test(column.name) ? `'${column.name}` : column.name;
-    return `${file.isSpreadsheetSafe ? guarded(column, text) : text} AS ${identifier(header)}`;
+    return `${file.isSpreadsheetSafe ? escapeFormula(column, text) : text} AS ${identifier(header)}`;
   };
   const codec = `COMPRESSION ${format === 'parquet' && compression === 'none' ? 'uncompressed' : literal(compression)}`;
   return {
@@ -131,7 +132,7 @@ export async function fileEncoding(
     select: (columns) =>
       positions
         .flatMap((position) => columns[position] ?? [])
-        .map(({ column, value }) => spelled(column, value)),
+        .map(({ column, value }) => formatted(column, value)),
     options(index) {
       if (format === 'parquet')
         return `FORMAT parquet, ${codec}${rowGroupSize(plan)}, KV_METADATA {${identifier(TWIN_MARK)}: '1'}`;

@@ -17,7 +17,7 @@ export interface FileFormat {
 }
 
 /** The default comes first. */
-const INSIDE: Partial<Record<Format, Compression[]>> = {
+const INTERNAL_CODECS: Partial<Record<Format, Compression[]>> = {
   parquet: ['snappy', 'none', 'gzip', 'zstd', 'lz4'],
   avro: ['deflate', 'none'],
 };
@@ -51,16 +51,16 @@ export async function fileFormat(options: SinkOptions, fileName: string | undefi
   const format = chosenFormat(options, fileName);
   if (format !== 'csv' && format !== 'tsv') refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');
   const isGz = /\.gz$/i.test(fileName ?? '');
-  const inside = INSIDE[format];
-  if (inside && isGz)
+  const codecs = INTERNAL_CODECS[format];
+  if (codecs && isGz)
     throw new InputError(`${format} is compressed inside. Drop the .gz, and give --compression.`);
-  const allowed = inside ?? (['none', 'gzip'] as const);
+  const allowed = codecs ?? (['none', 'gzip'] as const);
   const { compression = isGz ? 'gzip' : (allowed[0] ?? 'none'), avroSchemaFile } = options;
   if (!(allowed as readonly string[]).includes(compression))
     throw new InputError(
       `--compression ${compression} is not for ${format}. Choose from ${allowed.join(', ')}.`,
     );
-  const isGzipped = !inside && compression === 'gzip';
+  const isGzipped = !codecs && compression === 'gzip';
   if (fileName !== undefined && isGz !== isGzipped) {
     throw new InputError(
       `--compression ${compression} does not fit the name ${fileName}. A gzipped file, and no other, ends in .gz.`,

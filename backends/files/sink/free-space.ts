@@ -29,7 +29,7 @@ async function leastBytes(duckdb: DuckDb, plan: Plan, encoding: Encoding, file: 
 }
 
 /** Refuses at once a table that the disk of `folder` cannot hold. */
-export async function checkRoom(
+export async function checkFreeSpace(
   duckdb: DuckDb,
   plan: Plan,
   encoding: Encoding,

@@ -33,7 +33,7 @@ export class KeptShards {
   }
 
   /** Finds what an earlier attempt at this run left. */
-  async recall(): Promise<void> {
+  async findEarlier(): Promise<void> {
     const entries = await entriesOf(this.folder);
     for (const entry of entries.filter((one) => one.startsWith(`${this.run}-`)))
       this.earlier.set(entry.replace(/-[^-]*$/, ''), entry);

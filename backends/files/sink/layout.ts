@@ -4,14 +4,14 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
-import { MOST_FILES, partOf } from '../../../src/sinks/run-parts.js';
+import { MAX_FILES, parseRunPart } from '../../../src/sinks/run-parts.js';
 import { ROWS_PER_FILE, shardCount } from '../../../src/sinks/shards.js';
 import type { SinkOptions } from '../../../src/backend/sink.js';
 import { fileFormat, type FileFormat } from './format.js';
 import { isReceipt, receiptFor } from './ownership.js';
 
 /** Where an output's files go. Paths are relative to `folder`. */
-export interface Layout {
+export interface FileLayout {
   folder: string;
   format: FileFormat;
   /** Whether each table is a single file. */
@@ -31,7 +31,7 @@ export async function layoutFor(
   path: string,
   isFolder: boolean,
   tableCount: number,
-): Promise<Layout> {
+): Promise<FileLayout> {
   const single = options.outputPrefix === undefined && !isFolder;
   if (single && tableCount > 1)
     throw new InputError(
@@ -43,12 +43,12 @@ export async function layoutFor(
     refuseOptions(options, ['shard'], `needs a folder or --output-prefix, and ${options.output} is one file`);
   if (!isFolder || options.outputPrefix !== undefined)
     refuseOptions(options, ['dialect'], 'is for the schema.sql of a folder');
-  const parts = partOf(options)?.count ?? 1;
+  const parts = parseRunPart(options)?.count ?? 1;
   const format = await fileFormat(options, single ? options.output : undefined);
 
   function shardNames(stem: string, plan: Plan): string[] {
     // Each part gets as many files as the others.
-    const each = Math.min(shardCount(plan, ROWS_PER_FILE * parts), Math.floor(MOST_FILES / parts));
+    const each = Math.min(shardCount(plan, ROWS_PER_FILE * parts), Math.floor(MAX_FILES / parts));
     const count = options.shards ?? each * parts;
     const padded = (number: number): string => String(number).padStart(5, '0');
     return Array.from(

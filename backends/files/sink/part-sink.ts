@@ -9,11 +9,11 @@ import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
-import type { Layout } from './layout.js';
+import type { FileLayout } from './layout.js';
 import { notTwinError } from './ownership.js';
 
 /** A folder or a bucket that the parts of a run share. Names are relative to the layout's folder. */
-export interface SharedPlace {
+export interface SharedOutput {
   /** For messages. */
   pathOf(name: string): string;
   /** The files that stand where the table's go. */
@@ -29,9 +29,9 @@ export interface SharedPlace {
 }
 
 /** Reading the origin of every other part's files would take each part as long as the output is large. */
-const MOST_NEIGHBOURS_READ = 8;
+const MAX_NEIGHBOURS_READ = 8;
 
-interface Table {
+interface PartTable {
   plan: Plan;
   names: string[];
   isOwn: (index: number) => boolean;
@@ -42,28 +42,28 @@ interface Table {
  * writes, so that none can remove another's new file.
  */
 async function survey(
-  place: SharedPlace,
-  { plan, names, isOwn }: Table,
+  output: SharedOutput,
+  { plan, names, isOwn }: PartTable,
   run: string,
   overwrite: boolean,
 ): Promise<{ done: string[]; stray: string[] }> {
   const indexes = new Map(names.map((name, index) => [name, index]));
   const [done, stray]: [string[], string[]] = [[], []];
   let neighbours = 0;
-  for (const name of await place.occupants(fullName(plan))) {
+  for (const name of await output.occupants(fullName(plan))) {
     const index = indexes.get(name);
     const isNeighbour = index !== undefined && !isOwn(index);
-    if (isNeighbour && (overwrite || ++neighbours > MOST_NEIGHBOURS_READ)) continue;
-    const origin = await place.originOf(name);
+    if (isNeighbour && (overwrite || ++neighbours > MAX_NEIGHBOURS_READ)) continue;
+    const origin = await output.originOf(name);
     if (origin === 'gone') continue;
     if (typeof origin === 'object' && origin.run === run && index !== undefined) {
       if (!isNeighbour && !overwrite) done.push(name);
     } else if (!overwrite) {
       throw new InputError(
-        `${place.pathOf(name)} exists already, and is no part of this run. Give every part the same input and flags, ` +
+        `${output.pathOf(name)} exists already, and is no part of this run. Give every part the same input and flags, ` +
           'choose another output, or replace it with --overwrite.',
       );
-    } else if (origin === 'foreign') throw notTwinError(place.pathOf(name));
+    } else if (origin === 'foreign') throw notTwinError(output.pathOf(name));
     else if (index === undefined) stray.push(name);
   }
   return { done, stray };
@@ -72,19 +72,19 @@ async function survey(
 /** Writes one part's files, beside those of the other parts. Run again, it makes only those that are missing. */
 export function partSink(
   duckdb: DuckDb,
-  place: SharedPlace,
-  layout: Layout,
+  output: SharedOutput,
+  layout: FileLayout,
   part: RunPart,
   options: SinkOptions,
 ): Sink {
   const notices: string[] = [];
   const overwrite = options.overwrite ?? false;
 
-  async function writeTable(table: Table, run: string, done: string[]): Promise<Written> {
+  async function writeTable(table: PartTable, run: string, done: string[]): Promise<Written> {
     const { plan, names, isOwn } = table;
     const drafts: (string | undefined)[] = [];
     for (const [index, name] of names.entries())
-      drafts.push(isOwn(index) && !done.includes(name) ? await place.draftOf(name) : undefined);
+      drafts.push(isOwn(index) && !done.includes(name) ? await output.draftOf(name) : undefined);
     if (done.length > 0)
       notices.push(
         `Kept ${counted(done.length, 'file')} of ${fullName(plan)} that this part had made before.`,
@@ -92,25 +92,25 @@ export function partSink(
     const encoding = await fileEncoding(plan, layout.format, notices);
     if (drafts.some(Boolean))
       await writeShards(duckdb, plan, encoding, drafts, (path, index) =>
-        place.put(path, names[index] ?? '', run),
+        output.put(path, names[index] ?? '', run),
       );
     const shards = splitRows(plan.rows, names.length).filter((_, index) => isOwn(index));
     return {
       table: fullName(plan),
       rows: shards.reduce((sum, { start, end }) => sum + end - start, 0),
-      files: names.filter((_, index) => isOwn(index)).map((name) => place.pathOf(name)),
+      files: names.filter((_, index) => isOwn(index)).map((name) => output.pathOf(name)),
     };
   }
 
   /** Returns the name of an earlier run's script, if that must be removed. */
   async function writeScript(plans: Plan[]): Promise<string[]> {
     const { name, hasEarlier, text } = await schemaScript(plans, options.dialect, notices, (one) =>
-      place.firstLineOf(one),
+      output.firstLineOf(one),
     );
     if (text === undefined) return hasEarlier ? [name] : [];
-    const draft = await place.draftOf(name);
+    const draft = await output.draftOf(name);
     await writeFile(draft, text);
-    await place.put(draft, name);
+    await output.put(draft, name);
     return [];
   }
 
@@ -118,19 +118,19 @@ export function partSink(
     notices,
     async write(plans) {
       const run = await runIdOf(duckdb, plans, layout.format);
-      const tables = plans.map((plan): Table => {
+      const tables = plans.map((plan): PartTable => {
         const names = layout.files(plan);
         return { plan, names, isOwn: (index) => isInPart(part, index, names.length) };
       });
       const surveyAll = (): Promise<{ done: string[]; stray: string[] }[]> =>
-        Promise.all(tables.map((table) => survey(place, table, run, overwrite)));
+        Promise.all(tables.map((table) => survey(output, table, run, overwrite)));
       const found = await surveyAll();
       const written: Written[] = [];
       for (const [index, table] of tables.entries())
         written.push(await writeTable(table, run, found[index]?.done ?? []));
       const script = layout.isFolder && part.index === 0 ? await writeScript(plans) : [];
       // Looked at again, since the run may have been long.
-      await place.commit([...(await surveyAll()).flatMap(({ stray }) => stray), ...script]);
+      await output.commit([...(await surveyAll()).flatMap(({ stray }) => stray), ...script]);
       return written;
     },
     close: () => Promise.resolve(),

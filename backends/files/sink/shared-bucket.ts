@@ -3,8 +3,8 @@ import { sep } from 'node:path';
 import type { ObjectStore, StoredObject } from '../../../src/backend/object-store.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { TWIN_MARK } from '../../../src/backend/sink.js';
-import type { Layout } from './layout.js';
-import type { SharedPlace } from './part-sink.js';
+import type { FileLayout } from './layout.js';
+import type { SharedOutput } from './part-sink.js';
 
 export const MARK = { keytwin: TWIN_MARK };
 
@@ -12,7 +12,7 @@ export const MARK = { keytwin: TWIN_MARK };
 export async function occupantsIn(
   bucket: ObjectStore,
   folder: string,
-  layout: Layout,
+  layout: FileLayout,
   table: string,
 ): Promise<StoredObject[]> {
   const objects = await bucket.list(folder + layout.stem(table));
@@ -29,8 +29,8 @@ export function sharedBucket(
   duckdb: DuckDb,
   bucket: ObjectStore,
   folder: string,
-  layout: Layout,
-): SharedPlace {
+  layout: FileLayout,
+): SharedOutput {
   const objectOf = (name: string): string => folder + name.replaceAll(sep, '/');
   const listed = new Map<string, StoredObject['metadata']>();
   return {

@@ -6,12 +6,12 @@ import { firstLineOf, statIfAny } from '../../../src/disk/paths.js';
 import { Staging } from '../../../src/disk/staging.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { onPath } from '../../../src/errors/input-error.js';
-import type { Layout } from './layout.js';
+import type { FileLayout } from './layout.js';
 import { isReceipt, isReplaceable, runOf, shardReceipt, shardReceiptFor } from './ownership.js';
-import type { SharedPlace } from './part-sink.js';
+import type { SharedOutput } from './part-sink.js';
 
 /** A part's files are staged, and move in together. A shard's receipt goes first, so no shard is seen without it. */
-export async function sharedFolder(duckdb: DuckDb, layout: Layout): Promise<SharedPlace> {
+export async function sharedFolder(duckdb: DuckDb, layout: FileLayout): Promise<SharedOutput> {
   const staging = await Staging.open(layout.folder, duckdb.janitor);
   const pathOf = (name: string): string => join(layout.folder, name);
   const staged: string[] = [];

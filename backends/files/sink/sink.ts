@@ -9,19 +9,19 @@ import { counted } from '../../../src/errors/wording.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import { loaded } from '../../../src/sinks/database.js';
-import { partOf, runIdOf } from '../../../src/sinks/run-parts.js';
+import { writtenWithoutFiles } from '../../../src/sinks/database.js';
+import { parseRunPart, runIdOf } from '../../../src/sinks/run-parts.js';
 import { schemaScript } from '../../../src/sinks/schema/script.js';
 import { shardCount, streamShards, writeShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
 import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { KeptShards } from './kept-shards.js';
-import { layoutFor, type Layout } from './layout.js';
+import { layoutFor, type FileLayout } from './layout.js';
 import { existsAlreadyError, isReceipt, isReplaceable, notTwinError, writeReceipt } from './ownership.js';
 import { printFile } from './print.js';
 import { partSink } from './part-sink.js';
-import { checkRoom } from './free-space.js';
+import { checkFreeSpace } from './free-space.js';
 import { sharedFolder } from './shared-folder.js';
 
 /** Small, so that the first rows reach a pipe soon. */
@@ -29,9 +29,9 @@ const ROWS_PER_PIECE = 250_000;
 const FEWEST_ROWS_TO_KEEP = 100_000;
 
 /** The entries to replace. Fails if the output is taken, or holds anything that keytwin did not write. */
-async function clearance(
+async function entriesToReplace(
   duckdb: DuckDb,
-  layout: Layout,
+  layout: FileLayout,
   table: string,
   overwrite: boolean,
 ): Promise<string[]> {
@@ -64,14 +64,14 @@ async function standardOutput(duckdb: DuckDb, options: SinkOptions, tables: Tabl
           : shardCount(plan, ROWS_PER_PIECE, options.shards);
         await streamShards(duckdb, plan, encoding, pieces, printFile);
       }
-      return loaded(plans);
+      return writtenWithoutFiles(plans);
     },
     close: () => Promise.resolve(),
   };
 }
 
 /** Another engine's way to fill each of a table's paths with a shard. */
-type ShardWriter = (plan: Plan, layout: Layout, paths: string[]) => Promise<void>;
+type ShardWriter = (plan: Plan, layout: FileLayout, paths: string[]) => Promise<void>;
 
 export async function openFileSink(
   duckdb: DuckDb,
@@ -87,13 +87,13 @@ export async function openFileSink(
     options.output !== undefined && (await namesFolder(path)),
     tables.length,
   );
-  const part = partOf(options);
+  const part = parseRunPart(options);
   if (part) return partSink(duckdb, await sharedFolder(duckdb, layout), layout, part, options);
 
   async function toReplace(): Promise<string[]> {
     const found: string[] = [];
     for (const table of tables)
-      found.push(...(await clearance(duckdb, layout, fullName(table), options.overwrite ?? false)));
+      found.push(...(await entriesToReplace(duckdb, layout, fullName(table), options.overwrite ?? false)));
     return found;
   }
   await toReplace();
@@ -110,7 +110,7 @@ export async function openFileSink(
       plans.map((plan) => layout.stem(fullName(plan))),
       run,
     );
-    await (options.resume ? kept.recall() : kept.discard());
+    await (options.resume ? kept.findEarlier() : kept.discard());
     return kept;
   }
 
@@ -122,7 +122,7 @@ export async function openFileSink(
     const restored = paths.length - missing.filter(Boolean).length;
     if (restored > 0)
       notices.push(`Resumed ${fullName(plan)} with ${restored} of ${counted(paths.length, 'shard')} done.`);
-    else await checkRoom(duckdb, plan, encoding, layout.format, staging.path(''));
+    else await checkFreeSpace(duckdb, plan, encoding, layout.format, staging.path(''));
     if (restored < paths.length)
       await writeShards(duckdb, plan, encoding, missing, async (path, shard) =>
         kept?.keep(table, shard, path),

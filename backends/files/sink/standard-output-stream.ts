@@ -29,7 +29,7 @@ export async function openStandardOutput(
     notices,
     isSeamless: true,
     async start(plans) {
-      const outlets: StreamDestination[] = [];
+      const destinations: StreamDestination[] = [];
       for (const plan of plans) {
         const encoding = await fileEncoding(plan, format, notices, true);
         if (plans.length > 1 && plan.columns.some(({ name }) => name.toLowerCase() === TABLE_FIELD))
@@ -37,12 +37,12 @@ export async function openStandardOutput(
             `${fullName(plan)} has a column ${TABLE_FIELD}, which names each row's table here. Write files.`,
           );
         const tag = plans.length > 1 ? [`${literal(fullName(plan))} AS ${identifier(TABLE_FIELD)}`] : [];
-        outlets.push({
+        destinations.push({
           encoding: { ...encoding, select: (columns) => [...tag, ...encoding.select(columns)] },
           label: 'standard output',
         });
       }
-      return outlets;
+      return destinations;
     },
     async commit(_, parts) {
       for (const { path } of parts) await printFile(path);

@@ -18,7 +18,7 @@ const BATCH_FILE = /^batch-\d{10,}\.[a-z.]+$/;
 const MARK = /^\.stream-.*\.keytwin$/;
 
 /** The files to remove before a new stream starts. Fails if the folder is taken. */
-async function clearance(duckdb: DuckDb, folder: string, overwrite = false): Promise<string[]> {
+async function filesToReplace(duckdb: DuckDb, folder: string, overwrite = false): Promise<string[]> {
   const names = await entriesOf(folder);
   const isStreamed = names.some((name) => MARK.test(name));
   for (const name of names.filter((one) => !MARK.test(one))) {
@@ -48,7 +48,7 @@ export async function openFileStreamSink(request: StreamSinkRequest): Promise<St
   const folderOf = (table: TableName): string => join(output, fileNameOf(fullName(table)));
   const mark = `.stream-${id}.keytwin`;
   for (const folder of tables.map(folderOf)) {
-    if (!isResumed) await clearance(duckdb, folder, options.overwrite);
+    if (!isResumed) await filesToReplace(duckdb, folder, options.overwrite);
     else if (!(await entriesOf(folder)).includes(mark))
       throw new InputError(
         `the checkpoint is of a stream whose files are not in ${folder}. Give that output, or a new checkpoint.`,
@@ -57,29 +57,29 @@ export async function openFileStreamSink(request: StreamSinkRequest): Promise<St
   const staging = await Staging.open(output, duckdb.janitor);
   const freshPath = (): string => staging.path(duckdb.freshName('part'));
   const notices: string[] = [];
-  const outlets: StreamDestination[] = [];
+  const destinations: StreamDestination[] = [];
 
   return {
     notices,
     async start(plans) {
       for (const plan of plans)
-        outlets.push({
+        destinations.push({
           encoding: await fileEncoding(plan, format, notices),
           label: folderOf(plan),
           freshPath,
         });
-      for (const { label: place } of isResumed ? [] : outlets) {
-        for (const path of await clearance(duckdb, place, options.overwrite)) await rm(path);
-        await onPath('write to', place, () => mkdir(place, { recursive: true }));
-        await onPath('write to', place, () => writeFile(join(place, mark), ''));
+      for (const { label: folder } of isResumed ? [] : destinations) {
+        for (const path of await filesToReplace(duckdb, folder, options.overwrite)) await rm(path);
+        await onPath('write to', folder, () => mkdir(folder, { recursive: true }));
+        await onPath('write to', folder, () => writeFile(join(folder, mark), ''));
       }
-      return outlets;
+      return destinations;
     },
     async commit(number, parts, isRepeat) {
       for (const { table, path } of parts) {
-        const { label: place } = outlets[table] as StreamDestination;
-        const name = join(place, `batch-${String(number).padStart(10, '0')}.${format.extension}`);
-        if (!(await onPath('write to', place, () => moveIfFree(path, name))) && !isRepeat)
+        const { label: folder } = destinations[table] as StreamDestination;
+        const name = join(folder, `batch-${String(number).padStart(10, '0')}.${format.extension}`);
+        if (!(await onPath('write to', folder, () => moveIfFree(path, name))) && !isRepeat)
           throw new InputError(
             `${name} exists already: another run writes there, or the checkpoint is older than the files. Let one run at a time write a table.`,
           );

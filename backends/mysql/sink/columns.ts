@@ -5,7 +5,7 @@ import { columnsOf } from '../../../src/schema/structure.js';
 import { BIGINT, fullName, hasLabels, isString, TEXT, type ColumnType } from '../../../src/schema/types.js';
 
 /** What the target server offers. */
-export interface Features {
+export interface ServerFeatures {
   /** Undefined for a script, whose server is not known. */
   collations?: Set<string>;
   /** MariaDB's own types that it has. */
@@ -19,14 +19,14 @@ const ROW_CHARACTERS = 14_000;
 /** Three such columns still fit one index. */
 export const INDEXED_LENGTH = 255;
 
-export function columnType(plan: Plan, { type, declared }: PlannedColumn, { types }: Features): string {
+export function columnType(plan: Plan, { type, declared }: PlannedColumn, { types }: ServerFeatures): string {
   const isOwn =
     plan.system === 'mysql' && declared !== undefined && (isPlainMysqlType(declared) || types.has(declared));
   return isOwn ? declared : toMysql(type, literal);
 }
 
 /** Text keeps a MySQL source's collation. Other text has the table's. */
-export function columnDefinition(plan: Plan, column: PlannedColumn, features: Features): string {
+export function columnDefinition(plan: Plan, column: PlannedColumn, features: ServerFeatures): string {
   const { collation = '', type, generated } = column;
   const isCollated =
     (features.collations?.has(collation) ?? (plan.system === 'mysql' && collation !== '')) &&
@@ -48,11 +48,11 @@ function lengthOf(type: ColumnType): number {
 function fittingRow(columns: PlannedColumn[], keys: string[]): PlannedColumn[] {
   const inline = ({ type }: PlannedColumn): number =>
     type.kind === 'text' && lengthOf(type) <= LONGEST_INLINE ? lengthOf(type) : 0;
-  const place = (column: PlannedColumn): number => (keys.includes(column.name) ? 0 : inline(column));
-  let room = ROW_CHARACTERS;
+  const sortKey = (column: PlannedColumn): number => (keys.includes(column.name) ? 0 : inline(column));
+  let remaining = ROW_CHARACTERS;
   const tooLong = columns
-    .toSorted((a, b) => place(a) - place(b))
-    .filter((column) => (room -= inline(column)) < 0);
+    .toSorted((a, b) => sortKey(a) - sortKey(b))
+    .filter((column) => (remaining -= inline(column)) < 0);
   return columns.map((column) => (tooLong.includes(column) ? { ...column, type: TEXT } : column));
 }
 

@@ -13,12 +13,12 @@ import {
   dropUnsupportedDdl,
   freeName,
   indexNoun,
-  itemOf,
+  leftOutItem,
   LongNameError,
-  type Step,
+  type DdlStep,
 } from '../../../src/sinks/schema/supported-ddl.js';
 import type { SchemaDdl } from '../../../src/backend/sink.js';
-import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type Features } from './columns.js';
+import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type ServerFeatures } from './columns.js';
 import { primaryKeyOf, surrogateKeyOf } from './primary-key.js';
 
 const LONGEST_NAME = 64;
@@ -82,11 +82,11 @@ function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning):
 }
 
 /** The primary key, where it cannot wait for the rows. A script may be run on a server that requires one. */
-function earlyKey(plan: Plan, { keySetting, collations }: Features): Index | undefined {
+function earlyKey(plan: Plan, { keySetting, collations }: ServerFeatures): Index | undefined {
   return keySetting !== undefined || collations === undefined ? primaryKeyOf(plan) : undefined;
 }
 
-export function createTable(plan: Plan, name: string, features: Features, comment?: string): string {
+export function createTable(plan: Plan, name: string, features: ServerFeatures, comment?: string): string {
   const key = earlyKey(plan, features);
   const lines = plan.columns.map((column) =>
     columnDefinition(
@@ -124,14 +124,14 @@ function indexDefinition(plan: Plan, { name, kind, method, parts }: Index): stri
 }
 
 /** The clauses of ALTER TABLE that give a loaded table its indexes and numbering. */
-export function finishingClauses(plan: Plan, features: Features): Step[] {
+export function finishingClauses(plan: Plan, features: ServerFeatures): DdlStep[] {
   const { indexes } = plan.structure;
   return [
     ...indexes
       .filter((index) => index !== earlyKey(plan, features))
       .map((index) => ({
         sql: `ADD ${indexDefinition(plan, index)}`,
-        item: itemOf(plan, indexNoun(index), index.name),
+        item: leftOutItem(plan, indexNoun(index), index.name),
       })),
     // Only one column of a table can be numbered, and an index must start with it.
     ...plan.columns
@@ -142,16 +142,16 @@ export function finishingClauses(plan: Plan, features: Features): Step[] {
       .slice(0, 1)
       .map((column) => ({
         sql: `MODIFY ${columnDefinition(plan, column, features)} AUTO_INCREMENT`,
-        item: itemOf(plan, 'numbering', column.name),
+        item: leftOutItem(plan, 'numbering', column.name),
       })),
   ];
 }
 
 /** `taken` has the names in use, on a server where a check's name is one of the whole database. */
-export function checkClauses(plan: Plan, taken: Set<string> | undefined): Step[] {
+export function checkClauses(plan: Plan, taken: Set<string> | undefined): DdlStep[] {
   return plan.structure.checks.map(({ name, sql }) => ({
     sql: `ADD CONSTRAINT ${identifier(taken ? freeName(taken, name, plan.table, LONGEST_NAME) : name)} CHECK (${sql})`,
-    item: itemOf(plan, 'check', name),
+    item: leftOutItem(plan, 'check', name),
   }));
 }
 
@@ -160,8 +160,8 @@ export function foreignKeySteps(
   plans: Plan[],
   nameOf: (table: string) => string,
   taken: Set<string>,
-): Step[] {
-  function step(plan: Plan, { name, columns, parent, references, onDelete, onUpdate }: ForeignKey): Step {
+): DdlStep[] {
+  function step(plan: Plan, { name, columns, parent, references, onDelete, onUpdate }: ForeignKey): DdlStep {
     const actions = Object.entries({ DELETE: onDelete, UPDATE: onUpdate }).filter(
       ([, action]) => action && action !== 'SET DEFAULT',
     );
@@ -169,7 +169,7 @@ export function foreignKeySteps(
       `ALTER TABLE ${identifier(nameOf(fullName(plan)))} ADD CONSTRAINT ${identifier(freeName(taken, name, plan.table, LONGEST_NAME))} ` +
       `FOREIGN KEY (${list(columns)}) REFERENCES ${identifier(nameOf(fullName(parent)))} (${list(references)})` +
       actions.map(([event, action]) => ` ON ${event} ${action}`).join('');
-    return { sql, item: itemOf(plan, 'foreign key', name) };
+    return { sql, item: leftOutItem(plan, 'foreign key', name) };
   }
   return plans.flatMap((plan) => plan.structure.foreignKeys.map((key) => step(plan, key)));
 }

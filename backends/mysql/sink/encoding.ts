@@ -4,7 +4,7 @@ import { isSpatial } from '../types.js';
 import { hasTimeOfDay, isHeldAsText, isNested, type ColumnType } from '../../../src/schema/types.js';
 import type { Encoding } from '../../../src/backend/sink.js';
 
-function spelled(type: ColumnType, value: string): string {
+function formatValue(type: ColumnType, value: string): string {
   if (type.kind === 'boolean') return `CAST(CAST(${value} AS INTEGER) AS VARCHAR)`;
   if (type.kind === 'binary') return `hex(${value})`;
   // MySQL reads the text 0 as the year 2000.
@@ -26,7 +26,7 @@ const ESCAPES = [
 
 /** With escapes that LOAD DATA and a string literal both read. */
 function escaped(type: ColumnType, value: string): string {
-  const text = spelled(type, value);
+  const text = formatValue(type, value);
   if (!isNested(type) && !isHeldAsText(type)) return text;
   const replaced = ESCAPES.reduce((sql, [from, to]) => `replace(${sql}, ${from}, ${to})`, text);
   return String.raw`CASE WHEN regexp_matches(${text}, '[\\\x00\t\n\r'']') THEN ${replaced} ELSE ${text} END`;

@@ -6,7 +6,7 @@ import { InputError, messageOf } from '../../../src/errors/input-error.js';
 const JOURNAL = '_keytwin_journal';
 
 /** For a run that ends with the journal still there. */
-export const WAY_BACK =
+export const RESTORE_ADVICE =
   `Dropped triggers are kept in the table ${JOURNAL}. The next keytwin load into this database restores them first. ` +
   `Or run each statement of SELECT definition, mode FROM ${JOURNAL} ORDER BY place under its sql_mode, and drop that table.`;
 
@@ -37,7 +37,7 @@ async function createTrigger(session: MysqlSession, entry: Entry): Promise<void>
 }
 
 /** Undoes what the journal records, if there is one: after a load, or before the rerun of one that was killed. */
-export async function settleJournal(session: MysqlSession): Promise<void> {
+export async function undoJournal(session: MysqlSession): Promise<void> {
   if ((await session.rows(`SHOW TABLES LIKE ${literal(JOURNAL.replaceAll('_', '\\_'))}`)).length === 0)
     return;
   const present = (await session.rows<[string]>('SHOW TRIGGERS')).map(([name]) => name);

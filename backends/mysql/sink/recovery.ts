@@ -1,7 +1,7 @@
 // Puts a database back as it was, after a load that failed or was interrupted.
 import { connectMysql, type MysqlSession } from '../client.js';
 import { messageOf } from '../../../src/errors/input-error.js';
-import { settleJournal, WAY_BACK } from './journal.js';
+import { undoJournal, RESTORE_ADVICE } from './journal.js';
 import { dropPartials, lockForLoad } from './survey.js';
 
 /** The old session keeps its lock until the server has rolled its rows back, which can take as long as their load. */
@@ -11,7 +11,7 @@ const TABLE_LOCK_SECONDS = 30;
 
 async function clean(session: MysqlSession): Promise<void> {
   await session.run(`SET lock_wait_timeout = ${TABLE_LOCK_SECONDS}`);
-  await settleJournal(session);
+  await undoJournal(session);
   await dropPartials(session);
 }
 
@@ -32,7 +32,7 @@ export async function recover(url: string, session: MysqlSession): Promise<void>
       .finally(() => fresh.close());
   } catch (error) {
     throw new Error(
-      `the database could not be put back as it was, and may lack its insert triggers. ${WAY_BACK} The cause: ${messageOf(error)}`,
+      `the database could not be put back as it was, and may lack its insert triggers. ${RESTORE_ADVICE} The cause: ${messageOf(error)}`,
       { cause: error },
     );
   }

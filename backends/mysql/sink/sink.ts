@@ -7,15 +7,25 @@ import type { Plan } from '../../../src/plan/plan.js';
 import { timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName } from '../../../src/schema/types.js';
-import { loaded, ROWS_PER_LOAD, textNotices, type Purpose } from '../../../src/sinks/database.js';
-import { loadable, fallbackPlan, takeSteps, type Step } from '../../../src/sinks/schema/supported-ddl.js';
-import { fitTo } from '../../../src/sinks/schema/existing.js';
+import {
+  writtenWithoutFiles,
+  ROWS_PER_LOAD,
+  textNotices,
+  type SurveyPurpose,
+} from '../../../src/sinks/database.js';
+import {
+  withoutGeneratedColumns,
+  fallbackPlan,
+  runDdlSteps,
+  type DdlStep,
+} from '../../../src/sinks/schema/supported-ddl.js';
+import { fitToExisting } from '../../../src/sinks/schema/existing.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import { shardCount, streamShards } from '../../../src/sinks/shards.js';
 import type { Sink, SinkRequest } from '../../../src/backend/sink.js';
 import { columnType } from './columns.js';
 import { checkClauses, createTable, finishingClauses, foreignKeySteps, mysqlPlans } from './ddl.js';
-import { insertTriggers, openJournal, settleJournal, WAY_BACK } from './journal.js';
+import { insertTriggers, openJournal, undoJournal, RESTORE_ADVICE } from './journal.js';
 import { loaderFor } from './load.js';
 import { surrogateKeyNotices } from './primary-key.js';
 import { recover } from './recovery.js';
@@ -28,7 +38,7 @@ import {
   hasOrphans,
   PARTIAL,
   survey,
-  type Survey,
+  type MysqlSurvey,
 } from './survey.js';
 
 /** One run's work on a database. */
@@ -40,9 +50,9 @@ class Load {
   constructor(
     private readonly duckdb: DuckDb,
     private readonly session: MysqlSession,
-    private readonly found: Survey,
+    private readonly found: MysqlSurvey,
     private readonly shards: number | undefined,
-    private readonly purpose: Purpose,
+    private readonly purpose: SurveyPurpose,
   ) {}
 
   /** The reason, if the server refuses the statement. Anything else that fails ends the run. */
@@ -64,21 +74,21 @@ class Load {
   }
 
   /** All at once rebuilds the table once. One by one finds which the rows do not allow. */
-  private async alter(name: string, clauses: Step[]): Promise<void> {
+  private async alter(name: string, clauses: DdlStep[]): Promise<void> {
     const alter = (sql: string): Promise<string | undefined> =>
       this.attempt(`ALTER TABLE ${identifier(name)} ${sql}`);
     if (clauses.length > 0 && (await alter(clauses.map(({ sql }) => sql).join(', '))))
-      this.notices.push(...(await takeSteps(clauses, alter)));
+      this.notices.push(...(await runDdlSteps(clauses, alter)));
   }
 
   /** Gives the plan as it was made. */
   private async stage(plan: Plan, name: string): Promise<Plan> {
     const { session } = this;
     const features = await featuresOf(session);
-    const place = [...this.found.place, fullName(plan)];
+    const identity = [...this.found.identity, fullName(plan)];
     try {
-      await session.run(createTable(plan, name, features, markOf(place)));
-      await this.fill(loadable(plan), name);
+      await session.run(createTable(plan, name, features, markOf(identity)));
+      await this.fill(withoutGeneratedColumns(plan), name);
     } catch (error) {
       const fallback = isRefusal(error) ? fallbackPlan(plan) : undefined;
       if (fallback === undefined) throw mysqlError(error, `load ${fullName(plan)}`);
@@ -87,7 +97,7 @@ class Load {
     }
     await this.alter(name, finishingClauses(plan, features));
     if (this.purpose === 'load') {
-      const mark = markOf(place, await contentsOf(session, name));
+      const mark = markOf(identity, await contentsOf(session, name));
       await session.run(`ALTER TABLE ${identifier(name)} COMMENT ${literal(mark)}`);
     }
     this.notices.push(
@@ -102,7 +112,7 @@ class Load {
   private async fillExisting(plans: Plan[]): Promise<void> {
     const { session } = this;
     const tables = [...this.found.existing].flatMap(([name, table]) => {
-      const { plan, notices } = fitTo(plans.find((one) => fullName(one) === name) as Plan, table);
+      const { plan, notices } = fitToExisting(plans.find((one) => fullName(one) === name) as Plan, table);
       this.notices.push(...notices);
       return plan.rows > 0 ? { ...table, name, plan } : [];
     });
@@ -132,7 +142,7 @@ class Load {
     this.isPublishing = true;
     await journal.keepRows();
     await session.run('COMMIT');
-    await settleJournal(session);
+    await undoJournal(session);
     for (const { name } of tables) await session.rows(`ANALYZE TABLE ${identifier(name)}`);
   }
 
@@ -141,7 +151,10 @@ class Load {
     const taken = await checkNames(this.session);
     for (const plan of plans) await this.alter(nameOf(fullName(plan)), checkClauses(plan, taken));
     this.notices.push(
-      ...(await takeSteps(foreignKeySteps(plans, nameOf, await foreignKeyNames(this.session)), this.attempt)),
+      ...(await runDdlSteps(
+        foreignKeySteps(plans, nameOf, await foreignKeyNames(this.session)),
+        this.attempt,
+      )),
     );
   }
 
@@ -203,7 +216,7 @@ function isRefusal(error: unknown): boolean {
 
 export async function openMysqlSink(
   { duckdb, location: url, options, tables }: SinkRequest,
-  purpose: Purpose = 'load',
+  purpose: SurveyPurpose = 'load',
 ): Promise<Sink> {
   const session = await connectMysql(url);
   const found = await survey(session, tables, options.overwrite, purpose).catch(async (error: unknown) => {
@@ -221,7 +234,7 @@ export async function openMysqlSink(
       const running = load.run(plans);
       const release = undoOnSignal({
         doing: 'leaving the database whole, with its triggers',
-        ifSkipped: WAY_BACK,
+        ifSkipped: RESTORE_ADVICE,
         run: () =>
           recovery ?? (load.isPublishing ? running.catch(recoverOnce) : session.kill().then(recoverOnce)),
       });
@@ -238,7 +251,7 @@ export async function openMysqlSink(
       } finally {
         release();
       }
-      return loaded(plans);
+      return writtenWithoutFiles(plans);
     },
     close: () => session.close(),
   };

@@ -31,7 +31,7 @@ export async function openMysqlStreamSink(request: StreamSinkRequest): Promise<S
     },
     encodingOf: () => loader.encoding,
     load: (plan, { path, rows }) => loader.load(plan, fullName(plan), path, rows),
-    fault: mysqlError,
+    explainError: mysqlError,
     close: () => session.close(),
   });
 }

@@ -5,30 +5,30 @@ import { checksIn, definitionOf, foreignKeysIn, listColumns } from '../reader/ca
 import { boundsFrom } from '../../../src/schema/expressions.js';
 import type { ForeignKey } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Purpose } from '../../../src/sinks/database.js';
-import type { Existing } from '../../../src/sinks/schema/existing.js';
+import type { SurveyPurpose } from '../../../src/sinks/database.js';
+import type { ExistingTable } from '../../../src/sinks/schema/existing.js';
 import {
   approveReplacement,
   isMark,
   isTwinAt,
-  type Contents,
-  type Place,
+  type TableContents,
+  type TableIdentity,
 } from '../../../src/sinks/schema/mark.js';
-import type { Features } from './columns.js';
-import { settleJournal } from './journal.js';
+import type { ServerFeatures } from './columns.js';
+import { undoJournal } from './journal.js';
 import { primaryKeySetting } from './primary-key.js';
 
 /** MySQL cannot roll back a CREATE TABLE, so tables are loaded under these names and renamed at once. */
 export const PARTIAL = '_keytwin_partial_';
 
-export interface Survey {
+export interface MysqlSurvey {
   /** The server and the database, which with a table's name make its place. */
-  place: Place;
+  identity: TableIdentity;
   notices: string[];
   /** Earlier twins. */
   replaced: string[];
   /** The user's own empty tables. */
-  existing: Map<string, Existing & { foreignKeys: ForeignKey[] }>;
+  existing: Map<string, ExistingTable & { foreignKeys: ForeignKey[] }>;
 }
 
 async function tableComments(session: MysqlSession): Promise<Map<string, string>> {
@@ -46,7 +46,7 @@ export async function dropPartials(session: MysqlSession): Promise<void> {
   }
 }
 
-export async function featuresOf(session: MysqlSession): Promise<Features> {
+export async function featuresOf(session: MysqlSession): Promise<ServerFeatures> {
   const types = new Set<string>();
   for (const type of ['uuid', 'inet4', 'inet6']) {
     await session.rows(`SELECT CAST(NULL AS ${type})`).then(
@@ -78,12 +78,12 @@ export async function checkNames(session: MysqlSession): Promise<Set<string> | u
 }
 
 /** MySQL keeps an id with its data. MariaDB has none, so there a place is only its names. */
-async function placeOf(session: MysqlSession): Promise<Place> {
+async function identityOf(session: MysqlSession): Promise<TableIdentity> {
   const [[, server = ''] = []] = await session.rows<string[]>("SHOW VARIABLES LIKE 'server_uuid'");
   return [server, String(await session.rows('SELECT DATABASE()'))];
 }
 
-export async function contentsOf(session: MysqlSession, table: string): Promise<Contents> {
+export async function contentsOf(session: MysqlSession, table: string): Promise<TableContents> {
   const columns = await session.rows<[string]>(`SHOW COLUMNS FROM ${identifier(table)}`);
   const digests = columns.map(([name]) => `IFNULL(CRC32(CAST(${identifier(name)} AS BINARY)), '')`);
   const [[rows, checksum] = []] = await session.rows<string[]>(
@@ -125,22 +125,27 @@ export async function survey(
   session: MysqlSession,
   tables: TableName[],
   overwrite: boolean | undefined,
-  purpose: Purpose = 'load',
-): Promise<Survey> {
+  purpose: SurveyPurpose = 'load',
+): Promise<MysqlSurvey> {
   await session.run("SET sql_mode = CONCAT(@@sql_mode, ',NO_AUTO_VALUE_ON_ZERO')");
   if (purpose !== 'append') {
     await lockForLoad(session);
-    await settleJournal(session);
+    await undoJournal(session);
   }
 
   const comments = await tableComments(session);
-  const result: Survey = { place: await placeOf(session), notices: [], replaced: [], existing: new Map() };
+  const result: MysqlSurvey = {
+    identity: await identityOf(session),
+    notices: [],
+    replaced: [],
+    existing: new Map(),
+  };
   for (const name of tables.map(fullName).filter((one) => comments.has(one))) {
     const comment = comments.get(name) ?? null;
-    const place = [...result.place, name];
+    const identity = [...result.identity, name];
     const isEmpty =
       comment !== 'VIEW' && (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0;
-    const occupant = { name, place, comment, isEmpty, contents: () => contentsOf(session, name) };
+    const occupant = { name, identity, comment, isEmpty, contents: () => contentsOf(session, name) };
     const notices = await approveReplacement(occupant, overwrite, purpose);
     if (notices) {
       result.notices.push(...notices);
@@ -150,7 +155,7 @@ export async function survey(
     const definition = await definitionOf(session, name);
     const columns = await listColumns(session, name, definition);
     const checks = checksIn(definition).map(({ sql }) => sql);
-    const [bounds, isTwin] = [boundsFrom('mysql', columns, checks), isTwinAt(place, comment)];
+    const [bounds, isTwin] = [boundsFrom('mysql', columns, checks), isTwinAt(identity, comment)];
     result.existing.set(name, {
       columns,
       bounds,

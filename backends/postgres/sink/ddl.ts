@@ -15,25 +15,25 @@ import {
   dropUnsupportedDdl,
   freeName,
   indexNoun,
-  itemOf,
+  leftOutItem,
   LongNameError,
-  type Step,
-  type Target,
+  type DdlStep,
+  type DdlTarget,
 } from '../../../src/sinks/schema/supported-ddl.js';
 import type { SchemaDdl } from '../../../src/backend/sink.js';
-import { LONGEST_NAME, Types, type Known } from './types.js';
+import { LONGEST_NAME, ColumnTypes, type TargetCatalog } from './types.js';
 
-export const POSTGRES: Omit<Target, 'canTry'> = { system: 'postgres', canPartition: () => true };
+export const POSTGRES: Omit<DdlTarget, 'canTry'> = { system: 'postgres', canPartition: () => true };
 
 const SERIALS = new Map(Object.entries({ smallint: 'smallserial', integer: 'serial', bigint: 'bigserial' }));
 
-function wholeName(name: string): string {
+function checkedIdentifier(name: string): string {
   if (Buffer.byteLength(name) <= LONGEST_NAME) return identifier(name);
   throw new LongNameError(`PostgreSQL would cut the name ${quoted(name)} to ${LONGEST_NAME} bytes`);
 }
 
 export function tableName({ schema, table }: TableName, defaultSchema: string): string {
-  return `${wholeName(schema ?? defaultSchema)}.${wholeName(table)}`;
+  return `${checkedIdentifier(schema ?? defaultSchema)}.${checkedIdentifier(table)}`;
 }
 
 const list = (names: string[]): string => names.map(identifier).join(', ');
@@ -59,7 +59,7 @@ function partitionBy(partitioning: Partitioning | undefined): string {
     : '';
 }
 
-function partOf({ column, expression, operatorClass, descending, nullsSwapped }: IndexPart): string {
+function formatIndexPart({ column, expression, operatorClass, descending, nullsSwapped }: IndexPart): string {
   const words = [
     operatorClass && identifier(operatorClass),
     descending && 'DESC',
@@ -69,16 +69,16 @@ function partOf({ column, expression, operatorClass, descending, nullsSwapped }:
 }
 
 /** The statements for a set of tables, with names that clash neither with each other nor with what is known. */
-export class Definitions {
-  private readonly types: Types;
+export class PostgresDdl {
+  private readonly types: ColumnTypes;
   /** Of each schema. Indexes share their names with tables here, and not in MySQL. */
   private readonly taken = new Map<string | undefined, Set<string>>();
 
   constructor(
-    private readonly known: Known,
+    private readonly known: TargetCatalog,
     private readonly plans: Plan[],
   ) {
-    this.types = new Types(known, plans);
+    this.types = new ColumnTypes(known, plans);
   }
 
   nameOf(table: TableName): string {
@@ -104,7 +104,7 @@ export class Definitions {
     for (const plan of this.plans) for (const column of plan.columns) this.typeOf(plan, column);
     const schemas = new Set(this.plans.flatMap(({ schema }) => schema ?? []));
     return [
-      ...[...schemas].map((schema) => `CREATE SCHEMA IF NOT EXISTS ${wholeName(schema)}`),
+      ...[...schemas].map((schema) => `CREATE SCHEMA IF NOT EXISTS ${checkedIdentifier(schema)}`),
       ...this.types.definitions,
     ];
   }
@@ -121,7 +121,7 @@ export class Definitions {
       generated === undefined
         ? ''
         : ` GENERATED ALWAYS AS (${generated}) ${isVirtual ? 'VIRTUAL' : 'STORED'}`;
-    return `${wholeName(name)} ${identity && serial && !nullable ? numbered : type}${computed}${nullable ? '' : ' NOT NULL'}`;
+    return `${checkedIdentifier(name)} ${identity && serial && !nullable ? numbered : type}${computed}${nullable ? '' : ' NOT NULL'}`;
   }
 
   private partitions(plan: Plan, parent: string, partitioning: Partitioning | undefined): string[] {
@@ -165,26 +165,26 @@ export class Definitions {
       const constraint = kind === 'primary' ? 'PRIMARY KEY' : `UNIQUE${nulls}`;
       return `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${name} ${constraint} (${columns})${included}${deferral(index.deferrable)}`;
     }
-    const on = `${this.nameOf(plan)}${method ? ` USING ${identifier(method)}` : ''} (${parts.map(partOf).join(', ')})`;
+    const on = `${this.nameOf(plan)}${method ? ` USING ${identifier(method)}` : ''} (${parts.map(formatIndexPart).join(', ')})`;
     return `CREATE ${kind === 'unique' ? 'UNIQUE ' : ''}INDEX ${name} ON ${on}${included}${nulls}${where ? ` WHERE ${where}` : ''}`;
   }
 
   /** A table's own indexes and checks. */
-  finish(plan: Plan): Step[] {
+  indexAndCheckSteps(plan: Plan): DdlStep[] {
     const { indexes, checks } = plan.structure;
     return [
       ...indexes.map((index) => ({
         sql: this.index(plan, index),
-        item: itemOf(plan, indexNoun(index), index.name),
+        item: leftOutItem(plan, indexNoun(index), index.name),
       })),
       ...checks.map((check) => ({
         sql: `ALTER TABLE ${this.nameOf(plan)} ADD CONSTRAINT ${identifier(check.name)} ${ruleOf(check)}${validity(check)}`,
-        item: itemOf(plan, 'check', check.name),
+        item: leftOutItem(plan, 'check', check.name),
       })),
     ];
   }
 
-  private foreignKey(plan: Plan, key: ForeignKey): Step {
+  private foreignKey(plan: Plan, key: ForeignKey): DdlStep {
     const clauses = [
       key.matchFull && ' MATCH FULL',
       key.onDelete && ` ON DELETE ${key.onDelete}`,
@@ -196,12 +196,12 @@ export class Definitions {
     return {
       sql: sql + validity(key),
       fallback: key.isUnchecked ? undefined : `${sql} NOT VALID`,
-      item: itemOf(plan, 'foreign key', key.name),
+      item: leftOutItem(plan, 'foreign key', key.name),
     };
   }
 
   /** What needs every table to be there. */
-  links(): Step[] {
+  crossTableSteps(): DdlStep[] {
     return [
       ...this.plans.flatMap((plan) => plan.structure.foreignKeys.map((key) => this.foreignKey(plan, key))),
       ...this.types.checks,
@@ -210,7 +210,7 @@ export class Definitions {
 }
 
 /** Has a sequence go on after a column's highest value. */
-export function advance(sequence: string, table: string, column: string): string {
+export function advanceSequenceSql(sequence: string, table: string, column: string): string {
   return `SELECT setval(${sequence}, max(${identifier(column)})::bigint) FROM ${table} HAVING max(${identifier(column)}) >= 1`;
 }
 
@@ -220,18 +220,18 @@ function sequenceOf(table: string, column: string): string {
 
 export function postgresSchemaDdl(given: Plan[]): SchemaDdl {
   const plans = dropUnsupportedDdl(given, { ...POSTGRES, canTry: false });
-  const definitions = new Definitions(
+  const definitions = new PostgresDdl(
     { schema: 'public', types: new Map(), relations: [], extensionTypes: [] },
     plans,
   );
   const beforeRows = [...definitions.preparations(), ...plans.flatMap((plan) => definitions.create(plan))];
-  const sqlOf = (steps: Step[]): string[] => steps.map(({ sql }) => sql);
-  const indexes = sqlOf(plans.flatMap((plan) => definitions.finish(plan)));
+  const sqlOf = (steps: DdlStep[]): string[] => steps.map(({ sql }) => sql);
+  const indexes = sqlOf(plans.flatMap((plan) => definitions.indexAndCheckSteps(plan)));
   const statistics = plans.flatMap((plan) => {
     const name = definitions.nameOf(plan);
     const numbered = plan.columns.filter(({ identity, type }) => identity && type.kind === 'integer');
     return [
-      ...numbered.map((column) => advance(sequenceOf(name, column.name), name, column.name)),
+      ...numbered.map((column) => advanceSequenceSql(sequenceOf(name, column.name), name, column.name)),
       `ANALYZE ${name}`,
     ];
   });
@@ -239,6 +239,6 @@ export function postgresSchemaDdl(given: Plan[]): SchemaDdl {
     products: 'PostgreSQL',
     plans,
     beforeRows,
-    afterRows: [...indexes, ...statistics, ...sqlOf(definitions.links())],
+    afterRows: [...indexes, ...statistics, ...sqlOf(definitions.crossTableSteps())],
   };
 }

@@ -3,13 +3,13 @@ import { postgresWriteError } from '../errors.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { IS_ENFORCED } from '../reader/catalog.js';
 import { fullName } from '../../../src/schema/types.js';
-import { fitTo, loadOrder } from '../../../src/sinks/schema/existing.js';
-import { advance, tableName } from './ddl.js';
-import { columnList, type Loader } from './loader.js';
-import type { Survey } from './survey.js';
+import { fitToExisting, loadOrder } from '../../../src/sinks/schema/existing.js';
+import { advanceSequenceSql, tableName } from './ddl.js';
+import { columnList, type PostgresLoader } from './loader.js';
+import type { PostgresSurvey } from './survey.js';
 
 /** Switches off the user's triggers, which could change keys or add rows. Gives the statements that restore them. */
-async function quietTriggers(loader: Loader, oids: number[], notices: string[]): Promise<string[]> {
+async function disableTriggers(loader: PostgresLoader, oids: number[], notices: string[]): Promise<string[]> {
   const { rows } = await loader.client.query<{ table: string; name: string; mode: string }>(
     `SELECT tgrelid::regclass::text AS table, tgname AS name, tgenabled AS mode FROM pg_trigger
      WHERE NOT tgisinternal AND tgenabled IN ('O', 'A') AND tgtype & 4 > 0 AND coalesce(pg_partition_root(tgrelid), tgrelid) = ANY ($1::oid[])`,
@@ -31,7 +31,11 @@ async function quietTriggers(loader: Loader, oids: number[], notices: string[]):
  * Drops the NOT VALID constraints, which the source's older rows may break but which would refuse the same rows
  * as new ones. Gives the statements that add them again.
  */
-async function liftUnchecked(loader: Loader, oids: number[], notices: string[]): Promise<string[]> {
+async function dropNotValidConstraints(
+  loader: PostgresLoader,
+  oids: number[],
+  notices: string[],
+): Promise<string[]> {
   const { rows } = await loader.client.query<{
     table: string;
     name: string;
@@ -60,7 +64,7 @@ async function liftUnchecked(loader: Loader, oids: number[], notices: string[]):
 }
 
 /** A foreign key is checked when its statement ends, so tables that reference each other go in with one. */
-async function loadCycle(loader: Loader, plans: Plan[], schema: string): Promise<void> {
+async function loadCycle(loader: PostgresLoader, plans: Plan[], schema: string): Promise<void> {
   const inserts: string[] = [];
   for (const [index, plan] of plans.entries()) {
     const [name, columns, rows] = [
@@ -82,23 +86,23 @@ async function loadCycle(loader: Loader, plans: Plan[], schema: string): Promise
 
 /** Loads the tables that the user made, parents first. Gives notices. */
 export async function loadExisting(
-  loader: Loader,
+  loader: PostgresLoader,
   given: Plan[],
-  { existing, schema }: Survey,
+  { existing, schema }: PostgresSurvey,
 ): Promise<string[]> {
   const notices: string[] = [];
   const plans = new Map<string, Plan>();
   for (const plan of given) {
     const table = existing.get(fullName(plan));
-    const fitted = table && fitTo(plan, table);
+    const fitted = table && fitToExisting(plan, table);
     notices.push(...(fitted?.notices ?? []));
     if (fitted && plan.rows > 0) plans.set(fullName(plan), fitted.plan);
   }
   const tables = [...existing].filter(([name]) => plans.has(name));
   const oids = tables.map(([, { oid }]) => oid);
   const restore = [
-    ...(await quietTriggers(loader, oids, notices)),
-    ...(await liftUnchecked(loader, oids, notices)),
+    ...(await disableTriggers(loader, oids, notices)),
+    ...(await dropNotValidConstraints(loader, oids, notices)),
   ];
   for (const { tables: names, isCycle } of loadOrder(
     new Map(tables.map(([name, { parents }]) => [name, parents])),
@@ -117,7 +121,7 @@ export async function loadExisting(
 }
 
 /** Has each sequence that numbers a column of the table go on after the rows. No rollback undoes this. */
-export async function advanceSequences(loader: Loader, table: string): Promise<string[]> {
+export async function advanceSequences(loader: PostgresLoader, table: string): Promise<string[]> {
   const { rows } = await loader.client.query<{ column: string; sequence: string }>(
     `SELECT * FROM (
        SELECT attname AS column, coalesce(pg_get_serial_sequence($1::text, attname),
@@ -132,7 +136,7 @@ export async function advanceSequences(loader: Loader, table: string): Promise<s
   for (const { column, sequence } of rows) {
     // Tables may share a sequence, so it never goes back.
     const reason = await loader.attempt(
-      `${advance(literal(sequence), table, column)} AND max(${identifier(column)}) >= (SELECT last_value FROM ${sequence})`,
+      `${advanceSequenceSql(literal(sequence), table, column)} AND max(${identifier(column)}) >= (SELECT last_value FROM ${sequence})`,
     );
     if (reason !== undefined)
       notices.push(`The sequence ${sequence} may give numbers that are taken: ${reason}.`);

@@ -13,7 +13,7 @@ export function columnList({ columns }: Plan): string {
 }
 
 /** Statements and loads inside the one transaction of a run. */
-export class Loader {
+export class PostgresLoader {
   constructor(
     readonly client: PostgresSession,
     private readonly duckdb: DuckDb,
@@ -25,7 +25,7 @@ export class Loader {
   }
 
   /** Undoes the action and gives the reason, if the server refuses it for what it asks. */
-  async undoing(action: () => Promise<unknown>): Promise<string | undefined> {
+  async inSavepoint(action: () => Promise<unknown>): Promise<string | undefined> {
     await this.client.query('SAVEPOINT attempt');
     try {
       await action();
@@ -38,7 +38,7 @@ export class Loader {
     }
   }
 
-  attempt = (sql: string): Promise<string | undefined> => this.undoing(() => this.client.query(sql));
+  attempt = (sql: string): Promise<string | undefined> => this.inSavepoint(() => this.client.query(sql));
 
   async copyFile(plan: Plan, table: string, path: string, freeze = false): Promise<void> {
     const sql = `COPY ${table} (${columnList(plan)}) FROM STDIN (FORMAT csv${freeze ? ', FREEZE' : ''})`;

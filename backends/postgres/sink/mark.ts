@@ -1,10 +1,10 @@
 // What a twin's mark says of a PostgreSQL table: where it is, and what it holds.
 
 import type { PostgresSession } from '../session.js';
-import type { Contents, Place } from '../../../src/sinks/schema/mark.js';
+import type { TableContents, TableIdentity } from '../../../src/sinks/schema/mark.js';
 
 /** A restored dump has the same names, but other oids or another server. `table` is a quoted name. */
-export async function placeOf(client: PostgresSession, table: string): Promise<Place> {
+export async function identityOf(client: PostgresSession, table: string): Promise<TableIdentity> {
   const first = async (text: string, values?: string[]): Promise<string[]> =>
     (await client.query<string[]>({ text, values, rowMode: 'array' })).rows[0] ?? [];
   // Some hosted services do not let their users ask for the server's id.
@@ -22,7 +22,7 @@ export async function placeOf(client: PostgresSession, table: string): Promise<P
  * The checksum adds up the ids of the transactions that wrote the rows, which any INSERT or UPDATE changes and
  * VACUUM keeps. That is much cheaper than hashing their values. The number of columns shows an added one.
  */
-export async function contentsOf(client: PostgresSession, table: string): Promise<Contents> {
+export async function contentsOf(client: PostgresSession, table: string): Promise<TableContents> {
   const { rows } = await client.query<{ rows: string; checksum: string }>(
     `SELECT count(*) AS rows, coalesce(sum(xmin::text::bigint), 0) || '/' ||
        (SELECT count(*) FROM pg_attribute WHERE attrelid = $1::regclass AND attnum > 0 AND NOT attisdropped) AS checksum

@@ -4,31 +4,31 @@ import type { Plan } from '../../../src/plan/plan.js';
 import { readTimeZone, timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName } from '../../../src/schema/types.js';
-import { loaded, textNotices, type Purpose } from '../../../src/sinks/database.js';
+import { writtenWithoutFiles, textNotices, type SurveyPurpose } from '../../../src/sinks/database.js';
 import {
   dropUnsupportedDdl,
-  loadable,
+  withoutGeneratedColumns,
   fallbackPlan,
-  takeSteps,
+  runDdlSteps,
 } from '../../../src/sinks/schema/supported-ddl.js';
 import { markOf } from '../../../src/sinks/schema/mark.js';
 import type { Sink, SinkRequest } from '../../../src/backend/sink.js';
-import { Definitions, POSTGRES, tableName } from './ddl.js';
+import { PostgresDdl, POSTGRES, tableName } from './ddl.js';
 import { advanceSequences, loadExisting } from './existing.js';
-import { Loader } from './loader.js';
-import { contentsOf, placeOf } from './mark.js';
+import { PostgresLoader } from './loader.js';
+import { contentsOf, identityOf } from './mark.js';
 import { before18 } from './before-18.js';
-import { knownIn, survey } from './survey.js';
+import { readTargetCatalog, survey } from './survey.js';
 
 /** Creates and loads new tables, and then gives them their indexes and constraints. Gives notices. */
-async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<string[]> {
+async function loadNew(loader: PostgresLoader, wanted: Plan[], schema: string): Promise<string[]> {
   const usesCitext = wanted.some(
     ({ system, columns }) => system === 'postgres' && columns.some(({ declared }) => declared === 'citext'),
   );
   if (usesCitext) await loader.attempt('CREATE EXTENSION IF NOT EXISTS citext');
-  const known = await knownIn(loader.client, schema);
+  const known = await readTargetCatalog(loader.client, schema);
   const plans = known.isBefore18 ? wanted.map(before18) : wanted;
-  const definitions = new Definitions(known, plans);
+  const definitions = new PostgresDdl(known, plans);
   for (const sql of definitions.preparations()) {
     // IF NOT EXISTS needs the right to create a schema even where it exists.
     await (sql.startsWith('CREATE SCHEMA') ? loader.attempt(sql) : loader.run([sql]));
@@ -45,11 +45,11 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
     };
     // FREEZE spares the first query on the twin from rewriting every page.
     const copy = (): Promise<void> =>
-      loader.copy(loadable(plan), name, { freeze: !plan.structure.partitioning, ready });
+      loader.copy(withoutGeneratedColumns(plan), name, { freeze: !plan.structure.partitioning, ready });
     const fallback = fallbackPlan(plan);
     if (fallback === undefined) return copy().then(() => plan);
     await indexing;
-    return (await loader.undoing(copy)) === undefined ? plan : load(fallback);
+    return (await loader.inSavepoint(copy)) === undefined ? plan : load(fallback);
   }
 
   const made: Plan[] = [];
@@ -65,7 +65,7 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
         (column) => definitions.typeOf(plan, column) === 'text',
       ),
     );
-    indexing = takeSteps(definitions.finish(plan), loader.attempt).then((refused) =>
+    indexing = runDdlSteps(definitions.indexAndCheckSteps(plan), loader.attempt).then((refused) =>
       notices.push(...refused),
     );
     indexing.catch(() => undefined);
@@ -73,14 +73,14 @@ async function loadNew(loader: Loader, wanted: Plan[], schema: string): Promise<
   await indexing;
   // A foreign key is checked by a join, which needs statistics.
   await loader.run(made.map((plan) => `ANALYZE ${definitions.nameOf(plan)}`));
-  const refused = await takeSteps(definitions.links(), loader.attempt);
+  const refused = await runDdlSteps(definitions.crossTableSteps(), loader.attempt);
   return [...leftOutNotices(made.flatMap(({ structure }) => structure.leftOut)), ...notices, ...refused];
 }
 
 /** Loads all the tables in one transaction, so a run that fails or is killed leaves the database as it was. */
 export async function openPostgresSink(
   { duckdb, location: url, options, tables }: SinkRequest,
-  purpose?: Purpose,
+  purpose?: SurveyPurpose,
 ): Promise<Sink> {
   const client = await connectPostgres(url);
   const [zoneSetting, found] = await client
@@ -91,7 +91,7 @@ export async function openPostgresSink(
       throw postgresWriteError(error, 'write to the database');
     });
   const { schema, replaced, existing } = found;
-  const loader = new Loader(client, duckdb, options.shards);
+  const loader = new PostgresLoader(client, duckdb, options.shards);
   const notices = [...found.notices];
 
   return {
@@ -122,7 +122,7 @@ export async function openPostgresSink(
         for (const name of plans.filter(isNew).map((plan) => tableName(plan, schema))) {
           const contents = purpose === 'stream' ? undefined : await contentsOf(client, name);
           await client.query(
-            `COMMENT ON TABLE ${name} IS ${literal(markOf(await placeOf(client, name), contents))}`,
+            `COMMENT ON TABLE ${name} IS ${literal(markOf(await identityOf(client, name), contents))}`,
           );
         }
         const wanted = plans.find(({ timeZone }) => timeZone)?.timeZone;
@@ -138,7 +138,7 @@ export async function openPostgresSink(
       } catch (error) {
         throw postgresWriteError(error, doing);
       }
-      return loaded(plans);
+      return writtenWithoutFiles(plans);
     },
     close: () => client.end(),
   };

@@ -6,14 +6,14 @@ import { openDatabaseStreamSink } from '../../../src/sinks/database-stream.js';
 import { tableName } from './ddl.js';
 import { copyEncoding } from './encoding.js';
 import { advanceSequences } from './existing.js';
-import { Loader } from './loader.js';
+import { PostgresLoader } from './loader.js';
 import { openPostgresSink } from './sink.js';
 import { survey } from './survey.js';
 
 export async function openPostgresStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
   const { duckdb, location: url, tables, stream } = request;
   const client = await connectPostgres(url);
-  const loader = new Loader(client, duckdb, undefined);
+  const loader = new PostgresLoader(client, duckdb, undefined);
   let schema = '';
 
   async function advance(plans: Plan[]): Promise<void> {
@@ -39,7 +39,7 @@ export async function openPostgresStreamSink(request: StreamSinkRequest): Promis
     },
     encodingOf: (plan) => copyEncoding(plan.columns.length),
     load: (plan, { path }) => loader.copyFile(plan, tableName(plan, schema), path),
-    fault: postgresWriteError,
+    explainError: postgresWriteError,
     async close(plans) {
       // If the connection is gone, the error that ended the stream says so.
       await advance(plans).catch(() => undefined);

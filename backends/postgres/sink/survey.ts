@@ -3,21 +3,21 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { IS_ENFORCED, listColumns } from '../reader/catalog.js';
 import { boundsFrom } from '../../../src/schema/expressions.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
-import type { Purpose } from '../../../src/sinks/database.js';
-import type { Existing } from '../../../src/sinks/schema/existing.js';
+import type { SurveyPurpose } from '../../../src/sinks/database.js';
+import type { ExistingTable } from '../../../src/sinks/schema/existing.js';
 import { approveReplacement, isTwinAt } from '../../../src/sinks/schema/mark.js';
 import { tableName } from './ddl.js';
-import { contentsOf, placeOf } from './mark.js';
-import type { Known } from './types.js';
+import { contentsOf, identityOf } from './mark.js';
+import type { TargetCatalog } from './types.js';
 
-export interface Survey {
+export interface PostgresSurvey {
   schema: string;
   /** The quoted names of earlier twins. */
   replaced: string[];
   /** About rows in those that keytwin may not have written. */
   notices: string[];
   /** The user's own empty tables, by their full names. */
-  existing: Map<string, Existing & { oid: number }>;
+  existing: Map<string, ExistingTable & { oid: number }>;
 }
 
 /** Finds what stands where the tables go, and changes nothing. Fails unless all of it may be loaded or replaced. */
@@ -25,15 +25,15 @@ export async function survey(
   client: PostgresSession,
   tables: TableName[],
   overwrite: boolean | undefined,
-  purpose: Purpose = 'load',
-): Promise<Survey> {
+  purpose: SurveyPurpose = 'load',
+): Promise<PostgresSurvey> {
   const schema = (await client.query<{ name: string | null }>('SELECT current_schema() AS name')).rows[0]
     ?.name;
   if (!schema)
     throw new InputError(
       "the database's search_path has no schema that this user may use. Create one, or ask for the grant.",
     );
-  const result: Survey = { schema, replaced: [], notices: [], existing: new Map() };
+  const result: PostgresSurvey = { schema, replaced: [], notices: [], existing: new Map() };
   const found = new Map<number, { name: string; parents: number[] }>();
   for (const table of tables) {
     const name = tableName(table, schema);
@@ -53,12 +53,12 @@ export async function survey(
     );
     const [relation] = rows;
     if (relation === undefined) continue;
-    const place = await placeOf(client, name);
+    const identity = await identityOf(client, name);
     const { oid, comment, isPlain, checks, parents } = relation;
     const isEmpty = isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
     const occupant = {
       name: fullName(table),
-      place,
+      identity,
       comment,
       isEmpty,
       contents: () => contentsOf(client, name),
@@ -70,7 +70,7 @@ export async function survey(
       continue;
     }
     const columns = await listColumns(client, relation);
-    const [bounds, isTwin] = [boundsFrom('postgres', columns, checks), isTwinAt(place, comment)];
+    const [bounds, isTwin] = [boundsFrom('postgres', columns, checks), isTwinAt(identity, comment)];
     result.existing.set(fullName(table), { oid, isTwin, columns, bounds, parents: [] });
     found.set(oid, { name: fullName(table), parents });
   }
@@ -79,7 +79,7 @@ export async function survey(
   return result;
 }
 
-export async function knownIn(client: PostgresSession, schema: string): Promise<Known> {
+export async function readTargetCatalog(client: PostgresSession, schema: string): Promise<TargetCatalog> {
   const names = async (sql: string, values: string[] = []): Promise<string[]> =>
     (await client.query<{ name: string }>(sql, values)).rows.map(({ name }) => name);
   const inSchema = '(SELECT oid FROM pg_namespace WHERE nspname = $1)';

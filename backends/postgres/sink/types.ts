@@ -2,12 +2,12 @@ import { identifier, literal } from '../client.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { isPlainPostgresType, toPostgres } from '../types.js';
 import { signedBits } from '../../../src/schema/types.js';
-import { freeName, itemOf, type Step } from '../../../src/sinks/schema/supported-ddl.js';
+import { freeName, leftOutItem, type DdlStep } from '../../../src/sinks/schema/supported-ddl.js';
 
 export const LONGEST_NAME = 63;
 
 /** What the target database has already. */
-export interface Known {
+export interface TargetCatalog {
   schema: string;
   /** Such a server has no virtual columns, no NOT ENFORCED, and no NOT VALID for NOT NULL. */
   isBefore18?: boolean;
@@ -22,16 +22,16 @@ export interface Known {
 const EXTENSION_TYPE = /^(?:\w+\.)?(\w+)(\(\w+(,\w+)*\))?(\[\])?$/;
 
 /** Gives columns their types, and collects the enums and domains that those need. */
-export class Types {
+export class ColumnTypes {
   /** To run before the tables that asked for them. */
   readonly definitions: string[] = [];
-  readonly checks: Step[] = [];
+  readonly checks: DdlStep[] = [];
   /** By their definitions: PostgreSQL compares only columns of one enum type. */
   private readonly names = new Map<string, string>();
   private readonly taken: Set<string>;
 
   constructor(
-    private readonly known: Known,
+    private readonly known: TargetCatalog,
     plans: Plan[],
   ) {
     this.taken = new Set(
@@ -93,7 +93,7 @@ export class Types {
       for (const check of domain.checks)
         this.checks.push({
           sql: `ALTER DOMAIN ${name} ADD CONSTRAINT ${identifier(check.name)} CHECK (${check.sql})`,
-          item: itemOf(plan, 'check', check.name),
+          item: leftOutItem(plan, 'check', check.name),
         });
       return `CREATE DOMAIN ${name} AS ${base}`;
     });

@@ -6,7 +6,7 @@ import { findName } from '../../schema/columns.js';
 import { fullName, type Column } from '../../schema/types.js';
 
 /** An empty table that the user made, which gets rows and no other change. */
-export interface Existing {
+export interface ExistingTable {
   columns: Column[];
   bounds: Bounds;
   /** Set if keytwin created it, as it has the tables that a stream appends to. */
@@ -16,7 +16,7 @@ export interface Existing {
 }
 
 /** The plan of the columns that the table takes, under its names for them. */
-export function fitTo(plan: Plan, { columns }: Existing): { plan: Plan; notices: string[] } {
+export function fitToExisting(plan: Plan, { columns }: ExistingTable): { plan: Plan; notices: string[] } {
   const names = columns.map(({ name }) => name);
   const notices: string[] = [];
   const fitted = plan.columns.flatMap((column) => {

@@ -6,26 +6,26 @@
 import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
 import { counted, quoted } from '../../errors/wording.js';
-import type { Purpose } from '../database.js';
+import type { SurveyPurpose } from '../database.js';
 import { TWIN_MARK } from '../../backend/sink.js';
 
 /** Whatever tells a table from its copies: the server's id, if it has one, and the database, schema and table names. */
-export type Place = string[];
+export type TableIdentity = string[];
 
 /** What a table holds. The checksum is a word without spaces, which does not depend on the order of rows. */
-export interface Contents {
+export interface TableContents {
   rows: number;
   checksum?: string;
 }
 
 const MARK = new RegExp(`^${TWIN_MARK}(?: place=(\\w+)(?: rows=(\\d+)(?: checksum=(\\S+))?)?)?$`);
 
-function digestOf(place: Place): string {
+function digestOf(place: TableIdentity): string {
   return createHash('sha256').update(JSON.stringify(place)).digest('hex').slice(0, 16);
 }
 
 /** A stream gives no `contents`, since its rows are still to come. */
-export function markOf(place: Place, contents?: Contents): string {
+export function markOf(place: TableIdentity, contents?: TableContents): string {
   const rows = contents ? ` rows=${contents.rows}` : '';
   const checksum = contents?.checksum ? ` checksum=${contents.checksum}` : '';
   return `${TWIN_MARK} place=${digestOf(place)}${rows}${checksum}`;
@@ -37,18 +37,18 @@ export function isMark(comment: string | null): boolean {
 }
 
 /** Whether the comment marks a twin at this place. An earlier release's mark names none, and counts anywhere. */
-export function isTwinAt(place: Place, comment: string | null): boolean {
+export function isTwinAt(place: TableIdentity, comment: string | null): boolean {
   return comment === TWIN_MARK || MARK.exec(comment ?? '')?.[1] === digestOf(place);
 }
 
 /** A table that stands where a twin is to go. */
 export interface Occupant {
   name: string;
-  place: Place;
+  identity: TableIdentity;
   comment: string | null;
   isEmpty: boolean;
   /** Reads the whole table. It is called only for a twin that will be replaced. */
-  contents(): Promise<Contents>;
+  contents(): Promise<TableContents>;
 }
 
 /**
@@ -59,9 +59,9 @@ export interface Occupant {
 export async function approveReplacement(
   table: Occupant,
   overwrite: boolean | undefined,
-  purpose: Purpose,
+  purpose: SurveyPurpose,
 ): Promise<string[] | undefined> {
-  const { name, place, comment, isEmpty } = table;
+  const { name, identity: place, comment, isEmpty } = table;
   const isTwin = isTwinAt(place, comment);
   if (purpose === 'append' || (isEmpty && !isTwin)) return undefined;
   if (!isTwin && isMark(comment)) {

@@ -12,13 +12,13 @@ import {
 import { fullName, type System } from '../../schema/types.js';
 
 /** A statement that the rows may not allow. If it fails, the twin lacks `item`, unless `fallback` runs. */
-export interface Step {
+export interface DdlStep {
   sql: string;
   item: LeftOut;
   fallback?: string;
 }
 
-export interface Target {
+export interface DdlTarget {
   system: System;
   /** False for a script, in which nothing may depend on filler. */
   canTry: boolean;
@@ -32,7 +32,7 @@ export class LongNameError extends InputError {
   }
 }
 
-export function itemOf(plan: Plan, kind: string, name: string): LeftOut {
+export function leftOutItem(plan: Plan, kind: string, name: string): LeftOut {
   return { kind, name: `${fullName(plan)}.${name}` };
 }
 
@@ -47,7 +47,7 @@ function areExact({ columns }: Plan, names: string[]): boolean {
 }
 
 /** The plans with only what the target can have in their structure. The rest joins `leftOut`. */
-export function dropUnsupportedDdl(plans: Plan[], target: Target): Plan[] {
+export function dropUnsupportedDdl(plans: Plan[], target: DdlTarget): Plan[] {
   const holds = (plan: Plan, { parent, columns, references, isProposed }: ForeignKey): boolean =>
     !isProposed &&
     areExact(plan, columns) &&
@@ -63,16 +63,16 @@ export function dropUnsupportedDdl(plans: Plan[], target: Target): Plan[] {
     const names = plan.columns.map(({ name }) => name);
     const leftOut = [...structure.leftOut];
     const keep = (kind: string, name: string, isKept: boolean): boolean => {
-      if (!isKept) leftOut.push(itemOf(plan, kind, name));
+      if (!isKept) leftOut.push(leftOutItem(plan, kind, name));
       return isKept;
     };
     const isOwn = plan.system === target.system;
-    const speaks = (sql: string | undefined): boolean =>
+    const isSupportedSql = (sql: string | undefined): boolean =>
       sql === undefined || (isOwn && isHarmless(sql, plan.system, names));
     const checks = <T extends { name: string; sql: string }>(all: T[]): T[] =>
-      all.filter(({ name, sql }) => keep('check', name, target.canTry && speaks(sql)));
+      all.filter(({ name, sql }) => keep('check', name, target.canTry && isSupportedSql(sql)));
     const fits = (index: Index): boolean =>
-      [index.where, ...index.parts.map(({ expression }) => expression)].every(speaks) &&
+      [index.where, ...index.parts.map(({ expression }) => expression)].every(isSupportedSql) &&
       (isOwn || index.method === undefined || index.method === 'hash') &&
       (index.kind === 'plain' || (isPlainlyUnique(index) ? areExact(plan, columnsOf(index)) : target.canTry));
     // A key that the database computed from filler would not have the source's frequencies.
@@ -80,7 +80,7 @@ export function dropUnsupportedDdl(plans: Plan[], target: Target): Plan[] {
       ...one,
       generated:
         one.generated &&
-        keep('generation of a column', one.name, target.canTry && !one.role && speaks(one.generated))
+        keep('generation of a column', one.name, target.canTry && !one.role && isSupportedSql(one.generated))
           ? one.generated
           : undefined,
       domain: one.domain && { ...one.domain, checks: checks(one.domain.checks) },
@@ -111,7 +111,7 @@ export function fallbackPlan(plan: Plan): Plan | undefined {
   const { structure } = plan;
   const generated = plan.columns
     .filter((column) => column.generated)
-    .map(({ name }) => itemOf(plan, 'generation of a column', name));
+    .map(({ name }) => leftOutItem(plan, 'generation of a column', name));
   if (generated.length > 0) {
     const columns = plan.columns.map((column) => ({ ...column, generated: undefined }));
     return { ...plan, columns, structure: { ...structure, leftOut: [...structure.leftOut, ...generated] } };
@@ -121,7 +121,7 @@ export function fallbackPlan(plan: Plan): Plan | undefined {
 }
 
 /** The plan of the columns that a load gives values for. */
-export function loadable(plan: Plan): Plan {
+export function withoutGeneratedColumns(plan: Plan): Plan {
   return { ...plan, columns: plan.columns.filter(({ generated }) => generated === undefined) };
 }
 
@@ -136,8 +136,8 @@ export function freeName(taken: Set<string>, wanted: string, table: string, long
 }
 
 /** Runs each step by `attempt`, which gives the reason if the server refuses it. Gives a notice for each such step. */
-export async function takeSteps(
-  steps: Step[],
+export async function runDdlSteps(
+  steps: DdlStep[],
   attempt: (sql: string) => Promise<string | undefined>,
 ): Promise<string[]> {
   const notices: string[] = [];

@@ -1,5 +1,6 @@
 import type { QuerySql } from '../../dialect/query-sql.js';
 import { toDuckdb } from '../../duckdb/types.js';
+import { innerTypes } from '../../schema/limits.js';
 import {
   isHeldAsText,
   isIntegral,
@@ -38,9 +39,7 @@ export function isTextual(type: ColumnType): boolean {
 
 /** The type, and every type inside it. */
 export function typesIn(type: ColumnType): ColumnType[] {
-  if (type.kind === 'list') return [type, ...typesIn(type.element)];
-  if (type.kind === 'map') return [type, ...typesIn(type.key), ...typesIn(type.value)];
-  return [type, ...(type.kind === 'struct' ? type.fields.flatMap((field) => typesIn(field.type)) : [])];
+  return [type, ...innerTypes(type).flatMap(typesIn)];
 }
 
 /**

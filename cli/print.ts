@@ -1,3 +1,5 @@
+// Prints text, notices, JSON and aligned tables for the commands. Control characters are escaped in every line of text.
+
 /** Escapes control characters. A name may come from someone else's histogram, and must not control the terminal. */
 export function printable(text: string): string {
   return text.replace(

@@ -29,14 +29,14 @@ export interface StreamBatch<Row = Record<string, unknown>> {
 export interface StreamTable {
   plan: Plan;
   rows: TableRows;
-  outlet?: StreamDestination;
+  destination?: StreamDestination;
 }
 
 interface CommitContext {
   duckdb: DuckDb;
   /** Parents first. */
-  lanes: StreamTable[];
-  feed?: StreamSink;
+  tables: StreamTable[];
+  sink?: StreamSink;
   checkpoint?: Checkpoint;
   inbox?: Inbox;
   clock: Clock;
@@ -44,7 +44,7 @@ interface CommitContext {
 }
 
 interface PreparedCommit {
-  span: SlotRange;
+  slots: SlotRange;
   due?: CommitEnd['due'];
   parts: Promise<(RenderedRows & { table: number })[]>;
 }
@@ -64,17 +64,19 @@ export class Commits {
     readonly state: CheckpointState,
   ) {}
 
-  private prepare(span: SlotRange, horizon: number, due?: CommitEnd['due']): PreparedCommit {
-    const { duckdb, lanes, feed } = this.context;
-    const index = feed?.isSeamless ? this.files++ : 0;
+  private prepare(slots: SlotRange, horizon: number, due?: CommitEnd['due']): PreparedCommit {
+    const { duckdb, tables, sink } = this.context;
+    const index = sink?.isSeamless ? this.files++ : 0;
     const making = async (): Promise<Awaited<PreparedCommit['parts']>> => {
       const parts: Awaited<PreparedCommit['parts']> = [];
-      for (const [table, { plan, rows, outlet }] of lanes.entries()) {
-        const rendered = await rows.use(span, horizon, (query) =>
-          outlet ? renderFile(duckdb, plan, query, outlet, index) : renderRecords(duckdb, plan, query),
+      for (const [table, { plan, rows, destination }] of tables.entries()) {
+        const rendered = await rows.use(slots, horizon, (query) =>
+          destination
+            ? renderFile(duckdb, plan, query, destination, index)
+            : renderRecords(duckdb, plan, query),
         );
         // The first piece of continuous text carries the header, so it is kept even if all its rows were held back.
-        if (rendered && (rendered.rows > 0 || (feed?.isSeamless && index === 0)))
+        if (rendered && (rendered.rows > 0 || (sink?.isSeamless && index === 0)))
           parts.push({ ...rendered, table });
         else if (rendered) await discard([rendered]);
       }
@@ -83,7 +85,7 @@ export class Commits {
     const parts = making();
     // An error surfaces when this commit's turn comes. If that never happens, it must not be an unhandled rejection.
     parts.catch(() => undefined);
-    return { span, due, parts };
+    return { slots, due, parts };
   }
 
   async save(pending?: CheckpointState['pending']): Promise<void> {
@@ -92,43 +94,37 @@ export class Commits {
   }
 
   private async *commit(
-    { span, due, parts: making }: PreparedCommit,
+    { slots, due, parts: making }: PreparedCommit,
     isRepeat = false,
   ): AsyncGenerator<StreamBatch> {
-    const { lanes, feed, clock, inbox } = this.context;
+    const { tables, sink, clock, inbox } = this.context;
     const { state } = this;
     const parts = await making;
-    await this.save({ to: span.to, isFlush: span.isFlush });
-    await feed?.commit(state.commit + 1, parts, isRepeat);
+    await this.save({ to: slots.to, isFlush: slots.isFlush });
+    await sink?.commit(state.commit + 1, parts, isRepeat);
     await discard(parts);
-    const micros = inbox ? await inbox.timeOf(span.from) : timeOf(state.epochs, span.from);
+    const micros = inbox ? await inbox.timeOf(slots.from) : timeOf(state.epochs, slots.from);
     const lag = due ? Math.max(0, clock.now() - due.first) / 1000 : 0;
-    const batches = parts.map(({ table, rows: count, records }) => {
-      const { plan, outlet } = lanes[table] as StreamTable;
-      const time = new Date(Number(micros / 1000n));
-      return {
-        table: fullName(plan),
-        rows: records,
-        count,
-        time,
-        lag,
-        ...(outlet && { place: outlet.label }),
-      };
+    const time = new Date(Number(micros / 1000n));
+    const batches = parts.map(({ table: index, rows: count, records }) => {
+      const { plan, destination } = tables[index] as StreamTable;
+      const table = fullName(plan);
+      return { table, rows: records, count, time, lag, ...(destination && { place: destination.label }) };
     });
     // With no sink, a batch is done once its reader asks for the next.
-    if (!feed) yield* batches;
+    if (!sink) yield* batches;
     Object.assign(
       state,
-      { slot: span.to, commit: state.commit + 1, pending: undefined },
-      span.isFlush && { floor: span.to },
+      { slot: slots.to, commit: state.commit + 1, pending: undefined },
+      slots.isFlush && { floor: slots.to },
     );
     for (const { table } of parts) state.commits[table] = state.commit;
     // A wait follows, so save now: a crash during the wait then repeats nothing.
     if (due ?? inbox) await this.save();
-    if (feed) yield* batches.filter(({ count }) => count > 0);
+    if (sink) yield* batches.filter(({ count }) => count > 0);
   }
 
-  private spanTo(from: number, { to, isFlush }: NonNullable<CheckpointState['pending']>): SlotRange {
+  private slotsTo(from: number, { to, isFlush }: NonNullable<CheckpointState['pending']>): SlotRange {
     return { from, to, floor: this.state.floor, isFlush };
   }
 
@@ -136,7 +132,7 @@ export class Commits {
   async *repeat(): AsyncGenerator<StreamBatch> {
     const { pending, slot } = this.state;
     if (!pending || (this.context.inbox && !(await this.context.inbox.reach(slot)))) return;
-    yield* this.commit(this.prepare(this.spanTo(slot, pending), pending.to), true);
+    yield* this.commit(this.prepare(this.slotsTo(slot, pending), pending.to), true);
   }
 
   /** Runs until the pacer or the signal ends it. `horizon` is the slot up to which rows may be made ahead. */
@@ -149,8 +145,8 @@ export class Commits {
       // Records that were already read are written even after the signal, since their source may not supply them
       // again.
       for (let from = this.state.slot; !isStopped() && clock.now() < deadline + GRACE_MS;) {
-        for (let cut; queue.length < pacer.depth && (cut = await pacer.next(from)); from = cut.to)
-          queue.push(this.prepare(this.spanTo(from, cut), horizon, cut.due));
+        for (let end; queue.length < pacer.depth && (end = await pacer.next(from)); from = end.to)
+          queue.push(this.prepare(this.slotsTo(from, end), horizon, end.due));
         const [ready] = queue;
         await sleepUntil(clock, ready ? (ready.due?.last ?? 0) : pacer.isTimed ? deadline : 0, signal);
         if (!ready || (!inbox && isStopped())) break;
@@ -164,6 +160,6 @@ export class Commits {
   /** Sends the rows that are still held back. */
   async *flush(): AsyncGenerator<StreamBatch> {
     const { slot, floor } = this.state;
-    if (floor < slot) yield* this.commit(this.prepare(this.spanTo(slot, { to: slot, isFlush: true }), slot));
+    if (floor < slot) yield* this.commit(this.prepare(this.slotsTo(slot, { to: slot, isFlush: true }), slot));
   }
 }

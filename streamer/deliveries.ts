@@ -52,10 +52,10 @@ export const [row = '', clock = ''] = compile(duckdbDialect, [ROW, CLOCK], '').v
  */
 export function deliveryOf(
   table: string,
-  span: SlotRange,
+  slots: SlotRange,
   { schedule, epochs, seed, disorder }: Timetable,
 ): Delivery | undefined {
-  const { from, to, floor, isFlush } = span;
+  const { from, to, floor, isFlush } = slots;
   const ranges = [{ from, to, arrival: 'slot', where: 'true' }];
   if (disorder) {
     const { late, outOfOrder, duplicates, lateSlots, shortSlots } = disorder;

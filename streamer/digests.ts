@@ -49,14 +49,10 @@ export async function rowsDigest(duckdb: DuckDb, path: string, fields: string[])
 /** The digest of the keys in a histogram that a spec takes frequencies from. */
 export async function histogramDigest(duckdb: DuckDb, histogram: string): Promise<string> {
   const digests: string[] = [];
-  for (const { path, manifest } of (await openHistograms(duckdb, { histogram })).histograms)
-    digests.push(
-      await rowsDigest(
-        duckdb,
-        path,
-        keyColumns(manifest).map(({ field }) => field),
-      ),
-    );
+  for (const { path, manifest } of (await openHistograms(duckdb, { histogram })).histograms) {
+    const fields = keyColumns(manifest).map(({ field }) => field);
+    digests.push(await rowsDigest(duckdb, path, fields));
+  }
   return digests.join();
 }
 

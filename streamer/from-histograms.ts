@@ -78,10 +78,8 @@ async function withoutViolatedForeignKeys(
   for (const { child, parent, pairs } of links.filter(
     (link) => fullName(link.child) === fullName(plan) && !link.isProposed,
   )) {
-    const [own, theirs] = [0, 1].map((end) => pairs.map((pair) => identifier(pair[end]?.field ?? ''))) as [
-      string[],
-      string[],
-    ];
+    const own = pairs.map(([{ field }]) => identifier(field));
+    const theirs = pairs.map(([, { field }]) => identifier(field));
     const orphans = await duckdb.rows(`SELECT 1 FROM (
       SELECT ${own.join(', ')} FROM ${rows(child)} WHERE ${own.map((name) => `${name} IS NOT NULL`).join(' AND ')}
       EXCEPT SELECT ${theirs.join(', ')} FROM ${rows(parent)}) LIMIT 1`);
@@ -123,9 +121,9 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
 
   return {
     tables: manifests,
-    async plan(feed) {
+    async plan(sink) {
       let copies = MAX_COPIES;
-      const { constraints, notices, ...planned } = await twin.plan(feed, {
+      const { constraints, notices, ...planned } = await twin.plan(sink, {
         isOneCopy: true,
         async denseMapping(within) {
           const dense = await denseCopies(duckdb, scaling, within);
@@ -152,10 +150,8 @@ export async function fromHistograms(duckdb: DuckDb, options: StreamOptions): Pr
       async function inputs(): Promise<RowInputs> {
         const [contents, tuples]: [string[], string[]] = [[], []];
         for (const table of scaling.tables) {
-          const [stored, others] = [
-            storedColumns(table.manifest).map(({ field }) => field),
-            classAndPartitionFields(table),
-          ];
+          const stored = storedColumns(table.manifest).map(({ field }) => field);
+          const others = classAndPartitionFields(table);
           const content = await rowsDigest(duckdb, table.path, stored);
           contents.push(content);
           tuples.push(

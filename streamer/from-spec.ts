@@ -57,14 +57,10 @@ async function externalInputs(
   }
   for (const plan of plans) {
     const { source } = plan;
-    if (source.kind === 'histogram')
-      facts.push(
-        await rowsDigest(
-          duckdb,
-          source.path,
-          source.fields.map(({ name }) => name),
-        ),
-      );
+    if (source.kind === 'histogram') {
+      const fields = source.fields.map(({ name }) => name);
+      facts.push(await rowsDigest(duckdb, source.path, fields));
+    }
     sample.push(await sampleDigest(duckdb, plan));
   }
   const types = plans.map(({ columns }) => columns.map(({ type }) => printType(type)));
@@ -97,8 +93,8 @@ export async function fromSpec(
 
   return {
     tables: found.tables,
-    async plan(feed, fields) {
-      const source = await found.describe((table) => feed.boundsOf?.(table));
+    async plan(sink, fields) {
+      const source = await found.describe((table) => sink.boundsOf?.(table));
       const { seed: specSeed, now, ...rest } = source.spec;
       const tables = Object.fromEntries(
         Object.entries(rest.tables).map(([name, table]) => [name, withRows(table)]),
@@ -119,12 +115,8 @@ export async function fromSpec(
       const members = plans.map((plan) => {
         const name = fullName(plan);
         const parents = [...(streaming.parents.get(name) ?? [])];
-        return {
-          name,
-          rows: plan.rows,
-          parents,
-          maxRows: Math.max(plan.rows, streaming.maxRows.get(name) ?? 0),
-        };
+        const maxRows = Math.max(plan.rows, streaming.maxRows.get(name) ?? 0);
+        return { name, rows: plan.rows, parents, maxRows };
       });
       const limits = members
         .filter(({ maxRows, rows }) => maxRows < FEW_ROWS && rows > 0)

@@ -147,6 +147,8 @@ const OPTIONS = {
   onNotice: resourceOptions.onProgress,
 } satisfies Record<keyof StreamOptions, z.ZodType>;
 
+const TIMING_OPTIONS = ['late', 'outOfOrder', 'duplicates', 'batchInterval', 'startTimestamp', 'now'];
+
 export const hasRecords = ({ watch, records }: StreamOptions): boolean => (watch ?? records) !== undefined;
 
 export function checkStreamOptions(options: StreamOptions): void {
@@ -165,16 +167,7 @@ export function checkStreamOptions(options: StreamOptions): void {
   if (hasRecords(options))
     refuseOptions(
       options,
-      [
-        'late',
-        'outOfOrder',
-        'duplicates',
-        'batchInterval',
-        'startTimestamp',
-        'now',
-        'histogram',
-        'histogramTable',
-      ],
+      [...TIMING_OPTIONS, 'histogram', 'histogramTable'],
       'is not for a stream of records, which bring their own ids, times and order',
     );
   if (options.output === undefined)

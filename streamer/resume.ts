@@ -56,13 +56,8 @@ async function digestsOf({ parts }: RowInputs, given: StreamOptions): Promise<Re
 function fingerprintOf({ identity }: RowInputs, plans: Plan[], options: StreamOptions, pace: Pace): string {
   const { idField, timestampField, late = 0, outOfOrder = 0, duplicates = 0 } = options;
   // Delays are counted in slots, so with any of them the pace decides what a commit holds.
-  const disorder = late + outOfOrder + duplicates > 0 && [
-    late,
-    outOfOrder,
-    duplicates,
-    microsOf(options.lateBy),
-    pace,
-  ];
+  const hasDisorder = late + outOfOrder + duplicates > 0;
+  const disorder = hasDisorder && [late, outOfOrder, duplicates, microsOf(options.lateBy), pace];
   const tables = plans.map(({ table, rows, columns }) => [table, rows, columns.map(({ name }) => name)]);
   return valueDigest([identity, tables, idField, timestampField, hasRecords(options), disorder]);
 }
@@ -104,11 +99,11 @@ export async function stateOf(
 }
 
 /** Fails unless each table that keeps a record has exactly the commits that the checkpoint says it has. */
-export function checkOutlets(
-  outlets: StreamDestination[],
+export function checkDestinations(
+  destinations: StreamDestination[],
   { commit, commits, pending }: CheckpointState,
 ): void {
-  for (const [index, { committed, label: place }] of outlets.entries()) {
+  for (const [index, { committed, label: place }] of destinations.entries()) {
     if (committed === undefined) continue;
     if (committed > commit + (pending ? 1 : 0))
       throw new InputError(

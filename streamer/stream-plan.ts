@@ -45,5 +45,5 @@ export interface StreamPlan {
  */
 export interface StreamDefinition {
   tables: TableName[];
-  plan(feed: Pick<StreamSink, 'boundsOf'>, fields: Field[]): Promise<StreamPlan>;
+  plan(sink: Pick<StreamSink, 'boundsOf'>, fields: Field[]): Promise<StreamPlan>;
 }

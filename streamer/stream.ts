@@ -18,7 +18,7 @@ import { Inbox } from './inbox.js';
 import { checkStreamOptions, hasRecords, microsOf, type StreamOptions } from './options.js';
 import type { StreamPlan } from './stream-plan.js';
 import { REAL_CLOCK, sleepUntil, type Clock } from './pacer.js';
-import { checkOutlets, stateOf } from './resume.js';
+import { checkDestinations, stateOf } from './resume.js';
 import { Schedule } from './schedule.js';
 import { withoutViolableKeys, withNamedFields } from './adapt-plan.js';
 import { TableRows } from './table-rows.js';
@@ -39,21 +39,23 @@ interface StreamContext {
   signal: AbortSignal;
   id: string;
   checkpoint?: Checkpoint;
-  feed?: StreamSink;
+  sink?: StreamSink;
   inbox?: Inbox;
 }
 
 async function* runStream(context: StreamContext, streamPlan: StreamPlan): AsyncGenerator<StreamBatch> {
-  const { duckdb, options, clock, id, checkpoint, feed, inbox } = context;
+  const { duckdb, options, clock, id, checkpoint, sink, inbox } = context;
   const notify = (notices: string[]): void =>
     new Set(notices).forEach((notice) => options.onNotice?.(notice));
   const schedule = new Schedule(streamPlan.members, streamPlan.hasKeysPerRound);
   if (schedule.length === 0)
-    throw new InputError('every table has 0 rows, so there is nothing to stream. Give one rows.');
+    throw new InputError(
+      'every table has 0 rows, so there is nothing to stream. Give at least one of them rows.',
+    );
   const plans = schedule.order
     .map((name) => streamPlan.plans.find((plan) => fullName(plan) === name) as Plan)
     .map((plan) => withoutViolableKeys(withNamedFields(plan, options), schedule.cycles, options));
-  const pace = paceFor(options, feed);
+  const pace = paceFor(options, sink);
   const given =
     options.startTimestamp ??
     streamPlan.now ??
@@ -63,12 +65,12 @@ async function* runStream(context: StreamContext, streamPlan: StreamPlan): Async
   const state = await stateOf(checkpoint, streamPlan, options, { id, pace, start });
   notify(streamPlan.notices);
 
-  const outlets = await feed?.start(plans);
-  checkOutlets(outlets ?? [], state);
+  const destinations = await sink?.start(plans);
+  checkDestinations(destinations ?? [], state);
   const resumed = checkpoint?.earlier
     ? [`Going on after ${counted(state.slot, 'row')}, from ${checkpoint.path}.`]
     : [];
-  notify([...(feed?.notices ?? []), ...resumed, ...(state.slot === 0 && !inbox ? schedule.notices : [])]);
+  notify([...(sink?.notices ?? []), ...resumed, ...(state.slot === 0 && !inbox ? schedule.notices : [])]);
 
   const disorder = disorderOf(options, pace);
   const end = Math.min(options.maxRows ?? Infinity, schedule.length);
@@ -77,33 +79,26 @@ async function* runStream(context: StreamContext, streamPlan: StreamPlan): Async
     end - state.slot,
     inbox ? 0 : 60 * (options.rowsPerSecond ?? Infinity),
   );
-  const lanes: StreamTable[] = [];
+  const tables: StreamTable[] = [];
   for (const [index, whole] of plans.entries()) {
-    const [outlet, name] = [outlets?.[index], fullName(whole)];
-    const plan = outlet?.plan ?? whole;
-    const deliver = (span: SlotRange): ReturnType<typeof deliveryOf> =>
-      inbox?.deliveryOf(span) ??
-      deliveryOf(name, span, { schedule, epochs: state.epochs, seed: streamPlan.seed, disorder });
+    const [destination, name] = [destinations?.[index], fullName(whole)];
+    const plan = destination?.plan ?? whole;
+    const deliver = (slots: SlotRange): ReturnType<typeof deliveryOf> =>
+      inbox?.deliveryOf(slots) ??
+      deliveryOf(name, slots, { schedule, epochs: state.epochs, seed: streamPlan.seed, disorder });
     const takesEnums =
-      outlet?.encoding.takesEnums === true && pace.rows / pace.batches >= LARGE_BATCH * plans.length;
+      destination?.encoding.takesEnums === true && pace.rows / pace.batches >= LARGE_BATCH * plans.length;
     const rows = await TableRows.open(duckdb, plan, deliver, expected / plans.length, takesEnums);
-    lanes.push({ plan, outlet, rows });
+    tables.push({ plan, destination, rows });
   }
 
-  const commits = new Commits({ ...context, lanes }, state);
+  const commits = new Commits({ ...context, tables }, state);
   yield* commits.repeat();
   if (state.pending) return;
   if (inbox) yield* commits.run(inbox, 0);
   else {
     const isPinned = fixedStart !== undefined;
-    const { pacer, horizon } = startPacer(state, {
-      ...context,
-      pace,
-      disorder,
-      end,
-      isPinned,
-      threads: duckdb.threads,
-    });
+    const { pacer, horizon } = startPacer(state, { ...context, pace, disorder, end, isPinned });
     // Commits are prepared concurrently, and a statement's own thread busy-waits while a worker thread runs its
     // tasks.
     await duckdb.run(`SET external_threads = ${Math.min(pacer.depth, duckdb.lanes)}`);
@@ -151,14 +146,14 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
     }
     const writer = { id: context.checkpoint && context.id, isResumed: earlier !== undefined };
     if (options.output !== undefined)
-      context.feed = await openStreamSink(duckdb, options.output, options, definition.tables, writer);
+      context.sink = await openStreamSink(duckdb, options.output, options, definition.tables, writer);
 
-    const { inbox, feed = {} } = context;
+    const { inbox, sink = {} } = context;
     const duration = inbox && microsOf(options.duration);
     if (duration) void sleepUntil(clock, clock.now() + duration / 1000, ending.signal).then(end);
     const fields = inbox ? await inbox.learnFields() : [];
     if (!fields) return;
-    const streamPlan = await definition.plan(feed, fields);
+    const streamPlan = await definition.plan(sink, fields);
     if (inbox && streamPlan.plans.some(({ source }) => source.kind !== 'range'))
       throw new InputError('records and a fact table would both give the table its rows. Leave one out.');
     if (inbox) inbox.readings = streamPlan.readings;
@@ -171,7 +166,7 @@ async function* streamOn(duckdb: DuckDb, options: StreamOptions, clock: Clock): 
     end();
     options.signal?.removeEventListener('abort', end);
     context.inbox?.close();
-    await context.feed?.close();
+    await context.sink?.close();
     await context.checkpoint?.release();
   }
 }

@@ -44,14 +44,14 @@ async function openKeys(duckdb: DuckDb, plan: Plan): Promise<((delivery: Deliver
   };
 }
 
-/** Makes the rows of one table, span by span. */
+/** Makes the rows of one table, one commit at a time. */
 export class TableRows {
   private block?: Block;
 
   private constructor(
     private readonly duckdb: DuckDb,
     private readonly listed: Listed,
-    private readonly deliver: (span: SlotRange) => Delivery | undefined,
+    private readonly deliver: (slots: SlotRange) => Delivery | undefined,
     private readonly withKeys: Awaited<ReturnType<typeof openKeys>>,
   ) {}
 
@@ -85,20 +85,20 @@ export class TableRows {
     return `SELECT arrival, ${row}, ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   }
 
-  private blockFor(span: SlotRange, horizon: number): Block {
+  private blockFor(slots: SlotRange, horizon: number): Block {
     const old = this.block;
-    if (old && old.from <= span.from && span.to <= old.to) return old;
-    const size = span.to - span.from;
-    const to = Math.min(horizon, span.from + Math.min(MAX_AHEAD, Math.max(MIN_AHEAD, COMMITS_AHEAD * size)));
+    if (old && old.from <= slots.from && slots.to <= old.to) return old;
+    const size = slots.to - slots.from;
+    const to = Math.min(horizon, slots.from + Math.min(MAX_AHEAD, Math.max(MIN_AHEAD, COMMITS_AHEAD * size)));
     const name = this.duckdb.freshName('ahead');
-    const sql = `CREATE TABLE ${name} AS ${this.query(this.deliver({ ...span, to }) as Delivery)}`;
+    const sql = `CREATE TABLE ${name} AS ${this.query(this.deliver({ ...slots, to }) as Delivery)}`;
     const dropping =
       old && Promise.allSettled(old.uses).then(async () => this.duckdb.run(`DROP TABLE ${await old.table}`));
     const table = Promise.allSettled([this.duckdb.run(sql), dropping]).then((results) => {
       for (const result of results) if (result.status === 'rejected') throw result.reason;
       return name;
     });
-    return (this.block = { from: span.from, to, table, uses: new Set() });
+    return (this.block = { from: slots.from, to, table, uses: new Set() });
   }
 
   /**
@@ -106,17 +106,17 @@ export class TableRows {
    * computed ahead.
    */
   async use<T>(
-    span: SlotRange,
+    slots: SlotRange,
     horizon: number,
     consume: (query: string) => Promise<T>,
   ): Promise<T | undefined> {
-    const delivery = this.deliver(span);
+    const delivery = this.deliver(slots);
     if (!delivery) return undefined;
-    if (span.isFlush || horizon <= span.to || span.to - span.from >= MIN_UNBUFFERED_ROWS)
+    if (slots.isFlush || horizon <= slots.to || slots.to - slots.from >= MIN_UNBUFFERED_ROWS)
       return consume(this.query(delivery));
-    const { table, uses } = this.blockFor(span, horizon);
+    const { table, uses } = this.blockFor(slots, horizon);
     const using = table.then((name) =>
-      consume(`FROM ${name} WHERE arrival >= ${span.from} AND arrival < ${span.to}`),
+      consume(`FROM ${name} WHERE arrival >= ${slots.from} AND arrival < ${slots.to}`),
     );
     uses.add(using);
     return using.finally(() => uses.delete(using));

@@ -16,9 +16,9 @@ const [MAX_JOINED, MAX_OBJECTS] = [200_000, 20_000];
 /** The default interval is longer for a sink in which each batch is a file or a transaction. */
 export function paceFor(
   { rowsPerSecond, rowsPerBatch = 1, batchInterval }: StreamOptions,
-  feed: StreamSink | undefined,
+  sink: StreamSink | undefined,
 ): Pace {
-  const isFine = rowsPerSecond !== undefined && (!feed || feed.isSeamless);
+  const isFine = rowsPerSecond !== undefined && (!sink || sink.isSeamless);
   const interval = microsOf(batchInterval) ?? (isFine ? SECOND / 10 : SECOND);
   return rowsPerSecond === undefined
     ? { rows: rowsPerBatch, batches: 1, interval }
@@ -42,19 +42,16 @@ interface Timing {
   end: number;
   /** Whether the clock counts from a given start, instead of following real time. */
   isPinned: boolean;
-  feed?: StreamSink;
-  threads: number;
+  sink?: StreamSink;
+  duckdb: { threads: number };
 }
 
 /** Starts this run's epoch in `state`, and returns its pacer. The horizon is a slot that the run will not pass. */
 export function startPacer(state: CheckpointState, timing: Timing): { pacer: Pacer; horizon: number } {
-  const { options, pace, disorder, clock, isPinned, feed, threads } = timing;
+  const { options, pace, disorder, clock, isPinned, sink, duckdb } = timing;
   const start = parseMoment(state.start);
-  const time = isPinned
-    ? state.epochs.length === 0
-      ? start
-      : undefined
-    : BigInt(Math.floor(clock.now())) * 1000n;
+  const pinnedTime = state.epochs.length === 0 ? start : undefined;
+  const time = isPinned ? pinnedTime : BigInt(Math.floor(clock.now())) * 1000n;
   // An old epoch stays for as long as one of its rows may still come.
   const oldest = disorder ? Math.max(state.floor, state.slot - disorder.lateSlots) : state.slot;
   state.epochs = withEpoch(state.epochs, pace, state.slot, time).filter(
@@ -63,16 +60,19 @@ export function startPacer(state: CheckpointState, timing: Timing): { pacer: Pac
   const epoch = state.epochs.at(-1) as Epoch;
   const duration = microsOf(options.duration);
   if (options.rowsPerSecond !== undefined) {
-    const most = feed ? MAX_JOINED : MAX_OBJECTS;
+    const most = sink ? MAX_JOINED : MAX_OBJECTS;
     const pacer = steadyPacer({ epoch, clock, first: state.slot, end: timing.end, most, duration });
     return { pacer, horizon: timing.end };
   }
   // Several tables are interleaved batch by batch, so joining their batches would change the output.
-  const isJoined = feed?.isSeamless && state.commits.length === 1;
+  const isJoined = sink?.isSeamless && state.commits.length === 1;
   const left = duration === undefined ? undefined : Number(start + BigInt(duration) - timeAt(epoch, 0));
   const end = Math.min(
     timing.end,
     left === undefined ? Infinity : slotAt(epoch, Math.ceil(left / epoch.interval)),
   );
-  return { pacer: simulatedPacer(epoch, end, isJoined ? MAX_JOINED : undefined, threads), horizon: end };
+  return {
+    pacer: simulatedPacer(epoch, end, isJoined ? MAX_JOINED : undefined, duckdb.threads),
+    horizon: end,
+  };
 }

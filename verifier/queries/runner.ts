@@ -15,7 +15,9 @@ export function timeZoneOf(manifests: Manifest[]): string | undefined {
   return manifests.find(({ timeZone }) => timeZone)?.timeZone;
 }
 
-/** A database runs the queries itself. Any other tables are copied into DuckDB, in the types of the manifests. Gives notices. */
+/**
+ * Calls `use` with the runner, and returns any notices. Tables that are copied into DuckDB get the manifests' types.
+ */
 export async function withRunner(
   duckdb: DuckDb,
   manifests: Manifest[],

@@ -6,7 +6,7 @@ import type { Classes, Comparison, Test, TextRule } from '../src/histogram/class
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import { hasCollation, type Column } from '../src/schema/types.js';
-import { hasPositions, typeAfter } from '../src/workload/positions.js';
+import { hasPositions, typeAfter } from '../src/histogram/positions.js';
 import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
 import { classDictionary, comparisonSql, type ClassifiedColumn } from './classes.js';
 

@@ -24,7 +24,7 @@ import {
   spellNumber,
   typeAfter,
   unitOf,
-} from '../src/workload/positions.js';
+} from '../src/histogram/positions.js';
 import { folded, foldedSql } from '../src/workload/text-rule.js';
 
 /** A column to sort into classes, and where a tally has it. */

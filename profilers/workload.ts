@@ -11,7 +11,7 @@ import { boundsFrom } from '../src/schema/expressions.js';
 import type { Column } from '../src/schema/types.js';
 import { countQuery } from '../src/workload/counting.js';
 import { Needs, type Role } from '../src/workload/needs.js';
-import { hasPositions, numberAt, positionOf, spell, unitOf } from '../src/workload/positions.js';
+import { hasPositions, numberAt, positionOf, spell, unitOf } from '../src/histogram/positions.js';
 import { sandboxWith } from '../src/workload/sandbox.js';
 import type { WorkloadOptions } from '../src/options/workload.js';
 import {

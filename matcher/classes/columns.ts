@@ -29,7 +29,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import { labelsOf, TEXT } from '../../src/schema/types.js';
-import { hasPositions } from '../../src/workload/positions.js';
+import { hasPositions } from '../../src/histogram/positions.js';
 import { lookUp, type SurrogateKey } from '../keys/mapping.js';
 import { conditionsOf, satisfiesAll, literalIn, type Condition } from './conditions.js';
 import { comparedValues, type ComparedColumn } from './compared.js';

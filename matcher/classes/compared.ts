@@ -20,7 +20,7 @@ import {
   subtract,
   type Expr,
 } from '../../src/plan/expr.js';
-import { ceilDivide, floorDivide, greater, lesser, numberAt } from '../../src/workload/positions.js';
+import { ceilDivide, floorDivide, greater, lesser, numberAt } from '../../src/histogram/positions.js';
 import { gridOf } from './grid.js';
 import { literalsOf, rowWindowOf, type ClassColumn } from './ordered.js';
 import { rangeOfOutcome } from './ranges.js';

@@ -13,7 +13,7 @@ import {
   type TextRule,
   type ValueClass,
 } from '../../src/histogram/classes.js';
-import { ONE, numberAt } from '../../src/workload/positions.js';
+import { ONE, numberAt } from '../../src/histogram/positions.js';
 import { byBytes, folded } from '../../src/workload/text-rule.js';
 import { rangeOfOutcome } from './ranges.js';
 

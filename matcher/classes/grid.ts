@@ -21,7 +21,7 @@ import {
   MICROSECOND,
   ONE,
   unitOf,
-} from '../../src/workload/positions.js';
+} from '../../src/histogram/positions.js';
 import { limitsOf, intersect, type PositionRange } from './ranges.js';
 
 /** Evenly spaced values of a type, numbered by 64-bit integers: the n-th lies at n × `unit`. */

@@ -20,7 +20,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import type { ColumnType } from '../../src/schema/types.js';
-import { positionOf } from '../../src/workload/positions.js';
+import { positionOf } from '../../src/histogram/positions.js';
 import type { PositionGrid } from './grid.js';
 import { windowsByClass, type Window } from './windows.js';
 

@@ -16,7 +16,7 @@ import {
   monthAt,
   ONE,
   positionOf,
-} from '../../src/workload/positions.js';
+} from '../../src/histogram/positions.js';
 
 /** The positions from `from` to `to`, both included. */
 export interface PositionRange {

@@ -14,7 +14,7 @@ import {
   ONE,
   spell,
   unitOf,
-} from '../../src/workload/positions.js';
+} from '../../src/histogram/positions.js';
 import type { PositionGrid } from './grid.js';
 import {
   classBoundsOf,

@@ -6,7 +6,7 @@
 // shared keys have fewer available values, so they choose first and get 1 to 200. The other 800 get 201 to 1,000.
 
 import type { RankGroup } from '../../src/plan/plan.js';
-import { ascending } from '../../src/workload/positions.js';
+import { ascending } from '../../src/histogram/positions.js';
 import { listedIn } from './bounds.js';
 import { lookalikes, span, type Pool, type PoolSpan } from './pools.js';
 import { storableIn, namedValues, availableValues, type KeyDomain } from './domain.js';

@@ -2,7 +2,7 @@
 // id < 200` cuts the span of all integers down to 100..199.
 
 import type { Bound } from '../../src/schema/bounds.js';
-import { greater, lesser } from '../../src/workload/positions.js';
+import { greater, lesser } from '../../src/histogram/positions.js';
 import { span, type PoolSpan } from './pools.js';
 
 /** A half-open interval of positions. Numbers count in millionths, and moments in microseconds from 2000. */

@@ -10,7 +10,7 @@ import { REPLICA, type KeyRanking, type RankGroup } from '../../src/plan/plan.js
 import { DAY_SECONDS } from '../../src/plan/values.js';
 import type { Scaling } from '../../src/scale/scale.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
-import { familyOf, MICROSECOND } from '../../src/workload/positions.js';
+import { familyOf, MICROSECOND } from '../../src/histogram/positions.js';
 import { YEAR_2000 } from '../classes/ranges.js';
 import type { ColumnConstraints } from '../constraints.js';
 import { allocate, sizeOf, type RankRun } from './allocate.js';

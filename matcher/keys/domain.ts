@@ -13,7 +13,7 @@ import {
   type KindWith,
 } from '../../src/schema/types.js';
 import { DAY_SECONDS, daysUntil, nativeForm } from '../../src/plan/values.js';
-import { greater, lesser } from '../../src/workload/positions.js';
+import { greater, lesser } from '../../src/histogram/positions.js';
 import { allows, withinBound, listedIn } from './bounds.js';
 import {
   binaries,

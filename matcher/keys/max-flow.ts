@@ -4,7 +4,7 @@
 // For example, A needs one value of {1, 2}, and B needs one of {1}. A takes 1, and B finds nothing free. The
 // augmenting path B -> 1 -> A -> 2 hands 1 to B and gives A the free value 2 in exchange.
 
-import { ascending, lesser } from '../../src/workload/positions.js';
+import { ascending, lesser } from '../../src/histogram/positions.js';
 import { span, type PoolSpan } from './pools.js';
 
 /** A request for `count` values out of those available, which are in order of preference. */

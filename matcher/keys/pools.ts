@@ -18,7 +18,7 @@ import {
   unscale,
   type Expr,
 } from '../../src/plan/expr.js';
-import { floorDivide } from '../../src/workload/positions.js';
+import { floorDivide } from '../../src/histogram/positions.js';
 import { sliceOfRepeated } from '../text.js';
 import {
   codeAt,

@@ -13,7 +13,7 @@ import {
   hasPositions,
   MICROSECOND,
   spell,
-} from '../../src/workload/positions.js';
+} from '../../src/histogram/positions.js';
 import { folded } from '../../src/workload/text-rule.js';
 import { conditionsOf, satisfiesAll, literalIn, WILD, type Condition } from '../classes/conditions.js';
 import {

@@ -3,7 +3,8 @@
 // succeed.
 import type { BigQueryApi, Job } from '../../backends/bigquery/client/client.js';
 import { hasTooManyPartitions, JobError, withoutValues } from '../../backends/bigquery/client/job-errors.js';
-import { digestOf, ended, findJob, runJob } from '../../backends/bigquery/client/jobs.js';
+import { ended, findJob, runJob } from '../../backends/bigquery/client/jobs.js';
+import { digestOf } from '../../src/disk/digest.js';
 import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { counted, listed } from '../../src/errors/wording.js';

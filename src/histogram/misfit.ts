@@ -3,7 +3,7 @@
 import { quoted } from '../errors/wording.js';
 import type { Classes, Comparison, Test } from './classes.js';
 import type { Column, ColumnType } from '../schema/types.js';
-import { familyOf, hasPositions, numberAt, positionOf, typeAfter } from '../workload/positions.js';
+import { familyOf, hasPositions, numberAt, positionOf, typeAfter } from './positions.js';
 
 function areAscending(positions: (bigint | undefined)[]): boolean {
   return positions.every(

@@ -3,7 +3,7 @@
 
 import { BIGINT, type ColumnType } from '../schema/types.js';
 import { isEpoch, momentIn } from './inverse.js';
-import { familyOf, typeAfter } from './positions.js';
+import { familyOf, typeAfter } from '../histogram/positions.js';
 import { differenceOf, distanceOf, keepsValue, stepOf, textOf } from './terms.js';
 import type { ColumnValue, Value } from './values.js';
 

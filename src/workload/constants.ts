@@ -3,7 +3,7 @@
 
 import { identifier, literal } from '../duckdb/quote.js';
 import { QueryFault } from '../backend/table.js';
-import { numberAt, spellNumber } from './positions.js';
+import { numberAt, spellNumber } from '../histogram/positions.js';
 import type { Sandbox } from './sandbox.js';
 import { walk, type Expression, type QueryNode, type SqlType } from './syntax.js';
 import { AGGREGATES } from './values.js';

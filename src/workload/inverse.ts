@@ -14,7 +14,7 @@ import {
   numberAt,
   ONE,
   positionOf,
-} from './positions.js';
+} from '../histogram/positions.js';
 import { differenceOf, distanceOf, monthOf, periodAround, textOf, truncationOf, UNITS } from './terms.js';
 import type { Call, Constant, Value } from './values.js';
 

@@ -5,7 +5,7 @@
 
 import { changeBetween, instantsAt, offsetAt, offsetsOf } from '../schema/time-zone.js';
 import type { ColumnType } from '../schema/types.js';
-import { floorDivide, ONE, positionOf, spell } from './positions.js';
+import { floorDivide, ONE, positionOf, spell } from '../histogram/positions.js';
 
 const READING: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
 const INSTANT: ColumnType = { ...READING, zoned: true };

@@ -9,7 +9,15 @@
 
 import type { Comparison, Step, Test } from '../histogram/classes.js';
 import { labelsOf, type Column, type ColumnType } from '../schema/types.js';
-import { ascending, familyOf, hasPositions, positionOf, spell, spellNumber, typeAfter } from './positions.js';
+import {
+  ascending,
+  familyOf,
+  hasPositions,
+  positionOf,
+  spell,
+  spellNumber,
+  typeAfter,
+} from '../histogram/positions.js';
 import type { Catalogued, ColumnValue } from './values.js';
 
 /** How the workload uses one column. */

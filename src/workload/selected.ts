@@ -5,7 +5,7 @@
 import { outcomesOf, type Classes, type Test } from '../histogram/classes.js';
 import type { Column } from '../schema/types.js';
 import { patternsOf } from './patterns.js';
-import { hasPositions, positionOf, typeAfter } from './positions.js';
+import { hasPositions, positionOf, typeAfter } from '../histogram/positions.js';
 import { stepOf } from './terms.js';
 import { folded } from './text-rule.js';
 import type { Value } from './values.js';

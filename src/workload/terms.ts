@@ -3,7 +3,16 @@
 
 import { DATE_PARTS, type DatePart, type Step } from '../histogram/classes.js';
 import { isIntegral, type ColumnType } from '../schema/types.js';
-import { DAY, dateOf, familyOf, floorDivide, intervalOf, monthAt, numberAt, ONE } from './positions.js';
+import {
+  DAY,
+  dateOf,
+  familyOf,
+  floorDivide,
+  intervalOf,
+  monthAt,
+  numberAt,
+  ONE,
+} from '../histogram/positions.js';
 import type { Call, Constant, Value } from './values.js';
 
 const PART_NAMES: Record<string, DatePart | undefined> = {

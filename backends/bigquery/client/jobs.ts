@@ -6,8 +6,6 @@ import type { BigQueryApi, Job, JobConfiguration } from './client.js';
 import { JobError } from './job-errors.js';
 import { backOff, MOST_TRIES, TRANSIENT_REASONS } from '../../google-cloud/retry.js';
 
-export { digestOf } from '../../../src/disk/digest.js';
-
 const FIRST_POLL_MS = 50;
 const SLOWEST_POLL_MS = 5000;
 

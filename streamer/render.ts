@@ -28,13 +28,13 @@ export async function renderFile(
   duckdb: DuckDb,
   plan: Plan,
   query: string,
-  outlet: StreamDestination,
+  destination: StreamDestination,
   index: number,
 ): Promise<RenderedRows> {
-  const { encoding } = outlet;
-  const path = outlet.freshPath?.() ?? duckdb.freshPath('part');
+  const { encoding } = destination;
+  const path = destination.freshPath?.() ?? duckdb.freshPath('part');
   const select = encoding.select(
-    plan.columns.map((column, place) => ({ column, value: columnAlias(place) })),
+    plan.columns.map((column, position) => ({ column, value: columnAlias(position) })),
   );
   const sql = `SELECT ${select.join(', ')} FROM (${query})`;
   let rows = 0;

@@ -53,30 +53,18 @@ export async function typedColumns(
 
   // If a wanted column's format is ambiguous, all the columns are typed, because another may settle it. The result
   // is then the same as when `profile` reads the whole table.
-  let settled = await resolveTextTypes(duckdb, scan, wanted, options);
-  const examined =
-    wanted.length < untyped.length && settled.columns.some(({ isUndecided: isOpen }) => isOpen)
-      ? untyped
-      : wanted;
-  if (examined !== wanted) settled = await resolveTextTypes(duckdb, scan, examined, options);
+  let resolved = await resolveTextTypes(duckdb, scan, wanted, options);
+  const needsOthers = wanted.length < untyped.length && resolved.columns.some((column) => column.isUndecided);
+  const examined = needsOthers ? untyped : wanted;
+  if (examined !== wanted) resolved = await resolveTextTypes(duckdb, scan, examined, options);
 
   const columns = all.map((column): FileColumn => {
     if ('type' in column) return { ...column, isRawText: false };
     const inferred = wanted.includes(column);
-    const found = inferred ? settled.columns[examined.indexOf(column)] : undefined;
+    const found = inferred ? resolved.columns[examined.indexOf(column)] : undefined;
     const { type = TEXT, sql = column.sql, isRespelled, ambiguity } = found ?? {};
-    const declared = toDuckdb(type);
-    return {
-      ...column,
-      type,
-      declared,
-      nullable: true,
-      sql,
-      isRawText: true,
-      inferred,
-      isRespelled,
-      ambiguity,
-    };
+    const typed = { type, declared: toDuckdb(type), nullable: true };
+    return { ...column, ...typed, sql, isRawText: true, inferred, isRespelled, ambiguity };
   });
-  return { columns, notices: settled.notices };
+  return { columns, notices: resolved.notices };
 }

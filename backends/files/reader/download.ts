@@ -1,3 +1,7 @@
+// Copies the objects at a bucket's URL into the scratch folder, so that they can be read as local files. It also
+// fetches the metadata of any Delta Lake, Iceberg or Hudi table that they belong to, so that the copy is still
+// recognised as one.
+
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, sep } from 'node:path';
 import type { CloudOptions } from '../../../src/options/cloud.js';
@@ -38,7 +42,7 @@ export async function metadataAround(
 }
 
 /**
- * A local path or pattern for the same files. Objects in Cloud Storage are copied into the scratch folder.
+ * A local path or pattern for the same files. Objects in a bucket are copied into the scratch folder.
  * `orPrefix` also takes the shards whose names start with the URL.
  */
 export async function localCopy(

@@ -1,5 +1,7 @@
-// Keeps the files of a Delta Lake, Iceberg or Hudi table from being read as plain shards, which would bring deleted rows
-// back. A Delta table's log can be read, so its current files are used. The other formats are refused by name.
+// Keeps the files of a Delta Lake, Iceberg or Hudi table from being read as plain shards, which would bring deleted
+// rows back. For a Delta table, the log is read and only its current files are used. The other two formats are
+// refused.
+
 import { readdir, realpath } from 'node:fs/promises';
 import { dirname, join, resolve, sep } from 'node:path';
 import { formatNamed, isWorkbookName } from '../../../src/disk/formats.js';
@@ -21,30 +23,28 @@ export function lakeRefusal(
   );
 }
 
-/** The names in a folder. One that cannot be listed shows no table. */
+/** The names in a folder, or none if it cannot be listed. */
 const namesIn = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
 
 /** The table whose own folder this is, if any. */
 export async function lakeTableAt(folder: string): Promise<LakeTable | undefined> {
-  const signs = (await namesIn(join(folder, 'metadata'))).map((name) => `metadata/${name}`);
-  for (const name of [
-    '_delta_log',
-    '.hoodie',
-    '.hoodie_partition_metadata',
-    '.hoodie_partition_metadata.parquet',
-  ])
-    if (await statIfAny(join(folder, name)).catch(() => undefined)) signs.unshift(name);
-  const [table] = lakeTablesIn(signs);
+  const evidence = (await namesIn(join(folder, 'metadata'))).map((name) => `metadata/${name}`);
+  const marker = '.hoodie_partition_metadata';
+  for (const name of ['_delta_log', '.hoodie', marker, `${marker}.parquet`])
+    if (await statIfAny(join(folder, name)).catch(() => undefined)) evidence.unshift(name);
+  const [table] = lakeTablesIn(evidence);
   return table && { format: table.format, root: join(folder, sep) };
 }
 
-/** Finds the table that a folder is or lies in. It remembers each folder, since a table's files share few. */
+/**
+ * Returns a function that finds the table which a folder is or lies in. It caches, since many files share a folder.
+ */
 export function lakeTableFinder(): (folder: string) => Promise<LakeTable | undefined> {
   const known = new Map<string, Promise<LakeTable | undefined>>();
   function around(folder: string): Promise<LakeTable | undefined> {
     const look = async (): Promise<LakeTable | undefined> => {
       const own = await lakeTableAt(folder);
-      // Each partition of a Hudi table is marked too, so its own folder is the outermost that is.
+      // Each partition of a Hudi table has a marker too, so the table's root is the outermost folder with one.
       if ((own && own.format !== 'Hudi') || dirname(folder) === folder) return own;
       return (await around(dirname(folder))) ?? own;
     };
@@ -55,7 +55,7 @@ export function lakeTableFinder(): (folder: string) => Promise<LakeTable | undef
   return around;
 }
 
-/** No table format keeps its rows in these, so they are someone's own files wherever they lie. */
+/** No table format stores rows as CSV, TSV or workbooks, so these are plain files even inside a table's folder. */
 export function isNeverLakeData(path: string): boolean {
   return isWorkbookName(path) || ['csv', 'tsv'].includes(formatNamed(path) ?? '');
 }
@@ -70,10 +70,10 @@ async function currentFiles(duckdb: DuckDb, table: LakeTable): Promise<Set<strin
   return new Set(files.map((file) => join(table.root, file)));
 }
 
-/** A link may lead into a table from outside it. */
+/** Resolves symbolic links, since one may lead into a table from outside it. */
 const real = (path: string): Promise<string> => realpath(path).catch(() => resolve(path));
 
-/** The listing without the files that are no part of their Delta table any more, or never were. */
+/** The listing without the files that their Delta table's log does not list as current. */
 export async function withoutStaleFiles(duckdb: DuckDb, listing: Listing): Promise<Listing> {
   const around = lakeTableFinder();
   const tables = new Map<string, { table: LakeTable; current: Set<string> }>();

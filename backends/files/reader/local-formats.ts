@@ -1,5 +1,5 @@
 // The interface for a kind of value whose format differs between countries: dates (day or month first) and numbers
-// (decimal point or comma). local-dates.ts and local-numbers.ts implement it, and settle.ts uses it to choose each
+// (decimal point or comma). local-dates.ts and local-numbers.ts implement it, and text-types.ts uses it to choose each
 // column's format.
 
 import type { ColumnType } from '../../../src/schema/types.js';

@@ -17,14 +17,14 @@ import { FileRows } from './rows.js';
 import type { Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
-function tallyValue({ type, isRawText: spelled, inferred }: FileColumn): TallyValue {
+function tallyValue({ type, isRawText, inferred }: FileColumn): TallyValue {
   return {
     rule: 'binary',
     inferred,
-    isTyped: !spelled,
-    oneToOne: type.kind === 'text' || (type.kind === 'integer' && !spelled),
+    isTyped: !isRawText,
+    oneToOne: type.kind === 'text' || (type.kind === 'integer' && !isRawText),
     canonical: (value) =>
-      spelled ? canonicalInferred(type, value) : canonicalText(type, asText(type, value)),
+      isRawText ? canonicalInferred(type, value) : canonicalText(type, asText(type, value)),
   };
 }
 

@@ -1,4 +1,5 @@
 import { dirname, join, resolve, sep } from 'node:path';
+import type { ProfileScriptOptions, ProfileScript } from '../../src/backend/profile.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
 import { duckdbDialect } from '../../src/duckdb/dialect.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
@@ -14,14 +15,7 @@ import { typeNotices } from '../../profilers/doubts.js';
 import { profileQuery } from '../../profilers/query/query.js';
 import { chooseColumns, type ChosenColumn } from '../../profilers/roles.js';
 import { storeColumn } from '../../profilers/stored.js';
-import {
-  choiceFor,
-  ONE_TABLE,
-  PADDING,
-  secretSql,
-  type ProfileScriptOptions,
-  type Script,
-} from '../../profilers/scripts/script.js';
+import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../profilers/scripts/script.js';
 import { backendAt, backendNamed, isReadable } from '../../src/backend/lookup.js';
 
 type Scan = NonNullable<Table['scan']>;
@@ -88,7 +82,7 @@ export async function duckdbScript(
   duckdb: DuckDb,
   source: string,
   options: ProfileScriptOptions,
-): Promise<Script> {
+): Promise<ProfileScript> {
   const { output = '' } = options;
   if ([source, output].some((place) => backendAt(place, isReadable) !== backendNamed('file')))
     throw new InputError(

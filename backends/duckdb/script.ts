@@ -1,13 +1,12 @@
 import { dirname, resolve } from 'node:path';
-import { tableIdFor } from '../bigquery/client/names.js';
 import type { RunOptions } from '../../src/backend/engine-options.js';
 import type { ScriptFormat, TableWriter } from '../../src/backend/script.js';
+import { isUrl } from '../../src/backend/url.js';
 import type { RowQuery } from '../../src/dialect/row-queries.js';
 import { formatNamed } from '../../src/disk/formats.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { fileList, identifier, literal } from '../../src/duckdb/quote.js';
 import { unionOf } from '../../src/engines/portable/stages.js';
-import { isUrl, nameParts } from '../spark/client/places.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { rowsOf } from '../../src/histogram/file.js';
 import { openHistograms } from '../../src/readers/histograms.js';
@@ -16,7 +15,7 @@ import type { Plan } from '../../src/plan/plan.js';
 import { fullName, type TableName } from '../../src/schema/types.js';
 import { fileEncoding } from '../files/sink/encoding.js';
 import { fileFormat } from '../files/sink/format.js';
-import { folderOf } from '../spark/sink/url.js';
+import { tableIdFor, nameParts, folderOf } from '../../src/sinks/table-names.js';
 
 function selectAs(names: string[], { values, from }: RowQuery): string {
   return `SELECT\n  ${values.map((value, index) => `${value} AS ${names[index]}`).join(',\n  ')}\nFROM ${from}`;

@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { flag, oneOf, text, wholeNumber } from '../../src/options/options.js';
 import { textOptions } from '../../src/options/text.js';
+import { ENGINES } from '../../src/plan/expr.js';
 import { LIMITS } from './limits.js';
 import type { ColumnSpec, KeyGroup, Spec, TableSpec } from './types.js';
 
@@ -158,7 +159,7 @@ export function zodSchemas(isForFiles: boolean): { spec: z.ZodType; column: z.Zo
       expr: either(
         'must be SQL, in quotes',
         short,
-        options<Loose>({ duckdb: short, spark: short, bigquery: short }, [], 'engine'),
+        options<Loose>(Object.fromEntries(ENGINES.map((engine) => [engine, short])), [], 'engine'),
       ),
       references: text.describe('As table.column'),
       orphans: share.describe('The share of rows whose reference has no parent'),

@@ -59,7 +59,7 @@ async function staysInLabels(
   { field, labelHashes }: KeyColumn,
 ): Promise<boolean> {
   if (!labelHashes?.length || new Set(labelHashes).size < labelHashes.length) return false;
-  if (histogram.remote) return !(await histogram.remote.hasOther(field, labelHashes));
+  if (histogram.external) return !(await histogram.external.hasOther(field, labelHashes));
   const strays = `SELECT 1 FROM ${rowsOf(histogram)} WHERE ${identifier(field)} NOT IN (${labelHashes.join(', ')}) LIMIT 1`;
   return (await duckdb.rows(strays)).length === 0;
 }

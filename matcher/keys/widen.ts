@@ -62,8 +62,8 @@ export async function typesAtScale(
       // exceeds the type.
       let count = BigInt(Math.ceil(1.1 * column.distinct * Math.ceil(scale)));
       if (typeWithCapacity(column.type, count) !== column.type) {
-        const { found } = table.remote
-          ? { found: await table.remote.distinct(column.field) }
+        const { found } = table.external
+          ? { found: await table.external.distinct(column.field) }
           : await duckdb.row<{ found: bigint }>(
               `SELECT count(DISTINCT ${identifier(column.field)}) AS found FROM ${rowsOf(table)}`,
             );

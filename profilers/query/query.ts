@@ -33,14 +33,14 @@ interface ProfileJob extends ManifestJob {
   secret: SecretSql;
 }
 
-interface Part extends ChosenColumn, Spelling {
+interface ProfiledColumn extends ChosenColumn, Spelling {
   /** Its name in `source`. */
   from: string;
   i: number;
 }
 
 /** Conditions under which the histogram would not be exact, each with what to tell the user. */
-function refusals(dialect: Dialect, keys: Part[]): [condition: string, message: string][] {
+function refusals(dialect: Dialect, keys: ProfiledColumn[]): [condition: string, message: string][] {
   if (keys.length === 0) return [];
   return [
     [
@@ -75,12 +75,13 @@ export function profileQuery(dialect: Dialect, job: ProfileJob): Record<'sql' | 
   const { columns, chosen, where, read = ({ name }: Column) => `${SOURCE}.${identifier(name)}` } = job;
   const alias = (column: Column): string => `column_${columns.indexOf(column)}`;
   const digestOf = (text: string): string => dialect.sha256(`${job.secret.salt} || ${text}`);
-  const parts = chosen.map((choice, i): Part => {
+  const parts = chosen.map((choice, i): ProfiledColumn => {
     const spelling = job.spell(choice.column, choice.role === 'key' ? job.equality : 'binary');
     return { ...choice, ...spelling, from: alias(choice.column), i };
   });
   const keys = parts.filter(({ role }) => role === 'key');
-  const each = (sql: (part: Part) => string): string => parts.map((part) => `,\n    ${sql(part)}`).join('');
+  const each = (sql: (part: ProfiledColumn) => string): string =>
+    parts.map((part) => `,\n    ${sql(part)}`).join('');
   const scanned = job.keysOnly ? chosen.map(({ column }) => column) : columns;
   const groupBy = (terms: (string | number)[]): string =>
     terms.length > 0 ? ` GROUP BY ${terms.join(', ')}` : '';

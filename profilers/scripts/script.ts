@@ -42,5 +42,3 @@ export async function columnsIn(duckdb: DuckDb, schemaFile: string, name: string
     collation,
   }));
 }
-export type { ProfileScriptOptions } from '../../src/backend/profile.js';
-export type { ProfileScript as Script } from '../../src/backend/profile.js';

@@ -8,3 +8,8 @@ export function withoutPasswords(text: string): string {
 }
 
 export const URL_ADVICE = 'Percent-encode any @, /, ? or # in the password';
+
+/** Whether a location has a scheme, as `hdfs://host/x` and `file:/x` have. */
+export function isUrl(location: string): boolean {
+  return /^[a-z][a-z\d+.-]+:\//i.test(location);
+}

@@ -6,7 +6,7 @@ import type { ColumnType } from '../schema/types.js';
 
 export interface Fencing {
   /** How many operations may lie between two fences. */
-  room: number;
+  maxOperations: number;
   /** How many values a fence can hand on. */
   width: number;
   /** SQL for the same value. A fence has it for each value that is read later. */
@@ -53,8 +53,8 @@ export function stepsOf(layers: Shared[][], roots: readonly Expr[], fencing: Fen
   const steps: Step[] = [];
   const known = [...lastRead.keys()].filter(({ node }) => node === 'input');
   let [place, filled] = [0, 0];
-  const makeRoom = (weight: number): void => {
-    if (filled > 0 && filled + weight > fencing.room) {
+  const fenceIfFull = (weight: number): void => {
+    if (filled > 0 && filled + weight > fencing.maxOperations) {
       const carries = known.filter((expr) => (lastRead.get(expr) ?? -1) >= place);
       if (carries.length > 0 && carries.length <= fencing.width) steps.push({ carries });
       filled = 0;
@@ -63,13 +63,13 @@ export function stepsOf(layers: Shared[][], roots: readonly Expr[], fencing: Fen
   };
   for (const layer of layers)
     for (const expr of layer) {
-      makeRoom(weights[place] ?? 0);
+      fenceIfFull(weights[place] ?? 0);
       const last = steps.at(-1);
       if (expr !== layer[0] && last && 'computes' in last) last.computes.push(expr);
       else steps.push({ computes: [expr] });
       known.push(expr);
       place++;
     }
-  makeRoom(weights.slice(place).reduce((sum, weight) => sum + weight + 1, 0));
+  fenceIfFull(weights.slice(place).reduce((sum, weight) => sum + weight + 1, 0));
   return steps;
 }

@@ -14,7 +14,7 @@ import { InputError, messageOf, onPath } from '../errors/input-error.js';
 import type { ResourceOptions, Progress } from '../options/options.js';
 import { runInPool } from './worker-pool.js';
 
-interface RunOptions {
+interface StatementOptions {
   /** Values for `$1`, `$2`, …: the way in for anything that must not show in an error. */
   values?: string[];
   /** Called now and then with the share of the statement that is done. */
@@ -74,7 +74,7 @@ export class DuckDb {
     return this.copies.reduce((text, [path, original]) => text.replaceAll(path, () => original), message);
   }
 
-  async run(sql: string, { values, onShare }: RunOptions = {}): Promise<void> {
+  async run(sql: string, { values, onShare }: StatementOptions = {}): Promise<void> {
     await this.connected(async (connection) => {
       if (onShare)
         await connection.run('SET enable_progress_bar_print = false; SET enable_progress_bar = true');
@@ -92,7 +92,7 @@ export class DuckDb {
    * Runs one statement with a large sort. DuckDB will not start to spill a sort once one of its threads has
    * finished, as one soon has beside a busy key, so a sort that runs out of memory starts again on disk.
    */
-  async sort(sql: string, options?: RunOptions): Promise<void> {
+  async sort(sql: string, options?: StatementOptions): Promise<void> {
     await this.run(sql, options).catch(async (error: unknown) => {
       if (!messageOf(error).includes(OUT_OF_MEMORY)) throw error;
       await this.run(`SET debug_force_external = true; ${sql}`, options);
@@ -116,7 +116,7 @@ export class DuckDb {
   }
 
   /** Reports a statement's progress as a step over so many rows. */
-  step(step: string, totalRows: number): RunOptions {
+  step(step: string, totalRows: number): StatementOptions {
     return { onShare: (share) => this.report({ step, rows: Math.round(share * totalRows), totalRows }) };
   }
 

@@ -1,17 +1,13 @@
 import type { KeyRanking, RankGroup } from '../plan/plan.js';
+import { groupsIn, maskOf, wordsFor } from '../plan/rank-masks.js';
 import type { DuckDb } from './duckdb.js';
 import { fileList, identifier } from './quote.js';
 
 /** The table of (hash, rank) that a plan's ranked fields are looked up in. */
 export const RANKS = 'key_ranks';
 
-/** A set of groups is a bit mask, over as many BIGINT words as it takes. */
-const WORD_BITS = 62;
-
 export async function rankKeys(duckdb: DuckDb, { groups }: KeyRanking): Promise<RankGroup[]> {
-  const words = Array.from({ length: Math.ceil(groups.length / WORD_BITS) }, (_, word) => `word_${word}`);
-  const maskOf = (group: number, word: number): bigint =>
-    Math.floor(group / WORD_BITS) === word ? 1n << BigInt(group % WORD_BITS) : 0n;
+  const words = wordsFor(groups.length);
 
   await duckdb.run(
     `CREATE TABLE key_hashes (hash BIGINT, ${words.map((word) => `${word} BIGINT`).join(', ')})`,
@@ -20,7 +16,7 @@ export async function rankKeys(duckdb: DuckDb, { groups }: KeyRanking): Promise<
     for (const { path, field, where } of columns) {
       await duckdb.run(`
         INSERT INTO key_hashes
-        SELECT hash, ${words.map((_, word) => maskOf(group, word)).join(', ')}
+        SELECT hash, ${words.map((_, word) => maskOf([group], word)).join(', ')}
         FROM (SELECT DISTINCT ${identifier(field)} AS hash FROM read_parquet(${fileList([path])}, hive_partitioning = false)
           ${where ? `WHERE (${identifier(where.field)} & ${where.mask ?? -1}) = ${where.value}` : ''})
         WHERE hash IS NOT NULL`);
@@ -34,17 +30,11 @@ export async function rankKeys(duckdb: DuckDb, { groups }: KeyRanking): Promise<
     `DROP TABLE key_hashes; CREATE VIEW ${RANKS} AS SELECT hash, rowid AS rank FROM key_order`,
   );
 
-  const classes = await duckdb.rows<{ masks: bigint[]; first: bigint; count: bigint }>(`
+  const rankGroups = await duckdb.rows<{ masks: bigint[]; first: bigint; count: bigint }>(`
     SELECT [${words.join(', ')}] AS masks, min(rowid) AS first, count(*) AS count
     FROM key_order GROUP BY ${words.join(', ')} ORDER BY first`);
-  return classes.map(({ masks, first, count }) => ({
-    groups: masks.flatMap((mask, word) =>
-      mask === 0n
-        ? []
-        : Array.from({ length: WORD_BITS }, (_, bit) => word * WORD_BITS + bit).filter(
-            (group) => mask & maskOf(group, word),
-          ),
-    ),
+  return rankGroups.map(({ masks, first, count }) => ({
+    groups: groupsIn(masks, groups.length),
     firstRank: first,
     count,
   }));

@@ -89,7 +89,7 @@ function expandedRows(source: HistogramRows, ranks: string): string {
     ORDER BY ${[...ordered.values, ...withRanksAs(ranks, source).map((_, i) => i + 1)].join(', ')}`;
 }
 
-async function checkSortRoom(plan: Plan): Promise<void> {
+async function checkSortSpace(plan: Plan): Promise<void> {
   const [least, free] = [plan.rows * LEAST_SORTED_BYTES, await freeBytes(tmpdir())];
   if (least > free + totalmem())
     throw new InputError(
@@ -137,7 +137,7 @@ export async function openRows(
     return { query: (shard) => select(shard, numbered(shard)), release };
   }
 
-  await checkSortRoom(plan);
+  await checkSortSpace(plan);
   // Only the keys are sorted. The other columns are functions of the row number, computed as they are written.
   await duckdb.sort(
     `CREATE TABLE ${table} AS ${expandedRows(source, await rankType(duckdb, source))}`,

@@ -42,7 +42,7 @@ function sqlBytes(dialect: Dialect, columns: PlannedColumn[]): number {
 }
 
 /** Fails, naming the table and the column, if the engine cannot make some value of the plans. */
-export function refuseUnable(plans: readonly Plan[], dialect: Dialect): void {
+export function refuseUnsupported(plans: readonly Plan[], dialect: Dialect): void {
   const { name: engine, maxValuesBytes } = dialect;
   for (const plan of plans) {
     const refuse = ({ name }: PlannedColumn, why: string): never => {

@@ -3,7 +3,7 @@ import type { RunOptions } from '../backend/engine-options.js';
 import type { EngineSession, OpenSession } from '../backend/engine.js';
 import type { TableWriter } from '../backend/script.js';
 import type { NamedStage, RowQuery } from '../dialect/row-queries.js';
-import { refuseUnable } from './abilities.js';
+import { refuseUnsupported } from './abilities.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { chosenEngine } from './choose.js';
 import { inlineRows, MOST_INLINE } from './portable/inline.js';
@@ -83,7 +83,7 @@ async function scriptSession(
   const format = await engine.openScript(duckdb, options);
   const stages = new Stages(engine.dialect);
   const program = new Program(duckdb, stages, {
-    async reachFile(path, tuples) {
+    async exposeFile(path, tuples) {
       // A file in the engine's scratch folder is gone before the script runs.
       if (format.file && !path.startsWith(dirname(duckdb.freshPath('')) + sep))
         return stages.add({
@@ -139,7 +139,7 @@ async function scriptSession(
         notices,
         async write(plans) {
           refusePlugins(plans);
-          refuseUnable(plans, stages.dialect);
+          refuseUnsupported(plans, stages.dialect);
           notices.push(...constraintNotices(plans));
           script.sql = await print(plans, write, notices);
           if (Buffer.byteLength(script.sql) > (format.maxBytes ?? Infinity))

@@ -14,7 +14,7 @@ export interface Histogram {
   /** The file's column names, which follow the order in which the owner named the keys. */
   fields: string[];
   /** Set where the rows stay in another engine. `path` is then only a name, and DuckDB cannot read it. */
-  remote?: {
+  external?: {
     distinct(field: string): Promise<bigint>;
     /** Whether the field has a hash that is none of these. */
     hasOther(field: string, hashes: string[]): Promise<boolean>;

@@ -14,3 +14,10 @@ export function maskOf(groups: number[], word: number): bigint {
     .filter((group) => Math.floor(group / WORD_BITS) === word)
     .reduce((mask, group) => mask | (1n << BigInt(group % WORD_BITS)), 0n);
 }
+
+/** The inverse of `maskOf`: which of so many sets the words of a mask hold. */
+export function groupsIn(masks: bigint[], groups: number): number[] {
+  const holds = (group: number): bigint =>
+    (masks[Math.floor(group / WORD_BITS)] ?? 0n) >> BigInt(group % WORD_BITS);
+  return [...Array(groups).keys()].filter((group) => holds(group) & 1n);
+}

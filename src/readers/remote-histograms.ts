@@ -17,7 +17,7 @@ import { histogramLocation, type HistogramOptions } from '../options/histogram.j
 import { checkTogether, errorInTotals } from './histograms.js';
 
 /** A table that has the columns of a histogram. */
-export interface RemoteHistogramTable {
+export interface HistogramTable {
   /** The name by which the user knows it. */
   name: string;
   relation: string;
@@ -32,7 +32,7 @@ function broken(name: string, fault: string): InputError {
 
 async function firstRow(
   store: QueryRunner,
-  { name, relation }: RemoteHistogramTable,
+  { name, relation }: HistogramTable,
   select: string,
   where = 'TRUE',
 ): Promise<(string | null)[]> {
@@ -44,11 +44,7 @@ async function firstRow(
 }
 
 /** Checks a table's rows against its manifest, and returns the number of its tuples. */
-async function checkRows(
-  store: QueryRunner,
-  table: RemoteHistogramTable,
-  manifest: Manifest,
-): Promise<number> {
+async function checkRows(store: QueryRunner, table: HistogramTable, manifest: Manifest): Promise<number> {
   const signs = keyColumns(manifest).map(({ field }) => `MIN(histogram.${store.dialect.identifier(field)})`);
   const frequency = `histogram.${FREQUENCY}`;
   const sums = ['COUNT(*)', `MIN(COALESCE(${frequency}, 0))`, `SUM(${frequency})`, ...signs];
@@ -71,9 +67,9 @@ async function checkRows(
 }
 
 /** Reads the manifest, and checks the rows against it unless `isTrusted`. */
-export async function openRemote(
+export async function openExternal(
   store: QueryRunner,
-  table: RemoteHistogramTable,
+  table: HistogramTable,
   isTrusted = false,
 ): Promise<ExternalHistogram> {
   const { name, relation } = table;
@@ -92,7 +88,7 @@ export async function openRemote(
     manifest,
     fields: table.fields.filter((field) => field !== MANIFEST_COLUMN),
     tuples: isTrusted ? (table.tuples ?? manifest.rows) : await checkRows(store, table, manifest),
-    remote: {
+    external: {
       rows: (query) =>
         store.rows(
           query(relation, (field) => store.dialect.identifier(field)),
@@ -109,15 +105,15 @@ export async function openRemote(
 }
 
 /** Opens the tables that the options name, and checks that they belong together. */
-export async function openAllRemote(
+export async function openAllExternal(
   store: QueryRunner,
-  { tables, isFolder }: { tables: RemoteHistogramTable[]; isFolder: boolean },
+  { tables, isFolder }: { tables: HistogramTable[]; isFolder: boolean },
   options: HistogramOptions,
   isTrusted = false,
 ): Promise<Omit<LocatedHistograms, 'paths'> & { histograms: ExternalHistogram[] }> {
   if (tables.length === 0) throw noHistogram(histogramLocation(options), true);
   const histograms: ExternalHistogram[] = [];
-  for (const table of tables) histograms.push(await openRemote(store, table, isTrusted));
+  for (const table of tables) histograms.push(await openExternal(store, table, isTrusted));
   checkTogether(histograms, options);
   return {
     histograms,

@@ -35,7 +35,7 @@ async function isUnique(duckdb: DuckDb, histogram: Histogram, columns: Stored[])
       WHERE tuples > 1 AND most = 1`;
   };
   return (
-    (await (histogram.remote?.rows(query) ?? duckdb.rows(query(rowsOf(histogram), identifier)))).length > 0
+    (await (histogram.external?.rows(query) ?? duckdb.rows(query(rowsOf(histogram), identifier)))).length > 0
   );
 }
 

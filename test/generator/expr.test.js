@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { afterAll, describe, expect, test } from 'vitest';
 import { generate } from '../../dist/index.js';
-import { refuseUnable } from '../../dist/src/engines/abilities.js';
+import { refuseUnsupported } from '../../dist/src/engines/abilities.js';
 import { compile } from '../../dist/src/dialect/dialect.js';
 import { yieldingWithDuckDb } from '../../dist/src/duckdb/duckdb.js';
 import { DIALECTS } from '../support/dialects.js';
@@ -106,7 +106,7 @@ describe('what an engine cannot make is refused by table and column', () => {
   test.each(CASES)('%s', async (_, columns, unable, message) => {
     const plans = await planned(columns);
     for (const name of Object.keys(DIALECTS)) {
-      const check = () => refuseUnable(plans, DIALECTS[name]);
+      const check = () => refuseUnsupported(plans, DIALECTS[name]);
       if (!unable.includes(name)) expect(check).not.toThrow();
       else
         for (const part of [`${name} cannot make the column "c" of t: `, message])

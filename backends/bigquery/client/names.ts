@@ -28,11 +28,6 @@ export function isTableId(name: string): boolean {
   return TABLE_PATTERN.test(name) && Buffer.byteLength(name) <= 1024;
 }
 
-/** A dataset has no schemas, so `sales.orders` becomes `sales_orders`. */
-export function tableIdFor(table: string): string {
-  return table.replaceAll('.', '_');
-}
-
 function partsOf(text: string): (string | undefined)[] {
   const url = /^bq:\/\/([^/]+)\/([^/]+)(?:\/([^/]*))?$/i.exec(text);
   if (url) return [url[1], url[2], url[3] || undefined];

@@ -10,7 +10,7 @@ import { histogramLocation, namesTable, type HistogramOptions } from '../../../s
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllRemote } from '../../../src/readers/remote-histograms.js';
+import { openAllExternal } from '../../../src/readers/remote-histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 import { fieldsOf } from '../types.js';
 
@@ -69,7 +69,7 @@ export async function openBigQueryHistograms(
   if (tables.some(({ fields }) => !fields.includes(MANIFEST_COLUMN))) return downloaded('it has no manifest');
   const location = await api.locationOf(api.resolve(named));
   const runner = bigQueryStore(api, location);
-  const opened = await openAllRemote(
+  const opened = await openAllExternal(
     runner,
     { tables, isFolder: named.tableId === undefined },
     options,

@@ -2,7 +2,7 @@ import { JobError } from '../client/job-errors.js';
 import { nameOf } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
-import { refuseUnable } from '../../../src/engines/abilities.js';
+import { refuseUnsupported } from '../../../src/engines/abilities.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { Program } from '../../../src/engines/portable/program.js';
 import { Stages } from '../../../src/engines/portable/stages.js';
@@ -44,7 +44,7 @@ export class Run implements Sink {
     ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
     this.scratch = new Scratch(twins, duckdb.report, external?.states);
     this.program = new Program(duckdb, new Stages(bigQueryDialect, this.scratch.nameStage), {
-      reachFile: async (path, tuples) => {
+      exposeFile: async (path, tuples) => {
         const { relation, load } = await uploadOf(duckdb, twins, this.scratch, { path, tuples });
         this.uploads.set(relation, load);
         return relation;
@@ -130,7 +130,7 @@ export class Run implements Sink {
   }
 
   async write(plans: Plan[]): Promise<Written[]> {
-    refuseUnable(plans, bigQueryDialect);
+    refuseUnsupported(plans, bigQueryDialect);
     const twins = this.twins.of(plans);
     await this.program.begin();
     const shared = this.waiting('naming keys');

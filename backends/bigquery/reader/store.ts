@@ -1,10 +1,11 @@
 // Opens BigQuery tables so that DuckDB can count their keys, for a twin that is verified or a source that is read
 // here. Each tally is one GROUP BY query, whose result is downloaded as canonical text.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
-import { parseName, type Named, type TableRef, tableIdFor } from '../client/names.js';
+import { parseName, type Named, type TableRef } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { tableIdFor } from '../../../src/sinks/table-names.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { defineCanonicalForms } from '../../../src/duckdb/canonical.js';
 import { valueName, type Tallied } from '../../../src/backend/table.js';

@@ -1,11 +1,12 @@
 import type { BigQueryApi, TableResource } from '../client/client.js';
-import { isTableId, nameOf, tableIdFor, type Named, type TableRef } from '../client/names.js';
+import { isTableId, nameOf, type Named, type TableRef } from '../client/names.js';
 import { protectPolicies } from '../client/policies.js';
 import { layoutOf, requirePlainTable } from '../client/tables.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { Plan } from '../../../src/plan/plan.js';
+import { tableIdFor } from '../../../src/sinks/table-names.js';
 import { fieldsOf, typeOf } from '../types.js';
 import type { Bounds } from '../../../src/schema/bounds.js';
 import { firstRepeat } from '../../../src/schema/columns.js';

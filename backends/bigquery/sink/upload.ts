@@ -5,7 +5,7 @@ import { jsonLoad } from '../client/tables.js';
 import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../../../src/duckdb/quote.js';
-import { spelledRows } from '../../../src/engines/portable/inline.js';
+import { rowsAsText } from '../../../src/engines/portable/inline.js';
 import type { Scratch } from './scratch.js';
 import type { Twins } from './twins.js';
 
@@ -16,7 +16,7 @@ export async function uploadOf(
   scratch: Scratch,
   { path, tuples }: { path: string; tuples: number },
 ): Promise<{ relation: string; load: () => Promise<void> }> {
-  const { query, columns } = await spelledRows(duckdb, path);
+  const { query, columns } = await rowsAsText(duckdb, path);
   const { content } = await duckdb.row<{ content: string | null }>(
     `SELECT CAST(sum(hash(keytwin_row)) AS VARCHAR) AS content FROM (${query}) keytwin_row`,
   );

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
-import { parseName, tableIdFor, type TableRef } from '../client/names.js';
+import { parseName, type TableRef } from '../client/names.js';
 import { scratchLike } from '../client/tables.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import { identifier, literal, tablePath } from '../sql/quote.js';
@@ -15,6 +15,7 @@ import { openHistograms } from '../../../src/readers/histograms.js';
 import { canonicalSqlOf } from '../reader/canonical.js';
 import { everyPartition } from '../reader/partitions.js';
 import { openTables, requireDataset } from '../reader/store.js';
+import { tableIdFor } from '../../../src/sinks/table-names.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { fullName } from '../../../src/schema/types.js';
 import { bigQueryStore, openBigQueryHistograms } from '../engine/histograms.js';

@@ -1,12 +1,12 @@
+import { isUrl } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { OpenedHistograms } from '../../../src/histogram/external.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllRemote } from '../../../src/readers/remote-histograms.js';
+import { openAllExternal } from '../../../src/readers/remote-histograms.js';
 import { findInSpark, sparkStore } from '../reader/histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 
@@ -24,7 +24,7 @@ export async function openSparkHistograms(
   const location = histogramLocation(options);
   if (!liesInSpark(options)) return openHistograms(duckdb, options);
   const runner = sparkStore(await spark());
-  const opened = await openAllRemote(runner, await findInSpark(await spark(), options), options);
+  const opened = await openAllExternal(runner, await findInSpark(await spark(), options), options);
   if (
     needsHashes(
       opened.histograms.map(({ manifest }) => manifest),

@@ -1,16 +1,16 @@
 import { posix } from 'node:path';
-import { tableIdFor } from '../../bigquery/client/names.js';
 import { sparkDialect } from '../sql/dialect.js';
+import { isUrl } from '../../../src/backend/url.js';
 import type { Measurer, Verifier, VerifierOptions } from '../../../src/backend/verify.js';
 import { fileNameOf } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { catalogParts, isUrl, literalName } from '../client/places.js';
+import { catalogParts, literalName } from '../client/places.js';
 import { lazySpark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { histogramLocation, namesTable } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllRemote } from '../../../src/readers/remote-histograms.js';
+import { openAllExternal } from '../../../src/readers/remote-histograms.js';
 import { catalogName, findInSpark, sparkStore } from '../reader/histograms.js';
 import { canonicalSpelled } from '../reader/canonical.js';
 import { inside, type Lister, type SparkFiles } from '../reader/listing.js';
@@ -19,6 +19,7 @@ import { inCatalog, isSparkPlace } from '../reader/source.js';
 import type { SparkTable } from '../reader/views.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, TEXT } from '../../../src/schema/types.js';
+import { tableIdFor } from '../../../src/sinks/table-names.js';
 import { asIntegers } from '../../../verifier/measurer.js';
 import { isSpelledKey, SHARD_SUFFIX } from '../../files/reader/twin.js';
 import { histogramSide, NEEDS_HASHES, externalTables, unions } from '../../../verifier/engines/external.js';
@@ -156,7 +157,8 @@ export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOpt
       if (!isSparkPlace(place) || !(isUrl(place) || namesTable(options)))
         return (await openHistograms(duckdb, options)).histograms;
       const spark = await reader.spark();
-      return (await openAllRemote(sparkStore(spark), await findInSpark(spark, options), options)).histograms;
+      return (await openAllExternal(sparkStore(spark), await findInSpark(spark, options), options))
+        .histograms;
     },
     sideOf: (histograms) => histogramSide(measurer, histograms),
     download() {

@@ -1,16 +1,16 @@
 import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { ProfileOptions } from '../../../src/backend/profile.js';
+import { isUrl } from '../../../src/backend/url.js';
 import { fileNameOf, statIfAny } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList } from '../../../src/duckdb/quote.js';
-import { isUrl, nameParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { parquetFilesIn } from '../../../src/histogram/file.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-import { openRemote } from '../../../src/readers/remote-histograms.js';
+import { openExternal } from '../../../src/readers/remote-histograms.js';
 import { catalogName, parquetRelation, sparkStore } from '../reader/histograms.js';
 import { fromTableForm } from '../../../src/histogram/table-form.js';
 import { inside } from '../reader/listing.js';
@@ -19,6 +19,7 @@ import { moveAll } from '../sink/moves.js';
 import { intoFolder, partialName } from '../sink/statements.js';
 import { checkFile, destinationsFor, type Destination } from '../../../profilers/destination.js';
 import type { ProfiledTable } from '../../../profilers/result.js';
+import { nameParts } from '../../../src/sinks/table-names.js';
 
 type OutputOptions = Pick<ProfileOptions, 'output' | 'outputTable' | 'overwrite'>;
 
@@ -103,7 +104,7 @@ interface Place {
   drop(name: string): Promise<void>;
 }
 
-async function remoteOutput(
+async function sparkSideOutput(
   spark: Spark,
   place: Place,
   overwrite: boolean | undefined,
@@ -139,7 +140,7 @@ async function remoteOutput(
       const [draft = '', path = ''] = [spare[index], place.targets[index]?.[1]];
       await spark.run(place.create(draft, query), { step: `writing ${path}` });
       const table = { name: path, relation: place.relation(draft), fields: await fieldsOf(draft) };
-      const { manifest, tuples } = await openRemote(sparkStore(spark), table);
+      const { manifest, tuples } = await openExternal(sparkStore(spark), table);
       return { manifest, tuples, path };
     },
     async publish() {
@@ -192,7 +193,7 @@ export async function openSparkOutput(
   if (!names && !isUrl(output)) return localOutput(duckdb, spark, options, tables, fingerprint);
   const paths = names ? [] : outputPaths(output, tables);
   const session = await spark();
-  return remoteOutput(
+  return sparkSideOutput(
     session,
     await (names ? catalogPlace(session, names) : urlPlace(session, paths)),
     overwrite,

@@ -1,7 +1,7 @@
 import { sparkDialect } from '../sql/dialect.js';
 import type { ProfileScriptOptions, ProfileScript } from '../../../src/backend/profile.js';
+import { isUrl } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { isUrl } from '../client/places.js';
 import { literal } from '../sql/quote.js';
 import { lazySpark } from '../client/runner.js';
 import { SESSION_SETTINGS } from '../client/settings.js';

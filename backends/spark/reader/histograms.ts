@@ -1,11 +1,12 @@
 import { sparkDialect as dialect } from '../sql/dialect.js';
-import { catalogParts, literalUrl, nameParts } from '../client/places.js';
+import { catalogParts, literalUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { QueryRunner } from '../../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
-import type { RemoteHistogramTable } from '../../../src/readers/remote-histograms.js';
+import type { HistogramTable } from '../../../src/readers/remote-histograms.js';
+import { nameParts } from '../../../src/sinks/table-names.js';
 
 export function sparkStore(spark: Spark): QueryRunner {
   return {
@@ -28,9 +29,9 @@ export function catalogName(parts: string[]): string {
 async function placesIn(
   spark: Spark,
   { histogram = '', histogramTable }: HistogramOptions,
-): Promise<{ places: Omit<RemoteHistogramTable, 'fields'>[]; isFolder: boolean }> {
+): Promise<{ places: Omit<HistogramTable, 'fields'>[]; isFolder: boolean }> {
   const parts = histogramTable === undefined ? catalogParts(histogram) : nameParts(histogramTable);
-  const inCatalog = (all: string[]): Omit<RemoteHistogramTable, 'fields'> => ({
+  const inCatalog = (all: string[]): Omit<HistogramTable, 'fields'> => ({
     name: all.join('.'),
     relation: catalogName(all),
   });
@@ -58,9 +59,9 @@ async function placesIn(
 export async function findInSpark(
   spark: Spark,
   options: HistogramOptions,
-): Promise<{ tables: RemoteHistogramTable[]; isFolder: boolean }> {
+): Promise<{ tables: HistogramTable[]; isFolder: boolean }> {
   const { places, isFolder } = await placesIn(spark, options);
-  const tables: RemoteHistogramTable[] = [];
+  const tables: HistogramTable[] = [];
   for (const place of places) {
     const fields = (await spark.describe(`SELECT * FROM ${place.relation}`)).map(({ name }) => name);
     if (fields.includes(MANIFEST_COLUMN) && fields.includes(FREQUENCY)) tables.push({ ...place, fields });

@@ -1,9 +1,10 @@
 import { readdir, realpath } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
 import { glob } from 'tinyglobby';
+import { isUrl } from '../../../src/backend/url.js';
 import { formatNamed, type Format } from '../../../src/disk/formats.js';
 import { statIfAny } from '../../../src/disk/paths.js';
-import { isUrl, literalName, literalUrl, sparkUrl } from '../client/places.js';
+import { literalName, literalUrl, sparkUrl } from '../client/places.js';
 import type { Entry, Spark } from '../client/runner.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted, listed } from '../../../src/errors/wording.js';

@@ -1,5 +1,6 @@
+import { isUrl } from '../../../src/backend/url.js';
 import { pickTables } from '../../../src/options/picking.js';
-import { catalogParts, isUrl, nameParts } from '../client/places.js';
+import { catalogParts } from '../client/places.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { refuseOptions } from '../../../src/options/options.js';
@@ -8,6 +9,7 @@ import { mergeNotices } from '../../files/reader/group-tables.js';
 import { textOptions } from '../../../src/options/text.js';
 import { meansSeveralTables, ONE_TABLE } from '../../../src/readers/source.js';
 import type { SourceOptions } from '../../../src/backend/source.js';
+import { nameParts } from '../../../src/sinks/table-names.js';
 import { inside, type Lister, type SparkFiles } from './listing.js';
 import type { SparkReader } from './reader.js';
 import type { SparkTable } from './views.js';

@@ -1,5 +1,4 @@
-import { tableIdFor } from '../../bigquery/client/names.js';
-import { catalogParts, nameParts } from '../client/places.js';
+import { catalogParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { counted, quoted } from '../../../src/errors/wording.js';
@@ -8,6 +7,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
+import { tableIdFor, nameParts } from '../../../src/sinks/table-names.js';
 import { plainQuery } from './encoding.js';
 import { moveAll } from './moves.js';
 import { partialName, tableStatement, TWIN_PROPERTIES } from './statements.js';

@@ -1,5 +1,4 @@
 import { createHash } from 'node:crypto';
-import { fileNameOf } from '../../../src/disk/paths.js';
 import type { Entry, Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
@@ -7,6 +6,7 @@ import { fullName, type TableName } from '../../../src/schema/types.js';
 import { fileFormat, type FileFormat } from '../../files/sink/format.js';
 import { formatNamed } from '../../../src/disk/formats.js';
 import type { Sink, SinkOptions, Written } from '../../../src/backend/sink.js';
+import { folderOf } from '../../../src/sinks/table-names.js';
 import { refuseAvro, sparkEncoding } from './encoding.js';
 import { moveAll } from './moves.js';
 import { intoFolder, partialName } from './statements.js';
@@ -48,10 +48,6 @@ export async function folderFormat(options: SinkOptions): Promise<FileFormat> {
   const format = await fileFormat(options, undefined);
   refuseAvro(format);
   return format;
-}
-
-export function folderOf(output: string, table: TableName): string {
-  return `${output.replace(/\/+$/, '')}/${fileNameOf(fullName(table))}`;
 }
 
 /** A folder on any file system of Spark's. Tables are written under a hidden name, and then moved into place. */

@@ -1,13 +1,13 @@
 import { constants, copyFile, link, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { sparkDialect } from '../sql/dialect.js';
+import { isUrl } from '../../../src/backend/url.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
-import { refuseUnable } from '../../../src/engines/abilities.js';
+import { refuseUnsupported } from '../../../src/engines/abilities.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { inlineRows, MOST_INLINE } from '../../../src/engines/portable/inline.js';
 import { Program } from '../../../src/engines/portable/program.js';
 import { Stages } from '../../../src/engines/portable/stages.js';
-import { isUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { parquetRelation } from '../reader/histograms.js';
 import type { Plan } from '../../../src/plan/plan.js';
@@ -35,12 +35,12 @@ export class SparkWriter {
     private readonly settings: string[],
   ) {
     this.program = new Program(duckdb, new Stages(sparkDialect), {
-      reachFile: (path, tuples) => this.reachFile(path, tuples),
+      exposeFile: (path, tuples) => this.exposeFile(path, tuples),
       settle: () => this.settle('naming keys'),
     });
   }
 
-  private async reachFile(path: string, tuples: number): Promise<string> {
+  private async exposeFile(path: string, tuples: number): Promise<string> {
     const { duckdb, keep, program } = this;
     const stage = { stem: 'histogram', columns: [], rows: tuples };
     const reading = (file: string): string =>
@@ -89,7 +89,7 @@ export function checked(sink: Sink, check?: (plan: Plan) => Promise<unknown>): S
   return {
     ...sink,
     async write(plans) {
-      refuseUnable(plans, sparkDialect);
+      refuseUnsupported(plans, sparkDialect);
       for (const plan of plans) await check?.(plan);
       return sink.write(plans);
     },

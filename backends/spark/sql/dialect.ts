@@ -31,7 +31,7 @@ export const sparkDialect: Dialect = {
   // Spark starts a method at a projection that reads each of its inputs twice. A method takes 255 slots of parameters,
   // and a BIGINT that may be null fills three.
   fencing: {
-    room: 120,
+    maxOperations: 120,
     width: 84,
     carry: (name, type) =>
       `${typesIn(type).some(({ kind }) => kind === 'map') ? 'coalesce' : 'least'}(${name}, ${name})`,

@@ -15,7 +15,7 @@ import { isTextual, isWhole, scaleOf } from './held.js';
 import { commonSql, idiom, retyped } from './idioms.js';
 import { jsonText } from './json.js';
 import { eachPart, fieldsOf, unlessNull } from './parts.js';
-import { spelled } from './spelling.js';
+import { valueText } from './spelling.js';
 
 type Convert = (leaf: Expr, to: ColumnType) => Expr;
 
@@ -90,14 +90,14 @@ function toExact(value: Expr, to: ColumnType, scale: number): Expr {
 
 function toTime(value: Expr, to: TypeOf<'time'>): Expr {
   const from = value.type;
-  if (to.zoned && from.kind === 'time') return retyped(concat(spelled(value), '+00'), to);
+  if (to.zoned && from.kind === 'time') return retyped(concat(valueText(value), '+00'), to);
   if (to.zoned && isTextual(from))
     return commonSql(to, "IF(instr(replace($0, '-', '+'), '+') > 0, $0, concat($0, '+00'))", shared(value));
   if (to.zoned || (from.kind !== 'text' && from.kind !== 'timestamp')) return refuse(value, to);
   return idiom(to, from.kind === 'text' ? 'textToTime' : 'timestampToTime', value);
 }
 
-function single(value: Expr, to: ColumnType): Expr {
+function scalarCast(value: Expr, to: ColumnType): Expr {
   const from = value.type;
   if (outline(from) === outline(to)) return value;
   const scale = scaleOf(to);
@@ -126,19 +126,19 @@ function single(value: Expr, to: ColumnType): Expr {
       return refuse(value, to);
     default:
       to.kind satisfies 'decimal' | KindWith<'integral' | 'textual' | 'nested'>;
-      return to.kind === 'text' ? spelled(value) : retyped(spelled(value), to);
+      return to.kind === 'text' ? valueText(value) : retyped(valueText(value), to);
   }
 }
 
 export function converted(value: Expr, to: ColumnType): Expr {
   if (outline(value.type) === outline(to)) return value;
-  return isTextual(to) ? single(value, to) : rebuilt(value, to, single);
+  return isTextual(to) ? scalarCast(value, to) : rebuilt(value, to, scalarCast);
 }
 
 /** The result of the user's own text, whose type only the engine knows. */
 export function coerced(value: Expr, to: ColumnType): Expr {
   if (isNested(to)) return idiom(to, 'castNested', cast(value, to), value);
-  if (to.kind === 'float') return single(cast(value, DOUBLE), to);
-  if (to.kind === 'decimal') return single(retyped(value, TEXT), to);
+  if (to.kind === 'float') return scalarCast(cast(value, DOUBLE), to);
+  if (to.kind === 'decimal') return scalarCast(retyped(value, TEXT), to);
   return cast(value, to);
 }

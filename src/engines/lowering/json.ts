@@ -5,7 +5,7 @@ import { floatText, widened } from './floats.js';
 import { heldDigits } from './held.js';
 import { idiom } from './idioms.js';
 import { eachPart, fieldsOf, joined, unlessNull } from './parts.js';
-import { decimalText, spelled } from './spelling.js';
+import { decimalText, valueText } from './spelling.js';
 
 /** DuckDB takes a decimal of no more digits through a double. */
 const DOUBLE_DIGITS = 15;
@@ -25,7 +25,7 @@ export function jsonText(value: Expr, level = 0): Expr {
     case 'map':
       return unlessNull(value, (whole) => {
         const parts = eachPart(whole, type, level, (item, key) =>
-          key ? concat(toJson(spelled(key)), ':', inner(item)) : inner(item),
+          key ? concat(toJson(valueText(key)), ':', inner(item)) : inner(item),
         );
         return type.kind === 'list'
           ? concat('[', joined(parts, ','), ']')
@@ -52,8 +52,8 @@ export function jsonText(value: Expr, level = 0): Expr {
     case 'boolean':
     case 'integer':
     case 'year':
-      return spelled(value);
+      return valueText(value);
     default:
-      return unlessNull(spelled(value), toJson);
+      return unlessNull(valueText(value), toJson);
   }
 }

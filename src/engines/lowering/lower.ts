@@ -3,7 +3,7 @@ import { rewriter, rewritten } from '../../plan/rewrite.js';
 import { coerced, converted } from './casts.js';
 import { retyped, type Idiom, type LoweringTarget } from './idioms.js';
 import { jsonText } from './json.js';
-import { printed } from './printf.js';
+import { loweredPrintf } from './printf.js';
 
 function idiomText({ idioms }: LoweringTarget, name: string, detail: string): SqlText {
   const given = idioms[name as Idiom];
@@ -48,7 +48,7 @@ function withoutDifference(expr: Expr): Expr {
   if (expr.node !== 'call') return expr;
   const [first, second] = expr.args;
   if (expr.fn === 'toJson' && first) return retyped(jsonText(first), expr.type);
-  return expr.fn === 'printf' && first?.node === 'text' && second ? printed(first.value, second) : expr;
+  return expr.fn === 'printf' && first?.node === 'text' && second ? loweredPrintf(first.value, second) : expr;
 }
 
 /** The same values as on DuckDB, from what Spark and BigQuery compute alike. */

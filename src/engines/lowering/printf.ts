@@ -6,7 +6,7 @@ import { commonSql, idiom, type Idiom } from './idioms.js';
 const DIGITS: Record<string, Idiom> = { x: 'lowerHex', X: 'upperHex', o: 'octal' };
 
 /** One conversion as DuckDB's `printf` gives it. Widths count characters, where Java counts UTF-16 units. */
-export function printed(conversion: string, value: Expr): Expr {
+export function loweredPrintf(conversion: string, value: Expr): Expr {
   const [, flag, width, most, letter = ''] = /([-0]?)(\d*)(?:\.(\d+))?(\D)$/.exec(conversion) ?? [];
   if (letter === 'f' || letter === 'e') return printFloat(conversion, value);
   if (letter === 'd') return printf(conversion, shared(value));

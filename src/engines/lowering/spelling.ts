@@ -28,7 +28,7 @@ export function decimalText(value: Expr, scale: number): Expr {
 }
 
 /** With no room before the point, DuckDB shows no zero there. */
-function spelledDecimal(value: Expr, type: TypeOf<'decimal'>): Expr {
+function typedDecimalText(value: Expr, type: TypeOf<'decimal'>): Expr {
   const { precision, scale } = heldDigits(type);
   const text = decimalText(value, scale);
   return precision > scale ? text : commonSql(TEXT, "replace($0, '0.', '.')", text);
@@ -69,12 +69,12 @@ function binaryText(given: Expr): Expr {
   );
 }
 
-export function spelled(value: Expr): Expr {
+export function valueText(value: Expr): Expr {
   const { type } = value;
   if (isTextual(type)) return type.kind === 'text' ? value : retyped(value, TEXT);
   switch (type.kind) {
     case 'decimal':
-      return spelledDecimal(value, type);
+      return typedDecimalText(value, type);
     case 'float':
       return floatText(value, 'text');
     case 'time':

@@ -9,7 +9,7 @@ import { asText } from '../../duckdb/text.js';
 export const MOST_INLINE = 200_000;
 
 /** A query for a histogram file's rows with every value as text, and whether each column holds 64-bit integers. */
-export async function spelledRows(
+export async function rowsAsText(
   duckdb: DuckDb,
   path: string,
 ): Promise<{ query: string; columns: { name: string; isInteger: boolean }[] }> {
@@ -28,7 +28,7 @@ export async function spelledRows(
 
 /** A query that holds the rows of a histogram file in its own text. */
 export async function inlineRows(duckdb: DuckDb, dialect: Dialect, path: string): Promise<string> {
-  const { query, columns } = await spelledRows(duckdb, path);
+  const { query, columns } = await rowsAsText(duckdb, path);
   const rows: (string | null)[][] = [];
   for await (const batch of duckdb.batches(query)) rows.push(...(batch as typeof rows));
   const cells = columns.map((_, index) => `cell_${index}`);

@@ -4,7 +4,7 @@ import { nodesIn } from '../../plan/expr.js';
 import { fieldName, TUPLE, type HistogramRows } from '../../plan/plan.js';
 import { BIGINT } from '../../schema/types.js';
 import { compile } from '../../dialect/dialect.js';
-import type { Reached } from './ranking.js';
+import type { HistogramRelation } from './ranking.js';
 import { integers, type Stages } from './stages.js';
 
 /** Each field in its stored type, which TUPLE knows. One that it does not read is a number. */
@@ -17,7 +17,7 @@ export function fieldColumns({ fields, tuple }: HistogramRows): StageColumn[] {
 }
 
 /** Each histogram row with its TUPLE and its `total` of rows. A table has its kept values as text, so all are cast. */
-function tuplesOf(stages: Stages, source: HistogramRows, { relation }: Reached): string {
+function tuplesOf(stages: Stages, source: HistogramRows, { relation }: HistogramRelation): string {
   const { dialect } = stages;
   const read = (name = ''): string => `histogram.${dialect.identifier(name)}`;
   const copies = stages.bigint(typeof source.copies === 'string' ? read(source.copies) : source.copies);
@@ -41,7 +41,12 @@ FROM ${relation} AS histogram WHERE ${frequency} > 0)`,
 export function piecesOf(
   stages: Stages,
   source: HistogramRows,
-  { histogram, ranks, rows, tasks }: { histogram: Reached; ranks?: string; rows: number; tasks: number },
+  {
+    histogram,
+    ranks,
+    rows,
+    tasks,
+  }: { histogram: HistogramRelation; ranks?: string; rows: number; tasks: number },
 ): string {
   const { dialect } = stages;
   const tuple = stages.print(TUPLE);
@@ -56,15 +61,15 @@ FROM ${tuplesOf(stages, source, histogram)} AS tuples${joins.join('')}`;
 
   const columns = [...fieldColumns(source), ...integers('tuple_id', 'total', 'copies')];
   const carried = columns.map(({ name }) => name);
-  const dealt = (piece: string, from: string, isDealt: boolean): string =>
-    `SELECT ${isDealt ? (dialect.repartitionHint?.('hash', tasks, [tuple, 'piece']) ?? '') : ''}${carried.join(', ')}, ${piece} AS piece FROM (${from})`;
+  const distributed = (piece: string, from: string, isDistributed: boolean): string =>
+    `SELECT ${isDistributed ? (dialect.repartitionHint?.('hash', tasks, [tuple, 'piece']) ?? '') : ''}${carried.join(', ')}, ${piece} AS piece FROM (${from})`;
   const steps: number[] = [];
   for (let step = MAX_SERIES_LENGTH; step < rows; step *= MAX_SERIES_LENGTH) steps.unshift(step);
   for (const step of steps) {
     const last = `${step === steps[0] ? 'total' : `LEAST(piece + ${step * MAX_SERIES_LENGTH}, total)`} - 1`;
     const cut = dialect.expand(carried, { name: 'part', first: 'piece', last, step }, `(${query})`);
     // One task can cut a key into a million pieces. Past that, the larger parts are dealt too.
-    query = dealt(
+    query = distributed(
       'part',
       cut,
       step === MAX_SERIES_LENGTH || (step === MAX_SERIES_LENGTH ** 2 && rows > MAX_SERIES_LENGTH * 1e6),

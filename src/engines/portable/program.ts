@@ -4,23 +4,23 @@ import { rowsOf } from '../../histogram/file.js';
 import type { KeyRanking, Plan, RankGroup } from '../../plan/plan.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
 import { rankKeys } from '../../duckdb/ranking.js';
-import { classesQuery, maskedKeys, rankedKeys, type Reached } from './ranking.js';
+import { rankGroupsQuery, maskedKeys, rankedKeys, type HistogramRelation } from './ranking.js';
 import { rowQueries } from './rows.js';
 import { Stages, withStages } from './stages.js';
 
 /** What a program needs of the engine that it is for. */
 interface Host {
   /** The relation that reads a histogram file of this machine's there. */
-  reachFile(path: string, tuples: number): Promise<string>;
+  exposeFile(path: string, tuples: number): Promise<string>;
   /** Makes the stages that wait. Absent where they are only printed. */
   settle?(): Promise<void>;
 }
 
 /** Turns the plans of one run into stages and queries. */
 export class Program {
-  private readonly reached = new Map<string, Reached>();
+  private readonly relations = new Map<string, HistogramRelation>();
   private runner?: QueryRunner;
-  private ranked?: { ranking: KeyRanking; classes: RankGroup[]; keys?: string; ranks?: string };
+  private ranked?: { ranking: KeyRanking; rankGroups: RankGroup[]; keys?: string; ranks?: string };
 
   constructor(
     private readonly duckdb: DuckDb,
@@ -30,21 +30,22 @@ export class Program {
 
   /** Notes which of the run's histograms stay in the engine, and gives its argument back. */
   reads<Opened extends Pick<OpenedHistograms, 'external'>>(opened: Opened): Opened {
-    for (const histogram of opened.external?.histograms ?? []) this.reached.set(histogram.path, histogram);
+    for (const histogram of opened.external?.histograms ?? []) this.relations.set(histogram.path, histogram);
     this.runner = opened.external?.runner;
     return opened;
   }
 
-  private readonly reach = (path: string): Reached => this.reached.get(path) as Reached;
+  private readonly histogramAt = (path: string): HistogramRelation =>
+    this.relations.get(path) as HistogramRelation;
 
-  private async reachAll(paths: string[]): Promise<void> {
+  private async exposeFiles(paths: string[]): Promise<void> {
     for (const path of paths) {
-      if (this.reached.has(path)) continue;
+      if (this.relations.has(path)) continue;
       const { count } = await this.duckdb.row<{ count: bigint }>(
         `SELECT count(*) AS count FROM ${rowsOf({ path })}`,
       );
-      this.reached.set(path, {
-        relation: await this.host.reachFile(path, Number(count)),
+      this.relations.set(path, {
+        relation: await this.host.exposeFile(path, Number(count)),
         tuples: Number(count),
       });
     }
@@ -53,44 +54,44 @@ export class Program {
   /** Only the sizes of the classes are needed here. The ranks are made again by the engine that uses them. */
   async rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
     const { runner, stages, host } = this;
-    if (this.reached.size === 0) {
-      this.ranked = { ranking, classes: await rankKeys(this.duckdb, ranking) };
+    if (this.relations.size === 0) {
+      this.ranked = { ranking, rankGroups: await rankKeys(this.duckdb, ranking) };
     } else if (runner === undefined) {
       // A dry run may not query, so each group of columns is assumed to have one key of its own.
-      const classes = ranking.groups.map((_, group) => ({
+      const rankGroups = ranking.groups.map((_, group) => ({
         groups: [group],
         firstRank: BigInt(group),
         count: 1n,
       }));
-      this.ranked = { ranking, classes };
+      this.ranked = { ranking, rankGroups };
     } else {
       const own = host.settle ? stages : new Stages(stages.dialect);
-      const keys = maskedKeys(own, ranking, this.reach);
+      const keys = maskedKeys(own, ranking, this.histogramAt);
       await host.settle?.();
-      const { sql, classesFrom } = classesQuery(ranking, keys);
-      const classes = classesFrom(await runner.rows(withStages(own.take(), sql), 'naming keys'));
-      this.ranked = { ranking, classes, keys: own === stages ? keys : undefined };
+      const { sql, rankGroupsFrom } = rankGroupsQuery(ranking, keys);
+      const rankGroups = rankGroupsFrom(await runner.rows(withStages(own.take(), sql), 'naming keys'));
+      this.ranked = { ranking, rankGroups, keys: own === stages ? keys : undefined };
     }
-    return this.ranked.classes;
+    return this.ranked.rankGroups;
   }
 
   /** Adds the stages that all tables share. */
   async begin(): Promise<void> {
     const { ranked, stages } = this;
     if (ranked === undefined) return;
-    const { ranking, classes } = ranked;
-    await this.reachAll(ranking.groups.flat().map(({ path }) => path));
+    const { ranking, rankGroups } = ranked;
+    await this.exposeFiles(ranking.groups.flat().map(({ path }) => path));
     ranked.ranks = rankedKeys(
       stages,
       ranking,
-      ranked.keys ?? maskedKeys(stages, ranking, this.reach),
-      classes,
+      ranked.keys ?? maskedKeys(stages, ranking, this.histogramAt),
+      rankGroups,
     );
   }
 
   /** Adds a table's own stages, and gives the queries for its rows. */
   async queries(plan: Plan, split: Split): Promise<RowQuery[]> {
-    if (plan.source.kind === 'histogram') await this.reachAll([plan.source.path]);
-    return rowQueries(this.stages, plan, { reach: this.reach, ranks: this.ranked?.ranks }, split);
+    if (plan.source.kind === 'histogram') await this.exposeFiles([plan.source.path]);
+    return rowQueries(this.stages, plan, { histogramAt: this.histogramAt, ranks: this.ranked?.ranks }, split);
   }
 }

@@ -1,23 +1,23 @@
 import type { KeyRanking, RankGroup } from '../../plan/plan.js';
-import { maskOf, wordsFor } from '../../plan/rank-masks.js';
+import { maskOf, wordsFor, groupsIn } from '../../plan/rank-masks.js';
 import { MOST_BUCKETS, numbered, offsetsOf, ROWS_PER_BUCKET } from './numbering.js';
 import { clamp, integers, unionOf, type Stages } from './stages.js';
 
 /** A histogram where an engine can read it. */
-export interface Reached {
+export interface HistogramRelation {
   relation: string;
   tuples: number;
 }
 
 /** The histogram at a plan's path. */
-export type Reach = (path: string) => Reached;
+export type HistogramAt = (path: string) => HistogramRelation;
 
 /** BigQuery cannot plan a query of very many tables. */
 const COLUMNS_PER_SELECT = 40;
 const FEWEST_BUCKETS = 16;
 
 /** A stage of each distinct hash, with the set of groups that hold it. */
-export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach): string {
+export function maskedKeys(stages: Stages, { groups }: KeyRanking, histogramAt: HistogramAt): string {
   const { dialect } = stages;
   const words = wordsFor(groups.length);
   const members = groups.flatMap((columns, group) => columns.map((member) => ({ ...member, group })));
@@ -28,7 +28,7 @@ export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach)
     const filter = where
       ? ` AND ${where.mask === undefined ? tested : `(${tested} & ${where.mask})`} = ${where.value}`
       : '';
-    return `SELECT ${hash} AS key_hash, ${masks.join(', ')} FROM ${reach(path).relation} AS histogram WHERE ${hash} IS NOT NULL${filter}`;
+    return `SELECT ${hash} AS key_hash, ${masks.join(', ')} FROM ${histogramAt(path).relation} AS histogram WHERE ${hash} IS NOT NULL${filter}`;
   });
   const merged = (from: string): string =>
     `SELECT key_hash, ${words.map((word) => `BIT_OR(${word}) AS ${word}`).join(', ')} FROM ${from} GROUP BY key_hash`;
@@ -37,7 +37,7 @@ export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach)
   );
   const shape = {
     columns: integers('key_hash', ...words),
-    rows: members.reduce((sum, { path }) => sum + reach(path).tuples, 0),
+    rows: members.reduce((sum, { path }) => sum + histogramAt(path).tuples, 0),
   };
   const whole =
     parts.length === 1
@@ -47,19 +47,18 @@ export function maskedKeys(stages: Stages, { groups }: KeyRanking, reach: Reach)
 }
 
 /** The query for the sizes of the classes, and what makes classes of its rows. */
-export function classesQuery(
+export function rankGroupsQuery(
   { groups }: KeyRanking,
   keys: string,
-): { sql: string; classesFrom: (rows: (string | null)[][]) => RankGroup[] } {
+): { sql: string; rankGroupsFrom: (rows: (string | null)[][]) => RankGroup[] } {
   const words = wordsFor(groups.length).join(', ');
   return {
     sql: `SELECT COUNT(*) AS size, ${words} FROM ${keys} GROUP BY ${words} ORDER BY ${words}`,
-    classesFrom(rows) {
+    rankGroupsFrom(rows) {
       let next = 0n;
       return rows.map((row) => {
         const [count = 0n, ...masks] = row.map((cell) => BigInt(cell ?? 0));
-        const holds = (group: number): boolean => masks.some((mask, word) => mask & maskOf([group], word));
-        return { groups: [...groups.keys()].filter(holds), firstRank: (next += count) - count, count };
+        return { groups: groupsIn(masks, groups.length), firstRank: (next += count) - count, count };
       });
     },
   };
@@ -70,19 +69,21 @@ export function rankedKeys(
   stages: Stages,
   { groups }: KeyRanking,
   keys: string,
-  classes: RankGroup[],
+  rankGroups: RankGroup[],
 ): string {
   const { dialect } = stages;
   const words = wordsFor(groups.length);
-  const total = classes.reduce((sum, { count }) => sum + Number(count), 0);
+  const total = rankGroups.reduce((sum, { count }) => sum + Number(count), 0);
   const size = Math.max(total / MOST_BUCKETS, clamp(total / FEWEST_BUCKETS, 1, ROWS_PER_BUCKET));
   let buckets = 0;
   // With no class there is no key, and any row will do.
-  const rows = (classes.length > 0 ? classes : [{ groups: [], count: 1n }]).map(({ groups: own, count }) => {
-    const parts = Math.ceil(Number(count) / size);
-    const width = 2n ** 62n / BigInt(parts) + 1n;
-    return [(buckets += parts) - parts, width, ...words.map((_, word) => maskOf(own, word))].map(String);
-  });
+  const rows = (rankGroups.length > 0 ? rankGroups : [{ groups: [], count: 1n }]).map(
+    ({ groups: own, count }) => {
+      const parts = Math.ceil(Number(count) / size);
+      const width = 2n ** 62n / BigInt(parts) + 1n;
+      return [(buckets += parts) - parts, width, ...words.map((_, word) => maskOf(own, word))].map(String);
+    },
+  );
   const names = ['first_bucket', 'width', ...words];
   const table = `(SELECT ${names.map((name) => `${stages.bigint(name)} AS ${name}`).join(', ')} FROM ${dialect.values(names, rows)})`;
   const from = `(SELECT ${dialect.broadcastHint?.('classes') ?? ''}key_hash, first_bucket + ${stages.divide(stages.divide('key_hash', 2), 'width')} AS bucket

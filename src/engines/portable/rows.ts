@@ -25,11 +25,11 @@ import {
   type SortKey,
 } from './numbering.js';
 import { fieldColumns, piecesOf } from './pieces.js';
-import type { Reach } from './ranking.js';
+import type { HistogramAt } from './ranking.js';
 import { clamp, integers, type Stages } from './stages.js';
 
 interface Inputs {
-  reach: Reach;
+  histogramAt: HistogramAt;
   /** The stage that ranked fields are looked up in. */
   ranks?: string;
 }
@@ -104,10 +104,10 @@ function bucketed(
   stages: Stages,
   source: HistogramRows,
   rows: number,
-  { reach, ranks }: Inputs,
+  { histogramAt, ranks }: Inputs,
   { jobs = 1, tasks = 1, expansions }: Split,
 ): { stage: string; keys: SortKey[]; buckets: number } {
-  const histogram = reach(source.path);
+  const histogram = histogramAt(source.path);
   const pieces = piecesOf(stages, source, { histogram, ranks, rows, tasks: Math.max(tasks, FEWEST_TASKS) });
   const all = expanded(stages, source, pieces);
   const spread = source.order.length === 1 ? spreadOf(source.order[0]) : undefined;

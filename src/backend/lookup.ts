@@ -51,9 +51,9 @@ function isClaimed(path: string, { firstBytes, extensions }: NonNullable<Backend
     if (stats && !stats.isFile()) return false;
     if (!stats?.size) return extensions.some((extension) => path.toLowerCase().endsWith(extension));
     const [file, start] = [openSync(path, 'r'), Buffer.alloc(firstBytes.length)];
-    readSync(file, start);
+    const length = readSync(file, start);
     closeSync(file);
-    return start.toString('latin1') === firstBytes;
+    return start.toString('latin1', 0, length) === firstBytes;
   } catch {
     return false;
   }

@@ -1,5 +1,6 @@
-// Prints the profile query as a SQL script for DuckDB, Spark or BigQuery. It is for a data owner who wants to read
-// the query first and run it without keytwin.
+// Implements `keytwin sql` for `profile`. It gives the profile query as a script, for an owner who reads it
+// first and runs it without keytwin.
+
 import { backendNamed } from '../src/backend/lookup.js';
 import type { ProfileScriptOptions } from '../src/backend/profile.js';
 import { withDuckDb } from '../src/duckdb/duckdb.js';

@@ -1,3 +1,6 @@
+// Builds the DuckDB script that profiles local files, for an owner who runs it in the DuckDB shell without
+// keytwin. Spark's profile script also uses `localTable` from here to find the types of local files.
+
 import { dirname, join, resolve, sep } from 'node:path';
 import type { ProfileScriptOptions, ProfileScript } from '../../src/backend/profile.js';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
@@ -34,7 +37,7 @@ async function rehearse(duckdb: DuckDb, table: Table, chosen: ChosenColumn[]): P
   const tally = await table.tally(chosen.map(({ column }) => ({ column, equality: 'binary' })));
   const notices: string[] = [];
   for (const [index, choice] of chosen.entries()) {
-    // A column whose file states its type has no spellings to doubt, and is not read.
+    // A column whose type the file declares has no doubtful spellings, so it is not read.
     const stored =
       tally.values[index]?.inferred &&
       (await table.reading(() => storeColumn(duckdb, tally, index, choice, '')));
@@ -69,7 +72,10 @@ export async function localTable(
   return { table, scan: table.scan, chosen, notices };
 }
 
-/** COPY makes no folder for a file, and one level of them for partitions. So a copy of nothing makes each. */
+/**
+ * The statements that create a folder and its parents. COPY creates a folder only when it writes partitions,
+ * and only one level, so an empty partitioned COPY creates each.
+ */
 async function folderStatements(folder: string): Promise<string[]> {
   if (await statIfAny(folder)) return [];
   return [

@@ -1,3 +1,6 @@
+// DuckDB's statements for the script that `keytwin sql` prints in place of `match` or `generate`. The script
+// creates tables, or writes local files with COPY.
+
 import { dirname, resolve } from 'node:path';
 import type { RunOptions } from '../../src/backend/engine-options.js';
 import type { ScriptFormat, TableWriter } from '../../src/backend/script.js';

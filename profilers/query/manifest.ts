@@ -1,3 +1,6 @@
+// The part of the profile query that writes the manifest. It is SQL that measures each column and
+// concatenates the manifest's JSON inside the engine.
+
 import type { Dialect } from '../../src/dialect/dialect.js';
 import { FORMAT_VERSION } from '../../src/histogram/manifest.js';
 import { assumedShape } from '../../src/histogram/shapes.js';
@@ -12,7 +15,7 @@ export interface ManifestJob {
   columns: Column[];
   chosen: ChosenColumn[];
   structure?: Structure;
-  /** Whether the other columns go unread, and so unbilled. */
+  /** Whether only the key and kept columns are scanned, so that the others are not billed. */
   keysOnly: boolean;
   /** Whether the distinct counts of filler may be estimates. */
   isLarge: boolean;
@@ -38,7 +41,10 @@ function rounded({ format }: Dialect, value: string, rounding: Rounding): string
   return `${format}('%.${rounding.decimals}f', ROUND(${value} * ${power}) / ${power})`;
 }
 
-/** SQL for the manifest's JSON, and the aggregates that it uses. The engine rounds them, so the table tells no more than a file. */
+/**
+ * Gives SQL for the manifest's JSON, and the aggregates that it reads. The engine rounds them, so a histogram
+ * table discloses no more than a histogram file.
+ */
 export function manifestSql(
   dialect: Dialect,
   job: ManifestJob,

@@ -1,3 +1,7 @@
+// Builds the profile query, which makes a table's whole histogram in one statement: it groups by the key
+// columns, hashes them, and adds a row with the manifest. Spark and BigQuery run it, and `keytwin sql` prints
+// it for any engine.
+
 import type { Dialect } from '../../src/dialect/dialect.js';
 import { REFUSAL } from '../../src/dialect/query-sql.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -65,8 +69,9 @@ function refusals(dialect: Dialect, keys: ProfiledColumn[]): [condition: string,
 }
 
 /**
- * One query, `sql`, for the histogram's rows and for a last row of frequency 0 that holds the manifest. For an
- * engine that would compute the hashed groups for each reader, the same in two: `hashed`, and the `rest`.
+ * Gives `sql`, the query for the histogram's rows and a last row of frequency 0 that holds the manifest.
+ * `hashed` and `rest` are the same query in two statements, for an engine that would otherwise compute the
+ * hashed groups once for each reader.
  */
 export function profileQuery(dialect: Dialect, job: ProfileJob): Record<'sql' | 'hashed' | 'rest', string> {
   const excess = exceededLimit(job.table, job.columns);
@@ -122,7 +127,7 @@ FROM ${HASHED} AS hashed${groupBy(parts.map(({ i }) => i + 2))} HAVING COUNT(*) 
 UNION ALL
 SELECT 0, ${'NULL, '.repeat(parts.length)}${checks.length > 0 ? `CASE ${checks.join('')}ELSE ${json} END` : json}
 FROM shapes CROSS JOIN counts`;
-  // In a file, the order in which groups come out would tell of the source's. A table in BigQuery has none.
+  // Unsorted groups in a file would reveal something of the source's order. A table in BigQuery has no order.
   const positions = [...parts.map(({ i }) => i + 2), 1].join(', ');
   const order = dialect.sortClause === undefined ? '' : `\n${dialect.sortClause} ${positions}`;
   return {

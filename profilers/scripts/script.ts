@@ -1,3 +1,6 @@
+// What the engines' profile scripts share: SQL that derives the salt from the secret when the script runs,
+// and the choice of one table's columns and keys.
+
 import { readSchema } from '../../generator/schemas/read.js';
 import type { ProfileScriptOptions } from '../../src/backend/profile.js';
 import type { Dialect } from '../../src/dialect/dialect.js';
@@ -13,7 +16,10 @@ export const ONE_TABLE = 'a script is for one table. Name it, and its keys witho
 /** Spaces and line breaks at either end, as a pattern that all three engines read alike. */
 export const PADDING = String.raw`^\s+|\s+$`;
 
-/** What `loadSecret` derives, from SQL for the secret without its padding. An empty one stops the script. */
+/**
+ * SQL for the salt and the fingerprint that `loadSecret` would derive, given SQL for the trimmed secret. An
+ * empty secret stops the script.
+ */
 export function secretSql({ sha256, literal, error }: Dialect, secret: string, advice: string): SecretSql {
   const checked = `CASE WHEN LENGTH(${secret}) > 0 THEN ${secret} ELSE ${error}(${literal(`keytwin: the secret is missing. ${advice}`)}) END`;
   const derived = ({ prefix, digits }: typeof SALT): string =>

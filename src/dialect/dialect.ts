@@ -1,3 +1,6 @@
+// The `Dialect` interface, which holds all of one engine's SQL, and `compile`, which prints a plan's
+// expression trees through a dialect.
+
 import { InputError } from '../errors/input-error.js';
 import type { EngineName, Expr, Fn, Position } from '../plan/expr.js';
 import type { PlannedColumn } from '../plan/plan.js';
@@ -11,17 +14,23 @@ export interface Named {
   value: string;
 }
 
-/** A list that is made element by element. Its SQL reads `<variable>.place`, and each name of a layer likewise. */
+/**
+ * A list that is computed element by element. Its SQL reads the element's index as `<variable>.place`, and
+ * each value of a layer as `<variable>.<name>`.
+ */
 export interface EachList {
   variable: string;
   length: string;
-  /** What an element computes once. Each layer reads only the layers before it. */
+  /** The shared values that each element computes once. Each layer reads only the layers before it. */
   layers: Named[][];
   item: string;
   type: ColumnType;
 }
 
-/** What an engine cannot compute. Its message is the reason and the fix, to follow a column's name. */
+/**
+ * Thrown for a value that an engine cannot compute. The message gives the reason and the fix, and follows a
+ * column's name.
+ */
 export class Unable extends InputError {}
 
 export function infix(operator: string): (args: string[]) => string {
@@ -38,7 +47,7 @@ export interface Dialect extends QuerySql {
   identifier: (name: string) => string;
   literal: (text: string) => string;
   type(type: ColumnType): string;
-  /** Where digits alone are not a 64-bit integer. */
+  /** Prints an integer literal, for an engine in which plain digits are not a 64-bit integer. */
   integer?(value: bigint): string;
   /** Rewrites what the engine would compute otherwise than DuckDB does. */
   lower?(exprs: readonly Expr[]): Expr[];
@@ -47,9 +56,9 @@ export interface Dialect extends QuerySql {
   /** The most bytes of SQL that the values of one table may take. */
   maxValuesBytes?: number;
   fencing?: Fencing;
-  /** Which of an element's shared values get a name. The others are printed where they are read. */
+  /** Chooses which of an element's shared values get a name. The others are printed wherever they are read. */
   passes?(layers: Shared[][], item: Expr): Shared[][];
-  /** After `lower`, so `toJson` may get only text. */
+  /** The SQL of each function. It sees lowered expressions, so with `lower`, `toJson` only ever gets text. */
   functions: Record<Fn, (args: string[], result: ColumnType) => string>;
   /** The element at a 0-based index. */
   pick(values: string[], index: string): string;
@@ -68,7 +77,10 @@ export function quotient(dialect: Dialect, a: string, b: string | number): strin
   return dialect.functions.divide([a, String(b)], BIGINT);
 }
 
-/** For engines with lambdas: one pass over a list of structs for each layer, carrying what later passes read. */
+/**
+ * Implements `each` for an engine with lambdas. Each layer is one pass over a list of structs, which carry
+ * the values that later passes read.
+ */
 export function chained(
   { variable, layers, item }: EachList,
   positions: string,

@@ -1,5 +1,7 @@
-// Spark makes one Java method of a chain of subqueries, and the JVM does not compile a method of more than 8,000 bytes:
-// it then runs ten times as slowly. A fence is a subquery at which the engine starts another method.
+// Divides a row's shared values into subqueries, with fences between them for Spark. Spark compiles a chain
+// of subqueries into one Java method, and the JVM does not compile a method of more than 8,000 bytes, which
+// then runs ten times as slowly. A fence is a subquery at which the engine starts another method.
+
 import { operandsOf, type Expr } from '../plan/expr.js';
 import type { Shared } from '../plan/sharing.js';
 import type { ColumnType } from '../schema/types.js';
@@ -9,7 +11,10 @@ export interface Fencing {
   maxOperations: number;
   /** How many values a fence can hand on. */
   width: number;
-  /** SQL for the same value. A fence has it for each value that is read later. */
+  /**
+   * SQL that gives the value unchanged, but makes the engine start a method. A fence has it for each value
+   * that is read later.
+   */
   carry(name: string, type: ColumnType): string;
 }
 

@@ -9,11 +9,11 @@ export interface StageColumn {
 
 /** A relation that later queries read: the rows of all its selects together. */
 export interface Stage {
-  /** What kind of rows it has, as a name in SQL. */
+  /** A word for what its rows are, which becomes part of its name in SQL. */
   stem: string;
   columns: StageColumn[];
   selects: string[];
-  /** At most, or about that many where chance decides. */
+  /** An upper bound on its rows, or an estimate where chance decides. */
   rows: number;
   /** Set where computing it again for each reader costs less than storing it. */
   isCheap?: boolean;
@@ -27,11 +27,11 @@ export type NamedStage = Stage & { relation: string };
 export interface Split {
   /** Queries that each give a part of the rows. Default: 1. */
   jobs?: number;
-  /** The same for the expansion of a histogram of so many tuples. */
+  /** How many queries expand a histogram of so many tuples. */
   expansions?: (tuples: number) => number;
   /** Tasks of one query that each give a stretch of the rows, in order. Default: 1. */
   tasks?: number;
-  /** Has the jobs of a range read their row numbers from a stage, which so many queries fill. */
+  /** If set, the jobs of a generated table read their row numbers from a stage, which this many queries fill. */
   numberings?: number;
 }
 

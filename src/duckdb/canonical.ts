@@ -1,5 +1,6 @@
-// Defines the canonical text of a value, as DuckDB macros. A key is hashed in this form, so that 1.50 in PostgreSQL
-// and 1.5 in a CSV file get one hash. The forms are part of the histogram format: a change to one changes hashes.
+// The canonical text of a value is the one spelling that is hashed, so that 1.50 in a CSV file and 1.5 in
+// PostgreSQL are the same key. This file defines it for each type, as DuckDB macros.
+
 import type { DuckDb } from './duckdb.js';
 import type { ColumnType, KindWith } from '../schema/types.js';
 

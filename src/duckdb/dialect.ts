@@ -1,3 +1,6 @@
+// The dialect of DuckDB: its SQL for each function of a plan. It is the reference, and the other engines'
+// dialects must give the same values.
+
 import { chained, calling, infix, type Dialect, type Named } from '../dialect/dialect.js';
 import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';

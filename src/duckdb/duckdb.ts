@@ -1,3 +1,7 @@
+// The embedded DuckDB instance, which every command uses to read files, plan and make rows. This file starts
+// it with a memory limit and a scratch folder, runs statements on it, and turns its errors into ones that a
+// user can act on.
+
 import { mkdtemp } from 'node:fs/promises';
 import { availableParallelism, tmpdir, totalmem } from 'node:os';
 import { join } from 'node:path';
@@ -15,7 +19,7 @@ import type { ResourceOptions, Progress } from '../options/options.js';
 import { runInPool } from './worker-pool.js';
 
 interface StatementOptions {
-  /** Values for `$1`, `$2`, …: the way in for anything that must not show in an error. */
+  /** Values for the parameters `$1`, `$2` and so on. Pass a secret this way, since an error may quote the SQL. */
   values?: string[];
   /** Called now and then with the share of the statement that is done. */
   onShare?: (share: number) => void;
@@ -30,7 +34,10 @@ const OUT_OF_MEMORY = 'Out of Memory Error';
 export class DuckDb {
   private names = 0;
   private readonly functions = new Set<string>();
-  /** What functions in JavaScript threw. DuckDB passes on only a text, which names one of these. */
+  /**
+   * The errors that JavaScript functions threw inside queries. DuckDB passes on only a text, which holds an
+   * index into this list.
+   */
   private readonly thrown: unknown[] = [];
   private readonly copies: [path: string, original: string][] = [];
 
@@ -65,7 +72,7 @@ export class DuckDb {
     return result;
   }
 
-  /** Has errors name the original of a scratch copy. */
+  /** Makes error messages show the original file's name in place of the path of its scratch copy. */
   nameAs(path: string, original: string): void {
     this.copies.unshift([path, original]);
   }
@@ -90,7 +97,8 @@ export class DuckDb {
 
   /**
    * Runs one statement with a large sort. DuckDB will not start to spill a sort once one of its threads has
-   * finished, as one soon has beside a busy key, so a sort that runs out of memory starts again on disk.
+   * finished, which happens early when one key is very frequent. So a sort that runs out of memory is run
+   * again, on disk from the start.
    */
   async sort(sql: string, options?: StatementOptions): Promise<void> {
     await this.run(sql, options).catch(async (error: unknown) => {
@@ -105,8 +113,8 @@ export class DuckDb {
   }
 
   /**
-   * Does the jobs side by side. A statement's own thread spins while a worker has its work, so as many workers
-   * stand down as there are jobs running. All have stopped before an error is passed on.
+   * Runs the jobs concurrently. The thread that issued a statement busy-waits while DuckDB's workers run it,
+   * so one worker is given up for each running job. All jobs have stopped before an error is passed on.
    */
   async sideBySide(jobs: (() => Promise<void>)[]): Promise<void> {
     let busy = Math.min(this.lanes, jobs.length);
@@ -120,7 +128,7 @@ export class DuckDb {
     return { onShare: (share) => this.report({ step, rows: Math.round(share * totalRows), totalRows }) };
   }
 
-  /** For small results. 64-bit integers come as bigint. */
+  /** Gives all the rows of a small result. 64-bit integers come as bigint. */
   async rows<Row>(sql: string, values?: string[]): Promise<Row[]> {
     return this.connected(
       async (connection) => (await connection.runAndReadAll(sql, values)).getRowObjectsJS() as Row[],
@@ -133,14 +141,14 @@ export class DuckDb {
     return row;
   }
 
-  /** For results of any size: hands over the rows in order, a few thousand at a time. */
+  /** Hands over the rows of a result of any size in order, a few thousand at a time. */
   async stream(sql: string, consume: (rows: DuckDBValue[][]) => Promise<void>): Promise<void> {
     await this.connected(async (connection) => {
       for await (const rows of (await connection.stream(sql)).yieldRows()) await consume(rows);
     });
   }
 
-  /** The same as plain JavaScript values, made no faster than they are taken. */
+  /** Like `stream`, but yields plain JavaScript values, and computes them no faster than they are taken. */
   async *batches(sql: string): AsyncGenerator<JS[][]> {
     const connection = await this.instance.connect();
     try {
@@ -152,7 +160,10 @@ export class DuckDb {
     }
   }
 
-  /** Defines a function once. `fail` gives the text by which an error of its own comes out of the statement. */
+  /**
+   * Defines a SQL function once. It reports an error by the text that `fail` gives, and the statement then
+   * throws that error.
+   */
   async define(
     name: string,
     create: (fail: (error: unknown) => string) => DuckDBScalarFunction,
@@ -176,7 +187,7 @@ export class DuckDb {
     });
   }
 
-  /** A connection per statement, so that statements can run at once. */
+  /** Each statement gets its own connection, so that statements can run concurrently. */
   private async connected<T>(use: (connection: DuckDBConnection) => Promise<T>): Promise<T> {
     const connection = await this.instance.connect();
     try {
@@ -189,13 +200,13 @@ export class DuckDb {
   }
 }
 
-/** Little enough to share a laptop, and enough for each thread's share of a hash table. */
+/** The default limit is small enough for a laptop, and leaves each thread room for its share of a hash table. */
 function defaultMemory(threads: number): string {
   const megabytes = Math.min(Math.max(1500, threads * 400), (0.6 * totalmem()) / 1e6);
   return `${Math.floor(megabytes)}MB`;
 }
 
-/** Passes on what `use` yields, and closes the engine when the reader stops. */
+/** Starts DuckDB, passes on what `use` yields, and closes DuckDB when the reader stops. */
 export async function* yieldingWithDuckDb<Item, Result>(
   options: ResourceOptions,
   use: (duckdb: DuckDb) => AsyncGenerator<Item, Result> | Promise<Result>,
@@ -218,7 +229,7 @@ export async function* yieldingWithDuckDb<Item, Result>(
       autoload_known_extensions: 'false',
     });
     duckdb = new DuckDb(instance, scratch, janitor, threads, options.onProgress ?? (() => undefined));
-    // The defaults of both follow the machine's locale.
+    // By default, both settings follow the machine's locale.
     await duckdb.run("SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'");
     const using = use(duckdb);
     return using instanceof Promise ? await using : yield* using;

@@ -1,3 +1,6 @@
+// Speeds up the embedded engine by precomputing lookup lists. Where a column's value depends only on a small
+// number, all its possible values are computed once into a table, and each row then reads one by index.
+
 import type { Expr } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
 import { LIST_INDEX, tabulate, type Tabulation } from '../plan/tabulate.js';
@@ -5,13 +8,13 @@ import { compile } from '../dialect/dialect.js';
 import { duckdbDialect } from './dialect.js';
 import type { DuckDb } from './duckdb.js';
 
-/** Fewer rows are made before the lists would be. */
+/** A smaller table is finished sooner without lists. */
 const FEWEST_ROWS = 100_000;
-/** An entry must save this many rows' work. */
+/** A list is worth making only if the table has this many rows for each of its entries. */
 const ROWS_PER_ENTRY = 8;
 /** These bound the lists' memory, which cannot spill. */
 const [MOST_ENTRIES, MOST_ENTRIES_IN_ALL, WIDEST_ENTRY] = [2 ** 18, 2 ** 22, 100];
-/** Parquet repeats a whole enum in each row group. */
+/** Parquet repeats all of an enum's labels in each row group, so only small enums reach the output. */
 const MOST_LABELS = 4096;
 
 const [place] = compile(duckdbDialect, [LIST_INDEX], '').values;
@@ -26,7 +29,10 @@ export interface Listed {
 
 const isText = ({ value }: Tabulation): boolean => value.type.kind === 'text';
 
-/** Text is listed as an enum: DuckDB copies each text that it takes from a list, and an enum's by reference. */
+/**
+ * The statements that fill the table of lists. Text is stored as an enum, because DuckDB copies each text
+ * that it takes from a list, but passes an enum's label by reference.
+ */
 function creation(table: string, lists: Tabulation[]): string {
   const columns: string[] = [];
   const statements = lists.flatMap((list) => {
@@ -46,7 +52,7 @@ function creation(table: string, lists: Tabulation[]): string {
   );
 }
 
-/** The enum in place of its text, if the whole value is one of a few labels. */
+/** Drops the cast from enum to text, if the whole value is one of a few labels. */
 async function asEnum(duckdb: DuckDb, table: string, root: Expr): Promise<Expr> {
   let inner = root;
   while ((inner.node === 'shared' || inner.node === 'cast') && inner.value.type.kind === 'text')
@@ -60,8 +66,8 @@ async function asEnum(duckdb: DuckDb, table: string, root: Expr): Promise<Expr> 
 }
 
 /**
- * A plan's values, with dictionaries and repeated work moved into a table. DuckDB builds a list in the query's
- * text anew for each 2,048 rows, and reads one in a table in place.
+ * Gives a plan's values with their dictionaries and repeated work moved into a table. DuckDB rebuilds a list
+ * literal for each 2,048 rows, but reads a list in a table in place.
  */
 export async function withLists(duckdb: DuckDb, plan: Plan, takesEnums: boolean): Promise<Listed> {
   const plain = plan.columns.map(({ value }) => value);
@@ -75,7 +81,8 @@ export async function withLists(duckdb: DuckDb, plan: Plan, takesEnums: boolean)
     try {
       await duckdb.run(creation(table, lists));
     } catch {
-      // An entry that no row would read may be past its type. A fault that rows do meet shows when they are made.
+      // An entry that no row would read may overflow its type. An error that real rows meet shows when they
+      // are made.
       continue;
     }
     if (takesEnums)

@@ -1,3 +1,6 @@
+// Loads a scratch CSV file into a DuckDB table. The readers of databases hand their query results to DuckDB
+// this way.
+
 import type { DuckDb } from './duckdb.js';
 import { fileList, literal } from './quote.js';
 

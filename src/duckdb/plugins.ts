@@ -1,3 +1,5 @@
+// Registers the plug-ins of a spec, which are the user's JavaScript functions, as scalar functions in DuckDB.
+
 import { BIGINT, DuckDBScalarFunction, VARCHAR } from '@duckdb/node-api';
 import { nodesIn, type Expr } from '../plan/expr.js';
 import type { DuckDb } from './duckdb.js';

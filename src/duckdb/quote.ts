@@ -1,3 +1,5 @@
+// Quotes names, texts and file paths for DuckDB's SQL.
+
 import { resolve, sep } from 'node:path';
 
 export function identifier(name: string): string {
@@ -10,7 +12,10 @@ export function literal(text: string): string {
   return parts.length === 1 ? parts.join('') : `(${parts.join(' || chr(0) || ')})`;
 }
 
-/** Paths to read as they are: DuckDB would take `*`, `?` and `[` for a pattern, and `s3://` for a service. */
+/**
+ * A list of paths that DuckDB reads literally. It would otherwise take `*`, `?` and `[` for a pattern, and
+ * `s3://` for a service.
+ */
 export function fileList(paths: readonly string[]): string {
   const exactly = (path: string): string =>
     // DuckDB splits a pattern at backslashes too, so only `?` can stand for one in a file's name.

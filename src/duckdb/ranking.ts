@@ -1,3 +1,7 @@
+// Gives each distinct key hash of the histograms a dense rank in the embedded engine, from which its
+// surrogate value is computed. Keys that occur in the same groups of columns get consecutive ranks.
+// src/engines/portable/ranking.ts computes the same ranks on other engines.
+
 import type { KeyRanking, RankGroup } from '../plan/plan.js';
 import { groupsIn, maskOf, wordsFor } from '../plan/rank-masks.js';
 import type { DuckDb } from './duckdb.js';

@@ -1,3 +1,7 @@
+// Makes a plan's rows in the embedded engine, as one query for each shard. For a twin, it first repeats each
+// histogram tuple by its frequency and sorts the result into a table. Every other column is computed from the
+// row number as the shard is read.
+
 import { tmpdir, totalmem } from 'node:os';
 import { freeBytes, gigabytes } from '../disk/space.js';
 import { InputError } from '../errors/input-error.js';
@@ -30,7 +34,7 @@ export function columnAlias(index: number): string {
   return `column_${index}`;
 }
 
-/** A busy key is expanded in pieces of this many rows, so that no list grows with its frequency. */
+/** A frequent key is expanded in pieces of this many rows, so that no list grows with its frequency. */
 const PIECE = 1024;
 
 /**
@@ -39,12 +43,12 @@ const PIECE = 1024;
  */
 const [FEWEST_TO_SPLIT, MOST_TO_SPLIT] = [200_000, 200_000_000];
 
-/** A row's sort key alone takes this. */
+/** Each row takes at least this many bytes in the sort, for its sort key. */
 const LEAST_SORTED_BYTES = 8;
 
 const [row, tuple, copy, replica] = compile(duckdbDialect, [ROW, TUPLE, COPY, REPLICA], '').values;
 
-/** What is sorted and stored of each row, with each rank cast to `type`. */
+/** The columns that are sorted and stored for each row, with each rank cast to `type`. */
 function withRanksAs(type: string, { fields, copies }: HistogramRows): string[] {
   const values = fields.map(({ ranked }, i) =>
     ranked ? `CAST(${fieldName(i)} AS ${type}) AS ${fieldName(i)}` : fieldName(i),
@@ -52,7 +56,7 @@ function withRanksAs(type: string, { fields, copies }: HistogramRows): string[] 
   return copies === 1 ? values : [...values, `${replica}`];
 }
 
-/** Narrow ranks sort a fifth faster. */
+/** Ranks sort a fifth faster as 32-bit integers, where they fit. */
 async function rankType(duckdb: DuckDb, source: HistogramRows): Promise<string> {
   if (!source.fields.some(({ ranked }) => ranked)) return 'BIGINT';
   const { count } = await duckdb.row<{ count: bigint }>(`SELECT count(*) AS count FROM ${RANKS}`);

@@ -1,3 +1,6 @@
+// DuckDB SQL that prints a value as text without loss. A plain cast is not enough for bytes, intervals and
+// some floats.
+
 import type { ColumnType } from '../schema/types.js';
 import { identifier, literal } from './quote.js';
 
@@ -9,7 +12,10 @@ export function needsSpelling(type: ColumnType): boolean {
   return type.kind === 'binary' || type.kind === 'interval' || (type.kind === 'float' && type.bits === 64);
 }
 
-/** Where a FLOAT's shortest digits lie on a tie, as those of 3496734.75 do, DuckDB prints the DOUBLE's. */
+/**
+ * The shortest text of a FLOAT. Where two candidates tie, as for 3496734.75, DuckDB would print the DOUBLE's
+ * digits.
+ */
 function shortestSingle(value: string): string {
   const [text, wide] = [`CAST(${value} AS VARCHAR)`, `CAST(${value} AS DOUBLE)`];
   const cases = [5, 6, 7, 8]

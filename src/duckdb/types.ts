@@ -1,3 +1,5 @@
+// Converts between keytwin's column types and DuckDB's.
+
 import { DuckDBTypeId, type DuckDBType } from '@duckdb/node-api';
 import { BINARY, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../schema/types.js';
 import { identifier } from './quote.js';
@@ -21,7 +23,7 @@ export function toDuckdb(type: ColumnType): string {
     case 'decimal': {
       const { precision = MOST_DIGITS, scale = type.precision === undefined ? 9 : 0 } = type;
       if (precision <= MOST_DIGITS) return `DECIMAL(${precision},${scale})`;
-      // Where digits must go, 19 stay before the point: room for any key.
+      // If digits must be dropped, 19 stay before the point, which is enough for any key.
       return `DECIMAL(${MOST_DIGITS},${Math.min(scale, MOST_DIGITS - 19)})`;
     }
     case 'float':

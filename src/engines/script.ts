@@ -1,3 +1,6 @@
+// Implements `keytwin sql` for `match` and `generate`. It runs the command with a session that prints each
+// statement in place of running it, and joins the statements into one script.
+
 import { dirname, sep } from 'node:path';
 import type { RunOptions } from '../backend/engine-options.js';
 import type { EngineSession, OpenSession } from '../backend/engine.js';
@@ -52,12 +55,18 @@ function refusePlugins(plans: Plan[]): void {
   }
 }
 
-/** A name goes into a comment without what could end the comment, or the statement. */
+/**
+ * The comment above a table's statements. Characters that could end the comment or the statement are
+ * replaced.
+ */
 function heading(plan: Plan): string {
   return `-- ${fullName(plan).replace(/[^\p{L}\p{N}_. -]/gu, '?')}: ${counted(plan.rows, 'row')}`;
 }
 
-/** A batch run gives a database's tables their constraints, or writes those beside its files. A script does neither. */
+/**
+ * `match` and `generate` create a table's constraints or write them to schema.sql. A script does neither, so
+ * it says so.
+ */
 function constraintNotices(plans: Plan[]): string[] {
   const constrained = plans.filter(
     ({ system, isGenerated, structure: { indexes, foreignKeys, checks, leftOut } }) =>

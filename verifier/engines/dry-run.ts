@@ -1,16 +1,19 @@
+// Implements `verify --dry-run`. It takes every measurement with a verifier that only notes its jobs, and
+// lists those jobs by step.
+
 import type { PlannedJob } from '../../src/backend/engine-options.js';
 import type { Tables, Verifier } from '../../src/backend/verify.js';
 import type { ExternalHistogram } from '../../src/histogram/external.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
 import { measure } from '../measure.js';
 
-/** What the twin is compared with, where that lies in the same engine. */
+/** What the twin is compared with, if that is stored in the same engine. */
 interface Reference {
   source?: Tables;
   histograms?: ExternalHistogram[];
 }
 
-/** The jobs of a run, from an engine that only notes them. A scale changes their text, but not their number. */
+/** The scale is ignored, since it changes the text of the jobs but not their number. */
 export async function plannedJobs(
   verifier: Verifier,
   twin: Tables,

@@ -1,4 +1,6 @@
-// What verifying on Spark and in BigQuery share. There, an id is text: a key's hash, or what stands for its value.
+// The SQL that verifying on Spark and in BigQuery share. It reduces a table or a histogram to its key tuples
+// inside the engine. There, a key's id is text: its hash, or a stand-in for its value.
+
 import type { Measurer, Side, Tables } from '../../src/backend/verify.js';
 import type { ExternalHistogram } from '../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
@@ -13,7 +15,7 @@ import type { Twin } from '../../src/backend/source.js';
 interface ExternalTable {
   columns: Column[];
   relation: string;
-  /** A condition on TWIN that the engine insists on. */
+  /** A condition on the alias TWIN that the engine requires, such as a partition filter. */
   where?: string;
   read: (column: Column, alias: string) => string;
   spell: (column: Column, equality: Equality) => Spelling;
@@ -36,7 +38,10 @@ export function holdsIds(column: string): boolean {
 
 export const TWIN = 'twin';
 
-/** Neither engine plans a query of very many tables well. */
+/**
+ * Selects are joined into unions of at most this many, since neither engine plans a query of very many tables
+ * well.
+ */
 const SELECTS_PER_QUERY = 40;
 
 export function unions(selects: string[]): string[] {

@@ -1,3 +1,6 @@
+// Opens the verifier of the engine that `verify --engine` names, and fetches histograms from that engine when
+// the scale needs their hashes.
+
 import type { Verifier, VerifierOptions } from '../../src/backend/verify.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { chosenEngine } from '../../src/engines/choose.js';

@@ -1,4 +1,6 @@
-// Casts with DuckDB's results. A `cast` node that comes out of here is one that the engine's own CAST gets right.
+// Lowers casts, so that Spark and BigQuery round, parse and print as DuckDB does. A `cast` node that comes
+// out of here is one that the engine's own CAST gets right.
+
 import { bytes, cast, concat, shared, struct, zipMap, type Expr } from '../../plan/expr.js';
 import {
   BIGINT,
@@ -23,7 +25,7 @@ function refuse({ type }: Expr, to: ColumnType): never {
   throw new Unable(`only DuckDB casts ${type.kind} to ${to.kind}. Change the type, or use --engine duckdb.`);
 }
 
-/** What is left of a type for an engine, which knows nothing of lengths, labels and nulls. */
+/** The part of a type that an engine sees, as comparable text. It leaves out lengths, labels and nullability. */
 const outline = (type: ColumnType): string =>
   JSON.stringify(type, [
     'kind',
@@ -40,7 +42,7 @@ const outline = (type: ColumnType): string =>
     'type',
   ]);
 
-/** A nested value of the same shape, with each single value converted. */
+/** Rebuilds a list, map or struct in the same shape, with `convert` applied to each scalar in it. */
 export function rebuilt(given: Expr, to: ColumnType, convert: Convert, level = 0): Expr {
   const from = given.type;
   if (!isNested(from) && !isNested(to)) return convert(given, to);
@@ -76,7 +78,8 @@ function toExact(value: Expr, to: ColumnType, scale: number): Expr {
     return cast(idiom(to, ['unscaleDouble', scale], units), to);
   }
   if (from.kind === 'boolean') return cast(cast(value, BIGINT), to);
-  // Spark cuts on the way to an integer, and BigQuery's two decimals keep 9 and 38 digits.
+  // Spark truncates on the way to an integer, and BigQuery's two decimal types keep 9 and 38 digits, so round
+  // first.
   if (isTextual(from))
     return cast(
       isWhole(to) ? value : idiom(to, ['roundBeforeCast', scale], idiom(from, 'wideDecimal', value)),
@@ -135,7 +138,7 @@ export function converted(value: Expr, to: ColumnType): Expr {
   return isTextual(to) ? scalarCast(value, to) : rebuilt(value, to, scalarCast);
 }
 
-/** The result of the user's own text, whose type only the engine knows. */
+/** Casts the result of the user's own SQL, whose type only the engine knows. */
 export function coerced(value: Expr, to: ColumnType): Expr {
   if (isNested(to)) return idiom(to, 'castNested', cast(value, to), value);
   if (to.kind === 'float') return scalarCast(cast(value, DOUBLE), to);

@@ -1,4 +1,6 @@
-// The engines agree on arithmetic with doubles, and on little else about them. So the rest is built from that.
+// Lowers the rounding and printing of floats. The engines agree on arithmetic with doubles but not on their
+// text, so DuckDB's text is rebuilt here from arithmetic and printf.
+
 import {
   cast,
   coalesce,
@@ -16,7 +18,10 @@ import { commonSql, idiom } from './idioms.js';
 
 const FLOAT: ColumnType = { kind: 'float', bits: 32 };
 
-/** Veltkamp's splitting: the double rounded to 53 − `dropped` bits. */
+/**
+ * Veltkamp's splitting, which rounds a double to 53 − `dropped` significant bits. With 29, it leaves the 24
+ * bits of a 32-bit float.
+ */
 export const upperBits = (value: string, dropped: number): string => {
   const scaled = `${value} * ${2 ** dropped + 1}e0`;
   return `(${scaled} - (${scaled} - ${value}))`;
@@ -30,7 +35,7 @@ export function widened(float: Expr): Expr {
   return idiom(DOUBLE, 'widenFloat', float);
 }
 
-/** What rounding took from the product `$0 * $1`, exactly (Dekker). */
+/** Dekker's two-product: the exact rounding error of the product `$0 * $1`. */
 const PRODUCT_ERROR = (() => {
   const [a, b] = [upperBits('$0', 27), upperBits('$1', 27)];
   return `${a} * ${b} - $0 * $1 + ${a} * ($1 - ${b}) + ($0 - ${a}) * ${b} + ($0 - ${a}) * ($1 - ${b})`;
@@ -61,7 +66,7 @@ function roundedForJava(value: Expr, decimals: number, isScientific: boolean): E
   );
 }
 
-/** A conversion that ends in `f` or `e`. */
+/** Prints a double by a printf conversion that ends in `f` or `e`. */
 export function printFloat(conversion: string, double: Expr): Expr {
   const value = shared(double);
   const decimals = Number(/\.(\d+)/.exec(conversion)?.[1] ?? 6);
@@ -71,7 +76,10 @@ export function printFloat(conversion: string, double: Expr): Expr {
   );
 }
 
-/** As `-1.500000e+03`, with the fewest digits that read back as the same double, and then any zeros. */
+/**
+ * Prints a double in the form `-1.500000e+03`, with the fewest digits that read back as the same double,
+ * padded with zeros.
+ */
 function shortest(double: Expr): Expr {
   return [14, 15, 16]
     .map((decimals) => printf(`%.${decimals}e`, double))

@@ -1,3 +1,6 @@
+// Tells how Spark and BigQuery represent each column type while they compute: as an integer, as a decimal of
+// so many digits, or as text.
+
 import type { QuerySql } from '../../dialect/query-sql.js';
 import { toDuckdb } from '../../duckdb/types.js';
 import { innerTypes } from '../../schema/limits.js';
@@ -13,7 +16,10 @@ import {
 
 const MOST_DIGITS = 38;
 
-/** The digits that every engine keeps of a decimal. Where some must go, 19 stay before the point: room for any key. */
+/**
+ * The digits that every engine keeps of a decimal. If some must be dropped, 19 stay before the point, which
+ * is enough for any key.
+ */
 export function heldDigits(type: TypeOf<'decimal'>): { precision: number; scale: number } {
   const { precision = MOST_DIGITS, scale = type.precision === undefined ? 9 : 0 } = type;
   return precision <= MOST_DIGITS

@@ -1,4 +1,6 @@
-// Each engine's own function spells numbers, times and bytes in its own way, and Spark's leaves out null fields.
+// Lowers `toJson` by building DuckDB's JSON text piece by piece. Each engine's own function prints numbers,
+// times and bytes in its own way, and Spark's leaves out null fields.
+
 import { cast, coalesce, concat, toJson, type Expr } from '../../plan/expr.js';
 import { DOUBLE, TEXT } from '../../schema/types.js';
 import { floatText, widened } from './floats.js';
@@ -7,7 +9,7 @@ import { idiom } from './idioms.js';
 import { eachPart, fieldsOf, joined, unlessNull } from './parts.js';
 import { decimalText, valueText } from './spelling.js';
 
-/** DuckDB takes a decimal of no more digits through a double. */
+/** DuckDB prints a decimal of at most this many digits as it would a double. */
 const DOUBLE_DIGITS = 15;
 const STRING_OR_SPACE = String.raw`("(?:[^"\\]|\\.)*")|\s+`;
 

@@ -1,3 +1,7 @@
+// Lowering rewrites a plan's expressions so that Spark and BigQuery compute exactly what DuckDB does. It
+// replaces casts, JSON and printf, whose results differ between engines, with operations on which they agree.
+// The dialects of those engines call it before they print.
+
 import { splitTemplate, type EngineName, type Expr, type SqlText } from '../../plan/expr.js';
 import { rewriter, rewritten } from '../../plan/rewrite.js';
 import { coerced, converted } from './casts.js';
@@ -28,12 +32,12 @@ function forEngine(target: LoweringTarget): (expr: Expr) => Expr {
   };
 }
 
-/** The operand, where that is all of a text. */
+/** Gives the operand of an SQL node whose whole text is that operand. */
 function bare(expr: Expr, engine: EngineName): Expr | undefined {
   return expr.node === 'sql' && expr.texts[engine]?.length === 1 ? expr.args[0] : undefined;
 }
 
-/** What stands for DuckDB's text, over the node's own operands. */
+/** For the user's SQL in DuckDB's dialect, gives its translation, applied to the node's operands. */
 function translated(expr: Expr): Expr | undefined {
   if (expr.node !== 'sql' || !expr.translation) return undefined;
   const bind = rewriter((part) => (part.node === 'input' ? expr.args[Number(part.name)] : undefined));
@@ -51,12 +55,15 @@ function withoutDifference(expr: Expr): Expr {
   return expr.fn === 'printf' && first?.node === 'text' && second ? loweredPrintf(first.value, second) : expr;
 }
 
-/** The same values as on DuckDB, from what Spark and BigQuery compute alike. */
+/** Rewrites expressions into ones that give DuckDB's values on the target. */
 export function lowered(exprs: readonly Expr[], target: LoweringTarget): Expr[] {
   return rewritten(exprs, withoutDifference, (expr) => translated(expr) ?? forEngine(target)(expr));
 }
 
-/** For the last step before printing, since it no longer keeps the types of single values. */
+/**
+ * Resolves idioms and removes the nodes that do nothing. It must be the last step before printing, since it
+ * loses the types of the nodes that it removes.
+ */
 export function pruned(exprs: readonly Expr[], target: LoweringTarget): Expr[] {
   const isPlain = (expr: Expr): boolean => ['shared', 'input', 'integer', 'text'].includes(expr.node);
   return rewritten(

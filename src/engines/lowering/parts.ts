@@ -1,8 +1,11 @@
+// Builds the expressions that take a list, map or struct apart on Spark and BigQuery, so that lowering can
+// convert each value inside it.
+
 import { each, positionAt, shared, type Expr } from '../../plan/expr.js';
 import { BIGINT, isCollection, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';
 import { commonSql, idiom, type Idiom } from './idioms.js';
 
-/** Deeper than any list of a plan, so that lists made here lie inside those. */
+/** A nesting depth beyond that of any list in a plan, so that the loops made here get variables of their own. */
 export const INNERMOST = 1000;
 
 export function fieldsOf(value: Expr, { fields }: TypeOf<'struct'>): { name: string; value: Expr }[] {
@@ -25,7 +28,7 @@ export function eachPart(
   return each(place, idiom(BIGINT, 'size', whole), item);
 }
 
-/** Null if the value is, else what `make` gives. It may use the value many times. */
+/** Gives null if the value is null, and else what `make` gives. `make` may use the value many times. */
 export function unlessNull(given: Expr, make: (value: Expr) => Expr): Expr {
   const value = shared(given);
   const made = make(value);

@@ -1,3 +1,5 @@
+// Lowers one printf conversion, such as `%05x`, so that Spark and BigQuery print what DuckDB does.
+
 import { concat, printf, shared, type Expr } from '../../plan/expr.js';
 import { TEXT } from '../../schema/types.js';
 import { printFloat } from './floats.js';
@@ -5,7 +7,10 @@ import { commonSql, idiom, type Idiom } from './idioms.js';
 
 const DIGITS: Record<string, Idiom> = { x: 'lowerHex', X: 'upperHex', o: 'octal' };
 
-/** One conversion as DuckDB's `printf` gives it. Widths count characters, where Java counts UTF-16 units. */
+/**
+ * Padding is done apart from the conversion, since DuckDB's widths count characters and Java's count UTF-16
+ * units.
+ */
 export function loweredPrintf(conversion: string, value: Expr): Expr {
   const [, flag, width, most, letter = ''] = /([-0]?)(\d*)(?:\.(\d+))?(\D)$/.exec(conversion) ?? [];
   if (letter === 'f' || letter === 'e') return printFloat(conversion, value);

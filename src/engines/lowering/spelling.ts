@@ -1,4 +1,6 @@
-// Values as text, in DuckDB's spelling. A format shows that text, and a derived column hashes it.
+// Lowers a cast to text, so that Spark and BigQuery print each type as DuckDB does. The exact text matters,
+// because a `format` shows it and a derived column hashes it.
+
 import {
   cast,
   concat,
@@ -27,14 +29,14 @@ export function decimalText(value: Expr, scale: number): Expr {
   return idiom(TEXT, ['decimalText', scale], value);
 }
 
-/** With no room before the point, DuckDB shows no zero there. */
+/** If a decimal type has no digit before the point, DuckDB prints .5 and not 0.5. */
 function typedDecimalText(value: Expr, type: TypeOf<'decimal'>): Expr {
   const { precision, scale } = heldDigits(type);
   const text = decimalText(value, scale);
   return precision > scale ? text : commonSql(TEXT, "replace($0, '0.', '.')", text);
 }
 
-/** For whole seconds that are not negative, as keytwin's own intervals are. */
+/** Prints an interval of whole seconds that is not negative, as keytwin's own intervals are. */
 function intervalText(value: Expr): Expr {
   const total = shared(idiom(BIGINT, 'intervalSeconds', shared(value)));
   const [days, rest] = [divide(total, 86_400), modulo(total, 86_400)];

@@ -1,3 +1,6 @@
+// Writes the rows of a local histogram file into the text of a query, for an engine that cannot read the
+// file.
+
 import type { Dialect } from '../../dialect/dialect.js';
 import { rowsOf } from '../../histogram/file.js';
 import { BIGINT, DOUBLE } from '../../schema/types.js';
@@ -16,7 +19,7 @@ export async function rowsAsText(
   const columns = await duckdb.describe(`FROM ${rowsOf({ path })}`);
   const texts = columns.map(({ name, type }) => {
     const value = identifier(name);
-    // A narrow float is spelled as the double that it equals, for an engine that has only those.
+    // A 32-bit float is printed as the double that it equals, since BigQuery has only doubles.
     const isFloat = ['FLOAT', 'DOUBLE'].includes(type.toString());
     return `${isFloat ? `replace(replace(${asText(DOUBLE, `CAST(${value} AS DOUBLE)`)}, 'inf', 'Infinity'), 'nan', 'NaN')` : `CAST(${value} AS VARCHAR)`} AS ${value}`;
   });

@@ -1,14 +1,20 @@
-// Numbers rows in a sort order without sorting them in one place. Each row has a bucket, and buckets follow the
-// order. A row's number is then the rows in earlier buckets, plus its place in its own.
+// Numbers rows in a sort order without sorting them all on one machine, as a distributed bucket sort does.
+// Each row gets a bucket, and the buckets follow the order. A row's number is the count of rows in earlier
+// buckets plus its position in its own: with buckets of 3, 5 and 2 rows, the third bucket's rows are numbered
+// 8 and 9.
+
 import type { StageColumn } from '../../dialect/row-queries.js';
 import { integers, type Stages } from './stages.js';
 
 export const ROWS_PER_BUCKET = 250_000;
-/** Every task holds a number for each bucket. */
+/** The number of buckets is limited, because every task holds the offset of each. */
 export const MOST_BUCKETS = 2 ** 20;
 const BUCKETS_PER_PAGE = 1024;
 
-/** A stage of each `bucket` in `from`, and how many rows come `earlier`. */
+/**
+ * Adds a stage with each `bucket` in `from` and the number of rows that come `earlier`. This prefix sum has
+ * two levels, within and across pages of buckets, so that no window covers all of them.
+ */
 export function offsetsOf(stages: Stages, from: string, buckets: number): string {
   const sizes = stages.add({
     stem: 'bucket_sizes',
@@ -34,7 +40,7 @@ FROM ${sizes} JOIN (
   });
 }
 
-/** Nulls last, which is not every engine's default. */
+/** Puts nulls last, which is not every engine's default. */
 function orderBy(keys: SortKey[]): string {
   return keys.map(({ name, isNeverNull }) => (isNeverNull ? name : `${name} IS NULL, ${name}`)).join(', ');
 }
@@ -58,9 +64,10 @@ LEFT JOIN ${offsets} AS offsets ON offsets.bucket = placed.bucket`;
 }
 
 /**
- * For keys of unknown spread: what gives a query for the keys and a bucket of each row. Each row of the sample,
- * which has about `buckets`, starts a bucket, and a row finds its own by a binary search with a join for each
- * step. The last key may never be null.
+ * Buckets rows whose sort keys have an unknown distribution, as sample sort does. Each row of the sample,
+ * which has about `buckets` rows, starts a bucket. A row finds its own by a binary search with one join for
+ * each step. The result gives the query for the keys and the bucket of each row of a relation. The last key
+ * must never be null.
  */
 export function withSearchedBuckets(
   stages: Stages,

@@ -1,3 +1,7 @@
+// The first step in expanding a histogram on a distributed engine. It looks up the rank of each key and cuts
+// each tuple into pieces of at most 10,000 rows, so that a frequent key is spread over all tasks. A tuple of
+// frequency 25,000 becomes three pieces, which start at its copies 0, 10,000 and 20,000.
+
 import { MAX_SERIES_LENGTH } from '../../dialect/query-sql.js';
 import type { StageColumn } from '../../dialect/row-queries.js';
 import { nodesIn } from '../../plan/expr.js';
@@ -7,7 +11,10 @@ import { compile } from '../../dialect/dialect.js';
 import type { HistogramRelation } from './ranking.js';
 import { integers, type Stages } from './stages.js';
 
-/** Each field in its stored type, which TUPLE knows. One that it does not read is a number. */
+/**
+ * The histogram's fields with their stored types, which the TUPLE expression knows. A field that it does not
+ * read is an integer.
+ */
 export function fieldColumns({ fields, tuple }: HistogramRows): StageColumn[] {
   const read = nodesIn([tuple]).filter((expr) => expr.node === 'input');
   return fields.map((_, index) => ({
@@ -16,7 +23,10 @@ export function fieldColumns({ fields, tuple }: HistogramRows): StageColumn[] {
   }));
 }
 
-/** Each histogram row with its TUPLE and its `total` of rows. A table has its kept values as text, so all are cast. */
+/**
+ * A relation of each histogram row with its TUPLE and its `total` of rows. Every field is cast, since a
+ * histogram table stores kept values as text.
+ */
 function tuplesOf(stages: Stages, source: HistogramRows, { relation }: HistogramRelation): string {
   const { dialect } = stages;
   const read = (name = ''): string => `histogram.${dialect.identifier(name)}`;
@@ -34,10 +44,7 @@ FROM ${relation} AS histogram WHERE ${frequency} > 0)`,
   return `(SELECT *, ${values.join()} AS ${stages.print(TUPLE)} FROM ${from})`;
 }
 
-/**
- * A stage that has each histogram row once for each MAX_SERIES_LENGTH of its rows, which start at the copy `piece`. Pieces
- * are dealt to all tasks, so a key with a billion rows is no more work for one task than any billion rows.
- */
+/** Adds a stage with one row for each piece of each tuple. The column `piece` is the number of its first copy. */
 export function piecesOf(
   stages: Stages,
   source: HistogramRows,
@@ -68,7 +75,7 @@ FROM ${tuplesOf(stages, source, histogram)} AS tuples${joins.join('')}`;
   for (const step of steps) {
     const last = `${step === steps[0] ? 'total' : `LEAST(piece + ${step * MAX_SERIES_LENGTH}, total)`} - 1`;
     const cut = dialect.expand(carried, { name: 'part', first: 'piece', last, step }, `(${query})`);
-    // One task can cut a key into a million pieces. Past that, the larger parts are dealt too.
+    // One task can cut a key into a million pieces. Beyond that, the intermediate parts are distributed too.
     query = distributed(
       'part',
       cut,

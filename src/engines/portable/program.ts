@@ -10,9 +10,9 @@ import { Stages, withStages } from './stages.js';
 
 /** What a program needs of the engine that it is for. */
 interface Host {
-  /** The relation that reads a histogram file of this machine's there. */
+  /** Makes a local histogram file readable by the engine, and gives the relation that reads it. */
   exposeFile(path: string, tuples: number): Promise<string>;
-  /** Makes the stages that wait. Absent where they are only printed. */
+  /** Runs the stages that have been added so far. It is absent where they are only printed. */
   settle?(): Promise<void>;
 }
 
@@ -51,7 +51,10 @@ export class Program {
     }
   }
 
-  /** Only the sizes of the classes are needed here. The ranks are made again by the engine that uses them. */
+  /**
+   * Gives the rank groups, of which planning needs only the sizes. The engine that makes the rows computes
+   * the ranks itself.
+   */
   async rankKeys(ranking: KeyRanking): Promise<RankGroup[]> {
     const { runner, stages, host } = this;
     if (this.relations.size === 0) {

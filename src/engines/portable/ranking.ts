@@ -1,9 +1,13 @@
+// Gives each distinct key hash a dense rank in SQL that a distributed engine can run. The ranks are the same
+// as those of src/duckdb/ranking.ts: keys are ordered by the set of column groups that hold them, and then by
+// hash.
+
 import type { KeyRanking, RankGroup } from '../../plan/plan.js';
 import { maskOf, wordsFor, groupsIn } from '../../plan/rank-masks.js';
 import { MOST_BUCKETS, numbered, offsetsOf, ROWS_PER_BUCKET } from './numbering.js';
 import { clamp, integers, unionOf, type Stages } from './stages.js';
 
-/** A histogram where an engine can read it. */
+/** A histogram as a relation that the engine can read, and its number of rows. */
 export interface HistogramRelation {
   relation: string;
   tuples: number;
@@ -16,7 +20,7 @@ export type HistogramAt = (path: string) => HistogramRelation;
 const COLUMNS_PER_SELECT = 40;
 const FEWEST_BUCKETS = 16;
 
-/** A stage of each distinct hash, with the set of groups that hold it. */
+/** Adds a stage with each distinct hash and a bit mask of the groups that hold it. */
 export function maskedKeys(stages: Stages, { groups }: KeyRanking, histogramAt: HistogramAt): string {
   const { dialect } = stages;
   const words = wordsFor(groups.length);
@@ -46,7 +50,7 @@ export function maskedKeys(stages: Stages, { groups }: KeyRanking, histogramAt: 
   return stages.add({ ...shape, stem: 'keys', selects: whole });
 }
 
-/** The query for the sizes of the classes, and what makes classes of its rows. */
+/** Gives the query for the size of each rank group, and the function that reads its rows. */
 export function rankGroupsQuery(
   { groups }: KeyRanking,
   keys: string,
@@ -64,7 +68,10 @@ export function rankGroupsQuery(
   };
 }
 
-/** A stage of each `key_hash` and its `key_rank`. Hashes are uniform, so equal ranges of them make the buckets of a class. */
+/**
+ * Adds a stage with each `key_hash` and its `key_rank`. Hashes are uniform, so equal ranges of them serve as
+ * the buckets of a rank group.
+ */
 export function rankedKeys(
   stages: Stages,
   { groups }: KeyRanking,
@@ -76,7 +83,7 @@ export function rankedKeys(
   const total = rankGroups.reduce((sum, { count }) => sum + Number(count), 0);
   const size = Math.max(total / MOST_BUCKETS, clamp(total / FEWEST_BUCKETS, 1, ROWS_PER_BUCKET));
   let buckets = 0;
-  // With no class there is no key, and any row will do.
+  // With no rank group there is no key, but the relation needs one row.
   const rows = (rankGroups.length > 0 ? rankGroups : [{ groups: [], count: 1n }]).map(
     ({ groups: own, count }) => {
       const parts = Math.ceil(Number(count) / size);

@@ -1,4 +1,7 @@
-// The rows of src/duckdb/rows.ts, in SQL that any number of machines can share.
+// Builds the queries that make a plan's rows on a distributed engine. They give the same rows as
+// src/duckdb/rows.ts, but need no global sort: a histogram's tuples are expanded, put into buckets that
+// follow the sort order, and numbered bucket by bucket.
+
 import { MAX_SERIES_LENGTH } from '../../dialect/query-sql.js';
 import type { Split, RowQuery } from '../../dialect/row-queries.js';
 import { DRAW_RANGE } from '../../plan/draw.js';
@@ -35,7 +38,7 @@ interface Inputs {
 }
 
 const FEWEST_TASKS = 4;
-/** So that tasks, which take whole buckets, differ little in size. */
+/** Tasks take whole buckets, so with several for each they differ little in size. */
 const BUCKETS_PER_TASK = 16;
 
 /** How many values a sort key spreads evenly over, if it is a draw or a wide draw. */
@@ -49,7 +52,10 @@ function spreadOf(expr: Expr | undefined): bigint | undefined {
     : undefined;
 }
 
-/** A prime, so that a sample of every so many copies takes all replicas alike. */
+/**
+ * The step of the sample is a prime that does not divide the number of copies, so that all replicas are
+ * sampled equally.
+ */
 function sampleStep(least: number, copies: HistogramRows['copies']): number {
   for (let step = Math.max(2, Math.ceil(least)); ; step++) {
     let factor = 2;
@@ -88,7 +94,10 @@ function expanded(stages: Stages, source: HistogramRows, pieces: string): { from
   return { from: `(SELECT ${[...carried, copy, replica, ...sorted].join(', ')} FROM ${from})`, order };
 }
 
-/** NaN comes after all numbers. In BigQuery it would come first, and there alone it differs from itself. */
+/**
+ * Sorts NaN after all numbers, as DuckDB does. Only BigQuery would put it first, and only there is NaN
+ * unequal to itself.
+ */
 function withNansLast(keys: SortKey[]): { keys: SortKey[]; added: string[] } {
   const floats = keys.filter(({ type }) => type.kind === 'float');
   return {
@@ -111,7 +120,7 @@ function bucketed(
   const pieces = piecesOf(stages, source, { histogram, ranks, rows, tasks: Math.max(tasks, FEWEST_TASKS) });
   const all = expanded(stages, source, pieces);
   const spread = source.order.length === 1 ? spreadOf(source.order[0]) : undefined;
-  // Where keys have no draw, the copy's number lets a busy key lie in many buckets.
+  // Where the order is not by a draw, sorting by the copy's number lets a frequent key span many buckets.
   const counters = integers(
     ...(source.copies === 1 ? [] : ['replica_number']),
     ...(spread ? [] : ['copy_number']),

@@ -1,3 +1,6 @@
+// Collects the stages of a run, which are the intermediate relations that later queries read. The engine
+// decides whether each becomes a view, a table or a common table expression.
+
 import type { StageColumn, Stage, NamedStage } from '../../dialect/row-queries.js';
 import type { Expr } from '../../plan/expr.js';
 import { BIGINT } from '../../schema/types.js';
@@ -7,7 +10,6 @@ export function integers(...names: string[]): StageColumn[] {
   return names.map((name) => ({ name, type: BIGINT }));
 }
 
-/** Gathers the stages of a run in order. Its caller makes each a view, a table or a common table expression. */
 export class Stages {
   private waiting: NamedStage[] = [];
   private count = 0;
@@ -29,7 +31,7 @@ export class Stages {
     return this.waiting.splice(0);
   }
 
-  /** For an expression with no shared part. */
+  /** Prints an expression that has no shared part. */
   print(expr: Expr): string {
     return compile(this.dialect, [expr], '').values.join();
   }

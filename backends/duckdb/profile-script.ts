@@ -18,7 +18,7 @@ import { typeNotices } from '../../profilers/doubts.js';
 import { profileQuery } from '../../profilers/query/query.js';
 import { chooseColumns, type ChosenColumn } from '../../profilers/roles.js';
 import { storeColumn } from '../../profilers/stored.js';
-import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../profilers/scripts/script.js';
+import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../profilers/query/script-inputs.js';
 import { backendAt, backendNamed, isReadable } from '../../src/backend/lookup.js';
 
 type Scan = NonNullable<Table['scan']>;

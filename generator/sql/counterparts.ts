@@ -1,5 +1,5 @@
 // DuckDB's functions on text, numbers and nested values, as Spark and BigQuery compute them.
-import { isWhole } from '../../src/engines/lowering/held.js';
+import { isWhole } from '../../src/engines/lowering/representation.js';
 import { coalesce, concat, list, struct, toJson, type Expr } from '../../src/plan/expr.js';
 import {
   BIGINT,

@@ -1,8 +1,8 @@
 // A single text is DuckDB's SQL. For the other engines it is rebuilt from DuckDB's tree, with DuckDB's types.
 import { causeOf, isResourceFault, type DuckDb } from '../../src/duckdb/duckdb.js';
-import { isWhole } from '../../src/engines/lowering/held.js';
+import { isWhole } from '../../src/engines/lowering/representation.js';
 import { commonSql } from '../../src/engines/lowering/idioms.js';
-import { fieldsOf } from '../../src/engines/lowering/parts.js';
+import { fieldsOf } from '../../src/engines/lowering/nested.js';
 import { InputError, messageOf } from '../../src/errors/input-error.js';
 import {
   cast,

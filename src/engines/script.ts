@@ -6,7 +6,7 @@ import type { RunOptions } from '../backend/engine-options.js';
 import type { EngineSession, OpenSession } from '../backend/engine.js';
 import type { TableWriter } from '../backend/script.js';
 import type { NamedStage, RowQuery } from '../dialect/row-queries.js';
-import { refuseUnsupported } from './abilities.js';
+import { refuseUnsupported } from './obstacles.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { chosenEngine } from './choose.js';
 import { inlineRows, MOST_INLINE } from './portable/inline.js';

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { afterAll, describe, expect, test } from 'vitest';
 import { generate } from '../../dist/index.js';
-import { refuseUnsupported } from '../../dist/src/engines/abilities.js';
+import { refuseUnsupported } from '../../dist/src/engines/obstacles.js';
 import { compile } from '../../dist/src/dialect/dialect.js';
 import { yieldingWithDuckDb } from '../../dist/src/duckdb/duckdb.js';
 import { DIALECTS } from '../support/dialects.js';

@@ -10,7 +10,7 @@ import { histogramLocation, namesTable, type HistogramOptions } from '../../../s
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllExternal } from '../../../src/readers/remote-histograms.js';
+import { openAllExternal } from '../../../src/readers/external-histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 import { fieldsOf } from '../types.js';
 

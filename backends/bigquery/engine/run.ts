@@ -2,7 +2,7 @@ import { JobError } from '../client/job-errors.js';
 import { nameOf } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
-import { refuseUnsupported } from '../../../src/engines/abilities.js';
+import { refuseUnsupported } from '../../../src/engines/obstacles.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { Program } from '../../../src/engines/portable/program.js';
 import { Stages } from '../../../src/engines/portable/stages.js';

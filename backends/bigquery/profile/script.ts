@@ -10,7 +10,7 @@ import { targetOf } from './profile.js';
 import { describeTable } from './tables.js';
 import { taskFor } from './task.js';
 import { typeNotices } from '../../../profilers/doubts.js';
-import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../../profilers/scripts/script.js';
+import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../../profilers/query/script-inputs.js';
 
 async function sourceTable(
   source: string,

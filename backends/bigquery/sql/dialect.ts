@@ -1,6 +1,6 @@
 import { calling, infix, type Dialect, type Named } from '../../../src/dialect/dialect.js';
-import { externalObstacleIn, usesUserSql } from '../../../src/engines/abilities.js';
-import { typesIn } from '../../../src/engines/lowering/held.js';
+import { externalObstacleIn, usesUserSql } from '../../../src/engines/obstacles.js';
+import { typesIn } from '../../../src/engines/lowering/representation.js';
 import type { PlannedColumn } from '../../../src/plan/plan.js';
 import { lower } from './lower.js';
 import { querySql } from './query-sql.js';

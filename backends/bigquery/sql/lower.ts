@@ -4,7 +4,7 @@ import { toBigQuery } from '../types.js';
 import { DOUBLE, TEXT, type ColumnType } from '../../../src/schema/types.js';
 import { rebuilt } from '../../../src/engines/lowering/casts.js';
 import { floatText } from '../../../src/engines/lowering/floats.js';
-import { typesIn } from '../../../src/engines/lowering/held.js';
+import { typesIn } from '../../../src/engines/lowering/representation.js';
 import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
 import { target } from './idioms.js';
 import { literal } from './quote.js';

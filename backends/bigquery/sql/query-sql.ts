@@ -1,6 +1,6 @@
 // BigQuery's SQL for whole queries. dialect.ts joins it with BigQuery's SQL for expressions.
 import { commaJoined, MAX_SERIES_LENGTH, type QuerySql } from '../../../src/dialect/query-sql.js';
-import { exceedsType } from '../../../src/engines/lowering/held.js';
+import { exceedsType } from '../../../src/engines/lowering/representation.js';
 import type { Shard } from '../../../src/plan/plan.js';
 import { isScalar } from '../../../src/schema/types.js';
 import { literal } from './quote.js';

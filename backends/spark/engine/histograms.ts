@@ -6,7 +6,7 @@ import type { OpenedHistograms } from '../../../src/histogram/external.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../../../src/options/histogram.js';
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllExternal } from '../../../src/readers/remote-histograms.js';
+import { openAllExternal } from '../../../src/readers/external-histograms.js';
 import { findInSpark, sparkStore } from '../reader/histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 

@@ -10,7 +10,7 @@ import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { histogramLocation, namesTable } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
-import { openAllExternal } from '../../../src/readers/remote-histograms.js';
+import { openAllExternal } from '../../../src/readers/external-histograms.js';
 import { catalogName, findInSpark, sparkStore } from '../reader/histograms.js';
 import { canonicalSpelled } from '../reader/canonical.js';
 import { inside, type Lister, type SparkFiles } from '../reader/listing.js';

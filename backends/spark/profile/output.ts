@@ -10,7 +10,7 @@ import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { parquetFilesIn } from '../../../src/histogram/file.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
-import { openExternal } from '../../../src/readers/remote-histograms.js';
+import { openExternal } from '../../../src/readers/external-histograms.js';
 import { catalogName, parquetRelation, sparkStore } from '../reader/histograms.js';
 import { fromTableForm } from '../../../src/histogram/table-form.js';
 import { inside } from '../reader/listing.js';

@@ -31,7 +31,13 @@ import { isInferred, noticesWithoutRows } from './notices.js';
 import { catalogOutputs, outputPaths } from './output.js';
 import { sparkTask } from './statements.js';
 import { localTable } from '../../duckdb/profile-script.js';
-import { choiceFor, columnsIn, ONE_TABLE, PADDING, secretSql } from '../../../profilers/scripts/script.js';
+import {
+  choiceFor,
+  columnsIn,
+  ONE_TABLE,
+  PADDING,
+  secretSql,
+} from '../../../profilers/query/script-inputs.js';
 
 const [FILES, SECRET, DERIVED] = ['keytwin_files', 'keytwin_secret', 'keytwin_derived'];
 

@@ -5,7 +5,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import type { QueryRunner } from '../../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
-import type { HistogramTable } from '../../../src/readers/remote-histograms.js';
+import type { HistogramTable } from '../../../src/readers/external-histograms.js';
 import { nameParts } from '../../../src/sinks/table-names.js';
 
 export function sparkStore(spark: Spark): QueryRunner {

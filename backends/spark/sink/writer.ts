@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { sparkDialect } from '../sql/dialect.js';
 import { isUrl } from '../../../src/backend/url.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
-import { refuseUnsupported } from '../../../src/engines/abilities.js';
+import { refuseUnsupported } from '../../../src/engines/obstacles.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { inlineRows, MOST_INLINE } from '../../../src/engines/portable/inline.js';
 import { Program } from '../../../src/engines/portable/program.js';

@@ -1,6 +1,6 @@
 import { calling, chained, infix, type Dialect, type Named } from '../../../src/dialect/dialect.js';
-import { externalObstacleIn } from '../../../src/engines/abilities.js';
-import { typesIn } from '../../../src/engines/lowering/held.js';
+import { externalObstacleIn } from '../../../src/engines/obstacles.js';
+import { typesIn } from '../../../src/engines/lowering/representation.js';
 import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
 import { fewestPasses } from '../client/passes.js';
 import { target } from './idioms.js';

@@ -1,7 +1,7 @@
 // Spark's SQL for whole queries. dialect.ts joins it with Spark's SQL for expressions.
 import { canonicalFloat, matches } from '../reader/numbers.js';
 import { commaJoined, hasTwoWitnesses, type QuerySql } from '../../../src/dialect/query-sql.js';
-import { exceedsType } from '../../../src/engines/lowering/held.js';
+import { exceedsType } from '../../../src/engines/lowering/representation.js';
 import { isScalar } from '../../../src/schema/types.js';
 import { literal } from './quote.js';
 

@@ -1,4 +1,4 @@
-import { heldDigits } from '../../../src/engines/lowering/held.js';
+import { heldDigits } from '../../../src/engines/lowering/representation.js';
 import { signedBits, type ColumnType } from '../../../src/schema/types.js';
 import { identifier } from './quote.js';
 

@@ -13,11 +13,11 @@ import {
 } from '../../schema/types.js';
 import { Unable } from '../../dialect/dialect.js';
 import { narrowed, widened } from './floats.js';
-import { isTextual, isWhole, scaleOf } from './held.js';
+import { isTextual, isWhole, scaleOf } from './representation.js';
 import { commonSql, idiom, retyped } from './idioms.js';
 import { jsonText } from './json.js';
-import { eachPart, fieldsOf, unlessNull } from './parts.js';
-import { valueText } from './spelling.js';
+import { eachPart, fieldsOf, unlessNull } from './nested.js';
+import { valueText } from './text.js';
 
 type Convert = (leaf: Expr, to: ColumnType) => Expr;
 

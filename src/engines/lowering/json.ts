@@ -4,10 +4,10 @@
 import { cast, coalesce, concat, toJson, type Expr } from '../../plan/expr.js';
 import { DOUBLE, TEXT } from '../../schema/types.js';
 import { floatText, widened } from './floats.js';
-import { heldDigits } from './held.js';
+import { heldDigits } from './representation.js';
 import { idiom } from './idioms.js';
-import { eachPart, fieldsOf, joined, unlessNull } from './parts.js';
-import { decimalText, valueText } from './spelling.js';
+import { eachPart, fieldsOf, joined, unlessNull } from './nested.js';
+import { decimalText, valueText } from './text.js';
 
 /** DuckDB prints a decimal of at most this many digits as it would a double. */
 const DOUBLE_DIGITS = 15;

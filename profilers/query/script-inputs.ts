@@ -8,7 +8,7 @@ import { chooseKeys, type Choice, type Described } from '../../src/discovery/key
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { fullName, type Column } from '../../src/schema/types.js';
-import type { SecretSql } from '../query/query.js';
+import type { SecretSql } from './query.js';
 import { FINGERPRINT, SALT } from '../secret.js';
 
 export const ONE_TABLE = 'a script is for one table. Name it, and its keys without the table in front.';

@@ -21,9 +21,9 @@ import {
 import { BIGINT, TEXT, type TypeOf, type KindWith } from '../../schema/types.js';
 import { Unable } from '../../dialect/dialect.js';
 import { floatText } from './floats.js';
-import { heldDigits, isTextual } from './held.js';
+import { heldDigits, isTextual } from './representation.js';
 import { commonSql, idiom, retyped } from './idioms.js';
-import { INNERMOST, joined } from './parts.js';
+import { INNERMOST, joined } from './nested.js';
 
 export function decimalText(value: Expr, scale: number): Expr {
   return idiom(TEXT, ['decimalText', scale], value);

@@ -7,7 +7,7 @@ import { counted, quoted } from '../errors/wording.js';
 import { nodesIn } from '../plan/expr.js';
 import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
-import { typesIn } from './lowering/held.js';
+import { typesIn } from './lowering/representation.js';
 
 export function usesUserSql({ value }: PlannedColumn): boolean {
   return nodesIn([value]).some((expr) => expr.node === 'sql' && expr.lacks);

@@ -10,14 +10,14 @@ import { parquetFilesIn, readManifest } from '../src/histogram/file.js';
 import { bucketAt, namesFiles } from '../src/backend/lookup.js';
 import type { ObjectLocation } from '../src/backend/object-store.js';
 
-export interface Destination {
+export interface HistogramPaths {
   path: string;
   /** The local file to write first. */
   draft: string;
 }
 
 interface Output {
-  destinations: Destination[];
+  destinations: HistogramPaths[];
   publish(): Promise<void>;
 }
 

@@ -7,7 +7,7 @@ import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { findSource } from '../src/readers/source.js';
 import type { Table } from '../src/backend/table.js';
 import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
-import { destinationsFor, type Destination } from './destination.js';
+import { destinationsFor, type HistogramPaths } from './destination.js';
 import { openFilterCheck } from './filter-check.js';
 import { writeHistogram } from './histogram.js';
 import { checkedSource, sourceBackend } from './options.js';
@@ -59,7 +59,7 @@ export async function profileEmbedded(
 
     const profiled: (ProfiledTable & { notices: string[] })[] = [];
     for (const [index, { table, keyCols, keepCols, structure }] of choices.entries()) {
-      const { path, draft } = output.destinations[index] as Destination;
+      const { path, draft } = output.destinations[index] as HistogramPaths;
       const job = {
         chosen: chooseColumns(table, keyCols, keepCols),
         structure,

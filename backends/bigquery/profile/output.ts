@@ -9,7 +9,7 @@ import { FREQUENCY, MANIFEST_COLUMN, parseManifest } from '../../../src/histogra
 import { fromTableForm } from '../../../src/histogram/table-form.js';
 import { fetchQuery } from '../reader/rows.js';
 import { fieldsOf } from '../types.js';
-import type { Destination } from '../../../profilers/destination.js';
+import type { HistogramPaths } from '../../../profilers/destination.js';
 import type { ProfiledTable } from '../../../profilers/result.js';
 import type { ChosenColumn } from '../../../profilers/roles.js';
 import type { Secret } from '../../../profilers/secret.js';
@@ -78,7 +78,7 @@ export async function intoFile(
   queries: Queries,
   { table, sql, chosen }: Task,
   secret: Secret,
-  { path, draft }: Destination,
+  { path, draft }: HistogramPaths,
 ): Promise<ProfiledTable> {
   const fetched = await fetchQuery(duckdb, queries.api, queries.order(sql, secret), [
     [FREQUENCY, 'BIGINT'],

@@ -7,7 +7,7 @@ import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { fetchQuery } from '../reader/rows.js';
-import { destinationsFor, type Destination } from '../../../profilers/destination.js';
+import { destinationsFor, type HistogramPaths } from '../../../profilers/destination.js';
 import { typeNotices } from '../../../profilers/doubts.js';
 import { resultOf, withLeftOut, type ProfiledTable } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
@@ -95,7 +95,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
     profiled.push(
       await (into
         ? intoTable(duckdb, queries, task, secret, into, overwrite)
-        : intoFile(duckdb, queries, task, secret, files?.destinations[index] as Destination)),
+        : intoFile(duckdb, queries, task, secret, files?.destinations[index] as HistogramPaths)),
     );
   }
   await files?.publish();

@@ -17,7 +17,7 @@ import { inside } from '../reader/listing.js';
 import { inCatalog, isSparkPlace } from '../reader/source.js';
 import { moveAll } from '../sink/moves.js';
 import { intoFolder, partialName } from '../sink/statements.js';
-import { checkFile, destinationsFor, type Destination } from '../../../profilers/destination.js';
+import { checkFile, destinationsFor, type HistogramPaths } from '../../../profilers/destination.js';
 import type { ProfiledTable } from '../../../profilers/result.js';
 import { nameParts } from '../../../src/sinks/table-names.js';
 
@@ -69,7 +69,7 @@ async function localOutput(
   const files = await destinationsFor(duckdb, options, tables, fingerprint);
   return {
     async write(index, query) {
-      const { path, draft } = files.destinations[index] as Destination;
+      const { path, draft } = files.destinations[index] as HistogramPaths;
       const folder = `${draft}.parts`;
       // Tasks may write on for a moment after Ctrl-C, when keytwin has removed this already.
       await (await spark()).removeAtEnd(dirname(dirname(draft)));

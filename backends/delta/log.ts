@@ -1,3 +1,6 @@
+// Reads and appends to the transaction log of a Delta Lake table on a local disk. DuckDB replays the log's JSON
+// commits and Parquet checkpoints, and a commit is made by creating the next version's file only if it does not
+// exist.
 import { randomUUID } from 'node:crypto';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -27,7 +30,7 @@ export interface Metadata {
 export interface DeltaState {
   protocol: Protocol;
   metadata: Metadata;
-  /** The last version of each application's own, from `txn` actions. */
+  /** The last version that each application committed, from `txn` actions. */
   applications: Map<string, number>;
   fileCount: number;
 }
@@ -87,7 +90,7 @@ export class DeltaLog {
     );
   }
 
-  /** Goes to the latest version. */
+  /** Finds the latest version, and the latest complete checkpoint. */
   async refresh(): Promise<void> {
     const commits = new Set<number>();
     const parts = new Map<string, string[]>();
@@ -109,7 +112,10 @@ export class DeltaLog {
     }
   }
 
-  /** A relation of every action since the last checkpoint, and of those in it, as JSON. */
+  /**
+   * Returns a subquery of the actions in the last checkpoint and in each later commit, as JSON, with their commit's
+   * position.
+   */
   private lines(): string {
     const { version, paths } = this.checkpoint;
     const commits = Array.from({ length: this.version - version }, (_, i) =>
@@ -117,20 +123,23 @@ export class DeltaLog {
     );
     const sources = [
       paths.length > 0 &&
-        `SELECT -1 AS place, to_json(line) AS json FROM read_parquet(${fileList(paths)}, hive_partitioning = false) line`,
+        `SELECT -1 AS commit_index, to_json(line) AS json FROM read_parquet(${fileList(paths)}, hive_partitioning = false) line`,
       commits.length > 0 &&
-        `SELECT CAST(file_index AS BIGINT) AS place, json
+        `SELECT CAST(file_index AS BIGINT) AS commit_index, json
          FROM read_json_objects(${fileList(commits)}, format = 'newline_delimited', hive_partitioning = false)`,
     ];
     return `(${sources.filter(Boolean).join(' UNION ALL ')})`;
   }
 
-  /** A relation of the actions in force: the last for each file and application, and the last of each other kind. */
+  /**
+   * Returns a subquery of the actions in force: the last for each file and application, the last metadata and the
+   * last protocol.
+   */
   private actions(): string {
-    return `(SELECT unnest(arg_max(action, place)) FROM (
-        SELECT place, action, coalesce('file ' || coalesce(action.add.path, action.remove.path), 'txn ' || action.txn.appId,
+    return `(SELECT unnest(arg_max(action, commit_index)) FROM (
+        SELECT commit_index, action, coalesce('file ' || coalesce(action.add.path, action.remove.path), 'txn ' || action.txn.appId,
           CASE WHEN action.metaData IS NOT NULL THEN 'metadata' WHEN action.protocol IS NOT NULL THEN 'protocol' END) AS subject
-        FROM (SELECT place, from_json(json, ${literal(JSON.stringify(ACTIONS))}) AS action
+        FROM (SELECT commit_index, from_json(json, ${literal(JSON.stringify(ACTIONS))}) AS action
           FROM ${this.lines()}))
       WHERE subject IS NOT NULL GROUP BY subject)`;
   }
@@ -158,7 +167,7 @@ export class DeltaLog {
     };
   }
 
-  /** The data files in the table, as the log spells their paths. */
+  /** Returns the table's data files, with their paths as the log has them. */
   async files(): Promise<string[]> {
     const sql = `SELECT "add".path FROM ${this.actions()} WHERE "add" IS NOT NULL ORDER BY ALL`;
     return (await this.query<{ path: string }>(sql)).map(({ path }) => path);
@@ -178,7 +187,10 @@ export class DeltaLog {
     return this.hasAny('$.remove.path');
   }
 
-  /** Makes the next version. False if another writer has made it first. `scratch` is a folder on this file system. */
+  /**
+   * Commits the next version. Returns false if another writer did so first. `scratch` is a folder on the same file
+   * system.
+   */
   async append(actions: object[], scratch: string): Promise<boolean> {
     if (this.version < 0) await onPath('write to', this.table, () => mkdir(this.folder, { recursive: true }));
     else if (this.version > this.checkpoint.version && !(await statIfAny(this.commitPath(this.version))))

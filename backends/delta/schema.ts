@@ -1,3 +1,5 @@
+// Maps keytwin's column types to Delta Lake's, compares a table's schema with a plan's, and encodes rows as Parquet
+// in the types that the schema states.
 import { identifier } from '../../src/duckdb/quote.js';
 import { asText, withLeaves } from '../../src/duckdb/text.js';
 import { toDuckdb } from '../../src/duckdb/types.js';
@@ -23,7 +25,7 @@ export type DeltaType =
 
 export const LOCAL_TIMESTAMP = 'timestamp_ntz';
 
-/** By DuckDB's names. Delta and DuckDB spell the other types alike. */
+/** Delta's names for DuckDB's types. The other types have the same name in both. */
 const NAMES: Record<string, string> = {
   TINYINT: 'byte',
   SMALLINT: 'short',
@@ -34,7 +36,7 @@ const NAMES: Record<string, string> = {
   TIMESTAMP: LOCAL_TIMESTAMP,
 };
 
-/** The type in which Delta holds a single value. It has no unsigned integers, and no nanoseconds. */
+/** The type in which Delta stores a scalar. Delta has no unsigned integers and no nanoseconds. */
 function storedType(type: ColumnType): ColumnType {
   if (isExtendedType(type)) return TEXT;
   if (type.kind === 'timestamp') return { ...type, precision: 6 };
@@ -66,7 +68,7 @@ export function deltaFields({ columns }: Plan): DeltaField[] {
   return columns.map(({ name, value }) => deltaField({ name, type: value.type }));
 }
 
-/** As Spark prints a type. A part that may not be null says so, since keytwin's own all may. */
+/** Prints a type as Spark does. NOT NULL is shown inside nested types, since keytwin's own never have it. */
 function typeText(type: DeltaType): string {
   if (typeof type === 'string') return type.replaceAll(' ', '');
   const part = (inner: DeltaType, nullable: boolean): string =>
@@ -77,7 +79,10 @@ function typeText(type: DeltaType): string {
   return `struct<${type.fields.map((field) => `${quoted(field.name)}:${part(field.type, field.nullable)}`).join(',')}>`;
 }
 
-/** The first way in which a table's columns are not the plan's. Their order is free, since Delta reads by name. */
+/**
+ * Describes the first difference between a table's columns and the plan's. Order is ignored, since Delta reads by
+ * name.
+ */
 export function differenceFrom(theirs: DeltaField[], plan: Plan): string | undefined {
   const ours = deltaFields(plan);
   const missing = ours.find(({ name }) => !theirs.some((field) => field.name === name));

@@ -1,3 +1,4 @@
+// The sink and the stream sink for `--format delta`, which write each table as a Delta Lake table in a local folder.
 import { join } from 'node:path';
 import { fileNameOf, namesFolder, statIfAny } from '../../src/disk/paths.js';
 import { Staging } from '../../src/disk/staging.js';
@@ -55,7 +56,7 @@ async function openDeltaOutput({
   };
 }
 
-/** Every table's files are made before the first is committed. */
+/** All tables' files are made before the first is committed, so that a failure in making rows changes no table. */
 export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
   const { duckdb, options, tables: names } = request;
   const lake = await openDeltaOutput(request);
@@ -95,7 +96,7 @@ export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
   };
 }
 
-/** A commit for each table and batch, whose `txn` action tells a later run that it was made. */
+/** Makes a Delta commit for each table and batch. Its `txn` action tells a resumed stream that the batch is there. */
 export async function openDeltaStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
   const { options, tables: names } = request;
   const { id, isResumed } = request.stream;
@@ -129,12 +130,12 @@ export async function openDeltaStreamSink(request: StreamSinkRequest): Promise<S
       }
       return destinations;
     },
-    async commit(number, parts) {
-      for (const part of parts) {
-        const plan = started[part.table] as Plan;
+    async commit(number, files) {
+      for (const file of files) {
+        const plan = started[file.table] as Plan;
         const table = lake.tableOf(plan);
         if (!application || table.versionOf(application) < number)
-          await table.append(plan, part, number, application);
+          await table.append(plan, file, number, application);
       }
     },
     close: () => Promise.resolve(),

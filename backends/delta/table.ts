@@ -1,3 +1,5 @@
+// Writes to one Delta Lake table on a local disk: creates it, appends to it or replaces its rows. Each change is one
+// commit of the log, so a reader sees all of it or none.
 import { randomUUID } from 'node:crypto';
 import { mkdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -20,7 +22,7 @@ export interface StagedFile {
   rows: number;
 }
 
-/** What of a protocol keytwin cannot keep to, if anything. */
+/** Describes the part of a table's protocol that keytwin cannot write, if there is one. */
 function unsupportedProtocol(protocol: Protocol): string | undefined {
   const { minReaderVersion: reader, minWriterVersion: writer, readerFeatures, writerFeatures } = protocol;
   if (![1, 3].includes(reader) || ![1, 2, 7].includes(writer))
@@ -31,7 +33,6 @@ function unsupportedProtocol(protocol: Protocol): string | undefined {
   return unknown.length > 0 ? `the features ${listed(unknown.sort())}` : undefined;
 }
 
-/** One Delta table on a file system. Each change is one commit, which is whole or absent. */
 export class DeltaTable {
   private readonly log: DeltaLog;
   /** Undefined while there is no table. */
@@ -101,7 +102,7 @@ export class DeltaTable {
       this.refuse('has invariants, which keytwin cannot check');
   }
 
-  /** The files that `--overwrite` takes away. Fails unless keytwin wrote them all. */
+  /** Returns the files that `--overwrite` removes. Fails unless keytwin wrote them all. */
   async replaceableFiles(): Promise<string[]> {
     if (!this.state) return [];
     const files = await this.log.files();
@@ -112,7 +113,9 @@ export class DeltaTable {
     return files;
   }
 
-  /** The actions that give the table the plan's schema. A protocol never goes back. */
+  /**
+   * Returns the actions that give the table the plan's schema. The protocol is raised if need be, and never lowered.
+   */
   private definition(plan: Plan): object[] {
     const { protocol, metadata } = this.state ?? {};
     const schemaString = JSON.stringify({ type: 'struct', fields: deltaFields(plan) });
@@ -173,7 +176,7 @@ export class DeltaTable {
     return this.log.append([{ commitInfo }, ...actions], this.scratch);
   }
 
-  /** Makes the table hold these files alone. Fails if another writer has changed it since it was opened. */
+  /** Replaces the table's rows with these files. Fails if another writer has changed it since it was opened. */
   async replace(plan: Plan, files: StagedFile[]): Promise<string[]> {
     const old = await this.replaceableFiles();
     const { adds, discard } = await this.adopt(files, 0);
@@ -201,7 +204,10 @@ export class DeltaTable {
     this.checkFit(plan, this.state as DeltaState);
   }
 
-  /** Adds a file as an application's commit of that number, after whatever other writers have added. */
+  /**
+   * Appends a file as commit `number` of the application. If another writer commits first, it checks the table and
+   * retries.
+   */
   async append(plan: Plan, file: StagedFile, number: number, application?: string): Promise<void> {
     const { adds, discard } = await this.adopt([file], number);
     const before = application && this.versionOf(application);

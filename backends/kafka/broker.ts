@@ -1,3 +1,5 @@
+// A connection to a Kafka cluster, over the optional package @platformatic/kafka. It retries while a broker is away,
+// so each message is delivered at least once.
 import { setTimeout } from 'node:timers/promises';
 import type * as Kafka from '@platformatic/kafka';
 import { codeOf, InputError, messageOf } from '../../src/errors/input-error.js';
@@ -5,14 +7,14 @@ import { codeOf, InputError, messageOf } from '../../src/errors/input-error.js';
 export type Message = Kafka.MessageToProduce<string, string, string, string>;
 type Producer = Kafka.Producer<string, string, string, string>;
 
-/** How long a broker that has answered once may be away, as it is while it restarts. */
+/** How long to keep retrying a broker that has answered once, which is long enough for a restart. */
 const RECONNECT_MS = 120_000;
 /** A topic that the broker makes on demand takes a moment to get its leaders. */
 const TOPIC_WAIT_MS = 5000;
 const RETRY_MS = 250;
 const REQUEST_MS = 15_000;
 
-/** The client's errors are trees, with the cause at a leaf. */
+/** The client nests its errors, and the real cause is at a leaf. */
 function leavesOf(error: unknown): unknown[] {
   if (error instanceof AggregateError && error.errors.length > 0) return error.errors.flatMap(leavesOf);
   return error instanceof Error && error.cause ? leavesOf(error.cause) : [error];
@@ -20,14 +22,13 @@ function leavesOf(error: unknown): unknown[] {
 
 const causeIn = (error: unknown): string => messageOf(leavesOf(error).at(-1)).replace(/\.$/, '');
 
-/** Whether the broker answered, and would answer the same again. */
+/** Whether the broker refused the request, so that a retry would fail too. */
 function isRefusal(error: unknown): boolean {
   return leavesOf(error).some(
     (leaf) => codeOf(leaf) === 'PLT_KFK_PROTOCOL' && !(leaf as { canRetry?: boolean }).canRetry,
   );
 }
 
-/** A cluster that takes each message at least once. */
 export class Broker {
   private producer?: Producer;
 
@@ -59,7 +60,7 @@ export class Broker {
     return broker;
   }
 
-  /** Each attempt has a new client, so none relies on what an earlier one knew of the cluster. */
+  /** Each retry gets a new client, so that none relies on stale metadata of the cluster. */
   private async withRetries<T>(retryForMs: number, request: (producer: Producer) => Promise<T>): Promise<T> {
     const start = performance.now();
     for (;;) {
@@ -70,7 +71,8 @@ export class Broker {
         autocreateTopics: true,
         retries: 0,
         timeout: REQUEST_MS,
-        // As Java's client does it, so that a key lands where other producers put it.
+        // Keys are hashed as Java's client hashes them, so that a key goes to the partition where other producers put
+        // it.
         partitioner: ({ key }) => (key === undefined ? this.turn : this.kafka.murmur2(key) & 0x7fffffff),
       });
       const answered = new AbortController();
@@ -90,7 +92,7 @@ export class Broker {
     }
   }
 
-  /** Messages with no key go to one partition for each request, and the next request's to the next. */
+  /** Counts requests. Messages with no key go round robin, to one partition for each request. */
   private turn = 0;
 
   async checkTopic(topic: string): Promise<void> {
@@ -103,7 +105,7 @@ export class Broker {
     });
   }
 
-  /** Ends when all replicas have the messages. */
+  /** Resolves once all in-sync replicas have the messages. */
   async send(messages: Message[]): Promise<void> {
     await this.withRetries(RECONNECT_MS, (producer) => producer.send({ messages, acks: -1 })).catch(
       (error: unknown) => {

@@ -1,3 +1,5 @@
+// The stream sink for Kafka, which sends each row as a JSON message. DuckDB writes a batch as JSON Lines with the
+// row's number and key at the start of each line, and this file turns those lines into messages.
 import { lineGroupsOf } from '../../src/disk/lines.js';
 import { asText } from '../../src/duckdb/text.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -74,7 +76,7 @@ function messageOf(line: string, topic: string, table: string): Message {
   };
 }
 
-/** A message of JSON for each row. Kafka keeps no record of commits, so one that is repeated is sent again. */
+/** Kafka keeps no record of keytwin's commits, so a batch that is repeated after a crash is sent again. */
 export async function openKafkaStreamSink({
   location: url,
   options,
@@ -113,8 +115,8 @@ export async function openKafkaStreamSink({
       for (const name of new Set(targets.map((target) => target.topic))) await broker.checkTopic(name);
       return destinations;
     },
-    async commit(_, parts) {
-      for (const { table: index, path } of parts) {
+    async commit(_, files) {
+      for (const { table: index, path } of files) {
         const target = targets[index] as (typeof targets)[number];
         for await (const lines of lineGroupsOf(path, READ_BYTES))
           while (lines.length > 0)

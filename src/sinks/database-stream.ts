@@ -1,3 +1,6 @@
+// The stream sink of a SQL database. Each batch goes in with one transaction, which also advances the stream's commit
+// number in a progress table, so a resumed stream writes every batch exactly once. A backend supplies only the
+// statements and the bulk load, as a StreamDatabase.
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
 import { nullOf } from '../plan/expr.js';
@@ -8,30 +11,36 @@ import { dropUnsupportedDdl } from './schema/supported-ddl.js';
 import { fitToExisting, type ExistingTable } from './schema/existing.js';
 import type { Encoding, Sink } from '../backend/sink.js';
 
-/** What differs between databases in taking a stream. */
+/** What a database's backend must supply to take a stream. */
 export interface StreamDatabase {
   system: System;
-  /** What ends the statement that creates a table with transactions. */
+  /** The text after CREATE TABLE's columns that gives a table transactions and case-sensitive text. */
   tableOptions: string;
   literal: (text: string) => string;
   /** Starts a transaction, where that takes more than START TRANSACTION. */
   begin?(): Promise<unknown>;
-  /** Gives the number of rows that it changed. */
+  /** Runs a statement, and returns the number of rows that it changed. */
   run(sql: string): Promise<number>;
   rows(sql: string): Promise<unknown[][]>;
-  /** The batch sink, which checks and creates the tables. */
+  /** Opens the database's ordinary sink, which checks and creates the tables. */
   openSink(): Promise<Sink>;
+  /** Returns the stream's tables as they are now, by their full names. */
   survey(): Promise<Map<string, ExistingTable>>;
   encodingOf(plan: Plan): Encoding;
-  load(plan: Plan, part: BatchFile): Promise<void>;
+  load(plan: Plan, file: BatchFile): Promise<void>;
   explainError: (error: unknown, doing: string) => unknown;
   close(plans: Plan[]): Promise<void>;
 }
 
-/** Has a row for each table of a stream, which changes in the transaction that adds the table's rows. */
+/**
+ * The progress table. It has a row for each table of a stream, which is updated in the transaction that adds a batch.
+ */
 const PROGRESS = '_keytwin_streams';
 
-/** A check or a generated column cannot be tried on rows that are still to come, so the tables have none. */
+/**
+ * Returns plans that create the tables empty. They have no checks or generated columns, since those cannot be tried
+ * on rows that are still to come.
+ */
 function withoutRows(plans: Plan[], system: System): Plan[] {
   return dropUnsupportedDdl(plans, { system, canTry: false, canPartition: () => true }).map((plan) => ({
     ...plan,
@@ -41,7 +50,6 @@ function withoutRows(plans: Plan[], system: System): Plan[] {
   }));
 }
 
-/** A transaction for each batch, over all its tables. */
 export async function openDatabaseStreamSink(
   { id, isResumed }: StreamIdentity,
   database: StreamDatabase,
@@ -54,17 +62,17 @@ export async function openDatabaseStreamSink(
   const failing = (doing: string) => (error: unknown) => {
     throw database.explainError(error, doing);
   };
-  const [earlier, opened] = await (async () =>
-    isResumed
-      ? ([await database.survey(), undefined] as const)
-      : ([undefined, await database.openSink()] as const))().catch(async (error: unknown) => {
+  // A resumed stream finds its tables in place, and a new one has the ordinary sink create them.
+  const closeAndFail = async (error: unknown): Promise<never> => {
     await database.close([]);
     throw database.explainError(error, 'write to the database');
-  });
+  };
+  const earlier = isResumed ? await database.survey().catch(closeAndFail) : undefined;
+  const opened = isResumed ? undefined : await database.openSink().catch(closeAndFail);
   let sink = opened;
   const notices: string[] = [];
 
-  /** Locking the rows waits for a commit that a killed run had already sent. */
+  /** Returns each table's last commit number. FOR UPDATE waits for a commit that a killed run had already sent. */
   async function readProgress(names: string[]): Promise<(number | undefined)[]> {
     await database.run(
       `CREATE TABLE IF NOT EXISTS ${PROGRESS} (table_name varchar(190) PRIMARY KEY, stream varchar(36) NOT NULL, commit_number bigint NOT NULL)${database.tableOptions}`,
@@ -114,7 +122,7 @@ export async function openDatabaseStreamSink(
         committed: progress?.[index],
       }));
     },
-    async commit(number, parts) {
+    async commit(number, files) {
       if (number <= committed) return;
       await begin().catch(failing('write to the database'));
       try {
@@ -123,9 +131,9 @@ export async function openDatabaseStreamSink(
           throw new InputError(
             'another stream has taken over these tables. Let one run at a time write a table.',
           );
-        for (const part of parts) {
-          const plan = plans[part.table] as Plan;
-          await database.load(plan, part).catch(failing(`load ${fullName(plan)}`));
+        for (const file of files) {
+          const plan = plans[file.table] as Plan;
+          await database.load(plan, file).catch(failing(`load ${fullName(plan)}`));
         }
         await database.run('COMMIT');
       } catch (error) {

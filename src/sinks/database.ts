@@ -1,3 +1,5 @@
+// What the sinks of all databases share: the size of one load, the reasons to survey a database's tables, and the
+// notice about a column whose type the database lacks.
 import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import type { Written } from '../backend/sink.js';
@@ -9,10 +11,13 @@ import type { Written } from '../backend/sink.js';
  */
 export type SurveyPurpose = 'load' | 'stream' | 'append';
 
-/** Small enough that making the next shard overlaps loading this one. */
+/** The rows of one shard. It is small, so that DuckDB makes the next shard while the database loads this one. */
 export const ROWS_PER_LOAD = 250_000;
 
-/** Tells of the columns whose own type the target lacks. */
+/**
+ * Returns a notice for each column that is created as text, because the database lacks its type. `isOwnKind` is set
+ * if the source is the same kind of database, so that the type could be installed.
+ */
 export function textNotices(
   plan: Plan,
   isOwnKind: boolean,

@@ -1,3 +1,5 @@
+// Casts a column's values to a type that the output dictates, as an Avro schema or an existing BigQuery table does.
+// The cast is checked row by row in DuckDB, so a value that does not fit stops the run and is never changed silently.
 import { literal } from '../duckdb/quote.js';
 import { asText } from '../duckdb/text.js';
 import { toDuckdb } from '../duckdb/types.js';
@@ -6,16 +8,17 @@ import { quoted } from '../errors/wording.js';
 import type { Plan, PlannedColumn } from '../plan/plan.js';
 import { isNested, type ColumnType } from '../schema/types.js';
 
-/** A column that the output dictates, as an Avro schema or an existing table does. */
+/** A column whose type the output dictates. */
 export interface TargetColumn {
   type: ColumnType;
   nullable: boolean;
   /** For errors, as in "INT64 in shop.sales". */
   description: string;
-  /** SQL for the nearest value that the target holds, where it is coarser than `type`. */
+  /** Returns SQL for the nearest value that the target holds, if the target is coarser than `type`. */
   rounded?: (value: string) => string;
 }
 
+/** Marks the messages that the SQL below raises, so that they can be found in DuckDB's error. */
 const MISFIT = 'keytwin misfit: ';
 
 function converted(from: ColumnType, to: ColumnType, value: string): string {
@@ -31,12 +34,13 @@ export function keyTypeAdvice({ isGenerated }: Plan): string {
     : ', or keep the types of keys with --keys dense';
 }
 
-/** SQL for a value in the target's type. It fails the run where a value would be lost, or a key changed. */
+/** Returns SQL for a value in the target's type. It fails the query if a value would be lost, or a key changed. */
 export function castToTarget(plan: Plan, column: PlannedColumn, value: string, target: TargetColumn): string {
   const from = column.value.type;
   const cast = converted(from, target.type, value);
   const result = target.rounded?.(cast) ?? cast;
-  const fail = (fault: string): string => `error(${literal(`${MISFIT}${quoted(column.name)} ${fault}.`)})`;
+  const fail = (problem: string): string =>
+    `error(${literal(`${MISFIT}${quoted(column.name)} ${problem}.`)})`;
   const cases: string[] = [];
   if (!target.nullable && column.nullable)
     cases.push(
@@ -55,8 +59,8 @@ export function castToTarget(plan: Plan, column: PlannedColumn, value: string, t
   return cases.length === 0 ? result : `CASE ${cases.join(' ')} ELSE ${result} END`;
 }
 
-/** The user's error behind one that `fitted` raised. */
+/** Turns the DuckDB error that a cast of `castToTarget` raised into an InputError, and returns any other as it is. */
 export function explainCastError(error: unknown): unknown {
-  const fault = messageOf(error).split('\n')[0]?.split(MISFIT)[1];
-  return fault === undefined ? error : new InputError(fault);
+  const problem = messageOf(error).split('\n')[0]?.split(MISFIT)[1];
+  return problem === undefined ? error : new InputError(problem);
 }

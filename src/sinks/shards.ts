@@ -1,3 +1,5 @@
+// Has DuckDB write a plan's rows as shards, which are files in the encoding that a sink asks for. Every sink of the
+// embedded engine gets its rows here, either side by side or one shard after another.
 import { rm } from 'node:fs/promises';
 import type { Encoding } from '../backend/sink.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
@@ -18,6 +20,7 @@ export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): nu
 
 const rowsIn = ({ start, end }: Shard): number => end - start;
 
+/** Prepares the plan's rows, and gives `use` a function that writes any one shard and reports the progress. */
 async function withShards(
   duckdb: DuckDb,
   plan: Plan,
@@ -61,7 +64,7 @@ async function withShards(
   await release();
 }
 
-/** Writes one shard to each path that is given, as many at once as there are threads. */
+/** Writes shard i to `paths[i]`, and skips those with no path. As many run at once as there are threads. */
 export async function writeShards(
   duckdb: DuckDb,
   plan: Plan,
@@ -86,7 +89,7 @@ export async function writeShards(
   );
 }
 
-/** Hands each shard to `consume` in order as a scratch file, and makes the next one meanwhile. */
+/** Hands each shard to `consume` in order, as a scratch file, and makes the next one meanwhile. */
 export async function streamShards(
   duckdb: DuckDb,
   plan: Plan,

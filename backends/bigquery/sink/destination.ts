@@ -1,3 +1,5 @@
+// Decides whether and how a twin may be written to a BigQuery table: its write disposition, its schema and its
+// partitioning. It refuses a table that is a source or a histogram, and protects rows that keytwin did not write.
 import type { BigQueryApi, TableResource } from '../client/client.js';
 import { isTableId, nameOf, type Named, type TableRef } from '../client/names.js';
 import { protectPolicies } from '../client/policies.js';
@@ -20,7 +22,7 @@ export interface Destination {
   ref: TableRef;
   existing?: TableResource;
   disposition: NonNullable<SinkOptions['writeDisp']>;
-  /** Set on a table with rows that may stay only if this is the run that made them. */
+  /** The run that made the table's rows. The table may stay as it is if this run turns out to be the same. */
   earlierRun?: string;
   notices?: string[];
 }
@@ -40,7 +42,9 @@ export function tableIn(output: Named, table: TableName): string {
   );
 }
 
-/** The table for one twin, once it is clear that it may be written. `inputs` are the tables that the run reads. */
+/**
+ * Returns the destination of one twin, or fails if it may not be written. `inputs` are the tables that the run reads.
+ */
 export async function destinationFor(
   api: BigQueryApi,
   output: Named,
@@ -128,9 +132,10 @@ export function layoutFor(plan: Plan, { ref, existing, disposition }: Destinatio
   return { ...layoutOf(existing ?? {}), schema: { fields } };
 }
 
-/** The partitions over which filler may spread. A key or a kept column may have more. */
+/** How many partitions filler may spread over. A key or a kept column may need more. */
 const PARTITIONS = 360;
 
+/** Returns the range of dates for filler in the column by which a table is partitioned by day or by hour. */
 export function partitionBounds({ existing }: Destination): Bounds | undefined {
   const { field, type } = existing?.timePartitioning ?? {};
   const to = new Date(Date.UTC(2000, 0, 1 + (type === 'HOUR' ? PARTITIONS / 24 : PARTITIONS)))

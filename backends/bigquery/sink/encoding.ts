@@ -1,3 +1,5 @@
+// Encodes rows as gzipped JSON Lines for a BigQuery load job, cast to the types of the destination's fields. JSON is
+// the one format in which a load job takes every type under a schema that keytwin chooses.
 import { identifier, literal } from '../../../src/duckdb/quote.js';
 import { asText } from '../../../src/duckdb/text.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -9,9 +11,7 @@ import { fullName, isCollection, isNested, type ColumnType } from '../../../src/
 import { castToTarget } from '../../../src/sinks/fit.js';
 import type { Encoding } from '../../../src/backend/sink.js';
 
-// Rows travel as JSON: it is the one format in which a load job takes every type, under a schema of our choice.
-
-/** From ISO 8601 seconds to BigQuery's `Y-M D H:M:S`. */
+/** Returns SQL that turns an ISO 8601 duration in seconds into BigQuery's `Y-M D H:M:S`. */
 function intervalText(iso: string): string {
   const seconds = String.raw`CAST(regexp_extract(${iso}, '(\d*)(\.\d+)?S', 1).lpad(18, '0') AS BIGINT)`;
   return String.raw`('0-0 0 ' || CASE WHEN contains(${iso}, '-') THEN '-' ELSE '' END
@@ -66,7 +66,10 @@ function jsonValue(field: Field, type: ColumnType, value: string, depth = 0): st
   return `CASE WHEN ${value} IS NOT NULL THEN {${members.join(', ')}} END`;
 }
 
-/** A value that must travel as text keeps its type only where it came from BigQuery. */
+/**
+ * Returns the field for a column. A value that DuckDB holds as text keeps its declared type only if that type is
+ * BigQuery's.
+ */
 export function fieldFor(plan: Plan, { name, type, value, nullable }: PlannedColumn): Field {
   const isForeign =
     value.type.kind === 'text' &&
@@ -76,7 +79,7 @@ export function fieldFor(plan: Plan, { name, type, value, nullable }: PlannedCol
   return { name, mode: nullable ? 'NULLABLE' : 'REQUIRED', ...toBigQuery(isForeign ? value.type : type) };
 }
 
-/** A field's types at every level, without what does not change how a value is written. */
+/** Returns a field's types at every level, for comparing fields by how their values are written. */
 export function outline(field: Field): string {
   return JSON.stringify([
     typeOf(field),

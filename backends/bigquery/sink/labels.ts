@@ -1,5 +1,6 @@
-// The labels by which --overwrite knows a twin. They name the table and count its rows, because labels stay on a
-// table that is cloned, renamed or added to. Twins of earlier versions have only the label `keytwin`.
+// Writes and reads the labels by which --overwrite knows that a BigQuery table is a twin. They name the table and
+// count its rows, because labels stay on a table that is cloned, renamed or added to. Twins of earlier versions have
+// only the label `keytwin`.
 import type { TableResource } from '../client/client.js';
 import { digestOf } from '../../../src/disk/digest.js';
 import { nameOf, type Named, type TableRef } from '../client/names.js';

@@ -1,3 +1,6 @@
+// Creates and fills the scratch tables of a run whose rows are made inside BigQuery, and estimates the bytes that its
+// queries scan. Each table is named after its queries, and each job after its table, so a run that was cut short goes
+// on from its finished jobs.
 import type { TableResource } from '../client/client.js';
 import { hasTooManyPartitions } from '../client/job-errors.js';
 import { runJob } from '../client/jobs.js';
@@ -27,24 +30,20 @@ export interface Filling {
   rows: number;
 }
 
-/** What a kept value of text is taken to weigh. */
+/** The assumed size of a kept text value, for estimates. */
 const TEXT_BYTES = 32;
 
-/**
- * The scratch tables of a run. Each is named after its queries, and each job after its table, so a run that
- * was cut short finds what is done and goes on from there.
- */
 export class Scratch {
-  /** The bytes of each table that a query scans, if it is one of so many that fill a table. */
+  /** For each table, the bytes of it that a query scans, if that query is one of `queries` that fill another table. */
   private readonly sizes = new Map<string, (sql: string, queries: number) => number>();
   private readonly stages = new Map<string, TableRef>();
-  /** Each with the time at which it expires. */
+  /** The tables that this run uses, each with the time at which it expires. */
   private readonly made = new Map<TableRef, number>();
 
   constructor(
     private readonly twins: Twins,
     private readonly report: (progress: Progress) => void,
-    /** What tells the inputs from other tables that had their names. */
+    /** Goes into every table's name, to tell these inputs from earlier tables that had the same names. */
     private readonly salt: unknown,
   ) {}
 
@@ -81,7 +80,7 @@ export class Scratch {
     return { step, ref: this.stages.get(relation) as TableRef, layout, columns, selects, rows };
   }
 
-  /** Fails if one is too long for BigQuery. */
+  /** Returns the jobs that would fill a table. Fails if a query is too long for BigQuery. */
   jobsOf({ step, selects }: Filling): PlannedJob[] {
     return selects.map((sql) => {
       if (Buffer.byteLength(sql) > LIMITS.queryCharacters)
@@ -94,14 +93,14 @@ export class Scratch {
     });
   }
 
-  /** Gives the table as it is, which an earlier run may have made. */
+  /** Creates a scratch table, or returns the one that an earlier run made. */
   async create(ref: TableRef, layout: TableResource): Promise<TableResource> {
     const table = await createWithoutExpiry(this.twins.api, ref, scratchLike(layout));
     this.made.set(ref, Number(table.expirationTime));
     return table;
   }
 
-  /** A run may last longer than a scratch table would. */
+  /** Postpones the expiry of the scratch tables, since a run may outlast them. */
   private async prolong(): Promise<void> {
     const later = Date.now() + SCRATCH_LIFE_MS;
     for (const [ref, expires] of this.made) {
@@ -111,14 +110,15 @@ export class Scratch {
     }
   }
 
-  /** Gives the number of its jobs that an earlier run did. */
+  /** Fills a scratch table, and returns how many of its jobs an earlier run had done. */
   async fill({ step, ref, layout, columns, selects, rows }: Filling): Promise<number> {
     const { api, location } = this.twins;
     const created = Number((await this.create(ref, layout)).creationTime);
     let earlier = 0;
     async function insert(select: string, number: string): Promise<void> {
       const { isEarlier } = await runJob(api, {
-        // With the table's time in it, an id serves no table that was dropped.
+        // The id includes the table's creation time, so a job that filled a dropped table of that name does not
+        // count.
         id: `${ref.tableId.slice(1)}_${created}_${number}`,
         location,
         configuration: { query: { query: insertInto(tablePath(ref), columns, select), useLegacySql: false } },
@@ -147,7 +147,7 @@ export class Scratch {
     return this.made.size > 0;
   }
 
-  /** One that cannot be deleted expires. */
+  /** Drops the scratch tables. One that cannot be deleted expires by itself. */
   async drop(): Promise<void> {
     for (const ref of this.made.keys()) await this.twins.api.deleteTable(ref).catch(() => undefined);
   }

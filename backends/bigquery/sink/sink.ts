@@ -1,3 +1,5 @@
+// The sink that uploads rows made by DuckDB to BigQuery. Each table is loaded into scratch tables, with a load job
+// for each shard, and then copied into place.
 import { stat } from 'node:fs/promises';
 import { freshId, runJob } from '../client/jobs.js';
 import { LIMITS } from '../client/limits.js';
@@ -14,11 +16,10 @@ import { uploadsOf, type Upload } from './partitions.js';
 import { Twins, writtenTo, type Staged, type Twin } from './twins.js';
 
 const ROWS_PER_JOB = 2_000_000;
-// Both leave part of a table's daily quota for jobs that are tried again.
+// Both limits leave part of a table's daily quota for jobs that are retried.
 const MAX_JOBS = (LIMITS.tableChangesPerDay * 2) / 3;
 const MAX_PARTITION_CHANGES = LIMITS.partitionChangesPerDay * 0.8;
 
-/** Loads each twin into scratch tables, shard by shard, from which it is moved into place. */
 export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }: SinkRequest): Promise<Sink> {
   const twins = await Twins.open(options, tables, inputs);
   const { api, location, notices, boundsOf } = twins;
@@ -88,7 +89,7 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
       return staged.map(writtenTo);
     },
     async close() {
-      // One that cannot be deleted expires.
+      // A scratch table that cannot be deleted expires by itself.
       await Promise.allSettled(made.map((scratch) => api.deleteTable(scratch)));
     },
   };

@@ -1,3 +1,5 @@
+// Checks the BigQuery tables that a run writes, and publishes each from its scratch tables with a copy job. It serves
+// both the upload of rows from DuckDB and the run whose rows are made inside BigQuery.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
 import { digestOf } from '../../../src/disk/digest.js';
@@ -19,10 +21,13 @@ export interface Twin extends Destination {
   layout: TableResource;
 }
 
-/** A twin that is whole in its scratch tables. `run` stands for its rows, where the same command makes the same table again. */
+/**
+ * A twin whose rows are all in its scratch tables. `run` identifies those rows, if the same command always makes the
+ * same ones.
+ */
 export type Staged = Twin & { scratches: [TableRef, ...TableRef[]]; run?: string };
 
-/** A table has other rows than its jobs wrote, so a rerun must not count those jobs as done. */
+/** A table has a different row count than its jobs wrote, so a rerun must not count those jobs as done. */
 export class RowCountError extends InputError {}
 
 const rowsOf = (table: TableResource | undefined): number => Number(table?.numRows ?? 0);
@@ -62,7 +67,7 @@ export class Twins {
     this.notices = [...destinations.values()].flatMap(({ notices = [] }) => notices);
   }
 
-  /** `isRepeatable` is for a run that knows the table which it made before. */
+  /** `isRepeatable` is set for a run that can recognize a table which the same command made before. */
   static async open(
     options: SinkOptions,
     tables: TableName[],
@@ -84,7 +89,7 @@ export class Twins {
   readonly boundsOf = (table: TableName): Bounds | undefined =>
     partitionBounds(this.destinations.get(table) as Destination);
 
-  /** Fails if a plan does not fit its table. */
+  /** Pairs each plan with its destination. Fails if a plan does not fit its table. */
   of(plans: Plan[]): Twin[] {
     this.notices.push(...leftOutNotices(plans.flatMap(leftOutOf)));
     return [...this.destinations.values()].map((destination, index) => {
@@ -93,7 +98,10 @@ export class Twins {
     });
   }
 
-  /** The destination as it is now. Fails if the scratch tables lack rows, or if replacing it would destroy new ones. */
+  /**
+   * Returns the destination as it is now. Fails if the scratch tables lack rows, or if replacing it would destroy new
+   * ones.
+   */
   private async recheck({
     ref,
     existing,
@@ -120,7 +128,7 @@ export class Twins {
     const { api, location } = this;
     const { ref, disposition, layout, scratches, run, plan } = staged;
     const labels = { ...twinLabels(ref, plan.rows), ...(run !== undefined && { [RUN_LABEL]: run }) };
-    // Made here and not by the copy, so that it cannot take on the scratch table's expiry.
+    // The table is created here and not by the copy job, so that it does not inherit the scratch table's expiry.
     const table = existing ?? (await createWithoutExpiry(api, ref, { ...layout, labels }));
     const isAdding = disposition === 'WRITE_APPEND' && rowsOf(table) > 0;
     const wasTwin = rowsOf(table) > 0 && whyNotTwin(ref, table) === undefined;
@@ -161,7 +169,7 @@ export class Twins {
     }
   }
 
-  /** One copy job moves each into place, whole or not at all. If one fails, the new tables are removed. */
+  /** Copies each twin into place with one atomic job. If a job fails, the tables that this run created are removed. */
   async publish(staged: Staged[]): Promise<void> {
     const tables: (TableResource | undefined)[] = [];
     for (const one of staged) tables.push(await this.recheck(one));

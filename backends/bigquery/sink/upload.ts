@@ -1,3 +1,4 @@
+// Uploads a local histogram file to a scratch table, so that a run inside BigQuery can make the twin's rows from it.
 import { readdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { freshId, runJob } from '../client/jobs.js';
@@ -9,7 +10,7 @@ import { rowsAsText } from '../../../src/engines/portable/inline.js';
 import type { Scratch } from './scratch.js';
 import type { Twins } from './twins.js';
 
-/** A histogram file as a scratch table: its name, and what loads it. */
+/** Returns the scratch table's name, and a function that loads it unless an earlier run has. */
 export async function uploadOf(
   duckdb: DuckDb,
   { api, location }: Twins,
@@ -30,7 +31,7 @@ export async function uploadOf(
 
   async function load(): Promise<void> {
     const found = await api.tableIfAny(ref);
-    // The files are not cut alike each time, so half a load starts again.
+    // DuckDB does not split the rows into the same files each time, so a partial load starts again.
     if (found && Number(found.numRows) !== tuples) await api.deleteTable(ref);
     if (Number((await scratch.create(ref, layout)).numRows) === tuples) return;
     duckdb.report({ step: 'loading the histogram', rows: 0 });

@@ -1,3 +1,5 @@
+// The encoding of Avro files. It follows the user's --avro-schema-file, or else derives a schema from the table's
+// columns.
 import { deriveSchema } from '../../../src/avro/derive.js';
 import { parseAvroSchema, type AvroField, type AvroSchema } from '../../../src/avro/schema.js';
 import { writeAvro } from '../../../src/avro/write.js';
@@ -28,14 +30,14 @@ function targetOf({ type, nullable, base, logical = base }: AvroField): TargetCo
   };
 }
 
-/** An interval inside a list or a record gets the text that one on its own does, which a cast would not give it. */
+/** Formats an interval inside a list or a record as one on its own is formatted, which a cast to text would not do. */
 function withIntervalsAsText({ value: { type } }: PlannedColumn, value: string): string {
   const format = (leaf: ColumnType, sql: string): string | undefined =>
     leaf.kind === 'interval' ? asText(leaf, sql) : undefined;
   return (isNested(type) ? withLeaves(type, value, format) : undefined) ?? value;
 }
 
-/** Follows the user's schema, whose fields are found among the columns by name, or else makes one. */
+/** The fields of a `given` schema are matched with the columns by name. Adds to `notices`. */
 export function avroEncoding(
   plan: Plan,
   given: AvroSchema | undefined,
@@ -43,7 +45,7 @@ export function avroEncoding(
   notices: string[],
 ): Encoding {
   const table = fullName(plan);
-  // A value that must travel as text is not of its column's type.
+  // A value that DuckDB can only hold as text is written as text, whatever its column's type.
   const held = plan.columns.map(({ name, type, value, nullable }) => ({
     name,
     nullable,

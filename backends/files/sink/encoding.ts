@@ -1,3 +1,5 @@
+// Builds the select list and the COPY options with which DuckDB writes a table as Parquet, CSV, TSV or JSON Lines.
+// Avro is handed to avro.ts. The Delta, Kafka and Spark sinks build on this encoding.
 import type { Format } from '../../../src/disk/formats.js';
 import { identifier, literal } from '../../../src/duckdb/quote.js';
 import { asText, needsSpelling, withLeaves } from '../../../src/duckdb/text.js';
@@ -11,10 +13,10 @@ import { TWIN_MARK, type Encoding } from '../../../src/backend/sink.js';
 import type { FileFormat } from './format.js';
 
 const ROW_GROUP_BYTES = 64_000_000;
-/** Up to here DuckDB's own 122,880 rows fit those bytes. */
+/** With rows of up to this many bytes, DuckDB's default row group of 122,880 rows stays within ROW_GROUP_BYTES. */
 const WIDEST_USUAL_ROW = 520;
 
-/** Refuses what a file cannot hold, and tells of what it holds differently. */
+/** Fails on what a file cannot hold, and returns notices of what it holds in another type. */
 function noticesFor(plan: Plan, { format }: FileFormat): string[] {
   const twice = firstRepeat(
     plan.columns.map(({ name }) => name.replace(/[A-Z]/g, (letter) => letter.toLowerCase())),
@@ -35,7 +37,7 @@ function noticesFor(plan: Plan, { format }: FileFormat): string[] {
     );
 }
 
-/** SQL for a single value in a text file, where DuckDB would not write it well. */
+/** Returns SQL for a scalar in a text file, or undefined if DuckDB's own formatting is right. */
 function formatScalar(plan: Plan, isJson: boolean, type: ColumnType, value: string): string | undefined {
   if (
     type.kind === 'binary' &&
@@ -71,7 +73,10 @@ function formatForText(
   return isCell ? `to_json(${formatted})` : formatted;
 }
 
-/** Text that a spreadsheet would run. Quotes before it count, so that guarding keeps different values apart. */
+/**
+ * Matches text that a spreadsheet would run as a formula. It also matches after leading apostrophes, so that `=1` and
+ * `'=1` stay different once each has gained one.
+ */
 const FORMULA = /^'*[ \t\r\n]*[=+\-@\t\r]/;
 const NUMBER = String.raw`-?\d+(\.\d+)?`;
 
@@ -103,7 +108,7 @@ function positionsIn(plan: Plan, order: string[], notices: string[]): number[] {
   return wanted.map((name) => names.indexOf(name));
 }
 
-/** Adds to `notices`. `joined` is for shards that make up one stream, and so have one header between them. */
+/** Adds to `notices`. `joined` is set if the shards are concatenated, so that only the first has a header. */
 export async function fileEncoding(
   plan: Plan,
   file: FileFormat,

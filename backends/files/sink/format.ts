@@ -1,3 +1,5 @@
+// Chooses the format and the compression of output files from the options and the file's name, and refuses those that
+// contradict each other.
 import type { AvroSchema } from '../../../src/avro/schema.js';
 import { formatNamed, type Format } from '../../../src/disk/formats.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -16,7 +18,10 @@ export interface FileFormat {
   isSpreadsheetSafe?: boolean;
 }
 
-/** The default comes first. */
+/**
+ * The codecs of the formats that compress their own blocks, with the default first. Other formats can only be gzipped
+ * whole.
+ */
 const INTERNAL_CODECS: Partial<Record<Format, Compression[]>> = {
   parquet: ['snappy', 'none', 'gzip', 'zstd', 'lz4'],
   avro: ['deflate', 'none'],
@@ -46,7 +51,7 @@ function chosenFormat(options: SinkOptions, fileName: string | undefined): Forma
   return first?.[1] ?? (options.output === '-' ? 'csv' : 'parquet');
 }
 
-/** The format from the options, and from the name where the output is one file. */
+/** `fileName` is the name of the output, if that is a single file. */
 export async function fileFormat(options: SinkOptions, fileName: string | undefined): Promise<FileFormat> {
   const format = chosenFormat(options, fileName);
   if (format !== 'csv' && format !== 'tsv') refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');

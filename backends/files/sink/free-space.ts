@@ -1,3 +1,5 @@
+// Refuses a table that is sure to be too large for the output's disk, before its rows are made. The size is estimated
+// from a small sample.
 import { rm, stat } from 'node:fs/promises';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -9,16 +11,17 @@ import { writeShards } from '../../../src/sinks/shards.js';
 import type { Encoding } from '../../../src/backend/sink.js';
 import type { FileFormat } from './format.js';
 
-/** No sample is made of a table that would fit even with values this wide. */
+/** No sample is made of a table that would fit even with this many extra bytes for each value. */
 const AMPLE_BYTES = 100;
 const SAMPLE_ROWS = 20_000;
 /** A small sample compresses worse than the whole, and so only this share of its size counts. */
 const SURE_SHARE = 0.5;
 
-/** Bytes that the table's files are sure to pass. */
+/** Returns a lower bound on the bytes of the table's files. */
 async function leastBytes(duckdb: DuckDb, plan: Plan, encoding: Encoding, file: FileFormat): Promise<number> {
   const { rows } = plan;
-  // A histogram's rows have no sample short of sorting them all. In plain text, each value at least ends in a sign.
+  // A histogram's rows cannot be sampled without sorting them all. In plain text, each value takes at least its
+  // delimiter.
   if (plan.source.kind !== 'range')
     return file.compression === 'none' && file.format !== 'parquet' ? rows * plan.columns.length : 0;
   const path = duckdb.freshPath('sample');
@@ -28,7 +31,6 @@ async function leastBytes(duckdb: DuckDb, plan: Plan, encoding: Encoding, file: 
   return (SURE_SHARE * size * rows) / SAMPLE_ROWS;
 }
 
-/** Refuses at once a table that the disk of `folder` cannot hold. */
 export async function checkFreeSpace(
   duckdb: DuckDb,
   plan: Plan,

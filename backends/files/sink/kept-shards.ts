@@ -1,3 +1,5 @@
+// Keeps the finished shards of a long run in a hidden folder of its output, so that --resume can reuse them after a
+// crash.
 import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { link, mkdir, rm, rmdir } from 'node:fs/promises';
@@ -13,13 +15,13 @@ async function checksumOf(path: string): Promise<string> {
 }
 
 /**
- * The finished shards of a run, in a hidden folder of its output that outlasts a crash. Each is a second name
- * of its staged file, as `<run>-<table>-<shard>-<SHA-256>`, so it takes no space and no journal.
+ * Each kept shard is a hard link to its staged file, named `<run>-<table>-<shard>-<SHA-256>`. So it takes no extra
+ * space, and its name is all the record that is needed.
  */
 export class KeptShards {
   private readonly folder: string;
   private readonly earlier = new Map<string, string>();
-  /** The outermost folder that was made for them. */
+  /** The outermost folder that had to be created to keep shards. */
   private made: string | undefined;
 
   /** `stems` tell this output from others in the same folder. */
@@ -43,7 +45,7 @@ export class KeptShards {
       );
   }
 
-  /** Puts an earlier shard at `path`, if there is one and it is whole. */
+  /** Links an earlier attempt's shard to `path`, if there is one and its checksum is right. */
   async restore(table: number, shard: number, path: string): Promise<boolean> {
     const entry = this.earlier.get(`${this.run}-${table}-${shard}`);
     if (entry === undefined) return false;

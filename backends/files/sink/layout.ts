@@ -1,3 +1,5 @@
+// Names the files of an output, which is a single file, a prefix (`twin-00000-of-00002.csv`) or a folder with a sub-
+// folder for each table (`orders/part-00000-of-00002.csv`). The sinks for disks and for buckets both use it.
 import { basename, dirname, join } from 'node:path';
 import { fileNameOf } from '../../../src/disk/paths.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -16,12 +18,12 @@ export interface FileLayout {
   format: FileFormat;
   /** Whether each table is a single file. */
   single: boolean;
-  /** Whether each table has a sub-folder, and the schema a script beside those. */
+  /** Whether each table has a sub-folder, with schema.sql beside those. */
   isFolder?: boolean;
   files(plan: Plan): string[];
   /** What the names of a table's files start with. */
   stem(table: string): string;
-  /** Whether this entry of the folder stands where the table's files go. */
+  /** Whether this entry of the folder has a name that belongs to the table's files, from this run or an earlier one. */
   occupies(entry: string, table: string): boolean;
 }
 
@@ -58,6 +60,7 @@ export async function layoutFor(
   }
 
   if (options.outputPrefix !== undefined) {
+    // The added letter keeps a prefix that ends in a slash from being read as the folder's name.
     const given = basename(`${path}x`).slice(0, -1);
     const stem = (table: string): string =>
       tableCount === 1 && given ? given : [given, fileNameOf(table)].filter(Boolean).join('-');

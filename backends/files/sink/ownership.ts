@@ -1,3 +1,5 @@
+// Tells whether keytwin wrote a file, since --overwrite replaces no other. A Parquet twin says so in its metadata.
+// Any other twin has a receipt beside it, which is a hidden file with a fingerprint of each shard.
 import { createHash } from 'node:crypto';
 import { open, readFile, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
@@ -7,8 +9,6 @@ import { fileList } from '../../../src/duckdb/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { readMetadata } from '../../../src/histogram/file.js';
 import { TWIN_MARK } from '../../../src/backend/sink.js';
-
-// A Parquet twin says so in its metadata. Beside any other lies a hidden receipt.
 
 const SAMPLE_BYTES = 1 << 16;
 
@@ -22,7 +22,7 @@ export function notTwinError(path: string): InputError {
   );
 }
 
-/** One receipt serves all the shards of a table. */
+/** Returns the name of the receipt that covers all the shards of a table. */
 export function receiptFor(name: string): string {
   return `.${name.replace(/-\d{5}-of-\d{5}\..*$/s, '')}.keytwin`;
 }
@@ -36,7 +36,10 @@ export function isReceipt(path: string): boolean {
   return /^\..*\.keytwin$/s.test(basename(path));
 }
 
-/** Of the size and both ends: enough to tell a twin from data that was later saved under its name. */
+/**
+ * Hashes a file's size and both its ends, which is enough to tell a twin from data that was later saved under its
+ * name.
+ */
 async function fingerprint(path: string): Promise<string> {
   const file = await open(path);
   try {
@@ -61,7 +64,7 @@ export async function shardReceipt(path: string, run: string): Promise<string> {
   return `${await fingerprint(path)} ${run}\n`;
 }
 
-/** The run that made this file as one of its parts. */
+/** Returns the id of the run that made this file with `--shard`, if one did and the file is unchanged. */
 export async function runOf(path: string): Promise<string | undefined> {
   const [print, run] = (await firstLineOf(shardReceiptFor(path)))?.split(' ') ?? [];
   return run !== undefined && print === (await fingerprint(path)) ? run : undefined;

@@ -1,3 +1,6 @@
+// The sink for `--shard i/n`, where several processes each write some of a twin's files into one folder or bucket.
+// The parts never talk to each other: each file records the id of its run, and no part touches a name that another
+// writes.
 import { writeFile } from 'node:fs/promises';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -16,19 +19,22 @@ import { notTwinError } from './ownership.js';
 export interface SharedOutput {
   /** For messages. */
   pathOf(name: string): string;
-  /** The files that stand where the table's go. */
+  /** The files that have names which belong to the table. */
   occupants(table: string): Promise<string[]>;
-  /** The run of which the file is a shard. Without one, whether keytwin wrote it at all. */
+  /**
+   * The run that the file is a shard of. For a file that names none, whether keytwin wrote it, or whether it has
+   * vanished.
+   */
   originOf(name: string): Promise<{ run: string } | 'twin' | 'foreign' | 'gone'>;
   firstLineOf(name: string): Promise<string | undefined>;
-  /** A local path to make the file at. */
+  /** Returns a local path at which to write the file. */
   draftOf(name: string): Promise<string>;
-  /** Takes a finished draft. It may show at once, or only with `commit`. */
+  /** Takes a finished draft. It may become visible at once, or only with `commit`. */
   put(draft: string, name: string, run?: string): Promise<void>;
   commit(removed: string[]): Promise<void>;
 }
 
-/** Reading the origin of every other part's files would take each part as long as the output is large. */
+/** Only so many files of other parts are checked, since checking all would cost each part time for the whole output. */
 const MAX_NEIGHBOURS_READ = 8;
 
 interface PartTable {
@@ -38,8 +44,8 @@ interface PartTable {
 }
 
 /**
- * What of its own files this run has made before, and what must go. No part touches a name that another part
- * writes, so that none can remove another's new file.
+ * Finds this part's files that an earlier attempt finished (`done`), and the files of an earlier twin that no part
+ * will write over (`stray`). Only the latter are removed, so no part can remove another's new file.
  */
 async function survey(
   output: SharedOutput,
@@ -129,7 +135,7 @@ export function partSink(
       for (const [index, table] of tables.entries())
         written.push(await writeTable(table, run, found[index]?.done ?? []));
       const script = layout.isFolder && part.index === 0 ? await writeScript(plans) : [];
-      // Looked at again, since the run may have been long.
+      // The output is surveyed again, since it may have changed during a long run.
       await output.commit([...(await surveyAll()).flatMap(({ stray }) => stray), ...script]);
       return written;
     },

@@ -1,3 +1,4 @@
+// A folder on a disk as the output that the parts of a `--shard i/n` run share. part-sink.ts writes through it.
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -10,7 +11,10 @@ import type { FileLayout } from './layout.js';
 import { isReceipt, isReplaceable, runOf, shardReceipt, shardReceiptFor } from './ownership.js';
 import type { SharedOutput } from './part-sink.js';
 
-/** A part's files are staged, and move in together. A shard's receipt goes first, so no shard is seen without it. */
+/**
+ * A part's files are staged, and then moved in together. Each receipt moves before its shard, so no shard is seen
+ * without one.
+ */
 export async function sharedFolder(duckdb: DuckDb, layout: FileLayout): Promise<SharedOutput> {
   const staging = await Staging.open(layout.folder, duckdb.janitor);
   const pathOf = (name: string): string => join(layout.folder, name);

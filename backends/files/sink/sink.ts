@@ -1,3 +1,5 @@
+// The sink that writes a twin as files on a local disk, or to standard output. Files are written to a hidden staging
+// folder and moved into place together, so a run that fails leaves the output as it was.
 import { mkdir, readdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { entriesOf } from '../../../src/disk/entries.js';
@@ -28,7 +30,7 @@ import { sharedFolder } from './shared-folder.js';
 const ROWS_PER_PIECE = 250_000;
 const FEWEST_ROWS_TO_KEEP = 100_000;
 
-/** The entries to replace. Fails if the output is taken, or holds anything that keytwin did not write. */
+/** Fails if the output exists and `overwrite` is not set, or if it holds anything that keytwin did not write. */
 async function entriesToReplace(
   duckdb: DuckDb,
   layout: FileLayout,
@@ -70,7 +72,7 @@ async function standardOutput(duckdb: DuckDb, options: SinkOptions, tables: Tabl
   };
 }
 
-/** Another engine's way to fill each of a table's paths with a shard. */
+/** Lets another engine than DuckDB write a table's shards, one to each path. */
 type ShardWriter = (plan: Plan, layout: FileLayout, paths: string[]) => Promise<void>;
 
 export async function openFileSink(
@@ -100,7 +102,7 @@ export async function openFileSink(
   const staging = await Staging.open(layout.folder, duckdb.janitor);
   const notices: string[] = [];
 
-  /** Undefined for a run that is too short to resume. */
+  /** Returns the store of shards for --resume, or undefined if the run is too short to need one. */
   async function keptFor(plans: Plan[]): Promise<KeptShards | undefined> {
     const isLong = plans.reduce((sum, { rows }) => sum + rows, 0) >= FEWEST_ROWS_TO_KEEP;
     if (writer || !isLong || plans.flatMap((plan) => layout.files(plan)).length < 2) return undefined;
@@ -140,7 +142,7 @@ export async function openFileSink(
     return { table: fullName(plan), rows: plan.rows, files: files.map((file) => join(layout.folder, file)) };
   }
 
-  /** Gives the earlier script that it replaces. */
+  /** Stages schema.sql, and returns the name of the earlier script that it replaces, if there is one. */
   async function stageScript(plans: Plan[]): Promise<string[]> {
     const { name, hasEarlier, text } = await schemaScript(plans, options.dialect, notices, (one) =>
       firstLineOf(join(layout.folder, one)),
@@ -157,10 +159,10 @@ export async function openFileSink(
       try {
         for (const [table, plan] of plans.entries()) written.push(await stage(plan, table, kept));
         const script = layout.isFolder ? await stageScript(plans) : [];
-        // Looked at again, since the run may have been long.
+        // The output is checked again, since it may have changed during a long run.
         await staging.publish(await readdir(staging.path('')), [...(await toReplace()), ...script]);
       } catch (error) {
-        // Only a run that lacked disk or memory can end otherwise the next time.
+        // Shards are kept only if disk or memory ran out. Any other error would happen again in a resumed run.
         if (!isResourceFault(error)) await kept?.discard();
         throw error;
       }

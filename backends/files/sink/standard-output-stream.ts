@@ -1,3 +1,5 @@
+// The stream sink that prints batches to standard output as JSON Lines, CSV or TSV, with one header for the whole
+// stream.
 import { identifier, literal } from '../../../src/duckdb/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
@@ -6,10 +8,9 @@ import { fileEncoding } from './encoding.js';
 import { fileFormat } from './format.js';
 import { printFile } from './print.js';
 
-/** Tells the rows of several tables apart. */
+/** The field that names each row's table, when a stream has several. */
 const TABLE_FIELD = '_table';
 
-/** Lines of text, with one header for the whole stream. */
 export async function openStandardOutput(
   options: StreamSinkOptions,
   tables: TableName[],
@@ -44,8 +45,8 @@ export async function openStandardOutput(
       }
       return destinations;
     },
-    async commit(_, parts) {
-      for (const { path } of parts) await printFile(path);
+    async commit(_, files) {
+      for (const { path } of files) await printFile(path);
     },
     close: () => Promise.resolve(),
   };

@@ -1,3 +1,5 @@
+// The stream sink that writes a file for each table and batch into a folder, as in `orders/batch-0000000001.parquet`.
+// Each file appears whole, and the names sort in the order of the batches.
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { moveIfFree } from '../../../src/disk/durable.js';
@@ -17,7 +19,7 @@ const BATCH_FILE = /^batch-\d{10,}\.[a-z.]+$/;
 /** An empty file that says which stream a folder's files are from. */
 const MARK = /^\.stream-.*\.keytwin$/;
 
-/** The files to remove before a new stream starts. Fails if the folder is taken. */
+/** Returns the files to remove before a new stream starts. Fails unless all may be removed. */
 async function filesToReplace(duckdb: DuckDb, folder: string, overwrite = false): Promise<string[]> {
   const names = await entriesOf(folder);
   const isStreamed = names.some((name) => MARK.test(name));
@@ -35,7 +37,6 @@ async function filesToReplace(duckdb: DuckDb, folder: string, overwrite = false)
   return names.sort((a, b) => Number(MARK.test(a)) - Number(MARK.test(b))).map((name) => join(folder, name));
 }
 
-/** A file for each table and batch. It appears whole, under a name that sorts in the order of the batches. */
 export async function openFileStreamSink(request: StreamSinkRequest): Promise<StreamSink> {
   const { duckdb, location: output, options, tables } = request;
   const { id = 'once', isResumed } = request.stream;
@@ -75,8 +76,8 @@ export async function openFileStreamSink(request: StreamSinkRequest): Promise<St
       }
       return destinations;
     },
-    async commit(number, parts, isRepeat) {
-      for (const { table, path } of parts) {
+    async commit(number, files, isRepeat) {
+      for (const { table, path } of files) {
         const { label: folder } = destinations[table] as StreamDestination;
         const name = join(folder, `batch-${String(number).padStart(10, '0')}.${format.extension}`);
         if (!(await onPath('write to', folder, () => moveIfFree(path, name))) && !isRepeat)

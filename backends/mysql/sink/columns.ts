@@ -1,3 +1,5 @@
+// Chooses the MySQL type and collation of each column of a twin, within MySQL's limits on the size of a row and of an
+// index.
 import { identifier, literal } from '../client.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { isPlainMysqlType, LONGEST_INLINE, toMysql } from '../types.js';
@@ -14,9 +16,12 @@ export interface ServerFeatures {
   keySetting?: string;
 }
 
-/** Of the 65,535 bytes in a row, what bounded text may take at four bytes a character. */
+/**
+ * The characters that a row's bounded text may have in all. At four bytes each, they leave some of its 65,535 bytes
+ * for other columns.
+ */
 const ROW_CHARACTERS = 14_000;
-/** Three such columns still fit one index. */
+/** The characters of a long text that are indexed. Three such columns still fit one index. */
 export const INDEXED_LENGTH = 255;
 
 export function columnType(plan: Plan, { type, declared }: PlannedColumn, { types }: ServerFeatures): string {
@@ -44,7 +49,10 @@ function lengthOf(type: ColumnType): number {
   return isString(type) ? (type.length ?? Infinity) : 0;
 }
 
-/** With the longest text made unbounded until a row fits. */
+/**
+ * Returns the columns with the longest text made unbounded, which is stored outside the row, until a row fits. Keys
+ * are changed last.
+ */
 function fittingRow(columns: PlannedColumn[], keys: string[]): PlannedColumn[] {
   const inline = ({ type }: PlannedColumn): number =>
     type.kind === 'text' && lengthOf(type) <= LONGEST_INLINE ? lengthOf(type) : 0;
@@ -103,7 +111,7 @@ export function withMysqlTypes(plans: Plan[]): Plan[] {
   });
 }
 
-/** Whether an index can hold only the start of its values. */
+/** Whether a column is so long that an index can hold only a prefix of its values. */
 export function isLong(plan: Plan, name: string | undefined): boolean {
   return plan.columns.some((column) => column.name === name && lengthOf(column.type) > LONGEST_INLINE);
 }

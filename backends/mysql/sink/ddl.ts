@@ -1,3 +1,5 @@
+// Prints the MySQL statements that create a twin's tables, partitions, indexes and constraints. The sink runs them
+// one by one, and a folder's schema.sql holds them as a script.
 import { identifier, literal } from '../client.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Plan } from '../../../src/plan/plan.js';
@@ -28,7 +30,10 @@ function typeOf({ columns }: Plan, name: string | undefined): ColumnType | undef
   return columns.find((column) => column.name === name)?.type;
 }
 
-/** MySQL has no foreign key to or from a partitioned table, and one level of ranges or lists. */
+/**
+ * Returns the plans as MySQL can create them. It allows no foreign key to or from a partitioned table, and only one
+ * level of ranges or lists.
+ */
 export function mysqlPlans(plans: Plan[], canTry: boolean): Plan[] {
   const long = plans
     .flatMap((plan) => [fullName(plan), ...plan.columns.map(({ name }) => name)])
@@ -72,7 +77,7 @@ function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning):
   if (method !== 'range')
     return `${method === 'hash' && isNumber && columns.length === 1 ? 'HASH' : 'KEY'} (${list(columns)}) ${each(partitions, () => '')}`;
 
-  // A range here has no lower end, so a gap joins the range above it, and a default partition comes last.
+  // A range in MySQL has no lower bound, so a gap joins the range above it, and a default partition comes last.
   const end = ({ to }: Partition): number =>
     to === undefined ? Infinity : isNumber ? Number(to) : Date.parse(to.slice(0, 19).replace(' ', 'T'));
   const ranges = partitions
@@ -81,7 +86,10 @@ function partitionBy(plan: Plan, { method, columns, partitions }: Partitioning):
   return `RANGE ${by} ${each(ranges, ({ to }) => ` VALUES LESS THAN (${to === undefined ? 'MAXVALUE' : value(to)})`)}`;
 }
 
-/** The primary key, where it cannot wait for the rows. A script may be run on a server that requires one. */
+/**
+ * Returns the primary key if CREATE TABLE must have it: on a server that requires one, or in a script, which may run
+ * on such a server.
+ */
 function earlyKey(plan: Plan, { keySetting, collations }: ServerFeatures): Index | undefined {
   return keySetting !== undefined || collations === undefined ? primaryKeyOf(plan) : undefined;
 }
@@ -100,7 +108,8 @@ export function createTable(plan: Plan, name: string, features: ServerFeatures, 
     lines.push(
       `${identifier(surrogateKeyOf(plan))} bigint unsigned NOT NULL AUTO_INCREMENT INVISIBLE PRIMARY KEY`,
     );
-  // MariaDB's name and MySQL's. The last is older than both, and ignores trailing spaces.
+  // A binary collation that respects trailing spaces, by MariaDB's name or MySQL's. Older servers have only one that
+  // ignores them.
   const exact =
     ['utf8mb4_nopad_bin', 'utf8mb4_0900_bin'].find((one) => features.collations?.has(one)) ?? 'utf8mb4_bin';
   const { partitioning } = plan.structure;
@@ -147,7 +156,7 @@ export function finishingClauses(plan: Plan, features: ServerFeatures): DdlStep[
   ];
 }
 
-/** `taken` has the names in use, on a server where a check's name is one of the whole database. */
+/** `taken` has the names in use, on a server where a check's name must be unique in the database. */
 export function checkClauses(plan: Plan, taken: Set<string> | undefined): DdlStep[] {
   return plan.structure.checks.map(({ name, sql }) => ({
     sql: `ADD CONSTRAINT ${identifier(taken ? freeName(taken, name, plan.table, LONGEST_NAME) : name)} CHECK (${sql})`,
@@ -155,7 +164,10 @@ export function checkClauses(plan: Plan, taken: Set<string> | undefined): DdlSte
   }));
 }
 
-/** `nameOf` gives a table's present name from its full one. A foreign key's name is one of the whole database. */
+/**
+ * `nameOf` returns a table's current name, which may be temporary. A foreign key's name must be unique in the
+ * database.
+ */
 export function foreignKeySteps(
   plans: Plan[],
   nameOf: (table: string) => string,

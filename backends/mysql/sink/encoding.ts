@@ -1,3 +1,5 @@
+// Encodes rows as lines of text for MySQL, in two forms: the tab-separated lines of LOAD DATA, and the value lists of
+// an INSERT.
 import { asText } from '../../../src/duckdb/text.js';
 import type { PlannedColumn } from '../../../src/plan/plan.js';
 import { isSpatial } from '../types.js';
@@ -24,7 +26,7 @@ const ESCAPES = [
   ["''''", "'\\'''"],
 ];
 
-/** With escapes that LOAD DATA and a string literal both read. */
+/** Returns SQL for a value's text, with the escapes that LOAD DATA and a string literal both read. */
 function escaped(type: ColumnType, value: string): string {
   const text = formatValue(type, value);
   if (!isNested(type) && !isHeldAsText(type)) return text;
@@ -50,7 +52,7 @@ export const LOAD_LINES: Encoding = {
   options: () => RAW_LINES,
 };
 
-/** The rows of an INSERT, in brackets. */
+/** One row of an INSERT on each line, as in `('1','a')`. */
 export const INSERT_LINES: Encoding = {
   select(columns) {
     const literals = columns.map(({ column, value }) => {

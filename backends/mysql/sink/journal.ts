@@ -1,11 +1,12 @@
-// A trigger could change keys or add rows, and MySQL cannot switch one off. So it is dropped for the load, and a
-// table holds its definition meanwhile. That also names the tables whose engine cannot roll a load back.
+// Keeps a journal table from which a load into the user's MySQL tables can be undone, even after a crash. A trigger
+// could change keys or add rows, and MySQL cannot disable one, so it is dropped for the load while the journal holds
+// its definition. The journal also names the tables whose storage engine cannot roll a load back.
 import { identifier, literal, type MysqlSession } from '../client.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 
 const JOURNAL = '_keytwin_journal';
 
-/** For a run that ends with the journal still there. */
+/** The advice for a run that ends while the journal still exists. */
 export const RESTORE_ADVICE =
   `Dropped triggers are kept in the table ${JOURNAL}. The next keytwin load into this database restores them first. ` +
   `Or run each statement of SELECT definition, mode FROM ${JOURNAL} ORDER BY place under its sql_mode, and drop that table.`;
@@ -52,7 +53,7 @@ export async function undoJournal(session: MysqlSession): Promise<void> {
 
 const among = (tables: string[]): string => `IN (${["''", ...tables.map(literal)].join(', ')})`;
 
-/** Those of the tables whose engine cannot roll a load back. */
+/** Returns the tables whose storage engine has no transactions, such as MyISAM. */
 export async function withoutTransactions(session: MysqlSession, tables: string[]): Promise<string[]> {
   const found = await session.rows<[string]>(`
     SELECT table_name FROM information_schema.tables JOIN information_schema.engines USING (engine)
@@ -60,7 +61,7 @@ export async function withoutTransactions(session: MysqlSession, tables: string[
   return found.flat();
 }
 
-/** In the order in which they run. */
+/** Returns the tables' INSERT triggers, in the order in which they run. */
 export function insertTriggers(
   session: MysqlSession,
   tables: string[],
@@ -70,7 +71,10 @@ export function insertTriggers(
     WHERE event_object_schema = DATABASE() AND event_manipulation = 'INSERT' AND event_object_table ${among(tables)} ORDER BY action_order`);
 }
 
-/** Drops the tables' INSERT triggers, once it is sure that they can be made again. */
+/**
+ * Drops the tables' INSERT triggers, once a trial has shown that this user can create them again. After `keepRows`,
+ * undoing the journal restores the triggers but empties no table.
+ */
 export async function openJournal(
   session: MysqlSession,
   tables: string[],
@@ -102,7 +106,7 @@ export async function openJournal(
     );
   }
   for (const name of fragile) await session.run(`INSERT INTO ${JOURNAL} (name) VALUES (${literal(name)})`);
-  // Last first, so that those which an interrupted run has dropped come back in their order.
+  // They are dropped last first, so that those which an interrupted run has dropped come back in their order.
   for (const [name] of triggers.toReversed()) await session.run(`DROP TRIGGER ${identifier(name)}`);
   return { keepRows: () => session.run(`DELETE FROM ${JOURNAL} WHERE definition IS NULL`) };
 }

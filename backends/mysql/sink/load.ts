@@ -1,3 +1,5 @@
+// Sends a shard's rows to MySQL: with LOAD DATA LOCAL if the server allows it, and otherwise with INSERT statements
+// of about a megabyte.
 import { createReadStream } from 'node:fs';
 
 import { identifier, type MysqlSession } from '../client.js';
@@ -63,7 +65,6 @@ function inserts(session: MysqlSession): Loader {
   };
 }
 
-/** LOAD DATA LOCAL where the server allows it, and large INSERTs elsewhere. */
 export async function loaderFor(session: MysqlSession): Promise<Loader> {
   const [[allowed] = []] = await session.rows<[string | number]>('SELECT @@local_infile');
   return Number(allowed) === 1 ? loadData(session) : inserts(session);

@@ -1,5 +1,6 @@
-// Keys are normally added once the rows are in, which is faster. Some servers do not allow that: they refuse a
-// table with no primary key, or give it an invisible one that cannot be replaced.
+// Handles MySQL servers on which every table must be created with a primary key. Keys are normally added once the
+// rows are in, which is faster. Such a server refuses a table with no primary key, or gives it an invisible one that
+// cannot be replaced.
 import type { MysqlSession } from '../client.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import type { Index } from '../../../src/schema/structure.js';

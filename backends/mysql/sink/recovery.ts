@@ -1,4 +1,5 @@
-// Puts a database back as it was, after a load that failed or was interrupted.
+// Puts a MySQL database back as it was after a load that failed or was interrupted: it rolls back, restores the
+// triggers and drops the temporary tables.
 import { connectMysql, type MysqlSession } from '../client.js';
 import { messageOf } from '../../../src/errors/input-error.js';
 import { undoJournal, RESTORE_ADVICE } from './journal.js';

@@ -1,3 +1,5 @@
+// The sink that loads a twin into MySQL or MariaDB. These cannot roll back DDL, so new tables are loaded under
+// temporary names and renamed together at the end. Empty tables that the user made are filled in one transaction.
 import { connectMysql, identifier, literal, type MysqlSession } from '../client.js';
 import { mysqlError } from '../errors.js';
 import { undoOnSignal } from '../../../src/disk/interrupts.js';
@@ -41,7 +43,7 @@ import {
   type MysqlSurvey,
 } from './survey.js';
 
-/** One run's work on a database. */
+/** One load into a database. */
 class Load {
   readonly notices: string[] = [];
   /** Set once the rows begin to appear. From then on, finishing is the only way to leave the output whole. */
@@ -55,7 +57,7 @@ class Load {
     private readonly purpose: SurveyPurpose,
   ) {}
 
-  /** The reason, if the server refuses the statement. Anything else that fails ends the run. */
+  /** Runs a statement, and returns the reason if the server refuses it. Any other failure ends the run. */
   private readonly attempt = (sql: string): Promise<string | undefined> =>
     this.session.run(sql).then(
       () => undefined,
@@ -73,7 +75,10 @@ class Load {
     );
   }
 
-  /** All at once rebuilds the table once. One by one finds which the rows do not allow. */
+  /**
+   * Tries all clauses in one ALTER TABLE, which rebuilds the table once. If that fails, tries each to find those that
+   * the rows violate.
+   */
   private async alter(name: string, clauses: DdlStep[]): Promise<void> {
     const alter = (sql: string): Promise<string | undefined> =>
       this.attempt(`ALTER TABLE ${identifier(name)} ${sql}`);
@@ -81,7 +86,7 @@ class Load {
       this.notices.push(...(await runDdlSteps(clauses, alter)));
   }
 
-  /** Gives the plan as it was made. */
+  /** Creates and loads a table under a temporary name. Returns the plan that worked, which may be a fallback. */
   private async stage(plan: Plan, name: string): Promise<Plan> {
     const { session } = this;
     const features = await featuresOf(session);
@@ -108,7 +113,7 @@ class Load {
     return plan;
   }
 
-  /** In one transaction, whatever their order. */
+  /** Fills the user's tables in one transaction. Their order is free, since foreign keys are checked afterwards. */
   private async fillExisting(plans: Plan[]): Promise<void> {
     const { session } = this;
     const tables = [...this.found.existing].flatMap(([name, table]) => {
@@ -204,7 +209,7 @@ class Load {
   }
 }
 
-/** Whether the server answered, and not that it is out of room or memory. */
+/** Whether the server refused the statement for what it asks, and not for lack of disk or memory, or a shutdown. */
 function isRefusal(error: unknown): boolean {
   if (error instanceof InputError) return true;
   return (

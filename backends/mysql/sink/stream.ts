@@ -1,3 +1,5 @@
+// The stream sink for MySQL and MariaDB. It supplies the connection and the bulk load to the shared logic in
+// src/sinks/database-stream.ts.
 import { connectMysql, literal } from '../client.js';
 import { mysqlError } from '../errors.js';
 import { InputError } from '../../../src/errors/input-error.js';

@@ -1,3 +1,5 @@
+// The queries with which the MySQL sink looks at a database before and during a load: which tables exist and whose
+// they are, what the server offers, and which names are in use. It also takes the lock that keeps two loads apart.
 import { identifier, literal, type MysqlSession } from '../client.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
@@ -22,7 +24,7 @@ import { primaryKeySetting } from './primary-key.js';
 export const PARTIAL = '_keytwin_partial_';
 
 export interface MysqlSurvey {
-  /** The server and the database, which with a table's name make its place. */
+  /** The server and the database. With a table's name, they make its identity. */
   identity: TableIdentity;
   notices: string[];
   /** Earlier twins. */
@@ -39,7 +41,10 @@ async function tableComments(session: MysqlSession): Promise<Map<string, string>
   );
 }
 
-/** Also removes what a killed run left. The lock shows that no other run is at work. */
+/**
+ * Drops the tables with temporary names, including those of a killed run. The lock ensures that no other run is using
+ * them.
+ */
 export async function dropPartials(session: MysqlSession): Promise<void> {
   for (const [name, comment] of await tableComments(session)) {
     if (name.startsWith(PARTIAL) && isMark(comment)) await session.run(`DROP TABLE ${identifier(name)}`);
@@ -77,7 +82,7 @@ export async function checkNames(session: MysqlSession): Promise<Set<string> | u
   return new Set(rows.map(([name]) => name.toLowerCase()));
 }
 
-/** MySQL keeps an id with its data. MariaDB has none, so there a place is only its names. */
+/** MySQL keeps a server id with its data. MariaDB has none, so there only the names identify a table. */
 async function identityOf(session: MysqlSession): Promise<TableIdentity> {
   const [[, server = ''] = []] = await session.rows<string[]>("SHOW VARIABLES LIKE 'server_uuid'");
   return [server, String(await session.rows('SELECT DATABASE()'))];
@@ -92,7 +97,10 @@ export async function contentsOf(session: MysqlSession, table: string): Promise<
   return { rows: Number(rows), checksum };
 }
 
-/** A rename would take a foreign key along to the table that is then dropped. */
+/**
+ * Fails if another table references one that is to be replaced, since its foreign key would follow the old table
+ * through the rename.
+ */
 async function checkUnreferenced(session: MysqlSession, replaced: string[]): Promise<void> {
   const references = await session.rows<[string, string, string | number]>(
     `SELECT table_name, referenced_table_name, constraint_schema = DATABASE()
@@ -110,7 +118,7 @@ async function checkUnreferenced(session: MysqlSession, replaced: string[]): Pro
   }
 }
 
-/** It waits, since the server may still be rolling back a run that was killed. */
+/** Takes the database's lock. It waits, since the server may still be rolling back a run that was killed. */
 export async function lockForLoad(session: MysqlSession, seconds = 10): Promise<void> {
   const [[locked] = []] = await session.rows<[string | number]>(
     `SELECT GET_LOCK(CONCAT(${literal(PARTIAL)}, LEFT(DATABASE(), 40)), ${seconds})`,
@@ -120,7 +128,10 @@ export async function lockForLoad(session: MysqlSession, seconds = 10): Promise<
   await session.run('SET foreign_key_checks = 0');
 }
 
-/** Locks the database against other runs, and finds what stands where the tables go. Fails unless all of it may be loaded or replaced. */
+/**
+ * Locks the database against other runs, and finds the tables that have the twin's names. Fails unless each may be
+ * loaded or replaced.
+ */
 export async function survey(
   session: MysqlSession,
   tables: TableName[],

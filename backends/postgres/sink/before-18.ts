@@ -1,9 +1,9 @@
-// What a server before PostgreSQL 18 cannot have of a table.
-
+// Removes from a table's plan what needs PostgreSQL 18, for a load into an older server: virtual columns, NOT
+// ENFORCED constraints and NOT VALID not-null constraints.
 import type { Plan } from '../../../src/plan/plan.js';
 import { leftOutItem } from '../../../src/sinks/schema/supported-ddl.js';
 
-/** The plan without what PostgreSQL 18 added, all of which it names as left out. */
+/** Whatever it removes is added to `leftOut`, and so named in a notice. */
 export function before18(plan: Plan): Plan {
   const { checks, foreignKeys, leftOut } = plan.structure;
   const lacking = (kind: string, items: { name: string }[]): typeof leftOut =>

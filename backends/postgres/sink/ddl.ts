@@ -1,3 +1,5 @@
+// Prints the PostgreSQL statements that create a twin's tables, partitions, indexes and constraints. The sink runs
+// them one by one, and a folder's schema.sql holds them as a script.
 import { identifier, literal } from '../client.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
@@ -68,10 +70,10 @@ function formatIndexPart({ column, expression, operatorClass, descending, nullsS
   return [column === undefined ? `(${expression})` : identifier(column), ...words.filter(Boolean)].join(' ');
 }
 
-/** The statements for a set of tables, with names that clash neither with each other nor with what is known. */
+/** The statements for a set of tables, with names that clash neither with each other nor with those in the database. */
 export class PostgresDdl {
   private readonly types: ColumnTypes;
-  /** Of each schema. Indexes share their names with tables here, and not in MySQL. */
+  /** The names in use in each schema. Unlike in MySQL, indexes and tables share one namespace. */
   private readonly taken = new Map<string | undefined, Set<string>>();
 
   constructor(
@@ -99,7 +101,7 @@ export class PostgresDdl {
     return this.types.of(plan, column);
   }
 
-  /** The schemas and types that the tables need. */
+  /** Returns the statements that create the schemas and types which the tables need. */
   preparations(): string[] {
     for (const plan of this.plans) for (const column of plan.columns) this.typeOf(plan, column);
     const schemas = new Set(this.plans.flatMap(({ schema }) => schema ?? []));
@@ -169,7 +171,6 @@ export class PostgresDdl {
     return `CREATE ${kind === 'unique' ? 'UNIQUE ' : ''}INDEX ${name} ON ${on}${included}${nulls}${where ? ` WHERE ${where}` : ''}`;
   }
 
-  /** A table's own indexes and checks. */
   indexAndCheckSteps(plan: Plan): DdlStep[] {
     const { indexes, checks } = plan.structure;
     return [
@@ -200,7 +201,7 @@ export class PostgresDdl {
     };
   }
 
-  /** What needs every table to be there. */
+  /** Returns the foreign keys and the checks of domains, which can be added only once every table is loaded. */
   crossTableSteps(): DdlStep[] {
     return [
       ...this.plans.flatMap((plan) => plan.structure.foreignKeys.map((key) => this.foreignKey(plan, key))),
@@ -209,7 +210,7 @@ export class PostgresDdl {
   }
 }
 
-/** Has a sequence go on after a column's highest value. */
+/** Returns a statement that makes a sequence continue after a column's highest value. */
 export function advanceSequenceSql(sequence: string, table: string, column: string): string {
   return `SELECT setval(${sequence}, max(${identifier(column)})::bigint) FROM ${table} HAVING max(${identifier(column)}) >= 1`;
 }

@@ -1,3 +1,5 @@
+// Encodes rows as the CSV that PostgreSQL's COPY reads, with arrays in PostgreSQL's own syntax and other nested
+// values as JSON.
 import { asText, needsSpelling } from '../../../src/duckdb/text.js';
 import { isPostgresArray } from '../types.js';
 import { isNested, type ColumnType } from '../../../src/schema/types.js';
@@ -13,7 +15,7 @@ function forCopy(type: ColumnType, value: string): string {
   return needsSpelling(type) ? asText(type, value) : value;
 }
 
-/** CSV as PostgreSQL's COPY reads it. Text is quoted, since a line of just `\.` would end the data. */
+/** In a table of one column every value is quoted, since a line of just `\.` would end the data. */
 export function copyEncoding(columnCount: number): Encoding {
   return {
     select: (columns) => columns.map(({ column, value }) => forCopy(column.value.type, value)),

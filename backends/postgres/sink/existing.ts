@@ -1,3 +1,5 @@
+// Loads a twin into PostgreSQL tables that the user has already created. Their triggers and NOT VALID constraints are
+// suspended for the load, parents are loaded first, and sequences are advanced past the new rows.
 import { identifier, literal } from '../client.js';
 import { postgresWriteError } from '../errors.js';
 import type { Plan } from '../../../src/plan/plan.js';
@@ -8,7 +10,9 @@ import { advanceSequenceSql, tableName } from './ddl.js';
 import { columnList, type PostgresLoader } from './loader.js';
 import type { PostgresSurvey } from './survey.js';
 
-/** Switches off the user's triggers, which could change keys or add rows. Gives the statements that restore them. */
+/**
+ * Disables the user's INSERT triggers, which could change keys or add rows. Returns the statements that restore them.
+ */
 async function disableTriggers(loader: PostgresLoader, oids: number[], notices: string[]): Promise<string[]> {
   const { rows } = await loader.client.query<{ table: string; name: string; mode: string }>(
     `SELECT tgrelid::regclass::text AS table, tgname AS name, tgenabled AS mode FROM pg_trigger
@@ -63,7 +67,10 @@ async function dropNotValidConstraints(
   return restore;
 }
 
-/** A foreign key is checked when its statement ends, so tables that reference each other go in with one. */
+/**
+ * Loads tables that reference each other. A foreign key is checked when its statement ends, so their rows go into
+ * temporary tables, and from there into all the tables with one statement.
+ */
 async function loadCycle(loader: PostgresLoader, plans: Plan[], schema: string): Promise<void> {
   const inserts: string[] = [];
   for (const [index, plan] of plans.entries()) {
@@ -84,7 +91,7 @@ async function loadCycle(loader: PostgresLoader, plans: Plan[], schema: string):
   ]);
 }
 
-/** Loads the tables that the user made, parents first. Gives notices. */
+/** Loads the tables that the user made, parents first. Returns notices. */
 export async function loadExisting(
   loader: PostgresLoader,
   given: Plan[],
@@ -120,7 +127,7 @@ export async function loadExisting(
   return notices;
 }
 
-/** Has each sequence that numbers a column of the table go on after the rows. No rollback undoes this. */
+/** Makes each sequence that numbers a column of the table continue after its rows. A rollback does not undo this. */
 export async function advanceSequences(loader: PostgresLoader, table: string): Promise<string[]> {
   const { rows } = await loader.client.query<{ column: string; sequence: string }>(
     `SELECT * FROM (

@@ -1,3 +1,5 @@
+// Runs statements and COPY inside the one transaction of a PostgreSQL load. A savepoint lets the load go on after a
+// statement that the server refuses.
 import { createReadStream } from 'node:fs';
 import type { PostgresSession } from '../session.js';
 import { identifier } from '../client.js';
@@ -12,7 +14,6 @@ export function columnList({ columns }: Plan): string {
   return columns.map(({ name }) => identifier(name)).join(', ');
 }
 
-/** Statements and loads inside the one transaction of a run. */
 export class PostgresLoader {
   constructor(
     readonly client: PostgresSession,
@@ -24,7 +25,7 @@ export class PostgresLoader {
     if (statements.length > 0) await this.client.query(statements.join(';\n'));
   }
 
-  /** Undoes the action and gives the reason, if the server refuses it for what it asks. */
+  /** If the server refuses the action, rolls it back and returns the reason. Other failures are thrown. */
   async inSavepoint(action: () => Promise<unknown>): Promise<string | undefined> {
     await this.client.query('SAVEPOINT attempt');
     try {
@@ -45,7 +46,10 @@ export class PostgresLoader {
     await this.client.copyIn(sql, createReadStream(path, { highWaterMark: 1 << 20 }));
   }
 
-  /** `ready` runs just before the first rows go, so the server can finish other work while they are made. */
+  /**
+   * Loads all of a plan's rows. `ready` runs just before the first are sent, so the server can finish other work
+   * while they are made.
+   */
   async copy(
     plan: Plan,
     table: string,

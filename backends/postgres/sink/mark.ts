@@ -1,9 +1,9 @@
-// What a twin's mark says of a PostgreSQL table: where it is, and what it holds.
-
+// Reads the two facts that a twin's comment records about a PostgreSQL table: its identity, and a checksum of its
+// rows. src/sinks/schema/mark.ts explains the comment.
 import type { PostgresSession } from '../session.js';
 import type { TableContents, TableIdentity } from '../../../src/sinks/schema/mark.js';
 
-/** A restored dump has the same names, but other oids or another server. `table` is a quoted name. */
+/** Includes oids and the server's id, since a restored dump has the same names. `table` is a quoted name. */
 export async function identityOf(client: PostgresSession, table: string): Promise<TableIdentity> {
   const first = async (text: string, values?: string[]): Promise<string[]> =>
     (await client.query<string[]>({ text, values, rowMode: 'array' })).rows[0] ?? [];

@@ -1,3 +1,6 @@
+// The sink that loads a twin into PostgreSQL. It fills the empty tables that the user made, creates the others, and
+// adds their indexes and constraints after the rows. All of it is one transaction, so a run that fails or is killed
+// leaves the database as it was.
 import { connectPostgres, literal } from '../client.js';
 import { postgresWriteError } from '../errors.js';
 import type { Plan } from '../../../src/plan/plan.js';
@@ -20,7 +23,7 @@ import { contentsOf, identityOf } from './mark.js';
 import { before18 } from './before-18.js';
 import { readTargetCatalog, survey } from './survey.js';
 
-/** Creates and loads new tables, and then gives them their indexes and constraints. Gives notices. */
+/** Creates and loads new tables, and then adds their indexes and constraints. Returns notices. */
 async function loadNew(loader: PostgresLoader, wanted: Plan[], schema: string): Promise<string[]> {
   const usesCitext = wanted.some(
     ({ system, columns }) => system === 'postgres' && columns.some(({ declared }) => declared === 'citext'),
@@ -34,7 +37,7 @@ async function loadNew(loader: PostgresLoader, wanted: Plan[], schema: string): 
     await (sql.startsWith('CREATE SCHEMA') ? loader.attempt(sql) : loader.run([sql]));
   }
   const notices: string[] = [];
-  /** The server builds one table's indexes while the next one's rows are put in order. */
+  /** The server builds one table's indexes while DuckDB sorts the next table's rows. */
   let indexing: Promise<unknown> = Promise.resolve();
 
   async function load(plan: Plan): Promise<Plan> {
@@ -77,7 +80,6 @@ async function loadNew(loader: PostgresLoader, wanted: Plan[], schema: string): 
   return [...leftOutNotices(made.flatMap(({ structure }) => structure.leftOut)), ...notices, ...refused];
 }
 
-/** Loads all the tables in one transaction, so a run that fails or is killed leaves the database as it was. */
 export async function openPostgresSink(
   { duckdb, location: url, options, tables }: SinkRequest,
   purpose?: SurveyPurpose,

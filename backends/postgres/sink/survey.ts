@@ -1,3 +1,5 @@
+// Looks at a PostgreSQL database before a load, and changes nothing. It sorts the tables that exist into the user's
+// empty ones and earlier twins, and lists the names and types that are in use.
 import type { PostgresSession } from '../session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { IS_ENFORCED, listColumns } from '../reader/catalog.js';
@@ -14,13 +16,13 @@ export interface PostgresSurvey {
   schema: string;
   /** The quoted names of earlier twins. */
   replaced: string[];
-  /** About rows in those that keytwin may not have written. */
+  /** Notices about rows in those twins that keytwin may not have written. */
   notices: string[];
   /** The user's own empty tables, by their full names. */
   existing: Map<string, ExistingTable & { oid: number }>;
 }
 
-/** Finds what stands where the tables go, and changes nothing. Fails unless all of it may be loaded or replaced. */
+/** Finds the tables that have the twin's names. Fails unless each may be loaded or replaced. */
 export async function survey(
   client: PostgresSession,
   tables: TableName[],

@@ -1,3 +1,5 @@
+// Chooses the PostgreSQL type of each column of a twin, and collects the CREATE TYPE and CREATE DOMAIN statements
+// that those types need.
 import { identifier, literal } from '../client.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { isPlainPostgresType, toPostgres } from '../types.js';
@@ -21,12 +23,14 @@ export interface TargetCatalog {
 
 const EXTENSION_TYPE = /^(?:\w+\.)?(\w+)(\(\w+(,\w+)*\))?(\[\])?$/;
 
-/** Gives columns their types, and collects the enums and domains that those need. */
 export class ColumnTypes {
-  /** To run before the tables that asked for them. */
+  /** The statements to run before the tables are created. */
   readonly definitions: string[] = [];
   readonly checks: DdlStep[] = [];
-  /** By their definitions: PostgreSQL compares only columns of one enum type. */
+  /**
+   * The names of the types by their definitions. Columns share a type, since PostgreSQL cannot compare two different
+   * enums.
+   */
   private readonly names = new Map<string, string>();
   private readonly taken: Set<string>;
 
@@ -39,7 +43,10 @@ export class ColumnTypes {
     );
   }
 
-  /** Uses a type of that name and definition if there is one. `create` gives the statement for a new one. */
+  /**
+   * Returns the name of a type with this definition, and reuses one that exists. `create` returns the statement for a
+   * new one.
+   */
   private define(
     plan: Plan,
     own: string | undefined,
@@ -67,7 +74,7 @@ export class ColumnTypes {
       if (isPlainPostgresType(declared) || (hasValues && this.known.extensionTypes.includes(extension)))
         return declared;
     }
-    // No key's name needs the 64th bit, and NUMERIC could be no identity column.
+    // No surrogate value needs the 64th bit, and a NUMERIC column could not be an identity column.
     if (role === 'key' && type.kind === 'integer' && signedBits(type) > 64) return 'bigint';
     const element = type.kind === 'list' ? type.element : type;
     if (element.kind !== 'enum') return toPostgres(type, '');

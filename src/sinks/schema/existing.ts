@@ -1,3 +1,5 @@
+// Fits a twin to database tables that exist already: it matches the plan's columns with theirs, and orders the loads
+// so that foreign keys hold.
 import { InputError } from '../../errors/input-error.js';
 import { quoted, suggestion } from '../../errors/wording.js';
 import type { Plan } from '../../plan/plan.js';
@@ -5,7 +7,7 @@ import type { Bounds } from '../../schema/bounds.js';
 import { findName } from '../../schema/columns.js';
 import { fullName, type Column } from '../../schema/types.js';
 
-/** An empty table that the user made, which gets rows and no other change. */
+/** A table that gets rows and no other change: an empty one that the user made, or one that a stream appends to. */
 export interface ExistingTable {
   columns: Column[];
   bounds: Bounds;
@@ -15,7 +17,7 @@ export interface ExistingTable {
   parents: string[];
 }
 
-/** The plan of the columns that the table takes, under its names for them. */
+/** Returns the plan with the table's names for its columns, and without the columns that the table computes itself. */
 export function fitToExisting(plan: Plan, { columns }: ExistingTable): { plan: Plan; notices: string[] } {
   const names = columns.map(({ name }) => name);
   const notices: string[] = [];
@@ -47,7 +49,12 @@ export function fitToExisting(plan: Plan, { columns }: ExistingTable): { plan: P
   return { plan: { ...plan, columns: fitted }, notices };
 }
 
-/** The tables in groups, each after those that it references. A group of several is a cycle. */
+/**
+ * Sorts tables topologically, parents first, and groups those that reference each other (the strongly connected
+ * components). A table reaches more tables than any ancestor outside its cycle does, so sorting by that count is
+ * enough.
+ * If orders references users, and users and teams reference each other, the result is [users, teams], then [orders].
+ */
 export function loadOrder(parents: Map<string, string[]>): { tables: string[]; isCycle: boolean }[] {
   const above = new Map(
     [...parents].map(([table, direct]) => {

@@ -1,8 +1,7 @@
-// The comment by which `--overwrite` knows that a database table is a twin, as in
-// `keytwin twin place=3f1c9a0b5d7e2c48 rows=100 checksum=214748364`.
-//
-// Comments travel: CREATE TABLE LIKE, a dump and a rename all take them along. So the mark holds a digest of the
-// place that keytwin wrote to, and counts nowhere else. Earlier releases wrote only `keytwin twin`.
+// Writes and reads the table comment by which `--overwrite` knows that a database table is a twin, as in `keytwin
+// twin place=3f1c9a0b5d7e2c48 rows=100 checksum=214748364`. CREATE TABLE LIKE, a dump and a rename all copy a
+// comment, so the mark holds a digest of the table's identity and is valid nowhere else. Earlier releases wrote only
+// `keytwin twin`.
 import { createHash } from 'node:crypto';
 import { InputError } from '../../errors/input-error.js';
 import { counted, quoted } from '../../errors/wording.js';
@@ -20,28 +19,31 @@ export interface TableContents {
 
 const MARK = new RegExp(`^${TWIN_MARK}(?: place=(\\w+)(?: rows=(\\d+)(?: checksum=(\\S+))?)?)?$`);
 
-function digestOf(place: TableIdentity): string {
-  return createHash('sha256').update(JSON.stringify(place)).digest('hex').slice(0, 16);
+function digestOf(identity: TableIdentity): string {
+  return createHash('sha256').update(JSON.stringify(identity)).digest('hex').slice(0, 16);
 }
 
-/** A stream gives no `contents`, since its rows are still to come. */
-export function markOf(place: TableIdentity, contents?: TableContents): string {
+/** Returns the comment for a twin. A stream passes no `contents`, since its rows are still to come. */
+export function markOf(identity: TableIdentity, contents?: TableContents): string {
   const rows = contents ? ` rows=${contents.rows}` : '';
   const checksum = contents?.checksum ? ` checksum=${contents.checksum}` : '';
-  return `${TWIN_MARK} place=${digestOf(place)}${rows}${checksum}`;
+  return `${TWIN_MARK} place=${digestOf(identity)}${rows}${checksum}`;
 }
 
-/** Whether the comment is a mark at all, whichever place it names. */
+/** Whether the comment is a mark at all, whichever table it names. */
 export function isMark(comment: string | null): boolean {
   return MARK.test(comment ?? '');
 }
 
-/** Whether the comment marks a twin at this place. An earlier release's mark names none, and counts anywhere. */
-export function isTwinAt(place: TableIdentity, comment: string | null): boolean {
-  return comment === TWIN_MARK || MARK.exec(comment ?? '')?.[1] === digestOf(place);
+/**
+ * Whether the comment marks this very table as a twin. An earlier release's mark names no table, and is valid
+ * anywhere.
+ */
+export function isTwinAt(identity: TableIdentity, comment: string | null): boolean {
+  return comment === TWIN_MARK || MARK.exec(comment ?? '')?.[1] === digestOf(identity);
 }
 
-/** A table that stands where a twin is to go. */
+/** A table that has the name which a twin is to get. */
 export interface Occupant {
   name: string;
   identity: TableIdentity;

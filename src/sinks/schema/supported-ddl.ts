@@ -1,3 +1,6 @@
+// Decides which of a source's indexes, constraints, generated columns and partitions a twin can have in a given
+// database, and runs the statements that add them. Whatever is dropped, beforehand or because the server refuses it,
+// is named in a notice.
 import { InputError } from '../../errors/input-error.js';
 import type { Plan, PlannedColumn } from '../../plan/plan.js';
 import { isHarmless } from '../../schema/expressions.js';
@@ -11,7 +14,7 @@ import {
 } from '../../schema/structure.js';
 import { fullName, type System } from '../../schema/types.js';
 
-/** A statement that the rows may not allow. If it fails, the twin lacks `item`, unless `fallback` runs. */
+/** A statement that the twin's rows may violate. If it fails, and so does any `fallback`, the twin lacks `item`. */
 export interface DdlStep {
   sql: string;
   item: LeftOut;
@@ -20,8 +23,12 @@ export interface DdlStep {
 
 export interface DdlTarget {
   system: System;
-  /** False for a script, in which nothing may depend on filler. */
+  /**
+   * Whether a statement may be tried, and given up if the rows violate it. A script cannot do that, so it gets
+   * nothing that depends on filler.
+   */
   canTry: boolean;
+  /** `isLinked` is set if the table is at either end of a foreign key. */
   canPartition(partitioning: Partitioning, plan: Plan, isLinked: boolean): boolean;
 }
 
@@ -40,13 +47,14 @@ export function indexNoun({ kind }: Index): string {
   return kind === 'plain' ? 'index' : 'unique key';
 }
 
+/** Whether these columns are all keys or kept columns, whose values follow the source's exactly. */
 function areExact({ columns }: Plan, names: string[]): boolean {
   return names.every((name) =>
     columns.some((column) => column.name === name && (column.role === 'key' || column.role === 'kept')),
   );
 }
 
-/** The plans with only what the target can have in their structure. The rest joins `leftOut`. */
+/** Returns the plans with only the structure that the target can have. The rest is added to their `leftOut`. */
 export function dropUnsupportedDdl(plans: Plan[], target: DdlTarget): Plan[] {
   const holds = (plan: Plan, { parent, columns, references, isProposed }: ForeignKey): boolean =>
     !isProposed &&
@@ -106,7 +114,7 @@ export function dropUnsupportedDdl(plans: Plan[], target: DdlTarget): Plan[] {
   });
 }
 
-/** What to try after a load has failed: the table with no generated columns, and then with no partitions. */
+/** Returns the plan to try after a load has failed: first without generated columns, and then without partitions. */
 export function fallbackPlan(plan: Plan): Plan | undefined {
   const { structure } = plan;
   const generated = plan.columns
@@ -120,12 +128,15 @@ export function fallbackPlan(plan: Plan): Plan | undefined {
   return structure.partitioning && { ...plan, structure: { ...structure, partitioning: undefined, leftOut } };
 }
 
-/** The plan of the columns that a load gives values for. */
+/** A load gives no values for the columns that the database computes. */
 export function withoutGeneratedColumns(plan: Plan): Plan {
   return { ...plan, columns: plan.columns.filter(({ generated }) => generated === undefined) };
 }
 
-/** A name that is not in `taken`, which then has it. */
+/**
+ * Returns a name of at most `longest` bytes that is not in `taken`, and adds it there. It tries `idx`, then
+ * `orders_idx`, then `orders_idx_2`, and so on.
+ */
 export function freeName(taken: Set<string>, wanted: string, table: string, longest: number): string {
   for (let number = 0; ; number++) {
     const suffix = number < 2 ? '' : `_${number}`;
@@ -135,7 +146,10 @@ export function freeName(taken: Set<string>, wanted: string, table: string, long
   }
 }
 
-/** Runs each step by `attempt`, which gives the reason if the server refuses it. Gives a notice for each such step. */
+/**
+ * Runs each step with `attempt`, which returns the reason if the server refuses it. Returns a notice for each
+ * refusal.
+ */
 export async function runDdlSteps(
   steps: DdlStep[],
   attempt: (sql: string) => Promise<string | undefined>,

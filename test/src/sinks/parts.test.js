@@ -96,7 +96,7 @@ cloudTest('parts share a bucket', async () => {
 const clocked = { tables: { t: { rows: 1, columns: { at: { expr: 'now()' } } } } };
 
 test.each([
-  [{ shard: '2/2' }, /--shard 2\/2 is no part/],
+  [{ shard: '2/2' }, /--shard 2\/2 is not valid/],
   [{ shard: '1' }, /Write i\/n/],
   [{ shards: 1 }, /too few files for 2 parts/],
   [{ output: '-' }, /files that the parts share/],

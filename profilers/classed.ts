@@ -8,7 +8,7 @@ import { isInstant } from '../src/schema/time-zone.js';
 import { hasCollation, type Column } from '../src/schema/types.js';
 import { hasPositions, typeAfter } from '../src/histogram/positions.js';
 import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
-import { classDictionary, comparisonSql, type ClassifiedColumn } from './classes.js';
+import { classDictionary, comparisonSql, type ClassifiedColumn } from './class-dictionary.js';
 
 /** The predicates that a workload has on one table: tests of single columns, and comparisons between two. */
 export interface TablePredicates {

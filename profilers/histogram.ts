@@ -23,7 +23,7 @@ import type { FilterCheck } from './filter-check.js';
 import type { ChosenColumn } from './roles.js';
 import type { Secret } from './secret.js';
 import { measureShapes } from './shapes.js';
-import { storeColumn, type DictionaryColumn } from './stored.js';
+import { storeColumn, type DictionaryColumn } from './store-column.js';
 import { groupedTuples, isNearlyUnique, sortedTuples } from './tuples.js';
 import type { TableWorkload } from './workload.js';
 

@@ -1,6 +1,6 @@
 // Lists the multi-column joins that `verify` may count: those between two tables, and those around a cycle of three.
 // A twin maps keys one to one, so it must preserve the size of any such join, and a needless check costs only time.
-import { connectedGroups } from '../src/discovery/groups.js';
+import { connectedGroups } from '../src/discovery/connected-components.js';
 import { nameAgreement, parseName, type ParsedName } from '../src/discovery/names.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { linksOf, type KeyLink } from '../src/scale/references.js';

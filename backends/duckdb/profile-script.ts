@@ -14,10 +14,10 @@ import { findSource } from '../../src/readers/source.js';
 import type { Table } from '../../src/backend/table.js';
 import type { Column } from '../../src/schema/types.js';
 import { checkFile } from '../../profilers/destination.js';
-import { typeNotices } from '../../profilers/doubts.js';
+import { typeNotices } from '../../profilers/value-notices.js';
 import { profileQuery } from '../../profilers/query/query.js';
 import { chooseColumns, type ChosenColumn } from '../../profilers/roles.js';
-import { storeColumn } from '../../profilers/stored.js';
+import { storeColumn } from '../../profilers/store-column.js';
 import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../profilers/query/script-inputs.js';
 import { backendAt, backendNamed, isReadable } from '../../src/backend/lookup.js';
 

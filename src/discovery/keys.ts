@@ -6,7 +6,7 @@ import { quoted } from '../errors/wording.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName, isScalar } from '../schema/types.js';
 import { resolveColumn, type DescribedTable } from './resolve.js';
-import { checkRejection, declaredReference, rejectedReference } from './stated.js';
+import { checkRejection, declaredReference, rejectedReference } from './user-references.js';
 import { addToStructure, addUndeclared, type KeyChoice, type MeasureOverlaps } from './undeclared.js';
 
 export { resolveColumn, type KeyChoice as Choice, type DescribedTable as Described };

@@ -1,7 +1,7 @@
 // Builds the one SQL query that finds which candidate key columns are unique and what share of each column's values
 // another column has, and reads its result. This is the test for inclusion dependencies behind key discovery.
 import type { KeyCandidate } from './names.js';
-import { groupsByName } from './namesakes.js';
+import { groupsByName } from './name-groups.js';
 
 /** The distinct counts, uniqueness and overlaps of the candidate columns, which are identified by their positions. */
 export interface Overlaps {

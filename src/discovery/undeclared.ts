@@ -11,7 +11,7 @@ import {
   qualifiedName,
   type KeyCandidate,
 } from './names.js';
-import { worthMeasuring } from './namesakes.js';
+import { worthMeasuring } from './name-groups.js';
 import { overlapsFrom, type Overlaps } from './overlap.js';
 import {
   asForeignKey,
@@ -21,7 +21,7 @@ import {
   referenceNotice,
 } from './propose.js';
 import type { DescribedTable } from './resolve.js';
-import type { Rejection } from './stated.js';
+import type { Rejection } from './user-references.js';
 
 /** The key and kept columns that are chosen for one table. */
 export interface KeyChoice<T> {

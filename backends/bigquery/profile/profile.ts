@@ -8,7 +8,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { fetchQuery } from '../reader/rows.js';
 import { destinationsFor, type HistogramPaths } from '../../../profilers/destination.js';
-import { typeNotices } from '../../../profilers/doubts.js';
+import { typeNotices } from '../../../profilers/value-notices.js';
 import { resultOf, withLeftOut, type ProfiledTable } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
 import { checkTable, intoFile, intoTable } from './output.js';

@@ -9,7 +9,7 @@ import { readSchemaFile } from '../reader/schema-file.js';
 import { targetOf } from './profile.js';
 import { describeTable } from './tables.js';
 import { taskFor } from './task.js';
-import { typeNotices } from '../../../profilers/doubts.js';
+import { typeNotices } from '../../../profilers/value-notices.js';
 import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../../profilers/query/script-inputs.js';
 
 async function sourceTable(

@@ -8,7 +8,7 @@ import { keyColumns, type Manifest } from '../../../src/histogram/manifest.js';
 import type { SparkTable } from '../reader/views.js';
 import { findName } from '../../../src/schema/columns.js';
 import type { Column } from '../../../src/schema/types.js';
-import { spellingNotices, typeNotices } from '../../../profilers/doubts.js';
+import { spellingNotices, typeNotices } from '../../../profilers/value-notices.js';
 import { HASHED } from '../../../profilers/query/query.js';
 import { chooseColumns, type ChosenColumn } from '../../../profilers/roles.js';
 

@@ -1,7 +1,7 @@
 // Decides from names alone which columns are worth comparing by their values, so that key discovery does not read
 // every column of every table.
 import { isExactNumeric } from '../schema/types.js';
-import { connectedGroups } from './groups.js';
+import { connectedGroups } from './connected-components.js';
 import { nameAgreement, parseName, type KeyCandidate, type ParsedName } from './names.js';
 
 /** The pairs of columns, by position, whose names agree. */

@@ -7,7 +7,7 @@ import { isStoredTyped, type KeptColumn, type KeyColumn, type Shape } from '../s
 import type { Tally, TallyValue } from '../src/backend/table.js';
 import { labelsOf } from '../src/schema/types.js';
 import { hashedDictionary, keptDictionary, labelHashes, type Dictionary } from './dictionary.js';
-import { spellingNotices, typeNotices } from './doubts.js';
+import { spellingNotices, typeNotices } from './value-notices.js';
 import type { ChosenColumn } from './roles.js';
 import { flagsFor, type FlagName } from './statistics.js';
 

@@ -2,7 +2,7 @@
 // before anything is written, so that the error names its column. An error on a later row is attributed to
 // the same rules.
 
-import { causeOf, isResourceFault, type DuckDb } from '../src/duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../src/duckdb/duckdb.js';
 import { columnAlias, openRows } from '../src/duckdb/rows.js';
 import { InputError, messageOf } from '../src/errors/input-error.js';
 import { listed } from '../src/errors/wording.js';
@@ -16,7 +16,7 @@ const VALUE_ERROR = /^(Conversion|Invalid Input|Out of Range|Binder) Error/;
 
 /** Whether the engine failed on a value, which only the user's own SQL or code can make it do. */
 function isValueError(error: unknown): boolean {
-  return !(error instanceof InputError) && !isResourceFault(error) && VALUE_ERROR.test(messageOf(error));
+  return !(error instanceof InputError) && !isResourceError(error) && VALUE_ERROR.test(messageOf(error));
 }
 
 function causeIn(error: unknown): string {

@@ -3,7 +3,7 @@
 import { compile } from '../src/dialect/dialect.js';
 import { duckdbDialect } from '../src/duckdb/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
-import { withLists, type Listed } from '../src/duckdb/lists.js';
+import { withLists, type ValuesWithLists } from '../src/duckdb/lists.js';
 import { definePlugins } from '../src/duckdb/plugins.js';
 import { columnAlias, openRows } from '../src/duckdb/rows.js';
 import { pruneBranches } from '../src/plan/prune.js';
@@ -50,7 +50,7 @@ export class TableRows {
 
   private constructor(
     private readonly duckdb: DuckDb,
-    private readonly listed: Listed,
+    private readonly listed: ValuesWithLists,
     private readonly deliver: (slots: SlotRange) => Delivery | undefined,
     private readonly withKeys: Awaited<ReturnType<typeof openKeys>>,
   ) {}

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { moveIfFree, moveOver } from '../../src/disk/durable.js';
 import { entriesOf } from '../../src/disk/entries.js';
 import { statIfAny } from '../../src/disk/paths.js';
-import { causeOf, isResourceFault, type DuckDb } from '../../src/duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../../src/duckdb/duckdb.js';
 import { fileList, literal } from '../../src/duckdb/quote.js';
 import { InputError, onPath } from '../../src/errors/input-error.js';
 
@@ -146,7 +146,7 @@ export class DeltaLog {
 
   private async query<Row>(sql: string): Promise<Row[]> {
     return this.duckdb.rows<Row>(sql).catch((error: unknown) => {
-      throw isResourceFault(error) ? error : this.unreadableError(causeOf(error));
+      throw isResourceError(error) ? error : this.unreadableError(causeOf(error));
     });
   }
 

@@ -1,5 +1,5 @@
 // A single text is DuckDB's SQL. For the other engines it is rebuilt from DuckDB's tree, with DuckDB's types.
-import { causeOf, isResourceFault, type DuckDb } from '../../src/duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../../src/duckdb/duckdb.js';
 import { isWhole } from '../../src/engines/lowering/representation.js';
 import { commonSql } from '../../src/engines/lowering/idioms.js';
 import { fieldsOf } from '../../src/engines/lowering/nested.js';
@@ -200,7 +200,7 @@ export function translate(
     if (error instanceof Untranslatable) return error.message;
     if (error instanceof InputError) return 'its format';
     // DuckDB runs the text as a whole, and may never compute a part that fails alone.
-    if (isResourceFault(error) || !/^[\w ]+ Error: /.test(messageOf(error))) throw error;
+    if (isResourceError(error) || !/^[\w ]+ Error: /.test(messageOf(error))) throw error;
     return `a part of it: ${causeOf(error)}`;
   });
 }

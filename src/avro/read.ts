@@ -14,7 +14,7 @@ import {
 } from '@duckdb/node-api';
 import avro from 'avsc';
 import { uncompress } from 'snappyjs';
-import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../duckdb/duckdb.js';
 import { fileList, identifier, literal } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { InputError, messageOf } from '../errors/input-error.js';
@@ -117,7 +117,7 @@ export async function avroToParquet(duckdb: DuckDb, name: string): Promise<strin
     const end = await buffer(createReadStream(name, { start: Math.max(0, (await stat(name)).size - 16) }));
     if (schema === undefined || !sync?.equals(end)) throw new Error('it is cut short');
   } catch (error) {
-    if (error instanceof InputError || isResourceFault(error)) throw error;
+    if (error instanceof InputError || isResourceError(error)) throw error;
     throw new InputError(
       `cannot read the Avro file ${name}: ${withoutValues(messageOf(error))}. Export it again, with deflate or snappy.`,
     );
@@ -132,7 +132,7 @@ export async function avroToParquet(duckdb: DuckDb, name: string): Promise<strin
       `COPY (SELECT ${columns.join(', ')} FROM read_ndjson_objects(${fileList([lines])})) TO ${literal(path)} (FORMAT parquet)`,
     )
     .catch((error: unknown) => {
-      if (isResourceFault(error)) throw error;
+      if (isResourceError(error)) throw error;
       throw new InputError(
         `cannot read the Avro file ${name}: ${withoutValues(causeOf(error))}. Export it as Parquet.`,
       );

@@ -9,7 +9,7 @@ import { BIGINT, type ColumnType } from '../schema/types.js';
 import { stepsOf, type Fencing } from './fences.js';
 import type { QuerySql } from './query-sql.js';
 
-export interface Named {
+export interface NamedSql {
   name: string;
   value: string;
 }
@@ -22,7 +22,7 @@ export interface EachList {
   variable: string;
   length: string;
   /** The shared values that each element computes once. Each layer reads only the layers before it. */
-  layers: Named[][];
+  layers: NamedSql[][];
   item: string;
   type: ColumnType;
 }
@@ -31,7 +31,7 @@ export interface EachList {
  * Thrown for a value that an engine cannot compute. The message gives the reason and the fix, and follows a
  * column's name.
  */
-export class Unable extends InputError {}
+export class UnsupportedByEngine extends InputError {}
 
 export function infix(operator: string): (args: string[]) => string {
   return (args) => `(${args.join(` ${operator} `)})`;
@@ -65,7 +65,7 @@ export interface Dialect extends QuerySql {
   list(items: string[]): string;
   each(list: EachList): string;
   map(key: string, value: string): string;
-  struct(fields: Named[]): string;
+  struct(fields: NamedSql[]): string;
 }
 
 export function asBigint(dialect: Dialect, sql: string | number): string {
@@ -84,7 +84,7 @@ export function quotient(dialect: Dialect, a: string, b: string | number): strin
 export function chained(
   { variable, layers, item }: EachList,
   positions: string,
-  struct: (fields: Named[]) => string,
+  struct: (fields: NamedSql[]) => string,
   transform: (from: string, body: string) => string,
 ): string {
   let from = transform(positions, struct([{ name: 'place', value: variable }]));
@@ -115,13 +115,13 @@ export function compile(
   const aliases = new Map<Expr, string>();
   let count = 0;
 
-  function aliased(expr: Expr, value: string, prefix = ''): Named {
+  function aliased(expr: Expr, value: string, prefix = ''): NamedSql {
     const name = `shared_${count++}`;
     aliases.set(expr, prefix + name);
     return { name, value };
   }
 
-  const named = (layer: Shared[], prefix = ''): Named[] =>
+  const named = (layer: Shared[], prefix = ''): NamedSql[] =>
     layer.map((expr) => aliased(expr, print(expr.value), prefix));
 
   function print(expr: Expr): string {
@@ -168,7 +168,7 @@ export function compile(
         const args = expr.args.map(print);
         const pieces = expr.texts[dialect.name];
         if (!pieces)
-          throw new Unable(
+          throw new UnsupportedByEngine(
             expr.lacks?.[dialect.name] ?? `its expr has no text for ${dialect.name}. Give one.`,
           );
         return `(${pieces.map((piece) => (typeof piece === 'number' ? `(${args[piece]})` : piece)).join('')})`;

@@ -1,12 +1,12 @@
 // The dialect of DuckDB: its SQL for each function of a plan. It is the reference, and the other engines'
 // dialects must give the same values.
 
-import { chained, calling, infix, type Dialect, type Named } from '../dialect/dialect.js';
+import { chained, calling, infix, type Dialect, type NamedSql } from '../dialect/dialect.js';
 import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';
 import { toDuckdb } from './types.js';
 
-function struct(fields: Named[]): string {
+function struct(fields: NamedSql[]): string {
   return `{${fields.map(({ name, value }) => `${identifier(name)}: ${value}`).join(', ')}}`;
 }
 

@@ -255,7 +255,7 @@ export async function withDuckDb<T>(
 }
 
 /** Whether DuckDB failed for want of memory or disk, which says nothing about the file that it read. */
-export function isResourceFault(error: unknown): boolean {
+export function isResourceError(error: unknown): boolean {
   return /Out of Memory Error|No space left|Could not write/.test(messageOf(error));
 }
 

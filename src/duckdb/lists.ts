@@ -19,7 +19,7 @@ const MOST_LABELS = 4096;
 
 const [place] = compile(duckdbDialect, [LIST_INDEX], '').values;
 
-export interface Listed {
+export interface ValuesWithLists {
   exprs: Expr[];
   /** The one-row table of lists that they read. */
   table?: string;
@@ -69,7 +69,7 @@ async function asEnum(duckdb: DuckDb, table: string, root: Expr): Promise<Expr> 
  * Gives a plan's values with their dictionaries and repeated work moved into a table. DuckDB rebuilds a list
  * literal for each 2,048 rows, but reads a list in a table in place.
  */
-export async function withLists(duckdb: DuckDb, plan: Plan, takesEnums: boolean): Promise<Listed> {
+export async function withLists(duckdb: DuckDb, plan: Plan, takesEnums: boolean): Promise<ValuesWithLists> {
   const plain = plan.columns.map(({ value }) => value);
   const isWide = (index: number): boolean => (plan.columns[index]?.meanWidth ?? 0) > WIDEST_ENTRY;
   const attempts = plan.rows < FEWEST_ROWS ? [] : [Math.min(MOST_ENTRIES, plan.rows / ROWS_PER_ENTRY), 0];

@@ -8,7 +8,7 @@ import { identifier, literal } from './quote.js';
 const MISPRINTED = [2 ** 81, 2 ** 91, 2 ** 807].flatMap((value) => [value, -value]);
 
 /** Whether a plain cast to text, or DuckDB's CSV writer, would spell some value of this type wrongly. */
-export function needsSpelling(type: ColumnType): boolean {
+export function needsCustomText(type: ColumnType): boolean {
   return type.kind === 'binary' || type.kind === 'interval' || (type.kind === 'float' && type.bits === 64);
 }
 

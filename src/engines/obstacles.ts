@@ -1,7 +1,7 @@
 // Checks, before any row is made, that an engine can compute every column of the plans, and names the first
 // column that it cannot.
 
-import { compile, Unable, type Dialect } from '../dialect/dialect.js';
+import { compile, UnsupportedByEngine, type Dialect } from '../dialect/dialect.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
 import { nodesIn } from '../plan/expr.js';
@@ -30,7 +30,7 @@ function printingError(dialect: Dialect, { value }: PlannedColumn): string | und
     compile(dialect, [value], '');
     return undefined;
   } catch (error) {
-    if (error instanceof Unable) return error.message;
+    if (error instanceof UnsupportedByEngine) return error.message;
     throw error;
   }
 }

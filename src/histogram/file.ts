@@ -2,7 +2,7 @@
 // frequency, and with the manifest in its key-value metadata.
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../duckdb/duckdb.js';
 import { fileList, literal } from '../duckdb/quote.js';
 import { InputError, onPath } from '../errors/input-error.js';
 import { fullName } from '../schema/types.js';
@@ -35,7 +35,7 @@ export async function readMetadata(duckdb: DuckDb, path: string, key: string): P
       `SELECT value FROM parquet_kv_metadata(${fileList([path])}) WHERE key = encode(${literal(key)})`,
     )
     .catch((error: unknown) => {
-      if (isResourceFault(error)) throw error;
+      if (isResourceError(error)) throw error;
       if (causeOf(error).includes('Permission denied'))
         throw new InputError(`cannot read ${path}: permission is denied.`);
       return [];

@@ -1,6 +1,6 @@
 // Opens the histograms that a command names, and checks them before anything is made from them. Each one's rows must
 // agree with its manifest, and all of them must have been hashed with one secret.
-import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { InputError } from '../errors/input-error.js';
@@ -86,7 +86,7 @@ async function openHistogram(duckdb: DuckDb, path: string): Promise<Histogram> {
     );
     if (fault === undefined) return histogram;
   } catch (error) {
-    if (isResourceFault(error)) throw error;
+    if (isResourceError(error)) throw error;
     fault = causeOf(error);
   }
   throw new InputError(`the histogram ${path} is broken: ${fault}. Ask its owner for a fresh copy.`);

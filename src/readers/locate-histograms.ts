@@ -1,6 +1,6 @@
 // Turns whatever `--histogram` names into local histogram files. The location's backend finds them. Those that are
 // tables, whether keytwin or Google's dataflow-data-generator wrote them, are converted to files here.
-import { causeOf, isResourceFault, type DuckDb } from '../duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { refuseOptions } from '../options/options.js';
 import { fromDataflowForm } from '../histogram/dataflow-form.js';
@@ -33,7 +33,7 @@ async function convertToFile(
 ): Promise<boolean> {
   const { name, relation } = table;
   const columns = await duckdb.describe(`FROM ${relation}`).catch((error: unknown) => {
-    throw isResourceFault(error) ? error : notHistogram(name);
+    throw isResourceError(error) ? error : notHistogram(name);
   });
   const keys = columns.map((column) => column.name).filter((key) => key.toLowerCase() !== FREQUENCY);
   const isOurs = keys.includes(MANIFEST_COLUMN);
@@ -45,7 +45,7 @@ async function convertToFile(
       ? fromDataflowForm(duckdb, relation, { name, path, keys, ...schema })
       : fromTableForm(duckdb, relation, { name, path }));
   } catch (error) {
-    if (error instanceof InputError || isResourceFault(error)) throw error;
+    if (error instanceof InputError || isResourceError(error)) throw error;
     throw new InputError(
       `the histogram ${name} is broken: ${causeOf(error)}. Ask its owner for a fresh copy.`,
     );

@@ -1,4 +1,4 @@
-import { calling, infix, type Dialect, type Named } from '../../../src/dialect/dialect.js';
+import { calling, infix, type Dialect, type NamedSql } from '../../../src/dialect/dialect.js';
 import { externalObstacleIn, usesUserSql } from '../../../src/engines/obstacles.js';
 import { typesIn } from '../../../src/engines/lowering/representation.js';
 import type { PlannedColumn } from '../../../src/plan/plan.js';
@@ -7,7 +7,7 @@ import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';
 import { isBoxed, toGoogleSql } from './types.js';
 
-function struct(fields: Named[]): string {
+function struct(fields: NamedSql[]): string {
   return `STRUCT(${fields.map(({ name, value }) => `${value} AS ${identifier(name)}`).join(', ')})`;
 }
 

@@ -3,7 +3,7 @@
 
 import { isUtf8 } from 'node:buffer';
 import { createInterface } from 'node:readline';
-import { isResourceFault, type DuckDb } from '../../../src/duckdb/duckdb.js';
+import { isResourceError, type DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList, literal } from '../../../src/duckdb/quote.js';
 import { toDuckdb } from '../../../src/duckdb/types.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -104,7 +104,7 @@ export async function scanJsonl(
          SELECT json_group_structure(json) AS structure, count(*) FILTER (json_type(json) <> 'OBJECT') AS others FROM ${from})`,
     )
     .catch(async (error: unknown) => {
-      throw (isArray || isResourceFault(error) ? undefined : await firstBadLine(files, error)) ?? error;
+      throw (isArray || isResourceError(error) ? undefined : await firstBadLine(files, error)) ?? error;
     });
   if (found.others > 0n || !found.names?.length) {
     throw (

@@ -2,7 +2,7 @@
 // that DuckDB cannot read exactly, and picks the row groups from which a large table is sampled.
 
 import { resolve } from 'node:path';
-import { causeOf, isResourceFault, type DuckDb } from '../../../src/duckdb/duckdb.js';
+import { causeOf, isResourceError, type DuckDb } from '../../../src/duckdb/duckdb.js';
 import { fileList, literal } from '../../../src/duckdb/quote.js';
 import { fromDuckdb, toDuckdb } from '../../../src/duckdb/types.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -28,7 +28,7 @@ async function topColumns(duckdb: DuckDb, file: DataFile): Promise<SchemaNode[]>
       `SELECT name, type, logical_type, repetition_type, num_children, precision FROM parquet_schema(${fileList([file.path])})`,
     )
     .catch((error: unknown) => {
-      if (isResourceFault(error)) throw error;
+      if (isResourceError(error)) throw error;
       throw new InputError(
         `${file.name} is not a whole Parquet file (${causeOf(error)}). Copy or export it again.`,
       );

@@ -1,6 +1,6 @@
 // Turns DuckDB's errors in reading data files into InputErrors that name the files and quote none of their values.
 
-import { causeOf, isResourceFault } from '../../../src/duckdb/duckdb.js';
+import { causeOf, isResourceError } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
 import type { Listing } from './listing.js';
@@ -15,7 +15,7 @@ export async function withReadErrors<T>(
   try {
     return await query();
   } catch (error) {
-    if (error instanceof InputError || isResourceFault(error)) throw error;
+    if (error instanceof InputError || isResourceError(error)) throw error;
     const files = listing.paths.length === 1 ? listing.paths.join() : `the files of ${listing.table}`;
     throw (
       (await scan?.explain?.(error)) ??

@@ -2,7 +2,7 @@
 // Avro is handed to avro.ts. The Delta, Kafka and Spark sinks build on this encoding.
 import type { Format } from '../../../src/disk/formats.js';
 import { identifier, literal } from '../../../src/duckdb/quote.js';
-import { asText, needsSpelling, withLeaves } from '../../../src/duckdb/text.js';
+import { asText, needsCustomText, withLeaves } from '../../../src/duckdb/text.js';
 import { toDuckdb } from '../../../src/duckdb/types.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { listed, quoted } from '../../../src/errors/wording.js';
@@ -45,7 +45,7 @@ function formatScalar(plan: Plan, isJson: boolean, type: ColumnType, value: stri
     (isJson || plan.system === 'file' || plan.system === 'bigquery')
   )
     return `to_base64(${value})`;
-  if (needsSpelling(type) && !(isJson && type.kind === 'float')) return asText(type, value);
+  if (needsCustomText(type) && !(isJson && type.kind === 'float')) return asText(type, value);
   // With no room for a digit before the point, DuckDB would write `.5`, which is not JSON.
   if (isJson && type.kind === 'decimal' && type.precision && type.precision === type.scale)
     return `CAST(${value} AS ${toDuckdb({ ...type, precision: type.precision + 1 })})`;

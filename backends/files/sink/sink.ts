@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { entriesOf } from '../../../src/disk/entries.js';
 import { firstLineOf, namesFolder, statIfAny } from '../../../src/disk/paths.js';
 import { Staging } from '../../../src/disk/staging.js';
-import { isResourceFault, type DuckDb } from '../../../src/duckdb/duckdb.js';
+import { isResourceError, type DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import { refuseOptions } from '../../../src/options/options.js';
@@ -163,7 +163,7 @@ export async function openFileSink(
         await staging.publish(await readdir(staging.path('')), [...(await toReplace()), ...script]);
       } catch (error) {
         // Shards are kept only if disk or memory ran out. Any other error would happen again in a resumed run.
-        if (!isResourceFault(error)) await kept?.discard();
+        if (!isResourceError(error)) await kept?.discard();
         throw error;
       }
       await kept?.discard();

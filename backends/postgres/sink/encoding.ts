@@ -1,6 +1,6 @@
 // Encodes rows as the CSV that PostgreSQL's COPY reads, with arrays in PostgreSQL's own syntax and other nested
 // values as JSON.
-import { asText, needsSpelling } from '../../../src/duckdb/text.js';
+import { asText, needsCustomText } from '../../../src/duckdb/text.js';
 import { isPostgresArray } from '../types.js';
 import { isNested, type ColumnType } from '../../../src/schema/types.js';
 import type { Encoding } from '../../../src/backend/sink.js';
@@ -12,7 +12,7 @@ function forCopy(type: ColumnType, value: string): string {
     return `'{' || array_to_string(list_transform(${value}, lambda element: ${element}), '${separator}') || '}'`;
   }
   if (isNested(type)) return `to_json(${value})`;
-  return needsSpelling(type) ? asText(type, value) : value;
+  return needsCustomText(type) ? asText(type, value) : value;
 }
 
 /** In a table of one column every value is quoted, since a line of just `\.` would end the data. */

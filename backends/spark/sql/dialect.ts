@@ -1,4 +1,4 @@
-import { calling, chained, infix, type Dialect, type Named } from '../../../src/dialect/dialect.js';
+import { calling, chained, infix, type Dialect, type NamedSql } from '../../../src/dialect/dialect.js';
 import { externalObstacleIn } from '../../../src/engines/obstacles.js';
 import { typesIn } from '../../../src/engines/lowering/representation.js';
 import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
@@ -8,7 +8,7 @@ import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';
 import { toSpark } from './types.js';
 
-function struct(fields: Named[]): string {
+function struct(fields: NamedSql[]): string {
   return `named_struct(${fields.map(({ name, value }) => `${literal(name)}, ${value}`).join(', ')})`;
 }
 

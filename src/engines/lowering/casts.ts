@@ -11,7 +11,7 @@ import {
   type TypeOf,
   type KindWith,
 } from '../../schema/types.js';
-import { Unable } from '../../dialect/dialect.js';
+import { UnsupportedByEngine } from '../../dialect/dialect.js';
 import { narrowed, widened } from './floats.js';
 import { isTextual, isWhole, scaleOf } from './representation.js';
 import { commonSql, idiom, retyped } from './idioms.js';
@@ -22,7 +22,9 @@ import { valueText } from './text.js';
 type Convert = (leaf: Expr, to: ColumnType) => Expr;
 
 function refuse({ type }: Expr, to: ColumnType): never {
-  throw new Unable(`only DuckDB casts ${type.kind} to ${to.kind}. Change the type, or use --engine duckdb.`);
+  throw new UnsupportedByEngine(
+    `only DuckDB casts ${type.kind} to ${to.kind}. Change the type, or use --engine duckdb.`,
+  );
 }
 
 /** The part of a type that an engine sees, as comparable text. It leaves out lengths, labels and nullability. */

@@ -19,7 +19,7 @@ import {
   type Expr,
 } from '../../plan/expr.js';
 import { BIGINT, TEXT, type TypeOf, type KindWith } from '../../schema/types.js';
-import { Unable } from '../../dialect/dialect.js';
+import { UnsupportedByEngine } from '../../dialect/dialect.js';
 import { floatText } from './floats.js';
 import { heldDigits, isTextual } from './representation.js';
 import { commonSql, idiom, retyped } from './idioms.js';
@@ -90,7 +90,7 @@ export function valueText(value: Expr): Expr {
     case 'list':
     case 'map':
     case 'struct':
-      throw new Unable(`only DuckDB casts a ${type.kind} to text. Use json: true.`);
+      throw new UnsupportedByEngine(`only DuckDB casts a ${type.kind} to text. Use json: true.`);
     default:
       type.kind satisfies 'boolean' | 'uuid' | 'date' | KindWith<'integral' | 'textual'>;
       return cast(value, TEXT);

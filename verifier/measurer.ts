@@ -1,3 +1,6 @@
+// The measurer of the embedded DuckDB, which stores and queries the relations that `verify` compares. Spark
+// and BigQuery have theirs in their own folders.
+
 import type { Measurer } from '../src/backend/verify.js';
 import { duckdbDialect } from '../src/duckdb/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';

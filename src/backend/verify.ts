@@ -23,7 +23,7 @@ export interface Measurer {
 export interface Side {
   measurer: Measurer;
   relations: string[];
-  /** Where one key's id stands for several alike keys: SQL for how many. Each row's frequency counts them all. */
+  /** Set if one id stands for several copies of a key. It gives SQL for how many, and the frequencies count them all. */
   times?: (id: string) => string;
 }
 
@@ -31,7 +31,7 @@ export interface Side {
 export interface Tables {
   /** Undefined if there is no such table. */
   columnsOf(manifest: Manifest): Promise<Column[] | undefined>;
-  /** For tables that have all their keys. */
+  /** Reduces tables to their key tuples. Each must have all its key columns. */
   sideOf(manifests: Manifest[], isSource: boolean): Promise<Side>;
   close(): Promise<void>;
 }

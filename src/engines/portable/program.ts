@@ -16,7 +16,6 @@ interface Host {
   settle?(): Promise<void>;
 }
 
-/** Turns the plans of one run into stages and queries. */
 export class Program {
   private readonly relations = new Map<string, HistogramRelation>();
   private runner?: QueryRunner;

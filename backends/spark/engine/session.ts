@@ -20,9 +20,7 @@ export function sparkOutput(options: RunOptions): string | undefined {
   const { output, outputPrefix, outputTable } = options;
   refuseOptions(options, ['outputBqTable', 'writeDisp'], 'is for BigQuery, which Spark does not write here');
   if ([output, outputPrefix, outputTable].filter((one) => one !== undefined).length > 1)
-    throw new InputError(
-      'name one output: -o with a folder or a URL, or --output-prefix, or --output-table.',
-    );
+    throw new InputError('name one output: files, or a table with --output-table. Leave out the others.');
   if (options.format === 'delta')
     throw new InputError(
       'Spark writes Delta as a table of its catalog. Give --output-table, with --conf spark.sql.sources.default=delta.',

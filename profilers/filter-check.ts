@@ -1,6 +1,7 @@
 // Classes are worked out in the embedded DuckDB, and a server may evaluate a filter in another way: under its own
 // collation, regular expressions, casts or calendar. So the server counts each filter, and a query is named where
 // the classes give another count.
+import { backendNamed } from '../src/backend/lookup.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { counted } from '../src/errors/wording.js';
 import type { Test } from '../src/histogram/classes.js';
@@ -8,7 +9,7 @@ import { QueryFault, type Runner, type Table, type Tally } from '../src/backend/
 import { isInstant } from '../src/schema/time-zone.js';
 import { isExactNumeric, type Column } from '../src/schema/types.js';
 import { Analysis } from '../src/workload/demands.js';
-import { misreadingsIn } from '../backends/mysql/query-rules.js';
+import { misreadingsIn } from '../src/workload/misreadings.js';
 import { Needs } from '../src/workload/needs.js';
 import { DEFAULT_TIMEOUT } from '../src/workload/options.js';
 import { patternsOf } from '../src/workload/patterns.js';
@@ -132,8 +133,8 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
   const queries = bind(parsed, tables);
   const filters = (await filtersOf(duckdb, job, queries)).filter((filter) => !isPlain(filter));
   const misreadings = queries.flatMap(({ resolved }, index) =>
-    (system === 'mysql' ? (resolved?.demands ?? []) : [])
-      .flatMap(({ value }) => misreadingsIn(value))
+    (resolved?.demands ?? [])
+      .flatMap(({ value }) => misreadingsIn(value, backendNamed(system).syntax))
       .map((misreading) => ({ ...misreading, index })),
   );
 

@@ -1,3 +1,4 @@
+import { backendNamed } from '../src/backend/lookup.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { identifier } from '../src/duckdb/quote.js';
 import { asText } from '../src/duckdb/text.js';
@@ -71,7 +72,7 @@ export async function tableTuples(
         const isFlag =
           column.type.kind === 'boolean' &&
           columns[index]?.type.kind === 'integer' &&
-          table.system === 'mysql';
+          backendNamed(table.system).syntax.storesBooleansAsIntegers;
         await duckdb.run(`
           CREATE OR REPLACE TABLE twin_values AS SELECT raw, ${isFlag ? canonicalText(column.type, text) : text} AS canonical FROM ${values};
           INSERT INTO twin_keys SELECT canonical FROM twin_values EXCEPT SELECT canonical FROM twin_keys;

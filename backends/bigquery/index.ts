@@ -1,9 +1,12 @@
 // The registry entry of BigQuery.
 import type { Registry } from '../../src/backend/backend.js';
+import { syntax } from './syntax.js';
 
 export const bigQuery = {
   label: 'BigQuery',
   schemes: ['bq'],
+  syntax,
+  expressionRules: async () => (await import('./sql/expression-rules.js')).expressionRules,
   isWarehouse: true,
   openSource: async (...args) => (await import('./reader/source.js')).bigQuerySource(...args),
   openTwin: async (...args) => (await import('./reader/store.js')).bigQueryTwin(...args),

@@ -1,9 +1,11 @@
 // The registry entry of files on a local disk.
 import type { Registry } from '../../src/backend/backend.js';
+import { syntax } from './syntax.js';
 
 export const files = {
   label: 'local files',
   schemes: [],
+  syntax,
   openSource: async (...args) => (await import('./reader/source.js')).fileSource(...args),
   openTwin: async (...args) => (await import('./reader/twin.js')).fileTwin(...args),
   findHistograms: async (...args) => (await import('./reader/histograms.js')).findHistogramFiles(...args),

@@ -4,4 +4,5 @@ import type { Backend } from '../../src/backend/backend.js';
 export const spark = {
   label: 'Spark',
   schemes: [],
+  expressionRules: async () => (await import('./sql/expression-rules.js')).expressionRules,
 } satisfies Backend;

@@ -2,6 +2,7 @@
 // SQL become arguments that keytwin supplies, so the result is repeatable. DuckDB's SQL is translated for
 // Spark and BigQuery where possible, unless the spec gives a text for each engine.
 
+import { backendNamed } from '../../src/backend/lookup.js';
 import { causeOf, type DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
@@ -127,11 +128,13 @@ export async function sqlOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
     if (typeof translation === 'string') why = `, and keytwin cannot translate ${translation}`;
     else found.translation = translation;
   }
-  for (const name of ['spark', 'bigquery'] as const) {
+  for (const name of ENGINES) {
     const text = own[name];
     if (text === undefined) continue;
+    const rules = await backendNamed(name).expressionRules?.();
+    if (!rules) continue;
     const isColumn = (word: string): boolean => frame.find(word, rule) !== undefined;
-    const { sql, mentions } = locationOf(name).guard(() => checkForeign(name, text, isColumn));
+    const { sql, mentions } = locationOf(name).guard(() => checkForeign(name, rules, text, isColumn));
     texts[name] = splitAtMentions(sql, mentions, await indexesOf(mentions, locationOf(name)));
   }
   for (const name of ENGINES)

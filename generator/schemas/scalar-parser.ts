@@ -1,19 +1,14 @@
+import type { DialectTypes, TypeConstructor } from '../../src/backend/ddl-dialect.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Cursor } from './cursor.js';
 import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
-import { faultOf, native, TYPE_NAMES, type Sized } from './type-names.js';
+import { faultOf, native, TYPE_NAMES } from './type-names.js';
 
 /** What type names mean in one script. */
-export interface TypeNames {
-  /** Where its dialect differs from the usual. */
-  own?: Map<string, Sized>;
-  /** Its enums, domains and composite types, in lower case, with and without their schemas. */
+export interface TypeNames extends DialectTypes {
+  /** The enums, domains and composite types that the script defines, by lower-case name with and without a schema. */
   defined?: Map<string, Omit<SchemaColumn, 'name'>>;
-  /** The type of a name that nothing defines, where that is no fault. */
-  other?: (name: string, isQualified: boolean) => ColumnType | undefined;
-  /** PostgreSQL's `int[][]` is the same type as `int[]`. */
-  hasFlatArrays?: boolean;
 }
 
 const NESTED = new Map([
@@ -60,7 +55,8 @@ function withSuffixes(at: Cursor, type: ColumnType): ColumnType {
 /** A type that has a name: a built-in one with its sizes, or one that the script defined. */
 export function readScalar(at: Cursor, names: TypeNames, subject: string): Part {
   const start = at.offset;
-  const builtIn = (name: string): Sized | undefined => names.own?.get(name) ?? TYPE_NAMES.get(name);
+  const builtIn = (name: string): TypeConstructor | undefined =>
+    names.ownTypes?.get(name) ?? TYPE_NAMES.get(name);
   if (at.isDone || at.sees(',', ')', '>')) at.fail(`${subject} has no type. Give one, such as string.`);
   if (at.take('native')) return { type: readNative(at), nullable: true };
 
@@ -72,7 +68,7 @@ export function readScalar(at: Cursor, names: TypeNames, subject: string): Part 
   const defined = names.defined?.get(path.join('.').toLowerCase()) ?? names.defined?.get(name);
   if (defined) return defined;
 
-  const other = builtIn(name) ? undefined : names.other?.(name, path.length > 1);
+  const other = builtIn(name) ? undefined : names.fallbackType?.(name, path.length > 1);
   const sized = other ? (): ColumnType => other : builtIn(name);
   if (!sized) {
     const example = NESTED.get(name);

@@ -1,10 +1,10 @@
+import type { TypeConstructor } from '../../src/backend/ddl-dialect.js';
 import { BIGINT, BOOLEAN, DOUBLE, hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 
-/** Makes a type from the numbers in its brackets. */
-export type Sized = (first?: number, second?: number) => ColumnType;
-
 /** Each key holds one or more names, with commas between. */
-export function typeNames(entries: Record<string, Sized | ColumnType>): Map<string, Sized> {
+export function typeNames(
+  entries: Record<string, TypeConstructor | ColumnType>,
+): Map<string, TypeConstructor> {
   return new Map(
     Object.entries(entries).flatMap(([names, type]) =>
       names.split(/,\s*/).map((name) => [name, typeof type === 'function' ? type : () => type] as const),
@@ -12,21 +12,31 @@ export function typeNames(entries: Record<string, Sized | ColumnType>): Map<stri
   );
 }
 
+/**
+ * Returns a regular expression for a column of one of these types, by which a dialect can be recognised. The type must
+ * follow a name, so that a column called `serial` does not match.
+ */
+export const columnOfType = (names: string): string =>
+  `[(,] ?(?!key |index )(\\w+|["\x60[][^"\x60\\]]{1,200}["\x60\\]]) (${names})\\b(?! ?\\.)`;
+
 export const integer = (bits: number, signed = true): ColumnType => ({ kind: 'integer', bits, signed });
 const FLOAT: ColumnType = { kind: 'float', bits: 32 };
 
-export function decimal(bare: { precision?: number; scale?: number }): Sized {
+/** The standard's FLOAT(bits), which is a double unless it has 24 bits or fewer. */
+export const float = (bits = 53): ColumnType => (bits > 24 ? DOUBLE : FLOAT);
+
+export function decimal(bare: { precision?: number; scale?: number }): TypeConstructor {
   return (precision, scale = 0) => ({
     kind: 'decimal',
     ...(precision === undefined ? bare : { precision, scale }),
   });
 }
 
-export function string(kind: 'text' | 'binary', fixed = false, bare?: number): Sized {
+export function string(kind: 'text' | 'binary', fixed = false, bare?: number): TypeConstructor {
   return (length = bare) => ({ kind, ...(length !== undefined && { length }), ...(fixed && { fixed }) });
 }
 
-export function clock(kind: 'time' | 'timestamp', zoned: boolean, bare = 6): Sized {
+export function clock(kind: 'time' | 'timestamp', zoned: boolean, bare = 6): TypeConstructor {
   return (precision = bare) => ({ kind, precision, zoned });
 }
 
@@ -38,7 +48,7 @@ function natives(names: string, prefix = ''): Record<string, ColumnType> {
   return Object.fromEntries(names.split(/\s+/).map((name) => [name, native(prefix + name)]));
 }
 
-export const MYSQL_SHAPES = natives(
+export const SPATIAL_TYPES = natives(
   'geometry point linestring polygon multipoint multilinestring multipolygon geometrycollection',
   'wkt:',
 );
@@ -88,7 +98,7 @@ export const TYPE_NAMES = typeNames({
   year: { kind: 'year' },
   bit: (length = 1) => native('bit', length),
   'varbit, bit varying': (length) => native('varbit', length),
-  ...MYSQL_SHAPES,
+  ...SPATIAL_TYPES,
   geomcollection: native('wkt:geometrycollection'),
   ...natives(`geography inet cidr inet4 inet6 macaddr macaddr8 xml tsvector tsquery pg_lsn jsonpath xid xid8 cid tid
     pg_snapshot txid_snapshot refcursor aclitem regclass regcollation regconfig regdictionary regnamespace regoper

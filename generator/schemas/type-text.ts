@@ -15,7 +15,7 @@ function cursorOver(text: string, noun: string): Cursor {
   const shown = quoted(text.length > MOST_QUOTED ? `${text.slice(0, MOST_QUOTED)}…` : text);
   const script: Script = {
     text,
-    spelling: { hasEscapes: true },
+    rules: { hasEscapes: true },
     fail(offset, fault) {
       throw new InputError(`${noun} ${shown}, at character ${offset + 1}: ${fault}`);
     },

@@ -1,19 +1,32 @@
-// The check of a text for Spark or BigQuery, whose parsers are not at hand. Every word must be known: as a listed
-// function, as a keyword of expressions, or as a column, which keytwin replaces. So none is left to name a table.
+// Checks a spec's SQL for an engine whose parser keytwin does not have, such as Spark or BigQuery. Every word must be a
+// listed function, a keyword of expressions, or a column, which keytwin replaces. No word is then left to name a table.
+import type { ExpressionRules } from '../../src/backend/expression-rules.js';
+import { backendNamed } from '../../src/backend/lookup.js';
 import { InputError } from '../../src/errors/input-error.js';
-import { suggestion } from '../../src/errors/wording.js';
+import { quoted, suggestion } from '../../src/errors/wording.js';
+import type { EngineName } from '../../src/plan/expr.js';
+import { keywordOf, tokensOf, type Token } from '../../src/sql/lexer.js';
 import { CLOCKS, ONE_EXPRESSION, RANDOMS, type Mention } from './mentions.js';
-import { tokensOf, type Token } from './tokens.js';
 import {
   CLAUSES,
-  FUNCTIONS,
+  COMMON_FUNCTIONS,
   OPERATORS,
   SOFT_WORDS,
   TAKES_FROM,
   TAKES_NOTHING,
   VALUES,
-  type Foreign,
+  words,
 } from './vocabulary.js';
+
+interface PrintedToken {
+  kind: Token['kind'];
+  /** The token as the engine will get it. */
+  text: string;
+  /** The result of `keywordOf`. */
+  key: string;
+  /** White space or a comment stood before it. */
+  isSpaced: boolean;
+}
 
 /** A pair of brackets, with the word before it and the lambda parameters that are bound inside. */
 interface Scope {
@@ -25,27 +38,43 @@ interface Scope {
   isTyping: boolean;
 }
 
-const NONE: Token = { kind: 'symbol', text: '', key: '', isSpaced: false };
-/** Spark reads these as the time at which it runs. */
-const MOVING_DAYS = /^'\s*(now|today|tomorrow|yesterday)\b/i;
-const UNIT_FIRST = /^(timestamp|date_?)(add|diff)$/;
-const UNIT_LAST = /_(trunc|diff)$|^(last_day|week)$/;
+const NONE: PrintedToken = { kind: 'sign', text: '', key: '', isSpaced: false };
 
 const more = (): never => {
   throw new InputError(`it is more than an expression. ${ONE_EXPRESSION}`);
 };
 
-function checkCall(engine: Foreign, name: string, isEmpty: boolean): void {
-  const plain = engine === 'bigquery' ? name.replace(/^safe\./, '') : name;
-  if (FUNCTIONS[engine].has(plain) && (!isEmpty || TAKES_NOTHING.has(plain))) return;
-  const near = FUNCTIONS[engine].has(plain) ? '' : suggestion(plain, [...FUNCTIONS[engine]]);
+/** Comments are dropped, so that the engine cannot take more or less of the text for a comment than the check did. */
+function printedTokens(engine: string, rules: ExpressionRules, sql: string): PrintedToken[] {
+  function fail(offset: number): never {
+    const rest = sql.slice(offset);
+    if (rest.startsWith(';')) more();
+    throw new InputError(
+      /^([rb]{0,2}['"]|`|\/\*)/i.test(rest)
+        ? 'it has a quote or a comment that never ends. Close it.'
+        : `it has ${quoted(rest.slice(0, 10))}, which is not part of an expression on ${engine}. ${ONE_EXPRESSION}`,
+    );
+  }
+  return tokensOf({ text: sql, rules: rules.lexicalRules, fail }).map((token, index, tokens) => {
+    const { kind, start, end } = token;
+    const written = sql.slice(start, end);
+    const text = kind === 'text' ? (rules.printText?.(written) ?? written) : written;
+    return { kind, text, key: keywordOf(token), isSpaced: start > (tokens[index - 1]?.end ?? 0) };
+  });
+}
+
+function checkCall(engine: string, rules: ExpressionRules, name: string, isEmpty: boolean): void {
+  const functions = words(COMMON_FUNCTIONS, rules.functions);
+  const plain = rules.callPrefix ? name.replace(rules.callPrefix, '') : name;
+  if (functions.has(plain) && (!isEmpty || TAKES_NOTHING.has(plain))) return;
+  const near = functions.has(plain) ? '' : suggestion(plain, [...functions]);
   throw new InputError(
     `${name}() is not allowed, since keytwin does not know it for a function of its row alone on ${engine}. ${near.startsWith('Did') ? near : 'For chance and time there are random() and now().'}`,
   );
 }
 
 /** The parameters of a lambda that starts here: `x ->` or `(x, y) ->`. */
-function parametersAt(tokens: Token[], index: number): string[] {
+function parametersAt(tokens: PrintedToken[], index: number): string[] {
   const rest = tokens.slice(index, index + 8).map(({ kind, key }) => (kind === 'word' ? 'w' : key || '?'));
   const head = /^(w|\( w( , w)* \)) ->/.exec(rest.join(' '))?.[1]?.split(' ') ?? [];
   return tokens.slice(index, index + head.length).flatMap(({ kind, key }) => (kind === 'word' ? key : []));
@@ -53,13 +82,14 @@ function parametersAt(tokens: Token[], index: number): string[] {
 
 /** Checks that the text is one pure expression. Gives it as the engine will get it, with what that mentions. */
 export function checkForeign(
-  engine: Foreign,
+  engine: EngineName,
+  rules: ExpressionRules,
   given: string,
   isColumn: (name: string) => boolean,
 ): { sql: string; mentions: Mention[] } {
-  const tokens = tokensOf(engine, given);
+  const tokens = printedTokens(engine, rules, given);
   if (tokens.length === 0) throw new InputError(`it is empty. ${ONE_EXPRESSION}`);
-  const at = (index: number): Token => tokens[index] ?? NONE;
+  const at = (index: number): PrintedToken => tokens[index] ?? NONE;
   const scopes: Scope[] = [{ closer: '', call: '', bound: [], commas: 0, isTyping: false }];
   const mentions: Mention[] = [];
   let sql = '';
@@ -68,14 +98,11 @@ export function checkForeign(
   function isKeyword(index: number, { call, commas }: Scope): boolean {
     const [before, after] = [at(index - 1), at(index + 1)];
     const followsValue =
-      before.kind === 'symbol'
+      before.kind === 'sign'
         ? [')', ']', '::'].includes(before.key)
         : index > 0 && !OPERATORS.has(before.key);
-    const isUnit =
-      engine === 'spark'
-        ? UNIT_FIRST.test(call) && commas === 0 && /^(?!date|time)/.test(at(index).key)
-        : UNIT_LAST.test(call) && (commas > 0 || call === 'week') && after.key === ')';
-    return followsValue || isUnit || after.kind === 'string' || (call === 'extract' && after.key === 'from');
+    const isUnit = rules.isUnit(at(index).key, { call, position: commas, isLast: after.key === ')' });
+    return followsValue || isUnit || after.kind === 'text' || (call === 'extract' && after.key === 'from');
   }
 
   /** What a word or a quoted name stands for, and how many tokens that takes. Nothing, if it stays as it is. */
@@ -107,12 +134,11 @@ export function checkForeign(
       for (let part = index; at(part - 1).key === '.'; part -= 2)
         name = `${at(part - 2).key || at(part - 2).text}.${name}`;
       if (!((scope.isTyping || before.key === '::') && SOFT_WORDS.has(name)))
-        checkCall(engine, name, isEmpty);
+        checkCall(engine, rules, name, isEmpty);
       return undefined;
     }
     const isPrefix =
-      engine === 'bigquery' &&
-      ['safe', 'net'].includes(key) &&
+      rules.namespaces?.includes(key) &&
       after.key === '.' &&
       [3, 5].some((gap) => at(index + gap).key === '(');
     if (
@@ -123,8 +149,7 @@ export function checkForeign(
       scopes.some(({ bound }) => bound.includes(key))
     )
       return undefined;
-    const name =
-      kind === 'word' ? text : text.slice(1, -1).replace(engine === 'spark' ? /`(`)/g : /\\(.)/g, '$1');
+    const name = kind === 'word' ? text : text.slice(1, -1).replace(rules.nameEscape, '$1');
     return SOFT_WORDS.has(key) && (scope.isTyping || !isColumn(name) || isKeyword(index, scope))
       ? undefined
       : [name, 1];
@@ -132,7 +157,7 @@ export function checkForeign(
 
   for (let index = 0; index < tokens.length; index++) {
     const [{ kind, key, text, isSpaced }, scope] = [at(index), scopes.at(-1) as Scope];
-    if (engine === 'spark' && scopes.length > 1) scope.bound.push(...parametersAt(tokens, index));
+    if (rules.hasLambdas && scopes.length > 1) scope.bound.push(...parametersAt(tokens, index));
     if (key === '(' || key === '[')
       scopes.push({
         closer: key === '(' ? ')' : ']',
@@ -149,8 +174,8 @@ export function checkForeign(
     const isCast =
       /^(date|timestamp(_.tz)?)$/.test(at(index - 1).key === '(' ? scope.call : at(index - 1).key) ||
       ['as', '::'].includes(at(index + 1).key);
-    if (engine === 'spark' && kind === 'string' && isCast && MOVING_DAYS.test(text))
-      throw new InputError(`${text} would read Spark's own clock. Use now().`);
+    if (kind === 'text' && isCast && rules.clockLiterals?.test(text))
+      throw new InputError(`${text} would read ${backendNamed(engine).label}'s own clock. Use now().`);
     const [name, length = 1] =
       (kind === 'word' || kind === 'name' ? mentionAt(index, scope) : undefined) ?? [];
     sql += isSpaced ? ' ' : '';

@@ -15,6 +15,8 @@ import type { BigQuerySchemaReader, DeltaLogReader, FileReader } from './formats
 import type { ObjectLocation } from './object-store.js';
 import type { FoundHistograms, Source, SourceOptions, Twin, TwinOptions } from './source.js';
 import type { Store, StoreOptions } from './table.js';
+import type { ExpressionRules } from './expression-rules.js';
+import type { Syntax } from './syntax.js';
 
 /** A `System` has column types of its own, which a manifest may name. The other backends only store or compute. */
 export type BackendName = System | 'storage' | 'spark' | 'delta' | 'kafka' | 'duckdb';
@@ -69,6 +71,9 @@ export interface Backend {
   schemaDdl?(plans: Plan[]): Promise<SchemaDdl>;
 
   // SQL
+  syntax?: Syntax;
+  /** Loads the rules for checking a spec's SQL for this engine. DuckDB has none, since its own parser does that. */
+  expressionRules?(): Promise<ExpressionRules>;
 
   // Computing
 
@@ -80,6 +85,7 @@ export interface Backend {
 
 /** One entry for every backend. A few also read formats of their own, and shared code asks for those by name. */
 export type Registry = Record<BackendName, Backend> &
+  Record<System, { syntax: Syntax }> &
   Record<EngineName, Required<Pick<Backend, 'engine'>>> & {
     file: FileReader;
     delta: DeltaLogReader;

@@ -1,13 +1,11 @@
+// Reads the SQL that a database's catalog prints for checks, index expressions and generated columns. A manifest may come
+// from someone else, so such SQL reaches a server only if it passes the allow-list here. The second half of the file
+// derives from a CHECK the bounds and comparisons that a twin's rows must satisfy.
+import { backendNamed } from '../backend/lookup.js';
+import { InputError } from '../errors/input-error.js';
+import { tokensOf as lex, type LexicalRules, type Token } from '../sql/lexer.js';
 import type { Bound, Bounds } from './bounds.js';
 import type { Column, System } from './types.js';
-
-// Checks, index expressions and generated columns, as a catalog prints them. A manifest comes from someone
-// else, so its SQL reaches a server only if it is made of nothing but what is listed here.
-
-interface Token {
-  kind: 'word' | 'name' | 'text' | 'number' | 'sign';
-  value: string;
-}
 
 const WORDS = new Set(
   `and or not is null true false unknown in any all array between like ilike case when then else end distinct from as cast
@@ -20,31 +18,42 @@ const WORDS = new Set(
   to_tsvector setweight json_valid json_extract json_unquote json_value jsonb_typeof`.split(/\s+/),
 );
 
-// A backslash is allowed only doubled, so that a string ends at the same place whether or not it is an escape.
-const TOKEN =
-  /\s*(?:'((?:[^'\\]|''|\\\\)*)'|(["`])((?:(?!\2).|\2\2)+)\2|(\d+(?:\.\d+)?)(?!\w)|([a-z_]\w*)(?!['$])|(::|[()[\],]|[-+*/%<>=!|~]+))/isy;
+const RULES: LexicalRules = {
+  hasNoComments: true,
+  number: /\d+(?:\.\d+)?(?!\w)/y,
+  // A prefix such as the E of E'…' would change where a server takes a string to end.
+  word: /[a-z_]\w*(?!['$])/iy,
+  sign: /::|[()[\],]|[-+*/%<>=!|~]+/y,
+};
 
-function tokensOf(sql: string, system: System): Token[] | undefined {
-  const tokens: Token[] = [];
-  for (TOKEN.lastIndex = 0; TOKEN.lastIndex < sql.trimEnd().length;) {
-    const [whole, text, quote, name, number, word, sign = ''] = TOKEN.exec(sql) ?? [];
-    if (
-      whole === undefined ||
-      (system !== 'mysql' && text?.includes('\\')) ||
-      /--|\/\*|\*\//.test(sign) ||
-      (quote && quote !== (system === 'mysql' ? '`' : '"'))
-    )
-      return undefined;
-    if (text !== undefined) tokens.push({ kind: 'text', value: text.replace(/(['\\])\1/g, '$1') });
-    else if (quote) tokens.push({ kind: 'name', value: name?.replaceAll(quote + quote, quote) ?? '' });
-    else tokens.push({ kind: number ? 'number' : word ? 'word' : 'sign', value: number ?? word ?? sign });
+/** Returns no tokens at all if the SQL has a comment, or anything else that a server might split differently. */
+function tokensOf(text: string, system: System): Token[] {
+  const { nameQuote, doublesBackslashes } = backendNamed(system).syntax.catalogQuoting;
+  const quotes: LexicalRules['quotes'] = [
+    { kind: 'text', open: /(')/y, hasEscapes: true },
+    { kind: 'name', open: new RegExp(`(${nameQuote})`, 'y') },
+  ];
+  const fail = (_: number, error: string): never => {
+    throw new InputError(error);
+  };
+  const isAmbiguous = ({ kind, value, start, end }: Token): boolean => {
+    if (kind !== 'text') return kind === 'sign' ? /--|\/\*|\*\//.test(value) : value === '';
+    // A backslash is allowed only doubled, so that a string ends at the same place whether or not it is an escape.
+    const written = text.slice(start, end);
+    return (doublesBackslashes ? written.replaceAll('\\\\', '') : written).includes('\\');
+  };
+  try {
+    const tokens = lex({ text, rules: { ...RULES, quotes }, fail });
+    return tokens.some(isAmbiguous) ? [] : tokens;
+  } catch (error) {
+    if (error instanceof InputError) return [];
+    throw error;
   }
-  return tokens;
 }
 
-/** Whether it is one expression over these columns, which calls only harmless built-in functions. */
+/** Tells whether the SQL is one expression over these columns that calls only harmless built-in functions. */
 export function isHarmless(sql: string, system: System, columns: string[]): boolean {
-  const tokens = tokensOf(sql, system) ?? [];
+  const tokens = tokensOf(sql, system);
   let depth = 0;
   const isAllowed = ({ kind, value }: Token, index: number): boolean => {
     const isColumn = columns.includes(value) && tokens[index + 1]?.value !== '(';
@@ -58,15 +67,15 @@ export function isHarmless(sql: string, system: System, columns: string[]): bool
   return tokens.length > 0 && tokens.every(isAllowed) && depth === 0;
 }
 
-/** Whether it is harmless, and has no constant that could be a value of the table's. */
+/** Tells whether the SQL is harmless and has no constant that could reveal a value of the table. */
 export function isShareable(sql: string, system: System, columns: string[]): boolean {
   const isTelling = ({ kind, value }: Token): boolean =>
     (kind === 'text' || kind === 'number') && !/^(0(\.0+)?|1|)$/.test(value);
-  return isHarmless(sql, system, columns) && !tokensOf(sql, system)?.some(isTelling);
+  return isHarmless(sql, system, columns) && !tokensOf(sql, system).some(isTelling);
 }
 
 export function columnsIn(sql: string, system: System, columns: string[]): string[] {
-  const tokens = tokensOf(sql, system) ?? [];
+  const tokens = tokensOf(sql, system);
   return columns.filter((column) =>
     tokens.some(({ kind, value }) => (kind === 'word' || kind === 'name') && value === column),
   );
@@ -75,7 +84,7 @@ export function columnsIn(sql: string, system: System, columns: string[]): strin
 const isWord = (token: Token | undefined, pattern: RegExp): boolean =>
   token?.kind === 'word' && pattern.test(token.value);
 
-/** Without casts, brackets and commas, and with each minus joined to its number. */
+/** Removes casts, brackets and commas, and joins each minus sign to its number. */
 function bare(tokens: Token[]): Token[] {
   const result: Token[] = [];
   let isCast = false;
@@ -117,7 +126,7 @@ function boundIn(terms: Token[]): Bound | undefined {
   }
 }
 
-/** Without each `x IS NULL OR` whose column the rest speaks of: rows that pass the rest pass the whole. */
+/** Removes each `x IS NULL OR` where the rest also mentions x. A row that passes the rest passes the whole check. */
 function withoutNullCases(tokens: Token[]): Token[] {
   const at = tokens.findIndex(
     ({ value }, index) =>
@@ -130,9 +139,9 @@ function withoutNullCases(tokens: Token[]): Token[] {
   return at < 0 ? tokens : withoutNullCases(tokens.toSpliced(at + 3 === tokens.length ? at - 1 : at, 4));
 }
 
-/** The parts of a CHECK that must all hold. One that has alternatives is a single part with no tokens. */
+/** Splits a CHECK into its conjuncts. A check with OR, CASE or NOT gives a single conjunct that has no tokens. */
 function termsOf(sql: string, system: System): Token[][] {
-  const tokens = withoutNullCases(bare(tokensOf(sql, system) ?? []));
+  const tokens = withoutNullCases(bare(tokensOf(sql, system)));
   const terms: Token[][] = [[]];
   if (tokens.some((token) => isWord(token, /^(or|case|not)$/i))) return terms;
   for (const [index, token] of tokens.entries()) {
@@ -156,7 +165,7 @@ function addBounds(bounds: Bounds, sql: string, system: System, domainOf?: strin
   }
 }
 
-/** Of two columns of a row. */
+/** A comparison between two columns of one row. */
 export interface Comparison {
   left: string;
   operator: '<' | '<=' | '<>';
@@ -172,7 +181,7 @@ const OPERATORS = new Map<string, Comparison['operator']>([
   ['!=', '<>'],
 ]);
 
-/** What a CHECK asks besides bounds. Undefined stands for a part that is no comparison of two columns. */
+/** Returns the conjuncts of a CHECK that are not bounds. Each that does not compare two columns is undefined. */
 export function comparisonsIn(sql: string, system: System): (Comparison | undefined)[] {
   return termsOf(sql, system)
     .filter(([subject, ...rest]) => !isName(subject) || !boundIn(rest))
@@ -184,7 +193,7 @@ export function comparisonsIn(sql: string, system: System): (Comparison | undefi
     });
 }
 
-/** What a table's checks, and those of its columns' domains, ask of single columns. */
+/** Collects the bounds that a table's checks, and those of its columns' domains, put on single columns. */
 export function boundsFrom(system: System, columns: Column[], checks: string[]): Bounds {
   const bounds: Bounds = new Map();
   for (const sql of checks) addBounds(bounds, sql, system);

@@ -1,40 +1,77 @@
+// The lexer for all SQL that keytwin reads: DDL scripts, type names, workloads, the expressions in a manifest, and a
+// spec's SQL for other engines. It knows no dialect. Each caller passes the lexical rules to follow as data.
+
 export interface Token {
-  /** A `name` was quoted, and a `word` was not. */
+  /** A `name` is a quoted identifier, a `word` is an unquoted one or a keyword, and a `text` is a string literal. */
   kind: 'word' | 'name' | 'text' | 'number' | 'sign';
+  /** For a `name` or a `text`, this is without the quotes and with escapes decoded. */
   value: string;
   start: number;
   end: number;
 }
 
-/** How dialects differ in cutting text into tokens. */
-export interface Spelling {
-  /** Whether a backslash escapes the next character of a string. */
+/** One way to quote a string or a name. */
+export interface Quote {
+  kind: 'name' | 'text';
+  /** A sticky pattern for the opening mark and any prefix. Its first group is the closing mark, unless `close` is set. */
+  open: RegExp;
+  close?: string;
+  /** Overrides `hasEscapes` of the lexical rules. */
+  hasEscapes?: boolean;
+  /** Two closing marks in a row end the token, where they would otherwise stand for one such character. */
+  isNeverDoubled?: boolean;
+  isSingleLine?: boolean;
+}
+
+/** How a dialect is split into tokens. What is left out follows standard SQL. The patterns must be sticky. */
+export interface LexicalRules {
+  /** A backslash escapes the next character of a string. */
   hasEscapes?: boolean;
   hasHashComments?: boolean;
-  /** MySQL runs what stands in a comment that opens with `!`. */
-  hasLiveComments?: boolean;
+  /** What stands in a comment that opens with `!` is code, as in a MySQL dump. */
+  hasExecutableComments?: boolean;
   hasNestedComments?: boolean;
-  hasDollarQuotes?: boolean;
-  hasTripleQuotes?: boolean;
-  hasBracketNames?: boolean;
+  /** Comment marks are read as signs, so that the caller can refuse them. */
+  hasNoComments?: boolean;
+  /** The first that matches is used. */
+  quotes?: Quote[];
+  number?: RegExp;
+  word?: RegExp;
+  /** The operators and punctuation that are allowed. By default, any other character is a sign by itself. */
+  sign?: RegExp;
 }
 
-/** Text to parse, and how to report a fault at an offset in it. */
+/** A text to read, its rules, and the way to report an error at an offset in it. */
 export interface Script {
   text: string;
-  spelling: Spelling;
-  fail(offset: number, fault: string): never;
+  rules: LexicalRules;
+  fail(offset: number, error: string): never;
 }
 
+export const DOLLAR_QUOTE: Quote = { kind: 'text', open: /(\$(?:[a-z_]\w*)?\$)/iy, hasEscapes: false };
+export const BACKTICK_QUOTE: Quote = { kind: 'name', open: /(`)/y, hasEscapes: false };
+export const STANDARD_QUOTES: Quote[] = [
+  { kind: 'text', open: /e(')/iy, hasEscapes: true },
+  { kind: 'text', open: /(?:n|_(?:utf8\w*|latin1|ascii))?(')/iy },
+  { kind: 'name', open: /(")/y },
+  BACKTICK_QUOTE,
+];
+
+/** The rules of the dialects, such as MySQL's and BigQuery's, that have backslash escapes and `#` comments. */
+export const BACKSLASH_RULES: LexicalRules = { hasEscapes: true, hasHashComments: true };
+
+const NUMBER = /\d+(?:\.\d+)?(?![\p{L}\d_])/uy;
+const WORD = /[\p{L}\p{N}_][\p{L}\p{M}\p{N}_$]{0,1024}/uy;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', 0: '\0' };
 
-function matchAt(pattern: RegExp, text: string, offset: number): string | undefined {
+/** Runs a sticky or global pattern from an offset. */
+export function matchAt(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {
   pattern.lastIndex = offset;
-  return pattern.exec(text)?.[0];
+  return pattern.exec(text);
 }
 
 function commentEnd(script: Script, start: number): number {
-  const marks = script.spelling.hasNestedComments ? /\/\*|\*\//g : /\*\//g;
+  const marks = script.rules.hasNestedComments ? /\/\*|\*\//g : /\*\//g;
   marks.lastIndex = start + 2;
   for (let depth = 1; depth > 0;) {
     const [mark] = marks.exec(script.text) ?? script.fail(start, 'a comment never ends. Close it with */.');
@@ -43,56 +80,54 @@ function commentEnd(script: Script, start: number): number {
   return marks.lastIndex;
 }
 
-function pastBlanks(script: Script, from: number): number {
-  const { text, spelling } = script;
+/** Returns the first offset from `from` on that is in neither white space nor a comment. */
+function skipBlanks(script: Script, from: number): number {
+  const { text, rules } = script;
   for (let offset = from; ;) {
     const blank =
-      matchAt(/\s+|--.*/y, text, offset) ??
-      (spelling.hasHashComments ? matchAt(/#.*/y, text, offset) : undefined) ??
-      (spelling.hasLiveComments ? matchAt(/\/\*!\d*|\*\//y, text, offset) : undefined);
-    if (blank !== undefined) offset += blank.length;
-    else if (text.startsWith('/*', offset)) offset = commentEnd(script, offset);
+      matchAt(rules.hasNoComments ? /\s+/y : /\s+|--.*/y, text, offset) ??
+      (rules.hasHashComments ? matchAt(/#.*/y, text, offset) : null) ??
+      (rules.hasExecutableComments ? matchAt(/\/\*!\d*|\*\//y, text, offset) : null);
+    if (blank) offset += blank[0].length;
+    else if (!rules.hasNoComments && text.startsWith('/*', offset)) offset = commentEnd(script, offset);
     else return offset;
   }
 }
 
-/** By a loop, since a regular expression overflows its stack on a string of megabytes. */
-function quotedAt(script: Script, start: number, open: string, close: string, hasEscapes = false): Token {
-  const { text } = script;
-  const kind = /^["`[]$/.test(open) ? 'name' : 'text';
+/** This uses a loop, because a regular expression overflows its stack on a string of several megabytes. */
+function readQuoted(script: Script, quote: Quote, opening: RegExpExecArray): Token {
+  const { text, rules } = script;
+  const { kind, close = opening[1] ?? '', hasEscapes = rules.hasEscapes } = quote;
+  const start = opening.index;
   let value = '';
-  let from = start + open.length;
+  let from = start + opening[0].length;
   for (let offset = from; offset < text.length; offset++) {
+    if (quote.isSingleLine && (text[offset] === '\n' || text[offset] === '\r')) break;
     const isEscape = hasEscapes && text[offset] === '\\';
     if (!isEscape && !text.startsWith(close, offset)) continue;
     value += text.slice(from, offset);
     const next = text[offset + 1] ?? '';
-    if (!isEscape && next !== close) return { kind, value, start, end: offset + close.length };
+    if (!isEscape && (next !== close || quote.isNeverDoubled))
+      return { kind, value, start, end: offset + close.length };
     value += ESCAPES[next] ?? next;
     from = ++offset + 1;
   }
   return script.fail(start, `a quote never ends. Close it with ${close}.`);
 }
 
-/** The first token from this offset on, past spaces and comments. */
+/** Returns the first token from this offset on, or undefined if only white space and comments are left. */
 export function tokenAt(script: Script, from: number): Token | undefined {
-  const { text, spelling } = script;
-  const start = pastBlanks(script, from);
-  const first = text[start];
-  if (first === undefined) return undefined;
-  const long =
-    (spelling.hasDollarQuotes ? matchAt(/\$(?:[a-z_]\w*)?\$/iy, text, start) : undefined) ??
-    (spelling.hasTripleQuotes ? matchAt(/'''|"""/y, text, start) : undefined);
-  if (long) return quotedAt(script, start, long, long, first !== '$');
-  const open = matchAt(/(?:[en]|_(?:utf8\w*|latin1|ascii))?'/iy, text, start);
-  if (open) return quotedAt(script, start, open, "'", spelling.hasEscapes || /^e/i.test(open));
-  if (first === '"' || first === '`')
-    return quotedAt(script, start, first, first, first === '"' && spelling.hasEscapes);
-  if (spelling.hasBracketNames && matchAt(/\[(?!\d*\])/y, text, start))
-    return quotedAt(script, start, '[', ']');
-  const number = matchAt(/\d+(?:\.\d+)?(?![\p{L}\d_])/uy, text, start);
-  const word = number ?? matchAt(/[\p{L}\p{N}_][\p{L}\p{M}\p{N}_$]{0,1024}/uy, text, start);
-  const value = word ?? String.fromCodePoint(text.codePointAt(start) ?? 0);
+  const { text, rules } = script;
+  const start = skipBlanks(script, from);
+  if (start >= text.length) return undefined;
+  for (const quote of rules.quotes ?? STANDARD_QUOTES) {
+    const opening = matchAt(quote.open, text, start);
+    if (opening) return readQuoted(script, quote, opening);
+  }
+  const number = matchAt(rules.number ?? NUMBER, text, start);
+  const word = number ?? matchAt(rules.word ?? WORD, text, start);
+  const [value] =
+    word ?? matchAt(rules.sign ?? /./suy, text, start) ?? script.fail(start, 'this is not SQL. Remove it.');
   return { kind: number ? 'number' : word ? 'word' : 'sign', value, start, end: start + value.length };
 }
 
@@ -102,7 +137,12 @@ export function tokensOf(script: Script): Token[] {
   return tokens;
 }
 
-/** A keyword in lower case, or a sign. Empty for anything else. */
+/** Returns a word in lower case, or a sign. For any other token it returns an empty string. */
 export function keywordOf(token: Pick<Token, 'kind' | 'value'> | undefined): string {
   return token?.kind === 'word' || token?.kind === 'sign' ? token.value.toLowerCase() : '';
+}
+
+/** Puts a string or a name between quotes, and doubles each such quote inside it. */
+export function enclose(value: string, quote: string): string {
+  return quote + value.replaceAll(quote, quote + quote) + quote;
 }

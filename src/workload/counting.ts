@@ -1,3 +1,4 @@
+import { backendNamed } from '../backend/lookup.js';
 import { messageOf } from '../errors/input-error.js';
 import type { Counts } from '../histogram/classes.js';
 import { QueryFault, type Runner } from '../backend/table.js';
@@ -79,11 +80,11 @@ interface Counting {
 }
 
 /** The queries for a block's rows after its joins and filters, and for its groups if it has any. */
-function countsFor(words: Word[], outer: Word[], isMysql: boolean): Counting {
+function countsFor(words: Word[], outer: Word[], renamesColumns: boolean): Counting {
   const { head: own, body } = partsOf(words);
   const head =
     own.length > 0 && outer.length > 0 ? [...outer, ...sql(','), ...own.slice(1)] : [...outer, ...own];
-  const counting = resultRows(body, !isMysql);
+  const counting = resultRows(body, !renamesColumns);
   const result = [
     ...head,
     ...(keyword(counting[0]) === 'select' ? [] : sql(head.length > 0 ? ',' : 'WITH')),
@@ -165,8 +166,10 @@ export async function countQuery(
       Math.max(1, Math.ceil(deadline - Date.now())),
       queryTimeout !== undefined,
     );
-  const isMysql = runner.system === 'mysql';
-  const { rows, groups, bareGroups } = countsFor(words, [], isMysql);
+  const { needsUniqueDerivedColumns: renamesColumns = false, hasNoServer } = backendNamed(
+    runner.system,
+  ).syntax;
+  const { rows, groups, bareGroups } = countsFor(words, [], renamesColumns);
   const refused = (error: unknown): null => {
     if (!(error instanceof QueryFault) || error.isLate) throw error;
     return null;
@@ -175,13 +178,12 @@ export async function countQuery(
     const counts: Counts = { rows: await count(rows) };
     if (groups)
       counts.groups = await count(groups).catch((error: unknown) => {
-        if (!bareGroups || runner.system !== 'file' || !/must appear in the GROUP BY/.test(messageOf(error)))
-          throw error;
+        if (!bareGroups || !hasNoServer || !/must appear in the GROUP BY/.test(messageOf(error))) throw error;
         return count(bareGroups);
       });
     for (const block of innerBlocks(words))
       (counts.inner ??= []).push(
-        await count(countsFor(block, partsOf(words).head, isMysql).rows).catch(refused),
+        await count(countsFor(block, partsOf(words).head, renamesColumns).rows).catch(refused),
       );
     return { counts };
   } catch (error) {

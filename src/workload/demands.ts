@@ -1,3 +1,5 @@
+import { backendNamed } from '../backend/lookup.js';
+import type { Syntax } from '../backend/syntax.js';
 import type { Step } from '../histogram/classes.js';
 import { isInstant } from '../schema/time-zone.js';
 import { isScalar, type ColumnType, type System } from '../schema/types.js';
@@ -48,11 +50,14 @@ const constant = (text: string): Constant => ({ kind: 'constant', text, type: 'V
 export class Analysis {
   /** The innermost conditions that cannot be kept. */
   readonly failures: Value[] = [];
+  private readonly syntax: Syntax;
 
   constructor(
     private readonly needs: Needs,
-    private readonly system: System,
-  ) {}
+    system: System,
+  ) {
+    this.syntax = backendNamed(system).syntax;
+  }
 
   private isKept = ({ column }: ColumnValue): boolean => this.needs.roleOf(column) === 'kept';
 
@@ -146,7 +151,9 @@ export class Analysis {
     if (familyOf(type) !== 'moment') return texts;
     // MySQL converts a literal with an offset to the session's zone, and MariaDB drops the offset.
     if (!isInstant(type))
-      return this.system === 'mysql' ? [...texts, ...texts.map((text) => asReading(timeZone, text))] : texts;
+      return this.syntax.assumesSessionZone
+        ? [...texts, ...texts.map((text) => asReading(timeZone, text))]
+        : texts;
     return timeZone === 'UTC' ? texts : texts.flatMap((text) => asInstants(timeZone, text));
   }
 
@@ -168,7 +175,7 @@ export class Analysis {
       return isKnown ? cuts.map(print) : undefined;
     };
     const plainly = (at: bigint): string => spell(type, at);
-    if (timeZone !== 'UTC' && isEpoch(value) && (isInstant(type) || this.system === 'mysql'))
+    if (timeZone !== 'UTC' && isEpoch(value) && (isInstant(type) || this.syntax.assumesSessionZone))
       return invert(String, (at) => (isInstant(type) ? spellInstant(at) : plainly(readingAt(timeZone, at))));
     if (timeZone === 'UTC' || !isInstant(type)) return invert(String, plainly);
     const readings = invert((text) => asReading(timeZone, text), plainly);
@@ -347,9 +354,8 @@ export class Analysis {
         });
       if (type.kind !== 'text' || typeAfter(type, given)?.kind !== 'text') return false;
       for (const pattern of patterns) {
-        // PostgreSQL matches a CHAR with its padding.
         const isPadded =
-          this.system === 'postgres' && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
+          this.syntax.likeSeesPadding && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
         const steps: Step[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
         needs.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
       }

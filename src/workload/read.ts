@@ -1,12 +1,14 @@
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
+import { allBackends } from '../backend/lookup.js';
+import type { StatementLog } from '../backend/syntax.js';
 import type { CloudOptions } from '../options/cloud.js';
 import { statIfAny } from '../disk/paths.js';
 import { InputError } from '../errors/input-error.js';
 import { counted, listed } from '../errors/wording.js';
 import { readDocument } from '../readers/document.js';
 import type { System } from '../schema/types.js';
-import { entriesIn } from './logs.js';
 import { digestOf } from './spelling.js';
 import { depthsOf, keyword, sql, statementsIn, type Word } from './statements.js';
 
@@ -45,6 +47,16 @@ async function filesAt(location: string): Promise<{ files: string[]; notices: st
         ? []
         : [`Only .sql and .log files were read as queries, and not ${listed(others, 5)}.`],
   };
+}
+
+/** Extracts the SQL from a statement log of any backend. A text that no backend recognises is a plain script. */
+async function entriesIn(given: string): Promise<StatementLog> {
+  const text = given.includes('\x1b[') ? stripVTControlCharacters(given) : given;
+  for (const { syntax } of allBackends()) {
+    const log = await syntax?.readLog?.(text);
+    if (log) return log;
+  }
+  return { entries: [{ text, line: 1 }] };
 }
 
 /** Without an EXPLAIN before it, or a locking clause after it. */
@@ -107,8 +119,7 @@ export async function readWorkload(
   const views = new Map<string, Word[]>();
   let [others, repeats] = [0, 0];
   for (const file of files) {
-    const { entries, isMysql } = entriesIn(await readDocument(file, options));
-    const system = isMysql ? 'mysql' : source;
+    const { entries, system = source } = await entriesIn(await readDocument(file, options));
     for (const { words: given, line, fault } of entries.flatMap((entry) => statementsIn(entry, system))) {
       const [own, view] = [bare(given), viewIn(given)];
       if (view) views.set(view.name, view.definition);

@@ -1,4 +1,5 @@
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
+import { backendNamed } from '../backend/lookup.js';
 import { causeOf, type DuckDb } from '../duckdb/duckdb.js';
 import { identifier, literal } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
@@ -33,9 +34,10 @@ export class Sandbox implements Runner {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
     });
+    const { hasIntegerDivision = false } = backendNamed(system).syntax;
     const connection = await instance.connect();
     await connection.run(`SET GLOBAL TimeZone = ${literal(ianaName(timeZone) ?? 'UTC')}; SET GLOBAL Calendar = 'gregorian'; ${FOREIGN_FUNCTIONS}
-      SET integer_division = ${system === 'postgres'}; SET enable_external_access = false; SET lock_configuration = true`);
+      SET integer_division = ${hasIntegerDivision}; SET enable_external_access = false; SET lock_configuration = true`);
     return new Sandbox(instance, connection);
   }
 

@@ -1,6 +1,9 @@
 import { createHash } from 'node:crypto';
+import type { Syntax } from '../backend/syntax.js';
+import { backendNamed } from '../backend/lookup.js';
 import { QueryFault } from '../backend/table.js';
 import type { System } from '../schema/types.js';
+import { enclose } from '../sql/lexer.js';
 import { withDuckdbFormats } from './foreign.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
 
@@ -29,7 +32,7 @@ function rollUp(words: Word[]): void {
 const anywhere = (regex: string): string => `(?s).*(?:${regex}).*`;
 
 /** The places in which DuckDB reads a server's SQL differently, or not at all. */
-function forDuckdb(words: Word[], from: System): Word[] {
+function forDuckdb(words: Word[], from: Syntax): Word[] {
   const result: Word[] = [];
   const keywords = words.map(keyword);
   for (let i = 0; i < words.length; i++) {
@@ -46,13 +49,12 @@ function forDuckdb(words: Word[], from: System): Word[] {
     else if (own === 'day' && words[i - 1]?.kind === 'text' && next === '(') {
       result.push(word);
       i += 3;
-    } else if (from !== 'file' && word.kind === 'text' && OFFSET_AFTER_MINUTES.test(word.value))
+    } else if (!from.hasNoServer && word.kind === 'text' && OFFSET_AFTER_MINUTES.test(word.value))
       result.push({ ...word, value: word.value.replace(OFFSET_AFTER_MINUTES, '$1:00$2') });
     // BigQuery quotes a project, a dataset and a table as one name.
-    else if (from === 'bigquery' && word.kind === 'name')
+    else if (from.quotesWholePaths && word.kind === 'name')
       result.push({ ...word, value: word.value.replace(/^.*\./, '') });
-    // A query on files may have been written for any server.
-    else if (from === 'postgres' || from === 'bigquery') result.push(word);
+    else if (!from.hasVendorClauses) result.push(word);
     else if (before === '(' && keywords[i - 2] === 'timestampdiff') result.push({ ...word, kind: 'text' });
     else if (own === 'separator' && words[i + 1]?.kind === 'text') i++;
     else if (own === 'with' && next === 'rollup') {
@@ -77,26 +79,33 @@ function forDuckdb(words: Word[], from: System): Word[] {
       i += 2;
     } else if (!MYSQL_ONLY.test(own)) result.push(word);
     // On a server, a backslash escapes in a pattern unless the query names another character.
-    if (from !== 'file' && /^i?like$/.test(before) && word.kind === 'text' && word.value.includes('\\'))
+    if (
+      from.likeEscapesWithBackslash &&
+      /^i?like$/.test(before) &&
+      word.kind === 'text' &&
+      word.value.includes('\\')
+    )
       if (next !== 'escape') result.push(...sql('ESCAPE'), { kind: 'text', value: '\\' });
   }
   return result;
 }
 
 function spellWord({ kind, value }: Word, to: System): string {
-  if (kind === 'name')
-    return to === 'mysql' ? `\`${value.replaceAll('`', '``')}\`` : `"${value.replaceAll('"', '""')}"`;
-  // It would start a comment there, and a line break in a later text would end that.
-  if (to === 'mysql' && kind === 'sign' && value === '#') throw new QueryFault('MySQL has no operator #');
+  const { label, syntax } = backendNamed(to);
+  if (kind === 'name') return enclose(value, syntax.nameQuote);
+  // A # would start a comment on the server, and a line break inside a later string would end that comment.
+  if (syntax.lexicalRules.hasHashComments && kind === 'sign' && value === '#')
+    throw new QueryFault(`${label} has no operator #`);
   if (kind !== 'text') return value;
-  const text = `'${value.replaceAll("'", "''")}'`;
-  if (to === 'file' || !value.includes('\\')) return text;
-  return `${to === 'postgres' ? ' E' : ''}${text.replaceAll('\\', '\\\\')}`;
+  const text = enclose(value, "'");
+  if (syntax.escapedTextPrefix === undefined || !value.includes('\\')) return text;
+  return syntax.escapedTextPrefix + text.replaceAll('\\', '\\\\');
 }
 
 /** The words as SQL for a system, where `file` is DuckDB. */
 export function spelled(words: Word[], from: System, to: System): string {
-  return (to === 'file' ? forDuckdb(withDuckdbFormats(words), from) : words)
+  const isForDuckdb = backendNamed(to).syntax.hasNoServer;
+  return (isForDuckdb ? forDuckdb(withDuckdbFormats(words), backendNamed(from).syntax) : words)
     .map((word) => (word.isAttached ? '' : ' ') + spellWord(word, to))
     .join('')
     .trim();

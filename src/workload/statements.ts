@@ -1,7 +1,8 @@
+import { backendNamed } from '../backend/lookup.js';
+import type { LogEntry } from '../backend/syntax.js';
 import { InputError } from '../errors/input-error.js';
-import { keywordOf, tokenAt, type Script, type Spelling, type Token } from '../sql/lexer.js';
+import { BACKSLASH_RULES, keywordOf, tokenAt, type Script, type Token } from '../sql/lexer.js';
 import type { System } from '../schema/types.js';
-import type { Entry } from './logs.js';
 
 /** A token that knows whether it touched the one before it, as the halves of `<=` do. */
 export interface Word extends Pick<Token, 'kind' | 'value'> {
@@ -29,8 +30,6 @@ export function sql(text: string): Word[] {
   }));
 }
 
-const POSTGRES: Spelling = { hasDollarQuotes: true, hasNestedComments: true };
-const MYSQL: Spelling = { hasEscapes: true, hasHashComments: true };
 const SET_OPERATORS = ['union', 'intersect', 'except', 'all', 'distinct'];
 /** Published workloads put a count, a number or a name before each query. */
 const LABEL = /^[ \t]*(?:[\w.]+ ?(?:\|\||[|#:,\t]) ?)+(?=select\s|with\s)/gim;
@@ -38,14 +37,14 @@ const LABEL = /^[ \t]*(?:[\w.]+ ?(?:\|\||[|#:,\t]) ?)+(?=select\s|with\s)/gim;
 const RUNAWAY = /;[ \t]*\n\s*(select|with)\s/i;
 
 /** As in `'O\'Hara'`, which is no text elsewhere. */
-const MYSQL_APOSTROPHE = /[\s(,=]'[^'\n\\]*\p{L}\\'\p{L}/u;
+const ESCAPED_APOSTROPHE = /[\s(,=]'[^'\n\\]*\p{L}\\'\p{L}/u;
 
 function nextToken(script: Script, from: number): Token | undefined {
   const token = tokenAt(script, from);
   if (token?.kind !== 'text' && token?.kind !== 'name') return token;
   const raw = script.text.slice(token.start, token.end);
   if (RUNAWAY.test(raw)) script.fail(token.start, 'a quote never ends. Close it.');
-  if (!script.spelling.hasEscapes || raw.startsWith('`')) return token;
+  if (!script.rules.hasEscapes || raw.startsWith('`')) return token;
   // In MySQL a double quote makes text, and the backslash of \% and \_ stays in it.
   const text = raw.replace(/\\(.)/gs, (escape, next: string) =>
     '%_'.includes(next) ? `\\${escape}` : escape,
@@ -76,7 +75,10 @@ function withMysqlTexts(words: Word[]): Word[] {
 }
 
 /** Cuts SQL at each semicolon, and where a line starts another SELECT without one. */
-export function statementsIn({ text: given, line: first, parameters }: Entry, system: System): Statement[] {
+export function statementsIn(
+  { text: given, line: first, parameters }: LogEntry,
+  system: System,
+): Statement[] {
   const text = given.replace(LABEL, '').replace(/^(\\[a-z]|#(?![\d>])).*/gm, '');
   const statements: Statement[] = [];
   let [offset, counted, line, depth, hasSelect] = [0, 0, first, 0, false];
@@ -94,10 +96,10 @@ export function statementsIn({ text: given, line: first, parameters }: Entry, sy
       });
     [words, depth, hasSelect] = [[], 0, false];
   };
-  const isMysql = system === 'mysql' || (system === 'file' && MYSQL_APOSTROPHE.test(text));
+  const { lexicalRules, hasNoServer } = backendNamed(system).syntax;
   const script: Script = {
     text,
-    spelling: isMysql || system === 'bigquery' ? MYSQL : POSTGRES,
+    rules: hasNoServer && ESCAPED_APOSTROPHE.test(text) ? BACKSLASH_RULES : lexicalRules,
     fail(at, fault) {
       lineAt(at);
       offset = at + (text.slice(at) + ';\n').search(/;[ \t]*\n/) + 1;

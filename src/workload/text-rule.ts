@@ -1,16 +1,13 @@
+import { backendNamed } from '../backend/lookup.js';
 import type { TextRule } from '../histogram/classes.js';
 import { hasCollation, type Column, type System } from '../schema/types.js';
 
 /** How a column's text compares, as far as the name of its type or collation tells. */
-export function textRuleOf({ type, collation = '', declared = '' }: Column, system: System): TextRule {
+export function textRuleOf(column: Column, system: System): TextRule {
+  const { type } = column;
   if (!hasCollation(type)) return {};
-  const isBlind = system === 'mysql' ? /_ci$/.test(collation) : collation !== '' || /citext/.test(declared);
-  const rule = {
-    ignoresCase: isBlind,
-    ignoresAccents: system === 'mysql' && isBlind && !/_as_/.test(collation),
-    ignoresPadding:
-      (type.kind === 'text' && type.fixed) || (system === 'mysql' && !/nopad|_0900_/.test(collation)),
-  };
+  const rule = backendNamed(system).syntax.collationRule(column);
+  if (type.kind === 'text' && type.fixed) rule.ignoresPadding = true;
   return Object.fromEntries(Object.entries(rule).filter(([, isSet]) => isSet));
 }
 

@@ -58,7 +58,7 @@ const alterColumn: Change = (at, catalog, draft) => {
 };
 
 export function dropConstraint(catalog: Catalog, draft: Draft, wanted: string): boolean {
-  const names = constraintNames(draft, catalog.dialect.system);
+  const names = constraintNames(draft, catalog.dialect);
   const stays = (item: object): boolean => names.get(item)?.toLowerCase() !== wanted.toLowerCase();
   draft.indexes = draft.indexes.filter(stays);
   draft.foreignKeys = draft.foreignKeys.filter(stays);

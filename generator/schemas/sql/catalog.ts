@@ -1,10 +1,11 @@
+import type { DdlDialect } from '../../../src/backend/ddl-dialect.js';
+import { backendNamed } from '../../../src/backend/lookup.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import type { TypeNames } from '../scalar-parser.js';
 import type { SchemaColumn } from '../../../src/schema/table-schema.js';
 import type { Token } from '../../../src/sql/lexer.js';
-import type { Dialect } from './dialects.js';
 import type { Draft } from './draft.js';
 
 /** What the statements of a script have made so far. */
@@ -20,7 +21,7 @@ export class Catalog {
   private readonly byName = new Map<string, Draft[]>();
 
   constructor(
-    readonly dialect: Dialect,
+    readonly dialect: DdlDialect,
     /** Names the file and line of an offset. */
     private readonly place: (offset: number) => string,
   ) {
@@ -51,11 +52,12 @@ export class Catalog {
 
   /** BigQuery has dots inside backticks, and dashes outside them. */
   path(at: Cursor): string[] {
+    const { quotesWholePaths } = backendNamed(this.dialect.system).syntax;
     const parts: string[] = [];
     do {
       let part = this.name(at);
       while (at.take('-')) part += `-${at.next('a name', 'word', 'number').value}`;
-      parts.push(...(this.dialect.system === 'bigquery' ? part.split('.', 4) : [part]));
+      parts.push(...(quotesWholePaths ? part.split('.', 4) : [part]));
     } while (at.take('.'));
     return parts;
   }

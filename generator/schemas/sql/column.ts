@@ -1,13 +1,15 @@
+import type { DdlDialect } from '../../../src/backend/ddl-dialect.js';
 import { quoted } from '../../../src/errors/wording.js';
-import { TEXT } from '../../../src/schema/types.js';
+import { hasLabels, TEXT, type Column } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import { readRemark } from '../remarks.js';
-import { keywordOf } from '../../../src/sql/lexer.js';
+import { keywordOf, type Token } from '../../../src/sql/lexer.js';
 import { TypeParser } from '../type-parser.js';
+import { printType } from '../type-printer.js';
 import type { Catalog } from './catalog.js';
 import { readDeferral, readReference } from './constraints.js';
-import { declaredAs } from './declared.js';
 import type { Draft, DraftColumn, DraftIndex } from './draft.js';
+import { printFormula } from './formula.js';
 
 interface Reading {
   at: Cursor;
@@ -40,7 +42,7 @@ function identity(kind: 'always' | 'default'): Clause {
 
 const computed: Clause = ({ at, catalog, column }) => {
   column.formula = at.sees('(') ? at.group().tokens : at.until();
-  if (!at.take('stored', 'persistent', 'persisted') && catalog.dialect.system === 'mysql')
+  if (!at.take('stored', 'persistent', 'persisted') && catalog.dialect.defaultsToVirtual)
     column.isVirtual = true;
 };
 
@@ -86,12 +88,21 @@ const CLAUSES = new Map(
 );
 const PHRASES = [...CLAUSES.keys()];
 
+/** Returns the text with which a sink of the same system creates a column whose type is written as `tokens`. */
+function declaredType(dialect: DdlDialect, column: Omit<Column, 'name'>, tokens: Token[]): string {
+  if (tokens.length === 0) return printType(column.type);
+  const written = printFormula(tokens, dialect);
+  // Labels must keep their case and their spaces.
+  if (!dialect.catalogType || hasLabels(column.type)) return written;
+  return dialect.catalogType(written.toLowerCase().replace(/ ?([(,]) ?| (?=\))/g, '$1'), column);
+}
+
 /** A column's type, with what that type itself says: a domain's checks, or that it is serial. */
 export function readType(at: Cursor, catalog: Catalog, name: string): DraftColumn {
-  const { system, isLoose } = catalog.dialect;
+  const { dialect } = catalog;
   const first = at.index;
   const isUntyped =
-    isLoose &&
+    dialect.isLoose &&
     (at.isDone ||
       at.sees(
         ',',
@@ -106,9 +117,9 @@ export function readType(at: Cursor, catalog: Catalog, name: string): DraftColum
     ? { type: TEXT, nullable: true }
     : new TypeParser(at, catalog.typeNames).type([name]);
   const tokens = at.tokens.slice(first, at.index);
-  const column: DraftColumn = { ...part, name, declared: declaredAs(system, part, tokens) };
+  const column: DraftColumn = { ...part, name, declared: declaredType(dialect, part, tokens) };
   if (!/^(small|big)?serial[248]?$/.test(keywordOf(tokens[0]))) return column;
-  return { ...column, nullable: false, identity: system === 'mysql' ? 'default' : 'serial' };
+  return { ...column, nullable: false, identity: dialect.serialIsAutoIncrement ? 'default' : 'serial' };
 }
 
 /** Reads what follows a type, up to the first word that is none of it. Constraints go to the draft. */

@@ -70,7 +70,7 @@ export function readIndex(
   const method = at.take('using') && catalog.name(at).toLowerCase();
   const index: DraftIndex = { ...head, offset, parts: at.list(() => readPart(at, catalog)) };
   if (index.parts.length === 0) at.fail('a key or an index has no columns. Name them.', offset);
-  if (method && method !== 'btree' && catalog.dialect.system !== 'mysql') index.method = method;
+  if (method && method !== 'btree' && !catalog.dialect.ignoresIndexMethods) index.method = method;
   while (!at.isDone && !at.sees(',', ')')) {
     if (at.take('include')) index.include = catalog.names(at);
     else if (at.take('nulls not distinct')) index.nullsNotDistinct = true;

@@ -29,7 +29,7 @@ export function readElement(at: Cursor, catalog: Catalog, draft: Draft): void {
   else if (catalog.tables.size > 0 && at.take('like')) {
     const source = earlierTable(at, catalog);
     const asksKeys = at.until().some(({ value }) => /^(all|indexes)$/i.test(value));
-    copyTable(draft, source, asksKeys || catalog.dialect.system === 'mysql');
+    copyTable(draft, source, asksKeys || !!catalog.dialect.likeCopiesKeys);
   } else draft.columns.push(readColumn(at, catalog, draft));
   if (draft.columns.length > MOST_FIELDS) at.fail(`${draft.table} ${TOO_WIDE}`);
 }

@@ -61,7 +61,7 @@ export function createDomain(at: Cursor, catalog: Catalog): void {
   checkFields([column], (fault) => at.fail(fault));
   const checks = draft.checks.map((check, index) => ({
     name: check.name ?? `${name}_check${index || ''}`,
-    sql: printFormula(check.formula, 'postgres', () => undefined),
+    sql: printFormula(check.formula),
   }));
   define(catalog, path, {
     type,

@@ -29,19 +29,18 @@ function liftedKeys({ children, foreignKeys }: Draft): DraftKey[] {
 /** Only PostgreSQL's schemas are kept, and those that tell two tables apart. */
 function nameOf(catalog: Catalog, { table, schema }: TableName): TableName {
   const isNeeded =
-    catalog.dialect.system === 'postgres' ||
-    catalog.called({ table }).some((other) => other.schema !== schema);
+    catalog.dialect.keepsSchemas || catalog.called({ table }).some((other) => other.schema !== schema);
   return schema !== undefined && isNeeded ? { table, schema } : { table };
 }
 
 /** The table as the script leaves it, with every name resolved. */
 export function finishTable(script: Script, catalog: Catalog, given: Draft): UnboundedTable {
-  const { system } = catalog.dialect;
+  const { dialect } = catalog;
   const draft = { ...given, foreignKeys: [...given.foreignKeys, ...liftedKeys(given)] };
   const name = nameOf(catalog, draft);
   const fail = (fault: string, offset = draft.offset): never => script.fail(offset, fault);
   checkFields(draft.columns, (fault) => fail(`in ${draft.table}, ${fault}`));
-  const names = constraintNames(draft, system);
+  const names = constraintNames(draft, dialect);
   const resolve = (owner: Draft, written: string, offset: number): string =>
     findColumn(owner, written)?.name ?? fail(noSuchColumn(owner, written), offset);
   const isDropped = (written: string | undefined, owner: Draft = draft): boolean =>
@@ -49,7 +48,7 @@ export function finishTable(script: Script, catalog: Catalog, given: Draft): Unb
   const usesDropped = (formula: Token[] = []): boolean =>
     formula.some(({ kind, value }) => kind !== 'text' && isDropped(value));
   const print = (formula: Token[]): string =>
-    printFormula(formula, system, ({ value }) => findColumn(draft, value)?.name);
+    printFormula(formula, dialect, ({ value }) => findColumn(draft, value)?.name);
 
   function finishIndex(item: DraftIndex): Index[] {
     const { offset, condition, parts, include, ...index } = item;
@@ -115,13 +114,12 @@ export function finishTable(script: Script, catalog: Catalog, given: Draft): Unb
     if (hasDefault) leftOut.push({ kind: 'default', name: column.name });
     if (column.type.kind === 'enum' && column.type.labels.length === 0)
       fail(`${quoted(column.name)} is an enum with no labels. Give it some.`);
-    const isRepeated = system === 'bigquery' && column.type.kind === 'list';
+    const isRepeated = dialect.hasNonNullArrays && column.type.kind === 'list';
     return {
       ...column,
       nullable: column.nullable && !isRepeated && !primary?.includes(column.name),
       ...(formula && { generated: print(formula) }),
-      // To a sink, a PostgreSQL column's collation means one that calls different bytes equal.
-      ...(collation !== undefined && (system === 'mysql' || system === 'bigquery') && { collation }),
+      ...(collation !== undefined && dialect.keepsCollations && { collation }),
     };
   }
 
@@ -130,7 +128,7 @@ export function finishTable(script: Script, catalog: Catalog, given: Draft): Unb
   const partitioning = partitioningOf(draft);
   return {
     ...name,
-    system,
+    system: dialect.system,
     columns,
     structure: {
       indexes,

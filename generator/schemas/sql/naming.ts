@@ -1,31 +1,25 @@
-import type { System } from '../../../src/schema/types.js';
-import type { Draft, DraftCheck, DraftIndex, DraftKey } from './draft.js';
+// Names the indexes, foreign keys and checks that a DDL script leaves unnamed, as its server would. A later statement
+// of the script may drop a constraint by that name.
+import type { ConstraintNaming, DdlDialect } from '../../../src/backend/ddl-dialect.js';
+import type { Draft, DraftCheck, DraftIndex } from './draft.js';
 
-interface Naming {
-  index(table: string, index: DraftIndex, columns: string[]): string;
-  foreignKey(table: string, key: DraftKey, number: number): string;
-  check(table: string, columns: string[], number: number): string;
-}
-
-const POSTGRES: Naming = {
-  index: (table, { kind, isConstraint }, columns) =>
+/** PostgreSQL's convention, which also serves the dialects that have none. */
+const DEFAULT_NAMING: ConstraintNaming = {
+  index: (table, columns, { kind, isConstraint }) =>
     kind === 'primary' ? `${table}_pkey` : [table, ...columns, isConstraint ? 'key' : 'idx'].join('_'),
-  foreignKey: (table, { columns }) => [table, ...columns, 'fkey'].join('_'),
+  foreignKey: (table, columns) => [table, ...columns, 'fkey'].join('_'),
   check: (table, columns) => [table, ...(columns.length === 1 ? columns : []), 'check'].join('_'),
 };
 
-const MYSQL: Naming = {
-  index: (_, { kind }, [first = 'index']) => (kind === 'primary' ? 'PRIMARY' : first),
-  foreignKey: (table, _, number) => `${table}_ibfk_${number}`,
-  check: (table, _, number) => `${table}_chk_${number}`,
-};
-
-/** The name of each index, foreign key and check: its own, or the one that its server would give it. */
-export function constraintNames(draft: Draft, system: System): Map<object, string> {
+/** Maps each index, foreign key and check to its declared or generated name. A number makes a repeated name unique. */
+export function constraintNames(draft: Draft, dialect: DdlDialect): Map<object, string> {
   const { table } = draft;
-  const naming = system === 'mysql' ? MYSQL : POSTGRES;
+  const naming = dialect.constraintNaming ?? DEFAULT_NAMING;
   const names = new Map<object, string>();
-  function give<T extends { name?: string }>(items: T[], make: (item: T, number: number) => string): void {
+  function assignNames<T extends { name?: string }>(
+    items: T[],
+    make: (item: T, number: number) => string,
+  ): void {
     const taken = new Set(items.map(({ name }) => name));
     let number = 0;
     for (const item of items) {
@@ -42,14 +36,9 @@ export function constraintNames(draft: Draft, system: System): Map<object, strin
       formula.flatMap(({ kind, value }) => (kind === 'text' ? [] : (columns.get(value.toLowerCase()) ?? []))),
     ),
   ];
-  give(draft.indexes, (index) =>
-    naming.index(
-      table,
-      index,
-      index.parts.map(({ column }) => column ?? 'expr'),
-    ),
-  );
-  give(draft.foreignKeys, (key, number) => naming.foreignKey(table, key, number));
-  give(draft.checks, (check, number) => naming.check(table, mentioned(check), number));
+  const columnsOf = ({ parts }: DraftIndex): string[] => parts.map(({ column }) => column ?? 'expr');
+  assignNames(draft.indexes, (index) => naming.index(table, columnsOf(index), index));
+  assignNames(draft.foreignKeys, (key, number) => naming.foreignKey(table, key.columns, number));
+  assignNames(draft.checks, (check, number) => naming.check(table, mentioned(check), number));
   return names;
 }

@@ -8,7 +8,7 @@ import { findColumn, type Draft } from './draft.js';
 import { printFormula } from './formula.js';
 
 function constants(at: Cursor): ReturnType<typeof constantsIn> {
-  return constantsIn(printFormula(at.group().tokens, 'postgres', () => undefined));
+  return constantsIn(printFormula(at.group().tokens));
 }
 
 /** PostgreSQL's DEFAULT or FOR VALUES. */

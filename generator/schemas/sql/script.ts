@@ -8,8 +8,7 @@ import { alterTable } from './alter-table.js';
 import { Catalog } from './catalog.js';
 import { createTable, readElement } from './create-table.js';
 import * as definitions from './definitions.js';
-import { codeIn, detectDialect } from './detect.js';
-import { SPARK } from './dialects.js';
+import { codeIn, detectDialect, SPARK } from './dialects.js';
 import { newDraft } from './draft.js';
 import { finishTable } from './finish.js';
 import { statementsOf } from './statements.js';
@@ -130,19 +129,19 @@ function lineFinder(text: string): (offset: number) => number {
 }
 
 /** SQL statements, or a bare list of columns, which becomes the table `unnamed`. `source` names the text in errors. */
-export function readSql(text: string, source: string, unnamed: string): Found {
+export async function readSql(text: string, source: string, unnamed: string): Promise<Found> {
   const code = codeIn(text);
   const isScript =
     /\bcreate (\w+ ){0,4}table\b|; ?\S|^ ?(create|insert into|select|alter table) /.test(code) ||
     code.trim() === '';
-  const dialect = isScript ? detectDialect(text, code) : SPARK;
+  const dialect = isScript ? await detectDialect(text, code) : SPARK;
   const lineAt = lineFinder(text);
   const hasLines = text.trimEnd().includes('\n');
   const place = (offset: number): string =>
     `${source}, ${hasLines ? `line ${lineAt(offset)}` : `character ${offset + 1}`}`;
   const script: Script = {
     text: isScript ? text : text.trimEnd().replace(/;$/, ''),
-    spelling: dialect,
+    rules: dialect.lexicalRules,
     fail(offset, fault) {
       throw new InputError(`${place(offset)}: ${fault}`);
     },

@@ -1,15 +1,10 @@
 import { Cursor } from '../cursor.js';
-import { keywordOf, tokenAt, type Script, type Token } from '../../../src/sql/lexer.js';
+import { keywordOf, matchAt, tokenAt, type Script, type Token } from '../../../src/sql/lexer.js';
 
 /** Commands of psql, the mysql client, sqlite3 and sqlcmd, which end with their line. */
 const CLIENT_LINE = /(?:delimiter[ \t]+(\S+)|\\|\.[a-z]|go[ \t]*$).*/imy;
 const TABLE_STATEMENT = /(?:create(?: or replace)?|alter)\s+table\b/iy;
 const END_OF_DATA = /^\\\.\s*$/gm;
-
-function find(pattern: RegExp, text: string, offset: number): RegExpExecArray | null {
-  pattern.lastIndex = offset;
-  return pattern.exec(text);
-}
 
 /** Each statement of a script. Rows of data are passed over, and never held. */
 export function* statementsOf(script: Script): Generator<Cursor> {
@@ -17,7 +12,7 @@ export function* statementsOf(script: Script): Generator<Cursor> {
   let delimiter = ';';
   let tokens: Token[] = [];
   for (let offset = 0, token = tokenAt(script, offset); token; token = tokenAt(script, offset)) {
-    const client = tokens.length === 0 ? find(CLIENT_LINE, text, token.start) : null;
+    const client = tokens.length === 0 ? matchAt(CLIENT_LINE, text, token.start) : null;
     if (client) {
       delimiter = client[1] ?? delimiter;
       offset = token.start + client[0].length;
@@ -28,7 +23,7 @@ export function* statementsOf(script: Script): Generator<Cursor> {
       tokens.length > 0 &&
       delimiter === ';' &&
       text[token.start - 1] === '\n' &&
-      find(TABLE_STATEMENT, text, token.start)
+      matchAt(TABLE_STATEMENT, text, token.start)
     ) {
       yield new Cursor(script, tokens);
       tokens = [];
@@ -42,7 +37,7 @@ export function* statementsOf(script: Script): Generator<Cursor> {
     }
     offset = token.start + Math.max(within, 0) + delimiter.length;
     if (keywordOf(tokens[0]) === 'copy' && tokens.some((one) => keywordOf(one) === 'stdin'))
-      offset = find(END_OF_DATA, text, offset)?.index ?? text.length;
+      offset = matchAt(END_OF_DATA, text, offset)?.index ?? text.length;
     if (tokens.length > 0) yield new Cursor(script, tokens);
     tokens = [];
   }

@@ -1,10 +1,11 @@
-// Finds the predicates of a workload query that MySQL and MariaDB evaluate differently from keytwin, such as a
+// Finds the predicates of a workload query that a server evaluates differently from keytwin, such as a
 // comparison of text with a number. A twin cannot keep their counts, so they are reported with the reason.
 
-import { stepOf } from '../../src/workload/terms.js';
-import { typeAfter } from '../../src/workload/positions.js';
-import { columnsIn, type ColumnValue, type Value } from '../../src/workload/values.js';
-import type { ColumnType } from '../../src/schema/types.js';
+import type { Syntax } from '../backend/syntax.js';
+import { stepOf } from './terms.js';
+import { typeAfter } from './positions.js';
+import { columnsIn, type ColumnValue, type Value } from './values.js';
+import type { ColumnType } from '../schema/types.js';
 
 export interface Misreading {
   value: Value;
@@ -22,12 +23,13 @@ function steppedType(value: Value): ColumnType | undefined {
 const isNumber = (value: Value): boolean =>
   value.kind === 'constant' && /INT(EGER)?$|DECIMAL|DOUBLE|BOOLEAN/.test(value.type);
 
-function reasonAgainst(value: Value): string | undefined {
+function reasonAgainst(value: Value, syntax: Syntax): string | undefined {
   if (value.kind !== 'call') return undefined;
-  if (stepOf(value)?.step.fn === 'week' && value.name !== 'weekofyear')
-    return 'the server numbers weeks by its default_week_format, and only the ISO weeks of weekofyear() are kept';
+  if (syntax.weekSetting && stepOf(value)?.step.fn === 'week' && value.name !== 'weekofyear')
+    return `the server numbers weeks by its ${syntax.weekSetting}, and only the ISO weeks of weekofyear() are kept`;
   const isComparison = /^([<>=]+|same)$/.test(value.name);
   if (
+    syntax.comparesTextAsNumber &&
     isComparison &&
     value.args.some(isNumber) &&
     value.args.some((arg) => steppedType(arg)?.kind === 'text')
@@ -36,8 +38,8 @@ function reasonAgainst(value: Value): string | undefined {
   return undefined;
 }
 
-export function misreadingsIn(value: Value): Misreading[] {
-  const reason = reasonAgainst(value);
+export function misreadingsIn(value: Value, syntax: Syntax): Misreading[] {
+  const reason = reasonAgainst(value, syntax);
   if (reason !== undefined) return columnsIn(value).map((of) => ({ value, of, reason }));
-  return 'args' in value ? value.args.flatMap(misreadingsIn) : [];
+  return 'args' in value ? value.args.flatMap((arg) => misreadingsIn(arg, syntax)) : [];
 }

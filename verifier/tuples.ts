@@ -10,7 +10,7 @@ import {
   type Manifest,
 } from '../src/histogram/manifest.js';
 import { rowsOf } from '../src/histogram/file.js';
-import { canonicalText } from '../src/readers/canonical.js';
+import { canonicalText } from '../src/duckdb/canonical.js';
 import { valueName, type Equality, type Tallied, type TallyValue } from '../src/backend/table.js';
 import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';

@@ -23,6 +23,10 @@ export interface Histogram {
   };
 }
 
+export function brokenHistogram(name: string, cause: string): InputError {
+  return new InputError(`the histogram ${name} is broken: ${cause}. Ask its owner for a fresh copy.`);
+}
+
 /** The histogram's rows, as a DuckDB relation. */
 export function rowsOf({ path }: { path: string }): string {
   return `read_parquet(${fileList([path])}, hive_partitioning = false)`;

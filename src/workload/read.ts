@@ -32,8 +32,7 @@ const COMMANDS = new Set(
 const CATALOGS = /^(pg_\w+|information_schema|performance_schema)$/;
 
 async function filesAt(location: string): Promise<{ files: string[]; notices: string[] }> {
-  if (location.startsWith('gs://') || !(await statIfAny(location))?.isDirectory())
-    return { files: [location], notices: [] };
+  if (!(await statIfAny(location))?.isDirectory()) return { files: [location], notices: [] };
   const all: string[] = [];
   for (const name of await readdir(location, { recursive: true }))
     if (!/(^|[/\\])\./.test(name) && (await statIfAny(join(location, name)))?.isFile()) all.push(name);

@@ -1,6 +1,6 @@
-// Classes are worked out in the embedded DuckDB, and a server may evaluate a filter in another way: under its own
-// collation, regular expressions, casts or calendar. So the server counts each filter, and a query is named where
-// the classes give another count.
+// Checks a histogram's predicate classes against the source's server. The classes are computed in DuckDB, and a
+// server may evaluate a filter differently, under its own collation, regular expressions, casts or calendar. So the
+// server counts the rows of each filter, and a query is reported if the classes give another count.
 import { backendNamed } from '../src/backend/lookup.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { counted } from '../src/errors/wording.js';
@@ -25,7 +25,7 @@ import { bind, withConstants, type Bound, type Parsed } from '../src/workload/wo
 import type { Classed } from './classed.js';
 import type { ProfiledQuery } from './workload.js';
 
-/** One predicate on one column, and the places in the workload of the queries that have it. */
+/** One predicate on one column, and the positions in the workload of the queries that have it. */
 interface Filter {
   words: Word[];
   value: Value;
@@ -37,12 +37,15 @@ interface Job {
   runner: Runner;
   tables: Table[];
   parsed: Parsed[];
-  /** One for each parsed query. A filter that is not kept is added to its limits. */
+  /** There is one result for each parsed query. A filter that the classes do not reproduce is added to its limits. */
   results: ProfiledQuery[];
   queryTimeout: number | undefined;
 }
 
-/** Checks the filters of one table against its classes, and notes in those the queries that they do not keep. */
+/**
+ * Checks the filters of one table against its classes, and records in the classes which queries they do not
+ * reproduce.
+ */
 export type FilterCheck = (table: Table, tally: Tally, classed: Classed, rows: number) => Promise<void>;
 
 function countOf({ schema, table }: Table, predicate?: Word[]): Word[] {
@@ -51,7 +54,10 @@ function countOf({ schema, table }: Table, predicate?: Word[]): Word[] {
   return [...sql('SELECT count(*) FROM'), ...name, ...(predicate ? [...sql('WHERE'), ...predicate] : [])];
 }
 
-/** Whether every engine agrees on it: an exact number against plain numbers, or a date against plain text. */
+/**
+ * Whether every engine evaluates the filter alike. It compares an exact number with plain numbers, or a date with
+ * plain text.
+ */
 function isPlain({ words, of: { column } }: Filter): boolean {
   const isExact = isExactNumeric(column.type);
   const literal = isExact ? 'number' : familyOf(column.type) === 'moment' && 'text';
@@ -138,7 +144,9 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
       .map((misreading) => ({ ...misreading, index })),
   );
 
-  /** Undefined where the filter cannot run apart from its query, as when another condition guards a division. */
+  /**
+   * Returns undefined where the filter cannot run apart from its query, as when another condition guards a division.
+   */
   const serverCount = (words: Word[]): Promise<number | undefined> =>
     runner
       .count(spelled(words, system, system), Math.ceil(1000 * queryTimeout), job.queryTimeout !== undefined)

@@ -1,6 +1,6 @@
 import type { DialectTypes, TypeConstructor } from '../../src/backend/ddl-dialect.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import type { ColumnType } from '../../src/schema/types.js';
+import { hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 import type { Cursor } from './cursor.js';
 import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
 import { faultOf, native, TYPE_NAMES } from './type-names.js';
@@ -43,7 +43,7 @@ function readNative(at: Cursor): ColumnType {
 }
 
 function withSuffixes(at: Cursor, type: ColumnType): ColumnType {
-  if (type.kind === 'time' || type.kind === 'timestamp') {
+  if (hasTimeOfDay(type)) {
     const zone = at.take('with time zone', 'with local time zone', 'without time zone');
     return zone ? { ...type, zoned: zone !== 'without time zone' } : type;
   }

@@ -1,3 +1,8 @@
+// Runs a workload query as counts: the rows after its joins and filters, its groups, and the rows of each derived
+// table and CTE. `profile` stores the source's counts, and `verify` compares the twin's with them. The count
+// queries are cut from the user's own tokens, because a server cannot read the SQL that DuckDB would print from a
+// syntax tree.
+
 import { backendNamed } from '../backend/lookup.js';
 import { messageOf } from '../errors/input-error.js';
 import type { Counts } from '../histogram/classes.js';
@@ -7,9 +12,10 @@ import type { Query } from './read.js';
 import { spelled } from './spelling.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
 
-// The counting queries are cut from the user's own words, since a server does not read what DuckDB prints.
-
-/** The place of the first word outside all brackets, from `from` on, that starts one of these clauses. */
+/**
+ * The index of the first such clause outside all brackets, or the length if none. `pattern` is tested on pairs of
+ * words.
+ */
 function clauseIn(words: Word[], pattern: RegExp, from = 0): number {
   const depths = depthsOf(words);
   const found = words.findIndex(
@@ -23,8 +29,8 @@ function clauseIn(words: Word[], pattern: RegExp, from = 0): number {
   return found < 0 ? words.length : found;
 }
 
-/** The place of the bracket that closes the one at `open`. */
-function closing(depths: number[], open: number): number {
+/** The index of the bracket that closes the one at `open`. */
+function closingBracket(depths: number[], open: number): number {
   return depths.findIndex((depth, index) => index > open && depth === depths[open]);
 }
 
@@ -43,6 +49,7 @@ function partsOf(words: Word[]): { head: Word[]; body: Word[] } {
   return { head: words.slice(0, Math.max(0, start)), body: body.slice(0, end) };
 }
 
+/** A query that counts the rows of another's result. */
 function resultRows(body: Word[], hasColumnNames: boolean): Word[] {
   const items = body.slice(0, clauseIn(body, /^from /));
   const depths = depthsOf(items);
@@ -62,7 +69,10 @@ function resultRows(body: Word[], hasColumnNames: boolean): Word[] {
   ];
 }
 
-/** Whether a GROUP BY starts at `start`, and its groups owe nothing to the select list. */
+/**
+ * Whether a GROUP BY starts at `start` and does not depend on the select list, as `GROUP BY 1` and `GROUP BY ALL`
+ * do.
+ */
 function groupsByName(body: Word[], start: number): boolean {
   const terms = body.slice(start, clauseIn(body, /^having /, start));
   return (
@@ -72,15 +82,18 @@ function groupsByName(body: Word[], start: number): boolean {
   );
 }
 
-interface Counting {
+interface CountQueries {
   rows: Word[];
   groups?: Word[];
-  /** The groups without the select list. Servers let that hold columns that a grouped key decides, and DuckDB does not. */
+  /**
+   * `groups` without the select list. Servers allow columns there that depend on a grouped key, and DuckDB does
+   * not.
+   */
   bareGroups?: Word[];
 }
 
 /** The queries for a block's rows after its joins and filters, and for its groups if it has any. */
-function countsFor(words: Word[], outer: Word[], renamesColumns: boolean): Counting {
+function countsFor(words: Word[], outer: Word[], renamesColumns: boolean): CountQueries {
   const { head: own, body } = partsOf(words);
   const head =
     own.length > 0 && outer.length > 0 ? [...outer, ...sql(','), ...own.slice(1)] : [...outer, ...own];
@@ -107,35 +120,28 @@ function countsFor(words: Word[], outer: Word[], renamesColumns: boolean): Count
     ...body.slice(from + 1, end),
   ];
   const rows = select(sql('count(*)'));
-  if (keyword(body[1]) === 'distinct' || clauseIn(body, /^(group by$|(having|qualify) )/, end) < body.length)
-    return {
-      rows,
-      groups: result,
-      bareGroups: groupsByName(body, end)
-        ? [
-            ...head,
-            ...sql('SELECT count(*) FROM (SELECT 1'),
-            ...body.slice(from),
-            ...sql(') AS keytwin_result'),
-          ]
-        : undefined,
-    };
+  if (
+    keyword(body[1]) === 'distinct' ||
+    clauseIn(body, /^(group by$|(having|qualify) )/, end) < body.length
+  ) {
+    const bare = [
+      ...sql('SELECT count(*) FROM (SELECT 1'),
+      ...body.slice(from),
+      ...sql(') AS keytwin_result'),
+    ];
+    return { rows, groups: result, bareGroups: groupsByName(body, end) ? [...head, ...bare] : undefined };
+  }
   const depths = depthsOf(body);
+  const threeWords = (i: number): string => [0, 1, 2].map((next) => keyword(body[i + next])).join('');
   const distinct = body.findIndex(
-    (_, i) =>
-      i < from &&
-      depths[i] === 0 &&
-      body
-        .slice(i, i + 3)
-        .map(keyword)
-        .join('') === 'count(distinct',
+    (_, i) => i < from && depths[i] === 0 && threeWords(i) === 'count(distinct',
   );
   return distinct < 0
     ? { rows }
-    : { rows, groups: select(body.slice(distinct, closing(depths, distinct + 1) + 1)) };
+    : { rows, groups: select(body.slice(distinct, closingBracket(depths, distinct + 1) + 1)) };
 }
 
-/** The derived tables and CTEs, whose joins and filters an aggregate above them may hide. */
+/** The derived tables and CTEs. They are counted too, since an aggregate over one may hide how many rows it has. */
 function innerBlocks(words: Word[]): Word[][] {
   const depths = depthsOf(words);
   const { body } = partsOf(words);
@@ -144,7 +150,7 @@ function innerBlocks(words: Word[]): Word[][] {
     keyword(word) === '(' &&
     keyword(words[i + 1]) === 'select' &&
     (/^(from|join|as|,|materialized)$/.test(keyword(words[i - 1])) || (isBare && depths[i] === 0))
-      ? [words.slice(i + 1, closing(depths, i))]
+      ? [words.slice(i + 1, closingBracket(depths, i))]
       : [],
   );
 }
@@ -166,11 +172,10 @@ export async function countQuery(
       Math.max(1, Math.ceil(deadline - Date.now())),
       queryTimeout !== undefined,
     );
-  const { needsUniqueDerivedColumns: renamesColumns = false, hasNoServer } = backendNamed(
-    runner.system,
-  ).syntax;
+  const { syntax } = backendNamed(runner.system);
+  const { needsUniqueDerivedColumns: renamesColumns = false, hasNoServer } = syntax;
   const { rows, groups, bareGroups } = countsFor(words, [], renamesColumns);
-  const refused = (error: unknown): null => {
+  const nullIfRefused = (error: unknown): null => {
     if (!(error instanceof QueryFault) || error.isLate) throw error;
     return null;
   };
@@ -183,7 +188,7 @@ export async function countQuery(
       });
     for (const block of innerBlocks(words))
       (counts.inner ??= []).push(
-        await count(countsFor(block, partsOf(words).head, renamesColumns).rows).catch(refused),
+        await count(countsFor(block, partsOf(words).head, renamesColumns).rows).catch(nullIfRefused),
       );
     return { counts };
   } catch (error) {

@@ -1,24 +1,21 @@
+// Decides what a histogram must record about each column for a predicate or a GROUP BY to give the same counts on
+// the twin as on the source. This is predicate pushdown: it recurses through the expression, and rewrites each test
+// as a test on a base column, which it records in a WorkloadUsage (column-usage.ts).
+//
+// For example, `price * 2 > 10 AND lower(city) LIKE 'b%' AND a.id = b.id AND tax * price > 3` records the cut point
+// 5 on price, the pattern 'b%' on lower(city), and both id columns as join keys. The last predicate cannot be
+// pushed down to a column, so it is listed in `failures`, and the query is reported as not exact.
+
 import { backendNamed } from '../backend/lookup.js';
 import type { Syntax } from '../backend/syntax.js';
 import type { Step } from '../histogram/classes.js';
 import { isInstant } from '../schema/time-zone.js';
-import { isScalar, type ColumnType, type System } from '../schema/types.js';
+import { isScalar, type System } from '../schema/types.js';
 import { branchesOf, CHOICES, leavesOf, offsetOf, typeOf } from './branches.js';
-import { inverseOf, isEpoch, wholesAround } from './inverse.js';
-import { asInstants, asReading, readingAt, spellInstant, usualOffsets } from './local-time.js';
+import { inverseOf, wholesAround } from './inverse.js';
 import type { Needs } from './needs.js';
 import { fieldOf, patternsOf, searchOf, type Patterns } from './patterns.js';
-import {
-  DAY,
-  familyOf,
-  hasPositions,
-  numberAt,
-  ONE,
-  positionOf,
-  spell,
-  spellNumber,
-  typeAfter,
-} from './positions.js';
+import { familyOf, hasPositions, numberAt, positionOf, spell, typeAfter } from './positions.js';
 import {
   COARSE_PARTS,
   coarseOf,
@@ -29,39 +26,45 @@ import {
   truncationOf,
   UNITS,
 } from './terms.js';
-import { call, columnsIn, type Call, type ColumnValue, type Constant, type Value } from './values.js';
+import {
+  call,
+  columnsIn,
+  textConstant,
+  type Call,
+  type ColumnValue,
+  type Constant,
+  type Value,
+} from './values.js';
+import { cutPointsInZone, invertInZone, zoneShifts, type Session } from './zone-cut-points.js';
 
 const COMPARISONS = ['=', '<>', 'same', '<', '<=', '>', '>='];
-/** They seldom make two different values equal. */
+/** Functions that seldom map two different values to one. */
 const NEARLY_ONE_TO_ONE = /^(lower|upper|[lu]case|[blr]?trim|initcap|concat(_ws)?|\|\||md5|collate)$/;
-/** The years that every engine prints alike. */
-const isPrintable = (at: bigint): boolean => at > -62_135_596_800n * ONE && at < 253_402_300_800n * ONE;
-const UNSTEADY = /^(rand(om)?|now|uuid|gen_random_uuid|(row_number|ntile|lag|lead|\w+_value) over)$/;
+/** Functions whose result may differ between the source and the twin even for the same arguments. */
+const VOLATILE = /^(rand(om)?|now|uuid|gen_random_uuid|(row_number|ntile|lag|lead|\w+_value) over)$/;
 
-/** Calls `test` for every item, since each records what it needs. */
+/** Like Array.every, but without short-circuiting, because each call of `test` also records usage. */
 const all = <T>(items: T[], test: (item: T) => boolean): boolean => items.map(test).every(Boolean);
 
-const constant = (text: string): Constant => ({ kind: 'constant', text, type: 'VARCHAR' });
-
 /**
- * Works out what must be recorded for an expression to behave on the twin as on the source. Each method
- * records that in `needs`, and says whether it is enough.
+ * Each `same…` method records the usage that makes some property of an expression the same on the twin as on the
+ * source, and returns whether that is enough.
  */
 export class Analysis {
-  /** The innermost conditions that cannot be kept. */
+  /** The innermost predicates that cannot be reproduced. */
   readonly failures: Value[] = [];
-  private readonly syntax: Syntax;
+  private readonly session: Syntax & Session;
 
   constructor(
     private readonly needs: Needs,
     system: System,
   ) {
-    this.syntax = backendNamed(system).syntax;
+    this.session = { ...backendNamed(system).syntax, timeZone: needs.timeZone };
   }
 
   private isKept = ({ column }: ColumnValue): boolean => this.needs.roleOf(column) === 'kept';
 
-  /** The twin has this very value. */
+  /** Whether the expression itself has the source's values, as a kept column or a count has. */
   private same = (value: Value): boolean => {
     if (value.kind === 'constant') return !value.readsClock;
     if (value.kind === 'column') return this.isKept(value);
@@ -73,10 +76,10 @@ export class Analysis {
     if (value.name === 'if')
       return value.args.slice(1).every(this.same) && all(value.args.slice(0, 1), this.truth);
     if (this.isCondition(value)) return this.truth(value);
-    return this.coarse(value) || (!UNSTEADY.test(value.name) && value.args.every(this.same));
+    return this.coarse(value) || (!VOLATILE.test(value.name) && value.args.every(this.same));
   };
 
-  /** Records the month, the day of the week or the like that a call gives of a moment. */
+  /** For a coarse function of a date, such as its month or day of the week, gives each result a class of its own. */
   private coarse(value: Call): boolean {
     const { of, months, parts = [] } = coarseOf(value) ?? {};
     if (!of) return false;
@@ -94,7 +97,7 @@ export class Analysis {
     return COMPARISONS.includes(name) || /^(and|or|not|is_(not_)?null|!?~~\*?|\w*like_escape)$/.test(name);
   }
 
-  /** `test` holds for each value that a CASE, COALESCE or the like may give. Undefined for any other value. */
+  /** Whether `test` holds for each result of a CASE, COALESCE or the like. Undefined for any other expression. */
   private choice(value: Value, test: (branch: Value) => boolean): boolean | undefined {
     const branches = branchesOf(value);
     if (branches.length !== 1 || branches[0] !== value) return all(branches, test);
@@ -105,13 +108,14 @@ export class Analysis {
     return CHOICES.test(value.name) ? all(value.args, this.nullness) && all(value.args, test) : undefined;
   }
 
+  /** Whether the expression is NULL for as many rows. */
   private nullness = (value: Value): boolean => {
     if (value.kind === 'column') this.needs.of(value.column).isTested ||= value.column.nullable;
     if (!('args' in value)) return value.kind !== 'unknown';
     return this.choice(value, this.nullness) ?? all(value.args, this.nullness);
   };
 
-  /** Records a test of the column under the steps, which a pattern or a literal's text stands for. */
+  /** Peels functions such as lower() off an expression, and calls `record` with the column and those steps. */
   private tested(
     value: Value,
     steps: Step[],
@@ -123,7 +127,7 @@ export class Analysis {
     return this.choice(value, (branch) => this.tested(branch, steps, record)) ?? this.same(value);
   }
 
-  /** The value is on the same side of each literal. */
+  /** Whether as many rows lie below, at and above each literal. If not `isOrdered`, only equality matters. */
   private cut(value: Value, literals: Constant[], isOrdered: boolean): boolean {
     const texts = literals.flatMap(({ text }) => text ?? []);
     const chosen = this.choice(value, (branch) => this.cut(branch, literals, isOrdered));
@@ -135,57 +139,14 @@ export class Analysis {
       (searchOf(value, literals) ?? (isOrdered ? undefined : fieldOf(value, literals)));
     if (patterns) return this.matched(patterns);
     const moved = value.kind === 'call' ? this.moved(value, literals) : undefined;
-    return (
-      moved ??
-      this.tested(value, [], ({ column }, steps) =>
-        this.needs
-          .of(column)
-          .cut(steps, steps.length > 0 ? texts : this.inZone(column.type, texts), isOrdered),
-      )
-    );
+    if (moved !== undefined) return moved;
+    return this.tested(value, [], ({ column }, steps) => {
+      const cuts = steps.length > 0 ? texts : cutPointsInZone(this.session, column.type, texts);
+      return this.needs.of(column).cut(steps, cuts, isOrdered);
+    });
   }
 
-  /** The values of a column that literals stand for in the source's time zone. */
-  private inZone(type: ColumnType, texts: string[]): string[] {
-    const { timeZone } = this.needs;
-    if (familyOf(type) !== 'moment') return texts;
-    // MySQL converts a literal with an offset to the session's zone, and MariaDB drops the offset.
-    if (!isInstant(type))
-      return this.syntax.assumesSessionZone
-        ? [...texts, ...texts.map((text) => asReading(timeZone, text))]
-        : texts;
-    return timeZone === 'UTC' ? texts : texts.flatMap((text) => asInstants(timeZone, text));
-  }
-
-  /**
-   * The literals of a call's argument at which the call passes these. A day is cut, and added, on the zone's clocks,
-   * while hours are added to the instant. Across a change of offset those differ, so arithmetic is inverted both ways.
-   */
-  private inverted(value: Call, literals: Constant[], type: ColumnType): string[] | undefined {
-    const { timeZone } = this.needs;
-    const invert = (
-      convert: (text: string) => string,
-      print: (at: bigint) => string,
-    ): string[] | undefined => {
-      const converted = (one: Constant): Constant => ({ ...one, text: one.text && convert(one.text) });
-      const args = value.args.map((arg) => (arg.kind === 'constant' ? converted(arg) : arg));
-      const found = literals.map((literal) => inverseOf({ ...value, args })?.at(converted(literal), type));
-      const cuts = found.flatMap((some) => some ?? []);
-      const isKnown = !found.includes(undefined) && (familyOf(type) === 'number' || cuts.every(isPrintable));
-      return isKnown ? cuts.map(print) : undefined;
-    };
-    const plainly = (at: bigint): string => spell(type, at);
-    if (timeZone !== 'UTC' && isEpoch(value) && (isInstant(type) || this.syntax.assumesSessionZone))
-      return invert(String, (at) => (isInstant(type) ? spellInstant(at) : plainly(readingAt(timeZone, at))));
-    if (timeZone === 'UTC' || !isInstant(type)) return invert(String, plainly);
-    const readings = invert((text) => asReading(timeZone, text), plainly);
-    const instants = truncationOf(value)
-      ? []
-      : invert((text) => asInstants(timeZone, text).at(-1) ?? text, spellInstant);
-    return readings && instants && [...readings, ...instants];
-  }
-
-  /** For a function that keeps order, cuts its argument where the function passes the literals. */
+  /** For a monotonic function, moves the literals to its operand by the inverse. Undefined for any other function. */
   private moved(value: Call, given: Constant[]): boolean | undefined {
     const literals = given.filter(({ text }) => text !== null);
     if (columnsIn(value).every(this.isKept)) return undefined;
@@ -193,13 +154,13 @@ export class Analysis {
     const inverse = inverseOf(value);
     const type = typeOf(inverse?.of);
     if (apart !== undefined || !inverse || !type || !hasPositions(type)) return apart;
-    const cuts = this.inverted(value, literals, type);
+    const cuts = invertInZone(this.session, value, literals, type);
     if (!cuts) return undefined;
     const isSteady = value.args.every((arg) => arg.kind !== 'constant' || !arg.readsClock);
-    return this.cut(inverse.of, cuts.map(constant), true) && isSteady;
+    return this.cut(inverse.of, cuts.map(textConstant), true) && isSteady;
   }
 
-  /** For the difference of two columns of a row, compares them at each distance. */
+  /** For the difference of two columns of one row, records a comparison of the two at each literal's distance. */
   private apart(value: Call, literals: Constant[]): boolean | undefined {
     const difference = differenceOf(value);
     const [a, b] = difference ? [difference.to, difference.from] : value.name === '-' ? value.args : [];
@@ -210,7 +171,7 @@ export class Analysis {
     if (months)
       return (
         !difference.isWhole &&
-        all([a, b], (side) => this.same(call('date_trunc', constant(difference.unit), side)))
+        all([a, b], (side) => this.same(call('date_trunc', textConstant(difference.unit), side)))
       );
     const distances = literals.flatMap(({ text }) => wholesAround(numberAt(text ?? '') ?? 0n));
     // How many midnights lie between two moments also depends on their times of day.
@@ -220,7 +181,9 @@ export class Analysis {
     return all(distances, (count) => this.ordered(a, b, true, count * span)) && isDecided;
   }
 
-  /** The columns under functions that seldom make two values equal. Keys of them come close, and often exactly. */
+  /**
+   * The columns inside functions that are nearly one-to-one. Making them keys gives close, and often exact, counts.
+   */
   private nearKeysOf(value: Value): ColumnValue[] {
     return branchesOf(value).flatMap((branch) => {
       if (branch.kind === 'column') return isScalar(branch.column.type) && !this.isKept(branch) ? branch : [];
@@ -230,14 +193,17 @@ export class Analysis {
     });
   }
 
-  /** Equal values stay equal, and different ones different. */
+  /**
+   * Whether grouping by the expression gives the same groups: equal values stay equal, and different ones
+   * different.
+   */
   identity = (value: Value): boolean => {
     if (value.kind === 'column') {
       if (!this.isKept(value)) this.needs.of(value.column).isGrouped = isScalar(value.column.type);
       return isScalar(value.column.type);
     }
     const branches = leavesOf(value);
-    // A constant in place of a value is one group with the rows that hold it.
+    // In `coalesce(a, 0)`, the NULLs form one group with the rows that hold 0, so 0 needs a class.
     if (branches.length > 1 || branches[0] !== value) {
       const literals = branches
         .filter((branch) => branch.kind === 'constant')
@@ -250,14 +216,16 @@ export class Analysis {
     }
     if (value.kind !== 'call') return this.same(value);
     if (value.name === 'row') return all(value.args, this.identity);
-    const [dated] = truncationOf(value)?.unit === 'day' ? [truncationOf(value)?.of] : [];
-    if (dated?.kind === 'column' && dated.column.type.kind === 'date') return this.identity(dated);
+    const { unit, of } = truncationOf(value) ?? {};
+    if (unit === 'day' && of?.kind === 'column' && of.column.type.kind === 'date') return this.identity(of);
     for (const { column } of this.nearKeysOf(value)) this.needs.of(column).isGrouped = true;
     return this.same(value);
   };
 
+  /** Whether an equality between columns matches as many rows, which it does once both sides are join keys. */
   private joined(a: Value, b: Value): boolean {
-    // Whichever row is least, its key meets the same rows. How many those are may differ.
+    // A key under min() or max() still joins, but the twin's least key may have another frequency, so this is not
+    // exact.
     const [left, right] = [a, b].map((side) =>
       side.kind === 'aggregate' && /^(min|max)$/.test(side.name) ? side.args[0] : side,
     );
@@ -278,7 +246,7 @@ export class Analysis {
     return left === a && right === b;
   }
 
-  /** Two columns of one row are as far apart, as far as the comparison can tell. */
+  /** Whether a comparison of two columns of one row, such as `shipped > ordered + 3`, holds for as many rows. */
   private ordered(a: Value, b: Value, isOrdered: boolean, distance = 0n): boolean {
     const [left, right] = [offsetOf(a), offsetOf(b)];
     if (!left || !right || left.of.row !== right.of.row) return false;
@@ -293,11 +261,13 @@ export class Analysis {
     if (first !== second || !canOrder || roles.includes('kept') || !roles.includes('filler')) return false;
     if (first === 'text' || (isPlainEquality && roles.includes('key'))) return false;
     const apart = right.by - left.by + distance;
-    const shifts = this.shifts(left.of.column.type, right.of.column.type, apart);
+    const shifts = zoneShifts(this.session, left.of.column.type, right.of.column.type, apart);
     for (const shift of shifts) this.needs.compare(left.of, right.of, apart + shift);
     // A date's instant depends on the season, which the difference of the two columns does not tell.
     const isSeasonal = shifts.length > 1 && !columns.every(({ type }) => isInstant(type));
-    // Two values are drawn together only within one stretch each, which a row's own month is.
+    // The matcher draws the two values from one contiguous range each. A class that tests the month or quarter
+    // becomes one range once the calendar month is recorded too. Finer date parts cannot be combined with a
+    // comparison.
     return (
       all(columns, (column) => {
         const parts = this.needs.of(column).cycles();
@@ -306,15 +276,6 @@ export class Analysis {
         return isMonthly;
       }) && !isSeasonal
     );
-  }
-
-  /** What the zone's offsets may add to the distance at which `left - right` passes a comparison. */
-  private shifts(left: ColumnType, right: ColumnType, distance: bigint): bigint[] {
-    const [isLeft, isRight] = [isInstant(left), isInstant(right)];
-    const addsDays = isLeft && distance !== 0n && distance % DAY === 0n;
-    if (isLeft === isRight && !addsDays) return [0n];
-    const offsets = usualOffsets(this.needs.timeZone);
-    return (isLeft ? offsets : [0n]).flatMap((own) => (isRight ? offsets : [0n]).map((other) => other - own));
   }
 
   private compared(operator: string, a: Value, b: Value): boolean {
@@ -329,33 +290,25 @@ export class Analysis {
     );
   }
 
+  /** Whether as many rows match each LIKE pattern. */
   private matched({ of: subject, patterns, isBlind }: Patterns): boolean {
     return this.tested(subject, isBlind ? [{ fn: 'lower' }] : [], ({ column }, given) => {
       const { type } = column;
       const needs = this.needs.of(column);
       if (type.kind === 'enum') return needs.cut([], [], true);
-      // A moment's text is matched by its year, month or day.
+      // A pattern on a date's text, such as '2024-03%', is a range of one year, month or day.
       if (familyOf(type) === 'moment' && given.every(({ fn }) => fn === 'lower'))
         return all(patterns, (pattern) => {
           const [, year, month, day] = /^(\d{4})(?:-(\d\d)(?:-(\d\d))?)?-?%$/.exec(pattern) ?? [];
           const at = positionOf(type, `${year}-${month ?? 1}-${day ?? 1}`);
           const ends = at === undefined ? [] : periodAround(at, day ? 'day' : month ? 'month' : 'year');
-          return (
-            ends.length > 0 &&
-            needs.cut(
-              [],
-              this.inZone(
-                type,
-                ends.map((end) => spell(type, end)),
-              ),
-              true,
-            )
-          );
+          const texts = ends.map((end) => spell(type, end));
+          return ends.length > 0 && needs.cut([], cutPointsInZone(this.session, type, texts), true);
         });
       if (type.kind !== 'text' || typeAfter(type, given)?.kind !== 'text') return false;
       for (const pattern of patterns) {
         const isPadded =
-          this.syntax.likeSeesPadding && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
+          this.session.likeSeesPadding && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
         const steps: Step[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
         needs.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
       }
@@ -363,17 +316,15 @@ export class Analysis {
     });
   }
 
+  /** Handles a predicate that is not an AND, OR or NOT. Any other expression is true where it is not 0. */
   private atom(value: Value): boolean {
     const [a, b] = value.kind === 'call' ? value.args : [];
     if (value.kind === 'call' && a) {
       const patterns = patternsOf(value);
       const [printed = a] =
         a.kind === 'call' && a.name === 'cast' && /CHAR|TEXT/.test(textOf(a.args[1]) ?? '') ? a.args : [];
-      if (patterns)
-        return this.matched({
-          ...patterns,
-          of: printed.kind === 'column' && familyOf(printed.column.type) === 'moment' ? printed : a,
-        });
+      const isPrintedDate = printed.kind === 'column' && familyOf(printed.column.type) === 'moment';
+      if (patterns) return this.matched({ ...patterns, of: isPrintedDate ? printed : a });
       if (/^is_(not_)?null$/.test(value.name)) return this.nullness(a);
       if (b && COMPARISONS.includes(value.name)) {
         const isFlag =
@@ -382,10 +333,10 @@ export class Analysis {
       }
       if (this.isCondition(value)) return value.args.every(this.same);
     }
-    return this.cut(value, [constant(spellNumber(0n))], false);
+    return this.cut(value, [textConstant('0')], false);
   }
 
-  /** It is true, false or NULL for the same rows. */
+  /** Whether a predicate is true, false and NULL for as many rows. */
   truth = (value: Value): boolean => {
     if (value.kind === 'call' && /^(and|or|not)$/.test(value.name)) return all(value.args, this.truth);
     const known = this.failures.length;

@@ -1,3 +1,7 @@
+// A separate, locked-down DuckDB for the user's own SQL, which can write nothing, read no file and change no
+// setting. It parses a workload and folds its constants. For tables that are not on a server, it also holds copies
+// of the columns that the queries read, and runs their counts.
+
 import { DuckDBInstance, type DuckDBConnection } from '@duckdb/node-api';
 import { backendNamed } from '../backend/lookup.js';
 import { causeOf, type DuckDb } from '../duckdb/duckdb.js';
@@ -12,7 +16,6 @@ import { FOREIGN_FUNCTIONS } from './foreign.js';
 import type { Resolved } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 
-/** A DuckDB for the user's own SQL, which can write nothing, read no file and change no setting. */
 export class Sandbox implements Runner {
   readonly system = 'file';
 
@@ -21,7 +24,7 @@ export class Sandbox implements Runner {
     private readonly connection: DuckDBConnection,
   ) {}
 
-  /** With no path, it has no tables. `system` is whose arithmetic to follow. */
+  /** Opens the database at `path`, or an empty one. Integer division follows the rules of `system`. */
   static async open(duckdb: DuckDb, system: System, timeZone = 'UTC', path?: string): Promise<Sandbox> {
     const { memory } = await duckdb.row<{ memory: string }>(
       "SELECT current_setting('memory_limit') AS memory",
@@ -106,7 +109,7 @@ async function rowsOf({ from, columns, used }: Copied, system: System): Promise<
   return `SELECT ${values.join(', ')} FROM ${relation}`;
 }
 
-/** Copies tables that no server holds into a sandbox. */
+/** Opens a sandbox that holds copies of these tables. */
 export async function sandboxWith(
   duckdb: DuckDb,
   system: System,

@@ -1,3 +1,8 @@
+// Prints a query's tokens as SQL for the system that is to run it, rewriting other systems' syntax where that is
+// DuckDB. A query is always printed from its tokens, with no comment and no semicolon. A server therefore sees the
+// same single statement that the parser saw, even if the two would read the original quotes and comments
+// differently.
+
 import { createHash } from 'node:crypto';
 import type { Syntax } from '../backend/syntax.js';
 import { backendNamed } from '../backend/lookup.js';
@@ -7,7 +12,6 @@ import { enclose } from '../sql/lexer.js';
 import { withDuckdbFormats } from './foreign.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
 
-// What runs is spelled anew from its words, with no comment and no semicolon. So a server sees the one statement
 // that the parser saw, however the two differ in reading quotes and comments.
 
 const MYSQL_ONLY =
@@ -20,7 +24,7 @@ const DUCKDB_ONLY =
 /** DuckDB reads an offset only after seconds, and with no space before it. */
 const OFFSET_AFTER_MINUTES = /^(\d{4}-\d\d-\d\d[ T]\d\d:\d\d) ?(Z|[+-]\d\d(?::?\d\d)?)$/;
 
-/** Makes `GROUP BY ROLLUP (a, b)` of the `GROUP BY a, b` that the words end in. */
+/** Rewrites the `GROUP BY a, b` at the end of the words to `GROUP BY ROLLUP (a, b)`. */
 function rollUp(words: Word[]): void {
   const depths = depthsOf([...words, ...sql('x')]);
   const group = words.findLastIndex((word, i) => keyword(word) === 'group' && depths[i] === depths.at(-1));
@@ -31,7 +35,7 @@ function rollUp(words: Word[]): void {
 /** DuckDB matches a regular expression against a whole text, and MySQL against any part. */
 const anywhere = (regex: string): string => `(?s).*(?:${regex}).*`;
 
-/** The places in which DuckDB reads a server's SQL differently, or not at all. */
+/** Rewrites the syntax that DuckDB would reject or would read in another way than the query's own server. */
 function forDuckdb(words: Word[], from: Syntax): Word[] {
   const result: Word[] = [];
   const keywords = words.map(keyword);
@@ -79,18 +83,14 @@ function forDuckdb(words: Word[], from: Syntax): Word[] {
       i += 2;
     } else if (!MYSQL_ONLY.test(own)) result.push(word);
     // On a server, a backslash escapes in a pattern unless the query names another character.
-    if (
-      from.likeEscapesWithBackslash &&
-      /^i?like$/.test(before) &&
-      word.kind === 'text' &&
-      word.value.includes('\\')
-    )
-      if (next !== 'escape') result.push(...sql('ESCAPE'), { kind: 'text', value: '\\' });
+    const hasBackslash = /^i?like$/.test(before) && word.kind === 'text' && word.value.includes('\\');
+    if (hasBackslash && from.likeEscapesWithBackslash && next !== 'escape')
+      result.push(...sql('ESCAPE'), { kind: 'text', value: '\\' });
   }
   return result;
 }
 
-function spellWord({ kind, value }: Word, to: System): string {
+function printWord({ kind, value }: Word, to: System): string {
   const { label, syntax } = backendNamed(to);
   if (kind === 'name') return enclose(value, syntax.nameQuote);
   // A # would start a comment on the server, and a line break inside a later string would end that comment.
@@ -102,16 +102,16 @@ function spellWord({ kind, value }: Word, to: System): string {
   return syntax.escapedTextPrefix + text.replaceAll('\\', '\\\\');
 }
 
-/** The words as SQL for a system, where `file` is DuckDB. */
+/** Prints a query that was written for `from` as SQL for `to`, where `file` means DuckDB. */
 export function spelled(words: Word[], from: System, to: System): string {
   const isForDuckdb = backendNamed(to).syntax.hasNoServer;
   return (isForDuckdb ? forDuckdb(withDuckdbFormats(words), backendNamed(from).syntax) : words)
-    .map((word) => (word.isAttached ? '' : ' ') + spellWord(word, to))
+    .map((word) => (word.isAttached ? '' : ' ') + printWord(word, to))
     .join('')
     .trim();
 }
 
-/** The same for two queries that differ only in spaces, comments and the case of unquoted words. */
+/** A digest that is the same for two queries that differ only in spaces, comments and the case of unquoted words. */
 export function digestOf(words: Word[]): string {
   const plain = words.map((word) => keyword(word) || [word.kind, word.value]);
   return createHash('sha256').update(JSON.stringify(plain)).digest('hex').slice(0, 16);

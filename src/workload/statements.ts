@@ -1,27 +1,31 @@
+// Splits the text of a workload into statements, each a list of tokens. It accepts what published workloads and
+// logs contain, such as labels before queries, missing semicolons and bound parameters. After a lexical error it
+// resumes at the next statement.
+
 import { backendNamed } from '../backend/lookup.js';
 import type { LogEntry } from '../backend/syntax.js';
 import { InputError } from '../errors/input-error.js';
 import { BACKSLASH_RULES, keywordOf, tokenAt, type Script, type Token } from '../sql/lexer.js';
 import type { System } from '../schema/types.js';
 
-/** A token that knows whether it touched the one before it, as the halves of `<=` do. */
+/** A token of a query. `isAttached` is set if no space came before it, as for the second half of `<=`. */
 export interface Word extends Pick<Token, 'kind' | 'value'> {
   isAttached?: boolean;
   line?: number;
-  /** Of a name. */
+  /** The character that a quoted name was quoted with. */
   quote?: string;
 }
 
 interface Statement {
   words: Word[];
   line: number;
-  /** Why it could not be cut into words. */
+  /** The lexical error, if it has one. */
   fault?: string;
 }
 
 export const keyword: (word: Word | undefined) => string = keywordOf;
 
-/** keytwin's own SQL, as words. */
+/** Tokenises a fragment of keytwin's own SQL, which must have no quotes. */
 export function sql(text: string): Word[] {
   return [...text.matchAll(/\w+|\S/g)].map(({ 0: value, index }) => ({
     kind: /\w/.test(value) ? 'word' : 'sign',
@@ -34,18 +38,18 @@ const SET_OPERATORS = ['union', 'intersect', 'except', 'all', 'distinct'];
 /** Published workloads put a count, a number or a name before each query. */
 const LABEL = /^[ \t]*(?:[\w.]+ ?(?:\|\||[|#:,\t]) ?)+(?=select\s|with\s)/gim;
 /** A quote that runs into the next query was never closed. */
-const RUNAWAY = /;[ \t]*\n\s*(select|with)\s/i;
+const UNCLOSED_QUOTE = /;[ \t]*\n\s*(select|with)\s/i;
 
-/** As in `'O\'Hara'`, which is no text elsewhere. */
+/** An apostrophe that is escaped as in `'O\'Hara'`, which shows that a script follows MySQL's rules for strings. */
 const ESCAPED_APOSTROPHE = /[\s(,=]'[^'\n\\]*\p{L}\\'\p{L}/u;
 
 function nextToken(script: Script, from: number): Token | undefined {
   const token = tokenAt(script, from);
   if (token?.kind !== 'text' && token?.kind !== 'name') return token;
   const raw = script.text.slice(token.start, token.end);
-  if (RUNAWAY.test(raw)) script.fail(token.start, 'a quote never ends. Close it.');
+  if (UNCLOSED_QUOTE.test(raw)) script.fail(token.start, 'a quote never ends. Close it.');
   if (!script.rules.hasEscapes || raw.startsWith('`')) return token;
-  // In MySQL a double quote makes text, and the backslash of \% and \_ stays in it.
+  // In MySQL, double quotes make a string, and the backslash of \% and \_ stays in the value.
   const text = raw.replace(/\\(.)/gs, (escape, next: string) =>
     '%_'.includes(next) ? `\\${escape}` : escape,
   );
@@ -53,7 +57,7 @@ function nextToken(script: Script, from: number): Token | undefined {
 }
 
 /** Puts the values that a PostgreSQL log gives in place of `$1`, `$2`, …. */
-function bound(words: Word[], parameters: string): Word[] {
+function bindParameters(words: Word[], parameters: string): Word[] {
   const values = new Map<string | undefined, Word>(
     [...parameters.matchAll(/\$(\d+)\s=\s(?:NULL|'((?:[^']|'')*)')/g)].map(([, number, text]) => [
       number,
@@ -83,14 +87,14 @@ export function statementsIn(
   const statements: Statement[] = [];
   let [offset, counted, line, depth, hasSelect] = [0, 0, first, 0, false];
   let words: Word[] = [];
-  const lineAt = (place: number): number => {
-    for (; counted < place; counted++) if (text[counted] === '\n') line++;
+  const lineAt = (position: number): number => {
+    for (; counted < position; counted++) if (text[counted] === '\n') line++;
     return line;
   };
   const close = (fault?: string): void => {
     if (words.length > 0 || fault)
       statements.push({
-        words: withMysqlTexts(parameters ? bound(words, parameters) : words),
+        words: withMysqlTexts(parameters ? bindParameters(words, parameters) : words),
         line: words[0]?.line ?? line,
         fault,
       });
@@ -136,7 +140,7 @@ export function statementsIn(
   return statements;
 }
 
-/** For each word, how many brackets it lies in. A bracket lies outside itself. */
+/** For each word, how many brackets enclose it. In `f(a)`, only `a` has the depth 1. */
 export function depthsOf(words: Word[]): number[] {
   let depth = 0;
   return words.map((word) => (keyword(word) === '(' ? depth++ : keyword(word) === ')' ? --depth : depth));

@@ -1,3 +1,6 @@
+// Approximates a column's collation by three flags: whether it ignores case, accents and trailing spaces. Folding
+// text by those flags lets keytwin tell, without a server, which literals and values are equal.
+
 import { backendNamed } from '../backend/lookup.js';
 import type { TextRule } from '../histogram/classes.js';
 import { hasCollation, type Column, type System } from '../schema/types.js';
@@ -11,25 +14,27 @@ export function textRuleOf(column: Column, system: System): TextRule {
   return Object.fromEntries(Object.entries(rule).filter(([, isSet]) => isSet));
 }
 
-/** One spelling for all the texts that the rule calls equal. A pattern sees padding, so it is kept for those. */
+/**
+ * One text for all those that the rule treats as equal. `keepsPadding` is for LIKE, which does see trailing spaces.
+ */
 export function folded(text: string, rule: TextRule, keepsPadding = false): string {
   const plain = rule.ignoresAccents ? text.normalize('NFD').replace(/\p{M}/gu, '').normalize() : text;
   const cased = rule.ignoresCase ? plain.toLowerCase() : plain;
   return rule.ignoresPadding && !keepsPadding ? cased.replace(/ +$/, '') : cased;
 }
 
-/** The same in DuckDB. */
+/** The same folding as a DuckDB expression. */
 export function foldedSql(text: string, rule: TextRule, keepsPadding = false): string {
   const plain = rule.ignoresAccents ? `strip_accents(${text})` : text;
   const cased = rule.ignoresCase ? `lower(${plain})` : plain;
   return rule.ignoresPadding && !keepsPadding ? `rtrim(${cased}, ' ')` : cased;
 }
 
-/** By code points, which is the order of UTF-8's bytes. */
+/**
+ * Compares by code points, which is the order of UTF-8 bytes. JavaScript's `<` differs from that for surrogate
+ * pairs.
+ */
 export function byBytes(a: string, b: string): number {
-  return /[\ud800-\uffff]/.test(a + b)
-    ? Buffer.compare(Buffer.from(a), Buffer.from(b))
-    : a < b
-      ? -1
-      : Number(a > b);
+  if (/[\ud800-\uffff]/.test(a + b)) return Buffer.compare(Buffer.from(a), Buffer.from(b));
+  return a < b ? -1 : Number(a > b);
 }

@@ -16,7 +16,7 @@ import {
   type Expr,
 } from '../src/plan/expr.js';
 import { COPY, field, TUPLE, type PlannedColumn } from '../src/plan/plan.js';
-import type { Scaled } from '../src/scale/scale.js';
+import type { ScaledHistogram } from '../src/scale/scale.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
 
 export const ORDERS = ['shuffled', 'clustered', 'source'] as const;
@@ -46,7 +46,7 @@ export function tupleId(stored: (KeyColumn | KeptColumn)[]): Expr {
 
 /** The sort keys of a twin's rows. */
 export function orderOf(
-  { manifest, fields, rows }: Scaled,
+  { manifest, fields, rows }: ScaledHistogram,
   columns: PlannedColumn[],
   order: Order,
   seed: number,

@@ -26,7 +26,7 @@ import {
 } from '../src/plan/expr.js';
 import { field, ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { isGrowing } from '../src/scale/copied.js';
-import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
+import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
 import { boundedColumns, hasBounds, type Bound } from '../src/schema/bounds.js';
 import { bareColumn } from '../src/schema/columns.js';
 import { NO_STRUCTURE, type Structure } from '../src/schema/structure.js';
@@ -77,7 +77,7 @@ function keptValue(column: KeptColumn, index: number): Expr {
  * Returns the table's structure, without its partitioning if a key's surrogate values could not stay within the
  * bounds.
  */
-function structureOf({ manifest }: Scaled, keyMapping: KeyMapping): Structure {
+function structureOf({ manifest }: ScaledHistogram, keyMapping: KeyMapping): Structure {
   const { structure = NO_STRUCTURE } = manifest;
   const bounded = boundedColumns(structure.partitioning);
   if (
@@ -96,7 +96,7 @@ function structureOf({ manifest }: Scaled, keyMapping: KeyMapping): Structure {
 
 /** The plan of one histogram's twin. */
 export function planTable(
-  scaled: Scaled,
+  scaled: ScaledHistogram,
   { seed, order, keyMapping, constraints, given, notices }: PlanSettings,
 ): Plan {
   const { path, manifest, rows } = scaled;

@@ -3,7 +3,7 @@
 import type { Side } from '../src/backend/verify.js';
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import type { ScaleOptions } from '../src/options/scale.js';
-import { COPIES_FIELD, type Scaled, type Scaling } from '../src/scale/scale.js';
+import { COPIES_FIELD, type ScaledHistogram, type Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
 import { idName } from './tuples.js';
 
@@ -23,7 +23,7 @@ export function apparentScale(manifests: Manifest[], twinRows: number[]): ScaleO
 }
 
 /** In the embedded engine: the same tuples with small ids, which have room for one more digit. */
-async function numbered({ measurer, relations }: Side, tables: Scaled[]): Promise<string[]> {
+async function numbered({ measurer, relations }: Side, tables: ScaledHistogram[]): Promise<string[]> {
   const keys = tables.flatMap(({ manifest }, table) =>
     storedColumns(manifest).flatMap(({ role }, index) =>
       role === 'key' ? `SELECT ${idName(index)} AS id FROM ${relations[table]}` : [],
@@ -54,7 +54,7 @@ async function numbered({ measurer, relations }: Side, tables: Scaled[]): Promis
  * meets the keys that are not copied, and a sampled one has fewer rows. All copies between those two are alike, so
  * one stands for them, and the work does not grow with the scale.
  */
-export async function atScale(side: Side, scaling: Scaling, tables: Scaled[]): Promise<Side> {
+export async function atScale(side: Side, scaling: Scaling, tables: ScaledHistogram[]): Promise<Side> {
   if (scaling.scale <= 1) return side;
   const { measurer } = side;
   const whole = Math.floor(scaling.scale);

@@ -12,7 +12,7 @@ import {
 import { rowsOf } from '../src/histogram/file.js';
 import { canonicalText } from '../src/duckdb/canonical.js';
 import { valueName, type Equality, type Tallied, type TallyValue } from '../src/backend/table.js';
-import { COPIES_FIELD, type Scaled } from '../src/scale/scale.js';
+import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';
 import type { SiteSql } from './site.js';
 
@@ -28,7 +28,7 @@ export function keptId({ hash }: SiteSql, canonical: string): string {
   return `CASE WHEN ${canonical} IS NOT NULL THEN ${hash([canonical])} END`;
 }
 
-export function histogramTuples(site: SiteSql, histogram: Scaled): string {
+export function histogramTuples(site: SiteSql, histogram: ScaledHistogram): string {
   const ids = storedColumns(histogram.manifest).map((column, index) => {
     const value = identifier(column.field);
     const isFloat = column.role === 'kept' && column.type.kind === 'float' && !column.verbatim;

@@ -5,7 +5,7 @@ import type { Bound, Bounds } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/schema/expressions.js';
 import type { ColumnHint } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, SEED_OPTIONS, VALUE_OPTIONS } from '../spec/conflicts.js';
 import type { SpecLocation } from '../spec/location.js';
@@ -20,12 +20,12 @@ import { isAlias, type UserHint } from './user-hints.js';
 const REPEATS = [0, 3] as const;
 const MAX_SUFFIX = /^(.*?)_?max_(\d{1,18})$/is;
 
-type NamedField = Part & { name: string };
+type NamedField = SchemaPart & { name: string };
 
 /** What the inference of one table's columns needs. Sets and maps are by column name. */
 export interface TableContext {
   controls: Controls;
-  hints: Map<Part, UserHint>;
+  hints: Map<SchemaPart, UserHint>;
   bounds: Bounds;
   keys: (column: string | undefined) => ScalarColumn['keys'];
   unique: Set<string>;
@@ -43,7 +43,8 @@ export interface TableContext {
   onDated(): void;
 }
 
-const leafOf = (part: Part): Part => (part.type.kind === 'list' && part.items ? leafOf(part.items) : part);
+const leafOf = (part: SchemaPart): SchemaPart =>
+  part.type.kind === 'list' && part.items ? leafOf(part.items) : part;
 const replacesRule = (hint: UserHint | undefined): boolean =>
   typeof hint === 'object' &&
   firstOption(hint, ...VALUE_OPTIONS, ...SEED_OPTIONS, 'from', 'length', 'format', 'prefix', 'suffix') !==
@@ -62,15 +63,18 @@ interface FieldContext {
   location: SpecLocation;
 }
 
-function inferField(part: Part, field: FieldContext, context: TableContext): InferredRule {
+function inferField(part: SchemaPart, field: FieldContext, context: TableContext): InferredRule {
   const { name, path, column, hint, location } = field;
   const { type, items, fields } = part;
   const own = typeof hint === 'object' ? hint : {};
   // A hint on a repeated field applies to its elements, except for the options that describe the list itself.
   const { json, length, nulls, ...forItems } = own;
   const inner = (key: string, more: Partial<FieldContext>): ColumnSpec =>
-    inferField(items as Part, { ...field, column: undefined, location: location.at(key), ...more }, context)
-      .options;
+    inferField(
+      items as SchemaPart,
+      { ...field, column: undefined, location: location.at(key), ...more },
+      context,
+    ).options;
   const outer = { ...(json && { json }), ...(nulls !== undefined && { nulls }) };
   let inferred: InferredRule;
   if (fields) {

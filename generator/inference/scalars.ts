@@ -5,7 +5,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import type { Bound } from '../../src/schema/bounds.js';
 import { BIGINT, hasDate, integerRange, isNumeric, isString } from '../../src/schema/types.js';
 import type { Hint, ColumnHint } from '../hints/hint.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { elementOfPeriod } from '../values/periods.js';
 import { decimalDigits } from '../values/units.js';
@@ -28,7 +28,7 @@ export interface InferredRule extends Partial<InferredRange> {
 }
 
 export interface ScalarColumn {
-  part: Part;
+  part: SchemaPart;
   hinted?: ColumnHint;
   /** The N of a name that ends in `_max_N`. */
   cap?: string;

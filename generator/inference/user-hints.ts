@@ -6,7 +6,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { fullName } from '../../src/schema/types.js';
 import { wordsOf } from '../hints/words.js';
-import type { Part, SchemaTable } from '../../src/schema/table-schema.js';
+import type { SchemaPart, SchemaTable } from '../../src/schema/table-schema.js';
 import type { ColumnSpec } from '../spec/types.js';
 import { parseYaml, readYaml } from '../spec/yaml.js';
 import type { Controls } from './controls.js';
@@ -21,13 +21,13 @@ export const isAlias = (hint: UserHint | undefined): hint is string =>
   typeof hint === 'string' && hint !== 'key' && hint !== 'none';
 
 interface Entry {
-  part: Part;
+  part: SchemaPart;
   /** The table's name, and then the names from the column down. */
   path: string[];
 }
 
-function entriesIn(parts: (Part & { name: string })[], outer: string[]): Entry[] {
-  const fieldsOf = (part: Part): (Part & { name: string })[] =>
+function entriesIn(parts: (SchemaPart & { name: string })[], outer: string[]): Entry[] {
+  const fieldsOf = (part: SchemaPart): (SchemaPart & { name: string })[] =>
     part.fields ?? (part.items ? fieldsOf(part.items) : []);
   return parts.flatMap((part) => [
     { part, path: [...outer, part.name] },
@@ -80,7 +80,7 @@ export async function userHintsFor(
   tables: SchemaTable[],
   options: Controls & CloudOptions,
   notices: string[],
-): Promise<Map<Part, UserHint>> {
+): Promise<Map<SchemaPart, UserHint>> {
   const { hintsFile, hints = {} } = options;
   const inFile = hintsFile === undefined ? {} : (await readYaml(hintsFile, options)).spec;
   if (typeof inFile !== 'object' || inFile === null || Array.isArray(inFile))
@@ -88,7 +88,7 @@ export async function userHintsFor(
       `${hintsFile} is not a mapping from column names to hints. Write lines such as "sku: commerce.isbn".`,
     );
   const entries = tables.flatMap((table) => entriesIn(table.columns, [fullName(table)]));
-  const found = new Map<Part, UserHint>();
+  const found = new Map<SchemaPart, UserHint>();
   const unused: string[] = [];
   for (const [name, hint] of [...Object.entries(inFile), ...Object.entries(hints)]) {
     const [parsed, parts] = [parseHint(name, hint), matches(name, entries)];

@@ -3,7 +3,7 @@ import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { TEXT, type ColumnType } from '../../src/schema/types.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
-import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
+import type { SchemaPart, SchemaColumn } from '../../src/schema/table-schema.js';
 import { native } from './type-names.js';
 import { printType } from './type-printer.js';
 
@@ -74,7 +74,7 @@ export function avroColumns(
   const { schema, cut } = narrowed(document, fail);
   // A named record unfolds wherever it is used, so a short schema can be a huge table.
   let count = 0;
-  function shapeOf({ type, inner, fields, sqlType }: AvroType, column: string, level: number): Part {
+  function shapeOf({ type, inner, fields, sqlType }: AvroType, column: string, level: number): SchemaPart {
     if (level > MOST_LEVELS) fail(`${quoted(column)} ${TOO_DEEP}`);
     if (fields?.length === 0) fail(`${quoted(column)} holds a record with no fields. Give it some.`);
     if (fields) return structOf(fields.map((field) => fieldOf(field, column, level + 1)));

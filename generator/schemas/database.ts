@@ -3,12 +3,15 @@ import type { TableFilter } from '../../src/options/picking.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { openPickedTables } from '../../src/readers/source.js';
 import { partOf } from './parts.js';
-import type { Found, UnboundedTable } from '../../src/schema/table-schema.js';
+import type { FoundSchemas, UnboundedTable } from '../../src/schema/table-schema.js';
 import type { Store } from '../../src/backend/table.js';
 import { NO_STRUCTURE } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
 
-export async function readDatabase(store: Store, options: TableFilter & { table?: string }): Promise<Found> {
+export async function readDatabase(
+  store: Store,
+  options: TableFilter & { table?: string },
+): Promise<FoundSchemas> {
   const picked = await openPickedTables(store, options);
   const tables: UnboundedTable[] = [];
   for (const table of picked.tables) {

@@ -1,15 +1,18 @@
 import { quoted } from '../../src/errors/wording.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 
 /**
  * Refuses fields that are too many, too deep or named alike. It stops at the first fault, so it is
  * also quick where shared types would unfold into billions of fields.
  */
-export function checkFields(columns: (Part & { name: string })[], fail: (fault: string) => never): void {
+export function checkFields(
+  columns: (SchemaPart & { name: string })[],
+  fail: (fault: string) => never,
+): void {
   let count = 0;
   function visit(
-    { fields = [], items }: Pick<Part, 'fields' | 'items'>,
+    { fields = [], items }: Pick<SchemaPart, 'fields' | 'items'>,
     path: string[],
     level: number,
   ): void {

@@ -6,7 +6,7 @@ import { NO_STRUCTURE } from '../../src/schema/structure.js';
 import type { System } from '../../src/schema/types.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { checkFields } from './fields.js';
-import type { Found, SchemaColumn, UnboundedTable } from '../../src/schema/table-schema.js';
+import type { FoundSchemas, SchemaColumn, UnboundedTable } from '../../src/schema/table-schema.js';
 import { readSql } from './sql/script.js';
 import { backendNamed } from '../../src/backend/lookup.js';
 
@@ -27,7 +27,7 @@ function checkSize(document: unknown, fail: (fault: string) => never): void {
 }
 
 /** Any kind of schema that is text. `source` names it in errors, and `table` is for one that does not name itself. */
-export async function readSchemaText(text: string, source: string, table: string): Promise<Found> {
+export async function readSchemaText(text: string, source: string, table: string): Promise<FoundSchemas> {
   if (text.trim() === '') throw new InputError(`${source} is empty. Give a schema with at least one column.`);
   // JSON under a comment or in a Markdown fence is still meant as JSON, and is refused as such.
   if (!/^\s*([[{]|\/\/|```json)/.test(text)) return readSql(text, source, table);
@@ -49,7 +49,7 @@ export async function readSchemaText(text: string, source: string, table: string
   return { tables: tableOf('file', columns), notices, isAvro: notices.length === 0 };
 }
 
-export async function readSchemaAt(location: string, options: CloudOptions): Promise<Found> {
+export async function readSchemaAt(location: string, options: CloudOptions): Promise<FoundSchemas> {
   const text = await readDocument(location, options).catch((error: unknown) => {
     if (!['ERR_STRING_TOO_LONG', 'ERR_FS_FILE_TOO_LARGE'].includes(codeOf(error) ?? '')) throw error;
     throw new InputError(`${location} is too large for a schema. Dump it without its rows.`);

@@ -1,23 +1,23 @@
 import { isCollection, type ColumnType } from '../../src/schema/types.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 
-export type NamedPart = Part & { name: string };
+export type NamedPart = SchemaPart & { name: string };
 
-export function listOf(items: Part): Part {
+export function listOf(items: SchemaPart): SchemaPart {
   return { type: { kind: 'list', element: items.type }, nullable: true, items };
 }
 
-export function mapOf(key: ColumnType, items: Part): Part {
+export function mapOf(key: ColumnType, items: SchemaPart): SchemaPart {
   return { type: { kind: 'map', key, value: items.type }, nullable: true, items };
 }
 
-export function structOf(fields: NamedPart[]): Part {
+export function structOf(fields: NamedPart[]): SchemaPart {
   const type: ColumnType = { kind: 'struct', fields: fields.map(({ name, type }) => ({ name, type })) };
   return { type, nullable: true, fields };
 }
 
 /** For a type of which no more is known: its fields may be null, and its elements may not. */
-export function partOf(type: ColumnType, nullable = true): Part {
+export function partOf(type: ColumnType, nullable = true): SchemaPart {
   if (type.kind === 'struct')
     return {
       type,

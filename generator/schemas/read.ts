@@ -8,7 +8,7 @@ import { findName } from '../../src/schema/columns.js';
 import { fullName } from '../../src/schema/types.js';
 import { withBounds } from './bounds.js';
 import { readSchemaAt, readSchemaText } from './file.js';
-import type { Found, SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
+import type { FoundSchemas, SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
 import { backendNamed, hasCatalog, namesFiles, readerAt, schemesOf } from '../../src/backend/lookup.js';
 import { openDatabase } from '../../src/readers/source.js';
 import { readDatabase } from './database.js';
@@ -59,7 +59,7 @@ function renamed(one: UnboundedTable, table: string): UnboundedTable {
 }
 
 /** Applies `table`, `include` and `exclude` to the tables of a text. */
-function picked(found: Found, options: SchemaOptions, source: string): Found {
+function picked(found: FoundSchemas, options: SchemaOptions, source: string): FoundSchemas {
   const { table } = options;
   if (table === undefined) return { ...found, tables: pickTables(found.tables, fullName, options, source) };
   if (found.tables.length === 1) return found;
@@ -70,7 +70,7 @@ function picked(found: Found, options: SchemaOptions, source: string): Found {
   return { ...found, tables: found.tables.filter((one) => fullName(one) === name) };
 }
 
-async function find(duckdb: DuckDb, options: SchemaOptions): Promise<Found> {
+async function find(duckdb: DuckDb, options: SchemaOptions): Promise<FoundSchemas> {
   const { schemaFile, ddl, inputTable, schemaFrom, table } = options;
   if (schemaFile !== undefined || ddl !== undefined) {
     if (schemaFile !== undefined && !namesFiles(schemaFile))

@@ -1,8 +1,8 @@
 import type { Cursor } from './cursor.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 
 /** Reads one thing that may follow a type at any depth into the part. False if none comes next. */
-export function readRemark(at: Cursor, part: Part & { collation?: string }): boolean {
+export function readRemark(at: Cursor, part: SchemaPart & { collation?: string }): boolean {
   switch (at.take('not null', 'null', 'comment', 'options', 'collate')) {
     case 'not null':
       part.nullable = false;

@@ -2,7 +2,7 @@ import type { DialectTypes, TypeConstructor } from '../../src/backend/ddl-dialec
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 import type { Cursor } from './cursor.js';
-import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
+import type { SchemaPart, SchemaColumn } from '../../src/schema/table-schema.js';
 import { faultOf, native, TYPE_NAMES } from './type-names.js';
 
 /** What type names mean in one script. */
@@ -53,7 +53,7 @@ function withSuffixes(at: Cursor, type: ColumnType): ColumnType {
 }
 
 /** A type that has a name: a built-in one with its sizes, or one that the script defined. */
-export function readScalar(at: Cursor, names: TypeNames, subject: string): Part {
+export function readScalar(at: Cursor, names: TypeNames, subject: string): SchemaPart {
   const start = at.offset;
   const builtIn = (name: string): TypeConstructor | undefined =>
     names.ownTypes?.get(name) ?? TYPE_NAMES.get(name);

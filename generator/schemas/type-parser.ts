@@ -7,7 +7,7 @@ import { checkFields } from './fields.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
 import { readRemark } from './remarks.js';
 import { readScalar, type TypeNames } from './scalar-parser.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 import { native } from './type-names.js';
 
 const RANGES = new Map([
@@ -34,13 +34,13 @@ export class TypeParser {
     return { name, ...this.remarked([...parent, name], level, true) };
   }
 
-  remarked(path: string[], level: number, nullable: boolean): Part {
+  remarked(path: string[], level: number, nullable: boolean): SchemaPart {
     const part = { ...this.type(path, level), nullable };
     while (readRemark(this.at, part));
     return part;
   }
 
-  type(path: string[], level = 0): Part {
+  type(path: string[], level = 0): SchemaPart {
     const { at } = this;
     const deepen = (to: number): void => {
       if (to > MOST_LEVELS) at.fail(`${path[0] === undefined ? 'the type' : quoted(path[0])} ${TOO_DEEP}`);
@@ -57,7 +57,7 @@ export class TypeParser {
     return part;
   }
 
-  private element(path: string[], level: number): Part {
+  private element(path: string[], level: number): SchemaPart {
     const { at } = this;
     const subject = path.length > 0 ? quoted(path.join('.')) : 'it';
     const close = { '<': '>', '(': ')' }[at.keyword(1)];
@@ -71,10 +71,10 @@ export class TypeParser {
       while (at.take(',')) all.push(item());
       return all;
     };
-    const inner = (): Part => this.remarked(path, level + 1, false);
-    const plain = (type: ColumnType): Part => ({ type, nullable: true });
+    const inner = (): SchemaPart => this.remarked(path, level + 1, false);
+    const plain = (type: ColumnType): SchemaPart => ({ type, nullable: true });
 
-    let part: Part;
+    let part: SchemaPart;
     if (kind === 'array' || kind === 'list') part = listOf(inner());
     else if (kind === 'map') {
       const key = inner();

@@ -2,7 +2,7 @@ import { InputError } from '../../src/errors/input-error.js';
 import { quoted } from '../../src/errors/wording.js';
 import { Cursor } from './cursor.js';
 import { checkFields } from './fields.js';
-import type { Part, SchemaColumn } from '../../src/schema/table-schema.js';
+import type { SchemaPart, SchemaColumn } from '../../src/schema/table-schema.js';
 import { tokensOf, type Script } from '../../src/sql/lexer.js';
 import { TypeParser } from './type-parser.js';
 import { printType } from './type-printer.js';
@@ -24,7 +24,7 @@ function cursorOver(text: string, noun: string): Cursor {
 }
 
 /** One type, as Spark, BigQuery, DuckDB, PostgreSQL or MySQL spells it. */
-export function parseType(text: string): Part {
+export function parseType(text: string): SchemaPart {
   const at = cursorOver(text, 'the type');
   const part = new TypeParser(at, {}).remarked([], 0, true);
   if (!at.isDone) at.lacks('the end of the type', 'Remove it');

@@ -5,7 +5,7 @@
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { findName, firstRepeat } from '../../src/schema/columns.js';
 import { BIGINT, type ColumnType } from '../../src/schema/types.js';
-import type { Part } from '../../src/schema/table-schema.js';
+import type { SchemaPart } from '../../src/schema/table-schema.js';
 import { parseType } from '../schemas/type-text.js';
 import { checkConflicts } from './conflicts.js';
 import { LIMITS } from './limits.js';
@@ -46,7 +46,7 @@ export interface Rule {
   repeatsKeys?: boolean;
 }
 
-type NamedPart = Part & { name: string };
+type NamedPart = SchemaPart & { name: string };
 
 /**
  * The options that the spec gives one column. `inner` holds those given for its fields by dotted names, such
@@ -56,7 +56,7 @@ interface ColumnEntry {
   name: string;
   options: ColumnSpec;
   location: SpecLocation;
-  part?: Part;
+  part?: SchemaPart;
   inner: ColumnEntry[];
 }
 
@@ -165,7 +165,7 @@ export class RuleBuilder {
 
     const child = (
       key: 'items' | 'key' | 'value',
-      of: Part | undefined,
+      of: SchemaPart | undefined,
       fields: ColumnEntry[] = [],
     ): Rule => {
       if (optionsOf(options[key]).repeat ?? optionsOf(options[key]).omit)
@@ -187,7 +187,7 @@ export class RuleBuilder {
     if (isCollected) return rule;
     if (nesting === 'list') return { ...rule, items: child('items', part?.items, inner) };
     if (nesting === 'map') {
-      const key: Part = {
+      const key: SchemaPart = {
         type: part?.type.kind === 'map' ? part.type.key : { kind: 'text' },
         nullable: false,
       };

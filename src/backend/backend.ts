@@ -10,7 +10,7 @@ import type { StreamSink, StreamSinkRequest } from './stream-sink.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import type { CloudOptions } from '../options/cloud.js';
 import type { FileOptions } from '../options/text.js';
-import type { Found } from '../schema/table-schema.js';
+import type { FoundSchemas } from '../schema/table-schema.js';
 import type { BigQuerySchemaReader, DeltaLogReader, FileReader } from './formats.js';
 import type { ObjectLocation } from './object-store.js';
 import type { FoundHistograms, Source, SourceOptions, Twin, TwinOptions } from './source.js';
@@ -47,7 +47,7 @@ export interface Backend {
   openSource?: (duckdb: DuckDb, location: string, options: SourceOptions & FileOptions) => Promise<Source>;
   /** `tableCount` is the number of histograms that the twin is checked against. */
   openTwin?: (duckdb: DuckDb, options: TwinOptions, tableCount: number) => Promise<Twin>;
-  readSchema?: (location: string, options: SourceOptions & { inputTable?: string }) => Promise<Found>;
+  readSchema?: (location: string, options: SourceOptions & { inputTable?: string }) => Promise<FoundSchemas>;
   /** Brings the histograms at a location within DuckDB's reach. */
   findHistograms?: (duckdb: DuckDb, location: string, options: CloudOptions) => Promise<FoundHistograms>;
   /** Set if reading its rows is billed. keytwin then does not search it for the keys to verify, and never writes a table that the run reads. */

@@ -19,7 +19,7 @@ import { checkUnique } from './unique.js';
 export const COPIES_FIELD = 'keytwin_copies';
 
 /** A histogram with its size after scaling. Its `manifest` still describes the source. */
-export interface Scaled extends Histogram {
+export interface ScaledHistogram extends Histogram {
   rows: number;
   /** The number of copies. It is absent for a sampled histogram, where COPIES_FIELD gives it for each row. */
   copies?: number;
@@ -27,7 +27,7 @@ export interface Scaled extends Histogram {
 
 export interface Scaling {
   scale: number;
-  tables: Scaled[];
+  tables: ScaledHistogram[];
   /** The key columns that have new values in each copy. All others repeat the first copy's. */
   copied: Set<ManifestColumn>;
   notices: string[];
@@ -39,7 +39,7 @@ async function withSample(
   histogram: Histogram,
   table: string,
   whole: number,
-): Promise<Scaled> {
+): Promise<ScaledHistogram> {
   const path = duckdb.freshPath('parquet');
   const part = (frequency: string, copies: number): string =>
     `SELECT stored.* REPLACE (${frequency} AS ${FREQUENCY}), CAST(${copies} AS BIGINT) AS ${COPIES_FIELD} FROM ${table} WHERE ${frequency} > 0 AND ${copies} > 0`;
@@ -52,7 +52,7 @@ async function withSample(
   return { ...histogram, path, rows: whole * histogram.manifest.rows + Number(taken) };
 }
 
-function sampleErrorNotice(tables: Scaled[], scale: number): string {
+function sampleErrorNotice(tables: ScaledHistogram[], scale: number): string {
   const errors = tables
     .map(({ manifest, rows }) => ({ name: fullName(manifest), error: rows / (manifest.rows * scale) - 1 }))
     .filter(({ error }) => Math.abs(error) >= 0.0005)
@@ -139,7 +139,7 @@ export async function scaleHistograms(
 
   const samples =
     factor.fraction > 0 ? await sampleFraction(duckdb, histograms, links, fixed.tables, factor) : undefined;
-  const tables: Scaled[] = [];
+  const tables: ScaledHistogram[] = [];
   for (const histogram of histograms) {
     const { manifest } = histogram;
     const table = fixed.tables.has(manifest) ? undefined : samples?.get(manifest);

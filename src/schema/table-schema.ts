@@ -5,18 +5,18 @@ import type { Structure } from './structure.js';
 import type { Column, ColumnType, System, TableName } from './types.js';
 
 /** A column, or anything nested in one. */
-export interface Part {
+export interface SchemaPart {
   type: ColumnType;
   nullable: boolean;
   /** A field's description, documentation or comment. */
   description?: string;
   /** For a struct: its fields, as `type` lists them. */
-  fields?: (Part & { name: string })[];
+  fields?: (SchemaPart & { name: string })[];
   /** For a list: its elements. For a map: its values. */
-  items?: Part;
+  items?: SchemaPart;
 }
 
-export type SchemaColumn = Column & Part;
+export type SchemaColumn = Column & SchemaPart;
 
 /** A table as its schema describes it. */
 export interface SchemaTable extends TableName {
@@ -30,7 +30,7 @@ export interface SchemaTable extends TableName {
 export type UnboundedTable = Omit<SchemaTable, 'bounds'>;
 
 /** The tables that one source of schemas has. A foreign key may still name a parent that is not among them. */
-export interface Found {
+export interface FoundSchemas {
   tables: UnboundedTable[];
   notices: string[];
   /** The BigQuery tables whose schemas were read. */

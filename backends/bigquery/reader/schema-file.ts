@@ -8,7 +8,7 @@ import { TYPE_NAMES, typeOf, type Field, fieldsOf, fromBigQuery } from '../types
 import { firstRepeat } from '../../../src/schema/columns.js';
 import { readJson } from '../../../src/readers/document.js';
 import { listOf, structOf } from '../../../generator/schemas/parts.js';
-import type { Part, SchemaColumn } from '../../../src/schema/table-schema.js';
+import type { SchemaPart, SchemaColumn } from '../../../src/schema/table-schema.js';
 import type { Column } from '../../../src/schema/types.js';
 import type { HistogramRelation } from '../../../src/backend/source.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
@@ -87,7 +87,7 @@ export async function readSchemaFile(location: string, options: CloudOptions): P
 export function bigQueryColumn(field: Field): SchemaColumn {
   const column = fromBigQuery(field);
   const type = column.type.kind === 'list' ? column.type.element : column.type;
-  const element: Part =
+  const element: SchemaPart =
     type.kind === 'struct' ? structOf((field.fields ?? []).map(bigQueryColumn)) : { type, nullable: true };
   return {
     ...(column.type.kind === 'list' ? listOf({ ...element, nullable: false }) : element),

@@ -7,7 +7,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { fieldsOf } from '../types.js';
 import { leftOutNotices, NO_STRUCTURE, type LeftOut, type Structure } from '../../../src/schema/structure.js';
 import { bigQueryColumn } from './schema-file.js';
-import type { Found, UnboundedTable } from '../../../src/schema/table-schema.js';
+import type { FoundSchemas, UnboundedTable } from '../../../src/schema/table-schema.js';
 import type { SourceOptions } from '../../../src/backend/source.js';
 import { refuseOptions } from '../../../src/options/options.js';
 
@@ -32,7 +32,7 @@ function structureOf(table: string, datasetId: string, { tableConstraints = {} }
 export async function readBigQuery(
   location: string,
   options: SourceOptions & { inputTable?: string },
-): Promise<Found> {
+): Promise<FoundSchemas> {
   const named = options.inputTable === undefined ? parseName(location) : parseTable(location);
   if (named.tableId !== undefined)
     refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and this is one');

@@ -2,7 +2,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { Cursor } from '../cursor.js';
-import type { Found } from '../../../src/schema/table-schema.js';
+import type { FoundSchemas } from '../../../src/schema/table-schema.js';
 import { keywordOf, tokensOf, type Script } from '../../../src/sql/lexer.js';
 import { alterTable } from './alter-table.js';
 import { Catalog } from './catalog.js';
@@ -129,7 +129,7 @@ function lineFinder(text: string): (offset: number) => number {
 }
 
 /** SQL statements, or a bare list of columns, which becomes the table `unnamed`. `source` names the text in errors. */
-export async function readSql(text: string, source: string, unnamed: string): Promise<Found> {
+export async function readSql(text: string, source: string, unnamed: string): Promise<FoundSchemas> {
   const code = codeIn(text);
   const isScript =
     /\bcreate (\w+ ){0,4}table\b|; ?\S|^ ?(create|insert into|select|alter table) /.test(code) ||

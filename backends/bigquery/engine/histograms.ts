@@ -1,3 +1,5 @@
+// Opens the histograms for a run inside BigQuery. keytwin's histogram tables are queried where they are, unless the
+// scale has to be computed from their hashes. All other histograms are read on this machine.
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
 import { nameOf, parseName, type Named } from '../client/names.js';
@@ -37,11 +39,11 @@ export interface BigQueryHistograms {
   histograms: ExternalHistogram[];
   runner: QueryRunner;
   location: string;
-  /** For each histogram: what changes whenever its rows do, and its size. */
+  /** For each histogram, a version that changes whenever its rows do, and its size. */
   states: { version: string; bytes: number }[];
 }
 
-/** Opens keytwin's histogram tables where they lie, and any other histogram here. A dry run reads only their manifests. */
+/** A dry run reads only the manifests of the histogram tables. */
 export async function openBigQueryHistograms(
   duckdb: DuckDb,
   options: HistogramOptions & ScaleOptions & { dryRun?: boolean },

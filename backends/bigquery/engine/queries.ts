@@ -1,4 +1,5 @@
-// What the queries that make a twin inside BigQuery are, and how many. Nothing here runs one.
+// Builds the SELECT and INSERT statements that make a twin inside BigQuery, and decides how many jobs share the work.
+// It also checks that an existing table can hold the twin's values. Nothing here runs a query.
 import { identifier } from '../sql/quote.js';
 import { toGoogleSql } from '../sql/types.js';
 import type { Split, RowQuery } from '../../../src/dialect/row-queries.js';
@@ -9,16 +10,20 @@ import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { declaredType, fromBigQuery, typeOf, type Field } from '../types.js';
 import { fieldFor, outline } from '../sink/encoding.js';
 
-// On demand, a query gets about 256 CPU seconds for each MiB that it scans, and is billed 10 MiB at least. Rows
-// that come from nothing soon pass that, and rows that each read 8 bytes get 2 ms apiece.
+// With on-demand pricing, a query may use about 256 CPU seconds for each MiB that it scans, and is billed for at
+// least 10 MiB. A query that generates rows without scanning a table soon exceeds that. One that reads an 8-byte row
+// number for each row gets 2 ms per row.
 
-/** Up to here a range's numbers come from nothing. */
+/** Up to this many rows, a job generates its row numbers. Beyond it, the job reads them from a table. */
 const MOST_ROWS_FROM_NOTHING = 1_000_000;
-/** So that a job stays far below six hours, and little is lost with one that fails. */
+/** This keeps a job far below BigQuery's limit of six hours, and little work is lost if one fails. */
 export const ROWS_PER_JOB = 1_000_000_000;
 /** Jobs run one after another and each takes seconds to start, so a table gets no more unless --shards asks for them. */
 export const MOST_JOBS = 1000;
-/** Expansion takes a few microseconds for a row. It gets the least allowance, or 10 ms for each tuple that it reads. */
+/**
+ * Bounds on the rows that one job expands from a histogram's tuples. A row takes a few microseconds, and the job gets
+ * the minimum CPU allowance, or 10 ms for each tuple that it reads.
+ */
 const [LEAST_EXPANDED, EXPANDED_PER_TUPLE, MOST_EXPANDED] = [200_000_000, 1000, 10_000_000_000];
 
 export function splitOf({ rows }: Plan, jobs: number): Split {
@@ -53,7 +58,7 @@ export function checkFields(plan: Plan, targets: Field[], tableName: string): vo
   }
 }
 
-/** A value that travels as text gets the type of its field. */
+/** Converts a value that is computed as text to the type of its field. */
 function typed(plan: Plan, column: PlannedColumn, value: string): string {
   const field = fieldFor(plan, column);
   if (column.value.type.kind !== 'text' || typeOf(field) === 'STRING') return value;

@@ -1,3 +1,5 @@
+// The sink of `--engine bigquery`, which makes twins with queries inside BigQuery. It fills scratch tables job by
+// job, and then copies them into place. A repeated command resumes from the jobs that had finished.
 import { JobError } from '../client/job-errors.js';
 import { nameOf } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
@@ -23,7 +25,7 @@ import { uploadOf } from '../sink/upload.js';
 
 const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
 
-/** Makes twins by queries inside BigQuery. All is planned and checked before the first row is made. */
+/** All jobs are planned and checked before the first row is made. */
 export class Run implements Sink {
   readonly notices: string[];
   readonly boundsOf: Sink['boundsOf'];
@@ -38,7 +40,7 @@ export class Run implements Sink {
     private readonly twins: Twins,
     private readonly options: RunOptions,
     external: BigQueryHistograms | undefined,
-    /** Gets every job that is planned. */
+    /** Every planned job is added to this list. */
     private readonly jobs: PlannedJob[],
   ) {
     ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
@@ -93,7 +95,7 @@ export class Run implements Sink {
     return this.program.rankKeys(ranking);
   }
 
-  /** A twin's own scratch tables. Its rows are in the last. */
+  /** Plans the scratch tables that one twin needs. The last of them holds its rows. */
   private async plan(twin: Twin): Promise<Staged & { fillings: Filling[] }> {
     const { plan, layout, ref } = twin;
     const columns = targetFields(plan, fieldsOf(layout), nameOf(ref));

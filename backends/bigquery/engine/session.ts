@@ -1,3 +1,5 @@
+// The session in which `match` and `generate` run inside BigQuery. It checks that the output is in BigQuery, in the
+// same location as the histograms, and opens the sink of run.ts.
 import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
 import type { EngineSession } from '../../../src/backend/engine.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -9,7 +11,10 @@ import { openBigQueryHistograms, type BigQueryHistograms } from './histograms.js
 import { Run } from './run.js';
 import { outputOf, Twins } from '../sink/twins.js';
 
-/** The options with their table under one name, if they name a place in BigQuery. Fails if they name any other. */
+/**
+ * The options with `outputTable` folded into `outputBqTable`, or undefined if they name no output. Fails if the
+ * output is not in BigQuery.
+ */
 export function bigQueryOutput(given: RunOptions): RunOptions | undefined {
   const options = withBqTable(given, given.outputTable);
   const { output, outputBqTable } = options;

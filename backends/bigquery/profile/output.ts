@@ -1,3 +1,4 @@
+// Runs a table's profile query in BigQuery and stores the histogram, either as a BigQuery table or as a local file.
 import { freshId, runJob } from '../client/jobs.js';
 import { isTableId, nameOf, type TableRef } from '../client/names.js';
 import { protectPolicies } from '../client/policies.js';
@@ -21,7 +22,7 @@ export interface Task {
   chosen: ChosenColumn[];
 }
 
-/** Fails unless a histogram may be written to the table. Gives notices. */
+/** Fails unless a histogram may be written to the table. Returns notices about the table's access policies. */
 export async function checkTable(
   { api, location }: Queries,
   ref: TableRef,

@@ -1,3 +1,5 @@
+// Runs `profile` on a BigQuery table or dataset. It chooses the keys, estimates each query's cost with a dry run, and
+// then has BigQuery group and hash the values, so that no raw key leaves BigQuery.
 import { connectBigQuery } from '../client/client.js';
 import { nameOf, parseName, parseTable, type Named } from '../client/names.js';
 import type { ProfileOptions, ProfileResult } from '../../../src/backend/profile.js';
@@ -105,7 +107,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
   };
 }
 
-/** Hashes and measures in BigQuery, so that no value leaves it. */
+/** Profiles the source, and reports a job that failed on bad input as an InputError. */
 export async function profileBigQuery(
   duckdb: DuckDb,
   source: string,

@@ -1,3 +1,5 @@
+// Prepares the query jobs of a BigQuery profile. It binds the salt as a query parameter, checks each query with a dry
+// run, and holds their total to `--max-bytes-billed`.
 import type { BigQueryApi, Job, JobConfiguration } from '../client/client.js';
 import { JobError } from '../client/job-errors.js';
 import { REFUSAL } from '../../../src/dialect/query-sql.js';
@@ -48,7 +50,7 @@ export class Queries {
     this.jobs.push({ sql, bytes: Number(job?.statistics?.totalBytesProcessed ?? 0) });
   }
 
-  /** A sentence, if the queries that were checked scan more than is allowed. */
+  /** A sentence for the user, if the checked queries would together scan more bytes than is allowed. */
   overrun(): string | undefined {
     const bytes = this.jobs.reduce((sum, job) => sum + job.bytes, 0);
     return bytes > (this.maxBytesBilled ?? Infinity)
@@ -56,14 +58,17 @@ export class Queries {
       : undefined;
   }
 
-  /** BigQuery caps each query. A single one may bill less than its estimate, so it is left to try. */
+  /**
+   * Fails if several queries together exceed the budget, since BigQuery applies the limit only to each query alone. A
+   * single query may bill less than its estimate, so it is allowed to try.
+   */
   keepToBudget(): void {
     const overrun = this.jobs.length > 1 && this.overrun();
     if (overrun) throw new InputError(`the queries' ${overrun}`);
   }
 }
 
-/** The user's error behind a job that failed. */
+/** Turns the error of a job that failed on bad input into an InputError. Any other error is returned as it is. */
 export function refusalIn(error: unknown): unknown {
   if (!(error instanceof JobError)) return error;
   const refusal = error.find(new RegExp(`${REFUSAL}(.*)`))?.[1];

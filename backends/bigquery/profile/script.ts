@@ -1,3 +1,5 @@
+// Builds the GoogleSQL script that profiles one BigQuery table, for users who run the SQL themselves. The columns
+// come from BigQuery or from a schema file, and the secret is a query parameter.
 import { connectBigQuery, type TableResource } from '../client/client.js';
 import { nameOf, parseName, type TableRef } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';

@@ -1,3 +1,5 @@
+// Describes the BigQuery tables to profile, with their columns and declared keys. It also builds the query by which
+// key discovery measures the overlap between candidate key columns.
 import type { BigQueryApi, TableResource } from '../client/client.js';
 import { nameOf, type Named, type TableRef } from '../client/names.js';
 import type { Described } from '../../../src/discovery/keys.js';
@@ -81,7 +83,7 @@ export async function datasetTables(
   return { tables: pickTables(tables, ({ table }) => table, {}, nameOf(dataset)), leftOut };
 }
 
-/** One query that measures how the candidates' values meet, and gives only counts. */
+/** One query that measures how far the candidate columns' values overlap. It returns only counts. */
 export function candidatesQuery(candidates: (Candidate & { table: SourceTable })[]): string {
   const selects = [...new Set(candidates.map(({ table }) => table))].map((table) => {
     const cells = [...candidates.entries()]

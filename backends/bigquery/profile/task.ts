@@ -1,3 +1,5 @@
+// Builds the query that profiles one BigQuery table, by giving the shared profile query BigQuery's dialect and
+// canonical text.
 import { LIMITS } from '../client/limits.js';
 import { nameOf } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';

@@ -1,3 +1,4 @@
+// The GoogleSQL dialect: how each function, list and struct in a plan's expressions is printed for BigQuery.
 import { calling, infix, type Dialect, type NamedSql } from '../../../src/dialect/dialect.js';
 import { externalObstacleIn, usesUserSql } from '../../../src/engines/obstacles.js';
 import { typesIn } from '../../../src/engines/lowering/representation.js';
@@ -13,7 +14,10 @@ function struct(fields: NamedSql[]): string {
 
 const digitsOf = (value = ''): string => value.replace(/\D/g, '');
 
-/** DuckDB's escapes are in capitals, and it leaves the two separators alone. An escaped backslash is set aside meanwhile. */
+/**
+ * The replacements that make BigQuery's JSON text equal DuckDB's, which writes hexadecimal escapes in capitals and
+ * does not escape U+2028 and U+2029. Escaped backslashes are swapped for \x01 first and restored last.
+ */
 const RESPELLED = [
   ['\\\\', '\x01'],
   ...'0b 0e 0f 1a 1b 1c 1d 1e 1f'.split(' ').map((code) => [`\\u00${code}`, `\\u00${code.toUpperCase()}`]),
@@ -60,7 +64,7 @@ export const bigQueryDialect: Dialect = {
     coalesce: calling('COALESCE'),
     concat: calling('CONCAT'),
     slice: ([text, start, length]) => `SUBSTR(${text}, ${start} + 1, ${length})`,
-    // A character starts at each byte that does not continue one.
+    // Characters are counted as the bytes that are not UTF-8 continuation bytes.
     cutBytes: ([text, most]) => {
       const count = String.raw`LENGTH(REGEXP_REPLACE(LEFT(CAST(${text} AS BYTES), ${most} + 1), br'[\x80-\xbf]', b'')) - 1`;
       return `IF(BYTE_LENGTH(${text}) <= ${most}, ${text}, LEFT(${text}, ${count}))`;

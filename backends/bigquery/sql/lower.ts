@@ -1,3 +1,5 @@
+// Rewrites a plan's expressions into ones that BigQuery can run. After the lowering that it shares with Spark, it
+// converts values to their stored types, wraps nested arrays in structs and shares large constant arrays.
 import { cast, list, listAt, native, nodesIn, shared, struct, type Expr } from '../../../src/plan/expr.js';
 import { rewritten } from '../../../src/plan/rewrite.js';
 import { toBigQuery } from '../types.js';
@@ -10,14 +12,16 @@ import { target } from './idioms.js';
 import { literal } from './quote.js';
 import { isBoxed } from './types.js';
 
-/** Past so many characters of constant arrays, each is written once however many columns read it. */
+/** Once the constant arrays exceed this many characters, each is printed only once, however many columns read it. */
 const ROOM_FOR_TABLES = 300_000;
 const RANGE_ENDS = ['^."?([^",]+)', ', ?"?([^",]+?)"?.$'];
 
-/** From what a value is while it is computed to what its column holds. Undefined where the two are the same. */
+/**
+ * The conversion from the type that a value is computed in to its column's type. Undefined if the two are the same.
+ */
 function storing(type: ColumnType): ((value: Expr) => Expr) | undefined {
   const sql = (bigquery: string) => (value: Expr) => native(type, { bigquery }, shared(value), ...RANGE_ENDS);
-  // A load from the embedded engine gives 0.1 as well, and not 0.10000000149011612.
+  // Going through text stores 0.1, as a load of DuckDB's rows does, instead of 0.10000000149011612.
   if (type.kind === 'float')
     return type.bits === 32 ? (value) => cast(floatText(value, 'text'), DOUBLE) : undefined;
   if (type.kind === 'json') return sql("PARSE_JSON($0, wide_number_mode => 'round')");
@@ -51,7 +55,7 @@ function withTablesOnce(exprs: Expr[]): Expr[] {
 }
 
 function shaped(expr: Expr): Expr {
-  // Each digit reads the value.
+  // The SQL of each digit reads the value, so the value is computed once and shared.
   if (expr.node === 'call' && expr.fn === 'base36') return { ...expr, args: expr.args.map(shared) };
   if (expr.node !== 'list' || expr.type.kind !== 'list' || !isBoxed(expr.type.element)) return expr;
   return list(

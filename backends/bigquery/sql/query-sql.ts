@@ -1,4 +1,5 @@
-// BigQuery's SQL for whole queries. dialect.ts joins it with BigQuery's SQL for expressions.
+// The GoogleSQL fragments that whole queries need, such as row ranges, hashes and distinct counts. dialect.ts
+// combines them with BigQuery's SQL for expressions.
 import { commaJoined, MAX_SERIES_LENGTH, type QuerySql } from '../../../src/dialect/query-sql.js';
 import { exceedsType } from '../../../src/engines/lowering/representation.js';
 import type { Shard } from '../../../src/plan/plan.js';
@@ -31,7 +32,7 @@ export const querySql: QuerySql = {
     return `(SELECT * FROM UNNEST(ARRAY<${type}>[\n${rows.map(struct).join(',\n')}]))`;
   },
   sha256: (text) => `TO_HEX(SHA256(${text}))`,
-  // The first 64 would overflow.
+  // This is the digest's first 63 bits. The first 64 would overflow INT64, so the 16th hex digit is added separately.
   hashFrom: (digest) =>
     `CAST(CONCAT('0x', SUBSTR(${digest}, 1, 15)) AS INT64) * 8 + DIV(CAST(CONCAT('0x', SUBSTR(${digest}, 16, 1)) AS INT64), 2)`,
   format: 'FORMAT',

@@ -1,3 +1,4 @@
+// Quotes identifiers, string literals and table paths for GoogleSQL.
 import type { TableRef } from '../client/names.js';
 
 /** GoogleSQL escapes with backslashes, in names as in text. */

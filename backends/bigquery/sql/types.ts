@@ -1,3 +1,4 @@
+// Maps keytwin's column types to the GoogleSQL types in which a query computes their values.
 import { toBigQuery, typeOf, type Field } from '../types.js';
 import { isCollection, type ColumnType } from '../../../src/schema/types.js';
 import { identifier } from './quote.js';
@@ -18,7 +19,7 @@ export function toGoogleSql(type: ColumnType): string {
   return spelled(toBigQuery(type));
 }
 
-/** An array cannot hold an array, so a struct goes between. */
+/** Whether an array's element of this type is wrapped in a struct, since BigQuery has no arrays of arrays. */
 export function isBoxed(type: ColumnType): boolean {
   return isCollection(type);
 }

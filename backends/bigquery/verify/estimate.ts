@@ -1,17 +1,18 @@
-// A dry run in BigQuery: a measurer that runs no job, and notes the bytes that each would scan.
+// Estimates the cost of `verify --engine bigquery --dry-run`. It stands in for the real measurer, runs no job, and
+// records the bytes that each job would scan.
 import type { BigQueryApi, Job } from '../client/client.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import type { Measurer } from '../../../src/backend/verify.js';
 import { holdsIds, unions } from '../../../verifier/engines/external.js';
 
 interface Size {
-  /** For a twin or a source: its tuples. */
+  /** The number of rows. For a twin or a source, it is the number of distinct tuples instead. */
   rows: number;
-  /** Absent where BigQuery is asked, since only some columns are read. */
+  /** Absent if a dry run has to tell the bytes, because a query reads only some of the table's columns. */
   bytes?: number;
 }
 
-/** A text costs two bytes more than its length, and a disguised id has 24. */
+/** BigQuery bills a string as its length plus two bytes, and a salted hash of a key has 24 characters. */
 const [ID_BYTES, INTEGER_BYTES] = [26, 8];
 
 interface Estimate {

@@ -1,3 +1,5 @@
+// Runs the measurements of `verify --engine bigquery` as queries inside BigQuery. Intermediate results go into
+// scratch tables in the twin's dataset, which are deleted at the end.
 import { randomBytes } from 'node:crypto';
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
@@ -33,7 +35,7 @@ import {
 
 const canRead = (place: string): boolean => /^bq:/i.test(place);
 
-/** Notes in `scratch` each table that it makes. */
+/** Adds each table that it creates to `scratch`. */
 function measurerIn(
   api: BigQueryApi,
   dataset: Omit<TableRef, 'tableId'>,
@@ -101,7 +103,7 @@ export async function bigQueryVerifier(
       );
   }
 
-  /** The tuples that a table of this many rows has, if it is right. */
+  /** Estimates the distinct tuples in a table of this many rows, assuming that it matches its histogram. */
   async function tuplesFor(manifest: Manifest, rows = manifest.rows): Promise<number> {
     const histogram = histograms.find((one) => one.manifest === manifest);
     if (!histogram || manifest.rows === 0) return rows;
@@ -123,7 +125,7 @@ export async function bigQueryVerifier(
           const found = await find(tableIdFor(fullName(manifest)));
           if (found === undefined) return undefined;
           const relation = tablePath(found.ref);
-          // A view does not tell its rows.
+          // A view has no row count, so the manifest's is used.
           estimate?.know(relation, {
             rows: await tuplesFor(manifest, Number(found.table.numRows ?? 0) || undefined),
           });
@@ -149,7 +151,7 @@ export async function bigQueryVerifier(
     sideOf: (tables) => histogramSide(measurer, tables),
     download: async () => (await openHistograms(duckdb, options)).histograms,
     async close() {
-      // One that cannot be deleted expires.
+      // A scratch table that cannot be deleted expires by itself.
       for (const ref of scratch) await api.deleteTable(ref).catch(() => undefined);
     },
   };

@@ -1,7 +1,8 @@
+// The source of the Python program that `spark-submit` runs as Spark's driver. It answers keytwin's requests (see
+// runner.ts), which arrive on a Unix socket as one line of JSON each.
 /**
- * The program that `spark-submit` runs. It answers requests, a line of JSON each, from the socket that it is
- * given. It only calls the JVM, so executors need no Python. When the socket closes, however keytwin ended,
- * it stops Spark and removes the temporary paths.
+ * The program only calls the JVM, so the executors need no Python. When the socket closes, however keytwin ended, it
+ * stops Spark and removes the temporary paths.
  */
 export const DRIVER = String.raw`
 import json, os, socket, sys, threading, time

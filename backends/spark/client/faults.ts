@@ -1,8 +1,10 @@
+// Turns Spark's exceptions, and the log of a driver that has exited, into keytwin's errors. Bad input becomes an
+// InputError, and the values of rows are kept out of the message.
 import { REFUSAL } from '../../../src/dialect/query-sql.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
 
-/** An exception of Spark's, or one behind it. */
+/** One exception in the chain of causes that Spark reports. The outermost comes first. */
 export interface Cause {
   kind: string;
   message: string;
@@ -15,14 +17,14 @@ class SparkError extends Error {
 
 const LONGEST = 700;
 
-/** Without the stack, the plan and the quoted SQL that follow it. */
+/** Shortens a message to one line, without the stack trace, the query plan and the SQL that follow it. */
 function gist(message: string): string {
   const [head = ''] = message.split(/\n\s*(?:at |== |JVM stacktrace|Driver stacktrace)|;\n|\s*SQLSTATE: /);
   const line = head.replace(/\s+/g, ' ').trim();
   return line.length > LONGEST ? `${line.slice(0, LONGEST)}…` : line;
 }
 
-/** Spark's own words. What it refuses before any task runs is a fault in the input. */
+/** The error for a failed statement. Whatever Spark rejects before a task runs counts as bad input. */
 export function faultFrom(causes: Cause[]): Error {
   const messages = causes.map(({ kind, message }) => gist(message) || kind);
   const refusal = messages.findLast((message) => message.includes(`EXCEPTION] ${REFUSAL}`));
@@ -54,7 +56,7 @@ export function faultFrom(causes: Cause[]): Error {
       );
 }
 
-/** Why Spark ended by itself, from the last of its log. */
+/** The error for a Spark process that exited by itself. The reason is taken from the end of its log. */
 export function faultInLog(log: string, ending: string, hasStarted: boolean): Error {
   if (/Cannot run program "[^"]*python/i.test(log))
     return new InputError('spark-submit finds no Python. Install Python 3, or name it in PYSPARK_PYTHON.');

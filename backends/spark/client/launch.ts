@@ -1,3 +1,4 @@
+// Finds `spark-submit` and runs it as a child process. A small watchdog process stops Spark if keytwin is killed.
 import { spawn } from 'node:child_process';
 import { accessSync, constants, realpathSync } from 'node:fs';
 import { open } from 'node:fs/promises';
@@ -5,17 +6,17 @@ import { delimiter, dirname, join } from 'node:path';
 import { InputError, messageOf, onPath } from '../../../src/errors/input-error.js';
 
 export interface Launched {
-  /** Settles when Spark has ended, with how it did and the last of its log. */
+  /** Resolves when Spark has exited, with its exit code or signal and the end of its log. */
   ended: Promise<{ ending: string; log: string }>;
-  /** From now on the driver ends Spark itself when keytwin goes, and is given time to. */
+  /** Tells the watchdog that the driver has connected. The driver then gets 30 seconds to stop Spark by itself. */
   connected(): void;
-  /** Ends Spark, if the driver does not. */
+  /** Lets the watchdog stop Spark, in case the driver does not. */
   release(): void;
 }
 
 const LOG_KEPT = 64_000;
 
-// Its input closes when keytwin ends, however it ends. $0 is Spark's process group.
+// The watchdog's standard input closes when keytwin exits, however it exits. $0 is Spark's process group.
 const WATCHDOG = 'if read -r _; then read -r _; sleep 30; fi; kill -s TERM -- "-$0"';
 
 function isProgram(path: string): boolean {
@@ -27,7 +28,7 @@ function isProgram(path: string): boolean {
   }
 }
 
-/** `spark-submit` in SPARK_HOME, or else on PATH, or else beside the `spark-sql` there. */
+/** Finds `spark-submit` in SPARK_HOME. Without that, it looks on PATH, and then beside the `spark-sql` on PATH. */
 export function findSpark(): string {
   const { SPARK_HOME, PATH = '' } = process.env;
   if (process.platform === 'win32') throw new InputError('--engine spark needs Linux or macOS. Use WSL.');
@@ -46,7 +47,7 @@ export function findSpark(): string {
   );
 }
 
-/** In a process group of its own, so that Ctrl-C leaves the driver time to clean up. */
+/** Starts Spark in a process group of its own, so that Ctrl-C leaves the driver time to clean up. */
 export async function launch(program: string, args: string[]): Promise<Launched> {
   const { KEYTWIN_SPARK_LOG: logPath } = process.env;
   const file = logPath ? await onPath('write to', logPath, () => open(logPath, 'a', 0o600)) : undefined;

@@ -1,13 +1,18 @@
+// Reduces the number of TRANSFORM passes that Spark makes to build a list. A subexpression that the list's element
+// uses several times is computed in an earlier pass; one that is used once is inlined instead.
 import { operandsOf, type Expr, type Fn } from '../../../src/plan/expr.js';
 import type { Shared } from '../../../src/plan/sharing.js';
 
-/** The dialect prints an operand of these more than once. */
+/** The Spark dialect prints an operand of these functions more than once. */
 const REPEATING: Fn[] = ['cutBytes', 'printf'];
 
 const repeats = (expr: Expr): boolean =>
   expr.node === 'each' || expr.node === 'sql' || (expr.node === 'call' && REPEATING.includes(expr.fn));
 
-/** The layers without what is read only once: each layer costs Spark an array, and a struct for each element. */
+/**
+ * Removes from the layers each subexpression that is read only once, and then the layers that are empty. Each layer
+ * costs Spark one more array, with a struct for each element.
+ */
 export function fewestPasses(layers: Shared[][], item: Expr): Shared[][] {
   const [once, often] = [new Set<Expr>(), new Set<Expr>()];
   const own = new Set<Expr>(layers.flat());

@@ -1,12 +1,14 @@
+// Translates the locations that a user gives (local paths, URLs and `catalog://db/table`) into the URLs, glob
+// patterns and table names that Spark takes.
 import { resolve } from 'node:path';
 import { isUrl } from '../../../src/backend/url.js';
 
-/** A path as Spark is to read it. With no scheme it is this machine's, and not on the cluster's default file system. */
+/** The URL of a path. One with no scheme gets `file:`, or Spark would look on the cluster's default file system. */
 export function sparkUrl(path: string): string {
   return isUrl(path) ? path : `file:${resolve(path)}`;
 }
 
-/** The same for reading, where Spark takes every path for a pattern. */
+/** The URL of a path to read. Spark takes every such path for a glob pattern, so its wildcards are escaped. */
 export function literalUrl(path: string): string {
   return literalName(sparkUrl(path));
 }
@@ -15,7 +17,7 @@ export function literalName(name: string): string {
   return name.replace(/[\\*?[\]{}]/g, '\\$&');
 }
 
-/** The parts of `catalog://db/table`, or of `catalog://db`. Undefined for any other place. */
+/** Splits `catalog://db/table` or `catalog://db` into its names. Returns undefined for any other location. */
 export function catalogParts(place: string): string[] | undefined {
   return /^catalog:\/\/(.*)$/is.exec(place)?.[1]?.split('/').filter(Boolean);
 }

@@ -1,3 +1,5 @@
+// The client of a Spark application. It starts the driver (driver.ts) when Spark is first needed, and sends it SQL
+// statements and file operations over a Unix socket.
 import { once } from 'node:events';
 import { mkdtemp, writeFile } from 'node:fs/promises';
 import { createServer, type Socket } from 'node:net';
@@ -29,7 +31,9 @@ export type SparkType =
   | { type: 'struct'; fields: SparkField[] }
   | { type: 'udt'; sqlType: SparkType };
 
-/** What a statement is called in progress and in Spark's UI. With `totalRows`, finished tasks count as rows. */
+/**
+ * A statement's name in progress reports and Spark's UI. With `totalRows`, rows are estimated from finished tasks.
+ */
 type Step = Omit<Progress, 'rows'>;
 
 export interface Entry {
@@ -39,7 +43,7 @@ export interface Entry {
 }
 
 export interface SessionOptions extends SparkOptions, Pick<ResourceOptions, 'onProgress'> {
-  /** Opens the catalog that `spark-sql` would. With no metastore set up, that makes one in the current folder. */
+  /** Opens the catalog that `spark-sql` would. If no metastore is set up, Spark creates one in the current folder. */
   usesCatalog?: boolean;
 }
 
@@ -50,7 +54,7 @@ interface Reply {
   tasks?: [done: number, all: number];
 }
 
-/** Settings that stay off the command line. */
+/** Matches the settings that may hold a credential. They go over the socket, since others can read a command line. */
 const CREDENTIAL =
   /secret|password|token|credential|(access|account|private|api)[._-]?key|:\/\/[^/]*:[^/]*@/i;
 
@@ -107,8 +111,8 @@ export class Spark {
   }
 
   /**
-   * For small results. BIGINT and DECIMAL(n, 0) come as bigint, smaller integers and floats as number, booleans
-   * as such, and all else as Spark's text for it.
+   * Runs a query with a small result. BIGINT and DECIMAL(n, 0) come as bigint, smaller integers and floats as number,
+   * booleans as boolean, and every other type as Spark's text for it.
    */
   async rows<Row>(sql: string, step?: Step): Promise<Row[]> {
     const { fields, rows } = await this.ask<{ fields: SparkField[]; rows: (string | null)[][] }>(
@@ -122,25 +126,29 @@ export class Spark {
     );
   }
 
-  /** A query's columns. It does not run. */
+  /** Returns a query's columns without running it. */
   describe(sql: string): Promise<SparkField[]> {
     return this.ask('describe', [sql]);
   }
 
-  /** Makes a view of one row, whose `value` shows in no plan, log or page of Spark's. */
+  /**
+   * Creates a view of one row and one column, `value`, whose content appears in no plan, log or page of Spark's UI.
+   */
   async hide(view: string, value: string): Promise<void> {
     await this.ask('hide', [view, value]);
   }
 
   /**
-   * Makes a view of a query's rows, which the executors keep and can compute again. Unlike CACHE TABLE, it leaves
-   * the query out of the plans that read it, which would grow as a power of the steps.
+   * Creates a view of a query's rows, which the executors persist and can recompute. Unlike CACHE TABLE, it keeps the
+   * query out of the plans that read the view, which would otherwise grow exponentially with the number of steps.
    */
   async keep(view: string, sql: string): Promise<void> {
     await this.ask('keep', [view, sql]);
   }
 
-  /** What a folder holds, or a file itself, on any file system of Spark's. Undefined if it does not exist. */
+  /**
+   * Lists a folder, or a single file, on any file system that Spark can read. Returns undefined if it does not exist.
+   */
   async entries(path: string): Promise<Entry[] | undefined> {
     return (await this.ask<Entry[] | null>('entries', [sparkUrl(path)])) ?? undefined;
   }
@@ -171,7 +179,7 @@ async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Prom
   const report = options.onProgress ?? (() => undefined);
   const settings = [...settingsOf(options)];
   const hidden = settings.filter((setting) => CREDENTIAL.test(setting.join('=')));
-  // Only this user can enter the folder, and so reach the socket. Its path may have about 100 bytes.
+  // Only this user can enter the folder, and so reach the socket. A socket's path is limited to about 100 bytes.
   const parent = tmpdir().length > 60 ? '/tmp' : tmpdir();
   const folder = await onPath('write to the temporary folder', parent, () =>
     mkdtemp(join(parent, 'keytwin-')),
@@ -200,7 +208,7 @@ async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Prom
     child.connected();
     const spark = new Spark(link, ended, report);
     const { usesCatalog = false } = options;
-    // Spark would make an empty one in the current folder.
+    // Otherwise Spark would create an empty warehouse folder in the current folder.
     const warehouse = usesCatalog ? [] : [['spark.sql.warehouse.dir', sparkUrl(join(folder, 'warehouse'))]];
     await spark.ask('start', [[...hidden, ...warehouse, ...SESSION_SETTINGS], usesCatalog]);
     return await use(spark);
@@ -218,7 +226,7 @@ export interface LazySpark {
   close: () => Promise<void>;
 }
 
-/** Spark takes seconds to start, so it does only once the input has been checked and something needs it. */
+/** Spark takes seconds to start, so it is started only when the input has been checked and something needs it. */
 export function lazySpark(options: SessionOptions): LazySpark {
   let started: Promise<Spark> | undefined;
   let ended: Promise<unknown> | undefined;

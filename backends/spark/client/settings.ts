@@ -1,7 +1,8 @@
+// The Spark settings that keytwin's SQL depends on, and the check of the user's `--conf` flags against them.
 import type { SparkOptions } from '../../../src/backend/engine-options.js';
 import { InputError } from '../../../src/errors/input-error.js';
 
-/** What keytwin's SQL relies on, whatever the cluster's defaults are. */
+/** These are set in every session, whatever the cluster's defaults are. */
 export const SESSION_SETTINGS = new Map([
   ['spark.sql.variable.substitute', 'false'],
   ['spark.sql.session.timeZone', 'UTC'],
@@ -10,7 +11,8 @@ export const SESSION_SETTINGS = new Map([
   ['spark.sql.decimalOperations.allowPrecisionLoss', 'false'],
   // Spark resolves one subquery in each pass, and gives up after 100.
   ['spark.sql.analyzer.maxIterations', '10000'],
-  // The JVM compiles no longer method. Where fences cannot prevent one, a class for each subquery is quicker.
+  // The JVM does not JIT-compile a longer method. Where the dialect's fences cannot prevent one, it is quicker to
+  // give up whole-stage code generation and have a class for each subquery.
   ['spark.sql.codegen.hugeMethodLimit', '8000'],
 ]);
 

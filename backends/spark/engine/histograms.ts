@@ -1,3 +1,5 @@
+// Opens the histograms for a run on Spark. Those in the catalog or at a URL are queried where they are, and all
+// others are opened on this machine.
 import { isUrl } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Spark } from '../client/runner.js';
@@ -15,7 +17,7 @@ export function liesInSpark(options: HistogramOptions): boolean {
   return !/^bq:/i.test(location) && (isUrl(location) || namesTable(options));
 }
 
-/** Histograms in a catalog or at a URL stay there. Those in BigQuery or on this machine are opened here. */
+/** Fails if the scale has to be computed from the hashes of a histogram that only Spark can read. */
 export async function openSparkHistograms(
   duckdb: DuckDb,
   spark: () => Promise<Spark>,

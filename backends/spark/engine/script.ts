@@ -1,3 +1,5 @@
+// Says how `keytwin sql` prints a script for Spark: the settings that it starts with, and the statements that store
+// each stage and write each twin to the catalog or to a folder.
 import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { ScriptFormat } from '../../../src/backend/script.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
@@ -21,11 +23,11 @@ import { digestOf } from '../../../src/disk/digest.js';
 
 export function sparkScriptFormat(duckdb: DuckDb, options: RunOptions & HistogramOptions): ScriptFormat {
   const output = sparkOutput(options);
-  // Spark starts only to read the manifests of histograms that lie there.
+  // Spark is started only to read the manifests of histograms in its catalog or at a URL.
   if (!liesInSpark(options))
     refuseOptions(options, ['master', 'conf'], 'is for the session that runs the script');
   const { spark, close } = lazySession(options);
-  // Keeps the stages of two scripts apart.
+  // This digest goes into the names of the stages, so that two scripts do not use the same tables.
   const { histogram, histogramTable } = options;
   const run = digestOf(histogram, histogramTable, output, options.outputTable);
   return {

@@ -1,3 +1,5 @@
+// The session in which `match` and `generate` run on Spark. It checks the options, and opens the sink that suits the
+// output: catalog tables, a URL or local files.
 import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { EngineSession } from '../../../src/backend/engine.js';
 import { isUrl } from '../../../src/backend/url.js';
@@ -15,7 +17,7 @@ import { lazySession } from '../sink/session.js';
 import { openUrlSink } from '../sink/url.js';
 import { SparkWriter } from '../sink/writer.js';
 
-/** The one output that is named, if Spark can write there. Undefined for `outputTable`, or for none. */
+/** The output's location, or undefined if there is none or it is `outputTable`. Fails if Spark cannot write there. */
 export function sparkOutput(options: RunOptions): string | undefined {
   const { output, outputPrefix, outputTable } = options;
   refuseOptions(options, ['outputBqTable', 'writeDisp'], 'is for BigQuery, which Spark does not write here');

@@ -1,3 +1,5 @@
+// Runs the measurements of `verify --engine spark`. It finds each twin table among files or in the catalog, and runs
+// the verifier's queries on Spark.
 import { posix } from 'node:path';
 import { sparkDialect } from '../sql/dialect.js';
 import { isUrl } from '../../../src/backend/url.js';
@@ -26,7 +28,7 @@ import { histogramSide, NEEDS_HASHES, externalTables, unions } from '../../../ve
 
 type Finder = (manifest: Manifest) => Promise<SparkTable | undefined>;
 
-/** A table's files, in each layout that `match` writes, or as `<table>.<ext>` in a folder. */
+/** Finds a table's files in any layout that `match` writes, or as `<table>.<ext>` in a folder. */
 async function filesFinder(
   lister: Lister,
   twin: string,
@@ -83,7 +85,7 @@ async function fileFinder(
       ),
       columns: order?.map((name) => findName(name, names) ?? name),
     });
-    // The user chose this order, so it is no difference.
+    // The user chose this column order, so it is not reported as a difference.
     if (order) table.columns.sort((a, b) => names.indexOf(a.name) - names.indexOf(b.name));
     return table;
   };
@@ -109,7 +111,7 @@ async function catalogFinder(
     });
 }
 
-/** Measures on Spark, whose executors keep what is stored until the application ends. */
+/** Intermediate results stay on the executors until the application ends. */
 export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOptions): Verifier {
   if (!isSparkPlace(twin))
     throw new InputError('--engine spark verifies files and catalog tables. Verify this twin without it.');

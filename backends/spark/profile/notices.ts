@@ -1,4 +1,5 @@
-// The embedded profile's notices about keys and kept columns, for a table that Spark reads.
+// The notices that `profile` gives about key and kept columns, such as a key that is spelled in two ways, for a table
+// that Spark reads. They are the same notices as DuckDB's profiler gives.
 import { sparkDialect } from '../sql/dialect.js';
 import type { ProfileOptions } from '../../../src/backend/profile.js';
 import type { Choice } from '../../../src/discovery/keys.js';
@@ -26,7 +27,7 @@ export function noticesWithoutRows({ local }: SparkTable, choice: ChosenColumn):
   return [...(local?.includes(name) ? [unconverted] : []), ...typeNotices(choice)];
 }
 
-/** To be called while the table's hashed groups are cached. Only counts leave the executors. */
+/** Must be called while the table's hashed groups are still cached. Only counts leave the executors. */
 export async function columnNotices(
   spark: Spark,
   { table, keyCols, keepCols }: Choice<SparkTable>,

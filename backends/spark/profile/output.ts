@@ -1,3 +1,5 @@
+// Writes the histograms of `profile --engine spark` to local files, to a URL or to Spark's catalog. Each is written
+// under a temporary name, and all are published together.
 import { rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { ProfileOptions } from '../../../src/backend/profile.js';
@@ -47,7 +49,7 @@ export function catalogOutputs(
   return names;
 }
 
-/** The path of each histogram, by the name of the output alone. */
+/** The path of each histogram. Whether `output` is a file or a folder is judged by its name alone. */
 export function outputPaths(output: string, tables: string[]): string[] {
   if (output === '-' || !isSparkPlace(output)) checkFile('', 0);
   if (!/[^/]\/[^/]*[^/.]\.\w+$|^[^/]*[^/.]\.\w+$/.test(output))
@@ -58,7 +60,9 @@ export function outputPaths(output: string, tables: string[]): string[] {
 
 const intoParquet = (folder: string, query: string): string => intoFolder(folder, 'USING parquet', query);
 
-/** An ordinary histogram file. The executors write its rows beside it, and the embedded engine puts them in order. */
+/**
+ * Writes ordinary histogram files. The executors write the rows beside each file, and DuckDB then sorts them into it.
+ */
 async function localOutput(
   duckdb: DuckDb,
   spark: () => Promise<Spark>,
@@ -93,7 +97,7 @@ async function localOutput(
   };
 }
 
-/** What differs between folders and catalog tables. */
+/** The operations that differ between histograms at a URL and histograms in the catalog. */
 interface Place {
   /** Each histogram's name for Spark, and as the user knows it. */
   targets: [name: string, shown: string][];
@@ -149,7 +153,7 @@ async function sparkSideOutput(
       spare = replaced.map(([, old]) => old);
     },
     async close() {
-      // Spark may have ended, and its own error is the one to tell.
+      // Errors are ignored: Spark may have exited, and the reason for that is the error to report.
       for (const name of spare) await place.drop(name).catch(() => undefined);
     },
   };

@@ -1,3 +1,5 @@
+// Runs `profile --engine spark`. It finds the source's tables and their keys, and has Spark's executors group, hash
+// and count the values and write each histogram.
 import type { ProfileOptions, ProfileResult } from '../../../src/backend/profile.js';
 import { chooseKeys } from '../../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../../src/discovery/overlap.js';
@@ -17,7 +19,9 @@ import { openSparkOutput } from './output.js';
 import { candidatesQuery, sparkTask } from './statements.js';
 
 const SALT_VIEW = 'keytwin_salt';
-/** An exact count of each column's values shuffles every row once for each, with room for them all. */
+/**
+ * Exact distinct counts shuffle each row once per column, at the width of all columns, so they cost rows × columns².
+ */
 const MOST_CELLS_COUNTED_EXACTLY = 100_000_000;
 const MOST_COLUMNS_COUNTED_EXACTLY = 50;
 
@@ -29,7 +33,7 @@ async function isLarge(spark: Spark, { relation, columns }: SparkTable): Promise
   return (await spark.rows(`SELECT 1 FROM ${relation} LIMIT 1 OFFSET ${most}`)).length > 0;
 }
 
-/** The same in a session that is open, or that opens when it is first needed. */
+/** Profiles the source in the session that `start` returns, which is called only when Spark is first needed. */
 async function profileIn(
   start: () => Promise<Spark>,
   duckdb: DuckDb,

@@ -1,3 +1,5 @@
+// Builds the Spark SQL script that profiles one table, for users who run it themselves with `spark-sql` or in a
+// notebook. The script reads the secret from the driver's environment, so it does not contain it.
 import { sparkDialect } from '../sql/dialect.js';
 import type { ProfileScriptOptions, ProfileScript } from '../../../src/backend/profile.js';
 import { isUrl } from '../../../src/backend/url.js';
@@ -152,7 +154,8 @@ export async function sparkScript(
       [...[...SESSION_SETTINGS].map(([key, value]) => `SET ${key} = ${value}`), ...READ_STATEMENTS].join(
         ';\n',
       ),
-      // Over VALUES, the driver works it out, and plans show the column but not its value. An unset variable reads as null.
+      // Over VALUES, the driver evaluates the call, and plans show the column but not its value. An unset variable is
+      // read as the text 'null'.
       `CREATE OR REPLACE TEMPORARY VIEW ${SECRET} AS
 SELECT NULLIF(secret, 'null') AS secret FROM (SELECT REFLECT('java.lang.System', 'getenv', 'KEYTWIN_SECRET') AS secret FROM VALUES (1))`,
       `CREATE OR REPLACE TEMPORARY VIEW ${DERIVED} AS\nSELECT ${salt} AS salt,\n  ${fingerprint} AS fingerprint\nFROM ${SECRET}`,

@@ -1,4 +1,5 @@
-// The statements of a profile on Spark, which a printed script has too.
+// Builds the Spark SQL that profiles one table, and the query by which key discovery measures the overlap between
+// candidate key columns. Nothing here runs a statement, so printed scripts use it too.
 import { sparkDialect } from '../sql/dialect.js';
 import type { ProfileOptions } from '../../../src/backend/profile.js';
 import type { Choice } from '../../../src/discovery/keys.js';
@@ -11,7 +12,7 @@ import { HASHED, profileQuery, SOURCE, type SecretSql } from '../../../profilers
 import { chooseColumns } from '../../../profilers/roles.js';
 
 interface SparkTask {
-  /** Keeps the hashed groups on the executors. */
+  /** Caches the hashed groups on the executors. `query` reads them, and `after` drops them. */
   before: string;
   query: string;
   after: string;
@@ -47,7 +48,7 @@ export function sparkTask(
   return { before: `CACHE TABLE ${HASHED} AS\n${hashed}`, query: rest, after: `DROP VIEW ${HASHED}` };
 }
 
-/** One query that measures how the candidates' values meet, and gives only counts. */
+/** One query that measures how far the candidate columns' values overlap. It returns only counts. */
 export function candidatesQuery(candidates: (Candidate & { table: SparkTable })[]): string {
   const selects = [...new Set(candidates.map(({ table }) => table))].map((table) => {
     const cells = [...candidates.entries()]

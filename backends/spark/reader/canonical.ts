@@ -1,3 +1,5 @@
+// Spark SQL that turns a value into its canonical text, which is what a key's hash is computed from. The text must be
+// the same as on every other backend, so a change here changes the hashes.
 import { literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
@@ -6,8 +8,6 @@ import type { SpellingSql } from '../../files/reader/infer.js';
 import type { Spelling } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
 import { canonicalFloat, canonicalNumber, matches, replaced } from './numbers.js';
-
-// Spark SQL for the spellings of ../canonical.ts. A change to one changes hashes.
 
 const FRACTION = String.raw`\.\d+`;
 
@@ -26,7 +26,10 @@ function withoutMidnight(moment: string): string {
   return replaced(moment, String.raw` 00:00:00\z`);
 }
 
-/** Spark has a year 0, and signs the years before it and after 9999. Other programs store infinity as the last number. */
+/**
+ * The canonical text of a date or timestamp. Spark has a year 0, and puts a sign on the years before it and after
+ * 9999, so its year 0 becomes `0001 BC`. Other programs store infinity as the largest number, `last`.
+ */
 function moment(value: string, number: string, last: string): string {
   const text = withoutMidnight(`CAST(${value} AS STRING)`);
   return `CASE ${number} WHEN ${last} THEN 'infinity' WHEN -${last} THEN '-infinity'
@@ -34,7 +37,7 @@ function moment(value: string, number: string, last: string): string {
         FORMAT_STRING('%04d', 1 - YEAR(${value})) || ${replaced(text, String.raw`\A-?\d+`)} || ' BC') END`;
 }
 
-/** The canonical text of a text that spells a value of this type. Any other text stays as it is. */
+/** The canonical text of a value that is stored as text, as in CSV. Text that is not of this type stays as it is. */
 export function canonicalSpelled(type: ColumnType, text: string): string {
   switch (type.kind) {
     case 'integer':
@@ -98,7 +101,10 @@ function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): Spe
   }
 }
 
-/** How a column's values lie in Spark, where its type does not say. */
+/**
+ * How Spark holds a column's values: in their own type, as text that spells them (a CSV field or a folder's name), or
+ * as a year-month interval.
+ */
 export type Held = 'typed' | 'spelled' | 'months';
 
 export function spellingOf(column: Column, held: Held, equality: Equality): Spelling {

@@ -1,3 +1,5 @@
+// Finds the histograms that are stored as tables in Spark's catalog or as Parquet at a URL, and lets shared code
+// query them through Spark without downloading them.
 import { sparkDialect as dialect } from '../sql/dialect.js';
 import { catalogParts, literalUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
@@ -55,7 +57,7 @@ async function placesIn(
   return { places: paths.map((name) => ({ name, relation: parquetRelation(name) })), isFolder };
 }
 
-/** The histograms in a catalog, or at a URL of Spark's. */
+/** Finds the histograms that the options name, in the catalog or at a URL that Spark can read. */
 export async function findInSpark(
   spark: Spark,
   options: HistogramOptions,

@@ -1,3 +1,5 @@
+// Works out which files make up each table at a location (a file, a folder or a glob pattern), and the pattern and
+// options with which Spark can read them. Local paths are listed directly, and URLs through Spark.
 import { readdir, realpath } from 'node:fs/promises';
 import { dirname, posix, resolve } from 'node:path';
 import { glob } from 'tinyglobby';
@@ -18,21 +20,21 @@ export type SparkFormat = Format | 'orc' | 'delta';
 /** The files of one table. Spark lists them itself, so only the first is known here. */
 export interface SparkFiles {
   table: string;
-  /** A pattern of Hadoop's. */
+  /** A Hadoop glob pattern that matches the files. */
   pattern: string;
   first: string;
   /** The files and folders that the pattern names. Of those that a URL's wildcards match, only some are known. */
   places: string[];
   isOne: boolean;
-  /** Undefined where no name tells it. */
+  /** Undefined if no file name shows the format. */
   format?: SparkFormat;
-  /** What else Spark needs in order to find them. */
+  /** The data source options that Spark needs to find the files, such as `recursiveFileLookup`. */
   options: Record<string, string>;
 }
 
 type Listed = Omit<Entry, 'bytes'>;
 
-/** A pattern of Hadoop's for what marks a folder as a Delta Lake, Hudi or Iceberg table. */
+/** A Hadoop glob pattern for the metadata that marks a folder as a Delta Lake, Hudi or Iceberg table. */
 const LAKE_MARKS = '{_delta_log,.hoodie,metadata/*.metadata.json*}';
 
 /** `a`, `a/b` and `a/b/c` for `a/b/c`. */
@@ -56,7 +58,7 @@ export function inside(folder: string, name: string): string {
 export class Lister {
   constructor(private readonly spark: () => Promise<Spark>) {}
 
-  /** Undefined if the path does not exist, and null if it is a file. */
+  /** Lists a folder. Returns undefined if the path does not exist, and null if it is a file. */
   async entries(path: string): Promise<Listed[] | undefined | null> {
     if (isUrl(path)) {
       const found = await (await this.spark()).entries(path);
@@ -82,7 +84,7 @@ export class Lister {
 
   private async inFolder(table: string, folder: string, all: Listed[]): Promise<SparkFiles | undefined> {
     const own = { table, pattern: literalUrl(folder), places: [folder], isOne: false };
-    // Its files include those that the log has taken out.
+    // A Delta table's folder also holds files that its log has removed, so only Spark's Delta reader may list it.
     if (all.some(({ name }) => name === '_delta_log'))
       return { ...own, isOne: true, first: folder, format: 'delta', options: {} };
     const entries = Lister.visible(all);
@@ -120,7 +122,7 @@ export class Lister {
     return [first, ...lakeTablesIn(marks).map(({ root }) => root)];
   }
 
-  /** The files that match a pattern, if any do. `folder` is taken as it is. */
+  /** The files that match a pattern, if any do. Wildcards in `folder` are taken literally. */
   async matching(table: string, pattern: string, folder?: string): Promise<SparkFiles | undefined> {
     const whole = folder === undefined ? sparkUrl(pattern) : inside(literalUrl(folder), pattern);
     const places = isUrl(folder ?? pattern)
@@ -131,7 +133,7 @@ export class Lister {
     const [first] = places;
     if (first === undefined) return undefined;
     const found = await this.at(table, first);
-    // Without it, Spark takes no column from the folders that a pattern names.
+    // Without `basePath`, Spark takes no partition column from the folders that a pattern names.
     const base: Record<string, string> =
       folder === undefined && first.includes('=')
         ? { basePath: sparkUrl(pattern.slice(0, pattern.search(/[*?[{]/)).replace(/[^/]*$/, '')) }
@@ -141,7 +143,7 @@ export class Lister {
     );
   }
 
-  /** A file or a folder of one table, if it has data. */
+  /** The table in one file or one folder. Returns undefined if there is no data. */
   async at(table: string, path: string): Promise<SparkFiles | undefined> {
     const entries = await this.entries(path);
     if (entries) return this.inFolder(table, path, entries);
@@ -157,7 +159,7 @@ export class Lister {
     };
   }
 
-  /** A file, a folder of shards or a pattern. A path that exists is never taken for a pattern. */
+  /** The one table in a file, a folder of shards or a pattern. A path that exists is never taken for a pattern. */
   async one(place: string): Promise<SparkFiles> {
     const name = posix.basename(isUrl(place) ? place : resolve(place));
     const entries = await this.entries(place);
@@ -178,8 +180,8 @@ export class Lister {
   }
 
   /**
-   * The paths of the files in a folder, within it, and of the metadata that marks a table format. Of the partitions
-   * that a URL's folder holds, the first stands for all, since each takes a request.
+   * Lists a folder recursively: the relative paths of its files, and of the metadata that marks a table format. At a
+   * URL only the first partition folder is entered, since each one costs a request.
    */
   private async walk(folder: string, below = ''): Promise<string[]> {
     const all = (await this.entries(below === '' ? folder : inside(folder, below.slice(0, -1)))) ?? [];
@@ -196,7 +198,7 @@ export class Lister {
     return paths.flat();
   }
 
-  /** The table of such a format whose folder holds this URL, if any. */
+  /** The Delta Lake, Iceberg or Hudi table whose folder contains this URL, if there is one. */
   private async lakeTableAbove(path: string): Promise<LakeTable | undefined> {
     const spark = await this.spark();
     for (let folder = posix.dirname(path); /^[^/]+\/+[^/]/.test(folder); folder = posix.dirname(folder)) {
@@ -234,7 +236,7 @@ export class Lister {
     own: string[],
     others: string[],
   ): Promise<SparkFiles | undefined> {
-    // Each of its paths up to the first file or folder that no other table shares.
+    // Each of the table's paths is cut after the first file or folder that no other table shares.
     const shared = new Set(others.flatMap(prefixesOf));
     const places = [
       ...new Set(own.map((path) => prefixesOf(path).find((prefix) => !shared.has(prefix)) ?? path)),

@@ -1,3 +1,5 @@
+// Spark SQL that gives a number its canonical text: plain digits with no exponent and no trailing zeros, so that
+// `1.50` and `15e-1` both become `1.5`. It also has the regular expression calls that canonical.ts shares.
 import { literal } from '../sql/quote.js';
 
 export function matches(text: string, pattern: string): string {
@@ -13,7 +15,10 @@ function letting(name: string, value: string, body: string): string {
   return `TRANSFORM(ARRAY(${value}), ${name} -> ${body})[0]`;
 }
 
-/** A struct of the `digits` of a number's text, from the first that is not 0, and the place of their `point`. */
+/**
+ * Splits a number's text into its `digits`, without leading zeros, and the position of the decimal `point` among
+ * them. For example, `0.025` has the digits `25` and the point -1.
+ */
 function partsOf(text: string): string {
   const part = (pattern: string): string => `REGEXP_EXTRACT(${text}, ${literal(pattern)})`;
   const digits = replaced(text, String.raw`\A[-0.]*|\.|[eE].*`);
@@ -21,14 +26,14 @@ function partsOf(text: string): string {
         + IFNULL(TRY_CAST(${part('[eE](.*)')} AS INT), 0))`;
 }
 
-/** Plain digits, from such a struct. */
+/** Formats a struct of `digits` and `point` as a decimal number with no exponent. */
 function plain(sign: string, parts: string): string {
   const spelled = `CASE WHEN n.point <= 0 THEN '0.' || REPEAT('0', -n.point) || n.digits
         ELSE RPAD(n.digits, n.point, '0') || '.' || SUBSTR(n.digits, n.point + 1) END`;
   return letting('n', parts, `IF(n.digits = '', '0', ${sign} || ${replaced(spelled, String.raw`\.?0*\z`)})`);
 }
 
-/** The canonical text of a number's text. What is no number, as `007` and `1e5` are not, stays as it is. */
+/** The canonical text of a number that is stored as text. Codes such as `007` and `1e5` stay as they are. */
 export function canonicalNumber(text: string): string {
   const sign = `IF(${text} LIKE '-%', '-', '')`;
   return `CASE WHEN ${matches(text, String.raw`0|-?[1-9]\d*(\.\d*[1-9])?`)} THEN ${text}
@@ -38,8 +43,8 @@ export function canonicalNumber(text: string): string {
 }
 
 /**
- * The shortest digits that give the float back, and of those the nearest. Before Java 19 a cast may give more
- * digits, so each shorter length is tried, rounded down and up.
+ * The shortest round-trip text of a float: the fewest digits that parse back to it, and of those the nearest. Before
+ * Java 19 a cast may give more digits, so each shorter length is tried, rounded down and up.
  */
 export function canonicalFloat(x: string, bits: 32 | 64): string {
   const size = `ABS(${x})`;

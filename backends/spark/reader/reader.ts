@@ -1,3 +1,5 @@
+// Opens a catalog table or a set of files as a table that Spark can query. For files it detects the format, creates a
+// temporary view, and infers the types of text columns by the same rules as DuckDB's reader.
 import { literalUrl } from '../client/places.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { Spark, SparkField } from '../client/runner.js';
@@ -35,7 +37,7 @@ import {
 } from './views.js';
 
 interface ReadOptions extends TextOptions {
-  /** The types that text in files is taken to spell, which spares finding them. A column that is not here is text. */
+  /** The known types of the text in files, which makes inference unnecessary. A column that is not listed is text. */
   types?: Map<string, ColumnType>;
 }
 
@@ -54,7 +56,7 @@ function formatShown(head: string): SparkFormat {
   return /^\s*(\{\s*"|\[\s*(\{|$))/.test(head) ? 'jsonl' : 'csv';
 }
 
-/** Opens files and catalog tables as Spark's. Of their rows, only the first lines of a text file come here. */
+/** Of a table's rows, only the first lines of a text file are ever sent to keytwin. */
 export class SparkReader {
   readonly lister: Lister;
   private views = 0;
@@ -101,7 +103,9 @@ export class SparkReader {
     ).run(`CREATE OR REPLACE TEMPORARY VIEW ${view} USING text ${optionsClause(options)}`);
   }
 
-  /** Fails on lines that Spark would misread without a word. */
+  /**
+   * Fails on lines that Spark would silently misread: text that is not UTF-8, and blank lines in a one-column file.
+   */
   private async checkLines(view: string, files: SparkFiles, isOneColumn: boolean): Promise<void> {
     // A pattern sees the decoded text, in which each bad byte is U+FFFD. CONTAINS sees the bytes.
     const isForeign = `value RLIKE ${literal(String.raw`\x00`)} OR (value RLIKE ${literal('\uFFFD')} AND NOT CONTAINS(value, ${literal('\uFFFD')}))`;
@@ -135,7 +139,7 @@ export class SparkReader {
     return { lines, head: '' };
   }
 
-  /** Spark sorts a document's fields by name, and would round its numbers. So they are put in order, and read as text. */
+  /** Spark sorts JSON fields by name and would round numbers, so this restores their order and reads them as text. */
   private async json(
     view: string,
     files: SparkFiles,
@@ -172,7 +176,9 @@ export class SparkReader {
     return { reading: jsonReading(head, schema), quoted };
   }
 
-  /** The spellings in each of these columns, from all their values. */
+  /**
+   * Scans these text columns. `seen` has a bit for each kind of spelling found, from which `typeFor` infers a type.
+   */
   private async spellings(
     table: string,
     view: string,
@@ -246,7 +252,7 @@ export class SparkReader {
     const columns = fields.map((field) =>
       spelled.includes(field) ? columnOf(field.name, typeOf(field)) : columnFrom(field),
     );
-    // As if unquoted, since a JSON string that spells a plain number is text on every engine.
+    // Quotes are ignored here, since a JSON string that spells a plain number is text on every engine.
     const local = open.filter((_, i) => found[i]?.isLocal && typeFor(found[i].seen, {}) === TEXT);
     const held = new Map(
       fields.map((field) => [field.name, spelled.includes(field) ? 'spelled' : heldAs(field)]),

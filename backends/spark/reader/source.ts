@@ -1,3 +1,5 @@
+// Resolves the source of `profile --engine spark` into its tables. The source may be files, a folder of tables, a
+// catalog table or a whole database of the catalog.
 import { isUrl } from '../../../src/backend/url.js';
 import { pickTables } from '../../../src/options/picking.js';
 import { catalogParts } from '../client/places.js';
@@ -33,12 +35,12 @@ const HONOURED = [
   'textCols',
 ];
 
-/** Whether Spark reads this place: files, or its catalog. */
+/** Whether Spark can read this location, which it can for files and for its catalog. */
 export function isSparkPlace(place: string): boolean {
   return !/^(postgres(ql)?|mysql|mariadb|bq):/i.test(place);
 }
 
-/** The database of a `catalog://` place, and its table if it names one. */
+/** The database of a `catalog://` location, and its table if it names one. */
 export function inCatalog(place: string): { database: string[]; table?: string } | undefined {
   const segments = catalogParts(place);
   if (segments === undefined) return undefined;
@@ -46,7 +48,7 @@ export function inCatalog(place: string): { database: string[]; table?: string }
   return { database: segments.slice(0, -1).flatMap(nameParts), table: segments.at(-1) };
 }
 
-/** What the options name in the catalog, if the source is there. */
+/** The database and table of the source, or undefined if the source is not in the catalog. */
 export function catalogSource(
   location: string,
   options: SourceOptions & { inputTable?: string },
@@ -110,7 +112,7 @@ async function databaseTables(
   };
 }
 
-/** Tables whose names are known, so that the output can be checked before any row is read. */
+/** Finds the tables without opening any file's rows, so that the output can be checked first. */
 export async function findSparkSource(
   reader: SparkReader,
   location: string,

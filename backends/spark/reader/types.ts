@@ -1,3 +1,4 @@
+// Converts the fields of a Spark schema into keytwin's columns and types. ../sql/types.ts converts the other way.
 import { toDuckdb } from '../../../src/duckdb/types.js';
 import type { SparkField, SparkType } from '../client/runner.js';
 import {
@@ -45,7 +46,7 @@ export function fromSpark(type: SparkType): ColumnType {
   return PLAIN.get(name) ?? { kind: 'native', name };
 }
 
-/** A manifest spells a file's types as DuckDB does, whichever engine read it. */
+/** A manifest declares a file's types by DuckDB's names, whichever engine read the file. */
 export function columnOf(name: string, type: ColumnType, nullable = true): Column {
   return { name, type, declared: toDuckdb(type), nullable };
 }

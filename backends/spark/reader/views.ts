@@ -1,4 +1,5 @@
-// The statements by which Spark reads files, and the table that they give. Nothing here runs one.
+// Builds the statements that expose CSV, JSON, Parquet and other files to Spark as temporary views, and the SQL that
+// reads their columns. Nothing here runs a statement, so printed scripts use it too.
 import type { Described } from '../../../src/discovery/keys.js';
 import { identifier, literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -12,7 +13,7 @@ import { spellingOf, type Held } from './canonical.js';
 import type { SparkFiles, SparkFormat } from './listing.js';
 import { replaced } from './numbers.js';
 
-/** For every session that reads a source or a twin. */
+/** These are set in every session that reads a source or a twin. */
 const READ_SETTINGS = new Map([
   // A folder's name spells a value as a CSV file does, and gets its type by the same rules.
   ['spark.sql.sources.partitionColumnTypeInference.enabled', 'false'],
@@ -22,7 +23,7 @@ const READ_SETTINGS = new Map([
   // Without these, a Spark that has such types refuses a Parquet file with one.
   ['spark.sql.timeType.enabled', 'true'],
   ['spark.sql.timestampNanosTypes.enabled', 'true'],
-  // Else a small result that is cached takes 200 tasks.
+  // Otherwise a small cached result takes 200 tasks.
   ['spark.sql.optimizer.canChangeCachedPlanOutputPartitioning', 'true'],
 ]);
 
@@ -37,7 +38,7 @@ export interface SparkTable extends Described {
   local?: string[];
   /** Whether a column's values are text that spells them, as in a CSV file or a folder's name. */
   isSpelled: (name: string) => boolean;
-  /** A column's value in `alias`, which names the relation. */
+  /** The SQL for a column's value, where `alias` is the relation's alias. */
   read: (column: Column, alias: string) => string;
   spell: (column: Column, equality: Equality) => Spelling;
 }
@@ -46,13 +47,15 @@ export interface SparkTable extends Described {
 export interface Reading {
   format: SparkFormat;
   options: Record<string, string>;
-  /** Each column's name and type, where Spark is not to find them. */
+  /** Each column's name and type. Without it, Spark infers them. */
   schema?: [name: string, type: string][];
   /** Set for CSV files in which this text, and not an empty field, means NULL. */
   nullString?: string;
 }
 
-/** Spark takes an empty field for this, and "" for the empty text only while the two differ. */
+/**
+ * A `nullValue` that no file holds. With Spark's default, the empty string, a quoted "" would be read as NULL too.
+ */
 const NO_VALUE = '\uFFFFkeytwin null';
 
 export function refuseCsvOptions(options: TextOptions, { first }: SparkFiles, format: SparkFormat): void {
@@ -60,7 +63,7 @@ export function refuseCsvOptions(options: TextOptions, { first }: SparkFiles, fo
   refuseOptions(options, csv, `is for CSV and TSV, and ${first} is ${format}`);
 }
 
-/** From the start of the first file, as for the embedded engine. */
+/** Detects the CSV layout from the start of the first file, by the same rules as DuckDB's reader. */
 export function csvReading(files: SparkFiles, head: string, options: FileOptions): Reading {
   const { first, format = 'csv' } = files;
   const file = {
@@ -90,7 +93,7 @@ export function csvReading(files: SparkFiles, head: string, options: FileOptions
       quote,
       escape,
       header: String(hasHeader),
-      // Has the header of every shard checked.
+      // With `false`, Spark checks the header of every shard.
       enforceSchema: String(files.isOne || !hasHeader),
       // A file with no quotes has a row on each line, and can be split between tasks.
       multiLine: String(quote !== ''),
@@ -113,7 +116,7 @@ export function optionsClause(options: Record<string, string>): string {
 export function viewStatement(view: string, files: SparkFiles, { format, options, schema }: Reading): string {
   const all = {
     path: format === 'delta' ? files.pattern.replace(/\\(.)/g, '$1') : files.pattern,
-    // Else a column that only some shards have would come and go with the one that Spark looks at.
+    // Otherwise Spark takes the columns from one shard, and may miss a column that only some shards have.
     ...((format === 'parquet' || format === 'orc') && !files.isOne && { mergeSchema: 'true' }),
     ...files.options,
     ...options,
@@ -124,8 +127,8 @@ USING ${format === 'jsonl' ? 'json' : format} ${optionsClause(all)}`;
 }
 
 /**
- * The text in the column `name`, of a file or a folder's name, which SQL reads as `field`. Where it spells another
- * type, spaces around it mean nothing, and a blank is NULL.
+ * The SQL for the text of the column `name`, which comes from a text file or a folder's name and is read as `field`.
+ * Unless the column's type is text, the value is trimmed and a blank is NULL.
  */
 export function fieldText(name: string, field: string, isText: boolean, reading?: Reading): string {
   const { format, nullString }: Partial<Reading> = reading?.schema?.some(([own]) => own === name)

@@ -1,3 +1,5 @@
+// The sink that writes twins as tables of Spark's catalog. It replaces an existing table only if the table's
+// properties and row count show that it is a twin that keytwin wrote.
 import { catalogParts } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
@@ -41,7 +43,7 @@ export function catalogTables(
   return names;
 }
 
-/** The name with its database, which a name of one part leaves to the session. */
+/** Adds the session's current database to a name that has none. */
 async function qualified(spark: Spark, parts: string[]): Promise<string[]> {
   if (parts.length > 1) return parts;
   const [current] = await spark.rows<{ name: string }>('SELECT current_database() AS name');
@@ -97,7 +99,7 @@ async function isTaken(
   return true;
 }
 
-/** Tables are written under other names, and renamed once all are whole. */
+/** Tables are written under temporary names, and renamed once all are complete. */
 export async function openCatalogSink(
   writer: SparkWriter,
   options: SinkOptions,
@@ -139,7 +141,7 @@ export async function openCatalogSink(
       }));
     },
     async close() {
-      // Spark may have ended, and its own error is the one to tell.
+      // Errors are ignored: Spark may have exited, and the reason for that is the error to report.
       for (const sql of [...writer.cleaning(), ...spare.map((table) => `DROP TABLE IF EXISTS ${table}`)])
         await spark.run(sql).catch(() => undefined);
     },

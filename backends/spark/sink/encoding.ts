@@ -1,4 +1,5 @@
-// Spark's files spell values as the embedded engine's do, so that the same readers take both.
+// Builds the SELECT list, the USING clause and the settings with which Spark writes a twin as Parquet, CSV, TSV or
+// JSON Lines. Values are formatted as DuckDB formats them, so that the same readers take the files of both.
 import { settingsOf } from '../client/settings.js';
 import type { SparkOptions } from '../../../src/backend/engine-options.js';
 import { identifier, literal } from '../sql/quote.js';
@@ -10,27 +11,27 @@ import { fullName, isNested, type ColumnType } from '../../../src/schema/types.j
 import { fileEncoding } from '../../files/sink/encoding.js';
 import type { FileFormat } from '../../files/sink/format.js';
 
-/** For every statement that writes a twin. */
+/** These are set before any statement that writes a twin. */
 const WRITE_SETTINGS = new Map([
   // The default, INT96, has no time zone and is deprecated.
   ['spark.sql.parquet.outputTimestampType', 'TIMESTAMP_MICROS'],
   ['spark.sql.parquet.datetimeRebaseModeInWrite', 'CORRECTED'],
   ['spark.sql.legacy.allowNonEmptyLocationInCTAS', 'false'],
   ['spark.sql.legacy.createHiveTableByDefault', 'false'],
-  // With it, planning a clustered twin takes time that doubles with each kept column.
+  // With constraint propagation, the time to plan a clustered twin doubles with each kept column.
   ['spark.sql.constraintPropagation.enabled', 'false'],
   // A task writes one shard.
   ['spark.sql.files.maxRecordsPerFile', '0'],
-  // A small file of pieces stands for many rows, so it gets a task of its own.
+  // A small file of a stage may expand into many rows, so each file gets a task of its own.
   ['spark.sql.files.openCostInBytes', '134217728'],
-  // Else a view's files are looked at again by each query that names it.
+  // Otherwise each query that names a view lists the view's files again.
   ['spark.sql.legacy.storeAnalyzedPlanForView', 'true'],
 ]);
 
-/** Without these, rows could be lost. */
+/** The user may not change these settings, since rows could then be lost. */
 const NEEDED = ['spark.sql.files.maxRecordsPerFile', 'spark.sql.legacy.allowNonEmptyLocationInCTAS'];
 
-/** The statements that set what the user has not. */
+/** The SET statements for those write settings that the user's `--conf` does not give. */
 export function settingStatements(options: SparkOptions): string[] {
   const given = settingsOf(options);
   const clash = NEEDED.find(
@@ -110,7 +111,7 @@ function named(cells: Cell[]): string {
   return cells.map(({ column, value }) => `${value} AS ${identifier(column.name)}`).join(',\n  ');
 }
 
-/** The rows in Spark's own types. */
+/** Selects the rows in Spark's own types, with no formatting, as Parquet and catalog tables take them. */
 export function plainQuery(plan: Plan, { values, from }: RowQuery): string {
   return `SELECT\n  ${named(plan.columns.map((column, index) => ({ column, value: values[index] ?? '' })))}\nFROM ${from}`;
 }
@@ -127,7 +128,7 @@ export function refuseAvro({ format }: FileFormat): void {
     );
 }
 
-/** Adds to `notices`. */
+/** How Spark writes a plan in this format. Notices about what the format cannot hold are added to `notices`. */
 export async function sparkEncoding(plan: Plan, file: FileFormat, notices: string[]): Promise<SparkEncoding> {
   refuseAvro(file);
   // What a format cannot hold is the same on every engine.

@@ -1,3 +1,5 @@
+// The sink for a Spark run whose output is on this machine. Spark writes part files into a staging folder, and the
+// ordinary file sink then gives them the names that a DuckDB run would.
 import { copyFile, readdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { namesFolder } from '../../../src/disk/paths.js';

@@ -1,4 +1,6 @@
-/** Makes all the moves in order, or takes back those that it made. */
+// Renames several tables or folders as one step, with a rollback, so that a failed run leaves the old output in
+// place.
+/** Makes the moves in order. If one fails, it undoes the earlier ones in reverse order. */
 export async function moveAll<Place>(
   moves: (readonly [from: Place, to: Place])[],
   move: (from: Place, to: Place) => Promise<void>,

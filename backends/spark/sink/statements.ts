@@ -1,4 +1,5 @@
-// The statements of a Spark run, which a printed script has too.
+// Builds the Spark SQL statements that store a query's rows: in a folder, as a catalog table, or as a stage (an
+// intermediate result) that later queries read. Both real runs and printed scripts use them.
 import { randomBytes } from 'node:crypto';
 import type { NamedStage } from '../../../src/dialect/row-queries.js';
 import { unionOf } from '../../../src/engines/portable/stages.js';
@@ -6,7 +7,7 @@ import { literalUrl, sparkUrl } from '../client/places.js';
 import { literal } from '../sql/quote.js';
 import { catalogName } from '../reader/histograms.js';
 
-/** A name that no other run has. */
+/** A random name for unfinished output, which no other run will use. */
 export function partialName(): string {
   return `keytwin_partial_${randomBytes(8).toString('hex')}`;
 }
@@ -20,8 +21,8 @@ export function intoFolder(folder: string, using: string, query: string): string
 }
 
 /**
- * Stages are stored and not cached: a cache keeps the queries behind it in every plan that reads it, and plans
- * then grow as a power of the stages.
+ * Stages are stored instead of cached. A cache keeps its query in every plan that reads it, so plans would grow
+ * exponentially with the number of stages.
  */
 export function stageStatements(
   { relation, selects, isCheap }: NamedStage,
@@ -48,7 +49,7 @@ export function stageStatements(
   };
 }
 
-/** Through an external table, which unlike `intoFolder` refuses a folder that is not empty. */
+/** Writes a folder through an external table, which unlike `intoFolder` refuses a folder that is not empty. */
 export function folderStatements(
   folder: string,
   using: string,

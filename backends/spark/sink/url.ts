@@ -1,3 +1,5 @@
+// The sink that has Spark write twins to a URL, such as `s3a://` or `hdfs://`, with one folder for each table. A
+// receipt in each folder lets `--overwrite` tell a twin from other data.
 import { createHash } from 'node:crypto';
 import type { Entry, Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -12,7 +14,7 @@ import { moveAll } from './moves.js';
 import { intoFolder, partialName } from './statements.js';
 import { checked, tasksFor, type SparkWriter } from './writer.js';
 
-/** Spark's mark of a finished folder. */
+/** The empty file that Spark puts in a finished folder. keytwin renames it to be the receipt. */
 const SUCCESS = '_SUCCESS';
 
 function dataIn(entries: Entry[]): Entry[] {
@@ -21,13 +23,16 @@ function dataIn(entries: Entry[]): Entry[] {
     .sort((a, b) => (a.name < b.name ? -1 : 1));
 }
 
-/** A twin's folder holds an entry named after its files and their sizes, by which `--overwrite` knows that nothing else is there. */
+/**
+ * The name of a folder's receipt, which is a digest of the names and sizes of its data files. If it still matches,
+ * nobody has changed the folder and `--overwrite` may replace it.
+ */
 function receiptFor(entries: Entry[]): string {
   const listing = JSON.stringify(dataIn(entries).map(({ name, bytes }) => [name, bytes]));
   return `_keytwin_${createHash('sha256').update(listing).digest('hex').slice(0, 32)}`;
 }
 
-/** Whether something is there that is to be replaced. Fails if it may not be. */
+/** Whether the folder exists, and so has to be replaced. Fails if it may not be replaced. */
 async function isTaken(spark: Spark, folder: string, overwrite: boolean | undefined): Promise<boolean> {
   const entries = await spark.entries(folder);
   if (entries === undefined || entries.length === 0) return entries !== undefined;
@@ -50,7 +55,7 @@ export async function folderFormat(options: SinkOptions): Promise<FileFormat> {
   return format;
 }
 
-/** A folder on any file system of Spark's. Tables are written under a hidden name, and then moved into place. */
+/** Tables are written into a hidden folder, and moved into place once all are complete. */
 export async function openUrlSink(
   writer: SparkWriter,
   options: SinkOptions,
@@ -70,7 +75,7 @@ export async function openUrlSink(
     (kind) => `${output.replace(/\/+$/, '')}/_${partialName()}_${kind}`,
   ) as [string, string];
 
-  // No table's folder starts with a dot.
+  // This cannot clash with a table, since no table's folder starts with a dot.
   writer.keep = { folder: `${fresh}/.stages` };
   await spark.removeAtEnd(fresh);
 
@@ -88,13 +93,13 @@ export async function openUrlSink(
         const files = dataIn(entries).map(({ name }) => `${folderOf(output, plan)}/${name}`);
         written.push({ table: fullName(plan), rows: plan.rows, files });
       }
-      // Looked at again, since the run may have been long.
+      // The output is checked again, since it may have changed during a long run.
       const replaced = (await taken()).map(
         (table) => [folderOf(output, table), folderOf(old, table)] as const,
       );
       const added = plans.map((plan) => [folderOf(fresh, plan), folderOf(output, plan)] as const);
       await moveAll([...replaced, ...added], (from, to) => spark.move(from, to));
-      // Only now, so that a run which is killed between two moves loses nothing.
+      // The old tables are removed last, so that a run which is killed between two moves loses nothing.
       await spark.remove(old);
       return written;
     },

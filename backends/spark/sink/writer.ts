@@ -1,3 +1,5 @@
+// Runs the SQL that makes a twin on Spark: first the stages (intermediate results, such as the surrogate keys), and
+// then the statement that writes each table. The three Spark sinks share it.
 import { constants, copyFile, link, realpath } from 'node:fs/promises';
 import { join } from 'node:path';
 import { sparkDialect } from '../sql/dialect.js';
@@ -21,9 +23,11 @@ const ROWS_PER_TASK = 2_000_000;
 /** Runs the stages of a program on Spark, and the statements that write its tables. */
 export class SparkWriter {
   readonly program: Program;
-  /** Set by the sink. A plain path is on this machine, and the executors reach it too. */
+  /**
+   * Where stages are stored, which the sink sets. A plain path is on this machine, and the executors must reach it.
+   */
   keep: Keep = { database: [], run: '' };
-  /** What takes away each stage that exists. */
+  /** For each stage that has been created, the statements that drop it. */
   private readonly drops: string[][] = [];
   private hasBegun = false;
 
@@ -64,7 +68,7 @@ export class SparkWriter {
     }
   }
 
-  /** Runs the statement that writes the plan's rows, which come in so many tasks. */
+  /** Runs the statement that writes the plan's rows, divided among `tasks` Spark tasks. */
   async write(plan: Plan, tasks: number, statement: (rows: RowQuery) => string): Promise<void> {
     if (!this.hasBegun) {
       this.hasBegun = true;
@@ -78,13 +82,13 @@ export class SparkWriter {
     ).run(statement(rows as RowQuery), { step: `writing ${fullName(plan)}`, totalRows: plan.rows });
   }
 
-  /** The statements that take away the stages. */
+  /** Returns the statements that drop the stages, newest first, and forgets them. */
   cleaning(): string[] {
     return this.drops.splice(0).reverse().flat();
   }
 }
 
-/** The sink, with all the plans checked before any is written. */
+/** Wraps a sink so that all plans are checked before any is written. */
 export function checked(sink: Sink, check?: (plan: Plan) => Promise<unknown>): Sink {
   return {
     ...sink,
@@ -96,7 +100,7 @@ export function checked(sink: Sink, check?: (plan: Plan) => Promise<unknown>): S
   };
 }
 
-/** As many as the embedded engine would write files. */
+/** Spark gets one task for each file that DuckDB would write. */
 export function tasksFor(plan: Plan, { shards }: SinkOptions): number {
   return shardCount(plan, ROWS_PER_TASK, shards);
 }

@@ -1,3 +1,4 @@
+// The Spark SQL dialect: how each function, list and struct in a plan's expressions is printed for Spark.
 import { calling, chained, infix, type Dialect, type NamedSql } from '../../../src/dialect/dialect.js';
 import { externalObstacleIn } from '../../../src/engines/obstacles.js';
 import { typesIn } from '../../../src/engines/lowering/representation.js';
@@ -16,7 +17,7 @@ const int = (value = ''): string =>
   /^\d{1,9}L$/.test(value) ? value.slice(0, -1) : `CAST(least(${value}, 2147483646L) AS INT)`;
 const digitsOf = (value = ''): string => value.replace(/\D/g, '');
 
-/** `lpad` would cut what is longer. */
+/** `lpad` truncates text that is longer than the width, so a width of 1, which needs no padding, goes without it. */
 const padded = (digits: string, width = ''): string =>
   width === '1L' ? `lower(${digits})` : `lpad(lower(${digits}), ${int(width)}, '0')`;
 
@@ -28,8 +29,8 @@ export const sparkDialect: Dialect = {
   type: toSpark,
   lower: (exprs) => pruned(lowered(exprs, target), target),
   obstacleIn: externalObstacleIn,
-  // Spark starts a method at a projection that reads each of its inputs twice. A method takes 255 slots of parameters,
-  // and a BIGINT that may be null fills three.
+  // Spark's code generator starts a new Java method at a projection that reads each of its inputs twice, as `carry`
+  // does. A method takes at most 255 slots of parameters, and a nullable BIGINT fills three, hence the width.
   fencing: {
     maxOperations: 120,
     width: 84,

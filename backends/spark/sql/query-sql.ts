@@ -1,4 +1,5 @@
-// Spark's SQL for whole queries. dialect.ts joins it with Spark's SQL for expressions.
+// The Spark SQL fragments that whole queries need, such as row ranges, hints, hashes and distinct counts. dialect.ts
+// combines them with Spark's SQL for expressions.
 import { canonicalFloat, matches } from '../reader/numbers.js';
 import { commaJoined, hasTwoWitnesses, type QuerySql } from '../../../src/dialect/query-sql.js';
 import { exceedsType } from '../../../src/engines/lowering/representation.js';
@@ -9,7 +10,7 @@ export const querySql: QuerySql = {
   expand: (columns, { name, first, last, step }, from) =>
     `SELECT ${columns.join(', ')}, explode(sequence(${first}, ${last}, ${step}L)) AS ${name}\nFROM ${from}`,
   range: (name, { start, end }, tasks) => `(SELECT id AS ${name} FROM range(${start}, ${end}, 1, ${tasks}))`,
-  // One literal, since Spark takes minutes to parse a long VALUES list.
+  // The rows go in one JSON literal, since Spark takes minutes to parse a long VALUES list.
   values: (names, rows) =>
     `(SELECT ${names.map((name, i) => `cells[${i}] AS ${name}`).join(', ')}
 FROM (SELECT explode(from_json(${literal(JSON.stringify(rows))}, 'array<array<string>>')) AS cells))`,

@@ -1,11 +1,12 @@
-/** A name has no escapes, so one that holds `${` needs SESSION_SETTINGS. */
+// Quotes identifiers and string literals for Spark SQL.
+/** An identifier has no escapes, so one that contains `${` relies on SESSION_SETTINGS to turn substitution off. */
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
 }
 
 /**
- * Only harmless ASCII stays as it is. Before Spark parses a script, it decodes it in the JVM's charset, drops lines
- * that look like comments, splits it at semicolons and replaces `${…}`.
+ * Escapes everything but harmless ASCII. Before Spark parses a script, it decodes it in the JVM's charset, drops
+ * lines that look like comments, splits it at semicolons and substitutes `${…}`.
  */
 export function literal(text: string): string {
   const escaped = text.replace(/[^ -~]|[\\';]|\$(?=\{)/g, (unit) =>

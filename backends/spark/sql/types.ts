@@ -1,3 +1,4 @@
+// Maps keytwin's column types to Spark SQL types. ../reader/types.ts converts the other way.
 import { heldDigits } from '../../../src/engines/lowering/representation.js';
 import { signedBits, type ColumnType } from '../../../src/schema/types.js';
 import { identifier } from './quote.js';
@@ -9,7 +10,7 @@ const INTEGERS = new Map([
   [64, 'BIGINT'],
 ]);
 
-/** The type in which Spark holds a column's values. What Spark lacks is text, in DuckDB's spelling. */
+/** A type that Spark lacks, such as UUID or TIME, is held as text in DuckDB's format. */
 export function toSpark(type: ColumnType): string {
   switch (type.kind) {
     case 'integer':

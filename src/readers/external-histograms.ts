@@ -1,6 +1,5 @@
 // Opens and checks histograms that are tables in Spark or BigQuery, without downloading them. Only the manifest and a
 // few sums leave that engine.
-import { InputError } from '../errors/input-error.js';
 import { counted, quoted } from '../errors/wording.js';
 import type { QueryRunner, ExternalHistogram } from '../histogram/external.js';
 import {
@@ -15,6 +14,7 @@ import {
 import { noHistogram, unusedSchemaNotices, type LocatedHistograms } from './locate-histograms.js';
 import { histogramLocation, type HistogramOptions } from '../options/histogram.js';
 import { checkTogether, errorInTotals } from './histograms.js';
+import { brokenHistogram } from '../histogram/file.js';
 
 /** A table that has the columns of a histogram. */
 export interface HistogramTable {
@@ -24,10 +24,6 @@ export interface HistogramTable {
   fields: string[];
   /** The number of its rows, if the engine knows that without a query. */
   tuples?: number;
-}
-
-function broken(name: string, fault: string): InputError {
-  return new InputError(`the histogram ${name} is broken: ${fault}. Ask its owner for a fresh copy.`);
 }
 
 async function firstRow(
@@ -54,7 +50,7 @@ async function checkRows(store: QueryRunner, table: HistogramTable, manifest: Ma
     sums.map((sum, index) => `${sum} AS sum_${index}`).join(', '),
     `histogram.${MANIFEST_COLUMN} IS NULL`,
   );
-  const fault = errorInTotals(
+  const cause = errorInTotals(
     {
       least: least === null ? null : BigInt(least),
       total: BigInt(total ?? 0),
@@ -62,7 +58,7 @@ async function checkRows(store: QueryRunner, table: HistogramTable, manifest: Ma
     },
     manifest,
   );
-  if (fault !== undefined) throw broken(table.name, fault);
+  if (cause !== undefined) throw brokenHistogram(table.name, cause);
   return Number(tuples);
 }
 
@@ -76,12 +72,12 @@ export async function openExternal(
   const column = (field: string): string => `histogram.${store.dialect.identifier(field)}`;
   const json = column(MANIFEST_COLUMN);
   const [count, text] = await firstRow(store, table, `COUNT(${json}) AS manifests, MAX(${json}) AS manifest`);
-  if (count !== '1') throw broken(name, `it has ${counted(Number(count), 'manifest row')}`);
+  if (count !== '1') throw brokenHistogram(name, `it has ${counted(Number(count), 'manifest row')}`);
   const manifest = parseManifest(text ?? '', name);
   const lacking = [...storedColumns(manifest), ...classFields(manifest)].find(
     ({ field }) => !table.fields.includes(field),
   );
-  if (lacking) throw broken(name, `it lacks the column ${quoted(lacking.field)}`);
+  if (lacking) throw brokenHistogram(name, `it lacks the column ${quoted(lacking.field)}`);
   return {
     path: name,
     relation,

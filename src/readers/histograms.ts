@@ -8,7 +8,7 @@ import { counted, quoted } from '../errors/wording.js';
 import { hasBounds } from '../schema/bounds.js';
 import { firstRepeat } from '../schema/columns.js';
 import { fullName } from '../schema/types.js';
-import { readManifest, rowsOf, type Histogram } from '../histogram/file.js';
+import { readManifest, rowsOf, type Histogram, brokenHistogram } from '../histogram/file.js';
 import { locateHistograms, type LocatedHistograms } from './locate-histograms.js';
 import type { HistogramOptions } from '../options/histogram.js';
 import {
@@ -75,21 +75,21 @@ export function errorInTotals(rows: Totals, manifest: Manifest): string | undefi
 
 async function openHistogram(duckdb: DuckDb, path: string): Promise<Histogram> {
   const manifest = (await readManifest(duckdb, path)) as Manifest;
-  let fault: string | undefined;
+  let cause: string | undefined;
   try {
     const found = await duckdb.describe(`SELECT * FROM ${rowsOf({ path })}`);
     const histogram = { path, manifest, fields: found.map(({ name }) => name) };
-    fault = await errorInRows(
+    cause = await errorInRows(
       duckdb,
       histogram,
       found.map(({ type }) => type.toString()),
     );
-    if (fault === undefined) return histogram;
+    if (cause === undefined) return histogram;
   } catch (error) {
     if (isResourceError(error)) throw error;
-    fault = causeOf(error);
+    cause = causeOf(error);
   }
-  throw new InputError(`the histogram ${path} is broken: ${fault}. Ask its owner for a fresh copy.`);
+  throw brokenHistogram(path, cause);
 }
 
 /** Opens and checks one histogram, or all those in a folder. */

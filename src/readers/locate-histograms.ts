@@ -9,6 +9,7 @@ import { fromTableForm } from '../histogram/table-form.js';
 import { histogramLocation, namesTable, type HistogramOptions } from '../options/histogram.js';
 import { backendNamed, holdsHistograms, namesFiles, readerAt, schemesOf } from '../backend/lookup.js';
 import type { HistogramRelation } from '../backend/source.js';
+import { brokenHistogram } from '../histogram/file.js';
 
 export interface LocatedHistograms {
   paths: string[];
@@ -46,9 +47,7 @@ async function convertToFile(
       : fromTableForm(duckdb, relation, { name, path }));
   } catch (error) {
     if (error instanceof InputError || isResourceError(error)) throw error;
-    throw new InputError(
-      `the histogram ${name} is broken: ${causeOf(error)}. Ask its owner for a fresh copy.`,
-    );
+    throw brokenHistogram(name, causeOf(error));
   }
   return !isOurs;
 }

@@ -76,7 +76,7 @@ function comparisonTypeOf(type: ColumnType, system: System): ComparisonType {
 function typedSql(type: ColumnType, { canonical, isTyped }: TallyValue): string {
   if (!hasPositions(type)) return canonical('raw');
   const isLoose = type.kind === 'decimal' && (type.precision ?? Infinity) > 38;
-  const to = familyOf(type) === 'moment' ? 'TIMESTAMP' : isLoose ? 'DOUBLE' : toDuckdb(type);
+  const to = familyOf(type) === 'datetime' ? 'TIMESTAMP' : isLoose ? 'DOUBLE' : toDuckdb(type);
   return `TRY_CAST(${isTyped ? 'raw' : canonical('raw')} AS ${to})`;
 }
 

@@ -11,9 +11,9 @@ import { isExactNumeric, type Column } from '../src/schema/types.js';
 import { Analysis } from '../src/workload/demands.js';
 import { misreadingsIn } from '../src/workload/misreadings.js';
 import { Needs } from '../src/workload/needs.js';
-import { DEFAULT_TIMEOUT } from '../src/workload/options.js';
+import { DEFAULT_TIMEOUT } from '../src/options/workload.js';
 import { patternsOf } from '../src/workload/patterns.js';
-import { familyOf } from '../src/workload/positions.js';
+import { familyOf } from '../src/histogram/positions.js';
 import { predicatesIn } from '../src/workload/predicates.js';
 import { Sandbox } from '../src/workload/sandbox.js';
 import { possibleCounts, type CountedClasses } from '../src/workload/selected.js';
@@ -60,7 +60,7 @@ function countOf({ schema, table }: Table, predicate?: Word[]): Word[] {
  */
 function isPlain({ words, of: { column } }: Filter): boolean {
   const isExact = isExactNumeric(column.type);
-  const literal = isExact ? 'number' : familyOf(column.type) === 'moment' && 'text';
+  const literal = isExact ? 'number' : familyOf(column.type) === 'datetime' && 'text';
   const plain = /^([<>=!(),]|in|between|and|date|timestamp)$/;
   return (
     literal !== false && words.slice(1).every((word) => word.kind === literal || plain.test(keyword(word)))
@@ -107,7 +107,7 @@ async function filtersOf(
   await withConstants(duckdb, parsed, runner.system, tables[0]?.timeZone);
   return all.flatMap(({ table, words, queries: having }, index) => {
     const [bound] = bind(parsed.slice(index, index + 1), [table]);
-    const value = bound?.resolved?.demands.find(({ clause }) => clause === 'WHERE')?.value;
+    const value = bound?.resolved?.requirements.find(({ clause }) => clause === 'WHERE')?.value;
     const [of, ...others] = value ? columnsIn(value) : [];
     return value && of && others.every(({ column }) => column === of.column)
       ? { words, value, of, queries: having }
@@ -139,7 +139,7 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
   const queries = bind(parsed, tables);
   const filters = (await filtersOf(duckdb, job, queries)).filter((filter) => !isPlain(filter));
   const misreadings = queries.flatMap(({ resolved }, index) =>
-    (resolved?.demands ?? [])
+    (resolved?.requirements ?? [])
       .flatMap(({ value }) => misreadingsIn(value, backendNamed(system).syntax))
       .map((misreading) => ({ ...misreading, index })),
   );
@@ -169,15 +169,15 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
     let isWhole: boolean | undefined;
     for (const { words, value, of, queries: having } of filters.filter((one) => one.of.table === table)) {
       const { column } = of;
-      const needs = new Needs(() => 'filler', table.timeZone);
+      const usage = new Needs(() => 'filler', table.timeZone);
       // The literals of an instant's tests have been moved to UTC, and no longer are those of the query.
-      if (isInstant(column.type) && needs.timeZone !== 'UTC') continue;
+      if (isInstant(column.type) && usage.timeZone !== 'UTC') continue;
       // A filter that fails here is among its query's limits already.
-      if (!new Analysis(needs, system).truth(value)) continue;
+      if (!new Analysis(usage, system).truth(value)) continue;
       if (!byColumn.has(column)) byColumn.set(column, await countClasses(duckdb, tally, classed, column));
       const classes = byColumn.get(column);
       const possible =
-        classes && possibleCounts(value, decidingTests(needs.of(column).tests(), value, words), classes);
+        classes && possibleCounts(value, decidingTests(usage.of(column).tests(), value, words), classes);
       const found = possible && (await serverCount(countOf(table, words)));
       if (possible === undefined || found === undefined || possible.includes(found)) continue;
       // With --where, or with tables that inherit from it, the server counts other rows than the histogram has.

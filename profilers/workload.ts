@@ -43,15 +43,15 @@ function constantsIn(bound: ValueBound): string[] {
 /**
  * Splits a filtered column's classes at the bounds of its partitions and checks too, so that no class straddles one.
  */
-function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
+function cutAtBounds({ table, structure }: Choice<Table>, usage: Needs): void {
   const all = [
     ...(structure?.partitioning ? leafPartitionBounds(structure.partitioning) : []),
     boundsFrom(table.system, table.columns, structure?.checks.map(({ sql }) => sql) ?? []),
   ];
   for (const column of table.columns) {
-    const own = needs.columns.get(column);
+    const own = usage.columns.get(column);
     const bounds = all.flatMap((some) => some.get(column.name) ?? []);
-    if (own?.isTested && needs.roleOf(column) === 'filler')
+    if (own?.isTested && usage.roleOf(column) === 'filler')
       for (const text of bounds.flatMap(constantsIn)) own.cut([], [text], hasPositions(column.type));
   }
 }
@@ -60,23 +60,23 @@ function cutAtBounds({ table, structure }: Choice<Table>, needs: Needs): void {
  * Splits the classes of a key that is compared with another column, around that column's literals. The key gets its
  * surrogate value before the other column is drawn, so its class must leave values that satisfy the comparison.
  */
-function cutComparedKeys(table: Table, needs: Needs): void {
-  for (const { left, right, literals } of needs.comparisons(table)) {
+function cutComparedKeys(table: Table, usage: Needs): void {
+  for (const { left, right, literals } of usage.comparisons(table)) {
     const columns = [left, right].map(
       (name) => table.columns.find((column) => column.name === name) as Column,
     );
     const [key, other] = columns.toSorted(
-      (a, b) => Number(needs.roleOf(b) === 'key') - Number(needs.roleOf(a) === 'key'),
+      (a, b) => Number(usage.roleOf(b) === 'key') - Number(usage.roleOf(a) === 'key'),
     ) as [Column, Column];
-    if (needs.roleOf(key) !== 'key') continue;
-    const cuts = needs
+    if (usage.roleOf(key) !== 'key') continue;
+    const cuts = usage
       .of(other)
       .tests()
       .flatMap((test) => (test.kind === 'literals' && test.steps.length === 0 ? test.literals : []));
     const unit = unitOf(other.type) ?? 0n;
     for (const cut of cuts)
       for (const distance of literals.map((text) => (numberAt(text) ?? 0n) * (key.name === left ? 1n : -1n)))
-        needs.of(key).cut(
+        usage.of(key).cut(
           [],
           [-unit, 0n, unit].map((step) =>
             spell(key.type, (positionOf(other.type, cut) ?? 0n) + distance + step),
@@ -86,7 +86,7 @@ function cutComparedKeys(table: Table, needs: Needs): void {
   }
 }
 
-function needsOf(queries: Bound[], choices: Choice<Table>[]): Needs {
+function usageOf(queries: Bound[], choices: Choice<Table>[]): Needs {
   const roles = new Map<Column, Role>(
     choices.flatMap(({ table, keyCols, keepCols }) =>
       table.columns.map(
@@ -98,14 +98,14 @@ function needsOf(queries: Bound[], choices: Choice<Table>[]): Needs {
       ),
     ),
   );
-  const needs = new Needs((column) => roles.get(column) ?? 'filler', choices[0]?.table.timeZone);
-  limitsOf(queries, needs, choices);
-  return needs;
+  const usage = new Needs((column) => roles.get(column) ?? 'filler', choices[0]?.table.timeZone);
+  limitsOf(queries, usage, choices);
+  return usage;
 }
 
-function limitsOf(queries: Bound[], needs: Needs, [first]: Choice<Table>[]): Limit[][] {
+function limitsOf(queries: Bound[], usage: Needs, [first]: Choice<Table>[]): Limit[][] {
   return queries.map(({ resolved }) =>
-    resolved ? analyse(resolved, needs, first?.table.system ?? 'file') : [],
+    resolved ? analyse(resolved, usage, first?.table.system ?? 'file') : [],
   );
 }
 
@@ -114,16 +114,16 @@ function limitsOf(queries: Bound[], needs: Needs, [first]: Choice<Table>[]): Lim
  * repeats until it adds nothing.
  */
 function withWorkloadKeys(queries: Bound[], choices: Choice<Table>[]): [Choice<Table>[], Needs] {
-  const needs = needsOf(queries, choices);
+  const usage = usageOf(queries, choices);
   const widened = choices.map((choice) => {
     const added = choice.table.columns.flatMap((column) => {
-      const { isJoined, isGrouped } = needs.columns.get(column) ?? {};
-      return (isJoined || isGrouped) && needs.roleOf(column) === 'filler' ? column.name : [];
+      const { isJoined, isGrouped } = usage.columns.get(column) ?? {};
+      return (isJoined || isGrouped) && usage.roleOf(column) === 'filler' ? column.name : [];
     });
     return added.length === 0 ? choice : { ...choice, keyCols: [...choice.keyCols, ...added] };
   });
   return widened.every((choice) => choices.includes(choice))
-    ? [choices, needs]
+    ? [choices, usage]
     : withWorkloadKeys(queries, widened);
 }
 
@@ -188,19 +188,19 @@ export async function applyWorkload(
     tables,
   );
   refuseFaults(queries, options);
-  const [choices, needs] = withWorkloadKeys(queries, chosen);
+  const [choices, usage] = withWorkloadKeys(queries, chosen);
   // The queries are analysed once more, since what a later query needs can change the limits of an earlier one.
-  const limits = limitsOf(queries, needs, choices);
+  const limits = limitsOf(queries, usage, choices);
   for (const choice of choices) {
-    cutAtBounds(choice, needs);
-    cutComparedKeys(choice.table, needs);
+    cutAtBounds(choice, usage);
+    cutComparedKeys(choice.table, usage);
   }
   const counts = await countAll(duckdb, source, tables, queries, options);
 
   function workloadOf({ table, keyCols }: Choice<Table>, index: number): [Table, TableWorkload] {
-    const comparisons = needs.comparisons(table);
+    const comparisons = usage.comparisons(table);
     const columns = table.columns.flatMap((column) => {
-      const [own, role] = [needs.columns.get(column), needs.roleOf(column)];
+      const [own, role] = [usage.columns.get(column), usage.roleOf(column)];
       const tests = own?.tests() ?? [];
       const isCompared = comparisons.some(({ left, right }) => [left, right].includes(column.name));
       return own?.isTested && role !== 'kept' && (role === 'filler' || tests.length > 0 || isCompared)
@@ -212,7 +212,7 @@ export async function applyWorkload(
         (column) =>
           keyCols.includes(column.name) &&
           !chosen[index]?.keyCols.includes(column.name) &&
-          !needs.of(column).isJoined,
+          !usage.of(column).isJoined,
       )
       .map(({ name }) => name);
     // A query's counts go with the first table that it names.

@@ -1,6 +1,6 @@
 // Converts a predicate class of a number, date or time column into the ranges of values that belong to it.
 // Comparisons with literals give one range. A predicate on a date part gives many: `extract(month FROM d) = 2` gives
-// one February for each year. Ranges are in positions, the exact integers that src/workload/positions.ts defines.
+// one February for each year. Ranges are in positions, the exact integers that src/histogram/positions.ts defines.
 
 import { outcomesOf, type Classes, type DatePart, type ValueClass } from '../../src/histogram/classes.js';
 import { BIGINT, integerRange, type ColumnType } from '../../src/schema/types.js';
@@ -47,7 +47,7 @@ export function limitsOf(type: ColumnType): PositionRange {
   if (type.kind === 'year') return { from: 1901n * ONE, to: 2155n * ONE };
   if (type.kind === 'integer') return { from: integerRange(type)[0] * ONE, to: integerRange(type)[1] * ONE };
   if (type.kind === 'time') return { from: 0n, to: DAY - 1n };
-  if (familyOf(type) === 'moment') {
+  if (familyOf(type) === 'datetime') {
     const last = type.kind === 'timestamp' ? type.lastYear : undefined;
     return { from: last ? ONE : monthAt(12), to: monthAt(((last ?? 9999) + 1) * 12) - 1n };
   }

@@ -121,7 +121,7 @@ export function windowsByClass(type: ColumnType, classes: Classes, grid: Positio
   const boundsOf = classBoundsOf(type, classes);
   const all = classes.list.map((own) => ({ bounds: boundsOf(own), distinct: Math.max(1, own.distinct) }));
   const spacing = greater(1n, spacingOf(type, all) / grid.unit);
-  const origin = (familyOf(type) === 'moment' ? YEAR_2000 : type.kind === 'time' ? 0n : ONE) / grid.unit;
+  const origin = (familyOf(type) === 'datetime' ? YEAR_2000 : type.kind === 'time' ? 0n : ONE) / grid.unit;
   const most = Math.ceil(MOST_WINDOWS / Math.max(50, all.length));
   return all.map(({ bounds, distinct }) => {
     const ranges = rangesIn(bounds, type, Math.min(most, distinct));

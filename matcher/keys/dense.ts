@@ -149,7 +149,7 @@ export async function denseMapping(
           (least, { pool }) => Math.min(least, pool.scale?.unit ?? 1),
           DAY_SECONDS * 1e6,
         );
-        const origin = familyOf(type) === 'moment' ? YEAR_2000 / MICROSECOND / BigInt(unit) : 0n;
+        const origin = familyOf(type) === 'datetime' ? YEAR_2000 / MICROSECOND / BigInt(unit) : 0n;
         const number = byRank(rank, BIGINT, ({ scale }, index) =>
           multiply(scale?.steps(index) ?? index, (scale?.unit ?? unit) / unit),
         );

@@ -274,7 +274,7 @@ function withoutInteger(available: PoolSpan[], number: bigint): PoolSpan[] {
  * Keeps the values within the ranges, after converting those to the pools' unit: millionths, with moments from 2000.
  */
 function withinRanges(available: PoolSpan[], type: ColumnType, ranges: PositionRange[]): PoolSpan[] {
-  const origin = familyOf(type) === 'moment' ? YEAR_2000 : 0n;
+  const origin = familyOf(type) === 'datetime' ? YEAR_2000 : 0n;
   return within(
     available,
     ranges.map(({ from, to }) => [

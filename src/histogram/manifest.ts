@@ -244,7 +244,7 @@ export function parseManifest(json: string, path: string): Manifest {
       ...[...storedColumns(result.data), ...classFields(result.data)].map((c) => c.field.toLowerCase()),
     ]);
   if (repeat !== undefined) throw broken(`it has two columns named ${quoted(repeat)}`);
-  const misfit = typeMismatchIn(result.data);
-  if (misfit !== undefined) throw broken(misfit);
+  const mismatch = typeMismatchIn(result.data);
+  if (mismatch !== undefined) throw broken(mismatch);
   return result.data;
 }

@@ -12,7 +12,7 @@ function areAscending(positions: (bigint | undefined)[]): boolean {
 }
 
 function fits(test: Test, given: ColumnType): boolean {
-  if (test.kind === 'period') return familyOf(given) === 'moment';
+  if (test.kind === 'period') return familyOf(given) === 'datetime';
   const type = typeAfter(given, test.steps);
   if (type === undefined || familyOf(type) === undefined) return false;
   if (test.kind === 'like') return type.kind === 'text';

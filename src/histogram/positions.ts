@@ -23,18 +23,18 @@ export const MICROSECOND = ONE / 1_000_000n;
  * A group of types whose values can be compared with one another. `datetime` is dates and timestamps, and `label`
  * is enums and booleans. Labels and UUIDs are tested only for equality.
  */
-type Family = 'number' | 'moment' | 'time' | 'text' | 'label' | 'uuid';
+type Family = 'number' | 'datetime' | 'time' | 'text' | 'label' | 'uuid';
 
 export function familyOf(type: ColumnType): Family | undefined {
   if (isIntegral(type) || isFractional(type)) return 'number';
-  if (hasDate(type)) return 'moment';
+  if (hasDate(type)) return 'datetime';
   if (type.kind === 'time') return type.zoned ? undefined : 'time';
   if (type.kind === 'text' || type.kind === 'uuid') return type.kind;
   return labelsOf(type) ? 'label' : undefined;
 }
 
 export function hasPositions(type: ColumnType): boolean {
-  return ['number', 'moment', 'time'].includes(familyOf(type) ?? '');
+  return ['number', 'datetime', 'time'].includes(familyOf(type) ?? '');
 }
 
 /** The type of a value after the steps are applied to it. Undefined if a step does not accept its input's type. */
@@ -43,7 +43,9 @@ export function typeAfter(type: ColumnType, steps: Step[]): ColumnType | undefin
     const family = given && familyOf(given);
     if (['lower', 'upper', 'trim', 'substring', 'right', 'pad', 'length'].includes(fn))
       return family !== 'text' ? undefined : fn === 'length' ? BIGINT : given;
-    return family === 'moment' || (family === 'time' && ['hour', 'minute'].includes(fn)) ? BIGINT : undefined;
+    return family === 'datetime' || (family === 'time' && ['hour', 'minute'].includes(fn))
+      ? BIGINT
+      : undefined;
   }, type);
 }
 
@@ -97,7 +99,7 @@ function timestampAt(text: string, isZoned: boolean): bigint | undefined {
 /** Parses a literal. Undefined if it is not a value of the type's family. */
 export function positionOf(type: ColumnType, text: string): bigint | undefined {
   const family = familyOf(type);
-  if (family === 'moment') return timestampAt(text.trim(), type.kind === 'timestamp' && type.zoned);
+  if (family === 'datetime') return timestampAt(text.trim(), type.kind === 'timestamp' && type.zoned);
   if (family === 'time') return clockAt(text.trim());
   if (/^(true|false)$/i.test(text)) return /^t/i.test(text) ? ONE : 0n;
   // A float is rounded to a double first, since two different literals may be the same float.

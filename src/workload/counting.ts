@@ -7,7 +7,7 @@ import { backendNamed } from '../backend/lookup.js';
 import { messageOf } from '../errors/input-error.js';
 import type { Counts } from '../histogram/classes.js';
 import { QueryFault, type Runner } from '../backend/table.js';
-import { DEFAULT_TIMEOUT } from './options.js';
+import { DEFAULT_TIMEOUT } from '../options/workload.js';
 import type { Query } from './read.js';
 import { spelled } from './spelling.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';

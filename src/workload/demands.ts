@@ -15,7 +15,7 @@ import { branchesOf, CHOICES, leavesOf, offsetOf, typeOf } from './branches.js';
 import { inverseOf, wholesAround } from './inverse.js';
 import type { Needs } from './needs.js';
 import { fieldOf, patternsOf, searchOf, type Patterns } from './patterns.js';
-import { familyOf, hasPositions, numberAt, positionOf, spell, typeAfter } from './positions.js';
+import { familyOf, hasPositions, numberAt, positionOf, spell, typeAfter } from '../histogram/positions.js';
 import {
   COARSE_PARTS,
   coarseOf,
@@ -56,13 +56,13 @@ export class Analysis {
   private readonly session: Syntax & Session;
 
   constructor(
-    private readonly needs: Needs,
+    private readonly usage: Needs,
     system: System,
   ) {
-    this.session = { ...backendNamed(system).syntax, timeZone: needs.timeZone };
+    this.session = { ...backendNamed(system).syntax, timeZone: usage.timeZone };
   }
 
-  private isKept = ({ column }: ColumnValue): boolean => this.needs.roleOf(column) === 'kept';
+  private isKept = ({ column }: ColumnValue): boolean => this.usage.roleOf(column) === 'kept';
 
   /** Whether the expression itself has the source's values, as a kept column or a count has. */
   private same = (value: Value): boolean => {
@@ -84,11 +84,11 @@ export class Analysis {
     const { of, months, parts = [] } = coarseOf(value) ?? {};
     if (!of) return false;
     return this.tested(of, [], ({ column }, steps) => {
-      if (steps.length > 0 || (months && familyOf(column.type) !== 'moment')) return false;
-      if (months) this.needs.of(column).add({ kind: 'period', months });
+      if (steps.length > 0 || (months && familyOf(column.type) !== 'datetime')) return false;
+      if (months) this.usage.of(column).add({ kind: 'period', months });
       return all(parts, (fn) => {
         const numbers = Array.from({ length: (COARSE_PARTS[fn] ?? 0) + 1 }, (_, number) => String(number));
-        return this.needs.of(column).cut([{ fn }], numbers, false);
+        return this.usage.of(column).cut([{ fn }], numbers, false);
       });
     });
   }
@@ -110,7 +110,7 @@ export class Analysis {
 
   /** Whether the expression is NULL for as many rows. */
   private nullness = (value: Value): boolean => {
-    if (value.kind === 'column') this.needs.of(value.column).isTested ||= value.column.nullable;
+    if (value.kind === 'column') this.usage.of(value.column).isTested ||= value.column.nullable;
     if (!('args' in value)) return value.kind !== 'unknown';
     return this.choice(value, this.nullness) ?? all(value.args, this.nullness);
   };
@@ -142,7 +142,7 @@ export class Analysis {
     if (moved !== undefined) return moved;
     return this.tested(value, [], ({ column }, steps) => {
       const cuts = steps.length > 0 ? texts : cutPointsInZone(this.session, column.type, texts);
-      return this.needs.of(column).cut(steps, cuts, isOrdered);
+      return this.usage.of(column).cut(steps, cuts, isOrdered);
     });
   }
 
@@ -199,7 +199,7 @@ export class Analysis {
    */
   identity = (value: Value): boolean => {
     if (value.kind === 'column') {
-      if (!this.isKept(value)) this.needs.of(value.column).isGrouped = isScalar(value.column.type);
+      if (!this.isKept(value)) this.usage.of(value.column).isGrouped = isScalar(value.column.type);
       return isScalar(value.column.type);
     }
     const branches = leavesOf(value);
@@ -211,14 +211,14 @@ export class Analysis {
       if (literals.length > 0) this.cut(value, literals, false);
       const columns = branches.filter((branch) => branch.kind === 'column');
       if (columns.length > 1)
-        for (const { column } of columns) this.needs.of(column).isJoined = isScalar(column.type);
+        for (const { column } of columns) this.usage.of(column).isJoined = isScalar(column.type);
       return this.choice(value, this.identity) ?? false;
     }
     if (value.kind !== 'call') return this.same(value);
     if (value.name === 'row') return all(value.args, this.identity);
     const { unit, of } = truncationOf(value) ?? {};
     if (unit === 'day' && of?.kind === 'column' && of.column.type.kind === 'date') return this.identity(of);
-    for (const { column } of this.nearKeysOf(value)) this.needs.of(column).isGrouped = true;
+    for (const { column } of this.nearKeysOf(value)) this.usage.of(column).isGrouped = true;
     return this.same(value);
   };
 
@@ -238,11 +238,11 @@ export class Analysis {
     if (columns.length < sides.length) {
       const near = [a, b].map((side) => this.nearKeysOf(side));
       if (near.every((some) => some.length === 1))
-        for (const { column } of near.flat()) this.needs.of(column).isJoined = true;
+        for (const { column } of near.flat()) this.usage.of(column).isJoined = true;
       return false;
     }
     if (columns.some(this.isKept)) return columns.every(this.isKept);
-    for (const { column } of columns) this.needs.of(column).isJoined = true;
+    for (const { column } of columns) this.usage.of(column).isJoined = true;
     return left === a && right === b;
   }
 
@@ -253,7 +253,7 @@ export class Analysis {
     const columns = [left.of.column, right.of.column];
     if (columns[0] === columns[1]) return this.nullness(left.of);
     const [first, second] = columns.map(({ type }) => familyOf(type));
-    const roles = columns.map((column) => this.needs.roleOf(column));
+    const roles = columns.map((column) => this.usage.roleOf(column));
     const isPlainEquality = !isOrdered && left.by === right.by;
     const canOrder = columns.every(
       ({ type }) => hasPositions(type) || (type.kind === 'text' && !isPlainEquality),
@@ -262,7 +262,7 @@ export class Analysis {
     if (first === 'text' || (isPlainEquality && roles.includes('key'))) return false;
     const apart = right.by - left.by + distance;
     const shifts = zoneShifts(this.session, left.of.column.type, right.of.column.type, apart);
-    for (const shift of shifts) this.needs.compare(left.of, right.of, apart + shift);
+    for (const shift of shifts) this.usage.compare(left.of, right.of, apart + shift);
     // A date's instant depends on the season, which the difference of the two columns does not tell.
     const isSeasonal = shifts.length > 1 && !columns.every(({ type }) => isInstant(type));
     // The matcher draws the two values from one contiguous range each. A class that tests the month or quarter
@@ -270,9 +270,9 @@ export class Analysis {
     // comparison.
     return (
       all(columns, (column) => {
-        const parts = this.needs.of(column).cycles();
+        const parts = this.usage.of(column).cycles();
         const isMonthly = parts.every((part) => part === 'month' || part === 'quarter');
-        if (parts.length > 0 && isMonthly) this.needs.of(column).add({ kind: 'period', months: 1 });
+        if (parts.length > 0 && isMonthly) this.usage.of(column).add({ kind: 'period', months: 1 });
         return isMonthly;
       }) && !isSeasonal
     );
@@ -294,23 +294,23 @@ export class Analysis {
   private matched({ of: subject, patterns, isBlind }: Patterns): boolean {
     return this.tested(subject, isBlind ? [{ fn: 'lower' }] : [], ({ column }, given) => {
       const { type } = column;
-      const needs = this.needs.of(column);
-      if (type.kind === 'enum') return needs.cut([], [], true);
+      const usage = this.usage.of(column);
+      if (type.kind === 'enum') return usage.cut([], [], true);
       // A pattern on a date's text, such as '2024-03%', is a range of one year, month or day.
-      if (familyOf(type) === 'moment' && given.every(({ fn }) => fn === 'lower'))
+      if (familyOf(type) === 'datetime' && given.every(({ fn }) => fn === 'lower'))
         return all(patterns, (pattern) => {
           const [, year, month, day] = /^(\d{4})(?:-(\d\d)(?:-(\d\d))?)?-?%$/.exec(pattern) ?? [];
           const at = positionOf(type, `${year}-${month ?? 1}-${day ?? 1}`);
           const ends = at === undefined ? [] : periodAround(at, day ? 'day' : month ? 'month' : 'year');
           const texts = ends.map((end) => spell(type, end));
-          return ends.length > 0 && needs.cut([], cutPointsInZone(this.session, type, texts), true);
+          return ends.length > 0 && usage.cut([], cutPointsInZone(this.session, type, texts), true);
         });
       if (type.kind !== 'text' || typeAfter(type, given)?.kind !== 'text') return false;
       for (const pattern of patterns) {
         const isPadded =
           this.session.likeSeesPadding && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
         const steps: Step[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
-        needs.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
+        usage.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
       }
       return true;
     });
@@ -323,7 +323,7 @@ export class Analysis {
       const patterns = patternsOf(value);
       const [printed = a] =
         a.kind === 'call' && a.name === 'cast' && /CHAR|TEXT/.test(textOf(a.args[1]) ?? '') ? a.args : [];
-      const isPrintedDate = printed.kind === 'column' && familyOf(printed.column.type) === 'moment';
+      const isPrintedDate = printed.kind === 'column' && familyOf(printed.column.type) === 'datetime';
       if (patterns) return this.matched({ ...patterns, of: isPrintedDate ? printed : a });
       if (/^is_(not_)?null$/.test(value.name)) return this.nullness(a);
       if (b && COMPARISONS.includes(value.name)) {

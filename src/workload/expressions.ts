@@ -17,7 +17,7 @@ import {
 
 export interface Context {
   scope: Scope;
-  demands: Demand[];
+  requirements: Demand[];
   reads: Map<Catalogued, Set<string>>;
   /** Resolves a subquery. `isExists` is set where only the existence of a row counts. */
   subquery(node: QueryNode, isExists: boolean): Output[];
@@ -95,9 +95,9 @@ function functionValue(node: Expression, context: Context): Value {
   }
   if (!AGGREGATES.test(name)) return call(name, ...args);
   const filter = node.filter ? valueOf(node.filter, context) : undefined;
-  if (filter) context.demands.push({ of: 'truth', value: filter });
+  if (filter) context.requirements.push({ of: 'predicate', value: filter });
   if (name === 'count' && node.distinct)
-    for (const value of args) context.demands.push({ of: 'identity', value, clause: 'count(DISTINCT)' });
+    for (const value of args) context.requirements.push({ of: 'grouping', value, clause: 'count(DISTINCT)' });
   const inputs = filter ? [call('if', filter, ...args)] : args;
   return { kind: 'aggregate', name, args: inputs, isDistinct: node.distinct };
 }
@@ -134,7 +134,7 @@ export function valueOf(node: Expression, context: Context): Value {
     case 'CASE':
       return (node.case_checks ?? []).reduceRight((otherwise, { when_expr: when, then_expr: then }) => {
         const condition = of(when);
-        context.demands.push({ of: 'truth', value: condition });
+        context.requirements.push({ of: 'predicate', value: condition });
         return call('if', condition, of(then), otherwise);
       }, of(node.else_expr));
     case 'SUBQUERY':

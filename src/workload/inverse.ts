@@ -89,7 +89,7 @@ function invertArithmetic(value: Call, of: Value, at: bigint, type: ColumnType):
   const amount = distanceOf(by, type);
   if (amount !== undefined) return [sign < 0 && !isFirst ? amount - at : at - BigInt(sign) * amount];
   const { months, rest } = intervalOf(by.type === 'INTERVAL' ? (by.text ?? '') : '');
-  return months !== 0 && familyOf(type) === 'moment'
+  return months !== 0 && familyOf(type) === 'datetime'
     ? addMonths(at - BigInt(sign) * rest, -sign * months)
     : undefined;
 }
@@ -111,7 +111,7 @@ function invertDifference(value: Call): Inverse | undefined {
       )
       .flatMap((cut) => (isWhole ? cut : periodAround(cut, unit)));
   };
-  return { of, at: (literal, type) => (familyOf(type) === 'moment' ? at(literal) : undefined) };
+  return { of, at: (literal, type) => (familyOf(type) === 'datetime' ? at(literal) : undefined) };
 }
 
 export function isEpoch({ name, args }: Call): boolean {
@@ -128,7 +128,7 @@ export function inverseOf(value: Call): Inverse | undefined {
     const own = positionOf(isEpoch(value) ? BIGINT : type, text ?? '');
     if (own === undefined || !of) return undefined;
     if (!truncation && !isEpoch(value)) return invertArithmetic(value, of, own, type);
-    if (familyOf(type) !== 'moment') return undefined;
+    if (familyOf(type) !== 'datetime') return undefined;
     return truncation ? periodAround(own, truncation.unit) : [own];
   };
   return invertDifference(value) ?? (of && { of, at });

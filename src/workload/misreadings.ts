@@ -3,7 +3,7 @@
 
 import type { Syntax } from '../backend/syntax.js';
 import { stepOf } from './terms.js';
-import { typeAfter } from './positions.js';
+import { typeAfter } from '../histogram/positions.js';
 import { columnsIn, type ColumnValue, type Value } from './values.js';
 import type { ColumnType } from '../schema/types.js';
 

@@ -115,9 +115,9 @@ export class Needs {
   ) {}
 
   of(column: Column): ColumnNeeds {
-    const needs = this.columns.get(column) ?? new ColumnNeeds(column.type);
-    this.columns.set(column, needs);
-    return needs;
+    const usage = this.columns.get(column) ?? new ColumnNeeds(column.type);
+    this.columns.set(column, usage);
+    return usage;
   }
 
   /** Records that `a - b` is compared with a distance. */

@@ -1,3 +1,7 @@
+// Reads a workload from a SQL file, a folder of them or a statement log, and returns its distinct SELECTs as
+// tokens. Other statements are skipped and never run. A view that the workload creates is inlined into the queries
+// that read it.
+
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
@@ -16,7 +20,7 @@ export interface Query {
   file: string;
   line: number;
   words: Word[];
-  /** Whose SQL it is. */
+  /** The system whose syntax it is written in. */
   system: System;
   digest: string;
   /** Why it cannot be used. */
@@ -58,8 +62,8 @@ async function entriesIn(given: string): Promise<StatementLog> {
   return { entries: [{ text, line: 1 }] };
 }
 
-/** Without an EXPLAIN before it, or a locking clause after it. */
-function bare(given: Word[]): Word[] {
+/** The statement without a leading EXPLAIN or a trailing locking clause such as FOR UPDATE. */
+function plainSelect(given: Word[]): Word[] {
   const depths = depthsOf(given);
   const pairAt = (index: number): string => `${keyword(given[index])} ${keyword(given[index + 1])}`;
   const find = (pattern: RegExp): number =>
@@ -81,22 +85,22 @@ function viewIn(words: Word[]): { name: string; definition: Word[] } | undefined
   };
 }
 
-/** The query, with each view that it reads as a CTE: nothing is ever created. */
+/** Adds each view that the query reads as a CTE, so that nothing has to be created on the server. */
 function withViews(query: Word[], views: Map<string, Word[]>): Word[] {
+  const detached = (words: Word[]): Word[] =>
+    words.map((word, i) => (i === 0 ? { ...word, isAttached: false } : word));
   return [...views].reduceRight((words, [name, definition]) => {
     if (!words.some(({ kind, value }) => kind !== 'text' && value.toLowerCase() === name)) return words;
     const head = keyword(words[0]) !== 'with' ? 0 : keyword(words[1]) === 'recursive' ? 2 : 1;
     const [before, between] = head === 0 ? [sql('WITH'), []] : [words.slice(0, head), sql(',')];
-    const own = definition.map((word, index) => (index === 0 ? { ...word, isAttached: false } : word));
-    return [
-      ...before,
-      ...own,
-      ...between,
-      ...words.slice(head).map((word, i) => (i === 0 ? { ...word, isAttached: false } : word)),
-    ];
+    return [...before, ...detached(definition), ...between, ...detached(words.slice(head))];
   }, query);
 }
 
+/**
+ * Whether a SELECT reads only a catalog, or nothing. One with a WHERE, a `*` or the typo FORM is kept, to be
+ * reported.
+ */
 function readsNoTable(words: Word[]): boolean {
   const names = words.map(({ kind, value }) => (kind === 'text' ? '' : value.toLowerCase()));
   const sources = names.filter((_, index) => names[index - 1] === 'from');
@@ -107,7 +111,7 @@ function readsNoTable(words: Word[]): boolean {
   );
 }
 
-/** The different queries in a file, a folder or a log, in order. */
+/** The distinct queries in a file, a folder or a log, in the order in which they first appear. */
 export async function readWorkload(
   location: string,
   source: System,
@@ -120,7 +124,7 @@ export async function readWorkload(
   for (const file of files) {
     const { entries, system = source } = await entriesIn(await readDocument(file, options));
     for (const { words: given, line, fault } of entries.flatMap((entry) => statementsIn(entry, system))) {
-      const [own, view] = [bare(given), viewIn(given)];
+      const [own, view] = [plainSelect(given), viewIn(given)];
       if (view) views.set(view.name, view.definition);
       else if (!fault && (COMMANDS.has(keyword(own[0])) || readsNoTable(own))) others++;
       else {

@@ -13,7 +13,7 @@ import { call, columnsIn, type Catalogued, type Demand, type Value } from './val
 
 /** What one query reads, and what it requires of the twin. */
 export interface Resolved {
-  demands: Demand[];
+  requirements: Demand[];
   /** The names of the columns that it reads, by table, in the order that it names the tables. */
   reads: Map<Catalogued, Set<string>>;
   /** The schemas that it names tables in, in lower case. */
@@ -49,12 +49,12 @@ function hasAggregate(value: Value): boolean {
 }
 
 class Resolver {
-  readonly result: Resolved = { demands: [], reads: new Map(), schemas: new Set() };
+  readonly result: Resolved = { requirements: [], reads: new Map(), schemas: new Set() };
 
   constructor(private readonly tables: Catalogued[]) {}
 
   private require(of: Demand['of'], value: Value, clause?: string): void {
-    this.result.demands.push({ of, value, clause });
+    this.result.requirements.push({ of, value, clause });
   }
 
   private context(scope: Scope, ctes: Ctes): Context {
@@ -68,7 +68,7 @@ class Resolver {
   private relation(from: From, scope: Scope, ctes: Ctes): Relation {
     const { table_name: name = '', column_name_alias: names } = from;
     const alias = from.alias || name;
-    if (from.sample) this.require('truth', { kind: 'unknown', what: 'a sample' }, 'FROM');
+    if (from.sample) this.require('predicate', { kind: 'unknown', what: 'a sample' }, 'FROM');
     if (from.subquery) {
       const lateral = { ...scope, relations: [], merged: [], outer: scope };
       return { alias, outputs: renamed(this.query(from.subquery.node, lateral, ctes, 'inner'), names) };
@@ -115,10 +115,10 @@ class Resolver {
       if (sides.some((side) => side.length === 0))
         throw new QueryFault(`there is no column ${quoted(name)} on both sides of USING`);
       const [a, b] = sides.map((args): Value => ({ kind: 'either', args })) as [Value, Value];
-      this.require('truth', call('=', a, b), 'USING');
+      this.require('predicate', call('=', a, b), 'USING');
       scope.merged.push({ name, value: { kind: 'either', args: [a, b] } });
     }
-    if (from.condition) this.require('truth', valueOf(from.condition, this.context(scope, ctes)), 'ON');
+    if (from.condition) this.require('predicate', valueOf(from.condition, this.context(scope, ctes)), 'ON');
   }
 
   private selected(item: Expression, context: Context): Output[] {
@@ -139,7 +139,7 @@ class Resolver {
     const scope: Scope = { relations: [], merged: [], aliases: [], outer };
     const context = this.context(scope, ctes);
     if (node.from_table) this.from(node.from_table, scope, ctes);
-    if (node.where_clause) this.require('truth', valueOf(node.where_clause, context), 'WHERE');
+    if (node.where_clause) this.require('predicate', valueOf(node.where_clause, context), 'WHERE');
     for (const item of node.select_list ?? []) scope.aliases.push(...this.selected(item, context));
     const values = scope.aliases.map(({ value }) => value);
     const termOf = (term: Expression): Value =>
@@ -150,16 +150,16 @@ class Resolver {
     for (const value of isByAll
       ? values.filter((one) => !hasAggregate(one))
       : (node.group_expressions ?? []).map(termOf))
-      this.require('identity', value, 'GROUP BY');
-    if (node.having) this.require('truth', valueOf(node.having, context), 'HAVING');
-    if (node.qualify) this.require('truth', valueOf(node.qualify, context), 'QUALIFY');
+      this.require('grouping', value, 'GROUP BY');
+    if (node.having) this.require('predicate', valueOf(node.having, context), 'HAVING');
+    if (node.qualify) this.require('predicate', valueOf(node.qualify, context), 'QUALIFY');
     for (const { distinct_on_targets: on, orders = [] } of node.modifiers) {
       for (const value of on ? (on.length > 0 ? on.map(termOf) : values) : [])
-        this.require('identity', value, 'DISTINCT');
+        this.require('grouping', value, 'DISTINCT');
       // ORDER BY changes no count, and is resolved only to find unknown columns. In it, an alias hides a column of
       // the same name.
       for (const { expression } of orders.filter((order) => order.expression.class !== 'STAR'))
-        valueOf(expression, { ...context, demands: [], scope: { ...scope, merged: scope.aliases } });
+        valueOf(expression, { ...context, requirements: [], scope: { ...scope, merged: scope.aliases } });
     }
     return scope.aliases;
   }
@@ -179,7 +179,7 @@ class Resolver {
       return [{ name: key, outputs }, ...earlier];
     }, given);
     if (position === 'inner' && node.modifiers.some(({ type }) => type.startsWith('LIMIT')))
-      this.require('truth', { kind: 'unknown', what: 'in a subquery' }, 'LIMIT');
+      this.require('predicate', { kind: 'unknown', what: 'in a subquery' }, 'LIMIT');
     if (node.type === 'SELECT_NODE') return this.select(node, outer, ctes);
     if (!node.left || !node.right) throw new QueryFault('it is not a SELECT');
 
@@ -192,7 +192,7 @@ class Resolver {
     // A recursive term also reads its own output, so it is resolved twice.
     const outputs = node.cte_name ? step(step(left)) : step(left);
     if (!(node.union_all ?? (node.setop_all && node.setop_type?.startsWith('UNION'))))
-      for (const { value } of outputs) this.require('identity', value, node.setop_type ?? 'UNION');
+      for (const { value } of outputs) this.require('grouping', value, node.setop_type ?? 'UNION');
     return outputs;
   }
 }
@@ -202,8 +202,8 @@ export function resolve(tree: QueryNode, tables: Catalogued[]): Resolved {
   const resolver = new Resolver(tables);
   resolver.query(tree, undefined, [], 'top');
   // A star and USING read columns that the query does not name.
-  const { demands, reads } = resolver.result;
-  for (const { table, column } of demands.flatMap(({ value }) => columnsIn(value)))
+  const { requirements, reads } = resolver.result;
+  for (const { table, column } of requirements.flatMap(({ value }) => columnsIn(value)))
     reads.get(table)?.add(column.name);
   return resolver.result;
 }

@@ -170,7 +170,7 @@ export function distanceOf({ text, type: given }: Constant, type: ColumnType): b
 export function keepsValue(type: ColumnType, target = ''): boolean {
   const family = familyOf(type);
   if (/^(VARCHAR|TEXT)$/.test(target)) return family === 'text' || type.kind === 'enum' || family === 'uuid';
-  if (/^(TIMESTAMP|DATETIME)/.test(target)) return family === 'moment';
+  if (/^(TIMESTAMP|DATETIME)/.test(target)) return family === 'datetime';
   if (/INT|SIGNED/.test(target) && target !== 'INTERVAL') return isIntegral(type);
   if (!/^(DOUBLE|DECIMAL|NUMERIC)/.test(target)) return target === type.kind.toUpperCase();
   const scale = type.kind === 'decimal' ? (type.scale ?? Infinity) : type.kind === 'float' ? Infinity : 0;

@@ -45,7 +45,7 @@ export type Value =
  * or that a grouping expression has the same groups.
  */
 export interface Demand {
-  of: 'truth' | 'identity';
+  of: 'predicate' | 'grouping';
   value: Value;
   /**
    * The clause's keyword, for reports. Absent where it does not decide the counts, as for a CASE in the select

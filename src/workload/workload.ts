@@ -97,7 +97,7 @@ function aggregateIn(value: Value): Value | undefined {
   return 'args' in value ? value.args.map(aggregateIn).find(Boolean) : undefined;
 }
 
-function whyNotExact(value: Value, needs: Needs): string {
+function whyNotExact(value: Value, usage: Needs): string {
   const columns = columnsIn(value);
   const aggregate = aggregateIn(value);
   if (value.kind === 'unknown') return 'which rows it takes is not kept';
@@ -112,16 +112,16 @@ function whyNotExact(value: Value, needs: Needs): string {
     value.args.some(({ kind }) => kind !== 'column')
   )
     return 'it is computed from made-up values';
-  const roles = columns.map(({ column }) => needs.roleOf(column));
+  const roles = columns.map(({ column }) => usage.roleOf(column));
   if (
     new Set(columns.map(({ column }) => isInstant(column.type))).size > 1 &&
-    usualOffsets(needs.timeZone).length > 1
+    usualOffsets(usage.timeZone).length > 1
   )
-    return `only one side has a time zone, and the offset of ${needs.timeZone} changes`;
+    return `only one side has a time zone, and the offset of ${usage.timeZone} changes`;
   if (roles.includes('kept')) return 'only one side is kept';
   if (columns[0]?.row !== columns[1]?.row) return 'the order of values in different rows is not kept';
   if (!roles.includes('filler')) return 'the order of two keys is not kept';
-  return columns.some(({ column }) => needs.of(column).cycles().length > 0)
+  return columns.some(({ column }) => usage.of(column).cycles().length > 0)
     ? 'their order is not kept beside a test of the day or hour'
     : 'the order of two such columns is not kept';
 }
@@ -137,17 +137,20 @@ function restrictedToList(value: Value): string[] {
 }
 
 /** Records in `usage` how a query uses each column, and returns the parts of it that a twin cannot reproduce. */
-export function analyse({ demands }: Resolved, needs: Needs, system: System): Limit[] {
+export function analyse({ requirements }: Resolved, usage: Needs, system: System): Limit[] {
   const limits = new Map<string, Limit>();
-  const listed = demands.flatMap(({ value, clause }) => (clause === 'WHERE' ? restrictedToList(value) : []));
-  for (const { of, value, clause } of demands) {
+  const listed = requirements.flatMap(({ value, clause }) =>
+    clause === 'WHERE' ? restrictedToList(value) : [],
+  );
+  for (const { of, value, clause } of requirements) {
     // Each group of such an expression is one literal's class, which the predicate already records.
-    if (of === 'identity' && value.kind === 'call' && listed.includes(described(value))) continue;
-    const analysis = new Analysis(needs, system);
-    if (analysis[of](value) || clause === undefined) continue;
-    for (const failure of of === 'truth' ? analysis.failures : [value]) {
-      const construct = `${clause} ${described(failure)}: ${whyNotExact(failure, needs)}`;
-      const keep = columnsIn(failure).filter(({ column }) => needs.roleOf(column) !== 'kept');
+    if (of === 'grouping' && value.kind === 'call' && listed.includes(described(value))) continue;
+    const analysis = new Analysis(usage, system);
+    const isExact = of === 'predicate' ? analysis.truth(value) : analysis.identity(value);
+    if (isExact || clause === undefined) continue;
+    for (const failure of of === 'predicate' ? analysis.failures : [value]) {
+      const construct = `${clause} ${described(failure)}: ${whyNotExact(failure, usage)}`;
+      const keep = columnsIn(failure).filter(({ column }) => usage.roleOf(column) !== 'kept');
       limits.set(construct, {
         construct,
         keep: construct.endsWith('clock') ? [] : [...new Set(keep.map(nameOf))],

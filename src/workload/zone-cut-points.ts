@@ -22,7 +22,7 @@ const isPrintable = (at: bigint): boolean => at > -62_135_596_800n * ONE && at <
 /** The values of a column of this type that the literals stand for. */
 export function cutPointsInZone(session: Session, type: ColumnType, texts: string[]): string[] {
   const { timeZone, assumesSessionZone } = session;
-  if (familyOf(type) !== 'moment') return texts;
+  if (familyOf(type) !== 'datetime') return texts;
   // MySQL converts a literal with an offset to the session's zone, and MariaDB drops the offset.
   if (!isInstant(type))
     return assumesSessionZone ? [...texts, ...texts.map((text) => asReading(timeZone, text))] : texts;

@@ -139,9 +139,9 @@ export async function openQueries(
   const parsed = await parseWorkload(duckdb, options.queries, system, options);
   const queries = bind(await withConstants(duckdb, parsed.queries, system, timeZone), manifests);
   refuseFaults(queries, options);
-  const needs = new Needs((column) => (column as ManifestColumn).role, timeZone);
-  // A first pass collects the needs of all queries, since those of a later query can limit an earlier one.
-  for (const { resolved } of queries) if (resolved) analyse(resolved, needs, system);
+  const usage = new Needs((column) => (column as ManifestColumn).role, timeZone);
+  // A first pass collects the column usage of all queries, since that of a later query can limit an earlier one.
+  for (const { resolved } of queries) if (resolved) analyse(resolved, usage, system);
   const recorded = new Map(
     manifests.flatMap(({ queries: own = [] }) => own).map(({ digest, ...counts }) => [digest, { counts }]),
   );
@@ -183,7 +183,7 @@ export async function openQueries(
       const { file, line, resolved, fault } = query;
       if (!resolved) return { file, line, status: 'unchecked', reason: fault, limits: [] };
       const unkept = unkeptLimits(resolved, query.digest);
-      const limits = [...analyse(resolved, needs, system), ...unkept, ...collationLimits(resolved)];
+      const limits = [...analyse(resolved, usage, system), ...unkept, ...collationLimits(resolved)];
       const verdict = compareCounts(expectedOf(query), found.get(query), limits, scale);
       // With such a filter, equal counts may be chance, or come from an engine that evaluates the filter differently.
       if (verdict.status === 'exact' && unkept.length > 0) {

@@ -1,1 +1,0 @@
-export * from '../histogram/positions.js';

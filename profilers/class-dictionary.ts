@@ -21,11 +21,11 @@ import {
   numberAt,
   ONE,
   positionOf,
-  spellNumber,
+  printNumber,
   typeAfter,
   unitOf,
 } from '../src/histogram/positions.js';
-import { folded, foldedSql } from '../src/workload/text-rule.js';
+import { foldText, foldTextSql } from '../src/workload/text-rule.js';
 
 /** A column to sort into classes, and where a tally has it. */
 export interface ClassifiedColumn {
@@ -128,7 +128,7 @@ function edgesOf(
     edge <= -limit || edge >= limit
       ? []
       : {
-          edge: spellNumber((edge * ONE) / scale),
+          edge: printNumber((edge * ONE) / scale),
           at: 2 * i + Number(edge === positions[i]),
           above: 2 * i + 2,
         },
@@ -169,10 +169,10 @@ function withOutcome(
     ];
   const subject = test.steps.reduce(stepSql, test.steps.length > 0 ? local : 'value');
   if (test.kind === 'like') {
-    const pattern = literal(folded(test.pattern, rule, true));
+    const pattern = literal(foldText(test.pattern, rule, true));
     return [
       from,
-      `CAST(${foldedSql(subject, rule, true)} LIKE ${pattern}${test.pattern.includes('\\') ? " ESCAPE '\\'" : ''} AS INTEGER)`,
+      `CAST(${foldTextSql(subject, rule, true)} LIKE ${pattern}${test.pattern.includes('\\') ? " ESCAPE '\\'" : ''} AS INTEGER)`,
     ];
   }
   const own = typeAfter(type, test.steps) ?? BIGINT;
@@ -189,11 +189,11 @@ function withOutcome(
     ];
   }
   const edges = test.literals.map((text, i) => ({
-    edge: folded(text, rule),
+    edge: foldText(text, rule),
     at: 2 * i + 1,
     above: test.isOrdered ? 2 * i + 2 : 0,
   }));
-  return [joinToEdges(from, foldedSql(subject, rule), 'VARCHAR', { edges, lowest: 0 }, name), name];
+  return [joinToEdges(from, foldTextSql(subject, rule), 'VARCHAR', { edges, lowest: 0 }, name), name];
 }
 
 /**

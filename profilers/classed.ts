@@ -7,7 +7,7 @@ import { valueName, type Table, type Tally, type TallyRequest } from '../src/bac
 import { isInstant } from '../src/schema/time-zone.js';
 import { hasCollation, type Column } from '../src/schema/types.js';
 import { hasPositions, typeAfter } from '../src/histogram/positions.js';
-import { byBytes, folded, textRuleOf } from '../src/workload/text-rule.js';
+import { byBytes, foldText, textRuleOf } from '../src/workload/text-rule.js';
 import { classDictionary, comparisonSql, type ClassifiedColumn } from './class-dictionary.js';
 
 /** The predicates that a workload has on one table: tests of single columns, and comparisons between two. */
@@ -31,7 +31,7 @@ const PROBES = ['0', 'B', '_', 'a', 'a b', 'aa', 'c'];
 
 /** Sorts the literals, and keeps one of each group that the text rule calls equal. */
 function sortedLiterals(literals: string[], rule: TextRule): string[] {
-  const byFolded = new Map(literals.toReversed().map((text) => [folded(text, rule), text]));
+  const byFolded = new Map(literals.toReversed().map((text) => [foldText(text, rule), text]));
   return [...byFolded].sort(([a], [b]) => byBytes(a, b)).map(([, text]) => text);
 }
 

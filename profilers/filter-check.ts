@@ -8,20 +8,26 @@ import type { Test } from '../src/histogram/classes.js';
 import { QueryFault, type Runner, type Table, type Tally } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import { isExactNumeric, type Column } from '../src/schema/types.js';
-import { Analysis } from '../src/workload/demands.js';
+import { PredicateAnalysis } from '../src/workload/demands.js';
 import { misreadingsIn } from '../src/workload/misreadings.js';
-import { Needs } from '../src/workload/needs.js';
+import { WorkloadUsage } from '../src/workload/needs.js';
 import { DEFAULT_TIMEOUT } from '../src/options/workload.js';
 import { patternsOf } from '../src/workload/patterns.js';
 import { familyOf } from '../src/histogram/positions.js';
 import { predicatesIn } from '../src/workload/predicates.js';
 import { Sandbox } from '../src/workload/sandbox.js';
 import { possibleCounts, type CountedClasses } from '../src/workload/selected.js';
-import { spelled } from '../src/workload/spelling.js';
+import { printQuery } from '../src/workload/spelling.js';
 import { keyword, sql, type Word } from '../src/workload/statements.js';
 import { parseAll } from '../src/workload/syntax.js';
-import { columnsIn, described, nameOf, type ColumnValue, type Value } from '../src/workload/values.js';
-import { bind, withConstants, type Bound, type Parsed } from '../src/workload/workload.js';
+import {
+  columnsIn,
+  printValue,
+  qualifiedName,
+  type ColumnValue,
+  type Value,
+} from '../src/workload/values.js';
+import { bind, withConstants, type BoundQuery, type ParsedQuery } from '../src/workload/workload.js';
 import type { Classed } from './classed.js';
 import type { ProfiledQuery } from './workload.js';
 
@@ -36,7 +42,7 @@ interface Filter {
 interface Job {
   runner: Runner;
   tables: Table[];
-  parsed: Parsed[];
+  parsed: ParsedQuery[];
   /** There is one result for each parsed query. A filter that the classes do not reproduce is added to its limits. */
   results: ProfiledQuery[];
   queryTimeout: number | undefined;
@@ -77,9 +83,9 @@ function decidingTests(tests: Test[], value: Value, words: Word[]): Test[] {
 async function filtersOf(
   duckdb: DuckDb,
   { runner, tables, results }: Job,
-  queries: Bound[],
+  queries: BoundQuery[],
 ): Promise<Filter[]> {
-  const found = new Map<string, { query: Parsed; table: Table; words: Word[]; queries: Set<number> }>();
+  const found = new Map<string, { query: ParsedQuery; table: Table; words: Word[]; queries: Set<number> }>();
   for (const [index, query] of queries.entries()) {
     // Only a query that the server has run is known to be safe to run.
     if (results[index]?.rows === undefined) continue;
@@ -88,7 +94,7 @@ async function filtersOf(
         const read = [...(query.resolved?.reads.get(table) ?? [])].map((name) => name.toLowerCase());
         if (!words.some(({ kind, value }) => kind !== 'text' && read.includes(value.toLowerCase()))) continue;
         const own = { ...query, words: countOf(table, words) };
-        const key = spelled(own.words, query.system, 'file');
+        const key = printQuery(own.words, query.system, 'file');
         const known = found.get(key) ?? { query: own, table, words, queries: new Set<number>() };
         found.set(key, known);
         known.queries.add(index);
@@ -100,7 +106,7 @@ async function filtersOf(
     sandbox,
     all.map(({ query }) => query),
   ).finally(() => sandbox.close());
-  const parsed = all.map(({ query }, index): Parsed => {
+  const parsed = all.map(({ query }, index): ParsedQuery => {
     const tree = trees[index];
     return { ...query, tree: tree instanceof QueryFault ? undefined : tree };
   });
@@ -149,7 +155,11 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
    */
   const serverCount = (words: Word[]): Promise<number | undefined> =>
     runner
-      .count(spelled(words, system, system), Math.ceil(1000 * queryTimeout), job.queryTimeout !== undefined)
+      .count(
+        printQuery(words, system, system),
+        Math.ceil(1000 * queryTimeout),
+        job.queryTimeout !== undefined,
+      )
       .catch((error: unknown) => {
         if (!(error instanceof QueryFault)) throw error;
         return undefined;
@@ -160,20 +170,20 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
       const [classes, query] = [classed.classes.get(of.column.name), queries[index]];
       if (!classes || !query || classes.unkept?.includes(query.digest)) return;
       classes.unkept = [...(classes.unkept ?? []), query.digest];
-      results[index]?.limits.push({ construct, keep: [nameOf(of)] });
+      results[index]?.limits.push({ construct, keep: [qualifiedName(of)] });
     };
     for (const { index, of, value, reason } of misreadings)
-      if (of.table === table) report(index, of, `${described(value)}: ${reason}`);
+      if (of.table === table) report(index, of, `${printValue(value)}: ${reason}`);
 
     const byColumn = new Map<Column, CountedClasses | undefined>();
     let isWhole: boolean | undefined;
     for (const { words, value, of, queries: having } of filters.filter((one) => one.of.table === table)) {
       const { column } = of;
-      const usage = new Needs(() => 'filler', table.timeZone);
+      const usage = new WorkloadUsage(() => 'filler', table.timeZone);
       // The literals of an instant's tests have been moved to UTC, and no longer are those of the query.
       if (isInstant(column.type) && usage.timeZone !== 'UTC') continue;
       // A filter that fails here is among its query's limits already.
-      if (!new Analysis(usage, system).truth(value)) continue;
+      if (!new PredicateAnalysis(usage, system).sameTruth(value)) continue;
       if (!byColumn.has(column)) byColumn.set(column, await countClasses(duckdb, tally, classed, column));
       const classes = byColumn.get(column);
       const possible =
@@ -183,7 +193,7 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
       // With --where, or with tables that inherit from it, the server counts other rows than the histogram has.
       if (!(isWhole ??= (await serverCount(countOf(table))) === rows)) return;
       const ours = possible.length === 1 ? `gives ${possible.join()}` : 'gives another number';
-      const construct = `${spelled(words, system, system)}: the server selects ${counted(found, 'row')}, and keytwin's way of evaluating it ${ours}`;
+      const construct = `${printQuery(words, system, system)}: the server selects ${counted(found, 'row')}, and keytwin's way of evaluating it ${ours}`;
       for (const index of having) report(index, of, construct);
     }
   };

@@ -6,7 +6,7 @@ import { measureOverlaps } from '../src/discovery/measure.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
 import { findSource } from '../src/readers/source.js';
 import type { Table } from '../src/backend/table.js';
-import { parseWorkload, refuseFaults } from '../src/workload/workload.js';
+import { parseWorkload, refuseBadQueries } from '../src/workload/workload.js';
 import { destinationsFor, type HistogramPaths } from './destination.js';
 import { openFilterCheck } from './filter-check.js';
 import { writeHistogram } from './histogram.js';
@@ -29,7 +29,7 @@ export async function profileEmbedded(
     options.queries === undefined
       ? undefined
       : await parseWorkload(duckdb, options.queries, systemOf(backend), options);
-  if (parsed) refuseFaults(parsed.queries, options);
+  if (parsed) refuseBadQueries(parsed.queries, options);
   const source = await findSource(duckdb, location, options, backend);
   try {
     const secret = await loadSecret(options.secretFile);

@@ -10,19 +10,19 @@ import { leafPartitionBounds, type Bound as ValueBound } from '../src/schema/bou
 import { boundsFrom } from '../src/schema/expressions.js';
 import type { Column } from '../src/schema/types.js';
 import { countQuery } from '../src/workload/counting.js';
-import { Needs, type Role } from '../src/workload/needs.js';
-import { hasPositions, numberAt, positionOf, spell, unitOf } from '../src/histogram/positions.js';
+import { WorkloadUsage, type ColumnRole } from '../src/workload/needs.js';
+import { hasPositions, numberAt, positionOf, printPosition, unitOf } from '../src/histogram/positions.js';
 import { sandboxWith } from '../src/workload/sandbox.js';
 import type { WorkloadOptions } from '../src/options/workload.js';
 import {
   analyse,
   bind,
-  faultLine,
-  refuseFaults,
+  errorLine,
+  refuseBadQueries,
   usedColumns,
   withConstants,
-  type Bound,
-  type Parsed,
+  type BoundQuery,
+  type ParsedQuery,
 } from '../src/workload/workload.js';
 import type { TablePredicates } from './classed.js';
 
@@ -43,7 +43,7 @@ function constantsIn(bound: ValueBound): string[] {
 /**
  * Splits a filtered column's classes at the bounds of its partitions and checks too, so that no class straddles one.
  */
-function cutAtBounds({ table, structure }: Choice<Table>, usage: Needs): void {
+function cutAtBounds({ table, structure }: Choice<Table>, usage: WorkloadUsage): void {
   const all = [
     ...(structure?.partitioning ? leafPartitionBounds(structure.partitioning) : []),
     boundsFrom(table.system, table.columns, structure?.checks.map(({ sql }) => sql) ?? []),
@@ -52,7 +52,7 @@ function cutAtBounds({ table, structure }: Choice<Table>, usage: Needs): void {
     const own = usage.columns.get(column);
     const bounds = all.flatMap((some) => some.get(column.name) ?? []);
     if (own?.isTested && usage.roleOf(column) === 'filler')
-      for (const text of bounds.flatMap(constantsIn)) own.cut([], [text], hasPositions(column.type));
+      for (const text of bounds.flatMap(constantsIn)) own.addCuts([], [text], hasPositions(column.type));
   }
 }
 
@@ -60,7 +60,7 @@ function cutAtBounds({ table, structure }: Choice<Table>, usage: Needs): void {
  * Splits the classes of a key that is compared with another column, around that column's literals. The key gets its
  * surrogate value before the other column is drawn, so its class must leave values that satisfy the comparison.
  */
-function cutComparedKeys(table: Table, usage: Needs): void {
+function cutComparedKeys(table: Table, usage: WorkloadUsage): void {
   for (const { left, right, literals } of usage.comparisons(table)) {
     const columns = [left, right].map(
       (name) => table.columns.find((column) => column.name === name) as Column,
@@ -76,18 +76,18 @@ function cutComparedKeys(table: Table, usage: Needs): void {
     const unit = unitOf(other.type) ?? 0n;
     for (const cut of cuts)
       for (const distance of literals.map((text) => (numberAt(text) ?? 0n) * (key.name === left ? 1n : -1n)))
-        usage.of(key).cut(
+        usage.of(key).addCuts(
           [],
           [-unit, 0n, unit].map((step) =>
-            spell(key.type, (positionOf(other.type, cut) ?? 0n) + distance + step),
+            printPosition(key.type, (positionOf(other.type, cut) ?? 0n) + distance + step),
           ),
           true,
         );
   }
 }
 
-function usageOf(queries: Bound[], choices: Choice<Table>[]): Needs {
-  const roles = new Map<Column, Role>(
+function usageOf(queries: BoundQuery[], choices: Choice<Table>[]): WorkloadUsage {
+  const roles = new Map<Column, ColumnRole>(
     choices.flatMap(({ table, keyCols, keepCols }) =>
       table.columns.map(
         (column) =>
@@ -98,12 +98,12 @@ function usageOf(queries: Bound[], choices: Choice<Table>[]): Needs {
       ),
     ),
   );
-  const usage = new Needs((column) => roles.get(column) ?? 'filler', choices[0]?.table.timeZone);
+  const usage = new WorkloadUsage((column) => roles.get(column) ?? 'filler', choices[0]?.table.timeZone);
   limitsOf(queries, usage, choices);
   return usage;
 }
 
-function limitsOf(queries: Bound[], usage: Needs, [first]: Choice<Table>[]): Limit[][] {
+function limitsOf(queries: BoundQuery[], usage: WorkloadUsage, [first]: Choice<Table>[]): Limit[][] {
   return queries.map(({ resolved }) =>
     resolved ? analyse(resolved, usage, first?.table.system ?? 'file') : [],
   );
@@ -113,7 +113,7 @@ function limitsOf(queries: Bound[], usage: Needs, [first]: Choice<Table>[]): Lim
  * Makes a key of every column that the queries join or group by. A new key can change what a query needs, so this
  * repeats until it adds nothing.
  */
-function withWorkloadKeys(queries: Bound[], choices: Choice<Table>[]): [Choice<Table>[], Needs] {
+function withWorkloadKeys(queries: BoundQuery[], choices: Choice<Table>[]): [Choice<Table>[], WorkloadUsage] {
   const usage = usageOf(queries, choices);
   const widened = choices.map((choice) => {
     const added = choice.table.columns.flatMap((column) => {
@@ -131,10 +131,10 @@ async function countAll(
   duckdb: DuckDb,
   source: Source,
   tables: Table[],
-  queries: Bound[],
+  queries: BoundQuery[],
   options: WorkloadOptions,
-): Promise<Map<Bound, RecordedQuery | string>> {
-  const counts = new Map<Bound, RecordedQuery | string>();
+): Promise<Map<BoundQuery, RecordedQuery | string>> {
+  const counts = new Map<BoundQuery, RecordedQuery | string>();
   if (options.queryTimeout === 0) return counts;
   const used = usedColumns(queries);
   const copies = tables.flatMap((table) =>
@@ -150,7 +150,7 @@ async function countAll(
       duckdb.report({ step: `counting query ${index + 1} of ${queries.length}`, rows: 0 });
       const counted = await countQuery(runner, query, options.queryTimeout);
       if ('fault' in counted && !counted.isLate && options.strict)
-        refuseFaults([{ ...query, fault: `the source refuses it: ${counted.fault}` }], options);
+        refuseBadQueries([{ ...query, fault: `the source refuses it: ${counted.fault}` }], options);
       counts.set(
         query,
         'counts' in counted
@@ -179,7 +179,7 @@ export async function applyWorkload(
   duckdb: DuckDb,
   source: Source,
   chosen: Choice<Table>[],
-  parsed: Parsed[],
+  parsed: ParsedQuery[],
   options: WorkloadOptions,
 ): Promise<AppliedWorkload> {
   const tables = chosen.map(({ table }) => table);
@@ -187,7 +187,7 @@ export async function applyWorkload(
     await withConstants(duckdb, parsed, tables[0]?.system ?? 'file', tables[0]?.timeZone),
     tables,
   );
-  refuseFaults(queries, options);
+  refuseBadQueries(queries, options);
   const [choices, usage] = withWorkloadKeys(queries, chosen);
   // The queries are analysed once more, since what a later query needs can change the limits of an earlier one.
   const limits = limitsOf(queries, usage, choices);
@@ -235,7 +235,7 @@ export async function applyWorkload(
     notices: results.flatMap((query, index) =>
       query.fault === undefined
         ? []
-        : `${faultLine(query, query.fault)} ${queries[index]?.resolved ? 'Its counts are not recorded.' : 'It was left out.'}`,
+        : `${errorLine(query, query.fault)} ${queries[index]?.resolved ? 'Its counts are not recorded.' : 'It was left out.'}`,
     ),
   };
 }

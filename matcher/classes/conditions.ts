@@ -14,7 +14,7 @@ import {
   type ValueClass,
 } from '../../src/histogram/classes.js';
 import { ONE, numberAt } from '../../src/histogram/positions.js';
-import { byBytes, folded } from '../../src/workload/text-rule.js';
+import { byBytes, foldText } from '../../src/workload/text-rule.js';
 import { rangeOfOutcome } from './ranges.js';
 
 /** A cell that may hold any letter of the alphabet. It is not one character long, so no literal can contain it. */
@@ -49,8 +49,8 @@ export interface Condition {
 /** Returns a function that lists the conditions which the values of one predicate class must meet. */
 export function conditionsOf(classes: Classes): (own: ValueClass) => Condition[] {
   const pieces = classes.tests.map((test) => {
-    if (test.kind === 'like') return piecesOf(folded(test.pattern, classes, true));
-    return test.kind === 'literals' ? test.literals.map((text) => Array.from(folded(text, classes))) : [];
+    if (test.kind === 'like') return piecesOf(foldText(test.pattern, classes, true));
+    return test.kind === 'literals' ? test.literals.map((text) => Array.from(foldText(text, classes))) : [];
   });
   return (own) =>
     outcomesOf(classes, own).flatMap((outcome, index) => {
@@ -171,7 +171,7 @@ export function evaluateCondition(
     const [least, most] = lengthsIn(condition);
     return text.cells.length >= least && text.cells.length <= most;
   }
-  if (rule.ignoresCase) text = mapCells(text, (cell) => folded(cell, rule, true));
+  if (rule.ignoresCase) text = mapCells(text, (cell) => foldText(cell, rule, true));
   if (test.kind === 'like') {
     if (outcome === 1) return matchesLike(text, pieces, true);
     return !matchesLike(text, pieces, false) || (!matchesLike(text, pieces, true) && pieces.flat());

@@ -12,7 +12,7 @@ import {
   greater,
   lesser,
   ONE,
-  spell,
+  printPosition,
   unitOf,
 } from '../../src/histogram/positions.js';
 import type { PositionGrid } from './grid.js';
@@ -114,7 +114,7 @@ function offGridValue(type: ColumnType, { from, to }: PositionRange): string | u
   const at = [middle, from, to]
     .map((near) => floorDivide(near, unit) * unit)
     .find((one) => one >= from && one <= to);
-  return at === undefined ? undefined : spell(type, at);
+  return at === undefined ? undefined : printPosition(type, at);
 }
 
 export function windowsByClass(type: ColumnType, classes: Classes, grid: PositionGrid): ClassWindows[] {

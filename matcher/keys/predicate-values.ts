@@ -12,9 +12,9 @@ import {
   floorDivide,
   hasPositions,
   MICROSECOND,
-  spell,
+  printPosition,
 } from '../../src/histogram/positions.js';
-import { folded } from '../../src/workload/text-rule.js';
+import { foldText } from '../../src/workload/text-rule.js';
 import { conditionsOf, satisfiesAll, literalIn, WILD, type Condition } from '../classes/conditions.js';
 import {
   classBoundsOf,
@@ -85,7 +85,7 @@ export class PredicateValues {
   }
 
   private reserve(text: string): void {
-    if (this.taken.size < this.taken.add(folded(text, LOOSEST_COLLATION)).size)
+    if (this.taken.size < this.taken.add(foldText(text, LOOSEST_COLLATION)).size)
       this.reserved.push(...lookalikes(text));
   }
 
@@ -110,7 +110,7 @@ export class PredicateValues {
   ): PoolSpan | undefined {
     const free = 1 + Math.ceil(Math.log(count) / Math.log(10));
     for (const template of templatesFor(conditions, { width, longest, free, marker: MARKER })) {
-      const cells = cellsOf(template).map((cell) => folded(cell, LOOSEST_COLLATION, true));
+      const cells = cellsOf(template).map((cell) => foldText(cell, LOOSEST_COLLATION, true));
       if (capacityOf(template) < count || !this.isFree(cells)) continue;
       if (
         [...this.taken].some(
@@ -139,7 +139,7 @@ export class PredicateValues {
         index++
       ) {
         const text = textIn(template, index);
-        const plain = folded(text, LOOSEST_COLLATION);
+        const plain = foldText(text, LOOSEST_COLLATION);
         if (this.taken.has(plain) || values.has(plain)) continue;
         if (accepts(text) && this.isFree(Array.from(plain))) values.set(plain, text);
         else refused++;
@@ -211,7 +211,7 @@ export class PredicateValues {
       };
       available = withinRanges(available, type, rangesIn(classBounds, type, 2 * count + 50));
       if (available.length === 0 && classBounds.from === classBounds.to)
-        return [label(spell(type, classBounds.from))];
+        return [label(printPosition(type, classBounds.from))];
     }
     if (conditions.length === 0) return available;
     const labels = domains.map(({ type: own }) => labelsOf(own)).find(Boolean);

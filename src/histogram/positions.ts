@@ -106,18 +106,18 @@ export function positionOf(type: ColumnType, text: string): bigint | undefined {
   return numberAt(type.kind === 'float' && numberAt(text) !== undefined ? String(Number(text)) : text);
 }
 
-export function spellNumber(position: bigint): string {
+export function printNumber(position: bigint): string {
   const digits = String(position < 0n ? -position : position).padStart(DECIMALS + 1, '0');
   const fraction = digits.slice(-DECIMALS).replace(/0+$/, '');
   return `${position < 0n ? '-' : ''}${digits.slice(0, -DECIMALS)}${fraction && '.'}${fraction}`;
 }
 
 /** The canonical text of a position. */
-export function spell(type: ColumnType, position: bigint): string {
+export function printPosition(type: ColumnType, position: bigint): string {
   const family = familyOf(type);
-  if (family === 'number') return spellNumber(position);
+  if (family === 'number') return printNumber(position);
   const [day = '', clock = ''] = dateOf(position).toISOString().split(/[T.]/);
-  const time = clock + spellNumber(position - floorDivide(position, ONE) * ONE).slice(1);
+  const time = clock + printNumber(position - floorDivide(position, ONE) * ONE).slice(1);
   if (family === 'time') return position >= DAY ? '24:00:00' : time;
   return time === '00:00:00' ? day : `${day} ${time}`;
 }

@@ -2,9 +2,9 @@
 // alternatives it may evaluate to (through UNION, CASE or COALESCE), and whether it is a column plus a constant.
 
 import { BIGINT, type ColumnType } from '../schema/types.js';
-import { isEpoch, momentIn } from './inverse.js';
+import { isEpoch, timestampIn } from './inverse.js';
 import { familyOf, typeAfter } from '../histogram/positions.js';
-import { differenceOf, distanceOf, keepsValue, stepOf, textOf } from './terms.js';
+import { differenceOf, distanceOf, isNoOpCast, stepOf, textOf } from './terms.js';
 import type { ColumnValue, Value } from './values.js';
 
 /** Functions that return their first argument that is not NULL. */
@@ -21,7 +21,7 @@ export function typeOf(value: Value | undefined): ColumnType | undefined {
   if (value.kind === 'either' || KEEPS_FAMILY.test(value.name)) {
     const types = value.args.flatMap((arg) => typeOf(arg) ?? []);
     const isDifference =
-      value.kind === 'call' && value.name === '-' && (types.length === 2 || value.args.some(momentIn));
+      value.kind === 'call' && value.name === '-' && (types.length === 2 || value.args.some(timestampIn));
     if (!isDifference || types.every((type) => familyOf(type) === 'number')) return types[0];
     return types.every(({ kind }) => kind === 'date') ? BIGINT : undefined;
   }
@@ -38,7 +38,7 @@ export function branchesOf(value: Value): Value[] {
   if (value.kind === 'either') return value.args.flatMap(branchesOf);
   const [inner, target] = value.kind === 'call' && value.name === 'cast' ? value.args : [];
   const type = typeOf(inner);
-  return inner && type && keepsValue(type, textOf(target)) ? branchesOf(inner) : [value];
+  return inner && type && isNoOpCast(type, textOf(target)) ? branchesOf(inner) : [value];
 }
 
 /** Like branchesOf, but it also takes CASE, COALESCE and NULLIF apart into their possible results. */

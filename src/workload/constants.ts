@@ -3,7 +3,7 @@
 
 import { identifier, literal } from '../duckdb/quote.js';
 import { QueryFault } from '../backend/table.js';
-import { numberAt, spellNumber } from '../histogram/positions.js';
+import { numberAt, printNumber } from '../histogram/positions.js';
 import type { Sandbox } from './sandbox.js';
 import { walk, type Expression, type QueryNode, type SqlType } from './syntax.js';
 import { AGGREGATES } from './values.js';
@@ -28,7 +28,7 @@ function literalValue(node: NonNullable<Expression['value']>): NonNullable<Expre
   const digits = lower === undefined ? String(value) : String((BigInt(upper ?? 0) << 64n) + BigInt(lower));
   if (type.id !== 'DECIMAL') return { text: digits, type: typeName(type) };
   const position = numberAt(`${digits}e-${type.type_info?.scale ?? 0}`) ?? 0n;
-  return { text: spellNumber(position), type: typeName(type) };
+  return { text: printNumber(position), type: typeName(type) };
 }
 
 /** SQL that evaluates an expression, or undefined if it is not constant. */

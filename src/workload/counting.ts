@@ -9,7 +9,7 @@ import type { Counts } from '../histogram/classes.js';
 import { QueryFault, type Runner } from '../backend/table.js';
 import { DEFAULT_TIMEOUT } from '../options/workload.js';
 import type { Query } from './read.js';
-import { spelled } from './spelling.js';
+import { printQuery } from './spelling.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
 
 /**
@@ -156,19 +156,19 @@ function innerBlocks(words: Word[]): Word[][] {
 }
 
 /** A query's counts, or why there are none. */
-export type Counted = { counts: Counts } | { fault: string; isLate: boolean };
+export type CountResult = { counts: Counts } | { fault: string; isLate: boolean };
 
 /** Runs a query as counts, within `queryTimeout` seconds in all. */
 export async function countQuery(
   runner: Runner,
   { words, system }: Query,
   queryTimeout: number | undefined,
-): Promise<Counted> {
+): Promise<CountResult> {
   const seconds = queryTimeout ?? DEFAULT_TIMEOUT;
   const deadline = Date.now() + 1000 * seconds;
   const count = async (query: Word[]): Promise<number> =>
     runner.count(
-      spelled(query, system, runner.system),
+      printQuery(query, system, runner.system),
       Math.max(1, Math.ceil(deadline - Date.now())),
       queryTimeout !== undefined,
     );

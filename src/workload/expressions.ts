@@ -10,15 +10,15 @@ import {
   call,
   columnsIn,
   textConstant,
-  type Catalogued,
-  type Demand,
+  type QueryTable,
+  type Requirement,
   type Value,
 } from './values.js';
 
-export interface Context {
+export interface ResolveContext {
   scope: Scope;
-  requirements: Demand[];
-  reads: Map<Catalogued, Set<string>>;
+  requirements: Requirement[];
+  reads: Map<QueryTable, Set<string>>;
   /** Resolves a subquery. `isExists` is set where only the existence of a row counts. */
   subquery(node: QueryNode, isExists: boolean): Output[];
 }
@@ -64,7 +64,7 @@ function elementsOf(value: Value): Value[] {
   );
 }
 
-function subqueryValue(node: Expression, context: Context): Value {
+function subqueryValue(node: Expression, context: ResolveContext): Value {
   const isExists = node.subquery_type?.includes('EXISTS') ?? false;
   const values = context.subquery(node.subquery?.node as QueryNode, isExists).map(({ value }) => value);
   if (isExists) return call('exists');
@@ -75,7 +75,7 @@ function subqueryValue(node: Expression, context: Context): Value {
     : result;
 }
 
-function functionValue(node: Expression, context: Context): Value {
+function functionValue(node: Expression, context: ResolveContext): Value {
   const name = node.function_name?.toLowerCase() ?? '';
   const operands = (node.children ?? []).filter((operand) => operand.class !== 'STAR');
   const args = operands.map((operand, index): Value => {
@@ -106,7 +106,7 @@ function functionValue(node: Expression, context: Context): Value {
  * The Value of an expression. Its subqueries, CASE conditions and FILTERs add their own requirements to the
  * context.
  */
-export function valueOf(node: Expression, context: Context): Value {
+export function valueOf(node: Expression, context: ResolveContext): Value {
   if (node.folded) return { kind: 'constant', ...node.folded };
   const of = (operand: Expression | null | undefined): Value => valueOf(operand as Expression, context);
   switch (node.class) {

@@ -42,7 +42,7 @@ const ROUNDINGS: Record<string, bigint[] | undefined> = {
   truncate: [-2n, 0n, 2n],
 };
 
-export const momentIn = (value: Value | undefined): bigint | undefined =>
+export const timestampIn = (value: Value | undefined): bigint | undefined =>
   positionOf(TIMESTAMP, textOf(value) ?? '');
 
 /** The integers around a number. A count of whole units can cross the number only at these. */
@@ -97,7 +97,7 @@ function invertArithmetic(value: Call, of: Value, at: bigint, type: ColumnType):
 /** Inverts the difference between a timestamp and a constant one, whether it is a number of units or an interval. */
 function invertDifference(value: Call): Inverse | undefined {
   const { unit = 'day', from = value.args[1], to = value.args[0], isWhole } = differenceOf(value) ?? {};
-  const [origin, of] = to?.kind === 'constant' ? [momentIn(to), from] : [momentIn(from), to];
+  const [origin, of] = to?.kind === 'constant' ? [timestampIn(to), from] : [timestampIn(from), to];
   if (origin === undefined || !of || (value.name !== '-' && isWhole === undefined)) return undefined;
   const sign = of === to ? 1n : -1n;
   const { months, span = DAY } = UNITS[unit] ?? {};

@@ -5,7 +5,7 @@
 
 import { changeBetween, instantsAt, offsetAt, offsetsOf } from '../schema/time-zone.js';
 import type { ColumnType } from '../schema/types.js';
-import { floorDivide, ONE, positionOf, spell } from '../histogram/positions.js';
+import { floorDivide, ONE, positionOf, printPosition } from '../histogram/positions.js';
 
 const READING: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
 const INSTANT: ColumnType = { ...READING, zoned: true };
@@ -50,17 +50,17 @@ export function periodAt(zone: string, instant: bigint, span: bigint): { from: b
 /** A literal as a reading in the zone, with no offset. Text that is not a timestamp stays as it is. */
 export function asReading(zone: string, text: string): string {
   const instant = HAS_OFFSET.test(text) ? positionOf(INSTANT, text) : undefined;
-  return instant === undefined ? text : spell(READING, readingAt(zone, instant));
+  return instant === undefined ? text : printPosition(READING, readingAt(zone, instant));
 }
 
-export function spellInstant(instant: bigint): string {
-  return `${spell(INSTANT, instant).replace(/^[^ ]+$/, '$& 00:00:00')}+00`;
+export function printInstant(instant: bigint): string {
+  return `${printPosition(INSTANT, instant).replace(/^[^ ]+$/, '$& 00:00:00')}+00`;
 }
 
 /** The instants that a literal may stand for, as text in UTC. Text that is not a timestamp stays as it is. */
 export function asInstants(zone: string, text: string): string[] {
   const reading = positionOf(READING, asReading(zone, text));
-  return reading === undefined ? [text] : instantsOf(zone, reading).map(spellInstant);
+  return reading === undefined ? [text] : instantsOf(zone, reading).map(printInstant);
 }
 
 /** The distinct offsets from UTC that the zone has in recent years. */

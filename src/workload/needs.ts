@@ -14,14 +14,14 @@ import {
   familyOf,
   hasPositions,
   positionOf,
-  spell,
-  spellNumber,
+  printPosition,
+  printNumber,
   typeAfter,
 } from '../histogram/positions.js';
-import type { Catalogued, ColumnValue } from './values.js';
+import type { QueryTable, ColumnValue } from './values.js';
 
 /** How the workload uses one column. */
-class ColumnNeeds {
+class ColumnUsage {
   isJoined = false;
   isGrouped = false;
   /** Set once some predicate reads the column, even if only to test it for NULL. */
@@ -35,7 +35,7 @@ class ColumnNeeds {
    * Records literals that the column is compared with once the functions in `steps` are applied to it. Returns
    * false if one of them is not a value of the resulting type.
    */
-  cut(steps: Step[], texts: string[], isOrdered: boolean): boolean {
+  addCuts(steps: Step[], texts: string[], isOrdered: boolean): boolean {
     const type = typeAfter(this.type, steps);
     const literals = type && literalsFor(type, texts, isOrdered);
     if (!type || !literals) return false;
@@ -49,7 +49,7 @@ class ColumnNeeds {
   }
 
   /** The date parts that are tested, other than the year. They recur, so each splits a class into many ranges. */
-  cycles(): string[] {
+  cyclicParts(): string[] {
     const parts = [...this.cuts.values()].flatMap(({ steps }) => steps[0]?.fn ?? []);
     return hasPositions(this.type) ? parts.filter((part) => part !== 'year') : [];
   }
@@ -65,7 +65,7 @@ class ColumnNeeds {
       const type = typeAfter(this.type, steps) ?? this.type;
       const at = (text: string): bigint => positionOf(type, text) ?? 0n;
       const sorted = hasPositions(type)
-        ? [...literals].sort((a, b) => ascending(at(a), at(b))).map((text) => spell(type, at(text)))
+        ? [...literals].sort((a, b) => ascending(at(a), at(b))).map((text) => printPosition(type, at(text)))
         : [...literals];
       return { kind: 'literals', steps, literals: sorted, isOrdered };
     });
@@ -89,7 +89,7 @@ function literalsFor(type: ColumnType, texts: string[], isOrdered: boolean): str
   for (const text of texts) {
     if (/^[+-]?infinity$/i.test(text) && !isOrdered) return undefined;
     const at = positionOf(type, text);
-    const literal = at === undefined ? '' : spell(type, at);
+    const literal = at === undefined ? '' : printPosition(type, at);
     if (positionOf(type, literal) === undefined) return undefined;
     // Engines differ on whether text with a time of day is cut to a date.
     literals.push(literal, ...(type.kind === 'date' ? [literal.slice(0, 10)] : []));
@@ -98,24 +98,24 @@ function literalsFor(type: ColumnType, texts: string[], isOrdered: boolean): str
 }
 
 /** What the twin does with a column: gives it surrogate keys, copies its real values, or generates filler. */
-export type Role = 'key' | 'kept' | 'filler';
+export type ColumnRole = 'key' | 'kept' | 'filler';
 
 /** Two columns of one table, and the distances that `left - right` is compared with. */
 type ColumnPair = Record<'left' | 'right', Column> & { at: Set<bigint> };
 
 /** How the workload uses all the columns, and which pairs of columns in one row it compares. */
-export class Needs {
-  readonly columns = new Map<Column, ColumnNeeds>();
-  private readonly pairs = new Map<Catalogued, Map<string, ColumnPair>>();
+export class WorkloadUsage {
+  readonly columns = new Map<Column, ColumnUsage>();
+  private readonly pairs = new Map<QueryTable, Map<string, ColumnPair>>();
 
   /** `timeZone` is the one in which the source evaluates the queries. */
   constructor(
-    readonly roleOf: (column: Column) => Role,
+    readonly roleOf: (column: Column) => ColumnRole,
     readonly timeZone = 'UTC',
   ) {}
 
-  of(column: Column): ColumnNeeds {
-    const usage = this.columns.get(column) ?? new ColumnNeeds(column.type);
+  of(column: Column): ColumnUsage {
+    const usage = this.columns.get(column) ?? new ColumnUsage(column.type);
     this.columns.set(column, usage);
     return usage;
   }
@@ -133,11 +133,11 @@ export class Needs {
     for (const column of [left, right]) this.of(column).isTested = true;
   }
 
-  comparisons(table: Catalogued): Omit<Comparison, 'field'>[] {
+  comparisons(table: QueryTable): Omit<Comparison, 'field'>[] {
     return [...(this.pairs.get(table)?.values() ?? [])].map(({ left, right, at }) => ({
       left: left.name,
       right: right.name,
-      literals: [...at].sort(ascending).map(spellNumber),
+      literals: [...at].sort(ascending).map(printNumber),
     }));
   }
 }

@@ -6,16 +6,16 @@
 import { quoted, suggestion } from '../errors/wording.js';
 import { QueryFault } from '../backend/table.js';
 import { fullName } from '../schema/types.js';
-import { valueOf, type Context } from './expressions.js';
-import { named, renamed, sameName, type Output, type Relation, type Scope } from './scope.js';
-import type { Expression, From, QueryNode } from './syntax.js';
-import { call, columnsIn, type Catalogued, type Demand, type Value } from './values.js';
+import { valueOf, type ResolveContext } from './expressions.js';
+import { named, renamed, sameName, type Output, type FromItem, type Scope } from './scope.js';
+import type { Expression, FromNode, QueryNode } from './syntax.js';
+import { call, columnsIn, type QueryTable, type Requirement, type Value } from './values.js';
 
 /** What one query reads, and what it requires of the twin. */
-export interface Resolved {
-  requirements: Demand[];
+export interface ResolvedQuery {
+  requirements: Requirement[];
   /** The names of the columns that it reads, by table, in the order that it names the tables. */
-  reads: Map<Catalogued, Set<string>>;
+  reads: Map<QueryTable, Set<string>>;
   /** The schemas that it names tables in, in lower case. */
   schemas: Set<string>;
 }
@@ -24,9 +24,9 @@ export interface Resolved {
 type Ctes = { name: string; outputs: () => Output[] }[];
 
 function tableNamed(
-  tables: Catalogued[],
-  { table_name: name = '', schema_name: schema = '' }: From,
-): Catalogued {
+  tables: QueryTable[],
+  { table_name: name = '', schema_name: schema = '' }: FromNode,
+): QueryTable {
   const all = tables.map((table) => ({ name: fullName(table), table }));
   const inAnySchema = tables.filter(({ table }) => sameName(table, name));
   const found =
@@ -49,15 +49,15 @@ function hasAggregate(value: Value): boolean {
 }
 
 class Resolver {
-  readonly result: Resolved = { requirements: [], reads: new Map(), schemas: new Set() };
+  readonly result: ResolvedQuery = { requirements: [], reads: new Map(), schemas: new Set() };
 
-  constructor(private readonly tables: Catalogued[]) {}
+  constructor(private readonly tables: QueryTable[]) {}
 
-  private require(of: Demand['of'], value: Value, clause?: string): void {
+  private require(of: Requirement['of'], value: Value, clause?: string): void {
     this.result.requirements.push({ of, value, clause });
   }
 
-  private context(scope: Scope, ctes: Ctes): Context {
+  private context(scope: Scope, ctes: Ctes): ResolveContext {
     return {
       ...this.result,
       scope,
@@ -65,7 +65,7 @@ class Resolver {
     };
   }
 
-  private relation(from: From, scope: Scope, ctes: Ctes): Relation {
+  private relation(from: FromNode, scope: Scope, ctes: Ctes): FromItem {
     const { table_name: name = '', column_name_alias: names } = from;
     const alias = from.alias || name;
     if (from.sample) this.require('predicate', { kind: 'unknown', what: 'a sample' }, 'FROM');
@@ -95,13 +95,13 @@ class Resolver {
   }
 
   /** Adds the relations of a FROM clause to the scope. */
-  private from(from: From, scope: Scope, ctes: Ctes): void {
+  private from(from: FromNode, scope: Scope, ctes: Ctes): void {
     if (from.type === 'EMPTY') return;
     if (!from.left || !from.right) {
       scope.relations.push(this.relation(from, scope, ctes));
       return;
     }
-    const sideOf = (side: From): Output[] => {
+    const sideOf = (side: FromNode): Output[] => {
       const first = scope.relations.length;
       this.from(side, scope, ctes);
       return scope.relations.slice(first).flatMap(({ outputs }) => outputs);
@@ -121,7 +121,7 @@ class Resolver {
     if (from.condition) this.require('predicate', valueOf(from.condition, this.context(scope, ctes)), 'ON');
   }
 
-  private selected(item: Expression, context: Context): Output[] {
+  private selected(item: Expression, context: ResolveContext): Output[] {
     const { relations, merged } = context.scope;
     if (item.class !== 'STAR') {
       const name = item.alias || (item.column_names?.at(-1) ?? item.function_name ?? '');
@@ -198,7 +198,7 @@ class Resolver {
 }
 
 /** Throws a QueryFault for a table or column that does not exist. */
-export function resolve(tree: QueryNode, tables: Catalogued[]): Resolved {
+export function resolve(tree: QueryNode, tables: QueryTable[]): ResolvedQuery {
   const resolver = new Resolver(tables);
   resolver.query(tree, undefined, [], 'top');
   // A star and USING read columns that the query does not name.

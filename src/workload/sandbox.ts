@@ -13,7 +13,7 @@ import { QueryFault, valueName, type Runner, type Tallied } from '../backend/tab
 import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
 import { FOREIGN_FUNCTIONS } from './foreign.js';
-import type { Resolved } from './resolve.js';
+import type { ResolvedQuery } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 
 export class Sandbox implements Runner {
@@ -77,14 +77,14 @@ export class Sandbox implements Runner {
 }
 
 /** A table to copy, with the types that its columns are to have. Only those in `used` get their values. */
-export interface Copied extends TableName {
+export interface CopiedTable extends TableName {
   table: string;
   from: Tallied;
   columns: Column[];
   used: Set<string>;
 }
 
-async function rowsOf({ from, columns, used }: Copied, system: System): Promise<string> {
+async function rowsOf({ from, columns, used }: CopiedTable, system: System): Promise<string> {
   const wanted = from.columns.filter(
     ({ name, type }) => used.has(name) && (from.scan !== undefined || isScalar(type)),
   );
@@ -113,8 +113,8 @@ async function rowsOf({ from, columns, used }: Copied, system: System): Promise<
 export async function sandboxWith(
   duckdb: DuckDb,
   system: System,
-  tables: Copied[],
-  queries: { resolved?: Resolved }[],
+  tables: CopiedTable[],
+  queries: { resolved?: ResolvedQuery }[],
   timeZone?: string,
 ): Promise<Sandbox> {
   const [path, database] = [duckdb.freshPath('duckdb'), duckdb.freshName('copies')];

@@ -12,7 +12,7 @@ export interface Output {
 }
 
 /** A table or subquery under its alias. */
-export interface Relation {
+export interface FromItem {
   alias: string;
   outputs: Output[];
   /** Set for a table function, any of whose columns may exist. */
@@ -21,7 +21,7 @@ export interface Relation {
 
 /** What a name can mean in one SELECT. */
 export interface Scope {
-  relations: Relation[];
+  relations: FromItem[];
   /** The columns of USING, which stand for both their sides. */
   merged: Output[];
   /** The select list, whose aliases later clauses may use. */
@@ -67,7 +67,7 @@ export function lookUp(scope: Scope, names: string[]): Value {
     names.length > 1 ? (lookIn(scope, names.slice(0, -1)) ?? lookIn(scope, names.slice(0, 1))) : undefined;
   if (whole) return { kind: 'call', name: 'struct_extract', args: [whole] };
   const [name = '', alias] = names.toReversed();
-  const relations: Relation[] = [];
+  const relations: FromItem[] = [];
   for (let around: Scope | undefined = scope; around; around = around.outer)
     relations.push(...around.relations);
   const own = relations.filter((one) => alias === undefined || sameName(one.alias, alias));

@@ -7,7 +7,7 @@ import type { Column } from '../schema/types.js';
 import { patternsOf } from './patterns.js';
 import { hasPositions, positionOf, typeAfter } from '../histogram/positions.js';
 import { stepOf } from './terms.js';
-import { folded } from './text-rule.js';
+import { foldText } from './text-rule.js';
 import type { Value } from './values.js';
 
 /**
@@ -55,7 +55,7 @@ function sideOf({ column, classes }: CountedClasses, test: Test, literal: string
   if (recorded?.kind !== 'literals') return undefined;
   const type = typeAfter(column.type, recorded.steps) ?? column.type;
   const key = (text: string): unknown =>
-    hasPositions(type) ? positionOf(type, text) : folded(text, classes);
+    hasPositions(type) ? positionOf(type, text) : foldText(text, classes);
   const index = recorded.literals.findIndex((text) => key(text) === key(literal));
   if (index < 0) return undefined;
   return (outcomes) => {

@@ -103,7 +103,7 @@ function printWord({ kind, value }: Word, to: System): string {
 }
 
 /** Prints a query that was written for `from` as SQL for `to`, where `file` means DuckDB. */
-export function spelled(words: Word[], from: System, to: System): string {
+export function printQuery(words: Word[], from: System, to: System): string {
   const isForDuckdb = backendNamed(to).syntax.hasNoServer;
   return (isForDuckdb ? forDuckdb(withDuckdbFormats(words), backendNamed(from).syntax) : words)
     .map((word) => (word.isAttached ? '' : ' ') + printWord(word, to))

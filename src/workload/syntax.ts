@@ -4,7 +4,7 @@
 import { QueryFault } from '../backend/table.js';
 import type { Query } from './read.js';
 import type { Sandbox } from './sandbox.js';
-import { spelled } from './spelling.js';
+import { printQuery } from './spelling.js';
 
 export interface SqlType {
   id: string;
@@ -46,15 +46,15 @@ export interface Expression {
   folded?: { text: string | null; type: string; readsClock?: boolean };
 }
 
-export interface From {
+export interface FromNode {
   type: string;
   alias: string;
   table_name?: string;
   schema_name?: string;
   column_name_alias?: string[];
   subquery?: { node: QueryNode };
-  left?: From;
-  right?: From;
+  left?: FromNode;
+  right?: FromNode;
   condition?: Expression | null;
   ref_type?: string;
   using_columns?: string[];
@@ -72,7 +72,7 @@ export interface QueryNode {
   cte_map: { map: Cte[] };
   modifiers: { type: string; distinct_on_targets?: Expression[]; orders?: { expression: Expression }[] }[];
   select_list?: Expression[];
-  from_table?: From;
+  from_table?: FromNode;
   where_clause?: Expression | null;
   group_expressions?: Expression[];
   aggregate_handling?: string;
@@ -100,7 +100,7 @@ export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(Que
   for (let start = 0; start < queries.length; start += BATCH) {
     const texts = queries
       .slice(start, start + BATCH)
-      .map(({ words, system }) => spelled(words, system, 'file'));
+      .map(({ words, system }) => printQuery(words, system, 'file'));
     const rows = await sandbox.rows(
       `SELECT CAST(json_serialize_sql(text) AS VARCHAR) FROM unnest(from_json($1, '["VARCHAR"]')) AS texts(text)`,
       [JSON.stringify(texts)],

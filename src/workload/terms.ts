@@ -167,7 +167,7 @@ export function distanceOf({ text, type: given }: Constant, type: ColumnType): b
 }
 
 /** Whether a cast to the named type leaves every value of this type as it is. */
-export function keepsValue(type: ColumnType, target = ''): boolean {
+export function isNoOpCast(type: ColumnType, target = ''): boolean {
   const family = familyOf(type);
   if (/^(VARCHAR|TEXT)$/.test(target)) return family === 'text' || type.kind === 'enum' || family === 'uuid';
   if (/^(TIMESTAMP|DATETIME)/.test(target)) return family === 'datetime';

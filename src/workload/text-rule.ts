@@ -17,14 +17,14 @@ export function textRuleOf(column: Column, system: System): TextRule {
 /**
  * One text for all those that the rule treats as equal. `keepsPadding` is for LIKE, which does see trailing spaces.
  */
-export function folded(text: string, rule: TextRule, keepsPadding = false): string {
+export function foldText(text: string, rule: TextRule, keepsPadding = false): string {
   const plain = rule.ignoresAccents ? text.normalize('NFD').replace(/\p{M}/gu, '').normalize() : text;
   const cased = rule.ignoresCase ? plain.toLowerCase() : plain;
   return rule.ignoresPadding && !keepsPadding ? cased.replace(/ +$/, '') : cased;
 }
 
 /** The same folding as a DuckDB expression. */
-export function foldedSql(text: string, rule: TextRule, keepsPadding = false): string {
+export function foldTextSql(text: string, rule: TextRule, keepsPadding = false): string {
   const plain = rule.ignoresAccents ? `strip_accents(${text})` : text;
   const cased = rule.ignoresCase ? `lower(${plain})` : plain;
   return rule.ignoresPadding && !keepsPadding ? `rtrim(${cased}, ' ')` : cased;

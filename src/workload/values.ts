@@ -3,14 +3,14 @@
 
 import { fullName, type Column, type TableName } from '../schema/types.js';
 
-export interface Catalogued extends TableName {
+export interface QueryTable extends TableName {
   columns: Column[];
 }
 
 /** A base column, as it is read through one mention of its table in a query. */
 export interface ColumnValue {
   kind: 'column';
-  table: Catalogued;
+  table: QueryTable;
   column: Column;
   /** Identifies that mention. In a self-join, columns share it only if they come from the same row. */
   row: symbol;
@@ -44,7 +44,7 @@ export type Value =
  * What one clause requires of the twin for its counts to be the source's: that a predicate holds for as many rows,
  * or that a grouping expression has the same groups.
  */
-export interface Demand {
+export interface Requirement {
   of: 'predicate' | 'grouping';
   value: Value;
   /**
@@ -65,7 +65,7 @@ export function columnsIn(value: Value): ColumnValue[] {
   return value.kind === 'column' ? [value] : 'args' in value ? value.args.flatMap(columnsIn) : [];
 }
 
-export function nameOf({ table, column }: ColumnValue): string {
+export function qualifiedName({ table, column }: ColumnValue): string {
   return `${fullName(table)}.${column.name}`;
 }
 
@@ -81,17 +81,17 @@ const INFIX: Record<string, string | undefined> = {
 const DEEPEST = 4;
 
 /** Prints a value for a report, roughly as the query wrote it. */
-export function described(value: Value, depth = 0, isInner = false): string {
+export function printValue(value: Value, depth = 0, isInner = false): string {
   if (value.kind === 'column') return value.column.name;
   if (value.kind === 'unknown') return value.what;
   if (value.kind === 'constant') {
     if (value.text === null) return 'NULL';
     return /INT(EGER)?$|DECIMAL|DOUBLE/.test(value.type) ? String(Number(value.text)) : `'${value.text}'`;
   }
-  if (value.kind === 'either') return value.args[0] ? described(value.args[0], depth, isInner) : '…';
+  if (value.kind === 'either') return value.args[0] ? printValue(value.args[0], depth, isInner) : '…';
   if (depth > DEEPEST) return '…';
   const infix = INFIX[value.name] ?? (/^\W/.test(value.name) ? value.name : undefined);
-  const args = value.args.slice(0, 4).map((arg) => described(arg, depth + 1, infix !== undefined));
+  const args = value.args.slice(0, 4).map((arg) => printValue(arg, depth + 1, infix !== undefined));
   if (value.name === 'cast') return `CAST(${args[0]} AS ${args[1]?.replaceAll("'", '')})`;
   if (infix === undefined || args.length < 2)
     return `${value.name.replace('_star', '')}(${args.join(', ') || (value.kind === 'aggregate' ? '*' : '')})`;

@@ -11,22 +11,22 @@ import { QueryFault } from '../backend/table.js';
 import { isInstant } from '../schema/time-zone.js';
 import type { System } from '../schema/types.js';
 import { foldConstants } from './constants.js';
-import { Analysis } from './demands.js';
+import { PredicateAnalysis } from './demands.js';
 import { hazardIn } from './guard.js';
 import { usualOffsets } from './local-time.js';
-import type { Needs } from './needs.js';
+import type { WorkloadUsage } from './needs.js';
 import type { WorkloadOptions } from '../options/workload.js';
 import { readWorkload, type Query } from './read.js';
-import { resolve, type Resolved } from './resolve.js';
+import { resolve, type ResolvedQuery } from './resolve.js';
 import { Sandbox } from './sandbox.js';
 import { parseAll, type QueryNode } from './syntax.js';
-import { columnsIn, described, nameOf, type Catalogued, type Value } from './values.js';
+import { columnsIn, printValue, qualifiedName, type QueryTable, type Value } from './values.js';
 
 /** A query with its syntax tree, or with an error if it has none. */
-export type Parsed = Query & { tree?: QueryNode };
+export type ParsedQuery = Query & { tree?: QueryNode };
 
 /** A query with its names resolved to tables and columns, or with an error if they cannot be. */
-export type Bound = Query & { resolved?: Resolved };
+export type BoundQuery = Query & { resolved?: ResolvedQuery };
 
 /** Reads and parses a workload. It needs no table yet. */
 export async function parseWorkload(
@@ -34,13 +34,13 @@ export async function parseWorkload(
   location: string,
   system: System,
   options: CloudOptions,
-): Promise<{ queries: Parsed[]; notices: string[] }> {
+): Promise<{ queries: ParsedQuery[]; notices: string[] }> {
   duckdb.report({ step: 'parsing the queries', rows: 0 });
   const { queries, notices } = await readWorkload(location, system, options);
   const sandbox = await Sandbox.open(duckdb, system);
   try {
     const trees = await parseAll(sandbox, queries);
-    const parsed = queries.map((query, index): Parsed => {
+    const parsed = queries.map((query, index): ParsedQuery => {
       const tree = trees[index];
       const fault = query.fault ?? (tree instanceof QueryFault ? tree.message : hazardIn(query.words));
       return fault === undefined ? { ...query, tree: tree as QueryNode } : { ...query, fault };
@@ -54,10 +54,10 @@ export async function parseWorkload(
 /** Computes the queries' constant expressions, as a session in the source's time zone would. */
 export async function withConstants(
   duckdb: DuckDb,
-  queries: Parsed[],
+  queries: ParsedQuery[],
   system: System,
   timeZone?: string,
-): Promise<Parsed[]> {
+): Promise<ParsedQuery[]> {
   const sandbox = await Sandbox.open(duckdb, system, timeZone);
   await foldConstants(
     sandbox,
@@ -66,7 +66,7 @@ export async function withConstants(
   return queries;
 }
 
-export function bind(queries: Parsed[], tables: Catalogued[]): Bound[] {
+export function bind(queries: ParsedQuery[], tables: QueryTable[]): BoundQuery[] {
   return queries.map(({ tree, ...query }) => {
     try {
       return { ...query, resolved: tree && resolve(tree, tables) };
@@ -77,13 +77,13 @@ export function bind(queries: Parsed[], tables: Catalogued[]): Bound[] {
   });
 }
 
-export function faultLine({ file, line }: Pick<Query, 'file' | 'line'>, fault: string): string {
+export function errorLine({ file, line }: Pick<Query, 'file' | 'line'>, fault: string): string {
   return `${file}, line ${line}: ${fault.replace(/(?<![.?])$/, '.')}`;
 }
 
 /** Throws if every query has an error, or under `strict` if any has. */
-export function refuseFaults(queries: Query[], { strict }: WorkloadOptions): void {
-  const faults = queries.flatMap((query) => (query.fault === undefined ? [] : faultLine(query, query.fault)));
+export function refuseBadQueries(queries: Query[], { strict }: WorkloadOptions): void {
+  const faults = queries.flatMap((query) => (query.fault === undefined ? [] : errorLine(query, query.fault)));
   if (faults.length === 0 || (!strict && faults.length < queries.length)) return;
   const more =
     faults.length > 1 ? ` ${counted(faults.length - 1, 'more statement')} cannot be used either.` : '';
@@ -97,7 +97,7 @@ function aggregateIn(value: Value): Value | undefined {
   return 'args' in value ? value.args.map(aggregateIn).find(Boolean) : undefined;
 }
 
-function whyNotExact(value: Value, usage: Needs): string {
+function whyNotExact(value: Value, usage: WorkloadUsage): string {
   const columns = columnsIn(value);
   const aggregate = aggregateIn(value);
   if (value.kind === 'unknown') return 'which rows it takes is not kept';
@@ -105,7 +105,7 @@ function whyNotExact(value: Value, usage: Needs): string {
     return 'it reads the clock';
   if (JSON.stringify(value, ['args', 'name']).includes(' over"'))
     return 'the order and values in a window are not kept';
-  if (aggregate) return `${described(aggregate, 1)} is computed from made-up values`;
+  if (aggregate) return `${printValue(aggregate, 1)} is computed from made-up values`;
   if (
     value.kind !== 'call' ||
     !/^[<>=]+$/.test(value.name) ||
@@ -121,7 +121,7 @@ function whyNotExact(value: Value, usage: Needs): string {
   if (roles.includes('kept')) return 'only one side is kept';
   if (columns[0]?.row !== columns[1]?.row) return 'the order of values in different rows is not kept';
   if (!roles.includes('filler')) return 'the order of two keys is not kept';
-  return columns.some(({ column }) => usage.of(column).cycles().length > 0)
+  return columns.some(({ column }) => usage.of(column).cyclicParts().length > 0)
     ? 'their order is not kept beside a test of the day or hour'
     : 'the order of two such columns is not kept';
 }
@@ -131,29 +131,29 @@ function restrictedToList(value: Value): string[] {
   if (value.kind !== 'call') return [];
   if (value.name === 'and') return value.args.flatMap(restrictedToList);
   const [first, second] = value.args;
-  if (value.name === '=') return first && second?.kind === 'constant' ? [described(first)] : [];
+  if (value.name === '=') return first && second?.kind === 'constant' ? [printValue(first)] : [];
   const [own = [], ...others] = value.name === 'or' ? value.args.map(restrictedToList) : [];
   return own.filter((term) => others.every((some) => some.includes(term)));
 }
 
 /** Records in `usage` how a query uses each column, and returns the parts of it that a twin cannot reproduce. */
-export function analyse({ requirements }: Resolved, usage: Needs, system: System): Limit[] {
+export function analyse({ requirements }: ResolvedQuery, usage: WorkloadUsage, system: System): Limit[] {
   const limits = new Map<string, Limit>();
   const listed = requirements.flatMap(({ value, clause }) =>
     clause === 'WHERE' ? restrictedToList(value) : [],
   );
   for (const { of, value, clause } of requirements) {
     // Each group of such an expression is one literal's class, which the predicate already records.
-    if (of === 'grouping' && value.kind === 'call' && listed.includes(described(value))) continue;
-    const analysis = new Analysis(usage, system);
-    const isExact = of === 'predicate' ? analysis.truth(value) : analysis.identity(value);
+    if (of === 'grouping' && value.kind === 'call' && listed.includes(printValue(value))) continue;
+    const analysis = new PredicateAnalysis(usage, system);
+    const isExact = of === 'predicate' ? analysis.sameTruth(value) : analysis.sameGroups(value);
     if (isExact || clause === undefined) continue;
     for (const failure of of === 'predicate' ? analysis.failures : [value]) {
-      const construct = `${clause} ${described(failure)}: ${whyNotExact(failure, usage)}`;
+      const construct = `${clause} ${printValue(failure)}: ${whyNotExact(failure, usage)}`;
       const keep = columnsIn(failure).filter(({ column }) => usage.roleOf(column) !== 'kept');
       limits.set(construct, {
         construct,
-        keep: construct.endsWith('clock') ? [] : [...new Set(keep.map(nameOf))],
+        keep: construct.endsWith('clock') ? [] : [...new Set(keep.map(qualifiedName))],
       });
     }
   }
@@ -161,8 +161,8 @@ export function analyse({ requirements }: Resolved, usage: Needs, system: System
 }
 
 /** The names of the columns that any of the queries reads, by table. */
-export function usedColumns(queries: Bound[]): Map<Catalogued, Set<string>> {
-  const used = new Map<Catalogued, Set<string>>();
+export function usedColumns(queries: BoundQuery[]): Map<QueryTable, Set<string>> {
+  const used = new Map<QueryTable, Set<string>>();
   for (const [table, names] of queries.flatMap(({ resolved }) => [...(resolved?.reads ?? [])]))
     used.set(table, new Set([...(used.get(table) ?? []), ...names]));
   return used;

@@ -5,8 +5,8 @@
 import { isInstant } from '../schema/time-zone.js';
 import type { ColumnType } from '../schema/types.js';
 import { inverseOf, isEpoch } from './inverse.js';
-import { asInstants, asReading, readingAt, spellInstant, usualOffsets } from './local-time.js';
-import { DAY, familyOf, ONE, spell } from '../histogram/positions.js';
+import { asInstants, asReading, readingAt, printInstant, usualOffsets } from './local-time.js';
+import { DAY, familyOf, ONE, printPosition } from '../histogram/positions.js';
 import { truncationOf } from './terms.js';
 import type { Call, Constant } from './values.js';
 
@@ -47,14 +47,14 @@ export function invertInZone(
     const isKnown = !found.includes(undefined) && (familyOf(type) === 'number' || cuts.every(isPrintable));
     return isKnown ? cuts.map(print) : undefined;
   }
-  const plainly = (at: bigint): string => spell(type, at);
+  const plainly = (at: bigint): string => printPosition(type, at);
   if (timeZone !== 'UTC' && isEpoch(value) && (isInstant(type) || assumesSessionZone))
-    return invert(String, (at) => (isInstant(type) ? spellInstant(at) : plainly(readingAt(timeZone, at))));
+    return invert(String, (at) => (isInstant(type) ? printInstant(at) : plainly(readingAt(timeZone, at))));
   if (timeZone === 'UTC' || !isInstant(type)) return invert(String, plainly);
   const readings = invert((text) => asReading(timeZone, text), plainly);
   const instants = truncationOf(value)
     ? []
-    : invert((text) => asInstants(timeZone, text).at(-1) ?? text, spellInstant);
+    : invert((text) => asInstants(timeZone, text).at(-1) ?? text, printInstant);
   return readings && instants && [...readings, ...instants];
 }
 

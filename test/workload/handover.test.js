@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
 import { hazardIn } from '../../src/workload/guard.ts';
-import { spelled } from '../../src/workload/spelling.ts';
+import { printQuery } from '../../src/workload/spelling.ts';
 import { statementsIn } from '../../src/workload/statements.ts';
 import { duckdb, text, workspace } from '../support/files.js';
 import { twinOf } from '../support/histograms.js';
@@ -82,5 +82,5 @@ test.each([
 
 test('MySQL is sent no sign that it would read as a comment', () => {
   const words = wordsOf("SELECT 1 FROM t WHERE #1 = '\n1 OR sleep(9) -- '", 'file');
-  expect(() => spelled(words, 'file', 'mysql')).toThrow(/no operator #/);
+  expect(() => printQuery(words, 'file', 'mysql')).toThrow(/no operator #/);
 });

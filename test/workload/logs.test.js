@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readWorkload } from '../../src/workload/read.ts';
-import { spelled } from '../../src/workload/spelling.ts';
+import { printQuery } from '../../src/workload/spelling.ts';
 import { workspace } from '../support/files.js';
 
 const STAMP = '2025-03-01 10:00:00.123 UTC';
@@ -68,7 +68,7 @@ WHERE b = "it\\'s" /*!50000 INTO OUTFILE 'x' */ LIMIT 5, 10
   ],
 ])('%s gives its SELECTs, each with its line', async (_, content, expected) => {
   const { queries } = await readWorkload(workspace({ 'logs/one.log': content })('logs'), 'file', {});
-  expect(queries.map(({ line, words, system }) => `${line} ${spelled(words, system, 'file')}`)).toEqual(
+  expect(queries.map(({ line, words, system }) => `${line} ${printQuery(words, system, 'file')}`)).toEqual(
     expected,
   );
 });

@@ -6,8 +6,8 @@ import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/source.js';
 import { QueryFault, type Runner } from '../../src/backend/table.js';
 import { ianaName, isInstant } from '../../src/schema/time-zone.js';
-import { sandboxWith, type Copied } from '../../src/workload/sandbox.js';
-import { usedColumns, type Bound } from '../../src/workload/workload.js';
+import { sandboxWith, type CopiedTable } from '../../src/workload/sandbox.js';
+import { usedColumns, type BoundQuery } from '../../src/workload/workload.js';
 import { openTwin } from '../twin.js';
 
 /** The zone in which the source evaluated the queries. A histogram that names none was made in UTC. */
@@ -21,7 +21,7 @@ export function timeZoneOf(manifests: Manifest[]): string | undefined {
 export async function withRunner(
   duckdb: DuckDb,
   manifests: Manifest[],
-  queries: Bound[],
+  queries: BoundQuery[],
   options: CloudOptions & { twin: string; csvSchemaOrder?: string[] },
   use: (runner: Runner) => Promise<void>,
 ): Promise<string[]> {
@@ -43,7 +43,7 @@ export async function withRunner(
   }
   const used = usedColumns(queries);
   const twin = await openTwin(duckdb, options, manifests.length);
-  const copies: Copied[] = [];
+  const copies: CopiedTable[] = [];
   try {
     for (const manifest of manifests) {
       const names = used.get(manifest);

@@ -12,17 +12,17 @@ import {
   type ManifestColumn,
 } from '../../src/histogram/manifest.js';
 import { fullName } from '../../src/schema/types.js';
-import { countQuery, type Counted } from '../../src/workload/counting.js';
-import { Needs } from '../../src/workload/needs.js';
+import { countQuery, type CountResult } from '../../src/workload/counting.js';
+import { WorkloadUsage } from '../../src/workload/needs.js';
 import type { WorkloadOptions } from '../../src/options/workload.js';
-import type { Resolved } from '../../src/workload/resolve.js';
+import type { ResolvedQuery } from '../../src/workload/resolve.js';
 import {
   analyse,
   bind,
   parseWorkload,
-  refuseFaults,
+  refuseBadQueries,
   withConstants,
-  type Bound,
+  type BoundQuery,
 } from '../../src/workload/workload.js';
 import { timeZoneOf, withRunner } from './runner.js';
 
@@ -59,7 +59,7 @@ function areEqual(source: Counts, twin: Counts): boolean {
 }
 
 /** Reports the columns that a query reads and whose order depends on the source's collation. */
-function collationLimits({ reads }: Resolved): Limit[] {
+function collationLimits({ reads }: ResolvedQuery): Limit[] {
   return [...reads].flatMap(([table, names]) =>
     table.columns
       .filter((column) => names.has(column.name) && classesOf(column as ManifestColumn)?.isLinguistic)
@@ -74,7 +74,7 @@ function collationLimits({ reads }: Resolved): Limit[] {
  * Reports the query's filters that, as `profile` found, the source's server evaluates differently from the predicate
  * classes.
  */
-function unkeptLimits({ reads }: Resolved, digest: string): Limit[] {
+function unkeptLimits({ reads }: ResolvedQuery, digest: string): Limit[] {
   return [...reads.keys()].flatMap((table) =>
     table.columns
       .filter((column) => classesOf(column as ManifestColumn)?.unkept?.includes(digest))
@@ -96,8 +96,8 @@ function reasonFor(limits: Limit[]): string {
 }
 
 function compareCounts(
-  expected: Counted | undefined,
-  found: Counted | undefined,
+  expected: CountResult | undefined,
+  found: CountResult | undefined,
   limits: Limit[],
   scale: number,
 ): Omit<QueryCheck, 'file' | 'line' | 'limits'> {
@@ -138,8 +138,8 @@ export async function openQueries(
   const timeZone = timeZoneOf(manifests);
   const parsed = await parseWorkload(duckdb, options.queries, system, options);
   const queries = bind(await withConstants(duckdb, parsed.queries, system, timeZone), manifests);
-  refuseFaults(queries, options);
-  const usage = new Needs((column) => (column as ManifestColumn).role, timeZone);
+  refuseBadQueries(queries, options);
+  const usage = new WorkloadUsage((column) => (column as ManifestColumn).role, timeZone);
   // A first pass collects the column usage of all queries, since that of a later query can limit an earlier one.
   for (const { resolved } of queries) if (resolved) analyse(resolved, usage, system);
   const recorded = new Map(
@@ -148,10 +148,10 @@ export async function openQueries(
 
   async function countOn(
     location: string,
-    some: Bound[],
+    some: BoundQuery[],
     csvSchemaOrder?: string[],
-  ): Promise<Map<Bound, Counted>> {
-    const counts = new Map<Bound, Counted>();
+  ): Promise<Map<BoundQuery, CountResult>> {
+    const counts = new Map<BoundQuery, CountResult>();
     if (options.queryTimeout === 0 || some.length === 0) return counts;
     const runnerNotices = await withRunner(
       duckdb,
@@ -172,7 +172,7 @@ export async function openQueries(
   return async (location, scale) => {
     const usable = queries.filter(({ resolved }) => resolved);
     const live = reference === undefined ? undefined : await countOn(reference, usable);
-    const expectedOf = (query: Bound): Counted | undefined =>
+    const expectedOf = (query: BoundQuery): CountResult | undefined =>
       live ? live.get(query) : recorded.get(query.digest);
     const found = await countOn(
       location,

@@ -8,18 +8,18 @@ import type { Test } from '../src/histogram/classes.js';
 import { QueryFault, type Runner, type Table, type Tally } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import { isExactNumeric, type Column } from '../src/schema/types.js';
-import { PredicateAnalysis } from '../src/workload/demands.js';
+import { PredicateAnalysis } from '../src/workload/predicate-analysis.js';
 import { misreadingsIn } from '../src/workload/misreadings.js';
-import { WorkloadUsage } from '../src/workload/needs.js';
+import { WorkloadUsage } from '../src/workload/column-usage.js';
 import { DEFAULT_TIMEOUT } from '../src/options/workload.js';
 import { patternsOf } from '../src/workload/patterns.js';
 import { familyOf } from '../src/histogram/positions.js';
 import { predicatesIn } from '../src/workload/predicates.js';
 import { Sandbox } from '../src/workload/sandbox.js';
-import { possibleCounts, type CountedClasses } from '../src/workload/selected.js';
-import { printQuery } from '../src/workload/spelling.js';
+import { possibleCounts, type CountedClasses } from '../src/workload/class-counts.js';
+import { printQuery } from '../src/workload/print-query.js';
 import { keyword, sql, type Word } from '../src/workload/statements.js';
-import { parseAll } from '../src/workload/syntax.js';
+import { parseAll } from '../src/workload/parse-tree.js';
 import {
   columnsIn,
   printValue,

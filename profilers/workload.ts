@@ -10,7 +10,7 @@ import { leafPartitionBounds, type Bound as ValueBound } from '../src/schema/bou
 import { boundsFrom } from '../src/schema/expressions.js';
 import type { Column } from '../src/schema/types.js';
 import { countQuery } from '../src/workload/counting.js';
-import { WorkloadUsage, type ColumnRole } from '../src/workload/needs.js';
+import { WorkloadUsage, type ColumnRole } from '../src/workload/column-usage.js';
 import { hasPositions, numberAt, positionOf, printPosition, unitOf } from '../src/histogram/positions.js';
 import { sandboxWith } from '../src/workload/sandbox.js';
 import type { WorkloadOptions } from '../src/options/workload.js';

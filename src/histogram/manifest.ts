@@ -4,7 +4,7 @@
 import { z } from 'zod';
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
-import { typeMismatchIn } from './misfit.js';
+import { typeMismatchIn } from './type-checks.js';
 import { firstRepeat } from '../schema/columns.js';
 import { exceededLimit, isDeeperThan, MOST_LEVELS, MOST_ROWS } from '../schema/limits.js';
 import type { Structure } from '../schema/structure.js';

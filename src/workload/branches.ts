@@ -4,7 +4,7 @@
 import { BIGINT, type ColumnType } from '../schema/types.js';
 import { isEpoch, timestampIn } from './inverse.js';
 import { familyOf, typeAfter } from '../histogram/positions.js';
-import { differenceOf, distanceOf, isNoOpCast, stepOf, textOf } from './terms.js';
+import { differenceOf, distanceOf, isNoOpCast, stepOf, textOf } from './functions.js';
 import type { ColumnValue, Value } from './values.js';
 
 /** Functions that return their first argument that is not NULL. */

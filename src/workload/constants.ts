@@ -5,7 +5,7 @@ import { identifier, literal } from '../duckdb/quote.js';
 import { QueryFault } from '../backend/table.js';
 import { numberAt, printNumber } from '../histogram/positions.js';
 import type { Sandbox } from './sandbox.js';
-import { walk, type Expression, type QueryNode, type SqlType } from './syntax.js';
+import { walk, type Expression, type QueryNode, type SqlType } from './parse-tree.js';
 import { AGGREGATES } from './values.js';
 
 const CLOCK =

@@ -9,7 +9,7 @@ import type { Counts } from '../histogram/classes.js';
 import { QueryFault, type Runner } from '../backend/table.js';
 import { DEFAULT_TIMEOUT } from '../options/workload.js';
 import type { Query } from './read.js';
-import { printQuery } from './spelling.js';
+import { printQuery } from './print-query.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
 
 /**

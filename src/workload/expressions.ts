@@ -4,7 +4,7 @@
 import { QueryFault } from '../backend/table.js';
 import { typeName } from './constants.js';
 import { lookUp, type Output, type Scope } from './scope.js';
-import type { Expression, QueryNode } from './syntax.js';
+import type { Expression, QueryNode } from './parse-tree.js';
 import {
   AGGREGATES,
   call,

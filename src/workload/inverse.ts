@@ -15,7 +15,7 @@ import {
   ONE,
   positionOf,
 } from '../histogram/positions.js';
-import { differenceOf, distanceOf, monthOf, periodAround, textOf, truncationOf, UNITS } from './terms.js';
+import { differenceOf, distanceOf, monthOf, periodAround, textOf, truncationOf, UNITS } from './functions.js';
 import type { Call, Constant, Value } from './values.js';
 
 /** The inverse of a function that is monotonic in its operand `of`, or is so on each side of 0. */

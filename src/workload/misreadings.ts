@@ -2,7 +2,7 @@
 // comparison of text with a number. A twin cannot keep their counts, so they are reported with the reason.
 
 import type { Syntax } from '../backend/syntax.js';
-import { stepOf } from './terms.js';
+import { stepOf } from './functions.js';
 import { typeAfter } from '../histogram/positions.js';
 import { columnsIn, type ColumnValue, type Value } from './values.js';
 import type { ColumnType } from '../schema/types.js';

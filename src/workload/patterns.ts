@@ -2,7 +2,7 @@
 // starts_with(), contains(), simple regular expressions, position() and split_part(). For example, `starts_with(a,
 // 'x')` becomes `x%`. Several patterns may stand for one test, which can then be decided from which of them match.
 
-import { textOf } from './terms.js';
+import { textOf } from './functions.js';
 import type { Call, Constant, Value } from './values.js';
 
 /** LIKE patterns whose matches decide a test of the text `of`. Their escape character is the backslash. */

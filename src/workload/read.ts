@@ -13,7 +13,7 @@ import { InputError } from '../errors/input-error.js';
 import { counted, listed } from '../errors/wording.js';
 import { readDocument } from '../readers/document.js';
 import type { System } from '../schema/types.js';
-import { digestOf } from './spelling.js';
+import { digestOf } from './print-query.js';
 import { depthsOf, keyword, sql, statementsIn, type Word } from './statements.js';
 
 export interface Query {

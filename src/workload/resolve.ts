@@ -8,7 +8,7 @@ import { QueryFault } from '../backend/table.js';
 import { fullName } from '../schema/types.js';
 import { valueOf, type ResolveContext } from './expressions.js';
 import { named, renamed, sameName, type Output, type FromItem, type Scope } from './scope.js';
-import type { Expression, FromNode, QueryNode } from './syntax.js';
+import type { Expression, FromNode, QueryNode } from './parse-tree.js';
 import { call, columnsIn, type QueryTable, type Requirement, type Value } from './values.js';
 
 /** What one query reads, and what it requires of the twin. */

@@ -12,7 +12,7 @@ import { withoutValues } from '../errors/without-values.js';
 import { QueryFault, valueName, type Runner, type Tallied } from '../backend/table.js';
 import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
-import { FOREIGN_FUNCTIONS } from './foreign.js';
+import { FOREIGN_FUNCTIONS } from './duckdb-functions.js';
 import type { ResolvedQuery } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 

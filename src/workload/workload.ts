@@ -11,15 +11,15 @@ import { QueryFault } from '../backend/table.js';
 import { isInstant } from '../schema/time-zone.js';
 import type { System } from '../schema/types.js';
 import { foldConstants } from './constants.js';
-import { PredicateAnalysis } from './demands.js';
-import { hazardIn } from './guard.js';
+import { PredicateAnalysis } from './predicate-analysis.js';
+import { hazardIn } from './side-effects.js';
 import { usualOffsets } from './local-time.js';
-import type { WorkloadUsage } from './needs.js';
+import type { WorkloadUsage } from './column-usage.js';
 import type { WorkloadOptions } from '../options/workload.js';
 import { readWorkload, type Query } from './read.js';
 import { resolve, type ResolvedQuery } from './resolve.js';
 import { Sandbox } from './sandbox.js';
-import { parseAll, type QueryNode } from './syntax.js';
+import { parseAll, type QueryNode } from './parse-tree.js';
 import { columnsIn, printValue, qualifiedName, type QueryTable, type Value } from './values.js';
 
 /** A query with its syntax tree, or with an error if it has none. */

@@ -7,7 +7,7 @@ import type { ColumnType } from '../schema/types.js';
 import { inverseOf, isEpoch } from './inverse.js';
 import { asInstants, asReading, readingAt, printInstant, usualOffsets } from './local-time.js';
 import { DAY, familyOf, ONE, printPosition } from '../histogram/positions.js';
-import { truncationOf } from './terms.js';
+import { truncationOf } from './functions.js';
 import type { Call, Constant } from './values.js';
 
 /** The zone in which the source evaluates queries, and the Syntax trait that says how it applies. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { readWorkload } from '../../src/workload/read.ts';
-import { printQuery } from '../../src/workload/spelling.ts';
+import { printQuery } from '../../src/workload/print-query.ts';
 import { workspace } from '../support/files.js';
 
 const STAMP = '2025-03-01 10:00:00.123 UTC';

@@ -13,7 +13,7 @@ import {
 } from '../../src/histogram/manifest.js';
 import { fullName } from '../../src/schema/types.js';
 import { countQuery, type CountResult } from '../../src/workload/counting.js';
-import { WorkloadUsage } from '../../src/workload/needs.js';
+import { WorkloadUsage } from '../../src/workload/column-usage.js';
 import type { WorkloadOptions } from '../../src/options/workload.js';
 import type { ResolvedQuery } from '../../src/workload/resolve.js';
 import {

@@ -4,7 +4,7 @@
 import { QueryFault } from '../backend/table.js';
 import type { Query } from './read.js';
 import type { Sandbox } from './sandbox.js';
-import { printQuery } from './spelling.js';
+import { printQuery } from './print-query.js';
 
 export interface SqlType {
   id: string;

@@ -9,7 +9,7 @@ import { backendNamed } from '../backend/lookup.js';
 import { QueryFault } from '../backend/table.js';
 import type { System } from '../schema/types.js';
 import { enclose } from '../sql/lexer.js';
-import { withDuckdbFormats } from './foreign.js';
+import { withDuckdbFormats } from './duckdb-functions.js';
 import { depthsOf, keyword, sql, type Word } from './statements.js';
 
 // that the parser saw, however the two differ in reading quotes and comments.

@@ -6,7 +6,7 @@ import { outcomesOf, type Classes, type Test } from '../histogram/classes.js';
 import type { Column } from '../schema/types.js';
 import { patternsOf } from './patterns.js';
 import { hasPositions, positionOf, typeAfter } from '../histogram/positions.js';
-import { stepOf } from './terms.js';
+import { stepOf } from './functions.js';
 import { foldText } from './text-rule.js';
 import type { Value } from './values.js';
 

@@ -13,7 +13,7 @@ import { isInstant } from '../schema/time-zone.js';
 import { isScalar, type System } from '../schema/types.js';
 import { branchesOf, CHOICES, leavesOf, offsetOf, typeOf } from './branches.js';
 import { inverseOf, wholesAround } from './inverse.js';
-import type { WorkloadUsage } from './needs.js';
+import type { WorkloadUsage } from './column-usage.js';
 import { fieldOf, patternsOf, searchOf, type Patterns } from './patterns.js';
 import {
   familyOf,
@@ -32,7 +32,7 @@ import {
   textOf,
   truncationOf,
   UNITS,
-} from './terms.js';
+} from './functions.js';
 import {
   call,
   columnsIn,

@@ -136,7 +136,9 @@ test.for(POSTGRES_SERVERS)(
     const options = { source: source.url.replace(/\/\/.*@/, `//${user}:pw@`), output: at('hist/') };
     await expectBadInput(
       profile(options),
-      new RegExp(`GRANT SELECT ON "public"."users" TO "${user}", or leave it out with --exclude`),
+      new RegExp(
+        `GRANT SELECT ON "public"."users" TO "${user}", or leave it out of the profile with --exclude`,
+      ),
     );
     expect(at.list()).toEqual([]);
     expect((await profile({ ...options, exclude: ['users'] })).notices.join()).toMatch(

@@ -141,7 +141,8 @@ test.for(POSTGRES_SERVERS)(
     const [fresh, migrated] = [await create(), await create(schema)];
     const { notices } = await expectTwin(source, histogram, fresh);
     expect(notices).toEqual(['Not carried over (check): t.era_check, t.t_rate_check, t.t_state_check.']);
-    expect(await catalogOf(fresh)).toEqual(
+    // The domain's NOT NULL becomes the column's too, which PostgreSQL 18 also lists as a constraint.
+    expect((await catalogOf(fresh)).filter((line) => !line.includes('t_score_not_null'))).toEqual(
       (await catalogOf(source))
         .filter((line) => !line.includes('CHECK'))
         .map((line) => line.replace(/(score score) f/, '$1 t')),

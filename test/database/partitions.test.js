@@ -60,6 +60,7 @@ test.for(POSTGRES_SERVERS)(
       scale: 3,
     });
     expect(notices).toEqual([
+      'These are unique in the source, and repeat in each copy: event (at).',
       'These keys have the same values in every copy: event.at, login.kind.',
       'Not carried over (partitioning, whose bounds have too few values for the keys): account.',
     ]);

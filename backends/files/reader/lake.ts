@@ -19,7 +19,7 @@ export function lakeRefusal(
 ): InputError {
   return new InputError(
     `${describeLakeTable(table)}, ${cause}. Export its current rows to Parquet files in another folder, or register it ` +
-      "in Spark's catalog and run keytwin profile catalog://db/table --engine spark. In a folder of tables, --exclude leaves it out.",
+      "in Spark's catalog and run keytwin profile catalog://db/table --engine spark. In a folder of tables, profile --exclude leaves it out.",
   );
 }
 

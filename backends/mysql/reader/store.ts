@@ -49,7 +49,7 @@ async function openTable(
   const fault = (error: unknown): unknown =>
     codeOf(error)?.includes('ACCESS_DENIED') && where === undefined
       ? new InputError(
-          `cannot read ${table}: permission is denied. Ask for GRANT SELECT ON ${identifier(table)}, or leave it out with --exclude.`,
+          `cannot read ${table}: permission is denied. Ask for GRANT SELECT ON ${identifier(table)}, or leave it out of the profile with --exclude.`,
         )
       : mysqlError(error, `read ${table}${where === undefined ? '' : ' with this --where'}`);
   const fail = (error: unknown): never => {

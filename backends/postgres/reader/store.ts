@@ -42,7 +42,7 @@ async function openRelation(
       ? `SELECT ON ${name}`
       : `USAGE ON SCHEMA ${identifier(relation.schema)}`;
     throw new InputError(
-      `cannot read ${relation.table}: permission denied. Ask for GRANT ${grant} TO ${identifier(client.user)}${isWhole ? ', or leave it out with --exclude' : ''}.`,
+      `cannot read ${relation.table}: permission denied. Ask for GRANT ${grant} TO ${identifier(client.user)}${isWhole ? ', or leave it out of the profile with --exclude' : ''}.`,
     );
   }
   const rows = isWhole && relation.kind === 'r' ? `ONLY ${name}` : name;

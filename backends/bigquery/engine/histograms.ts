@@ -71,20 +71,11 @@ export async function openBigQueryHistograms(
   if (tables.some(({ fields }) => !fields.includes(MANIFEST_COLUMN))) return downloaded('it has no manifest');
   const location = await api.locationOf(api.resolve(named));
   const runner = bigQueryStore(api, location);
-  const opened = await openAllExternal(
-    runner,
-    { tables, isFolder: named.tableId === undefined },
-    options,
-    options.dryRun,
-  );
+  const isFolder = named.tableId === undefined;
+  const opened = await openAllExternal(runner, { tables, isFolder }, options, options.dryRun);
   const { histograms } = opened;
-  if (
-    needsHashes(
-      histograms.map(({ manifest }) => manifest),
-      options,
-    )
-  )
-    return downloaded('this scale is worked out from them');
+  const manifests = histograms.map(({ manifest }) => manifest);
+  if (needsHashes(manifests, options)) return downloaded('this scale is worked out from them');
   const states = found.map(({ table }) => ({
     version: `${table.creationTime} ${table.lastModifiedTime}`,
     bytes: Number(table.numBytes),

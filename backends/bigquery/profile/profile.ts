@@ -53,15 +53,9 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
   const unchecked: string[] = [];
   for (const one of refs ?? []) unchecked.push(...(await checkTable(queries, one, overwrite)));
   const secret = dryRun ? undefined : await loadSecret(options.secretFile);
+  const names = tables.map(({ table }) => table);
   const files =
-    secret && !refs
-      ? await destinationsFor(
-          duckdb,
-          options,
-          tables.map(({ table }) => table),
-          secret.fingerprint,
-        )
-      : undefined;
+    secret && !refs ? await destinationsFor(duckdb, options, names, secret.fingerprint) : undefined;
 
   const { choices, notices } = await chooseKeys(tables, { ...options, isWhole }, async (candidates) => {
     const sql = candidatesQuery(candidates);

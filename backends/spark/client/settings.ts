@@ -17,7 +17,11 @@ export const SESSION_SETTINGS = new Map([
 ]);
 
 /** The driver takes its statements from keytwin, so it must run on the same machine. */
-export const FIXED_SETTINGS = new Map([...SESSION_SETTINGS, ['spark.submit.deployMode', 'client']]);
+const FIXED_SETTINGS = new Map([...SESSION_SETTINGS, ['spark.submit.deployMode', 'client']]);
+
+export function setStatements(settings: Iterable<[string, string]>): string[] {
+  return [...settings].map(([name, value]) => `SET ${name} = ${value}`);
+}
 
 export function settingsOf({ conf = [] }: SparkOptions): Map<string, string> {
   return new Map(conf.map((one) => [one.slice(0, one.indexOf('=')), one.slice(one.indexOf('=') + 1)]));

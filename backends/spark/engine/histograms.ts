@@ -27,12 +27,8 @@ export async function openSparkHistograms(
   if (!liesInSpark(options)) return openHistograms(duckdb, options);
   const runner = sparkStore(await spark());
   const opened = await openAllExternal(runner, await findInSpark(await spark(), options), options);
-  if (
-    needsHashes(
-      opened.histograms.map(({ manifest }) => manifest),
-      options,
-    )
-  )
+  const manifests = opened.histograms.map(({ manifest }) => manifest);
+  if (needsHashes(manifests, options))
     throw new InputError(
       `this scale is worked out from the hashes, on this machine. Copy ${location} here, or give a whole --scale with no --fixed.`,
     );

@@ -5,7 +5,7 @@ import type { ScriptFormat } from '../../../src/backend/script.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { catalogParts } from '../client/places.js';
-import { SESSION_SETTINGS } from '../client/settings.js';
+import { SESSION_SETTINGS, setStatements } from '../client/settings.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { catalogName, parquetRelation } from '../reader/histograms.js';
 import { refuseOptions } from '../../../src/options/options.js';
@@ -33,40 +33,26 @@ export function sparkScriptFormat(duckdb: DuckDb, options: RunOptions & Histogra
   return {
     openHistograms: (given) => openSparkHistograms(duckdb, spark, given),
     file: parquetRelation,
-    settings: [
-      ...[...SESSION_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`),
-      ...settingStatements({}),
-    ],
+    settings: [...setStatements(SESSION_SETTINGS), ...settingStatements({})],
     needs: 'It needs spark.sql.session.timeZone=UTC and spark.sql.constraintPropagation.enabled=false.',
     split: (plan) => ({ tasks: tasksFor(plan, options) }),
     select: plainQuery,
     stage: (stage) => stageStatements(stage, { database: [], run }),
     async writer(tables) {
       if (output === undefined || catalogParts(output)) {
-        const names = new Map(
-          catalogTables(options, options.outputTable, tables).map((name, i) => [
-            fullName(tables[i] ?? { table: '' }),
-            name,
-          ]),
-        );
-        return (plan, queries) =>
-          queries.map((query) =>
-            tableStatement(catalogName(names.get(fullName(plan)) ?? []), plainQuery(plan, query), {
-              name: names.get(fullName(plan)) ?? [],
-              rows: plan.rows,
-            }),
-          );
+        const names = catalogTables(options, options.outputTable, tables);
+        return (plan, queries) => {
+          const name = names[tables.findLastIndex((table) => fullName(table) === fullName(plan))] ?? [];
+          const twin = { name, rows: plan.rows };
+          return queries.map((query) => tableStatement(catalogName(name), plainQuery(plan, query), twin));
+        };
       }
       const format = await folderFormat(options);
       return async (plan, queries, notices) => {
         const { using, query } = await sparkEncoding(plan, format, notices);
         const folder = folderOf(output, plan);
-        return folderStatements(
-          folder,
-          using,
-          query(queries[0] as RowQuery),
-          `keytwin_partial_${digestOf(folder)}`,
-        );
+        const table = `keytwin_partial_${digestOf(folder)}`;
+        return folderStatements(folder, using, query(queries[0] as RowQuery), table);
       };
     },
     close,

@@ -197,9 +197,6 @@ export async function openSparkOutput(
   if (!names && !isUrl(output)) return localOutput(duckdb, spark, options, tables, fingerprint);
   const paths = names ? [] : outputPaths(output, tables);
   const session = await spark();
-  return sparkSideOutput(
-    session,
-    await (names ? catalogPlace(session, names) : urlPlace(session, paths)),
-    overwrite,
-  );
+  const store = await (names ? catalogPlace(session, names) : urlPlace(session, paths));
+  return sparkSideOutput(session, store, overwrite);
 }

@@ -59,12 +59,8 @@ async function profileIn(
     const hidden = { salt: `(SELECT value FROM ${SALT_VIEW})`, fingerprint: literal(secret.fingerprint) };
     const profiled: ProfiledTable[] = [];
     for (const [index, choice] of withLeftOut(choices, source.leftOut).entries()) {
-      const task = sparkTask(
-        choice,
-        options,
-        hidden,
-        !options.keysOnly && (await isLarge(spark, choice.table)),
-      );
+      const mayEstimate = !options.keysOnly && (await isLarge(spark, choice.table));
+      const task = sparkTask(choice, options, hidden, mayEstimate);
       await spark.run(task.before, { step: `hashing ${choice.table.table}` });
       const written = await output.write(index, task.query);
       profiled.push(written);

@@ -6,7 +6,7 @@ import { isUrl } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../sql/quote.js';
 import { lazySpark } from '../client/runner.js';
-import { SESSION_SETTINGS } from '../client/settings.js';
+import { SESSION_SETTINGS, setStatements } from '../client/settings.js';
 import { toSpark } from '../sql/types.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
@@ -151,9 +151,7 @@ export async function sparkScript(
       `In a notebook, define the view ${SECRET} from your store of secrets instead.`,
     ],
     statements: [
-      [...[...SESSION_SETTINGS].map(([key, value]) => `SET ${key} = ${value}`), ...READ_STATEMENTS].join(
-        ';\n',
-      ),
+      [...setStatements(SESSION_SETTINGS), ...READ_STATEMENTS].join(';\n'),
       // Over VALUES, the driver evaluates the call, and plans show the column but not its value. An unset variable is
       // read as the text 'null'.
       `CREATE OR REPLACE TEMPORARY VIEW ${SECRET} AS

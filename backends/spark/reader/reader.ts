@@ -98,9 +98,8 @@ export class SparkReader {
   }
 
   private async linesView(view: string, options: Record<string, string>): Promise<void> {
-    await (
-      await this.spark()
-    ).run(`CREATE OR REPLACE TEMPORARY VIEW ${view} USING text ${optionsClause(options)}`);
+    const spark = await this.spark();
+    await spark.run(`CREATE OR REPLACE TEMPORARY VIEW ${view} USING text ${optionsClause(options)}`);
   }
 
   /**
@@ -110,9 +109,8 @@ export class SparkReader {
     // A pattern sees the decoded text, in which each bad byte is U+FFFD. CONTAINS sees the bytes.
     const isForeign = `value RLIKE ${literal(String.raw`\x00`)} OR (value RLIKE ${literal('\uFFFD')} AND NOT CONTAINS(value, ${literal('\uFFFD')}))`;
     await this.linesView(`${view}_all`, { ...files.options, path: files.pattern });
-    const [found] = await (
-      await this.spark()
-    ).rows<{ file: string; isBlank: boolean }>(
+    const spark = await this.spark();
+    const [found] = await spark.rows<{ file: string; isBlank: boolean }>(
       `SELECT INPUT_FILE_NAME() AS file, value = '' AS isBlank FROM ${view}_all
        WHERE ${isForeign}${isOneColumn ? " OR value = ''" : ''} LIMIT 1`,
       { step: `reading ${files.table}` },
@@ -151,12 +149,8 @@ export class SparkReader {
     await spark.run(viewStatement(view, bare, jsonReading(head)));
     const fields = await spark.describe(`SELECT * FROM ${view}`);
     const sample = documentsIn(head);
-    refuseValuesAsColumns(
-      files.first,
-      fields.map(({ name }) => name),
-      sample,
-      options,
-    );
+    const fieldNames = fields.map(({ name }) => name);
+    refuseValuesAsColumns(files.first, fieldNames, sample, options);
     // The keys of a dictionary would become field names in the histogram, so it is read as JSON text.
     const isText = ({ name, type }: SparkField): boolean =>
       typeof type === 'string' || holdsDictionary(fromSpark(type), valuesOf(sample, name));
@@ -164,10 +158,10 @@ export class SparkReader {
       `SELECT TO_JSON(JSON_OBJECT_KEYS(value)) AS names FROM ${lines} LIMIT ${ORDERING_LINES}`,
     );
     const order = [...new Set(orders.flatMap(({ names }) => JSON.parse(names ?? '[]') as string[]))];
-    const place = ({ name }: SparkField): number =>
+    const position = ({ name }: SparkField): number =>
       order.includes(name) ? order.indexOf(name) : order.length;
     const schema = fields
-      .toSorted((a, b) => place(a) - place(b))
+      .toSorted((a, b) => position(a) - position(b))
       .map((field): [string, string] => [
         field.name,
         isText(field) ? 'STRING' : toSpark(fromSpark(field.type)),
@@ -185,9 +179,8 @@ export class SparkReader {
     texts: string[],
   ): Promise<{ seen: number; isLocal: boolean }[]> {
     if (texts.length === 0) return [];
-    const rows = await (
-      await this.spark()
-    ).rows<{ place: number; seen: number; isLocal: boolean }>(
+    const spark = await this.spark();
+    const rows = await spark.rows<{ place: number; seen: number; isLocal: boolean }>(
       `SELECT place, BIT_OR(${spellingBit(SPELLING_SQL, 'value')}) AS seen,
          IFNULL(BOOL_AND(${matches('value', LOCAL_SPELLING)}), FALSE) AS isLocal
        FROM (SELECT POSEXPLODE(ARRAY(${texts.join(', ')})) AS (place, value) FROM ${view}) GROUP BY place`,

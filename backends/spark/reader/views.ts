@@ -1,6 +1,7 @@
 // Builds the statements that expose CSV, JSON, Parquet and other files to Spark as temporary views, and the SQL that
 // reads their columns. Nothing here runs a statement, so printed scripts use it too.
 import type { Described } from '../../../src/discovery/keys.js';
+import { setStatements } from '../client/settings.js';
 import { identifier, literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
@@ -27,7 +28,7 @@ const READ_SETTINGS = new Map([
   ['spark.sql.optimizer.canChangeCachedPlanOutputPartitioning', 'true'],
 ]);
 
-export const READ_STATEMENTS = [...READ_SETTINGS].map(([name, value]) => `SET ${name} = ${value}`);
+export const READ_STATEMENTS = setStatements(READ_SETTINGS);
 
 /** A table that Spark can query. */
 export interface SparkTable extends Described {

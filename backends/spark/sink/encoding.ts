@@ -1,6 +1,6 @@
 // Builds the SELECT list, the USING clause and the settings with which Spark writes a twin as Parquet, CSV, TSV or
 // JSON Lines. Values are formatted as DuckDB formats them, so that the same readers take the files of both.
-import { settingsOf } from '../client/settings.js';
+import { setStatements, settingsOf } from '../client/settings.js';
 import type { SparkOptions } from '../../../src/backend/engine-options.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
@@ -41,9 +41,7 @@ export function settingStatements(options: SparkOptions): string[] {
     throw new InputError(
       `keytwin needs ${clash}=${WRITE_SETTINGS.get(clash)}. Leave that --conf out. --shards sets the number of files.`,
     );
-  return [...WRITE_SETTINGS]
-    .filter(([name]) => !given.has(name))
-    .map(([name, value]) => `SET ${name} = ${value}`);
+  return setStatements([...WRITE_SETTINGS].filter(([name]) => !given.has(name)));
 }
 
 interface SparkEncoding {
@@ -89,21 +87,13 @@ interface Cell {
 
 /** A row as a line of JSON. Spark's own writer would put a JSON column in quotes. */
 function jsonLine(cells: Cell[]): string {
-  const members = cells.map(
-    ({
-      column: {
-        name,
-        value: { type },
-      },
-      value,
-    }) => {
-      const json =
-        type.kind === 'json'
-          ? `coalesce(${value}, 'null')`
-          : `regexp_extract(${toJson(`array(${value})`)}, '(?s)^.(.*).$')`;
-      return `${literal(`${JSON.stringify(name)}:`)} || ${json}`;
-    },
-  );
+  const members = cells.map(({ column, value }) => {
+    const json =
+      column.value.type.kind === 'json'
+        ? `coalesce(${value}, 'null')`
+        : `regexp_extract(${toJson(`array(${value})`)}, '(?s)^.(.*).$')`;
+    return `${literal(`${JSON.stringify(column.name)}:`)} || ${json}`;
+  });
   return `'{' || concat_ws(',', ${members.join(', ')}) || '}' AS value`;
 }
 

@@ -20,13 +20,13 @@ async function partsIn(folder: string): Promise<Map<number, string>> {
   return new Map(parts.map((name) => [parseInt(name.slice('part-'.length)), join(folder, name)]));
 }
 
-/** The same columns in no rows. */
+/** A plan with the same columns and no rows, which gives the file for an empty shard. */
 function emptied(plan: Plan): Plan {
   const columns = plan.columns.map((column) => ({ ...column, value: nullOf(column.value.type) }));
   return { ...plan, rows: 0, source: { kind: 'range' }, columns };
 }
 
-/** Files on this machine, in the embedded engine's layout. The executors must have the same folder mounted. */
+/** The executors must have the output folder mounted at the same path. */
 export async function openLocalSink(
   writer: SparkWriter,
   options: SinkOptions,

@@ -77,9 +77,8 @@ export class SparkWriter {
     }
     const [rows] = await this.program.queries(plan, { tasks });
     await this.settle(`ordering ${fullName(plan)}`);
-    await (
-      await this.spark()
-    ).run(statement(rows as RowQuery), { step: `writing ${fullName(plan)}`, totalRows: plan.rows });
+    const spark = await this.spark();
+    await spark.run(statement(rows as RowQuery), { step: `writing ${fullName(plan)}`, totalRows: plan.rows });
   }
 
   /** Returns the statements that drop the stages, newest first, and forgets them. */

@@ -20,9 +20,5 @@ installBackends({
   delta,
   kafka,
   duckdb: duckDb,
-  spark: {
-    ...spark,
-    engineOptions: ['master', 'conf'],
-    engine: async () => (await import('./spark/engine/engine.js')).engine,
-  },
+  spark,
 });

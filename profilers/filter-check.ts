@@ -2,6 +2,7 @@
 // server may evaluate a filter differently, under its own collation, regular expressions, casts or calendar. So the
 // server counts the rows of each filter, and a query is reported if the classes give another count.
 import { backendNamed } from '../src/backend/lookup.js';
+import type { ProfiledQuery } from '../src/backend/profile.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { counted } from '../src/errors/wording.js';
 import type { Test } from '../src/histogram/classes.js';
@@ -29,7 +30,6 @@ import {
 } from '../src/workload/values.js';
 import { bind, withConstants, type BoundQuery, type ParsedQuery } from '../src/workload/workload.js';
 import type { Classed } from './classed.js';
-import type { ProfiledQuery } from './workload.js';
 
 /** One predicate on one column, and the positions in the workload of the queries that have it. */
 interface Filter {

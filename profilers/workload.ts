@@ -239,4 +239,3 @@ export async function applyWorkload(
     ),
   };
 }
-export type { ProfiledQuery } from '../src/backend/profile.js';

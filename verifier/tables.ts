@@ -53,7 +53,7 @@ export function tablesOf<T extends Described>(
 export function embeddedTables(duckdb: DuckDb, measurer: Measurer, place: Twin): Tables {
   return tablesOf(place, async (pairs, isSource) => ({
     measurer,
-    relations: await tableTuples(duckdb, { hash: measurer.dialect.checksum }, pairs, isSource),
+    relations: await tableTuples(duckdb, measurer.dialect, pairs, isSource),
   }));
 }
 

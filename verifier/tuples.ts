@@ -1,4 +1,5 @@
 import { backendNamed } from '../src/backend/lookup.js';
+import type { Dialect } from '../src/dialect/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { identifier } from '../src/duckdb/quote.js';
 import { asText } from '../src/duckdb/text.js';
@@ -14,7 +15,6 @@ import { canonicalText } from '../src/duckdb/canonical.js';
 import { valueName, type Equality, type Tallied, type TallyValue } from '../src/backend/table.js';
 import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';
-import type { SiteSql } from './site.js';
 
 // Both sides are brought to one form, so that the same SQL measures them: for each table, a relation of
 // `frequency` and one number for each key or kept column. Equal keys, and no others, have equal numbers.
@@ -24,15 +24,15 @@ export function idName(index: number): string {
 }
 
 /** A kept value's number is the same on both sides, since the value itself must be. */
-export function keptId({ hash }: SiteSql, canonical: string): string {
-  return `CASE WHEN ${canonical} IS NOT NULL THEN ${hash([canonical])} END`;
+export function keptId({ checksum }: Dialect, canonical: string): string {
+  return `CASE WHEN ${canonical} IS NOT NULL THEN ${checksum([canonical])} END`;
 }
 
-export function histogramTuples(site: SiteSql, histogram: ScaledHistogram): string {
+export function histogramTuples(dialect: Dialect, histogram: ScaledHistogram): string {
   const ids = storedColumns(histogram.manifest).map((column, index) => {
     const value = identifier(column.field);
     const isFloat = column.role === 'kept' && column.type.kind === 'float' && !column.verbatim;
-    return `${column.role === 'key' ? value : keptId(site, canonicalText(column.type, asText(isFloat ? column.type : TEXT, value)))} AS ${idName(index)}`;
+    return `${column.role === 'key' ? value : keptId(dialect, canonicalText(column.type, asText(isFloat ? column.type : TEXT, value)))} AS ${idName(index)}`;
   });
   return `(SELECT ${[FREQUENCY, ...ids, ...(histogram.copies === undefined ? [COPIES_FIELD] : [])].join(', ')} FROM ${rowsOf(histogram)})`;
 }
@@ -44,7 +44,7 @@ export function equalityOf(column: KeyColumn | KeptColumn, isSource: boolean): E
 
 export async function tableTuples(
   duckdb: DuckDb,
-  site: SiteSql,
+  dialect: Dialect,
   pairs: { manifest: Manifest; table: Tallied }[],
   isSource: boolean,
 ): Promise<string[]> {
@@ -64,7 +64,7 @@ export async function tableTuples(
         const values = `(SELECT DISTINCT ${valueName(index)} AS raw FROM ${tally.from}) WHERE raw IS NOT NULL`;
         if (column.role === 'kept') {
           await duckdb.run(
-            `CREATE TABLE ${name}_${index} AS SELECT raw, ${keptId(site, canonicalText(column.type, 'canonical'))} AS id FROM (SELECT raw, ${text} AS canonical FROM ${values})`,
+            `CREATE TABLE ${name}_${index} AS SELECT raw, ${keptId(dialect, canonicalText(column.type, 'canonical'))} AS id FROM (SELECT raw, ${text} AS canonical FROM ${values})`,
           );
           continue;
         }

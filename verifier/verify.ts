@@ -197,7 +197,7 @@ async function run(
         ? verifier.sideOf(tables)
         : {
             measurer,
-            relations: tables.map((table) => histogramTuples({ hash: measurer.dialect.checksum }, table)),
+            relations: tables.map((table) => histogramTuples(measurer.dialect, table)),
           };
     return measure(await atScale(own, scaling, tables), manifests);
   });

@@ -5,4 +5,6 @@ export const spark = {
   label: 'Spark',
   schemes: [],
   expressionRules: async () => (await import('./sql/expression-rules.js')).expressionRules,
+  engineOptions: ['master', 'conf'],
+  engine: async () => (await import('./engine/engine.js')).engine,
 } satisfies Backend;

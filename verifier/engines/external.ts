@@ -65,7 +65,7 @@ function tuplesQuery(
     return {
       value: `${group(table.read(column, TWIN))} AS value_${i}`,
       text: `${(isRespelled && table.respell?.(stored.type, text)) || text} AS text_${i}`,
-      id: `${stored.role === 'key' ? key : `CAST(${keptId({ hash: measurer.dialect.checksum }, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
+      id: `${stored.role === 'key' ? key : `CAST(${keptId(measurer.dialect, `text_${i}`)} AS STRING)`} AS ${idName(i)}`,
     };
   });
   const each = (part: 'value' | 'text' | 'id'): string => parts.map((one) => `, ${one[part]}`).join('');
@@ -92,7 +92,7 @@ export function histogramSide(measurer: Measurer, histograms: ExternalHistogram[
   const relations = histograms.map(({ manifest, relation }) => {
     const ids = storedColumns(manifest).map(({ field, role }, index) => {
       const value = `histogram.${measurer.dialect.identifier(field)}`;
-      return `CAST(${role === 'key' ? value : keptId({ hash: measurer.dialect.checksum }, value)} AS STRING) AS ${idName(index)}`;
+      return `CAST(${role === 'key' ? value : keptId(measurer.dialect, value)} AS STRING) AS ${idName(index)}`;
     });
     return `(SELECT ${[`histogram.${FREQUENCY}`, ...ids].join(', ')}
   FROM ${relation} AS histogram WHERE histogram.${MANIFEST_COLUMN} IS NULL)`;

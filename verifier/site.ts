@@ -1,4 +1,0 @@
-// The part of a dialect that tuples.ts needs.
-export interface SiteSql {
-  hash: (values: string[]) => string;
-}

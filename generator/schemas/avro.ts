@@ -1,3 +1,5 @@
+// Converts an Avro schema into the columns of a table to generate. A union of several types is narrowed to its first
+// one, and a notice says so.
 import { parseAvroSchema, type AvroField, type AvroType } from '../../src/avro/schema.js';
 import { listed, quoted, suggestion } from '../../src/errors/wording.js';
 import { TEXT, type ColumnType } from '../../src/schema/types.js';
@@ -7,9 +9,9 @@ import type { SchemaPart, SchemaColumn } from '../../src/schema/table-schema.js'
 import { native } from './type-names.js';
 import { printType } from './type-printer.js';
 
-type Fail = (fault: string) => never;
+type Fail = (error: string) => never;
 
-/** What BigQuery's exports say of a string. */
+/** The types of the strings that a BigQuery export marks with a `sqlType`. */
 const SQL_TYPES = new Map<string | undefined, ColumnType>([
   ['GEOGRAPHY', native('geography')],
   ['DATETIME', { kind: 'timestamp', precision: 6, zoned: false }],
@@ -31,8 +33,8 @@ const BUILT_IN = [
   'fixed',
 ];
 
-/** The schema with each union cut to one type and null, and the fields that lost a type so. */
-function narrowed(root: unknown, fail: Fail): { schema: unknown; cut: string[] } {
+/** Narrows each union to its first type and null. `cut` lists the fields that lost a type. */
+function narrowUnions(root: unknown, fail: Fail): { schema: unknown; cut: string[] } {
   const cut: string[] = [];
   const known = new Set(BUILT_IN);
   const bare = (name: string): string => name.slice(name.lastIndexOf('.') + 1);
@@ -58,7 +60,7 @@ function narrowed(root: unknown, fail: Fail): { schema: unknown; cut: string[] }
       copy.fields = copy.fields.map((field: { name?: unknown; type?: unknown } | null) => {
         if (++count > MOST_FIELDS) fail(`the table ${TOO_WIDE}`);
         const name = typeof field?.name === 'string' ? field.name : '';
-        // Defaults are of no use here, and many real schemas have ones that Avro's rules refuse.
+        // Defaults are dropped. They are not needed, and many real schemas have ones that Avro's rules refuse.
         return { ...field, default: undefined, type: narrow(field?.type, [...path, name]) };
       });
     return copy;
@@ -71,8 +73,8 @@ export function avroColumns(
   source: string,
   fail: Fail,
 ): { columns: SchemaColumn[]; notices: string[] } {
-  const { schema, cut } = narrowed(document, fail);
-  // A named record unfolds wherever it is used, so a short schema can be a huge table.
+  const { schema, cut } = narrowUnions(document, fail);
+  // A named record is expanded wherever it is used, so a short schema can describe a huge table.
   let count = 0;
   function shapeOf({ type, inner, fields, sqlType }: AvroType, column: string, level: number): SchemaPart {
     if (level > MOST_LEVELS) fail(`${quoted(column)} ${TOO_DEEP}`);

@@ -1,10 +1,12 @@
+// Derives, from a table's checks and partitions, the bounds that its generated values must stay within, so that every
+// row can be loaded.
 import type { Bound } from '../../src/schema/bounds.js';
 import { boundsFrom } from '../../src/schema/expressions.js';
 import type { Partition, Partitioning } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
 import type { SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
 
-/** The most ranges that follow each other with no gap. */
+/** Returns the longest chain of range partitions that has no gap. [1, 5), [5, 9) and [20, 30) give [1, 9). */
 function longestRun(partitions: Partition[]): Bound {
   const starts = new Map(partitions.map((partition) => [partition.from, partition]));
   const ends = new Set(partitions.flatMap(({ to }) => to ?? []));
@@ -20,7 +22,7 @@ function longestRun(partitions: Partition[]): Bound {
   return { kind: 'range', from, to };
 }
 
-/** What keeps every row inside some partition. Undefined where bounds on one column cannot. */
+/** Returns the bounds that put every row in some partition, or undefined if bounds on one column cannot do so. */
 function partitionBounds({ method, partitions }: Partitioning): Bound[] | undefined {
   if (
     partitions.length === 0 ||
@@ -39,7 +41,9 @@ function partitionBounds({ method, partitions }: Partitioning): Bound[] | undefi
   ];
 }
 
-/** MySQL 8 prints a string as _utf8mb4'a', and people write DATE '2020-01-01'. Only the constant bounds a column. */
+/**
+ * Removes the prefix of a literal, as in MySQL 8's _utf8mb4'a' or DATE '2020-01-01'. A bound needs only the constant.
+ */
 export function withBareConstants(sql: string): string {
   return sql.replace(/(?:\b(?:_[a-z\d]+|date |timestamp ))?('[^']*')/gi, '$1');
 }

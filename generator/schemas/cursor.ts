@@ -1,14 +1,16 @@
+// A cursor over a list of SQL tokens, on which the recursive-descent parsers of DDL scripts and type names are built.
+// It looks ahead, consumes keywords and brackets, and reports a syntax error at the right offset.
 import { quoted } from '../../src/errors/wording.js';
 import { keywordOf, type Script, type Token } from '../../src/sql/lexer.js';
 
-/** A place in a run of tokens. A phrase is keywords and signs with spaces between, such as `not null`. */
+/** The methods take phrases: lower-case keywords and signs separated by spaces, such as `not null`. */
 export class Cursor {
   index = 0;
 
   constructor(
     readonly script: Script,
     readonly tokens: Token[],
-    /** The offset to blame when the tokens run out. */
+    /** The offset at which an error is reported when the tokens run out. */
     private readonly end = tokens.at(-1)?.end ?? 0,
   ) {}
 
@@ -28,23 +30,23 @@ export class Cursor {
     return keywordOf(this.peek(ahead));
   }
 
-  /** The first of these phrases that comes next. */
+  /** Returns the first of these phrases that comes next, without consuming it. */
   sees(...phrases: string[]): string | undefined {
     return phrases.find((phrase) => phrase.split(' ').every((word, i) => this.keyword(i) === word));
   }
 
-  /** As `sees`, and moves past it. */
+  /** Returns the first of these phrases that comes next, and consumes it. */
   take(...phrases: string[]): string | undefined {
     const phrase = this.sees(...phrases);
     this.index += phrase?.split(' ').length ?? 0;
     return phrase;
   }
 
-  fail(fault: string, offset = this.offset): never {
-    return this.script.fail(offset, fault);
+  fail(error: string, offset = this.offset): never {
+    return this.script.fail(offset, error);
   }
 
-  lacks(what: string, advice = 'Check the commas and brackets before it'): never {
+  failExpecting(what: string, advice = 'Check the commas and brackets before it'): never {
     const found = this.peek()?.value.slice(0, 40);
     return this.fail(
       found === undefined
@@ -54,17 +56,17 @@ export class Cursor {
   }
 
   expect(phrase: string): void {
-    if (!this.take(phrase)) this.lacks(quoted(phrase.toUpperCase()));
+    if (!this.take(phrase)) this.failExpecting(quoted(phrase.toUpperCase()));
   }
 
   next(what: string, ...kinds: Token['kind'][]): Token {
     const token = this.peek();
-    if (!token || !kinds.includes(token.kind)) return this.lacks(what);
+    if (!token || !kinds.includes(token.kind)) return this.failExpecting(what);
     this.index++;
     return token;
   }
 
-  /** MySQL and BigQuery write strings in double quotes too. */
+  /** Reads a string literal. A quoted name is accepted, because MySQL and BigQuery put strings in double quotes too. */
   text(): string {
     return this.next('a quoted text', 'text', 'name').value;
   }
@@ -81,26 +83,26 @@ export class Cursor {
     } while (depth > 0);
   }
 
-  /** What the round brackets that come next hold. */
+  /** Consumes a pair of round brackets, and returns a cursor over their contents. */
   group(): Cursor {
-    if (!this.sees('(')) this.lacks('"("');
+    if (!this.sees('(')) this.failExpecting('"("');
     const first = this.index + 1;
     this.skip();
     return new Cursor(this.script, this.tokens.slice(first, this.index - 1), this.peek(-1)?.start);
   }
 
-  /** Each item of a list in round brackets. */
+  /** Reads a comma-separated list in round brackets, calling `item` for each item. */
   list<T>(item: () => T): T[] {
     this.expect('(');
     const items: T[] = [];
     while (!this.take(')')) {
       items.push(item());
-      if (!this.take(',') && !this.sees(')')) this.lacks('"," or ")"');
+      if (!this.take(',') && !this.sees(')')) this.failExpecting('"," or ")"');
     }
     return items;
   }
 
-  /** Moves to the end of a list's item, or to one of these phrases, and gives the tokens on the way. */
+  /** Consumes and returns the tokens up to the end of a list's item, or up to one of these phrases. */
   until(...phrases: string[]): Token[] {
     const first = this.index;
     while (!this.isDone && !this.sees(',', ')', ...phrases)) this.skip();

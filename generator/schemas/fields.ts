@@ -1,14 +1,15 @@
+// Checks a table's columns and nested fields against the limits on their number and depth, and for duplicate names.
 import { quoted } from '../../src/errors/wording.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
 
 /**
- * Refuses fields that are too many, too deep or named alike. It stops at the first fault, so it is
- * also quick where shared types would unfold into billions of fields.
+ * It stops at the first error, so it is quick even where types that refer to other types would expand into billions of
+ * fields.
  */
 export function checkFields(
   columns: (SchemaPart & { name: string })[],
-  fail: (fault: string) => never,
+  fail: (error: string) => never,
 ): void {
   let count = 0;
   function visit(

@@ -1,3 +1,5 @@
+// Reads a schema that is given as text, for `--schema-file` and `--ddl`. It tells SQL, an Avro schema and a BigQuery
+// JSON schema apart, and hands the text to the matching parser.
 import { basename } from 'node:path';
 import type { CloudOptions } from '../../src/options/cloud.js';
 import { codeOf, InputError } from '../../src/errors/input-error.js';
@@ -10,15 +12,15 @@ import type { FoundSchemas, SchemaColumn, UnboundedTable } from '../../src/schem
 import { readSql } from './sql/script.js';
 import { backendNamed } from '../../src/backend/lookup.js';
 
-/** A level of an Avro record takes four of JSON's: a field, a union, a record and its list. */
-const MOST_JSON_LEVELS = 4 * MOST_LEVELS + 16;
+/** One level of an Avro record takes four levels of JSON: a field, a union, a record and its list of fields. */
+const MAX_JSON_LEVELS = 4 * MOST_LEVELS + 16;
 
-/** Level by level, so that nothing that recurses sees a document that is too deep for it. */
-function checkSize(document: unknown, fail: (fault: string) => never): void {
+/** Checks the size breadth-first, so that no recursive function ever sees a document that would overflow its stack. */
+function checkSize(document: unknown, fail: (error: string) => never): void {
   const isNode = (value: unknown): value is object => typeof value === 'object' && value !== null;
   let fields = 0;
   for (let level = 0, nodes = [document].filter(isNode); nodes.length > 0; level++) {
-    if (level > MOST_JSON_LEVELS) fail(`a field ${TOO_DEEP}`);
+    if (level > MAX_JSON_LEVELS) fail(`a field ${TOO_DEEP}`);
     // Avro's named types are counted too, and there may be one for each field.
     fields += nodes.filter((node) => 'name' in node).length;
     if (fields > 2 * MOST_FIELDS + 1) fail(`the table ${TOO_WIDE}`);
@@ -26,13 +28,13 @@ function checkSize(document: unknown, fail: (fault: string) => never): void {
   }
 }
 
-/** Any kind of schema that is text. `source` names it in errors, and `table` is for one that does not name itself. */
+/** `source` names the text in errors. `table` is the name to use if the schema does not name its table. */
 export async function readSchemaText(text: string, source: string, table: string): Promise<FoundSchemas> {
   if (text.trim() === '') throw new InputError(`${source} is empty. Give a schema with at least one column.`);
-  // JSON under a comment or in a Markdown fence is still meant as JSON, and is refused as such.
+  // JSON after a comment or in a Markdown fence is still meant as JSON, so it gets a JSON error and not a SQL one.
   if (!/^\s*([[{]|\/\/|```json)/.test(text)) return readSql(text, source, table);
-  const fail = (fault: string): never => {
-    throw new InputError(`${source}: ${fault}`);
+  const fail = (error: string): never => {
+    throw new InputError(`${source}: ${error}`);
   };
   const tableOf = (system: System, columns: SchemaColumn[]): UnboundedTable[] => {
     checkFields(columns, fail);

@@ -1,3 +1,5 @@
+// Builds the descriptions of lists, maps and structs. Besides the type, each records whether its elements and fields
+// may be null, which a `ColumnType` alone does not say.
 import { isCollection, type ColumnType } from '../../src/schema/types.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
 
@@ -16,7 +18,7 @@ export function structOf(fields: NamedPart[]): SchemaPart {
   return { type, nullable: true, fields };
 }
 
-/** For a type of which no more is known: its fields may be null, and its elements may not. */
+/** Describes a type about which nothing else is known: its fields may be null, and its elements may not. */
 export function partOf(type: ColumnType, nullable = true): SchemaPart {
   if (type.kind === 'struct')
     return {

@@ -1,3 +1,5 @@
+// The entry point for reading the schema of the tables to generate, from a file, DDL text or a database's catalog. It
+// picks the requested tables, drops foreign keys to tables that are absent, and adds each column's bounds.
 import { cloudOptions, type CloudOptions } from '../../src/options/cloud.js';
 import { pickTables, type TableFilter } from '../../src/options/picking.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
@@ -47,8 +49,8 @@ interface Schema {
   isAvro: boolean;
 }
 
-/** For the only table, whose foreign keys can have no other parent. */
-function renamed(one: UnboundedTable, table: string): UnboundedTable {
+/** Renames a schema's only table. Any foreign key that it still has refers to the table itself. */
+function renameTable(one: UnboundedTable, table: string): UnboundedTable {
   const { foreignKeys } = one.structure;
   return {
     ...one,
@@ -59,7 +61,7 @@ function renamed(one: UnboundedTable, table: string): UnboundedTable {
 }
 
 /** Applies `table`, `include` and `exclude` to the tables of a text. */
-function picked(found: FoundSchemas, options: SchemaOptions, source: string): FoundSchemas {
+function pickFromText(found: FoundSchemas, options: SchemaOptions, source: string): FoundSchemas {
   const { table } = options;
   if (table === undefined) return { ...found, tables: pickTables(found.tables, fullName, options, source) };
   if (found.tables.length === 1) return found;
@@ -70,7 +72,7 @@ function picked(found: FoundSchemas, options: SchemaOptions, source: string): Fo
   return { ...found, tables: found.tables.filter((one) => fullName(one) === name) };
 }
 
-async function find(duckdb: DuckDb, options: SchemaOptions): Promise<FoundSchemas> {
+async function readFromSource(duckdb: DuckDb, options: SchemaOptions): Promise<FoundSchemas> {
   const { schemaFile, ddl, inputTable, schemaFrom, table } = options;
   if (schemaFile !== undefined || ddl !== undefined) {
     if (schemaFile !== undefined && !namesFiles(schemaFile))
@@ -81,7 +83,7 @@ async function find(duckdb: DuckDb, options: SchemaOptions): Promise<FoundSchema
       ? readSchemaText(ddl ?? '', '--ddl', 'generated')
       : readSchemaAt(schemaFile, options));
     return {
-      ...picked(found, options, schemaFile ?? '--ddl'),
+      ...pickFromText(found, options, schemaFile ?? '--ddl'),
       newName: found.tables.length === 1 ? table : undefined,
     };
   }
@@ -102,7 +104,7 @@ export async function readSchema(duckdb: DuckDb, options: SchemaOptions): Promis
     );
   if (options.table !== undefined)
     refuseOptions(options, ['include', 'exclude'], 'picks among several tables, and --table names one');
-  const { tables, notices, tablesRead = [], isAvro = false, newName } = await find(duckdb, options);
+  const { tables, notices, tablesRead = [], isAvro = false, newName } = await readFromSource(duckdb, options);
 
   const present = new Set(tables.map(fullName));
   const linked = tables.map((one) => {
@@ -116,6 +118,6 @@ export async function readSchema(duckdb: DuckDb, options: SchemaOptions): Promis
     });
     return { ...one, structure: { ...one.structure, foreignKeys } };
   });
-  const named = newName === undefined ? linked : linked.map((one) => renamed(one, newName));
+  const named = newName === undefined ? linked : linked.map((one) => renameTable(one, newName));
   return { tables: named.map(withBounds), notices, tablesRead, isAvro };
 }

@@ -1,8 +1,10 @@
+// Parses the modifiers that may follow a type, on a column or on a nested field: NULL, NOT NULL, COMMENT, OPTIONS and
+// COLLATE.
 import type { Cursor } from './cursor.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
 
-/** Reads one thing that may follow a type at any depth into the part. False if none comes next. */
-export function readRemark(at: Cursor, part: SchemaPart & { collation?: string }): boolean {
+/** Reads one modifier into `part`. Returns false if none comes next. */
+export function readModifier(at: Cursor, part: SchemaPart & { collation?: string }): boolean {
   switch (at.take('not null', 'null', 'comment', 'options', 'collate')) {
     case 'not null':
       part.nullable = false;

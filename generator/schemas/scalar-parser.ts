@@ -1,9 +1,11 @@
+// Parses a type that is written as a name, such as `decimal(10, 2)`, `timestamp with time zone` or a domain that the
+// script defines. Nested types are parsed in type-parser.ts.
 import type { DialectTypes, TypeConstructor } from '../../src/backend/ddl-dialect.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 import type { Cursor } from './cursor.js';
 import type { SchemaPart, SchemaColumn } from '../../src/schema/table-schema.js';
-import { faultOf, native, TYPE_NAMES } from './type-names.js';
+import { typeError, native, TYPE_NAMES } from './type-names.js';
 
 /** What type names mean in one script. */
 export interface TypeNames extends DialectTypes {
@@ -24,11 +26,11 @@ const INTERVAL_FIELDS = ['year', 'month', 'day', 'hour', 'minute', 'second', 'to
 
 function readSizes(at: Cursor, type: ColumnType): (number | undefined)[] {
   if (!at.sees('(')) return [];
-  // As in geometry(Point, 4326).
+  // Arguments that are not sizes, as in geometry(Point, 4326), are skipped.
   if (type.kind === 'native' && at.peek(1)?.kind === 'word') return at.list(() => void at.until());
   return at.list(() => {
     if (at.take('max', '*')) return undefined;
-    if (!/^\d{1,10}$/.test(at.peek()?.value ?? '')) at.lacks('a size', 'Give a whole number');
+    if (!/^\d{1,10}$/.test(at.peek()?.value ?? '')) at.failExpecting('a size', 'Give a whole number');
     const { value } = at.next('a size', 'number');
     at.take('char', 'byte');
     return Number(value);
@@ -52,7 +54,7 @@ function withSuffixes(at: Cursor, type: ColumnType): ColumnType {
   return type.kind === 'integer' && sign && sign !== 'signed' ? { ...type, signed: false } : type;
 }
 
-/** A type that has a name: a built-in one with its sizes, or one that the script defined. */
+/** Reads a built-in type with its sizes, or a type that the script defined. `subject` names the column in errors. */
 export function readScalar(at: Cursor, names: TypeNames, subject: string): SchemaPart {
   const start = at.offset;
   const builtIn = (name: string): TypeConstructor | undefined =>
@@ -81,6 +83,6 @@ export function readScalar(at: Cursor, names: TypeNames, subject: string): Schem
   }
   const [first, second] = readSizes(at, sized());
   const type = withSuffixes(at, sized(first, second));
-  const fault = faultOf(type);
-  return fault ? at.fail(`${subject} ${fault}`, start) : { type, nullable: true };
+  const error = typeError(type);
+  return error ? at.fail(`${subject} ${error}`, start) : { type, nullable: true };
 }

@@ -1,7 +1,9 @@
+// The table of SQL type names that keytwin understands in any dialect, and the building blocks with which a dialect
+// lists the names that it uses differently.
 import type { TypeConstructor } from '../../src/backend/ddl-dialect.js';
 import { BIGINT, BOOLEAN, DOUBLE, hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 
-/** Each key holds one or more names, with commas between. */
+/** Builds a table of type names. Each key holds one or more names, separated by commas. */
 export function typeNames(
   entries: Record<string, TypeConstructor | ColumnType>,
 ): Map<string, TypeConstructor> {
@@ -53,7 +55,9 @@ export const SPATIAL_TYPES = natives(
   'wkt:',
 );
 
-/** The names that say nothing of a column but its type. The first of each kind is the one to suggest. */
+/**
+ * The usual meaning of each type name. Order matters, because the first of several equally close names is suggested.
+ */
 export const TYPE_NAMES = typeNames({
   'string, text, varchar, nvarchar, varchar2, nvarchar2, character varying, char varying': string('text'),
   'long, bigint, int64, int8, bigserial, serial8': BIGINT,
@@ -107,8 +111,8 @@ export const TYPE_NAMES = typeNames({
     int4multirange int8multirange nummultirange datemultirange tsmultirange tstzmultirange hstore ltree`),
 });
 
-/** A type that cannot exist, in words that follow its name. */
-export function faultOf(type: ColumnType): string | undefined {
+/** If the type cannot exist, returns the reason as the rest of a sentence that starts with the column's name. */
+export function typeError(type: ColumnType): string | undefined {
   if (type.kind === 'decimal') {
     const { precision = 1, scale = 0 } = type;
     if (precision < Math.max(1, scale) || precision > 1000)

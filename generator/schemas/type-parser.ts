@@ -1,3 +1,5 @@
+// A recursive-descent parser for column types, including arrays, maps, structs, ranges and enums, in the notations of
+// Spark, BigQuery, DuckDB, PostgreSQL and MySQL.
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { firstRepeat } from '../../src/schema/columns.js';
 import type { ColumnType } from '../../src/schema/types.js';
@@ -5,7 +7,7 @@ import type { Cursor } from './cursor.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { checkFields } from './fields.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
-import { readRemark } from './remarks.js';
+import { readModifier } from './remarks.js';
 import { readScalar, type TypeNames } from './scalar-parser.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
 import { native } from './type-names.js';
@@ -16,7 +18,7 @@ const RANGES = new Map([
   ['timestamp', 'tstzrange'],
 ]);
 
-/** Reads the types of one table, and counts its fields. A `path` names the field in errors. */
+/** One parser serves one table, so that it can limit the number of fields. Each `path` names a field in errors. */
 export class TypeParser {
   private count = 0;
 
@@ -25,18 +27,18 @@ export class TypeParser {
     private readonly names: TypeNames,
   ) {}
 
-  /** `name type`, or `name: type`, with what may follow it in a struct. */
+  /** Reads `name type` or `name: type`, and the modifiers that follow. */
   field(parent: string[] = [], level = 0): NamedPart {
     const { at } = this;
     if (++this.count > MOST_FIELDS) at.fail(`the table ${TOO_WIDE}`);
     const name = at.next('the name of a field', 'word', 'name', 'number').value;
     at.take(':');
-    return { name, ...this.remarked([...parent, name], level, true) };
+    return { name, ...this.withModifiers([...parent, name], level, true) };
   }
 
-  remarked(path: string[], level: number, nullable: boolean): SchemaPart {
+  withModifiers(path: string[], level: number, nullable: boolean): SchemaPart {
     const part = { ...this.type(path, level), nullable };
-    while (readRemark(this.at, part));
+    while (readModifier(this.at, part));
     return part;
   }
 
@@ -71,14 +73,14 @@ export class TypeParser {
       while (at.take(',')) all.push(item());
       return all;
     };
-    const inner = (): SchemaPart => this.remarked(path, level + 1, false);
+    const inner = (): SchemaPart => this.withModifiers(path, level + 1, false);
     const plain = (type: ColumnType): SchemaPart => ({ type, nullable: true });
 
     let part: SchemaPart;
     if (kind === 'array' || kind === 'list') part = listOf(inner());
     else if (kind === 'map') {
       const key = inner();
-      checkFields([{ ...key, name: [...path, 'key'].join('.') }], (fault) => at.fail(fault, start));
+      checkFields([{ ...key, name: [...path, 'key'].join('.') }], (error) => at.fail(error, start));
       at.expect(',');
       part = mapOf(key.type, inner());
     } else if (kind === 'range') {

@@ -1,3 +1,5 @@
+// Prints a column type in the notation that specs use, such as `array<decimal(10,2)>`, for messages and generated
+// specs.
 import { isDeepStrictEqual } from 'node:util';
 import type { ColumnType } from '../../src/schema/types.js';
 import { TYPE_NAMES } from './type-names.js';
@@ -16,7 +18,7 @@ function sized(name: string, size: number | undefined): string {
   return size === undefined ? name : `${name}(${size})`;
 }
 
-/** The text that `parseType` reads as this type. */
+/** `parseType` reads the result back as the same type. */
 export function printType(type: ColumnType): string {
   switch (type.kind) {
     case 'integer':

@@ -1,4 +1,5 @@
-// DuckDB's functions on dates and timestamps, as Spark and BigQuery compute them. All is in UTC.
+// Translates DuckDB's functions on dates and timestamps into SQL that gives the same result on Spark and BigQuery.
+// translate.ts looks them up in CALENDAR. All computation is in UTC.
 import {
   add,
   cast,
@@ -12,7 +13,7 @@ import {
   type Expr,
 } from '../../src/plan/expr.js';
 import { BIGINT, hasDate, TEXT, type ColumnType } from '../../src/schema/types.js';
-import { applied, as, repeatable, both, type Term, type Translation } from './terms.js';
+import { fromTemplate, castTo, repeatable, engineSql, type Term, type Translation } from './terms.js';
 
 const MOMENT: ColumnType = { kind: 'timestamp', precision: 6, zoned: false };
 const INSTANT: ColumnType = { ...MOMENT, zoned: true };
@@ -31,11 +32,13 @@ export const UNITS = new Map([
 
 const isDated = (term: Term | undefined): term is Term => term !== undefined && hasDate(term.type);
 const unitIn = (term: Term | undefined): string => (term?.constant ?? '').toLowerCase().replace(/s$/, '');
-const microsOf = (term: Term): Expr => both(BIGINT, 'unix_micros($0)', as(term, INSTANT));
-const daysOf = (term: Term): Expr => applied(BIGINT, 'unix_date($0)', as(term, DATE));
-/** Rounded down, also before 1970. */
-const counted = (term: Term, micros: number): Expr =>
-  applied(
+const microsOf = (term: Term): Expr => engineSql(BIGINT, 'unix_micros($0)', castTo(term, INSTANT));
+const daysOf = (term: Term): Expr => fromTemplate(BIGINT, 'unix_date($0)', castTo(term, DATE));
+/**
+ * Counts the whole units of `micros` microseconds since 1970. It uses floor division, so that earlier times are right.
+ */
+const unitsSinceEpoch = (term: Term, micros: number): Expr =>
+  fromTemplate(
     BIGINT,
     [
       `($0 - pmod($0, ${micros})) div ${micros}`,
@@ -60,25 +63,25 @@ const PARTS: Record<string, [spark: string, bigquery: string]> = {
 
 function partOf(name: string, term: Term | undefined): Expr | undefined {
   const templates = Object.hasOwn(PARTS, name) ? PARTS[name] : undefined;
-  return templates && isDated(term) ? applied(BIGINT, templates, as(term, MOMENT)) : undefined;
+  return templates && isDated(term) ? fromTemplate(BIGINT, templates, castTo(term, MOMENT)) : undefined;
 }
 
-const shifting =
+const dateArithmetic =
   (sign: 1 | -1): Translation =>
   (operands) => {
     const [dated, other] = sign === 1 && isDated(operands[1]) ? operands.toReversed() : operands;
     if (!isDated(dated) || !other) return undefined;
     const move = sign === 1 ? add : subtract;
-    if (other.type.kind === 'integer') return epochDays(move(daysOf(dated), as(other, BIGINT)));
+    if (other.type.kind === 'integer') return epochDays(move(daysOf(dated), castTo(other, BIGINT)));
     if (dated.type.kind === 'date' && other.type.kind === 'date')
       return subtract(daysOf(dated), daysOf(other));
     if (!other.span) return undefined;
     const months = sign * other.span.months;
     const start = (): Expr =>
-      both(
+      engineSql(
         MOMENT,
         [`$0 + make_ym_interval(0, ${months})`, `DATETIME_ADD($0, INTERVAL ${months} MONTH)`],
-        as(dated, MOMENT),
+        castTo(dated, MOMENT),
       );
     return epochMicros(
       move(microsOf(months === 0 ? dated : { type: MOMENT, expr: start }), other.span.micros),
@@ -86,23 +89,23 @@ const shifting =
     );
   };
 
-const truncating: Translation = ([unit, term]) => {
+const dateTrunc: Translation = ([unit, term]) => {
   const name = unitIn(unit);
   if (!isDated(term) || !/^(year|quarter|month|week|day|hour|minute|second)$/.test(name)) return undefined;
-  return applied(
+  return fromTemplate(
     MOMENT,
     [`date_trunc('${name}', $0)`, `DATETIME_TRUNC($0, ${name === 'week' ? 'ISOWEEK' : name})`],
-    as(term, MOMENT),
+    castTo(term, MOMENT),
   );
 };
 
-/** How many of the unit's boundaries lie between them. */
-const between: Translation = ([unit, from, to]) => {
+/** Counts the unit's boundaries between two values, as DuckDB does. From 31 January to 1 February is one month. */
+const dateDiff: Translation = ([unit, from, to]) => {
   const name = unitIn(unit);
   const count = (term: Term): Expr | undefined => {
     const [micros, year, month] = [UNITS.get(name), partOf('year', term), partOf('month', term)];
     if (name === 'month') return year && month && add(multiply(year, 12), month);
-    return name === 'year' ? year : micros && name !== 'week' ? counted(term, micros) : undefined;
+    return name === 'year' ? year : micros && name !== 'week' ? unitsSinceEpoch(term, micros) : undefined;
   };
   const [start, end] = [from, to].map((term) => (isDated(term) ? count(term) : undefined));
   return start && end && subtract(end, start);
@@ -112,7 +115,7 @@ const FIELDS: Record<string, [part: string, width: number]> = {
   '%Y': ['year', 4], '%m': ['month', 2], '%d': ['day', 2], '%j': ['doy', 3], '%H': ['hour', 2], '%M': ['minute', 2], '%S': ['second', 2],
 }; // prettier-ignore
 
-const spelling: Translation = (operands) => {
+const strftime: Translation = (operands) => {
   const [term, format] = isDated(operands[0]) ? operands : operands.toReversed();
   if (!isDated(term) || !format?.constant) return undefined;
   const once = repeatable(term.expr());
@@ -131,24 +134,24 @@ const ofDated = (make: (term: Term) => Expr): Translation[] => [
 
 export const CALENDAR: Record<string, Translation[]> = {
   ...Object.fromEntries(Object.keys(PARTS).map((name) => [name, [([term]: Term[]) => partOf(name, term)]])),
-  '+ date_add': [shifting(1)],
-  '-': [shifting(-1)],
+  '+ date_add': [dateArithmetic(1)],
+  '-': [dateArithmetic(-1)],
   'date_part datepart': [([unit, term]) => partOf(unitIn(unit), term)],
-  'date_trunc datetrunc': [truncating],
-  'date_diff datediff': [between],
-  strftime: [spelling],
-  date: [([term]) => term && as(term, DATE)],
-  last_day: ofDated((term) => applied(DATE, 'last_day($0)', as(term, DATE))),
-  epoch: ofDated((term) => applied({ kind: 'float', bits: 64 }, '$0 / 1e6', microsOf(term))),
-  epoch_ms: ofDated((term) => counted(term, 1000)),
+  'date_trunc datetrunc': [dateTrunc],
+  'date_diff datediff': [dateDiff],
+  strftime: [strftime],
+  date: [([term]) => term && castTo(term, DATE)],
+  last_day: ofDated((term) => fromTemplate(DATE, 'last_day($0)', castTo(term, DATE))),
+  epoch: ofDated((term) => fromTemplate({ kind: 'float', bits: 64 }, '$0 / 1e6', microsOf(term))),
+  epoch_ms: ofDated((term) => unitsSinceEpoch(term, 1000)),
   epoch_us: ofDated(microsOf),
   make_date: [
     (operands) =>
       operands.length === 3
-        ? applied(
+        ? fromTemplate(
             DATE,
             ['make_date($0, $1, $2)', 'DATE($0, $1, $2)'],
-            ...operands.map((term) => as(term, BIGINT)),
+            ...operands.map((term) => castTo(term, BIGINT)),
           )
         : undefined,
   ],

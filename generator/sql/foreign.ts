@@ -28,19 +28,19 @@ interface PrintedToken {
   isSpaced: boolean;
 }
 
-/** A pair of brackets, with the word before it and the lambda parameters that are bound inside. */
+/** A pair of brackets, with the word before it and the lambda parameters that are bound inside it. */
 interface Scope {
   closer: string;
   call: string;
   bound: string[];
   commas: number;
-  /** After AS, where names are types and aliases. */
+  /** This is set after AS, where names are types or aliases and not columns. */
   isTyping: boolean;
 }
 
 const NONE: PrintedToken = { kind: 'sign', text: '', key: '', isSpaced: false };
 
-const more = (): never => {
+const refuseNonExpression = (): never => {
   throw new InputError(`it is more than an expression. ${ONE_EXPRESSION}`);
 };
 
@@ -48,7 +48,7 @@ const more = (): never => {
 function printedTokens(engine: string, rules: ExpressionRules, sql: string): PrintedToken[] {
   function fail(offset: number): never {
     const rest = sql.slice(offset);
-    if (rest.startsWith(';')) more();
+    if (rest.startsWith(';')) refuseNonExpression();
     throw new InputError(
       /^([rb]{0,2}['"]|`|\/\*)/i.test(rest)
         ? 'it has a quote or a comment that never ends. Close it.'
@@ -73,14 +73,14 @@ function checkCall(engine: string, rules: ExpressionRules, name: string, isEmpty
   );
 }
 
-/** The parameters of a lambda that starts here: `x ->` or `(x, y) ->`. */
+/** Returns the parameters of a lambda that starts at this token, as in `x ->` or `(x, y) ->`. */
 function parametersAt(tokens: PrintedToken[], index: number): string[] {
   const rest = tokens.slice(index, index + 8).map(({ kind, key }) => (kind === 'word' ? 'w' : key || '?'));
   const head = /^(w|\( w( , w)* \)) ->/.exec(rest.join(' '))?.[1]?.split(' ') ?? [];
   return tokens.slice(index, index + head.length).flatMap(({ kind, key }) => (kind === 'word' ? key : []));
 }
 
-/** Checks that the text is one pure expression. Gives it as the engine will get it, with what that mentions. */
+/** Checks that the text is one pure expression. Returns it as the engine will get it, along with its mentions. */
 export function checkForeign(
   engine: EngineName,
   rules: ExpressionRules,
@@ -94,7 +94,7 @@ export function checkForeign(
   const mentions: Mention[] = [];
   let sql = '';
 
-  /** Whether a word such as `day` is meant as a keyword where a column has that name too. */
+  /** Tells whether a word such as `day` is meant as a keyword, when a column has that name too. */
   function isKeyword(index: number, { call, commas }: Scope): boolean {
     const [before, after] = [at(index - 1), at(index + 1)];
     const followsValue =
@@ -105,7 +105,9 @@ export function checkForeign(
     return followsValue || isUnit || after.kind === 'text' || (call === 'extract' && after.key === 'from');
   }
 
-  /** What a word or a quoted name stands for, and how many tokens that takes. Nothing, if it stays as it is. */
+  /**
+   * Returns the name that a token mentions and the number of tokens in the mention, or undefined if it is no mention.
+   */
   function mentionAt(index: number, scope: Scope): [name: string, length: number] | undefined {
     const [{ kind, key, text }, before, after] = [at(index), at(index - 1), at(index + 1)];
     const isField = before.key === '.';
@@ -117,14 +119,14 @@ export function checkForeign(
           after.key === '(' ||
           (after.kind === 'word' && !OPERATORS.has(after.key) && !VALUES.has(after.key)))
       )
-        more();
+        refuseNonExpression();
       if (
         key === 'from' &&
         !TAKES_FROM.has(scope.call) &&
         !(before.key === 'distinct' && ['is', 'not'].includes(at(index - 2).key))
       )
-        more();
-      if (key === 'as') scope.isTyping = scopes.length > 1 || more();
+        refuseNonExpression();
+      if (key === 'as') scope.isTyping = scopes.length > 1 || refuseNonExpression();
       if (key === 'as' || OPERATORS.has(key) || VALUES.has(key)) return undefined;
     }
     if (after.key === '(') {
@@ -169,8 +171,11 @@ export function checkForeign(
     if ((key === ')' || key === ']') && scopes.pop()?.closer !== key)
       throw new InputError(`it has a ${key} that closes nothing. ${ONE_EXPRESSION}`);
     if (key === ',')
-      Object.assign(scopes.length > 1 ? scope : more(), { commas: scope.commas + 1, isTyping: false });
-    if (key === '|' && at(index + 1).key === '>') more();
+      Object.assign(scopes.length > 1 ? scope : refuseNonExpression(), {
+        commas: scope.commas + 1,
+        isTyping: false,
+      });
+    if (key === '|' && at(index + 1).key === '>') refuseNonExpression();
     const isCast =
       /^(date|timestamp(_.tz)?)$/.test(at(index - 1).key === '(' ? scope.call : at(index - 1).key) ||
       ['as', '::'].includes(at(index + 1).key);

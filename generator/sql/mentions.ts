@@ -1,10 +1,12 @@
-/** A stretch of the user's SQL that stands for something of keytwin's: a column, a draw or the clock. */
+// A mention is a column name, a random call or a clock call in a spec's SQL. keytwin replaces each with a value of
+// its own, so that the SQL gives the same rows on every run. This file lists the calls that count as mentions.
+/** `start` and `end` are offsets in the user's SQL. */
 export interface Mention {
   start: number;
   end: number;
   name: string;
   isCall: boolean;
-  /** That of its node in DuckDB's tree. */
+  /** The `query_location` of its node in DuckDB's syntax tree. */
   location?: number;
 }
 
@@ -12,7 +14,7 @@ export const ONE_EXPRESSION = 'Write one expression over the columns of its row,
 
 export const RANDOMS = new Set(['random', 'rand']);
 
-/** What each name of the clock gives. */
+/** The functions that read the clock, and the kind of value that each returns. */
 export const CLOCKS = new Map<string, 'instant' | 'timestamp' | 'date'>([
   ['now', 'instant'],
   ['current_timestamp', 'instant'],

@@ -1,11 +1,13 @@
+// Checks a spec's SQL for DuckDB, using DuckDB's own parser and catalog of functions. The SQL must be one expression
+// that depends on nothing but its row. The check also finds the columns, random calls and clock calls in it.
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { CLOCKS, ONE_EXPRESSION, RANDOMS, type Mention } from './mentions.js';
-import { readTree, type Node } from './tree.js';
+import { readTree, type SyntaxNode } from './tree.js';
 
 interface Statement {
-  node: { select_list?: Node[]; from_table?: { type: string }; where_clause?: unknown };
+  node: { select_list?: SyntaxNode[]; from_table?: { type: string }; where_clause?: unknown };
 }
 
 const PURE_CLASSES = new Set(
@@ -13,37 +15,37 @@ const PURE_CLASSES = new Set(
     ' ',
   ),
 );
-/** DuckDB calls these constant, and yet they read settings or the catalog, or plan a query of their own. */
+/** DuckDB's catalog marks these as consistent, yet they read settings or the catalog, or plan a query of their own. */
 const NOT_PURE =
   /^(current_|getenv$|getvariable$|version$|json_(de)?serialize|pg_|has_|__|combine$|finalize$|vector_type$|alias$|get_block_size$)/;
 const TAKES_LAMBDA = /^((list|array)_)?(transform|apply|filter|reduce)$/;
 
-async function parsed(duckdb: DuckDb, sql: string): Promise<Node> {
-  const trees: Node[] = [];
-  // Alone it shows a comma or an alias. In brackets it shows a clause or a second statement.
+async function parseExpression(duckdb: DuckDb, sql: string): Promise<SyntaxNode> {
+  const trees: SyntaxNode[] = [];
+  // The plain form reveals a stray comma or an alias. The form in brackets reveals a clause or a second statement.
   for (const statement of [`SELECT ${sql}`, `SELECT (${sql}\n)`]) {
     const { tree } = await duckdb.row<{ tree: string }>(
       'SELECT CAST(json_serialize_sql(CAST($1 AS VARCHAR)) AS VARCHAR) AS tree',
       [statement],
     );
-    const { statements = [], error_message: fault } = readTree(tree) as {
+    const { statements = [], error_message: error } = readTree(tree) as {
       statements?: Statement[];
       error_message?: string;
     };
     const { select_list: items = [], from_table: from, where_clause: where } = statements[0]?.node ?? {};
-    if (fault !== undefined && trees.length === 0 && !fault.includes('Only SELECT'))
-      throw new InputError(`it is not valid SQL: ${fault}. ${ONE_EXPRESSION}`);
+    if (error !== undefined && trees.length === 0 && !error.includes('Only SELECT'))
+      throw new InputError(`it is not valid SQL: ${error}. ${ONE_EXPRESSION}`);
     if (statements.length !== 1 || items.length !== 1 || from?.type !== 'EMPTY' || where)
       throw new InputError(`it is more than an expression. ${ONE_EXPRESSION}`);
-    trees.push(items[0] as Node);
+    trees.push(items[0] as SyntaxNode);
   }
-  return trees[0] as Node;
+  return trees[0] as SyntaxNode;
 }
 
-/** Every expression in a tree, with the lambda parameters that are bound there. */
-function* walk(value: unknown, bound: string[], isLambda = false): Generator<[Node, string[]]> {
+/** Yields every expression in a tree, with the lambda parameters that are in scope there. */
+function* walk(value: unknown, bound: string[], isLambda = false): Generator<[SyntaxNode, string[]]> {
   if (typeof value !== 'object' || value === null) return;
-  const node = value as Node;
+  const node = value as SyntaxNode;
   if (node.class !== undefined) yield [node, bound];
   if (node.class === 'LAMBDA' && (isLambda || node.syntax_type === 'LAMBDA_KEYWORD')) {
     const names = [...walk(node.lhs, [])].flatMap(([{ column_names: own = [] }]) =>
@@ -53,7 +55,7 @@ function* walk(value: unknown, bound: string[], isLambda = false): Generator<[No
     return;
   }
   for (const [key, inner] of Object.entries(node)) {
-    // Elsewhere an arrow reads JSON.
+    // An arrow is a lambda only in the arguments of these functions. Elsewhere it is the JSON operator.
     if (key !== 'children' || !TAKES_LAMBDA.test(node.function_name ?? '')) yield* walk(inner, bound);
     else for (const [index, child] of (node.children ?? []).entries()) yield* walk(child, bound, index > 0);
   }
@@ -81,10 +83,10 @@ async function functionsOf(duckdb: DuckDb): Promise<Map<string, Overload[]>> {
   return functions;
 }
 
-/** Whether a call gives one value from its arguments alone. A macro does if all that it is made of does. */
+/** Tells whether a call computes one value from its arguments alone. A macro is pure if everything in its body is. */
 async function isPure(
   duckdb: DuckDb,
-  { function_name: given = '', schema = '', catalog = '', children = [] }: Node,
+  { function_name: given = '', schema = '', catalog = '', children = [] }: SyntaxNode,
 ): Promise<boolean> {
   const name = given.toLowerCase();
   const overloads = ((await functionsOf(duckdb)).get(name) ?? []).filter(
@@ -102,7 +104,7 @@ async function isPure(
     for (const [node, bound] of definition === null
       ? []
       : walk(
-          await parsed(duckdb, definition),
+          await parseExpression(duckdb, definition),
           parameters.map((one) => one.toLowerCase()),
         )) {
       if (
@@ -122,7 +124,7 @@ async function isPure(
   return true;
 }
 
-async function refusal(duckdb: DuckDb, name: string): Promise<string> {
+async function refusalMessage(duckdb: DuckDb, name: string): Promise<string> {
   const functions = await functionsOf(duckdb);
   if (functions.has(name))
     return `${name}() is not allowed, since it is not a function of its row alone. For chance and time there are random() and now().`;
@@ -131,10 +133,13 @@ async function refusal(duckdb: DuckDb, name: string): Promise<string> {
 }
 
 /** Checks with DuckDB's own parser that the text is one pure expression, and finds what it mentions. */
-export async function mentionsIn(duckdb: DuckDb, sql: string): Promise<{ tree: Node; mentions: Mention[] }> {
+export async function mentionsIn(
+  duckdb: DuckDb,
+  sql: string,
+): Promise<{ tree: SyntaxNode; mentions: Mention[] }> {
   const bytes = Buffer.from(`SELECT ${sql}`);
   const mentions = new Map<number, Mention>();
-  const mention = (node: Node, pattern: RegExp, name: string, isCall: boolean): void => {
+  const mention = (node: SyntaxNode, pattern: RegExp, name: string, isCall: boolean): void => {
     const start = bytes.subarray(0, node.query_location).toString().length - 'SELECT '.length;
     const text = pattern.exec(sql.slice(start))?.[0];
     if (text === undefined)
@@ -143,7 +148,7 @@ export async function mentionsIn(duckdb: DuckDb, sql: string): Promise<{ tree: N
       );
     mentions.set(start, { start, end: start + text.length, name, isCall, location: node.query_location });
   };
-  const tree = await parsed(duckdb, sql);
+  const tree = await parseExpression(duckdb, sql);
   for (const [node, bound] of walk(tree, [])) {
     if (!PURE_CLASSES.has(node.class ?? ''))
       throw new InputError(`it has a ${node.class?.toLowerCase().replace('_', ' ')}. ${ONE_EXPRESSION}`);
@@ -152,7 +157,7 @@ export async function mentionsIn(duckdb: DuckDb, sql: string): Promise<{ tree: N
       mention(node, /^("([^"]|"")*"|[\w$\P{ASCII}]+)/u, column, false);
     else if (RANDOMS.has(called) || CLOCKS.has(called)) mention(node, /^"?\w+"?\s*\(\s*\)/, called, true);
     else if (node.class === 'FUNCTION' && called !== 'date' && !(await isPure(duckdb, node)))
-      throw new InputError(await refusal(duckdb, called));
+      throw new InputError(await refusalMessage(duckdb, called));
   }
   return { tree, mentions: [...mentions.values()].sort((a, b) => a.start - b.start) };
 }

@@ -1,48 +1,52 @@
+// The types and building blocks that the translations of DuckDB's functions share. A term is an operand that has been
+// translated, and a template is SQL for Spark and BigQuery with $0, $1 and so on for the operands.
 import { commonSql } from '../../src/engines/lowering/idioms.js';
 import { cast, nodesIn, shared, native, type Expr } from '../../src/plan/expr.js';
 import { isExactNumeric, isNested, type ColumnType } from '../../src/schema/types.js';
 
-/** Its message names what has no counterpart on the other engines. */
+/** The message names the construct that has no counterpart on the other engines. */
 export class Untranslatable extends Error {}
 
 /** A part of the user's expression, with the type that DuckDB gives it. */
 export interface Term {
   type: ColumnType;
-  /** Fails for an interval, which only a date or a timestamp can take. */
+  /** This throws for an interval, which can only be added to a date or a timestamp, by way of `span`. */
   expr: () => Expr;
-  /** DuckDB's text of a constant. */
+  /** If the term is a constant, this is its value as DuckDB prints it. */
   constant?: string | null;
   span?: { months: number; micros: Expr };
 }
 
-/** Undefined where it does not apply to these operands. */
+/** A translation returns undefined if it does not apply to the operands. */
 export type Translation = (operands: Term[], result: ColumnType) => Expr | undefined;
 export type Templates = string | [spark: string, bigquery: string];
 
-export function both(type: ColumnType, templates: Templates, ...args: (Expr | string | number)[]): Expr {
+export function engineSql(type: ColumnType, templates: Templates, ...args: (Expr | string | number)[]): Expr {
   if (typeof templates === 'string') return commonSql(type, templates, ...args);
   return native(type, { spark: templates[0], bigquery: templates[1] }, ...args);
 }
 
-/** Past so many nodes an operand is computed once, so that texts which repeat it cannot multiply. */
-const MOST_REPEATED = 40;
+/**
+ * An operand with more nodes than this is computed once. Otherwise nested templates that repeat it grow exponentially.
+ */
+const MAX_REPEATED_NODES = 40;
 
-export const as = (term: Term, type: ColumnType): Expr => cast(term.expr(), type);
+export const castTo = (term: Term, type: ColumnType): Expr => cast(term.expr(), type);
 export const repeatable = (expr: Expr): Expr =>
-  nodesIn([expr]).length > MOST_REPEATED ? shared(expr) : expr;
+  nodesIn([expr]).length > MAX_REPEATED_NODES ? shared(expr) : expr;
 
-/** SQL for Spark and BigQuery, whose value is then given the type that DuckDB's has. */
-export function applied(result: ColumnType, templates: Templates, ...operands: (Expr | string)[]): Expr {
+/** Fills in a template, and casts its value to `result`, the type that DuckDB gives the same expression. */
+export function fromTemplate(result: ColumnType, templates: Templates, ...operands: (Expr | string)[]): Expr {
   const isRepeated = (index: number): boolean =>
     [templates].flat().some((text) => text.split(`$${index}`).length > 2);
   const args = operands.map((one, index) =>
     typeof one !== 'string' && isRepeated(index) ? repeatable(one) : one,
   );
-  const value = both(result, templates, ...args);
+  const value = engineSql(result, templates, ...args);
   return value.node === 'sql' ? cast({ ...value, lacks: {} }, result) : value;
 }
 
-/** The one type in which DuckDB compares them. Text is a literal of whatever type stands beside it. */
+/** Casts terms to the type in which DuckDB compares them. Text is read as a literal of the other operand's type. */
 export function comparable(terms: Term[]): Expr[] {
   const types = terms.filter(({ constant }) => constant !== null).map(({ type }) => type);
   const find = (kind: ColumnType['kind']): ColumnType | undefined => types.find((type) => type.kind === kind);
@@ -51,6 +55,6 @@ export function comparable(terms: Term[]): Expr[] {
   return terms.map((term) =>
     !common || (isExactNumeric(term.type) && isExactNumeric(common) && term.constant !== null)
       ? term.expr()
-      : as(term, common),
+      : castTo(term, common),
   );
 }

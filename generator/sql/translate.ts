@@ -1,4 +1,6 @@
-// A single text is DuckDB's SQL. For the other engines it is rebuilt from DuckDB's tree, with DuckDB's types.
+// Translates a spec's DuckDB expression for Spark and BigQuery, so that one text serves all three engines. It walks
+// DuckDB's syntax tree, asks DuckDB for the type of each node, folds constants, and looks each function up in
+// calendar.ts and counterparts.ts.
 import { causeOf, isResourceError, type DuckDb } from '../../src/duckdb/duckdb.js';
 import { isWhole } from '../../src/engines/lowering/representation.js';
 import { commonSql } from '../../src/engines/lowering/idioms.js';
@@ -19,20 +21,20 @@ import {
 import { BIGINT, BOOLEAN, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { CALENDAR, UNITS } from './calendar.js';
 import { COUNTERPARTS } from './counterparts.js';
-import { as, comparable, Untranslatable, type Term, type Translation } from './terms.js';
-import { operandsIn, selecting, type Node } from './tree.js';
+import { castTo, comparable, Untranslatable, type Term, type Translation } from './terms.js';
+import { operandsIn, serializeSelect, type SyntaxNode } from './tree.js';
 import { argumentName, typesOf } from './typing.js';
 
 const FUNCTIONS = new Map<string, Translation[]>();
 for (const [names, translations] of [CALENDAR, COUNTERPARTS].flatMap((table) => Object.entries(table)))
   for (const name of names.split(' ')) FUNCTIONS.set(name, [...(FUNCTIONS.get(name) ?? []), ...translations]);
 
-const testing =
+const predicate =
   (sql: (names: string[]) => string, values = comparable): Translation =>
   (operands) =>
     commonSql(BOOLEAN, sql(operands.map((_, index) => `$${index}`)), ...values(operands));
-const comparing = (sign: string): Translation => testing((names) => names.join(` ${sign} `));
-const truths = (operands: Term[]): Expr[] => operands.map((term) => as(term, BOOLEAN));
+const comparison = (sign: string): Translation => predicate((names) => names.join(` ${sign} `));
+const truths = (operands: Term[]): Expr[] => operands.map((term) => castTo(term, BOOLEAN));
 
 function fieldOf(value: Expr, name: string): Expr {
   const fields = value.type.kind === 'struct' ? fieldsOf(value, value.type) : [];
@@ -41,7 +43,7 @@ function fieldOf(value: Expr, name: string): Expr {
   return field.value;
 }
 
-const extracting: Translation = ([whole, key], result) => {
+const extractItem: Translation = ([whole, key], result) => {
   if (!whole || !key?.constant) return undefined;
   if (whole.type.kind === 'struct') return fieldOf(whole.expr(), key.constant);
   return whole.type.kind === 'list' && Number(key.constant) > 0
@@ -49,38 +51,41 @@ const extracting: Translation = ([whole, key], result) => {
     : undefined;
 };
 
-/** By the `type` of a node that is no call. */
+/** The translations of operators and other syntax that is not a function call, by the `type` of the node. */
 const SYNTAX: Record<string, Translation> = {
-  COMPARE_EQUAL: comparing('='),
-  COMPARE_NOTEQUAL: comparing('<>'),
-  COMPARE_LESSTHAN: comparing('<'),
-  COMPARE_GREATERTHAN: comparing('>'),
-  COMPARE_LESSTHANOREQUALTO: comparing('<='),
-  COMPARE_GREATERTHANOREQUALTO: comparing('>='),
-  COMPARE_DISTINCT_FROM: comparing('IS DISTINCT FROM'),
-  COMPARE_NOT_DISTINCT_FROM: comparing('IS NOT DISTINCT FROM'),
-  COMPARE_BETWEEN: testing(() => '$0 BETWEEN $1 AND $2'),
-  COMPARE_IN: testing((names) => `$0 IN (${names.slice(1).join(', ')})`),
-  COMPARE_NOT_IN: testing((names) => `$0 NOT IN (${names.slice(1).join(', ')})`),
-  CONJUNCTION_AND: testing((names) => names.join(' AND '), truths),
-  CONJUNCTION_OR: testing((names) => names.join(' OR '), truths),
-  OPERATOR_NOT: testing(() => 'NOT $0', truths),
+  COMPARE_EQUAL: comparison('='),
+  COMPARE_NOTEQUAL: comparison('<>'),
+  COMPARE_LESSTHAN: comparison('<'),
+  COMPARE_GREATERTHAN: comparison('>'),
+  COMPARE_LESSTHANOREQUALTO: comparison('<='),
+  COMPARE_GREATERTHANOREQUALTO: comparison('>='),
+  COMPARE_DISTINCT_FROM: comparison('IS DISTINCT FROM'),
+  COMPARE_NOT_DISTINCT_FROM: comparison('IS NOT DISTINCT FROM'),
+  COMPARE_BETWEEN: predicate(() => '$0 BETWEEN $1 AND $2'),
+  COMPARE_IN: predicate((names) => `$0 IN (${names.slice(1).join(', ')})`),
+  COMPARE_NOT_IN: predicate((names) => `$0 NOT IN (${names.slice(1).join(', ')})`),
+  CONJUNCTION_AND: predicate((names) => names.join(' AND '), truths),
+  CONJUNCTION_OR: predicate((names) => names.join(' OR '), truths),
+  OPERATOR_NOT: predicate(() => 'NOT $0', truths),
   OPERATOR_IS_NULL: ([value]) => value && isNull(value.expr()),
   OPERATOR_IS_NOT_NULL: ([value]) => value && commonSql(BOOLEAN, '$0 IS NOT NULL', value.expr()),
   OPERATOR_COALESCE: (operands, result) =>
-    operands.map((term) => as(term, result)).reduceRight((rest, one) => coalesce(one, rest)),
+    operands.map((term) => castTo(term, result)).reduceRight((rest, one) => coalesce(one, rest)),
   OPERATOR_CAST: ([value]) => value?.expr(),
-  ARRAY_EXTRACT: extracting,
-  STRUCT_EXTRACT: extracting,
-  CASE_EXPR: function choosing([test, then, ...rest], result): Expr | undefined {
-    const otherwise = rest.length > 0 ? choosing(rest, result) : undefined;
+  ARRAY_EXTRACT: extractItem,
+  STRUCT_EXTRACT: extractItem,
+  CASE_EXPR: function caseWhen([test, then, ...rest], result): Expr | undefined {
+    const otherwise = rest.length > 0 ? caseWhen(rest, result) : undefined;
     return (
-      test && (then && otherwise ? when(as(test, BOOLEAN), as(then, result), otherwise) : as(test, result))
+      test &&
+      (then && otherwise
+        ? when(castTo(test, BOOLEAN), castTo(then, result), otherwise)
+        : castTo(test, result))
     );
   },
 };
 
-/** `INTERVAL (n) DAY`, or a count times an interval. */
+/** Returns the length of `INTERVAL (n) DAY`, or of a count multiplied by an interval. */
 function spanOf(name: string, operands: Term[]): Term['span'] {
   const [count, other] = operands[0]?.span ? operands.toReversed() : operands;
   const unit =
@@ -89,12 +94,12 @@ function spanOf(name: string, operands: Term[]): Term['span'] {
       : UNITS.get(/^to_(\w+)s$/.exec(name)?.[1] ?? '');
   if (!count || !unit) return undefined;
   const micros = isWhole(count.type)
-    ? multiply(as(count, BIGINT), unit)
+    ? multiply(castTo(count, BIGINT), unit)
     : cast(commonSql(count.type, '$0 * $1', count.expr(), unit), BIGINT);
   return { months: 0, micros };
 }
 
-function nameOf(node: Node): string {
+function nameOf(node: SyntaxNode): string {
   const name = node.function_name?.toLowerCase();
   if (name !== undefined) return /^\w/.test(name) ? `this use of ${name}()` : `this use of ${name}`;
   return node.try_cast
@@ -106,15 +111,15 @@ const refuse = (what: string): never => {
   throw new Untranslatable(what);
 };
 
-async function sqlOf(duckdb: DuckDb, nodes: Node[]): Promise<string> {
+async function sqlOf(duckdb: DuckDb, nodes: SyntaxNode[]): Promise<string> {
   const { sql } = await duckdb.row<{ sql: string }>('SELECT json_deserialize_sql(CAST($1 AS JSON)) AS sql', [
-    selecting(nodes),
+    serializeSelect(nodes),
   ]);
   return sql;
 }
 
-/** DuckDB works out a part that mentions nothing, so any function may stand there. */
-async function folded(duckdb: DuckDb, node: Node, type: ColumnType): Promise<Term> {
+/** Constant folding: DuckDB evaluates a subtree that has no mentions, so any of its functions may be used there. */
+async function foldConstant(duckdb: DuckDb, node: SyntaxNode, type: ColumnType): Promise<Term> {
   const parts =
     type.kind === 'interval'
       ? ', year(value) * 12 + month(value) AS months, epoch_us(value - to_months(months)) AS micros'
@@ -136,14 +141,14 @@ async function folded(duckdb: DuckDb, node: Node, type: ColumnType): Promise<Ter
   return { type, constant: text, expr: () => cast(constant(isWhole(type) ? BigInt(text) : text), type) };
 }
 
-async function translated(
+async function translateTree(
   duckdb: DuckDb,
-  given: Node,
+  given: SyntaxNode,
   located: Map<unknown, number>,
   args: Expr[],
 ): Promise<Expr> {
-  const mentioned = new Map<Node, number>();
-  const tree = JSON.parse(JSON.stringify(given), (_, node: Node | null) => {
+  const mentioned = new Map<SyntaxNode, number>();
+  const tree = JSON.parse(JSON.stringify(given), (_, node: SyntaxNode | null) => {
     if (node?.class === 'LAMBDA') refuse('a lambda or an arrow');
     const isLeaf = node?.class === 'COLUMN_REF' || node?.children?.length === 0;
     const index = isLeaf ? located.get(node.query_location) : undefined;
@@ -152,14 +157,15 @@ async function translated(
     const column = { class: 'COLUMN_REF', type: 'COLUMN_REF', alias: node?.alias, column_names: names };
     mentioned.set(column, index);
     return column;
-  }) as Node;
+  }) as SyntaxNode;
 
   const nodes = [tree];
   for (const node of nodes) nodes.push(...operandsIn(node));
   const types = await typesOf(duckdb, await sqlOf(duckdb, nodes), args);
-  const isConstant = (node: Node): boolean => !mentioned.has(node) && operandsIn(node).every(isConstant);
+  const isConstant = (node: SyntaxNode): boolean =>
+    !mentioned.has(node) && operandsIn(node).every(isConstant);
 
-  async function termOf(node: Node): Promise<Term> {
+  async function termOf(node: SyntaxNode): Promise<Term> {
     const [index, type = TEXT] = [mentioned.get(node), types[nodes.indexOf(node)]];
     if (index !== undefined) {
       const value = (node.column_names ?? [])
@@ -167,7 +173,7 @@ async function translated(
         .reduce(fieldOf, input(String(index), (args[index] as Expr).type));
       return { type, expr: () => value };
     }
-    if (isConstant(node) && !isNested(type)) return folded(duckdb, node, type);
+    if (isConstant(node) && !isNested(type)) return foldConstant(duckdb, node, type);
     const operands: Term[] = [];
     for (const operand of operandsIn(node)) operands.push(await termOf(operand));
     const name = node.function_name?.toLowerCase();
@@ -187,19 +193,20 @@ async function translated(
 }
 
 /**
- * The same value for Spark and BigQuery, or what stands in the way. `located` gives the argument that each mention
- * stands for, by its place in the text.
+ * Returns an expression with the same value on Spark and BigQuery, or the name of the construct that prevents one.
+ * `located` maps the `query_location` of each mention to the index of the argument that replaces it.
  */
 export function translate(
   duckdb: DuckDb,
-  tree: Node,
+  tree: SyntaxNode,
   located: Map<unknown, number>,
   args: Expr[],
 ): Promise<Expr | string> {
-  return translated(duckdb, tree, located, args).catch((error: unknown) => {
+  return translateTree(duckdb, tree, located, args).catch((error: unknown) => {
     if (error instanceof Untranslatable) return error.message;
     if (error instanceof InputError) return 'its format';
-    // DuckDB runs the text as a whole, and may never compute a part that fails alone.
+    // A subtree may fail by itself although DuckDB never evaluates it in the whole expression, as in an unused CASE
+    // branch.
     if (isResourceError(error) || !/^[\w ]+ Error: /.test(messageOf(error))) throw error;
     return `a part of it: ${causeOf(error)}`;
   });

@@ -1,3 +1,4 @@
+// Asks DuckDB for the result types of a spec's SQL expressions, and maps them to types that every engine has.
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { fromDuckdb, toDuckdb } from '../../src/duckdb/types.js';
 import type { Expr } from '../../src/plan/expr.js';
@@ -5,7 +6,10 @@ import { TEXT, type ColumnType } from '../../src/schema/types.js';
 
 export const argumentName = (index: number): string => `argument_${index}`;
 
-/** Any list or map that SQL makes may hold nulls, and DuckDB's widest integers are decimals elsewhere. */
+/**
+ * Any list or map that SQL builds may hold nulls. DuckDB's 128-bit integers become decimals, and its other own types
+ * text.
+ */
 export function portable(type: ColumnType): ColumnType {
   if (type.kind === 'list') return { ...type, element: portable(type.element), holdsNulls: true };
   if (type.kind === 'map') return { ...type, value: portable(type.value), holdsNulls: true };
@@ -21,9 +25,9 @@ export function portable(type: ColumnType): ColumnType {
   return type.name.endsWith('hugeint') ? { kind: 'decimal', precision: 38, scale: 0 } : TEXT;
 }
 
-/** The types of what `select` gives. It has no FROM, and reads the arguments by their names. */
+/** Returns the column types of `select`, which has no FROM clause and refers to each argument by its `argumentName`. */
 export async function typesOf(duckdb: DuckDb, select: string, args: Expr[]): Promise<ColumnType[]> {
-  // Columns of a relation, since the engine would fold a constant null into an untyped one.
+  // The arguments are columns of a relation, because DuckDB would fold a constant null into an untyped one.
   const nulls = args.map(({ type }, index) => `, CAST(NULL AS ${toDuckdb(type)}) AS ${argumentName(index)}`);
   const columns = await duckdb.describe(`${select} FROM (SELECT 0${nulls.join('')})`);
   return columns.map(({ type }) => portable(fromDuckdb(type)));

@@ -12,10 +12,10 @@ export const COMMON_FUNCTIONS = `abs acos acosh array ascii asin asinh atan atan
   timestamp_micros timestamp_millis timestamp_seconds to_json translate trim trunc unix_date unix_micros unix_millis
   unix_seconds upper`;
 
-/** Any other call with no arguments reads the clock or the session. */
+/** The functions that may be called with no arguments. Any other such call reads the clock or the session. */
 export const TAKES_NOTHING = words('array map pi e json_array json_object');
 
-/** After these comes a value. */
+/** The keywords that a value follows. */
 export const OPERATORS = words(
   'and between case div else escape for from ilike in interval is like not or placing regexp rlike then when distinct',
 );
@@ -24,10 +24,10 @@ export const VALUES = words('end false null true');
 export const CLAUSES = words(
   'select with table values over window union intersect except where join lateral group order limit using identifier',
 );
-/** The calls whose arguments FROM may part. */
+/** The functions whose arguments may be separated by FROM, as in extract(day FROM d). */
 export const TAKES_FROM = words('extract trim substring substr overlay');
 
-/** Types, units and the like, which are also good names for a column. */
+/** The non-reserved keywords, such as types and units, which may also be the names of columns. */
 export const SOFT_WORDS = words(
   `array at b bigdecimal bigint bignumeric binary bool boolean both br byte bytes char date datetime dayofweek dayofyear
   decimal double dow doy float float64 format int int64 integer isoweek isoyear json leading long map nfc nfd nfkc nfkd numeric

@@ -1,5 +1,7 @@
+// Applies an ALTER TABLE statement to the draft of a table, so that a dump or a series of migrations yields the
+// table's final definition. A change that is not understood is skipped with a notice.
 import type { Cursor } from '../cursor.js';
-import { readRemark } from '../remarks.js';
+import { readModifier } from '../remarks.js';
 import type { Catalog } from './catalog.js';
 import { readClauses, readColumn, readDefault, readType } from './column.js';
 import { readConstraint, startsConstraint } from './constraints.js';
@@ -7,11 +9,11 @@ import { findColumn, replaceName, requireColumn, type Draft, type DraftColumn } 
 import { constraintNames } from './naming.js';
 import { readBound } from './partitions.js';
 
-/** Gives false if it does not understand the change. */
+/** Applies one action of the statement. It returns false if it does not understand the action. */
 type Change = (at: Cursor, catalog: Catalog, draft: Draft) => unknown;
 
 /** Puts a column at this index, unless MySQL's FIRST or AFTER says otherwise. */
-function place(at: Cursor, catalog: Catalog, draft: Draft, column: DraftColumn, index: number): void {
+function insertColumn(at: Cursor, catalog: Catalog, draft: Draft, column: DraftColumn, index: number): void {
   const after = at.take('after') && requireColumn(at, draft, catalog.name(at));
   draft.columns.splice(after ? draft.columns.indexOf(after) + 1 : at.take('first') ? 0 : index, 0, column);
 }
@@ -19,9 +21,10 @@ function place(at: Cursor, catalog: Catalog, draft: Draft, column: DraftColumn, 
 const add: Change = (at, catalog, draft) => {
   const one = (): void => {
     if (startsConstraint(at)) return readConstraint(at, catalog, draft);
-    const yields = at.take('if not exists');
+    const ifNotExists = at.take('if not exists');
     const column = readColumn(at, catalog, draft);
-    if (!yields || !findColumn(draft, column.name)) place(at, catalog, draft, column, draft.columns.length);
+    if (!ifNotExists || !findColumn(draft, column.name))
+      insertColumn(at, catalog, draft, column, draft.columns.length);
   };
   if (at.sees('partition', 'if not exists partition')) return false;
   at.take('column', 'columns');
@@ -39,7 +42,7 @@ function redefine(isRenamed: boolean): Change {
     const [column, index] = [readColumn(at, catalog, draft), draft.columns.indexOf(old)];
     draft.columns.splice(index, 1);
     replaceName(draft, old.name, column.name);
-    place(at, catalog, draft, column, index);
+    insertColumn(at, catalog, draft, column, index);
   };
 }
 
@@ -53,7 +56,7 @@ const alterColumn: Change = (at, catalog, draft) => {
   else if (at.take('drop default')) column.hasDefault = false;
   else if (at.take('drop identity')) column.identity = undefined;
   else if (at.take('add')) readClauses(at, catalog, draft, column);
-  else return at.take('set') ? (readRemark(at, column), true) : readRemark(at, column);
+  else return at.take('set') ? (readModifier(at, column), true) : readModifier(at, column);
   return true;
 };
 
@@ -71,9 +74,9 @@ const drop: Change = (at, catalog, draft) => {
   if (at.sees('partition')) return false;
   const isConstraint = at.take('constraint', 'foreign key', 'index', 'key', 'check');
   at.take('column');
-  const [mayLack, name] = [at.take('if exists') !== undefined, catalog.name(at)];
-  if (isConstraint) return dropConstraint(catalog, draft, name) || mayLack;
-  const column = mayLack ? findColumn(draft, name) : requireColumn(at, draft, name);
+  const [ifExists, name] = [at.take('if exists') !== undefined, catalog.name(at)];
+  if (isConstraint) return dropConstraint(catalog, draft, name) || ifExists;
+  const column = ifExists ? findColumn(draft, name) : requireColumn(at, draft, name);
   if (column) replaceName(draft, column.name, null);
   return (draft.columns = draft.columns.filter((other) => other !== column));
 };
@@ -93,7 +96,7 @@ const rename: Change = (at, catalog, draft) => {
 };
 
 const attach: Change = (at, catalog, draft) => {
-  const child = catalog.subject(at, catalog.tableName(at));
+  const child = catalog.target(at, catalog.tableName(at));
   if (!child || child === draft) return;
   child.bound = readBound(at);
   draft.children.push(child);
@@ -113,8 +116,8 @@ const CHANGES = new Map<string, Change>([
   ['set schema', (at, catalog, draft) => (draft.schema = catalog.tableAt([catalog.name(at), '']).schema)],
 ]);
 
-/** Changes that leave the columns and constraints as they are. */
-const IDLE = [
+/** The actions that leave the columns and constraints as they are. */
+const IGNORED_ACTIONS = [
   'owner',
   'enable',
   'disable',
@@ -137,21 +140,22 @@ const IDLE = [
   'row_format',
 ];
 
-/** What follows ALTER TABLE. */
+/** Reads what follows ALTER TABLE. */
 export function alterTable(at: Cursor, catalog: Catalog): void {
-  const mayLack = at.take('if exists');
+  const ifExists = at.take('if exists');
   at.take('only');
   const name = catalog.tableName(at);
-  // pg_dump says these of views and sequences too, and with --clean it drops before it creates.
-  if (!catalog.find(name) && (mayLack ?? at.sees('drop', ...IDLE))) return;
-  const draft = catalog.subject(at, name);
+  // pg_dump also uses ALTER TABLE on views and sequences, and with --clean it drops constraints before it creates
+  // tables.
+  if (!catalog.find(name) && (ifExists ?? at.sees('drop', ...IGNORED_ACTIONS))) return;
+  const draft = catalog.target(at, name);
   if (!draft) return;
   do {
     const offset = at.offset;
     const change = CHANGES.get(at.take(...CHANGES.keys()) ?? '');
-    if (change ? change(at, catalog, draft) === false : !at.sees(...IDLE))
+    if (change ? change(at, catalog, draft) === false : !at.sees(...IGNORED_ACTIONS))
       catalog.notice(offset, `passed over a change to ${draft.table} that keytwin cannot follow.`);
     at.until();
   } while (at.take(','));
-  if (!at.isDone) at.lacks('the end of the statement');
+  if (!at.isDone) at.failExpecting('the end of the statement');
 }

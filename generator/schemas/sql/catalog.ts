@@ -1,3 +1,5 @@
+// An in-memory catalog of the tables and types that a DDL script has created so far. It also reads names from the
+// script, and resolves them as the dialect's server would.
 import type { DdlDialect } from '../../../src/backend/ddl-dialect.js';
 import { backendNamed } from '../../../src/backend/lookup.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
@@ -8,16 +10,15 @@ import type { SchemaColumn } from '../../../src/schema/table-schema.js';
 import type { Token } from '../../../src/sql/lexer.js';
 import type { Draft } from './draft.js';
 
-/** What the statements of a script have made so far. */
 export class Catalog {
   readonly tables = new Set<Draft>();
   readonly types = new Map<string, Omit<SchemaColumn, 'name'>>();
   readonly typeNames: TypeNames;
   readonly notices: string[] = [];
   readonly leftOut: LeftOut[] = [];
-  /** Where a name with no schema belongs, after USE or SET search_path. */
+  /** The schema of unqualified names, as set by USE or SET search_path. */
   schema?: string;
-  /** By names in lower case. It may still list a table that was dropped or renamed. */
+  /** An index by lower-case name. It may still list a table that was dropped or renamed. */
   private readonly byName = new Map<string, Draft[]>();
 
   constructor(
@@ -32,25 +33,25 @@ export class Catalog {
     this.notices.push(`${this.place(offset)}: ${text}`);
   }
 
-  spell({ kind, value }: Token): string {
+  nameOf({ kind, value }: Token): string {
     return kind === 'word' && this.dialect.foldsNames
       ? value.replace(/[A-Z]+/g, (run) => run.toLowerCase())
       : value;
   }
 
-  /** SQLite takes a string for a name too. */
+  /** Reads a name. In SQLite a string may serve as one. */
   name(at: Cursor, what = 'a name'): string {
     const token = this.dialect.isLoose
       ? at.next(what, 'word', 'name', 'text')
       : at.next(what, 'word', 'name');
-    return token.value === '' ? at.fail(`${what} is empty. Give one.`, token.start) : this.spell(token);
+    return token.value === '' ? at.fail(`${what} is empty. Give one.`, token.start) : this.nameOf(token);
   }
 
   names(at: Cursor): string[] {
     return at.list(() => this.name(at, 'a column'));
   }
 
-  /** BigQuery has dots inside backticks, and dashes outside them. */
+  /** Reads a dotted name. BigQuery allows dots inside backticks, and dashes outside them. */
   path(at: Cursor): string[] {
     const { quotesWholePaths } = backendNamed(this.dialect.system).syntax;
     const parts: string[] = [];
@@ -71,24 +72,30 @@ export class Catalog {
     return this.tableAt(this.path(at));
   }
 
-  /** The table of just this name, in any case. */
+  /** Finds the table with this name and schema, preferring one whose case matches too. */
   exact(name: TableName): Draft | undefined {
-    const alike = this.called(name).filter(
+    const alike = this.tablesNamed(name).filter(
       ({ schema }) => schema?.toLowerCase() === name.schema?.toLowerCase(),
     );
     return alike.find(({ table }) => table === name.table) ?? alike[0];
   }
 
-  /** As `exact`, or else the only one that differs in that one of the two names has no schema. */
+  /**
+   * Finds the table as `exact` does. Failing that, it accepts a single match where one of the two names is
+   * unqualified.
+   */
   find(name: TableName): Draft | undefined {
-    const [only, ...others] = this.called(name).filter(
+    const [only, ...others] = this.tablesNamed(name).filter(
       ({ schema }) => schema === undefined || name.schema === this.schema,
     );
     return this.exact(name) ?? (others.length === 0 ? only : undefined);
   }
 
-  /** The table that a statement changes. If the script has not made it, says that the statement does nothing. */
-  subject(at: Cursor, name: TableName): Draft | undefined {
+  /**
+   * Finds the table that a statement changes. If the script has not created it, adds a notice that the statement is
+   * skipped.
+   */
+  target(at: Cursor, name: TableName): Draft | undefined {
     const draft = this.find(name);
     if (!draft && !this.leftOut.some((item) => item.name === name.table))
       this.notice(
@@ -98,8 +105,8 @@ export class Catalog {
     return draft;
   }
 
-  /** The tables of this name in any case and any schema. */
-  called({ table }: TableName): Draft[] {
+  /** Returns the tables that have this name, in any case and any schema. */
+  tablesNamed({ table }: TableName): Draft[] {
     return (this.byName.get(table.toLowerCase()) ?? []).filter(
       (draft) => this.tables.has(draft) && draft.table.toLowerCase() === table.toLowerCase(),
     );
@@ -107,7 +114,7 @@ export class Catalog {
 
   /** Adds the table, or gives a new name to one that is there. */
   put(draft: Draft, table = draft.table): void {
-    const others = this.called({ table }).filter((other) => other !== draft);
+    const others = this.tablesNamed({ table }).filter((other) => other !== draft);
     draft.table = table;
     this.byName.set(table.toLowerCase(), [...others, draft]);
     this.tables.add(draft);

@@ -1,11 +1,13 @@
+// Parses the primary keys, unique keys, foreign keys, checks and indexes of a DDL script, and adds them to the draft
+// of their table.
 import { ACTIONS, type Deferral } from '../../../src/schema/structure.js';
 import type { Cursor } from '../cursor.js';
 import { TYPE_NAMES } from '../type-names.js';
 import type { Catalog } from './catalog.js';
 import type { Draft, DraftIndex, DraftKey, DraftPart } from './draft.js';
 
-/** What may follow a constraint, and means nothing for its rows. */
-const IDLE = [
+/** The phrases that may follow a constraint and have no effect on the rows to generate. */
+const IGNORED_PHRASES = [
   'not enforced',
   'enforced',
   'not valid',
@@ -21,13 +23,13 @@ const IDLE = [
 ];
 
 export function readDeferral(at: Cursor, constraint: { deferrable?: Deferral }): boolean {
-  const phrase = at.take('deferrable', 'initially deferred', 'initially immediate', ...IDLE);
+  const phrase = at.take('deferrable', 'initially deferred', 'initially immediate', ...IGNORED_PHRASES);
   if (phrase === 'initially deferred') constraint.deferrable = 'deferred';
   if (phrase === 'deferrable') constraint.deferrable ??= 'immediate';
   return phrase !== undefined;
 }
 
-/** What follows REFERENCES. */
+/** Reads what follows REFERENCES. */
 export function readReference(at: Cursor, catalog: Catalog, columns: string[], name?: string): DraftKey {
   const [offset, parent] = [at.offset, catalog.tableName(at)];
   const references = at.sees('(') ? catalog.names(at) : [];
@@ -37,7 +39,8 @@ export function readReference(at: Cursor, catalog: Catalog, columns: string[], n
     if (phrase === 'match full') key.matchFull = true;
     else if (phrase) {
       const action = ACTIONS.find((one) => at.take(one.toLowerCase()));
-      if (!action && !at.take('no action')) at.lacks('an action such as CASCADE', 'Check its spelling');
+      if (!action && !at.take('no action'))
+        at.failExpecting('an action such as CASCADE', 'Check its spelling');
       if (at.sees('(')) at.skip();
       key[phrase === 'on delete' ? 'onDelete' : 'onUpdate'] = action;
     } else if (!readDeferral(at, key)) return key;
@@ -60,7 +63,7 @@ function readPart(at: Cursor, catalog: Catalog): DraftPart {
   return part;
 }
 
-/** An index from its method or its columns to its end. */
+/** Reads the rest of an index, starting at its USING clause or its list of columns. */
 export function readIndex(
   at: Cursor,
   catalog: Catalog,
@@ -75,13 +78,13 @@ export function readIndex(
     if (at.take('include')) index.include = catalog.names(at);
     else if (at.take('nulls not distinct')) index.nullsNotDistinct = true;
     else if (at.take('where')) index.condition = at.until();
-    else if (startsConstraint(at) || at.sees('references')) at.lacks('a comma');
+    else if (startsConstraint(at) || at.sees('references')) at.failExpecting('a comma');
     else if (!readDeferral(at, index)) at.skip();
   }
   return index;
 }
 
-/** Tells `KEY name (a)` from a column called `key`. */
+/** Tells whether a constraint comes next. The hard case is to tell `KEY name (a)` from the column `key varchar(9)`. */
 export function startsConstraint(at: Cursor): boolean {
   if (
     at.sees('constraint', 'primary key', 'foreign key', 'check (', 'exclude using', 'exclude (', 'period for')
@@ -98,7 +101,7 @@ export function startsConstraint(at: Cursor): boolean {
   return at.keyword(2) === '(' && !isNested && !isSize;
 }
 
-/** A constraint or an index that stands beside the columns. */
+/** Reads a table-level constraint or index. */
 export function readConstraint(at: Cursor, catalog: Catalog, draft: Draft): void {
   const offset = at.offset;
   const isNamed = at.take('constraint') && !at.sees('primary key', 'foreign key', 'unique', 'check');
@@ -116,7 +119,7 @@ export function readConstraint(at: Cursor, catalog: Catalog, draft: Draft): void
     'period',
     'not null',
   );
-  if (kind === undefined) at.lacks('PRIMARY KEY, FOREIGN KEY, UNIQUE or CHECK', 'Check its spelling');
+  if (kind === undefined) at.failExpecting('PRIMARY KEY, FOREIGN KEY, UNIQUE or CHECK', 'Check its spelling');
   if (kind === 'check') {
     const check = { name, offset, formula: at.group().tokens };
     draft.checks.push(check);

@@ -1,3 +1,5 @@
+// Parses a CREATE TABLE statement into the draft of a table, including the forms that take columns from an earlier
+// table: LIKE, CLONE, INHERITS and PARTITION OF.
 import { quoted } from '../../../src/errors/wording.js';
 import { fullName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
@@ -23,7 +25,7 @@ function copyTable(draft: Draft, { columns, checks, indexes }: Draft, hasKeys: b
   draft.indexes.push(...indexes.map((index) => ({ ...index, name: undefined })));
 }
 
-/** A column, a constraint, or LIKE another table. */
+/** Reads one item of the table's list: a column, a constraint, or LIKE another table. */
 export function readElement(at: Cursor, catalog: Catalog, draft: Draft): void {
   if (startsConstraint(at)) readConstraint(at, catalog, draft);
   else if (catalog.tables.size > 0 && at.take('like')) {
@@ -46,7 +48,10 @@ function inherit(draft: Draft, parents: Draft[]): void {
   draft.leftOut.push(...parents.map(({ table }) => ({ kind: 'inheritance', name: table })));
 }
 
-/** Hive's partition columns are columns that the table does not list. Spark names ones that it does. */
+/**
+ * In Hive, PARTITIONED BY defines additional columns. In Spark, it may instead name columns that the table already
+ * has.
+ */
 function readPartitionColumn(at: Cursor, catalog: Catalog, draft: Draft): void {
   if (['(', ',', ')'].includes(at.keyword(1))) at.until();
   else draft.columns.push(readColumn(at, catalog, draft));
@@ -55,7 +60,7 @@ function readPartitionColumn(at: Cursor, catalog: Catalog, draft: Draft): void {
 function readOptions(at: Cursor, catalog: Catalog, draft: Draft): void {
   while (!at.isDone && !at.sees('as select', 'as with', 'as (')) {
     if (at.sees('create', 'alter table', ')'))
-      at.lacks('the end of the statement', 'Check the brackets, or add a semicolon');
+      at.failExpecting('the end of the statement', 'Check the brackets, or add a semicolon');
     if (at.take('inherits'))
       inherit(
         draft,
@@ -67,11 +72,12 @@ function readOptions(at: Cursor, catalog: Catalog, draft: Draft): void {
   }
 }
 
-/** What follows CREATE TABLE. */
+/** Reads what follows CREATE TABLE. */
 export function createTable(at: Cursor, catalog: Catalog, replaces: boolean): void {
-  const yields = at.take('if not exists');
+  const ifNotExists = at.take('if not exists');
   const draft = newDraft(catalog.tableName(at), at.offset);
-  // SQLite's own tables, and those behind a virtual table, whose names it prints as strings.
+  // SQLite's internal tables are skipped, as are the shadow tables of a virtual table, whose names it prints as
+  // strings.
   const isShadow =
     at.peek(-1)?.kind === 'text' &&
     /_(data|idx|content|docsize|config|segments|segdir|stat)$/.test(draft.table);
@@ -86,7 +92,7 @@ export function createTable(at: Cursor, catalog: Catalog, replaces: boolean): vo
     draft.bound = readBound(at);
   } else if (at.take('like', 'clone', 'copy')) copyTable(draft, earlierTable(at, catalog), true);
   else if (at.sees('(') && !at.sees('( select')) at.list(() => readElement(at, catalog, draft));
-  else if (at.isDone) at.lacks('the list of columns');
+  else if (at.isDone) at.failExpecting('the list of columns');
   readOptions(at, catalog, draft);
   if (draft.columns.length === 0) {
     catalog.notice(
@@ -97,7 +103,7 @@ export function createTable(at: Cursor, catalog: Catalog, replaces: boolean): vo
   }
 
   const earlier = catalog.exact(draft);
-  if (earlier && yields) return;
+  if (earlier && ifNotExists) return;
   if (earlier && !replaces)
     at.fail(`the table ${quoted(fullName(draft))} is created twice. Rename or remove one.`, draft.offset);
   if (earlier) catalog.tables.delete(earlier);

@@ -1,3 +1,5 @@
+// Handles the DDL statements other than CREATE TABLE and ALTER TABLE that affect a table: types, domains, indexes,
+// drops, renames, comments and the current schema. Each function starts reading after its statement's keywords.
 import type { Cursor } from '../cursor.js';
 import { checkFields } from '../fields.js';
 import { structOf } from '../parts.js';
@@ -10,8 +12,6 @@ import { readClauses, readType } from './column.js';
 import { readIndex } from './constraints.js';
 import { findColumn, newDraft } from './draft.js';
 import { printFormula } from './formula.js';
-
-// The statements besides CREATE TABLE and ALTER TABLE that say something of a table. Each starts after its keywords.
 
 function define(catalog: Catalog, path: string[], type: Omit<SchemaColumn, 'name'>): void {
   for (const name of [path.join('.'), path.at(-1) ?? '']) catalog.types.set(name.toLowerCase(), type);
@@ -27,12 +27,12 @@ export function createType(at: Cursor, catalog: Catalog): void {
     define(catalog, path, { type: { kind: 'enum', labels, name }, nullable: true });
   } else if (at.take('as') && !at.sees('range')) {
     const part = at.sees('(') ? structOf(at.list(() => parser.field([name], 1))) : parser.type([name]);
-    checkFields([{ name, ...part }], (fault) => at.fail(fault));
+    checkFields([{ name, ...part }], (error) => at.fail(error));
     define(catalog, path, part);
   } else define(catalog, path, { type: native(name), nullable: true });
 }
 
-/** The labels change in place, since columns may have the type already. */
+/** Adds or renames an enum's label. The type is changed in place, because columns may already refer to it. */
 export function alterType(at: Cursor, catalog: Catalog): void {
   const type = catalog.types.get(catalog.path(at).at(-1)?.toLowerCase() ?? '')?.type;
   const change = at.take('add value if not exists', 'add value', 'rename value');
@@ -56,9 +56,9 @@ export function createDomain(at: Cursor, catalog: Catalog): void {
   at.take('as');
   const [column, draft] = [readType(at, catalog, name), newDraft({ table: name }, at.offset)];
   readClauses(at, catalog, draft, column);
-  if (!at.isDone) at.lacks('the end of the domain');
+  if (!at.isDone) at.failExpecting('the end of the domain');
   const { type, nullable, fields, items, domain } = column;
-  checkFields([column], (fault) => at.fail(fault));
+  checkFields([column], (error) => at.fail(error));
   const checks = draft.checks.map((check, index) => ({
     name: check.name ?? `${name}_check${index || ''}`,
     sql: printFormula(check.formula),
@@ -82,7 +82,7 @@ export function createIndex(at: Cursor, catalog: Catalog, modifiers: string[]): 
   const method = modifiers.find((word) => word === 'fulltext' || word === 'spatial');
   const kind = modifiers.includes('unique') ? 'unique' : 'plain';
   catalog
-    .subject(at, catalog.tableName(at))
+    .target(at, catalog.tableName(at))
     ?.indexes.push(readIndex(at, catalog, { name, kind, ...(method && { method }) }));
 }
 
@@ -104,7 +104,7 @@ export function dropTable(at: Cursor, catalog: Catalog): void {
 
 export function renameTable(at: Cursor, catalog: Catalog): void {
   do {
-    const draft = catalog.subject(at, catalog.tableName(at));
+    const draft = catalog.target(at, catalog.tableName(at));
     at.expect('to');
     const { table } = catalog.tableName(at);
     if (draft) catalog.put(draft, table);
@@ -119,10 +119,10 @@ export function commentOnColumn(at: Cursor, catalog: Catalog): void {
   if (column) column.description = at.take('null') ? undefined : at.text();
 }
 
-/** USE, or SET search_path. */
+/** Reads what follows USE or SET search_path. */
 export function useSchema(at: Cursor, catalog: Catalog): void {
   at.take('to', '=', 'schema', 'database', 'catalog');
   const token = at.peek();
-  const name = token && catalog.spell(token).split(',')[0]?.trim();
+  const name = token && catalog.nameOf(token).split(',')[0]?.trim();
   catalog.schema = name && !['public', '$user', 'default', 'pg_catalog'].includes(name) ? name : undefined;
 }

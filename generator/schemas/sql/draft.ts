@@ -1,3 +1,5 @@
+// A draft is a table that the statements of a DDL script may still change. It holds names as they were written, and
+// tracks renamed and dropped columns. finish.ts resolves those names once the script has ended.
 import { quoted, suggestion } from '../../../src/errors/wording.js';
 import { findName } from '../../../src/schema/columns.js';
 import type {
@@ -12,8 +14,6 @@ import type { TableName } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
 import type { SchemaColumn } from '../../../src/schema/table-schema.js';
 import type { Token } from '../../../src/sql/lexer.js';
-
-// A table while statements still change it. Names are as written, and are resolved when the script has ended.
 
 export type DraftColumn = SchemaColumn & { formula?: Token[]; hasDefault?: boolean };
 
@@ -34,15 +34,15 @@ export interface Draft extends TableName {
   indexes: DraftIndex[];
   foreignKeys: DraftKey[];
   checks: DraftCheck[];
-  /** Their names lack the table's. */
+  /** What cannot be carried over. The table's name is added to these names later, since it may still change. */
   leftOut: LeftOut[];
-  /** What became of columns, by their old names in lower case: a new name, or null for a dropped one. */
+  /** Maps the former name of a column, in lower case, to its current name, or to null if the column was dropped. */
   former: Map<string, string | null>;
-  /** `method` is absent where keytwin cannot keep to it. */
+  /** `method` is absent if keytwin cannot generate rows for this kind of partitioning. */
   partitionBy?: Partial<Partitioning>;
   /** The tables that are its partitions. */
   children: Draft[];
-  /** Set for a partition. */
+  /** This is set if the table is itself a partition. */
   bound?: Omit<Partition, 'name'>;
 }
 
@@ -60,7 +60,7 @@ export function newDraft(name: TableName, offset: number): Draft {
   };
 }
 
-/** The column that has or had this name: null if it was dropped. */
+/** Finds the column that has or once had this name. Returns null if it was dropped. */
 export function findColumn({ columns, former }: Draft, written: string): DraftColumn | null | undefined {
   const names = columns.map(({ name }) => name);
   const now = findName(written, names) ?? former.get(written.toLowerCase());
@@ -76,7 +76,7 @@ export function requireColumn(at: Cursor, draft: Draft, written: string): DraftC
   return findColumn(draft, written) ?? at.fail(noSuchColumn(draft, written));
 }
 
-/** Records a column's new name, or with null that it is gone. */
+/** Records a column's new name, or that it was dropped if `name` is null. */
 export function replaceName({ former }: Draft, old: string, name: string | null): void {
   for (const [earlier, now] of former) if (now === old) former.set(earlier, name);
   former.set(old.toLowerCase(), name);

@@ -1,3 +1,5 @@
+// Turns the draft of a table into its final schema once a DDL script has ended. It resolves column names and foreign
+// keys, names the constraints, and leaves out those that refer to dropped columns.
 import { quoted } from '../../../src/errors/wording.js';
 import { columnsOf, type ForeignKey, type Index } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
@@ -17,8 +19,8 @@ import { printFormula } from './formula.js';
 import { constraintNames } from './naming.js';
 import { partitioningOf } from './partitions.js';
 
-/** What every partition declares for itself counts as the table's. */
-function liftedKeys({ children, foreignKeys }: Draft): DraftKey[] {
+/** Returns the foreign keys that every partition declares for itself, since those hold for the whole table. */
+function keysOfAllPartitions({ children, foreignKeys }: Draft): DraftKey[] {
   const sameAs = (key: DraftKey) => (other: DraftKey) =>
     fullName(other.parent) === fullName(key.parent) && other.columns.join() === key.columns.join();
   return (children[0]?.foreignKeys ?? []).filter(
@@ -26,20 +28,19 @@ function liftedKeys({ children, foreignKeys }: Draft): DraftKey[] {
   );
 }
 
-/** Only PostgreSQL's schemas are kept, and those that tell two tables apart. */
+/** A schema's name is kept only if the dialect asks for it, or if it is needed to tell two tables apart. */
 function nameOf(catalog: Catalog, { table, schema }: TableName): TableName {
   const isNeeded =
-    catalog.dialect.keepsSchemas || catalog.called({ table }).some((other) => other.schema !== schema);
+    catalog.dialect.keepsSchemas || catalog.tablesNamed({ table }).some((other) => other.schema !== schema);
   return schema !== undefined && isNeeded ? { table, schema } : { table };
 }
 
-/** The table as the script leaves it, with every name resolved. */
 export function finishTable(script: Script, catalog: Catalog, given: Draft): UnboundedTable {
   const { dialect } = catalog;
-  const draft = { ...given, foreignKeys: [...given.foreignKeys, ...liftedKeys(given)] };
+  const draft = { ...given, foreignKeys: [...given.foreignKeys, ...keysOfAllPartitions(given)] };
   const name = nameOf(catalog, draft);
-  const fail = (fault: string, offset = draft.offset): never => script.fail(offset, fault);
-  checkFields(draft.columns, (fault) => fail(`in ${draft.table}, ${fault}`));
+  const fail = (error: string, offset = draft.offset): never => script.fail(offset, error);
+  checkFields(draft.columns, (error) => fail(`in ${draft.table}, ${error}`));
   const names = constraintNames(draft, dialect);
   const resolve = (owner: Draft, written: string, offset: number): string =>
     findColumn(owner, written)?.name ?? fail(noSuchColumn(owner, written), offset);

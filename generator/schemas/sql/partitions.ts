@@ -1,3 +1,5 @@
+// Parses the PARTITION BY clauses and partition bounds of PostgreSQL and MySQL scripts, and assembles a table's
+// partitioning from them.
 import { constantsIn } from '../../../src/readers/declared.js';
 import { canPartition } from '../../../src/schema/bounds.js';
 import type { Partition, Partitioning } from '../../../src/schema/structure.js';
@@ -11,7 +13,7 @@ function constants(at: Cursor): ReturnType<typeof constantsIn> {
   return constantsIn(printFormula(at.group().tokens));
 }
 
-/** PostgreSQL's DEFAULT or FOR VALUES. */
+/** Reads PostgreSQL's DEFAULT or FOR VALUES clause. */
 export function readBound(at: Cursor): Omit<Partition, 'name'> {
   if (at.take('default')) return { isDefault: true };
   at.expect('for values');
@@ -27,7 +29,7 @@ export function readBound(at: Cursor): Omit<Partition, 'name'> {
   return { from: from ?? undefined, to: constants(at)[0] ?? undefined };
 }
 
-/** MySQL's list of partitions, in which each range starts where the last ended. */
+/** Reads MySQL's list of partitions, in which each range starts where the previous one ends. */
 function readListed(at: Cursor, catalog: Catalog): Partition[] {
   let to: string | undefined;
   return at.list(() => {
@@ -43,7 +45,7 @@ function readListed(at: Cursor, catalog: Catalog): Partition[] {
   });
 }
 
-/** What follows PARTITION BY. */
+/** Reads what follows PARTITION BY. */
 export function readPartitionBy(at: Cursor, catalog: Catalog): Draft['partitionBy'] {
   const method = (['range', 'list', 'hash'] as const).find((word) => at.take(word));
   at.take('columns');
@@ -51,10 +53,10 @@ export function readPartitionBy(at: Cursor, catalog: Catalog): Draft['partitionB
   const keys = at.group().tokens.filter((token) => keywordOf(token) !== ',');
   if (keys.some(({ kind }) => kind !== 'word' && kind !== 'name')) return {};
   const partitions = at.sees('( partition') ? readListed(at, catalog) : undefined;
-  return { method, columns: keys.map((token) => catalog.spell(token)), partitions };
+  return { method, columns: keys.map((token) => catalog.nameOf(token)), partitions };
 }
 
-/** Undefined where keytwin cannot keep to the table's partitions. */
+/** Returns undefined if keytwin cannot generate rows that fit the table's partitions. */
 export function partitioningOf(root: Draft, draft = root): Partitioning | undefined {
   const { method, columns = [], partitions } = draft.partitionBy ?? {};
   const keys = columns.flatMap((name) => findColumn(root, name) ?? []);

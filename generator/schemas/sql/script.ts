@@ -1,3 +1,5 @@
+// Reads the tables that a SQL script defines, such as a database dump or a series of migrations. It detects the
+// dialect and applies each statement to an in-memory catalog. Nothing is run on a server.
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
@@ -15,7 +17,7 @@ import { statementsOf } from './statements.js';
 
 type Statement = (at: Cursor, catalog: Catalog, modifiers: string[]) => void;
 
-const passOver: Statement = () => undefined;
+const skipStatement: Statement = () => undefined;
 
 function createView(at: Cursor, catalog: Catalog): void {
   at.take('if not exists');
@@ -39,14 +41,17 @@ const CREATIONS = new Map<string, Statement>([
   ...`function procedure trigger schema database sequence extension role user rule policy aggregate operator cast event
     collation server publication subscription statistics search language tablespace wrapper macro model stage format warehouse`
     .split(/\s+/)
-    .map((kind) => [kind, passOver] as const),
+    .map((kind) => [kind, skipStatement] as const),
 ]);
 
-/** Enough for mysqldump's ALGORITHM, DEFINER and SQL SECURITY. */
-const MOST_MODIFIERS = 20;
+/**
+ * The most tokens between CREATE and the kind of object. It allows for mysqldump's ALGORITHM, DEFINER and SQL
+ * SECURITY.
+ */
+const MAX_MODIFIERS = 20;
 
 function create(at: Cursor, catalog: Catalog): void {
-  const words = at.tokens.slice(at.index, at.index + MOST_MODIFIERS).map(keywordOf);
+  const words = at.tokens.slice(at.index, at.index + MAX_MODIFIERS).map(keywordOf);
   const index = words.findIndex((word) => CREATIONS.has(word));
   const creation = CREATIONS.get(words[index] ?? '');
   if (!creation)
@@ -71,8 +76,8 @@ const STATEMENTS = new Map<string, Statement>([
   ['use', definitions.useSchema],
 ]);
 
-/** What may be done to a table without changing what it is. */
-const IDLE = [
+/** The commands that act on a table without changing its definition. */
+const IGNORED_COMMANDS = [
   'lock',
   'unlock',
   'truncate',
@@ -88,8 +93,8 @@ const IDLE = [
   'show',
 ];
 
-/** As in CREATE SCHEMA s CREATE TABLE t (…). A routine's body makes its tables only when it is called. */
-function hidesTable({ tokens }: Cursor): boolean {
+/** Detects a nested CREATE TABLE, as in CREATE SCHEMA s CREATE TABLE t (…). One in a routine's body does not count. */
+function hasNestedCreateTable({ tokens }: Cursor): boolean {
   const words = tokens.map(keywordOf);
   const index = words.findIndex((word, i) => i > 0 && word === 'create' && words[i + 1] === 'table');
   return (
@@ -99,11 +104,11 @@ function hidesTable({ tokens }: Cursor): boolean {
 }
 
 function run(at: Cursor, catalog: Catalog): void {
-  if (hidesTable(at) && !at.sees('create table'))
+  if (hasNestedCreateTable(at) && !at.sees('create table'))
     catalog.notice(at.offset, 'passed over a CREATE TABLE that stands inside another statement.');
   const statement = STATEMENTS.get(at.take(...STATEMENTS.keys()) ?? '');
   if (statement) statement(at, catalog, []);
-  else if (at.keyword(1) === 'table' && !at.sees(...IDLE))
+  else if (at.keyword(1) === 'table' && !at.sees(...IGNORED_COMMANDS))
     at.fail(
       `keytwin does not understand ${quoted(`${at.peek()?.value} TABLE`)}. Check its spelling, or remove the statement.`,
     );
@@ -114,11 +119,13 @@ function readColumnList(script: Script, catalog: Catalog, table: string): void {
   const draft = newDraft({ table }, 0);
   do readElement(at, catalog, draft);
   while (at.take(',') && !at.isDone);
-  if (!at.isDone) at.lacks('a comma');
+  if (!at.isDone) at.failExpecting('a comma');
   catalog.put(draft);
 }
 
-/** Gives each offset's line, without reading the text again for each of many notices. */
+/**
+ * Returns a function from an offset to its line. It resumes where it stopped, so that many notices take linear time.
+ */
 function lineFinder(text: string): (offset: number) => number {
   let [reached, line] = [0, 1];
   return (offset) => {
@@ -128,7 +135,9 @@ function lineFinder(text: string): (offset: number) => number {
   };
 }
 
-/** SQL statements, or a bare list of columns, which becomes the table `unnamed`. `source` names the text in errors. */
+/**
+ * Reads SQL statements, or a bare list of columns that becomes the table `unnamed`. `source` names the text in errors.
+ */
 export async function readSql(text: string, source: string, unnamed: string): Promise<FoundSchemas> {
   const code = codeIn(text);
   const isScript =
@@ -142,8 +151,8 @@ export async function readSql(text: string, source: string, unnamed: string): Pr
   const script: Script = {
     text: isScript ? text : text.trimEnd().replace(/;$/, ''),
     rules: dialect.lexicalRules,
-    fail(offset, fault) {
-      throw new InputError(`${place(offset)}: ${fault}`);
+    fail(offset, error) {
+      throw new InputError(`${place(offset)}: ${error}`);
     },
   };
   const catalog = new Catalog(dialect, place);

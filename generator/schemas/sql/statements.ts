@@ -1,3 +1,5 @@
+// Splits a SQL script into statements. It handles what dumps contain besides SQL: client commands, DELIMITER, and the
+// data after COPY … FROM stdin.
 import { Cursor } from '../cursor.js';
 import { keywordOf, matchAt, tokenAt, type Script, type Token } from '../../../src/sql/lexer.js';
 
@@ -6,7 +8,10 @@ const CLIENT_LINE = /(?:delimiter[ \t]+(\S+)|\\|\.[a-z]|go[ \t]*$).*/imy;
 const TABLE_STATEMENT = /(?:create(?: or replace)?|alter)\s+table\b/iy;
 const END_OF_DATA = /^\\\.\s*$/gm;
 
-/** Each statement of a script. Rows of data are passed over, and never held. */
+/**
+ * Yields each statement. The rows of INSERT and COPY are skipped, so that a dump's data never becomes a list of
+ * tokens.
+ */
 export function* statementsOf(script: Script): Generator<Cursor> {
   const { text } = script;
   let delimiter = ';';
@@ -18,7 +23,7 @@ export function* statementsOf(script: Script): Generator<Cursor> {
       offset = token.start + client[0].length;
       continue;
     }
-    // People leave out the semicolon before a table, which would otherwise be lost in the statement before.
+    // A line that starts a table statement ends the previous statement, because people leave out semicolons.
     if (
       tokens.length > 0 &&
       delimiter === ';' &&
@@ -28,7 +33,7 @@ export function* statementsOf(script: Script): Generator<Cursor> {
       yield new Cursor(script, tokens);
       tokens = [];
     }
-    // MySQL's END$$ is a word and a delimiter.
+    // The lexer reads MySQL's END$$ as one word, so the delimiter may lie inside a token.
     const within = token.kind === 'word' ? token.value.indexOf(delimiter) : -1;
     if (within < 0 && !text.startsWith(delimiter, token.start)) {
       if (keywordOf(tokens[0]) !== 'insert') tokens.push(token);

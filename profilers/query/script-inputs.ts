@@ -1,13 +1,10 @@
 // What the engines' profile scripts share: SQL that derives the salt from the secret when the script runs,
 // and the choice of one table's columns and keys.
 
-import { readSchema } from '../../generator/schemas/read.js';
 import type { ProfileScriptOptions } from '../../src/backend/profile.js';
 import type { Dialect } from '../../src/dialect/dialect.js';
 import { chooseKeys, type Choice, type Described } from '../../src/discovery/keys.js';
-import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
-import { fullName, type Column } from '../../src/schema/types.js';
 import type { SecretSql } from './query.js';
 import { FINGERPRINT, SALT } from '../secret.js';
 
@@ -35,16 +32,4 @@ export async function choiceFor<T extends Described>(
     throw new InputError(ONE_TABLE);
   });
   return choices[0] as Choice<T>;
-}
-
-/** The columns of the file's only table, or of the one with this name. */
-export async function columnsIn(duckdb: DuckDb, schemaFile: string, name: string): Promise<Column[]> {
-  const { tables } = await readSchema(duckdb, { schemaFile, table: name });
-  const [table = tables[0]] = tables.filter((one) => fullName(one) === name);
-  return (table?.columns ?? []).map(({ name: own, type, nullable, collation }) => ({
-    name: own,
-    type,
-    nullable,
-    collation,
-  }));
 }

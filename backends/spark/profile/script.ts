@@ -1,5 +1,6 @@
 // Builds the Spark SQL script that profiles one table, for users who run it themselves with `spark-sql` or in a
 // notebook. The script reads the secret from the driver's environment, so it does not contain it.
+import { readSchema } from '../../../generator/schemas/read.js';
 import { sparkDialect } from '../sql/dialect.js';
 import type { ProfileScriptOptions, ProfileScript } from '../../../src/backend/profile.js';
 import { isUrl } from '../../../src/backend/url.js';
@@ -26,20 +27,14 @@ import {
   type Reading,
   type SparkTable,
 } from '../reader/views.js';
-import { isNested } from '../../../src/schema/types.js';
+import { fullName, isNested } from '../../../src/schema/types.js';
 import { folderStatements } from '../sink/statements.js';
 import { chooseColumns } from '../../../profilers/roles.js';
 import { isInferred, noticesWithoutRows } from './notices.js';
 import { catalogOutputs, outputPaths } from './output.js';
 import { sparkTask } from './statements.js';
 import { localTable } from '../../duckdb/profile-script.js';
-import {
-  choiceFor,
-  columnsIn,
-  ONE_TABLE,
-  PADDING,
-  secretSql,
-} from '../../../profilers/query/script-inputs.js';
+import { choiceFor, ONE_TABLE, PADDING, secretSql } from '../../../profilers/query/script-inputs.js';
 
 const [FILES, SECRET, DERIVED] = ['keytwin_files', 'keytwin_secret', 'keytwin_derived'];
 
@@ -112,9 +107,11 @@ async function sourceTable(
   if (named.table === undefined) throw new InputError(ONE_TABLE);
   const [parts, table] = [[...named.database, named.table], options.table ?? named.table];
   if (options.schemaFile === undefined) return reader.catalogTable(parts, table);
-  const columns = (await columnsIn(duckdb, options.schemaFile, named.table)).map((column) => ({
-    ...column,
-    ...columnOf(column.name, column.type, column.nullable),
+  const { tables } = await readSchema(duckdb, { schemaFile: options.schemaFile, table: named.table });
+  const schema = tables.find((one) => fullName(one) === named.table) ?? tables[0];
+  const columns = (schema?.columns ?? []).map(({ name, type, nullable, collation }) => ({
+    collation,
+    ...columnOf(name, type, nullable),
   }));
   return tableOver({ table, columns, relation: catalogName(parts) }, () => 'typed');
 }

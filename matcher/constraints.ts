@@ -4,7 +4,7 @@
 
 import type { Manifest } from '../src/histogram/manifest.js';
 import { leafPartitionBounds, type Bound, type Bounds } from '../src/schema/bounds.js';
-import { boundsFrom } from '../src/schema/expressions.js';
+import { boundsFrom } from '../src/readers/catalog-sql.js';
 import type { Sink } from '../src/backend/sink.js';
 
 /**

@@ -2,7 +2,7 @@
 // from a column's name and type (scalars.ts) with the user's hints, then adds dependencies between columns (ties.ts).
 
 import type { Bound, Bounds } from '../../src/schema/bounds.js';
-import type { Comparison } from '../../src/schema/expressions.js';
+import type { Comparison } from '../../src/readers/catalog-sql.js';
 import type { ColumnHint } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';

@@ -1,7 +1,7 @@
 // Makes a CHECK between two key columns hold, such as `follower_id <> followee_id`, by giving the columns disjoint
 // halves of their key range.
 
-import type { Comparison } from '../../src/schema/expressions.js';
+import type { Comparison } from '../../src/readers/catalog-sql.js';
 import type { ColumnSpec } from '../spec/types.js';
 
 /** Returns the first and last seed of a key, or the first and last parent row of a foreign key. */

@@ -2,7 +2,7 @@
 // also estimates how many rows the unique keys allow, and lists the checks that the rows may break.
 
 import { columnNamed } from '../../src/schema/columns.js';
-import { columnsIn, comparisonsIn, type Comparison } from '../../src/schema/expressions.js';
+import { columnsIn, comparisonsIn, type Comparison } from '../../src/readers/catalog-sql.js';
 import { columnsOf, type Index } from '../../src/schema/structure.js';
 import { fullName, integerRange, isNested } from '../../src/schema/types.js';
 import { InputError } from '../../src/errors/input-error.js';

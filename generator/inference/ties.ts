@@ -2,7 +2,7 @@
 // measures over a date, and an age computed from a date of birth.
 
 import type { Bound } from '../../src/schema/bounds.js';
-import type { Comparison } from '../../src/schema/expressions.js';
+import type { Comparison } from '../../src/readers/catalog-sql.js';
 import type { ColumnHint } from '../hints/hint.js';
 import { firstOption, SEED_OPTIONS } from '../spec/conflicts.js';
 import type { ColumnSpec } from '../spec/types.js';

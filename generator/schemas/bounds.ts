@@ -1,7 +1,7 @@
 // Derives, from a table's checks and partitions, the bounds that its generated values must stay within, so that every
 // row can be loaded.
 import type { Bound } from '../../src/schema/bounds.js';
-import { boundsFrom } from '../../src/schema/expressions.js';
+import { boundsFrom } from '../../src/readers/catalog-sql.js';
 import type { Partition, Partitioning } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
 import type { SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';

@@ -7,7 +7,7 @@ import type { Cursor } from './cursor.js';
 import { MOST_FIELDS, MOST_LEVELS, TOO_DEEP, TOO_WIDE } from '../../src/schema/limits.js';
 import { checkFields } from './fields.js';
 import { listOf, mapOf, structOf, type NamedPart } from './parts.js';
-import { readModifier } from './remarks.js';
+import { readModifier } from './modifiers.js';
 import { readScalar, type TypeNames } from './scalar-parser.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
 import { native } from './type-names.js';

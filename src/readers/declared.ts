@@ -1,6 +1,6 @@
 // Removes from a table's catalog definition whatever may reveal real values, so that the rest can go into a manifest.
 // A check such as `email <> 'ceo@example.com'` is left out, and only its name is recorded.
-import { columnsIn, isHarmless, isShareable } from '../schema/expressions.js';
+import { columnsIn, isHarmless, isShareable } from './catalog-sql.js';
 import { columnsOf, type Index, type LeftOut, type NamedCheck, type Structure } from '../schema/structure.js';
 import { fullName, type Column, type System, type TableName } from '../schema/types.js';
 

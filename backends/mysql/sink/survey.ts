@@ -4,7 +4,7 @@ import { identifier, literal, type MysqlSession } from '../client.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { checksIn, definitionOf, foreignKeysIn, listColumns } from '../reader/catalog.js';
-import { boundsFrom } from '../../../src/schema/expressions.js';
+import { boundsFrom } from '../../../src/readers/catalog-sql.js';
 import type { ForeignKey } from '../../../src/schema/structure.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { SurveyPurpose } from '../../../src/sinks/database.js';

@@ -3,7 +3,7 @@
 import type { PostgresSession } from '../session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { IS_ENFORCED, listColumns } from '../reader/catalog.js';
-import { boundsFrom } from '../../../src/schema/expressions.js';
+import { boundsFrom } from '../../../src/readers/catalog-sql.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { SurveyPurpose } from '../../../src/sinks/database.js';
 import type { ExistingTable } from '../../../src/sinks/schema/existing.js';

@@ -1,7 +1,7 @@
 // Applies an ALTER TABLE statement to the draft of a table, so that a dump or a series of migrations yields the
 // table's final definition. A change that is not understood is skipped with a notice.
 import type { Cursor } from '../cursor.js';
-import { readModifier } from '../remarks.js';
+import { readModifier } from '../modifiers.js';
 import type { Catalog } from './catalog.js';
 import { readClauses, readColumn, readDefault, readType } from './column.js';
 import { readConstraint, startsConstraint } from './constraints.js';

@@ -4,7 +4,7 @@ import type { DdlDialect } from '../../../src/backend/ddl-dialect.js';
 import { quoted } from '../../../src/errors/wording.js';
 import { hasLabels, TEXT, type Column } from '../../../src/schema/types.js';
 import type { Cursor } from '../cursor.js';
-import { readModifier } from '../remarks.js';
+import { readModifier } from '../modifiers.js';
 import { keywordOf, type Token } from '../../../src/sql/lexer.js';
 import { TypeParser } from '../type-parser.js';
 import { printType } from '../type-printer.js';

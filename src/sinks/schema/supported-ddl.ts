@@ -3,7 +3,7 @@
 // is named in a notice.
 import { InputError } from '../../errors/input-error.js';
 import type { Plan, PlannedColumn } from '../../plan/plan.js';
-import { isHarmless } from '../../schema/expressions.js';
+import { isHarmless } from '../../readers/catalog-sql.js';
 import {
   columnsOf,
   isPlainlyUnique,

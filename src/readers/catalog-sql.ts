@@ -4,8 +4,8 @@
 import { backendNamed } from '../backend/lookup.js';
 import { InputError } from '../errors/input-error.js';
 import { tokensOf as lex, type LexicalRules, type Token } from '../sql/lexer.js';
-import type { Bound, Bounds } from './bounds.js';
-import type { Column, System } from './types.js';
+import type { Bound, Bounds } from '../schema/bounds.js';
+import type { Column, System } from '../schema/types.js';
 
 const WORDS = new Set(
   `and or not is null true false unknown in any all array between like ilike case when then else end distinct from as cast

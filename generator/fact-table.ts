@@ -8,7 +8,7 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { InputError } from '../src/errors/input-error.js';
 import { refuseOptions } from '../src/options/options.js';
 import { textOptions } from '../src/options/text.js';
-import { findSource } from '../src/readers/source.js';
+import { openSource } from '../src/readers/source.js';
 import { valueName, type Table } from '../src/backend/table.js';
 import { columnNamed, findName } from '../src/schema/columns.js';
 import { isScalar, type ColumnType } from '../src/schema/types.js';
@@ -42,7 +42,7 @@ async function withTable<T>(
   const { project, location, apiEndpoint, storageEndpoint } = cloud;
   const reading = { project, location, apiEndpoint, storageEndpoint, ...text, table, keyCols: [column] };
   const needsType = (name: string): boolean => findName(column, [name]) !== undefined;
-  const found = await findSource(duckdb, source, { ...reading, needsType });
+  const found = await openSource(duckdb, source, { ...reading, needsType });
   try {
     const [only] = found.tables;
     if (found.isWhole || !only)

@@ -8,7 +8,14 @@
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
 import { toDuckdb } from '../src/duckdb/types.js';
-import type { Classes, Comparison, Step, Test, TextRule, ValueClass } from '../src/histogram/classes.js';
+import type {
+  Classes,
+  ColumnComparison,
+  ValueFunction,
+  PredicateTest,
+  TextRule,
+  ValueClass,
+} from '../src/histogram/classes.js';
 import { valueName, type Tally, type TallyValue } from '../src/backend/table.js';
 import { isFixedOffset, offsetAt } from '../src/schema/time-zone.js';
 import { BIGINT, type ColumnType, type System } from '../src/schema/types.js';
@@ -32,7 +39,7 @@ export interface ClassifiedColumn {
   type: ColumnType;
   system: System;
   timeZone?: string;
-  tests: Test[];
+  tests: PredicateTest[];
   rule: TextRule;
   /** The position of the column's values in the tally. */
   value: number;
@@ -89,7 +96,7 @@ function comparableSql(type: ColumnType, system: System, value: string): string 
   return `coalesce(epoch_us(${value}), CASE WHEN CAST(raw AS VARCHAR) LIKE 'inf%' THEN ${FAR} ELSE -${FAR} END)`;
 }
 
-function stepSql(value: string, step: Step): string {
+function stepSql(value: string, step: ValueFunction): string {
   if (step.fn === 'substring')
     return `substring(${[value, step.start, step.length].filter((arg) => arg !== undefined).join(', ')})`;
   if (step.fn === 'right') return `right(${value}, ${step.length})`;
@@ -157,7 +164,7 @@ function joinToEdges(
 /** Returns the relation, with a further column `name` if the test needs one, and SQL for the test's outcome. */
 function withOutcome(
   from: string,
-  test: Test,
+  test: PredicateTest,
   name: string,
   { type, system, rule, timeZone }: ClassifiedColumn,
 ): [string, string] {
@@ -256,7 +263,7 @@ export async function classDictionary(
 
 /** SQL for the outcome of a comparison, from the dictionaries of its two columns. */
 export function comparisonSql(
-  { literals }: Pick<Comparison, 'literals'>,
+  { literals }: Pick<ColumnComparison, 'literals'>,
   sides: { table: string; type: ColumnType }[],
 ): string {
   const isNumber = sides.every(({ type }) => familyOf(type) === 'number');

@@ -2,7 +2,7 @@
 // none of the workload's predicates tell apart. This file plans which values to read from the source and names the
 // new fields, and class-dictionary.ts sorts the values into classes.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
-import type { Classes, Comparison, Test, TextRule } from '../src/histogram/classes.js';
+import type { Classes, ColumnComparison, PredicateTest, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import { hasCollation, type Column } from '../src/schema/types.js';
@@ -12,14 +12,14 @@ import { classDictionary, comparisonSql, type ClassifiedColumn } from './class-d
 
 /** The predicates that a workload has on one table: tests of single columns, and comparisons between two. */
 export interface TablePredicates {
-  columns: { column: Column; tests: Test[] }[];
-  comparisons: Omit<Comparison, 'field'>[];
+  columns: { column: Column; tests: PredicateTest[] }[];
+  comparisons: Omit<ColumnComparison, 'field'>[];
 }
 
 /** The fields that a workload adds to a histogram. */
 export interface Classed {
   classes: Map<string, Classes>;
-  comparisons: Comparison[];
+  comparisons: ColumnComparison[];
   /** The exact distinct count of each classified column, which is a by-product of classifying it. */
   distinct: [string, number][];
   fields: { name: string; sql: string }[];
@@ -42,8 +42,8 @@ function sortedLiterals(literals: string[], rule: TextRule): string[] {
 async function inCollationOrder(
   table: Table,
   column: Column,
-  given: Test[],
-): Promise<{ tests: Test[]; rule: TextRule; among?: string[] }> {
+  given: PredicateTest[],
+): Promise<{ tests: PredicateTest[]; rule: TextRule; among?: string[] }> {
   const rule = textRuleOf(column, table.system);
   const tests = given.map((test) =>
     test.kind === 'literals' && !hasPositions(typeAfter(column.type, test.steps) ?? column.type)

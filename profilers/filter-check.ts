@@ -5,8 +5,8 @@ import { backendNamed } from '../src/backend/lookup.js';
 import type { ProfiledQuery } from '../src/backend/profile.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { counted } from '../src/errors/wording.js';
-import type { Test } from '../src/histogram/classes.js';
-import { QueryFault, type Runner, type Table, type Tally } from '../src/backend/table.js';
+import type { PredicateTest } from '../src/histogram/classes.js';
+import { QueryError, type WorkloadRunner, type Table, type Tally } from '../src/backend/table.js';
 import { isInstant } from '../src/schema/time-zone.js';
 import { isExactNumeric, type Column } from '../src/schema/types.js';
 import { PredicateAnalysis } from '../src/workload/predicate-analysis.js';
@@ -40,7 +40,7 @@ interface Filter {
 }
 
 interface Job {
-  runner: Runner;
+  runner: WorkloadRunner;
   tables: Table[];
   parsed: ParsedQuery[];
   /** There is one result for each parsed query. A filter that the classes do not reproduce is added to its limits. */
@@ -74,7 +74,7 @@ function isPlain({ words, of: { column } }: Filter): boolean {
 }
 
 /** A regular expression is recorded as a match of the whole text and of any part. SIMILAR TO asks only for the first. */
-function decidingTests(tests: Test[], value: Value, words: Word[]): Test[] {
+function decidingTests(tests: PredicateTest[], value: Value, words: Word[]): PredicateTest[] {
   if (value.kind !== 'call' || !words.some((word) => keyword(word) === 'similar')) return tests;
   const whole = patternsOf(value)?.patterns.filter((_, index) => index % 2 === 0) ?? [];
   return tests.filter((test) => test.kind !== 'like' || whole.includes(test.pattern));
@@ -108,7 +108,7 @@ async function filtersOf(
   ).finally(() => sandbox.close());
   const parsed = all.map(({ query }, index): ParsedQuery => {
     const tree = trees[index];
-    return { ...query, tree: tree instanceof QueryFault ? undefined : tree };
+    return { ...query, tree: tree instanceof QueryError ? undefined : tree };
   });
   await withConstants(duckdb, parsed, runner.system, tables[0]?.timeZone);
   return all.flatMap(({ table, words, queries: having }, index) => {
@@ -161,7 +161,7 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
         job.queryTimeout !== undefined,
       )
       .catch((error: unknown) => {
-        if (!(error instanceof QueryFault)) throw error;
+        if (!(error instanceof QueryError)) throw error;
         return undefined;
       });
 

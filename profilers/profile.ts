@@ -4,7 +4,7 @@ import type { ProfileOptions, ProfileResult } from '../src/backend/profile.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
 import { withDuckDb, type DuckDb } from '../src/duckdb/duckdb.js';
-import { findSource } from '../src/readers/source.js';
+import { openSource } from '../src/readers/source.js';
 import type { Table } from '../src/backend/table.js';
 import { parseWorkload, refuseBadQueries } from '../src/workload/workload.js';
 import { destinationsFor, type HistogramPaths } from './destination.js';
@@ -30,7 +30,7 @@ export async function profileEmbedded(
       ? undefined
       : await parseWorkload(duckdb, options.queries, systemOf(backend), options);
   if (parsed) refuseBadQueries(parsed.queries, options);
-  const source = await findSource(duckdb, location, options, backend);
+  const source = await openSource(duckdb, location, options, backend);
   try {
     const secret = await loadSecret(options.secretFile);
     const output = await destinationsFor(

@@ -10,9 +10,9 @@ import {
   type Manifest,
   type ManifestColumn,
 } from '../src/histogram/manifest.js';
-import { findSource } from '../src/readers/source.js';
+import { openSource } from '../src/readers/source.js';
 import type { SourceOptions } from '../src/backend/source.js';
-import type { Table, Tallied } from '../src/backend/table.js';
+import type { Table, TalliedTable } from '../src/backend/table.js';
 import { fullName } from '../src/schema/types.js';
 import { embeddedTables } from './tables.js';
 import { readerAt } from '../src/backend/lookup.js';
@@ -48,12 +48,12 @@ export async function discoveredTables(
   const { isWarehouse, label } = readerAt(location);
   if (isWarehouse)
     throw new InputError(`a source in ${label} needs its --histogram, which names the keys. Give that too.`);
-  const source = await findSource(duckdb, location, options);
+  const source = await openSource(duckdb, location, options);
   return closingOnError(source, async () => {
     const opened: Table[] = [];
     for (const table of source.tables) opened.push(await table.open());
     const { choices } = await chooseKeys(opened, source, (candidates) => measureOverlaps(duckdb, candidates));
-    const tables: { manifest: Manifest; table: Tallied }[] = [];
+    const tables: { manifest: Manifest; table: TalliedTable }[] = [];
     for (const { table, keyCols, structure } of choices) {
       const { rows, nonNull } = await table.count();
       const columns = table.columns.map((column, index): ManifestColumn => {

@@ -12,7 +12,7 @@ import {
 } from '../src/histogram/manifest.js';
 import { rowsOf } from '../src/histogram/file.js';
 import { canonicalText } from '../src/duckdb/canonical.js';
-import { valueName, type Equality, type Tallied, type TallyValue } from '../src/backend/table.js';
+import { valueName, type Equality, type TalliedTable, type TallyValue } from '../src/backend/table.js';
 import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';
 
@@ -45,7 +45,7 @@ export function equalityOf(column: KeyColumn | KeptColumn, isSource: boolean): E
 export async function tableTuples(
   duckdb: DuckDb,
   dialect: Dialect,
-  pairs: { manifest: Manifest; table: Tallied }[],
+  pairs: { manifest: Manifest; table: TalliedTable }[],
   isSource: boolean,
 ): Promise<string[]> {
   await duckdb.run('CREATE OR REPLACE TABLE twin_keys (canonical VARCHAR)');

@@ -10,7 +10,7 @@ import { fileList, literal } from '../../src/duckdb/quote.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { refuseOptions } from '../../src/options/options.js';
 import { MACROS } from '../../src/duckdb/canonical.js';
-import { findSource } from '../../src/readers/source.js';
+import { openSource } from '../../src/readers/source.js';
 import type { Table } from '../../src/backend/table.js';
 import type { Column } from '../../src/schema/types.js';
 import { checkFile } from '../../profilers/destination.js';
@@ -59,7 +59,7 @@ export async function localTable(
     ['schemaFile'],
     "is for a table in BigQuery or Spark's catalog, and files state their own columns",
   );
-  const { tables, isWhole } = await findSource(duckdb, source, options);
+  const { tables, isWhole } = await openSource(duckdb, source, options);
   const [only] = tables;
   if (isWhole || !only) throw new InputError(ONE_TABLE);
   const table = await only.open();

@@ -8,8 +8,8 @@
 import {
   outcomesOf,
   type Classes,
-  type Step,
-  type Test,
+  type ValueFunction,
+  type PredicateTest,
   type TextRule,
   type ValueClass,
 } from '../../src/histogram/classes.js';
@@ -39,7 +39,7 @@ function piecesOf(pattern: string): string[][] {
 
 /** A predicate together with the outcome that one predicate class has for it. `Test` defines the outcomes. */
 export interface Condition {
-  test: Exclude<Test, { kind: 'period' }>;
+  test: Exclude<PredicateTest, { kind: 'period' }>;
   outcome: number;
   rule: TextRule;
   /** The pattern's pieces, or the literals, as characters that are folded by the column's collation. */
@@ -73,7 +73,7 @@ function trimCells(cells: string[], isBoth: boolean): string[] {
   return cells.slice(Math.max(0, first), cells.findLastIndex((cell) => cell !== ' ') + 1);
 }
 
-function applyStep(given: Cells, step: Step): Cells {
+function applyStep(given: Cells, step: ValueFunction): Cells {
   const { cells } = given;
   if (step.fn === 'substring')
     return { ...given, cells: cells.slice(step.start - 1, step.start - 1 + (step.length ?? Infinity)) };

@@ -6,7 +6,7 @@ import type { Dialect } from '../../src/dialect/dialect.js';
 import { REFUSAL } from '../../src/dialect/query-sql.js';
 import { InputError } from '../../src/errors/input-error.js';
 import { FREQUENCY, MANIFEST_COLUMN } from '../../src/histogram/manifest.js';
-import type { Spelling } from '../../src/readers/spelling.js';
+import type { CanonicalSql } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';
 import { exceededLimit } from '../../src/schema/limits.js';
 import type { Column } from '../../src/schema/types.js';
@@ -31,13 +31,13 @@ interface ProfileJob extends ManifestJob {
   from: string;
   /** A column's value there. Default: the column of that name in SOURCE. */
   read?: (column: Column) => string;
-  spell: (column: Column, equality: Equality) => Spelling;
+  spell: (column: Column, equality: Equality) => CanonicalSql;
   where?: string;
   equality: Equality;
   secret: SecretSql;
 }
 
-interface ProfiledColumn extends ChosenColumn, Spelling {
+interface ProfiledColumn extends ChosenColumn, CanonicalSql {
   /** Its name in `source`. */
   from: string;
   i: number;

@@ -3,7 +3,7 @@
 // succeed.
 import type { BigQueryApi, Job } from '../../backends/bigquery/client/client.js';
 import { hasTooManyPartitions, JobError, withoutValues } from '../../backends/bigquery/client/job-errors.js';
-import { ended, findJob, runJob } from '../../backends/bigquery/client/jobs.js';
+import { waitForJob, findJob, runJob } from '../../backends/bigquery/client/jobs.js';
 import { digestOf } from '../../src/disk/digest.js';
 import { nameOf, type TableRef } from '../../backends/bigquery/client/names.js';
 import { InputError } from '../../src/errors/input-error.js';
@@ -104,7 +104,10 @@ export class Loader {
     const byUri = new Map(batches.flat().map((file) => [file.uri, file]));
     const jobs: [string, Job][] = [];
     for (const id of await this.earlierIds(batches))
-      jobs.push([id, await ended(this.api, id, this.location, await findJob(this.api, id, this.location))]);
+      jobs.push([
+        id,
+        await waitForJob(this.api, id, this.location, await findJob(this.api, id, this.location)),
+      ]);
     const tableCreationTime = await this.tableCreationTime();
     return jobs.flatMap(([id, job]) => {
       const own = (job.configuration?.load?.sourceUris ?? []).flatMap((uri) => byUri.get(uri) ?? []);

@@ -4,7 +4,7 @@ import type { CloudOptions } from '../options/cloud.js';
 import type { TableFilter } from '../options/picking.js';
 import type { TextOptions } from '../options/text.js';
 import type { LeftOut } from '../schema/structure.js';
-import type { Runner, Table, Tallied } from './table.js';
+import type { WorkloadRunner, Table, TalliedTable } from './table.js';
 import type { Manifest } from '../histogram/manifest.js';
 
 export interface SourceOptions extends TextOptions, CloudOptions, TableFilter {
@@ -27,12 +27,12 @@ export interface Source {
   leftOut: LeftOut[];
   notices: string[];
   /** Set where a server runs the user's queries. */
-  runner?: Runner;
+  runner?: WorkloadRunner;
   close(): Promise<void>;
 }
 
 /** The tables that `verify` checks, each found by its histogram's manifest. */
-export interface Twin<Table = Tallied> {
+export interface Twin<Table = TalliedTable> {
   /** Undefined if the twin lacks this table. */
   tableFor(manifest: Manifest): Promise<Table | undefined>;
   close(): Promise<void>;

@@ -100,10 +100,10 @@ export interface Table extends TableName {
 }
 
 /** The part of a table that is needed to count its keys, which is all that `verify` asks of a twin. */
-export type Tallied = Pick<Table, 'system' | 'columns' | 'tally' | 'reading' | 'scan'>;
+export type TalliedTable = Pick<Table, 'system' | 'columns' | 'tally' | 'reading' | 'scan'>;
 
 /** The reason why one query of a workload cannot be used. The other queries still run. */
-export class QueryFault extends Error {
+export class QueryError extends Error {
   constructor(
     message: string,
     /** Set if the query was stopped or never started, which says nothing about the query or the rows. */
@@ -116,7 +116,7 @@ export class QueryFault extends Error {
 }
 
 /** Runs the user's SELECTs, read-only. */
-export interface Runner {
+export interface WorkloadRunner {
   /** The system whose SQL it takes. `file` means DuckDB's. */
   system: System;
   /**
@@ -143,7 +143,7 @@ export interface Store {
   table(name: string): Promise<Table | undefined>;
   tableNames(): Promise<string[]>;
   /** It sees the same snapshot as the tables. */
-  runner?: Runner;
+  runner?: WorkloadRunner;
   /** A notice, if the database's clients read times in another zone than this one. */
   timeZoneNotices?(zone: string): Promise<string[]>;
   /** The tables that together hold each of its rows once, and the objects that are left out, such as views. */

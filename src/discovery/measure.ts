@@ -1,13 +1,13 @@
 // Measures in DuckDB how the values of candidate key columns overlap. It loads a hash of each column's distinct
 // values into one table, and runs the query of overlap.ts on it.
 import type { DuckDb } from '../duckdb/duckdb.js';
-import { valueName, type Tallied } from '../backend/table.js';
+import { valueName, type TalliedTable } from '../backend/table.js';
 import { overlapQuery, overlapsFrom, type OverlapRow, type Overlaps } from './overlap.js';
 import type { Candidate } from './propose.js';
 
 export async function measureOverlaps(
   duckdb: DuckDb,
-  candidates: (Candidate & { table: Tallied })[],
+  candidates: (Candidate & { table: TalliedTable })[],
 ): Promise<Overlaps> {
   const values = duckdb.freshName('candidates');
   await duckdb.run(`CREATE TABLE ${values} (col INTEGER, v BIGINT, n BIGINT)`);

@@ -11,7 +11,7 @@ export const DATE_PARTS = ['year', 'quarter', 'month', 'week', 'day', 'doy', 'do
 export type DatePart = (typeof DATE_PARTS)[number];
 
 /** A function that is applied to a value before it is tested, as `lower` is in `lower(name) = 'x'`. `start` counts from 1. */
-export type Step =
+export type ValueFunction =
   | { fn: (typeof TEXT_STEPS)[number] | DatePart }
   | { fn: 'substring'; start: number; length?: number }
   | { fn: 'right' | 'pad'; length: number };
@@ -22,9 +22,9 @@ export type Step =
  * - `like`: 1 for a match. A backslash escapes the next character.
  * - `period`: the number of the year, quarter or month, counted from the year 0.
  */
-export type Test =
-  | { kind: 'literals'; steps: Step[]; literals: string[]; isOrdered: boolean }
-  | { kind: 'like'; steps: Step[]; pattern: string }
+export type PredicateTest =
+  | { kind: 'literals'; steps: ValueFunction[]; literals: string[]; isOrdered: boolean }
+  | { kind: 'like'; steps: ValueFunction[]; pattern: string }
   | { kind: 'period'; months: number };
 
 /**
@@ -51,7 +51,7 @@ export interface TextRule {
 export interface Classes extends TextRule {
   /** The histogram's column that holds each row's index in `list`, or NULL for NULL. */
   field: string;
-  tests: Test[];
+  tests: PredicateTest[];
   list: ValueClass[];
   /** The digests of the queries with a filter on this column that the source's server evaluates otherwise than these tests. */
   unkept?: string[];
@@ -63,7 +63,7 @@ export interface Classes extends TextRule {
  * A predicate that compares two columns of one row. Its field in the histogram holds the outcome of `left - right` among
  * the literals. For dates and timestamps, that difference is in seconds.
  */
-export interface Comparison {
+export interface ColumnComparison {
   field: string;
   left: string;
   right: string;
@@ -71,14 +71,14 @@ export interface Comparison {
 }
 
 /** What a query gave on the source. */
-export interface Counts {
+export interface QueryCounts {
   rows: number;
   groups?: number;
   /** The rows of each derived table and CTE. Null for one that cannot run alone. */
   inner?: (number | null)[];
 }
 
-export interface RecordedQuery extends Counts {
+export interface RecordedQuery extends QueryCounts {
   /** A digest of the query's text. The manifest does not hold the text itself. */
   digest: string;
 }
@@ -136,7 +136,7 @@ export const classes: z.ZodType<Classes> = z
     'a class has an outcome that no test gives',
   );
 
-export const comparisons: z.ZodType<Comparison[]> = z.array(
+export const comparisons: z.ZodType<ColumnComparison[]> = z.array(
   z.object({ field: name, left: name, right: name, literals: z.array(z.string()) }),
 );
 

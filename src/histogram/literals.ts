@@ -1,6 +1,6 @@
 // Lists the literals and patterns that a workload put into a manifest, column by column, so that the data's owner can
 // review them before sharing it.
-import type { Step, Test } from './classes.js';
+import type { ValueFunction, PredicateTest } from './classes.js';
 import { classesOf, type Manifest } from './manifest.js';
 
 /** What a histogram holds of the queries' tests on one column, or on two that they compare. */
@@ -14,12 +14,12 @@ export interface Tested {
 
 const PERIODS: Record<number, string | undefined> = { 1: 'month', 3: 'quarter', 12: 'year' };
 
-function termAfter(term: string, step: Step): string {
+function termAfter(term: string, step: ValueFunction): string {
   const args = [term, 'start' in step ? step.start : undefined, 'length' in step ? step.length : undefined];
   return step.fn === 'pad' ? term : `${step.fn}(${args.filter((arg) => arg !== undefined).join(', ')})`;
 }
 
-function testedBy(column: string, test: Test): Tested {
+function testedBy(column: string, test: PredicateTest): Tested {
   if (test.kind === 'period')
     return { term: column, column, kind: 'period', values: [PERIODS[test.months] ?? ''] };
   const term = test.steps.reduce(termAfter, column);

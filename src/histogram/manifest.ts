@@ -25,7 +25,7 @@ import {
   recordedQueries,
   timeZone,
   type Classes,
-  type Comparison,
+  type ColumnComparison,
   type RecordedQuery,
 } from './classes.js';
 import { checks, name, structure } from './structure-schema.js';
@@ -89,7 +89,7 @@ export interface Manifest extends TableName {
   secretFingerprint: string;
   columns: ManifestColumn[];
   structure?: Structure;
-  comparisons?: Comparison[];
+  comparisons?: ColumnComparison[];
   /** The source's counts for each query whose first table is this one. */
   queries?: RecordedQuery[];
 }

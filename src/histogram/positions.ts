@@ -3,7 +3,7 @@
 // number itself, so 1.5 is 15 * 10^23. A date or timestamp counts seconds from 1970, and a time seconds from
 // midnight.
 
-import type { Step } from './classes.js';
+import type { ValueFunction } from './classes.js';
 import {
   BIGINT,
   hasDate,
@@ -38,7 +38,7 @@ export function hasPositions(type: ColumnType): boolean {
 }
 
 /** The type of a value after the steps are applied to it. Undefined if a step does not accept its input's type. */
-export function typeAfter(type: ColumnType, steps: Step[]): ColumnType | undefined {
+export function typeAfter(type: ColumnType, steps: ValueFunction[]): ColumnType | undefined {
   return steps.reduce<ColumnType | undefined>((given, { fn }) => {
     const family = given && familyOf(given);
     if (['lower', 'upper', 'trim', 'substring', 'right', 'pad', 'length'].includes(fn))

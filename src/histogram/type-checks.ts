@@ -1,7 +1,7 @@
 // Checks that the predicate tests and comparisons in a manifest suit the types of their columns. For example, a LIKE
 // pattern needs text, and the literals of a number must be numbers in ascending order.
 import { quoted } from '../errors/wording.js';
-import type { Classes, Comparison, Test } from './classes.js';
+import type { Classes, ColumnComparison, PredicateTest } from './classes.js';
 import type { Column, ColumnType } from '../schema/types.js';
 import { familyOf, hasPositions, numberAt, positionOf, typeAfter } from './positions.js';
 
@@ -11,7 +11,7 @@ function areAscending(positions: (bigint | undefined)[]): boolean {
   );
 }
 
-function fits(test: Test, given: ColumnType): boolean {
+function fits(test: PredicateTest, given: ColumnType): boolean {
   if (test.kind === 'period') return familyOf(given) === 'datetime';
   const type = typeAfter(given, test.steps);
   if (type === undefined || familyOf(type) === undefined) return false;
@@ -22,7 +22,7 @@ function fits(test: Test, given: ColumnType): boolean {
 /** What is wrong with a manifest's tests and comparisons, for the types of their columns. */
 export function typeMismatchIn(manifest: {
   columns: (Column & { classes?: Classes })[];
-  comparisons?: Comparison[];
+  comparisons?: ColumnComparison[];
 }): string | undefined {
   const { columns, comparisons = [] } = manifest;
   const column = columns.find(({ type, classes }) => classes?.tests.some((test) => !fits(test, type)));

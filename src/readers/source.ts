@@ -66,7 +66,7 @@ export async function openPickedTables(
 }
 
 /** Opens the source at a location. `backend` is for a name that is no URL, such as that of `--input-table`. */
-export async function findSource(
+export async function openSource(
   duckdb: DuckDb,
   location: string,
   options: SourceOptions & FileOptions,

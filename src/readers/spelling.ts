@@ -1,7 +1,7 @@
 // The interface through which Spark and BigQuery group a key column and turn each group into canonical text. They do
 // both in their own SQL, since the values never reach DuckDB.
 
-export interface Spelling {
+export interface CanonicalSql {
   /** The SQL to group by. It may split values that the source calls equal, but must not merge others. */
   group: (value: string) => string;
   canonical: (group: string) => string;

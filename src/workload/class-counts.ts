@@ -2,7 +2,7 @@
 // satisfy it. The profiler compares this with the source's own count, to catch a predicate that the server
 // evaluates in another way than keytwin does.
 
-import { outcomesOf, type Classes, type Test } from '../histogram/classes.js';
+import { outcomesOf, type Classes, type PredicateTest } from '../histogram/classes.js';
 import type { Column } from '../schema/types.js';
 import { patternsOf } from './patterns.js';
 import { hasPositions, positionOf, typeAfter } from '../histogram/positions.js';
@@ -40,8 +40,8 @@ export interface CountedClasses {
   nulls: number;
 }
 
-function indexOfTest({ tests }: Classes, test: Test): number {
-  const key = (one: Test): string =>
+function indexOfTest({ tests }: Classes, test: PredicateTest): number {
+  const key = (one: PredicateTest): string =>
     JSON.stringify([one.kind, 'steps' in one && one.steps, 'pattern' in one && one.pattern]);
   return tests.findIndex((one) => key(one) === key(test));
 }
@@ -49,7 +49,7 @@ function indexOfTest({ tests }: Classes, test: Test): number {
 /**
  * Whether a class lies below (-1), at (0) or above (1) a literal. In an unordered test, every other class gives 1.
  */
-function sideOf({ column, classes }: CountedClasses, test: Test, literal: string): Reader<number> {
+function sideOf({ column, classes }: CountedClasses, test: PredicateTest, literal: string): Reader<number> {
   const testIndex = indexOfTest(classes, test);
   const recorded = classes.tests[testIndex];
   if (recorded?.kind !== 'literals') return undefined;
@@ -66,7 +66,7 @@ function sideOf({ column, classes }: CountedClasses, test: Test, literal: string
   };
 }
 
-function matchOf({ classes }: CountedClasses, test: Test): Reader<number> {
+function matchOf({ classes }: CountedClasses, test: PredicateTest): Reader<number> {
   const testIndex = indexOfTest(classes, test);
   return testIndex < 0 ? undefined : (outcomes) => outcomes[testIndex] ?? 0;
 }
@@ -79,7 +79,7 @@ function allOf<T>(readers: Reader<T>[]): Reader<T[]> {
  * Whether a class satisfies a comparison with literals or a pattern. `tests` are those that the predicate gave rise
  * to.
  */
-function truthOf(value: Value, tests: Test[], counted: CountedClasses): Reader<boolean> {
+function truthOf(value: Value, tests: PredicateTest[], counted: CountedClasses): Reader<boolean> {
   if (value.kind !== 'call') return undefined;
   const [[subject, other], [test]] = [value.args, tests];
   if (value.name === 'and' || value.name === 'or') {
@@ -105,7 +105,11 @@ function truthOf(value: Value, tests: Test[], counted: CountedClasses): Reader<b
  * Otherwise it selects some of the groups of classes that its tests tell apart, so the result is all their subset
  * sums: groups of 3 and 5 rows give 0, 3, 5 and 8. Undefined if nothing can be said.
  */
-export function possibleCounts(value: Value, tests: Test[], counted: CountedClasses): number[] | undefined {
+export function possibleCounts(
+  value: Value,
+  tests: PredicateTest[],
+  counted: CountedClasses,
+): number[] | undefined {
   const { classes, rows, nulls } = counted;
   const outcomes = classes.list.map((one) => outcomesOf(classes, one));
   const truth = truthOf(value, tests, counted);

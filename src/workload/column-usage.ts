@@ -7,7 +7,7 @@
 // two, 25, and above 25. No predicate of the workload can tell two values of one class apart, so a twin with the
 // same number of rows in each class gives each predicate the same count.
 
-import type { Comparison, Step, Test } from '../histogram/classes.js';
+import type { ColumnComparison, ValueFunction, PredicateTest } from '../histogram/classes.js';
 import { labelsOf, type Column, type ColumnType } from '../schema/types.js';
 import {
   ascending,
@@ -26,8 +26,11 @@ class ColumnUsage {
   isGrouped = false;
   /** Set once some predicate reads the column, even if only to test it for NULL. */
   isTested = false;
-  private readonly cuts = new Map<string, { steps: Step[]; literals: Set<string>; isOrdered: boolean }>();
-  private readonly others = new Map<string, Test>();
+  private readonly cuts = new Map<
+    string,
+    { steps: ValueFunction[]; literals: Set<string>; isOrdered: boolean }
+  >();
+  private readonly others = new Map<string, PredicateTest>();
 
   constructor(private readonly type: ColumnType) {}
 
@@ -35,7 +38,7 @@ class ColumnUsage {
    * Records literals that the column is compared with once the functions in `steps` are applied to it. Returns
    * false if one of them is not a value of the resulting type.
    */
-  addCuts(steps: Step[], texts: string[], isOrdered: boolean): boolean {
+  addCuts(steps: ValueFunction[], texts: string[], isOrdered: boolean): boolean {
     const type = typeAfter(this.type, steps);
     const literals = type && literalsFor(type, texts, isOrdered);
     if (!type || !literals) return false;
@@ -54,14 +57,14 @@ class ColumnUsage {
     return hasPositions(this.type) ? parts.filter((part) => part !== 'year') : [];
   }
 
-  add(test: Test): void {
+  add(test: PredicateTest): void {
     this.others.set(JSON.stringify(test), test);
     this.isTested = true;
   }
 
   /** The tests that define the column's classes. Text literals are sorted later, by the column's collation. */
-  tests(): Test[] {
-    const cuts = [...this.cuts.values()].map(({ steps, literals, isOrdered }): Test => {
+  tests(): PredicateTest[] {
+    const cuts = [...this.cuts.values()].map(({ steps, literals, isOrdered }): PredicateTest => {
       const type = typeAfter(this.type, steps) ?? this.type;
       const at = (text: string): bigint => positionOf(type, text) ?? 0n;
       const sorted = hasPositions(type)
@@ -133,7 +136,7 @@ export class WorkloadUsage {
     for (const column of [left, right]) this.of(column).isTested = true;
   }
 
-  comparisons(table: QueryTable): Omit<Comparison, 'field'>[] {
+  comparisons(table: QueryTable): Omit<ColumnComparison, 'field'>[] {
     return [...(this.pairs.get(table)?.values() ?? [])].map(({ left, right, at }) => ({
       left: left.name,
       right: right.name,

@@ -2,7 +2,7 @@
 // INTERVAL 3 MONTH`, is evaluated by DuckDB, so that the analysis sees a plain literal.
 
 import { identifier, literal } from '../duckdb/quote.js';
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import { numberAt, printNumber } from '../histogram/positions.js';
 import type { Sandbox } from './sandbox.js';
 import { walk, type Expression, type QueryNode, type SqlType } from './parse-tree.js';
@@ -84,7 +84,7 @@ export async function foldConstants(sandbox: Sandbox, trees: QueryNode[]): Promi
           node.folded = { text, type, readsClock: /now\(\)|current_date/.test(sql) };
       }
     } catch (error) {
-      if (!(error instanceof QueryFault)) throw error;
+      if (!(error instanceof QueryError)) throw error;
       // A failed batch is retried one by one. What DuckDB cannot compute stays a call, and is reported as the
       // reason why its query is not exact.
       if (sqls.length > 1) for (const sql of sqls) await evaluate([sql]);

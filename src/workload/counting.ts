@@ -5,8 +5,8 @@
 
 import { backendNamed } from '../backend/lookup.js';
 import { messageOf } from '../errors/input-error.js';
-import type { Counts } from '../histogram/classes.js';
-import { QueryFault, type Runner } from '../backend/table.js';
+import type { QueryCounts } from '../histogram/classes.js';
+import { QueryError, type WorkloadRunner } from '../backend/table.js';
 import { DEFAULT_TIMEOUT } from '../options/workload.js';
 import type { Query } from './read.js';
 import { printQuery } from './print-query.js';
@@ -156,11 +156,11 @@ function innerBlocks(words: Word[]): Word[][] {
 }
 
 /** A query's counts, or why there are none. */
-export type CountResult = { counts: Counts } | { fault: string; isLate: boolean };
+export type CountResult = { counts: QueryCounts } | { fault: string; isLate: boolean };
 
 /** Runs a query as counts, within `queryTimeout` seconds in all. */
 export async function countQuery(
-  runner: Runner,
+  runner: WorkloadRunner,
   { words, system }: Query,
   queryTimeout: number | undefined,
 ): Promise<CountResult> {
@@ -176,11 +176,11 @@ export async function countQuery(
   const { needsUniqueDerivedColumns: renamesColumns = false, hasNoServer } = syntax;
   const { rows, groups, bareGroups } = countsFor(words, [], renamesColumns);
   const nullIfRefused = (error: unknown): null => {
-    if (!(error instanceof QueryFault) || error.isLate) throw error;
+    if (!(error instanceof QueryError) || error.isLate) throw error;
     return null;
   };
   try {
-    const counts: Counts = { rows: await count(rows) };
+    const counts: QueryCounts = { rows: await count(rows) };
     if (groups)
       counts.groups = await count(groups).catch((error: unknown) => {
         if (!bareGroups || !hasNoServer || !/must appear in the GROUP BY/.test(messageOf(error))) throw error;
@@ -192,7 +192,7 @@ export async function countQuery(
       );
     return { counts };
   } catch (error) {
-    if (!(error instanceof QueryFault)) throw error;
+    if (!(error instanceof QueryError)) throw error;
     const fault =
       error.isLate && !error.isServerLimit
         ? `it took more than ${seconds} s. Raise --query-timeout`

@@ -1,7 +1,7 @@
 // Converts an expression of DuckDB's syntax tree to a Value, resolving its column names in a scope. It reduces
 // SQL's many forms to a few: BETWEEN becomes AND, IN becomes OR, and CASE becomes nested `if` calls.
 
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import { typeName } from './constants.js';
 import { lookUp, type Output, type Scope } from './scope.js';
 import type { Expression, QueryNode } from './parse-tree.js';
@@ -145,7 +145,7 @@ export function valueOf(node: Expression, context: ResolveContext): Value {
     case 'COLLATE':
       return call('collate', of(node.child));
     case 'PARAMETER':
-      throw new QueryFault('it has a parameter with no value. Write the value in its place');
+      throw new QueryError('it has a parameter with no value. Write the value in its place');
     default:
       return { kind: 'unknown', what: `a ${node.class.toLowerCase().replace('_', ' ')}` };
   }

@@ -1,7 +1,7 @@
 // Recognises the SQL functions that a predicate may apply to a column and still be reproduced on a twin: lower(),
 // substring(), date parts, date_trunc(), date differences and harmless casts, under each system's names for them.
 
-import { DATE_PARTS, type DatePart, type Step } from '../histogram/classes.js';
+import { DATE_PARTS, type DatePart, type ValueFunction } from '../histogram/classes.js';
 import { isIntegral, type ColumnType } from '../schema/types.js';
 import {
   DAY,
@@ -30,9 +30,9 @@ function wholeOf(value: Value | undefined): number | undefined {
 }
 
 /** Reads a call such as `left(code, 2)` as a Step that a histogram can store, and the operand that it applies to. */
-export function stepOf({ name, args }: Call): { step: Step; of: Value } | undefined {
+export function stepOf({ name, args }: Call): { step: ValueFunction; of: Value } | undefined {
   const [first, second, third] = args;
-  const on = (step: Step | false, of = first): ReturnType<typeof stepOf> =>
+  const on = (step: ValueFunction | false, of = first): ReturnType<typeof stepOf> =>
     step && of ? { step, of } : undefined;
   const [a, b] = [wholeOf(second), wholeOf(third)];
   if (/^(date_?part|extract)$/.test(name)) {

@@ -1,7 +1,7 @@
 // Parses a workload's queries with DuckDB's json_serialize_sql(), and declares the parts of that syntax tree which
 // keytwin reads. The fields have DuckDB's names.
 
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import type { Query } from './read.js';
 import type { Sandbox } from './sandbox.js';
 import { printQuery } from './print-query.js';
@@ -95,8 +95,8 @@ interface Serialized {
 const BATCH = 500;
 
 /** Each query's tree, or the error that kept it from parsing. */
-export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(QueryNode | QueryFault)[]> {
-  const trees: (QueryNode | QueryFault)[] = [];
+export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(QueryNode | QueryError)[]> {
+  const trees: (QueryNode | QueryError)[] = [];
   for (let start = 0; start < queries.length; start += BATCH) {
     const texts = queries
       .slice(start, start + BATCH)
@@ -114,7 +114,7 @@ export async function parseAll(sandbox: Sandbox, queries: Query[]): Promise<(Que
       const { statements, error_message: message = 'it is empty' } = JSON.parse(exact) as Serialized;
       trees.push(
         statements?.[0]?.node ??
-          new QueryFault(`it does not parse: ${message.split('\n')[0]?.replace(/[!.]$/, '')}`),
+          new QueryError(`it does not parse: ${message.split('\n')[0]?.replace(/[!.]$/, '')}`),
       );
     }
   }

@@ -8,7 +8,7 @@
 
 import { backendNamed } from '../backend/lookup.js';
 import type { Syntax } from '../backend/syntax.js';
-import type { Step } from '../histogram/classes.js';
+import type { ValueFunction } from '../histogram/classes.js';
 import { isInstant } from '../schema/time-zone.js';
 import { isScalar, type System } from '../schema/types.js';
 import { branchesOf, CHOICES, leavesOf, offsetOf, typeOf } from './branches.js';
@@ -125,8 +125,8 @@ export class PredicateAnalysis {
   /** Peels functions such as lower() off an expression, and calls `record` with the column and those steps. */
   private withSteps(
     value: Value,
-    steps: Step[],
-    record: (column: ColumnValue, steps: Step[]) => boolean,
+    steps: ValueFunction[],
+    record: (column: ColumnValue, steps: ValueFunction[]) => boolean,
   ): boolean {
     if (value.kind === 'column') return this.isKept(value) || record(value, steps);
     const { step, of } = (value.kind === 'call' ? stepOf(value) : undefined) ?? {};
@@ -318,7 +318,7 @@ export class PredicateAnalysis {
       for (const pattern of patterns) {
         const isPadded =
           this.session.likeSeesPadding && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
-        const steps: Step[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
+        const steps: ValueFunction[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
         usage.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
       }
       return true;

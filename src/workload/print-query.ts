@@ -6,7 +6,7 @@
 import { createHash } from 'node:crypto';
 import type { Syntax } from '../backend/syntax.js';
 import { backendNamed } from '../backend/lookup.js';
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import type { System } from '../schema/types.js';
 import { enclose } from '../sql/lexer.js';
 import { withDuckdbFormats } from './duckdb-functions.js';
@@ -95,7 +95,7 @@ function printWord({ kind, value }: Word, to: System): string {
   if (kind === 'name') return enclose(value, syntax.nameQuote);
   // A # would start a comment on the server, and a line break inside a later string would end that comment.
   if (syntax.lexicalRules.hasHashComments && kind === 'sign' && value === '#')
-    throw new QueryFault(`${label} has no operator #`);
+    throw new QueryError(`${label} has no operator #`);
   if (kind !== 'text') return value;
   const text = enclose(value, "'");
   if (syntax.escapedTextPrefix === undefined || !value.includes('\\')) return text;

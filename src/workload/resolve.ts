@@ -4,7 +4,7 @@
 // c WHERE p > 10`, the predicate that is collected is `items.price * 2 > 10`.
 
 import { quoted, suggestion } from '../errors/wording.js';
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import { fullName } from '../schema/types.js';
 import { valueOf, type ResolveContext } from './expressions.js';
 import { named, renamed, sameName, type Output, type FromItem, type Scope } from './scope.js';
@@ -34,7 +34,7 @@ function tableNamed(
     named(all, name)[0]?.table ??
     (inAnySchema.length === 1 ? inAnySchema[0] : undefined);
   if (found) return found;
-  throw new QueryFault(`there is no table ${quoted(name)}. ${suggestion(name, tables.map(fullName))}`);
+  throw new QueryError(`there is no table ${quoted(name)}. ${suggestion(name, tables.map(fullName))}`);
 }
 
 function unionOf(left: Output[], right: Output[]): Output[] {
@@ -113,7 +113,7 @@ class Resolver {
     for (const name of [...(from.using_columns ?? []), ...common]) {
       const sides = [left, right].map((side) => named(side, name).map(({ value }) => value));
       if (sides.some((side) => side.length === 0))
-        throw new QueryFault(`there is no column ${quoted(name)} on both sides of USING`);
+        throw new QueryError(`there is no column ${quoted(name)} on both sides of USING`);
       const [a, b] = sides.map((args): Value => ({ kind: 'either', args })) as [Value, Value];
       this.require('predicate', call('=', a, b), 'USING');
       scope.merged.push({ name, value: { kind: 'either', args: [a, b] } });
@@ -181,7 +181,7 @@ class Resolver {
     if (position === 'inner' && node.modifiers.some(({ type }) => type.startsWith('LIMIT')))
       this.require('predicate', { kind: 'unknown', what: 'in a subquery' }, 'LIMIT');
     if (node.type === 'SELECT_NODE') return this.select(node, outer, ctes);
-    if (!node.left || !node.right) throw new QueryFault('it is not a SELECT');
+    if (!node.left || !node.right) throw new QueryError('it is not a SELECT');
 
     const [first, second] = [node.left, node.right];
     const left = renamed(this.query(first, outer, ctes, 'inner'), node.aliases);

@@ -9,14 +9,14 @@ import { identifier, literal } from '../duckdb/quote.js';
 import { toDuckdb } from '../duckdb/types.js';
 import { messageOf } from '../errors/input-error.js';
 import { withoutValues } from '../errors/without-values.js';
-import { QueryFault, valueName, type Runner, type Tallied } from '../backend/table.js';
+import { QueryError, valueName, type WorkloadRunner, type TalliedTable } from '../backend/table.js';
 import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
 import { FOREIGN_FUNCTIONS } from './duckdb-functions.js';
 import type { ResolvedQuery } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 
-export class Sandbox implements Runner {
+export class Sandbox implements WorkloadRunner {
   readonly system = 'file';
 
   private constructor(
@@ -56,7 +56,7 @@ export class Sandbox implements Runner {
     } catch (error) {
       // These errors arise from a row's value and quote it. The others quote only the user's query.
       const isAboutValue = /^(Conversion|Invalid Input|Out of Range) Error/.test(messageOf(error));
-      throw new QueryFault(
+      throw new QueryError(
         isAboutValue ? withoutValues(causeOf(error)) : causeOf(error),
         repeat !== undefined,
       );
@@ -79,7 +79,7 @@ export class Sandbox implements Runner {
 /** A table to copy, with the types that its columns are to have. Only those in `used` get their values. */
 export interface CopiedTable extends TableName {
   table: string;
-  from: Tallied;
+  from: TalliedTable;
   columns: Column[];
   used: Set<string>;
 }

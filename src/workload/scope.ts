@@ -2,7 +2,7 @@
 // then the enclosing queries. A name that is unknown or ambiguous is an error of that query.
 
 import { quoted, suggestion } from '../errors/wording.js';
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import type { Value } from './values.js';
 
 /** A column that a table, a subquery or a select list provides. */
@@ -50,7 +50,7 @@ function lookIn(scope: Scope, names: string[]): Value | undefined {
   const found = relations.flatMap(({ outputs }) => named(outputs, name).slice(0, 1));
   const merged = alias === undefined ? named(scope.merged, name).at(-1) : undefined;
   if (found.length > 1 && !merged)
-    throw new QueryFault(`the column ${quoted(name)} is in more than one of its tables. Say which is meant`);
+    throw new QueryError(`the column ${quoted(name)} is in more than one of its tables. Say which is meant`);
   const own = merged ?? found[0] ?? (alias === undefined ? named(scope.aliases, name)[0] : undefined);
   return (
     own?.value ??
@@ -73,7 +73,7 @@ export function lookUp(scope: Scope, names: string[]): Value {
   const own = relations.filter((one) => alias === undefined || sameName(one.alias, alias));
   const aliases = relations.map((one) => one.alias);
   if (alias !== undefined && own.length === 0)
-    throw new QueryFault(`it has no table ${quoted(alias)}. ${suggestion(alias, aliases)}`);
+    throw new QueryError(`it has no table ${quoted(alias)}. ${suggestion(alias, aliases)}`);
   const known = own.flatMap(({ outputs }) => outputs.map((output) => output.name));
-  throw new QueryFault(`there is no column ${quoted(names.join('.'))}. ${suggestion(name, known)}`);
+  throw new QueryError(`there is no column ${quoted(names.join('.'))}. ${suggestion(name, known)}`);
 }

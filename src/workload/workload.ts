@@ -7,7 +7,7 @@ import type { CloudOptions } from '../options/cloud.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { InputError } from '../errors/input-error.js';
 import { counted } from '../errors/wording.js';
-import { QueryFault } from '../backend/table.js';
+import { QueryError } from '../backend/table.js';
 import { isInstant } from '../schema/time-zone.js';
 import type { System } from '../schema/types.js';
 import { foldConstants } from './constants.js';
@@ -42,7 +42,7 @@ export async function parseWorkload(
     const trees = await parseAll(sandbox, queries);
     const parsed = queries.map((query, index): ParsedQuery => {
       const tree = trees[index];
-      const fault = query.fault ?? (tree instanceof QueryFault ? tree.message : hazardIn(query.words));
+      const fault = query.fault ?? (tree instanceof QueryError ? tree.message : hazardIn(query.words));
       return fault === undefined ? { ...query, tree: tree as QueryNode } : { ...query, fault };
     });
     return { queries: parsed, notices };
@@ -71,7 +71,7 @@ export function bind(queries: ParsedQuery[], tables: QueryTable[]): BoundQuery[]
     try {
       return { ...query, resolved: tree && resolve(tree, tables) };
     } catch (error) {
-      if (!(error instanceof QueryFault)) throw error;
+      if (!(error instanceof QueryError)) throw error;
       return { ...query, fault: error.message };
     }
   });

@@ -5,7 +5,7 @@ import type { Measurer, Side, Tables } from '../../src/backend/verify.js';
 import type { ExternalHistogram } from '../../src/histogram/external.js';
 import { FREQUENCY, MANIFEST_COLUMN, storedColumns, type Manifest } from '../../src/histogram/manifest.js';
 import type { Histogram } from '../../src/histogram/file.js';
-import type { Spelling } from '../../src/readers/spelling.js';
+import type { CanonicalSql } from '../../src/readers/spelling.js';
 import type { Equality } from '../../src/backend/table.js';
 import type { Column, ColumnType } from '../../src/schema/types.js';
 import { tablesOf } from '../tables.js';
@@ -18,7 +18,7 @@ interface ExternalTable {
   /** A condition on the alias TWIN that the engine requires, such as a partition filter. */
   where?: string;
   read: (column: Column, alias: string) => string;
-  spell: (column: Column, equality: Equality) => Spelling;
+  spell: (column: Column, equality: Equality) => CanonicalSql;
   /** The canonical form of a text that stands for a value of this type. Default: the text. */
   respell?: (type: ColumnType, text: string) => string;
   /** An id that stands for a key's canonical text. Default: the text. */

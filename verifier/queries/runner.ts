@@ -4,7 +4,7 @@ import type { CloudOptions } from '../../src/options/cloud.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import type { Manifest } from '../../src/histogram/manifest.js';
 import { openDatabase } from '../../src/readers/source.js';
-import { QueryFault, type Runner } from '../../src/backend/table.js';
+import { QueryError, type WorkloadRunner } from '../../src/backend/table.js';
 import { ianaName, isInstant } from '../../src/schema/time-zone.js';
 import { sandboxWith, type CopiedTable } from '../../src/workload/sandbox.js';
 import { usedColumns, type BoundQuery } from '../../src/workload/workload.js';
@@ -23,7 +23,7 @@ export async function withRunner(
   manifests: Manifest[],
   queries: BoundQuery[],
   options: CloudOptions & { twin: string; csvSchemaOrder?: string[] },
-  use: (runner: Runner) => Promise<void>,
+  use: (runner: WorkloadRunner) => Promise<void>,
 ): Promise<string[]> {
   const timeZone = timeZoneOf(manifests);
   const hasInstants = manifests.some(({ columns }) => columns.some(({ type }) => isInstant(type)));
@@ -38,7 +38,7 @@ export async function withRunner(
   }
   if (timeZone && hasInstants && ianaName(timeZone) === undefined) {
     const fault = `DuckDB has no time zone of ${timeZone}. Load the twin into a database to check its queries`;
-    await use({ system: 'file', count: () => Promise.reject(new QueryFault(fault, true, true)) });
+    await use({ system: 'file', count: () => Promise.reject(new QueryError(fault, true, true)) });
     return [];
   }
   const used = usedColumns(queries);

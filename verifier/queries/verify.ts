@@ -4,7 +4,7 @@ import type { Limit } from '../../src/backend/profile.js';
 import type { CloudOptions } from '../../src/options/cloud.js';
 import type { DuckDb } from '../../src/duckdb/duckdb.js';
 import { InputError } from '../../src/errors/input-error.js';
-import type { Counts } from '../../src/histogram/classes.js';
+import type { QueryCounts } from '../../src/histogram/classes.js';
 import {
   classesOf,
   QUERIES_VERSION,
@@ -32,8 +32,8 @@ export interface QueryCheck {
   line: number;
   /** `exact` only where the query ran on the twin, and every count equals the source's. */
   status: 'exact' | 'differs' | 'unchecked';
-  source?: Counts;
-  twin?: Counts;
+  source?: QueryCounts;
+  twin?: QueryCounts;
   /** Why it differs or was not checked. */
   reason?: string;
   /** The constructs that keytwin cannot keep. A query with one is exact only by the luck of its data. */
@@ -49,7 +49,7 @@ interface QueryOptions extends WorkloadOptions, CloudOptions {
 const UNRECORDED =
   'the histograms have no counts for it: profile did not get this text, or could not count it';
 
-function areEqual(source: Counts, twin: Counts): boolean {
+function areEqual(source: QueryCounts, twin: QueryCounts): boolean {
   const inner = source.inner ?? [];
   return (
     source.rows === twin.rows &&

@@ -7,7 +7,7 @@ import { PassThroughClient } from 'google-auth-library';
 import { InputError } from '../../../src/errors/input-error.js';
 import { suggestion } from '../../../src/errors/wording.js';
 import { requireCredentials } from '../../google-cloud/credentials.js';
-import { nameOf, type DatasetRef, type Named, type TableRef } from './names.js';
+import { nameOf, type DatasetRef, type BigQueryName, type TableRef } from './names.js';
 import { endpointOf, type CloudOptions } from '../../../src/options/cloud.js';
 import { RetryingCaller } from '../../google-cloud/retry.js';
 
@@ -39,7 +39,7 @@ export class BigQueryApi {
     private readonly location: string | undefined,
   ) {}
 
-  resolve<T extends Named>(named: T): T & DatasetRef {
+  resolve<T extends BigQueryName>(named: T): T & DatasetRef {
     return { ...named, projectId: named.projectId ?? this.project };
   }
 
@@ -99,7 +99,7 @@ export class BigQueryApi {
     return this.caller.call('upload rows', send, [409]);
   }
 
-  private checkLocation(name: Named, actual = ''): void {
+  private checkLocation(name: BigQueryName, actual = ''): void {
     if (this.location === undefined || this.location.toLowerCase() === actual.toLowerCase()) return;
     throw new InputError(
       `${nameOf(name)} is in ${actual}, not in ${this.location}. Correct --location, or leave it out.`,
@@ -175,7 +175,7 @@ export class BigQueryApi {
  */
 export async function connectBigQuery(
   options: CloudOptions,
-  { writes, reads }: { writes?: Named; reads?: Named },
+  { writes, reads }: { writes?: BigQueryName; reads?: BigQueryName },
 ): Promise<BigQueryApi> {
   const { url, isLoopback } = endpointOf('bigquery', options);
   let project = options.project ?? writes?.projectId ?? (process.env.GOOGLE_CLOUD_PROJECT || undefined);

@@ -34,7 +34,7 @@ export async function findJob(api: BigQueryApi, id: string, location: string): P
 }
 
 /** Polls until a job has succeeded or failed. */
-export async function ended(api: BigQueryApi, id: string, location: string, known?: Job): Promise<Job> {
+export async function waitForJob(api: BigQueryApi, id: string, location: string, known?: Job): Promise<Job> {
   let job = known;
   for (let wait = FIRST_POLL_MS, misses = 0; job?.status?.state !== 'DONE'; wait *= 1.5) {
     await setTimeout(Math.min(wait, SLOWEST_POLL_MS));
@@ -68,7 +68,7 @@ export async function runJob(
   for (let number = 0, failures = 0; ; number++) {
     const id = `${order.id}_${number}`;
     const earlier = countsFrom && (await findJob(api, id, location));
-    const job = await ended(api, id, location, earlier ?? (await submit(api, id, order)));
+    const job = await waitForJob(api, id, location, earlier ?? (await submit(api, id, order)));
     const error = job.status?.errorResult;
     if (earlier) {
       if (!error && Number(job.statistics?.endTime) >= (await countsFrom()))

@@ -14,13 +14,13 @@ export interface TableRef extends DatasetRef {
 }
 
 /** A table or a dataset as the user wrote it, perhaps without its project. */
-export interface Named {
+export interface BigQueryName {
   projectId?: string;
   datasetId: string;
   tableId?: string;
 }
 
-export type NamedTable = Named & { tableId: string };
+export type NamedTable = BigQueryName & { tableId: string };
 
 const TABLE_PATTERN = /^[\p{L}\p{M}\p{N}\p{Pc}\p{Pd}\p{Zs}]+$/u;
 
@@ -38,7 +38,7 @@ function partsOf(text: string): (string | undefined)[] {
 }
 
 /** Parses a table's name in any of its forms, or a dataset's as `bq://project/dataset`. */
-export function parseName(text: string): Named {
+export function parseName(text: string): BigQueryName {
   const [projectId, datasetId = '', tableId] = partsOf(text);
   if (PROJECT_PATTERN.test(projectId ?? 'p') && /^\w+$/.test(datasetId) && isTableId(tableId ?? 't'))
     return { projectId, datasetId, tableId };
@@ -70,6 +70,6 @@ export function tableFrom(
   );
 }
 
-export function nameOf({ projectId, datasetId, tableId }: Named): string {
+export function nameOf({ projectId, datasetId, tableId }: BigQueryName): string {
   return [projectId, datasetId, tableId].filter((part) => part !== undefined).join('.');
 }

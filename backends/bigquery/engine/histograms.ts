@@ -2,7 +2,7 @@
 // scale has to be computed from their hashes. All other histograms are read on this machine.
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
-import { nameOf, parseName, type Named } from '../client/names.js';
+import { nameOf, parseName, type BigQueryName } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -47,7 +47,7 @@ export interface BigQueryHistograms {
 export async function openBigQueryHistograms(
   duckdb: DuckDb,
   options: HistogramOptions & ScaleOptions & { dryRun?: boolean },
-  writes: Named | undefined,
+  writes: BigQueryName | undefined,
 ): Promise<OpenedHistograms & { external?: BigQueryHistograms }> {
   const place = histogramLocation(options);
   if (!/^bq:/i.test(place) && !namesTable(options)) return openHistograms(duckdb, options);

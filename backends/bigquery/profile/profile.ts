@@ -1,7 +1,7 @@
 // Runs `profile` on a BigQuery table or dataset. It chooses the keys, estimates each query's cost with a dry run, and
 // then has BigQuery group and hash the values, so that no raw key leaves BigQuery.
 import { connectBigQuery } from '../client/client.js';
-import { nameOf, parseName, parseTable, type Named } from '../client/names.js';
+import { nameOf, parseName, parseTable, type BigQueryName } from '../client/names.js';
 import type { ProfileOptions, ProfileResult } from '../../../src/backend/profile.js';
 import { chooseKeys } from '../../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../../src/discovery/overlap.js';
@@ -18,7 +18,7 @@ import { Queries, refusalIn } from './queries.js';
 import { candidatesQuery, datasetTables, describeTable } from './tables.js';
 import { taskFor } from './task.js';
 
-export function targetOf({ output = '', outputTable }: ProfileOptions): Named | undefined {
+export function targetOf({ output = '', outputTable }: ProfileOptions): BigQueryName | undefined {
   if (outputTable !== undefined) return parseTable(outputTable);
   return /^bq:/i.test(output) ? parseName(output) : undefined;
 }

@@ -1,7 +1,7 @@
 // Describes the BigQuery tables to profile, with their columns and declared keys. It also builds the query by which
 // key discovery measures the overlap between candidate key columns.
 import type { BigQueryApi, TableResource } from '../client/client.js';
-import { nameOf, type Named, type TableRef } from '../client/names.js';
+import { nameOf, type BigQueryName, type TableRef } from '../client/names.js';
 import type { Described } from '../../../src/discovery/keys.js';
 import { overlapQuery } from '../../../src/discovery/overlap.js';
 import { pickTables, type TableFilter } from '../../../src/options/picking.js';
@@ -67,7 +67,7 @@ export function describeTable(ref: TableRef, resource: TableResource, table = re
 /** The tables of a dataset, without keytwin's own. */
 export async function datasetTables(
   api: BigQueryApi,
-  named: Named,
+  named: BigQueryName,
   picking: TableFilter,
 ): Promise<{ tables: SourceTable[]; leftOut: LeftOut[] }> {
   const dataset = api.resolve(named);

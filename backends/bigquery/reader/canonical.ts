@@ -4,7 +4,7 @@ import { literal } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Column } from '../../../src/schema/types.js';
-import type { Spelling } from '../../../src/readers/spelling.js';
+import type { CanonicalSql } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
 
 /**
@@ -37,7 +37,7 @@ function interval(value: string): string {
   return `CONCAT('PT', CAST(${seconds} + ${part('MICROSECOND')} * NUMERIC '0.000001' AS STRING), 'S')`;
 }
 
-function canonicalOf({ name, type, declared }: Column): Spelling['canonical'] {
+function canonicalOf({ name, type, declared }: Column): CanonicalSql['canonical'] {
   switch (type.kind) {
     case 'text':
       return (value) => value;
@@ -64,7 +64,7 @@ function canonicalOf({ name, type, declared }: Column): Spelling['canonical'] {
   }
 }
 
-export function canonicalSqlOf(column: Column, equality: Equality): Spelling {
+export function canonicalSqlOf(column: Column, equality: Equality): CanonicalSql {
   const canonical = canonicalOf(column);
   if (column.collation === undefined) return { group: (value) => value, canonical, rule: 'binary' };
   // Casting to bytes and back removes the text's collation.

@@ -1,7 +1,7 @@
 // Finds the histograms that are stored as BigQuery tables, one by its name or all those in a dataset, and downloads
 // them into DuckDB.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
-import { nameOf, parseName, type Named, type TableRef } from '../client/names.js';
+import { nameOf, parseName, type BigQueryName, type TableRef } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { requirePlainTable } from '../client/tables.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -27,7 +27,7 @@ function hasHistogramColumns(fields: Field[]): boolean {
 /** The one table that is named, or else each table of the dataset that has keytwin's manifest column. */
 export async function histogramTables(
   api: BigQueryApi,
-  named: Named,
+  named: BigQueryName,
 ): Promise<{ ref: TableRef; table: TableResource }[]> {
   const dataset = api.resolve(named);
   const isFolder = named.tableId === undefined;

@@ -12,7 +12,7 @@ import { fetchQuery } from './rows.js';
 import { openBigQuery } from './store.js';
 import { ONE_TABLE } from '../../../src/readers/source.js';
 import type { Source, SourceOptions } from '../../../src/backend/source.js';
-import type { Table, Tallied } from '../../../src/backend/table.js';
+import type { Table, TalliedTable } from '../../../src/backend/table.js';
 import { datasetTables, describeTable, type SourceTable } from '../profile/tables.js';
 
 const NOTICE =
@@ -54,7 +54,7 @@ WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
     const valueOf = ({ name }: { name: string }): string => `source.${identifier(name)}`;
     return {
       ...described,
-      ...((await tallied(own.tableId)) as Tallied),
+      ...((await tallied(own.tableId)) as TalliedTable),
       columns: described.columns,
       notices: [],
       async count() {

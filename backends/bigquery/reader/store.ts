@@ -1,14 +1,14 @@
 // Opens BigQuery tables so that DuckDB can count their keys, for a twin that is verified or a source that is read
 // here. Each tally is one GROUP BY query, whose result is downloaded as canonical text.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
-import { parseName, type Named, type TableRef } from '../client/names.js';
+import { parseName, type BigQueryName, type TableRef } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { tableIdFor } from '../../../src/sinks/table-names.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { defineCanonicalForms } from '../../../src/duckdb/canonical.js';
-import { valueName, type Tallied } from '../../../src/backend/table.js';
+import { valueName, type TalliedTable } from '../../../src/backend/table.js';
 import { canonicalSqlOf } from './canonical.js';
 import { everyPartition } from './partitions.js';
 import { fetchQuery } from './rows.js';
@@ -19,7 +19,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 /** Finds the tables of a dataset. If `named` is a table, that one answers to any name. */
 export async function openTables(
   api: BigQueryApi,
-  named: Named,
+  named: BigQueryName,
 ): Promise<(tableId: string) => Promise<{ ref: TableRef; table: TableResource } | undefined>> {
   if (named.tableId === undefined) await api.locationOf(api.resolve(named));
   return async (tableId) => {
@@ -34,7 +34,7 @@ export async function openBigQuery(
   duckdb: DuckDb,
   url: string,
   options: CloudOptions,
-): Promise<(tableId: string) => Promise<Tallied | undefined>> {
+): Promise<(tableId: string) => Promise<TalliedTable | undefined>> {
   const named = parseName(url);
   const api = await connectBigQuery(options, { reads: named });
   await defineCanonicalForms(duckdb);

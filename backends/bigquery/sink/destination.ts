@@ -1,7 +1,7 @@
 // Decides whether and how a twin may be written to a BigQuery table: its write disposition, its schema and its
 // partitioning. It refuses a table that is a source or a histogram, and protects rows that keytwin did not write.
 import type { BigQueryApi, TableResource } from '../client/client.js';
-import { isTableId, nameOf, type Named, type TableRef } from '../client/names.js';
+import { isTableId, nameOf, type BigQueryName, type TableRef } from '../client/names.js';
 import { protectPolicies } from '../client/policies.js';
 import { layoutOf, requirePlainTable } from '../client/tables.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -34,7 +34,7 @@ export function existsAlready(ref: TableRef): InputError {
 }
 
 /** The name of a twin's table in the output. */
-export function tableIn(output: Named, table: TableName): string {
+export function tableIn(output: BigQueryName, table: TableName): string {
   const tableId = output.tableId ?? tableIdFor(fullName(table));
   if (isTableId(tableId)) return tableId;
   throw new InputError(
@@ -47,10 +47,10 @@ export function tableIn(output: Named, table: TableName): string {
  */
 export async function destinationFor(
   api: BigQueryApi,
-  output: Named,
+  output: BigQueryName,
   table: TableName & { system?: System },
   options: SinkOptions & { isRepeatable: boolean },
-  inputs: Named[],
+  inputs: BigQueryName[],
 ): Promise<Destination> {
   const ref = { ...api.resolve(output), tableId: tableIn(output, table) };
   const name = nameOf(ref);

@@ -3,7 +3,7 @@
 // only the label `keytwin`.
 import type { TableResource } from '../client/client.js';
 import { digestOf } from '../../../src/disk/digest.js';
-import { nameOf, type Named, type TableRef } from '../client/names.js';
+import { nameOf, type BigQueryName, type TableRef } from '../client/names.js';
 import { counted } from '../../../src/errors/wording.js';
 
 const TABLE_LABEL = 'keytwin_table';
@@ -12,7 +12,7 @@ export const ROWS_LABEL = 'keytwin_rows';
 export const RUN_LABEL = 'keytwin_run';
 
 /** A label holds at most 63 lower-case characters, so the name is a digest. A printed script may not know the project. */
-export function twinLabels(table: Named, rows: number): Record<string, string> {
+export function twinLabels(table: BigQueryName, rows: number): Record<string, string> {
   return { keytwin: 'twin', [TABLE_LABEL]: digestOf(nameOf(table)), [ROWS_LABEL]: String(rows) };
 }
 

@@ -3,7 +3,7 @@
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
 import { freshId, runJob } from '../client/jobs.js';
 import { digestOf } from '../../../src/disk/digest.js';
-import { nameOf, parseName, parseTable, type Named, type TableRef } from '../client/names.js';
+import { nameOf, parseName, parseTable, type BigQueryName, type TableRef } from '../client/names.js';
 import { copyJob, createWithoutExpiry } from '../client/tables.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
@@ -41,7 +41,7 @@ function leftOutOf(plan: Plan): LeftOut[] {
 }
 
 /** The table or dataset that the options name. */
-export function outputOf({ output = '', outputBqTable }: SinkOptions, tableCount: number): Named {
+export function outputOf({ output = '', outputBqTable }: SinkOptions, tableCount: number): BigQueryName {
   const named = outputBqTable === undefined ? parseName(output) : parseTable(outputBqTable);
   if (named.tableId !== undefined && tableCount > 1)
     throw new InputError(
@@ -60,7 +60,7 @@ export class Twins {
 
   private constructor(
     readonly api: BigQueryApi,
-    readonly output: Named,
+    readonly output: BigQueryName,
     readonly location: string,
     private readonly destinations: Map<TableName, Destination>,
   ) {

@@ -3,7 +3,7 @@
 import type { MysqlSession } from '../client.js';
 import { INTERRUPTED, mysqlError, TIMED_OUT, type ServerError } from '../errors.js';
 import { messageOf } from '../../../src/errors/input-error.js';
-import { QueryFault, type Runner } from '../../../src/backend/table.js';
+import { QueryError, type WorkloadRunner } from '../../../src/backend/table.js';
 import { setTimeZone, UTC } from './time-zone.js';
 
 const UNKNOWN_TIME_ZONE = 1298;
@@ -24,7 +24,7 @@ async function readTimeLimit(session: MysqlSession): Promise<TimeLimit> {
 }
 
 /** `session` must be in a read-only transaction. `timeZone` is a value for the time_zone variable. */
-export function mysqlRunner(session: MysqlSession, timeZone: string): Runner {
+export function mysqlRunner(session: MysqlSession, timeZone: string): WorkloadRunner {
   let own: TimeLimit | undefined;
   return {
     system: 'mysql',
@@ -40,15 +40,15 @@ export function mysqlRunner(session: MysqlSession, timeZone: string): Runner {
         const { errno = 0, sqlState } = error as ServerError;
         if (!sqlState || errno === INTERRUPTED) throw mysqlError(error, 'run the queries');
         if (errno === UNKNOWN_TIME_ZONE)
-          throw new QueryFault(
+          throw new QueryError(
             `the server does not know the time zone ${timeZone}. Load its zones with mysql_tzinfo_to_sql`,
             true,
             true,
           );
         const isLate = TIMED_OUT.includes(errno);
-        if (!isLate || !isOwnLimit) throw new QueryFault(messageOf(error), isLate);
+        if (!isLate || !isOwnLimit) throw new QueryError(messageOf(error), isLate);
         const message = `it took more than ${(value * millisecondsPerUnit) / 1000} s, the ${name} of this user or server. To allow more, give --query-timeout`;
-        throw new QueryFault(message, true, true);
+        throw new QueryError(message, true, true);
       } finally {
         // The old limit is restored by value, because DEFAULT would give the server's limit and not this user's.
         await session.run(`SET ${name} = ${value}, time_zone = '${UTC}'`);

@@ -5,7 +5,7 @@ import pg from 'pg';
 import type { PostgresSession } from '../session.js';
 import { literal } from '../client.js';
 import { postgresReadError, reasonOf } from '../errors.js';
-import { QueryFault, type Runner } from '../../../src/backend/table.js';
+import { QueryError, type WorkloadRunner } from '../../../src/backend/table.js';
 
 const CANCELLED = '57014';
 /** The SQLSTATEs of a lost connection, a session that timed out, and a standby's recovery conflict. */
@@ -35,7 +35,7 @@ async function readStatementTimeout(client: PostgresSession): Promise<number> {
 }
 
 /** `client` must be in a read-only transaction. `timeZone` is a value for the TimeZone setting. */
-export function postgresRunner(client: PostgresSession, timeZone: string): Runner {
+export function postgresRunner(client: PostgresSession, timeZone: string): WorkloadRunner {
   let volatile: Set<string> | undefined;
   let serverLimit: number | undefined;
 
@@ -47,7 +47,7 @@ export function postgresRunner(client: PostgresSession, timeZone: string): Runne
     );
     const forbidden = calls.find((name) => volatile?.has(name));
     if (forbidden)
-      throw new QueryFault(`it calls ${forbidden}, which may act on the server, and so is never run`);
+      throw new QueryError(`it calls ${forbidden}, which may act on the server, and so is never run`);
 
     const limit = isChosen ? milliseconds : Math.min(milliseconds, serverLimit);
     await client.query(
@@ -61,9 +61,9 @@ export function postgresRunner(client: PostgresSession, timeZone: string): Runne
     } catch (error) {
       if (!(error instanceof pg.DatabaseError) || ENDS_THE_RUN.test(error.code ?? '')) throw error;
       const isLate = error.code === CANCELLED;
-      if (!isLate || limit === milliseconds) throw new QueryFault(reasonOf(error, true), isLate);
+      if (!isLate || limit === milliseconds) throw new QueryError(reasonOf(error, true), isLate);
       const message = `it took more than ${limit / 1000} s, the statement_timeout of this role or database. To allow more, give --query-timeout`;
-      throw new QueryFault(message, true, true);
+      throw new QueryError(message, true, true);
     } finally {
       await client.query('ROLLBACK TO counting; RELEASE counting');
     }

@@ -5,7 +5,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Column, ColumnType, KindWith } from '../../../src/schema/types.js';
 import type { SpellingSql } from '../../files/reader/infer.js';
-import type { Spelling } from '../../../src/readers/spelling.js';
+import type { CanonicalSql } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
 import { canonicalFloat, canonicalNumber, matches, replaced } from './numbers.js';
 
@@ -66,7 +66,7 @@ export function canonicalSpelled(type: ColumnType, text: string): string {
   }
 }
 
-function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): Spelling['canonical'] {
+function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): CanonicalSql['canonical'] {
   const text = (value: string): string => `CAST(${value} AS STRING)`;
   const decimal = (value: string): string => replaced(text(value), String.raw`\.0*\z|(\.\d*[1-9])0+\z`, '$1');
   switch (type.kind) {
@@ -107,7 +107,7 @@ function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): Spe
  */
 export type Held = 'typed' | 'spelled' | 'months';
 
-export function spellingOf(column: Column, held: Held, equality: Equality): Spelling {
+export function spellingOf(column: Column, held: Held, equality: Equality): CanonicalSql {
   const canonical =
     held === 'spelled'
       ? (text: string): string => canonicalSpelled(column.type, text)

@@ -8,7 +8,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import type { Column } from '../../../src/schema/types.js';
 import { isSpaced, layoutOf } from '../../files/reader/csv-layout.js';
 import type { FileOptions, TextOptions } from '../../../src/options/text.js';
-import type { Spelling } from '../../../src/readers/spelling.js';
+import type { CanonicalSql } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
 import { spellingOf, type Held } from './canonical.js';
 import type { SparkFiles, SparkFormat } from './listing.js';
@@ -41,7 +41,7 @@ export interface SparkTable extends Described {
   isSpelled: (name: string) => boolean;
   /** The SQL for a column's value, where `alias` is the relation's alias. */
   read: (column: Column, alias: string) => string;
-  spell: (column: Column, equality: Equality) => Spelling;
+  spell: (column: Column, equality: Equality) => CanonicalSql;
 }
 
 /** How to read a table's files. */

@@ -120,7 +120,7 @@ export interface WorkloadRunner {
   /** The system whose SQL it takes. `file` means DuckDB's. */
   system: System;
   /**
-   * Runs a query that gives one number. It throws a QueryFault if the query fails or takes longer. A shorter
+   * Runs a query that gives one number. It throws a QueryError if the query fails or takes longer. A shorter
    * limit that the server sets for this user still holds, unless `isChosen` says that the user asked for this one.
    */
   count(query: string, milliseconds: number, isChosen?: boolean): Promise<number>;

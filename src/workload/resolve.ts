@@ -197,7 +197,7 @@ class Resolver {
   }
 }
 
-/** Throws a QueryFault for a table or column that does not exist. */
+/** Throws a QueryError for a table or column that does not exist. */
 export function resolve(tree: QueryNode, tables: QueryTable[]): ResolvedQuery {
   const resolver = new Resolver(tables);
   resolver.query(tree, undefined, [], 'top');

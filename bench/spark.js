@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 import { globSync } from 'tinyglobby';
 import { sql } from '../dist/index.js';
 import { intoFolder } from '../dist/backends/spark/sink/statements.js';
-import { settingStatements } from '../dist/backends/spark/sink/encoding.js';
+import { writeSettingStatements } from '../dist/backends/spark/sink/encoding.js';
 import { SPARK_HOME, startSpark } from '../test/support/spark.js';
 import { DATA } from './data.js';
 import { median } from './measure.js';
@@ -78,7 +78,7 @@ async function measureAll() {
     },
   });
   try {
-    for (const statement of settingStatements({})) await spark.query(statement);
+    for (const statement of writeSettingStatements({})) await spark.query(statement);
     const results = [];
     for (const table of TABLES) results.push(await measured(spark, table));
     return results;

@@ -12,6 +12,6 @@ export const engine: Engine = {
     options.queries === undefined
       ? (await import('../profile/profile.js')).profileBigQuery(duckdb, source, options)
       : (await import('../../../profilers/profile.js')).profileEmbedded(duckdb, source, options),
-  profileScript: async (...args) => (await import('../profile/script.js')).bigQueryScript(...args),
+  profileScript: async (...args) => (await import('../profile/script.js')).bigQueryProfileScript(...args),
   openVerifier: async (...args) => (await import('../verify/verify.js')).bigQueryVerifier(...args),
 };

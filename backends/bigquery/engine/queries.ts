@@ -15,7 +15,7 @@ import { fieldFor, outline } from '../sink/encoding.js';
 // number for each row gets 2 ms per row.
 
 /** Up to this many rows, a job generates its row numbers. Beyond it, the job reads them from a table. */
-const MOST_ROWS_FROM_NOTHING = 1_000_000;
+const MAX_ROWS_WITHOUT_SCAN = 1_000_000;
 /** This keeps a job far below BigQuery's limit of six hours, and little work is lost if one fails. */
 export const ROWS_PER_JOB = 1_000_000_000;
 /** Jobs run one after another and each takes seconds to start, so a table gets no more unless --shards asks for them. */
@@ -29,14 +29,14 @@ const [LEAST_EXPANDED, EXPANDED_PER_TUPLE, MOST_EXPANDED] = [200_000_000, 1000, 
 export function splitOf({ rows }: Plan, jobs: number): Split {
   return {
     jobs,
-    numberings: rows / jobs > MOST_ROWS_FROM_NOTHING ? clamp(rows / jobs / LEAST_EXPANDED, 1, MOST_JOBS) : 0,
+    numberings: rows / jobs > MAX_ROWS_WITHOUT_SCAN ? clamp(rows / jobs / LEAST_EXPANDED, 1, MOST_JOBS) : 0,
     expansions: (tuples) =>
       clamp(rows / clamp(tuples * EXPANDED_PER_TUPLE, LEAST_EXPANDED, MOST_EXPANDED), 1, MOST_JOBS),
   };
 }
 
 /** Whether INSERT puts every value of `own` into `field` unchanged, or else fails. */
-function holds(field: Field, own: Field): boolean {
+function holdsUnchanged(field: Field, own: Field): boolean {
   const scaleOf = (one: Field): number => {
     const { type } = fromBigQuery({ ...one, mode: undefined });
     return type.kind === 'decimal' ? (type.scale ?? 0) : 0;
@@ -51,7 +51,7 @@ function holds(field: Field, own: Field): boolean {
 export function checkFields(plan: Plan, targets: Field[], tableName: string): void {
   for (const [index, column] of plan.columns.entries()) {
     const [field, own] = [targets[index] as Field, fieldFor(plan, column)];
-    if (!holds(field, own))
+    if (!holdsUnchanged(field, own))
       throw new InputError(
         `${quoted(column.name)} is ${declaredType(own)} in the twin, and ${declaredType(field)} in ${tableName}. Change that type, or choose a new table.`,
       );
@@ -59,7 +59,7 @@ export function checkFields(plan: Plan, targets: Field[], tableName: string): vo
 }
 
 /** Converts a value that is computed as text to the type of its field. */
-function typed(plan: Plan, column: PlannedColumn, value: string): string {
+function castToField(plan: Plan, column: PlannedColumn, value: string): string {
   const field = fieldFor(plan, column);
   if (column.value.type.kind !== 'text' || typeOf(field) === 'STRING') return value;
   const parse = { GEOGRAPHY: 'ST_GEOGFROMTEXT', JSON: 'PARSE_JSON' }[typeOf(field)];
@@ -68,7 +68,7 @@ function typed(plan: Plan, column: PlannedColumn, value: string): string {
 
 export function twinQuery(plan: Plan, { values, from }: RowQuery): string {
   const cells = plan.columns.map(
-    (column, i) => `${typed(plan, column, values[i] ?? '')} AS ${identifier(column.name)}`,
+    (column, i) => `${castToField(plan, column, values[i] ?? '')} AS ${identifier(column.name)}`,
   );
   return `SELECT\n  ${cells.join(',\n  ')}\nFROM ${from}`;
 }

@@ -26,7 +26,7 @@ import { uploadOf } from '../sink/upload.js';
 const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
 
 /** All jobs are planned and checked before the first row is made. */
-export class Run implements Sink {
+export class BigQueryRun implements Sink {
   readonly notices: string[];
   readonly boundsOf: Sink['boundsOf'];
   private readonly scratch: Scratch;
@@ -51,7 +51,7 @@ export class Run implements Sink {
         this.uploads.set(relation, load);
         return relation;
       },
-      settle: () => this.fill(this.planned(this.waiting('naming keys'))),
+      settle: () => this.fill(this.recordJobs(this.takePendingStages('naming keys'))),
     });
     if (!external) return;
     this.program.reads({ external: { ...external, runner: options.dryRun ? undefined : external.runner } });
@@ -59,21 +59,22 @@ export class Run implements Sink {
       this.scratch.knowSize(relation, external.states[index]?.bytes ?? 0);
   }
 
-  private waiting(step: string): Filling[] {
+  private takePendingStages(step: string): Filling[] {
     return this.program.stages.take().map((stage) => this.scratch.fillingOf(step, stage));
   }
 
-  private planned(fillings: Filling[]): Filling[] {
+  private recordJobs(fillings: Filling[]): Filling[] {
     this.jobs.push(...fillings.flatMap((filling) => this.scratch.jobsOf(filling)));
     return fillings;
   }
 
   private async fill(fillings: Filling[]): Promise<void> {
-    for (const filling of fillings) this.earlierJobs += await this.scratch.fill(filling).catch(this.advise);
+    for (const filling of fillings)
+      this.earlierJobs += await this.scratch.fill(filling).catch(this.rethrowWithAdvice);
   }
 
   /** Says what to do about a job that failed. */
-  private readonly advise = (error: unknown): never => {
+  private readonly rethrowWithAdvice = (error: unknown): never => {
     const reason = error instanceof JobError ? error.reason : '';
     if (error instanceof JobError && error.find(/DML queries are not allowed/))
       throw new InputError(
@@ -117,7 +118,7 @@ export class Run implements Sink {
       ...twin,
       scratches: [scratch],
       run,
-      fillings: [...this.waiting(`ordering ${fullName(plan)}`), last],
+      fillings: [...this.takePendingStages(`ordering ${fullName(plan)}`), last],
     };
   }
 
@@ -135,7 +136,7 @@ export class Run implements Sink {
     refuseUnsupported(plans, bigQueryDialect);
     const twins = this.twins.of(plans);
     await this.program.begin();
-    const shared = this.waiting('naming keys');
+    const shared = this.takePendingStages('naming keys');
     const all: Awaited<ReturnType<typeof this.plan>>[] = [];
     for (const twin of twins) all.push(await this.plan(twin));
     const open = all.filter((twin) => !this.isDone(twin));
@@ -146,13 +147,13 @@ export class Run implements Sink {
       [...shared, ...open.flatMap((twin) => twin.fillings)].map((one) => [one.ref.tableId, one]),
     );
     this.jobs.push(...[...this.uploads].map(() => ({ step: 'loading the histogram', bytes: 0 })));
-    this.planned([...fillings.values()]);
+    this.recordJobs([...fillings.values()]);
     this.jobs.push(...open.map(({ plan }) => ({ step: `copying ${fullName(plan)} into place`, bytes: 0 })));
     if (this.options.dryRun) return [];
 
     for (const load of this.uploads.values()) await load();
     await this.fill([...fillings.values()]);
-    await this.twins.publish(open).catch(this.advise);
+    await this.twins.publish(open).catch(this.rethrowWithAdvice);
     if (this.earlierJobs > 0)
       this.notices.push(`An earlier run had done ${counted(this.earlierJobs, 'job')} already.`);
     return all.map(writtenTo);

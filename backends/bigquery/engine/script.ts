@@ -14,7 +14,7 @@ import { outputOf } from '../sink/twins.js';
 import { bigQueryOutput } from './session.js';
 import { refuseOptions } from '../../../src/options/options.js';
 
-function filled(create: string, table: string, selects: string[]): string[] {
+function fillStatements(create: string, table: string, selects: string[]): string[] {
   return selects.map(
     (select, index) => `${index === 0 ? `${create} AS` : `INSERT INTO ${table}`}\n${select}`,
   );
@@ -29,7 +29,7 @@ export function bigQueryScriptFormat(duckdb: DuckDb, options: RunOptions): Scrip
     split: (plan) => (output ? splitOf(plan, options.shards ?? 1) : {}),
     select: twinQuery,
     stage: ({ relation, selects, slicedBy }) => ({
-      create: filled(
+      create: fillStatements(
         `CREATE TEMP TABLE ${relation}${slicedBy === undefined ? '' : ` CLUSTER BY ${slicedBy}`}`,
         relation,
         selects,
@@ -51,7 +51,11 @@ export function bigQueryScriptFormat(duckdb: DuckDb, options: RunOptions): Scrip
           ([key, value]) => `('${key}', '${value}')`,
         );
         const selects = queries.map((query) => twinQuery(plan, query));
-        return filled(`CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`, table, selects);
+        return fillStatements(
+          `CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`,
+          table,
+          selects,
+        );
       });
     },
     maxBytes: LIMITS.queryCharacters,

@@ -8,7 +8,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { withBqTable } from '../../../src/sinks/open.js';
 import { openBigQueryHistograms, type BigQueryHistograms } from './histograms.js';
-import { Run } from './run.js';
+import { BigQueryRun } from './run.js';
 import { outputOf, Twins } from '../sink/twins.js';
 
 /**
@@ -34,7 +34,7 @@ export function bigQuerySession(duckdb: DuckDb, given: RunOptions): EngineSessio
   refuseEmbeddedOptions(given, 'bigquery', 'a run in BigQuery goes on from its finished jobs with no flag');
   const jobs: PlannedJob[] = [];
   let external: BigQueryHistograms | undefined;
-  let run: Run | undefined;
+  let run: BigQueryRun | undefined;
   function output(): RunOptions {
     const options = bigQueryOutput(given);
     if (options) return options;
@@ -54,8 +54,8 @@ export function bigQuerySession(duckdb: DuckDb, given: RunOptions): EngineSessio
         throw new InputError(
           `the histogram is in ${external.location} and the output in ${twins.location}, and a query stays in one location. Choose a dataset in ${external.location}.`,
         );
-      return (run = new Run(duckdb, twins, given, external, jobs));
+      return (run = new BigQueryRun(duckdb, twins, given, external, jobs));
     },
-    rankKeys: (ranking) => (run as Run).rankKeys(ranking),
+    rankKeys: (ranking) => (run as BigQueryRun).rankKeys(ranking),
   };
 }

@@ -16,7 +16,7 @@ import type { ChosenColumn } from '../../../profilers/roles.js';
 import type { Secret } from '../../../profilers/secret.js';
 import type { Queries } from './queries.js';
 
-export interface Task {
+export interface ProfileTask {
   table: string;
   sql: string;
   chosen: ChosenColumn[];
@@ -50,7 +50,7 @@ export async function checkTable(
 export async function intoTable(
   duckdb: DuckDb,
   queries: Queries,
-  { sql }: Task,
+  { sql }: ProfileTask,
   secret: Secret,
   ref: TableRef,
   overwrite: boolean,
@@ -77,7 +77,7 @@ export async function intoTable(
 export async function intoFile(
   duckdb: DuckDb,
   queries: Queries,
-  { table, sql, chosen }: Task,
+  { table, sql, chosen }: ProfileTask,
   secret: Secret,
   { path, draft }: HistogramPaths,
 ): Promise<ProfiledTable> {

@@ -38,7 +38,7 @@ async function sourceTable(
   ];
 }
 
-export async function bigQueryScript(
+export async function bigQueryProfileScript(
   _: DuckDb,
   source: string,
   options: ProfileScriptOptions,

@@ -16,7 +16,7 @@ import {
   type SecretSql,
 } from '../../../profilers/query/query.js';
 import { chooseColumns } from '../../../profilers/roles.js';
-import type { Task } from './output.js';
+import type { ProfileTask } from './output.js';
 import type { SourceTable } from './tables.js';
 
 function hasKnownSize({ type = 'TABLE', numRows }: SourceTable['resource']): boolean {
@@ -29,7 +29,7 @@ export function taskFor(
   isWhole: boolean,
   options: Pick<ProfileOptions, 'where' | 'equality' | 'keysOnly'>,
   secret: SecretSql = { salt: '@salt', fingerprint: '@fingerprint' },
-): Task {
+): ProfileTask {
   const { table, ref, resource, columns } = source;
   const chosen = chooseColumns(source, keyCols, keepCols);
   const { sql } = profileQuery(bigQueryDialect, {

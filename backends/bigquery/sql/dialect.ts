@@ -18,7 +18,7 @@ const digitsOf = (value = ''): string => value.replace(/\D/g, '');
  * The replacements that make BigQuery's JSON text equal DuckDB's, which writes hexadecimal escapes in capitals and
  * does not escape U+2028 and U+2029. Escaped backslashes are swapped for \x01 first and restored last.
  */
-const RESPELLED = [
+const JSON_ESCAPE_REPLACEMENTS = [
   ['\\\\', '\x01'],
   ...'0b 0e 0f 1a 1b 1c 1d 1e 1f'.split(' ').map((code) => [`\\u00${code}`, `\\u00${code.toUpperCase()}`]),
   ['\\u2028', '\u2028'],
@@ -74,7 +74,7 @@ export const bigQueryDialect: Dialect = {
     padStart: calling('LPAD'),
     printf: calling('FORMAT'),
     toJson: ([text]) =>
-      RESPELLED.reduce(
+      JSON_ESCAPE_REPLACEMENTS.reduce(
         (json, pair) => `REPLACE(${json}, ${pair.map(literal).join(', ')})`,
         `TO_JSON_STRING(${text})`,
       ),

@@ -13,13 +13,13 @@ import { literal } from './quote.js';
 import { isBoxed } from './types.js';
 
 /** Once the constant arrays exceed this many characters, each is printed only once, however many columns read it. */
-const ROOM_FOR_TABLES = 300_000;
+const MAX_INLINE_ARRAY_CHARACTERS = 300_000;
 const RANGE_ENDS = ['^."?([^",]+)', ', ?"?([^",]+?)"?.$'];
 
 /**
  * The conversion from the type that a value is computed in to its column's type. Undefined if the two are the same.
  */
-function storing(type: ColumnType): ((value: Expr) => Expr) | undefined {
+function storageConversion(type: ColumnType): ((value: Expr) => Expr) | undefined {
   const sql = (bigquery: string) => (value: Expr) => native(type, { bigquery }, shared(value), ...RANGE_ENDS);
   // Going through text stores 0.1, as a load of DuckDB's rows does, instead of 0.10000000149011612.
   if (type.kind === 'float')
@@ -31,17 +31,19 @@ function storing(type: ColumnType): ((value: Expr) => Expr) | undefined {
   return element && sql(`IF($0 IS NULL, NULL, RANGE(${ends.join(', ')}))`);
 }
 
-function stored(value: Expr, type: ColumnType): Expr {
-  if (!typesIn(type).some(storing)) return value;
-  return rebuilt(value, type, (leaf, to) => storing(to)?.(leaf) ?? leaf);
+function toStoredType(value: Expr, type: ColumnType): Expr {
+  if (!typesIn(type).some(storageConversion)) return value;
+  return rebuilt(value, type, (leaf, to) => storageConversion(to)?.(leaf) ?? leaf);
 }
 
-function withTablesOnce(exprs: Expr[]): Expr[] {
+function shareConstantArrays(exprs: Expr[]): Expr[] {
   const arrayOf = (expr: Expr): string | undefined => {
     if (expr.node === 'pick') return `[${expr.values.map(literal).join()}]`;
     return expr.node === 'lookUp' ? `[${expr.values.join()}]` : undefined;
   };
-  if (nodesIn(exprs).reduce((sum, expr) => sum + (arrayOf(expr)?.length ?? 0), 0) < ROOM_FOR_TABLES)
+  if (
+    nodesIn(exprs).reduce((sum, expr) => sum + (arrayOf(expr)?.length ?? 0), 0) < MAX_INLINE_ARRAY_CHARACTERS
+  )
     return exprs;
   const tables = new Map<string, Expr>();
   return rewritten(exprs, (expr) => {
@@ -54,7 +56,7 @@ function withTablesOnce(exprs: Expr[]): Expr[] {
   });
 }
 
-function shaped(expr: Expr): Expr {
+function adaptNode(expr: Expr): Expr {
   // The SQL of each digit reads the value, so the value is computed once and shared.
   if (expr.node === 'call' && expr.fn === 'base36') return { ...expr, args: expr.args.map(shared) };
   if (expr.node !== 'list' || expr.type.kind !== 'list' || !isBoxed(expr.type.element)) return expr;
@@ -65,6 +67,6 @@ function shaped(expr: Expr): Expr {
 }
 
 export function lower(exprs: readonly Expr[]): Expr[] {
-  const values = lowered(exprs, target).map((value) => stored(value, value.type));
-  return pruned(withTablesOnce(rewritten(values, shaped)), target);
+  const values = lowered(exprs, target).map((value) => toStoredType(value, value.type));
+  return pruned(shareConstantArrays(rewritten(values, adaptNode)), target);
 }

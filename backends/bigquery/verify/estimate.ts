@@ -15,14 +15,14 @@ interface Size {
 /** BigQuery bills a string as its length plus two bytes, and a salted hash of a key has 24 characters. */
 const [ID_BYTES, INTEGER_BYTES] = [26, 8];
 
-interface Estimate {
+interface CostEstimate {
   measurer: Measurer;
-  know(relation: string, size: Size): void;
+  recordSize(relation: string, size: Size): void;
   /** The bytes of each job since the last call. */
   take: () => number[];
 }
 
-export function estimateIn(api: BigQueryApi, location: string): Estimate {
+export function createCostEstimate(api: BigQueryApi, location: string): CostEstimate {
   const sizes = new Map<string, Size>();
   const jobs: number[] = [];
   const readBy = (sql: string): Size[] =>
@@ -59,7 +59,7 @@ export function estimateIn(api: BigQueryApi, location: string): Estimate {
       },
       rows: (_, selects) => plan(selects).then(() => []),
     },
-    know: (relation, size) => void sizes.set(relation, size),
+    recordSize: (relation, size) => void sizes.set(relation, size),
     take: () => jobs.splice(0),
   };
 }

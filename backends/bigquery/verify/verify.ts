@@ -23,7 +23,7 @@ import { fullName } from '../../../src/schema/types.js';
 import { bigQueryStore, openBigQueryHistograms } from '../engine/histograms.js';
 import { insertInto } from '../engine/queries.js';
 import { asIntegers } from '../../../verifier/measurer.js';
-import { estimateIn } from './estimate.js';
+import { createCostEstimate } from './estimate.js';
 import {
   histogramSide,
   holdsIds,
@@ -88,7 +88,7 @@ export async function bigQueryVerifier(
   const { projectId, datasetId } = api.resolve(named);
   const location = await api.locationOf({ projectId, datasetId });
   const scratch: TableRef[] = [];
-  const estimate = options.dryRun ? estimateIn(api, location) : undefined;
+  const estimate = options.dryRun ? createCostEstimate(api, location) : undefined;
   const measurer = estimate?.measurer ?? measurerIn(api, { projectId, datasetId }, location, scratch);
   let histograms: Histogram[] = [];
 
@@ -126,7 +126,7 @@ export async function bigQueryVerifier(
           if (found === undefined) return undefined;
           const relation = tablePath(found.ref);
           // A view has no row count, so the manifest's is used.
-          estimate?.know(relation, {
+          estimate?.recordSize(relation, {
             rows: await tuplesFor(manifest, Number(found.table.numRows ?? 0) || undefined),
           });
           return {
@@ -145,7 +145,7 @@ export async function bigQueryVerifier(
       const { histograms: opened, external } = await openBigQueryHistograms(duckdb, options, named);
       if (external) requireHere('histogram', external.location);
       for (const [index, { relation, tuples }] of external?.histograms.entries() ?? [])
-        estimate?.know(relation, { rows: tuples, bytes: external?.states[index]?.bytes ?? 0 });
+        estimate?.recordSize(relation, { rows: tuples, bytes: external?.states[index]?.bytes ?? 0 });
       return (histograms = opened);
     },
     sideOf: (tables) => histogramSide(measurer, tables),

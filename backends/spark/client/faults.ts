@@ -5,7 +5,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
 
 /** One exception in the chain of causes that Spark reports. The outermost comes first. */
-export interface Cause {
+export interface SparkCause {
   kind: string;
   message: string;
 }
@@ -15,18 +15,18 @@ class SparkError extends Error {
   override name = 'SparkError';
 }
 
-const LONGEST = 700;
+const MAX_MESSAGE_LENGTH = 700;
 
 /** Shortens a message to one line, without the stack trace, the query plan and the SQL that follow it. */
-function gist(message: string): string {
+function summarize(message: string): string {
   const [head = ''] = message.split(/\n\s*(?:at |== |JVM stacktrace|Driver stacktrace)|;\n|\s*SQLSTATE: /);
   const line = head.replace(/\s+/g, ' ').trim();
-  return line.length > LONGEST ? `${line.slice(0, LONGEST)}…` : line;
+  return line.length > MAX_MESSAGE_LENGTH ? `${line.slice(0, MAX_MESSAGE_LENGTH)}…` : line;
 }
 
 /** The error for a failed statement. Whatever Spark rejects before a task runs counts as bad input. */
-export function faultFrom(causes: Cause[]): Error {
-  const messages = causes.map(({ kind, message }) => gist(message) || kind);
+export function errorFromCauses(causes: SparkCause[]): Error {
+  const messages = causes.map(({ kind, message }) => summarize(message) || kind);
   const refusal = messages.findLast((message) => message.includes(`EXCEPTION] ${REFUSAL}`));
   if (refusal) return new InputError(refusal.slice(refusal.indexOf(REFUSAL) + REFUSAL.length));
   const [first = '', root = first] = [messages[0], messages.at(-1)];
@@ -57,11 +57,11 @@ export function faultFrom(causes: Cause[]): Error {
 }
 
 /** The error for a Spark process that exited by itself. The reason is taken from the end of its log. */
-export function faultInLog(log: string, ending: string, hasStarted: boolean): Error {
+export function errorFromLog(log: string, ending: string, hasStarted: boolean): Error {
   if (/Cannot run program "[^"]*python/i.test(log))
     return new InputError('spark-submit finds no Python. Install Python 3, or name it in PYSPARK_PYTHON.');
   const lines = log.split('\n').filter((line) => /^\S/.test(line) && !/\b(INFO|WARN|WARNING)\b/.test(line));
-  const said = gist(lines.findLast((line) => /Exception|Error|ERROR/.test(line)) ?? lines.at(-1) ?? '');
+  const said = summarize(lines.findLast((line) => /Exception|Error|ERROR/.test(line)) ?? lines.at(-1) ?? '');
   const message = `Spark ${hasStarted ? 'ended' : 'did not start'} (${ending})${said ? `: ${said}` : '.'}`;
   return hasStarted ? new SparkError(message) : new InputError(message);
 }

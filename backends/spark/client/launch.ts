@@ -5,7 +5,7 @@ import { open } from 'node:fs/promises';
 import { delimiter, dirname, join } from 'node:path';
 import { InputError, messageOf, onPath } from '../../../src/errors/input-error.js';
 
-export interface Launched {
+export interface SparkProcess {
   /** Resolves when Spark has exited, with its exit code or signal and the end of its log. */
   ended: Promise<{ ending: string; log: string }>;
   /** Tells the watchdog that the driver has connected. The driver then gets 30 seconds to stop Spark by itself. */
@@ -14,7 +14,7 @@ export interface Launched {
   release(): void;
 }
 
-const LOG_KEPT = 64_000;
+const LOG_TAIL_LENGTH = 64_000;
 
 // The watchdog's standard input closes when keytwin exits, however it exits. $0 is Spark's process group.
 const WATCHDOG = 'if read -r _; then read -r _; sleep 30; fi; kill -s TERM -- "-$0"';
@@ -48,7 +48,7 @@ export function findSpark(): string {
 }
 
 /** Starts Spark in a process group of its own, so that Ctrl-C leaves the driver time to clean up. */
-export async function launch(program: string, args: string[]): Promise<Launched> {
+export async function launch(program: string, args: string[]): Promise<SparkProcess> {
   const { KEYTWIN_SPARK_LOG: logPath } = process.env;
   const file = logPath ? await onPath('write to', logPath, () => open(logPath, 'a', 0o600)) : undefined;
   const copy = file?.createWriteStream().on('error', () => undefined);
@@ -57,7 +57,7 @@ export async function launch(program: string, args: string[]): Promise<Launched>
   let log = '';
   for (const stream of [child.stdout, child.stderr])
     stream.setEncoding('utf8').on('data', (text: string) => {
-      log = (log + text).slice(-LOG_KEPT);
+      log = (log + text).slice(-LOG_TAIL_LENGTH);
       copy?.write(text);
     });
 

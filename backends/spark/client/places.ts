@@ -9,15 +9,15 @@ export function sparkUrl(path: string): string {
 }
 
 /** The URL of a path to read. Spark takes every such path for a glob pattern, so its wildcards are escaped. */
-export function literalUrl(path: string): string {
-  return literalName(sparkUrl(path));
+export function globEscapedUrl(path: string): string {
+  return escapeGlob(sparkUrl(path));
 }
 
-export function literalName(name: string): string {
+export function escapeGlob(name: string): string {
   return name.replace(/[\\*?[\]{}]/g, '\\$&');
 }
 
 /** Splits `catalog://db/table` or `catalog://db` into its names. Returns undefined for any other location. */
-export function catalogParts(place: string): string[] | undefined {
-  return /^catalog:\/\/(.*)$/is.exec(place)?.[1]?.split('/').filter(Boolean);
+export function catalogParts(location: string): string[] | undefined {
+  return /^catalog:\/\/(.*)$/is.exec(location)?.[1]?.split('/').filter(Boolean);
 }

@@ -11,8 +11,8 @@ import { Janitor } from '../../../src/disk/janitor.js';
 import { onPath } from '../../../src/errors/input-error.js';
 import type { ResourceOptions, Progress } from '../../../src/options/options.js';
 import { DRIVER } from './driver.js';
-import { faultFrom, faultInLog, type Cause } from './faults.js';
-import { findSpark, launch, type Launched } from './launch.js';
+import { errorFromCauses, errorFromLog, type SparkCause } from './faults.js';
+import { findSpark, launch, type SparkProcess } from './launch.js';
 import { sparkUrl } from './places.js';
 import { SESSION_SETTINGS, settingsOf } from './settings.js';
 
@@ -36,7 +36,7 @@ export type SparkType =
  */
 type Step = Omit<Progress, 'rows'>;
 
-export interface Entry {
+export interface FolderEntry {
   name: string;
   isFolder: boolean;
   bytes: number;
@@ -50,7 +50,7 @@ export interface SessionOptions extends SparkOptions, Pick<ResourceOptions, 'onP
 interface Reply {
   id: number;
   result?: unknown;
-  causes?: Cause[];
+  causes?: SparkCause[];
   tasks?: [done: number, all: number];
 }
 
@@ -92,7 +92,7 @@ export class Spark {
       });
   }
 
-  async ask<Result>(action: string, args: unknown[], step?: Step): Promise<Result> {
+  async request<Result>(action: string, args: unknown[], step?: Step): Promise<Result> {
     const id = this.requests++;
     if (step) this.report({ ...(this.step = step), rows: 0 });
     const replied = new Promise<Reply>((done) => this.waiting.set(id, done));
@@ -101,13 +101,13 @@ export class Spark {
     this.waiting.delete(id);
     if (this.step === step) this.step = undefined;
     if (reply instanceof Error) throw reply;
-    if (reply.causes) throw faultFrom(reply.causes);
+    if (reply.causes) throw errorFromCauses(reply.causes);
     return reply.result as Result;
   }
 
   /** Runs one statement that is not a query. */
   async run(sql: string, step?: Step): Promise<void> {
-    await this.ask('run', [sql, step?.step ?? 'keytwin'], step);
+    await this.request('run', [sql, step?.step ?? 'keytwin'], step);
   }
 
   /**
@@ -115,7 +115,7 @@ export class Spark {
    * booleans as boolean, and every other type as Spark's text for it.
    */
   async rows<Row>(sql: string, step?: Step): Promise<Row[]> {
-    const { fields, rows } = await this.ask<{ fields: SparkField[]; rows: (string | null)[][] }>(
+    const { fields, rows } = await this.request<{ fields: SparkField[]; rows: (string | null)[][] }>(
       'rows',
       [sql, step?.step ?? 'keytwin'],
       step,
@@ -128,48 +128,48 @@ export class Spark {
 
   /** Returns a query's columns without running it. */
   describe(sql: string): Promise<SparkField[]> {
-    return this.ask('describe', [sql]);
+    return this.request('describe', [sql]);
   }
 
   /**
    * Creates a view of one row and one column, `value`, whose content appears in no plan, log or page of Spark's UI.
    */
-  async hide(view: string, value: string): Promise<void> {
-    await this.ask('hide', [view, value]);
+  async createSecretView(view: string, value: string): Promise<void> {
+    await this.request('hide', [view, value]);
   }
 
   /**
    * Creates a view of a query's rows, which the executors persist and can recompute. Unlike CACHE TABLE, it keeps the
    * query out of the plans that read the view, which would otherwise grow exponentially with the number of steps.
    */
-  async keep(view: string, sql: string): Promise<void> {
-    await this.ask('keep', [view, sql]);
+  async persistAsView(view: string, sql: string): Promise<void> {
+    await this.request('keep', [view, sql]);
   }
 
   /**
    * Lists a folder, or a single file, on any file system that Spark can read. Returns undefined if it does not exist.
    */
-  async entries(path: string): Promise<Entry[] | undefined> {
-    return (await this.ask<Entry[] | null>('entries', [sparkUrl(path)])) ?? undefined;
+  async entries(path: string): Promise<FolderEntry[] | undefined> {
+    return (await this.request<FolderEntry[] | null>('entries', [sparkUrl(path)])) ?? undefined;
   }
 
   /** The first path that matches one of Hadoop's patterns, if any does. */
   async firstMatch(pattern: string): Promise<string | undefined> {
-    return (await this.ask<string | null>('firstMatch', [sparkUrl(pattern)])) ?? undefined;
+    return (await this.request<string | null>('firstMatch', [sparkUrl(pattern)])) ?? undefined;
   }
 
   /** Fails if `to` exists. */
   async move(path: string, to: string): Promise<void> {
-    await this.ask('move', [sparkUrl(path), sparkUrl(to)]);
+    await this.request('move', [sparkUrl(path), sparkUrl(to)]);
   }
 
   async remove(path: string): Promise<void> {
-    await this.ask('remove', [sparkUrl(path)]);
+    await this.request('remove', [sparkUrl(path)]);
   }
 
   /** Has the path removed when Spark ends, also after Ctrl-C. */
   async removeAtEnd(path: string): Promise<void> {
-    await this.ask('removeAtEnd', [sparkUrl(path)]);
+    await this.request('removeAtEnd', [sparkUrl(path)]);
   }
 }
 
@@ -188,7 +188,7 @@ async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Prom
   janitor.watch(folder);
   const [driver, socket] = [join(folder, 'keytwin.py'), join(folder, 'link')];
   const server = createServer();
-  let child: Launched | undefined;
+  let child: SparkProcess | undefined;
   let link: Socket | undefined;
   try {
     await writeFile(driver, DRIVER);
@@ -201,7 +201,7 @@ async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Prom
       driver,
       socket,
     ]);
-    const ended = child.ended.then(({ ending, log }) => faultInLog(log, ending, link !== undefined));
+    const ended = child.ended.then(({ ending, log }) => errorFromLog(log, ending, link !== undefined));
     const first = await Promise.race([once(server, 'connection') as Promise<[Socket]>, ended]);
     if (first instanceof Error) throw first;
     link = first[0].on('error', () => undefined);
@@ -210,7 +210,7 @@ async function withSpark<T>(options: SessionOptions, use: (spark: Spark) => Prom
     const { usesCatalog = false } = options;
     // Otherwise Spark would create an empty warehouse folder in the current folder.
     const warehouse = usesCatalog ? [] : [['spark.sql.warehouse.dir', sparkUrl(join(folder, 'warehouse'))]];
-    await spark.ask('start', [[...hidden, ...warehouse, ...SESSION_SETTINGS], usesCatalog]);
+    await spark.request('start', [[...hidden, ...warehouse, ...SESSION_SETTINGS], usesCatalog]);
     return await use(spark);
   } finally {
     link?.destroy();

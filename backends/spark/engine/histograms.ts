@@ -9,10 +9,10 @@ import { histogramLocation, namesTable, type HistogramOptions } from '../../../s
 import type { ScaleOptions } from '../../../src/options/scale.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllExternal } from '../../../src/readers/external-histograms.js';
-import { findInSpark, sparkStore } from '../reader/histograms.js';
+import { findSparkHistograms, sparkQueryRunner } from '../reader/histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 
-export function liesInSpark(options: HistogramOptions): boolean {
+export function needsSparkToRead(options: HistogramOptions): boolean {
   const location = options.histogram ?? options.histogramTable ?? '';
   return !/^bq:/i.test(location) && (isUrl(location) || namesTable(options));
 }
@@ -24,9 +24,9 @@ export async function openSparkHistograms(
   options: HistogramOptions & ScaleOptions,
 ): Promise<OpenedHistograms> {
   const location = histogramLocation(options);
-  if (!liesInSpark(options)) return openHistograms(duckdb, options);
-  const runner = sparkStore(await spark());
-  const opened = await openAllExternal(runner, await findInSpark(await spark(), options), options);
+  if (!needsSparkToRead(options)) return openHistograms(duckdb, options);
+  const runner = sparkQueryRunner(await spark());
+  const opened = await openAllExternal(runner, await findSparkHistograms(await spark(), options), options);
   const manifests = opened.histograms.map(({ manifest }) => manifest);
   if (needsHashes(manifests, options))
     throw new InputError(

@@ -10,9 +10,9 @@ import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { catalogName, parquetRelation } from '../reader/histograms.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { catalogTables } from '../sink/catalog.js';
-import { plainQuery, settingStatements, sparkEncoding } from '../sink/encoding.js';
+import { plainQuery, writeSettingStatements, sparkEncoding } from '../sink/encoding.js';
 import { folderOf } from '../../../src/sinks/table-names.js';
-import { liesInSpark, openSparkHistograms } from './histograms.js';
+import { needsSparkToRead, openSparkHistograms } from './histograms.js';
 import { lazySession } from '../sink/session.js';
 import { folderStatements, stageStatements, tableStatement } from '../sink/statements.js';
 import { folderFormat } from '../sink/url.js';
@@ -24,7 +24,7 @@ import { digestOf } from '../../../src/disk/digest.js';
 export function sparkScriptFormat(duckdb: DuckDb, options: RunOptions & HistogramOptions): ScriptFormat {
   const output = sparkOutput(options);
   // Spark is started only to read the manifests of histograms in its catalog or at a URL.
-  if (!liesInSpark(options))
+  if (!needsSparkToRead(options))
     refuseOptions(options, ['master', 'conf'], 'is for the session that runs the script');
   const { spark, close } = lazySession(options);
   // This digest goes into the names of the stages, so that two scripts do not use the same tables.
@@ -33,7 +33,7 @@ export function sparkScriptFormat(duckdb: DuckDb, options: RunOptions & Histogra
   return {
     openHistograms: (given) => openSparkHistograms(duckdb, spark, given),
     file: parquetRelation,
-    settings: [...setStatements(SESSION_SETTINGS), ...settingStatements({})],
+    settings: [...setStatements(SESSION_SETTINGS), ...writeSettingStatements({})],
     needs: 'It needs spark.sql.session.timeZone=UTC and spark.sql.constraintPropagation.enabled=false.',
     split: (plan) => ({ tasks: tasksFor(plan, options) }),
     select: plainQuery,

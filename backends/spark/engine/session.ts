@@ -10,7 +10,7 @@ import { InputError } from '../../../src/errors/input-error.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { catalogTables, openCatalogSink } from '../sink/catalog.js';
-import { settingStatements } from '../sink/encoding.js';
+import { writeSettingStatements } from '../sink/encoding.js';
 import { openLocalSink } from '../sink/files.js';
 import { openSparkHistograms } from './histograms.js';
 import { lazySession } from '../sink/session.js';
@@ -42,7 +42,7 @@ export function sparkSession(
 ): EngineSession {
   refuseEmbeddedOptions(options, 'spark', 'Spark retries a failed task by itself');
   const { outputTable } = options;
-  const writer = new SparkWriter(duckdb, spark, settingStatements(options));
+  const writer = new SparkWriter(duckdb, spark, writeSettingStatements(options));
   return {
     openHistograms: async (given) => writer.program.reads(await openSparkHistograms(duckdb, spark, given)),
     rankKeys: (ranking) => writer.program.rankKeys(ranking),

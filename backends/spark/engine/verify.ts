@@ -6,18 +6,18 @@ import { isUrl } from '../../../src/backend/url.js';
 import type { Measurer, Verifier, VerifierOptions } from '../../../src/backend/verify.js';
 import { fileNameOf } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { catalogParts, literalName } from '../client/places.js';
+import { catalogParts, escapeGlob } from '../client/places.js';
 import { lazySpark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { histogramLocation, namesTable } from '../../../src/options/histogram.js';
 import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllExternal } from '../../../src/readers/external-histograms.js';
-import { catalogName, findInSpark, sparkStore } from '../reader/histograms.js';
+import { catalogName, findSparkHistograms, sparkQueryRunner } from '../reader/histograms.js';
 import { canonicalSpelled } from '../reader/canonical.js';
-import { inside, type Lister, type SparkFiles } from '../reader/listing.js';
+import { joinPath, type FileLister, type SparkFiles } from '../reader/listing.js';
 import { SparkReader } from '../reader/reader.js';
-import { inCatalog, isSparkPlace } from '../reader/source.js';
+import { parseCatalogLocation, isSparkLocation } from '../reader/source.js';
 import type { SparkTable } from '../reader/views.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, TEXT } from '../../../src/schema/types.js';
@@ -30,12 +30,12 @@ type Finder = (manifest: Manifest) => Promise<SparkTable | undefined>;
 
 /** Finds a table's files in any layout that `match` writes, or as `<table>.<ext>` in a folder. */
 async function filesFinder(
-  lister: Lister,
+  lister: FileLister,
   twin: string,
   tableCount: number,
 ): Promise<(table: string) => Promise<SparkFiles | undefined>> {
   const entries = await lister.entries(twin);
-  const [folder, stem] = [twin.replace(/[^/]*$/, '') || '.', literalName(posix.basename(twin))];
+  const [folder, stem] = [twin.replace(/[^/]*$/, '') || '.', escapeGlob(posix.basename(twin))];
   const shards = (table: string, suffix: string): Promise<SparkFiles | undefined> =>
     lister.matching(table, stem + suffix + SHARD_SUFFIX, folder);
   if (tableCount > 1 && entries === null)
@@ -52,17 +52,17 @@ async function filesFinder(
     if (entries === undefined)
       return (
         (isOnly ? await shards(table, '') : undefined) ??
-        (await shards(table, `-${literalName(name)}`)) ??
+        (await shards(table, `-${escapeGlob(name)}`)) ??
         (isOnly ? lister.one(twin) : undefined)
       );
     const own = entries.find(
       (one) => (one.isFolder && one.name === name) || one.name.replace(/\.[a-z]+(\.gz)?$/, '') === name,
     );
-    if (own) return lister.at(table, inside(twin, own.name));
+    if (own) return lister.at(table, joinPath(twin, own.name));
     const isTable =
       isOnly && entries.some((one) => (one.isFolder ? one.name.includes('=') : !/^[._]/.test(one.name)));
     return (
-      (await lister.matching(table, literalName(name) + SHARD_SUFFIX, twin)) ??
+      (await lister.matching(table, escapeGlob(name) + SHARD_SUFFIX, twin)) ??
       (isTable ? lister.at(table, twin) : undefined)
     );
   };
@@ -96,7 +96,7 @@ async function catalogFinder(
   twin: string,
   tableCount: number,
 ): Promise<Finder | undefined> {
-  const named = inCatalog(twin);
+  const named = parseCatalogLocation(twin);
   if (named === undefined) return undefined;
   const { database, table } = named;
   if (table !== undefined && tableCount > 1)
@@ -113,7 +113,7 @@ async function catalogFinder(
 
 /** Intermediate results stay on the executors until the application ends. */
 export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOptions): Verifier {
-  if (!isSparkPlace(twin))
+  if (!isSparkLocation(twin))
     throw new InputError('--engine spark verifies files and catalog tables. Verify this twin without it.');
   const { histogram = '', source = '' } = options;
   const usesCatalog = namesTable(options) || [twin, histogram, source].some(catalogParts);
@@ -128,7 +128,7 @@ export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOpt
       const parts: string[] = [];
       for (const select of unions(selects)) {
         const name = duckdb.freshName('keytwin_measured');
-        await spark.keep(name, select);
+        await spark.persistAsView(name, select);
         parts.push(`SELECT * FROM ${name}`);
       }
       return `(${parts.join(' UNION ALL ')})`;
@@ -141,11 +141,11 @@ export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOpt
   };
 
   return {
-    canRead: isSparkPlace,
-    async open(place, tableCount, order) {
+    canRead: isSparkLocation,
+    async open(location, tableCount, order) {
       const find =
-        (await catalogFinder(reader, place, tableCount)) ??
-        (await fileFinder(reader, place, tableCount, order));
+        (await catalogFinder(reader, location, tableCount)) ??
+        (await fileFinder(reader, location, tableCount, order));
       return externalTables(measurer, {
         async tableFor(manifest) {
           const table = await find(manifest);
@@ -155,12 +155,13 @@ export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOpt
       });
     },
     async histograms() {
-      const place = histogramLocation(options);
-      if (!isSparkPlace(place) || !(isUrl(place) || namesTable(options)))
+      const location = histogramLocation(options);
+      if (!isSparkLocation(location) || !(isUrl(location) || namesTable(options)))
         return (await openHistograms(duckdb, options)).histograms;
       const spark = await reader.spark();
-      return (await openAllExternal(sparkStore(spark), await findInSpark(spark, options), options))
-        .histograms;
+      return (
+        await openAllExternal(sparkQueryRunner(spark), await findSparkHistograms(spark, options), options)
+      ).histograms;
     },
     sideOf: (histograms) => histogramSide(measurer, histograms),
     download() {

@@ -13,10 +13,10 @@ import { quoted } from '../../../src/errors/wording.js';
 import { parquetFilesIn } from '../../../src/histogram/file.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { openExternal } from '../../../src/readers/external-histograms.js';
-import { catalogName, parquetRelation, sparkStore } from '../reader/histograms.js';
+import { catalogName, parquetRelation, sparkQueryRunner } from '../reader/histograms.js';
 import { fromTableForm } from '../../../src/histogram/table-form.js';
-import { inside } from '../reader/listing.js';
-import { inCatalog, isSparkPlace } from '../reader/source.js';
+import { joinPath } from '../reader/listing.js';
+import { parseCatalogLocation, isSparkLocation } from '../reader/source.js';
 import { moveAll } from '../sink/moves.js';
 import { intoFolder, partialName } from '../sink/statements.js';
 import { checkFile, destinationsFor, type HistogramPaths } from '../../../profilers/destination.js';
@@ -37,7 +37,7 @@ export function catalogOutputs(
   { output = '', outputTable }: OutputOptions,
   tables: string[],
 ): string[][] | undefined {
-  const named = inCatalog(output);
+  const named = parseCatalogLocation(output);
   const one =
     outputTable === undefined ? named?.table && [...named.database, named.table] : nameParts(outputTable);
   if (one && tables.length > 1)
@@ -51,9 +51,9 @@ export function catalogOutputs(
 
 /** The path of each histogram. Whether `output` is a file or a folder is judged by its name alone. */
 export function outputPaths(output: string, tables: string[]): string[] {
-  if (output === '-' || !isSparkPlace(output)) checkFile('', 0);
+  if (output === '-' || !isSparkLocation(output)) checkFile('', 0);
   if (!/[^/]\/[^/]*[^/.]\.\w+$|^[^/]*[^/.]\.\w+$/.test(output))
-    return tables.map((table) => inside(output, `${fileNameOf(table)}.parquet`));
+    return tables.map((table) => joinPath(output, `${fileNameOf(table)}.parquet`));
   checkFile(output, tables.length);
   return [output];
 }
@@ -98,7 +98,7 @@ async function localOutput(
 }
 
 /** The operations that differ between histograms at a URL and histograms in the catalog. */
-interface Place {
+interface HistogramStorage {
   /** Each histogram's name for Spark, and as the user knows it. */
   targets: [name: string, shown: string][];
   temporary(): string;
@@ -110,14 +110,14 @@ interface Place {
 
 async function sparkSideOutput(
   spark: Spark,
-  place: Place,
+  storage: HistogramStorage,
   overwrite: boolean | undefined,
 ): Promise<SparkOutput> {
   const fieldsOf = async (name: string): Promise<string[]> =>
-    (await spark.describe(`SELECT * FROM ${place.relation(name)}`)).map((field) => field.name);
+    (await spark.describe(`SELECT * FROM ${storage.relation(name)}`)).map((field) => field.name);
   async function taken(): Promise<string[]> {
     const found: string[] = [];
-    for (const [name, shown] of place.targets) {
+    for (const [name, shown] of storage.targets) {
       const fields = await fieldsOf(name).catch((error: unknown): string[] | undefined => {
         if (/(TABLE_OR_VIEW|PATH)_NOT_FOUND/.test(messageOf(error))) return undefined;
         if (/PARQUET|INFER_SCHEMA|FILE_FOOTER/i.test(messageOf(error))) return [];
@@ -137,29 +137,29 @@ async function sparkSideOutput(
     return found;
   }
   await taken();
-  const added = place.targets.map(([name]) => [place.temporary(), name] as const);
+  const added = storage.targets.map(([name]) => [storage.temporary(), name] as const);
   let spare = added.map(([draft]) => draft);
   return {
     async write(index, query) {
-      const [draft = '', path = ''] = [spare[index], place.targets[index]?.[1]];
-      await spark.run(place.create(draft, query), { step: `writing ${path}` });
-      const table = { name: path, relation: place.relation(draft), fields: await fieldsOf(draft) };
-      const { manifest, tuples } = await openExternal(sparkStore(spark), table);
+      const [draft = '', path = ''] = [spare[index], storage.targets[index]?.[1]];
+      await spark.run(storage.create(draft, query), { step: `writing ${path}` });
+      const table = { name: path, relation: storage.relation(draft), fields: await fieldsOf(draft) };
+      const { manifest, tuples } = await openExternal(sparkQueryRunner(spark), table);
       return { manifest, tuples, path };
     },
     async publish() {
-      const replaced = (await taken()).map((name) => [name, place.temporary()] as const);
-      await moveAll([...replaced, ...added], (from, to) => place.move(from, to));
+      const replaced = (await taken()).map((name) => [name, storage.temporary()] as const);
+      await moveAll([...replaced, ...added], (from, to) => storage.move(from, to));
       spare = replaced.map(([, old]) => old);
     },
     async close() {
       // Errors are ignored: Spark may have exited, and the reason for that is the error to report.
-      for (const name of spare) await place.drop(name).catch(() => undefined);
+      for (const name of spare) await storage.drop(name).catch(() => undefined);
     },
   };
 }
 
-async function catalogPlace(spark: Spark, names: string[][]): Promise<Place> {
+async function catalogStorage(spark: Spark, names: string[][]): Promise<HistogramStorage> {
   const database = names[0]?.slice(0, -1) ?? [];
   if (database.length > 0) await spark.run(`DESCRIBE NAMESPACE ${catalogName(database)}`);
   return {
@@ -172,12 +172,12 @@ async function catalogPlace(spark: Spark, names: string[][]): Promise<Place> {
   };
 }
 
-async function urlPlace(spark: Spark, paths: string[]): Promise<Place> {
+async function urlStorage(spark: Spark, paths: string[]): Promise<HistogramStorage> {
   const staging = (paths[0] ?? '').replace(/[^/]*$/, `.${partialName()}`);
   await spark.removeAtEnd(staging);
   return {
     targets: paths.map((path) => [path, path]),
-    temporary: () => inside(staging, partialName()),
+    temporary: () => joinPath(staging, partialName()),
     relation: parquetRelation,
     create: intoParquet,
     move: (from, to) => spark.move(from, to),
@@ -197,6 +197,6 @@ export async function openSparkOutput(
   if (!names && !isUrl(output)) return localOutput(duckdb, spark, options, tables, fingerprint);
   const paths = names ? [] : outputPaths(output, tables);
   const session = await spark();
-  const store = await (names ? catalogPlace(session, names) : urlPlace(session, paths));
+  const store = await (names ? catalogStorage(session, names) : urlStorage(session, paths));
   return sparkSideOutput(session, store, overwrite);
 }

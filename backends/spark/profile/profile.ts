@@ -55,7 +55,7 @@ async function profileIn(
       overlapsFrom(await spark.rows<OverlapRow>(candidatesQuery(candidates), { step: 'finding the keys' })),
     );
 
-    await spark.hide(SALT_VIEW, secret.salt);
+    await spark.createSecretView(SALT_VIEW, secret.salt);
     const hidden = { salt: `(SELECT value FROM ${SALT_VIEW})`, fingerprint: literal(secret.fingerprint) };
     const profiled: ProfiledTable[] = [];
     for (const [index, choice] of withLeftOut(choices, source.leftOut).entries()) {

@@ -1,7 +1,7 @@
 // Finds the histograms that are stored as tables in Spark's catalog or as Parquet at a URL, and lets shared code
 // query them through Spark without downloading them.
 import { sparkDialect as dialect } from '../sql/dialect.js';
-import { catalogParts, literalUrl } from '../client/places.js';
+import { catalogParts, globEscapedUrl } from '../client/places.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { QueryRunner } from '../../../src/histogram/external.js';
@@ -10,7 +10,7 @@ import type { HistogramOptions } from '../../../src/options/histogram.js';
 import type { HistogramTable } from '../../../src/readers/external-histograms.js';
 import { nameParts } from '../../../src/sinks/table-names.js';
 
-export function sparkStore(spark: Spark): QueryRunner {
+export function sparkQueryRunner(spark: Spark): QueryRunner {
   return {
     dialect,
     async rows(sql, step) {
@@ -21,14 +21,14 @@ export function sparkStore(spark: Spark): QueryRunner {
 }
 
 export function parquetRelation(path: string): string {
-  return `parquet.${dialect.identifier(literalUrl(path))}`;
+  return `parquet.${dialect.identifier(globEscapedUrl(path))}`;
 }
 
 export function catalogName(parts: string[]): string {
   return parts.map((part) => dialect.identifier(part)).join('.');
 }
 
-async function placesIn(
+async function candidateTables(
   spark: Spark,
   { histogram = '', histogramTable }: HistogramOptions,
 ): Promise<{ places: Omit<HistogramTable, 'fields'>[]; isFolder: boolean }> {
@@ -58,19 +58,19 @@ async function placesIn(
 }
 
 /** Finds the histograms that the options name, in the catalog or at a URL that Spark can read. */
-export async function findInSpark(
+export async function findSparkHistograms(
   spark: Spark,
   options: HistogramOptions,
 ): Promise<{ tables: HistogramTable[]; isFolder: boolean }> {
-  const { places, isFolder } = await placesIn(spark, options);
+  const { places: candidates, isFolder } = await candidateTables(spark, options);
   const tables: HistogramTable[] = [];
-  for (const place of places) {
-    const fields = (await spark.describe(`SELECT * FROM ${place.relation}`)).map(({ name }) => name);
-    if (fields.includes(MANIFEST_COLUMN) && fields.includes(FREQUENCY)) tables.push({ ...place, fields });
+  for (const candidate of candidates) {
+    const fields = (await spark.describe(`SELECT * FROM ${candidate.relation}`)).map(({ name }) => name);
+    if (fields.includes(MANIFEST_COLUMN) && fields.includes(FREQUENCY)) tables.push({ ...candidate, fields });
     // A database may hold other tables too.
-    else if (!isFolder || place.relation.startsWith('parquet.'))
+    else if (!isFolder || candidate.relation.startsWith('parquet.'))
       throw new InputError(
-        `${place.name} is not a histogram that profile --engine spark wrote. Spark cannot read the manifest of a histogram file, so give that as a path on this machine.`,
+        `${candidate.name} is not a histogram that profile --engine spark wrote. Spark cannot read the manifest of a histogram file, so give that as a path on this machine.`,
       );
   }
   return { tables, isFolder };

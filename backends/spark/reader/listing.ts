@@ -6,8 +6,8 @@ import { glob } from 'tinyglobby';
 import { isUrl } from '../../../src/backend/url.js';
 import { formatNamed, type Format } from '../../../src/disk/formats.js';
 import { statIfAny } from '../../../src/disk/paths.js';
-import { literalName, literalUrl, sparkUrl } from '../client/places.js';
-import type { Entry, Spark } from '../client/runner.js';
+import { escapeGlob, globEscapedUrl, sparkUrl } from '../client/places.js';
+import type { FolderEntry, Spark } from '../client/runner.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted, listed } from '../../../src/errors/wording.js';
 import { groupTables, isPartFolder, withoutExtensions } from '../../files/reader/group-tables.js';
@@ -24,7 +24,7 @@ export interface SparkFiles {
   pattern: string;
   first: string;
   /** The files and folders that the pattern names. Of those that a URL's wildcards match, only some are known. */
-  places: string[];
+  paths: string[];
   isOne: boolean;
   /** Undefined if no file name shows the format. */
   format?: SparkFormat;
@@ -32,7 +32,7 @@ export interface SparkFiles {
   options: Record<string, string>;
 }
 
-type Listed = Omit<Entry, 'bytes'>;
+type ListedEntry = Omit<FolderEntry, 'bytes'>;
 
 /** A Hadoop glob pattern for the metadata that marks a folder as a Delta Lake, Hudi or Iceberg table. */
 const LAKE_MARKS = '{_delta_log,.hoodie,metadata/*.metadata.json*}';
@@ -50,16 +50,16 @@ function isData(name: string): boolean {
   return formatOf(name) !== undefined || /\.dat(\.gz)?$/i.test(name);
 }
 
-export function inside(folder: string, name: string): string {
+export function joinPath(folder: string, name: string): string {
   return `${folder.replace(/\/+$/, '')}/${name}`;
 }
 
 /** Finds tables among files. Spark is asked, and so started, only for a URL. */
-export class Lister {
+export class FileLister {
   constructor(private readonly spark: () => Promise<Spark>) {}
 
   /** Lists a folder. Returns undefined if the path does not exist, and null if it is a file. */
-  async entries(path: string): Promise<Listed[] | undefined | null> {
+  async entries(path: string): Promise<ListedEntry[] | undefined | null> {
     if (isUrl(path)) {
       const found = await (await this.spark()).entries(path);
       if (found?.length !== 1 || found[0]?.isFolder || found[0]?.name !== posix.basename(path)) return found;
@@ -67,27 +67,27 @@ export class Lister {
     }
     const stats = await statIfAny(path);
     if (!stats?.isDirectory()) return stats && null;
-    const found: Listed[] = [];
+    const found: ListedEntry[] = [];
     for (const one of await onPath('read', path, () => readdir(path, { withFileTypes: true }))) {
-      const target = one.isSymbolicLink() ? await statIfAny(inside(path, one.name)) : one;
+      const target = one.isSymbolicLink() ? await statIfAny(joinPath(path, one.name)) : one;
       if (target) found.push({ name: one.name, isFolder: target.isDirectory() });
     }
     return found;
   }
 
   /** Hadoop and its kin mark what is not data with a leading dot or underscore. */
-  private static visible(entries: Listed[]): Listed[] {
+  private static visible(entries: ListedEntry[]): ListedEntry[] {
     return entries
       .filter(({ name }) => !/^(\.|_[^=]*$)/.test(name))
       .sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
-  private async inFolder(table: string, folder: string, all: Listed[]): Promise<SparkFiles | undefined> {
-    const own = { table, pattern: literalUrl(folder), places: [folder], isOne: false };
+  private async inFolder(table: string, folder: string, all: ListedEntry[]): Promise<SparkFiles | undefined> {
+    const own = { table, pattern: globEscapedUrl(folder), paths: [folder], isOne: false };
     // A Delta table's folder also holds files that its log has removed, so only Spark's Delta reader may list it.
     if (all.some(({ name }) => name === '_delta_log'))
       return { ...own, isOne: true, first: folder, format: 'delta', options: {} };
-    const entries = Lister.visible(all);
+    const entries = FileLister.visible(all);
     const files = entries.filter(({ isFolder }) => !isFolder).map(({ name }) => name);
     const folders = entries.filter(({ isFolder }) => isFolder).map(({ name }) => name);
     const options: Record<string, string> = folders.some((name) => !name.includes('='))
@@ -97,10 +97,10 @@ export class Lister {
     const other = named.find((name) => formatOf(name) !== formatOf(named[0] ?? ''));
     if (other !== undefined)
       throw new InputError(
-        `${inside(folder, named[0] ?? '')} and ${other} have different formats. Name one table's files with a pattern.`,
+        `${joinPath(folder, named[0] ?? '')} and ${other} have different formats. Name one table's files with a pattern.`,
       );
     for (const name of named.length > 0 ? [] : folders) {
-      const path = inside(folder, name);
+      const path = joinPath(folder, name);
       const below = await this.inFolder(table, path, (await this.entries(path)) ?? []);
       if (below) return { ...below, ...own, options: { ...below.options, ...options } };
     }
@@ -108,7 +108,7 @@ export class Lister {
     if (first === undefined) return undefined;
     const endings = new Set(named.map((name) => /\.\w+?(\.gz)?$/i.exec(name)?.[0]));
     if (named.length > 0 && named.length < files.length) options.pathGlobFilter = `*{${[...endings].join()}}`;
-    return { ...own, first: inside(folder, first), format: formatOf(first), options };
+    return { ...own, first: joinPath(folder, first), format: formatOf(first), options };
   }
 
   /** The first match of a URL's pattern, and the first table format in each level of folders that a wildcard spans. */
@@ -118,19 +118,19 @@ export class Lister {
     if (first === undefined) return [];
     const marks: string[] = [];
     for (const prefix of prefixesOf(pattern).filter((one) => /[*?[{]/.test(one)))
-      marks.push((await spark.firstMatch(inside(prefix, LAKE_MARKS)).catch(() => undefined)) ?? '');
+      marks.push((await spark.firstMatch(joinPath(prefix, LAKE_MARKS)).catch(() => undefined)) ?? '');
     return [first, ...lakeTablesIn(marks).map(({ root }) => root)];
   }
 
   /** The files that match a pattern, if any do. Wildcards in `folder` are taken literally. */
   async matching(table: string, pattern: string, folder?: string): Promise<SparkFiles | undefined> {
-    const whole = folder === undefined ? sparkUrl(pattern) : inside(literalUrl(folder), pattern);
-    const places = isUrl(folder ?? pattern)
+    const whole = folder === undefined ? sparkUrl(pattern) : joinPath(globEscapedUrl(folder), pattern);
+    const paths = isUrl(folder ?? pattern)
       ? await this.someMatches(whole)
       : (
           await glob(pattern, { cwd: folder, absolute: true, onlyFiles: false, expandDirectories: false })
         ).sort();
-    const [first] = places;
+    const [first] = paths;
     if (first === undefined) return undefined;
     const found = await this.at(table, first);
     // Without `basePath`, Spark takes no partition column from the folders that a pattern names.
@@ -138,9 +138,7 @@ export class Lister {
       folder === undefined && first.includes('=')
         ? { basePath: sparkUrl(pattern.slice(0, pattern.search(/[*?[{]/)).replace(/[^/]*$/, '')) }
         : {};
-    return (
-      found && { ...found, pattern: whole, places, isOne: false, options: { ...found.options, ...base } }
-    );
+    return found && { ...found, pattern: whole, paths, isOne: false, options: { ...found.options, ...base } };
   }
 
   /** The table in one file or one folder. Returns undefined if there is no data. */
@@ -150,9 +148,9 @@ export class Lister {
     if (entries === undefined) return undefined;
     return {
       table,
-      pattern: literalUrl(path),
+      pattern: globEscapedUrl(path),
       first: path,
-      places: [path],
+      paths: [path],
       isOne: true,
       format: formatOf(path),
       options: {},
@@ -160,22 +158,22 @@ export class Lister {
   }
 
   /** The one table in a file, a folder of shards or a pattern. A path that exists is never taken for a pattern. */
-  async one(place: string): Promise<SparkFiles> {
-    const name = posix.basename(isUrl(place) ? place : resolve(place));
-    const entries = await this.entries(place);
+  async one(location: string): Promise<SparkFiles> {
+    const name = posix.basename(isUrl(location) ? location : resolve(location));
+    const entries = await this.entries(location);
     const found =
       entries !== undefined
         ? await this.at(
             entries && !formatOf(name)
-              ? tableInFolder(isUrl(place) ? place : resolve(place))
+              ? tableInFolder(isUrl(location) ? location : resolve(location))
               : withoutExtensions(name),
-            place,
+            location,
           )
-        : /[*?[{]/.test(place) && (await this.matching(patternParts(place).table, place));
+        : /[*?[{]/.test(location) && (await this.matching(patternParts(location).table, location));
     if (found) return found;
-    if (entries) throw new InputError(`the folder ${place} holds no data files. Check the path.`);
+    if (entries) throw new InputError(`the folder ${location} holds no data files. Check the path.`);
     throw new InputError(
-      `${place} does not exist. Check the path${place.includes('/') ? '' : ", or name a table of Spark's catalog as catalog://db/table"}.`,
+      `${location} does not exist. Check the path${location.includes('/') ? '' : ", or name a table of Spark's catalog as catalog://db/table"}.`,
     );
   }
 
@@ -184,13 +182,13 @@ export class Lister {
    * URL only the first partition folder is entered, since each one costs a request.
    */
   private async walk(folder: string, below = ''): Promise<string[]> {
-    const all = (await this.entries(below === '' ? folder : inside(folder, below.slice(0, -1)))) ?? [];
+    const all = (await this.entries(below === '' ? folder : joinPath(folder, below.slice(0, -1)))) ?? [];
     const marks = all
       .map(({ name }) => `${below}${name}`)
       .filter((path) => /(^|\/)(_delta_log|\.hoodie[^/]*)$/.test(path));
     if (marks.length > 0) return marks;
-    const entries = Lister.visible(all);
-    const isPart = ({ name, isFolder }: Listed): boolean => isFolder && isPartFolder(name);
+    const entries = FileLister.visible(all);
+    const isPart = ({ name, isFolder }: ListedEntry): boolean => isFolder && isPartFolder(name);
     const firstPart = entries.find(isPart);
     const paths: string[][] = [];
     for (const entry of entries.filter((one) => !isUrl(folder) || !isPart(one) || one === firstPart))
@@ -203,7 +201,9 @@ export class Lister {
     const spark = await this.spark();
     for (let folder = posix.dirname(path); /^[^/]+\/+[^/]/.test(folder); folder = posix.dirname(folder)) {
       // The user may have no right to look into the folders above the one that they named.
-      const mark = await spark.firstMatch(inside(literalUrl(folder), LAKE_MARKS)).catch(() => undefined);
+      const mark = await spark
+        .firstMatch(joinPath(globEscapedUrl(folder), LAKE_MARKS))
+        .catch(() => undefined);
       const [table] = lakeTablesIn(mark === undefined ? [] : [mark]);
       if (table) return table;
     }
@@ -214,13 +214,15 @@ export class Lister {
    * Refuses files that Spark would read as plain shards though they belong to a Delta Lake, Iceberg or Hudi table.
    * A Delta table that is named by its own folder goes to Spark's reader for it.
    */
-  async refuseLakeFiles({ places, format, isOne }: SparkFiles): Promise<void> {
+  async refuseLakeFiles({ paths, format, isOne }: SparkFiles): Promise<void> {
     if (format === 'csv' || format === 'tsv' || (format === 'delta' && isOne)) return;
     const around = lakeTableFinder();
-    for (const place of places) {
-      const [held] = lakeTablesIn((await this.walk(place)).map((path) => inside(place, path)));
+    for (const location of paths) {
+      const [held] = lakeTablesIn((await this.walk(location)).map((path) => joinPath(location, path)));
       const table =
-        (await (isUrl(place) ? this.lakeTableAbove(place) : around(dirname(await realpath(place))))) ?? held;
+        (await (isUrl(location)
+          ? this.lakeTableAbove(location)
+          : around(dirname(await realpath(location))))) ?? held;
       if (table?.format === 'Delta Lake')
         throw new InputError(
           `${describeLakeTable(table)}, whose files may hold rows that were deleted or replaced. Name that folder itself.`,
@@ -238,7 +240,7 @@ export class Lister {
   ): Promise<SparkFiles | undefined> {
     // Each of the table's paths is cut after the first file or folder that no other table shares.
     const shared = new Set(others.flatMap(prefixesOf));
-    const places = [
+    const paths = [
       ...new Set(own.map((path) => prefixesOf(path).find((prefix) => !shared.has(prefix)) ?? path)),
     ];
     if (
@@ -252,17 +254,17 @@ export class Lister {
       );
     // A table in a chain of folders is named by the innermost, which may be a Delta table's own.
     const [lake] = lakeTablesIn(own);
-    const found = await this.at(table, inside(folder, lake?.root.slice(0, -1) ?? places[0] ?? ''));
-    if (!found || places.length === 1) return found;
-    const choices = places.map((place) => literalName(place).replaceAll(',', '\\,'));
+    const found = await this.at(table, joinPath(folder, lake?.root.slice(0, -1) ?? paths[0] ?? ''));
+    if (!found || paths.length === 1) return found;
+    const choices = paths.map((location) => escapeGlob(location).replaceAll(',', '\\,'));
     return {
       ...found,
       isOne: false,
-      places: places.map((place) => inside(folder, place)),
-      pattern: inside(literalUrl(folder), `{${choices.join()}}`),
+      paths: paths.map((location) => joinPath(folder, location)),
+      pattern: joinPath(globEscapedUrl(folder), `{${choices.join()}}`),
       options: {
         ...found.options,
-        ...(places.some((place) => place.includes('=')) && { basePath: sparkUrl(folder) }),
+        ...(paths.some((location) => location.includes('=')) && { basePath: sparkUrl(folder) }),
       },
     };
   }
@@ -283,7 +285,7 @@ export class Lister {
     const others = all.filter(
       (path) => !path.includes('/') && !isData(path) && !/^schema.*\.sql$/.test(path),
     );
-    const left = listed(others.map((path) => inside(folder, path)));
+    const left = listed(others.map((path) => joinPath(folder, path)));
     const notices = left
       ? [`Left out ${counted(others.length, 'file')} with no data extension: ${left}.`]
       : [];

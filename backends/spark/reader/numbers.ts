@@ -11,7 +11,7 @@ export function replaced(text: string, pattern: string, by = ''): string {
 }
 
 /** Computes `value` once, for a `body` that reads it as `name`. */
-function letting(name: string, value: string, body: string): string {
+function withBinding(name: string, value: string, body: string): string {
   return `TRANSFORM(ARRAY(${value}), ${name} -> ${body})[0]`;
 }
 
@@ -27,10 +27,14 @@ function partsOf(text: string): string {
 }
 
 /** Formats a struct of `digits` and `point` as a decimal number with no exponent. */
-function plain(sign: string, parts: string): string {
+function plainDecimal(sign: string, parts: string): string {
   const spelled = `CASE WHEN n.point <= 0 THEN '0.' || REPEAT('0', -n.point) || n.digits
         ELSE RPAD(n.digits, n.point, '0') || '.' || SUBSTR(n.digits, n.point + 1) END`;
-  return letting('n', parts, `IF(n.digits = '', '0', ${sign} || ${replaced(spelled, String.raw`\.?0*\z`)})`);
+  return withBinding(
+    'n',
+    parts,
+    `IF(n.digits = '', '0', ${sign} || ${replaced(spelled, String.raw`\.?0*\z`)})`,
+  );
 }
 
 /** The canonical text of a number that is stored as text. Codes such as `007` and `1e5` stay as they are. */
@@ -39,7 +43,7 @@ export function canonicalNumber(text: string): string {
   return `CASE WHEN ${matches(text, String.raw`0|-?[1-9]\d*(\.\d*[1-9])?`)} THEN ${text}
       WHEN ${matches(text, '(?i)-?nan')} THEN 'NaN' WHEN ${matches(text, '(?i)-?inf(inity)?')} THEN ${sign} || 'Infinity'
       WHEN ${matches(text, String.raw`-0|-?((0|[1-9]\d*)?\.\d+([eE][+-]?\d{1,3})?|(0|[1-9]\d*)[eE][+-]\d{1,3})`)}
-      THEN ${plain(sign, partsOf(text))} ELSE ${text} END`;
+      THEN ${plainDecimal(sign, partsOf(text))} ELSE ${text} END`;
 }
 
 /**
@@ -57,11 +61,15 @@ export function canonicalFloat(x: string, bits: 32 | 64): string {
         'size', c DIV 2, 'gap', ABS(c % 2 - ${rest}), 'odd', (${head}) % 2, 'digits', CAST(${head} AS STRING)))`;
   const best = `ARRAY_MIN(FILTER(${candidates},
         t -> CAST(t.digits || 'e' || (p.point - t.size) AS ${type}) = ${size}))`;
-  const parts = letting(
+  const parts = withBinding(
     'p',
-    letting('s', text, partsOf('s')),
-    letting('b', best, "NAMED_STRUCT('digits', b.digits, 'point', INT(p.point - b.size + LENGTH(b.digits)))"),
+    withBinding('s', text, partsOf('s')),
+    withBinding(
+      'b',
+      best,
+      "NAMED_STRUCT('digits', b.digits, 'point', INT(p.point - b.size + LENGTH(b.digits)))",
+    ),
   );
   return `CASE WHEN ${x} = 0 THEN '0' WHEN ${x} IS NULL OR ${size} >= DOUBLE('Infinity') THEN CAST(${x} AS STRING)
-      ELSE ${plain(`IF(${x} < 0, '-', '')`, parts)} END`;
+      ELSE ${plainDecimal(`IF(${x} < 0, '-', '')`, parts)} END`;
 }

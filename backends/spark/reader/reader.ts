@@ -1,6 +1,6 @@
 // Opens a catalog table or a set of files as a table that Spark can query. For files it detects the format, creates a
 // temporary view, and infers the types of text columns by the same rules as DuckDB's reader.
-import { literalUrl } from '../client/places.js';
+import { globEscapedUrl } from '../client/places.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { Spark, SparkField } from '../client/runner.js';
 import { toSpark } from '../sql/types.js';
@@ -19,10 +19,10 @@ import {
 } from '../../files/reader/json-keys.js';
 import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 import { SPELLING_SQL, type Held } from './canonical.js';
-import { Lister, type SparkFiles, type SparkFormat } from './listing.js';
+import { FileLister, type SparkFiles, type SparkFormat } from './listing.js';
 import { LOCAL_SPELLING } from './local.js';
 import { matches } from './numbers.js';
-import { columnFrom, columnOf, fromSpark } from './types.js';
+import { columnFromField, columnOf, fromSpark } from './types.js';
 import {
   csvReading,
   fieldText,
@@ -45,11 +45,11 @@ const HEAD_CHARACTERS = 1 << 18;
 /** The lines of a JSON file that give the order of its fields. */
 const ORDERING_LINES = 1000;
 
-function heldAs({ type }: SparkField): Held {
+function encodingOf({ type }: SparkField): Held {
   return typeof type === 'string' && /^interval (year|month)/.test(type) ? 'months' : 'typed';
 }
 
-function formatShown(head: string): SparkFormat {
+function detectFormat(head: string): SparkFormat {
   if (head.startsWith('PAR1')) return 'parquet';
   if (/^ORC($|\p{Cc}|\uFFFD)/u.test(head)) return 'orc';
   if (head.startsWith('Obj\u0001')) return 'avro';
@@ -58,12 +58,12 @@ function formatShown(head: string): SparkFormat {
 
 /** Of a table's rows, only the first lines of a text file are ever sent to keytwin. */
 export class SparkReader {
-  readonly lister: Lister;
+  readonly lister: FileLister;
   private views = 0;
   private ready: Promise<Spark> | undefined;
 
   constructor(private readonly start: () => Promise<Spark>) {
-    this.lister = new Lister(start);
+    this.lister = new FileLister(start);
   }
 
   spark(): Promise<Spark> {
@@ -90,9 +90,9 @@ export class SparkReader {
   async catalogTable(parts: string[], table = parts.at(-1) ?? ''): Promise<SparkTable> {
     const relation = catalogName(parts);
     const fields = await (await this.spark()).describe(`SELECT * FROM ${relation}`);
-    const held = new Map(fields.map((field) => [field.name, heldAs(field)]));
+    const held = new Map(fields.map((field) => [field.name, encodingOf(field)]));
     return tableOver(
-      { table, relation, columns: fields.map(columnFrom) },
+      { table, relation, columns: fields.map(columnFromField) },
       (name) => held.get(name) ?? 'typed',
     );
   }
@@ -127,7 +127,7 @@ export class SparkReader {
   private async lines(view: string, files: SparkFiles): Promise<{ lines: string; head: string }> {
     const spark = await this.spark();
     const lines = `${view}_lines`;
-    for (const pattern of new Set([literalUrl(files.first), files.pattern])) {
+    for (const pattern of new Set([globEscapedUrl(files.first), files.pattern])) {
       await this.linesView(lines, { ...(pattern === files.pattern && files.options), path: pattern });
       const rows = await spark.rows<{ head: string }>(
         `SELECT LEFT(value, ${HEAD_CHARACTERS}) AS head FROM ${lines} WHERE value <> '' LIMIT ${LAYOUT_SAMPLE}`,
@@ -199,7 +199,7 @@ export class SparkReader {
     // A control character shows a binary file, whatever its name says.
     const isBinary = /[^\P{Cc}\t\r\n]/u.test(start.head.slice(0, 16));
     if (isBinary) refuseDatabase(files.first, start.head);
-    const shown = formatShown(start.head);
+    const shown = detectFormat(start.head);
     const format = isBinary && shown !== 'csv' ? shown : (files.format ?? shown);
     const isCsv = format === 'csv' || format === 'tsv';
     if (!isCsv) refuseCsvOptions(options, files, format);
@@ -243,12 +243,12 @@ export class SparkReader {
       options.types?.get(field.name) ??
       typeFor(found[open.indexOf(field)]?.seen ?? 0, { quoted: quoted.includes(field.name) });
     const columns = fields.map((field) =>
-      spelled.includes(field) ? columnOf(field.name, typeOf(field)) : columnFrom(field),
+      spelled.includes(field) ? columnOf(field.name, typeOf(field)) : columnFromField(field),
     );
     // Quotes are ignored here, since a JSON string that spells a plain number is text on every engine.
     const local = open.filter((_, i) => found[i]?.isLocal && typeFor(found[i].seen, {}) === TEXT);
     const held = new Map(
-      fields.map((field) => [field.name, spelled.includes(field) ? 'spelled' : heldAs(field)]),
+      fields.map((field) => [field.name, spelled.includes(field) ? 'spelled' : encodingOf(field)]),
     );
     const columnAdvice =
       isCsv && !options.columns

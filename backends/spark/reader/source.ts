@@ -12,7 +12,7 @@ import { textOptions } from '../../../src/options/text.js';
 import { meansSeveralTables, ONE_TABLE } from '../../../src/readers/source.js';
 import type { SourceOptions } from '../../../src/backend/source.js';
 import { nameParts } from '../../../src/sinks/table-names.js';
-import { inside, type Lister, type SparkFiles } from './listing.js';
+import { joinPath, type FileLister, type SparkFiles } from './listing.js';
 import type { SparkReader } from './reader.js';
 import type { SparkTable } from './views.js';
 
@@ -24,7 +24,7 @@ interface SparkSource {
 }
 
 /** Spark honours these of the options for text files. Any other is refused. */
-const HONOURED = [
+const SUPPORTED_TEXT_OPTIONS = [
   'columns',
   'hasHeader',
   'nullString',
@@ -36,13 +36,13 @@ const HONOURED = [
 ];
 
 /** Whether Spark can read this location, which it can for files and for its catalog. */
-export function isSparkPlace(place: string): boolean {
-  return !/^(postgres(ql)?|mysql|mariadb|bq):/i.test(place);
+export function isSparkLocation(location: string): boolean {
+  return !/^(postgres(ql)?|mysql|mariadb|bq):/i.test(location);
 }
 
 /** The database of a `catalog://` location, and its table if it names one. */
-export function inCatalog(place: string): { database: string[]; table?: string } | undefined {
-  const segments = catalogParts(place);
+export function parseCatalogLocation(location: string): { database: string[]; table?: string } | undefined {
+  const segments = catalogParts(location);
   if (segments === undefined) return undefined;
   if (segments.length < 2) return { database: segments.flatMap(nameParts) };
   return { database: segments.slice(0, -1).flatMap(nameParts), table: segments.at(-1) };
@@ -52,10 +52,10 @@ export function inCatalog(place: string): { database: string[]; table?: string }
 export function catalogSource(
   location: string,
   options: SourceOptions & { inputTable?: string },
-): ReturnType<typeof inCatalog> {
+): ReturnType<typeof parseCatalogLocation> {
   const parts = nameParts(options.inputTable ?? '');
   const named =
-    parts.length > 0 ? { database: parts.slice(0, -1), table: parts.at(-1) } : inCatalog(location);
+    parts.length > 0 ? { database: parts.slice(0, -1), table: parts.at(-1) } : parseCatalogLocation(location);
   if (named === undefined) return undefined;
   refuseOptions(options, Object.keys(textOptions), 'is for files, and the source is in the catalog');
   const table = named.table ?? options.table;
@@ -64,13 +64,13 @@ export function catalogSource(
 }
 
 export async function sourceFiles(
-  lister: Lister,
+  lister: FileLister,
   location: string,
   options: SourceOptions,
 ): Promise<{ isWhole: boolean; tables: SparkFiles[]; notices: string[] }> {
-  if (!isSparkPlace(location))
+  if (!isSparkLocation(location))
     throw new InputError('--engine spark reads files and catalog tables. Profile this source without it.');
-  const others = Object.keys(textOptions).filter((name) => !HONOURED.includes(name));
+  const others = Object.keys(textOptions).filter((name) => !SUPPORTED_TEXT_OPTIONS.includes(name));
   refuseOptions(options, others, 'needs the embedded engine');
   if (!/^utf-?8$/i.test(options.encoding ?? 'utf-8'))
     throw new InputError('Spark reads text files here as UTF-8. Convert them, or use --engine duckdb.');
@@ -85,7 +85,7 @@ export async function sourceFiles(
   // A script for local files is made without Spark's reader, which checks every other source.
   if (!isUrl(location)) await lister.refuseLakeFiles(files);
   const table = options.table ?? files.table;
-  const firsts = found?.tables.map(({ first }) => first.slice(inside(location, '').length)) ?? [];
+  const firsts = found?.tables.map(({ first }) => first.slice(joinPath(location, '').length)) ?? [];
   return { isWhole: false, tables: [{ ...files, table }], notices: mergeNotices(table, firsts) };
 }
 
@@ -95,15 +95,15 @@ async function databaseTables(
   options: SourceOptions,
 ): Promise<SparkSource> {
   const { tables: names, views } = await reader.tableNames(database);
-  const place = `catalog://${database.join('.')}`;
+  const location = `catalog://${database.join('.')}`;
   const tables: SparkTable[] = [];
-  for (const name of pickTables(names, (one) => one, options, place)) {
+  for (const name of pickTables(names, (one) => one, options, location)) {
     const table = await reader.catalogTable([...database, name]);
     if (!table.columns.some((column) => column.name === MANIFEST_COLUMN)) tables.push(table);
   }
   return {
     isWhole: true,
-    tables: pickTables(tables, ({ table }) => table, {}, place).map((table) => ({
+    tables: pickTables(tables, ({ table }) => table, {}, location).map((table) => ({
       name: table.table,
       open: () => Promise.resolve(table),
     })),

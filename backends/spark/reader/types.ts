@@ -51,7 +51,7 @@ export function columnOf(name: string, type: ColumnType, nullable = true): Colum
   return { name, type, declared: toDuckdb(type), nullable };
 }
 
-export function columnFrom({ name, type, nullable, metadata = {} }: SparkField): Column {
+export function columnFromField({ name, type, nullable, metadata = {} }: SparkField): Column {
   const bounded = metadata.__CHAR_VARCHAR_TYPE_STRING;
   const [collation] =
     type === 'string' ? Object.values((metadata.__COLLATIONS ?? {}) as Record<string, string>) : [];

@@ -13,7 +13,7 @@ import { tableIdFor, nameParts } from '../../../src/sinks/table-names.js';
 import { plainQuery } from './encoding.js';
 import { moveAll } from './moves.js';
 import { partialName, tableStatement, TWIN_PROPERTIES } from './statements.js';
-import { checked, tasksFor, type SparkWriter } from './writer.js';
+import { withPlanChecks, tasksFor, type SparkWriter } from './writer.js';
 
 /** The parts of each table's name. With no output named, the tables are in the current database. */
 export function catalogTables(
@@ -72,7 +72,7 @@ async function whyNotTwin(
 }
 
 /** Whether the table exists. Fails if it may not be replaced. Adds to `notices`. */
-async function isTaken(
+async function needsReplacing(
   spark: Spark,
   parts: string[],
   overwrite: boolean | undefined,
@@ -113,15 +113,15 @@ export async function openCatalogSink(
   async function taken(): Promise<string[]> {
     const found: string[] = [];
     for (const name of names)
-      if (await isTaken(spark, name, options.overwrite, notices)) found.push(catalogName(name));
+      if (await needsReplacing(spark, name, options.overwrite, notices)) found.push(catalogName(name));
     return found;
   }
   await taken();
-  writer.keep = { database, run: partialName() };
+  writer.stageStorage = { database, run: partialName() };
   const added = names.map((name) => [temporary(), catalogName(name)] as const);
   const spare = added.map(([from]) => from);
 
-  return checked({
+  return withPlanChecks({
     notices: [...notices],
     async write(plans) {
       for (const [index, plan] of plans.entries()) {
@@ -142,7 +142,10 @@ export async function openCatalogSink(
     },
     async close() {
       // Errors are ignored: Spark may have exited, and the reason for that is the error to report.
-      for (const sql of [...writer.cleaning(), ...spare.map((table) => `DROP TABLE IF EXISTS ${table}`)])
+      for (const sql of [
+        ...writer.takeDropStatements(),
+        ...spare.map((table) => `DROP TABLE IF EXISTS ${table}`),
+      ])
         await spark.run(sql).catch(() => undefined);
     },
   });

@@ -29,12 +29,15 @@ const WRITE_SETTINGS = new Map([
 ]);
 
 /** The user may not change these settings, since rows could then be lost. */
-const NEEDED = ['spark.sql.files.maxRecordsPerFile', 'spark.sql.legacy.allowNonEmptyLocationInCTAS'];
+const REQUIRED_SETTINGS = [
+  'spark.sql.files.maxRecordsPerFile',
+  'spark.sql.legacy.allowNonEmptyLocationInCTAS',
+];
 
 /** The SET statements for those write settings that the user's `--conf` does not give. */
-export function settingStatements(options: SparkOptions): string[] {
+export function writeSettingStatements(options: SparkOptions): string[] {
   const given = settingsOf(options);
-  const clash = NEEDED.find(
+  const clash = REQUIRED_SETTINGS.find(
     (name) => (given.get(name) ?? WRITE_SETTINGS.get(name)) !== WRITE_SETTINGS.get(name),
   );
   if (clash)
@@ -50,7 +53,7 @@ interface SparkEncoding {
   query: (rows: RowQuery) => string;
 }
 
-function leaf(type: ColumnType, value: string, isBase64: boolean): string {
+function formatScalar(type: ColumnType, value: string, isBase64: boolean): string {
   if (type.kind === 'timestamp') return `CAST(${value} AS STRING)${type.zoned ? " || '+00'" : ''}`;
   // Some versions break long base64 into lines.
   if (type.kind === 'binary')
@@ -62,16 +65,16 @@ function leaf(type: ColumnType, value: string, isBase64: boolean): string {
   return `'PT' || regexp_replace(${seconds}, '[.]?0*$', '') || 'S'`;
 }
 
-function spelled(type: ColumnType, value: string, isBase64: boolean, depth = 0): string {
+function formatValue(type: ColumnType, value: string, isBase64: boolean, depth = 0): string {
   const item = `leaf_${depth}`;
-  const inner = (of: ColumnType, sql = item): string => spelled(of, sql, isBase64, depth + 1);
+  const inner = (of: ColumnType, sql = item): string => formatValue(of, sql, isBase64, depth + 1);
   if (type.kind === 'list')
     return inner(type.element) === item ? value : `transform(${value}, ${item} -> ${inner(type.element)})`;
   if (type.kind === 'map') {
     const keys = `transform_keys(${value}, (${item}, other_${depth}) -> CAST(${inner(type.key)} AS STRING))`;
     return `transform_values(${keys}, (other_${depth}, ${item}) -> ${inner(type.value)})`;
   }
-  if (type.kind !== 'struct') return leaf(type, value, isBase64);
+  if (type.kind !== 'struct') return formatScalar(type, value, isBase64);
   const fields = type.fields.map(
     ({ name, type: of }) => `${literal(name)}, ${inner(of, `${value}.${identifier(name)}`)}`,
   );
@@ -97,16 +100,16 @@ function jsonLine(cells: Cell[]): string {
   return `'{' || concat_ws(',', ${members.join(', ')}) || '}' AS value`;
 }
 
-function named(cells: Cell[]): string {
+function selectList(cells: Cell[]): string {
   return cells.map(({ column, value }) => `${value} AS ${identifier(column.name)}`).join(',\n  ');
 }
 
 /** Selects the rows in Spark's own types, with no formatting, as Parquet and catalog tables take them. */
 export function plainQuery(plan: Plan, { values, from }: RowQuery): string {
-  return `SELECT\n  ${named(plan.columns.map((column, index) => ({ column, value: values[index] ?? '' })))}\nFROM ${from}`;
+  return `SELECT\n  ${selectList(plan.columns.map((column, index) => ({ column, value: values[index] ?? '' })))}\nFROM ${from}`;
 }
 
-function clauses(source: string, options: Record<string, string | boolean>): string {
+function usingClause(source: string, options: Record<string, string | boolean>): string {
   const pairs = Object.entries(options).map(([name, value]) => `${name} ${literal(String(value))}`);
   return `USING ${source} OPTIONS (${pairs.join(', ')})`;
 }
@@ -126,7 +129,7 @@ export async function sparkEncoding(plan: Plan, file: FileFormat, notices: strin
   const { format, compression, csvOrder } = file;
   if (format === 'parquet')
     return {
-      using: clauses('parquet', { compression: compression === 'lz4' ? 'lz4_raw' : compression }),
+      using: usingClause('parquet', { compression: compression === 'lz4' ? 'lz4_raw' : compression }),
       query: (rows) => plainQuery(plan, rows),
     };
 
@@ -137,7 +140,7 @@ export async function sparkEncoding(plan: Plan, file: FileFormat, notices: strin
     const column = plan.columns[names.indexOf(name)] as PlannedColumn;
     const { type } = column.value;
     const isBase64 = !!plan.isGenerated && (isJson || plan.system === 'file' || plan.system === 'bigquery');
-    const value = spelled(type, `column_${names.indexOf(name)}`, isBase64);
+    const value = formatValue(type, `column_${names.indexOf(name)}`, isBase64);
     if (isJson) return { column, value };
     // The CSV writer gives a small decimal an exponent.
     return {
@@ -155,9 +158,12 @@ export async function sparkEncoding(plan: Plan, file: FileFormat, notices: strin
   };
   return {
     using: isByLine
-      ? clauses('text', { compression })
-      : clauses(isJson ? 'json' : 'csv', { compression, ...(isJson ? { ignoreNullFields: false } : csv) }),
-    query: ({ values, from }) => `SELECT\n  ${isByLine ? jsonLine(cells) : named(cells)}
+      ? usingClause('text', { compression })
+      : usingClause(isJson ? 'json' : 'csv', {
+          compression,
+          ...(isJson ? { ignoreNullFields: false } : csv),
+        }),
+    query: ({ values, from }) => `SELECT\n  ${isByLine ? jsonLine(cells) : selectList(cells)}
 FROM (SELECT\n  ${values.map((value, index) => `${value} AS column_${index}`).join(',\n  ')}\nFROM ${from})`,
   };
 }

@@ -12,7 +12,7 @@ import { openFileSink } from '../../files/sink/sink.js';
 import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
 import { refuseAvro, sparkEncoding } from './encoding.js';
 import { intoFolder } from './statements.js';
-import { checked, type SparkWriter } from './writer.js';
+import { withPlanChecks, type SparkWriter } from './writer.js';
 
 /** Spark's files by the numbers of their tasks. A task with no rows writes none, unless it is the first. */
 async function partsIn(folder: string): Promise<Map<number, string>> {
@@ -21,7 +21,7 @@ async function partsIn(folder: string): Promise<Map<number, string>> {
 }
 
 /** A plan with the same columns and no rows, which gives the file for an empty shard. */
-function emptied(plan: Plan): Plan {
+function withoutRows(plan: Plan): Plan {
   const columns = plan.columns.map((column) => ({ ...column, value: nullOf(column.value.type) }));
   return { ...plan, rows: 0, source: { kind: 'range' }, columns };
 }
@@ -54,13 +54,13 @@ export async function openLocalSink(
       throw new Error(
         `Spark's executors did not write all of ${fullName(plan)} to ${folder}. Mount it on each of them, or write to a URL that they share.`,
       );
-    const [empty] = parts.size < paths.length ? (await writeParts(emptied(plan), 1)).values() : [];
+    const [empty] = parts.size < paths.length ? (await writeParts(withoutRows(plan), 1)).values() : [];
     for (const [index, to] of paths.entries()) {
       const part = parts.get(index);
       await (part === undefined ? copyFile(empty ?? '', to) : rename(part, to));
     }
   });
   const work = await Staging.open(folder, duckdb.janitor);
-  writer.keep = { folder: work.path('') };
-  return checked(sink, (plan) => sparkEncoding(plan, format, sink.notices));
+  writer.stageStorage = { folder: work.path('') };
+  return withPlanChecks(sink, (plan) => sparkEncoding(plan, format, sink.notices));
 }

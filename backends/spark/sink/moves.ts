@@ -1,9 +1,9 @@
 // Renames several tables or folders as one step, with a rollback, so that a failed run leaves the old output in
 // place.
 /** Makes the moves in order. If one fails, it undoes the earlier ones in reverse order. */
-export async function moveAll<Place>(
-  moves: (readonly [from: Place, to: Place])[],
-  move: (from: Place, to: Place) => Promise<void>,
+export async function moveAll<Name>(
+  moves: (readonly [from: Name, to: Name])[],
+  move: (from: Name, to: Name) => Promise<void>,
 ): Promise<void> {
   const done: typeof moves = [];
   try {

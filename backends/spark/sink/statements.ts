@@ -3,7 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import type { NamedStage } from '../../../src/dialect/row-queries.js';
 import { unionOf } from '../../../src/engines/portable/stages.js';
-import { literalUrl, sparkUrl } from '../client/places.js';
+import { globEscapedUrl, sparkUrl } from '../client/places.js';
 import { literal } from '../sql/quote.js';
 import { catalogName } from '../reader/histograms.js';
 
@@ -13,7 +13,7 @@ export function partialName(): string {
 }
 
 /** Where stages are stored: in a folder that the executors share, or as tables of a database that have `run` in their names. */
-export type Keep = { folder: string } | { database: string[]; run: string };
+export type StageStorage = { folder: string } | { database: string[]; run: string };
 
 /** Replaces whatever is in the folder. */
 export function intoFolder(folder: string, using: string, query: string): string {
@@ -26,22 +26,22 @@ export function intoFolder(folder: string, using: string, query: string): string
  */
 export function stageStatements(
   { relation, selects, isCheap }: NamedStage,
-  keep: Keep,
+  storage: StageStorage,
 ): { create: string[]; drop: string[] } {
   const [query, view] = [unionOf(selects), `CREATE OR REPLACE TEMPORARY VIEW ${relation}`];
   const drop = [`DROP VIEW ${relation}`];
   if (isCheap) return { create: [`${view} AS\n${query}`], drop };
-  if ('folder' in keep) {
-    const folder = `${keep.folder}/${relation}`;
+  if ('folder' in storage) {
+    const folder = `${storage.folder}/${relation}`;
     return {
       create: [
         intoFolder(folder, 'USING parquet', query),
-        `${view} USING parquet OPTIONS (path ${literal(literalUrl(folder))})`,
+        `${view} USING parquet OPTIONS (path ${literal(globEscapedUrl(folder))})`,
       ],
       drop,
     };
   }
-  const table = catalogName([...keep.database, `${relation}_${keep.run}`]);
+  const table = catalogName([...storage.database, `${relation}_${storage.run}`]);
   const dropTable = `DROP TABLE IF EXISTS ${table}`;
   return {
     create: [`CREATE TABLE ${table} AS\n${query}`, `${view} AS SELECT * FROM ${table}`],

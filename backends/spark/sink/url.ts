@@ -1,7 +1,7 @@
 // The sink that has Spark write twins to a URL, such as `s3a://` or `hdfs://`, with one folder for each table. A
 // receipt in each folder lets `--overwrite` tell a twin from other data.
 import { createHash } from 'node:crypto';
-import type { Entry, Spark } from '../client/runner.js';
+import type { FolderEntry, Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
@@ -12,12 +12,12 @@ import { folderOf } from '../../../src/sinks/table-names.js';
 import { refuseAvro, sparkEncoding } from './encoding.js';
 import { moveAll } from './moves.js';
 import { intoFolder, partialName } from './statements.js';
-import { checked, tasksFor, type SparkWriter } from './writer.js';
+import { withPlanChecks, tasksFor, type SparkWriter } from './writer.js';
 
 /** The empty file that Spark puts in a finished folder. keytwin renames it to be the receipt. */
 const SUCCESS = '_SUCCESS';
 
-function dataIn(entries: Entry[]): Entry[] {
+function dataFilesIn(entries: FolderEntry[]): FolderEntry[] {
   return entries
     .filter(({ name }) => !/^_keytwin_|^_SUCCESS$/.test(name))
     .sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -27,13 +27,17 @@ function dataIn(entries: Entry[]): Entry[] {
  * The name of a folder's receipt, which is a digest of the names and sizes of its data files. If it still matches,
  * nobody has changed the folder and `--overwrite` may replace it.
  */
-function receiptFor(entries: Entry[]): string {
-  const listing = JSON.stringify(dataIn(entries).map(({ name, bytes }) => [name, bytes]));
+function receiptFor(entries: FolderEntry[]): string {
+  const listing = JSON.stringify(dataFilesIn(entries).map(({ name, bytes }) => [name, bytes]));
   return `_keytwin_${createHash('sha256').update(listing).digest('hex').slice(0, 32)}`;
 }
 
 /** Whether the folder exists, and so has to be replaced. Fails if it may not be replaced. */
-async function isTaken(spark: Spark, folder: string, overwrite: boolean | undefined): Promise<boolean> {
+async function needsReplacing(
+  spark: Spark,
+  folder: string,
+  overwrite: boolean | undefined,
+): Promise<boolean> {
   const entries = await spark.entries(folder);
   if (entries === undefined || entries.length === 0) return entries !== undefined;
   if (!overwrite)
@@ -67,7 +71,7 @@ export async function openUrlSink(
   async function taken(): Promise<TableName[]> {
     const found: TableName[] = [];
     for (const table of tables)
-      if (await isTaken(spark, folderOf(output, table), overwrite)) found.push(table);
+      if (await needsReplacing(spark, folderOf(output, table), overwrite)) found.push(table);
     return found;
   }
   await taken();
@@ -76,7 +80,7 @@ export async function openUrlSink(
   ) as [string, string];
 
   // This cannot clash with a table, since no table's folder starts with a dot.
-  writer.keep = { folder: `${fresh}/.stages` };
+  writer.stageStorage = { folder: `${fresh}/.stages` };
   await spark.removeAtEnd(fresh);
 
   const sink: Sink = {
@@ -90,7 +94,7 @@ export async function openUrlSink(
         const entries = (await spark.entries(into)) ?? [];
         if (entries.some(({ name }) => name === SUCCESS))
           await spark.move(`${into}/${SUCCESS}`, `${into}/${receiptFor(entries)}`);
-        const files = dataIn(entries).map(({ name }) => `${folderOf(output, plan)}/${name}`);
+        const files = dataFilesIn(entries).map(({ name }) => `${folderOf(output, plan)}/${name}`);
         written.push({ table: fullName(plan), rows: plan.rows, files });
       }
       // The output is checked again, since it may have changed during a long run.
@@ -105,5 +109,5 @@ export async function openUrlSink(
     },
     close: () => Promise.resolve(),
   };
-  return checked(sink, (plan) => sparkEncoding(plan, format, sink.notices));
+  return withPlanChecks(sink, (plan) => sparkEncoding(plan, format, sink.notices));
 }

@@ -16,7 +16,7 @@ import type { Plan } from '../../../src/plan/plan.js';
 import { fullName } from '../../../src/schema/types.js';
 import { shardCount } from '../../../src/sinks/shards.js';
 import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
-import { stageStatements, type Keep } from './statements.js';
+import { stageStatements, type StageStorage } from './statements.js';
 
 const ROWS_PER_TASK = 2_000_000;
 
@@ -26,7 +26,7 @@ export class SparkWriter {
   /**
    * Where stages are stored, which the sink sets. A plain path is on this machine, and the executors must reach it.
    */
-  keep: Keep = { database: [], run: '' };
+  stageStorage: StageStorage = { database: [], run: '' };
   /** For each stage that has been created, the statements that drop it. */
   private readonly drops: string[][] = [];
   private hasBegun = false;
@@ -40,12 +40,12 @@ export class SparkWriter {
   ) {
     this.program = new Program(duckdb, new Stages(sparkDialect), {
       exposeFile: (path, tuples) => this.exposeFile(path, tuples),
-      settle: () => this.settle('naming keys'),
+      settle: () => this.runPendingStages('naming keys'),
     });
   }
 
   private async exposeFile(path: string, tuples: number): Promise<string> {
-    const { duckdb, keep, program } = this;
+    const { duckdb, stageStorage: keep, program } = this;
     const stage = { stem: 'histogram', columns: [], rows: tuples };
     const reading = (file: string): string =>
       program.stages.add({ ...stage, selects: [`SELECT * FROM ${parquetRelation(file)}`], isCheap: true });
@@ -58,11 +58,11 @@ export class SparkWriter {
     return program.stages.add({ ...stage, selects: [await inlineRows(duckdb, sparkDialect, path)] });
   }
 
-  private async settle(step: string): Promise<void> {
+  private async runPendingStages(step: string): Promise<void> {
     const spark = await this.spark();
     for (const sql of this.settings.splice(0)) await spark.run(sql);
     for (const stage of this.program.stages.take()) {
-      const { create, drop } = stageStatements(stage, this.keep);
+      const { create, drop } = stageStatements(stage, this.stageStorage);
       for (const sql of create) await spark.run(sql, { step });
       this.drops.push(drop);
     }
@@ -73,22 +73,22 @@ export class SparkWriter {
     if (!this.hasBegun) {
       this.hasBegun = true;
       await this.program.begin();
-      await this.settle('naming keys');
+      await this.runPendingStages('naming keys');
     }
     const [rows] = await this.program.queries(plan, { tasks });
-    await this.settle(`ordering ${fullName(plan)}`);
+    await this.runPendingStages(`ordering ${fullName(plan)}`);
     const spark = await this.spark();
     await spark.run(statement(rows as RowQuery), { step: `writing ${fullName(plan)}`, totalRows: plan.rows });
   }
 
   /** Returns the statements that drop the stages, newest first, and forgets them. */
-  cleaning(): string[] {
+  takeDropStatements(): string[] {
     return this.drops.splice(0).reverse().flat();
   }
 }
 
 /** Wraps a sink so that all plans are checked before any is written. */
-export function checked(sink: Sink, check?: (plan: Plan) => Promise<unknown>): Sink {
+export function withPlanChecks(sink: Sink, check?: (plan: Plan) => Promise<unknown>): Sink {
   return {
     ...sink,
     async write(plans) {

@@ -5,14 +5,14 @@ import type { FillerColumn } from '../src/histogram/manifest.js';
 import { drawBelow, permute, withNulls, type DrawContext } from '../src/plan/draw.js';
 import { add, cast, multiply, nullOf, shared, type Expr } from '../src/plan/expr.js';
 import { ROW } from '../src/plan/plan.js';
-import type { Bound } from '../src/schema/bounds.js';
+import type { ValueBound } from '../src/schema/bounds.js';
 import { isOrdered, labelsOf } from '../src/schema/types.js';
 import { sizeOf } from './keys/allocate.js';
 import { allows } from './keys/bounds.js';
 import { lookUp } from './keys/mapping.js';
 import { availableValues } from './keys/domain.js';
 
-function hasBothEnds(bounds: Bound[]): boolean {
+function hasBothEnds(bounds: ValueBound[]): boolean {
   return (['from', 'to'] as const).every((end) =>
     bounds.some((bound) => bound.kind === 'range' && bound[end] !== undefined),
   );
@@ -24,7 +24,7 @@ function hasBothEnds(bounds: Bound[]): boolean {
  */
 export function boundedFiller(
   column: FillerColumn,
-  bounds: Bound[],
+  bounds: ValueBound[],
   distinct: number,
   rows: number,
   at: DrawContext,

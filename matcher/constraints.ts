@@ -3,7 +3,7 @@
 // constraints.
 
 import type { Manifest } from '../src/histogram/manifest.js';
-import { leafPartitionBounds, type Bound, type Bounds } from '../src/schema/bounds.js';
+import { leafPartitionBounds, type ValueBound, type Bounds } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/readers/catalog-sql.js';
 import type { Sink } from '../src/backend/sink.js';
 
@@ -11,7 +11,7 @@ import type { Sink } from '../src/backend/sink.js';
  * Returns a column's bounds: one list for each partition if the table is partitioned by it, and otherwise a single
  * list.
  */
-export type ColumnConstraints = (manifest: Manifest, column: string) => Bound[][];
+export type ColumnConstraints = (manifest: Manifest, column: string) => ValueBound[][];
 
 /** The checks are those of the sink's table if that already exists, and otherwise those of the source's. */
 export function constraintsOf(manifests: Manifest[], sink: Pick<Sink, 'boundsOf'>): ColumnConstraints {

@@ -27,7 +27,7 @@ import {
 import { field, ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { isGrowing } from '../src/scale/copied.js';
 import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
-import { boundedColumns, hasBounds, type Bound } from '../src/schema/bounds.js';
+import { boundedColumns, hasBounds, type ValueBound } from '../src/schema/bounds.js';
 import { bareColumn } from '../src/schema/columns.js';
 import { NO_STRUCTURE, type Structure } from '../src/schema/structure.js';
 import { isInstant } from '../src/schema/time-zone.js';
@@ -127,7 +127,7 @@ export function planTable(
       ? Math.ceil((column.distinct * rows) / Math.max(1, manifest.rows))
       : column.distinct;
     const at = locationOf(column);
-    const plain = (bounds: Bound[]): Expr => {
+    const plain = (bounds: ValueBound[]): Expr => {
       const nullShare = bounds.every((bound) => allows(bound, null)) ? column.nullShare : 0;
       return filler(column.type, { ...column, distinct, nullShare }, rows, at);
     };

@@ -17,7 +17,7 @@ export interface TablePredicates {
 }
 
 /** The fields that a workload adds to a histogram. */
-export interface Classed {
+export interface ClassFields {
   classes: Map<string, Classes>;
   comparisons: ColumnComparison[];
   /** The exact distinct count of each classified column, which is a by-product of classifying it. */
@@ -75,7 +75,7 @@ export async function planClasses(
   predicates: TablePredicates,
   requests: TallyRequest[],
   taken: string[],
-): Promise<(tally: Tally) => Promise<Classed>> {
+): Promise<(tally: Tally) => Promise<ClassFields>> {
   const names = new Set(taken.map((name) => name.toLowerCase()));
   const fieldFor = (stem: string): string => {
     let name = stem;
@@ -112,7 +112,7 @@ export async function planClasses(
   }
 
   return async (tally) => {
-    const result: Classed = {
+    const result: ClassFields = {
       classes: new Map(),
       comparisons: [],
       distinct: [],

@@ -29,7 +29,7 @@ import {
   type Value,
 } from '../src/workload/values.js';
 import { bind, withConstants, type BoundQuery, type ParsedQuery } from '../src/workload/workload.js';
-import type { Classed } from './classed.js';
+import type { ClassFields } from './classed.js';
 
 /** One predicate on one column, and the positions in the workload of the queries that have it. */
 interface Filter {
@@ -52,7 +52,12 @@ interface Job {
  * Checks the filters of one table against its classes, and records in the classes which queries they do not
  * reproduce.
  */
-export type FilterCheck = (table: Table, tally: Tally, classed: Classed, rows: number) => Promise<void>;
+export type FilterCheck = (
+  table: Table,
+  tally: Tally,
+  classFields: ClassFields,
+  rows: number,
+) => Promise<void>;
 
 function countOf({ schema, table }: Table, predicate?: Word[]): Word[] {
   const named = (value: string): Word => ({ kind: 'name', value });
@@ -124,11 +129,11 @@ async function filtersOf(
 async function countClasses(
   duckdb: DuckDb,
   tally: Tally,
-  classed: Classed,
+  classFields: ClassFields,
   column: Column,
 ): Promise<CountedClasses | undefined> {
-  const classes = classed.classes.get(column.name);
-  const dictionary = classed.dictionaries.find((one) => one.column === column.name);
+  const classes = classFields.classes.get(column.name);
+  const dictionary = classFields.dictionaries.find((one) => one.column === column.name);
   if (!classes || !dictionary) return undefined;
   const found = await duckdb.rows<{ stored: bigint | null; total: bigint }>(
     `SELECT stored, ${tally.frequency} AS total FROM ${tally.from}
@@ -165,9 +170,9 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
         return undefined;
       });
 
-  return async (table, tally, classed, rows) => {
+  return async (table, tally, classFields, rows) => {
     const report = (index: number, of: ColumnValue, construct: string): void => {
-      const [classes, query] = [classed.classes.get(of.column.name), queries[index]];
+      const [classes, query] = [classFields.classes.get(of.column.name), queries[index]];
       if (!classes || !query || classes.unkept?.includes(query.digest)) return;
       classes.unkept = [...(classes.unkept ?? []), query.digest];
       results[index]?.limits.push({ construct, keep: [qualifiedName(of)] });
@@ -184,7 +189,7 @@ export async function openFilterCheck(duckdb: DuckDb, job: Job): Promise<FilterC
       if (isInstant(column.type) && usage.timeZone !== 'UTC') continue;
       // A filter that fails here is among its query's limits already.
       if (!new PredicateAnalysis(usage, system).sameTruth(value)) continue;
-      if (!byColumn.has(column)) byColumn.set(column, await countClasses(duckdb, tally, classed, column));
+      if (!byColumn.has(column)) byColumn.set(column, await countClasses(duckdb, tally, classFields, column));
       const classes = byColumn.get(column);
       const possible =
         classes && possibleCounts(value, decidingTests(usage.of(column).tests(), value, words), classes);

@@ -17,7 +17,7 @@ import { valueName, type Equality, type Table, type Tally, type TallyRequest } f
 import { exceededLimit } from '../src/schema/limits.js';
 import type { Structure } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';
-import { planClasses, type Classed } from './classed.js';
+import { planClasses, type ClassFields } from './classed.js';
 import { refuseCollisions } from './dictionary.js';
 import type { FilterCheck } from './filter-check.js';
 import type { ChosenColumn } from './roles.js';
@@ -34,7 +34,7 @@ function histogramQuery(
   { threads }: DuckDb,
   tally: Tally,
   stored: DictionaryColumn[],
-  classFields: Classed | undefined,
+  classFields: ClassFields | undefined,
   manifest: Manifest,
 ): string {
   const { rows } = manifest;

@@ -6,7 +6,7 @@ import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { RecordedQuery } from '../src/histogram/classes.js';
 import type { Source } from '../src/backend/source.js';
 import type { Table } from '../src/backend/table.js';
-import { leafPartitionBounds, type Bound as ValueBound } from '../src/schema/bounds.js';
+import { leafPartitionBounds, type ValueBound } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/readers/catalog-sql.js';
 import type { Column } from '../src/schema/types.js';
 import { countQuery } from '../src/workload/counting.js';

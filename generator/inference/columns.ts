@@ -1,7 +1,7 @@
 // Infers the spec options of each column of one table, recursing into structs, arrays and maps. It combines the rule
 // from a column's name and type (scalars.ts) with the user's hints, then adds dependencies between columns (ties.ts).
 
-import type { Bound, Bounds } from '../../src/schema/bounds.js';
+import type { ValueBound, Bounds } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/readers/catalog-sql.js';
 import type { ColumnHint } from '../hints/hint.js';
 import { hintsFor } from '../hints/hints.js';
@@ -59,7 +59,7 @@ interface FieldContext {
   hinted?: ColumnHint;
   hint?: UserHint;
   /** Bounds added to keep the row's columns in order. The column's own checks take precedence over them. */
-  bounds?: Bound[];
+  bounds?: ValueBound[];
   location: SpecLocation;
 }
 
@@ -191,7 +191,7 @@ export function columnsFor(
   const hinted = hintsFor(plain, owner);
   const columns = parts.map((part, index): RangedColumn => {
     const { name } = part;
-    const [hint, bounds] = [context.hints.get(part), [] as Bound[]];
+    const [hint, bounds] = [context.hints.get(part), [] as ValueBound[]];
     const field = {
       name,
       path,

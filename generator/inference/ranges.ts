@@ -3,7 +3,7 @@
 // cents or days.
 
 import { InputError } from '../../src/errors/input-error.js';
-import type { Bound } from '../../src/schema/bounds.js';
+import type { ValueBound } from '../../src/schema/bounds.js';
 import { hasDate, isIntegral, isNumeric, type ColumnType } from '../../src/schema/types.js';
 import type { Hint } from '../hints/hint.js';
 import type { ColumnSpec, Scalar } from '../spec/types.js';
@@ -68,7 +68,7 @@ function clampRange([least, most]: Ends, [from, to]: Limit): Ends {
 /**
  * Converts bounds to inclusive limits in units. `count` rounds a constant down to units, and says if that was exact.
  */
-function limitsIn(bounds: Bound[], count: (text: string) => [bigint, boolean] | undefined): Limit[] {
+function limitsIn(bounds: ValueBound[], count: (text: string) => [bigint, boolean] | undefined): Limit[] {
   return bounds.flatMap((bound): Limit[] => {
     if (bound.kind !== 'range') return [];
     const [from, to] = [bound.from, bound.to].map((end) => (end === undefined ? undefined : count(end)));
@@ -99,7 +99,7 @@ function unitCounter(decimals: number): (text: string | number | bigint) => [big
 }
 
 /** Returns the first and last integer from 1 to `most` that the bounds allow. */
-export function keyRange(bounds: Bound[], most: bigint): Ends {
+export function keyRange(bounds: ValueBound[], most: bigint): Ends {
   return limitsIn(bounds, unitCounter(0)).reduce(clampRange, [1n, most]);
 }
 
@@ -107,7 +107,7 @@ export function numberRange(
   type: ColumnType,
   hint: Hint | undefined,
   cap: string | undefined,
-  bounds: Bound[],
+  bounds: ValueBound[],
   controls: Controls,
 ): InferredRange {
   const isWhole = isIntegral(type);
@@ -181,7 +181,7 @@ export function numberRange(
 export function momentRange(
   type: ColumnType,
   hint: Hint | undefined,
-  bounds: Bound[],
+  bounds: ValueBound[],
   controls: Controls,
 ): InferredRange {
   const { form = 'timestamp', yearsAgo } = hint?.kind === 'moment' ? hint : {};

@@ -2,7 +2,7 @@
 // column's name, and then its type.
 
 import { InputError } from '../../src/errors/input-error.js';
-import type { Bound } from '../../src/schema/bounds.js';
+import type { ValueBound } from '../../src/schema/bounds.js';
 import { BIGINT, hasDate, integerRange, isNumeric, isString } from '../../src/schema/types.js';
 import type { Hint, ColumnHint } from '../hints/hint.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
@@ -32,7 +32,7 @@ export interface ScalarColumn {
   hinted?: ColumnHint;
   /** The N of a name that ends in `_max_N`. */
   cap?: string;
-  bounds: Bound[];
+  bounds: ValueBound[];
   /** How many distinct values a key has, whether --n-keys set that count, and how rows are distributed over them. */
   keys: { count: number; isAsked: boolean; distribution?: 'zipf' | 'binomial' };
   /** Whether it is part of a unique key, so that its values must be sure to differ. */

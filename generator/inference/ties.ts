@@ -1,7 +1,7 @@
 // Adds dependencies between the inferred columns of one row: an ordering (`after`) from checks or names, a trend of
 // measures over a date, and an age computed from a date of birth.
 
-import type { Bound } from '../../src/schema/bounds.js';
+import type { ValueBound } from '../../src/schema/bounds.js';
 import type { Comparison } from '../../src/readers/catalog-sql.js';
 import type { ColumnHint } from '../hints/hint.js';
 import { firstOption, SEED_OPTIONS } from '../spec/conflicts.js';
@@ -20,7 +20,7 @@ export interface RangedColumn {
   isUnique: boolean;
   isNullable: boolean;
   /** Infers the column's rule again under one more bound. It is absent where the user gave the range. */
-  narrow?: (bound: Bound) => void;
+  narrow?: (bound: ValueBound) => void;
 }
 
 const WORKING_AGE = 18;

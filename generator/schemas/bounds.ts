@@ -1,13 +1,13 @@
 // Derives, from a table's checks and partitions, the bounds that its generated values must stay within, so that every
 // row can be loaded.
-import type { Bound } from '../../src/schema/bounds.js';
+import type { ValueBound } from '../../src/schema/bounds.js';
 import { boundsFrom } from '../../src/readers/catalog-sql.js';
 import type { Partition, Partitioning } from '../../src/schema/structure.js';
 import { fullName } from '../../src/schema/types.js';
 import type { SchemaTable, UnboundedTable } from '../../src/schema/table-schema.js';
 
 /** Returns the longest chain of range partitions that has no gap. [1, 5), [5, 9) and [20, 30) give [1, 9). */
-function longestRun(partitions: Partition[]): Bound {
+function longestRun(partitions: Partition[]): ValueBound {
   const starts = new Map(partitions.map((partition) => [partition.from, partition]));
   const ends = new Set(partitions.flatMap(({ to }) => to ?? []));
   const runs = partitions
@@ -23,7 +23,7 @@ function longestRun(partitions: Partition[]): Bound {
 }
 
 /** Returns the bounds that put every row in some partition, or undefined if bounds on one column cannot do so. */
-function partitionBounds({ method, partitions }: Partitioning): Bound[] | undefined {
+function partitionBounds({ method, partitions }: Partitioning): ValueBound[] | undefined {
   if (
     partitions.length === 0 ||
     partitions.some(({ inner }) => inner && partitionBounds(inner)?.length !== 0)

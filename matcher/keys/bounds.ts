@@ -1,7 +1,7 @@
 // Applies the bounds of CHECK constraints and partitions to a column's available values. For example, `id >= 100 AND
 // id < 200` cuts the span of all integers down to 100..199.
 
-import type { Bound } from '../../src/schema/bounds.js';
+import type { ValueBound } from '../../src/schema/bounds.js';
 import { greater, lesser } from '../../src/histogram/positions.js';
 import { span, type PoolSpan } from './pools.js';
 
@@ -25,7 +25,7 @@ function positionOf(text: string): bigint | undefined {
   return sign ? -size : size + BigInt(/[1-9]/.test(fraction.slice(6)));
 }
 
-function intervalsOf(bound: Bound): Interval[] {
+function intervalsOf(bound: ValueBound): Interval[] {
   if (bound.kind === 'in')
     return bound.values
       .flatMap((value) => positionOf(value ?? '') ?? [])
@@ -48,7 +48,7 @@ function intervalsOf(bound: Bound): Interval[] {
 }
 
 /** Keeps the values of an ordered type that lie within the bound. */
-export function withinBound(available: PoolSpan[], bound: Bound): PoolSpan[] {
+export function withinBound(available: PoolSpan[], bound: ValueBound): PoolSpan[] {
   return within(available, intervalsOf(bound));
 }
 
@@ -65,13 +65,13 @@ export function within(available: PoolSpan[], intervals: Interval[]): PoolSpan[]
 }
 
 /** Whether a bound on a type with no order allows this value. */
-export function allows(bound: Bound, value: string | null): boolean {
+export function allows(bound: ValueBound, value: string | null): boolean {
   if (bound.kind === 'outside') return !bound.others.some((other) => allows(other, value));
   return bound.kind === 'in' ? bound.values.includes(value) : value !== null || (bound.allowsNull ?? false);
 }
 
 /** Returns every value that the bounds list, whether they allow it or exclude it. */
-export function listedIn(bounds: Bound[]): string[] {
+export function listedIn(bounds: ValueBound[]): string[] {
   return bounds.flatMap((bound) =>
     bound.kind === 'outside'
       ? listedIn(bound.others)

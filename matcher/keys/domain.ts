@@ -2,7 +2,7 @@
 // example, a SMALLINT offers 1 to 32,767 and then 0 down to -32,768, and a VARCHAR offers codes of the source's mean
 // width first.
 
-import type { Bound } from '../../src/schema/bounds.js';
+import type { ValueBound } from '../../src/schema/bounds.js';
 import {
   integerRange,
   isFractional,
@@ -44,7 +44,7 @@ export interface KeyDomain {
   /** Set for text that held only integers in the source, which queries may cast to numbers. */
   digits?: boolean;
   /** What a partition or a check allows. */
-  bounds?: Bound[];
+  bounds?: ValueBound[];
   /** Set where queries filter on the column. A predicate class can be as narrow as a partition's bounds. */
   hasPredicates?: boolean;
 }

@@ -4,7 +4,7 @@
 import { backendNamed } from '../backend/lookup.js';
 import { InputError } from '../errors/input-error.js';
 import { tokensOf as lex, type LexicalRules, type Token } from '../sql/lexer.js';
-import type { Bound, Bounds } from '../schema/bounds.js';
+import type { ValueBound, Bounds } from '../schema/bounds.js';
 import type { Column, System } from '../schema/types.js';
 
 const WORDS = new Set(
@@ -99,7 +99,7 @@ function bare(tokens: Token[]): Token[] {
   return result;
 }
 
-function boundIn(terms: Token[]): Bound | undefined {
+function boundIn(terms: Token[]): ValueBound | undefined {
   const isConstant = ({ kind }: Token): boolean => kind === 'text' || kind === 'number';
   const values = terms.filter(isConstant).map(({ value }) => value);
   const [first, second] = values;

@@ -4,7 +4,7 @@ import type { Partition, Partitioning } from './structure.js';
 import { hasCollation, isOrdered, type ColumnType } from './types.js';
 
 /** A limit on a column's values, which are given as text. */
-export type Bound =
+export type ValueBound =
   /** A range. An end that is absent is unlimited. */
   | {
       from?: string;
@@ -15,10 +15,10 @@ export type Bound =
       kind: 'range';
     }
   | { kind: 'in'; values: (string | null)[] }
-  | { kind: 'outside'; others: Bound[] };
+  | { kind: 'outside'; others: ValueBound[] };
 
 /** The bounds of some columns, by column name. A row must satisfy all of them. */
-export type Bounds = Map<string, Bound[]>;
+export type Bounds = Map<string, ValueBound[]>;
 
 /** Whether keytwin can make values of these types that fall into the partitions of this method. */
 export function canPartition(method: Partitioning['method'], types: ColumnType[]): boolean {
@@ -28,7 +28,7 @@ export function canPartition(method: Partitioning['method'], types: ColumnType[]
   return isOrdered(type) || (method === 'list' && (hasCollation(type) || type.kind === 'boolean'));
 }
 
-function boundOf({ from, to, values }: Partition): Bound {
+function boundOf({ from, to, values }: Partition): ValueBound {
   return values ? { kind: 'in', values } : { kind: 'range', from, to };
 }
 
@@ -40,7 +40,7 @@ export function leafPartitionBounds(
   return partitions.flatMap((partition) => {
     const bounds = new Map(above);
     if (method === 'range' || method === 'list') {
-      const others = (): Bound[] => partitions.filter((other) => other !== partition).map(boundOf);
+      const others = (): ValueBound[] => partitions.filter((other) => other !== partition).map(boundOf);
       bounds.set(column, [
         ...(above.get(column) ?? []),
         partition.isDefault ? { kind: 'outside', others: others() } : boundOf(partition),

@@ -10,7 +10,9 @@ import { idName } from './tuples.js';
 /** A twin that has lost a few rows is still compared at its scale. */
 const TOLERANCE = 0.05;
 
-/** The whole scale and the fixed tables that the twin's row counts show, if they show one above 1. */
+/**
+ * Infers a whole scale above 1, and the fixed tables, from the twin's row counts. Returns undefined if they fit none.
+ */
 export function apparentScale(manifests: Manifest[], twinRows: number[]): ScaleOptions | undefined {
   const ratios = manifests.flatMap((manifest, index) =>
     manifest.rows === 0 ? [] : { manifest, ratio: (twinRows[index] ?? 0) / manifest.rows },
@@ -22,8 +24,8 @@ export function apparentScale(manifests: Manifest[], twinRows: number[]): ScaleO
   return { scale, fixed: fixed.length > 0 ? fixed : undefined };
 }
 
-/** In the embedded engine: the same tuples with small ids, which have room for one more digit. */
-async function numbered({ measurer, relations }: Side, tables: ScaledHistogram[]): Promise<string[]> {
+/** Renumbers the keys in DuckDB with small ids, to which one more digit can be appended without overflow. */
+async function withSmallIds({ measurer, relations }: Side, tables: ScaledHistogram[]): Promise<string[]> {
   const keys = tables.flatMap(({ manifest }, table) =>
     storedColumns(manifest).flatMap(({ role }, index) =>
       role === 'key' ? `SELECT ${idName(index)} AS id FROM ${relations[table]}` : [],
@@ -34,15 +36,15 @@ async function numbered({ measurer, relations }: Side, tables: ScaledHistogram[]
   const stored: string[] = [];
   for (const [table, { manifest, copies }] of tables.entries()) {
     const columns = storedColumns(manifest);
-    const carried = [FREQUENCY, ...(copies === undefined ? [COPIES_FIELD] : [])];
+    const countColumns = [FREQUENCY, ...(copies === undefined ? [COPIES_FIELD] : [])];
     const ids = columns.map(({ role }, i) => (role === 'key' ? `numbers_${i}.rowid` : idName(i)));
     const joins = columns.map(({ role }, i) =>
       role === 'key' ? `LEFT JOIN ${numbers} numbers_${i} ON numbers_${i}.id = ${idName(i)}` : '',
     );
     stored.push(
       await measurer.store(
-        [...carried, ...columns.map((_, i) => idName(i))],
-        [`SELECT ${[...carried, ...ids].join(', ')} FROM ${relations[table]} ${joins.join(' ')}`],
+        [...countColumns, ...columns.map((_, i) => idName(i))],
+        [`SELECT ${[...countColumns, ...ids].join(', ')} FROM ${relations[table]} ${joins.join(' ')}`],
       ),
     );
   }
@@ -50,15 +52,16 @@ async function numbered({ measurer, relations }: Side, tables: ScaledHistogram[]
 }
 
 /**
- * The tuples that a scale makes of each table's: a copied key is another key in each copy. Only the first copy
- * meets the keys that are not copied, and a sampled one has fewer rows. All copies between those two are alike, so
- * one stands for them, and the work does not grow with the scale.
+ * Returns the side as it should be at a scale. Each copy has its own keys, which a digit appended to the id marks: 0
+ * for the first copy, the only one that shares keys with the columns that are not copied; 1 for all the other whole
+ * copies, which are alike, so that one stands for them all; and 2 for a last, sampled copy. At scale 10.5, the three
+ * stand for 1, 9 and 0.5 copies. The work therefore does not grow with the scale.
  */
 export async function atScale(side: Side, scaling: Scaling, tables: ScaledHistogram[]): Promise<Side> {
   if (scaling.scale <= 1) return side;
   const { measurer } = side;
   const whole = Math.floor(scaling.scale);
-  const relations = measurer.hasTextIds ? side.relations : await numbered(side, tables);
+  const relations = measurer.hasTextIds ? side.relations : await withSmallIds(side, tables);
   const inCopy = (id: string, kind: string): string =>
     measurer.hasTextIds ? `${id} || CAST(${kind} AS STRING)` : `${id} * 10 + ${kind}`;
   return {
@@ -69,9 +72,9 @@ export async function atScale(side: Side, scaling: Scaling, tables: ScaledHistog
         (column, i) =>
           `${column.role === 'key' ? inCopy(idName(i), scaling.copied.has(column) ? 'code' : '0') : idName(i)} AS ${idName(i)}`,
       );
-      const many = `CASE code WHEN 0 THEN LEAST(${copies}, 1) WHEN 1 THEN LEAST(${copies}, ${whole}) - 1 ELSE ${copies} - ${whole} END`;
-      return `(SELECT ${[`${FREQUENCY} * (${many}) AS ${FREQUENCY}`, ...ids].join(', ')}
-        FROM ${relations[table]} AS tuples CROSS JOIN ${measurer.dialect.codes([0n, 1n, 2n])} AS kinds WHERE ${many} > 0)`;
+      const copyCount = `CASE code WHEN 0 THEN LEAST(${copies}, 1) WHEN 1 THEN LEAST(${copies}, ${whole}) - 1 ELSE ${copies} - ${whole} END`;
+      return `(SELECT ${[`${FREQUENCY} * (${copyCount}) AS ${FREQUENCY}`, ...ids].join(', ')}
+        FROM ${relations[table]} AS tuples CROSS JOIN ${measurer.dialect.codes([0n, 1n, 2n])} AS kinds WHERE ${copyCount} > 0)`;
     }),
   };
 }

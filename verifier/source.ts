@@ -1,3 +1,5 @@
+// Handles `verify --source`, which compares a twin with the real tables. It checks that the source fits the
+// histograms or, if there are none, finds the source's keys as `profile` would.
 import type { Measurer, Tables } from '../src/backend/verify.js';
 import { chooseKeys } from '../src/discovery/keys.js';
 import { measureOverlaps } from '../src/discovery/measure.js';
@@ -17,9 +19,9 @@ import { fullName } from '../src/schema/types.js';
 import { embeddedTables } from './tables.js';
 import { readerAt } from '../src/backend/lookup.js';
 
-async function closingOnError<T>(place: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
+async function closingOnError<T>(resource: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
   return action().catch(async (error: unknown) => {
-    await place.close();
+    await resource.close();
     throw error;
   });
 }
@@ -38,7 +40,7 @@ export async function checkProfiled(source: Tables, manifests: Manifest[]): Prom
   }
 }
 
-/** Every table, with the keys that `profile` would choose. */
+/** Opens every table of the source, and gives each a manifest with the keys that `profile` would choose. */
 export async function discoveredTables(
   duckdb: DuckDb,
   measurer: Measurer,

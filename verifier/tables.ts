@@ -10,14 +10,14 @@ import { tableTuples } from './tuples.js';
 import { openTwin } from './twin.js';
 import type { Twin, TwinOptions } from '../src/backend/source.js';
 
-interface Described {
+interface TableDescription {
   table?: string;
   columns: Column[];
   structure?: Structure;
 }
 
-/** Without any invisible column that the source lacks, such as the primary key that a MySQL server may add. */
-function comparedColumns({ table, columns, structure }: Described, manifest: Manifest): Column[] {
+/** Leaves out any invisible column that the source lacks, such as the primary key that a MySQL server may add. */
+function comparedColumns({ table, columns, structure }: TableDescription, manifest: Manifest): Column[] {
   const isInvisible = (column: string): boolean =>
     structure?.leftOut.some(({ kind, name }) => kind === INVISIBILITY && name === `${table}.${column}`) ??
     false;
@@ -27,13 +27,13 @@ function comparedColumns({ table, columns, structure }: Described, manifest: Man
 }
 
 /** Opens each table once. */
-export function tablesOf<T extends Described>(
-  place: Twin<T>,
+export function tablesOf<T extends TableDescription>(
+  twin: Twin<T>,
   sideOf: (pairs: { manifest: Manifest; table: T }[], isSource: boolean) => Promise<Side>,
 ): Tables {
   const opened = new Map<Manifest, T | undefined>();
   async function open(manifest: Manifest): Promise<T | undefined> {
-    if (!opened.has(manifest)) opened.set(manifest, await place.tableFor(manifest));
+    if (!opened.has(manifest)) opened.set(manifest, await twin.tableFor(manifest));
     return opened.get(manifest);
   }
   return {
@@ -46,12 +46,12 @@ export function tablesOf<T extends Described>(
       for (const manifest of manifests) pairs.push({ manifest, table: (await open(manifest)) as T });
       return sideOf(pairs, isSource);
     },
-    close: () => place.close(),
+    close: () => twin.close(),
   };
 }
 
-export function embeddedTables(duckdb: DuckDb, measurer: Measurer, place: Twin): Tables {
-  return tablesOf(place, async (pairs, isSource) => ({
+export function embeddedTables(duckdb: DuckDb, measurer: Measurer, twin: Twin): Tables {
+  return tablesOf(twin, async (pairs, isSource) => ({
     measurer,
     relations: await tableTuples(duckdb, measurer.dialect, pairs, isSource),
   }));

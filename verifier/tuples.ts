@@ -1,3 +1,6 @@
+// Brings a histogram and a table to one form in DuckDB, so that the same SQL can measure both sides of `verify`. The
+// form is a relation with `frequency` and an integer id for each key or kept column. Two keys have the same id
+// exactly if they are equal.
 import { backendNamed } from '../src/backend/lookup.js';
 import type { Dialect } from '../src/dialect/dialect.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
@@ -16,14 +19,11 @@ import { valueName, type Equality, type TalliedTable, type TallyValue } from '..
 import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
 import { TEXT, type Column } from '../src/schema/types.js';
 
-// Both sides are brought to one form, so that the same SQL measures them: for each table, a relation of
-// `frequency` and one number for each key or kept column. Equal keys, and no others, have equal numbers.
-
 export function idName(index: number): string {
   return `id_${index}`;
 }
 
-/** A kept value's number is the same on both sides, since the value itself must be. */
+/** A kept value's id is a checksum of the value, so it is the same on both sides. */
 export function keptId({ checksum }: Dialect, canonical: string): string {
   return `CASE WHEN ${canonical} IS NOT NULL THEN ${checksum([canonical])} END`;
 }
@@ -42,6 +42,10 @@ export function equalityOf(column: KeyColumn | KeptColumn, isSource: boolean): E
   return column.role === 'kept' || (isSource && column.equality === 'binary') ? 'binary' : 'source';
 }
 
+/**
+ * Groups each table into its tuples. Keys are dictionary-encoded, with one dictionary for all tables, so that joins
+ * are preserved.
+ */
 export async function tableTuples(
   duckdb: DuckDb,
   dialect: Dialect,

@@ -1,3 +1,6 @@
+// The `verify` command, which checks that a twin matches its histograms or its source. It opens both sides, works out
+// the twin's scale, takes the same measurements of each, compares them, and can also run a workload's queries and
+// write an HTML report.
 import type { z } from 'zod';
 import { engineChoice, type EngineChoice, type PlannedJob } from '../src/backend/engine-options.js';
 import type { Tables } from '../src/backend/verify.js';
@@ -34,10 +37,12 @@ import { openEmbedded } from './tables.js';
 import { histogramTuples } from './tuples.js';
 import { uncheckedIn, type Unchecked } from './unchecked.js';
 
-/** The options for reading files are those of the source, or with none, of the twin. */
+/** The options for reading text files apply to the source, or to the twin if there is no source. */
 export interface VerifyOptions
   extends HistogramOptions, ScaleOptions, ResourceOptions, EngineChoice, TextOptions, WorkloadOptions {
-  /** What `match` got as its output: a folder, a file, a prefix or a URL. With none, `source` stands in for it. */
+  /**
+   * The output of `match`: a folder, a file, a prefix or a URL. Without it, `source` is compared with the histograms.
+   */
   twin?: string;
   /** The real tables, to compare the twin with in place of the histograms. With no histogram, their keys are found as in `profile`. */
   source?: string;
@@ -45,14 +50,16 @@ export interface VerifyOptions
   csvSchemaOrder?: string[];
   /** A path for the result as one HTML page. It replaces only an earlier report. */
   report?: string;
-  /** BigQuery's engine only: check just the tables' columns, and give the jobs that the other checks take. */
+  /**
+   * On BigQuery's engine only: check just the tables' columns, and return the jobs that the other checks would run.
+   */
   dryRun?: boolean;
 }
 
 export interface VerifyResult {
   /** Whether every check passed. */
   ok: boolean;
-  /** As given, or else as the twin's row counts show it. */
+  /** The scale that was given, or else the one that the twin's row counts show. */
   scale: number;
   checks: Check[];
   /** What `ok` does not cover. A dry run lacks it. */
@@ -80,9 +87,9 @@ const OPTIONS = {
 } satisfies Record<keyof VerifyOptions, z.ZodType>;
 
 /** What a run has open, to close in reverse order. */
-type Opened = { close(): Promise<void> }[];
+type OpenResources = { close(): Promise<void> }[];
 
-/** The tables that have all their keys, and a check of each table's columns. */
+/** Checks each table's columns, and returns the tables that have all their keys as `present`. */
 async function checkTables(
   twin: Tables,
   manifests: Manifest[],
@@ -96,6 +103,7 @@ async function checkTables(
   return { checks, present };
 }
 
+/** Applies the scale that the options give, or else the one that the twin's row counts suggest. */
 async function scalingOf(
   scaled: (options: ScaleOptions) => Promise<Scaling>,
   twin: { present: Manifest[]; rows: bigint[] },
@@ -115,7 +123,7 @@ async function run(
   duckdb: DuckDb,
   options: VerifyOptions,
   location: string,
-  opened: Opened,
+  opened: OpenResources,
 ): Promise<VerifyResult> {
   const writeReport =
     options.report === undefined
@@ -125,16 +133,16 @@ async function run(
   if (verifier) opened.push(verifier);
   await defineCanonicalForms(duckdb);
   const measurer = embeddedMeasurer(duckdb, verifier === undefined);
-  async function open(place: string, count: number, csvSchemaOrder?: string[]): Promise<Tables> {
-    const reading = place === (options.source ?? location) ? textOptionsIn(options) : {};
-    if (verifier?.canRead(place))
+  async function open(target: string, count: number, csvSchemaOrder?: string[]): Promise<Tables> {
+    const reading = target === (options.source ?? location) ? textOptionsIn(options) : {};
+    if (verifier?.canRead(target))
       refuseOptions(reading, Object.keys(textOptions), 'is for the embedded engine');
-    const tables = await (verifier?.canRead(place)
-      ? verifier.open(place, count, csvSchemaOrder)
+    const tables = await (verifier?.canRead(target)
+      ? verifier.open(target, count, csvSchemaOrder)
       : openEmbedded(
           duckdb,
           measurer,
-          { ...options, twin: place, csvSchemaOrder, reading, isSource: place === options.source },
+          { ...options, twin: target, csvSchemaOrder, reading, isSource: target === options.source },
           count,
         ));
     opened.push(tables);
@@ -142,12 +150,15 @@ async function run(
   }
 
   const reference = options.twin === undefined ? undefined : options.source;
-  const isBare = reference !== undefined && (options.histogram ?? options.histogramTable) === undefined;
-  if (isBare && verifier?.canRead(reference))
+  const lacksHistograms =
+    reference !== undefined && (options.histogram ?? options.histogramTable) === undefined;
+  if (lacksHistograms && verifier?.canRead(reference))
     throw new InputError(
       `with --engine ${options.engine}, a source needs its --histogram, which names the keys. Give that too.`,
     );
-  const discovered = isBare ? await discoveredTables(duckdb, measurer, reference, options) : undefined;
+  const discovered = lacksHistograms
+    ? await discoveredTables(duckdb, measurer, reference, options)
+    : undefined;
   if (discovered) opened.push(discovered.tables);
   const histograms =
     discovered?.manifests.map((manifest): Histogram => ({ manifest, path: '', fields: [] })) ??
@@ -160,30 +171,24 @@ async function run(
   const notices: string[] = [];
   const runQueries = await openQueries(duckdb, all, options, notices);
 
-  const place = await open(location, all.length, options.csvSchemaOrder);
-  const twin = await checkTables(place, all);
+  const twinTables = await open(location, all.length, options.csvSchemaOrder);
+  const twin = await checkTables(twinTables, all);
   const { present: manifests } = twin;
   if (verifier && options.dryRun) {
     const own = histograms.filter(isExternal).filter(({ manifest }) => manifests.includes(manifest));
-    const jobs = await plannedJobs(verifier, place, manifests, {
+    const jobs = await plannedJobs(verifier, twinTables, manifests, {
       source: reference !== undefined && verifier.canRead(reference) ? source : undefined,
       histograms: !source && own.length > 0 && !needsHashes(all, options) ? own : undefined,
     });
     return { ok: twin.checks.every(({ ok }) => ok), scale: options.scale ?? 1, checks: twin.checks, jobs };
   }
   duckdb.report({ step: 'reading the twin', rows: 0 });
-  const side = await place.sideOf(manifests, location === options.source);
+  const side = await twinTables.sideOf(manifests, location === options.source);
   const rows = await countRows(side);
-  const scaling = await scalingOf(
-    // Whether keys may repeat was for `match` to decide.
-    async (scale) =>
-      scaleHistograms(duckdb, await withHashes(verifier, histograms, scale), {
-        ...scale,
-        allowRepeats: true,
-      }),
-    { ...twin, rows },
-    options,
-  );
+  // Whether keys may repeat was for `match` to decide.
+  const scaled = async (scale: ScaleOptions): Promise<Scaling> =>
+    scaleHistograms(duckdb, await withHashes(verifier, histograms, scale), { ...scale, allowRepeats: true });
+  const scaling = await scalingOf(scaled, { ...twin, rows }, options);
   if (source && scaling.scale % 1 !== 0)
     throw new InputError(
       'a sample is chosen by hashes, which the source does not have. Verify it against the histograms, with no --source.',
@@ -195,10 +200,7 @@ async function run(
       ? await source.sideOf(manifests, true)
       : verifier && tables.every(isExternal)
         ? verifier.sideOf(tables)
-        : {
-            measurer,
-            relations: tables.map((table) => histogramTuples(measurer.dialect, table)),
-          };
+        : { measurer, relations: tables.map((table) => histogramTuples(measurer.dialect, table)) };
     return measure(await atScale(own, scaling, tables), manifests);
   });
   duckdb.report({ step: 'measuring the twin', rows: 0 });
@@ -232,7 +234,7 @@ export async function verify(options: VerifyOptions): Promise<VerifyResult> {
   const location = options.twin ?? options.source;
   if (location === undefined)
     throw new InputError('name the twin, as in keytwin verify --histogram hist/ twin/.');
-  const opened: Opened = [];
+  const opened: OpenResources = [];
   try {
     return await withDuckDb(options, (duckdb) => run(duckdb, options, location, opened));
   } finally {

@@ -11,9 +11,9 @@ import { Janitor } from '../../../src/disk/janitor.js';
 import { onPath } from '../../../src/errors/input-error.js';
 import type { ResourceOptions, Progress } from '../../../src/options/options.js';
 import { DRIVER } from './driver.js';
-import { errorFromCauses, errorFromLog, type SparkCause } from './faults.js';
+import { errorFromCauses, errorFromLog, type SparkCause } from './errors.js';
 import { findSpark, launch, type SparkProcess } from './launch.js';
-import { sparkUrl } from './places.js';
+import { sparkUrl } from './locations.js';
 import { SESSION_SETTINGS, settingsOf } from './settings.js';
 
 /** A column, in the JSON of Spark's schemas. */

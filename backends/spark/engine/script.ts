@@ -4,7 +4,7 @@ import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { ScriptFormat } from '../../../src/backend/script.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { catalogParts } from '../client/places.js';
+import { catalogParts } from '../client/locations.js';
 import { SESSION_SETTINGS, setStatements } from '../client/settings.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { catalogName, parquetRelation } from '../reader/histograms.js';

@@ -4,7 +4,7 @@ import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { EngineSession } from '../../../src/backend/engine.js';
 import { isUrl } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { catalogParts } from '../client/places.js';
+import { catalogParts } from '../client/locations.js';
 import { refuseEmbeddedOptions } from '../../../src/engines/session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';

@@ -6,7 +6,7 @@ import { isUrl } from '../../../src/backend/url.js';
 import type { Measurer, Verifier, VerifierOptions } from '../../../src/backend/verify.js';
 import { fileNameOf } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { catalogParts, escapeGlob } from '../client/places.js';
+import { catalogParts, escapeGlob } from '../client/locations.js';
 import { lazySpark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { histogramLocation, namesTable } from '../../../src/options/histogram.js';

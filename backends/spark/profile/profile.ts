@@ -4,7 +4,7 @@ import type { ProfileOptions, ProfileResult } from '../../../src/backend/profile
 import { chooseKeys } from '../../../src/discovery/keys.js';
 import { overlapsFrom, type OverlapRow } from '../../../src/discovery/overlap.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { catalogParts } from '../client/places.js';
+import { catalogParts } from '../client/locations.js';
 import { literal } from '../sql/quote.js';
 import { lazySpark, type Spark } from '../client/runner.js';
 import { refuseOptions } from '../../../src/options/options.js';

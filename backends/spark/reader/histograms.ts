@@ -1,7 +1,7 @@
 // Finds the histograms that are stored as tables in Spark's catalog or as Parquet at a URL, and lets shared code
 // query them through Spark without downloading them.
 import { sparkDialect as dialect } from '../sql/dialect.js';
-import { catalogParts, globEscapedUrl } from '../client/places.js';
+import { catalogParts, globEscapedUrl } from '../client/locations.js';
 import type { Spark } from '../client/runner.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { QueryRunner } from '../../../src/histogram/external.js';

@@ -6,7 +6,7 @@ import { glob } from 'tinyglobby';
 import { isUrl } from '../../../src/backend/url.js';
 import { formatNamed, type Format } from '../../../src/disk/formats.js';
 import { statIfAny } from '../../../src/disk/paths.js';
-import { escapeGlob, globEscapedUrl, sparkUrl } from '../client/places.js';
+import { escapeGlob, globEscapedUrl, sparkUrl } from '../client/locations.js';
 import type { FolderEntry, Spark } from '../client/runner.js';
 import { InputError, onPath } from '../../../src/errors/input-error.js';
 import { counted, listed } from '../../../src/errors/wording.js';

@@ -1,6 +1,6 @@
 // Opens a catalog table or a set of files as a table that Spark can query. For files it detects the format, creates a
 // temporary view, and infers the types of text columns by the same rules as DuckDB's reader.
-import { globEscapedUrl } from '../client/places.js';
+import { globEscapedUrl } from '../client/locations.js';
 import { identifier, literal } from '../sql/quote.js';
 import type { Spark, SparkField } from '../client/runner.js';
 import { toSpark } from '../sql/types.js';
@@ -20,7 +20,7 @@ import {
 import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 import { SPELLING_SQL, type Held } from './canonical.js';
 import { FileLister, type SparkFiles, type SparkFormat } from './listing.js';
-import { LOCAL_SPELLING } from './local.js';
+import { LOCAL_SPELLING } from './local-spelling.js';
 import { matches } from './numbers.js';
 import { columnFromField, columnOf, fromSpark } from './types.js';
 import {

@@ -2,7 +2,7 @@
 // catalog table or a whole database of the catalog.
 import { isUrl } from '../../../src/backend/url.js';
 import { pickTables } from '../../../src/options/picking.js';
-import { catalogParts } from '../client/places.js';
+import { catalogParts } from '../client/locations.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { refuseOptions } from '../../../src/options/options.js';

@@ -1,6 +1,6 @@
 // The sink that writes twins as tables of Spark's catalog. It replaces an existing table only if the table's
 // properties and row count show that it is a twin that keytwin wrote.
-import { catalogParts } from '../client/places.js';
+import { catalogParts } from '../client/locations.js';
 import type { Spark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
 import { counted, quoted } from '../../../src/errors/wording.js';

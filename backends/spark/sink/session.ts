@@ -1,5 +1,5 @@
 // Prepares the Spark session of a run that writes twins. Spark starts only when it is first needed.
-import { catalogParts } from '../client/places.js';
+import { catalogParts } from '../client/locations.js';
 import { lazySpark, type LazySpark } from '../client/runner.js';
 import type { RunOptions } from '../../../src/backend/engine-options.js';
 import { namesTable, type HistogramOptions } from '../../../src/options/histogram.js';

@@ -3,7 +3,7 @@
 import { randomBytes } from 'node:crypto';
 import type { NamedStage } from '../../../src/dialect/row-queries.js';
 import { unionOf } from '../../../src/engines/portable/stages.js';
-import { globEscapedUrl, sparkUrl } from '../client/places.js';
+import { globEscapedUrl, sparkUrl } from '../client/locations.js';
 import { literal } from '../sql/quote.js';
 import { catalogName } from '../reader/histograms.js';
 

@@ -3,7 +3,7 @@ import { calling, chained, infix, type Dialect, type NamedSql } from '../../../s
 import { externalObstacleIn } from '../../../src/engines/obstacles.js';
 import { typesIn } from '../../../src/engines/lowering/representation.js';
 import { lowered, pruned } from '../../../src/engines/lowering/lower.js';
-import { fewestPasses } from '../client/passes.js';
+import { fewestPasses } from './list-passes.js';
 import { target } from './idioms.js';
 import { querySql } from './query-sql.js';
 import { identifier, literal } from './quote.js';

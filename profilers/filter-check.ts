@@ -29,7 +29,7 @@ import {
   type Value,
 } from '../src/workload/values.js';
 import { bind, withConstants, type BoundQuery, type ParsedQuery } from '../src/workload/workload.js';
-import type { ClassFields } from './classed.js';
+import type { ClassFields } from './predicate-classes.js';
 
 /** One predicate on one column, and the positions in the workload of the queries that have it. */
 interface Filter {

@@ -17,7 +17,7 @@ import { valueName, type Equality, type Table, type Tally, type TallyRequest } f
 import { exceededLimit } from '../src/schema/limits.js';
 import type { Structure } from '../src/schema/structure.js';
 import { fullName } from '../src/schema/types.js';
-import { planClasses, type ClassFields } from './classed.js';
+import { planClasses, type ClassFields } from './predicate-classes.js';
 import { refuseCollisions } from './dictionary.js';
 import type { FilterCheck } from './filter-check.js';
 import type { ChosenColumn } from './roles.js';

@@ -24,7 +24,7 @@ import {
   type BoundQuery,
   type ParsedQuery,
 } from '../src/workload/workload.js';
-import type { TablePredicates } from './classed.js';
+import type { TablePredicates } from './predicate-classes.js';
 
 /** What a workload adds to one table's histogram. */
 export interface TableWorkload extends TablePredicates {

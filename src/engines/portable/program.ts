@@ -1,3 +1,6 @@
+// Turns the plans of one run into stages and queries in plain SQL. Spark and BigQuery run them, and
+// `keytwin sql` prints them for any engine.
+
 import type { Split, RowQuery } from '../../dialect/row-queries.js';
 import type { QueryRunner, OpenedHistograms } from '../../histogram/external.js';
 import { rowsOf } from '../../histogram/file.js';

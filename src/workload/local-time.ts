@@ -21,7 +21,7 @@ export function readingAt(zone: string, instant: bigint): bigint {
  * The instants at which a comparison with the reading may change its outcome. There is one, or three if daylight
  * saving time repeats or skips the reading.
  */
-export function instantsOf(zone: string, reading: bigint): bigint[] {
+function instantsOf(zone: string, reading: bigint): bigint[] {
   const fraction = reading - floorDivide(reading, ONE) * ONE;
   return instantsAt(zone, secondsOf(reading)).map(
     ({ instant, isChange }) => BigInt(instant) * ONE + (isChange ? 0n : fraction),

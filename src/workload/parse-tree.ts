@@ -62,7 +62,7 @@ export interface FromNode {
   sample?: unknown;
 }
 
-export interface Cte {
+interface Cte {
   key: string;
   value: { aliases: string[]; query: { node: QueryNode } };
 }

@@ -9,7 +9,7 @@ import type { Call, Constant, Value } from './values.js';
 export interface Patterns {
   of: Value;
   patterns: string[];
-  isBlind?: boolean;
+  ignoresCase?: boolean;
 }
 
 const escaped = (text: string): string => text.replace(/[\\%_]/g, '\\$&');
@@ -51,11 +51,11 @@ export function patternsOf({ name, args: [of, second, third] }: Call): Patterns 
   if (isStart || isEnd || name === 'contains')
     return { of, patterns: [`${isStart ? '' : '%'}${escaped(given)}${isEnd ? '' : '%'}`] };
   if (/^(!?~~\*?|(not_)?i?like_escape)$/.test(name))
-    return { of, patterns: [likePattern(given, textOf(third) ?? '')], isBlind: /\*|ilike/.test(name) };
-  const isBlind = textOf(third) === 'i';
+    return { of, patterns: [likePattern(given, textOf(third) ?? '')], ignoresCase: /\*|ilike/.test(name) };
+  const ignoresCase = textOf(third) === 'i';
   const patterns =
-    /^regexp_(matches|full_match|like)$/.test(name) && (!third || isBlind) && regexPatterns(given);
-  return patterns ? { of, patterns, isBlind } : undefined;
+    /^regexp_(matches|full_match|like)$/.test(name) && (!third || ignoresCase) && regexPatterns(given);
+  return patterns ? { of, patterns, ignoresCase } : undefined;
 }
 
 /** The patterns for a call such as strpos() that is compared with 0 (not found) or 1 (found at the start). */

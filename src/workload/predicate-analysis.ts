@@ -181,7 +181,7 @@ export class PredicateAnalysis {
         all([a, b], (side) => this.sameValue(call('date_trunc', textConstant(difference.unit), side)))
       );
     const distances = literals.flatMap(({ text }) => wholesAround(numberAt(text ?? '') ?? 0n));
-    // How many midnights lie between two moments also depends on their times of day.
+    // How many midnights lie between two timestamps also depends on their times of day.
     const isDecided =
       difference.isWhole ||
       (difference.unit === 'day' && [a, b].every((side) => typeOf(side)?.kind === 'date'));
@@ -300,8 +300,8 @@ export class PredicateAnalysis {
   }
 
   /** Whether as many rows match each LIKE pattern. */
-  private sameMatches({ of: subject, patterns, isBlind }: Patterns): boolean {
-    return this.withSteps(subject, isBlind ? [{ fn: 'lower' }] : [], ({ column }, given) => {
+  private sameMatches({ of: subject, patterns, ignoresCase }: Patterns): boolean {
+    return this.withSteps(subject, ignoresCase ? [{ fn: 'lower' }] : [], ({ column }, given) => {
       const { type } = column;
       const usage = this.usage.of(column);
       if (type.kind === 'enum') return usage.addCuts([], [], true);
@@ -319,7 +319,7 @@ export class PredicateAnalysis {
         const isPadded =
           this.session.likeSeesPadding && type.fixed && subject.kind === 'column' && !pattern.endsWith('%');
         const steps: ValueFunction[] = isPadded ? [{ fn: 'pad', length: type.length ?? 1 }, ...given] : given;
-        usage.add({ kind: 'like', steps, pattern: isBlind ? pattern.toLowerCase() : pattern });
+        usage.add({ kind: 'like', steps, pattern: ignoresCase ? pattern.toLowerCase() : pattern });
       }
       return true;
     });

@@ -56,10 +56,8 @@ export class Sandbox implements WorkloadRunner {
     } catch (error) {
       // These errors arise from a row's value and quote it. The others quote only the user's query.
       const isAboutValue = /^(Conversion|Invalid Input|Out of Range) Error/.test(messageOf(error));
-      throw new QueryError(
-        isAboutValue ? withoutValues(causeOf(error)) : causeOf(error),
-        repeat !== undefined,
-      );
+      const message = isAboutValue ? withoutValues(causeOf(error)) : causeOf(error);
+      throw new QueryError(message, repeat !== undefined);
     } finally {
       clearTimeout(timer);
       clearInterval(repeat);

@@ -59,10 +59,8 @@ export async function withConstants(
   timeZone?: string,
 ): Promise<ParsedQuery[]> {
   const sandbox = await Sandbox.open(duckdb, system, timeZone);
-  await foldConstants(
-    sandbox,
-    queries.flatMap(({ tree }) => tree ?? []),
-  ).finally(() => sandbox.close());
+  const trees = queries.flatMap(({ tree }) => tree ?? []);
+  await foldConstants(sandbox, trees).finally(() => sandbox.close());
   return queries;
 }
 

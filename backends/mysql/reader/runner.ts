@@ -39,12 +39,8 @@ export function mysqlRunner(session: MysqlSession, timeZone: string): WorkloadRu
       } catch (error) {
         const { errno = 0, sqlState } = error as ServerError;
         if (!sqlState || errno === INTERRUPTED) throw mysqlError(error, 'run the queries');
-        if (errno === UNKNOWN_TIME_ZONE)
-          throw new QueryError(
-            `the server does not know the time zone ${timeZone}. Load its zones with mysql_tzinfo_to_sql`,
-            true,
-            true,
-          );
+        const noZone = `the server does not know the time zone ${timeZone}. Load its zones with mysql_tzinfo_to_sql`;
+        if (errno === UNKNOWN_TIME_ZONE) throw new QueryError(noZone, true, true);
         const isLate = TIMED_OUT.includes(errno);
         if (!isLate || !isOwnLimit) throw new QueryError(messageOf(error), isLate);
         const message = `it took more than ${(value * millisecondsPerUnit) / 1000} s, the ${name} of this user or server. To allow more, give --query-timeout`;

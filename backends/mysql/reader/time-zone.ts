@@ -11,9 +11,9 @@ export const UTC = '+00:00';
 /** The time_zone that this user's other sessions have, and the zone that it means, as a manifest names it. */
 export async function readTimeZone(session: MysqlSession): Promise<{ setting: string; timeZone?: string }> {
   const setting = String((await session.rows('SELECT @keytwin_time_zone'))[0]?.[0]);
-  const moments = PROBES.map((at) => literal(new Date(at * 1000).toISOString().slice(0, 19)));
+  const probes = PROBES.map((at) => literal(new Date(at * 1000).toISOString().slice(0, 19)));
   const [offsets = []] = await session.rows(
-    `SELECT ${moments.map((at) => `TIMESTAMPDIFF(SECOND, ${at}, CONVERT_TZ(${at}, '${UTC}', ${literal(setting)}))`).join(', ')}`,
+    `SELECT ${probes.map((at) => `TIMESTAMPDIFF(SECOND, ${at}, CONVERT_TZ(${at}, '${UTC}', ${literal(setting)}))`).join(', ')}`,
   );
   return { setting, timeZone: zoneFrom(setting, offsets.map(Number)) };
 }
@@ -39,9 +39,7 @@ export function inUtc(column: Column): string {
 export async function timeZoneNotices(session: MysqlSession, wanted: string): Promise<string[]> {
   const { setting, timeZone = setting } = await readTimeZone(session);
   if (isSameZone(wanted, timeZone)) return [];
-  const tablesAdvice = wanted.includes('/')
-    ? " A name needs the server's time zone tables, which mysql_tzinfo_to_sql loads."
-    : '';
+  const advice = " A name needs the server's time zone tables, which mysql_tzinfo_to_sql loads.";
   const remedy = `SET time_zone = ${literal(settingFor(wanted))} in each session, or SET GLOBAL it`;
-  return [otherZoneNotice(timeZone, wanted, remedy) + tablesAdvice];
+  return [otherZoneNotice(timeZone, wanted, remedy) + (wanted.includes('/') ? advice : '')];
 }

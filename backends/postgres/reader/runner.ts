@@ -42,9 +42,8 @@ export function postgresRunner(client: PostgresSession, timeZone: string): Workl
   async function count(text: string, milliseconds: number, isChosen = false): Promise<number> {
     volatile ??= await listVolatile(client);
     serverLimit ??= await readStatementTimeout(client);
-    const calls = [...text.replace(/'[^']*'/g, '').matchAll(/(\w+)"?\s*\(/g)].map(([, name = '']) =>
-      name.toLowerCase(),
-    );
+    const withoutStrings = text.replace(/'[^']*'/g, '');
+    const calls = [...withoutStrings.matchAll(/(\w+)"?\s*\(/g)].map(([, name = '']) => name.toLowerCase());
     const forbidden = calls.find((name) => volatile?.has(name));
     if (forbidden)
       throw new QueryError(`it calls ${forbidden}, which may act on the server, and so is never run`);

@@ -110,6 +110,6 @@ export function refuseToReplace(
     : false;
   if (isReplaced || (output !== undefined && place(output) === fact && (factName ?? table) === table))
     throw new InputError(
-      'the output is the fact table, which --overwrite would replace. Choose another output, or another name with --table.',
+      'the output is the fact table, which the run would replace. Choose another output, or another name with --table.',
     );
 }

@@ -16,7 +16,7 @@ import { openAllExternal } from '../../../src/readers/external-histograms.js';
 import { needsHashes } from '../../../src/scale/scale.js';
 import { fieldsOf } from '../types.js';
 
-export function bigQueryStore(api: BigQueryApi, location: string): QueryRunner {
+export function bigQueryQueryRunner(api: BigQueryApi, location: string): QueryRunner {
   return {
     dialect: bigQueryDialect,
     async rows(sql) {
@@ -70,7 +70,7 @@ export async function openBigQueryHistograms(
   }));
   if (tables.some(({ fields }) => !fields.includes(MANIFEST_COLUMN))) return downloaded('it has no manifest');
   const location = await api.locationOf(api.resolve(named));
-  const runner = bigQueryStore(api, location);
+  const runner = bigQueryQueryRunner(api, location);
   const isFolder = named.tableId === undefined;
   const opened = await openAllExternal(runner, { tables, isFolder }, options, options.dryRun);
   const { histograms } = opened;

@@ -14,7 +14,7 @@ import type { HistogramPaths } from '../../../profilers/destination.js';
 import type { ProfiledTable } from '../../../profilers/result.js';
 import type { ChosenColumn } from '../../../profilers/roles.js';
 import type { Secret } from '../../../profilers/secret.js';
-import type { Queries } from './queries.js';
+import type { ProfileQueries } from './queries.js';
 
 export interface ProfileTask {
   table: string;
@@ -23,8 +23,8 @@ export interface ProfileTask {
 }
 
 /** Fails unless a histogram may be written to the table. Returns notices about the table's access policies. */
-export async function checkTable(
-  { api, location }: Queries,
+export async function checkHistogramTable(
+  { api, location }: ProfileQueries,
   ref: TableRef,
   overwrite: boolean,
 ): Promise<string[]> {
@@ -47,9 +47,9 @@ export async function checkTable(
   return existing ? protectPolicies(api, ref, existing, 'WRITE_TRUNCATE') : [];
 }
 
-export async function intoTable(
+export async function profileIntoTable(
   duckdb: DuckDb,
-  queries: Queries,
+  queries: ProfileQueries,
   { sql }: ProfileTask,
   secret: Secret,
   ref: TableRef,
@@ -58,14 +58,14 @@ export async function intoTable(
   const { api, location } = queries;
   const writeDisposition = overwrite ? 'WRITE_TRUNCATE' : 'WRITE_EMPTY';
   const query = {
-    ...queries.order(sql, secret).configuration.query,
+    ...queries.jobRequest(sql, secret).configuration.query,
     destinationTable: ref,
     writeDisposition,
   };
   await runJob(api, { id: freshId('profile'), location, configuration: { query } });
 
   const summary = `SELECT MAX(histogram.${identifier(MANIFEST_COLUMN)}), COUNT(*) - 1 FROM ${tablePath(ref)} AS histogram`;
-  const fetched = await fetchQuery(duckdb, api, queries.order(summary), [
+  const fetched = await fetchQuery(duckdb, api, queries.jobRequest(summary), [
     ['json', 'VARCHAR'],
     ['tuples', 'DOUBLE'],
   ]);
@@ -74,14 +74,14 @@ export async function intoTable(
   return { path, manifest: parseManifest(json, path), tuples };
 }
 
-export async function intoFile(
+export async function profileIntoFile(
   duckdb: DuckDb,
-  queries: Queries,
+  queries: ProfileQueries,
   { table, sql, chosen }: ProfileTask,
   secret: Secret,
   { path, draft }: HistogramPaths,
 ): Promise<ProfiledTable> {
-  const fetched = await fetchQuery(duckdb, queries.api, queries.order(sql, secret), [
+  const fetched = await fetchQuery(duckdb, queries.api, queries.jobRequest(sql, secret), [
     [FREQUENCY, 'BIGINT'],
     ...chosen.map(({ field, role }): [string, string] => [field, role === 'key' ? 'BIGINT' : 'VARCHAR']),
     [MANIFEST_COLUMN, 'VARCHAR'],

@@ -13,8 +13,8 @@ import { destinationsFor, type HistogramPaths } from '../../../profilers/destina
 import { typeNotices } from '../../../profilers/value-notices.js';
 import { resultOf, withLeftOut, type ProfiledTable } from '../../../profilers/result.js';
 import { loadSecret } from '../../../profilers/secret.js';
-import { checkTable, intoFile, intoTable } from './output.js';
-import { Queries, refusalIn } from './queries.js';
+import { checkHistogramTable, profileIntoFile, profileIntoTable } from './output.js';
+import { ProfileQueries, asInputError } from './queries.js';
 import { candidatesQuery, datasetTables, describeTable } from './tables.js';
 import { taskFor } from './task.js';
 
@@ -42,7 +42,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
   const { tables, leftOut } = isWhole
     ? await datasetTables(api, named, options)
     : { tables: [describeTable(ref, await api.table(ref), options.table)], leftOut: [] };
-  const queries = new Queries(
+  const queries = new ProfileQueries(
     api,
     tables[0]?.resource.location ?? (await api.locationOf(ref)),
     options.maxBytesBilled,
@@ -51,7 +51,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
   const refs =
     target && tables.map(({ table }) => ({ ...api.resolve(target), tableId: target.tableId ?? table }));
   const unchecked: string[] = [];
-  for (const one of refs ?? []) unchecked.push(...(await checkTable(queries, one, overwrite)));
+  for (const one of refs ?? []) unchecked.push(...(await checkHistogramTable(queries, one, overwrite)));
   const secret = dryRun ? undefined : await loadSecret(options.secretFile);
   const names = tables.map(({ table }) => table);
   const files =
@@ -63,7 +63,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
     if (dryRun) return overlapsFrom([]);
     const types = ['child', 'parent', 'found', 'total'].map((name): [string, string] => [name, 'BIGINT']);
     return overlapsFrom(
-      await duckdb.rows<OverlapRow>(`FROM ${await fetchQuery(duckdb, api, queries.order(sql), types)}`),
+      await duckdb.rows<OverlapRow>(`FROM ${await fetchQuery(duckdb, api, queries.jobRequest(sql), types)}`),
     );
   });
   const tasks = withLeftOut(choices, leftOut).map((choice) => taskFor(choice, isWhole, options));
@@ -77,21 +77,21 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
       tables: [],
       reveals: [],
       jobs: queries.jobs,
-      notices: [unmeasured, queries.overrun()].flatMap((notice) => notice || []),
+      notices: [unmeasured, queries.budgetNotice()].flatMap((notice) => notice || []),
     };
   }
 
   for (const { table, chosen } of tasks)
     notices.push(...chosen.flatMap(typeNotices).map((notice) => (isWhole ? `${table}: ${notice}` : notice)));
-  queries.keepToBudget();
+  queries.enforceBudget();
   const profiled: ProfiledTable[] = [];
   for (const [index, task] of tasks.entries()) {
     duckdb.report({ step: `querying ${task.table}`, rows: 0 });
     const into = refs?.[index];
     profiled.push(
       await (into
-        ? intoTable(duckdb, queries, task, secret, into, overwrite)
-        : intoFile(duckdb, queries, task, secret, files?.destinations[index] as HistogramPaths)),
+        ? profileIntoTable(duckdb, queries, task, secret, into, overwrite)
+        : profileIntoFile(duckdb, queries, task, secret, files?.destinations[index] as HistogramPaths)),
     );
   }
   await files?.publish();
@@ -108,6 +108,6 @@ export async function profileBigQuery(
   options: ProfileOptions,
 ): Promise<ProfileResult> {
   return run(duckdb, source, options).catch((error: unknown) => {
-    throw refusalIn(error);
+    throw asInputError(error);
   });
 }

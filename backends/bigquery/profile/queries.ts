@@ -8,7 +8,7 @@ import { counted } from '../../../src/errors/wording.js';
 import type { Secret } from '../../../profilers/secret.js';
 
 /** The queries of one run, which share a location and a budget. */
-export class Queries {
+export class ProfileQueries {
   readonly jobs: { sql: string; bytes: number }[] = [];
 
   constructor(
@@ -17,7 +17,7 @@ export class Queries {
     private readonly maxBytesBilled: number | undefined,
   ) {}
 
-  order(
+  jobRequest(
     sql: string,
     { salt, fingerprint }: Pick<Secret, 'salt' | 'fingerprint'> = { salt: '', fingerprint: '' },
   ): { location: string; configuration: JobConfiguration } {
@@ -39,7 +39,7 @@ export class Queries {
     const { api, location } = this;
     const body = {
       jobReference: { projectId: api.project, location },
-      configuration: { ...this.order(sql).configuration, dryRun: true },
+      configuration: { ...this.jobRequest(sql).configuration, dryRun: true },
     };
     const job = await api.call<Job>(doing, { method: 'POST', path: 'jobs', body }).catch((error: unknown) => {
       if (!(error instanceof InputError && error.message.includes('partition elimination'))) throw error;
@@ -51,7 +51,7 @@ export class Queries {
   }
 
   /** A sentence for the user, if the checked queries would together scan more bytes than is allowed. */
-  overrun(): string | undefined {
+  budgetNotice(): string | undefined {
     const bytes = this.jobs.reduce((sum, job) => sum + job.bytes, 0);
     return bytes > (this.maxBytesBilled ?? Infinity)
       ? `${counted(bytes, 'byte')} are more than --max-bytes-billed allows. Raise it, or scan less with --keys-only, --exclude or --where.`
@@ -62,14 +62,14 @@ export class Queries {
    * Fails if several queries together exceed the budget, since BigQuery applies the limit only to each query alone. A
    * single query may bill less than its estimate, so it is allowed to try.
    */
-  keepToBudget(): void {
-    const overrun = this.jobs.length > 1 && this.overrun();
+  enforceBudget(): void {
+    const overrun = this.jobs.length > 1 && this.budgetNotice();
     if (overrun) throw new InputError(`the queries' ${overrun}`);
   }
 }
 
 /** Turns the error of a job that failed on bad input into an InputError. Any other error is returned as it is. */
-export function refusalIn(error: unknown): unknown {
+export function asInputError(error: unknown): unknown {
   if (!(error instanceof JobError)) return error;
   const refusal = error.find(new RegExp(`${REFUSAL}(.*)`))?.[1];
   if (refusal !== undefined) return new InputError(refusal.trim());

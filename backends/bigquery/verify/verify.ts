@@ -20,7 +20,7 @@ import { openTables, requireDataset } from '../reader/store.js';
 import { tableIdFor } from '../../../src/sinks/table-names.js';
 import { fieldsOf, fromBigQuery } from '../types.js';
 import { fullName } from '../../../src/schema/types.js';
-import { bigQueryStore, openBigQueryHistograms } from '../engine/histograms.js';
+import { bigQueryQueryRunner, openBigQueryHistograms } from '../engine/histograms.js';
 import { insertInto } from '../engine/queries.js';
 import { asIntegers } from '../../../verifier/measurer.js';
 import { createCostEstimate } from './estimate.js';
@@ -42,7 +42,7 @@ function measurerIn(
   location: string,
   scratch: TableRef[],
 ): Measurer {
-  const store = bigQueryStore(api, location);
+  const store = bigQueryQueryRunner(api, location);
   return {
     dialect: bigQueryDialect,
     hasTextIds: true,

@@ -14,6 +14,6 @@ export const engine: Engine = {
     [['queries'], 'needs the embedded engine'],
   ],
   profile: async (...args) => (await import('../profile/profile.js')).profileSpark(...args),
-  profileScript: async (...args) => (await import('../profile/script.js')).sparkScript(...args),
+  profileScript: async (...args) => (await import('../profile/script.js')).sparkProfileScript(...args),
   openVerifier: async (...args) => (await import('./verify.js')).sparkVerifier(...args),
 };

@@ -14,7 +14,7 @@ import type { Manifest } from '../../../src/histogram/manifest.js';
 import { openHistograms } from '../../../src/readers/histograms.js';
 import { openAllExternal } from '../../../src/readers/external-histograms.js';
 import { catalogName, findSparkHistograms, sparkQueryRunner } from '../reader/histograms.js';
-import { canonicalSpelled } from '../reader/canonical.js';
+import { canonicalFromText } from '../reader/canonical.js';
 import { joinPath, type FileLister, type SparkFiles } from '../reader/listing.js';
 import { SparkReader } from '../reader/reader.js';
 import { parseCatalogLocation, isSparkLocation } from '../reader/source.js';
@@ -149,7 +149,7 @@ export function sparkVerifier(duckdb: DuckDb, twin: string, options: VerifierOpt
       return externalTables(measurer, {
         async tableFor(manifest) {
           const table = await find(manifest);
-          return table && { ...table, respell: canonicalSpelled };
+          return table && { ...table, respell: canonicalFromText };
         },
         close: () => Promise.resolve(),
       });

@@ -19,12 +19,12 @@ import { SparkReader } from '../reader/reader.js';
 import { catalogSource, sourceFiles } from '../reader/source.js';
 import { columnOf } from '../reader/types.js';
 import {
-  csvReading,
-  jsonReading,
+  csvReadConfig,
+  jsonReadConfig,
   READ_STATEMENTS,
   tableOver,
   viewStatement,
-  type Reading,
+  type FileReadConfig,
   type SparkTable,
 } from '../reader/views.js';
 import { fullName, isNested } from '../../../src/schema/types.js';
@@ -63,15 +63,15 @@ async function localFiles(
       `${quoted(respelled.column.name)} has dates or numbers in a local spelling, which Spark cannot convert. Use --engine duckdb, or take it as it is spelled with --text-cols.`,
     );
   const { format, head } = await openDataFile(duckdb, files.first);
-  const reading: Reading =
+  const reading: FileReadConfig =
     format === 'parquet'
       ? { format, options: {} }
       : format === 'jsonl'
-        ? jsonReading(
+        ? jsonReadConfig(
             head,
             columns.map(({ name, type }) => [name, isNested(type) ? toSpark(type) : 'STRING']),
           )
-        : csvReading({ ...files, format }, head, options);
+        : csvReadConfig({ ...files, format }, head, options);
   const spelled = columns.filter(({ type }, i) =>
     reading.schema ? !isNested(type) : scan.columns[i]?.inferred,
   );
@@ -116,7 +116,7 @@ async function sourceTable(
   return tableOver({ table, columns, relation: catalogName(parts) }, () => 'typed');
 }
 
-export async function sparkScript(
+export async function sparkProfileScript(
   duckdb: DuckDb,
   source: string,
   options: ProfileScriptOptions,

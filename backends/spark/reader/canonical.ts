@@ -7,23 +7,24 @@ import type { Column, ColumnType, KindWith } from '../../../src/schema/types.js'
 import type { SpellingSql } from '../../files/reader/infer.js';
 import type { CanonicalSql } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
-import { canonicalFloat, canonicalNumber, matches, replaced } from './numbers.js';
+import { canonicalFloat, canonicalNumber, matches, regexpReplace } from './numbers.js';
 
 const FRACTION = String.raw`\.\d+`;
 
 export const SPELLING_SQL: SpellingSql = {
   matches,
   fits: (value, type) =>
-    `TRY_CAST(${type === 'BIGINT' ? replaced(value, String.raw`\.0+\z`) : value} AS ${type.replace('TIMESTAMP', '$&_LTZ')}) IS NOT NULL`,
-  instant: (value) => replaced(replaced(value, FRACTION), String.raw` ?(UTC|Z)\z| ([+-][\d:]+)\z`, '$2'),
+    `TRY_CAST(${type === 'BIGINT' ? regexpReplace(value, String.raw`\.0+\z`) : value} AS ${type.replace('TIMESTAMP', '$&_LTZ')}) IS NOT NULL`,
+  instant: (value) =>
+    regexpReplace(regexpReplace(value, FRACTION), String.raw` ?(UTC|Z)\z| ([+-][\d:]+)\z`, '$2'),
 };
 
 function withoutZeros(clock: string): string {
-  return replaced(clock, String.raw`\.0+\z|(\.\d*[1-9])0+\z`, '$1');
+  return regexpReplace(clock, String.raw`\.0+\z|(\.\d*[1-9])0+\z`, '$1');
 }
 
 function withoutMidnight(moment: string): string {
-  return replaced(moment, String.raw` 00:00:00\z`);
+  return regexpReplace(moment, String.raw` 00:00:00\z`);
 }
 
 /**
@@ -34,11 +35,11 @@ function moment(value: string, number: string, last: string): string {
   const text = withoutMidnight(`CAST(${value} AS STRING)`);
   return `CASE ${number} WHEN ${last} THEN 'infinity' WHEN -${last} THEN '-infinity'
       ELSE IF(YEAR(${value}) > 0, REPLACE(${text}, '+'),
-        FORMAT_STRING('%04d', 1 - YEAR(${value})) || ${replaced(text, String.raw`\A-?\d+`)} || ' BC') END`;
+        FORMAT_STRING('%04d', 1 - YEAR(${value})) || ${regexpReplace(text, String.raw`\A-?\d+`)} || ' BC') END`;
 }
 
 /** The canonical text of a value that is stored as text, as in CSV. Text that is not of this type stays as it is. */
-export function canonicalSpelled(type: ColumnType, text: string): string {
+export function canonicalFromText(type: ColumnType, text: string): string {
   switch (type.kind) {
     case 'integer':
     case 'decimal':
@@ -48,7 +49,7 @@ export function canonicalSpelled(type: ColumnType, text: string): string {
     case 'uuid':
       return `LOWER(${text})`;
     case 'time':
-      return withoutZeros(replaced(text, String.raw`\+00\z`));
+      return withoutZeros(regexpReplace(text, String.raw`\+00\z`));
     case 'date':
     case 'timestamp': {
       // The fraction stays text, since Spark would cut it to microseconds.
@@ -56,7 +57,7 @@ export function canonicalSpelled(type: ColumnType, text: string): string {
       const spelled = withoutMidnight(
         withoutZeros(`${whole} || REGEXP_EXTRACT(${text}, ${literal(FRACTION)}, 0)`),
       );
-      return `COALESCE(IF(${matches(text, String.raw`\d{4}-\d\d-\d\d[ T]\d[^B]*`)}, ${spelled}, NULL), ${replaced(text, String.raw` \(BC\)(.*)`, '$1 BC')})`;
+      return `COALESCE(IF(${matches(text, String.raw`\d{4}-\d\d-\d\d[ T]\d[^B]*`)}, ${spelled}, NULL), ${regexpReplace(text, String.raw` \(BC\)(.*)`, '$1 BC')})`;
     }
     case 'text':
       return type.fixed ? `RTRIM(${text})` : text;
@@ -68,12 +69,13 @@ export function canonicalSpelled(type: ColumnType, text: string): string {
 
 function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): CanonicalSql['canonical'] {
   const text = (value: string): string => `CAST(${value} AS STRING)`;
-  const decimal = (value: string): string => replaced(text(value), String.raw`\.0*\z|(\.\d*[1-9])0+\z`, '$1');
+  const decimal = (value: string): string =>
+    regexpReplace(text(value), String.raw`\.0*\z|(\.\d*[1-9])0+\z`, '$1');
   switch (type.kind) {
     case 'text':
     case 'time':
     case 'uuid':
-      return (value) => canonicalSpelled(type, text(value));
+      return (value) => canonicalFromText(type, text(value));
     case 'boolean':
     case 'integer':
       return text;
@@ -105,13 +107,13 @@ function canonicalOf({ name, type, declared }: Column, isInMonths: boolean): Can
  * How Spark holds a column's values: in their own type, as text that spells them (a CSV field or a folder's name), or
  * as a year-month interval.
  */
-export type Held = 'typed' | 'spelled' | 'months';
+export type ValueEncoding = 'typed' | 'spelled' | 'months';
 
-export function spellingOf(column: Column, held: Held, equality: Equality): CanonicalSql {
+export function sparkCanonicalSql(column: Column, encoding: ValueEncoding, equality: Equality): CanonicalSql {
   const canonical =
-    held === 'spelled'
-      ? (text: string): string => canonicalSpelled(column.type, text)
-      : canonicalOf(column, held === 'months');
+    encoding === 'spelled'
+      ? (text: string): string => canonicalFromText(column.type, text)
+      : canonicalOf(column, encoding === 'months');
   const { collation } = column;
   if (collation === undefined) return { group: (value) => value, canonical, rule: 'binary' };
   const group = (value: string): string => `COLLATE(${value}, 'UTF8_BINARY')`;

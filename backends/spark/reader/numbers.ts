@@ -6,7 +6,7 @@ export function matches(text: string, pattern: string): string {
   return `${text} RLIKE ${literal(String.raw`\A(?:${pattern})\z`)}`;
 }
 
-export function replaced(text: string, pattern: string, by = ''): string {
+export function regexpReplace(text: string, pattern: string, by = ''): string {
   return `REGEXP_REPLACE(${text}, ${literal(pattern)}, ${literal(by)})`;
 }
 
@@ -21,7 +21,7 @@ function withBinding(name: string, value: string, body: string): string {
  */
 function partsOf(text: string): string {
   const part = (pattern: string): string => `REGEXP_EXTRACT(${text}, ${literal(pattern)})`;
-  const digits = replaced(text, String.raw`\A[-0.]*|\.|[eE].*`);
+  const digits = regexpReplace(text, String.raw`\A[-0.]*|\.|[eE].*`);
   return `NAMED_STRUCT('digits', ${digits}, 'point', LENGTH(${digits}) - LENGTH(${part(String.raw`\.(\d*)`)})
         + IFNULL(TRY_CAST(${part('[eE](.*)')} AS INT), 0))`;
 }
@@ -33,7 +33,7 @@ function plainDecimal(sign: string, parts: string): string {
   return withBinding(
     'n',
     parts,
-    `IF(n.digits = '', '0', ${sign} || ${replaced(spelled, String.raw`\.?0*\z`)})`,
+    `IF(n.digits = '', '0', ${sign} || ${regexpReplace(spelled, String.raw`\.?0*\z`)})`,
   );
 }
 

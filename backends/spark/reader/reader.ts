@@ -18,21 +18,21 @@ import {
   valuesOf,
 } from '../../files/reader/json-keys.js';
 import type { FileOptions, TextOptions } from '../../../src/options/text.js';
-import { SPELLING_SQL, type Held } from './canonical.js';
+import { SPELLING_SQL, type ValueEncoding } from './canonical.js';
 import { FileLister, type SparkFiles, type SparkFormat } from './listing.js';
 import { LOCAL_SPELLING } from './local-spelling.js';
 import { matches } from './numbers.js';
 import { columnFromField, columnOf, fromSpark } from './types.js';
 import {
-  csvReading,
+  csvReadConfig,
   fieldText,
-  jsonReading,
+  jsonReadConfig,
   optionsClause,
   READ_STATEMENTS,
   refuseCsvOptions,
   tableOver,
   viewStatement,
-  type Reading,
+  type FileReadConfig,
   type SparkTable,
 } from './views.js';
 
@@ -45,7 +45,7 @@ const HEAD_CHARACTERS = 1 << 18;
 /** The lines of a JSON file that give the order of its fields. */
 const ORDERING_LINES = 1000;
 
-function encodingOf({ type }: SparkField): Held {
+function encodingOf({ type }: SparkField): ValueEncoding {
   return typeof type === 'string' && /^interval (year|month)/.test(type) ? 'months' : 'typed';
 }
 
@@ -143,10 +143,10 @@ export class SparkReader {
     files: SparkFiles,
     { lines, head }: { lines: string; head: string },
     options: FileOptions,
-  ): Promise<{ reading: Reading; quoted: string[] }> {
+  ): Promise<{ reading: FileReadConfig; quoted: string[] }> {
     const spark = await this.spark();
     const bare = { ...files, options: { ...files.options, recursiveFileLookup: 'true' } };
-    await spark.run(viewStatement(view, bare, jsonReading(head)));
+    await spark.run(viewStatement(view, bare, jsonReadConfig(head)));
     const fields = await spark.describe(`SELECT * FROM ${view}`);
     const sample = documentsIn(head);
     const fieldNames = fields.map(({ name }) => name);
@@ -167,7 +167,7 @@ export class SparkReader {
         isText(field) ? 'STRING' : toSpark(fromSpark(field.type)),
       ]);
     const quoted = fields.filter(({ type }) => type === 'string').map(({ name }) => name);
-    return { reading: jsonReading(head, schema), quoted };
+    return { reading: jsonReadConfig(head, schema), quoted };
   }
 
   /**
@@ -207,10 +207,10 @@ export class SparkReader {
     if (isProfiled && (isCsv || format === 'jsonl')) await this.checkLines(view, files, false);
     const expected = options.types && [...options.types.keys()];
     const assumed = isText && start.head === '' ? expected : undefined;
-    const { reading, quoted = [] }: { reading: Reading; quoted?: string[] } =
+    const { reading, quoted = [] }: { reading: FileReadConfig; quoted?: string[] } =
       isCsv || assumed
         ? {
-            reading: csvReading(files, start.head, {
+            reading: csvReadConfig(files, start.head, {
               ...options,
               expected,
               columns: options.columns ?? assumed,

@@ -10,9 +10,9 @@ import { isSpaced, layoutOf } from '../../files/reader/csv-layout.js';
 import type { FileOptions, TextOptions } from '../../../src/options/text.js';
 import type { CanonicalSql } from '../../../src/readers/spelling.js';
 import type { Equality } from '../../../src/backend/table.js';
-import { spellingOf, type Held } from './canonical.js';
+import { sparkCanonicalSql, type ValueEncoding } from './canonical.js';
 import type { SparkFiles, SparkFormat } from './listing.js';
-import { replaced } from './numbers.js';
+import { regexpReplace } from './numbers.js';
 
 /** These are set in every session that reads a source or a twin. */
 const READ_SETTINGS = new Map([
@@ -45,7 +45,7 @@ export interface SparkTable extends Described {
 }
 
 /** How to read a table's files. */
-export interface Reading {
+export interface FileReadConfig {
   format: SparkFormat;
   options: Record<string, string>;
   /** Each column's name and type. Without it, Spark infers them. */
@@ -65,7 +65,7 @@ export function refuseCsvOptions(options: TextOptions, { first }: SparkFiles, fo
 }
 
 /** Detects the CSV layout from the start of the first file, by the same rules as DuckDB's reader. */
-export function csvReading(files: SparkFiles, head: string, options: FileOptions): Reading {
+export function csvReadConfig(files: SparkFiles, head: string, options: FileOptions): FileReadConfig {
   const { first, format = 'csv' } = files;
   const file = {
     name: first,
@@ -104,7 +104,7 @@ export function csvReading(files: SparkFiles, head: string, options: FileOptions
   };
 }
 
-export function jsonReading(head: string, schema?: Reading['schema']): Reading {
+export function jsonReadConfig(head: string, schema?: FileReadConfig['schema']): FileReadConfig {
   const options = { mode: 'FAILFAST', multiLine: String(/^\s*\[/.test(head)), inferTimestamp: 'false' };
   return { format: 'jsonl', schema, options };
 }
@@ -114,7 +114,11 @@ export function optionsClause(options: Record<string, string>): string {
   return `OPTIONS (${each.join(', ')})`;
 }
 
-export function viewStatement(view: string, files: SparkFiles, { format, options, schema }: Reading): string {
+export function viewStatement(
+  view: string,
+  files: SparkFiles,
+  { format, options, schema }: FileReadConfig,
+): string {
   const all = {
     path: format === 'delta' ? files.pattern.replace(/\\(.)/g, '$1') : files.pattern,
     // Otherwise Spark takes the columns from one shard, and may miss a column that only some shards have.
@@ -131,8 +135,8 @@ USING ${format === 'jsonl' ? 'json' : format} ${optionsClause(all)}`;
  * The SQL for the text of the column `name`, which comes from a text file or a folder's name and is read as `field`.
  * Unless the column's type is text, the value is trimmed and a blank is NULL.
  */
-export function fieldText(name: string, field: string, isText: boolean, reading?: Reading): string {
-  const { format, nullString }: Partial<Reading> = reading?.schema?.some(([own]) => own === name)
+export function fieldText(name: string, field: string, isText: boolean, reading?: FileReadConfig): string {
+  const { format, nullString }: Partial<FileReadConfig> = reading?.schema?.some(([own]) => own === name)
     ? reading
     : {};
   if (isText)
@@ -140,22 +144,22 @@ export function fieldText(name: string, field: string, isText: boolean, reading?
   const trimmed = `TRIM(${field})`;
   // With its sign, the exponent of a JSON number is not mistaken for a code such as 1e5.
   const value =
-    format === 'jsonl' ? replaced(trimmed, String.raw`\A(-?[\d.]+)[eE](\d+)\z`, '$1e+$2') : trimmed;
+    format === 'jsonl' ? regexpReplace(trimmed, String.raw`\A(-?[\d.]+)[eE](\d+)\z`, '$1e+$2') : trimmed;
   return `IF(${trimmed} IN ('', ${literal(nullString ?? '')}), NULL, ${value})`;
 }
 
 export function tableOver(
   base: Pick<SparkTable, 'table' | 'relation' | 'setup' | 'columns' | 'columnAdvice' | 'local'>,
-  heldAs: (name: string) => Held,
-  reading?: Reading,
+  encodingOf: (name: string) => ValueEncoding,
+  reading?: FileReadConfig,
 ): SparkTable {
   return {
     ...base,
-    isSpelled: (name) => heldAs(name) === 'spelled',
+    isSpelled: (name) => encodingOf(name) === 'spelled',
     read({ name, type }, alias) {
       const field = `${alias}.${identifier(name)}`;
-      return heldAs(name) === 'spelled' ? fieldText(name, field, type.kind === 'text', reading) : field;
+      return encodingOf(name) === 'spelled' ? fieldText(name, field, type.kind === 'text', reading) : field;
     },
-    spell: (column, equality) => spellingOf(column, heldAs(column.name), equality),
+    spell: (column, equality) => sparkCanonicalSql(column, encodingOf(column.name), equality),
   };
 }

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { generate, profile, verify } from '../../../index.ts';
 import { readDocument } from '../../../src/readers/document.ts';
 import { titleLines } from '../../../backends/files/reader/title.ts';
-import { csvReading } from '../../../backends/spark/reader/views.ts';
+import { csvReadConfig } from '../../../backends/spark/reader/views.ts';
 import { expectBadInput, workspace } from '../../support/files.js';
 import { countsOf, profiled } from '../../support/hashes.js';
 import { histogramOf } from '../../support/tables.js';
@@ -62,7 +62,7 @@ describe('a file as people save it', () => {
   });
 
   test('with such spaces is refused on Spark, unless its delimiter is stated', () => {
-    const reading = (options) => csvReading({ first: 't.csv', isOne: true }, 'n, k\n', options);
+    const reading = (options) => csvReadConfig({ first: 't.csv', isOne: true }, 'n, k\n', options);
     expect(() => reading({})).toThrow(/t\.csv has a space after each delimiter.*--delimiter/);
     expect(reading({ delimiter: ', ' }).options.sep).toBe(', ');
   });

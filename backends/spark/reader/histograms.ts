@@ -31,20 +31,20 @@ export function catalogName(parts: string[]): string {
 async function candidateTables(
   spark: Spark,
   { histogram = '', histogramTable }: HistogramOptions,
-): Promise<{ places: Omit<HistogramTable, 'fields'>[]; isFolder: boolean }> {
+): Promise<{ candidates: Omit<HistogramTable, 'fields'>[]; isFolder: boolean }> {
   const parts = histogramTable === undefined ? catalogParts(histogram) : nameParts(histogramTable);
   const inCatalog = (all: string[]): Omit<HistogramTable, 'fields'> => ({
     name: all.join('.'),
     relation: catalogName(all),
   });
   if (parts && (histogramTable !== undefined || parts.length !== 1))
-    return { places: [inCatalog(parts)], isFolder: false };
+    return { candidates: [inCatalog(parts)], isFolder: false };
   if (parts) {
     const tables = await spark.rows<{ tableName: string; isTemporary: boolean }>(
       `SHOW TABLES IN ${catalogName(parts)}`,
     );
     const names = tables.filter(({ isTemporary }) => !isTemporary).map(({ tableName }) => tableName);
-    return { places: names.sort().map((name) => inCatalog([...parts, name])), isFolder: true };
+    return { candidates: names.sort().map((name) => inCatalog([...parts, name])), isFolder: true };
   }
   const entries = await spark.entries(histogram);
   if (entries === undefined)
@@ -54,7 +54,7 @@ async function candidateTables(
   const paths = isFolder
     ? names.sort().map((name) => `${histogram.replace(/\/+$/, '')}/${name}`)
     : [histogram];
-  return { places: paths.map((name) => ({ name, relation: parquetRelation(name) })), isFolder };
+  return { candidates: paths.map((name) => ({ name, relation: parquetRelation(name) })), isFolder };
 }
 
 /** Finds the histograms that the options name, in the catalog or at a URL that Spark can read. */
@@ -62,7 +62,7 @@ export async function findSparkHistograms(
   spark: Spark,
   options: HistogramOptions,
 ): Promise<{ tables: HistogramTable[]; isFolder: boolean }> {
-  const { places: candidates, isFolder } = await candidateTables(spark, options);
+  const { candidates, isFolder } = await candidateTables(spark, options);
   const tables: HistogramTable[] = [];
   for (const candidate of candidates) {
     const fields = (await spark.describe(`SELECT * FROM ${candidate.relation}`)).map(({ name }) => name);

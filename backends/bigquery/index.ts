@@ -14,6 +14,7 @@ export const bigQuery = {
   findHistograms: async (...args) => (await import('./reader/histograms.js')).fetchHistograms(...args),
   parseSchema: async (...args) => (await import('./reader/schema-file.js')).schemaColumns(...args),
   dataflowSchema: async (...args) => (await import('./reader/schema-file.js')).dataflowSchema(...args),
+  loadsBase64: true,
   outputOptions: ['outputBqTable', 'writeDisp'],
   openSink: async (request) => (await import('./sink/sink.js')).openBigQuerySink(request),
   engineOptions: ['dryRun'],

@@ -17,6 +17,7 @@ export const files = {
     ),
   refuseToWatch: async (...args) => (await import('./reader/lake.js')).refuseToWatch(...args),
   writesFiles: true,
+  loadsBase64: true,
   outputOptions: ['resume'],
   openSink: async ({ duckdb, options, tables }) =>
     (await import('./sink/sink.js')).openFileSink(duckdb, options, tables),

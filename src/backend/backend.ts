@@ -67,6 +67,8 @@ export interface Backend {
   outputOptions?: readonly OutputOption[];
   /** The value of `--format` that sends an output of files to this backend. */
   tableFormat?: string;
+  /** Set if it loads bytes from CSV as base64, so that CSV generated from its schemas has them so. */
+  loadsBase64?: boolean;
   /** The statements of a folder's `schema.sql` in its dialect. */
   schemaDdl?(plans: Plan[]): Promise<SchemaDdl>;
 

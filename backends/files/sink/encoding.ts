@@ -1,5 +1,6 @@
 // Builds the select list and the COPY options with which DuckDB writes a table as Parquet, CSV, TSV or JSON Lines.
 // Avro is handed to avro.ts. The Delta, Kafka and Spark sinks build on this encoding.
+import { backendNamed } from '../../../src/backend/lookup.js';
 import type { Format } from '../../../src/disk/formats.js';
 import { identifier, literal } from '../../../src/duckdb/quote.js';
 import { asText, needsCustomText, withLeaves } from '../../../src/duckdb/text.js';
@@ -39,11 +40,7 @@ function noticesFor(plan: Plan, { format }: FileFormat): string[] {
 
 /** Returns SQL for a scalar in a text file, or undefined if DuckDB's own formatting is right. */
 function formatScalar(plan: Plan, isJson: boolean, type: ColumnType, value: string): string | undefined {
-  if (
-    type.kind === 'binary' &&
-    plan.isGenerated &&
-    (isJson || plan.system === 'file' || plan.system === 'bigquery')
-  )
+  if (type.kind === 'binary' && plan.isGenerated && (isJson || backendNamed(plan.system).loadsBase64))
     return `to_base64(${value})`;
   if (needsCustomText(type) && !(isJson && type.kind === 'float')) return asText(type, value);
   // With no room for a digit before the point, DuckDB would write `.5`, which is not JSON.

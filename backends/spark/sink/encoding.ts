@@ -10,6 +10,7 @@ import { columnNamed } from '../../../src/schema/columns.js';
 import { fullName, isNested, type ColumnType } from '../../../src/schema/types.js';
 import { fileEncoding } from '../../files/sink/encoding.js';
 import type { FileFormat } from '../../files/sink/format.js';
+import { backendNamed } from '../../../src/backend/lookup.js';
 
 /** These are set before any statement that writes a twin. */
 const WRITE_SETTINGS = new Map([
@@ -139,7 +140,7 @@ export async function sparkEncoding(plan: Plan, file: FileFormat, notices: strin
   const cells = order.map((name): Cell => {
     const column = plan.columns[names.indexOf(name)] as PlannedColumn;
     const { type } = column.value;
-    const isBase64 = !!plan.isGenerated && (isJson || plan.system === 'file' || plan.system === 'bigquery');
+    const isBase64 = !!plan.isGenerated && (isJson || !!backendNamed(plan.system).loadsBase64);
     const value = formatValue(type, `column_${names.indexOf(name)}`, isBase64);
     if (isJson) return { column, value };
     // The CSV writer gives a small decimal an exponent.

@@ -19,8 +19,8 @@ import { existsAlready } from '../sink/destination.js';
 import { targetFields } from '../sink/encoding.js';
 import type { BigQueryHistograms } from './histograms.js';
 import { checkFields, MOST_JOBS, ROWS_PER_JOB, splitOf, twinQuery } from './queries.js';
-import { Scratch, type Filling } from '../sink/scratch.js';
-import { RowCountError, writtenTo, type Staged, type Twin, type Twins } from '../sink/twins.js';
+import { ScratchTables, type ScratchFill } from '../sink/scratch.js';
+import { RowCountError, writtenTo, type StagedTwin, type TwinTable, type TwinTables } from '../sink/twins.js';
 import { uploadOf } from '../sink/upload.js';
 
 const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
@@ -29,7 +29,7 @@ const TOO_LARGE = ['billingTierLimitExceeded', 'resourcesExceeded'];
 export class BigQueryRun implements Sink {
   readonly notices: string[];
   readonly boundsOf: Sink['boundsOf'];
-  private readonly scratch: Scratch;
+  private readonly scratch: ScratchTables;
   private readonly program: Program;
   private readonly uploads = new Map<string, () => Promise<void>>();
   private earlierJobs = 0;
@@ -37,14 +37,14 @@ export class BigQueryRun implements Sink {
 
   constructor(
     duckdb: DuckDb,
-    private readonly twins: Twins,
+    private readonly twins: TwinTables,
     private readonly options: RunOptions,
     external: BigQueryHistograms | undefined,
     /** Every planned job is added to this list. */
     private readonly jobs: PlannedJob[],
   ) {
     ({ notices: this.notices, boundsOf: this.boundsOf } = twins);
-    this.scratch = new Scratch(twins, duckdb.report, external?.states);
+    this.scratch = new ScratchTables(twins, duckdb.report, external?.states);
     this.program = new Program(duckdb, new Stages(bigQueryDialect, this.scratch.nameStage), {
       exposeFile: async (path, tuples) => {
         const { relation, load } = await uploadOf(duckdb, twins, this.scratch, { path, tuples });
@@ -59,16 +59,16 @@ export class BigQueryRun implements Sink {
       this.scratch.knowSize(relation, external.states[index]?.bytes ?? 0);
   }
 
-  private takePendingStages(step: string): Filling[] {
+  private takePendingStages(step: string): ScratchFill[] {
     return this.program.stages.take().map((stage) => this.scratch.fillingOf(step, stage));
   }
 
-  private recordJobs(fillings: Filling[]): Filling[] {
+  private recordJobs(fillings: ScratchFill[]): ScratchFill[] {
     this.jobs.push(...fillings.flatMap((filling) => this.scratch.jobsOf(filling)));
     return fillings;
   }
 
-  private async fill(fillings: Filling[]): Promise<void> {
+  private async fill(fillings: ScratchFill[]): Promise<void> {
     for (const filling of fillings)
       this.earlierJobs += await this.scratch.fill(filling).catch(this.rethrowWithAdvice);
   }
@@ -97,7 +97,7 @@ export class BigQueryRun implements Sink {
   }
 
   /** Plans the scratch tables that one twin needs. The last of them holds its rows. */
-  private async plan(twin: Twin): Promise<Staged & { fillings: Filling[] }> {
+  private async plan(twin: TwinTable): Promise<StagedTwin & { fillings: ScratchFill[] }> {
     const { plan, layout, ref } = twin;
     const columns = targetFields(plan, fieldsOf(layout), nameOf(ref));
     if (twin.earlierRun === undefined) checkFields(plan, columns, nameOf(ref));
@@ -123,7 +123,7 @@ export class BigQueryRun implements Sink {
   }
 
   /** Whether the table holds what this run would make. Fails if it holds another twin. */
-  private isDone({ ref, existing, earlierRun, run, plan }: Staged): boolean {
+  private isDone({ ref, existing, earlierRun, run, plan }: StagedTwin): boolean {
     if (earlierRun === undefined || this.options.dryRun) return false;
     if (earlierRun !== run || Number(existing?.numRows) !== plan.rows) throw existsAlready(ref);
     this.notices.push(

@@ -9,7 +9,7 @@ import { refuseOptions } from '../../../src/options/options.js';
 import { withBqTable } from '../../../src/sinks/open.js';
 import { openBigQueryHistograms, type BigQueryHistograms } from './histograms.js';
 import { BigQueryRun } from './run.js';
-import { outputOf, Twins } from '../sink/twins.js';
+import { outputOf, TwinTables } from '../sink/twins.js';
 
 /**
  * The options with `outputTable` folded into `outputBqTable`, or undefined if they name no output. Fails if the
@@ -49,7 +49,7 @@ export function bigQuerySession(duckdb: DuckDb, given: RunOptions): EngineSessio
       return found;
     },
     async openSink(_, tables, inputs) {
-      const twins = await Twins.open(output(), tables, inputs, true);
+      const twins = await TwinTables.open(output(), tables, inputs, true);
       if (external && external.location.toLowerCase() !== twins.location.toLowerCase())
         throw new InputError(
           `the histogram is in ${external.location} and the output in ${twins.location}, and a query stays in one location. Choose a dataset in ${external.location}.`,

@@ -18,10 +18,10 @@ import { PARTITION_SLICES, partitionSlice } from '../reader/partitions.js';
 import { toBigQuery } from '../types.js';
 import { hasWidth } from '../../../src/schema/types.js';
 import { insertInto } from '../engine/queries.js';
-import type { Twins } from './twins.js';
+import type { TwinTables } from './twins.js';
 
 /** A scratch table, and the queries whose rows it gets. */
-export interface Filling {
+export interface ScratchFill {
   step: string;
   ref: TableRef;
   layout: TableResource;
@@ -33,7 +33,7 @@ export interface Filling {
 /** The assumed size of a kept text value, for estimates. */
 const TEXT_BYTES = 32;
 
-export class Scratch {
+export class ScratchTables {
   /** For each table, the bytes of it that a query scans, if that query is one of `queries` that fill another table. */
   private readonly sizes = new Map<string, (sql: string, queries: number) => number>();
   private readonly stages = new Map<string, TableRef>();
@@ -41,7 +41,7 @@ export class Scratch {
   private readonly made = new Map<TableRef, number>();
 
   constructor(
-    private readonly twins: Twins,
+    private readonly twins: TwinTables,
     private readonly report: (progress: Progress) => void,
     /** Goes into every table's name, to tell these inputs from earlier tables that had the same names. */
     private readonly salt: unknown,
@@ -70,7 +70,7 @@ export class Scratch {
     return tablePath(ref);
   };
 
-  fillingOf(step: string, stage: Stage & { relation: string }): Filling {
+  fillingOf(step: string, stage: Stage & { relation: string }): ScratchFill {
     const { relation, columns, selects, rows, slicedBy } = stage;
     const fields = columns.map(({ name, type }) => ({ name, type: toBigQuery(type).type }));
     const layout = {
@@ -81,7 +81,7 @@ export class Scratch {
   }
 
   /** Returns the jobs that would fill a table. Fails if a query is too long for BigQuery. */
-  jobsOf({ step, selects }: Filling): PlannedJob[] {
+  jobsOf({ step, selects }: ScratchFill): PlannedJob[] {
     return selects.map((sql) => {
       if (Buffer.byteLength(sql) > LIMITS.queryCharacters)
         throw new InputError(
@@ -111,7 +111,7 @@ export class Scratch {
   }
 
   /** Fills a scratch table, and returns how many of its jobs an earlier run had done. */
-  async fill({ step, ref, layout, columns, selects, rows }: Filling): Promise<number> {
+  async fill({ step, ref, layout, columns, selects, rows }: ScratchFill): Promise<number> {
     const { api, location } = this.twins;
     const created = Number((await this.create(ref, layout)).creationTime);
     let earlier = 0;

@@ -13,7 +13,7 @@ import { shardCount, streamShards } from '../../../src/sinks/shards.js';
 import type { Encoding, Sink, SinkRequest } from '../../../src/backend/sink.js';
 import { loadEncoding } from './encoding.js';
 import { uploadsOf, type Upload } from './partitions.js';
-import { Twins, writtenTo, type Staged, type Twin } from './twins.js';
+import { TwinTables, writtenTo, type StagedTwin, type TwinTable } from './twins.js';
 
 const ROWS_PER_JOB = 2_000_000;
 // Both limits leave part of a table's daily quota for jobs that are retried.
@@ -21,18 +21,18 @@ const MAX_JOBS = (LIMITS.tableChangesPerDay * 2) / 3;
 const MAX_PARTITION_CHANGES = LIMITS.partitionChangesPerDay * 0.8;
 
 export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }: SinkRequest): Promise<Sink> {
-  const twins = await Twins.open(options, tables, inputs);
+  const twins = await TwinTables.open(options, tables, inputs);
   const { api, location, notices, boundsOf } = twins;
   const made: TableRef[] = [];
 
-  async function newScratch({ ref, layout }: Twin): Promise<TableRef> {
+  async function newScratch({ ref, layout }: TwinTable): Promise<TableRef> {
     const scratch = { ...ref, tableId: `_${freshId('partial')}` };
     made.push(scratch);
     await createWithoutExpiry(api, scratch, scratchLike(layout));
     return scratch;
   }
 
-  async function load({ plan, layout }: Twin, scratch: TableRef, { path, rows }: Upload): Promise<void> {
+  async function load({ plan, layout }: TwinTable, scratch: TableRef, { path, rows }: Upload): Promise<void> {
     if ((await stat(path)).size > LIMITS.unsplitFileBytes)
       throw new InputError(
         `a shard of ${fullName(plan)} is too large for a load job. Raise --shards, or write Avro to gs:// for bq-load-batches.`,
@@ -51,10 +51,10 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
   }
 
   /** Each table has its own daily quota of partition changes, so a new scratch table follows one that has used it up. */
-  async function stage(twin: Twin, encoding: Encoding): Promise<Staged> {
+  async function stage(twin: TwinTable, encoding: Encoding): Promise<StagedTwin> {
     const { plan, layout, ref } = twin;
     let scratch = await newScratch(twin);
-    const scratches: Staged['scratches'] = [scratch];
+    const scratches: StagedTwin['scratches'] = [scratch];
     const partitions = new Set<string>();
     let changes = 0;
     const shards = Math.min(MAX_JOBS, shardCount(plan, ROWS_PER_JOB, options.shards));
@@ -83,7 +83,7 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
     async write(plans) {
       const all = twins.of(plans);
       const encodings = all.map(({ plan, layout, ref }) => loadEncoding(plan, fieldsOf(layout), nameOf(ref)));
-      const staged: Staged[] = [];
+      const staged: StagedTwin[] = [];
       for (const [index, twin] of all.entries()) staged.push(await stage(twin, encodings[index] as Encoding));
       await twins.publish(staged);
       return staged.map(writtenTo);

@@ -16,7 +16,7 @@ import type { SinkOptions, Written } from '../../../src/backend/sink.js';
 import { destinationFor, layoutFor, partitionBounds, type Destination } from './destination.js';
 import { ROWS_LABEL, RUN_LABEL, twinLabels, whyNotTwin } from './labels.js';
 
-export interface Twin extends Destination {
+export interface TwinTable extends Destination {
   plan: Plan;
   layout: TableResource;
 }
@@ -25,7 +25,7 @@ export interface Twin extends Destination {
  * A twin whose rows are all in its scratch tables. `run` identifies those rows, if the same command always makes the
  * same ones.
  */
-export type Staged = Twin & { scratches: [TableRef, ...TableRef[]]; run?: string };
+export type StagedTwin = TwinTable & { scratches: [TableRef, ...TableRef[]]; run?: string };
 
 /** A table has a different row count than its jobs wrote, so a rerun must not count those jobs as done. */
 export class RowCountError extends InputError {}
@@ -50,12 +50,12 @@ export function outputOf({ output = '', outputBqTable }: SinkOptions, tableCount
   return named;
 }
 
-export function writtenTo({ plan, ref }: Twin): Written {
+export function writtenTo({ plan, ref }: TwinTable): Written {
   return { table: fullName(plan), rows: plan.rows, files: [], destination: nameOf(ref) };
 }
 
 /** The tables that a run writes in BigQuery, wherever their rows are made. */
-export class Twins {
+export class TwinTables {
   readonly notices: string[];
 
   private constructor(
@@ -73,7 +73,7 @@ export class Twins {
     tables: TableName[],
     inputs: string[],
     isRepeatable = false,
-  ): Promise<Twins> {
+  ): Promise<TwinTables> {
     const output = outputOf(options, tables.length);
     const api = await connectBigQuery(options, { writes: output });
     const location = await api.locationOf(api.resolve(output));
@@ -83,14 +83,14 @@ export class Twins {
         table,
         await destinationFor(api, output, table, { ...options, isRepeatable }, inputs.map(parseName)),
       );
-    return new Twins(api, output, location, destinations);
+    return new TwinTables(api, output, location, destinations);
   }
 
   readonly boundsOf = (table: TableName): Bounds | undefined =>
     partitionBounds(this.destinations.get(table) as Destination);
 
   /** Pairs each plan with its destination. Fails if a plan does not fit its table. */
-  of(plans: Plan[]): Twin[] {
+  of(plans: Plan[]): TwinTable[] {
     this.notices.push(...leftOutNotices(plans.flatMap(leftOutOf)));
     return [...this.destinations.values()].map((destination, index) => {
       const plan = plans[index] as Plan;
@@ -108,7 +108,7 @@ export class Twins {
     disposition,
     scratches,
     plan,
-  }: Staged): Promise<TableResource | undefined> {
+  }: StagedTwin): Promise<TableResource | undefined> {
     let rows = 0;
     for (const scratch of scratches) rows += rowsOf(await this.api.table(scratch));
     if (rows !== plan.rows)
@@ -124,7 +124,7 @@ export class Twins {
     return table;
   }
 
-  private async publishOne(staged: Staged, existing: TableResource | undefined): Promise<void> {
+  private async publishOne(staged: StagedTwin, existing: TableResource | undefined): Promise<void> {
     const { api, location } = this;
     const { ref, disposition, layout, scratches, run, plan } = staged;
     const labels = { ...twinLabels(ref, plan.rows), ...(run !== undefined && { [RUN_LABEL]: run }) };
@@ -170,7 +170,7 @@ export class Twins {
   }
 
   /** Copies each twin into place with one atomic job. If a job fails, the tables that this run created are removed. */
-  async publish(staged: Staged[]): Promise<void> {
+  async publish(staged: StagedTwin[]): Promise<void> {
     const tables: (TableResource | undefined)[] = [];
     for (const one of staged) tables.push(await this.recheck(one));
     const made: TableRef[] = [];

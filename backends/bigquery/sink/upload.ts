@@ -7,14 +7,14 @@ import { tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { literal } from '../../../src/duckdb/quote.js';
 import { rowsAsText } from '../../../src/engines/portable/inline.js';
-import type { Scratch } from './scratch.js';
-import type { Twins } from './twins.js';
+import type { ScratchTables } from './scratch.js';
+import type { TwinTables } from './twins.js';
 
 /** Returns the scratch table's name, and a function that loads it unless an earlier run has. */
 export async function uploadOf(
   duckdb: DuckDb,
-  { api, location }: Twins,
-  scratch: Scratch,
+  { api, location }: TwinTables,
+  scratch: ScratchTables,
   { path, tuples }: { path: string; tuples: number },
 ): Promise<{ relation: string; load: () => Promise<void> }> {
   const { query, columns } = await rowsAsText(duckdb, path);

@@ -1,3 +1,4 @@
+// The sink that writes a twin as files in an object store's bucket, with the same names as on a disk.
 import { writeFile } from 'node:fs/promises';
 import { extname, posix, sep } from 'node:path';
 import { digestOf } from '../../../src/disk/digest.js';

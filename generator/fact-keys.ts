@@ -16,7 +16,7 @@ import { canonicalText } from '../src/duckdb/canonical.js';
 import { TEXT, type ColumnType } from '../src/schema/types.js';
 import { distinctKeys, type FactColumn } from './fact-table.js';
 import { printType } from './schemas/type-text.js';
-import type { Rule } from './spec/rules.js';
+import type { Rule } from './spec/rule.js';
 
 interface FactKeys {
   rows: number;

@@ -7,7 +7,7 @@ import { findName } from '../src/schema/columns.js';
 import { BIGINT, type ColumnType } from '../src/schema/types.js';
 import type { Frame, ColumnValue, PlanningRun, SpecTable } from './columns/frame.js';
 import { parentOf } from './columns/parents.js';
-import type { Rule } from './spec/rules.js';
+import type { Rule } from './spec/rule.js';
 
 /** The time of a row's batch, in microseconds since 1970. */
 export const CLOCK = input('clock_micros', BIGINT);

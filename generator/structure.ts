@@ -5,7 +5,7 @@ import { NO_STRUCTURE, type ForeignKey, type Index, type Structure } from '../sr
 import type { PlanningRun, SpecTable } from './columns/frame.js';
 import { parentOf } from './columns/parents.js';
 import { keysOf } from './columns/unique-keys.js';
-import type { Rule } from './spec/rules.js';
+import type { Rule } from './spec/rule.js';
 
 const namesOf = (rules: Rule[]): string[] => rules.map(({ name }) => name);
 const areWritten = (rules: Rule[]): boolean => rules.every(({ options }) => !options.omit);

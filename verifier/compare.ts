@@ -4,14 +4,8 @@ import { counted } from '../src/errors/wording.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { fullName } from '../src/schema/types.js';
 import { nameAt } from './joins.js';
-import {
-  tuplesOf,
-  type ColumnMeasures,
-  type Measures,
-  type Overlap,
-  type Spectrum,
-  type TableMeasures,
-} from './measure.js';
+import { tuplesOf, type Measures } from './measure.js';
+import type { ColumnMeasures, Overlap, Spectrum, TableMeasures } from './measurements.js';
 
 /** One thing that was measured on both sides. */
 export interface Check {

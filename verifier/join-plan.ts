@@ -2,7 +2,7 @@
 // three-table cycle at its smallest join, and leaves out the cycles that would be too large to count.
 import type { Manifest } from '../src/histogram/manifest.js';
 import { domainsOf, joinsOf, keyId, type Join, type KeyAt, type KeyPair } from './joins.js';
-import type { Overlap, Spectrum, TableMeasures } from './measure.js';
+import type { Overlap, Spectrum, TableMeasures } from './measurements.js';
 
 export interface JoinPlan {
   joins: Join[];

@@ -7,35 +7,9 @@ import { asBigint, quotient } from '../src/dialect/dialect.js';
 import { FREQUENCY, storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { planJoins, type JoinPlan } from './join-plan.js';
 import { COLUMNS_PER_TABLE, keyId, type Join, type KeyAt, type KeyPair } from './joins.js';
+import type { Spectrum, ColumnMeasures, TableMeasures, Overlap } from './measurements.js';
 import { pairsToCount } from './pairs.js';
 import { idName } from './tuples.js';
-
-/** The frequency spectrum: for each frequency, how many keys have it. The values a, a, b, b, c give {2: 2, 1: 1}. */
-export type Spectrum = Map<bigint, bigint>;
-
-export interface ColumnMeasures {
-  nulls: bigint;
-  spectrum: Spectrum;
-  /** A checksum of each value with its frequency. Only a kept column has one. */
-  checksum: bigint;
-}
-
-export interface TableMeasures {
-  rows: bigint;
-  columns: ColumnMeasures[];
-  /** One for each of `tuplesOf`. */
-  tuples: Spectrum[];
-  pattern: bigint;
-}
-
-/** Two keys that share values: the size of their join, and how many rows of each find a match. */
-export interface Overlap {
-  left: KeyAt;
-  right: KeyAt;
-  joinRows: bigint;
-  leftMatched: bigint;
-  rightMatched: bigint;
-}
 
 export interface Measures {
   tables: TableMeasures[];

@@ -1,6 +1,6 @@
 // Reads a frequency spectrum as a rank-frequency curve, for `inspect` and the HTML report. For example, one key with
 // 9 rows and three keys with 2 rows give frequency 9 at rank 1, and frequency 2 at ranks 2 to 4.
-import type { Spectrum } from './measure.js';
+import type { Spectrum } from './measurements.js';
 
 /** The keys of one frequency, which hold the ranks from `first` to `last`. The busiest key has rank 1. */
 export interface Level {

@@ -2,7 +2,7 @@
 // use this capacity to decide whether they can be satisfied.
 
 import { firstOption, FORMAT_OPTIONS, SEED_OPTIONS, VALUE_OPTIONS, CORRELATIONS } from '../spec/conflicts.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { isInjective } from '../values/format.js';
 import type { Frame } from './frame.js';
 import { valuesOf } from './value-sets.js';

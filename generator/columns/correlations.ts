@@ -17,10 +17,10 @@ import {
 } from '../../src/plan/expr.js';
 import { piecesOf } from '../distributions/pieces.js';
 import { sample } from '../distributions/sample.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { SpecLocation } from '../spec/location.js';
-import { isNarrow, lastOf, type Grid } from '../values/grid.js';
-import { MAX_VALUES, type ValueSet } from '../values/value-set.js';
+import { isNarrow, lastOf } from '../values/grid.js';
+import { MAX_VALUES, type ValueSet, type Grid } from '../values/value-set.js';
 import type { Frame } from './frame.js';
 import { columnNamed } from './draw-context.js';
 

@@ -3,7 +3,7 @@
 
 import { chance, wideDraw, within } from '../../src/plan/draw.js';
 import { coalesce, constant, isNull, nullOf, shared, when, xor, type Expr } from '../../src/plan/expr.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { SpecLocation } from '../spec/location.js';
 import { identityOf } from '../values/value-set.js';
 import { lanesFor, type Frame, type ColumnValue, type RowContext } from './frame.js';

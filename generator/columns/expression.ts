@@ -18,7 +18,7 @@ import {
 } from '../../src/plan/expr.js';
 import { hasWidth, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { SpecLocation } from '../spec/location.js';
 import { checkForeign } from '../sql/foreign.js';
 import { CLOCKS, RANDOMS, type Mention } from '../sql/mentions.js';

@@ -6,7 +6,7 @@ import { bytes, cast, concat, each, slice, toJson, type Expr } from '../../src/p
 import { isNested, isString, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { asText, formatted, isInjective } from '../values/format.js';
 import { identityOf } from '../values/value-set.js';
 import { UNLIMITED, truncate, fits } from '../values/max-length.js';

@@ -8,7 +8,7 @@ import { lanesOf, type Lanes, type DrawContext } from '../../src/plan/draw.js';
 import type { Expr, Position } from '../../src/plan/expr.js';
 import { findName } from '../../src/schema/columns.js';
 import { LIMITS } from '../spec/limits.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { SpecLocation } from '../spec/location.js';
 import type { Seed, TableSpec } from '../spec/types.js';
 import type { Value } from '../values/value-set.js';

@@ -5,7 +5,7 @@
 import { constantAt } from '../../src/plan/draw.js';
 import { add, divide, modulo, shared } from '../../src/plan/expr.js';
 import { firstOption, SEED_OPTIONS, CORRELATIONS } from '../spec/conflicts.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { SpecLocation } from '../spec/location.js';
 import type { KeyGroup } from '../spec/types.js';
 import { indexOf, MAX_VALUES, type RowSeed } from '../values/value-set.js';

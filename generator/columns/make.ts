@@ -4,7 +4,7 @@
 import { add, cast, shared, slice, unhex, when } from '../../src/plan/expr.js';
 import { field } from '../../src/plan/plan.js';
 import { TEXT } from '../../src/schema/types.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { isComputed } from './capacity.js';
 import { sqlOf } from './expression.js';
 import { finishValue } from './finish.js';

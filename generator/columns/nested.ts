@@ -20,7 +20,7 @@ import { isScalar, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption } from '../spec/conflicts.js';
 import { LIMITS } from '../spec/limits.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { lengthAt } from '../values/codes.js';
 import { asText } from '../values/format.js';
 import { indexOf, MAX_VALUES, valueOfSeed } from '../values/value-set.js';

@@ -1,7 +1,7 @@
 // Resolves a column's `references: table.column` option to the parent table and the parent column's rule.
 
 import { quoted, suggestion } from '../../src/errors/wording.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { resolvePath, type PlanningRun, type SpecTable } from './frame.js';
 
 export interface Parent {

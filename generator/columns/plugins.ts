@@ -6,7 +6,7 @@ import { draw, DRAW_RANGE, within, type DrawContext } from '../../src/plan/draw.
 import { cast, shared, unhex, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, BOOLEAN, isNested, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { LIMITS } from '../spec/limits.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { PluginContext, Plugins } from '../spec/types.js';
 import { bigint } from '../values/value-set.js';
 import type { Frame } from './frame.js';

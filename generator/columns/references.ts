@@ -5,7 +5,7 @@
 import { chance, within } from '../../src/plan/draw.js';
 import { equal, greatest, modulo, nullOf, shared, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { indexOf } from '../values/value-set.js';
 import { Frame, type ColumnValue, type RowContext } from './frame.js';
 import { drawRowSeed, seedsIn } from './offsets.js';

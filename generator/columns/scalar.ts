@@ -3,7 +3,7 @@
 
 import { drawBelow } from '../../src/plan/draw.js';
 import { add, coalesce, listAt, modulo, shared, when, type Expr } from '../../src/plan/expr.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { asText } from '../values/format.js';
 import { lastOf, valueAt } from '../values/grid.js';
 import {
@@ -13,12 +13,13 @@ import {
   valueOfSeed,
   type Value,
   type ValueSet,
+  type Selector,
 } from '../values/value-set.js';
 import type { Frame, ColumnValue, RowContext } from './frame.js';
 import { typeOf, valuesOf, type RowInputs } from './value-sets.js';
 import { basesOf, nullWhere, drawContextOf } from './draw-context.js';
 import { lengthPlugin, valuePlugin } from './plugins.js';
-import { selectorOf, type Selector } from './selector.js';
+import { selectorOf } from './selector.js';
 import { indexAfter, indexOnTrend } from './correlations.js';
 
 /**

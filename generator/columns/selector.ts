@@ -2,24 +2,13 @@
 // random draw. The choice follows from the column's options, and from any group or unique key that it belongs
 // to.
 
-import {
-  cast,
-  coalesce,
-  isNull,
-  least,
-  less,
-  modulo,
-  shared,
-  subtract,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import { cast, coalesce, isNull, least, less, modulo, shared, subtract, when } from '../../src/plan/expr.js';
 import { BIGINT, BOOLEAN, isIntegral } from '../../src/schema/types.js';
 import type { Axis } from '../distributions/curve.js';
 import { printType } from '../schemas/type-text.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import { shuffle } from '../values/permutations.js';
-import { MAX_VALUES, type RowSeed, type ValueSet } from '../values/value-set.js';
+import { MAX_VALUES, type ValueSet, type Selector } from '../values/value-set.js';
 import { streamSelector } from './stream-keys.js';
 import type { Frame, RowContext } from './frame.js';
 import { groupSeeding } from './groups.js';
@@ -27,15 +16,6 @@ import { keysIn, offsetOf, drawRowSeed, seedsIn } from './offsets.js';
 import { basesOf } from './draw-context.js';
 import { seedPlugin } from './plugins.js';
 import { keyOffset } from './unique-keys.js';
-
-/** How a row selects its value from a ValueSet. */
-export type Selector =
-  | { by: 'seed'; seeding: RowSeed }
-  /** The value at this index, in the values' own order. */
-  | { by: 'index'; index: Expr; isNull?: Expr }
-  /** A value that no other number below `count` gets. */
-  | { by: 'number'; number: Expr; count: number }
-  | { by: 'draw' };
 
 type Domain = Omit<ValueSet, 'at'>;
 

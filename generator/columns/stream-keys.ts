@@ -7,13 +7,12 @@ import { drawBelow } from '../../src/plan/draw.js';
 import { add, divide, less, modulo, shared, when, type Expr } from '../../src/plan/expr.js';
 import { ROW } from '../../src/plan/plan.js';
 import { integerRange } from '../../src/schema/types.js';
-import type { Rule } from '../spec/rules.js';
-import { bigint, capped, MAX_VALUES } from '../values/value-set.js';
+import type { Rule } from '../spec/rule.js';
+import { bigint, capped, MAX_VALUES, type Selector } from '../values/value-set.js';
 import { capacityOf, isComputed } from './capacity.js';
 import { lanesFor, type Frame, type RowContext } from './frame.js';
 import { valuesOf } from './value-sets.js';
 import { drawRowSeed, seedsIn } from './offsets.js';
-import type { Selector } from './selector.js';
 import { checkKeys, isDistinct, keysOf, memberOf } from './unique-keys.js';
 
 /** A key that stays unique for this many rows needs no further digit. */

@@ -5,7 +5,7 @@
 import { counted } from '../../src/errors/wording.js';
 import { add, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { firstOption } from '../spec/conflicts.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { SpecLocation } from '../spec/location.js';
 import { spread } from '../values/permutations.js';
 import { bigint, MAX_VALUES } from '../values/value-set.js';

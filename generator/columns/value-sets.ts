@@ -16,7 +16,7 @@ import type { Library } from '../readable/library.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption, FORMAT_OPTIONS } from '../spec/conflicts.js';
 import { LIMITS } from '../spec/limits.js';
-import type { Rule } from '../spec/rules.js';
+import type { Rule } from '../spec/rule.js';
 import type { Count } from '../spec/types.js';
 import { makerValues } from '../values/choices.js';
 import { codeValues, type Lengths } from '../values/codes.js';

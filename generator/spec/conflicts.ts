@@ -1,7 +1,7 @@
 // Checks that the options of one column in a spec make sense together. Tables list which options exclude or
 // require each other, so that an option that would have no effect is refused and not silently ignored.
 
-import type { Rule } from './rules.js';
+import type { Rule } from './rule.js';
 import type { ColumnSpec } from './types.js';
 
 export type Option = keyof ColumnSpec | `plugins.${keyof NonNullable<ColumnSpec['plugins']>}`;

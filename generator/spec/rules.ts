@@ -4,12 +4,13 @@
 
 import { quoted, suggestion } from '../../src/errors/wording.js';
 import { findName, firstRepeat } from '../../src/schema/columns.js';
-import { BIGINT, type ColumnType } from '../../src/schema/types.js';
+import { BIGINT } from '../../src/schema/types.js';
 import type { SchemaPart } from '../../src/schema/table-schema.js';
 import { parseType } from '../schemas/type-text.js';
 import { checkConflicts } from './conflicts.js';
 import { LIMITS } from './limits.js';
 import type { SpecLocation } from './location.js';
+import type { Rule } from './rule.js';
 import type { Columns, ColumnSpec } from './types.js';
 
 const NESTINGS = new Map([
@@ -18,33 +19,6 @@ const NESTINGS = new Map([
   ['map', 'map'],
   ['struct', 'struct'],
 ] as const);
-export type Nesting = 'list' | 'map' | 'struct';
-
-/**
- * How to generate a column, or a part of a nested one: its type from the schema and its options from the
- * spec.
- */
-export interface Rule {
-  name: string;
-  /**
-   * The names from the top-level column down to this rule. They make its draws independent of other rules'.
-   */
-  path: string[];
-  options: ColumnSpec;
-  location: SpecLocation;
-  /** Absent when the type is inferred from the options. */
-  type?: ColumnType;
-  /** Whether the schema allows nulls. It is absent when there is no schema. */
-  nullable?: boolean;
-  nesting?: Nesting;
-  fields?: Rule[];
-  /** A list's elements, or a map's values. */
-  items?: Rule;
-  key?: Rule;
-  isRowId?: boolean;
-  /** Set where `keysOf` gives some key several rows. */
-  repeatsKeys?: boolean;
-}
 
 type NamedPart = SchemaPart & { name: string };
 

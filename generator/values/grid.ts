@@ -7,18 +7,7 @@ import { hasTimeOfDay, type ColumnType } from '../../src/schema/types.js';
 import type { ColumnSpec, Scalar } from '../spec/types.js';
 import { DAY, decimalText, parseNumber, parseSpan, SECOND, textOf, type ExactNumber } from './literals.js';
 import { decimalDigits, unitsOf, type Units } from './units.js';
-import { identityOfInteger, type Value } from './value-set.js';
-
-/**
- * The values `least`, `least` + `step` and so on, in units. A decimal from 1 to 2 in steps of 0.25 is counted
- * in hundredths, with `least` 100, `step` 25 and `count` 5.
- */
-export interface Grid {
-  units: Units;
-  least: bigint;
-  step: bigint;
-  count: bigint;
-}
+import { identityOfInteger, type Value, type Grid } from './value-set.js';
 
 export type Range = readonly [Scalar, Scalar];
 

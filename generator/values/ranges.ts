@@ -14,11 +14,11 @@ import {
 } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 import type { ColumnSpec } from '../spec/types.js';
-import { gridOf, valueAt, type Grid, type Range } from './grid.js';
+import { gridOf, valueAt, type Range } from './grid.js';
 import { DAY, decimalText, momentIn, numberIn, parseSpan, textOf } from './literals.js';
 import { spread } from './permutations.js';
 import { decimalDigits } from './units.js';
-import { capped, identityOfInteger, indexOf, MAX_VALUES, type ValueSet } from './value-set.js';
+import { capped, identityOfInteger, indexOf, MAX_VALUES, type ValueSet, type Grid } from './value-set.js';
 
 /** One wide draw is uniform enough up to this count. A larger grid takes a coarse draw and a fine one. */
 const WIDEST_DRAW = 2n ** 52n;

@@ -4,7 +4,7 @@
 import type { DrawContext } from '../../src/plan/draw.js';
 import { add, and, cast, constant, digest, modulo, shared, toJson, type Expr } from '../../src/plan/expr.js';
 import { BIGINT, isNested, signedBits, TEXT } from '../../src/schema/types.js';
-import type { Grid } from './grid.js';
+import type { Units } from './units.js';
 
 /** A larger value set is treated as having this many values, so that counts fit a JavaScript number. */
 export const MAX_VALUES = 2 ** 53;
@@ -53,6 +53,26 @@ export interface ValueSet {
   /** The approximate mean size in bytes, for values that may be large. */
   meanWidth?: number;
 }
+
+/**
+ * The values `least`, `least` + `step` and so on, in units. A decimal from 1 to 2 in steps of 0.25 is counted
+ * in hundredths, with `least` 100, `step` 25 and `count` 5.
+ */
+export interface Grid {
+  units: Units;
+  least: bigint;
+  step: bigint;
+  count: bigint;
+}
+
+/** How a row selects its value from a ValueSet. */
+export type Selector =
+  | { by: 'seed'; seeding: RowSeed }
+  /** The value at this index, in the values' own order. */
+  | { by: 'index'; index: Expr; isNull?: Expr }
+  /** A value that no other number below `count` gets. */
+  | { by: 'number'; number: Expr; count: number }
+  | { by: 'draw' };
 
 export function capped(count: bigint): number {
   return Math.min(Number(count), MAX_VALUES);

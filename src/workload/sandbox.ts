@@ -13,7 +13,6 @@ import { QueryError, valueName, type WorkloadRunner, type TalliedTable } from '.
 import { ianaName } from '../schema/time-zone.js';
 import { isScalar, type Column, type System, type TableName } from '../schema/types.js';
 import { FOREIGN_FUNCTIONS } from './duckdb-functions.js';
-import type { ResolvedQuery } from './resolve.js';
 import { textRuleOf } from './text-rule.js';
 
 export class Sandbox implements WorkloadRunner {
@@ -112,7 +111,7 @@ export async function sandboxWith(
   duckdb: DuckDb,
   system: System,
   tables: CopiedTable[],
-  queries: { resolved?: ResolvedQuery }[],
+  queries: { resolved?: { schemas: Iterable<string> } }[],
   timeZone?: string,
 ): Promise<Sandbox> {
   const [path, database] = [duckdb.freshPath('duckdb'), duckdb.freshName('copies')];

@@ -1,6 +1,6 @@
 // Computes a key's rank-frequency curves for the HTML report, one for the expected side and one for the twin. It
 // reduces each to a few points for plotting, and finds the first rank at which they differ.
-import type { ColumnMeasures } from '../measure.js';
+import type { ColumnMeasures } from '../measurements.js';
 import { distinctIn, frequencyAt, levelsOf, type Level } from '../ranks.js';
 import type { KeyData, KeySide, Point } from './data.js';
 

@@ -1,7 +1,8 @@
 // Chooses the edges of the join graph in the HTML report. Two tables have an edge if they share key values, and the
 // overlaps that look like foreign keys are marked as the main ones.
 import type { KeyAt } from '../joins.js';
-import type { Measures, Overlap } from '../measure.js';
+import type { Measures } from '../measure.js';
+import type { Overlap } from '../measurements.js';
 import type { EdgeData } from './data.js';
 
 export function pairOf(a: number, b: number): string {

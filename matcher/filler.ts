@@ -4,25 +4,8 @@
 
 import type { Shape } from '../src/histogram/manifest.js';
 import { constantAt, drawBelow, permute, withNulls, within, type DrawContext } from '../src/plan/draw.js';
-import {
-  add,
-  bytes,
-  cast,
-  concat,
-  less,
-  list,
-  map,
-  modulo,
-  multiply,
-  nullOf,
-  pick,
-  seconds,
-  shared,
-  struct,
-  unscale,
-  when,
-  type Expr,
-} from '../src/plan/expr.js';
+import * as sql from '../src/plan/expr.js';
+import type { Expr } from '../src/plan/expr.js';
 import { ROW } from '../src/plan/plan.js';
 import { integerRange, labelsOf, type ColumnType, type TypeOf } from '../src/schema/types.js';
 import { textAt, textCapacity } from './text.js';
@@ -71,7 +54,7 @@ function decimalValues(
   const first = count < 10 ** (whole + decimals) ? 1 : 0;
   return {
     count,
-    at: (index) => (decimals === 0 ? add(index, first) : unscale(add(index, first), decimals)),
+    at: (index) => (decimals === 0 ? sql.add(index, first) : sql.unscale(sql.add(index, first), decimals)),
   };
 }
 
@@ -86,15 +69,15 @@ function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: DrawC
       within(at, name),
       lists + Number(type.kind === 'list'),
     );
-    return (index) => cast(values.at(modulo(index, values.count)), innerType);
+    return (index) => sql.cast(values.at(sql.modulo(index, values.count)), innerType);
   };
   switch (type.kind) {
     case 'boolean':
     case 'enum': {
       const labels = labelsOf(type) ?? [];
       return labels.length === 0
-        ? upTo(1, () => nullOf(type))
-        : upTo(labels.length, (index) => pick(labels, index));
+        ? upTo(1, () => sql.nullOf(type))
+        : upTo(labels.length, (index) => sql.pick(labels, index));
     }
     case 'set': {
       const labels = type.labels.slice(0, Math.ceil(Math.log2(wanted)));
@@ -104,10 +87,10 @@ function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: DrawC
       const [least, most] = integerRange(type).map(Number) as [number, number];
       // Two values are most often a flag, and MySQL's BOOLEAN is an integer.
       const first = Math.max(least, Math.min(wanted === 2 ? 0 : 1, most - wanted + 1));
-      return upTo(most - least + 1, (index) => add(index, first));
+      return upTo(most - least + 1, (index) => sql.add(index, first));
     }
     case 'year':
-      return upTo(255, (index) => add(index, Math.max(1901, 2021 - wanted)));
+      return upTo(255, (index) => sql.add(index, Math.max(1901, 2021 - wanted)));
     case 'decimal':
       return decimalValues(type, wanted);
     case 'float':
@@ -116,26 +99,26 @@ function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: DrawC
       return textValues(wanted, meanWidth, type.length ?? Infinity, at);
     case 'binary': {
       const text = textValues(wanted, meanWidth, type.length ?? Infinity, at);
-      return upTo(text.count, (index) => bytes(text.at(index)));
+      return upTo(text.count, (index) => sql.bytes(text.at(index)));
     }
     case 'json': {
       const text = textValues(wanted, Math.max(1, meanWidth - JSON_FRAME.join('').length), Infinity, at);
-      return upTo(text.count, (index) => concat(JSON_FRAME[0], text.at(index), JSON_FRAME[1]));
+      return upTo(text.count, (index) => sql.concat(JSON_FRAME[0], text.at(index), JSON_FRAME[1]));
     }
     case 'uuid':
-      return upTo(wanted, (index) => uuidAt(add(index, constantAt(at, 'uuid') * 2 ** 20)));
+      return upTo(wanted, (index) => uuidAt(sql.add(index, constantAt(at, 'uuid') * 2 ** 20)));
     case 'date':
       return upTo(daysUntil(9999), dateAt);
     case 'timestamp': {
       const step = Math.max(1, Math.floor(TIMESTAMP_SPAN / wanted));
-      return upTo(TIMESTAMP_SPAN, (index) => timestampAt(multiply(index, step), type.zoned));
+      return upTo(TIMESTAMP_SPAN, (index) => timestampAt(sql.multiply(index, step), type.zoned));
     }
     case 'time':
       return upTo(DAY_SECONDS, (index) =>
         timeAt(index, 1_000_000 * Math.max(1, Math.floor(DAY_SECONDS / wanted))),
       );
     case 'interval':
-      return upTo(wanted, (index) => seconds(add(index, 1)));
+      return upTo(wanted, (index) => sql.seconds(sql.add(index, 1)));
     case 'native': {
       const form = nativeForm(type);
       return form ? upTo(form.count, form.at) : textValues(wanted, DEFAULT_WIDTH, Infinity, at);
@@ -144,14 +127,16 @@ function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: DrawC
       const length = lists < LEVELS_OF_LONG_LISTS ? LONGEST_LIST : 1;
       const element = inner(type.element, 'element', wanted * length);
       const items = (index: Expr): Expr[] =>
-        Array.from({ length }, (_, i) => element(add(multiply(index, length), i)));
-      return upTo(wanted, (index) => list(type, items(index), add(modulo(index, length), 1)));
+        Array.from({ length }, (_, i) => element(sql.add(sql.multiply(index, length), i)));
+      return upTo(wanted, (index) => sql.list(type, items(index), sql.add(sql.modulo(index, length), 1)));
     }
     case 'map':
-      return upTo(wanted, (index) => map(inner(type.key, 'key')(index), inner(type.value, 'value')(index)));
+      return upTo(wanted, (index) =>
+        sql.map(inner(type.key, 'key')(index), inner(type.value, 'value')(index)),
+      );
     case 'struct':
       return upTo(wanted, (index) =>
-        struct(type.fields.map(({ name, type: of }) => ({ name, value: inner(of, name)(index) }))),
+        sql.struct(type.fields.map(({ name, type: of }) => ({ name, value: inner(of, name)(index) }))),
       );
   }
 }
@@ -166,7 +151,7 @@ const ROWS_TO_REACH_ALL = 30;
 
 /** Returns the expression for a column with the recorded shape. No value of the source is used. */
 export function filler(type: ColumnType, shape: Shape, rows: number, at: DrawContext): Expr {
-  if (shape.nullShare === 1 || rows === 0) return nullOf(type);
+  if (shape.nullShare === 1 || rows === 0) return sql.nullOf(type);
   const isUnique = shape.distinct >= NEARLY_ALL * rows * (1 - shape.nullShare) && shape.distinct > 2;
   const wanted = isUnique ? rows : Math.max(1, Math.min(shape.distinct, rows));
   const values = valuesOf(type, wanted, shape.meanWidth ?? DEFAULT_WIDTH, at);
@@ -180,6 +165,6 @@ export function filler(type: ColumnType, shape: Shape, rows: number, at: DrawCon
       ? permuted
       : count * ROWS_TO_REACH_ALL <= rows
         ? drawn
-        : when(less(ROW, count), permuted, drawn);
-  return withNulls(cast(values.at(shared(index)), type), shape.nullShare, at);
+        : sql.when(sql.less(ROW, count), permuted, drawn);
+  return withNulls(sql.cast(values.at(sql.shared(index)), type), shape.nullShare, at);
 }

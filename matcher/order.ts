@@ -3,18 +3,8 @@
 
 import { storedColumns, storedType, type KeptColumn, type KeyColumn } from '../src/histogram/manifest.js';
 import { draw, lanesOf, wideDraw } from '../src/plan/draw.js';
-import {
-  add,
-  and,
-  cast,
-  coalesce,
-  constant,
-  digest,
-  multiply,
-  shiftRight,
-  xor,
-  type Expr,
-} from '../src/plan/expr.js';
+import * as sql from '../src/plan/expr.js';
+import type { Expr } from '../src/plan/expr.js';
 import { COPY, field, TUPLE, type PlannedColumn } from '../src/plan/plan.js';
 import type { ScaledHistogram } from '../src/scale/scale.js';
 import { BIGINT, fullName, TEXT } from '../src/schema/types.js';
@@ -32,16 +22,18 @@ const MOST_ROWS_FOR_ONE_DRAW = 2 ** 24;
 export function tupleId(stored: (KeyColumn | KeptColumn)[]): Expr {
   const rotated = stored.map((column, index) => {
     const hash =
-      column.role === 'key' ? field(index, BIGINT) : digest(cast(field(index, storedType(column)), TEXT));
-    const bits = and(coalesce(hash, 0), 2n ** BigInt(TUPLE_BITS) - 1n);
+      column.role === 'key'
+        ? field(index, BIGINT)
+        : sql.digest(sql.cast(field(index, storedType(column)), TEXT));
+    const bits = sql.and(sql.coalesce(hash, 0), 2n ** BigInt(TUPLE_BITS) - 1n);
     const rotation = (7 * index) % TUPLE_BITS;
     if (rotation === 0) return bits;
-    return add(
-      shiftRight(bits, rotation),
-      multiply(and(bits, 2n ** BigInt(rotation) - 1n), 2n ** BigInt(TUPLE_BITS - rotation)),
+    return sql.add(
+      sql.shiftRight(bits, rotation),
+      sql.multiply(sql.and(bits, 2n ** BigInt(rotation) - 1n), 2n ** BigInt(TUPLE_BITS - rotation)),
     );
   });
-  return rotated.reduce((all, next) => xor(all, next), cast(constant(0), BIGINT));
+  return rotated.reduce((all, next) => sql.xor(all, next), sql.cast(sql.constant(0), BIGINT));
 }
 
 /** The sort keys of a twin's rows. */
@@ -58,7 +50,7 @@ export function orderOf(
       .map(({ value }) => value);
   if (order === 'clustered' && stored.length > 0)
     return fields.flatMap((name) => valueOf(stored.find((one) => one.field === name)?.name));
-  const drawContext = { lanes: lanesOf(add(TUPLE, COPY)), path: [seed, fullName(manifest)] };
+  const drawContext = { lanes: lanesOf(sql.add(TUPLE, COPY)), path: [seed, fullName(manifest)] };
   // Rows that draw the same number lie in key order, so a large table needs a wider draw.
   const shuffled = rows > MOST_ROWS_FOR_ONE_DRAW ? wideDraw(drawContext) : draw(drawContext);
   return [...(order === 'source' ? valueOf(manifest.structure?.sortedBy) : []), shuffled];

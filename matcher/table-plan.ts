@@ -12,18 +12,8 @@ import {
   type ManifestColumn,
 } from '../src/histogram/manifest.js';
 import { lanesOf, type DrawContext } from '../src/plan/draw.js';
-import {
-  add,
-  cast,
-  coalesce,
-  constant,
-  modulo,
-  multiply,
-  slice,
-  unhex,
-  xor,
-  type Expr,
-} from '../src/plan/expr.js';
+import * as sql from '../src/plan/expr.js';
+import type { Expr } from '../src/plan/expr.js';
 import { field, ROW, type Plan, type PlannedColumn, type RowSource } from '../src/plan/plan.js';
 import { isGrowing } from '../src/scale/copied.js';
 import { COPIES_FIELD, type ScaledHistogram } from '../src/scale/scale.js';
@@ -59,18 +49,19 @@ interface PlanSettings {
 function withClasses(tuple: Expr, classes: Expr[]): Expr {
   if (classes.length === 0) return tuple;
   const mixed = classes.reduce(
-    (all, next) => modulo(add(multiply(all, 1_000_003), coalesce(next, 999_983)), 2 ** 41 - 21),
-    cast(constant(1), BIGINT),
+    (all, next) =>
+      sql.modulo(sql.add(sql.multiply(all, 1_000_003), sql.coalesce(next, 999_983)), 2 ** 41 - 21),
+    sql.cast(sql.constant(1), BIGINT),
   );
-  return xor(tuple, multiply(mixed, 2 ** 20 - 3));
+  return sql.xor(tuple, sql.multiply(mixed, 2 ** 20 - 3));
 }
 
 function keptValue(column: KeptColumn, index: number): Expr {
   const { type, verbatim } = column;
   if (verbatim) return field(index, TEXT);
   return type.kind === 'binary'
-    ? unhex(slice(field(index, TEXT), 2, 2 ** 31))
-    : cast(field(index, storedType(column)), type);
+    ? sql.unhex(sql.slice(field(index, TEXT), 2, 2 ** 31))
+    : sql.cast(field(index, storedType(column)), type);
 }
 
 /**
@@ -122,7 +113,7 @@ export function planTable(
   function fillerOf(column: FillerColumn): Expr {
     const text = given.get(column);
     if (text !== undefined)
-      return column.type.kind === 'native' ? constant(text) : cast(constant(text), column.type);
+      return column.type.kind === 'native' ? sql.constant(text) : sql.cast(sql.constant(text), column.type);
     const distinct = isGrowing(column, manifest)
       ? Math.ceil((column.distinct * rows) / Math.max(1, manifest.rows))
       : column.distinct;

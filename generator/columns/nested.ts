@@ -2,20 +2,8 @@
 // built in an inner frame with a draw context of its own.
 
 import { drawBelow, elementLanes } from '../../src/plan/draw.js';
-import {
-  add,
-  cast,
-  constant,
-  each,
-  list,
-  modulo,
-  multiply,
-  positionAt,
-  shared,
-  struct,
-  zipMap,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import { isScalar, TEXT, type ColumnType } from '../../src/schema/types.js';
 import { printType } from '../schemas/type-text.js';
 import { firstOption } from '../spec/conflicts.js';
@@ -79,7 +67,7 @@ async function structOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
     fields.push({ name: field.name, value: value.expr });
     meanWidth += value.meanWidth ?? USUAL_WIDTH;
   }
-  return { expr: struct(fields), meanWidth };
+  return { expr: sql.struct(fields), meanWidth };
 }
 
 /** Builds a map's key at a position. The keys of one map differ because they come from consecutive seeds. */
@@ -95,7 +83,7 @@ async function keyOf(rule: Rule, frame: Frame, at: RowContext, position: Expr, m
     rule.location.fail(
       `the map needs ${Math.max(most, count)} different keys, and its key can guarantee only ${Math.min(count, capacity)}. Give more keys, or a shorter length.`,
     );
-  const offset = shared(modulo(add(drawBelow(count, at), position), count));
+  const offset = sql.shared(sql.modulo(sql.add(drawBelow(count, at), position), count));
   const value = await finishValue(
     rule,
     frame,
@@ -129,25 +117,27 @@ async function repeatedOf(rule: Rule, items: Rule, frame: Frame): Promise<Column
     ? lengthPlugin(rule, frame, context)
     : lengthAt([least, most], context);
   const stride = rule.options.plugins?.length ? LIMITS.elements : Math.max(1, most);
-  const position = positionAt(frame.context.allPositions.length + 1);
+  const position = sql.positionAt(frame.context.allPositions.length + 1);
   const inner = frame.inner([items], {
     ...context,
     lanes: elementLanes(context, position),
     number:
       context.number &&
-      shared(add(multiply(modulo(context.number, Math.floor(2 ** 62 / stride)), stride), position)),
+      sql.shared(
+        sql.add(sql.multiply(sql.modulo(context.number, Math.floor(2 ** 62 / stride)), stride), position),
+      ),
     size: Math.min(context.size * stride, MAX_VALUES),
     positions: [...frame.context.positions, position],
     allPositions: [...frame.context.allPositions, position],
   });
   const item = await inner.make(items);
-  const [values, holdsNulls] = [each(position, length, item.expr), item.mayBeNull ?? false];
+  const [values, holdsNulls] = [sql.each(position, length, item.expr), item.mayBeNull ?? false];
   const meanWidth = ((least + most) / 2) * (item.meanWidth ?? USUAL_WIDTH);
   if (rule.key === undefined)
     return { expr: { ...values, type: { kind: 'list', element: item.expr.type, holdsNulls } }, meanWidth };
   const key = await keyOf(rule.key, inner, context, position, most);
   const type = { kind: 'map', key: key.type, value: item.expr.type, holdsNulls } as const;
-  return { expr: zipMap(each(position, length, key), values, type), meanWidth };
+  return { expr: sql.zipMap(sql.each(position, length, key), values, type), meanWidth };
 }
 
 /** Assembles the columns in `from` unchanged into a struct, an array, or a map keyed by their names. */
@@ -164,14 +154,16 @@ async function collectColumns(rule: Rule, frame: Frame): Promise<ColumnValue> {
   if (rule.nesting !== 'list' && new Set(names.map((name) => name.toLowerCase())).size < names.length)
     rule.location.at('from').fail('two of its columns have one name. Name each once.');
   if (rule.nesting === 'struct')
-    return { expr: struct(bases.map(({ expr }, index) => ({ name: names[index] as string, value: expr }))) };
+    return {
+      expr: sql.struct(bases.map(({ expr }, index) => ({ name: names[index] as string, value: expr }))),
+    };
   const isOneType = new Set(bases.map(({ expr }) => printType(expr.type))).size === 1;
-  const items = bases.map(({ expr }) => (isOneType ? expr : cast(asText(expr), TEXT)));
+  const items = bases.map(({ expr }) => (isOneType ? expr : sql.cast(asText(expr), TEXT)));
   const [element, holdsNulls] = [items[0]?.type as ColumnType, bases.some(({ mayBeNull }) => mayBeNull)];
-  const values = list({ kind: 'list', element, holdsNulls }, items);
+  const values = sql.list({ kind: 'list', element, holdsNulls }, items);
   if (rule.nesting === 'list') return { expr: values };
-  const keys = list({ kind: 'list', element: TEXT }, names.map(constant));
-  return { expr: zipMap(keys, values, { kind: 'map', key: TEXT, value: element, holdsNulls }) };
+  const keys = sql.list({ kind: 'list', element: TEXT }, names.map(sql.constant));
+  return { expr: sql.zipMap(keys, values, { kind: 'map', key: TEXT, value: element, holdsNulls }) };
 }
 
 export function nestedOf(rule: Rule, frame: Frame): Promise<ColumnValue> {

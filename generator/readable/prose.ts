@@ -4,20 +4,8 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import { counted } from '../../src/errors/wording.js';
-import {
-  add,
-  concat,
-  constant,
-  greatest,
-  integerAt,
-  less,
-  pick,
-  shared,
-  slice,
-  subtract,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import type { ColumnSpec, Count } from '../spec/types.js';
 import type { Choose, TextMaker } from '../values/text-maker.js';
 import { cyclicAt, buildList, widthOf } from './dictionary.js';
@@ -50,7 +38,7 @@ function randomFrom(seed: number): Random {
   return (count) => (state = (state * 48271) % 2147483647) % count;
 }
 
-const joined = (parts: Expr[]): Expr => (parts.length === 1 && parts[0] ? parts[0] : concat(...parts));
+const joined = (parts: Expr[]): Expr => (parts.length === 1 && parts[0] ? parts[0] : sql.concat(...parts));
 
 /** Slices `count` units, each preceded by `gap`, out of the embedded text, from a random start. */
 function sliceOf(unit: Unit, gap: string, count: Expr, most: number, choose: Choose): Expr {
@@ -60,8 +48,8 @@ function sliceOf(unit: Unit, gap: string, count: Expr, most: number, choose: Cho
   const edges = [0];
   for (const text of units) edges.push((edges.at(-1) ?? 0) + widthOf(text));
   const first = choose(`later ${unit.name}s`, starts);
-  const from = shared(integerAt(edges.slice(0, starts), first));
-  return slice(units.join(''), from, subtract(integerAt(edges, add(first, count)), from));
+  const from = sql.shared(sql.integerAt(edges.slice(0, starts), first));
+  return sql.slice(units.join(''), from, sql.subtract(sql.integerAt(edges, sql.add(first, count)), from));
 }
 
 /**
@@ -72,13 +60,14 @@ function series(unit: Unit, [least, most]: Range, gap: string, perRow: number, c
   const leading = Array.from({ length: Math.min(perRow, most) }, (_, position) =>
     unit.make(choose, position),
   );
-  const count = least === most ? constant(least) : add(choose(`${unit.name}s`, most - least + 1), least);
+  const count =
+    least === most ? sql.constant(least) : sql.add(choose(`${unit.name}s`, most - least + 1), least);
   const parts = leading.map((part, position) =>
-    position < least ? part : when(less(position, count), part, constant('')),
+    position < least ? part : sql.when(sql.less(position, count), part, sql.constant('')),
   );
   if (most > perRow)
-    parts.push(sliceOf(unit, gap, greatest(subtract(count, perRow), 0), most - perRow, choose));
-  return parts.length === 0 ? constant('') : joined(parts);
+    parts.push(sliceOf(unit, gap, sql.greatest(sql.subtract(count, perRow), 0), most - perRow, choose));
+  return parts.length === 0 ? sql.constant('') : joined(parts);
 }
 
 function writeUnits(unit: Unit, [least, most]: Range, gap: string, random: Random): string {
@@ -90,7 +79,7 @@ function wordOf(words: string[], opening: (word: string) => string): Unit {
     name: 'word',
     mostWords: 1,
     make: (choose, position) =>
-      pick(
+      sql.pick(
         words.map(position === 0 ? opening : (word) => ` ${word}`),
         choose(`word ${position}`, words.length),
       ),
@@ -103,7 +92,7 @@ function sentenceOf(words: string[], count: Range): Unit {
   return {
     name: 'sentence',
     mostWords: count[1],
-    make: (choose) => concat(series(word, count, ' ', PICKED_WORDS, choose), '.'),
+    make: (choose) => sql.concat(series(word, count, ' ', PICKED_WORDS, choose), '.'),
     write: (random) => `${capitalised(writeUnits(word, count, ' ', random))}.`,
   };
 }

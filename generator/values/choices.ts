@@ -3,19 +3,8 @@
 // choices.
 
 import { constantAt, DRAW_RANGE, drawBelow, lanesOf, within, type DrawContext } from '../../src/plan/draw.js';
-import {
-  add,
-  cast,
-  concat,
-  constant,
-  divide,
-  less,
-  modulo,
-  multiply,
-  shared,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import type { Choose, TextMaker } from './text-maker.js';
 import { spread } from './permutations.js';
@@ -26,7 +15,7 @@ import { truncate, fits, type MaxLength } from './max-length.js';
 function memoized(choose: Choose, cache = new Map<string, Expr>()): Choose {
   return (name, count) => {
     const key = `${count} ${name}`;
-    const index = cache.get(key) ?? shared(choose(name, count));
+    const index = cache.get(key) ?? sql.shared(choose(name, count));
     cache.set(key, index);
     return index;
   };
@@ -55,12 +44,12 @@ function digitChoices(index: Expr): Choose {
     const before = radix;
     radix *= BigInt(count);
     if (before >= MAX_VALUES) return drawBelow(count, within(at, name));
-    const digit = spread(shared(modulo(divide(index, before), count)), count);
-    const rotation = modulo(
-      multiply(modulo(modulo(index, before), DRAW_RANGE), constantAt(at, name)),
+    const digit = spread(sql.shared(sql.modulo(sql.divide(index, before), count)), count);
+    const rotation = sql.modulo(
+      sql.multiply(sql.modulo(sql.modulo(index, before), DRAW_RANGE), constantAt(at, name)),
       DRAW_RANGE,
     );
-    return modulo(add(digit, add(rotation, constantAt(at, `${name} start`))), count);
+    return sql.modulo(sql.add(digit, sql.add(rotation, constantAt(at, `${name} start`))), count);
   });
 }
 
@@ -100,24 +89,27 @@ export function makerValues(
    */
   function numbered(number: Expr, wanted: number, context: DrawContext): Value | undefined {
     const digits = String(wanted).length;
-    const tag = cast(add(number, 1), TEXT);
+    const tag = sql.cast(sql.add(number, 1), TEXT);
     const rest = { characters: maxLength.characters - digits - 1, bytes: maxLength.bytes - digits - 1 };
     const shorter = refit?.(rest) ?? maker;
     if (
       shorter.tagged &&
-      fits(shorter.tagged(drawnChoices(context), constant('0'.repeat(digits))), maxLength)
+      fits(shorter.tagged(drawnChoices(context), sql.constant('0'.repeat(digits))), maxLength)
     )
       return { expr: shorter.tagged(drawnChoices(context), tag), identity: number };
     if (!mayRepeat && wanted <= count) return at(number);
     if (!(maker.takesSuffix ?? maker.tagged) || Math.min(rest.characters, rest.bytes) < 1) return undefined;
     if (mayRepeat || !fits(example, rest))
       return {
-        expr: concat(truncate(shorter.make(drawnChoices(context)), rest), ' ', tag),
+        expr: sql.concat(truncate(shorter.make(drawnChoices(context)), rest), ' ', tag),
         identity: number,
       };
-    const round = concat(' ', cast(add(divide(number, count), 1), TEXT));
+    const round = sql.concat(' ', sql.cast(sql.add(sql.divide(number, count), 1), TEXT));
     return {
-      expr: concat(at(shared(modulo(number, count))).expr, when(less(number, count), constant(''), round)),
+      expr: sql.concat(
+        at(sql.shared(sql.modulo(number, count))).expr,
+        sql.when(sql.less(number, count), sql.constant(''), round),
+      ),
       identity: number,
     };
   }

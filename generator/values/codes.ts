@@ -2,26 +2,8 @@
 // with a given range of lengths.
 
 import { drawBelow, lanesOf, wideDraw, within, type DrawContext } from '../../src/plan/draw.js';
-import {
-  add,
-  base36,
-  concat,
-  constant,
-  digest,
-  divide,
-  greatest,
-  hex,
-  less,
-  modulo,
-  multiply,
-  repeat,
-  shared,
-  slice,
-  subtract,
-  unhex,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import type { Value, ValueSet } from './value-set.js';
 
 /**
@@ -29,8 +11,8 @@ import type { Value, ValueSet } from './value-set.js';
  * the number of digits that are printed for each.
  */
 const ALPHABETS = {
-  text: { radix: 36, piece: 10, width: 1, render: base36, finish: (text: Expr): Expr => text },
-  binary: { radix: 256, piece: 6, width: 2, render: hex, finish: unhex },
+  text: { radix: 36, piece: 10, width: 1, render: sql.base36, finish: (text: Expr): Expr => text },
+  binary: { radix: 256, piece: 6, width: 2, render: sql.hex, finish: sql.unhex },
 };
 
 /** Past this many pieces, a long value repeats itself. */
@@ -42,8 +24,8 @@ export type Lengths = readonly [least: number, most: number];
 
 export function lengthAt([least, most]: Lengths, at: DrawContext): Expr {
   return least === most
-    ? constant(least)
-    : shared(add(drawBelow(most - least + 1, within(at, 'length')), least));
+    ? sql.constant(least)
+    : sql.shared(sql.add(drawBelow(most - least + 1, within(at, 'length')), least));
 }
 
 /**
@@ -52,10 +34,13 @@ export function lengthAt([least, most]: Lengths, at: DrawContext): Expr {
  * coprime with both radixes.
  */
 function scramble(index: Expr, half: number): Expr {
-  const [low, high] = [shared(modulo(index, half)), divide(index, half)];
-  const first = shared(add(multiply(low, 37_373_729), 12_345_677));
-  const second = add(add(multiply(high, 37_373_729), divide(first, half)), multiply(low, 23_456_789));
-  return add(multiply(modulo(second, half), half), modulo(first, half));
+  const [low, high] = [sql.shared(sql.modulo(index, half)), sql.divide(index, half)];
+  const first = sql.shared(sql.add(sql.multiply(low, 37_373_729), 12_345_677));
+  const second = sql.add(
+    sql.add(sql.multiply(high, 37_373_729), sql.divide(first, half)),
+    sql.multiply(low, 23_456_789),
+  );
+  return sql.add(sql.multiply(sql.modulo(second, half), half), sql.modulo(first, half));
 }
 
 /**
@@ -76,11 +61,13 @@ export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLe
     const times = Math.max(1, Math.ceil(needed / MAX_PIECES));
     const end = render(last, lastUnits * width);
     const all =
-      pieces.length === 0 ? end : concat(...(times > 1 ? [repeat(concat(...pieces), times)] : pieces), end);
+      pieces.length === 0
+        ? end
+        : sql.concat(...(times > 1 ? [sql.repeat(sql.concat(...pieces), times)] : pieces), end);
     const total = times > 1 ? times * MAX_PIECES * piece + lastUnits : most;
-    if (most === 0) return constant('');
+    if (most === 0) return sql.constant('');
     if (least === total && !ownLength) return all;
-    return slice(all, multiply(subtract(total, length), width), multiply(length, width));
+    return sql.slice(all, sql.multiply(sql.subtract(total, length), width), sql.multiply(length, width));
   }
 
   const units = Math.min(most, piece);
@@ -93,20 +80,22 @@ export function codeValues(kind: keyof typeof ALPHABETS, lengths: Lengths, ownLe
       const at = { lanes: lanesOf(index), path: ['value'] };
       // A code is made at least as long as its index has digits, so that different indexes give different
       // codes.
-      let needed = constant(units);
+      let needed = sql.constant(units);
       for (let digits = units - 1; digits >= Math.max(1, least); digits--)
-        needed = when(less(index, radix ** digits), constant(digits), needed);
+        needed = sql.when(sql.less(index, radix ** digits), sql.constant(digits), needed);
       const length =
         ownLength ??
-        (least >= units ? lengthAt(lengths, at) : shared(greatest(lengthAt(lengths, at), needed)));
-      const last = modulo(scramble(index, radix ** (piece / 2)), radix ** units);
+        (least >= units ? lengthAt(lengths, at) : sql.shared(sql.greatest(lengthAt(lengths, at), needed)));
+      const last = sql.modulo(scramble(index, radix ** (piece / 2)), radix ** units);
       return { expr: finish(code(last, units, length, at)), ...(!ownLength && { identity: index }) };
     },
     drawn(at) {
       const isWidest = kind === 'text' && most >= WIDEST_CODE;
       const last = isWidest ? wideDraw(at) : drawBelow(radix ** units, at);
-      const text = shared(code(last, isWidest ? WIDEST_CODE : units, ownLength ?? lengthAt(lengths, at), at));
-      return { expr: finish(text), ...(kind === 'binary' && { identity: digest(text) }) };
+      const text = sql.shared(
+        code(last, isWidest ? WIDEST_CODE : units, ownLength ?? lengthAt(lengths, at), at),
+      );
+      return { expr: finish(text), ...(kind === 'binary' && { identity: sql.digest(text) }) };
     },
   };
 }

@@ -4,26 +4,8 @@
 
 import { InputError } from '../../src/errors/input-error.js';
 import { drawBelow, within } from '../../src/plan/draw.js';
-import {
-  add,
-  base36,
-  cast,
-  concat,
-  constant,
-  divide,
-  equal,
-  hex,
-  less,
-  modulo,
-  padStart,
-  pick,
-  shared,
-  slice,
-  subtract,
-  upper,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';
 import { makerValues } from './choices.js';
 import type { TextMaker } from './text-maker.js';
@@ -47,19 +29,22 @@ interface CharacterClass {
 const oneOf = (alphabet: string): CharacterClass => ({
   alphabet,
   run: 1,
-  render: (index) => slice(alphabet, index, 1),
+  render: (index) => sql.slice(alphabet, index, 1),
 });
 const inUpperCase = ({ alphabet, run, render }: CharacterClass): CharacterClass => ({
   alphabet: alphabet.toUpperCase(),
   run,
-  render: (index, length) => upper(render(index, length)),
+  render: (index, length) => sql.upper(render(index, length)),
 });
-const HEX: CharacterClass = { alphabet: `${DIGITS}abcdef`, run: 7, render: hex };
-const ANY: CharacterClass = { alphabet: DIGITS + LETTERS, run: 5, render: base36 };
+const HEX: CharacterClass = { alphabet: `${DIGITS}abcdef`, run: 7, render: sql.hex };
+const ANY: CharacterClass = { alphabet: DIGITS + LETTERS, run: 5, render: sql.base36 };
 const CLASSES = new Map<string, CharacterClass>([
   ['a', oneOf(LETTERS)],
   ['A', oneOf(LETTERS.toUpperCase())],
-  ['d', { alphabet: DIGITS, run: 9, render: (index, length) => padStart(cast(index, TEXT), length, '0') }],
+  [
+    'd',
+    { alphabet: DIGITS, run: 9, render: (index, length) => sql.padStart(sql.cast(index, TEXT), length, '0') },
+  ],
   ['D', oneOf(DIGITS.slice(1))],
   ['x', HEX],
   ['X', inUpperCase(HEX)],
@@ -150,15 +135,15 @@ function makerOf(segments: Segment[], inputs: TemplateInputs): TextMaker {
   return {
     isOneToOne: isUnambiguous(segments),
     make: (choose) =>
-      concat(
+      sql.concat(
         ...(segments.length > 0 ? segments : [{ kind: 'text', text: '' } as const]).map(
           (segment, position) => {
             const name = `slot ${position}`;
-            if (segment.kind === 'text') return constant(segment.text);
+            if (segment.kind === 'text') return sql.constant(segment.text);
             if (segment.kind === 'base') return inputs.base(segment.element);
-            if (segment.kind === 'number') return cast(choose(name, segment.count), TEXT);
+            if (segment.kind === 'number') return sql.cast(choose(name, segment.count), TEXT);
             if (segment.kind === 'word')
-              return pick(segment.isUpper ? capitals : words, choose(name, words.length));
+              return sql.pick(segment.isUpper ? capitals : words, choose(name, words.length));
             return segment.letter.render(
               choose(name, segment.letter.alphabet.length ** segment.length),
               segment.length,
@@ -175,7 +160,7 @@ export function templateValues(template: Template, inputs: TemplateInputs, maxLe
   const among = (which: Expr, values: Value[]): Value => ({
     expr: values
       .map(({ expr }) => expr)
-      .reduceRight((rest, expr, index) => when(equal(which, index), expr, rest)),
+      .reduceRight((rest, expr, index) => sql.when(sql.equal(which, index), expr, rest)),
   });
   // Indexes go round-robin over the alternatives until the smallest runs out. Then come the remaining values
   // of the first, of the second, and so on. With 2 values in A and 4 in B, the order is A0 B0 A1 B1 B2 B3.
@@ -192,24 +177,24 @@ export function templateValues(template: Template, inputs: TemplateInputs, maxLe
       template.some((one, i) => template.slice(0, i).some((other) => !areDisjoint(one, other))),
     drawn: (at) =>
       among(
-        shared(drawBelow(all.length, within(at, 'alternative'))),
+        sql.shared(drawBelow(all.length, within(at, 'alternative'))),
         all.map((values) => values.drawn?.(at) as Value),
       ),
     at(index) {
       const pickBy = (early: Expr, late: (position: number) => Expr): Expr => {
         const rest = all.reduceRight(
-          (next, _, position) => when(less(index, starts[position + 1] ?? 0n), late(position), next),
+          (next, _, position) => sql.when(sql.less(index, starts[position + 1] ?? 0n), late(position), next),
           late(0),
         );
-        return shared(when(less(index, starts[0] ?? 0n), early, rest));
+        return sql.shared(sql.when(sql.less(index, starts[0] ?? 0n), early, rest));
       };
-      const which = pickBy(modulo(index, all.length), (position) => constant(position));
-      const inner = pickBy(divide(index, all.length), (position) =>
-        add(subtract(index, starts[position] ?? 0n), turns),
+      const which = pickBy(sql.modulo(index, all.length), (position) => sql.constant(position));
+      const inner = pickBy(sql.divide(index, all.length), (position) =>
+        sql.add(sql.subtract(index, starts[position] ?? 0n), turns),
       );
       return among(
         which,
-        all.map((values) => values.at(shared(modulo(inner, values.count)))),
+        all.map((values) => values.at(sql.shared(sql.modulo(inner, values.count)))),
       );
     },
   };

@@ -15,19 +15,8 @@ import {
   type ManifestColumn,
 } from '../../src/histogram/manifest.js';
 import { constantAt, wideDraw, type DrawContext } from '../../src/plan/draw.js';
-import {
-  cast,
-  coalesce,
-  equal,
-  integerAt,
-  isNull,
-  modulo,
-  nullOf,
-  pick,
-  shared,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import { labelsOf, TEXT } from '../../src/schema/types.js';
 import { hasPositions } from '../../src/histogram/positions.js';
 import { lookUp, type SurrogateKey } from '../keys/mapping.js';
@@ -79,14 +68,14 @@ function textValue(
     return { template, count: Math.min(distinct, capacityOf(template)) };
   });
   const counts = sources.map(({ count }) => BigInt(count));
-  const index = shared(modulo(wideDraw(at), numberAtIndex(counts, classIndex)));
+  const index = sql.shared(sql.modulo(wideDraw(at), numberAtIndex(counts, classIndex)));
   const alphabets = [...new Set(sources.map(({ template }) => template.alphabet))];
   const groups = alphabets.map((alphabet) =>
     sources.filter(({ template }) => template.alphabet === alphabet),
   );
   const perClass = (number: (source: (typeof sources)[number], group: number) => number): Expr => {
     const numbers = sources.map((source) => number(source, alphabets.indexOf(source.template.alphabet)));
-    return shared(integerAt(numbers, classIndex));
+    return sql.shared(sql.integerAt(numbers, classIndex));
   };
   const indexInGroup =
     groups.length === 1 ? classIndex : perClass((source, group) => groups[group]?.indexOf(source) ?? 0);
@@ -108,7 +97,7 @@ function labelValue(labels: string[], { classes, at, onMiss }: ClassColumn, clas
   });
   const cases = lists.map((list, i) => ({
     from: BigInt(i),
-    value: pick(list, modulo(wideDraw(at), Math.max(1, list.length))),
+    value: sql.pick(list, sql.modulo(wideDraw(at), Math.max(1, list.length))),
   }));
   return lookUp(classIndex, cases, TEXT);
 }
@@ -127,23 +116,23 @@ interface ClassSettings {
 
 function valueOf(column: FillerColumn, classColumn: ClassColumn, settings: ClassSettings): Expr {
   const { type, classes } = classColumn;
-  if (classes.list.length === 0) return nullOf(type);
+  if (classes.list.length === 0) return sql.nullOf(type);
   if (classes.tests.length > 0 && hasPositions(type))
     return orderedValue(classColumn, gridOf(type, literalsOf(classColumn)));
-  const [labels, classIndex] = [labelsOf(type), shared(coalesce(classColumn.classIndex, 0))];
+  const [labels, classIndex] = [labelsOf(type), sql.shared(sql.coalesce(classColumn.classIndex, 0))];
   let value: Expr;
   if (classes.tests.length === 0) value = settings.plain(column);
-  else if (labels) value = cast(labelValue(labels, classColumn, classIndex), type);
+  else if (labels) value = sql.cast(labelValue(labels, classColumn, classIndex), type);
   else if (type.kind === 'text')
-    value = cast(textValue(column, classColumn, classIndex, settings.growthOf(column)), type);
+    value = sql.cast(textValue(column, classColumn, classIndex, settings.growthOf(column)), type);
   else {
     // This is a UUID column. A literal's class gets that literal, and the rest get filler, which no query names.
     const literals = classes.list.map(conditionsOf(classes)).map(([own]) => (own && literalIn(own)) ?? '');
     const lengths = literals.map(({ length }) => length);
-    const literal = cast(shared(pick(literals, classIndex)), type);
-    value = when(equal(integerAt(lengths, classIndex), 0), settings.plain(column), literal);
+    const literal = sql.cast(sql.shared(sql.pick(literals, classIndex)), type);
+    value = sql.when(sql.equal(sql.integerAt(lengths, classIndex), 0), settings.plain(column), literal);
   }
-  return when(isNull(classColumn.classIndex), nullOf(value.type), value);
+  return sql.when(sql.isNull(classColumn.classIndex), sql.nullOf(value.type), value);
 }
 
 /**

@@ -3,22 +3,8 @@
 
 import type { Classes } from '../../src/histogram/classes.js';
 import { draw, wideDraw, within, type DrawContext } from '../../src/plan/draw.js';
-import {
-  add,
-  cast,
-  coalesce,
-  constant,
-  equal,
-  integerAt,
-  isNull,
-  modulo,
-  multiply,
-  nullOf,
-  pick,
-  shared,
-  when,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import type { ColumnType } from '../../src/schema/types.js';
 import { positionOf } from '../../src/histogram/positions.js';
 import type { PositionGrid } from './grid.js';
@@ -39,8 +25,8 @@ export interface ClassColumn {
 /** Looks up a number by index. If all the numbers are equal, it is a constant and the SQL needs no list. */
 export function numberAtIndex(numbers: bigint[], index: Expr): Expr {
   return numbers.every((number) => number === numbers[0])
-    ? constant(numbers[0] ?? 0n)
-    : integerAt(numbers, index);
+    ? sql.constant(numbers[0] ?? 0n)
+    : sql.integerAt(numbers, index);
 }
 
 /** Returns the positions of the literals that queries compare the column with directly. */
@@ -70,25 +56,30 @@ export function rowWindowOf(
   const anywhere: Window = { allowed: { from, to }, start: from > 0n ? from : 0n, step: 1n, count: 1n };
   const lists = byClass.map(({ windows }) => (windows.length > 0 ? windows : [anywhere]));
   const all = lists.flat();
-  const own = shared(coalesce(classIndex, 0));
+  const own = sql.shared(sql.coalesce(classIndex, 0));
   let before = 0;
   const firsts = lists.map(({ length }) => BigInt((before += length) - length));
   const sizes = lists.map(({ length }) => BigInt(length));
   const index =
     all.length === lists.length
       ? own
-      : shared(add(integerAt(firsts, own), modulo(draw(within(at, 'window')), numberAtIndex(sizes, own))));
+      : sql.shared(
+          sql.add(
+            sql.integerAt(firsts, own),
+            sql.modulo(draw(within(at, 'window')), numberAtIndex(sizes, own)),
+          ),
+        );
   const offGrid = byClass.flatMap(({ value }) => value ?? []);
   return {
     of: (field) => numberAtIndex(all.map(field), index),
     finish(number) {
-      let value = cast(grid.at(number), type);
+      let value = sql.cast(grid.at(number), type);
       if (offGrid.length > 0) {
         const indexes = byClass.map((one) => (one.value === undefined ? -1 : offGrid.indexOf(one.value)));
-        const offGridIndex = shared(integerAt(indexes, own));
-        value = when(equal(offGridIndex, -1), value, cast(pick(offGrid, offGridIndex), type));
+        const offGridIndex = sql.shared(sql.integerAt(indexes, own));
+        value = sql.when(sql.equal(offGridIndex, -1), value, sql.cast(sql.pick(offGrid, offGridIndex), type));
       }
-      return when(isNull(classIndex), nullOf(type), value);
+      return sql.when(sql.isNull(classIndex), sql.nullOf(type), value);
     },
   };
 }
@@ -99,5 +90,5 @@ export function orderedValue(column: ClassColumn, grid: PositionGrid): Expr {
   const start = of((window) => window.start);
   const step = of((window) => window.step);
   const count = of((window) => window.count);
-  return finish(add(start, multiply(modulo(wideDraw(column.at), count), step)));
+  return finish(sql.add(start, sql.multiply(sql.modulo(wideDraw(column.at), count), step)));
 }

@@ -3,21 +3,8 @@
 // ranges of indexes and never lists values. Pools are disjoint: 2.0 is in the integers and not in the fractions, and
 // midnight is in the days and not in the timestamps.
 
-import {
-  add,
-  base36,
-  concat,
-  constant,
-  divide,
-  epochMicros,
-  hex,
-  modulo,
-  multiply,
-  seconds,
-  subtract,
-  unscale,
-  type Expr,
-} from '../../src/plan/expr.js';
+import * as sql from '../../src/plan/expr.js';
+import type { Expr } from '../../src/plan/expr.js';
 import { floorDivide } from '../../src/histogram/positions.js';
 import { sliceOfRepeated } from '../text.js';
 import {
@@ -72,7 +59,7 @@ export function span(pool: Pool, least: bigint | number, most: bigint | number):
  * 9 and then 11. The multiples are skipped because they belong to a coarser pool.
  */
 function nthNonMultiple(index: Expr, base: number): Expr {
-  return add(add(index, divide(index, base - 1)), 1);
+  return sql.add(sql.add(index, sql.divide(index, base - 1)), 1);
 }
 
 /** Builds `firstFrom` for values that are `unit` apart, skipping the multiples of `base` if that is given. */
@@ -89,7 +76,7 @@ function firstIndexFrom(unit: number, base?: number): (position: bigint) => bigi
  */
 function nthNonMultipleMoment(index: Expr, base: number, each: number): Expr {
   const bases = 730_119n * BigInt(each);
-  return add(nthNonMultiple(add(index, bases * BigInt(base - 1)), base), -bases * BigInt(base));
+  return sql.add(nthNonMultiple(sql.add(index, bases * BigInt(base - 1)), base), -bases * BigInt(base));
 }
 
 export const INTEGERS: Pool = {
@@ -120,21 +107,21 @@ export function instants(decimals: number, lastYear: number): PoolSpan {
   const firstFrom = firstIndexFrom(unit, 10);
   const steps = (index: Expr): Expr => nthNonMultipleMoment(index, 10, DAY_SECONDS * 10 ** (decimals - 1));
   const at = (index: Expr): Expr =>
-    epochMicros(add(multiply(steps(index), unit), Date.UTC(2000, 0) * 1000), false);
+    sql.epochMicros(sql.add(sql.multiply(steps(index), unit), Date.UTC(2000, 0) * 1000), false);
   const [least = 0, most = 0] = [1971, lastYear].map((year) =>
     firstFrom(BigInt(daysUntil(year) * DAY_SECONDS) * 1_000_000n),
   );
   return span({ id: `instant ${decimals}`, width: 26, at, firstFrom, scale: { unit, steps } }, least, most);
 }
 export const UUIDS: Pool = { id: 'uuid', width: 36, at: uuidAt };
-export const INTERVALS: Pool = { id: 'interval', width: 40, at: (index) => seconds(add(index, 1)) };
+export const INTERVALS: Pool = { id: 'interval', width: 40, at: (index) => sql.seconds(sql.add(index, 1)) };
 
 /** The positive numbers with exactly `scale` decimals, below 10^`whole`. */
 export function fractions(scale: number, whole: number): PoolSpan {
   const pool = {
     id: `fraction ${scale}`,
     width: Math.max(whole, 1) + 1 + scale,
-    at: (index: Expr) => unscale(nthNonMultiple(index, 10), scale),
+    at: (index: Expr) => sql.unscale(nthNonMultiple(index, 10), scale),
     ...(scale <= 6 && {
       firstFrom: firstIndexFrom(10 ** (6 - scale), 10),
       scale: { unit: 10 ** (6 - scale), steps: (index: Expr) => nthNonMultiple(index, 10) },
@@ -146,11 +133,11 @@ export function fractions(scale: number, whole: number): PoolSpan {
 /** The negative counterpart of `fractions`, at negative indexes, for up to six decimals. */
 export function negativeFractions(scale: number, whole: number): PoolSpan {
   const { pool, most } = fractions(scale, whole);
-  const steps = (index: Expr): Expr => subtract(0, nthNonMultiple(subtract(-1, index), 10));
+  const steps = (index: Expr): Expr => sql.subtract(0, nthNonMultiple(sql.subtract(-1, index), 10));
   const own = {
     id: `negative ${pool.id}`,
     width: pool.width + 1,
-    at: (index: Expr) => unscale(steps(index), scale),
+    at: (index: Expr) => sql.unscale(steps(index), scale),
   };
   return span({ ...pool, ...own, scale: { unit: 10 ** (6 - scale), steps } }, -most - 1n, -1);
 }
@@ -175,9 +162,9 @@ export function texts(width: number): PoolSpan {
     return span({ id, width, at: (index) => codeAt(index, width) }, 0, codeCount(width) - 1n);
   const padding = width - CODE_WIDTH;
   const at = (index: Expr): Expr =>
-    concat(
+    sql.concat(
       sliceOfRepeated(LETTERS, scatter(index, 0x5bd1e995, LETTERS.length), padding, padding),
-      base36(index, CODE_WIDTH),
+      sql.base36(index, CODE_WIDTH),
     );
   return span({ id, width, at }, 0, 36n ** BigInt(CODE_WIDTH) - 1n);
 }
@@ -185,7 +172,7 @@ export function texts(width: number): PoolSpan {
 /** Codes such as `4u`, for a column so narrow that those which start with a letter run out. */
 export function digitCodes(width: number): PoolSpan {
   const at = (index: Expr): Expr =>
-    concat(base36(divide(index, 26), width - 1), codeAt(modulo(index, 26), 1));
+    sql.concat(sql.base36(sql.divide(index, 26), width - 1), codeAt(sql.modulo(index, 26), 1));
   return span({ id: `digit code ${width}`, width, at }, 0, 260n * 36n ** BigInt(width - 2) - 1n);
 }
 
@@ -193,10 +180,10 @@ export function binaries(length: number): PoolSpan {
   const counted = Math.min(length, 6);
   const padding = 2 * (length - counted);
   const at = (index: Expr): Expr =>
-    concat(
+    sql.concat(
       '\\x',
-      sliceOfRepeated(HEX_PADDING, multiply(scatter(index, 0x5bd1e995, 251), 2), padding, padding),
-      hex(index, 2 * counted),
+      sliceOfRepeated(HEX_PADDING, sql.multiply(scatter(index, 0x5bd1e995, 251), 2), padding, padding),
+      sql.hex(index, 2 * counted),
     );
   return span({ id: `binary ${length}`, width: 2 + 2 * length, at }, 0, 256n ** BigInt(counted) - 1n);
 }
@@ -213,7 +200,7 @@ export function natives({ family, count, at }: NativeForm): PoolSpan {
 /** The span of one given text. Text that is an integer is placed in the integer pool, so that pools stay disjoint. */
 export function label(text: string): PoolSpan {
   if (/^(0|-?[1-9]\d{0,14})$/.test(text)) return span(INTEGERS, BigInt(text), BigInt(text));
-  return span({ id: `label ${text}`, width: Array.from(text).length, at: () => constant(text) }, 0, 0);
+  return span({ id: `label ${text}`, width: Array.from(text).length, at: () => sql.constant(text) }, 0, 0);
 }
 
 /** The generated codes that equal `text` under a collation that ignores case, accents and trailing spaces. */

@@ -2,27 +2,8 @@
 // database-specific types such as inet, ranges and geometry. Different indexes give different values, so they
 // serve for surrogate keys as well as for filler.
 
-import {
-  add,
-  and,
-  base36,
-  cast,
-  concat,
-  constant,
-  dayMicros,
-  divide,
-  epochDays,
-  epochMicros,
-  hex,
-  less,
-  modulo,
-  multiply,
-  shiftRight,
-  subtract,
-  unscale,
-  when,
-  type Expr,
-} from './expr.js';
+import * as sql from './expr.js';
+import type { Expr } from './expr.js';
 import { TEXT, type TypeOf } from '../schema/types.js';
 
 export const DAY_SECONDS = 86_400;
@@ -34,40 +15,40 @@ export function daysUntil(year: number): number {
 }
 
 export function dateAt(days: Expr): Expr {
-  return epochDays(add(days, EPOCH_DAY));
+  return sql.epochDays(sql.add(days, EPOCH_DAY));
 }
 
 export function timestampAt(seconds: Expr, zoned: boolean): Expr {
-  return epochMicros(multiply(add(seconds, EPOCH_DAY * DAY_SECONDS), 1_000_000), zoned);
+  return sql.epochMicros(sql.multiply(sql.add(seconds, EPOCH_DAY * DAY_SECONDS), 1_000_000), zoned);
 }
 
 export function timeAt(count: Expr, microsEach: number): Expr {
-  return dayMicros(multiply(count, microsEach));
+  return sql.dayMicros(sql.multiply(count, microsEach));
 }
 
 /**
  * A multiplicative hash of the index, below `count`. Unlike the other functions here, it may repeat a value.
  */
 export function scatter(index: Expr, factor: number, count: number): Expr {
-  return modulo(modulo(multiply(modulo(index, 2 ** 31 - 1), factor), 2 ** 31 - 1), count);
+  return sql.modulo(sql.modulo(sql.multiply(sql.modulo(index, 2 ** 31 - 1), factor), 2 ** 31 - 1), count);
 }
 
 /**
  * A version 4 UUID that holds the 63 bits of the index. Its first digits are hashed, so that it looks random.
  */
 export function uuidAt(index: Expr): Expr {
-  const text = concat(
-    hex(multiply(scatter(index, 0x5bd1e995, 2 ** 31), 2), 8),
+  const text = sql.concat(
+    sql.hex(sql.multiply(scatter(index, 0x5bd1e995, 2 ** 31), 2), 8),
     '-',
-    hex(scatter(index, 0x2545f491, 2 ** 16), 4),
+    sql.hex(scatter(index, 0x2545f491, 2 ** 16), 4),
     '-4',
-    hex(shiftRight(index, 60), 3),
+    sql.hex(sql.shiftRight(index, 60), 3),
     '-a',
-    hex(and(shiftRight(index, 48), 0xfff), 3),
+    sql.hex(sql.and(sql.shiftRight(index, 48), 0xfff), 3),
     '-',
-    hex(and(index, 2 ** 48 - 1), 12),
+    sql.hex(sql.and(index, 2 ** 48 - 1), 12),
   );
-  return cast(text, { kind: 'uuid' });
+  return sql.cast(text, { kind: 'uuid' });
 }
 
 /** How many codes of this width there are. */
@@ -80,16 +61,16 @@ export function codeCount(width: number): bigint {
  * in lower case so that codes differ under every collation.
  */
 export function codeAt(index: Expr, width: number): Expr {
-  return base36(add(index, 10n * 36n ** BigInt(width - 1)), width);
+  return sql.base36(sql.add(index, 10n * 36n ** BigInt(width - 1)), width);
 }
 
 /** The labels of a MySQL SET whose bits are on in the index. */
 export function subsetAt(labels: string[], index: Expr): Expr {
   const parts = labels.map((label, bit) => {
-    const comma = when(less(0, and(index, 2 ** bit - 1)), constant(','), constant(''));
-    return when(less(0, and(index, 2 ** bit)), concat(comma, label), constant(''));
+    const comma = sql.when(sql.less(0, sql.and(index, 2 ** bit - 1)), sql.constant(','), sql.constant(''));
+    return sql.when(sql.less(0, sql.and(index, 2 ** bit)), sql.concat(comma, label), sql.constant(''));
   });
-  return concat('', ...parts);
+  return sql.concat('', ...parts);
 }
 
 export interface NativeForm {
@@ -108,19 +89,23 @@ function numbered(
   count = MANY,
 ): Omit<NativeForm, 'family'> {
   const part = (piece: string, index: Expr): Expr | string =>
-    piece === '#' || piece === '^' ? cast(render(piece === '#' ? index : add(index, 1)), TEXT) : piece;
-  return { count, at: (index) => concat(...template.split(/([#^])/).map((piece) => part(piece, index))) };
+    piece === '#' || piece === '^'
+      ? sql.cast(render(piece === '#' ? index : sql.add(index, 1)), TEXT)
+      : piece;
+  return { count, at: (index) => sql.concat(...template.split(/([#^])/).map((piece) => part(piece, index))) };
 }
 
 function octets(count: number, separator: string, render: (octet: Expr) => Expr): (index: Expr) => Expr {
   const shifts = Array.from({ length: count }, (_, i) => 8 * (count - 1 - i));
   return (index) =>
-    concat(...shifts.flatMap((bits) => [separator, render(and(shiftRight(index, bits), 255))]).slice(1));
+    sql.concat(
+      ...shifts.flatMap((bits) => [separator, render(sql.and(sql.shiftRight(index, bits), 255))]).slice(1),
+    );
 }
 
 const IPV4 = {
   count: MANY,
-  at: (index: Expr) => octets(4, '.', (octet) => cast(octet, TEXT))(add(index, 10 * 2 ** 24)),
+  at: (index: Expr) => octets(4, '.', (octet) => sql.cast(octet, TEXT))(sql.add(index, 10 * 2 ** 24)),
 };
 const DAYS = daysUntil(9999);
 
@@ -129,10 +114,11 @@ const [LONGITUDES, NEAR_LONGITUDES, LATITUDES] = [36_000, 18_000, 14_000];
 
 /** Points on the Earth, away from its poles. */
 function points(before: string, between: string, longitudes: number): Omit<NativeForm, 'family'> {
-  const degrees = (index: Expr, count: number): Expr => cast(unscale(subtract(index, count / 2), 2), TEXT);
-  const longitude = (index: Expr): Expr => degrees(modulo(index, longitudes), longitudes);
-  const latitude = (index: Expr): Expr => degrees(divide(index, longitudes), LATITUDES);
-  const at = (index: Expr): Expr => concat(before, longitude(index), between, latitude(index), ')');
+  const degrees = (index: Expr, count: number): Expr =>
+    sql.cast(sql.unscale(sql.subtract(index, count / 2), 2), TEXT);
+  const longitude = (index: Expr): Expr => degrees(sql.modulo(index, longitudes), longitudes);
+  const latitude = (index: Expr): Expr => degrees(sql.divide(index, longitudes), LATITUDES);
+  const at = (index: Expr): Expr => sql.concat(before, longitude(index), between, latitude(index), ')');
   return { count: longitudes * LATITUDES, at };
 }
 
@@ -153,12 +139,13 @@ const NATIVE_FORMS = new Map<string, Omit<NativeForm, 'family'> & { family?: str
     'inet6',
     {
       count: MANY,
-      at: (index) => concat('fd00::', hex(divide(index, 65536), 4), ':', hex(and(index, 65535), 4)),
+      at: (index) =>
+        sql.concat('fd00::', sql.hex(sql.divide(index, 65536), 4), ':', sql.hex(sql.and(index, 65535), 4)),
     },
   ],
-  ['macaddr', { count: MANY, at: octets(6, ':', (octet) => hex(octet, 2)) }],
-  ['macaddr8', { count: MANY, at: octets(8, ':', (octet) => hex(octet, 2)) }],
-  ['pg_lsn', { count: MANY, at: (index) => concat('0/', hex(index, 1)) }],
+  ['macaddr', { count: MANY, at: octets(6, ':', (octet) => sql.hex(octet, 2)) }],
+  ['macaddr8', { count: MANY, at: octets(8, ':', (octet) => sql.hex(octet, 2)) }],
+  ['pg_lsn', { count: MANY, at: (index) => sql.concat('0/', sql.hex(index, 1)) }],
   ...['xid', 'xid8', 'cid'].map((name) => [name, numbered('^')] as const),
   // PostgreSQL's reg* types accept any object id, whether or not such an object exists.
   ...'class collation config dictionary namespace oper operator proc procedure role type'
@@ -195,7 +182,7 @@ const NATIVE_FORMS = new Map<string, Omit<NativeForm, 'family'> & { family?: str
       [`${name}range`, { count, at, family: `${family} range` }],
       [
         `${name}multirange`,
-        { count, at: (index: Expr) => concat('{', at(index), '}'), family: `${family} multirange` },
+        { count, at: (index: Expr) => sql.concat('{', at(index), '}'), family: `${family} multirange` },
       ],
     ] as const;
   }),
@@ -204,11 +191,11 @@ const NATIVE_FORMS = new Map<string, Omit<NativeForm, 'family'> & { family?: str
 function bitString(length: number): NativeForm {
   const used = Math.min(length, 30);
   const bits = (index: Expr): Expr[] =>
-    Array.from({ length: used }, (_, i) => cast(and(shiftRight(index, used - 1 - i), 1), TEXT));
+    Array.from({ length: used }, (_, i) => sql.cast(sql.and(sql.shiftRight(index, used - 1 - i), 1), TEXT));
   return {
     family: `bit ${length}`,
     count: 2 ** used,
-    at: (index) => concat(`B${'0'.repeat(length - used)}`, ...bits(index)),
+    at: (index) => sql.concat(`B${'0'.repeat(length - used)}`, ...bits(index)),
   };
 }
 

@@ -38,7 +38,7 @@ export interface LoadedSpec {
   schemas?: Map<string, SchemaTable>;
 }
 
-interface PlannedSpec {
+export interface PlannedSpec {
   plans: Plan[];
   seed: number;
   notices: string[];

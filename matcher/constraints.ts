@@ -3,7 +3,7 @@
 // constraints.
 
 import type { Manifest } from '../src/histogram/manifest.js';
-import { leafPartitionBounds, type ValueBound, type Bounds } from '../src/schema/bounds.js';
+import { leafPartitionBounds, type ValueBound } from '../src/schema/bounds.js';
 import { boundsFrom } from '../src/readers/catalog-sql.js';
 import type { Sink } from '../src/backend/sink.js';
 
@@ -15,27 +15,22 @@ export type ColumnConstraints = (manifest: Manifest, column: string) => ValueBou
 
 /** The checks are those of the sink's table if that already exists, and otherwise those of the source's. */
 export function constraintsOf(manifests: Manifest[], sink: Pick<Sink, 'boundsOf'>): ColumnConstraints {
-  const leaves = new Map<Manifest, Bounds[]>(
-    manifests.map((manifest) => {
-      const { partitioning } = manifest.structure ?? {};
-      return [manifest, partitioning ? leafPartitionBounds(partitioning) : []];
-    }),
-  );
-  const checked = new Map<Manifest, Bounds>(
+  const tables = new Map(
     manifests.map((manifest) => {
       const { system, columns, structure } = manifest;
+      const leaves = structure?.partitioning ? leafPartitionBounds(structure.partitioning) : [];
+      const checks = structure?.checks.map(({ sql }) => sql) ?? [];
       return [
         manifest,
-        sink.boundsOf?.(manifest) ??
-          boundsFrom(system, columns, structure?.checks.map(({ sql }) => sql) ?? []),
+        { leaves, checked: sink.boundsOf?.(manifest) ?? boundsFrom(system, columns, checks) },
       ];
     }),
   );
   return (manifest, column) => {
-    const common = checked.get(manifest)?.get(column) ?? [];
-    const own = leaves.get(manifest) ?? [];
-    return own.some((bounds) => bounds.has(column))
-      ? own.map((bounds) => [...(bounds.get(column) ?? []), ...common])
+    const { leaves = [], checked } = tables.get(manifest) ?? {};
+    const common = checked?.get(column) ?? [];
+    return leaves.some((bounds) => bounds.has(column))
+      ? leaves.map((bounds) => [...(bounds.get(column) ?? []), ...common])
       : [common];
   };
 }

@@ -62,13 +62,8 @@ function decimalValues(
 function valuesOf(type: ColumnType, wanted: number, meanWidth: number, at: DrawContext, lists = 0): Values {
   const upTo = (most: number, value: Values['at']): Values => ({ count: Math.min(wanted, most), at: value });
   const inner = (innerType: ColumnType, name: string, count = wanted): ((index: Expr) => Expr) => {
-    const values = valuesOf(
-      innerType,
-      count,
-      DEFAULT_WIDTH,
-      within(at, name),
-      lists + Number(type.kind === 'list'),
-    );
+    const depth = lists + Number(type.kind === 'list');
+    const values = valuesOf(innerType, count, DEFAULT_WIDTH, within(at, name), depth);
     return (index) => sql.cast(values.at(sql.modulo(index, values.count)), innerType);
   };
   switch (type.kind) {

@@ -14,26 +14,14 @@ import {
   wholeNumber,
   type ResourceOptions,
 } from '../src/options/options.js';
-import { scaleOptions, type ScaleOptions } from '../src/options/scale.js';
+import { scaleOptions } from '../src/options/scale.js';
 import { sinkOptions, type SinkOptions, type Written } from '../src/backend/sink.js';
 import { denseMapping } from './keys/dense.js';
 import { ORDERS } from './order.js';
-import { prepareTwin } from './twin.js';
+import { prepareTwin, type TwinOptions } from './twin.js';
 
 export interface MatchOptions
-  extends HistogramOptions, ScaleOptions, SinkOptions, ResourceOptions, EngineOptions {
-  /** Decides the filler and the order of rows, but not the values of keys. Default: 0. */
-  seed?: number;
-  /**
-   * `dense` keeps the keys' types, and needs every table in one run. `hash` lets tables matched apart join.
-   * Default: `dense` for a folder or a histogram with queries, and else `hash`.
-   */
-  keys?: 'dense' | 'hash';
-  /** Default: `shuffled`. `source` sorts a table by the key that its source was sorted by, if there was one. */
-  order?: 'shuffled' | 'clustered' | 'source';
-  /** Each as `table.column=text`: the value of a filler column in every row. */
-  filler?: string[];
-}
+  extends HistogramOptions, TwinOptions, SinkOptions, ResourceOptions, EngineOptions {}
 
 export interface MatchResult {
   tables: Written[];

@@ -56,14 +56,13 @@ export function keyNotices(manifest: Manifest, plan: Plan, isDense: boolean): st
   const why = isDense
     ? 'their types have too few values for these keys'
     : 'a hash does not fit them. --keys dense keeps the types';
-  return [
-    ...(widened.length > 0 ? [`Widened keys of ${table}: ${widened.join(', ')}, because ${why}.`] : []),
-    ...(apart.length > 0
-      ? [
-          `With --keys hash, ${listed(apart)} of ${table} can join only keys of the same type. To join text, match a folder with --keys dense.`,
-        ]
-      : []),
-  ];
+  const notices: string[] = [];
+  if (widened.length > 0) notices.push(`Widened keys of ${table}: ${widened.join(', ')}, because ${why}.`);
+  if (apart.length > 0)
+    notices.push(
+      `With --keys hash, ${listed(apart)} of ${table} can join only keys of the same type. To join text, match a folder with --keys dense.`,
+    );
+  return notices;
 }
 
 /** Names the columns with values outside their predicate classes, and those whose classes depend on a collation. */
@@ -75,14 +74,12 @@ export function classNotices(manifest: Manifest, missed: string[], isDense: bool
   const collated = manifest.columns
     .filter((column) => classesOf(column)?.isLinguistic)
     .map(({ name }) => name);
-  return [
-    ...(missed.length > 0
-      ? [`Filters on ${listed(missed)} of ${table} will select other rows, because ${why}.`]
-      : []),
-    ...(collated.length > 0
-      ? [
-          `Queries order ${listed(collated)} of ${table} by the source's collation. Their counts hold where the twin has that collation too.`,
-        ]
-      : []),
-  ];
+  const notices: string[] = [];
+  if (missed.length > 0)
+    notices.push(`Filters on ${listed(missed)} of ${table} will select other rows, because ${why}.`);
+  if (collated.length > 0)
+    notices.push(
+      `Queries order ${listed(collated)} of ${table} by the source's collation. Their counts hold where the twin has that collation too.`,
+    );
+  return notices;
 }

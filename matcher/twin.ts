@@ -18,10 +18,17 @@ import type { Order } from './order.js';
 import { planTable } from './table-plan.js';
 import { refuseWideRows } from './widths.js';
 
-interface TwinOptions extends ScaleOptions {
+export interface TwinOptions extends ScaleOptions {
+  /** Decides the filler and the order of rows, but not the values of keys. Default: 0. */
   seed?: number;
+  /**
+   * `dense` keeps the keys' types, and needs every table in one run. `hash` lets tables matched apart join.
+   * Default: `dense` for a folder or a histogram with queries, and else `hash`.
+   */
   keys?: 'dense' | 'hash';
-  order?: Order;
+  /** Default: `shuffled`. `source` sorts a table by the key that its source was sorted by, if there was one. */
+  order?: 'shuffled' | 'clustered' | 'source';
+  /** Each as `table.column=text`: the value of a filler column in every row. */
   filler?: string[];
 }
 

@@ -186,14 +186,9 @@ function withOutcome(
   if (test.literals.length === 0) return [from, '0'];
   if (hasPositions(own)) {
     const measure = comparisonTypeOf(own, system);
-    const edges = edgesOf(
-      test.literals.map((text) => positionOf(own, text) ?? 0n),
-      measure,
-    );
-    return [
-      joinToEdges(from, `coalesce(${comparableSql(own, system, subject)}, 0)`, measure.sql, edges, name),
-      name,
-    ];
+    const positions = test.literals.map((text) => positionOf(own, text) ?? 0n);
+    const probe = `coalesce(${comparableSql(own, system, subject)}, 0)`;
+    return [joinToEdges(from, probe, measure.sql, edgesOf(positions, measure), name), name];
   }
   const edges = test.literals.map((text, i) => ({
     edge: foldText(text, rule),
@@ -268,13 +263,10 @@ export function comparisonSql(
 ): string {
   const isNumber = sides.every(({ type }) => familyOf(type) === 'number');
   const isWhole = sides.every(({ type }) => type.kind === 'integer');
-  const [left, right] = sides.map(({ table, type }) =>
-    isNumber
-      ? isWhole
-        ? `CAST(${table}.value AS HUGEINT)`
-        : `${table}.value`
-      : comparableSql(type, 'file', `${table}.value`).replace('(raw', `(${table}.raw`),
-  );
+  const [left, right] = sides.map(({ table, type }) => {
+    if (isNumber) return isWhole ? `CAST(${table}.value AS HUGEINT)` : `${table}.value`;
+    return comparableSql(type, 'file', `${table}.value`).replace('(raw', `(${table}.raw`);
+  });
   const cases = literals.flatMap((text, index) => {
     const at = numberAt(text) ?? 0n;
     const edge = at === 0n ? right : `${right} + ${isNumber ? text : ceilDivide(at, MICROSECOND)}`;

@@ -121,16 +121,12 @@ export async function planClasses(
     };
     for (const classified of planned) {
       const { name, tests, rule, value, isNullOnly, timeZone } = classified;
-      const {
-        table: dictionary,
-        list,
-        distinct,
-      } = await table.reading(() => classDictionary(duckdb, tally, classified));
+      const found = await table.reading(() => classDictionary(duckdb, tally, classified));
       const field = fieldFor(`${name}_class`);
-      result.classes.set(name, { field, tests, list, ...rule, timeZone });
-      result.fields.push({ name: field, sql: `${dictionary}.stored` });
-      result.dictionaries.push({ table: dictionary, value: valueName(value), column: name });
-      if (!isNullOnly) result.distinct.push([name, distinct]);
+      result.classes.set(name, { field, tests, list: found.list, ...rule, timeZone });
+      result.fields.push({ name: field, sql: `${found.table}.stored` });
+      result.dictionaries.push({ table: found.table, value: valueName(value), column: name });
+      if (!isNullOnly) result.distinct.push([name, found.distinct]);
     }
     for (const comparison of predicates.comparisons) {
       const sides = [comparison.left, comparison.right].map((name) => {

@@ -33,12 +33,8 @@ export async function profileEmbedded(
   const source = await openSource(duckdb, location, options, backend);
   try {
     const secret = await loadSecret(options.secretFile);
-    const output = await destinationsFor(
-      duckdb,
-      options,
-      source.tables.map(({ name }) => name),
-      secret.fingerprint,
-    );
+    const names = source.tables.map(({ name }) => name);
+    const output = await destinationsFor(duckdb, options, names, secret.fingerprint);
     const tables: Table[] = [];
     for (const table of source.tables) tables.push(await table.open());
     const keys = await chooseKeys(tables, { ...options, isWhole: source.isWhole }, (candidates) =>

@@ -49,14 +49,10 @@ async function levelsIn(
 function summarize(levels: SampledLevel[]): SampleSummary {
   const sum = (term: (level: SampledLevel) => number): number =>
     levels.reduce((all, level) => all + term(level), 0);
+  const sampled = sum(({ times, values }) => times * values);
   return {
     levels,
-    meanWidth:
-      sum(({ widths }) => widths) /
-      Math.max(
-        1,
-        sum(({ times, values }) => times * values),
-      ),
+    meanWidth: sum(({ widths }) => widths) / Math.max(1, sampled),
     isClustered:
       levels.length === 0 || sum(({ times, values, local }) => (times > 1 ? 2 * local - values : 0)) > 0,
   };

@@ -44,12 +44,8 @@ export async function storeColumn(
   const dictionary = await (role === 'kept'
     ? keptDictionary(duckdb, tally, index)
     : hashedDictionary(duckdb, tally, index, salt));
-  const flags = await flagsOf(
-    duckdb,
-    choice,
-    dictionary,
-    role === 'kept' ? 'stored' : value.canonical('raw'),
-  );
+  const text = role === 'kept' ? 'stored' : value.canonical('raw');
+  const flags = await flagsOf(duckdb, choice, dictionary, text);
   const isDoubted = value.inferred && (column.type.kind === 'text' ? !flags.digits : dictionary.merged > 0);
   const notices = [
     ...(isDoubted

@@ -87,17 +87,12 @@ function cutComparedKeys(table: Table, usage: WorkloadUsage): void {
 }
 
 function usageOf(queries: BoundQuery[], choices: Choice<Table>[]): WorkloadUsage {
-  const roles = new Map<Column, ColumnRole>(
-    choices.flatMap(({ table, keyCols, keepCols }) =>
-      table.columns.map(
-        (column) =>
-          [
-            column,
-            keepCols.includes(column.name) ? 'kept' : keyCols.includes(column.name) ? 'key' : 'filler',
-          ] as const,
-      ),
-    ),
-  );
+  const roles = new Map<Column, ColumnRole>();
+  for (const { table, keyCols, keepCols } of choices)
+    for (const column of table.columns) {
+      if (keepCols.includes(column.name)) roles.set(column, 'kept');
+      else if (keyCols.includes(column.name)) roles.set(column, 'key');
+    }
   const usage = new WorkloadUsage((column) => roles.get(column) ?? 'filler', choices[0]?.table.timeZone);
   limitsOf(queries, usage, choices);
   return usage;
@@ -149,16 +144,12 @@ async function countAll(
       if (!query.resolved || !runner) continue;
       duckdb.report({ step: `counting query ${index + 1} of ${queries.length}`, rows: 0 });
       const counted = await countQuery(runner, query, options.queryTimeout);
-      if ('fault' in counted && !counted.isLate && options.strict)
-        refuseBadQueries([{ ...query, fault: `the source refuses it: ${counted.fault}` }], options);
-      counts.set(
-        query,
-        'counts' in counted
-          ? { digest: query.digest, ...counted.counts }
-          : counted.isLate
-            ? counted.fault
-            : `the source refuses it: ${counted.fault}`,
-      );
+      if ('counts' in counted) counts.set(query, { digest: query.digest, ...counted.counts });
+      else {
+        const fault = counted.isLate ? counted.fault : `the source refuses it: ${counted.fault}`;
+        if (!counted.isLate && options.strict) refuseBadQueries([{ ...query, fault }], options);
+        counts.set(query, fault);
+      }
     }
   } finally {
     sandbox?.close();
@@ -183,10 +174,8 @@ export async function applyWorkload(
   options: WorkloadOptions,
 ): Promise<AppliedWorkload> {
   const tables = chosen.map(({ table }) => table);
-  const queries = bind(
-    await withConstants(duckdb, parsed, tables[0]?.system ?? 'file', tables[0]?.timeZone),
-    tables,
-  );
+  const { system = 'file', timeZone } = tables[0] ?? {};
+  const queries = bind(await withConstants(duckdb, parsed, system, timeZone), tables);
   refuseBadQueries(queries, options);
   const [choices, usage] = withWorkloadKeys(queries, chosen);
   // The queries are analysed once more, since what a later query needs can change the limits of an earlier one.

@@ -5,7 +5,7 @@ import { InputError } from '../src/errors/input-error.js';
 import { cast, epochMicros, type Expr } from '../src/plan/expr.js';
 import { ROW, type Plan, type PlannedColumn } from '../src/plan/plan.js';
 import { findName } from '../src/schema/columns.js';
-import { fullName, hasDate } from '../src/schema/types.js';
+import { fullName, hasDate, type TableName } from '../src/schema/types.js';
 import { leftOutItem } from '../src/sinks/schema/supported-ddl.js';
 import type { StreamOptions } from './options.js';
 
@@ -46,19 +46,15 @@ export function withoutViolableKeys(
   };
   const cycle = cycles.find((tables) => tables.includes(fullName(plan))) ?? [];
   const repeats = duplicates ? 'duplicates' : undefined;
+  const breaks = (parent: TableName): string | false =>
+    repeats ?? (late ? 'late rows' : cycle.includes(fullName(parent)) && 'a cycle');
   return {
     ...plan,
     structure: {
       ...plan.structure,
       indexes: indexes.filter(({ kind, name }) => keep('unique key', name, kind !== 'plain' && repeats)),
       foreignKeys: foreignKeys.filter(
-        ({ name, parent, isProposed }) =>
-          isProposed ??
-          keep(
-            'foreign key',
-            name,
-            repeats ?? (late ? 'late rows' : cycle.includes(fullName(parent)) && 'a cycle'),
-          ),
+        ({ name, parent, isProposed }) => isProposed ?? keep('foreign key', name, breaks(parent)),
       ),
       leftOut,
     },

@@ -113,11 +113,8 @@ export class Commits {
     });
     // With no sink, a batch is done once its reader asks for the next.
     if (!sink) yield* batches;
-    Object.assign(
-      state,
-      { slot: slots.to, commit: state.commit + 1, pending: undefined },
-      slots.isFlush && { floor: slots.to },
-    );
+    Object.assign(state, { slot: slots.to, commit: state.commit + 1, pending: undefined });
+    if (slots.isFlush) state.floor = slots.to;
     for (const { table } of parts) state.commits[table] = state.commit;
     // A wait follows, so save now: a crash during the wait then repeats nothing.
     if (due ?? inbox) await this.save();

@@ -89,11 +89,8 @@ export function deliveryOf(
   const { slot, latest } = schedule.slotsOf(table, row);
   const fate = draw({ lanes: lanesOf(ROW), path: [seed, table, '', '', 'delivery'] });
   const selects = parts.map(({ start, end, arrival, where }) => {
-    const drawn = compile(
-      duckdbDialect,
-      disorder ? [fate] : [],
-      `(SELECT range AS ${row} FROM range(${start}, ${end}))`,
-    );
+    const rows = `(SELECT range AS ${row} FROM range(${start}, ${end}))`;
+    const drawn = compile(duckdbDialect, disorder ? [fate] : [], rows);
     const more = drawn.values
       .map((value) => `, ${value} AS fate, CAST(${latest} AS BIGINT) AS latest`)
       .join('');

@@ -25,6 +25,7 @@ import type { Plan, RankGroup } from '../src/plan/plan.js';
 import { linksOf, proposeLinks, type KeyLink } from '../src/scale/references.js';
 import type { Scaling } from '../src/scale/scale.js';
 import { fullName } from '../src/schema/types.js';
+import { leftOutItem } from '../src/sinks/schema/supported-ddl.js';
 import { rowsDigest } from './digests.js';
 import type { StreamOptions } from './options.js';
 import type { RowInputs, StreamDefinition } from './stream-plan.js';
@@ -89,10 +90,7 @@ async function withoutViolatedForeignKeys(
         key.columns.join() === pairs.map(([{ name }]) => name).join(),
     );
     for (const { name } of orphans.length > 0 && index >= 0 ? structure.foreignKeys.splice(index, 1) : [])
-      structure.leftOut.push({
-        kind: 'foreign key that rows of the source break',
-        name: `${fullName(plan)}.${name}`,
-      });
+      structure.leftOut.push(leftOutItem(plan, 'foreign key that rows of the source break', name));
   }
   return { ...plan, structure };
 }

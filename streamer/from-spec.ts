@@ -105,13 +105,8 @@ export async function fromSpec(
         );
       const spec: Spec = { ...rest, tables, seed: earlier && isRandom(specSeed) ? earlier.seed : specSeed };
       const streaming = new StreamPlanner(fields);
-      const { plans, seed, notices, risks } = await planSpec(
-        duckdb,
-        { ...source, spec },
-        names,
-        options,
-        streaming,
-      );
+      const planned = await planSpec(duckdb, { ...source, spec }, names, options, streaming);
+      const { plans, notices } = planned;
       const members = plans.map((plan) => {
         const name = fullName(plan);
         const parents = [...(streaming.parents.get(name) ?? [])];
@@ -124,10 +119,9 @@ export async function fromSpec(
       if (limits.length > 0)
         notices.push(`A table ends once a unique key has no more values: ${limits.join('; ')}.`);
       return {
-        plans,
+        ...planned,
         members,
         hasKeysPerRound: false,
-        seed,
         inputs: async () => ({
           identity: { tables, locale: spec.locale ?? 'en' },
           parts: {
@@ -139,7 +133,6 @@ export async function fromSpec(
         maxDate,
         readings: streaming.readingsOf(plans),
         notices: [...source.notices, ...notices],
-        risks,
       };
     },
   };

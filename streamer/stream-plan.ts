@@ -1,8 +1,7 @@
 // The types that connect planning a stream to running it. from-spec.ts and from-histograms.ts each produce a
 // `StreamPlan`, and stream.ts runs it.
 import type { Field, Reading } from '../generator/streaming.js';
-import type { SpecLocation } from '../generator/spec/location.js';
-import type { Plan } from '../src/plan/plan.js';
+import type { PlannedSpec } from '../generator/plans.js';
 import type { TableName } from '../src/schema/types.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
 import type { ScheduledTable } from './schedule.js';
@@ -19,13 +18,11 @@ export interface RowInputs {
 }
 
 /** The plans of a stream's tables, whose rows continue past each plan's own row count. */
-export interface StreamPlan {
-  plans: Plan[];
+export interface StreamPlan extends PlannedSpec {
   /** One for each plan. */
   members: ScheduledTable[];
   /** Whether each round has keys of its own. */
   hasKeysPerRound: boolean;
-  seed: number;
   /** Called only for a checkpoint, since it reads every input once more. */
   inputs(): Promise<RowInputs>;
   /** The spec's `now`. */
@@ -34,9 +31,6 @@ export interface StreamPlan {
   maxDate?: string;
   /** The fields of records that the plans read. */
   readings: Reading[];
-  notices: string[];
-  /** Where the user's own SQL or code may fail on a later row. */
-  risks: SpecLocation[];
 }
 
 /**

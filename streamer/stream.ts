@@ -74,11 +74,8 @@ async function* runStream(context: StreamContext, streamPlan: StreamPlan): Async
 
   const disorder = disorderOf(options, pace);
   const end = Math.min(options.maxRows ?? Infinity, schedule.length);
-  const expected = Math.min(
-    MANY_ROWS,
-    end - state.slot,
-    inbox ? 0 : 60 * (options.rowsPerSecond ?? Infinity),
-  );
+  const rowsPerMinute = inbox ? 0 : 60 * (options.rowsPerSecond ?? Infinity);
+  const expected = Math.min(MANY_ROWS, end - state.slot, rowsPerMinute);
   const tables: StreamTable[] = [];
   for (const [index, whole] of plans.entries()) {
     const [destination, name] = [destinations?.[index], fullName(whole)];

@@ -77,11 +77,8 @@ export class TableRows {
     const ordered =
       delivery.isOrdered && !this.withKeys ? rows : `(FROM ${rows} ORDER BY arrival, ${row} DESC)`;
     const { exprs, table: lists } = this.listed;
-    const { values, from } = compile(
-      duckdbDialect,
-      pruneBranches(exprs, delivery.shard),
-      lists ? `(FROM ${ordered}, ${lists})` : ordered,
-    );
+    const withAll = lists ? `(FROM ${ordered}, ${lists})` : ordered;
+    const { values, from } = compile(duckdbDialect, pruneBranches(exprs, delivery.shard), withAll);
     return `SELECT arrival, ${row}, ${values.map((value, index) => `${value} AS ${columnAlias(index)}`).join(', ')} FROM ${from}`;
   }
 

@@ -71,8 +71,6 @@ export function startPacer(state: CheckpointState, timing: Timing): { pacer: Pac
     timing.end,
     left === undefined ? Infinity : slotAt(epoch, Math.ceil(left / epoch.interval)),
   );
-  return {
-    pacer: simulatedPacer(epoch, end, isJoined ? MAX_JOINED : undefined, duckdb.threads),
-    horizon: end,
-  };
+  const pacer = simulatedPacer(epoch, end, isJoined ? MAX_JOINED : undefined, duckdb.threads);
+  return { pacer, horizon: end };
 }

@@ -18,6 +18,7 @@ import { openHistograms } from '../src/readers/histograms.js';
 import { stringsIn, type HeldStrings } from '../src/histogram/strings.js';
 import { checkOptions, resourceOptions, type ResourceOptions } from '../src/options/options.js';
 import { fullName, TEXT, type ColumnType } from '../src/schema/types.js';
+import { innerTypes } from '../src/schema/limits.js';
 import { disclosedBy, type Disclosed } from './disclosed.js';
 import { distinctIn, frequencyAt, levelsOf, rowsOfTop } from './ranks.js';
 
@@ -113,10 +114,7 @@ async function keptValues(duckdb: DuckDb, histogram: Histogram, column: KeptColu
 }
 
 function labelsIn(type: ColumnType): string[] {
-  if (type.kind === 'list') return labelsIn(type.element);
-  if (type.kind === 'map') return [type.key, type.value].flatMap(labelsIn);
-  if (type.kind === 'struct') return type.fields.flatMap((field) => labelsIn(field.type));
-  return 'labels' in type ? type.labels : [];
+  return 'labels' in type ? type.labels : innerTypes(type).flatMap(labelsIn);
 }
 
 /** Returns the manifest as it is stored, including any field that this version of keytwin does not know. */

@@ -19,13 +19,6 @@ import { fullName } from '../src/schema/types.js';
 import { embeddedTables } from './tables.js';
 import { readerAt } from '../src/backend/lookup.js';
 
-async function closingOnError<T>(resource: { close(): Promise<void> }, action: () => Promise<T>): Promise<T> {
-  return action().catch(async (error: unknown) => {
-    await resource.close();
-    throw error;
-  });
-}
-
 /** Fails unless these are the tables that the histograms were made from. */
 export async function checkProfiled(source: Tables, manifests: Manifest[]): Promise<void> {
   for (const manifest of manifests) {
@@ -51,7 +44,7 @@ export async function discoveredTables(
   if (isWarehouse)
     throw new InputError(`a source in ${label} needs its --histogram, which names the keys. Give that too.`);
   const source = await openSource(duckdb, location, options);
-  return closingOnError(source, async () => {
+  try {
     const opened: Table[] = [];
     for (const table of source.tables) opened.push(await table.open());
     const { choices } = await chooseKeys(opened, source, (candidates) => measureOverlaps(duckdb, candidates));
@@ -64,21 +57,9 @@ export async function discoveredTables(
           ? { ...shaped, role: 'key', field: column.name, equality: 'source' }
           : { ...shaped, role: 'filler' };
       });
-      const { schema, system, timeZone } = table;
-      tables.push({
-        table,
-        manifest: {
-          version: FORMAT_VERSION,
-          table: table.table,
-          schema,
-          system,
-          timeZone,
-          rows,
-          secretFingerprint: '',
-          columns,
-          structure,
-        },
-      });
+      const { table: name, schema, system, timeZone } = table;
+      const described = { table: name, schema, system, timeZone, rows, columns, structure };
+      tables.push({ table, manifest: { version: FORMAT_VERSION, secretFingerprint: '', ...described } });
     }
     return {
       manifests: tables.map(({ manifest }) => manifest),
@@ -87,5 +68,8 @@ export async function discoveredTables(
         close: () => source.close(),
       }),
     };
-  });
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
 }

@@ -7,8 +7,7 @@ import { INVISIBILITY } from '../src/schema/columns.js';
 import type { Structure } from '../src/schema/structure.js';
 import type { Column } from '../src/schema/types.js';
 import { tableTuples } from './tuples.js';
-import { openTwin } from './twin.js';
-import type { Twin, TwinOptions } from '../src/backend/source.js';
+import type { Twin } from '../src/backend/source.js';
 
 interface TableDescription {
   table?: string;
@@ -55,13 +54,4 @@ export function embeddedTables(duckdb: DuckDb, measurer: Measurer, twin: Twin): 
     measurer,
     relations: await tableTuples(duckdb, measurer.dialect, pairs, isSource),
   }));
-}
-
-export async function openEmbedded(
-  duckdb: DuckDb,
-  measurer: Measurer,
-  options: TwinOptions,
-  tableCount: number,
-): Promise<Tables> {
-  return embeddedTables(duckdb, measurer, await openTwin(duckdb, options, tableCount));
 }

@@ -33,7 +33,8 @@ import { openQueries, queriesPass, type QueryCheck } from './queries/verify.js';
 import { apparentScale, atScale } from './scale.js';
 import { embeddedMeasurer } from './measurer.js';
 import { checkProfiled, discoveredTables } from './source.js';
-import { openEmbedded } from './tables.js';
+import { embeddedTables } from './tables.js';
+import { openTwin } from './twin.js';
 import { histogramTuples } from './tuples.js';
 import { uncheckedIn, type Unchecked } from './unchecked.js';
 
@@ -137,14 +138,16 @@ async function run(
     const reading = target === (options.source ?? location) ? textOptionsIn(options) : {};
     if (verifier?.canRead(target))
       refuseOptions(reading, Object.keys(textOptions), 'is for the embedded engine');
-    const tables = await (verifier?.canRead(target)
-      ? verifier.open(target, count, csvSchemaOrder)
-      : openEmbedded(
-          duckdb,
-          measurer,
-          { ...options, twin: target, csvSchemaOrder, reading, isSource: target === options.source },
-          count,
-        ));
+    const twinOptions = {
+      ...options,
+      twin: target,
+      csvSchemaOrder,
+      reading,
+      isSource: target === options.source,
+    };
+    const tables = verifier?.canRead(target)
+      ? await verifier.open(target, count, csvSchemaOrder)
+      : embeddedTables(duckdb, measurer, await openTwin(duckdb, twinOptions, count));
     opened.push(tables);
     return tables;
   }

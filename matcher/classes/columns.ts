@@ -34,18 +34,11 @@ function bestTemplate(conditions: Condition[], column: FillerColumn, distinct: n
   const free = Math.ceil(Math.log(distinct) / Math.log(20));
   let best: Template | undefined;
   let seen = 0;
-  for (const template of templatesFor(conditions, {
-    width: Math.round(column.meanWidth ?? 8),
-    longest,
-    free,
-  })) {
+  const width = Math.round(column.meanWidth ?? 8);
+  const hasLiteral = conditions.some((one) => literalIn(one) !== undefined);
+  for (const template of templatesFor(conditions, { width, longest, free })) {
     if (!best || capacityOf(template) > capacityOf(best)) best = template;
-    if (
-      capacityOf(best) >= distinct ||
-      ++seen === CANDIDATES ||
-      conditions.some((one) => literalIn(one) !== undefined)
-    )
-      break;
+    if (capacityOf(best) >= distinct || ++seen === CANDIDATES || hasLiteral) break;
   }
   return best;
 }

@@ -145,15 +145,10 @@ export function rangesIn(bounds: ClassBounds, type: ColumnType, most: number): P
       ({ part, least, most: top }) => PART_OF[part](date) < least || PART_OF[part](date) > top,
     );
     const span = (failed ?? parts.at(-1))?.span ?? DAY;
-    const piece = intersect(
-      whole,
-      timeZone !== undefined
-        ? periodAt(timeZone, at, span)
-        : {
-            from: floorDivide(at, span) * span,
-            to: (floorDivide(at, span) + 1n) * span - 1n,
-          },
-    );
+    const first = floorDivide(at, span) * span;
+    const period =
+      timeZone === undefined ? { from: first, to: first + span - 1n } : periodAt(timeZone, at, span);
+    const piece = intersect(whole, period);
     const last = found.at(-1);
     misses++;
     if (!failed && last && (last.to + 1n === piece.from || piece.to + 1n === last.from))

@@ -115,15 +115,9 @@ export function* templatesFor(conditions: Condition[], search: Search): Generato
           ? (anyOf(Array.from(letters), random) ?? '')
           : cell,
     );
-    const alphabet =
-      cells.length > search.longest
-        ? undefined
-        : safeAlphabet(
-            cells,
-            hasWords && !search.marker && !search.alphabet ? `${letters} ` : letters,
-            conditions,
-            attempt < 100,
-          );
+    if (cells.length > search.longest) continue;
+    const wanted = hasWords && !search.marker && !search.alphabet ? `${letters} ` : letters;
+    const alphabet = safeAlphabet(cells, wanted, conditions, attempt < 100);
     if (alphabet !== undefined)
       yield {
         prefix: cells.slice(0, start).join(''),
@@ -172,10 +166,8 @@ export function textAtIndex(
   const letters = lettersOf({ alphabet });
   const codes = templates.map(({ template, count }) => codeWidth(template, count));
   const words = templates.map(({ template }, i) => template.width - (codes[i] ?? 0));
-  const [widest, longest] = [codes, words].map((all) => all.reduce((a, b) => Math.max(a, b))) as [
-    number,
-    number,
-  ];
+  const widest = codes.reduce((a, b) => Math.max(a, b));
+  const longest = words.reduce((a, b) => Math.max(a, b));
   const of = (numbers: number[]): Expr => numberAtIndex(numbers.map(BigInt), templateIndex);
   const end = (side: 'prefix' | 'suffix'): Expr[] => {
     const texts = templates.map(({ template }) => template[side]);

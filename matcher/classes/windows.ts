@@ -123,6 +123,7 @@ export function windowsByClass(type: ColumnType, classes: Classes, grid: Positio
   const spacing = greater(1n, spacingOf(type, all) / grid.unit);
   const origin = (familyOf(type) === 'datetime' ? YEAR_2000 : type.kind === 'time' ? 0n : ONE) / grid.unit;
   const most = Math.ceil(MOST_WINDOWS / Math.max(50, all.length));
+  const roundest = greater(1n, ONE / grid.unit);
   return all.map(({ bounds, distinct }) => {
     const ranges = rangesIn(bounds, type, Math.min(most, distinct));
     const each = BigInt(Math.ceil(distinct / Math.max(1, ranges.length)));
@@ -130,12 +131,7 @@ export function windowsByClass(type: ColumnType, classes: Classes, grid: Positio
       .map((range) => grid.within(range))
       .filter(({ from, to }) => from <= to)
       .map((allowed) =>
-        windowIn(
-          allowed,
-          preferredRange(bounds, allowed, each * spacing, each, origin),
-          each,
-          greater(1n, ONE / grid.unit),
-        ),
+        windowIn(allowed, preferredRange(bounds, allowed, each * spacing, each, origin), each, roundest),
       );
     return { windows, value: windows.length === 0 && ranges[0] ? offGridValue(type, ranges[0]) : undefined };
   });

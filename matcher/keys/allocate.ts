@@ -74,14 +74,11 @@ function commonValues(groups: number[], domains: KeyDomain[], availableByDomain:
     domain: domains[group] as KeyDomain,
     available: availableByDomain[group] as PoolSpan[],
   }));
-  const flexibility = ({ type, width = 0, digits, bounds }: KeyDomain): number =>
-    bounds?.some(({ kind }) => kind === 'in' || type.kind !== 'text')
-      ? -1
-      : type.kind !== 'text'
-        ? 0
-        : digits
-          ? 1
-          : 2 + width;
+  const flexibility = ({ type, width = 0, digits, bounds }: KeyDomain): number => {
+    if (bounds?.some(({ kind }) => kind === 'in' || type.kind !== 'text')) return -1;
+    if (type.kind !== 'text') return 0;
+    return digits ? 1 : 2 + width;
+  };
   const [first, ...others] = members.sort(
     (a, b) =>
       flexibility(a.domain) - flexibility(b.domain) ||

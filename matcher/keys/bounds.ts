@@ -72,11 +72,8 @@ export function allows(bound: ValueBound, value: string | null): boolean {
 
 /** Returns every value that the bounds list, whether they allow it or exclude it. */
 export function listedIn(bounds: ValueBound[]): string[] {
-  return bounds.flatMap((bound) =>
-    bound.kind === 'outside'
-      ? listedIn(bound.others)
-      : bound.kind === 'in'
-        ? bound.values.filter((value) => value !== null)
-        : [],
-  );
+  return bounds.flatMap((bound) => {
+    if (bound.kind === 'outside') return listedIn(bound.others);
+    return bound.kind === 'in' ? bound.values.filter((value) => value !== null) : [];
+  });
 }

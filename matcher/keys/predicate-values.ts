@@ -112,12 +112,9 @@ export class PredicateValues {
     for (const template of templatesFor(conditions, { width, longest, free, marker: MARKER })) {
       const cells = cellsOf(template).map((cell) => foldText(cell, LOOSEST_COLLATION, true));
       if (capacityOf(template) < count || !this.isFree(cells)) continue;
-      if (
-        [...this.taken].some(
-          (text) => text.length === cells.length && PredicateValues.mayCollide(cells, Array.from(text)),
-        )
-      )
-        continue;
+      const collides = (text: string): boolean =>
+        text.length === cells.length && PredicateValues.mayCollide(cells, Array.from(text));
+      if ([...this.taken].some(collides)) continue;
       const at = (index: Expr): Expr => textAtIndex([{ template, count }], constant(0), index, 0x5bd1e995);
       return span({ id: `template ${this.templates.push(cells)}`, width: cells.length, at }, 0, count - 1);
     }

@@ -46,14 +46,9 @@ interface ProfiledColumn extends ChosenColumn, CanonicalSql {
 /** Conditions under which the histogram would not be exact, each with what to tell the user. */
 function refusals(dialect: Dialect, keys: ProfiledColumn[]): [condition: string, message: string][] {
   if (keys.length === 0) return [];
+  const hashes = keys.map(({ i }): [string, string] => [`field_${i}`, `text_${i}`]);
   return [
-    [
-      dialect.collides(
-        HASHED,
-        keys.map(({ i }) => [`field_${i}`, `text_${i}`]),
-      ),
-      `different key values collided in a hash. ${COLLISION_ADVICE}`,
-    ],
+    [dialect.collides(HASHED, hashes), `different key values collided in a hash. ${COLLISION_ADVICE}`],
     ...keys.flatMap(({ column, collated, i }): [string, string][] =>
       collated
         ? [

@@ -1,12 +1,6 @@
 // Derives the Avro schema for a table from its column types, for Avro files and messages that have no schema from the
 // user.
-import { signedBits, type ColumnType } from '../schema/types.js';
-
-interface AvroColumn {
-  name: string;
-  type: ColumnType;
-  nullable: boolean;
-}
+import { signedBits, type ColumnType, type Column } from '../schema/types.js';
 
 /** Turns a name into one that Avro allows, of ASCII letters, digits and underscores, and that is not taken yet. */
 function validName(name: string, taken: Set<string>): string {
@@ -72,7 +66,7 @@ function typeFor(type: ColumnType, name: string, records: Set<string>): unknown 
 /** Returns the schema, with logical types. A field whose name had to change has the original as `sourceName`. */
 export function deriveSchema(
   table: string,
-  columns: AvroColumn[],
+  columns: Column[],
   // These are the names that are taken. A record may not have the name of a primitive type.
   records = new Set(['null', 'boolean', 'int', 'long', 'float', 'double', 'bytes', 'string']),
 ): object {

@@ -100,12 +100,8 @@ function describe(schema: unknown, named: Map<string, AvroType>): AvroType {
   if (base === 'enum') return of({ kind: 'enum', labels: given.symbols ?? [] });
   if (base === 'array' || base === 'map') {
     const inner = describe(base === 'array' ? given.items : given.values, named);
-    return of(
-      base === 'array'
-        ? { kind: 'list', element: inner.type }
-        : { kind: 'map', key: TEXT, value: inner.type },
-      { inner },
-    );
+    if (base === 'array') return of({ kind: 'list', element: inner.type }, { inner });
+    return of({ kind: 'map', key: TEXT, value: inner.type }, { inner });
   }
   if (base === 'record') {
     const fields = (given.fields ?? []).map((field) => ({
@@ -115,10 +111,8 @@ function describe(schema: unknown, named: Map<string, AvroType>): AvroType {
       hasDefault: 'default' in field,
       doc: typeof field.doc === 'string' ? field.doc : undefined,
     }));
-    return of(
-      { kind: 'struct', fields: fields.map(({ sourceName, type }) => ({ name: sourceName, type })) },
-      { fields },
-    );
+    const members = fields.map(({ sourceName, type }) => ({ name: sourceName, type }));
+    return of({ kind: 'struct', fields: members }, { fields });
   }
   const primitive = PRIMITIVES.get(base);
   const earlier = primitive ? of(primitive) : named.get(base.replace(/^.*\./, ''));

@@ -32,12 +32,8 @@ function signedBytes(value: bigint, size?: number): Buffer {
     return bytes;
   }
   const length = size ?? ((value < 0n ? ~value : value).toString(2).length >> 3) + 1;
-  return Buffer.from(
-    BigInt.asUintN(8 * length, value)
-      .toString(16)
-      .padStart(2 * length, '0'),
-    'hex',
-  );
+  const digits = BigInt.asUintN(8 * length, value).toString(16);
+  return Buffer.from(digits.padStart(2 * length, '0'), 'hex');
 }
 
 function clockConverter({ type, base, logical = '' }: AvroType): Convert {

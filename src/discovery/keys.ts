@@ -20,16 +20,13 @@ interface KeyOptions extends ReferenceOptions {
 /** Yields the child and parent column of every foreign key between the chosen tables. */
 function* links<T extends DescribedTable>(
   choices: KeyChoice<T>[],
-): Generator<[[KeyChoice<T>, string], [KeyChoice<T>, string]]> {
+): Generator<{ child: [KeyChoice<T>, string]; parent: [KeyChoice<T>, string] }> {
   for (const child of choices) {
     for (const { parent, columns, references } of child.structure?.foreignKeys ?? []) {
       const other = choices.find(({ table }) => fullName(table) === fullName(parent));
       if (other)
         for (const [i, column] of columns.entries())
-          yield [
-            [child, column],
-            [other, references[i] ?? ''],
-          ];
+          yield { child: [child, column], parent: [other, references[i] ?? ''] };
     }
   }
 }
@@ -42,7 +39,7 @@ function keepPartners<T extends DescribedTable>(choices: KeyChoice<T>[]): string
   const added: string[] = [];
   for (let before = -1; before < added.length;) {
     before = added.length;
-    for (const [child, parent] of links(choices)) {
+    for (const { child, parent } of links(choices)) {
       if (![child, parent].some(([{ keepCols }, column]) => keepCols.includes(column))) continue;
       for (const [{ table, keepCols }, column] of [child, parent]) {
         if (keepCols.includes(column)) continue;
@@ -115,7 +112,8 @@ export async function chooseKeys<T extends DescribedTable>(
   }
   if (!isReplaced) {
     // MySQL lets a foreign key reference columns that are not unique.
-    for (const [, [parent, column]] of links(choices)) parent.keyCols.push(column);
+    for (const [choice, column] of Array.from(links(choices), ({ parent }) => parent))
+      choice.keyCols.push(column);
     notices.push(...keepPartners(choices));
   }
   for (const choice of choices)

@@ -33,13 +33,6 @@ export function resolveColumn<T extends DescribedTable>(
     );
   }
   const names = table.columns.map((column) => column.name);
-  return {
-    table,
-    column: columnNamed(
-      fullName(table),
-      name.slice((prefixOf(table)?.length ?? 0) + 1),
-      names,
-      table.columnAdvice,
-    ),
-  };
+  const wanted = name.slice((prefixOf(table)?.length ?? 0) + 1);
+  return { table, column: columnNamed(fullName(table), wanted, names, table.columnAdvice) };
 }

@@ -32,11 +32,8 @@ async function keyColumn(
     throw new InputError(
       `${quoted(column.name)} is a key, and ${column.declared} in the schema. Give the schema of the profiled table.`,
     );
-  const { nulls, distinct, ends } = await duckdb.row<{
-    nulls: bigint;
-    distinct: bigint;
-    ends: (bigint | null)[];
-  }>(`
+  type Summary = { nulls: bigint; distinct: bigint; ends: (bigint | null)[] };
+  const { nulls, distinct, ends } = await duckdb.row<Summary>(`
     SELECT coalesce(sum(weight) FILTER (stored IS NULL), 0) AS nulls, count(DISTINCT stored) AS "distinct", [min(stored), max(stored)] AS ends
     FROM (SELECT ${FREQUENCY} AS weight, ${folded(identifier(field))} AS stored FROM ${relation})`);
   if (nulls > 0n && !column.nullable)
@@ -63,13 +60,8 @@ export async function fromDataflowForm(
   job: { name: string; path: string; keys: string[]; table: string; columns: Column[] },
 ): Promise<void> {
   const { name, keys, table, columns: all } = job;
-  const names = keys.map((key) =>
-    columnNamed(
-      `the schema for ${name}`,
-      key,
-      all.map((column) => column.name),
-    ),
-  );
+  const known = all.map((column) => column.name);
+  const names = keys.map((key) => columnNamed(`the schema for ${name}`, key, known));
   const twice = firstRepeat(names);
   if (twice !== undefined) throw new InputError(`${name} has two columns for ${quoted(twice)}. Remove one.`);
   const { total, merged } = await duckdb.row<{ total: bigint; merged: bigint }>(`

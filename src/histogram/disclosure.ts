@@ -12,11 +12,8 @@ function containsType(type: ColumnType, test: (type: ColumnType) => boolean): bo
 }
 
 function fieldNames(type: ColumnType): string[] {
-  if (type.kind === 'list') return fieldNames(type.element);
-  if (type.kind === 'map') return [type.key, type.value].flatMap(fieldNames);
-  return type.kind === 'struct'
-    ? type.fields.flatMap((field) => [field.name, ...fieldNames(field.type)])
-    : [];
+  if (type.kind !== 'struct') return innerTypes(type).flatMap(fieldNames);
+  return type.fields.flatMap((field) => [field.name, ...fieldNames(field.type)]);
 }
 
 /** `formatNames` prints a list of column names. The default shortens a long list, but never that of the kept columns. */

@@ -20,12 +20,8 @@ export async function fromTableForm(
   relation: string,
   { name, path }: { name: string; path: string },
 ): Promise<{ manifest: Manifest; tuples: number }> {
-  const { manifests, json, tuples, total } = await duckdb.row<{
-    manifests: bigint;
-    json: string;
-    tuples: bigint;
-    total: bigint;
-  }>(`
+  type Totals = { manifests: bigint; json: string; tuples: bigint; total: bigint };
+  const { manifests, json, tuples, total } = await duckdb.row<Totals>(`
     SELECT count(${MANIFEST_COLUMN}) AS manifests, max(${MANIFEST_COLUMN}) AS json, count(*) - count(${MANIFEST_COLUMN}) AS tuples,
       coalesce(sum(${FREQUENCY}), 0) AS total
     FROM ${relation}`);

@@ -68,11 +68,10 @@ function sampleErrorNotice(tables: ScaledHistogram[], scale: number): string {
 function unreferencedNotices(fixed: Manifest[], links: KeyLink[]): string[] {
   const linked = new Set(links.flatMap(({ child, parent }) => [child, parent]));
   const names = fixed.filter((table) => !linked.has(table) && keyColumns(table).length > 0).map(fullName);
-  return names.length === 0
-    ? []
-    : [
-        `No column is known to reference ${listed(names)}, so only the first copy joins there. If one does, name it in --fixed too, as table.column.`,
-      ];
+  if (names.length === 0) return [];
+  return [
+    `No column is known to reference ${listed(names)}, so only the first copy joins there. If one does, name it in --fixed too, as table.column.`,
+  ];
 }
 
 /** Names the keys that `profile` found but recorded no reference from, since they do not follow a fixed table. */
@@ -90,11 +89,10 @@ function unreferencingNotices(
       )
       .map(({ name }) => `${fullName(manifest)}.${name}`),
   );
-  return names.length === 0
-    ? []
-    : [
-        `These keys have no recorded reference, so only their first copy joins a fixed table: ${listed(names)}. To keep one whole, name it in --fixed.`,
-      ];
+  if (names.length === 0) return [];
+  return [
+    `These keys have no recorded reference, so only their first copy joins a fixed table: ${listed(names)}. To keep one whole, name it in --fixed.`,
+  ];
 }
 
 function mustPropose(

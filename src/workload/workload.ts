@@ -64,13 +64,14 @@ export async function withConstants(
   return queries;
 }
 
+/** Resolves each query's names against `tables`. A query that was bound before keeps nothing of that binding. */
 export function bind(queries: ParsedQuery[], tables: QueryTable[]): BoundQuery[] {
   return queries.map(({ tree, ...query }) => {
     try {
       return { ...query, resolved: tree && resolve(tree, tables) };
     } catch (error) {
       if (!(error instanceof QueryError)) throw error;
-      return { ...query, fault: error.message };
+      return { ...query, resolved: undefined, fault: error.message };
     }
   });
 }

@@ -1,7 +1,7 @@
 // A filter that a server evaluates otherwise than DuckDB is either kept or named, and never called exact if it is named.
 import { describe, expect, test } from 'vitest';
 import { match, profile, verify } from '../../index.ts';
-import { mariadb, mysql8, postgres, services } from '../support/databases.js';
+import { mariadb, mysql8, postgres, SERVERS, services } from '../support/databases.js';
 import { workspace } from '../support/files.js';
 
 /** `filters` maps each condition on the table p to whether it is kept. */
@@ -85,3 +85,30 @@ test('on PostgreSQL each filter is kept or named', async () => {
     extensions,
   );
 });
+
+test.for(SERVERS)(
+  'a join condition is not taken for a filter, in $name',
+  async ({ create, missing }, { skip }) => {
+    skip(missing);
+    const rows = (count, row) => Array.from({ length: count }, (_, i) => `(${row(i + 1)})`).join();
+    const source = await create(`create table c (id int primary key, tag varchar(9));
+    create table o (id int primary key, c int, v int, note varchar(9), foreign key (c) references c (id));
+    insert into c values ${rows(10, (i) => [i, `'t${i % 3}'`])};
+    insert into o values ${rows(60, (i) => [i, 1 + (i % 10), i % 4, `'n${i % 5}'`])}`);
+    const joins = [
+      'o join c on o.c=c.id where v=2',
+      "o join c on c.id = o.c where note like 'n1%' and tag = 't2'",
+      "o a, c b where b.tag = 't1' and a.c = b.id and a.v > 1",
+      "o a join o b on a.c = b.id where a.note = 'n3'",
+    ];
+    const at = workspace({ 'q.sql': joins.map((from) => `select * from ${from};\n`).join('') });
+    const { queries } = await profile({ source: source.url, queries: at('q.sql'), output: at('hist/') });
+    expect(queries.map(({ limits }) => limits)).toEqual(joins.map(() => []));
+
+    const twin = await create();
+    await match({ histogram: at('hist'), output: twin.url });
+    const checked = await verify({ histogram: at('hist'), queries: at('q.sql'), twin: twin.url });
+    expect(checked.queries.map(({ status }) => status)).toEqual(joins.map(() => 'exact'));
+    for (const from of joins) expect(await twin.count(from), from).toBe(await source.count(from));
+  },
+);

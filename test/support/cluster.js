@@ -60,7 +60,7 @@ export function startCluster() {
     run(command, options, onStep) {
       const spark = async () => {
         const real = await session.spark();
-        const run = (sql, step) => (onStep?.(step?.step), real.run(sql, step));
+        const run = (sql, step, ...more) => (onStep?.(step?.step), real.run(sql, step, ...more));
         return new Proxy(real, { get: (_, name) => (name === 'run' ? run : real[name]?.bind(real)) });
       };
       return command({ ...options, engine: 'spark' }, (engine, given) =>

@@ -1,5 +1,5 @@
 // Turns Spark's exceptions, and the log of a driver that has exited, into keytwin's errors. Bad input becomes an
-// InputError, and the values of rows are kept out of the message.
+// InputError, and the values of a source's rows are kept out of the message.
 import { REFUSAL } from '../../../src/dialect/query-sql.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
@@ -24,8 +24,11 @@ function summarize(message: string): string {
   return line.length > MAX_MESSAGE_LENGTH ? `${line.slice(0, MAX_MESSAGE_LENGTH)}…` : line;
 }
 
-/** The error for a failed statement. Whatever Spark rejects before a task runs counts as bad input. */
-export function errorFromCauses(causes: SparkCause[]): Error {
+/**
+ * The error for a failed statement. Whatever Spark rejects before a task runs counts as bad input. `isSynthetic` says
+ * that the statement only made a twin's rows, so that a value which it quotes may be shown.
+ */
+export function errorFromCauses(causes: SparkCause[], isSynthetic = false): Error {
   const messages = causes.map(({ kind, message }) => summarize(message) || kind);
   const refusal = messages.findLast((message) => message.includes(`EXCEPTION] ${REFUSAL}`));
   if (refusal) return new InputError(refusal.slice(refusal.indexOf(REFUSAL) + REFUSAL.length));
@@ -49,11 +52,9 @@ export function errorFromCauses(causes: SparkCause[]): Error {
     /(Analysis|Parse|NoSuch\w+|AlreadyExists|UnsupportedFileSystem|SparkClassNotFound)Exception$/.test(
       causes[0]?.kind ?? '',
     ) || /parse Master URL|INVALID_CONF_VALUE/.test(said);
-  return isInput
-    ? new InputError(`Spark says: ${said}`)
-    : new SparkError(
-        `Spark failed: ${/\[(CAST_|CANNOT_PARSE_|NUMERIC_VALUE_|INVALID_UTF8_)/.test(said) ? withoutValues(said) : said}`,
-      );
+  if (isInput) return new InputError(`Spark says: ${said}`);
+  const mayQuoteSource = !isSynthetic && /\[(CAST_|CANNOT_PARSE_|NUMERIC_VALUE_|INVALID_UTF8_)/.test(said);
+  return new SparkError(`Spark failed: ${mayQuoteSource ? withoutValues(said) : said}`);
 }
 
 /** The error for a Spark process that exited by itself. The reason is taken from the end of its log. */

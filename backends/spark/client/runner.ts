@@ -92,7 +92,7 @@ export class Spark {
       });
   }
 
-  async request<Result>(action: string, args: unknown[], step?: Step): Promise<Result> {
+  async request<Result>(action: string, args: unknown[], step?: Step, isSynthetic = false): Promise<Result> {
     const id = this.requests++;
     if (step) this.report({ ...(this.step = step), rows: 0 });
     const replied = new Promise<Reply>((done) => this.waiting.set(id, done));
@@ -101,13 +101,13 @@ export class Spark {
     this.waiting.delete(id);
     if (this.step === step) this.step = undefined;
     if (reply instanceof Error) throw reply;
-    if (reply.causes) throw errorFromCauses(reply.causes);
+    if (reply.causes) throw errorFromCauses(reply.causes, isSynthetic);
     return reply.result as Result;
   }
 
-  /** Runs one statement that is not a query. */
-  async run(sql: string, step?: Step): Promise<void> {
-    await this.request('run', [sql, step?.step ?? 'keytwin'], step);
+  /** Runs one statement that is not a query. Its error may quote a value only if `isSynthetic`: it reads no source. */
+  async run(sql: string, step?: Step, { isSynthetic = false } = {}): Promise<void> {
+    await this.request('run', [sql, step?.step ?? 'keytwin'], step, isSynthetic);
   }
 
   /**

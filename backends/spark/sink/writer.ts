@@ -63,7 +63,7 @@ export class SparkWriter {
     for (const sql of this.settings.splice(0)) await spark.run(sql);
     for (const stage of this.program.stages.take()) {
       const { create, drop } = stageStatements(stage, this.stageStorage);
-      for (const sql of create) await spark.run(sql, { step });
+      for (const sql of create) await spark.run(sql, { step }, { isSynthetic: true });
       this.drops.push(drop);
     }
   }
@@ -78,7 +78,8 @@ export class SparkWriter {
     const [rows] = await this.program.queries(plan, { tasks });
     await this.runPendingStages(`ordering ${fullName(plan)}`);
     const spark = await this.spark();
-    await spark.run(statement(rows as RowQuery), { step: `writing ${fullName(plan)}`, totalRows: plan.rows });
+    const step = { step: `writing ${fullName(plan)}`, totalRows: plan.rows };
+    await spark.run(statement(rows as RowQuery), step, { isSynthetic: true });
   }
 
   /** Returns the statements that drop the stages, newest first, and forgets them. */

@@ -1,4 +1,12 @@
-import { BIGINT, BOOLEAN, DOUBLE, isString, type Column, type ColumnType } from '../../src/schema/types.js';
+import {
+  BIGINT,
+  BOOLEAN,
+  DOUBLE,
+  isString,
+  type Column,
+  type ColumnType,
+  type TypeOf,
+} from '../../src/schema/types.js';
 
 /** A column as BigQuery's API and schema files describe it. */
 export interface Field {
@@ -56,11 +64,8 @@ const RANGES = [
 
 function elementType(field: Field): ColumnType {
   const name = typeOf(field);
-  if (name === 'STRUCT')
-    return {
-      kind: 'struct',
-      fields: (field.fields ?? []).map((f) => ({ name: f.name, type: fromBigQuery(f).type })),
-    };
+  const fields = (field.fields ?? []).map((inner) => ({ name: inner.name, type: fromBigQuery(inner).type }));
+  if (name === 'STRUCT') return { kind: 'struct', fields };
   const range = RANGES.find(([element]) => name === 'RANGE' && element === field.rangeElementType?.type);
   const type = PLAIN.get(name) ?? { kind: 'native', name: range?.[1] ?? name.toLowerCase() };
   if (type.kind === 'decimal' && field.precision)
@@ -93,6 +98,11 @@ function decimalField(precision = 76, scale = precision === 76 ? 38 : 0): Omit<F
   return isWidest || (precision === 38 && scale === 9)
     ? { type }
     : { type, precision: String(precision), scale: String(scale) };
+}
+
+/** BigQuery has no maps, so a map is an array of these structs. */
+export function mapEntryType({ key, value }: TypeOf<'map'>): ColumnType {
+  return { kind: 'struct', fields: Object.entries({ key, value }).map(([name, type]) => ({ name, type })) };
 }
 
 /** The nearest BigQuery type. An array cannot hold an array, so a record with one field `element` goes between. */
@@ -137,19 +147,11 @@ export function toBigQuery(type: ColumnType): Omit<Field, 'name'> {
     case 'struct':
       return record(type.fields);
     case 'map':
-      return {
-        ...record([
-          { name: 'key', type: type.key },
-          { name: 'value', type: type.value },
-        ]),
-        mode: 'REPEATED',
-      };
+      return { ...toBigQuery(mapEntryType(type)), mode: 'REPEATED' };
     case 'list': {
       const element = toBigQuery(type.element);
-      return {
-        ...(element.mode === 'REPEATED' ? record([{ name: 'element', type: type.element }]) : element),
-        mode: 'REPEATED',
-      };
+      const boxed = element.mode === 'REPEATED' ? record([{ name: 'element', type: type.element }]) : element;
+      return { ...boxed, mode: 'REPEATED' };
     }
   }
 }

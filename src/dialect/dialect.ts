@@ -141,10 +141,7 @@ export function compile(
       case 'cast':
         return `CAST(${print(expr.value)} AS ${dialect.type(expr.type)})`;
       case 'pick':
-        return dialect.pick(
-          expr.values.map((value) => dialect.literal(value)),
-          print(expr.index),
-        );
+        return dialect.pick(expr.values.map(dialect.literal), print(expr.index));
       case 'lookUp':
         return `CAST(${dialect.pick(expr.values.map(String), print(expr.index))} AS ${dialect.type(expr.type)})`;
       case 'list':

@@ -9,7 +9,7 @@ import type { NamedStage, RowQuery } from '../dialect/row-queries.js';
 import { refuseUnsupported } from './obstacles.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { chosenEngine } from './choose.js';
-import { inlineRows, MOST_INLINE } from './portable/inline.js';
+import { addInlineHistogram, MOST_INLINE } from './portable/inline.js';
 import { Program } from './portable/program.js';
 import { Stages, withStages } from './portable/stages.js';
 import { InputError } from '../errors/input-error.js';
@@ -95,23 +95,12 @@ async function scriptSession(
     async exposeFile(path, tuples) {
       // A file in the engine's scratch folder is gone before the script runs.
       if (format.file && !path.startsWith(dirname(duckdb.freshPath('')) + sep))
-        return stages.add({
-          stem: 'histogram',
-          columns: [],
-          selects: [`SELECT * FROM ${format.file(path)}`],
-          rows: tuples,
-          isCheap: true,
-        });
+        return stages.addFile(format.file(path), tuples);
       if (tuples > MOST_INLINE)
         throw new InputError(
           `the script would have to hold ${counted(tuples, 'key tuple')} in its text, since ${name} cannot read them where they are. Have match or generate run it, with --engine ${name}.`,
         );
-      return stages.add({
-        stem: 'histogram',
-        columns: [],
-        selects: [await inlineRows(duckdb, stages.dialect, path)],
-        rows: tuples,
-      });
+      return addInlineHistogram(duckdb, stages, path, tuples);
     },
   });
 

@@ -22,6 +22,16 @@ export function withSession<T>(
   });
 }
 
+/** The options for files that an engine refuses when it writes its own tables. */
+export const FILE_ONLY = [
+  'outputPrefix',
+  'format',
+  'compression',
+  'avroSchemaFile',
+  'csvSchemaOrder',
+  'dialect',
+];
+
 /** For the session of an engine other than DuckDB. `resuming` says how that engine goes on after a failure. */
 export function refuseEmbeddedOptions(options: RunOptions, name: EngineName, resuming: string): void {
   refuseOptions(options, ['shard'], `is for the embedded engine, and ${name} spreads the work itself`);

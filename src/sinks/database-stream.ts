@@ -3,13 +3,13 @@
 // statements and the bulk load, as a StreamDatabase.
 import { InputError } from '../errors/input-error.js';
 import { quoted } from '../errors/wording.js';
-import { nullOf } from '../plan/expr.js';
 import type { Plan } from '../plan/plan.js';
 import { fullName, type System } from '../schema/types.js';
 import type { StreamSink, BatchFile, StreamIdentity } from '../backend/stream-sink.js';
 import { dropUnsupportedDdl } from './schema/supported-ddl.js';
 import { fitToExisting, type ExistingTable } from './schema/existing.js';
 import type { Encoding, Sink } from '../backend/sink.js';
+import { withoutRows } from './shards.js';
 
 /** What a database's backend must supply to take a stream. */
 export interface StreamDatabase {
@@ -41,13 +41,8 @@ const PROGRESS = '_keytwin_streams';
  * Returns plans that create the tables empty. They have no checks or generated columns, since those cannot be tried
  * on rows that are still to come.
  */
-function withoutRows(plans: Plan[], system: System): Plan[] {
-  return dropUnsupportedDdl(plans, { system, canTry: false, canPartition: () => true }).map((plan) => ({
-    ...plan,
-    rows: 0,
-    source: { kind: 'range' },
-    columns: plan.columns.map((column) => ({ ...column, value: nullOf(column.value.type) })),
-  }));
+function emptyTables(plans: Plan[], system: System): Plan[] {
+  return dropUnsupportedDdl(plans, { system, canTry: false, canPartition: () => true }).map(withoutRows);
 }
 
 export async function openDatabaseStreamSink(
@@ -98,7 +93,7 @@ export async function openDatabaseStreamSink(
       return found?.isTwin === false ? found.bounds : opened?.boundsOf?.(table);
     },
     async start(given) {
-      await sink?.write(withoutRows(given, database.system));
+      await sink?.write(emptyTables(given, database.system));
       notices.push(...(sink?.notices ?? []));
       await sink?.close();
       sink = undefined;

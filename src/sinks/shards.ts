@@ -6,6 +6,7 @@ import type { DuckDb } from '../duckdb/duckdb.js';
 import { literal } from '../duckdb/quote.js';
 import { columnAlias, openRows } from '../duckdb/rows.js';
 import { runInPool } from '../duckdb/worker-pool.js';
+import { nullOf } from '../plan/expr.js';
 import { splitRows, type Plan, type Shard } from '../plan/plan.js';
 import { fullName } from '../schema/types.js';
 import { explainCastError } from './fit.js';
@@ -16,6 +17,12 @@ export const ROWS_PER_FILE = 2_000_000;
 /** The number of shards that the user asked for, or else as many as keep each within `rowsPerShard`. */
 export function shardCount(plan: Plan, rowsPerShard: number, asked?: number): number {
   return asked ?? Math.min(MAX_FILES, Math.max(1, Math.ceil(plan.rows / rowsPerShard)));
+}
+
+/** A plan with the same columns and no rows. */
+export function withoutRows(plan: Plan): Plan {
+  const columns = plan.columns.map((column) => ({ ...column, value: nullOf(column.value.type) }));
+  return { ...plan, rows: 0, source: { kind: 'range' }, columns };
 }
 
 const rowsIn = ({ start, end }: Shard): number => end - start;
@@ -45,11 +52,7 @@ async function withShards(
     const shard = shards[index] as Shard;
     const onShare = (share: number): void => {
       done[index] = Math.round(share * rowsIn(shard));
-      duckdb.report({
-        step: `writing ${fullName(plan)}`,
-        rows: done.reduce((a, b) => a + b),
-        totalRows,
-      });
+      duckdb.report({ step: `writing ${fullName(plan)}`, rows: done.reduce((a, b) => a + b), totalRows });
     };
     const rows = `SELECT ${select.join(', ')} FROM (${query(shard)})`;
     const writing =
@@ -73,19 +76,14 @@ export async function writeShards(
   onWritten?: (path: string, index: number) => Promise<void>,
 ): Promise<void> {
   const wanted = paths.flatMap((path, index) => (path === undefined ? [] : { path, index }));
-  await withShards(
-    duckdb,
-    plan,
-    encoding,
-    paths.length,
-    wanted.map(({ index }) => index),
-    (write) =>
-      duckdb.sideBySide(
-        wanted.map(({ path, index }) => async () => {
-          await write(index, path);
-          await onWritten?.(path, index);
-        }),
-      ),
+  const indexes = wanted.map(({ index }) => index);
+  await withShards(duckdb, plan, encoding, paths.length, indexes, (write) =>
+    duckdb.sideBySide(
+      wanted.map(({ path, index }) => async () => {
+        await write(index, path);
+        await onWritten?.(path, index);
+      }),
+    ),
   );
 }
 

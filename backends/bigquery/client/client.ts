@@ -108,11 +108,8 @@ export class BigQueryApi {
 
   async locationOf({ projectId, datasetId }: DatasetRef): Promise<string> {
     const ref = { projectId, datasetId };
-    const dataset = await this.call<{ location: string }>(
-      `read the dataset ${nameOf(ref)}`,
-      pathOf(ref),
-      [404],
-    );
+    const doing = `read the dataset ${nameOf(ref)}`;
+    const dataset = await this.call<{ location: string }>(doing, pathOf(ref), [404]);
     if (dataset === undefined)
       throw new InputError(
         `the dataset ${nameOf(ref)} does not exist. Check its name and project, or create it with bq mk.`,
@@ -139,24 +136,18 @@ export class BigQueryApi {
 
   async tableIds({ projectId, datasetId }: DatasetRef): Promise<string[]> {
     const request = { project: projectId, path: `datasets/${datasetId}/tables`, query: { maxResults: 1000 } };
+    const pages = this.pages<{ tables?: { tableReference: TableRef }[] }>(`list ${datasetId}`, request);
     const ids: string[] = [];
-    for await (const page of this.pages<{ tables?: { tableReference: TableRef }[] }>(
-      `list ${datasetId}`,
-      request,
-    ))
-      ids.push(...(page.tables ?? []).map(({ tableReference }) => tableReference.tableId));
+    for await (const { tables = [] } of pages)
+      ids.push(...tables.map(({ tableReference }) => tableReference.tableId));
     return ids.sort();
   }
 
   /** A table that already exists is returned as it is, since an earlier try whose reply was lost may have created it. */
   async createTable(ref: TableRef, table: TableResource): Promise<TableResource> {
     const body = { ...table, tableReference: ref };
-    const request = {
-      method: 'POST',
-      project: ref.projectId,
-      path: `datasets/${ref.datasetId}/tables`,
-      body,
-    } as const;
+    const path = `datasets/${ref.datasetId}/tables`;
+    const request: Request = { method: 'POST', project: ref.projectId, path, body };
     return (await this.call<TableResource>(`create ${nameOf(ref)}`, request, [409])) ?? this.table(ref);
   }
 

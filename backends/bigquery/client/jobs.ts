@@ -13,6 +13,16 @@ export function freshId(kind: string): string {
   return `keytwin_${kind}_${randomBytes(8).toString('hex')}`;
 }
 
+export function queryJob(query: string): JobConfiguration {
+  return { query: { query, useLegacySql: false } };
+}
+
+/** The API gives every scalar as text, so no integer passes through a JavaScript number. */
+export interface RowPage {
+  rows?: { f: { v: string | null }[] }[];
+  totalRows?: string;
+}
+
 interface JobRequest {
   /** The stem of the job's id. The tries are `<id>_0`, `<id>_1` and so on. */
   id: string;
@@ -29,8 +39,28 @@ interface JobRequest {
   countsFrom?: () => Promise<number>;
 }
 
+export type QueryRequest = Pick<JobRequest, 'location' | 'configuration'>;
+
 export async function findJob(api: BigQueryApi, id: string, location: string): Promise<Job | undefined> {
   return api.call<Job>(`read the job ${id}`, { path: `jobs/${id}`, query: { location } }, [404]);
+}
+
+/** Checks a query without running it. `doing` completes "cannot …" in an error. */
+export function dryRunJob(
+  api: BigQueryApi,
+  doing: string,
+  { location, configuration }: QueryRequest,
+): Promise<Job | undefined> {
+  const jobReference = { projectId: api.project, location };
+  const body = { jobReference, configuration: { ...configuration, dryRun: true } };
+  return api.call<Job>(doing, { method: 'POST', path: 'jobs', body });
+}
+
+/** Runs a query, and yields the pages of its result. */
+export async function* queryPages(api: BigQueryApi, request: QueryRequest): AsyncGenerator<RowPage> {
+  const { id } = await runJob(api, { ...request, id: freshId('query') });
+  const query = { location: request.location };
+  yield* api.pages<RowPage>(`read the result of ${id}`, { path: `queries/${id}`, query });
 }
 
 /** Polls until a job has succeeded or failed. */

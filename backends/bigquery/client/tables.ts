@@ -1,6 +1,7 @@
 // Builds the definitions of BigQuery tables and of the load and copy jobs that fill them. The sink, the engine and
 // the load and resize commands share these.
 import { InputError } from '../../../src/errors/input-error.js';
+import type { Structure } from '../../../src/schema/structure.js';
 import type { BigQueryApi, JobConfiguration, TableResource } from './client.js';
 import { nameOf, type TableRef } from './names.js';
 
@@ -68,14 +69,27 @@ export function copyJob(
   like: TableResource,
   writeDisposition: string,
 ): JobConfiguration {
+  const destination = { destinationTable, destinationEncryptionConfiguration: like.encryptionConfiguration };
+  return { copy: { sourceTables, ...destination, writeDisposition, createDisposition: 'CREATE_NEVER' } };
+}
+
+/** A table's primary and foreign keys. A foreign key with no name is called by the table, `infix` and its number. */
+export function declaredKeys(
+  table: string,
+  datasetId: string,
+  resource: TableResource,
+  infix: string,
+): Pick<Structure, 'indexes' | 'foreignKeys'> {
+  const { primaryKey, foreignKeys = [] } = resource.tableConstraints ?? {};
+  const parts = (primaryKey?.columns ?? []).map((column) => ({ column }));
   return {
-    copy: {
-      sourceTables,
-      destinationTable,
-      writeDisposition,
-      createDisposition: 'CREATE_NEVER',
-      destinationEncryptionConfiguration: like.encryptionConfiguration,
-    },
+    indexes: parts.length > 0 ? [{ name: `${table}_pkey`, kind: 'primary', parts }] : [],
+    foreignKeys: foreignKeys.map(({ name, referencedTable: to = {}, columnReferences = [] }, index) => ({
+      name: name || `${table}${infix}${index + 1}`,
+      columns: columnReferences.map(({ referencingColumn = '' }) => referencingColumn),
+      parent: { table: to.tableId ?? '', ...(to.datasetId !== datasetId && { schema: to.datasetId }) },
+      references: columnReferences.map(({ referencedColumn = '' }) => referencedColumn),
+    })),
   };
 }
 

@@ -1,7 +1,7 @@
 // Opens the histograms for a run inside BigQuery. keytwin's histogram tables are queried where they are, unless the
 // scale has to be computed from their hashes. All other histograms are read on this machine.
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
-import { freshId, runJob } from '../client/jobs.js';
+import { queryJob, queryPages } from '../client/jobs.js';
 import { nameOf, parseName, type BigQueryName } from '../client/names.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import { tablePath } from '../sql/quote.js';
@@ -20,14 +20,8 @@ export function bigQueryQueryRunner(api: BigQueryApi, location: string): QueryRu
   return {
     dialect: bigQueryDialect,
     async rows(sql) {
-      const configuration = { query: { query: sql, useLegacySql: false } };
-      const { id } = await runJob(api, { id: freshId('query'), location, configuration });
       const rows: (string | null)[][] = [];
-      const request = { path: `queries/${id}`, query: { location } };
-      for await (const page of api.pages<{ rows?: { f: { v: string | null }[] }[] }>(
-        `read the result of ${id}`,
-        request,
-      ))
+      for await (const page of queryPages(api, { location, configuration: queryJob(sql) }))
         rows.push(...(page.rows ?? []).map(({ f }) => f.map(({ v }) => v)));
       return rows;
     },

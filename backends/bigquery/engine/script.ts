@@ -28,34 +28,24 @@ export function bigQueryScriptFormat(duckdb: DuckDb, options: RunOptions): Scrip
     settings: [],
     split: (plan) => (output ? splitOf(plan, options.shards ?? 1) : {}),
     select: twinQuery,
-    stage: ({ relation, selects, slicedBy }) => ({
-      create: fillStatements(
-        `CREATE TEMP TABLE ${relation}${slicedBy === undefined ? '' : ` CLUSTER BY ${slicedBy}`}`,
-        relation,
-        selects,
-      ),
-      drop: [`DROP TABLE ${relation}`],
-    }),
+    stage({ relation, selects, slicedBy }) {
+      const create = `CREATE TEMP TABLE ${relation}${slicedBy === undefined ? '' : ` CLUSTER BY ${slicedBy}`}`;
+      return { create: fillStatements(create, relation, selects), drop: [`DROP TABLE ${relation}`] };
+    },
     writer(tables) {
       // With no dataset there is no place for a table, and BigQuery keeps a query's result by itself.
       if (!output) return Promise.resolve(undefined);
       const named = outputOf(output, tables.length);
       return Promise.resolve((plan, queries) => {
-        const ref = {
-          ...named,
-          projectId: named.projectId ?? options.project,
-          tableId: tableIn(named, plan),
-        };
+        const projectId = named.projectId ?? options.project;
+        const ref = { ...named, projectId, tableId: tableIn(named, plan) };
         const table = identifier(nameOf(ref));
         const labels = Object.entries(twinLabels(ref, plan.rows)).map(
           ([key, value]) => `('${key}', '${value}')`,
         );
         const selects = queries.map((query) => twinQuery(plan, query));
-        return fillStatements(
-          `CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`,
-          table,
-          selects,
-        );
+        const create = `CREATE TABLE ${table} OPTIONS (labels = [${labels.join(', ')}])`;
+        return fillStatements(create, table, selects);
       });
     },
     maxBytes: LIMITS.queryCharacters,

@@ -3,7 +3,7 @@
 import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
 import type { EngineSession } from '../../../src/backend/engine.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { refuseEmbeddedOptions } from '../../../src/engines/session.js';
+import { FILE_ONLY, refuseEmbeddedOptions } from '../../../src/engines/session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import { withBqTable } from '../../../src/sinks/open.js';
@@ -18,11 +18,7 @@ import { outputOf, TwinTables } from '../sink/twins.js';
 export function bigQueryOutput(given: RunOptions): RunOptions | undefined {
   const options = withBqTable(given, given.outputTable);
   const { output, outputBqTable } = options;
-  refuseOptions(
-    options,
-    ['outputPrefix', 'format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'dialect'],
-    'is for files, and --engine bigquery writes tables',
-  );
+  refuseOptions(options, FILE_ONLY, 'is for files, and --engine bigquery writes tables');
   if (output !== undefined && (outputBqTable !== undefined || !/^bq:/i.test(output)))
     throw new InputError(
       '--engine bigquery writes only to BigQuery. Give -o bq://project/dataset, or --output-bq-table.',

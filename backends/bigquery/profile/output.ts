@@ -57,12 +57,9 @@ export async function profileIntoTable(
 ): Promise<ProfiledTable> {
   const { api, location } = queries;
   const writeDisposition = overwrite ? 'WRITE_TRUNCATE' : 'WRITE_EMPTY';
-  const query = {
-    ...queries.jobRequest(sql, secret).configuration.query,
-    destinationTable: ref,
-    writeDisposition,
-  };
-  await runJob(api, { id: freshId('profile'), location, configuration: { query } });
+  const { query } = queries.jobRequest(sql, secret).configuration;
+  const configuration = { query: { ...query, destinationTable: ref, writeDisposition } };
+  await runJob(api, { id: freshId('profile'), location, configuration });
 
   const summary = `SELECT MAX(histogram.${identifier(MANIFEST_COLUMN)}), COUNT(*) - 1 FROM ${tablePath(ref)} AS histogram`;
   const fetched = await fetchQuery(duckdb, api, queries.jobRequest(summary), [

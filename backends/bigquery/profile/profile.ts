@@ -15,7 +15,7 @@ import { resultOf, withLeftOut, type ProfiledTable } from '../../../profilers/re
 import { loadSecret } from '../../../profilers/secret.js';
 import { checkHistogramTable, profileIntoFile, profileIntoTable } from './output.js';
 import { ProfileQueries, asInputError } from './queries.js';
-import { candidatesQuery, datasetTables, describeTable } from './tables.js';
+import { candidatesQuery, sourceTables } from './tables.js';
 import { taskFor } from './task.js';
 
 export function targetOf({ output = '', outputTable }: ProfileOptions): BigQueryName | undefined {
@@ -27,26 +27,16 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
   const { where, dryRun, overwrite = false } = options;
   const [named, target] = [parseName(source), targetOf(options)];
   const api = await connectBigQuery(options, { writes: target, reads: named });
-  const tableId = named.tableId ?? options.table;
-  const isWhole = tableId === undefined;
-  refuseOptions(
-    options,
-    isWhole ? ['where'] : ['include', 'exclude'],
-    isWhole ? 'needs the table that it is for' : 'is for a dataset',
-  );
+  const isWhole = (named.tableId ?? options.table) === undefined;
+  if (isWhole) refuseOptions(options, ['where'], 'needs the table that it is for');
+  else refuseOptions(options, ['include', 'exclude'], 'is for a dataset');
   if (isWhole && target?.tableId !== undefined)
     throw new InputError(
       'each table of a dataset has a histogram of its own. Give -o a folder, or bq://project/dataset.',
     );
-  const ref = { ...api.resolve(named), tableId: tableId ?? '' };
-  const { tables, leftOut } = isWhole
-    ? await datasetTables(api, named, options)
-    : { tables: [describeTable(ref, await api.table(ref), options.table)], leftOut: [] };
-  const queries = new ProfileQueries(
-    api,
-    tables[0]?.resource.location ?? (await api.locationOf(ref)),
-    options.maxBytesBilled,
-  );
+  const { tables, leftOut } = await sourceTables(api, named, options);
+  const location = tables[0]?.resource.location ?? (await api.locationOf(api.resolve(named)));
+  const queries = new ProfileQueries(api, location, options.maxBytesBilled);
 
   const refs =
     target && tables.map(({ table }) => ({ ...api.resolve(target), tableId: target.tableId ?? table }));
@@ -62,9 +52,8 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
     await queries.check(sql, `measure the keys of ${nameOf(named)}`);
     if (dryRun) return overlapsFrom([]);
     const types = ['child', 'parent', 'found', 'total'].map((name): [string, string] => [name, 'BIGINT']);
-    return overlapsFrom(
-      await duckdb.rows<OverlapRow>(`FROM ${await fetchQuery(duckdb, api, queries.jobRequest(sql), types)}`),
-    );
+    const fetched = await fetchQuery(duckdb, api, queries.jobRequest(sql), types);
+    return overlapsFrom(await duckdb.rows<OverlapRow>(`FROM ${fetched}`));
   });
   const tasks = withLeftOut(choices, leftOut).map((choice) => taskFor(choice, isWhole, options));
   for (const { table, sql } of tasks)
@@ -73,12 +62,8 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
     const unmeasured =
       queries.jobs.length > tasks.length &&
       'The first query was not run, so the others lack any keys that it would find.';
-    return {
-      tables: [],
-      reveals: [],
-      jobs: queries.jobs,
-      notices: [unmeasured, queries.budgetNotice()].flatMap((notice) => notice || []),
-    };
+    const warnings = [unmeasured, queries.budgetNotice()].flatMap((notice) => notice || []);
+    return { tables: [], reveals: [], jobs: queries.jobs, notices: warnings };
   }
 
   for (const { table, chosen } of tasks)
@@ -102,12 +87,7 @@ async function run(duckdb: DuckDb, source: string, options: ProfileOptions): Pro
 }
 
 /** Profiles the source, and reports a job that failed on bad input as an InputError. */
-export async function profileBigQuery(
-  duckdb: DuckDb,
-  source: string,
-  options: ProfileOptions,
-): Promise<ProfileResult> {
-  return run(duckdb, source, options).catch((error: unknown) => {
+export const profileBigQuery: typeof run = (...args) =>
+  run(...args).catch((error: unknown) => {
     throw asInputError(error);
   });
-}

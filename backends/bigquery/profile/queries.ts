@@ -1,11 +1,12 @@
 // Prepares the query jobs of a BigQuery profile. It binds the salt as a query parameter, checks each query with a dry
 // run, and holds their total to `--max-bytes-billed`.
-import type { BigQueryApi, Job, JobConfiguration } from '../client/client.js';
+import type { BigQueryApi } from '../client/client.js';
 import { JobError } from '../client/job-errors.js';
 import { REFUSAL } from '../../../src/dialect/query-sql.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
 import type { Secret } from '../../../profilers/secret.js';
+import { dryRunJob, type QueryRequest } from '../client/jobs.js';
 
 /** The queries of one run, which share a location and a budget. */
 export class ProfileQueries {
@@ -20,7 +21,7 @@ export class ProfileQueries {
   jobRequest(
     sql: string,
     { salt, fingerprint }: Pick<Secret, 'salt' | 'fingerprint'> = { salt: '', fingerprint: '' },
-  ): { location: string; configuration: JobConfiguration } {
+  ): QueryRequest {
     const queryParameters = Object.entries({ salt, fingerprint })
       .filter(([name]) => sql.includes(`@${name}`))
       .map(([name, value]) => ({ name, parameterType: { type: 'STRING' }, parameterValue: { value } }));
@@ -36,12 +37,7 @@ export class ProfileQueries {
 
   /** A dry run is free, and finds a bad condition or a missing grant before any job starts. */
   async check(sql: string, doing: string): Promise<void> {
-    const { api, location } = this;
-    const body = {
-      jobReference: { projectId: api.project, location },
-      configuration: { ...this.jobRequest(sql).configuration, dryRun: true },
-    };
-    const job = await api.call<Job>(doing, { method: 'POST', path: 'jobs', body }).catch((error: unknown) => {
+    const job = await dryRunJob(this.api, doing, this.jobRequest(sql)).catch((error: unknown) => {
       if (!(error instanceof InputError && error.message.includes('partition elimination'))) throw error;
       throw new InputError(`${error.message} Give that filter as --where.`);
     });

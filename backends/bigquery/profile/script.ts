@@ -32,10 +32,8 @@ async function sourceTable(
     );
   const fields = await readSchemaFile(options.schemaFile, options);
   // A table of unknown size is taken for a large one.
-  return [
-    { projectId, datasetId, tableId },
-    { schema: { fields }, numRows: 'Infinity' },
-  ];
+  const resource = { schema: { fields }, numRows: 'Infinity' };
+  return [{ projectId, datasetId, tableId }, resource];
 }
 
 export async function bigQueryProfileScript(

@@ -6,6 +6,7 @@ import type { Described } from '../../../src/discovery/keys.js';
 import { overlapQuery } from '../../../src/discovery/overlap.js';
 import { pickTables, type TableFilter } from '../../../src/options/picking.js';
 import type { Candidate } from '../../../src/discovery/propose.js';
+import { declaredKeys } from '../client/tables.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { canonicalSqlOf } from '../reader/canonical.js';
@@ -21,56 +22,34 @@ export interface SourceTable extends Described {
 
 /** BigQuery does not enforce its keys, so the rows may break them. */
 export function describeTable(ref: TableRef, resource: TableResource, table = ref.tableId): SourceTable {
-  const { primaryKey, foreignKeys = [] } = resource.tableConstraints ?? {};
-  const isPartitioned = resource.timePartitioning ?? resource.rangePartitioning;
-  const { columns, structure, keys } = shareableDefinition(
-    { table },
-    'bigquery',
-    fieldsOf(resource).map(fromBigQuery),
-    {
-      indexes: primaryKey?.columns
-        ? [
-            {
-              name: `${table}_pkey`,
-              kind: 'primary',
-              parts: primaryKey.columns.map((column) => ({ column })),
-            },
-          ]
-        : [],
-      foreignKeys: foreignKeys.map(({ name, referencedTable, columnReferences = [] }, index) => ({
-        name: name || `${table}_fk_${index + 1}`,
-        columns: columnReferences.map((pair) => pair.referencingColumn ?? ''),
-        parent: {
-          table: referencedTable?.tableId ?? '',
-          schema: referencedTable?.datasetId === ref.datasetId ? undefined : referencedTable?.datasetId,
-        },
-        references: columnReferences.map((pair) => pair.referencedColumn ?? ''),
-        isUnchecked: true,
-      })),
-      checks: [],
-      leftOut: [
-        ...(isPartitioned ? [{ kind: 'partitioning', name: table }] : []),
-        ...(resource.clustering ? [{ kind: 'clustering', name: table }] : []),
-      ],
-    },
-  );
-  return {
-    table,
-    ref,
-    resource,
-    columns,
-    declaredKeys: keys,
-    ...(keys.length + structure.leftOut.length > 0 && { structure }),
-  };
+  const { indexes, foreignKeys } = declaredKeys(table, ref.datasetId, resource, '_fk_');
+  const leftOut: LeftOut[] = [];
+  if (resource.timePartitioning ?? resource.rangePartitioning)
+    leftOut.push({ kind: 'partitioning', name: table });
+  if (resource.clustering) leftOut.push({ kind: 'clustering', name: table });
+  const fields = fieldsOf(resource).map(fromBigQuery);
+  const { columns, structure, keys } = shareableDefinition({ table }, 'bigquery', fields, {
+    indexes,
+    foreignKeys: foreignKeys.map((key) => ({ ...key, isUnchecked: true })),
+    checks: [],
+    leftOut,
+  });
+  const hasStructure = keys.length + structure.leftOut.length > 0;
+  return { table, ref, resource, columns, declaredKeys: keys, ...(hasStructure && { structure }) };
 }
 
-/** The tables of a dataset, without keytwin's own. */
-export async function datasetTables(
+/** The one table that is named, or else the tables of the dataset without keytwin's own. */
+export async function sourceTables(
   api: BigQueryApi,
   named: BigQueryName,
-  picking: TableFilter,
+  picking: TableFilter & { table?: string },
 ): Promise<{ tables: SourceTable[]; leftOut: LeftOut[] }> {
   const dataset = api.resolve(named);
+  const only = named.tableId ?? picking.table;
+  if (only !== undefined) {
+    const ref = { ...dataset, tableId: only };
+    return { tables: [describeTable(ref, await api.table(ref), picking.table)], leftOut: [] };
+  }
   const ids = (await api.tableIds(dataset)).filter((id) => !id.startsWith('_keytwin_'));
   const [tables, leftOut]: [SourceTable[], LeftOut[]] = [[], []];
   for (const tableId of pickTables(ids, (id) => id, picking, nameOf(dataset))) {

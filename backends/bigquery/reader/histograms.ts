@@ -56,15 +56,9 @@ export async function fetchHistograms(
   const api = await connectBigQuery(options, { reads: named });
   const found: HistogramRelation[] = [];
   for (const { ref, table } of await histogramTables(api, named)) {
-    const types = fieldsOf(table).map((field): [string, string] => [
-      field.name,
-      TYPES.get(declaredType(field)) ?? '',
-    ]);
-    found.push({
-      name: nameOf(ref),
-      table: ref.tableId,
-      relation: await fetchTable(duckdb, api, ref, types),
-    });
+    const typed = (field: Field): [string, string] => [field.name, TYPES.get(declaredType(field)) ?? ''];
+    const relation = await fetchTable(duckdb, api, ref, fieldsOf(table).map(typed));
+    found.push({ name: nameOf(ref), table: ref.tableId, relation });
   }
   return { found, isFolder: named.tableId === undefined };
 }

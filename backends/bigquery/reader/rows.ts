@@ -2,17 +2,11 @@
 import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
-import { pathOf, type BigQueryApi, type JobConfiguration } from '../client/client.js';
-import { freshId, runJob } from '../client/jobs.js';
+import { pathOf, type BigQueryApi } from '../client/client.js';
+import { queryPages, type QueryRequest, type RowPage } from '../client/jobs.js';
 import { nameOf, type TableRef } from '../client/names.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { loadPlainCsv } from '../../../src/duckdb/plain-csv.js';
-
-/** The API gives every scalar as text, so no integer passes through a JavaScript number. */
-interface Page {
-  rows?: { f: { v: string | null }[] }[];
-  totalRows?: string;
-}
 
 /** The name and DuckDB type of each column, in order. */
 type ColumnTypes = [name: string, type: string][];
@@ -20,7 +14,7 @@ type ColumnTypes = [name: string, type: string][];
 async function loadPages(
   duckdb: DuckDb,
   step: string,
-  pages: AsyncIterable<Page>,
+  pages: AsyncIterable<RowPage>,
   types: ColumnTypes,
 ): Promise<string> {
   async function* csv(): AsyncGenerator<string> {
@@ -52,7 +46,7 @@ export async function fetchTable(
   types: ColumnTypes,
 ): Promise<string> {
   const { project, path } = pathOf(ref);
-  const pages = api.pages<Page>(`read ${nameOf(ref)}`, { project, path: `${path}/data` });
+  const pages = api.pages<RowPage>(`read ${nameOf(ref)}`, { project, path: `${path}/data` });
   return loadPages(duckdb, `reading ${ref.tableId}`, pages, types);
 }
 
@@ -60,13 +54,8 @@ export async function fetchTable(
 export async function fetchQuery(
   duckdb: DuckDb,
   api: BigQueryApi,
-  order: { location: string; configuration: JobConfiguration },
+  request: QueryRequest,
   types: ColumnTypes,
 ): Promise<string> {
-  const { id } = await runJob(api, { ...order, id: freshId('query') });
-  const pages = api.pages<Page>(`read the result of ${id}`, {
-    path: `queries/${id}`,
-    query: { location: order.location },
-  });
-  return loadPages(duckdb, 'reading the result', pages, types);
+  return loadPages(duckdb, 'reading the result', queryPages(api, request), types);
 }

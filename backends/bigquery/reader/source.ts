@@ -3,6 +3,7 @@
 // BigQuery.
 import { isString } from '../../../src/schema/types.js';
 import { connectBigQuery } from '../client/client.js';
+import { queryJob } from '../client/jobs.js';
 import { nameOf, parseName } from '../client/names.js';
 import { identifier, tablePath } from '../sql/quote.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
@@ -13,7 +14,7 @@ import { openBigQuery } from './store.js';
 import { ONE_TABLE } from '../../../src/readers/source.js';
 import type { Source, SourceOptions } from '../../../src/backend/source.js';
 import type { Table, TalliedTable } from '../../../src/backend/table.js';
-import { datasetTables, describeTable, type SourceTable } from '../profile/tables.js';
+import { sourceTables, type SourceTable } from '../profile/tables.js';
 
 const NOTICE =
   'With --queries, the keys and the columns that queries read are fetched from BigQuery, and hashed on this machine.';
@@ -27,12 +28,8 @@ export async function bigQuerySource(duckdb: DuckDb, url: string, options: Sourc
   const named = parseName(url);
   const api = await connectBigQuery(options, { reads: named });
   const tableId = named.tableId ?? options.table;
-  const ref = { ...api.resolve(named), tableId: tableId ?? '' };
   if (tableId !== undefined) refuseOptions(options, ['include', 'exclude'], ONE_TABLE);
-  const { tables, leftOut } =
-    tableId === undefined
-      ? await datasetTables(api, named, options)
-      : { tables: [describeTable(ref, await api.table(ref), options.table)], leftOut: [] };
+  const { tables, leftOut } = await sourceTables(api, named, options);
   const tallied = await openBigQuery(duckdb, url, options);
 
   async function open({ ref: own, resource, ...described }: SourceTable): Promise<Table> {
@@ -40,16 +37,9 @@ export async function bigQuerySource(duckdb: DuckDb, url: string, options: Sourc
       duckdb.report({ step: `querying ${nameOf(own)}`, rows: 0 });
       const query = `SELECT ${items.map(([name, sql]) => `${sql} AS ${name}`).join(', ')} FROM ${tablePath(own)} AS source
 WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
-      const job = {
-        location: resource.location ?? '',
-        configuration: { query: { query, useLegacySql: false } },
-      };
-      return fetchQuery(
-        duckdb,
-        api,
-        job,
-        items.map(([name]): [string, string] => [name, 'BIGINT']),
-      );
+      const job = { location: resource.location ?? '', configuration: queryJob(query) };
+      const types = items.map(([name]): [string, string] => [name, 'BIGINT']);
+      return fetchQuery(duckdb, api, job, types);
     }
     const valueOf = ({ name }: { name: string }): string => `source.${identifier(name)}`;
     return {
@@ -58,14 +48,9 @@ WHERE (${everyPartition(resource, 'source') ?? 'TRUE'}) AND ${condition}`;
       columns: described.columns,
       notices: [],
       async count() {
-        const counts = [
-          'COUNT(*)',
-          ...described.columns.map((column) => `COUNTIF(${valueOf(column)} IS NOT NULL)`),
-        ];
-        const row = await duckdb.row<object>(
-          `FROM ${await fetch(counts.map((sql, i) => [`count_${i}`, sql]))}`,
-        );
-        const [rows = 0, ...nonNull] = Object.values(row).map(Number);
+        const counts = described.columns.map((column) => `COUNTIF(${valueOf(column)} IS NOT NULL)`);
+        const fetched = await fetch(['COUNT(*)', ...counts].map((sql, i) => [`count_${i}`, sql]));
+        const [rows = 0, ...nonNull] = Object.values(await duckdb.row<object>(`FROM ${fetched}`)).map(Number);
         return { rows, nonNull };
       },
       sample(columns, share) {

@@ -1,6 +1,7 @@
 // Opens BigQuery tables so that DuckDB can count their keys, for a twin that is verified or a source that is read
 // here. Each tally is one GROUP BY query, whose result is downloaded as canonical text.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
+import { queryJob } from '../client/jobs.js';
 import { parseName, type BigQueryName, type TableRef } from '../client/names.js';
 import type { CloudOptions } from '../../../src/options/cloud.js';
 import { identifier, tablePath } from '../sql/quote.js';
@@ -50,25 +51,18 @@ export async function openBigQuery(
       columns: fieldsOf(table).map(fromBigQuery),
       reading: (query) => query(),
       async tally(requests) {
-        const spellings = requests.map(({ column, equality }) => ({
-          ...canonicalSqlOf(column, equality),
-          column,
-        }));
-        const names = spellings.map((_, index) => valueName(index));
-        const groups = spellings.map(
-          ({ group, column }, i) => `${group(`twin.${identifier(column.name)}`)} AS ${valueName(i)}`,
-        );
+        const spellings = requests.map(({ column, equality }) => canonicalSqlOf(column, equality));
+        const names = requests.map((_, index) => valueName(index));
+        const values = requests.map(({ column }) => `twin.${identifier(column.name)}`);
+        const groups = spellings.map(({ group }, i) => `${group(values[i] ?? '')} AS ${names[i]}`);
         const rows = `(SELECT ${[...groups, '1 AS one'].join(', ')} FROM ${tablePath(ref)} AS twin${filter ? ` WHERE ${filter}` : ''})`;
         const query = `SELECT ${[...spellings.map(({ canonical }, i) => canonical(valueName(i))), 'weight'].join(', ')}
 FROM (SELECT ${[...names, 'COUNT(*) AS weight'].join(', ')} FROM ${rows}${names.length > 0 ? ` GROUP BY ${names.join(', ')}` : ''})`;
         duckdb.report({ step: `querying ${ref.tableId}`, rows: 0 });
+        const job = { location: table.location ?? '', configuration: queryJob(query) };
+        const types = names.map((name): [string, string] => [name, 'VARCHAR']);
         return {
-          from: await fetchQuery(
-            duckdb,
-            api,
-            { location: table.location ?? '', configuration: { query: { query, useLegacySql: false } } },
-            [...names.map((name): [string, string] => [name, 'VARCHAR']), ['weight', 'BIGINT']],
-          ),
+          from: await fetchQuery(duckdb, api, job, [...types, ['weight', 'BIGINT']]),
           frequency: 'CAST(sum(weight) AS BIGINT)',
           values: spellings.map(({ rule }) => ({ rule, oneToOne: true, canonical: (value) => value })),
         };

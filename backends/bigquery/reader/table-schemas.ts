@@ -1,33 +1,16 @@
 // Reads the schema and keys of a BigQuery table, or of each table of a dataset, for `--schema-from` and
 // `--input-table`. It reads only metadata, so no job runs.
-import { connectBigQuery, type TableResource } from '../client/client.js';
+import { connectBigQuery } from '../client/client.js';
 import { nameOf, parseName, parseTable } from '../client/names.js';
 import { pickTables } from '../../../src/options/picking.js';
 import { InputError } from '../../../src/errors/input-error.js';
+import { declaredKeys } from '../client/tables.js';
 import { fieldsOf } from '../types.js';
-import { leftOutNotices, NO_STRUCTURE, type LeftOut, type Structure } from '../../../src/schema/structure.js';
+import { leftOutNotices, NO_STRUCTURE, type LeftOut } from '../../../src/schema/structure.js';
 import { bigQueryColumn } from './schema-file.js';
 import type { FoundSchemas, UnboundedTable } from '../../../src/schema/table-schema.js';
 import type { SourceOptions } from '../../../src/backend/source.js';
 import { refuseOptions } from '../../../src/options/options.js';
-
-function structureOf(table: string, datasetId: string, { tableConstraints = {} }: TableResource): Structure {
-  const { primaryKey, foreignKeys = [] } = tableConstraints;
-  const parts = (primaryKey?.columns ?? []).map((column) => ({ column }));
-  return {
-    ...NO_STRUCTURE,
-    indexes: parts.length > 0 ? [{ name: `${table}_pkey`, kind: 'primary', parts }] : [],
-    foreignKeys: foreignKeys.map(({ name, referencedTable = {}, columnReferences = [] }, index) => ({
-      name: name ?? `${table}_fkey${index + 1}`,
-      columns: columnReferences.map(({ referencingColumn = '' }) => referencingColumn),
-      parent: {
-        table: referencedTable.tableId ?? '',
-        ...(referencedTable.datasetId !== datasetId && { schema: referencedTable.datasetId }),
-      },
-      references: columnReferences.map(({ referencedColumn = '' }) => referencedColumn),
-    })),
-  };
-}
 
 export async function readBigQuery(
   location: string,
@@ -52,11 +35,11 @@ export async function readBigQuery(
     const columns = fieldsOf(resource)
       .map(bigQueryColumn)
       .map((column) => (keys.includes(column.name) ? { ...column, nullable: false } : column));
+    const structure = { ...NO_STRUCTURE, ...declaredKeys(table, datasetId, resource, '_fkey') };
     if (columns.length === 0) leftOut.push({ kind: 'table with no schema', name: table });
     else if (only === undefined && resource.type?.endsWith('VIEW'))
       leftOut.push({ kind: 'view', name: table });
-    else
-      tables.push({ table, system: 'bigquery', columns, structure: structureOf(table, datasetId, resource) });
+    else tables.push({ table, system: 'bigquery', columns, structure });
   }
   if (tables.length === 0)
     throw new InputError(

@@ -55,33 +55,22 @@ export async function destinationFor(
   const ref = { ...api.resolve(output), tableId: tableIn(output, table) };
   const name = nameOf(ref);
   const { outputBqTable, overwrite, writeDisp, isRepeatable } = options;
-  const disposition =
-    writeDisp ??
-    (overwrite
-      ? 'WRITE_TRUNCATE'
-      : outputBqTable === undefined || isRepeatable
-        ? 'WRITE_EMPTY'
-        : 'WRITE_APPEND');
+  const unlessOverwritten = outputBqTable === undefined || isRepeatable ? 'WRITE_EMPTY' : 'WRITE_APPEND';
+  const disposition = writeDisp ?? (overwrite ? 'WRITE_TRUNCATE' : unlessOverwritten);
   const existing = await api.tableIfAny(ref);
   if (existing === undefined) return { ref, disposition };
 
   requirePlainTable(ref, existing, 'Choose another table');
-  if (
-    inputs.some((input) => nameOf(api.resolve(input)) === name) ||
-    fieldsOf(existing).some((f) => f.name === MANIFEST_COLUMN)
-  )
+  const isInput = inputs.some((input) => nameOf(api.resolve(input)) === name);
+  if (isInput || fieldsOf(existing).some((field) => field.name === MANIFEST_COLUMN))
     throw new InputError(
       `${name} is a source or a histogram, which keytwin never writes to. Choose another table.`,
     );
   const isEmpty = existing.numRows === '0' && !existing.streamingBuffer;
   const notTwinReason = isEmpty ? undefined : whyNotTwin(ref, existing);
   // A manifest names no project or dataset, so the table's name is all there is to go by.
-  if (
-    !isEmpty &&
-    existing.labels?.keytwin !== 'twin' &&
-    table.system === 'bigquery' &&
-    table.table === ref.tableId
-  )
+  const hasSourceName = table.system === 'bigquery' && table.table === ref.tableId;
+  if (!isEmpty && existing.labels?.keytwin !== 'twin' && hasSourceName)
     throw new InputError(
       `${name} has rows and the name of the profiled table, so it may be the source. Choose a new or empty table.`,
     );

@@ -5,7 +5,7 @@ import { asText } from '../../../src/duckdb/text.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
-import { declaredType, fromBigQuery, toBigQuery, typeOf, type Field } from '../types.js';
+import { declaredType, fromBigQuery, mapEntryType, toBigQuery, typeOf, type Field } from '../types.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, isCollection, isNested, type ColumnType } from '../../../src/schema/types.js';
 import { castToTarget } from '../../../src/sinks/fit.js';
@@ -42,19 +42,8 @@ function scalar(field: Field, type: ColumnType, value: string): string {
 function jsonValue(field: Field, type: ColumnType, value: string, depth = 0): string {
   if (field.mode === 'REPEATED' && isCollection(type)) {
     const item = `item_${depth}`;
-    const [items, element]: [string, ColumnType] =
-      type.kind === 'list'
-        ? [value, type.element]
-        : [
-            `map_entries(${value})`,
-            {
-              kind: 'struct',
-              fields: [
-                { name: 'key', type: type.key },
-                { name: 'value', type: type.value },
-              ],
-            },
-          ];
+    const [items, element] =
+      type.kind === 'list' ? [value, type.element] : [`map_entries(${value})`, mapEntryType(type)];
     return `coalesce(list_transform(${items}, lambda ${item}: ${jsonValue({ ...field, mode: undefined }, element, item, depth + 1)}), [])`;
   }
   if (typeOf(field) !== 'STRUCT') return scalar(field, type, value);
@@ -120,11 +109,8 @@ export function loadEncoding(plan: Plan, fields: Field[], tableName: string): En
           own.kind !== 'timestamp';
         const type = isAlike ? own : fromBigQuery(field).type;
         const description = `${declaredType(field)} in ${tableName}`;
-        const checked = castToTarget(plan, column, value, {
-          type,
-          nullable: field.mode !== 'REQUIRED',
-          description,
-        });
+        const nullable = field.mode !== 'REQUIRED';
+        const checked = castToTarget(plan, column, value, { type, nullable, description });
         return `${jsonValue(field, type, checked)} AS ${identifier(field.name)}`;
       }),
     options: () => "FORMAT json, COMPRESSION 'gzip'",

@@ -3,7 +3,7 @@
 // on from its finished jobs.
 import type { TableResource } from '../client/client.js';
 import { hasTooManyPartitions } from '../client/job-errors.js';
-import { runJob } from '../client/jobs.js';
+import { queryJob, runJob } from '../client/jobs.js';
 import { digestOf } from '../../../src/disk/digest.js';
 import { LIMITS } from '../client/limits.js';
 import { nameOf, type TableRef } from '../client/names.js';
@@ -73,10 +73,8 @@ export class ScratchTables {
   fillingOf(step: string, stage: Stage & { relation: string }): ScratchFill {
     const { relation, columns, selects, rows, slicedBy } = stage;
     const fields = columns.map(({ name, type }) => ({ name, type: toBigQuery(type).type }));
-    const layout = {
-      schema: { fields },
-      clustering: slicedBy === undefined ? undefined : { fields: [slicedBy] },
-    };
+    const clustering = slicedBy === undefined ? undefined : { fields: [slicedBy] };
+    const layout = { schema: { fields }, clustering };
     return { step, ref: this.stages.get(relation) as TableRef, layout, columns, selects, rows };
   }
 
@@ -121,7 +119,7 @@ export class ScratchTables {
         // count.
         id: `${ref.tableId.slice(1)}_${created}_${number}`,
         location,
-        configuration: { query: { query: insertInto(tablePath(ref), columns, select), useLegacySql: false } },
+        configuration: queryJob(insertInto(tablePath(ref), columns, select)),
         isSynthetic: true,
         countsFrom: () => Promise.resolve(created),
       });

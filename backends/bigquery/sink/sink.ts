@@ -38,13 +38,8 @@ export async function openBigQuerySink({ duckdb, options, tables, inputs = [] }:
         `a shard of ${fullName(plan)} is too large for a load job. Raise --shards, or write Avro to gs:// for bq-load-batches.`,
       );
     const configuration = { load: jsonLoad(scratch, layout) };
-    const { job, id } = await runJob(api, {
-      id: freshId('twin'),
-      location,
-      configuration,
-      upload: path,
-      isSynthetic: true,
-    });
+    const request = { id: freshId('twin'), location, configuration, upload: path, isSynthetic: true };
+    const { job, id } = await runJob(api, request);
     const loaded = Number(job.statistics?.load?.outputRows ?? rows);
     if (loaded !== rows)
       throw new Error(`the job ${id} loaded ${loaded} of ${counted(rows, 'row')}. Run the command again.`);

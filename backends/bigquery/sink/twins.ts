@@ -78,11 +78,9 @@ export class TwinTables {
     const api = await connectBigQuery(options, { writes: output });
     const location = await api.locationOf(api.resolve(output));
     const destinations = new Map<TableName, Destination>();
+    const settings = { ...options, isRepeatable };
     for (const table of tables)
-      destinations.set(
-        table,
-        await destinationFor(api, output, table, { ...options, isRepeatable }, inputs.map(parseName)),
-      );
+      destinations.set(table, await destinationFor(api, output, table, settings, inputs.map(parseName)));
     return new TwinTables(api, output, location, destinations);
   }
 
@@ -102,13 +100,8 @@ export class TwinTables {
    * Returns the destination as it is now. Fails if the scratch tables lack rows, or if replacing it would destroy new
    * ones.
    */
-  private async recheck({
-    ref,
-    existing,
-    disposition,
-    scratches,
-    plan,
-  }: StagedTwin): Promise<TableResource | undefined> {
+  private async recheck(staged: StagedTwin): Promise<TableResource | undefined> {
+    const { ref, existing, disposition, scratches, plan } = staged;
     let rows = 0;
     for (const scratch of scratches) rows += rowsOf(await this.api.table(scratch));
     if (rows !== plan.rows)
@@ -142,13 +135,8 @@ export class TwinTables {
           Math.max(Number(table.creationTime), Number((await api.table(scratches[0])).creationTime)),
       };
     const configuration = copyJob(scratches, ref, layout, disposition);
-    const { isEarlier } = await runJob(api, {
-      id: freshId('twin'),
-      location,
-      configuration,
-      isSynthetic: true,
-      ...once,
-    });
+    const request = { id: freshId('twin'), location, configuration, isSynthetic: true };
+    const { isEarlier } = await runJob(api, { ...request, ...once });
 
     const expected = isAdding ? rowsOf(table) + (isEarlier ? 0 : plan.rows) : plan.rows;
     if (existing && !isAdding)

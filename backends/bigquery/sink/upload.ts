@@ -22,11 +22,8 @@ export async function uploadOf(
     `SELECT CAST(sum(hash(keytwin_row)) AS VARCHAR) AS content FROM (${query}) keytwin_row`,
   );
   const ref = scratch.refFor('histogram', columns, content);
-  const layout = {
-    schema: {
-      fields: columns.map(({ name, isInteger }) => ({ name, type: isInteger ? 'INTEGER' : 'STRING' })),
-    },
-  };
+  const fields = columns.map(({ name, isInteger }) => ({ name, type: isInteger ? 'INTEGER' : 'STRING' }));
+  const layout = { schema: { fields } };
   scratch.knowSize(tablePath(ref), tuples * columns.length * 8);
 
   async function load(): Promise<void> {

@@ -41,10 +41,8 @@ function shareConstantArrays(exprs: Expr[]): Expr[] {
     if (expr.node === 'pick') return `[${expr.values.map(literal).join()}]`;
     return expr.node === 'lookUp' ? `[${expr.values.join()}]` : undefined;
   };
-  if (
-    nodesIn(exprs).reduce((sum, expr) => sum + (arrayOf(expr)?.length ?? 0), 0) < MAX_INLINE_ARRAY_CHARACTERS
-  )
-    return exprs;
+  const characters = nodesIn(exprs).reduce((sum, expr) => sum + (arrayOf(expr)?.length ?? 0), 0);
+  if (characters < MAX_INLINE_ARRAY_CHARACTERS) return exprs;
   const tables = new Map<string, Expr>();
   return rewritten(exprs, (expr) => {
     const array = arrayOf(expr);
@@ -60,10 +58,8 @@ function adaptNode(expr: Expr): Expr {
   // The SQL of each digit reads the value, so the value is computed once and shared.
   if (expr.node === 'call' && expr.fn === 'base36') return { ...expr, args: expr.args.map(shared) };
   if (expr.node !== 'list' || expr.type.kind !== 'list' || !isBoxed(expr.type.element)) return expr;
-  return list(
-    expr.type,
-    expr.items.map((value) => struct([{ name: 'element', value }])),
-  );
+  const boxed = expr.items.map((value) => struct([{ name: 'element', value }]));
+  return list(expr.type, boxed);
 }
 
 export function lower(exprs: readonly Expr[]): Expr[] {

@@ -20,6 +20,4 @@ export function toGoogleSql(type: ColumnType): string {
 }
 
 /** Whether an array's element of this type is wrapped in a struct, since BigQuery has no arrays of arrays. */
-export function isBoxed(type: ColumnType): boolean {
-  return isCollection(type);
-}
+export const isBoxed = isCollection;

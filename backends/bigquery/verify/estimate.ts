@@ -1,6 +1,7 @@
 // Estimates the cost of `verify --engine bigquery --dry-run`. It stands in for the real measurer, runs no job, and
 // records the bytes that each job would scan.
-import type { BigQueryApi, Job } from '../client/client.js';
+import type { BigQueryApi } from '../client/client.js';
+import { dryRunJob, queryJob } from '../client/jobs.js';
 import { bigQueryDialect } from '../sql/dialect.js';
 import type { Measurer } from '../../../src/backend/verify.js';
 import { holdsIds, unions } from '../../../verifier/engines/external.js';
@@ -32,11 +33,7 @@ export function createCostEstimate(api: BigQueryApi, location: string): CostEsti
     const read = readBy(query);
     if (read.every(({ bytes }) => bytes !== undefined))
       return read.reduce((sum, { bytes = 0 }) => sum + bytes, 0);
-    const body = {
-      jobReference: { projectId: api.project, location },
-      configuration: { query: { query, useLegacySql: false }, dryRun: true },
-    };
-    const job = await api.call<Job>('check a query', { method: 'POST', path: 'jobs', body });
+    const job = await dryRunJob(api, 'check a query', { location, configuration: queryJob(query) });
     return Number(job?.statistics?.totalBytesProcessed ?? 0);
   }
   async function plan(selects: string[]): Promise<void> {
@@ -49,9 +46,9 @@ export function createCostEstimate(api: BigQueryApi, location: string): CostEsti
       hasTextIds: true,
       async store(columns, selects) {
         await plan(selects);
-        const rows = selects
-          .map((select) => Math.max(0, ...readBy(select).map((size) => size.rows)))
-          .reduce((a, b) => a + b, 0);
+        const largestInput = (select: string): number =>
+          Math.max(0, ...readBy(select).map(({ rows }) => rows));
+        const rows = selects.reduce((sum, select) => sum + largestInput(select), 0);
         const width = columns.reduce((sum, name) => sum + (holdsIds(name) ? ID_BYTES : INTEGER_BYTES), 0);
         const relation = `\`scratch ${sizes.size}\``;
         sizes.set(relation, { rows, bytes: rows * width });

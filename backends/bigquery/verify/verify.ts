@@ -2,7 +2,7 @@
 // scratch tables in the twin's dataset, which are deleted at the end.
 import { randomBytes } from 'node:crypto';
 import { connectBigQuery, type BigQueryApi } from '../client/client.js';
-import { freshId, runJob } from '../client/jobs.js';
+import { freshId, queryJob, runJob } from '../client/jobs.js';
 import { parseName, type TableRef } from '../client/names.js';
 import { scratchLike } from '../client/tables.js';
 import { bigQueryDialect } from '../sql/dialect.js';
@@ -25,10 +25,10 @@ import { insertInto } from '../engine/queries.js';
 import { asIntegers } from '../../../verifier/measurer.js';
 import { createCostEstimate } from './estimate.js';
 import {
+  externalTables,
   histogramSide,
   holdsIds,
   isExternal,
-  externalTables,
   TWIN,
   unions,
 } from '../../../verifier/engines/external.js';
@@ -52,8 +52,8 @@ function measurerIn(
       scratch.push(ref);
       await api.createTable(ref, scratchLike({ schema: { fields } }));
       for (const select of unions(selects)) {
-        const query = { query: insertInto(tablePath(ref), fields, select), useLegacySql: false };
-        await runJob(api, { id: freshId('verify'), location, configuration: { query } });
+        const configuration = queryJob(insertInto(tablePath(ref), fields, select));
+        await runJob(api, { id: freshId('verify'), location, configuration });
       }
       return tablePath(ref);
     },
@@ -74,13 +74,8 @@ export async function bigQueryVerifier(
   if (given.dryRun) refuseOptions(given, ['report'], 'needs the checks, and --dry-run makes none');
   refuseOptions(given, ['csvSchemaOrder'], 'is for files, and the twin is in BigQuery');
   // The scale is not known yet, so it must not decide where the histograms are opened.
-  const options = {
-    ...given,
-    scale: undefined,
-    targetRows: undefined,
-    targetGb: undefined,
-    fixed: undefined,
-  };
+  const unscaled = { scale: undefined, targetRows: undefined, targetGb: undefined, fixed: undefined };
+  const options = { ...given, ...unscaled };
   if (!canRead(twin))
     throw new InputError('--engine bigquery verifies a twin there. Name it as bq://project/dataset.');
   const named = parseName(twin);
@@ -127,7 +122,7 @@ export async function bigQueryVerifier(
           const relation = tablePath(found.ref);
           // A view has no row count, so the manifest's is used.
           estimate?.recordSize(relation, {
-            rows: await tuplesFor(manifest, Number(found.table.numRows ?? 0) || undefined),
+            rows: await tuplesFor(manifest, Number(found.table.numRows) || undefined),
           });
           return {
             columns: fieldsOf(found.table).map(fromBigQuery),

@@ -1,5 +1,7 @@
 // The sink that writes twins as tables of Spark's catalog. It replaces an existing table only if the table's
 // properties and row count show that it is a twin that keytwin wrote.
+import { FILE_ONLY } from '../../../src/engines/session.js';
+import { writtenWithoutFiles } from '../../../src/sinks/database.js';
 import { catalogParts } from '../client/locations.js';
 import type { Spark } from '../client/runner.js';
 import { InputError, messageOf } from '../../../src/errors/input-error.js';
@@ -21,11 +23,7 @@ export function catalogTables(
   outputTable: string | undefined,
   tables: TableName[],
 ): string[][] {
-  refuseOptions(
-    options,
-    ['outputPrefix', 'format', 'compression', 'avroSchemaFile', 'csvSchemaOrder', 'dialect'],
-    "is for files, and a table has the catalog's own format",
-  );
+  refuseOptions(options, FILE_ONLY, "is for files, and a table has the catalog's own format");
   const parts =
     outputTable === undefined ? (catalogParts(options.output ?? '') ?? []) : nameParts(outputTable);
   const isOne = outputTable !== undefined || parts.length > 1;
@@ -133,20 +131,15 @@ export async function openCatalogSink(
       const replaced = (await taken()).map((name) => [name, temporary()] as const);
       await moveAll([...replaced, ...added], (from, to) => spark.run(`ALTER TABLE ${from} RENAME TO ${to}`));
       spare.splice(0, spare.length, ...replaced.map(([, to]) => to));
-      return plans.map((plan, i) => ({
-        table: fullName(plan),
-        rows: plan.rows,
-        files: [],
-        destination: names[i]?.join('.'),
-      }));
+      return writtenWithoutFiles(plans).map((one, i) => ({ ...one, destination: names[i]?.join('.') }));
     },
     async close() {
       // Errors are ignored: Spark may have exited, and the reason for that is the error to report.
-      for (const sql of [
+      const drops = [
         ...writer.takeDropStatements(),
         ...spare.map((table) => `DROP TABLE IF EXISTS ${table}`),
-      ])
-        await spark.run(sql).catch(() => undefined);
+      ];
+      for (const sql of drops) await spark.run(sql).catch(() => undefined);
     },
   });
 }

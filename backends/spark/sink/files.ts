@@ -4,9 +4,9 @@ import { copyFile, readdir, rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { namesFolder } from '../../../src/disk/paths.js';
 import { Staging } from '../../../src/disk/staging.js';
-import { nullOf } from '../../../src/plan/expr.js';
 import type { Plan } from '../../../src/plan/plan.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
+import { withoutRows } from '../../../src/sinks/shards.js';
 import { layoutFor } from '../../files/sink/layout.js';
 import { openFileSink } from '../../files/sink/sink.js';
 import type { Sink, SinkOptions } from '../../../src/backend/sink.js';
@@ -18,12 +18,6 @@ import { withPlanChecks, type SparkWriter } from './writer.js';
 async function partsIn(folder: string): Promise<Map<number, string>> {
   const parts = (await readdir(folder)).filter((name) => name.startsWith('part-'));
   return new Map(parts.map((name) => [parseInt(name.slice('part-'.length)), join(folder, name)]));
-}
-
-/** A plan with the same columns and no rows, which gives the file for an empty shard. */
-function withoutRows(plan: Plan): Plan {
-  const columns = plan.columns.map((column) => ({ ...column, value: nullOf(column.value.type) }));
-  return { ...plan, rows: 0, source: { kind: 'range' }, columns };
 }
 
 /** The executors must have the output folder mounted at the same path. */
@@ -54,6 +48,7 @@ export async function openLocalSink(
       throw new Error(
         `Spark's executors did not write all of ${fullName(plan)} to ${folder}. Mount it on each of them, or write to a URL that they share.`,
       );
+    // A plan with no rows gives the file for an empty shard.
     const [empty] = parts.size < paths.length ? (await writeParts(withoutRows(plan), 1)).values() : [];
     for (const [index, to] of paths.entries()) {
       const part = parts.get(index);

@@ -7,7 +7,7 @@ import { isUrl } from '../../../src/backend/url.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import { refuseUnsupported } from '../../../src/engines/obstacles.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
-import { inlineRows, MOST_INLINE } from '../../../src/engines/portable/inline.js';
+import { addInlineHistogram, MOST_INLINE } from '../../../src/engines/portable/inline.js';
 import { Program } from '../../../src/engines/portable/program.js';
 import { Stages } from '../../../src/engines/portable/stages.js';
 import type { Spark } from '../client/runner.js';
@@ -46,16 +46,14 @@ export class SparkWriter {
 
   private async exposeFile(path: string, tuples: number): Promise<string> {
     const { duckdb, stageStorage: keep, program } = this;
-    const stage = { stem: 'histogram', columns: [], rows: tuples };
-    const reading = (file: string): string =>
-      program.stages.add({ ...stage, selects: [`SELECT * FROM ${parquetRelation(file)}`], isCheap: true });
+    const reading = (file: string): string => program.stages.addFile(parquetRelation(file), tuples);
     if ('folder' in keep && !isUrl(keep.folder)) {
       const copy = join(keep.folder, `${duckdb.freshName('histogram')}.parquet`);
       await link(await realpath(path), copy).catch(() => copyFile(path, copy, constants.COPYFILE_FICLONE));
       return reading(copy);
     }
     if (tuples > MOST_INLINE) return reading(path);
-    return program.stages.add({ ...stage, selects: [await inlineRows(duckdb, sparkDialect, path)] });
+    return addInlineHistogram(duckdb, program.stages, path, tuples);
   }
 
   private async runPendingStages(step: string): Promise<void> {

@@ -27,22 +27,11 @@ function refuse({ type }: Expr, to: ColumnType): never {
   );
 }
 
+const SCALAR_FIELDS = ['kind', 'bits', 'signed', 'precision', 'scale', 'zoned'];
+const NESTED_FIELDS = ['element', 'key', 'value', 'fields', 'name', 'type'];
+
 /** The part of a type that an engine sees, as comparable text. It leaves out lengths, labels and nullability. */
-const outline = (type: ColumnType): string =>
-  JSON.stringify(type, [
-    'kind',
-    'bits',
-    'signed',
-    'precision',
-    'scale',
-    'zoned',
-    'element',
-    'key',
-    'value',
-    'fields',
-    'name',
-    'type',
-  ]);
+const outline = (type: ColumnType): string => JSON.stringify(type, [...SCALAR_FIELDS, ...NESTED_FIELDS]);
 
 /** Rebuilds a list, map or struct in the same shape, with `convert` applied to each scalar in it. */
 export function rebuilt(given: Expr, to: ColumnType, convert: Convert, level = 0): Expr {
@@ -54,11 +43,8 @@ export function rebuilt(given: Expr, to: ColumnType, convert: Convert, level = 0
       return eachPart(value, from, level, (item) => inner(item, to.element));
     if (from.kind === 'map' && to.kind === 'map') {
       const keys = eachPart(value, from, level, (item, key = item) => inner(key, to.key));
-      return zipMap(
-        keys,
-        eachPart(value, from, level, (item) => inner(item, to.value)),
-        to,
-      );
+      const values = eachPart(value, from, level, (item) => inner(item, to.value));
+      return zipMap(keys, values, to);
     }
     if (from.kind !== 'struct' || to.kind !== 'struct') return refuse(value, to);
     const fields = fieldsOf(value, from);
@@ -82,15 +68,11 @@ function toExact(value: Expr, to: ColumnType, scale: number): Expr {
   if (from.kind === 'boolean') return cast(cast(value, BIGINT), to);
   // Spark truncates on the way to an integer, and BigQuery's two decimal types keep 9 and 38 digits, so round
   // first.
+  if (isWhole(to) && isTextual(from)) return cast(value, to);
   if (isTextual(from))
-    return cast(
-      isWhole(to) ? value : idiom(to, ['roundBeforeCast', scale], idiom(from, 'wideDecimal', value)),
-      to,
-    );
-  return cast(
-    (scaleOf(from) ?? refuse(value, to)) > scale ? commonSql(to, `round($0, ${scale})`, value) : value,
-    to,
-  );
+    return cast(idiom(to, ['roundBeforeCast', scale], idiom(from, 'wideDecimal', value)), to);
+  const losesDigits = (scaleOf(from) ?? refuse(value, to)) > scale;
+  return cast(losesDigits ? commonSql(to, `round($0, ${scale})`, value) : value, to);
 }
 
 function toTime(value: Expr, to: TypeOf<'time'>): Expr {

@@ -55,25 +55,16 @@ function roundedForJava(value: Expr, decimals: number, isScientific: boolean): E
   );
   const whole = 'rint($1 + signum($2) / 4)';
   const rounded = `signum($0) * IF($4 < 0, ${whole} * $3, ${whole} / $3)`;
-  return commonSql(
-    DOUBLE,
-    `IF($1 < 1e15D AND abs($4) <= 22, ${rounded}, $0)`,
-    value,
-    scaled,
-    error,
-    unit,
-    places,
-  );
+  const template = `IF($1 < 1e15D AND abs($4) <= 22, ${rounded}, $0)`;
+  return commonSql(DOUBLE, template, value, scaled, error, unit, places);
 }
 
 /** Prints a double by a printf conversion that ends in `f` or `e`. */
 export function printFloat(conversion: string, double: Expr): Expr {
   const value = shared(double);
   const decimals = Number(/\.(\d+)/.exec(conversion)?.[1] ?? 6);
-  return printf(
-    conversion,
-    idiom(DOUBLE, 'ifJava', shared(roundedForJava(value, decimals, conversion.endsWith('e'))), value),
-  );
+  const rounded = shared(roundedForJava(value, decimals, conversion.endsWith('e')));
+  return printf(conversion, idiom(DOUBLE, 'ifJava', rounded, value));
 }
 
 /**
@@ -96,20 +87,12 @@ function shortestNarrow(float: Expr): Expr {
   const found = [5, 6, 7, 8].reduceRight((longer, decimals) => {
     const [text, next] = [shared(textWith(decimals)), textWith(decimals + 1)];
     const isTie = commonSql(BOOLEAN, "$0 LIKE '%5e%' AND $1 = $2", next, cast(next, DOUBLE), double);
-    const [above, below] = ['+', '-'].map((sign) =>
-      shared(
-        equal(narrowed(shared(commonSql(DOUBLE, `$0 * (1e0 ${sign} 1e-15)`, cast(text, DOUBLE)))), float),
-      ),
-    ) as [Expr, Expr];
-    return commonSql(
-      TEXT,
-      'IF($0 OR $1, IF($0 AND $1 AND NOT $2, $3, NULL), $4)',
-      above,
-      below,
-      isTie,
-      text,
-      longer,
-    );
+    const readsBack = (sign: string): Expr => {
+      const nudged = shared(commonSql(DOUBLE, `$0 * (1e0 ${sign} 1e-15)`, cast(text, DOUBLE)));
+      return shared(equal(narrowed(nudged), float));
+    };
+    const template = 'IF($0 OR $1, IF($0 AND $1 AND NOT $2, $3, NULL), $4)';
+    return commonSql(TEXT, template, readsBack('+'), readsBack('-'), isTie, text, longer);
   }, nullOf(TEXT));
   return coalesce(found, shortest(double));
 }
@@ -128,12 +111,8 @@ export function floatText(float: Expr, layout: keyof typeof LAYOUTS): Expr {
   const isNarrow = float.type.kind === 'float' && float.type.bits === 32;
   const most = isNarrow ? 7 : 16;
   const own = shared(commonSql(TEXT, 'CAST($0 AS STRING)', value));
-  const quick = commonSql(
-    TEXT,
-    `IF(length($0) <= ${most} AND $1 IS NULL AND NOT contains($0, 'E'), $0, $1)`,
-    own,
-    special,
-  );
+  const ownIfPlain = `IF(length($0) <= ${most} AND $1 IS NULL AND NOT contains($0, 'E'), $0, $1)`;
+  const quick = commonSql(TEXT, ownIfPlain, own, special);
   const known = shared(idiom(TEXT, 'ifJava', quick, special));
 
   const rest = shared(when(isNull(known), value, nullOf(value.type)));
@@ -141,14 +120,10 @@ export function floatText(float: Expr, layout: keyof typeof LAYOUTS): Expr {
   const found = (pattern: string): Expr => commonSql(TEXT, 'regexp_extract($0, $1)', text, pattern);
   const digits = shared(commonSql(TEXT, "replace($0, '.', '')", found(String.raw`(\d\.\d*?)0*e`)));
   const exponent = shared(cast(found('e(.*)'), BIGINT));
-  const body = commonSql(
-    TEXT,
+  const template =
     `CASE WHEN $1 NOT BETWEEN ${plain.join(' AND ')} THEN concat(left($2, 1), IF(length($2) > 1, '.', ''), substr($2, 2), 'e', ${power})` +
-      " WHEN $1 < 0 THEN concat('0.', repeat('0', -1 - $1), $2)" +
-      " ELSE concat(rpad($2, $1 + 1, '0'), '.', IF(length($2) > $1 + 1, substr($2, $1 + 2), '0')) END",
-    found('e(.*)'),
-    exponent,
-    digits,
-  );
+    " WHEN $1 < 0 THEN concat('0.', repeat('0', -1 - $1), $2)" +
+    " ELSE concat(rpad($2, $1 + 1, '0'), '.', IF(length($2) > $1 + 1, substr($2, $1 + 2), '0')) END";
+  const body = commonSql(TEXT, template, found('e(.*)'), exponent, digits);
   return when(isNull(known), concat(found('^(-?)'), body), known);
 }

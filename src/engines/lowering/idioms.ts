@@ -67,13 +67,8 @@ export function idiom(
   ...operands: Operand[]
 ): Expr {
   const [name, detail = ''] = typeof named === 'string' ? [named] : named;
-  return {
-    node: 'sql',
-    type,
-    texts: {},
-    idiom: { name, detail: String(detail) },
-    args: operands.map(constant),
-  };
+  const args = operands.map(constant);
+  return { node: 'sql', type, texts: {}, idiom: { name, detail: String(detail) }, args };
 }
 
 /** SQL that reads the same on every engine other than DuckDB. */

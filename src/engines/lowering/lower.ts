@@ -23,12 +23,8 @@ function forEngine(target: LoweringTarget): (expr: Expr) => Expr {
     const pieces = idiom ? idiomText(target, idiom.name, idiom.detail) : texts[target.engine];
     const used = [...new Set(pieces?.filter((piece) => typeof piece === 'number'))];
     const own = pieces?.flatMap((piece) => (typeof piece === 'number' ? used.indexOf(piece) : piece || []));
-    return {
-      ...expr,
-      idiom: undefined,
-      texts: { [target.engine]: own },
-      args: used.map((index) => expr.args[index] as Expr),
-    };
+    const args = used.map((index) => expr.args[index] as Expr);
+    return { ...expr, idiom: undefined, texts: { [target.engine]: own }, args };
   };
 }
 

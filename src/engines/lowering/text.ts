@@ -41,13 +41,8 @@ function intervalText(value: Expr): Expr {
   const total = shared(idiom(BIGINT, 'intervalSeconds', shared(value)));
   const [days, rest] = [divide(total, 86_400), modulo(total, 86_400)];
   const two = (count: Expr): Expr => padStart(cast(count, TEXT), 2, '0');
-  const clock = concat(
-    two(divide(rest, 3600)),
-    ':',
-    two(modulo(divide(rest, 60), 60)),
-    ':',
-    two(modulo(rest, 60)),
-  );
+  const [hours, minutes] = [two(divide(rest, 3600)), two(modulo(divide(rest, 60), 60))];
+  const clock = concat(hours, ':', minutes, ':', two(modulo(rest, 60)));
   const long = concat(cast(days, TEXT), when(equal(days, 1), constant(' day'), constant(' days')));
   return when(equal(days, 0), clock, when(less(0, rest), concat(long, ' ', clock), long));
 }
@@ -57,18 +52,10 @@ function binaryText(given: Expr): Expr {
   const [value, place] = [shared(given), positionAt(2 * INNERMOST)];
   const code = shared(idiom(BIGINT, 'byteAt', value, place));
   const digits = idiom(TEXT, 'byteHex', code);
-  const one = commonSql(
-    TEXT,
-    'IF($0 BETWEEN 32 AND 126 AND $0 NOT IN (34, 39, 92), chr($0), concat($1, $2))',
-    code,
-    '\\x',
-    digits,
-  );
-  return when(
-    isNull(value),
-    nullOf(TEXT),
-    joined(each(place, commonSql(BIGINT, 'length($0)', value), one), ''),
-  );
+  const template = 'IF($0 BETWEEN 32 AND 126 AND $0 NOT IN (34, 39, 92), chr($0), concat($1, $2))';
+  const one = commonSql(TEXT, template, code, '\\x', digits);
+  const bytes = each(place, commonSql(BIGINT, 'length($0)', value), one);
+  return when(isNull(value), nullOf(TEXT), joined(bytes, ''));
 }
 
 export function valueText(value: Expr): Expr {

@@ -1,12 +1,12 @@
 // Writes the rows of a local histogram file into the text of a query, for an engine that cannot read the
 // file.
 
-import type { Dialect } from '../../dialect/dialect.js';
 import { rowsOf } from '../../histogram/file.js';
-import { BIGINT, DOUBLE } from '../../schema/types.js';
+import { DOUBLE } from '../../schema/types.js';
 import type { DuckDb } from '../../duckdb/duckdb.js';
 import { identifier } from '../../duckdb/quote.js';
 import { asText } from '../../duckdb/text.js';
+import type { Stages } from './stages.js';
 
 /** The most tuples that are written into SQL. */
 export const MOST_INLINE = 200_000;
@@ -29,16 +29,23 @@ export async function rowsAsText(
   };
 }
 
-/** A query that holds the rows of a histogram file in its own text. */
-export async function inlineRows(duckdb: DuckDb, dialect: Dialect, path: string): Promise<string> {
+/** Adds a stage whose query holds the rows of a histogram file in its own text. */
+export async function addInlineHistogram(
+  duckdb: DuckDb,
+  stages: Stages,
+  path: string,
+  tuples: number,
+): Promise<string> {
+  const { dialect } = stages;
   const { query, columns } = await rowsAsText(duckdb, path);
   const rows: (string | null)[][] = [];
   for await (const batch of duckdb.batches(query)) rows.push(...(batch as typeof rows));
   const cells = columns.map((_, index) => `cell_${index}`);
   const named = columns.map(
     ({ name, isInteger }, i) =>
-      `${isInteger ? `CAST(${cells[i]} AS ${dialect.type(BIGINT)})` : cells[i]} AS ${dialect.identifier(name)}`,
+      `${isInteger ? stages.bigint(`cell_${i}`) : cells[i]} AS ${dialect.identifier(name)}`,
   );
   // A row of nulls has no frequency and no hash, so every query passes over it.
-  return `SELECT ${named.join(', ')} FROM ${dialect.values(cells, rows.length > 0 ? rows : [cells.map(() => null)])}`;
+  const select = `SELECT ${named.join(', ')} FROM ${dialect.values(cells, rows.length > 0 ? rows : [cells.map(() => null)])}`;
+  return stages.add({ stem: 'histogram', columns: [], selects: [select], rows: tuples });
 }

@@ -48,12 +48,8 @@ FROM ${relation} AS histogram WHERE ${frequency} > 0)`,
 export function piecesOf(
   stages: Stages,
   source: HistogramRows,
-  {
-    histogram,
-    ranks,
-    rows,
-    tasks,
-  }: { histogram: HistogramRelation; ranks?: string; rows: number; tasks: number },
+  histogram: HistogramRelation,
+  { ranks, rows, tasks }: { ranks?: string; rows: number; tasks: number },
 ): string {
   const { dialect } = stages;
   const tuple = stages.print(TUPLE);
@@ -76,11 +72,8 @@ FROM ${tuplesOf(stages, source, histogram)} AS tuples${joins.join('')}`;
     const last = `${step === steps[0] ? 'total' : `LEAST(piece + ${step * MAX_SERIES_LENGTH}, total)`} - 1`;
     const cut = dialect.expand(carried, { name: 'part', first: 'piece', last, step }, `(${query})`);
     // One task can cut a key into a million pieces. Beyond that, the intermediate parts are distributed too.
-    query = distributed(
-      'part',
-      cut,
-      step === MAX_SERIES_LENGTH || (step === MAX_SERIES_LENGTH ** 2 && rows > MAX_SERIES_LENGTH * 1e6),
-    );
+    const isHuge = step === MAX_SERIES_LENGTH ** 2 && rows > MAX_SERIES_LENGTH * 1e6;
+    query = distributed('part', cut, step === MAX_SERIES_LENGTH || isHuge);
   }
   return stages.add({
     stem: 'pieces',

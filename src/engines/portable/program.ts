@@ -43,13 +43,9 @@ export class Program {
   private async exposeFiles(paths: string[]): Promise<void> {
     for (const path of paths) {
       if (this.relations.has(path)) continue;
-      const { count } = await this.duckdb.row<{ count: bigint }>(
-        `SELECT count(*) AS count FROM ${rowsOf({ path })}`,
-      );
-      this.relations.set(path, {
-        relation: await this.host.exposeFile(path, Number(count)),
-        tuples: Number(count),
-      });
+      const sql = `SELECT count(*) AS count FROM ${rowsOf({ path })}`;
+      const tuples = Number((await this.duckdb.row<{ count: bigint }>(sql)).count);
+      this.relations.set(path, { relation: await this.host.exposeFile(path, tuples), tuples });
     }
   }
 
@@ -63,11 +59,7 @@ export class Program {
       this.ranked = { ranking, rankGroups: await rankKeys(this.duckdb, ranking) };
     } else if (runner === undefined) {
       // A dry run may not query, so each group of columns is assumed to have one key of its own.
-      const rankGroups = ranking.groups.map((_, group) => ({
-        groups: [group],
-        firstRank: BigInt(group),
-        count: 1n,
-      }));
+      const rankGroups = ranking.groups.map((_, i) => ({ groups: [i], firstRank: BigInt(i), count: 1n }));
       this.ranked = { ranking, rankGroups };
     } else {
       const own = host.settle ? stages : new Stages(stages.dialect);
@@ -86,12 +78,8 @@ export class Program {
     if (ranked === undefined) return;
     const { ranking, rankGroups } = ranked;
     await this.exposeFiles(ranking.groups.flat().map(({ path }) => path));
-    ranked.ranks = rankedKeys(
-      stages,
-      ranking,
-      ranked.keys ?? maskedKeys(stages, ranking, this.histogramAt),
-      rankGroups,
-    );
+    const keys = ranked.keys ?? maskedKeys(stages, ranking, this.histogramAt);
+    ranked.ranks = rankedKeys(stages, ranking, keys, rankGroups);
   }
 
   /** Adds a table's own stages, and gives the queries for its rows. */

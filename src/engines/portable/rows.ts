@@ -7,16 +7,7 @@ import type { Split, RowQuery } from '../../dialect/row-queries.js';
 import { DRAW_RANGE } from '../../plan/draw.js';
 import type { Expr } from '../../plan/expr.js';
 import { pruneBranches } from '../../plan/prune.js';
-import {
-  COPY,
-  REPLICA,
-  ROW,
-  splitRows,
-  TUPLE,
-  type HistogramRows,
-  type Plan,
-  type Shard,
-} from '../../plan/plan.js';
+import { COPY, REPLICA, ROW, splitRows, TUPLE, type HistogramRows, type Plan } from '../../plan/plan.js';
 import { BOOLEAN } from '../../schema/types.js';
 import { compile } from '../../dialect/dialect.js';
 import {
@@ -67,24 +58,16 @@ function sampleStep(least: number, copies: HistogramRows['copies']): number {
 /** A relation of a histogram's rows: their fields, and their sort keys. */
 function expanded(stages: Stages, source: HistogramRows, pieces: string): { from: string; order: SortKey[] } {
   const { dialect } = stages;
-  const [tuple, copy, replica] = [TUPLE, COPY, REPLICA].map((expr) => stages.print(expr)) as [
-    string,
-    string,
-    string,
-  ];
+  const [tuple, copy, replica] = [stages.print(TUPLE), stages.print(COPY), stages.print(REPLICA)];
   const carried = [...fieldColumns(source).map(({ name }) => name), tuple];
-  const series = {
-    name: copy,
-    first: 'piece',
-    last: `LEAST(piece + ${MAX_SERIES_LENGTH}, total) - 1`,
-    step: 1,
-  };
-  const copies = dialect.expand([...carried, 'copies'], series, pieces);
-  const { values, from } = compile(
-    dialect,
-    source.order,
-    `(SELECT *, ${stages.modulo(copy, 'copies')} AS ${replica} FROM (${copies}))`,
+  const last = `LEAST(piece + ${MAX_SERIES_LENGTH}, total) - 1`;
+  const copies = dialect.expand(
+    [...carried, 'copies'],
+    { name: copy, first: 'piece', last, step: 1 },
+    pieces,
   );
+  const replicas = `(SELECT *, ${stages.modulo(copy, 'copies')} AS ${replica} FROM (${copies}))`;
+  const { values, from } = compile(dialect, source.order, replicas);
   const sorted = values.map((value, index) => `${value} AS order_${index}`);
   const order = source.order.map((expr, i) => ({
     name: `order_${i}`,
@@ -117,7 +100,7 @@ function bucketed(
   { jobs = 1, tasks = 1, expansions }: Split,
 ): { stage: string; keys: SortKey[]; buckets: number } {
   const histogram = histogramAt(source.path);
-  const pieces = piecesOf(stages, source, { histogram, ranks, rows, tasks: Math.max(tasks, FEWEST_TASKS) });
+  const pieces = piecesOf(stages, source, histogram, { ranks, rows, tasks: Math.max(tasks, FEWEST_TASKS) });
   const all = expanded(stages, source, pieces);
   const spread = source.order.length === 1 ? spreadOf(source.order[0]) : undefined;
   // Where the order is not by a draw, sorting by the copy's number lets a frequent key span many buckets.
@@ -150,11 +133,8 @@ function bucketed(
     withBuckets(rowsIn(count === 1 ? pieces : `(SELECT * FROM ${pieces} WHERE ${slice} = ${index})`)),
   );
   const columns = [...keys, ...integers('bucket')];
-  return {
-    stage: stages.add({ stem: 'rows', columns, selects, rows, isCheap: true, slicedBy: 'bucket' }),
-    keys,
-    buckets,
-  };
+  const stage = stages.add({ stem: 'rows', columns, selects, rows, isCheap: true, slicedBy: 'bucket' });
+  return { stage, keys, buckets };
 }
 
 /** For each job, a relation of its rows' fields and numbers. */
@@ -193,11 +173,10 @@ export function rowQueries(stages: Stages, plan: Plan, inputs: Inputs, split: Sp
   const { source, rows } = plan;
   const { jobs = 1, tasks = 1 } = split;
   const exprs = plan.columns.map(({ value }) => value);
-  const over = (from: string, shard: Shard): RowQuery => compile(dialect, pruneBranches(exprs, shard), from);
+  const over = (from: string, shard = { start: 0, end: rows }): RowQuery =>
+    compile(dialect, pruneBranches(exprs, shard), from);
   if (source.kind === 'histogram')
-    return histogramRows(stages, source, rows, inputs, split).map((from) =>
-      over(from, { start: 0, end: rows }),
-    );
+    return histogramRows(stages, source, rows, inputs, split).map((from) => over(from));
 
   const row = stages.print(ROW);
   const shards = splitRows(rows, jobs);
@@ -211,10 +190,7 @@ export function rowQueries(stages: Stages, plan: Plan, inputs: Inputs, split: Sp
     ),
     rows: most,
   });
-  return shards.map((shard) =>
-    over(
-      `(SELECT ${shard.start} + place AS ${row} FROM ${numbers} WHERE place < ${shard.end - shard.start})`,
-      shard,
-    ),
+  return shards.map(({ start, end }) =>
+    over(`(SELECT ${start} + place AS ${row} FROM ${numbers} WHERE place < ${end - start})`, { start, end }),
   );
 }

@@ -26,6 +26,17 @@ export class Stages {
     return relation;
   }
 
+  /** Adds a stage that reads a histogram file of so many rows, through the relation `from`. */
+  addFile(from: string, rows: number): string {
+    return this.add({
+      stem: 'histogram',
+      columns: [],
+      selects: [`SELECT * FROM ${from}`],
+      rows,
+      isCheap: true,
+    });
+  }
+
   /** The stages that were added since the last call. */
   take(): NamedStage[] {
     return this.waiting.splice(0);

@@ -1,5 +1,5 @@
-// Hint rules for text columns that hold web and computing values (URLs, IP addresses, hashes, file names) or free
-// text (titles, comments). vocabulary.ts merges them with the other rule tables.
+// These rules guess from a text column's name that it holds web and computing values (URLs, IP addresses, hashes, file
+// names) or free text (titles, comments). vocabulary.ts merges them with the other rule tables.
 
 import {
   hasSibling,

@@ -1,5 +1,5 @@
-// Matches one column name against the hint rules. English puts the head noun last, so the longest known phrase at the
-// end of the name decides: `billing_zip_code` matches "zip code", and "billing" is left as its qualifier.
+// Finds the rule that guesses what a column holds from its name. English puts the head noun last, so the longest known
+// phrase at the end of the name decides: `billing_zip_code` matches "zip code", and "billing" is left as its qualifier.
 
 import { isNumeric, type ColumnType } from '../../src/schema/types.js';
 import type { ColumnHint } from './hint.js';

@@ -1,4 +1,4 @@
-// Hint rules for numeric columns: the plausible range and decimal places for names such as `price`, `age` or
+// These rules guess a numeric column's plausible range and decimal places from a name such as `price`, `age` or
 // `latitude`.
 
 import {

@@ -1,5 +1,5 @@
 // Infers from column names which dates and numbers of a row must be in order, such as `order_date` <= `ship_date` or
-// `min_price` <= `max_price`. The later column's hint gets `after`, which names the earlier column.
+// `min_price` <= `max_price`. The guess at the later column's contents gets `after`, which names the earlier column.
 
 import type { ColumnHint } from './hint.js';
 import { wordSet } from './rule.js';

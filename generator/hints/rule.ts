@@ -1,5 +1,5 @@
-// Defines a hint rule, which is a function from a column's context to a hint, and the small builders (`faker`,
-// `labels`, `between`, `either`) with which the rule tables are written.
+// Defines a hint rule, which is a function from a column's context to a hint: a guess at what the column holds. It also
+// defines the small builders (`faker`, `labels`, `between`, `either`) with which the rule tables are written.
 
 import type { ColumnType } from '../../src/schema/types.js';
 import type { Hint } from './hint.js';

@@ -1,5 +1,5 @@
-// Hint rules for text columns about people, places and commerce. Each maps the phrases that a column name may end in
-// to a Faker method, a list of labels or a template.
+// These rules guess from a text column's name what it holds about people, places or commerce. Each maps the phrases
+// that a name may end in to a Faker method, a list of labels or a template.
 
 import { onChain } from './content-rules.js';
 import {

@@ -1,5 +1,6 @@
-// Merges the hint rule tables, and normalises a column name into the words that they use: singular, and split where
-// they were run together. `OrderDates` and `orderdate` both become "order", "date".
+// Merges the tables of rules that guess what a column holds from its name. It also normalises a name into the words
+// that those rules use: singular, and split where they were run together. `OrderDates` and `orderdate` both become
+// "order", "date".
 
 import { COMPUTING, WRITING } from './content-rules.js';
 import { MOMENT_WORDS } from './moments.js';

@@ -1,5 +1,6 @@
-// Divides scarce values among rank groups by solving a maximum flow problem with shortest augmenting paths
-// (Edmonds-Karp). It finds an allocation whenever one exists, which the greedy pass in allocate.ts does not.
+// Divides the values that a twin's key columns can store among groups of keys, when narrow types leave few to spare. It
+// solves a maximum flow problem with shortest augmenting paths (Edmonds-Karp), and so finds an allocation whenever one
+// exists, which the greedy pass in allocate.ts does not.
 //
 // For example, A needs one value of {1, 2}, and B needs one of {1}. A takes 1, and B finds nothing free. The
 // augmenting path B -> 1 -> A -> 2 hands 1 to B and gives A the free value 2 in exchange.

@@ -1,6 +1,6 @@
-// When keys are ranked (see KeyRanking in plan.ts), the sets of columns that a hash occurs in are recorded as
-// a bit mask. This file lays that mask out over as many BIGINT words as it needs: sets 0 and 2 give 5 in word
-// 0, and set 62 gives 1 in word 1. Rank groups are ordered by their masks.
+// When keys are ranked (see KeyRanking in plan.ts), the sets of columns that a hash occurs in are recorded as a bit
+// mask. This file lays that mask out over as many BIGINT words as it needs: sets 0 and 2 give 5 in word 0, and set 62
+// gives 1 in word 1. Hashes with the same mask form a rank group, and the groups are ordered by mask.
 
 const WORD_BITS = 62;
 

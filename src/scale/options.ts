@@ -1,5 +1,6 @@
-// Defines the options that set a twin's size (`--scale`, `--target-rows`, `--target-gb` and `--fixed`), and turns
-// them into a scale factor: a number of whole copies and a fraction of one more.
+// Turns `--scale`, `--target-rows` or `--target-gb` into a twin's scale factor: a number of whole copies of the source
+// and a fraction of one more. It allows for the tables that `--fixed` keeps at their size. The options themselves are
+// defined in src/options/scale.ts.
 import { matchesTable } from '../options/picking.js';
 import { InputError } from '../errors/input-error.js';
 import { quoted, suggestion } from '../errors/wording.js';

@@ -1,4 +1,6 @@
-// BigQuery's SQL for each idiom that lowering uses. src/engines/lowering/idioms.ts says what each must compute.
+// BigQuery's SQL templates for the small operations that each engine writes differently, such as indexing a list or
+// printing a number in hex. They are used to rewrite expressions so that BigQuery gives DuckDB's results.
+// src/engines/lowering/idioms.ts calls them idioms, and says what each must compute.
 import { upperBits } from '../../../src/engines/lowering/floats.js';
 import type { LoweringTarget } from '../../../src/engines/lowering/idioms.js';
 import { identifier } from './quote.js';

@@ -1,5 +1,6 @@
-// Rewrites a plan's expressions into ones that BigQuery can run. After the lowering that it shares with Spark, it
-// converts values to their stored types, wraps nested arrays in structs and shares large constant arrays.
+// Rewrites a plan's expressions into ones that BigQuery can run. It first applies the rewrites, shared with Spark, that
+// make the results equal DuckDB's. It then converts values to their stored types, wraps nested arrays in structs and
+// shares large constant arrays.
 import { cast, list, listAt, native, nodesIn, shared, struct, type Expr } from '../../../src/plan/expr.js';
 import { rewritten } from '../../../src/plan/rewrite.js';
 import { toBigQuery } from '../types.js';

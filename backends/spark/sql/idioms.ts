@@ -1,4 +1,6 @@
-// Spark's SQL for each idiom that lowering uses. src/engines/lowering/idioms.ts says what each must compute.
+// Spark's SQL templates for the small operations that each engine writes differently, such as indexing a list or
+// printing a number in hex. They are used to rewrite expressions so that Spark gives DuckDB's results.
+// src/engines/lowering/idioms.ts calls them idioms, and says what each must compute.
 import type { LoweringTarget } from '../../../src/engines/lowering/idioms.js';
 import { literal } from './quote.js';
 

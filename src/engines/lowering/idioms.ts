@@ -1,6 +1,7 @@
-// The building blocks of lowering. Most lowered SQL reads the same on every engine other than DuckDB. What does
-// not is an idiom: a small operation that is named here, and for which each engine's folder has the SQL.
-// In a template, `$0` stands for the first operand, `$1` for the second, and so on.
+// The building blocks of lowering, which rewrites expressions so that Spark and BigQuery give DuckDB's results. Most of
+// the rewritten SQL reads the same on both engines. What does not is an idiom: a small operation that is named here,
+// and for which each engine's folder has the SQL. In a template, `$0` stands for the first operand, `$1` for the
+// second, and so on.
 
 import {
   constant,

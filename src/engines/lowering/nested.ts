@@ -1,5 +1,5 @@
-// Builds the expressions that take a list, map or struct apart on Spark and BigQuery, so that lowering can
-// convert each value inside it.
+// Builds the expressions that take a list, map or struct apart on Spark and BigQuery, so that each value inside it can
+// be converted as DuckDB would convert it.
 
 import { each, positionAt, shared, type Expr } from '../../plan/expr.js';
 import { BIGINT, isCollection, TEXT, type ColumnType, type TypeOf } from '../../schema/types.js';

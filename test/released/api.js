@@ -12,7 +12,8 @@ const REVERSED = { [SUPPLIED]: RECEIVED, [RECEIVED]: SUPPLIED, [EITHER]: EITHER 
 
 const parsed = new Map();
 
-function programOf(root, roots, change) {
+/** The program of these files, after a change `{ file, from, to }` to one of them. */
+export function programOf(root, roots, change) {
   const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   const host = ts.createCompilerHost(options);

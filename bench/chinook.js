@@ -29,7 +29,7 @@ const JOINS = {
 };
 
 if (!existsSync(DUMP)) {
-  console.log('Skipped: set KEYTWIN_TEST_DATA to the folder of public data (see docs/architecture.md).');
+  console.log('Skipped: set KEYTWIN_TEST_DATA to the folder of public data (see docs/testing.md).');
   process.exit(0);
 }
 // SDV's other dependencies are for its neural models, and bring gigabytes of PyTorch.

@@ -110,7 +110,7 @@ export default async function start(project) {
     if (existsSync(data)) services.data = data;
     else
       console.warn(
-        'Skipping the tests on public data: set KEYTWIN_TEST_DATA to its folder (see docs/architecture.md).',
+        'Skipping the tests on public data: set KEYTWIN_TEST_DATA to its folder (see docs/testing.md).',
       );
     project.provide('services', services);
   } catch (error) {

@@ -18,14 +18,14 @@ export function withEncodingFlags(command: Command): Command {
     )
     .option('--spreadsheet-safe', "in CSV, put ' before any header or text that starts like a formula");
 }
-import { schemesOf } from '../src/backend/lookup.js';
+import { databasesOf } from '../src/backend/lookup.js';
 
 export function withOutputFlags(command: Command): Command {
   command
     .optionsGroup('Output:')
     .option(
       '-o, --output <location>',
-      `a folder, a file, - for standard output, or a ${schemesOf((backend) => 'openSink' in backend)} URL`,
+      `a folder, a file, - for standard output, ${databasesOf((backend) => 'openSink' in backend)}`,
     )
     .option('--output-prefix <prefix>', 'write <prefix>-00000-of-0000N.<ext> instead')
     .option('--output-bq-table <table>', 'load the rows into this BigQuery table, with or without files')

@@ -10,7 +10,7 @@ import { aligned, formatCount, readableBytes } from './print.js';
 import { withQueryFlags, workloadLines } from './queries.js';
 import { runAndPrint, type Flags } from './run.js';
 import { withTextFlags } from './text-flags.js';
-import { schemesOf, isReadable } from '../src/backend/lookup.js';
+import { databasesOf, isReadable } from '../src/backend/lookup.js';
 
 const EXAMPLES = String.raw`
 Examples:
@@ -67,7 +67,7 @@ export function profileCommand(): Command {
     .description('read the keys of a table, database or folder into hashed histograms')
     .argument(
       '[source]',
-      `a CSV, TSV, JSON Lines, Parquet or Avro file, glob or folder, or a ${schemesOf(isReadable)} URL; for Spark, any URL that it reads, or catalog://db/table`,
+      `a CSV, TSV, JSON Lines, Parquet or Avro file, glob or folder, ${databasesOf(isReadable)}; for Spark, any URL that it reads, or catalog://db/table`,
     )
     .option('-o, --output <path>', 'a .parquet file, or a folder that gets <table>.parquet')
     .option(

@@ -10,7 +10,7 @@ import { MAX_SHOWN, withQueryFlags } from './queries.js';
 import { queryLines } from './query-checks.js';
 import { runAndPrint, type Flags } from './run.js';
 import { withTextFlags } from './text-flags.js';
-import { schemesOf, isReadable } from '../src/backend/lookup.js';
+import { databasesOf, isReadable } from '../src/backend/lookup.js';
 
 const EXAMPLES = `
 Exits with 1 if anything differs.
@@ -67,7 +67,7 @@ export function verifyCommand(): Command {
     .description('compare a twin with its histograms')
     .argument(
       '[twin]',
-      `the twin's folder, file or prefix, or a ${schemesOf(isReadable)} URL; for Spark, any URL that it reads, or catalog://db`,
+      `the twin's folder, file or prefix, ${databasesOf(isReadable)}; for Spark, any URL that it reads, or catalog://db`,
     )
     .option('--csv-schema-order <names>', 'the columns of CSV files with no header', nameList)
     .option(

@@ -1,3 +1,4 @@
+// Maps between BigQuery's column types, as its API and schema files describe them, and keytwin's portable types.
 import {
   BIGINT,
   BOOLEAN,

@@ -4,7 +4,8 @@ import { stat } from 'node:fs/promises';
 import { IdempotencyStrategy, Storage, type Bucket as ClientBucket } from '@google-cloud/storage';
 import { InputError } from '../../src/errors/input-error.js';
 import { requireCredentials } from '../google-cloud/credentials.js';
-import { endpointOf, type CloudOptions } from '../../src/options/cloud.js';
+import type { CloudOptions } from '../../src/options/cloud.js';
+import { endpointOf } from '../google-cloud/endpoint.js';
 import { RetryingCaller } from '../google-cloud/retry.js';
 import type { ObjectLocation, ObjectStore, StoredObject } from '../../src/backend/object-store.js';
 

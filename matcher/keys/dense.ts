@@ -72,7 +72,7 @@ export async function denseMapping(
   rankKeys: (ranking: KeyRanking) => Promise<RankGroup[]>,
   keepsFirst = false,
 ): Promise<KeyMapping> {
-  duckdb.report({ step: 'naming keys', rows: 0 });
+  duckdb.report({ step: 'ranking keys', rows: 0 });
   const types = keepsFirst ? undefined : await typesAtScale(duckdb, scaling);
   const members = scaling.tables.flatMap(({ path, manifest }) =>
     keyColumns(manifest).flatMap((column) => {

@@ -35,6 +35,12 @@ export function schemesOf(test: (backend: Backend) => unknown): string {
     .replace(/, (?=[^,]*$)/, ' or ');
 }
 
+/** The same with the database files that backends claim, as in "a SQLite file, or a postgres:// or mysql:// URL". */
+export function databasesOf(test: (backend: Backend) => unknown): string {
+  const files = allBackends().filter((backend) => backend.claims && test(backend));
+  return `${files.map(({ label }) => `a ${label} file, `).join('')}or a ${schemesOf(test)} URL`;
+}
+
 function schemeOf(location: string): string | undefined {
   return /^([a-z][\w+:-]+):\/\//i.exec(location)?.[1]?.toLowerCase();
 }

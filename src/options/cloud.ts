@@ -1,6 +1,5 @@
 // Defines and validates the Google Cloud options that several commands share (project, location and API endpoints),
 // and works out which endpoint each service uses.
-import { InputError } from '../errors/input-error.js';
 import { text } from './options.js';
 
 /** The options of every command that may use BigQuery or Cloud Storage. */
@@ -28,25 +27,3 @@ export const cloudOptions = {
   apiEndpoint: endpoint.optional(),
   storageEndpoint: endpoint.optional(),
 };
-
-interface Endpoint {
-  /** This is undefined where Google's own endpoint is used. */
-  url?: string;
-  isLoopback: boolean;
-}
-
-export function endpointOf(service: 'bigquery' | 'storage', options: CloudOptions): Endpoint {
-  const { apiEndpoint, storageEndpoint } = options;
-  const isShared = apiEndpoint !== undefined && !new URL(apiEndpoint).hostname.includes('bigquery');
-  const given =
-    service === 'bigquery' ? apiEndpoint : (storageEndpoint ?? (isShared ? apiEndpoint : undefined));
-  if (given === undefined) return { isLoopback: false };
-  const { hostname, protocol } = new URL(given);
-  const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(hostname);
-  if (!isLoopback && protocol !== 'https:') {
-    throw new InputError(
-      `${given} would get your credentials unencrypted. Give an https:// or a loopback endpoint.`,
-    );
-  }
-  return { url: given.replace(/\/+$/, ''), isLoopback };
-}

@@ -8,7 +8,8 @@ import { InputError } from '../../../src/errors/input-error.js';
 import { suggestion } from '../../../src/errors/wording.js';
 import { requireCredentials } from '../../google-cloud/credentials.js';
 import { nameOf, type DatasetRef, type BigQueryName, type TableRef } from './names.js';
-import { endpointOf, type CloudOptions } from '../../../src/options/cloud.js';
+import type { CloudOptions } from '../../../src/options/cloud.js';
+import { endpointOf } from '../../google-cloud/endpoint.js';
 import { RetryingCaller } from '../../google-cloud/retry.js';
 
 export type Job = Rest.default.IJob;

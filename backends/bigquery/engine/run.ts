@@ -51,7 +51,7 @@ export class BigQueryRun implements Sink {
         this.uploads.set(relation, load);
         return relation;
       },
-      settle: () => this.fill(this.recordJobs(this.takePendingStages('naming keys'))),
+      settle: () => this.fill(this.recordJobs(this.takePendingStages('ranking keys'))),
     });
     if (!external) return;
     this.program.reads({ external: { ...external, runner: options.dryRun ? undefined : external.runner } });
@@ -136,7 +136,7 @@ export class BigQueryRun implements Sink {
     refuseUnsupported(plans, bigQueryDialect);
     const twins = this.twins.of(plans);
     await this.program.begin();
-    const shared = this.takePendingStages('naming keys');
+    const shared = this.takePendingStages('ranking keys');
     const all: Awaited<ReturnType<typeof this.plan>>[] = [];
     for (const twin of twins) all.push(await this.plan(twin));
     const open = all.filter((twin) => !this.isDone(twin));

@@ -40,7 +40,7 @@ export class SparkWriter {
   ) {
     this.program = new Program(duckdb, new Stages(sparkDialect), {
       exposeFile: (path, tuples) => this.exposeFile(path, tuples),
-      settle: () => this.runPendingStages('naming keys'),
+      settle: () => this.runPendingStages('ranking keys'),
     });
   }
 
@@ -71,7 +71,7 @@ export class SparkWriter {
     if (!this.hasBegun) {
       this.hasBegun = true;
       await this.program.begin();
-      await this.runPendingStages('naming keys');
+      await this.runPendingStages('ranking keys');
     }
     const [rows] = await this.program.queries(plan, { tasks });
     await this.runPendingStages(`ordering ${fullName(plan)}`);

@@ -66,7 +66,7 @@ export class Program {
       const keys = maskedKeys(own, ranking, this.histogramAt);
       await host.settle?.();
       const { sql, rankGroupsFrom } = rankGroupsQuery(ranking, keys);
-      const rankGroups = rankGroupsFrom(await runner.rows(withStages(own.take(), sql), 'naming keys'));
+      const rankGroups = rankGroupsFrom(await runner.rows(withStages(own.take(), sql), 'ranking keys'));
       this.ranked = { ranking, rankGroups, keys: own === stages ? keys : undefined };
     }
     return this.ranked.rankGroups;

@@ -159,12 +159,8 @@ export class DeltaLog {
       txns: { appId: string; version: number }[];
     };
     if (!protocol || !metadata) throw this.unreadableError('it states no protocol, or no schema');
-    return {
-      protocol,
-      metadata,
-      fileCount,
-      applications: new Map(txns.map((txn) => [txn.appId, txn.version])),
-    };
+    const applications = new Map(txns.map((txn) => [txn.appId, txn.version]));
+    return { protocol, metadata, fileCount, applications };
   }
 
   /** Returns the table's data files, with their paths as the log has them. */

@@ -48,13 +48,10 @@ function storedType(type: ColumnType): ColumnType {
 function deltaType(type: ColumnType): DeltaType {
   if (type.kind === 'list')
     return { type: 'array', elementType: deltaType(type.element), containsNull: true };
-  if (type.kind === 'map')
-    return {
-      type: 'map',
-      keyType: deltaType(type.key),
-      valueType: deltaType(type.value),
-      valueContainsNull: true,
-    };
+  if (type.kind === 'map') {
+    const [keyType, valueType] = [deltaType(type.key), deltaType(type.value)];
+    return { type: 'map', keyType, valueType, valueContainsNull: true };
+  }
   if (type.kind === 'struct') return { type: 'struct', fields: type.fields.map(deltaField) };
   const name = toDuckdb(storedType(type));
   return NAMES[name] ?? name.toLowerCase();

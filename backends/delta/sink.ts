@@ -22,18 +22,11 @@ interface DeltaOutput {
 }
 
 /** Each table is a sub-folder of the output, unless that is a table itself. */
-async function openDeltaOutput({
-  duckdb,
-  location: output,
-  options,
-  tables: names,
-}: SinkRequest): Promise<DeltaOutput> {
+async function openDeltaOutput(request: SinkRequest): Promise<DeltaOutput> {
+  const { duckdb, location: output, options, tables: names } = request;
   refuseOptions(options, ['spreadsheetSafe'], 'is for CSV and TSV');
-  refuseOptions(
-    options,
-    ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'dialect', 'shard'],
-    'is not for --format delta',
-  );
+  const forPlainFiles = ['outputPrefix', 'avroSchemaFile', 'csvSchemaOrder', 'dialect', 'shard'];
+  refuseOptions(options, forPlainFiles, 'is not for --format delta');
   if (output === '-' || output.includes('://') || !(await namesFolder(output)))
     throw new InputError('--format delta writes a folder on a file system. Give one, as in -o events/.');
   const isTable = (await statIfAny(join(output, LOG_FOLDER))) !== undefined;
@@ -66,12 +59,8 @@ export async function openDeltaSink(request: SinkRequest): Promise<Sink> {
   const notices: string[] = [];
 
   async function stage(plan: Plan): Promise<StagedFile[]> {
-    const files = splitRows(plan.rows, shardCount(plan, ROWS_PER_FILE, options.shards)).map(
-      ({ start, end }) => ({
-        path: lake.freshPath(),
-        rows: end - start,
-      }),
-    );
+    const shards = splitRows(plan.rows, shardCount(plan, ROWS_PER_FILE, options.shards));
+    const files = shards.map(({ start, end }) => ({ path: lake.freshPath(), rows: end - start }));
     const paths = files.map(({ path }) => path);
     await writeShards(duckdb, plan, await deltaEncoding(plan, lake.parquet, notices), paths);
     return files;

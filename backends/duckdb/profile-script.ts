@@ -52,11 +52,8 @@ export async function localTable(
   source: string,
   options: ProfileScriptOptions,
 ): Promise<LocalTable> {
-  refuseOptions(
-    options,
-    ['schemaFile'],
-    "is for a table in BigQuery or Spark's catalog, and files state their own columns",
-  );
+  const reason = "is for a table in BigQuery or Spark's catalog, and files state their own columns";
+  refuseOptions(options, ['schemaFile'], reason);
   const { tables, isWhole } = await openSource(duckdb, source, options);
   const [only] = tables;
   if (isWhole || !only) throw new InputError(ONE_TABLE);

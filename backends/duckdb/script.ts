@@ -25,19 +25,14 @@ function selectAs(names: string[], { values, from }: RowQuery): string {
 }
 
 function select(plan: Plan, query: RowQuery): string {
-  return selectAs(
-    plan.columns.map(({ name }) => identifier(name)),
-    query,
-  );
+  const names = plan.columns.map(({ name }) => identifier(name));
+  return selectAs(names, query);
 }
 
 function tableWriter(options: RunOptions, tables: TableName[]): TableWriter {
   const { outputTable } = options;
-  refuseOptions(
-    options,
-    ['format', 'compression', 'csvSchemaOrder'],
-    'is for files, and with no -o the script makes tables',
-  );
+  const forFiles = ['format', 'compression', 'csvSchemaOrder'];
+  refuseOptions(options, forFiles, 'is for files, and with no -o the script makes tables');
   if (outputTable !== undefined && tables.length > 1)
     throw new InputError(
       `${outputTable} is one table, and there are ${tables.length}. Leave --output-table out.`,
@@ -66,10 +61,8 @@ async function fileWriter(options: RunOptions, output: string, tables: TableName
     if ('write' in encoding)
       throw new InputError('DuckDB cannot write Avro by itself. Choose another --format.');
     const columns = plan.columns.map((column, index) => ({ column, value: `column_${index}` }));
-    const rows = `SELECT ${encoding.select(columns).join(', ')} FROM (${selectAs(
-      columns.map(({ value }) => value),
-      queries[0] as RowQuery,
-    )})`;
+    const aliases = columns.map(({ value }) => value);
+    const rows = `SELECT ${encoding.select(columns).join(', ')} FROM (${selectAs(aliases, queries[0] as RowQuery)})`;
     const path = resolve(isFile ? output : folderOf(output, plan));
     // COPY refuses a folder that has files, and would replace a file.
     const guard = `SELECT error(file || ' exists already') FROM glob(${fileList([path])})`;

@@ -9,12 +9,10 @@ export const files = {
   openSource: async (...args) => (await import('./reader/source.js')).fileSource(...args),
   openTwin: async (...args) => (await import('./reader/twin.js')).fileTwin(...args),
   findHistograms: async (...args) => (await import('./reader/histograms.js')).findHistogramFiles(...args),
-  openFile: async (duckdb, path, options) =>
-    (await import('./reader/open.js')).openFiles(
-      duckdb,
-      { table: path, paths: [path], partitions: [], notices: [] },
-      options,
-    ),
+  async openFile(duckdb, path, options) {
+    const listing = { table: path, paths: [path], partitions: [], notices: [] };
+    return (await import('./reader/open.js')).openFiles(duckdb, listing, options);
+  },
   refuseToWatch: async (...args) => (await import('./reader/lake.js')).refuseToWatch(...args),
   writesFiles: true,
   loadsBase64: true,

@@ -73,15 +73,13 @@ async function tlsAttempts(
   if (ssl?.startsWith('{')) return [{ ca, cert, key, ...(JSON.parse(ssl) as mysql.SslOptions) }];
   const implied = ssl === 'false' ? 'disabled' : ca ? 'verifyca' : ssl ? 'required' : 'preferred';
   const mode = normalizeOption(options.get('sslmode') ?? implied);
-  if (!SSL_MODES.includes(mode)) {
+  if (!SSL_MODES.includes(mode))
     throw new InputError(
       'ssl-mode must be one of DISABLED, PREFERRED, REQUIRED, VERIFY_CA, VERIFY_IDENTITY.',
     );
-  }
   // Given an address, mysql2 would check the certificate against "localhost".
-  if (mode === 'verifyidentity' && isIP(host)) {
+  if (mode === 'verifyidentity' && isIP(host))
     throw new InputError('ssl-mode=VERIFY_IDENTITY needs a host name in the URL, not an address.');
-  }
   const verifyIdentity = mode === 'verifyidentity';
   const tls = { ca, cert, key, rejectUnauthorized: mode.startsWith('verify'), verifyIdentity };
   if (mode === 'preferred') return [tls, undefined];
@@ -207,12 +205,9 @@ export class MysqlSession {
   }
 
   async close(): Promise<void> {
-    if (this.lost) this.connection.destroy();
-    else
-      await this.connection
-        .promise()
-        .end()
-        .catch(() => this.connection.destroy());
+    const destroy = (): void => this.connection.destroy();
+    if (this.lost) destroy();
+    else await this.connection.promise().end().catch(destroy);
   }
 }
 

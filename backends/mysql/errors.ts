@@ -59,11 +59,8 @@ export function withSafeMessage(error: ServerError, isSource: boolean): ServerEr
     NUMBERS_WITHOUT_VALUES.includes(errno);
   const known = withoutValues(message);
   if (!isSignal && isSafe && known === message) return error;
-  const cause = isSignal
-    ? 'a stored function or trigger raised an error'
-    : known === message
-      ? 'the server gave an error'
-      : known;
+  const screened = known === message ? 'the server gave an error' : known;
+  const cause = isSignal ? 'a stored function or trigger raised an error' : screened;
   const shown = `${cause} (error ${errno}, SQLSTATE ${sqlState}; the server's own message is withheld, since it may quote a row)`;
   return Object.assign(new Error(shown), { errno, code, sqlState, fatal, isScreened: true });
 }

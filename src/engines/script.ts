@@ -4,6 +4,7 @@
 import { dirname, sep } from 'node:path';
 import type { RunOptions } from '../backend/engine-options.js';
 import type { EngineSession, OpenSession } from '../backend/engine.js';
+import { backendNamed } from '../backend/lookup.js';
 import type { TableWriter } from '../backend/script.js';
 import type { NamedStage, RowQuery } from '../dialect/row-queries.js';
 import { refuseUnsupported } from './obstacles.js';
@@ -70,7 +71,7 @@ function heading(plan: Plan): string {
 function constraintNotices(plans: Plan[]): string[] {
   const constrained = plans.filter(
     ({ system, isGenerated, structure: { indexes, foreignKeys, checks, leftOut } }) =>
-      (isGenerated ?? ['postgres', 'mysql'].includes(system)) &&
+      (isGenerated ?? backendNamed(system).openStore !== undefined) &&
       [indexes, foreignKeys, checks, leftOut].some((all) => all.length > 0),
   );
   if (constrained.length === 0) return [];

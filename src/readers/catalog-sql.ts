@@ -103,12 +103,8 @@ function boundIn(terms: Token[]): ValueBound | undefined {
   const isConstant = ({ kind }: Token): boolean => kind === 'text' || kind === 'number';
   const values = terms.filter(isConstant).map(({ value }) => value);
   const [first, second] = values;
-  switch (
-    terms
-      .map((term) => (isConstant(term) ? '#' : term.value.toLowerCase()))
-      .join(' ')
-      .replace(/( #)+$/, ' #')
-  ) {
+  const words = terms.map((term) => (isConstant(term) ? '#' : term.value.toLowerCase()));
+  switch (words.join(' ').replace(/( #)+$/, ' #')) {
     case '> #':
     case '>= #':
       return { kind: 'range', from: first, excludesFrom: terms[0]?.value === '>' };
@@ -157,11 +153,9 @@ const isName = (token: Token | undefined): token is Token => token?.kind === 'wo
 function addBounds(bounds: Bounds, sql: string, system: System, domainOf?: string): void {
   for (const [subject, ...rest] of termsOf(sql, system)) {
     const [column, bound] = [domainOf ?? subject?.value ?? '', boundIn(rest)];
-    if (bound && isName(subject))
-      bounds.set(column, [
-        ...(bounds.get(column) ?? []),
-        bound.kind === 'range' ? { ...bound, allowsNull: true } : bound,
-      ]);
+    if (!bound || !isName(subject)) continue;
+    const passed = bound.kind === 'range' ? { ...bound, allowsNull: true } : bound;
+    bounds.set(column, [...(bounds.get(column) ?? []), passed]);
   }
 }
 

@@ -111,13 +111,9 @@ export function databaseTable(duckdb: DuckDb, server: ServerTable): Table {
     describe: async () => ({ ...server.declared.uncut, comments: new Map(await server.comments()) }),
 
     async count() {
-      const counts = ['*', ...columns.map(({ name }) => server.identifier(name))].map(
-        (what) => `count(${what})`,
-      );
-      const fetched = await fetch(
-        `SELECT ${counts.join(', ')} FROM ${from}`,
-        counts.map((_, i) => [`count_${i}`, 'BIGINT']),
-      );
+      const counts = ['count(*)', ...columns.map(({ name }) => `count(${server.identifier(name)})`)];
+      const types = counts.map((_, i): [string, string] => [`count_${i}`, 'BIGINT']);
+      const fetched = await fetch(`SELECT ${counts.join(', ')} FROM ${from}`, types);
       const [rows = 0, ...nonNull] = Object.values(await duckdb.row<object>(`FROM ${fetched}`)).map(Number);
       return { rows, nonNull };
     },
@@ -152,14 +148,9 @@ export function databaseTable(duckdb: DuckDb, server: ServerTable): Table {
       const groupings: Grouping[] = [];
       for (const request of requests) {
         const { column, among } = request;
-        const group =
-          column === partitionColumn
-            ? server.partitionSql
-            : among &&
-              outcomeSql(
-                server.identifier(column.name),
-                among.map((text) => server.literal(text)),
-              );
+        const literals = among?.map((text) => server.literal(text));
+        const outcome = literals && outcomeSql(server.identifier(column.name), literals);
+        const group = column === partitionColumn ? server.partitionSql : outcome;
         groupings.push(group === undefined ? await server.grouping(request) : { group, rule: 'binary' });
       }
       const printed = [...groupings.map(({ group, print = group }) => print), 'count(*)'];
@@ -169,12 +160,10 @@ export function databaseTable(duckdb: DuckDb, server: ServerTable): Table {
         valueName(i),
         among || (type.kind === 'integer' && signedBits(type) <= 64) ? 'BIGINT' : 'VARCHAR',
       ]);
+      const query = `SELECT ${printed.join(', ')} FROM ${from} ${groupBy}`;
+      const finishers = groupings.map(({ finish }) => finish);
       return {
-        from: await fetch(
-          `SELECT ${printed.join(', ')} FROM ${from} ${groupBy}`,
-          [...types, ['weight', 'BIGINT']],
-          groupings.map(({ finish }) => finish),
-        ),
+        from: await fetch(query, [...types, ['weight', 'BIGINT']], finishers),
         frequency: 'CAST(sum(weight) AS BIGINT)',
         values: requests.map(({ column, among }, i) =>
           among ? OUTCOME : tallyValue(column.type, groupings[i] as Grouping),

@@ -48,13 +48,8 @@ export function shareableDefinition(
       }),
     ...(domain && { domain: { ...domain, checks: checks(domain.checks) } }),
   }));
-  const indexes = given.indexes.filter((index) =>
-    keep(
-      'index',
-      index.name,
-      sqlOf(index).every((sql) => isShareable(sql, system, names)),
-    ),
-  );
+  const isShared = (index: Index): boolean => sqlOf(index).every((sql) => isShareable(sql, system, names));
+  const indexes = given.indexes.filter((index) => keep('index', index.name, isShared(index)));
   return {
     uncut: { columns, structure: given },
     columns: shared,

@@ -32,10 +32,8 @@ async function firstRow(
   select: string,
   where = 'TRUE',
 ): Promise<(string | null)[]> {
-  const [row = []] = await store.rows(
-    `SELECT ${select} FROM ${relation} AS histogram WHERE ${where}`,
-    `reading ${name}`,
-  );
+  const sql = `SELECT ${select} FROM ${relation} AS histogram WHERE ${where}`;
+  const [row = []] = await store.rows(sql, `reading ${name}`);
   return row;
 }
 
@@ -44,20 +42,11 @@ async function checkRows(store: QueryRunner, table: HistogramTable, manifest: Ma
   const signs = keyColumns(manifest).map(({ field }) => `MIN(histogram.${store.dialect.identifier(field)})`);
   const frequency = `histogram.${FREQUENCY}`;
   const sums = ['COUNT(*)', `MIN(COALESCE(${frequency}, 0))`, `SUM(${frequency})`, ...signs];
-  const [tuples, least = null, total, ...lowest] = await firstRow(
-    store,
-    table,
-    sums.map((sum, index) => `${sum} AS sum_${index}`).join(', '),
-    `histogram.${MANIFEST_COLUMN} IS NULL`,
-  );
-  const cause = errorInTotals(
-    {
-      least: least === null ? null : BigInt(least),
-      total: BigInt(total ?? 0),
-      signs: Math.min(0, ...lowest.map(Number)),
-    },
-    manifest,
-  );
+  const select = sums.map((sum, index) => `${sum} AS sum_${index}`).join(', ');
+  const isTuple = `histogram.${MANIFEST_COLUMN} IS NULL`;
+  const [tuples, least = null, total, ...lowest] = await firstRow(store, table, select, isTuple);
+  const frequencies = { least: least === null ? null : BigInt(least), total: BigInt(total ?? 0) };
+  const cause = errorInTotals({ ...frequencies, signs: Math.min(0, ...lowest.map(Number)) }, manifest);
   if (cause !== undefined) throw brokenHistogram(table.name, cause);
   return Number(tuples);
 }
@@ -85,11 +74,7 @@ export async function openExternal(
     fields: table.fields.filter((field) => field !== MANIFEST_COLUMN),
     tuples: isTrusted ? (table.tuples ?? manifest.rows) : await checkRows(store, table, manifest),
     external: {
-      rows: (query) =>
-        store.rows(
-          query(relation, (field) => store.dialect.identifier(field)),
-          `reading ${name}`,
-        ),
+      rows: (query) => store.rows(query(relation, store.dialect.identifier), `reading ${name}`),
       distinct: async (field) =>
         BigInt((await firstRow(store, table, `COUNT(DISTINCT ${column(field)}) AS found`))[0] ?? 0),
       hasOther: async (field, hashes) =>
@@ -111,10 +96,6 @@ export async function openAllExternal(
   const histograms: ExternalHistogram[] = [];
   for (const table of tables) histograms.push(await openExternal(store, table, isTrusted));
   checkTogether(histograms, options);
-  return {
-    histograms,
-    isFolder,
-    notices: unusedSchemaNotices(options),
-    tablesRead: tables.map(({ name }) => name),
-  };
+  const tablesRead = tables.map(({ name }) => name);
+  return { histograms, isFolder, notices: unusedSchemaNotices(options), tablesRead };
 }

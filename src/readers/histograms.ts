@@ -79,11 +79,8 @@ async function openHistogram(duckdb: DuckDb, path: string): Promise<Histogram> {
   try {
     const found = await duckdb.describe(`SELECT * FROM ${rowsOf({ path })}`);
     const histogram = { path, manifest, fields: found.map(({ name }) => name) };
-    cause = await errorInRows(
-      duckdb,
-      histogram,
-      found.map(({ type }) => type.toString()),
-    );
+    const types = found.map(({ type }) => type.toString());
+    cause = await errorInRows(duckdb, histogram, types);
     if (cause === undefined) return histogram;
   } catch (error) {
     if (isResourceError(error)) throw error;

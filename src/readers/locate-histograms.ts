@@ -97,10 +97,5 @@ export async function locateHistograms(
     ...(isTable ? [location] : []),
     ...(options.inputTable === undefined ? [] : [options.inputTable]),
   ];
-  return {
-    paths,
-    isFolder,
-    tablesRead,
-    notices: schemaUses === 0 ? unusedSchemaNotices(options) : [],
-  };
+  return { paths, isFolder, tablesRead, notices: schemaUses === 0 ? unusedSchemaNotices(options) : [] };
 }

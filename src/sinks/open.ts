@@ -94,15 +94,10 @@ export async function openSink(
 
   const without = (names: string[]): SinkOptions =>
     Object.fromEntries(Object.entries(options).filter(([name]) => !names.includes(name)));
-  const table = await openAt(warehouse, {
-    ...request,
-    location: '',
-    options: without([...FILE_OPTIONS, 'resume']),
-  });
-  return bothSinks(
-    await openAt(host, { ...request, options: without(['outputBqTable', 'writeDisp']) }),
-    table,
-  );
+  const tableOptions = without([...FILE_OPTIONS, 'resume']);
+  const table = await openAt(warehouse, { ...request, location: '', options: tableOptions });
+  const files = await openAt(host, { ...request, options: without(['outputBqTable', 'writeDisp']) });
+  return bothSinks(files, table);
 }
 
 /** Checks a stream's output before any row is made. */

@@ -105,21 +105,11 @@ export class BigQueryRun implements Sink {
     const queries = await this.program.queries(plan, splitOf(plan, jobs));
     const selects = queries.map((query) => twinQuery(plan, query));
     const scratch = this.scratch.refFor('partial', ref.tableId, selects);
-    const last = {
-      step: `writing ${fullName(plan)}`,
-      ref: scratch,
-      layout,
-      columns,
-      selects,
-      rows: plan.rows,
-    };
+    const step = `writing ${fullName(plan)}`;
+    const last = { step, ref: scratch, layout, columns, selects, rows: plan.rows };
     const run = scratch.tableId.slice(-16);
-    return {
-      ...twin,
-      scratches: [scratch],
-      run,
-      fillings: [...this.takePendingStages(`ordering ${fullName(plan)}`), last],
-    };
+    const fillings = [...this.takePendingStages(`ordering ${fullName(plan)}`), last];
+    return { ...twin, scratches: [scratch], run, fillings };
   }
 
   /** Whether the table holds what this run would make. Fails if it holds another twin. */

@@ -6,8 +6,7 @@ import { literal } from '../../../src/duckdb/quote.js';
 import { toDuckdb } from '../../../src/duckdb/types.js';
 import { columnNamed, findName } from '../../../src/schema/columns.js';
 import { TEXT } from '../../../src/schema/types.js';
-import type { Listing } from './listing.js';
-import type { Scan, UntypedColumn, TypedColumn } from './scan.js';
+import type { Listing, Scan, TypedColumn, UntypedColumn } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 import { resolveTextTypes, type ResolvedType } from './text-types.js';
 

@@ -27,12 +27,10 @@ export const LAYOUT_SAMPLE = 20;
 const NO_HEADER =
   'If the header is on a later line, give --skip-lines. If there is none, name its columns with --columns';
 
+export type CsvMarks = Pick<CsvLayout, 'delimiter' | 'quote' | 'escape'>;
+
 /** Settings under which csv-parse splits records where DuckDB does, and objects to little else. */
-export function lenientOptions({
-  delimiter,
-  quote,
-  escape,
-}: Pick<CsvLayout, 'delimiter' | 'quote' | 'escape'>): Options {
+export function lenientOptions({ delimiter, quote, escape }: CsvMarks): Options {
   return {
     delimiter,
     quote: quote || false,
@@ -72,12 +70,12 @@ export function splitPreamble(
   // Excel reads, and some programs write, a first line that names the delimiter.
   const [preamble = '', announced] = /^(?:"?sep=(.)"?(?:\r\n?|\n))?[\r\n]*/.exec(file.head) ?? [];
   const stated = options.delimiter?.replace(/^(\\t|tab)$/, '\t') ?? announced;
-  if (
-    stated !== undefined &&
-    (/[\r\n]/.test(stated) || (quote && stated.includes(quote)) || options.nullString?.includes(stated))
-  ) {
+  const clashes = (delimiter: string): boolean | undefined =>
+    /[\r\n]/.test(delimiter) ||
+    (quote !== '' && delimiter.includes(quote)) ||
+    options.nullString?.includes(delimiter);
+  if (stated !== undefined && clashes(stated))
     throw new InputError('--delimiter must differ from the quote, the line break and the --null-string.');
-  }
   const skip = preamble.match(/\r\n?|\n/g)?.length ?? 0;
   return { body: file.head.slice(preamble.length), skip, announced, stated };
 }

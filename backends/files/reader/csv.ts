@@ -35,9 +35,8 @@ async function findRecord(
       return fields;
     },
   });
-  const errorCode = await finished(pipeline(contentOf(file), parser, () => undefined).resume(), {
-    writable: false,
-  }).catch(codeOf);
+  const parsing = pipeline(contentOf(file), parser, () => undefined).resume();
+  const errorCode = await finished(parsing, { writable: false }).catch(codeOf);
   return { line, isLong: errorCode === 'CSV_MAX_RECORD_SIZE' };
 }
 
@@ -87,11 +86,7 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: FileOptions):
       nullstr = ${literal(options.nullString ?? '')}, allow_quoted_nulls = false, header = ${hasHeader}, skip = ${skip},
       ${compressionOf(files)} max_line_size = ${LONGEST_LINE}, buffer_size = ${LONGEST_LINE},
       auto_detect = false, strict_mode = true, hive_partitioning = false)`,
-    columns: names.map((name, index) => ({
-      name,
-      sql: cell(index),
-      isUnnamed: unnamed.includes(index),
-    })),
+    columns: names.map((name, index) => ({ name, sql: cell(index), isUnnamed: unnamed.includes(index) })),
     delimiter,
     isSheet: first.sheet !== undefined,
     isBlank: names.map((_, index) => `${cell(index)} ${isEmpty}`).join(' AND '),
@@ -111,12 +106,8 @@ export function scanCsv(files: [DataFile, ...DataFile[]], options: FileOptions):
       const file = files.find(({ path }) => message.includes(`file = ${resolve(path)}\n`)) ?? first;
       const { line, isLong } = await findRecord(file, layout, Number(record));
       // DuckDB's message quotes the row, which may be private, and is not passed on.
-      return new InputError(
-        `${file.name}, line ${line}: ${isLong ? LONG_ROW : describeParseError(message, layout)}.`,
-        {
-          cause: error,
-        },
-      );
+      const problem = isLong ? LONG_ROW : describeParseError(message, layout);
+      return new InputError(`${file.name}, line ${line}: ${problem}.`, { cause: error });
     },
   };
 }

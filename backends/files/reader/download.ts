@@ -8,7 +8,7 @@ import type { CloudOptions } from '../../../src/options/cloud.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { isNeverLakeData } from './lake.js';
-import { lakeTableOf, lakeTablesIn } from './table-formats.js';
+import { lakeTableOf, lakeTablesIn, type LakeTable } from './table-formats.js';
 import { findObjects, type ObjectStore, type StoredObject } from '../../../src/backend/object-store.js';
 import { bucketAt } from '../../../src/backend/lookup.js';
 
@@ -27,18 +27,14 @@ export async function metadataAround(
   const around: StoredObject[][] = [];
   for (const prefix of fixed === name ? prefixes : [...prefixes, fixed]) {
     // The user may have the right to list only the folder that they named.
-    around.push(
-      await bucket.list(prefix).catch((error: unknown) => {
-        if (error instanceof InputError) return [];
-        throw error;
-      }),
-    );
+    const listed = await bucket.list(prefix).catch((error: unknown) => {
+      if (error instanceof InputError) return [];
+      throw error;
+    });
+    around.push(listed);
   }
-  return around
-    .flat()
-    .filter((object) =>
-      lakeTablesIn([object.name]).some(({ root }) => objects.some((one) => one.name.startsWith(root))),
-    );
+  const holdsObjects = ({ root }: LakeTable): boolean => objects.some((one) => one.name.startsWith(root));
+  return around.flat().filter((object) => lakeTablesIn([object.name]).some(holdsObjects));
 }
 
 /**

@@ -85,10 +85,8 @@ export function groupTables(
   // Shards at the top are a table of their own only beside the folders of others.
   const hasFolders = [...groups].some(([key, own]) => key !== '' && own.some((path) => path.includes('/')));
   if (groups.has('') && !hasFolders) return undefined;
-  const names = namesOf(
-    [...groups.keys()].map((key) => (key || folderName).split('/')),
-    lakeRoots,
-  );
+  const folders = [...groups.keys()].map((key) => (key || folderName).split('/'));
+  const names = namesOf(folders, lakeRoots);
   const twice = firstRepeat(names);
   if (twice !== undefined)
     throw new InputError(
@@ -100,15 +98,10 @@ export function groupTables(
 /** A notice for files that are read as one table although their folders or names suggest several. */
 export function mergeNotices(table: string, paths: string[]): string[] {
   const folders = new Set(paths.map((path) => namingFolders(path, []).join('/') || '.'));
-  const words = new Set(
-    paths
-      .map((path) => withoutExtensions(path.replace(/^.*\//s, '')))
-      .filter((stem) => /^[\p{L}_]{4,}$/u.test(stem)),
-  );
-  const parts = folders.size > 1 ? folders : words;
-  return parts.size > 1
-    ? [
-        `Read ${listed([...parts], 5)} as parts of the one table ${quoted(table)}. If they are different tables, profile each by its own path.`,
-      ]
-    : [];
+  const stems = paths.map((path) => withoutExtensions(path.replace(/^.*\//s, '')));
+  const parts = folders.size > 1 ? folders : new Set(stems.filter((stem) => /^[\p{L}_]{4,}$/u.test(stem)));
+  if (parts.size <= 1) return [];
+  return [
+    `Read ${listed([...parts], 5)} as parts of the one table ${quoted(table)}. If they are different tables, profile each by its own path.`,
+  ];
 }

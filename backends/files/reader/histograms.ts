@@ -30,11 +30,8 @@ export async function findHistogramFiles(
   if (!stats && !isDynamicPattern(location))
     throw new InputError(`the histogram ${location} does not exist. Check the path.`);
   const isFolder = (stats?.isDirectory() ?? false) && (await sparkParts(location)).length === 0;
-  const paths = isFolder
-    ? await parquetFilesIn(location)
-    : stats
-      ? [location]
-      : (await listFiles(location)).paths;
+  const named = stats ? [location] : (await listFiles(location)).paths;
+  const paths = isFolder ? await parquetFilesIn(location) : named;
   const files: string[] = [];
   const exports = new Map<string, string[]>();
   for (const path of paths) {

@@ -26,12 +26,10 @@ function instant(value: string): string {
   return String.raw`regexp_replace(regexp_replace(${value}, '\.\d+', ''), ' ?(UTC|Z)$| ([+-][\d:]+)$', '\2')`;
 }
 
+type SpellingTest = (value: string) => string;
+
 /** The spellings that give a value a type. No value has two. `007`, `+5` and `1e5` have none: they are codes. */
-const spellingsFor = ({
-  matches,
-  fits,
-  instant,
-}: SpellingSql): Record<Spelling, (value: string) => string> => ({
+const spellingsFor = ({ matches, fits, instant }: SpellingSql): Record<Spelling, SpellingTest> => ({
   integer: (v) => `${matches(v, INTEGER_PATTERN)} AND ${fits(v, 'BIGINT')}`,
   longInteger: (v) => `${matches(v, String.raw`-?[1-9]\d{18,37}(\.0+)?`)} AND NOT ${fits(v, 'BIGINT')}`,
   whole: (v) => `${matches(v, String.raw`-?(0|[1-9]\d*)\.0+|-0`)} AND ${fits(v, 'BIGINT')}`,
@@ -144,12 +142,8 @@ export async function inferTypes(
       ),
       ...NAMES.map((name) => `WHEN ${SPELLINGS[name]('value')} THEN ${bitOf(name)}`),
     ];
-    const found = await duckdb.rows<{
-      index: number;
-      seen: number;
-      blanks: boolean;
-      example: string | null;
-    }>(`
+    type Row = { index: number; seen: number; blanks: boolean; example: string | null };
+    const found = await duckdb.rows<Row>(`
       SELECT index, bit_or(spelling) AS seen, bool_or(value IS DISTINCT FROM cell) AS blanks, arg_max(value, spelling) AS example
       FROM (SELECT index, cell, value, CASE WHEN value IS NULL THEN 0 ${cases.join(' ')} ELSE ${OTHER} END AS spelling
         FROM (SELECT index, known, cell, ${withoutBlanks('cell', nullString)} AS value FROM (${cells}))) GROUP BY index`);

@@ -55,13 +55,8 @@ export function whyNotFieldNames(keys: string[], sample: unknown[]): string | un
   // The values of a dictionary are all of one kind, and those of a record seldom are.
   const kinds = new Set(entries.map(([, one]) => (isJsonObject(one) ? Object.keys(one).join() : typeof one)));
   if (kinds.size !== 1) return undefined;
-  if (
-    times.size >= LEAST_RARE_KEYS &&
-    objects.length > 2 &&
-    entries.length < 1.5 * times.size &&
-    keys.every(isRare)
-  )
-    return 'they differ from one object to the next';
+  const isSparse = times.size >= LEAST_RARE_KEYS && objects.length > 2 && entries.length < 1.5 * times.size;
+  if (isSparse && keys.every(isRare)) return 'they differ from one object to the next';
   const isIndex =
     entries.length > 1 &&
     entries.every(([key, one]) => /\d\d/.test(key) && !isYear(key) && isJsonObject(one));

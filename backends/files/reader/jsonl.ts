@@ -71,20 +71,16 @@ function isObject(line: string): boolean {
 async function firstBadLine(files: DataFile[], cause?: unknown): Promise<InputError | undefined> {
   for (const file of files) {
     let number = 0;
-    for await (const bytes of createInterface({
-      input: contentOf(file).setEncoding('latin1'),
-      crlfDelay: Infinity,
-    })) {
+    const lines = createInterface({ input: contentOf(file).setEncoding('latin1'), crlfDelay: Infinity });
+    for await (const bytes of lines) {
       const line = Buffer.from(bytes, 'latin1');
       const at = `${file.name}, line ${++number}`;
       if (line.length > LONGEST_LINE) return new InputError(`${at}: ${TOO_LONG}.`, { cause });
       if (!isUtf8(line))
         return new InputError(`${at}: the text is not UTF-8. Name its encoding with --encoding.`, { cause });
       if (bytes.trim() === '' || isObject(line.toString())) continue;
-      return new InputError(
-        `${at}: this is not a whole JSON object. JSON Lines has one object on each line.`,
-        { cause },
-      );
+      const problem = 'this is not a whole JSON object. JSON Lines has one object on each line.';
+      return new InputError(`${at}: ${problem}`, { cause });
     }
   }
   return undefined;

@@ -9,7 +9,7 @@ import { statIfAny } from '../../../src/disk/paths.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { counted } from '../../../src/errors/wording.js';
-import type { Listing } from './listing.js';
+import type { Listing } from './scan.js';
 import { describeLakeTable, lakeTablesIn, type LakeTable } from './table-formats.js';
 import { backendNamed } from '../../../src/backend/lookup.js';
 
@@ -94,11 +94,8 @@ export async function withoutStaleFiles(duckdb: DuckDb, listing: Listing): Promi
     );
   if (!isCurrent.includes(true))
     throw lakeRefusal(table, 'and none of its current rows are in the files that were named');
-  if (
-    unlisted.size > 0 &&
-    listing.folder !== undefined &&
-    join(await real(listing.folder), sep) === table.root
-  )
+  const isWholeTable = listing.folder !== undefined && join(await real(listing.folder), sep) === table.root;
+  if (unlisted.size > 0 && isWholeTable)
     throw lakeRefusal(table, `and its log names ${counted(unlisted.size, 'file')} that its folder lacks`);
 
   const keep = <T>(items: T[]): T[] => items.filter((_, index) => isCurrent[index]);

@@ -11,19 +11,7 @@ import { identifierKind } from '../../../src/schema/value-like.js';
 import { startOf } from './data-file.js';
 import { groupTables, mergeNotices, withoutExtensions } from './group-tables.js';
 import { isNeverLakeData, lakeTableFinder } from './lake.js';
-
-/** The files of one table. */
-export interface Listing {
-  table: string;
-  paths: string[];
-  /** Set where the paths are all the data files in this folder. */
-  folder?: string;
-  /** Set where the table is one of a workbook's sheets. */
-  sheet?: string;
-  /** Columns that folders such as `day=2024-01-01` give, with each file's value. */
-  partitions: { name: string; values: (string | null)[] }[];
-  notices: string[];
-}
+import type { Listing } from './scan.js';
 
 const HIVE_NULL = '__HIVE_DEFAULT_PARTITION__';
 
@@ -153,18 +141,13 @@ async function listSheets(path: string): Promise<Tables> {
   const named = (isHidden: boolean): string[] =>
     sheets.filter((sheet) => sheet.isHidden === isHidden).map(({ name }) => name);
   const [shown, hidden] = [named(false), named(true)];
-  return {
-    listings: shown.map((sheet) => ({
-      table: shown.length === 1 ? withoutExtensions(basename(path)) : sheet.trim(),
-      paths: [path],
-      sheet,
-      partitions: [],
-      notices: [],
-    })),
-    notices: hidden.map(
-      (sheet) => `Left out the hidden sheet ${quoted(sheet)} of ${path}. --sheet reads it.`,
-    ),
-  };
+  const listings = shown.map((sheet) => {
+    const table = shown.length === 1 ? withoutExtensions(basename(path)) : sheet.trim();
+    return { table, paths: [path], sheet, partitions: [], notices: [] };
+  });
+  const notice = (sheet: string): string =>
+    `Left out the hidden sheet ${quoted(sheet)} of ${path}. --sheet reads it.`;
+  return { listings, notices: hidden.map(notice) };
 }
 
 /**
@@ -220,11 +203,8 @@ export async function listTables(folder: string): Promise<Tables | undefined> {
   // The folder is such a table itself, or lies in one.
   if (roots.some((root) => /^(\.\.)?\//.test(root)) && !data.every(isNeverLakeData)) return undefined;
   const isInLake = (path: string): boolean => roots.some((root) => within(folder, path).startsWith(root));
-  const tables = groupTables(
-    data.map((path) => within(folder, path)),
-    tableInFolder(resolve(folder)),
-    roots,
-  );
+  const relativePaths = data.map((path) => within(folder, path));
+  const tables = groupTables(relativePaths, tableInFolder(resolve(folder)), roots);
   if (tables === undefined || tables.size + workbooks.length === 0) return undefined;
   const others = all.filter(
     (path) => !isData(path) && !isInLake(path) && !/^schema.*\.sql$/.test(basename(path)),
@@ -232,12 +212,14 @@ export async function listTables(folder: string): Promise<Tables | undefined> {
   const listings = [...tables].map(([table, own]) => {
     const paths = own.map((path) => join(folder, path));
     const root = roots.find((one) => own[0]?.startsWith(one));
+    const isInFolders = root === undefined && own.every((path) => path.includes('/'));
+    const notices = isInFolders ? mergeNotices(table, own) : [];
     return {
       table,
       paths,
       folder: root && join(folder, root),
       partitions: partitionsOf(folder, paths),
-      notices: root === undefined && own.every((path) => path.includes('/')) ? mergeNotices(table, own) : [],
+      notices,
     };
   });
   return withSheets({ listings, notices: await leftOutFiles(others) }, workbooks);

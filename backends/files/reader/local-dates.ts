@@ -42,11 +42,8 @@ function bind(name: string, value: string, body: string): string {
 /** Within `body`, `m` holds the parts of the timestamp, and `d` the three parts of its date in the order written. */
 function withParts(value: string, body: string): string {
   const timestamp = `regexp_extract(${value}, ${literal(TIMESTAMP)}, ['day', 'hour', 'minute', 'second', 'half', 'zone'], 'i')`;
-  return bind(
-    'm',
-    timestamp,
-    bind('d', `regexp_extract(lower(m['day']), '${PARTS}', ['a', 'b', 'c'])`, body),
-  );
+  const parts = `regexp_extract(lower(m['day']), '${PARTS}', ['a', 'b', 'c'])`;
+  return bind('m', timestamp, bind('d', parts, body));
 }
 
 const [A, B, C] = ["d['a']", "d['b']", "d['c']"];
@@ -97,14 +94,12 @@ const SERIALS = { from: 25_569, to: 60_000 };
 
 /** Warns about a column that may hold serial dates. Only its name tells it from a column of ordinary numbers. */
 export function serialNotices({ name, type, example }: SampledColumn): string[] {
-  const isNamed = /(^|[^a-z])(date|day)$|_(at|on)$/.test(
-    name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase(),
-  );
+  const words = name.replace(/(?<=[a-z])(?=[A-Z])/g, '_').toLowerCase();
+  const isNamed = /(^|[^a-z])(date|day)$|_(at|on)$/.test(words);
   const isSerial =
     (type === BIGINT || type === DOUBLE) && Number(example) >= SERIALS.from && Number(example) < SERIALS.to;
-  return isNamed && isSerial
-    ? [
-        `${quoted(name)} was read as numbers. If they are a spreadsheet's serial dates, format them as dates and save it again.`,
-      ]
-    : [];
+  if (!isNamed || !isSerial) return [];
+  return [
+    `${quoted(name)} was read as numbers. If they are a spreadsheet's serial dates, format them as dates and save it again.`,
+  ];
 }

@@ -10,11 +10,10 @@ import { scanCsv } from './csv.js';
 import { openDataFile, type DataFile } from './data-file.js';
 import { scanJsonl } from './jsonl.js';
 import { withoutStaleFiles } from './lake.js';
-import type { Listing } from './listing.js';
 import { repairedFiles, withoutTitle } from './repair.js';
 import { scanParquet } from './parquet.js';
 import { withReadErrors } from './read-errors.js';
-import type { Scan } from './scan.js';
+import type { Listing, Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 import { fileTable } from './table.js';
 import { totalNotices } from './totals-row.js';
@@ -70,10 +69,8 @@ export async function openFiles(duckdb: DuckDb, found: Listing, given: FileOptio
   const hasContent = opened.map((file) => file.format === 'parquet' || file.head !== '');
   const keep = <T>(items: T[]): T[] =>
     items.filter((_, i) => (hasContent.includes(true) ? hasContent[i] : i === 0));
-  const listing = {
-    ...all,
-    partitions: all.partitions.map(({ name, values }) => ({ name, values: keep(values) })),
-  };
+  const partitions = all.partitions.map(({ name, values }) => ({ name, values: keep(values) }));
+  const listing = { ...all, partitions };
   const kept = keep(opened) as Files;
   if (!hasContent.includes(true) && given.expected)
     return fileTable(duckdb, listing, scanCsv(kept, { columns: given.expected }), given);

@@ -23,16 +23,13 @@ interface SchemaNode {
  * The file's top-level columns. Parquet lists its schema as a tree in pre-order, and these are the root's children.
  */
 async function topColumns(duckdb: DuckDb, file: DataFile): Promise<SchemaNode[]> {
-  const nodes = await duckdb
-    .rows<SchemaNode>(
-      `SELECT name, type, logical_type, repetition_type, num_children, precision FROM parquet_schema(${fileList([file.path])})`,
-    )
-    .catch((error: unknown) => {
-      if (isResourceError(error)) throw error;
-      throw new InputError(
-        `${file.name} is not a whole Parquet file (${causeOf(error)}). Copy or export it again.`,
-      );
-    });
+  const sql = `SELECT name, type, logical_type, repetition_type, num_children, precision FROM parquet_schema(${fileList([file.path])})`;
+  const nodes = await duckdb.rows<SchemaNode>(sql).catch((error: unknown) => {
+    if (isResourceError(error)) throw error;
+    throw new InputError(
+      `${file.name} is not a whole Parquet file (${causeOf(error)}). Copy or export it again.`,
+    );
+  });
   let descendantsLeft = 0;
   return nodes.slice(1).filter((node) => {
     const isTop = descendantsLeft === 0;
@@ -97,14 +94,8 @@ export async function scanParquet(duckdb: DuckDb, files: [DataFile, ...DataFile[
       const node = nodes[index] as SchemaNode;
       const type = fromDuckdb(column.type);
       const name = node.name || `column${index + 1}`;
-      return {
-        name,
-        sql: `field_${index}`,
-        type,
-        declared: toDuckdb(type),
-        nullable: optional.has(node.name),
-        loss: precisionLoss(node),
-      };
+      const typed = { type, declared: toDuckdb(type), nullable: optional.has(node.name) };
+      return { name, sql: `field_${index}`, ...typed, loss: precisionLoss(node) };
     }),
     rowId: isShadowed ? undefined : '(file_row_number + (CAST(file_index AS BIGINT) << 40))',
     stretches: isShadowed ? undefined : await stretchesOf(duckdb, paths),

@@ -3,8 +3,7 @@
 import { causeOf, isResourceError } from '../../../src/duckdb/duckdb.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { withoutValues } from '../../../src/errors/without-values.js';
-import type { Listing } from './listing.js';
-import type { Scan } from './scan.js';
+import type { Listing, Scan } from './scan.js';
 
 /** Runs a query over the files. Unless memory or disk ran out, any failure is put down to the files. */
 export async function withReadErrors<T>(
@@ -17,11 +16,7 @@ export async function withReadErrors<T>(
   } catch (error) {
     if (error instanceof InputError || isResourceError(error)) throw error;
     const files = listing.paths.length === 1 ? listing.paths.join() : `the files of ${listing.table}`;
-    throw (
-      (await scan?.explain?.(error)) ??
-      new InputError(`cannot read ${files}: ${withoutValues(causeOf(error))}. Check or export it again.`, {
-        cause: error,
-      })
-    );
+    const message = `cannot read ${files}: ${withoutValues(causeOf(error))}. Check or export it again.`;
+    throw (await scan?.explain?.(error)) ?? new InputError(message, { cause: error });
   }
 }

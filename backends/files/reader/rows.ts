@@ -7,9 +7,8 @@ import { columnBatches } from '../../../src/readers/column-batches.js';
 import type { RowCounts } from '../../../src/backend/table.js';
 import { judgeBlankRows } from './blank-rows.js';
 import type { FileColumn } from './columns.js';
-import type { Listing } from './listing.js';
 import { withReadErrors } from './read-errors.js';
-import type { Scan } from './scan.js';
+import type { Listing, Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
 export class FileRows {

@@ -1,8 +1,22 @@
 // The Scan interface, which csv.ts, jsonl.ts and parquet.ts each implement: the DuckDB SQL that reads a table's
-// files, and their columns. The rest of the file reader works on a Scan, and so need not know the format.
+// files, and their columns. The rest of the file reader works on a Scan and on the Listing of those files, and so need
+// not know the format.
 
 import type { Column } from '../../../src/schema/types.js';
 import type { DataFile } from './data-file.js';
+
+/** The files of one table, which a scan reads. */
+export interface Listing {
+  table: string;
+  paths: string[];
+  /** Set where the paths are all the data files in this folder. */
+  folder?: string;
+  /** Set where the table is one of a workbook's sheets. */
+  sheet?: string;
+  /** Columns that folders such as `day=2024-01-01` give, with each file's value. */
+  partitions: { name: string; values: (string | null)[] }[];
+  notices: string[];
+}
 
 /** A column whose type the file states. */
 export interface TypedColumn extends Column {

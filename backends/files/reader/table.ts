@@ -11,10 +11,9 @@ import { OUTCOME, outcomeSql } from '../../../src/readers/outcome.js';
 import { valueName, type Table, type TallyValue } from '../../../src/backend/table.js';
 import { typedColumns, type FileColumn } from './columns.js';
 import { canonicalInferred } from './infer.js';
-import type { Listing } from './listing.js';
 import { nearlyTypedNotices } from './nearly-typed.js';
 import { FileRows } from './rows.js';
-import type { Scan } from './scan.js';
+import type { Listing, Scan } from './scan.js';
 import type { FileOptions } from '../../../src/options/text.js';
 
 function tallyValue({ type, isRawText, inferred }: FileColumn): TallyValue {
@@ -142,11 +141,8 @@ export async function fileTable(
         if (loss)
           rows.addNotices([`${quoted(name)}: ${loss.reason}, so values that differ by less count as one.`]);
       }
-      const values = wanted
-        .map(
-          (one, i) => `${requests[i]?.among ? outcomeSql(one.sql, []) : valueOf(one)} AS ${valueName(i)}, `,
-        )
-        .join('');
+      const cells = wanted.map((one, i) => (requests[i]?.among ? outcomeSql(one.sql, []) : valueOf(one)));
+      const values = cells.map((sql, i) => `${sql} AS ${valueName(i)}, `).join('');
       const tally = { values: wanted.map((one, i) => (requests[i]?.among ? OUTCOME : tallyValue(one))) };
       // A column of Parquet is cheaper to read again than to copy. Text is parsed once.
       if (rowId !== undefined) {

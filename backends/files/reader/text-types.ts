@@ -35,12 +35,8 @@ async function evidenceIn<Format extends string>(
   convention: Convention<Format>,
 ): Promise<FormatEvidence<Format>> {
   const readings = convention.formats.map((_, i) => `way_${i}`);
-  const found = await duckdb.row<{
-    fits: (boolean | null)[];
-    differ: boolean;
-    isDoubtful: boolean;
-    isRuledOut: boolean;
-  }>(`
+  type Row = { fits: (boolean | null)[]; differ: boolean; isDoubtful: boolean; isRuledOut: boolean };
+  const found = await duckdb.row<Row>(`
     SELECT [${readings.map((one) => `bool_and(coalesce(${convention.isValid(one)}, false))`).join(', ')}] AS fits,
       bool_or(len(list_distinct([${readings.join(', ')}])) > 1) AS differ,
       ${convention.isDoubtful} AS "isDoubtful", ${convention.isRuledOut} AS "isRuledOut"
@@ -97,9 +93,8 @@ async function applyConvention<Format extends string>(
     const format = chosen ?? first;
     if (column.type === TEXT || format !== convention.standard) {
       const sql = convention.toStandard(column.text, format);
-      const [{ type }] = (await inferTypes(duckdb, from, [{ name: column.name, sql }], undefined)) as [
-        InferredType,
-      ];
+      const [inferred] = await inferTypes(duckdb, from, [{ name: column.name, sql }], undefined);
+      const { type } = inferred as InferredType;
       if (type === TEXT) continue;
       Object.assign(column, { type, sql, isRespelled: true });
     }

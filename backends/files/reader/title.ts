@@ -2,7 +2,7 @@
 // It tries each delimiter, and takes the header whose number of fields the most rows below it share.
 
 import { parse } from 'csv-parse/sync';
-import { DELIMITERS, lenientOptions, splitPreamble } from './csv-layout.js';
+import { DELIMITERS, lenientOptions, splitPreamble, type CsvMarks } from './csv-layout.js';
 import type { DataFile } from './data-file.js';
 import type { TextOptions } from '../../../src/options/text.js';
 
@@ -26,7 +26,7 @@ interface Header {
   agreement: number;
 }
 
-function rowsIn(text: string, marks: Parameters<typeof lenientOptions>[0]): Row[] {
+function rowsIn(text: string, marks: CsvMarks): Row[] {
   const rows: Row[] = [];
   let [above, followsBlank] = [0, false];
   // The sample may end within a quoted value.

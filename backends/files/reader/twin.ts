@@ -9,11 +9,12 @@ import { InputError } from '../../../src/errors/input-error.js';
 import type { ManifestColumn } from '../../../src/histogram/manifest.js';
 import { localCopy } from './download.js';
 import { lakeTableAt } from './lake.js';
-import { listFiles, listTables, sheetTables, type Listing } from './listing.js';
+import { listFiles, listTables, sheetTables } from './listing.js';
 import { openFiles } from './open.js';
 import { findName } from '../../../src/schema/columns.js';
 import { fullName, hasSeveralSpellings } from '../../../src/schema/types.js';
 import type { Twin, TwinOptions } from '../../../src/backend/source.js';
+import type { Listing } from './scan.js';
 
 export const SHARD_SUFFIX = '-[0-9][0-9][0-9][0-9][0-9]-of-*';
 
@@ -50,10 +51,8 @@ async function findTable(
     if (paths.length > 0) return { table, paths, partitions: [], notices: [] };
   }
   const sheets = await sheetTables(twin);
-  const sheet = findName(
-    table,
-    sheets.map((one) => one.table),
-  );
+  const sheetNames = sheets.map((one) => one.table);
+  const sheet = findName(table, sheetNames);
   if (sheet !== undefined) return sheets.find((one) => one.table === sheet);
   const isTable = isFolder ? (await filesLike(join(twin, sep), '*')).length > 0 : true;
   return (await nested()) ?? (isOnly && isTable ? listFiles(twin) : undefined);

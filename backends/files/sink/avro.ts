@@ -22,12 +22,8 @@ function targetOf({ type, nullable, base, logical = base }: AvroField): TargetCo
     type.kind === 'time'
       ? `(${value} - to_microseconds(microsecond(${value}) % 1000))`
       : `date_trunc('millisecond', ${value})`;
-  return {
-    type,
-    nullable,
-    description: `the Avro type ${logical}`,
-    ...(logical.endsWith('millis') && { rounded: toMillis }),
-  };
+  const rounded = logical.endsWith('millis') ? toMillis : undefined;
+  return { type, nullable, description: `the Avro type ${logical}`, rounded };
 }
 
 /** Formats an interval inside a list or a record as one on its own is formatted, which a cast to text would not do. */
@@ -80,14 +76,9 @@ export function avroEncoding(
     select: (columns) =>
       sources.map(({ field, index }) => {
         const source = columns[index];
-        return source
-          ? castToTarget(
-              plan,
-              source.column,
-              withIntervalsAsText(source.column, source.value),
-              targetOf(field),
-            )
-          : 'NULL';
+        if (!source) return 'NULL';
+        const { column, value } = source;
+        return castToTarget(plan, column, withIntervalsAsText(column, value), targetOf(field));
       }),
     write: (path, produce) =>
       writeAvro(path, { schema, fields: sources.map(({ field }) => field), isDeflated }, produce),

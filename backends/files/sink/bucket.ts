@@ -72,17 +72,12 @@ export async function openBucketSink(
         const table = fullName(plan);
         const names = layout.files(plan).map((file) => folder + file.replaceAll(sep, '/'));
         const waiting = [...names];
-        await streamShards(
-          duckdb,
-          plan,
-          await fileEncoding(plan, layout.format, notices),
-          names.length,
-          async (path) => {
-            const move = { from: `${hidden(table)}${moves.length}`, to: waiting.shift() ?? '' };
-            await bucket.upload(path, move.from, MARK);
-            moves.push(move);
-          },
-        );
+        const encoding = await fileEncoding(plan, layout.format, notices);
+        await streamShards(duckdb, plan, encoding, names.length, async (path) => {
+          const move = { from: `${hidden(table)}${moves.length}`, to: waiting.shift() ?? '' };
+          await bucket.upload(path, move.from, MARK);
+          moves.push(move);
+        });
         written.push({ table, rows: plan.rows, files: names.map((object) => bucket.url(object)) });
       }
       const script =

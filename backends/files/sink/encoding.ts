@@ -27,11 +27,9 @@ function noticesFor(plan: Plan, { format }: FileFormat): string[] {
       `${fullName(plan)} has columns named ${quoted(twice)} that differ only in case, which files cannot keep apart. Load it into PostgreSQL.`,
     );
   }
+  if (format !== 'parquet' && format !== 'avro') return [];
   return plan.columns
-    .filter(
-      ({ type, value }) =>
-        ['parquet', 'avro'].includes(format) && value.type.kind === 'text' && type.kind !== 'text',
-    )
+    .filter(({ type, value }) => value.type.kind === 'text' && type.kind !== 'text')
     .map(
       ({ name, declared }) =>
         `${fullName(plan)}.${name} is written as text, since the format has no type for all its ${declared} values.`,
@@ -114,13 +112,10 @@ export async function fileEncoding(
 ): Promise<Encoding> {
   const { format, compression, csvOrder } = file;
   notices.push(...noticesFor(plan, file));
-  if (format === 'avro')
-    return (await import('./avro.js')).avroEncoding(
-      plan,
-      file.avroSchema,
-      compression === 'deflate',
-      notices,
-    );
+  if (format === 'avro') {
+    const { avroEncoding } = await import('./avro.js');
+    return avroEncoding(plan, file.avroSchema, compression === 'deflate', notices);
+  }
   const positions = csvOrder ? positionsIn(plan, csvOrder, notices) : [...plan.columns.keys()];
   const formatted = (column: PlannedColumn, value: string): string => {
     if (format === 'parquet') return `${value} AS ${identifier(column.name)}`;

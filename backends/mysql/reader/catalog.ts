@@ -129,13 +129,8 @@ async function listIndexes(session: MysqlSession, table: string): Promise<Index[
     const [, nonUnique, name, , column, order, , prefix, , , type] = row;
     const kind = name === 'PRIMARY' ? 'primary' : Number(nonUnique) === 0 ? 'unique' : 'plain';
     const method = ['FULLTEXT', 'SPATIAL'].includes(type) ? type.toLowerCase() : undefined;
-    const index = indexes.get(name) ?? {
-      name,
-      kind,
-      ...(kind === 'unique' && { isConstraint: true }),
-      method,
-      parts: [],
-    };
+    const constraint = kind === 'unique' && { isConstraint: true };
+    const index = indexes.get(name) ?? { name, kind, ...constraint, method, parts: [] };
     indexes.set(name, index);
     index.parts.push({
       // MySQL escapes an index's expression once more than it does in the table's definition.

@@ -36,12 +36,9 @@ export function columnDefinition(plan: Plan, column: PlannedColumn, features: Se
   const isCollated =
     (features.collations?.has(collation) ?? (plan.system === 'mysql' && collation !== '')) &&
     (type.kind === 'text' || hasLabels(type));
+  const nulls = column.nullable ? 'NULL' : 'NOT NULL';
   const rule =
-    generated === undefined
-      ? column.nullable
-        ? 'NULL'
-        : 'NOT NULL'
-      : `AS (${generated}) ${column.isVirtual ? 'VIRTUAL' : 'STORED'}`;
+    generated === undefined ? nulls : `AS (${generated}) ${column.isVirtual ? 'VIRTUAL' : 'STORED'}`;
   return `${identifier(column.name)} ${columnType(plan, column, features)}${isCollated ? ` COLLATE ${identifier(collation)}` : ''} ${rule}`;
 }
 
@@ -71,15 +68,10 @@ export function withMysqlTypes(plans: Plan[]): Plan[] {
   const named = (plan: Plan | undefined, name?: string): PlannedColumn[] =>
     plan?.columns.filter((column) => column.name === name) ?? [];
   const pairs = plans.flatMap((plan) =>
-    plan.structure.foreignKeys.flatMap(({ parent, columns, references }) =>
-      columns.map((name, i) => [
-        ...named(plan, name),
-        ...named(
-          plans.find((other) => fullName(other) === fullName(parent)),
-          references[i],
-        ),
-      ]),
-    ),
+    plan.structure.foreignKeys.flatMap(({ parent, columns, references }) => {
+      const parentPlan = plans.find((other) => fullName(other) === fullName(parent));
+      return columns.map((name, i) => [...named(plan, name), ...named(parentPlan, references[i])]);
+    }),
   );
   for (let size = -1; size < types.size;) {
     size = types.size;

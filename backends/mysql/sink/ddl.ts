@@ -18,6 +18,7 @@ import {
   leftOutItem,
   LongNameError,
   type DdlStep,
+  type DdlTarget,
 } from '../../../src/sinks/schema/supported-ddl.js';
 import type { SchemaDdl } from '../../../src/backend/sink.js';
 import { columnDefinition, INDEXED_LENGTH, isLong, withMysqlTypes, type ServerFeatures } from './columns.js';
@@ -42,11 +43,7 @@ export function mysqlPlans(plans: Plan[], canTry: boolean): Plan[] {
     throw new LongNameError(
       `the name ${quoted(long)} is longer than the ${LONGEST_NAME} characters that MySQL allows`,
     );
-  const canPartition = (
-    { method, columns, partitions }: Partitioning,
-    plan: Plan,
-    isLinked: boolean,
-  ): boolean =>
+  const canPartition: DdlTarget['canPartition'] = ({ method, columns, partitions }, plan, isLinked) =>
     !isLinked &&
     partitions.length > 0 &&
     partitions.every(({ inner }) => !inner) &&
@@ -96,13 +93,11 @@ function earlyKey(plan: Plan, { keySetting, collations }: ServerFeatures): Index
 
 export function createTable(plan: Plan, name: string, features: ServerFeatures, comment?: string): string {
   const key = earlyKey(plan, features);
-  const lines = plan.columns.map((column) =>
-    columnDefinition(
-      plan,
-      key && columnsOf(key).includes(column.name) ? { ...column, nullable: false } : column,
-      features,
-    ),
+  const required = key ? columnsOf(key) : [];
+  const columns = plan.columns.map((one) =>
+    required.includes(one.name) ? { ...one, nullable: false } : one,
   );
+  const lines = columns.map((column) => columnDefinition(plan, column, features));
   if (key) lines.push(indexDefinition(plan, key));
   else if (features.keySetting !== undefined)
     lines.push(
@@ -191,10 +186,8 @@ export function mysqlSchemaDdl(given: Plan[]): SchemaDdl {
   const features = { types: new Set<string>() };
   const alter = (plan: Plan): string[] => {
     const clauses = finishingClauses(plan, features).map(({ sql }) => sql);
-    const [fulltext, others] = [true, false].map((wanted) =>
-      clauses.filter((sql) => sql.startsWith('ADD FULLTEXT') === wanted),
-    );
-    return [others ?? [], ...(fulltext ?? []).map((sql) => [sql])]
+    const fulltext = clauses.filter((sql) => sql.startsWith('ADD FULLTEXT'));
+    return [clauses.filter((sql) => !fulltext.includes(sql)), ...fulltext.map((sql) => [sql])]
       .filter((some) => some.length > 0)
       .map((some) => `ALTER TABLE ${identifier(fullName(plan))}\n  ${some.join(',\n  ')}`);
   };

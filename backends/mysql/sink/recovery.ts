@@ -19,14 +19,8 @@ async function clean(session: MysqlSession): Promise<void> {
 /** Uses the load's own session if that still answers, and else a new one. */
 export async function recover(url: string, session: MysqlSession): Promise<void> {
   try {
-    const isAlive = await session.run('ROLLBACK').then(
-      () => true,
-      () => false,
-    );
-    if (isAlive) {
-      await clean(session);
-      return;
-    }
+    const rolledBack = await session.run('ROLLBACK').catch(() => undefined);
+    if (rolledBack) return await clean(session);
     const fresh = await connectMysql(url);
     await lockForLoad(fresh, ROLLBACK_SECONDS)
       .then(() => clean(fresh))

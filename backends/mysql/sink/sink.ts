@@ -125,10 +125,8 @@ class Load {
       for (const [name] of await insertTriggers(session, [...this.found.existing.keys()]))
         this.notices.push(`The trigger ${name} stays on during a stream, so it may change the rows.`);
     }
-    const journal = await openJournal(
-      session,
-      tables.map(({ name }) => name),
-    );
+    const names = tables.map(({ name }) => name);
+    const journal = await openJournal(session, names);
     await session.run('START TRANSACTION');
     for (const { name, plan } of tables) {
       await this.fill(plan, name).catch((error: unknown) => {
@@ -155,12 +153,8 @@ class Load {
   private async constrain(plans: Plan[], nameOf: (table: string) => string): Promise<void> {
     const taken = await checkNames(this.session);
     for (const plan of plans) await this.alter(nameOf(fullName(plan)), checkClauses(plan, taken));
-    this.notices.push(
-      ...(await runDdlSteps(
-        foreignKeySteps(plans, nameOf, await foreignKeyNames(this.session)),
-        this.attempt,
-      )),
-    );
+    const steps = foreignKeySteps(plans, nameOf, await foreignKeyNames(this.session));
+    this.notices.push(...(await runDdlSteps(steps, this.attempt)));
   }
 
   private async noteOrphans(plans: Plan[]): Promise<void> {
@@ -187,10 +181,8 @@ class Load {
       names.set(fullName(plan), name);
       plans.push(await this.stage(plan, name));
     }
-    this.notices.unshift(
-      ...this.found.notices,
-      ...leftOutNotices(plans.flatMap(({ structure }) => structure.leftOut)),
-    );
+    const leftOut = plans.flatMap(({ structure }) => structure.leftOut);
+    this.notices.unshift(...this.found.notices, ...leftOutNotices(leftOut));
     // Constraints go in before the tables appear, unless an earlier twin still has their names.
     if (replaced.length === 0) await this.constrain(plans, (table) => names.get(table) ?? table);
     await this.fillExisting(given);
@@ -199,10 +191,8 @@ class Load {
       ...replaced.map((name, index) => [name, `${PARTIAL}old_${index}`]),
       ...[...names].map((pair) => pair.toReversed()),
     ];
-    if (renames.length > 0)
-      await session.run(
-        `RENAME TABLE ${renames.map((pair) => pair.map(identifier).join(' TO ')).join(', ')}`,
-      );
+    const clauses = renames.map((pair) => pair.map(identifier).join(' TO '));
+    if (clauses.length > 0) await session.run(`RENAME TABLE ${clauses.join(', ')}`);
     await dropPartials(session);
     if (replaced.length > 0) await this.constrain(plans, (table) => table);
     await this.noteOrphans(plans);
@@ -212,11 +202,8 @@ class Load {
 /** Whether the server refused the statement for what it asks, and not for lack of disk or memory, or a shutdown. */
 function isRefusal(error: unknown): boolean {
   if (error instanceof InputError) return true;
-  return (
-    error instanceof Error &&
-    'sqlState' in error &&
-    !/full|space|memory|killed|shutdown|interrupted/i.test(error.message.replace(/fulltext/gi, ''))
-  );
+  if (!(error instanceof Error && 'sqlState' in error)) return false;
+  return !/full|space|memory|killed|shutdown|interrupted/i.test(error.message.replace(/fulltext/gi, ''));
 }
 
 export async function openMysqlSink(
@@ -248,9 +235,8 @@ export async function openMysqlSink(
       } catch (error) {
         const fault = mysqlError(error, 'write to the database');
         await recoverOnce().catch((failure: unknown) => {
-          throw new Error(`${messageOf(fault).replace(/\.?$/, '.')} Then ${messageOf(failure)}`, {
-            cause: error,
-          });
+          const message = `${messageOf(fault).replace(/\.?$/, '.')} Then ${messageOf(failure)}`;
+          throw new Error(message, { cause: error });
         });
         throw fault;
       } finally {

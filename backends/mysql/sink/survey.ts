@@ -66,20 +66,22 @@ export async function featuresOf(session: MysqlSession): Promise<ServerFeatures>
   };
 }
 
-export async function foreignKeyNames(session: MysqlSession): Promise<Set<string>> {
-  const rows = await session.rows<[string]>(
-    'SELECT constraint_name FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()',
-  );
-  return new Set(rows.map(([name]) => name.toLowerCase()));
+async function lowerCaseNames(session: MysqlSession, sql: string): Promise<Set<string>> {
+  return new Set((await session.rows<[string]>(sql)).map(([name]) => name.toLowerCase()));
+}
+
+export function foreignKeyNames(session: MysqlSession): Promise<Set<string>> {
+  const sql =
+    'SELECT constraint_name FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE()';
+  return lowerCaseNames(session, sql);
 }
 
 /** The names of the database's checks. Undefined on MariaDB, where each table has names of its own. */
 export async function checkNames(session: MysqlSession): Promise<Set<string> | undefined> {
   if (String(await session.rows('SELECT version()')).includes('MariaDB')) return undefined;
-  const rows = await session.rows<[string]>(
-    "SELECT constraint_name FROM information_schema.table_constraints WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'",
-  );
-  return new Set(rows.map(([name]) => name.toLowerCase()));
+  const sql =
+    "SELECT constraint_nameFROM information_schema.table_constraints WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'";
+  return lowerCaseNames(session, sql);
 }
 
 /** MySQL keeps a server id with its data. MariaDB has none, so there only the names identify a table. */
@@ -107,11 +109,8 @@ async function checkUnreferenced(session: MysqlSession, replaced: string[]): Pro
      FROM information_schema.referential_constraints WHERE unique_constraint_schema = DATABASE()`,
   );
   for (const [child, parent, isHere] of references) {
-    if (
-      !replaced.includes(parent) ||
-      (Number(isHere) === 1 && (replaced.includes(child) || child.startsWith(PARTIAL)))
-    )
-      continue;
+    const goesToo = Number(isHere) === 1 && (replaced.includes(child) || child.startsWith(PARTIAL));
+    if (!replaced.includes(parent) || goesToo) continue;
     throw new InputError(
       `${quoted(child)} has a foreign key to ${quoted(parent)}, which this run would replace. Drop that key, or replace both tables.`,
     );
@@ -145,15 +144,11 @@ export async function survey(
   }
 
   const comments = await tableComments(session);
-  const result: MysqlSurvey = {
-    identity: await identityOf(session),
-    notices: [],
-    replaced: [],
-    existing: new Map(),
-  };
+  const database = await identityOf(session);
+  const result: MysqlSurvey = { identity: database, notices: [], replaced: [], existing: new Map() };
   for (const name of tables.map(fullName).filter((one) => comments.has(one))) {
     const comment = comments.get(name) ?? null;
-    const identity = [...result.identity, name];
+    const identity = [...database, name];
     const isEmpty =
       comment !== 'VIEW' && (await session.rows(`SELECT 1 FROM ${identifier(name)} LIMIT 1`)).length === 0;
     const occupant = { name, identity, comment, isEmpty, contents: () => contentsOf(session, name) };
@@ -167,13 +162,8 @@ export async function survey(
     const columns = await listColumns(session, name, definition);
     const checks = checksIn(definition).map(({ sql }) => sql);
     const [bounds, isTwin] = [boundsFrom('mysql', columns, checks), isTwinAt(identity, comment)];
-    result.existing.set(name, {
-      columns,
-      bounds,
-      isTwin,
-      parents: [],
-      foreignKeys: foreignKeysIn(definition),
-    });
+    const foreignKeys = foreignKeysIn(definition);
+    result.existing.set(name, { columns, bounds, isTwin, parents: [], foreignKeys });
   }
   await checkUnreferenced(session, result.replaced);
   return result;

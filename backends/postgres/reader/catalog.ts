@@ -83,18 +83,13 @@ async function resolveType(
   const [{ name, kind, base, baseModifier, element, labels, isRequired, checks }] = rows as [TypeRow];
   if (kind === 'd') {
     const inner = await resolveType(client, base, baseModifier);
-    return {
-      ...inner,
-      domain: { name, checks: [...(inner.domain?.checks ?? []), ...checks] },
-      ...(isRequired && { nullable: false }),
-    };
+    const domain = { name, checks: [...(inner.domain?.checks ?? []), ...checks] };
+    return { ...inner, domain, ...(isRequired && { nullable: false }) };
   }
   if (kind === 'e') return { base: 'enum', type: { kind: 'enum', labels, name } };
   if (element === null) return { base: name, type: fromPostgres(name, modifier) };
-  return {
-    base: 'array',
-    type: { kind: 'list', element: (await resolveType(client, element, modifier)).type },
-  };
+  const { type } = await resolveType(client, element, modifier);
+  return { base: 'array', type: { kind: 'list', element: type } };
 }
 
 interface ColumnRow {

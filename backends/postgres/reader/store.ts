@@ -24,6 +24,8 @@ import { postgresRunner } from './runner.js';
 import { listRoutines, readStructure } from './structure.js';
 import { readTimeZone, setTimeZone, settingFor, timeZoneNotices } from './time-zone.js';
 
+const ROW_SECURITY = 'Row security may hide rows from this user, and those are not counted.';
+
 /** The names that a relation answers to, the usual one first. */
 function namesOf({ schema, table, visible }: Relation): string[] {
   return [...(visible ? [table] : []), `${schema}.${table}`];
@@ -70,12 +72,7 @@ async function openRelation(
     timeZone: own.timeZone,
     partitionSql,
     comments: () => listComments(client, relation).catch(fail),
-    notices: [
-      ...(relation.hidesRows
-        ? ['Row security may hide rows from this user, and those are not counted.']
-        : []),
-      ...unnamedZoneNotices(own, columns),
-    ],
+    notices: [...(relation.hidesRows ? [ROW_SECURITY] : []), ...unnamedZoneNotices(own, columns)],
     from,
     identifier,
     literal,
@@ -89,14 +86,10 @@ async function openRelation(
       `(SELECT ${[...sampled.map((column) => identifier(column.name)), 'row_number() OVER () AS keytwin_row'].join(', ')} FROM ${from}) AS numbered`,
     sampled: (share) =>
       Promise.resolve(`hashint8extended(keytwin_row, 0) & ${2 ** 40 - 1} < ${Math.ceil(share * 2 ** 40)}`),
-    grouping: ({ column, equality }) =>
-      Promise.resolve(
-        groupingOf(
-          described.find(({ name }) => name === column.name) as PostgresColumn,
-          equality,
-          usesClientZone,
-        ),
-      ),
+    grouping({ column, equality }) {
+      const own = described.find(({ name }) => name === column.name) as PostgresColumn;
+      return Promise.resolve(groupingOf(own, equality, usesClientZone));
+    },
     async *csv(query) {
       if (usesClientZone) await setTimeZone(client, own.setting);
       yield* client.copyOut(`COPY (${query}) TO STDOUT (FORMAT csv)`);
@@ -111,12 +104,10 @@ const OTHER_KINDS: Record<string, string> = { v: 'view', m: 'materialized view',
 async function contentsOf(client: PostgresSession, relations: Relation[]): ReturnType<Store['contents']> {
   const unusableSchemas = new Set(relations.flatMap((one) => (one.isInUsableSchema ? [] : one.schema)));
   const own = relations.filter(({ isOwn, isInUsableSchema }) => isOwn && isInUsableSchema);
-  const others = own.flatMap((one) =>
-    OTHER_KINDS[one.kind] ? { kind: OTHER_KINDS[one.kind] ?? '', name: fullName(nameOf(one)) } : [],
-  );
+  const named = own.map((one) => ({ kind: OTHER_KINDS[one.kind] ?? 'table', name: fullName(nameOf(one)) }));
   return {
-    tables: own.filter(({ kind }) => !OTHER_KINDS[kind]).map((one) => fullName(nameOf(one))),
-    leftOut: [...others, ...(await listRoutines(client))],
+    tables: named.filter(({ kind }) => kind === 'table').map(({ name }) => name),
+    leftOut: [...named.filter(({ kind }) => kind !== 'table'), ...(await listRoutines(client))],
     notices: [...unusableSchemas].map(
       (schema) =>
         `The schema ${schema} was passed over. To read it, ask for GRANT USAGE ON SCHEMA ${identifier(schema)}.`,

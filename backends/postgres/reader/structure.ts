@@ -131,11 +131,8 @@ export async function readStructure(
   const structure = { indexes, foreignKeys: foreignKeys.items, checks, partitioning, leftOut };
   const referencing = foreignKeys.all.flatMap((key) => key.columns);
   const declared = shareableDefinition(table, 'postgres', columns, structure, referencing);
-  const sorted = await client.query<{ name: string }>(SORTED_BY, [
-    relation.schema,
-    relation.table,
-    declared.keys,
-  ]);
+  const parameters = [relation.schema, relation.table, declared.keys];
+  const sorted = await client.query<{ name: string }>(SORTED_BY, parameters);
   const notNulls = await read<NamedCheck>(UNCHECKED_NOT_NULLS);
   return {
     ...declared,

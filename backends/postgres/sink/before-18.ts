@@ -8,6 +8,9 @@ export function before18(plan: Plan): Plan {
   const { checks, foreignKeys, leftOut } = plan.structure;
   const lacking = (kind: string, items: { name: string }[]): typeof leftOut =>
     items.map(({ name }) => leftOutItem(plan, `${kind}, which needs PostgreSQL 18`, name));
+  const virtual = plan.columns.filter(({ generated, isVirtual }) => generated && isVirtual);
+  const unenforced = [...checks, ...foreignKeys].filter(({ isUnenforced }) => isUnenforced);
+  const notNulls = checks.filter(({ notNull }) => notNull !== undefined);
   return {
     ...plan,
     columns: plan.columns.map((column) => ({ ...column, isVirtual: undefined })),
@@ -17,18 +20,9 @@ export function before18(plan: Plan): Plan {
       foreignKeys: foreignKeys.filter(({ isUnenforced }) => !isUnenforced),
       leftOut: [
         ...leftOut,
-        ...lacking(
-          'VIRTUAL in place of STORED',
-          plan.columns.filter(({ generated, isVirtual }) => generated && isVirtual),
-        ),
-        ...lacking(
-          'NOT ENFORCED constraint',
-          [...checks, ...foreignKeys].filter(({ isUnenforced }) => isUnenforced),
-        ),
-        ...lacking(
-          'NOT VALID not-null constraint',
-          checks.filter(({ notNull }) => notNull !== undefined),
-        ),
+        ...lacking('VIRTUAL in place of STORED', virtual),
+        ...lacking('NOT ENFORCED constraint', unenforced),
+        ...lacking('NOT VALID not-null constraint', notNulls),
       ],
     },
   };

@@ -221,10 +221,8 @@ function sequenceOf(table: string, column: string): string {
 
 export function postgresSchemaDdl(given: Plan[]): SchemaDdl {
   const plans = dropUnsupportedDdl(given, { ...POSTGRES, canTry: false });
-  const definitions = new PostgresDdl(
-    { schema: 'public', types: new Map(), relations: [], extensionTypes: [] },
-    plans,
-  );
+  const empty: TargetCatalog = { schema: 'public', types: new Map(), relations: [], extensionTypes: [] };
+  const definitions = new PostgresDdl(empty, plans);
   const beforeRows = [...definitions.preparations(), ...plans.flatMap((plan) => definitions.create(plan))];
   const sqlOf = (steps: DdlStep[]): string[] => steps.map(({ sql }) => sql);
   const indexes = sqlOf(plans.flatMap((plan) => definitions.indexAndCheckSteps(plan)));
@@ -236,10 +234,6 @@ export function postgresSchemaDdl(given: Plan[]): SchemaDdl {
       `ANALYZE ${name}`,
     ];
   });
-  return {
-    products: 'PostgreSQL',
-    plans,
-    beforeRows,
-    afterRows: [...indexes, ...statistics, ...sqlOf(definitions.crossTableSteps())],
-  };
+  const afterRows = [...indexes, ...statistics, ...sqlOf(definitions.crossTableSteps())];
+  return { products: 'PostgreSQL', plans, beforeRows, afterRows };
 }

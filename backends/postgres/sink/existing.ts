@@ -40,12 +40,8 @@ async function dropNotValidConstraints(
   oids: number[],
   notices: string[],
 ): Promise<string[]> {
-  const { rows } = await loader.client.query<{
-    table: string;
-    name: string;
-    definition: string;
-    comment: string | null;
-  }>(
+  type Row = { table: string; name: string; definition: string; comment: string | null };
+  const { rows } = await loader.client.query<Row>(
     `SELECT conrelid::regclass::text AS table, conname AS name, pg_get_constraintdef(oid) AS definition,
        obj_description(oid, 'pg_constraint') AS comment
      FROM pg_constraint k WHERE NOT convalidated AND ${IS_ENFORCED} AND coninhcount = 0
@@ -74,11 +70,8 @@ async function dropNotValidConstraints(
 async function loadCycle(loader: PostgresLoader, plans: Plan[], schema: string): Promise<void> {
   const inserts: string[] = [];
   for (const [index, plan] of plans.entries()) {
-    const [name, columns, rows] = [
-      tableName(plan, schema),
-      columnList(plan),
-      `pg_temp.keytwin_rows_${index}`,
-    ];
+    const [name, columns] = [tableName(plan, schema), columnList(plan)];
+    const rows = `pg_temp.keytwin_rows_${index}`;
     await loader.run([`CREATE TABLE ${rows} AS SELECT ${columns} FROM ${name} LIMIT 0`]);
     await loader.copy(plan, rows);
     inserts.push(
@@ -111,15 +104,12 @@ export async function loadExisting(
     ...(await disableTriggers(loader, oids, notices)),
     ...(await dropNotValidConstraints(loader, oids, notices)),
   ];
-  for (const { tables: names, isCycle } of loadOrder(
-    new Map(tables.map(([name, { parents }]) => [name, parents])),
-  )) {
+  const order = loadOrder(new Map(tables.map(([name, { parents }]) => [name, parents])));
+  for (const { tables: names, isCycle } of order) {
     const group = names.map((name) => plans.get(name) as Plan);
-    await (
-      isCycle
-        ? loadCycle(loader, group, schema)
-        : loader.copy(group[0] as Plan, tableName(group[0] as Plan, schema))
-    ).catch((error: unknown) => {
+    const first = group[0] as Plan;
+    const loading = isCycle ? loadCycle(loader, group, schema) : loader.copy(first, tableName(first, schema));
+    await loading.catch((error: unknown) => {
       throw postgresWriteError(error, `load ${names.join(', ')}`);
     });
   }

@@ -60,15 +60,13 @@ export class PostgresLoader {
       return this.run([`INSERT INTO ${table} SELECT FROM generate_series(1, ${plan.rows})`]);
     }
     let started: Promise<void> | undefined;
-    await streamShards(
-      this.duckdb,
-      plan,
+    const [encoding, count] = [
       copyEncoding(plan.columns.length),
       shardCount(plan, ROWS_PER_LOAD, this.shards),
-      async (path) => {
-        await (started ??= ready?.());
-        await this.copyFile(plan, table, path, freeze);
-      },
-    );
+    ];
+    await streamShards(this.duckdb, plan, encoding, count, async (path) => {
+      await (started ??= ready?.());
+      await this.copyFile(plan, table, path, freeze);
+    });
   }
 }

@@ -3,7 +3,7 @@
 // leaves the database as it was.
 import { connectPostgres, literal } from '../client.js';
 import { postgresWriteError } from '../errors.js';
-import type { Plan } from '../../../src/plan/plan.js';
+import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
 import { readTimeZone, timeZoneNotices } from '../reader/time-zone.js';
 import { leftOutNotices } from '../../../src/schema/structure.js';
 import { fullName } from '../../../src/schema/types.js';
@@ -61,13 +61,8 @@ async function loadNew(loader: PostgresLoader, wanted: Plan[], schema: string): 
       throw postgresWriteError(error, `load ${fullName(given)}`);
     });
     made.push(plan);
-    notices.push(
-      ...textNotices(
-        plan,
-        plan.system === 'postgres',
-        (column) => definitions.typeOf(plan, column) === 'text',
-      ),
-    );
+    const isText = (column: PlannedColumn): boolean => definitions.typeOf(plan, column) === 'text';
+    notices.push(...textNotices(plan, plan.system === 'postgres', isText));
     indexing = runDdlSteps(definitions.indexAndCheckSteps(plan), loader.attempt).then((refused) =>
       notices.push(...refused),
     );
@@ -107,35 +102,22 @@ export async function openPostgresSink(
         if (replaced.length > 0) await client.query(`DROP TABLE ${replaced.join(', ')}`);
         doing = 'write to the database';
         notices.push(...(await loadExisting(loader, plans, found)));
-        await loader.run(
-          plans
-            .filter((plan) => !isNew(plan) && plan.rows > 0)
-            .map((plan) => `ANALYZE ${tableName(plan, schema)}`),
-        );
-        notices.push(
-          ...(await loadNew(
-            loader,
-            dropUnsupportedDdl(plans, { ...POSTGRES, canTry: true }).filter(isNew),
-            schema,
-          )),
-        );
+        const loaded = plans.filter((plan) => !isNew(plan) && plan.rows > 0);
+        await loader.run(loaded.map((plan) => `ANALYZE ${tableName(plan, schema)}`));
+        const wanted = dropUnsupportedDdl(plans, { ...POSTGRES, canTry: true }).filter(isNew);
+        notices.push(...(await loadNew(loader, wanted, schema)));
         for (const plan of plans.filter(({ rows }) => rows > 0))
           notices.push(...(await advanceSequences(loader, tableName(plan, schema))));
         for (const name of plans.filter(isNew).map((plan) => tableName(plan, schema))) {
           const contents = purpose === 'stream' ? undefined : await contentsOf(client, name);
-          await client.query(
-            `COMMENT ON TABLE ${name} IS ${literal(markOf(await identityOf(client, name), contents))}`,
-          );
+          const mark = markOf(await identityOf(client, name), contents);
+          await client.query(`COMMENT ON TABLE ${name} IS ${literal(mark)}`);
         }
-        const wanted = plans.find(({ timeZone }) => timeZone)?.timeZone;
-        if (wanted !== undefined)
-          notices.push(
-            ...(await timeZoneNotices(
-              client,
-              (await readTimeZone(client, zoneSetting)) ?? zoneSetting,
-              wanted,
-            )),
-          );
+        const sourceZone = plans.find(({ timeZone }) => timeZone)?.timeZone;
+        if (sourceZone !== undefined) {
+          const ownZone = (await readTimeZone(client, zoneSetting)) ?? zoneSetting;
+          notices.push(...(await timeZoneNotices(client, ownZone, sourceZone)));
+        }
         await client.query('COMMIT');
       } catch (error) {
         throw postgresWriteError(error, doing);

@@ -7,7 +7,7 @@ import { boundsFrom } from '../../../src/readers/catalog-sql.js';
 import { fullName, type TableName } from '../../../src/schema/types.js';
 import type { SurveyPurpose } from '../../../src/sinks/database.js';
 import type { ExistingTable } from '../../../src/sinks/schema/existing.js';
-import { approveReplacement, isTwinAt } from '../../../src/sinks/schema/mark.js';
+import { approveReplacement, isTwinAt, type TableContents } from '../../../src/sinks/schema/mark.js';
 import { tableName } from './ddl.js';
 import { contentsOf, identityOf } from './mark.js';
 import type { TargetCatalog } from './types.js';
@@ -39,13 +39,8 @@ export async function survey(
   const found = new Map<number, { name: string; parents: number[] }>();
   for (const table of tables) {
     const name = tableName(table, schema);
-    const { rows } = await client.query<{
-      oid: number;
-      comment: string | null;
-      isPlain: boolean;
-      checks: string[];
-      parents: number[];
-    }>(
+    type Row = { oid: number; comment: string | null; isPlain: boolean; checks: string[]; parents: number[] };
+    const { rows } = await client.query<Row>(
       `SELECT oid, obj_description(oid, 'pg_class') AS comment, relkind IN ('r', 'p') AND NOT row_security_active(oid) AS "isPlain",
          ARRAY(SELECT pg_get_expr(conbin, conrelid) FROM pg_constraint k WHERE conrelid = c.oid AND contype = 'c' AND ${IS_ENFORCED}) AS checks,
          ARRAY(SELECT confrelid FROM pg_constraint k WHERE contype = 'f' AND ${IS_ENFORCED}
@@ -58,13 +53,8 @@ export async function survey(
     const identity = await identityOf(client, name);
     const { oid, comment, isPlain, checks, parents } = relation;
     const isEmpty = isPlain && (await client.query(`SELECT FROM ${name} LIMIT 1`)).rowCount === 0;
-    const occupant = {
-      name: fullName(table),
-      identity,
-      comment,
-      isEmpty,
-      contents: () => contentsOf(client, name),
-    };
+    const contents = (): Promise<TableContents> => contentsOf(client, name);
+    const occupant = { name: fullName(table), identity, comment, isEmpty, contents };
     const notices = await approveReplacement(occupant, overwrite, purpose);
     if (notices) {
       result.notices.push(...notices);

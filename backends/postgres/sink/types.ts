@@ -80,16 +80,8 @@ export class ColumnTypes {
     if (element.kind !== 'enum') return toPostgres(type, '');
     const create = (enumName: string): string =>
       `CREATE TYPE ${enumName} AS ENUM (${element.labels.map(literal).join(', ')})`;
-    return toPostgres(
-      type,
-      this.define(
-        plan,
-        element.name,
-        element.name ?? `${plan.table}_${name}`,
-        JSON.stringify(element.labels),
-        create,
-      ),
-    );
+    const stem = element.name ?? `${plan.table}_${name}`;
+    return toPostgres(type, this.define(plan, element.name, stem, JSON.stringify(element.labels), create));
   }
 
   of(plan: Plan, column: PlannedColumn): string {

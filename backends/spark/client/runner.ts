@@ -83,12 +83,9 @@ export class Spark {
         if (link.readableEnded) return;
         const reply = JSON.parse(line) as Reply;
         const { step } = this;
-        if (reply.tasks === undefined) this.waiting.get(reply.id)?.(reply);
-        else if (step)
-          report({
-            ...step,
-            rows: Math.round(((step.totalRows ?? 0) * reply.tasks[0]) / (reply.tasks[1] || 1)),
-          });
+        const [done, all = 0] = reply.tasks ?? [];
+        if (done === undefined) this.waiting.get(reply.id)?.(reply);
+        else if (step) report({ ...step, rows: Math.round(((step.totalRows ?? 0) * done) / (all || 1)) });
       });
   }
 
@@ -115,11 +112,8 @@ export class Spark {
    * booleans as boolean, and every other type as Spark's text for it.
    */
   async rows<Row>(sql: string, step?: Step): Promise<Row[]> {
-    const { fields, rows } = await this.request<{ fields: SparkField[]; rows: (string | null)[][] }>(
-      'rows',
-      [sql, step?.step ?? 'keytwin'],
-      step,
-    );
+    type Result = { fields: SparkField[]; rows: (string | null)[][] };
+    const { fields, rows } = await this.request<Result>('rows', [sql, step?.step ?? 'keytwin'], step);
     return rows.map(
       (row) =>
         Object.fromEntries(fields.map(({ name, type }, i) => [name, valueOf(row[i] ?? null, type)])) as Row,

@@ -9,6 +9,7 @@ import { refuseEmbeddedOptions } from '../../../src/engines/session.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { HistogramOptions } from '../../../src/options/histogram.js';
 import { refuseOptions } from '../../../src/options/options.js';
+import { isSparkLocation } from '../reader/source.js';
 import { catalogTables, openCatalogSink } from '../sink/catalog.js';
 import { writeSettingStatements } from '../sink/encoding.js';
 import { openLocalSink } from '../sink/files.js';
@@ -28,7 +29,7 @@ export function sparkOutput(options: RunOptions): string | undefined {
       'Spark writes Delta as a table of its catalog. Give --output-table, with --conf spark.sql.sources.default=delta.',
     );
   const location = output ?? outputPrefix;
-  if (location !== undefined && /^(-$|(postgres(ql)?|mysql|mariadb|bq):)/i.test(location))
+  if (location !== undefined && (location === '-' || !isSparkLocation(location)))
     throw new InputError(
       'Spark writes files, or tables of its catalog. Give a folder, a URL or catalog://db, or use --engine duckdb for this output.',
     );

@@ -27,7 +27,7 @@ import {
   type FileReadConfig,
   type SparkTable,
 } from '../reader/views.js';
-import { fullName, isNested } from '../../../src/schema/types.js';
+import { fullName, isNested, type Column } from '../../../src/schema/types.js';
 import { folderStatements } from '../sink/statements.js';
 import { chooseColumns } from '../../../profilers/roles.js';
 import { isInferred, noticesWithoutRows } from './notices.js';
@@ -48,6 +48,10 @@ interface ScriptTable extends SparkTable {
   profileNotices?: string[];
 }
 
+function jsonField({ name, type }: Column): [string, string] {
+  return [name, isNested(type) ? toSpark(type) : 'STRING'];
+}
+
 /** The embedded engine finds the columns, so that the script can be made with no Spark at hand. */
 async function localFiles(
   duckdb: DuckDb,
@@ -63,15 +67,10 @@ async function localFiles(
       `${quoted(respelled.column.name)} has dates or numbers in a local spelling, which Spark cannot convert. Use --engine duckdb, or take it as it is spelled with --text-cols.`,
     );
   const { format, head } = await openDataFile(duckdb, files.first);
-  const reading: FileReadConfig =
-    format === 'parquet'
-      ? { format, options: {} }
-      : format === 'jsonl'
-        ? jsonReadConfig(
-            head,
-            columns.map(({ name, type }) => [name, isNested(type) ? toSpark(type) : 'STRING']),
-          )
-        : csvReadConfig({ ...files, format }, head, options);
+  let reading: FileReadConfig;
+  if (format === 'parquet') reading = { format, options: {} };
+  else if (format === 'jsonl') reading = jsonReadConfig(head, columns.map(jsonField));
+  else reading = csvReadConfig({ ...files, format }, head, options);
   const spelled = columns.filter(({ type }, i) =>
     reading.schema ? !isNested(type) : scan.columns[i]?.inferred,
   );
@@ -92,11 +91,8 @@ async function sourceTable(
 ): Promise<ScriptTable> {
   const named = catalogSource(source, options);
   if (named === undefined) {
-    refuseOptions(
-      options,
-      ['schemaFile'],
-      "is for a table in Spark's catalog, and files state their own columns",
-    );
+    const reason = "is for a table in Spark's catalog, and files state their own columns";
+    refuseOptions(options, ['schemaFile'], reason);
     const { tables, isWhole } = await sourceFiles(reader.lister, source, options);
     const [files] = tables;
     if (isWhole || !files) throw new InputError(ONE_TABLE);
@@ -121,19 +117,14 @@ export async function sparkProfileScript(
   source: string,
   options: ProfileScriptOptions,
 ): Promise<ProfileScript> {
-  const { spark, close } = lazySpark({
-    ...options,
-    usesCatalog: catalogSource(source, options) !== undefined,
-  });
+  const usesCatalog = catalogSource(source, options) !== undefined;
+  const { spark, close } = lazySpark({ ...options, usesCatalog });
   const table = await sourceTable(duckdb, new SparkReader(spark), source, options).finally(close);
   const [name] = catalogOutputs(options, [table.table]) ?? [];
   const [path = ''] = name ? [] : outputPaths(options.output ?? '', [table.table]);
 
-  const { salt, fingerprint } = secretSql(
-    sparkDialect,
-    `REGEXP_REPLACE(secret, ${literal(PADDING)}, '')`,
-    'Set KEYTWIN_SECRET.',
-  );
+  const trimmed = `REGEXP_REPLACE(secret, ${literal(PADDING)}, '')`;
+  const { salt, fingerprint } = secretSql(sparkDialect, trimmed, 'Set KEYTWIN_SECRET.');
   const secret = {
     salt: `(SELECT salt FROM ${DERIVED})`,
     fingerprint: `(SELECT fingerprint FROM ${DERIVED})`,

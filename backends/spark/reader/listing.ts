@@ -146,29 +146,19 @@ export class FileLister {
     const entries = await this.entries(path);
     if (entries) return this.inFolder(table, path, entries);
     if (entries === undefined) return undefined;
-    return {
-      table,
-      pattern: globEscapedUrl(path),
-      first: path,
-      paths: [path],
-      isOne: true,
-      format: formatOf(path),
-      options: {},
-    };
+    const pattern = globEscapedUrl(path);
+    return { table, pattern, first: path, paths: [path], isOne: true, format: formatOf(path), options: {} };
   }
 
   /** The one table in a file, a folder of shards or a pattern. A path that exists is never taken for a pattern. */
   async one(location: string): Promise<SparkFiles> {
-    const name = posix.basename(isUrl(location) ? location : resolve(location));
+    const whole = isUrl(location) ? location : resolve(location);
+    const name = posix.basename(whole);
     const entries = await this.entries(location);
+    const table = entries && !formatOf(name) ? tableInFolder(whole) : withoutExtensions(name);
     const found =
       entries !== undefined
-        ? await this.at(
-            entries && !formatOf(name)
-              ? tableInFolder(isUrl(location) ? location : resolve(location))
-              : withoutExtensions(name),
-            location,
-          )
+        ? await this.at(table, location)
         : /[*?[{]/.test(location) && (await this.matching(patternParts(location).table, location));
     if (found) return found;
     if (entries) throw new InputError(`the folder ${location} holds no data files. Check the path.`);
@@ -243,12 +233,9 @@ export class FileLister {
     const paths = [
       ...new Set(own.map((path) => prefixesOf(path).find((prefix) => !shared.has(prefix)) ?? path)),
     ];
-    if (
-      isUrl(folder) &&
-      own.some((path) =>
-        prefixesOf(path).some((prefix) => shared.has(prefix) && isPartFolder(posix.basename(prefix))),
-      )
-    )
+    const isSharedPart = (prefix: string): boolean =>
+      shared.has(prefix) && isPartFolder(posix.basename(prefix));
+    if (isUrl(folder) && own.flatMap(prefixesOf).some(isSharedPart))
       throw new InputError(
         `the partition folders of ${folder} hold several tables. Name one table's files with a pattern.`,
       );

@@ -30,11 +30,8 @@ function partsOf(text: string): string {
 function plainDecimal(sign: string, parts: string): string {
   const spelled = `CASE WHEN n.point <= 0 THEN '0.' || REPEAT('0', -n.point) || n.digits
         ELSE RPAD(n.digits, n.point, '0') || '.' || SUBSTR(n.digits, n.point + 1) END`;
-  return withBinding(
-    'n',
-    parts,
-    `IF(n.digits = '', '0', ${sign} || ${regexpReplace(spelled, String.raw`\.?0*\z`)})`,
-  );
+  const trimmed = regexpReplace(spelled, String.raw`\.?0*\z`);
+  return withBinding('n', parts, `IF(n.digits = '', '0', ${sign} || ${trimmed})`);
 }
 
 /** The canonical text of a number that is stored as text. Codes such as `007` and `1e5` stay as they are. */
@@ -61,15 +58,8 @@ export function canonicalFloat(x: string, bits: 32 | 64): string {
         'size', c DIV 2, 'gap', ABS(c % 2 - ${rest}), 'odd', (${head}) % 2, 'digits', CAST(${head} AS STRING)))`;
   const best = `ARRAY_MIN(FILTER(${candidates},
         t -> CAST(t.digits || 'e' || (p.point - t.size) AS ${type}) = ${size}))`;
-  const parts = withBinding(
-    'p',
-    withBinding('s', text, partsOf('s')),
-    withBinding(
-      'b',
-      best,
-      "NAMED_STRUCT('digits', b.digits, 'point', INT(p.point - b.size + LENGTH(b.digits)))",
-    ),
-  );
+  const chosen = "NAMED_STRUCT('digits', b.digits, 'point', INT(p.point - b.size + LENGTH(b.digits)))";
+  const parts = withBinding('p', withBinding('s', text, partsOf('s')), withBinding('b', best, chosen));
   return `CASE WHEN ${x} = 0 THEN '0' WHEN ${x} IS NULL OR ${size} >= DOUBLE('Infinity') THEN CAST(${x} AS STRING)
       ELSE ${plainDecimal(`IF(${x} < 0, '-', '')`, parts)} END`;
 }

@@ -1,7 +1,7 @@
 // Opens a catalog table or a set of files as a table that Spark can query. For files it detects the format, creates a
 // temporary view, and infers the types of text columns by the same rules as DuckDB's reader.
 import { globEscapedUrl } from '../client/locations.js';
-import { identifier, literal } from '../sql/quote.js';
+import { identifier, literal, optionsClause } from '../sql/quote.js';
 import type { Spark, SparkField } from '../client/runner.js';
 import { toSpark } from '../sql/types.js';
 import { InputError } from '../../../src/errors/input-error.js';
@@ -27,7 +27,6 @@ import {
   csvReadConfig,
   fieldText,
   jsonReadConfig,
-  optionsClause,
   READ_STATEMENTS,
   refuseCsvOptions,
   tableOver,
@@ -91,10 +90,8 @@ export class SparkReader {
     const relation = catalogName(parts);
     const fields = await (await this.spark()).describe(`SELECT * FROM ${relation}`);
     const held = new Map(fields.map((field) => [field.name, encodingOf(field)]));
-    return tableOver(
-      { table, relation, columns: fields.map(columnFromField) },
-      (name) => held.get(name) ?? 'typed',
-    );
+    const columns = fields.map(columnFromField);
+    return tableOver({ table, relation, columns }, (name) => held.get(name) ?? 'typed');
   }
 
   private async linesView(view: string, options: Record<string, string>): Promise<void> {
@@ -207,18 +204,12 @@ export class SparkReader {
     if (isProfiled && (isCsv || format === 'jsonl')) await this.checkLines(view, files, false);
     const expected = options.types && [...options.types.keys()];
     const assumed = isText && start.head === '' ? expected : undefined;
-    const { reading, quoted = [] }: { reading: FileReadConfig; quoted?: string[] } =
-      isCsv || assumed
-        ? {
-            reading: csvReadConfig(files, start.head, {
-              ...options,
-              expected,
-              columns: options.columns ?? assumed,
-            }),
-          }
-        : format === 'jsonl'
-          ? await this.json(view, files, start, { ...options, expected })
-          : { reading: { format, options: {} } };
+    const csvOptions = { ...options, expected, columns: options.columns ?? assumed };
+    let reading: FileReadConfig = { format, options: {} };
+    let quoted: string[] = [];
+    if (isCsv || assumed) reading = csvReadConfig(files, start.head, csvOptions);
+    else if (format === 'jsonl')
+      ({ reading, quoted } = await this.json(view, files, start, { ...options, expected }));
     if (reading.schema?.length === 0)
       throw new InputError(`${files.first} holds no JSON objects with fields.`);
     if (isCsv && reading.schema?.length === 1) await this.checkLines(view, files, true);
@@ -234,11 +225,8 @@ export class SparkReader {
     );
     const texts = (options.textCols ?? []).map((name) => columnNamed(table, name, names));
     const open = options.types ? [] : spelled.filter(({ name }) => !texts.includes(name));
-    const found = await this.spellings(
-      table,
-      view,
-      open.map(({ name }) => fieldText(name, identifier(name), false, reading)),
-    );
+    const values = open.map(({ name }) => fieldText(name, identifier(name), false, reading));
+    const found = await this.spellings(table, view, values);
     const typeOf = (field: SparkField): ColumnType =>
       options.types?.get(field.name) ??
       typeFor(found[open.indexOf(field)]?.seen ?? 0, { quoted: quoted.includes(field.name) });

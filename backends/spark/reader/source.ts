@@ -1,26 +1,23 @@
 // Resolves the source of `profile --engine spark` into its tables. The source may be files, a folder of tables, a
 // catalog table or a whole database of the catalog.
+import { allBackends, hasCatalog } from '../../../src/backend/lookup.js';
 import { isUrl } from '../../../src/backend/url.js';
 import { pickTables } from '../../../src/options/picking.js';
 import { catalogParts } from '../client/locations.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { MANIFEST_COLUMN } from '../../../src/histogram/manifest.js';
 import { refuseOptions } from '../../../src/options/options.js';
-import type { LeftOut } from '../../../src/schema/structure.js';
 import { mergeNotices } from '../../files/reader/group-tables.js';
 import { textOptions } from '../../../src/options/text.js';
 import { meansSeveralTables, ONE_TABLE } from '../../../src/readers/source.js';
-import type { SourceOptions } from '../../../src/backend/source.js';
+import type { Source, SourceOptions } from '../../../src/backend/source.js';
 import { nameParts } from '../../../src/sinks/table-names.js';
 import { joinPath, type FileLister, type SparkFiles } from './listing.js';
 import type { SparkReader } from './reader.js';
 import type { SparkTable } from './views.js';
 
-interface SparkSource {
-  isWhole: boolean;
+interface SparkSource extends Pick<Source, 'isWhole' | 'leftOut' | 'notices'> {
   tables: { name: string; open(): Promise<SparkTable> }[];
-  leftOut: LeftOut[];
-  notices: string[];
 }
 
 /** Spark honours these of the options for text files. Any other is refused. */
@@ -37,7 +34,10 @@ const SUPPORTED_TEXT_OPTIONS = [
 
 /** Whether Spark can read this location, which it can for files and for its catalog. */
 export function isSparkLocation(location: string): boolean {
-  return !/^(postgres(ql)?|mysql|mariadb|bq):/i.test(location);
+  const databases = allBackends()
+    .filter(hasCatalog)
+    .flatMap(({ schemes }) => schemes);
+  return !databases.some((scheme) => location.toLowerCase().startsWith(`${scheme}:`));
 }
 
 /** The database of a `catalog://` location, and its table if it names one. */
@@ -75,12 +75,10 @@ export async function sourceFiles(
   if (!/^utf-?8$/i.test(options.encoding ?? 'utf-8'))
     throw new InputError('Spark reads text files here as UTF-8. Convert them, or use --engine duckdb.');
   const found = options.table === undefined ? await lister.tables(location) : undefined;
-  if (meansSeveralTables(found?.tables, options) && found)
-    return {
-      ...found,
-      isWhole: true,
-      tables: pickTables(found.tables, ({ table }) => table, options, location),
-    };
+  if (meansSeveralTables(found?.tables, options) && found) {
+    const tables = pickTables(found.tables, ({ table }) => table, options, location);
+    return { ...found, isWhole: true, tables };
+  }
   const files = await lister.one(location);
   // A script for local files is made without Spark's reader, which checks every other source.
   if (!isUrl(location)) await lister.refuseLakeFiles(files);

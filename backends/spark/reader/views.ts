@@ -2,7 +2,7 @@
 // reads their columns. Nothing here runs a statement, so printed scripts use it too.
 import type { Described } from '../../../src/discovery/keys.js';
 import { setStatements } from '../client/settings.js';
-import { identifier, literal } from '../sql/quote.js';
+import { identifier, literal, optionsClause } from '../sql/quote.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import { refuseOptions } from '../../../src/options/options.js';
 import type { Column } from '../../../src/schema/types.js';
@@ -67,13 +67,8 @@ export function refuseCsvOptions(options: TextOptions, { first }: SparkFiles, fo
 /** Detects the CSV layout from the start of the first file, by the same rules as DuckDB's reader. */
 export function csvReadConfig(files: SparkFiles, head: string, options: FileOptions): FileReadConfig {
   const { first, format = 'csv' } = files;
-  const file = {
-    name: first,
-    path: first,
-    gzipped: false,
-    head,
-    format: format === 'tsv' ? format : 'csv',
-  } as const;
+  const kind = format === 'tsv' ? format : 'csv';
+  const file = { name: first, path: first, gzipped: false, head, format: kind } as const;
   const layout = layoutOf(file, options);
   const { delimiter, quote, escape, hasHeader, names } = layout;
   if (/^"?sep=."?$/.test(head.split(/[\r\n]/)[0] ?? ''))
@@ -107,11 +102,6 @@ export function csvReadConfig(files: SparkFiles, head: string, options: FileOpti
 export function jsonReadConfig(head: string, schema?: FileReadConfig['schema']): FileReadConfig {
   const options = { mode: 'FAILFAST', multiLine: String(/^\s*\[/.test(head)), inferTimestamp: 'false' };
   return { format: 'jsonl', schema, options };
-}
-
-export function optionsClause(options: Record<string, string>): string {
-  const each = Object.entries(options).map(([name, value]) => `${name} ${literal(value)}`);
-  return `OPTIONS (${each.join(', ')})`;
 }
 
 export function viewStatement(

@@ -2,7 +2,7 @@
 // JSON Lines. Values are formatted as DuckDB formats them, so that the same readers take the files of both.
 import { setStatements, settingsOf } from '../client/settings.js';
 import type { SparkOptions } from '../../../src/backend/engine-options.js';
-import { identifier, literal } from '../sql/quote.js';
+import { identifier, literal, optionsClause } from '../sql/quote.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
@@ -111,8 +111,7 @@ export function plainQuery(plan: Plan, { values, from }: RowQuery): string {
 }
 
 function usingClause(source: string, options: Record<string, string | boolean>): string {
-  const pairs = Object.entries(options).map(([name, value]) => `${name} ${literal(String(value))}`);
-  return `USING ${source} OPTIONS (${pairs.join(', ')})`;
+  return `USING ${source} ${optionsClause(options)}`;
 }
 
 export function refuseAvro({ format }: FileFormat): void {
@@ -144,10 +143,8 @@ export async function sparkEncoding(plan: Plan, file: FileFormat, notices: strin
     const value = formatValue(type, `column_${names.indexOf(name)}`, isBase64);
     if (isJson) return { column, value };
     // The CSV writer gives a small decimal an exponent.
-    return {
-      column,
-      value: isNested(type) ? toJson(value) : type.kind === 'decimal' ? `CAST(${value} AS STRING)` : value,
-    };
+    const cell = type.kind === 'decimal' ? `CAST(${value} AS STRING)` : value;
+    return { column, value: isNested(type) ? toJson(value) : cell };
   });
   const isByLine = isJson && plan.columns.some(({ value }) => value.type.kind === 'json');
   const csv = {
@@ -157,13 +154,11 @@ export async function sparkEncoding(plan: Plan, file: FileFormat, notices: strin
     ignoreLeadingWhiteSpace: false,
     ignoreTrailingWhiteSpace: false,
   };
+  const own = isJson ? { ignoreNullFields: false } : csv;
   return {
     using: isByLine
       ? usingClause('text', { compression })
-      : usingClause(isJson ? 'json' : 'csv', {
-          compression,
-          ...(isJson ? { ignoreNullFields: false } : csv),
-        }),
+      : usingClause(isJson ? 'json' : 'csv', { compression, ...own }),
     query: ({ values, from }) => `SELECT\n  ${isByLine ? jsonLine(cells) : selectList(cells)}
 FROM (SELECT\n  ${values.map((value, index) => `${value} AS column_${index}`).join(',\n  ')}\nFROM ${from})`,
   };

@@ -33,13 +33,8 @@ export function stageStatements(
   if (isCheap) return { create: [`${view} AS\n${query}`], drop };
   if ('folder' in storage) {
     const folder = `${storage.folder}/${relation}`;
-    return {
-      create: [
-        intoFolder(folder, 'USING parquet', query),
-        `${view} USING parquet OPTIONS (path ${literal(globEscapedUrl(folder))})`,
-      ],
-      drop,
-    };
+    const reading = `${view} USING parquet OPTIONS (path ${literal(globEscapedUrl(folder))})`;
+    return { create: [intoFolder(folder, 'USING parquet', query), reading], drop };
   }
   const table = catalogName([...storage.database, `${relation}_${storage.run}`]);
   const dropTable = `DROP TABLE IF EXISTS ${table}`;

@@ -1,4 +1,5 @@
-// Quotes identifiers and string literals for Spark SQL.
+// Quotes identifiers, string literals and data source options for Spark SQL.
+
 /** An identifier has no escapes, so one that contains `${` relies on SESSION_SETTINGS to turn substitution off. */
 export function identifier(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``;
@@ -13,4 +14,9 @@ export function literal(text: string): string {
     unit === '\\' ? '\\\\' : `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
   return `'${escaped}'`;
+}
+
+export function optionsClause(options: Record<string, string | boolean>): string {
+  const each = Object.entries(options).map(([name, value]) => `${name} ${literal(String(value))}`);
+  return `OPTIONS (${each.join(', ')})`;
 }

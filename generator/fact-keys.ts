@@ -39,11 +39,10 @@ function isHeld({ type = TEXT, options: { maxBytes } }: Rule): string {
 
 function rowNotices(column: string, count: number, wanted = count): string[] {
   if (count === 0) return [`${column} has no keys, so there are no rows.`];
-  return wanted < count
-    ? [
-        `${column} has ${counted(count, 'key')}, and each gets its row, so there are ${counted(count, 'row')} and not ${wanted.toLocaleString('en-US')}.`,
-      ]
-    : [];
+  if (wanted >= count) return [];
+  return [
+    `${column} has ${counted(count, 'key')}, and each gets its row, so there are ${counted(count, 'row')} and not ${wanted.toLocaleString('en-US')}.`,
+  ];
 }
 
 /**

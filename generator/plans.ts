@@ -110,12 +110,8 @@ async function openTable(
       : await readSchema(run.duckdb, from).catch(
           location.at(ddl === undefined ? 'schemaFile' : 'ddl').rethrow,
         );
-  const rules = new RuleBuilder().columns(
-    schema?.tables[0]?.columns ?? [],
-    spec.columns,
-    location,
-    spec.rowId,
-  );
+  const declared = schema?.tables[0]?.columns ?? [];
+  const rules = new RuleBuilder().columns(declared, spec.columns, location, spec.rowId);
   if (rules.every(({ options }) => options.omit))
     location.fail('it has no column to write. Give columns, ddl or schemaFile.');
   const table = { name, rules, spec, location, trials: new Map() };
@@ -130,14 +126,9 @@ async function openTable(
       source: { kind: 'range' },
     };
   const { readFactKeys } = await import('./fact-keys.js');
-  const keys = await readFactKeys(
-    run.duckdb,
-    keyed,
-    { ...named, source: run.pathOf(named.source) },
-    spec.rows,
-    run.seed,
-    cloud,
-  ).catch(keyed.location.at('keysOf').rethrow);
+  const fact = { ...named, source: run.pathOf(named.source) };
+  const { rethrow } = keyed.location.at('keysOf');
+  const keys = await readFactKeys(run.duckdb, keyed, fact, spec.rows, run.seed, cloud).catch(rethrow);
   keyed.type = keys.type;
   keyed.repeatsKeys = keys.rows > keys.count;
   for (const notice of keys.notices) run.notices.add(notice);

@@ -26,12 +26,8 @@ export function isComputed(rule: Rule): boolean {
  */
 export async function capacityOf(rule: Rule, frame: Frame): Promise<number> {
   const { options } = rule;
-  if (
-    isComputed(rule) ||
-    options.plugins?.value ||
-    !rule.location.at('format').guard(() => isInjective(options.format ?? ''))
-  )
-    return 1;
+  if (isComputed(rule) || options.plugins?.value) return 1;
+  if (!rule.location.at('format').guard(() => isInjective(options.format ?? ''))) return 1;
   if (options.references !== undefined) return parentOf(rule, frame.run).table.rows;
   const values = await valuesOf(rule, frame.run).catch(rule.location.rethrow);
   return values.mayRepeat ? 1 : values.count;

@@ -54,10 +54,8 @@ async function baseOrder(
  */
 export async function indexAfter(rule: Rule, frame: Frame, values: ValueSet, at: DrawContext): Promise<Expr> {
   const [name = '', location] = [rule.options.after, rule.location.at('after')];
-  const [own, { grid: other, index }] = [
-    ownGrid(values, location),
-    await baseOrder(name, rule, frame, location),
-  ];
+  const own = ownGrid(values, location);
+  const { grid: other, index } = await baseOrder(name, rule, frame, location);
   if (own.units.family !== other.units.family)
     location.fail(
       `${name} is a ${other.units.family}, and this is a ${own.units.family}. Name a column of the same kind.`,

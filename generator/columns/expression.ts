@@ -38,13 +38,10 @@ async function argumentFor(
   rule: Rule,
   frame: Frame,
 ): Promise<Expr> {
-  if (isCall && RANDOMS.has(name))
-    return shared(
-      toFloat(
-        drawBelow(10 ** RANDOM_DIGITS, within(await drawContextOf(rule, frame), draws)),
-        -RANDOM_DIGITS,
-      ),
-    );
+  if (isCall && RANDOMS.has(name)) {
+    const at = within(await drawContextOf(rule, frame), draws);
+    return shared(toFloat(drawBelow(10 ** RANDOM_DIGITS, at), -RANDOM_DIGITS));
+  }
   const clock = isCall || !frame.find(name, rule) ? CLOCKS.get(name.toLowerCase()) : undefined;
   if (clock === undefined) return (await columnNamed(frame, name, location, rule)).expr;
   const now = frame.run.now();

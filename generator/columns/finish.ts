@@ -50,16 +50,11 @@ function convertTo(rule: Rule, frame: Frame, value: ColumnValue, type: ColumnTyp
       expr: cast(from.kind === 'binary' ? value.expr : bytes(asText(value.expr)), type),
       identity: identityOf(value),
     };
-  const expr = cast(
-    type.kind === 'text'
-      ? asText(value.expr)
-      : type.kind === 'json' && isNested(from)
-        ? toJson(value.expr)
-        : value.expr,
-    type,
-  );
-  if (type.kind === 'text')
-    return { ...value, expr, identity: isNested(from) ? undefined : identityOf(value) };
+  if (type.kind === 'text') {
+    const identity = isNested(from) ? undefined : identityOf(value);
+    return { ...value, expr: cast(asText(value.expr), type), identity };
+  }
+  const expr = cast(type.kind === 'json' && isNested(from) ? toJson(value.expr) : value.expr, type);
   if (!rule.nesting) addTrial(rule, frame, expr);
   const isWhole = from.kind === 'text' || from.kind === 'integer';
   return { ...value, expr, ...(!isWhole && { identity: undefined, hasOrphanValue: false }) };

@@ -22,6 +22,8 @@ const MAX_SHIFT = 10_000;
 const FREE_SEEDS = 2 ** 52;
 /** The options that give a column draws of its own, which a member of a group cannot have. */
 const OWN_SEED = ['seed', 'stream', 'plugins.seed'] as const;
+/** Every option that would decide a member's seeds in place of its group. */
+const OWN_SEEDING = [...SEED_OPTIONS, 'weights', 'from', ...CORRELATIONS, ...OWN_SEED] as const;
 
 interface Group {
   id: string;
@@ -47,14 +49,7 @@ export function groupsOf(frame: Frame): Promise<Map<Rule, Group>> {
         const rule = leafOf(
           resolvePath(table.rules, name, partsOf)?.at(-1) ?? location.fail(frame.top.unknown(name)),
         );
-        const own = firstOption(
-          rule.options,
-          ...SEED_OPTIONS,
-          'weights',
-          'from',
-          ...CORRELATIONS,
-          ...OWN_SEED,
-        );
+        const own = firstOption(rule.options, ...OWN_SEEDING);
         if (own)
           rule.location
             .at(...own.split('.'))
@@ -124,11 +119,8 @@ export async function groupSeeding(
   const common = await top.memoize(group, 'seeding', async (): Promise<RowSeed> => {
     if (seeds) return drawRowSeed(seeds, spec.distribution, own, run, location);
     const axis = { count: FREE_SEEDS, origin: 0, unit: 1 };
-    return {
-      first: 0n,
-      count: FREE_SEEDS,
-      offset: await offsetOf(spec.distribution ?? 'flat', axis, own, false, run, location),
-    };
+    const offset = await offsetOf(spec.distribution ?? 'flat', axis, own, false, run, location);
+    return { first: 0n, count: FREE_SEEDS, offset };
   });
   if (position === 0) return common;
   // Each member takes the next mixed-radix digit of the seed, plus the lower digits so that it varies from

@@ -84,25 +84,18 @@ async function keyOf(rule: Rule, frame: Frame, at: RowContext, position: Expr, m
       `the map needs ${Math.max(most, count)} different keys, and its key can guarantee only ${Math.min(count, capacity)}. Give more keys, or a shorter length.`,
     );
   const offset = sql.shared(sql.modulo(sql.add(drawBelow(count, at), position), count));
-  const value = await finishValue(
-    rule,
-    frame,
-    valueOfSeed(await valuesOf(rule, frame.run), { first: seeds?.first ?? 0n, count, offset }),
-  );
+  const seeding = { first: seeds?.first ?? 0n, count, offset };
+  const value = await finishValue(rule, frame, valueOfSeed(await valuesOf(rule, frame.run), seeding));
   return value.mayBeNull || !isScalar(value.expr.type)
     ? rule.location.fail('a key must be a single value, and never null. Change it.')
     : value.expr;
 }
 
 function meanElements(rule: Rule): number {
-  const own = rule.items
-    ? [rule.options.length ?? DEFAULT_LENGTHS]
-        .flat()
-        .reduce((sum, end, _, ends) => sum + end / ends.length, 0)
-    : 1;
-  return (
-    own * Math.max(1, ...[...(rule.fields ?? []), ...(rule.items ? [rule.items] : [])].map(meanElements))
-  );
+  const ends = rule.items ? [rule.options.length ?? DEFAULT_LENGTHS].flat() : [1];
+  const own = ends.reduce((sum, end) => sum + end / ends.length, 0);
+  const parts = [...(rule.fields ?? []), ...(rule.items ? [rule.items] : [])];
+  return own * Math.max(1, ...parts.map(meanElements));
 }
 
 /** Builds an array or a map. Its elements are numbered across rows as row × maximum length + position. */

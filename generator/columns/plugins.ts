@@ -87,12 +87,8 @@ function resultText(result: unknown, type: ColumnType): string | null | undefine
   if (type.kind === 'binary')
     return result instanceof Uint8Array ? Buffer.from(result).toString('hex') : undefined;
   if (result instanceof Date) return result.toISOString();
-  if (
-    typeof result === 'string' ||
-    typeof result === 'number' ||
-    typeof result === 'bigint' ||
-    typeof result === 'boolean'
-  )
+  if (typeof result === 'string') return result;
+  if (typeof result === 'number' || typeof result === 'bigint' || typeof result === 'boolean')
     return String(result);
   const plain = (_: string, value: unknown): unknown =>
     typeof value === 'bigint' ? String(value) : value instanceof Map ? Object.fromEntries(value) : value;

@@ -31,19 +31,13 @@ function baseText(rule: Rule, bases: ColumnValue[], row: Expr): RowInputs['base'
   return (element) => {
     if (element === undefined && others.length > 0)
       location.fail(String.raw`\v is one base, and from names several. Write \v0, \v1 and so on.`);
-    const isList = element !== undefined && others.length === 0 && first.type.kind === 'list';
     const value =
-      isList && first.type.kind === 'list'
+      element !== undefined && others.length === 0 && first.type.kind === 'list'
         ? listAt(first, element, first.type.element)
         : [first, ...others][element ?? 0];
-    return coalesce(
-      asText(
-        value ??
-          location.fail(
-            String.raw`\v${element} is past the columns in from, which count from 0. Name another.`,
-          ),
-      ),
-      '',
+    if (value) return coalesce(asText(value), '');
+    return location.fail(
+      String.raw`\v${element} is past the columns in from, which count from 0. Name another.`,
     );
   };
 }
@@ -81,10 +75,8 @@ function spareValue(
   const headroom = grid && options.range ? (grid.units.limits[1] - lastOf(grid)) / grid.step : 0n;
   if (grid && headroom > 0n) {
     const count = Math.min(Number(headroom), Number(grid.count), Math.max(1, context.size));
-    return valueAt({ ...grid, least: lastOf(grid) + grid.step, count: BigInt(count) }, [
-      drawBelow(count, context),
-      1n,
-    ]);
+    const beyond = { ...grid, least: lastOf(grid) + grid.step, count: BigInt(count) };
+    return valueAt(beyond, [drawBelow(count, context), 1n]);
   }
   if (selector.by === 'number' && values.numbered)
     return values.numbered(shared(add(selector.number, selector.count)), 2 * selector.count, context);
@@ -132,10 +124,6 @@ export async function scalarOf(rule: Rule, frame: Frame): Promise<ColumnValue> {
   const spare = frameContext.isOrphan && spareValue(rule, values, selector, context);
   if (!frameContext.isOrphan || !spare) return value;
   const identity = when(frameContext.isOrphan, identityOf(spare), identityOf(value));
-  return {
-    ...value,
-    expr: when(frameContext.isOrphan, spare.expr, value.expr),
-    identity,
-    hasOrphanValue: true,
-  };
+  const expr = when(frameContext.isOrphan, spare.expr, value.expr);
+  return { ...value, expr, identity, hasOrphanValue: true };
 }

@@ -30,6 +30,8 @@ import { indexOf, type Value, type ValueSet } from '../values/value-set.js';
 import type { MaxLength } from '../values/max-length.js';
 import type { PlanningRun } from './frame.js';
 
+type RunLocale = Pick<PlanningRun, 'locale'>;
+
 const DEFAULT_LENGTH = 12;
 const FAKER_TYPES = {
   text: TEXT,
@@ -46,7 +48,7 @@ export interface RowInputs {
 }
 
 /** Opens the Faker library, which is imported only by a run that needs it. */
-async function libraryOf({ options, location }: Rule, run: Pick<PlanningRun, 'locale'>): Promise<Library> {
+async function libraryOf({ options, location }: Rule, run: RunLocale): Promise<Library> {
   const { openLibrary } = await import('../readable/library.js');
   return openLibrary(options.locale ?? run.locale).catch(location.at('locale').rethrow);
 }
@@ -62,26 +64,21 @@ export function lengthsOf(length: Count, { location }: Rule): Lengths {
 function maxLengthOf({ type, options: { maxBytes = Infinity, prefix = '', suffix = '' } }: Rule): MaxLength {
   const length = type && isString(type) ? (type.length ?? Infinity) : Infinity;
   const around = prefix + suffix;
+  const bytes = Math.min(maxBytes, type?.kind === 'binary' ? length : Infinity);
   return {
     characters: Math.max(0, length - Array.from(around).length),
-    bytes: Math.max(
-      0,
-      Math.min(maxBytes, type?.kind === 'binary' ? length : Infinity) - Buffer.byteLength(around),
-    ),
+    bytes: Math.max(0, bytes - Buffer.byteLength(around)),
   };
 }
 
 /** Returns the column's stated type, or the one that its options imply. */
-export async function typeOf(rule: Rule, run: Pick<PlanningRun, 'locale'>): Promise<ColumnType> {
+export async function typeOf(rule: Rule, run: RunLocale): Promise<ColumnType> {
   const { options } = rule;
   if (rule.type) return rule.type;
   if (firstOption(options, ...FORMAT_OPTIONS, 'template', 'text', 'length', 'maxBytes')) return TEXT;
   if (options.faker !== undefined) return FAKER_TYPES[(await libraryOf(rule, run)).kindOf(options.faker)];
-  return options.range
-    ? typeOfRange(options.range, options.step)
-    : options.values
-      ? typeOfValues(options.values)
-      : BIGINT;
+  if (options.range) return typeOfRange(options.range, options.step);
+  return options.values ? typeOfValues(options.values) : BIGINT;
 }
 
 function codesFor(rule: Rule, type: ColumnType, ownLength: Expr | undefined): ValueSet {
@@ -109,11 +106,7 @@ function indexedValues(count: number, type: ColumnType, render: (index: Expr) =>
   };
 }
 
-async function readableValues(
-  rule: Rule,
-  run: Pick<PlanningRun, 'locale'>,
-  method: string,
-): Promise<ValueSet> {
+async function readableValues(rule: Rule, run: RunLocale, method: string): Promise<ValueSet> {
   const [library, maxLength] = [await libraryOf(rule, run), maxLengthOf(rule)];
   const maker = ({ characters, bytes }: MaxLength): ReturnType<Library['maker']> => {
     const longest = Math.min(characters, bytes);
@@ -127,7 +120,7 @@ async function readableValues(
 /** Returns the default values of a type, for a column with no option that defines its values. */
 async function defaultValues(
   rule: Rule,
-  run: Pick<PlanningRun, 'locale'>,
+  run: RunLocale,
   type: ColumnType,
   inputs: RowInputs,
 ): Promise<ValueSet> {
@@ -159,11 +152,7 @@ async function defaultValues(
   });
 }
 
-async function makeValues(
-  rule: Rule,
-  run: Pick<PlanningRun, 'locale'>,
-  inputs: RowInputs,
-): Promise<ValueSet> {
+async function makeValues(rule: Rule, run: RunLocale, inputs: RowInputs): Promise<ValueSet> {
   const { options, location } = rule;
   const { range, values, weights, template, text, faker, format } = options;
   const type = await typeOf(rule, run);
@@ -193,30 +182,20 @@ async function makeValues(
     const words = alternatives.flat().some(({ kind }) => kind === 'word')
       ? (await libraryOf(rule, run)).words
       : [];
-    return templateValues(
-      alternatives,
-      { words, base: inputs.base ?? (() => constant('')) },
-      { ...maxLengthOf(rule), characters: Infinity },
-    );
+    const base = inputs.base ?? (() => constant(''));
+    return templateValues(alternatives, { words, base }, { ...maxLengthOf(rule), characters: Infinity });
   }
   if (faker !== undefined) return readableValues(rule, run, faker);
   if (text === undefined) return defaultValues(rule, run, type, inputs);
   const [{ proseMaker }, library] = [await import('../readable/prose.js'), await libraryOf(rule, run)];
-  return makerValues(
-    location.at('text').guard(() => proseMaker(text, library)),
-    'the text',
-    maxLengthOf(rule),
-  );
+  const maker = location.at('text').guard(() => proseMaker(text, library));
+  return makerValues(maker, 'the text', maxLengthOf(rule));
 }
 
 const KNOWN = new WeakMap<Rule, ValueSet>();
 
 /** The values that a rule can give, before any format, prefix or suffix. */
-export async function valuesOf(
-  rule: Rule,
-  run: Pick<PlanningRun, 'locale'>,
-  inputs: RowInputs = {},
-): Promise<ValueSet> {
+export async function valuesOf(rule: Rule, run: RunLocale, inputs: RowInputs = {}): Promise<ValueSet> {
   if (inputs.base ?? inputs.length) return makeValues(rule, run, inputs);
   const values = KNOWN.get(rule) ?? (await makeValues(rule, run, inputs));
   KNOWN.set(rule, values);

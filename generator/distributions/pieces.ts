@@ -40,10 +40,8 @@ function curveOf(distribution: Distribution, axis: Axis, frequencies: Frequencie
   }
   if ('histogram' in distribution) {
     const { histogram } = distribution;
-    return frequencyCurve(
-      frequencies(typeof histogram === 'string' ? { file: histogram } : histogram),
-      axis.count,
-    );
+    const column = typeof histogram === 'string' ? { file: histogram } : histogram;
+    return frequencyCurve(frequencies(column), axis.count);
   }
   const [name, parameters] = Object.entries(distribution)[0] as [Family, ParametersOf[Family]];
   return familyCurve(name, parameters, axis);

@@ -78,24 +78,12 @@ function inferField(part: SchemaPart, field: FieldContext, context: TableContext
   const outer = { ...(json && { json }), ...(nulls !== undefined && { nulls }) };
   let inferred: InferredRule;
   if (fields) {
-    inferred = {
-      options: {
-        type: 'struct',
-        fields: Object.fromEntries(columnsFor(fields, name, [...path, name], location.at('fields'), context)),
-        ...own,
-      },
-      why: 'type',
-    };
+    const columns = columnsFor(fields, name, [...path, name], location.at('fields'), context);
+    inferred = { options: { type: 'struct', fields: Object.fromEntries(columns), ...own }, why: 'type' };
   } else if (items && type.kind === 'list') {
-    inferred = {
-      options: {
-        type: 'array',
-        length: length ?? REPEATS,
-        items: inner('items', { hint: typeof hint === 'object' ? forItems : hint }),
-        ...outer,
-      },
-      why: 'type',
-    };
+    const element = inner('items', { hint: typeof hint === 'object' ? forItems : hint });
+    const options = { type: 'array', length: length ?? REPEATS, items: element, ...outer };
+    inferred = { options, why: 'type' };
   } else if (items && type.kind === 'map') {
     const key = {
       type: printType(type.key),
@@ -106,16 +94,8 @@ function inferField(part: SchemaPart, field: FieldContext, context: TableContext
       type.key.kind === 'boolean'
         ? 2
         : Math.min(REPEATS[1], type.key.kind === 'enum' ? type.key.labels.length : Infinity);
-    inferred = {
-      options: {
-        type: 'map',
-        length: [0, most],
-        key,
-        value: inner('value', { hinted: undefined, hint: undefined }),
-        ...own,
-      },
-      why: 'type',
-    };
+    const value = inner('value', { hinted: undefined, hint: undefined });
+    inferred = { options: { type: 'map', length: [0, most], key, value, ...own }, why: 'type' };
   } else {
     const isUnhinted = hint === 'none' || replacesRule(hint) || context.unhinted.has(column ?? '');
     const hinted =
@@ -143,10 +123,8 @@ function inferField(part: SchemaPart, field: FieldContext, context: TableContext
       own.faker !== undefined && given?.kind === 'options' && !firstOption(own, ...SEED_OPTIONS, 'from');
     const { maxBytes } = found.options;
     const stream = isAgreeing ? given.options.stream : replacesRule(hint) ? undefined : found.options.stream;
-    const plain = {
-      type: printType(type),
-      ...(stream !== undefined && { stream: [...path, stream].join('.') }),
-    };
+    const streamOption = stream !== undefined && { stream: [...path, stream].join('.') };
+    const plain = { type: printType(type), ...streamOption };
     inferred = replacesRule(hint)
       ? {
           options: { ...plain, ...(maxBytes !== undefined && { maxBytes }), ...own },
@@ -155,12 +133,7 @@ function inferField(part: SchemaPart, field: FieldContext, context: TableContext
         }
       : {
           ...found,
-          options: {
-            type: plain.type,
-            ...found.options,
-            ...(plain.stream !== undefined && { stream: plain.stream }),
-            ...own,
-          },
+          options: { type: plain.type, ...found.options, ...streamOption, ...own },
           ...((isNamed || Object.keys(own).length > 0) && { why: `${found.why}, and a hint` }),
         };
     if (inferred.isDated && !context.joined.has(column ?? '')) context.onDated();

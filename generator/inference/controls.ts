@@ -61,16 +61,13 @@ const amount = (isWhole: boolean): z.ZodType =>
       `must be a ${isWhole ? 'whole ' : ''}number`,
     )
     .optional();
+const SHARE = 'must be from 0 to 1';
 const day = text
   .refine((given) => momentIn(given) !== undefined, 'must be a date such as 2025-03-01')
   .optional();
 
 export const controlOptions = {
-  pNull: z
-    .number('must be from 0 to 1')
-    .min(0, 'must be from 0 to 1')
-    .max(1, 'must be from 0 to 1')
-    .optional(),
+  pNull: z.number(SHARE).min(0, SHARE).max(1, SHARE).optional(),
   nKeys: wholeNumber(1, Number.MAX_SAFE_INTEGER).optional(),
   keySkewDistribution: oneOf(['none', 'binomial', 'zipf']).optional(),
   primaryKeyCols: names.min(1, 'must name a column').optional(),

@@ -91,13 +91,8 @@ function checkKeys(
   if (fact && rows > factKeys && [primaryKey, ...uniqueKeys].some((key) => key.join() === fact.column))
     throw tooFew([fact.column], factKeys, 'The fact table has no more, so leave out --num-records.');
   const isLimited = primaryKey.some((column) => (columns[column] as ColumnSpec).seeds);
-  if (
-    most < rows &&
-    isLimited &&
-    uniqueKeys.length === 0 &&
-    controls.primaryKeyCols &&
-    controls.nKeys !== undefined
-  )
+  const areKeysAsked = controls.primaryKeyCols && controls.nKeys !== undefined;
+  if (most < rows && isLimited && uniqueKeys.length === 0 && areKeysAsked)
     throw tooFew(primaryKey, most, 'Raise --n-keys, or ask for fewer rows.');
 }
 
@@ -164,12 +159,8 @@ export async function inferTables(
       const name = fullName(table);
       const { isAsked, isDefault, count } = rows(name);
       const mayStop = !isAsked && !fact;
-      const { spec, most, checks } = await tableFor(
-        table,
-        context,
-        SCHEMA_SITE.at('tables', name),
-        mayStop && isDefault,
-      );
+      const location = SCHEMA_SITE.at('tables', name);
+      const { spec, most, checks } = await tableFor(table, context, location, mayStop && isDefault);
       for (const check of checks) unsatisfied.add(`${name}.${check}`);
       specs.set(name, fact ? { ...spec, rows: isDefault ? undefined : count } : spec);
       if (!mayStop) checkKeys(name, spec, most, context, fact?.count);

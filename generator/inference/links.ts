@@ -43,12 +43,8 @@ export function linksOf(tables: SchemaTable[]): Links {
   /** The column, its parent, that one's parent and so on. */
   function ancestry(table: string, column: string): ParentLink[] {
     const line: ParentLink[] = [{ table, column }];
-    for (
-      let next = linkOf(table, column);
-      next && !line.includes(next);
-      next = linkOf(next.table, next.column)
-    )
-      line.push(next);
+    let next = linkOf(table, column);
+    for (; next && !line.includes(next); next = linkOf(next.table, next.column)) line.push(next);
     return line;
   }
   const isSame = (a: ParentLink, b: ParentLink): boolean => a.table === b.table && a.column === b.column;

@@ -3,6 +3,7 @@
 // cents or days.
 
 import { InputError } from '../../src/errors/input-error.js';
+import { floorDivide, greater, lesser } from '../../src/histogram/positions.js';
 import type { ValueBound } from '../../src/schema/bounds.js';
 import { hasDate, isIntegral, isNumeric, type ColumnType } from '../../src/schema/types.js';
 import type { Hint } from '../hints/hint.js';
@@ -48,18 +49,11 @@ export function rangeKindOf(type: ColumnType, { range, step, from }: ColumnSpec)
   return isNumeric(type) && ends.every((end) => Math.abs(Number(end)) < 1e12) ? 'number' : undefined;
 }
 
-function floorDivide(value: bigint, size: bigint): bigint {
-  return (value - (((value % size) + size) % size)) / size;
-}
-
 /**
  * Intersects a range with a limit. If they are disjoint, it moves inside: 1..10 with a minimum of 50 becomes 50..59.
  */
 function clampRange([least, most]: Ends, [from, to]: Limit): Ends {
-  const [low, high] = [
-    from !== undefined && from > least ? from : least,
-    to !== undefined && to < most ? to : most,
-  ];
+  const [low, high] = [greater(from ?? least, least), lesser(to ?? most, most)];
   if (low <= high) return [low, high];
   const start = from ?? high - (most - least);
   return [start, to ?? start + (most - least)];
@@ -172,10 +166,7 @@ export function numberRange(
   // A range that had to move down, as an age does below --max-int 10, stays above 0 where it can.
   const first = ends[0] > 0n && low < 1n && last > 0n ? 1n : low;
   const range = [specNumber(first, -decimals), specNumber(last, -decimals)] as const;
-  return {
-    options: { range, ...(!isWhole && { step: specNumber(1n, -decimals) }) },
-    kind: 'number',
-  };
+  return { options: { range, ...(!isWhole && { step: specNumber(1n, -decimals) }) }, kind: 'number' };
 }
 
 export function momentRange(
@@ -196,12 +187,9 @@ export function momentRange(
       )
     : [first, last];
   const count = (text: string): [bigint, boolean] | undefined => {
+    if (epochUnit) return unitCounter(0)(text);
     const micros = momentIn(text);
-    return epochUnit
-      ? unitCounter(0)(text)
-      : micros === undefined
-        ? undefined
-        : [floorDivide(micros, size), micros % size === 0n];
+    return micros === undefined ? undefined : [floorDivide(micros, size), micros % size === 0n];
   };
   const units = unitsOf(type);
   const typeLimits = units?.limits.map((end) => (epochUnit ? end : (end * units.micros) / size)) as

@@ -2,6 +2,7 @@
 // column's name, and then its type.
 
 import { InputError } from '../../src/errors/input-error.js';
+import { lesser } from '../../src/histogram/positions.js';
 import type { ValueBound } from '../../src/schema/bounds.js';
 import { BIGINT, hasDate, integerRange, isNumeric, isString } from '../../src/schema/types.js';
 import type { Hint, ColumnHint } from '../hints/hint.js';
@@ -62,10 +63,7 @@ function keyOptions(
         ? 10n ** (type.bits === 32 ? 6n : 15n) - 1n
         : 10n ** BigInt(precision - scale) - 1n;
   if (typeMax < 1n) return undefined;
-  const [first, last] = keyRange(
-    bounds,
-    [typeMax, BigInt(cap ?? typeMax), 10n ** 15n].reduce((a, b) => (a < b ? a : b)),
-  );
+  const [first, last] = keyRange(bounds, [typeMax, BigInt(cap ?? typeMax), 10n ** 15n].reduce(lesser));
   const available = Math.max(1, Number(last - first + 1n));
   if (keys.isAsked && keys.count > available)
     throw new InputError(
@@ -162,13 +160,7 @@ export function scalarFor(column: ScalarColumn, controls: Controls): InferredRul
     };
   const named = textOptions(hint, column, maxLength, controls);
   if (named) return { ...named, options: { ...named.options, ...limit }, why: byName };
-  return {
-    options: {
-      ...(maxLength >= SHORTEST_FOR_WORDS &&
-        !isUnique &&
-        !type.fixed && { text: { words: [1, maxLength < 25 ? 1 : 3] } }),
-      ...limit,
-    },
-    why: 'type',
-  };
+  const hasWords = maxLength >= SHORTEST_FOR_WORDS && !isUnique && !type.fixed;
+  const words: ColumnSpec = hasWords ? { text: { words: [1, maxLength < 25 ? 1 : 3] } } : {};
+  return { options: { ...words, ...limit }, why: 'type' };
 }

@@ -65,11 +65,8 @@ export function withPrimaryKey(table: SchemaTable, wanted: string[]): SchemaTabl
 /**
  * Lists the unique keys. A partial or expression index is treated as a unique key on the columns that it mentions.
  */
-function uniqueKeysOf({
-  structure,
-  system,
-  columns,
-}: SchemaTable): { names: string[]; isPrimary: boolean }[] {
+function uniqueKeysOf(table: SchemaTable): { names: string[]; isPrimary: boolean }[] {
+  const { structure, system, columns } = table;
   const names = columns.map(({ name }) => name);
   return structure.indexes
     .filter(({ kind }) => kind !== 'plain')
@@ -89,13 +86,9 @@ function rulesFor(
   table: SchemaTable,
   context: SchemaContext,
   location: SpecLocation,
-  {
-    unique,
-    unhinted,
-    comparisons,
-    satisfied,
-  }: Pick<TableContext, 'unique' | 'unhinted' | 'comparisons' | 'satisfied'>,
+  limits: Pick<TableContext, 'unique' | 'unhinted' | 'comparisons' | 'satisfied'>,
 ): Map<string, ColumnSpec> {
+  const { unique, comparisons, satisfied } = limits;
   const { controls, fact, reasons } = context;
   const name = fullName(table);
   const links = new Map(
@@ -111,16 +104,8 @@ function rulesFor(
     distribution: unique.has(column ?? '') ? undefined : skew,
   });
   const joined = new Set([...links.keys(), ...(fact?.table === name ? [fact.column] : [])]);
-  const rules = columnsFor(table.columns, table.table, [], location.at('columns'), {
-    ...context,
-    bounds: table.bounds,
-    keys,
-    unique,
-    unhinted,
-    comparisons,
-    satisfied,
-    joined,
-  });
+  const tableContext = { ...context, ...limits, bounds: table.bounds, keys, joined };
+  const rules = columnsFor(table.columns, table.table, [], location.at('columns'), tableContext);
   const replace = (column: string, why: string, options: ColumnSpec): void =>
     void reasons.set(rules.set(column, options).get(column) ?? {}, why);
 
@@ -271,10 +256,8 @@ export async function tableFor(
     most = Math.min(most, capacity);
   }
   alignCountryColumns(rules, keys);
-  const [primaryKey, others] = [
-    keys.find(({ isPrimary }) => isPrimary)?.names,
-    keys.filter(({ isPrimary }) => !isPrimary).map(({ names }) => names),
-  ];
+  const primaryKey = keys.find(({ isPrimary }) => isPrimary)?.names;
+  const others = keys.filter(({ isPrimary }) => !isPrimary).map(({ names }) => names);
   return {
     spec: {
       rows,

@@ -1,7 +1,7 @@
 // Checks that the options of one column in a spec make sense together. Tables list which options exclude or
 // require each other, so that an option that would have no effect is refused and not silently ignored.
 
-import type { Rule } from './rule.js';
+import type { Rule, Nesting } from './rule.js';
 import type { ColumnSpec } from './types.js';
 
 export type Option = keyof ColumnSpec | `plugins.${keyof NonNullable<ColumnSpec['plugins']>}`;
@@ -25,10 +25,7 @@ export const FORMAT_OPTIONS: Option[] = ['format', 'prefix', 'suffix'];
 /** The options that correlate a column with another. */
 export const CORRELATIONS: Option[] = ['after', 'trend'];
 /** The options that describe what is inside each nested type. */
-const PARTS = { list: ['items'], map: ['key', 'value'], struct: ['fields'] } satisfies Record<
-  string,
-  Option[]
->;
+const PARTS: Record<Nesting, Option[]> = { list: ['items'], map: ['key', 'value'], struct: ['fields'] };
 
 const without = (all: Option[], ...some: Option[]): Option[] =>
   all.filter((option) => !some.includes(option));

@@ -10,11 +10,7 @@ type Locator = (path: SpecPath) => string;
 
 export function pathText(path: SpecPath): string {
   const step = (key: string | number): string =>
-    typeof key === 'number'
-      ? `[${key}]`
-      : /^[\p{L}\d_-]+$/u.test(key)
-        ? `.${key}`
-        : `[${JSON.stringify(key)}]`;
+    typeof key === 'string' && /^[\p{L}\d_-]+$/u.test(key) ? `.${key}` : `[${JSON.stringify(key)}]`;
   return path.map(step).join('').replace(/^\./, '') || 'the spec';
 }
 

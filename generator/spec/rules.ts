@@ -130,10 +130,8 @@ export class RuleBuilder {
       nullable: given?.nullable,
       options: isJsonText ? { json: true, ...options } : options,
     };
-    checkConflicts(
-      rule,
-      others.length > 0 && !given ? ` If it is in the schema: ${suggestion(name, others)}` : '',
-    );
+    const advice = others.length > 0 && !given ? ` If it is in the schema: ${suggestion(name, others)}` : '';
+    checkConflicts(rule, advice);
     if (!nesting || (options.expr ?? options.references ?? options.plugins?.value))
       return { ...rule, nesting: undefined };
 
@@ -145,16 +143,8 @@ export class RuleBuilder {
       if (optionsOf(options[key]).repeat ?? optionsOf(options[key]).omit)
         location.at(key).fail('repeat and omit are for columns and fields. Leave them out here.');
       if (!options[key] && !of) location.fail(`it needs ${key}, as in ${key}: { type: string }.`);
-      return this.rule(
-        {
-          name: `[${key}]`,
-          options: optionsOf(options[key]),
-          location: location.at(key),
-          part: of,
-          inner: fields,
-        },
-        path,
-      );
+      const entry = { name: `[${key}]`, options: optionsOf(options[key]), location: location.at(key) };
+      return this.rule({ ...entry, part: of, inner: fields }, path);
     };
     // With `from` and no description of its parts, the nested value is assembled from the columns in `from`.
     const isCollected = options.from !== undefined && !implied && !part;
@@ -171,12 +161,8 @@ export class RuleBuilder {
         items: child('value', part?.items, inner),
       };
     }
-    const fields = this.fields(
-      part?.fields ?? [],
-      [...entriesOf(options.fields, location.at('fields')), ...inner],
-      location,
-      path,
-    );
+    const entries = [...entriesOf(options.fields, location.at('fields')), ...inner];
+    const fields = this.fields(part?.fields ?? [], entries, location, path);
     if (fields.every((field) => field.options.omit))
       location.fail('a struct needs a field that is written, as in fields: { a: long }.');
     return { ...rule, fields };

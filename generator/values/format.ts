@@ -67,12 +67,9 @@ export function formatted(format: string, values: Expr[]): Expr {
     throw new InputError(
       `it has ${counted(found, 'conversion')} for ${counted(values.length, 'value')}. Give one for each, such as %s.`,
     );
-  const parts = piecesOf(format).flatMap((piece, index) =>
-    index % 2 === 1
-      ? applyConversion(piece, values[index >> 1] as Expr)
-      : piece === ''
-        ? []
-        : constant(piece),
-  );
+  const parts = piecesOf(format).flatMap((piece, index) => {
+    if (index % 2 === 1) return applyConversion(piece, values[index >> 1] as Expr);
+    return piece === '' ? [] : constant(piece);
+  });
   return parts.length === 1 ? (parts[0] as Expr) : concat(...parts);
 }

@@ -63,13 +63,8 @@ export function momentIn(value: Scalar): bigint | undefined {
     /^(\d{4}-\d\d-\d\d)(?:[ T]([\d:.]+) ?(?:Z|UTC|([+-])(\d\d):?(\d\d)?)?)?$/.exec(textOf(value).trim()) ??
     [];
   const [midnight, time] = [new Date(`${day}T00:00:00Z`), clockIn(clock)];
-  if (
-    time === undefined ||
-    day === undefined ||
-    day < '0001' ||
-    !(midnight.toJSON() as string | null)?.startsWith(day)
-  )
-    return undefined;
+  if (time === undefined || day === undefined || day < '0001') return undefined;
+  if (!(midnight.toJSON() as string | null)?.startsWith(day)) return undefined;
   const offset = BigInt((Number(hours) * 60 + Number(minutes)) * 60) * SECOND;
   return BigInt(midnight.getTime()) * 1000n + time + (sign === '-' ? offset : -offset);
 }

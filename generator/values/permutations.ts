@@ -72,8 +72,6 @@ export function shuffle(number: Expr, count: number, at: DrawContext): Expr {
     index,
     key: constantAt(at, `place ${index}`),
   }));
-  return integerAt(
-    order.sort((a, b) => a.key - b.key).map(({ index }) => index),
-    modulo(number, count),
-  );
+  const indexes = order.sort((a, b) => a.key - b.key).map(({ index }) => index);
+  return integerAt(indexes, modulo(number, count));
 }

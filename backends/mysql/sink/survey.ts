@@ -80,7 +80,7 @@ export function foreignKeyNames(session: MysqlSession): Promise<Set<string>> {
 export async function checkNames(session: MysqlSession): Promise<Set<string> | undefined> {
   if (String(await session.rows('SELECT version()')).includes('MariaDB')) return undefined;
   const sql =
-    "SELECT constraint_nameFROM information_schema.table_constraints WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'";
+    "SELECT constraint_name FROM information_schema.table_constraints WHERE constraint_schema = DATABASE() AND constraint_type = 'CHECK'";
   return lowerCaseNames(session, sql);
 }
 

@@ -10,11 +10,13 @@ import { kafka } from './kafka/index.js';
 import { mysql } from './mysql/index.js';
 import { postgres } from './postgres/index.js';
 import { spark } from './spark/index.js';
+import { sqlite } from './sqlite/index.js';
 
 installBackends({
   file: files,
   postgres,
   mysql,
+  sqlite,
   bigquery: bigQuery,
   storage: cloudStorage,
   delta,

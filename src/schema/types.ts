@@ -31,7 +31,7 @@ export type Kind = ColumnType['kind'];
 export type TypeOf<K extends Kind> = Extract<ColumnType, { kind: K }>;
 
 /** Whose type names a column's `declared` type is written in. */
-export const SYSTEMS = ['file', 'postgres', 'mysql', 'bigquery'] as const;
+export const SYSTEMS = ['file', 'postgres', 'mysql', 'sqlite', 'bigquery'] as const;
 export type System = (typeof SYSTEMS)[number];
 
 export interface Column {

@@ -65,7 +65,7 @@ describe.skipIf(!SPARK_HOME)('on Spark', () => {
       'db.csv': 'SQLite format 3\0\x10\0',
     });
     await expectBadInput(opened(at('codes.csv')), /--columns/);
-    await expectBadInput(opened(at('db.csv')), /an SQLite database/);
+    await expectBadInput(opened(at('db.csv')), /a SQLite database/);
     expect(JSON.stringify((await opened(at('nested.jsonl')))[0].columns)).not.toContain('ann@');
   });
 });

@@ -50,7 +50,7 @@ const UNREADABLE_FORMATS: [RegExp, string][] = [
 const DATABASES: [RegExp, string][] = [
   [
     /^SQLite format 3\0/,
-    'an SQLite database. Export each table to a file, as with: sqlite3 -header -csv FILE "SELECT * FROM t" > t.csv',
+    'a SQLite database. Name that file by itself, uncompressed and on a local disk, and use the embedded engine',
   ],
   [
     // Eight bytes of a checksum come first, which are fewer characters once they are decoded.

@@ -144,7 +144,7 @@ result = None`,
   const kinds = {
     'a.csv': /an ORC file/,
     'b.parquet': /an ORC file/,
-    'c.csv': /an SQLite database/,
+    'c.cs*': /a SQLite database. Name that file by itself/,
     'd.bin': /a DuckDB database/,
   };
   for (const [name, kind] of Object.entries(kinds))

@@ -1,6 +1,6 @@
-// Computes the range of values for a number or date column. It starts from the column's hint or a default, then
-// narrows that by the run's flags, the column's checks and its type. The arithmetic is exact, in whole units such as
-// cents or days.
+// Computes the range of values for a number or date column. It starts from the range that the column's name suggests or
+// a default, then narrows that by the run's flags, the column's checks and its type. The arithmetic is exact, in whole
+// units such as cents or days.
 
 import { InputError } from '../../src/errors/input-error.js';
 import { floorDivide, greater, lesser } from '../../src/histogram/positions.js';

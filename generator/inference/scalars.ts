@@ -1,5 +1,5 @@
-// Infers the spec options of one scalar column. An IN list from a check decides first, then the hint from the
-// column's name, and then its type.
+// Infers the spec options of one scalar column. An IN list from a check decides first, then what the column's name
+// suggests, and then its type.
 
 import { InputError } from '../../src/errors/input-error.js';
 import { lesser } from '../../src/histogram/positions.js';

@@ -1,5 +1,5 @@
-// Connects to BigQuery, and wraps the calls of its REST API that keytwin makes: reading and changing datasets and
-// tables, paging through results, and uploading a file to a load job.
+// Connects to BigQuery, and wraps its REST API with retries. It finds a dataset's location, lists, reads, creates,
+// updates and deletes tables, pages through results, and uploads a file to a load job.
 import { createReadStream } from 'node:fs';
 import { BigQuery } from '@google-cloud/bigquery';
 import type Rest from '@google-cloud/bigquery/build/src/types.js';

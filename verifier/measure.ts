@@ -225,16 +225,21 @@ async function joinSizes(side: Side, manifests: Manifest[], joins: Join[]): Prom
   return joins.map((_, index) => found.find(({ place }) => Number(place) === index)?.joined ?? 0n);
 }
 
+/** If no table has more rows than this, the engine may hold many joins in memory at once. */
+const SMALL_TABLE_ROWS = 1000n;
+
 /**
  * `known` has the side's row counts, if they were already taken, and the other side's join plan, which both must
  * follow.
  */
 export async function measure(
-  side: Side,
+  given: Side,
   manifests: Manifest[],
   known?: { rows: bigint[]; plan: JoinPlan },
 ): Promise<Measures> {
-  const totals = known?.rows ?? (await countRows(side));
+  const totals = known?.rows ?? (await countRows(given));
+  const { forSmallTables: measurer } = given.measurer;
+  const side = measurer && totals.every((rows) => rows <= SMALL_TABLE_ROWS) ? { ...given, measurer } : given;
   const counts = await countValues(side, manifests);
   const keys = `(SELECT * FROM ${counts} WHERE is_key = 1 AND id IS NOT NULL)`;
   const columnAt = await columnMeasures(side, counts);

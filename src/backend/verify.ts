@@ -17,6 +17,8 @@ export interface Measurer {
   store(columns: string[], selects: string[]): Promise<string>;
   /** The rows of all the selects, which have these columns in this order, all integers. */
   rows<Name extends string>(names: Name[], selects: string[]): Promise<Record<Name, bigint>[]>;
+  /** A variant that is quicker on tables so small that starting a query costs more than running it. */
+  forSmallTables?: Measurer;
 }
 
 /** One side's tables, as verifier/tuples.ts describes them. */

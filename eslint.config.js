@@ -54,7 +54,7 @@ const zones = [
   { target: 'cli', from: [...COMMANDS, 'scripts', 'backends'], message: 'The CLI calls the public API.' },
 ];
 
-const SYSTEM_NAME = `Literal[value=/^(${[...STACKED_BACKENDS, ...OTHER_BACKENDS].filter((name) => name !== 'files').join('|')})$/]`;
+const SYSTEM_NAME = `Literal[value=/^(${[...STACKED_BACKENDS, ...OTHER_BACKENDS].join('|')})$/]`;
 
 export default defineConfig(
   { ignores: ['dist', 'bench/.data', 'test/tools', 'test/released/api.d.ts'] },

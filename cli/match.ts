@@ -24,5 +24,7 @@ export function matchCommand(): Command {
     .option('--seed <n>', 'the seed for filler values and row order (default: 0)', wholeNumber);
   return withCommonFlags(withScaleFlags(withOutputFlags(command)))
     .addHelpText('after', EXAMPLES)
-    .action(async (flags: MatchOptions) => void (await runWriting(match, flags)));
+    .action(async (flags: MatchOptions) => {
+      await runWriting(match, flags);
+    });
 }

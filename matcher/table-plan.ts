@@ -1,6 +1,7 @@
 // Builds the plan of one table's twin. The rows come from the histogram, each repeated by its count, and every column
 // gets an expression: a surrogate value for a key, the stored value for a kept column, and filler for the rest.
 
+import { backendNamed } from '../src/backend/lookup.js';
 import { InputError } from '../src/errors/input-error.js';
 import {
   classFields,
@@ -159,7 +160,7 @@ export function planTable(
     const index = stored.indexOf(column);
     if (column.role === 'kept') {
       // A text file's numbers may have more digits than the float that they were read as.
-      const isLong = column.verbatim && type.kind === 'float' && system === 'file';
+      const isLong = column.verbatim && type.kind === 'float' && backendNamed(system).isReadByDuckDb;
       return {
         ...described,
         ...(isLong && { type: { kind: 'decimal' } }),

@@ -5,6 +5,7 @@
 // For `price < 10` and `price = 25`, the literals 10 and 25 cut the numbers into the outcomes 0 (below 10), 1 (10), 2
 // (between), 3 (25) and 4 (above). The prices 3, 7, 12, 25 and 40 then form four classes: {3, 7}, {12}, {25} and
 // {40}.
+import { backendNamed } from '../src/backend/lookup.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { literal } from '../src/duckdb/quote.js';
 import { toDuckdb } from '../src/duckdb/types.js';
@@ -68,7 +69,11 @@ function comparisonTypeOf(type: ColumnType, system: System): ComparisonType {
   const unit = type.kind === 'decimal' && (type.precision ?? 0) > 38 ? undefined : unitOf(type);
   // DuckDB rounds a literal to a FLOAT, where servers widen the column.
   if (unit === undefined)
-    return { sql: system === 'file' ? toDuckdb(type) : 'DOUBLE', scale: ONE, limit: 10n ** 38n * ONE };
+    return {
+      sql: backendNamed(system).isReadByDuckDb ? toDuckdb(type) : 'DOUBLE',
+      scale: ONE,
+      limit: 10n ** 38n * ONE,
+    };
   if (type.kind === 'decimal')
     return {
       sql: toDuckdb(type),

@@ -1,6 +1,7 @@
 // Adds a workload's predicate classes to one table's histogram. A predicate class is a set of a column's values that
 // none of the workload's predicates tell apart. This file plans which values to read from the source and names the
 // new fields, and class-dictionary.ts sorts the values into classes.
+import { backendNamed } from '../src/backend/lookup.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Classes, ColumnComparison, PredicateTest, TextRule } from '../src/histogram/classes.js';
 import { valueName, type Table, type Tally, type TallyRequest } from '../src/backend/table.js';
@@ -90,7 +91,8 @@ export async function planClasses(
     const isNullOnly = tests.length === 0 && !compared.includes(column.name);
     // If the column is read as a key already, those values are reused, unless a collation has merged some of them.
     const shared = requests.findIndex(
-      (one) => one.column === column && (table.system === 'file' || !hasCollation(column.type)),
+      (one) =>
+        one.column === column && (backendNamed(table.system).isReadByDuckDb || !hasCollation(column.type)),
     );
     const value =
       shared >= 0

@@ -5,6 +5,7 @@ import { syntax } from './syntax.js';
 export const files = {
   label: 'local files',
   schemes: [],
+  isReadByDuckDb: true,
   syntax,
   openSource: async (...args) => (await import('./reader/source.js')).fileSource(...args),
   openTwin: async (...args) => (await import('./reader/twin.js')).fileTwin(...args),

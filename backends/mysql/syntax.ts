@@ -21,6 +21,7 @@ export const syntax: Syntax = {
   assumesSessionZone: true,
   weekSetting: 'default_week_format',
   storesBooleansAsIntegers: true,
+  putsNullsInFirstRange: true,
   readLog: async (text) => (await import('./statement-log.js')).readLog(text),
   ddlDialect: async () => (await import('./ddl-dialect.js')).ddlDialect,
 };

@@ -52,6 +52,8 @@ export interface Backend {
   findHistograms?: (duckdb: DuckDb, location: string, options: CloudOptions) => Promise<FoundHistograms>;
   /** Set if reading its rows is billed. keytwin then does not search it for the keys to verify, and never writes a table that the run reads. */
   isWarehouse?: boolean;
+  /** Set if DuckDB itself parses and compares its values, with no server, collation or declared precision between. */
+  isReadByDuckDb?: boolean;
   /** Opens the bucket of a URL. The files backend then reads and writes its objects as it does files. */
   openBucket?: (url: string, options: CloudOptions) => Promise<ObjectLocation>;
 

@@ -52,6 +52,8 @@ export interface Syntax {
   weekSetting?: string;
   /** A boolean column is an integer column that holds 0 or 1. */
   storesBooleansAsIntegers?: boolean;
+  /** A row whose partition key is NULL lies in the first range partition. */
+  putsNullsInFirstRange?: boolean;
 
   /** Extracts the SQL from one of the system's statement logs. Returns undefined if the text is not such a log. */
   readLog?(text: string): Promise<StatementLog | undefined>;

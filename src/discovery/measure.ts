@@ -1,5 +1,6 @@
 // Measures in DuckDB how the values of candidate key columns overlap. It loads a hash of each column's distinct
 // values into one table, and runs the query of overlap.ts on it.
+import { backendNamed } from '../backend/lookup.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { valueName, type TalliedTable } from '../backend/table.js';
 import { overlapQuery, overlapsFrom, type OverlapRow, type Overlaps } from './overlap.js';
@@ -14,7 +15,7 @@ export async function measureOverlaps(
   for (const table of new Set(candidates.map((candidate) => candidate.table))) {
     const own = [...candidates.entries()].filter(([, candidate]) => candidate.table === table);
     // A file is parsed once for all its columns. A server sends each column's groups, which are far fewer than its rows.
-    for (const batch of table.system === 'file' ? [own] : own.map((one) => [one])) {
+    for (const batch of backendNamed(table.system).isReadByDuckDb ? [own] : own.map((one) => [one])) {
       await duckdb.withScratchTables(async () => {
         const tally = await table.tally(batch.map(([, { column }]) => ({ column, equality: 'source' })));
         for (const [index, [number]] of batch.entries()) {

@@ -30,13 +30,15 @@ const SAFE_PARTS = new RegExp(
 
 /** What may be shown of the errors of a job that read a user's rows. */
 export function withoutValues(reports: ErrorReport[], jobId: string, location: string): string {
-  let isCut = false;
-  const texts = reports.map(({ reason = '', message = '' }) => {
+  const shown = reports.map(({ reason = '', message = '' }) => {
     const text = message.replace(/\s+/g, ' ');
-    if (!DATA_REASONS.includes(reason) || WITHOUT_VALUES.some((pattern) => pattern.test(text))) return text;
-    isCut = true;
-    return [...new Set(text.match(SAFE_PARTS))].join(', ').replace(/.$/, '$&.');
+    const isCut = DATA_REASONS.includes(reason) && !WITHOUT_VALUES.some((pattern) => pattern.test(text));
+    return {
+      isCut,
+      text: isCut ? [...new Set(text.match(SAFE_PARTS))].join(', ').replace(/.$/, '$&.') : text,
+    };
   });
+  const [texts, isCut] = [shown.map(({ text }) => text), shown.some((one) => one.isCut)];
   const rest = `BigQuery's full message may quote a row. To read it, run bq show --location=${location} -j ${jobId}`;
   return [...[...new Set(texts)].filter(Boolean).slice(0, 3), ...(isCut ? [rest] : [])].join(' ');
 }

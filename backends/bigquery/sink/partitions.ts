@@ -35,7 +35,10 @@ export async function* uploadsOf(
   rows: number,
 ): AsyncGenerator<Upload> {
   const partition = partitionOf(layout);
-  if (partition === undefined) return yield { path, rows, partitions: [] };
+  if (partition === undefined) {
+    yield { path, rows, partitions: [] };
+    return;
+  }
   const lines = `read_json_objects(${literal(path)}, format = 'newline_delimited', compression = 'gzip', hive_partitioning = false)`;
   const all = await duckdb.rows<{ name: string; size: number }>(
     `SELECT ${partition} AS name, CAST(count(*) AS DOUBLE) AS size FROM ${lines} GROUP BY ALL ORDER BY ALL`,

@@ -1,5 +1,6 @@
 // Prints the PostgreSQL statements that create a twin's tables, partitions, indexes and constraints. The sink runs
 // them one by one, and a folder's schema.sql holds them as a script.
+import { backendNamed } from '../../../src/backend/lookup.js';
 import { identifier, literal } from '../client.js';
 import { quoted } from '../../../src/errors/wording.js';
 import type { Plan, PlannedColumn } from '../../../src/plan/plan.js';
@@ -141,7 +142,7 @@ export class PostgresDdl {
     let { partitioning } = plan.structure;
     // MySQL puts NULL in the first range, and PostgreSQL only in a default partition.
     const hasNulls =
-      plan.system === 'mysql' &&
+      backendNamed(plan.system).syntax.putsNullsInFirstRange &&
       plan.columns.some(({ name, nullable }) => nullable && name === partitioning?.columns[0]);
     if (partitioning?.method === 'range' && hasNulls)
       partitioning = {

@@ -1,5 +1,6 @@
-// The registry: one entry for each outside system. The compiler fails if one is missing.
-// index.ts imports this file, and nothing else names a backend's folder.
+// Registers every backend, which is an outside system that keytwin reads from, writes to or runs on. The compiler fails
+// if one is missing. The top-level index.ts imports this file. Outside backends/, only the BigQuery commands in
+// scripts/ import a backend's own files.
 import { installBackends } from '../src/backend/lookup.js';
 import { bigQuery } from './bigquery/index.js';
 import { cloudStorage } from './cloud-storage/index.js';

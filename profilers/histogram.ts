@@ -1,6 +1,6 @@
 // Writes the histogram of one table with DuckDB. It reads the table's key and kept columns once, hashes the keys,
-// classifies the columns that a workload filters, measures each column's shape, and writes the tuple counts with
-// their manifest as a Parquet file.
+// classifies the columns that a workload filters, measures each column's null share, distinct count and mean width, and
+// writes the tuple counts with their manifest as a Parquet file.
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import { identifier } from '../src/duckdb/quote.js';
 import { InputError } from '../src/errors/input-error.js';

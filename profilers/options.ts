@@ -1,4 +1,5 @@
-// Defines the options of `profile`, and checks that they are valid together and fit the kind of source.
+// Checks that the options of `profile` are valid together and fit the kind of source, and picks the engine that
+// profiles that source. The options' type is in src/backend/profile.ts.
 import { z } from 'zod';
 import type { Backend } from '../src/backend/backend.js';
 import { engineChoice } from '../src/backend/engine-options.js';

@@ -1,5 +1,5 @@
-// Gives each key and kept column its role and the name of its field in the histogram file, and refuses a column whose
-// type can be neither.
+// Marks each chosen column as a key or a kept column (its role), names its field in the histogram file, and refuses a
+// column whose type can be neither.
 import { InputError } from '../src/errors/input-error.js';
 import { quoted } from '../src/errors/wording.js';
 import { FREQUENCY, MANIFEST_COLUMN, PARTITION_FIELD } from '../src/histogram/manifest.js';

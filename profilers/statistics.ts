@@ -1,5 +1,6 @@
-// What a manifest records about a column's values. The embedded profile and the one-query profile of Spark, BigQuery
-// and printed scripts are both driven by the tables here, so they record the same.
+// Defines what a manifest records about a column's values, such as its null share and distinct count, and how each
+// figure is rounded. The profiler that runs in DuckDB and the single query of Spark, BigQuery and printed scripts both
+// follow these definitions, so they record the same.
 import type { Dialect } from '../src/dialect/dialect.js';
 import { hasWidth, type ColumnType } from '../src/schema/types.js';
 import type { Shape } from '../src/histogram/manifest.js';

@@ -1,5 +1,6 @@
 // Builds the SQL that decides which rows of a table belong to one commit of a stream, and at what event time. It also
-// applies --late, --out-of-order and --duplicates, by delivering some rows at a later slot than their own.
+// applies --late, --out-of-order and --duplicates, by delivering some rows later than their own slot, which is their
+// position in the sequence of all rows.
 import { CLOCK } from '../generator/streaming.js';
 import { compile } from '../src/dialect/dialect.js';
 import { duckdbDialect } from '../src/duckdb/dialect.js';

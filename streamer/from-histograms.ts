@@ -1,5 +1,5 @@
 // Plans a stream from histograms. The first round of rows is the twin that `match` would make, and each later round
-// repeats it with new surrogate keys, so that key frequencies and joins keep their shape.
+// repeats it with new surrogate keys, so that key frequencies and joins stay as they are in the twin.
 import { rowOptions } from '../generator/options.js';
 import type { ColumnConstraints } from '../matcher/constraints.js';
 import { denseMapping } from '../matcher/keys/dense.js';

@@ -1,5 +1,5 @@
-// Turns a stream's timing options into what the commit loop needs: its pace, the delays of late and repeated rows,
-// and the pacer of this run.
+// Turns a stream's timing options into what the commit loop needs: its rate, the delays of late and repeated rows, and
+// the pacer, which decides when each commit is due.
 import { parseMoment } from '../generator/values/literals.js';
 import type { StreamSink } from '../src/backend/stream-sink.js';
 import type { CheckpointState } from './checkpoint.js';

@@ -1,5 +1,5 @@
 // Turns the measurements of two sides, the expected one and the twin, into the checks that `verify` reports: one for
-// each row count, null count, frequency spectrum, checksum and join size.
+// each row count, null count, frequency spectrum (how many keys have each frequency), checksum and join size.
 import { counted } from '../src/errors/wording.js';
 import { storedColumns, type Manifest } from '../src/histogram/manifest.js';
 import { fullName } from '../src/schema/types.js';

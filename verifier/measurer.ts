@@ -1,5 +1,5 @@
-// The measurer of the embedded DuckDB, which stores and queries the relations that `verify` compares. Spark
-// and BigQuery have theirs in their own folders.
+// Stores and queries the relations that `verify` compares, in the embedded DuckDB. This is DuckDB's implementation of
+// `Measurer`. Spark and BigQuery have theirs in their own folders.
 
 import type { Measurer } from '../src/backend/verify.js';
 import { duckdbDialect } from '../src/duckdb/dialect.js';

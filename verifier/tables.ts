@@ -1,5 +1,5 @@
-// The interface through which `verify` reads the tables of a twin or a source, whichever engine holds them, and its
-// implementation for DuckDB.
+// Opens each table of a twin or a source once for `verify`, and gives its columns and the relations to measure. It
+// implements `Tables` of src/backend/verify.ts, with one part that all engines share and one for DuckDB.
 import type { Measurer, Side, Tables } from '../src/backend/verify.js';
 import type { DuckDb } from '../src/duckdb/duckdb.js';
 import type { Manifest } from '../src/histogram/manifest.js';

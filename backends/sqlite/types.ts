@@ -1,6 +1,6 @@
 // Maps between SQLite's declared types and keytwin's. SQLite lets any column hold any value, so a declared type is only
-// a first guess, and a column gets the first type that all its values fit. For example, a DATETIME column is a timestamp
-// if it holds text such as '2024-03-01 10:00:00', and an integer if it holds Unix times.
+// a first guess, and a column gets the first type that all its values fit. For example, a DATETIME column is a
+// timestamp if it holds text such as '2024-03-01 10:00:00', and an integer if it holds Unix times.
 import { BIGINT, BINARY, BOOLEAN, DOUBLE, TEXT, type ColumnType } from '../../src/schema/types.js';
 
 /** A type, with SQL for whether a value that is not NULL fits it. */

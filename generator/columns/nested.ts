@@ -1,5 +1,5 @@
-// Builds the values of struct, array and map columns. Their fields and elements are rules too, which are
-// built in an inner frame with a draw context of its own.
+// Builds the values of struct, array and map columns. Their fields and elements are generated as columns are, but in an
+// inner scope (a `Frame`) that has random draws of its own.
 
 import { drawBelow, elementLanes } from '../../src/plan/draw.js';
 import * as sql from '../../src/plan/expr.js';

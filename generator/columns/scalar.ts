@@ -1,5 +1,6 @@
-// Builds the value of an ordinary column that is not nested, by applying the column's selector to its
-// ValueSet. For an orphan reference to the column, it also finds a value that none of the column's rows has.
+// Builds the value of an ordinary column that is not nested, by picking from the values that it can take (its
+// `ValueSet`) in the way that selector.ts chose. For an orphan reference to the column, it also finds a value that none
+// of the column's rows has.
 
 import { drawBelow } from '../../src/plan/draw.js';
 import { add, coalesce, listAt, modulo, shared, when, type Expr } from '../../src/plan/expr.js';

@@ -1,5 +1,5 @@
-// Chooses a column's ValueSet from its options (`range`, `values`, `template`, `faker` or `text`), or from
-// its type when it has none of them. It also infers the type of a column that states none.
+// Chooses the values that a column can take (its `ValueSet`) from its options (`range`, `values`, `template`, `faker`
+// or `text`), or from its type when it has none of them. It also infers the type of a column that states none.
 
 import { cast, concat, constant, divide, modulo, shared, type Expr } from '../../src/plan/expr.js';
 import { nativeForm, subsetAt } from '../../src/plan/values.js';

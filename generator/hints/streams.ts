@@ -1,6 +1,6 @@
-// Groups the columns that describe the same person, address, company or file, and gives each group one stream.
-// Columns that share a stream make the same random choices, so `email` matches `first_name`, and `billing_zip` lies
-// in `billing_state` while `shipping_zip` is independent of both.
+// Groups the columns that describe the same person, address, company or file, and gives each group one stream of random
+// numbers. Columns that share a stream make the same random choices, so `email` matches `first_name`, and `billing_zip`
+// lies in `billing_state` while `shipping_zip` is independent of both.
 
 import type { ColumnHint } from './hint.js';
 import type { NameMatch } from './match.js';

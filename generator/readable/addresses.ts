@@ -1,5 +1,5 @@
-// Recipes for streets, cities, states, zip codes and whole addresses in a locale. Where Faker has the data, a row's
-// zip code lies in its state.
+// Builds the SQL for streets, cities, states, zip codes and whole addresses in a locale. Where Faker has the data, a
+// row's zip code lies in its state.
 
 import { compose, composeName, type TextLayout, type Recipes } from './compose.js';
 import { cyclicAt, distinct, isFormulaSafe, buildList, sample, shuffled } from './dictionary.js';

@@ -1,4 +1,4 @@
-// Recipes for machine-made codes: UUIDs, hexadecimal hashes, and barcodes with a valid check digit.
+// Builds the SQL for machine-made codes: UUIDs, hexadecimal hashes, and barcodes with a valid check digit.
 
 import { add, cast, divide, modulo, multiply, shared, subtract } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';

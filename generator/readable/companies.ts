@@ -1,5 +1,5 @@
-// Recipes for company names, and for websites, domains and email addresses that match the name. A name is built from
-// founders, a trade and a legal form, as in "Miller-Ortiz Logistics LLC".
+// Builds the SQL for company names, and for websites, domains and email addresses that match the name. A name is built
+// from founders, a trade and a legal form, as in "Miller-Ortiz Logistics LLC".
 
 import { asciiOf } from './ascii.js';
 import { compose, composeName, type TextLayout, type Recipes } from './compose.js';

@@ -1,6 +1,7 @@
 // Turns a layout, which is a sequence of fixed text, dictionaries and digits, into the SQL expression that builds a
-// readable value. For example, [first names, ' ', last names] becomes two dictionary lookups and a concatenation.
-// Every recipe in this folder ends here.
+// readable value. For example, [first names, ' ', last names] becomes two dictionary lookups and a concatenation. The
+// file also defines a `Recipe`: a function that builds one kind of value, such as a city, for a locale and a maximum
+// length.
 
 import { concat, constant, pick, type Expr } from '../../src/plan/expr.js';
 import type { Choose, TextMaker } from '../values/text-maker.js';

@@ -1,5 +1,5 @@
-// Recipes for country names, ISO country codes and currency codes. All come from one list, so they agree within a
-// row.
+// Builds the SQL for country names, ISO country codes and currency codes. All come from one list, so they agree within
+// a row.
 
 import { compose, composeName, type Recipe, type Recipes } from './compose.js';
 import { shuffled } from './dictionary.js';

@@ -1,5 +1,6 @@
-// The entry point for readable values such as names and addresses. Given a Faker method name, it returns a maker of
-// SQL expressions, from one of this folder's recipes if there is one, and otherwise from a sample of Faker's results.
+// The entry point for readable values such as names and addresses. Given a Faker method name, it returns a maker of SQL
+// expressions, from this folder's own code for that method (a recipe) if there is any, and otherwise from a sample of
+// Faker's results.
 
 import { InputError } from '../../src/errors/input-error.js';
 import { quoted, suggestion } from '../../src/errors/wording.js';

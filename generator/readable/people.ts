@@ -1,5 +1,5 @@
-// Recipes for people's names, titles, sexes, user names and email addresses. They share their choices, so a row's
-// email address matches its name.
+// Builds the SQL for people's names, titles, sexes, user names and email addresses. They share their random choices, so
+// a row's email address matches its name.
 
 import { asciiOf } from './ascii.js';
 import { compose, composeName, type TextLayout, type Recipe, type Recipes } from './compose.js';

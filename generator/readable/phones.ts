@@ -1,4 +1,4 @@
-// The recipe for phone numbers in a locale's most common national format: a prefix sampled from Faker, followed by
+// Builds the SQL for phone numbers in a locale's most common national format: a prefix sampled from Faker, followed by
 // four random digits.
 
 import { compose, type TextLayout, type Recipes } from './compose.js';

@@ -1,5 +1,6 @@
-// The pieces from which readable values are composed: fixed text, a dictionary of entries, or a run of digits. A
-// piece depends on named random choices, and columns that share a stream and a choice's name make the same choice.
+// The pieces from which readable values are composed: fixed text, a dictionary of entries, or a run of digits. A piece
+// depends on named random choices, and columns that share a stream of random numbers and a choice's name make the same
+// choice.
 
 import { add, cast, hex, multiply, type Expr } from '../../src/plan/expr.js';
 import { TEXT } from '../../src/schema/types.js';

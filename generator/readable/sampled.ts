@@ -1,5 +1,5 @@
-// Supports every Faker method that has no recipe of its own, by calling it many times and keeping the results as a
-// dictionary. Host names in the results are replaced with example.com.
+// Supports every Faker method that has no code of its own in this folder, by calling it many times and keeping the
+// results as a dictionary. Host names in the results are replaced with example.com.
 
 import type { Faker } from '@faker-js/faker';
 import { InputError } from '../../src/errors/input-error.js';

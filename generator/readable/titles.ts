@@ -1,4 +1,4 @@
-// Recipes for product names, such as "Rustic Steel Chair", and for short titles of filler words.
+// Builds the SQL for product names, such as "Rustic Steel Chair", and for short titles of filler words.
 
 import { composeName, type Recipes } from './compose.js';
 import { distinct, isFormulaSafe, shuffled } from './dictionary.js';

@@ -1,4 +1,4 @@
-// Recipes for URLs, IP and MAC addresses, slugs, file names and MIME types. Every host name is under a reserved
+// Builds the SQL for URLs, IP and MAC addresses, slugs, file names and MIME types. Every host name is under a reserved
 // domain.
 
 import { domains } from './companies.js';

@@ -1,6 +1,6 @@
-// Turns a TextMaker, which assembles text such as a name from several independent choices, into a ValueSet.
-// The choices are either drawn at random, or decoded from an index so that different indexes make different
-// choices.
+// Turns a TextMaker, which assembles text such as a name from several independent choices, into a `ValueSet`, the
+// indexed set of values that a column can take. The choices are either drawn at random, or decoded from an index so
+// that different indexes make different choices.
 
 import { constantAt, DRAW_RANGE, drawBelow, lanesOf, within, type DrawContext } from '../../src/plan/draw.js';
 import * as sql from '../../src/plan/expr.js';

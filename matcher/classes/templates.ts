@@ -1,6 +1,6 @@
 // Finds text templates for a predicate class, and builds the SQL that generates texts from them. The search is
-// generate-and-test: sketch.ts proposes a shape, and conditions.ts checks that every text of that shape satisfies the
-// class, while letters that could break it are removed from the alphabet.
+// generate-and-test: sketch.ts proposes a pattern of fixed and free characters, and conditions.ts checks that every
+// text of that pattern satisfies the class, while letters that could break it are removed from the alphabet.
 //
 // For example, `LIKE 'AB%'` and `NOT LIKE '%x%'` at width 6 give the prefix "AB" and four free letters other than x.
 

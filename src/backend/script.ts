@@ -1,5 +1,5 @@
-// What an engine contributes to a script that `keytwin sql` prints: its settings, and its statements that create
-// stages and write tables. src/engines/script.ts puts them in order.
+// What an engine contributes to a script that `keytwin sql` prints: its settings, and its statements that create stages
+// (intermediate results) and write tables. src/engines/script.ts puts them in order.
 import type { NamedStage, RowQuery, Split } from '../dialect/row-queries.js';
 import type { OpenedHistograms } from '../histogram/external.js';
 import type { HistogramOptions } from '../options/histogram.js';

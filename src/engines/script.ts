@@ -1,5 +1,5 @@
-// Implements `keytwin sql` for `match` and `generate`. It runs the command with a session that prints each
-// statement in place of running it, and joins the statements into one script.
+// Implements `keytwin sql` for `match` and `generate`. It runs the command with a stand-in for the engine that prints
+// each statement in place of running it, and joins the statements into one script.
 
 import { dirname, sep } from 'node:path';
 import type { RunOptions } from '../backend/engine-options.js';

@@ -1,4 +1,5 @@
-// Opens and closes the engine's session around one run of `match` or `generate`.
+// Opens and closes an engine's session, the object through which one run of `match` or `generate` reads histograms,
+// ranks keys and opens its sink. It also names the options that Spark and BigQuery refuse.
 import type { RunOptions } from '../backend/engine-options.js';
 import type { EngineSession, OpenSession } from '../backend/engine.js';
 import { withDuckDb, type DuckDb } from '../duckdb/duckdb.js';

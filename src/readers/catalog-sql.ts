@@ -1,6 +1,6 @@
-// Reads the SQL that a database's catalog prints for checks, index expressions and generated columns. A manifest may come
-// from someone else, so such SQL reaches a server only if it passes the allow-list here. The second half of the file
-// derives from a CHECK the bounds and comparisons that a twin's rows must satisfy.
+// Reads the SQL that a database's catalog prints for checks, index expressions and generated columns. A manifest may
+// come from someone else, so such SQL reaches a server only if it passes the allow-list here. The second half of the
+// file derives from a CHECK the bounds and comparisons that a twin's rows must satisfy.
 import { backendNamed } from '../backend/lookup.js';
 import { InputError } from '../errors/input-error.js';
 import { tokensOf as lex, type LexicalRules, type Token } from '../sql/lexer.js';

@@ -1,5 +1,5 @@
-// Says how `keytwin sql` prints a script for BigQuery: each stage becomes a temporary table, and each twin a CREATE
-// TABLE statement followed by INSERTs.
+// Says how `keytwin sql` prints a script for BigQuery: each stage (an intermediate result) becomes a temporary table,
+// and each twin a CREATE TABLE statement followed by INSERTs.
 import { LIMITS } from '../client/limits.js';
 import { nameOf } from '../client/names.js';
 import { identifier } from '../sql/quote.js';

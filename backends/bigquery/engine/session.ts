@@ -1,5 +1,5 @@
-// The session in which `match` and `generate` run inside BigQuery. It checks that the output is in BigQuery, in the
-// same location as the histograms, and opens the sink of run.ts.
+// Sets up one run of `match` or `generate` inside BigQuery. It checks that the output is in BigQuery, in the same
+// location as the histograms, and opens the sink of run.ts.
 import type { RunOptions, PlannedJob } from '../../../src/backend/engine-options.js';
 import type { EngineSession } from '../../../src/backend/engine.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';

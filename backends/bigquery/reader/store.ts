@@ -1,5 +1,6 @@
-// Opens BigQuery tables so that DuckDB can count their keys, for a twin that is verified or a source that is read
-// here. Each tally is one GROUP BY query, whose result is downloaded as canonical text.
+// Opens BigQuery tables so that DuckDB can count their keys, for a twin that is verified or a source that is read here.
+// Each set of columns is counted by one GROUP BY query, whose values are downloaded as canonical text, the spelling
+// that is hashed.
 import { connectBigQuery, type BigQueryApi, type TableResource } from '../client/client.js';
 import { queryJob } from '../client/jobs.js';
 import { parseName, type BigQueryName, type TableRef } from '../client/names.js';

@@ -1,5 +1,5 @@
-// Estimates the cost of `verify --engine bigquery --dry-run`. It stands in for the real measurer, runs no job, and
-// records the bytes that each job would scan.
+// Estimates the cost of `verify --engine bigquery --dry-run`. It stands in for the code that measures the twin, runs no
+// job, and records the bytes that each job would scan.
 import type { BigQueryApi } from '../client/client.js';
 import { dryRunJob, queryJob } from '../client/jobs.js';
 import { bigQueryDialect } from '../sql/dialect.js';

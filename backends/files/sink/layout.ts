@@ -1,5 +1,5 @@
-// Names the files of an output, which is a single file, a prefix (`twin-00000-of-00002.csv`) or a folder with a sub-
-// folder for each table (`orders/part-00000-of-00002.csv`). The sinks for disks and for buckets both use it.
+// Names the files of an output, which is a single file, a prefix (`twin-00000-of-00002.csv`) or a folder with a
+// subfolder for each table (`orders/part-00000-of-00002.csv`). The sinks for disks and for buckets both use it.
 import { basename, dirname, join } from 'node:path';
 import { fileNameOf } from '../../../src/disk/paths.js';
 import { InputError } from '../../../src/errors/input-error.js';

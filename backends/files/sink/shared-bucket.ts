@@ -1,4 +1,4 @@
-// A bucket as the output that the parts of a `--shard i/n` run share. part-sink.ts writes through it, and
+// Lets the processes of a `--shard i/n` run share one bucket as their output. part-sink.ts writes through it, and
 // bucket.ts also uses its listing of the objects that are there.
 import { rm } from 'node:fs/promises';
 import { sep } from 'node:path';

@@ -1,4 +1,4 @@
-// A folder on a disk as the output that the parts of a `--shard i/n` run share. part-sink.ts writes through it.
+// Lets the processes of a `--shard i/n` run share one folder on a disk as their output. part-sink.ts writes through it.
 import { mkdirSync, renameSync, rmSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';

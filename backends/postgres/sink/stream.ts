@@ -1,5 +1,5 @@
-// The stream sink for PostgreSQL. It supplies the connection and COPY to the shared logic in src/sinks/database-
-// stream.ts, and advances the tables' sequences when the stream ends.
+// The stream sink for PostgreSQL. It supplies the connection and COPY to the shared logic in
+// src/sinks/database-stream.ts, and advances the tables' sequences when the stream ends.
 import { connectPostgres, literal } from '../client.js';
 import { postgresWriteError } from '../errors.js';
 import type { Plan } from '../../../src/plan/plan.js';

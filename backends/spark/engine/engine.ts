@@ -1,4 +1,5 @@
-// Apache Spark as an engine. keytwin starts a driver on this machine and sends it SQL, so no row passes through keytwin.
+// Apache Spark as an engine. keytwin starts a driver on this machine and sends it SQL, so no row passes through
+// keytwin.
 import { checkSettings } from '../client/settings.js';
 import { sparkDialect } from '../sql/dialect.js';
 import type { Engine } from '../../../src/backend/engine.js';

@@ -1,5 +1,5 @@
 // Says how `keytwin sql` prints a script for Spark: the settings that it starts with, and the statements that store
-// each stage and write each twin to the catalog or to a folder.
+// each stage (an intermediate result) and write each twin to the catalog or to a folder.
 import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { ScriptFormat } from '../../../src/backend/script.js';
 import type { RowQuery } from '../../../src/dialect/row-queries.js';

@@ -1,5 +1,5 @@
-// The session in which `match` and `generate` run on Spark. It checks the options, and opens the sink that suits the
-// output: catalog tables, a URL or local files.
+// Sets up one run of `match` or `generate` on Spark. It checks the options, and opens the sink that suits the output:
+// catalog tables, a URL or local files.
 import type { RunOptions } from '../../../src/backend/engine-options.js';
 import type { EngineSession } from '../../../src/backend/engine.js';
 import { isUrl } from '../../../src/backend/url.js';

@@ -1,5 +1,5 @@
-// The sink that writes a twin as a SQLite file. A new file is made in a staging folder and moved into place. A file that
-// exists is changed in one transaction, in which its empty tables are filled and earlier twins are replaced.
+// The sink that writes a twin as a SQLite file. A new file is made in a staging folder and moved into place. A file
+// that exists is changed in one transaction, in which its empty tables are filled and earlier twins are replaced.
 import { realpath } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type { Sink, SinkRequest } from '../../../src/backend/sink.js';

@@ -1,5 +1,5 @@
-// Turns the plans of one run into stages and queries in plain SQL. Spark and BigQuery run them, and
-// `keytwin sql` prints them for any engine.
+// Turns the plans of one run into plain SQL: stages, which are intermediate relations, and the queries that read them.
+// Spark and BigQuery run them, and `keytwin sql` prints them for any engine.
 
 import type { Split, RowQuery } from '../../dialect/row-queries.js';
 import type { QueryRunner, OpenedHistograms } from '../../histogram/external.js';

@@ -1,6 +1,6 @@
 // Finds the columns and sets of columns that are unique in the source with no constraint, and that a scale would
 // repeat. It refuses the scale for a single identifier, and gives a notice for anything else.
-import { isNamedAsKey } from '../discovery/names.js';
+import { isNamedAsCode, isNamedAsKey } from '../discovery/names.js';
 import type { DuckDb } from '../duckdb/duckdb.js';
 import { identifier } from '../duckdb/quote.js';
 import { InputError } from '../errors/input-error.js';
@@ -71,7 +71,9 @@ export async function checkUnique(
 ): Promise<string[]> {
   const joined = new Set<ManifestColumn>(links.flatMap(({ pairs }) => pairs.flat()));
   const isIdentifier = (column: Stored): boolean =>
-    column.role === 'key' ? pinned.has(column) : isNamedAsKey(column) || joined.has(column);
+    column.role === 'key'
+      ? pinned.has(column)
+      : isNamedAsKey(column) || isNamedAsCode(column) || joined.has(column);
   const singly = (columns: Stored[]): Stored[][] => columns.map((column) => [column]);
   const [refused, repeated]: [string[], string[]] = [[], []];
   for (const histogram of scaled) {

@@ -57,10 +57,11 @@ test('a unique key that is fixed is refused by match and stream, until repeats a
 });
 
 test('a kept id is refused, and a kept amount that is unique by chance is named', async () => {
-  const files = { t: 'id,ticket_id,amount\n1,7,10\n2,8,20\n3,9,30' };
+  const files = { t: 'id,ticket_id,amount,invoice_no\n1,7,10,A\n2,8,20,B\n3,9,30,C' };
   const keeping = async (column) =>
     (await profiled(files, { keyCols: ['id'], keepCols: [column] })).run({ scale: 2 });
   await expectBadInput(keeping('ticket_id'), /repeat the values of in \(ticket_id\)/);
+  await expectBadInput(keeping('invoice_no'), /repeat the values of in \(invoice_no\)/);
   expect((await keeping('amount')).notices).toContain(
     'These are unique in the source, and repeat in each copy: in (amount).',
   );

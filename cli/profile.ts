@@ -2,7 +2,7 @@
 // and the summary of what it wrote and what that discloses.
 import { Command } from 'commander';
 import { profile, type ProfileOptions, type ProfileResult } from '../index.js';
-import { counted } from '../src/errors/wording.js';
+import { counted, listed, quoted } from '../src/errors/wording.js';
 import { withEngineFlags } from './engine.js';
 import { nameList, wholeNumber, withCommonFlags } from './flags.js';
 import { literalLines } from './literals.js';
@@ -35,6 +35,7 @@ function report({ tables, reveals, queries }: ProfileResult): string[] {
     ...(only
       ? [
           `Wrote ${only.path}: ${counted(only.rows, 'row')} of ${only.table} in ${counted(only.tuples, 'key tuple')}.`,
+          `Column names: ${listed(only.columns.map(quoted))}.`,
           `Keys: ${only.keys.join(', ') || 'none'}.`,
         ]
       : [

@@ -34,6 +34,7 @@ export function resultOf(profiled: ProfiledTable[], notices: string[], isWhole: 
       table: fullName(manifest),
       path,
       rows: manifest.rows,
+      columns: manifest.columns.map(({ name }) => name),
       keys: keyColumns(manifest).map(({ name }) => name),
       tuples,
       reveals: disclosure(manifest),

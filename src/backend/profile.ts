@@ -61,6 +61,8 @@ export interface ProfileResult {
     table: string;
     path: string;
     rows: number;
+    /** The names of all its columns, which the histogram holds as they are. */
+    columns: string[];
     keys: string[];
     /** Distinct combinations of keys and kept values: the histogram's own row count. */
     tuples: number;

@@ -20,7 +20,9 @@ test('the main job runs, with flags spelled either way, and verify exits 1 on a 
   expect(profiled).toMatchObject({
     code: 0,
     stderr: '',
-    stdout: expect.stringMatching(/3 rows of sales[^]*reveals[^]*\(item_id, store_id\)/),
+    stdout: expect.stringMatching(
+      /3 rows of sales.*\nColumn names: "item_id", "store_id", "note"[^]*reveals[^]*\(item_id, store_id\)/,
+    ),
   });
   const matched = await run('match --histogram hist.parquet -o twin.csv --memory_limit 300MB --json');
   expect(JSON.parse(matched.stdout)).toEqual({

@@ -1,5 +1,6 @@
 // Opens the histograms for a run on Spark. Those in the catalog or at a URL are queried where they are, and all
 // others are opened on this machine.
+import { namesWarehouse } from '../../../src/backend/lookup.js';
 import { isUrl } from '../../../src/backend/url.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
 import type { Spark } from '../client/runner.js';
@@ -14,7 +15,7 @@ import { needsHashes } from '../../../src/scale/scale.js';
 
 export function needsSparkToRead(options: HistogramOptions): boolean {
   const location = options.histogram ?? options.histogramTable ?? '';
-  return !/^bq:/i.test(location) && (isUrl(location) || namesTable(options));
+  return !namesWarehouse(location) && (isUrl(location) || namesTable(options));
 }
 
 /** Fails if the scale has to be computed from the hashes of a histogram that only Spark can read. */

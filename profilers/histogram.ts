@@ -86,6 +86,7 @@ export async function writeHistogram(
   const requests = chosen.map(({ column, role }): TallyRequest => ({
     column,
     equality: role === 'key' ? job.equality : 'binary',
+    isKey: role === 'key',
   }));
   const taken = chosen.map(({ field }) => field);
   const classify = workload && (await planClasses(duckdb, table, workload, requests, taken));

@@ -5,7 +5,7 @@ import { counted, quoted } from '../src/errors/wording.js';
 import type { ChosenColumn } from './roles.js';
 
 /**
- * A sign that a text key was meant as something other than its bytes. With `mostly`, over half of the values must
+ * A sign that a text key was meant as something other than its bytes. With `mostly`, at least half of the values must
  * show it.
  */
 interface WarningSign {
@@ -70,7 +70,8 @@ function noticeTestsFor({ column, role }: ChosenColumn, dialect: Dialect): Notic
     ];
   const doubts = role === 'key' ? warningSigns(dialect, (pattern) => dialect.matches('raw', pattern)) : [];
   return doubts.map(({ test, mostly, says }) => ({
-    count: `2 * ${dialect.countIf}(${test}) - ${mostly ? 'COUNT(*)' : 0}`,
+    // Distinct values are counted, so half of them is enough for `mostly`: one stray row may stand beside one number.
+    count: `${dialect.countIf}(${test}) - ${mostly ? 'GREATEST(0, (COUNT(*) - 1) / 2.0)' : 0}`,
     notice: () => `The key ${name} is read as text. It ${says}. (--text-cols accepts it as it is.)`,
   }));
 }

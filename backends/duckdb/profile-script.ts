@@ -34,7 +34,9 @@ interface LocalTable {
 /** Reads the chosen columns as `profile` does, for its refusals and its notices. */
 async function rehearse(duckdb: DuckDb, table: Table, chosen: ChosenColumn[]): Promise<string[]> {
   await table.count();
-  const tally = await table.tally(chosen.map(({ column }) => ({ column, equality: 'binary' })));
+  const tally = await table.tally(
+    chosen.map(({ column, role }) => ({ column, equality: 'binary', isKey: role === 'key' })),
+  );
   const notices: string[] = [];
   for (const [index, choice] of chosen.entries()) {
     // A column whose type the file declares has no doubtful spellings, so it is not read.

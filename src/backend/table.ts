@@ -16,6 +16,8 @@ export interface RowCounts {
 export interface TallyRequest {
   column: Column;
   equality: Equality;
+  /** `profile` has notices of its own about a key's spelling, which a reader then need not give. */
+  isKey?: boolean;
   /**
    * Asks for the value's outcome among these texts (see `outcomeSql`) in place of the value. They are in the order
    * that `Table.sorted` gave. With an empty list the outcome is 0 for every value but NULL, which any table can give.

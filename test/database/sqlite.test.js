@@ -95,7 +95,7 @@ describe.skipIf(!PYTHON)('a SQLite source', () => {
   test("runs a workload's queries itself, under a time limit", async () => {
     const [source, twin] = [sqlite(SCHEMA + ROWS), sqlite()];
     const kept = [
-      "SELECT * FROM [order lines] l JOIN users u ON u.id = l.user_id WHERE l.price / 2 > 20 AND u.age = 3 AND note = 'rush'",
+      "SELECT * FROM [order lines] l JOIN users u ON u.id = l.user_id WHERE l.price * 2 > 80 AND u.age = 3 AND note = 'rush'",
       "SELECT * FROM users WHERE joined >= '2024-02-01' AND email <> 'USER40@X'",
     ];
     const folded = "SELECT * FROM [order lines] WHERE note LIKE 'gift'";

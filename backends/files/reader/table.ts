@@ -162,7 +162,8 @@ export async function fileTable(
         if (rows.scan.from !== before) from = await rows.store(grouped);
       }
       for (const [i, { name, type, inferred }] of wanted.entries()) {
-        if (inferred && type.kind === 'text' && !requests[i]?.among && opened.delimiter !== undefined)
+        const { among, isKey } = requests[i] ?? {};
+        if (inferred && type.kind === 'text' && !among && !isKey && opened.delimiter !== undefined)
           rows.addNotices(await nearlyTypedNotices(duckdb, name, from, valueName(i)));
       }
       return { ...tally, from, frequency: 'CAST(sum(weight) AS BIGINT)' };

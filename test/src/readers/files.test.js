@@ -145,11 +145,11 @@ describe("a CSV column's type", () => {
     [['x ', 'x'], /outer spaces/],
     [['e\u0301'], /decomposed accents/],
     [['15/01/2024', '01/15/2024'], /looks like dates/],
-    [['"1,234"', 'x'], /numbers in all but 1 row/, /numbers with separators/],
-    [['1', '2', 'Total'], /numbers in all but 1 row/, /mostly numbers/],
-  ])('of %j stays text, with a notice that --text-cols ends', async (values, ...notices) => {
+    [['"1,234"', 'x'], /numbers with separators/],
+    [['1', '2', 'Total'], /mostly numbers/],
+  ])('of %j stays text, with a notice that --text-cols ends', async (values, notice) => {
     const source = workspace().write('t.csv', `k\n${values.join('\n')}\n`);
-    expect((await profiled(source)).notices).toEqual(notices.map((notice) => expect.stringMatching(notice)));
+    expect((await profiled(source)).notices).toEqual([expect.stringMatching(notice)]);
     expect((await profiled(source, { textCols: ['k'] })).notices).toEqual([]);
   });
 

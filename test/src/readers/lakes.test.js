@@ -197,7 +197,7 @@ test('a column that a row of units or a currency makes text draws a notice where
       ...options,
     });
     return notices.flatMap(
-      (notice) => /"(\w+)" is read, compared and sorted as text/.exec(notice)?.[1] ?? [],
+      (notice) => /"(\w+)" is read(, compared and sorted)? as text/.exec(notice)?.[1] ?? [],
     );
   }
   expect(await noticed({ keepCols: ['weight', 'price', 'name'] })).toEqual(['weight', 'price']);

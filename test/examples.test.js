@@ -8,13 +8,14 @@ import { generated } from './support/specs.js';
 const example = (name) => join(ROOT, 'examples', name);
 
 test('every example has a test', () => {
-  // test/readme.test.js runs shop.js.
+  // test/readme.test.js runs shop.js, and test/tutorial.test.js the tutorial.
   expect(readdirSync(example('')).sort()).toEqual([
     'iot.yaml',
     'nested-events.yaml',
     'scale-test',
     'shop.js',
     'star.yaml',
+    'tutorial',
   ]);
 });
 

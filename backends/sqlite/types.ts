@@ -12,9 +12,10 @@ export interface Candidate {
 /** A double holds any decimal of so many digits, and SQLite stores decimals as doubles. */
 export const EXACT_DIGITS = 15;
 
-const stored = (type: ColumnType, storageClass: string, test = (_: string): string => 'TRUE'): Candidate => ({
+const stored = (type: ColumnType, storageClass: string, test?: Candidate['fits']): Candidate => ({
   type,
-  fits: (value) => `CASE WHEN typeof(${value}) = '${storageClass}' THEN ${test(value)} ELSE FALSE END`,
+  fits: (value) =>
+    `CASE WHEN typeof(${value}) = '${storageClass}' THEN ${test?.(value) ?? 'TRUE'} ELSE FALSE END`,
 });
 
 const isNumber = (value: string): string => `typeof(${value}) IN ('integer', 'real')`;

@@ -20,7 +20,10 @@ async function clean(session: MysqlSession): Promise<void> {
 export async function recover(url: string, session: MysqlSession): Promise<void> {
   try {
     const rolledBack = await session.run('ROLLBACK').catch(() => undefined);
-    if (rolledBack) return await clean(session);
+    if (rolledBack) {
+      await clean(session);
+      return;
+    }
     const fresh = await connectMysql(url);
     await lockForLoad(fresh, ROLLBACK_SECONDS)
       .then(() => clean(fresh))

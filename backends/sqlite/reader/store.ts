@@ -94,7 +94,10 @@ export async function openSqlite(duckdb: DuckDb, path: string, options: StoreOpt
           ],
           notices: [],
         }),
-      close: () => Promise.resolve(disconnect(opened)),
+      close() {
+        disconnect(opened);
+        return Promise.resolve();
+      },
     };
   } catch (error) {
     disconnect(database);

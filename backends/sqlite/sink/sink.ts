@@ -80,7 +80,10 @@ export async function openSqliteSink(request: SinkRequest): Promise<Sink> {
     throw sqliteError(error, `write to ${location}`);
   };
   let database: Database | undefined;
-  const close = (): Promise<void> => Promise.resolve(disconnect(database));
+  const close = (): Promise<void> => {
+    disconnect(database);
+    return Promise.resolve();
+  };
   try {
     const opened = (database = connect(staging?.path(basename(location)) ?? location, false));
     opened.exec('BEGIN IMMEDIATE');

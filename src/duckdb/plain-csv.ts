@@ -6,6 +6,11 @@ import { fileList, literal } from './quote.js';
 
 const LONGEST_LINE = 16_000_000;
 
+/** One row in the form that `loadPlainCsv` reads. */
+export function plainCsvLine(cells: (string | null)[]): string {
+  return `${cells.map((cell) => (cell === null ? '' : `"${cell.replaceAll('"', '""')}"`)).join(',')}\n`;
+}
+
 /** Makes a table from CSV that keytwin wrote: no header, NULL empty, and empty text quoted. */
 export async function loadPlainCsv(duckdb: DuckDb, path: string, types: [string, string][]): Promise<string> {
   const name = duckdb.freshName('fetched');

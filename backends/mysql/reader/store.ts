@@ -5,6 +5,7 @@ import { connectMysql, identifier, literal, type MysqlSession } from '../client.
 import { mysqlError } from '../errors.js';
 import { undoOnSignal } from '../../../src/disk/interrupts.js';
 import type { DuckDb } from '../../../src/duckdb/duckdb.js';
+import { plainCsvLine } from '../../../src/duckdb/plain-csv.js';
 import { codeOf, InputError } from '../../../src/errors/input-error.js';
 import { findName } from '../../../src/schema/columns.js';
 import type { LeftOut } from '../../../src/schema/structure.js';
@@ -24,14 +25,11 @@ async function* asCsv(
   batches: AsyncIterable<(string | Buffer | null)[][]>,
   finishers: Grouping['finish'][],
 ): AsyncGenerator<string> {
-  const cell = (value: string | Buffer | null, index: number): string => {
-    if (value === null) return '';
-    const text = finishers[index]?.(value.toString()) ?? value.toString();
-    return `"${text.replaceAll('"', '""')}"`;
-  };
+  const cell = (value: string | Buffer | null, index: number): string | null =>
+    value === null ? null : (finishers[index]?.(value.toString()) ?? value.toString());
   let chunk = '';
   for await (const rows of batches) {
-    for (const row of rows) chunk += `${row.map(cell).join(',')}\n`;
+    for (const row of rows) chunk += plainCsvLine(row.map(cell));
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = '';

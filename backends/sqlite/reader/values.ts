@@ -1,6 +1,7 @@
 // Groups a SQLite column and prints its values as the text that the shared database reader hashes.
 import { setImmediate } from 'node:timers/promises';
 import type { TallyRequest } from '../../../src/backend/table.js';
+import { plainCsvLine } from '../../../src/duckdb/plain-csv.js';
 import { InputError } from '../../../src/errors/input-error.js';
 import type { Grouping } from '../../../src/readers/database.js';
 import { identifier, iterateRows, valueOf, type Database } from '../client.js';
@@ -40,13 +41,11 @@ export async function* csvOf(database: Database, table: string, query: string): 
       );
     }
   };
-  const cell = (value: Uint8Array | string | number | bigint | null): string =>
-    value === null
-      ? ''
-      : `"${(value instanceof Uint8Array ? decode(value) : String(value)).replaceAll('"', '""')}"`;
+  const cell = (value: Uint8Array | string | number | bigint | null): string | null =>
+    value instanceof Uint8Array ? decode(value) : value === null ? null : String(value);
   let chunk = '';
   for (const row of iterateRows(database, query)) {
-    chunk += `${row.map(cell).join(',')}\n`;
+    chunk += plainCsvLine(row.map(cell));
     if (chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = '';

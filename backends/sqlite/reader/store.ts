@@ -80,7 +80,8 @@ export async function openSqlite(duckdb: DuckDb, path: string, options: StoreOpt
       relations.filter((one) => one.type === type).map(({ name }) => name);
     return {
       async table(wanted) {
-        const relation = relations.find(({ name }) => name === findName(wanted, names));
+        const found = findName(wanted, names);
+        const relation = relations.find(({ name }) => name === found);
         return Promise.resolve(relation && openTable(duckdb, opened, relation, names, options));
       },
       tableNames: () => Promise.resolve(names),

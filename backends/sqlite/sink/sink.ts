@@ -35,7 +35,8 @@ async function clearWay(
   const names = relations.map(({ name }) => name);
   const existing = new Map<string, ExistingTable>();
   for (const name of tables.map(fullName)) {
-    const relation = relations.find((one) => one.name === findName(name, names));
+    const found = findName(name, names);
+    const relation = relations.find((one) => one.name === found);
     if (!relation) continue;
     if (relation.type !== 'table')
       throw new InputError(
